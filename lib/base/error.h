@@ -1,0 +1,18 @@
+/* Errors that outside input causes: a message for the user that names the place and the cause. */
+#pragma once
+
+#include <stdbool.h>
+
+struct place {
+    const char *file; /* NULL if unknown */
+    int line;         /* from 1; 0 if unknown */
+    int column;       /* from 1; 0 if unknown */
+};
+
+struct error {
+    char message[768];
+};
+
+/* Both return false, so that a guard clause can end in `return error_set(...)`. */
+bool error_set(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+bool error_at(struct error *error, struct place place, const char *format, ...) __attribute__((format(printf, 3, 4)));

@@ -1,0 +1,10 @@
+/* The stated limits on a model and a task. Input past one of them is refused. */
+#pragma once
+
+enum {
+    MAX_STATES = 12,
+    MAX_INPUTS = 12,
+    MAX_CLAUSES = 64,    /* one bit each in a mask */
+    MAX_HORIZON = 20000, /* ticks */
+    MAX_SLEEP = 1000,    /* ticks */
+};

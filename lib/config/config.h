@@ -1,0 +1,52 @@
+/* A YAML config, read and checked. */
+#pragma once
+
+#include <stddef.h>
+
+#include "lib/spec/spec.h"
+
+enum address_kind {
+    ADDRESS_NONE,
+    ADDRESS_UDP,
+    ADDRESS_TCP,
+};
+
+struct address {
+    enum address_kind kind;
+    uint16_t port;
+    const char *host; /* a name or a numeric address, without brackets */
+};
+
+struct daemon_spec {
+    const char *control; /* path of the Unix socket */
+    size_t telemetry_count;
+    const struct address *telemetry;
+    struct address clients, http;
+    const char *state_dir; /* NULL if not given */
+};
+
+struct vehicle_spec {
+    const char *name;
+    struct place place;
+    size_t task;            /* index into the config's tasks */
+    struct address address; /* ADDRESS_NONE: it calls us */
+    bool manual_start;
+    bool sleep_notice;
+};
+
+struct config {
+    struct daemon_spec daemon;
+    size_t model_count, task_count, vehicle_count;
+    const struct model_spec *models;
+    const struct task_spec *tasks;
+    const struct vehicle_spec *vehicles;
+    struct config_memory *memory;
+};
+
+/* Both return NULL and set `error` on bad input. With text, `path` names it in errors and anchors relative paths. */
+struct config *config_load(const char *path, struct error *error);
+struct config *config_parse(const char *text, size_t length, const char *path, struct error *error);
+void config_free(struct config *config);
+
+/* NULL if there is none of that name. */
+const struct task_spec *config_find_task(const struct config *config, const char *name);

@@ -1,0 +1,57 @@
+/* One run of a task by one vehicle: a sample (or "none came") goes in; a verdict and the next poll tick come out. */
+#pragma once
+
+#include "lib/monitor/observation.h"
+#include "lib/monitor/verdict.h"
+
+struct monitor;
+
+/* Scratch memory for decisions. One serves any number of monitors and tasks, on one thread at a time. */
+struct workspace;
+
+struct decision {
+    enum verdict verdict;
+    int64_t tick;           /* of this decision, or the earlier one at which the verdict became final */
+    int64_t next_tick;      /* when to poll next; -1 once the verdict is final */
+    uint64_t open_clauses;  /* bit i: clause i may not be met yet */
+    bool off_model;         /* the sample lay outside the prediction */
+    int off_model_variable; /* the variable that was out furthest for its range */
+    double off_model_by;    /* signed, in that variable's units */
+};
+
+/* The constructors return NULL if memory runs out. The task must outlive its monitors. */
+struct workspace *workspace_new(void);
+void workspace_free(struct workspace *workspace);
+struct monitor *monitor_new(const struct task *task);
+struct monitor *monitor_clone(const struct monitor *monitor);
+void monitor_free(struct monitor *monitor);
+
+/*
+ * Takes in the sample of `tick`; NULL or an empty observation means that none came. `tick` is 0 or more on the first
+ * call, and then any tick after the last, before or beyond the poll that was asked for: ticks in between count as
+ * unobserved. After a final verdict it repeats that decision. May search for long, within a fixed budget of work.
+ */
+struct decision monitor_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                             const struct observation *observation);
+
+/*
+ * The same for an event loop. If the decision needs long work it returns false and changes nothing, and the caller
+ * runs monitor_step() on another thread. The decision is the same either way.
+ */
+bool monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                      const struct observation *observation, struct decision *decision);
+
+/* One way to complete the task. Row k is tick `first_tick + k`; its input and disturbance lead to row k + 1. */
+struct plan {
+    int64_t first_tick;
+    int length;
+    struct plan_row {
+        double state[MAX_STATES], input[MAX_INPUTS], disturbance[MAX_STATES];
+    } rows[];
+};
+
+/*
+ * A plan from the last decision's tick (or, before the first, from some start at tick 0), for the caller to free().
+ * NULL if none was found. Long work.
+ */
+struct plan *monitor_plan(const struct monitor *monitor, struct workspace *workspace);

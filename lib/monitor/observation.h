@@ -1,0 +1,22 @@
+/* What is known of the state at one tick from measurements alone: a box, in the user's units. */
+#pragma once
+
+#include "lib/monitor/task.h"
+
+struct observation {
+    uint32_t reported; /* bit i: state variable i has bounds below */
+    double low[MAX_STATES], high[MAX_STATES];
+};
+
+static inline void observation_clear(struct observation *observation)
+{
+    observation->reported = 0;
+}
+
+/*
+ * Adds a reading of one variable, taken at most `ticks_away` (>= 0, fractional) from the tick. It is widened by the
+ * model's noise and by how far the variable can move in that time. Several readings of a variable narrow each other;
+ * if they disagree, the observation covers both. A value that is not finite is ignored.
+ */
+void observation_add(struct observation *observation, const struct task *task, int variable, double value,
+                     double ticks_away);

@@ -1,0 +1,33 @@
+/* A compiled task: immutable, and shared by all its vehicles and by any number of threads. */
+#pragma once
+
+#include <stddef.h>
+
+#include "lib/spec/spec.h"
+
+struct task;
+
+struct compile_options {
+    /* Called every few ms with the share done. Returning false cancels the compilation. May be NULL. */
+    bool (*progress)(void *context, double share);
+    void *context;
+    size_t max_bytes;     /* 0 for the default */
+    bool skip_fast_paths; /* use the general geometry throughout, for tests that compare the two */
+};
+
+struct task_summary {
+    int horizon;                /* the last tick that matters */
+    size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
+    size_t bytes;
+    bool satisfiable; /* false if it is proven that no start can satisfy the task */
+};
+
+/* `spec` must outlive the task. `options` may be NULL. Returns NULL and sets `error` if the task is refused. */
+struct task *task_compile(const struct task_spec *spec, const struct compile_options *options, struct error *error);
+void task_free(struct task *task);
+
+const struct task_spec *task_get_spec(const struct task *task);
+struct task_summary task_summarise(const struct task *task);
+
+/* One tick of the model itself, with no disturbance and no cut to the state bounds. `next` may be `state`. */
+void task_advance(const struct task *task, const double *state, const double *input, double *next);

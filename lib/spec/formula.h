@@ -1,0 +1,45 @@
+/* A task's formula as the user wrote it, with names resolved and windows in ticks. */
+#pragma once
+
+#include "lib/base/error.h"
+#include "lib/spec/expr.h"
+
+enum formula_kind {
+    FORMULA_TRUE,
+    FORMULA_AT_MOST, /* lesser <= greater; `e in [a, b]` is an AND of two */
+    FORMULA_POLYGON,
+    FORMULA_CIRCLE,
+    FORMULA_NOT, /* left */
+    FORMULA_AND,
+    FORMULA_OR,
+    FORMULA_IMPLIES,
+    FORMULA_ALWAYS,         /* left, at every tick of the window */
+    FORMULA_EVENTUALLY,     /* left, at some tick of the window */
+    FORMULA_UNTIL,          /* right at some tick s of the window, and left from the window's start to s inclusive */
+    FORMULA_TEXTBOOK_UNTIL, /* right at some tick s of the window, and left from now up to, not including, s */
+};
+
+/* The `to` of a G without a window. */
+enum {
+    WINDOW_OPEN_END = -1
+};
+
+/* A simple outline of either winding. The first point is not repeated at the end. */
+struct ring {
+    int count;
+    const double (*points)[2];
+};
+
+struct formula {
+    enum formula_kind kind;
+    const struct formula *left, *right;
+    int from, to;                        /* the window, in ticks from now */
+    const struct expr *lesser, *greater; /* FORMULA_AT_MOST */
+    int over[2];                         /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
+    int ring_count;                      /* FORMULA_POLYGON: the outline, then its holes */
+    const struct ring *rings;
+    double center[2], radius; /* FORMULA_CIRCLE */
+    const char *name;         /* of the region or clause that this node stands for, or NULL */
+    const char *text;         /* as written, on one line */
+    struct place place;
+};

@@ -1,0 +1,35 @@
+/* Models and tasks as configured, in the user's units. The config that they came from owns all their memory. */
+#pragma once
+
+#include <stdint.h>
+
+#include "lib/base/limits.h"
+#include "lib/spec/formula.h"
+
+struct variable {
+    const char *name;
+    double low, high; /* finite; low < high for a state, low <= high for an input */
+};
+
+struct model_spec {
+    const char *name;
+    struct place place;
+    int64_t step_ns;
+    int state_count, input_count;
+    struct variable states[MAX_STATES], inputs[MAX_INPUTS];
+    bool continuous;      /* `dynamics` holds derivatives, with the input held over the tick */
+    double step_in_units; /* continuous only: step / time_unit */
+    const struct expr *dynamics[MAX_STATES];
+    double disturbance[MAX_STATES]; /* bound on what is added to the next state */
+    double noise[MAX_STATES];       /* bound on measurement error */
+    bool wraps[MAX_STATES];         /* an angle whose period is high - low */
+};
+
+struct task_spec {
+    const char *name;
+    struct place place;
+    const struct model_spec *model;
+    int max_sleep; /* ticks, at least 1 */
+    int clause_count;
+    const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
+};

@@ -1,0 +1,21 @@
+project('stmon', 'c',
+  version: '0.1.0',
+  license: 'GPL-3.0-or-later',
+  meson_version: '>=1.0.0',
+  default_options: ['c_std=c11', 'warning_level=3', 'werror=true', 'buildtype=debugoptimized'])
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE', '-DSTMON_VERSION="@0@"'.format(meson.project_version()),
+  '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', '-Wundef', '-Wformat=2',
+  '-Wno-format-nonliteral', '-Wno-format-truncation',
+  language: 'c')
+
+# Includes are written from the top: "lib/base/error.h".
+top = include_directories('.')
+
+subdir('lib')
+subdir('proto')
+subdir('daemon')
+subdir('tools')
+subdir('tests')

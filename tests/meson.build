@@ -1,0 +1,6 @@
+cmocka = dependency('cmocka')
+
+subdir('engine')
+subdir('reading')
+subdir('property')
+subdir('service')

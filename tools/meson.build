@@ -1,0 +1,2 @@
+subdir('stmonctl')
+subdir('sim')
