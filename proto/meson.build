@@ -1,0 +1,2 @@
+proto_library = static_library('stmon-proto', files('lines.c', 'telemetry.c', 'words.c'), include_directories: top)
+proto = declare_dependency(link_with: proto_library, include_directories: top)

@@ -1,0 +1,160 @@
+#include "proto/telemetry.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "proto/lines.h"
+#include "proto/words.h"
+
+_Static_assert((int)TELEMETRY_MAX_LINE == (int)LINES_MAX_LENGTH, "a line reader must pass every telemetry line");
+
+static const char *const verb_names[] = {
+    [TELEMETRY_HELLO] = "HELLO", [TELEMETRY_POLL] = "POLL", [TELEMETRY_STATE] = "STATE",
+    [TELEMETRY_SLEEP] = "SLEEP", [TELEMETRY_DONE] = "DONE",
+};
+
+static enum telemetry_verb verb_parse(const char *word)
+{
+    for (int verb = TELEMETRY_HELLO; word && verb <= TELEMETRY_DONE; verb++)
+        if (strcmp(word, verb_names[verb]) == 0)
+            return (enum telemetry_verb)verb;
+    return TELEMETRY_OTHER;
+}
+
+static bool reading_parse(char *word, struct telemetry_reading *reading)
+{
+    char *equals = strchr(word, '=');
+    if (!equals || equals == word)
+        return false;
+    *equals = '\0';
+    const char *text = equals + 1;
+    char *end = NULL;
+    double value = *text ? strtod(text, &end) : NAN;
+    /* strtod also reads hexadecimal, which no vehicle means. */
+    bool garbled = (end && *end) || isinf(value) || strpbrk(text, "xX");
+    *reading = (struct telemetry_reading){.name = word, .value = garbled ? NAN : value, .garbled = garbled};
+    return true;
+}
+
+static bool state_parse(char *cursor, struct telemetry_message *message)
+{
+    const char *tick = words_next(&cursor);
+    if (!tick)
+        return false;
+    if (strcmp(message->run, "-") == 0 && strcmp(tick, "-") == 0)
+        message->run = NULL;
+    else if (!words_read_count(tick, &message->tick))
+        return false;
+
+    for (char *word = words_next(&cursor); word; word = words_next(&cursor)) {
+        if (message->reading_count == TELEMETRY_MAX_READINGS)
+            return false;
+        if (!reading_parse(word, &message->readings[message->reading_count++]))
+            return false;
+    }
+    return true;
+}
+
+bool telemetry_parse(char *line, size_t length, struct telemetry_message *message)
+{
+    memset(message, 0, offsetof(struct telemetry_message, readings));
+    message->tick = -1;
+    if (length >= TELEMETRY_MAX_LINE || !words_begin(line, length))
+        return false;
+
+    char *cursor = line;
+    message->verb = verb_parse(words_next(&cursor));
+    if (message->verb == TELEMETRY_OTHER)
+        return true;
+    message->vehicle = words_next(&cursor);
+    if (message->verb == TELEMETRY_HELLO)
+        return message->vehicle != NULL;
+    message->run = words_next(&cursor);
+    if (!message->run)
+        return false;
+
+    /* Words after the last that a verb needs are left for later versions. */
+    switch (message->verb) {
+    case TELEMETRY_POLL:
+        return words_read_count(words_next(&cursor), &message->tick);
+    case TELEMETRY_SLEEP:
+        return words_read_count(words_next(&cursor), &message->sleep_ms);
+    case TELEMETRY_DONE:
+        message->verdict = words_next(&cursor);
+        return message->verdict != NULL;
+    default:
+        return state_parse(cursor, message);
+    }
+}
+
+struct writer {
+    char *buffer;
+    size_t size;
+    size_t length; /* counts on past `size` */
+};
+
+static void put_text(struct writer *writer, const char *text)
+{
+    size_t length = strlen(text);
+    if (writer->length + length < writer->size)
+        memcpy(writer->buffer + writer->length, text, length + 1);
+    writer->length += length;
+}
+
+static void put_word(struct writer *writer, const char *word)
+{
+    put_text(writer, " ");
+    put_text(writer, word ? word : "-");
+}
+
+static void put_count(struct writer *writer, int64_t count)
+{
+    char digits[24];
+    char *first = digits + sizeof digits - 1;
+    *first = '\0';
+    do {
+        *--first = (char)('0' + llabs(count % 10));
+        count /= 10;
+    } while (count != 0);
+    put_word(writer, first);
+}
+
+static void put_reading(struct writer *writer, const struct telemetry_reading *reading)
+{
+    /* 15 digits read best; 17 always give the same double back. */
+    char number[32];
+    snprintf(number, sizeof number, "=%.15g", reading->value);
+    if (strtod(number + 1, NULL) != reading->value)
+        snprintf(number, sizeof number, "=%.17g", reading->value);
+    put_word(writer, reading->name);
+    put_text(writer, number);
+}
+
+size_t telemetry_format(const struct telemetry_message *message, char *buffer, size_t size)
+{
+    enum telemetry_verb verb = message->verb;
+    if (verb == TELEMETRY_OTHER || size == 0)
+        return 0;
+    buffer[0] = '\0';
+    struct writer writer = {.buffer = buffer, .size = size};
+    put_text(&writer, verb_names[verb]);
+    put_word(&writer, message->vehicle);
+    if (verb != TELEMETRY_HELLO)
+        put_word(&writer, message->run);
+
+    if (verb == TELEMETRY_STATE && !message->run)
+        put_word(&writer, NULL);
+    else if (verb == TELEMETRY_STATE || verb == TELEMETRY_POLL)
+        put_count(&writer, message->tick);
+    else if (verb == TELEMETRY_SLEEP)
+        put_count(&writer, message->sleep_ms);
+    else if (verb == TELEMETRY_DONE)
+        put_word(&writer, message->verdict);
+
+    for (size_t i = 0; verb == TELEMETRY_STATE && i < message->reading_count; i++)
+        put_reading(&writer, &message->readings[i]);
+    put_text(&writer, "\n");
+    return writer.length < size ? writer.length : 0;
+}
