@@ -5,6 +5,12 @@
 
 #include "lib/spec/spec.h"
 
+#define CONFIG_DEFAULT_CONTROL "/run/stmon/control.sock"
+
+enum {
+    MAX_NAME_BYTES = 64
+};
+
 enum address_kind {
     ADDRESS_NONE,
     ADDRESS_UDP,

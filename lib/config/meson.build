@@ -1,0 +1,15 @@
+lib_sources += files(
+  'address.c',
+  'config.c',
+  'document.c',
+  'fields.c',
+  'files.c',
+  'fleet.c',
+  'merge.c',
+  'model.c',
+  'outline.c',
+  'shape.c',
+  'source.c',
+  'symbols.c',
+  'task.c',
+)

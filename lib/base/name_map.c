@@ -1,0 +1,64 @@
+#include "lib/base/name_map.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* FNV-1a, folded because its low bits mix poorly. */
+static size_t name_hash(const char *name, size_t length)
+{
+    uint64_t hash = 0xcbf29ce484222325;
+    for (size_t i = 0; i < length; i++)
+        hash = (hash ^ (unsigned char)name[i]) * 0x100000001b3;
+    return (size_t)(hash ^ (hash >> 32));
+}
+
+/* The slot that holds the name, or the free one where it belongs. */
+static struct name_slot *slot_find(const struct name_map *map, const char *name, size_t length)
+{
+    for (size_t i = name_hash(name, length);; i++) {
+        struct name_slot *slot = &map->slots[i & (map->capacity - 1)];
+        if (!slot->name || (strncmp(slot->name, name, length) == 0 && slot->name[length] == '\0'))
+            return slot;
+    }
+}
+
+static bool map_grow(struct name_map *map)
+{
+    struct name_map grown = {.count = map->count, .capacity = map->capacity ? 2 * map->capacity : 16};
+    grown.slots = calloc(grown.capacity, sizeof *grown.slots);
+    if (!grown.slots)
+        return false;
+    for (size_t i = 0; i < map->capacity; i++)
+        if (map->slots[i].name)
+            *slot_find(&grown, map->slots[i].name, strlen(map->slots[i].name)) = map->slots[i];
+    free(map->slots);
+    *map = grown;
+    return true;
+}
+
+void *name_map_find(const struct name_map *map, const char *name, size_t length)
+{
+    return map->count ? slot_find(map, name, length)->value : NULL;
+}
+
+void *name_map_get(const struct name_map *map, const char *name)
+{
+    return name_map_find(map, name, strlen(name));
+}
+
+bool name_map_put(struct name_map *map, const char *name, void *value)
+{
+    if (2 * map->count >= map->capacity && !map_grow(map))
+        return false;
+    struct name_slot *slot = slot_find(map, name, strlen(name));
+    map->count += !slot->name;
+    *slot = (struct name_slot){name, value};
+    return true;
+}
+
+void name_map_free(struct name_map *map)
+{
+    free(map->slots);
+    *map = (struct name_map){0};
+}

@@ -1,0 +1,112 @@
+#include "lib/config/config.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/config/loader.h"
+#include "lib/config/source.h"
+
+struct config_memory {
+    struct config config;
+    struct arena arena;
+};
+
+static struct entry *entry_at(const struct loader *loader, enum section section, size_t index)
+{
+    struct entry *const *entries = (const void *)loader->sections[section].in_order.data;
+    return entries[index];
+}
+
+static bool entry_label(struct loader *loader, const struct entry *entry, const char **name, struct place *place)
+{
+    const struct value *key = entry->pair.key;
+    *name = loader_keep(loader, key->phrase.text, strlen(key->phrase.text));
+    *place = key->place;
+    return *name != NULL;
+}
+
+static bool sections_read(struct loader *loader)
+{
+    struct config *config = loader->config;
+    config->model_count = loader->sections[SECTION_MODELS].by_name.count;
+    config->task_count = loader->sections[SECTION_TASKS].by_name.count;
+    config->vehicle_count = loader->sections[SECTION_VEHICLES].by_name.count;
+    struct model_spec *models = loader_alloc(loader, loader->kept, config->model_count, sizeof *models);
+    struct task_spec *tasks = loader_alloc(loader, loader->kept, config->task_count, sizeof *tasks);
+    struct vehicle_spec *vehicles = loader_alloc(loader, loader->kept, config->vehicle_count, sizeof *vehicles);
+    config->models = models;
+    config->tasks = tasks;
+    config->vehicles = vehicles;
+
+    bool ok = models && tasks && vehicles;
+    for (size_t i = 0; ok && i < config->model_count; i++) {
+        struct entry *entry = entry_at(loader, SECTION_MODELS, i);
+        ok = entry_label(loader, entry, &models[i].name, &models[i].place) && model_read(loader, entry, &models[i]);
+    }
+    for (size_t i = 0; ok && i < config->task_count; i++) {
+        const struct entry *entry = entry_at(loader, SECTION_TASKS, i);
+        ok = entry_label(loader, entry, &tasks[i].name, &tasks[i].place) && task_read(loader, entry, &tasks[i]);
+    }
+    for (size_t i = 0; ok && i < config->vehicle_count; i++) {
+        const struct entry *entry = entry_at(loader, SECTION_VEHICLES, i);
+        ok = entry_label(loader, entry, &vehicles[i].name, &vehicles[i].place) &&
+             vehicle_read(loader, entry, &vehicles[i]);
+    }
+    return ok;
+}
+
+static void loader_free(struct loader *loader)
+{
+    for (size_t i = 0; i < loader->sections[SECTION_MODELS].by_name.count; i++)
+        name_map_free(&entry_at(loader, SECTION_MODELS, i)->symbols);
+    for (int section = 0; section < SECTION_COUNT; section++) {
+        name_map_free(&loader->sections[section].by_name);
+        buffer_free(&loader->sections[section].in_order);
+    }
+    name_map_free(&loader->files);
+    arena_free(&loader->passing);
+}
+
+static struct config *config_read(const struct source *source, struct error *error)
+{
+    struct config_memory *memory = calloc(1, sizeof *memory);
+    if (!memory) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    struct config *config = &memory->config;
+    config->memory = memory;
+    struct loader loader = {.config = config, .kept = &memory->arena, .error = error};
+    bool ok = files_gather(&loader, source) && sections_read(&loader) && daemon_read(&loader, &config->daemon);
+    loader_free(&loader);
+    if (ok)
+        return config;
+    config_free(config);
+    return NULL;
+}
+
+struct config *config_load(const char *path, struct error *error)
+{
+    return config_read(&(struct source){.path = path}, error);
+}
+
+struct config *config_parse(const char *text, size_t length, const char *path, struct error *error)
+{
+    return config_read(&(struct source){.path = path, .bytes = text ? text : "", .length = length}, error);
+}
+
+void config_free(struct config *config)
+{
+    if (!config)
+        return;
+    arena_free(&config->memory->arena);
+    free(config->memory);
+}
+
+const struct task_spec *config_find_task(const struct config *config, const char *name)
+{
+    for (size_t i = 0; i < config->task_count; i++)
+        if (strcmp(config->tasks[i].name, name) == 0)
+            return &config->tasks[i];
+    return NULL;
+}

@@ -1,0 +1,49 @@
+/* The names that formulas can use. */
+#include <string.h>
+
+#include "lib/config/loader.h"
+#include "lib/text/suggest.h"
+
+static bool name_check(struct loader *loader, const struct scope *scope, const struct value *name)
+{
+    static const char *const nouns[] = {"a constant", "a state", "an input", "a region"};
+    const char *text = name->phrase.text;
+    if (!lexer_is_name(text) || strlen(text) > MAX_NAME_BYTES)
+        return error_at(loader->error, name->place,
+                        "'%.80s' cannot be used in formulas: a name has up to %d letters, digits and '_', does not "
+                        "start with a digit, and is not a keyword",
+                        text, MAX_NAME_BYTES);
+    const struct symbol *earlier = name_map_get(scope->variables, text);
+    if (earlier)
+        return error_at(loader->error, name->place, "'%s' is already the name of %s", text, nouns[earlier->kind]);
+    return true;
+}
+
+struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, struct name_map *symbols,
+                              const struct value *name, enum symbol_kind kind)
+{
+    if (!name_check(loader, scope, name))
+        return NULL;
+    struct symbol *symbol = loader_alloc(loader, &loader->passing, 1, sizeof *symbol);
+    const char *kept = loader_keep(loader, name->phrase.text, strlen(name->phrase.text));
+    if (!symbol || !kept || !name_map_put(symbols, kept, symbol)) {
+        error_at(loader->error, name->place, "out of memory");
+        return NULL;
+    }
+    *symbol = (struct symbol){.kind = kind, .name = kept};
+    return symbol;
+}
+
+bool symbol_find_state(struct loader *loader, const struct model_spec *model, const struct value *name, int *index)
+{
+    if (!value_expect(loader, name, VALUE_SCALAR, "a state's name"))
+        return false;
+    struct suggestion suggestion = suggestion_start(name->phrase.text, strlen(name->phrase.text));
+    for (*index = 0; *index < model->state_count; ++*index) {
+        if (strcmp(model->states[*index].name, name->phrase.text) == 0)
+            return true;
+        suggestion_offer(&suggestion, model->states[*index].name);
+    }
+    return error_at(loader->error, name->place, "unknown state variable '%.80s' of model '%s'%s", name->phrase.text,
+                    model->name, suggestion.text);
+}

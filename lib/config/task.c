@@ -1,0 +1,84 @@
+#include "lib/config/loader.h"
+#include "lib/text/duration.h"
+
+enum {
+    DEFAULT_MAX_SLEEP = 10
+};
+
+static bool max_sleep_read(struct loader *loader, const struct value *value, struct task_spec *task)
+{
+    task->max_sleep = DEFAULT_MAX_SLEEP;
+    if (!value)
+        return true;
+    if (!value_expect(loader, value, VALUE_SCALAR, "'max_sleep'"))
+        return false;
+
+    const char *text = value->phrase.text;
+    double amount = 0;
+    int64_t ns = 0;
+    size_t length = number_scan(text, &amount);
+    if (length > 0 && text[length] != '\0' && !duration_parse(text, value->place, &ns, loader->error))
+        return false;
+    /* A duration is one of a unit that is `ns` long. */
+    if (!duration_to_ticks(ns ? 1 : amount, ns, task->model->step_ns, MAX_SLEEP, value->place, &task->max_sleep,
+                           loader->error))
+        return false;
+    return task->max_sleep >= 1 || error_at(loader->error, value->place,
+                                            "'max_sleep' must be a number of ticks or a duration, at least 1 tick");
+}
+
+static bool region_declare(struct loader *loader, const struct scope *scope, struct name_map *regions,
+                           const struct model_spec *model, struct pair pair)
+{
+    struct symbol *region = symbol_declare(loader, scope, regions, pair.key, SYMBOL_REGION);
+    if (!region)
+        return false;
+    if (pair.value->kind == VALUE_SCALAR) {
+        region->phrase = pair.value->phrase;
+        return true;
+    }
+    if (pair.value->kind != VALUE_MAP)
+        return error_at(loader->error, pair.value->place, "expected a condition, a polygon or a circle for region '%s'",
+                        region->name);
+    region->shape = shape_read(loader, scope, model, pair);
+    return region->shape != NULL;
+}
+
+static bool regions_read(struct loader *loader, const struct scope *scope, struct name_map *regions,
+                         const struct model_spec *model, const struct value *map)
+{
+    if (!value_expect(loader, map, VALUE_MAP, "'regions'"))
+        return false;
+    for (size_t i = 0; i < map->count; i++)
+        if (!region_declare(loader, scope, regions, model, map->pairs[i]))
+            return false;
+    for (size_t i = 0; i < map->count; i++)
+        if (!parse_region(scope, name_map_get(regions, map->pairs[i].key->phrase.text), loader->error))
+            return false;
+    return true;
+}
+
+bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task)
+{
+    const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL;
+    const struct field fields[] = {{"model", &model_name, true},
+                                   {"max_sleep", &max_sleep, false},
+                                   {"regions", &region_map, false},
+                                   {"formula", &formula, true},
+                                   {0}};
+    if (!fields_read(loader, entry->pair, "a task", fields))
+        return false;
+    const struct entry *model = loader_find(loader, SECTION_MODELS, model_name);
+    if (!model)
+        return false;
+    task->model = &loader->config->models[model->index];
+
+    struct name_map regions = {0};
+    struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns};
+    bool ok = max_sleep_read(loader, max_sleep, task) &&
+              (!region_map || regions_read(loader, &scope, &regions, task->model, region_map)) &&
+              value_expect(loader, formula, VALUE_SCALAR, "'formula'") &&
+              parse_clauses(&scope, formula->phrase, task, loader->error);
+    name_map_free(&regions);
+    return ok;
+}

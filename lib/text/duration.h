@@ -1,0 +1,26 @@
+/* Numbers and durations, such as `500ms` and `1.5 min`. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "lib/base/error.h"
+
+/* Reads an unsigned decimal number at the start of `text`. Returns its length, or 0 if there is none. */
+size_t number_scan(const char *text, double *number);
+
+/* The nanoseconds in ms, s, min or h; 0 for any other word. */
+int64_t duration_unit_ns(const char *word, size_t length);
+
+/* A positive number with a unit. */
+bool duration_parse(const char *text, struct place place, int64_t *ns, struct error *error);
+
+/* Converts an amount of a unit (of ticks, if `unit_ns` is 0) to a whole number of ticks from 0 to `most`. */
+bool duration_to_ticks(double amount, int64_t unit_ns, int64_t step_ns, int most, struct place place, int *ticks,
+                       struct error *error);
+
+struct duration_text {
+    char text[40];
+};
+
+struct duration_text duration_format(double ns);

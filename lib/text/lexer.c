@@ -1,0 +1,121 @@
+#include "lib/text/lexer.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "lib/text/decoder.h"
+#include "lib/text/duration.h"
+
+struct spelling {
+    const char *text;
+    enum token_kind kind;
+};
+
+/* Longer ones first. The invalid ones are listed so that an error quotes them whole. */
+static const struct spelling signs[] = {
+    {"<=", TOKEN_AT_MOST},    {">=", TOKEN_AT_LEAST},    {"->", TOKEN_IMPLIES}, {"&&", TOKEN_AND},
+    {"||", TOKEN_OR},         {"==", TOKEN_INVALID},     {"!=", TOKEN_INVALID}, {"**", TOKEN_INVALID},
+    {"<", TOKEN_AT_MOST},     {">", TOKEN_AT_LEAST},     {"&", TOKEN_AND},      {"|", TOKEN_OR},
+    {"!", TOKEN_NOT},         {"+", TOKEN_PLUS},         {"-", TOKEN_MINUS},    {"*", TOKEN_TIMES},
+    {"/", TOKEN_DIVIDE},      {"^", TOKEN_POWER},        {"(", TOKEN_OPEN},     {")", TOKEN_CLOSE},
+    {"[", TOKEN_OPEN_SQUARE}, {"]", TOKEN_CLOSE_SQUARE}, {",", TOKEN_COMMA},    {":", TOKEN_COLON},
+};
+
+static const struct spelling keywords[] = {
+    {"in", TOKEN_IN},           {"true", TOKEN_TRUE},
+    {"pi", TOKEN_PI},           {"not", TOKEN_NOT},
+    {"and", TOKEN_AND},         {"or", TOKEN_OR},
+    {"implies", TOKEN_IMPLIES}, {"always", TOKEN_ALWAYS},
+    {"alw_", TOKEN_ALWAYS},     {"eventually", TOKEN_EVENTUALLY},
+    {"ev_", TOKEN_EVENTUALLY},  {"until", TOKEN_UNTIL},
+};
+
+bool token_is(const struct token *token, const char *spelling)
+{
+    return strlen(spelling) == token->length && strncmp(token->start, spelling, token->length) == 0;
+}
+
+static void word_scan(struct token *token)
+{
+    while (isalnum((unsigned char)token->start[token->length]) || token->start[token->length] == '_')
+        token->length++;
+    token->kind = TOKEN_NAME;
+    for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++)
+        if (token_is(token, keywords[i].text))
+            token->kind = keywords[i].kind;
+}
+
+static void sign_scan(struct token *token)
+{
+    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++) {
+        token->length = strlen(signs[i].text);
+        token->kind = signs[i].kind;
+        if (token_is(token, signs[i].text))
+            return;
+    }
+    token->kind = TOKEN_INVALID;
+    token->length = 1;
+    while (byte_is_continuation(token->start[token->length]))
+        token->length++;
+}
+
+static struct token token_scan(const char *text)
+{
+    struct token token = {.kind = TOKEN_END, .start = text + strspn(text, " \t\r\n")};
+    if (*token.start == '\0')
+        return token;
+    token.length = number_scan(token.start, &token.number);
+    if (token.length > 0)
+        token.kind = TOKEN_NUMBER;
+    else if (isalpha((unsigned char)*token.start) || *token.start == '_')
+        word_scan(&token);
+    else
+        sign_scan(&token);
+    return token;
+}
+
+static void source_step(struct lexer *lexer)
+{
+    char passed = *lexer->source++;
+    if (passed == '\n') {
+        lexer->place.line++;
+        lexer->place.column = 1;
+    } else if (!byte_is_continuation(passed)) {
+        lexer->place.column++;
+    }
+}
+
+/* Moves through the file to the current token. One that was written with escapes is not there, and stays put. */
+static void token_locate(struct lexer *lexer)
+{
+    while (lexer->token.kind != TOKEN_END && *lexer->source) {
+        if (lexer->source[0] == '\\' && lexer->source[1] && strchr("nrt \n", lexer->source[1]))
+            source_step(lexer);
+        else if (!isspace((unsigned char)*lexer->source))
+            break;
+        source_step(lexer);
+    }
+    lexer->token.place = lexer->place;
+    for (size_t i = 0; i < lexer->token.length && *lexer->source == lexer->token.start[i]; i++)
+        source_step(lexer);
+}
+
+void lexer_advance(struct lexer *lexer)
+{
+    lexer->previous_end = lexer->token.start + lexer->token.length;
+    lexer->token = token_scan(lexer->previous_end);
+    token_locate(lexer);
+}
+
+void lexer_start(struct lexer *lexer, struct phrase phrase)
+{
+    *lexer = (struct lexer){
+        .token.start = phrase.text, .source = phrase.source ? phrase.source : phrase.text, .place = phrase.place};
+    lexer_advance(lexer);
+}
+
+bool lexer_is_name(const char *text)
+{
+    struct token token = token_scan(text);
+    return token.kind == TOKEN_NAME && token.length == strlen(text);
+}

@@ -1,0 +1,53 @@
+#include "lib/text/parse.h"
+
+#include "lib/text/parser.h"
+
+static struct node *phrase_parse(const struct scope *scope, struct phrase phrase, enum context context,
+                                 struct error *error)
+{
+    struct parser parser = {.scope = scope, .context = context, .error = error};
+    lexer_start(&parser.lexer, phrase);
+    return parser_whole(&parser, context == CONTEXT_TASK ? rule_condition : rule_quantity);
+}
+
+bool parse_constant(const struct scope *scope, struct phrase phrase, double *value, struct error *error)
+{
+    struct arena arena = {0};
+    struct scope passing = *scope;
+    passing.arena = &arena;
+    const struct node *node = phrase_parse(&passing, phrase, CONTEXT_CONSTANT, error);
+    bool parsed = node != NULL;
+    if (parsed)
+        *value = node->expr.number;
+    arena_free(&arena);
+    return parsed;
+}
+
+const struct expr *parse_expression(const struct scope *scope, struct phrase phrase, struct error *error)
+{
+    const struct node *node = phrase_parse(scope, phrase, CONTEXT_DYNAMICS, error);
+    return node ? &node->expr : NULL;
+}
+
+bool parse_region(const struct scope *scope, struct symbol *region, struct error *error)
+{
+    struct parser parser = {.scope = scope, .context = CONTEXT_REGION, .error = error};
+    return region_expand(&parser, region, &(struct token){.place = region->phrase.place}) != NULL;
+}
+
+static bool clauses_add(struct task_spec *task, const struct formula *formula, struct error *error)
+{
+    if (((const struct node *)formula)->joins_clauses)
+        return clauses_add(task, formula->left, error) && clauses_add(task, formula->right, error);
+    if (task->clause_count == MAX_CLAUSES)
+        return error_at(error, formula->place, "too many clauses: the limit is %d", MAX_CLAUSES);
+    task->clauses[task->clause_count++] = formula;
+    return true;
+}
+
+bool parse_clauses(const struct scope *scope, struct phrase phrase, struct task_spec *task, struct error *error)
+{
+    const struct node *node = phrase_parse(scope, phrase, CONTEXT_TASK, error);
+    task->clause_count = 0;
+    return node && clauses_add(task, &node->formula, error);
+}

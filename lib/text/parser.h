@@ -1,0 +1,66 @@
+/*
+ * What the files of the parser share. A parenthesis may open a quantity or a condition, so one grammar covers both,
+ * and each operator checks what it was given. Functions that return a pointer return NULL once the error is set.
+ */
+#pragma once
+
+#include "lib/text/parse.h"
+
+enum context {
+    CONTEXT_CONSTANT,
+    CONTEXT_DYNAMICS,
+    CONTEXT_REGION,
+    CONTEXT_TASK,
+};
+
+struct parser {
+    struct lexer lexer;
+    const struct scope *scope;
+    enum context context;
+    int nesting; /* of the parser's own calls, through regions too */
+    struct error *error;
+};
+
+/* Every formula and expression that the parser makes is the first member of a node. */
+struct node {
+    union {
+        struct formula formula;
+        struct expr expr;
+    };
+    bool is_formula;
+    bool joins_clauses; /* an `and` that was written as such, not a range or a region */
+    int depth, size;
+};
+
+/* parser.c: tokens and nodes */
+bool parser_accept(struct parser *parser, enum token_kind kind);
+bool parser_expect(struct parser *parser, enum token_kind kind, const char *wanted);
+struct node *parser_unexpected(struct parser *parser, const char *wanted);
+struct symbol *parser_find_symbol(const struct parser *parser, const struct token *name);
+
+typedef struct node *parser_rule(struct parser *parser);
+struct node *parser_nested(struct parser *parser, parser_rule *rule);
+struct node *parser_whole(struct parser *parser, parser_rule *rule);
+
+/* `first` is the token at which the node's text starts; it ends before the current token. Children may be NULL. */
+struct node *node_new(struct parser *parser, const struct token *first, const struct node *left,
+                      const struct node *right);
+struct node *node_new_formula(struct parser *parser, const struct token *first, enum formula_kind kind,
+                              const struct node *left, const struct node *right);
+bool node_set_text(struct parser *parser, struct node *node, const char *start, const char *end);
+
+/* These pass on a node of the right sort. They take NULL too. */
+struct node *node_as_quantity(struct parser *parser, const struct token *first, struct node *node);
+struct node *node_as_condition(struct parser *parser, const struct token *first, struct node *node);
+
+/* parse_arithmetic.c */
+struct node *rule_sum(struct parser *parser);
+struct node *rule_quantity(struct parser *parser);
+
+/* parse_predicate.c */
+struct node *rule_predicate(struct parser *parser);
+struct node *region_expand(struct parser *parser, struct symbol *region, const struct token *name);
+
+/* parse_logic.c */
+struct node *rule_implication(struct parser *parser);
+struct node *rule_condition(struct parser *parser);
