@@ -8,4 +8,6 @@ lib_sources += files(
   'parse_predicate.c',
   'parser.c',
   'suggest.c',
+  'words.c',
+  'words_expr.c',
 )

@@ -1,0 +1,11 @@
+/* Formulas in plain English. */
+#pragma once
+
+#include "lib/base/buffer.h"
+#include "lib/spec/spec.h"
+
+/* Appends a sentence without a full stop. Regions appear by name. */
+void words_add_formula(struct buffer *words, const struct formula *formula, const struct model_spec *model);
+
+/* Appends an expression with no more parentheses than it needs. */
+void words_add_expr(struct buffer *words, const struct expr *expr, const struct model_spec *model);

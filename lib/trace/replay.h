@@ -1,0 +1,29 @@
+/* Runs the monitor over a trace, showing it only the ticks that it polls. */
+#pragma once
+
+#include "lib/monitor/monitor.h"
+#include "lib/trace/trace.h"
+
+struct replay_options {
+    bool periodic; /* poll every tick */
+    /* Called after each poll. May be NULL. */
+    void (*on_decision)(void *context, const struct observation *observation, const struct decision *decision);
+    void *context;
+};
+
+struct tick_list {
+    size_t count;
+    int64_t *ticks;
+};
+
+struct replay_result {
+    enum verdict verdict;
+    int64_t tick;          /* when the verdict became final, or else the trace's last */
+    uint64_t open_clauses; /* as of the last poll */
+    struct tick_list polls, off_model;
+};
+
+/* `options` may be NULL. On success the caller frees the result; on failure there is nothing to free. */
+bool replay_run(const struct task *task, struct trace *trace, const struct replay_options *options,
+                struct replay_result *result, struct error *error);
+void replay_result_free(struct replay_result *result);

@@ -1,0 +1,72 @@
+#include "lib/trace/sampler.h"
+
+#include <math.h>
+
+/* A last row that comes this little before a tick was meant for it. */
+static const double JITTER_TICKS = 0.25;
+
+static void row_absorb(struct sampler *sampler, const struct trace_row *row)
+{
+    for (int i = 0; i < MAX_STATES; i++) {
+        if (!(row->reported >> i & 1))
+            continue;
+        bool same_time = (sampler->seen >> i & 1) && sampler->latest[i].tick == row->tick;
+        sampler->latest[i].low = same_time ? fmin(sampler->latest[i].low, row->values[i]) : row->values[i];
+        sampler->latest[i].high = same_time ? fmax(sampler->latest[i].high, row->values[i]) : row->values[i];
+        sampler->latest[i].tick = row->tick;
+    }
+    sampler->seen |= row->reported;
+    sampler->last_row_tick = row->tick;
+}
+
+static bool rows_absorb(struct sampler *sampler, double tick, struct error *error)
+{
+    while (!sampler->ended && !(sampler->has_ahead && sampler->ahead.tick > tick)) {
+        if (sampler->has_ahead)
+            row_absorb(sampler, &sampler->ahead);
+        enum trace_status status = trace_read(sampler->trace, &sampler->ahead, error);
+        if (status == TRACE_ERROR)
+            return false;
+        sampler->has_ahead = status == TRACE_OK;
+        sampler->ended = status == TRACE_END;
+    }
+    return true;
+}
+
+static void sample_add(struct sample *sample, int variable, double value, double ticks_away)
+{
+    sample->readings[sample->count++] = (struct reading){variable, value, ticks_away};
+}
+
+static void variable_sample(const struct sampler *sampler, int variable, double tick, struct sample *sample)
+{
+    bool timed = trace_is_timed(sampler->trace);
+    double low = sampler->latest[variable].low, high = sampler->latest[variable].high;
+    double age = tick - sampler->latest[variable].tick;
+    if ((sampler->seen >> variable & 1) && (timed || age == 0)) {
+        sample_add(sample, variable, low, age);
+        if (high != low)
+            sample_add(sample, variable, high, age);
+        if (age == 0 || high != low)
+            return;
+    }
+    if (timed && sampler->has_ahead && (sampler->ahead.reported >> variable & 1))
+        sample_add(sample, variable, sampler->ahead.values[variable], sampler->ahead.tick - tick);
+}
+
+enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct sample *sample, struct error *error)
+{
+    if (!rows_absorb(sampler, (double)tick, error))
+        return TRACE_ERROR;
+    if (sampler->ended && tick > sampler_last_tick(sampler))
+        return TRACE_END;
+    sample->count = 0;
+    for (int variable = 0; variable < MAX_STATES; variable++)
+        variable_sample(sampler, variable, (double)tick, sample);
+    return TRACE_OK;
+}
+
+int64_t sampler_last_tick(const struct sampler *sampler)
+{
+    return (int64_t)floor(sampler->last_row_tick + JITTER_TICKS);
+}

@@ -1,0 +1,37 @@
+/* A recorded trace, streamed as timed rows in constant memory. */
+#pragma once
+
+#include <stdio.h>
+
+#include "lib/spec/spec.h"
+
+struct trace;
+
+enum trace_status {
+    TRACE_OK,
+    TRACE_END,
+    TRACE_ERROR, /* the error is set, and the trace can only be closed */
+};
+
+struct trace_row {
+    double tick;       /* never less than the row before; exactly whole for a punctual row */
+    uint32_t reported; /* bit i: the row has a value for state variable i */
+    double values[MAX_STATES];
+};
+
+/*
+ * Both read the header, and return NULL and set `error` on bad input. The path "-" is standard input. All arguments
+ * but `error` must outlive the trace, and a stream stays the caller's to close.
+ */
+struct trace *trace_open(const char *path, const struct model_spec *model, struct error *error);
+struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model, struct error *error);
+void trace_close(struct trace *trace);
+
+/* A trace without rows is an error, so the first call never gives TRACE_END. */
+enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error);
+
+/* Whether rows are stamped with a time, and so may fall between ticks. */
+bool trace_is_timed(const struct trace *trace);
+
+/* Bit i: state variable i has a column. */
+uint32_t trace_variables(const struct trace *trace);
