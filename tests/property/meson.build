@@ -1,0 +1,10 @@
+# The oracle and the generators, for any test that wants a second opinion.
+oracle_library = static_library('oracle',
+  files('affine.c', 'draw_clause.c', 'draw_model.c', 'oracle.c', 'program.c', 'scenario.c', 'slabs.c'),
+  dependencies: [core, truth])
+oracle = declare_dependency(link_with: oracle_library, dependencies: [core, truth])
+
+foreach name : ['oracle']
+  test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [oracle, cmocka]),
+    suite: 'property', timeout: 600)
+endforeach

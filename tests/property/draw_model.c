@@ -1,0 +1,117 @@
+/* A model is drawn on the box [-1, 1]^n, and then written out with each variable shifted and scaled. */
+#include "tests/property/draw.h"
+
+#include <assert.h>
+#include <string.h>
+
+enum {
+    MOST_STATES = 3,
+    MOST_INPUTS = 2
+};
+
+static const char *const STATE_NAMES[MOST_STATES] = {"x", "y", "z"};
+static const char *const INPUT_NAMES[MOST_INPUTS] = {"u", "v"};
+
+struct sketch {
+    int states, inputs;
+    bool continuous;
+    double a[MOST_STATES][MOST_STATES], b[MOST_STATES][MOST_INPUTS], drift[MOST_STATES];
+    double centre[MOST_STATES], radius[MOST_STATES];
+};
+
+static double signed_size(struct random *random, double least, double most)
+{
+    double size = random_real(random, least, most);
+    return random_chance(random, 0.5) ? size : -size;
+}
+
+/* Integrators, as most vehicles are: each variable is driven by an input or by the next variable. */
+static void sketch_chain(struct sketch *sketch, struct random *random)
+{
+    int first_driven = sketch->states > sketch->inputs ? sketch->states - sketch->inputs : 0;
+    for (int i = 0; i < first_driven; i++)
+        sketch->a[i][i + 1] = random_real(random, 0.1, 0.3);
+    for (int j = 0; j < sketch->inputs; j++)
+        sketch->b[(first_driven + j) % sketch->states][j] = random_real(random, 0.1, 0.35);
+}
+
+static void sketch_coupled(struct sketch *sketch, struct random *random)
+{
+    for (int i = 0; i < sketch->states; i++) {
+        for (int j = 0; j < sketch->states; j++)
+            if (random_chance(random, 0.6))
+                sketch->a[i][j] = i == j ? random_real(random, -0.3, 0.1) : signed_size(random, 0.05, 0.3);
+        for (int j = 0; j < sketch->inputs; j++)
+            if (random_chance(random, 0.4) || i == j % sketch->states)
+                sketch->b[i][j] = signed_size(random, 0.05, 0.3);
+    }
+}
+
+/* From rates to a `next` map, which one time in three is singular. */
+static void sketch_discretise(struct sketch *sketch, struct random *random)
+{
+    for (int i = 0; i < sketch->states; i++)
+        sketch->a[i][i] += 1;
+    if (!random_chance(random, 1.0 / 3))
+        return;
+    int last = sketch->states - 1;
+    if (last > 0 && random_chance(random, 0.4)) {
+        for (int i = 0; i <= last; i++)
+            sketch->a[i][last] = 0; /* nothing remembers it */
+        sketch->a[last][0] = signed_size(random, 0.3, 0.8);
+    } else {
+        memset(sketch->a[last], 0, sizeof sketch->a[last]); /* the input sets it outright */
+        sketch->b[last][0] = random_real(random, 0.4, 1.1);
+    }
+}
+
+static void sketch_draw(struct sketch *sketch, struct random *random)
+{
+    static const int state_counts[] = {1, 2, 2, 2, 3};
+    static const double radii[] = {0.5, 1, 5, 20};
+    *sketch = (struct sketch){.states = state_counts[random_int(random, 0, 4)]};
+    sketch->inputs = random_int(random, 1, MOST_INPUTS);
+    sketch->continuous = random_chance(random, 0.3);
+    (random_chance(random, 0.5) ? sketch_chain : sketch_coupled)(sketch, random);
+    if (!sketch->continuous)
+        sketch_discretise(sketch, random);
+    for (int i = 0; i < sketch->states; i++) {
+        sketch->radius[i] = radii[random_int(random, 0, 3)];
+        sketch->centre[i] = sketch->radius[i] * random_int(random, -1, 2);
+        sketch->drift[i] = random_chance(random, 0.3) ? signed_size(random, 0.01, 0.06) : 0;
+    }
+}
+
+static void write_dynamics(const struct sketch *sketch, struct draft *yaml)
+{
+    assert(sketch->states <= MOST_STATES && sketch->inputs <= MOST_INPUTS);
+    draft_add(yaml, "    %s:\n", sketch->continuous ? "derivative" : "next");
+    for (int i = 0; i < sketch->states; i++) {
+        double radius = sketch->radius[i];
+        draft_add(yaml, "      %s: %.4g", STATE_NAMES[i],
+                  (sketch->continuous ? 0 : sketch->centre[i]) + radius * sketch->drift[i]);
+        for (int j = 0; j < sketch->states; j++)
+            if (sketch->a[i][j] != 0)
+                draft_add(yaml, " + %.3g*(%s - %g)", sketch->a[i][j] * radius / sketch->radius[j], STATE_NAMES[j],
+                          sketch->centre[j]);
+        for (int j = 0; j < sketch->inputs; j++)
+            if (sketch->b[i][j] != 0)
+                draft_add(yaml, " + %.3g*%s", sketch->b[i][j] * radius, INPUT_NAMES[j]);
+        draft_add(yaml, "\n");
+    }
+}
+
+void draw_model(struct random *random, struct draft *yaml)
+{
+    static const char *const input_ranges[] = {"[-1, 1]", "[-1, 1]", "[-0.5, 1]", "[0, 0.8]"};
+    struct sketch sketch;
+    sketch_draw(&sketch, random);
+    draft_add(yaml, "models:\n  m:\n    step: %s\n    state:\n", random_chance(random, 0.5) ? "1s" : "750ms");
+    for (int i = 0; i < sketch.states && i < MOST_STATES; i++)
+        draft_add(yaml, "      %s: [%g, %g]\n", STATE_NAMES[i], sketch.centre[i] - sketch.radius[i],
+                  sketch.centre[i] + sketch.radius[i]);
+    draft_add(yaml, "    input:\n");
+    for (int j = 0; j < sketch.inputs && j < MOST_INPUTS; j++)
+        draft_add(yaml, "      %s: %s\n", INPUT_NAMES[j], input_ranges[random_int(random, 0, 3)]);
+    write_dynamics(&sketch, yaml);
+}

@@ -1,0 +1,46 @@
+/* Random small models, tasks and traces. One seed fixes a whole scenario. */
+#pragma once
+
+#include <stdio.h>
+
+#include "lib/config/config.h"
+#include "tests/property/affine.h"
+
+enum {
+    SCENARIO_MAX_TICKS = 16
+};
+
+/* Grows by appending, and can be cut back by setting `length`. */
+struct draft {
+    size_t length;
+    char text[8192];
+};
+
+struct scenario_trace {
+    int length; /* short of the horizon only if no input was found that stays within the state bounds */
+    struct state states[SCENARIO_MAX_TICKS];
+};
+
+struct scenario {
+    uint64_t seed;
+    struct random random;
+    struct draft yaml;
+    struct config *config;
+    const struct task_spec *task;
+    struct affine_model model;
+    int horizon;
+    struct scenario_trace witness; /* most clauses are drawn to hold on it, so that most tasks can be met */
+};
+
+/* The seed of the first round and the number of rounds: STMON_SEED and STMON_ROUNDS, or else the defaults. */
+uint64_t scenario_first_seed(void);
+int scenario_rounds(int by_default);
+
+void scenario_open(struct scenario *scenario, uint64_t seed);
+void scenario_close(struct scenario *scenario);
+
+/* An on-model trace within the state bounds, which follows the witness for a while. */
+void scenario_draw_trace(struct scenario *scenario, struct scenario_trace *trace);
+
+/* The seed, the config and the trace (may be NULL), the last two as stmonctl replay reads them. */
+void scenario_print(const struct scenario *scenario, const struct scenario_trace *trace, FILE *stream);

@@ -1,0 +1,198 @@
+/* The monitor's promises, on random models, tasks and traces. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "lib/monitor/monitor.h"
+#include "tests/property/oracle.h"
+#include "tests/property/scenario.h"
+#include "tools/sim/truth.h"
+
+/* A share of each range: far above the engine's tolerance, far below the size of any region. */
+static const double MARGIN = 1e-4;
+
+enum {
+    DEFAULT_ROUNDS = 200,
+    TRACES_A_ROUND = 8,
+    ROUNDS_FOR_A_MIX = 100, /* fewer say too little about the mix of outcomes */
+};
+
+struct run {
+    struct decision last;
+    uint32_t polls; /* bit t: tick t was polled */
+};
+
+struct tally {
+    int traces, satisfied, violated;
+    int early;    /* alarms after tick 0 and before any clause broke */
+    int slept;    /* runs that skipped a tick */
+    int doubtful; /* knife edges, and searches that the oracle gave up */
+    int refused;  /* tasks too large to compile */
+};
+
+struct trial {
+    struct scenario scenario;
+    struct scenario_trace trace;
+    struct workspace *workspace;
+    struct task *task, *general_task;
+    struct tally tally;
+};
+
+static void expect(const struct trial *trial, bool holds, const char *complaint, const struct run *run)
+{
+    if (holds)
+        return;
+    scenario_print(&trial->scenario, &trial->trace, stderr);
+    fail_msg("%s (%s at tick %d, poll mask %#x)", complaint, verdict_name(run->last.verdict), (int)run->last.tick,
+             run->polls);
+}
+
+static struct run run_monitor(const struct trial *trial, const struct task *task, bool periodic)
+{
+    struct monitor *monitor = monitor_new(task);
+    struct run run = {0};
+    assert_non_null(monitor);
+    for (int64_t tick = 0; tick < trial->trace.length; tick = periodic ? tick + 1 : run.last.next_tick) {
+        struct observation observation;
+        observation_clear(&observation);
+        for (int i = 0; i < trial->scenario.model.spec->state_count; i++)
+            observation_add(&observation, task, i, trial->trace.states[tick].values[i], 0);
+        run.last = monitor_step(monitor, trial->workspace, tick, &observation);
+        run.polls |= 1U << tick;
+        expect(trial, !run.last.off_model, "an on-model sample is called off-model", &run);
+        expect(trial, run.last.verdict != VERDICT_UNCERTAIN && run.last.verdict != VERDICT_INCONCLUSIVE,
+               "exact samples leave a doubt", &run);
+        if (verdict_is_final(run.last.verdict))
+            break;
+        expect(trial, run.last.next_tick > tick && run.last.next_tick <= tick + trial->scenario.task->max_sleep,
+               "the next poll is out of range", &run);
+    }
+    monitor_free(monitor);
+    return run;
+}
+
+/* The oracle may fail to confirm a claim, on a knife edge, but it may never refute one. */
+static void claim_check(struct trial *trial, const struct run *run, int length, bool feasible)
+{
+    const struct scenario *scenario = &trial->scenario;
+    double against = feasible ? MARGIN : -MARGIN;
+    enum oracle_answer claim = feasible ? ORACLE_YES : ORACLE_NO, opposite = feasible ? ORACLE_NO : ORACLE_YES;
+    if (oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, length, against) == claim)
+        return;
+    trial->tally.doubtful++;
+    expect(trial,
+           oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, length, -against) != opposite,
+           feasible ? "the alarm is late or missing" : "the alarm is false", run);
+}
+
+/* A violated prefix stays violated, so the two ticks around the alarm settle all the others. */
+static void periodic_check(struct trial *trial, const struct run *run)
+{
+    const struct task_spec *spec = trial->scenario.task;
+    int tick = (int)run->last.tick;
+    enum truth shown = truth_of_task(spec, trial->trace.states, tick + 1);
+    expect(trial, (run->last.verdict == VERDICT_SATISFIED) == (shown == TRUTH_TRUE),
+           "`satisfied` differs from direct evaluation", run);
+    expect(trial, truth_of_task(spec, trial->trace.states, tick) != TRUTH_TRUE, "`satisfied` is late", run);
+    bool violated = run->last.verdict == VERDICT_VIOLATED;
+    claim_check(trial, run, tick + 1, !violated);
+    if (violated && tick > 0)
+        claim_check(trial, run, tick, true);
+    trial->tally.satisfied += run->last.verdict == VERDICT_SATISFIED;
+    trial->tally.violated += violated;
+    trial->tally.early += violated && tick > 0 && shown == TRUTH_OPEN;
+}
+
+static void alarms_check(struct trial *trial)
+{
+    struct run periodic = run_monitor(trial, trial->task, true), sleepy = run_monitor(trial, trial->task, false);
+    periodic_check(trial, &periodic);
+    trial->tally.slept += (periodic.polls & ~sleepy.polls) != 0;
+    if (periodic.last.verdict == VERDICT_VIOLATED) {
+        expect(trial, sleepy.last.verdict == VERDICT_VIOLATED && sleepy.last.tick == periodic.last.tick,
+               "sleeping moves the alarm", &sleepy);
+        expect(trial, sleepy.polls >> periodic.last.tick == 1, "asleep at the first violated tick", &sleepy);
+    } else if (verdict_is_final(sleepy.last.verdict) || trial->trace.length > trial->scenario.horizon) {
+        expect(trial, sleepy.last.verdict == periodic.last.verdict && sleepy.last.tick >= periodic.last.tick,
+               "sleeping changes the verdict", &sleepy);
+    }
+}
+
+static void paths_check(struct trial *trial)
+{
+    struct run fast = run_monitor(trial, trial->task, false), general = run_monitor(trial, trial->general_task, false);
+    expect(trial,
+           fast.polls == general.polls && fast.last.verdict == general.last.verdict &&
+               fast.last.tick == general.last.tick,
+           "the general geometry differs from the fast path", &general);
+}
+
+static struct task *compile(struct trial *trial, bool skip_fast_paths)
+{
+    struct error error;
+    struct compile_options options = {.skip_fast_paths = skip_fast_paths};
+    struct task *task = task_compile(trial->scenario.task, &options, &error);
+    if (!task) {
+        print_message("seed %llu: %s\n", (unsigned long long)trial->scenario.seed, error.message);
+        trial->tally.refused++;
+    }
+    return task;
+}
+
+static struct tally trials_run(int rounds, void (*check)(struct trial *), bool with_general)
+{
+    struct trial trial = {.workspace = workspace_new()};
+    assert_non_null(trial.workspace);
+    print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
+    for (int round = 0; round < rounds; round++) {
+        scenario_open(&trial.scenario, scenario_first_seed() + round);
+        trial.task = compile(&trial, false);
+        trial.general_task = trial.task && with_general ? compile(&trial, true) : NULL;
+        for (int i = 0; i < TRACES_A_ROUND && (with_general ? trial.general_task : trial.task); i++) {
+            scenario_draw_trace(&trial.scenario, &trial.trace);
+            trial.tally.traces++;
+            check(&trial);
+        }
+        task_free(trial.task);
+        task_free(trial.general_task);
+        scenario_close(&trial.scenario);
+    }
+    workspace_free(trial.workspace);
+    assert_true(trial.tally.traces > 0);
+    assert_true(trial.tally.refused <= rounds / 50);
+    return trial.tally;
+}
+
+static void alarms_at_the_first_violated_tick(void **unused)
+{
+    int rounds = scenario_rounds(DEFAULT_ROUNDS);
+    struct tally tally = trials_run(rounds, alarms_check, false);
+    (void)unused;
+    print_message("%d traces: %d satisfied, %d violated (%d ahead of the breach), %d with sleep, %d in doubt\n",
+                  tally.traces, tally.satisfied, tally.violated, tally.early, tally.slept, tally.doubtful);
+    if (rounds < ROUNDS_FOR_A_MIX)
+        return;
+    assert_true(tally.satisfied >= tally.traces / 5);
+    assert_true(tally.violated >= tally.traces / 5);
+    assert_true(tally.early >= tally.traces / 10);
+    assert_true(tally.slept >= tally.traces / 5);
+    assert_true(tally.doubtful <= tally.traces / 50);
+}
+
+static void fast_paths_change_nothing(void **unused)
+{
+    (void)unused;
+    trials_run(scenario_rounds(DEFAULT_ROUNDS / 4), paths_check, true);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(alarms_at_the_first_violated_tick),
+        cmocka_unit_test(fast_paths_change_nothing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
