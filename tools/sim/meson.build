@@ -1,0 +1,5 @@
+# The tests use these two libraries as well.
+truth_library = static_library('truth', 'truth.c', dependencies: core)
+truth = declare_dependency(link_with: truth_library, dependencies: core)
+flights_library = static_library('flights', 'flight.c', 'pilot.c', 'steer.c', dependencies: truth)
+flights = declare_dependency(link_with: flights_library, dependencies: truth)

@@ -1,0 +1,129 @@
+"""test_sim.py STMON-SIM: stands in for the daemon on loopback, and checks what the simulator says."""
+import socket
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+SIMULATOR = str(Path(sys.argv.pop(1)).resolve())
+PATIENCE = 60
+TASKS = """
+models: {m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}}}
+tasks:
+  reach: {model: m, formula: "F[12,12] x in [14,16]"}
+  hopeless: {model: m, formula: "G[0,0] x <= 1 and G[1,1] x >= 9"}
+"""
+
+
+class SimulatorTest(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (self.folder / "trace.csv").write_text("tick,x\n0,1.5\n1,2.25\n3,4\n")
+
+    def bound(self, kind):
+        end = self.enterContext(socket.socket(type=kind))
+        end.bind(("127.0.0.1", 0))
+        end.settimeout(PATIENCE)
+        return end
+
+    def start(self, fleet, *flags):
+        (self.folder / "config.yaml").write_text(TASKS + fleet)
+        command = [SIMULATOR, *flags, "config.yaml"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        process = self.enterContext(subprocess.Popen(command, cwd=self.folder, text=True, **pipes))
+        self.addCleanup(process.kill)
+        return process
+
+    def start_listening(self, kind, *flags):
+        """Vehicles a, b and c at one address. Returns the process and a socket connected to it."""
+        with self.bound(kind) as probe:
+            address = probe.getsockname()
+        url = "{}://{}:{}".format("udp" if kind == socket.SOCK_DGRAM else "tcp", *address)
+        vehicles = "".join(f"  {name}: {{task: reach, address: '{url}'}}\n" for name in "abc")
+        process = self.start("vehicles:\n" + vehicles, *flags)
+        self.assertIn("playing 3 vehicles", process.stdout.readline())
+        end = self.bound(kind)
+        end.connect(address)
+        return process, end
+
+    def finish(self, process, status=0):
+        output = process.communicate(timeout=PATIENCE)[0]
+        self.assertEqual(process.returncode, status, output)
+        return output
+
+    def test_vehicles_share_an_address_and_play_a_trace(self):
+        for kind in socket.SOCK_DGRAM, socket.SOCK_STREAM:
+            process, end = self.start_listening(kind, "--trace", "trace.csv")
+            lines = self.enterContext(end.makefile())
+            end.send(b"POLL a r 0\nPING\nPOLL stranger r 0\nPOLL a r 2\nPOLL a r 9\nPOLL a\nPOLL b r 3\r\n")
+            self.assertEqual([lines.readline(), lines.readline()], ["STATE a r 0 x=1.5\n", "STATE b r 3 x=4\n"])
+            end.send(b"DONE a r violated\nDONE a r violated\nDONE b r violated\nDONE c r violated\n")
+            self.assertIn("3 of 3 vehicles done", self.finish(process))
+
+    def final_states(self, *flags):
+        process, end = self.start_listening(socket.SOCK_STREAM, *flags)
+        end.send(b"POLL a r 12\nPOLL b r 12\nPOLL c r 12\n")
+        with end.makefile() as lines:
+            states = [float(lines.readline().split("=")[1]) for _ in range(3)]
+        process.terminate()
+        self.finish(process)
+        return states
+
+    def test_flags_and_seed_choose_the_flights(self):
+        default = self.final_states()
+        self.assertEqual([14 <= x <= 16 for x in default], [True, True, False])
+        self.assertEqual(self.final_states("--seed", "1"), default)
+        self.assertNotEqual(self.final_states("--seed", "2"), default)
+        chosen = self.final_states("--fail", "*", "--succeed", "c")
+        self.assertEqual([14 <= x <= 16 for x in chosen], [False, False, True])
+
+    def start_calling(self, scheme, end):
+        telemetry = "{}://{}:{}".format(scheme, *end.getsockname())
+        return self.start(f"daemon: {{telemetry: ['{telemetry}']}}\nvehicles: {{a: {{task: reach}}}}\n")
+
+    def test_says_hello_until_polled_and_after_silence(self):
+        end = self.bound(socket.SOCK_DGRAM)
+        process = self.start_calling("udp", end)
+        self.assertEqual(end.recv(99), b"HELLO a\n")
+        peer = end.recvfrom(99)[1]
+        end.sendto(b"POLL a r 0\nSLEEP a r 0", peer)
+        while not end.recv(99).startswith(b"STATE a r 0 x="):
+            pass
+        self.assertEqual(end.recv(99), b"HELLO a\n")
+        end.sendto(b"DONE a r satisfied", peer)
+        self.assertIn("a: satisfied", self.finish(process))
+
+    def test_calls_again_when_the_daemon_hangs_up(self):
+        listener = self.bound(socket.SOCK_STREAM)
+        listener.listen()
+        process = self.start_calling("tcp", listener)
+        listener.accept()[0].close()
+        end = self.enterContext(listener.accept()[0])
+        end.settimeout(PATIENCE)
+        self.assertEqual(end.recv(8), b"HELLO a\n")
+        end.send(b"DONE a r satisfied\n")
+        self.finish(process)
+
+    def test_stops_after_its_duration(self):
+        process, _ = self.start_listening(socket.SOCK_DGRAM, "--duration", "0.2")
+        self.assertEqual(process.wait(PATIENCE), 0)
+
+    def test_refuses_bad_input(self):
+        taken = "udp://{}:{}".format(*self.bound(socket.SOCK_DGRAM).getsockname())
+        fleet = f"vehicles: {{a: {{task: hopeless, address: '{taken}'}}}}"
+        for flags, complaint in [
+            (["--seed", "-1"], "--seed needs"),
+            (["--duration", "nan"], "--duration needs"),
+            (["--fly"], "unknown option '--fly'"),
+            (["--fail", "b"], "matches 'b'"),
+            (["--trace", "missing.csv"], "missing.csv"),
+            (["--succeed", "a"], "no flight for 'a' that satisfies"),
+            ([], "address already in use"),
+        ]:
+            self.assertIn(complaint, self.finish(self.start(fleet, *flags), 2))
+        self.assertIn("no vehicles", self.finish(self.start(""), 2))
+
+
+if __name__ == "__main__":
+    unittest.main()

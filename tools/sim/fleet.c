@@ -1,0 +1,242 @@
+#include "tools/sim/fleet.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "proto/telemetry.h"
+#include "tools/sim/network.h"
+
+enum {
+    HELLO_MS = 500,
+    SILENCE_MS = 2000, /* past the time at which a poll was due, before a vehicle says HELLO again */
+    SWEEP_MS = 20,
+    SWEEP_VEHICLES = 4096, /* so that a large fleet does not say HELLO in one burst */
+    VEHICLES_A_SOCKET = 512,
+};
+
+struct vehicle {
+    const char *name;
+    const struct task_spec *task;
+    const struct flight *flight;
+    struct station *station;
+    uint64_t hello_at; /* ms of loop time */
+    unsigned epoch;    /* of the station at the last HELLO */
+    bool calls, done;
+    char run[48];  /* the start of the latest run's token */
+    int64_t tick;  /* the latest polled; -1 before the first */
+    int64_t polls; /* of this run, not counting repeats */
+};
+
+struct fleet {
+    uv_loop_t *loop;
+    struct network *network;
+    uv_timer_t sweep;
+    enum chatter chatter;
+    size_t count, done_count, sweep_next;
+    uint64_t polls;
+    struct vehicle vehicles[]; /* sorted by name */
+};
+
+/* Every line that a vehicle says goes through here. */
+static void fleet_say(struct fleet *fleet, const struct route *to, const struct telemetry_message *message)
+{
+    char line[TELEMETRY_MAX_LINE];
+    size_t length = telemetry_format(message, line, sizeof line);
+    if (length)
+        network_send(fleet->network, to, line, length);
+}
+
+static void vehicle_answer(struct fleet *fleet, const struct vehicle *vehicle, const struct route *to,
+                           struct telemetry_message *poll)
+{
+    const struct model_spec *model = vehicle->task->model;
+    if (poll->tick < 0 || poll->tick >= vehicle->flight->length)
+        return;
+    const double *values = vehicle->flight->states[poll->tick].values;
+    poll->verb = TELEMETRY_STATE;
+    poll->reading_count = 0;
+    for (int i = 0; i < model->state_count; i++)
+        if (!isnan(values[i]))
+            poll->readings[poll->reading_count++] = (struct telemetry_reading){model->states[i].name, values[i], false};
+    if (poll->reading_count)
+        fleet_say(fleet, to, poll);
+}
+
+static void vehicle_expect_poll(const struct fleet *fleet, struct vehicle *vehicle, double within_ms)
+{
+    vehicle->hello_at = uv_now(fleet->loop) + (uint64_t)fmin(within_ms, 1e15) + SILENCE_MS;
+}
+
+static bool vehicle_in_run(const struct vehicle *vehicle, const char *run)
+{
+    return strncmp(vehicle->run, run, sizeof vehicle->run - 1) == 0;
+}
+
+/* Each run flies the flight from its start. */
+static void vehicle_polled(struct fleet *fleet, struct vehicle *vehicle, const struct telemetry_message *poll)
+{
+    if (!vehicle_in_run(vehicle, poll->run)) {
+        snprintf(vehicle->run, sizeof vehicle->run, "%s", poll->run);
+        fleet->done_count -= vehicle->done;
+        vehicle->done = false;
+        vehicle->tick = -1;
+        vehicle->polls = 0;
+    }
+    if (poll->tick > vehicle->tick) {
+        vehicle->tick = poll->tick;
+        vehicle->polls++;
+        fleet->polls++;
+        if (fleet->chatter >= CHATTER_POLLS)
+            printf("%s: polled at tick %lld\n", vehicle->name, (long long)poll->tick);
+    }
+    vehicle_expect_poll(fleet, vehicle, (double)vehicle->task->model->step_ns / 1e6 * vehicle->task->max_sleep);
+}
+
+static void vehicle_report(const struct vehicle *vehicle, const char *verdict)
+{
+    const struct flight *flight = vehicle->flight;
+    printf("%s: %s, %lld polls", vehicle->name, verdict, (long long)vehicle->polls);
+    if (vehicle->polls)
+        printf(", the last at tick %lld", (long long)vehicle->tick);
+    if (flight->breach_tick >= 0)
+        printf("; its flight breaks a clause at tick %d: %s", flight->breach_tick,
+               vehicle->task->clauses[flight->breach_clause]->text);
+    putchar('\n');
+}
+
+static void vehicle_finish(struct fleet *fleet, struct vehicle *vehicle, const struct telemetry_message *done)
+{
+    if (vehicle->done || (vehicle->polls && !vehicle_in_run(vehicle, done->run)))
+        return;
+    vehicle->done = true;
+    if (fleet->chatter >= CHATTER_VERDICTS)
+        vehicle_report(vehicle, done->verdict);
+    if (++fleet->done_count == fleet->count)
+        uv_stop(fleet->loop);
+}
+
+static int vehicle_compare(const void *a, const void *b)
+{
+    return strcmp(((const struct vehicle *)a)->name, ((const struct vehicle *)b)->name);
+}
+
+static void line_received(void *context, const struct route *from, char *line, size_t length)
+{
+    struct fleet *fleet = context;
+    struct telemetry_message message;
+    if (!telemetry_parse(line, length, &message) || message.verb == TELEMETRY_OTHER)
+        return;
+    struct vehicle key = {.name = message.vehicle};
+    struct vehicle *vehicle = bsearch(&key, fleet->vehicles, fleet->count, sizeof key, vehicle_compare);
+    if (!vehicle || vehicle->station != from->station)
+        return;
+    if (message.verb == TELEMETRY_POLL) {
+        vehicle_polled(fleet, vehicle, &message);
+        vehicle_answer(fleet, vehicle, from, &message);
+    } else if (message.verb == TELEMETRY_SLEEP) {
+        vehicle_expect_poll(fleet, vehicle, (double)message.sleep_ms);
+        if (fleet->chatter >= CHATTER_POLLS)
+            printf("%s: sleeps for %lld ms\n", vehicle->name, (long long)message.sleep_ms);
+    } else if (message.verb == TELEMETRY_DONE) {
+        vehicle_finish(fleet, vehicle, &message);
+    }
+}
+
+static void vehicle_greet(struct fleet *fleet, struct vehicle *vehicle)
+{
+    struct route route;
+    uint64_t now = uv_now(fleet->loop);
+    if (!vehicle->calls || vehicle->done || !station_route(vehicle->station, &route))
+        return;
+    if (now < vehicle->hello_at && vehicle->epoch == station_epoch(vehicle->station))
+        return;
+    vehicle->hello_at = now + HELLO_MS;
+    vehicle->epoch = station_epoch(vehicle->station);
+    fleet_say(fleet, &route, &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
+}
+
+static void sweep_due(uv_timer_t *timer)
+{
+    struct fleet *fleet = timer->data;
+    for (size_t i = 0; i < fleet->count && i < SWEEP_VEHICLES; i++) {
+        vehicle_greet(fleet, &fleet->vehicles[fleet->sweep_next]);
+        fleet->sweep_next = (fleet->sweep_next + 1) % fleet->count;
+    }
+    network_flush(fleet->network);
+}
+
+/* Calling vehicles are spread over the daemon's addresses in turn, many to a socket. */
+struct callers {
+    size_t count;
+    struct station **stations; /* the one being filled, for each address */
+};
+
+static struct station *caller_place(struct fleet *fleet, const struct daemon_spec *daemon, struct callers *callers,
+                                    struct error *error)
+{
+    if (daemon->telemetry_count == 0) {
+        error_set(error, "a vehicle has no address, and the daemon has no telemetry address for it to call");
+        return NULL;
+    }
+    size_t index = callers->count % daemon->telemetry_count, turn = callers->count / daemon->telemetry_count;
+    callers->count++;
+    if (turn % VEHICLES_A_SOCKET == 0)
+        callers->stations[index] = network_call(fleet->network, &daemon->telemetry[index], error);
+    return callers->stations[index];
+}
+
+static bool fleet_place(struct fleet *fleet, const struct config *config, const struct cast *cast, struct error *error)
+{
+    struct callers callers = {.stations = calloc(config->daemon.telemetry_count + 1, sizeof(struct station *))};
+    bool placed = (callers.stations && fleet->network) || error_set(error, "out of memory");
+    for (size_t i = 0; placed && callers.stations && i < fleet->count; i++) {
+        const struct vehicle_spec *spec = &config->vehicles[i];
+        struct vehicle *vehicle = &fleet->vehicles[i];
+        *vehicle = (struct vehicle){.name = spec->name,
+                                    .task = &config->tasks[spec->task],
+                                    .flight = cast_flight(cast, i),
+                                    .calls = spec->address.kind == ADDRESS_NONE};
+        vehicle->station = vehicle->calls ? caller_place(fleet, &config->daemon, &callers, error)
+                                          : network_listen(fleet->network, &spec->address, error);
+        placed = vehicle->station != NULL;
+    }
+    free(callers.stations);
+    return placed;
+}
+
+struct fleet *fleet_new(uv_loop_t *loop, const struct config *config, const struct cast *cast, enum chatter chatter,
+                        struct error *error)
+{
+    struct fleet *fleet = calloc(1, sizeof *fleet + config->vehicle_count * sizeof *fleet->vehicles);
+    if (!fleet) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *fleet = (struct fleet){.loop = loop, .chatter = chatter, .count = config->vehicle_count};
+    fleet->network = network_new(loop, line_received, fleet);
+    uv_timer_init(loop, &fleet->sweep);
+    fleet->sweep.data = fleet;
+    if (!fleet_place(fleet, config, cast, error)) {
+        fleet_free(fleet);
+        return NULL;
+    }
+    qsort(fleet->vehicles, fleet->count, sizeof *fleet->vehicles, vehicle_compare);
+    uv_timer_start(&fleet->sweep, sweep_due, 0, SWEEP_MS);
+    return fleet;
+}
+
+void fleet_free(struct fleet *fleet)
+{
+    uv_close((uv_handle_t *)&fleet->sweep, NULL);
+    if (fleet->network)
+        network_close(fleet->network);
+    uv_run(fleet->loop, UV_RUN_DEFAULT);
+    network_free(fleet->network);
+    free(fleet);
+}
+
+void fleet_print_summary(const struct fleet *fleet)
+{
+    printf("%zu of %zu vehicles done, %llu polls\n", fleet->done_count, fleet->count, (unsigned long long)fleet->polls);
+}

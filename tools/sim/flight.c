@@ -1,0 +1,79 @@
+#include "tools/sim/flight.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "lib/trace/sampler.h"
+#include "tools/sim/truth.h"
+
+static size_t flight_size(int capacity)
+{
+    return sizeof(struct flight) + capacity * sizeof(struct state);
+}
+
+struct flight *flight_new(int capacity)
+{
+    struct flight *flight = malloc(flight_size(capacity));
+    if (flight)
+        *flight = (struct flight){.breach_tick = -1};
+    return flight;
+}
+
+/* Each variable's nearest reading, if one lies within half a tick. */
+static struct state state_of_sample(const struct sample *sample)
+{
+    struct state state;
+    for (int variable = 0; variable < MAX_STATES; variable++) {
+        double nearest = 0.5;
+        state.values[variable] = NAN;
+        for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
+            if (reading->variable == variable && reading->ticks_away <= nearest) {
+                nearest = reading->ticks_away;
+                state.values[variable] = reading->value;
+            }
+        }
+    }
+    return state;
+}
+
+static bool flight_read(struct flight *flight, struct trace *trace, struct error *error)
+{
+    struct sampler sampler = {.trace = trace};
+    while (flight->length <= MAX_HORIZON) {
+        struct sample sample;
+        enum trace_status status = sampler_read(&sampler, flight->length, &sample, error);
+        if (status != TRACE_OK)
+            return status == TRACE_END;
+        flight->states[flight->length++] = state_of_sample(&sample);
+    }
+    return true;
+}
+
+static int flight_first_gap(const struct flight *flight, const struct model_spec *model)
+{
+    for (int tick = 0; tick < flight->length; tick++)
+        for (int i = 0; i < model->state_count; i++)
+            if (isnan(flight->states[tick].values[i]))
+                return tick;
+    return flight->length;
+}
+
+struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error)
+{
+    struct trace *trace = trace_open(path, task->model, error);
+    if (!trace)
+        return NULL;
+    struct flight *flight = flight_new(MAX_HORIZON + 1);
+    if (!flight)
+        error_set(error, "out of memory");
+    bool complete = flight && flight_read(flight, trace, error);
+    trace_close(trace);
+    if (!complete) {
+        free(flight);
+        return NULL;
+    }
+    flight->breach_tick =
+        truth_first_breach(task, flight->states, flight_first_gap(flight, task->model), &flight->breach_clause);
+    struct flight *trimmed = realloc(flight, flight_size(flight->length));
+    return trimmed ? trimmed : flight;
+}

@@ -1,0 +1,17 @@
+/* The states that a vehicle reports, tick by tick. Fixed before serving, and shared by any number of vehicles. */
+#pragma once
+
+#include "tools/sim/states.h"
+
+struct flight {
+    int breach_tick;   /* when the states themselves first break a clause; -1 if they never do */
+    int breach_clause; /* an index into the task's clauses */
+    int length;
+    struct state states[]; /* NaN for a value that is not reported */
+};
+
+/* Empty, with room for `capacity` ticks; for the caller to free(). NULL if memory runs out. */
+struct flight *flight_new(int capacity);
+
+/* A recorded trace, for the caller to free(). Returns NULL and sets `error` on bad input. */
+struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error);

@@ -1,0 +1,119 @@
+#include "tools/sim/options.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <getopt.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char HELP[] = "usage: stmon-sim [OPTION...] CONFIG\n"
+                           "\n"
+                           "Plays the config's vehicles over real sockets, until the daemon has sent DONE to each.\n"
+                           "Every third vehicle is steered to fail and the others to succeed, unless:\n"
+                           "\n"
+                           "  --succeed NAMES         steer these vehicles to satisfy their task\n"
+                           "  --fail NAMES            steer these vehicles to violate it\n"
+                           "  --trace [NAMES=]FILE    play a CSV trace on these vehicles, or on all\n"
+                           "\n"
+                           "NAMES is a name or a shell pattern. The last option that matches a vehicle decides.\n"
+                           "\n"
+                           "  --seed N                the same seed gives the same flights (default 1)\n"
+                           "  --duration SECONDS      stop after this long, done or not\n"
+                           "  --quiet                 print no line for each vehicle\n"
+                           "  --verbose               also print each poll and each sleep\n"
+                           "  --help, --version\n"
+                           "\n"
+                           "Examples:\n"
+                           "  stmon-sim config/fleet.yaml\n"
+                           "  stmon-sim --succeed '*' --fail 'cart-*' --seed 7 config/fleet.yaml\n"
+                           "  stmon-sim --trace drone-1=config/traces/late-climb.csv config/fleet.yaml\n";
+
+static const struct option FLAGS[] = {
+    {"succeed", required_argument, NULL, 's'},  {"fail", required_argument, NULL, 'f'},
+    {"trace", required_argument, NULL, 't'},    {"seed", required_argument, NULL, 'r'},
+    {"duration", required_argument, NULL, 'd'}, {"quiet", no_argument, NULL, 'q'},
+    {"verbose", no_argument, NULL, 'p'},        {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'v'},        {0},
+};
+
+static bool seed_parse(const char *text, uint64_t *seed, struct error *error)
+{
+    char *end;
+    errno = 0;
+    *seed = strtoull(text, &end, 10);
+    if (!isdigit((unsigned char)*text) || *end || errno)
+        return error_set(error, "--seed needs a whole number from 0 to 2^64 - 1, not '%s'", text);
+    return true;
+}
+
+static bool duration_parse(const char *text, uint64_t *ms, struct error *error)
+{
+    char *end;
+    double seconds = strtod(text, &end);
+    if (!(seconds > 0 && seconds <= 1e9) || (*end && strcmp(end, "s") != 0))
+        return error_set(error, "--duration needs a positive number of seconds, not '%s'", text);
+    *ms = (uint64_t)ceil(seconds * 1000);
+    return true;
+}
+
+static struct rule trace_rule(char *text)
+{
+    /* No name holds a slash, so "./a=b.csv" is a file. */
+    char *equals = text + strcspn(text, "=/");
+    if (*equals != '=')
+        return (struct rule){ROLE_TRACE, "*", text};
+    *equals = '\0';
+    return (struct rule){ROLE_TRACE, text, equals + 1};
+}
+
+static bool flag_apply(int flag, const char *written, struct options *options, struct error *error)
+{
+    switch (flag) {
+    case 's':
+    case 'f':
+        options->rules[options->rule_count++] = (struct rule){flag == 's' ? ROLE_SUCCEED : ROLE_FAIL, optarg, NULL};
+        return true;
+    case 't':
+        options->rules[options->rule_count++] = trace_rule(optarg);
+        return true;
+    case 'r':
+        return seed_parse(optarg, &options->seed, error);
+    case 'd':
+        return duration_parse(optarg, &options->duration_ms, error);
+    case 'q':
+    case 'p':
+        options->chatter = flag == 'q' ? CHATTER_QUIET : CHATTER_POLLS;
+        return true;
+    case ':':
+        return error_set(error, "%s needs a value", written);
+    default:
+        if (optopt && strncmp(written, "--", 2) != 0)
+            return error_set(error, "unknown option '-%c'; see stmon-sim --help", optopt);
+        return error_set(error, "unknown option '%s'; see stmon-sim --help", written);
+    }
+}
+
+enum options_outcome options_parse(int argc, char **argv, struct options *options, struct error *error)
+{
+    *options = (struct options){.seed = 1, .chatter = CHATTER_VERDICTS, .rules = calloc(argc, sizeof *options->rules)};
+    if (!options->rules) {
+        error_set(error, "out of memory");
+        return OPTIONS_BAD;
+    }
+    for (int flag; (flag = getopt_long(argc, argv, ":h", FLAGS, NULL)) != -1;) {
+        if (flag == 'h' || flag == 'v') {
+            fputs(flag == 'h' ? HELP : "stmon-sim " STMON_VERSION "\n", stdout);
+            return OPTIONS_ANSWERED;
+        }
+        if (!flag_apply(flag, argv[optind - 1], options, error))
+            return OPTIONS_BAD;
+    }
+    if (argc - optind != 1) {
+        error_set(error, "expected one config file; see stmon-sim --help");
+        return OPTIONS_BAD;
+    }
+    options->config = argv[optind];
+    return OPTIONS_RUN;
+}

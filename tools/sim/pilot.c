@@ -1,0 +1,118 @@
+#include "tools/sim/pilot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/sim/steer.h"
+#include "tools/sim/truth.h"
+
+enum {
+    ATTEMPTS = 24,
+    CAREFUL_CHOICES = 4,
+    GOOD_LEAD = 4, /* ticks from the alarm to the breach */
+    BEST_MERIT = GOOD_LEAD + 2,
+};
+
+struct pilot {
+    struct model_spec model;
+    struct task_spec spec, roaming_spec;
+    struct formula anywhere, throughout;
+    struct task *task;
+    struct task *roaming; /* asks only for staying within the state bounds up to the task's horizon */
+    struct workspace *workspace;
+    int horizon;
+};
+
+static bool pilot_compile(struct pilot *pilot, struct error *error)
+{
+    pilot->task = task_compile(&pilot->spec, NULL, error);
+    if (!pilot->task)
+        return false;
+    pilot->horizon = task_summarise(pilot->task).horizon;
+    pilot->anywhere = (struct formula){.kind = FORMULA_TRUE, .text = "true"};
+    pilot->throughout =
+        (struct formula){.kind = FORMULA_ALWAYS, .left = &pilot->anywhere, .to = pilot->horizon, .text = "G true"};
+    pilot->roaming_spec = pilot->spec;
+    pilot->roaming_spec.max_sleep = 1;
+    pilot->roaming_spec.clause_count = 1;
+    pilot->roaming_spec.clauses[0] = &pilot->throughout;
+    pilot->roaming = task_compile(&pilot->roaming_spec, NULL, error);
+    if (!pilot->roaming)
+        return false;
+    pilot->workspace = workspace_new();
+    return pilot->workspace || error_set(error, "out of memory");
+}
+
+struct pilot *pilot_new(const struct task_spec *spec, struct error *error)
+{
+    struct pilot *pilot = calloc(1, sizeof *pilot);
+    if (!pilot) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    pilot->model = *spec->model;
+    memset(pilot->model.noise, 0, sizeof pilot->model.noise);
+    memset(pilot->model.disturbance, 0, sizeof pilot->model.disturbance);
+    pilot->spec = *spec;
+    pilot->spec.model = &pilot->model;
+    if (pilot_compile(pilot, error))
+        return pilot;
+    pilot_free(pilot);
+    return NULL;
+}
+
+void pilot_free(struct pilot *pilot)
+{
+    if (!pilot)
+        return;
+    workspace_free(pilot->workspace);
+    task_free(pilot->roaming);
+    task_free(pilot->task);
+    free(pilot);
+}
+
+/* The attempts return a merit: 0 for a flight of no use, BEST_MERIT for one that ends the search. */
+static int attempt_success(struct pilot *pilot, struct random *random, struct flight *flight)
+{
+    struct steering careful = {pilot->task, pilot->workspace, random, CAREFUL_CHOICES};
+    struct steering roaming = {pilot->roaming, pilot->workspace, random, 1};
+    if (!steer_onward(&careful, flight))
+        return 0;
+    /* The daemon may be asleep when the task is met, so it needs states after that too. */
+    return steer_onward(&roaming, flight) ? BEST_MERIT : 1;
+}
+
+/* Sets out well, then loses interest in the task. */
+static int attempt_failure(struct pilot *pilot, struct random *random, struct flight *flight)
+{
+    struct steering careful = {pilot->task, pilot->workspace, random, CAREFUL_CHOICES};
+    struct steering roaming = {pilot->roaming, pilot->workspace, random, 1};
+    steer_onward(&careful, flight);
+    flight->length = random_int(random, 0, flight->length * 3 / 4);
+    steer_onward(&roaming, flight);
+    flight->breach_tick = truth_first_breach(&pilot->spec, flight->states, flight->length, &flight->breach_clause);
+    int alarm = steer_find_alarm(&careful, flight);
+    if (alarm < 0)
+        return 0;
+    if (alarm == 0 || flight->breach_tick < alarm)
+        return 1;
+    int lead = flight->breach_tick - alarm;
+    return 2 + (lead < GOOD_LEAD ? lead : GOOD_LEAD);
+}
+
+struct flight *pilot_fly(struct pilot *pilot, bool succeed, struct random *random)
+{
+    struct flight *best = NULL;
+    for (int attempt = 0, best_merit = 0; attempt < ATTEMPTS && best_merit < BEST_MERIT; attempt++) {
+        struct flight *flight = flight_new(pilot->horizon + 1);
+        int merit = flight ? (succeed ? attempt_success : attempt_failure)(pilot, random, flight) : 0;
+        if (merit > best_merit) {
+            free(best);
+            best = flight;
+            best_merit = merit;
+        } else {
+            free(flight);
+        }
+    }
+    return best;
+}

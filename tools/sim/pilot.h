@@ -1,0 +1,13 @@
+/* Steers a task's model to succeed or to fail, with no noise and no disturbance. */
+#pragma once
+
+#include "tools/sim/flight.h"
+
+struct pilot;
+
+/* Compiles the task. `spec` must outlive the pilot. Returns NULL and sets `error` if that fails. */
+struct pilot *pilot_new(const struct task_spec *spec, struct error *error);
+void pilot_free(struct pilot *pilot);
+
+/* A flight that obeys the model and its bounds, for the caller to free(). NULL if none was found. */
+struct flight *pilot_fly(struct pilot *pilot, bool succeed, struct random *random);

@@ -1,0 +1,18 @@
+/* Extends a flight by random inputs that keep a task feasible. */
+#pragma once
+
+#include "lib/monitor/monitor.h"
+#include "tools/sim/flight.h"
+
+struct steering {
+    const struct task *task;
+    struct workspace *workspace;
+    struct random *random;
+    int choices; /* take the best of this many feasible moves: more keep further from the edge */
+};
+
+/* Until the task is satisfied (true) or no way on is found. The flight needs room for the task's horizon. */
+bool steer_onward(const struct steering *steering, struct flight *flight);
+
+/* The first tick at which the flight has become infeasible; -1 if it never does. */
+int steer_find_alarm(const struct steering *steering, const struct flight *flight);
