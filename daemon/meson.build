@@ -1,0 +1,17 @@
+# All that has no sockets or clocks, so that tests can run it in simulated time.
+fleet_deps = [core, proto, dependency('jansson')]
+fleet_library = static_library('stmon-fleet',
+  files(
+    'clients/render.c', 'clients/session.c',
+    'fleet/backlog.c', 'fleet/catalog.c', 'fleet/deciding.c', 'fleet/fleet.c', 'fleet/intake.c', 'fleet/journal.c',
+    'fleet/polling.c', 'fleet/run.c', 'fleet/schedule.c', 'fleet/search.c', 'fleet/vehicle.c',
+    'links/text.c'),
+  dependencies: fleet_deps)
+fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
+
+stmond = executable('stmond',
+  files(
+    'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
+    'net/endpoint.c', 'net/listener.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
+  dependencies: [fleet, dependency('libuv')],
+  build_by_default: false)

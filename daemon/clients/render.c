@@ -1,0 +1,100 @@
+#include "daemon/clients/render.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "daemon/fleet/schedule.h"
+
+static const char *const link_names[] = {[LINK_LOST] = "lost", [LINK_LATE] = "late", [LINK_OK] = "ok"};
+
+static const char *const phase_names[] = {[RUN_IDLE] = "idle",
+                                          [RUN_STARTING] = "starting",
+                                          [RUN_RUNNING] = "running",
+                                          [RUN_FINISHED] = "finished",
+                                          [RUN_STOPPED] = "stopped"};
+
+static const char *const event_names[] = {[EVENT_STARTED] = "started",
+                                          [EVENT_VERDICT] = "verdict",
+                                          [EVENT_OFF_MODEL] = "off_model",
+                                          [EVENT_LINK] = "link",
+                                          [EVENT_STOPPED] = "stopped"};
+
+/* Takes over both. */
+static json_t *object_join(json_t *first, json_t *second)
+{
+    if (json_object_update_new(first, second) == 0)
+        return first;
+    json_decref(first);
+    return NULL;
+}
+
+json_t *render_summary(const struct run_summary *summary)
+{
+    return json_pack("{ss ss ss? ss sI sI ss}", "vehicle", summary->vehicle, "task", summary->task->name, "run",
+                     summary->run[0] ? summary->run : NULL, "verdict", verdict_name(summary->verdict), "tick",
+                     (json_int_t)summary->tick, "polls", (json_int_t)summary->polls, "link", link_names[summary->link]);
+}
+
+static json_t *render_duration(int64_t ms)
+{
+    return ms < 0 ? json_null() : json_integer(ms);
+}
+
+/* Numbered from 1, in the order of the formula. */
+static json_t *render_clauses(uint64_t clauses)
+{
+    json_t *numbers = json_array();
+    for (int i = 0; i < MAX_CLAUSES; i++) {
+        if ((clauses >> i & 1) && json_array_append_new(numbers, json_integer(i + 1)) < 0) {
+            json_decref(numbers);
+            return NULL;
+        }
+    }
+    return numbers;
+}
+
+json_t *render_report(const struct vehicle_report *report)
+{
+    json_t *details =
+        json_pack("{ss si si so so so sf}", "state", phase_names[report->phase], "horizon", report->horizon, "clauses",
+                  report->summary.task->clause_count, "open_clauses", render_clauses(report->open_clauses),
+                  "sample_age_ms", render_duration(report->sample_age_ms), "next_poll_ms",
+                  render_duration(report->next_poll_ms), "polls_saved", report->polls_saved);
+    return object_join(render_summary(&report->summary), details);
+}
+
+static json_t *render_time(int64_t time_ns)
+{
+    time_t seconds = time_ns / SECOND;
+    struct tm utc;
+    char text[32];
+    if (!gmtime_r(&seconds, &utc) || strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &utc) == 0)
+        return json_null();
+    return json_sprintf("%s.%03dZ", text, (int)(time_ns % SECOND / MILLISECOND));
+}
+
+static json_t *render_off_model(const struct event *event)
+{
+    const struct model_spec *model = event->summary.task->model;
+    int variable = event->off_model_variable;
+    return json_pack("{ss? so}", "variable",
+                     variable >= 0 && variable < model->state_count ? model->states[variable].name : NULL, "by",
+                     isfinite(event->off_model_by) ? json_real(event->off_model_by) : json_null());
+}
+
+json_t *render_event(const struct event *event)
+{
+    json_t *head = json_pack("{sI so ss}", "seq", (json_int_t)event->seq, "time", render_time(event->time_ns), "event",
+                             event_names[event->kind]);
+    json_t *object = object_join(head, render_summary(&event->summary));
+    return event->kind == EVENT_OFF_MODEL ? object_join(object, render_off_model(event)) : object;
+}
+
+json_t *render_drops(const struct drops *drops)
+{
+    json_t *object = json_object();
+    for (int drop = 0; drop < DROP_CAUSES; drop++)
+        object = object_join(object, json_pack("{sI}", drop_name((enum drop)drop), (json_int_t)drops->counts[drop]));
+    return object;
+}

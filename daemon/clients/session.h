@@ -1,0 +1,39 @@
+/* One client's conversation: commands in, lines out. Long answers come a line at a time, as there is room. No I/O. */
+#pragma once
+
+#include "daemon/drops.h"
+#include "daemon/fleet/fleet.h"
+
+/* Grows as needed. Starts zeroed; the owner frees `bytes`. */
+struct buffer {
+    char *bytes;
+    size_t length, capacity;
+    bool failed; /* memory ran out, so something is missing */
+};
+
+void buffer_append(struct buffer *buffer, const char *bytes, size_t count);
+
+enum session_phase {
+    SESSION_READY, /* for a command */
+    SESSION_LISTING,
+    SESSION_WAITING,
+    SESSION_WATCHING,
+    SESSION_OVER,
+};
+
+/* The owner fills in the first three; the rest starts zeroed. */
+struct session {
+    struct fleet *fleet;
+    struct drops *drops;
+    bool trusted; /* may change things */
+    enum session_phase phase;
+    size_t listed;
+    int64_t seq; /* of the last event looked at */
+    const struct vehicle *awaited;
+};
+
+/* Only when ready. `line` is as from a line reader: NULL stands for one that was too long. */
+void session_command(struct session *session, char *line, size_t length, struct buffer *out);
+
+/* Takes the answer under way one step further. False if it has nothing to do for now. */
+bool session_continue(struct session *session, struct buffer *out);

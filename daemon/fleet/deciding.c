@@ -1,0 +1,109 @@
+#include "daemon/fleet/deciding.h"
+
+#include <stdlib.h>
+
+#include "daemon/fleet/polling.h"
+#include "daemon/fleet/run.h"
+#include "daemon/fleet/search.h"
+
+static void search_apply(struct fleet *fleet, const struct search *search)
+{
+    struct vehicle *vehicle = search->vehicle;
+    vehicle->run.monitor = search->monitor;
+    if (search->off_model.off_model)
+        run_report_off_model(fleet, vehicle, &search->off_model);
+    run_record(fleet, vehicle, &search->decision);
+    if (vehicle_is_active(vehicle))
+        polling_resume(fleet, vehicle);
+}
+
+/* The search takes over the monitor. While a worker has it, the vehicle is not woken. */
+static void search_start(struct fleet *fleet, struct search *search)
+{
+    struct vehicle *vehicle = search->vehicle;
+    struct search *moved = search_try(search, fleet->workspace) ? NULL : malloc(sizeof *moved);
+    if (!moved) {
+        /* Either nothing is left to do, or memory is short, and a slow decision is better than none. */
+        search_run(search, fleet->workspace);
+        search_apply(fleet, search);
+        return;
+    }
+    *moved = *search;
+    moved->catalog = catalog_retain(vehicle->run.catalog);
+    vehicle->run.monitor = NULL;
+    vehicle->run.search = moved;
+    schedule_set(&fleet->schedule, &vehicle->wakeup, NEVER);
+    fleet->host.offload(fleet->host.context, moved);
+}
+
+void fleet_finish_search(struct fleet *fleet, struct search *search)
+{
+    struct vehicle *vehicle = search->vehicle;
+    if (vehicle)
+        vehicle->run.search = NULL;
+    if (vehicle && search->done == search->count) {
+        search_apply(fleet, search);
+        if (vehicle->run.backlog && vehicle->run.backlog->dirty)
+            deciding_revise(fleet, vehicle);
+    } else {
+        monitor_free(search->monitor);
+    }
+    catalog_release(search->catalog);
+    free(search);
+}
+
+static void backlog_drop(struct run *run)
+{
+    backlog_free(run->backlog);
+    run->backlog = NULL;
+}
+
+/* Opens, extends or drops the backlog, before the monitor is given `step`. */
+static void backlog_follow(struct fleet *fleet, struct run *run, const struct step *step, bool complete)
+{
+    if (run->backlog)
+        backlog_trim(run->backlog, fleet->workspace);
+    /* A backlog must hold every sample since its base, so one with no room is of no more use. */
+    if (run->backlog &&
+        (run->backlog->count == BACKLOG_SAMPLES || step->tick - run->backlog->missed_tick > BACKLOG_TICKS))
+        backlog_drop(run);
+    if (!run->backlog && !complete)
+        run->backlog = backlog_new(run->monitor, run->taken_tick);
+    if (!run->backlog)
+        return;
+    if (!complete)
+        run->backlog->missed_tick = step->tick;
+    if (step->observation.reported)
+        backlog_entry(run->backlog, step->tick)->observation = step->observation;
+}
+
+void deciding_take(struct fleet *fleet, struct vehicle *vehicle, int64_t tick, const struct observation *observation,
+                   bool complete)
+{
+    struct run *run = &vehicle->run;
+    struct search search;
+    search_init(&search, vehicle, run->monitor);
+    search.steps[search.count++] = (struct step){.tick = tick, .fresh = true, .observation = *observation};
+    backlog_follow(fleet, run, &search.steps[0], complete);
+    run->taken_tick = tick;
+    search_start(fleet, &search);
+}
+
+void deciding_revise(struct fleet *fleet, struct vehicle *vehicle)
+{
+    struct run *run = &vehicle->run;
+    struct backlog *backlog = run->backlog;
+    struct search search;
+    search_init(&search, vehicle, monitor_clone(backlog->base));
+    if (!search.monitor)
+        return;
+    for (int i = 0; i < backlog->count; i++) {
+        search.steps[search.count++] = backlog->steps[i];
+        backlog->steps[i].fresh = false;
+    }
+    if (search.count == 0 || search.steps[search.count - 1].tick < run->taken_tick)
+        search.steps[search.count++] = (struct step){.tick = run->taken_tick};
+    backlog->dirty = false;
+    monitor_free(run->monitor);
+    search_start(fleet, &search);
+}

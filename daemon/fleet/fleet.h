@@ -1,0 +1,88 @@
+/*
+ * The vehicles and their runs: when to poll, what a reply or a silence means, and what to publish. It does no I/O and
+ * reads no clock of its own, so it runs alike on real sockets and in simulated time. One thread calls it.
+ */
+#pragma once
+
+#include "daemon/fleet/journal.h"
+#include "daemon/fleet/schedule.h"
+#include "lib/monitor/monitor.h"
+
+struct fleet;
+struct vehicle;
+struct search; /* a decision that is too long for the event loop */
+
+enum notice_kind {
+    NOTICE_POLL,
+    NOTICE_SLEEP,
+    NOTICE_DONE,
+};
+
+/* A message to a vehicle, in no particular wire format. */
+struct notice {
+    enum notice_kind kind;
+    const char *vehicle, *run;
+    int64_t tick;         /* NOTICE_POLL */
+    int64_t sleep_ms;     /* NOTICE_SLEEP */
+    enum verdict verdict; /* NOTICE_DONE */
+};
+
+enum delivery {
+    DELIVERY_NONE,     /* there is no way to the vehicle at present */
+    DELIVERY_DATAGRAM, /* sent, and may be lost */
+    DELIVERY_STREAM,
+};
+
+/* None of these may call back into the fleet before it returns. */
+struct fleet_host {
+    void *context;
+    int64_t (*now_ns)(void *context);  /* monotonic, counting suspend */
+    int64_t (*wall_ns)(void *context); /* only to stamp events */
+    enum delivery (*send)(void *context, struct vehicle *vehicle, const struct notice *notice);
+    /* Arranges for search_run() on another thread, and then fleet_finish_search() on this one. */
+    void (*offload)(void *context, struct search *search);
+};
+
+/* The state that a vehicle reports for one tick of its current run, by the variables of vehicle_model(). */
+struct sample {
+    int64_t tick;
+    uint32_t reported; /* bit i: values[i] is given */
+    double values[MAX_STATES];
+};
+
+/* Holds a reference to `catalog`. Run tokens follow from `seed`. NULL if memory runs out. */
+struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_t seed);
+void fleet_free(struct fleet *fleet);
+
+size_t fleet_size(const struct fleet *fleet);
+struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index);
+struct vehicle *fleet_find(const struct fleet *fleet, const char *name); /* NULL if unknown */
+const struct journal *fleet_journal(const struct fleet *fleet);
+struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
+
+/* Starts every vehicle that is not set to start by hand. */
+bool fleet_start_all(struct fleet *fleet, struct error *error);
+/* A NULL `task` means the vehicle's own. */
+bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const char *task, struct error *error);
+bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *error);
+
+/* Does a bounded share of what is due. Call it whenever the clock has reached fleet_next_due(), which may be NEVER. */
+void fleet_advance(struct fleet *fleet);
+int64_t fleet_next_due(const struct fleet *fleet);
+
+/* False if the sample was of no use: a duplicate, too old, or for a tick that has not been asked for. */
+bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
+/* The vehicle has announced itself; `moved` if at a new address. */
+void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
+/* A way to the vehicle has opened or closed. */
+void fleet_note_reachable(struct fleet *fleet, struct vehicle *vehicle, bool reachable);
+
+void search_run(struct search *search, struct workspace *workspace);
+/* Frees the search. One that was never run, at shutdown, changes nothing. */
+void fleet_finish_search(struct fleet *fleet, struct search *search);
+
+size_t vehicle_index(const struct vehicle *vehicle);
+const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle);
+bool vehicle_is_active(const struct vehicle *vehicle);
+/* The model of the vehicle's latest run if `run` is that run's token, or else NULL. */
+const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run);

@@ -1,0 +1,23 @@
+/* When an active run polls, repeats a poll, and gives up on one. */
+#pragma once
+
+#include "daemon/fleet/state.h"
+
+/* Asks for tick 0 at `at_ns`, and from then on until it is answered. */
+void polling_begin(struct fleet *fleet, struct vehicle *vehicle, int64_t at_ns);
+void polling_wake(struct fleet *fleet, struct vehicle *vehicle, int64_t now);
+
+/* Goes on after a decision that was not final. */
+void polling_resume(struct fleet *fleet, struct vehicle *vehicle);
+
+/* Sends the open poll again at once, if there is one. */
+void polling_repeat(struct fleet *fleet, struct vehicle *vehicle);
+
+/* Ends the open poll and decides its tick. */
+void polling_conclude(struct fleet *fleet, struct vehicle *vehicle, struct observation observation);
+
+/* Sets the vehicle's wakeup from the state of its poll. */
+void polling_arm(struct fleet *fleet, struct vehicle *vehicle);
+
+/* Whether a reply with these variables is all that the vehicle is expected to send. */
+bool polling_is_complete(const struct run *run, uint32_t reported);

@@ -1,0 +1,72 @@
+/* What the fleet tells the outside about its vehicles. */
+#pragma once
+
+#include <stdint.h>
+
+#include "lib/monitor/verdict.h"
+#include "lib/spec/spec.h"
+
+enum {
+    RUN_TOKEN_SIZE = 17 /* 64 bits in hexadecimal, and a NUL */
+};
+
+enum link_state {
+    LINK_LOST, /* never heard, disconnected, or several polls in a row went unanswered */
+    LINK_LATE, /* a poll had to be repeated, or its reply missed the tick */
+    LINK_OK,
+};
+
+enum run_phase {
+    RUN_IDLE,     /* none has been started */
+    RUN_STARTING, /* tick 0 has not been answered */
+    RUN_RUNNING,
+    RUN_FINISHED,
+    RUN_STOPPED,
+};
+
+static inline bool run_phase_is_active(enum run_phase phase)
+{
+    return phase == RUN_STARTING || phase == RUN_RUNNING;
+}
+
+static inline bool run_phase_is_over(enum run_phase phase)
+{
+    return phase == RUN_FINISHED || phase == RUN_STOPPED;
+}
+
+struct run_summary {
+    const char *vehicle;
+    const struct task_spec *task;
+    int64_t tick;  /* that the verdict speaks of */
+    int64_t polls; /* ticks polled, answered or not */
+    enum verdict verdict;
+    enum link_state link;
+    char run[RUN_TOKEN_SIZE]; /* empty while idle */
+};
+
+struct vehicle_report {
+    struct run_summary summary;
+    enum run_phase phase;
+    int horizon;
+    uint64_t open_clauses;
+    int64_t sample_age_ms; /* -1 if there has been no sample */
+    int64_t next_poll_ms;  /* -1 if none is planned */
+    double polls_saved;    /* share of the ticks so far that were not polled */
+};
+
+enum event_kind {
+    EVENT_STARTED,
+    EVENT_VERDICT,
+    EVENT_OFF_MODEL,
+    EVENT_LINK,
+    EVENT_STOPPED,
+};
+
+struct event {
+    int64_t seq;     /* from 1, with no gaps */
+    int64_t time_ns; /* since the Unix epoch */
+    struct run_summary summary;
+    enum event_kind kind;
+    int off_model_variable;
+    double off_model_by;
+};

@@ -1,0 +1,149 @@
+#include "daemon/fleet/run.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "daemon/fleet/backlog.h"
+#include "daemon/fleet/search.h"
+
+/* DONE has no acknowledgement, so where it may have been lost it is repeated a few times. */
+enum {
+    DONE_SENDS = 3
+};
+static const int64_t DONE_INTERVAL_NS = SECOND;
+
+/* SplitMix64: a bijection of a counter, so no token of one daemon repeats. */
+static uint64_t token_next(uint64_t *state)
+{
+    *state += UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t bits = *state;
+    bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return bits ^ (bits >> 31);
+}
+
+static struct event event_describe(const struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind)
+{
+    return (struct event){
+        .kind = kind,
+        .time_ns = fleet->host.wall_ns(fleet->host.context),
+        .summary = vehicle_summarise(fleet, vehicle),
+    };
+}
+
+static void run_publish(struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind)
+{
+    struct event event = event_describe(fleet, vehicle, kind);
+    journal_append(&fleet->journal, &event, vehicle->run.catalog);
+}
+
+/* Frees all that only an active run needs. */
+static void run_release_monitor(struct run *run)
+{
+    if (run->search)
+        run->search->vehicle = NULL;
+    if (run->monitor)
+        monitor_free(run->monitor);
+    backlog_free(run->backlog);
+    free(run->poll.gathered);
+    run->search = NULL;
+    run->monitor = NULL;
+    run->backlog = NULL;
+    run->poll.gathered = NULL;
+}
+
+void run_destroy(struct run *run)
+{
+    run_release_monitor(run);
+    catalog_release(run->catalog);
+}
+
+bool run_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *task)
+{
+    struct monitor *monitor = monitor_new(task);
+    if (!monitor)
+        return false;
+    int clauses = task_get_spec(task)->clause_count;
+    struct run *run = &vehicle->run;
+    run_destroy(run);
+    *run = (struct run){
+        .catalog = catalog_retain(fleet->catalog),
+        .task = task,
+        .monitor = monitor,
+        .sampled_ns = NEVER,
+        .taken_tick = NO_TICK,
+        .open_clauses = clauses == MAX_CLAUSES ? UINT64_MAX : (UINT64_C(1) << clauses) - 1,
+        .phase = RUN_STARTING,
+        .verdict = VERDICT_PENDING,
+    };
+    snprintf(run->token, sizeof run->token, "%016" PRIx64, token_next(&fleet->token_state));
+    run_publish(fleet, vehicle, EVENT_STARTED);
+    return true;
+}
+
+enum delivery run_notify(struct fleet *fleet, struct vehicle *vehicle, struct notice notice)
+{
+    notice.vehicle = vehicle->spec->name;
+    notice.run = vehicle->run.token;
+    return fleet->host.send(fleet->host.context, vehicle, &notice);
+}
+
+void run_send_done(struct fleet *fleet, struct vehicle *vehicle)
+{
+    struct run *run = &vehicle->run;
+    struct notice done = {.kind = NOTICE_DONE, .verdict = run->verdict};
+    run->done_delivered = run_notify(fleet, vehicle, done) == DELIVERY_STREAM;
+    run->sent_ns = fleet_now(fleet);
+    if (run->done_repeats > 0)
+        run->done_repeats--;
+    bool repeat = run->done_repeats > 0 && !run->done_delivered;
+    schedule_set(&fleet->schedule, &vehicle->wakeup, repeat ? run->sent_ns + DONE_INTERVAL_NS : NEVER);
+}
+
+static void run_end(struct fleet *fleet, struct vehicle *vehicle, enum run_phase phase)
+{
+    run_release_monitor(&vehicle->run);
+    vehicle->run.phase = phase;
+    vehicle->run.done_repeats = DONE_SENDS;
+    run_send_done(fleet, vehicle);
+}
+
+void run_stop(struct fleet *fleet, struct vehicle *vehicle)
+{
+    vehicle->run.verdict = VERDICT_INCONCLUSIVE;
+    run_publish(fleet, vehicle, EVENT_STOPPED);
+    run_end(fleet, vehicle, RUN_STOPPED);
+}
+
+void run_record(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision)
+{
+    struct run *run = &vehicle->run;
+    bool changed = decision->verdict != run->verdict;
+    run->verdict = decision->verdict;
+    run->verdict_tick = decision->tick;
+    run->next_tick = decision->next_tick;
+    run->open_clauses = decision->open_clauses;
+    if (changed)
+        run_publish(fleet, vehicle, EVENT_VERDICT);
+    if (verdict_is_final(run->verdict))
+        run_end(fleet, vehicle, RUN_FINISHED);
+}
+
+void run_report_off_model(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision)
+{
+    struct event event = event_describe(fleet, vehicle, EVENT_OFF_MODEL);
+    event.summary.tick = decision->tick;
+    event.off_model_variable = decision->off_model_variable;
+    event.off_model_by = decision->off_model_by;
+    journal_append(&fleet->journal, &event, vehicle->run.catalog);
+}
+
+void run_set_link(struct fleet *fleet, struct vehicle *vehicle, enum link_state link)
+{
+    /* A late reply is routine; only losing and regaining a running vehicle is news. */
+    bool news = vehicle->run.phase == RUN_RUNNING && (link == LINK_LOST) != (vehicle->link == LINK_LOST);
+    vehicle->link = link;
+    if (news)
+        run_publish(fleet, vehicle, EVENT_LINK);
+}

@@ -1,0 +1,20 @@
+/* The life of a run: its start, its verdicts and its end, with the events and notices that go with them. */
+#pragma once
+
+#include "daemon/fleet/state.h"
+
+/* Replaces the vehicle's last run. False, with nothing changed, if memory runs out. */
+bool run_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *task);
+void run_stop(struct fleet *fleet, struct vehicle *vehicle);
+void run_destroy(struct run *run);
+
+/* Takes over a decision, publishes a change of verdict, and ends the run if that is final. */
+void run_record(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision);
+void run_report_off_model(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision);
+void run_set_link(struct fleet *fleet, struct vehicle *vehicle, enum link_state link);
+
+/* Fills in the vehicle and the run, and sends. */
+enum delivery run_notify(struct fleet *fleet, struct vehicle *vehicle, struct notice notice);
+void run_send_done(struct fleet *fleet, struct vehicle *vehicle);
+
+struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle);

@@ -1,0 +1,74 @@
+/* What can be read from a vehicle without changing it. */
+#include <string.h>
+#include <sys/param.h>
+
+#include "daemon/fleet/run.h"
+
+size_t vehicle_index(const struct vehicle *vehicle)
+{
+    return vehicle->index;
+}
+
+const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle)
+{
+    return vehicle->spec;
+}
+
+bool vehicle_is_active(const struct vehicle *vehicle)
+{
+    return run_phase_is_active(vehicle->run.phase);
+}
+
+const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run)
+{
+    return vehicle->run.task && strcmp(run, vehicle->run.token) == 0 ? run_model(&vehicle->run) : NULL;
+}
+
+static const struct task *vehicle_task(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    return vehicle->run.task ? vehicle->run.task : fleet->catalog->tasks[vehicle->spec->task];
+}
+
+struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    const struct run *run = &vehicle->run;
+    struct run_summary summary = {
+        .vehicle = vehicle->spec->name,
+        .task = task_get_spec(vehicle_task(fleet, vehicle)),
+        .tick = run->verdict_tick,
+        .polls = run->polls,
+        .verdict = run->verdict,
+        .link = vehicle->link,
+    };
+    memcpy(summary.run, run->token, sizeof summary.run);
+    return summary;
+}
+
+static int64_t run_next_poll_ms(const struct run *run, int64_t now)
+{
+    if (!run_phase_is_active(run->phase))
+        return -1;
+    if (run->phase == RUN_STARTING)
+        return MAX(run->poll.retry_ns - now, 0) / MILLISECOND;
+    return MAX(run_tick_time(run, run->next_tick) - now, 0) / MILLISECOND;
+}
+
+struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    const struct run *run = &vehicle->run;
+    int64_t now = fleet_now(fleet);
+    struct vehicle_report report = {
+        .summary = vehicle_summarise(fleet, vehicle),
+        .phase = run->phase,
+        .horizon = task_summarise(vehicle_task(fleet, vehicle)).horizon,
+        .open_clauses = run->open_clauses,
+        .sample_age_ms = -1,
+        .next_poll_ms = run_next_poll_ms(run, now),
+    };
+    if (run->phase == RUN_IDLE || run->sampled_ns == NEVER)
+        return report;
+    report.sample_age_ms = (now - run->sampled_ns) / MILLISECOND;
+    int64_t ticks = MAX(MAX(run->taken_tick, run->poll.tick), 0) + 1;
+    report.polls_saved = 1 - (double)run->polls / (double)ticks;
+    return report;
+}

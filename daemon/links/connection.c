@@ -1,0 +1,81 @@
+#include "daemon/links/connection.h"
+
+#include <netinet/tcp.h>
+#include <stdlib.h>
+
+#include "daemon/links/dialer.h"
+
+enum {
+    MAX_BACKLOG = 65536,       /* bytes, beyond the kernel's buffer; by then the polls in it are stale */
+    UNACKNOWLEDGED_MS = 10000, /* after which the peer is taken for dead; the kernel would wait a quarter of an hour */
+};
+
+static void connection_on_bytes(struct stream *stream, char *bytes, size_t count)
+{
+    struct connection *connection = (struct connection *)stream;
+    struct sender sender = {.links = connection->links, .connection = connection};
+    struct inbox inbox = sender_inbox(&sender);
+    connection->heard = true;
+    connection->links->dialect->read_stream(&inbox, &connection->framing, bytes, count);
+}
+
+static void connection_on_closed(struct stream *stream)
+{
+    struct connection *connection = (struct connection *)stream;
+    struct links *links = connection->links;
+    while (!LIST_EMPTY(&connection->routes)) {
+        struct route *route = LIST_FIRST(&connection->routes);
+        connection_detach(route);
+        if (!links->closing)
+            fleet_note_reachable(links->fleet, route->vehicle, false);
+    }
+    if (connection->dialer)
+        dialer_note_closed(connection->dialer, connection->heard);
+    links->dialect->end_stream(&connection->framing);
+    LIST_REMOVE(connection, siblings);
+    links->connection_count--;
+    free(connection);
+}
+
+struct connection *connection_new(struct links *links, struct dialer *dialer)
+{
+    /* A vehicle that has stopped sending can answer no poll, so its end is the connection's. */
+    static const struct stream_handlers handlers = {
+        .on_bytes = connection_on_bytes, .on_end = stream_close, .on_closed = connection_on_closed};
+    struct connection *connection = calloc(1, sizeof *connection);
+    if (!connection)
+        return NULL;
+    connection->links = links;
+    connection->dialer = dialer;
+    stream_init(&connection->stream, links->loop, UV_TCP, &handlers);
+    LIST_INSERT_HEAD(&links->connections, connection, siblings);
+    links->connection_count++;
+    return connection;
+}
+
+void connection_attach(struct connection *connection, struct route *route)
+{
+    int fd;
+    if (LIST_EMPTY(&connection->routes) && uv_fileno(&connection->stream.handle.base, &fd) == 0)
+        setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, &(int){UNACKNOWLEDGED_MS}, sizeof(int));
+    route->connection = connection;
+    LIST_INSERT_HEAD(&connection->routes, route, siblings);
+}
+
+void connection_detach(struct route *route)
+{
+    if (!route->connection)
+        return;
+    LIST_REMOVE(route, siblings);
+    route->connection = NULL;
+}
+
+bool connection_send(struct connection *connection, const char *bytes, size_t count)
+{
+    if (stream_backlog(&connection->stream) > MAX_BACKLOG)
+        stream_close(&connection->stream);
+    if (stream_write(&connection->stream, bytes, count))
+        return true;
+    connection->links->drops->counts[DROP_UNSENT]++;
+    return false;
+}

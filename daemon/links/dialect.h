@@ -1,0 +1,32 @@
+/* A wire protocol that vehicles speak. It stands between bytes and the fleet, and knows no sockets. */
+#pragma once
+
+#include "daemon/drops.h"
+#include "daemon/fleet/fleet.h"
+#include "proto/lines.h"
+
+/* Where the bytes of one sender go. */
+struct inbox {
+    struct fleet *fleet;
+    struct drops *drops;
+    void *sender;
+    /* The sender says that it is this vehicle. */
+    void (*on_hello)(void *sender, struct vehicle *vehicle);
+};
+
+/* The unfinished message of a stream, in any dialect. Starts zeroed. */
+union framing {
+    struct line_reader lines;
+};
+
+struct dialect {
+    /* Returns the length; 0 if there is nothing to send. */
+    size_t (*encode)(const struct notice *notice, char *buffer, size_t size);
+    /* These two may change the bytes; the first also bytes[count]. */
+    void (*read_datagram)(struct inbox *inbox, char *bytes, size_t count);
+    void (*read_stream)(struct inbox *inbox, union framing *framing, char *bytes, size_t count);
+    void (*end_stream)(union framing *framing);
+};
+
+/* HELLO, POLL, STATE, SLEEP and DONE. */
+extern const struct dialect text_dialect;

@@ -1,0 +1,183 @@
+#include "daemon/links/dialer.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "daemon/links/connection.h"
+
+enum {
+    FIRST_DELAY_MS = 50,
+    MAX_DELAY_MS = 5000,
+    CONNECT_TIMEOUT_MS = 5000,
+};
+
+enum dialer_phase {
+    DIALER_IDLE,
+    DIALER_WAITING,
+    DIALER_RESOLVING,
+    DIALER_CONNECTING,
+    DIALER_CONNECTED,
+};
+
+struct dialer {
+    struct links *links;
+    struct route *route;
+    struct connection *connection;
+    uv_timer_t timer;
+    union {
+        uv_getaddrinfo_t resolve;
+        uv_connect_t connect;
+    } request;
+    enum dialer_phase phase;
+    unsigned failures; /* since the way last worked */
+    uint64_t delay_ms;
+};
+
+struct dialer *dialer_new(struct links *links, struct route *route)
+{
+    struct dialer *dialer = malloc(sizeof *dialer);
+    if (!dialer)
+        return NULL;
+    *dialer = (struct dialer){.links = links, .route = route, .delay_ms = FIRST_DELAY_MS};
+    uv_timer_init(links->loop, &dialer->timer);
+    dialer->timer.data = dialer;
+    return dialer;
+}
+
+void dialer_close(struct dialer *dialer)
+{
+    if (dialer->phase == DIALER_RESOLVING)
+        uv_cancel((uv_req_t *)&dialer->request.resolve);
+    uv_close((uv_handle_t *)&dialer->timer, NULL);
+}
+
+static const struct vehicle_spec *dialer_spec(const struct dialer *dialer)
+{
+    return vehicle_get_spec(dialer->route->vehicle);
+}
+
+static void dialer_on_due(uv_timer_t *timer);
+
+static void dialer_wait(struct dialer *dialer, uint64_t delay_ms)
+{
+    dialer->phase = DIALER_WAITING;
+    uv_timer_start(&dialer->timer, dialer_on_due, delay_ms, 0);
+}
+
+static void dialer_back_off(struct dialer *dialer)
+{
+    uv_timer_stop(&dialer->timer);
+    dialer->phase = DIALER_IDLE;
+    if (dialer->links->closing || !vehicle_is_active(dialer->route->vehicle))
+        return;
+    dialer_wait(dialer, dialer->delay_ms);
+    dialer->delay_ms = MIN(dialer->delay_ms + dialer->delay_ms / 2, MAX_DELAY_MS);
+}
+
+static void dialer_fail(struct dialer *dialer, int status)
+{
+    if (dialer->failures++ == 0 && !dialer->links->closing) {
+        const struct vehicle_spec *spec = dialer_spec(dialer);
+        log_line(dialer->links->log, "%s: cannot reach %s port %u: %s", spec->name, spec->address.host,
+                 spec->address.port, uv_strerror(status));
+    }
+    if (dialer->connection)
+        stream_close(&dialer->connection->stream);
+    else
+        dialer_back_off(dialer);
+}
+
+void dialer_note_closed(struct dialer *dialer, bool worked)
+{
+    dialer->connection = NULL;
+    if (worked) {
+        dialer->failures = 0;
+        dialer->delay_ms = FIRST_DELAY_MS;
+    }
+    dialer_back_off(dialer);
+}
+
+static void dialer_succeed(struct dialer *dialer)
+{
+    uv_timer_stop(&dialer->timer);
+    dialer->phase = DIALER_CONNECTED;
+    fleet_note_reachable(dialer->links->fleet, dialer->route->vehicle, true);
+}
+
+static void dialer_on_connected(uv_connect_t *request, int status)
+{
+    struct dialer *dialer = request->data;
+    if (status < 0) {
+        dialer_fail(dialer, status == UV_ECANCELED ? UV_ETIMEDOUT : status);
+        return;
+    }
+    connection_attach(dialer->connection, dialer->route);
+    stream_begin(&dialer->connection->stream);
+    dialer_succeed(dialer);
+}
+
+static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
+{
+    dialer->connection = connection_new(dialer->links, dialer);
+    if (!dialer->connection)
+        return UV_ENOMEM;
+    dialer->phase = DIALER_CONNECTING;
+    dialer->request.connect.data = dialer;
+    uv_timer_start(&dialer->timer, dialer_on_due, CONNECT_TIMEOUT_MS, 0);
+    return uv_tcp_connect(&dialer->request.connect, &dialer->connection->stream.handle.tcp, &remote->any,
+                          dialer_on_connected);
+}
+
+/* Each failure moves on to the host's next address. */
+static int dialer_use(struct dialer *dialer, const struct addrinfo *found)
+{
+    const struct address *address = &dialer_spec(dialer)->address;
+    union endpoint endpoints[MAX_ENDPOINTS];
+    size_t count = endpoints_collect(endpoints, found, address->port);
+    if (count == 0)
+        return UV_EAI_NODATA;
+    if (address->kind == ADDRESS_TCP)
+        return dialer_connect(dialer, &endpoints[dialer->failures % count]);
+    int status = route_aim_udp(dialer->links, dialer->route, &endpoints[0]);
+    if (status == 0)
+        dialer_succeed(dialer);
+    return status;
+}
+
+static void dialer_on_resolved(uv_getaddrinfo_t *request, int status, struct addrinfo *found)
+{
+    struct dialer *dialer = request->data;
+    if (status == 0)
+        status = dialer->links->closing ? UV_ECANCELED : dialer_use(dialer, found);
+    uv_freeaddrinfo(found);
+    if (status < 0)
+        dialer_fail(dialer, status);
+}
+
+static int dialer_attempt(struct dialer *dialer)
+{
+    const struct address *address = &dialer_spec(dialer)->address;
+    union endpoint remote;
+    if (endpoint_parse(&remote, address))
+        return dialer_connect(dialer, &remote);
+    dialer->phase = DIALER_RESOLVING;
+    dialer->request.resolve.data = dialer;
+    return uv_getaddrinfo(dialer->links->loop, &dialer->request.resolve, dialer_on_resolved, address->host, NULL,
+                          &(struct addrinfo){.ai_socktype = SOCK_STREAM});
+}
+
+static void dialer_on_due(uv_timer_t *timer)
+{
+    struct dialer *dialer = timer->data;
+    int status = dialer->phase == DIALER_CONNECTING ? UV_ETIMEDOUT : dialer_attempt(dialer);
+    if (status < 0)
+        dialer_fail(dialer, status);
+}
+
+void dialer_rouse(struct dialer *dialer)
+{
+    if (dialer->phase != DIALER_IDLE)
+        return;
+    dialer->delay_ms = FIRST_DELAY_MS;
+    dialer_wait(dialer, 0);
+}

@@ -1,0 +1,16 @@
+/* Opens the way to a vehicle that has an address: looks up its host, connects, and tries again with back-off. */
+#pragma once
+
+#include "daemon/links/routes.h"
+
+struct dialer;
+
+/* Idle until roused. NULL if memory runs out. To be freed with free(), once closed and the loop has run out. */
+struct dialer *dialer_new(struct links *links, struct route *route);
+void dialer_close(struct dialer *dialer);
+
+/* There is something to send. Does nothing if an attempt is under way or planned. */
+void dialer_rouse(struct dialer *dialer);
+
+/* Its connection has closed; `worked` if anything came over it. */
+void dialer_note_closed(struct dialer *dialer, bool worked);

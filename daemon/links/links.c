@@ -1,0 +1,184 @@
+#include <stdlib.h>
+
+#include "daemon/links/connection.h"
+#include "daemon/links/dialer.h"
+
+enum {
+    SPARE_CONNECTIONS = 1024 /* beyond one for each vehicle */
+};
+
+/* True if the route has changed. */
+static bool route_follow(struct route *route, const struct sender *sender)
+{
+    if (sender->connection ? route->connection == sender->connection
+                           : route->socket == sender->socket && endpoint_equals(&route->remote, sender->remote))
+        return false;
+    connection_detach(route);
+    route->socket = sender->socket;
+    if (sender->connection)
+        connection_attach(sender->connection, route);
+    else
+        route->remote = *sender->remote;
+    return true;
+}
+
+static void sender_on_hello(void *context, struct vehicle *vehicle)
+{
+    const struct sender *sender = context;
+    struct route *route = &sender->links->routes[vehicle_index(vehicle)];
+    /* An address in the config is the operator's word, and no HELLO overrides it. */
+    bool moved = vehicle_get_spec(vehicle)->address.kind == ADDRESS_NONE && route_follow(route, sender);
+    fleet_note_hello(sender->links->fleet, vehicle, moved);
+}
+
+struct inbox sender_inbox(struct sender *sender)
+{
+    return (struct inbox){
+        .fleet = sender->links->fleet, .drops = sender->links->drops, .sender = sender, .on_hello = sender_on_hello};
+}
+
+static void links_on_datagram(void *context, struct udp_socket *socket, const union endpoint *from, char *bytes,
+                              size_t count)
+{
+    struct sender sender = {.links = context, .socket = socket, .remote = from};
+    struct inbox inbox = sender_inbox(&sender);
+    sender.links->dialect->read_datagram(&inbox, bytes, count);
+}
+
+static int links_bind_udp(void *context, const union endpoint *local)
+{
+    struct links *links = context;
+    if (links->socket_count == MAX_UDP_SOCKETS)
+        return UV_EMFILE;
+    struct udp_receiver receiver = {.context = links, .on_datagram = links_on_datagram, .drops = links->drops};
+    int status = udp_open(&links->sockets[links->socket_count], links->loop, local, receiver);
+    if (status == 0)
+        links->socket_count++;
+    return status;
+}
+
+int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote)
+{
+    size_t i = 0;
+    while (i < links->socket_count && !udp_can_reach(links->sockets[i], remote))
+        i++;
+    if (i == links->socket_count) {
+        union endpoint source = endpoint_source_for(remote);
+        int status = links_bind_udp(links, &source);
+        if (status < 0)
+            return status;
+    }
+    route->socket = links->sockets[i];
+    route->remote = *remote;
+    return 0;
+}
+
+static struct stream *links_admit(void *context, uv_handle_type type)
+{
+    (void)type;
+    struct links *links = context;
+    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS)
+        return NULL;
+    struct connection *connection = connection_new(links, NULL);
+    return connection ? &connection->stream : NULL;
+}
+
+struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
+{
+    struct links *links = malloc(sizeof *links);
+    struct route *routes = calloc(fleet_size(fleet) + 1, sizeof *routes);
+    if (!links || !routes) {
+        free(links);
+        free(routes);
+        return NULL;
+    }
+    for (size_t i = 0; i < fleet_size(fleet); i++)
+        routes[i].vehicle = fleet_vehicle(fleet, i);
+    *links = (struct links){
+        .loop = loop,
+        .fleet = fleet,
+        .log = log,
+        .drops = log->drops,
+        .dialect = &text_dialect,
+        .routes = routes,
+        .listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit},
+    };
+    return links;
+}
+
+static bool route_open(struct links *links, struct route *route, struct error *error)
+{
+    const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
+    if (spec->address.kind == ADDRESS_NONE)
+        return true;
+    union endpoint remote;
+    int status;
+    if (spec->address.kind == ADDRESS_UDP && endpoint_parse(&remote, &spec->address)) {
+        status = route_aim_udp(links, route, &remote);
+    } else {
+        route->dialer = dialer_new(links, route);
+        status = route->dialer ? 0 : UV_ENOMEM;
+    }
+    return status == 0 || error_at(error, spec->place, "cannot call %s: %s", spec->name, uv_strerror(status));
+}
+
+bool links_open(struct links *links, const struct daemon_spec *spec, struct error *error)
+{
+    for (size_t i = 0; i < spec->telemetry_count; i++) {
+        const struct address *address = &spec->telemetry[i];
+        if (!(address->kind == ADDRESS_UDP ? endpoints_listen(address, links_bind_udp, links, error)
+                                           : listener_add_tcp(&links->listener, address, error)))
+            return false;
+    }
+    for (size_t i = 0; i < fleet_size(links->fleet); i++)
+        if (!route_open(links, &links->routes[i], error))
+            return false;
+    return true;
+}
+
+enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice)
+{
+    struct route *route = &links->routes[vehicle_index(vehicle)];
+    char bytes[UDP_MAX_SEND];
+    size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
+    if (count == 0)
+        return DELIVERY_NONE;
+    if (route->connection)
+        return connection_send(route->connection, bytes, count) ? DELIVERY_STREAM : DELIVERY_NONE;
+    if (route->socket) {
+        udp_send(route->socket, &route->remote, bytes, count);
+        return DELIVERY_DATAGRAM;
+    }
+    if (route->dialer)
+        dialer_rouse(route->dialer);
+    return DELIVERY_NONE;
+}
+
+void links_flush(struct links *links)
+{
+    for (size_t i = 0; i < links->socket_count; i++)
+        udp_flush(links->sockets[i]);
+}
+
+void links_close(struct links *links)
+{
+    links->closing = true;
+    listener_close(&links->listener);
+    for (size_t i = 0; i < fleet_size(links->fleet); i++)
+        if (links->routes[i].dialer)
+            dialer_close(links->routes[i].dialer);
+    for (struct connection *next = LIST_FIRST(&links->connections); next; next = LIST_NEXT(next, siblings))
+        stream_close(&next->stream);
+    while (links->socket_count > 0)
+        udp_close(links->sockets[--links->socket_count]);
+}
+
+void links_free(struct links *links)
+{
+    if (!links)
+        return;
+    for (size_t i = 0; i < fleet_size(links->fleet); i++)
+        free(links->routes[i].dialer);
+    free(links->routes);
+    free(links);
+}

@@ -1,0 +1,95 @@
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+#include "daemon/service.h"
+
+enum {
+    EXIT_BAD_INPUT = 2
+};
+
+static const char usage[] = "Usage: stmond -c CONFIG\n"
+                            "\n"
+                            "Monitors the config's vehicles against their tasks, polling each only when it must.\n"
+                            "Runs in the foreground and logs to standard error; SIGTERM or SIGINT stops it.\n"
+                            "\n"
+                            "  -c, --config CONFIG  the YAML config\n"
+                            "  -h, --help           show this help\n"
+                            "      --version        show the version\n"
+                            "\n"
+                            "Example:\n"
+                            "  stmonctl check fleet.yaml && stmond -c fleet.yaml\n";
+
+static volatile sig_atomic_t stop_asked;
+
+static void ask_to_stop(int number)
+{
+    (void)number;
+    stop_asked = 1;
+}
+
+static bool compilation_goes_on(void *context, double share)
+{
+    (void)context;
+    (void)share;
+    return !stop_asked;
+}
+
+static void process_prepare(void)
+{
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGHUP, SIG_IGN);
+    signal(SIGTERM, ask_to_stop);
+    signal(SIGINT, ask_to_stop);
+
+    /* Each TCP vehicle takes a descriptor. */
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+static int daemon_run(const char *path)
+{
+    process_prepare();
+    struct error error;
+    struct config *config = config_load(path, &error);
+    struct compile_options options = {.progress = compilation_goes_on};
+    struct catalog *catalog = config ? catalog_compile(config, &options, &error) : NULL;
+    if (!catalog && stop_asked)
+        return EXIT_SUCCESS;
+    if (!catalog) {
+        fprintf(stderr, "%s\n", error.message);
+        return EXIT_BAD_INPUT;
+    }
+    bool served = service_run(catalog, &stop_asked, &error);
+    catalog_release(catalog);
+    if (!served)
+        fprintf(stderr, "stmond: %s\n", error.message);
+    return served ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"config", required_argument, NULL, 'c'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
+    };
+    const char *path = NULL;
+    int option;
+    while ((option = getopt_long(argc, argv, "c:h", options, NULL)) == 'c')
+        path = optarg;
+    if (option == 'h' || option == 'V') {
+        fputs(option == 'h' ? usage : "stmond " STMON_VERSION "\n", stdout);
+        return EXIT_SUCCESS;
+    }
+    if (option != -1 || !path || optind < argc) {
+        fputs(usage, stderr);
+        return EXIT_BAD_INPUT;
+    }
+    return daemon_run(path);
+}

@@ -1,0 +1,44 @@
+/* A TCP or Unix connection, embedded in its owner. Nothing here calls the owner back before it returns. */
+#pragma once
+
+#include <uv.h>
+
+#include "daemon/net/endpoint.h"
+
+struct stream;
+
+struct stream_handlers {
+    void (*on_bytes)(struct stream *stream, char *bytes, size_t count);
+    void (*on_end)(struct stream *stream);     /* the peer will send no more, but may still be reading */
+    void (*on_drained)(struct stream *stream); /* may be NULL */
+    void (*on_closed)(struct stream *stream);  /* the last call: the owner may free it */
+};
+
+union stream_handle {
+    uv_handle_t base;
+    uv_stream_t stream;
+    uv_tcp_t tcp;
+    uv_pipe_t pipe;
+};
+
+struct stream {
+    union stream_handle handle; /* first, so that a handle is its stream */
+    const struct stream_handlers *handlers;
+};
+
+/* `type` is UV_TCP or UV_NAMED_PIPE. */
+void stream_handle_init(union stream_handle *handle, uv_loop_t *loop, uv_handle_type type);
+void stream_init(struct stream *stream, uv_loop_t *loop, uv_handle_type type, const struct stream_handlers *handlers);
+
+/* Starts reading a stream that has just been connected. Here and below, a failure closes the stream. */
+void stream_begin(struct stream *stream);
+void stream_set_reading(struct stream *stream, bool reading);
+
+/* Queues a copy of what cannot be written at once. The caller bounds the queue with stream_backlog(). */
+bool stream_write(struct stream *stream, const char *bytes, size_t count);
+size_t stream_backlog(const struct stream *stream);
+
+/* Whether the peer has gone altogether, and not just stopped sending. */
+bool stream_is_abandoned(const struct stream *stream);
+bool stream_is_closing(const struct stream *stream);
+void stream_close(struct stream *stream);

@@ -1,0 +1,143 @@
+#include "daemon/net/udp.h"
+
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    BATCH = 64,
+    BATCHES_PER_TURN = 16, /* so that a flood does not starve the timers */
+    MAX_RECEIVE = 65536,   /* more than any datagram; pages that none reaches are never touched */
+    KERNEL_BUFFER = 8 << 20,
+};
+
+struct batch {
+    struct mmsghdr headers[BATCH];
+    struct iovec parts[BATCH];
+    union endpoint peers[BATCH];
+};
+
+struct udp_socket {
+    uv_poll_t watcher;
+    int fd;
+    union endpoint local;
+    struct udp_receiver receiver;
+    struct batch in, out;
+    unsigned queued;
+    char out_bytes[BATCH][UDP_MAX_SEND];
+    char in_bytes[BATCH][MAX_RECEIVE + 1];
+};
+
+static void batch_set(struct batch *batch, unsigned i, void *bytes, size_t count, socklen_t peer_size)
+{
+    batch->parts[i] = (struct iovec){.iov_base = bytes, .iov_len = count};
+    batch->headers[i].msg_hdr = (struct msghdr){
+        .msg_name = &batch->peers[i], .msg_namelen = peer_size, .msg_iov = &batch->parts[i], .msg_iovlen = 1};
+}
+
+static void udp_expect(struct udp_socket *socket, unsigned i)
+{
+    batch_set(&socket->in, i, socket->in_bytes[i], MAX_RECEIVE, sizeof(union endpoint));
+}
+
+static void udp_on_readable(uv_poll_t *watcher, int status, int events)
+{
+    (void)events;
+    struct udp_socket *socket = watcher->data;
+    if (status < 0) /* libuv stops watching after an error; reading clears it */
+        uv_poll_start(watcher, UV_READABLE, udp_on_readable);
+    int count = BATCH;
+    for (int turn = 0; turn < BATCHES_PER_TURN && count == BATCH; turn++) {
+        count = recvmmsg(socket->fd, socket->in.headers, BATCH, 0, NULL);
+        for (int i = 0; i < count; i++) {
+            socket->receiver.on_datagram(socket->receiver.context, socket, &socket->in.peers[i], socket->in_bytes[i],
+                                         socket->in.headers[i].msg_len);
+            udp_expect(socket, (unsigned)i);
+        }
+    }
+}
+
+/* Returns the descriptor, or a libuv error. */
+static int udp_bind(const union endpoint *local)
+{
+    int fd = socket(local->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (fd < 0)
+        return uv_translate_sys_error(errno);
+    /* The kernel cuts these to net.core.rmem_max and wmem_max. */
+    setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){KERNEL_BUFFER}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){KERNEL_BUFFER}, sizeof(int));
+    if (local->any.sa_family == AF_INET6)
+        setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
+    if (bind(fd, &local->any, endpoint_size(local)) == 0)
+        return fd;
+    int status = uv_translate_sys_error(errno);
+    close(fd);
+    return status;
+}
+
+int udp_open(struct udp_socket **opened, uv_loop_t *loop, const union endpoint *local, struct udp_receiver receiver)
+{
+    int fd = udp_bind(local);
+    if (fd < 0)
+        return fd;
+    struct udp_socket *socket = calloc(1, sizeof *socket);
+    int status = socket ? uv_poll_init(loop, &socket->watcher, fd) : UV_ENOMEM;
+    if (status < 0) {
+        free(socket);
+        close(fd);
+        return status;
+    }
+    socket->watcher.data = socket;
+    socket->fd = fd;
+    socket->local = *local;
+    socket->receiver = receiver;
+    for (unsigned i = 0; i < BATCH; i++)
+        udp_expect(socket, i);
+    uv_poll_start(&socket->watcher, UV_READABLE, udp_on_readable);
+    *opened = socket;
+    return 0;
+}
+
+static void udp_on_closed(uv_handle_t *handle)
+{
+    struct udp_socket *socket = handle->data;
+    close(socket->fd);
+    free(socket);
+}
+
+void udp_close(struct udp_socket *socket)
+{
+    udp_flush(socket);
+    uv_close((uv_handle_t *)&socket->watcher, udp_on_closed);
+}
+
+bool udp_can_reach(const struct udp_socket *socket, const union endpoint *remote)
+{
+    const union endpoint *local = &socket->local;
+    return local->any.sa_family == remote->any.sa_family &&
+           (endpoint_is_wildcard(local) || endpoint_is_loopback(local) == endpoint_is_loopback(remote));
+}
+
+void udp_send(struct udp_socket *socket, const union endpoint *to, const char *bytes, size_t count)
+{
+    assert(count <= UDP_MAX_SEND);
+    unsigned i = socket->queued++;
+    memcpy(socket->out_bytes[i], bytes, count);
+    socket->out.peers[i] = *to;
+    batch_set(&socket->out, i, socket->out_bytes[i], count, endpoint_size(to));
+    if (socket->queued == BATCH)
+        udp_flush(socket);
+}
+
+void udp_flush(struct udp_socket *socket)
+{
+    for (unsigned at = 0; at < socket->queued;) {
+        int sent = sendmmsg(socket->fd, socket->out.headers + at, socket->queued - at, 0);
+        /* The datagram that failed is as good as lost on the way, and the rest go on. */
+        if (sent <= 0)
+            socket->receiver.drops->counts[DROP_UNSENT]++;
+        at += sent > 0 ? (unsigned)sent : 1;
+    }
+    socket->queued = 0;
+}

@@ -1,0 +1,32 @@
+/* A UDP socket that receives and sends in batches. libuv's own fails a whole batch for one bad destination. */
+#pragma once
+
+#include <uv.h>
+
+#include "daemon/drops.h"
+#include "daemon/net/endpoint.h"
+
+enum {
+    UDP_MAX_SEND = 4096 /* bytes in a datagram */
+};
+
+struct udp_socket;
+
+struct udp_receiver {
+    void *context;
+    /* May change the bytes, and bytes[count]. */
+    void (*on_datagram)(void *context, struct udp_socket *socket, const union endpoint *from, char *bytes,
+                        size_t count);
+    struct drops *drops;
+};
+
+/* Returns 0 or a libuv error. */
+int udp_open(struct udp_socket **opened, uv_loop_t *loop, const union endpoint *local, struct udp_receiver receiver);
+/* Sends what is queued; the loop frees the socket later. */
+void udp_close(struct udp_socket *socket);
+
+bool udp_can_reach(const struct udp_socket *socket, const union endpoint *remote);
+
+/* Queues a copy, which leaves when the batch is full or at the next flush. */
+void udp_send(struct udp_socket *socket, const union endpoint *to, const char *bytes, size_t count);
+void udp_flush(struct udp_socket *socket);

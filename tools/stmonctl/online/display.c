@@ -1,0 +1,202 @@
+#include "tools/stmonctl/online/display.h"
+
+#include <stdbool.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "tools/stmonctl/online/fields.h"
+
+enum {
+    CELL_SIZE = 48,
+    COLUMN_GAP = 2,
+    MAX_CLAUSES_LISTED = 6,
+};
+
+/* Each returns the cell's text, written in `cell` if need be. */
+typedef const char *cell_writer(char cell[CELL_SIZE], const json_t *report, const char *key);
+
+static const char *cell_text(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    (void)cell;
+    return field_text(report, key);
+}
+
+static const char *cell_verdict(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    const char *state = field_text(report, "state");
+    return strcmp(state, "idle") == 0 || strcmp(state, "stopped") == 0 ? state : cell_text(cell, report, key);
+}
+
+static const char *cell_count(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    snprintf(cell, CELL_SIZE, "%lld", field_number(report, key));
+    return cell;
+}
+
+static bool report_has_sample(const json_t *report)
+{
+    return field_number(report, "sample_age_ms") >= 0;
+}
+
+static const char *cell_tick(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    if (report_has_sample(report))
+        snprintf(cell, CELL_SIZE, "%lld/%lld", field_number(report, key), field_number(report, "horizon"));
+    else
+        snprintf(cell, CELL_SIZE, "-/%lld", field_number(report, "horizon"));
+    return cell;
+}
+
+static const char *cell_clauses(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    const json_t *open = json_object_get(report, key);
+    size_t count = json_array_size(open);
+    if (count > MAX_CLAUSES_LISTED) {
+        snprintf(cell, CELL_SIZE, "%zu of %lld", count, field_number(report, "clauses"));
+        return cell;
+    }
+    size_t length = 0;
+    for (size_t i = 0; i < count; i++) {
+        unsigned char number = (unsigned char)json_integer_value(json_array_get(open, i));
+        length += (size_t)snprintf(cell + length, CELL_SIZE - length, i ? ",%u" : "#%u", number);
+    }
+    return count ? cell : "-";
+}
+
+static const char *cell_duration(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    /* Each unit serves up to its limit, so that two or three digits are shown. */
+    static const struct {
+        const char *format;
+        double ms, limit;
+    } units[] = {
+        {"%.0fms", 1, 1000}, {"%.1fs", 1e3, 100}, {"%.0fmin", 6e4, 120}, {"%.0fh", 36e5, 48}, {"%.0fd", 864e5, 0}};
+    double ms = (double)field_number(report, key);
+    if (ms < 0)
+        return "-";
+    size_t unit = 0;
+    while (units[unit].limit > 0 && ms / units[unit].ms >= units[unit].limit)
+        unit++;
+    snprintf(cell, CELL_SIZE, units[unit].format, ms / units[unit].ms);
+    return cell;
+}
+
+static const char *cell_share(char cell[CELL_SIZE], const json_t *report, const char *key)
+{
+    snprintf(cell, CELL_SIZE, "%.0f%%", 100 * json_number_value(json_object_get(report, key)));
+    return report_has_sample(report) ? cell : "-";
+}
+
+static const struct column {
+    const char *title, *key;
+    cell_writer *write;
+    bool flush_right, coloured;
+} columns[] = {
+    {"Vehicle", "vehicle", cell_text, false, false},
+    {"Task", "task", cell_text, false, false},
+    {"Verdict", "verdict", cell_verdict, false, true},
+    {"Tick", "tick", cell_tick, true, false},
+    {"Open", "open_clauses", cell_clauses, false, false},
+    {"Link", "link", cell_text, false, true},
+    {"Sample", "sample_age_ms", cell_duration, true, false},
+    {"Next", "next_poll_ms", cell_duration, true, false},
+    {"Polls", "polls", cell_count, true, false},
+    {"Saved", "polls_saved", cell_share, true, false},
+};
+
+enum {
+    COLUMN_COUNT = sizeof columns / sizeof *columns
+};
+
+/* In characters: the continuation bytes of UTF-8 take no room. */
+static int text_width(const char *text)
+{
+    int width = 0;
+    for (; *text; text++)
+        width += ((unsigned char)*text & 0xc0) != 0x80;
+    return width;
+}
+
+/* A NULL report stands for the titles. */
+static const char *column_text(const struct column *column, char cell[CELL_SIZE], const json_t *report)
+{
+    return report ? column->write(cell, report, column->key) : column->title;
+}
+
+static void row_measure(int widths[COLUMN_COUNT], const json_t *report)
+{
+    char cell[CELL_SIZE];
+    for (int i = 0; i < COLUMN_COUNT; i++) {
+        int width = text_width(column_text(&columns[i], cell, report));
+        widths[i] = MAX(widths[i], width);
+    }
+}
+
+static void row_print(const int widths[COLUMN_COUNT], const json_t *report)
+{
+    char cell[CELL_SIZE];
+    for (int i = 0; i < COLUMN_COUNT; i++) {
+        const char *text = column_text(&columns[i], cell, report);
+        int padding = widths[i] - text_width(text);
+        printf("%*s", (i ? COLUMN_GAP : 0) + (columns[i].flush_right ? padding : 0), "");
+        if (columns[i].coloured)
+            print_coloured(text);
+        else
+            fputs(text, stdout);
+        printf("%*s", columns[i].flush_right ? 0 : padding, "");
+    }
+    putchar('\n');
+}
+
+void display_status(const json_t *reports)
+{
+    int widths[COLUMN_COUNT] = {0};
+    row_measure(widths, NULL);
+    for (size_t i = 0; i < json_array_size(reports); i++)
+        row_measure(widths, json_array_get(reports, i));
+    row_print(widths, NULL);
+    for (int i = 0; i < COLUMN_COUNT; i++)
+        for (int n = widths[i] + (i ? COLUMN_GAP : 0); n > 0; n--)
+            putchar('=');
+    putchar('\n');
+    for (size_t i = 0; i < json_array_size(reports); i++)
+        row_print(widths, json_array_get(reports, i));
+}
+
+static void print_start(const json_t *run)
+{
+    printf("started %s (run %s)\n", field_text(run, "task"), field_text(run, "run"));
+}
+
+static void print_outcome(const json_t *run, const char *outcome)
+{
+    long long polls = field_number(run, "polls");
+    print_coloured(outcome);
+    printf(" at tick %lld, after %lld poll%s\n", field_number(run, "tick"), polls, polls == 1 ? "" : "s");
+}
+
+void display_event(const json_t *event)
+{
+    const char *kind = field_text(event, "event");
+    printf("%s  %s: ", field_text(event, "time"), field_text(event, "vehicle"));
+    if (strcmp(kind, "started") == 0) {
+        print_start(event);
+    } else if (strcmp(kind, "link") == 0) {
+        fputs("link ", stdout);
+        print_outcome(event, field_text(event, "link"));
+    } else if (strcmp(kind, "off_model") == 0) {
+        printf("off-model at tick %lld: %s is out by %g\n", field_number(event, "tick"), field_text(event, "variable"),
+               json_number_value(json_object_get(event, "by")));
+    } else {
+        print_outcome(event, strcmp(kind, "verdict") == 0 ? field_text(event, "verdict") : kind);
+    }
+}
+
+void display_run(const json_t *run)
+{
+    printf("%s: ", field_text(run, "vehicle"));
+    if (strcmp(field_text(run, "state"), "starting") == 0)
+        print_start(run);
+    else
+        print_outcome(run, cell_verdict(NULL, run, "verdict"));
+}

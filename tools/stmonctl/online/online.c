@@ -1,0 +1,129 @@
+#include "tools/stmonctl/online/online.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "tools/stmonctl/online/control.h"
+#include "tools/stmonctl/online/display.h"
+#include "tools/stmonctl/online/fields.h"
+
+enum {
+    STATUS_OK = 0,
+    STATUS_VIOLATED = 1,
+    STATUS_FAILED = 2,
+    STATUS_UNDECIDED = 3,
+};
+
+struct call {
+    struct control control;
+    const char *verb;
+    int argc;
+    char **argv;
+    bool json;
+    json_t *answers; /* an array of the objects that came */
+};
+
+/* Reads up to the closing OK. With --json, objects are passed on as they came, and only the last is kept. */
+static bool call_exchange(struct call *call, int count, char *const *arguments)
+{
+    if (!control_send(&call->control, call->verb, count, arguments))
+        return false;
+    json_t *object = NULL;
+    enum reply reply;
+    while ((reply = control_receive(&call->control, &object)) == REPLY_OBJECT) {
+        if (call->json) {
+            puts(call->control.line);
+            json_array_clear(call->answers);
+        }
+        if (json_array_append_new(call->answers, object) < 0) {
+            fprintf(stderr, "stmonctl: out of memory\n");
+            return false;
+        }
+    }
+    return reply == REPLY_OK;
+}
+
+static int run_status(struct call *call)
+{
+    /* One name a command, so that no list is too long for a line. */
+    bool answered = call->argc > 0 || call_exchange(call, 0, NULL);
+    for (int i = 0; answered && i < call->argc; i++)
+        answered = call_exchange(call, 1, &call->argv[i]);
+    if (answered && !call->json)
+        display_status(call->answers);
+    return answered ? STATUS_OK : STATUS_FAILED;
+}
+
+static int run_single(struct call *call)
+{
+    if (!call_exchange(call, call->argc, call->argv))
+        return STATUS_FAILED;
+    if (!call->json)
+        display_run(json_array_get(call->answers, 0));
+    return STATUS_OK;
+}
+
+static int run_wait(struct call *call)
+{
+    if (run_single(call) != STATUS_OK)
+        return STATUS_FAILED;
+    const char *verdict = field_text(json_array_get(call->answers, 0), "verdict");
+    if (strcmp(verdict, "satisfied") == 0)
+        return STATUS_OK;
+    return strcmp(verdict, "violated") == 0 ? STATUS_VIOLATED : STATUS_UNDECIDED;
+}
+
+/* Ends only when the daemon or the reader of our output goes. */
+static int run_watch(struct call *call)
+{
+    if (call->argc == 1 && strncmp(call->argv[0], "--since=", strlen("--since=")) == 0)
+        call->argv[0] += strlen("--since=");
+    if (!call_exchange(call, call->argc, call->argv))
+        return STATUS_FAILED;
+    json_t *event = NULL;
+    while (fflush(stdout) == 0 && control_receive(&call->control, &event) == REPLY_OBJECT) {
+        if (call->json)
+            puts(call->control.line);
+        else
+            display_event(event);
+        json_decref(event);
+    }
+    return STATUS_FAILED;
+}
+
+static const struct command {
+    const char *name, *verb, *usage;
+    int min_arguments, max_arguments;
+    int (*run)(struct call *call);
+} commands[] = {
+    {"status", "STATUS", "[VEHICLE...]", 0, INT_MAX, run_status},
+    {"watch", "WATCH", "[--since SEQ]", 0, 2, run_watch},
+    {"start", "START", "VEHICLE [TASK]", 1, 2, run_single},
+    {"stop", "STOP", "VEHICLE", 1, 1, run_single},
+    {"wait", "WAIT", "VEHICLE", 1, 1, run_wait},
+};
+
+static int command_run(const struct command *command, int argc, char **argv, const char *socket_path, bool json)
+{
+    if (argc < command->min_arguments || argc > command->max_arguments) {
+        fprintf(stderr, "usage: stmonctl %s %s\n", command->name, command->usage);
+        return STATUS_FAILED;
+    }
+    struct call call = {.verb = command->verb, .argc = argc, .argv = argv, .json = json};
+    if (!control_open(&call.control, socket_path))
+        return STATUS_FAILED;
+    call.answers = json_array();
+    int status = command->run(&call);
+    json_decref(call.answers);
+    control_close(&call.control);
+    return status;
+}
+
+int online_run(const char *command, int argc, char **argv, const char *socket_path, bool json)
+{
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++)
+        if (strcmp(command, commands[i].name) == 0)
+            return command_run(&commands[i], argc, argv, socket_path, json);
+    fprintf(stderr, "stmonctl: unknown command '%s'\n", command);
+    return STATUS_FAILED;
+}
