@@ -1,0 +1,41 @@
+#include "tools/stmonctl/help.h"
+
+#include "lib/config/config.h"
+
+void help_print(FILE *stream)
+{
+    fputs("Usage: stmonctl [--json] [--socket PATH] COMMAND [ARGUMENT...]\n"
+          "\n"
+          "Checks tasks, replays recorded traces, and controls a running stmond.\n"
+          "\n"
+          "Without a daemon:\n"
+          "  check CONFIG             validate, compile and explain each task\n"
+          "  replay CONFIG TRACE...   monitor CSV traces; '-' is standard input\n"
+          "      --task NAME          the task, if the config has several\n"
+          "      --periodic           poll at every tick\n"
+          "\n"
+          "With a daemon:\n"
+          "  status [VEHICLE...]      verdict, progress and link of each vehicle\n"
+          "  watch [--since SEQ]      print events as they happen\n"
+          "  start VEHICLE [TASK]     begin a run\n"
+          "  stop VEHICLE             end a run\n"
+          "  wait VEHICLE             wait for a run's final verdict\n"
+          "\n"
+          "Options, before or after the command:\n"
+          "  --json                   one JSON object a line\n"
+          "  --socket PATH            the daemon's control socket; by default\n"
+          "                           $STMON_SOCKET, or else " CONFIG_DEFAULT_CONTROL "\n"
+          "  -h, --help               print this help\n"
+          "  --version                print the version\n"
+          "\n"
+          "Exit status: 2 on bad input. Otherwise replay and wait give 1 if violated,\n"
+          "3 if uncertain or inconclusive, and else 0.\n"
+          "\n"
+          "Examples:\n"
+          "  stmonctl check fleet.yaml\n"
+          "  stmonctl replay --task survey fleet.yaml flights/*.csv\n"
+          "  zcat flight.csv.gz | stmonctl replay --json fleet.yaml -\n"
+          "  stmonctl --socket ./control.sock status\n"
+          "  stmonctl start drone-2 && stmonctl wait drone-2\n",
+          stream);
+}

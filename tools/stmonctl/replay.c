@@ -1,0 +1,175 @@
+/* stmonctl replay: the daemon's monitor over recorded traces. */
+#include "lib/trace/replay.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "lib/base/buffer.h"
+#include "lib/config/config.h"
+#include "lib/text/duration.h"
+#include "lib/text/suggest.h"
+#include "tools/stmonctl/commands.h"
+#include "tools/stmonctl/options.h"
+#include "tools/stmonctl/output.h"
+
+enum {
+    OFF_MODEL_SHOWN = 5
+};
+
+struct trace_report {
+    const char *path;
+    const struct task_spec *spec;
+    struct replay_result result;
+    size_t off_model_count;
+    struct decision off_model[OFF_MODEL_SHOWN];
+};
+
+static void decision_note(void *context, const struct observation *observation, const struct decision *decision)
+{
+    (void)observation;
+    struct trace_report *report = context;
+    if (decision->off_model && report->off_model_count < OFF_MODEL_SHOWN)
+        report->off_model[report->off_model_count++] = *decision;
+}
+
+static json_t *ticks_json(const struct tick_list *list)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < list->count; i++) {
+        if (json_array_append_new(array, json_integer(list->ticks[i])) != 0) {
+            json_decref(array);
+            return NULL;
+        }
+    }
+    return array;
+}
+
+static json_t *report_json(const struct trace_report *report)
+{
+    const struct replay_result *result = &report->result;
+    return json_pack("{so ss ss sI so so}", "trace", output_json_string(report->path), "task", report->spec->name,
+                     "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "polls",
+                     ticks_json(&result->polls), "off_model", ticks_json(&result->off_model));
+}
+
+static void off_model_print(const struct trace_report *report)
+{
+    for (size_t i = 0; i < report->off_model_count; i++) {
+        const struct decision *decision = &report->off_model[i];
+        output_line(stdout, "  off-model at tick %" PRId64 ": %s was %.4g %s what the model allows", decision->tick,
+                    report->spec->model->states[decision->off_model_variable].name, fabs(decision->off_model_by),
+                    decision->off_model_by < 0 ? "below" : "above");
+    }
+    size_t more = report->result.off_model.count - report->off_model_count;
+    if (more > 0)
+        output_line(stdout, "  off-model at %zu more tick%s", more, plural(more));
+}
+
+static void report_print(const struct trace_report *report)
+{
+    const struct replay_result *result = &report->result;
+    size_t ticks = (size_t)result->tick + 1, polls = result->polls.count;
+    output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved", report->path,
+                verdict_name(result->verdict), result->tick,
+                duration_format((double)result->tick * (double)report->spec->model->step_ns).text,
+                verdict_is_final(result->verdict) ? "" : ", where the trace ends", polls, plural(polls), ticks,
+                plural(ticks), fmax(0, 100 - 100 * (double)polls / (double)ticks));
+    for (int i = 0; i < report->spec->clause_count && result->verdict != VERDICT_SATISFIED; i++)
+        if (result->open_clauses >> i & 1)
+            output_line(stdout, "  open: %s", report->spec->clauses[i]->text);
+    off_model_print(report);
+}
+
+/* A misspelt header would otherwise pass for a sensor that the vehicle lacks. */
+static void columns_warn(const struct trace *trace, const char *path, const struct model_spec *model)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if (!(trace_variables(trace) >> i & 1))
+            output_line(stderr, "%s: warning: no column '%s'; that state counts as never reported", path,
+                        model->states[i].name);
+}
+
+static int verdict_status(enum verdict verdict)
+{
+    if (verdict == VERDICT_VIOLATED)
+        return STATUS_VIOLATED;
+    return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
+}
+
+static int trace_replay(const struct task *task, const char *path, bool periodic, bool json)
+{
+    struct error error;
+    struct trace_report report = {.path = path, .spec = task_get_spec(task)};
+    struct trace *trace = trace_open(path, report.spec->model, &error);
+    if (!trace)
+        return output_error(&error);
+    columns_warn(trace, path, report.spec->model);
+
+    struct replay_options options = {.periodic = periodic, .on_decision = decision_note, .context = &report};
+    bool ok = replay_run(task, trace, &options, &report.result, &error) &&
+              (!json || output_json(report_json(&report), &error));
+    if (ok && !json)
+        report_print(&report);
+    int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
+    replay_result_free(&report.result);
+    trace_close(trace);
+    return status;
+}
+
+static int status_worse(int a, int b)
+{
+    static const int severity[] = {
+        [STATUS_OK] = 0, [STATUS_UNDECIDED] = 1, [STATUS_VIOLATED] = 2, [STATUS_BAD_INPUT] = 3};
+    return severity[a] > severity[b] ? a : b;
+}
+
+static const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
+                                           struct error *error)
+{
+    if (!name && config->task_count == 1)
+        return config->tasks;
+    const struct task_spec *spec = name ? config_find_task(config, name) : NULL;
+    if (spec)
+        return spec;
+
+    struct suggestion suggestion = suggestion_start(name ? name : "", name ? strlen(name) : 0);
+    struct buffer known = {0};
+    for (size_t i = 0; i < config->task_count; i++) {
+        suggestion_offer(&suggestion, config->tasks[i].name);
+        buffer_format(&known, "%s%s", i ? ", " : "; the tasks are ", config->tasks[i].name);
+    }
+    struct place place = {.file = path};
+    if (config->task_count == 0)
+        error_at(error, place, "the config has no task");
+    else if (name)
+        error_at(error, place, "unknown task '%s'%s", name, suggestion.text[0] ? suggestion.text : buffer_text(&known));
+    else
+        error_at(error, place, "choose a task with --task%s", buffer_text(&known));
+    buffer_free(&known);
+    return NULL;
+}
+
+int replay_command(int argc, char **argv, bool json)
+{
+    const char *task_name = NULL;
+    bool periodic = false;
+    const struct option_spec options[] = {{"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {0}};
+    if (!options_take_all(&argc, argv, options))
+        return STATUS_BAD_INPUT;
+    if (argc < 2)
+        return output_usage_error("replay takes a config file and at least one trace");
+
+    struct error error;
+    struct config *config = config_load(argv[0], &error);
+    const struct task_spec *spec = config ? task_choose(config, argv[0], task_name, &error) : NULL;
+    struct task *task = spec ? task_compile(spec, NULL, &error) : NULL;
+    int status = task ? STATUS_OK : output_error(&error);
+    if (task) {
+        for (int i = 1; i < argc; i++)
+            status = status_worse(status, trace_replay(task, argv[i], periodic, json));
+        task_free(task);
+    }
+    config_free(config);
+    return status;
+}
