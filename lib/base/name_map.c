@@ -25,15 +25,17 @@ static struct name_slot *slot_find(const struct name_map *map, const char *name,
 
 static bool map_grow(struct name_map *map)
 {
-    struct name_map grown = {.count = map->count, .capacity = map->capacity ? 2 * map->capacity : 16};
-    grown.slots = calloc(grown.capacity, sizeof *grown.slots);
-    if (!grown.slots)
+    struct name_map old = *map;
+    size_t capacity = old.capacity ? 2 * old.capacity : 16;
+    struct name_slot *slots = calloc(capacity, sizeof *slots);
+    if (!slots)
         return false;
-    for (size_t i = 0; i < map->capacity; i++)
-        if (map->slots[i].name)
-            *slot_find(&grown, map->slots[i].name, strlen(map->slots[i].name)) = map->slots[i];
-    free(map->slots);
-    *map = grown;
+    map->slots = slots;
+    map->capacity = capacity;
+    for (size_t i = 0; i < old.capacity; i++)
+        if (old.slots[i].name)
+            *slot_find(map, old.slots[i].name, strlen(old.slots[i].name)) = old.slots[i];
+    free(old.slots);
     return true;
 }
 

@@ -1,0 +1,86 @@
+"""test_stmonctl.py STMONCTL: the offline commands, as a user runs them."""
+import json
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+STMONCTL = str(Path(sys.argv.pop(1)).resolve())
+FILES = {
+    "c.yaml": """
+models: {m: {step: 1s, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}}}
+tasks:
+  low: {model: m, formula: "G[0,6] x <= 10"}
+  torn: {model: m, formula: "G[0,1] x <= 1 and G[0,9] x <= 19 and F[2,3] x >= 9"}
+""",
+    "bad.yaml": "modles: {}\n",
+    "level.csv": "x\n" + "5\n" * 7,
+    "rising.csv": "x\n8\n9\n10\n11\n",
+    "short.csv": "x\n5\n5\n5\n",
+    "gap.csv": "tick,x\n0,9\n6,9\n",
+    "bad.csv": "x\n\x1b[2J\n",
+}
+
+
+class OfflineTest(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        for name, text in FILES.items():
+            (self.folder / name).write_text(text)
+
+    def stmonctl(self, line, status, stdin=""):
+        command = [STMONCTL, *line.split()]
+        done = subprocess.run(command, cwd=self.folder, input=stdin, capture_output=True, text=True, timeout=120)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def replay(self, arguments, status, stdin=""):
+        done = self.stmonctl(f"--json replay --task=low c.yaml {arguments}", status, stdin)
+        return [(r["verdict"], r["tick"], r["polls"]) for r in map(json.loads, done.stdout.splitlines())]
+
+    def test_replay_gives_a_line_a_trace(self):
+        expected = [("satisfied", 6, [0, 6]), ("violated", 3, [0, 3]), ("feasible", 2, [0])]
+        self.assertEqual(self.replay("level.csv rising.csv short.csv", 1), expected)
+
+    def test_periodic_replay_from_standard_input(self):
+        self.assertEqual(self.replay("- --periodic", 0, FILES["short.csv"]), [("feasible", 2, [0, 1, 2])])
+
+    def test_the_worst_outcome_sets_the_exit_status(self):
+        self.assertEqual(self.replay("gap.csv level.csv", 3)[0][0], "inconclusive")
+        self.replay("rising.csv gap.csv", 1)
+        self.assertEqual(len(self.replay("bad.csv rising.csv", 2)), 1)
+
+    def test_replay_for_people(self):
+        done = self.stmonctl("replay c.yaml level.csv --task low", 0)
+        self.assertEqual(done.stdout, "level.csv: satisfied at tick 6 (6 s); 2 polls in 7 ticks, 71% saved\n")
+
+    def test_check_names_only_the_clauses_that_conflict(self):
+        done = self.stmonctl("check c.yaml", 0)
+        self.assertIn("at every tick from 0 to 6 (0 s to 6 s), x is at most 10", done.stdout)
+        warning, *clauses = done.stderr.splitlines()
+        self.assertIn("c.yaml:5:3: warning: no start can satisfy task 'torn'", warning)
+        self.assertEqual(clauses, ["   1. G[0,1] x <= 1", "   3. F[2,3] x >= 9"])
+        tasks = map(json.loads, self.stmonctl("check c.yaml --json", 0).stdout.splitlines())
+        self.assertEqual([task["satisfiable"] for task in tasks], [True, False])
+
+    def test_bad_input_is_explained(self):
+        for line, message in {
+            "check bad.yaml": "bad.yaml:1:1: unknown key 'modles'",
+            "chekc c.yaml": "did you mean 'check'?",
+            "replay --peridic c.yaml level.csv": "did you mean '--periodic'?",
+            "replay c.yaml level.csv": "choose a task with --task; the tasks are low, torn",
+            "replay c.yaml level.csv --task": "--task needs a value",
+            "replay --task low c.yaml -- --json": "--json: cannot read the trace",
+            "replay --task low c.yaml bad.csv": "bad.csv:2:1: expected a finite number for 'x', found '?[2J'",
+        }.items():
+            with self.subTest(line):
+                self.assertIn(message, self.stmonctl(line, 2).stderr)
+
+    def test_help_and_version(self):
+        self.assertIn("Examples:", self.stmonctl("replay --help", 0).stdout)
+        self.assertRegex(self.stmonctl("--version", 0).stdout, r"^stmonctl \d+\.\d+\.\d+\n$")
+
+
+if __name__ == "__main__":
+    unittest.main()
