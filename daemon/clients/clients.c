@@ -42,16 +42,16 @@ static void client_queue_command(void *context, char *line, size_t length)
 {
     struct client *client = context;
     size_t header = line ? length : SIZE_MAX;
-    buffer_append(&client->commands, (const char *)&header, sizeof header);
-    buffer_append(&client->commands, line, length);
-    buffer_append(&client->commands, "", 1);
+    buffer_add(&client->commands, (const char *)&header, sizeof header);
+    buffer_add(&client->commands, line, length);
+    buffer_add(&client->commands, "", 1);
 }
 
 static bool client_run_command(struct client *client, struct buffer *out)
 {
     if (client->session.phase != SESSION_READY || client->commands_done == client->commands.length)
         return false;
-    char *entry = client->commands.bytes + client->commands_done;
+    char *entry = client->commands.data + client->commands_done;
     size_t header;
     memcpy(&header, entry, sizeof header);
     size_t length = header == SIZE_MAX ? 0 : header;
@@ -93,7 +93,7 @@ static void client_on_closed(struct stream *stream)
     TAILQ_REMOVE(&client->clients->all, client, siblings);
     client->clients->counts[client->session.trusted]--;
     line_reader_finish(&client->reader, NULL, NULL);
-    free(client->commands.bytes);
+    buffer_free(&client->commands);
     free(client);
 }
 
@@ -102,7 +102,8 @@ static void client_rest(struct client *client)
 {
     enum session_phase phase = client->session.phase;
     if (client->commands.length > 0 && client->commands_done == client->commands.length) {
-        client->commands.length = client->commands_done = 0;
+        buffer_free(&client->commands);
+        client->commands_done = 0;
         if (!client->ended)
             stream_set_reading(&client->stream, true);
     }
@@ -115,7 +116,7 @@ static size_t client_serve(struct client *client, struct buffer *out)
 {
     if (stream_is_closing(&client->stream) || stream_backlog(&client->stream) > 0)
         return 0;
-    out->length = 0;
+    buffer_truncate(out, 0);
     out->failed = client->commands.failed;
     bool busy = true;
     while (busy && !out->failed && out->length < SLICE_BYTES)
@@ -125,7 +126,7 @@ static size_t client_serve(struct client *client, struct buffer *out)
         return 0;
     }
     if (out->length > 0)
-        stream_write(&client->stream, out->bytes, out->length);
+        stream_write(&client->stream, out->data, out->length);
     if (busy)
         client_stir(&client->stream);
     else
@@ -223,6 +224,6 @@ void clients_free(struct clients *clients)
 {
     if (!clients)
         return;
-    free(clients->out.bytes);
+    buffer_free(&clients->out);
     free(clients);
 }

@@ -1,7 +1,6 @@
 #include "daemon/clients/session.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -14,27 +13,9 @@ enum {
     MAX_WORDS = LINES_MAX_LENGTH / 2,
 };
 
-void buffer_append(struct buffer *buffer, const char *bytes, size_t count)
-{
-    if (count == 0)
-        return;
-    if (buffer->length + count > buffer->capacity) {
-        size_t capacity = 2 * (buffer->length + count);
-        char *grown = realloc(buffer->bytes, capacity);
-        if (!grown) {
-            buffer->failed = true;
-            return;
-        }
-        buffer->bytes = grown;
-        buffer->capacity = capacity;
-    }
-    memcpy(buffer->bytes + buffer->length, bytes, count);
-    buffer->length += count;
-}
-
 static int reply_append(const char *bytes, size_t count, void *out)
 {
-    buffer_append(out, bytes, count);
+    buffer_add(out, bytes, count);
     return 0;
 }
 
@@ -43,13 +24,13 @@ static void reply_object(struct buffer *out, json_t *object)
 {
     if (json_dump_callback(object, reply_append, out, JSON_COMPACT | JSON_REAL_PRECISION(REAL_DIGITS)) < 0)
         out->failed = true;
-    buffer_append(out, "\n", 1);
+    buffer_add(out, "\n", 1);
     json_decref(object);
 }
 
 static void reply_ok(struct buffer *out)
 {
-    buffer_append(out, "OK\n", strlen("OK\n"));
+    buffer_add_text(out, "OK\n");
 }
 
 /* A reason may quote the client's bytes, so what is not UTF-8 is masked. Control characters never get this far. */
@@ -60,9 +41,7 @@ static void reply_error(struct buffer *out, struct error *error)
         if ((unsigned char)*c > '~')
             *c = '?';
     json_decref(valid);
-    buffer_append(out, "ERR ", strlen("ERR "));
-    buffer_append(out, error->message, strlen(error->message));
-    buffer_append(out, "\n", 1);
+    buffer_format(out, "ERR %s\n", error->message);
 }
 
 static void reply_report(const struct session *session, const struct vehicle *vehicle, struct buffer *out)

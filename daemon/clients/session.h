@@ -3,15 +3,7 @@
 
 #include "daemon/drops.h"
 #include "daemon/fleet/fleet.h"
-
-/* Grows as needed. Starts zeroed; the owner frees `bytes`. */
-struct buffer {
-    char *bytes;
-    size_t length, capacity;
-    bool failed; /* memory ran out, so something is missing */
-};
-
-void buffer_append(struct buffer *buffer, const char *bytes, size_t count);
+#include "lib/base/buffer.h"
 
 enum session_phase {
     SESSION_READY, /* for a command */

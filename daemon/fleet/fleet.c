@@ -1,5 +1,4 @@
 #include <stdlib.h>
-#include <string.h>
 #include <sys/param.h>
 
 #include "daemon/fleet/polling.h"
@@ -13,39 +12,16 @@ enum {
 
 static const int64_t MAX_START_SPACING_NS = MILLISECOND / 10;
 
-/* FNV-1a. Only configured names are stored, so a sender cannot lengthen the chains. */
-static size_t name_hash(const char *name)
-{
-    uint64_t hash = UINT64_C(0xcbf29ce484222325);
-    for (; *name; name++)
-        hash = (hash ^ (unsigned char)*name) * UINT64_C(0x100000001b3);
-    return (size_t)(hash ^ (hash >> 32));
-}
-
-/* The slot that holds this name, or the empty one where it belongs. */
-static uint32_t *name_slot(const struct fleet *fleet, const char *name)
-{
-    for (size_t at = name_hash(name);; at++) {
-        uint32_t *slot = &fleet->by_name[at & fleet->by_name_mask];
-        if (*slot == 0 || strcmp(fleet->vehicles[*slot - 1].spec->name, name) == 0)
-            return slot;
-    }
-}
-
 static bool fleet_enrol(struct fleet *fleet, const struct config *config)
 {
-    size_t slots = 1;
-    while (slots <= 2 * config->vehicle_count)
-        slots *= 2;
-    fleet->by_name_mask = slots - 1;
-    fleet->by_name = calloc(slots, sizeof *fleet->by_name);
     fleet->vehicles = calloc(config->vehicle_count + 1, sizeof *fleet->vehicles);
-    if (!fleet->by_name || !fleet->vehicles)
+    if (!fleet->vehicles)
         return false;
     fleet->vehicle_count = config->vehicle_count;
     for (uint32_t i = 0; i < config->vehicle_count; i++) {
         fleet->vehicles[i] = (struct vehicle){.spec = &config->vehicles[i], .index = i};
-        *name_slot(fleet, config->vehicles[i].name) = i + 1;
+        if (!name_map_put(&fleet->by_name, config->vehicles[i].name, &fleet->vehicles[i]))
+            return false;
     }
     return true;
 }
@@ -77,7 +53,7 @@ void fleet_free(struct fleet *fleet)
         workspace_free(fleet->workspace);
     catalog_release(fleet->catalog);
     free(fleet->vehicles);
-    free(fleet->by_name);
+    name_map_free(&fleet->by_name);
     free(fleet);
 }
 
@@ -93,8 +69,7 @@ struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index)
 
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name)
 {
-    uint32_t slot = *name_slot(fleet, name);
-    return slot ? &fleet->vehicles[slot - 1] : NULL;
+    return name_map_get(&fleet->by_name, name);
 }
 
 const struct journal *fleet_journal(const struct fleet *fleet)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/fleet/fleet.h"
+#include "lib/base/name_map.h"
 
 enum {
     NO_TICK = -1
@@ -55,8 +56,7 @@ struct fleet {
     struct journal journal;
     struct vehicle *vehicles;
     size_t vehicle_count;
-    uint32_t *by_name; /* open addressing: a vehicle's index plus 1, or 0 */
-    size_t by_name_mask;
+    struct name_map by_name;
     uint64_t token_state;
 };
 

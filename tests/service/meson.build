@@ -1,0 +1,1 @@
+test('proto', executable('test_proto', 'test_proto.c', dependencies: [core, proto, cmocka]), suite: 'service')

@@ -7,9 +7,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "lib/config/config.h"
 #include "proto/lines.h"
-
-static const char DEFAULT_SOCKET[] = "/run/stmon/control.sock";
 
 /* Returns a connected stream, or NULL and sets errno. */
 static FILE *socket_connect(const char *path)
@@ -37,7 +36,7 @@ bool control_open(struct control *control, const char *path)
     if (!path)
         path = getenv("STMON_SOCKET");
     if (!path || !*path)
-        path = DEFAULT_SOCKET;
+        path = CONFIG_DEFAULT_CONTROL;
     *control = (struct control){.stream = socket_connect(path)};
     if (control->stream)
         return true;

@@ -1,0 +1,99 @@
+/* The client protocol, with no sockets. */
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/clients/session.h"
+#include "tests/service/world.h"
+
+struct talk {
+    struct world *world;
+    struct session session;
+    struct buffer out;
+};
+
+static int set_up(void **state)
+{
+    static struct talk talk;
+    struct world *world = world_new(2, "start: manual,");
+    talk = (struct talk){.world = world, .session = {.fleet = world->fleet, .drops = &world->drops, .trusted = true}};
+    *state = &talk;
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    struct talk *talk = *state;
+    world_free(talk->world);
+    buffer_free(&talk->out);
+    return 0;
+}
+
+/* All that the session has to say, after `command` if there is one. */
+static const char *ask(struct talk *talk, const char *command)
+{
+    char line[64];
+    buffer_truncate(&talk->out, 0);
+    if (command)
+        session_command(&talk->session, line, (size_t)snprintf(line, sizeof line, "%s", command), &talk->out);
+    while (session_continue(&talk->session, &talk->out))
+        ;
+    return buffer_text(&talk->out);
+}
+
+static void errors_name_their_cause(void **state)
+{
+    struct talk *talk = *state;
+    assert_string_equal(ask(talk, "STATUS v0 v9"), "ERR unknown vehicle 'v9'\n");
+    assert_string_equal(ask(talk, "STATUS \xff"), "ERR unknown vehicle '?'\n");
+    assert_string_equal(ask(talk, "start v0 nap\r"), "ERR unknown task 'nap'\n");
+    assert_string_equal(ask(talk, "STOP v0"), "ERR v0 is not running\n");
+    assert_string_equal(ask(talk, "WAIT"), "ERR usage: WAIT VEHICLE\n");
+    assert_string_equal(ask(talk, "WATCH --since -1"), "ERR usage: WATCH [--since SEQ]\n");
+    assert_string_equal(ask(talk, "WATCH 1"), "ERR there is no event 1; the last is 0\n");
+    assert_string_equal(ask(talk, "STATUS \033"), "ERR the line holds a control character\n");
+    talk->session.trusted = false;
+    assert_string_equal(ask(talk, "START v0"), "ERR this port is read-only; START needs the control socket\n");
+    assert_int_equal(world_report(talk->world, 0).phase, RUN_IDLE);
+}
+
+static void wait_ends_with_its_own_vehicle(void **state)
+{
+    struct talk *talk = *state;
+    struct error error;
+    ask(talk, "START v1 brief");
+    assert_string_equal(ask(talk, "WAIT v0"), "");
+    world_run(talk->world, 10 * STEP);
+    assert_string_equal(ask(talk, NULL), "");
+    assert_true(fleet_start(talk->world->fleet, fleet_vehicle(talk->world->fleet, 0), NULL, &error));
+    world_run(talk->world, 100 * STEP);
+    const char ending[] = "\"verdict\":\"satisfied\",\"tick\":60,\"polls\":11,\"link\":\"ok\"}\nOK\n";
+    assert_non_null(strstr(ask(talk, NULL), ending));
+    assert_non_null(strstr(ask(talk, "WAIT v0"), ending));
+}
+
+static void a_watcher_that_falls_behind_is_told(void **state)
+{
+    struct talk *talk = *state;
+    struct fleet *fleet = talk->world->fleet;
+    struct error error;
+    assert_string_equal(ask(talk, "WATCH"), "OK\n");
+    while (journal_first(fleet_journal(fleet)) == 1) {
+        assert_true(fleet_start(fleet, fleet_vehicle(fleet, 0), NULL, &error));
+        assert_true(fleet_stop(fleet, fleet_vehicle(fleet, 0), &error));
+    }
+    assert_string_equal(ask(talk, NULL), "ERR too slow: event 1 is no longer kept\n");
+    assert_int_equal(talk->session.phase, SESSION_OVER);
+    assert_int_equal(talk->world->drops.counts[DROP_SLOW_CLIENT], 1);
+    talk->session.phase = SESSION_READY;
+    assert_string_equal(ask(talk, "WATCH --since 0"), "ERR events before 3 are no longer kept\n");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(errors_name_their_cause, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(wait_ends_with_its_own_vehicle, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_watcher_that_falls_behind_is_told, set_up, tear_down),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
