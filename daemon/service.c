@@ -59,6 +59,7 @@ static void service_after_reading(uv_check_t *handle)
 static void service_before_waiting(uv_prepare_t *handle)
 {
     struct service *service = handle->loop->data;
+    /* Polls leave before the clients are served, and what their commands cause leaves after. */
     links_flush(service->links);
     bool unfinished = clients_serve(service->clients);
     links_flush(service->links);
@@ -116,16 +117,13 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
     return true;
 }
 
-/* A second signal must not cut the shutdown short, so they are blocked before libuv lets go of them. */
 static void service_unhook_loop(struct service *service)
 {
-    sigset_t blocked;
-    sigemptyset(&blocked);
-    for (int i = 0; i < SIGNAL_COUNT; i++)
-        sigaddset(&blocked, handled_signals[i]);
-    pthread_sigmask(SIG_BLOCK, &blocked, NULL);
-    for (int i = 0; i < SIGNAL_COUNT; i++)
+    for (int i = 0; i < SIGNAL_COUNT; i++) {
         uv_close((uv_handle_t *)&service->signals[i], NULL);
+        /* A second signal must not cut the shutdown short. */
+        signal(handled_signals[i], SIG_IGN);
+    }
     uv_close((uv_handle_t *)&service->after_reading, NULL);
     uv_close((uv_handle_t *)&service->before_waiting, NULL);
 }

@@ -74,8 +74,8 @@ int64_t fleet_next_due(const struct fleet *fleet);
 bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
 /* The vehicle has announced itself; `moved` if at a new address. */
 void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
-/* A way to the vehicle has opened or closed. */
-void fleet_note_reachable(struct fleet *fleet, struct vehicle *vehicle, bool reachable);
+/* A connection to the vehicle has opened or closed. */
+void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected);
 
 void search_run(struct search *search, struct workspace *workspace);
 /* Frees the search. One that was never run, at shutdown, changes nothing. */
@@ -84,5 +84,6 @@ void fleet_finish_search(struct fleet *fleet, struct search *search);
 size_t vehicle_index(const struct vehicle *vehicle);
 const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle);
 bool vehicle_is_active(const struct vehicle *vehicle);
+bool vehicle_is_done(const struct vehicle *vehicle);
 /* The model of the vehicle's latest run if `run` is that run's token, or else NULL. */
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run);

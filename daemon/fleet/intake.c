@@ -108,18 +108,18 @@ void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved)
         run_send_done(fleet, vehicle);
 }
 
-void fleet_note_reachable(struct fleet *fleet, struct vehicle *vehicle, bool reachable)
+void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected)
 {
     const struct run *run = &vehicle->run;
     if (run_phase_is_over(run->phase)) {
         /* The link stays as the run left it: hanging up after DONE is no fault. */
-        if (reachable && !run->done_delivered)
+        if (connected && !run->done_delivered)
             run_send_done(fleet, vehicle);
-    } else if (!reachable) {
+    } else if (!connected) {
         run_set_link(fleet, vehicle, LINK_LOST);
-    } else if (vehicle_is_active(vehicle)) {
-        if (run->phase == RUN_RUNNING)
-            link_note_contact(fleet, vehicle);
-        polling_repeat(fleet, vehicle);
+    } else {
+        link_note_contact(fleet, vehicle);
+        if (vehicle_is_active(vehicle))
+            polling_repeat(fleet, vehicle);
     }
 }

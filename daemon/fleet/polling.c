@@ -16,7 +16,7 @@ static const int64_t MIN_PATIENCE_NS = 200 * MILLISECOND; /* for the reply of a 
 static const int64_t MIN_OVERDUE_NS = 400 * MILLISECOND;  /* after which a tick is no longer asked for */
 
 static const int64_t MAX_FIRST_RETRY_NS = SECOND;
-static const int64_t MIN_START_RETRY_NS = 250 * MILLISECOND;
+static const int64_t MIN_START_RETRY_NS = 500 * MILLISECOND;
 static const int64_t MAX_START_RETRY_NS = 5 * SECOND;
 
 void polling_arm(struct fleet *fleet, struct vehicle *vehicle)

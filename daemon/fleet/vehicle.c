@@ -19,6 +19,11 @@ bool vehicle_is_active(const struct vehicle *vehicle)
     return run_phase_is_active(vehicle->run.phase);
 }
 
+bool vehicle_is_done(const struct vehicle *vehicle)
+{
+    return run_phase_is_over(vehicle->run.phase);
+}
+
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run)
 {
     return vehicle->run.task && strcmp(run, vehicle->run.token) == 0 ? run_model(&vehicle->run) : NULL;

@@ -27,7 +27,7 @@ static void connection_on_closed(struct stream *stream)
         struct route *route = LIST_FIRST(&connection->routes);
         connection_detach(route);
         if (!links->closing)
-            fleet_note_reachable(links->fleet, route->vehicle, false);
+            fleet_note_connection(links->fleet, route->vehicle, false);
     }
     if (connection->dialer)
         dialer_note_closed(connection->dialer, connection->heard);

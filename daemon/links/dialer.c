@@ -68,7 +68,7 @@ static void dialer_back_off(struct dialer *dialer)
 {
     uv_timer_stop(&dialer->timer);
     dialer->phase = DIALER_IDLE;
-    if (dialer->links->closing || !vehicle_is_active(dialer->route->vehicle))
+    if (dialer->links->closing || vehicle_is_done(dialer->route->vehicle))
         return;
     dialer_wait(dialer, dialer->delay_ms);
     dialer->delay_ms = MIN(dialer->delay_ms + dialer->delay_ms / 2, MAX_DELAY_MS);
@@ -97,13 +97,6 @@ void dialer_note_closed(struct dialer *dialer, bool worked)
     dialer_back_off(dialer);
 }
 
-static void dialer_succeed(struct dialer *dialer)
-{
-    uv_timer_stop(&dialer->timer);
-    dialer->phase = DIALER_CONNECTED;
-    fleet_note_reachable(dialer->links->fleet, dialer->route->vehicle, true);
-}
-
 static void dialer_on_connected(uv_connect_t *request, int status)
 {
     struct dialer *dialer = request->data;
@@ -113,7 +106,9 @@ static void dialer_on_connected(uv_connect_t *request, int status)
     }
     connection_attach(dialer->connection, dialer->route);
     stream_begin(&dialer->connection->stream);
-    dialer_succeed(dialer);
+    uv_timer_stop(&dialer->timer);
+    dialer->phase = DIALER_CONNECTED;
+    fleet_note_connection(dialer->links->fleet, dialer->route->vehicle, true);
 }
 
 static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
@@ -140,7 +135,7 @@ static int dialer_use(struct dialer *dialer, const struct addrinfo *found)
         return dialer_connect(dialer, &endpoints[dialer->failures % count]);
     int status = route_aim_udp(dialer->links, dialer->route, &endpoints[0]);
     if (status == 0)
-        dialer_succeed(dialer);
+        dialer->phase = DIALER_CONNECTED;
     return status;
 }
 

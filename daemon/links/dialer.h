@@ -9,7 +9,7 @@ struct dialer;
 struct dialer *dialer_new(struct links *links, struct route *route);
 void dialer_close(struct dialer *dialer);
 
-/* There is something to send. Does nothing if an attempt is under way or planned. */
+/* Begins to call. Does nothing if an attempt is under way or planned. */
 void dialer_rouse(struct dialer *dialer);
 
 /* Its connection has closed; `worked` if anything came over it. */

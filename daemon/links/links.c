@@ -118,6 +118,9 @@ static bool route_open(struct links *links, struct route *route, struct error *e
     } else {
         route->dialer = dialer_new(links, route);
         status = route->dialer ? 0 : UV_ENOMEM;
+        /* The others are called at their first poll, which spreads the calls. */
+        if (route->dialer && spec->manual_start)
+            dialer_rouse(route->dialer);
     }
     return status == 0 || error_at(error, spec->place, "cannot call %s: %s", spec->name, uv_strerror(status));
 }

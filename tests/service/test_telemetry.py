@@ -83,6 +83,14 @@ class Telemetry(DaemonTest):
         self.assertEqual((drops["long_line"], drops["unknown_vehicle"], drops["other_run"]), (2, 2, 2))
         self.assertGreater(drops["malformed"], 0)
 
+    def test_a_vehicle_is_connected_before_it_is_started(self):
+        parked = self.vehicle("parked", steady, "tcp")
+        self.start(SLIDER, {"parked": f"task: short, start: manual, address: {parked.address}"})
+        self.assertEqual(self.daemon.status("parked")["link"], "lost")
+        parked.listen()
+        wait_until(lambda: self.daemon.status("parked")["link"] == "ok")
+        self.assertEqual(parked.heard, [])
+
     def test_one_connection_carries_many_vehicles(self):
         self.start(SLIDER, {"a": "task: short", "b": "task: short"})
         with socket.create_connection(("127.0.0.1", self.daemon.port)) as gateway, gateway.makefile() as lines:

@@ -12,25 +12,29 @@ enum {
     MAX_CLAUSES_LISTED = 6,
 };
 
-/* Each returns the cell's text, written in `cell` if need be. */
-typedef const char *cell_writer(char cell[CELL_SIZE], const json_t *report, const char *key);
+struct cell {
+    char text[CELL_SIZE];
+};
 
-static const char *cell_text(char cell[CELL_SIZE], const json_t *report, const char *key)
+/* Each returns the cell's text, written in `cell` if need be. */
+typedef const char *cell_writer(struct cell *cell, const json_t *report, const char *key);
+
+static const char *cell_text(struct cell *cell, const json_t *report, const char *key)
 {
     (void)cell;
     return field_text(report, key);
 }
 
-static const char *cell_verdict(char cell[CELL_SIZE], const json_t *report, const char *key)
+static const char *cell_verdict(struct cell *cell, const json_t *report, const char *key)
 {
     const char *state = field_text(report, "state");
     return strcmp(state, "idle") == 0 || strcmp(state, "stopped") == 0 ? state : cell_text(cell, report, key);
 }
 
-static const char *cell_count(char cell[CELL_SIZE], const json_t *report, const char *key)
+static const char *cell_count(struct cell *cell, const json_t *report, const char *key)
 {
-    snprintf(cell, CELL_SIZE, "%lld", field_number(report, key));
-    return cell;
+    snprintf(cell->text, CELL_SIZE, "%lld", field_number(report, key));
+    return cell->text;
 }
 
 static bool report_has_sample(const json_t *report)
@@ -38,32 +42,32 @@ static bool report_has_sample(const json_t *report)
     return field_number(report, "sample_age_ms") >= 0;
 }
 
-static const char *cell_tick(char cell[CELL_SIZE], const json_t *report, const char *key)
+static const char *cell_tick(struct cell *cell, const json_t *report, const char *key)
 {
     if (report_has_sample(report))
-        snprintf(cell, CELL_SIZE, "%lld/%lld", field_number(report, key), field_number(report, "horizon"));
+        snprintf(cell->text, CELL_SIZE, "%lld/%lld", field_number(report, key), field_number(report, "horizon"));
     else
-        snprintf(cell, CELL_SIZE, "-/%lld", field_number(report, "horizon"));
-    return cell;
+        snprintf(cell->text, CELL_SIZE, "-/%lld", field_number(report, "horizon"));
+    return cell->text;
 }
 
-static const char *cell_clauses(char cell[CELL_SIZE], const json_t *report, const char *key)
+static const char *cell_clauses(struct cell *cell, const json_t *report, const char *key)
 {
     const json_t *open = json_object_get(report, key);
     size_t count = json_array_size(open);
     if (count > MAX_CLAUSES_LISTED) {
-        snprintf(cell, CELL_SIZE, "%zu of %lld", count, field_number(report, "clauses"));
-        return cell;
+        snprintf(cell->text, CELL_SIZE, "%zu of %lld", count, field_number(report, "clauses"));
+        return cell->text;
     }
     size_t length = 0;
     for (size_t i = 0; i < count; i++) {
         unsigned char number = (unsigned char)json_integer_value(json_array_get(open, i));
-        length += (size_t)snprintf(cell + length, CELL_SIZE - length, i ? ",%u" : "#%u", number);
+        length += (size_t)snprintf(cell->text + length, CELL_SIZE - length, i ? ",%u" : "#%u", number);
     }
-    return count ? cell : "-";
+    return count ? cell->text : "-";
 }
 
-static const char *cell_duration(char cell[CELL_SIZE], const json_t *report, const char *key)
+static const char *cell_duration(struct cell *cell, const json_t *report, const char *key)
 {
     /* Each unit serves up to its limit, so that two or three digits are shown. */
     static const struct {
@@ -77,14 +81,14 @@ static const char *cell_duration(char cell[CELL_SIZE], const json_t *report, con
     size_t unit = 0;
     while (units[unit].limit > 0 && ms / units[unit].ms >= units[unit].limit)
         unit++;
-    snprintf(cell, CELL_SIZE, units[unit].format, ms / units[unit].ms);
-    return cell;
+    snprintf(cell->text, CELL_SIZE, units[unit].format, ms / units[unit].ms);
+    return cell->text;
 }
 
-static const char *cell_share(char cell[CELL_SIZE], const json_t *report, const char *key)
+static const char *cell_share(struct cell *cell, const json_t *report, const char *key)
 {
-    snprintf(cell, CELL_SIZE, "%.0f%%", 100 * json_number_value(json_object_get(report, key)));
-    return report_has_sample(report) ? cell : "-";
+    snprintf(cell->text, CELL_SIZE, "%.0f%%", 100 * json_number_value(json_object_get(report, key)));
+    return report_has_sample(report) ? cell->text : "-";
 }
 
 static const struct column {
@@ -118,25 +122,25 @@ static int text_width(const char *text)
 }
 
 /* A NULL report stands for the titles. */
-static const char *column_text(const struct column *column, char cell[CELL_SIZE], const json_t *report)
+static const char *column_text(const struct column *column, struct cell *cell, const json_t *report)
 {
     return report ? column->write(cell, report, column->key) : column->title;
 }
 
 static void row_measure(int widths[COLUMN_COUNT], const json_t *report)
 {
-    char cell[CELL_SIZE];
+    struct cell cell;
     for (int i = 0; i < COLUMN_COUNT; i++) {
-        int width = text_width(column_text(&columns[i], cell, report));
+        int width = text_width(column_text(&columns[i], &cell, report));
         widths[i] = MAX(widths[i], width);
     }
 }
 
 static void row_print(const int widths[COLUMN_COUNT], const json_t *report)
 {
-    char cell[CELL_SIZE];
+    struct cell cell;
     for (int i = 0; i < COLUMN_COUNT; i++) {
-        const char *text = column_text(&columns[i], cell, report);
+        const char *text = column_text(&columns[i], &cell, report);
         int padding = widths[i] - text_width(text);
         printf("%*s", (i ? COLUMN_GAP : 0) + (columns[i].flush_right ? padding : 0), "");
         if (columns[i].coloured)
