@@ -1,0 +1,172 @@
+#include "lib/geometry/polygon.h"
+
+#define SAME_PLACE (ROUNDING / 10)
+
+static struct point point_minus(struct point a, struct point b)
+{
+    return (struct point){a.x - b.x, a.y - b.y};
+}
+
+static double point_cross(struct point a, struct point b)
+{
+    return a.x * b.y - a.y * b.x;
+}
+
+static bool points_coincide(struct point a, struct point b)
+{
+    return fabs(a.x - b.x) <= SAME_PLACE && fabs(a.y - b.y) <= SAME_PLACE;
+}
+
+int polygon_clip(const struct point *vertices, int count, struct half_plane keep, struct point *out)
+{
+    int kept = 0;
+    int crossings = 0;
+    struct point from = vertices[count - 1];
+    double from_excess = point_dot(from, keep.normal) - keep.bound;
+    for (int i = 0; i < count; i++) {
+        struct point to = vertices[i];
+        double to_excess = point_dot(to, keep.normal) - keep.bound;
+        /* A segment has one edge, not two. */
+        if (greater(from_excess, to_excess) > ROUNDING && lesser(from_excess, to_excess) < 0 &&
+            crossings++ < (count == 2 ? 1 : 2)) {
+            double share = from_excess / (from_excess - to_excess);
+            out[kept++] = (struct point){from.x + share * (to.x - from.x), from.y + share * (to.y - from.y)};
+        }
+        if (to_excess <= ROUNDING)
+            out[kept++] = to;
+        from = to;
+        from_excess = to_excess;
+    }
+    return kept;
+}
+
+/* The vertices that lie least and furthest in a direction. Returns the width between them. */
+static double polygon_extremes(const struct point *vertices, int count, struct point direction, int *first, int *last)
+{
+    double least = INFINITY;
+    double most = -INFINITY;
+    for (int i = 0; i < count; i++) {
+        double height = point_dot(vertices[i], direction);
+        *first = height < least ? i : *first;
+        *last = height > most ? i : *last;
+        least = lesser(least, height);
+        most = greater(most, height);
+    }
+    return most - least;
+}
+
+static int chain_shift(const struct point *vertices, int count, int from, int to, struct point by, struct point *out)
+{
+    int written = 0;
+    for (int i = from;; i = i + 1 == count ? 0 : i + 1) {
+        out[written++] = (struct point){vertices[i].x + by.x, vertices[i].y + by.y};
+        if (i == to)
+            return written;
+    }
+}
+
+int polygon_sweep(const struct point *vertices, int count, struct point along, struct point *out)
+{
+    struct point back = {-along.x, -along.y};
+    int first = 0;
+    int last = 0;
+    double width = polygon_extremes(vertices, count, (struct point){-along.y, along.x}, &first, &last);
+    if (width <= SAME_PLACE * (fabs(along.x) + fabs(along.y))) {
+        polygon_extremes(vertices, count, along, &first, &last);
+        out[0] = point_minus(vertices[first], along);
+        out[1] = point_minus(vertices[last], back);
+        return 2;
+    }
+    int written = chain_shift(vertices, count, first, last, along, out);
+    return written + chain_shift(vertices, count, last, first, back, out + written);
+}
+
+static void points_sort(struct point *points, int count)
+{
+    for (int gap = count / 2; gap > 0; gap = gap == 2 ? 1 : gap * 5 / 11) {
+        for (int i = gap; i < count; i++) {
+            struct point moved = points[i];
+            int at = i;
+            for (; at >= gap &&
+                   (points[at - gap].x > moved.x || (points[at - gap].x == moved.x && points[at - gap].y > moved.y));
+                 at -= gap)
+                points[at] = points[at - gap];
+            points[at] = moved;
+        }
+    }
+}
+
+static int chain_extend(struct point *chain, int length, int floor, struct point next)
+{
+    while (length > floor &&
+           point_cross(point_minus(chain[length - 1], chain[length - 2]), point_minus(next, chain[length - 2])) <= 0)
+        length--;
+    chain[length] = next;
+    return length + 1;
+}
+
+/* Andrew's monotone chain. A point goes to the lower or the upper chain, never both, which bounds the output. */
+int polygon_hull(struct point *points, int count, struct point *out)
+{
+    points_sort(points, count);
+    struct point across = point_minus(points[count - 1], points[0]);
+    int length = 0;
+    for (int i = 0; i < count; i++)
+        if (i == 0 || i == count - 1 || point_cross(across, point_minus(points[i], points[0])) < 0)
+            length = chain_extend(out, length, 1, points[i]);
+    if (count == 1)
+        return length;
+    int lower = length;
+    for (int i = count - 2; i >= 0; i--)
+        if (i == 0 || point_cross(across, point_minus(points[i], points[0])) > 0)
+            length = chain_extend(out, length, lower, points[i]);
+    return polygon_clean(out, length - 1);
+}
+
+static bool vertex_is_needless(struct point before, struct point vertex, struct point after)
+{
+    struct point in = point_minus(vertex, before);
+    struct point on = point_minus(after, vertex);
+    /* The tip of a needle is in line with its neighbours too, but not between them. */
+    return point_cross(in, on) <= SAME_PLACE * (fabs(in.x + on.x) + fabs(in.y + on.y)) && point_dot(in, on) > 0;
+}
+
+int polygon_clean(struct point *vertices, int count)
+{
+    int kept = 1;
+    for (int i = 1; i < count; i++) {
+        if (points_coincide(vertices[kept - 1], vertices[i]))
+            continue;
+        if (kept >= 2 && vertex_is_needless(vertices[kept - 2], vertices[kept - 1], vertices[i]))
+            kept--;
+        vertices[kept++] = vertices[i];
+    }
+    if (kept >= 2 && points_coincide(vertices[kept - 1], vertices[0]))
+        kept--;
+    if (kept >= 3 && vertex_is_needless(vertices[kept - 2], vertices[kept - 1], vertices[0]))
+        kept--;
+    if (kept >= 3 && vertex_is_needless(vertices[kept - 1], vertices[0], vertices[1]))
+        vertices[0] = vertices[--kept];
+    return kept;
+}
+
+bool polygon_edge(const struct point *vertices, int count, int index, struct half_plane *edge)
+{
+    struct point along = point_minus(vertices[index + 1 == count ? 0 : index + 1], vertices[index]);
+    double length = sqrt(point_dot(along, along));
+    if (length < SEAM_WIDTH)
+        return false;
+    edge->normal = (struct point){along.y / length, -along.x / length};
+    /* Rounding tilts a short edge, which must not cut off the far end of a long one. */
+    edge->bound =
+        length < 1e-4 ? polygon_support(vertices, count, edge->normal) : point_dot(edge->normal, vertices[index]);
+    return true;
+}
+
+double polygon_area(const struct point *vertices, int count)
+{
+    double twice = 0;
+    for (int i = 2; i < count; i++)
+        twice += point_cross(point_minus(vertices[i - 1], vertices[0]), point_minus(vertices[i], vertices[0]));
+    return twice / 2;
+}

@@ -1,0 +1,147 @@
+#include "lib/geometry/set.h"
+
+#include "lib/geometry/polytope.h"
+
+void set_add(struct scratch *scratch, struct set *set, const struct shape *shape)
+{
+    if (shape)
+        SCRATCH_PUSH(scratch, const struct shape *, set->parts, set->count, shape);
+}
+
+struct set set_keep(struct scratch *into, struct scratch *scratch, struct set set)
+{
+    struct set kept = {set.count, SCRATCH_ARRAY(into, const struct shape *, set.count)};
+    for (int i = 0; i < set.count; i++)
+        kept.parts[i] = shape_copy(into, shape_as_general(scratch, set.parts[i]));
+    return kept;
+}
+
+bool set_holds(struct set set, const double *point, double slack)
+{
+    for (int i = 0; i < set.count; i++)
+        if (shape_excess(set.parts[i], point, slack + ROUNDING) <= slack + ROUNDING)
+            return true;
+    return false;
+}
+
+bool set_meets(struct scratch *scratch, struct set set, const struct shape *shape, double slack)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    bool meets = false;
+    for (int i = 0; i < set.count && !meets; i++) {
+        meets = shape_intersect(scratch, shape, set.parts[i], slack) != NULL;
+        scratch_release(scratch, mark);
+    }
+    return meets;
+}
+
+static bool face_is_clear_of_box(const struct shape *part, int face, const struct shape *shape, double slack)
+{
+    if (face < part->count)
+        return false;
+    int axis = (face - part->count) / 2;
+    return (face - part->count) % 2 ? shape_low(shape)[axis] >= shape_low(part)[axis] - slack
+                                    : shape_high(shape)[axis] <= shape_high(part)[axis] + slack;
+}
+
+/* Adds the pieces of the shape outside the part, face by face. Adds none, and returns false, if the two only touch. */
+static bool part_carve(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack,
+                       struct set *outside)
+{
+    int dim = shape->dim;
+    int before = outside->count;
+    for (int f = 0; f < polytope_face_count(part); f++) {
+        if (face_is_clear_of_box(part, f, shape, slack))
+            continue;
+        double row[MAX_DIM + 1];
+        polytope_face(part, f, row);
+        if (shape_support(scratch, shape, row, row[dim] + slack + ROUNDING) <= row[dim] + slack + ROUNDING)
+            continue;
+        const struct shape *beyond = shape_cut(scratch, shape, row, slack, -1);
+        shape = beyond == shape ? NULL : shape_cut(scratch, shape, row, slack, 1);
+        if (!shape) {
+            outside->count = before;
+            return false;
+        }
+        set_add(scratch, outside, beyond);
+    }
+    return true;
+}
+
+struct set set_subtract(struct scratch *scratch, const struct shape *shape, struct set set, double slack)
+{
+    struct set left = {0};
+    for (int i = 0; i < set.count && set.count > 1; i++)
+        if (shape_is_within(scratch, shape, set.parts[i], slack))
+            return left;
+    set_add(scratch, &left, shape);
+    for (int i = 0; i < set.count && left.count > 0; i++) {
+        if (!shape_boxes_meet(shape, set.parts[i], slack + ROUNDING))
+            continue;
+        struct set next = {0};
+        for (int j = 0; j < left.count; j++)
+            if (!shape_boxes_meet(left.parts[j], set.parts[i], slack + ROUNDING) ||
+                !part_carve(scratch, left.parts[j], set.parts[i], slack, &next))
+                set_add(scratch, &next, left.parts[j]);
+        left = next;
+    }
+    return left;
+}
+
+/* Carves out the part that holds the shape's centre most deeply. If none holds it, that point is the proof. */
+static bool cover_search(struct scratch *scratch, struct set set, const struct shape *shape, double slack,
+                         uint64_t last_work)
+{
+    struct set near = {0, SCRATCH_ARRAY(scratch, const struct shape *, set.count)};
+    scratch_spend(scratch, (uint64_t)set.count * shape->dim);
+    for (int i = 0; i < set.count; i++) {
+        if (!shape_boxes_meet(shape, set.parts[i], slack + ROUNDING))
+            continue;
+        if (shape->planar && shape_is_within(scratch, shape, set.parts[i], slack))
+            return true;
+        near.parts[near.count++] = set.parts[i];
+    }
+    if (near.count <= 1)
+        return near.count == 1 && !shape->planar && shape_is_within(scratch, shape, near.parts[0], slack);
+    if (scratch->work > last_work)
+        return false;
+
+    double centre[MAX_DIM];
+    shape_centre(scratch, shape, centre);
+    int deepest = -1;
+    double least = slack + 2 * ROUNDING;
+    for (int i = 0; i < near.count; i++) {
+        double excess = shape_excess(near.parts[i], centre, least);
+        scratch->work += (uint64_t)(2 + near.parts[i]->count / 2) * shape->dim;
+        if (excess > least)
+            continue;
+        if (!shape->planar && shape_is_within(scratch, shape, near.parts[i], slack))
+            return true;
+        deepest = i;
+        least = excess;
+    }
+    if (deepest < 0)
+        return false;
+
+    struct set outside = {0};
+    if (!part_carve(scratch, shape, near.parts[deepest], slack, &outside))
+        set_add(scratch, &outside, shape);
+    near.parts[deepest] = near.parts[--near.count];
+    struct scratch_mark mark = scratch_mark(scratch);
+    for (int i = 0; i < outside.count; i++) {
+        if (!cover_search(scratch, near, outside.parts[i], slack, last_work))
+            return false;
+        scratch_release(scratch, mark);
+    }
+    return true;
+}
+
+bool set_covers(struct scratch *scratch, struct set set, const struct shape *shape, double slack, uint64_t effort)
+{
+    if (set.count == 1)
+        return shape_is_within(scratch, shape, set.parts[0], slack);
+    struct scratch_mark mark = scratch_mark(scratch);
+    bool covers = cover_search(scratch, set, shape, slack, scratch->work + effort);
+    scratch_release(scratch, mark);
+    return covers;
+}

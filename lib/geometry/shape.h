@@ -1,0 +1,98 @@
+/*
+ * A closed, bounded, convex, non-empty set; NULL is the empty one. It has one of two forms:
+ *   planar:  a product of polygons, over axes (0, 1), (2, 3) and so on. Fast, and needs no linear program.
+ *   general: a box cut by rows (a, b), each meaning a . x <= b with |a| = 1.
+ * A planar shape that is cut across its planes becomes general, so no operation here loses anything unless it says so.
+ * Shapes are immutable and hold no pointers. Results live in the scratch, or are one of the arguments.
+ */
+#pragma once
+
+#include "lib/base/scratch.h"
+#include "lib/geometry/polygon.h"
+
+enum {
+    MAX_PLANES = MAX_DIM / 2
+};
+
+struct shape {
+    uint8_t dim;
+    bool planar;
+    uint16_t count;                 /* rows, or vertices in all planes together */
+    uint16_t plane_end[MAX_PLANES]; /* planar: where each plane's vertices end */
+    double data[];                  /* low[dim], high[dim], then the rows or vertices */
+};
+
+/* Tight for a planar shape, and for a general one straight from shape_simplify(). */
+static inline const double *shape_low(const struct shape *shape)
+{
+    return shape->data;
+}
+
+static inline const double *shape_high(const struct shape *shape)
+{
+    return shape->data + shape->dim;
+}
+
+static inline const double *shape_row(const struct shape *shape, int index)
+{
+    return shape->data + 2 * (size_t)shape->dim + (size_t)index * (shape->dim + 1);
+}
+
+static inline const struct point *shape_plane(const struct shape *shape, int plane, int *count)
+{
+    int start = plane ? shape->plane_end[plane - 1] : 0;
+    *count = shape->plane_end[plane] - start;
+    return (const struct point *)(shape->data + 2 * (size_t)shape->dim) + start;
+}
+
+static inline size_t shape_size(const struct shape *shape)
+{
+    return sizeof *shape +
+           sizeof(double) * (2 * shape->dim + (size_t)shape->count * (shape->planar ? 2 : shape->dim + 1));
+}
+
+static inline bool shape_boxes_meet(const struct shape *a, const struct shape *b, double slack)
+{
+    for (int i = 0; i < a->dim; i++)
+        if (shape_low(a)[i] > shape_high(b)[i] + slack || shape_low(b)[i] > shape_high(a)[i] + slack)
+            return false;
+    return true;
+}
+
+const struct shape *shape_box(struct scratch *scratch, int dim, bool planar, const double *low, const double *high);
+const struct shape *shape_whole(struct scratch *scratch, int dim, bool planar);
+const struct shape *shape_copy(struct scratch *scratch, const struct shape *shape);
+const struct shape *shape_as_general(struct scratch *scratch, const struct shape *shape);
+
+/* The largest direction . x. Once that is known to be at most `cutoff`, it may return any bound up to `cutoff`. */
+double shape_support(struct scratch *scratch, const struct shape *shape, const double *direction, double cutoff);
+
+/* What satisfies sign * (a . x - b - slack) <= 0, for the row (a, b) with |a| = 1. */
+const struct shape *shape_cut(struct scratch *scratch, const struct shape *shape, const double *row, double slack,
+                              double sign);
+const struct shape *shape_cut_axis(struct scratch *scratch, const struct shape *shape, int axis, double low,
+                                   double high);
+
+/* In these, `part` is general and is taken to be `slack` larger all round. */
+const struct shape *shape_intersect(struct scratch *scratch, const struct shape *shape, const struct shape *part,
+                                    double slack);
+bool shape_is_within(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack);
+
+/* How far the point lies outside the general shape (negative inside). Stops counting once that exceeds `enough`. */
+double shape_excess(const struct shape *part, const double *point, double enough);
+
+/* A point of the shape, well inside it. */
+void shape_centre(struct scratch *scratch, const struct shape *shape, double *centre);
+
+/* Drops needless rows or vertices, and approximates, clearing `*exact`, if more than `most` (a plane) would remain. */
+const struct shape *shape_simplify(struct scratch *scratch, const struct shape *shape, int most, enum side side,
+                                   bool *exact);
+
+/* A convex set that holds both. It is their union whenever that is convex. */
+const struct shape *shape_join(struct scratch *scratch, const struct shape *a, const struct shape *b);
+
+/* Holds every point within margin[i] of the shape along each axis i. */
+const struct shape *shape_widen(struct scratch *scratch, const struct shape *shape, const double *margin);
+
+/* Whether they share more than a boundary. Flat shapes can overlap within their own dimension. */
+bool shapes_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b);
