@@ -14,6 +14,11 @@ subdir('spec')
 subdir('text')
 subdir('config')
 subdir('trace')
+subdir('geometry')
+subdir('model')
+subdir('region')
+subdir('progress')
+subdir('tables')
 subdir('monitor')
 
 core_library = static_library('stmon-core', lib_sources, include_directories: top, dependencies: lib_deps,

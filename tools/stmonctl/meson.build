@@ -2,5 +2,4 @@ subdir('online')
 
 stmonctl = executable('stmonctl',
   files('check.c', 'help.c', 'main.c', 'options.c', 'output.c', 'replay.c'), online_sources,
-  dependencies: [core, proto, dependency('jansson'), online_deps],
-  build_by_default: false)
+  dependencies: [core, proto, dependency('jansson'), online_deps])

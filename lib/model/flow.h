@@ -1,0 +1,17 @@
+/* One tick of a model, in the user's units. */
+#pragma once
+
+#include "lib/model/form.h"
+#include "lib/spec/spec.h"
+
+/* The bounds of all states and inputs, as a box of MAX_VARIABLES entries. */
+void flow_bounds(const struct model_spec *spec, struct interval *box);
+
+/* The variables on which the next state does not depend in an affine way. None for an affine model. */
+uint32_t flow_curved_variables(const struct model_spec *spec);
+
+/* Encloses the next state of every start and input in the box. False if no finite enclosure was found. */
+bool flow_enclose(const struct model_spec *spec, const struct interval *box, struct form *next);
+
+/* The next state from one start. A derivative is integrated numerically. */
+void flow_simulate(const struct model_spec *spec, const double *state, const double *input, double *next);

@@ -1,0 +1,101 @@
+#include "lib/model/interval.h"
+
+#include <float.h>
+
+static const struct interval whole_line = {-INFINITY, INFINITY};
+
+/* Four units in the last place cover the C library's functions too. */
+static struct interval between(double a, double b)
+{
+    if (isnan(a) || isnan(b))
+        return whole_line;
+    double low = lesser(a, b);
+    double high = greater(a, b);
+    return (struct interval){low * (1 - copysign(4 * DBL_EPSILON, low)), high * (1 + copysign(4 * DBL_EPSILON, high))};
+}
+
+static struct interval hull(struct interval a, struct interval b)
+{
+    return (struct interval){lesser(a.low, b.low), greater(a.high, b.high)};
+}
+
+static bool holds_zero(struct interval a)
+{
+    return a.low <= 0 && a.high >= 0;
+}
+
+/* Whether offset + k period lies in the interval for some whole k. */
+static bool holds_phase(struct interval a, double offset, double period)
+{
+    return ceil((a.low - offset) / period - 1e-9) <= floor((a.high - offset) / period + 1e-9);
+}
+
+static struct interval wave(struct interval a, double (*function)(double), double peak)
+{
+    if (!interval_is_bounded(a))
+        return (struct interval){-1, 1};
+    struct interval result = between(function(a.low), function(a.high));
+    result.high = holds_phase(a, peak, 2 * M_PI) ? 1 : result.high;
+    result.low = holds_phase(a, peak + M_PI, 2 * M_PI) ? -1 : result.low;
+    return result;
+}
+
+static struct interval power(struct interval base, struct interval exponent)
+{
+    bool whole = exponent.low == exponent.high && exponent.low == floor(exponent.low);
+    if ((!whole && base.low < 0) || (exponent.low < 0 && holds_zero(base)))
+        return whole_line;
+    struct interval result = hull(between(pow(base.low, exponent.low), pow(base.high, exponent.low)),
+                                  between(pow(base.low, exponent.high), pow(base.high, exponent.high)));
+    return holds_zero(base) && exponent.high > 0 ? hull(result, (struct interval){0, 0}) : result;
+}
+
+struct interval interval_apply(enum expr_kind operation, struct interval left, struct interval right)
+{
+    switch (operation) {
+    case EXPR_ADD:
+        return between(left.low + right.low, left.high + right.high);
+    case EXPR_SUBTRACT:
+        return between(left.low - right.high, left.high - right.low);
+    case EXPR_MULTIPLY:
+        return hull(between(left.low * right.low, left.low * right.high),
+                    between(left.high * right.low, left.high * right.high));
+    case EXPR_DIVIDE:
+        return holds_zero(right) ? whole_line
+                                 : hull(between(left.low / right.low, left.low / right.high),
+                                        between(left.high / right.low, left.high / right.high));
+    case EXPR_POWER:
+        return power(left, right);
+    case EXPR_NEGATE:
+        return (struct interval){-left.high, -left.low};
+    case EXPR_SIN:
+        return wave(left, sin, M_PI / 2);
+    case EXPR_COS:
+        return wave(left, cos, 0);
+    case EXPR_TAN:
+        return !interval_is_bounded(left) || holds_phase(left, M_PI / 2, M_PI) ? whole_line
+                                                                               : between(tan(left.low), tan(left.high));
+    case EXPR_SQRT:
+        /* No true trajectory takes the root of a negative number, so that part of the interval is only our slack. */
+        return between(sqrt(greater(0, left.low)), sqrt(left.high));
+    case EXPR_EXP:
+        return between(exp(left.low), exp(left.high));
+    case EXPR_ABS:
+        return (struct interval){holds_zero(left) ? 0 : lesser(fabs(left.low), fabs(left.high)),
+                                 interval_magnitude(left)};
+    default:
+        return whole_line;
+    }
+}
+
+struct interval interval_evaluate(const struct expr *expr, const struct interval *states, const struct interval *inputs)
+{
+    if (expr->kind == EXPR_NUMBER)
+        return (struct interval){expr->number, expr->number};
+    if (expr->kind == EXPR_STATE)
+        return states[expr->index];
+    if (expr->kind == EXPR_INPUT)
+        return inputs ? inputs[expr->index] : whole_line;
+    struct interval left = interval_evaluate(expr->left, states, inputs);
+    return interval_apply(expr->kind, left, expr->right ? interval_evaluate(expr->right, states, inputs) : left);
+}

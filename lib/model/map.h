@@ -1,0 +1,37 @@
+/* Affine maps with bounded inputs, and what they do to shapes. */
+#pragma once
+
+#include "lib/geometry/shape.h"
+#include "lib/model/matrix.h"
+
+enum {
+    MAX_PUSHES = MAX_INPUTS + MAX_STATES
+};
+
+/* x' = a x + shift + the sum of w[k] push[k], to within `error`, for any w in the unit box. */
+struct map {
+    int dim, push_count;
+    struct matrix a;
+    double shift[MAX_DIM];
+    double push[MAX_PUSHES][MAX_DIM];
+    double error[MAX_DIM];
+};
+
+void map_apply(const struct map *map, const double *point, const double *amounts, double *next);
+
+/*
+ * Holds every successor that lies within the state bounds, and is exactly those unless it clears `*exact`. A planar
+ * shape stays planar, so the map must then keep the planes apart, with `spread` (along each axis) standing for the
+ * rest.
+ */
+const struct shape *map_forward_planar(struct scratch *scratch, const struct map *map, const double *offset,
+                                       const double *spread, const struct shape *shape, bool *exact);
+const struct shape *map_forward_general(struct scratch *scratch, const struct map *map,
+                                        const struct matrix_inverse *inverse, const struct shape *shape, bool *exact);
+
+/*
+ * The states in `domain` that some w takes into the general shape `target`, whatever the error. With more than
+ * `most_rows` rows it keeps only a subset, and clears `*exact`. A planar domain says that the map keeps planes apart.
+ */
+const struct shape *map_backward(struct scratch *scratch, const struct map *map, const struct shape *domain,
+                                 const struct shape *target, int most_rows, bool *exact);

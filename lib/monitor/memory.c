@@ -1,0 +1,102 @@
+#include "lib/monitor/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define WORKSPACE_BYTES ((size_t)256 << 20)
+
+enum {
+    /* A prediction is kept only if it fits in this, which a monitor has from the start. */
+    BUILT_IN_BYTES_PER_AXIS = 240
+};
+
+struct workspace *workspace_new(void)
+{
+    struct workspace *workspace = malloc(sizeof *workspace);
+    if (workspace)
+        scratch_init(&workspace->scratch, WORKSPACE_BYTES, &workspace->escape);
+    return workspace;
+}
+
+void workspace_free(struct workspace *workspace)
+{
+    if (workspace)
+        scratch_destroy(&workspace->scratch);
+    free(workspace);
+}
+
+static unsigned char *built_in_bytes(struct monitor *monitor)
+{
+    return (unsigned char *)(monitor + 1);
+}
+
+static struct monitor *monitor_allocate(const struct monitor *like, size_t least_capacity)
+{
+    size_t capacity = (size_t)BUILT_IN_BYTES_PER_AXIS * like->task->model.frame.dim;
+    capacity = capacity > least_capacity ? capacity : least_capacity;
+    struct monitor *monitor = malloc(sizeof *monitor + capacity);
+    if (!monitor)
+        return NULL;
+    *monitor = *like;
+    monitor->bytes = built_in_bytes(monitor);
+    monitor->capacity = (uint32_t)capacity;
+    return monitor;
+}
+
+struct monitor *monitor_new(const struct task *task)
+{
+    const struct automaton *automaton = &task->progress.task;
+    struct monitor fresh = {.task = task, .tick = -1, .open_clauses = automaton->stages[automaton->start].open_clauses};
+    return monitor_allocate(&fresh, 0);
+}
+
+struct monitor *monitor_clone(const struct monitor *monitor)
+{
+    size_t size = (size_t)monitor->belief_size + monitor->prediction_size;
+    struct monitor *clone = monitor_allocate(monitor, size);
+    if (clone)
+        memcpy(clone->bytes, monitor->bytes, size);
+    return clone;
+}
+
+void monitor_free(struct monitor *monitor)
+{
+    if (monitor && monitor->bytes != built_in_bytes(monitor))
+        free(monitor->bytes);
+    free(monitor);
+}
+
+struct belief monitor_belief(const struct monitor *monitor, struct scratch *scratch)
+{
+    return belief_unpack(scratch, monitor->bytes, monitor->belief_size);
+}
+
+struct belief monitor_prediction(const struct monitor *monitor, struct scratch *scratch)
+{
+    return belief_unpack(scratch, monitor->bytes + monitor->belief_size, monitor->prediction_size);
+}
+
+void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief prediction)
+{
+    size_t belief_size = belief_packed_size(belief);
+    size_t prediction_size = belief_packed_size(prediction);
+    if (belief_size + prediction_size > monitor->capacity)
+        prediction_size = 0;
+    unsigned char *packed = scratch_take(scratch, belief_size + prediction_size);
+    belief_pack(belief, packed);
+    if (prediction_size)
+        belief_pack(prediction, packed + belief_size);
+
+    if (belief_size > monitor->capacity) {
+        unsigned char *bytes = malloc(2 * belief_size);
+        if (!bytes)
+            scratch_fail(scratch, SCRATCH_NO_MEMORY);
+        if (monitor->bytes != built_in_bytes(monitor))
+            free(monitor->bytes);
+        monitor->bytes = bytes;
+        monitor->capacity = (uint32_t)(2 * belief_size);
+    }
+    memcpy(monitor->bytes, packed, belief_size + prediction_size);
+    monitor->belief_size = (uint32_t)belief_size;
+    monitor->prediction_size = (uint32_t)prediction_size;
+}

@@ -1,0 +1,23 @@
+#include "lib/monitor/observation.h"
+
+#include "lib/monitor/compiled.h"
+
+void observation_add(struct observation *observation, const struct task *task, int variable, double value,
+                     double ticks_away)
+{
+    if (!isfinite(value))
+        return;
+    double margin = task->spec->model->noise[variable] + ticks_away * task->model.speed[variable];
+    double low = value - margin;
+    double high = value + margin;
+    if (observation->reported >> variable & 1) {
+        double common_low = greater(low, observation->low[variable]);
+        double common_high = lesser(high, observation->high[variable]);
+        bool agree = common_low <= common_high;
+        low = agree ? common_low : lesser(low, observation->low[variable]);
+        high = agree ? common_high : greater(high, observation->high[variable]);
+    }
+    observation->reported |= 1U << variable;
+    observation->low[variable] = low;
+    observation->high[variable] = high;
+}

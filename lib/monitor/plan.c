@@ -1,0 +1,86 @@
+/* One way to complete the task, in the user's units. */
+#include <stdlib.h>
+
+#include "lib/monitor/memory.h"
+#include "lib/monitor/steer.h"
+
+enum {
+    MOST_ROWS = 200
+};
+
+static bool course_from(struct scratch *scratch, const struct task *task, const struct shape *shape, int stage,
+                        bool is_updated, struct course *course)
+{
+    struct waypoint first = {0};
+    shape_centre(scratch, shape, first.point);
+    *course = (struct course){0};
+    SCRATCH_PUSH(scratch, struct waypoint, course->waypoints, course->count, first);
+    return course_finish(scratch, task, course, is_updated ? stage : stage_after_point(task, stage, first.point));
+}
+
+/* The shape's centre need not be a good start, but any state that can reach the table is. */
+static bool course_from_pair(struct scratch *scratch, const struct task *task, const struct pair *pair,
+                             struct course *course)
+{
+    if (course_from(scratch, task, pair->shape, pair->stage, true, course))
+        return true;
+    struct set target = tables_find(&task->tables, pair->stage)->set;
+    for (int i = 0; i < target.count; i++) {
+        struct set sources = {0};
+        bool exact = true;
+        model_backward(scratch, &task->model, target.parts[i], MOST_ROWS, &sources, &exact);
+        for (int s = 0; s < sources.count; s++) {
+            const struct shape *start =
+                shape_intersect(scratch, pair->shape, shape_as_general(scratch, sources.parts[s]), 0);
+            if (start && course_from(scratch, task, start, pair->stage, true, course))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool course_find(struct scratch *scratch, const struct monitor *monitor, struct course *course)
+{
+    const struct task *task = monitor->task;
+    if (monitor->tick < 0) {
+        int stage = task->progress.task.start;
+        struct set starts = tables_find(&task->tables, stage)->set;
+        for (int i = 0; i < starts.count; i++)
+            if (course_from(scratch, task, starts.parts[i], stage, false, course))
+                return true;
+        return false;
+    }
+    struct belief belief = monitor_belief(monitor, scratch);
+    for (int i = 0; i < belief.count && !monitor->is_adrift && !monitor->is_blind; i++)
+        if (belief.pairs[i].stage != STAGE_FAILED && course_from_pair(scratch, task, &belief.pairs[i], course))
+            return true;
+    return false;
+}
+
+static void row_fill(const struct frame *frame, const struct waypoint *waypoint, struct plan_row *row)
+{
+    const struct model_spec *spec = frame->spec;
+    const double *amount = waypoint->amounts;
+    frame_to_state(frame, waypoint->point, row->state);
+    for (int j = 0; j < spec->input_count; j++)
+        row->input[j] = spec->inputs[j].low + (*amount++ + 1) / 2 * (spec->inputs[j].high - spec->inputs[j].low);
+    for (int i = 0; i < spec->state_count; i++)
+        row->disturbance[i] = spec->disturbance[i] > 0 ? *amount++ * spec->disturbance[i] : 0;
+}
+
+struct plan *monitor_plan(const struct monitor *monitor, struct workspace *workspace)
+{
+    if (setjmp(workspace->escape))
+        return NULL;
+    struct course course;
+    if (!course_find(workspace_open(workspace, UINT64_MAX), monitor, &course))
+        return NULL;
+    struct plan *plan = calloc(1, sizeof *plan + sizeof *plan->rows * course.count);
+    if (!plan)
+        return NULL;
+    plan->first_tick = monitor->tick < 0 ? 0 : monitor->tick;
+    plan->length = course.count;
+    for (int k = 0; k < course.count; k++)
+        row_fill(&monitor->task->model.frame, &course.waypoints[k], &plan->rows[k]);
+    return plan;
+}

@@ -1,0 +1,187 @@
+#include "lib/monitor/refine.h"
+
+#include "lib/geometry/polytope.h"
+
+enum {
+    MOST_ROWS = 256
+};
+
+void sample_read(const struct task *task, const struct observation *observation, struct sample *sample)
+{
+    const struct frame *frame = &task->model.frame;
+    sample->is_point = true;
+    sample->is_outside = false;
+    /* An idle axis stays at zero. */
+    for (int a = 0; a < frame->dim; a++)
+        sample->low[a] = sample->high[a] = 0;
+    for (int i = 0; i < frame->spec->state_count; i++) {
+        bool reported = observation->reported >> i & 1;
+        struct interval state = {frame->spec->states[i].low, frame->spec->states[i].high};
+        sample->states[i] = reported ? (struct interval){observation->low[i], observation->high[i]} : state;
+        double low = frame_scale(frame, i, sample->states[i].low);
+        double high = frame_scale(frame, i, sample->states[i].high);
+        bool outside = low > 1 + TOLERANCE || high < -1 - TOLERANCE;
+        sample->low[frame->axis[i]] = outside ? low : clamp(low, -1, 1);
+        sample->high[frame->axis[i]] = outside ? high : clamp(high, -1, 1);
+        sample->is_point = sample->is_point && low == high;
+        sample->is_outside = sample->is_outside || outside;
+    }
+}
+
+/* Leaves axis `spared` alone. */
+static const struct shape *shape_cut_to_sample(struct scratch *scratch, const struct shape *shape,
+                                               const struct sample *sample, double margin, int spared)
+{
+    for (int a = 0; shape && a < shape->dim; a++)
+        if (a != spared)
+            shape = shape_cut_axis(scratch, shape, a, sample->low[a] - margin, sample->high[a] + margin);
+    return shape;
+}
+
+static void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape, int stage)
+{
+    if (belief_count_stage(*belief, stage) == 0)
+        belief_add(scratch, belief, (struct pair){.shape = shape, .stage = stage, .exact = true});
+}
+
+static const struct shape *sample_shape(struct scratch *scratch, const struct task *task, const struct sample *sample)
+{
+    const struct frame *frame = &task->model.frame;
+    return sample ? shape_box(scratch, frame->dim, frame->planar, sample->low, sample->high)
+                  : shape_whole(scratch, frame->dim, frame->planar);
+}
+
+static struct belief refine_within(struct scratch *scratch, const struct task *task, struct belief predicted,
+                                   const struct sample *sample, double margin)
+{
+    struct belief refined = {0};
+    for (int i = 0; i < predicted.count; i++) {
+        struct pair pair = predicted.pairs[i];
+        const struct shape *cut = shape_cut_to_sample(scratch, pair.shape, sample, margin, -1);
+        if (!cut)
+            continue;
+        if (sample->is_point) {
+            belief_add_stage(scratch, &refined, sample_shape(scratch, task, sample), pair.stage);
+            continue;
+        }
+        pair.origin = 0;
+        pair.shape = shape_simplify(scratch, cut, MOST_ROWS, SIDE_OUTER, &pair.exact);
+        belief_add(scratch, &refined, pair);
+    }
+    return refined;
+}
+
+struct belief belief_refine(struct scratch *scratch, const struct task *task, struct belief predicted,
+                            const struct sample *sample, bool determined)
+{
+    struct belief refined = refine_within(scratch, task, predicted, sample, TOLERANCE);
+    if (!sample->is_point)
+        return belief_thin(scratch, refined, MOST_ROWS);
+    static const double closer[] = {EDGE_MARGIN, SEAM_WIDTH, 0};
+    for (int i = 0; i < 3 && determined && refined.count > 1; i++) {
+        struct belief nearest = refine_within(scratch, task, predicted, sample, closer[i]);
+        refined = nearest.count > 0 ? nearest : refined;
+    }
+    return refined;
+}
+
+struct belief belief_restart(struct scratch *scratch, const struct task *task, struct belief predicted,
+                             const struct sample *sample)
+{
+    struct belief restarted = {0};
+    const struct shape *shape = sample_shape(scratch, task, sample);
+    for (int i = 0; i < predicted.count; i++)
+        belief_add_stage(scratch, &restarted, shape, predicted.pairs[i].stage);
+    return restarted;
+}
+
+struct judged_walk {
+    struct scratch *scratch;
+    const struct progress *progress;
+    const struct sample *sample;
+    const struct shape *whole;
+    struct belief result;
+};
+
+static void branch_judge(struct judged_walk *walk, uint64_t required, int branch)
+{
+    if (!required && branch >= 0) {
+        belief_add_stage(walk->scratch, &walk->result, walk->whole, branch);
+        return;
+    }
+    struct fork fork =
+        required ? (struct fork){__builtin_ctzll(required), branch, STAGE_FAILED} : walk->progress->task.forks[~branch];
+    enum judgement judgement = region_judge(&walk->progress->regions[fork.region], walk->sample->states);
+    if (judgement & JUDGED_IN)
+        branch_judge(walk, required & (required - 1), fork.inside);
+    if (judgement & JUDGED_OUT)
+        branch_judge(walk, 0, fork.outside);
+}
+
+struct belief belief_update_outside(struct scratch *scratch, const struct task *task, struct belief predicted,
+                                    const struct sample *sample)
+{
+    struct judged_walk walk = {scratch, &task->progress, sample, sample_shape(scratch, task, NULL), {0}};
+    for (int i = 0; i < predicted.count; i++) {
+        const struct stage *stage = &task->progress.task.stages[predicted.pairs[i].stage];
+        branch_judge(&walk, stage->required, stage->next);
+    }
+    return walk.result;
+}
+
+/* How far the sample lies beyond the shape along one axis; negative if below it. */
+static double axis_miss(struct scratch *scratch, const struct shape *shape, const struct sample *sample, int axis)
+{
+    double direction[MAX_DIM] = {0};
+    direction[axis] = 1;
+    double above = sample->low[axis] - shape_support(scratch, shape, direction, -INFINITY);
+    direction[axis] = -1;
+    double below = sample->high[axis] + shape_support(scratch, shape, direction, -INFINITY);
+    return above > 0 ? above : lesser(0, below);
+}
+
+struct miss {
+    int variable;
+    double by;
+};
+
+/* The smallest change of one variable that would fit the shape, or failing that, the variable furthest from it. */
+static struct miss shape_miss(struct scratch *scratch, const struct frame *frame, const struct shape *shape,
+                              const struct sample *sample)
+{
+    struct miss fitting = {0, INFINITY};
+    struct miss furthest = {0, 0};
+    for (int i = 0; i < frame->spec->state_count; i++) {
+        int axis = frame->axis[i];
+        const struct shape *given_others = shape_cut_to_sample(scratch, shape, sample, TOLERANCE, axis);
+        double by = axis_miss(scratch, given_others ? given_others : shape, sample, axis);
+        if (given_others && fabs(by) < fabs(fitting.by))
+            fitting = (struct miss){i, by};
+        if (fabs(by) > fabs(furthest.by))
+            furthest = (struct miss){i, by};
+    }
+    if (isfinite(fitting.by))
+        return fitting;
+    /* The sample is inside the shape's box, and more than one variable disagrees with the others. */
+    for (int i = 0; i < frame->spec->state_count && furthest.by == 0; i++) {
+        int axis = frame->axis[i];
+        furthest = (struct miss){i, axis_miss(scratch, shape, sample, axis)};
+        const struct shape *cut = shape_cut_axis(scratch, shape, axis, sample->low[axis], sample->high[axis]);
+        shape = cut ? cut : shape;
+    }
+    return furthest;
+}
+
+void off_model_describe(struct scratch *scratch, const struct task *task, struct belief predicted,
+                        const struct sample *sample, struct decision *decision)
+{
+    const struct frame *frame = &task->model.frame;
+    struct miss least = {0, INFINITY};
+    for (int i = 0; i < predicted.count; i++) {
+        struct miss miss = shape_miss(scratch, frame, predicted.pairs[i].shape, sample);
+        least = fabs(miss.by) < fabs(least.by) ? miss : least;
+    }
+    decision->off_model = true;
+    decision->off_model_variable = least.variable;
+    decision->off_model_by = least.by * frame->radius[least.variable];
+}

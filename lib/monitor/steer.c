@@ -1,0 +1,82 @@
+#include "lib/monitor/steer.h"
+
+#include <string.h>
+
+#include "lib/geometry/polytope.h"
+
+#define STEERING_SLACK (4 * TOLERANCE)
+
+int stage_after_point(const struct task *task, int stage, const double *point)
+{
+    uint64_t regions = 0;
+    for (int r = 0; r < task->progress.region_count; r++)
+        regions |= (uint64_t)set_holds(task->progress.regions[r].inner, point, STEERING_SLACK) << r;
+    return automaton_follow(&task->progress.task, stage, regions);
+}
+
+/* Sets the first `count` amounts so that `drift` plus their pushes lies deepest in the part. Returns the depth. */
+static double amounts_aim(struct scratch *scratch, const struct map *map, int count, const double *drift,
+                          const struct shape *part, double *amounts)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    int faces = polytope_face_count(part);
+    double *rows = SCRATCH_ARRAY(scratch, double, (size_t)faces *(count + 2));
+    for (int f = 0; f < faces; f++) {
+        double face[MAX_DIM + 1];
+        double *row = rows + (size_t)f * (count + 2);
+        polytope_face(part, f, face);
+        for (int k = 0; k < count; k++)
+            row[k] = dot(face, map->push[k], map->dim);
+        row[count] = 1;
+        row[count + 1] = face[map->dim] - dot(face, drift, map->dim);
+    }
+    double low[LP_MAX_DIM];
+    double high[LP_MAX_DIM];
+    double objective[LP_MAX_DIM] = {0};
+    for (int k = 0; k <= count; k++) {
+        low[k] = -1;
+        high[k] = 1;
+    }
+    objective[count] = 1;
+    struct lp_answer answer;
+    lp_maximise(scratch, &(struct lp){count + 1, faces, low, high, rows}, objective, -INFINITY, &answer);
+    for (int k = 0; k < count; k++)
+        amounts[k] = clamp(answer.point[k], -1, 1);
+    scratch_release(scratch, mark);
+    return answer.value;
+}
+
+/* Disturbances are called on only where the inputs alone will not do. */
+static bool waypoint_steer(struct scratch *scratch, const struct task *task, struct waypoint *from, struct set target,
+                           double *next)
+{
+    const struct map *map = &task->model.whole;
+    double drift[MAX_DIM];
+    map_apply(map, from->point, NULL, drift);
+    double best = -INFINITY;
+    int counts[] = {task->spec->model->input_count, map->push_count};
+    for (int pass = 0; pass < 2 && best < 0; pass++) {
+        for (int i = 0; i < target.count; i++) {
+            double amounts[MAX_PUSHES] = {0};
+            double depth = amounts_aim(scratch, map, counts[pass], drift, target.parts[i], amounts);
+            if (depth > best)
+                memcpy(from->amounts, amounts, sizeof amounts);
+            best = greater(best, depth);
+        }
+    }
+    map_apply(map, from->point, from->amounts, next);
+    return best >= -STEERING_SLACK;
+}
+
+bool course_finish(struct scratch *scratch, const struct task *task, struct course *course, int stage)
+{
+    while (stage != STAGE_DONE) {
+        struct waypoint next = {0};
+        struct set target = tables_find(&task->tables, stage)->set;
+        if (!waypoint_steer(scratch, task, &course->waypoints[course->count - 1], target, next.point))
+            return false;
+        SCRATCH_PUSH(scratch, struct waypoint, course->waypoints, course->count, next);
+        stage = stage_after_point(task, stage, next.point);
+    }
+    return true;
+}

@@ -1,0 +1,24 @@
+/* Flying a single state through the tables. */
+#pragma once
+
+#include "lib/monitor/compiled.h"
+
+/* A state at some tick, and the choice that leads on from it. */
+struct waypoint {
+    double point[MAX_DIM];
+    double amounts[MAX_PUSHES]; /* the inputs and then the disturbances, each from -1 to 1 */
+};
+
+struct course {
+    int count;
+    struct waypoint *waypoints;
+};
+
+/* The stage after a tick spent at the point. */
+int stage_after_point(const struct task *task, int stage, const double *point);
+
+/*
+ * Extends the course, whose last waypoint has led to `stage`, from table to table until the task is done. False if
+ * that waypoint cannot reach the stage's table.
+ */
+bool course_finish(struct scratch *scratch, const struct task *task, struct course *course, int stage);

@@ -1,0 +1,129 @@
+#include "lib/monitor/task.h"
+
+#include <stdlib.h>
+
+#include "lib/monitor/compiled.h"
+
+#define DEFAULT_MAX_BYTES ((size_t)768 << 20)
+#define WORK_BUDGET 30000000000U
+
+struct compilation {
+    struct task *task;
+    struct compile_options options;
+    struct scratch memory, scratch;
+    struct error *error;
+    jmp_buf escape;
+};
+
+static void compilation_report(void *context, double share)
+{
+    struct compilation *compilation = context;
+    const struct compile_options *options = &compilation->options;
+    if (options->progress && !options->progress(options->context, share)) {
+        error_set(compilation->error, "compiling task %s was cancelled", compilation->task->spec->name);
+        scratch_fail(&compilation->scratch, SCRATCH_REFUSED);
+    }
+}
+
+static bool compilation_run(struct compilation *compilation)
+{
+    struct task *task = compilation->task;
+    const struct task_spec *spec = task->spec;
+    uint32_t wished[MAX_STATES] = {0};
+    for (int c = 0; c < spec->clause_count; c++)
+        region_find_slants(spec->clauses[c], wished);
+    if (!model_init(&task->model, spec->model, compilation->options.skip_fast_paths ? NULL : wished,
+                    compilation->error))
+        return false;
+    progress_build(&task->memory, &compilation->scratch, &task->model.frame, spec, &task->progress, compilation->error);
+    struct table_job job = {&task->memory,   &compilation->memory, &compilation->scratch, &task->model,
+                            &task->progress, WORK_BUDGET,          compilation_report,    compilation};
+    tables_build(&job, &task->tables);
+    for (int t = 0; t < task->tables.count; t++)
+        if (!task->tables.tables[t].exact)
+            return error_at(compilation->error, spec->place, "task %s has feasible sets too large to store",
+                            spec->name);
+    return true;
+}
+
+static bool compilation_guard(struct compilation *compilation)
+{
+    const struct task_spec *spec = compilation->task->spec;
+    switch (setjmp(compilation->escape)) {
+    case 0:
+        return compilation_run(compilation);
+    case SCRATCH_NO_MEMORY:
+        return error_at(compilation->error, spec->place, "task %s is too large: compiling it takes more than %zu MiB",
+                        spec->name, compilation->options.max_bytes >> 20);
+    case SCRATCH_NO_WORK:
+        return error_at(compilation->error, spec->place, "task %s is too large: compiling it takes too long",
+                        spec->name);
+    default:
+        return false;
+    }
+}
+
+struct task *task_compile(const struct task_spec *spec, const struct compile_options *options, struct error *error)
+{
+    struct task *task = calloc(1, sizeof *task);
+    if (!task) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    task->spec = spec;
+    struct compilation compilation = {.task = task, .error = error};
+    if (options)
+        compilation.options = *options;
+    if (compilation.options.max_bytes == 0)
+        compilation.options.max_bytes = DEFAULT_MAX_BYTES;
+    size_t share = compilation.options.max_bytes / 3;
+    scratch_init(&task->memory, share, &compilation.escape);
+    scratch_init(&compilation.memory, share, &compilation.escape);
+    scratch_init(&compilation.scratch, share, &compilation.escape);
+    compilation.scratch.max_work = WORK_BUDGET;
+
+    bool compiled = compilation_guard(&compilation);
+    scratch_destroy(&compilation.memory);
+    scratch_destroy(&compilation.scratch);
+    task->memory.escape = NULL;
+    if (compiled)
+        return task;
+    task_free(task);
+    return NULL;
+}
+
+void task_free(struct task *task)
+{
+    if (!task)
+        return;
+    scratch_destroy(&task->memory);
+    free(task);
+}
+
+const struct task_spec *task_get_spec(const struct task *task)
+{
+    return task->spec;
+}
+
+struct task_summary task_summarise(const struct task *task)
+{
+    const struct table *start = tables_find(&task->tables, task->progress.task.start);
+    struct task_summary summary = {
+        .horizon = (int)task->progress.horizon,
+        .sets = (size_t)task->tables.count - 2,
+        .bytes = sizeof *task + task->memory.bytes,
+        .satisfiable = start->set.count > 0 || !start->exact,
+    };
+    for (int t = STAGE_DONE + 1; t < task->tables.count; t++) {
+        struct set set = task->tables.tables[t].set;
+        summary.parts += (size_t)set.count;
+        for (int i = 0; i < set.count; i++)
+            summary.facets += set.parts[i]->count + 2 * (size_t)task->spec->model->state_count;
+    }
+    return summary;
+}
+
+void task_advance(const struct task *task, const double *state, const double *input, double *next)
+{
+    model_advance(&task->model, state, input, next);
+}

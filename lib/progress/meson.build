@@ -1,0 +1,1 @@
+lib_sources += files('clause.c', 'duties.c', 'normal.c', 'progress.c')

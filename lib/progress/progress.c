@@ -1,0 +1,140 @@
+/* The task's automaton is the product of its clauses', over the combinations of regions that a state can be in. */
+#include "lib/progress/progress.h"
+
+#include <string.h>
+
+#include "lib/progress/clause.h"
+
+enum {
+    MAX_TASK_STAGES = 1000000,
+    MAX_TASK_FORKS = 4000000,
+};
+
+struct builder {
+    struct scratch *scratch;
+    const struct task_spec *spec;
+    struct progress *progress;
+    uint64_t apart[MAX_REGIONS]; /* the regions that share no state with each */
+    struct intern stages, forks;
+    const int *from;     /* each clause's stage before the tick */
+    int to[MAX_CLAUSES]; /* and after it */
+    struct error *error;
+};
+
+static void regions_compare(struct builder *builder)
+{
+    const struct progress *progress = builder->progress;
+    for (int a = 0; a < progress->region_count; a++) {
+        for (int b = 0; b < a; b++) {
+            struct set pieces = progress->regions[a].outer;
+            bool meet = pieces.count == 0 || progress->regions[b].outer.count == 0;
+            for (int i = 0; i < pieces.count && !meet; i++)
+                meet = set_meets(builder->scratch, progress->regions[b].outer, pieces.parts[i], 8 * TOLERANCE);
+            builder->apart[a] |= (uint64_t)!meet << b;
+            builder->apart[b] |= (uint64_t)!meet << a;
+        }
+    }
+}
+
+static _Noreturn void builder_refuse(struct builder *builder)
+{
+    const struct progress *progress = builder->progress;
+    int largest = 0;
+    for (int c = 1; c < progress->clause_count; c++)
+        largest = progress->clauses[c].stage_count > progress->clauses[largest].stage_count ? c : largest;
+    error_at(builder->error, builder->spec->clauses[largest]->place,
+             "task %s has more than %d states of progress, because too many clauses can be open at once; "
+             "%.200s has the most. Let fewer windows overlap",
+             builder->spec->name, MAX_TASK_STAGES, builder->spec->clauses[largest]->text);
+    scratch_fail(builder->scratch, SCRATCH_REFUSED);
+}
+
+static int stage_number(struct builder *builder)
+{
+    if (builder->stages.count > MAX_TASK_STAGES || builder->forks.count > MAX_TASK_FORKS)
+        builder_refuse(builder);
+    scratch_spend(builder->scratch, 100);
+    return intern_add(&builder->stages, builder->to, sizeof *builder->to * builder->progress->clause_count);
+}
+
+static int branch_build(struct builder *builder, int clause, int branch, uint64_t inside)
+{
+    const struct automaton *clauses = builder->progress->clauses;
+    for (; branch >= 0; branch = clauses[clause].stages[builder->from[clause]].next) {
+        if (branch == STAGE_FAILED)
+            return STAGE_FAILED;
+        builder->to[clause++] = branch;
+        if (clause == builder->progress->clause_count)
+            return stage_number(builder);
+    }
+    const struct fork *fork = &clauses[clause].forks[~branch];
+    int outside = branch_build(builder, clause, fork->outside, inside);
+    if (builder->apart[fork->region] & inside)
+        return outside;
+    return branch_fork(&builder->forks, fork->region,
+                       branch_build(builder, clause, fork->inside, inside | (uint64_t)1 << fork->region), outside);
+}
+
+static struct stage stage_build(struct builder *builder, int number)
+{
+    const struct progress *progress = builder->progress;
+    struct stage stage = {0};
+    builder->from = builder->stages.keys[number].bytes;
+    for (int c = 0; c < progress->clause_count; c++) {
+        stage.required |= progress->clauses[c].stages[builder->from[c]].required;
+        stage.open_clauses |= (uint64_t)(builder->from[c] != STAGE_DONE) << c;
+    }
+    stage.next = branch_build(builder, 0, progress->clauses[0].stages[builder->from[0]].next, stage.required);
+    return stage;
+}
+
+static void automaton_keep(struct scratch *keep, struct automaton *automaton)
+{
+    automaton->stages = scratch_copy(keep, automaton->stages, sizeof(struct stage) * automaton->stage_count);
+    automaton->forks = scratch_copy(keep, automaton->forks, sizeof(struct fork) * automaton->fork_count);
+}
+
+static void product_build(struct scratch *keep, struct builder *builder)
+{
+    struct progress *progress = builder->progress;
+    struct automaton *task = &progress->task;
+    for (int fixed = STAGE_FAILED; fixed <= STAGE_DONE; fixed++) {
+        for (int c = 0; c < progress->clause_count; c++)
+            builder->to[c] = fixed;
+        stage_number(builder);
+    }
+    for (int c = 0; c < progress->clause_count; c++)
+        builder->to[c] = progress->clauses[c].start;
+    task->start = stage_number(builder);
+    for (int s = 0; s < builder->stages.count; s++)
+        SCRATCH_PUSH(builder->scratch, struct stage, task->stages, task->stage_count, stage_build(builder, s));
+
+    automaton_take_forks(builder->scratch, &builder->forks, task);
+    automaton_keep(keep, task);
+    progress->clause_stages = SCRATCH_ARRAY(keep, int, (size_t)task->stage_count * progress->clause_count);
+    for (int s = 0; s < task->stage_count; s++)
+        memcpy(progress->clause_stages + (size_t)s * progress->clause_count, builder->stages.keys[s].bytes,
+               builder->stages.keys[s].size);
+}
+
+void progress_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame,
+                    const struct task_spec *spec, struct progress *progress, struct error *error)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    progress->clause_count = spec->clause_count;
+    for (int c = 0; c < spec->clause_count; c++) {
+        struct normal_form form;
+        normal_form_build(scratch, spec->clauses[c], progress, &form, error);
+        clause_automaton_build(keep, scratch, &form, &progress->clauses[c], error);
+        progress->horizon = form.horizon > progress->horizon ? form.horizon : progress->horizon;
+        scratch_release(scratch, mark);
+    }
+    for (int r = 0; r < progress->region_count; r++)
+        region_build(keep, scratch, frame, &progress->regions[r], error);
+
+    struct builder builder = {
+        scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = error};
+    regions_compare(&builder);
+    product_build(keep, &builder);
+    scratch_release(scratch, mark);
+}

@@ -1,0 +1,1 @@
+lib_sources += files('judge.c', 'outline.c', 'region.c')

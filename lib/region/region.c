@@ -1,0 +1,151 @@
+/*
+ * While pieces are combined, a plain predicate is a little too large and a negated one a little too small. So a region
+ * as thin as `x in [5, 5]` survives, and the seam between two obstacles does not. At the end every piece grows by more
+ * than it lost, which closes it.
+ */
+#include "lib/region/region.h"
+
+#include "lib/geometry/polytope.h"
+#include "lib/region/outline.h"
+
+#define PLAIN_MARGIN EDGE_MARGIN
+#define NEGATED_MARGIN (-2 * EDGE_MARGIN)
+#define CLOSING_MARGIN (3 * EDGE_MARGIN)
+
+enum {
+    COMPACT_EFFORT = 200000
+};
+
+struct builder {
+    struct scratch *scratch;
+    const struct frame *frame;
+    struct error *error;
+    enum side side;
+    bool exact;
+};
+
+static _Noreturn void builder_refuse(struct builder *builder, const struct formula *formula, const char *cause)
+{
+    error_at(builder->error, formula->place, "%.200s %s", formula->name ? formula->name : formula->text, cause);
+    scratch_fail(builder->scratch, SCRATCH_REFUSED);
+}
+
+static struct set pieces_offset(struct builder *builder, struct set pieces, double margin)
+{
+    struct set moved = {0};
+    for (int i = 0; i < pieces.count; i++) {
+        bool exact = true;
+        const struct shape *piece = polytope_offset(builder->scratch, pieces.parts[i], margin);
+        if (piece)
+            set_add(builder->scratch, &moved,
+                    shape_simplify(builder->scratch, piece, piece->count + 1, SIDE_OUTER, &exact));
+    }
+    return moved;
+}
+
+static struct set comparison_pieces(struct builder *builder, const struct formula *formula, bool plain)
+{
+    struct expr excess = {.kind = EXPR_SUBTRACT, .left = formula->lesser, .right = formula->greater};
+    if (expr_curved_variables(&excess))
+        builder_refuse(builder, formula, "is not affine in the states");
+    struct interval bounds[MAX_VARIABLES];
+    flow_bounds(builder->frame->spec, bounds);
+    struct form form = form_evaluate(&excess, bounds);
+    if (!isfinite(form.error))
+        builder_refuse(builder, formula, "has no finite value within the state bounds");
+
+    int dim = builder->frame->dim;
+    double normal[MAX_DIM];
+    double bound = -frame_affine(builder->frame, &form, bounds, normal);
+    double length = sqrt(dot(normal, normal, dim));
+    struct shape *piece = polytope_new(builder->scratch, dim, 1, NULL, NULL);
+    bool exists = (bound >= 0) == plain;
+    if (length > 0) {
+        double factor = (plain ? 1 : -1) / length;
+        for (int a = 0; a < dim; a++)
+            normal[a] *= factor;
+        exists = polytope_add(piece, normal, bound * factor + (plain ? PLAIN_MARGIN : NEGATED_MARGIN));
+    }
+    struct set pieces = {0};
+    set_add(builder->scratch, &pieces, exists ? polytope_tighten(builder->scratch, piece) : NULL);
+    return pieces;
+}
+
+static struct set pieces_of(struct builder *builder, const struct formula *formula, bool plain);
+
+static struct set pieces_combine(struct builder *builder, const struct formula *formula, bool plain)
+{
+    struct scratch *scratch = builder->scratch;
+    struct set left = pieces_of(builder, formula->left, plain != (formula->kind == FORMULA_IMPLIES));
+    struct set right = pieces_of(builder, formula->right, plain);
+    struct set pieces = {0};
+    if ((formula->kind == FORMULA_AND) == plain) {
+        for (int l = 0; l < left.count && pieces.count <= 20 * MAX_PIECES; l++)
+            for (int r = 0; r < right.count; r++)
+                set_add(scratch, &pieces, shape_intersect(scratch, left.parts[l], right.parts[r], 0));
+        if (pieces.count <= 20 * MAX_PIECES)
+            pieces = set_prune(scratch, pieces_offset(builder, pieces, 0));
+    } else {
+        for (int i = 0; i < left.count + right.count; i++)
+            set_add(scratch, &pieces, i < left.count ? left.parts[i] : right.parts[i - left.count]);
+    }
+    if (pieces.count > MAX_PIECES)
+        builder_refuse(builder, formula, "has more than 2000 convex pieces");
+    return pieces;
+}
+
+static struct set pieces_of(struct builder *builder, const struct formula *formula, bool plain)
+{
+    struct set pieces = {0};
+    switch (formula->kind) {
+    case FORMULA_TRUE:
+        set_add(builder->scratch, &pieces, plain ? shape_whole(builder->scratch, builder->frame->dim, false) : NULL);
+        return pieces;
+    case FORMULA_AT_MOST:
+        return comparison_pieces(builder, formula, plain);
+    case FORMULA_POLYGON:
+        pieces =
+            outline_pieces(builder->scratch, builder->frame, formula->over, formula->rings, formula->ring_count, plain);
+        return set_prune(builder->scratch, pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN));
+    case FORMULA_CIRCLE:
+        builder_refuse(builder, formula, "is a circle, and only polygons are supported");
+    case FORMULA_NOT:
+        return pieces_of(builder, formula->left, !plain);
+    default:
+        return pieces_combine(builder, formula, plain);
+    }
+}
+
+static struct set side_build(struct builder *builder, struct scratch *keep, const struct region *region, enum side side)
+{
+    struct scratch_mark mark = scratch_mark(builder->scratch);
+    builder->side = side;
+    struct set pieces = pieces_offset(builder, pieces_of(builder, region->formula, !region->negated), CLOSING_MARGIN);
+    pieces = set_keep(keep, builder->scratch, set_compact(builder->scratch, pieces, COMPACT_EFFORT));
+    scratch_release(builder->scratch, mark);
+    return pieces;
+}
+
+void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
+                  struct error *error)
+{
+    struct builder builder = {scratch, frame, error, .exact = true};
+    region->inner = side_build(&builder, keep, region, SIDE_INNER);
+    region->exact = builder.exact;
+    region->outer = region->exact ? region->inner : side_build(&builder, keep, region, SIDE_OUTER);
+}
+
+void region_find_slants(const struct formula *formula, uint32_t *wished)
+{
+    if (!formula)
+        return;
+    uint32_t together = 0;
+    if (formula->kind == FORMULA_AT_MOST)
+        together = expr_variables(formula->lesser) | expr_variables(formula->greater);
+    if (formula->kind == FORMULA_POLYGON || formula->kind == FORMULA_CIRCLE)
+        together = 1U << formula->over[0] | 1U << formula->over[1];
+    for (int i = 0; i < MAX_STATES; i++)
+        wished[i] |= together >> i & 1 ? together : 0;
+    region_find_slants(formula->left, wished);
+    region_find_slants(formula->right, wished);
+}

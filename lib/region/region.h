@@ -1,0 +1,33 @@
+/* A formula without time, as unions of convex pieces within the state bounds. */
+#pragma once
+
+#include "lib/geometry/set.h"
+#include "lib/model/frame.h"
+
+enum {
+    MAX_REGIONS = 64, /* of a task: one bit each in a mask */
+    MAX_PIECES = 2000,
+};
+
+struct region {
+    const struct formula *formula;
+    bool negated; /* by an operator around a temporal one; the edge then belongs to the formula, not to the region */
+    bool exact;   /* `inner` and `outer` are the same */
+    struct set inner, outer;
+};
+
+/* Fills in the pieces, which go to `keep`. Leaves through the scratch with `error` set if the region is refused. */
+void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
+                  struct error *error);
+
+/* Marks in wished[i] the states that share a slanted edge with state i. */
+void region_find_slants(const struct formula *formula, uint32_t *wished);
+
+enum judgement {
+    JUDGED_OUT = 1,
+    JUDGED_IN = 2,
+    JUDGED_EITHER = JUDGED_OUT | JUDGED_IN,
+};
+
+/* From the formula itself, for a box of states in the user's units, which may lie outside the state bounds. */
+enum judgement region_judge(const struct region *region, const struct interval *states);

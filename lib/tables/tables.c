@@ -1,0 +1,213 @@
+/*
+ * Backwards through the automaton. More regions never hurt, so a stage's set is the union, over the leaves of its
+ * forks, of the regions entered on the way there and the states that can reach the leaf's set. No complement is needed.
+ *
+ * A step that repeats an earlier one is looked up, and a set that stops changing is shared. So the stretches of a long
+ * task in which nothing comes due cost next to nothing.
+ */
+#include "lib/tables/tables.h"
+
+#include "lib/base/intern.h"
+#include "lib/tables/assemble.h"
+
+enum {
+    UNSOLVED = -1,
+    MOST_PARTS = 400,
+    MOST_ROWS = 200,
+};
+
+struct leaf {
+    uint64_t regions;
+    int64_t table;
+};
+
+struct builder {
+    const struct table_job *job;
+    struct tables *tables;
+    struct table *sources; /* for each table, the states one tick before it */
+    bool *has_sources;
+    struct intern masks;
+    struct set *mask_pieces;
+    struct intern steps; /* lists of leaves */
+    int *step_tables;
+    int solved;
+};
+
+static struct set pieces_within(struct scratch *scratch, struct set pieces, struct set region)
+{
+    struct set both = {0};
+    for (int i = 0; i < pieces.count; i++) {
+        for (int j = 0; j < region.count; j++) {
+            bool exact = true;
+            const struct shape *piece = shape_intersect(scratch, pieces.parts[i], region.parts[j], 0);
+            if (piece)
+                set_add(scratch, &both, shape_simplify(scratch, piece, piece->count + 1, SIDE_INNER, &exact));
+        }
+    }
+    return set_prune(scratch, both);
+}
+
+/* The convex pieces of the intersection of some regions. */
+static struct set mask_pieces(struct builder *builder, uint64_t mask)
+{
+    const struct table_job *job = builder->job;
+    struct set pieces = {0};
+    int count = builder->masks.count;
+    int number = intern_add(&builder->masks, &mask, sizeof mask);
+    if (number < count)
+        return builder->mask_pieces[number];
+    SCRATCH_PUSH(job->memory, struct set, builder->mask_pieces, count, pieces);
+    if (mask == 0)
+        set_add(job->scratch, &pieces, shape_whole(job->scratch, job->model->frame.dim, false));
+    else
+        pieces = pieces_within(job->scratch, mask_pieces(builder, mask & (mask - 1)),
+                               job->progress->regions[__builtin_ctzll(mask)].inner);
+    builder->mask_pieces[number] = set_keep(job->memory, job->scratch, pieces);
+    return builder->mask_pieces[number];
+}
+
+static struct table table_sources(struct builder *builder, int number)
+{
+    const struct table_job *job = builder->job;
+    if (builder->has_sources[number])
+        return builder->sources[number];
+    const struct table *table = &builder->tables->tables[number];
+    const struct frame *frame = &job->model->frame;
+    struct table sources = {.exact = table->exact};
+    if (number == STAGE_DONE)
+        set_add(job->scratch, &sources.set, shape_whole(job->scratch, frame->dim, frame->planar));
+    for (int i = 0; number != STAGE_DONE && i < table->set.count; i++)
+        model_backward(job->scratch, job->model, table->set.parts[i], MOST_ROWS, &sources.set, &sources.exact);
+    sources.set = set_prune(job->scratch, sources.set);
+
+    const struct shape **parts = SCRATCH_ARRAY(job->memory, const struct shape *, sources.set.count);
+    for (int i = 0; i < sources.set.count; i++)
+        parts[i] = shape_copy(job->memory, sources.set.parts[i]);
+    sources.set.parts = parts;
+    builder->has_sources[number] = true;
+    builder->sources[number] = sources;
+    return sources;
+}
+
+static bool parts_lie_within(struct scratch *scratch, struct set inner, struct set outer)
+{
+    for (int i = 0; i < inner.count; i++) {
+        int j = 0;
+        while (j < outer.count && !shape_is_within(scratch, inner.parts[i], outer.parts[(i + j) % outer.count], 0))
+            j++;
+        if (j == outer.count)
+            return false;
+    }
+    return true;
+}
+
+static bool table_equals(struct scratch *scratch, const struct table *kept, struct table fresh)
+{
+    return kept->exact == fresh.exact && parts_lie_within(scratch, fresh.set, kept->set) &&
+           parts_lie_within(scratch, kept->set, set_keep(scratch, scratch, fresh.set));
+}
+
+static int table_add(struct builder *builder, struct table table)
+{
+    const struct table_job *job = builder->job;
+    table.set = set_keep(job->keep, job->scratch, table.set);
+    builder->tables->tables[builder->tables->count] = table;
+    return builder->tables->count++;
+}
+
+static int step_solve(struct builder *builder, const struct leaf *leaves, int count)
+{
+    const struct table_job *job = builder->job;
+    struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
+    struct assembly assembly = {ways, 0, true, MOST_PARTS, MOST_ROWS};
+    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++) {
+        struct table sources = table_sources(builder, (int)leaf->table);
+        ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
+        assembly.exact = assembly.exact && sources.exact;
+        for (uint64_t rest = leaf->regions; rest; rest &= rest - 1)
+            assembly.exact = assembly.exact && job->progress->regions[__builtin_ctzll(rest)].exact;
+    }
+    struct table table = table_assemble(job->scratch, &assembly);
+    if (table.exact && table.set.count == 0)
+        return STAGE_FAILED;
+    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
+        if (leaf->table != STAGE_DONE && table_equals(job->scratch, &builder->tables->tables[leaf->table], table))
+            return (int)leaf->table;
+    return table_add(builder, table);
+}
+
+struct leaves {
+    struct leaf *items;
+    int count;
+};
+
+static void leaves_collect(struct builder *builder, int branch, uint64_t regions, struct leaves *leaves)
+{
+    if (branch < 0) {
+        const struct fork *fork = &builder->job->progress->task.forks[~branch];
+        leaves_collect(builder, fork->outside, regions, leaves);
+        leaves_collect(builder, fork->inside, regions | (uint64_t)1 << fork->region, leaves);
+        return;
+    }
+    struct leaf leaf = {regions, builder->tables->of_stage[branch]};
+    for (int i = 0; i < leaves->count; i++)
+        if (leaves->items[i].table == leaf.table && (leaves->items[i].regions & ~regions) == 0)
+            return;
+    if (leaf.table != STAGE_FAILED)
+        SCRATCH_PUSH(builder->job->scratch, struct leaf, leaves->items, leaves->count, leaf);
+}
+
+static int stage_solve(struct builder *builder, int number)
+{
+    const struct table_job *job = builder->job;
+    const struct stage *stage = &job->progress->task.stages[number];
+    struct scratch_mark mark = scratch_mark(job->scratch);
+    struct leaves leaves = {0};
+    leaves_collect(builder, stage->next, stage->required, &leaves);
+    int count = builder->steps.count;
+    int step = intern_add(&builder->steps, leaves.items, sizeof *leaves.items * leaves.count);
+    if (step == count) {
+        job->report(job->context, (double)builder->solved / job->progress->task.stage_count);
+        SCRATCH_PUSH(job->memory, int, builder->step_tables, count, step_solve(builder, leaves.items, leaves.count));
+    }
+    scratch_release(job->scratch, mark);
+    builder->solved++;
+    return builder->step_tables[step];
+}
+
+static int branch_find_unsolved(const struct builder *builder, int branch)
+{
+    if (branch >= 0)
+        return builder->tables->of_stage[branch] == UNSOLVED ? branch : UNSOLVED;
+    const struct fork *fork = &builder->job->progress->task.forks[~branch];
+    int stage = branch_find_unsolved(builder, fork->inside);
+    return stage != UNSOLVED ? stage : branch_find_unsolved(builder, fork->outside);
+}
+
+void tables_build(const struct table_job *job, struct tables *tables)
+{
+    const struct automaton *task = &job->progress->task;
+    struct builder builder = {job, tables, .masks = {.memory = job->memory}, .steps = {.memory = job->memory}};
+    builder.sources = SCRATCH_ARRAY(job->memory, struct table, task->stage_count);
+    builder.has_sources = SCRATCH_ZEROS(job->memory, bool, task->stage_count);
+    *tables = (struct tables){0, SCRATCH_ARRAY(job->memory, struct table, task->stage_count),
+                              SCRATCH_ARRAY(job->keep, int, task->stage_count)};
+    for (int s = 0; s < task->stage_count; s++)
+        tables->of_stage[s] = UNSOLVED;
+    const struct shape *whole = shape_whole(job->scratch, job->model->frame.dim, false);
+    tables->of_stage[STAGE_FAILED] = table_add(&builder, (struct table){{0, NULL}, true});
+    tables->of_stage[STAGE_DONE] = table_add(&builder, (struct table){{1, &whole}, true});
+
+    int *path = SCRATCH_ARRAY(job->memory, int, task->stage_count);
+    path[0] = task->start;
+    for (int depth = 0; depth >= 0;) {
+        int next = branch_find_unsolved(&builder, task->stages[path[depth]].next);
+        if (next != UNSOLVED) {
+            path[++depth] = next;
+        } else {
+            tables->of_stage[path[depth]] = stage_solve(&builder, path[depth]);
+            depth--;
+        }
+    }
+    tables->tables = scratch_copy(job->keep, tables->tables, sizeof *tables->tables * tables->count);
+}
