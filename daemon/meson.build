@@ -13,5 +13,4 @@ stmond = executable('stmond',
   files(
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
     'net/endpoint.c', 'net/listener.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
-  dependencies: [fleet, dependency('libuv')],
-  build_by_default: false)
+  dependencies: [fleet, dependency('libuv')])

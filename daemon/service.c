@@ -56,6 +56,13 @@ static void service_after_reading(uv_check_t *handle)
     fleet_advance(service->fleet);
 }
 
+/* Rounded up to a whole millisecond, so that a large fleet is polled in batches. */
+static int64_t service_wake_time(const struct service *service)
+{
+    int64_t due = fleet_next_due(service->fleet);
+    return due == NEVER || due <= clock_now_ns() ? due : due - due % MILLISECOND + MILLISECOND;
+}
+
 static void service_before_waiting(uv_prepare_t *handle)
 {
     struct service *service = handle->loop->data;
@@ -64,7 +71,7 @@ static void service_before_waiting(uv_prepare_t *handle)
     bool unfinished = clients_serve(service->clients);
     links_flush(service->links);
     log_events(&service->log, fleet_journal(service->fleet));
-    alarm_set(&service->alarm, unfinished ? clock_now_ns() : fleet_next_due(service->fleet));
+    alarm_set(&service->alarm, unfinished ? clock_now_ns() : service_wake_time(service));
 }
 
 static void service_on_signal(uv_signal_t *handle, int number)

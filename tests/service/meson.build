@@ -1,1 +1,15 @@
 test('proto', executable('test_proto', 'test_proto.c', dependencies: [core, proto, cmocka]), suite: 'service')
+
+world_library = static_library('world', 'world.c', dependencies: [fleet, cmocka])
+world = declare_dependency(link_with: world_library, link_args: '-Wl,--wrap=monitor_try_step',
+  dependencies: [fleet, cmocka])
+foreach name : ['fleet', 'session']
+  test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: world), suite: 'service', timeout: 300)
+endforeach
+
+# These keep real time, so they do not share the machine with other tests.
+foreach name : ['telemetry', 'clients']
+  test(name, find_program('python3'), args: ['-B', files('test_' + name + '.py')],
+    env: {'STMOND': stmond.full_path(), 'STMONCTL': stmonctl.full_path()}, depends: [stmond, stmonctl],
+    is_parallel: false, suite: 'service', timeout: 300)
+endforeach
