@@ -193,8 +193,8 @@ static bool faces_add_shrunk(struct scratch *scratch, const struct shape *shape,
 {
     int dim = shape->dim;
     for (int f = 0; f < polytope_face_count(shape); f++) {
-        double row[MAX_DIM + 1];
-        double back[MAX_DIM];
+        double row[MAX_DIM + 1] = {0};
+        double back[MAX_DIM] = {0};
         polytope_face(shape, f, row);
         for (int i = 0; i < dim; i++)
             back[i] = -row[i];

@@ -57,8 +57,8 @@ const struct shape *shape_cut(struct scratch *scratch, const struct shape *shape
         const double *pair = row + 2 * (size_t)plane;
         return planar_cut(scratch, shape, plane, (struct half_plane){{sign * pair[0], sign * pair[1]}, bound});
     }
-    double normal[MAX_DIM];
-    double back[MAX_DIM];
+    double normal[MAX_DIM] = {0};
+    double back[MAX_DIM] = {0};
     for (int i = 0; i < dim; i++) {
         normal[i] = sign * row[i];
         back[i] = -normal[i];

@@ -61,7 +61,7 @@ static void loners_pair(uint32_t *group, int count, const uint32_t *wished)
 void frame_arrange(struct frame *frame, const struct map *map, const uint32_t *wished)
 {
     int count = frame->spec->state_count;
-    uint32_t group[MAX_STATES];
+    uint32_t group[MAX_STATES] = {0};
     if (!groups_find(map, 0, group) && !groups_find(map, WEAK_SHARE, group))
         return;
     loners_pair(group, count, wished);

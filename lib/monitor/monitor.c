@@ -129,7 +129,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
 {
     const struct task *task = monitor->task;
     struct step step = {scratch, task, monitor, .decision = {.tick = tick, .next_tick = -1}};
-    struct sample sample;
+    struct sample sample = {0};
     if (tick > task->progress.horizon) {
         step.decision.tick = task->progress.horizon;
     } else if (observation && observation->reported) {

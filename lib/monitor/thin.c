@@ -18,7 +18,7 @@ static double box_distance(const struct shape *a, const struct shape *b)
 /* Picks `most` shapes that lie far apart, and joins each of the others to the nearest of those. */
 static struct set shapes_gather(struct scratch *scratch, struct set shapes, int most)
 {
-    struct set leaders = {0};
+    struct set leaders = {0, SCRATCH_ARRAY(scratch, const struct shape *, most)};
     double *distance = SCRATCH_ARRAY(scratch, double, shapes.count);
     int *leader = SCRATCH_ZEROS(scratch, int, shapes.count);
     for (int furthest = 0; leaders.count < most;) {
@@ -33,7 +33,7 @@ static struct set shapes_gather(struct scratch *scratch, struct set shapes, int 
             }
             furthest = distance[i] > distance[furthest] ? i : furthest;
         }
-        set_add(scratch, &leaders, chosen);
+        leaders.parts[leaders.count++] = chosen;
     }
     for (int i = 0; i < shapes.count; i++) {
         const struct shape **into = &leaders.parts[leader[i]];

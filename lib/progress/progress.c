@@ -112,7 +112,7 @@ static void product_build(struct scratch *keep, struct builder *builder)
     automaton_take_forks(builder->scratch, &builder->forks, task);
     automaton_keep(keep, task);
     progress->clause_stages = SCRATCH_ARRAY(keep, int, (size_t)task->stage_count * progress->clause_count);
-    for (int s = 0; s < task->stage_count; s++)
+    for (int s = 0; s < builder->stages.count; s++)
         memcpy(progress->clause_stages + (size_t)s * progress->clause_count, builder->stages.keys[s].bytes,
                builder->stages.keys[s].size);
 }

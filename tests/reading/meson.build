@@ -2,3 +2,4 @@ foreach name : ['config', 'expression', 'formula', 'trace']
   test(name, executable('test_' + name, 'test_' + name + '.c', 'support.c', dependencies: [core, cmocka]),
     suite: 'reading')
 endforeach
+test('stmonctl', python, args: [files('test_stmonctl.py'), stmonctl], suite: 'reading')
