@@ -1,8 +1,9 @@
 cmocka = dependency('cmocka')
+python = find_program('python3')
 
-subdir('engine')
 subdir('reading')
 subdir('property')
+subdir('engine')
 subdir('service')
 subdir('cases')
 subdir('sim')
