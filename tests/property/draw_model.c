@@ -1,16 +1,12 @@
 /* A model is drawn on the box [-1, 1]^n, and then written out with each variable shifted and scaled. */
 #include "tests/property/draw.h"
 
-#include <assert.h>
 #include <string.h>
 
 enum {
     MOST_STATES = 3,
     MOST_INPUTS = 2
 };
-
-static const char *const STATE_NAMES[MOST_STATES] = {"x", "y", "z"};
-static const char *const INPUT_NAMES[MOST_INPUTS] = {"u", "v"};
 
 struct sketch {
     int states, inputs;
@@ -84,19 +80,18 @@ static void sketch_draw(struct sketch *sketch, struct random *random)
 
 static void write_dynamics(const struct sketch *sketch, struct draft *yaml)
 {
-    assert(sketch->states <= MOST_STATES && sketch->inputs <= MOST_INPUTS);
     draft_add(yaml, "    %s:\n", sketch->continuous ? "derivative" : "next");
     for (int i = 0; i < sketch->states; i++) {
         double radius = sketch->radius[i];
-        draft_add(yaml, "      %s: %.4g", STATE_NAMES[i],
+        draft_add(yaml, "      %c: %.4g", 'x' + i,
                   (sketch->continuous ? 0 : sketch->centre[i]) + radius * sketch->drift[i]);
         for (int j = 0; j < sketch->states; j++)
             if (sketch->a[i][j] != 0)
-                draft_add(yaml, " + %.3g*(%s - %g)", sketch->a[i][j] * radius / sketch->radius[j], STATE_NAMES[j],
+                draft_add(yaml, " + %.3g*(%c - %g)", sketch->a[i][j] * radius / sketch->radius[j], 'x' + j,
                           sketch->centre[j]);
         for (int j = 0; j < sketch->inputs; j++)
             if (sketch->b[i][j] != 0)
-                draft_add(yaml, " + %.3g*%s", sketch->b[i][j] * radius, INPUT_NAMES[j]);
+                draft_add(yaml, " + %.3g*%c", sketch->b[i][j] * radius, 'u' + j);
         draft_add(yaml, "\n");
     }
 }
@@ -107,11 +102,11 @@ void draw_model(struct random *random, struct draft *yaml)
     struct sketch sketch;
     sketch_draw(&sketch, random);
     draft_add(yaml, "models:\n  m:\n    step: %s\n    state:\n", random_chance(random, 0.5) ? "1s" : "750ms");
-    for (int i = 0; i < sketch.states && i < MOST_STATES; i++)
-        draft_add(yaml, "      %s: [%g, %g]\n", STATE_NAMES[i], sketch.centre[i] - sketch.radius[i],
+    for (int i = 0; i < sketch.states; i++)
+        draft_add(yaml, "      %c: [%g, %g]\n", 'x' + i, sketch.centre[i] - sketch.radius[i],
                   sketch.centre[i] + sketch.radius[i]);
     draft_add(yaml, "    input:\n");
-    for (int j = 0; j < sketch.inputs && j < MOST_INPUTS; j++)
-        draft_add(yaml, "      %s: %s\n", INPUT_NAMES[j], input_ranges[random_int(random, 0, 3)]);
+    for (int j = 0; j < sketch.inputs; j++)
+        draft_add(yaml, "      %c: %s\n", 'u' + j, input_ranges[random_int(random, 0, 3)]);
     write_dynamics(&sketch, yaml);
 }

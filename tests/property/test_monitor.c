@@ -15,7 +15,7 @@
 static const double MARGIN = 1e-4;
 
 enum {
-    DEFAULT_ROUNDS = 200,
+    DEFAULT_ROUNDS = 1500,
     TRACES_A_ROUND = 8,
     ROUNDS_FOR_A_MIX = 100, /* fewer say too little about the mix of outcomes */
 };
@@ -137,6 +137,7 @@ static struct task *compile(struct trial *trial, bool skip_fast_paths)
     struct task *task = task_compile(trial->scenario.task, &options, &error);
     if (!task) {
         print_message("seed %llu: %s\n", (unsigned long long)trial->scenario.seed, error.message);
+        scenario_print(&trial->scenario, NULL, stdout);
         trial->tally.refused++;
     }
     return task;
@@ -162,7 +163,7 @@ static struct tally trials_run(int rounds, void (*check)(struct trial *), bool w
     }
     workspace_free(trial.workspace);
     assert_true(trial.tally.traces > 0);
-    assert_true(trial.tally.refused <= rounds / 50);
+    assert_true(trial.tally.refused <= rounds / 200);
     return trial.tally;
 }
 
@@ -185,7 +186,7 @@ static void alarms_at_the_first_violated_tick(void **unused)
 static void fast_paths_change_nothing(void **unused)
 {
     (void)unused;
-    trials_run(scenario_rounds(DEFAULT_ROUNDS / 4), paths_check, true);
+    trials_run(scenario_rounds(DEFAULT_ROUNDS / 2), paths_check, true);
 }
 
 int main(void)

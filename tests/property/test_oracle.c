@@ -101,7 +101,7 @@ static enum truth whole_trace_check(const struct scenario *scenario, const struc
 /* Also on `F[0,1] not CLAUSE`, for nesting and for negated temporal operators. */
 static void agrees_with_evaluation_on_whole_traces(void **unused)
 {
-    int rounds = scenario_rounds(150), held = 0, failed = 0;
+    int rounds = scenario_rounds(500), held = 0, failed = 0;
     (void)unused;
     for (int round = 0; round < rounds; round++) {
         struct scenario scenario;

@@ -70,7 +70,7 @@ static bool flight_check(const struct scenario *scenario, struct pilot *pilot, b
 
 static void flights_obey_the_model_and_end_as_asked(void **unused)
 {
-    int rounds = scenario_rounds(30), successes = 0, failures = 0;
+    int rounds = scenario_rounds(200), successes = 0, failures = 0;
     (void)unused;
     for (int round = 0; round < rounds; round++) {
         struct scenario scenario;
