@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define DIGITS "0123456789"
 
@@ -38,6 +39,23 @@ int64_t duration_unit_ns(const char *word, size_t length)
     for (size_t i = 0; i < UNIT_COUNT; i++)
         if (strlen(units[i].name) == length && strncmp(units[i].name, word, length) == 0)
             return units[i].ns;
+    return 0;
+}
+
+int64_t time_unit_ns(const char *word, size_t length)
+{
+    static const struct unit spellings[] = {{"ns nsec nanos nanosec nanosecond nanoseconds", 1},
+                                            {"us \xc2\xb5s \xce\xbcs usec micros microsecond microseconds", 1000},
+                                            {"ms msec millis millisecond milliseconds", 1000000},
+                                            {"s sec secs second seconds", 1000000000},
+                                            {"min mins minute minutes", 60000000000},
+                                            {"h hr hour hours", 3600000000000}};
+    for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++)
+        for (const char *name = spellings[i].name; *name; name += strspn(name, " ")) {
+            if (strcspn(name, " ") == length && strncasecmp(name, word, length) == 0)
+                return spellings[i].ns;
+            name += strcspn(name, " ");
+        }
     return 0;
 }
 

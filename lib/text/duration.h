@@ -12,6 +12,9 @@ size_t number_scan(const char *text, double *number);
 /* The nanoseconds in ms, s, min or h; 0 for any other word. */
 int64_t duration_unit_ns(const char *word, size_t length);
 
+/* The same for a log's clock: also ns and us, in any case, and spelled out, as in `msec` or `Seconds`. */
+int64_t time_unit_ns(const char *word, size_t length);
+
 /* A positive number with a unit. */
 bool duration_parse(const char *text, struct place place, int64_t *ns, struct error *error);
 

@@ -15,13 +15,15 @@ struct trace {
     struct timeline timeline;
 };
 
-struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model, struct error *error)
+struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
+                                const struct trace_options *options, struct error *error)
 {
     struct trace *trace = calloc(1, sizeof *trace);
     if (!trace) {
         error_set(error, "out of memory");
         return NULL;
     }
+    (void)options;
     trace->model = model;
     csv_start(&trace->csv, file, name);
     if (!header_read(&trace->header, &trace->csv, model, error)) {
@@ -32,16 +34,17 @@ struct trace *trace_open_stream(FILE *file, const char *name, const struct model
     return trace;
 }
 
-struct trace *trace_open(const char *path, const struct model_spec *model, struct error *error)
+struct trace *trace_open(const char *path, const struct model_spec *model, const struct trace_options *options,
+                         struct error *error)
 {
     if (strcmp(path, "-") == 0)
-        return trace_open_stream(stdin, "standard input", model, error);
+        return trace_open_stream(stdin, "standard input", model, options, error);
     FILE *file = fopen(path, "re");
     if (!file) {
         error_at(error, (struct place){.file = path}, "cannot read the trace: %s", strerror(errno));
         return NULL;
     }
-    struct trace *trace = trace_open_stream(file, path, model, error);
+    struct trace *trace = trace_open_stream(file, path, model, options, error);
     if (trace)
         trace->owned = file;
     else

@@ -19,12 +19,26 @@ struct trace_row {
     double values[MAX_STATES];
 };
 
+enum {
+    MAX_MAPPINGS = MAX_STATES + 1 /* the states and the time */
+};
+
+/* What a file cannot say for itself. A zeroed one asks for nothing. */
+struct trace_options {
+    int mapping_count;
+    const char *mappings[MAX_MAPPINGS]; /* "NAME=COLUMN", where NAME is a state, `tick`, `t` or `time` */
+    int64_t time_unit_ns;               /* of a numeric time column; 0: as its title says, or else seconds */
+    void (*warn)(const char *message);  /* may be NULL */
+};
+
 /*
  * Both read the header, and return NULL and set `error` on bad input. The path "-" is standard input. All arguments
- * but `error` must outlive the trace, and a stream stays the caller's to close.
+ * but `error` must outlive the trace, and a stream stays the caller's to close. `options` may be NULL.
  */
-struct trace *trace_open(const char *path, const struct model_spec *model, struct error *error);
-struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model, struct error *error);
+struct trace *trace_open(const char *path, const struct model_spec *model, const struct trace_options *options,
+                         struct error *error);
+struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
+                                const struct trace_options *options, struct error *error);
 void trace_close(struct trace *trace);
 
 /* A trace without rows is an error, so the first call never gives TRACE_END. */

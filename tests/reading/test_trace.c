@@ -34,7 +34,7 @@ static void trace_gives(const char *csv, const char *expected)
     struct buffer text = {0};
     FILE *file = fmemopen((void *)csv, strlen(csv), "r");
     assert_non_null(file);
-    struct trace *trace = trace_open_stream(file, "a.csv", &model, &error);
+    struct trace *trace = trace_open_stream(file, "a.csv", &model, NULL, &error);
     if (trace)
         samples_describe(trace, &text);
     assert_string_equal(trace ? buffer_text(&text) : error.message, expected);

@@ -60,7 +60,7 @@ static int flight_first_gap(const struct flight *flight, const struct model_spec
 
 struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error)
 {
-    struct trace *trace = trace_open(path, task->model, error);
+    struct trace *trace = trace_open(path, task->model, NULL, error);
     if (!trace)
         return NULL;
     struct flight *flight = flight_new(MAX_HORIZON + 1);

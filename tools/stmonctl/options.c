@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lib/text/duration.h"
 #include "lib/text/suggest.h"
 #include "tools/stmonctl/output.h"
 
@@ -15,7 +16,23 @@ static const struct option_spec *option_find(const struct option_spec *option, c
     return NULL;
 }
 
-bool options_take_some(int *argc, char **argv, const struct option_spec *options)
+static bool mapping_add(struct trace_options *options, const char *mapping)
+{
+    const char *equals = strchr(mapping, '=');
+    if (!equals || equals == mapping || equals[1] == '\0') {
+        output_usage_error("--map takes NAME=COLUMN, as in z=pz, not '%s'", mapping);
+        return false;
+    }
+    if (options->mapping_count == MAX_MAPPINGS) {
+        output_usage_error("--map may be given at most %d times", MAX_MAPPINGS);
+        return false;
+    }
+    options->mappings[options->mapping_count++] = mapping;
+    return true;
+}
+
+/* With `mappings`, every value is also kept there, where otherwise the last one wins. */
+static bool options_take(int *argc, char **argv, const struct option_spec *options, struct trace_options *mappings)
 {
     int kept = 0;
     bool ended = false;
@@ -34,10 +51,36 @@ bool options_take_some(int *argc, char **argv, const struct option_spec *options
             output_usage_error("%s needs a value", option->name);
             return false;
         }
+        if (option && option->value && mappings && !mapping_add(mappings, *option->value))
+            return false;
     }
     *argc = kept;
     argv[kept] = NULL;
     return true;
+}
+
+bool options_take_some(int *argc, char **argv, const struct option_spec *options)
+{
+    return options_take(argc, argv, options, NULL);
+}
+
+static void warning_print(const char *message)
+{
+    output_line(stderr, "%s", message);
+}
+
+bool options_take_trace(int *argc, char **argv, struct trace_options *options)
+{
+    const char *mapping = NULL, *unit = NULL;
+    *options = (struct trace_options){.warn = warning_print};
+    if (!options_take(argc, argv, (struct option_spec[]){{"--map", NULL, &mapping}, {0}}, options) ||
+        !options_take_some(argc, argv, (struct option_spec[]){{"--time-unit", NULL, &unit}, {0}}))
+        return false;
+    options->time_unit_ns = unit ? time_unit_ns(unit, strlen(unit)) : 0;
+    if (!unit || options->time_unit_ns)
+        return true;
+    output_usage_error("--time-unit takes ns, us, ms, s, min or h, not '%s'", unit);
+    return false;
 }
 
 bool options_take_all(int *argc, char **argv, const struct option_spec *options)

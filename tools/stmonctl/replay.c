@@ -101,7 +101,7 @@ static int trace_replay(const struct task *task, const char *path, bool periodic
 {
     struct error error;
     struct trace_report report = {.path = path, .spec = task_get_spec(task)};
-    struct trace *trace = trace_open(path, report.spec->model, &error);
+    struct trace *trace = trace_open(path, report.spec->model, NULL, &error);
     if (!trace)
         return output_error(&error);
     columns_warn(trace, path, report.spec->model);
