@@ -4,7 +4,7 @@ oracle_library = static_library('oracle',
   dependencies: [core, truth])
 oracle = declare_dependency(link_with: oracle_library, dependencies: [core, truth])
 
-foreach name : ['monitor', 'oracle', 'pilot']
+foreach name : ['monitor', 'noise', 'oracle', 'pilot']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [oracle, flights, cmocka]),
     suite: 'property', timeout: 600)
 endforeach
