@@ -76,6 +76,13 @@ static bool syntax_error(struct builder *builder)
         cursor_pass(&cursor, parser->problem_offset);
         place = cursor.place;
     }
+    struct cursor culprit = {builder->text, {place.file, 1, 1}};
+    while (*culprit.at && (culprit.place.line < place.line || culprit.place.column < place.column))
+        cursor_step(&culprit);
+    if (*culprit.at == '\t')
+        return error_at(builder->error, place, "invalid YAML: a tab cannot indent a line; use spaces");
+    if (strncmp(culprit.at, "```", 3) == 0)
+        return error_at(builder->error, place, "invalid YAML: remove the Markdown fence (```)");
     if (!parser->context)
         return error_at(builder->error, place, "invalid YAML: %s", parser->problem);
     bool in_flow = strstr(parser->context, "flow mapping") != NULL;

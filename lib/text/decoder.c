@@ -4,6 +4,10 @@
 
 enum {
     BYTE_ORDER_MARK = 0xfeff,
+    NO_BREAK_SPACE = 0xa0,
+    ZERO_WIDTH_SPACE = 0x200b,
+    NARROW_NO_BREAK_SPACE = 0x202f,
+    MINUS_SIGN = 0x2212,
     REPLACEMENT = 0xfffd,
     HIGH_SURROGATE = 0xd800,
     LOW_SURROGATE = 0xdc00,
@@ -80,14 +84,22 @@ static size_t utf8_write(char *bytes, int32_t character)
     return (size_t)tail + 1;
 }
 
+/* Text pasted from a page or a word processor has these, and no editor shows the difference. */
+static int32_t lookalike_replace(int32_t character)
+{
+    if (character == NO_BREAK_SPACE || character == NARROW_NO_BREAK_SPACE)
+        return ' ';
+    return character == MINUS_SIGN ? '-' : character;
+}
+
 static int32_t character_read(struct decoder *decoder)
 {
     for (;;) {
         int32_t character = decoder->encoding == ENCODING_UTF8 ? utf8_read(decoder) : utf16_read(decoder);
         bool ends_crlf = character == '\n' && decoder->after_return;
         decoder->after_return = character == '\r';
-        if (!ends_crlf && character != BYTE_ORDER_MARK)
-            return decoder->after_return ? '\n' : character;
+        if (!ends_crlf && character != BYTE_ORDER_MARK && character != ZERO_WIDTH_SPACE)
+            return decoder->after_return ? '\n' : lookalike_replace(character);
     }
 }
 

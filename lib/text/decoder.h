@@ -1,6 +1,6 @@
 /*
  * Text as editors save it, turned into UTF-8 with LF line ends: UTF-8 or UTF-16, with or without a byte order mark,
- * and LF, CRLF or CR. A byte that is not UTF-8 is read as Latin-1.
+ * and LF, CRLF or CR. A byte that is not UTF-8 is read as Latin-1. No-break spaces and the minus sign become ASCII.
  */
 #pragma once
 

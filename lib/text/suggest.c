@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     LONGEST_WORD = 64,
@@ -52,6 +53,8 @@ void suggestion_offer(struct suggestion *suggestion, const char *candidate)
     if (length > LONGEST_WORD || suggestion->length > LONGEST_WORD)
         return;
     size_t distance = edit_distance(suggestion->word, suggestion->length, candidate, length);
+    if (length == suggestion->length && strncasecmp(candidate, suggestion->word, length) == 0 && distance > EDIT)
+        distance = EDIT;
     bool nothing_shared = distance >= EDIT * length && distance >= EDIT * suggestion->length;
     if (distance >= suggestion->distance || nothing_shared)
         return;

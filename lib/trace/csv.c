@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <stdarg.h>
 #include <string.h>
 
 enum {
@@ -17,24 +18,43 @@ void csv_start(struct csv *csv, FILE *file, const char *name)
 void csv_free(struct csv *csv)
 {
     buffer_free(&csv->text);
+    buffer_free(&csv->cell_text);
     buffer_free(&csv->cell_memory);
 }
 
+void csv_warn(const struct csv *csv, struct place place, const char *format, ...)
+{
+    if (!csv->warn)
+        return;
+    struct error cause, warning;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    va_end(arguments);
+    error_at(&warning, place, "warning: %s", cause.message);
+    csv->warn(warning.message);
+}
+
+/* The commonest outside quotes and brackets. Spaces separate cells only where nothing else does. */
 static char delimiter_detect(const char *line)
 {
-    static const char candidates[] = ",;\t";
+    static const char candidates[] = ",;\t|";
     size_t counts[sizeof candidates] = {0}, best = 0;
-    bool quoted = false;
-    for (; *line; line++) {
+    bool quoted = false, bracketed = false, spaced = false;
+    for (line += strspn(line, "# "); *line; line++) {
         quoted ^= *line == '"';
+        bracketed = strchr("([", *line) || (bracketed && !strchr(")]", *line));
+        if (quoted || bracketed)
+            continue;
         const char *candidate = strchr(candidates, *line);
-        if (candidate && !quoted)
+        if (candidate)
             counts[candidate - candidates]++;
+        spaced |= *line == ' ' && !strchr(" ([\n", line[1]);
     }
     for (size_t i = 1; candidates[i]; i++)
         if (counts[i] > counts[best])
             best = i;
-    return candidates[best];
+    return counts[best] == 0 && spaced ? (char)' ' : candidates[best];
 }
 
 /* Appends a line to the row's text. */
@@ -48,7 +68,7 @@ static enum trace_status line_read(struct csv *csv, struct error *error)
         error_at(error, csv->place, "this is not text: the line holds a NUL byte");
     else if (csv->text.length > MAX_ROW_BYTES)
         error_at(error, csv->place, "the row is over the limit of %d bytes", MAX_ROW_BYTES);
-    else if (++csv->lines_read == INT_MAX)
+    else if (more && ++csv->lines_read == INT_MAX)
         error_at(error, csv->place, "the trace is over the limit of %d lines", INT_MAX - 1);
     else
         return more ? TRACE_OK : TRACE_END;
@@ -78,11 +98,13 @@ static bool quote_stays_open(const struct csv *csv, const char *line, bool open)
 static enum trace_status row_read(struct csv *csv, struct error *error)
 {
     enum trace_status status = TRACE_OK;
+    csv->blank_lines = -1;
     do {
+        csv->blank_lines++;
         buffer_truncate(&csv->text, 0);
         csv->place.line = csv->lines_read + 1;
         status = line_read(csv, error);
-    } while (status == TRACE_OK && csv->text.data[spaces_length(csv, csv->text.data)] == '\n');
+    } while (status == TRACE_OK && strchr("\n", csv->text.data[spaces_length(csv, csv->text.data)]));
     if (status != TRACE_OK)
         return status;
     if (!csv->delimiter)
@@ -94,6 +116,7 @@ static enum trace_status row_read(struct csv *csv, struct error *error)
     }
     if (status == TRACE_END)
         error_at(error, csv->place, "a quote in this row is never closed");
+    csv->unfinished = csv->text.data[csv->text.length - 1] != '\n';
     return status == TRACE_OK ? TRACE_OK : TRACE_ERROR;
 }
 
@@ -116,26 +139,52 @@ static bool cell_cut(const struct csv *csv, char **at, struct cell *cell)
     *write = '\0';
     cell->text = start + spaces_length(csv, start);
     *at = read + more;
-    return more;
+    return more && (csv->delimiter != ' ' || (*at)[strspn(*at, " \n")] != '\0');
 }
 
-enum trace_status csv_read(struct csv *csv, struct error *error)
+bool csv_is_comment(const struct csv *csv)
 {
-    enum trace_status status = row_read(csv, error);
-    if (status != TRACE_OK)
-        return status;
+    return csv->text.data[strspn(csv->text.data, " ")] == '#';
+}
 
+bool csv_split(struct csv *csv, char delimiter, struct error *error)
+{
+    csv->delimiter = delimiter;
+    if (!delimiter)
+        csv->delimiter = delimiter_detect(csv->text.data);
     buffer_truncate(&csv->cell_memory, 0);
-    char *at = csv->text.data;
+    buffer_truncate(&csv->cell_text, 0);
+    buffer_add(&csv->cell_text, csv->text.data, csv->text.length);
+    if (csv->cell_text.failed)
+        return error_at(error, csv->place, "out of memory");
+
+    char *start = csv->cell_text.data, *at = start + (csv->delimiter == ' ' ? strspn(start, "# ") : 0);
     for (bool more = true; more;) {
-        struct cell cell = {.place = {csv->place.file, csv->place.line, (int)(at - csv->text.data) + 1}};
+        struct cell cell = {.place = {csv->place.file, csv->place.line, (int)(at - start) + 1}};
         more = cell_cut(csv, &at, &cell);
         buffer_add(&csv->cell_memory, &cell, sizeof cell);
     }
     csv->cells = (const void *)csv->cell_memory.data;
     csv->cell_count = csv->cell_memory.length / sizeof *csv->cells;
-    if (!csv->cell_memory.failed)
+    return !csv->cell_memory.failed || error_at(error, csv->place, "out of memory");
+}
+
+bool csv_copy_row(struct csv *copy, const struct csv *csv, struct error *error)
+{
+    copy->place = csv->place;
+    buffer_truncate(&copy->text, 0);
+    buffer_add(&copy->text, csv->text.data, csv->text.length);
+    return copy->text.failed ? error_at(error, csv->place, "out of memory") : csv_split(copy, csv->delimiter, error);
+}
+
+enum trace_status csv_read(struct csv *csv, struct error *error)
+{
+    if (csv->held) {
+        csv->held = false;
         return TRACE_OK;
-    error_at(error, csv->place, "out of memory");
-    return TRACE_ERROR;
+    }
+    enum trace_status status = row_read(csv, error);
+    if (status != TRACE_OK)
+        return status;
+    return csv_split(csv, csv->delimiter, error) ? TRACE_OK : TRACE_ERROR;
 }

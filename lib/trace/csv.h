@@ -12,12 +12,16 @@ struct cell {
 
 struct csv {
     struct decoder decoder;
-    char delimiter; /* comma, semicolon or tab: whichever the first row uses most */
+    void (*warn)(const char *message); /* may be NULL */
+    char delimiter;                    /* 0: the one that the next row uses most */
+    bool held;                         /* the next read gives the current row again */
+    bool unfinished;                   /* the file ends in the current row, without a line end */
     int lines_read;
+    int blank_lines;    /* just before the current row */
     struct place place; /* of the current row */
     const struct cell *cells;
     size_t cell_count;
-    struct buffer text, cell_memory;
+    struct buffer text, cell_text, cell_memory;
 };
 
 /* `file` and `name` are borrowed. */
@@ -26,3 +30,14 @@ void csv_free(struct csv *csv);
 
 /* Reads the next row that is not a blank line. Its cells are valid until the next call. */
 enum trace_status csv_read(struct csv *csv, struct error *error);
+
+/* Cuts the current row into cells again, at another delimiter. */
+bool csv_split(struct csv *csv, char delimiter, struct error *error);
+
+/* `copy` starts zeroed, cannot be read from, and needs csv_free(). */
+bool csv_copy_row(struct csv *copy, const struct csv *csv, struct error *error);
+
+/* Whether the current row starts with `#`. */
+bool csv_is_comment(const struct csv *csv);
+
+void csv_warn(const struct csv *csv, struct place place, const char *format, ...) __attribute__((format(printf, 3, 4)));

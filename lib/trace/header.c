@@ -1,84 +1,123 @@
 #include "lib/trace/header.h"
 
-#include <string.h>
-#include <strings.h>
+#include "lib/trace/columns.h"
+#include "lib/trace/number.h"
 
-static bool model_has_state(const struct model_spec *model, const char *name)
-{
-    for (int i = 0; i < model->state_count; i++)
-        if (strcmp(model->states[i].name, name) == 0)
-            return true;
-    return false;
-}
+enum {
+    MAX_PREAMBLE_ROWS = 1000
+};
 
-/* A column that spells a state's name exactly is that state's. Among the others, case does not matter. */
-static bool column_find(const struct csv *csv, const struct model_spec *model, const char *name, bool exact,
-                        int *column, struct error *error)
+bool header_uses(const struct header *header, int column)
 {
-    for (size_t i = 0; i < csv->cell_count; i++) {
-        const char *title = csv->cells[i].text;
-        if (exact ? strcmp(title, name) != 0 : strcasecmp(title, name) != 0 || model_has_state(model, title))
-            continue;
-        if (*column != NO_COLUMN)
-            return error_at(error, csv->cells[i].place, "columns '%s' and '%s' give the same thing; rename or drop one",
-                            csv->cells[*column].text, title);
-        *column = (int)i;
-    }
-    return true;
-}
-
-static bool time_find(struct header *header, const struct csv *csv, const struct model_spec *model, struct error *error)
-{
-    header->time = NO_COLUMN;
-    header->time_kind = TIME_TICKS;
-    if (!column_find(csv, model, "tick", false, &header->time, error))
-        return false;
-    if (header->time != NO_COLUMN)
-        return true;
-    if (!column_find(csv, model, "t", false, &header->time, error) ||
-        !column_find(csv, model, "time", false, &header->time, error))
-        return false;
-    header->time_kind = header->time == NO_COLUMN ? TIME_ROWS : TIME_SECONDS;
-    return true;
-}
-
-static bool column_is_taken(const struct header *header, int column, int state_count)
-{
-    for (int i = 0; i < state_count; i++)
+    for (int i = 0; i < MAX_STATES; i++)
         if (header->states[i] == column)
             return true;
     return column == header->time;
 }
 
-static bool no_state_found(const struct csv *csv, const struct model_spec *model, struct error *error)
+static bool no_state_found(const struct columns *columns, struct place place)
 {
+    const struct model_spec *model = columns->model;
     struct buffer names = {0};
     for (int i = 0; i < model->state_count; i++)
         buffer_format(&names, "%s%s", i ? ", " : "", model->states[i].name);
-    error_at(error, csv->place, "the header names none of the states of model '%s' (%s)", model->name,
-             buffer_text(&names));
+    error_at(columns->error, place, "the header names none of the states of model '%s' (%s)%s", model->name,
+             buffer_text(&names),
+             columns->options->mapping_count ? ", nor a column that --map gives them" : "; see --map STATE=COLUMN");
     buffer_free(&names);
     return false;
 }
 
-bool header_read(struct header *header, struct csv *csv, const struct model_spec *model, struct error *error)
+/* How well the row would do as the header. Prose and settings, such as "z in metres" or "z,5", do not. */
+static int row_rate(const struct columns *columns, const struct csv *row)
 {
-    enum trace_status status = csv_read(csv, error);
-    if (status == TRACE_END)
-        return error_at(error, (struct place){csv->place.file, 1, 0}, "the trace is empty");
-    if (status == TRACE_ERROR || !time_find(header, csv, model, error))
-        return false;
-    header->column_count = csv->cell_count;
+    int known = columns_count_known(columns, row);
+    if (row->delimiter == ' ' && 2 * (size_t)known <= row->cell_count)
+        return 0;
+    return row->cell_count == 2 && cell_is_number(&row->cells[1]) ? 0 : known;
+}
 
-    bool found = false;
-    for (int i = 0; i < model->state_count; i++) {
-        int column = NO_COLUMN;
-        if (!column_find(csv, model, model->states[i].name, true, &column, error))
+/* Reads up to the first row after the header, of which `titles` gets a copy. */
+static bool titles_find(const struct columns *columns, struct csv *csv, struct csv *titles)
+{
+    struct place first = {0};
+    int best = 0;
+    for (int count = 0; best || count < MAX_PREAMBLE_ROWS; count++) {
+        csv->delimiter = titles->delimiter;
+        enum trace_status status = csv_read(csv, columns->error);
+        if (status == TRACE_END && count == 0)
+            return error_at(columns->error, (struct place){csv->place.file, 1, 0}, "the trace is empty");
+        if (status == TRACE_END)
+            break;
+        if (status == TRACE_ERROR || !csv_split(csv, '\0', columns->error))
             return false;
-        if (column == NO_COLUMN && !column_find(csv, model, model->states[i].name, false, &column, error))
-            return false;
-        header->states[i] = column_is_taken(header, column, i) ? NO_COLUMN : column;
-        found |= header->states[i] != NO_COLUMN;
+        first = count ? first : csv->place;
+        int rating = row_rate(columns, csv);
+        bool comment = csv_is_comment(csv);
+        /* A comment that lists the columns gives way to a real header. */
+        if (rating && (!best || (csv_is_comment(titles) ? !comment || rating >= best : !comment && rating > best))) {
+            best = rating;
+            if (!csv_copy_row(titles, csv, columns->error))
+                return false;
+        } else if (best) {
+            if (!csv_split(csv, titles->delimiter, columns->error))
+                return false;
+            if (comment && (rating || csv->cell_count != titles->cell_count))
+                continue;
+            csv->held = true;
+            break;
+        }
     }
-    return found || no_state_found(csv, model, error);
+    return best || no_state_found(columns, first);
+}
+
+static bool row_holds_units(const struct header *header, const struct csv *csv)
+{
+    bool any = false;
+    for (int i = 0; i < (int)csv->cell_count; i++) {
+        char unit[UNIT_SIZE];
+        if (cell_is_number(&csv->cells[i]))
+            return false;
+        if (!header_uses(header, i) || cell_is_missing(&csv->cells[i]))
+            continue;
+        if (!unit_parse(csv->cells[i].text, unit))
+            return false;
+        any = true;
+    }
+    return any;
+}
+
+static bool units_read(const struct columns *columns, struct csv *csv)
+{
+    if (!csv->held || !row_holds_units(columns->header, csv))
+        return true;
+    csv->held = false;
+    if (columns->header->time_kind == TIME_ROWS)
+        csv_warn(csv, csv->place, "this row has no numbers, and is taken for units: the next row is tick 0");
+    for (int i = 0; i < (int)csv->cell_count; i++) {
+        char unit[UNIT_SIZE];
+        if (unit_parse(csv->cells[i].text, unit) && !columns_note_unit(columns, csv, i, unit))
+            return false;
+    }
+    return true;
+}
+
+static bool states_require(const struct columns *columns, struct place place)
+{
+    for (int i = 0; i < columns->model->state_count; i++)
+        if (columns->header->states[i] != NO_COLUMN)
+            return true;
+    return no_state_found(columns, place);
+}
+
+bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
+                 const struct trace_options *options, struct error *error)
+{
+    struct columns columns = {header, model, options, error};
+    struct csv titles = {.warn = csv->warn};
+    bool ok = titles_find(&columns, csv, &titles) && columns_assign(&columns, &titles) &&
+              states_require(&columns, titles.place) && units_read(&columns, csv);
+    csv->delimiter = titles.delimiter;
+    csv_free(&titles);
+    return ok;
 }

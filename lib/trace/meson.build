@@ -1,8 +1,12 @@
 lib_sources += files(
+  'calendar.c',
+  'columns.c',
   'csv.c',
   'header.c',
+  'number.c',
   'replay.c',
   'sampler.c',
   'timeline.c',
+  'title.c',
   'trace.c',
 )

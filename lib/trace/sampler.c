@@ -35,7 +35,7 @@ static bool rows_absorb(struct sampler *sampler, double tick, struct error *erro
 
 static void sample_add(struct sample *sample, int variable, double value, double ticks_away)
 {
-    sample->readings[sample->count++] = (struct reading){variable, value, ticks_away};
+    sample->readings[sample->count++] = (struct reading){variable, value, ticks_away, false};
 }
 
 static void variable_sample(const struct sampler *sampler, int variable, double tick, struct sample *sample)
@@ -46,7 +46,7 @@ static void variable_sample(const struct sampler *sampler, int variable, double 
     if ((sampler->seen >> variable & 1) && (timed || age == 0)) {
         sample_add(sample, variable, low, age);
         if (high != low)
-            sample_add(sample, variable, high, age);
+            sample->readings[sample->count++] = (struct reading){variable, high, age, true};
         if (age == 0 || high != low)
             return;
     }

@@ -7,6 +7,7 @@ struct reading {
     int variable;
     double value;
     double ticks_away; /* exactly 0 if punctual */
+    bool rival;        /* has the time of the reading before it, so either may be the true one */
 };
 
 /*

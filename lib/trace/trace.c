@@ -1,7 +1,6 @@
 #include "lib/trace/trace.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,7 +11,11 @@ struct trace {
     FILE *owned; /* NULL if the stream is the caller's */
     struct csv csv;
     struct header header;
+    struct notation notation;
     struct timeline timeline;
+    struct trace_row previous;
+    size_t previous_width; /* of the last cell of that row */
+    bool repeat_warned;
 };
 
 struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
@@ -23,14 +26,17 @@ struct trace *trace_open_stream(FILE *file, const char *name, const struct model
         error_set(error, "out of memory");
         return NULL;
     }
-    (void)options;
+    static const struct trace_options defaults;
+    options = options ? options : &defaults;
     trace->model = model;
     csv_start(&trace->csv, file, name);
-    if (!header_read(&trace->header, &trace->csv, model, error)) {
+    trace->csv.warn = options->warn;
+    if (!header_read(&trace->header, &trace->csv, model, options, error)) {
         trace_close(trace);
         return NULL;
     }
-    trace->timeline = (struct timeline){.step_ns = model->step_ns, .last_line = trace->csv.lines_read};
+    trace->timeline =
+        (struct timeline){.header = &trace->header, .notation = &trace->notation, .step_ns = model->step_ns};
     return trace;
 }
 
@@ -70,45 +76,93 @@ static bool cells_are_empty(const struct csv *csv, size_t from)
     return true;
 }
 
-static bool value_read(const struct trace *trace, int state, struct trace_row *row, struct error *error)
+/* A row that fits the header may start with `#` and still be data, as in `#N/A,5`. */
+static bool row_is_filler(const struct trace *trace)
 {
-    const struct cell *cell = &trace->csv.cells[trace->header.states[state]];
-    char *end = NULL;
-    double value = strtod(cell->text, &end);
-    if (*end != '\0' || isinf(value) || strpbrk(cell->text, "xX"))
-        return error_at(error, cell->place, "expected a finite number for '%s', found '%.60s'",
-                        trace->model->states[state].name, cell->text);
-    if (end != cell->text && !isnan(value)) {
-        row->values[state] = value;
-        row->reported |= 1U << state;
+    const struct csv *csv = &trace->csv;
+    if (strcmp(csv->cells[0].text, "```") == 0) /* closes text that was pasted from Markdown */
+        return true;
+    if (!csv_is_comment(csv))
+        return trace->header.time_kind != TIME_ROWS && cells_are_empty(csv, 0);
+    return csv->cell_count != trace->header.column_count || csv->delimiter == ' ' ||
+           (header_uses(&trace->header, 0) && strchr("# ", csv->cells[0].text[1]));
+}
+
+static bool values_read(struct trace *trace, struct trace_row *row, struct error *error)
+{
+    const struct csv *csv = &trace->csv;
+    for (int i = 0; i < (int)csv->cell_count && !trace->notation.mark; i++)
+        if (header_uses(&trace->header, i))
+            notation_learn(&trace->notation, &csv->cells[i], csv->delimiter);
+    for (int i = 0; i < trace->model->state_count; i++) {
+        int column = trace->header.states[i];
+        long double value = 0;
+        if (column == NO_COLUMN || cell_is_missing(&csv->cells[column]))
+            continue;
+        if (!cell_read_number(&csv->cells[column], &trace->notation, trace->model->states[i].name, &value, error))
+            return false;
+        row->values[i] = (double)value;
+        row->reported |= 1U << i;
     }
     return true;
+}
+
+static void repeat_warn(struct trace *trace, const struct trace_row *row)
+{
+    const struct trace_row *previous = &trace->previous;
+    for (int i = 0; i < MAX_STATES && row->tick == previous->tick && !trace->repeat_warned; i++) {
+        trace->repeat_warned = ((row->reported & previous->reported) >> i & 1) && row->values[i] != previous->values[i];
+        if (trace->repeat_warned)
+            csv_warn(&trace->csv, trace->csv.place,
+                     "the time repeats with another '%s'; the state counts as anywhere between such values",
+                     trace->model->states[i].name);
+    }
+    trace->previous = *row;
+}
+
+/* Many whole files lack the last line end too, so only a cell that is shorter than the one above is suspect. */
+static void cut_cell_warn(struct trace *trace)
+{
+    const struct csv *csv = &trace->csv;
+    const struct cell *last = &csv->cells[csv->cell_count - 1];
+    size_t width = strlen(last->text);
+    if (csv->unfinished && width < trace->previous_width && header_uses(&trace->header, (int)csv->cell_count - 1))
+        csv_warn(csv, last->place, "the file ends without a line end; check that '%.60s' is not cut short", last->text);
+    trace->previous_width = width;
 }
 
 static bool row_convert(struct trace *trace, struct trace_row *row, struct error *error)
 {
     const struct csv *csv = &trace->csv;
-    size_t wanted = trace->header.column_count;
-    if (csv->cell_count < wanted || !cells_are_empty(csv, wanted))
+    size_t wanted = trace->header.titled_count;
+    if (csv->cell_count < wanted || !cells_are_empty(csv, trace->header.column_count))
         return error_at(error, csv->place, "the header has %zu columns, but this row has %zu", wanted, csv->cell_count);
     *row = (struct trace_row){0};
-    for (int i = 0; i < trace->model->state_count; i++)
-        if (trace->header.states[i] != NO_COLUMN && !value_read(trace, i, row, error))
-            return false;
-    return timeline_advance(&trace->timeline, &trace->header, csv, &row->tick, error);
+    if (!values_read(trace, row, error) || !timeline_advance(&trace->timeline, csv, &row->tick, error))
+        return false;
+    repeat_warn(trace, row);
+    cut_cell_warn(trace);
+    return true;
 }
 
 enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error)
 {
+    struct csv *csv = &trace->csv;
     enum trace_status status = TRACE_OK;
     do
-        status = csv_read(&trace->csv, error);
-    while (status == TRACE_OK && trace->header.time_kind != TIME_ROWS && cells_are_empty(&trace->csv, 0));
+        status = csv_read(csv, error);
+    while (status == TRACE_OK && row_is_filler(trace));
 
+    if (status == TRACE_OK && csv->unfinished && csv->cell_count < trace->header.titled_count) {
+        csv_warn(csv, csv->place, "the file ends in the middle of this row, which is left out");
+        status = TRACE_END;
+    }
     if (status == TRACE_END && trace->timeline.row_count == 0) {
-        error_at(error, trace->csv.place, "the trace has a header but no rows");
+        error_at(error, csv->place, "the trace has a header but no rows");
         return TRACE_ERROR;
     }
+    if (status == TRACE_END)
+        timeline_end(&trace->timeline, csv);
     if (status != TRACE_OK)
         return status;
     return row_convert(trace, row, error) ? TRACE_OK : TRACE_ERROR;

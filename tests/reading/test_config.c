@@ -114,6 +114,20 @@ static void errors_name_place_and_cause(void **state)
         config_refused(cases[i].text, cases[i].message);
 }
 
+static void pasted_text_is_read_or_explained(void **state)
+{
+    (void)state;
+    struct config *config = config_accepted(TASK "  \xc2\xa0 max_sleep:\xc2\xa0\"1500 ms\"\n"
+                                                 "    formula: z\xc2\xa0>= \xe2\x88\x92"
+                                                 "1\xe2\x80\x8b\n");
+    assert_int_equal(config->tasks[0].max_sleep, 3);
+    assert_string_equal(config->tasks[0].clauses[0]->text, "z >= -1");
+    config_free(config);
+    config_refused("models:\n\tdrone: {}\n", "c.yaml:2:1: invalid YAML: a tab cannot indent a line");
+    config_refused("```yaml\n" MODEL, "c.yaml:1:1: invalid YAML: remove the Markdown fence");
+    config_refused(MODEL "tasks: {a: {model: DRONE, formula: z >= 1}}\n", "did you mean 'drone'?");
+}
+
 static void aliases_cannot_expand_without_bound(void **state)
 {
     (void)state;
@@ -192,6 +206,7 @@ int main(void)
                                        cmocka_unit_test(fleet_values_and_merges),
                                        cmocka_unit_test(default_listeners_only_when_needed),
                                        cmocka_unit_test(errors_name_place_and_cause),
+                                       cmocka_unit_test(pasted_text_is_read_or_explained),
                                        cmocka_unit_test(aliases_cannot_expand_without_bound),
                                        cmocka_unit_test(encodings_give_the_same_places),
                                        cmocka_unit_test(includes_are_read_once_in_order)};

@@ -55,6 +55,23 @@ class OfflineTest(unittest.TestCase):
         done = self.stmonctl("replay c.yaml level.csv --task low", 0)
         self.assertEqual(done.stdout, "level.csv: satisfied at tick 6 (6 s); 2 polls in 7 ticks, 71% saved\n")
 
+    def test_other_headers(self):
+        trace = "stamp,px\n5000,8\n6000,9\n7000,10\n8000,11\n"
+        self.assertEqual(self.replay("- --map x=px --map=t=stamp --time-unit ms", 1, trace), [("violated", 3, [0, 3])])
+
+    def test_off_model_events_name_variable_and_amount(self):
+        line, trace = "replay --task low --periodic c.yaml -", "x\n5\n2\n"
+        self.assertIn("off-model at tick 1: x was 2 below", self.stmonctl(line, 0, trace).stdout)
+        result = json.loads(self.stmonctl(line + " --json", 0, trace).stdout)
+        (event,) = result["off_model_events"]
+        self.assertEqual((result["off_model"], event["tick"], event["variable"]), ([1], 1, "x"))
+        self.assertAlmostEqual(event["by"], -2, places=3)
+
+    def test_distant_or_rival_rows_do_not_hide_a_possible_breach(self):
+        self.assertEqual(self.replay("-", 3, "t,x\n0,9\n6,9\n")[0][0], "inconclusive")
+        self.assertEqual(self.replay("-", 0, "t,x\n0,2\n6.5,2\n")[0][0], "satisfied")
+        self.assertEqual(self.replay("-", 3, "t,x\n0,9.9\n0,10.1\n")[0][0], "uncertain")
+
     def test_check_names_only_the_clauses_that_conflict(self):
         done = self.stmonctl("check c.yaml", 0)
         self.assertIn("at every tick from 0 to 6 (0 s to 6 s), x is at most 10", done.stdout)
@@ -71,6 +88,9 @@ class OfflineTest(unittest.TestCase):
             "replay --peridic c.yaml level.csv": "did you mean '--periodic'?",
             "replay c.yaml level.csv": "choose a task with --task; the tasks are low, torn",
             "replay c.yaml level.csv --task": "--task needs a value",
+            "replay c.yaml level.csv --map x": "--map takes NAME=COLUMN",
+            "replay --task low c.yaml level.csv --map y=x": "before the '=' goes a state of model 'm'",
+            "replay c.yaml level.csv --time-unit days": "--time-unit takes ns, us",
             "replay --task low c.yaml -- --json": "--json: cannot read the trace",
             "replay --task low c.yaml bad.csv": "bad.csv:2:1: expected a finite number for 'x', found '?[2J'",
         }.items():

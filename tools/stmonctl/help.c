@@ -13,6 +13,8 @@ void help_print(FILE *stream)
           "  replay CONFIG TRACE...   monitor CSV traces; '-' is standard input\n"
           "      --task NAME          the task, if the config has several\n"
           "      --periodic           poll at every tick\n"
+          "      --map NAME=COLUMN    the column of a state, or of t or tick; repeatable\n"
+          "      --time-unit UNIT     of the time column: ns, us, ms, s, min or h\n"
           "\n"
           "With a daemon:\n"
           "  status [VEHICLE...]      verdict, progress and link of each vehicle\n"

@@ -1,6 +1,7 @@
 /* stmonctl replay: the daemon's monitor over recorded traces. */
 #include "lib/trace/replay.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -21,16 +22,31 @@ struct trace_report {
     const char *path;
     const struct task_spec *spec;
     struct replay_result result;
-    size_t off_model_count;
-    struct decision off_model[OFF_MODEL_SHOWN];
+    struct buffer off_model; /* a struct decision for each tick in result.off_model */
 };
 
 static void decision_note(void *context, const struct observation *observation, const struct decision *decision)
 {
     (void)observation;
     struct trace_report *report = context;
-    if (decision->off_model && report->off_model_count < OFF_MODEL_SHOWN)
-        report->off_model[report->off_model_count++] = *decision;
+    if (decision->off_model)
+        buffer_add(&report->off_model, decision, sizeof *decision);
+}
+
+static json_t *events_json(const struct trace_report *report)
+{
+    const struct decision *decisions = (const void *)report->off_model.data;
+    json_t *array = json_array();
+    for (size_t i = 0; i < report->result.off_model.count; i++) {
+        json_t *event = json_pack("{sI ss sf}", "tick", (json_int_t)report->result.off_model.ticks[i], "variable",
+                                  report->spec->model->states[decisions[i].off_model_variable].name, "by",
+                                  fmax(-DBL_MAX, fmin(decisions[i].off_model_by, DBL_MAX)));
+        if (json_array_append_new(array, event) != 0) {
+            json_decref(array);
+            return NULL;
+        }
+    }
+    return array;
 }
 
 static json_t *ticks_json(const struct tick_list *list)
@@ -48,22 +64,25 @@ static json_t *ticks_json(const struct tick_list *list)
 static json_t *report_json(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
-    return json_pack("{so ss ss sI so so}", "trace", output_json_string(report->path), "task", report->spec->name,
+    return json_pack("{so ss ss sI so so so}", "trace", output_json_string(report->path), "task", report->spec->name,
                      "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "polls",
-                     ticks_json(&result->polls), "off_model", ticks_json(&result->off_model));
+                     ticks_json(&result->polls), "off_model", ticks_json(&result->off_model), "off_model_events",
+                     events_json(report));
 }
 
 static void off_model_print(const struct trace_report *report)
 {
-    for (size_t i = 0; i < report->off_model_count; i++) {
-        const struct decision *decision = &report->off_model[i];
+    const struct decision *decisions = (const void *)report->off_model.data;
+    size_t count = report->result.off_model.count, shown = count < OFF_MODEL_SHOWN ? count : OFF_MODEL_SHOWN;
+    for (size_t i = 0; i < shown; i++) {
+        const struct decision *decision = &decisions[i];
         output_line(stdout, "  off-model at tick %" PRId64 ": %s was %.4g %s what the model allows", decision->tick,
                     report->spec->model->states[decision->off_model_variable].name, fabs(decision->off_model_by),
                     decision->off_model_by < 0 ? "below" : "above");
     }
-    size_t more = report->result.off_model.count - report->off_model_count;
+    size_t more = count - shown;
     if (more > 0)
-        output_line(stdout, "  off-model at %zu more tick%s", more, plural(more));
+        output_line(stdout, "  off-model at %zu more tick%s; --json lists all", more, plural(more));
 }
 
 static void report_print(const struct trace_report *report)
@@ -81,15 +100,6 @@ static void report_print(const struct trace_report *report)
     off_model_print(report);
 }
 
-/* A misspelt header would otherwise pass for a sensor that the vehicle lacks. */
-static void columns_warn(const struct trace *trace, const char *path, const struct model_spec *model)
-{
-    for (int i = 0; i < model->state_count; i++)
-        if (!(trace_variables(trace) >> i & 1))
-            output_line(stderr, "%s: warning: no column '%s'; that state counts as never reported", path,
-                        model->states[i].name);
-}
-
 static int verdict_status(enum verdict verdict)
 {
     if (verdict == VERDICT_VIOLATED)
@@ -97,22 +107,24 @@ static int verdict_status(enum verdict verdict)
     return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
 }
 
-static int trace_replay(const struct task *task, const char *path, bool periodic, bool json)
+static int trace_replay(const struct task *task, const char *path, const struct trace_options *reading, bool periodic,
+                        bool json)
 {
     struct error error;
     struct trace_report report = {.path = path, .spec = task_get_spec(task)};
-    struct trace *trace = trace_open(path, report.spec->model, NULL, &error);
+    struct trace *trace = trace_open(path, report.spec->model, reading, &error);
     if (!trace)
         return output_error(&error);
-    columns_warn(trace, path, report.spec->model);
 
     struct replay_options options = {.periodic = periodic, .on_decision = decision_note, .context = &report};
     bool ok = replay_run(task, trace, &options, &report.result, &error) &&
+              (!report.off_model.failed || error_set(&error, "out of memory")) &&
               (!json || output_json(report_json(&report), &error));
     if (ok && !json)
         report_print(&report);
     int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
     replay_result_free(&report.result);
+    buffer_free(&report.off_model);
     trace_close(trace);
     return status;
 }
@@ -155,7 +167,8 @@ int replay_command(int argc, char **argv, bool json)
     const char *task_name = NULL;
     bool periodic = false;
     const struct option_spec options[] = {{"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {0}};
-    if (!options_take_all(&argc, argv, options))
+    struct trace_options reading;
+    if (!options_take_trace(&argc, argv, &reading) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     if (argc < 2)
         return output_usage_error("replay takes a config file and at least one trace");
@@ -167,7 +180,7 @@ int replay_command(int argc, char **argv, bool json)
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
         for (int i = 1; i < argc; i++)
-            status = status_worse(status, trace_replay(task, argv[i], periodic, json));
+            status = status_worse(status, trace_replay(task, argv[i], &reading, periodic, json));
         task_free(task);
     }
     config_free(config);
