@@ -122,7 +122,7 @@ static void saved_forms_give_the_same_values_in_silence(void **state)
         "t,z,vz\n0,\"1,5\",\xe2\x88\x92"
         "2\n\"0,2\",\xc2\xa0"
         "3,4\n",
-        "t|z|vz\n0|1.5|-2\n0.2|3|4",
+        "t|z|vz\n0|1.5|-2\n0.2|3|4\n",
         "# t z vz\n0  1.5 -2 \n# a b\n0.2  3  4\n",
         "# t,z,vz\n0,1.5,-2\n# turn, then, land\n# again\n0.2,3,4\n",
         "# z, vz\n# z in metres\nt,z,vz\n# z, vz\n0,1.5,-2\n0.2,3,4\n",
