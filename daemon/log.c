@@ -54,8 +54,9 @@ static void log_event(struct log *log, const struct event *event)
     case EVENT_STARTED:
         return;
     case EVENT_OFF_MODEL:
-        what = "off-model";
-        break;
+        log_line(log, "%s: off-model at tick %" PRId64 " of %s (run %s): %s is out by %g", run->vehicle, run->tick,
+                 run->task->name, run->run, off_model_name(&event->off_model, run->task), event->off_model.by);
+        return;
     case EVENT_LINK:
         what = run->link == LINK_LOST ? "link lost" : "link regained";
         break;

@@ -1,6 +1,7 @@
 #include "daemon/service.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "daemon/clients/clients.h"
 #include "daemon/clock.h"
@@ -71,7 +72,9 @@ static void service_before_waiting(uv_prepare_t *handle)
     bool unfinished = clients_serve(service->clients);
     links_flush(service->links);
     log_events(&service->log, fleet_journal(service->fleet));
-    alarm_set(&service->alarm, unfinished ? clock_now_ns() : service_wake_time(service));
+    int64_t turn = links_note_wait(service->links);
+    int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
+    alarm_set(&service->alarm, MIN(due, turn));
 }
 
 static void service_on_signal(uv_signal_t *handle, int number)

@@ -54,6 +54,12 @@ static json_t *render_clauses(uint64_t clauses)
     return numbers;
 }
 
+static json_t *render_off_model(const struct off_model *off_model, const struct task_spec *task)
+{
+    return json_pack("{sI ss so}", "tick", (json_int_t)off_model->tick, "variable", off_model_name(off_model, task),
+                     "by", isfinite(off_model->by) ? json_real(off_model->by) : json_null());
+}
+
 json_t *render_report(const struct vehicle_report *report)
 {
     json_t *details =
@@ -61,7 +67,10 @@ json_t *render_report(const struct vehicle_report *report)
                   report->summary.task->clause_count, "open_clauses", render_clauses(report->open_clauses),
                   "sample_age_ms", render_duration(report->sample_age_ms), "next_poll_ms",
                   render_duration(report->next_poll_ms), "polls_saved", report->polls_saved);
-    return object_join(render_summary(&report->summary), details);
+    json_t *last = report->off_model_count ? render_off_model(&report->off_model, report->summary.task) : json_null();
+    json_t *misfits =
+        json_pack("{sI so}", "off_model_count", (json_int_t)report->off_model_count, "last_off_model", last);
+    return object_join(object_join(render_summary(&report->summary), details), misfits);
 }
 
 static json_t *render_time(int64_t time_ns)
@@ -74,21 +83,14 @@ static json_t *render_time(int64_t time_ns)
     return json_sprintf("%s.%03dZ", text, (int)(time_ns % SECOND / MILLISECOND));
 }
 
-static json_t *render_off_model(const struct event *event)
-{
-    const struct model_spec *model = event->summary.task->model;
-    int variable = event->off_model_variable;
-    return json_pack("{ss? so}", "variable",
-                     variable >= 0 && variable < model->state_count ? model->states[variable].name : NULL, "by",
-                     isfinite(event->off_model_by) ? json_real(event->off_model_by) : json_null());
-}
-
 json_t *render_event(const struct event *event)
 {
     json_t *head = json_pack("{sI so ss}", "seq", (json_int_t)event->seq, "time", render_time(event->time_ns), "event",
                              event_names[event->kind]);
     json_t *object = object_join(head, render_summary(&event->summary));
-    return event->kind == EVENT_OFF_MODEL ? object_join(object, render_off_model(event)) : object;
+    return event->kind == EVENT_OFF_MODEL
+               ? object_join(object, render_off_model(&event->off_model, event->summary.task))
+               : object;
 }
 
 json_t *render_drops(const struct drops *drops)

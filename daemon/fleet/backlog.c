@@ -10,6 +10,8 @@ struct backlog *backlog_new(const struct monitor *monitor, int64_t tick)
         return NULL;
     backlog->base = monitor_clone(monitor);
     backlog->base_tick = tick;
+    for (int i = 0; i < BACKLOG_TICKS; i++)
+        backlog->questions[i].tick = -1;
     if (backlog->base)
         return backlog;
     free(backlog);
@@ -22,6 +24,18 @@ void backlog_free(struct backlog *backlog)
         return;
     monitor_free(backlog->base);
     free(backlog);
+}
+
+void backlog_ask(struct backlog *backlog, struct question question)
+{
+    backlog->missed_tick = question.tick;
+    backlog->questions[question.tick % BACKLOG_TICKS] = question;
+}
+
+const struct question *backlog_question(const struct backlog *backlog, int64_t tick)
+{
+    const struct question *question = &backlog->questions[tick % BACKLOG_TICKS];
+    return question->tick == tick ? question : NULL;
 }
 
 struct step *backlog_entry(struct backlog *backlog, int64_t tick)

@@ -1,7 +1,9 @@
 #include "daemon/fleet/deciding.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
+#include "daemon/fleet/feed.h"
 #include "daemon/fleet/polling.h"
 #include "daemon/fleet/run.h"
 #include "daemon/fleet/search.h"
@@ -12,7 +14,11 @@ static void search_apply(struct fleet *fleet, const struct search *search)
     vehicle->run.monitor = search->monitor;
     if (search->off_model.off_model)
         run_report_off_model(fleet, vehicle, &search->off_model);
-    run_record(fleet, vehicle, &search->decision);
+    /* A blurred sample in the middle of a sleep takes nothing from what was known before it. */
+    struct decision decision = search->decision;
+    if (decision.verdict == VERDICT_FEASIBLE && !decision.off_model)
+        decision.next_tick = MAX(decision.next_tick, search->safe_until);
+    run_record(fleet, vehicle, &decision);
     if (vehicle_is_active(vehicle))
         polling_resume(fleet, vehicle);
 }
@@ -59,7 +65,7 @@ static void backlog_drop(struct run *run)
 }
 
 /* Opens, extends or drops the backlog, before the monitor is given `step`. */
-static void backlog_follow(struct fleet *fleet, struct run *run, const struct step *step, bool complete)
+static void backlog_follow(struct fleet *fleet, struct run *run, const struct step *step, const struct question *open)
 {
     if (run->backlog)
         backlog_trim(run->backlog, fleet->workspace);
@@ -67,25 +73,28 @@ static void backlog_follow(struct fleet *fleet, struct run *run, const struct st
     if (run->backlog &&
         (run->backlog->count == BACKLOG_SAMPLES || step->tick - run->backlog->missed_tick > BACKLOG_TICKS))
         backlog_drop(run);
-    if (!run->backlog && !complete)
+    if (!run->backlog && open)
         run->backlog = backlog_new(run->monitor, run->taken_tick);
     if (!run->backlog)
         return;
-    if (!complete)
-        run->backlog->missed_tick = step->tick;
+    if (open)
+        backlog_ask(run->backlog, *open);
     if (step->observation.reported)
-        backlog_entry(run->backlog, step->tick)->observation = step->observation;
+        *backlog_entry(run->backlog, step->tick) = *step;
 }
 
-void deciding_take(struct fleet *fleet, struct vehicle *vehicle, int64_t tick, const struct observation *observation,
-                   bool complete)
+void deciding_take(struct fleet *fleet, struct vehicle *vehicle, const struct step *step, const struct question *open)
 {
     struct run *run = &vehicle->run;
     struct search search;
     search_init(&search, vehicle, run->monitor);
-    search.steps[search.count++] = (struct step){.tick = tick, .fresh = true, .observation = *observation};
-    backlog_follow(fleet, run, &search.steps[0], complete);
-    run->taken_tick = tick;
+    search.safe_until = run->next_tick;
+    search.steps[search.count++] = *step;
+    search.steps[0].fresh = true;
+    backlog_follow(fleet, run, step, open);
+    run->taken_tick = step->tick;
+    if (run->feed)
+        feed_seek(run->feed, step->tick + 1);
     search_start(fleet, &search);
 }
 

@@ -3,9 +3,8 @@
 
 #include "daemon/fleet/state.h"
 
-/* Decides a tick after the last. An empty observation means that none came; `complete` that no more will. */
-void deciding_take(struct fleet *fleet, struct vehicle *vehicle, int64_t tick, const struct observation *observation,
-                   bool complete);
+/* Decides a tick after the last. An empty observation means that none came. `open` is NULL if no more will. */
+void deciding_take(struct fleet *fleet, struct vehicle *vehicle, const struct step *step, const struct question *open);
 
 /* Decides the ticks since the backlog's base again, with the late samples that it now holds. */
 void deciding_revise(struct fleet *fleet, struct vehicle *vehicle);

@@ -43,9 +43,19 @@ struct fleet_host {
     void (*offload)(void *context, struct search *search);
 };
 
-/* The state that a vehicle reports for one tick of its current run, by the variables of vehicle_model(). */
+enum {
+    NO_TICK = -1
+};
+
+/* Bounds on when a message reached this machine, which may be long before it is read. On the clock of `now_ns`. */
+struct arrival {
+    int64_t earliest_ns, latest_ns;
+};
+
+/* The state that a vehicle reports in its current run, by the variables of vehicle_model(). */
 struct sample {
-    int64_t tick;
+    int64_t tick; /* NO_TICK if it was not asked for */
+    struct arrival arrival;
     uint32_t reported; /* bit i: values[i] is given */
     double values[MAX_STATES];
 };
@@ -85,5 +95,5 @@ size_t vehicle_index(const struct vehicle *vehicle);
 const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle);
 bool vehicle_is_active(const struct vehicle *vehicle);
 bool vehicle_is_done(const struct vehicle *vehicle);
-/* The model of the vehicle's latest run if `run` is that run's token, or else NULL. */
+/* The model of the vehicle's latest run if `run` is that run's token or NULL, or else NULL. */
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run);

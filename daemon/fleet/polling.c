@@ -4,7 +4,9 @@
 #include <sys/param.h>
 
 #include "daemon/fleet/deciding.h"
+#include "daemon/fleet/feed.h"
 #include "daemon/fleet/run.h"
+#include "daemon/fleet/unasked.h"
 
 enum {
     SENDS_PER_TICK = 3,
@@ -13,20 +15,30 @@ enum {
 
 /* A tick can be shorter than the jitter of an operating system. These floors keep that from being read as loss. */
 static const int64_t MIN_PATIENCE_NS = 200 * MILLISECOND; /* for the reply of a vehicle that has been answering */
-static const int64_t MIN_OVERDUE_NS = 400 * MILLISECOND;  /* after which a tick is no longer asked for */
+static const int64_t GRACE_NS = 100 * MILLISECOND;        /* within which a poll is on time, and is not repeated */
 
 static const int64_t MAX_FIRST_RETRY_NS = SECOND;
 static const int64_t MIN_START_RETRY_NS = 500 * MILLISECOND;
 static const int64_t MAX_START_RETRY_NS = 5 * SECOND;
 
+/* When unasked samples stand in for the open poll's reply, in place of a repeat. NEVER if there are none. */
+static int64_t poll_stand_in_time(const struct run *run)
+{
+    return MAX(unasked_due(run, run->poll.tick), run->poll.retry_ns);
+}
+
+static int64_t polling_due(const struct run *run)
+{
+    if (run->poll.tick == NO_TICK)
+        return MIN(run_tick_time(run, run->next_tick), unasked_due(run, run->next_tick - 1));
+    int64_t stand_in = poll_stand_in_time(run);
+    return MIN(stand_in == NEVER ? run->poll.retry_ns : stand_in, run->poll.deadline_ns);
+}
+
 void polling_arm(struct fleet *fleet, struct vehicle *vehicle)
 {
-    const struct run *run = &vehicle->run;
-    if (run->search)
-        return;
-    int64_t due =
-        run->poll.tick == NO_TICK ? run_tick_time(run, run->next_tick) : MIN(run->poll.retry_ns, run->poll.deadline_ns);
-    schedule_set(&fleet->schedule, &vehicle->wakeup, due);
+    if (!vehicle->run.search)
+        schedule_set(&fleet->schedule, &vehicle->wakeup, polling_due(&vehicle->run));
 }
 
 void polling_begin(struct fleet *fleet, struct vehicle *vehicle, int64_t at_ns)
@@ -41,8 +53,10 @@ static int64_t retry_delay(const struct run *run, int64_t now)
 {
     int64_t step = run_model(run)->step_ns;
     int64_t backoff = (now - run_tick_time(run, run->poll.tick)) / 4;
+    /* A repeat blurs the reply, so one that is merely as slow as the last is waited for. */
+    int64_t usual = MAX(GRACE_NS, run->poll.sends > 1 ? 0 : MIN(run->round_trip_ns * 5 / 4, step * 3 / 4));
     if (run->phase == RUN_RUNNING)
-        return MAX(MIN(step / SENDS_PER_TICK + 1, MAX_FIRST_RETRY_NS), backoff);
+        return MAX(MIN(step / SENDS_PER_TICK + 1, MAX_FIRST_RETRY_NS), MAX(usual, backoff));
     return MAX(MIN(MAX(step, MIN_START_RETRY_NS), MAX_FIRST_RETRY_NS), MIN(backoff, MAX_START_RETRY_NS));
 }
 
@@ -51,6 +65,10 @@ static void poll_send(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
     struct run *run = &vehicle->run;
     enum delivery delivery = run_notify(fleet, vehicle, (struct notice){.kind = NOTICE_POLL, .tick = run->poll.tick});
     if (delivery != DELIVERY_NONE) {
+        int64_t lateness = run->phase == RUN_RUNNING ? now - run_tick_time(run, run->poll.tick) : 0;
+        if (run->poll.sends > 0 || lateness > GRACE_NS)
+            run->poll.slip_ns = MAX(run->poll.slip_ns, lateness);
+        run->poll.sends += run->poll.sends < UINT8_MAX;
         run->sent_ns = now;
         run->polls = MAX(run->polls, 1);
     }
@@ -73,40 +91,84 @@ static void poll_count_miss(struct fleet *fleet, struct vehicle *vehicle)
         run_set_link(fleet, vehicle, run->misses == MISSES_UNTIL_LOST ? LINK_LOST : LINK_LATE);
 }
 
+static int64_t poll_deadline(const struct run *run, int64_t now)
+{
+    int64_t step = run_model(run)->step_ns;
+    int64_t patience = run->misses > 0 ? step / 2 : MAX(step / 2, MIN_PATIENCE_NS);
+    return MAX(run_tick_time(run, run->poll.tick + 1), now + patience);
+}
+
+void polling_start_unasked(struct fleet *fleet, struct vehicle *vehicle, int64_t time_ns)
+{
+    struct run *run = &vehicle->run;
+    int64_t now = fleet_now(fleet);
+    int64_t since_poll = run->poll.sends > 0 ? llabs(time_ns - run->sent_ns) : 0;
+    bool crossed = run->poll.sends > 0 && since_poll <= MIN(run_model(run)->step_ns / 4, GRACE_NS);
+    vehicle->link = LINK_OK;
+    run->misses = 0;
+    run->phase = RUN_RUNNING;
+    run->origin_ns = crossed ? run->sent_ns : time_ns;
+    run->poll.deadline_ns = poll_deadline(run, now);
+    run->poll.retry_ns = now + retry_delay(run, now);
+    if (crossed)
+        return;
+    /* A vehicle that does answer should see tick 0 when it falls. Its reply may yet be to the poll before. */
+    run->poll.slip_ns = since_poll;
+    poll_send(fleet, vehicle, now);
+}
+
 static void poll_open(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
 {
     struct run *run = &vehicle->run;
     int64_t step = run_model(run)->step_ns;
-    if (now - run_tick_time(run, run->next_tick) >= MAX(step, MIN_OVERDUE_NS)) {
-        /* We were stalled. The ticks that have gone by are lost samples, and polling goes on from the present one. */
-        deciding_take(fleet, vehicle, (now - run->origin_ns) / step - 1, &(struct observation){0}, true);
+    bool stalled = now - run_tick_time(run, run->next_tick) >= MAX(step, GRACE_NS);
+    if (stalled ? unasked_due(run, (now - run->origin_ns) / step - 1) != NEVER : unasked_spare_poll(fleet, run)) {
+        unasked_decide(fleet, vehicle);
+        return;
+    }
+    if (stalled) {
+        /* The ticks that have gone by are lost samples, and polling goes on from the present one, with no grace. */
+        deciding_take(fleet, vehicle, &(struct step){.tick = (now - run->origin_ns) / step - 1}, NULL);
         if (!vehicle_is_active(vehicle) || run->search || run_tick_time(run, run->next_tick) > now)
             return;
     }
-    int64_t patience = run->misses > 0 ? step / 2 : MAX(step / 2, MIN_PATIENCE_NS);
     run->poll.tick = run->next_tick;
-    run->poll.deadline_ns = MAX(run_tick_time(run, run->next_tick + 1), now + patience);
+    run->poll.slip_ns = stalled ? now - run_tick_time(run, run->next_tick) : 0;
+    run->poll.deadline_ns = poll_deadline(run, now);
     run->polls++;
     poll_send(fleet, vehicle, now);
 }
 
 bool polling_is_complete(const struct run *run, uint32_t reported)
 {
-    uint32_t expected = run->usual_variables ? run->usual_variables : (1U << run_model(run)->state_count) - 1;
+    uint32_t usual = run->recent_variables[0] | run->recent_variables[1];
+    uint32_t expected = usual ? usual : (1U << run_model(run)->state_count) - 1;
     return (expected & ~reported) == 0;
 }
 
-void polling_conclude(struct fleet *fleet, struct vehicle *vehicle, struct observation observation)
+void polling_close(struct fleet *fleet, struct vehicle *vehicle, struct step *reply)
 {
     struct run *run = &vehicle->run;
-    int64_t tick = run->poll.tick;
-    bool complete = polling_is_complete(run, observation.reported);
+    struct question question = {reply->tick, run->poll.slip_ns};
+    bool settled = polling_is_complete(run, reply->replied) && (reply->tick > 0 || run->start_echoes == 0);
     free(run->poll.gathered);
     run->poll = (struct poll){.tick = NO_TICK};
-    run->usual_variables |= observation.reported;
-    if (!observation.reported)
+    if (run->feed && run->feed->tick == reply->tick)
+        feed_observe(run->feed, &reply->observation);
+    if (reply->observation.reported) {
+        run->recent_variables[1] = run->recent_variables[0];
+        run->recent_variables[0] = reply->replied ? reply->replied : reply->observation.reported;
+    } else {
         poll_count_miss(fleet, vehicle);
-    deciding_take(fleet, vehicle, tick, &observation, complete);
+    }
+    deciding_take(fleet, vehicle, reply, settled ? NULL : &question);
+}
+
+void polling_conclude(struct fleet *fleet, struct vehicle *vehicle)
+{
+    const struct poll *poll = &vehicle->run.poll;
+    struct step reply = poll->gathered ? *poll->gathered : (struct step){.tick = poll->tick};
+    polling_close(fleet, vehicle, &reply);
 }
 
 static void poll_retry(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
@@ -121,11 +183,13 @@ static void poll_retry(struct fleet *fleet, struct vehicle *vehicle, int64_t now
 
 void polling_wake(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
 {
-    const struct poll *poll = &vehicle->run.poll;
-    if (poll->tick == NO_TICK)
+    const struct run *run = &vehicle->run;
+    if (run->poll.tick == NO_TICK && unasked_due(run, run->next_tick - 1) <= now)
+        unasked_decide(fleet, vehicle);
+    else if (run->poll.tick == NO_TICK)
         poll_open(fleet, vehicle, now);
-    else if (now >= poll->deadline_ns)
-        polling_conclude(fleet, vehicle, poll->gathered ? *poll->gathered : (struct observation){0});
+    else if (now >= MIN(run->poll.deadline_ns, poll_stand_in_time(run)))
+        polling_conclude(fleet, vehicle);
     else
         poll_retry(fleet, vehicle, now);
 }

@@ -13,8 +13,12 @@ void polling_resume(struct fleet *fleet, struct vehicle *vehicle);
 /* Sends the open poll again at once, if there is one. */
 void polling_repeat(struct fleet *fleet, struct vehicle *vehicle);
 
-/* Ends the open poll and decides its tick. */
-void polling_conclude(struct fleet *fleet, struct vehicle *vehicle, struct observation observation);
+/* Starts the run's clock from an unasked sample of `time_ns`. The poll of tick 0 stays open for a moment. */
+void polling_start_unasked(struct fleet *fleet, struct vehicle *vehicle, int64_t time_ns);
+
+/* Both end the open poll and decide its tick: with this reply, or with what has been gathered. */
+void polling_close(struct fleet *fleet, struct vehicle *vehicle, struct step *reply);
+void polling_conclude(struct fleet *fleet, struct vehicle *vehicle);
 
 /* Sets the vehicle's wakeup from the state of its poll. */
 void polling_arm(struct fleet *fleet, struct vehicle *vehicle);

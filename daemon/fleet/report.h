@@ -44,15 +44,29 @@ struct run_summary {
     char run[RUN_TOKEN_SIZE]; /* empty while idle */
 };
 
+/* A sample that the model does not allow. */
+struct off_model {
+    int64_t tick;
+    int variable;
+    double by; /* signed, in the variable's units */
+};
+
 struct vehicle_report {
     struct run_summary summary;
     enum run_phase phase;
     int horizon;
     uint64_t open_clauses;
-    int64_t sample_age_ms; /* -1 if there has been no sample */
-    int64_t next_poll_ms;  /* -1 if none is planned */
-    double polls_saved;    /* share of the ticks so far that were not polled */
+    int64_t off_model_count;
+    struct off_model off_model; /* the latest, if there was any */
+    int64_t sample_age_ms;      /* -1 if there has been no sample */
+    int64_t next_poll_ms;       /* -1 if none is planned */
+    double polls_saved;         /* share of the ticks so far that were not polled */
 };
+
+static inline const char *off_model_name(const struct off_model *off_model, const struct task_spec *task)
+{
+    return task->model->states[off_model->variable].name;
+}
 
 enum event_kind {
     EVENT_STARTED,
@@ -67,6 +81,5 @@ struct event {
     int64_t time_ns; /* since the Unix epoch */
     struct run_summary summary;
     enum event_kind kind;
-    int off_model_variable;
-    double off_model_by;
+    struct off_model off_model; /* EVENT_OFF_MODEL */
 };

@@ -47,6 +47,8 @@ static void run_release_monitor(struct run *run)
         monitor_free(run->monitor);
     backlog_free(run->backlog);
     free(run->poll.gathered);
+    free(run->feed);
+    run->feed = NULL;
     run->search = NULL;
     run->monitor = NULL;
     run->backlog = NULL;
@@ -134,9 +136,17 @@ void run_report_off_model(struct fleet *fleet, struct vehicle *vehicle, const st
 {
     struct event event = event_describe(fleet, vehicle, EVENT_OFF_MODEL);
     event.summary.tick = decision->tick;
-    event.off_model_variable = decision->off_model_variable;
-    event.off_model_by = decision->off_model_by;
+    event.off_model = (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
+    vehicle->run.off_model = event.off_model;
+    vehicle->run.off_model_count++;
     journal_append(&fleet->journal, &event, vehicle->run.catalog);
+}
+
+void run_note_sample(struct fleet *fleet, struct vehicle *vehicle, int64_t time_ns)
+{
+    run_set_link(fleet, vehicle, LINK_OK);
+    vehicle->run.misses = 0;
+    vehicle->run.sampled_ns = time_ns;
 }
 
 void run_set_link(struct fleet *fleet, struct vehicle *vehicle, enum link_state link)

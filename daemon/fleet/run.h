@@ -11,6 +11,8 @@ void run_destroy(struct run *run);
 /* Takes over a decision, publishes a change of verdict, and ends the run if that is final. */
 void run_record(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision);
 void run_report_off_model(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision);
+/* A sample has come in time, so the link is good. */
+void run_note_sample(struct fleet *fleet, struct vehicle *vehicle, int64_t time_ns);
 void run_set_link(struct fleet *fleet, struct vehicle *vehicle, enum link_state link);
 
 /* Fills in the vehicle and the run, and sends. */

@@ -1,19 +1,18 @@
 /* The fleet's own state, shared by the files of this folder alone. */
 #pragma once
 
+#include "daemon/fleet/backlog.h"
 #include "daemon/fleet/fleet.h"
 #include "lib/base/name_map.h"
 
-enum {
-    NO_TICK = -1
-};
-
 /* The poll that is waiting for its reply. */
 struct poll {
-    int64_t tick;                 /* NO_TICK while the vehicle sleeps */
-    int64_t retry_ns;             /* when to send it again */
-    int64_t deadline_ns;          /* when to decide with whatever has come */
-    struct observation *gathered; /* the reply so far, if it could not be decided at once */
+    int64_t tick;          /* NO_TICK while the vehicle sleeps */
+    int64_t retry_ns;      /* when to send it again */
+    int64_t deadline_ns;   /* when to decide with whatever has come */
+    int64_t slip_ns;       /* how far from its tick a reply may have been measured */
+    struct step *gathered; /* the reply so far, if it could not be decided at once */
+    uint8_t sends;
 };
 
 struct run {
@@ -22,19 +21,25 @@ struct run {
     struct monitor *monitor; /* NULL once over, and while a search has it */
     struct search *search;
     struct backlog *backlog; /* only while late replies may come */
+    struct feed *feed;       /* only once an unasked sample has come */
     struct poll poll;
-    int64_t origin_ns;  /* the time of tick 0; while starting, when the run began */
-    int64_t sent_ns;    /* of the last POLL or DONE */
-    int64_t sampled_ns; /* when the last sample came; NEVER before the first */
-    int64_t taken_tick; /* the last that the monitor was given */
+    int64_t origin_ns;      /* the time of tick 0; while starting, when the run began */
+    int64_t sent_ns;        /* of the last POLL or DONE */
+    int64_t sampled_ns;     /* when the last sample came; NEVER before the first */
+    int64_t taken_tick;     /* the last that the monitor was given */
+    int64_t round_trip_ns;  /* from its tick to the last reply that came in time */
+    int64_t start_reply_ns; /* when tick 0 was last answered */
     int64_t next_tick;
     int64_t verdict_tick;
     int64_t polls;
     uint64_t open_clauses;
-    uint32_t usual_variables; /* all that the vehicle has reported in this run */
+    int64_t off_model_count;
+    struct off_model off_model;   /* the latest */
+    uint32_t recent_variables[2]; /* of the last reply, and of the one before */
     enum run_phase phase;
     enum verdict verdict;
     uint8_t misses;       /* polls in a row that were not answered in time */
+    uint8_t start_echoes; /* further replies for tick 0 that may come, as it was polled repeatedly */
     uint8_t done_repeats; /* still to be sent */
     bool done_delivered;
     char token[RUN_TOKEN_SIZE];

@@ -26,7 +26,7 @@ bool vehicle_is_done(const struct vehicle *vehicle)
 
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run)
 {
-    return vehicle->run.task && strcmp(run, vehicle->run.token) == 0 ? run_model(&vehicle->run) : NULL;
+    return vehicle->run.task && (!run || strcmp(run, vehicle->run.token) == 0) ? run_model(&vehicle->run) : NULL;
 }
 
 static const struct task *vehicle_task(const struct fleet *fleet, const struct vehicle *vehicle)
@@ -67,6 +67,8 @@ struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehic
         .phase = run->phase,
         .horizon = task_summarise(vehicle_task(fleet, vehicle)).horizon,
         .open_clauses = run->open_clauses,
+        .off_model_count = run->off_model_count,
+        .off_model = run->off_model,
         .sample_age_ms = -1,
         .next_poll_ms = run_next_poll_ms(run, now),
     };

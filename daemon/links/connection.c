@@ -3,6 +3,7 @@
 #include <netinet/tcp.h>
 #include <stdlib.h>
 
+#include "daemon/clock.h"
 #include "daemon/links/dialer.h"
 
 enum {
@@ -13,10 +14,14 @@ enum {
 static void connection_on_bytes(struct stream *stream, char *bytes, size_t count)
 {
     struct connection *connection = (struct connection *)stream;
-    struct sender sender = {.links = connection->links, .connection = connection};
+    /* Bytes that were there before the previous wait would have been read after it. */
+    struct arrival arrival = {connection->links->earlier_wait_ns, clock_now_ns()};
+    struct sender sender = {.links = connection->links, .connection = connection, .arrival = arrival};
     struct inbox inbox = sender_inbox(&sender);
     connection->heard = true;
     connection->links->dialect->read_stream(&inbox, &connection->framing, bytes, count);
+    if (inbox.saw_unasked)
+        connection->links->unasked_ns = arrival.latest_ns;
 }
 
 static void connection_on_closed(struct stream *stream)

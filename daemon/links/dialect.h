@@ -9,6 +9,8 @@
 struct inbox {
     struct fleet *fleet;
     struct drops *drops;
+    struct arrival arrival; /* of the bytes at hand */
+    bool saw_unasked;       /* set by the dialect */
     void *sender;
     /* The sender says that it is this vehicle. */
     void (*on_hello)(void *sender, struct vehicle *vehicle);

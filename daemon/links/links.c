@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "daemon/clock.h"
 #include "daemon/links/connection.h"
 #include "daemon/links/dialer.h"
 
@@ -33,14 +34,17 @@ static void sender_on_hello(void *context, struct vehicle *vehicle)
 
 struct inbox sender_inbox(struct sender *sender)
 {
-    return (struct inbox){
-        .fleet = sender->links->fleet, .drops = sender->links->drops, .sender = sender, .on_hello = sender_on_hello};
+    return (struct inbox){.fleet = sender->links->fleet,
+                          .drops = sender->links->drops,
+                          .arrival = sender->arrival,
+                          .sender = sender,
+                          .on_hello = sender_on_hello};
 }
 
-static void links_on_datagram(void *context, struct udp_socket *socket, const union endpoint *from, char *bytes,
-                              size_t count)
+static void links_on_datagram(void *context, struct udp_socket *socket, const union endpoint *from,
+                              struct arrival arrival, char *bytes, size_t count)
 {
-    struct sender sender = {.links = context, .socket = socket, .remote = from};
+    struct sender sender = {.links = context, .socket = socket, .remote = from, .arrival = arrival};
     struct inbox inbox = sender_inbox(&sender);
     sender.links->dialect->read_datagram(&inbox, bytes, count);
 }
@@ -184,4 +188,15 @@ void links_free(struct links *links)
         free(links->routes[i].dialer);
     free(links->routes);
     free(links);
+}
+
+int64_t links_note_wait(struct links *links)
+{
+    static const int64_t BRISK_NS = 5 * MILLISECOND, IDLE_NS = 100 * MILLISECOND, BRISK_FOR_NS = 60 * SECOND;
+    int64_t now = clock_now_ns();
+    links->earlier_wait_ns = links->wait_ns;
+    links->wait_ns = now;
+    if (links->connection_count == 0)
+        return NEVER;
+    return now + (links->unasked_ns && now - links->unasked_ns < BRISK_FOR_NS ? BRISK_NS : IDLE_NS);
 }

@@ -19,3 +19,9 @@ void links_flush(struct links *links);
 /* Closes every socket. Free once the loop has run out. */
 void links_close(struct links *links);
 void links_free(struct links *links);
+
+/*
+ * Call before the loop waits. TCP does not say when each line came, and a wait looks like a stall unless it is short:
+ * so this returns when the loop should turn again, or NEVER.
+ */
+int64_t links_note_wait(struct links *links);

@@ -32,6 +32,8 @@ struct links {
     size_t connection_count;
     struct udp_socket *sockets[MAX_UDP_SOCKETS];
     size_t socket_count;
+    int64_t wait_ns, earlier_wait_ns; /* when the loop last began to wait, and the time before */
+    int64_t unasked_ns;               /* when a connection last brought an unasked sample; 0 if none has */
     bool closing;
 };
 
@@ -41,6 +43,7 @@ struct sender {
     struct connection *connection;
     struct udp_socket *socket;
     const union endpoint *remote;
+    struct arrival arrival;
 };
 
 struct inbox sender_inbox(struct sender *sender);

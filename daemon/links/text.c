@@ -30,8 +30,6 @@ static int model_find_state(const struct model_spec *model, const char *name)
 /* False if a state variable is garbled or given twice: then nothing on the line can be trusted. */
 static bool sample_read(struct sample *sample, const struct model_spec *model, const struct telemetry_message *message)
 {
-    sample->tick = message->tick;
-    sample->reported = 0;
     for (size_t i = 0; i < message->reading_count; i++) {
         const struct telemetry_reading *reading = &message->readings[i];
         int variable = model_find_state(model, reading->name);
@@ -49,8 +47,9 @@ static bool sample_read(struct sample *sample, const struct model_spec *model, c
 
 static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
 {
-    const struct model_spec *model = message->run ? vehicle_model(vehicle, message->run) : NULL;
-    struct sample sample;
+    const struct model_spec *model = vehicle_model(vehicle, message->run);
+    struct sample sample = {.tick = message->run ? message->tick : NO_TICK, .arrival = inbox->arrival};
+    inbox->saw_unasked |= !message->run;
     if (!model)
         inbox->drops->counts[message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE]++;
     else if (!sample_read(&sample, model, message))

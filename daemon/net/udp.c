@@ -3,7 +3,10 @@
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
+
+#include "daemon/clock.h"
 
 enum {
     BATCH = 64,
@@ -18,12 +21,19 @@ struct batch {
     union endpoint peers[BATCH];
 };
 
+/* Both clocks, read together. */
+struct moment {
+    int64_t now_ns, wall_ns;
+};
+
 struct udp_socket {
     uv_poll_t watcher;
     int fd;
     union endpoint local;
     struct udp_receiver receiver;
     struct batch in, out;
+    struct moment drained; /* all that is in the kernel's queue came after this */
+    _Alignas(struct cmsghdr) char stamps[BATCH][CMSG_SPACE(sizeof(struct timespec))];
     unsigned queued;
     char out_bytes[BATCH][UDP_MAX_SEND];
     char in_bytes[BATCH][MAX_RECEIVE + 1];
@@ -39,6 +49,34 @@ static void batch_set(struct batch *batch, unsigned i, void *bytes, size_t count
 static void udp_expect(struct udp_socket *socket, unsigned i)
 {
     batch_set(&socket->in, i, socket->in_bytes[i], MAX_RECEIVE, sizeof(union endpoint));
+    socket->in.headers[i].msg_hdr.msg_control = socket->stamps[i];
+    socket->in.headers[i].msg_hdr.msg_controllen = sizeof socket->stamps[i];
+}
+
+static struct moment moment_read(void)
+{
+    return (struct moment){clock_now_ns(), clock_wall_ns()};
+}
+
+/* The kernel stamps by the wall clock. If that has stepped since the queue was empty, either setting may apply. */
+static struct arrival datagram_arrival(struct msghdr *header, struct moment drained, struct moment read)
+{
+    struct arrival unknown = {drained.now_ns, read.now_ns};
+    const struct cmsghdr *control = CMSG_FIRSTHDR(header);
+    if (!control || control->cmsg_level != SOL_SOCKET || control->cmsg_type != SCM_TIMESTAMPNS)
+        return unknown;
+    struct timespec stamp;
+    memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+    int64_t wall_ns = stamp.tv_sec * SECOND + stamp.tv_nsec;
+    int64_t by_old = drained.now_ns + (wall_ns - drained.wall_ns);
+    int64_t by_new = read.now_ns - (read.wall_ns - wall_ns);
+    bool old_fits = by_old >= drained.now_ns && by_old <= read.now_ns;
+    bool new_fits = by_new >= drained.now_ns && by_new <= read.now_ns;
+    if (!old_fits && !new_fits)
+        return unknown;
+    int64_t one = old_fits ? by_old : by_new;
+    int64_t other = new_fits ? by_new : by_old;
+    return (struct arrival){MIN(one, other), MAX(one, other)};
 }
 
 static void udp_on_readable(uv_poll_t *watcher, int status, int events)
@@ -49,12 +87,17 @@ static void udp_on_readable(uv_poll_t *watcher, int status, int events)
         uv_poll_start(watcher, UV_READABLE, udp_on_readable);
     int count = BATCH;
     for (int turn = 0; turn < BATCHES_PER_TURN && count == BATCH; turn++) {
+        struct moment before = moment_read();
         count = recvmmsg(socket->fd, socket->in.headers, BATCH, 0, NULL);
+        struct moment after = moment_read();
         for (int i = 0; i < count; i++) {
-            socket->receiver.on_datagram(socket->receiver.context, socket, &socket->in.peers[i], socket->in_bytes[i],
-                                         socket->in.headers[i].msg_len);
+            struct arrival arrival = datagram_arrival(&socket->in.headers[i].msg_hdr, socket->drained, after);
+            socket->receiver.on_datagram(socket->receiver.context, socket, &socket->in.peers[i], arrival,
+                                         socket->in_bytes[i], socket->in.headers[i].msg_len);
             udp_expect(socket, (unsigned)i);
         }
+        if (count < BATCH)
+            socket->drained = before;
     }
 }
 
@@ -67,6 +110,7 @@ static int udp_bind(const union endpoint *local)
     /* The kernel cuts these to net.core.rmem_max and wmem_max. */
     setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){KERNEL_BUFFER}, sizeof(int));
     setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){KERNEL_BUFFER}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
     if (local->any.sa_family == AF_INET6)
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
     if (bind(fd, &local->any, endpoint_size(local)) == 0)
@@ -90,6 +134,7 @@ int udp_open(struct udp_socket **opened, uv_loop_t *loop, const union endpoint *
     }
     socket->watcher.data = socket;
     socket->fd = fd;
+    socket->drained = moment_read();
     socket->local = *local;
     socket->receiver = receiver;
     for (unsigned i = 0; i < BATCH; i++)

@@ -4,6 +4,7 @@
 #include <uv.h>
 
 #include "daemon/drops.h"
+#include "daemon/fleet/fleet.h"
 #include "daemon/net/endpoint.h"
 
 enum {
@@ -15,8 +16,8 @@ struct udp_socket;
 struct udp_receiver {
     void *context;
     /* May change the bytes, and bytes[count]. */
-    void (*on_datagram)(void *context, struct udp_socket *socket, const union endpoint *from, char *bytes,
-                        size_t count);
+    void (*on_datagram)(void *context, struct udp_socket *socket, const union endpoint *from, struct arrival arrival,
+                        char *bytes, size_t count);
     struct drops *drops;
 };
 

@@ -99,6 +99,18 @@ void world_free(struct world *world)
     free(world);
 }
 
+int world_set_up(void **state)
+{
+    *state = world_new(1, "");
+    return 0;
+}
+
+int world_tear_down(void **state)
+{
+    world_free(*state);
+    return 0;
+}
+
 static void world_on_hello(void *world, struct vehicle *vehicle)
 {
     fleet_note_hello(((struct world *)world)->fleet, vehicle, false);
@@ -108,8 +120,12 @@ void world_receive(struct world *world, const char *format)
 {
     char bytes[256];
     struct vehicle_report report = world_report(world, 0);
-    int count = snprintf(bytes, sizeof bytes, format, report.summary.run);
-    struct inbox inbox = {.fleet = world->fleet, .drops = &world->drops, .sender = world, .on_hello = world_on_hello};
+    int count = snprintf(bytes, sizeof bytes, format, report.summary.run, report.summary.run);
+    struct inbox inbox = {.fleet = world->fleet,
+                          .drops = &world->drops,
+                          .arrival = {world->now, world->now},
+                          .sender = world,
+                          .on_hello = world_on_hello};
     text_dialect.read_datagram(&inbox, bytes, (size_t)count);
 }
 

@@ -53,11 +53,16 @@ struct world {
 struct world *world_new(int vehicles, const char *keys);
 void world_free(struct world *world);
 
+/* A test whose state is a world of one vehicle. */
+int world_set_up(void **state);
+int world_tear_down(void **state);
+#define WORLD_TEST(name) cmocka_unit_test_setup_teardown(name, world_set_up, world_tear_down)
+
 /* Runs until `time` after START. */
 void world_run(struct world *world, int64_t time);
 void world_finish_search(struct world *world);
 
-/* Delivers a datagram. A "%s" in it stands for v0's run token. */
+/* Delivers a datagram. Up to two "%s" in it stand for v0's run token. */
 void world_receive(struct world *world, const char *format);
 
 struct vehicle_report world_report(const struct world *world, size_t vehicle);

@@ -152,6 +152,23 @@ static void row_print(const int widths[COLUMN_COUNT], const json_t *report)
     putchar('\n');
 }
 
+static void print_off_model(const json_t *off_model)
+{
+    printf("off-model at tick %lld: %s is out by %g\n", field_number(off_model, "tick"),
+           field_text(off_model, "variable"), json_number_value(json_object_get(off_model, "by")));
+}
+
+static void footnote_print(const json_t *report)
+{
+    long long count = field_number(report, "off_model_count");
+    if (count <= 0)
+        return;
+    printf("%s: ", field_text(report, "vehicle"));
+    if (count > 1)
+        printf("%lld times, last ", count);
+    print_off_model(json_object_get(report, "last_off_model"));
+}
+
 void display_status(const json_t *reports)
 {
     int widths[COLUMN_COUNT] = {0};
@@ -165,6 +182,8 @@ void display_status(const json_t *reports)
     putchar('\n');
     for (size_t i = 0; i < json_array_size(reports); i++)
         row_print(widths, json_array_get(reports, i));
+    for (size_t i = 0; i < json_array_size(reports); i++)
+        footnote_print(json_array_get(reports, i));
 }
 
 static void print_start(const json_t *run)
@@ -189,8 +208,7 @@ void display_event(const json_t *event)
         fputs("link ", stdout);
         print_outcome(event, field_text(event, "link"));
     } else if (strcmp(kind, "off_model") == 0) {
-        printf("off-model at tick %lld: %s is out by %g\n", field_number(event, "tick"), field_text(event, "variable"),
-               json_number_value(json_object_get(event, "by")));
+        print_off_model(event);
     } else {
         print_outcome(event, strcmp(kind, "verdict") == 0 ? field_text(event, "verdict") : kind);
     }

@@ -3,16 +3,10 @@
 #include <limits.h>
 #include <string.h>
 
+#include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/online/control.h"
 #include "tools/stmonctl/online/display.h"
 #include "tools/stmonctl/online/fields.h"
-
-enum {
-    STATUS_OK = 0,
-    STATUS_VIOLATED = 1,
-    STATUS_FAILED = 2,
-    STATUS_UNDECIDED = 3,
-};
 
 struct call {
     struct control control;
@@ -51,13 +45,13 @@ static int run_status(struct call *call)
         answered = call_exchange(call, 1, &call->argv[i]);
     if (answered && !call->json)
         display_status(call->answers);
-    return answered ? STATUS_OK : STATUS_FAILED;
+    return answered ? STATUS_OK : STATUS_BAD_INPUT;
 }
 
 static int run_single(struct call *call)
 {
     if (!call_exchange(call, call->argc, call->argv))
-        return STATUS_FAILED;
+        return STATUS_BAD_INPUT;
     if (!call->json)
         display_run(json_array_get(call->answers, 0));
     return STATUS_OK;
@@ -66,7 +60,7 @@ static int run_single(struct call *call)
 static int run_wait(struct call *call)
 {
     if (run_single(call) != STATUS_OK)
-        return STATUS_FAILED;
+        return STATUS_BAD_INPUT;
     const char *verdict = field_text(json_array_get(call->answers, 0), "verdict");
     if (strcmp(verdict, "satisfied") == 0)
         return STATUS_OK;
@@ -79,7 +73,7 @@ static int run_watch(struct call *call)
     if (call->argc == 1 && strncmp(call->argv[0], "--since=", strlen("--since=")) == 0)
         call->argv[0] += strlen("--since=");
     if (!call_exchange(call, call->argc, call->argv))
-        return STATUS_FAILED;
+        return STATUS_BAD_INPUT;
     json_t *event = NULL;
     while (fflush(stdout) == 0 && control_receive(&call->control, &event) == REPLY_OBJECT) {
         if (call->json)
@@ -88,7 +82,7 @@ static int run_watch(struct call *call)
             display_event(event);
         json_decref(event);
     }
-    return STATUS_FAILED;
+    return STATUS_BAD_INPUT;
 }
 
 static const struct command {
@@ -107,11 +101,11 @@ static int command_run(const struct command *command, int argc, char **argv, con
 {
     if (argc < command->min_arguments || argc > command->max_arguments) {
         fprintf(stderr, "usage: stmonctl %s %s\n", command->name, command->usage);
-        return STATUS_FAILED;
+        return STATUS_BAD_INPUT;
     }
     struct call call = {.verb = command->verb, .argc = argc, .argv = argv, .json = json};
     if (!control_open(&call.control, socket_path))
-        return STATUS_FAILED;
+        return STATUS_BAD_INPUT;
     call.answers = json_array();
     int status = command->run(&call);
     json_decref(call.answers);
@@ -125,5 +119,5 @@ int online_run(const char *command, int argc, char **argv, const char *socket_pa
         if (strcmp(command, commands[i].name) == 0)
             return command_run(&commands[i], argc, argv, socket_path, json);
     fprintf(stderr, "stmonctl: unknown command '%s'\n", command);
-    return STATUS_FAILED;
+    return STATUS_BAD_INPUT;
 }

@@ -1,0 +1,7 @@
+/* Samples that answer a poll: in time, in parts, or after their tick was decided. */
+#pragma once
+
+#include "daemon/fleet/state.h"
+
+/* False if the sample was of no use. */
+bool replies_take(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
