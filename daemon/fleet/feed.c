@@ -60,30 +60,44 @@ void feed_add(struct feed *feed, const struct sample *sample)
     for (int i = 0; i < MAX_STATES; i++) {
         if (!(sample->reported >> i & 1))
             continue;
-        struct timed_value reading = {sample->values[i], sample->arrival};
+        bool streamed = readings_have(&feed->latest, i) &&
+                        sample->arrival.latest_ns - feed->latest.of[i].taken.latest_ns < 2 * feed->step_ns;
+        struct timed_value reading = {sample->values[i], sample->arrival, streamed};
         readings_set(&feed->latest, i, reading);
         feed_place(feed, i, reading);
     }
 }
 
-static void readings_observe(const struct feed *feed, const struct readings *readings, uint32_t wanted,
-                             struct observation *observation)
+static double reading_ticks_away(const struct feed *feed, const struct timed_value *reading)
 {
     int64_t time = feed_time(feed);
-    for (int i = 0; i < MAX_STATES; i++) {
-        if (!((readings->given & wanted) >> i & 1))
-            continue;
-        const struct timed_value *reading = &readings->of[i];
-        int64_t away = MAX(time - reading->taken.earliest_ns + TRANSIT_NS, reading->taken.latest_ns - time);
-        observation_add(observation, feed->task, i, reading->value, (double)away / (double)feed->step_ns);
-    }
+    int64_t away = MAX(time - reading->taken.earliest_ns + TRANSIT_NS, reading->taken.latest_ns - time);
+    return (double)away / (double)feed->step_ns;
+}
+
+static void variable_observe(const struct feed *feed, int i, struct observation *observation)
+{
+    const struct timed_value *before = readings_have(&feed->before, i) ? &feed->before.of[i] : NULL;
+    const struct timed_value *after = readings_have(&feed->after, i) ? &feed->after.of[i] : NULL;
+    bool before_is_nearer = !after || (before && reading_ticks_away(feed, before) < reading_ticks_away(feed, after));
+    const struct timed_value *near = before_is_nearer ? before : after;
+    const struct timed_value *far = before_is_nearer ? after : before;
+    if (near)
+        observation_add(observation, feed->task, i, near->value, reading_ticks_away(feed, near));
+    if (!far)
+        return;
+    /* The farther may only narrow the nearer: a box round two that disagree would hide the jump between them. */
+    struct observation both = *observation;
+    observation_add(&both, feed->task, i, far->value, reading_ticks_away(feed, far));
+    if (both.low[i] >= observation->low[i] && both.high[i] <= observation->high[i])
+        *observation = both;
 }
 
 void feed_observe(const struct feed *feed, struct observation *observation)
 {
-    uint32_t wanted = ~observation->reported;
-    readings_observe(feed, &feed->before, wanted, observation);
-    readings_observe(feed, &feed->after, wanted, observation);
+    for (int i = 0; i < MAX_STATES; i++)
+        if (!(observation->reported >> i & 1))
+            variable_observe(feed, i, observation);
 }
 
 int64_t feed_due(const struct feed *feed)
@@ -98,7 +112,7 @@ int64_t feed_due(const struct feed *feed)
     for (int i = 0; i < count; i++) {
         if (readings_have(&feed->after, i))
             wait = MAX(wait, feed->after.of[i].taken.latest_ns - time + gap);
-        else if (readings_have(&feed->before, i))
+        else if (readings_have(&feed->before, i) && feed->before.of[i].streamed)
             wait = MAX(wait, time - feed->before.of[i].taken.latest_ns);
     }
     return time + MIN(wait, feed->step_ns / 2);

@@ -9,6 +9,7 @@
 struct timed_value {
     double value;
     struct arrival taken;
+    bool streamed; /* another came shortly before, so more may follow */
 };
 
 struct readings {

@@ -9,8 +9,9 @@ endforeach
 test('faults', executable('test_faults', 'test_faults.c', dependencies: fleet), suite: 'service', timeout: 300)
 
 # These keep real time, so they do not share the machine with other tests.
-foreach name : ['telemetry', 'clients']
+foreach name : ['telemetry', 'clients', 'mishaps']
   test(name, find_program('python3'), args: ['-B', files('test_' + name + '.py')],
-    env: {'STMOND': stmond.full_path(), 'STMONCTL': stmonctl.full_path()}, depends: [stmond, stmonctl],
+    env: {'STMOND': stmond.full_path(), 'STMONCTL': stmonctl.full_path(), 'STMON_SIM': stmon_sim.full_path()},
+    depends: [stmond, stmonctl, stmon_sim],
     is_parallel: false, suite: 'service', timeout: 300)
 endforeach

@@ -56,7 +56,6 @@ class Mishaps(DaemonTest):
             wait_until(lambda: self.daemon.status(name)["tick"] >= 12)
             status = self.daemon.status(name)
             self.assertEqual((status["verdict"], status["link"], status["off_model_count"]), ("feasible", "ok", 0))
-            self.assertEqual(status["polls"], 1)
 
     def test_split_lines_are_gathered_and_a_jump_in_a_sleep_is_reported(self):
         self.start(TASKS, {"v": "task: stay"})

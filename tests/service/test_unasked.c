@@ -13,6 +13,7 @@ static void stream(struct world *world, int64_t period, const char *datagram)
         world_run(world, time);
         world_receive(world, datagram);
     }
+    world_run(world, 62 * STEP);
 }
 
 static void a_vehicle_that_only_streams_is_monitored(void **state)
@@ -45,6 +46,16 @@ static void a_breach_in_a_sleep_raises_the_alarm_at_once(void **state)
     assert_int_equal(report.off_model_count, 1);
     assert_int_equal(report.off_model.variable, 0);
     assert_float_equal(report.off_model.by, 70 - 46.5, 0.5);
+}
+
+static void one_bad_sample_in_a_stream_is_not_hidden_by_its_neighbours(void **state)
+{
+    struct world *world = *state;
+    for (int tick = 0; tick < 6; tick++) {
+        world_run(world, tick * STEP + MILLISECOND);
+        world_receive(world, tick == 3 ? "STATE v0 - - x=70 y=50" : "STATE v0 - - x=44.5 y=50");
+    }
+    assert_string_equal(world_events(world), "feasible@0 off_model@3 violated@3 ");
 }
 
 static void a_sample_off_its_tick_is_not_taken_as_punctual(void **state)
@@ -107,6 +118,7 @@ int main(void)
         WORLD_TEST(a_vehicle_that_only_streams_is_monitored),
         WORLD_TEST(a_slow_stream_saves_polls),
         WORLD_TEST(a_breach_in_a_sleep_raises_the_alarm_at_once),
+        WORLD_TEST(one_bad_sample_in_a_stream_is_not_hidden_by_its_neighbours),
         WORLD_TEST(a_sample_off_its_tick_is_not_taken_as_punctual),
         WORLD_TEST(a_poll_that_left_late_is_not_taken_as_punctual),
         WORLD_TEST(a_reply_for_a_tick_that_was_slept_through_is_dropped),

@@ -9,7 +9,7 @@ from pathlib import Path
 SIMULATOR = str(Path(sys.argv.pop(1)).resolve())
 PATIENCE = 60
 TASKS = """
-models: {m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}}}
+models: {m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}, noise: {x: 0.1}}}
 tasks:
   reach: {model: m, formula: "F[12,12] x in [14,16]"}
   hopeless: {model: m, formula: "G[0,0] x <= 1 and G[1,1] x >= 9"}
@@ -78,6 +78,38 @@ class SimulatorTest(unittest.TestCase):
         chosen = self.final_states("--fail", "*", "--succeed", "c")
         self.assertEqual([14 <= x <= 16 for x in chosen], [False, False, True])
 
+    def replies(self, count, *flags):
+        """The first lines that answer 40 polls of tick 0, of runs r0, r1 and so on, as words."""
+        process, end = self.start_listening(socket.SOCK_STREAM, "--trace", "trace.csv", *flags)
+        end.send("".join(f"POLL a r{i} 0\n" for i in range(40)).encode())
+        with end.makefile() as lines:
+            replies = [lines.readline().split() for _ in range(count)]
+        process.terminate()
+        self.finish(process)
+        return replies
+
+    def runs(self, count, *flags):
+        return [words[2] for words in self.replies(count, *flags)]
+
+    def test_faults_of_the_link_follow_the_seed(self):
+        perfect = self.runs(40)
+        for flag in "--loss", "--omit":
+            kept = self.runs(10, flag, "0.5")
+            self.assertNotEqual(kept, perfect[:10])
+            self.assertEqual(kept, self.runs(10, flag, "0.5"))
+            self.assertNotEqual(kept, self.runs(10, flag, "0.5", "--seed", "2"))
+        for flags in ["--delay", "100"], ["--reorder", "0.5"]:
+            shuffled = self.runs(40, *flags)
+            self.assertNotEqual(shuffled, perfect)
+            self.assertCountEqual(shuffled, perfect)
+        self.assertEqual(self.runs(3, "--duplicate", "1"), ["r0", "r0", "r1"])
+        self.assertEqual(self.runs(3, "--stale", "1"), ["earlier", "r0", "earlier"])
+        self.assertEqual(set(self.runs(45, "--mute", "--stream", "500")), {"-"})
+
+    def test_noise_stays_within_the_bound(self):
+        errors = [abs(float(words[4][2:]) - 1.5) for words in self.replies(40, "--noise")]
+        self.assertTrue(0.05 < max(errors) <= 0.1, errors)
+
     def start_calling(self, scheme, end):
         telemetry = "{}://{}:{}".format(scheme, *end.getsockname())
         return self.start(f"daemon: {{telemetry: ['{telemetry}']}}\nvehicles: {{a: {{task: reach}}}}\n")
@@ -115,6 +147,7 @@ class SimulatorTest(unittest.TestCase):
         for flags, complaint in [
             (["--seed", "-1"], "--seed needs"),
             (["--duration", "nan"], "--duration needs"),
+            (["--loss", "2"], "--loss needs a number from 0 to 1"),
             (["--fly"], "unknown option '--fly'"),
             (["--fail", "b"], "matches 'b'"),
             (["--trace", "missing.csv"], "missing.csv"),

@@ -75,7 +75,7 @@ static const struct flight *flight_choose(struct cast *cast, size_t index, struc
 
     struct repertoire *repertoire = &cast->repertoires[vehicle->task];
     if (!repertoire->pilot)
-        repertoire->pilot = pilot_new(task, error);
+        repertoire->pilot = (cast->options->faults.disturbance ? pilot_new_disturbed : pilot_new)(task, error);
     if (!repertoire->pilot)
         return NULL;
     bool succeed = rule ? rule->role == ROLE_SUCCEED : (index + 1) % FAIL_EVERY != 0;

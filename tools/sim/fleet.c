@@ -4,8 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "proto/telemetry.h"
-#include "tools/sim/network.h"
+#include "tools/sim/radio.h"
 
 enum {
     HELLO_MS = 500,
@@ -20,6 +19,9 @@ struct vehicle {
     const struct task_spec *task;
     const struct flight *flight;
     struct station *station;
+    struct route route; /* by which it was last polled */
+    uint64_t origin_ns; /* when tick 0 was last polled */
+    struct random random;
     uint64_t hello_at; /* ms of loop time */
     unsigned epoch;    /* of the station at the last HELLO */
     bool calls, done;
@@ -31,36 +33,52 @@ struct vehicle {
 struct fleet {
     uv_loop_t *loop;
     struct network *network;
-    uv_timer_t sweep;
+    struct radio radio;
+    uv_timer_t sweep, stream;
     enum chatter chatter;
     size_t count, done_count, sweep_next;
     uint64_t polls;
     struct vehicle vehicles[]; /* sorted by name */
 };
 
-/* Every line that a vehicle says goes through here. */
-static void fleet_say(struct fleet *fleet, const struct route *to, const struct telemetry_message *message)
+/* `run` is NULL for an unasked sample. */
+static void vehicle_tell(struct fleet *fleet, struct vehicle *vehicle, const char *run, double ticks)
 {
-    char line[TELEMETRY_MAX_LINE];
-    size_t length = telemetry_format(message, line, sizeof line);
-    if (length)
-        network_send(fleet->network, to, line, length);
+    double silent_from = fleet->radio.faults->silent_from;
+    struct report report = {.vehicle = vehicle->name, .run = run, .model = vehicle->task->model};
+    if ((silent_from > 0 && ticks >= silent_from) || !flight_state_at(vehicle->flight, ticks, &report.state))
+        return;
+    report.tick = (int64_t)ticks;
+    report.random.state = random_bits(&vehicle->random);
+    radio_report(&fleet->radio, &vehicle->route, report);
 }
 
-static void vehicle_answer(struct fleet *fleet, const struct vehicle *vehicle, const struct route *to,
-                           struct telemetry_message *poll)
+static void vehicle_stream(struct fleet *fleet, struct vehicle *vehicle)
 {
-    const struct model_spec *model = vehicle->task->model;
-    if (poll->tick < 0 || poll->tick >= vehicle->flight->length)
-        return;
-    const double *values = vehicle->flight->states[poll->tick].values;
-    poll->verb = TELEMETRY_STATE;
-    poll->reading_count = 0;
-    for (int i = 0; i < model->state_count; i++)
-        if (!isnan(values[i]))
-            poll->readings[poll->reading_count++] = (struct telemetry_reading){model->states[i].name, values[i], false};
-    if (poll->reading_count)
-        fleet_say(fleet, to, poll);
+    if (!vehicle->done && route_is_open(&vehicle->route))
+        vehicle_tell(fleet, vehicle, NULL,
+                     (double)(uv_hrtime() - vehicle->origin_ns) / (double)vehicle->task->model->step_ns);
+}
+
+static void stream_due(uv_timer_t *timer)
+{
+    struct fleet *fleet = timer->data;
+    for (size_t i = 0; i < fleet->count; i++)
+        vehicle_stream(fleet, &fleet->vehicles[i]);
+    network_flush(fleet->network);
+}
+
+static void vehicle_answer(struct fleet *fleet, struct vehicle *vehicle, const struct route *to,
+                           const struct telemetry_message *poll)
+{
+    const struct faults *faults = fleet->radio.faults;
+    vehicle->route = *to;
+    if (poll->tick == 0)
+        vehicle->origin_ns = uv_hrtime();
+    if (!faults->mute)
+        vehicle_tell(fleet, vehicle, poll->run, (double)poll->tick);
+    else if (poll->tick == 0 && faults->stream_hz > 0)
+        vehicle_stream(fleet, vehicle);
 }
 
 static void vehicle_expect_poll(const struct fleet *fleet, struct vehicle *vehicle, double within_ms)
@@ -153,7 +171,7 @@ static void vehicle_greet(struct fleet *fleet, struct vehicle *vehicle)
         return;
     vehicle->hello_at = now + HELLO_MS;
     vehicle->epoch = station_epoch(vehicle->station);
-    fleet_say(fleet, &route, &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
+    radio_say(&fleet->radio, &route, &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
 }
 
 static void sweep_due(uv_timer_t *timer)
@@ -205,30 +223,39 @@ static bool fleet_place(struct fleet *fleet, const struct config *config, const 
     return placed;
 }
 
-struct fleet *fleet_new(uv_loop_t *loop, const struct config *config, const struct cast *cast, enum chatter chatter,
-                        struct error *error)
+struct fleet *fleet_new(uv_loop_t *loop, const struct config *config, const struct cast *cast,
+                        const struct options *options, struct error *error)
 {
     struct fleet *fleet = calloc(1, sizeof *fleet + config->vehicle_count * sizeof *fleet->vehicles);
     if (!fleet) {
         error_set(error, "out of memory");
         return NULL;
     }
-    *fleet = (struct fleet){.loop = loop, .chatter = chatter, .count = config->vehicle_count};
+    *fleet = (struct fleet){.loop = loop, .chatter = options->chatter, .count = config->vehicle_count};
     fleet->network = network_new(loop, line_received, fleet);
     uv_timer_init(loop, &fleet->sweep);
-    fleet->sweep.data = fleet;
+    uv_timer_init(loop, &fleet->stream);
+    fleet->sweep.data = fleet->stream.data = fleet;
+    radio_init(&fleet->radio, loop, fleet->network, &options->faults);
     if (!fleet_place(fleet, config, cast, error)) {
         fleet_free(fleet);
         return NULL;
     }
     qsort(fleet->vehicles, fleet->count, sizeof *fleet->vehicles, vehicle_compare);
+    struct random seeds = {~options->seed};
+    for (size_t i = 0; i < fleet->count; i++)
+        fleet->vehicles[i].random.state = random_bits(&seeds);
     uv_timer_start(&fleet->sweep, sweep_due, 0, SWEEP_MS);
+    if (options->faults.stream_hz > 0)
+        uv_timer_start(&fleet->stream, stream_due, 0, (uint64_t)lround(1000 / options->faults.stream_hz));
     return fleet;
 }
 
 void fleet_free(struct fleet *fleet)
 {
     uv_close((uv_handle_t *)&fleet->sweep, NULL);
+    uv_close((uv_handle_t *)&fleet->stream, NULL);
+    radio_close(&fleet->radio);
     if (fleet->network)
         network_close(fleet->network);
     uv_run(fleet->loop, UV_RUN_DEFAULT);

@@ -19,6 +19,17 @@ struct flight *flight_new(int capacity)
     return flight;
 }
 
+bool flight_state_at(const struct flight *flight, double ticks, struct state *state)
+{
+    if (ticks < 0 || ticks >= flight->length)
+        return false;
+    int row = (int)ticks;
+    *state = flight->states[row];
+    for (int i = 0; ticks > row && row + 1 < flight->length && i < MAX_STATES; i++)
+        state->values[i] += (ticks - row) * (flight->states[row + 1].values[i] - state->values[i]);
+    return true;
+}
+
 /* Each variable's nearest reading, if one lies within half a tick. */
 static struct state state_of_sample(const struct sample *sample)
 {

@@ -13,5 +13,8 @@ struct flight {
 /* Empty, with room for `capacity` ticks; for the caller to free(). NULL if memory runs out. */
 struct flight *flight_new(int capacity);
 
+/* At a time in ticks, on the straight line between two rows. False past the end. */
+bool flight_state_at(const struct flight *flight, double ticks, struct state *state);
+
 /* A recorded trace, for the caller to free(). Returns NULL and sets `error` on bad input. */
 struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error);

@@ -49,7 +49,7 @@ static bool cast_play(const struct cast *cast, const struct config *config, cons
     int status = uv_loop_init(&loop);
     if (status < 0)
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
-    struct fleet *fleet = fleet_new(&loop, config, cast, options->chatter, error);
+    struct fleet *fleet = fleet_new(&loop, config, cast, options, error);
     bool opened = fleet != NULL;
     if (opened)
         fleet_play(fleet, &loop, config, options);

@@ -5,5 +5,5 @@ flights_library = static_library('flights', 'flight.c', 'pilot.c', 'steer.c', de
 flights = declare_dependency(link_with: flights_library, dependencies: truth)
 
 stmon_sim = executable('stmon-sim',
-  files('cast.c', 'fleet.c', 'main.c', 'network.c', 'options.c', 'tcp.c', 'udp.c'),
+  files('cast.c', 'fleet.c', 'main.c', 'network.c', 'options.c', 'radio.c', 'tcp.c', 'udp.c'),
   dependencies: [flights, proto, dependency('libuv')])

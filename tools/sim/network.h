@@ -11,7 +11,7 @@ struct network;
 /* Where some vehicles are: an address that they listen at, or one socket from which they call the daemon. */
 struct station;
 
-/* The way to one peer. It is valid until control returns to the loop. */
+/* The way to one peer. Once control has returned to the loop, it needs route_is_open(). */
 struct route {
     struct station *station;
     struct connection *connection; /* NULL over UDP */
@@ -32,6 +32,9 @@ struct station *network_call(struct network *network, const struct address *daem
 
 /* The way from a calling station to the daemon. False while there is none; a TCP station then dials. */
 bool station_route(struct station *station, struct route *route);
+
+/* Whether a route that was kept may still be used. */
+bool route_is_open(const struct route *route);
 
 /* Rises whenever a calling station connects anew, so that its vehicles know to say HELLO again. */
 unsigned station_epoch(const struct station *station);

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/base/limits.h"
+
 static const char HELP[] = "usage: stmon-sim [OPTION...] CONFIG\n"
                            "\n"
                            "Plays the config's vehicles over real sockets, until the daemon has sent DONE to each.\n"
@@ -25,17 +27,49 @@ static const char HELP[] = "usage: stmon-sim [OPTION...] CONFIG\n"
                            "  --verbose               also print each poll and each sleep\n"
                            "  --help, --version\n"
                            "\n"
+                           "Faults, for all vehicles. P is a probability from 0 to 1.\n"
+                           "  --noise                 add measurement error, within the model's bounds\n"
+                           "  --disturbance           disturb steered flights, within the model's bounds\n"
+                           "  --loss P                lose a STATE line\n"
+                           "  --duplicate P           send it twice\n"
+                           "  --delay MS              hold each reply for up to this long\n"
+                           "  --reorder P             hold a reply for one and a half steps more\n"
+                           "  --stale P               first send a reply from another run\n"
+                           "  --omit P                leave a variable out\n"
+                           "  --split                 send each variable on a line of its own\n"
+                           "  --stream HZ             also send unasked samples at this rate\n"
+                           "  --mute                  answer no poll\n"
+                           "  --silent-from TICK      report nothing from this tick on\n"
+                           "\n"
                            "Examples:\n"
                            "  stmon-sim config/fleet.yaml\n"
                            "  stmon-sim --succeed '*' --fail 'cart-*' --seed 7 config/fleet.yaml\n"
                            "  stmon-sim --trace drone-1=config/traces/late-climb.csv config/fleet.yaml\n";
 
+/* The faults have the capitals. */
 static const struct option FLAGS[] = {
-    {"succeed", required_argument, NULL, 's'},  {"fail", required_argument, NULL, 'f'},
-    {"trace", required_argument, NULL, 't'},    {"seed", required_argument, NULL, 'r'},
-    {"duration", required_argument, NULL, 'd'}, {"quiet", no_argument, NULL, 'q'},
-    {"verbose", no_argument, NULL, 'p'},        {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'v'},        {0},
+    {"succeed", required_argument, NULL, 's'},
+    {"fail", required_argument, NULL, 'f'},
+    {"trace", required_argument, NULL, 't'},
+    {"seed", required_argument, NULL, 'r'},
+    {"duration", required_argument, NULL, 'd'},
+    {"quiet", no_argument, NULL, 'q'},
+    {"verbose", no_argument, NULL, 'p'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'v'},
+    {"noise", no_argument, NULL, 'N'},
+    {"disturbance", no_argument, NULL, 'W'},
+    {"split", no_argument, NULL, 'P'},
+    {"mute", no_argument, NULL, 'M'},
+    {"loss", required_argument, NULL, 'L'},
+    {"duplicate", required_argument, NULL, 'U'},
+    {"reorder", required_argument, NULL, 'R'},
+    {"stale", required_argument, NULL, 'E'},
+    {"omit", required_argument, NULL, 'O'},
+    {"delay", required_argument, NULL, 'D'},
+    {"stream", required_argument, NULL, 'S'},
+    {"silent-from", required_argument, NULL, 'Q'},
+    {0},
 };
 
 static bool seed_parse(const char *text, uint64_t *seed, struct error *error)
@@ -68,8 +102,47 @@ static struct rule trace_rule(char *text)
     return (struct rule){ROLE_TRACE, text, equals + 1};
 }
 
+static bool amount_parse(const char *flag, double least, double most, double *amount, struct error *error)
+{
+    char *end;
+    *amount = strtod(optarg, &end);
+    if (end == optarg || *end || !(*amount >= least && *amount <= most))
+        return error_set(error, "%s needs a number from %g to %g, not '%s'", flag, least, most, optarg);
+    return true;
+}
+
+static bool fault_apply(int flag, struct faults *faults, struct error *error)
+{
+    faults->noise |= flag == 'N';
+    faults->disturbance |= flag == 'W';
+    faults->split |= flag == 'P';
+    faults->mute |= flag == 'M';
+    switch (flag) {
+    case 'L':
+        return amount_parse("--loss", 0, 1, &faults->loss, error);
+    case 'U':
+        return amount_parse("--duplicate", 0, 1, &faults->duplicate, error);
+    case 'R':
+        return amount_parse("--reorder", 0, 1, &faults->reorder, error);
+    case 'E':
+        return amount_parse("--stale", 0, 1, &faults->stale, error);
+    case 'O':
+        return amount_parse("--omit", 0, 1, &faults->omit, error);
+    case 'D':
+        return amount_parse("--delay", 0, 600000, &faults->delay_ms, error);
+    case 'S':
+        return amount_parse("--stream", 0.001, 1000, &faults->stream_hz, error);
+    case 'Q':
+        return amount_parse("--silent-from", 1, MAX_HORIZON, &faults->silent_from, error);
+    default:
+        return true;
+    }
+}
+
 static bool flag_apply(int flag, const char *written, struct options *options, struct error *error)
 {
+    if (isupper(flag))
+        return fault_apply(flag, &options->faults, error);
     switch (flag) {
     case 's':
     case 'f':

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "lib/base/error.h"
+#include "tools/sim/faults.h"
 
 enum role {
     ROLE_SUCCEED,
@@ -29,6 +30,7 @@ struct options {
     uint64_t seed;
     uint64_t duration_ms; /* 0: until every vehicle is done */
     enum chatter chatter;
+    struct faults faults;
     size_t rule_count;
     struct rule *rules; /* for the caller to free(), whatever the outcome; the strings point into argv */
 };

@@ -43,7 +43,7 @@ static bool pilot_compile(struct pilot *pilot, struct error *error)
     return pilot->workspace || error_set(error, "out of memory");
 }
 
-struct pilot *pilot_new(const struct task_spec *spec, struct error *error)
+struct pilot *pilot_new_disturbed(const struct task_spec *spec, struct error *error)
 {
     struct pilot *pilot = calloc(1, sizeof *pilot);
     if (!pilot) {
@@ -52,13 +52,21 @@ struct pilot *pilot_new(const struct task_spec *spec, struct error *error)
     }
     pilot->model = *spec->model;
     memset(pilot->model.noise, 0, sizeof pilot->model.noise);
-    memset(pilot->model.disturbance, 0, sizeof pilot->model.disturbance);
     pilot->spec = *spec;
     pilot->spec.model = &pilot->model;
     if (pilot_compile(pilot, error))
         return pilot;
     pilot_free(pilot);
     return NULL;
+}
+
+struct pilot *pilot_new(const struct task_spec *spec, struct error *error)
+{
+    struct model_spec calm = *spec->model;
+    memset(calm.disturbance, 0, sizeof calm.disturbance);
+    struct task_spec copy = *spec;
+    copy.model = &calm;
+    return pilot_new_disturbed(&copy, error);
 }
 
 void pilot_free(struct pilot *pilot)

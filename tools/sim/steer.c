@@ -63,6 +63,9 @@ static void offer_random_moves(const struct steering *steering, const struct mov
             task_advance(steering->task, from->state.values, move.input, move.state.values);
         else
             move.state = state_draw(model, steering->random);
+        for (int i = 0; tick && i < model->state_count; i++)
+            if (model->disturbance[i] > 0)
+                move.state.values[i] += random_real(steering->random, -model->disturbance[i], model->disturbance[i]);
         found += state_in_bounds(model, &move.state) && move_offer(steering, from, tick, move, best);
     }
 }

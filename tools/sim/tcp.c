@@ -146,3 +146,13 @@ void tcp_hang_up(struct station *station)
     for (struct connection *connection = station->connections; connection; connection = connection->next)
         connection_close(connection);
 }
+
+bool route_is_open(const struct route *route)
+{
+    if (!route->connection)
+        return route->station != NULL;
+    for (const struct connection *connection = route->station->connections; connection; connection = connection->next)
+        if (connection == route->connection)
+            return connection->established && !uv_is_closing(&connection->socket.handle);
+    return false;
+}
