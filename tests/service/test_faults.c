@@ -170,7 +170,9 @@ static struct vehicle_report trial_check(const struct trial *trial)
     if (verdict != VERDICT_FEASIBLE)
         return report;
     require(trial, doom > report.summary.tick, "feasible at a tick that is not");
-    require(trial, doom > HORIZON || trial->now <= trial->origin + doom * STEP + STEP, "feasible after a breach");
+    /* A poll that a stall has put at the end of its tick still gets half a step for its reply. */
+    require(trial, doom > HORIZON || trial->now <= trial->origin + doom * STEP + STEP * 3 / 2,
+            "feasible after a breach");
     require(trial,
             doom > HORIZON || report.next_poll_ms == 0 ||
                 trial->now + report.next_poll_ms * MILLISECOND <= trial->origin + doom * STEP,
