@@ -20,6 +20,7 @@ subdir('region')
 subdir('progress')
 subdir('tables')
 subdir('monitor')
+subdir('fit')
 
 core_library = static_library('stmon-core', lib_sources, include_directories: top, dependencies: lib_deps,
   gnu_symbol_visibility: 'hidden')

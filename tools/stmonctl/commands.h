@@ -12,3 +12,4 @@ enum {
 
 int check_command(int argc, char **argv, bool json);
 int replay_command(int argc, char **argv, bool json);
+int fit_command(int argc, char **argv, bool json);

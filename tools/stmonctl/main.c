@@ -15,9 +15,10 @@ static const struct command {
     int (*run_offline)(int argc, char **argv, bool json); /* NULL if it needs a daemon */
 } commands[] = {
     {"check", check_command}, {"replay", replay_command},
-    {"status", NULL},         {"watch", NULL},
-    {"start", NULL},          {"stop", NULL},
-    {"wait", NULL},           {"reload", NULL},
+    {"fit", fit_command},     {"status", NULL},
+    {"watch", NULL},          {"start", NULL},
+    {"stop", NULL},           {"wait", NULL},
+    {"reload", NULL},
 };
 
 static int command_run(const char *name, int argc, char **argv, const char *socket_path, bool json)

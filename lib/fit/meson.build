@@ -1,0 +1,1 @@
+lib_sources += files('fit.c', 'logs.c', 'program.c', 'sweep.c', 'tangent.c')

@@ -1,0 +1,1 @@
+test('fit', python, args: [files('test_fit.py'), stmonctl], timeout: 300)

@@ -1,0 +1,93 @@
+/* stmonctl fit: a model's bounds from recorded traces. */
+#include <string.h>
+
+#include "lib/base/buffer.h"
+#include "lib/config/config.h"
+#include "lib/text/duration.h"
+#include "lib/text/suggest.h"
+#include "tools/stmonctl/commands.h"
+#include "tools/stmonctl/fit_print.h"
+#include "tools/stmonctl/options.h"
+#include "tools/stmonctl/output.h"
+
+static bool margin_parse(const char *text, double *margin)
+{
+    size_t length = number_scan(text, margin);
+    if (length > 0 && strcmp(text + length, "%") == 0) {
+        *margin /= 100;
+        return *margin <= 10;
+    }
+    return length > 0 && text[length] == '\0' && *margin <= 1;
+}
+
+/* By the name of a task if `by_task`, or else of a model. Without a name there must be no choice. */
+static const struct model_spec *model_choose(const struct config *config, const char *path, const char *name,
+                                             bool by_task, struct error *error)
+{
+    if (!name && config->model_count == 1)
+        return config->models;
+    const char *noun = by_task ? "task" : "model";
+    size_t count = by_task ? config->task_count : config->model_count;
+    struct suggestion suggestion = suggestion_start(name ? name : "", name ? strlen(name) : 0);
+    struct buffer known = {0};
+    const struct model_spec *found = NULL;
+    for (size_t i = 0; i < count && !found; i++) {
+        const char *offered = by_task ? config->tasks[i].name : config->models[i].name;
+        if (name && strcmp(offered, name) == 0)
+            found = by_task ? config->tasks[i].model : &config->models[i];
+        suggestion_offer(&suggestion, offered);
+        buffer_format(&known, "%s%s", i ? ", " : "; there are ", offered);
+    }
+    struct place place = {.file = path};
+    if (count == 0)
+        error_at(error, place, "the config has no %s", noun);
+    else if (!name)
+        error_at(error, place, "choose a model with --model%s", buffer_text(&known));
+    else if (!found)
+        error_at(error, place, "unknown %s '%s'%s", noun, name,
+                 suggestion.text[0] ? suggestion.text : buffer_text(&known));
+    buffer_free(&known);
+    return found;
+}
+
+static bool logs_gather(struct logs *logs, char *const *paths, const struct trace_options *options, struct error *error)
+{
+    for (; *paths; paths++) {
+        struct trace *trace = trace_open(*paths, logs->spec, options, error);
+        if (!trace)
+            return false;
+        bool ok = logs_add(logs, trace, *paths, error);
+        trace_close(trace);
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+int fit_command(int argc, char **argv, bool json)
+{
+    const char *model = NULL, *task = NULL, *margin = "10%";
+    const struct option_spec options[] = {
+        {"--model", NULL, &model}, {"--task", NULL, &task}, {"--margin", NULL, &margin}, {0}};
+    struct trace_options trace_options;
+    if (!options_take_trace(&argc, argv, &trace_options) || !options_take_all(&argc, argv, options))
+        return STATUS_BAD_INPUT;
+    struct logs logs = {0};
+    struct fit_report report = {.logs = &logs, .paths = argv + 1};
+    if (argc < 2)
+        return output_usage_error("fit takes a config file and at least one trace");
+    if (model && task)
+        return output_usage_error("fit takes --model or --task, not both");
+    if (!margin_parse(margin, &report.margin))
+        return output_usage_error("--margin takes 0%% to 1000%%, or a fraction from 0 to 1, not '%s'", margin);
+
+    struct error error;
+    struct config *config = config_load(argv[0], &error);
+    logs.spec = config ? model_choose(config, argv[0], task ? task : model, task != NULL, &error) : NULL;
+    bool ok = logs.spec && logs_gather(&logs, report.paths, &trace_options, &error) &&
+              fit_run(&logs, report.margin, &report.fit, &error) &&
+              (json ? fit_print_json(&report, &error) : fit_print_yaml(&report, &error));
+    logs_free(&logs);
+    config_free(config);
+    return ok ? STATUS_OK : output_error(&error);
+}

@@ -1,0 +1,21 @@
+/* The result of stmonctl fit, for pasting and for programs. */
+#pragma once
+
+#include "lib/fit/fit.h"
+
+struct fit_report {
+    const struct logs *logs;
+    char *const *paths; /* of the traces */
+    double margin;
+    struct fit fit;
+};
+
+bool fit_print_yaml(const struct fit_report *report, struct error *error);
+bool fit_print_json(const struct fit_report *report, struct error *error);
+
+static inline const char *quantity_name(const struct model_spec *spec, int quantity)
+{
+    if (quantity >= FIRST_DISTURBANCE)
+        return spec->states[quantity - FIRST_DISTURBANCE].name;
+    return quantity < MAX_STATES ? spec->states[quantity].name : spec->inputs[quantity - MAX_STATES].name;
+}
