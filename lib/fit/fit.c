@@ -35,7 +35,7 @@ static bool units_choose(struct problem *problem)
         return false;
     uint32_t known = 0;
     for (int i = 0; i < spec->state_count; i++) {
-        double move = greater(problem->logs->move[i], spec->noise[i]);
+        double move = problem->logs->reported >> i & 1 ? greater(problem->logs->move[i], spec->noise[i]) : 0;
         unit[i] = move > 0 ? move : unit[i];
         known |= (uint32_t)(move > 0) << i;
     }

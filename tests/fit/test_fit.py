@@ -133,9 +133,10 @@ class Fit(unittest.TestCase):
     def test_an_unreported_velocity_is_inferred(self):
         log = self.log([row[:2] for row in flight(self.rng, gust=0)], "t,z")
         self.assert_on_model(LIFT, log)
-        fit = self.fit(LIFT, log, "--margin=0")
-        self.assert_near(fit["input"]["az"][1], THRUST, 0.1)
-        self.assertLess(fit["disturbance"]["z"], 0.01)
+        for model in (LIFT, {**LIFT, "noise": {"vz": 0.01}}):
+            fit = self.fit(model, log, "--margin=0")
+            self.assert_near(fit["input"]["az"][1], THRUST, 0.1)
+            self.assertLess(fit["disturbance"]["z"], 0.01)
 
     def test_a_state_without_evidence_keeps_its_bounds(self):
         model = {**LIFT, "state": {"z": [-5000, 5000], "vz": [0, 1]}}
