@@ -54,6 +54,13 @@ static inline void scratch_spend(struct scratch *scratch, uint64_t work)
         scratch_fail(scratch, SCRATCH_NO_WORK);
 }
 
+/* Leaves at once if work is limited at all: what follows allocates, or is too slow to count finely. */
+static inline void scratch_demand_long_work(struct scratch *scratch)
+{
+    if (scratch->max_work != UINT64_MAX)
+        scratch_fail(scratch, SCRATCH_NO_WORK);
+}
+
 static inline struct scratch_mark scratch_mark(const struct scratch *scratch)
 {
     return (struct scratch_mark){scratch->current, scratch->top, scratch->end};

@@ -2,12 +2,14 @@
 #include "lib/geometry/set.h"
 
 enum {
-    ANY_ROWS = 4096
+    ANY_ROWS = 4096,
+    FULL_TRIALS = 300, /* all trials together may take the effort of this many */
 };
 
 /* Each part beside its general form, which is what the others are tested against. */
 struct parts {
     struct set shapes, general;
+    uint64_t last_work;
 };
 
 static void parts_remove(struct parts *parts, int index)
@@ -53,7 +55,8 @@ static void parts_offer(struct scratch *scratch, struct parts *parts, const stru
 static struct parts parts_from_set(struct scratch *scratch, struct set set)
 {
     struct parts parts = {{0, SCRATCH_ARRAY(scratch, const struct shape *, set.count)},
-                          {0, SCRATCH_ARRAY(scratch, const struct shape *, set.count)}};
+                          {0, SCRATCH_ARRAY(scratch, const struct shape *, set.count)},
+                          0};
     for (int i = 0; i < set.count; i++)
         parts_offer(scratch, &parts, set.parts[i]);
     return parts;
@@ -95,7 +98,7 @@ static void parts_drop_covered(struct scratch *scratch, struct parts *parts, uin
     for (int i = 1; i < parts->shapes.count; i++)
         for (int j = i; j > 0 && box_size(parts->shapes.parts[j]) > box_size(parts->shapes.parts[j - 1]); j--)
             parts_swap(parts, j, j - 1);
-    for (int i = parts->shapes.count - 1; i >= 0 && parts->shapes.count > 2; i--) {
+    for (int i = parts->shapes.count - 1; i >= 0 && parts->shapes.count > 2 && scratch->work < parts->last_work; i--) {
         int last = parts->shapes.count - 1;
         parts_swap(parts, i, last);
         if (set_covers(scratch, (struct set){last, parts->general.parts}, parts->shapes.parts[last], ROUNDING * 4,
@@ -127,10 +130,11 @@ struct set set_compact(struct scratch *scratch, struct set set, uint64_t effort)
         return set;
     struct parts parts = parts_from_set(scratch, set);
     parts_make_general(scratch, &parts);
+    parts.last_work = scratch->work + FULL_TRIALS * effort;
     parts_drop_covered(scratch, &parts, effort);
     bool joined = false;
     for (int a = 0; a < parts.shapes.count; a++) {
-        for (int b = parts.shapes.count - 1; b > a; b--) {
+        for (int b = parts.shapes.count - 1; b > a && scratch->work < parts.last_work; b--) {
             const struct shape *join = join_within(scratch, &parts, a, b, effort);
             if (!join)
                 continue;

@@ -172,6 +172,20 @@ struct shape *polytope_offset_by_box(struct scratch *scratch, const struct shape
     return moved;
 }
 
+const struct shape *polytope_translate(struct scratch *scratch, const struct shape *shape, const double *by,
+                                       double sign)
+{
+    int dim = shape->dim;
+    if (dot(by, by, dim) == 0)
+        return shape;
+    struct shape *moved = polytope_extend(scratch, shape, 0);
+    for (int i = 0; i < 2 * dim; i++)
+        moved->data[i] += sign * by[i % dim];
+    for (int r = 0; r < shape->count; r++)
+        row_to_change(moved, r)[dim] += sign * dot(shape_row(shape, r), by, dim);
+    return moved;
+}
+
 const struct shape *polytope_join(struct scratch *scratch, const struct shape *a, const struct shape *b)
 {
     int dim = a->dim;

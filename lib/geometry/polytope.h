@@ -39,6 +39,8 @@ const struct shape *polytope_offset(struct scratch *scratch, const struct shape 
 struct shape *polytope_offset_by_box(struct scratch *scratch, const struct shape *shape, const double *margin,
                                      double sign);
 
+const struct shape *polytope_translate(struct scratch *scratch, const struct shape *shape, const double *by,
+                                       double sign);
 const struct shape *polytope_join(struct scratch *scratch, const struct shape *a, const struct shape *b);
 bool polytope_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b);
 

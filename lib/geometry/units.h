@@ -13,6 +13,8 @@ enum {
 
 /* Samples are rounded: one this close to a set counts as in it. Half a millionth of each variable's range. */
 #define TOLERANCE 1e-6
+/* A sample is widened by the tolerance, and may still lie that far outside a set. */
+#define SAMPLE_SLACK (2 * TOLERANCE)
 /* Regions grow by a few of these, so that a state exactly on an edge is inside whatever the rounding. */
 #define EDGE_MARGIN (TOLERANCE / 100)
 /* Gaps this narrow between the parts of a union are seams, not holes. */

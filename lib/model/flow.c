@@ -154,6 +154,20 @@ bool flow_enclose(const struct model_spec *spec, const struct interval *box, str
     return false;
 }
 
+void flow_bound_speeds(const struct model_spec *spec, const struct interval *box, const struct form *next,
+                       double *speed)
+{
+    for (int i = 0; i < spec->state_count; i++) {
+        struct form change = next[i];
+        struct form start = form_variable(i, box[i]);
+        form_accumulate(&change, -1, &start);
+        double most = interval_magnitude(change.range);
+        if (spec->continuous)
+            most = greater(most, interval_magnitude(form_evaluate(spec->dynamics[i], box).range) * spec->step_in_units);
+        speed[i] = greater(speed[i], most + spec->disturbance[i]);
+    }
+}
+
 static void runge_kutta_step(const struct model_spec *spec, const double *input, double time, double *state)
 {
     static const double ahead[] = {0, 0.5, 0.5, 1};

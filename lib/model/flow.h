@@ -13,5 +13,9 @@ uint32_t flow_curved_variables(const struct model_spec *spec);
 /* Encloses the next state of every start and input in the box. False if no finite enclosure was found. */
 bool flow_enclose(const struct model_spec *spec, const struct interval *box, struct form *next);
 
+/* Raises each speed to the most that its state can change in a tick, or within one, given that enclosure. */
+void flow_bound_speeds(const struct model_spec *spec, const struct interval *box, const struct form *next,
+                       double *speed);
+
 /* The next state from one start. A derivative is integrated numerically. */
 void flow_simulate(const struct model_spec *spec, const double *state, const double *input, double *next);

@@ -89,6 +89,15 @@ void frame_to_state(const struct frame *frame, const double *point, double *stat
         state[i] = frame_unscale(frame, i, point[frame->axis[i]]);
 }
 
+void frame_to_inputs(const struct frame *frame, const double *amounts, double *input, double *disturbance)
+{
+    const struct model_spec *spec = frame->spec;
+    for (int j = 0; j < spec->input_count; j++)
+        input[j] = spec->inputs[j].low + (*amounts++ + 1) / 2 * (spec->inputs[j].high - spec->inputs[j].low);
+    for (int i = 0; i < spec->state_count; i++)
+        disturbance[i] = spec->disturbance[i] > 0 ? *amounts++ * spec->disturbance[i] : 0;
+}
+
 double frame_affine(const struct frame *frame, const struct form *form, const struct interval *box, double *normal)
 {
     double offset = form->centre;

@@ -35,6 +35,9 @@ static inline double frame_unscale(const struct frame *frame, int state, double 
 void frame_to_point(const struct frame *frame, const double *state, double *point);
 void frame_to_state(const struct frame *frame, const double *point, double *state);
 
+/* From the amounts of a map's pushes to the user's units. */
+void frame_to_inputs(const struct frame *frame, const double *amounts, double *input, double *disturbance);
+
 /* A form over `box` as normal . x + offset on the axes, leaving out the inputs. Returns the offset. */
 double frame_affine(const struct frame *frame, const struct form *form, const struct interval *box, double *normal);
 

@@ -12,6 +12,11 @@ enum {
 /* Longer than the diagonal of the state bounds. */
 #define ENDLESS 8.0
 
+int map_most_predicted_rows(int dim)
+{
+    return dim <= 2 ? MOST_PREDICTED_VERTICES : dim == 3 ? 3 * PREDICTED_ROWS_PER_AXIS : 4 * PREDICTED_ROWS_PER_AXIS;
+}
+
 void map_apply(const struct map *map, const double *point, const double *amounts, double *next)
 {
     double result[MAX_DIM];
@@ -147,16 +152,14 @@ static bool map_has_error(const struct map *map)
 const struct shape *map_forward_general(struct scratch *scratch, const struct map *map,
                                         const struct matrix_inverse *inverse, const struct shape *shape, bool *exact)
 {
-    int most_rows = map->dim <= 2 ? MOST_PREDICTED_VERTICES : PREDICTED_ROWS_PER_AXIS * (map->dim < 4 ? map->dim : 4);
+    int most_rows = map_most_predicted_rows(map->dim);
     shape = general_transform(scratch, map, inverse, shape, most_rows, exact);
     shape = general_push(scratch, map, shape, most_rows, SIDE_OUTER, exact);
     if (shape && map_has_error(map)) {
         shape = shape_widen(scratch, shape, map->error);
         *exact = false;
     }
-    if (shape)
-        shape = shape_intersect(scratch, shape, shape_whole(scratch, map->dim, false), 0);
-    return shape ? shape_simplify(scratch, shape, most_rows, SIDE_OUTER, exact) : NULL;
+    return shape;
 }
 
 static const struct shape *target_erode(struct scratch *scratch, const struct map *map, const struct shape *target)

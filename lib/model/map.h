@@ -20,14 +20,15 @@ struct map {
 void map_apply(const struct map *map, const double *point, const double *amounts, double *next);
 
 /*
- * Holds every successor that lies within the state bounds, and is exactly those unless it clears `*exact`. A planar
- * shape stays planar, so the map must then keep the planes apart, with `spread` (along each axis) standing for the
- * rest.
+ * Both hold every successor, and only those unless they clear `*exact`. The planar one cuts to the state bounds. It
+ * takes a map that keeps the planes apart, `offset` for its shift, and `spread` (along each axis, or NULL) for its
+ * error.
  */
 const struct shape *map_forward_planar(struct scratch *scratch, const struct map *map, const double *offset,
                                        const double *spread, const struct shape *shape, bool *exact);
 const struct shape *map_forward_general(struct scratch *scratch, const struct map *map,
                                         const struct matrix_inverse *inverse, const struct shape *shape, bool *exact);
+int map_most_predicted_rows(int dim);
 
 /*
  * The states in `domain` that some w takes into the general shape `target`, whatever the error. With more than

@@ -1,1 +1,2 @@
-lib_sources += files('flow.c', 'form.c', 'frame.c', 'interval.c', 'map.c', 'matrix.c', 'model.c')
+lib_sources += files('cells.c', 'cells_forward.c', 'flow.c', 'form.c', 'frame.c', 'interval.c', 'map.c', 'matrix.c',
+  'model.c', 'modes.c', 'motion.c')

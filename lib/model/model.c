@@ -1,6 +1,10 @@
 #include "lib/model/model.h"
 
-#include "lib/geometry/planar.h"
+#include <string.h>
+
+/* One affine map serves if its error is below this on the axes, and below this share of each state's speed. */
+#define NEARLY_AFFINE_ERROR 1e-3
+#define NEARLY_AFFINE_SHARE 0.005
 
 static int push_plane(const double *push, int dim)
 {
@@ -31,34 +35,17 @@ static void planes_untie(struct model *model)
     }
 }
 
-static void speeds_bound(struct model *model, const struct interval *bounds, const struct form *next)
+static bool map_is_nearly_exact(const struct map *map, const struct frame *frame, const double *speed)
 {
-    const struct model_spec *spec = model->frame.spec;
-    for (int i = 0; i < spec->state_count; i++) {
-        struct form change = next[i];
-        struct form start = form_variable(i, bounds[i]);
-        form_accumulate(&change, -1, &start);
-        double speed = interval_magnitude(change.range);
-        if (spec->continuous)
-            speed = greater(speed,
-                            interval_magnitude(form_evaluate(spec->dynamics[i], bounds).range) * spec->step_in_units);
-        model->speed[i] = speed + spec->disturbance[i];
-    }
+    for (int i = 0; i < map->dim; i++)
+        if (map->error[i] > lesser(NEARLY_AFFINE_ERROR, NEARLY_AFFINE_SHARE * speed[i] / frame->radius[i]) + ROUNDING)
+            return false;
+    return true;
 }
 
-bool model_init(struct model *model, const struct model_spec *spec, const uint32_t *wished, struct error *error)
+static void flat_init(struct scratch *keep, struct model *model, const struct interval *bounds, const struct form *next,
+                      const uint32_t *wished)
 {
-    *model = (struct model){0};
-    frame_init(&model->frame, spec);
-    if (flow_curved_variables(spec))
-        return error_at(error, spec->place, "model %s is not affine in its states and inputs", spec->name);
-    struct interval bounds[MAX_VARIABLES];
-    struct form next[MAX_STATES];
-    flow_bounds(spec, bounds);
-    if (!flow_enclose(spec, bounds, next))
-        return error_at(error, spec->place, "model %s has no finite next state within its bounds", spec->name);
-
-    frame_map(&model->frame, next, bounds, &model->whole);
     if (wished) {
         frame_arrange(&model->frame, &model->whole, wished);
         frame_map(&model->frame, next, bounds, &model->whole);
@@ -66,67 +53,61 @@ bool model_init(struct model *model, const struct model_spec *spec, const uint32
     if (model->frame.planar)
         planes_untie(model);
     matrix_invert(&model->whole.a, model->frame.dim, &model->inverse);
-    speeds_bound(model, bounds, next);
+    struct mode only = {.domain = shape_whole(keep, model->frame.dim, false), .map = model->whole};
+    model->modes = scratch_copy(keep, &only, sizeof only);
+    model->mode_count = 1;
+}
+
+static bool curved_init(struct scratch *keep, struct scratch *scratch, struct model *model)
+{
+    if (!cells_build(keep, &model->frame, &model->cells))
+        return false;
+    model->kind = MODEL_CURVED;
+    memcpy(model->speed, model->cells.speed, sizeof model->speed);
+    model->mode_count = modes_build(keep, scratch, &model->frame, model->speed, &model->modes);
     return true;
 }
 
-/* What the other planes add is bounded over the shape's own box, which is tighter than over all states. */
-static const struct shape *tied_forward(struct scratch *scratch, const struct model *model, const struct shape *shape,
-                                        bool *exact)
-{
-    double offset[MAX_DIM];
-    double spread[MAX_DIM];
-    for (int a = 0; a < shape->dim; a++) {
-        offset[a] = model->apart.shift[a];
-        spread[a] = model->apart.error[a];
-        for (int b = 0; b < shape->dim; b++) {
-            double tie = a / 2 == b / 2 ? 0 : model->whole.a.at[a][b];
-            offset[a] += tie * (shape_low(shape)[b] + shape_high(shape)[b]) / 2;
-            spread[a] -= fabs(tie) * (1 - (shape_high(shape)[b] - shape_low(shape)[b]) / 2);
-        }
-    }
-    *exact = false;
-    return map_forward_planar(scratch, &model->apart, offset, spread, shape, exact);
-}
-
-void model_forward(struct scratch *scratch, const struct model *model, const struct shape *shape, struct set *next,
-                   bool *exact)
-{
-    if (!model->frame.planar) {
-        set_add(scratch, next, map_forward_general(scratch, &model->whole, &model->inverse, shape, exact));
-        return;
-    }
-    if (!shape->planar)
-        shape = planar_enclose(scratch, shape, exact);
-    if (shape && model->tied)
-        set_add(scratch, next, tied_forward(scratch, model, shape, exact));
-    else if (shape)
-        set_add(scratch, next, map_forward_planar(scratch, &model->apart, model->apart.shift, NULL, shape, exact));
-}
-
-void model_backward(struct scratch *scratch, const struct model *model, const struct shape *target, int most_rows,
-                    struct set *sources, bool *exact)
-{
-    const struct frame *frame = &model->frame;
-    const struct shape *domain = shape_whole(scratch, frame->dim, frame->planar);
-    const struct map *map = frame->planar ? &model->apart : &model->whole;
-    set_add(scratch, sources, map_backward(scratch, map, domain, target, most_rows, exact));
-}
-
-void model_advance(const struct model *model, const double *state, const double *input, double *next)
+static bool turns_list(struct model *model, struct error *error)
 {
     const struct model_spec *spec = model->frame.spec;
-    if (!spec->continuous) {
-        flow_simulate(spec, state, input, next);
-        return;
+    model->turn_count = 1;
+    for (int i = 0; i < spec->state_count; i++) {
+        if (!spec->wraps[i])
+            continue;
+        if (model->turn_count == MAX_TURNS)
+            return error_at(error, spec->place, "model %s has more than %d angles", spec->name, MAX_ANGLES);
+        if (model->speed[i] > 2 * model->frame.radius[i] * (1 + ROUNDING))
+            return error_at(error, spec->place, "angle %s can make more than a full turn in one step: shorten the step",
+                            spec->states[i].name);
+        for (int t = model->turn_count; t < 3 * model->turn_count; t++) {
+            memcpy(model->turns[t], model->turns[t % model->turn_count], sizeof model->turns[t]);
+            model->turns[t][model->frame.axis[i]] = t < 2 * model->turn_count ? 2 : -2;
+        }
+        model->turn_count *= 3;
     }
-    double amounts[MAX_PUSHES] = {0};
-    for (int j = 0; j < spec->input_count; j++) {
-        double radius = (spec->inputs[j].high - spec->inputs[j].low) / 2;
-        amounts[j] = radius > 0 ? (input[j] - spec->inputs[j].low) / radius - 1 : 0;
+    return true;
+}
+
+bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
+                const uint32_t *wished, struct error *error)
+{
+    *model = (struct model){.kind = flow_curved_variables(spec) ? MODEL_NEARLY_AFFINE : MODEL_AFFINE};
+    frame_init(&model->frame, spec);
+    struct interval bounds[MAX_VARIABLES];
+    struct form next[MAX_STATES];
+    flow_bounds(spec, bounds);
+    bool finite = flow_enclose(spec, bounds, next);
+    if (finite) {
+        frame_map(&model->frame, next, bounds, &model->whole);
+        flow_bound_speeds(spec, bounds, next, model->speed);
     }
-    double point[MAX_DIM];
-    frame_to_point(&model->frame, state, point);
-    map_apply(&model->whole, point, amounts, point);
-    frame_to_state(&model->frame, point, next);
+    if (finite && map_is_nearly_exact(&model->whole, &model->frame, model->speed))
+        flat_init(keep, model, bounds, next, wished);
+    else if (model->kind == MODEL_AFFINE || !curved_init(keep, scratch, model))
+        return error_at(error, spec->place,
+                        "model %s has no finite next state for some states and inputs within its bounds: look for a "
+                        "division by zero, a pole of tan or the power of a negative number, and narrow the bounds",
+                        spec->name);
+    return turns_list(model, error);
 }

@@ -2,19 +2,38 @@
 #pragma once
 
 #include "lib/geometry/set.h"
-#include "lib/model/frame.h"
+#include "lib/model/cells.h"
+#include "lib/model/modes.h"
+
+enum {
+    MAX_ANGLES = 3,
+    MAX_TURNS = 27,
+};
+
+enum model_kind {
+    MODEL_AFFINE,
+    MODEL_NEARLY_AFFINE, /* one affine map with a small error encloses it */
+    MODEL_CURVED,
+};
 
 struct model {
     struct frame frame;
-    struct map whole;
+    enum model_kind kind;
+    struct map whole;              /* not for a curved model */
     struct matrix_inverse inverse; /* of the whole map */
     struct map apart;              /* planar frames: without the ties between planes, which join the error */
     bool tied;                     /* `apart` has an error */
-    double speed[MAX_STATES];      /* the most that a state changes in one tick, in its own units */
+    struct cells cells;            /* curved models */
+    int mode_count;
+    struct mode *modes; /* a model that is not curved has one */
+    int turn_count;
+    double turns[MAX_TURNS][MAX_DIM]; /* what wrapping the angles can add to a next state; the first is zero */
+    double speed[MAX_STATES];         /* the most that a state changes in one tick, in its own units */
 };
 
 /* `wished` is as for frame_arrange(), or NULL to use no planes. */
-bool model_init(struct model *model, const struct model_spec *spec, const uint32_t *wished, struct error *error);
+bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
+                const uint32_t *wished, struct error *error);
 
 /* Adds shapes that hold all successors within the state bounds. Clears `*exact` if they may hold more. */
 void model_forward(struct scratch *scratch, const struct model *model, const struct shape *shape, struct set *next,
@@ -24,5 +43,8 @@ void model_forward(struct scratch *scratch, const struct model *model, const str
 void model_backward(struct scratch *scratch, const struct model *model, const struct shape *target, int most_rows,
                     struct set *sources, bool *exact);
 
-/* One tick from one state, in the user's units, without disturbance. `next` may be `state`. */
+/* One tick of the model itself from one point. `amounts` are the inputs and then the disturbances, from -1 to 1. */
+void model_move(const struct model *model, const double *point, const double *amounts, double *next);
+
+/* The same in the user's units, without disturbance. `next` may be `state`. */
 void model_advance(const struct model *model, const double *state, const double *input, double *next);

@@ -25,6 +25,7 @@ struct update {
     uint64_t assumed;              /* required regions that need no test */
     double slack;                  /* by which regions count as larger */
     const struct interval *sample; /* the box that was observed, in the user's units, or NULL */
+    bool hopeful; /* only what can be achieved matters: drop failures, and do not cut regions out of shapes */
 };
 
 /* Takes the tick's state into account: splits each shape by the stage that follows. */

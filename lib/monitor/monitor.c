@@ -4,11 +4,9 @@
 #include <assert.h>
 
 #include "lib/monitor/memory.h"
+#include "lib/monitor/referee/referee.h"
 #include "lib/monitor/refine.h"
 #include "lib/monitor/trigger.h"
-
-/* A sample is widened by the tolerance, and may still lie that far outside a set. */
-#define SAMPLE_SLACK (2 * TOLERANCE)
 
 enum {
     QUICK_WORK = 1500000 /* about a millisecond */
@@ -63,16 +61,48 @@ static struct belief step_refine(struct step *step, struct belief predicted)
     return belief_restart(step->scratch, step->task, predicted, step->sample);
 }
 
+/* For a belief that no table holds any of, where some table is not exact. A point has one history for each stage. */
+static enum verdict verdict_of_referee(struct step *step)
+{
+    struct scratch *scratch = step->scratch;
+    struct question question = {scratch, step->task, .ticks_left = step->task->progress.horizon - step->decision.tick,
+                                .last_work = scratch->work + referee_budget(step->task)};
+    bool is_point = step->sample && step->sample->is_point;
+    double margin[MAX_DIM];
+    for (int a = 0; a < MAX_DIM; a++)
+        margin[a] = TOLERANCE;
+    int rulings[RULING_UNKNOWN + 1] = {0};
+    for (int i = 0; i < step->belief.count && rulings[RULING_UNKNOWN] == 0; i++) {
+        question.pair = step->belief.pairs[i];
+        question.pair.shape = shape_widen(scratch, question.pair.shape, margin);
+        struct scratch_mark mark = scratch_mark(scratch);
+        enum ruling ruling = question.pair.stage == STAGE_FAILED ? RULING_IMPOSSIBLE
+                             : question.pair.stage == STAGE_DONE ? RULING_POSSIBLE
+                                                                 : referee_rule(&question, NULL);
+        scratch_release(scratch, mark);
+        rulings[ruling == RULING_POSSIBLE && !is_point ? RULING_UNKNOWN : ruling]++;
+    }
+    if (rulings[RULING_IMPOSSIBLE] == step->belief.count)
+        return VERDICT_VIOLATED;
+    return rulings[RULING_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
+}
+
 /* For a belief before the update. */
 static enum verdict verdict_of_open_task(struct step *step, struct belief refined, double slack)
 {
     if (belief_count_stage(step->belief, STAGE_FAILED) == 0 &&
         belief_is_safe(step->scratch, step->task, refined, slack))
         return VERDICT_FEASIBLE;
-    for (const struct pair *pair = refined.pairs; pair < refined.pairs + refined.count; pair++)
-        if (set_meets(step->scratch, tables_find(&step->task->tables, pair->stage)->set, pair->shape, slack))
-            return VERDICT_UNCERTAIN;
-    return VERDICT_VIOLATED;
+    bool is_exact = true;
+    bool meets = false;
+    for (const struct pair *pair = refined.pairs; pair < refined.pairs + refined.count; pair++) {
+        const struct table *table = tables_find(&step->task->tables, pair->stage);
+        meets = meets || set_meets(step->scratch, table->set, pair->shape, slack);
+        is_exact = is_exact && table->exact;
+    }
+    if (is_exact || (meets && !(step->sample && step->sample->is_point)))
+        return meets ? VERDICT_UNCERTAIN : VERDICT_VIOLATED;
+    return verdict_of_referee(step);
 }
 
 static enum verdict step_judge(struct step *step, struct belief predicted)

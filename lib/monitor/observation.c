@@ -7,6 +7,10 @@ void observation_add(struct observation *observation, const struct task *task, i
 {
     if (!isfinite(value))
         return;
+    if (task->spec->model->wraps[variable] && observation->reported >> variable & 1) {
+        double earlier = (observation->low[variable] + observation->high[variable]) / 2;
+        value = earlier + remainder(value - earlier, 2 * task->model.frame.radius[variable]);
+    }
     double margin = task->spec->model->noise[variable] + ticks_away * task->model.speed[variable];
     double low = value - margin;
     double high = value + margin;

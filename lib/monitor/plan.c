@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "lib/monitor/memory.h"
-#include "lib/monitor/steer.h"
+#include "lib/monitor/referee/referee.h"
 
 enum {
     MOST_ROWS = 200
@@ -54,18 +54,19 @@ static bool course_find(struct scratch *scratch, const struct monitor *monitor, 
     for (int i = 0; i < belief.count && !monitor->is_adrift && !monitor->is_blind; i++)
         if (belief.pairs[i].stage != STAGE_FAILED && course_from_pair(scratch, task, &belief.pairs[i], course))
             return true;
+    struct question question = {scratch, task, .ticks_left = task->progress.horizon - monitor->tick,
+                                .last_work = scratch->work + referee_budget(task)};
+    for (int i = 0; i < belief.count && !monitor->is_adrift && !monitor->is_blind; i++) {
+        struct witness witness;
+        question.pair = belief.pairs[i];
+        if (tables_find(&task->tables, question.pair.stage)->exact ||
+            referee_rule(&question, &witness) != RULING_POSSIBLE)
+            continue;
+        *course = witness.course;
+        if (course_finish(scratch, task, course, witness.stage))
+            return true;
+    }
     return false;
-}
-
-static void row_fill(const struct frame *frame, const struct waypoint *waypoint, struct plan_row *row)
-{
-    const struct model_spec *spec = frame->spec;
-    const double *amount = waypoint->amounts;
-    frame_to_state(frame, waypoint->point, row->state);
-    for (int j = 0; j < spec->input_count; j++)
-        row->input[j] = spec->inputs[j].low + (*amount++ + 1) / 2 * (spec->inputs[j].high - spec->inputs[j].low);
-    for (int i = 0; i < spec->state_count; i++)
-        row->disturbance[i] = spec->disturbance[i] > 0 ? *amount++ * spec->disturbance[i] : 0;
 }
 
 struct plan *monitor_plan(const struct monitor *monitor, struct workspace *workspace)
@@ -80,7 +81,10 @@ struct plan *monitor_plan(const struct monitor *monitor, struct workspace *works
         return NULL;
     plan->first_tick = monitor->tick < 0 ? 0 : monitor->tick;
     plan->length = course.count;
-    for (int k = 0; k < course.count; k++)
-        row_fill(&monitor->task->model.frame, &course.waypoints[k], &plan->rows[k]);
+    for (int k = 0; k < course.count; k++) {
+        const struct frame *frame = &monitor->task->model.frame;
+        frame_to_state(frame, course.waypoints[k].point, plan->rows[k].state);
+        frame_to_inputs(frame, course.waypoints[k].amounts, plan->rows[k].input, plan->rows[k].disturbance);
+    }
     return plan;
 }

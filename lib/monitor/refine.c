@@ -6,6 +6,18 @@ enum {
     MOST_ROWS = 256
 };
 
+/* With its middle within the angle's range, or the whole range if it is no narrower. */
+static struct interval angle_wrap(struct interval angle, struct interval range)
+{
+    double period = range.high - range.low;
+    if (angle.high - angle.low >= period)
+        return range;
+    double middle = (range.low + range.high) / 2;
+    double centre = middle + remainder((angle.low + angle.high) / 2 - middle, period);
+    double radius = (angle.high - angle.low) / 2;
+    return (struct interval){centre - radius, centre + radius};
+}
+
 void sample_read(const struct task *task, const struct observation *observation, struct sample *sample)
 {
     const struct frame *frame = &task->model.frame;
@@ -15,14 +27,17 @@ void sample_read(const struct task *task, const struct observation *observation,
     for (int a = 0; a < frame->dim; a++)
         sample->low[a] = sample->high[a] = 0;
     for (int i = 0; i < frame->spec->state_count; i++) {
-        bool reported = observation->reported >> i & 1;
-        struct interval state = {frame->spec->states[i].low, frame->spec->states[i].high};
-        sample->states[i] = reported ? (struct interval){observation->low[i], observation->high[i]} : state;
-        double low = frame_scale(frame, i, sample->states[i].low);
-        double high = frame_scale(frame, i, sample->states[i].high);
+        bool wraps = frame->spec->wraps[i];
+        struct interval range = {frame->spec->states[i].low, frame->spec->states[i].high};
+        struct interval state =
+            observation->reported >> i & 1 ? (struct interval){observation->low[i], observation->high[i]} : range;
+        state = wraps ? angle_wrap(state, range) : state;
+        sample->states[i] = wraps && (state.low < range.low || state.high > range.high) ? range : state;
+        double low = frame_scale(frame, i, state.low);
+        double high = frame_scale(frame, i, state.high);
         bool outside = low > 1 + TOLERANCE || high < -1 - TOLERANCE;
-        sample->low[frame->axis[i]] = outside ? low : clamp(low, -1, 1);
-        sample->high[frame->axis[i]] = outside ? high : clamp(high, -1, 1);
+        sample->low[frame->axis[i]] = outside || wraps ? low : clamp(low, -1, 1);
+        sample->high[frame->axis[i]] = outside || wraps ? high : clamp(high, -1, 1);
         sample->is_point = sample->is_point && low == high;
         sample->is_outside = sample->is_outside || outside;
     }
@@ -30,11 +45,13 @@ void sample_read(const struct task *task, const struct observation *observation,
 
 /* Leaves axis `spared` alone. */
 static const struct shape *shape_cut_to_sample(struct scratch *scratch, const struct shape *shape,
-                                               const struct sample *sample, double margin, int spared)
+                                               const struct sample *sample, const double *turn, double margin,
+                                               int spared)
 {
     for (int a = 0; shape && a < shape->dim; a++)
         if (a != spared)
-            shape = shape_cut_axis(scratch, shape, a, sample->low[a] - margin, sample->high[a] + margin);
+            shape = shape_cut_axis(scratch, shape, a, sample->low[a] + turn[a] - margin,
+                                   sample->high[a] + turn[a] + margin);
     return shape;
 }
 
@@ -44,24 +61,21 @@ static void belief_add_stage(struct scratch *scratch, struct belief *belief, con
         belief_add(scratch, belief, (struct pair){.shape = shape, .stage = stage, .exact = true});
 }
 
-static const struct shape *sample_shape(struct scratch *scratch, const struct task *task, const struct sample *sample)
-{
-    const struct frame *frame = &task->model.frame;
-    return sample ? shape_box(scratch, frame->dim, frame->planar, sample->low, sample->high)
-                  : shape_whole(scratch, frame->dim, frame->planar);
-}
-
 static struct belief refine_within(struct scratch *scratch, const struct task *task, struct belief predicted,
                                    const struct sample *sample, double margin)
 {
+    const struct model *model = &task->model;
     struct belief refined = {0};
-    for (int i = 0; i < predicted.count; i++) {
-        struct pair pair = predicted.pairs[i];
-        const struct shape *cut = shape_cut_to_sample(scratch, pair.shape, sample, margin, -1);
+    for (int n = 0; n < predicted.count * model->turn_count; n++) {
+        struct pair pair = predicted.pairs[n % predicted.count];
+        const struct shape *cut =
+            shape_cut_to_sample(scratch, pair.shape, sample, model->turns[n / predicted.count], margin, -1);
         if (!cut)
             continue;
         if (sample->is_point) {
-            belief_add_stage(scratch, &refined, sample_shape(scratch, task, sample), pair.stage);
+            belief_add_stage(scratch, &refined,
+                             shape_box(scratch, model->frame.dim, model->frame.planar, sample->low, sample->high),
+                             pair.stage);
             continue;
         }
         pair.origin = 0;
@@ -89,10 +103,10 @@ struct belief belief_restart(struct scratch *scratch, const struct task *task, s
                              const struct sample *sample)
 {
     struct belief restarted = {0};
-    const struct shape *shape = sample_shape(scratch, task, sample);
+    const struct shape *whole = shape_whole(scratch, task->model.frame.dim, task->model.frame.planar);
     for (int i = 0; i < predicted.count; i++)
-        belief_add_stage(scratch, &restarted, shape, predicted.pairs[i].stage);
-    return restarted;
+        belief_add_stage(scratch, &restarted, whole, predicted.pairs[i].stage);
+    return sample ? refine_within(scratch, task, restarted, sample, 0) : restarted;
 }
 
 struct judged_walk {
@@ -121,7 +135,8 @@ static void branch_judge(struct judged_walk *walk, uint64_t required, int branch
 struct belief belief_update_outside(struct scratch *scratch, const struct task *task, struct belief predicted,
                                     const struct sample *sample)
 {
-    struct judged_walk walk = {scratch, &task->progress, sample, sample_shape(scratch, task, NULL), {0}};
+    struct judged_walk walk = {
+        scratch, &task->progress, sample, shape_whole(scratch, task->model.frame.dim, task->model.frame.planar), {0}};
     for (int i = 0; i < predicted.count; i++) {
         const struct stage *stage = &task->progress.task.stages[predicted.pairs[i].stage];
         branch_judge(&walk, stage->required, stage->next);
@@ -149,11 +164,12 @@ struct miss {
 static struct miss shape_miss(struct scratch *scratch, const struct frame *frame, const struct shape *shape,
                               const struct sample *sample)
 {
+    static const double no_turn[MAX_DIM];
     struct miss fitting = {0, INFINITY};
     struct miss furthest = {0, 0};
     for (int i = 0; i < frame->spec->state_count; i++) {
         int axis = frame->axis[i];
-        const struct shape *given_others = shape_cut_to_sample(scratch, shape, sample, TOLERANCE, axis);
+        const struct shape *given_others = shape_cut_to_sample(scratch, shape, sample, no_turn, TOLERANCE, axis);
         double by = axis_miss(scratch, given_others ? given_others : shape, sample, axis);
         if (given_others && fabs(by) < fabs(fitting.by))
             fitting = (struct miss){i, by};
@@ -177,9 +193,16 @@ void off_model_describe(struct scratch *scratch, const struct task *task, struct
 {
     const struct frame *frame = &task->model.frame;
     struct miss least = {0, INFINITY};
-    for (int i = 0; i < predicted.count; i++) {
-        struct miss miss = shape_miss(scratch, frame, predicted.pairs[i].shape, sample);
-        least = fabs(miss.by) < fabs(least.by) ? miss : least;
+    for (int t = 0; t < task->model.turn_count; t++) {
+        struct sample turned = *sample;
+        for (int a = 0; a < frame->dim; a++) {
+            turned.low[a] += task->model.turns[t][a];
+            turned.high[a] += task->model.turns[t][a];
+        }
+        for (int i = 0; i < predicted.count; i++) {
+            struct miss miss = shape_miss(scratch, frame, predicted.pairs[i].shape, &turned);
+            least = fabs(miss.by) < fabs(least.by) ? miss : least;
+        }
     }
     decision->off_model = true;
     decision->off_model_variable = least.variable;

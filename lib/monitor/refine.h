@@ -5,7 +5,8 @@
 
 /* An observation on the axes of the geometry. */
 struct sample {
-    double low[MAX_DIM], high[MAX_DIM]; /* cut to the state bounds, unless it lies outside them */
+    double low[MAX_DIM],
+        high[MAX_DIM]; /* cut to the state bounds, unless it lies outside them; an angle may stick out */
     struct interval states[MAX_STATES]; /* in the user's units */
     bool is_point, is_outside;          /* outside the state bounds */
 };

@@ -46,26 +46,47 @@ static double amounts_aim(struct scratch *scratch, const struct map *map, int co
     return answer.value;
 }
 
-/* Disturbances are called on only where the inputs alone will not do. */
-static bool waypoint_steer(struct scratch *scratch, const struct task *task, struct waypoint *from, struct set target,
-                           double *next)
+struct aim {
+    struct waypoint *from;
+    double *next;
+    double depth; /* of the best next state so far */
+};
+
+/* Tries the first `count` pushes of one mode on each part. The model itself has the last word on where they lead. */
+static void mode_aim(struct scratch *scratch, const struct model *model, const struct mode *mode, int count,
+                     struct set target, struct aim *aim)
 {
-    const struct map *map = &task->model.whole;
-    double drift[MAX_DIM];
-    map_apply(map, from->point, NULL, drift);
-    double best = -INFINITY;
-    int counts[] = {task->spec->model->input_count, map->push_count};
-    for (int pass = 0; pass < 2 && best < 0; pass++) {
-        for (int i = 0; i < target.count; i++) {
-            double amounts[MAX_PUSHES] = {0};
-            double depth = amounts_aim(scratch, map, counts[pass], drift, target.parts[i], amounts);
-            if (depth > best)
-                memcpy(from->amounts, amounts, sizeof amounts);
-            best = greater(best, depth);
-        }
+    for (int n = 0; n < target.count * model->turn_count; n++) {
+        const struct shape *part = target.parts[n % target.count];
+        double drift[MAX_DIM];
+        map_apply(&mode->map, aim->from->point, NULL, drift);
+        for (int a = 0; a < part->dim; a++)
+            drift[a] += model->turns[n / target.count][a];
+        double amounts[MAX_PUSHES] = {0};
+        if (amounts_aim(scratch, &mode->map, count, drift, part, amounts) <= greater(aim->depth, -1))
+            continue;
+        for (int j = 0; j < model->frame.spec->input_count; j++)
+            amounts[j] = mode->held >> j & 1 ? mode->amounts[j] : amounts[j];
+        double next[MAX_DIM];
+        model_move(model, aim->from->point, amounts, next);
+        double depth = -shape_excess(part, next, INFINITY);
+        if (!(depth > aim->depth))
+            continue;
+        aim->depth = depth;
+        memcpy(aim->from->amounts, amounts, sizeof amounts);
+        memcpy(aim->next, next, sizeof *next * part->dim);
     }
-    map_apply(map, from->point, from->amounts, next);
-    return best >= -STEERING_SLACK;
+}
+
+/* Disturbances are called on only where the inputs alone will not do. */
+static bool waypoint_steer(struct scratch *scratch, const struct model *model, struct set target, struct aim aim)
+{
+    for (int pass = 0; pass < 2 && aim.depth < 0; pass++)
+        for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
+            if (shape_excess(mode->domain, aim.from->point, INFINITY) <= STEERING_SLACK)
+                mode_aim(scratch, model, mode, pass ? mode->map.push_count : model->frame.spec->input_count, target,
+                         &aim);
+    return aim.depth >= -STEERING_SLACK;
 }
 
 bool course_finish(struct scratch *scratch, const struct task *task, struct course *course, int stage)
@@ -73,7 +94,8 @@ bool course_finish(struct scratch *scratch, const struct task *task, struct cour
     while (stage != STAGE_DONE) {
         struct waypoint next = {0};
         struct set target = tables_find(&task->tables, stage)->set;
-        if (!waypoint_steer(scratch, task, &course->waypoints[course->count - 1], target, next.point))
+        if (!waypoint_steer(scratch, &task->model, target,
+                            (struct aim){&course->waypoints[course->count - 1], next.point, -INFINITY}))
             return false;
         SCRATCH_PUSH(scratch, struct waypoint, course->waypoints, course->count, next);
         stage = stage_after_point(task, stage, next.point);

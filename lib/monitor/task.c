@@ -32,17 +32,13 @@ static bool compilation_run(struct compilation *compilation)
     uint32_t wished[MAX_STATES] = {0};
     for (int c = 0; c < spec->clause_count; c++)
         region_find_slants(spec->clauses[c], wished);
-    if (!model_init(&task->model, spec->model, compilation->options.skip_fast_paths ? NULL : wished,
-                    compilation->error))
+    if (!model_init(&task->memory, &compilation->scratch, &task->model, spec->model,
+                    compilation->options.skip_fast_paths ? NULL : wished, compilation->error))
         return false;
     progress_build(&task->memory, &compilation->scratch, &task->model.frame, spec, &task->progress, compilation->error);
     struct table_job job = {&task->memory,   &compilation->memory, &compilation->scratch, &task->model,
                             &task->progress, WORK_BUDGET,          compilation_report,    compilation};
     tables_build(&job, &task->tables);
-    for (int t = 0; t < task->tables.count; t++)
-        if (!task->tables.tables[t].exact)
-            return error_at(compilation->error, spec->place, "task %s has feasible sets too large to store",
-                            spec->name);
     return true;
 }
 
@@ -80,7 +76,7 @@ struct task *task_compile(const struct task_spec *spec, const struct compile_opt
     scratch_init(&task->memory, share, &compilation.escape);
     scratch_init(&compilation.memory, share, &compilation.escape);
     scratch_init(&compilation.scratch, share, &compilation.escape);
-    compilation.scratch.max_work = WORK_BUDGET;
+    compilation.scratch.max_work = WORK_BUDGET + WORK_BUDGET / 2;
 
     bool compiled = compilation_guard(&compilation);
     scratch_destroy(&compilation.memory);
@@ -114,8 +110,19 @@ struct task_summary task_summarise(const struct task *task)
         .bytes = sizeof *task + task->memory.bytes,
         .satisfiable = start->set.count > 0 || !start->exact,
     };
+    const struct model *model = &task->model;
+    summary.model_is_enclosed = model->kind != MODEL_AFFINE;
+    for (int i = 0; i < task->spec->model->state_count; i++) {
+        const double *error = model->kind == MODEL_CURVED ? model->cells.error : model->whole.error;
+        summary.model_error[i] = error[model->frame.axis[i]] * model->frame.radius[i];
+    }
+    for (int r = 0; r < task->progress.region_count; r++) {
+        summary.regions_are_enclosed = summary.regions_are_enclosed || !task->progress.regions[r].exact;
+        summary.region_error = greater(summary.region_error, task->progress.regions[r].error / 2);
+    }
     for (int t = STAGE_DONE + 1; t < task->tables.count; t++) {
         struct set set = task->tables.tables[t].set;
+        summary.inner_sets += !task->tables.tables[t].exact;
         summary.parts += (size_t)set.count;
         for (int i = 0; i < set.count; i++)
             summary.facets += set.parts[i]->count + 2 * (size_t)task->spec->model->state_count;

@@ -19,7 +19,12 @@ struct task_summary {
     int horizon;                /* the last tick that matters */
     size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
     size_t bytes;
-    bool satisfiable; /* false if it is proven that no start can satisfy the task */
+    bool satisfiable;               /* false if it is proven that no start can satisfy the task */
+    size_t inner_sets;              /* those that hold only some feasible states, so that a search decides the others */
+    bool model_is_enclosed;         /* it is nonlinear */
+    double model_error[MAX_STATES]; /* the most that the enclosure adds to a next state, in its units */
+    bool regions_are_enclosed;      /* some are curved */
+    double region_error;            /* the furthest that a curved edge is moved, as a share of a variable's range */
 };
 
 /* `spec` must outlive the task. `options` may be NULL. Returns NULL and sets `error` if the task is refused. */

@@ -24,7 +24,11 @@ static void walk_through(struct walk *walk, const struct shape *shape, struct fo
         walk_on(walk, shape, 0, fork.outside);
         return;
     }
-    struct set outside = set_subtract(walk->scratch, shape, region->inner, slack);
+    struct set outside = {0};
+    if (!walk->update->hopeful)
+        outside = set_subtract(walk->scratch, shape, region->inner, slack);
+    else if (!set_covers(walk->scratch, region->inner, shape, slack, 0))
+        outside = (struct set){1, &shape};
     struct set inside = {0};
     for (int i = 0; i < region->outer.count && outside.count > 0; i++)
         set_add(walk->scratch, &inside, shape_intersect(walk->scratch, shape, region->outer.parts[i], slack));
@@ -50,7 +54,7 @@ static void walk_on(struct walk *walk, const struct shape *shape, uint64_t requi
                      required & (required - 1));
     } else if (branch < 0) {
         walk_through(walk, shape, walk->progress->task.forks[~branch], 0);
-    } else {
+    } else if (branch != STAGE_FAILED || !walk->update->hopeful) {
         walk->pair.shape = shape;
         walk->pair.stage = branch;
         belief_add(walk->scratch, &walk->result, walk->pair);

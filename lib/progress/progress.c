@@ -124,7 +124,10 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
     progress->clause_count = spec->clause_count;
     for (int c = 0; c < spec->clause_count; c++) {
         struct normal_form form;
+        int first_region = progress->region_count;
         normal_form_build(scratch, spec->clauses[c], progress, &form, error);
+        for (int r = first_region; r < progress->region_count; r++)
+            progress->clause_regions[c] |= (uint64_t)1 << r;
         clause_automaton_build(keep, scratch, &form, &progress->clauses[c], error);
         progress->horizon = form.horizon > progress->horizon ? form.horizon : progress->horizon;
         scratch_release(scratch, mark);

@@ -39,6 +39,7 @@ struct progress {
     struct region regions[MAX_REGIONS];
     int64_t horizon;
     struct automaton clauses[MAX_CLAUSES];
+    uint64_t clause_regions[MAX_CLAUSES];
     struct automaton task;
     int *clause_stages; /* clause_count entries for each stage of the task */
 };

@@ -1,1 +1,1 @@
-lib_sources += files('judge.c', 'outline.c', 'region.c')
+lib_sources += files('curves.c', 'ellipsoid.c', 'judge.c', 'outline.c', 'region.c')

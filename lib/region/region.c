@@ -6,6 +6,7 @@
 #include "lib/region/region.h"
 
 #include "lib/geometry/polytope.h"
+#include "lib/region/curves.h"
 #include "lib/region/outline.h"
 
 #define PLAIN_MARGIN EDGE_MARGIN
@@ -22,6 +23,7 @@ struct builder {
     struct error *error;
     enum side side;
     bool exact;
+    double enclosure_error;
 };
 
 static _Noreturn void builder_refuse(struct builder *builder, const struct formula *formula, const char *cause)
@@ -43,11 +45,26 @@ static struct set pieces_offset(struct builder *builder, struct set pieces, doub
     return moved;
 }
 
+/* `excess` is NULL for a circle. */
+static struct set curved_pieces(struct builder *builder, const struct formula *formula, const struct expr *excess,
+                                bool plain)
+{
+    struct curve_request request = {builder->scratch, builder->frame, plain, builder->side, builder->enclosure_error};
+    struct set pieces = {0};
+    if (!excess)
+        pieces = circle_pieces(&request, formula);
+    else if (!ellipsoid_pieces(&request, formula, &pieces))
+        pieces = set_compact(builder->scratch, curve_pieces(&request, excess), COMPACT_EFFORT);
+    builder->exact = false;
+    builder->enclosure_error = request.error;
+    return pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN);
+}
+
 static struct set comparison_pieces(struct builder *builder, const struct formula *formula, bool plain)
 {
     struct expr excess = {.kind = EXPR_SUBTRACT, .left = formula->lesser, .right = formula->greater};
     if (expr_curved_variables(&excess))
-        builder_refuse(builder, formula, "is not affine in the states");
+        return curved_pieces(builder, formula, &excess, plain);
     struct interval bounds[MAX_VARIABLES];
     flow_bounds(builder->frame->spec, bounds);
     struct form form = form_evaluate(&excess, bounds);
@@ -108,7 +125,7 @@ static struct set pieces_of(struct builder *builder, const struct formula *formu
             outline_pieces(builder->scratch, builder->frame, formula->over, formula->rings, formula->ring_count, plain);
         return set_prune(builder->scratch, pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN));
     case FORMULA_CIRCLE:
-        builder_refuse(builder, formula, "is a circle, and only polygons are supported");
+        return curved_pieces(builder, formula, NULL, plain);
     case FORMULA_NOT:
         return pieces_of(builder, formula->left, !plain);
     default:
@@ -132,6 +149,7 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
     struct builder builder = {scratch, frame, error, .exact = true};
     region->inner = side_build(&builder, keep, region, SIDE_INNER);
     region->exact = builder.exact;
+    region->error = builder.enclosure_error;
     region->outer = region->exact ? region->inner : side_build(&builder, keep, region, SIDE_OUTER);
 }
 

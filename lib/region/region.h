@@ -13,6 +13,7 @@ struct region {
     const struct formula *formula;
     bool negated; /* by an operator around a temporal one; the edge then belongs to the formula, not to the region */
     bool exact;   /* `inner` and `outer` are the same */
+    double error; /* how far they can be from the true edge, on the axes */
     struct set inner, outer;
 };
 

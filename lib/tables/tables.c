@@ -12,9 +12,15 @@
 
 enum {
     UNSOLVED = -1,
-    MOST_PARTS = 400,
-    MOST_ROWS = 200,
+    MOST_FLAT_PARTS = 400, /* in one or two dimensions */
+    MOST_PARTS = 96,
+    MOST_CURVED_PARTS = 160,
+    MOST_FLAT_ROWS = 200,
+    MOST_ROWS = 64,
 };
+
+/* This share of the budget may be spent at once; the rest in step with the stages solved. */
+#define FREE_SHARE 0.3
 
 struct leaf {
     uint64_t regions;
@@ -31,7 +37,38 @@ struct builder {
     struct intern steps; /* lists of leaves */
     int *step_tables;
     int solved;
+    double detail; /* the share of the usual parts and rows that a table may have */
 };
+
+static int builder_most_parts(const struct builder *builder)
+{
+    const struct model *model = builder->job->model;
+    int most = model->frame.dim <= 2 ? MOST_FLAT_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
+    return (int)ceil(most * builder->detail);
+}
+
+static int builder_most_rows(const struct builder *builder)
+{
+    int most = builder->job->model->frame.dim <= 2 ? MOST_FLAT_ROWS : MOST_ROWS;
+    return (int)(most * (0.4 + 0.6 * builder->detail));
+}
+
+static double scratch_share_used(const struct scratch *scratch)
+{
+    return (double)scratch->bytes / (0.8 * (double)scratch->max_bytes);
+}
+
+/* Tables get coarser while work or memory is being spent too fast, and are left empty once either has run out. */
+static void builder_pace(struct builder *builder)
+{
+    const struct table_job *job = builder->job;
+    double done = (double)builder->solved / job->progress->task.stage_count;
+    double used = greater((double)job->scratch->work / (double)job->work_budget,
+                          greater(scratch_share_used(job->keep), scratch_share_used(job->memory)));
+    bool is_ahead = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
+    builder->detail = used >= 1 ? 0 : clamp(builder->detail * (is_ahead ? 0.8 : 1.1), 0.03, 1);
+    job->report(job->context, done);
+}
 
 static struct set pieces_within(struct scratch *scratch, struct set pieces, struct set region)
 {
@@ -77,8 +114,10 @@ static struct table table_sources(struct builder *builder, int number)
     if (number == STAGE_DONE)
         set_add(job->scratch, &sources.set, shape_whole(job->scratch, frame->dim, frame->planar));
     for (int i = 0; number != STAGE_DONE && i < table->set.count; i++)
-        model_backward(job->scratch, job->model, table->set.parts[i], MOST_ROWS, &sources.set, &sources.exact);
-    sources.set = set_prune(job->scratch, sources.set);
+        model_backward(job->scratch, job->model, table->set.parts[i], builder_most_rows(builder), &sources.set,
+                       &sources.exact);
+    if (sources.exact || frame->dim <= 2)
+        sources.set = set_prune(job->scratch, sources.set);
 
     const struct shape **parts = SCRATCH_ARRAY(job->memory, const struct shape *, sources.set.count);
     for (int i = 0; i < sources.set.count; i++)
@@ -119,8 +158,9 @@ static int step_solve(struct builder *builder, const struct leaf *leaves, int co
 {
     const struct table_job *job = builder->job;
     struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
-    struct assembly assembly = {ways, 0, true, MOST_PARTS, MOST_ROWS};
-    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++) {
+    struct assembly assembly = {
+        ways, 0, true, job->model->frame.dim, builder_most_parts(builder), builder_most_rows(builder)};
+    for (const struct leaf *leaf = leaves; leaf < leaves + count && assembly.most_parts > 0; leaf++) {
         struct table sources = table_sources(builder, (int)leaf->table);
         ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
         assembly.exact = assembly.exact && sources.exact;
@@ -167,7 +207,7 @@ static int stage_solve(struct builder *builder, int number)
     int count = builder->steps.count;
     int step = intern_add(&builder->steps, leaves.items, sizeof *leaves.items * leaves.count);
     if (step == count) {
-        job->report(job->context, (double)builder->solved / job->progress->task.stage_count);
+        builder_pace(builder);
         SCRATCH_PUSH(job->memory, int, builder->step_tables, count, step_solve(builder, leaves.items, leaves.count));
     }
     scratch_release(job->scratch, mark);
@@ -187,7 +227,8 @@ static int branch_find_unsolved(const struct builder *builder, int branch)
 void tables_build(const struct table_job *job, struct tables *tables)
 {
     const struct automaton *task = &job->progress->task;
-    struct builder builder = {job, tables, .masks = {.memory = job->memory}, .steps = {.memory = job->memory}};
+    struct builder builder = {job, tables, .masks = {.memory = job->memory}, .steps = {.memory = job->memory},
+                              .detail = 1};
     builder.sources = SCRATCH_ARRAY(job->memory, struct table, task->stage_count);
     builder.has_sources = SCRATCH_ZEROS(job->memory, bool, task->stage_count);
     *tables = (struct tables){0, SCRATCH_ARRAY(job->memory, struct table, task->stage_count),

@@ -1,0 +1,38 @@
+#include "lib/monitor/referee/referee.h"
+
+/* A unit of work takes about a third of a nanosecond, so this is about an eighth of the model's step. */
+#define WORK_PER_NANOSECOND 0.35
+#define LEAST_BUDGET 3e8
+#define MOST_BUDGET 8e9
+
+uint64_t referee_budget(const struct task *task)
+{
+    return (uint64_t)clamp(WORK_PER_NANOSECOND * (double)task->spec->model->step_ns, LEAST_BUDGET, MOST_BUDGET);
+}
+
+/* The same question with a share of the work that is left. */
+static struct question question_with_share(const struct question *question, double share)
+{
+    struct question part = *question;
+    uint64_t now = question->scratch->work;
+    part.last_work = now + (question->last_work > now ? (uint64_t)(share * (double)(question->last_work - now)) : 0);
+    return part;
+}
+
+enum ruling referee_rule(const struct question *question, struct witness *witness)
+{
+    const struct model *model = &question->task->model;
+    bool is_linear = model->kind != MODEL_CURVED && model->turn_count == 1;
+    struct witness unused;
+    if (!is_linear) {
+        struct question first = question_with_share(question, 0.3);
+        if (beam_find(&first, witness ? witness : &unused))
+            return RULING_POSSIBLE;
+    }
+    struct box *boxes = SCRATCH_ARRAY(question->scratch, struct box, SEARCH_TICKS + 1);
+    struct question second = question_with_share(question, is_linear ? 0.4 : 1);
+    enum ruling ruling = reach_rule(&second, boxes);
+    if (ruling == RULING_IMPOSSIBLE || (ruling == RULING_POSSIBLE && !witness))
+        return ruling;
+    return is_linear ? search_rule(question, boxes, witness ? witness : &unused) : RULING_UNKNOWN;
+}

@@ -1,0 +1,51 @@
+/* Decides, from the definition, a shape that an inexact table does not hold. Only it may then say "violated". */
+#pragma once
+
+#include "lib/monitor/belief.h"
+#include "lib/monitor/steer.h"
+
+enum ruling {
+    RULING_IMPOSSIBLE, /* proven for every state of the shape */
+    RULING_POSSIBLE,   /* found for some state of it */
+    RULING_UNKNOWN,
+};
+
+enum {
+    SEARCH_TICKS = 256 /* the furthest that a search for inputs looks before it must have reached a table */
+};
+
+/* Can the task be completed from a pair that is already updated for its tick? */
+struct question {
+    struct scratch *scratch;
+    const struct task *task;
+    struct pair pair;
+    int64_t ticks_left;
+    uint64_t last_work; /* the scratch's count at which to give up */
+};
+
+/* The work that one decision may spend on rulings. */
+uint64_t referee_budget(const struct task *task);
+
+/* A course from the shape to a state in a table. */
+struct witness {
+    struct course course;
+    int stage; /* after the last waypoint */
+};
+
+/* `witness` may be NULL. Otherwise POSSIBLE always comes with one. */
+enum ruling referee_rule(const struct question *question, struct witness *witness);
+
+/* The three methods. */
+
+struct box {
+    double low[MAX_DIM], high[MAX_DIM];
+};
+
+/* Follows all reachable states, and bounds those of the k-th tick from now in boxes[k], for k up to SEARCH_TICKS. */
+enum ruling reach_rule(const struct question *question, struct box *boxes);
+
+/* Tries inputs on the model itself, from the shape's centre. It proves nothing by failing. */
+bool beam_find(const struct question *question, struct witness *witness);
+
+/* Branch and bound over linear programs, for a model that one affine map encloses. */
+enum ruling search_rule(const struct question *question, const struct box *boxes, struct witness *witness);

@@ -1,0 +1,209 @@
+/*
+ * Greedy set cover on random points. A candidate is a source cut to a piece, and is built only if it is chosen. The
+ * points decide which parts are kept, never what a part holds, so bad luck costs polls and nothing else.
+ */
+#include "lib/tables/select.h"
+
+#include <string.h>
+
+#include "lib/geometry/polytope.h"
+
+/* A piece that fills less of a source's box than this gets points of its own. */
+#define SMALL_SHARE 0.1
+
+enum {
+    POINTS_PER_PART = 48,
+    FEWEST_POINTS = 256,
+    WALK_STEPS = 3,
+};
+
+struct cloud {
+    struct scratch *scratch;
+    int dim, count, capacity, words;
+    double (*points)[MAX_DIM];
+    uint64_t random;
+};
+
+struct candidate {
+    const struct shape *source, *piece;
+    const uint64_t *in_source, *in_piece; /* one bit a point */
+    int gain;                             /* at most this many points are new */
+};
+
+static double random_share(struct cloud *cloud)
+{
+    cloud->random = cloud->random * 6364136223846793005U + 1442695040888963407U;
+    return (double)(cloud->random >> 11) * 0x1p-53;
+}
+
+/* One step of hit-and-run. */
+static void point_walk(struct cloud *cloud, const struct shape *shape, double *point)
+{
+    int dim = cloud->dim;
+    double direction[MAX_DIM] = {0};
+    double back = -INFINITY;
+    double on = INFINITY;
+    for (int i = 0; i < dim; i++) {
+        direction[i] = (random_share(cloud) - 0.5) * (shape_high(shape)[i] - shape_low(shape)[i]);
+        if (direction[i] == 0)
+            continue;
+        double to_low = (shape_low(shape)[i] - point[i]) / direction[i];
+        double to_high = (shape_high(shape)[i] - point[i]) / direction[i];
+        back = greater(back, lesser(to_low, to_high));
+        on = lesser(on, greater(to_low, to_high));
+    }
+    for (int r = 0; r < shape->count; r++) {
+        const double *row = shape_row(shape, r);
+        double rate = dot(row, direction, dim);
+        double room = greater(0, row[dim] - dot(row, point, dim));
+        on = rate > 0 ? lesser(on, room / rate) : on;
+        back = rate < 0 ? greater(back, room / rate) : back;
+    }
+    double step = back < on && isfinite(on - back) ? back + (on - back) * random_share(cloud) : 0;
+    for (int i = 0; i < dim; i++)
+        point[i] += step * direction[i];
+    scratch_spend(cloud->scratch, (uint64_t)(2 * shape->count + 12) * dim);
+}
+
+static void cloud_draw_from(struct cloud *cloud, const struct shape *shape, int count)
+{
+    double point[MAX_DIM] = {0};
+    shape_centre(cloud->scratch, shape, point);
+    shape = shape_as_general(cloud->scratch, shape);
+    for (int n = 0; n < count && cloud->count < cloud->capacity; n++) {
+        for (int step = 0; step < WALK_STEPS; step++)
+            point_walk(cloud, shape, point);
+        memcpy(cloud->points[cloud->count++], point, sizeof point);
+    }
+}
+
+static double box_share(const struct shape *piece, const struct shape *source)
+{
+    double share = 1;
+    for (int i = 0; i < source->dim; i++) {
+        double common =
+            lesser(shape_high(piece)[i], shape_high(source)[i]) - greater(shape_low(piece)[i], shape_low(source)[i]);
+        share *= (common + TOLERANCE) / (shape_high(source)[i] - shape_low(source)[i] + TOLERANCE);
+    }
+    return share;
+}
+
+/* The shapes to draw points from. Each source has one at least, or small targets would be lost. */
+static struct set seeds_list(struct scratch *scratch, const struct assembly *assembly, int most)
+{
+    struct set seeds = {0};
+    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++) {
+        for (int s = 0; s < way->sources.count; s++) {
+            const struct shape *source = way->sources.parts[s];
+            bool has_large_piece = false;
+            for (int p = 0; p < way->pieces.count; p++) {
+                const struct shape *piece = way->pieces.parts[p];
+                if (!shape_boxes_meet(source, piece, ROUNDING))
+                    continue;
+                bool is_small = box_share(piece, source) < SMALL_SHARE && seeds.count < most;
+                if (is_small || way->pieces.count == 1)
+                    set_add(scratch, &seeds, shape_intersect(scratch, source, piece, 0));
+                else
+                    has_large_piece = true;
+            }
+            set_add(scratch, &seeds, has_large_piece ? source : NULL);
+        }
+    }
+    return seeds;
+}
+
+/* Half the points are shared equally among the seeds, and half by the size of their boxes. */
+static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
+{
+    int wanted = FEWEST_POINTS + POINTS_PER_PART * assembly->most_parts;
+    struct set seeds = seeds_list(cloud->scratch, assembly, wanted / 4);
+    cloud->capacity = wanted + 2 * seeds.count;
+    cloud->points = scratch_take(cloud->scratch, sizeof *cloud->points * cloud->capacity);
+    const struct shape *whole = shape_whole(cloud->scratch, cloud->dim, false);
+    double total = 0;
+    for (int s = 0; s < seeds.count; s++)
+        total += box_share(seeds.parts[s], whole);
+    for (int s = 0; s < seeds.count; s++) {
+        double share = (1.0 / seeds.count + box_share(seeds.parts[s], whole) / total) / 2;
+        cloud_draw_from(cloud, seeds.parts[s], 1 + (int)(share * wanted));
+    }
+    cloud->words = (cloud->count + 63) / 64;
+}
+
+static const uint64_t *cloud_mark(const struct cloud *cloud, const struct shape *shape)
+{
+    uint64_t *bits = SCRATCH_ZEROS(cloud->scratch, uint64_t, cloud->words);
+    shape = shape_as_general(cloud->scratch, shape);
+    uint64_t inside = 0;
+    for (int n = 0; n < cloud->count; n++) {
+        uint64_t bit = shape_excess(shape, cloud->points[n], SEAM_WIDTH) <= SEAM_WIDTH;
+        bits[n / 64] |= bit << n % 64;
+        inside += bit;
+    }
+    scratch_spend(cloud->scratch, (4 * (uint64_t)cloud->count + 2 * inside * shape->count) * cloud->dim);
+    return bits;
+}
+
+static int candidate_gain(const struct cloud *cloud, const struct candidate *candidate, const uint64_t *covered)
+{
+    int gain = 0;
+    for (int w = 0; w < cloud->words; w++)
+        gain += __builtin_popcountll(candidate->in_source[w] & candidate->in_piece[w] & ~covered[w]);
+    scratch_spend(cloud->scratch, (uint64_t)6 * cloud->words);
+    return gain;
+}
+
+static int candidates_list(const struct cloud *cloud, const struct assembly *assembly, const uint64_t *covered,
+                           struct candidate **candidates)
+{
+    int count = 0;
+    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++) {
+        const uint64_t **in_piece = SCRATCH_ARRAY(cloud->scratch, const uint64_t *, way->pieces.count);
+        for (int p = 0; p < way->pieces.count; p++)
+            in_piece[p] = cloud_mark(cloud, way->pieces.parts[p]);
+        for (int s = 0; s < way->sources.count; s++) {
+            const uint64_t *in_source = cloud_mark(cloud, way->sources.parts[s]);
+            for (int p = 0; p < way->pieces.count; p++) {
+                struct candidate candidate = {way->sources.parts[s], way->pieces.parts[p], in_source, in_piece[p], 0};
+                candidate.gain = candidate_gain(cloud, &candidate, covered);
+                if (candidate.gain > 0)
+                    SCRATCH_PUSH(cloud->scratch, struct candidate, *candidates, count, candidate);
+            }
+        }
+    }
+    return count;
+}
+
+/* Gains only fall, so a candidate whose last gain is below the best so far need not be counted again. */
+static struct candidate *candidate_best(const struct cloud *cloud, struct candidate *candidates, int count,
+                                        const uint64_t *covered)
+{
+    struct candidate *best = NULL;
+    for (struct candidate *candidate = candidates; candidate < candidates + count; candidate++) {
+        if (candidate->gain <= (best ? best->gain : 0))
+            continue;
+        candidate->gain = candidate_gain(cloud, candidate, covered);
+        best = candidate->gain > (best ? best->gain : 0) ? candidate : best;
+    }
+    return best;
+}
+
+struct set parts_select(struct scratch *scratch, const struct assembly *assembly)
+{
+    struct cloud cloud = {.scratch = scratch, .dim = assembly->dim, .random = 1};
+    cloud_fill(&cloud, assembly);
+    uint64_t *covered = SCRATCH_ZEROS(scratch, uint64_t, cloud.words);
+    struct candidate *candidates = NULL;
+    int count = candidates_list(&cloud, assembly, covered, &candidates);
+    struct set parts = {0};
+    while (candidates && parts.count < assembly->most_parts) {
+        struct candidate *best = candidate_best(&cloud, candidates, count, covered);
+        if (!best)
+            break;
+        for (int w = 0; w < cloud.words; w++)
+            covered[w] |= best->in_source[w] & best->in_piece[w];
+        bool exact = true;
+        set_add(scratch, &parts, part_cut(scratch, assembly, best->source, best->piece, &exact));
+    }
+    return parts;
+}
