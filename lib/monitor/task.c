@@ -36,8 +36,9 @@ static bool compilation_run(struct compilation *compilation)
                     compilation->options.skip_fast_paths ? NULL : wished, compilation->error))
         return false;
     progress_build(&task->memory, &compilation->scratch, &task->model.frame, spec, &task->progress, compilation->error);
-    struct table_job job = {&task->memory,   &compilation->memory, &compilation->scratch, &task->model,
-                            &task->progress, WORK_BUDGET,          compilation_report,    compilation};
+    struct table_job job = {&task->memory,      &compilation->memory, &compilation->scratch,
+                            &task->model,       &task->progress,      WORK_BUDGET,
+                            compilation_report, compilation,          compilation->options.most_parts};
     tables_build(&job, &task->tables);
     return true;
 }

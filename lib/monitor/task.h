@@ -13,6 +13,7 @@ struct compile_options {
     void *context;
     size_t max_bytes;     /* 0 for the default */
     bool skip_fast_paths; /* use the general geometry throughout, for tests that compare the two */
+    int most_parts;       /* in a table; 0 for the default. Small values send most decisions to the referee */
 };
 
 struct task_summary {

@@ -44,7 +44,7 @@ static int builder_most_parts(const struct builder *builder)
 {
     const struct model *model = builder->job->model;
     int most = model->frame.dim <= 2 ? MOST_FLAT_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
-    return (int)ceil(most * builder->detail);
+    return (int)ceil((builder->job->most_parts ? builder->job->most_parts : most) * builder->detail);
 }
 
 static int builder_most_rows(const struct builder *builder)

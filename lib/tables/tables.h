@@ -30,6 +30,7 @@ struct table_job {
     uint64_t work_budget;
     void (*report)(void *context, double share); /* may leave through the scratch */
     void *context;
+    int most_parts; /* 0 for the default */
 };
 
 void tables_build(const struct table_job *job, struct tables *tables);
