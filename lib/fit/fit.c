@@ -102,10 +102,7 @@ static void speeds_update(struct problem *problem, const struct bounds *bounds)
     }
     for (int i = 0; i < spec.state_count; i++)
         spec.disturbance[i] = bounds->of[FIRST_DISTURBANCE + i].high;
-    struct model model;
-    struct error ignored;
-    if (model_init(&model, &spec, NULL, &ignored))
-        memcpy(problem->observer.model.speed, model.speed, sizeof model.speed);
+    model_find_speeds(&spec, problem->observer.model.speed);
 }
 
 /* Takes `bounds` as what is left without the outliers so far, and adds its drivers to them. */

@@ -111,3 +111,22 @@ bool model_init(struct scratch *keep, struct scratch *scratch, struct model *mod
                         spec->name);
     return turns_list(model, error);
 }
+
+static void speeds_try(struct scratch *scratch, const struct model_spec *spec, double *speed)
+{
+    if (setjmp(*scratch->escape))
+        return;
+    struct model model;
+    struct error ignored;
+    if (model_init(scratch, scratch, &model, spec, NULL, &ignored))
+        memcpy(speed, model.speed, sizeof model.speed);
+}
+
+void model_find_speeds(const struct model_spec *spec, double *speed)
+{
+    jmp_buf escape;
+    struct scratch scratch;
+    scratch_init(&scratch, SIZE_MAX, &escape);
+    speeds_try(&scratch, spec, speed);
+    scratch_destroy(&scratch);
+}

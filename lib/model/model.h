@@ -35,6 +35,9 @@ struct model {
 bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
                 const uint32_t *wished, struct error *error);
 
+/* Just the speeds of that model. Leaves them alone if it would be refused. */
+void model_find_speeds(const struct model_spec *spec, double *speed);
+
 /* Adds shapes that hold all successors within the state bounds. Clears `*exact` if they may hold more. */
 void model_forward(struct scratch *scratch, const struct model *model, const struct shape *shape, struct set *next,
                    bool *exact);
