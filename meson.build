@@ -16,6 +16,7 @@ top = include_directories('.')
 
 subdir('lib')
 subdir('proto')
+subdir('cli')
 subdir('daemon')
 subdir('tools')
 subdir('tests')

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
+#include "cli/compiler.h"
 #include "daemon/service.h"
 
 enum {
@@ -15,6 +16,7 @@ static const char usage[] = "Usage: stmond -c CONFIG\n"
                             "Runs in the foreground and logs to standard error; SIGTERM or SIGINT stops it.\n"
                             "\n"
                             "  -c, --config CONFIG  the YAML config\n"
+                            "      --no-cache       neither read nor write compiled tables\n"
                             "  -h, --help           show this help\n"
                             "      --version        show the version\n"
                             "\n"
@@ -27,13 +29,6 @@ static void ask_to_stop(int number)
 {
     (void)number;
     stop_asked = 1;
-}
-
-static bool compilation_goes_on(void *context, double share)
-{
-    (void)context;
-    (void)share;
-    return !stop_asked;
 }
 
 static void process_prepare(void)
@@ -51,13 +46,26 @@ static void process_prepare(void)
     }
 }
 
-static int daemon_run(const char *path)
+static struct catalog *catalog_load(const char *path, bool no_cache, struct error *error)
+{
+    struct config *config = config_load(path, error);
+    if (!config)
+        return NULL;
+    struct compiler compiler;
+    compiler_init(&compiler);
+    compiler.stop_asked = &stop_asked;
+    if (!no_cache)
+        compiler_use_service_cache(&compiler, config->daemon.state_dir);
+    struct catalog *catalog = catalog_compile(config, &compiler.options, error);
+    compiler_clear(&compiler);
+    return catalog;
+}
+
+static int daemon_run(const char *path, bool no_cache)
 {
     process_prepare();
     struct error error;
-    struct config *config = config_load(path, &error);
-    struct compile_options options = {.progress = compilation_goes_on};
-    struct catalog *catalog = config ? catalog_compile(config, &options, &error) : NULL;
+    struct catalog *catalog = catalog_load(path, no_cache, &error);
     if (!catalog && stop_asked)
         return EXIT_SUCCESS;
     if (!catalog) {
@@ -75,14 +83,18 @@ int main(int argc, char **argv)
 {
     static const struct option options[] = {
         {"config", required_argument, NULL, 'c'},
+        {"no-cache", no_argument, NULL, 'n'},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},
         {0},
     };
     const char *path = NULL;
+    bool no_cache = false;
     int option;
-    while ((option = getopt_long(argc, argv, "c:h", options, NULL)) == 'c')
-        path = optarg;
+    while ((option = getopt_long(argc, argv, "c:h", options, NULL)) == 'c' || option == 'n') {
+        path = option == 'c' ? optarg : path;
+        no_cache |= option == 'n';
+    }
     if (option == 'h' || option == 'V') {
         fputs(option == 'h' ? usage : "stmond " STMON_VERSION "\n", stdout);
         return EXIT_SUCCESS;
@@ -91,5 +103,5 @@ int main(int argc, char **argv)
         fputs(usage, stderr);
         return EXIT_BAD_INPUT;
     }
-    return daemon_run(path);
+    return daemon_run(path, no_cache);
 }

@@ -4,6 +4,7 @@ lib_deps = [
   cc.find_library('cddgmp'),
   cc.find_library('glpk'),
   dependency('gmp'),
+  dependency('libsodium'),
   dependency('threads'),
   dependency('yaml-0.1'),
 ]
@@ -20,6 +21,7 @@ subdir('region')
 subdir('progress')
 subdir('tables')
 subdir('monitor')
+subdir('cache')
 subdir('fit')
 
 core_library = static_library('stmon-core', lib_sources, include_directories: top, dependencies: lib_deps,

@@ -5,6 +5,7 @@
 
 static const int64_t SHORTEST_STEP_NS = 1000000;
 static const int64_t DEFAULT_TIME_UNIT_NS = 1000000000;
+static const double ANGLE_TOLERANCE = 0.01; /* of a turn */
 
 struct model_reader {
     struct loader *loader;
@@ -95,6 +96,41 @@ static bool variables_read(struct model_reader *reader, const struct value *map,
     return true;
 }
 
+/* Moves the bounds of an angle to exactly one turn, starting at a quarter turn if they nearly do. */
+static bool angle_snap(struct loader *loader, struct place place, struct variable *angle)
+{
+    double range = angle->high - angle->low;
+    double period = range > 180 ? 360 : 2 * M_PI;
+    if (fabs(range - period) > ANGLE_TOLERANCE * period)
+        return error_at(
+            loader->error, place,
+            "angle '%s' has a range of %.6g, but an angle wraps after one full turn: give it bounds that are "
+            "2 pi or 360 apart, such as [-pi, pi] or [0, 360]",
+            angle->name, range);
+    double quarter = period / 4 * round(angle->low / (period / 4));
+    if (fabs(angle->low - quarter) <= ANGLE_TOLERANCE * period)
+        angle->low = quarter;
+    angle->high = angle->low + period;
+    return true;
+}
+
+static bool angles_read(struct loader *loader, const struct value *list, struct model_spec *model)
+{
+    const struct value *const *names = NULL;
+    size_t count = value_items(&list, &names);
+    for (size_t i = 0; i < count; i++) {
+        int state = 0;
+        if (!symbol_find_state(loader, model, names[i], &state))
+            return false;
+        if (model->wraps[state])
+            return error_at(loader->error, names[i]->place, "angle '%s' is listed twice", model->states[state].name);
+        if (!angle_snap(loader, names[i]->place, &model->states[state]))
+            return false;
+        model->wraps[state] = true;
+    }
+    return true;
+}
+
 static bool dynamics_read(struct model_reader *reader, const struct value *map)
 {
     struct loader *loader = reader->loader;
@@ -137,11 +173,12 @@ static bool margins_read(struct model_reader *reader, const struct value *map, c
 bool model_read(struct loader *loader, struct entry *entry, struct model_spec *model)
 {
     const struct value *step = NULL, *time_unit = NULL, *constants = NULL, *state = NULL, *input = NULL, *next = NULL,
-                       *derivative = NULL, *disturbance = NULL, *noise = NULL;
+                       *derivative = NULL, *disturbance = NULL, *noise = NULL, *angles = NULL;
     const struct field fields[] = {{"step", &step, true},
                                    {"time_unit", &time_unit, false},
                                    {"constants", &constants, false},
                                    {"state", &state, true},
+                                   {"angles", &angles, false},
                                    {"input", &input, false},
                                    {"next", &next, false},
                                    {"derivative", &derivative, false},
@@ -160,7 +197,7 @@ bool model_read(struct loader *loader, struct entry *entry, struct model_spec *m
         loader, &entry->symbols, {.arena = loader->kept, .variables = &entry->symbols}, model};
     return timing_read(&reader, step, time_unit) && constants_read(&reader, constants) &&
            variables_read(&reader, state, SYMBOL_STATE) && variables_read(&reader, input, SYMBOL_INPUT) &&
-           dynamics_read(&reader, next ? next : derivative) &&
+           angles_read(loader, angles, model) && dynamics_read(&reader, next ? next : derivative) &&
            margins_read(&reader, disturbance, "'disturbance'", model->disturbance) &&
            margins_read(&reader, noise, "'noise'", model->noise);
 }

@@ -216,6 +216,7 @@ bool fit_run(struct logs *logs, double margin, struct fit *fit, struct error *er
     problem->logs = logs;
     problem->spec = logs->spec;
     problem->observer.spec = &task;
+    frame_init(&problem->observer.model.frame, logs->spec);
     problem->curved = flow_curved_variables(logs->spec);
     problem->hidden = hidden_find(logs->spec, logs->reported);
     bool ok = problem_solve(problem, margin, fit, error);

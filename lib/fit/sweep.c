@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "lib/fit/window.h"
-#include "lib/monitor/observation.h"
 
 enum {
     MOST_LINEARISATIONS = 24
@@ -27,12 +26,8 @@ static void window_push(struct window *window, const struct problem *problem, co
                         struct bounds *bounds)
 {
     struct moment moment = {window->start.trace, window->start.tick + window->count};
-    struct observation observation = {0};
+    struct observation observation = sample_observe(sample, &problem->observer);
     for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
-        struct observation rival = {0};
-        struct observation *target = reading->rival ? &rival : &observation;
-        observation_add(target, &problem->observer, reading->variable, reading->value, reading->ticks_away);
-        observation.high[reading->variable] = target->high[reading->variable];
         for (enum end end = END_LOW; end <= END_HIGH && reading->ticks_away <= 0.5; end++)
             bounds_stretch(bounds, problem, reading->variable, end, reading->value, moment);
     }

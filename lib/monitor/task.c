@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "lib/cache/cache.h"
 #include "lib/monitor/compiled.h"
 
 #define DEFAULT_MAX_BYTES ((size_t)768 << 20)
@@ -39,7 +40,7 @@ static bool compilation_run(struct compilation *compilation)
     struct table_job job = {&task->memory,      &compilation->memory, &compilation->scratch,
                             &task->model,       &task->progress,      WORK_BUDGET,
                             compilation_report, compilation,          compilation->options.most_parts};
-    tables_build(&job, &task->tables);
+    cache_obtain_tables(spec, &compilation->options, &job, &task->tables);
     return true;
 }
 

@@ -27,15 +27,7 @@ static bool tick_list_add(struct tick_list *list, int64_t tick)
 
 static struct decision sample_decide(struct replay *replay, int64_t tick, const struct sample *sample)
 {
-    struct observation observation = {0};
-    for (int i = 0; i < sample->count; i++) {
-        const struct reading *reading = &sample->readings[i];
-        struct observation alone = {0};
-        observation_add(reading->rival ? &alone : &observation, replay->task, reading->variable, reading->value,
-                        reading->ticks_away);
-        if (reading->rival) /* the higher of the two: it widens the observation, where others narrow it */
-            observation.high[reading->variable] = alone.high[reading->variable];
-    }
+    struct observation observation = sample_observe(sample, replay->task);
     struct decision decision = monitor_step(replay->monitor, replay->workspace, tick, &observation);
     if (replay->options.on_decision)
         replay->options.on_decision(replay->options.context, &observation, &decision);

@@ -1,6 +1,7 @@
 /* What a trace says about each tick that is asked for. */
 #pragma once
 
+#include "lib/monitor/observation.h"
 #include "lib/trace/trace.h"
 
 struct reading {
@@ -18,6 +19,9 @@ struct sample {
     int count;
     struct reading readings[2 * MAX_STATES];
 };
+
+/* What the readings say together: they narrow each other, except that a rival widens. */
+struct observation sample_observe(const struct sample *sample, const struct task *task);
 
 /* Start with {.trace = trace}, which is borrowed. */
 struct sampler {

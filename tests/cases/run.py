@@ -32,7 +32,11 @@ def check_case(stmonctl, folder):
     """Yields each trace's name and what is wrong with its result."""
     traces = json.loads((folder / "expected.json").read_text())
     replay = subprocess.run(
-        [stmonctl, "replay", "--json", "config.yaml", *traces], cwd=folder, capture_output=True, text=True, timeout=300
+        [stmonctl, "replay", "--json", "--no-cache", "config.yaml", *traces],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=300,
     )
     results = [json.loads(line) for line in replay.stdout.splitlines()]
     # A sanitizer exits with 1 as a violated trace does, so its report is what gives it away.

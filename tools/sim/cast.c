@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 
+#include "cli/compiler.h"
 #include "tools/sim/pilot.h"
 
 enum {
@@ -65,6 +66,17 @@ static const struct rule *rule_find(const struct options *options, const char *n
     return NULL;
 }
 
+static struct pilot *pilot_hire(const struct task_spec *task, const struct options *options, struct error *error)
+{
+    struct compiler compiler;
+    compiler_init(&compiler);
+    if (!options->no_cache)
+        compiler_use_cache(&compiler);
+    struct pilot *pilot = pilot_open(task, options->faults.disturbance, &compiler.options, error);
+    compiler_clear(&compiler);
+    return pilot;
+}
+
 static const struct flight *flight_choose(struct cast *cast, size_t index, struct error *error)
 {
     const struct vehicle_spec *vehicle = &cast->config->vehicles[index];
@@ -75,7 +87,7 @@ static const struct flight *flight_choose(struct cast *cast, size_t index, struc
 
     struct repertoire *repertoire = &cast->repertoires[vehicle->task];
     if (!repertoire->pilot)
-        repertoire->pilot = (cast->options->faults.disturbance ? pilot_new_disturbed : pilot_new)(task, error);
+        repertoire->pilot = pilot_hire(task, cast->options, error);
     if (!repertoire->pilot)
         return NULL;
     bool succeed = rule ? rule->role == ROLE_SUCCEED : (index + 1) % FAIL_EVERY != 0;

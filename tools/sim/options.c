@@ -25,6 +25,7 @@ static const char HELP[] = "usage: stmon-sim [OPTION...] CONFIG\n"
                            "  --duration SECONDS      stop after this long, done or not\n"
                            "  --quiet                 print no line for each vehicle\n"
                            "  --verbose               also print each poll and each sleep\n"
+                           "  --no-cache              neither read nor write compiled tables\n"
                            "  --help, --version\n"
                            "\n"
                            "Faults, for all vehicles. P is a probability from 0 to 1.\n"
@@ -55,6 +56,7 @@ static const struct option FLAGS[] = {
     {"duration", required_argument, NULL, 'd'},
     {"quiet", no_argument, NULL, 'q'},
     {"verbose", no_argument, NULL, 'p'},
+    {"no-cache", no_argument, NULL, 'c'},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'v'},
     {"noise", no_argument, NULL, 'N'},
@@ -155,6 +157,9 @@ static bool flag_apply(int flag, const char *written, struct options *options, s
         return seed_parse(optarg, &options->seed, error);
     case 'd':
         return duration_parse(optarg, &options->duration_ms, error);
+    case 'c':
+        options->no_cache = true;
+        return true;
     case 'q':
     case 'p':
         options->chatter = flag == 'q' ? CHATTER_QUIET : CHATTER_POLLS;

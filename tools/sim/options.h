@@ -29,6 +29,7 @@ struct options {
     const char *config;
     uint64_t seed;
     uint64_t duration_ms; /* 0: until every vehicle is done */
+    bool no_cache;
     enum chatter chatter;
     struct faults faults;
     size_t rule_count;

@@ -23,9 +23,9 @@ struct pilot {
     int horizon;
 };
 
-static bool pilot_compile(struct pilot *pilot, struct error *error)
+static bool pilot_compile(struct pilot *pilot, const struct compile_options *options, struct error *error)
 {
-    pilot->task = task_compile(&pilot->spec, NULL, error);
+    pilot->task = task_compile(&pilot->spec, options, error);
     if (!pilot->task)
         return false;
     pilot->horizon = task_summarise(pilot->task).horizon;
@@ -36,14 +36,15 @@ static bool pilot_compile(struct pilot *pilot, struct error *error)
     pilot->roaming_spec.max_sleep = 1;
     pilot->roaming_spec.clause_count = 1;
     pilot->roaming_spec.clauses[0] = &pilot->throughout;
-    pilot->roaming = task_compile(&pilot->roaming_spec, NULL, error);
+    pilot->roaming = task_compile(&pilot->roaming_spec, options, error);
     if (!pilot->roaming)
         return false;
     pilot->workspace = workspace_new();
     return pilot->workspace || error_set(error, "out of memory");
 }
 
-struct pilot *pilot_new_disturbed(const struct task_spec *spec, struct error *error)
+struct pilot *pilot_open(const struct task_spec *spec, bool disturbed, const struct compile_options *options,
+                         struct error *error)
 {
     struct pilot *pilot = calloc(1, sizeof *pilot);
     if (!pilot) {
@@ -52,21 +53,14 @@ struct pilot *pilot_new_disturbed(const struct task_spec *spec, struct error *er
     }
     pilot->model = *spec->model;
     memset(pilot->model.noise, 0, sizeof pilot->model.noise);
+    if (!disturbed)
+        memset(pilot->model.disturbance, 0, sizeof pilot->model.disturbance);
     pilot->spec = *spec;
     pilot->spec.model = &pilot->model;
-    if (pilot_compile(pilot, error))
+    if (pilot_compile(pilot, options, error))
         return pilot;
     pilot_free(pilot);
     return NULL;
-}
-
-struct pilot *pilot_new(const struct task_spec *spec, struct error *error)
-{
-    struct model_spec calm = *spec->model;
-    memset(calm.disturbance, 0, sizeof calm.disturbance);
-    struct task_spec copy = *spec;
-    copy.model = &calm;
-    return pilot_new_disturbed(&copy, error);
 }
 
 void pilot_free(struct pilot *pilot)

@@ -1,14 +1,23 @@
 /* Steers a task's model to succeed or to fail. Flights are true states, with no noise. */
 #pragma once
 
+#include "lib/monitor/task.h"
 #include "tools/sim/flight.h"
 
 struct pilot;
 
-/* Compiles the task. `spec` must outlive the pilot. Returns NULL and sets `error` if that fails. */
-struct pilot *pilot_new(const struct task_spec *spec, struct error *error);
-/* The same, for flights with a random disturbance within the model's bounds. */
-struct pilot *pilot_new_disturbed(const struct task_spec *spec, struct error *error);
+/*
+ * Compiles the task. `spec` must outlive the pilot, and `options` may be NULL. `disturbed` flights get a random
+ * disturbance within the model's bounds. Returns NULL and sets `error` on failure.
+ */
+struct pilot *pilot_open(const struct task_spec *spec, bool disturbed, const struct compile_options *options,
+                         struct error *error);
+
+static inline struct pilot *pilot_new(const struct task_spec *spec, struct error *error)
+{
+    return pilot_open(spec, false, NULL, error);
+}
+
 void pilot_free(struct pilot *pilot);
 
 /* A flight that obeys the model and its bounds, for the caller to free(). NULL if none was found. */

@@ -1,11 +1,13 @@
 /* stmonctl check: compiles each task and says what it means. */
-#include <time.h>
+#include <math.h>
 
+#include "cli/compiler.h"
 #include "lib/config/config.h"
 #include "lib/monitor/task.h"
 #include "lib/text/duration.h"
 #include "lib/text/words.h"
 #include "tools/stmonctl/commands.h"
+#include "tools/stmonctl/conflict.h"
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 
@@ -14,64 +16,53 @@ struct task_report {
     const struct task_spec *spec;
     struct task_summary summary;
     double compile_ms;
-    uint64_t conflict; /* bit i: clause i is in a set that no start can satisfy */
+    bool cached;
+    struct conflict conflict;
     struct buffer words[MAX_CLAUSES];
 };
 
-static double clock_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
-}
-
-static bool clauses_conflict(const struct task_spec *whole, uint64_t clauses)
-{
-    struct task_spec part = *whole;
-    part.clause_count = 0;
-    for (int i = 0; i < whole->clause_count; i++)
-        if (clauses >> i & 1)
-            part.clauses[part.clause_count++] = whole->clauses[i];
-
-    struct error refusal; /* a refusal proves no conflict */
-    struct task *task = part.clause_count ? task_compile(&part, NULL, &refusal) : NULL;
-    if (!task)
-        return false;
-    bool conflict = !task_summarise(task).satisfiable;
-    task_free(task);
-    return conflict;
-}
-
-/* Drops each clause that the conflict does not need, so that every one left is part of the cause. */
-static uint64_t conflict_find(const struct task_spec *spec)
-{
-    uint64_t conflict = UINT64_MAX;
-    for (int i = 0; i < spec->clause_count; i++) {
-        uint64_t without = conflict & ~(UINT64_C(1) << i);
-        if (clauses_conflict(spec, without))
-            conflict = without;
-    }
-    return conflict;
-}
-
-static bool report_fill(struct task_report *report, struct error *error)
+static bool report_fill(struct task_report *report, struct compiler *compiler, struct error *error)
 {
     const struct task_spec *spec = report->spec;
-    double start = clock_ms();
-    struct task *task = task_compile(spec, NULL, error);
+    double start = compiler_now_ms();
+    struct task *task = compiler_run(compiler, spec, error);
     if (!task)
         return false;
-    report->compile_ms = clock_ms() - start;
+    report->compile_ms = compiler_now_ms() - start;
     report->summary = task_summarise(task);
+    report->cached = compiler->from_cache;
     task_free(task);
 
-    report->conflict = report->summary.satisfiable ? 0 : conflict_find(spec);
+    if (!report->summary.satisfiable)
+        report->conflict = conflict_find(spec);
     for (int i = 0; i < spec->clause_count; i++) {
         words_add_formula(&report->words[i], spec->clauses[i], spec->model);
         if (report->words[i].failed)
             return error_set(error, "out of memory");
     }
     return true;
+}
+
+static bool summary_is_exact(const struct task_summary *summary)
+{
+    return !summary->model_is_enclosed && !summary->regions_are_enclosed;
+}
+
+static void accuracy_print(const struct model_spec *model, const struct task_summary *summary)
+{
+    if (summary_is_exact(summary))
+        output_line(stdout, "  exact: the model is affine and the regions have straight edges");
+    if (summary->model_is_enclosed) {
+        struct buffer errors = {0};
+        for (int i = 0; i < model->state_count; i++)
+            buffer_format(&errors, "%s%s %.3g", i ? ", " : "", model->states[i].name, summary->model_error[i]);
+        output_line(stdout, "  enclosed: the model is nonlinear; error bound for one tick: %s",
+                    errors.failed ? "(out of memory)" : buffer_text(&errors));
+        buffer_free(&errors);
+    }
+    if (summary->regions_are_enclosed)
+        output_line(stdout, "  enclosed: some regions are curved; error bound for an edge: %.3g%% of a state's range",
+                    100 * summary->region_error);
 }
 
 static void report_print(const struct task_report *report)
@@ -86,9 +77,31 @@ static void report_print(const struct task_report *report)
         output_line(stdout, "  %2d. %s", i + 1, spec->clauses[i]->text);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
-    output_line(stdout, "  tables: %zu feasible set%s, %zu polytope%s, %zu facet%s, %.1f KiB; compiled in %.1f ms",
-                summary->sets, plural(summary->sets), summary->parts, plural(summary->parts), summary->facets,
-                plural(summary->facets), (double)summary->bytes / 1024, report->compile_ms);
+    accuracy_print(spec->model, summary);
+    output_line(stdout,
+                "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
+                summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),
+                summary->facets, plural(summary->facets), (double)summary->bytes / 1024,
+                report->cached ? "read from the cache" : "compiled", report->compile_ms);
+}
+
+/* JSON has no infinity. */
+static json_t *bound_json(double bound)
+{
+    return isfinite(bound) ? json_real(bound) : json_null();
+}
+
+static json_t *model_error_json(const struct model_spec *model, const struct task_summary *summary)
+{
+    json_t *errors = json_object();
+    for (int i = 0; i < model->state_count; i++) {
+        json_t *bound = bound_json(summary->model_is_enclosed ? summary->model_error[i] : 0);
+        if (json_object_set_new(errors, model->states[i].name, bound) != 0) {
+            json_decref(errors);
+            return NULL;
+        }
+    }
+    return errors;
 }
 
 static json_t *report_json(const struct task_report *report)
@@ -97,44 +110,34 @@ static json_t *report_json(const struct task_report *report)
     const struct task_summary *summary = &report->summary;
     json_t *clauses = json_array();
     for (int i = 0; i < spec->clause_count; i++) {
-        json_t *clause = json_pack("{ss ss sb}", "text", spec->clauses[i]->text, "words",
-                                   buffer_text(&report->words[i]), "conflicts", (int)(report->conflict >> i & 1));
+        json_t *clause =
+            json_pack("{ss ss sb}", "text", spec->clauses[i]->text, "words", buffer_text(&report->words[i]),
+                      "conflicts", (int)(report->conflict.clauses >> i & 1));
         if (json_array_append_new(clauses, clause) != 0) {
             json_decref(clauses);
             return NULL;
         }
     }
-    return json_pack("{ss ss si sb so sI sI sI sI sf}", "task", spec->name, "model", spec->model->name, "horizon",
-                     summary->horizon, "satisfiable", summary->satisfiable, "clauses", clauses, "sets",
+    return json_pack("{ss ss si sb so sI sI sI sI sf sb so so sI sb}", "task", spec->name, "model", spec->model->name,
+                     "horizon", summary->horizon, "satisfiable", summary->satisfiable, "clauses", clauses, "sets",
                      (json_int_t)summary->sets, "polytopes", (json_int_t)summary->parts, "facets",
-                     (json_int_t)summary->facets, "bytes", (json_int_t)summary->bytes, "compile_ms",
-                     report->compile_ms);
+                     (json_int_t)summary->facets, "bytes", (json_int_t)summary->bytes, "compile_ms", report->compile_ms,
+                     "exact", summary_is_exact(summary), "model_error", model_error_json(spec->model, summary),
+                     "region_error", bound_json(summary->region_error), "inner_sets", (json_int_t)summary->inner_sets,
+                     "cached", report->cached);
 }
 
-static void conflict_warn(const struct task_report *report)
-{
-    const struct task_spec *spec = report->spec;
-    int count = 0;
-    for (int i = 0; i < spec->clause_count; i++)
-        count += (int)(report->conflict >> i & 1);
-    output_line(stderr, "%s:%d:%d: warning: no start can satisfy task '%s'; %s:", spec->place.file, spec->place.line,
-                spec->place.column, spec->name, count == 1 ? "this clause is impossible" : "these clauses conflict");
-    for (int i = 0; i < spec->clause_count; i++)
-        if (report->conflict >> i & 1)
-            output_line(stderr, "  %2d. %s", i + 1, spec->clauses[i]->text);
-}
-
-static bool task_check(const struct task_spec *spec, bool json)
+static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)
 {
     struct error error;
     struct task_report report = {.spec = spec};
-    bool ok = report_fill(&report, &error) && (!json || output_json(report_json(&report), &error));
+    bool ok = report_fill(&report, compiler, &error) && (!json || output_json(report_json(&report), &error));
     if (!ok)
         output_error(&error);
     if (ok && !json)
         report_print(&report);
-    if (ok && report.conflict)
-        conflict_warn(&report);
+    if (ok && report.conflict.clauses)
+        conflict_warn(spec, report.conflict);
     for (int i = 0; i < spec->clause_count; i++)
         buffer_free(&report.words[i]);
     return ok;
@@ -142,7 +145,8 @@ static bool task_check(const struct task_spec *spec, bool json)
 
 int check_command(int argc, char **argv, bool json)
 {
-    if (!options_take_all(&argc, argv, &(struct option_spec){0}))
+    bool no_cache = false;
+    if (!options_take_all(&argc, argv, (struct option_spec[]){{"--no-cache", &no_cache, NULL}, {0}}))
         return STATUS_BAD_INPUT;
     if (argc != 1)
         return output_usage_error("check takes one config file");
@@ -151,9 +155,13 @@ int check_command(int argc, char **argv, bool json)
     if (!config)
         return output_error(&error);
 
+    struct compiler compiler;
+    compiler_init(&compiler);
+    if (!no_cache)
+        compiler_use_cache(&compiler);
     bool ok = true;
     for (size_t i = 0; i < config->task_count; i++)
-        ok &= task_check(&config->tasks[i], json);
+        ok &= task_check(&config->tasks[i], &compiler, json);
     if (ok && !json)
         output_line(stdout, "%s is valid: %zu model%s, %zu task%s, %zu vehicle%s", argv[0], config->model_count,
                     plural(config->model_count), config->task_count, plural(config->task_count), config->vehicle_count,

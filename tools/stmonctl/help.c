@@ -10,6 +10,7 @@ void help_print(FILE *stream)
           "\n"
           "Without a daemon:\n"
           "  check CONFIG             validate, compile and explain each task\n"
+          "      --no-cache           neither read nor write compiled tables; also for replay\n"
           "  replay CONFIG TRACE...   monitor CSV traces; '-' is standard input\n"
           "      --task NAME          the task, if the config has several\n"
           "      --periodic           poll at every tick\n"

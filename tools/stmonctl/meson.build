@@ -1,5 +1,5 @@
 subdir('online')
 
 stmonctl = executable('stmonctl',
-  files('check.c', 'fit.c', 'fit_json.c', 'fit_yaml.c', 'help.c', 'main.c', 'options.c', 'output.c', 'replay.c'), online_sources,
-  dependencies: [core, proto, dependency('jansson'), online_deps])
+  files('check.c', 'conflict.c', 'fit.c', 'fit_json.c', 'fit_yaml.c', 'help.c', 'main.c', 'options.c', 'output.c', 'replay.c'), online_sources,
+  dependencies: [cli, proto, dependency('jansson'), online_deps])

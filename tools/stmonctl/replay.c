@@ -1,5 +1,6 @@
 /* stmonctl replay: the daemon's monitor over recorded traces. */
 #include "lib/trace/replay.h"
+#include "cli/compiler.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -165,18 +166,23 @@ static const struct task_spec *task_choose(const struct config *config, const ch
 int replay_command(int argc, char **argv, bool json)
 {
     const char *task_name = NULL;
-    bool periodic = false;
-    const struct option_spec options[] = {{"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {0}};
+    bool periodic = false, no_cache = false;
+    const struct option_spec options[] = {
+        {"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {"--no-cache", &no_cache, NULL}, {0}};
     struct trace_options reading;
     if (!options_take_trace(&argc, argv, &reading) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     if (argc < 2)
         return output_usage_error("replay takes a config file and at least one trace");
 
+    struct compiler compiler;
+    compiler_init(&compiler);
+    if (!no_cache)
+        compiler_use_cache(&compiler);
     struct error error;
     struct config *config = config_load(argv[0], &error);
     const struct task_spec *spec = config ? task_choose(config, argv[0], task_name, &error) : NULL;
-    struct task *task = spec ? task_compile(spec, NULL, &error) : NULL;
+    struct task *task = spec ? compiler_run(&compiler, spec, &error) : NULL;
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
         for (int i = 1; i < argc; i++)
