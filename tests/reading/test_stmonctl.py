@@ -97,6 +97,31 @@ class OfflineTest(unittest.TestCase):
             with self.subTest(line):
                 self.assertIn(message, self.stmonctl(line, 2).stderr)
 
+    def test_input_past_a_limit_is_refused(self):
+        def config(states=1, inputs=1, formula="G[0,1] x0 <= 1", angles=0):
+            names = [f"x{i}" for i in range(states)]
+            model = {
+                "step": "1s",
+                "state": {name: [0, 360] for name in names},
+                "angles": names[:angles],
+                "input": {f"u{i}": [0, 1] for i in range(inputs)},
+                "next": {name: name for name in names},
+            }
+            return json.dumps({"models": {"m": model}, "tasks": {"t": {"model": "m", "formula": formula}}})
+
+        untils = " and ".join(f"(x0 <= {i + 200}) U[0,1] (x0 >= {i + 1})" for i in range(33))
+        for message, text in {
+            "too many states: the limit is 12": config(states=13),
+            "too many inputs: the limit is 12": config(inputs=13),
+            "more than 3 angles": config(states=4, angles=4),
+            "too many clauses: the limit is 64": config(formula=" and ".join(f"G[0,{i}] x0 <= 1" for i in range(65))),
+            "more than 64 regions": config(formula=untils),
+            "20000": config(formula="G[0,20001] x0 <= 1"),
+        }.items():
+            with self.subTest(message):
+                (self.folder / "big.yaml").write_text(text)
+                self.assertRegex(self.stmonctl("check big.yaml", 2).stderr, rf"^big.yaml:1:\d+: .*{message}")
+
     def test_help_and_version(self):
         self.assertIn("Examples:", self.stmonctl("replay --help", 0).stdout)
         self.assertRegex(self.stmonctl("--version", 0).stdout, r"^stmonctl \d+\.\d+\.\d+\n$")

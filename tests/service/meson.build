@@ -15,3 +15,9 @@ foreach name : ['telemetry', 'clients', 'mishaps']
     depends: [stmond, stmonctl, stmon_sim],
     is_parallel: false, suite: 'service', timeout: 300)
 endforeach
+
+gated_stmond = executable('gated-stmond', 'gate.c', objects: stmond.extract_all_objects(recursive: false),
+  link_args: '-Wl,--wrap=monitor_step', dependencies: [cli, fleet, dependency('libuv')])
+test('searches', find_program('python3'), args: ['-B', files('test_searches.py')],
+  env: {'STMOND': gated_stmond.full_path(), 'STMONCTL': stmonctl.full_path()}, depends: [gated_stmond, stmonctl],
+  is_parallel: false, suite: 'service', timeout: 300)
