@@ -99,6 +99,21 @@ class CacheTest(unittest.TestCase):
         self.assertFalse(self.cached())
         self.assertEqual(self.files(), [])
 
+    def test_progress_on_a_terminal_is_wiped(self):
+        self.write(ROBOT.replace("[0,5]", "[0,900]").replace("x >= 15", "x in [15,16] and y in [15,16]"))
+        screen, terminal = os.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        with subprocess.Popen([STMOND, "-c", self.home / "c.yaml"], env=self.env, stderr=terminal) as daemon:
+            shown = os.read(screen, 1000)
+            daemon.terminate()
+        os.write(terminal, b"!")
+        while not shown.endswith(b"!"):
+            shown += os.read(screen, 1000)
+        self.assertRegex(shown, rb"^\rcompiling \[[#.]+\] +\d+%")
+        self.assertRegex(shown, rb"%\r +\r!$")
+        self.assertEqual(daemon.returncode, 0)
+
     def test_the_daemon_chooses_its_folder(self):
         expected = set()
         for name, folder in (("XDG_CACHE_HOME", "state/cache"), ("CACHE_DIRECTORY", "unit"), ("STMON_CACHE_DIR", "my")):
