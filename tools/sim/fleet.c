@@ -46,7 +46,8 @@ static void vehicle_tell(struct fleet *fleet, struct vehicle *vehicle, const cha
 {
     double silent_from = fleet->radio.faults->silent_from;
     struct report report = {.vehicle = vehicle->name, .run = run, .model = vehicle->task->model};
-    if ((silent_from > 0 && ticks >= silent_from) || !flight_state_at(vehicle->flight, ticks, &report.state))
+    if ((silent_from > 0 && ticks >= silent_from) ||
+        !flight_state_at(vehicle->flight, report.model, ticks, &report.state))
         return;
     report.tick = (int64_t)ticks;
     report.random.state = random_bits(&vehicle->random);

@@ -19,14 +19,18 @@ struct flight *flight_new(int capacity)
     return flight;
 }
 
-bool flight_state_at(const struct flight *flight, double ticks, struct state *state)
+bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks, struct state *state)
 {
     if (ticks < 0 || ticks >= flight->length)
         return false;
     int row = (int)ticks;
     *state = flight->states[row];
-    for (int i = 0; ticks > row && row + 1 < flight->length && i < MAX_STATES; i++)
-        state->values[i] += (ticks - row) * (flight->states[row + 1].values[i] - state->values[i]);
+    for (int i = 0; ticks > row && row + 1 < flight->length && i < model->state_count; i++) {
+        double change = flight->states[row + 1].values[i] - state->values[i];
+        if (model->wraps[i])
+            change = remainder(change, model->states[i].high - model->states[i].low);
+        state->values[i] += (ticks - row) * change;
+    }
     return true;
 }
 

@@ -13,8 +13,8 @@ struct flight {
 /* Empty, with room for `capacity` ticks; for the caller to free(). NULL if memory runs out. */
 struct flight *flight_new(int capacity);
 
-/* At a time in ticks, on the straight line between two rows. False past the end. */
-bool flight_state_at(const struct flight *flight, double ticks, struct state *state);
+/* At a time in ticks, on the straight line between two rows; an angle takes the shorter way. False past the end. */
+bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks, struct state *state);
 
 /* A recorded trace, for the caller to free(). Returns NULL and sets `error` on bad input. */
 struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error);
