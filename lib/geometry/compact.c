@@ -18,20 +18,11 @@ static void parts_remove(struct parts *parts, int index)
     parts->general.parts[index] = parts->general.parts[--parts->general.count];
 }
 
-static bool box_is_within(const struct shape *inner, const struct shape *outer)
-{
-    for (int i = 0; i < inner->dim; i++)
-        if (shape_low(inner)[i] < shape_low(outer)[i] - SEAM_WIDTH ||
-            shape_high(inner)[i] > shape_high(outer)[i] + SEAM_WIDTH)
-            return false;
-    return true;
-}
-
 /* General forms are made only when the boxes leave the question open. */
 static bool part_is_within(struct scratch *scratch, const struct shape *inner, const struct shape *outer,
                            const struct shape **general)
 {
-    if (!box_is_within(inner, outer))
+    if (!shape_box_is_within(inner, outer))
         return false;
     if (!*general)
         *general = shape_as_general(scratch, outer);

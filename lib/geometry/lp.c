@@ -27,6 +27,13 @@ static double constraint_dot(const struct lp *lp, int constraint, const double *
     return ~constraint % 2 ? -vector[~constraint / 2] : vector[~constraint / 2];
 }
 
+static double constraint_entry(const struct lp *lp, int constraint, int axis)
+{
+    if (constraint >= 0)
+        return lp->rows[(size_t)constraint * (lp->dim + 1) + axis];
+    return ~constraint / 2 != axis ? 0 : ~constraint % 2 ? -1 : 1;
+}
+
 static double constraint_bound(const struct lp *lp, int constraint)
 {
     if (constraint >= 0)
@@ -113,25 +120,41 @@ static bool simplex_exchange(struct simplex *simplex, int entering, double exces
     return true;
 }
 
-/* After a small pivot, the weights must still prove the bound when applied to the original rows. */
-static bool simplex_is_sound(const struct simplex *simplex, const double *objective)
+/* The bound on objective . x that the weights prove when applied to the original rows, with the box for the rest. */
+static double bound_proven(const struct lp *lp, const int *basis, const double *weight, const double *objective)
 {
-    if (simplex->smallest_pivot >= TRUSTED_PIVOT)
-        return true;
-    const struct lp *lp = simplex->lp;
-    const struct lp_answer *answer = simplex->answer;
     double proven = 0;
     for (int j = 0; j < lp->dim; j++)
-        proven += answer->weight[j] * constraint_bound(lp, answer->basis[j]);
+        proven += weight[j] * constraint_bound(lp, basis[j]);
     for (int i = 0; i < lp->dim; i++) {
-        double axis[LP_MAX_DIM] = {0};
-        axis[i] = 1;
         double rest = objective[i];
         for (int j = 0; j < lp->dim; j++)
-            rest -= answer->weight[j] * constraint_dot(lp, answer->basis[j], axis);
+            rest -= weight[j] * constraint_entry(lp, basis[j], i);
         proven += rest * (rest > 0 ? lp->high[i] : lp->low[i]);
     }
-    return fabs(proven - answer->value) <= SEAM_WIDTH;
+    return proven;
+}
+
+static bool simplex_is_sound(const struct simplex *simplex, const double *objective)
+{
+    const struct lp_answer *answer = simplex->answer;
+    return simplex->smallest_pivot >= TRUSTED_PIVOT ||
+           fabs(bound_proven(simplex->lp, answer->basis, answer->weight, objective) - answer->value) <= SEAM_WIDTH;
+}
+
+/* Farkas: the basis must push the broken constraint past its bound, by more than rounding in the rows could. */
+static bool simplex_proves_empty(const struct simplex *simplex, int broken)
+{
+    const struct lp *lp = simplex->lp;
+    double weight[LP_MAX_DIM];
+    double back[LP_MAX_DIM];
+    double total = 1;
+    for (int j = 0; j < lp->dim; j++) {
+        weight[j] = greater(0, -constraint_dot(lp, broken, simplex->edge[j]));
+        back[j] = -constraint_entry(lp, broken, j);
+        total += weight[j];
+    }
+    return -bound_proven(lp, simplex->answer->basis, weight, back) - constraint_bound(lp, broken) > total * ROUNDING;
 }
 
 static void simplex_start(struct simplex *simplex, const double *objective)
@@ -171,7 +194,7 @@ static bool simplex_run(struct scratch *scratch, struct simplex *simplex, const 
             continue;
         }
         answer->value = -INFINITY;
-        return excess * simplex->smallest_pivot > 1e-14;
+        return (simplex->smallest_pivot >= TRUSTED_PIVOT && excess > 10 * TOLERANCE) || simplex_proves_empty(simplex, entering);
     }
     return false;
 }

@@ -59,6 +59,15 @@ static inline bool shape_boxes_meet(const struct shape *a, const struct shape *b
     return true;
 }
 
+static inline bool shape_box_is_within(const struct shape *inner, const struct shape *outer)
+{
+    for (int i = 0; i < inner->dim; i++)
+        if (shape_low(inner)[i] < shape_low(outer)[i] - SEAM_WIDTH ||
+            shape_high(inner)[i] > shape_high(outer)[i] + SEAM_WIDTH)
+            return false;
+    return true;
+}
+
 const struct shape *shape_box(struct scratch *scratch, int dim, bool planar, const double *low, const double *high);
 const struct shape *shape_whole(struct scratch *scratch, int dim, bool planar);
 const struct shape *shape_copy(struct scratch *scratch, const struct shape *shape);

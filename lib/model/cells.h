@@ -17,10 +17,15 @@ struct cells {
     double speed[MAX_STATES];
     int direction_count;
     double (*directions)[MAX_DIM];
+    int state_cells; /* cells that differ only in their inputs count as one */
+    double *roofs;   /* for each direction and state cell, a plane above all its successors: a height, then slopes */
 };
 
 /* False if some cell has no finite enclosure. The frame has each state on its own axis. */
 bool cells_build(struct scratch *keep, const struct frame *frame, struct cells *cells);
+
+/* Completes built cells for cells_forward(). */
+void cells_raise_roofs(struct scratch *keep, struct cells *cells);
 
 /* Holds every successor of the general shape. It is not yet cut to the state bounds. */
 const struct shape *cells_forward(struct scratch *scratch, const struct cells *cells, const struct shape *shape);

@@ -6,25 +6,80 @@
 #include "lib/geometry/polytope.h"
 #include "lib/model/cells.h"
 
-/* A cell cut down to the shape's box. */
+/* States vary fastest in a cell's number, so cells that differ only in their inputs lie this far apart. */
+static int state_cell_count(const struct cells *cells)
+{
+    int count = 1;
+    for (int k = 0; k < cells->curved_states; k++)
+        count *= cells->divisions[k];
+    return count;
+}
+
+static double *roof_of(const struct cells *cells, int direction, int state_cell)
+{
+    return cells->roofs + ((size_t)direction * cells->state_cells + state_cell) * (1 + cells->curved_states);
+}
+
+/* The furthest that a cell goes along the direction from its middle state, and its slope for each curved state. */
+static double cell_reach(const struct cells *cells, int cell, const double *direction, double *slopes)
+{
+    size_t dim = (size_t)cells->dim;
+    const double *record = cells_record(cells, cell);
+    double reach = dot(direction, record, cells->dim);
+    for (size_t a = 0; a < dim; a++)
+        reach += fabs(direction[a]) * record[dim + a];
+    for (int k = 0; k < cells->curved_count; k++) {
+        slopes[k] = dot(direction, record + (2 + k) * dim, cells->dim);
+        reach += k < cells->curved_states ? 0 : fabs(slopes[k]);
+    }
+    return reach;
+}
+
+/* The plane with the slopes of the cell that goes furthest, raised until it is above all the others too. */
+static void roof_fill(const struct cells *cells, int state_cell, const double *direction, double *roof)
+{
+    double slopes[MAX_VARIABLES] = {0};
+    roof[0] = -INFINITY;
+    for (int cell = state_cell; cell < cells->count; cell += cells->state_cells) {
+        double reach = cell_reach(cells, cell, direction, slopes);
+        for (int k = 0; k < cells->curved_states && reach > roof[0]; k++)
+            roof[1 + k] = slopes[k];
+        roof[0] = greater(roof[0], reach);
+    }
+    for (int cell = state_cell; cell < cells->count; cell += cells->state_cells) {
+        double reach = cell_reach(cells, cell, direction, slopes);
+        for (int k = 0; k < cells->curved_states; k++)
+            reach += fabs(slopes[k] - roof[1 + k]) / cells->divisions[k];
+        roof[0] = greater(roof[0], reach);
+    }
+    for (int k = 0; k < cells->straight.push_count; k++)
+        roof[0] += fabs(dot(direction, cells->straight.push[k], cells->dim));
+}
+
+void cells_raise_roofs(struct scratch *keep, struct cells *cells)
+{
+    cells->state_cells = state_cell_count(cells);
+    cells->roofs = SCRATCH_ZEROS(keep, double, (size_t)cells->direction_count * cells->state_cells * (1 + cells->curved_states));
+    for (int d = 0; d < cells->direction_count; d++)
+        for (int cell = 0; cell < cells->state_cells; cell++)
+            roof_fill(cells, cell, cells->directions[d], roof_of(cells, d, cell));
+}
+
+/* A cell cut down to the shape's box, along each curved state. */
 struct visit {
-    const double *record;
-    double middle[MAX_DIM], radius[MAX_DIM]; /* along each curved state */
-    double image[MAX_DIM];                   /* of that middle */
+    int cell;
+    double middle[MAX_DIM], radius[MAX_DIM];
+    double offset[MAX_DIM]; /* of that middle from the cell's */
 };
 
 struct tour {
-    const struct cells *cells;
     int count;
     struct visit *visits;
 };
 
 static bool visit_fill(const struct cells *cells, const struct shape *shape, int cell, struct visit *visit)
 {
-    int dim = cells->dim;
-    visit->record = cells_record(cells, cell);
-    for (int a = 0; a < dim; a++)
-        visit->image[a] = visit->record[a];
+    visit->cell = cell;
     for (int k = 0; k < cells->curved_states; k++) {
         double width = 2.0 / cells->divisions[k];
         double start = -1 + width * (cell % cells->divisions[k]);
@@ -34,8 +89,7 @@ static bool visit_fill(const struct cells *cells, const struct shape *shape, int
             return false;
         visit->middle[k] = (low + high) / 2;
         visit->radius[k] = (high - low) / 2;
-        for (int a = 0; a < dim; a++)
-            visit->image[a] += visit->record[(2 + k) * dim + a] * (visit->middle[k] - start - width / 2);
+        visit->offset[k] = visit->middle[k] - start - width / 2;
         cell /= cells->divisions[k];
     }
     return true;
@@ -43,89 +97,44 @@ static bool visit_fill(const struct cells *cells, const struct shape *shape, int
 
 static struct tour tour_plan(struct scratch *scratch, const struct cells *cells, const struct shape *shape)
 {
-    int state_cells = 1;
-    for (int k = 0; k < cells->curved_states; k++)
-        state_cells *= cells->divisions[k];
-    struct tour tour = {cells, 0, SCRATCH_ARRAY(scratch, struct visit, cells->count + 1)};
-    /* States vary fastest in a cell's number, so cells that differ only in their inputs lie `state_cells` apart. */
-    for (int first = 0; first < state_cells; first++)
-        for (int cell = first; cell < cells->count && visit_fill(cells, shape, cell, &tour.visits[tour.count]);
-             cell += state_cells)
-            tour.count++;
-    scratch_spend(scratch, (uint64_t)(state_cells + tour.count) * 10 * cells->dim);
+    /* A sample may stick out of the state bounds by the tolerance, and must still find its cell. */
+    struct shape *box = polytope_new(scratch, cells->dim, 0, NULL, NULL);
+    for (int i = 0; i < 2 * cells->dim; i++)
+        box->data[i] = clamp(shape->data[i], -1, 1);
+    struct tour tour = {0, SCRATCH_ARRAY(scratch, struct visit, cells->state_cells)};
+    for (int cell = 0; cell < cells->state_cells; cell++)
+        tour.count += visit_fill(cells, box, cell, &tour.visits[tour.count]);
+    scratch_spend(scratch, (uint64_t)cells->state_cells * 20);
     return tour;
 }
 
-/* A direction has at most two entries that are not zero. */
-struct sparse {
-    int axis[2];
-    double weight[2];
-};
-
-static double sparse_dot(struct sparse direction, const double *vector)
+static double successor_support(struct scratch *scratch, const struct cells *cells, struct tour tour,
+                                const struct shape *shape, int direction)
 {
-    return direction.weight[0] * vector[direction.axis[0]] + direction.weight[1] * vector[direction.axis[1]];
-}
-
-static struct sparse sparse_of(const double *direction, int dim)
-{
-    struct sparse sparse = {{0, 0}, {0, 0}};
-    for (int a = 0, used = 0; a < dim && used < 2; a++) {
-        if (direction[a] != 0) {
-            sparse.axis[used] = a;
-            sparse.weight[used++] = direction[a];
-        }
-    }
-    return sparse;
-}
-
-/* added[0] is the most that the cells add with no slope taken out; added[1] with `taken` out of each curved state. */
-static void tour_add_up(const struct tour *tour, struct sparse direction, const double *taken, double added[2])
-{
-    const struct cells *cells = tour->cells;
-    size_t dim = (size_t)cells->dim;
-    struct sparse size = {{direction.axis[0], direction.axis[1]},
-                          {fabs(direction.weight[0]), fabs(direction.weight[1])}};
-    added[0] = added[1] = -INFINITY;
-    for (const struct visit *visit = tour->visits; visit < tour->visits + tour->count; visit++) {
-        double plain = sparse_dot(direction, visit->image) + sparse_dot(size, visit->record + dim);
-        for (int k = cells->curved_states; k < cells->curved_count; k++)
-            plain += fabs(sparse_dot(direction, visit->record + (2 + k) * dim));
-        double rest = plain;
+    const double *taken = roof_of(cells, direction, tour.visits[tour.count / 2].cell) + 1;
+    double added = -INFINITY;
+    double added_beyond_taken = -INFINITY;
+    for (const struct visit *visit = tour.visits; visit < tour.visits + tour.count; visit++) {
+        const double *roof = roof_of(cells, direction, visit->cell);
+        double all = roof[0] + dot(roof + 1, visit->offset, cells->curved_states);
+        double beyond = all;
         for (int k = 0; k < cells->curved_states; k++) {
-            double slope = sparse_dot(direction, visit->record + (2 + k) * dim);
-            plain += fabs(slope) * visit->radius[k];
-            rest += fabs(slope - taken[k]) * visit->radius[k] - taken[k] * visit->middle[k];
+            all += fabs(roof[1 + k]) * visit->radius[k];
+            beyond += fabs(roof[1 + k] - taken[k]) * visit->radius[k] - taken[k] * visit->middle[k];
         }
-        added[0] = greater(added[0], plain);
-        added[1] = greater(added[1], rest);
+        added = greater(added, all);
+        added_beyond_taken = greater(added_beyond_taken, beyond);
     }
-}
-
-static double successor_support(struct scratch *scratch, const struct tour *tour, const struct shape *shape,
-                                const double *direction)
-{
-    const struct cells *cells = tour->cells;
-    int dim = cells->dim;
-    struct sparse sparse = sparse_of(direction, dim);
-    double taken[MAX_DIM] = {0};
-    for (int k = 0; k < cells->curved_states; k++)
-        taken[k] = sparse_dot(sparse, tour->visits[tour->count / 2].record + (size_t)(2 + k) * dim);
-    double added[2];
-    tour_add_up(tour, sparse, taken, added);
-    scratch_spend(scratch, (uint64_t)tour->count * (4 + 5 * cells->curved_count));
+    scratch_spend(scratch, (uint64_t)tour.count * (2 + 4 * cells->curved_states));
 
     double pulled[MAX_DIM] = {0};
-    for (int b = 0; b < dim; b++)
-        for (int e = 0; e < 2; e++)
-            pulled[b] += sparse.weight[e] * cells->straight.a.at[sparse.axis[e]][b];
-    double support = added[0] + shape_support(scratch, shape, pulled, -INFINITY);
+    for (int a = 0; a < cells->dim; a++)
+        for (int b = 0; b < cells->dim; b++)
+            pulled[b] += cells->directions[direction][a] * cells->straight.a.at[a][b];
+    double support = added + shape_support(scratch, shape, pulled, -INFINITY);
     for (int k = 0; k < cells->curved_states; k++)
         pulled[cells->variable[k]] = taken[k];
-    support = lesser(support, added[1] + shape_support(scratch, shape, pulled, -INFINITY));
-    for (int k = 0; k < cells->straight.push_count; k++)
-        support += fabs(sparse_dot(sparse, cells->straight.push[k]));
-    return support + ROUNDING;
+    return lesser(support, added_beyond_taken + shape_support(scratch, shape, pulled, -INFINITY)) + ROUNDING;
 }
 
 const struct shape *cells_forward(struct scratch *scratch, const struct cells *cells, const struct shape *shape)
@@ -136,7 +145,7 @@ const struct shape *cells_forward(struct scratch *scratch, const struct cells *c
     shape = polytope_tighten(scratch, shape);
     struct tour tour = shape ? tour_plan(scratch, cells, shape) : (struct tour){0};
     for (int d = 0; d < cells->direction_count && image; d++) {
-        double support = tour.count ? successor_support(scratch, &tour, shape, cells->directions[d]) : -INFINITY;
+        double support = tour.count ? successor_support(scratch, cells, tour, shape, d) : -INFINITY;
         if (support == -INFINITY)
             image = NULL;
         else if (d < 2 * dim)

@@ -62,6 +62,7 @@ static bool curved_init(struct scratch *keep, struct scratch *scratch, struct mo
 {
     if (!cells_build(keep, &model->frame, &model->cells))
         return false;
+    cells_raise_roofs(keep, &model->cells);
     model->kind = MODEL_CURVED;
     memcpy(model->speed, model->cells.speed, sizeof model->speed);
     model->mode_count = modes_build(keep, scratch, &model->frame, model->speed, &model->modes);

@@ -48,11 +48,14 @@ static const struct shape *shape_cut_to_sample(struct scratch *scratch, const st
                                                const struct sample *sample, const double *turn, double margin,
                                                int spared)
 {
-    for (int a = 0; shape && a < shape->dim; a++)
-        if (a != spared)
-            shape = shape_cut_axis(scratch, shape, a, sample->low[a] + turn[a] - margin,
-                                   sample->high[a] + turn[a] + margin);
-    return shape;
+    struct shape *box = polytope_new(scratch, shape->dim, 0, NULL, NULL);
+    for (int a = 0; a < shape->dim; a++) {
+        if (a == spared)
+            continue;
+        box->data[a] = sample->low[a] + turn[a];
+        box->data[shape->dim + a] = sample->high[a] + turn[a];
+    }
+    return shape_intersect(scratch, shape, box, margin);
 }
 
 static void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape, int stage)

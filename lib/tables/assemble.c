@@ -46,7 +46,7 @@ struct table table_assemble(struct scratch *scratch, const struct assembly *asse
 {
     if (assembly->most_parts == 0)
         return (struct table){.exact = false};
-    if (!whole_union_is_worthwhile(assembly))
+    if (assembly->kept.count > 0 || !whole_union_is_worthwhile(assembly))
         return (struct table){.set = parts_select(scratch, assembly), .exact = false};
 
     struct table table = {.exact = assembly->exact};

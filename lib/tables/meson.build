@@ -1,1 +1,1 @@
-lib_sources += files('assemble.c', 'select.c', 'tables.c')
+lib_sources += files('assemble.c', 'select.c', 'settle.c', 'tables.c')

@@ -15,6 +15,7 @@ enum {
     POINTS_PER_PART = 48,
     FEWEST_POINTS = 256,
     WALK_STEPS = 3,
+    POINTS_PER_WORTHY_GAIN = 1000,
 };
 
 struct cloud {
@@ -27,6 +28,7 @@ struct cloud {
 struct candidate {
     const struct shape *source, *piece;
     const uint64_t *in_source, *in_piece; /* one bit a point */
+    uint64_t *piece_covered;              /* the points that chosen parts of the same piece hold */
     int gain;                             /* at most this many points are new */
 };
 
@@ -144,8 +146,10 @@ static const uint64_t *cloud_mark(const struct cloud *cloud, const struct shape 
     return bits;
 }
 
+/* A point is new if `covered` lacks it, or for NULL, if the candidate's own piece does. */
 static int candidate_gain(const struct cloud *cloud, const struct candidate *candidate, const uint64_t *covered)
 {
+    covered = covered ? covered : candidate->piece_covered;
     int gain = 0;
     for (int w = 0; w < cloud->words; w++)
         gain += __builtin_popcountll(candidate->in_source[w] & candidate->in_piece[w] & ~covered[w]);
@@ -153,57 +157,90 @@ static int candidate_gain(const struct cloud *cloud, const struct candidate *can
     return gain;
 }
 
-static int candidates_list(const struct cloud *cloud, const struct assembly *assembly, const uint64_t *covered,
-                           struct candidate **candidates)
+struct selection {
+    const struct assembly *assembly;
+    struct cloud cloud;
+    int count;
+    struct candidate *candidates;
+    uint64_t *covered;
+    struct set parts;
+};
+
+static void candidates_add(struct selection *selection, const struct way *way)
 {
-    int count = 0;
-    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++) {
-        const uint64_t **in_piece = SCRATCH_ARRAY(cloud->scratch, const uint64_t *, way->pieces.count);
-        for (int p = 0; p < way->pieces.count; p++)
-            in_piece[p] = cloud_mark(cloud, way->pieces.parts[p]);
-        for (int s = 0; s < way->sources.count; s++) {
-            const uint64_t *in_source = cloud_mark(cloud, way->sources.parts[s]);
-            for (int p = 0; p < way->pieces.count; p++) {
-                struct candidate candidate = {way->sources.parts[s], way->pieces.parts[p], in_source, in_piece[p], 0};
-                candidate.gain = candidate_gain(cloud, &candidate, covered);
-                if (candidate.gain > 0)
-                    SCRATCH_PUSH(cloud->scratch, struct candidate, *candidates, count, candidate);
-            }
+    const struct cloud *cloud = &selection->cloud;
+    const uint64_t **in_piece = SCRATCH_ARRAY(cloud->scratch, const uint64_t *, way->pieces.count);
+    uint64_t *covered = SCRATCH_ZEROS(cloud->scratch, uint64_t, (size_t)way->pieces.count * cloud->words);
+    for (int p = 0; p < way->pieces.count; p++)
+        in_piece[p] = cloud_mark(cloud, way->pieces.parts[p]);
+    for (int s = 0; s < way->sources.count; s++) {
+        const struct shape *source = way->sources.parts[s];
+        const uint64_t *in_source = cloud_mark(cloud, source);
+        for (int p = 0; p < way->pieces.count; p++) {
+            struct candidate candidate = {source, way->pieces.parts[p], in_source, in_piece[p], covered + (size_t)p * cloud->words, 0};
+            if (shape_boxes_meet(source, candidate.piece, ROUNDING) && candidate_gain(cloud, &candidate, NULL) > 0)
+                SCRATCH_PUSH(cloud->scratch, struct candidate, selection->candidates, selection->count, candidate);
         }
     }
-    return count;
 }
 
 /* Gains only fall, so a candidate whose last gain is below the best so far need not be counted again. */
-static struct candidate *candidate_best(const struct cloud *cloud, struct candidate *candidates, int count,
-                                        const uint64_t *covered)
+static struct candidate *candidate_best(struct selection *selection, const uint64_t *covered, int least_gain)
 {
     struct candidate *best = NULL;
-    for (struct candidate *candidate = candidates; candidate < candidates + count; candidate++) {
-        if (candidate->gain <= (best ? best->gain : 0))
+    for (int c = 0; c < selection->count; c++) {
+        struct candidate *candidate = &selection->candidates[c];
+        if (candidate->gain < least_gain)
             continue;
-        candidate->gain = candidate_gain(cloud, candidate, covered);
-        best = candidate->gain > (best ? best->gain : 0) ? candidate : best;
+        candidate->gain = candidate_gain(&selection->cloud, candidate, covered);
+        if (candidate->gain >= least_gain) {
+            best = candidate;
+            least_gain = candidate->gain + 1;
+        }
     }
     return best;
 }
 
+static void selection_extend(struct selection *selection, const uint64_t *covered, int least_gain, int most_parts)
+{
+    struct scratch *scratch = selection->cloud.scratch;
+    for (int c = 0; c < selection->count; c++)
+        selection->candidates[c].gain = selection->cloud.count;
+    while (selection->parts.count < most_parts) {
+        struct candidate *best = candidate_best(selection, covered, least_gain);
+        if (!best)
+            return;
+        for (int w = 0; w < selection->cloud.words; w++) {
+            selection->covered[w] |= best->in_source[w] & best->in_piece[w];
+            best->piece_covered[w] |= best->in_source[w] & best->in_piece[w];
+        }
+        bool exact = true;
+        set_add(scratch, &selection->parts, part_cut(scratch, selection->assembly, best->source, best->piece, &exact));
+    }
+}
+
 struct set parts_select(struct scratch *scratch, const struct assembly *assembly)
 {
-    struct cloud cloud = {.scratch = scratch, .dim = assembly->dim, .random = 1};
-    cloud_fill(&cloud, assembly);
-    uint64_t *covered = SCRATCH_ZEROS(scratch, uint64_t, cloud.words);
-    struct candidate *candidates = NULL;
-    int count = candidates_list(&cloud, assembly, covered, &candidates);
-    struct set parts = {0};
-    while (candidates && parts.count < assembly->most_parts) {
-        struct candidate *best = candidate_best(&cloud, candidates, count, covered);
-        if (!best)
-            break;
-        for (int w = 0; w < cloud.words; w++)
-            covered[w] |= best->in_source[w] & best->in_piece[w];
-        bool exact = true;
-        set_add(scratch, &parts, part_cut(scratch, assembly, best->source, best->piece, &exact));
+    struct selection selection = {assembly, .cloud = {.scratch = scratch, .dim = assembly->dim, .random = 1}};
+    struct cloud *cloud = &selection.cloud;
+    cloud_fill(cloud, assembly);
+    selection.covered = SCRATCH_ZEROS(scratch, uint64_t, cloud->words);
+    for (int w = 0; w < assembly->way_count; w++)
+        candidates_add(&selection, &assembly->ways[w]);
+    for (int i = 0; i < assembly->kept.count; i++) {
+        const uint64_t *inside = cloud_mark(cloud, assembly->kept.parts[i]);
+        for (int w = 0; w < cloud->words; w++)
+            selection.covered[w] |= inside[w];
+        set_add(scratch, &selection.parts, assembly->kept.parts[i]);
     }
-    return parts;
+    int most = assembly->most_parts;
+    if (assembly->kept.count > 0) {
+        selection_extend(&selection, selection.covered, 1 + cloud->count / POINTS_PER_WORTHY_GAIN, most);
+        return selection.parts;
+    }
+    /* A part that adds nothing yet may be the only foothold in its piece, from which earlier ticks grow a new route. */
+    selection_extend(&selection, selection.covered, 1, most - most / 4);
+    selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_WORTHY_GAIN, (int)lesser(most, selection.parts.count + ceil(most / 4.0)));
+    selection_extend(&selection, selection.covered, 1, most);
+    return selection.parts;
 }

@@ -8,7 +8,7 @@
 #include "lib/tables/tables.h"
 
 #include "lib/base/intern.h"
-#include "lib/tables/assemble.h"
+#include "lib/tables/settle.h"
 
 enum {
     UNSOLVED = -1,
@@ -32,6 +32,7 @@ struct builder {
     struct tables *tables;
     struct table *sources; /* for each table, the states one tick before it */
     bool *has_sources;
+    struct trend *trends; /* for each table */
     struct intern masks;
     struct set *mask_pieces;
     struct intern steps; /* lists of leaves */
@@ -159,13 +160,19 @@ static int step_solve(struct builder *builder, const struct leaf *leaves, int co
     const struct table_job *job = builder->job;
     struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
     struct assembly assembly = {
-        ways, 0, true, job->model->frame.dim, builder_most_parts(builder), builder_most_rows(builder)};
+        ways, 0, true, job->model->frame.dim, builder_most_parts(builder), builder_most_rows(builder), {0}};
+    struct trend trend = {.kind = 1};
     for (const struct leaf *leaf = leaves; leaf < leaves + count && assembly.most_parts > 0; leaf++) {
         struct table sources = table_sources(builder, (int)leaf->table);
         ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
         assembly.exact = assembly.exact && sources.exact;
+ trend.kind = trend.kind * 0x9e3779b97f4a7c15U + leaf->regions;
         for (uint64_t rest = leaf->regions; rest; rest &= rest - 1)
             assembly.exact = assembly.exact && job->progress->regions[__builtin_ctzll(rest)].exact;
+    }
+    if (assembly.way_count > 0 && builder->trends[leaves->table].kind == trend.kind) {
+        trend = builder->trends[leaves->table];
+        trend_before_step(job->scratch, job->model, builder->tables->tables[leaves->table].set, &trend, &assembly);
     }
     struct table table = table_assemble(job->scratch, &assembly);
     if (table.exact && table.set.count == 0)
@@ -173,7 +180,12 @@ static int step_solve(struct builder *builder, const struct leaf *leaves, int co
     for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
         if (leaf->table != STAGE_DONE && table_equals(job->scratch, &builder->tables->tables[leaf->table], table))
             return (int)leaf->table;
-    return table_add(builder, table);
+    int number = table_add(builder, table);
+    if (!table.exact) {
+        trend_after_step(job->scratch, builder->tables->tables[number].set, &trend);
+        builder->trends[number] = trend;
+    }
+    return number;
 }
 
 struct leaves {
@@ -230,7 +242,8 @@ void tables_build(const struct table_job *job, struct tables *tables)
     struct builder builder = {job, tables, .masks = {.memory = job->memory}, .steps = {.memory = job->memory},
                               .detail = 1};
     builder.sources = SCRATCH_ARRAY(job->memory, struct table, task->stage_count);
-    builder.has_sources = SCRATCH_ZEROS(job->memory, bool, task->stage_count);
+    builder.trends = SCRATCH_ZEROS(job->memory, struct trend, task->stage_count);
+ builder.has_sources = SCRATCH_ZEROS(job->memory, bool, task->stage_count);
     *tables = (struct tables){0, SCRATCH_ARRAY(job->memory, struct table, task->stage_count),
                               SCRATCH_ARRAY(job->keep, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
