@@ -194,7 +194,8 @@ static bool simplex_run(struct scratch *scratch, struct simplex *simplex, const 
             continue;
         }
         answer->value = -INFINITY;
-        return (simplex->smallest_pivot >= TRUSTED_PIVOT && excess > 10 * TOLERANCE) || simplex_proves_empty(simplex, entering);
+        return (simplex->smallest_pivot >= TRUSTED_PIVOT && excess > 10 * TOLERANCE) ||
+               simplex_proves_empty(simplex, entering);
     }
     return false;
 }

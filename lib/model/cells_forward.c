@@ -59,7 +59,8 @@ static void roof_fill(const struct cells *cells, int state_cell, const double *d
 void cells_raise_roofs(struct scratch *keep, struct cells *cells)
 {
     cells->state_cells = state_cell_count(cells);
-    cells->roofs = SCRATCH_ZEROS(keep, double, (size_t)cells->direction_count * cells->state_cells * (1 + cells->curved_states));
+    cells->roofs =
+        SCRATCH_ZEROS(keep, double, (size_t)cells->direction_count * cells->state_cells * (1 + cells->curved_states));
     for (int d = 0; d < cells->direction_count; d++)
         for (int cell = 0; cell < cells->state_cells; cell++)
             roof_fill(cells, cell, cells->directions[d], roof_of(cells, d, cell));

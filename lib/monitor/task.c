@@ -6,7 +6,7 @@
 #include "lib/monitor/compiled.h"
 
 #define DEFAULT_MAX_BYTES ((size_t)768 << 20)
-#define WORK_BUDGET 30000000000U
+#define WORK_BUDGET 25000000000U
 
 struct compilation {
     struct task *task;

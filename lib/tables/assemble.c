@@ -4,7 +4,8 @@
 
 enum {
     COMPACT_EFFORT = 300000,
-    MOST_VERTICES = 512,
+    MOST_VERTICES = 512, /* in a plane */
+    MOST_INEXACT_VERTICES = 32,
     /* Every pair of a source and a piece is built if there are at most this many for each part allowed. */
     PAIRS_PER_PART = 8,
     PAIRS_PER_FLAT_PART = 100,
@@ -14,7 +15,8 @@ const struct shape *part_cut(struct scratch *scratch, const struct assembly *ass
                              const struct shape *piece, bool *exact)
 {
     const struct shape *part = shape_intersect(scratch, source, piece, 0);
-    return part ? shape_simplify(scratch, part, part->planar ? MOST_VERTICES : assembly->most_rows, SIDE_INNER, exact)
+    int vertices = assembly->exact || assembly->dim <= 2 ? MOST_VERTICES : MOST_INEXACT_VERTICES;
+    return part ? shape_simplify(scratch, part, part->planar ? vertices : assembly->most_rows, SIDE_INNER, exact)
                 : NULL;
 }
 
@@ -23,7 +25,8 @@ static void source_divide(struct scratch *scratch, const struct assembly *assemb
 {
     for (int p = 0; p < pieces.count; p++) {
         if (shape_is_within(scratch, source, pieces.parts[p], 0)) {
-            set_add(scratch, &table->set, source);
+            set_add(scratch, &table->set,
+                    assembly->exact ? source : part_cut(scratch, assembly, source, pieces.parts[p], &table->exact));
             return;
         }
     }
@@ -46,7 +49,7 @@ struct table table_assemble(struct scratch *scratch, const struct assembly *asse
 {
     if (assembly->most_parts == 0)
         return (struct table){.exact = false};
-    if (assembly->kept.count > 0 || !whole_union_is_worthwhile(assembly))
+    if (!whole_union_is_worthwhile(assembly))
         return (struct table){.set = parts_select(scratch, assembly), .exact = false};
 
     struct table table = {.exact = assembly->exact};

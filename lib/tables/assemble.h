@@ -14,7 +14,6 @@ struct assembly {
     int way_count;
     bool exact; /* all the ways are */
     int dim, most_parts, most_rows;
-    struct set kept; /* parts known to be feasible, to which the table only adds */
 };
 
 /* The source within the piece, in at most the assembly's number of rows. */

@@ -117,7 +117,10 @@ static struct set seeds_list(struct scratch *scratch, const struct assembly *ass
 /* Half the points are shared equally among the seeds, and half by the size of their boxes. */
 static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
 {
-    int wanted = FEWEST_POINTS + POINTS_PER_PART * assembly->most_parts;
+    int sources = 0;
+    for (int w = 0; w < assembly->way_count; w++)
+        sources += assembly->ways[w].sources.count;
+    int wanted = FEWEST_POINTS + POINTS_PER_PART * (int)lesser(assembly->most_parts, 2 * sources);
     struct set seeds = seeds_list(cloud->scratch, assembly, wanted / 4);
     cloud->capacity = wanted + 2 * seeds.count;
     cloud->points = scratch_take(cloud->scratch, sizeof *cloud->points * cloud->capacity);
@@ -177,7 +180,8 @@ static void candidates_add(struct selection *selection, const struct way *way)
         const struct shape *source = way->sources.parts[s];
         const uint64_t *in_source = cloud_mark(cloud, source);
         for (int p = 0; p < way->pieces.count; p++) {
-            struct candidate candidate = {source, way->pieces.parts[p], in_source, in_piece[p], covered + (size_t)p * cloud->words, 0};
+            struct candidate candidate = {
+                source, way->pieces.parts[p], in_source, in_piece[p], covered + (size_t)p * cloud->words, 0};
             if (shape_boxes_meet(source, candidate.piece, ROUNDING) && candidate_gain(cloud, &candidate, NULL) > 0)
                 SCRATCH_PUSH(cloud->scratch, struct candidate, selection->candidates, selection->count, candidate);
         }
@@ -227,20 +231,11 @@ struct set parts_select(struct scratch *scratch, const struct assembly *assembly
     selection.covered = SCRATCH_ZEROS(scratch, uint64_t, cloud->words);
     for (int w = 0; w < assembly->way_count; w++)
         candidates_add(&selection, &assembly->ways[w]);
-    for (int i = 0; i < assembly->kept.count; i++) {
-        const uint64_t *inside = cloud_mark(cloud, assembly->kept.parts[i]);
-        for (int w = 0; w < cloud->words; w++)
-            selection.covered[w] |= inside[w];
-        set_add(scratch, &selection.parts, assembly->kept.parts[i]);
-    }
     int most = assembly->most_parts;
-    if (assembly->kept.count > 0) {
-        selection_extend(&selection, selection.covered, 1 + cloud->count / POINTS_PER_WORTHY_GAIN, most);
-        return selection.parts;
-    }
     /* A part that adds nothing yet may be the only foothold in its piece, from which earlier ticks grow a new route. */
     selection_extend(&selection, selection.covered, 1, most - most / 4);
-    selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_WORTHY_GAIN, (int)lesser(most, selection.parts.count + ceil(most / 4.0)));
+    selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_WORTHY_GAIN,
+                     (int)lesser(most, selection.parts.count + ceil(most / 4.0)));
     selection_extend(&selection, selection.covered, 1, most);
     return selection.parts;
 }

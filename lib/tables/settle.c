@@ -1,12 +1,11 @@
 #include "lib/tables/settle.h"
 
-/* Settling is given up if the parts that last hold less than this share of the volume. */
-#define LASTING_SHARE 0.75
 #define NOTICEABLE_GIRTH 1e-4
 
 enum {
-    PATIENCE = 5, /* steps without growth */
+    PATIENCE = 4, /* steps without growth */
     PROBES = 2048,
+    MOST_HAVEN_TICKS = 400,
 };
 
 /* How many points of a fixed, evenly spread sequence the set of general shapes holds. */
@@ -44,55 +43,71 @@ static double set_girth(struct set set)
     return girth;
 }
 
-/* Both boxes must be tight. */
-static bool lies_in_one(struct scratch *scratch, const struct shape *part, struct set set)
+bool growth_note(struct scratch *scratch, struct growth *growth, struct set set)
 {
-    for (int i = 0; i < set.count; i++)
-        if (shape_box_is_within(part, set.parts[i]) &&
-            shape_is_within(scratch, part, shape_as_general(scratch, set.parts[i]), SEAM_WIDTH))
-            return true;
-    return false;
+    int volume = set_volume(scratch, set);
+    double girth = set_girth(set);
+    bool is_largest = volume >= growth->volume;
+    bool has_grown = volume > growth->volume || girth > growth->girth + NOTICEABLE_GIRTH;
+    *growth = (struct growth){greater(girth, growth->girth), is_largest ? volume : growth->volume,
+                              has_grown ? 0 : growth->idle_steps + 1};
+    return is_largest;
 }
 
-static bool part_is_allowed(struct scratch *scratch, const struct shape *part, const struct assembly *assembly)
+bool growth_has_stopped(const struct growth *growth)
 {
-    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++)
-        if (lies_in_one(scratch, part, way->pieces) && lies_in_one(scratch, part, way->sources))
-            return true;
-    return false;
+    return growth->idle_steps >= PATIENCE;
 }
 
-static bool part_lasts(struct scratch *scratch, const struct model *model, const struct shape *part,
-                       const struct assembly *assembly)
+/* The solutions of (a - 1) x + shift + pushes = 0. A map with an error has none that are sure. */
+static struct set rest_states(struct scratch *scratch, const struct model *model, int most_rows)
 {
-    struct set sources = {0};
-    bool exact = true;
-    model_backward(scratch, model, part, assembly->most_rows, &sources, &exact);
-    return lies_in_one(scratch, part, sources);
+    static const double origin[MAX_DIM];
+    const struct frame *frame = &model->frame;
+    const struct shape *target = shape_box(scratch, frame->dim, false, origin, origin);
+    struct set rest = {0};
+    for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
+        struct map change = frame->planar ? model->apart : mode->map;
+        for (int a = 0; a < frame->dim; a++)
+            change.a.at[a][a] -= 1;
+        bool exact = true;
+        const struct shape *domain = frame->planar ? shape_whole(scratch, frame->dim, true) : mode->domain;
+        set_add(scratch, &rest, map_backward(scratch, &change, domain, target, most_rows, &exact));
+    }
+    return rest;
 }
 
-void trend_before_step(struct scratch *scratch, const struct model *model, struct set last, struct trend *trend,
-                       struct assembly *assembly)
+static struct set haven_seed(struct scratch *scratch, const struct model *model, struct set within, struct set pieces,
+                             struct assembly limits)
 {
-    if (!trend->is_settling && trend->idle_steps < PATIENCE)
-        return;
-    struct set kept = {0};
-    for (int i = 0; i < last.count; i++)
-        if (part_is_allowed(scratch, last.parts[i], assembly) &&
-            (trend->is_settling || part_lasts(scratch, model, last.parts[i], assembly)))
-            set_add(scratch, &kept, last.parts[i]);
-    trend->idle_steps = 0;
-    trend->is_settling = set_volume(scratch, kept) > LASTING_SHARE * set_volume(scratch, last);
-    if (trend->is_settling)
-        assembly->kept = kept;
+    struct set rest = rest_states(scratch, model, limits.most_rows);
+    struct set feasible = {0};
+    for (int n = 0; n < rest.count * within.count; n++)
+        set_add(scratch, &feasible,
+                shape_intersect(scratch, rest.parts[n / within.count], within.parts[n % within.count], 0));
+    limits.ways = &(struct way){pieces, feasible};
+    return table_assemble(scratch, &limits).set;
 }
 
-void trend_after_step(struct scratch *scratch, struct set table, struct trend *trend)
+struct haven haven_find(struct scratch *scratch, const struct model *model, struct set within, struct set pieces,
+                        struct assembly limits, uint64_t last_work)
 {
-    int volume = set_volume(scratch, table);
-    double girth = set_girth(table);
-    bool has_grown = volume > trend->volume || girth > trend->girth + NOTICEABLE_GIRTH;
-    trend->idle_steps = has_grown ? 0 : trend->idle_steps + 1;
-    trend->volume = volume > trend->volume ? volume : trend->volume;
-    trend->girth = greater(girth, trend->girth);
+    limits.way_count = 1;
+    limits.exact = false;
+    struct set set = set_keep(scratch, scratch, haven_seed(scratch, model, within, pieces, limits));
+    struct haven best = {.set = set};
+    struct growth growth = {0};
+    for (int ticks = 1; ticks <= MOST_HAVEN_TICKS && set.count > 0; ticks++) {
+        struct way way = {.pieces = pieces};
+        bool exact = false;
+        for (int i = 0; i < set.count; i++)
+            model_backward(scratch, model, set.parts[i], limits.most_rows, &way.sources, &exact);
+        limits.ways = &way;
+        set = set_keep(scratch, scratch, table_assemble(scratch, &limits).set);
+        if (growth_note(scratch, &growth, set))
+            best = (struct haven){set, ticks, growth.volume};
+        if (growth_has_stopped(&growth) || scratch->work > last_work || scratch->bytes > scratch->max_bytes / 2)
+            break;
+    }
+    return best;
 }

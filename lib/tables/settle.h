@@ -1,21 +1,32 @@
 /*
- * Brings a run of inner tables to rest. Left alone, each picks slightly different parts for ever. So once the run has
- * stopped growing, it goes on from the parts that a vehicle can stay in, and from then on only adds to them.
+ * Brings a run of inner tables to rest. Left alone, each picks slightly different parts for ever. But a feasible state
+ * in which the vehicle can stand still is feasible at every earlier tick of the run, and so is any state that can reach
+ * one in time. So one table grown from those states serves all the earlier ticks.
  */
 #pragma once
 
 #include "lib/tables/assemble.h"
 
-/* Of a table, and of those before it that came from steps of the same kind. */
-struct trend {
-    uint64_t kind;
+/* Whether a run of sets is still growing. */
+struct growth {
     double girth; /* the largest so far, as is the volume */
     int volume;
     int idle_steps;
-    bool is_settling;
 };
 
-/* Sets the assembly's `kept`, if it is time. `last` is the table that its first way leads to. */
-void trend_before_step(struct scratch *scratch, const struct model *model, struct set last, struct trend *trend,
-                       struct assembly *assembly);
-void trend_after_step(struct scratch *scratch, struct set table, struct trend *trend);
+/* The set's parts are general. Returns whether its volume is the largest so far. */
+bool growth_note(struct scratch *scratch, struct growth *growth, struct set set);
+bool growth_has_stopped(const struct growth *growth);
+
+struct haven {
+    struct set set; /* general parts */
+    int ticks;      /* the most that its states need to come to rest */
+    int volume;     /* on the scale of `struct growth` */
+};
+
+/*
+ * The states that can come to rest in `within`, and stay in `pieces` on the way. The assembly gives the limits on parts
+ * and rows. The search stops growing once the scratch has counted `last_work`.
+ */
+struct haven haven_find(struct scratch *scratch, const struct model *model, struct set within, struct set pieces,
+                        struct assembly limits, uint64_t last_work);

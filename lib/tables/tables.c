@@ -17,14 +17,28 @@ enum {
     MOST_CURVED_PARTS = 160,
     MOST_FLAT_ROWS = 200,
     MOST_ROWS = 64,
+    HAVENS_PER_BUDGET = 8,
 };
 
 /* This share of the budget may be spent at once; the rest in step with the stages solved. */
 #define FREE_SHARE 0.3
+/* A haven is used if it holds this share of the volume of the table that it replaces. */
+#define HAVEN_SHARE 0.85
 
 struct leaf {
     uint64_t regions;
     int64_t table;
+};
+
+/* Of a table, and of those before it that came from steps of the same kind. */
+struct trend {
+    uint64_t kind;    /* a hash of the regions of all ways */
+    uint64_t regions; /* of the first way */
+    struct growth growth;
+    bool only_stays; /* every step from here to the end asks for the same regions and nothing else */
+    bool has_tried;
+    int haven; /* a table that serves from `haven_wait` steps on, or 0 */
+    int haven_wait;
 };
 
 struct builder {
@@ -67,7 +81,7 @@ static void builder_pace(struct builder *builder)
     double used = greater((double)job->scratch->work / (double)job->work_budget,
                           greater(scratch_share_used(job->keep), scratch_share_used(job->memory)));
     bool is_ahead = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
-    builder->detail = used >= 1 ? 0 : clamp(builder->detail * (is_ahead ? 0.8 : 1.1), 0.03, 1);
+    builder->detail = used >= 1 ? 0 : clamp(builder->detail * (is_ahead ? 0.8 : 1.1), used < 0.8 ? 0.2 : 0.05, 1);
     job->report(job->context, done);
 }
 
@@ -155,25 +169,66 @@ static int table_add(struct builder *builder, struct table table)
     return builder->tables->count++;
 }
 
-static int step_solve(struct builder *builder, const struct leaf *leaves, int count)
+/* Looks, once, for a table at which a run of inner ones can stop. `last` is where the first way leads. */
+static void trend_seek_haven(struct builder *builder, struct trend *trend, const struct assembly *assembly, int last)
+{
+    const struct table_job *job = builder->job;
+    if (trend->has_tried || !growth_has_stopped(&trend->growth))
+        return;
+    trend->has_tried = true;
+    struct scratch_mark mark = scratch_mark(job->scratch);
+    struct set within = builder->tables->tables[trend->only_stays ? STAGE_DONE : last].set;
+    struct haven haven = haven_find(job->scratch, job->model, within, assembly->ways[0].pieces, *assembly,
+                                    job->scratch->work + job->work_budget / HAVENS_PER_BUDGET);
+    struct growth now = {0};
+    growth_note(job->scratch, &now, builder->tables->tables[last].set);
+    if (haven.volume > HAVEN_SHARE * now.volume) {
+        trend->haven = table_add(builder, (struct table){haven.set, false});
+        trend->haven_wait = trend->only_stays ? 0 : haven.ticks;
+        builder->trends[trend->haven] = *trend;
+        builder->trends[trend->haven].haven_wait = 0;
+    }
+    scratch_release(job->scratch, mark);
+}
+
+static struct trend trend_of_step(const struct builder *builder, const struct leaf *leaves, int count)
+{
+    struct trend trend = {
+        .kind = 1, .regions = leaves->regions, .only_stays = count == 1 && leaves->table == STAGE_DONE};
+    for (int i = 0; i < count; i++)
+        trend.kind = trend.kind * 0x9e3779b97f4a7c15U + leaves[i].regions;
+
+    const struct trend *last = &builder->trends[leaves->table];
+    return last->kind == trend.kind && last->regions == trend.regions ? *last : trend;
+}
+
+static struct assembly assembly_of_step(struct builder *builder, const struct leaf *leaves, int count)
 {
     const struct table_job *job = builder->job;
     struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
     struct assembly assembly = {
-        ways, 0, true, job->model->frame.dim, builder_most_parts(builder), builder_most_rows(builder), {0}};
-    struct trend trend = {.kind = 1};
+        ways, 0, true, job->model->frame.dim, builder_most_parts(builder), builder_most_rows(builder)};
     for (const struct leaf *leaf = leaves; leaf < leaves + count && assembly.most_parts > 0; leaf++) {
         struct table sources = table_sources(builder, (int)leaf->table);
         ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
         assembly.exact = assembly.exact && sources.exact;
- trend.kind = trend.kind * 0x9e3779b97f4a7c15U + leaf->regions;
         for (uint64_t rest = leaf->regions; rest; rest &= rest - 1)
             assembly.exact = assembly.exact && job->progress->regions[__builtin_ctzll(rest)].exact;
     }
-    if (assembly.way_count > 0 && builder->trends[leaves->table].kind == trend.kind) {
-        trend = builder->trends[leaves->table];
-        trend_before_step(job->scratch, job->model, builder->tables->tables[leaves->table].set, &trend, &assembly);
-    }
+    return assembly;
+}
+
+static int step_solve(struct builder *builder, const struct leaf *leaves, int count)
+{
+    const struct table_job *job = builder->job;
+    if (count == 0)
+        return STAGE_FAILED;
+    struct trend trend = trend_of_step(builder, leaves, count);
+    if (trend.haven && trend.haven_wait-- == 0)
+        return trend.haven;
+    struct assembly assembly = assembly_of_step(builder, leaves, count);
+    if (assembly.way_count > 0)
+        trend_seek_haven(builder, &trend, &assembly, (int)leaves->table);
     struct table table = table_assemble(job->scratch, &assembly);
     if (table.exact && table.set.count == 0)
         return STAGE_FAILED;
@@ -181,10 +236,9 @@ static int step_solve(struct builder *builder, const struct leaf *leaves, int co
         if (leaf->table != STAGE_DONE && table_equals(job->scratch, &builder->tables->tables[leaf->table], table))
             return (int)leaf->table;
     int number = table_add(builder, table);
-    if (!table.exact) {
-        trend_after_step(job->scratch, builder->tables->tables[number].set, &trend);
-        builder->trends[number] = trend;
-    }
+    if (!table.exact && !trend.has_tried)
+        growth_note(job->scratch, &trend.growth, builder->tables->tables[number].set);
+    builder->trends[number] = trend;
     return number;
 }
 
@@ -241,10 +295,12 @@ void tables_build(const struct table_job *job, struct tables *tables)
     const struct automaton *task = &job->progress->task;
     struct builder builder = {job, tables, .masks = {.memory = job->memory}, .steps = {.memory = job->memory},
                               .detail = 1};
-    builder.sources = SCRATCH_ARRAY(job->memory, struct table, task->stage_count);
-    builder.trends = SCRATCH_ZEROS(job->memory, struct trend, task->stage_count);
- builder.has_sources = SCRATCH_ZEROS(job->memory, bool, task->stage_count);
-    *tables = (struct tables){0, SCRATCH_ARRAY(job->memory, struct table, task->stage_count),
+    /* Each step adds at most its own table and a haven. */
+    int most_tables = 2 * task->stage_count;
+    builder.sources = SCRATCH_ARRAY(job->memory, struct table, most_tables);
+    builder.trends = SCRATCH_ZEROS(job->memory, struct trend, most_tables);
+    builder.has_sources = SCRATCH_ZEROS(job->memory, bool, most_tables);
+    *tables = (struct tables){0, SCRATCH_ARRAY(job->memory, struct table, most_tables),
                               SCRATCH_ARRAY(job->keep, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
         tables->of_stage[s] = UNSOLVED;

@@ -50,7 +50,8 @@ enum ruling reach_rule(const struct question *question, struct box *boxes)
     /* Within the belief, this is as much as anyone knows of the start. */
     start.exact = true;
     struct belief belief = {1, &start};
-    for (int64_t k = 1; k <= question->ticks_left && scratch->work < question->last_work; k++) {
+    int64_t last = question->look_ahead < SEARCH_TICKS ? question->look_ahead : question->ticks_left;
+    for (int64_t k = 1; k <= last && scratch->work < question->last_work; k++) {
         belief = belief_predict(scratch, task, belief);
         bool any_exact;
         if (belief_sift(question, &belief, &any_exact))

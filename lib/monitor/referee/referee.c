@@ -5,6 +5,10 @@
 #define LEAST_BUDGET 3e8
 #define MOST_BUDGET 8e9
 
+enum {
+    FIRST_LOOK_AHEAD = 6
+};
+
 uint64_t referee_budget(const struct task *task)
 {
     return (uint64_t)clamp(WORK_PER_NANOSECOND * (double)task->spec->model->step_ns, LEAST_BUDGET, MOST_BUDGET);
@@ -19,20 +23,38 @@ static struct question question_with_share(const struct question *question, doub
     return part;
 }
 
+static enum ruling rule_within(const struct question *question, bool is_linear, struct box *boxes,
+                               struct witness *witness)
+{
+    struct question first = question_with_share(question, is_linear ? 0.4 : 1);
+    enum ruling ruling = reach_rule(&first, boxes);
+    if (ruling == RULING_IMPOSSIBLE || (ruling == RULING_POSSIBLE && !witness))
+        return ruling;
+    struct witness unused;
+    return is_linear ? search_rule(question, boxes, witness ? witness : &unused) : RULING_UNKNOWN;
+}
+
 enum ruling referee_rule(const struct question *question, struct witness *witness)
 {
     const struct model *model = &question->task->model;
     bool is_linear = model->kind != MODEL_CURVED && model->turn_count == 1;
-    struct witness unused;
+    struct question whole = *question;
+    whole.look_ahead = SEARCH_TICKS;
     if (!is_linear) {
-        struct question first = question_with_share(question, 0.3);
+        struct witness unused;
+        struct question first = question_with_share(&whole, 0.3);
         if (beam_find(&first, witness ? witness : &unused))
             return RULING_POSSIBLE;
     }
     struct box *boxes = SCRATCH_ARRAY(question->scratch, struct box, SEARCH_TICKS + 1);
-    struct question second = question_with_share(question, is_linear ? 0.4 : 1);
-    enum ruling ruling = reach_rule(&second, boxes);
-    if (ruling == RULING_IMPOSSIBLE || (ruling == RULING_POSSIBLE && !witness))
-        return ruling;
-    return is_linear ? search_rule(question, boxes, witness ? witness : &unused) : RULING_UNKNOWN;
+    /* Most states either reach a table or fail within a few ticks, and a short program is far quicker. */
+    for (int ticks = FIRST_LOOK_AHEAD; is_linear && ticks < SEARCH_TICKS && 2 * ticks < question->ticks_left;
+         ticks *= 4) {
+        struct question brief = question_with_share(question, 0.15);
+        brief.look_ahead = ticks;
+        enum ruling ruling = rule_within(&brief, true, boxes, witness);
+        if (ruling != RULING_UNKNOWN)
+            return ruling;
+    }
+    return rule_within(&whole, is_linear, boxes, witness);
 }

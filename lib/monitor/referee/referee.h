@@ -21,6 +21,7 @@ struct question {
     struct pair pair;
     int64_t ticks_left;
     uint64_t last_work; /* the scratch's count at which to give up */
+    int look_ahead;     /* set by the referee for its methods; at SEARCH_TICKS, reachability goes on to the end */
 };
 
 /* The work that one decision may spend on rulings. */

@@ -240,7 +240,7 @@ static enum ruling search_run(struct search *search)
 {
     const struct question *question = search->question;
     struct scratch *scratch = question->scratch;
-    int ticks = question->ticks_left < SEARCH_TICKS ? (int)question->ticks_left : SEARCH_TICKS;
+    int ticks = question->ticks_left < question->look_ahead ? (int)question->ticks_left : question->look_ahead;
     search->waypoints = SCRATCH_ZEROS(scratch, struct waypoint, ticks + 1);
     paths_open(&search->paths, scratch, &question->task->model.whole, shape_as_general(scratch, question->pair.shape),
                ticks);
@@ -249,7 +249,7 @@ static enum ruling search_run(struct search *search)
     search->was_cut_short = true;
     for (search->last = 1; search->last <= ticks && ruling == RULING_IMPOSSIBLE && search->was_cut_short;
          search->last++) {
-        search->must_finish = search->last < SEARCH_TICKS;
+        search->must_finish = search->last < question->look_ahead || search->last == question->ticks_left;
         search->was_cut_short = false;
         memset(search->forced, 0, sizeof search->forced);
         paths_undo(&search->paths, start);
