@@ -22,7 +22,7 @@ static struct state moved(struct state state, struct state slope, double time)
     return state;
 }
 
-static struct state tick_from(const struct model_spec *spec, struct state x, const double *input)
+struct state tick_from(const struct model_spec *spec, struct state x, const double *input)
 {
     if (!spec->continuous)
         return dynamics_at(spec, x, input);

@@ -3,6 +3,9 @@
 
 #include "tools/sim/states.h"
 
+/* One tick of any model, without wrapping its angles. */
+struct state tick_from(const struct model_spec *spec, struct state x, const double *input);
+
 /* x' = a x + b u + c */
 struct affine_model {
     const struct model_spec *spec;

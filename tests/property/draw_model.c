@@ -4,9 +4,11 @@
 #include <string.h>
 
 enum {
-    MOST_STATES = 3,
-    MOST_INPUTS = 2
+    MOST_STATES = 6,
+    MOST_INPUTS = 3
 };
+
+static const char state_names[] = "xyzpqr";
 
 struct sketch {
     int states, inputs;
@@ -43,12 +45,46 @@ static void sketch_coupled(struct sketch *sketch, struct random *random)
     }
 }
 
-/* From rates to a `next` map, which one time in three is singular. */
-static void sketch_discretise(struct sketch *sketch, struct random *random)
+/* A position and a speed on each axis, with ties of up to `tie` between the axes. */
+static void sketch_axes(struct sketch *sketch, struct random *random, double tie)
+{
+    for (int i = 0; i < sketch->states; i++) {
+        for (int j = 0; j < sketch->states; j++)
+            if (i / 2 != j / 2 && random_chance(random, 0.3))
+                sketch->a[i][j] = signed_size(random, 0, tie);
+        if (i % 2 == 0 && i + 1 < sketch->states)
+            sketch->a[i][i + 1] = random_real(random, 0.1, 0.3);
+        else
+            sketch->b[i][i / 2] = random_real(random, 0.1, 0.35);
+    }
+}
+
+static void sketch_small(struct sketch *sketch, struct random *random)
+{
+    static const int state_counts[] = {1, 2, 2, 2, 3};
+    *sketch = (struct sketch){.states = state_counts[random_int(random, 0, 4)]};
+    sketch->inputs = random_int(random, 1, 2);
+    sketch->continuous = random_chance(random, 0.3);
+    (random_chance(random, 0.5) ? sketch_chain : sketch_coupled)(sketch, random);
+}
+
+static void sketch_large(struct sketch *sketch, struct random *random, bool dense)
+{
+    *sketch = (struct sketch){.states = random_int(random, 4, MOST_STATES)};
+    sketch->inputs = (sketch->states + 1) / 2;
+    sketch->continuous = random_chance(random, 0.3);
+    if (dense)
+        sketch_coupled(sketch, random);
+    else
+        sketch_axes(sketch, random, random_chance(random, 0.5) ? 0.004 : 0);
+}
+
+/* From rates to a `next` map, which one time in three is singular if it may be. */
+static void sketch_discretise(struct sketch *sketch, struct random *random, bool may_be_singular)
 {
     for (int i = 0; i < sketch->states; i++)
         sketch->a[i][i] += 1;
-    if (!random_chance(random, 1.0 / 3))
+    if (!may_be_singular || !random_chance(random, 1.0 / 3))
         return;
     int last = sketch->states - 1;
     if (last > 0 && random_chance(random, 0.4)) {
@@ -61,16 +97,15 @@ static void sketch_discretise(struct sketch *sketch, struct random *random)
     }
 }
 
-static void sketch_draw(struct sketch *sketch, struct random *random)
+static void sketch_draw(struct sketch *sketch, struct random *random, enum scenario_size size)
 {
-    static const int state_counts[] = {1, 2, 2, 2, 3};
     static const double radii[] = {0.5, 1, 5, 20};
-    *sketch = (struct sketch){.states = state_counts[random_int(random, 0, 4)]};
-    sketch->inputs = random_int(random, 1, MOST_INPUTS);
-    sketch->continuous = random_chance(random, 0.3);
-    (random_chance(random, 0.5) ? sketch_chain : sketch_coupled)(sketch, random);
+    if (size == SCENARIO_SMALL)
+        sketch_small(sketch, random);
+    else
+        sketch_large(sketch, random, size == SCENARIO_DENSE);
     if (!sketch->continuous)
-        sketch_discretise(sketch, random);
+        sketch_discretise(sketch, random, size != SCENARIO_LARGE);
     for (int i = 0; i < sketch->states; i++) {
         sketch->radius[i] = radii[random_int(random, 0, 3)];
         sketch->centre[i] = sketch->radius[i] * random_int(random, -1, 2);
@@ -83,11 +118,11 @@ static void write_dynamics(const struct sketch *sketch, struct draft *yaml)
     draft_add(yaml, "    %s:\n", sketch->continuous ? "derivative" : "next");
     for (int i = 0; i < sketch->states; i++) {
         double radius = sketch->radius[i];
-        draft_add(yaml, "      %c: %.4g", 'x' + i,
+        draft_add(yaml, "      %c: %.4g", state_names[i],
                   (sketch->continuous ? 0 : sketch->centre[i]) + radius * sketch->drift[i]);
         for (int j = 0; j < sketch->states; j++)
             if (sketch->a[i][j] != 0)
-                draft_add(yaml, " + %.3g*(%c - %g)", sketch->a[i][j] * radius / sketch->radius[j], 'x' + j,
+                draft_add(yaml, " + %.3g*(%c - %g)", sketch->a[i][j] * radius / sketch->radius[j], state_names[j],
                           sketch->centre[j]);
         for (int j = 0; j < sketch->inputs; j++)
             if (sketch->b[i][j] != 0)
@@ -96,14 +131,14 @@ static void write_dynamics(const struct sketch *sketch, struct draft *yaml)
     }
 }
 
-void draw_model(struct random *random, struct draft *yaml)
+void draw_model(struct random *random, enum scenario_size size, struct draft *yaml)
 {
     static const char *const input_ranges[] = {"[-1, 1]", "[-1, 1]", "[-0.5, 1]", "[0, 0.8]"};
     struct sketch sketch;
-    sketch_draw(&sketch, random);
+    sketch_draw(&sketch, random, size);
     draft_add(yaml, "models:\n  m:\n    step: %s\n    state:\n", random_chance(random, 0.5) ? "1s" : "750ms");
     for (int i = 0; i < sketch.states; i++)
-        draft_add(yaml, "      %c: [%g, %g]\n", 'x' + i, sketch.centre[i] - sketch.radius[i],
+        draft_add(yaml, "      %c: [%g, %g]\n", state_names[i], sketch.centre[i] - sketch.radius[i],
                   sketch.centre[i] + sketch.radius[i]);
     draft_add(yaml, "    input:\n");
     for (int j = 0; j < sketch.inputs; j++)

@@ -1,6 +1,7 @@
 # The oracle and the generators, for any test that wants a second opinion.
 oracle_library = static_library('oracle',
-  files('affine.c', 'draw_clause.c', 'draw_model.c', 'oracle.c', 'program.c', 'scenario.c', 'slabs.c'),
+  files('affine.c', 'draw_clause.c', 'draw_model.c', 'draw_expression.c', 'oracle.c', 'probe.c',
+    'program.c', 'scenario.c', 'slabs.c'),
   dependencies: [core, truth])
 oracle = declare_dependency(link_with: oracle_library, dependencies: [core, truth])
 

@@ -104,10 +104,10 @@ static void scenario_add_clause(struct scenario *scenario, size_t model_end, str
     }
 }
 
-void scenario_open(struct scenario *scenario, uint64_t seed)
+void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size size)
 {
     *scenario = (struct scenario){.seed = seed, .random = {seed}};
-    draw_model(&scenario->random, &scenario->yaml);
+    draw_model(&scenario->random, size, &scenario->yaml);
     size_t model_end = scenario->yaml.length;
     struct draft formula = {0}, regions = {0};
     draft_add(&formula, "G[0,1] true");
@@ -118,6 +118,7 @@ void scenario_open(struct scenario *scenario, uint64_t seed)
     /* Exact sets grow quickly with the horizon in three dimensions. */
     bool solid = scenario->model.spec->state_count == 3;
     scenario->horizon = solid ? random_int(&scenario->random, 3, 5) : random_int(&scenario->random, 5, 12);
+    scenario->horizon = size != SCENARIO_SMALL ? random_int(&scenario->random, 4, 8) : scenario->horizon;
     scenario->witness = trace_branch(scenario, 0);
     formula.length = 0;
     for (int count = random_int(&scenario->random, 1, solid ? 2 : 3); count > 0; count--)

@@ -1,4 +1,4 @@
-/* Random small models, tasks and traces. One seed fixes a whole scenario. */
+/* Random affine models, tasks and traces. One seed fixes a whole scenario. */
 #pragma once
 
 #include <stdio.h>
@@ -9,6 +9,28 @@
 enum {
     SCENARIO_MAX_TICKS = 16
 };
+
+enum scenario_size {
+    SCENARIO_SMALL, /* 1 to 3 states, 1 or 2 inputs */
+    SCENARIO_LARGE, /* 4 to 6 states, 2 or 3 inputs, on axes that are independent or weakly tied */
+    SCENARIO_DENSE, /* as many, with strong ties between any of them */
+};
+
+/* What one variant of a test draws, and how it compiles it. */
+struct setting {
+    enum scenario_size size;
+    int most_parts; /* as in compile_options */
+    int rounds;     /* by default */
+};
+
+/* A cmocka test whose state is a setting. */
+#define TEST_WITH(test, label, ...)                                                                                    \
+    {                                                                                                                  \
+#test ", " label, test, NULL, NULL, &(struct setting)                                                          \
+        {                                                                                                              \
+            __VA_ARGS__                                                                                                \
+        }                                                                                                              \
+    }
 
 /* Grows by appending, and can be cut back by setting `length`. */
 struct draft {
@@ -36,7 +58,7 @@ struct scenario {
 uint64_t scenario_first_seed(void);
 int scenario_rounds(int by_default);
 
-void scenario_open(struct scenario *scenario, uint64_t seed);
+void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size size);
 void scenario_close(struct scenario *scenario);
 
 /* An on-model trace within the state bounds, which follows the witness for a while. */

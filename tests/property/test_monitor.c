@@ -3,11 +3,13 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #include <cmocka.h>
 
-#include "lib/monitor/monitor.h"
+#include "lib/monitor/steer.h"
 #include "tests/property/oracle.h"
+#include "tests/property/probe.h"
 #include "tests/property/scenario.h"
 #include "tools/sim/truth.h"
 
@@ -15,8 +17,8 @@
 static const double MARGIN = 1e-4;
 
 enum {
-    DEFAULT_ROUNDS = 1500,
     TRACES_A_ROUND = 8,
+    POINTS_A_TABLE = 2,
     ROUNDS_FOR_A_MIX = 100, /* fewer say too little about the mix of outcomes */
 };
 
@@ -30,6 +32,7 @@ struct tally {
     int early;    /* alarms after tick 0 and before any clause broke */
     int slept;    /* runs that skipped a tick */
     int doubtful; /* knife edges, and searches that the oracle gave up */
+    int probed;   /* points of inner tables */
     int refused;  /* tasks too large to compile */
 };
 
@@ -130,10 +133,34 @@ static void paths_check(struct trial *trial)
            "the general geometry differs from the fast path", &general);
 }
 
-static struct task *compile(struct trial *trial, bool skip_fast_paths)
+/* The trace leads to some stage. The oracle takes a prefix as given, so any state may then follow it. */
+static void table_check(struct trial *trial)
+{
+    struct scenario *scenario = &trial->scenario;
+    const struct task *task = trial->task;
+    int tick = random_int(&scenario->random, 0, trial->trace.length - 1) / 2;
+    int stage = task->progress.task.start;
+    for (int k = 0; k < tick; k++) {
+        double point[MAX_DIM];
+        frame_to_point(&task->model.frame, trial->trace.states[k].values, point);
+        stage = stage_after_point(task, stage, point);
+    }
+    const struct table *table = tables_find(&task->tables, stage);
+    trial->trace.length = tick + 1;
+    for (int i = 0; i < POINTS_A_TABLE && !table->exact && table->set.count > 0; i++) {
+        trial->trace.states[tick] = probe_set(&task->model.frame, table->set, 1, &scenario->random);
+        trial->tally.probed++;
+        expect(trial,
+               oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, tick + 1, -MARGIN) !=
+                   ORACLE_NO,
+               "a table holds the last state, which is not feasible", &(struct run){.last.tick = tick});
+    }
+}
+
+static struct task *compile(struct trial *trial, const struct setting *setting, bool skip_fast_paths)
 {
     struct error error;
-    struct compile_options options = {.skip_fast_paths = skip_fast_paths};
+    struct compile_options options = {.skip_fast_paths = skip_fast_paths, .most_parts = setting->most_parts};
     struct task *task = task_compile(trial->scenario.task, &options, &error);
     if (!task) {
         print_message("seed %llu: %s\n", (unsigned long long)trial->scenario.seed, error.message);
@@ -143,15 +170,16 @@ static struct task *compile(struct trial *trial, bool skip_fast_paths)
     return task;
 }
 
-static struct tally trials_run(int rounds, void (*check)(struct trial *), bool with_general)
+static struct tally trials_run(const struct setting *setting, void (*check)(struct trial *), bool with_general)
 {
+    int rounds = scenario_rounds(setting->rounds);
     struct trial trial = {.workspace = workspace_new()};
     assert_non_null(trial.workspace);
     print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
     for (int round = 0; round < rounds; round++) {
-        scenario_open(&trial.scenario, scenario_first_seed() + round);
-        trial.task = compile(&trial, false);
-        trial.general_task = trial.task && with_general ? compile(&trial, true) : NULL;
+        scenario_open(&trial.scenario, scenario_first_seed() + round, setting->size);
+        trial.task = compile(&trial, setting, false);
+        trial.general_task = trial.task && with_general ? compile(&trial, setting, true) : NULL;
         for (int i = 0; i < TRACES_A_ROUND && (with_general ? trial.general_task : trial.task); i++) {
             scenario_draw_trace(&trial.scenario, &trial.trace);
             trial.tally.traces++;
@@ -167,14 +195,12 @@ static struct tally trials_run(int rounds, void (*check)(struct trial *), bool w
     return trial.tally;
 }
 
-static void alarms_at_the_first_violated_tick(void **unused)
+static void alarms_at_the_first_violated_tick(void **setting)
 {
-    int rounds = scenario_rounds(DEFAULT_ROUNDS);
-    struct tally tally = trials_run(rounds, alarms_check, false);
-    (void)unused;
+    struct tally tally = trials_run(*setting, alarms_check, false);
     print_message("%d traces: %d satisfied, %d violated (%d ahead of the breach), %d with sleep, %d in doubt\n",
                   tally.traces, tally.satisfied, tally.violated, tally.early, tally.slept, tally.doubtful);
-    if (rounds < ROUNDS_FOR_A_MIX)
+    if (tally.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX)
         return;
     assert_true(tally.satisfied >= tally.traces / 5);
     assert_true(tally.violated >= tally.traces / 5);
@@ -183,17 +209,29 @@ static void alarms_at_the_first_violated_tick(void **unused)
     assert_true(tally.doubtful <= tally.traces / 50);
 }
 
-static void fast_paths_change_nothing(void **unused)
+static void fast_paths_change_nothing(void **setting)
 {
-    (void)unused;
-    trials_run(scenario_rounds(DEFAULT_ROUNDS / 2), paths_check, true);
+    trials_run(*setting, paths_check, true);
+}
+
+static void inner_tables_hold_only_feasible_states(void **setting)
+{
+    struct tally tally = trials_run(*setting, table_check, false);
+    print_message("%d points\n", tally.probed);
+    assert_true(tally.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX || tally.probed >= tally.traces / 10);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(alarms_at_the_first_violated_tick),
-        cmocka_unit_test(fast_paths_change_nothing),
+        TEST_WITH(alarms_at_the_first_violated_tick, "small", SCENARIO_SMALL, 0, 1500),
+        TEST_WITH(alarms_at_the_first_violated_tick, "small, one part", SCENARIO_SMALL, 1, 300),
+        TEST_WITH(alarms_at_the_first_violated_tick, "large, two parts", SCENARIO_LARGE, 2, 40),
+        TEST_WITH(alarms_at_the_first_violated_tick, "large", SCENARIO_LARGE, 0, 3),
+        TEST_WITH(inner_tables_hold_only_feasible_states, "small, one part", SCENARIO_SMALL, 1, 200),
+        TEST_WITH(inner_tables_hold_only_feasible_states, "large, two parts", SCENARIO_LARGE, 2, 30),
+        TEST_WITH(fast_paths_change_nothing, "small", SCENARIO_SMALL, 0, 750),
     };
+    cmocka_set_test_filter(getenv("STMON_TESTS"));
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

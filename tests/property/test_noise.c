@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #include <cmocka.h>
 
@@ -15,7 +16,7 @@
 static const double MARGIN = 1e-4;
 
 enum {
-    DEFAULT_ROUNDS = 200,
+    ROUNDS_FOR_A_MIX = 200,
     TRACES_A_ROUND = 8,
 };
 
@@ -136,17 +137,17 @@ static void trace_run(struct trial *trial)
     monitor_free(monitor);
 }
 
-static void no_verdict_is_false(void **unused)
+static void no_verdict_is_false(void **state)
 {
-    (void)unused;
+    const struct setting *setting = *state;
     struct trial trial = {.workspace = workspace_new()};
-    int rounds = scenario_rounds(DEFAULT_ROUNDS);
+    int rounds = scenario_rounds(setting->rounds);
     print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
     for (int round = 0; round < rounds; round++) {
         struct error error;
-        scenario_open(&trial.scenario, scenario_first_seed() + round);
+        scenario_open(&trial.scenario, scenario_first_seed() + round, setting->size);
         model_roughen(&trial);
-        trial.task = task_compile(&trial.spec, NULL, &error);
+        trial.task = task_compile(&trial.spec, &(struct compile_options){.most_parts = setting->most_parts}, &error);
         if (!trial.task)
             fail_msg("seed %llu: %s", (unsigned long long)trial.scenario.seed, error.message);
         for (int i = 0; i < TRACES_A_ROUND; i++) {
@@ -160,7 +161,7 @@ static void no_verdict_is_false(void **unused)
     print_message("%d satisfied, %d violated, %d inconclusive, %d recoveries, %d sleeps\n",
                   trial.ended[VERDICT_SATISFIED], trial.ended[VERDICT_VIOLATED], trial.ended[VERDICT_INCONCLUSIVE],
                   trial.recovered, trial.slept);
-    if (rounds < DEFAULT_ROUNDS)
+    if (rounds < ROUNDS_FOR_A_MIX)
         return;
     assert_true(trial.ended[VERDICT_SATISFIED] >= rounds && trial.ended[VERDICT_VIOLATED] >= rounds);
     assert_true(trial.ended[VERDICT_INCONCLUSIVE] >= rounds / 10 && trial.recovered >= rounds / 20);
@@ -169,6 +170,11 @@ static void no_verdict_is_false(void **unused)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(no_verdict_is_false)};
+    const struct CMUnitTest tests[] = {
+        TEST_WITH(no_verdict_is_false, "small", SCENARIO_SMALL, 0, 200),
+        TEST_WITH(no_verdict_is_false, "small, one part", SCENARIO_SMALL, 1, 100),
+        TEST_WITH(no_verdict_is_false, "large, two parts", SCENARIO_LARGE, 2, 20),
+    };
+    cmocka_set_test_filter(getenv("STMON_TESTS"));
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

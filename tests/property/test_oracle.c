@@ -105,7 +105,7 @@ static void agrees_with_evaluation_on_whole_traces(void **unused)
     (void)unused;
     for (int round = 0; round < rounds; round++) {
         struct scenario scenario;
-        scenario_open(&scenario, scenario_first_seed() + round);
+        scenario_open(&scenario, scenario_first_seed() + round, SCENARIO_SMALL);
         struct formula negation = {.kind = FORMULA_NOT, .left = scenario.task->clauses[0]};
         struct formula nest = {.kind = FORMULA_EVENTUALLY, .left = &negation, .to = 1};
         struct task_spec nested = {.model = scenario.task->model, .clause_count = 1, .clauses = {&nest}};

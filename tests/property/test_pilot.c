@@ -75,7 +75,7 @@ static void flights_obey_the_model_and_end_as_asked(void **unused)
     for (int round = 0; round < rounds; round++) {
         struct scenario scenario;
         struct error error;
-        scenario_open(&scenario, scenario_first_seed() + round);
+        scenario_open(&scenario, scenario_first_seed() + round, SCENARIO_SMALL);
         struct pilot *pilot = pilot_new(scenario.task, &error);
         successes += pilot && flight_check(&scenario, pilot, true);
         failures += pilot && flight_check(&scenario, pilot, false);

@@ -1,0 +1,9 @@
+/* Random states in the engine's sets. */
+#pragma once
+
+#include "lib/geometry/set.h"
+#include "lib/model/frame.h"
+#include "tools/sim/states.h"
+
+/* Of a non-empty set of general shapes. Most lie `depth` of the way from the centre of a part to its edge. */
+struct state probe_set(const struct frame *frame, struct set set, double depth, struct random *random);
