@@ -132,6 +132,8 @@ static struct form form_of(const struct expr *expr, const struct interval *box)
         form_accumulate(&right, -1, &left);
         return right;
     case EXPR_MULTIPLY:
+        if (expr_is_square(expr))
+            return form_power(&left, 2, interval_apply(EXPR_POWER, left.range, exactly(2)));
         return form_multiply(&left, &right);
     case EXPR_DIVIDE:
         right = form_power(&right, -1, interval_apply(EXPR_DIVIDE, exactly(1), right.range));

@@ -1,6 +1,7 @@
 #include "lib/model/interval.h"
 
 #include <float.h>
+#include <stddef.h>
 
 static const struct interval whole_line = {-INFINITY, INFINITY};
 
@@ -40,9 +41,16 @@ static struct interval wave(struct interval a, double (*function)(double), doubl
     return result;
 }
 
+static bool is_whole(struct interval a)
+{
+    return a.low == a.high && a.low == floor(a.low);
+}
+
 static struct interval power(struct interval base, struct interval exponent)
 {
-    bool whole = exponent.low == exponent.high && exponent.low == floor(exponent.low);
+    bool whole = is_whole(exponent);
+    /* As under a root, the negative part of the base is only our slack. */
+    base.low = !whole && base.high >= 0 ? greater(0, base.low) : base.low;
     if ((!whole && base.low < 0) || (exponent.low < 0 && holds_zero(base)))
         return whole_line;
     struct interval result = hull(between(pow(base.low, exponent.low), pow(base.high, exponent.low)),
@@ -88,6 +96,19 @@ struct interval interval_apply(enum expr_kind operation, struct interval left, s
     }
 }
 
+static bool exprs_match(const struct expr *a, const struct expr *b)
+{
+    if (!a || !b)
+        return a == b;
+    return a->kind == b->kind && a->index == b->index && a->number == b->number && exprs_match(a->left, b->left) &&
+           exprs_match(a->right, b->right);
+}
+
+bool expr_is_square(const struct expr *expr)
+{
+    return expr->kind == EXPR_MULTIPLY && exprs_match(expr->left, expr->right);
+}
+
 struct interval interval_evaluate(const struct expr *expr, const struct interval *states, const struct interval *inputs)
 {
     if (expr->kind == EXPR_NUMBER)
@@ -97,5 +118,18 @@ struct interval interval_evaluate(const struct expr *expr, const struct interval
     if (expr->kind == EXPR_INPUT)
         return inputs ? inputs[expr->index] : whole_line;
     struct interval left = interval_evaluate(expr->left, states, inputs);
+    if (expr_is_square(expr))
+        return power(left, (struct interval){2, 2});
     return interval_apply(expr->kind, left, expr->right ? interval_evaluate(expr->right, states, inputs) : left);
+}
+
+struct interval interval_least_radicand(const struct expr *expr, const struct interval *states)
+{
+    if (!expr || !expr->left)
+        return (struct interval){INFINITY, INFINITY};
+    struct interval least =
+        interval_least(interval_least_radicand(expr->left, states), interval_least_radicand(expr->right, states));
+    bool is_root = expr->kind == EXPR_SQRT ||
+                   (expr->kind == EXPR_POWER && !is_whole(interval_evaluate(expr->right, states, NULL)));
+    return is_root ? interval_least(least, interval_evaluate(expr->left, states, NULL)) : least;
 }

@@ -31,9 +31,24 @@ static int patch_widest(const struct frame *frame, const struct patch *patch, ui
     return widest;
 }
 
-static void patch_rate(const struct frame *frame, const struct expr *excess, struct patch *patch)
+/* A comparison is false where a side has no value, so its complement is true there. */
+static struct form excess_enclose(const struct expr *excess, const struct interval *box, bool plain)
 {
-    struct form form = form_evaluate(excess, patch->box);
+    struct interval radicand = interval_least_radicand(excess, box);
+    double failing = plain ? 1 : -1;
+    if (radicand.high < 0)
+        return form_constant((struct interval){failing, failing});
+    struct form form = form_evaluate(excess, box);
+    if (radicand.low >= 0)
+        return form;
+    return form_constant(plain ? (struct interval){form.range.low, INFINITY}
+                               : (struct interval){-INFINITY, form.range.high});
+}
+
+static void patch_rate(const struct curve_request *request, const struct expr *excess, struct patch *patch)
+{
+    const struct frame *frame = request->frame;
+    struct form form = excess_enclose(excess, patch->box, request->plain);
     patch->bound = -frame_affine(frame, &form, patch->box, patch->normal);
     patch->remainder = form.error;
     patch->range = form.range;
@@ -68,7 +83,7 @@ struct set curve_pieces(struct curve_request *request, const struct expr *excess
     excess = request->plain ? excess : &negated;
     struct patch *patches = SCRATCH_ARRAY(request->scratch, struct patch, MOST_BOXES);
     flow_bounds(frame->spec, patches[0].box);
-    patch_rate(frame, excess, &patches[0]);
+    patch_rate(request, excess, &patches[0]);
     int count = 1;
     for (;; count++) {
         struct patch *worst = patches;
@@ -81,8 +96,8 @@ struct set curve_pieces(struct curve_request *request, const struct expr *excess
         int state = patch_widest(frame, worst, expr_curved_variables(excess));
         patches[count] = *worst;
         worst->box[state].high = patches[count].box[state].low = (worst->box[state].low + worst->box[state].high) / 2;
-        patch_rate(frame, excess, worst);
-        patch_rate(frame, excess, &patches[count]);
+        patch_rate(request, excess, worst);
+        patch_rate(request, excess, &patches[count]);
     }
     struct set pieces = {0};
     for (int p = 0; p < count; p++)

@@ -106,6 +106,7 @@ struct quadric {
     const struct frame *frame;
     const struct expr *expr;
     int count, state[MOST_AXES];
+    bool is_radicand;
 };
 
 /* At the middle of the state bounds, moved by a along its variable i and by b along j. */
@@ -142,7 +143,8 @@ static bool quadric_factor(const struct quadric *quadric, double limit, struct e
         shift[i] /= upper[i][i];
     }
     double square = limit - quadric_probe(quadric, 0, 0, 0, 0) + dot(shift, shift, count);
-    if (!(square > 0))
+    /* A root has no value where the bowl dips below zero, which would leave a hole. */
+    if (!(square > 0) || (quadric->is_radicand && square - limit > 1e-12 * (limit + dot(shift, shift, count))))
         return false;
     for (int i = count - 1; i >= 0; i--) {
         ellipsoid->centre[i] = -(shift[i] + dot(upper[i], ellipsoid->centre, count)) / upper[i][i];
@@ -177,6 +179,7 @@ bool ellipsoid_pieces(struct curve_request *request, const struct formula *compa
         if (!(limit > 0))
             return false;
         quadric.expr = outer->left;
+        quadric.is_radicand = true;
         limit *= limit;
     }
     uint32_t variables = expr_variables(quadric.expr);

@@ -1,9 +1,8 @@
 /* Whether a box of states lies in a region, from the formula rather than from its pieces. */
+#include <float.h>
+
 #include "lib/region/outline.h"
 #include "lib/region/region.h"
-
-/* In the user's units: only so that a value exactly on an edge counts as on it. */
-#define ON_EDGE 1e-9
 
 static double edge_distance(const double *a, const double *b, double x, double y)
 {
@@ -31,30 +30,64 @@ static struct interval negated(struct interval margin)
     return (struct interval){-margin.high, -margin.low};
 }
 
-/* Bounds on a margin that is positive inside the formula and negative outside. */
-static struct interval margin_of(const struct formula *formula, const struct interval *states)
+/* How far rounding the states can move the expression: the least of that at two corners of the box and its middle. */
+static double expr_tolerance(const struct region *region, const struct expr *expr, const struct interval *states)
+{
+    double least = INFINITY;
+    for (int half = 0; half <= 2; half++) {
+        struct interval near[MAX_STATES] = {0};
+        for (int i = 0; i < MAX_STATES && region->tolerance[i] > 0; i++) {
+            double value = states[i].low + half * (states[i].high - states[i].low) / 2;
+            near[i] = (struct interval){value - region->tolerance[i], value + region->tolerance[i]};
+        }
+        struct interval values = interval_evaluate(expr, near, NULL);
+        least = lesser((values.high - values.low) / 2, least);
+    }
+    return isfinite(least) && least > 0 ? least : DBL_MIN;
+}
+
+/* A comparison is false where a side has no value. */
+static struct interval comparison_margin(const struct region *region, const struct formula *comparison,
+                                         const struct interval *states)
+{
+    struct expr room = {.kind = EXPR_SUBTRACT, .left = comparison->greater, .right = comparison->lesser};
+    struct interval margin = interval_evaluate(&room, states, NULL);
+    struct interval radicand = interval_least_radicand(&room, states);
+    double tolerance = expr_tolerance(region, &room, states);
+    return (struct interval){radicand.low < 0 ? -INFINITY : margin.low / tolerance,
+                             radicand.high < 0 ? -INFINITY : margin.high / tolerance};
+}
+
+static struct interval figure_margin(const struct region *region, const struct formula *figure,
+                                     const struct interval *states)
+{
+    struct interval x = states[figure->over[0]];
+    struct interval y = states[figure->over[1]];
+    double depth = figure_depth(figure, (x.low + x.high) / 2, (y.low + y.high) / 2);
+    double reach = hypot(x.high - x.low, y.high - y.low) / 2;
+    double tolerance = lesser(region->tolerance[figure->over[0]], region->tolerance[figure->over[1]]);
+    return (struct interval){(depth - reach) / tolerance, (depth + reach) / tolerance};
+}
+
+/* Bounds on a margin, counted in tolerances, that is positive inside the formula and negative outside. */
+static struct interval margin_of(const struct region *region, const struct formula *formula,
+                                 const struct interval *states)
 {
     switch (formula->kind) {
     case FORMULA_TRUE:
         return (struct interval){INFINITY, INFINITY};
     case FORMULA_AT_MOST:
-        return interval_apply(EXPR_SUBTRACT, interval_evaluate(formula->greater, states, NULL),
-                              interval_evaluate(formula->lesser, states, NULL));
+        return comparison_margin(region, formula, states);
     case FORMULA_POLYGON:
-    case FORMULA_CIRCLE: {
-        struct interval x = states[formula->over[0]];
-        struct interval y = states[formula->over[1]];
-        double depth = figure_depth(formula, (x.low + x.high) / 2, (y.low + y.high) / 2);
-        double reach = hypot(x.high - x.low, y.high - y.low) / 2;
-        return (struct interval){depth - reach, depth + reach};
-    }
+    case FORMULA_CIRCLE:
+        return figure_margin(region, formula, states);
     case FORMULA_NOT:
-        return negated(margin_of(formula->left, states));
+        return negated(margin_of(region, formula->left, states));
     default: {
-        struct interval left = margin_of(formula->left, states);
-        struct interval right = margin_of(formula->right, states);
+        struct interval left = margin_of(region, formula->left, states);
+        struct interval right = margin_of(region, formula->right, states);
         if (formula->kind == FORMULA_AND)
-            return (struct interval){lesser(left.low, right.low), lesser(left.high, right.high)};
+            return interval_least(left, right);
         left = formula->kind == FORMULA_IMPLIES ? negated(left) : left;
         return (struct interval){greater(left.low, right.low), greater(left.high, right.high)};
     }
@@ -63,10 +96,12 @@ static struct interval margin_of(const struct formula *formula, const struct int
 
 enum judgement region_judge(const struct region *region, const struct interval *states)
 {
-    struct interval margin = margin_of(region->formula, states);
-    if (margin.low >= -ON_EDGE)
+    /* The tolerance favours the region. A negated one gives up only its very edge. */
+    double edge = region->negated ? -ROUNDING / TOLERANCE : -1;
+    struct interval margin = margin_of(region, region->formula, states);
+    if (margin.low >= edge)
         return region->negated ? JUDGED_OUT : JUDGED_IN;
-    if (margin.high < -ON_EDGE)
+    if (margin.high < edge)
         return region->negated ? JUDGED_IN : JUDGED_OUT;
     return JUDGED_EITHER;
 }

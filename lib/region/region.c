@@ -147,6 +147,8 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
                   struct error *error)
 {
     struct builder builder = {scratch, frame, error, .exact = true};
+    for (int i = 0; i < frame->spec->state_count; i++)
+        region->tolerance[i] = TOLERANCE * frame->radius[i];
     region->inner = side_build(&builder, keep, region, SIDE_INNER);
     region->exact = builder.exact;
     region->error = builder.enclosure_error;

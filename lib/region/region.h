@@ -14,6 +14,7 @@ struct region {
     bool negated; /* by an operator around a temporal one; the edge then belongs to the formula, not to the region */
     bool exact;   /* `inner` and `outer` are the same */
     double error; /* how far they can be from the true edge, on the axes */
+    double tolerance[MAX_STATES]; /* TOLERANCE in the units of each state */
     struct set inner, outer;
 };
 

@@ -48,8 +48,9 @@ static void quadric_draw(struct trial *trial)
 
 static void comparison_draw(struct trial *trial)
 {
+    draft_add(&trial->formula, "%s(", random_chance(&trial->random, 0.3) ? "sqrt" : "");
     draw_expression(&trial->random, "xy", 2, &trial->formula);
-    draft_add(&trial->formula, " <= 0.123 + ");
+    draft_add(&trial->formula, ") <= 0.123 + ");
     draw_expression(&trial->random, "xyz", 1, &trial->formula);
 }
 
@@ -142,12 +143,63 @@ static void any_comparison_is_enclosed(void **unused)
     trials_run(comparison_draw, scenario_rounds(30));
 }
 
+static enum verdict verdict_at(const char *formula, double x, double y)
+{
+    struct rig rig = rig_open(CART, formula);
+    enum verdict verdict = SEE(&rig, 0, x, y).verdict;
+    rig_close(&rig);
+    return verdict;
+}
+
+static void a_rounded_sample_on_a_curve_is_inside(void **unused)
+{
+    (void)unused;
+    const char *disc = "G[0,0] (sqrt((x - 10)^2 + (y - 10)^2) <= 5)";
+    assert_int_equal(verdict_at(disc, 13.535534, 13.535534), VERDICT_SATISFIED);
+    assert_int_equal(verdict_at(disc, 13.5357, 13.5357), VERDICT_VIOLATED);
+}
+
+static void the_scale_of_a_comparison_does_not_matter(void **unused)
+{
+    (void)unused;
+    const char *disc = "G[0,0] (1e-12*(x - 10)^2 + 1e-12*(y - 10)^2 <= 25e-12)";
+    assert_int_equal(verdict_at(disc, 14.9, 10.98), VERDICT_SATISFIED);
+    assert_int_equal(verdict_at(disc, 14.95, 10.98), VERDICT_VIOLATED);
+}
+
+static void a_comparison_without_a_value_is_false(void **unused)
+{
+    (void)unused;
+    assert_int_equal(verdict_at("F[0,1] (sqrt(x - 20) <= 2)", 5, 15), VERDICT_VIOLATED);
+    assert_int_equal(verdict_at("F[0,1] (sqrt(x - 20) <= 2)", 21, 15), VERDICT_SATISFIED);
+    assert_int_equal(verdict_at("F[0,1] not ((x - 20)^0.5 <= 2)", 5, 15), VERDICT_SATISFIED);
+    assert_int_equal(verdict_at("G[0,0] (sqrt((x - 9)^2 + (y - 9)^2 - 16) <= 5)", 9, 9), VERDICT_VIOLATED);
+}
+
+static void roots_of_sums_of_squares_are_accepted(void **unused)
+{
+    (void)unused;
+    static const char *const models[] = {
+        "step: 1s, state: {x: [-4, 5], y: [-3, 4]}, input: {u: [-1, 1]}, next: {x: x + u - 0.1*(x*x + y*y)^0.5, y: y}",
+        "step: 1s, state: {x: [0, 4]}, input: {u: [0, 1]}, derivative: {x: u - 0.2*x^1.5}",
+    };
+    for (int m = 0; m < 2; m++) {
+        struct rig rig = rig_open(models[m], "F[0,5] (x >= 1.5)");
+        assert_int_equal(SEE(&rig, 0, 0.5, 0).verdict, VERDICT_FEASIBLE);
+        rig_close(&rig);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(circles_are_enclosed_to_two_percent),
         cmocka_unit_test(quadrics_are_enclosed),
         cmocka_unit_test(any_comparison_is_enclosed),
+        cmocka_unit_test(a_rounded_sample_on_a_curve_is_inside),
+        cmocka_unit_test(the_scale_of_a_comparison_does_not_matter),
+        cmocka_unit_test(a_comparison_without_a_value_is_false),
+        cmocka_unit_test(roots_of_sums_of_squares_are_accepted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
