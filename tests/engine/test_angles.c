@@ -60,7 +60,7 @@ static void turn_check(struct rig *rig, uint64_t seed)
             if (decision.off_model || decision.verdict == VERDICT_VIOLATED)
                 fail_msg("STMON_SEED=%llu: off-model or violated at tick %d", (unsigned long long)seed, tick);
         }
-        double input[MAX_INPUTS];
+        double input[MAX_INPUTS] = {0};
         input_draw(model, &random, input);
         input[0] = side * fabs(input[0]);
         state = tick_from(model, state, input);
