@@ -1,2 +1,3 @@
 subdir('stmonctl')
 subdir('sim')
+subdir('bench')

@@ -102,7 +102,7 @@ static void speeds_update(struct problem *problem, const struct bounds *bounds)
     }
     for (int i = 0; i < spec.state_count; i++)
         spec.disturbance[i] = bounds->of[FIRST_DISTURBANCE + i].high;
-    model_find_speeds(&spec, problem->observer.model.speed);
+    model_find_speeds(&spec, problem->gauge.speed);
 }
 
 /* Takes `bounds` as what is left without the outliers so far, and adds its drivers to them. */
@@ -185,7 +185,7 @@ static bool problem_solve(struct problem *problem, double margin, struct fit *fi
 {
     if (!units_choose(problem))
         return error_at(error, problem->spec->place, "model %s has no finite next state", problem->spec->name);
-    memcpy(problem->observer.model.speed, problem->logs->move, sizeof problem->logs->move);
+    memcpy(problem->gauge.speed, problem->logs->move, sizeof problem->logs->move);
     struct bounds bounds;
     bounds_reset(&bounds, problem, MAX_QUANTITIES);
     if (!sweep_run(problem, &bounds, error))
@@ -212,11 +212,9 @@ bool fit_run(struct logs *logs, double margin, struct fit *fit, struct error *er
     struct problem *problem = calloc(1, sizeof *problem);
     if (!problem)
         return error_set(error, "out of memory");
-    struct task_spec task = {.model = logs->spec};
     problem->logs = logs;
     problem->spec = logs->spec;
-    problem->observer.spec = &task;
-    frame_init(&problem->observer.model.frame, logs->spec);
+    problem->gauge.model = logs->spec;
     problem->curved = flow_curved_variables(logs->spec);
     problem->hidden = hidden_find(logs->spec, logs->reported);
     bool ok = problem_solve(problem, margin, fit, error);

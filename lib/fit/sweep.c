@@ -26,7 +26,7 @@ static void window_push(struct window *window, const struct problem *problem, co
                         struct bounds *bounds)
 {
     struct moment moment = {window->start.trace, window->start.tick + window->count};
-    struct observation observation = sample_observe(sample, &problem->observer);
+    struct observation observation = sample_observe(sample, &problem->gauge);
     for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
         for (enum end end = END_LOW; end <= END_HIGH && reading->ticks_away <= 0.5; end++)
             bounds_stretch(bounds, problem, reading->variable, end, reading->value, moment);

@@ -25,7 +25,7 @@ struct problem {
     uint32_t curved, hidden; /* variables; a hidden one has no effect on anything reported */
     struct tangent affine;   /* if nothing is curved */
     double unit[MAX_QUANTITIES];
-    struct task observer; /* only what observation_add() reads */
+    struct gauge gauge;
     struct outliers excused[MAX_QUANTITIES][2];
 };
 

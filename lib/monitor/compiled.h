@@ -9,6 +9,8 @@ struct task {
     struct model model;
     struct progress progress;
     struct tables tables;
+    struct gauge gauge;
+    bool satisfiable;
     struct scratch memory;
 };
 

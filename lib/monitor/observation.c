@@ -2,16 +2,28 @@
 
 #include "lib/monitor/compiled.h"
 
+const struct gauge *task_get_gauge(const struct task *task)
+{
+    return &task->gauge;
+}
+
 void observation_add(struct observation *observation, const struct task *task, int variable, double value,
                      double ticks_away)
 {
+    observation_add_gauged(observation, &task->gauge, variable, value, ticks_away);
+}
+
+void observation_add_gauged(struct observation *observation, const struct gauge *gauge, int variable, double value,
+                            double ticks_away)
+{
     if (!isfinite(value))
         return;
-    if (task->spec->model->wraps[variable] && observation->reported >> variable & 1) {
+    if (gauge->model->wraps[variable] && observation->reported >> variable & 1) {
         double earlier = (observation->low[variable] + observation->high[variable]) / 2;
-        value = earlier + remainder(value - earlier, 2 * task->model.frame.radius[variable]);
+        value = earlier +
+                remainder(value - earlier, gauge->model->states[variable].high - gauge->model->states[variable].low);
     }
-    double margin = task->spec->model->noise[variable] + ticks_away * task->model.speed[variable];
+    double margin = gauge->model->noise[variable] + ticks_away * gauge->speed[variable];
     double low = value - margin;
     double high = value + margin;
     if (observation->reported >> variable & 1) {

@@ -20,3 +20,13 @@ static inline void observation_clear(struct observation *observation)
  */
 void observation_add(struct observation *observation, const struct task *task, int variable, double value,
                      double ticks_away);
+
+/* All that widening a reading depends on, for callers that have a model but no task. */
+struct gauge {
+    const struct model_spec *model;
+    double speed[MAX_STATES]; /* the most that each state changes in a tick */
+};
+
+const struct gauge *task_get_gauge(const struct task *task);
+void observation_add_gauged(struct observation *observation, const struct gauge *gauge, int variable, double value,
+                            double ticks_away);

@@ -1,6 +1,7 @@
 #include "lib/monitor/task.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "lib/cache/cache.h"
 #include "lib/monitor/compiled.h"
@@ -26,6 +27,22 @@ static void compilation_report(void *context, double share)
     }
 }
 
+/* An empty inner table proves nothing, so the monitor is then shown a sample that could be any state. */
+static bool task_may_be_satisfiable(const struct task *task)
+{
+    const struct table *start = tables_find(&task->tables, task->progress.task.start);
+    if (start->set.count > 0 || start->exact)
+        return start->set.count > 0;
+    const struct variable *first = &task->spec->model->states[0];
+    struct observation anything = {.reported = 1, .low = {first->low}, .high = {first->high}};
+    struct workspace *workspace = workspace_new();
+    struct monitor *monitor = monitor_new(task);
+    bool may = !workspace || !monitor || monitor_step(monitor, workspace, 0, &anything).verdict != VERDICT_VIOLATED;
+    monitor_free(monitor);
+    workspace_free(workspace);
+    return may;
+}
+
 static bool compilation_run(struct compilation *compilation)
 {
     struct task *task = compilation->task;
@@ -41,6 +58,9 @@ static bool compilation_run(struct compilation *compilation)
                             &task->model,       &task->progress,      WORK_BUDGET,
                             compilation_report, compilation,          compilation->options.most_parts};
     cache_obtain_tables(spec, &compilation->options, &job, &task->tables);
+    task->gauge.model = spec->model;
+    memcpy(task->gauge.speed, task->model.speed, sizeof task->gauge.speed);
+    task->satisfiable = task_may_be_satisfiable(task);
     return true;
 }
 
@@ -105,12 +125,11 @@ const struct task_spec *task_get_spec(const struct task *task)
 
 struct task_summary task_summarise(const struct task *task)
 {
-    const struct table *start = tables_find(&task->tables, task->progress.task.start);
     struct task_summary summary = {
         .horizon = (int)task->progress.horizon,
         .sets = (size_t)task->tables.count - 2,
         .bytes = sizeof *task + task->memory.bytes,
-        .satisfiable = start->set.count > 0 || !start->exact,
+        .satisfiable = task->satisfiable,
     };
     const struct model *model = &task->model;
     summary.model_is_enclosed = model->kind != MODEL_AFFINE;

@@ -27,7 +27,7 @@ static bool tick_list_add(struct tick_list *list, int64_t tick)
 
 static struct decision sample_decide(struct replay *replay, int64_t tick, const struct sample *sample)
 {
-    struct observation observation = sample_observe(sample, replay->task);
+    struct observation observation = sample_observe(sample, task_get_gauge(replay->task));
     struct decision decision = monitor_step(replay->monitor, replay->workspace, tick, &observation);
     if (replay->options.on_decision)
         replay->options.on_decision(replay->options.context, &observation, &decision);

@@ -71,13 +71,14 @@ int64_t sampler_last_tick(const struct sampler *sampler)
     return (int64_t)floor(sampler->last_row_tick + JITTER_TICKS);
 }
 
-struct observation sample_observe(const struct sample *sample, const struct task *task)
+struct observation sample_observe(const struct sample *sample, const struct gauge *gauge)
 {
     struct observation observation = {0};
     for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
         int variable = reading->variable;
         struct observation alone = {0};
-        observation_add(reading->rival ? &alone : &observation, task, variable, reading->value, reading->ticks_away);
+        observation_add_gauged(reading->rival ? &alone : &observation, gauge, variable, reading->value,
+                               reading->ticks_away);
         if (!reading->rival)
             continue;
         observation.low[variable] = fmin(observation.low[variable], alone.low[variable]);

@@ -21,7 +21,7 @@ struct sample {
 };
 
 /* What the readings say together: they narrow each other, except that a rival widens. */
-struct observation sample_observe(const struct sample *sample, const struct task *task);
+struct observation sample_observe(const struct sample *sample, const struct gauge *gauge);
 
 /* Start with {.trace = trace}, which is borrowed. */
 struct sampler {

@@ -1,0 +1,24 @@
+/* What the engine's benchmarks share. */
+#pragma once
+
+#include <stddef.h>
+
+#include "lib/config/config.h"
+#include "lib/monitor/monitor.h"
+
+double seconds_now(void);
+
+/* These end the program, with a message, if they fail. */
+void *must_have(void *pointer);
+struct config *must_load(const char *folder);
+struct task *must_compile(const struct task_spec *spec);
+
+struct timings {
+    size_t count, capacity;
+    double *seconds;
+};
+
+void timings_add(struct timings *timings, double seconds);
+
+/* A share of 0.5 is the median and 1 the slowest. Sorts the timings. */
+double timings_quantile(struct timings *timings, double share);
