@@ -86,12 +86,34 @@ const struct shape *map_forward_planar(struct scratch *scratch, const struct map
     return shape ? planar_simplify(scratch, shape, MOST_PREDICTED_VERTICES, SIDE_OUTER, exact) : NULL;
 }
 
+/* Each face moves out by the pushes' support. The new faces that an exact sum would have are left out. */
+static const struct shape *general_push_faces(struct scratch *scratch, const struct map *map, const struct shape *shape,
+                                              int first_push)
+{
+    int dim = map->dim;
+    struct shape *pushed = polytope_extend(scratch, shape, 0);
+    for (int k = first_push; k < map->push_count; k++) {
+        for (int a = 0; a < dim; a++) {
+            pushed->data[a] -= fabs(map->push[k][a]);
+            pushed->data[dim + a] += fabs(map->push[k][a]);
+        }
+        for (int r = 0; r < shape->count; r++)
+            pushed->data[2 * dim + r * (dim + 1) + dim] += fabs(dot(shape_row(shape, r), map->push[k], dim));
+    }
+    return pushed;
+}
+
 static const struct shape *general_push(struct scratch *scratch, const struct map *map, const struct shape *shape,
                                         int most_rows, enum side side, bool *exact)
 {
-    for (int k = 0; k < map->push_count && shape; k++)
+    for (int k = 0; k < map->push_count && shape; k++) {
+        if (side == SIDE_OUTER && map->dim > 3 && shape->count > 2 * map->dim) {
+            *exact = false;
+            return general_push_faces(scratch, map, shape, k);
+        }
         if (dot(map->push[k], map->push[k], map->dim) > 0)
             shape = polytope_reduce(scratch, polytope_sweep(scratch, shape, map->push[k]), most_rows, side, exact);
+    }
     return shape;
 }
 

@@ -117,6 +117,35 @@ static void product_build(struct scratch *keep, struct builder *builder)
                builder->stages.keys[s].size);
 }
 
+static int window_end(const struct formula *formula)
+{
+    return formula->to == WINDOW_OPEN_END ? INT32_MAX : formula->to;
+}
+
+/* The region of a clause `G region`, or NULL. */
+static struct region *clause_kept_region(const struct task_spec *spec, struct progress *progress, int clause)
+{
+    const struct formula *formula = spec->clauses[clause];
+    struct region *first = &progress->regions[__builtin_ctzll(progress->clause_regions[clause])];
+    return formula->kind == FORMULA_ALWAYS && first->formula == formula->left ? first : NULL;
+}
+
+/* Tables shut the seams between regions as they combine them. The referee takes regions one at a time, and needs this.
+ */
+static void seams_close(struct scratch *keep, struct scratch *scratch, const struct task_spec *spec,
+                        struct progress *progress)
+{
+    for (int a = 0; a < spec->clause_count; a++) {
+        for (int b = 0; b < spec->clause_count; b++) {
+            struct region *region = clause_kept_region(spec, progress, a);
+            const struct region *beside = clause_kept_region(spec, progress, b);
+            if (a != b && region && beside && spec->clauses[b]->from <= spec->clauses[a]->from &&
+                window_end(spec->clauses[b]) >= window_end(spec->clauses[a]))
+                region_close_seams(keep, scratch, region, beside);
+        }
+    }
+}
+
 void progress_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame,
                     const struct task_spec *spec, struct progress *progress, struct error *error)
 {
@@ -134,6 +163,7 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
     }
     for (int r = 0; r < progress->region_count; r++)
         region_build(keep, scratch, frame, &progress->regions[r], error);
+    seams_close(keep, scratch, spec, progress);
 
     struct builder builder = {
         scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = error};

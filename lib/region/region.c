@@ -12,6 +12,10 @@
 #define PLAIN_MARGIN EDGE_MARGIN
 #define NEGATED_MARGIN (-2 * EDGE_MARGIN)
 #define CLOSING_MARGIN (3 * EDGE_MARGIN)
+/* Where two closed pieces meet at negated edges, a ball of one EDGE_MARGIN fits; anywhere else, of two or more. */
+#define SEAM_RADIUS (1.5 * EDGE_MARGIN)
+/* As in 3.142 for pi. */
+#define ANGLE_ROUNDING 1e-3
 
 enum {
     COMPACT_EFFORT = 200000
@@ -60,9 +64,22 @@ static struct set curved_pieces(struct builder *builder, const struct formula *f
     return pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN);
 }
 
+/* `h <= 190` would quietly mean `true` for an angle that ends at 180. */
+static void angle_bound_check(struct builder *builder, const struct formula *formula)
+{
+    bool is_upper = formula->lesser->kind == EXPR_STATE;
+    const struct expr *state = is_upper ? formula->lesser : formula->greater;
+    const struct expr *bound = is_upper ? formula->greater : formula->lesser;
+    if (state->kind == EXPR_STATE && bound->kind == EXPR_NUMBER && builder->frame->spec->wraps[state->index] &&
+        fabs(frame_scale(builder->frame, state->index, bound->number)) > 1 + ANGLE_ROUNDING)
+        builder_refuse(builder, formula,
+                       "goes past the end of the angle's range. Write an arc across the end as two, joined by `or`");
+}
+
 static struct set comparison_pieces(struct builder *builder, const struct formula *formula, bool plain)
 {
     struct expr excess = {.kind = EXPR_SUBTRACT, .left = formula->lesser, .right = formula->greater};
+    angle_bound_check(builder, formula);
     if (expr_curved_variables(&excess))
         return curved_pieces(builder, formula, &excess, plain);
     struct interval bounds[MAX_VARIABLES];
@@ -133,12 +150,65 @@ static struct set pieces_of(struct builder *builder, const struct formula *formu
     }
 }
 
+/* The two ends of an angle's range are one place, so a piece that reaches one has a flat twin at the other. */
+static struct set pieces_wrap(struct builder *builder, struct set pieces)
+{
+    const struct frame *frame = builder->frame;
+    const struct shape *whole = shape_whole(builder->scratch, frame->dim, false);
+    for (int i = 0; i < frame->spec->state_count; i++) {
+        double turn[MAX_DIM] = {0};
+        turn[frame->axis[i]] = 2;
+        for (int n = 2 * pieces.count - 1; n >= 0 && frame->spec->wraps[i]; n--) {
+            const struct shape *turned =
+                polytope_translate(builder->scratch, pieces.parts[n / 2], turn, n % 2 ? 1 : -1);
+            const struct shape *twin = shape_intersect(builder->scratch, whole, turned, 0);
+            set_add(builder->scratch, &pieces, twin ? polytope_tighten(builder->scratch, twin) : NULL);
+        }
+    }
+    return pieces;
+}
+
+struct set pieces_intersect(struct scratch *scratch, struct set a, struct set b, bool *had_seam)
+{
+    struct set both = {0};
+    for (int n = 0; n < a.count * b.count; n++) {
+        const struct shape *first = a.parts[n / b.count];
+        const struct shape *second = b.parts[n % b.count];
+        const struct shape *piece = shape_intersect(scratch, first, second, 0);
+        double centre[MAX_DIM];
+        bool exact = true;
+        if (piece && polytope_ball(scratch, piece, centre) < SEAM_RADIUS &&
+            lesser(polytope_ball(scratch, first, centre), polytope_ball(scratch, second, centre)) >= SEAM_RADIUS)
+            *had_seam = true;
+        else if (piece)
+            set_add(scratch, &both, shape_simplify(scratch, piece, piece->count + 1, SIDE_INNER, &exact));
+    }
+    return set_prune(scratch, both);
+}
+
+void region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
+                        const struct region *beside)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    bool had_seam = false;
+    struct set outer = pieces_intersect(scratch, region->outer, beside->outer, &had_seam);
+    if (had_seam && outer.count <= MAX_PIECES) {
+        region->exact = region->exact && beside->exact;
+        region->outer = set_keep(keep, scratch, outer);
+        region->inner =
+            region->exact ? region->outer
+                          : set_keep(keep, scratch, pieces_intersect(scratch, region->inner, beside->inner, &had_seam));
+    }
+    scratch_release(scratch, mark);
+}
+
 static struct set side_build(struct builder *builder, struct scratch *keep, const struct region *region, enum side side)
 {
     struct scratch_mark mark = scratch_mark(builder->scratch);
     builder->side = side;
     struct set pieces = pieces_offset(builder, pieces_of(builder, region->formula, !region->negated), CLOSING_MARGIN);
-    pieces = set_keep(keep, builder->scratch, set_compact(builder->scratch, pieces, COMPACT_EFFORT));
+    pieces =
+        set_keep(keep, builder->scratch, set_compact(builder->scratch, pieces_wrap(builder, pieces), COMPACT_EFFORT));
     scratch_release(builder->scratch, mark);
     return pieces;
 }

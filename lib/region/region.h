@@ -22,6 +22,14 @@ struct region {
 void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
                   struct error *error);
 
+/* The pieces of both, without the seams between adjoining obstacles. Sets `*had_seam` if it left one out. */
+struct set pieces_intersect(struct scratch *scratch, struct set a, struct set b, bool *had_seam);
+
+/* For a region that is only ever required along with `beside`: if they leave a seam, it takes on the other's obstacles.
+ */
+void region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
+                        const struct region *beside);
+
 /* Marks in wished[i] the states that share a slanted edge with state i. */
 void region_find_slants(const struct formula *formula, uint32_t *wished);
 

@@ -85,20 +85,6 @@ static void builder_pace(struct builder *builder)
     job->report(job->context, done);
 }
 
-static struct set pieces_within(struct scratch *scratch, struct set pieces, struct set region)
-{
-    struct set both = {0};
-    for (int i = 0; i < pieces.count; i++) {
-        for (int j = 0; j < region.count; j++) {
-            bool exact = true;
-            const struct shape *piece = shape_intersect(scratch, pieces.parts[i], region.parts[j], 0);
-            if (piece)
-                set_add(scratch, &both, shape_simplify(scratch, piece, piece->count + 1, SIDE_INNER, &exact));
-        }
-    }
-    return set_prune(scratch, both);
-}
-
 /* The convex pieces of the intersection of some regions. */
 static struct set mask_pieces(struct builder *builder, uint64_t mask)
 {
@@ -112,8 +98,8 @@ static struct set mask_pieces(struct builder *builder, uint64_t mask)
     if (mask == 0)
         set_add(job->scratch, &pieces, shape_whole(job->scratch, job->model->frame.dim, false));
     else
-        pieces = pieces_within(job->scratch, mask_pieces(builder, mask & (mask - 1)),
-                               job->progress->regions[__builtin_ctzll(mask)].inner);
+        pieces = pieces_intersect(job->scratch, mask_pieces(builder, mask & (mask - 1)),
+                                  job->progress->regions[__builtin_ctzll(mask)].inner, &(bool){false});
     builder->mask_pieces[number] = set_keep(job->memory, job->scratch, pieces);
     return builder->mask_pieces[number];
 }

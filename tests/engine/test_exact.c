@@ -52,6 +52,13 @@ static void a_seam_is_not_a_corridor(void **unused)
     assert_int_equal(FIRST_VERDICT(&shut, 5, 15), VERDICT_VIOLATED);
     assert_int_equal(FIRST_VERDICT(&shut, 5, 0), VERDICT_VIOLATED);
     rig_close(&shut);
+    shut = rig_open_with(CART, walls, "F[0,30] (x >= 20) and G[0,30] not south and G[0,30] not north");
+    assert_int_equal(FIRST_VERDICT(&shut, 5, 15), VERDICT_VIOLATED);
+    assert_int_equal(FIRST_VERDICT(&shut, 10, 15), VERDICT_VIOLATED);
+    rig_close(&shut);
+    shut = rig_open_with(CART, walls, "F[0,20] (x >= 20) and G[0,25] not south and G[2,30] not north");
+    assert_int_equal(FIRST_VERDICT(&shut, 5, 15), VERDICT_VIOLATED);
+    rig_close(&shut);
     struct rig open = rig_open_with(CART, walls, "F[0,30] (x >= 20) and G[0,30] not (south or gap)");
     assert_int_equal(FIRST_VERDICT(&open, 5, 15), VERDICT_FEASIBLE);
     rig_check_plan(&open);
@@ -78,6 +85,17 @@ static void a_concave_polygon_is_not_its_hull(void **unused)
     assert_int_equal(FIRST_VERDICT(&rig, 5, 7.9), VERDICT_FEASIBLE);
     assert_int_equal(FIRST_VERDICT(&rig, 5, 8.1), VERDICT_VIOLATED);
     rig_close(&rig);
+}
+
+static void the_ends_of_an_angle_are_one_place(void **unused)
+{
+    (void)unused;
+    const char *turret = "step: 1s, state: {h: [0, 360]}, angles: [h], input: {u: [-20, 20]}, next: {h: h + u}";
+    struct rig rig = rig_open(turret, "G[0,5] (h in [0,10])");
+    assert_int_equal(FIRST_VERDICT(&rig, 360), VERDICT_FEASIBLE);
+    assert_int_equal(FIRST_VERDICT(&rig, 359), VERDICT_VIOLATED);
+    rig_close(&rig);
+    rig_refused(turret, "G[0,5] (h in [350,370])", "past the end of the angle's range");
 }
 
 static void the_two_untils_differ(void **unused)
@@ -154,6 +172,7 @@ int main(void)
         cmocka_unit_test(a_seam_is_not_a_corridor),
         cmocka_unit_test(a_region_may_be_flat),
         cmocka_unit_test(a_concave_polygon_is_not_its_hull),
+        cmocka_unit_test(the_ends_of_an_angle_are_one_place),
         cmocka_unit_test(the_two_untils_differ),
         cmocka_unit_test(derivatives_are_held_exactly),
         cmocka_unit_test(three_coupled_states),

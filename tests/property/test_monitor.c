@@ -230,6 +230,8 @@ int main(void)
         TEST_WITH(alarms_at_the_first_violated_tick, "large", SCENARIO_LARGE, 0, 3),
         TEST_WITH(inner_tables_hold_only_feasible_states, "small, one part", SCENARIO_SMALL, 1, 200),
         TEST_WITH(inner_tables_hold_only_feasible_states, "large, two parts", SCENARIO_LARGE, 2, 30),
+        TEST_WITH(alarms_at_the_first_violated_tick, "dense", SCENARIO_DENSE, 2, 20),
+        TEST_WITH(inner_tables_hold_only_feasible_states, "dense", SCENARIO_DENSE, 2, 20),
         TEST_WITH(fast_paths_change_nothing, "small", SCENARIO_SMALL, 0, 750),
     };
     cmocka_set_test_filter(getenv("STMON_TESTS"));
