@@ -10,7 +10,7 @@ struct place {
 };
 
 struct error {
-    char message[768];
+    char message[768]; /* one line, without control characters */
 };
 
 /* Both return false, so that a guard clause can end in `return error_set(...)`. */
