@@ -8,7 +8,8 @@ cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE', '-DSTMON_VERSION="@0@"'.format(meson.project_version()),
   '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', '-Wundef', '-Wformat=2',
-  '-Wno-format-nonliteral', '-Wno-format-truncation',
+  '-Wno-format-nonliteral', cc.get_supported_arguments('-Wno-format-truncation'),
+  get_option('fuzz') ? ['-fsanitize=fuzzer-no-link', '-fno-sanitize-recover=all'] : [],
   language: 'c')
 
 # Includes are written from the top: "lib/base/error.h".
@@ -19,4 +20,6 @@ subdir('proto')
 subdir('cli')
 subdir('daemon')
 subdir('tools')
-subdir('tests')
+if get_option('tests')
+  subdir('tests')
+endif

@@ -27,3 +27,5 @@ subdir('fit')
 core_library = static_library('stmon-core', lib_sources, include_directories: top, dependencies: lib_deps,
   gnu_symbol_visibility: 'hidden')
 core = declare_dependency(link_with: core_library, include_directories: top, dependencies: lib_deps)
+
+subdir('api')

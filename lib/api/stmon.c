@@ -1,0 +1,184 @@
+/* The public interface. It checks what the engine only asserts, and keeps the engine's types out of the ABI. */
+#include "lib/api/stmon.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/config/config.h"
+#include "lib/monitor/monitor.h"
+
+#define SAME_VERDICT(name) ((int)STMON_##name == (int)VERDICT_##name)
+_Static_assert(SAME_VERDICT(PENDING) && SAME_VERDICT(FEASIBLE) && SAME_VERDICT(UNCERTAIN) && SAME_VERDICT(VIOLATED) &&
+                   SAME_VERDICT(SATISFIED) && SAME_VERDICT(INCONCLUSIVE) && VERDICT_COUNT == STMON_INCONCLUSIVE + 1,
+               "the public verdicts have fixed numbers");
+
+/* A stmon_config is a config and a stmon_task is a task, under names that are never defined. */
+struct stmon_monitor {
+    const struct task *task;
+    struct monitor *monitor;
+    struct observation readings;
+    struct decision decision;
+};
+
+static const struct model_spec *model_of(const void *task)
+{
+    return task_get_spec(task)->model;
+}
+
+/* Passes `result` on, and tells the caller the cause if it is NULL. */
+static void *result_report(void *result, const struct error *cause, char *error, size_t error_size)
+{
+    if (!result && error)
+        snprintf(error, error_size, "%s", cause->message);
+    return result;
+}
+
+const char *stmon_version(void)
+{
+    return STMON_VERSION;
+}
+
+const char *stmon_verdict_name(enum stmon_verdict verdict)
+{
+    return (unsigned)verdict < VERDICT_COUNT ? verdict_name((enum verdict)verdict) : NULL;
+}
+
+struct stmon_config *stmon_config_load(const char *path, char *error, size_t error_size)
+{
+    struct error cause;
+    return result_report(config_load(path, &cause), &cause, error, error_size);
+}
+
+struct stmon_config *stmon_config_parse(const char *text, size_t length, const char *path, char *error,
+                                        size_t error_size)
+{
+    struct error cause;
+    return result_report(config_parse(text, length, path, &cause), &cause, error, error_size);
+}
+
+void stmon_config_free(struct stmon_config *config)
+{
+    config_free((struct config *)config);
+}
+
+struct stmon_task *stmon_task_compile(const struct stmon_config *config, const char *name, char *error,
+                                      size_t error_size)
+{
+    struct error cause;
+    const struct task_spec *spec = config_find_task((const struct config *)config, name);
+    if (!spec)
+        error_set(&cause, "unknown task '%s'", name);
+    return result_report(spec ? task_compile(spec, NULL, &cause) : NULL, &cause, error, error_size);
+}
+
+void stmon_task_free(struct stmon_task *task)
+{
+    task_free((struct task *)task);
+}
+
+int64_t stmon_task_step_ns(const struct stmon_task *task)
+{
+    return model_of(task)->step_ns;
+}
+
+int64_t stmon_task_horizon(const struct stmon_task *task)
+{
+    return task_summarise((const struct task *)task).horizon;
+}
+
+int stmon_task_find_variable(const struct stmon_task *task, const char *name)
+{
+    const struct model_spec *model = model_of(task);
+    for (int i = 0; i < model->state_count; i++)
+        if (strcmp(model->states[i].name, name) == 0)
+            return i;
+    return -1;
+}
+
+const char *stmon_task_variable_name(const struct stmon_task *task, int variable)
+{
+    const struct model_spec *model = model_of(task);
+    return variable >= 0 && variable < model->state_count ? model->states[variable].name : NULL;
+}
+
+struct stmon_monitor *stmon_monitor_new(const struct stmon_task *task, char *error, size_t error_size)
+{
+    struct stmon_monitor *monitor = malloc(sizeof *monitor);
+    if (monitor) {
+        *monitor = (struct stmon_monitor){.task = (const struct task *)task, .decision = {.tick = -1}};
+        monitor->monitor = monitor_new(monitor->task);
+        if (monitor->monitor)
+            return monitor;
+    }
+    free(monitor);
+    return result_report(NULL, &(struct error){"out of memory"}, error, error_size);
+}
+
+void stmon_monitor_free(struct stmon_monitor *monitor)
+{
+    if (monitor)
+        monitor_free(monitor->monitor);
+    free(monitor);
+}
+
+bool stmon_monitor_observe(struct stmon_monitor *monitor, int variable, double value, double ticks_away)
+{
+    if (variable < 0 || variable >= model_of(monitor->task)->state_count || isinf(value) || !isfinite(ticks_away) ||
+        ticks_away < 0)
+        return false;
+    /* A reading from beyond every horizon says nothing, and widening it could overflow. */
+    if (ticks_away <= MAX_HORIZON)
+        observation_add(&monitor->readings, monitor->task, variable, value, ticks_away);
+    return true;
+}
+
+/* The workspace lasts for one step, so that a sleeping monitor stays small. */
+static bool tick_decide(struct stmon_monitor *monitor, int64_t tick, struct error *error)
+{
+    if (verdict_is_final(monitor->decision.verdict))
+        return true;
+    if (tick <= monitor->decision.tick)
+        return error_set(error, "the tick must be at least %" PRId64 ", not %" PRId64, monitor->decision.tick + 1,
+                         tick);
+    struct workspace *workspace = workspace_new();
+    if (!workspace)
+        return error_set(error, "out of memory");
+    monitor->decision = monitor_step(monitor->monitor, workspace, tick, &monitor->readings);
+    workspace_free(workspace);
+    return true;
+}
+
+bool stmon_monitor_step(struct stmon_monitor *monitor, int64_t tick, char *error, size_t error_size)
+{
+    struct error cause;
+    bool decided = tick_decide(monitor, tick, &cause);
+    observation_clear(&monitor->readings);
+    return result_report(decided ? monitor : NULL, &cause, error, error_size) != NULL;
+}
+
+enum stmon_verdict stmon_monitor_verdict(const struct stmon_monitor *monitor)
+{
+    return (enum stmon_verdict)monitor->decision.verdict;
+}
+
+int64_t stmon_monitor_tick(const struct stmon_monitor *monitor)
+{
+    return monitor->decision.tick;
+}
+
+int64_t stmon_monitor_next_poll(const struct stmon_monitor *monitor)
+{
+    return monitor->decision.next_tick;
+}
+
+int stmon_monitor_off_model(const struct stmon_monitor *monitor, double *by)
+{
+    if (!monitor->decision.off_model)
+        return -1;
+    if (by)
+        *by = monitor->decision.off_model_by;
+    return monitor->decision.off_model_variable;
+}

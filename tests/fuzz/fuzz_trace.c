@@ -1,0 +1,74 @@
+/* The input is a trace file. It is read row by row, and then replayed. */
+#include <math.h>
+#include <string.h>
+
+#include "lib/trace/replay.h"
+#include "tests/fuzz/fuzz.h"
+
+static const char config_text[] = "models: {m: {step: 500ms, state: {z: [0, 100], vz: [-5, 5]}, input: {u: [-5, 5]},\n"
+                                  "             derivative: {z: vz, vz: u}}}\n"
+                                  "tasks: {t: {model: m, max_sleep: 2, formula: 'G[0,6] z <= 60'}}\n";
+
+static struct config *config;
+static struct task *task;
+
+static void warning_check(const char *message)
+{
+    struct error warning;
+    snprintf(warning.message, sizeof warning.message, "%s", message);
+    fuzz_check_error(&warning, "fuzz.csv");
+}
+
+static bool trace_walk(struct trace *trace, struct error *error)
+{
+    struct trace_row row;
+    enum trace_status status;
+    double last = 0;
+    while ((status = trace_read(trace, &row, error)) == TRACE_OK) {
+        REQUIRE(isfinite(row.tick) && row.tick >= last && (row.reported & ~trace_variables(trace)) == 0);
+        for (int i = 0; i < config->models[0].state_count; i++)
+            REQUIRE(!(row.reported >> i & 1) || isfinite(row.values[i]));
+        last = row.tick;
+    }
+    return status == TRACE_END;
+}
+
+static bool trace_replay(struct trace *trace, struct error *error)
+{
+    struct replay_result result;
+    if (!replay_run(task, trace, NULL, &result, error))
+        return false;
+    for (size_t i = 1; i < result.polls.count; i++)
+        REQUIRE(result.polls.ticks[i] > result.polls.ticks[i - 1]);
+    replay_result_free(&result);
+    return true;
+}
+
+static void trace_try(const uint8_t *data, size_t size, const struct trace_options *options,
+                      bool (*use)(struct trace *, struct error *))
+{
+    FILE *file = fmemopen((void *)data, size, "r");
+    REQUIRE(file);
+    struct error error = {0};
+    struct trace *trace = trace_open_stream(file, "fuzz.csv", &config->models[0], options, &error);
+    if (!trace || !use(trace, &error))
+        fuzz_check_error(&error, "fuzz.csv");
+    trace_close(trace);
+    fclose(file);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct error error;
+    if (!task) {
+        config = config_parse(config_text, strlen(config_text), "fuzz.yaml", &error);
+        REQUIRE(config && (task = task_compile(&config->tasks[0], NULL, &error)));
+    }
+    struct trace_options plain = {.warn = warning_check};
+    struct trace_options mapped = {
+        .mapping_count = 2, .mappings = {"z=alt", "t=stamp"}, .time_unit_ns = 1000, .warn = warning_check};
+    trace_try(data, size, &plain, trace_walk);
+    trace_try(data, size, &mapped, trace_walk);
+    trace_try(data, size, &plain, trace_replay);
+    return 0;
+}

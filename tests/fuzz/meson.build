@@ -1,0 +1,14 @@
+# With -Dfuzz=true these are libFuzzer programs. In other builds they run their seeds, which include past findings.
+harnesses = {
+  'config': [core, declare_dependency(link_args: ['-Wl,--wrap=source_read', '-Wl,--wrap=source_match'])],
+  'formula': core,
+  'trace': core,
+}
+foreach name, needs : harnesses
+  seeds = meson.current_source_dir() / 'seeds' / name
+  harness = executable('fuzz_' + name, 'fuzz_' + name + '.c', 'fuzz.c', get_option('fuzz') ? [] : 'rerun.c',
+    link_args: get_option('fuzz') ? '-fsanitize=fuzzer' : [], dependencies: needs)
+  if not get_option('fuzz')
+    test('seeds-' + name, harness, args: seeds, suite: 'fuzz', timeout: 300)
+  endif
+endforeach
