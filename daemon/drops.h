@@ -7,10 +7,16 @@ enum drop {
     DROP_MALFORMED,
     DROP_LONG_LINE,
     DROP_UNKNOWN_VEHICLE,
+    DROP_UNAUTHENTICATED,
+    DROP_STALE_SEAL,
+    DROP_REPLAYED,
     DROP_OTHER_RUN,
     DROP_UNUSED_SAMPLE,
     DROP_UNSENT,
+    DROP_OVERFLOW,
     DROP_CONNECTION,
+    DROP_IDLE,
+    DROP_HTTP_REQUEST,
     DROP_SLOW_CLIENT,
     DROP_LOG_LINE,
     DROP_CAUSES,
@@ -22,8 +28,9 @@ struct drops {
 
 static inline const char *drop_name(enum drop drop)
 {
-    static const char *const names[DROP_CAUSES] = {"malformed",  "long_line",     "unknown_vehicle",
-                                                   "other_run",  "unused_sample", "unsent",
-                                                   "connection", "slow_client",   "log_line"};
+    static const char *const names[DROP_CAUSES] = {"malformed",    "long_line",   "unknown_vehicle", "unauthenticated",
+                                                   "stale_seal",   "replayed",    "other_run",       "unused_sample",
+                                                   "unsent",       "overflow",    "connection",      "idle",
+                                                   "http_request", "slow_client", "log_line"};
     return names[drop];
 }

@@ -51,6 +51,10 @@ static struct catalog *catalog_load(const char *path, bool no_cache, struct erro
     struct config *config = config_load(path, error);
     if (!config)
         return NULL;
+    if (!config_read_keys(config, error)) {
+        config_free(config);
+        return NULL;
+    }
     struct compiler compiler;
     compiler_init(&compiler);
     compiler.stop_asked = &stop_asked;

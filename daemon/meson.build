@@ -6,7 +6,7 @@ fleet_library = static_library('stmon-fleet',
     'fleet/backlog.c', 'fleet/catalog.c', 'fleet/deciding.c', 'fleet/feed.c', 'fleet/fleet.c', 'fleet/intake.c',
     'fleet/journal.c', 'fleet/polling.c', 'fleet/replies.c', 'fleet/run.c', 'fleet/schedule.c', 'fleet/search.c',
     'fleet/unasked.c', 'fleet/vehicle.c',
-    'links/text.c'),
+    'links/guard.c', 'links/text.c'),
   dependencies: fleet_deps)
 fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
 

@@ -1,2 +1,3 @@
-proto_library = static_library('stmon-proto', files('lines.c', 'telemetry.c', 'words.c'), include_directories: top)
+proto_library = static_library('stmon-proto', files('lines.c', 'seal.c', 'telemetry.c', 'words.c'),
+  include_directories: top, dependencies: dependency('libsodium'))
 proto = declare_dependency(link_with: proto_library, include_directories: top)

@@ -12,12 +12,12 @@ _Static_assert((int)TELEMETRY_MAX_LINE == (int)LINES_MAX_LENGTH, "a line reader 
 
 static const char *const verb_names[] = {
     [TELEMETRY_HELLO] = "HELLO", [TELEMETRY_POLL] = "POLL", [TELEMETRY_STATE] = "STATE",
-    [TELEMETRY_SLEEP] = "SLEEP", [TELEMETRY_DONE] = "DONE",
+    [TELEMETRY_SLEEP] = "SLEEP", [TELEMETRY_DONE] = "DONE", [TELEMETRY_SYNC] = "SYNC",
 };
 
 static enum telemetry_verb verb_parse(const char *word)
 {
-    for (int verb = TELEMETRY_HELLO; word && verb <= TELEMETRY_DONE; verb++)
+    for (int verb = TELEMETRY_HELLO; word && verb <= TELEMETRY_SYNC; verb++)
         if (strcmp(word, verb_names[verb]) == 0)
             return (enum telemetry_verb)verb;
     return TELEMETRY_OTHER;
@@ -69,7 +69,7 @@ bool telemetry_parse(char *line, size_t length, struct telemetry_message *messag
     if (message->verb == TELEMETRY_OTHER)
         return true;
     message->vehicle = words_next(&cursor);
-    if (message->verb == TELEMETRY_HELLO)
+    if (message->verb == TELEMETRY_HELLO || message->verb == TELEMETRY_SYNC)
         return message->vehicle != NULL;
     message->run = words_next(&cursor);
     if (!message->run)
@@ -141,7 +141,7 @@ size_t telemetry_format(const struct telemetry_message *message, char *buffer, s
     struct writer writer = {.buffer = buffer, .size = size};
     put_text(&writer, verb_names[verb]);
     put_word(&writer, message->vehicle);
-    if (verb != TELEMETRY_HELLO)
+    if (verb != TELEMETRY_HELLO && verb != TELEMETRY_SYNC)
         put_word(&writer, message->run);
 
     if (verb == TELEMETRY_STATE && !message->run)

@@ -17,6 +17,7 @@ enum telemetry_verb {
     TELEMETRY_STATE,
     TELEMETRY_SLEEP,
     TELEMETRY_DONE,
+    TELEMETRY_SYNC, /* only under a seal */
 };
 
 struct telemetry_reading {
@@ -28,7 +29,7 @@ struct telemetry_reading {
 struct telemetry_message {
     enum telemetry_verb verb;
     const char *vehicle;
-    const char *run;      /* all but HELLO; NULL in an unasked STATE */
+    const char *run;      /* all but HELLO and SYNC; NULL in an unasked STATE */
     int64_t tick;         /* POLL and STATE; -1 in an unasked STATE */
     int64_t sleep_ms;     /* SLEEP */
     const char *verdict;  /* DONE */

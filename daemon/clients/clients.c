@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "daemon/clients/session.h"
+#include "daemon/clock.h"
 #include "daemon/net/listener.h"
 #include "proto/lines.h"
 
@@ -14,6 +15,8 @@ enum {
     SWEEP_MS = 2000,
 };
 
+static const int64_t MAX_IDLE_NS[2] = {60 * SECOND, 600 * SECOND}; /* untrusted, trusted */
+
 struct client {
     struct stream stream; /* first, so that a stream is its client */
     struct clients *clients;
@@ -22,6 +25,7 @@ struct client {
     struct line_reader reader;
     struct buffer commands; /* each a size_t and that many bytes and one more; reading pauses while any are left */
     size_t commands_done;   /* bytes of them */
+    int64_t active_ns;      /* when it was last written to, or was rightly waiting for us */
     bool ended;
 };
 
@@ -125,8 +129,10 @@ static size_t client_serve(struct client *client, struct buffer *out)
         stream_close(&client->stream);
         return 0;
     }
-    if (out->length > 0)
+    if (out->length > 0) {
         stream_write(&client->stream, out->data, out->length);
+        client->active_ns = clock_now_ns();
+    }
     if (busy)
         client_stir(&client->stream);
     else
@@ -156,13 +162,23 @@ bool clients_serve(struct clients *clients)
     return clients_have_work(clients);
 }
 
-/* A client that is not being read from can leave unnoticed while it waits for an event. */
+static void client_check(struct client *client, int64_t now)
+{
+    bool busy = client->session.phase != SESSION_READY;
+    if (busy && stream_backlog(&client->stream) == 0)
+        client->active_ns = now;
+    bool idle = now - client->active_ns > MAX_IDLE_NS[client->session.trusted];
+    client->clients->drops->counts[DROP_IDLE] += idle;
+    /* A client that is not being read from can leave unnoticed while it waits for an event. */
+    if (idle || (busy && stream_is_abandoned(&client->stream)))
+        stream_close(&client->stream);
+}
+
 static void clients_sweep(uv_timer_t *timer)
 {
     struct clients *clients = timer->data;
     for (struct client *client = TAILQ_FIRST(&clients->all); client; client = TAILQ_NEXT(client, siblings))
-        if (client->session.phase != SESSION_READY && stream_is_abandoned(&client->stream))
-            stream_close(&client->stream);
+        client_check(client, clock_now_ns());
     if (TAILQ_EMPTY(&clients->all))
         uv_timer_stop(timer);
 }
@@ -177,6 +193,7 @@ static struct stream *clients_admit(void *context, uv_handle_type type)
     if (!client)
         return NULL;
     client->clients = clients;
+    client->active_ns = clock_now_ns();
     client->session = (struct session){.fleet = clients->fleet, .drops = clients->drops, .trusted = trusted};
     stream_init(&client->stream, clients->loop, type, &handlers);
     TAILQ_INSERT_TAIL(&clients->all, client, siblings);

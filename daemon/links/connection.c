@@ -2,6 +2,7 @@
 
 #include <netinet/tcp.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/clock.h"
 #include "daemon/links/dialer.h"
@@ -9,15 +10,72 @@
 enum {
     MAX_BACKLOG = 65536,       /* bytes, beyond the kernel's buffer; by then the polls in it are stale */
     UNACKNOWLEDGED_MS = 10000, /* after which the peer is taken for dead; the kernel would wait a quarter of an hour */
+    SWEEP_MS = 1000,
 };
+
+/* A connection that leads to a vehicle may be silent for good: there is at most one for each. */
+static const int64_t STRANGER_NS = 10 * SECOND;
+static const int64_t IDLE_NS = 600 * SECOND;
+
+static void connection_dequeue(struct connection *connection)
+{
+    if (connection->queued)
+        TAILQ_REMOVE(&connection->links->unrouted, connection, queue);
+    connection->queued = false;
+}
+
+static void connection_drop(struct connection *connection, enum drop cause)
+{
+    connection->links->drops->counts[cause]++;
+    connection_dequeue(connection);
+    stream_close(&connection->stream);
+}
+
+static void connections_sweep(uv_timer_t *timer)
+{
+    struct links *links = timer->data;
+    int64_t now = clock_now_ns();
+    for (struct connection *next, *at = TAILQ_FIRST(&links->unrouted); at; at = next) {
+        next = TAILQ_NEXT(at, queue);
+        if (now - MAX(at->queued_ns, at->admitted_ns) > (at->admitted_ns ? IDLE_NS : STRANGER_NS))
+            connection_drop(at, DROP_IDLE);
+    }
+    if (TAILQ_EMPTY(&links->unrouted))
+        uv_timer_stop(timer);
+}
+
+static void connection_enqueue(struct connection *connection)
+{
+    struct links *links = connection->links;
+    if (connection->dialer || links->closing || stream_is_closing(&connection->stream))
+        return;
+    connection->queued = true;
+    connection->queued_ns = clock_now_ns();
+    TAILQ_INSERT_TAIL(&links->unrouted, connection, queue);
+    if (!uv_is_active((uv_handle_t *)&links->sweeper))
+        uv_timer_start(&links->sweeper, connections_sweep, SWEEP_MS, SWEEP_MS);
+}
+
+bool connections_evict_stranger(struct links *links)
+{
+    struct connection *oldest = TAILQ_FIRST(&links->unrouted);
+    while (oldest && oldest->admitted_ns)
+        oldest = TAILQ_NEXT(oldest, queue);
+    if (oldest)
+        connection_drop(oldest, DROP_CONNECTION);
+    return oldest != NULL;
+}
 
 static void connection_on_bytes(struct stream *stream, char *bytes, size_t count)
 {
     struct connection *connection = (struct connection *)stream;
     /* Bytes that were there before the previous wait would have been read after it. */
     struct arrival arrival = {connection->links->earlier_wait_ns, clock_now_ns()};
-    struct sender sender = {.links = connection->links, .connection = connection, .arrival = arrival};
+    struct sender sender = {
+        .links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = arrival};
     struct inbox inbox = sender_inbox(&sender);
+    if (!connection->heard)
+        uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
     connection->links->dialect->read_stream(&inbox, &connection->framing, bytes, count);
     if (inbox.saw_unasked)
@@ -37,6 +95,7 @@ static void connection_on_closed(struct stream *stream)
     if (connection->dialer)
         dialer_note_closed(connection->dialer, connection->heard);
     links->dialect->end_stream(&connection->framing);
+    connection_dequeue(connection);
     LIST_REMOVE(connection, siblings);
     links->connection_count--;
     free(connection);
@@ -55,6 +114,7 @@ struct connection *connection_new(struct links *links, struct dialer *dialer)
     stream_init(&connection->stream, links->loop, UV_TCP, &handlers);
     LIST_INSERT_HEAD(&links->connections, connection, siblings);
     links->connection_count++;
+    connection_enqueue(connection);
     return connection;
 }
 
@@ -63,6 +123,7 @@ void connection_attach(struct connection *connection, struct route *route)
     int fd;
     if (LIST_EMPTY(&connection->routes) && uv_fileno(&connection->stream.handle.base, &fd) == 0)
         setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, &(int){UNACKNOWLEDGED_MS}, sizeof(int));
+    connection_dequeue(connection);
     route->connection = connection;
     LIST_INSERT_HEAD(&connection->routes, route, siblings);
 }
@@ -72,6 +133,8 @@ void connection_detach(struct route *route)
     if (!route->connection)
         return;
     LIST_REMOVE(route, siblings);
+    if (LIST_EMPTY(&route->connection->routes))
+        connection_enqueue(route->connection);
     route->connection = NULL;
 }
 

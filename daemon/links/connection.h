@@ -10,7 +10,11 @@ struct connection {
     union framing framing;
     LIST_HEAD(, route) routes;
     LIST_ENTRY(connection) siblings;
-    bool heard;
+    TAILQ_ENTRY(connection) queue; /* in the links' `unrouted`, while `queued` */
+    union endpoint peer;           /* once `heard` */
+    int64_t queued_ns;
+    int64_t admitted_ns; /* when a line of a vehicle last came; 0 if none has */
+    bool heard, queued;
 };
 
 /* Not yet connected. It frees itself when its stream closes. NULL if memory runs out. */
@@ -18,5 +22,8 @@ struct connection *connection_new(struct links *links, struct dialer *dialer);
 
 void connection_attach(struct connection *connection, struct route *route);
 void connection_detach(struct route *route);
+
+/* Makes room by closing the oldest connection that no vehicle has spoken over. False if there is none. */
+bool connections_evict_stranger(struct links *links);
 
 bool connection_send(struct connection *connection, const char *bytes, size_t count);

@@ -3,6 +3,7 @@
 
 #include "daemon/drops.h"
 #include "daemon/fleet/fleet.h"
+#include "daemon/links/guard.h"
 #include "proto/lines.h"
 
 /* Where the bytes of one sender go. */
@@ -12,6 +13,8 @@ struct inbox {
     struct arrival arrival; /* of the bytes at hand */
     bool saw_unasked;       /* set by the dialect */
     void *sender;
+    /* Whether the line may be acted on. NULL admits all. */
+    bool (*admit)(void *sender, struct vehicle *vehicle, struct claim claim);
     /* The sender says that it is this vehicle. */
     void (*on_hello)(void *sender, struct vehicle *vehicle);
 };
@@ -30,5 +33,5 @@ struct dialect {
     void (*end_stream)(union framing *framing);
 };
 
-/* HELLO, POLL, STATE, SLEEP and DONE. */
+/* HELLO, POLL, STATE, SLEEP, DONE and SYNC. */
 extern const struct dialect text_dialect;

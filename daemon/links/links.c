@@ -32,12 +32,40 @@ static void sender_on_hello(void *context, struct vehicle *vehicle)
     fleet_note_hello(sender->links->fleet, vehicle, moved);
 }
 
+/* Goes back the way that the line came, and is no longer than it: so a replay gains neither a route nor volume. */
+static void sender_sync(const struct sender *sender, struct route *route, const struct seal *stale)
+{
+    const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
+    char line[UDP_MAX_SEND];
+    size_t length = seal_write_sync(&route->seal, spec->key->bytes, stale, spec->name, line, sizeof line);
+    if (sender->connection)
+        connection_send(sender->connection, line, length);
+    else
+        udp_send(sender->socket, sender->remote, line, length);
+}
+
+static bool sender_admit(void *context, struct vehicle *vehicle, struct claim claim)
+{
+    const struct sender *sender = context;
+    struct links *links = sender->links;
+    struct route *route = &links->routes[vehicle_index(vehicle)];
+    /* The config is checked for this as well, but a socket can outlast the config that opened it. */
+    bool trusted = links->trusts_all || endpoint_is_loopback(sender->remote);
+    enum ruling ruling = guard_rule(&route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
+    if (ruling == RULING_SYNC)
+        sender_sync(sender, route, claim.seal);
+    if (ruling == RULING_ADMIT && sender->connection)
+        sender->connection->admitted_ns = sender->arrival.latest_ns;
+    return ruling == RULING_ADMIT;
+}
+
 struct inbox sender_inbox(struct sender *sender)
 {
     return (struct inbox){.fleet = sender->links->fleet,
                           .drops = sender->links->drops,
                           .arrival = sender->arrival,
                           .sender = sender,
+                          .admit = sender_admit,
                           .on_hello = sender_on_hello};
 }
 
@@ -81,7 +109,7 @@ static struct stream *links_admit(void *context, uv_handle_type type)
 {
     (void)type;
     struct links *links = context;
-    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS)
+    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS && !connections_evict_stranger(links))
         return NULL;
     struct connection *connection = connection_new(links, NULL);
     return connection ? &connection->stream : NULL;
@@ -107,6 +135,9 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
         .routes = routes,
         .listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit},
     };
+    TAILQ_INIT(&links->unrouted);
+    uv_timer_init(loop, &links->sweeper);
+    links->sweeper.data = links;
     return links;
 }
 
@@ -131,6 +162,7 @@ static bool route_open(struct links *links, struct route *route, struct error *e
 
 bool links_open(struct links *links, const struct daemon_spec *spec, struct error *error)
 {
+    links->trusts_all = spec->allowed.telemetry;
     for (size_t i = 0; i < spec->telemetry_count; i++) {
         const struct address *address = &spec->telemetry[i];
         if (!(address->kind == ADDRESS_UDP ? endpoints_listen(address, links_bind_udp, links, error)
@@ -148,6 +180,7 @@ enum delivery links_send(struct links *links, struct vehicle *vehicle, const str
     struct route *route = &links->routes[vehicle_index(vehicle)];
     char bytes[UDP_MAX_SEND];
     size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
+    count = guard_seal(&route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
     if (count == 0)
         return DELIVERY_NONE;
     if (route->connection)
@@ -170,6 +203,7 @@ void links_flush(struct links *links)
 void links_close(struct links *links)
 {
     links->closing = true;
+    uv_close((uv_handle_t *)&links->sweeper, NULL);
     listener_close(&links->listener);
     for (size_t i = 0; i < fleet_size(links->fleet); i++)
         if (links->routes[i].dialer)

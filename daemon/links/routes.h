@@ -18,6 +18,7 @@ struct route {
     struct udp_socket *socket;
     union endpoint remote;
     struct dialer *dialer; /* if we call it over TCP, or by a host name */
+    struct seal_end seal;
 };
 
 struct links {
@@ -30,6 +31,9 @@ struct links {
     struct listener listener;
     LIST_HEAD(, connection) connections;
     size_t connection_count;
+    TAILQ_HEAD(, connection) unrouted; /* those that called us and lead to no vehicle, the oldest first */
+    uv_timer_t sweeper;
+    bool trusts_all; /* vehicles with no key may speak from beyond loopback */
     struct udp_socket *sockets[MAX_UDP_SOCKETS];
     size_t socket_count;
     int64_t wait_ns, earlier_wait_ns; /* when the loop last began to wait, and the time before */
@@ -37,7 +41,7 @@ struct links {
     bool closing;
 };
 
-/* Whoever sent the bytes at hand: a connection, or else a socket and an address. */
+/* Whoever sent the bytes at hand: an address, over a connection or else a socket. */
 struct sender {
     struct links *links;
     struct connection *connection;

@@ -58,23 +58,42 @@ static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const 
         inbox->drops->counts[DROP_UNUSED_SAMPLE]++;
 }
 
+static void text_take_message(struct inbox *inbox, struct claim claim)
+{
+    const struct telemetry_message *message = claim.message;
+    if (message->verb != TELEMETRY_HELLO && message->verb != TELEMETRY_STATE && message->verb != TELEMETRY_SYNC)
+        return;
+    struct vehicle *vehicle = fleet_find(inbox->fleet, message->vehicle);
+    if (!vehicle) {
+        inbox->drops->counts[DROP_UNKNOWN_VEHICLE]++;
+        return;
+    }
+    if (inbox->admit && !inbox->admit(inbox->sender, vehicle, claim))
+        return;
+    if (message->verb == TELEMETRY_HELLO)
+        inbox->on_hello(inbox->sender, vehicle);
+    else if (message->verb ==
+             TELEMETRY_SYNC) /* it has refused our last line; anyone can provoke that, so no route moves */
+        fleet_note_hello(inbox->fleet, vehicle, true);
+    else
+        text_take_state(inbox, vehicle, message);
+}
+
 static void text_take_line(void *context, char *line, size_t length)
 {
     struct inbox *inbox = context;
     struct telemetry_message message;
-    if (!line || !telemetry_parse(line, length, &message)) {
-        inbox->drops->counts[line ? DROP_MALFORMED : DROP_LONG_LINE]++;
-        return;
+    struct seal seal;
+    char text[LINES_MAX_LENGTH];
+    bool sealed = line && seal_read(line, length, &seal);
+    if (sealed) { /* parsing cuts up what the MAC covers */
+        length = seal.text_length;
+        line = memcpy(text, line, length);
     }
-    if (message.verb != TELEMETRY_HELLO && message.verb != TELEMETRY_STATE)
-        return;
-    struct vehicle *vehicle = fleet_find(inbox->fleet, message.vehicle);
-    if (!vehicle)
-        inbox->drops->counts[DROP_UNKNOWN_VEHICLE]++;
-    else if (message.verb == TELEMETRY_HELLO)
-        inbox->on_hello(inbox->sender, vehicle);
+    if (line && telemetry_parse(line, length, &message))
+        text_take_message(inbox, (struct claim){&message, sealed ? &seal : NULL});
     else
-        text_take_state(inbox, vehicle, &message);
+        inbox->drops->counts[line ? DROP_MALFORMED : DROP_LONG_LINE]++;
 }
 
 static void text_read_datagram(struct inbox *inbox, char *bytes, size_t count)

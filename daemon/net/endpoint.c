@@ -95,7 +95,7 @@ bool endpoint_is_loopback(const union endpoint *endpoint)
 {
     if (endpoint->any.sa_family == AF_INET)
         return ntohl(endpoint->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
-    return IN6_IS_ADDR_LOOPBACK(&endpoint->v6.sin6_addr);
+    return endpoint->any.sa_family == AF_INET6 && IN6_IS_ADDR_LOOPBACK(&endpoint->v6.sin6_addr);
 }
 
 bool endpoint_is_wildcard(const union endpoint *endpoint)

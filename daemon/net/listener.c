@@ -1,8 +1,10 @@
 #include "daemon/net/listener.h"
 
+#include <fcntl.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -18,30 +20,47 @@ static void handle_free(uv_handle_t *handle)
     free(handle);
 }
 
-/* libuv stops accepting until the connection that it has offered is taken, so a refusal must take it too. */
-static void connection_refuse(uv_stream_t *server)
+static bool listener_hand_over(struct listener *listener, const uv_handle_t *handle)
 {
-    union stream_handle *refused = malloc(sizeof *refused);
-    if (!refused)
-        return;
-    stream_handle_init(refused, server->loop, server->type);
-    uv_accept(server, &refused->stream);
-    uv_close(&refused->base, handle_free);
+    int fd;
+    int copy = uv_fileno(handle, &fd) == 0 ? fcntl(fd, F_DUPFD_CLOEXEC, 0) : -1;
+    if (copy < 0 || listener->adopt(listener->context, copy))
+        return copy >= 0;
+    close(copy);
+    return false;
+}
+
+/* libuv stops accepting until the connection that it has offered is taken, so a refusal must take it too. */
+static bool listener_pass_on(struct listener *listener, uv_stream_t *server)
+{
+    union stream_handle *taken = malloc(sizeof *taken);
+    if (!taken)
+        return false;
+    stream_handle_init(taken, server->loop, server->type);
+    bool adopted =
+        uv_accept(server, &taken->stream) == 0 && listener->adopt && listener_hand_over(listener, &taken->base);
+    uv_close(&taken->base, handle_free);
+    return adopted;
+}
+
+static bool listener_accept(struct listener *listener, uv_stream_t *server)
+{
+    struct stream *stream = listener->admit ? listener->admit(listener->context, server->type) : NULL;
+    if (!stream)
+        return listener_pass_on(listener, server);
+    if (uv_accept(server, &stream->handle.stream) < 0) {
+        stream_close(stream);
+        return false;
+    }
+    stream_begin(stream);
+    return true;
 }
 
 static void listener_on_connection(uv_stream_t *server, int status)
 {
     struct listener *listener = ((struct listening_socket *)server)->listener;
-    struct stream *stream = status == 0 ? listener->admit(listener->context, server->type) : NULL;
-    if (stream && uv_accept(server, &stream->handle.stream) == 0) {
-        stream_begin(stream);
-        return;
-    }
-    listener->drops->counts[DROP_CONNECTION]++;
-    if (stream)
-        stream_close(stream);
-    else if (status == 0)
-        connection_refuse(server);
+    if (status < 0 || !listener_accept(listener, server))
+        listener->drops->counts[DROP_CONNECTION]++;
 }
 
 static union stream_handle *listener_add_socket(struct listener *listener, uv_handle_type type)
@@ -109,10 +128,33 @@ static int listener_bind_unix(struct listener *listener, const char *path)
     return status < 0 ? status : uv_listen(&handle->stream, SOMAXCONN, listener_on_connection);
 }
 
+/*
+ * Between bind() and listen() a socket looks stale, so daemons that start together take turns. The wait is bounded, as
+ * anyone who can read the folder can lock it. Returns a descriptor to close, or -1.
+ */
+static int unix_folder_lock(const char *path)
+{
+    enum {
+        ATTEMPTS = 200,
+        PAUSE_MS = 5
+    };
+    char copy[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", path);
+    const char *folder = dirname(copy);
+    mkdir(folder, S_IRWXU | S_IRGRP | S_IXGRP);
+    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    for (int i = 0; fd >= 0 && i < ATTEMPTS && flock(fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK; i++)
+        uv_sleep(PAUSE_MS);
+    return fd;
+}
+
 bool listener_add_unix(struct listener *listener, const char *path, struct error *error)
 {
+    int lock = unix_folder_lock(path);
     const char *obstacle = unix_path_prepare(path);
     int status = obstacle ? 0 : listener_bind_unix(listener, path);
+    if (lock >= 0)
+        close(lock);
     if (!obstacle && status == 0)
         return true;
     return error_set(error, "cannot open the control socket %s (daemon.control): %s", path,

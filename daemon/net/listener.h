@@ -13,6 +13,8 @@ struct listener {
     void *context;
     /* Returns an initialised stream of that type for a new connection, or NULL to refuse it. */
     struct stream *(*admit)(void *context, uv_handle_type type);
+    /* In place of `admit`, for a library that does its own I/O: takes over a descriptor, unless it returns false. */
+    bool (*adopt)(void *context, int fd);
     SLIST_HEAD(, listening_socket) sockets;
 };
 

@@ -1,6 +1,7 @@
 #include "daemon/net/udp.h"
 
 #include <assert.h>
+#include <linux/sock_diag.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -34,6 +35,7 @@ struct udp_socket {
     struct batch in, out;
     struct moment drained; /* all that is in the kernel's queue came after this */
     _Alignas(struct cmsghdr) char stamps[BATCH][CMSG_SPACE(sizeof(struct timespec))];
+    uint32_t kernel_drops; /* as last read */
     unsigned queued;
     char out_bytes[BATCH][UDP_MAX_SEND];
     char in_bytes[BATCH][MAX_RECEIVE + 1];
@@ -79,6 +81,15 @@ static struct arrival datagram_arrival(struct msghdr *header, struct moment drai
     return (struct arrival){MIN(one, other), MAX(one, other)};
 }
 
+static void udp_count_overflow(struct udp_socket *socket)
+{
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+    if (getsockopt(socket->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) < 0)
+        return;
+    socket->receiver.drops->counts[DROP_OVERFLOW] += memory[SK_MEMINFO_DROPS] - socket->kernel_drops;
+    socket->kernel_drops = memory[SK_MEMINFO_DROPS];
+}
+
 static void udp_on_readable(uv_poll_t *watcher, int status, int events)
 {
     (void)events;
@@ -86,9 +97,11 @@ static void udp_on_readable(uv_poll_t *watcher, int status, int events)
     if (status < 0) /* libuv stops watching after an error; reading clears it */
         uv_poll_start(watcher, UV_READABLE, udp_on_readable);
     int count = BATCH;
+    bool backed_up = false; /* the queue cannot have been full with one datagram in it */
     for (int turn = 0; turn < BATCHES_PER_TURN && count == BATCH; turn++) {
         struct moment before = moment_read();
         count = recvmmsg(socket->fd, socket->in.headers, BATCH, 0, NULL);
+        backed_up |= count > 1;
         struct moment after = moment_read();
         for (int i = 0; i < count; i++) {
             struct arrival arrival = datagram_arrival(&socket->in.headers[i].msg_hdr, socket->drained, after);
@@ -99,6 +112,8 @@ static void udp_on_readable(uv_poll_t *watcher, int status, int events)
         if (count < BATCH)
             socket->drained = before;
     }
+    if (backed_up)
+        udp_count_overflow(socket);
 }
 
 /* Returns the descriptor, or a libuv error. */

@@ -56,6 +56,7 @@ bool address_read(struct loader *loader, const struct value *value, enum address
     if (!value_expect(loader, value, VALUE_SCALAR, "an address"))
         return false;
     const char *host = value->phrase.text;
+    address->place = value->place;
     address->kind = scheme_read(&host, use);
     const char *colon = strrchr(host, ':');
     if (address->kind == ADDRESS_NONE || !colon || colon == host)

@@ -77,7 +77,8 @@ static struct config *config_read(const struct source *source, struct error *err
     struct config *config = &memory->config;
     config->memory = memory;
     struct loader loader = {.config = config, .kept = &memory->arena, .error = error};
-    bool ok = files_gather(&loader, source) && sections_read(&loader) && daemon_read(&loader, &config->daemon);
+    bool ok = files_gather(&loader, source) && sections_read(&loader) && daemon_read(&loader, &config->daemon) &&
+              exposure_check(config, error);
     loader_free(&loader);
     if (ok)
         return config;
@@ -99,6 +100,7 @@ void config_free(struct config *config)
 {
     if (!config)
         return;
+    config_wipe_keys(config);
     arena_free(&config->memory->arena);
     free(config->memory);
 }

@@ -8,7 +8,8 @@
 #define CONFIG_DEFAULT_CONTROL "/run/stmon/control.sock"
 
 enum {
-    MAX_NAME_BYTES = 64
+    MAX_NAME_BYTES = 64,
+    KEY_BYTES = 32,
 };
 
 enum address_kind {
@@ -21,6 +22,18 @@ struct address {
     enum address_kind kind;
     uint16_t port;
     const char *host; /* a name or a numeric address, without brackets */
+    struct place place;
+};
+
+/* What may go beyond loopback with no authentication. */
+struct exposure {
+    bool telemetry, clients, http;
+};
+
+struct key {
+    const char *path;
+    struct place place;
+    unsigned char bytes[KEY_BYTES]; /* only after config_read_keys() */
 };
 
 struct daemon_spec {
@@ -28,6 +41,7 @@ struct daemon_spec {
     size_t telemetry_count;
     const struct address *telemetry;
     struct address clients, http;
+    struct exposure allowed;
     const char *state_dir; /* NULL if not given */
 };
 
@@ -36,6 +50,7 @@ struct vehicle_spec {
     struct place place;
     size_t task;            /* index into the config's tasks */
     struct address address; /* ADDRESS_NONE: it calls us */
+    struct key *key;        /* NULL if it has none */
     bool manual_start;
     bool sleep_notice;
 };
@@ -53,6 +68,9 @@ struct config {
 struct config *config_load(const char *path, struct error *error);
 struct config *config_parse(const char *text, size_t length, const char *path, struct error *error);
 void config_free(struct config *config);
+
+/* A step of its own, so that the offline commands need no access to secrets. config_free() wipes them. */
+bool config_read_keys(struct config *config, struct error *error);
 
 /* NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);

@@ -4,27 +4,8 @@
 #include "lib/config/loader.h"
 #include "lib/config/source.h"
 
-static const struct address default_telemetry[] = {{ADDRESS_UDP, 7700, "127.0.0.1"}, {ADDRESS_TCP, 7700, "127.0.0.1"}};
-
-bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle)
-{
-    const struct value *task_name = NULL, *address = NULL, *start = NULL, *sleep_notice = NULL;
-    const struct field fields[] = {{"task", &task_name, true},
-                                   {"address", &address, false},
-                                   {"start", &start, false},
-                                   {"sleep_notice", &sleep_notice, false},
-                                   {0}};
-    if (!fields_read(loader, entry->pair, "a vehicle", fields))
-        return false;
-    const struct entry *task = loader_find(loader, SECTION_TASKS, task_name);
-    if (!task)
-        return false;
-    vehicle->task = task->index;
-    vehicle->sleep_notice = true;
-    return (!address || address_read(loader, address, ADDRESS_FOR_VEHICLE, &vehicle->address)) &&
-           (!start || value_read_choice(loader, start, "manual", "auto", &vehicle->manual_start)) &&
-           (!sleep_notice || value_read_choice(loader, sleep_notice, "true", "false", &vehicle->sleep_notice));
-}
+static const struct address default_telemetry[] = {{.kind = ADDRESS_UDP, .port = 7700, .host = "127.0.0.1"},
+                                                   {.kind = ADDRESS_TCP, .port = 7700, .host = "127.0.0.1"}};
 
 static bool path_read(struct loader *loader, const struct value *value, const char **path)
 {
@@ -34,6 +15,34 @@ static bool path_read(struct loader *loader, const struct value *value, const ch
         return error_at(loader->error, value->place, "the path is empty");
     *path = source_resolve(value->phrase.text, value->place.file, loader->kept);
     return *path || error_at(loader->error, value->place, "out of memory");
+}
+
+static bool key_file_read(struct loader *loader, const struct value *value, struct key **key)
+{
+    *key = loader_alloc(loader, loader->kept, 1, sizeof **key);
+    if (!*key)
+        return false;
+    (*key)->place = value->place;
+    return path_read(loader, value, &(*key)->path);
+}
+
+bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle)
+{
+    const struct value *task_name = NULL, *address = NULL, *key_file = NULL, *start = NULL, *sleep_notice = NULL;
+    const struct field fields[] = {
+        {"task", &task_name, true}, {"address", &address, false},           {"key_file", &key_file, false},
+        {"start", &start, false},   {"sleep_notice", &sleep_notice, false}, {0}};
+    if (!fields_read(loader, entry->pair, "a vehicle", fields))
+        return false;
+    const struct entry *task = loader_find(loader, SECTION_TASKS, task_name);
+    if (!task)
+        return false;
+    vehicle->task = task->index;
+    vehicle->sleep_notice = true;
+    return (!address || address_read(loader, address, ADDRESS_FOR_VEHICLE, &vehicle->address)) &&
+           (!key_file || key_file_read(loader, key_file, &vehicle->key)) &&
+           (!start || value_read_choice(loader, start, "manual", "auto", &vehicle->manual_start)) &&
+           (!sleep_notice || value_read_choice(loader, sleep_notice, "true", "false", &vehicle->sleep_notice));
 }
 
 static bool some_vehicle_calls_us(const struct config *config)
@@ -64,15 +73,21 @@ static bool telemetry_read(struct loader *loader, const struct value *value, str
 
 bool daemon_read(struct loader *loader, struct daemon_spec *daemon)
 {
-    const struct value *control = NULL, *telemetry = NULL, *clients = NULL, *http = NULL, *state_dir = NULL;
-    const struct field fields[] = {{"control", &control, false},     {"telemetry", &telemetry, false},
-                                   {"clients", &clients, false},     {"http", &http, false},
-                                   {"state_dir", &state_dir, false}, {0}};
+    const struct value *control = NULL, *telemetry = NULL, *clients = NULL, *http = NULL, *allowed = NULL,
+                       *state_dir = NULL;
+    const struct field fields[] = {{"control", &control, false},
+                                   {"telemetry", &telemetry, false},
+                                   {"clients", &clients, false},
+                                   {"http", &http, false},
+                                   {"allow_unauthenticated", &allowed, false},
+                                   {"state_dir", &state_dir, false},
+                                   {0}};
     if (loader->daemon && !fields_read(loader, (struct pair){.value = loader->daemon}, "'daemon'", fields))
         return false;
     daemon->control = CONFIG_DEFAULT_CONTROL;
     return (!control || path_read(loader, control, &daemon->control)) && telemetry_read(loader, telemetry, daemon) &&
            (!clients || address_read(loader, clients, ADDRESS_FOR_CLIENTS, &daemon->clients)) &&
            (!http || address_read(loader, http, ADDRESS_FOR_HTTP, &daemon->http)) &&
+           exposure_read(loader, allowed, &daemon->allowed) &&
            (!state_dir || path_read(loader, state_dir, &daemon->state_dir));
 }

@@ -70,6 +70,13 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);
 bool daemon_read(struct loader *loader, struct daemon_spec *daemon);
 
+/* exposure.c */
+bool exposure_read(struct loader *loader, const struct value *value, struct exposure *allowed);
+bool exposure_check(const struct config *config, struct error *error);
+
+/* keys.c */
+void config_wipe_keys(struct config *config);
+
 /* address.c */
 enum address_use {
     ADDRESS_FOR_VEHICLE,

@@ -1,6 +1,7 @@
 #include "tools/sim/fleet.h"
 
 #include <math.h>
+#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,6 +20,7 @@ struct vehicle {
     const struct task_spec *task;
     const struct flight *flight;
     struct station *station;
+    struct signer signer;
     struct route route; /* by which it was last polled */
     uint64_t origin_ns; /* when tick 0 was last polled */
     struct random random;
@@ -45,7 +47,8 @@ struct fleet {
 static void vehicle_tell(struct fleet *fleet, struct vehicle *vehicle, const char *run, double ticks)
 {
     double silent_from = fleet->radio.faults->silent_from;
-    struct report report = {.vehicle = vehicle->name, .run = run, .model = vehicle->task->model};
+    struct report report = {
+        .vehicle = vehicle->name, .signer = &vehicle->signer, .run = run, .model = vehicle->task->model};
     if ((silent_from > 0 && ticks >= silent_from) ||
         !flight_state_at(vehicle->flight, report.model, ticks, &report.state))
         return;
@@ -144,11 +147,16 @@ static void line_received(void *context, const struct route *from, char *line, s
 {
     struct fleet *fleet = context;
     struct telemetry_message message;
-    if (!telemetry_parse(line, length, &message) || message.verb == TELEMETRY_OTHER)
+    struct seal seal;
+    char text[TELEMETRY_MAX_LINE];
+    bool sealed = seal_read(line, length, &seal);
+    length = sealed ? seal.text_length : length;
+    if (!telemetry_parse(memcpy(text, line, length), length, &message) || message.verb == TELEMETRY_OTHER)
         return;
     struct vehicle key = {.name = message.vehicle};
     struct vehicle *vehicle = bsearch(&key, fleet->vehicles, fleet->count, sizeof key, vehicle_compare);
-    if (!vehicle || vehicle->station != from->station)
+    if (!vehicle || vehicle->station != from->station ||
+        !radio_admit(&fleet->radio, from, &vehicle->signer, &message, sealed ? &seal : NULL))
         return;
     if (message.verb == TELEMETRY_POLL) {
         vehicle_polled(fleet, vehicle, &message);
@@ -159,6 +167,8 @@ static void line_received(void *context, const struct route *from, char *line, s
             printf("%s: sleeps for %lld ms\n", vehicle->name, (long long)message.sleep_ms);
     } else if (message.verb == TELEMETRY_DONE) {
         vehicle_finish(fleet, vehicle, &message);
+    } else if (message.verb == TELEMETRY_SYNC) {
+        vehicle->hello_at = 0;
     }
 }
 
@@ -172,7 +182,8 @@ static void vehicle_greet(struct fleet *fleet, struct vehicle *vehicle)
         return;
     vehicle->hello_at = now + HELLO_MS;
     vehicle->epoch = station_epoch(vehicle->station);
-    radio_say(&fleet->radio, &route, &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
+    radio_say(&fleet->radio, &route, &vehicle->signer,
+              &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
 }
 
 static void sweep_due(uv_timer_t *timer)
@@ -216,6 +227,9 @@ static bool fleet_place(struct fleet *fleet, const struct config *config, const 
                                     .task = &config->tasks[spec->task],
                                     .flight = cast_flight(cast, i),
                                     .calls = spec->address.kind == ADDRESS_NONE};
+        vehicle->signer = (struct signer){.key = spec->key, .end.side = SEAL_VEHICLE};
+        while (spec->key && vehicle->signer.end.nonce == 0)
+            randombytes_buf(&vehicle->signer.end.nonce, sizeof vehicle->signer.end.nonce);
         vehicle->station = vehicle->calls ? caller_place(fleet, &config->daemon, &callers, error)
                                           : network_listen(fleet->network, &spec->address, error);
         placed = vehicle->station != NULL;

@@ -62,7 +62,7 @@ static bool simulate(const struct options *options, struct error *error)
     struct config *config = config_load(options->config, error);
     if (!config)
         return false;
-    struct cast *cast = cast_new(config, options, error);
+    struct cast *cast = config_read_keys(config, error) ? cast_new(config, options, error) : NULL;
     bool played = cast && cast_play(cast, config, options, error);
     cast_free(cast);
     config_free(config);

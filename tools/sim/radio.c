@@ -48,11 +48,13 @@ static void radio_release(uv_timer_t *timer)
 }
 
 /* A line for which there is no memory is one more that is lost. */
-static void radio_post(struct radio *radio, const struct route *to, const struct telemetry_message *message,
-                       uint64_t delay_ms)
+static void radio_post(struct radio *radio, const struct route *to, struct signer *signer,
+                       const struct telemetry_message *message, uint64_t delay_ms)
 {
     char line[TELEMETRY_MAX_LINE];
     size_t length = telemetry_format(message, line, sizeof line);
+    if (signer->key)
+        length = seal_append(&signer->end, signer->key->bytes, signer->end.peer, line, length, sizeof line);
     if (length && delay_ms == 0)
         network_send(radio->network, to, line, length);
     struct parcel *parcel = length && delay_ms ? malloc(sizeof *parcel + length) : NULL;
@@ -69,9 +71,10 @@ static void radio_post(struct radio *radio, const struct route *to, const struct
         uv_timer_start(&radio->timer, radio_release, delay_ms, 0);
 }
 
-void radio_say(struct radio *radio, const struct route *to, const struct telemetry_message *message)
+void radio_say(struct radio *radio, const struct route *to, struct signer *signer,
+               const struct telemetry_message *message)
 {
-    radio_post(radio, to, message, 0);
+    radio_post(radio, to, signer, message, 0);
 }
 
 /* An unasked sample is never held back: its arrival is all that tells its time. */
@@ -85,7 +88,7 @@ static void radio_transmit(struct radio *radio, const struct route *to, const st
         double delay_ms = random_real(&report->random, 0, faults->delay_ms);
         if (random_chance(&report->random, faults->reorder))
             delay_ms += REORDER_STEPS * (double)report->model->step_ns / 1e6;
-        radio_post(radio, to, message, report->run ? (uint64_t)delay_ms : 0);
+        radio_post(radio, to, report->signer, message, report->run ? (uint64_t)delay_ms : 0);
     }
     if (faults->split)
         network_flush(radio->network);
@@ -101,7 +104,7 @@ static void radio_say_stale(struct radio *radio, const struct route *to, struct 
     for (int i = 0; i < model->state_count; i++)
         message.readings[message.reading_count++] =
             (struct telemetry_reading){model->states[i].name, state.values[i], false};
-    radio_say(radio, to, &message);
+    radio_say(radio, to, report->signer, &message);
 }
 
 void radio_report(struct radio *radio, const struct route *to, struct report report)
@@ -126,4 +129,18 @@ void radio_report(struct radio *radio, const struct route *to, struct report rep
     }
     if (message.reading_count)
         radio_transmit(radio, to, &message, &report);
+}
+
+bool radio_admit(struct radio *radio, const struct route *from, struct signer *signer,
+                 const struct telemetry_message *message, const struct seal *seal)
+{
+    if (!signer->key || !seal)
+        return !signer->key && !seal;
+    enum seal_check check = seal_check(&signer->end, signer->key->bytes, seal);
+    if (check == SEAL_STALE && message->verb != TELEMETRY_SYNC) {
+        char line[TELEMETRY_MAX_LINE];
+        size_t length = seal_write_sync(&signer->end, signer->key->bytes, seal, message->vehicle, line, sizeof line);
+        network_send(radio->network, from, line, length);
+    }
+    return check == SEAL_FRESH;
 }

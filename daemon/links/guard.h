@@ -1,0 +1,26 @@
+/* Decides whether a line really comes from the vehicle that it names. No I/O. */
+#pragma once
+
+#include "daemon/drops.h"
+#include "lib/config/config.h"
+#include "proto/seal.h"
+#include "proto/telemetry.h"
+
+/* What is known of a line before anyone acts on it. */
+struct claim {
+    const struct telemetry_message *message;
+    const struct seal *seal; /* NULL if it has none */
+};
+
+enum ruling {
+    RULING_DROP,
+    RULING_SYNC, /* drop it, and answer with seal_write_sync() */
+    RULING_ADMIT,
+};
+
+/* `end` starts zeroed. `trusted`: a vehicle with no key may speak from where this line came. Counts what it drops. */
+enum ruling guard_rule(struct seal_end *end, const struct key *key, struct claim claim, bool trusted,
+                       struct drops *drops);
+
+/* Seals a line for the vehicle, if it has a key. Returns the new length, or 0. */
+size_t guard_seal(struct seal_end *end, const struct key *key, char *line, size_t length, size_t size);
