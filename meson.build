@@ -20,6 +20,7 @@ subdir('proto')
 subdir('cli')
 subdir('daemon')
 subdir('tools')
+subdir('install')
 if get_option('tests')
   subdir('tests')
 endif

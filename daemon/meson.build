@@ -14,4 +14,4 @@ stmond = executable('stmond',
   files(
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
     'net/endpoint.c', 'net/listener.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
-  dependencies: [cli, fleet, dependency('libuv')])
+  dependencies: [cli, fleet, dependency('libuv')], install: true)

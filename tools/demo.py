@@ -1,4 +1,6 @@
-"""demo.py BUILD: runs stmond and stmon-sim on config/fleet.yaml, on free loopback ports in a temporary folder."""
+#!/usr/bin/python3
+"""Runs stmond and stmon-sim on an example fleet, on free loopback ports in a temporary folder."""
+import argparse
 import json
 import re
 import shutil
@@ -13,7 +15,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Iterator, Optional
 
-CONFIGS = Path(__file__).resolve().parent.parent / "config"
+HERE = Path(__file__).resolve().parent
+INSTALLED_CONFIGS = "@configs@"  # meson fills this in for stmon-demo
+IS_INSTALLED = not INSTALLED_CONFIGS.startswith("@")
+CONFIGS = HERE / (INSTALLED_CONFIGS if IS_INSTALLED else "../config")
 LIMIT_SECONDS = 60
 REDRAW_SECONDS = 0.25
 SNAPSHOT_SECONDS = 7  # between screens, where they cannot be redrawn
@@ -92,9 +97,12 @@ class Demo:
         self.folder = folder
         self.deadline = time.monotonic() + LIMIT_SECONDS
 
+    def program(self, built: str) -> Path:
+        return HERE / Path(built).name if IS_INSTALLED else self.build / built
+
     def status(self, *flags: str) -> str:
         """Empty while the daemon does not answer."""
-        command = [str(self.build / "tools/stmonctl/stmonctl"), "--socket", "stmon.sock", "status", *flags]
+        command = [str(self.program("tools/stmonctl/stmonctl")), "--socket", "stmon.sock", "status", *flags]
         return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=10).stdout
 
     def pause(self, daemon: "subprocess.Popen[bytes]", seconds: float) -> None:
@@ -139,10 +147,10 @@ class Demo:
     def run(self) -> dict[str, Vehicle]:
         copy_config(self.folder)
         roles = ["--succeed", "*", "--fail", "cart-2", "--trace", "drone-3=traces/late-climb.csv"]
-        with running(self.build / "daemon/stmond", ["-c", "fleet.yaml"], self.folder / "stmond.log") as daemon:
+        with running(self.program("daemon/stmond"), ["-c", "fleet.yaml"], self.folder / "stmond.log") as daemon:
             while not self.status("--json"):
                 self.pause(daemon, 0.05)
-            program = self.build / "tools/sim/stmon-sim"
+            program = self.program("tools/sim/stmon-sim")
             with running(program, ["--verbose", *roles, "fleet.yaml"], self.folder / "sim.log") as simulator:
                 self.watch(daemon, simulator)
             return self.vehicles()
@@ -165,13 +173,16 @@ def conclude(fleet: dict[str, Vehicle]) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.set_defaults(build=HERE)
+    if not IS_INSTALLED:
+        parser.add_argument("build", type=Path, help="the build folder")
+    build = parser.parse_args().build.resolve()
     for stop in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         signal.signal(stop, lambda number, _: sys.exit(128 + number))
     try:
         with tempfile.TemporaryDirectory(prefix="stmon-") as folder:
-            fleet = Demo(Path(sys.argv[1]).resolve(), Path(folder)).run()
+            fleet = Demo(build, Path(folder)).run()
         conclude(fleet)
     except (DemoError, OSError, subprocess.TimeoutExpired) as error:
         sys.exit(f"demo: {error}")

@@ -6,4 +6,4 @@ flights = declare_dependency(link_with: flights_library, dependencies: truth)
 
 stmon_sim = executable('stmon-sim',
   files('cast.c', 'fleet.c', 'main.c', 'network.c', 'options.c', 'radio.c', 'tcp.c', 'udp.c'),
-  dependencies: [cli, flights, proto, dependency('libuv')])
+  dependencies: [cli, flights, proto, dependency('libuv')], install: true)

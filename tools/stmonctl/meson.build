@@ -2,4 +2,4 @@ subdir('online')
 
 stmonctl = executable('stmonctl',
   files('check.c', 'conflict.c', 'fit.c', 'fit_json.c', 'fit_yaml.c', 'help.c', 'main.c', 'options.c', 'output.c', 'replay.c'), online_sources,
-  dependencies: [cli, proto, dependency('jansson'), online_deps])
+  dependencies: [cli, proto, dependency('jansson'), online_deps], install: true)

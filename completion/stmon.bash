@@ -1,0 +1,55 @@
+# shellcheck shell=bash
+# Bash completion for stmond, stmonctl and stmon-sim. Where it offers nothing, bash completes file names.
+
+# Sets `words` for stmonctl.
+_stmonctl_words() {
+	local i command='' socket=()
+	for ((i = 1; i < COMP_CWORD; i++)); do
+		case ${COMP_WORDS[i]} in
+		--socket)
+			[[ ${COMP_WORDS[i + 1]} == = ]] && ((++i))
+			socket=(--socket "${COMP_WORDS[++i]-}")
+			;;
+		-*) ;;
+		*) command=${command:-${COMP_WORDS[i]}} ;;
+		esac
+	done
+	if [[ $current == -* ]]; then
+		words=(--json --socket --help --version)
+		case $command in
+		check) words+=(--no-cache) ;;
+		replay) words+=(--no-cache --task --periodic --map --time-unit) ;;
+		fit) words+=(--model --task --margin --map --time-unit) ;;
+		watch) words+=(--since) ;;
+		esac
+		return
+	fi
+	case ${COMP_WORDS[COMP_CWORD - 1]}:$command in
+	--socket:*) ;;
+	--time-unit:*) words=(ns us ms s min h) ;;
+	*:) words=(check replay fit status watch start stop wait) ;;
+	*:status | start:start | stop:stop | wait:wait)
+		mapfile -t words < <(timeout 1 stmonctl "${socket[@]}" --json status 2>/dev/null |
+			sed -n 's/^{"vehicle":"\([[:alnum:]_.-]*\)".*/\1/p')
+		;;
+	esac
+}
+
+_stmon() {
+	local current=${COMP_WORDS[COMP_CWORD]} word words=()
+	case ${COMP_WORDS[0]##*/}:$current in
+	stmonctl:*) _stmonctl_words ;;
+	stmond:-*) words=(--config --no-cache --help --version) ;;
+	stmon-sim:-*)
+		words=(--succeed --fail --trace --seed --duration --quiet --verbose --no-cache --help --version --noise
+			--disturbance --loss --duplicate --delay --reorder --stale --omit --split --stream --mute --silent-from)
+		;;
+	esac
+	# Not compgen -W, which would expand the words.
+	COMPREPLY=()
+	for word in "${words[@]}"; do
+		[[ $word != "$current"* ]] || COMPREPLY+=("$word")
+	done
+}
+
+complete -o default -F _stmon stmond stmonctl stmon-sim

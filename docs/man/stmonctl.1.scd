@@ -1,0 +1,74 @@
+stmonctl(1)
+
+# NAME
+
+stmonctl - check tasks, replay traces, and control stmond
+
+# SYNOPSIS
+
+*stmonctl* [*--json*] [*--socket* _PATH_] _COMMAND_ [_ARGUMENT_...]
+
+# COMMANDS WITHOUT A DAEMON
+
+*check* [*--no-cache*] _CONFIG_
+	Validate the config, compile each task, and explain it in words.
+
+*replay* [*--task* _NAME_] [*--periodic*] [*--no-cache*] _CONFIG_ _TRACE_...
+	Run the daemon's monitor over CSV traces, reading only the ticks that it polls, or with *--periodic* all of them.
+	A _TRACE_ of - is standard input. *--task* is needed if the config has several.
+
+*fit* [*--model* _NAME_ | *--task* _NAME_] [*--margin* _SHARE_] _CONFIG_ _TRACE_...
+	Print the model with the bounds that the traces need, each widened by _SHARE_ (10% unless given).
+
+# COMMANDS FOR THE DAEMON
+
+*status* [_VEHICLE_...]
+	Show the verdict, progress and link of each vehicle.
+
+*watch* [*--since* _SEQ_]
+	Print events as they happen, beginning after event _SEQ_ if that is given.
+
+*start* _VEHICLE_ [_TASK_]
+	Begin a run, of the vehicle's own task unless another is named.
+
+*stop* _VEHICLE_
+	End its run as inconclusive.
+
+*wait* _VEHICLE_
+	Wait for the final verdict of its latest run.
+
+# OPTIONS
+
+*--json*
+	Print one JSON object a line.
+
+*--socket* _PATH_
+	The daemon's control socket. The default is *$STMON_SOCKET*, or else _/run/stmon/control.sock_.
+
+*--map* _NAME_=_COLUMN_
+	The column of a trace that holds a state, t or tick. May be repeated.
+
+*--time-unit* _UNIT_
+	The unit of a trace's time column: ns, us, ms, s, min or h.
+
+*--no-cache*
+	Neither read nor write compiled tables.
+
+*-h*, *--help*, *--version*
+	Print the usage or the version.
+
+# EXIT STATUS
+
+2 on bad input, or if the daemon refuses or is gone. Otherwise *replay* and *wait* give 1 if a verdict is violated, and
+else 3 if one is uncertain or inconclusive. All else is 0.
+
+# EXAMPLES
+
+```
+stmonctl replay --task survey fleet.yaml flights/*.csv
+stmonctl start drone-2 && stmonctl wait drone-2
+```
+
+# SEE ALSO
+
+*stmond*(8), *stmon.yaml*(5), and the manual in _share/doc/stmon_ under the install prefix.
