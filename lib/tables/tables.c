@@ -17,7 +17,8 @@ enum {
     MOST_CURVED_PARTS = 160,
     MOST_FLAT_ROWS = 200,
     MOST_ROWS = 64,
-    HAVENS_PER_BUDGET = 8,
+    HAVENS_PER_BUDGET = 10,
+    STEPS_TO_SAVE_FOR = 100,
 };
 
 /* This share of the budget may be spent at once; the rest in step with the stages solved. */
@@ -52,7 +53,8 @@ struct builder {
     struct intern steps; /* lists of leaves */
     int *step_tables;
     int solved;
-    double detail; /* the share of the usual parts and rows that a table may have */
+    double step_work; /* of the last step */
+    double detail;    /* the share of the usual parts and rows that a table may have */
 };
 
 static int builder_most_parts(const struct builder *builder)
@@ -73,6 +75,16 @@ static double scratch_share_used(const struct scratch *scratch)
     return (double)scratch->bytes / (0.8 * (double)scratch->max_bytes);
 }
 
+/* A few very dear steps must not starve those after them. A step's cost grows almost with the square of the detail. */
+static double detail_affordable(const struct builder *builder, double detail)
+{
+    const struct table_job *job = builder->job;
+    double steps_left = lesser(job->progress->task.stage_count - builder->solved, STEPS_TO_SAVE_FOR);
+    double allowance = 1.5 * greater(0, (double)job->work_budget - (double)job->scratch->work) / steps_left;
+
+    return greater(0.05, detail * pow(allowance / (builder->step_work + 1), 0.5));
+}
+
 /* Tables get coarser while work or memory is being spent too fast, and are left empty once either has run out. */
 static void builder_pace(struct builder *builder)
 {
@@ -80,8 +92,10 @@ static void builder_pace(struct builder *builder)
     double done = (double)builder->solved / job->progress->task.stage_count;
     double used = greater((double)job->scratch->work / (double)job->work_budget,
                           greater(scratch_share_used(job->keep), scratch_share_used(job->memory)));
+    double before = builder->detail;
     bool is_ahead = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
     builder->detail = used >= 1 ? 0 : clamp(builder->detail * (is_ahead ? 0.8 : 1.1), used < 0.8 ? 0.2 : 0.05, 1);
+    builder->detail = lesser(builder->detail, detail_affordable(builder, before));
     job->report(job->context, done);
 }
 
@@ -212,10 +226,12 @@ static int step_solve(struct builder *builder, const struct leaf *leaves, int co
     struct trend trend = trend_of_step(builder, leaves, count);
     if (trend.haven && trend.haven_wait-- == 0)
         return trend.haven;
+    uint64_t work_before = job->scratch->work;
     struct assembly assembly = assembly_of_step(builder, leaves, count);
+    struct table table = table_assemble(job->scratch, &assembly);
+    builder->step_work = (double)(job->scratch->work - work_before);
     if (assembly.way_count > 0)
         trend_seek_haven(builder, &trend, &assembly, (int)leaves->table);
-    struct table table = table_assemble(job->scratch, &assembly);
     if (table.exact && table.set.count == 0)
         return STAGE_FAILED;
     for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)

@@ -4,20 +4,22 @@
 #include "lib/monitor/referee/referee.h"
 
 /* States closer than this on every axis count as one. */
-#define SAME_STATE 2e-3
+#define SAME_STATE 0.02
+#define GOAL_WEIGHT 0.3
 
 enum {
     BEAM_WIDTH = 24,
     MOST_CHOICES = 27,
     MOVE_WORK = 600,
-    INTEGRATION_WORK = 30000,
+    INTEGRATION_WORK = 12000,
 };
 
 struct visit {
     struct waypoint waypoint; /* its amounts are those that led here */
     const struct visit *parent;
-    int stage; /* after this tick */
-    double distance;
+    int stage;       /* after this tick */
+    double distance; /* from its table */
+    double cost;
 };
 
 struct beam {
@@ -49,6 +51,19 @@ static double table_distance(struct scratch *scratch, struct set table, const do
     return least;
 }
 
+/* A guide for where the table is far or empty: the distance to the nearest goal, after the number of open clauses. */
+static double goal_distance(struct scratch *scratch, const struct progress *progress, int number, const double *point)
+{
+    const struct stage *stage = &progress->task.stages[number];
+    uint64_t goals = 0;
+    for (uint64_t open = stage->open_clauses; open; open &= open - 1)
+        goals |= progress->clause_regions[__builtin_ctzll(open)] & ~stage->required;
+    double least = goals ? 4 : 0;
+    for (; goals; goals &= goals - 1)
+        least = lesser(least, table_distance(scratch, progress->regions[__builtin_ctzll(goals)].inner, point));
+    return greater(0, least) + __builtin_popcountll(stage->open_clauses);
+}
+
 static bool visits_coincide(const struct visit *a, const struct visit *b, int dim)
 {
     for (int i = 0; i < dim; i++)
@@ -62,14 +77,14 @@ static void beam_offer(struct beam *beam, const struct visit *visit, int dim)
     int worst = 0;
     for (int i = 0; i < beam->count; i++) {
         if (visits_coincide(&beam->visits[i], visit, dim)) {
-            beam->visits[i] = visit->distance < beam->visits[i].distance ? *visit : beam->visits[i];
+            beam->visits[i] = visit->cost < beam->visits[i].cost ? *visit : beam->visits[i];
             return;
         }
-        worst = beam->visits[i].distance > beam->visits[worst].distance ? i : worst;
+        worst = beam->visits[i].cost > beam->visits[worst].cost ? i : worst;
     }
     if (beam->count < BEAM_WIDTH)
         beam->visits[beam->count++] = *visit;
-    else if (visit->distance < beam->visits[worst].distance)
+    else if (visit->cost < beam->visits[worst].cost)
         beam->visits[worst] = *visit;
 }
 
@@ -100,6 +115,8 @@ static bool visit_make(const struct question *question, const struct visit *from
         visit->stage == STAGE_DONE
             ? 0
             : table_distance(question->scratch, tables_find(&task->tables, from->stage)->set, visit->waypoint.point);
+    visit->cost = visit->distance +
+                  GOAL_WEIGHT * goal_distance(question->scratch, &task->progress, visit->stage, visit->waypoint.point);
     return true;
 }
 

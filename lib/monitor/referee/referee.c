@@ -42,7 +42,7 @@ enum ruling referee_rule(const struct question *question, struct witness *witnes
     whole.look_ahead = SEARCH_TICKS;
     if (!is_linear) {
         struct witness unused;
-        struct question first = question_with_share(&whole, 0.3);
+        struct question first = question_with_share(&whole, 0.6);
         if (beam_find(&first, witness ? witness : &unused))
             return RULING_POSSIBLE;
     }
