@@ -107,7 +107,7 @@ class Installed(unittest.TestCase):
         self.assertIn("replay", commands)
         self.assertEqual(self.complete("stmonctl", "--socket", "status", ""), commands)
         sections = self.manual(PROGRAMS["stmonctl"]).partition(".SH COMMANDS")[2].partition(".SH OPTIONS")[0]
-        self.assertEqual(set(re.findall(r"(?m)^\.PP?\n([a-z]+)", sections)), commands)
+        self.assertEqual(set(re.findall(r"(?m)^([a-z]+)\b.*\n\.RS", sections)), commands)
 
     def test_the_config_manual_has_the_keys_of_the_reference(self):
         keys = set(re.findall(r"(?m)^\| `(\w+)` \|", (SOURCE / "docs/config.md").read_text()))
