@@ -33,6 +33,8 @@ static bool compiler_on_progress(void *context, double share)
 {
     struct compiler *compiler = context;
     double now = compiler_now_ms();
+    if (compiler->on_progress)
+        compiler->on_progress();
     if (compiler->on_terminal && now >= compiler->next_draw_ms) {
         bar_draw(share);
         compiler->drawn = true;

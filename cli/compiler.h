@@ -10,6 +10,7 @@
 struct compiler {
     struct compile_options options;          /* for task_compile() */
     const volatile sig_atomic_t *stop_asked; /* cancels once it is set; may be NULL */
+    void (*on_progress)(void);               /* may be NULL */
     double deadline_ms;                      /* cancels once compiler_now_ms() is past it */
     bool from_cache;                         /* of the last task */
     bool on_terminal, drawn;

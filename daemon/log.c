@@ -1,9 +1,13 @@
 #include "daemon/log.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "daemon/clock.h"
@@ -13,37 +17,99 @@ enum {
     MAX_LINE = 1024,
 };
 
-static bool log_admit(struct log *log)
+/* The variable may have been inherited by a process whose standard error leads elsewhere. */
+static bool stderr_is_journal(void)
+{
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat file;
+    if (!stream || fstat(STDERR_FILENO, &file) < 0)
+        return false;
+    char identity[48];
+    snprintf(identity, sizeof identity, "%ju:%ju", (uintmax_t)file.st_dev, (uintmax_t)file.st_ino);
+    return strcmp(stream, identity) == 0;
+}
+
+/* Control characters become '?', so that no name can forge a line or steer a terminal. */
+static void line_write(int priority, const char *prefix, const char *text)
+{
+    char line[MAX_LINE];
+    snprintf(line, sizeof line, "%s", text);
+    for (unsigned char *at = (unsigned char *)line; *at; at++) {
+        if (at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0) /* U+0080 to U+009F */
+            at[0] = at[1] = '?';
+        else if (iscntrl(*at))
+            *at = '?';
+    }
+    if (stderr_is_journal())
+        fprintf(stderr, "<%d>%s\n", priority, line);
+    else
+        fprintf(stderr, "%s%s\n", prefix, line);
+}
+
+void log_fatal(const char *prefix, const char *message)
+{
+    line_write(LOG_ERR, prefix, message);
+}
+
+static bool log_admit(struct log *log, int priority)
 {
     int64_t second = clock_now_ns() / SECOND;
     if (second != log->second) {
         log->second = second;
-        log->lines = 0;
+        log->lines[0] = log->lines[1] = 0;
     }
-    if (log->lines == LINES_PER_SECOND)
+    int *lines = &log->lines[priority <= LOG_ERR];
+    if (*lines == LINES_PER_SECOND)
         return false;
-    log->lines++;
+    ++*lines;
     /* A pipe that nobody reads must not stop the polling. */
     struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
     return poll(&output, 1, 0) == 1;
 }
 
-void log_line(struct log *log, const char *format, ...)
+static void log_write(struct log *log, int priority, const char *format, va_list arguments)
 {
-    if (!log_admit(log)) {
+    if (!log_admit(log, priority)) {
         log->skipped++;
         log->drops->counts[DROP_LOG_LINE]++;
         return;
     }
     char line[MAX_LINE];
+    if (log->skipped > 0) {
+        snprintf(line, sizeof line, "%" PRId64 " lines were not logged", log->skipped);
+        line_write(LOG_WARNING, "stmond: ", line);
+    }
+    log->skipped = 0;
+    vsnprintf(line, sizeof line, format, arguments);
+    line_write(priority, "stmond: ", line);
+}
+
+void log_line(struct log *log, const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    log_write(log, LOG_INFO, format, arguments);
     va_end(arguments);
-    if (log->skipped > 0)
-        fprintf(stderr, "stmond: %" PRId64 " lines were not logged\n", log->skipped);
-    log->skipped = 0;
-    fprintf(stderr, "stmond: %s\n", line);
+}
+
+void log_at(struct log *log, int priority, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    log_write(log, priority, format, arguments);
+    va_end(arguments);
+}
+
+static int event_priority(const struct event *event)
+{
+    const struct run_summary *run = &event->summary;
+    if (event->kind == EVENT_LINK)
+        return run->link == LINK_LOST ? LOG_WARNING : LOG_NOTICE;
+    if (event->kind != EVENT_VERDICT)
+        return LOG_NOTICE;
+    if (run->verdict == VERDICT_VIOLATED)
+        return LOG_ERR;
+    return run->verdict == VERDICT_UNCERTAIN || run->verdict == VERDICT_INCONCLUSIVE ? LOG_WARNING : LOG_INFO;
 }
 
 static void log_event(struct log *log, const struct event *event)
@@ -54,8 +120,8 @@ static void log_event(struct log *log, const struct event *event)
     case EVENT_STARTED:
         return;
     case EVENT_OFF_MODEL:
-        log_line(log, "%s: off-model at tick %" PRId64 " of %s (run %s): %s is out by %g", run->vehicle, run->tick,
-                 run->task->name, run->run, off_model_name(&event->off_model, run->task), event->off_model.by);
+        log_at(log, LOG_WARNING, "%s: off-model at tick %" PRId64 " of %s (run %s): %s is out by %g", run->vehicle,
+               run->tick, run->task->name, run->run, off_model_name(&event->off_model, run->task), event->off_model.by);
         return;
     case EVENT_LINK:
         what = run->link == LINK_LOST ? "link lost" : "link regained";
@@ -66,8 +132,8 @@ static void log_event(struct log *log, const struct event *event)
     case EVENT_VERDICT:
         break;
     }
-    log_line(log, "%s: %s at tick %" PRId64 " of %s (run %s)", run->vehicle, what, run->tick, run->task->name,
-             run->run);
+    log_at(log, event_priority(event), "%s: %s at tick %" PRId64 " of %s (run %s)", run->vehicle, what, run->tick,
+           run->task->name, run->run);
 }
 
 void log_events(struct log *log, const struct journal *journal)

@@ -4,6 +4,8 @@
 #include <sys/resource.h>
 
 #include "cli/compiler.h"
+#include "daemon/log.h"
+#include "daemon/notify.h"
 #include "daemon/service.h"
 
 enum {
@@ -57,6 +59,7 @@ static struct catalog *catalog_load(const char *path, bool no_cache, struct erro
     }
     struct compiler compiler;
     compiler_init(&compiler);
+    compiler.on_progress = notify_progress;
     compiler.stop_asked = &stop_asked;
     if (!no_cache)
         compiler_use_service_cache(&compiler, config->daemon.state_dir);
@@ -73,13 +76,13 @@ static int daemon_run(const char *path, bool no_cache)
     if (!catalog && stop_asked)
         return EXIT_SUCCESS;
     if (!catalog) {
-        fprintf(stderr, "%s\n", error.message);
+        log_fatal("", error.message);
         return EXIT_BAD_INPUT;
     }
     bool served = service_run(catalog, &stop_asked, &error);
     catalog_release(catalog);
     if (!served)
-        fprintf(stderr, "stmond: %s\n", error.message);
+        log_fatal("stmond: ", error.message);
     return served ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

@@ -10,8 +10,10 @@ fleet_library = static_library('stmon-fleet',
   dependencies: fleet_deps)
 fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
 
+stmond_deps = [cli, fleet, dependency('libuv'), dependency('libmicrohttpd'), dependency('libsystemd')]
 stmond = executable('stmond',
   files(
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
+    'http/census.c', 'http/http.c', 'http/metrics.c', 'http/request.c', 'http/routes.c', 'notify.c',
     'net/endpoint.c', 'net/listener.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
-  dependencies: [cli, fleet, dependency('libuv')], install: true)
+  dependencies: stmond_deps, install: true)

@@ -5,7 +5,9 @@
 
 #include "daemon/clients/clients.h"
 #include "daemon/clock.h"
+#include "daemon/http/http.h"
 #include "daemon/links/links.h"
+#include "daemon/notify.h"
 #include "daemon/workers.h"
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
@@ -26,6 +28,8 @@ struct service {
     struct links *links;
     struct clients *clients;
     struct workers *workers;
+    struct http *http;
+    struct notifier notifier;
 };
 
 static int64_t host_now_ns(void *context)
@@ -100,6 +104,22 @@ static void service_hook_loop(struct service *service)
     }
 }
 
+static struct health service_health(void *context)
+{
+    (void)context;
+    return (struct health){0};
+}
+
+static bool service_open_http(struct service *service, const struct address *address, struct error *error)
+{
+    if (address->kind == ADDRESS_NONE)
+        return true;
+    struct site site = {
+        .fleet = service->fleet, .drops = &service->drops, .context = service, .health = service_health};
+    service->http = http_new(&service->loop, site, &service->drops, error);
+    return service->http && http_open(service->http, address, error);
+}
+
 static bool service_open(struct service *service, struct catalog *catalog, struct error *error)
 {
     uint64_t seed;
@@ -120,10 +140,12 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
     /* The control socket comes last: once it is there, the daemon is ready. */
     const struct config *config = catalog->config;
     if (!links_open(service->links, &config->daemon, error) ||
+        !service_open_http(service, &config->daemon.http, error) ||
         !clients_open(service->clients, &config->daemon, error) || !fleet_start_all(service->fleet, error))
         return false;
     log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
              config->task_count, config->daemon.control);
+    notify_ready(&service->notifier, &service->loop, service->fleet);
     return true;
 }
 
@@ -140,8 +162,11 @@ static void service_unhook_loop(struct service *service)
 
 static void service_close(struct service *service)
 {
+    notify_stopping(&service->notifier);
     service_unhook_loop(service);
     alarm_close(&service->alarm);
+    if (service->http)
+        http_close(service->http);
     if (service->clients)
         clients_close(service->clients);
     if (service->links)
@@ -151,6 +176,7 @@ static void service_close(struct service *service)
     uv_run(&service->loop, UV_RUN_DEFAULT);
     if (service->fleet)
         log_events(&service->log, fleet_journal(service->fleet));
+    http_free(service->http);
     clients_free(service->clients);
     links_free(service->links);
     workers_free(service->workers);

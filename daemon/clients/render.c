@@ -6,14 +6,6 @@
 
 #include "daemon/fleet/schedule.h"
 
-static const char *const link_names[] = {[LINK_LOST] = "lost", [LINK_LATE] = "late", [LINK_OK] = "ok"};
-
-static const char *const phase_names[] = {[RUN_IDLE] = "idle",
-                                          [RUN_STARTING] = "starting",
-                                          [RUN_RUNNING] = "running",
-                                          [RUN_FINISHED] = "finished",
-                                          [RUN_STOPPED] = "stopped"};
-
 static const char *const event_names[] = {[EVENT_STARTED] = "started",
                                           [EVENT_VERDICT] = "verdict",
                                           [EVENT_OFF_MODEL] = "off_model",
@@ -33,7 +25,8 @@ json_t *render_summary(const struct run_summary *summary)
 {
     return json_pack("{ss ss ss? ss sI sI ss}", "vehicle", summary->vehicle, "task", summary->task->name, "run",
                      summary->run[0] ? summary->run : NULL, "verdict", verdict_name(summary->verdict), "tick",
-                     (json_int_t)summary->tick, "polls", (json_int_t)summary->polls, "link", link_names[summary->link]);
+                     (json_int_t)summary->tick, "polls", (json_int_t)summary->polls, "link",
+                     link_state_name(summary->link));
 }
 
 static json_t *render_duration(int64_t ms)
@@ -63,8 +56,8 @@ static json_t *render_off_model(const struct off_model *off_model, const struct 
 json_t *render_report(const struct vehicle_report *report)
 {
     json_t *details =
-        json_pack("{ss si si so so so sf}", "state", phase_names[report->phase], "horizon", report->horizon, "clauses",
-                  report->summary.task->clause_count, "open_clauses", render_clauses(report->open_clauses),
+        json_pack("{ss si si so so so sf}", "state", run_phase_name(report->phase), "horizon", report->horizon,
+                  "clauses", report->summary.task->clause_count, "open_clauses", render_clauses(report->open_clauses),
                   "sample_age_ms", render_duration(report->sample_age_ms), "next_poll_ms",
                   render_duration(report->next_poll_ms), "polls_saved", report->polls_saved);
     json_t *last = report->off_model_count ? render_off_model(&report->off_model, report->summary.task) : json_null();

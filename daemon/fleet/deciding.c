@@ -11,6 +11,7 @@
 static void search_apply(struct fleet *fleet, const struct search *search)
 {
     struct vehicle *vehicle = search->vehicle;
+    histogram_add(&fleet->tally.decision_time, fleet_now(fleet) - search->begun_ns);
     vehicle->run.monitor = search->monitor;
     if (search->off_model.off_model)
         run_report_off_model(fleet, vehicle, &search->off_model);
@@ -27,6 +28,7 @@ static void search_apply(struct fleet *fleet, const struct search *search)
 static void search_start(struct fleet *fleet, struct search *search)
 {
     struct vehicle *vehicle = search->vehicle;
+    search->begun_ns = fleet_now(fleet);
     struct search *moved = search_try(search, fleet->workspace) ? NULL : malloc(sizeof *moved);
     if (!moved) {
         /* Either nothing is left to do, or memory is short, and a slow decision is better than none. */
@@ -92,6 +94,8 @@ void deciding_take(struct fleet *fleet, struct vehicle *vehicle, const struct st
     search.steps[search.count++] = *step;
     search.steps[0].fresh = true;
     backlog_follow(fleet, run, step, open);
+    /* Ticks that a stall has skipped are lost, and not saved. */
+    fleet->tally.polls_saved += MAX(MIN(step->tick, run->next_tick) - run->taken_tick - 1, 0);
     run->taken_tick = step->tick;
     if (run->feed)
         feed_seek(run->feed, step->tick + 1);

@@ -72,6 +72,11 @@ struct vehicle *fleet_find(const struct fleet *fleet, const char *name)
     return name_map_get(&fleet->by_name, name);
 }
 
+const struct tally *fleet_tally(const struct fleet *fleet)
+{
+    return &fleet->tally;
+}
+
 const struct journal *fleet_journal(const struct fleet *fleet)
 {
     return &fleet->journal;

@@ -6,6 +6,7 @@
 
 #include "daemon/fleet/journal.h"
 #include "daemon/fleet/schedule.h"
+#include "daemon/fleet/tally.h"
 #include "lib/monitor/monitor.h"
 
 struct fleet;
@@ -68,6 +69,7 @@ size_t fleet_size(const struct fleet *fleet);
 struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index);
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name); /* NULL if unknown */
 const struct journal *fleet_journal(const struct fleet *fleet);
+const struct tally *fleet_tally(const struct fleet *fleet);
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
 
 /* Starts every vehicle that is not set to start by hand. */

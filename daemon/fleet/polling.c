@@ -68,6 +68,8 @@ static void poll_send(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
         int64_t lateness = run->phase == RUN_RUNNING ? now - run_tick_time(run, run->poll.tick) : 0;
         if (run->poll.sends > 0 || lateness > GRACE_NS)
             run->poll.slip_ns = MAX(run->poll.slip_ns, lateness);
+        fleet->tally.polls_sent += run->poll.sends == 0;
+        fleet->tally.polls_repeated += run->poll.sends > 0;
         run->poll.sends += run->poll.sends < UINT8_MAX;
         run->sent_ns = now;
         run->polls = MAX(run->polls, 1);
@@ -85,6 +87,7 @@ void polling_repeat(struct fleet *fleet, struct vehicle *vehicle)
 static void poll_count_miss(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct run *run = &vehicle->run;
+    fleet->tally.polls_missed++;
     if (run->misses < MISSES_UNTIL_LOST)
         run->misses++;
     if (vehicle->link != LINK_LOST)
@@ -126,6 +129,7 @@ static void poll_open(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
         unasked_decide(fleet, vehicle);
         return;
     }
+    histogram_add(&fleet->tally.poll_lateness, now - run_tick_time(run, run->next_tick));
     if (stalled) {
         /* The ticks that have gone by are lost samples, and polling goes on from the present one, with no grace. */
         deciding_take(fleet, vehicle, &(struct step){.tick = (now - run->origin_ns) / step - 1}, NULL);

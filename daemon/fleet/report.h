@@ -24,6 +24,22 @@ enum run_phase {
     RUN_STOPPED,
 };
 
+static inline const char *link_state_name(enum link_state link)
+{
+    static const char *const names[] = {[LINK_LOST] = "lost", [LINK_LATE] = "late", [LINK_OK] = "ok"};
+    return names[link];
+}
+
+static inline const char *run_phase_name(enum run_phase phase)
+{
+    static const char *const names[] = {[RUN_IDLE] = "idle",
+                                        [RUN_STARTING] = "starting",
+                                        [RUN_RUNNING] = "running",
+                                        [RUN_FINISHED] = "finished",
+                                        [RUN_STOPPED] = "stopped"};
+    return names[phase];
+}
+
 static inline bool run_phase_is_active(enum run_phase phase)
 {
     return phase == RUN_STARTING || phase == RUN_RUNNING;

@@ -80,6 +80,7 @@ bool run_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *
         .verdict = VERDICT_PENDING,
     };
     snprintf(run->token, sizeof run->token, "%016" PRIx64, token_next(&fleet->token_state));
+    fleet->tally.runs_started++;
     run_publish(fleet, vehicle, EVENT_STARTED);
     return true;
 }
@@ -114,6 +115,7 @@ static void run_end(struct fleet *fleet, struct vehicle *vehicle, enum run_phase
 void run_stop(struct fleet *fleet, struct vehicle *vehicle)
 {
     vehicle->run.verdict = VERDICT_INCONCLUSIVE;
+    fleet->tally.verdicts[VERDICT_INCONCLUSIVE]++;
     run_publish(fleet, vehicle, EVENT_STOPPED);
     run_end(fleet, vehicle, RUN_STOPPED);
 }
@@ -126,6 +128,7 @@ void run_record(struct fleet *fleet, struct vehicle *vehicle, const struct decis
     run->verdict_tick = decision->tick;
     run->next_tick = decision->next_tick;
     run->open_clauses = decision->open_clauses;
+    fleet->tally.verdicts[run->verdict] += changed;
     if (changed)
         run_publish(fleet, vehicle, EVENT_VERDICT);
     if (verdict_is_final(run->verdict))
@@ -139,6 +142,7 @@ void run_report_off_model(struct fleet *fleet, struct vehicle *vehicle, const st
     event.off_model = (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
     vehicle->run.off_model = event.off_model;
     vehicle->run.off_model_count++;
+    fleet->tally.off_model++;
     journal_append(&fleet->journal, &event, vehicle->run.catalog);
 }
 

@@ -14,6 +14,7 @@ struct search {
     struct decision decision;  /* after the last step done */
     struct decision off_model; /* of the first fresh sample that was */
     int64_t safe_until;        /* the poll that an earlier decision planned, if its reasons still hold */
+    int64_t begun_ns;
     int done, count;
     struct step steps[BACKLOG_SAMPLES + 1];
 };

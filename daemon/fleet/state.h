@@ -59,6 +59,7 @@ struct fleet {
     struct workspace *workspace;
     struct schedule schedule;
     struct journal journal;
+    struct tally tally;
     struct vehicle *vehicles;
     size_t vehicle_count;
     struct name_map by_name;

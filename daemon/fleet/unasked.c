@@ -22,8 +22,10 @@ void unasked_decide(struct fleet *fleet, struct vehicle *vehicle)
     feed_observe(run->feed, &step.observation);
     if (run->poll.tick != NO_TICK && !run->search)
         polling_conclude(fleet, vehicle);
-    if (vehicle_is_active(vehicle) && !run->search && step.tick > run->taken_tick)
+    if (vehicle_is_active(vehicle) && !run->search && step.tick > run->taken_tick) {
+        fleet->tally.polls_saved++;
         deciding_take(fleet, vehicle, &step, NULL);
+    }
 }
 
 bool unasked_spare_poll(struct fleet *fleet, const struct run *run)

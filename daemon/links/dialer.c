@@ -78,8 +78,8 @@ static void dialer_fail(struct dialer *dialer, int status)
 {
     if (dialer->failures++ == 0 && !dialer->links->closing) {
         const struct vehicle_spec *spec = dialer_spec(dialer);
-        log_line(dialer->links->log, "%s: cannot reach %s port %u: %s", spec->name, spec->address.host,
-                 spec->address.port, uv_strerror(status));
+        log_at(dialer->links->log, LOG_WARNING, "%s: cannot reach %s port %u: %s", spec->name, spec->address.host,
+               spec->address.port, uv_strerror(status));
     }
     if (dialer->connection)
         stream_close(&dialer->connection->stream);

@@ -17,7 +17,16 @@ foreach name : ['telemetry', 'clients', 'mishaps']
 endforeach
 
 gated_stmond = executable('gated-stmond', 'gate.c', objects: stmond.extract_all_objects(recursive: false),
-  link_args: '-Wl,--wrap=monitor_step', dependencies: [cli, fleet, dependency('libuv')])
+  link_args: '-Wl,--wrap=monitor_step', dependencies: stmond_deps)
 test('searches', find_program('python3'), args: ['-B', files('test_searches.py')],
   env: {'STMOND': gated_stmond.full_path(), 'STMONCTL': stmonctl.full_path()}, depends: [gated_stmond, stmonctl],
   is_parallel: false, suite: 'service', timeout: 300)
+
+hasty_stmond = executable('hasty-stmond', 'haste.c', objects: stmond.extract_all_objects(recursive: false),
+  link_args: '-Wl,--wrap=clock_now_ns', dependencies: stmond_deps)
+foreach name : ['keys', 'operation']
+  test(name, find_program('python3'), args: ['-B', files('test_' + name + '.py')],
+    env: {'STMOND': stmond.full_path(), 'HASTY_STMOND': hasty_stmond.full_path(), 'STMONCTL': stmonctl.full_path(),
+      'STMON_SIM': stmon_sim.full_path()},
+    depends: [stmond, hasty_stmond, stmonctl, stmon_sim], is_parallel: false, suite: 'service', timeout: 300)
+endforeach

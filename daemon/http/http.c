@@ -1,0 +1,167 @@
+#include "daemon/http/http.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "daemon/clock.h"
+#include "daemon/http/request.h"
+#include "daemon/net/listener.h"
+
+enum {
+    MAX_VISITS = 64,
+    VISIT_BYTES = 16384, /* for a request and the headers of its answer */
+    SWEEP_MS = 500,
+    CENSUS_SLICE_MS = 10,
+    CENSUS_REST_MS = 1000,
+};
+
+/* From accept to close. The library's own timeout starts again with every byte. */
+static const int64_t MAX_VISIT_NS = 10 * SECOND;
+
+/* One connection, which carries one request. */
+struct visit {
+    int fd;           /* the library's */
+    int64_t begun_ns; /* 0 in a free slot */
+    bool cut;
+};
+
+struct http {
+    struct responder responder;
+    struct MHD_Daemon *server;
+    struct listener listener;
+    uv_poll_t watcher;
+    uv_timer_t timer, census_timer;
+    struct visit visits[MAX_VISITS];
+    size_t visit_count;
+};
+
+static void http_on_visit(void *context, struct MHD_Connection *connection, void **slot,
+                          enum MHD_ConnectionNotificationCode code)
+{
+    struct http *http = context;
+    struct visit *visit = *slot;
+    if (code == MHD_CONNECTION_NOTIFY_STARTED) {
+        visit = http->visits;
+        while (visit->begun_ns) /* http_adopt() has seen to it that one is free */
+            visit++;
+        int fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        *visit = (struct visit){.fd = fd, .begun_ns = clock_now_ns()};
+        *slot = visit;
+        http->visit_count++;
+    } else if (visit) {
+        *visit = (struct visit){0};
+        http->visit_count--;
+    }
+}
+
+static void http_sweep(struct http *http)
+{
+    int64_t now = clock_now_ns();
+    for (struct visit *visit = http->visits; visit < http->visits + MAX_VISITS; visit++) {
+        if (!visit->begun_ns || visit->cut || now - visit->begun_ns < MAX_VISIT_NS)
+            continue;
+        /* The library then finds the connection ended, and closes it. */
+        shutdown(visit->fd, SHUT_RDWR);
+        visit->cut = true;
+        http->responder.drops->counts[DROP_IDLE]++;
+    }
+}
+
+static void http_on_timer(uv_timer_t *timer);
+
+static void http_run(struct http *http)
+{
+    http_sweep(http);
+    MHD_run(http->server);
+    MHD_UNSIGNED_LONG_LONG wait_ms = SWEEP_MS;
+    /* libuv would run a timer of 0 again before it does any I/O. */
+    if (MHD_get_timeout(http->server, &wait_ms) == MHD_YES || http->visit_count > 0)
+        uv_timer_start(&http->timer, http_on_timer, MAX(MIN(wait_ms, SWEEP_MS), 1), 0);
+}
+
+static void http_on_timer(uv_timer_t *timer)
+{
+    http_run(timer->data);
+}
+
+static void http_on_ready(uv_poll_t *watcher, int status, int events)
+{
+    (void)status;
+    (void)events;
+    http_run(watcher->data);
+}
+
+static bool http_adopt(void *context, int fd)
+{
+    struct http *http = context;
+    union endpoint peer;
+    socklen_t size = sizeof peer;
+    if (http->visit_count == MAX_VISITS || getpeername(fd, &peer.any, &size) < 0)
+        return false;
+    /* The library closes the descriptor even if it fails. */
+    if (MHD_add_connection(http->server, fd, &peer.any, size) != MHD_YES)
+        http->responder.drops->counts[DROP_CONNECTION]++;
+    http_run(http);
+    return true;
+}
+
+static void http_on_census(uv_timer_t *timer)
+{
+    struct site *site = timer->data;
+    bool complete = census_advance(&site->census, site->fleet);
+    uv_timer_start(timer, http_on_census, complete ? CENSUS_REST_MS : CENSUS_SLICE_MS, 0);
+}
+
+static bool http_start_server(struct http *http, uv_loop_t *loop)
+{
+    http->server = MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, request_answer,
+                                    &http->responder, MHD_OPTION_NOTIFY_CONNECTION, http_on_visit, http,
+                                    MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)VISIT_BYTES, MHD_OPTION_END);
+    if (!http->server)
+        return false;
+    if (uv_poll_init(loop, &http->watcher, MHD_get_daemon_info(http->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd) == 0)
+        return true;
+    MHD_stop_daemon(http->server);
+    return false;
+}
+
+struct http *http_new(uv_loop_t *loop, struct site site, struct drops *drops, struct error *error)
+{
+    struct http *http = calloc(1, sizeof *http);
+    if (!http || !http_start_server(http, loop)) {
+        free(http);
+        error_set(error, "cannot start the HTTP server");
+        return NULL;
+    }
+    http->responder = (struct responder){.site = site, .drops = drops};
+    http->listener = (struct listener){.loop = loop, .drops = drops, .context = http, .adopt = http_adopt};
+    uv_timer_init(loop, &http->timer);
+    uv_timer_init(loop, &http->census_timer);
+    http->watcher.data = http->timer.data = http;
+    http->census_timer.data = &http->responder.site;
+    return http;
+}
+
+bool http_open(struct http *http, const struct address *address, struct error *error)
+{
+    snprintf(http->responder.host, sizeof http->responder.host, "%s", address->host);
+    uv_poll_start(&http->watcher, UV_READABLE, http_on_ready);
+    uv_timer_start(&http->census_timer, http_on_census, 0, 0);
+    return listener_add_tcp(&http->listener, address, error);
+}
+
+void http_close(struct http *http)
+{
+    listener_close(&http->listener);
+    uv_close((uv_handle_t *)&http->watcher, NULL);
+    uv_close((uv_handle_t *)&http->timer, NULL);
+    uv_close((uv_handle_t *)&http->census_timer, NULL);
+}
+
+void http_free(struct http *http)
+{
+    if (!http)
+        return;
+    MHD_stop_daemon(http->server);
+    free(http);
+}

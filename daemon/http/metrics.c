@@ -1,0 +1,81 @@
+#include "daemon/http/metrics.h"
+
+#include <inttypes.h>
+
+struct family {
+    struct buffer *out;
+    const char *name;
+};
+
+static struct family family_begin(struct buffer *out, const char *name, const char *type, const char *help)
+{
+    buffer_format(out, "# HELP stmon_%s %s\n# TYPE stmon_%s %s\n", name, help, name, type);
+    return (struct family){out, name};
+}
+
+static void family_add(struct family family, const char *label, const char *text, int64_t value)
+{
+    buffer_format(family.out, "stmon_%s{%s=\"%s\"} %" PRId64 "\n", family.name, label, text, value);
+}
+
+static void single_write(struct buffer *out, const char *name, const char *type, const char *help, int64_t value)
+{
+    family_begin(out, name, type, help);
+    buffer_format(out, "stmon_%s %" PRId64 "\n", name, value);
+}
+
+static void histogram_write(struct buffer *out, const char *name, const char *help, const struct histogram *histogram)
+{
+    family_begin(out, name, "histogram", help);
+    int64_t total = 0;
+    for (int i = 0; i < HISTOGRAM_BOUNDS; i++) {
+        total += histogram->counts[i];
+        buffer_format(out, "stmon_%s_bucket{le=\"%g\"} %" PRId64 "\n", name,
+                      (double)histogram_bound_ns(i) / (double)SECOND, total);
+    }
+    total += histogram->counts[HISTOGRAM_BOUNDS];
+    buffer_format(out, "stmon_%s_bucket{le=\"+Inf\"} %" PRId64 "\n", name, total);
+    buffer_format(out, "stmon_%s_sum %.9f\n", name, histogram->sum_ns / (double)SECOND);
+    buffer_format(out, "stmon_%s_count %" PRId64 "\n", name, total);
+}
+
+static void tally_write(const struct tally *tally, struct buffer *out)
+{
+    single_write(out, "runs_started_total", "counter", "Runs begun.", tally->runs_started);
+    struct family verdicts = family_begin(out, "verdicts_total", "counter", "Changes of verdict, by the new one.");
+    for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
+        if (verdict != VERDICT_PENDING)
+            family_add(verdicts, "verdict", verdict_name((enum verdict)verdict), tally->verdicts[verdict]);
+    single_write(out, "polls_sent_total", "counter", "Ticks for which a poll was sent.", tally->polls_sent);
+    single_write(out, "polls_saved_total", "counter", "Ticks that needed no poll.", tally->polls_saved);
+    single_write(out, "polls_repeated_total", "counter", "Polls sent again.", tally->polls_repeated);
+    single_write(out, "polls_missed_total", "counter", "Polls not answered in time.", tally->polls_missed);
+    single_write(out, "off_model_samples_total", "counter", "Samples that the model does not allow.", tally->off_model);
+    histogram_write(out, "poll_lateness_seconds", "From a poll's tick until the daemon turned to it.",
+                    &tally->poll_lateness);
+    histogram_write(out, "decision_duration_seconds", "From a complete sample to its verdict.", &tally->decision_time);
+}
+
+static void headcount_write(const struct headcount *count, struct buffer *out)
+{
+    struct family phases = family_begin(out, "vehicles", "gauge", "Vehicles, by the state of their latest run.");
+    for (int phase = 0; phase <= RUN_STOPPED; phase++)
+        family_add(phases, "state", run_phase_name((enum run_phase)phase), count->phases[phase]);
+    struct family links = family_begin(out, "links", "gauge", "Vehicles with a run under way, by their link.");
+    for (int link = 0; link <= LINK_OK; link++)
+        family_add(links, "link", link_state_name((enum link_state)link), count->links[link]);
+    single_write(out, "uncertain_vehicles", "gauge", "Vehicles whose verdict is uncertain.", count->uncertain);
+}
+
+void metrics_write(const struct site *site, struct buffer *out)
+{
+    family_add(family_begin(out, "build_info", "gauge", "The version of stmond."), "version", STMON_VERSION, 1);
+    tally_write(fleet_tally(site->fleet), out);
+    headcount_write(&site->census.last, out);
+    struct family drops = family_begin(out, "drops_total", "counter", "What was thrown away, by cause.");
+    for (int drop = 0; drop < DROP_CAUSES; drop++)
+        family_add(drops, "cause", drop_name((enum drop)drop), site->drops->counts[drop]);
+    struct health health = site->health(site->context);
+    single_write(out, "store_failing", "gauge", "1 while state is not being saved.", health.store_failing);
+    single_write(out, "reload_failed", "gauge", "1 if the latest reload was refused.", health.reload_failed);
+}

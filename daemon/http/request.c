@@ -1,0 +1,71 @@
+#include "daemon/http/request.h"
+
+#include <arpa/inet.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+/* A web page can have its own name resolve to this machine (DNS rebinding), but it cannot make that name ours. */
+static bool host_is_ours(const char *header, const char *configured)
+{
+    if (!header)
+        return true; /* no browser leaves it out */
+    bool bracketed = header[0] == '[';
+    const char *name = header + bracketed;
+    char host[NI_MAXHOST];
+    snprintf(host, sizeof host, "%.*s", (int)strcspn(name, bracketed ? "]" : ":"), name);
+    struct in6_addr parsed;
+    return inet_pton(bracketed ? AF_INET6 : AF_INET, host, &parsed) == 1 || strcasecmp(host, "localhost") == 0 ||
+           strcasecmp(host, configured) == 0;
+}
+
+/* Takes over `body`. */
+static enum MHD_Result response_send(struct MHD_Connection *connection, unsigned status, const char *content_type,
+                                     struct buffer *body)
+{
+    const char *const headers[][2] = {
+        {MHD_HTTP_HEADER_CONTENT_TYPE, content_type}, {MHD_HTTP_HEADER_CACHE_CONTROL, "no-store"},
+        {MHD_HTTP_HEADER_CONNECTION, "close"},        {MHD_HTTP_HEADER_ALLOW, MHD_HTTP_METHOD_GET},
+        {"X-Content-Type-Options", "nosniff"},
+    };
+    struct MHD_Response *response =
+        body->failed ? NULL : MHD_create_response_from_buffer(body->length, body->data, MHD_RESPMEM_MUST_COPY);
+    buffer_free(body);
+    if (!response)
+        return MHD_NO;
+    bool ready = true;
+    for (size_t i = 0; ready && i < sizeof headers / sizeof *headers; i++)
+        ready = MHD_add_response_header(response, headers[i][0], headers[i][1]) == MHD_YES;
+    enum MHD_Result result = ready ? MHD_queue_response(connection, status, response) : MHD_NO;
+    MHD_destroy_response(response);
+    return result;
+}
+
+static enum MHD_Result request_refuse(struct responder *responder, struct MHD_Connection *connection, unsigned status,
+                                      const char *reason)
+{
+    struct buffer body = {0};
+    buffer_format(&body, "%s\n", reason);
+    responder->drops->counts[DROP_HTTP_REQUEST]++;
+    return response_send(connection, status, "text/plain; charset=utf-8", &body);
+}
+
+enum MHD_Result request_answer(void *context, struct MHD_Connection *connection, const char *path, const char *method,
+                               const char *version, const char *upload,
+                               size_t *upload_size, /* NOLINT(readability-non-const-parameter): the library's type */
+                               void **state)
+{
+    (void)version, (void)upload, (void)upload_size, (void)state;
+    struct responder *responder = context;
+    if (!host_is_ours(MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST), responder->host))
+        return request_refuse(responder, connection, MHD_HTTP_MISDIRECTED_REQUEST,
+                              "unknown host; use an IP address, localhost, or the name in daemon.http");
+    if (strcmp(method, MHD_HTTP_METHOD_GET) != 0)
+        return request_refuse(responder, connection, MHD_HTTP_METHOD_NOT_ALLOWED, "only GET is allowed");
+    const struct http_route *route = http_route_find(path);
+    if (!route)
+        return request_refuse(responder, connection, MHD_HTTP_NOT_FOUND, "not found; try /metrics or /healthz");
+    struct buffer body = {0};
+    unsigned status = route->answer(&responder->site, &body);
+    return response_send(connection, status, route->content_type, &body);
+}
