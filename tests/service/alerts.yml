@@ -2,6 +2,7 @@
 rule_files: [../../config/prometheus/alerts.yml]
 tests:
   - name: a violation in a daemon that has long been up
+    interval: 1m
     input_series:
       - {series: 'stmon_verdicts_total{verdict="violated"}', values: 0+0x9 1+0x20}
     alert_rule_test:
@@ -13,6 +14,7 @@ tests:
             exp_annotations: {summary: "A vehicle can no longer meet its task."}
       - {eval_time: 25m, alertname: StmonTaskViolated, exp_alerts: []}
   - name: a violation before the first scrape
+    interval: 1m
     input_series:
       - {series: 'stmon_verdicts_total{verdict="violated"}', values: 1+0x20}
     alert_rule_test:
