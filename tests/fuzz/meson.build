@@ -1,8 +1,11 @@
 # With -Dfuzz=true these are libFuzzer programs. In other builds they run their seeds, which include past findings.
+quick_world = declare_dependency(sources: 'compile_once.c', link_args: '-Wl,--wrap=catalog_compile', dependencies: world)
 harnesses = {
   'config': [core, declare_dependency(link_args: ['-Wl,--wrap=source_read', '-Wl,--wrap=source_match'])],
   'formula': core,
   'trace': core,
+  'telemetry': quick_world,
+  'client': quick_world,
 }
 foreach name, needs : harnesses
   seeds = meson.current_source_dir() / 'seeds' / name
