@@ -6,6 +6,7 @@ config_dir = get_option('prefix') / get_option('sysconfdir') / 'stmon'
 unit = custom_target('unit', input: '../systemd/stmond.service', output: 'stmond.service', capture: true,
   command: ['sed', '-e', 's|/usr/local/bin|@0@|'.format(bindir), '-e', 's|/etc/stmon|@0@|'.format(config_dir), '@INPUT@'],
   install: true, install_dir: get_option('unit_dir'))
+install_data('../systemd/stmon.sysusers', rename: 'stmon.conf', install_dir: 'lib/sysusers.d')
 meson.add_install_script('config.sh', files('stmon.yaml'), config_dir)
 
 install_subdir('../config', install_dir: shared_dir / 'config', strip_directory: true,

@@ -76,6 +76,9 @@ vehicles:
 *address*
 	udp://HOST:PORT or tcp://HOST:PORT, at which the daemon calls it. Without one, it calls the daemon.
 
+*key_file*
+	A file of 64 hex digits, closed to other users, that authenticates its telemetry in both directions.
+
 *start*
 	auto, the default, or manual to wait for *stmonctl start*.
 
@@ -95,6 +98,9 @@ vehicles:
 
 *http*
 	HOST:PORT for /metrics and /healthz. Off by default.
+
+*allow_unauthenticated*
+	Which of telemetry, clients and http may go beyond loopback without keys. By default none may.
 
 *state_dir*
 	The folder for runs and events. Without one, a restart forgets them.
