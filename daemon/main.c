@@ -3,9 +3,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "cli/compiler.h"
 #include "daemon/log.h"
-#include "daemon/notify.h"
 #include "daemon/service.h"
 
 enum {
@@ -15,7 +13,8 @@ enum {
 static const char usage[] = "Usage: stmond -c CONFIG\n"
                             "\n"
                             "Monitors the config's vehicles against their tasks, polling each only when it must.\n"
-                            "Runs in the foreground and logs to standard error; SIGTERM or SIGINT stops it.\n"
+                            "Runs in the foreground and logs to standard error; SIGTERM or SIGINT stops it,\n"
+                            "and SIGHUP reloads the config.\n"
                             "\n"
                             "  -c, --config CONFIG  the YAML config\n"
                             "      --no-cache       neither read nor write compiled tables\n"
@@ -25,20 +24,26 @@ static const char usage[] = "Usage: stmond -c CONFIG\n"
                             "Example:\n"
                             "  stmonctl check fleet.yaml && stmond -c fleet.yaml\n";
 
-static volatile sig_atomic_t stop_asked;
+static struct loading loading;
 
-static void ask_to_stop(int number)
+static void signal_note(int number)
 {
-    (void)number;
-    stop_asked = 1;
+    if (number == SIGHUP)
+        loading.reload_asked = 1;
+    else
+        loading.stop_asked = 1;
 }
 
 static void process_prepare(void)
 {
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGHUP, SIG_IGN);
-    signal(SIGTERM, ask_to_stop);
-    signal(SIGINT, ask_to_stop);
+    signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is a full disk */
+    signal(SIGHUP, signal_note);
+    signal(SIGTERM, signal_note);
+    signal(SIGINT, signal_note);
+
+    /* libuv gives half its threads to name look-ups; searches, saving, history and reloads need five. */
+    setenv("UV_THREADPOOL_SIZE", "10", 1);
 
     /* Each TCP vehicle takes a descriptor. */
     struct rlimit files;
@@ -48,39 +53,20 @@ static void process_prepare(void)
     }
 }
 
-static struct catalog *catalog_load(const char *path, bool no_cache, struct error *error)
-{
-    struct config *config = config_load(path, error);
-    if (!config)
-        return NULL;
-    if (!config_read_keys(config, error)) {
-        config_free(config);
-        return NULL;
-    }
-    struct compiler compiler;
-    compiler_init(&compiler);
-    compiler.on_progress = notify_progress;
-    compiler.stop_asked = &stop_asked;
-    if (!no_cache)
-        compiler_use_service_cache(&compiler, config->daemon.state_dir);
-    struct catalog *catalog = catalog_compile(config, &compiler.options, error);
-    compiler_clear(&compiler);
-    return catalog;
-}
-
 static int daemon_run(const char *path, bool no_cache)
 {
+    loading.path = path;
+    loading.no_cache = no_cache;
     process_prepare();
     struct error error;
-    struct catalog *catalog = catalog_load(path, no_cache, &error);
-    if (!catalog && stop_asked)
+    struct catalog *catalog = loading_run(&loading, NULL, &error);
+    if (!catalog && loading.stop_asked)
         return EXIT_SUCCESS;
     if (!catalog) {
         log_fatal("", error.message);
         return EXIT_BAD_INPUT;
     }
-    bool served = service_run(catalog, &stop_asked, &error);
-    catalog_release(catalog);
+    bool served = service_run(catalog, &loading, &error) || loading.stop_asked;
     if (!served)
         log_fatal("stmond: ", error.message);
     return served ? EXIT_SUCCESS : EXIT_FAILURE;

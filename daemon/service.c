@@ -8,6 +8,9 @@
 #include "daemon/http/http.h"
 #include "daemon/links/links.h"
 #include "daemon/notify.h"
+#include "daemon/reload.h"
+#include "daemon/store/keeper.h"
+#include "daemon/store/reader.h"
 #include "daemon/workers.h"
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
@@ -24,6 +27,12 @@ struct service {
     struct alarm alarm;
     struct drops drops;
     struct log log;
+    struct loading *loading;
+    struct reload reload;
+    bool reload_failed;
+    struct keeper *keeper;
+    struct reader reader;
+    struct courier courier;
     struct fleet *fleet;
     struct links *links;
     struct clients *clients;
@@ -54,6 +63,70 @@ static void host_offload(void *context, struct search *search)
     workers_submit(((struct service *)context)->workers, search);
 }
 
+static void host_respecify(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec)
+{
+    (void)context;
+    links_respecify(vehicle, spec);
+}
+
+static void service_send_errand(void *context, struct errand *errand)
+{
+    struct service *service = context;
+    if (service->loading->stop_asked) {
+        errand->failed = !error_set(&errand->error, "the daemon is stopping");
+        errand_finish(errand);
+    } else if (errand->kind == ERRAND_RELOAD) {
+        reload_ask(&service->reload, errand);
+    } else {
+        reader_submit(&service->reader, errand);
+    }
+}
+
+static void service_on_answer(void *context)
+{
+    clients_stir(((struct service *)context)->clients);
+}
+
+static void service_on_reload_begin(void *context)
+{
+    struct service *service = context;
+    notify_reloading();
+    log_line(&service->log, "reloading %s", service->loading->path);
+}
+
+static bool service_apply(void *context, struct catalog *catalog, struct error *error)
+{
+    struct service *service = context;
+    const struct config *config = catalog->config;
+    if (service->reload.running->config->daemon.telemetry_count == 0) {
+        if (!links_open(service->links, &config->daemon, error))
+            return false;
+        catalog_release(service->reload.running);
+        service->reload.running = catalog_retain(catalog);
+    }
+    if (!fleet_reload(service->fleet, catalog))
+        return error_set(error, "out of memory");
+    links_follow(service->links, &config->daemon);
+    keeper_set_limits(service->keeper, &config->daemon);
+    /* The config is in force by now, so what fails here concerns single vehicles. */
+    if (!links_open_routes(service->links, error))
+        log_at(&service->log, LOG_ERR, "error: %s", error->message);
+    if (!fleet_start_all(service->fleet, error))
+        log_at(&service->log, LOG_ERR, "error: %s", error->message);
+    log_line(&service->log, "reloaded; vehicles: %zu, tasks: %zu", config->vehicle_count, config->task_count);
+    return true;
+}
+
+static void service_on_reload_end(void *context, const struct error *failure)
+{
+    struct service *service = context;
+    service->reload_failed = failure != NULL;
+    notify_reloaded(&service->notifier);
+    if (failure)
+        log_at(&service->log, LOG_ERR, "error: reload refused, nothing has changed: %s", failure->message);
+    clients_stir(service->clients);
+}
+
 /* Timers come after reading, so that a reply that has already arrived is not taken for silence. */
 static void service_after_reading(uv_check_t *handle)
 {
@@ -74,21 +147,27 @@ static void service_before_waiting(uv_prepare_t *handle)
     /* Polls leave before the clients are served, and what their commands cause leaves after. */
     links_flush(service->links);
     bool unfinished = clients_serve(service->clients);
+    int64_t published = journal_last(fleet_journal(service->fleet));
+    int64_t save = keeper_turn(service->keeper);
+    service->notifier.trouble = keeper_is_failing(service->keeper) ? "State is not being saved" : NULL;
+    unfinished |= published != journal_last(fleet_journal(service->fleet));
     links_flush(service->links);
     log_events(&service->log, fleet_journal(service->fleet));
     int64_t turn = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
-    alarm_set(&service->alarm, MIN(due, turn));
+    /* A resumed run can be due since before this machine booted, which no timer can be set to. */
+    alarm_set(&service->alarm, MAX(MIN(due, MIN(turn, save)), 1));
 }
 
 static void service_on_signal(uv_signal_t *handle, int number)
 {
     struct service *service = handle->loop->data;
     if (number == SIGHUP) {
-        log_line(&service->log, "SIGHUP ignored: a change of config needs a restart");
+        reload_ask(&service->reload, NULL);
         return;
     }
     log_line(&service->log, "stopping on SIG%s", sigabbrev_np(number));
+    service->loading->stop_asked = 1;
     uv_stop(&service->loop);
 }
 
@@ -106,8 +185,9 @@ static void service_hook_loop(struct service *service)
 
 static struct health service_health(void *context)
 {
-    (void)context;
-    return (struct health){0};
+    const struct service *service = context;
+    return (struct health){.store_failing = keeper_is_failing(service->keeper),
+                           .reload_failed = service->reload_failed};
 }
 
 static bool service_open_http(struct service *service, const struct address *address, struct error *error)
@@ -120,29 +200,51 @@ static bool service_open_http(struct service *service, const struct address *add
     return service->http && http_open(service->http, address, error);
 }
 
+static bool service_open_store(struct service *service, struct catalog *catalog, struct error *error)
+{
+    const struct daemon_spec *spec = &catalog->config->daemon;
+    struct compiler compiler;
+    loading_init_compiler(service->loading, spec, &compiler);
+    bool opened = keeper_open(service->keeper, loading_state_dir(spec), catalog, &compiler.options, error);
+    compiler_clear(&compiler);
+    const char *path = keeper_path(service->keeper);
+    service->reader =
+        (struct reader){.loop = &service->loop, .path = path, .context = service, .on_answer = service_on_answer};
+    reader_init(&service->reader);
+    service->courier = (struct courier){.context = service, .send = service_send_errand, .has_store = path != NULL};
+    return opened;
+}
+
 static bool service_open(struct service *service, struct catalog *catalog, struct error *error)
 {
     uint64_t seed;
     int status = uv_random(NULL, NULL, &seed, sizeof seed, 0, NULL);
     if (status < 0)
         return error_set(error, "cannot get random numbers: %s", uv_strerror(status));
-    struct fleet_host host = {
-        .context = service, .now_ns = host_now_ns, .wall_ns = host_wall_ns, .send = host_send, .offload = host_offload};
+    struct fleet_host host = {.context = service,
+                              .now_ns = host_now_ns,
+                              .wall_ns = host_wall_ns,
+                              .send = host_send,
+                              .offload = host_offload,
+                              .respecify = host_respecify};
     service->fleet = fleet_new(catalog, host, seed);
     if (!service->fleet)
         return error_set(error, "out of memory");
     service->workers = workers_new(&service->loop, service->fleet);
     service->links = links_new(&service->loop, service->fleet, &service->log);
-    service->clients = clients_new(&service->loop, service->fleet, &service->drops);
-    if (!service->workers || !service->links || !service->clients)
+    service->clients = clients_new(&service->loop, service->fleet, &service->drops, &service->courier);
+    service->keeper = keeper_new(&service->loop, service->fleet, &service->log);
+    if (!service->keeper || !service->workers || !service->links || !service->clients)
         return error_set(error, "out of memory");
 
     /* The control socket comes last: once it is there, the daemon is ready. */
     const struct config *config = catalog->config;
-    if (!links_open(service->links, &config->daemon, error) ||
-        !service_open_http(service, &config->daemon.http, error) ||
+    links_follow(service->links, &config->daemon);
+    if (!service_open_store(service, catalog, error) || !links_open(service->links, &config->daemon, error) ||
+        !links_open_routes(service->links, error) || !service_open_http(service, &config->daemon.http, error) ||
         !clients_open(service->clients, &config->daemon, error) || !fleet_start_all(service->fleet, error))
         return false;
+    keeper_flush(service->keeper);
     log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
              config->task_count, config->daemon.control);
     notify_ready(&service->notifier, &service->loop, service->fleet);
@@ -174,28 +276,44 @@ static void service_close(struct service *service)
     if (service->workers)
         workers_close(service->workers);
     uv_run(&service->loop, UV_RUN_DEFAULT);
+    if (service->keeper)
+        keeper_flush(service->keeper);
     if (service->fleet)
         log_events(&service->log, fleet_journal(service->fleet));
     http_free(service->http);
     clients_free(service->clients);
     links_free(service->links);
     workers_free(service->workers);
+    keeper_free(service->keeper);
     fleet_free(service->fleet);
+    catalog_release(service->reload.running);
     uv_loop_close(&service->loop);
 }
 
-bool service_run(struct catalog *catalog, const volatile sig_atomic_t *stop_asked, struct error *error)
+bool service_run(struct catalog *catalog, struct loading *loading, struct error *error)
 {
-    struct service service = {.log.drops = &service.drops};
+    struct service service = {.log.drops = &service.drops, .loading = loading};
     int status = uv_loop_init(&service.loop);
     if (status == 0)
         status = alarm_open(&service.alarm, &service.loop);
-    if (status < 0)
+    if (status < 0) {
+        catalog_release(catalog);
         return error_set(error, "cannot set up the event loop: %s", uv_strerror(status));
+    }
+    service.reload = (struct reload){.loop = &service.loop,
+                                     .loading = loading,
+                                     .running = catalog,
+                                     .context = &service,
+                                     .on_begin = service_on_reload_begin,
+                                     .apply = service_apply,
+                                     .on_end = service_on_reload_end};
+    reload_init(&service.reload);
     service.loop.data = &service;
     service_hook_loop(&service);
     bool opened = service_open(&service, catalog, error);
-    if (opened && !*stop_asked)
+    if (opened && loading->reload_asked)
+        reload_ask(&service.reload, NULL);
+    if (opened && !loading->stop_asked)
         uv_run(&service.loop, UV_RUN_DEFAULT);
     service_close(&service);
     return opened;

@@ -1,12 +1,7 @@
-/* The running daemon: the fleet, joined to sockets, clocks and workers on one event loop. */
+/* The running daemon: the fleet, joined to sockets, clocks, workers and the store on one event loop. */
 #pragma once
 
-#include <signal.h>
+#include "daemon/loading.h"
 
-#include "daemon/fleet/catalog.h"
-
-/*
- * Serves until SIGTERM or SIGINT. `stop_asked` tells of one that came before this took over the signals. False if it
- * could not start.
- */
-bool service_run(struct catalog *catalog, const volatile sig_atomic_t *stop_asked, struct error *error);
+/* Serves until SIGTERM or SIGINT. Takes over `catalog`. False if it could not start. */
+bool service_run(struct catalog *catalog, struct loading *loading, struct error *error);

@@ -5,7 +5,7 @@
 #include "daemon/fleet/search.h"
 
 enum {
-    WORKER_COUNT = 2 /* half of libuv's pool, so that name look-ups do not wait behind searches */
+    WORKER_COUNT = 2 /* of libuv's pool, whose other threads must not wait behind searches */
 };
 
 struct worker {

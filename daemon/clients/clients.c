@@ -33,6 +33,7 @@ struct clients {
     uv_loop_t *loop;
     struct fleet *fleet;
     struct drops *drops;
+    const struct courier *courier;
     struct listener listener;
     uv_timer_t sweeper;
     TAILQ_HEAD(, client) all; /* the one served longest ago first */
@@ -97,6 +98,7 @@ static void client_on_closed(struct stream *stream)
     TAILQ_REMOVE(&client->clients->all, client, siblings);
     client->clients->counts[client->session.trusted]--;
     line_reader_finish(&client->reader, NULL, NULL);
+    session_end(&client->session);
     buffer_free(&client->commands);
     free(client);
 }
@@ -138,6 +140,11 @@ static size_t client_serve(struct client *client, struct buffer *out)
     else
         client_rest(client);
     return out->length;
+}
+
+void clients_stir(struct clients *clients)
+{
+    clients->stirred = true;
 }
 
 static bool clients_have_work(const struct clients *clients)
@@ -194,7 +201,8 @@ static struct stream *clients_admit(void *context, uv_handle_type type)
         return NULL;
     client->clients = clients;
     client->active_ns = clock_now_ns();
-    client->session = (struct session){.fleet = clients->fleet, .drops = clients->drops, .trusted = trusted};
+    client->session = (struct session){
+        .fleet = clients->fleet, .drops = clients->drops, .courier = clients->courier, .trusted = trusted};
     stream_init(&client->stream, clients->loop, type, &handlers);
     TAILQ_INSERT_TAIL(&clients->all, client, siblings);
     clients->counts[trusted]++;
@@ -203,7 +211,7 @@ static struct stream *clients_admit(void *context, uv_handle_type type)
     return &client->stream;
 }
 
-struct clients *clients_new(uv_loop_t *loop, struct fleet *fleet, struct drops *drops)
+struct clients *clients_new(uv_loop_t *loop, struct fleet *fleet, struct drops *drops, const struct courier *courier)
 {
     struct clients *clients = malloc(sizeof *clients);
     if (!clients)
@@ -212,6 +220,7 @@ struct clients *clients_new(uv_loop_t *loop, struct fleet *fleet, struct drops *
         .loop = loop,
         .fleet = fleet,
         .drops = drops,
+        .courier = courier,
         .listener = {.loop = loop, .drops = drops, .context = clients, .admit = clients_admit},
     };
     TAILQ_INIT(&clients->all);

@@ -3,17 +3,21 @@
 
 #include <uv.h>
 
+#include "daemon/clients/errand.h"
 #include "daemon/drops.h"
 #include "daemon/fleet/fleet.h"
 
 struct clients;
 
-/* NULL if memory runs out. `fleet` and `drops` must outlive it. */
-struct clients *clients_new(uv_loop_t *loop, struct fleet *fleet, struct drops *drops);
+/* NULL if memory runs out. The arguments must outlive it. */
+struct clients *clients_new(uv_loop_t *loop, struct fleet *fleet, struct drops *drops, const struct courier *courier);
 bool clients_open(struct clients *clients, const struct daemon_spec *spec, struct error *error);
 
 /* Does a bounded share of the work that clients are waiting for. True if some is left. */
 bool clients_serve(struct clients *clients);
+
+/* An errand has come back, or the fleet has changed. */
+void clients_stir(struct clients *clients);
 
 /* Closes every socket. Free once the loop has run out. */
 void clients_close(struct clients *clients);

@@ -12,6 +12,34 @@ static const char *const event_names[] = {[EVENT_STARTED] = "started",
                                           [EVENT_LINK] = "link",
                                           [EVENT_STOPPED] = "stopped"};
 
+enum {
+    REAL_DIGITS = 6
+};
+
+static int line_append(const char *bytes, size_t count, void *out)
+{
+    buffer_add(out, bytes, count);
+    return 0;
+}
+
+static void line_dump(struct buffer *out, json_t *object, size_t flags)
+{
+    if (json_dump_callback(object, line_append, out, JSON_COMPACT | flags) < 0)
+        out->failed = true;
+    buffer_add(out, "\n", 1);
+    json_decref(object);
+}
+
+void render_line(struct buffer *out, json_t *object)
+{
+    line_dump(out, object, JSON_REAL_PRECISION(REAL_DIGITS));
+}
+
+void render_exact_line(struct buffer *out, json_t *object)
+{
+    line_dump(out, object, 0);
+}
+
 /* Takes over both. */
 static json_t *object_join(json_t *first, json_t *second)
 {
@@ -74,6 +102,15 @@ static json_t *render_time(int64_t time_ns)
     if (!gmtime_r(&seconds, &utc) || strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &utc) == 0)
         return json_null();
     return json_sprintf("%s.%03dZ", text, (int)(time_ns % SECOND / MILLISECOND));
+}
+
+json_t *render_run(const struct run_summary *summary, enum run_phase phase, int64_t started_ns, int64_t ended_ns)
+{
+    json_t *object = render_summary(summary);
+    json_object_del(object, "link");
+    return object_join(object,
+                       json_pack("{ss so so}", "state", run_phase_name(phase), "started", render_time(started_ns),
+                                 "ended", run_phase_is_over(phase) ? render_time(ended_ns) : json_null()));
 }
 
 json_t *render_event(const struct event *event)

@@ -1,6 +1,7 @@
 /* One client's conversation: commands in, lines out. Long answers come a line at a time, as there is room. No I/O. */
 #pragma once
 
+#include "daemon/clients/errand.h"
 #include "daemon/drops.h"
 #include "daemon/fleet/fleet.h"
 #include "lib/base/buffer.h"
@@ -10,18 +11,22 @@ enum session_phase {
     SESSION_LISTING,
     SESSION_WAITING,
     SESSION_WATCHING,
+    SESSION_FETCHING, /* the answer comes by errands */
+    SESSION_SETTLING, /* until what the command did is saved */
     SESSION_OVER,
 };
 
-/* The owner fills in the first three; the rest starts zeroed. */
+/* The owner fills in the first four; the rest starts zeroed. */
 struct session {
     struct fleet *fleet;
     struct drops *drops;
-    bool trusted; /* may change things */
+    const struct courier *courier; /* may be NULL */
+    bool trusted;                  /* may change things */
     enum session_phase phase;
     size_t listed;
-    int64_t seq; /* of the last event looked at */
-    const struct vehicle *awaited;
+    int64_t seq;                   /* of the last event looked at */
+    struct errand *errand;         /* that is being waited for */
+    char name[MAX_NAME_BYTES + 1]; /* that the answer is about: vehicles may go while it is under way */
 };
 
 /* Only when ready. `line` is as from a line reader: NULL stands for one that was too long. */
@@ -29,3 +34,9 @@ void session_command(struct session *session, char *line, size_t length, struct 
 
 /* Takes the answer under way one step further. False if it has nothing to do for now. */
 bool session_continue(struct session *session, struct buffer *out);
+
+/* Call it when the client has gone. */
+void session_end(struct session *session);
+
+void session_set_name(struct session *session, const char *name);
+bool session_has_store(const struct session *session);

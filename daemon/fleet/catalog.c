@@ -1,8 +1,9 @@
 #include "daemon/fleet/catalog.h"
 
+#include <sodium.h>
 #include <stdlib.h>
 
-struct catalog *catalog_compile(struct config *config, const struct compile_options *options, struct error *error)
+struct catalog *catalog_new(struct config *config, struct error *error)
 {
     struct catalog *catalog = calloc(1, sizeof *catalog + config->task_count * sizeof(struct task *));
     if (!catalog) {
@@ -12,9 +13,24 @@ struct catalog *catalog_compile(struct config *config, const struct compile_opti
     }
     catalog->config = config;
     catalog->references = 1;
-    for (size_t i = 0; i < config->task_count; i++) {
-        catalog->tasks[i] = task_compile(&config->tasks[i], options, error);
-        if (!catalog->tasks[i]) {
+    crypto_generichash(catalog->hash, sizeof catalog->hash, (const unsigned char *)config->sources,
+                       config->sources_length, NULL, 0);
+    return catalog;
+}
+
+bool catalog_compile_task(struct catalog *catalog, size_t index, const struct compile_options *options,
+                          struct error *error)
+{
+    if (!catalog->tasks[index])
+        catalog->tasks[index] = task_compile(&catalog->config->tasks[index], options, error);
+    return catalog->tasks[index] != NULL;
+}
+
+struct catalog *catalog_compile(struct config *config, const struct compile_options *options, struct error *error)
+{
+    struct catalog *catalog = catalog_new(config, error);
+    for (size_t i = 0; catalog && i < config->task_count; i++) {
+        if (!catalog_compile_task(catalog, i, options, error)) {
             catalog_release(catalog);
             return NULL;
         }
@@ -32,8 +48,9 @@ void catalog_release(struct catalog *catalog)
 {
     if (!catalog || --catalog->references > 0)
         return;
-    for (size_t i = 0; i < catalog->config->task_count && catalog->tasks[i]; i++)
-        task_free(catalog->tasks[i]);
+    for (size_t i = 0; i < catalog->config->task_count; i++)
+        if (catalog->tasks[i])
+            task_free(catalog->tasks[i]);
     config_free(catalog->config);
     free(catalog);
 }

@@ -96,6 +96,7 @@ void deciding_take(struct fleet *fleet, struct vehicle *vehicle, const struct st
     backlog_follow(fleet, run, step, open);
     /* Ticks that a stall has skipped are lost, and not saved. */
     fleet->tally.polls_saved += MAX(MIN(step->tick, run->next_tick) - run->taken_tick - 1, 0);
+    run_enter_step(fleet, run, step);
     run->taken_tick = step->tick;
     if (run->feed)
         feed_seek(run->feed, step->tick + 1);

@@ -42,6 +42,8 @@ struct fleet_host {
     enum delivery (*send)(void *context, struct vehicle *vehicle, const struct notice *notice);
     /* Arranges for search_run() on another thread, and then fleet_finish_search() on this one. */
     void (*offload)(void *context, struct search *search);
+    /* The vehicle is about to take on `spec`, or to be freed if that is NULL. May be NULL. */
+    void (*respecify)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);
 };
 
 enum {
@@ -72,7 +74,13 @@ const struct journal *fleet_journal(const struct fleet *fleet);
 const struct tally *fleet_tally(const struct fleet *fleet);
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
 
-/* Starts every vehicle that is not set to start by hand. */
+/*
+ * Follows another config, and holds a reference to it. Runs go on under their own tasks, and a vehicle that is not in
+ * it stays until its run is over. Indices change. False, with nothing changed, if memory runs out.
+ */
+bool fleet_reload(struct fleet *fleet, struct catalog *catalog);
+
+/* Starts every vehicle that has had no run and is not set to start by hand, or is due to repeat its task. */
 bool fleet_start_all(struct fleet *fleet, struct error *error);
 /* A NULL `task` means the vehicle's own. */
 bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const char *task, struct error *error);
@@ -95,6 +103,9 @@ void fleet_finish_search(struct fleet *fleet, struct search *search);
 
 size_t vehicle_index(const struct vehicle *vehicle);
 const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle);
+/* A place for the host to keep its way to the vehicle. NULL at first. */
+void *vehicle_get_route(const struct vehicle *vehicle);
+void vehicle_set_route(struct vehicle *vehicle, void *route);
 bool vehicle_is_active(const struct vehicle *vehicle);
 bool vehicle_is_done(const struct vehicle *vehicle);
 /* The model of the vehicle's latest run if `run` is that run's token or NULL, or else NULL. */

@@ -7,15 +7,30 @@ struct journal_entry {
     struct catalog *catalog;
 };
 
-bool journal_init(struct journal *journal, size_t capacity)
-{
-    *journal = (struct journal){.entries = calloc(capacity, sizeof *journal->entries), .capacity = capacity};
-    return journal->entries != NULL;
-}
-
 static struct journal_entry *journal_entry(const struct journal *journal, int64_t seq)
 {
     return &journal->entries[(size_t)seq % journal->capacity];
+}
+
+bool journal_reserve(struct journal *journal, size_t capacity)
+{
+    if (capacity <= journal->capacity)
+        return true;
+    struct journal_entry *entries = calloc(capacity, sizeof *entries);
+    if (!entries)
+        return false;
+    for (int64_t seq = journal_first(journal); journal->capacity && seq <= journal->last_seq; seq++)
+        entries[(size_t)seq % capacity] = *journal_entry(journal, seq);
+    free(journal->entries);
+    journal->entries = entries;
+    journal->capacity = capacity;
+    return true;
+}
+
+void journal_hold(struct journal *journal, int64_t last_seq)
+{
+    journal->gone_seq = journal->published_seq = journal->last_seq = last_seq;
+    journal->held = true;
 }
 
 void journal_destroy(struct journal *journal)
@@ -28,20 +43,22 @@ void journal_destroy(struct journal *journal)
 void journal_append(struct journal *journal, const struct event *event, struct catalog *catalog)
 {
     struct journal_entry *entry = journal_entry(journal, ++journal->last_seq);
+    journal->gone_seq += entry->catalog != NULL;
     catalog_release(entry->catalog);
     *entry = (struct journal_entry){.event = *event, .catalog = catalog_retain(catalog)};
     entry->event.seq = journal->last_seq;
+    if (!journal->held)
+        journal->published_seq = journal->last_seq;
 }
 
 int64_t journal_first(const struct journal *journal)
 {
-    int64_t evicted = journal->last_seq - (int64_t)journal->capacity;
-    return evicted > 0 ? evicted + 1 : 1;
+    return journal->gone_seq + 1;
 }
 
 int64_t journal_last(const struct journal *journal)
 {
-    return journal->last_seq;
+    return journal->published_seq;
 }
 
 const struct event *journal_get(const struct journal *journal, int64_t seq)

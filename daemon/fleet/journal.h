@@ -7,10 +7,15 @@
 struct journal {
     struct journal_entry *entries; /* a ring */
     size_t capacity;
-    int64_t last_seq;
+    int64_t gone_seq; /* the last that has left the ring, or was never in it */
+    int64_t published_seq, last_seq;
+    bool held; /* its owner moves `published_seq` */
 };
 
-bool journal_init(struct journal *journal, size_t capacity);
+/* Makes room for that many events. A zeroed journal is empty. */
+bool journal_reserve(struct journal *journal, size_t capacity);
+/* Makes an empty journal go on from `last_seq`, and hold each event back. */
+void journal_hold(struct journal *journal, int64_t last_seq);
 void journal_destroy(struct journal *journal);
 
 /* Numbers the event, and holds `catalog`, which it points into, for as long as it is kept. */

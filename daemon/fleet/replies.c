@@ -89,6 +89,7 @@ static bool late_reply_take(struct fleet *fleet, struct vehicle *vehicle, const 
     if (!step || !step_extend(step, run, sample, question->slip_ns))
         return false;
     step->fresh = true;
+    run_enter_step(fleet, run, step);
     run->backlog->dirty = true;
     run->sampled_ns = sample->arrival.latest_ns;
     run->recent_variables[0] |= step->replied;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdint.h>
+#include <string.h>
 
 #include "lib/monitor/verdict.h"
 #include "lib/spec/spec.h"
@@ -99,3 +100,8 @@ struct event {
     enum event_kind kind;
     struct off_model off_model; /* EVENT_OFF_MODEL */
 };
+
+static inline bool event_ends_run_of(const struct event *event, const char *vehicle)
+{
+    return verdict_is_final(event->summary.verdict) && strcmp(event->summary.vehicle, vehicle) == 0;
+}

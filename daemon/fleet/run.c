@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/fleet/backlog.h"
 #include "daemon/fleet/search.h"
@@ -12,6 +13,7 @@ enum {
     DONE_SENDS = 3
 };
 static const int64_t DONE_INTERVAL_NS = SECOND;
+static const int64_t SWEEP_DELAY_NS = SECOND; /* so that one pass over the fleet serves many vehicles that leave */
 
 /* SplitMix64: a bijection of a counter, so no token of one daemon repeats. */
 static uint64_t token_next(uint64_t *state)
@@ -23,7 +25,7 @@ static uint64_t token_next(uint64_t *state)
     return bits ^ (bits >> 31);
 }
 
-static struct event event_describe(const struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind)
+struct event run_describe(const struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind)
 {
     return (struct event){
         .kind = kind,
@@ -32,10 +34,31 @@ static struct event event_describe(const struct fleet *fleet, const struct vehic
     };
 }
 
-static void run_publish(struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind)
+void run_enter(struct fleet *fleet, const struct vehicle *vehicle, const struct event *event)
 {
-    struct event event = event_describe(fleet, vehicle, kind);
-    journal_append(&fleet->journal, &event, vehicle->run.catalog);
+    const struct run *run = &vehicle->run;
+    if (fleet->ledger)
+        ledger_add_entry(fleet->ledger, &(struct ledger_entry){*event, run->catalog, run->id, run->last_seq,
+                                                               run->origin_ns, run->phase});
+}
+
+void run_enter_step(struct fleet *fleet, const struct run *run, const struct step *step)
+{
+    if (fleet->ledger)
+        ledger_add_sample(fleet->ledger, run->id, step->tick, run->polls, &step->observation);
+}
+
+static void run_append(struct fleet *fleet, struct vehicle *vehicle, struct event *event)
+{
+    journal_append(&fleet->journal, event, vehicle->run.catalog);
+    event->seq = vehicle->run.last_seq = fleet->journal.last_seq;
+    run_enter(fleet, vehicle, event);
+}
+
+static void run_publish(struct fleet *fleet, struct vehicle *vehicle, enum event_kind kind)
+{
+    struct event event = run_describe(fleet, vehicle, kind);
+    run_append(fleet, vehicle, &event);
 }
 
 /* Frees all that only an active run needs. */
@@ -61,16 +84,16 @@ void run_destroy(struct run *run)
     catalog_release(run->catalog);
 }
 
-bool run_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *task)
+bool run_prepare(struct run *run, struct catalog *catalog, const char *name, const struct task *task)
 {
     struct monitor *monitor = monitor_new(task);
     if (!monitor)
         return false;
     int clauses = task_get_spec(task)->clause_count;
-    struct run *run = &vehicle->run;
     run_destroy(run);
     *run = (struct run){
-        .catalog = catalog_retain(fleet->catalog),
+        .catalog = catalog_retain(catalog),
+        .name = name,
         .task = task,
         .monitor = monitor,
         .sampled_ns = NEVER,
@@ -79,6 +102,15 @@ bool run_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *
         .phase = RUN_STARTING,
         .verdict = VERDICT_PENDING,
     };
+    return true;
+}
+
+bool run_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *task)
+{
+    struct run *run = &vehicle->run;
+    if (!run_prepare(run, vehicle->catalog, vehicle->spec->name, task))
+        return false;
+    run->id = fleet->journal.last_seq + 1;
     snprintf(run->token, sizeof run->token, "%016" PRIx64, token_next(&fleet->token_state));
     fleet->tally.runs_started++;
     run_publish(fleet, vehicle, EVENT_STARTED);
@@ -95,55 +127,84 @@ enum delivery run_notify(struct fleet *fleet, struct vehicle *vehicle, struct no
 void run_send_done(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct run *run = &vehicle->run;
+    if (run->unannounced)
+        return;
     struct notice done = {.kind = NOTICE_DONE, .verdict = run->verdict};
     run->done_delivered = run_notify(fleet, vehicle, done) == DELIVERY_STREAM;
     run->sent_ns = fleet_now(fleet);
     if (run->done_repeats > 0)
         run->done_repeats--;
     bool repeat = run->done_repeats > 0 && !run->done_delivered;
-    schedule_set(&fleet->schedule, &vehicle->wakeup, repeat ? run->sent_ns + DONE_INTERVAL_NS : NEVER);
+    if (!vehicle_is_to_repeat(fleet, vehicle))
+        schedule_set(&fleet->schedule, &vehicle->wakeup, repeat ? run->sent_ns + DONE_INTERVAL_NS : NEVER);
+    else if (!vehicle->wakeup.place)
+        schedule_set(&fleet->schedule, &vehicle->wakeup, run->sent_ns + run_model(run)->step_ns);
+    if (!repeat && vehicle_is_retired(fleet, vehicle))
+        fleet->sweep_ns = MIN(fleet->sweep_ns, run->sent_ns + SWEEP_DELAY_NS);
 }
 
-static void run_end(struct fleet *fleet, struct vehicle *vehicle, enum run_phase phase)
+void run_announce(struct fleet *fleet, struct vehicle *vehicle)
 {
-    run_release_monitor(&vehicle->run);
-    vehicle->run.phase = phase;
+    vehicle->run.unannounced = false;
     vehicle->run.done_repeats = DONE_SENDS;
     run_send_done(fleet, vehicle);
 }
 
+void run_close(struct fleet *fleet, struct vehicle *vehicle)
+{
+    run_release_monitor(&vehicle->run);
+    schedule_set(&fleet->schedule, &vehicle->wakeup, NEVER);
+    vehicle->run.unannounced = vehicle->run.last_seq > journal_last(&fleet->journal);
+    if (vehicle->run.unannounced)
+        STAILQ_INSERT_TAIL(&fleet->unannounced, vehicle, queue);
+    else
+        run_announce(fleet, vehicle);
+}
+
 void run_stop(struct fleet *fleet, struct vehicle *vehicle)
 {
+    vehicle->run.open_verdict = vehicle->run.verdict;
     vehicle->run.verdict = VERDICT_INCONCLUSIVE;
     fleet->tally.verdicts[VERDICT_INCONCLUSIVE]++;
+    vehicle->run.phase = RUN_STOPPED;
     run_publish(fleet, vehicle, EVENT_STOPPED);
-    run_end(fleet, vehicle, RUN_STOPPED);
+    run_close(fleet, vehicle);
+}
+
+void run_stop_repeating(struct fleet *fleet, struct vehicle *vehicle)
+{
+    vehicle->run.phase = RUN_STOPPED;
+    struct event state = run_describe(fleet, vehicle, EVENT_STOPPED);
+    run_enter(fleet, vehicle, &state);
 }
 
 void run_record(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision)
 {
     struct run *run = &vehicle->run;
     bool changed = decision->verdict != run->verdict;
+    run->open_verdict = run->verdict;
     run->verdict = decision->verdict;
     run->verdict_tick = decision->tick;
     run->next_tick = decision->next_tick;
     run->open_clauses = decision->open_clauses;
     fleet->tally.verdicts[run->verdict] += changed;
+    if (verdict_is_final(run->verdict))
+        run->phase = RUN_FINISHED;
     if (changed)
         run_publish(fleet, vehicle, EVENT_VERDICT);
     if (verdict_is_final(run->verdict))
-        run_end(fleet, vehicle, RUN_FINISHED);
+        run_close(fleet, vehicle);
 }
 
 void run_report_off_model(struct fleet *fleet, struct vehicle *vehicle, const struct decision *decision)
 {
-    struct event event = event_describe(fleet, vehicle, EVENT_OFF_MODEL);
+    struct event event = run_describe(fleet, vehicle, EVENT_OFF_MODEL);
     event.summary.tick = decision->tick;
     event.off_model = (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
     vehicle->run.off_model = event.off_model;
     vehicle->run.off_model_count++;
     fleet->tally.off_model++;
-    journal_append(&fleet->journal, &event, vehicle->run.catalog);
+    run_append(fleet, vehicle, &event);
 }
 
 void run_note_sample(struct fleet *fleet, struct vehicle *vehicle, int64_t time_ns)

@@ -8,10 +8,16 @@ struct appointment {
     struct wakeup *wakeup;
 };
 
-bool schedule_init(struct schedule *schedule, size_t capacity)
+bool schedule_reserve(struct schedule *schedule, size_t capacity)
 {
-    *schedule = (struct schedule){.heap = calloc(capacity + 1, sizeof *schedule->heap)};
-    return schedule->heap != NULL;
+    if (capacity <= schedule->capacity)
+        return true;
+    struct appointment *heap = reallocarray(schedule->heap, capacity + 1, sizeof *heap);
+    if (!heap)
+        return false;
+    schedule->heap = heap;
+    schedule->capacity = capacity;
+    return true;
 }
 
 void schedule_destroy(struct schedule *schedule)

@@ -16,11 +16,11 @@ struct wakeup {
 
 struct schedule {
     struct appointment *heap;
-    size_t count;
+    size_t count, capacity;
 };
 
-/* `capacity` is the number of wakeups that will ever be scheduled at once. */
-bool schedule_init(struct schedule *schedule, size_t capacity);
+/* Makes room for that many wakeups at once. A zeroed schedule is empty. */
+bool schedule_reserve(struct schedule *schedule, size_t capacity);
 void schedule_destroy(struct schedule *schedule);
 
 /* Adds or moves a wakeup; NEVER removes it. */

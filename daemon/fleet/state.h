@@ -1,8 +1,11 @@
 /* The fleet's own state, shared by the files of this folder alone. */
 #pragma once
 
+#include <sys/queue.h>
+
 #include "daemon/fleet/backlog.h"
 #include "daemon/fleet/fleet.h"
+#include "daemon/fleet/ledger.h"
 #include "lib/base/name_map.h"
 
 /* The poll that is waiting for its reply. */
@@ -18,6 +21,8 @@ struct poll {
 struct run {
     struct catalog *catalog; /* a counted reference that keeps `task` alive; NULL while idle */
     const struct task *task;
+    const char *name;        /* the vehicle's, in the same catalog */
+    int64_t id, last_seq;    /* the numbers of its first and last event */
     struct monitor *monitor; /* NULL once over, and while a search has it */
     struct search *search;
     struct backlog *backlog; /* only while late replies may come */
@@ -38,9 +43,11 @@ struct run {
     uint32_t recent_variables[2]; /* of the last reply, and of the one before */
     enum run_phase phase;
     enum verdict verdict;
-    uint8_t misses;       /* polls in a row that were not answered in time */
-    uint8_t start_echoes; /* further replies for tick 0 that may come, as it was polled repeatedly */
-    uint8_t done_repeats; /* still to be sent */
+    enum verdict open_verdict; /* the last that was not final */
+    bool unannounced;          /* it is over, but nobody may hear so until that is saved */
+    uint8_t misses;            /* polls in a row that were not answered in time */
+    uint8_t start_echoes;      /* further replies for tick 0 that may come, as it was polled repeatedly */
+    uint8_t done_repeats;      /* still to be sent */
     bool done_delivered;
     char token[RUN_TOKEN_SIZE];
 };
@@ -48,6 +55,9 @@ struct run {
 struct vehicle {
     struct wakeup wakeup; /* first, so that a wakeup is its vehicle */
     const struct vehicle_spec *spec;
+    struct catalog *catalog; /* a counted reference that keeps `spec` alive; the fleet's own unless retired */
+    void *route;
+    STAILQ_ENTRY(vehicle) queue; /* while its run is unannounced */
     uint32_t index;
     enum link_state link;
     struct run run;
@@ -60,7 +70,10 @@ struct fleet {
     struct schedule schedule;
     struct journal journal;
     struct tally tally;
-    struct vehicle *vehicles;
+    struct ledger *ledger; /* NULL if nothing is saved */
+    STAILQ_HEAD(, vehicle) unannounced;
+    int64_t sweep_ns; /* when to let go of retired vehicles */
+    struct vehicle **vehicles;
     size_t vehicle_count;
     struct name_map by_name;
     uint64_t token_state;
@@ -69,6 +82,16 @@ struct fleet {
 static inline int64_t fleet_now(const struct fleet *fleet)
 {
     return fleet->host.now_ns(fleet->host.context);
+}
+
+static inline bool vehicle_is_retired(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    return vehicle->catalog != fleet->catalog;
+}
+
+static inline bool vehicle_is_to_repeat(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    return vehicle->spec->repeat && vehicle->run.phase == RUN_FINISHED && !vehicle_is_retired(fleet, vehicle);
 }
 
 static inline const struct model_spec *run_model(const struct run *run)

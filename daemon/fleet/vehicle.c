@@ -1,4 +1,4 @@
-/* What can be read from a vehicle without changing it. */
+/* What the outside sees of a vehicle. */
 #include <string.h>
 #include <sys/param.h>
 
@@ -12,6 +12,16 @@ size_t vehicle_index(const struct vehicle *vehicle)
 const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle)
 {
     return vehicle->spec;
+}
+
+void *vehicle_get_route(const struct vehicle *vehicle)
+{
+    return vehicle->route;
+}
+
+void vehicle_set_route(struct vehicle *vehicle, void *route)
+{
+    vehicle->route = route;
 }
 
 bool vehicle_is_active(const struct vehicle *vehicle)
@@ -38,7 +48,7 @@ struct run_summary vehicle_summarise(const struct fleet *fleet, const struct veh
 {
     const struct run *run = &vehicle->run;
     struct run_summary summary = {
-        .vehicle = vehicle->spec->name,
+        .vehicle = run->name ? run->name : vehicle->spec->name,
         .task = task_get_spec(vehicle_task(fleet, vehicle)),
         .tick = run->verdict_tick,
         .polls = run->polls,
@@ -72,6 +82,11 @@ struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehic
         .sample_age_ms = -1,
         .next_poll_ms = run_next_poll_ms(run, now),
     };
+    if (run->unannounced) {
+        report.phase = RUN_RUNNING;
+        report.summary.verdict = run->open_verdict;
+        report.next_poll_ms = 0;
+    }
     if (run->phase == RUN_IDLE || run->sampled_ns == NEVER)
         return report;
     report.sample_age_ms = (now - run->sampled_ns) / MILLISECOND;

@@ -29,6 +29,7 @@ struct dialer {
         uv_connect_t connect;
     } request;
     enum dialer_phase phase;
+    unsigned holds;    /* its timer, and any request under way */
     unsigned failures; /* since the way last worked */
     uint64_t delay_ms;
 };
@@ -38,17 +39,44 @@ struct dialer *dialer_new(struct links *links, struct route *route)
     struct dialer *dialer = malloc(sizeof *dialer);
     if (!dialer)
         return NULL;
-    *dialer = (struct dialer){.links = links, .route = route, .delay_ms = FIRST_DELAY_MS};
+    *dialer = (struct dialer){.links = links, .route = route, .holds = 1, .delay_ms = FIRST_DELAY_MS};
     uv_timer_init(links->loop, &dialer->timer);
     dialer->timer.data = dialer;
     return dialer;
 }
 
-void dialer_close(struct dialer *dialer)
+static void dialer_release(struct dialer *dialer)
 {
+    if (--dialer->holds == 0)
+        free(dialer);
+}
+
+static void dialer_on_timer_closed(uv_handle_t *timer)
+{
+    dialer_release(timer->data);
+}
+
+/* False if the dialer was discarded meanwhile, and so may be gone. */
+static bool dialer_end_request(struct dialer *dialer)
+{
+    bool wanted = dialer->route != NULL;
+    if (wanted)
+        dialer->holds--;
+    else
+        dialer_release(dialer);
+    return wanted;
+}
+
+void dialer_discard(struct dialer *dialer)
+{
+    dialer->route = NULL;
     if (dialer->phase == DIALER_RESOLVING)
         uv_cancel((uv_req_t *)&dialer->request.resolve);
-    uv_close((uv_handle_t *)&dialer->timer, NULL);
+    if (dialer->connection) {
+        dialer->connection->dialer = NULL;
+        stream_close(&dialer->connection->stream);
+    }
+    uv_close((uv_handle_t *)&dialer->timer, dialer_on_timer_closed);
 }
 
 static const struct vehicle_spec *dialer_spec(const struct dialer *dialer)
@@ -100,6 +128,8 @@ void dialer_note_closed(struct dialer *dialer, bool worked)
 static void dialer_on_connected(uv_connect_t *request, int status)
 {
     struct dialer *dialer = request->data;
+    if (!dialer_end_request(dialer))
+        return;
     if (status < 0) {
         dialer_fail(dialer, status == UV_ECANCELED ? UV_ETIMEDOUT : status);
         return;
@@ -119,8 +149,10 @@ static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
     dialer->phase = DIALER_CONNECTING;
     dialer->request.connect.data = dialer;
     uv_timer_start(&dialer->timer, dialer_on_due, CONNECT_TIMEOUT_MS, 0);
-    return uv_tcp_connect(&dialer->request.connect, &dialer->connection->stream.handle.tcp, &remote->any,
-                          dialer_on_connected);
+    int status = uv_tcp_connect(&dialer->request.connect, &dialer->connection->stream.handle.tcp, &remote->any,
+                                dialer_on_connected);
+    dialer->holds += status == 0;
+    return status;
 }
 
 /* Each failure moves on to the host's next address. */
@@ -142,8 +174,12 @@ static int dialer_use(struct dialer *dialer, const struct addrinfo *found)
 static void dialer_on_resolved(uv_getaddrinfo_t *request, int status, struct addrinfo *found)
 {
     struct dialer *dialer = request->data;
+    if (!dialer_end_request(dialer)) {
+        uv_freeaddrinfo(found);
+        return;
+    }
     if (status == 0)
-        status = dialer->links->closing ? UV_ECANCELED : dialer_use(dialer, found);
+        status = dialer_use(dialer, found);
     uv_freeaddrinfo(found);
     if (status < 0)
         dialer_fail(dialer, status);
@@ -157,8 +193,10 @@ static int dialer_attempt(struct dialer *dialer)
         return dialer_connect(dialer, &remote);
     dialer->phase = DIALER_RESOLVING;
     dialer->request.resolve.data = dialer;
-    return uv_getaddrinfo(dialer->links->loop, &dialer->request.resolve, dialer_on_resolved, address->host, NULL,
-                          &(struct addrinfo){.ai_socktype = SOCK_STREAM});
+    int status = uv_getaddrinfo(dialer->links->loop, &dialer->request.resolve, dialer_on_resolved, address->host, NULL,
+                                &(struct addrinfo){.ai_socktype = SOCK_STREAM});
+    dialer->holds += status == 0;
+    return status;
 }
 
 static void dialer_on_due(uv_timer_t *timer)

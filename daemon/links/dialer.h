@@ -5,9 +5,10 @@
 
 struct dialer;
 
-/* Idle until roused. NULL if memory runs out. To be freed with free(), once closed and the loop has run out. */
+/* Idle until roused. NULL if memory runs out. */
 struct dialer *dialer_new(struct links *links, struct route *route);
-void dialer_close(struct dialer *dialer);
+/* Hangs up and forgets the route. It frees itself once the loop is done with it. */
+void dialer_discard(struct dialer *dialer);
 
 /* Begins to call. Does nothing if an attempt is under way or planned. */
 void dialer_rouse(struct dialer *dialer);

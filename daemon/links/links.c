@@ -26,7 +26,7 @@ static bool route_follow(struct route *route, const struct sender *sender)
 static void sender_on_hello(void *context, struct vehicle *vehicle)
 {
     const struct sender *sender = context;
-    struct route *route = &sender->links->routes[vehicle_index(vehicle)];
+    struct route *route = vehicle_get_route(vehicle);
     /* An address in the config is the operator's word, and no HELLO overrides it. */
     bool moved = vehicle_get_spec(vehicle)->address.kind == ADDRESS_NONE && route_follow(route, sender);
     fleet_note_hello(sender->links->fleet, vehicle, moved);
@@ -48,7 +48,9 @@ static bool sender_admit(void *context, struct vehicle *vehicle, struct claim cl
 {
     const struct sender *sender = context;
     struct links *links = sender->links;
-    struct route *route = &links->routes[vehicle_index(vehicle)];
+    struct route *route = vehicle_get_route(vehicle);
+    if (!route)
+        return false;
     /* The config is checked for this as well, but a socket can outlast the config that opened it. */
     bool trusted = links->trusts_all || endpoint_is_loopback(sender->remote);
     enum ruling ruling = guard_rule(&route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
@@ -118,21 +120,14 @@ static struct stream *links_admit(void *context, uv_handle_type type)
 struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
 {
     struct links *links = malloc(sizeof *links);
-    struct route *routes = calloc(fleet_size(fleet) + 1, sizeof *routes);
-    if (!links || !routes) {
-        free(links);
-        free(routes);
+    if (!links)
         return NULL;
-    }
-    for (size_t i = 0; i < fleet_size(fleet); i++)
-        routes[i].vehicle = fleet_vehicle(fleet, i);
     *links = (struct links){
         .loop = loop,
         .fleet = fleet,
         .log = log,
         .drops = log->drops,
         .dialect = &text_dialect,
-        .routes = routes,
         .listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit},
     };
     TAILQ_INIT(&links->unrouted);
@@ -141,43 +136,27 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
     return links;
 }
 
-static bool route_open(struct links *links, struct route *route, struct error *error)
+void links_follow(struct links *links, const struct daemon_spec *spec)
 {
-    const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
-    if (spec->address.kind == ADDRESS_NONE)
-        return true;
-    union endpoint remote;
-    int status;
-    if (spec->address.kind == ADDRESS_UDP && endpoint_parse(&remote, &spec->address)) {
-        status = route_aim_udp(links, route, &remote);
-    } else {
-        route->dialer = dialer_new(links, route);
-        status = route->dialer ? 0 : UV_ENOMEM;
-        /* The others are called at their first poll, which spreads the calls. */
-        if (route->dialer && spec->manual_start)
-            dialer_rouse(route->dialer);
-    }
-    return status == 0 || error_at(error, spec->place, "cannot call %s: %s", spec->name, uv_strerror(status));
+    links->trusts_all = spec->allowed.telemetry;
 }
 
 bool links_open(struct links *links, const struct daemon_spec *spec, struct error *error)
 {
-    links->trusts_all = spec->allowed.telemetry;
     for (size_t i = 0; i < spec->telemetry_count; i++) {
         const struct address *address = &spec->telemetry[i];
         if (!(address->kind == ADDRESS_UDP ? endpoints_listen(address, links_bind_udp, links, error)
                                            : listener_add_tcp(&links->listener, address, error)))
             return false;
     }
-    for (size_t i = 0; i < fleet_size(links->fleet); i++)
-        if (!route_open(links, &links->routes[i], error))
-            return false;
     return true;
 }
 
 enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice)
 {
-    struct route *route = &links->routes[vehicle_index(vehicle)];
+    struct route *route = vehicle_get_route(vehicle);
+    if (!route)
+        return DELIVERY_NONE;
     char bytes[UDP_MAX_SEND];
     size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
     count = guard_seal(&route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
@@ -206,8 +185,7 @@ void links_close(struct links *links)
     uv_close((uv_handle_t *)&links->sweeper, NULL);
     listener_close(&links->listener);
     for (size_t i = 0; i < fleet_size(links->fleet); i++)
-        if (links->routes[i].dialer)
-            dialer_close(links->routes[i].dialer);
+        links_respecify(fleet_vehicle(links->fleet, i), NULL);
     for (struct connection *next = LIST_FIRST(&links->connections); next; next = LIST_NEXT(next, siblings))
         stream_close(&next->stream);
     while (links->socket_count > 0)
@@ -216,11 +194,6 @@ void links_close(struct links *links)
 
 void links_free(struct links *links)
 {
-    if (!links)
-        return;
-    for (size_t i = 0; i < fleet_size(links->fleet); i++)
-        free(links->routes[i].dialer);
-    free(links->routes);
     free(links);
 }
 

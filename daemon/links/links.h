@@ -10,7 +10,15 @@ struct links;
 
 /* NULL if memory runs out. `fleet` and `log` must outlive it. */
 struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log);
+/* Listens on the telemetry addresses. */
 bool links_open(struct links *links, const struct daemon_spec *spec, struct error *error);
+/* Takes on what a reload may change of the daemon's own keys. */
+void links_follow(struct links *links, const struct daemon_spec *spec);
+
+/* Gives a route to each vehicle that lacks one. Call it whenever the fleet has changed. Goes on after a failure. */
+bool links_open_routes(struct links *links, struct error *error);
+/* The vehicle is about to take on `spec`, or to leave if that is NULL. Drops its route unless that stays good. */
+void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec);
 
 enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice);
 /* Sends the datagrams that are queued. Call it before the loop waits. */

@@ -27,7 +27,6 @@ struct links {
     struct log *log;
     struct drops *drops;
     const struct dialect *dialect;
-    struct route *routes; /* by vehicle index */
     struct listener listener;
     LIST_HEAD(, connection) connections;
     size_t connection_count;

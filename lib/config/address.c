@@ -77,3 +77,9 @@ bool address_read(struct loader *loader, const struct value *value, enum address
            error_at(loader->error, value->place,
                     "'%.80s' is not a host name, an IPv4 address or an IPv6 address in [ ]", address->host);
 }
+
+bool address_equals(const struct address *first, const struct address *second)
+{
+    return first->kind == second->kind &&
+           (first->kind == ADDRESS_NONE || (first->port == second->port && strcmp(first->host, second->host) == 0));
+}

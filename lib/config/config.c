@@ -9,6 +9,7 @@
 struct config_memory {
     struct config config;
     struct arena arena;
+    struct archive archive;
 };
 
 static struct entry *entry_at(const struct loader *loader, enum section section, size_t index)
@@ -67,19 +68,26 @@ static void loader_free(struct loader *loader)
     arena_free(&loader->passing);
 }
 
-static struct config *config_read(const struct source *source, struct error *error)
+/* Takes over `archive`. */
+static struct config *config_read(const struct source *source, struct archive archive, struct error *error)
 {
     struct config_memory *memory = calloc(1, sizeof *memory);
     if (!memory) {
+        archive_free(&archive);
         error_set(error, "out of memory");
         return NULL;
     }
     struct config *config = &memory->config;
     config->memory = memory;
-    struct loader loader = {.config = config, .kept = &memory->arena, .error = error};
+    memory->archive = archive;
+    struct loader loader = {.config = config, .kept = &memory->arena, .archive = &memory->archive, .error = error};
     bool ok = files_gather(&loader, source) && sections_read(&loader) && daemon_read(&loader, &config->daemon) &&
               exposure_check(config, error);
     loader_free(&loader);
+    config->sources = memory->archive.bytes.data;
+    config->sources_length = memory->archive.bytes.length;
+    if (ok && memory->archive.bytes.failed)
+        ok = error_set(error, "out of memory");
     if (ok)
         return config;
     config_free(config);
@@ -88,12 +96,24 @@ static struct config *config_read(const struct source *source, struct error *err
 
 struct config *config_load(const char *path, struct error *error)
 {
-    return config_read(&(struct source){.path = path}, error);
+    return config_read(&(struct source){.path = path}, (struct archive){0}, error);
 }
 
 struct config *config_parse(const char *text, size_t length, const char *path, struct error *error)
 {
-    return config_read(&(struct source){.path = path, .bytes = text ? text : "", .length = length}, error);
+    return config_read(&(struct source){.path = path, .bytes = text ? text : "", .length = length}, (struct archive){0},
+                       error);
+}
+
+struct config *config_restore(const char *sources, size_t length, struct error *error)
+{
+    struct archive archive = {0};
+    const char *path = archive_restore(&archive, sources, length);
+    if (path)
+        return config_read(&(struct source){.path = path}, archive, error);
+    archive_free(&archive);
+    error_set(error, "the stored config is damaged");
+    return NULL;
 }
 
 void config_free(struct config *config)
@@ -102,6 +122,7 @@ void config_free(struct config *config)
         return;
     config_wipe_keys(config);
     arena_free(&config->memory->arena);
+    archive_free(&config->memory->archive);
     free(config->memory);
 }
 

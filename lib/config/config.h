@@ -40,9 +40,11 @@ struct daemon_spec {
     const char *control; /* path of the Unix socket */
     size_t telemetry_count;
     const struct address *telemetry;
+    bool telemetry_is_default;
     struct address clients, http;
     struct exposure allowed;
     const char *state_dir; /* NULL if not given */
+    double history_days, history_mib;
 };
 
 struct vehicle_spec {
@@ -53,6 +55,7 @@ struct vehicle_spec {
     struct key *key;        /* NULL if it has none */
     bool manual_start;
     bool sleep_notice;
+    bool repeat;
 };
 
 struct config {
@@ -61,16 +64,22 @@ struct config {
     const struct model_spec *models;
     const struct task_spec *tasks;
     const struct vehicle_spec *vehicles;
+    const char *sources; /* all that it was read from, for config_restore() */
+    size_t sources_length;
     struct config_memory *memory;
 };
 
 /* Both return NULL and set `error` on bad input. With text, `path` names it in errors and anchors relative paths. */
 struct config *config_load(const char *path, struct error *error);
 struct config *config_parse(const char *text, size_t length, const char *path, struct error *error);
+/* Reads a config again from its `sources`, with no use of the file system. */
+struct config *config_restore(const char *sources, size_t length, struct error *error);
 void config_free(struct config *config);
 
 /* A step of its own, so that the offline commands need no access to secrets. config_free() wipes them. */
 bool config_read_keys(struct config *config, struct error *error);
+
+bool address_equals(const struct address *first, const struct address *second);
 
 /* NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);

@@ -61,7 +61,7 @@ static const struct value *file_parse(struct loader *loader, const struct source
 {
     struct buffer decoded = {0};
     const struct value *root = NULL;
-    if (source_read(source, &decoded, loader->error)) {
+    if (source_read(loader->archive, source, &decoded, loader->error)) {
         const char *path = arena_string(loader->kept, source->path);
         const char *text = arena_copy(&loader->passing, decoded.data, decoded.length);
         if (path && text)
@@ -83,7 +83,7 @@ static bool include_gather(struct loader *loader, const struct value *pattern, i
         return error_at(loader->error, pattern->place, "includes are nested too deeply: the limit is %d levels",
                         MAX_INCLUDE_DEPTH);
     struct buffer paths = {0};
-    bool ok = source_match(pattern->phrase.text, pattern->place, &paths, loader->error);
+    bool ok = source_match(loader->archive, pattern->phrase.text, pattern->place, &paths, loader->error);
     for (size_t at = 0; ok && at < paths.length; at += strlen(paths.data + at) + 1)
         ok = file_gather(loader, &(struct source){.path = paths.data + at, .included_at = pattern->place}, depth + 1);
     buffer_free(&paths);
@@ -121,7 +121,7 @@ static bool root_gather(struct loader *loader, const struct value *root, int dep
 /* A file is read once, however many patterns match it. That also ends cycles. */
 static bool file_gather(struct loader *loader, const struct source *source, int depth)
 {
-    const char *identity = source_identity(source->path, &loader->passing);
+    const char *identity = source_identity(loader->archive, source->path, &loader->passing);
     if (identity && name_map_get(&loader->files, identity))
         return true;
     if (!identity || !name_map_put(&loader->files, identity, loader))

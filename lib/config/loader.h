@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/base/buffer.h"
+#include "lib/config/archive.h"
 #include "lib/config/config.h"
 #include "lib/config/document.h"
 #include "lib/text/parse.h"
@@ -24,6 +25,7 @@ struct loader {
     struct config *config;
     struct arena *kept;   /* lives as long as the config */
     struct arena passing; /* lives until it is loaded */
+    struct archive *archive;
     struct name_map files;
     const struct value *daemon;
     struct {

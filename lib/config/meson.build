@@ -1,5 +1,6 @@
 lib_sources += files(
   'address.c',
+  'archive.c',
   'config.c',
   'document.c',
   'exposure.c',

@@ -29,7 +29,7 @@ static void separators_blank(char *line)
             memset(at, ' ', strlen(separators[i]));
 }
 
-bool source_read(const struct source *source, struct buffer *text, struct error *error)
+static bool file_read(const struct source *source, struct buffer *text, struct error *error)
 {
     if (source->bytes && source->length == 0)
         return true;
@@ -53,6 +53,17 @@ bool source_read(const struct source *source, struct buffer *text, struct error 
     return true;
 }
 
+bool source_read(struct archive *archive, const struct source *source, struct buffer *text, struct error *error)
+{
+    if (archive->sealed)
+        return archive_get(archive, ARCHIVE_TEXT, source->path, text) || source_refuse(source, ENOENT, error);
+    size_t start = text->length;
+    if (!file_read(source, text, error))
+        return false;
+    archive_put(archive, ARCHIVE_TEXT, source->path, buffer_text(text) + start, text->length - start);
+    return true;
+}
+
 /* The length of the folder of `written_in` that goes before `path`. */
 static size_t folder_length(const char *path, const char *written_in)
 {
@@ -67,7 +78,22 @@ static int glob_must_stop(const char *path, int cause)
     return cause != ENOENT && cause != ENOTDIR;
 }
 
-bool source_match(const char *pattern, struct place written_at, struct buffer *paths, struct error *error)
+static bool files_list(struct archive *archive, const char *pattern, struct buffer *paths)
+{
+    if (archive->sealed)
+        return archive_get(archive, ARCHIVE_MATCHES, pattern, paths);
+    size_t start = paths->length;
+    glob_t matches = {0};
+    int status = glob(pattern, 0, glob_must_stop, &matches);
+    for (size_t i = 0; i < matches.gl_pathc; i++)
+        buffer_add(paths, matches.gl_pathv[i], strlen(matches.gl_pathv[i]) + 1);
+    globfree(&matches);
+    archive_put(archive, ARCHIVE_MATCHES, pattern, buffer_text(paths) + start, paths->length - start);
+    return !paths->failed && (status == 0 || status == GLOB_NOMATCH);
+}
+
+bool source_match(struct archive *archive, const char *pattern, struct place written_at, struct buffer *paths,
+                  struct error *error)
 {
     size_t folder = folder_length(pattern, written_at.file);
     if (!strpbrk(pattern, "*?[")) {
@@ -80,21 +106,24 @@ bool source_match(const char *pattern, struct place written_at, struct buffer *p
     for (size_t i = 0; i < folder; i++)
         buffer_format(&full, "%s%c", strchr("*?[\\", written_at.file[i]) ? "\\" : "", written_at.file[i]);
     buffer_add_text(&full, pattern);
-    glob_t matches = {0};
-    int status = full.failed ? GLOB_NOSPACE : glob(buffer_text(&full), 0, glob_must_stop, &matches);
-    for (size_t i = 0; i < matches.gl_pathc; i++)
-        buffer_add(paths, matches.gl_pathv[i], strlen(matches.gl_pathv[i]) + 1);
-    globfree(&matches);
+    bool listed = !full.failed && files_list(archive, buffer_text(&full), paths);
     buffer_free(&full);
-    if (paths->failed || (status != 0 && status != GLOB_NOMATCH))
-        return error_at(error, written_at, "cannot list the files that match '%s'", pattern);
-    return true;
+    return listed || error_at(error, written_at, "cannot list the files that match '%s'", pattern);
 }
 
-const char *source_identity(const char *path, struct arena *arena)
+const char *source_identity(struct archive *archive, const char *path, struct arena *arena)
 {
+    if (archive->sealed) {
+        struct buffer kept = {0};
+        bool found = archive_get(archive, ARCHIVE_IDENTITY, path, &kept);
+        const char *identity = arena_string(arena, found ? buffer_text(&kept) : path);
+        buffer_free(&kept);
+        return identity;
+    }
     char real[PATH_MAX];
-    return arena_string(arena, realpath(path, real) ? real : path);
+    const char *identity = realpath(path, real) ? real : path;
+    archive_put(archive, ARCHIVE_IDENTITY, path, identity, strlen(identity));
+    return arena_string(arena, identity);
 }
 
 const char *source_resolve(const char *path, const char *written_in, struct arena *arena)

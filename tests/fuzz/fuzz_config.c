@@ -12,14 +12,16 @@ static struct source included;
 __typeof__(source_read) __real_source_read, __wrap_source_read;
 __typeof__(source_match) __wrap_source_match;
 
-bool __wrap_source_read(const struct source *source, struct buffer *text, struct error *error)
+bool __wrap_source_read(struct archive *archive, const struct source *source, struct buffer *text, struct error *error)
 {
     included.path = source->path;
-    return __real_source_read(source->bytes ? source : &included, text, error);
+    return __real_source_read(archive, source->bytes ? source : &included, text, error);
 }
 
-bool __wrap_source_match(const char *pattern, struct place written_at, struct buffer *paths, struct error *error)
+bool __wrap_source_match(struct archive *archive, const char *pattern, struct place written_at, struct buffer *paths,
+                         struct error *error)
 {
+    (void)archive;
     buffer_format(paths, "fuzz.yaml.%zu%c", strlen(pattern), '\0');
     return !paths->failed || error_at(error, written_at, "out of memory");
 }

@@ -208,7 +208,13 @@ static enum verdict trial_run(struct catalog *catalog, uint64_t seed)
     trial = (struct trial){.seed = seed, .random = {seed}, .now = SECOND, .origin = NEVER};
     trial_draw(&trial);
     struct error error;
-    trial.fleet = fleet_new(catalog, (struct fleet_host){&trial, trial_now, trial_wall, trial_send, trial_offload}, 1);
+    trial.fleet = fleet_new(catalog,
+                            (struct fleet_host){.context = &trial,
+                                                .now_ns = trial_now,
+                                                .wall_ns = trial_wall,
+                                                .send = trial_send,
+                                                .offload = trial_offload},
+                            1);
     require(&trial, trial.fleet && fleet_start_all(trial.fleet, &error), "the fleet does not start");
     enum verdict verdict = trial_play(&trial);
     fleet_free(trial.fleet);

@@ -163,7 +163,10 @@ bool fit_print_yaml(const struct fit_report *report, struct error *error)
     struct buffer text = {0}, out = {0};
     struct arena arena = {0};
     const struct value *root = NULL;
-    if (source_read(&(struct source){.path = spec->place.file}, &text, error))
+    struct archive archive = {0};
+    bool found = source_read(&archive, &(struct source){.path = spec->place.file}, &text, error);
+    archive_free(&archive);
+    if (found)
         root = document_parse(buffer_text(&text), text.length, spec->place.file, &arena, error);
     const struct value *model = map_find(map_find(root, "models"), spec->name);
     bool ok = model && model->kind == VALUE_MAP;

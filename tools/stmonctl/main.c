@@ -18,7 +18,7 @@ static const struct command {
     {"fit", fit_command},     {"status", NULL},
     {"watch", NULL},          {"start", NULL},
     {"stop", NULL},           {"wait", NULL},
-    {"reload", NULL},
+    {"reload", NULL},         {"history", NULL},
 };
 
 static int command_run(const char *name, int argc, char **argv, const char *socket_path, bool json)

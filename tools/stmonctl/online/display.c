@@ -28,7 +28,10 @@ static const char *cell_text(struct cell *cell, const json_t *report, const char
 static const char *cell_verdict(struct cell *cell, const json_t *report, const char *key)
 {
     const char *state = field_text(report, "state");
-    return strcmp(state, "idle") == 0 || strcmp(state, "stopped") == 0 ? state : cell_text(cell, report, key);
+    return strcmp(state, "idle") == 0 ||
+                   (strcmp(state, "stopped") == 0 && strcmp(field_text(report, key), "inconclusive") == 0)
+               ? state
+               : cell_text(cell, report, key);
 }
 
 static const char *cell_count(struct cell *cell, const json_t *report, const char *key)
@@ -95,7 +98,7 @@ static const struct column {
     const char *title, *key;
     cell_writer *write;
     bool flush_right, coloured;
-} columns[] = {
+} status_columns[] = {
     {"Vehicle", "vehicle", cell_text, false, false},
     {"Task", "task", cell_text, false, false},
     {"Verdict", "verdict", cell_verdict, false, true},
@@ -106,10 +109,18 @@ static const struct column {
     {"Next", "next_poll_ms", cell_duration, true, false},
     {"Polls", "polls", cell_count, true, false},
     {"Saved", "polls_saved", cell_share, true, false},
+    {0},
+};
+
+static const struct column history_columns[] = {
+    {"Run", "run", cell_text, false, false},           {"Started", "started", cell_text, false, false},
+    {"Vehicle", "vehicle", cell_text, false, false},   {"Task", "task", cell_text, false, false},
+    {"Verdict", "verdict", cell_verdict, false, true}, {"Tick", "tick", cell_count, true, false},
+    {"Polls", "polls", cell_count, true, false},       {0},
 };
 
 enum {
-    COLUMN_COUNT = sizeof columns / sizeof *columns
+    MAX_COLUMNS = sizeof status_columns / sizeof *status_columns
 };
 
 /* In characters: the continuation bytes of UTF-8 take no room. */
@@ -127,19 +138,19 @@ static const char *column_text(const struct column *column, struct cell *cell, c
     return report ? column->write(cell, report, column->key) : column->title;
 }
 
-static void row_measure(int widths[COLUMN_COUNT], const json_t *report)
+static void row_measure(const struct column *columns, int widths[MAX_COLUMNS], const json_t *report)
 {
     struct cell cell;
-    for (int i = 0; i < COLUMN_COUNT; i++) {
+    for (int i = 0; columns[i].title; i++) {
         int width = text_width(column_text(&columns[i], &cell, report));
         widths[i] = MAX(widths[i], width);
     }
 }
 
-static void row_print(const int widths[COLUMN_COUNT], const json_t *report)
+static void row_print(const struct column *columns, const int widths[MAX_COLUMNS], const json_t *report)
 {
     struct cell cell;
-    for (int i = 0; i < COLUMN_COUNT; i++) {
+    for (int i = 0; columns[i].title; i++) {
         const char *text = column_text(&columns[i], &cell, report);
         int padding = widths[i] - text_width(text);
         printf("%*s", (i ? COLUMN_GAP : 0) + (columns[i].flush_right ? padding : 0), "");
@@ -169,19 +180,29 @@ static void footnote_print(const json_t *report)
     print_off_model(json_object_get(report, "last_off_model"));
 }
 
-void display_status(const json_t *reports)
+static void table_print(const struct column *columns, const json_t *reports)
 {
-    int widths[COLUMN_COUNT] = {0};
-    row_measure(widths, NULL);
+    int widths[MAX_COLUMNS] = {0};
+    row_measure(columns, widths, NULL);
     for (size_t i = 0; i < json_array_size(reports); i++)
-        row_measure(widths, json_array_get(reports, i));
-    row_print(widths, NULL);
-    for (int i = 0; i < COLUMN_COUNT; i++)
+        row_measure(columns, widths, json_array_get(reports, i));
+    row_print(columns, widths, NULL);
+    for (int i = 0; columns[i].title; i++)
         for (int n = widths[i] + (i ? COLUMN_GAP : 0); n > 0; n--)
             putchar('=');
     putchar('\n');
     for (size_t i = 0; i < json_array_size(reports); i++)
-        row_print(widths, json_array_get(reports, i));
+        row_print(columns, widths, json_array_get(reports, i));
+}
+
+void display_history(const json_t *runs)
+{
+    table_print(history_columns, runs);
+}
+
+void display_status(const json_t *reports)
+{
+    table_print(status_columns, reports);
     for (size_t i = 0; i < json_array_size(reports); i++)
         footnote_print(json_array_get(reports, i));
 }
@@ -217,7 +238,7 @@ void display_event(const json_t *event)
 void display_run(const json_t *run)
 {
     printf("%s: ", field_text(run, "vehicle"));
-    if (strcmp(field_text(run, "state"), "starting") == 0)
+    if (strcmp(field_text(run, "state"), "starting") == 0 || strcmp(field_text(run, "state"), "running") == 0)
         print_start(run);
     else
         print_outcome(run, cell_verdict(NULL, run, "verdict"));

@@ -6,7 +6,9 @@
 #include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/online/control.h"
 #include "tools/stmonctl/online/display.h"
+#include "tools/stmonctl/online/export.h"
 #include "tools/stmonctl/online/fields.h"
+#include "tools/stmonctl/options.h"
 
 struct call {
     struct control control;
@@ -85,6 +87,34 @@ static int run_watch(struct call *call)
     return STATUS_BAD_INPUT;
 }
 
+static int run_history(struct call *call)
+{
+    const char *run = NULL;
+    if (!options_take_all(&call->argc, call->argv, (struct option_spec[]){{"--export", NULL, &run}, {0}}))
+        return STATUS_BAD_INPUT;
+    if (call->argc > (run ? 0 : 1)) {
+        fputs("usage: stmonctl history [VEHICLE | --export RUN]\n", stderr);
+        return STATUS_BAD_INPUT;
+    }
+    call->verb = run ? "EXPORT" : call->verb;
+    if (!(run ? call_exchange(call, 1, (char *[]){(char *)run}) : call_exchange(call, call->argc, call->argv)))
+        return STATUS_BAD_INPUT;
+    if (!call->json)
+        (run ? export_print : display_history)(call->answers);
+    return STATUS_OK;
+}
+
+static int run_reload(struct call *call)
+{
+    if (!call_exchange(call, 0, NULL))
+        return STATUS_BAD_INPUT;
+    const json_t *counts = json_array_get(call->answers, 0);
+    if (!call->json)
+        printf("reloaded; vehicles: %lld, tasks: %lld\n", field_number(counts, "vehicles"),
+               field_number(counts, "tasks"));
+    return STATUS_OK;
+}
+
 static const struct command {
     const char *name, *verb, *usage;
     int min_arguments, max_arguments;
@@ -95,6 +125,8 @@ static const struct command {
     {"start", "START", "VEHICLE [TASK]", 1, 2, run_single},
     {"stop", "STOP", "VEHICLE", 1, 1, run_single},
     {"wait", "WAIT", "VEHICLE", 1, 1, run_wait},
+    {"history", "HISTORY", "[VEHICLE | --export RUN]", 0, 2, run_history},
+    {"reload", "RELOAD", "", 0, 0, run_reload},
 };
 
 static int command_run(const struct command *command, int argc, char **argv, const char *socket_path, bool json)

@@ -1,0 +1,42 @@
+/* What the fleet has done since it was last saved. The fleet fills a ledger; then any one thread may read it. */
+#pragma once
+
+#include "daemon/fleet/catalog.h"
+#include "daemon/fleet/report.h"
+#include "lib/base/buffer.h"
+#include "lib/monitor/observation.h"
+
+/* The state of a vehicle's latest run, with the event that brought it about unless `event.seq` is 0. */
+struct ledger_entry {
+    struct event event;
+    struct catalog *catalog; /* a counted reference to what the event points into */
+    int64_t run_id;          /* the number of the event that started the run; 0 if the vehicle has left */
+    int64_t last_seq;        /* of the run's last event */
+    int64_t origin_ns;
+    enum run_phase phase;
+};
+
+/* What a monitor was given. A later sample of the same run and tick replaces an earlier one. */
+struct ledger_sample {
+    int64_t run_id, tick, polls;
+    struct observation observation;
+};
+
+/* A zeroed ledger is empty. */
+struct ledger {
+    struct buffer entries; /* of struct ledger_entry */
+    struct buffer samples; /* packed */
+};
+
+void ledger_add_entry(struct ledger *ledger, const struct ledger_entry *entry);
+void ledger_add_sample(struct ledger *ledger, int64_t run_id, int64_t tick, int64_t polls,
+                       const struct observation *observation);
+size_t ledger_count(const struct ledger *ledger);
+const struct ledger_entry *ledger_entries(const struct ledger *ledger);
+
+/* Appends `from` to `ledger`, and leaves it empty. */
+void ledger_move(struct ledger *ledger, struct ledger *from);
+void ledger_clear(struct ledger *ledger);
+
+/* Unpacks the first sample of `bytes`, and returns its length; 0 if it is damaged. */
+size_t ledger_unpack(const unsigned char *bytes, size_t length, struct ledger_sample *sample);

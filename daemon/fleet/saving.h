@@ -1,0 +1,29 @@
+/* The fleet's side of the store: what it hands over to be saved, and how it takes up saved runs again. */
+#pragma once
+
+#include "daemon/fleet/fleet.h"
+#include "daemon/fleet/ledger.h"
+
+struct saved_run {
+    struct catalog *catalog;
+    const struct task *task;
+    const struct vehicle_spec *spec; /* both of that catalog */
+    int64_t id, last_seq, origin_ns, tick, polls;
+    enum run_phase phase;
+    enum verdict verdict;
+    const char *token;
+    bool orphaned; /* its own task could not be had, so it cannot go on */
+};
+
+/*
+ * From now on the fleet writes into `ledger`, and nobody hears of an event until fleet_publish() allows it. Call it
+ * before any run starts; events go on from `last_seq`.
+ */
+void fleet_attach_ledger(struct fleet *fleet, struct ledger *ledger, int64_t last_seq);
+void fleet_publish(struct fleet *fleet, int64_t seq);
+/* Enters every vehicle's latest run again, for a store that has lost them. */
+void fleet_enter_all(struct fleet *fleet);
+
+/* Restores a vehicle's latest run from its samples, which are in order of tick. False if memory runs out. */
+bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const struct ledger_sample *samples,
+                   size_t count);

@@ -1,0 +1,7 @@
+/* The state folder, which belongs to one daemon at a time. */
+#pragma once
+
+#include "lib/base/error.h"
+
+/* Creates it if need be. Returns a descriptor that holds the lock until it is closed, or -1 with errno set. */
+int folder_lock(const char *path, struct error *error);

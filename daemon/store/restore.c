@@ -1,0 +1,229 @@
+#include "daemon/store/restore.h"
+
+#include <sodium.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/store/samples.h"
+#include "lib/base/name_map.h"
+
+struct found_run {
+    struct saved_run saved; /* with no catalog if there is no way to restore it */
+    char token[RUN_TOKEN_SIZE];
+    struct buffer samples;
+};
+
+/* The config of the rows at hand. */
+struct origin {
+    int64_t id;
+    struct catalog *catalog; /* NULL if it cannot be read */
+    struct name_map vehicles;
+};
+
+struct config *store_read_config(struct db *db, int64_t id, struct error *error)
+{
+    struct config *config = NULL;
+    error_set(error, "the stored config is missing");
+    sqlite3_stmt *row = db_query(db, "SELECT sources FROM configs WHERE id = ?", "i", id);
+    while (db_next(db, row)) {
+        const char *sources = sqlite3_column_blob(row, 0);
+        config = config_restore(sources, (size_t)sqlite3_column_bytes(row, 0), error);
+    }
+    return config;
+}
+
+static void origin_close(struct origin *origin)
+{
+    catalog_release(origin->catalog);
+    name_map_free(&origin->vehicles);
+    *origin = (struct origin){0};
+}
+
+static void origin_open(struct origin *origin, struct db *db, struct restore *restore, int64_t id)
+{
+    origin_close(origin);
+    origin->id = id;
+    const unsigned char *hash = restore->catalog->hash;
+    if (db_finish(db, db_query(db, "SELECT hash = ? FROM configs WHERE id = ?", "bi", hash, (size_t)CATALOG_HASH_BYTES,
+                               id))) {
+        origin->catalog = catalog_retain(restore->catalog);
+    } else {
+        struct config *config = store_read_config(db, id, &restore->orphan_cause);
+        origin->catalog = config ? catalog_new(config, &restore->orphan_cause) : NULL;
+    }
+    for (size_t i = 0; origin->catalog && i < origin->catalog->config->vehicle_count; i++) {
+        const struct vehicle_spec *spec = &origin->catalog->config->vehicles[i];
+        if (!name_map_put(&origin->vehicles, spec->name, (void *)spec))
+            db_fail(db, SQLITE_NOMEM, "out of memory");
+    }
+}
+
+static bool run_bind(struct saved_run *saved, const struct origin *origin, struct restore *restore, const char *vehicle,
+                     const char *task)
+{
+    saved->spec = name_map_get(&origin->vehicles, vehicle);
+    const struct task_spec *spec = saved->spec ? config_find_task(origin->catalog->config, task) : NULL;
+    if (!spec || !catalog_compile_task(origin->catalog, (size_t)(spec - origin->catalog->config->tasks),
+                                       restore->options, &restore->orphan_cause))
+        return false;
+    saved->catalog = catalog_retain(origin->catalog);
+    saved->task = catalog_find_task(origin->catalog, task);
+    return true;
+}
+
+/* A run whose own task is lost borrows one of today's, only to be shown as over. */
+static void run_bind_orphan(struct saved_run *saved, struct restore *restore, const struct vehicle *vehicle,
+                            const char *task)
+{
+    saved->orphaned = true;
+    restore->orphaned += run_phase_is_active(saved->phase);
+    if (!vehicle)
+        return;
+    const struct task *namesake = catalog_find_task(restore->catalog, task);
+    saved->spec = vehicle_get_spec(vehicle);
+    saved->catalog = catalog_retain(restore->catalog);
+    saved->task = namesake ? namesake : restore->catalog->tasks[saved->spec->task];
+}
+
+static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct mark *now)
+{
+    struct found_run found = {.saved = {
+                                  .id = sqlite3_column_int64(row, 3),
+                                  .last_seq = sqlite3_column_int64(row, 4),
+                                  .origin_ns = sqlite3_column_int64(row, 5) - (now->steady_ns - now->uptime_ns),
+                                  .tick = sqlite3_column_int64(row, 6),
+                                  .polls = sqlite3_column_int64(row, 7),
+                                  .phase = (enum run_phase)db_choice(db, row, 8, RUN_STOPPED),
+                                  .verdict = (enum verdict)db_choice(db, row, 9, VERDICT_INCONCLUSIVE),
+                              }};
+    snprintf(found.token, sizeof found.token, "%s", db_text(row, 10));
+    return found;
+}
+
+/* Keys are not stored. If the file has gone with its vehicle, a key that nobody has keeps everyone out. */
+static void retired_read_key(const struct vehicle_spec *spec)
+{
+    struct error error;
+    if (spec->key && !config_read_keys(&(struct config){.vehicles = spec, .vehicle_count = 1}, &error))
+        randombytes_buf(spec->key->bytes, sizeof spec->key->bytes);
+}
+
+static void runs_read(struct db *db, struct restore *restore, const struct fleet *fleet, struct buffer *runs)
+{
+    struct origin origin = {0};
+    sqlite3_stmt *row =
+        db_query(db,
+                 "SELECT config, vehicle, task, id, last_seq, origin_ns, tick, polls, phase, verdict, token"
+                 " FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
+                 "");
+    while (db_next(db, row)) {
+        struct found_run found = run_read(db, row, &restore->now);
+        const struct vehicle *vehicle = fleet_find(fleet, db_text(row, 1));
+        if (vehicle || run_phase_is_active(found.saved.phase)) {
+            if (origin.id != sqlite3_column_int64(row, 0))
+                origin_open(&origin, db, restore, sqlite3_column_int64(row, 0));
+            if (!run_bind(&found.saved, &origin, restore, db_text(row, 1), db_text(row, 2)))
+                run_bind_orphan(&found.saved, restore, vehicle, db_text(row, 2));
+            else if (!vehicle)
+                retired_read_key(found.saved.spec);
+        }
+        buffer_add(runs, &found, sizeof found);
+        if (runs->failed) {
+            catalog_release(found.saved.catalog);
+            db_fail(db, SQLITE_NOMEM, "out of memory");
+        }
+    }
+    origin_close(&origin);
+}
+
+struct found_runs {
+    struct found_run *runs; /* by id */
+    size_t count;
+};
+
+static int id_compare(const void *id, const void *run)
+{
+    int64_t first = *(const int64_t *)id, second = ((const struct found_run *)run)->saved.id;
+    return (first > second) - (first < second);
+}
+
+static int run_compare(const void *first, const void *second)
+{
+    return id_compare(&((const struct found_run *)first)->saved.id, second);
+}
+
+static void sample_sort_in(void *context, const struct ledger_sample *sample, const unsigned char *packed,
+                           size_t length)
+{
+    const struct found_runs *found = context;
+    struct found_run *run = bsearch(&sample->run_id, found->runs, found->count, sizeof *run, id_compare);
+    if (run && run->saved.phase == RUN_RUNNING)
+        buffer_add(&run->samples, packed, length);
+}
+
+static void samples_read(struct db *db, struct found_runs *found)
+{
+    size_t oldest = 0;
+    while (oldest < found->count && found->runs[oldest].saved.phase != RUN_RUNNING)
+        oldest++;
+    if (oldest == found->count)
+        return;
+    int64_t id = found->runs[oldest].saved.id;
+    samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run >= ? ORDER BY run, id", "i", id),
+                  sample_sort_in, found);
+    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE seq >= ? ORDER BY seq, id", "i", id),
+                  sample_sort_in, found);
+}
+
+static void runs_hand_over(struct db *db, const struct found_runs *found, struct restore *restore, struct fleet *fleet)
+{
+    struct buffer array = {0};
+    for (size_t i = 0; i < found->count && db->status == SQLITE_OK; i++) {
+        struct found_run *run = &found->runs[i];
+        size_t count;
+        const struct ledger_sample *samples = samples_unpack(db, &run->samples, &array, &count);
+        run->saved.token = run->token;
+        restore->resumed += run_phase_is_active(run->saved.phase) && !run->saved.orphaned;
+        if (run->saved.catalog && !fleet_restore(fleet, &run->saved, samples, count))
+            db_fail(db, SQLITE_NOMEM, "out of memory");
+    }
+    buffer_free(&array);
+}
+
+/* Those of vehicles that have left. If the disk refuses, the next start tries again. */
+static void runs_let_go(struct db *db, const struct found_runs *found)
+{
+    db_script(db, "BEGIN");
+    for (size_t i = 0; i < found->count; i++)
+        if (!found->runs[i].saved.catalog)
+            db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE id = ?", "i", found->runs[i].saved.id));
+    db_script(db, "COMMIT");
+    db_recover(db);
+}
+
+bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, struct ledger *ledger)
+{
+    struct buffer runs = {0};
+    mark_resume(db, &restore->now);
+    runs_read(db, restore, fleet, &runs);
+    struct found_runs found = {(void *)runs.data, runs.length / sizeof(struct found_run)};
+    if (found.count > 0)
+        qsort(found.runs, found.count, sizeof *found.runs, run_compare);
+    samples_read(db, &found);
+    const struct compile_options *options = restore->options;
+    /* A compilation that was cancelled says nothing about its task. */
+    if (restore->orphaned && options && options->progress && !options->progress(options->context, 1))
+        db_fail(db, SQLITE_INTERRUPT, "interrupted");
+    if (db->status == SQLITE_OK) {
+        runs_let_go(db, &found);
+        fleet_attach_ledger(fleet, ledger, restore->now.seq);
+        runs_hand_over(db, &found, restore, fleet);
+    }
+    for (size_t i = 0; i < found.count; i++) {
+        catalog_release(found.runs[i].saved.catalog);
+        buffer_free(&found.runs[i].samples);
+    }
+    buffer_free(&runs);
+    return db->status == SQLITE_OK;
+}

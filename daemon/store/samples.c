@@ -1,0 +1,55 @@
+#include "daemon/store/samples.h"
+
+#include <string.h>
+
+static void bytes_visit(struct db *db, const unsigned char *bytes, size_t length, sample_visitor *visit, void *context)
+{
+    for (size_t at = 0; at < length;) {
+        struct ledger_sample sample;
+        size_t used = ledger_unpack(bytes + at, length - at, &sample);
+        if (!used) {
+            db_fail(db, SQLITE_CORRUPT, "a stored sample is damaged");
+            return;
+        }
+        visit(context, &sample, bytes + at, used);
+        at += used;
+    }
+}
+
+void samples_visit(struct db *db, sqlite3_stmt *rows, sample_visitor *visit, void *context)
+{
+    while (db_next(db, rows)) {
+        const unsigned char *bytes = sqlite3_column_blob(rows, 0);
+        bytes_visit(db, bytes, (size_t)sqlite3_column_bytes(rows, 0), visit, context);
+    }
+}
+
+/* Only a late reply is out of order, and not by much. */
+static void sample_insert(void *context, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
+{
+    (void)packed;
+    (void)length;
+    struct buffer *array = context;
+    size_t count = array->length / sizeof *sample, at = count;
+    buffer_add(array, sample, sizeof *sample);
+    if (array->failed)
+        return;
+    struct ledger_sample *samples = (void *)array->data;
+    while (at > 0 && samples[at - 1].tick >= sample->tick)
+        at--;
+    if (at < count && samples[at].tick == sample->tick)
+        buffer_truncate(array, count * sizeof *sample);
+    else
+        memmove(samples + at + 1, samples + at, (count - at) * sizeof *sample);
+    samples[at] = *sample;
+}
+
+struct ledger_sample *samples_unpack(struct db *db, const struct buffer *packed, struct buffer *array, size_t *count)
+{
+    buffer_truncate(array, 0);
+    bytes_visit(db, (const unsigned char *)packed->data, packed->length, sample_insert, array);
+    if (packed->failed || array->failed)
+        db_fail(db, SQLITE_NOMEM, "out of memory");
+    *count = array->length / sizeof(struct ledger_sample);
+    return (void *)array->data;
+}

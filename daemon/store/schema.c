@@ -1,0 +1,73 @@
+#include "daemon/store/schema.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/fleet/report.h"
+
+_Static_assert(RUN_STARTING == 1 && RUN_STOPPED == 4 && VERDICT_VIOLATED == 3 && VERDICT_INCONCLUSIVE == 5 &&
+                   LINK_OK == 2 && EVENT_STOPPED == 4,
+               "these numbers are stored");
+
+/* Script n leads from version n to the next. None may change once released. */
+static const char *const upgrades[] = {
+    "CREATE TABLE mark (id INTEGER PRIMARY KEY CHECK (id = 1), seq INTEGER, boot TEXT, uptime_ns INTEGER,"
+    "  steady_ns INTEGER, wall_ns INTEGER);"
+    "CREATE TABLE configs (id INTEGER PRIMARY KEY, hash BLOB UNIQUE, sources BLOB);"
+    "CREATE TABLE runs (id INTEGER PRIMARY KEY, token TEXT, vehicle TEXT, task TEXT, config INTEGER, latest INTEGER,"
+    "  phase INTEGER, verdict INTEGER, tick INTEGER, polls INTEGER, origin_ns INTEGER, started_ns INTEGER,"
+    "  changed_ns INTEGER, last_seq INTEGER, checkpoint BLOB);"
+    "CREATE INDEX runs_latest ON runs (vehicle) WHERE latest;"
+    "CREATE INDEX runs_past ON runs (last_seq) WHERE NOT latest;"
+    "CREATE INDEX runs_config ON runs (config);"
+    "CREATE TABLE events (seq INTEGER PRIMARY KEY, time_ns INTEGER, kind INTEGER, run INTEGER, verdict INTEGER,"
+    "  tick INTEGER, polls INTEGER, link INTEGER, variable TEXT, excess REAL);"
+    "CREATE TABLE batches (id INTEGER PRIMARY KEY, seq INTEGER, samples BLOB);"
+    "CREATE INDEX batches_seq ON batches (seq);"
+    "CREATE TABLE remnants (id INTEGER PRIMARY KEY, run INTEGER REFERENCES runs ON DELETE CASCADE, samples BLOB);"
+    "CREATE INDEX remnants_run ON remnants (run);"
+    "PRAGMA user_version = 1;",
+};
+
+enum {
+    SCHEMA_VERSION = sizeof upgrades / sizeof *upgrades
+};
+
+bool schema_open(struct db *db, const char *path)
+{
+    db_open(db, path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+    int64_t version = db_finish(db, db_query(db, "PRAGMA user_version", ""));
+    if (version > SCHEMA_VERSION) {
+        struct error error;
+        error_set(&error, "its schema version is %d, from a newer stmond; this one reads up to %d", (int)version,
+                  SCHEMA_VERSION);
+        return db_fail(db, SQLITE_SCHEMA, error.message);
+    }
+    if (version < 0 || !db_finish(db, db_query(db, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", "")))
+        return db_fail(db, SQLITE_CORRUPT, "it fails its integrity check");
+    db_script(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+                  "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY; BEGIN");
+    for (; version < SCHEMA_VERSION; version++)
+        db_script(db, upgrades[version]);
+    return db_script(db, "COMMIT");
+}
+
+static bool part_rename(const char *from, const char *to, const char *suffix)
+{
+    char old_name[PATH_MAX], new_name[PATH_MAX];
+    snprintf(old_name, sizeof old_name, "%s%s", from, suffix);
+    snprintf(new_name, sizeof new_name, "%s%s", to, suffix);
+    return rename(old_name, new_name) == 0 || errno == ENOENT;
+}
+
+bool schema_set_aside(const char *path, char *kept, size_t size)
+{
+    int number = 1;
+    do
+        snprintf(kept, size, "%s.damaged-%d", path, number++);
+    while (access(kept, F_OK) == 0);
+    return part_rename(path, kept, "-wal") && part_rename(path, kept, "-shm") && part_rename(path, kept, "");
+}

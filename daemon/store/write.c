@@ -1,0 +1,106 @@
+#include "daemon/store/write.h"
+
+#include "daemon/store/samples.h"
+
+enum {
+    EVENTS_PER_PRUNE = 2048
+};
+
+static const double DAY_NS = 86400e9, MIB = 1 << 20;
+
+static int64_t config_write(struct db *db, const struct catalog *catalog)
+{
+    int64_t id =
+        db_finish(db, db_query(db, "SELECT id FROM configs WHERE hash = ?", "b", catalog->hash, sizeof catalog->hash));
+    if (id)
+        return id;
+    return db_finish(db,
+                     db_query(db, "INSERT INTO configs (hash, sources) VALUES (?, ?) RETURNING id", "bb", catalog->hash,
+                              sizeof catalog->hash, catalog->config->sources, catalog->config->sources_length));
+}
+
+static void vehicle_unlink(struct db *db, const char *name)
+{
+    db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE vehicle = ? AND latest", "t", name));
+}
+
+static void run_write(struct db *db, const struct ledger_entry *entry, const struct mark *mark)
+{
+    const struct run_summary *run = &entry->event.summary;
+    int64_t origin_ns = entry->origin_ns + (mark->steady_ns - mark->uptime_ns);
+    db_finish(db, db_query(db,
+                           "UPDATE runs SET phase = ?, verdict = ?, tick = ?, polls = ?, origin_ns = ?,"
+                           " changed_ns = iif(last_seq = ?7, changed_ns, ?6), last_seq = ?7 WHERE id = ?8",
+                           "ddiiiiii", entry->phase, run->verdict, run->tick, run->polls, origin_ns,
+                           entry->event.time_ns, entry->last_seq, entry->run_id));
+    if (sqlite3_changes(db->handle) > 0)
+        return;
+    vehicle_unlink(db, run->vehicle);
+    int64_t config = config_write(db, entry->catalog);
+    db_finish(db, db_query(db, "INSERT INTO runs VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, NULL)",
+                           "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, config, entry->phase,
+                           run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns, entry->last_seq));
+}
+
+static void event_write(struct db *db, const struct event *event, int64_t run_id)
+{
+    const struct run_summary *run = &event->summary;
+    const char *variable = event->kind == EVENT_OFF_MODEL ? off_model_name(&event->off_model, run->task) : NULL;
+    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtf", event->seq,
+                           event->time_ns, event->kind, run_id, run->verdict, run->tick, run->polls, run->link,
+                           variable, event->off_model.by));
+}
+
+bool store_commit(struct db *db, const struct ledger *ledger, const struct mark *mark)
+{
+    db_script(db, "BEGIN IMMEDIATE");
+    for (size_t i = 0; i < ledger_count(ledger); i++) {
+        const struct ledger_entry *entry = &ledger_entries(ledger)[i];
+        if (entry->run_id)
+            run_write(db, entry, mark);
+        else
+            vehicle_unlink(db, entry->event.summary.vehicle);
+        if (entry->event.seq)
+            event_write(db, &entry->event, entry->run_id);
+    }
+    if (ledger->samples.length > 0)
+        db_finish(db, db_query(db, "INSERT INTO batches (seq, samples) VALUES (?, ?)", "ib", mark->seq,
+                               ledger->samples.data, ledger->samples.length));
+    mark_write(db, mark);
+    return db_script(db, "COMMIT");
+}
+
+static void remnant_keep(void *db, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
+{
+    db_finish(db, db_query(db, "INSERT INTO remnants (run, samples) SELECT id, ? FROM runs WHERE id = ?", "bi", packed,
+                           length, sample->run_id));
+}
+
+/* Events go oldest first; with them the runs that they ended, and the batches of their time. */
+static void store_forget(struct db *db, int64_t seq)
+{
+    db_script(db, "BEGIN IMMEDIATE");
+    db_finish(db, db_query(db, "DELETE FROM events WHERE seq <= ?", "i", seq));
+    db_finish(db, db_query(db, "DELETE FROM runs WHERE NOT latest AND last_seq <= ?", "i", seq));
+    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE seq <= ? ORDER BY seq, id", "i", seq),
+                  remnant_keep, db);
+    db_finish(db, db_query(db, "DELETE FROM batches WHERE seq <= ?", "i", seq));
+    db_script(db, "DELETE FROM configs WHERE NOT EXISTS (SELECT 1 FROM runs WHERE config = configs.id); COMMIT");
+}
+
+bool store_prune(struct db *db, const struct daemon_spec *limits, int64_t wall_ns)
+{
+    int64_t bytes = db_finish(db, db_query(db,
+                                           "SELECT (page_count - freelist_count) * page_size"
+                                           " FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
+                                           ""));
+    bool too_large = (double)bytes > limits->history_mib * MIB;
+    int64_t seq =
+        db_finish(db, db_query(db,
+                               "SELECT max(seq) FROM (SELECT seq, time_ns FROM events ORDER BY seq LIMIT ?)"
+                               " WHERE ? OR time_ns < ?",
+                               "ddf", EVENTS_PER_PRUNE, too_large, (double)wall_ns - limits->history_days * DAY_NS));
+    if (seq)
+        store_forget(db, seq);
+    return seq && db->status == SQLITE_OK;
+}
