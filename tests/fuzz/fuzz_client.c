@@ -55,6 +55,7 @@ static void talk_run(const uint8_t *data, size_t size, bool trusted)
     line_reader_feed(&reader, bytes, size / 2, command_take, &talk);
     line_reader_feed(&reader, bytes + size / 2, size - size / 2, command_take, &talk);
     line_reader_finish(&reader, command_take, &talk);
+    session_end(&talk.session);
     free(bytes);
     world_free(world);
 }
