@@ -26,10 +26,12 @@ void notify_progress(void)
 
 static void notify_status(const struct notifier *notifier, const char *news)
 {
+    struct health health = health_read(notifier->probe);
     const struct tally *tally = fleet_tally(notifier->fleet);
     sd_notifyf(
         0, "%sSTATUS=%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64 ", inconclusive: %" PRId64,
-        news, notifier->trouble ? notifier->trouble : "", notifier->trouble ? ". " : "", fleet_size(notifier->fleet),
+        news, health.store_failing ? "State is not being saved. " : "",
+        health.reload_failed ? "The last reload was refused. " : "", fleet_size(notifier->fleet),
         tally->verdicts[VERDICT_SATISFIED], tally->verdicts[VERDICT_VIOLATED], tally->verdicts[VERDICT_INCONCLUSIVE]);
 }
 
@@ -38,8 +40,9 @@ static void notifier_on_timer(uv_timer_t *timer)
     notify_status(timer->data, sd_watchdog_enabled(0, NULL) > 0 ? "WATCHDOG=1\n" : "");
 }
 
-void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet *fleet)
+void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet *fleet, struct health_probe probe)
 {
+    notifier->probe = probe;
     notifier->fleet = fleet;
     uv_timer_init(loop, &notifier->timer);
     notifier->timer.data = notifier;

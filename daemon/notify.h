@@ -4,6 +4,7 @@
 #include <uv.h>
 
 #include "daemon/fleet/fleet.h"
+#include "daemon/health.h"
 
 /* Asks for more time to start or reload. For any thread, and cheap enough to call at each step of a compilation. */
 void notify_progress(void);
@@ -12,11 +13,11 @@ void notify_progress(void);
 struct notifier {
     uv_timer_t timer;
     const struct fleet *fleet; /* NULL until ready */
-    const char *trouble;       /* for the status line, or NULL; the owner keeps it current */
+    struct health_probe probe;
 };
 
 /* Once serving. `notifier` starts zeroed. */
-void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet *fleet);
+void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet *fleet, struct health_probe probe);
 void notify_reloading(void);
 /* Whether or not the new config was taken. */
 void notify_reloaded(const struct notifier *notifier);

@@ -149,7 +149,6 @@ static void service_before_waiting(uv_prepare_t *handle)
     bool unfinished = clients_serve(service->clients);
     int64_t published = journal_last(fleet_journal(service->fleet));
     int64_t save = keeper_turn(service->keeper);
-    service->notifier.trouble = keeper_is_failing(service->keeper) ? "State is not being saved" : NULL;
     unfinished |= published != journal_last(fleet_journal(service->fleet));
     links_flush(service->links);
     log_events(&service->log, fleet_journal(service->fleet));
@@ -194,8 +193,7 @@ static bool service_open_http(struct service *service, const struct address *add
 {
     if (address->kind == ADDRESS_NONE)
         return true;
-    struct site site = {
-        .fleet = service->fleet, .drops = &service->drops, .context = service, .health = service_health};
+    struct site site = {.fleet = service->fleet, .drops = &service->drops, .probe = {service, service_health}};
     service->http = http_new(&service->loop, site, &service->drops, error);
     return service->http && http_open(service->http, address, error);
 }
@@ -247,7 +245,7 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
     keeper_flush(service->keeper);
     log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
              config->task_count, config->daemon.control);
-    notify_ready(&service->notifier, &service->loop, service->fleet);
+    notify_ready(&service->notifier, &service->loop, service->fleet, (struct health_probe){service, service_health});
     return true;
 }
 

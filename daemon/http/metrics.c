@@ -75,7 +75,7 @@ void metrics_write(const struct site *site, struct buffer *out)
     struct family drops = family_begin(out, "drops_total", "counter", "What was thrown away, by cause.");
     for (int drop = 0; drop < DROP_CAUSES; drop++)
         family_add(drops, "cause", drop_name((enum drop)drop), site->drops->counts[drop]);
-    struct health health = site->health(site->context);
+    struct health health = health_read(site->probe);
     single_write(out, "store_failing", "gauge", "1 while state is not being saved.", health.store_failing);
     single_write(out, "reload_failed", "gauge", "1 if the latest reload was refused.", health.reload_failed);
 }

@@ -18,7 +18,7 @@ static unsigned answer_metrics(struct site *site, struct buffer *body)
 
 static unsigned answer_health(struct site *site, struct buffer *body)
 {
-    bool failing = site->health(site->context).store_failing;
+    bool failing = health_read(site->probe).store_failing;
     buffer_add_text(body, failing ? "state is not being saved; monitoring goes on\n" : "ok\n");
     return failing ? STATUS_UNAVAILABLE : STATUS_OK;
 }

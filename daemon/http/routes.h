@@ -2,21 +2,15 @@
 #pragma once
 
 #include "daemon/drops.h"
+#include "daemon/health.h"
 #include "daemon/http/census.h"
 #include "lib/base/buffer.h"
-
-/* The state of the daemon's parts other than the fleet. */
-struct health {
-    bool store_failing;
-    bool reload_failed; /* the latest one */
-};
 
 /* All that a route may read. */
 struct site {
     const struct fleet *fleet;
     const struct drops *drops;
-    void *context;
-    struct health (*health)(void *context);
+    struct health_probe probe;
     struct census census;
 };
 

@@ -138,6 +138,22 @@ class Keys(DaemonTest):
         self.assertGreater(end.count, highest)
         self.assertEqual(copier.verbs_waiting(), ["SYNC", "SYNC"])
 
+    def test_a_reload_takes_a_new_key_and_forgets_no_line(self):
+        self.daemon.start()
+        end = End(self)
+        _, hello = end.join()
+        self.key_file.write_text("short")
+        self.assertIn("a.key", self.daemon.ctl("reload").stderr)
+        self.key_file.write_text(KEY.hex())
+        self.assertEqual(self.daemon.ctl("reload").returncode, 0)
+        end.send(hello)
+        self.await_drops("replayed", 1)
+        self.key_file.write_text("ab" * 32)
+        self.assertEqual(self.daemon.ctl("reload").returncode, 0)
+        end.send(end.seal("HELLO a"))
+        self.await_drops("unauthenticated", 1)
+        End(self, b"\xab" * 32).join()
+
     def test_the_simulator_uses_keys_on_every_kind_of_link(self):
         entries = {f"calls{i}": "task: short, key_file: a.key" for i in range(4)}
         for scheme in "udp", "tcp":

@@ -3,6 +3,8 @@
 import http.client
 import os
 import re
+import resource
+import signal
 import socket
 import subprocess
 import unittest
@@ -75,6 +77,25 @@ class Prometheus(HttpTest):
         self.assertNotIn("jumpy", text)
         self.assertLessEqual(set(re.findall(r"stmon_\w+", RULES.read_text())), set(re.findall(r"stmon_\w+", text)))
 
+    def test_a_refused_reload_shows_until_one_succeeds(self):
+        self.start(SLIDER, {"a": "task: short, start: manual", "b": "task: short, start: manual"})
+        good = self.daemon.config.read_text()
+        for text, failed, idle in ("nonsense", 1, 2), (good[: good.index("  b:")], 0, 1):
+            self.daemon.config.write_text(text)
+            self.daemon.ctl("reload")
+            metrics = self.metrics()
+            self.assertEqual((metrics["reload_failed"], metrics['vehicles{state="idle"}']), (failed, idle))
+
+    def test_health_follows_the_store(self):
+        with mock.patch.dict(os.environ, STATE_DIRECTORY=str(self.daemon.folder)):
+            self.start(SLIDER, {"a": "task: short"})
+        usual = resource.prlimit(self.daemon.process.pid, resource.RLIMIT_FSIZE)
+        for limit, status in (1, 503), (usual[0], 200):
+            resource.prlimit(self.daemon.process.pid, resource.RLIMIT_FSIZE, (limit, usual[1]))
+            self.daemon.ask(b"STOP a\nSTART a\n")
+            wait_until(lambda: self.fetch("/healthz")[0] == status)
+            self.assertEqual(self.metrics()["store_failing"], status == 503)
+
     def test_a_fleet_of_several_slices_is_counted_whole(self):
         self.start(SLIDER, {f"v{i}": "task: short, start: manual" for i in range(5000)})
         self.assertEqual(wait_until(lambda: self.metrics()['vehicles{state="idle"}']), 5000)
@@ -103,6 +124,24 @@ class Limits(HttpTest):
             connection.shutdown(socket.SHUT_WR)
             self.assertEqual(connection.recv(1), b"")
         self.assertEqual(self.fetch("/healthz")[0], 200)
+
+    def test_strangers_cannot_lock_a_vehicle_out(self):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+        self.start(SLIDER, {"a": "task: short"})
+        *strangers, vehicle = [self.dial(self.daemon.port) for _ in range(1026)]
+        vehicle.sendall(b"HELLO a\n")
+        self.assertRegex(vehicle.recv(4096), b"^POLL a ")
+        self.assertEqual(strangers[0].recv(1), b"")
+
+    def test_datagrams_that_the_kernel_drops_are_counted(self):
+        self.start(SLIDER, {"a": "task: short"})
+        sender = self.enterContext(socket.socket(type=socket.SOCK_DGRAM))
+        self.daemon.process.send_signal(signal.SIGSTOP)
+        os.waitpid(self.daemon.process.pid, os.WUNTRACED)
+        for _ in range(1000):  # over the 16 MiB that the kernel grants at most
+            sender.sendto(b"x" * 30000, ("127.0.0.1", self.daemon.port))
+        self.daemon.process.send_signal(signal.SIGCONT)
+        wait_until(lambda: self.daemon.drops()["overflow"] > 0)
 
     def test_idle_connections_are_closed_but_not_those_that_wait(self):
         with mock.patch.dict(os.environ, STMOND=os.environ["HASTY_STMOND"]):
@@ -144,6 +183,11 @@ class Systemd(DaemonTest):
         self.assertIn("EXTEND_TIMEOUT_USEC=", starting[0])
         self.assertIn("STATUS=Vehicles: 1;", starting[-1])
         hear("WATCHDOG=1")
+        for addition, status in ("nonsense", "STATUS=The last reload was refused"), ("", "STATUS=Vehicles"):
+            self.daemon.configure(SLIDER + addition, {"a": "task: short"})
+            self.daemon.process.send_signal(signal.SIGHUP)
+            hear("RELOADING=1")
+            self.assertIn(status, hear("READY=1")[-1])
         self.daemon.process.terminate()
         hear("STOPPING=1")
 
