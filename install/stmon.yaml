@@ -1,6 +1,7 @@
 # The config of stmond; see stmon.yaml(5). After a change: stmonctl reload
 daemon:
-  state_dir: /var/lib/stmon
+  control: /run/stmon/control.sock
+  # state_dir: /var/lib/stmon                                # the default under systemd
   # telemetry: [udp://127.0.0.1:7700, tcp://127.0.0.1:7700]  # the default, once some vehicle has no address
   # clients: tcp://127.0.0.1:7701                            # read-only verdicts
   # http: 127.0.0.1:7702                                     # /metrics and /healthz
