@@ -21,14 +21,15 @@ _stmonctl_words() {
 		replay) words+=(--no-cache --task --periodic --map --time-unit) ;;
 		fit) words+=(--model --task --margin --map --time-unit) ;;
 		watch) words+=(--since) ;;
+		history) words+=(--export) ;;
 		esac
 		return
 	fi
 	case ${COMP_WORDS[COMP_CWORD - 1]}:$command in
 	--socket:*) ;;
 	--time-unit:*) words=(ns us ms s min h) ;;
-	*:) words=(check replay fit status watch start stop wait) ;;
-	*:status | start:start | stop:stop | wait:wait)
+	*:) words=(check replay fit status watch start stop wait history reload) ;;
+	*:status | start:start | stop:stop | wait:wait | history:history)
 		mapfile -t words < <(timeout 1 stmonctl "${socket[@]}" --json status 2>/dev/null |
 			sed -n 's/^{"vehicle":"\([[:alnum:]_.-]*\)".*/\1/p')
 		;;

@@ -82,6 +82,9 @@ vehicles:
 *start*
 	auto, the default, or manual to wait for *stmonctl start*.
 
+*repeat*
+	true begins a new run after each final verdict, until *stmonctl stop*.
+
 *sleep_notice*
 	false stops the SLEEP lines to it.
 
@@ -104,6 +107,9 @@ vehicles:
 
 *state_dir*
 	The folder for runs and events. Without one, a restart forgets them.
+
+*history_days*, *history_mib*
+	The limits on the age and size of the history; by default 30 and 1024.
 
 # SEE ALSO
 

@@ -37,6 +37,15 @@ stmonctl - check tasks, replay traces, and control stmond
 *wait* _VEHICLE_
 	Wait for the final verdict of its latest run.
 
+*history* [_VEHICLE_]
+	List the stored runs.
+
+*history* *--export* _RUN_
+	Print the samples of a run as a trace that *replay* reads.
+
+*reload*
+	Make the daemon read its config again. One that is refused changes nothing.
+
 # OPTIONS
 
 *--json*
