@@ -17,6 +17,21 @@ static void datagram_received(uv_udp_t *socket, ssize_t count, const uv_buf_t *b
         network_flush(from.station->network);
 }
 
+/* Any free port, on loopback if the daemon is there. */
+static struct sockaddr_storage source_for(const struct sockaddr_storage *daemon)
+{
+    union {
+        struct sockaddr_storage any;
+        struct sockaddr_in v4;
+        struct sockaddr_in6 v6;
+    } remote = {*daemon}, source = {{.ss_family = daemon->ss_family}};
+    if (daemon->ss_family == AF_INET && ntohl(remote.v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET)
+        source.v4.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    if (daemon->ss_family == AF_INET6 && IN6_IS_ADDR_LOOPBACK(&remote.v6.sin6_addr))
+        source.v6.sin6_addr = in6addr_loopback;
+    return source.any;
+}
+
 int udp_open(struct station *station)
 {
     uv_udp_t *socket = &station->socket.udp;
@@ -24,7 +39,7 @@ int udp_open(struct station *station)
     if (status < 0)
         return status;
     socket->data = station;
-    struct sockaddr_storage any_port = {.ss_family = station->address.ss_family};
+    struct sockaddr_storage any_port = source_for(&station->address);
     status = uv_udp_bind(socket, (const struct sockaddr *)(station->calls ? &any_port : &station->address), 0);
     if (status < 0)
         return status;
