@@ -62,7 +62,7 @@ static void origin_open(struct origin *origin, struct db *db, struct restore *re
 static bool run_bind(struct saved_run *saved, const struct origin *origin, struct restore *restore, const char *vehicle,
                      const char *task)
 {
-    saved->spec = name_map_get(&origin->vehicles, vehicle);
+    saved->spec = origin->catalog ? name_map_get(&origin->vehicles, vehicle) : NULL;
     const struct task_spec *spec = saved->spec ? config_find_task(origin->catalog->config, task) : NULL;
     if (!spec || !catalog_compile_task(origin->catalog, (size_t)(spec - origin->catalog->config->tasks),
                                        restore->options, &restore->orphan_cause))
