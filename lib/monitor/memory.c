@@ -4,18 +4,32 @@
 #include <string.h>
 
 #define WORKSPACE_BYTES ((size_t)256 << 20)
+/* Enough for an ordinary decision, which then allocates nothing. Pages that are never used cost nothing. */
+#define RESERVED_BYTES ((size_t)2 << 20)
 
 enum {
     /* A prediction is kept only if it fits in this, which a monitor has from the start. */
     BUILT_IN_BYTES_PER_AXIS = 240
 };
 
+static bool workspace_reserve(struct workspace *workspace)
+{
+    if (setjmp(workspace->escape))
+        return false;
+    scratch_take(&workspace->scratch, RESERVED_BYTES);
+    return true;
+}
+
 struct workspace *workspace_new(void)
 {
     struct workspace *workspace = malloc(sizeof *workspace);
-    if (workspace)
-        scratch_init(&workspace->scratch, WORKSPACE_BYTES, &workspace->escape);
-    return workspace;
+    if (!workspace)
+        return NULL;
+    scratch_init(&workspace->scratch, WORKSPACE_BYTES, &workspace->escape);
+    if (workspace_reserve(workspace))
+        return workspace;
+    free(workspace);
+    return NULL;
 }
 
 void workspace_free(struct workspace *workspace)
