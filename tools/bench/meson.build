@@ -3,8 +3,17 @@ cases = meson.project_source_root() / 'tests/cases'
 benchmark('cases', executable('bench-cases', 'cases.c', 'measure.c', dependencies: core),
   args: [cases / 'exact', cases / 'noisy', cases / 'large'], timeout: 900, verbose: true)
 
-decisions = executable('bench-decisions', 'decisions.c', 'measure.c', 'runs.c', dependencies: flights)
+runs = declare_dependency(link_with: static_library('runs', 'measure.c', 'runs.c', dependencies: flights),
+  dependencies: flights)
+
+decisions = executable('bench-decisions', 'decisions.c', dependencies: runs)
 benchmark('decisions', decisions,
   args: ['4000', cases / 'exact/drone', cases / 'noisy/drone', cases / 'exact/warehouse'], timeout: 900, verbose: true)
 benchmark('large decisions', decisions,
   args: ['100', cases / 'large/quadcopter', cases / 'large/rendezvous'], timeout: 900, verbose: true)
+
+property = meson.project_source_root() / 'tests/property'
+baselines = executable('bench-baselines', 'baselines.c', 'cdd_body.c', 'cdd_monitor.c',
+  property / 'affine.c', property / 'oracle.c', property / 'probe.c', property / 'program.c', property / 'slabs.c',
+  dependencies: runs)
+benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], timeout: 900, verbose: true)

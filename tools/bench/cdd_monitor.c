@@ -1,0 +1,252 @@
+#include "tools/bench/cdd_monitor.h"
+
+#include <stdlib.h>
+
+#include "lib/monitor/compiled.h"
+#include "tools/bench/cdd_body.h"
+#include "tools/bench/measure.h"
+
+/* A list of these is a belief, or without the stages a union. */
+struct piece {
+    const struct body *body;
+    int stage, earlier_stage;
+};
+
+struct pieces {
+    int count;
+    struct piece *items;
+};
+
+struct cdd_monitor {
+    const struct task *task;
+    struct scratch scratch;
+    struct scratch_mark empty; /* the scratch with only the task's own sets in it */
+    jmp_buf escape;
+    const struct body *bounds;
+    struct pieces *tables, regions[MAX_REGIONS];
+    struct pieces on_waking;
+};
+
+static void pieces_add(struct cdd_monitor *monitor, struct pieces *pieces, struct piece piece)
+{
+    if (piece.body)
+        SCRATCH_PUSH(&monitor->scratch, struct piece, pieces->items, pieces->count, piece);
+}
+
+static struct pieces pieces_from_set(struct cdd_monitor *monitor, struct set set)
+{
+    struct pieces pieces = {0};
+    for (int i = 0; i < set.count; i++)
+        pieces_add(monitor, &pieces, (struct piece){.body = body_from_shape(&monitor->scratch, set.parts[i])});
+    return pieces;
+}
+
+static bool pieces_hold(struct pieces parts, const double *point)
+{
+    for (int i = 0; i < parts.count; i++)
+        if (body_excess(parts.items[i].body, point) <= SAMPLE_SLACK)
+            return true;
+    return false;
+}
+
+/* Adds what is left of the body outside parts `first` and up. With no list it only tells whether anything is. */
+static bool body_subtract(struct cdd_monitor *monitor, const struct body *body, struct pieces parts, int first,
+                          struct pieces *left)
+{
+    for (int i = first; i < parts.count; i++)
+        if (body_is_within(body, parts.items[i].body))
+            return false;
+    while (first < parts.count && body_is_clear_of(body, parts.items[first].body))
+        first++;
+    bool any = first == parts.count;
+    for (int v = 0; v < body->vertex_count && !left && !any; v++)
+        any = !pieces_hold(parts, body->vertices[v].at);
+    if (any) {
+        if (left)
+            pieces_add(monitor, left, (struct piece){.body = body});
+        return true;
+    }
+    const struct body *part = parts.items[first].body;
+    for (int s = 0; s < part->side_count && body && (left || !any); s++) {
+        const struct body *beyond = body_beyond(&monitor->scratch, body, &part->sides[s]);
+        if (!beyond)
+            continue;
+        any |= body_subtract(monitor, beyond, parts, first + 1, left);
+        struct body within = {part->dim, .side_count = 1, .sides = &part->sides[s]};
+        body = body_intersect(&monitor->scratch, body, &within);
+    }
+    return any;
+}
+
+static struct pieces table_of_stage(const struct cdd_monitor *monitor, int stage)
+{
+    return monitor->tables[monitor->task->tables.of_stage[stage]];
+}
+
+static bool pieces_are_safe(struct cdd_monitor *monitor, struct pieces belief)
+{
+    for (const struct piece *piece = belief.items; piece < belief.items + belief.count; piece++)
+        if (piece->stage != STAGE_DONE &&
+            body_subtract(monitor, piece->body, table_of_stage(monitor, piece->stage), 0, NULL))
+            return false;
+    return true;
+}
+
+/* Leaves out the pieces that lie within another of their stage. */
+static struct pieces pieces_predict(struct cdd_monitor *monitor, struct pieces belief)
+{
+    struct pieces next = {0}, kept = {0};
+    for (int i = 0; i < belief.count; i++) {
+        struct piece piece = belief.items[i];
+        piece.body = body_forward(&monitor->scratch, piece.body, &monitor->task->model.whole);
+        piece.body = body_intersect(&monitor->scratch, piece.body, monitor->bounds);
+        pieces_add(monitor, &next, piece);
+    }
+    for (struct piece *piece = next.items; piece < next.items + next.count; piece++) {
+        for (const struct piece *other = next.items; other < next.items + next.count && piece->body; other++)
+            if (other != piece && other->body && other->stage == piece->stage &&
+                body_is_within(piece->body, other->body))
+                piece->body = NULL;
+        pieces_add(monitor, &kept, *piece);
+    }
+    return kept;
+}
+
+/* The piece's stage is the branch still to follow. */
+static void piece_split(struct cdd_monitor *monitor, struct piece piece, uint64_t required, struct pieces *result)
+{
+    if (!piece.body || (!required && piece.stage >= 0)) {
+        pieces_add(monitor, result, piece);
+        return;
+    }
+    struct fork fork = required ? (struct fork){__builtin_ctzll(required), piece.stage, STAGE_FAILED}
+                                : monitor->task->progress.task.forks[~piece.stage];
+    struct pieces region = monitor->regions[fork.region], outside = {0};
+    body_subtract(monitor, piece.body, region, 0, &outside);
+    for (int i = 0; i < region.count; i++) {
+        const struct body *inside = body_intersect(&monitor->scratch, piece.body, region.items[i].body);
+        piece_split(monitor, (struct piece){inside, fork.inside, piece.earlier_stage}, required & (required - 1),
+                    result);
+    }
+    for (int i = 0; i < outside.count; i++)
+        piece_split(monitor, (struct piece){outside.items[i].body, fork.outside, piece.earlier_stage}, 0, result);
+}
+
+/* The required regions of a safe belief need no check, nor do those that every stage requires. */
+static struct pieces pieces_update(struct cdd_monitor *monitor, struct pieces belief, bool is_safe)
+{
+    const struct stage *stages = monitor->task->progress.task.stages;
+    uint64_t assumed = UINT64_MAX;
+    for (int i = 0; i < belief.count && !is_safe; i++)
+        assumed &= stages[belief.items[i].stage].required;
+    struct pieces result = {0};
+    for (const struct piece *piece = belief.items; piece < belief.items + belief.count; piece++)
+        piece_split(monitor, (struct piece){piece->body, stages[piece->stage].next, piece->stage},
+                    stages[piece->stage].required & ~assumed, &result);
+    return result;
+}
+
+static bool pieces_are_determined(struct pieces updated)
+{
+    for (const struct piece *a = updated.items; a < updated.items + updated.count; a++)
+        for (const struct piece *b = updated.items; b < a; b++)
+            if (a->earlier_stage != b->earlier_stage && (a->stage != b->stage || a->stage == STAGE_FAILED) &&
+                bodies_overlap(a->body, b->body))
+                return false;
+    return true;
+}
+
+static bool pieces_share_stage(struct pieces belief)
+{
+    for (int i = 1; i < belief.count; i++)
+        if (belief.items[i].stage != belief.items[0].stage)
+            return false;
+    return true;
+}
+
+static int sleep_find(struct cdd_monitor *monitor, struct pieces belief, int64_t longest)
+{
+    int sleep = 1;
+    bool goes_on = true;
+    for (int ticks = 1; goes_on; ticks++) {
+        struct pieces predicted = pieces_predict(monitor, belief);
+        goes_on = ticks < longest && predicted.count > 0 && pieces_are_safe(monitor, predicted);
+        bool determined = pieces_share_stage(predicted);
+        if (goes_on || !determined)
+            belief = pieces_update(monitor, predicted, goes_on);
+        if (determined || pieces_are_determined(belief)) {
+            sleep = ticks;
+            monitor->on_waking = predicted;
+        }
+    }
+    return sleep;
+}
+
+/* The sleep left the progress determined, so any piece that holds the point will do. */
+static int stage_refine(struct pieces predicted, const double *point)
+{
+    int stage = STAGE_FAILED;
+    double least = INFINITY;
+    for (int i = 0; i < predicted.count; i++) {
+        double excess = body_excess(predicted.items[i].body, point);
+        stage = excess < least ? predicted.items[i].stage : stage;
+        least = lesser(least, excess);
+    }
+    return stage;
+}
+
+struct decision cdd_monitor_step(struct cdd_monitor *monitor, int64_t tick, const struct observation *sample)
+{
+    const struct task *task = monitor->task;
+    if (setjmp(monitor->escape))
+        must_have(NULL);
+    struct vertex point = {0};
+    frame_to_point(&task->model.frame, sample->low, point.at);
+    int stage = tick == 0 ? task->progress.task.start : stage_refine(monitor->on_waking, point.at);
+    if (stage != STAGE_DONE && !pieces_hold(table_of_stage(monitor, stage), point.at))
+        return (struct decision){.verdict = VERDICT_VIOLATED, .tick = tick, .next_tick = -1};
+    uint64_t regions = 0;
+    for (int r = 0; r < task->progress.region_count; r++)
+        regions |= (uint64_t)pieces_hold(monitor->regions[r], point.at) << r;
+    struct piece piece = {&(struct body){task->model.frame.dim, .vertex_count = 1, .vertices = &point},
+                          .stage = automaton_follow(&task->progress.task, stage, regions)};
+    if (piece.stage == STAGE_DONE)
+        return (struct decision){.verdict = VERDICT_SATISFIED, .tick = tick, .next_tick = -1};
+
+    scratch_release(&monitor->scratch, monitor->empty);
+    int64_t left = task->progress.horizon - tick;
+    int sleep =
+        sleep_find(monitor, (struct pieces){1, &piece}, left < task->spec->max_sleep ? left : task->spec->max_sleep);
+    return (struct decision){.verdict = VERDICT_FEASIBLE, .tick = tick, .next_tick = tick + sleep};
+}
+
+static void sets_read(struct cdd_monitor *monitor)
+{
+    const struct task *task = monitor->task;
+    struct scratch *scratch = &monitor->scratch;
+    if (setjmp(monitor->escape))
+        must_have(NULL);
+    monitor->bounds = body_from_shape(scratch, shape_whole(scratch, task->model.frame.dim, false));
+    monitor->tables = SCRATCH_ARRAY(scratch, struct pieces, task->tables.count);
+    for (int t = 0; t < task->tables.count; t++)
+        monitor->tables[t] = pieces_from_set(monitor, task->tables.tables[t].set);
+    for (int r = 0; r < task->progress.region_count; r++)
+        monitor->regions[r] = pieces_from_set(monitor, task->progress.regions[r].outer);
+    monitor->empty = scratch_mark(scratch);
+}
+
+struct cdd_monitor *cdd_monitor_new(const struct task *task)
+{
+    struct cdd_monitor *monitor = must_have(calloc(1, sizeof *monitor));
+    monitor->task = task;
+    bodies_init();
+    scratch_init(&monitor->scratch, (size_t)1 << 30, &monitor->escape);
+    sets_read(monitor);
+    return monitor;
+}
+
+void cdd_monitor_free(struct cdd_monitor *monitor)
+{
+    scratch_destroy(&monitor->scratch);
+    free(monitor);
+}
