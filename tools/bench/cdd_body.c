@@ -194,7 +194,7 @@ const struct body *body_from_shape(struct scratch *scratch, const struct shape *
     struct body *body = body_new(scratch, shape->dim);
     for (int i = 0; i < 2 * shape->dim; i++) {
         struct facet side = {.bound = shape->data[i]};
-        side.normal[i % shape->dim] = 1;
+        side.normal[i < shape->dim ? i : i - shape->dim] = 1;
         body_add_side(scratch, body, side_scale(side, i < shape->dim ? -1 : 1));
     }
     for (int r = 0; r < shape->count; r++) {
