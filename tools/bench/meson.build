@@ -17,3 +17,10 @@ baselines = executable('bench-baselines', 'baselines.c', 'cdd_body.c', 'cdd_moni
   property / 'affine.c', property / 'oracle.c', property / 'probe.c', property / 'program.c', property / 'slabs.c',
   dependencies: runs)
 benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], timeout: 900, verbose: true)
+
+fleet_floor = executable('bench-floor', 'fleet_floor.c', dependencies: dependency('libuv'))
+benchmark('fleet',
+  executable('bench-fleet', 'fleet.c', 'fleet_drones.c', 'fleet_port.c', 'measure.c', 'runs.c',
+    dependencies: [flights, proto]),
+  args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '10000/tcp'],
+  timeout: 900, verbose: true)

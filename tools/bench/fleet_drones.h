@@ -1,0 +1,45 @@
+/* Vehicles that answer polls from prepared flights, and judge the daemon by what a replay of each flight gives. */
+#pragma once
+
+#include "lib/base/buffer.h"
+#include "tools/bench/runs.h"
+
+enum {
+    SCRIPT_TICKS = 64,
+    DRONE_MAX_REPLY = 256,
+};
+
+struct script {
+    char readings[SCRIPT_TICKS][DRONE_MAX_REPLY / 2]; /* " z=1 vz=2\n" */
+    uint64_t polled;                                  /* bit k: a replay polls tick k */
+    struct decision ending;
+};
+
+struct scripts {
+    int count;
+    int64_t step_ns;
+    struct script *all; /* for the caller to free() */
+};
+
+struct score {
+    long polls, running, missed_ticks, endings, wrong_endings;
+    struct timings lateness; /* of each poll after tick 0, by the kernel's stamps; an early one counts as late */
+};
+
+struct drones {
+    const struct scripts *scripts;
+    int count;
+    struct drone *all;
+    struct score score;
+};
+
+struct scripts scripts_write(const struct runs *runs);
+
+/* They are named d0, d1 and so on. */
+struct drones drones_new(const struct scripts *scripts, int count);
+void drones_free(struct drones *drones);
+
+/* Takes a line with no LF, which came at `time_ns`. Returns the length of the reply, or 0 if there is none. */
+size_t drones_answer(struct drones *drones, char *line, size_t length, int64_t time_ns, char reply[DRONE_MAX_REPLY]);
+/* Takes a line of the answer to WATCH. */
+void drones_judge(struct drones *drones, const char *event);

@@ -1,0 +1,19 @@
+/* One loopback port on which all drones answer, and a connection on which the daemon's events come. */
+#pragma once
+
+#include "tools/bench/fleet_drones.h"
+
+struct port {
+    struct drones *drones;
+    int epoll;
+    uint16_t number;
+    struct channel *channels; /* a list of all that are open */
+};
+
+/* These end the program, with a message, if a system call fails. */
+int must_work(int result, const char *what);
+struct port port_open(struct drones *drones, bool tcp);
+/* Takes over a control connection on which WATCH was sent. */
+void port_watch(struct port *port, int fd);
+void port_serve(struct port *port, double seconds);
+void port_close(struct port *port);
