@@ -20,6 +20,7 @@ _stmonctl_words() {
 		check) words+=(--no-cache) ;;
 		replay) words+=(--no-cache --task --periodic --map --time-unit) ;;
 		fit) words+=(--model --task --margin --map --time-unit) ;;
+		status) words+=(--all --verdict) ;;
 		watch) words+=(--since) ;;
 		history) words+=(--export) ;;
 		esac
@@ -27,6 +28,7 @@ _stmonctl_words() {
 	fi
 	case ${COMP_WORDS[COMP_CWORD - 1]}:$command in
 	--socket:*) ;;
+	--verdict:*) words=(pending feasible uncertain violated satisfied inconclusive) ;;
 	--time-unit:*) words=(ns us ms s min h) ;;
 	*:) words=(check replay fit status watch start stop wait history reload) ;;
 	*:status | start:start | stop:stop | wait:wait | history:history)

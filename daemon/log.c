@@ -136,6 +136,21 @@ static void log_event(struct log *log, const struct event *event)
            run->task->name, run->run);
 }
 
+void log_overload(struct log *log, bool overloaded)
+{
+    if (overloaded == log->overloaded)
+        return;
+    int priority = overloaded ? LOG_ERR : LOG_NOTICE;
+    if (!log_admit(log, priority)) /* it is not dropped, but waits for a later call */
+        return;
+    log->overloaded = overloaded;
+    line_write(
+        priority, "stmond: ",
+        overloaded
+            ? "error: overloaded: polls leave late; vehicles near danger go first, and a missed poll is a lost sample"
+            : "no longer overloaded");
+}
+
 void log_events(struct log *log, const struct journal *journal)
 {
     while (log->event_seq < journal_last(journal)) {

@@ -12,6 +12,7 @@ struct log {
     int lines[2];    /* others, and errors: these have a share of their own, so that no flood of events hides one */
     int64_t skipped; /* since the last line written */
     int64_t event_seq;
+    bool overloaded; /* as last logged */
 };
 
 /* At LOG_INFO. */
@@ -21,6 +22,9 @@ void log_at(struct log *log, int priority, const char *format, ...) __attribute_
 
 /* Why the daemon cannot run. Unlike the rest, it is never dropped. */
 void log_fatal(const char *prefix, const char *message);
+
+/* Logs when that changes. */
+void log_overload(struct log *log, bool overloaded);
 
 /* Logs the events that have been published since the last call. */
 void log_events(struct log *log, const struct journal *journal);

@@ -1,4 +1,6 @@
 #include <getopt.h>
+#include <malloc.h>
+#include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -7,7 +9,8 @@
 #include "daemon/service.h"
 
 enum {
-    EXIT_BAD_INPUT = 2
+    EXIT_BAD_INPUT = 2,
+    OWN_MAPPING_BYTES = 1 << 20,
 };
 
 static const char usage[] = "Usage: stmond -c CONFIG\n"
@@ -44,6 +47,11 @@ static void process_prepare(void)
 
     /* libuv gives half its threads to name look-ups; searches, saving, history and reloads need five. */
     setenv("UV_THREADPOOL_SIZE", "10", 1);
+
+    /* Left to itself, glibc raises this after a burst, and then keeps the memory of the next. */
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
+    mallopt(M_TRIM_THRESHOLD, OWN_MAPPING_BYTES);
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0); /* it takes a lock for every allocation */
 
     /* Each TCP vehicle takes a descriptor. */
     struct rlimit files;

@@ -2,11 +2,11 @@
 fleet_deps = [core, proto, dependency('jansson'), dependency('sqlite3')]
 fleet_library = static_library('stmon-fleet',
   files(
-    'clients/answer.c', 'clients/errand.c', 'clients/render.c', 'clients/session.c',
+    'clients/answer.c', 'clients/errand.c', 'clients/fields.c', 'clients/render.c', 'clients/session.c',
     'fleet/backlog.c', 'fleet/catalog.c', 'fleet/deciding.c', 'fleet/feed.c', 'fleet/fleet.c', 'fleet/intake.c',
     'fleet/journal.c', 'fleet/polling.c', 'fleet/replies.c', 'fleet/run.c', 'fleet/schedule.c', 'fleet/search.c',
     'fleet/ledger.c', 'fleet/roster.c', 'fleet/saving.c', 'fleet/unasked.c', 'fleet/vehicle.c',
-    'links/guard.c', 'links/text.c',
+    'fleet/census.c', 'links/guard.c', 'links/text.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
     'store/write.c'),
   dependencies: fleet_deps)
@@ -16,7 +16,7 @@ stmond_deps = [cli, fleet, dependency('libuv'), dependency('libmicrohttpd'), dep
 stmond = executable('stmond',
   files(
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
-    'http/census.c', 'http/http.c', 'http/metrics.c', 'http/request.c', 'http/routes.c', 'notify.c',
+    'http/http.c', 'http/metrics.c', 'http/request.c', 'http/routes.c', 'notify.c',
     'links/routes.c', 'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
-    'net/endpoint.c', 'net/listener.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
+    'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
   dependencies: stmond_deps, install: true)

@@ -29,8 +29,9 @@ static void notify_status(const struct notifier *notifier, const char *news)
     struct health health = health_read(notifier->probe);
     const struct tally *tally = fleet_tally(notifier->fleet);
     sd_notifyf(
-        0, "%sSTATUS=%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64 ", inconclusive: %" PRId64,
-        news, health.store_failing ? "State is not being saved. " : "",
+        0, "%sSTATUS=%s%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64 ", inconclusive: %" PRId64,
+        news, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "",
+        health.store_failing ? "State is not being saved. " : "",
         health.reload_failed ? "The last reload was refused. " : "", fleet_size(notifier->fleet),
         tally->verdicts[VERDICT_SATISFIED], tally->verdicts[VERDICT_VIOLATED], tally->verdicts[VERDICT_INCONCLUSIVE]);
 }

@@ -1,5 +1,6 @@
 #include "daemon/service.h"
 
+#include <malloc.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -151,6 +152,7 @@ static void service_before_waiting(uv_prepare_t *handle)
     int64_t save = keeper_turn(service->keeper);
     unfinished |= published != journal_last(fleet_journal(service->fleet));
     links_flush(service->links);
+    log_overload(&service->log, fleet_is_overloaded(service->fleet));
     log_events(&service->log, fleet_journal(service->fleet));
     int64_t turn = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
@@ -243,6 +245,8 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
         !clients_open(service->clients, &config->daemon, error) || !fleet_start_all(service->fleet, error))
         return false;
     keeper_flush(service->keeper);
+    malloc_trim(0); /* reading a large config leaves more behind than its fleet needs */
+    fleet_spread_starts(service->fleet);
     log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
              config->task_count, config->daemon.control);
     notify_ready(&service->notifier, &service->loop, service->fleet, (struct health_probe){service, service_health});

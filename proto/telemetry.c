@@ -111,14 +111,8 @@ static void put_word(struct writer *writer, const char *word)
 
 static void put_count(struct writer *writer, int64_t count)
 {
-    char digits[24];
-    char *first = digits + sizeof digits - 1;
-    *first = '\0';
-    do {
-        *--first = (char)('0' + llabs(count % 10));
-        count /= 10;
-    } while (count != 0);
-    put_word(writer, first);
+    char digits[WORDS_NUMBER_SIZE];
+    put_word(writer, words_write_number(count, digits));
 }
 
 static void put_reading(struct writer *writer, const struct telemetry_reading *reading)

@@ -28,7 +28,12 @@ groups:
         expr: histogram_quantile(0.99, rate(stmon_poll_lateness_seconds_bucket[5m])) > 0.1
         for: 5m
         labels: {severity: warning}
-        annotations: {summary: "stmond is overloaded, and polls leave late."}
+        annotations: {summary: "More than 1% of polls leave late."}
+      - alert: StmonOverloaded
+        expr: stmon_overloaded == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "stmond cannot keep up, so verdicts may be stale."}
       - alert: StmonOffModel
         expr: increase(stmon_off_model_samples_total[15m]) > 0
         labels: {severity: warning}

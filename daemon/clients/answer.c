@@ -3,8 +3,13 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "daemon/clients/render.h"
+
+enum {
+    LISTED_PER_STEP = 1024 /* at most, where a filter leaves them out */
+};
 
 void answer_ok(struct buffer *out)
 {
@@ -25,7 +30,8 @@ void answer_error(struct buffer *out, struct error *error)
 void answer_report(const struct session *session, const struct vehicle *vehicle, struct buffer *out)
 {
     struct vehicle_report report = fleet_report(session->fleet, vehicle);
-    render_line(out, render_report(&report));
+    if (session->verdicts >> report.summary.verdict & 1)
+        render_report(out, &report, fleet_is_overloaded(session->fleet));
 }
 
 bool answer_send_for(struct session *session, enum errand_kind kind, int64_t cursor, struct error *error)
@@ -104,9 +110,9 @@ static bool answer_follow_journal(struct session *session, struct buffer *out)
     }
     session->seq++;
     if (session->phase == SESSION_WATCHING) {
-        render_line(out, render_event(event));
+        render_event(out, event);
     } else if (event_ends_run_of(event, session->name)) {
-        render_line(out, render_summary(&event->summary));
+        render_summary(out, &event->summary);
         answer_finish(session, out);
     }
     return true;
@@ -121,10 +127,23 @@ static void answer_list(struct session *session, struct buffer *out)
         answer_finish(session, out);
         return;
     }
-    const struct vehicle *vehicle = fleet_vehicle(session->fleet, next);
-    session->listed = next;
-    session_set_name(session, vehicle_get_spec(vehicle)->name);
-    answer_report(session, vehicle, out);
+    size_t end = MIN(next + LISTED_PER_STEP, fleet_size(session->fleet));
+    for (size_t length = out->length; next < end && out->length == length; next++)
+        answer_report(session, fleet_vehicle(session->fleet, next), out);
+    session->toiled = next == end;
+    session->listed = next - 1;
+    session_set_name(session, vehicle_get_spec(fleet_vehicle(session->fleet, session->listed))->name);
+}
+
+static void answer_count(struct session *session, struct buffer *out)
+{
+    session->toiled = !census_advance(session->census, session->fleet);
+    if (session->toiled)
+        return;
+    render_headcount(out, &session->census->last, fleet_is_overloaded(session->fleet));
+    free(session->census);
+    session->census = NULL;
+    answer_finish(session, out);
 }
 
 static bool answer_settle(struct session *session, struct buffer *out)
@@ -140,6 +159,7 @@ static bool answer_settle(struct session *session, struct buffer *out)
 
 bool session_continue(struct session *session, struct buffer *out)
 {
+    session->toiled = false;
     if (session->errand) {
         bool done = session->errand->done;
         if (done)
@@ -150,9 +170,12 @@ bool session_continue(struct session *session, struct buffer *out)
         return answer_follow_journal(session, out);
     if (session->phase == SESSION_SETTLING)
         return answer_settle(session, out);
-    if (session->phase != SESSION_LISTING)
+    if (session->phase == SESSION_COUNTING)
+        answer_count(session, out);
+    else if (session->phase == SESSION_LISTING)
+        answer_list(session, out);
+    else
         return false;
-    answer_list(session, out);
     return true;
 }
 
@@ -161,4 +184,6 @@ void session_end(struct session *session)
     if (session->errand)
         errand_abandon(session->errand);
     session->errand = NULL;
+    free(session->census);
+    session->census = NULL;
 }

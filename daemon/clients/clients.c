@@ -117,16 +117,17 @@ static void client_rest(struct client *client)
         stream_close(&client->stream);
 }
 
-/* Writes at most about one slice, and only once the last has left. Returns its length. */
+/* Writes at most about one slice, and only once the last has left. Returns the work done, in bytes. */
 static size_t client_serve(struct client *client, struct buffer *out)
 {
     if (stream_is_closing(&client->stream) || stream_backlog(&client->stream) > 0)
         return 0;
     buffer_truncate(out, 0);
     out->failed = client->commands.failed;
-    bool busy = true;
-    while (busy && !out->failed && out->length < SLICE_BYTES)
+    bool busy;
+    do
         busy = session_continue(&client->session, out) || client_run_command(client, out);
+    while (busy && !out->failed && out->length < SLICE_BYTES && !client->session.toiled);
     if (out->failed) {
         stream_close(&client->stream);
         return 0;
@@ -139,7 +140,7 @@ static size_t client_serve(struct client *client, struct buffer *out)
         client_stir(&client->stream);
     else
         client_rest(client);
-    return out->length;
+    return client->session.toiled ? SLICE_BYTES : out->length;
 }
 
 void clients_stir(struct clients *clients)

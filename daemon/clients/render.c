@@ -1,10 +1,9 @@
 #include "daemon/clients/render.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <time.h>
 
-#include "daemon/fleet/schedule.h"
+#include "daemon/clients/fields.h"
 
 static const char *const event_names[] = {[EVENT_STARTED] = "started",
                                           [EVENT_VERDICT] = "verdict",
@@ -12,121 +11,161 @@ static const char *const event_names[] = {[EVENT_STARTED] = "started",
                                           [EVENT_LINK] = "link",
                                           [EVENT_STOPPED] = "stopped"};
 
-enum {
-    REAL_DIGITS = 6
-};
-
 static int line_append(const char *bytes, size_t count, void *out)
 {
     buffer_add(out, bytes, count);
     return 0;
 }
 
-static void line_dump(struct buffer *out, json_t *object, size_t flags)
+void render_line(struct buffer *out, json_t *object)
 {
-    if (json_dump_callback(object, line_append, out, JSON_COMPACT | flags) < 0)
+    if (json_dump_callback(object, line_append, out, JSON_COMPACT) < 0)
         out->failed = true;
     buffer_add(out, "\n", 1);
     json_decref(object);
 }
 
-void render_line(struct buffer *out, json_t *object)
+static void outcome_add(struct buffer *out, const struct run_summary *summary)
 {
-    line_dump(out, object, JSON_REAL_PRECISION(REAL_DIGITS));
+    fields_add_text(out, "vehicle", summary->vehicle);
+    fields_add_text(out, "task", summary->task->name);
+    fields_add_text(out, "run", summary->run[0] ? summary->run : NULL);
+    fields_add_text(out, "verdict", verdict_name(summary->verdict));
+    fields_add_number(out, "tick", summary->tick);
+    fields_add_number(out, "polls", summary->polls);
 }
 
-void render_exact_line(struct buffer *out, json_t *object)
+static void summary_add(struct buffer *out, const struct run_summary *summary)
 {
-    line_dump(out, object, 0);
+    outcome_add(out, summary);
+    fields_add_text(out, "link", link_state_name(summary->link));
 }
 
-/* Takes over both. */
-static json_t *object_join(json_t *first, json_t *second)
+void render_summary(struct buffer *out, const struct run_summary *summary)
 {
-    if (json_object_update_new(first, second) == 0)
-        return first;
-    json_decref(first);
-    return NULL;
+    fields_begin_line(out);
+    summary_add(out, summary);
+    fields_end_line(out);
 }
 
-json_t *render_summary(const struct run_summary *summary)
+static void duration_add(struct buffer *out, const char *key, int64_t ms)
 {
-    return json_pack("{ss ss ss? ss sI sI ss}", "vehicle", summary->vehicle, "task", summary->task->name, "run",
-                     summary->run[0] ? summary->run : NULL, "verdict", verdict_name(summary->verdict), "tick",
-                     (json_int_t)summary->tick, "polls", (json_int_t)summary->polls, "link",
-                     link_state_name(summary->link));
-}
-
-static json_t *render_duration(int64_t ms)
-{
-    return ms < 0 ? json_null() : json_integer(ms);
+    if (ms < 0)
+        fields_add_text(out, key, NULL);
+    else
+        fields_add_number(out, key, ms);
 }
 
 /* Numbered from 1, in the order of the formula. */
-static json_t *render_clauses(uint64_t clauses)
+static void clauses_add(struct buffer *out, const char *key, uint64_t clauses)
 {
-    json_t *numbers = json_array();
-    for (int i = 0; i < MAX_CLAUSES; i++) {
-        if ((clauses >> i & 1) && json_array_append_new(numbers, json_integer(i + 1)) < 0) {
-            json_decref(numbers);
-            return NULL;
-        }
+    fields_nest(out, key, '[');
+    for (int i = 0; i < MAX_CLAUSES; i++)
+        if (clauses >> i & 1)
+            fields_add_number(out, NULL, i + 1);
+    fields_unnest(out, ']');
+}
+
+static void excess_add(struct buffer *out, const struct off_model *off_model, const struct task_spec *task)
+{
+    fields_add_text(out, "variable", off_model_name(off_model, task));
+    fields_add_real(out, "by", off_model->by);
+}
+
+static void misfits_add(struct buffer *out, const struct vehicle_report *report)
+{
+    fields_add_number(out, "off_model_count", report->off_model_count);
+    if (report->off_model_count == 0) {
+        fields_add_text(out, "last_off_model", NULL);
+        return;
     }
-    return numbers;
+    fields_nest(out, "last_off_model", '{');
+    fields_add_number(out, "tick", report->off_model.tick);
+    excess_add(out, &report->off_model, report->summary.task);
+    fields_unnest(out, '}');
 }
 
-static json_t *render_off_model(const struct off_model *off_model, const struct task_spec *task)
+static void overload_add(struct buffer *out, bool overloaded)
 {
-    return json_pack("{sI ss so}", "tick", (json_int_t)off_model->tick, "variable", off_model_name(off_model, task),
-                     "by", isfinite(off_model->by) ? json_real(off_model->by) : json_null());
+    fields_add_literal(out, "overloaded", overloaded ? "true" : "false");
 }
 
-json_t *render_report(const struct vehicle_report *report)
+void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded)
 {
-    json_t *details =
-        json_pack("{ss si si so so so sf}", "state", run_phase_name(report->phase), "horizon", report->horizon,
-                  "clauses", report->summary.task->clause_count, "open_clauses", render_clauses(report->open_clauses),
-                  "sample_age_ms", render_duration(report->sample_age_ms), "next_poll_ms",
-                  render_duration(report->next_poll_ms), "polls_saved", report->polls_saved);
-    json_t *last = report->off_model_count ? render_off_model(&report->off_model, report->summary.task) : json_null();
-    json_t *misfits =
-        json_pack("{sI so}", "off_model_count", (json_int_t)report->off_model_count, "last_off_model", last);
-    return object_join(object_join(render_summary(&report->summary), details), misfits);
+    fields_begin_line(out);
+    summary_add(out, &report->summary);
+    fields_add_text(out, "state", run_phase_name(report->phase));
+    fields_add_number(out, "horizon", report->horizon);
+    fields_add_number(out, "clauses", report->summary.task->clause_count);
+    clauses_add(out, "open_clauses", report->open_clauses);
+    duration_add(out, "sample_age_ms", report->sample_age_ms);
+    duration_add(out, "next_poll_ms", report->next_poll_ms);
+    fields_add_real(out, "polls_saved", report->polls_saved);
+    misfits_add(out, report);
+    overload_add(out, overloaded);
+    fields_end_line(out);
 }
 
-static json_t *render_time(int64_t time_ns)
+void render_headcount(struct buffer *out, const struct headcount *count, bool overloaded)
+{
+    fields_begin_line(out);
+    fields_add_number(out, "vehicles", count->vehicles);
+    fields_nest(out, "verdicts", '{');
+    for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
+        fields_add_number(out, verdict_name((enum verdict)verdict), count->verdicts[verdict]);
+    fields_unnest(out, '}');
+    fields_nest(out, "links", '{');
+    for (int link = LINK_OK; link >= 0; link--)
+        fields_add_number(out, link_state_name((enum link_state)link), count->links[link]);
+    fields_unnest(out, '}');
+    fields_nest(out, "worst", '[');
+    for (int i = 0; i < WORST_VEHICLES && count->worst[i].gravity; i++)
+        fields_add_text(out, NULL, count->worst[i].vehicle);
+    fields_unnest(out, ']');
+    overload_add(out, overloaded);
+    fields_end_line(out);
+}
+
+static void time_add(struct buffer *out, const char *key, int64_t time_ns)
 {
     time_t seconds = time_ns / SECOND;
     struct tm utc;
-    char text[32];
-    if (!gmtime_r(&seconds, &utc) || strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &utc) == 0)
-        return json_null();
-    return json_sprintf("%s.%03dZ", text, (int)(time_ns % SECOND / MILLISECOND));
+    char text[48];
+    size_t length = gmtime_r(&seconds, &utc) ? strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &utc) : 0;
+    snprintf(text + length, sizeof text - length, ".%03dZ", (int)(time_ns % SECOND / MILLISECOND));
+    fields_add_text(out, key, length ? text : NULL);
 }
 
-json_t *render_run(const struct run_summary *summary, enum run_phase phase, int64_t started_ns, int64_t ended_ns)
+void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
+                int64_t ended_ns)
 {
-    json_t *object = render_summary(summary);
-    json_object_del(object, "link");
-    return object_join(object,
-                       json_pack("{ss so so}", "state", run_phase_name(phase), "started", render_time(started_ns),
-                                 "ended", run_phase_is_over(phase) ? render_time(ended_ns) : json_null()));
+    fields_begin_line(out);
+    outcome_add(out, summary);
+    fields_add_text(out, "state", run_phase_name(phase));
+    time_add(out, "started", started_ns);
+    if (run_phase_is_over(phase))
+        time_add(out, "ended", ended_ns);
+    else
+        fields_add_text(out, "ended", NULL);
+    fields_end_line(out);
 }
 
-json_t *render_event(const struct event *event)
+void render_event(struct buffer *out, const struct event *event)
 {
-    json_t *head = json_pack("{sI so ss}", "seq", (json_int_t)event->seq, "time", render_time(event->time_ns), "event",
-                             event_names[event->kind]);
-    json_t *object = object_join(head, render_summary(&event->summary));
-    return event->kind == EVENT_OFF_MODEL
-               ? object_join(object, render_off_model(&event->off_model, event->summary.task))
-               : object;
+    fields_begin_line(out);
+    fields_add_number(out, "seq", event->seq);
+    time_add(out, "time", event->time_ns);
+    fields_add_text(out, "event", event_names[event->kind]);
+    summary_add(out, &event->summary);
+    if (event->kind == EVENT_OFF_MODEL)
+        excess_add(out, &event->off_model, event->summary.task);
+    fields_end_line(out);
 }
 
-json_t *render_drops(const struct drops *drops)
+void render_drops(struct buffer *out, const struct drops *drops)
 {
-    json_t *object = json_object();
+    fields_begin_line(out);
     for (int drop = 0; drop < DROP_CAUSES; drop++)
-        object = object_join(object, json_pack("{sI}", drop_name((enum drop)drop), (json_int_t)drops->counts[drop]));
-    return object;
+        fields_add_number(out, drop_name((enum drop)drop), drops->counts[drop]);
+    fields_end_line(out);
 }

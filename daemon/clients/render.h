@@ -1,19 +1,20 @@
-/* The JSON objects of the client protocol. Each returns a new reference, or NULL if memory runs out. */
+/* The JSON objects of the client protocol. Each is appended as a line; `out->failed` tells if that went wrong. */
 #pragma once
 
 #include <jansson.h>
 
 #include "daemon/drops.h"
-#include "daemon/fleet/report.h"
+#include "daemon/fleet/census.h"
 #include "lib/base/buffer.h"
 
-/* Appends the object as a line, and takes it over. The second keeps every digit of its numbers. */
+/* Takes the object over, which may be NULL. */
 void render_line(struct buffer *out, json_t *object);
-void render_exact_line(struct buffer *out, json_t *object);
 
 /* A run of the history. `ended_ns` counts only if it is over. */
-json_t *render_run(const struct run_summary *summary, enum run_phase phase, int64_t started_ns, int64_t ended_ns);
-json_t *render_summary(const struct run_summary *summary);
-json_t *render_report(const struct vehicle_report *report);
-json_t *render_event(const struct event *event);
-json_t *render_drops(const struct drops *drops);
+void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
+                int64_t ended_ns);
+void render_summary(struct buffer *out, const struct run_summary *summary);
+void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
+void render_headcount(struct buffer *out, const struct headcount *count, bool overloaded);
+void render_event(struct buffer *out, const struct event *event);
+void render_drops(struct buffer *out, const struct drops *drops);

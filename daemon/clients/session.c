@@ -1,6 +1,7 @@
 #include "daemon/clients/session.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -39,7 +40,7 @@ static struct vehicle *request_vehicle(const struct request *request, size_t arg
     return vehicle;
 }
 
-static bool command_status(const struct request *request)
+static bool status_answer(const struct request *request)
 {
     for (size_t i = 0; i < request->count; i++)
         if (!request_vehicle(request, i))
@@ -51,6 +52,30 @@ static bool command_status(const struct request *request)
         request->session->listed = 0;
         session_set_name(request->session, "");
     }
+    return true;
+}
+
+static bool command_status(const struct request *request)
+{
+    if (request->count == 0 || strcmp(request->arguments[0], "--verdict") != 0)
+        return status_answer(request);
+    for (int verdict = 0; request->count > 1 && verdict < VERDICT_COUNT; verdict++) {
+        if (strcmp(request->arguments[1], verdict_name((enum verdict)verdict)) != 0)
+            continue;
+        request->session->verdicts = 1U << verdict;
+        return status_answer(&(struct request){request->session, request->arguments + 2, request->count - 2,
+                                               request->out, request->error});
+    }
+    return error_set(request->error,
+                     "--verdict takes pending, feasible, uncertain, violated, satisfied or inconclusive");
+}
+
+static bool command_summary(const struct request *request)
+{
+    request->session->census = calloc(1, sizeof(struct census));
+    if (!request->session->census)
+        return error_set(request->error, "out of memory");
+    request->session->phase = SESSION_COUNTING;
     return true;
 }
 
@@ -80,7 +105,7 @@ static bool command_wait(const struct request *request)
         return false;
     struct vehicle_report report = fleet_report(session->fleet, vehicle);
     if (run_phase_is_over(report.phase)) {
-        render_line(request->out, render_summary(&report.summary));
+        render_summary(request->out, &report.summary);
         return true;
     }
     session_set_name(session, request->arguments[0]);
@@ -147,7 +172,7 @@ static bool command_stop(const struct request *request)
 
 static bool command_drops(const struct request *request)
 {
-    render_line(request->out, render_drops(request->session->drops));
+    render_drops(request->out, request->session->drops);
     return true;
 }
 
@@ -157,7 +182,8 @@ static const struct command {
     bool guarded;
     bool (*run)(const struct request *request);
 } commands[] = {
-    {"STATUS", " [VEHICLE...]", 0, MAX_WORDS, false, command_status},
+    {"STATUS", " [--verdict VERDICT] [VEHICLE...]", 0, MAX_WORDS, false, command_status},
+    {"SUMMARY", "", 0, 0, false, command_summary},
     {"WATCH", " [--since SEQ]", 0, 2, false, command_watch},
     {"WAIT", " VEHICLE", 1, 1, false, command_wait},
     {"HISTORY", " [VEHICLE]", 0, 1, false, command_history},
@@ -179,9 +205,10 @@ static bool request_run(const struct request *request, const char *verb)
             return error_set(request->error, "usage: %s%s", command->verb, command->usage);
         return command->run(request);
     }
-    return error_set(request->error,
-                     "unknown command '%.64s'; try STATUS, WATCH, WAIT, HISTORY, EXPORT, DROPS, START, STOP or RELOAD",
-                     verb);
+    return error_set(
+        request->error,
+        "unknown command '%.64s'; try STATUS, SUMMARY, WATCH, WAIT, HISTORY, EXPORT, DROPS, START, STOP or RELOAD",
+        verb);
 }
 
 void session_command(struct session *session, char *line, size_t length, struct buffer *out)
@@ -196,6 +223,7 @@ void session_command(struct session *session, char *line, size_t length, struct 
     const char *verb = words_next(&line);
     if (!verb)
         return;
+    session->verdicts = ~0U;
     char *arguments[MAX_WORDS];
     struct request request = {.session = session, .arguments = arguments, .out = out, .error = &error};
     for (char *word = words_next(&line); word; word = words_next(&line))

@@ -3,12 +3,13 @@
 
 #include "daemon/clients/errand.h"
 #include "daemon/drops.h"
-#include "daemon/fleet/fleet.h"
+#include "daemon/fleet/census.h"
 #include "lib/base/buffer.h"
 
 enum session_phase {
     SESSION_READY, /* for a command */
     SESSION_LISTING,
+    SESSION_COUNTING,
     SESSION_WAITING,
     SESSION_WATCHING,
     SESSION_FETCHING, /* the answer comes by errands */
@@ -24,6 +25,9 @@ struct session {
     bool trusted;                  /* may change things */
     enum session_phase phase;
     size_t listed;
+    unsigned verdicts;             /* bit v: the listing includes vehicles with verdict v */
+    struct census *census;         /* while counting */
+    bool toiled;                   /* the last step was long, whatever it wrote: others should have a turn */
     int64_t seq;                   /* of the last event looked at */
     struct errand *errand;         /* that is being waited for */
     char name[MAX_NAME_BYTES + 1]; /* that the answer is about: vehicles may go while it is under way */

@@ -40,7 +40,7 @@ static void search_start(struct fleet *fleet, struct search *search)
     moved->catalog = catalog_retain(vehicle->run.catalog);
     vehicle->run.monitor = NULL;
     vehicle->run.search = moved;
-    schedule_set(&fleet->schedule, &vehicle->wakeup, NEVER);
+    schedule_cancel(&fleet->schedule, &vehicle->wakeup);
     fleet->host.offload(fleet->host.context, moved);
 }
 

@@ -6,17 +6,23 @@
 #include "daemon/fleet/run.h"
 
 enum {
-    WAKEUPS_PER_TURN = 256, /* so that replies are read between batches of polls */
+    CACHE_LINE = 64,
+    WAKEUPS_PER_GROUP = 16,
+    GROUPS_PER_TURN = 16, /* so that replies are read between batches of polls */
 };
 
-static const int64_t MAX_START_SPACING_NS = MILLISECOND / 10;
+static const int64_t MAX_TURN_NS = 5 * MILLISECOND;
+
+/* Every vehicle is polled at tick 0, so a fleet too large to be polled in one step begins over several. */
+static const int64_t MIN_START_SPACING_NS = MILLISECOND / 50, MAX_START_SPACING_NS = MILLISECOND / 10;
 
 struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_t seed)
 {
     struct fleet *fleet = malloc(sizeof *fleet);
     if (!fleet)
         return NULL;
-    *fleet = (struct fleet){.host = host, .workspace = workspace_new(), .sweep_ns = NEVER, .token_state = seed};
+    *fleet = (struct fleet){
+        .host = host, .workspace = workspace_new(), .sweep_ns = NEVER, .began_ns = NEVER, .token_state = seed};
     STAILQ_INIT(&fleet->unannounced);
     if (fleet->workspace && roster_follow(fleet, catalog))
         return fleet;
@@ -61,6 +67,11 @@ const struct tally *fleet_tally(const struct fleet *fleet)
     return &fleet->tally;
 }
 
+bool fleet_is_overloaded(const struct fleet *fleet)
+{
+    return fleet->overloaded_until_ns > 0 && fleet_now(fleet) < fleet->overloaded_until_ns;
+}
+
 const struct journal *fleet_journal(const struct fleet *fleet)
 {
     return &fleet->journal;
@@ -78,17 +89,22 @@ bool fleet_start_all(struct fleet *fleet, struct error *error)
     for (size_t i = 0; i < fleet->vehicle_count; i++)
         if (vehicle_is_due_to_start(fleet, fleet->vehicles[i]) && !fleet_start(fleet, fleet->vehicles[i], NULL, error))
             return false;
+    fleet_spread_starts(fleet);
+    return true;
+}
 
-    /* Vehicles keep the phase of their first poll, so spreading those over the step evens out all later load. */
-    int64_t now = fleet_now(fleet);
+/* Vehicles keep the phase of their first poll, so spreading those over the step evens out all later load. */
+void fleet_spread_starts(struct fleet *fleet)
+{
+    int64_t at = fleet_now(fleet);
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
         struct vehicle *vehicle = fleet->vehicles[i];
         if (vehicle->run.phase != RUN_STARTING || vehicle->run.poll.sends > 0)
             continue;
         int64_t spacing = MIN(run_model(&vehicle->run)->step_ns / (int64_t)fleet->vehicle_count, MAX_START_SPACING_NS);
-        polling_begin(fleet, vehicle, now + (int64_t)i * spacing);
+        polling_begin(fleet, vehicle, at);
+        at += MAX(spacing, MIN_START_SPACING_NS);
     }
-    return true;
 }
 
 bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const char *task, struct error *error)
@@ -125,20 +141,50 @@ static void vehicle_wake_after_run(struct fleet *fleet, struct vehicle *vehicle)
         run_send_done(fleet, vehicle);
 }
 
+/* A large fleet does not fit the cache. Asking for a group's memory a level at a time lets the misses overlap. */
+static void group_prefetch(const struct fleet *fleet, struct vehicle *const *group, int count)
+{
+    for (int i = 0; i < count; i++)
+        for (size_t at = 0; at < sizeof **group + CACHE_LINE; at += CACHE_LINE)
+            __builtin_prefetch((const char *)group[i] + MIN(at, sizeof **group - 1));
+    for (int i = 0; i < count; i++) {
+        __builtin_prefetch(group[i]->route);
+        __builtin_prefetch(group[i]->run.name);
+        __builtin_prefetch(group[i]->run.monitor);
+        __builtin_prefetch(&group[i]->spec->name);
+        __builtin_prefetch(&group[i]->spec->key);
+    }
+    for (int i = 0; i < count; i++)
+        name_map_prefetch(&fleet->by_name, group[i]->spec->name);
+}
+
+/* False if none was due. */
+static bool group_wake(struct fleet *fleet)
+{
+    struct vehicle *group[WAKEUPS_PER_GROUP];
+    int count = 0;
+    int64_t now = fleet_now(fleet);
+    while (count < WAKEUPS_PER_GROUP && (group[count] = (struct vehicle *)schedule_take_due(&fleet->schedule, now)))
+        count++;
+    group_prefetch(fleet, group, count);
+    for (int i = 0; i < count; i++) {
+        if (vehicle_is_active(group[i]))
+            polling_wake(fleet, group[i], fleet_now(fleet));
+        else
+            vehicle_wake_after_run(fleet, group[i]);
+    }
+    return count > 0;
+}
+
 void fleet_advance(struct fleet *fleet)
 {
+    if (fleet->began_ns == NEVER)
+        fleet->began_ns = fleet_now(fleet);
     if (fleet->sweep_ns != NEVER && fleet->sweep_ns <= fleet_now(fleet))
         roster_sweep(fleet);
-    for (int i = 0; i < WAKEUPS_PER_TURN; i++) {
-        int64_t now = fleet_now(fleet);
-        struct vehicle *vehicle = (struct vehicle *)schedule_take_due(&fleet->schedule, now);
-        if (!vehicle)
-            return;
-        if (vehicle_is_active(vehicle))
-            polling_wake(fleet, vehicle, now);
-        else
-            vehicle_wake_after_run(fleet, vehicle);
-    }
+    int64_t end = fleet_now(fleet) + MAX_TURN_NS;
+    for (int groups = 0; groups < GROUPS_PER_TURN && fleet_now(fleet) < end && group_wake(fleet);)
+        groups++;
 }
 
 int64_t fleet_next_due(const struct fleet *fleet)

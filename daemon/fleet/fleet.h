@@ -72,6 +72,8 @@ struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index);
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name); /* NULL if unknown */
 const struct journal *fleet_journal(const struct fleet *fleet);
 const struct tally *fleet_tally(const struct fleet *fleet);
+/* Whether polls have lately left too late to count as punctual. */
+bool fleet_is_overloaded(const struct fleet *fleet);
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
 
 /*
@@ -82,6 +84,8 @@ bool fleet_reload(struct fleet *fleet, struct catalog *catalog);
 
 /* Starts every vehicle that has had no run and is not set to start by hand, or is due to repeat its task. */
 bool fleet_start_all(struct fleet *fleet, struct error *error);
+/* Plans the first polls that are still unsent afresh, from now on. */
+void fleet_spread_starts(struct fleet *fleet);
 /* A NULL `task` means the vehicle's own. */
 bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const char *task, struct error *error);
 bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *error);

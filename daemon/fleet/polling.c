@@ -17,6 +17,8 @@ enum {
 static const int64_t MIN_PATIENCE_NS = 200 * MILLISECOND; /* for the reply of a vehicle that has been answering */
 static const int64_t GRACE_NS = 100 * MILLISECOND;        /* within which a poll is on time, and is not repeated */
 
+static const int64_t OVERLOAD_HOLD_NS = 5 * SECOND; /* after the last late poll, so that the warning does not flicker */
+
 static const int64_t MAX_FIRST_RETRY_NS = SECOND;
 static const int64_t MIN_START_RETRY_NS = 500 * MILLISECOND;
 static const int64_t MAX_START_RETRY_NS = 5 * SECOND;
@@ -35,10 +37,18 @@ static int64_t polling_due(const struct run *run)
     return MIN(stand_in == NEVER ? run->poll.retry_ns : stand_in, run->poll.deadline_ns);
 }
 
+/* A sleep of max_sleep ended by rule. A shorter one ended because danger could be that near. */
+static enum lane polling_lane(const struct run *run)
+{
+    bool rested =
+        run->verdict == VERDICT_FEASIBLE && run->next_tick - run->verdict_tick >= task_get_spec(run->task)->max_sleep;
+    return rested || run->phase == RUN_STARTING ? LANE_ROUTINE : LANE_URGENT;
+}
+
 void polling_arm(struct fleet *fleet, struct vehicle *vehicle)
 {
     if (!vehicle->run.search)
-        schedule_set(&fleet->schedule, &vehicle->wakeup, polling_due(&vehicle->run));
+        schedule_set(&fleet->schedule, &vehicle->wakeup, polling_lane(&vehicle->run), polling_due(&vehicle->run));
 }
 
 void polling_begin(struct fleet *fleet, struct vehicle *vehicle, int64_t at_ns)
@@ -120,6 +130,13 @@ void polling_start_unasked(struct fleet *fleet, struct vehicle *vehicle, int64_t
     poll_send(fleet, vehicle, now);
 }
 
+static void lateness_note(struct fleet *fleet, int64_t due, int64_t now)
+{
+    histogram_add(&fleet->tally.poll_lateness, now - due);
+    if (now - MAX(due, fleet->began_ns) > GRACE_NS)
+        fleet->overloaded_until_ns = now + OVERLOAD_HOLD_NS;
+}
+
 static void poll_open(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
 {
     struct run *run = &vehicle->run;
@@ -129,8 +146,9 @@ static void poll_open(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
         unasked_decide(fleet, vehicle);
         return;
     }
-    histogram_add(&fleet->tally.poll_lateness, now - run_tick_time(run, run->next_tick));
+    lateness_note(fleet, run_tick_time(run, run->next_tick), now);
     if (stalled) {
+        fleet->tally.polls_missed++;
         /* The ticks that have gone by are lost samples, and polling goes on from the present one, with no grace. */
         deciding_take(fleet, vehicle, &(struct step){.tick = (now - run->origin_ns) / step - 1}, NULL);
         if (!vehicle_is_active(vehicle) || run->search || run_tick_time(run, run->next_tick) > now)

@@ -5,8 +5,7 @@
 #include "daemon/fleet/run.h"
 
 enum {
-    SPARE_EVENTS = 16384,
-    EVENTS_PER_VEHICLE = 2, /* a start and a first verdict can come in one burst */
+    SPARE_EVENTS = 16384 /* beyond one for each vehicle, as all can start in one burst */
 };
 
 /* A roster in the making. Nothing of the fleet changes until it is whole. */
@@ -108,7 +107,7 @@ bool roster_follow(struct fleet *fleet, struct catalog *catalog)
     struct draft draft = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
     if (!draft.vehicles || !draft_fill(&draft, fleet, catalog->config) ||
         !schedule_reserve(&fleet->schedule, draft.count) ||
-        !journal_reserve(&fleet->journal, SPARE_EVENTS + EVENTS_PER_VEHICLE * draft.count)) {
+        !journal_reserve(&fleet->journal, SPARE_EVENTS + draft.count)) {
         draft_discard(&draft);
         return false;
     }

@@ -86,7 +86,7 @@ void run_destroy(struct run *run)
 
 bool run_prepare(struct run *run, struct catalog *catalog, const char *name, const struct task *task)
 {
-    struct monitor *monitor = monitor_new(task);
+    struct monitor *monitor = monitor_new_lean(task);
     if (!monitor)
         return false;
     int clauses = task_get_spec(task)->clause_count;
@@ -136,9 +136,10 @@ void run_send_done(struct fleet *fleet, struct vehicle *vehicle)
         run->done_repeats--;
     bool repeat = run->done_repeats > 0 && !run->done_delivered;
     if (!vehicle_is_to_repeat(fleet, vehicle))
-        schedule_set(&fleet->schedule, &vehicle->wakeup, repeat ? run->sent_ns + DONE_INTERVAL_NS : NEVER);
+        schedule_set(&fleet->schedule, &vehicle->wakeup, LANE_ROUTINE,
+                     repeat ? run->sent_ns + DONE_INTERVAL_NS : NEVER);
     else if (!vehicle->wakeup.place)
-        schedule_set(&fleet->schedule, &vehicle->wakeup, run->sent_ns + run_model(run)->step_ns);
+        schedule_set(&fleet->schedule, &vehicle->wakeup, LANE_ROUTINE, run->sent_ns + run_model(run)->step_ns);
     if (!repeat && vehicle_is_retired(fleet, vehicle))
         fleet->sweep_ns = MIN(fleet->sweep_ns, run->sent_ns + SWEEP_DELAY_NS);
 }
@@ -153,7 +154,7 @@ void run_announce(struct fleet *fleet, struct vehicle *vehicle)
 void run_close(struct fleet *fleet, struct vehicle *vehicle)
 {
     run_release_monitor(&vehicle->run);
-    schedule_set(&fleet->schedule, &vehicle->wakeup, NEVER);
+    schedule_cancel(&fleet->schedule, &vehicle->wakeup);
     vehicle->run.unannounced = vehicle->run.last_seq > journal_last(&fleet->journal);
     if (vehicle->run.unannounced)
         STAILQ_INSERT_TAIL(&fleet->unannounced, vehicle, queue);

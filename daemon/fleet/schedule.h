@@ -1,4 +1,4 @@
-/* When each vehicle next needs attention: a binary heap, so that one timer serves the whole fleet. */
+/* When each vehicle next needs attention: two heaps, so that one timer serves the whole fleet. */
 #pragma once
 
 #include <stdbool.h>
@@ -9,14 +9,29 @@
 #define MILLISECOND INT64_C(1000000)
 #define SECOND INT64_C(1000000000)
 
+enum lane {
+    LANE_ROUTINE,
+    LANE_URGENT,
+};
+
+enum {
+    LANE_COUNT = LANE_URGENT + 1,
+    URGENT_STREAK = 7, /* wakeups that may pass a routine one that is due; so none waits for ever */
+};
+
 /* Embedded in whatever is woken. Starts zeroed. */
 struct wakeup {
-    size_t place; /* in the heap, from 1; 0 if not scheduled */
+    uint32_t place; /* in its lane's heap, from 1; 0 if not scheduled */
+    enum lane lane;
 };
 
 struct schedule {
-    struct appointment *heap;
-    size_t count, capacity;
+    struct heap {
+        struct appointment *appointments;
+        size_t count;
+    } lanes[LANE_COUNT];
+    size_t capacity;
+    int streak;
 };
 
 /* Makes room for that many wakeups at once. A zeroed schedule is empty. */
@@ -24,8 +39,9 @@ bool schedule_reserve(struct schedule *schedule, size_t capacity);
 void schedule_destroy(struct schedule *schedule);
 
 /* Adds or moves a wakeup; NEVER removes it. */
-void schedule_set(struct schedule *schedule, struct wakeup *wakeup, int64_t due_ns);
+void schedule_set(struct schedule *schedule, struct wakeup *wakeup, enum lane lane, int64_t due_ns);
+void schedule_cancel(struct schedule *schedule, struct wakeup *wakeup);
 int64_t schedule_next_due(const struct schedule *schedule);
 
-/* Removes and returns the earliest wakeup if it is due, or else NULL. */
+/* Removes and returns a wakeup that is due, the urgent first and each lane in order of time; or else NULL. */
 struct wakeup *schedule_take_due(struct schedule *schedule, int64_t now_ns);

@@ -73,6 +73,8 @@ struct fleet {
     struct ledger *ledger; /* NULL if nothing is saved */
     STAILQ_HEAD(, vehicle) unannounced;
     int64_t sweep_ns; /* when to let go of retired vehicles */
+    int64_t began_ns; /* a poll that was due before this is late through no overload */
+    int64_t overloaded_until_ns;
     struct vehicle **vehicles;
     size_t vehicle_count;
     struct name_map by_name;

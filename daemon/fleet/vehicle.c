@@ -75,7 +75,7 @@ struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehic
     struct vehicle_report report = {
         .summary = vehicle_summarise(fleet, vehicle),
         .phase = run->phase,
-        .horizon = task_summarise(vehicle_task(fleet, vehicle)).horizon,
+        .horizon = task_horizon(vehicle_task(fleet, vehicle)),
         .open_clauses = run->open_clauses,
         .off_model_count = run->off_model_count,
         .off_model = run->off_model,

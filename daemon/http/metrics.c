@@ -49,7 +49,7 @@ static void tally_write(const struct tally *tally, struct buffer *out)
     single_write(out, "polls_sent_total", "counter", "Ticks for which a poll was sent.", tally->polls_sent);
     single_write(out, "polls_saved_total", "counter", "Ticks that needed no poll.", tally->polls_saved);
     single_write(out, "polls_repeated_total", "counter", "Polls sent again.", tally->polls_repeated);
-    single_write(out, "polls_missed_total", "counter", "Polls not answered in time.", tally->polls_missed);
+    single_write(out, "polls_missed_total", "counter", "Polls not sent or not answered in time.", tally->polls_missed);
     single_write(out, "off_model_samples_total", "counter", "Samples that the model does not allow.", tally->off_model);
     histogram_write(out, "poll_lateness_seconds", "From a poll's tick until the daemon turned to it.",
                     &tally->poll_lateness);
@@ -64,7 +64,8 @@ static void headcount_write(const struct headcount *count, struct buffer *out)
     struct family links = family_begin(out, "links", "gauge", "Vehicles with a run under way, by their link.");
     for (int link = 0; link <= LINK_OK; link++)
         family_add(links, "link", link_state_name((enum link_state)link), count->links[link]);
-    single_write(out, "uncertain_vehicles", "gauge", "Vehicles whose verdict is uncertain.", count->uncertain);
+    single_write(out, "uncertain_vehicles", "gauge", "Vehicles whose verdict is uncertain.",
+                 count->verdicts[VERDICT_UNCERTAIN]);
 }
 
 void metrics_write(const struct site *site, struct buffer *out)
@@ -76,6 +77,7 @@ void metrics_write(const struct site *site, struct buffer *out)
     for (int drop = 0; drop < DROP_CAUSES; drop++)
         family_add(drops, "cause", drop_name((enum drop)drop), site->drops->counts[drop]);
     struct health health = health_read(site->probe);
+    single_write(out, "overloaded", "gauge", "1 while polls leave late.", fleet_is_overloaded(site->fleet));
     single_write(out, "store_failing", "gauge", "1 while state is not being saved.", health.store_failing);
     single_write(out, "reload_failed", "gauge", "1 if the latest reload was refused.", health.reload_failed);
 }

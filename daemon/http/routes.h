@@ -2,8 +2,8 @@
 #pragma once
 
 #include "daemon/drops.h"
+#include "daemon/fleet/census.h"
 #include "daemon/health.h"
-#include "daemon/http/census.h"
 #include "lib/base/buffer.h"
 
 /* All that a route may read. */

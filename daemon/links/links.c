@@ -41,7 +41,7 @@ static void sender_sync(const struct sender *sender, struct route *route, const 
     if (sender->connection)
         connection_send(sender->connection, line, length);
     else
-        udp_send(sender->socket, sender->remote, line, length);
+        udp_send(sender->socket, sender->remote, &route->order, line, length);
 }
 
 static bool sender_admit(void *context, struct vehicle *vehicle, struct claim claim)
@@ -165,7 +165,7 @@ enum delivery links_send(struct links *links, struct vehicle *vehicle, const str
     if (route->connection)
         return connection_send(route->connection, bytes, count) ? DELIVERY_STREAM : DELIVERY_NONE;
     if (route->socket) {
-        udp_send(route->socket, &route->remote, bytes, count);
+        udp_send(route->socket, &route->remote, &route->order, bytes, count);
         return DELIVERY_DATAGRAM;
     }
     if (route->dialer)

@@ -17,6 +17,7 @@ struct route {
     LIST_ENTRY(route) siblings; /* on the same connection */
     struct udp_socket *socket;
     union endpoint remote;
+    uint32_t order;        /* keeps its datagrams in order */
     struct dialer *dialer; /* if we call it over TCP, or by a host name */
     struct seal_end seal;
 };

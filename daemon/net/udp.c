@@ -1,6 +1,5 @@
 #include "daemon/net/udp.h"
 
-#include <assert.h>
 #include <linux/sock_diag.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,27 +31,24 @@ struct udp_socket {
     int fd;
     union endpoint local;
     struct udp_receiver receiver;
-    struct batch in, out;
+    struct batch in;
+    struct outbox outbox;
     struct moment drained; /* all that is in the kernel's queue came after this */
     _Alignas(struct cmsghdr) char stamps[BATCH][CMSG_SPACE(sizeof(struct timespec))];
     uint32_t kernel_drops; /* as last read */
-    unsigned queued;
-    char out_bytes[BATCH][UDP_MAX_SEND];
     char in_bytes[BATCH][MAX_RECEIVE + 1];
 };
 
-static void batch_set(struct batch *batch, unsigned i, void *bytes, size_t count, socklen_t peer_size)
-{
-    batch->parts[i] = (struct iovec){.iov_base = bytes, .iov_len = count};
-    batch->headers[i].msg_hdr = (struct msghdr){
-        .msg_name = &batch->peers[i], .msg_namelen = peer_size, .msg_iov = &batch->parts[i], .msg_iovlen = 1};
-}
-
 static void udp_expect(struct udp_socket *socket, unsigned i)
 {
-    batch_set(&socket->in, i, socket->in_bytes[i], MAX_RECEIVE, sizeof(union endpoint));
-    socket->in.headers[i].msg_hdr.msg_control = socket->stamps[i];
-    socket->in.headers[i].msg_hdr.msg_controllen = sizeof socket->stamps[i];
+    struct batch *in = &socket->in;
+    in->parts[i] = (struct iovec){.iov_base = socket->in_bytes[i], .iov_len = MAX_RECEIVE};
+    in->headers[i].msg_hdr = (struct msghdr){.msg_name = &in->peers[i],
+                                             .msg_namelen = sizeof in->peers[i],
+                                             .msg_iov = &in->parts[i],
+                                             .msg_iovlen = 1,
+                                             .msg_control = socket->stamps[i],
+                                             .msg_controllen = sizeof socket->stamps[i]};
 }
 
 static struct moment moment_read(void)
@@ -148,7 +144,8 @@ int udp_open(struct udp_socket **opened, uv_loop_t *loop, const union endpoint *
         return status;
     }
     socket->watcher.data = socket;
-    socket->fd = fd;
+    socket->fd = socket->outbox.fd = fd;
+    socket->outbox.unsent = &receiver.drops->counts[DROP_UNSENT];
     socket->drained = moment_read();
     socket->local = *local;
     socket->receiver = receiver;
@@ -179,25 +176,12 @@ bool udp_can_reach(const struct udp_socket *socket, const union endpoint *remote
            (endpoint_is_wildcard(local) || endpoint_is_loopback(local) == endpoint_is_loopback(remote));
 }
 
-void udp_send(struct udp_socket *socket, const union endpoint *to, const char *bytes, size_t count)
+void udp_send(struct udp_socket *socket, const union endpoint *to, uint32_t *order, const char *bytes, size_t count)
 {
-    assert(count <= UDP_MAX_SEND);
-    unsigned i = socket->queued++;
-    memcpy(socket->out_bytes[i], bytes, count);
-    socket->out.peers[i] = *to;
-    batch_set(&socket->out, i, socket->out_bytes[i], count, endpoint_size(to));
-    if (socket->queued == BATCH)
-        udp_flush(socket);
+    outbox_add(&socket->outbox, to, order, bytes, count);
 }
 
 void udp_flush(struct udp_socket *socket)
 {
-    for (unsigned at = 0; at < socket->queued;) {
-        int sent = sendmmsg(socket->fd, socket->out.headers + at, socket->queued - at, 0);
-        /* The datagram that failed is as good as lost on the way, and the rest go on. */
-        if (sent <= 0)
-            socket->receiver.drops->counts[DROP_UNSENT]++;
-        at += sent > 0 ? (unsigned)sent : 1;
-    }
-    socket->queued = 0;
+    outbox_flush(&socket->outbox);
 }

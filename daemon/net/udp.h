@@ -5,11 +5,7 @@
 
 #include "daemon/drops.h"
 #include "daemon/fleet/fleet.h"
-#include "daemon/net/endpoint.h"
-
-enum {
-    UDP_MAX_SEND = 4096 /* bytes in a datagram */
-};
+#include "daemon/net/outbox.h"
 
 struct udp_socket;
 
@@ -28,6 +24,6 @@ void udp_close(struct udp_socket *socket);
 
 bool udp_can_reach(const struct udp_socket *socket, const union endpoint *remote);
 
-/* Queues a copy, which leaves when the batch is full or at the next flush. */
-void udp_send(struct udp_socket *socket, const union endpoint *to, const char *bytes, size_t count);
+/* Queues a copy, which leaves when the batch is full or at the next flush. `order` is as for outbox_add(). */
+void udp_send(struct udp_socket *socket, const union endpoint *to, uint32_t *order, const char *bytes, size_t count);
 void udp_flush(struct udp_socket *socket);

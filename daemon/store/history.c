@@ -44,9 +44,9 @@ static void event_answer(struct db *db, sqlite3_stmt *row, struct errand *errand
     if (db->status != SQLITE_OK)
         return;
     if (errand->kind == ERRAND_EVENTS) {
-        render_line(&errand->lines, render_event(&event));
+        render_event(&errand->lines, &event);
     } else if (event_ends_run_of(&event, errand->name)) {
-        render_line(&errand->lines, render_summary(&event.summary));
+        render_summary(&errand->lines, &event.summary);
         errand->more = false;
     }
 }
@@ -79,8 +79,8 @@ static bool runs_answer(struct db *db, struct errand *errand)
         struct task_spec task = {0};
         struct run_summary summary = summary_read(db, row, &task);
         errand->cursor = sqlite3_column_int64(row, 6);
-        render_line(&errand->lines, render_run(&summary, (enum run_phase)db_choice(db, row, 7, RUN_STOPPED),
-                                               sqlite3_column_int64(row, 8), sqlite3_column_int64(row, 9)));
+        render_run(&errand->lines, &summary, (enum run_phase)db_choice(db, row, 7, RUN_STOPPED),
+                   sqlite3_column_int64(row, 8), sqlite3_column_int64(row, 9));
     }
     errand->more = count == PAGE_ROWS;
     return true;
@@ -119,7 +119,7 @@ static void sample_answer(const struct ledger_sample *sample, const struct model
             json_t *value = given ? json_real(readings[i][row]) : json_null();
             lines->failed |= json_object_set_new(state, model->states[i].name, value) < 0;
         }
-        render_exact_line(lines, json_pack("{sI so}", "tick", (json_int_t)sample->tick, "state", state));
+        render_line(lines, json_pack("{sI so}", "tick", (json_int_t)sample->tick, "state", state));
     }
 }
 

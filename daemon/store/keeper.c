@@ -19,7 +19,10 @@ enum {
 /* Each from the start of the last transaction. */
 static const int64_t EVENT_GAP_NS = 2 * MILLISECOND, SAMPLE_GAP_NS = 50 * MILLISECOND, RETRY_GAP_NS = SECOND,
                      IDLE_GAP_NS = 60 * SECOND;
-static const int64_t STALL_NS = 10 * SECOND; /* after which an alarm matters more than its record */
+/* While events come thick and fast they wait longer, up to SAMPLE_GAP_NS, and so share pages and a sync. */
+static const int64_t GAP_PER_EVENT_NS = MILLISECOND / 2;
+static const int64_t PRUNE_GAP_NS = 250 * MILLISECOND; /* between looks that find nothing to prune */
+static const int64_t STALL_NS = 10 * SECOND;           /* after which an alarm matters more than its record */
 static const int64_t COMPLAINT_GAP_NS = 10 * SECOND;
 
 /* The worker's alone while the keeper is busy. */
@@ -28,6 +31,7 @@ struct job {
     struct ledger ledger; /* stays after a failure, for the next attempt */
     struct mark mark;
     struct daemon_spec limits;
+    int64_t prune_ns; /* when next to look */
     bool saved, prunable;
     struct error error;
     char kept[PATH_MAX]; /* the new name of a database that was found damaged; or empty */
@@ -41,7 +45,7 @@ struct keeper {
     char path[PATH_MAX]; /* empty if nothing is saved */
     struct ledger ledger;
     struct daemon_spec limits;
-    int64_t steady_offset_ns, began_ns, complain_ns;
+    int64_t steady_offset_ns, began_ns, event_gap_ns, complain_ns;
     bool busy, failing;
     struct error failure;
     uv_work_t request;
@@ -170,13 +174,22 @@ bool keeper_open(struct keeper *keeper, const char *folder, struct catalog *cata
     return true;
 }
 
+/* True if there may be more to prune. */
+static bool job_prune(struct job *job)
+{
+    if (job->mark.uptime_ns < job->prune_ns || store_prune(&job->db, &job->limits, job->mark.wall_ns))
+        return true;
+    job->prune_ns = job->mark.uptime_ns + PRUNE_GAP_NS;
+    return false;
+}
+
 static void job_run(uv_work_t *request)
 {
     struct keeper *keeper = request->data;
     struct job *job = &keeper->job;
     bool opened = job->db.handle || schema_open(&job->db, keeper->path);
     job->saved = opened && store_commit(&job->db, &job->ledger, &job->mark);
-    job->prunable = job->saved && store_prune(&job->db, &job->limits, job->mark.wall_ns);
+    job->prunable = job->saved && job_prune(job);
     job->error = job->db.error;
     if (!opened || db_is_damaged(&job->db)) {
         job_drop_db(job, keeper->path);
@@ -210,6 +223,7 @@ static void job_begin(struct keeper *keeper)
     job->limits = keeper->limits;
     keeper_shed(keeper, &job->ledger);
     ledger_move(&job->ledger, &keeper->ledger);
+    keeper->event_gap_ns = MIN(EVENT_GAP_NS + GAP_PER_EVENT_NS * (int64_t)ledger_count(&job->ledger), SAMPLE_GAP_NS);
 }
 
 static void job_end(uv_work_t *request, int status)
@@ -240,8 +254,11 @@ static int64_t keeper_due(const struct keeper *keeper)
     if (keeper->failing)
         return keeper->began_ns + RETRY_GAP_NS;
     if (keeper->ledger.entries.length > 0 || keeper->ledger.entries.failed)
-        return keeper->began_ns + EVENT_GAP_NS;
-    return keeper->began_ns + (keeper->ledger.samples.length > 0 || keeper->job.prunable ? SAMPLE_GAP_NS : IDLE_GAP_NS);
+        return keeper->began_ns + keeper->event_gap_ns;
+    if (keeper->ledger.samples.length > 0)
+        return keeper->began_ns + SAMPLE_GAP_NS;
+    return keeper->job.prunable ? MAX(keeper->began_ns + SAMPLE_GAP_NS, keeper->job.prune_ns)
+                                : keeper->began_ns + IDLE_GAP_NS;
 }
 
 int64_t keeper_turn(struct keeper *keeper)

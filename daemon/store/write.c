@@ -24,10 +24,18 @@ static void vehicle_unlink(struct db *db, const char *name)
     db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE vehicle = ? AND latest", "t", name));
 }
 
-static void run_write(struct db *db, const struct ledger_entry *entry, const struct mark *mark)
+struct commit {
+    struct db *db;
+    int64_t steady_offset_ns;
+    const struct catalog *catalog; /* of the last new run */
+    int64_t config;                /* its row */
+};
+
+static void run_write(struct commit *commit, const struct ledger_entry *entry)
 {
+    struct db *db = commit->db;
     const struct run_summary *run = &entry->event.summary;
-    int64_t origin_ns = entry->origin_ns + (mark->steady_ns - mark->uptime_ns);
+    int64_t origin_ns = entry->origin_ns + commit->steady_offset_ns;
     db_finish(db, db_query(db,
                            "UPDATE runs SET phase = ?, verdict = ?, tick = ?, polls = ?, origin_ns = ?,"
                            " changed_ns = iif(last_seq = ?7, changed_ns, ?6), last_seq = ?7 WHERE id = ?8",
@@ -36,10 +44,13 @@ static void run_write(struct db *db, const struct ledger_entry *entry, const str
     if (sqlite3_changes(db->handle) > 0)
         return;
     vehicle_unlink(db, run->vehicle);
-    int64_t config = config_write(db, entry->catalog);
+    if (commit->catalog != entry->catalog)
+        commit->config = config_write(db, entry->catalog);
+    commit->catalog = entry->catalog;
     db_finish(db, db_query(db, "INSERT INTO runs VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, NULL)",
-                           "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, config, entry->phase,
-                           run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns, entry->last_seq));
+                           "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, commit->config,
+                           entry->phase, run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns,
+                           entry->last_seq));
 }
 
 static void event_write(struct db *db, const struct event *event, int64_t run_id)
@@ -53,11 +64,12 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
 
 bool store_commit(struct db *db, const struct ledger *ledger, const struct mark *mark)
 {
+    struct commit commit = {db, .steady_offset_ns = mark->steady_ns - mark->uptime_ns};
     db_script(db, "BEGIN IMMEDIATE");
     for (size_t i = 0; i < ledger_count(ledger); i++) {
         const struct ledger_entry *entry = &ledger_entries(ledger)[i];
         if (entry->run_id)
-            run_write(db, entry, mark);
+            run_write(&commit, entry);
         else
             vehicle_unlink(db, entry->event.summary.vehicle);
         if (entry->event.seq)

@@ -22,8 +22,11 @@ stmonctl - check tasks, replay traces, and control stmond
 
 # COMMANDS FOR THE DAEMON
 
-*status* [_VEHICLE_...]
-	Show the verdict, progress and link of each vehicle.
+*status* [*--all*] [*--verdict* _VERDICT_] [_VEHICLE_...]
+	Show the verdict, progress and link of each vehicle, and whether the daemon
+	is overloaded. With more than 50 vehicles, show a summary and the worst 20,
+	unless *--all* or *--json* is given. *--verdict* lists all that are pending,
+	feasible, uncertain, violated, satisfied or inconclusive.
 
 *watch* [*--since* _SEQ_]
 	Print events as they happen, beginning after event _SEQ_ if that is given.

@@ -49,6 +49,12 @@ void *name_map_get(const struct name_map *map, const char *name)
     return name_map_find(map, name, strlen(name));
 }
 
+void name_map_prefetch(const struct name_map *map, const char *name)
+{
+    if (map->count)
+        __builtin_prefetch(&map->slots[name_hash(name, strlen(name)) & (map->capacity - 1)]);
+}
+
 bool name_map_put(struct name_map *map, const char *name, void *value)
 {
     if (2 * map->count >= map->capacity && !map_grow(map))

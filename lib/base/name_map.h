@@ -16,6 +16,9 @@ struct name_map {
 void *name_map_find(const struct name_map *map, const char *name, size_t length);
 void *name_map_get(const struct name_map *map, const char *name);
 
+/* Hints that the name will soon be looked up. */
+void name_map_prefetch(const struct name_map *map, const char *name);
+
 /* Adds or replaces. Returns false if memory runs out. */
 bool name_map_put(struct name_map *map, const char *name, void *value);
 

@@ -9,7 +9,8 @@
 
 enum {
     /* A prediction is kept only if it fits in this, which a monitor has from the start. */
-    BUILT_IN_BYTES_PER_AXIS = 240
+    BUILT_IN_BYTES_PER_AXIS = 240,
+    LEAN_BYTES_PER_AXIS = 36, /* room for a belief that is one point */
 };
 
 static bool workspace_reserve(struct workspace *workspace)
@@ -44,10 +45,8 @@ static unsigned char *built_in_bytes(struct monitor *monitor)
     return (unsigned char *)(monitor + 1);
 }
 
-static struct monitor *monitor_allocate(const struct monitor *like, size_t least_capacity)
+static struct monitor *monitor_allocate(const struct monitor *like, size_t capacity)
 {
-    size_t capacity = (size_t)BUILT_IN_BYTES_PER_AXIS * like->task->model.frame.dim;
-    capacity = capacity > least_capacity ? capacity : least_capacity;
     struct monitor *monitor = malloc(sizeof *monitor + capacity);
     if (!monitor)
         return NULL;
@@ -57,17 +56,27 @@ static struct monitor *monitor_allocate(const struct monitor *like, size_t least
     return monitor;
 }
 
-struct monitor *monitor_new(const struct task *task)
+static struct monitor *monitor_begin(const struct task *task, size_t bytes_per_axis)
 {
     const struct automaton *automaton = &task->progress.task;
     struct monitor fresh = {.task = task, .tick = -1, .open_clauses = automaton->stages[automaton->start].open_clauses};
-    return monitor_allocate(&fresh, 0);
+    return monitor_allocate(&fresh, bytes_per_axis * task->model.frame.dim);
+}
+
+struct monitor *monitor_new(const struct task *task)
+{
+    return monitor_begin(task, BUILT_IN_BYTES_PER_AXIS);
+}
+
+struct monitor *monitor_new_lean(const struct task *task)
+{
+    return monitor_begin(task, LEAN_BYTES_PER_AXIS);
 }
 
 struct monitor *monitor_clone(const struct monitor *monitor)
 {
     size_t size = (size_t)monitor->belief_size + monitor->prediction_size;
-    struct monitor *clone = monitor_allocate(monitor, size);
+    struct monitor *clone = monitor_allocate(monitor, monitor->capacity);
     if (clone)
         memcpy(clone->bytes, monitor->bytes, size);
     return clone;

@@ -23,6 +23,8 @@ struct decision {
 struct workspace *workspace_new(void);
 void workspace_free(struct workspace *workspace);
 struct monitor *monitor_new(const struct task *task);
+/* Decides alike, but keeps no room for its next prediction, and so works that out twice. For large fleets. */
+struct monitor *monitor_new_lean(const struct task *task);
 struct monitor *monitor_clone(const struct monitor *monitor);
 void monitor_free(struct monitor *monitor);
 

@@ -123,6 +123,11 @@ const struct task_spec *task_get_spec(const struct task *task)
     return task->spec;
 }
 
+int task_horizon(const struct task *task)
+{
+    return (int)task->progress.horizon;
+}
+
 struct task_summary task_summarise(const struct task *task)
 {
     struct task_summary summary = {

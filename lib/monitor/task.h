@@ -35,6 +35,7 @@ struct task *task_compile(const struct task_spec *spec, const struct compile_opt
 void task_free(struct task *task);
 
 const struct task_spec *task_get_spec(const struct task *task);
+int task_horizon(const struct task *task);
 struct task_summary task_summarise(const struct task *task);
 
 /* One tick of the model itself, with no disturbance and no cut to the state bounds. `next` may be `state`. */

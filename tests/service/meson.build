@@ -3,9 +3,11 @@ test('proto', executable('test_proto', 'test_proto.c', dependencies: [core, prot
 world_library = static_library('world', 'world.c', dependencies: [fleet, cmocka])
 world = declare_dependency(link_with: world_library, link_args: '-Wl,--wrap=monitor_try_step',
   dependencies: [fleet, cmocka])
-foreach name : ['fleet', 'session', 'unasked']
+foreach name : ['fleet', 'overload', 'session', 'unasked']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: world), suite: 'service', timeout: 300)
 endforeach
+test('outbox', executable('test_outbox', 'test_outbox.c',
+  objects: stmond.extract_objects('net/endpoint.c', 'net/outbox.c'), dependencies: [stmond_deps, cmocka]), suite: 'service')
 test('faults', executable('test_faults', 'test_faults.c', dependencies: fleet), suite: 'service', timeout: 300)
 
 # These keep real time, so they do not share the machine with other tests.

@@ -6,6 +6,7 @@ import pty
 import signal
 import socket
 import subprocess
+import time
 import unittest
 
 from harness import SLIDER, TIMEOUT, DaemonTest, climbing, json_lines, steady, stmonctl, wait_until
@@ -29,12 +30,43 @@ class Clients(DaemonTest):
                 waited = self.daemon.ctl("wait", name)
                 self.assertEqual(waited.returncode, code)
                 self.assertIn(text, waited.stdout)
-        titles, rule, good, bad = self.daemon.ctl("status").stdout.splitlines()
+        titles, rule, good, bad = self.daemon.ctl("status").stdout.splitlines()[-4:]
         self.assertEqual({len(titles), len(good), len(bad)}, {len(rule)})
         self.assertRegex(good, r"^good +short +satisfied +20/20 +- +ok +\S+s +- +5 +76%$")
         environment = {**os.environ, "STMON_SOCKET": str(self.daemon.socket)}
         (status,) = json_lines(stmonctl("status", "bad", "--json", env=environment).stdout)
         self.assertEqual((status["verdict"], status["tick"], status["polls"]), ("violated", 5, 2))
+
+    def test_status_of_a_large_fleet_leads_with_a_summary(self):
+        bad = self.vehicle('b\u00e4"d', climbing)
+        bad.listen()
+        idle = {f"idle-{i}": IDLE["idle"] for i in range(60)}
+        self.start(SLIDER, {**idle, bad.name: f"task: short, address: {bad.address}"})
+        self.assertEqual(self.daemon.ctl("wait", bad.name).returncode, 1)
+        brief = self.daemon.ctl("status").stdout
+        self.assertIn("61 vehicles\nVerdicts: 60 pending, 1 violated\n", brief)
+        self.assertIn(bad.name, brief)
+        self.assertNotIn("idle-", brief)
+        self.assertEqual(self.daemon.ctl("status", "--all").stdout.count("idle-"), 60)
+        self.assertEqual(len(json_lines(self.daemon.ctl("status", "--json").stdout)), 61)
+        (report,) = json_lines(self.daemon.ctl("status", "--json", "--verdict=violated").stdout)
+        self.assertEqual(report["vehicle"], bad.name)
+        self.assertEqual(self.daemon.ctl("status", "--verdict", "grim").returncode, 2)
+
+    def test_overload_is_told_in_status_and_log(self):
+        vehicle = self.vehicle("v", steady)
+        vehicle.listen()
+        self.start(SLIDER, {"v": f"task: long, address: {vehicle.address}"})
+        wait_until(lambda: len(vehicle.polls) > 1)
+
+        def is_told_after_a_stall():
+            self.daemon.process.send_signal(signal.SIGSTOP)
+            time.sleep(0.4)
+            self.daemon.process.send_signal(signal.SIGCONT)
+            return "overloaded" in self.daemon.ctl("status").stdout and self.daemon.status("v")["overloaded"]
+
+        wait_until(is_told_after_a_stall)
+        self.assertIn("error: overloaded", self.daemon.log())
 
     def test_stop_ends_a_run_and_start_begins_another(self):
         good, _ = self.start_pair()

@@ -71,6 +71,27 @@ static void wait_ends_with_its_own_vehicle(void **state)
     assert_non_null(strstr(ask(talk, "WAIT v0"), ending));
 }
 
+static void a_large_fleet_is_filtered_and_summed_up(void **state)
+{
+    struct talk *talk = *state;
+    world_free(talk->world);
+    struct world *world = talk->world = world_new(5000, "");
+    talk->session = (struct session){.fleet = world->fleet, .drops = &world->drops};
+    world->offset[7] = 10;
+    world_run(world, STEP);
+    assert_string_equal(
+        ask(talk, "SUMMARY"),
+        "{\"vehicles\":5000,\"verdicts\":{\"pending\":0,\"feasible\":4999,\"uncertain\":0,\"violated\":1,"
+        "\"satisfied\":0,\"inconclusive\":0},\"links\":{\"ok\":4999,\"late\":0,\"lost\":0},"
+        "\"worst\":[\"v7\"],\"overloaded\":false}\nOK\n");
+    assert_memory_equal(ask(talk, "STATUS --verdict violated"), "{\"vehicle\":\"v7\"", 15);
+    assert_string_equal(strchr(talk->out.data, '\n'), "\nOK\n");
+    assert_string_equal(ask(talk, "STATUS --verdict violated v8"), "OK\n");
+    assert_memory_equal(ask(talk, "STATUS v8"), "{\"vehicle\":\"v8\"", 15);
+    assert_memory_equal(ask(talk, "STATUS --verdict bad"), "ERR --verdict takes", 19);
+    assert_memory_equal(ask(talk, "STATUS --verdict"), "ERR --verdict takes", 19);
+}
+
 static void a_watcher_that_falls_behind_is_told(void **state)
 {
     struct talk *talk = *state;
@@ -93,6 +114,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(errors_name_their_cause, set_up, tear_down),
         cmocka_unit_test_setup_teardown(wait_ends_with_its_own_vehicle, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_large_fleet_is_filtered_and_summed_up, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_watcher_that_falls_behind_is_told, set_up, tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

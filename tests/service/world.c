@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 static const char config_head[] = "models:\n"
                                   "  slider: {step: 300ms, state: {x: [0, 100], y: [0, 100]},\n"
@@ -34,7 +35,7 @@ static int64_t world_now(void *world)
     return ((struct world *)world)->now;
 }
 
-static void world_answer(struct world *world, const struct notice *poll)
+static void world_answer(struct world *world, const struct notice *poll, double offset)
 {
     if (world->reply_delay[poll->tick] == NEVER || world->delivery == DELIVERY_NONE)
         return;
@@ -42,7 +43,14 @@ static void world_answer(struct world *world, const struct notice *poll)
     struct reply *reply = &world->replies[world->reply_count++];
     reply->at = world->now + world->reply_delay[poll->tick];
     snprintf(reply->line, sizeof reply->line, "STATE %s %s %" PRId64 " x=%g y=50", poll->vehicle, poll->run, poll->tick,
-             44.5 + world->climb * (double)poll->tick);
+             44.5 + offset + world->climb * (double)poll->tick);
+}
+
+static void world_time_poll(struct world *world, size_t vehicle, int64_t tick)
+{
+    if (tick == 0)
+        world->origin[vehicle] = world->now;
+    world->latest_poll[vehicle] = MAX(world->latest_poll[vehicle], world->now - world->origin[vehicle] - tick * STEP);
 }
 
 static enum delivery world_send(void *context, struct vehicle *vehicle, const struct notice *notice)
@@ -58,7 +66,11 @@ static enum delivery world_send(void *context, struct vehicle *vehicle, const st
     assert_in_range(notice->tick, 0, WORLD_TICKS - 1);
     if (vehicle_index(vehicle) == 0 && world->sends_of_tick[notice->tick]++ == 0)
         world->first_sent_at[notice->tick] = world->now - START;
-    world_answer(world, notice);
+    size_t index = vehicle_index(vehicle);
+    if (index < WORLD_MAX_PENDING)
+        world_time_poll(world, index, notice->tick);
+    world_answer(world, notice, index < WORLD_MAX_PENDING ? world->offset[index] : 0);
+    world->now += world->poll_cost;
     return world->delivery;
 }
 
@@ -144,7 +156,7 @@ void world_run(struct world *world, int64_t time)
         struct reply *reply = world_next_reply(world);
         int64_t due = fleet_next_due(world->fleet);
         due = due == NEVER ? NEVER : due + world->timer_error;
-        bool replying = reply && reply->at <= due;
+        bool replying = reply && reply->at <= MAX(due, world->now);
         int64_t next = replying ? reply->at : due;
         if (next > START + time)
             break;

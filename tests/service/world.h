@@ -27,13 +27,17 @@ struct world {
     double climb;                     /* of x, each tick */
     int64_t reply_delay[WORLD_TICKS]; /* NEVER: that tick is not answered */
     enum delivery delivery;
-    int64_t timer_error; /* by which every wake-up is late */
-    bool searches;       /* every decision counts as long */
+    double offset[WORLD_MAX_PENDING]; /* of x, for each of the first vehicles */
+    int64_t poll_cost;                /* the time that sending one takes */
+    int64_t timer_error;              /* by which every wake-up is late */
+    bool searches;                    /* every decision counts as long */
 
     /* What they have seen. */
     int sent[NOTICE_DONE + 1];
-    int sends_of_tick[WORLD_TICKS];     /* to v0, as the rest */
-    int64_t first_sent_at[WORLD_TICKS]; /* since START */
+    int sends_of_tick[WORLD_TICKS];         /* to v0, as the rest */
+    int64_t first_sent_at[WORLD_TICKS];     /* since START */
+    int64_t latest_poll[WORLD_MAX_PENDING]; /* the longest after its tick that each was polled */
+    int64_t origin[WORLD_MAX_PENDING];
     int64_t last_sleep_ms;
     enum verdict done;
 

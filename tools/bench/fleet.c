@@ -81,7 +81,7 @@ static void config_write(const struct trial *trial, const struct task_spec *task
             task->place.file);
     for (int i = 0; i < trial->drones.count; i++)
         fprintf(file, "  d%d: {task: %s, repeat: true, address: %s://127.0.0.1:%u}\n", i, task->name,
-                trial->tcp ? "tcp" : "udp", trial->port.number);
+                trial->tcp ? "tcp" : "udp", trial->port.numbers[i % trial->port.count]);
     must_work(fclose(file), "fleet.yaml");
 }
 
@@ -122,9 +122,9 @@ static struct cost cost_measure(pid_t pid, struct port *port, double seconds)
 static void floor_compare(const struct bench *bench, struct cost daemon)
 {
     struct drones drones = drones_new(&bench->scripts, 1);
-    struct port port = port_open(&drones, false);
+    struct port port = port_open(&drones, false, 1);
     char number[16], rate[32];
-    snprintf(number, sizeof number, "%u", port.number);
+    snprintf(number, sizeof number, "%u", port.numbers[0]);
     snprintf(rate, sizeof rate, "%.0f", daemon.polls_per_second);
     pid_t pid = child_start((char *[]){bench->floor, number, rate, NULL});
     port_serve(&port, 0.5);
@@ -149,17 +149,19 @@ static void score_print(struct score *score)
            score->wrong_endings);
 }
 
-static void trial_run(const struct bench *bench, bool tcp, int count)
+static void trial_run(const struct bench *bench, int count, const char *way)
 {
+    bool tcp = strcmp(way, "/tcp") == 0;
     struct trial trial = {.tcp = tcp, .drones = drones_new(&bench->scripts, count)};
-    trial.port = port_open(&trial.drones, tcp);
+    trial.port = port_open(&trial.drones, tcp, strcmp(way, "/apart") == 0 ? MAX_PORTS : 1);
     config_write(&trial, &bench->runs.config->tasks[0]);
     trial_start(&trial, bench->stmond);
     struct cost cost = cost_measure(trial.daemon, &trial.port, bench->seconds);
     double resident = child_resident_mib(trial.daemon), load = 0;
     getloadavg(&load, 1);
     child_stop(trial.daemon);
-    printf("%d drones over %s for %.0f s (load average %.1f)\n", count, tcp ? "TCP" : "UDP", bench->seconds, load);
+    printf("%d drones over %s to %d port(s) for %.0f s (load average %.1f)\n", count, tcp ? "TCP" : "UDP",
+           trial.port.count, bench->seconds, load);
     printf("  start: ready in %.2f s, all polled in %.2f s\n", trial.ready_seconds, trial.running_seconds);
     printf("  cost: %.0f polls/s, %.2f us of CPU each; %.1f MiB resident at the end\n", cost.polls_per_second,
            cost.cpu_us_per_poll, resident);
@@ -182,10 +184,10 @@ static int entry_remove(const char *path, const struct stat *status, int kind, s
 /* In a new folder below the current one, so that the store is on the disk that holds the build. */
 static void trial_run_apart(const struct bench *bench, const char *fleet)
 {
-    char folder[] = "fleet-XXXXXX", *transport;
-    long count = strtol(fleet, &transport, 10);
+    char folder[] = "fleet-XXXXXX", *way;
+    long count = strtol(fleet, &way, 10);
     must_work(mkdtemp(folder) ? chdir(folder) : -1, folder);
-    trial_run(bench, strcmp(transport, "/tcp") == 0, (int)count);
+    trial_run(bench, (int)count, way);
     must_work(chdir(".."), "..");
     nftw(folder, entry_remove, 4, FTW_DEPTH | FTW_PHYS);
 }
@@ -200,7 +202,7 @@ static char *path_resolve(const char *path)
 int main(int argc, char **argv)
 {
     if (argc < 6) {
-        fputs("usage: bench-fleet STMOND FLOOR CASE SECONDS DRONES[/tcp]...\n", stderr);
+        fputs("usage: bench-fleet STMOND FLOOR CASE SECONDS DRONES[/apart|/tcp]...\n", stderr);
         return 2;
     }
     struct rlimit files;

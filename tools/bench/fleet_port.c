@@ -83,13 +83,14 @@ static void datagrams_read(struct port *port, struct channel *channel)
     struct iovec in_parts[BATCH], out_parts[BATCH];
     struct sockaddr_in peers[BATCH];
     struct stamp stamps[BATCH];
-    for (int i = 0; i < BATCH; i++) {
+    unsigned most = port->count > 1 ? BATCH / 8 : BATCH;
+    for (unsigned i = 0; i < most; i++) {
         in_parts[i] = (struct iovec){polls[i], DRONE_MAX_REPLY};
         in[i].msg_hdr = header_for(&in_parts[i], &stamps[i]);
         in[i].msg_hdr.msg_name = &peers[i];
         in[i].msg_hdr.msg_namelen = sizeof peers[i];
     }
-    int count = recvmmsg(channel->fd, in, BATCH, MSG_DONTWAIT, NULL);
+    int count = recvmmsg(channel->fd, in, most, MSG_DONTWAIT, NULL);
     unsigned answered = 0;
     for (int i = 0; i < count; i++) {
         struct iovec *reply = &out_parts[answered];
@@ -154,9 +155,8 @@ static void listener_read(struct port *port, struct channel *channel)
         port_add(port, fd, stream_read);
 }
 
-struct port port_open(struct drones *drones, bool tcp)
+static void port_bind(struct port *port, bool tcp)
 {
-    struct port port = {.drones = drones, .epoll = must_work(epoll_create1(EPOLL_CLOEXEC), "epoll")};
     int fd = must_work(socket(AF_INET, (tcp ? SOCK_STREAM | SOCK_NONBLOCK : SOCK_DGRAM) | SOCK_CLOEXEC, 0), "socket");
     setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
     if (tcp)
@@ -168,8 +168,15 @@ struct port port_open(struct drones *drones, bool tcp)
     must_work(getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address}), "getsockname");
     if (tcp)
         must_work(listen(fd, SOMAXCONN), "listen");
-    port.number = ntohs(address.sin_port);
-    port_add(&port, fd, tcp ? listener_read : datagrams_read);
+    port->numbers[port->count++] = ntohs(address.sin_port);
+    port_add(port, fd, tcp ? listener_read : datagrams_read);
+}
+
+struct port port_open(struct drones *drones, bool tcp, int count)
+{
+    struct port port = {.drones = drones, .epoll = must_work(epoll_create1(EPOLL_CLOEXEC), "epoll")};
+    while (port.count < count)
+        port_bind(&port, tcp);
     return port;
 }
 

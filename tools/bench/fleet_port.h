@@ -1,18 +1,23 @@
-/* One loopback port on which all drones answer, and a connection on which the daemon's events come. */
+/* The loopback ports on which the drones answer, and a connection on which the daemon's events come. */
 #pragma once
 
 #include "tools/bench/fleet_drones.h"
 
+enum {
+    MAX_PORTS = 256
+};
+
 struct port {
     struct drones *drones;
     int epoll;
-    uint16_t number;
+    int count;
+    uint16_t numbers[MAX_PORTS];
     struct channel *channels; /* a list of all that are open */
 };
 
 /* These end the program, with a message, if a system call fails. */
 int must_work(int result, const char *what);
-struct port port_open(struct drones *drones, bool tcp);
+struct port port_open(struct drones *drones, bool tcp, int count);
 /* Takes over a control connection on which WATCH was sent. */
 void port_watch(struct port *port, int fd);
 void port_serve(struct port *port, double seconds);

@@ -23,6 +23,8 @@ void help_print(FILE *stream)
           "\n"
           "With a daemon:\n"
           "  status [VEHICLE...]      verdict, progress and link of each vehicle\n"
+          "      --all                list a large fleet whole, not only its worst\n"
+          "      --verdict VERDICT    list only the vehicles that have it\n"
           "  watch [--since SEQ]      print events as they happen\n"
           "  start VEHICLE [TASK]     begin a run\n"
           "  stop VEHICLE             end a run\n"

@@ -207,6 +207,47 @@ void display_status(const json_t *reports)
         footnote_print(json_array_get(reports, i));
 }
 
+void display_worst(const json_t *reports)
+{
+    if (json_array_size(reports) > 0) {
+        display_status(reports);
+        printf("\nThese are the worst %zu. ", json_array_size(reports));
+    } else {
+        fputs("No vehicle needs attention. ", stdout);
+    }
+    puts("List others with --verdict VERDICT, or --all.");
+}
+
+void display_overload(const json_t *summary)
+{
+    if (json_is_true(json_object_get(summary, "overloaded")))
+        puts("stmond is overloaded: polls leave late, and verdicts may be stale. Vehicles near danger go first.\n");
+}
+
+static void counts_print(const char *title, json_t *counts)
+{
+    const char *name, *separator = title;
+    json_t *count;
+    json_object_foreach(counts, name, count)
+    {
+        if (json_integer_value(count) == 0)
+            continue;
+        printf("%s%lld ", separator, json_integer_value(count));
+        print_coloured(name);
+        separator = ", ";
+    }
+    if (separator != title)
+        putchar('\n');
+}
+
+void display_summary(const json_t *summary)
+{
+    printf("%lld vehicles\n", field_number(summary, "vehicles"));
+    counts_print("Verdicts: ", json_object_get(summary, "verdicts"));
+    counts_print("Links:    ", json_object_get(summary, "links"));
+    putchar('\n');
+}
+
 static void print_start(const json_t *run)
 {
     printf("started %s (run %s)\n", field_text(run, "task"), field_text(run, "run"));

@@ -10,6 +10,10 @@
 #include "tools/stmonctl/online/fields.h"
 #include "tools/stmonctl/options.h"
 
+enum {
+    LARGEST_PLAIN_FLEET = 50 /* whose status is a table and no more */
+};
+
 struct call {
     struct control control;
     const char *verb;
@@ -39,15 +43,61 @@ static bool call_exchange(struct call *call, int count, char *const *arguments)
     return reply == REPLY_OK;
 }
 
-static int run_status(struct call *call)
+/* A NULL `vehicle` stands for all, and a NULL `verdict` for any. */
+static bool status_ask(struct call *call, const char *verdict, const char *vehicle)
+{
+    char *arguments[] = {"--verdict", (char *)verdict, (char *)vehicle};
+    call->verb = "STATUS";
+    return call_exchange(call, (verdict ? 2 : 0) + (vehicle != NULL), arguments + (verdict ? 0 : 2));
+}
+
+/* A new reference, or NULL after printing an error. */
+static json_t *summary_ask(struct call *call)
+{
+    call->verb = "SUMMARY";
+    json_t *answer = call_exchange(call, 0, NULL) ? json_incref(json_array_get(call->answers, 0)) : NULL;
+    json_array_clear(call->answers);
+    return answer;
+}
+
+static bool status_show_worst(struct call *call, const json_t *summary)
+{
+    const json_t *worst = json_object_get(summary, "worst");
+    for (size_t i = 0; i < json_array_size(worst); i++)
+        if (!status_ask(call, NULL, json_string_value(json_array_get(worst, i))))
+            return false;
+    display_worst(call->answers);
+    return true;
+}
+
+static bool status_show(struct call *call, const char *verdict)
 {
     /* One name a command, so that no list is too long for a line. */
-    bool answered = call->argc > 0 || call_exchange(call, 0, NULL);
+    bool answered = call->argc > 0 || status_ask(call, verdict, NULL);
     for (int i = 0; answered && i < call->argc; i++)
-        answered = call_exchange(call, 1, &call->argv[i]);
+        answered = status_ask(call, verdict, call->argv[i]);
     if (answered && !call->json)
         display_status(call->answers);
-    return answered ? STATUS_OK : STATUS_BAD_INPUT;
+    return answered;
+}
+
+static int run_status(struct call *call)
+{
+    const char *verdict = NULL;
+    bool all = false;
+    if (!options_take_all(&call->argc, call->argv,
+                          (struct option_spec[]){{"--verdict", NULL, &verdict}, {"--all", &all, NULL}, {0}}))
+        return STATUS_BAD_INPUT;
+    json_t *summary = call->json ? NULL : summary_ask(call);
+    if (!call->json && !summary)
+        return STATUS_BAD_INPUT;
+    bool large = call->argc == 0 && field_number(summary, "vehicles") > LARGEST_PLAIN_FLEET;
+    display_overload(summary);
+    if (large)
+        display_summary(summary);
+    bool shown = large && !all && !verdict ? status_show_worst(call, summary) : status_show(call, verdict);
+    json_decref(summary);
+    return shown ? STATUS_OK : STATUS_BAD_INPUT;
 }
 
 static int run_single(struct call *call)
@@ -120,7 +170,7 @@ static const struct command {
     int min_arguments, max_arguments;
     int (*run)(struct call *call);
 } commands[] = {
-    {"status", "STATUS", "[VEHICLE...]", 0, INT_MAX, run_status},
+    {"status", "STATUS", "[--all] [--verdict VERDICT] [VEHICLE...]", 0, INT_MAX, run_status},
     {"watch", "WATCH", "[--since SEQ]", 0, 2, run_watch},
     {"start", "START", "VEHICLE [TASK]", 1, 2, run_single},
     {"stop", "STOP", "VEHICLE", 1, 1, run_single},

@@ -3,10 +3,20 @@
 
 #include "daemon/fleet/fleet.h"
 
+enum {
+    WORST_VEHICLES = 20
+};
+
 struct headcount {
+    int64_t vehicles;
     int64_t phases[RUN_STOPPED + 1];
+    int64_t verdicts[VERDICT_COUNT];
     int64_t links[LINK_OK + 1]; /* of vehicles with a run under way */
-    int64_t uncertain;
+    /* Those that most need attention, the worst first. By name, as a vehicle may go while the count is under way. */
+    struct concern {
+        int gravity; /* 0 in a free place */
+        char vehicle[MAX_NAME_BYTES + 1];
+    } worst[WORST_VEHICLES];
 };
 
 /* Starts zeroed. */

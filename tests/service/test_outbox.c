@@ -1,0 +1,77 @@
+/* Datagrams that leave in trains arrive one by one, whole, and in the order that was asked for. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include <cmocka.h>
+
+#include "daemon/net/outbox.h"
+
+enum {
+    SENDERS = 7,
+    DATAGRAMS = 150,
+};
+
+static void datagrams_check(int fd)
+{
+    long next[SENDERS] = {0};
+    for (int i = 0; i < DATAGRAMS; i++) {
+        char text[UDP_MAX_SEND] = {0}, *end;
+        assert_true(recv(fd, text, sizeof text - 1, 0) > 0);
+        long number = strtol(text, &end, 10);
+        assert_string_equal(end, "\n");
+        assert_int_equal(number / SENDERS, next[number % SENDERS]++);
+    }
+}
+
+/* The kernel refuses trains on a socket that sends no checksums. */
+static void outbox_exercise(int no_checksums)
+{
+    union endpoint to = {0};
+    int fd = socket(AF_INET, SOCK_DGRAM, 0);
+    assert_true(endpoint_parse(&to, &(struct address){.kind = ADDRESS_UDP, .host = "127.0.0.1"}));
+    assert_return_code(bind(fd, &to.any, endpoint_size(&to)), 0);
+    assert_return_code(getsockname(fd, &to.any, &(socklen_t){sizeof to}), 0);
+    setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = 10}, sizeof(struct timeval));
+    setsockopt(fd, SOL_SOCKET, SO_NO_CHECK, &no_checksums, sizeof no_checksums);
+
+    int64_t unsent = 0;
+    uint32_t orders[SENDERS] = {0};
+    struct outbox *outbox = test_calloc(1, sizeof *outbox);
+    outbox->fd = fd;
+    outbox->unsent = &unsent;
+    for (int i = 0; i < DATAGRAMS; i++) {
+        char text[16];
+        int length = snprintf(text, sizeof text, "%*d\n", 3 + i * i % 5, i);
+        outbox_add(outbox, &to, &orders[i % SENDERS], text, (size_t)length);
+    }
+    outbox_flush(outbox);
+    assert_true(outbox->number < DATAGRAMS / 2);
+    assert_int_equal(unsent, 0);
+    datagrams_check(fd);
+    test_free(outbox);
+    close(fd);
+}
+
+static void trains_arrive_as_datagrams(void **state)
+{
+    (void)state;
+    outbox_exercise(0);
+}
+
+static void a_refused_train_loses_nothing(void **state)
+{
+    (void)state;
+    outbox_exercise(1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(trains_arrive_as_datagrams),
+        cmocka_unit_test(a_refused_train_loses_nothing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

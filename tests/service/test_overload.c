@@ -1,0 +1,84 @@
+/* A fleet that needs more time than there is, in simulated time. */
+#include <stdio.h>
+
+#include "tests/service/world.h"
+
+enum {
+    VEHICLES = 200,
+    IN_DANGER = 20, /* the last ones, which would be served last in order of time */
+};
+
+/* Those in danger hold x = 48.5, and are polled every other tick. The rest sleep for max_sleep, which is 10. */
+static int set_up(void **state)
+{
+    struct world *world = *state = world_new(VEHICLES, "");
+    for (int i = 0; i < VEHICLES; i++)
+        world->offset[i] = i < VEHICLES - IN_DANGER ? -30 : 4;
+    world_run(world, 9 * STEP);
+    return 0;
+}
+
+static void a_fleet_that_keeps_up_is_not_overloaded(void **state)
+{
+    struct world *world = *state;
+    world->poll_cost = MILLISECOND / 10;
+    world_run(world, 11 * STEP);
+    assert_false(fleet_is_overloaded(world->fleet));
+    assert_int_equal(fleet_tally(world->fleet)->polls_missed, 0);
+}
+
+static void vehicles_near_danger_are_served_first(void **state)
+{
+    struct world *world = *state;
+    world->poll_cost = 3 * MILLISECOND; /* so tick 10 takes two steps */
+    world_run(world, 13 * STEP);
+    assert_true(fleet_is_overloaded(world->fleet));
+    for (size_t i = VEHICLES - IN_DANGER; i < VEHICLES; i++)
+        assert_in_range(world->latest_poll[i], 0, 100 * MILLISECOND);
+    assert_true(world_report(world, VEHICLES - IN_DANGER - 1).summary.tick > 10);
+    assert_true(fleet_tally(world->fleet)->polls_missed > 0);
+
+    world->poll_cost = 0;
+    world_run(world, 62 * STEP);
+    assert_false(fleet_is_overloaded(world->fleet));
+    for (size_t i = 0; i < VEHICLES; i++)
+        assert_int_equal(world_report(world, i).summary.verdict, VERDICT_SATISFIED);
+}
+
+static void a_missed_poll_is_a_lost_sample(void **state)
+{
+    struct world *world = *state;
+    for (int tick = 0; tick < WORLD_TICKS; tick++)
+        world->reply_delay[tick] = NEVER;
+    world->timer_error = 2 * STEP;
+    world_run(world, 12 * STEP + STEP / 2);
+    struct vehicle_report report = world_report(world, VEHICLES - 1);
+    assert_int_equal(report.summary.verdict, VERDICT_UNCERTAIN);
+    assert_int_equal(report.summary.tick, 10);
+    assert_int_equal(fleet_tally(world->fleet)->polls_missed, VEHICLES);
+}
+
+static void urgent_wakeups_cannot_starve_the_others(void **state)
+{
+    (void)state;
+    struct schedule schedule = {0};
+    struct wakeup urgent = {0}, routine = {0};
+    assert_true(schedule_reserve(&schedule, 2));
+    schedule_set(&schedule, &routine, LANE_ROUTINE, 1);
+    for (int turn = 0; turn <= URGENT_STREAK; turn++) {
+        schedule_set(&schedule, &urgent, LANE_URGENT, 2);
+        assert_ptr_equal(schedule_take_due(&schedule, 2), turn < URGENT_STREAK ? &urgent : &routine);
+    }
+    schedule_destroy(&schedule);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(a_fleet_that_keeps_up_is_not_overloaded, set_up, world_tear_down),
+        cmocka_unit_test_setup_teardown(vehicles_near_danger_are_served_first, set_up, world_tear_down),
+        cmocka_unit_test_setup_teardown(a_missed_poll_is_a_lost_sample, set_up, world_tear_down),
+        cmocka_unit_test(urgent_wakeups_cannot_starve_the_others),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
