@@ -20,7 +20,7 @@ benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], t
 
 fleet_floor = executable('bench-floor', 'fleet_floor.c', dependencies: dependency('libuv'))
 benchmark('fleet',
-  executable('bench-fleet', 'fleet.c', 'fleet_drones.c', 'fleet_port.c', 'measure.c', 'runs.c',
-    dependencies: [flights, proto]),
+  executable('bench-fleet', 'fleet.c', 'fleet_drones.c', 'fleet_port.c',
+    dependencies: [runs, proto]),
   args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '10000/tcp'],
   timeout: 900, verbose: true)
