@@ -11,6 +11,7 @@ enum {
     GROUPS_PER_TURN = 16, /* so that replies are read between batches of polls */
 };
 
+static const int64_t OVERLOAD_HOLD_NS = 5 * SECOND; /* after the last late poll, so that the warning does not flicker */
 static const int64_t MAX_TURN_NS = 5 * MILLISECOND;
 
 /* Every vehicle is polled at tick 0, so a fleet too large to be polled in one step begins over several. */
@@ -69,7 +70,7 @@ const struct tally *fleet_tally(const struct fleet *fleet)
 
 bool fleet_is_overloaded(const struct fleet *fleet)
 {
-    return fleet->overloaded_until_ns > 0 && fleet_now(fleet) < fleet->overloaded_until_ns;
+    return fleet->late_ns > 0 && fleet_now(fleet) < fleet->late_ns + OVERLOAD_HOLD_NS;
 }
 
 const struct journal *fleet_journal(const struct fleet *fleet)

@@ -1,6 +1,7 @@
 #include "daemon/fleet/journal.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 struct journal_entry {
     struct event event;
@@ -27,8 +28,9 @@ bool journal_reserve(struct journal *journal, size_t capacity)
     return true;
 }
 
-void journal_hold(struct journal *journal, int64_t last_seq)
+void journal_hold(struct journal *journal, int64_t last_seq, size_t capacity)
 {
+    journal->capacity = MIN(journal->capacity, capacity); /* pages that are never touched cost nothing */
     journal->gone_seq = journal->published_seq = journal->last_seq = last_seq;
     journal->held = true;
 }

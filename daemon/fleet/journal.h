@@ -14,8 +14,8 @@ struct journal {
 
 /* Makes room for that many events. A zeroed journal is empty. */
 bool journal_reserve(struct journal *journal, size_t capacity);
-/* Makes an empty journal go on from `last_seq`, and hold each event back. */
-void journal_hold(struct journal *journal, int64_t last_seq);
+/* Makes an empty journal go on from `last_seq`, hold each event back, and keep at most `capacity`. */
+void journal_hold(struct journal *journal, int64_t last_seq, size_t capacity);
 void journal_destroy(struct journal *journal);
 
 /* Numbers the event, and holds `catalog`, which it points into, for as long as it is kept. */

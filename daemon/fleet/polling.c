@@ -11,13 +11,15 @@
 enum {
     SENDS_PER_TICK = 3,
     MISSES_UNTIL_LOST = 3,
+    MAX_SHEDS = 2,         /* in a row, for one vehicle */
+    SHED_STEP_DIVISOR = 5, /* a poll that is late by less than this part of a step is blurred too little to give up */
 };
 
 /* A tick can be shorter than the jitter of an operating system. These floors keep that from being read as loss. */
 static const int64_t MIN_PATIENCE_NS = 200 * MILLISECOND; /* for the reply of a vehicle that has been answering */
 static const int64_t GRACE_NS = 100 * MILLISECOND;        /* within which a poll is on time, and is not repeated */
 
-static const int64_t OVERLOAD_HOLD_NS = 5 * SECOND; /* after the last late poll, so that the warning does not flicker */
+static const int64_t SHED_AFTER_NS = 250 * MILLISECOND; /* of late polls on end; a mere stall is soon caught up with */
 
 static const int64_t MAX_FIRST_RETRY_NS = SECOND;
 static const int64_t MIN_START_RETRY_NS = 500 * MILLISECOND;
@@ -38,8 +40,11 @@ static int64_t polling_due(const struct run *run)
 }
 
 /* A sleep of max_sleep ended by rule. A shorter one ended because danger could be that near. */
-static enum lane polling_lane(const struct run *run)
+static enum lane polling_lane(const struct vehicle *vehicle)
 {
+    const struct run *run = &vehicle->run;
+    if (run->sheds > 0 && run->verdict == VERDICT_FEASIBLE) /* overload cut this sleep short, not danger */
+        return vehicle->wakeup.lane;
     bool rested =
         run->verdict == VERDICT_FEASIBLE && run->next_tick - run->verdict_tick >= task_get_spec(run->task)->max_sleep;
     return rested || run->phase == RUN_STARTING ? LANE_ROUTINE : LANE_URGENT;
@@ -48,7 +53,7 @@ static enum lane polling_lane(const struct run *run)
 void polling_arm(struct fleet *fleet, struct vehicle *vehicle)
 {
     if (!vehicle->run.search)
-        schedule_set(&fleet->schedule, &vehicle->wakeup, polling_lane(&vehicle->run), polling_due(&vehicle->run));
+        schedule_set(&fleet->schedule, &vehicle->wakeup, polling_lane(vehicle), polling_due(&vehicle->run));
 }
 
 void polling_begin(struct fleet *fleet, struct vehicle *vehicle, int64_t at_ns)
@@ -133,8 +138,22 @@ void polling_start_unasked(struct fleet *fleet, struct vehicle *vehicle, int64_t
 static void lateness_note(struct fleet *fleet, int64_t due, int64_t now)
 {
     histogram_add(&fleet->tally.poll_lateness, now - due);
-    if (now - MAX(due, fleet->began_ns) > GRACE_NS)
-        fleet->overloaded_until_ns = now + OVERLOAD_HOLD_NS;
+    if (now - MAX(due, fleet->began_ns) <= GRACE_NS)
+        return;
+    if (now - fleet->late_ns > GRACE_NS)
+        fleet->late_since_ns = now;
+    fleet->late_ns = now;
+}
+
+/*
+ * A late poll gives a blurred sample, and so a short sleep and more polls: if all were sent, overload would feed
+ * itself. Giving up those that are late lets the others be punctual.
+ */
+static bool poll_is_to_shed(const struct fleet *fleet, const struct run *run, int64_t now)
+{
+    int64_t lateness = now - run_tick_time(run, run->next_tick);
+    return fleet->late_ns == now && now - fleet->late_since_ns > SHED_AFTER_NS && run->sheds < MAX_SHEDS &&
+           !run->feed && lateness > MAX(GRACE_NS, run_model(run)->step_ns / SHED_STEP_DIVISOR);
 }
 
 static void poll_open(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
@@ -147,10 +166,12 @@ static void poll_open(struct fleet *fleet, struct vehicle *vehicle, int64_t now)
         return;
     }
     lateness_note(fleet, run_tick_time(run, run->next_tick), now);
-    if (stalled) {
+    bool shed = poll_is_to_shed(fleet, run, now);
+    run->sheds = shed ? run->sheds + 1 : 0;
+    if (stalled || shed) {
         fleet->tally.polls_missed++;
-        /* The ticks that have gone by are lost samples, and polling goes on from the present one, with no grace. */
-        deciding_take(fleet, vehicle, &(struct step){.tick = (now - run->origin_ns) / step - 1}, NULL);
+        /* The ticks that have gone by are lost samples, and polling goes on from the next, with no grace. */
+        deciding_take(fleet, vehicle, &(struct step){.tick = (now - run->origin_ns) / step - (shed ? 0 : 1)}, NULL);
         if (!vehicle_is_active(vehicle) || run->search || run_tick_time(run, run->next_tick) > now)
             return;
     }

@@ -5,7 +5,8 @@
 #include "daemon/fleet/run.h"
 
 enum {
-    SPARE_EVENTS = 16384 /* beyond one for each vehicle, as all can start in one burst */
+    SPARE_EVENTS = 16384,
+    VEHICLES_PER_SAVED_EVENT = 4,
 };
 
 /* A roster in the making. Nothing of the fleet changes until it is whole. */
@@ -101,13 +102,19 @@ static void draft_adopt(const struct draft *draft, struct fleet *fleet, struct c
     fleet->catalog = catalog;
 }
 
+/* All can start in one burst. With a store, a reader that the burst overtakes catches up from there. */
+size_t roster_journal_size(const struct fleet *fleet, size_t vehicles)
+{
+    return SPARE_EVENTS + (fleet->ledger ? vehicles / VEHICLES_PER_SAVED_EVENT : vehicles);
+}
+
 bool roster_follow(struct fleet *fleet, struct catalog *catalog)
 {
     size_t most = fleet->vehicle_count + catalog->config->vehicle_count;
     struct draft draft = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
     if (!draft.vehicles || !draft_fill(&draft, fleet, catalog->config) ||
         !schedule_reserve(&fleet->schedule, draft.count) ||
-        !journal_reserve(&fleet->journal, SPARE_EVENTS + draft.count)) {
+        !journal_reserve(&fleet->journal, roster_journal_size(fleet, draft.count))) {
         draft_discard(&draft);
         return false;
     }

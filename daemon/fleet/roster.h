@@ -12,3 +12,6 @@ bool roster_follow(struct fleet *fleet, struct catalog *catalog);
 /* Lets go of the retired vehicles that have nothing left to do. */
 void roster_sweep(struct fleet *fleet);
 void roster_destroy(struct fleet *fleet);
+
+/* How many events to keep in memory for that many vehicles. */
+size_t roster_journal_size(const struct fleet *fleet, size_t vehicles);

@@ -10,7 +10,7 @@
 void fleet_attach_ledger(struct fleet *fleet, struct ledger *ledger, int64_t last_seq)
 {
     fleet->ledger = ledger;
-    journal_hold(&fleet->journal, last_seq);
+    journal_hold(&fleet->journal, last_seq, roster_journal_size(fleet, fleet->vehicle_count));
 }
 
 void fleet_publish(struct fleet *fleet, int64_t seq)

@@ -46,6 +46,7 @@ struct run {
     enum verdict open_verdict; /* the last that was not final */
     bool unannounced;          /* it is over, but nobody may hear so until that is saved */
     uint8_t misses;            /* polls in a row that were not answered in time */
+    uint8_t sheds;             /* polls in a row that were given up to overload */
     uint8_t start_echoes;      /* further replies for tick 0 that may come, as it was polled repeatedly */
     uint8_t done_repeats;      /* still to be sent */
     bool done_delivered;
@@ -72,9 +73,9 @@ struct fleet {
     struct tally tally;
     struct ledger *ledger; /* NULL if nothing is saved */
     STAILQ_HEAD(, vehicle) unannounced;
-    int64_t sweep_ns; /* when to let go of retired vehicles */
-    int64_t began_ns; /* a poll that was due before this is late through no overload */
-    int64_t overloaded_until_ns;
+    int64_t sweep_ns;               /* when to let go of retired vehicles */
+    int64_t began_ns;               /* a poll that was due before this is late through no overload */
+    int64_t late_since_ns, late_ns; /* the first and last of the latest spell of late polls; 0 if none */
     struct vehicle **vehicles;
     size_t vehicle_count;
     struct name_map by_name;

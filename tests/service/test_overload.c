@@ -34,7 +34,7 @@ static void vehicles_near_danger_are_served_first(void **state)
     world_run(world, 13 * STEP);
     assert_true(fleet_is_overloaded(world->fleet));
     for (size_t i = VEHICLES - IN_DANGER; i < VEHICLES; i++)
-        assert_in_range(world->latest_poll[i], 0, 100 * MILLISECOND);
+        assert_in_range(world->latest_poll[i], 0, STEP / 2);
     assert_true(world_report(world, VEHICLES - IN_DANGER - 1).summary.tick > 10);
     assert_true(fleet_tally(world->fleet)->polls_missed > 0);
 
@@ -58,6 +58,24 @@ static void a_missed_poll_is_a_lost_sample(void **state)
     assert_int_equal(fleet_tally(world->fleet)->polls_missed, VEHICLES);
 }
 
+static void lasting_overload_gives_up_late_polls_but_no_vehicle(void **state)
+{
+    struct world *world = *state;
+    for (int i = 0; i < VEHICLES; i++)
+        world->offset[i] = 4;
+    world_run(world, 11 * STEP);
+    int64_t sent = fleet_tally(world->fleet)->polls_sent;
+    world->poll_cost = 4 * MILLISECOND;
+    world_run(world, 31 * STEP);
+    assert_true(fleet_tally(world->fleet)->polls_sent > sent);
+    assert_true(fleet_tally(world->fleet)->polls_missed > 0);
+    for (size_t i = 0; i < VEHICLES; i++) {
+        struct vehicle_report report = world_report(world, i);
+        assert_in_range(report.summary.tick, 27, 31);
+        assert_in_range(report.sample_age_ms, 0, 8 * STEP / MILLISECOND);
+    }
+}
+
 static void urgent_wakeups_cannot_starve_the_others(void **state)
 {
     (void)state;
@@ -78,6 +96,7 @@ int main(void)
         cmocka_unit_test_setup_teardown(a_fleet_that_keeps_up_is_not_overloaded, set_up, world_tear_down),
         cmocka_unit_test_setup_teardown(vehicles_near_danger_are_served_first, set_up, world_tear_down),
         cmocka_unit_test_setup_teardown(a_missed_poll_is_a_lost_sample, set_up, world_tear_down),
+        cmocka_unit_test_setup_teardown(lasting_overload_gives_up_late_polls_but_no_vehicle, set_up, world_tear_down),
         cmocka_unit_test(urgent_wakeups_cannot_starve_the_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -169,7 +169,7 @@ void world_run(struct world *world, int64_t time)
         *reply = world->replies[--world->reply_count];
         world_receive(world, delivered.line);
     }
-    world->now = START + time;
+    world->now = MAX(world->now, START + time);
 }
 
 void world_finish_search(struct world *world)

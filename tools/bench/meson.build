@@ -22,5 +22,5 @@ fleet_floor = executable('bench-floor', 'fleet_floor.c', dependencies: dependenc
 benchmark('fleet',
   executable('bench-fleet', 'fleet.c', 'fleet_drones.c', 'fleet_port.c',
     dependencies: [runs, proto]),
-  args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '10000/tcp'],
+  args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '100000/apart', '10000/tcp'],
   timeout: 900, verbose: true)
