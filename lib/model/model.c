@@ -5,6 +5,7 @@
 /* One affine map serves if its error is below this on the axes, and below this share of each state's speed. */
 #define NEARLY_AFFINE_ERROR 1e-3
 #define NEARLY_AFFINE_SHARE 0.005
+#define MOST_COUNTERING_SHARE 0.2
 
 static int push_plane(const double *push, int dim)
 {
@@ -35,6 +36,53 @@ static void planes_untie(struct model *model)
     }
 }
 
+/* The strongest push of the plane that starts at `first`, and the axis along which it is strongest. -1 if none. */
+static int plane_main_push(const struct map *map, int first, int *axis)
+{
+    int main_push = -1;
+    double strongest = 0;
+    for (int n = 0; n < 2 * map->push_count; n++) {
+        if (fabs(map->push[n / 2][first + n % 2]) <= strongest)
+            continue;
+        strongest = fabs(map->push[n / 2][first + n % 2]);
+        main_push = n / 2;
+        *axis = first + n % 2;
+    }
+    return main_push;
+}
+
+/*
+ * A tie is known when the input is chosen, so it need not count as an adversary. The plane's main push gives up enough
+ * of its range to cancel every tie along one axis, and only what is then left along the other is error.
+ */
+static void plane_counter_ties(struct model *model, int first)
+{
+    const struct map *whole = &model->whole;
+    int axis = first;
+    int main_push = plane_main_push(&model->apart, first, &axis);
+    if (main_push < 0)
+        return;
+    int other = axis ^ 1;
+    const double *push = model->apart.push[main_push];
+    double share = 0;
+    double left = 0;
+    for (int n = 0; n < whole->dim + whole->push_count; n++) {
+        int k = n - whole->dim;
+        double along = k < 0 ? whole->a.at[axis][n] - model->apart.a.at[axis][n]
+                             : whole->push[k][axis] - model->apart.push[k][axis];
+        double across = k < 0 ? whole->a.at[other][n] - model->apart.a.at[other][n]
+                              : whole->push[k][other] - model->apart.push[k][other];
+        share += fabs(along / push[axis]);
+        left += fabs(across - along / push[axis] * push[other]);
+    }
+    if (share > MOST_COUNTERING_SHARE || left > model->apart.error[other] + model->apart.error[axis])
+        return;
+    model->countered.push[main_push][axis] *= 1 - share;
+    model->countered.push[main_push][other] *= 1 - share;
+    model->countered.error[axis] = whole->error[axis];
+    model->countered.error[other] = whole->error[other] + left;
+}
+
 static bool map_is_nearly_exact(const struct map *map, const struct frame *frame, const double *speed)
 {
     for (int i = 0; i < map->dim; i++)
@@ -52,6 +100,9 @@ static void flat_init(struct scratch *keep, struct model *model, const struct in
     }
     if (model->frame.planar)
         planes_untie(model);
+    model->countered = model->apart;
+    for (int first = 0; model->tied && first < model->frame.dim; first += 2)
+        plane_counter_ties(model, first);
     matrix_invert(&model->whole.a, model->frame.dim, &model->inverse);
     struct mode only = {.domain = shape_whole(keep, model->frame.dim, false), .map = model->whole};
     model->modes = scratch_copy(keep, &only, sizeof only);

@@ -22,8 +22,9 @@ struct model {
     struct map whole;              /* not for a curved model */
     struct matrix_inverse inverse; /* of the whole map */
     struct map apart;              /* planar frames: without the ties between planes, which join the error */
-    bool tied;                     /* `apart` has an error */
-    struct cells cells;            /* curved models */
+    struct map countered; /* for stepping back: as `apart`, but a share of each plane's push cancels most of its ties */
+    bool tied;            /* `apart` has an error */
+    struct cells cells;   /* curved models */
     int mode_count;
     struct mode *modes; /* a model that is not curved has one */
     int turn_count;

@@ -76,11 +76,11 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
                     struct set *sources, bool *exact)
 {
     const struct frame *frame = &model->frame;
-    *exact = *exact && model->kind == MODEL_AFFINE;
+    *exact = *exact && model->kind == MODEL_AFFINE && !model->tied;
     for (int t = 0; t < model->turn_count; t++) {
         const struct shape *unwrapped = polytope_translate(scratch, target, model->turns[t], -1);
         for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-            const struct map *map = frame->planar ? &model->apart : &mode->map;
+            const struct map *map = frame->planar ? &model->countered : &mode->map;
             const struct shape *domain = frame->planar ? shape_whole(scratch, frame->dim, true) : mode->domain;
             scratch_spend(scratch, (uint64_t)4 * frame->dim * frame->dim);
             if (mode_may_reach(map, domain, unwrapped))

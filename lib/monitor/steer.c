@@ -78,15 +78,32 @@ static void mode_aim(struct scratch *scratch, const struct model *model, const s
     }
 }
 
-/* Disturbances are called on only where the inputs alone will not do. */
-static bool waypoint_steer(struct scratch *scratch, const struct model *model, struct set target, struct aim aim)
+/* Returns the depth reached. Disturbances are called on only where the inputs alone will not do. */
+static double waypoint_steer(struct scratch *scratch, const struct model *model, struct set target, struct aim aim)
 {
     for (int pass = 0; pass < 2 && aim.depth < 0; pass++)
         for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
             if (shape_excess(mode->domain, aim.from->point, INFINITY) <= STEERING_SLACK)
                 mode_aim(scratch, model, mode, pass ? mode->map.push_count : model->frame.spec->input_count, target,
                          &aim);
-    return aim.depth >= -STEERING_SLACK;
+    return aim.depth;
+}
+
+bool course_approach(struct scratch *scratch, const struct task *task, struct course *course, int *stage, int ticks)
+{
+    const struct shape *whole = shape_whole(scratch, task->model.frame.dim, false);
+    for (int k = 0; k<ticks && * stage> STAGE_DONE; k++) {
+        struct waypoint next = {0};
+        struct aim aim = {&course->waypoints[course->count - 1], next.point, -INFINITY};
+        double depth = waypoint_steer(scratch, &task->model, tables_find(&task->tables, *stage)->set, aim);
+        if (depth == -INFINITY || shape_excess(whole, next.point, INFINITY) > ROUNDING)
+            return false;
+        SCRATCH_PUSH(scratch, struct waypoint, course->waypoints, course->count, next);
+        *stage = stage_after_point(task, *stage, next.point);
+        if (depth >= 0)
+            return true;
+    }
+    return false;
 }
 
 bool course_finish(struct scratch *scratch, const struct task *task, struct course *course, int stage)
@@ -94,8 +111,8 @@ bool course_finish(struct scratch *scratch, const struct task *task, struct cour
     while (stage != STAGE_DONE) {
         struct waypoint next = {0};
         struct set target = tables_find(&task->tables, stage)->set;
-        if (!waypoint_steer(scratch, &task->model, target,
-                            (struct aim){&course->waypoints[course->count - 1], next.point, -INFINITY}))
+        struct aim aim = {&course->waypoints[course->count - 1], next.point, -INFINITY};
+        if (waypoint_steer(scratch, &task->model, target, aim) < -STEERING_SLACK)
             return false;
         SCRATCH_PUSH(scratch, struct waypoint, course->waypoints, course->count, next);
         stage = stage_after_point(task, stage, next.point);

@@ -18,6 +18,12 @@ struct course {
 int stage_after_point(const struct task *task, int stage, const double *point);
 
 /*
+ * Extends the course, whose last waypoint has led to `*stage`, by up to `ticks` steps that each head for the next
+ * table. True once one arrives in it.
+ */
+bool course_approach(struct scratch *scratch, const struct task *task, struct course *course, int *stage, int ticks);
+
+/*
  * Extends the course, whose last waypoint has led to `stage`, from table to table until the task is done. False if
  * that waypoint cannot reach the stage's table.
  */

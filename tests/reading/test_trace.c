@@ -119,9 +119,7 @@ static void saved_forms_give_the_same_values_in_silence(void **state)
         "t;z;vz\n0;1,5;-2\n0,2;3;4\n",
         "t;z;vz\n0;1,500;-2\n0,200;3;4\n",
         "t\tz\tvz\n0,000\t1,500\t-2\n0,200\t3\t4\n",
-        "t,z,vz\n0,\"1,5\",\xe2\x88\x92"
-        "2\n\"0,2\",\xc2\xa0"
-        "3,4\n",
+        "t,z,vz\n0,\"1,5\",\u22122\n\"0,2\",\u00a03,4\n",
         "t|z|vz\n0|1.5|-2\n0.2|3|4\n",
         "# t z vz\n0  1.5 -2 \n# a b\n0.2  3  4\n",
         "# t,z,vz\n0,1.5,-2\n# turn, then, land\n# again\n0.2,3,4\n",

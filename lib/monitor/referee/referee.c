@@ -6,7 +6,8 @@
 #define MOST_BUDGET 8e9
 
 enum {
-    FIRST_LOOK_AHEAD = 6
+    RIM_TICKS = 3,
+    FIRST_LOOK_AHEAD = 6,
 };
 
 uint64_t referee_budget(const struct task *task)
@@ -34,14 +35,26 @@ static enum ruling rule_within(const struct question *question, bool is_linear, 
     return is_linear ? search_rule(question, boxes, witness ? witness : &unused) : RULING_UNKNOWN;
 }
 
+/* An inner table leaves out a thin rim of feasible states, and a step or two leads in from there. */
+static bool rim_cross(const struct question *question, struct witness *witness)
+{
+    struct waypoint start = {0};
+    shape_centre(question->scratch, question->pair.shape, start.point);
+    *witness = (struct witness){.stage = question->pair.stage};
+    SCRATCH_PUSH(question->scratch, struct waypoint, witness->course.waypoints, witness->course.count, start);
+    return course_approach(question->scratch, question->task, &witness->course, &witness->stage, RIM_TICKS);
+}
+
 enum ruling referee_rule(const struct question *question, struct witness *witness)
 {
     const struct model *model = &question->task->model;
     bool is_linear = model->kind != MODEL_CURVED && model->turn_count == 1;
     struct question whole = *question;
     whole.look_ahead = SEARCH_TICKS;
+    struct witness unused;
+    if (model->kind != MODEL_CURVED && rim_cross(question, witness ? witness : &unused))
+        return RULING_POSSIBLE;
     if (!is_linear) {
-        struct witness unused;
         struct question first = question_with_share(&whole, 0.6);
         if (beam_find(&first, witness ? witness : &unused))
             return RULING_POSSIBLE;
