@@ -20,7 +20,7 @@ enum {
 static const int64_t EVENT_GAP_NS = 2 * MILLISECOND, SAMPLE_GAP_NS = 50 * MILLISECOND, RETRY_GAP_NS = SECOND,
                      IDLE_GAP_NS = 60 * SECOND;
 /* While events come thick and fast they wait longer, up to SAMPLE_GAP_NS, and so share pages and a sync. */
-static const int64_t GAP_PER_EVENT_NS = MILLISECOND / 2;
+static const int64_t GAP_PER_EVENT_NS = 2 * MILLISECOND;
 static const int64_t PRUNE_GAP_NS = 250 * MILLISECOND; /* between looks that find nothing to prune */
 static const int64_t STALL_NS = 10 * SECOND;           /* after which an alarm matters more than its record */
 static const int64_t COMPLAINT_GAP_NS = 10 * SECOND;

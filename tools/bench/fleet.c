@@ -58,7 +58,7 @@ static void child_stop(pid_t pid)
 static double child_cpu_seconds(pid_t pid)
 {
     clockid_t clock;
-    struct timespec time;
+    struct timespec time = {0};
     must_work(clock_getcpuclockid(pid, &clock) == 0 ? clock_gettime(clock, &time) : -1, "CPU clock");
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
@@ -195,8 +195,10 @@ static void trial_run_apart(const struct bench *bench, const char *fleet)
 static char *path_resolve(const char *path)
 {
     char *resolved = realpath(path, NULL);
-    must_work(resolved ? 0 : -1, path);
-    return resolved;
+    if (resolved)
+        return resolved;
+    perror(path);
+    exit(2);
 }
 
 int main(int argc, char **argv)
