@@ -11,6 +11,7 @@ lib_deps = [
 
 lib_sources = []
 subdir('base')
+subdir('geo')
 subdir('spec')
 subdir('text')
 subdir('config')

@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "lib/config/loader.h"
 #include "lib/text/duration.h"
 
@@ -25,6 +27,28 @@ static bool max_sleep_read(struct loader *loader, const struct value *value, str
         return false;
     return task->max_sleep >= 1 || error_at(loader->error, value->place,
                                             "'max_sleep' must be a number of ticks or a duration, at least 1 tick");
+}
+
+static bool coordinate_read(struct loader *loader, const struct scope *scope, const struct value *value,
+                            const char *key, double limit, double *number)
+{
+    if (!value_read_number(loader, scope, value, number))
+        return false;
+    return fabs(*number) <= limit ||
+           error_at(loader->error, value->place, "'%s' must be from -%g to %g", key, limit, limit);
+}
+
+static bool origin_read(struct loader *loader, const struct scope *scope, const struct value *map,
+                        struct geo_origin *origin)
+{
+    const struct value *lat = NULL, *lon = NULL, *alt = NULL;
+    const struct field fields[] = {{"lat", &lat, true}, {"lon", &lon, true}, {"alt", &alt, false}, {0}};
+    if (!fields_read(loader, (struct pair){.value = map}, "'origin'", fields))
+        return false;
+    *origin = (struct geo_origin){.given = true, .has_alt = alt != NULL};
+    return coordinate_read(loader, scope, lat, "lat", 90, &origin->point.lat) &&
+           coordinate_read(loader, scope, lon, "lon", 180, &origin->point.lon) &&
+           (!alt || coordinate_read(loader, scope, alt, "alt", 100000, &origin->point.alt));
 }
 
 static bool region_declare(struct loader *loader, const struct scope *scope, struct name_map *regions,
@@ -60,12 +84,10 @@ static bool regions_read(struct loader *loader, const struct scope *scope, struc
 
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task)
 {
-    const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL;
-    const struct field fields[] = {{"model", &model_name, true},
-                                   {"max_sleep", &max_sleep, false},
-                                   {"regions", &region_map, false},
-                                   {"formula", &formula, true},
-                                   {0}};
+    const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL, *origin = NULL;
+    const struct field fields[] = {{"model", &model_name, true}, {"max_sleep", &max_sleep, false},
+                                   {"origin", &origin, false},   {"regions", &region_map, false},
+                                   {"formula", &formula, true},  {0}};
     if (!fields_read(loader, entry->pair, "a task", fields))
         return false;
     const struct entry *model = loader_find(loader, SECTION_MODELS, model_name);
@@ -76,6 +98,7 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     struct name_map regions = {0};
     struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns};
     bool ok = max_sleep_read(loader, max_sleep, task) &&
+              (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
               (!region_map || regions_read(loader, &scope, &regions, task->model, region_map)) &&
               value_expect(loader, formula, VALUE_SCALAR, "'formula'") &&
               parse_clauses(&scope, formula->phrase, task, loader->error);

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "lib/base/limits.h"
+#include "lib/geo/geo.h"
 #include "lib/spec/formula.h"
 
 struct variable {
@@ -29,6 +30,7 @@ struct task_spec {
     const char *name;
     struct place place;
     const struct model_spec *model;
+    struct geo_origin origin;
     int max_sleep; /* ticks, at least 1 */
     int clause_count;
     const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
