@@ -43,6 +43,7 @@ static pid_t child_start(char *const *arguments)
     if (pid > 0)
         return pid;
     prctl(PR_SET_PDEATHSIG, SIGKILL);
+    setsid(); /* as a service is: the scheduler shares the cores out by session */
     dup2(open("log", O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR), STDERR_FILENO);
     execv(arguments[0], arguments);
     _exit(2);
