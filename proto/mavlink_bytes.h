@@ -1,0 +1,19 @@
+/* MAVLink's integers, which are little-endian. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+static inline uint64_t little_read(const uint8_t *bytes, size_t count)
+{
+    uint64_t value = 0;
+    while (count-- > 0)
+        value = value << 8 | bytes[count];
+    return value;
+}
+
+static inline void little_write(uint8_t *bytes, size_t count, uint64_t value)
+{
+    for (size_t i = 0; i < count; i++)
+        bytes[i] = (uint8_t)(value >> 8 * i);
+}

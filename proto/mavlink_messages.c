@@ -1,0 +1,98 @@
+/* Payloads. On the wire, a message's fields are sorted by size, with its extensions last. */
+#include <math.h>
+#include <string.h>
+
+#include "proto/mavlink.h"
+#include "proto/mavlink_bytes.h"
+
+enum {
+    RESULT_ACCEPTED = 0,
+    AUTOPILOT_NONE = 8,
+};
+
+const char *const mavlink_field_names[MAVLINK_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
+
+static double float_read(const uint8_t *bytes)
+{
+    uint32_t bits = (uint32_t)little_read(bytes, sizeof bits);
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return isfinite(value) ? (double)value : (double)NAN;
+}
+
+static void float_write(uint8_t *bytes, float value)
+{
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    little_write(bytes, sizeof bits, bits);
+}
+
+void mavlink_write_order(struct mavlink_frame *frame, struct mavlink_order order)
+{
+    frame->message = MAVLINK_COMMAND_LONG;
+    memset(frame->payload, 0, sizeof frame->payload);
+    float_write(frame->payload, (float)order.about);
+    float_write(frame->payload + 4, (float)order.interval);
+    little_write(frame->payload + 28, 2, order.command);
+    frame->payload[30] = order.system;
+    frame->payload[31] = order.component;
+}
+
+bool mavlink_read_ack(const struct mavlink_frame *frame, struct mavlink_ack *ack)
+{
+    *ack = (struct mavlink_ack){.command = (uint16_t)little_read(frame->payload, 2),
+                                .accepted = frame->payload[2] == RESULT_ACCEPTED,
+                                .system = frame->payload[8],
+                                .component = frame->payload[9]};
+    return frame->message == MAVLINK_COMMAND_ACK;
+}
+
+bool mavlink_is_from_autopilot(const struct mavlink_frame *frame)
+{
+    if (frame->message == MAVLINK_HEARTBEAT)
+        return frame->payload[5] != AUTOPILOT_NONE;
+    return frame->message == MAVLINK_LOCAL_POSITION || frame->message == MAVLINK_GLOBAL_POSITION;
+}
+
+static void enu_from_ned(double *enu, double north, double east, double down)
+{
+    enu[0] = east;
+    enu[1] = north;
+    enu[2] = 0 - down; /* never -0 */
+}
+
+static void local_read(const uint8_t *payload, double *values)
+{
+    enu_from_ned(values, float_read(payload + 4), float_read(payload + 8), float_read(payload + 12));
+    enu_from_ned(values + 3, float_read(payload + 16), float_read(payload + 20), float_read(payload + 24));
+}
+
+static double speed_read(const uint8_t *bytes)
+{
+    return (int16_t)little_read(bytes, 2) / 100.0;
+}
+
+static bool global_read(const uint8_t *payload, const struct geo_origin *origin, double *values)
+{
+    int32_t lat = (int32_t)little_read(payload + 4, 4), lon = (int32_t)little_read(payload + 8, 4);
+    bool has_fix = lat != 0 || lon != 0; /* ArduPilot sends zeros until it has one */
+    if (!has_fix || fabs(lat / 1e7) > 90 || fabs(lon / 1e7) > 180)
+        return false;
+    double above_sea = (int32_t)little_read(payload + 12, 4) / 1e3;
+    double above_home = (int32_t)little_read(payload + 16, 4) / 1e3;
+    values[2] = origin->has_alt ? above_sea - origin->point.alt : above_home;
+    enu_from_ned(values + 3, speed_read(payload + 20), speed_read(payload + 22), speed_read(payload + 24));
+    return geo_project(origin->point, lat / 1e7, lon / 1e7, values);
+}
+
+bool mavlink_read_position(const struct mavlink_frame *frame, const struct geo_origin *origin,
+                           struct mavlink_position *position)
+{
+    position->boot_ms = (uint32_t)little_read(frame->payload, 4);
+    if (frame->message == MAVLINK_GLOBAL_POSITION)
+        return origin && origin->given && global_read(frame->payload, origin, position->values);
+    if (frame->message != MAVLINK_LOCAL_POSITION)
+        return false;
+    local_read(frame->payload, position->values);
+    return true;
+}
