@@ -4,6 +4,7 @@ lib_deps = [
   cc.find_library('cddgmp'),
   cc.find_library('glpk'),
   dependency('gmp'),
+  dependency('jansson'),
   dependency('libsodium'),
   dependency('threads'),
   dependency('yaml-0.1'),

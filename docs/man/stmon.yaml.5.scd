@@ -65,6 +65,11 @@ vehicles:
 *regions*
 	Named conditions, or shapes: {over: [x, y], polygon: [[0, 0], [4, 0], [2, 3]]} or {over: [x, y], circle: {center: [5, 5], radius: 2}}.
 
+	A shape may come from a map file: {over: [x, y], geojson: FILE}, where *where*: {PROPERTY: VALUE} selects features, or {over: [x, y], plan: FILE}, the places that a QGroundControl fence allows. With *keep_in*: any, being in one of its keep-in zones is enough; the default is all.
+
+*origin*
+	{lat: 47, lon: 8}, in degrees of WGS 84, and optionally alt, in metres. Map files and global positions become metres east and north of it.
+
 *max_sleep*
 	The longest time between polls, in ticks or as a duration. The default is 10.
 

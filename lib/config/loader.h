@@ -65,8 +65,8 @@ struct source;
 bool files_gather(struct loader *loader, const struct source *source);
 bool model_read(struct loader *loader, struct entry *entry, struct model_spec *model);
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task);
-const struct formula *shape_read(struct loader *loader, const struct scope *scope, const struct model_spec *model,
-                                 struct pair region);
+const struct formula *shape_read(struct loader *loader, const struct scope *scope, struct task_spec *task,
+                                 const char *name, struct pair region);
 
 /* fleet.c */
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);

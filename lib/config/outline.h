@@ -7,5 +7,10 @@ enum {
     MAX_OUTLINE_POINTS = 2000 /* the check compares every pair of edges */
 };
 
+static inline bool points_equal(const double *a, const double *b)
+{
+    return a[0] == b[0] && a[1] == b[1];
+}
+
 /* No point of the ring may repeat the one before it. Errors are reported at `place`. */
 bool outline_check(const struct ring *ring, struct place place, struct error *error);

@@ -1,17 +1,13 @@
-/* Regions that are polygons or circles. */
+/* Regions that are polygons, circles or the zones of a map file. */
 #include "lib/config/loader.h"
 #include "lib/config/outline.h"
+#include "lib/config/zone.h"
 
 static bool point_read(struct loader *loader, const struct scope *scope, const struct value *value, double *point)
 {
     return value_expect_two(loader, value, "a point as [x, y]") &&
            value_read_number(loader, scope, value->items[0], &point[0]) &&
            value_read_number(loader, scope, value->items[1], &point[1]);
-}
-
-static bool points_equal(const double *a, const double *b)
-{
-    return a[0] == b[0] && a[1] == b[1];
 }
 
 static bool polygon_read(struct loader *loader, const struct scope *scope, const struct value *list,
@@ -62,19 +58,58 @@ static bool axes_read(struct loader *loader, const struct model_spec *model, con
     return over[0] != over[1] || error_at(loader->error, list->place, "'over' needs two different states");
 }
 
-const struct formula *shape_read(struct loader *loader, const struct scope *scope, const struct model_spec *model,
-                                 struct pair region)
+struct shape_keys {
+    const struct value *over, *polygon, *circle, *geojson, *where, *plan, *keep_in;
+};
+
+static bool keys_check(struct loader *loader, const struct shape_keys *keys, struct place place)
 {
-    const struct value *over = NULL, *polygon = NULL, *circle = NULL;
-    const struct field fields[] = {
-        {"over", &over, true}, {"polygon", &polygon, false}, {"circle", &circle, false}, {0}};
+    if (!!keys->polygon + !!keys->circle + !!keys->geojson + !!keys->plan != 1)
+        return error_at(loader->error, place,
+                        "a region needs either 'polygon' or 'circle', or a file as 'geojson' or 'plan'");
+    if (keys->where && !keys->geojson)
+        return error_at(loader->error, keys->where->place, "'where' goes only with 'geojson'");
+    if (keys->keep_in && !keys->plan)
+        return error_at(loader->error, keys->keep_in->place, "'keep_in' goes only with 'plan'");
+    return !keys->where || value_expect(loader, keys->where, VALUE_MAP, "'where'");
+}
+
+static bool map_read(struct loader *loader, struct task_spec *task, const char *name, const struct shape_keys *keys,
+                     struct formula *shape)
+{
+    struct zone zone = {.loader = loader,
+                        .task = task,
+                        .name = name,
+                        .file = keys->plan ? keys->plan : keys->geojson,
+                        .where = keys->where,
+                        .over = {shape->over[0], shape->over[1]}};
+    struct zone_spec *spec = loader_alloc(loader, loader->kept, 1, sizeof *spec);
+    if (!spec || !value_expect(loader, zone.file, VALUE_SCALAR, "a file's name") ||
+        (keys->keep_in && !value_read_choice(loader, keys->keep_in, "any", "all", &zone.any_keep_in)) ||
+        !zone_read(&zone, keys->plan ? plan_read : geojson_read, shape, spec))
+        return false;
+    struct zone_spec **end = &task->zones;
+    while (*end)
+        end = &(*end)->next;
+    *end = spec;
+    return true;
+}
+
+const struct formula *shape_read(struct loader *loader, const struct scope *scope, struct task_spec *task,
+                                 const char *name, struct pair region)
+{
+    struct shape_keys keys = {0};
+    const struct field fields[] = {{"over", &keys.over, true},        {"polygon", &keys.polygon, false},
+                                   {"circle", &keys.circle, false},   {"geojson", &keys.geojson, false},
+                                   {"where", &keys.where, false},     {"plan", &keys.plan, false},
+                                   {"keep_in", &keys.keep_in, false}, {0}};
     struct formula *shape = loader_alloc(loader, &loader->passing, 1, sizeof *shape);
-    if (!shape || !fields_read(loader, region, "a region", fields) || !axes_read(loader, model, over, shape->over))
+    if (!shape || !fields_read(loader, region, "a region", fields) ||
+        !axes_read(loader, task->model, keys.over, shape->over) || !keys_check(loader, &keys, region.value->place))
         return NULL;
-    if (!polygon == !circle) {
-        error_at(loader->error, region.value->place, "a region needs either 'polygon' or 'circle'");
-        return NULL;
-    }
-    bool ok = polygon ? polygon_read(loader, scope, polygon, shape) : circle_read(loader, scope, circle, shape);
-    return ok ? shape : NULL;
+    if (keys.polygon)
+        return polygon_read(loader, scope, keys.polygon, shape) ? shape : NULL;
+    if (keys.circle)
+        return circle_read(loader, scope, keys.circle, shape) ? shape : NULL;
+    return map_read(loader, task, name, &keys, shape) ? shape : NULL;
 }

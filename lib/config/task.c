@@ -52,7 +52,7 @@ static bool origin_read(struct loader *loader, const struct scope *scope, const 
 }
 
 static bool region_declare(struct loader *loader, const struct scope *scope, struct name_map *regions,
-                           const struct model_spec *model, struct pair pair)
+                           struct task_spec *task, struct pair pair)
 {
     struct symbol *region = symbol_declare(loader, scope, regions, pair.key, SYMBOL_REGION);
     if (!region)
@@ -64,17 +64,17 @@ static bool region_declare(struct loader *loader, const struct scope *scope, str
     if (pair.value->kind != VALUE_MAP)
         return error_at(loader->error, pair.value->place, "expected a condition, a polygon or a circle for region '%s'",
                         region->name);
-    region->shape = shape_read(loader, scope, model, pair);
+    region->shape = shape_read(loader, scope, task, region->name, pair);
     return region->shape != NULL;
 }
 
 static bool regions_read(struct loader *loader, const struct scope *scope, struct name_map *regions,
-                         const struct model_spec *model, const struct value *map)
+                         struct task_spec *task, const struct value *map)
 {
     if (!value_expect(loader, map, VALUE_MAP, "'regions'"))
         return false;
     for (size_t i = 0; i < map->count; i++)
-        if (!region_declare(loader, scope, regions, model, map->pairs[i]))
+        if (!region_declare(loader, scope, regions, task, map->pairs[i]))
             return false;
     for (size_t i = 0; i < map->count; i++)
         if (!parse_region(scope, name_map_get(regions, map->pairs[i].key->phrase.text), loader->error))
@@ -99,7 +99,7 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns};
     bool ok = max_sleep_read(loader, max_sleep, task) &&
               (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
-              (!region_map || regions_read(loader, &scope, &regions, task->model, region_map)) &&
+              (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
               value_expect(loader, formula, VALUE_SCALAR, "'formula'") &&
               parse_clauses(&scope, formula->phrase, task, loader->error);
     name_map_free(&regions);

@@ -26,12 +26,22 @@ struct model_spec {
     bool wraps[MAX_STATES];         /* an angle whose period is high - low */
 };
 
+/* A region that was read from a map file. */
+struct zone_spec {
+    const char *name, *file;
+    double area;    /* square metres, whatever the model's bounds */
+    bool unbounded; /* it is everywhere but `area` */
+    int skipped;    /* geometries that are not polygons */
+    struct zone_spec *next;
+};
+
 struct task_spec {
     const char *name;
     struct place place;
     const struct model_spec *model;
     struct geo_origin origin;
-    int max_sleep; /* ticks, at least 1 */
+    struct zone_spec *zones; /* a list, in the order of the config */
+    int max_sleep;           /* ticks, at least 1 */
     int clause_count;
     const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
 };

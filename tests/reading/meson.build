@@ -3,3 +3,4 @@ foreach name : ['config', 'expression', 'formula', 'trace']
     suite: 'reading')
 endforeach
 test('stmonctl', python, args: [files('test_stmonctl.py'), stmonctl], suite: 'reading')
+test('geofences', python, args: [files('test_geofences.py'), stmonctl], suite: 'reading', timeout: 120)

@@ -65,6 +65,17 @@ static void accuracy_print(const struct model_spec *model, const struct task_sum
                     100 * summary->region_error);
 }
 
+static void zones_print(const struct task_spec *spec)
+{
+    for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next) {
+        output_line(stdout, "  region %s, from %s: %s %.*f m^2", zone->name, zone->file,
+                    zone->unbounded ? "everywhere but an area of" : "area", zone->area < 1e4 ? 3 : 0, zone->area);
+        if (zone->skipped)
+            output_line(stdout, "      left out: %d item%s with no area, such as points and lines", zone->skipped,
+                        plural(zone->skipped));
+    }
+}
+
 static void report_print(const struct task_report *report)
 {
     const struct task_spec *spec = report->spec;
@@ -77,6 +88,7 @@ static void report_print(const struct task_report *report)
         output_line(stdout, "  %2d. %s", i + 1, spec->clauses[i]->text);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
+    zones_print(spec);
     accuracy_print(spec->model, summary);
     output_line(stdout,
                 "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
@@ -104,6 +116,20 @@ static json_t *model_error_json(const struct model_spec *model, const struct tas
     return errors;
 }
 
+static json_t *zones_json(const struct task_spec *spec)
+{
+    json_t *zones = json_array();
+    for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next) {
+        json_t *item = json_pack("{ss so sf sb si}", "name", zone->name, "file", output_json_string(zone->file), "area",
+                                 zone->area, "unbounded", zone->unbounded, "skipped", zone->skipped);
+        if (json_array_append_new(zones, item) != 0) {
+            json_decref(zones);
+            return NULL;
+        }
+    }
+    return zones;
+}
+
 static json_t *report_json(const struct task_report *report)
 {
     const struct task_spec *spec = report->spec;
@@ -118,13 +144,13 @@ static json_t *report_json(const struct task_report *report)
             return NULL;
         }
     }
-    return json_pack("{ss ss si sb so sI sI sI sI sf sb so so sI sb}", "task", spec->name, "model", spec->model->name,
-                     "horizon", summary->horizon, "satisfiable", summary->satisfiable, "clauses", clauses, "sets",
-                     (json_int_t)summary->sets, "polytopes", (json_int_t)summary->parts, "facets",
+    return json_pack("{ss ss si sb so sI sI sI sI sf sb so so sI sb so}", "task", spec->name, "model",
+                     spec->model->name, "horizon", summary->horizon, "satisfiable", summary->satisfiable, "clauses",
+                     clauses, "sets", (json_int_t)summary->sets, "polytopes", (json_int_t)summary->parts, "facets",
                      (json_int_t)summary->facets, "bytes", (json_int_t)summary->bytes, "compile_ms", report->compile_ms,
                      "exact", summary_is_exact(summary), "model_error", model_error_json(spec->model, summary),
                      "region_error", bound_json(summary->region_error), "inner_sets", (json_int_t)summary->inner_sets,
-                     "cached", report->cached);
+                     "cached", report->cached, "regions", zones_json(spec));
 }
 
 static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)

@@ -1,0 +1,107 @@
+/* A map file to a region's formula. */
+#include "lib/config/zone.h"
+
+#include <string.h>
+
+#include "lib/config/source.h"
+
+static const double LEAST_AREA = 1e-4; /* square metres; less is what rounding leaves of nothing */
+
+static json_t *file_parse(struct zone *zone)
+{
+    struct loader *loader = zone->loader;
+    struct place place = zone->file->place;
+    struct source source = {.path = source_resolve(zone->file->phrase.text, place.file, &loader->passing),
+                            .included_at = place};
+    struct buffer text = {0};
+    json_t *document = NULL;
+    if (!source.path) {
+        zone_refuse(zone, "out of memory");
+    } else if (source_read(loader->archive, &source, &text, loader->error)) {
+        json_error_t fault;
+        document = json_loadb(buffer_text(&text), text.length, JSON_DECODE_INT_AS_REAL, &fault);
+        if (!document)
+            zone_refuse(zone, "not valid JSON at line %d, column %d: %s", fault.line, fault.column, fault.text);
+    }
+    buffer_free(&text);
+    return document;
+}
+
+static const struct formula *node_new(struct zone *zone, enum formula_kind kind, const struct formula *left,
+                                      const struct formula *right)
+{
+    if (!left || (!right && kind != FORMULA_NOT))
+        return NULL;
+    struct formula *node = loader_alloc(zone->loader, zone->loader->kept, 1, sizeof *node);
+    if (node)
+        *node = (struct formula){
+            .kind = kind, .left = left, .right = right, .text = zone->name, .place = zone->file->place};
+    return node;
+}
+
+/* A balanced tree, so that walking it needs little stack. */
+static const struct formula *shapes_join(struct zone *zone, enum formula_kind kind, const struct formula **shapes,
+                                         int count)
+{
+    if (count <= 1)
+        return shapes[0];
+    return node_new(zone, kind, shapes_join(zone, kind, shapes, count / 2),
+                    shapes_join(zone, kind, shapes + count / 2, count - count / 2));
+}
+
+static int shapes_gather(const struct zone *zone, bool keep_out, const struct formula **shapes)
+{
+    int count = 0;
+    for (int i = 0; i < zone->figure_count; i++)
+        if (zone->figures[i].keep_out == keep_out)
+            shapes[count++] = zone->figures[i].shape;
+    return count;
+}
+
+static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec)
+{
+    struct error cause;
+    int needed = zone->any_keep_in ? keep_ins > 0 : keep_ins;
+    if (!figures_area(zone->figures, zone->figure_count, needed, &spec->area, &cause))
+        return zone_refuse(zone, "%s", cause.message);
+    if (spec->area >= LEAST_AREA || keep_ins == 0)
+        return true;
+    if (needed > 1)
+        return zone_refuse(zone,
+                           "the fence allows flight nowhere: no free place lies in all %d keep-in zones; if being "
+                           "in one is enough for your autopilot, add 'keep_in: any'",
+                           keep_ins);
+    return zone_refuse(zone, "the region is empty: %s",
+                       keep_ins < zone->figure_count ? "keep-out zones cover all of it" : "it has no area");
+}
+
+static bool zone_build(struct zone *zone, struct formula *shape, struct zone_spec *spec)
+{
+    const struct formula *ins[MAX_ZONE_FIGURES] = {0}, *outs[MAX_ZONE_FIGURES] = {0};
+    int in_count = shapes_gather(zone, false, ins), out_count = shapes_gather(zone, true, outs);
+    const char *file = zone->file->phrase.text;
+    *spec = (struct zone_spec){.name = zone->name,
+                               .file = loader_keep(zone->loader, file, strlen(file)),
+                               .unbounded = in_count == 0,
+                               .skipped = zone->skipped};
+    if (!spec->file || !area_measure(zone, in_count, spec))
+        return false;
+
+    const struct formula *whole = shapes_join(zone, zone->any_keep_in ? FORMULA_OR : FORMULA_AND, ins, in_count);
+    if (out_count > 0) {
+        const struct formula *clear = node_new(zone, FORMULA_NOT, shapes_join(zone, FORMULA_OR, outs, out_count), NULL);
+        whole = in_count > 0 ? node_new(zone, FORMULA_AND, whole, clear) : clear;
+    }
+    if (whole)
+        *shape = *whole;
+    return whole != NULL;
+}
+
+bool zone_read(struct zone *zone, bool (*read)(struct zone *, json_t *), struct formula *shape, struct zone_spec *spec)
+{
+    json_t *document = file_parse(zone);
+    bool ok = document && read(zone, document) && zone_check_site(zone) && zone_build(zone, shape, spec);
+    json_decref(document);
+    buffer_free(&zone->trail);
+    return ok;
+}

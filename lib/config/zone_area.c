@@ -1,0 +1,176 @@
+/* Cuts the plane into upright strips in which no outlines cross, and integrates between those of each strip. */
+#include "lib/config/zone_area.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "lib/base/buffer.h"
+
+enum {
+    MAX_CROSSINGS = 20000
+};
+
+/* An edge or half a circle, as a function of x. */
+struct curve {
+    int figure;
+    double left, right;
+    double x, y;   /* an edge's left end, or the centre */
+    double slope;  /* of an edge */
+    double radius; /* 0 for an edge, negative for a lower half */
+};
+
+struct level {
+    double height; /* the mean over the strip, which orders curves even where they touch */
+    int figure;
+};
+
+struct sweep {
+    const struct figure *figures;
+    int keep_ins;
+    struct buffer curves, cuts;
+    struct level *levels;
+    bool *within; /* for each figure */
+};
+
+static void cut_add(struct sweep *sweep, double x)
+{
+    buffer_add(&sweep->cuts, &x, sizeof x);
+}
+
+static void curve_add(struct sweep *sweep, struct curve curve)
+{
+    buffer_add(&sweep->curves, &curve, sizeof curve);
+    cut_add(sweep, curve.left);
+    cut_add(sweep, curve.right);
+}
+
+static void figure_add(struct sweep *sweep, int figure)
+{
+    const struct formula *shape = sweep->figures[figure].shape;
+    double x = shape->center[0], y = shape->center[1], radius = shape->radius;
+    for (int half = -1; half <= 1 && shape->kind == FORMULA_CIRCLE; half += 2)
+        curve_add(sweep, (struct curve){figure, x - radius, x + radius, x, y, 0, half * radius});
+    for (int r = 0; r < shape->ring_count; r++) {
+        const struct ring *ring = &shape->rings[r];
+        for (int i = 0; i < ring->count; i++) {
+            const double *from = ring->points[i], *to = ring->points[(i + 1) % ring->count];
+            const double *a = from[0] < to[0] ? from : to, *b = a == from ? to : from;
+            if (a[0] < b[0])
+                curve_add(sweep, (struct curve){figure, a[0], b[0], a[0], a[1], (b[1] - a[1]) / (b[0] - a[0]), 0});
+        }
+    }
+}
+
+/* The x at which two curves, continued to whole lines and circles, meet. NaN or infinite where they do not. */
+static void curves_meet(const struct curve *a, const struct curve *b, double at[2])
+{
+    double dx = b->x - a->x, dy = b->y - a->y;
+    if (a->radius == 0 && b->radius == 0) {
+        at[0] = a->x + (dy - b->slope * dx) / (a->slope - b->slope);
+        at[1] = NAN;
+        return;
+    }
+    /* The chord that they share: its unit normal, and its distance from the centre of a. */
+    double length = b->radius == 0 ? hypot(1, b->slope) : hypot(dx, dy);
+    double nx = (b->radius == 0 ? -b->slope : dx) / length, ny = (b->radius == 0 ? 1 : dy) / length;
+    double distance = b->radius == 0 ? nx * dx + ny * dy
+                                     : (length * length + a->radius * a->radius - b->radius * b->radius) / (2 * length);
+    double half_chord = sqrt(a->radius * a->radius - distance * distance);
+    at[0] = a->x + distance * nx - half_chord * ny;
+    at[1] = a->x + distance * nx + half_chord * ny;
+}
+
+static bool crossings_add(struct sweep *sweep)
+{
+    const struct curve *curves = (const void *)sweep->curves.data;
+    size_t count = sweep->curves.length / sizeof *curves, crossings = 0;
+    for (size_t i = 0; i < count && crossings <= MAX_CROSSINGS; i++) {
+        for (size_t j = 0; j < i; j++) {
+            const struct curve *a = &curves[curves[i].radius != 0 ? i : j], *b = &curves[curves[i].radius != 0 ? j : i];
+            if (a->left >= b->right || b->left >= a->right)
+                continue;
+            double at[2];
+            curves_meet(a, b, at);
+            for (int k = 0; k < 2; k++) {
+                if (at[k] > fmax(a->left, b->left) && at[k] < fmin(a->right, b->right)) {
+                    cut_add(sweep, at[k]);
+                    crossings++;
+                }
+            }
+        }
+    }
+    return crossings <= MAX_CROSSINGS;
+}
+
+/* The integral of the curve's half circle from its centre to x. */
+static double arc_integral(const struct curve *curve, double x)
+{
+    double radius = fabs(curve->radius), sine = fmax(-1, fmin(1, (x - curve->x) / radius));
+    return curve->radius * radius * (asin(sine) + sine * sqrt(1 - sine * sine)) / 2;
+}
+
+static double curve_mean(const struct curve *curve, double left, double right)
+{
+    if (curve->radius == 0)
+        return curve->y + curve->slope * ((left - curve->x) + (right - curve->x)) / 2;
+    return curve->y + (arc_integral(curve, right) - arc_integral(curve, left)) / (right - left);
+}
+
+/* Orders anything that starts with a double. */
+static int doubles_compare(const void *first, const void *second)
+{
+    double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+static double strip_area(struct sweep *sweep, double left, double right)
+{
+    const struct curve *curves = (const void *)sweep->curves.data;
+    size_t count = 0;
+    for (size_t i = 0; i < sweep->curves.length / sizeof *curves; i++)
+        if (curves[i].left <= left && right <= curves[i].right)
+            sweep->levels[count++] = (struct level){curve_mean(&curves[i], left, right), curves[i].figure};
+    qsort(sweep->levels, count, sizeof *sweep->levels, doubles_compare);
+
+    double height = 0;
+    int ins = 0, outs = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (sweep->keep_ins ? ins >= sweep->keep_ins && outs == 0 : outs > 0)
+            height += sweep->levels[i].height - sweep->levels[i - 1].height;
+        int figure = sweep->levels[i].figure;
+        sweep->within[figure] = !sweep->within[figure];
+        *(sweep->figures[figure].keep_out ? &outs : &ins) += sweep->within[figure] ? 1 : -1;
+    }
+    return height * (right - left);
+}
+
+static double strips_area(struct sweep *sweep)
+{
+    double *cuts = (void *)sweep->cuts.data, area = 0;
+    size_t count = sweep->cuts.length / sizeof *cuts;
+    if (count > 0)
+        qsort(cuts, count, sizeof *cuts, doubles_compare);
+    for (size_t i = 1; i < count; i++)
+        if (cuts[i - 1] < cuts[i])
+            area += strip_area(sweep, cuts[i - 1], cuts[i]);
+    return area;
+}
+
+bool figures_area(const struct figure *figures, int count, int keep_ins, double *area, struct error *error)
+{
+    struct sweep sweep = {.figures = figures, .keep_ins = keep_ins};
+    for (int i = 0; i < count; i++)
+        figure_add(&sweep, i);
+    sweep.levels = calloc(sweep.curves.length / sizeof(struct curve) + 1, sizeof *sweep.levels);
+    sweep.within = calloc((size_t)count + 1, sizeof *sweep.within);
+    bool ok = crossings_add(&sweep) || error_set(error, "the outlines cross too often: the limit is %d", MAX_CROSSINGS);
+    if (!sweep.levels || !sweep.within || sweep.curves.failed || sweep.cuts.failed)
+        ok = error_set(error, "out of memory");
+    else if (ok)
+        *area = strips_area(&sweep);
+    free(sweep.levels);
+    free(sweep.within);
+    buffer_free(&sweep.curves);
+    buffer_free(&sweep.cuts);
+    return ok;
+}

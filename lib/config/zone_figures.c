@@ -1,0 +1,155 @@
+/* Positions in a map file to checked figures in the task's frame. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "lib/config/outline.h"
+#include "lib/config/zone.h"
+
+static const double MAX_RADIUS = 1e6; /* metres */
+
+bool zone_refuse(struct zone *zone, const char *format, ...)
+{
+    struct error cause;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    va_end(arguments);
+    return error_at(zone->loader->error, zone->file->place, "region '%s': %.200s%s%.120s: %s", zone->name,
+                    zone->file->phrase.text, zone->trail.length ? ", at " : "", buffer_text(&zone->trail),
+                    cause.message);
+}
+
+bool zone_read_each(struct zone *zone, json_t *object, const char *key, bool (*read)(struct zone *, json_t *))
+{
+    json_t *list = json_object_get(object, key);
+    if (!json_is_array(list))
+        return zone_refuse(zone, "expected a list for '%s'", key);
+    size_t start = zone->trail.length;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        buffer_format(&zone->trail, ".%s[%zu]", key, i);
+        if (!read(zone, json_array_get(list, i)))
+            return false;
+        buffer_truncate(&zone->trail, start);
+    }
+    return true;
+}
+
+/* An altitude after the two coordinates is ignored. */
+static bool position_read(struct zone *zone, json_t *position, struct geo_point *point)
+{
+    const char *order = zone->lat_first ? "[latitude, longitude]" : "[longitude, latitude]";
+    json_t *lat = json_array_get(position, !zone->lat_first), *lon = json_array_get(position, zone->lat_first);
+    *point = (struct geo_point){json_number_value(lat), json_number_value(lon), 0};
+    if (!json_is_number(lat) || !json_is_number(lon))
+        return zone_refuse(zone, "expected a position as %s", order);
+    if (fabs(point->lat) <= 90 && fabs(point->lon) <= 360)
+        return true;
+    bool swapped = fabs(point->lon) <= 90 && fabs(point->lat) <= 180;
+    return zone_refuse(zone, "latitude %.10g, longitude %.10g is not on the Earth: %s; positions are %s", point->lat,
+                       point->lon,
+                       swapped ? "latitude and longitude look swapped" : "export the file in degrees of WGS 84", order);
+}
+
+/* The outline is checked in degrees, so that an error quotes numbers that are in the file. */
+static bool ring_read(struct zone *zone, json_t *list, struct ring *ring)
+{
+    size_t size = json_array_size(list);
+    if (!json_is_array(list))
+        return zone_refuse(zone, "expected an outline, as a list of positions");
+    if (size > MAX_OUTLINE_POINTS + 1 || (zone->point_count += (int)size) > MAX_ZONE_POINTS)
+        return zone_refuse(zone, "too many points: the limit is %d for an outline and %d for a region",
+                           MAX_OUTLINE_POINTS, MAX_ZONE_POINTS);
+    double(*degrees)[2] = loader_alloc(zone->loader, &zone->loader->passing, size + 1, sizeof *degrees);
+    double(*metres)[2] = loader_alloc(zone->loader, zone->loader->kept, size + 1, sizeof *metres);
+    if (!degrees || !metres)
+        return false;
+
+    int count = 0, lon = zone->lat_first, lat = !lon;
+    for (size_t i = 0; i < size; i++) {
+        struct geo_point point;
+        if (!position_read(zone, json_array_get(list, i), &point) || !zone_project(zone, point, metres[count]))
+            return false;
+        degrees[count][lat] = point.lat;
+        /* An outline may straddle the 180th meridian. */
+        degrees[count][lon] = point.lon - (count ? 360 * round((point.lon - degrees[0][lon]) / 360) : 0);
+        count += count == 0 || !points_equal(degrees[count], degrees[count - 1]);
+    }
+    count -= count > 1 && points_equal(degrees[0], degrees[count - 1]);
+    *ring = (struct ring){count, (const double(*)[2])metres};
+    struct error cause;
+    return outline_check(&(struct ring){count, (const double(*)[2])degrees}, (struct place){0}, &cause) ||
+           zone_refuse(zone, "%s", cause.message);
+}
+
+static bool rings_area(struct zone *zone, const struct ring *rings, int count, double *area)
+{
+    struct formula shape = {.kind = FORMULA_POLYGON, .ring_count = count, .rings = rings};
+    struct error cause;
+    return figures_area(&(struct figure){&shape, false}, 1, 1, area, &cause) || zone_refuse(zone, "%s", cause.message);
+}
+
+/* A point is inside if an odd number of rings surround it, so a stray hole would add to the polygon. */
+static bool holes_check(struct zone *zone, const struct ring *rings, int count)
+{
+    double outline = 0, holes = 0, whole = 0;
+    for (int i = 1; i < count; i++) {
+        double hole = 0;
+        if (!rings_area(zone, &rings[i], 1, &hole))
+            return false;
+        holes += hole;
+    }
+    if (!rings_area(zone, rings, 1, &outline) || !rings_area(zone, rings, count, &whole))
+        return false;
+    return whole - (outline - holes) <= 1e-4 * holes ||
+           zone_refuse(zone, "a hole reaches outside the polygon's outline, or overlaps another hole");
+}
+
+static struct formula *figure_new(struct zone *zone, enum formula_kind kind, bool keep_out)
+{
+    if (zone->figure_count == MAX_ZONE_FIGURES) {
+        zone_refuse(zone, "too many polygons and circles: the limit is %d for a region", MAX_ZONE_FIGURES);
+        return NULL;
+    }
+    struct formula *shape = loader_alloc(zone->loader, zone->loader->kept, 1, sizeof *shape);
+    if (!shape)
+        return NULL;
+    *shape = (struct formula){
+        .kind = kind, .over = {zone->over[0], zone->over[1]}, .text = zone->name, .place = zone->file->place};
+    zone->figures[zone->figure_count++] = (struct figure){shape, keep_out};
+    return shape;
+}
+
+bool zone_add_polygon(struct zone *zone, json_t *rings, bool keep_out)
+{
+    int count = (int)json_array_size(rings);
+    if (count == 0)
+        return zone_refuse(zone, "expected a polygon, as a list of its outline and its holes");
+    struct formula *shape = figure_new(zone, FORMULA_POLYGON, keep_out);
+    struct ring *kept = shape ? loader_alloc(zone->loader, zone->loader->kept, count, sizeof *kept) : NULL;
+    if (!kept)
+        return false;
+    size_t start = zone->trail.length;
+    for (int i = 0; i < count; i++) {
+        if (i > 0)
+            buffer_format(&zone->trail, "%shole %d", start ? ", " : "", i);
+        if (!ring_read(zone, json_array_get(rings, i), &kept[i]))
+            return false;
+        buffer_truncate(&zone->trail, start);
+    }
+    shape->ring_count = count;
+    shape->rings = kept;
+    return count == 1 || holes_check(zone, kept, count);
+}
+
+bool zone_add_circle(struct zone *zone, json_t *center, double radius, bool keep_out)
+{
+    if (radius <= 0 || radius > MAX_RADIUS)
+        return zone_refuse(zone, "the radius must be a positive number of metres, at most %.0f", MAX_RADIUS);
+    struct formula *shape = figure_new(zone, FORMULA_CIRCLE, keep_out);
+    if (!shape)
+        return false;
+    shape->radius = radius;
+    struct geo_point point;
+    return position_read(zone, center, &point) && zone_project(zone, point, shape->center);
+}
