@@ -18,8 +18,8 @@ _stmonctl_words() {
 		words=(--json --socket --help --version)
 		case $command in
 		check) words+=(--no-cache) ;;
-		replay) words+=(--no-cache --task --periodic --map --time-unit) ;;
-		fit) words+=(--model --task --margin --map --time-unit) ;;
+		replay) words+=(--no-cache --task --periodic --map --time-unit --system --position) ;;
+		fit) words+=(--model --task --margin --map --time-unit --system --position) ;;
 		status) words+=(--all --verdict) ;;
 		watch) words+=(--since) ;;
 		history) words+=(--export) ;;
@@ -29,6 +29,7 @@ _stmonctl_words() {
 	case ${COMP_WORDS[COMP_CWORD - 1]}:$command in
 	--socket:*) ;;
 	--verdict:*) words=(pending feasible uncertain violated satisfied inconclusive) ;;
+	--position:*) words=(local global) ;;
 	--time-unit:*) words=(ns us ms s min h) ;;
 	*:) words=(check replay fit status watch start stop wait history reload) ;;
 	*:status | start:start | stop:stop | wait:wait | history:history)

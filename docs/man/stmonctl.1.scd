@@ -63,6 +63,12 @@ stmonctl - check tasks, replay traces, and control stmond
 *--time-unit* _UNIT_
 	The unit of a trace's time column: ns, us, ms, s, min or h.
 
+*--system* _ID_
+	The MAVLink system to read from a trace that ends in .tlog, if it has several.
+
+*--position* _KIND_
+	The positions to read from a .tlog: local or global. The default is global if the task has an origin.
+
 *--no-cache*
 	Neither read nor write compiled tables.
 

@@ -7,6 +7,7 @@
 #include "lib/trace/timeline.h"
 
 struct trace {
+    struct row_source source; /* if it has `read`, nothing else is used */
     const struct model_spec *model;
     FILE *owned; /* NULL if the stream is the caller's */
     struct csv csv;
@@ -58,10 +59,24 @@ struct trace *trace_open(const char *path, const struct model_spec *model, const
     return trace;
 }
 
+struct trace *trace_open_source(struct row_source source, struct error *error)
+{
+    struct trace *trace = calloc(1, sizeof *trace);
+    if (trace) {
+        trace->source = source;
+        return trace;
+    }
+    source.close(source.context);
+    error_set(error, "out of memory");
+    return NULL;
+}
+
 void trace_close(struct trace *trace)
 {
     if (!trace)
         return;
+    if (trace->source.close)
+        trace->source.close(trace->source.context);
     if (trace->owned)
         fclose(trace->owned);
     csv_free(&trace->csv);
@@ -147,6 +162,8 @@ static bool row_convert(struct trace *trace, struct trace_row *row, struct error
 
 enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error)
 {
+    if (trace->source.read)
+        return trace->source.read(trace->source.context, row, error);
     struct csv *csv = &trace->csv;
     enum trace_status status = TRACE_OK;
     do
@@ -170,11 +187,13 @@ enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct 
 
 bool trace_is_timed(const struct trace *trace)
 {
-    return trace->header.time_kind == TIME_SECONDS;
+    return trace->source.read || trace->header.time_kind == TIME_SECONDS;
 }
 
 uint32_t trace_variables(const struct trace *trace)
 {
+    if (trace->source.read)
+        return trace->source.variables;
     uint32_t variables = 0;
     for (int i = 0; i < trace->model->state_count; i++)
         if (trace->header.states[i] != NO_COLUMN)

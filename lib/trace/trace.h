@@ -39,6 +39,17 @@ struct trace *trace_open(const char *path, const struct model_spec *model, const
                          struct error *error);
 struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
                                 const struct trace_options *options, struct error *error);
+
+/* Timed rows from something other than CSV. `read` keeps the promises of trace_read(). */
+struct row_source {
+    enum trace_status (*read)(void *context, struct trace_row *row, struct error *error);
+    void (*close)(void *context);
+    void *context;
+    uint32_t variables; /* as trace_variables() */
+};
+
+/* Takes the source over, even on failure. */
+struct trace *trace_open_source(struct row_source source, struct error *error);
 void trace_close(struct trace *trace);
 
 /* A trace without rows is an error, so the first call never gives TRACE_END. */

@@ -5,6 +5,7 @@ harnesses = {
   'config': [core, declare_dependency(link_args: ['-Wl,--wrap=source_read', '-Wl,--wrap=source_match'])],
   'formula': core,
   'trace': core,
+  'mavlink': [core, proto, declare_dependency(sources: tlog_sources)],
   'telemetry': quick_world,
   'client': quick_world,
 }

@@ -4,3 +4,4 @@ foreach name : ['config', 'expression', 'formula', 'trace']
 endforeach
 test('stmonctl', python, args: [files('test_stmonctl.py'), stmonctl], suite: 'reading')
 test('geofences', python, args: [files('test_geofences.py'), stmonctl], suite: 'reading', timeout: 120)
+test('tlog', python, args: [files('test_tlog.py'), stmonctl], suite: 'reading', timeout: 120)

@@ -80,11 +80,15 @@ class GeofenceTest(CommandTest):
 
     def test_plan_with_a_circle_across_its_edge(self):
         segment = 400 * math.acos(0.5) - 10 * math.sqrt(300)
-        self.expect_area(9900 - segment, plan([(True, square(0, 0, 100)), (False, square(5, 5, 10))], [(False, 50, 110, 20)]))
+        self.expect_area(
+            9900 - segment, plan([(True, square(0, 0, 100)), (False, square(5, 5, 10))], [(False, 50, 110, 20)])
+        )
         self.expect_places([(50, 88)], [(50, 92), (10, 10), (-1, 50)])
 
     def test_several_keep_ins(self):
-        document, lens = plan(circles=[(True, 0, 0, 50), (True, 30, 40, 50)]), 2500 * (2 * math.pi / 3 - math.sqrt(0.75))
+        document, lens = plan(circles=[(True, 0, 0, 50), (True, 30, 40, 50)]), 2500 * (
+            2 * math.pi / 3 - math.sqrt(0.75)
+        )
         self.expect_area(lens, document)
         self.expect_places([(15, 20)], [(-30, 0)])
         self.expect_area(5000 * math.pi - lens, document, "keep_in: any")

@@ -50,10 +50,20 @@ static const struct model_spec *model_choose(const struct config *config, const 
     return found;
 }
 
-static bool logs_gather(struct logs *logs, char *const *paths, const struct trace_options *options, struct error *error)
+/* The named task's, or else that of the model's first task with one: moving the frame changes no bound on motion. */
+static struct geo_origin origin_choose(const struct config *config, const struct model_spec *model, const char *name)
+{
+    for (const struct task_spec *task = config->tasks; task < config->tasks + config->task_count; task++)
+        if (name ? strcmp(task->name, name) == 0 : task->model == model && task->origin.given)
+            return task->origin;
+    return (struct geo_origin){0};
+}
+
+static bool logs_gather(struct logs *logs, char *const *paths, const struct recording_options *options,
+                        struct error *error)
 {
     for (; *paths; paths++) {
-        struct trace *trace = trace_open(*paths, logs->spec, options, error);
+        struct trace *trace = recording_open(*paths, logs->spec, options, error);
         if (!trace)
             return false;
         bool ok = logs_add(logs, trace, *paths, error);
@@ -69,7 +79,7 @@ int fit_command(int argc, char **argv, bool json)
     const char *model = NULL, *task = NULL, *margin = "10%";
     const struct option_spec options[] = {
         {"--model", NULL, &model}, {"--task", NULL, &task}, {"--margin", NULL, &margin}, {0}};
-    struct trace_options trace_options;
+    struct recording_options trace_options;
     if (!options_take_trace(&argc, argv, &trace_options) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     struct logs logs = {0};
@@ -84,6 +94,8 @@ int fit_command(int argc, char **argv, bool json)
     struct error error;
     struct config *config = config_load(argv[0], &error);
     logs.spec = config ? model_choose(config, argv[0], task ? task : model, task != NULL, &error) : NULL;
+    if (logs.spec)
+        trace_options.origin = origin_choose(config, logs.spec, task);
     bool ok = logs.spec && logs_gather(&logs, report.paths, &trace_options, &error) &&
               fit_run(&logs, report.margin, &report.fit, &error) &&
               (json ? fit_print_json(&report, &error) : fit_print_yaml(&report, &error));

@@ -1,5 +1,6 @@
 #include "tools/stmonctl/options.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "lib/text/duration.h"
@@ -69,7 +70,7 @@ static void warning_print(const char *message)
     output_line(stderr, "%s", message);
 }
 
-bool options_take_trace(int *argc, char **argv, struct trace_options *options)
+static bool columns_take(int *argc, char **argv, struct trace_options *options)
 {
     const char *mapping = NULL, *unit = NULL;
     *options = (struct trace_options){.warn = warning_print};
@@ -81,6 +82,30 @@ bool options_take_trace(int *argc, char **argv, struct trace_options *options)
         return true;
     output_usage_error("--time-unit takes ns, us, ms, s, min or h, not '%s'", unit);
     return false;
+}
+
+bool options_take_trace(int *argc, char **argv, struct recording_options *options)
+{
+    const char *system = NULL, *position = NULL;
+    *options = (struct recording_options){0};
+    if (!columns_take(argc, argv, &options->trace) ||
+        !options_take_some(argc, argv,
+                           (struct option_spec[]){{"--system", NULL, &system}, {"--position", NULL, &position}, {0}}))
+        return false;
+    char *end = NULL;
+    long id = system ? strtol(system, &end, 10) : 0;
+    if (system && (*end || id < 1 || id > UINT8_MAX)) {
+        output_usage_error("--system takes a MAVLink system id from 1 to 255, not '%s'", system);
+        return false;
+    }
+    if (position && strcmp(position, "local") != 0 && strcmp(position, "global") != 0) {
+        output_usage_error("--position takes local or global, not '%s'", position);
+        return false;
+    }
+    options->system = (int)id;
+    if (position)
+        options->position = strcmp(position, "local") == 0 ? POSITION_LOCAL : POSITION_GLOBAL;
+    return true;
 }
 
 bool options_take_all(int *argc, char **argv, const struct option_spec *options)

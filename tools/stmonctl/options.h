@@ -1,7 +1,7 @@
 /* Long options, anywhere among the other arguments. */
 #pragma once
 
-#include "lib/trace/trace.h"
+#include "tools/stmonctl/tlog.h"
 
 /* Exactly one of `flag` and `value` is set. A list of options ends with a zeroed one. */
 struct option_spec {
@@ -17,5 +17,6 @@ struct option_spec {
 bool options_take_some(int *argc, char **argv, const struct option_spec *options);
 bool options_take_all(int *argc, char **argv, const struct option_spec *options);
 
-/* Takes `--map` and `--time-unit` as options_take_some() does, and sends the traces' warnings to standard error. */
-bool options_take_trace(int *argc, char **argv, struct trace_options *options);
+/* Takes the options for reading traces as options_take_some() does, and sends the traces' warnings to standard error.
+ */
+bool options_take_trace(int *argc, char **argv, struct recording_options *options);

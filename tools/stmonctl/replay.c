@@ -108,12 +108,12 @@ static int verdict_status(enum verdict verdict)
     return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
 }
 
-static int trace_replay(const struct task *task, const char *path, const struct trace_options *reading, bool periodic,
-                        bool json)
+static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
+                        bool periodic, bool json)
 {
     struct error error;
     struct trace_report report = {.path = path, .spec = task_get_spec(task)};
-    struct trace *trace = trace_open(path, report.spec->model, reading, &error);
+    struct trace *trace = recording_open(path, report.spec->model, reading, &error);
     if (!trace)
         return output_error(&error);
 
@@ -169,7 +169,7 @@ int replay_command(int argc, char **argv, bool json)
     bool periodic = false, no_cache = false;
     const struct option_spec options[] = {
         {"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {"--no-cache", &no_cache, NULL}, {0}};
-    struct trace_options reading;
+    struct recording_options reading;
     if (!options_take_trace(&argc, argv, &reading) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     if (argc < 2)
@@ -185,6 +185,7 @@ int replay_command(int argc, char **argv, bool json)
     struct task *task = spec ? compiler_run(&compiler, spec, &error) : NULL;
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
+        reading.origin = spec->origin;
         for (int i = 1; i < argc; i++)
             status = status_worse(status, trace_replay(task, argv[i], &reading, periodic, json));
         task_free(task);

@@ -1,0 +1,244 @@
+#include "tools/stmonctl/tlog.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "lib/base/buffer.h"
+#include "tools/stmonctl/tlog_file.h"
+
+enum {
+    SYSTEMS = 256,
+    NO_FIELD = -1,
+    LATENCY_MS = 2000,         /* the most by which a link is taken to vary */
+    STALEST_MS = 10000,        /* a clock further back than this has restarted */
+    LONGEST_GAP_MS = 86400000, /* stamps further apart are damaged */
+};
+
+struct tlog {
+    struct tlog_file file;
+    struct place place;
+    const struct model_spec *model;
+    const struct recording_options *options;
+    int fields[MAX_STATES];
+    /* The lowest component that sent positions, plus 1; 0 if none did. */
+    uint16_t senders[SYSTEMS][POSITION_GLOBAL + 1];
+    int system;
+    enum position_kind kind;
+    bool started, late_warned;
+    uint32_t boot_ms; /* these three are of the last row */
+    uint64_t stamp_us;
+    int64_t elapsed_ms;
+};
+
+#define TLOG_WARN(log, ...)                                                                                            \
+    do {                                                                                                               \
+        struct error warning;                                                                                          \
+        error_at(&warning, (log)->place, "warning: " __VA_ARGS__);                                                     \
+        if ((log)->options->trace.warn)                                                                                \
+            (log)->options->trace.warn(warning.message);                                                               \
+    } while (0)
+
+static int field_find(const char *name)
+{
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        if (strcmp(name, mavlink_field_names[i]) == 0)
+            return i;
+    return NO_FIELD;
+}
+
+static bool mapping_apply(struct tlog *log, const char *mapping, struct error *error)
+{
+    size_t length = strcspn(mapping, "=");
+    for (int i = 0; i < log->model->state_count && mapping[length]; i++) {
+        const char *name = log->model->states[i].name;
+        if (strlen(name) == length && strncmp(name, mapping, length) == 0 &&
+            (log->fields[i] = field_find(mapping + length + 1)) != NO_FIELD)
+            return true;
+    }
+    return error_at(error, log->place, "--map %.80s must name a state, and then one of x, y, z, vx, vy and vz",
+                    mapping);
+}
+
+static bool fields_assign(struct tlog *log, uint32_t *variables, struct error *error)
+{
+    for (int i = 0; i < log->model->state_count; i++)
+        log->fields[i] = field_find(log->model->states[i].name);
+    for (int i = 0; i < log->options->trace.mapping_count; i++)
+        if (!mapping_apply(log, log->options->trace.mappings[i], error))
+            return false;
+    for (int i = 0; i < log->model->state_count; i++)
+        *variables |= (uint32_t)(log->fields[i] != NO_FIELD) << i;
+    if (!*variables)
+        return error_at(error, log->place, "no state is named x, y, z, vx, vy or vz; give --map STATE=FIELD");
+    for (int i = 0; i < log->model->state_count; i++)
+        if (log->fields[i] == NO_FIELD)
+            TLOG_WARN(log, "no field for '%s', which counts as never reported; see --map", log->model->states[i].name);
+    return true;
+}
+
+/* POSITION_ANY if the frame is no position. */
+static enum position_kind frame_kind(const struct mavlink_frame *frame)
+{
+    if (frame->message == MAVLINK_LOCAL_POSITION)
+        return POSITION_LOCAL;
+    return frame->message == MAVLINK_GLOBAL_POSITION ? POSITION_GLOBAL : POSITION_ANY;
+}
+
+/* A pass of its own, since a replay may stop before a second vehicle shows up. */
+static bool log_survey(struct tlog *log, struct error *error)
+{
+    struct mavlink_frame frame;
+    uint64_t stamp_us = 0;
+    while (tlog_file_next(&log->file, &frame, &stamp_us)) {
+        uint16_t *sender = &log->senders[frame.system][frame_kind(&frame)];
+        if (!*sender || frame.component < *sender)
+            *sender = frame.component + 1;
+    }
+    if (ferror(log->file.stream) || fseek(log->file.stream, 0, SEEK_SET) != 0)
+        return error_at(error, log->place, "cannot read the log: %s", strerror(errno));
+    if (log->file.garbage)
+        TLOG_WARN(log, "%" PRIu64 " bytes are damaged or cut short, and are left out", log->file.garbage);
+    log->file = (struct tlog_file){.stream = log->file.stream};
+    return true;
+}
+
+static bool system_choose(struct tlog *log, struct error *error)
+{
+    struct buffer found = {0};
+    int count = 0, wanted = log->options->system;
+    log->system = -1;
+    for (int system = 0; system < SYSTEMS; system++) {
+        if (!log->senders[system][POSITION_LOCAL] && !log->senders[system][POSITION_GLOBAL])
+            continue;
+        buffer_format(&found, "%s%d", count++ ? ", " : "", system);
+        if (!wanted || system == wanted)
+            log->system = system;
+    }
+    bool ok = log->system >= 0 && (wanted || count == 1);
+    if (count == 0)
+        error_at(error, log->place, "the log has no LOCAL_POSITION_NED or GLOBAL_POSITION_INT message");
+    else if (!ok)
+        error_at(error, log->place, "choose a vehicle with --system; the systems with positions are %s",
+                 buffer_text(&found));
+    buffer_free(&found);
+    return ok;
+}
+
+static bool kind_choose(struct tlog *log, struct error *error)
+{
+    const uint16_t *senders = log->senders[log->system];
+    bool placed = log->options->origin.given;
+    log->kind = log->options->position;
+    if (log->kind == POSITION_ANY)
+        log->kind = senders[POSITION_GLOBAL] && (placed || !senders[POSITION_LOCAL]) ? POSITION_GLOBAL : POSITION_LOCAL;
+    if (!senders[log->kind])
+        return error_at(error, log->place, "system %d sent no %s position", log->system,
+                        log->kind == POSITION_LOCAL ? "local" : "global");
+    if (log->kind == POSITION_GLOBAL && !placed)
+        return error_at(error, log->place, "global positions need a task with an 'origin'");
+    if (log->kind == POSITION_LOCAL && placed && log->options->position == POSITION_ANY)
+        TLOG_WARN(log, "there are only local positions; the vehicle's own origin is taken to be the task's");
+    return true;
+}
+
+/* Goes by the vehicle's clock, and by the log's across a restart. False for a sample that is not new. */
+static bool clock_advance(struct tlog *log, uint32_t boot_ms, uint64_t stamp_us)
+{
+    int64_t step = (int32_t)(boot_ms - log->boot_ms);
+    int64_t gap = (int64_t)((stamp_us - log->stamp_us) / 1000);
+    gap = gap > LONGEST_GAP_MS ? 0 : gap;
+    if (!log->started) {
+        step = 0;
+    } else if (step < -STALEST_MS || (gap - step > LATENCY_MS && boot_ms <= gap + LATENCY_MS)) {
+        step = gap ? gap : (int64_t)boot_ms + 1;
+        TLOG_WARN(log, "the vehicle restarted %.1f s into the log", (double)log->elapsed_ms / 1000);
+    } else if (step <= 0) {
+        if (gap > LATENCY_MS && !log->late_warned)
+            TLOG_WARN(log, "time_boot_ms stops advancing %.1f s into the log; such samples are left out",
+                      (double)log->elapsed_ms / 1000);
+        log->late_warned |= gap > LATENCY_MS;
+        return false;
+    }
+    log->started = true;
+    log->boot_ms = boot_ms;
+    log->stamp_us = stamp_us;
+    log->elapsed_ms += step;
+    return true;
+}
+
+static void row_fill(const struct tlog *log, const struct mavlink_position *position, struct trace_row *row)
+{
+    *row = (struct trace_row){.tick = (double)((long double)log->elapsed_ms * 1000000 / log->model->step_ns)};
+    for (int i = 0; i < log->model->state_count; i++) {
+        if (log->fields[i] == NO_FIELD || !isfinite(position->values[log->fields[i]]))
+            continue;
+        row->values[i] = position->values[log->fields[i]];
+        row->reported |= 1U << i;
+    }
+}
+
+static enum trace_status tlog_read(void *context, struct trace_row *row, struct error *error)
+{
+    struct tlog *log = context;
+    struct mavlink_frame frame;
+    struct mavlink_position position;
+    uint64_t stamp_us = 0;
+    while (tlog_file_next(&log->file, &frame, &stamp_us)) {
+        if (frame.system != log->system || frame_kind(&frame) != log->kind ||
+            frame.component + 1 != log->senders[log->system][log->kind] ||
+            !mavlink_read_position(&frame, &log->options->origin, &position) ||
+            !clock_advance(log, position.boot_ms, stamp_us))
+            continue;
+        row_fill(log, &position, row);
+        return TRACE_OK;
+    }
+    if (ferror(log->file.stream))
+        error_at(error, log->place, "cannot read the log: %s", strerror(errno));
+    else if (!log->started)
+        error_at(error, log->place, "system %d never had a fix near the origin; try --position local", log->system);
+    else
+        return TRACE_END;
+    return TRACE_ERROR;
+}
+
+static void tlog_close(void *context)
+{
+    struct tlog *log = context;
+    fclose(log->file.stream);
+    free(log);
+}
+
+struct trace *tlog_open_stream(FILE *stream, const char *name, const struct model_spec *model,
+                               const struct recording_options *options, struct error *error)
+{
+    struct tlog *log = malloc(sizeof *log);
+    if (!log) {
+        fclose(stream);
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *log = (struct tlog){.file.stream = stream, .place.file = name, .model = model, .options = options};
+    struct row_source source = {.read = tlog_read, .close = tlog_close, .context = log};
+    if (log_survey(log, error) && system_choose(log, error) && kind_choose(log, error) &&
+        fields_assign(log, &source.variables, error))
+        return trace_open_source(source, error);
+    tlog_close(log);
+    return NULL;
+}
+
+struct trace *recording_open(const char *path, const struct model_spec *model, const struct recording_options *options,
+                             struct error *error)
+{
+    const char *extension = strrchr(path, '.');
+    if (!extension || strcasecmp(extension, ".tlog") != 0)
+        return trace_open(path, model, &options->trace, error);
+    FILE *stream = fopen(path, "re");
+    if (stream)
+        return tlog_open_stream(stream, path, model, options, error);
+    error_at(error, (struct place){.file = path}, "cannot read the log: %s", strerror(errno));
+    return NULL;
+}
