@@ -6,7 +6,7 @@ fleet_library = static_library('stmon-fleet',
     'fleet/backlog.c', 'fleet/catalog.c', 'fleet/deciding.c', 'fleet/feed.c', 'fleet/fleet.c', 'fleet/intake.c',
     'fleet/journal.c', 'fleet/polling.c', 'fleet/replies.c', 'fleet/run.c', 'fleet/schedule.c', 'fleet/search.c',
     'fleet/ledger.c', 'fleet/roster.c', 'fleet/saving.c', 'fleet/unasked.c', 'fleet/vehicle.c',
-    'fleet/census.c', 'links/guard.c', 'links/text.c',
+    'fleet/census.c', 'links/autopilot.c', 'links/dating.c', 'links/guard.c', 'links/text.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
     'store/write.c'),
   dependencies: fleet_deps)
@@ -17,6 +17,7 @@ stmond = executable('stmond',
   files(
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
     'http/http.c', 'http/metrics.c', 'http/request.c', 'http/routes.c', 'notify.c',
-    'links/routes.c', 'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
+    'links/routes.c', 'links/switchboard.c',
+    'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
     'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
   dependencies: stmond_deps, install: true)

@@ -96,6 +96,8 @@ int64_t fleet_next_due(const struct fleet *fleet);
 
 /* False if the sample was of no use: a duplicate, too old, or for a tick that has not been asked for. */
 bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
+/* For a sample that names no tick, and whose `arrival` bounds when it was taken. It answers an open poll if it can. */
+bool fleet_take_dated_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
 /* The vehicle has announced itself; `moved` if at a new address. */
 void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
 /* A connection to the vehicle has opened or closed. */
@@ -112,5 +114,7 @@ void *vehicle_get_route(const struct vehicle *vehicle);
 void vehicle_set_route(struct vehicle *vehicle, void *route);
 bool vehicle_is_active(const struct vehicle *vehicle);
 bool vehicle_is_done(const struct vehicle *vehicle);
+/* The task of the vehicle's latest run; NULL before the first. */
+const struct task_spec *vehicle_run_task(const struct vehicle *vehicle);
 /* The model of the vehicle's latest run if `run` is that run's token or NULL, or else NULL. */
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run);

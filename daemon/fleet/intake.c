@@ -14,6 +14,13 @@ bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struc
     return sample->tick == NO_TICK ? unasked_take(fleet, vehicle, sample) : replies_take(fleet, vehicle, sample);
 }
 
+bool fleet_take_dated_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
+{
+    if (!vehicle_is_active(vehicle) || !sample->reported)
+        return false;
+    return replies_take_dated(fleet, vehicle, sample) || unasked_take(fleet, vehicle, sample);
+}
+
 /* Only a sample makes the link of a running vehicle good again while polls are going unanswered. */
 static void link_note_contact(struct fleet *fleet, struct vehicle *vehicle)
 {

@@ -42,11 +42,11 @@ static bool reply_hold(struct fleet *fleet, struct vehicle *vehicle, const struc
     return true;
 }
 
-static bool reply_take(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
+static bool reply_take(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample, int64_t slip_ns)
 {
     struct run *run = &vehicle->run;
     struct step step = run->poll.gathered ? *run->poll.gathered : (struct step){.tick = sample->tick};
-    if (run->polls == 0 || !step_extend(&step, run, sample, run->poll.slip_ns))
+    if (run->polls == 0 || !step_extend(&step, run, sample, slip_ns))
         return false;
     run_note_sample(fleet, vehicle, sample->arrival.latest_ns);
     if (run->phase == RUN_STARTING) {
@@ -105,6 +105,24 @@ static bool late_reply_take(struct fleet *fleet, struct vehicle *vehicle, const 
 bool replies_take(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
 {
     if (sample->tick == vehicle->run.poll.tick)
-        return reply_take(fleet, vehicle, sample);
+        return reply_take(fleet, vehicle, sample, vehicle->run.poll.slip_ns);
     return late_reply_take(fleet, vehicle, sample);
+}
+
+bool replies_take_dated(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
+{
+    struct run *run = &vehicle->run;
+    struct arrival taken = sample->arrival;
+    if (run->poll.tick == NO_TICK || run->poll.sends == 0)
+        return false;
+    int64_t time = run_tick_time(run, run->poll.tick);
+    if (taken.latest_ns < time - run_model(run)->step_ns / 2)
+        return false;
+    if (run->phase == RUN_STARTING) { /* tick 0 is when this was taken, whichever poll it answers */
+        time = run->sent_ns = MIN(MAX(run->sent_ns, taken.earliest_ns), taken.latest_ns);
+        run->poll.sends = 1;
+    }
+    struct sample reply = *sample;
+    reply.tick = run->poll.tick;
+    return reply_take(fleet, vehicle, &reply, MAX(time - taken.earliest_ns, taken.latest_ns - time));
 }

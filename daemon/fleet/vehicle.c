@@ -34,6 +34,11 @@ bool vehicle_is_done(const struct vehicle *vehicle)
     return run_phase_is_over(vehicle->run.phase);
 }
 
+const struct task_spec *vehicle_run_task(const struct vehicle *vehicle)
+{
+    return vehicle->run.task ? task_get_spec(vehicle->run.task) : NULL;
+}
+
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run)
 {
     return vehicle->run.task && (!run || strcmp(run, vehicle->run.token) == 0) ? run_model(&vehicle->run) : NULL;

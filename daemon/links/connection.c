@@ -6,6 +6,7 @@
 
 #include "daemon/clock.h"
 #include "daemon/links/dialer.h"
+#include "daemon/links/switchboard.h"
 
 enum {
     MAX_BACKLOG = 65536,       /* bytes, beyond the kernel's buffer; by then the polls in it are stale */
@@ -77,7 +78,10 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
     if (!connection->heard)
         uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
-    connection->links->dialect->read_stream(&inbox, &connection->framing, bytes, count);
+    if (connection->mavlink)
+        mavlink_reader_feed(&connection->framing.frames, (const uint8_t *)bytes, count, switchboard_take, &sender);
+    else
+        connection->links->dialect->read_stream(&inbox, &connection->framing, bytes, count);
     if (inbox.saw_unasked)
         connection->links->unasked_ns = arrival.latest_ns;
 }
@@ -94,14 +98,17 @@ static void connection_on_closed(struct stream *stream)
     }
     if (connection->dialer)
         dialer_note_closed(connection->dialer, connection->heard);
-    links->dialect->end_stream(&connection->framing);
+    if (connection->mavlink)
+        mavlink_reader_finish(&connection->framing.frames);
+    else
+        links->dialect->end_stream(&connection->framing);
     connection_dequeue(connection);
     LIST_REMOVE(connection, siblings);
     links->connection_count--;
     free(connection);
 }
 
-struct connection *connection_new(struct links *links, struct dialer *dialer)
+struct connection *connection_new(struct links *links, struct dialer *dialer, bool mavlink)
 {
     /* A vehicle that has stopped sending can answer no poll, so its end is the connection's. */
     static const struct stream_handlers handlers = {
@@ -111,6 +118,7 @@ struct connection *connection_new(struct links *links, struct dialer *dialer)
         return NULL;
     connection->links = links;
     connection->dialer = dialer;
+    connection->mavlink = mavlink;
     stream_init(&connection->stream, links->loop, UV_TCP, &handlers);
     LIST_INSERT_HEAD(&links->connections, connection, siblings);
     links->connection_count++;

@@ -14,11 +14,11 @@ struct connection {
     union endpoint peer;           /* once `heard` */
     int64_t queued_ns;
     int64_t admitted_ns; /* when a line of a vehicle last came; 0 if none has */
-    bool heard, queued;
+    bool heard, queued, mavlink;
 };
 
 /* Not yet connected. It frees itself when its stream closes. NULL if memory runs out. */
-struct connection *connection_new(struct links *links, struct dialer *dialer);
+struct connection *connection_new(struct links *links, struct dialer *dialer, bool mavlink);
 
 void connection_attach(struct connection *connection, struct route *route);
 void connection_detach(struct route *route);

@@ -1,10 +1,13 @@
 /* A wire protocol that vehicles speak. It stands between bytes and the fleet, and knows no sockets. */
 #pragma once
 
+#include <string.h>
+
 #include "daemon/drops.h"
 #include "daemon/fleet/fleet.h"
 #include "daemon/links/guard.h"
 #include "proto/lines.h"
+#include "proto/mavlink.h"
 
 /* Where the bytes of one sender go. */
 struct inbox {
@@ -22,6 +25,7 @@ struct inbox {
 /* The unfinished message of a stream, in any dialect. Starts zeroed. */
 union framing {
     struct line_reader lines;
+    struct mavlink_reader frames;
 };
 
 struct dialect {
@@ -32,6 +36,14 @@ struct dialect {
     void (*read_stream)(struct inbox *inbox, union framing *framing, char *bytes, size_t count);
     void (*end_stream)(union framing *framing);
 };
+
+static inline int model_find_state(const struct model_spec *model, const char *name)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if (strcmp(model->states[i].name, name) == 0)
+            return i;
+    return -1;
+}
 
 /* HELLO, POLL, STATE, SLEEP, DONE and SYNC. */
 extern const struct dialect text_dialect;

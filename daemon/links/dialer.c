@@ -143,7 +143,7 @@ static void dialer_on_connected(uv_connect_t *request, int status)
 
 static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
 {
-    dialer->connection = connection_new(dialer->links, dialer);
+    dialer->connection = connection_new(dialer->links, dialer, dialer->route->line != NULL);
     if (!dialer->connection)
         return UV_ENOMEM;
     dialer->phase = DIALER_CONNECTING;

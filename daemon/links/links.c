@@ -3,13 +3,13 @@
 #include "daemon/clock.h"
 #include "daemon/links/connection.h"
 #include "daemon/links/dialer.h"
+#include "daemon/links/switchboard.h"
 
 enum {
     SPARE_CONNECTIONS = 1024 /* beyond one for each vehicle */
 };
 
-/* True if the route has changed. */
-static bool route_follow(struct route *route, const struct sender *sender)
+bool route_follow(struct route *route, const struct sender *sender)
 {
     if (sender->connection ? route->connection == sender->connection
                            : route->socket == sender->socket && endpoint_equals(&route->remote, sender->remote))
@@ -44,15 +44,22 @@ static void sender_sync(const struct sender *sender, struct route *route, const 
         udp_send(sender->socket, sender->remote, &route->order, line, length);
 }
 
+/* The config is checked for this as well, but a socket can outlast the config that opened it. */
+bool sender_is_trusted(const struct sender *sender)
+{
+    return sender->links->trusts_all || endpoint_is_loopback(sender->remote);
+}
+
 static bool sender_admit(void *context, struct vehicle *vehicle, struct claim claim)
 {
     const struct sender *sender = context;
     struct links *links = sender->links;
     struct route *route = vehicle_get_route(vehicle);
-    if (!route)
+    if (!route || route->line) {
+        links->drops->counts[DROP_UNKNOWN_VEHICLE]++;
         return false;
-    /* The config is checked for this as well, but a socket can outlast the config that opened it. */
-    bool trusted = links->trusts_all || endpoint_is_loopback(sender->remote);
+    }
+    bool trusted = sender_is_trusted(sender);
     enum ruling ruling = guard_rule(&route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
     if (ruling == RULING_SYNC)
         sender_sync(sender, route, claim.seal);
@@ -74,47 +81,67 @@ struct inbox sender_inbox(struct sender *sender)
 static void links_on_datagram(void *context, struct udp_socket *socket, const union endpoint *from,
                               struct arrival arrival, char *bytes, size_t count)
 {
-    struct sender sender = {.links = context, .socket = socket, .remote = from, .arrival = arrival};
+    const struct port *port = context;
+    struct sender sender = {.links = port->links, .socket = socket, .remote = from, .arrival = arrival};
     struct inbox inbox = sender_inbox(&sender);
-    sender.links->dialect->read_datagram(&inbox, bytes, count);
+    if (port->mavlink)
+        mavlink_split((const uint8_t *)bytes, count, switchboard_take, &sender);
+    else
+        sender.links->dialect->read_datagram(&inbox, bytes, count);
 }
 
+/* `context` is a port that lacks only its socket. */
 static int links_bind_udp(void *context, const union endpoint *local)
 {
-    struct links *links = context;
-    if (links->socket_count == MAX_UDP_SOCKETS)
+    const struct port *wanted = context;
+    struct links *links = wanted->links;
+    if (links->port_count == MAX_UDP_SOCKETS)
         return UV_EMFILE;
-    struct udp_receiver receiver = {.context = links, .on_datagram = links_on_datagram, .drops = links->drops};
-    int status = udp_open(&links->sockets[links->socket_count], links->loop, local, receiver);
+    struct port *port = &links->ports[links->port_count];
+    *port = *wanted;
+    struct udp_receiver receiver = {.context = port, .on_datagram = links_on_datagram, .drops = links->drops};
+    int status = udp_open(&port->socket, links->loop, local, receiver);
     if (status == 0)
-        links->socket_count++;
+        links->port_count++;
     return status;
 }
 
 int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote)
 {
+    struct port wanted = {.links = links, .mavlink = route->line != NULL};
     size_t i = 0;
-    while (i < links->socket_count && !udp_can_reach(links->sockets[i], remote))
+    while (i < links->port_count &&
+           (links->ports[i].mavlink != wanted.mavlink || !udp_can_reach(links->ports[i].socket, remote)))
         i++;
-    if (i == links->socket_count) {
+    if (i == links->port_count) {
         union endpoint source = endpoint_source_for(remote);
-        int status = links_bind_udp(links, &source);
+        int status = links_bind_udp(&wanted, &source);
         if (status < 0)
             return status;
     }
-    route->socket = links->sockets[i];
+    route->socket = links->ports[i].socket;
     route->remote = *remote;
     return 0;
 }
 
-static struct stream *links_admit(void *context, uv_handle_type type)
+static struct stream *links_admit(struct links *links, bool mavlink)
 {
-    (void)type;
-    struct links *links = context;
     if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS && !connections_evict_stranger(links))
         return NULL;
-    struct connection *connection = connection_new(links, NULL);
+    struct connection *connection = connection_new(links, NULL, mavlink);
     return connection ? &connection->stream : NULL;
+}
+
+static struct stream *links_admit_text(void *context, uv_handle_type type)
+{
+    (void)type;
+    return links_admit(context, false);
+}
+
+static struct stream *links_admit_mavlink(void *context, uv_handle_type type)
+{
+    (void)type;
+    return links_admit(context, true);
 }
 
 struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
@@ -128,7 +155,8 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
         .log = log,
         .drops = log->drops,
         .dialect = &text_dialect,
-        .listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit},
+        .listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit_text},
+        .mavlink_listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit_mavlink},
     };
     TAILQ_INIT(&links->unrouted);
     uv_timer_init(loop, &links->sweeper);
@@ -145,23 +173,17 @@ bool links_open(struct links *links, const struct daemon_spec *spec, struct erro
 {
     for (size_t i = 0; i < spec->telemetry_count; i++) {
         const struct address *address = &spec->telemetry[i];
-        if (!(address->kind == ADDRESS_UDP ? endpoints_listen(address, links_bind_udp, links, error)
-                                           : listener_add_tcp(&links->listener, address, error)))
+        struct port wanted = {.links = links, .mavlink = address->mavlink};
+        struct listener *listener = address->mavlink ? &links->mavlink_listener : &links->listener;
+        if (!(address->kind == ADDRESS_UDP ? endpoints_listen(address, links_bind_udp, &wanted, error)
+                                           : listener_add_tcp(listener, address, error)))
             return false;
     }
     return true;
 }
 
-enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice)
+enum delivery route_send(struct route *route, const char *bytes, size_t count)
 {
-    struct route *route = vehicle_get_route(vehicle);
-    if (!route)
-        return DELIVERY_NONE;
-    char bytes[UDP_MAX_SEND];
-    size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
-    count = guard_seal(&route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
-    if (count == 0)
-        return DELIVERY_NONE;
     if (route->connection)
         return connection_send(route->connection, bytes, count) ? DELIVERY_STREAM : DELIVERY_NONE;
     if (route->socket) {
@@ -173,10 +195,23 @@ enum delivery links_send(struct links *links, struct vehicle *vehicle, const str
     return DELIVERY_NONE;
 }
 
+enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice)
+{
+    struct route *route = vehicle_get_route(vehicle);
+    if (!route)
+        return DELIVERY_NONE;
+    if (route->line)
+        return links->closing ? DELIVERY_NONE : switchboard_send(route, notice->kind);
+    char bytes[UDP_MAX_SEND];
+    size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
+    count = guard_seal(&route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
+    return count ? route_send(route, bytes, count) : DELIVERY_NONE;
+}
+
 void links_flush(struct links *links)
 {
-    for (size_t i = 0; i < links->socket_count; i++)
-        udp_flush(links->sockets[i]);
+    for (size_t i = 0; i < links->port_count; i++)
+        udp_flush(links->ports[i].socket);
 }
 
 void links_close(struct links *links)
@@ -184,12 +219,13 @@ void links_close(struct links *links)
     links->closing = true;
     uv_close((uv_handle_t *)&links->sweeper, NULL);
     listener_close(&links->listener);
+    listener_close(&links->mavlink_listener);
     for (size_t i = 0; i < fleet_size(links->fleet); i++)
         links_respecify(fleet_vehicle(links->fleet, i), NULL);
     for (struct connection *next = LIST_FIRST(&links->connections); next; next = LIST_NEXT(next, siblings))
         stream_close(&next->stream);
-    while (links->socket_count > 0)
-        udp_close(links->sockets[--links->socket_count]);
+    while (links->port_count > 0)
+        udp_close(links->ports[--links->port_count].socket);
 }
 
 void links_free(struct links *links)

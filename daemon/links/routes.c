@@ -4,6 +4,7 @@
 
 #include "daemon/links/connection.h"
 #include "daemon/links/dialer.h"
+#include "daemon/links/switchboard.h"
 
 static int route_aim(struct links *links, struct route *route)
 {
@@ -29,6 +30,10 @@ static int route_open(struct links *links, struct vehicle *vehicle)
     if (!route)
         return UV_ENOMEM;
     route->vehicle = vehicle;
+    if (vehicle_get_spec(vehicle)->mavlink && !switchboard_connect(links, route)) {
+        free(route);
+        return UV_ENOMEM;
+    }
     vehicle_set_route(vehicle, route);
     return route_aim(links, route);
 }
@@ -51,13 +56,25 @@ static bool key_equals(const struct key *first, const struct key *second)
     return first && second ? memcmp(first->bytes, second->bytes, sizeof first->bytes) == 0 : first == second;
 }
 
+/* The fields are left out, as a route keeps nothing of them. */
+static bool mavlink_equals(const struct mavlink_spec *first, const struct mavlink_spec *second)
+{
+    if (!first || !second)
+        return first == second;
+    return first->system == second->system && first->system_given == second->system_given &&
+           first->component == second->component && first->source == second->source &&
+           first->stop_stream == second->stop_stream;
+}
+
 void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec)
 {
     struct route *route = vehicle_get_route(vehicle);
     const struct vehicle_spec *before = vehicle_get_spec(vehicle);
     /* A way that was learnt under another key may lead to whoever held that key. */
-    if (!route || (spec && address_equals(&before->address, &spec->address) && key_equals(before->key, spec->key)))
+    if (!route || (spec && address_equals(&before->address, &spec->address) && key_equals(before->key, spec->key) &&
+                   mavlink_equals(before->mavlink, spec->mavlink)))
         return;
+    switchboard_disconnect(route);
     connection_detach(route);
     if (route->dialer)
         dialer_discard(route->dialer);

@@ -7,7 +7,8 @@
 #include "daemon/net/udp.h"
 
 enum {
-    MAX_UDP_SOCKETS = 64
+    MAX_UDP_SOCKETS = 64,
+    LINE_LISTS = UINT8_MAX + 1,
 };
 
 /* The way to one vehicle: a connection, or a socket and an address, or neither. */
@@ -19,7 +20,17 @@ struct route {
     union endpoint remote;
     uint32_t order;        /* keeps its datagrams in order */
     struct dialer *dialer; /* if we call it over TCP, or by a host name */
+    struct line *line;     /* if it speaks MAVLink */
     struct seal_end seal;
+};
+
+LIST_HEAD(lines, line);
+
+/* A UDP socket, which carries one protocol. */
+struct port {
+    struct links *links;
+    struct udp_socket *socket;
+    bool mavlink;
 };
 
 struct links {
@@ -28,14 +39,15 @@ struct links {
     struct log *log;
     struct drops *drops;
     const struct dialect *dialect;
-    struct listener listener;
+    struct listener listener, mavlink_listener;
+    struct lines callers[LINE_LISTS], called[LINE_LISTS]; /* MAVLink vehicles, by system id and by port */
     LIST_HEAD(, connection) connections;
     size_t connection_count;
     TAILQ_HEAD(, connection) unrouted; /* those that called us and lead to no vehicle, the oldest first */
     uv_timer_t sweeper;
     bool trusts_all; /* vehicles with no key may speak from beyond loopback */
-    struct udp_socket *sockets[MAX_UDP_SOCKETS];
-    size_t socket_count;
+    struct port ports[MAX_UDP_SOCKETS];
+    size_t port_count;
     int64_t wait_ns, earlier_wait_ns; /* when the loop last began to wait, and the time before */
     int64_t unasked_ns;               /* when a connection last brought an unasked sample; 0 if none has */
     bool closing;
@@ -51,6 +63,14 @@ struct sender {
 };
 
 struct inbox sender_inbox(struct sender *sender);
+
+/* Whether a vehicle with no key may speak from there. */
+bool sender_is_trusted(const struct sender *sender);
+
+/* Leads the route back to the sender. True if that has changed it. */
+bool route_follow(struct route *route, const struct sender *sender);
+/* With no way to the vehicle, it begins to call. */
+enum delivery route_send(struct route *route, const char *bytes, size_t count);
 
 /* Leads the route to `remote`, through a socket that can reach it. Returns 0 or a libuv error. */
 int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote);

@@ -19,14 +19,6 @@ static size_t text_encode(const struct notice *notice, char *buffer, size_t size
     return telemetry_format(&message, buffer, size);
 }
 
-static int model_find_state(const struct model_spec *model, const char *name)
-{
-    for (int i = 0; i < model->state_count; i++)
-        if (strcmp(model->states[i].name, name) == 0)
-            return i;
-    return -1;
-}
-
 /* False if a state variable is garbled or given twice: then nothing on the line can be trusted. */
 static bool sample_read(struct sample *sample, const struct model_spec *model, const struct telemetry_message *message)
 {

@@ -57,10 +57,12 @@ bool address_read(struct loader *loader, const struct value *value, enum address
         return false;
     const char *host = value->phrase.text;
     address->place = value->place;
+    address->mavlink = (use == ADDRESS_FOR_VEHICLE || use == ADDRESS_FOR_TELEMETRY) && prefix_skip(&host, "mavlink+");
     address->kind = scheme_read(&host, use);
     const char *colon = strrchr(host, ':');
     if (address->kind == ADDRESS_NONE || !colon || colon == host)
-        return error_at(loader->error, value->place, "expected an address as %s, found '%.80s'", forms[use],
+        return error_at(loader->error, value->place, "expected an address as %s, found '%.80s'",
+                        address->mavlink ? "mavlink+udp://HOST:PORT or mavlink+tcp://HOST:PORT" : forms[use],
                         value->phrase.text);
 
     size_t digits = strspn(colon + 1, DIGITS);
@@ -80,6 +82,6 @@ bool address_read(struct loader *loader, const struct value *value, enum address
 
 bool address_equals(const struct address *first, const struct address *second)
 {
-    return first->kind == second->kind &&
+    return first->kind == second->kind && first->mavlink == second->mavlink &&
            (first->kind == ADDRESS_NONE || (first->port == second->port && strcmp(first->host, second->host) == 0));
 }

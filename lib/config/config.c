@@ -53,7 +53,7 @@ static bool sections_read(struct loader *loader)
         ok = entry_label(loader, entry, &vehicles[i].name, &vehicles[i].place) &&
              vehicle_read(loader, entry, &vehicles[i]);
     }
-    return ok;
+    return ok && daemon_read(loader, &config->daemon) && mavlink_specs_settle(loader, vehicles);
 }
 
 static void loader_free(struct loader *loader)
@@ -81,8 +81,7 @@ static struct config *config_read(const struct source *source, struct archive ar
     config->memory = memory;
     memory->archive = archive;
     struct loader loader = {.config = config, .kept = &memory->arena, .archive = &memory->archive, .error = error};
-    bool ok = files_gather(&loader, source) && sections_read(&loader) && daemon_read(&loader, &config->daemon) &&
-              exposure_check(config, error);
+    bool ok = files_gather(&loader, source) && sections_read(&loader) && exposure_check(config, error);
     loader_free(&loader);
     config->sources = memory->archive.bytes.data;
     config->sources_length = memory->archive.bytes.length;

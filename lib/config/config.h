@@ -10,6 +10,7 @@
 enum {
     MAX_NAME_BYTES = 64,
     KEY_BYTES = 32,
+    POSITION_FIELDS = 6,
 };
 
 enum address_kind {
@@ -21,6 +22,7 @@ enum address_kind {
 struct address {
     enum address_kind kind;
     uint16_t port;
+    bool mavlink;
     const char *host; /* a name or a numeric address, without brackets */
     struct place place;
 };
@@ -47,12 +49,26 @@ struct daemon_spec {
     double history_days, history_mib;
 };
 
+enum position_source {
+    POSITION_BY_TASK, /* global if the run's task has an origin */
+    POSITION_LOCAL,
+    POSITION_GLOBAL,
+};
+
+struct mavlink_spec {
+    uint8_t system, component;
+    bool system_given, stop_stream;
+    enum position_source source;
+    const char *states[POSITION_FIELDS]; /* that x, y, z, vx, vy and vz feed, if the model has them; or NULL */
+};
+
 struct vehicle_spec {
     const char *name;
     struct place place;
-    size_t task;            /* index into the config's tasks */
-    struct address address; /* ADDRESS_NONE: it calls us */
-    struct key *key;        /* NULL if it has none */
+    size_t task;                        /* index into the config's tasks */
+    struct address address;             /* ADDRESS_NONE: it calls us */
+    struct key *key;                    /* NULL if it has none */
+    const struct mavlink_spec *mavlink; /* NULL if it speaks the text protocol */
     bool manual_start;
     bool sleep_notice;
     bool repeat;

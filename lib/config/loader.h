@@ -72,6 +72,10 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);
 bool daemon_read(struct loader *loader, struct daemon_spec *daemon);
 
+/* mavlink.c. `map` may be NULL. Settling needs the daemon's keys. */
+bool mavlink_spec_read(struct loader *loader, const struct value *map, struct vehicle_spec *vehicle);
+bool mavlink_specs_settle(struct loader *loader, struct vehicle_spec *vehicles);
+
 /* exposure.c */
 bool exposure_read(struct loader *loader, const struct value *value, struct exposure *allowed);
 bool exposure_check(const struct config *config, struct error *error);

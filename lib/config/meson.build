@@ -9,6 +9,7 @@ lib_sources += files(
   'fleet.c',
   'geojson.c',
   'keys.c',
+  'mavlink.c',
   'merge.c',
   'model.c',
   'outline.c',
