@@ -51,37 +51,48 @@ static size_t order_encode(struct autopilot *pilot, const struct vehicle_spec *s
 static size_t poll_encode(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
                           uint8_t *bytes)
 {
-    const struct vehicle_spec *spec = vehicle_get_spec(vehicle);
     struct mavlink_order order = {.command = MAVLINK_REQUEST_MESSAGE, .about = vehicle_message(vehicle)};
     round_trip_note_request(&pilot->acks, instant.now_ns);
     round_trip_note_request(&pilot->samples, instant.now_ns);
-    size_t count = order_encode(pilot, spec, order, instant.wall_ns, bytes);
-    /* Only a vehicle that has answered is silenced: so we know whom we owe, and that it can be polled. */
+    return order_encode(pilot, vehicle_get_spec(vehicle), order, instant.wall_ns, bytes);
+}
+
+/* Only a vehicle that has given a sample is silenced, so that we know whom we owe. */
+static size_t stop_encode(struct autopilot *pilot, const struct vehicle *vehicle, int64_t wall_ns, uint8_t *bytes)
+{
+    const struct vehicle_spec *spec = vehicle_get_spec(vehicle);
     if (!spec->mavlink->stop_stream || !pilot->clock.known)
-        return count;
+        return 0;
     if (!pilot->stopped || pilot->restoring)
         pilot->stops_left = STOP_SENDS;
     if (pilot->stops_left == 0)
-        return count;
+        return 0;
     pilot->stops_left--;
-    pilot->stopped = order.about;
+    pilot->stopped = vehicle_message(vehicle);
     pilot->restoring = false;
-    order.command = MAVLINK_SET_INTERVAL;
-    order.interval = MAVLINK_STREAM_OFF;
-    return count + order_encode(pilot, spec, order, instant.wall_ns, bytes + count);
+    struct mavlink_order order = {
+        .command = MAVLINK_SET_INTERVAL, .about = pilot->stopped, .interval = MAVLINK_STREAM_OFF};
+    return order_encode(pilot, spec, order, wall_ns, bytes);
+}
+
+static size_t restore_encode(struct autopilot *pilot, const struct vehicle *vehicle, int64_t wall_ns, uint8_t *bytes)
+{
+    if (!pilot->stopped)
+        return 0;
+    pilot->restoring = true;
+    struct mavlink_order order = {
+        .command = MAVLINK_SET_INTERVAL, .about = pilot->stopped, .interval = MAVLINK_STREAM_DEFAULT};
+    return order_encode(pilot, vehicle_get_spec(vehicle), order, wall_ns, bytes);
 }
 
 size_t autopilot_encode(struct autopilot *pilot, const struct vehicle *vehicle, enum notice_kind kind,
                         struct instant instant, uint8_t bytes[AUTOPILOT_MAX_SEND])
 {
-    if (kind == NOTICE_POLL)
-        return poll_encode(pilot, vehicle, instant, bytes);
-    if (kind != NOTICE_DONE || !pilot->stopped)
-        return 0;
-    pilot->restoring = true;
-    struct mavlink_order order = {
-        .command = MAVLINK_SET_INTERVAL, .about = pilot->stopped, .interval = MAVLINK_STREAM_DEFAULT};
-    return order_encode(pilot, vehicle_get_spec(vehicle), order, instant.wall_ns, bytes);
+    if (kind == NOTICE_DONE)
+        return restore_encode(pilot, vehicle, instant.wall_ns, bytes);
+    /* A stream can spare every poll, so the order to stop it does not wait for one. */
+    size_t count = kind == NOTICE_POLL ? poll_encode(pilot, vehicle, instant, bytes) : 0;
+    return count + stop_encode(pilot, vehicle, instant.wall_ns, bytes + count);
 }
 
 static enum hearing hearing_drop(enum hearing hearing, struct drops *drops, enum drop cause)
@@ -129,8 +140,11 @@ static void ack_take(struct autopilot *pilot, struct mavlink_ack ack, int64_t ar
     /* Accepted or not, it says nothing of a sample: a poll that brings none is repeated. */
     if (ack.command == MAVLINK_REQUEST_MESSAGE)
         round_trip_note_answer(&pilot->acks, arrival_ns);
-    else if (ack.command == MAVLINK_SET_INTERVAL && ack.accepted)
-        pilot->stops_left = 0;
+    if (ack.command != MAVLINK_SET_INTERVAL || !ack.accepted)
+        return;
+    if (pilot->restoring && pilot->stops_left == 0) /* otherwise it may be for the order to stop */
+        pilot->stopped = 0;
+    pilot->stops_left = 0;
 }
 
 /* The fastest samples fix the clock's offset, and they were on their way for no longer than a round trip. */

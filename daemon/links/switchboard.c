@@ -52,8 +52,7 @@ void switchboard_disconnect(struct route *route)
 {
     if (!route->line)
         return;
-    /* After a run, the order has been given, and the rate may since be somebody else's choice. */
-    int sends = route->line->pilot.restoring ? 0 : route->socket ? PARTING_SENDS : route->connection != NULL;
+    int sends = route->socket ? PARTING_SENDS : route->connection != NULL;
     for (int i = 0; i < sends; i++)
         switchboard_send(route, NOTICE_DONE);
     LIST_REMOVE(route->line, siblings);

@@ -79,10 +79,10 @@ vehicles:
 	A task's name. Required.
 
 *address*
-	udp://HOST:PORT or tcp://HOST:PORT, at which the daemon calls it. Without one, it calls the daemon.
+	udp://HOST:PORT or tcp://HOST:PORT, at which the daemon calls it. Without one, it calls the daemon. For an autopilot, mavlink+udp://HOST:PORT or mavlink+tcp://HOST:PORT.
 
 *key_file*
-	A file of 64 hex digits, closed to other users, that authenticates its telemetry in both directions.
+	A file of 64 hex digits, closed to other users, that authenticates its telemetry in both directions. With MAVLink it is the signing key.
 
 *start*
 	auto, the default, or manual to wait for *stmonctl start*.
@@ -93,13 +93,16 @@ vehicles:
 *sleep_notice*
 	false stops the SLEEP lines to it.
 
+*mavlink*
+	A mapping of: *system* and *component*, its ids, by default 1; *message*, local or global, by default global if the task has an origin; *fields*, the states that x, y, z, vx, vy and vz feed, as in {z: height}; and *stop_stream*, true to turn its own position stream off during a run.
+
 # DAEMON
 
 *control*
 	The socket for *stmonctl*(1). The default is _/run/stmon/control.sock_.
 
 *telemetry*
-	The udp:// and tcp:// addresses at which vehicles call. If some vehicle has no address, the default is both on 127.0.0.1:7700.
+	The udp:// and tcp:// addresses at which vehicles call, with mavlink+ in front for MAVLink. If some vehicle has no address, the default is both on 127.0.0.1:7700.
 
 *clients*
 	tcp://HOST:PORT for the read-only verdict feed. Off by default.

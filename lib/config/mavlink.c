@@ -130,6 +130,7 @@ bool mavlink_specs_settle(struct loader *loader, struct vehicle_spec *vehicles)
             ok = error_at(loader->error, vehicle->place,
                           "%s needs an address, or a mavlink+udp:// or mavlink+tcp:// one in daemon.telemetry",
                           vehicle->name);
+        vehicle->sleep_notice |= vehicle->mavlink != NULL; /* it gets no SLEEP, but its link acts on them */
         if (ok && vehicle->mavlink)
             ok = vehicle_check_states(loader, vehicle) && vehicle_check_unique(loader, vehicle, &seen);
     }
