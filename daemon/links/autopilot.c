@@ -28,7 +28,7 @@ static enum mavlink_message vehicle_message(const struct vehicle *vehicle)
 {
     enum position_source source = vehicle_get_spec(vehicle)->mavlink->source;
     const struct task_spec *task = vehicle_run_task(vehicle);
-    bool global = source == POSITION_BY_TASK ? task && task->origin.given : source == POSITION_GLOBAL;
+    bool global = source == SOURCE_BY_TASK ? task && task->origin.given : source == SOURCE_GLOBAL;
     return global ? MAVLINK_GLOBAL_POSITION : MAVLINK_LOCAL_POSITION;
 }
 

@@ -50,9 +50,9 @@ struct daemon_spec {
 };
 
 enum position_source {
-    POSITION_BY_TASK, /* global if the run's task has an origin */
-    POSITION_LOCAL,
-    POSITION_GLOBAL,
+    SOURCE_BY_TASK, /* global if the run's task has an origin */
+    SOURCE_LOCAL,
+    SOURCE_GLOBAL,
 };
 
 struct mavlink_spec {

@@ -57,7 +57,7 @@ static bool message_read(struct loader *loader, const struct value *value, const
     bool global;
     if (!value_read_choice(loader, value, "global", "local", &global))
         return false;
-    *source = global ? POSITION_GLOBAL : POSITION_LOCAL;
+    *source = global ? SOURCE_GLOBAL : SOURCE_LOCAL;
     return !global || task->origin.given ||
            error_at(loader->error, value->place, "a global position needs an 'origin' in task '%s'", task->name);
 }
