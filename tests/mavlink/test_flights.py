@@ -24,6 +24,7 @@ models:
     input: {u: [-2, 2], v: [-2, 2], w: [-0.5, 0.5]}
     next: {x: x + u, y: y + v, z: z + w}
     noise: {x: 0.05, y: 0.05}
+  glider: {step: 100ms, state: {x: [-500, 500], vx: [-20, 20]}, input: {a: [-2, 2]}, derivative: {x: vx, vx: a}}
   lift: {step: 100ms, state: {height: [0, 200]}, input: {w: [-0.5, 0.5]}, next: {height: height + w}}
 tasks:
   local: &fenced
@@ -33,6 +34,7 @@ tasks:
   global: {<<: *fenced, origin: {lat: 47, lon: 8}}
   above_sea: {<<: *fenced, origin: {lat: 47, lon: 8, alt: 400}}
   long: {<<: *fenced, formula: 'G[0,900] fence'}
+  cruise: {model: glider, formula: 'G[0,30] x <= 200'}
   lift: {model: lift, formula: 'G[0,5] height in [10, 30]'}
 """
 
@@ -94,7 +96,7 @@ class Flights(DaemonTest):
     def assert_breaks(self, name):
         result = self.daemon.result(name)
         self.assertEqual(result["verdict"], "violated", result)
-        self.assertNotIn("off_model", self.daemon.log().replace("-", "_"))
+        self.assertEqual(self.daemon.status(name)["off_model_count"], 0)
 
     def fly_both(self, task, keys="", **options):
         keeper, breaker = self.autopilot(**options), self.autopilot(speed=18, **options)
@@ -117,6 +119,14 @@ class Flights(DaemonTest):
 
     def test_version_1_with_a_stream_of_its_own(self):
         self.fly_both("global", v1=True, stream=GLOBAL)
+
+    def test_a_link_that_is_slower_than_a_tick(self):
+        self.fly_both("local", delay=150)
+
+    def test_a_fast_vehicle_with_inertia_sleeps_and_fits_its_model(self):
+        self.start(TASKS, {"v": f"task: cruise, {self.autopilot(speed=18).address}"})
+        self.assertLess(self.assert_keeps("v")["polls"], 12)
+        self.assertEqual(self.daemon.status("v")["off_model_count"], 0)
 
     def test_heights_and_fields(self):
         high, renamed = self.autopilot(), self.autopilot(refusals=2)

@@ -27,7 +27,9 @@ function frame(system, message) {
 
 function send(system, ...messages) {
   const noise = options.noisy ? [frame(system, new common.Attitude()), Buffer.from("fdf0000000fe20", "hex")] : [];
-  write(Buffer.concat([...noise, ...messages.map((message) => frame(system, message))]));
+  const bytes = Buffer.concat([...noise, ...messages.map((message) => frame(system, message))]);
+  if (options.delay) setTimeout(() => write(bytes), options.delay);
+  else write(bytes);
 }
 
 // The last system flies east from the first request on. The others hover. All are 20 m above home.
@@ -45,7 +47,8 @@ function position(system, id) {
 function obey(packet) {
   const id = packet.header.msgid;
   if (id !== common.CommandLong.MSG_ID) return report({ id });
-  const { command, targetSystem, _param1: about, _param2: interval } = packet.protocol.data(packet.payload, common.CommandLong);
+  const order = packet.protocol.data(packet.payload, common.CommandLong);
+  const { command, targetSystem, _param1: about, _param2: interval } = order;
   const signed = Boolean(key && packet.signature?.matches(key));
   report({ id, command, about, interval, signed });
   if (!options.systems.includes(targetSystem) || (key && !signed && !options.lax)) return;
