@@ -23,6 +23,7 @@ subdir('region')
 subdir('progress')
 subdir('tables')
 subdir('monitor')
+subdir('explain')
 subdir('cache')
 subdir('fit')
 

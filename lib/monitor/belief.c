@@ -48,7 +48,8 @@ bool belief_is_safe(struct scratch *scratch, const struct task *task, struct bel
 
 struct packed_pair {
     int32_t stage;
-    int32_t origin : 31;
+    uint32_t earlier_stage : 24;
+    uint32_t missed_region : 7;
     uint32_t exact : 1;
 };
 
@@ -64,7 +65,7 @@ void belief_pack(struct belief belief, void *bytes)
 {
     char *at = bytes;
     for (const struct pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
-        struct packed_pair header = {pair->stage, pair->origin, pair->exact};
+        struct packed_pair header = {pair->stage, (uint32_t)pair->earlier_stage, pair->missed_region, pair->exact};
         memcpy(at, &header, sizeof header);
         memcpy(at + sizeof header, pair->shape, shape_size(pair->shape));
         at += sizeof header + shape_size(pair->shape);
@@ -78,7 +79,8 @@ struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t s
         struct packed_pair header;
         memcpy(&header, (const char *)bytes + at, sizeof header);
         const struct shape *shape = (const void *)((const char *)bytes + at + sizeof header);
-        belief_add(scratch, &belief, (struct pair){shape, header.stage, header.stage, header.origin, header.exact});
+        belief_add(scratch, &belief,
+                   (struct pair){shape, header.stage, header.earlier_stage, 0, header.missed_region, header.exact});
         at += sizeof header + shape_size(shape);
     }
     return belief;

@@ -6,9 +6,10 @@
 struct pair {
     const struct shape *shape;
     int stage;
-    int earlier_stage; /* before the last update */
-    int origin;        /* the stage at which a sleep began; pairs of different origins are never joined */
-    bool exact;        /* no step has added states to the shape that cannot really be reached */
+    int earlier_stage;     /* before the last update */
+    int origin;            /* the stage at which a sleep began; pairs of different origins are never joined */
+    uint8_t missed_region; /* if it has failed: the region that it was last outside */
+    bool exact;            /* no step has added states to the shape that cannot really be reached */
 };
 
 struct belief {
@@ -41,7 +42,7 @@ struct belief belief_thin(struct scratch *scratch, struct belief belief, int mos
 /* Whether every shape is proven to lie in the table of its stage. */
 bool belief_is_safe(struct scratch *scratch, const struct task *task, struct belief belief, double slack);
 
-/* A belief as bytes without pointers, 8-aligned. An unpacked belief points into them. */
+/* A belief as bytes without pointers, 8-aligned. An unpacked belief points into them, and has one origin. */
 size_t belief_packed_size(struct belief belief);
 void belief_pack(struct belief belief, void *bytes);
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size);

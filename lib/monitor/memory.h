@@ -11,8 +11,9 @@ struct monitor {
     unsigned char *bytes; /* the belief after `tick`, then the prediction for `next_tick` if there was room */
     uint32_t belief_size, prediction_size, capacity;
     uint8_t verdict;
-    bool is_adrift; /* the last sample was outside the state bounds, so it says nothing of the next */
-    bool is_blind;  /* memory ran out, and the belief is lost */
+    bool had_sample; /* at `tick` */
+    bool is_adrift;  /* the last sample was outside the state bounds, so it says nothing of the next */
+    bool is_blind;   /* memory ran out, and the belief is lost */
 };
 
 struct belief monitor_belief(const struct monitor *monitor, struct scratch *scratch);

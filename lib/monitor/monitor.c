@@ -179,6 +179,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
         step.decision.next_tick = tick + sleep.ticks;
     }
     monitor_remember(monitor, scratch, step.belief, sleep.on_waking);
+    monitor->had_sample = step.sample != NULL;
     monitor->is_adrift = step.sample && sample.is_outside;
     monitor_record(monitor, &step.decision);
     return step.decision;

@@ -58,10 +58,15 @@ static const struct shape *shape_cut_to_sample(struct scratch *scratch, const st
     return shape_intersect(scratch, shape, box, margin);
 }
 
-static void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape, int stage)
+/* The pair with another shape, unless the belief has that stage already. */
+static void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape,
+                             struct pair pair)
 {
-    if (belief_count_stage(*belief, stage) == 0)
-        belief_add(scratch, belief, (struct pair){.shape = shape, .stage = stage, .exact = true});
+    pair.shape = shape;
+    pair.origin = 0;
+    pair.exact = true;
+    if (belief_count_stage(*belief, pair.stage) == 0)
+        belief_add(scratch, belief, pair);
 }
 
 static struct belief refine_within(struct scratch *scratch, const struct task *task, struct belief predicted,
@@ -78,7 +83,7 @@ static struct belief refine_within(struct scratch *scratch, const struct task *t
         if (sample->is_point) {
             belief_add_stage(scratch, &refined,
                              shape_box(scratch, model->frame.dim, model->frame.planar, sample->low, sample->high),
-                             pair.stage);
+                             pair);
             continue;
         }
         pair.origin = 0;
@@ -108,7 +113,7 @@ struct belief belief_restart(struct scratch *scratch, const struct task *task, s
     struct belief restarted = {0};
     const struct shape *whole = shape_whole(scratch, task->model.frame.dim, task->model.frame.planar);
     for (int i = 0; i < predicted.count; i++)
-        belief_add_stage(scratch, &restarted, whole, predicted.pairs[i].stage);
+        belief_add_stage(scratch, &restarted, whole, predicted.pairs[i]);
     return sample ? refine_within(scratch, task, restarted, sample, 0) : restarted;
 }
 
@@ -116,14 +121,15 @@ struct judged_walk {
     struct scratch *scratch;
     const struct progress *progress;
     const struct sample *sample;
-    const struct shape *whole;
+    struct pair pair;
     struct belief result;
 };
 
 static void branch_judge(struct judged_walk *walk, uint64_t required, int branch)
 {
     if (!required && branch >= 0) {
-        belief_add_stage(walk->scratch, &walk->result, walk->whole, branch);
+        walk->pair.stage = branch;
+        belief_add_stage(walk->scratch, &walk->result, walk->pair.shape, walk->pair);
         return;
     }
     struct fork fork =
@@ -131,17 +137,23 @@ static void branch_judge(struct judged_walk *walk, uint64_t required, int branch
     enum judgement judgement = region_judge(&walk->progress->regions[fork.region], walk->sample->states);
     if (judgement & JUDGED_IN)
         branch_judge(walk, required & (required - 1), fork.inside);
-    if (judgement & JUDGED_OUT)
+    if (judgement & JUDGED_OUT) {
+        walk->pair.missed_region = (uint8_t)fork.region;
         branch_judge(walk, 0, fork.outside);
+    }
 }
 
 struct belief belief_update_outside(struct scratch *scratch, const struct task *task, struct belief predicted,
                                     const struct sample *sample)
 {
-    struct judged_walk walk = {
-        scratch, &task->progress, sample, shape_whole(scratch, task->model.frame.dim, task->model.frame.planar), {0}};
+    struct judged_walk walk = {scratch, &task->progress, sample, .result = {0}};
+    const struct shape *box =
+        shape_box(scratch, task->model.frame.dim, task->model.frame.planar, sample->low, sample->high);
     for (int i = 0; i < predicted.count; i++) {
         const struct stage *stage = &task->progress.task.stages[predicted.pairs[i].stage];
+        walk.pair = predicted.pairs[i];
+        walk.pair.shape = box;
+        walk.pair.earlier_stage = walk.pair.stage;
         branch_judge(&walk, stage->required, stage->next);
     }
     return walk.result;

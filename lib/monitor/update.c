@@ -11,6 +11,12 @@ struct walk {
 
 static void walk_on(struct walk *walk, const struct shape *shape, uint64_t required, int branch);
 
+static void walk_outside(struct walk *walk, const struct shape *shape, struct fork fork)
+{
+    walk->pair.missed_region = (uint8_t)fork.region;
+    walk_on(walk, shape, 0, fork.outside);
+}
+
 static void walk_through(struct walk *walk, const struct shape *shape, struct fork fork, uint64_t required)
 {
     const struct region *region = &walk->progress->regions[fork.region];
@@ -21,7 +27,7 @@ static void walk_through(struct walk *walk, const struct shape *shape, struct fo
         judgement = region_judge(region, walk->update->sample);
     if (judgement == JUDGED_OUT ||
         (region->outer.count == 1 && !shape_boxes_meet(shape, region->outer.parts[0], slack + ROUNDING))) {
-        walk_on(walk, shape, 0, fork.outside);
+        walk_outside(walk, shape, fork);
         return;
     }
     struct set outside = {0};
@@ -37,14 +43,14 @@ static void walk_through(struct walk *walk, const struct shape *shape, struct fo
         return;
     }
     if (inside.count == 0) {
-        walk_on(walk, shape, 0, fork.outside);
+        walk_outside(walk, shape, fork);
         return;
     }
     walk->pair.exact = walk->pair.exact && region->exact;
     for (int i = 0; i < inside.count; i++)
         walk_on(walk, inside.parts[i], required, fork.inside);
     for (int i = 0; i < outside.count; i++)
-        walk_on(walk, outside.parts[i], 0, fork.outside);
+        walk_outside(walk, outside.parts[i], fork);
 }
 
 static void walk_on(struct walk *walk, const struct shape *shape, uint64_t required, int branch)

@@ -14,7 +14,7 @@ struct builder {
     struct scratch *scratch;
     const struct task_spec *spec;
     struct progress *progress;
-    uint64_t apart[MAX_REGIONS]; /* the regions that share no state with each */
+
     struct intern stages, forks;
     const int *from;     /* each clause's stage before the tick */
     int to[MAX_CLAUSES]; /* and after it */
@@ -30,8 +30,8 @@ static void regions_compare(struct builder *builder)
             bool meet = pieces.count == 0 || progress->regions[b].outer.count == 0;
             for (int i = 0; i < pieces.count && !meet; i++)
                 meet = set_meets(builder->scratch, progress->regions[b].outer, pieces.parts[i], 8 * TOLERANCE);
-            builder->apart[a] |= (uint64_t)!meet << b;
-            builder->apart[b] |= (uint64_t)!meet << a;
+            builder->progress->apart[a] |= (uint64_t)!meet << b;
+            builder->progress->apart[b] |= (uint64_t)!meet << a;
         }
     }
 }
@@ -69,7 +69,7 @@ static int branch_build(struct builder *builder, int clause, int branch, uint64_
     }
     const struct fork *fork = &clauses[clause].forks[~branch];
     int outside = branch_build(builder, clause, fork->outside, inside);
-    if (builder->apart[fork->region] & inside)
+    if (builder->progress->apart[fork->region] & inside)
         return outside;
     return branch_fork(&builder->forks, fork->region,
                        branch_build(builder, clause, fork->inside, inside | (uint64_t)1 << fork->region), outside);
@@ -94,17 +94,18 @@ static void automaton_keep(struct scratch *keep, struct automaton *automaton)
     automaton->forks = scratch_copy(keep, automaton->forks, sizeof(struct fork) * automaton->fork_count);
 }
 
-static void product_build(struct scratch *keep, struct builder *builder)
+static void product_build(struct scratch *keep, struct builder *builder, const int *starts)
 {
     struct progress *progress = builder->progress;
     struct automaton *task = &progress->task;
+    *task = (struct automaton){0};
     for (int fixed = STAGE_FAILED; fixed <= STAGE_DONE; fixed++) {
         for (int c = 0; c < progress->clause_count; c++)
             builder->to[c] = fixed;
         stage_number(builder);
     }
     for (int c = 0; c < progress->clause_count; c++)
-        builder->to[c] = progress->clauses[c].start;
+        builder->to[c] = starts[c];
     task->start = stage_number(builder);
     for (int s = 0; s < builder->stages.count; s++)
         SCRATCH_PUSH(builder->scratch, struct stage, task->stages, task->stage_count, stage_build(builder, s));
@@ -140,8 +141,9 @@ static void seams_close(struct scratch *keep, struct scratch *scratch, const str
             struct region *region = clause_kept_region(spec, progress, a);
             const struct region *beside = clause_kept_region(spec, progress, b);
             if (a != b && region && beside && spec->clauses[b]->from <= spec->clauses[a]->from &&
-                window_end(spec->clauses[b]) >= window_end(spec->clauses[a]))
-                region_close_seams(keep, scratch, region, beside);
+                window_end(spec->clauses[b]) >= window_end(spec->clauses[a]) &&
+                region_close_seams(keep, scratch, region, beside))
+                progress->seam_partners[a] |= progress->seam_partners[b] | (uint64_t)1 << b;
         }
     }
 }
@@ -168,6 +170,21 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
     struct builder builder = {
         scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = error};
     regions_compare(&builder);
-    product_build(keep, &builder);
+    int starts[MAX_CLAUSES] = {0};
+    for (int c = 0; c < spec->clause_count; c++)
+        starts[c] = progress->clauses[c].start;
+    product_build(keep, &builder, starts);
     scratch_release(scratch, mark);
+}
+
+void progress_restrict(struct scratch *scratch, const struct task_spec *spec, struct progress *progress, int stage,
+                       uint64_t clauses)
+{
+    int starts[MAX_CLAUSES] = {0};
+    for (int c = 0; c < progress->clause_count; c++)
+        starts[c] = clauses >> c & 1 ? progress->clause_stages[(size_t)stage * progress->clause_count + c] : STAGE_DONE;
+    struct error ignored;
+    struct builder builder = {
+        scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = &ignored};
+    product_build(scratch, &builder, starts);
 }

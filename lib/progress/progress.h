@@ -40,6 +40,8 @@ struct progress {
     int64_t horizon;
     struct automaton clauses[MAX_CLAUSES];
     uint64_t clause_regions[MAX_CLAUSES];
+    uint64_t seam_partners[MAX_CLAUSES]; /* the clauses whose obstacles each has taken on */
+    uint64_t apart[MAX_REGIONS];         /* the regions that share no state with each */
     struct automaton task;
     int *clause_stages; /* clause_count entries for each stage of the task */
 };
@@ -47,6 +49,10 @@ struct progress {
 /* What lasts goes to `keep`. Leaves through the scratch with `error` set if the task is refused. */
 void progress_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame,
                     const struct task_spec *spec, struct progress *progress, struct error *error);
+
+/* Replaces the task's automaton, in a copy of `progress`, by one that starts at `stage` with only some clauses. */
+void progress_restrict(struct scratch *scratch, const struct task_spec *spec, struct progress *progress, int stage,
+                       uint64_t clauses);
 
 /* The stage after a tick spent in exactly the regions of the mask. */
 static inline int automaton_follow(const struct automaton *automaton, int stage, uint64_t regions)

@@ -186,7 +186,7 @@ struct set pieces_intersect(struct scratch *scratch, struct set a, struct set b,
     return set_prune(scratch, both);
 }
 
-void region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
+bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
                         const struct region *beside)
 {
     struct scratch_mark mark = scratch_mark(scratch);
@@ -200,6 +200,7 @@ void region_close_seams(struct scratch *keep, struct scratch *scratch, struct re
                           : set_keep(keep, scratch, pieces_intersect(scratch, region->inner, beside->inner, &had_seam));
     }
     scratch_release(scratch, mark);
+    return had_seam;
 }
 
 static struct set side_build(struct builder *builder, struct scratch *keep, const struct region *region, enum side side)
@@ -225,15 +226,30 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
     region->outer = region->exact ? region->inner : side_build(&builder, keep, region, SIDE_OUTER);
 }
 
+struct set region_outline(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
+                          struct error *error)
+{
+    struct builder builder = {scratch, frame, error, .side = SIDE_OUTER};
+    return set_compact(scratch, pieces_offset(&builder, pieces_of(&builder, formula, true), CLOSING_MARGIN),
+                       COMPACT_EFFORT);
+}
+
+uint32_t formula_variables(const struct formula *formula)
+{
+    if (!formula)
+        return 0;
+    if (formula->kind == FORMULA_AT_MOST)
+        return expr_variables(formula->lesser) | expr_variables(formula->greater);
+    if (formula->kind == FORMULA_POLYGON || formula->kind == FORMULA_CIRCLE)
+        return 1U << formula->over[0] | 1U << formula->over[1];
+    return formula_variables(formula->left) | formula_variables(formula->right);
+}
+
 void region_find_slants(const struct formula *formula, uint32_t *wished)
 {
     if (!formula)
         return;
-    uint32_t together = 0;
-    if (formula->kind == FORMULA_AT_MOST)
-        together = expr_variables(formula->lesser) | expr_variables(formula->greater);
-    if (formula->kind == FORMULA_POLYGON || formula->kind == FORMULA_CIRCLE)
-        together = 1U << formula->over[0] | 1U << formula->over[1];
+    uint32_t together = formula->kind < FORMULA_NOT ? formula_variables(formula) : 0;
     for (int i = 0; i < MAX_STATES; i++)
         wished[i] |= together >> i & 1 ? together : 0;
     region_find_slants(formula->left, wished);

@@ -22,12 +22,20 @@ struct region {
 void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
                   struct error *error);
 
+/* Just the outer pieces of a formula, in the scratch. */
+struct set region_outline(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
+                          struct error *error);
+
+/* One bit for each state that a formula, with or without time, looks at. */
+uint32_t formula_variables(const struct formula *formula);
+
 /* The pieces of both, without the seams between adjoining obstacles. Sets `*had_seam` if it left one out. */
 struct set pieces_intersect(struct scratch *scratch, struct set a, struct set b, bool *had_seam);
 
-/* For a region that is only ever required along with `beside`: if they leave a seam, it takes on the other's obstacles.
+/* For a region that is only ever required along with `beside`: if they leave a seam, it takes on the other's obstacles
+ * and returns true.
  */
-void region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
+bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
                         const struct region *beside);
 
 /* Marks in wished[i] the states that share a slanted edge with state i. */

@@ -1,0 +1,258 @@
+#include "lib/explain/explain.h"
+
+#include "lib/explain/inquiry.h"
+#include "lib/monitor/memory.h"
+
+enum {
+    MOST_SUSPECTS = 3 /* states outside an inner table that are put to the referee */
+};
+
+static void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
+{
+    int count = __builtin_popcountll(clauses);
+    text_add_clauses(explanation, spec, clauses);
+    text_add(explanation, "%s can no longer %sbe met", count ? "" : "the task",
+             count > 2    ? "all "
+             : count == 2 ? "both "
+                          : "");
+}
+
+void decision_explain(const struct task_spec *spec, const struct decision *decision, struct explanation *explanation)
+{
+    *explanation = (struct explanation){.tick = -1};
+    if (decision->verdict == VERDICT_VIOLATED) {
+        explanation->cause = CAUSE_CONFLICT;
+        explanation->clauses = decision->open_clauses;
+        text_add_conflict(explanation, spec, decision->open_clauses);
+    } else if (decision->verdict == VERDICT_UNCERTAIN || decision->verdict == VERDICT_INCONCLUSIVE) {
+        explanation->cause = CAUSE_UNSETTLED;
+        explanation->clauses = decision->open_clauses;
+        text_add(explanation, "the samples leave in doubt %s", decision->open_clauses ? "" : "the task");
+        text_add_clauses(explanation, spec, decision->open_clauses);
+    }
+}
+
+static void conflict_explain(const struct inquiry *inquiry, struct explanation *explanation)
+{
+    explanation->clauses = conflict_find(inquiry, &explanation->is_minimal);
+    text_add_conflict(explanation, inquiry->task->spec, explanation->clauses);
+    struct shortfall shortfall;
+    if (shortfall_find(inquiry, explanation->clauses, &shortfall)) {
+        const struct shape *shape = inquiry->belief.pairs[0].shape;
+        shortfall.is_point = inquiry->belief.count == 1;
+        for (int a = 0; a < shape->dim; a++)
+            shortfall.is_point = shortfall.is_point && shape_low(shape)[a] == shape_high(shape)[a];
+        text_add(explanation, ": ");
+        text_add_shortfall(explanation, inquiry->task, &shortfall, inquiry->tick);
+        return;
+    }
+    int clause;
+    double easing = easing_find(inquiry, explanation->clauses, &clause);
+    if (easing > 0) {
+        text_add(explanation, ": ");
+        text_add_easing(explanation, inquiry->task, clause, easing);
+    }
+}
+
+/* Narrows the inquiry to one state of its belief that cannot meet the task, if it finds one. */
+static bool inquiry_narrow(struct inquiry *inquiry)
+{
+    struct scratch *scratch = inquiry->scratch;
+    const struct task *task = inquiry->task;
+    int tried = 0;
+    for (int i = 0; i < inquiry->belief.count; i++) {
+        struct pair pair = inquiry->belief.pairs[i];
+        const struct table *table = tables_find(&task->tables, pair.stage);
+        struct set outside = set_subtract(scratch, pair.shape, table->set, 2 * SAMPLE_SLACK);
+        for (int s = 0; s < outside.count && tried < MOST_SUSPECTS; s++, tried++) {
+            double centre[MAX_DIM] = {0};
+            shape_centre(scratch, outside.parts[s], centre);
+            pair.shape = shape_box(scratch, task->model.frame.dim, task->model.frame.planar, centre, centre);
+            struct inquiry narrow = {scratch, task, {0}, inquiry->tick};
+            belief_add(scratch, &narrow.belief, pair);
+            if (table->exact || clauses_rule(&narrow, UINT64_MAX) == RULING_IMPOSSIBLE) {
+                *inquiry = narrow;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static void text_add_state(struct explanation *explanation, const struct inquiry *inquiry)
+{
+    const struct frame *frame = &inquiry->task->model.frame;
+    double state[MAX_STATES] = {0};
+    frame_to_state(frame, shape_low(inquiry->belief.pairs[0].shape), state);
+    for (int i = 0; i < frame->spec->state_count; i++)
+        text_add(explanation, "%s%s = %.5g", i ? ", " : "", frame->spec->states[i].name,
+                 fabs(state[i]) < TOLERANCE * frame->radius[i] ? 0 : state[i]);
+}
+
+static uint64_t clauses_broken(const struct progress *progress, struct belief belief)
+{
+    uint64_t clauses = 0;
+    for (int i = 0; i < belief.count; i++)
+        for (int c = 0; c < progress->clause_count && belief.pairs[i].stage == STAGE_FAILED; c++)
+            clauses |= (progress->clause_regions[c] >> belief.pairs[i].missed_region & 1) << c;
+    return clauses;
+}
+
+static void bounds_explain(const struct task *task, const struct shape *sample, struct explanation *explanation)
+{
+    const struct frame *frame = &task->model.frame;
+    explanation->cause = CAUSE_OUT_OF_BOUNDS;
+    for (int i = 0; i < frame->spec->state_count && !explanation->text[0]; i++) {
+        const struct variable *state = &frame->spec->states[i];
+        double nearest = clamp(0, shape_low(sample)[frame->axis[i]], shape_high(sample)[frame->axis[i]]);
+        if (fabs(nearest) <= 1 + TOLERANCE)
+            continue;
+        explanation->shortfall = (fabs(nearest) - 1) * frame->radius[i];
+        text_add(explanation, "%s is %.6g, outside the model's bounds [%.10g, %.10g], so nothing can be predicted",
+                 state->name, frame_unscale(frame, i, nearest), state->low, state->high);
+    }
+}
+
+/* A sample outside the state bounds was held against the formulas alone. */
+static void adrift_explain(const struct inquiry *inquiry, struct belief updated, bool is_violated,
+                           struct explanation *explanation)
+{
+    if (!is_violated) {
+        bounds_explain(inquiry->task, updated.pairs[0].shape, explanation);
+        return;
+    }
+    explanation->cause = CAUSE_CONFLICT;
+    explanation->clauses = clauses_broken(&inquiry->task->progress, updated);
+    explanation->is_minimal = __builtin_popcountll(explanation->clauses) == 1;
+    explanation->tick = inquiry->tick;
+    text_add(explanation, "the sample breaks ");
+    text_add_clauses(explanation, inquiry->task->spec, explanation->clauses);
+    struct shortfall shortfall;
+    if (shortfall_find(inquiry, explanation->clauses, &shortfall) && shortfall.tick == inquiry->tick) {
+        text_add(explanation, ": ");
+        text_add_shortfall(explanation, inquiry->task, &shortfall, inquiry->tick);
+    }
+}
+
+static void doubt_explain(struct inquiry *inquiry, struct belief updated, struct explanation *explanation)
+{
+    const struct task *task = inquiry->task;
+    explanation->clauses = clauses_broken(&task->progress, updated);
+    if (explanation->clauses) {
+        explanation->cause = CAUSE_UNSEEN_BREACH;
+        text_add_clauses(explanation, task->spec, explanation->clauses);
+        text_add(explanation, " may have been broken, between samples or within their error");
+    } else if (inquiry_narrow(inquiry)) {
+        explanation->cause = CAUSE_CONFLICT;
+        text_add(explanation, "the samples allow ");
+        text_add_state(explanation, inquiry);
+        text_add(explanation, ", from where ");
+        conflict_explain(inquiry, explanation);
+    } else {
+        explanation->cause = CAUSE_UNSETTLED;
+        text_add(explanation, "the vehicle is near the limit of the task, and no search could tell on which side");
+    }
+}
+
+static uint64_t clauses_in_doubt(const struct progress *progress, struct belief belief)
+{
+    uint64_t clauses = 0;
+    for (int i = 1; i < belief.count; i++)
+        for (int c = 0; c < progress->clause_count; c++)
+            clauses |= (uint64_t)(progress->clause_stages[(size_t)belief.pairs[i].stage * progress->clause_count + c] !=
+                                  progress->clause_stages[(size_t)belief.pairs[0].stage * progress->clause_count + c])
+                       << c;
+    return clauses;
+}
+
+static void unsafe_explain(struct inquiry *at_poll, struct explanation *explanation)
+{
+    explanation->cause = CAUSE_WAKE_UNSAFE;
+    if (inquiry_narrow(at_poll)) {
+        text_add(explanation, "by then the vehicle could be at ");
+        text_add_state(explanation, at_poll);
+        text_add(explanation, ", from where ");
+        conflict_explain(at_poll, explanation);
+    } else {
+        text_add(explanation, "by then the vehicle could be where the tables cannot vouch for it");
+    }
+    explanation->tick = at_poll->tick;
+}
+
+static void sleep_explain(const struct monitor *monitor, struct scratch *scratch, struct belief belief,
+                          struct explanation *explanation)
+{
+    const struct task *task = monitor->task;
+    struct inquiry at_poll = {scratch, task, {0}, monitor->next_tick};
+    struct scratch_mark mark = scratch_mark(scratch);
+    for (int64_t tick = monitor->tick; tick < monitor->next_tick; tick++) {
+        at_poll.belief = belief_carry(scratch, mark, belief_predict(scratch, task, belief));
+        belief = belief_update(scratch, task, at_poll.belief, &(struct update){.assumed = UINT64_MAX});
+    }
+    text_add(explanation, "the next poll is at ");
+    text_add_tick(explanation, task->spec, monitor->next_tick, monitor->tick);
+    text_add(explanation, ": ");
+    if (!belief_is_safe(scratch, task, at_poll.belief, SEAM_WIDTH)) {
+        unsafe_explain(&at_poll, explanation);
+        return;
+    }
+    explanation->cause = CAUSE_WAKE_LIMIT;
+    explanation->tick = monitor->next_tick;
+    if (monitor->next_tick == task->progress.horizon) {
+        text_add(explanation, "the task ends then");
+    } else if (monitor->next_tick - monitor->tick == task->spec->max_sleep) {
+        text_add(explanation, "max_sleep allows no longer");
+    } else if (!monitor->had_sample || !clauses_in_doubt(&task->progress, belief)) {
+        text_add(explanation, monitor->had_sample ? "proving a longer sleep safe would take too long"
+                                                  : "the last poll went unanswered");
+    } else {
+        explanation->cause = CAUSE_WAKE_AMBIGUOUS;
+        explanation->clauses = clauses_in_doubt(&task->progress, belief);
+        text_add(explanation, "a sample from tick %lld on could not tell the progress of ",
+                 (long long)++explanation->tick);
+        text_add_clauses(explanation, task->spec, explanation->clauses);
+    }
+}
+
+static void belief_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation)
+{
+    struct belief updated = monitor_belief(monitor, scratch);
+    struct inquiry inquiry = {scratch, monitor->task, {0}, monitor->tick};
+    for (int i = 0; i < updated.count; i++) {
+        struct pair pair = updated.pairs[i];
+        pair.stage = pair.earlier_stage;
+        if (pair.stage != STAGE_FAILED)
+            belief_add(scratch, &inquiry.belief, pair);
+    }
+    if (monitor->is_adrift) {
+        adrift_explain(&inquiry, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
+    } else if (monitor->verdict == VERDICT_FEASIBLE) {
+        sleep_explain(monitor, scratch, updated, explanation);
+    } else if (monitor->verdict != VERDICT_VIOLATED) {
+        doubt_explain(&inquiry, updated, explanation);
+    } else if (inquiry.belief.count > 0) {
+        explanation->cause = CAUSE_CONFLICT;
+        conflict_explain(&inquiry, explanation);
+    } else {
+        explanation->cause = CAUSE_CONFLICT;
+        explanation->clauses = clauses_broken(&monitor->task->progress, updated);
+        text_add(explanation, "this sample can only follow a breach of ");
+        text_add_clauses(explanation, monitor->task->spec, explanation->clauses);
+    }
+}
+
+bool monitor_explain(const struct monitor *monitor, struct workspace *workspace, struct explanation *explanation)
+{
+    *explanation = (struct explanation){.tick = -1};
+    if (monitor->verdict == VERDICT_PENDING || monitor->verdict == VERDICT_SATISFIED) {
+        text_add(explanation,
+                 monitor->verdict == VERDICT_PENDING ? "no sample has come yet" : "every clause has been met");
+        return true;
+    }
+    if (monitor->is_blind)
+        return false;
+    if (setjmp(workspace->escape))
+        return false;
+    belief_explain(monitor, workspace_open(workspace, UINT64_MAX), explanation);
+    return true;
+}

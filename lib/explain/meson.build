@@ -1,0 +1,1 @@
+lib_sources += files('conflict.c', 'explain.c', 'shortfall.c', 'view.c', 'wording.c')

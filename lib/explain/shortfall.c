@@ -1,0 +1,179 @@
+/* By how much a conflict is missed: the histories that keep its clauses are followed until the last ones fail. */
+#include <string.h>
+
+#include "lib/explain/inquiry.h"
+#include "lib/geometry/polytope.h"
+
+static double belief_least(struct scratch *scratch, struct belief belief, const double *face, int dim)
+{
+    double back[MAX_DIM] = {0};
+    for (int a = 0; a < dim; a++)
+        back[a] = -face[a];
+    double least = INFINITY;
+    for (int i = 0; i < belief.count; i++)
+        least = lesser(least, -shape_support(scratch, belief.pairs[i].shape, back, -INFINITY));
+    return least;
+}
+
+static struct belief belief_within(struct scratch *scratch, struct belief belief, struct set pieces)
+{
+    struct belief within = {0};
+    for (int n = 0; n < belief.count * pieces.count; n++) {
+        struct pair pair = belief.pairs[n / pieces.count];
+        pair.shape = shape_intersect(scratch, pair.shape, pieces.parts[n % pieces.count], SAMPLE_SLACK);
+        belief_add(scratch, &within, pair);
+    }
+    return within;
+}
+
+/* The face that the belief misses by most. If each can be kept alone, one after another is taken as kept. */
+static struct shortfall piece_shortfall(struct scratch *scratch, struct belief belief, const struct shape *piece)
+{
+    int dim = piece->dim;
+    struct shortfall worst = {0};
+    for (int kept = polytope_face_count(piece); kept >= 0 && worst.gap <= SAMPLE_SLACK; kept--) {
+        double face[MAX_DIM + 1] = {0};
+        worst.is_conditional = kept < polytope_face_count(piece);
+        if (worst.is_conditional) {
+            polytope_face(piece, kept, face);
+            const struct shape *half = shape_cut(scratch, shape_whole(scratch, dim, false), face, 0, 1);
+            belief = belief_within(scratch, belief, (struct set){half != NULL, &half});
+        }
+        for (int f = 0; f < polytope_face_count(piece) && belief.count > 0; f++) {
+            polytope_face(piece, f, face);
+            double gap = belief_least(scratch, belief, face, dim) - face[dim];
+            /* A side of the state bounds is not the region's own. */
+            if (gap > worst.gap && (f < piece->count || face[dim] < 1)) {
+                worst.gap = gap;
+                memcpy(worst.face, face, sizeof face);
+            }
+        }
+    }
+    return worst;
+}
+
+/* For the nearest piece. The gap is infinite if the region has none, and at most the slack if it is not missed. */
+static struct shortfall region_shortfall(struct scratch *scratch, struct belief belief, struct set pieces)
+{
+    struct shortfall nearest = {.gap = INFINITY};
+    for (int p = 0; p < pieces.count; p++) {
+        struct shortfall shortfall = piece_shortfall(scratch, belief, pieces.parts[p]);
+        nearest = shortfall.gap < nearest.gap ? shortfall : nearest;
+    }
+    return nearest;
+}
+
+static uint64_t branch_regions(const struct automaton *automaton, int branch)
+{
+    if (branch >= 0)
+        return 0;
+    const struct fork *fork = &automaton->forks[~branch];
+    return (uint64_t)1 << fork->region | branch_regions(automaton, fork->inside) |
+           branch_regions(automaton, fork->outside);
+}
+
+/* The nearest miss among the stages of a belief of which nothing survives this tick. */
+static struct shortfall last_shortfall(struct scratch *scratch, const struct progress *progress, struct belief belief)
+{
+    struct shortfall nearest = {.gap = INFINITY};
+    for (int first = 0; first < belief.count; first++) {
+        const struct stage *stage = &progress->task.stages[belief.pairs[first].stage];
+        struct belief alike = {0};
+        for (int i = 0; i < belief.count; i++)
+            if (belief.pairs[i].stage == belief.pairs[first].stage)
+                belief_add(scratch, &alike, belief.pairs[i]);
+        /* Required regions come first. A choice of regions fails only when all of them are missed. */
+        for (int pass = 0; pass < 2 && alike.count > 0; pass++) {
+            for (uint64_t rest = pass ? branch_regions(&progress->task, stage->next) : stage->required;
+                 rest && alike.count > 0; rest &= rest - 1) {
+                int region = __builtin_ctzll(rest);
+                struct belief within = belief_within(scratch, alike, progress->regions[region].outer);
+                struct shortfall missed =
+                    within.count ? nearest : region_shortfall(scratch, alike, progress->regions[region].outer);
+                if (missed.gap > SAMPLE_SLACK && missed.gap < nearest.gap) {
+                    nearest = missed;
+                    nearest.region = region;
+                }
+                alike = pass ? alike : within;
+            }
+        }
+    }
+    return nearest;
+}
+
+/* For a belief without successors: the state bound that an affine model overshoots by most. */
+static struct shortfall bounds_shortfall(struct scratch *scratch, const struct model *model, struct belief belief)
+{
+    const struct map *map = &model->whole;
+    struct shortfall worst = {.region = -1};
+    for (int side = 0; side < 2 * map->dim && model->kind != MODEL_CURVED; side++) {
+        int axis = side / 2;
+        double sign = side % 2 ? -1 : 1;
+        double pulled[MAX_DIM] = {0};
+        for (int b = 0; b < map->dim; b++)
+            pulled[b] = sign * map->a.at[axis][b];
+        double gap = belief_least(scratch, belief, pulled, map->dim) + sign * map->shift[axis] - map->error[axis] - 1;
+        for (int k = 0; k < map->push_count; k++)
+            gap -= fabs(map->push[k][axis]);
+        if (gap > worst.gap) {
+            worst = (struct shortfall){.region = -1, .gap = gap};
+            worst.face[axis] = sign;
+            worst.face[map->dim] = 1;
+        }
+    }
+    return worst;
+}
+
+static bool belief_is_exact(struct belief belief)
+{
+    for (int i = 0; i < belief.count; i++)
+        if (!belief.pairs[i].exact)
+            return false;
+    return true;
+}
+
+static bool pair_shortfall(const struct inquiry *inquiry, struct pair start, uint64_t clauses,
+                           struct shortfall *shortfall)
+{
+    struct scratch *scratch = inquiry->scratch;
+    const struct task *task = subtask_new(scratch, inquiry->task, start.stage, clauses);
+    uint64_t last_work = scratch->work + referee_budget(task);
+    struct scratch_mark mark = scratch_mark(scratch);
+    start.stage = task->progress.task.start;
+    start.exact = true;
+    struct belief belief = {1, &start};
+    uint64_t optional = 0; /* at the tick before */
+    for (int64_t tick = inquiry->tick; scratch->work < last_work; tick++) {
+        struct belief updated =
+            belief_update(scratch, task, belief, &(struct update){.slack = SAMPLE_SLACK, .hopeful = true});
+        if (belief_count_stage(updated, STAGE_DONE))
+            return false;
+        struct belief next = belief_predict(scratch, task, updated);
+        if (next.count == 0) {
+            *shortfall = updated.count ? bounds_shortfall(scratch, &task->model, updated)
+                                       : last_shortfall(scratch, &task->progress, belief);
+            shortfall->tick = tick + (updated.count > 0);
+            shortfall->is_attained = belief_is_exact(belief);
+            shortfall->is_deadline = shortfall->region >= 0 && optional >> shortfall->region & 1;
+            return shortfall->gap > 0 && isfinite(shortfall->gap);
+        }
+        optional = 0;
+        for (int i = 0; i < belief.count; i++)
+            optional |= branch_regions(&task->progress.task, task->progress.task.stages[belief.pairs[i].stage].next);
+        belief = belief_carry(scratch, mark, belief_is_exact(next) ? next : belief_thin(scratch, next, 8));
+    }
+    return false;
+}
+
+/* Of several pairs, the one that lasts longest and then misses by least speaks for all. */
+bool shortfall_find(const struct inquiry *inquiry, uint64_t clauses, struct shortfall *shortfall)
+{
+    for (int i = 0; i < inquiry->belief.count; i++) {
+        struct shortfall own;
+        if (!pair_shortfall(inquiry, inquiry->belief.pairs[i], clauses, &own))
+            return false;
+        if (i == 0 || own.tick > shortfall->tick || (own.tick == shortfall->tick && own.gap < shortfall->gap))
+            *shortfall = own;
+    }
+    return inquiry->belief.count > 0;
+}
