@@ -85,7 +85,7 @@ static void text_add_state(struct explanation *explanation, const struct inquiry
     double state[MAX_STATES] = {0};
     frame_to_state(frame, shape_low(inquiry->belief.pairs[0].shape), state);
     for (int i = 0; i < frame->spec->state_count; i++)
-        text_add(explanation, "%s%s = %.5g", i ? ", " : "", frame->spec->states[i].name,
+        text_add(explanation, "%s%s = %.4g", i ? ", " : "", frame->spec->states[i].name,
                  fabs(state[i]) < TOLERANCE * frame->radius[i] ? 0 : state[i]);
 }
 
