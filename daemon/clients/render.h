@@ -5,6 +5,7 @@
 
 #include "daemon/drops.h"
 #include "daemon/fleet/census.h"
+#include "daemon/fleet/inquest.h"
 #include "lib/base/buffer.h"
 
 /* Takes the object over, which may be NULL. */
@@ -17,4 +18,6 @@ void render_summary(struct buffer *out, const struct run_summary *summary);
 void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
 void render_headcount(struct buffer *out, const struct headcount *count, bool overloaded);
 void render_event(struct buffer *out, const struct event *event);
+/* The answer to WHY: the summary, `reason`, `clauses` and `plan`. */
+void render_findings(struct buffer *out, const struct findings *findings);
 void render_drops(struct buffer *out, const struct drops *drops);
