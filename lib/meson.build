@@ -24,6 +24,7 @@ subdir('progress')
 subdir('tables')
 subdir('monitor')
 subdir('explain')
+subdir('plot')
 subdir('cache')
 subdir('fit')
 

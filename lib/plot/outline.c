@@ -1,0 +1,223 @@
+#include "lib/plot/outline.h"
+
+#include <math.h>
+
+enum {
+    MOST_CORNERS = 40000, /* on a sheet */
+    MOST_GAPS = 32,       /* in one edge */
+};
+
+/* An edge is inside the union if another piece lies this many pixels beyond it. */
+static const double SEAM = 0.3;
+
+struct piece {
+    size_t first, count;
+    struct range x, y;
+};
+
+static struct spot *corners_of(const struct outline *outline, const struct piece *piece)
+{
+    return (struct spot *)outline->corners.data + piece->first;
+}
+
+static size_t piece_count(const struct outline *outline)
+{
+    return outline->corners.failed ? 0 : outline->pieces.length / sizeof(struct piece);
+}
+
+void outline_add(void *context, const double (*points)[2], int count)
+{
+    struct outline *outline = context;
+    struct piece piece = {
+        outline->corners.length / sizeof(struct spot), (size_t)count, {INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+    for (int i = 0; i < count; i++) {
+        buffer_add(&outline->corners, &(struct spot){points[i][0], points[i][1]}, sizeof(struct spot));
+        range_include(&piece.x, points[i][0]);
+        range_include(&piece.y, points[i][1]);
+    }
+    if (count > 0)
+        buffer_add(&outline->pieces, &piece, sizeof piece);
+}
+
+void outline_measure(const struct outline *outline, int axis, struct range bounds, struct range *range)
+{
+    const struct spot *corners = (const void *)outline->corners.data;
+    double margin = (bounds.high - bounds.low) * 1e-5;
+    for (size_t i = 0; i < outline->corners.length / sizeof *corners; i++) {
+        double value = axis ? corners[i].y : corners[i].x;
+        if (value > bounds.low + margin && value < bounds.high - margin)
+            range_include(range, value);
+    }
+}
+
+void outline_sweep(struct outline *outline, struct range across)
+{
+    const struct piece *pieces = (const void *)outline->pieces.data;
+    struct outline swept = {.corners.failed = outline->corners.failed || outline->pieces.failed};
+    for (size_t i = 0; i < piece_count(outline); i++) {
+        struct range up = pieces[i].x;
+        const double box[4][2] = {
+            {across.low, up.low}, {across.high, up.low}, {across.high, up.high}, {across.low, up.high}};
+        outline_add(&swept, box, 4);
+    }
+    outline_free(outline);
+    *outline = swept;
+}
+
+/* The shares of the way along a segment between which it is in the piece. In pixels, where pieces run clockwise. */
+static struct range piece_cut(const struct spot *corners, size_t count, struct spot from, struct spot to)
+{
+    struct range in = {0, count < 3 ? 0 : 1};
+    for (size_t i = 0; i < count && in.low < in.high; i++) {
+        struct spot a = corners[i], b = corners[(i + 1) % count];
+        double start = (b.x - a.x) * (from.y - a.y) - (b.y - a.y) * (from.x - a.x);
+        double end = (b.x - a.x) * (to.y - a.y) - (b.y - a.y) * (to.x - a.x);
+        if (start >= 0 && end >= 0)
+            in.high = 0;
+        else if (start > 0)
+            in.low = fmax(in.low, start / (start - end));
+        else if (end > 0)
+            in.high = fmin(in.high, start / (start - end));
+    }
+    return in;
+}
+
+static int spans_remove(struct range *spans, int count, struct range gone)
+{
+    for (int i = count - 1; i >= 0 && gone.low < gone.high; i--) {
+        struct range before = {spans[i].low, fmin(spans[i].high, gone.low)};
+        struct range after = {fmax(spans[i].low, gone.high), spans[i].high};
+        spans[i] = spans[--count];
+        if (before.low < before.high)
+            spans[count++] = before;
+        if (after.low < after.high && count < MOST_GAPS)
+            spans[count++] = after;
+    }
+    return count;
+}
+
+struct pen {
+    struct sheet *sheet;
+    enum ink ink;
+    struct buffer data;
+    struct spot at;
+    double longest;     /* stroke so far */
+    struct spot beside; /* that stroke, on the inside */
+};
+
+static bool stroke_is_on_frame(double from, double to, double size)
+{
+    return fmax(from, to) < 0.5 || fmin(from, to) > size - 0.5;
+}
+
+static void pen_draw(struct pen *pen, struct spot from, struct spot to)
+{
+    if (stroke_is_on_frame(from.x, to.x, pen->sheet->width) || stroke_is_on_frame(from.y, to.y, pen->sheet->height))
+        return;
+    double length = hypot(to.x - from.x, to.y - from.y);
+    if (length > pen->longest) {
+        pen->longest = length;
+        pen->beside = (struct spot){from.x + (to.x - from.x) * 0.7 + (to.y - from.y) / length * 10,
+                                    from.y + (to.y - from.y) * 0.7 - (to.x - from.x) / length * 10};
+    }
+    if (pen->data.length == 0 || hypot(from.x - pen->at.x, from.y - pen->at.y) > SEAM)
+        buffer_format(&pen->data, "M%.1f %.1f", from.x, from.y);
+    buffer_format(&pen->data, "L%.1f %.1f", to.x, to.y);
+    pen->at = to;
+    sheet_occupy(pen->sheet, pen->ink, from, to);
+}
+
+/* Draws those parts of an edge that are on the boundary of the union. */
+static void edge_draw(const struct outline *outline, struct pen *pen, struct spot a, struct spot b)
+{
+    const struct piece *pieces = (const void *)outline->pieces.data;
+    struct spot way = {b.x - a.x, b.y - a.y};
+    double length = hypot(way.x, way.y);
+    if (length < 0.01)
+        return;
+    struct spot from = {a.x - way.y / length * SEAM, a.y + way.x / length * SEAM};
+    struct spot to = {from.x + way.x, from.y + way.y};
+    struct range spans[MOST_GAPS] = {{0, 1}};
+    int count = 1;
+    for (const struct piece *piece = pieces; piece < pieces + piece_count(outline) && count > 0; piece++)
+        if (fmax(from.x, to.x) >= piece->x.low && fmin(from.x, to.x) <= piece->x.high &&
+            fmax(from.y, to.y) >= piece->y.low && fmin(from.y, to.y) <= piece->y.high)
+            count = spans_remove(spans, count, piece_cut(corners_of(outline, piece), piece->count, from, to));
+    for (const struct range *span = spans; span < spans + count; span++)
+        if (span->high - span->low > fmin(0.5, 3 * SEAM / length))
+            pen_draw(pen, (struct spot){a.x + way.x * span->low, a.y + way.y * span->low},
+                     (struct spot){a.x + way.x * span->high, a.y + way.y * span->high});
+}
+
+/* Turns a piece into pixels. Returns the area of its box that shows, or -1 if none does. */
+static double piece_place(const struct sheet *sheet, struct piece *piece, struct spot *corners, struct spot *middle)
+{
+    piece->x = piece->y = (struct range){INFINITY, -INFINITY};
+    for (size_t i = 0; i < piece->count; i++) {
+        corners[i] = sheet_place(sheet, corners[i].x, corners[i].y);
+        range_include(&piece->x, corners[i].x);
+        range_include(&piece->y, corners[i].y);
+    }
+    struct range x = {fmax(piece->x.low, 0), fmin(piece->x.high, sheet->width)};
+    struct range y = {fmax(piece->y.low, 0), fmin(piece->y.high, sheet->height)};
+    *middle = (struct spot){(x.low + x.high) / 2, (y.low + y.high) / 2};
+    return x.low > x.high || y.low > y.high ? -1 : (x.high - x.low) * (y.high - y.low);
+}
+
+/* One path with the nonzero rule, so that pieces neither show seams nor darken where they overlap. */
+static bool fill_draw(struct outline *outline, struct sheet *sheet, enum ink ink)
+{
+    struct piece *pieces = (void *)outline->pieces.data;
+    double largest = -1;
+    for (size_t i = 0; i < piece_count(outline); i++) {
+        struct spot *corners = corners_of(outline, &pieces[i]), middle;
+        double area = piece_place(sheet, &pieces[i], corners, &middle);
+        sheet->is_incomplete |= area >= 0 && sheet->corners + pieces[i].count > MOST_CORNERS;
+        if (area < 0 || sheet->corners + pieces[i].count > MOST_CORNERS) {
+            pieces[i].count = 0;
+            continue;
+        }
+        if (largest < 0)
+            buffer_format(&sheet->panel, "<path class=\"%s\" %s d=\"", styles[ink].name, styles[ink].fill);
+        if (area > largest) {
+            outline->anchor = middle;
+            outline->radius = fmin(pieces[i].x.high - pieces[i].x.low, pieces[i].y.high - pieces[i].y.low) / 2;
+        }
+        largest = fmax(largest, area);
+        sheet->corners += pieces[i].count;
+        sheet->inks |= 1U << ink;
+        for (size_t k = 0; k < pieces[i].count; k++)
+            buffer_format(&sheet->panel, "%c%.2f %.2f", k ? 'L' : 'M', corners[k].x, corners[k].y);
+        buffer_add_text(&sheet->panel, "z");
+    }
+    buffer_add_text(&sheet->panel, largest < 0 ? "" : "\"/>\n");
+    return largest >= 0;
+}
+
+bool outline_draw(struct outline *outline, struct sheet *sheet, enum ink ink)
+{
+    sheet->panel.failed |= outline->corners.failed || outline->pieces.failed;
+    if (!fill_draw(outline, sheet, ink))
+        return false;
+    const struct piece *pieces = (const void *)outline->pieces.data;
+    struct pen pen = {.sheet = sheet, .ink = ink};
+    for (size_t i = 0; i < piece_count(outline); i++) {
+        const struct spot *corners = corners_of(outline, &pieces[i]);
+        for (size_t k = 0; k < pieces[i].count; k++)
+            edge_draw(outline, &pen, corners[k], corners[(k + 1) % pieces[i].count]);
+    }
+    if (ink == INK_KEEP && pen.longest > 0) { /* it holds everything else, so its edge is what tells it apart */
+        outline->anchor =
+            (struct spot){fmax(0, fmin(pen.beside.x, sheet->width)), fmax(0, fmin(pen.beside.y, sheet->height))};
+        outline->radius = 10;
+    }
+    sheet_stroke(sheet, ink, "edge", &pen.data);
+    buffer_free(&pen.data);
+    return true;
+}
+
+void outline_free(struct outline *outline)
+{
+    buffer_free(&outline->corners);
+    buffer_free(&outline->pieces);
+}
