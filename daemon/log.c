@@ -118,6 +118,7 @@ static void log_event(struct log *log, const struct event *event)
     const char *what = verdict_name(run->verdict);
     switch (event->kind) {
     case EVENT_STARTED:
+    case EVENT_EXPLAINED:
         return;
     case EVENT_OFF_MODEL:
         log_at(log, LOG_WARNING, "%s: off-model at tick %" PRId64 " of %s (run %s): %s is out by %g", run->vehicle,

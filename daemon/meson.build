@@ -8,6 +8,7 @@ fleet_library = static_library('stmon-fleet',
     'fleet/ledger.c', 'fleet/roster.c', 'fleet/saving.c', 'fleet/unasked.c', 'fleet/vehicle.c',
     'fleet/census.c', 'links/autopilot.c', 'links/dating.c', 'links/guard.c', 'links/text.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
+    'clients/render_reason.c', 'fleet/docket.c', 'fleet/inquest.c', 'fleet/reason.c',
     'store/write.c'),
   dependencies: fleet_deps)
 fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
@@ -18,6 +19,6 @@ stmond = executable('stmond',
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
     'http/http.c', 'http/metrics.c', 'http/request.c', 'http/routes.c', 'notify.c',
     'links/routes.c', 'links/switchboard.c',
-    'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
+    'explainer.c', 'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
     'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
   dependencies: stmond_deps, install: true)

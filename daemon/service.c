@@ -6,6 +6,7 @@
 
 #include "daemon/clients/clients.h"
 #include "daemon/clock.h"
+#include "daemon/explainer.h"
 #include "daemon/http/http.h"
 #include "daemon/links/links.h"
 #include "daemon/notify.h"
@@ -38,6 +39,7 @@ struct service {
     struct links *links;
     struct clients *clients;
     struct workers *workers;
+    struct explainer *explainer;
     struct http *http;
     struct notifier notifier;
 };
@@ -154,10 +156,11 @@ static void service_before_waiting(uv_prepare_t *handle)
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
     log_events(&service->log, fleet_journal(service->fleet));
+    int64_t rested = explainer_turn(service->explainer);
     int64_t turn = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
     /* A resumed run can be due since before this machine booted, which no timer can be set to. */
-    alarm_set(&service->alarm, MAX(MIN(due, MIN(turn, save)), 1));
+    alarm_set(&service->alarm, MAX(MIN(MIN(due, rested), MIN(turn, save)), 1));
 }
 
 static void service_on_signal(uv_signal_t *handle, int number)
@@ -226,7 +229,8 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
                               .wall_ns = host_wall_ns,
                               .send = host_send,
                               .offload = host_offload,
-                              .respecify = host_respecify};
+                              .respecify = host_respecify,
+                              .runs_inquests = true};
     service->fleet = fleet_new(catalog, host, seed);
     if (!service->fleet)
         return error_set(error, "out of memory");
@@ -234,7 +238,8 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
     service->links = links_new(&service->loop, service->fleet, &service->log);
     service->clients = clients_new(&service->loop, service->fleet, &service->drops, &service->courier);
     service->keeper = keeper_new(&service->loop, service->fleet, &service->log);
-    if (!service->keeper || !service->workers || !service->links || !service->clients)
+    service->explainer = explainer_new(&service->loop, service->fleet, service_on_answer, service);
+    if (!service->explainer || !service->keeper || !service->workers || !service->links || !service->clients)
         return error_set(error, "out of memory");
 
     /* The control socket comes last: once it is there, the daemon is ready. */
@@ -277,6 +282,8 @@ static void service_close(struct service *service)
         links_close(service->links);
     if (service->workers)
         workers_close(service->workers);
+    if (service->explainer)
+        explainer_close(service->explainer);
     uv_run(&service->loop, UV_RUN_DEFAULT);
     if (service->keeper)
         keeper_flush(service->keeper);
@@ -285,6 +292,7 @@ static void service_close(struct service *service)
     http_free(service->http);
     clients_free(service->clients);
     links_free(service->links);
+    explainer_free(service->explainer);
     workers_free(service->workers);
     keeper_free(service->keeper);
     fleet_free(service->fleet);

@@ -157,6 +157,47 @@ static bool answer_settle(struct session *session, struct buffer *out)
     return true;
 }
 
+static bool answer_report_named(struct session *session, struct buffer *out)
+{
+    if (session->listed == session->held.length) {
+        buffer_free(&session->held);
+        answer_finish(session, out);
+        return true;
+    }
+    const char *name = session->held.data + session->listed;
+    struct vehicle *vehicle = fleet_find(session->fleet, name);
+    if (vehicle && fleet_hasten_reason(session->fleet, vehicle))
+        return false;
+    if (vehicle)
+        answer_report(session, vehicle, out);
+    session->listed += strlen(name) + 1;
+    return true;
+}
+
+void answer_hold_findings(void *context, const struct findings *findings)
+{
+    struct session *session = context;
+    session->inquest = NULL;
+    if (findings)
+        render_findings(&session->held, findings);
+}
+
+static bool answer_why(struct session *session, struct buffer *out)
+{
+    if (session->inquest)
+        return false;
+    if (session->held.length > 0 && !session->held.failed) {
+        buffer_add(out, session->held.data, session->held.length);
+        answer_finish(session, out);
+    } else {
+        struct error error;
+        error_set(&error, "%s has left the config, or memory ran out", session->name);
+        answer_fail(session, &error, out);
+    }
+    buffer_free(&session->held);
+    return true;
+}
+
 bool session_continue(struct session *session, struct buffer *out)
 {
     session->toiled = false;
@@ -170,6 +211,10 @@ bool session_continue(struct session *session, struct buffer *out)
         return answer_follow_journal(session, out);
     if (session->phase == SESSION_SETTLING)
         return answer_settle(session, out);
+    if (session->phase == SESSION_REPORTING)
+        return answer_report_named(session, out);
+    if (session->phase == SESSION_ASKING)
+        return answer_why(session, out);
     if (session->phase == SESSION_COUNTING)
         answer_count(session, out);
     else if (session->phase == SESSION_LISTING)
@@ -184,6 +229,10 @@ void session_end(struct session *session)
     if (session->errand)
         errand_abandon(session->errand);
     session->errand = NULL;
+    if (session->inquest)
+        inquest_cancel(session->inquest);
+    session->inquest = NULL;
+    buffer_free(&session->held);
     free(session->census);
     session->census = NULL;
 }

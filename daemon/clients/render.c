@@ -4,12 +4,12 @@
 #include <time.h>
 
 #include "daemon/clients/fields.h"
+#include "daemon/clients/render_reason.h"
+#include "daemon/fleet/reason.h"
 
-static const char *const event_names[] = {[EVENT_STARTED] = "started",
-                                          [EVENT_VERDICT] = "verdict",
-                                          [EVENT_OFF_MODEL] = "off_model",
-                                          [EVENT_LINK] = "link",
-                                          [EVENT_STOPPED] = "stopped"};
+static const char *const event_names[] = {
+    [EVENT_STARTED] = "started", [EVENT_VERDICT] = "verdict", [EVENT_OFF_MODEL] = "off_model",
+    [EVENT_LINK] = "link",       [EVENT_STOPPED] = "stopped", [EVENT_EXPLAINED] = "explained"};
 
 static int line_append(const char *bytes, size_t count, void *out)
 {
@@ -90,6 +90,19 @@ static void overload_add(struct buffer *out, bool overloaded)
     fields_add_literal(out, "overloaded", overloaded ? "true" : "false");
 }
 
+static void names_add(struct buffer *out, const struct task_spec *task)
+{
+    bool any = false;
+    for (int i = 0; i < task->clause_count; i++)
+        any |= formula_clause_name(task->clauses[i]) != NULL;
+    if (!any)
+        return;
+    fields_nest(out, "clause_names", '[');
+    for (int i = 0; i < task->clause_count; i++)
+        fields_add_text(out, NULL, formula_clause_name(task->clauses[i]));
+    fields_unnest(out, ']');
+}
+
 void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded)
 {
     fields_begin_line(out);
@@ -102,6 +115,10 @@ void render_report(struct buffer *out, const struct vehicle_report *report, bool
     duration_add(out, "next_poll_ms", report->next_poll_ms);
     fields_add_real(out, "polls_saved", report->polls_saved);
     misfits_add(out, report);
+    names_add(out, report->summary.task);
+    struct explanation explanation;
+    if (grounds_explain(&(struct grounds){report->open_clauses, report->reason}, &report->summary, &explanation))
+        render_explanation(out, &explanation, "reason_clauses", report->summary.task);
     overload_add(out, overloaded);
     fields_end_line(out);
 }
@@ -150,7 +167,7 @@ void render_run(struct buffer *out, const struct run_summary *summary, enum run_
     fields_end_line(out);
 }
 
-void render_event(struct buffer *out, const struct event *event)
+static void event_begin(struct buffer *out, const struct event *event)
 {
     fields_begin_line(out);
     fields_add_number(out, "seq", event->seq);
@@ -159,6 +176,31 @@ void render_event(struct buffer *out, const struct event *event)
     summary_add(out, &event->summary);
     if (event->kind == EVENT_OFF_MODEL)
         excess_add(out, &event->off_model, event->summary.task);
+}
+
+void render_event(struct buffer *out, const struct event *event)
+{
+    event_begin(out, event);
+    struct explanation explanation;
+    if (event_explain(event, &explanation))
+        render_explanation(out, &explanation, "clauses", event->summary.task);
+    fields_end_line(out);
+}
+
+void render_stored_event(struct buffer *out, const struct event *event, const char *reason, const char *labels)
+{
+    event_begin(out, event);
+    if (*reason)
+        render_reason(out, reason, "clauses", labels);
+    fields_end_line(out);
+}
+
+void render_findings(struct buffer *out, const struct findings *findings)
+{
+    fields_begin_line(out);
+    summary_add(out, &findings->summary);
+    render_explanation(out, &findings->explanation, "clauses", findings->summary.task);
+    render_plan(out, findings->plan, findings->summary.task->model);
     fields_end_line(out);
 }
 

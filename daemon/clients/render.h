@@ -18,6 +18,8 @@ void render_summary(struct buffer *out, const struct run_summary *summary);
 void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
 void render_headcount(struct buffer *out, const struct headcount *count, bool overloaded);
 void render_event(struct buffer *out, const struct event *event);
+/* For an event whose task is not at hand. `reason` is empty if it has none; `labels` is from render_labels(). */
+void render_stored_event(struct buffer *out, const struct event *event, const char *reason, const char *labels);
 /* The answer to WHY: the summary, `reason`, `clauses` and `plan`. */
 void render_findings(struct buffer *out, const struct findings *findings);
 void render_drops(struct buffer *out, const struct drops *drops);

@@ -40,11 +40,29 @@ static struct vehicle *request_vehicle(const struct request *request, size_t arg
     return vehicle;
 }
 
+static bool status_defer(const struct request *request)
+{
+    struct session *session = request->session;
+    session->held = (struct buffer){0};
+    for (size_t i = 0; i < request->count; i++)
+        buffer_add(&session->held, request->arguments[i], strlen(request->arguments[i]) + 1);
+    if (session->held.failed) {
+        buffer_free(&session->held);
+        return error_set(request->error, "out of memory");
+    }
+    session->phase = SESSION_REPORTING;
+    session->listed = 0;
+    return true;
+}
+
 static bool status_answer(const struct request *request)
 {
     for (size_t i = 0; i < request->count; i++)
         if (!request_vehicle(request, i))
             return false;
+    for (size_t i = 0; i < request->count; i++)
+        if (fleet_hasten_reason(request->session->fleet, request_vehicle(request, i)))
+            return status_defer(request);
     for (size_t i = 0; i < request->count; i++)
         answer_report(request->session, request_vehicle(request, i), request->out);
     if (request->count == 0) {
@@ -68,6 +86,21 @@ static bool command_status(const struct request *request)
     }
     return error_set(request->error,
                      "--verdict takes pending, feasible, uncertain, violated, satisfied or inconclusive");
+}
+
+static bool command_why(const struct request *request)
+{
+    struct session *session = request->session;
+    const struct vehicle *vehicle = request_vehicle(request, 0);
+    if (!vehicle)
+        return false;
+    session->inquest = fleet_explain(session->fleet, vehicle, true, answer_hold_findings, session, request->error);
+    if (!session->inquest)
+        return false;
+    session_set_name(session, request->arguments[0]);
+    session->held = (struct buffer){0};
+    session->phase = SESSION_ASKING;
+    return true;
 }
 
 static bool command_summary(const struct request *request)
@@ -186,6 +219,7 @@ static const struct command {
     {"SUMMARY", "", 0, 0, false, command_summary},
     {"WATCH", " [--since SEQ]", 0, 2, false, command_watch},
     {"WAIT", " VEHICLE", 1, 1, false, command_wait},
+    {"WHY", " VEHICLE", 1, 1, false, command_why},
     {"HISTORY", " [VEHICLE]", 0, 1, false, command_history},
     {"EXPORT", " RUN", 1, 1, true, command_export},
     {"RELOAD", "", 0, 0, true, command_reload},
@@ -207,7 +241,7 @@ static bool request_run(const struct request *request, const char *verb)
     }
     return error_set(
         request->error,
-        "unknown command '%.64s'; try STATUS, SUMMARY, WATCH, WAIT, HISTORY, EXPORT, DROPS, START, STOP or RELOAD",
+        "unknown command '%.64s'; try STATUS, SUMMARY, WATCH, WAIT, WHY, HISTORY, EXPORT, DROPS, START, STOP or RELOAD",
         verb);
 }
 

@@ -12,8 +12,10 @@ enum session_phase {
     SESSION_COUNTING,
     SESSION_WAITING,
     SESSION_WATCHING,
-    SESSION_FETCHING, /* the answer comes by errands */
-    SESSION_SETTLING, /* until what the command did is saved */
+    SESSION_FETCHING,  /* the answer comes by errands */
+    SESSION_SETTLING,  /* until what the command did is saved */
+    SESSION_REPORTING, /* on named vehicles, each once its reason is ready */
+    SESSION_ASKING,    /* why */
     SESSION_OVER,
 };
 
@@ -24,12 +26,14 @@ struct session {
     const struct courier *courier; /* may be NULL */
     bool trusted;                  /* may change things */
     enum session_phase phase;
-    size_t listed;
+    size_t listed;                 /* vehicles, or bytes of `held` */
     unsigned verdicts;             /* bit v: the listing includes vehicles with verdict v */
     struct census *census;         /* while counting */
     bool toiled;                   /* the last step was long, whatever it wrote: others should have a turn */
     int64_t seq;                   /* of the last event looked at */
     struct errand *errand;         /* that is being waited for */
+    struct inquest *inquest;       /* that is being waited for */
+    struct buffer held;            /* while reporting, the names, each with its NUL; while asking, the answer */
     char name[MAX_NAME_BYTES + 1]; /* that the answer is about: vehicles may go while it is under way */
 };
 

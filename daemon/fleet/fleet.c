@@ -25,6 +25,7 @@ struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_
     *fleet = (struct fleet){
         .host = host, .workspace = workspace_new(), .sweep_ns = NEVER, .began_ns = NEVER, .token_state = seed};
     STAILQ_INIT(&fleet->unannounced);
+    docket_init(&fleet->docket);
     if (fleet->workspace && roster_follow(fleet, catalog))
         return fleet;
     fleet_free(fleet);
@@ -35,6 +36,7 @@ void fleet_free(struct fleet *fleet)
 {
     if (!fleet)
         return;
+    docket_destroy(&fleet->docket);
     roster_destroy(fleet);
     journal_destroy(&fleet->journal);
     schedule_destroy(&fleet->schedule);

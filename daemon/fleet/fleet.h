@@ -44,6 +44,7 @@ struct fleet_host {
     void (*offload)(void *context, struct search *search);
     /* The vehicle is about to take on `spec`, or to be freed if that is NULL. May be NULL. */
     void (*respecify)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);
+    bool runs_inquests; /* or else no full reasons are kept for it */
 };
 
 enum {
@@ -75,6 +76,8 @@ const struct tally *fleet_tally(const struct fleet *fleet);
 /* Whether polls have lately left too late to count as punctual. */
 bool fleet_is_overloaded(const struct fleet *fleet);
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
+/* Whether the full reason for its verdict is still to come. If so, it is worked out ahead of the others. */
+bool fleet_hasten_reason(struct fleet *fleet, struct vehicle *vehicle);
 
 /*
  * Follows another config, and holds a reference to it. Runs go on under their own tasks, and a vehicle that is not in

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "daemon/fleet/reason.h"
+
 struct journal_entry {
     struct event event;
     struct catalog *catalog;
@@ -11,6 +13,12 @@ struct journal_entry {
 static struct journal_entry *journal_entry(const struct journal *journal, int64_t seq)
 {
     return &journal->entries[(size_t)seq % journal->capacity];
+}
+
+static void entry_release(struct journal_entry *entry)
+{
+    reason_release(event_reason(&entry->event));
+    catalog_release(entry->catalog);
 }
 
 bool journal_reserve(struct journal *journal, size_t capacity)
@@ -38,7 +46,7 @@ void journal_hold(struct journal *journal, int64_t last_seq, size_t capacity)
 void journal_destroy(struct journal *journal)
 {
     for (int64_t seq = journal_first(journal); seq <= journal->last_seq; seq++)
-        catalog_release(journal_entry(journal, seq)->catalog);
+        entry_release(journal_entry(journal, seq));
     free(journal->entries);
 }
 
@@ -46,7 +54,8 @@ void journal_append(struct journal *journal, const struct event *event, struct c
 {
     struct journal_entry *entry = journal_entry(journal, ++journal->last_seq);
     journal->gone_seq += entry->catalog != NULL;
-    catalog_release(entry->catalog);
+    entry_release(entry);
+    reason_retain(event_reason(event));
     *entry = (struct journal_entry){.event = *event, .catalog = catalog_retain(catalog)};
     entry->event.seq = journal->last_seq;
     if (!journal->held)

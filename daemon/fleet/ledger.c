@@ -8,6 +8,8 @@
 #include <endian.h>
 #include <string.h>
 
+#include "daemon/fleet/reason.h"
+
 enum {
     HEAD_NUMBERS = 5,
     MAX_NUMBER_BYTES = 9,
@@ -18,8 +20,10 @@ enum {
 void ledger_add_entry(struct ledger *ledger, const struct ledger_entry *entry)
 {
     buffer_add(&ledger->entries, entry, sizeof *entry);
-    if (!ledger->entries.failed)
-        catalog_retain(entry->catalog);
+    if (ledger->entries.failed)
+        return;
+    catalog_retain(entry->catalog);
+    reason_retain(event_reason(&entry->event));
 }
 
 size_t ledger_count(const struct ledger *ledger)
@@ -34,8 +38,10 @@ const struct ledger_entry *ledger_entries(const struct ledger *ledger)
 
 void ledger_clear(struct ledger *ledger)
 {
-    for (size_t i = 0; i < ledger_count(ledger); i++)
+    for (size_t i = 0; i < ledger_count(ledger); i++) {
+        reason_release(event_reason(&ledger_entries(ledger)[i].event));
         catalog_release(ledger_entries(ledger)[i].catalog);
+    }
     buffer_free(&ledger->entries);
     buffer_free(&ledger->samples);
     *ledger = (struct ledger){0};

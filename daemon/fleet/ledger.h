@@ -6,7 +6,8 @@
 #include "lib/base/buffer.h"
 #include "lib/monitor/observation.h"
 
-/* The state of a vehicle's latest run, with the event that brought it about unless `event.seq` is 0. */
+/* The state of a vehicle's latest run, with the event that brought it about unless `event.seq` is 0. An EVENT_EXPLAINED
+ * may be of an earlier run, and comes with `catalog` and `run_id` alone. */
 struct ledger_entry {
     struct event event;
     struct catalog *catalog; /* a counted reference to what the event points into */

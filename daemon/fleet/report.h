@@ -68,11 +68,23 @@ struct off_model {
     double by; /* signed, in the variable's units */
 };
 
+static inline bool verdict_needs_reason(enum verdict verdict)
+{
+    return verdict == VERDICT_VIOLATED || verdict == VERDICT_UNCERTAIN;
+}
+
+/* What a verdict is explained from. */
+struct grounds {
+    uint64_t open_clauses;
+    struct reason *reason; /* may be NULL */
+};
+
 struct vehicle_report {
     struct run_summary summary;
     enum run_phase phase;
     int horizon;
     uint64_t open_clauses;
+    struct reason *reason; /* may be NULL; valid until the fleet next changes */
     int64_t off_model_count;
     struct off_model off_model; /* the latest, if there was any */
     int64_t sample_age_ms;      /* -1 if there has been no sample */
@@ -91,6 +103,7 @@ enum event_kind {
     EVENT_OFF_MODEL,
     EVENT_LINK,
     EVENT_STOPPED,
+    EVENT_EXPLAINED,
 };
 
 struct event {
@@ -98,10 +111,20 @@ struct event {
     int64_t time_ns; /* since the Unix epoch */
     struct run_summary summary;
     enum event_kind kind;
-    struct off_model off_model; /* EVENT_OFF_MODEL */
+    union {
+        struct off_model off_model; /* EVENT_OFF_MODEL */
+        struct grounds grounds;     /* EVENT_VERDICT, with no reason; EVENT_EXPLAINED */
+    };
 };
+
+/* Whoever keeps an event holds a reference to this, which may be NULL. */
+static inline struct reason *event_reason(const struct event *event)
+{
+    return event->kind == EVENT_EXPLAINED ? event->grounds.reason : NULL;
+}
 
 static inline bool event_ends_run_of(const struct event *event, const char *vehicle)
 {
-    return verdict_is_final(event->summary.verdict) && strcmp(event->summary.vehicle, vehicle) == 0;
+    return event->kind != EVENT_EXPLAINED && verdict_is_final(event->summary.verdict) &&
+           strcmp(event->summary.vehicle, vehicle) == 0;
 }

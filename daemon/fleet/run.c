@@ -31,6 +31,7 @@ struct event run_describe(const struct fleet *fleet, const struct vehicle *vehic
         .kind = kind,
         .time_ns = fleet->host.wall_ns(fleet->host.context),
         .summary = vehicle_summarise(fleet, vehicle),
+        .grounds.open_clauses = vehicle->run.open_clauses,
     };
 }
 
@@ -81,6 +82,7 @@ static void run_release_monitor(struct run *run)
 void run_destroy(struct run *run)
 {
     run_release_monitor(run);
+    reason_release(run->reason);
     catalog_release(run->catalog);
 }
 
@@ -169,6 +171,7 @@ void run_stop(struct fleet *fleet, struct vehicle *vehicle)
     fleet->tally.verdicts[VERDICT_INCONCLUSIVE]++;
     vehicle->run.phase = RUN_STOPPED;
     run_publish(fleet, vehicle, EVENT_STOPPED);
+    docket_note_verdict(fleet, vehicle);
     run_close(fleet, vehicle);
 }
 
@@ -191,8 +194,10 @@ void run_record(struct fleet *fleet, struct vehicle *vehicle, const struct decis
     fleet->tally.verdicts[run->verdict] += changed;
     if (verdict_is_final(run->verdict))
         run->phase = RUN_FINISHED;
-    if (changed)
+    if (changed) {
         run_publish(fleet, vehicle, EVENT_VERDICT);
+        docket_note_verdict(fleet, vehicle);
+    }
     if (verdict_is_final(run->verdict))
         run_close(fleet, vehicle);
 }

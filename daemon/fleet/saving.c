@@ -89,6 +89,8 @@ bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const str
     snprintf(run->token, sizeof run->token, "%s", saved->token);
     if (run_phase_is_over(run->phase)) {
         run->open_clauses = run->verdict == VERDICT_SATISFIED ? 0 : run->open_clauses;
+        if (saved->reason && !saved->orphaned)
+            docket_restore(fleet, vehicle, saved->reason, saved->reason_clauses);
         run_close(fleet, vehicle);
     } else if (saved->orphaned) {
         run_stop(fleet, vehicle);

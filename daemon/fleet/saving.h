@@ -12,6 +12,8 @@ struct saved_run {
     enum run_phase phase;
     enum verdict verdict;
     const char *token;
+    const char *reason; /* the full one, of a violated run; may be NULL */
+    uint64_t reason_clauses;
     bool orphaned; /* its own task could not be had, so it cannot go on */
 };
 

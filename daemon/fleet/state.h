@@ -4,6 +4,7 @@
 #include <sys/queue.h>
 
 #include "daemon/fleet/backlog.h"
+#include "daemon/fleet/docket.h"
 #include "daemon/fleet/fleet.h"
 #include "daemon/fleet/ledger.h"
 #include "lib/base/name_map.h"
@@ -27,6 +28,7 @@ struct run {
     struct search *search;
     struct backlog *backlog; /* only while late replies may come */
     struct feed *feed;       /* only once an unasked sample has come */
+    struct reason *reason;   /* only while violated or uncertain */
     struct poll poll;
     int64_t origin_ns;      /* the time of tick 0; while starting, when the run began */
     int64_t sent_ns;        /* of the last POLL or DONE */
@@ -41,14 +43,14 @@ struct run {
     int64_t off_model_count;
     struct off_model off_model;   /* the latest */
     uint32_t recent_variables[2]; /* of the last reply, and of the one before */
-    enum run_phase phase;
-    enum verdict verdict;
-    enum verdict open_verdict; /* the last that was not final */
-    bool unannounced;          /* it is over, but nobody may hear so until that is saved */
-    uint8_t misses;            /* polls in a row that were not answered in time */
-    uint8_t sheds;             /* polls in a row that were given up to overload */
-    uint8_t start_echoes;      /* further replies for tick 0 that may come, as it was polled repeatedly */
-    uint8_t done_repeats;      /* still to be sent */
+    enum run_phase phase : 8;
+    enum verdict verdict : 8;
+    enum verdict open_verdict : 8; /* the last that was not final */
+    bool unannounced;              /* it is over, but nobody may hear so until that is saved */
+    uint8_t misses;                /* polls in a row that were not answered in time */
+    uint8_t sheds;                 /* polls in a row that were given up to overload */
+    uint8_t start_echoes;          /* further replies for tick 0 that may come, as it was polled repeatedly */
+    uint8_t done_repeats;          /* still to be sent */
     bool done_delivered;
     char token[RUN_TOKEN_SIZE];
 };
@@ -71,6 +73,7 @@ struct fleet {
     struct schedule schedule;
     struct journal journal;
     struct tally tally;
+    struct docket docket;
     struct ledger *ledger; /* NULL if nothing is saved */
     STAILQ_HEAD(, vehicle) unannounced;
     int64_t sweep_ns;               /* when to let go of retired vehicles */

@@ -19,6 +19,7 @@ struct tally {
     int64_t verdicts[VERDICT_COUNT]; /* changes of verdict, by the new one */
     int64_t polls_sent, polls_repeated, polls_missed, polls_saved;
     int64_t off_model;
+    int64_t reasons_skipped;
     struct histogram poll_lateness, decision_time;
 };
 

@@ -82,6 +82,7 @@ struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehic
         .phase = run->phase,
         .horizon = task_horizon(vehicle_task(fleet, vehicle)),
         .open_clauses = run->open_clauses,
+        .reason = run->unannounced ? NULL : run->reason,
         .off_model_count = run->off_model_count,
         .off_model = run->off_model,
         .sample_age_ms = -1,

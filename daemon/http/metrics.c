@@ -51,6 +51,8 @@ static void tally_write(const struct tally *tally, struct buffer *out)
     single_write(out, "polls_repeated_total", "counter", "Polls sent again.", tally->polls_repeated);
     single_write(out, "polls_missed_total", "counter", "Polls not sent or not answered in time.", tally->polls_missed);
     single_write(out, "off_model_samples_total", "counter", "Samples that the model does not allow.", tally->off_model);
+    single_write(out, "explanations_skipped_total", "counter", "Verdicts whose full reason was not worked out unasked.",
+                 tally->reasons_skipped);
     histogram_write(out, "poll_lateness_seconds", "From a poll's tick until the daemon turned to it.",
                     &tally->poll_lateness);
     histogram_write(out, "decision_duration_seconds", "From a complete sample to its verdict.", &tally->decision_time);

@@ -37,14 +37,14 @@ static void event_answer(struct db *db, sqlite3_stmt *row, struct errand *errand
         .summary = summary_read(db, row, &task),
         .seq = ++errand->cursor,
         .time_ns = sqlite3_column_int64(row, 7),
-        .kind = (enum event_kind)db_choice(db, row, 8, EVENT_STOPPED),
+        .kind = (enum event_kind)db_choice(db, row, 8, EVENT_EXPLAINED),
         .off_model = {.tick = sqlite3_column_int64(row, 4), .by = sqlite3_column_double(row, 11)},
     };
     event.summary.link = (enum link_state)db_choice(db, row, 9, LINK_OK);
     if (db->status != SQLITE_OK)
         return;
     if (errand->kind == ERRAND_EVENTS) {
-        render_event(&errand->lines, &event);
+        render_stored_event(&errand->lines, &event, db_text(row, 12), db_text(row, 13));
     } else if (event_ends_run_of(&event, errand->name)) {
         render_summary(&errand->lines, &event.summary);
         errand->more = false;
@@ -54,11 +54,11 @@ static void event_answer(struct db *db, sqlite3_stmt *row, struct errand *errand
 static bool events_answer(struct db *db, struct errand *errand)
 {
     int64_t since = errand->cursor;
-    sqlite3_stmt *row =
-        db_query(db,
-                 "SELECT vehicle, task, token, e.verdict, e.tick, e.polls, seq, time_ns, kind, link, variable, excess"
-                 " FROM events e JOIN runs ON runs.id = run WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
-                 "iid", since, errand->last, PAGE_ROWS);
+    sqlite3_stmt *row = db_query(
+        db,
+        "SELECT vehicle, task, token, e.verdict, e.tick, e.polls, seq, time_ns, kind, link, variable, excess,"
+        " e.reason, clauses FROM events e JOIN runs ON runs.id = run WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
+        "iid", since, errand->last, PAGE_ROWS);
     errand->more = true;
     while (errand->more && db_next(db, row) && sqlite3_column_int64(row, 6) == errand->cursor + 1)
         event_answer(db, row, errand);

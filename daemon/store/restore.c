@@ -11,6 +11,7 @@
 struct found_run {
     struct saved_run saved; /* with no catalog if there is no way to restore it */
     char token[RUN_TOKEN_SIZE];
+    char *reason;
     struct buffer samples;
 };
 
@@ -98,6 +99,9 @@ static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct 
                                   .verdict = (enum verdict)db_choice(db, row, 9, VERDICT_INCONCLUSIVE),
                               }};
     snprintf(found.token, sizeof found.token, "%s", db_text(row, 10));
+    if (found.saved.verdict == VERDICT_VIOLATED && *db_text(row, 11))
+        found.saved.reason = found.reason = strdup(db_text(row, 11));
+    found.saved.reason_clauses = (uint64_t)sqlite3_column_int64(row, 12);
     return found;
 }
 
@@ -114,8 +118,8 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
     struct origin origin = {0};
     sqlite3_stmt *row =
         db_query(db,
-                 "SELECT config, vehicle, task, id, last_seq, origin_ns, tick, polls, phase, verdict, token"
-                 " FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
+                 "SELECT config, vehicle, task, id, last_seq, origin_ns, tick, polls, phase, verdict, token,"
+                 " reason, reason_clauses FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
                  "");
     while (db_next(db, row)) {
         struct found_run found = run_read(db, row, &restore->now);
@@ -131,6 +135,7 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
         buffer_add(runs, &found, sizeof found);
         if (runs->failed) {
             catalog_release(found.saved.catalog);
+            free(found.reason);
             db_fail(db, SQLITE_NOMEM, "out of memory");
         }
     }
@@ -223,6 +228,7 @@ bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, 
     for (size_t i = 0; i < found.count; i++) {
         catalog_release(found.runs[i].saved.catalog);
         buffer_free(&found.runs[i].samples);
+        free(found.runs[i].reason);
     }
     buffer_free(&runs);
     return db->status == SQLITE_OK;

@@ -9,7 +9,7 @@
 #include "daemon/fleet/report.h"
 
 _Static_assert(RUN_STARTING == 1 && RUN_STOPPED == 4 && VERDICT_VIOLATED == 3 && VERDICT_INCONCLUSIVE == 5 &&
-                   LINK_OK == 2 && EVENT_STOPPED == 4,
+                   LINK_OK == 2 && EVENT_EXPLAINED == 5,
                "these numbers are stored");
 
 /* Script n leads from version n to the next. None may change once released. */
@@ -30,6 +30,10 @@ static const char *const upgrades[] = {
     "CREATE TABLE remnants (id INTEGER PRIMARY KEY, run INTEGER REFERENCES runs ON DELETE CASCADE, samples BLOB);"
     "CREATE INDEX remnants_run ON remnants (run);"
     "PRAGMA user_version = 1;",
+
+    "ALTER TABLE events ADD reason TEXT; ALTER TABLE events ADD clauses TEXT;"
+    "ALTER TABLE runs ADD reason TEXT; ALTER TABLE runs ADD reason_clauses INTEGER;"
+    "PRAGMA user_version = 2;",
 };
 
 enum {

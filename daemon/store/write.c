@@ -1,5 +1,7 @@
 #include "daemon/store/write.h"
 
+#include "daemon/clients/render_reason.h"
+#include "daemon/fleet/reason.h"
 #include "daemon/store/samples.h"
 
 enum {
@@ -36,30 +38,50 @@ static void run_write(struct commit *commit, const struct ledger_entry *entry)
     struct db *db = commit->db;
     const struct run_summary *run = &entry->event.summary;
     int64_t origin_ns = entry->origin_ns + commit->steady_offset_ns;
-    db_finish(db, db_query(db,
-                           "UPDATE runs SET phase = ?, verdict = ?, tick = ?, polls = ?, origin_ns = ?,"
-                           " changed_ns = iif(last_seq = ?7, changed_ns, ?6), last_seq = ?7 WHERE id = ?8",
-                           "ddiiiiii", entry->phase, run->verdict, run->tick, run->polls, origin_ns,
-                           entry->event.time_ns, entry->last_seq, entry->run_id));
+    db_finish(db,
+              db_query(db,
+                       "UPDATE runs SET phase = ?, verdict = ?, tick = ?, polls = ?, origin_ns = ?,"
+                       " changed_ns = iif(last_seq >= ?7, changed_ns, ?6), last_seq = max(last_seq, ?7) WHERE id = ?8",
+                       "ddiiiiii", entry->phase, run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns,
+                       entry->last_seq, entry->run_id));
     if (sqlite3_changes(db->handle) > 0)
         return;
     vehicle_unlink(db, run->vehicle);
     if (commit->catalog != entry->catalog)
         commit->config = config_write(db, entry->catalog);
     commit->catalog = entry->catalog;
-    db_finish(db, db_query(db, "INSERT INTO runs VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, NULL)",
-                           "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, commit->config,
-                           entry->phase, run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns,
-                           entry->last_seq));
+    db_finish(db,
+              db_query(db, "INSERT INTO runs VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, NULL, NULL, NULL)",
+                       "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, commit->config,
+                       entry->phase, run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns,
+                       entry->last_seq));
+}
+
+/* The run must be kept for as long as this event is. */
+static void reason_write(struct db *db, const struct ledger_entry *entry)
+{
+    const struct reason *reason = event_reason(&entry->event);
+    const char *text = entry->event.summary.verdict == VERDICT_VIOLATED ? reason->text : NULL;
+    db_finish(db, db_query(db, "UPDATE runs SET reason = ?, reason_clauses = ?, last_seq = ? WHERE id = ?", "tiii",
+                           text, (int64_t)reason->clauses, entry->event.seq, entry->run_id));
 }
 
 static void event_write(struct db *db, const struct event *event, int64_t run_id)
 {
     const struct run_summary *run = &event->summary;
     const char *variable = event->kind == EVENT_OFF_MODEL ? off_model_name(&event->off_model, run->task) : NULL;
-    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtf", event->seq,
-                           event->time_ns, event->kind, run_id, run->verdict, run->tick, run->polls, run->link,
-                           variable, event->off_model.by));
+    struct explanation explanation;
+    struct buffer labels = {0};
+    bool explained = event_explain(event, &explanation);
+    if (explained)
+        render_labels(&labels, run->task, explanation.clauses);
+    if (labels.failed)
+        db_fail(db, SQLITE_NOMEM, "out of memory");
+    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtftt",
+                           event->seq, event->time_ns, event->kind, run_id, run->verdict, run->tick, run->polls,
+                           run->link, variable, variable ? event->off_model.by : 0.0,
+                           explained ? explanation.text : NULL, labels.data));
+    buffer_free(&labels);
 }
 
 bool store_commit(struct db *db, const struct ledger *ledger, const struct mark *mark)
@@ -68,7 +90,9 @@ bool store_commit(struct db *db, const struct ledger *ledger, const struct mark 
     db_script(db, "BEGIN IMMEDIATE");
     for (size_t i = 0; i < ledger_count(ledger); i++) {
         const struct ledger_entry *entry = &ledger_entries(ledger)[i];
-        if (entry->run_id)
+        if (entry->event.kind == EVENT_EXPLAINED)
+            reason_write(db, entry);
+        else if (entry->run_id)
             run_write(&commit, entry);
         else
             vehicle_unlink(db, entry->event.summary.vehicle);

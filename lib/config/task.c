@@ -1,10 +1,12 @@
 #include <math.h>
+#include <string.h>
 
 #include "lib/config/loader.h"
 #include "lib/text/duration.h"
 
 enum {
-    DEFAULT_MAX_SLEEP = 10
+    DEFAULT_MAX_SLEEP = 10,
+    LONGEST_CLAUSE_NAME = 64, /* bytes */
 };
 
 static bool max_sleep_read(struct loader *loader, const struct value *value, struct task_spec *task)
@@ -82,6 +84,55 @@ static bool regions_read(struct loader *loader, const struct scope *scope, struc
     return true;
 }
 
+static const char *clause_name_read(struct loader *loader, const struct task_spec *task, const struct value *key)
+{
+    const char *name = key->phrase.text;
+    size_t length = strlen(name);
+    bool is_plain = length > 0 && length <= LONGEST_CLAUSE_NAME;
+    for (const unsigned char *c = (const unsigned char *)name; *c; c++)
+        is_plain &= *c >= ' ' && *c != 0x7f && !(*c == 0xc2 && c[1] < 0xa0); /* the last are the C1 controls */
+    if (!is_plain) {
+        error_at(loader->error, key->place, "a clause's name must have 1 to %d bytes, and no control character",
+                 LONGEST_CLAUSE_NAME);
+        return NULL;
+    }
+    for (int i = 0; i < task->clause_count; i++) {
+        const char *taken = formula_clause_name(task->clauses[i]);
+        if (taken && strcmp(taken, name) == 0) {
+            error_at(loader->error, key->place, "there is already a clause named '%s'", name);
+            return NULL;
+        }
+    }
+    return loader_keep(loader, name, length);
+}
+
+/* A formula, or a map of names to formulas. */
+static bool clauses_read(struct loader *loader, const struct scope *scope, const struct value *value,
+                         struct task_spec *task)
+{
+    if (value->kind != VALUE_MAP)
+        return value_expect(loader, value, VALUE_SCALAR, "a clause") &&
+               parse_clauses(scope, value->phrase, NULL, task, loader->error);
+    for (const struct pair *pair = value->pairs; pair < value->pairs + value->count; pair++) {
+        const char *name = clause_name_read(loader, task, pair->key);
+        if (!name || !value_expect(loader, pair->value, VALUE_SCALAR, "a clause") ||
+            !parse_clauses(scope, pair->value->phrase, name, task, loader->error))
+            return false;
+    }
+    return true;
+}
+
+static bool formula_read(struct loader *loader, const struct scope *scope, const struct value *formula,
+                         struct task_spec *task)
+{
+    const struct value *const *items;
+    size_t count = value_items(&formula, &items);
+    for (size_t i = 0; i < count; i++)
+        if (!clauses_read(loader, scope, items[i], task))
+            return false;
+    return task->clause_count > 0 || error_at(loader->error, formula->place, "'formula' has no clause");
+}
+
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task)
 {
     const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL, *origin = NULL;
@@ -100,8 +151,7 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     bool ok = max_sleep_read(loader, max_sleep, task) &&
               (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
               (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
-              value_expect(loader, formula, VALUE_SCALAR, "'formula'") &&
-              parse_clauses(&scope, formula->phrase, task, loader->error);
+              formula_read(loader, &scope, formula, task);
     name_map_free(&regions);
     return ok;
 }

@@ -40,6 +40,18 @@ struct formula {
     const struct ring *rings;
     double center[2], radius; /* FORMULA_CIRCLE */
     const char *name;         /* of the region or clause that this node stands for, or NULL */
+    const char *region;       /* the name of the region alone, or NULL */
     const char *text;         /* as written, on one line */
     struct place place;
 };
+
+/* NULL unless the user has named this clause. */
+static inline const char *formula_clause_name(const struct formula *formula)
+{
+    return formula->name == formula->region ? NULL : formula->name;
+}
+
+static inline const char *formula_label(const struct formula *formula)
+{
+    return formula->name ? formula->name : formula->text;
+}

@@ -35,19 +35,21 @@ bool parse_region(const struct scope *scope, struct symbol *region, struct error
     return region_expand(&parser, region, &(struct token){.place = region->phrase.place}) != NULL;
 }
 
-static bool clauses_add(struct task_spec *task, const struct formula *formula, struct error *error)
+static bool clauses_add(struct task_spec *task, const struct formula *formula, const char *name, struct error *error)
 {
     if (((const struct node *)formula)->joins_clauses)
-        return clauses_add(task, formula->left, error) && clauses_add(task, formula->right, error);
+        return clauses_add(task, formula->left, name, error) && clauses_add(task, formula->right, name, error);
     if (task->clause_count == MAX_CLAUSES)
         return error_at(error, formula->place, "too many clauses: the limit is %d", MAX_CLAUSES);
+    if (name) /* each use of a region has a node of its own, so no other tree sees this */
+        ((struct formula *)formula)->name = name;
     task->clauses[task->clause_count++] = formula;
     return true;
 }
 
-bool parse_clauses(const struct scope *scope, struct phrase phrase, struct task_spec *task, struct error *error)
+bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *name, struct task_spec *task,
+                   struct error *error)
 {
     const struct node *node = phrase_parse(scope, phrase, CONTEXT_TASK, error);
-    task->clause_count = 0;
-    return node && clauses_add(task, &node->formula, error);
+    return node && clauses_add(task, &node->formula, name, error);
 }

@@ -47,5 +47,6 @@ const struct expr *parse_expression(const struct scope *scope, struct phrase phr
 /* Checks a region, whether or not a formula names it. */
 bool parse_region(const struct scope *scope, struct symbol *region, struct error *error);
 
-/* Sets the task's clauses. */
-bool parse_clauses(const struct scope *scope, struct phrase phrase, struct task_spec *task, struct error *error);
+/* Adds to the task's clauses, each under `name` unless that is NULL. The name must live as long as the trees. */
+bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *name, struct task_spec *task,
+                   struct error *error);

@@ -90,7 +90,7 @@ struct node *region_expand(struct parser *parser, struct symbol *region, const s
         *node = *definition;
         node->joins_clauses = false;
     }
-    node->formula.name = node->formula.text = region->name;
+    node->formula.name = node->formula.region = node->formula.text = region->name;
     node->formula.place = name->place;
     return node;
 }

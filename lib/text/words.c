@@ -30,9 +30,9 @@ static bool formula_is_range(const struct formula *formula)
 
 static bool formula_is_simple(const struct formula *formula)
 {
-    if (formula->name || !formula->left || formula_is_range(formula))
+    if (formula->region || !formula->left || formula_is_range(formula))
         return true;
-    return formula->kind == FORMULA_NOT && formula->left->name;
+    return formula->kind == FORMULA_NOT && formula->left->region;
 }
 
 static void operand_add(struct writer writer, const char *before, const struct formula *operand, bool bare)
@@ -88,12 +88,12 @@ static void predicate_add(struct writer writer, const struct formula *formula)
 
 static void formula_add(struct writer writer, const struct formula *formula)
 {
-    if (formula->name) {
-        buffer_format(writer.words, "the vehicle is in %s", formula->name);
+    if (formula->region) {
+        buffer_format(writer.words, "the vehicle is in %s", formula->region);
     } else if (!formula->left || formula_is_range(formula)) {
         predicate_add(writer, formula);
-    } else if (formula->kind == FORMULA_NOT && formula->left->name) {
-        buffer_format(writer.words, "the vehicle is outside %s", formula->left->name);
+    } else if (formula->kind == FORMULA_NOT && formula->left->region) {
+        buffer_format(writer.words, "the vehicle is outside %s", formula->left->region);
     } else if (formula->kind == FORMULA_NOT) {
         operand_add(writer, "it is not true that ", formula->left, false);
     } else if (formula->kind == FORMULA_IMPLIES) {

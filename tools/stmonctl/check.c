@@ -85,7 +85,7 @@ static void report_print(const struct task_report *report)
                 spec->model->name, summary->horizon, duration_format(summary->horizon * step_ns).text,
                 duration_format(step_ns).text, spec->max_sleep, plural(spec->max_sleep));
     for (int i = 0; i < spec->clause_count; i++) {
-        output_line(stdout, "  %2d. %s", i + 1, spec->clauses[i]->text);
+        output_numbered_clause(stdout, i, spec->clauses[i]);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
     zones_print(spec);
@@ -137,8 +137,8 @@ static json_t *report_json(const struct task_report *report)
     json_t *clauses = json_array();
     for (int i = 0; i < spec->clause_count; i++) {
         json_t *clause =
-            json_pack("{ss ss sb}", "text", spec->clauses[i]->text, "words", buffer_text(&report->words[i]),
-                      "conflicts", (int)(report->conflict.clauses >> i & 1));
+            json_pack("{ss? ss ss sb}", "name", formula_clause_name(spec->clauses[i]), "text", spec->clauses[i]->text,
+                      "words", buffer_text(&report->words[i]), "conflicts", (int)(report->conflict.clauses >> i & 1));
         if (json_array_append_new(clauses, clause) != 0) {
             json_decref(clauses);
             return NULL;

@@ -54,5 +54,5 @@ void conflict_warn(const struct task_spec *spec, struct conflict conflict)
                 conflict.cut_short && count > 1 ? " (the search ran out of time, so fewer may do)" : "");
     for (int i = 0; i < spec->clause_count; i++)
         if (conflict.clauses >> i & 1)
-            output_line(stderr, "  %2d. %s", i + 1, spec->clauses[i]->text);
+            output_numbered_clause(stderr, i, spec->clauses[i]);
 }

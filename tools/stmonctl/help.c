@@ -31,6 +31,7 @@ void help_print(FILE *stream)
           "  start VEHICLE [TASK]     begin a run\n"
           "  stop VEHICLE             end a run\n"
           "  wait VEHICLE             wait for a run's final verdict\n"
+          "  why VEHICLE              explain its verdict or sleep, and show a way to finish\n"
           "  history [VEHICLE]        list the stored runs\n"
           "      --export RUN         print a run's samples as a trace for replay\n"
           "  reload                   read the config again\n"

@@ -65,3 +65,16 @@ bool output_json(json_t *object, struct error *error)
     json_decref(object);
     return true;
 }
+
+void output_clause(FILE *stream, const char *before, const struct formula *clause)
+{
+    const char *name = formula_clause_name(clause);
+    output_line(stream, "%s%s%s%s", before, name ? name : "", name ? ": " : "", clause->text);
+}
+
+void output_numbered_clause(FILE *stream, int index, const struct formula *clause)
+{
+    char number[24];
+    snprintf(number, sizeof number, "  %2d. ", index + 1);
+    output_clause(stream, number, clause);
+}

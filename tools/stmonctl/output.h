@@ -6,9 +6,15 @@
 #include <stdio.h>
 
 #include "lib/base/error.h"
+#include "lib/spec/formula.h"
 
 /* Adds the line end. */
 void output_line(FILE *stream, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* A clause as written, after `before` and its name, if it has one. */
+void output_clause(FILE *stream, const char *before, const struct formula *clause);
+/* The same as an item of a list, numbered from 1. */
+void output_numbered_clause(FILE *stream, int index, const struct formula *clause);
 
 /* Both print to standard error and return the exit status for bad input. */
 int output_error(const struct error *error);

@@ -5,6 +5,7 @@
 #include <sys/param.h>
 
 #include "tools/stmonctl/online/fields.h"
+#include "tools/stmonctl/output.h"
 
 enum {
     CELL_SIZE = 48,
@@ -169,8 +170,21 @@ static void print_off_model(const json_t *off_model)
            field_text(off_model, "variable"), json_number_value(json_object_get(off_model, "by")));
 }
 
+static void names_print(const json_t *report)
+{
+    const json_t *open = json_object_get(report, "open_clauses"), *names = json_object_get(report, "clause_names");
+    for (size_t i = 0; i < json_array_size(open); i++) {
+        long long number = json_integer_value(json_array_get(open, i));
+        const char *name = json_string_value(json_array_get(names, (size_t)number - 1));
+        if (name)
+            output_line(stdout, "  #%lld %s", number, name);
+    }
+}
+
 static void footnote_print(const json_t *report)
 {
+    if (json_object_get(report, "reason"))
+        output_line(stdout, "%s: %s", field_text(report, "vehicle"), field_text(report, "reason"));
     long long count = field_number(report, "off_model_count");
     if (count <= 0)
         return;
@@ -203,6 +217,8 @@ void display_history(const json_t *runs)
 void display_status(const json_t *reports)
 {
     table_print(status_columns, reports);
+    if (json_array_size(reports) == 1)
+        names_print(json_array_get(reports, 0));
     for (size_t i = 0; i < json_array_size(reports); i++)
         footnote_print(json_array_get(reports, i));
 }
@@ -271,8 +287,12 @@ void display_event(const json_t *event)
         print_outcome(event, field_text(event, "link"));
     } else if (strcmp(kind, "off_model") == 0) {
         print_off_model(event);
+    } else if (strcmp(kind, "explained") == 0) {
+        output_line(stdout, "reason: %s", field_text(event, "reason"));
     } else {
         print_outcome(event, strcmp(kind, "verdict") == 0 ? field_text(event, "verdict") : kind);
+        if (json_object_get(event, "reason"))
+            output_line(stdout, "  %s", field_text(event, "reason"));
     }
 }
 

@@ -8,6 +8,7 @@
 #include "tools/stmonctl/online/display.h"
 #include "tools/stmonctl/online/export.h"
 #include "tools/stmonctl/online/fields.h"
+#include "tools/stmonctl/online/why.h"
 #include "tools/stmonctl/options.h"
 
 enum {
@@ -119,6 +120,15 @@ static int run_wait(struct call *call)
     return strcmp(verdict, "violated") == 0 ? STATUS_VIOLATED : STATUS_UNDECIDED;
 }
 
+static int run_why(struct call *call)
+{
+    if (!call_exchange(call, call->argc, call->argv))
+        return STATUS_BAD_INPUT;
+    if (!call->json)
+        why_print(json_array_get(call->answers, 0));
+    return STATUS_OK;
+}
+
 /* Ends only when the daemon or the reader of our output goes. */
 static int run_watch(struct call *call)
 {
@@ -175,6 +185,7 @@ static const struct command {
     {"start", "START", "VEHICLE [TASK]", 1, 2, run_single},
     {"stop", "STOP", "VEHICLE", 1, 1, run_single},
     {"wait", "WAIT", "VEHICLE", 1, 1, run_wait},
+    {"why", "WHY", "VEHICLE", 1, 1, run_why},
     {"history", "HISTORY", "[VEHICLE | --export RUN]", 0, 2, run_history},
     {"reload", "RELOAD", "", 0, 0, run_reload},
 };

@@ -1,4 +1,4 @@
-/* The commands that talk to a running daemon: status, watch, start, stop, wait, history and reload. */
+/* The commands that talk to a running daemon: status, watch, start, stop, wait, why, history and reload. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,0 +1,38 @@
+/* The full reason for a violated or uncertain verdict. Its run, its event and the docket each hold a reference. */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "daemon/fleet/catalog.h"
+#include "daemon/fleet/report.h"
+#include "lib/explain/explain.h"
+
+enum reason_stage {
+    REASON_SHELVED, /* nobody is working on it */
+    REASON_QUEUED,
+    REASON_HASTENED, /* a client is waiting */
+    REASON_UNDER_WAY,
+    REASON_SETTLED, /* worked out, or given up */
+};
+
+struct reason {
+    TAILQ_ENTRY(reason) queue;
+    size_t references; /* counted on the event loop's thread only */
+    enum reason_stage stage;
+    struct catalog *catalog; /* a counted reference to what `summary` points into */
+    struct run_summary summary;
+    int64_t run_id;
+    struct monitor *monitor; /* as it was at the verdict; NULL once settled */
+    char *text;              /* NULL until it is worked out; then it and `clauses` never change */
+    uint64_t clauses;
+};
+
+/* These three take NULL too. */
+struct reason *reason_retain(struct reason *reason);
+void reason_release(struct reason *reason);
+void reason_settle(struct reason *reason, const char *text, uint64_t clauses);
+
+/* The full reason if that is ready, or else what can be said at once. False if the verdict needs none. */
+bool grounds_explain(const struct grounds *grounds, const struct run_summary *summary, struct explanation *explanation);
+/* The same for an event. */
+bool event_explain(const struct event *event, struct explanation *explanation);
