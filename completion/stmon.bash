@@ -31,8 +31,8 @@ _stmonctl_words() {
 	--verdict:*) words=(pending feasible uncertain violated satisfied inconclusive) ;;
 	--position:*) words=(local global) ;;
 	--time-unit:*) words=(ns us ms s min h) ;;
-	*:) words=(check replay fit status watch start stop wait history reload) ;;
-	*:status | start:start | stop:stop | wait:wait | history:history)
+	*:) words=(check replay fit status watch start stop wait why history reload) ;;
+	*:status | start:start | stop:stop | wait:wait | why:why | history:history)
 		mapfile -t words < <(timeout 1 stmonctl "${socket[@]}" --json status 2>/dev/null |
 			sed -n 's/^{"vehicle":"\([[:alnum:]_.-]*\)".*/\1/p')
 		;;

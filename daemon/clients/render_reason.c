@@ -9,20 +9,10 @@ enum {
     LONGEST_LABEL = 512 /* bytes; a clause without a name can be as long as its file */
 };
 
-/* Clauses that share a name are neighbours. */
-static bool label_repeats(const char *label, const char *previous)
-{
-    return previous && strcmp(label, previous) == 0;
-}
-
 void render_labels(struct buffer *labels, const struct task_spec *task, uint64_t clauses)
 {
-    const char *previous = NULL;
-    for (int i = 0; i < task->clause_count; i++) {
-        const char *label = formula_label(task->clauses[i]);
-        if (!(clauses >> i & 1) || label_repeats(label, previous))
-            continue;
-        previous = label;
+    for (uint64_t rest = spec_distinct_clauses(task, clauses); rest; rest &= rest - 1) {
+        const char *label = formula_label(task->clauses[__builtin_ctzll(rest)]);
         size_t length = strnlen(label, LONGEST_LABEL);
         while (((unsigned char)label[length] & 0xc0) == 0x80)
             length--;

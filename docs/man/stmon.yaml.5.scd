@@ -60,6 +60,7 @@ vehicles:
 	A model's name. Required.
 
 *formula*
+	One formula, a map of names to formulas, or a list of either.
 	Clauses joined by and: G[a,b] p (always), F[a,b] p (eventually), p U[a,b] q, or p until[a,b] q. Bounds are ticks or durations. Conditions are comparisons, e in [a, b] and regions, joined by not, and, or and ->. Required.
 
 *regions*

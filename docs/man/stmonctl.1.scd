@@ -40,6 +40,9 @@ stmonctl - check tasks, replay traces, and control stmond
 *wait* _VEHICLE_
 	Wait for the final verdict of its latest run.
 
+*why* _VEHICLE_
+	Explain its verdict, or what ends its sleep, and print one input sequence that completes its task.
+
 *history* [_VEHICLE_]
 	List the stored runs.
 

@@ -1,6 +1,8 @@
 /* A task's formula as the user wrote it, with names resolved and windows in ticks. */
 #pragma once
 
+#include <stddef.h>
+
 #include "lib/base/error.h"
 #include "lib/spec/expr.h"
 

@@ -1,6 +1,7 @@
 /* Models and tasks as configured, in the user's units. The config that they came from owns all their memory. */
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "lib/base/limits.h"
@@ -45,3 +46,17 @@ struct task_spec {
     int clause_count;
     const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
 };
+
+/* Of the clauses in the mask that share a name, keeps the first. Those are neighbours, and point to the same text. */
+static inline uint64_t spec_distinct_clauses(const struct task_spec *spec, uint64_t clauses)
+{
+    uint64_t distinct = 0;
+    const char *previous = NULL;
+    for (int i = 0; i < spec->clause_count; i++) {
+        if (!(clauses >> i & 1) || formula_label(spec->clauses[i]) == previous)
+            continue;
+        previous = formula_label(spec->clauses[i]);
+        distinct |= UINT64_C(1) << i;
+    }
+    return distinct;
+}

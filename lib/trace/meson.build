@@ -1,4 +1,5 @@
 lib_sources += files(
+  'breach.c',
   'calendar.c',
   'columns.c',
   'csv.c',

@@ -1,11 +1,12 @@
 /* Runs the monitor over a trace, showing it only the ticks that it polls. */
 #pragma once
 
-#include "lib/monitor/monitor.h"
-#include "lib/trace/trace.h"
+#include "lib/explain/explain.h"
+#include "lib/trace/breach.h"
 
 struct replay_options {
     bool periodic; /* poll every tick */
+    bool explains; /* fill in the last three of the result, reading on after a violation */
     /* Called after each poll. May be NULL. */
     void (*on_decision)(void *context, const struct observation *observation, const struct decision *decision);
     void *context;
@@ -21,6 +22,9 @@ struct replay_result {
     int64_t tick;          /* when the verdict became final, or else the trace's last */
     uint64_t open_clauses; /* as of the last poll */
     struct tick_list polls, off_model;
+    struct explanation explanation; /* with no text unless violated or in doubt */
+    struct breach breach;           /* sought only if violated */
+    bool is_cut_short;              /* that search met a row that cannot be read */
 };
 
 /* `options` may be NULL. On success the caller frees the result; on failure there is nothing to free. */

@@ -107,11 +107,15 @@ class ReasonTest(StatefulTest):
         self.assertIn(result["reason"], text)
         self.assertIn("5 ticks (100 ms) before", text)
         for rest, words in (([], "before the trace ends"), (["oops", 45.5, 45.5], "cannot be read")):
-            self.assertEqual(self.replay([45.5] * 18 + rest, "--json"), result | {"breach_tick": None, "lead_ticks": None})
+            self.assertEqual(
+                self.replay([45.5] * 18 + rest, "--json"), result | {"breach_tick": None, "lead_ticks": None}
+            )
             self.assertIn(words, self.replay([45.5] * 18 + rest))
 
     def check(self, formula):
-        self.configure({"a": "task: t"}, TASKS + f"  t: {{model: slider, regions: {{home: x <= 40}}, formula: {formula}}}\n")
+        self.configure(
+            {"a": "task: t"}, TASKS + f"  t: {{model: slider, regions: {{home: x <= 40}}, formula: {formula}}}\n"
+        )
         return stmonctl("check", self.daemon.config)
 
     def test_names_in_check(self):

@@ -62,13 +62,37 @@ static json_t *ticks_json(const struct tick_list *list)
     return array;
 }
 
+static size_t result_polls_saved(const struct replay_result *result)
+{
+    size_t ticks = (size_t)result->tick + 1;
+    return ticks > result->polls.count ? ticks - result->polls.count : 0;
+}
+
+static json_t *clauses_json(const struct task_spec *spec, uint64_t clauses)
+{
+    json_t *array = json_array();
+    for (uint64_t rest = spec_distinct_clauses(spec, clauses); rest; rest &= rest - 1) {
+        if (json_array_append_new(array, output_json_string(formula_label(spec->clauses[__builtin_ctzll(rest)]))) !=
+            0) {
+            json_decref(array);
+            return NULL;
+        }
+    }
+    return array;
+}
+
 static json_t *report_json(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
-    return json_pack("{so ss ss sI so so so}", "trace", output_json_string(report->path), "task", report->spec->name,
-                     "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "polls",
-                     ticks_json(&result->polls), "off_model", ticks_json(&result->off_model), "off_model_events",
-                     events_json(report));
+    int64_t breach = result->breach.tick;
+    return json_pack(
+        "{so ss ss sI so so so so so sI so so}", "trace", output_json_string(report->path), "task", report->spec->name,
+        "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "polls", ticks_json(&result->polls),
+        "off_model", ticks_json(&result->off_model), "off_model_events", events_json(report), "reason",
+        *result->explanation.text ? output_json_string(result->explanation.text) : json_null(), "clauses",
+        clauses_json(report->spec, result->explanation.clauses), "polls_saved", (json_int_t)result_polls_saved(result),
+        "breach_tick", breach < 0 ? json_null() : json_integer(breach), "lead_ticks",
+        breach < 0 ? json_null() : json_integer(breach - result->tick));
 }
 
 static void off_model_print(const struct trace_report *report)
@@ -86,18 +110,42 @@ static void off_model_print(const struct trace_report *report)
         output_line(stdout, "  off-model at %zu more tick%s; --json lists all", more, plural(more));
 }
 
+static void lead_print(const struct trace_report *report)
+{
+    const struct replay_result *result = &report->result;
+    if (result->breach.tick < 0) {
+        output_line(stdout, "  no clause visibly breaks before %s",
+                    result->is_cut_short ? "a row that cannot be read" : "the trace ends");
+        return;
+    }
+    int64_t lead = result->breach.tick - result->tick;
+    size_t ticks = (size_t)imaxabs(lead);
+    char when[128] = "with";
+    if (lead != 0)
+        snprintf(when, sizeof when, "%zu tick%s (%s) %s", ticks, plural(ticks),
+                 duration_format((double)ticks * (double)report->spec->model->step_ns).text,
+                 lead > 0 ? "before" : "after");
+    output_line(stdout, "  the alarm came %s the first visible breach, of `%s` at tick %" PRId64, when,
+                formula_label(report->spec->clauses[result->breach.clause]), result->breach.tick);
+}
+
 static void report_print(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
     size_t ticks = (size_t)result->tick + 1, polls = result->polls.count;
-    output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved", report->path,
-                verdict_name(result->verdict), result->tick,
+    output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
+                report->path, verdict_name(result->verdict), result->tick,
                 duration_format((double)result->tick * (double)report->spec->model->step_ns).text,
                 verdict_is_final(result->verdict) ? "" : ", where the trace ends", polls, plural(polls), ticks,
-                plural(ticks), fmax(0, 100 - 100 * (double)polls / (double)ticks));
+                plural(ticks), fmax(0, 100 - 100 * (double)polls / (double)ticks), result_polls_saved(result),
+                plural(result_polls_saved(result)));
+    if (*result->explanation.text)
+        output_line(stdout, "  reason: %s", result->explanation.text);
+    if (result->verdict == VERDICT_VIOLATED)
+        lead_print(report);
     for (int i = 0; i < report->spec->clause_count && result->verdict != VERDICT_SATISFIED; i++)
         if (result->open_clauses >> i & 1)
-            output_line(stdout, "  open: %s", report->spec->clauses[i]->text);
+            output_clause(stdout, "  open: ", report->spec->clauses[i]);
     off_model_print(report);
 }
 
@@ -117,7 +165,8 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     if (!trace)
         return output_error(&error);
 
-    struct replay_options options = {.periodic = periodic, .on_decision = decision_note, .context = &report};
+    struct replay_options options = {
+        .periodic = periodic, .explains = true, .on_decision = decision_note, .context = &report};
     bool ok = replay_run(task, trace, &options, &report.result, &error) &&
               (!report.off_model.failed || error_set(&error, "out of memory")) &&
               (!json || output_json(report_json(&report), &error));
