@@ -34,7 +34,7 @@ static bool report_fill(struct task_report *report, struct compiler *compiler, s
     task_free(task);
 
     if (!report->summary.satisfiable)
-        report->conflict = conflict_find(spec);
+        report->conflict = task_find_conflict(spec);
     for (int i = 0; i < spec->clause_count; i++) {
         words_add_formula(&report->words[i], spec->clauses[i], spec->model);
         if (report->words[i].failed)

@@ -26,7 +26,7 @@ static bool clauses_conflict(struct compiler *compiler, const struct task_spec *
 }
 
 /* Drops each clause that the conflict does not need, so that every one left is part of the cause. */
-struct conflict conflict_find(const struct task_spec *spec)
+struct conflict task_find_conflict(const struct task_spec *spec)
 {
     struct compiler compiler;
     compiler_init(&compiler);

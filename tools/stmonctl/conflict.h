@@ -9,5 +9,5 @@ struct conflict {
 };
 
 /* For a task that no start can satisfy. */
-struct conflict conflict_find(const struct task_spec *spec);
+struct conflict task_find_conflict(const struct task_spec *spec);
 void conflict_warn(const struct task_spec *spec, struct conflict conflict);

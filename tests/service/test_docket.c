@@ -1,0 +1,124 @@
+/* Explanations when a whole fleet fails at once. The test plays the host, and its clock stands still. */
+#include "daemon/fleet/inquest.h"
+#include "tests/service/world.h"
+
+enum {
+    VEHICLES = 1100,
+    QUEUE = 1024,
+    QUESTIONS = 64,
+};
+
+static int64_t host_now(void *context)
+{
+    return *(int64_t *)context;
+}
+
+static enum delivery host_send(void *context, struct vehicle *vehicle, const struct notice *notice)
+{
+    (void)context, (void)vehicle, (void)notice;
+    return DELIVERY_STREAM;
+}
+
+static void host_offload(void *context, struct search *search)
+{
+    (void)context, (void)search;
+    fail_msg("this task needs no search");
+}
+
+static struct catalog *catalog_make(void)
+{
+    struct buffer text = {0};
+    buffer_add_text(&text, "models: {m: {step: 60s, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}}\n"
+                           "tasks: {t: {model: m, formula: 'G[5,9] x <= 50'}}\nvehicles:\n");
+    for (int i = 0; i < VEHICLES; i++)
+        buffer_format(&text, "  v%d: {task: t, start: manual}\n", i);
+    struct error error;
+    struct config *config = config_parse(text.data, text.length, "docket.yaml", &error);
+    assert_non_null(config);
+    buffer_free(&text);
+    return catalog_compile(config, NULL, &error);
+}
+
+static int fleet_fail(void **state)
+{
+    static int64_t now = SECOND;
+    struct catalog *catalog = catalog_make();
+    struct fleet_host host = {&now, host_now, host_now, host_send, host_offload, NULL, true};
+    struct fleet *fleet = *state = fleet_new(catalog, host, 1);
+    catalog_release(catalog);
+    for (size_t i = 0; i < VEHICLES; i++) {
+        struct error error;
+        assert_true(fleet_start(fleet, fleet_vehicle(fleet, i), NULL, &error));
+        fleet_advance(fleet);
+        struct sample sample = {.arrival = {now, now}, .reported = 1, .values = {90}};
+        assert_true(fleet_take_sample(fleet, fleet_vehicle(fleet, i), &sample));
+    }
+    return 0;
+}
+
+static int fleet_end(void **state)
+{
+    fleet_free(*state);
+    return 0;
+}
+
+static int inquests_run(struct fleet *fleet, int most)
+{
+    struct workspace *workspace = workspace_new();
+    int count = 0;
+    for (struct inquest *inquest; count < most && (inquest = fleet_next_inquest(fleet)); count++) {
+        inquest_run(inquest, workspace);
+        fleet_finish_inquest(fleet, inquest);
+    }
+    workspace_free(workspace);
+    return count;
+}
+
+static void a_flood_is_cut_off_and_a_skipped_reason_can_be_had(void **state)
+{
+    struct fleet *fleet = *state;
+    assert_int_equal(fleet_tally(fleet)->verdicts[VERDICT_VIOLATED], VEHICLES);
+    assert_int_equal(fleet_tally(fleet)->reasons_skipped, VEHICLES - QUEUE);
+    struct vehicle *skipped = fleet_find(fleet, "v1099");
+    assert_true(fleet_hasten_reason(fleet, skipped));
+    assert_int_equal(inquests_run(fleet, 1), 1);
+    assert_false(fleet_hasten_reason(fleet, skipped));
+    const struct event *event = journal_get(fleet_journal(fleet), journal_last(fleet_journal(fleet)));
+    assert_int_equal(event->kind, EVENT_EXPLAINED);
+    assert_string_equal(event->summary.vehicle, "v1099");
+    assert_false(event_ends_run_of(event, "v1099"));
+    assert_int_equal(inquests_run(fleet, VEHICLES), QUEUE);
+}
+
+static void answer_count(void *count, const struct findings *findings)
+{
+    assert_float_equal(findings->explanation.shortfall, 35, 1e-3);
+    ++*(int *)count;
+}
+
+static void questions_are_bounded_and_can_be_cancelled(void **state)
+{
+    struct fleet *fleet = *state;
+    struct vehicle *vehicle = fleet_find(fleet, "v1099");
+    struct inquest *asked[QUESTIONS];
+    struct error error;
+    int answers = 0;
+    for (int i = 0; i < QUESTIONS; i++)
+        asked[i] = fleet_explain(fleet, vehicle, false, answer_count, &answers, &error);
+    assert_null(fleet_explain(fleet, vehicle, false, answer_count, &answers, &error));
+    assert_ptr_equal(fleet_next_inquest(fleet), asked[0]);
+    inquest_cancel(asked[0]);
+    inquest_cancel(asked[1]);
+    fleet_finish_inquest(fleet, asked[0]);
+    inquests_run(fleet, 2 * QUESTIONS);
+    assert_int_equal(answers, QUESTIONS - 2);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(a_flood_is_cut_off_and_a_skipped_reason_can_be_had, fleet_fail, fleet_end),
+        cmocka_unit_test_setup_teardown(questions_are_bounded_and_can_be_cancelled, fleet_fail, fleet_end),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
