@@ -6,7 +6,7 @@ fleet_library = static_library('stmon-fleet',
     'fleet/backlog.c', 'fleet/catalog.c', 'fleet/deciding.c', 'fleet/feed.c', 'fleet/fleet.c', 'fleet/intake.c',
     'fleet/journal.c', 'fleet/polling.c', 'fleet/replies.c', 'fleet/run.c', 'fleet/schedule.c', 'fleet/search.c',
     'fleet/ledger.c', 'fleet/roster.c', 'fleet/saving.c', 'fleet/unasked.c', 'fleet/vehicle.c',
-    'fleet/census.c', 'links/autopilot.c', 'links/dating.c', 'links/guard.c', 'links/text.c',
+    'fleet/census.c', 'fleet/trail.c', 'links/autopilot.c', 'links/dating.c', 'links/guard.c', 'links/text.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
     'clients/render_reason.c', 'fleet/docket.c', 'fleet/inquest.c', 'fleet/reason.c',
     'store/write.c'),
@@ -14,10 +14,13 @@ fleet_library = static_library('stmon-fleet',
 fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
 
 stmond_deps = [cli, fleet, dependency('libuv'), dependency('libmicrohttpd'), dependency('libsystemd')]
-stmond = executable('stmond',
+page_files = custom_target('page', input: ['http/page/index.html', 'http/page/page.css', 'http/page/page.js'],
+  output: 'page.c', command: [find_program('python3'), files('http/embed.py'), '@OUTPUT@', '@INPUT@'])
+stmond = executable('stmond', page_files,
   files(
     'clients/clients.c', 'clock.c', 'links/connection.c', 'links/dialer.c', 'links/links.c', 'log.c', 'main.c',
-    'http/http.c', 'http/metrics.c', 'http/request.c', 'http/routes.c', 'notify.c',
+    'http/http.c', 'http/lister.c', 'http/metrics.c', 'http/painter.c', 'http/request.c', 'http/routes.c',
+    'http/why.c', 'notify.c',
     'links/routes.c', 'links/switchboard.c',
     'explainer.c', 'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
     'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),

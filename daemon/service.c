@@ -198,7 +198,10 @@ static bool service_open_http(struct service *service, const struct address *add
 {
     if (address->kind == ADDRESS_NONE)
         return true;
-    struct site site = {.fleet = service->fleet, .drops = &service->drops, .probe = {service, service_health}};
+    struct site site = {.fleet = service->fleet,
+                        .drops = &service->drops,
+                        .probe = {service, service_health},
+                        .store = keeper_path(service->keeper)};
     service->http = http_new(&service->loop, site, &service->drops, error);
     return service->http && http_open(service->http, address, error);
 }

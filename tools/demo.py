@@ -26,7 +26,7 @@ SNAPSHOT_SECONDS = 7  # between screens, where they cannot be redrawn
 INTRODUCTION = """\
 stmond is monitoring three drones and two carts, played by stmon-sim over UDP and TCP.
 It polls a vehicle only when its task could have become impossible; in between, the vehicle sleeps.
-drone-3 and cart-2 are going to fail."""
+drone-3 and cart-2 are going to fail. See why, and their plots, at http://{address}/"""
 LEGEND = "One column a tick:  o polled   . asleep   ! alarm   X a clause would visibly break"
 
 
@@ -97,6 +97,10 @@ class Demo:
         self.folder = folder
         self.deadline = time.monotonic() + LIMIT_SECONDS
 
+    def introduction(self) -> str:
+        address = re.findall(r"http: (\S+)", (self.folder / "fleet.yaml").read_text())[0]
+        return INTRODUCTION.format(address=address)
+
     def program(self, built: str) -> Path:
         return HERE / Path(built).name if IS_INSTALLED else self.build / built
 
@@ -128,12 +132,12 @@ class Demo:
         screen = "\n".join(["", "$ stmonctl status", self.status(), LEGEND, *timelines])
         if sys.stdout.isatty():
             # Overwriting line by line does not flicker as clearing the screen would.
-            screen = "\033[H" + f"{INTRODUCTION}\n{screen}".replace("\n", "\033[K\n") + "\033[J"
+            screen = "\033[H" + f"{self.introduction()}\n{screen}".replace("\n", "\033[K\n") + "\033[J"
         print(screen, flush=True)
 
     def watch(self, daemon: "subprocess.Popen[bytes]", simulator: "subprocess.Popen[bytes]") -> None:
         redraw = sys.stdout.isatty()
-        print("\n" * (shutil.get_terminal_size().lines - 1) if redraw else INTRODUCTION, flush=True)
+        print("\n" * (shutil.get_terminal_size().lines - 1) if redraw else self.introduction(), flush=True)
         shown = time.monotonic()
         while simulator.poll() is None:
             if redraw or time.monotonic() - shown > SNAPSHOT_SECONDS:
@@ -144,7 +148,7 @@ class Demo:
             raise DemoError((self.folder / "sim.log").read_text())
         self.show()
 
-    def run(self) -> dict[str, Vehicle]:
+    def run(self) -> None:
         copy_config(self.folder)
         roles = ["--succeed", "*", "--fail", "cart-2", "--trace", "drone-3=traces/late-climb.csv"]
         with running(self.program("daemon/stmond"), ["-c", "fleet.yaml"], self.folder / "stmond.log") as daemon:
@@ -153,7 +157,10 @@ class Demo:
             program = self.program("tools/sim/stmon-sim")
             with running(program, ["--verbose", *roles, "fleet.yaml"], self.folder / "sim.log") as simulator:
                 self.watch(daemon, simulator)
-            return self.vehicles()
+            conclude(self.vehicles())
+            if sys.stdin.isatty() and sys.stdout.isatty():
+                print("The page stays up until you press Enter.", flush=True)
+                sys.stdin.readline()
 
 
 def conclude(fleet: dict[str, Vehicle]) -> None:
@@ -182,8 +189,7 @@ def main() -> None:
         signal.signal(stop, lambda number, _: sys.exit(128 + number))
     try:
         with tempfile.TemporaryDirectory(prefix="stmon-") as folder:
-            fleet = Demo(build, Path(folder)).run()
-        conclude(fleet)
+            Demo(build, Path(folder)).run()
     except (DemoError, OSError, subprocess.TimeoutExpired) as error:
         sys.exit(f"demo: {error}")
 

@@ -16,7 +16,7 @@ enum gravity {
     GRAVITY_VIOLATED,
 };
 
-static enum gravity report_gravity(const struct vehicle_report *report)
+int report_gravity(const struct vehicle_report *report)
 {
     const struct run_summary *run = &report->summary;
     bool active = run_phase_is_active(report->phase);
@@ -33,25 +33,25 @@ static enum gravity report_gravity(const struct vehicle_report *report)
     return active && run->link == LINK_LATE ? GRAVITY_LATE : GRAVITY_NONE;
 }
 
-static void worst_offer(struct concern worst[WORST_VEHICLES], int gravity, const char *vehicle)
+void concerns_offer(struct concern *worst, size_t count, int gravity, const char *vehicle)
 {
-    size_t at = WORST_VEHICLES;
+    size_t at = count;
     while (at > 0 && worst[at - 1].gravity < gravity)
         at--;
-    if (at == WORST_VEHICLES)
+    if (at == count)
         return;
-    memmove(worst + at + 1, worst + at, (WORST_VEHICLES - at - 1) * sizeof *worst);
+    memmove(worst + at + 1, worst + at, (count - at - 1) * sizeof *worst);
     worst[at].gravity = gravity;
     snprintf(worst[at].vehicle, sizeof worst[at].vehicle, "%s", vehicle);
 }
 
-static void headcount_add(struct headcount *count, const struct vehicle_report *report)
+void headcount_add(struct headcount *count, const struct vehicle_report *report)
 {
     count->vehicles++;
     count->phases[report->phase]++;
     count->verdicts[report->summary.verdict]++;
     count->links[report->summary.link] += run_phase_is_active(report->phase);
-    worst_offer(count->worst, (int)report_gravity(report), report->summary.vehicle);
+    concerns_offer(count->worst, WORST_VEHICLES, report_gravity(report), report->summary.vehicle);
 }
 
 bool census_advance(struct census *census, const struct fleet *fleet)

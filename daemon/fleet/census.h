@@ -19,6 +19,12 @@ struct headcount {
     } worst[WORST_VEHICLES];
 };
 
+/* How much the vehicle needs attention; 0 if not at all. */
+int report_gravity(const struct vehicle_report *report);
+/* Keeps the `count` gravest in order, and the earlier among equals. */
+void concerns_offer(struct concern *worst, size_t count, int gravity, const char *vehicle);
+void headcount_add(struct headcount *count, const struct vehicle_report *report);
+
 /* Starts zeroed. */
 struct census {
     struct headcount last, partial;

@@ -7,6 +7,7 @@
 
 #include "daemon/fleet/backlog.h"
 #include "daemon/fleet/search.h"
+#include "daemon/fleet/trail.h"
 
 /* DONE has no acknowledgement, so where it may have been lost it is repeated a few times. */
 enum {
@@ -43,10 +44,12 @@ void run_enter(struct fleet *fleet, const struct vehicle *vehicle, const struct 
                                                                run->origin_ns, run->phase});
 }
 
-void run_enter_step(struct fleet *fleet, const struct run *run, const struct step *step)
+void run_enter_step(struct fleet *fleet, struct run *run, const struct step *step)
 {
     if (fleet->ledger)
         ledger_add_sample(fleet->ledger, run->id, step->tick, run->polls, &step->observation);
+    else
+        trail_extend(fleet, run, step);
 }
 
 static void run_append(struct fleet *fleet, struct vehicle *vehicle, struct event *event)
@@ -83,6 +86,7 @@ void run_destroy(struct run *run)
 {
     run_release_monitor(run);
     reason_release(run->reason);
+    trail_forget(run);
     catalog_release(run->catalog);
 }
 

@@ -29,6 +29,6 @@ void run_send_done(struct fleet *fleet, struct vehicle *vehicle);
 struct event run_describe(const struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind);
 /* These write into the ledger, if there is one. */
 void run_enter(struct fleet *fleet, const struct vehicle *vehicle, const struct event *event);
-void run_enter_step(struct fleet *fleet, const struct run *run, const struct step *step);
+void run_enter_step(struct fleet *fleet, struct run *run, const struct step *step);
 
 struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle);

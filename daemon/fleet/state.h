@@ -29,6 +29,7 @@ struct run {
     struct backlog *backlog; /* only while late replies may come */
     struct feed *feed;       /* only once an unasked sample has come */
     struct reason *reason;   /* only while violated or uncertain */
+    struct ledger *trail;    /* its samples, if they are kept in memory */
     struct poll poll;
     int64_t origin_ns;      /* the time of tick 0; while starting, when the run began */
     int64_t sent_ns;        /* of the last POLL or DONE */

@@ -4,6 +4,8 @@
 #include <sys/param.h>
 
 #include "daemon/clock.h"
+#include "daemon/http/lister.h"
+#include "daemon/http/painter.h"
 #include "daemon/http/request.h"
 #include "daemon/net/listener.h"
 
@@ -15,11 +17,13 @@ enum {
     CENSUS_REST_MS = 1000,
 };
 
-/* From accept to close. The library's own timeout starts again with every byte. */
+/* From accept, or a deferred reply, to close. The library's own timeout starts again with every byte. */
 static const int64_t MAX_VISIT_NS = 10 * SECOND;
 
 /* One connection, which carries one request. */
 struct visit {
+    struct exchange exchange; /* first, so that an exchange is its visit */
+    struct http *http;
     int fd;           /* the library's */
     int64_t begun_ns; /* 0 in a free slot */
     bool cut;
@@ -35,6 +39,22 @@ struct http {
     size_t visit_count;
 };
 
+static void http_on_timer(uv_timer_t *timer);
+
+static void http_on_reply(struct reply *reply)
+{
+    struct visit *visit = (struct visit *)reply;
+    struct http *http = visit->http;
+    if (!visit->exchange.waiting)
+        return;
+    MHD_resume_connection(visit->exchange.waiting);
+    visit->exchange.waiting = NULL;
+    visit->begun_ns = clock_now_ns();
+    http->responder.waiting_count--;
+    if (!uv_is_closing((uv_handle_t *)&http->timer))
+        uv_timer_start(&http->timer, http_on_timer, 0, 0);
+}
+
 static void http_on_visit(void *context, struct MHD_Connection *connection, void **slot,
                           enum MHD_ConnectionNotificationCode code)
 {
@@ -45,10 +65,12 @@ static void http_on_visit(void *context, struct MHD_Connection *connection, void
         while (visit->begun_ns) /* http_adopt() has seen to it that one is free */
             visit++;
         int fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-        *visit = (struct visit){.fd = fd, .begun_ns = clock_now_ns()};
+        *visit = (struct visit){
+            .exchange.reply.on_finish = http_on_reply, .http = http, .fd = fd, .begun_ns = clock_now_ns()};
         *slot = visit;
         http->visit_count++;
     } else if (visit) {
+        buffer_free(&visit->exchange.reply.body);
         *visit = (struct visit){0};
         http->visit_count--;
     }
@@ -58,7 +80,7 @@ static void http_sweep(struct http *http)
 {
     int64_t now = clock_now_ns();
     for (struct visit *visit = http->visits; visit < http->visits + MAX_VISITS; visit++) {
-        if (!visit->begun_ns || visit->cut || now - visit->begun_ns < MAX_VISIT_NS)
+        if (!visit->begun_ns || visit->cut || visit->exchange.waiting || now - visit->begun_ns < MAX_VISIT_NS)
             continue;
         /* The library then finds the connection ended, and closes it. */
         shutdown(visit->fd, SHUT_RDWR);
@@ -66,8 +88,6 @@ static void http_sweep(struct http *http)
         http->responder.drops->counts[DROP_IDLE]++;
     }
 }
-
-static void http_on_timer(uv_timer_t *timer);
 
 static void http_run(struct http *http)
 {
@@ -114,8 +134,8 @@ static void http_on_census(uv_timer_t *timer)
 
 static bool http_start_server(struct http *http, uv_loop_t *loop)
 {
-    http->server = MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, request_answer,
-                                    &http->responder, MHD_OPTION_NOTIFY_CONNECTION, http_on_visit, http,
+    http->server = MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL,
+                                    request_answer, &http->responder, MHD_OPTION_NOTIFY_CONNECTION, http_on_visit, http,
                                     MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)VISIT_BYTES, MHD_OPTION_END);
     if (!http->server)
         return false;
@@ -144,6 +164,11 @@ struct http *http_new(uv_loop_t *loop, struct site site, struct drops *drops, st
 
 bool http_open(struct http *http, const struct address *address, struct error *error)
 {
+    struct site *site = &http->responder.site;
+    site->lister = lister_new(http->timer.loop, site);
+    site->painter = painter_new(http->timer.loop, site->store);
+    if (!site->lister || !site->painter)
+        return error_set(error, "cannot start the HTTP server");
     snprintf(http->responder.host, sizeof http->responder.host, "%s", address->host);
     uv_poll_start(&http->watcher, UV_READABLE, http_on_ready);
     uv_timer_start(&http->census_timer, http_on_census, 0, 0);
@@ -156,6 +181,11 @@ void http_close(struct http *http)
     uv_close((uv_handle_t *)&http->watcher, NULL);
     uv_close((uv_handle_t *)&http->timer, NULL);
     uv_close((uv_handle_t *)&http->census_timer, NULL);
+    whys_fail(&http->responder.site.whys);
+    if (http->responder.site.lister)
+        lister_close(http->responder.site.lister);
+    if (http->responder.site.painter)
+        painter_close(http->responder.site.painter);
 }
 
 void http_free(struct http *http)
@@ -163,5 +193,7 @@ void http_free(struct http *http)
     if (!http)
         return;
     MHD_stop_daemon(http->server);
+    free(http->responder.site.lister);
+    free(http->responder.site.painter);
     free(http);
 }

@@ -5,6 +5,15 @@
 #include <string.h>
 #include <strings.h>
 
+enum {
+    MAX_WAITING = 24 /* leaves most connections to /metrics and /healthz */
+};
+
+static const char PLAIN_TEXT[] = "text/plain; charset=utf-8";
+static const char POLICY[] =
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
 /* A web page can have its own name resolve to this machine (DNS rebinding), but it cannot make that name ours. */
 static bool host_is_ours(const char *header, const char *configured)
 {
@@ -24,9 +33,10 @@ static enum MHD_Result response_send(struct MHD_Connection *connection, unsigned
                                      struct buffer *body)
 {
     const char *const headers[][2] = {
-        {MHD_HTTP_HEADER_CONTENT_TYPE, content_type}, {MHD_HTTP_HEADER_CACHE_CONTROL, "no-store"},
-        {MHD_HTTP_HEADER_CONNECTION, "close"},        {MHD_HTTP_HEADER_ALLOW, MHD_HTTP_METHOD_GET},
-        {"X-Content-Type-Options", "nosniff"},
+        {MHD_HTTP_HEADER_CONTENT_TYPE, content_type},    {MHD_HTTP_HEADER_CACHE_CONTROL, "no-store"},
+        {MHD_HTTP_HEADER_CONNECTION, "close"},           {MHD_HTTP_HEADER_ALLOW, MHD_HTTP_METHOD_GET},
+        {"X-Content-Type-Options", "nosniff"},           {"Content-Security-Policy", POLICY},
+        {"Cross-Origin-Resource-Policy", "same-origin"},
     };
     struct MHD_Response *response =
         body->failed ? NULL : MHD_create_response_from_buffer(body->length, body->data, MHD_RESPMEM_MUST_COPY);
@@ -47,7 +57,44 @@ static enum MHD_Result request_refuse(struct responder *responder, struct MHD_Co
     struct buffer body = {0};
     buffer_format(&body, "%s\n", reason);
     responder->drops->counts[DROP_HTTP_REQUEST]++;
-    return response_send(connection, status, "text/plain; charset=utf-8", &body);
+    return response_send(connection, status, PLAIN_TEXT, &body);
+}
+
+static const char *parameter_get(struct MHD_Connection *connection, const char *key)
+{
+    const char *value = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, key);
+    return value ? value : "";
+}
+
+static enum MHD_Result exchange_send(struct exchange *exchange, struct MHD_Connection *connection)
+{
+    struct reply *reply = &exchange->reply;
+    struct buffer body = reply->body;
+    reply->body = (struct buffer){0};
+    return response_send(connection, reply->status,
+                         reply->status == STATUS_OK ? exchange->route->content_type : PLAIN_TEXT, &body);
+}
+
+static enum MHD_Result exchange_begin(struct exchange *exchange, struct responder *responder,
+                                      struct MHD_Connection *connection)
+{
+    const struct http_route *route = exchange->route;
+    struct query query = {.vehicle = parameter_get(connection, "vehicle"),
+                          .filter = parameter_get(connection, "filter"),
+                          .verdict = parameter_get(connection, "verdict")};
+    exchange->reply.status = STATUS_OK;
+    if (route->text)
+        buffer_add_text(&exchange->reply.body, route->text);
+    else if (route->is_long && responder->waiting_count == MAX_WAITING)
+        reply_fail(&exchange->reply, STATUS_UNAVAILABLE, "too many pages are asking at once");
+    else
+        route->answer(&responder->site, &query, &exchange->reply);
+    if (!exchange->reply.deferred)
+        return exchange_send(exchange, connection);
+    exchange->waiting = connection;
+    responder->waiting_count++;
+    MHD_suspend_connection(connection);
+    return MHD_YES;
 }
 
 enum MHD_Result request_answer(void *context, struct MHD_Connection *connection, const char *path, const char *method,
@@ -57,15 +104,16 @@ enum MHD_Result request_answer(void *context, struct MHD_Connection *connection,
 {
     (void)version, (void)upload, (void)upload_size, (void)state;
     struct responder *responder = context;
+    struct exchange *exchange = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    if (exchange->route) /* it has been resumed */
+        return exchange_send(exchange, connection);
     if (!host_is_ours(MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST), responder->host))
         return request_refuse(responder, connection, MHD_HTTP_MISDIRECTED_REQUEST,
                               "unknown host; use an IP address, localhost, or the name in daemon.http");
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0)
         return request_refuse(responder, connection, MHD_HTTP_METHOD_NOT_ALLOWED, "only GET is allowed");
-    const struct http_route *route = http_route_find(path);
-    if (!route)
-        return request_refuse(responder, connection, MHD_HTTP_NOT_FOUND, "not found; try /metrics or /healthz");
-    struct buffer body = {0};
-    unsigned status = route->answer(&responder->site, &body);
-    return response_send(connection, status, route->content_type, &body);
+    exchange->route = http_route_find(path);
+    if (!exchange->route)
+        return request_refuse(responder, connection, MHD_HTTP_NOT_FOUND, "not found; try /, /metrics or /healthz");
+    return exchange_begin(exchange, responder, connection);
 }

@@ -9,7 +9,15 @@
 struct responder {
     struct site site;
     struct drops *drops;
+    int waiting_count;
     char host[NI_MAXHOST]; /* as configured */
+};
+
+/* The socket context of a connection, which carries one request. Starts zeroed but for `reply.on_finish`. */
+struct exchange {
+    struct reply reply;             /* first, so that a reply is its exchange */
+    const struct http_route *route; /* once it has been called */
+    struct MHD_Connection *waiting; /* while suspended */
 };
 
 /* An MHD_AccessHandlerCallback whose context is a responder. */

@@ -4,21 +4,31 @@
 #include "daemon/drops.h"
 #include "daemon/fleet/census.h"
 #include "daemon/health.h"
-#include "lib/base/buffer.h"
+#include "daemon/http/why.h"
 
-/* All that a route may read. */
+/* All that a route may use. */
 struct site {
-    const struct fleet *fleet;
+    struct fleet *fleet;
     const struct drops *drops;
     struct health_probe probe;
+    const char *store; /* the database's path; NULL if none is kept */
     struct census census;
+    struct lister *lister;
+    struct painter *painter;
+    struct whys whys;
+};
+
+/* The parameters of a request, each empty if it is absent. They last only for the call of the route. */
+struct query {
+    const char *vehicle, *filter, *verdict;
 };
 
 struct http_route {
     const char *path;
     const char *content_type;
-    /* Returns the HTTP status. */
-    unsigned (*answer)(struct site *site, struct buffer *body);
+    const char *text; /* the answer, if that is always the same */
+    void (*answer)(struct site *site, const struct query *query, struct reply *reply);
+    bool is_long; /* it may defer its reply */
 };
 
 /* NULL if there is none. */

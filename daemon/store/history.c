@@ -123,38 +123,18 @@ static void sample_answer(const struct ledger_sample *sample, const struct model
     }
 }
 
-struct sieve {
-    int64_t run_id;
-    struct buffer packed;
-};
-
-static void sample_sift(void *context, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
-{
-    struct sieve *sieve = context;
-    if (sample->run_id == sieve->run_id)
-        buffer_add(&sieve->packed, packed, length);
-}
-
-/* `end_seq` is that of the run's last event, or beyond all if it is not over. */
 static bool samples_answer(struct db *db, int64_t id, int64_t end_seq, const struct model_spec *model,
                            struct errand *errand)
 {
-    struct sieve sieve = {.run_id = id};
-    samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run = ? ORDER BY id", "i", id), sample_sift,
-                  &sieve);
-    samples_visit(db,
-                  db_query(db,
-                           "SELECT samples FROM batches WHERE seq BETWEEN ?1"
-                           " AND ifnull((SELECT min(seq) FROM batches WHERE seq >= ?2), ?2) ORDER BY seq, id",
-                           "ii", id, end_seq),
-                  sample_sift, &sieve);
+    struct buffer packed = {0};
+    samples_collect(db, id, end_seq, &packed);
     struct buffer array = {0};
     size_t count;
-    const struct ledger_sample *samples = samples_unpack(db, &sieve.packed, &array, &count);
+    const struct ledger_sample *samples = samples_unpack(db, &packed, &array, &count);
     for (size_t i = 0; i < count; i++)
         sample_answer(&samples[i], model, &errand->lines);
     buffer_free(&array);
-    buffer_free(&sieve.packed);
+    buffer_free(&packed);
     return count > 0 || error_set(&errand->error, "run %s has no samples", errand->name);
 }
 

@@ -24,6 +24,31 @@ void samples_visit(struct db *db, sqlite3_stmt *rows, sample_visitor *visit, voi
     }
 }
 
+struct sieve {
+    int64_t run_id;
+    struct buffer *packed;
+};
+
+static void sample_sift(void *context, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
+{
+    struct sieve *sieve = context;
+    if (sample->run_id == sieve->run_id)
+        buffer_add(sieve->packed, packed, length);
+}
+
+void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *packed)
+{
+    struct sieve sieve = {.run_id = id, .packed = packed};
+    samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run = ? ORDER BY id", "i", id), sample_sift,
+                  &sieve);
+    samples_visit(db,
+                  db_query(db,
+                           "SELECT samples FROM batches WHERE seq BETWEEN ?1"
+                           " AND ifnull((SELECT min(seq) FROM batches WHERE seq >= ?2), ?2) ORDER BY seq, id",
+                           "ii", id, end_seq),
+                  sample_sift, &sieve);
+}
+
 /* Only a late reply is out of order, and not by much. */
 static void sample_insert(void *context, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
 {

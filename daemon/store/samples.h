@@ -10,5 +10,8 @@ typedef void sample_visitor(void *context, const struct ledger_sample *sample, c
 /* Visits the samples in the first column of each row. */
 void samples_visit(struct db *db, sqlite3_stmt *rows, sample_visitor *visit, void *context);
 
+/* Appends the packed samples of a run. `end_seq` is that of its last event, or beyond all if it is not over. */
+void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *packed);
+
 /* Turns the packed samples of one run into an array of struct ledger_sample, with one for each tick, in order. */
 struct ledger_sample *samples_unpack(struct db *db, const struct buffer *packed, struct buffer *array, size_t *count);

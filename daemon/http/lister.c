@@ -1,0 +1,150 @@
+#include "daemon/http/lister.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/param.h>
+#include <sys/queue.h>
+
+#include "daemon/clients/fields.h"
+#include "daemon/clients/render.h"
+
+enum {
+    LISTED_VEHICLES = 200,
+    SLICE_VEHICLES = 2048,
+    SLICE_MS = 1,
+    ANY_VERDICT = VERDICT_COUNT,
+};
+
+struct listing {
+    STAILQ_ENTRY(listing) queue;
+    struct reply *reply;
+    char vehicle[MAX_NAME_BYTES + 2], filter[MAX_NAME_BYTES + 2]; /* cut short, a text is still longer than any name */
+    int verdict;
+    size_t next;
+    int64_t matches;
+    struct headcount count;
+    struct concern listed[LISTED_VEHICLES];
+};
+
+struct lister {
+    uv_timer_t timer;
+    const struct site *site;
+    STAILQ_HEAD(, listing) waiting;
+};
+
+static bool listing_admits(const struct listing *listing, const struct run_summary *summary)
+{
+    return (listing->verdict == ANY_VERDICT || listing->verdict == (int)summary->verdict) &&
+           strcasestr(summary->vehicle, listing->filter);
+}
+
+/* Above 0. Among vehicles that are equally well, those under way come first. */
+static int report_rank(const struct vehicle_report *report)
+{
+    return 2 * report_gravity(report) + run_phase_is_active(report->phase) + 1;
+}
+
+/* True once it has seen the whole fleet. */
+static bool listing_advance(struct listing *listing, const struct fleet *fleet)
+{
+    for (size_t end = MIN(listing->next + SLICE_VEHICLES, fleet_size(fleet)); listing->next < end; listing->next++) {
+        struct vehicle_report report = fleet_report(fleet, fleet_vehicle(fleet, listing->next));
+        headcount_add(&listing->count, &report);
+        if (!listing_admits(listing, &report.summary))
+            continue;
+        listing->matches++;
+        concerns_offer(listing->listed, LISTED_VEHICLES, report_rank(&report), report.summary.vehicle);
+    }
+    return listing->next >= fleet_size(fleet);
+}
+
+static void vehicle_write(const struct fleet *fleet, const char *name, struct buffer *out)
+{
+    const struct vehicle *vehicle = fleet_find(fleet, name);
+    if (!vehicle) {
+        buffer_add_text(out, "null\n");
+        return;
+    }
+    struct vehicle_report report = fleet_report(fleet, vehicle);
+    render_report(out, &report, fleet_is_overloaded(fleet));
+}
+
+static void listing_write(const struct listing *listing, const struct site *site, struct buffer *out)
+{
+    render_headcount(out, &listing->count, fleet_is_overloaded(site->fleet));
+    struct health health = health_read(site->probe);
+    fields_begin_line(out);
+    fields_add_number(out, "matches", listing->matches);
+    fields_add_text(out, "store", !site->store ? "none" : health.store_failing ? "failing" : "ok");
+    fields_add_literal(out, "reload_failed", health.reload_failed ? "true" : "false");
+    fields_end_line(out);
+    vehicle_write(site->fleet, listing->vehicle, out);
+    for (int i = 0; i < LISTED_VEHICLES && listing->listed[i].gravity; i++)
+        vehicle_write(site->fleet, listing->listed[i].vehicle, out);
+}
+
+static void lister_finish_first(struct lister *lister)
+{
+    struct listing *listing = STAILQ_FIRST(&lister->waiting);
+    STAILQ_REMOVE_HEAD(&lister->waiting, queue);
+    reply_finish(listing->reply);
+    free(listing);
+}
+
+/* One slice a turn, however many are asking. */
+static void lister_on_timer(uv_timer_t *timer)
+{
+    struct lister *lister = timer->data;
+    struct listing *listing = STAILQ_FIRST(&lister->waiting);
+    if (listing_advance(listing, lister->site->fleet)) {
+        listing_write(listing, lister->site, &listing->reply->body);
+        lister_finish_first(lister);
+    }
+    if (STAILQ_EMPTY(&lister->waiting))
+        uv_timer_stop(timer);
+}
+
+struct lister *lister_new(uv_loop_t *loop, const struct site *site)
+{
+    struct lister *lister = malloc(sizeof *lister);
+    if (!lister)
+        return NULL;
+    lister->site = site;
+    STAILQ_INIT(&lister->waiting);
+    uv_timer_init(loop, &lister->timer);
+    lister->timer.data = lister;
+    return lister;
+}
+
+void lister_submit(struct lister *lister, const struct query *query, struct reply *reply)
+{
+    int verdict = 0;
+    while (verdict < VERDICT_COUNT && strcmp(query->verdict, verdict_name((enum verdict)verdict)) != 0)
+        verdict++;
+    if (verdict == ANY_VERDICT && query->verdict[0]) {
+        reply_fail(reply, STATUS_BAD_REQUEST, "there is no such verdict");
+        return;
+    }
+    struct listing *listing = calloc(1, sizeof *listing);
+    if (!listing) {
+        reply_fail(reply, STATUS_UNAVAILABLE, "out of memory");
+        return;
+    }
+    listing->reply = reply;
+    listing->verdict = verdict;
+    snprintf(listing->vehicle, sizeof listing->vehicle, "%s", query->vehicle);
+    snprintf(listing->filter, sizeof listing->filter, "%s", query->filter);
+    reply_defer(reply);
+    if (STAILQ_EMPTY(&lister->waiting))
+        uv_timer_start(&lister->timer, lister_on_timer, SLICE_MS, SLICE_MS);
+    STAILQ_INSERT_TAIL(&lister->waiting, listing, queue);
+}
+
+void lister_close(struct lister *lister)
+{
+    while (!STAILQ_EMPTY(&lister->waiting)) {
+        reply_fail(STAILQ_FIRST(&lister->waiting)->reply, STATUS_UNAVAILABLE, "the daemon is stopping");
+        lister_finish_first(lister);
+    }
+    uv_close((uv_handle_t *)&lister->timer, NULL);
+}
