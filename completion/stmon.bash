@@ -20,6 +20,7 @@ _stmonctl_words() {
 		check) words+=(--no-cache) ;;
 		replay) words+=(--no-cache --task --periodic --map --time-unit --system --position) ;;
 		fit) words+=(--model --task --margin --map --time-unit --system --position) ;;
+		plot) words+=(-o --var --tick --no-cache --task --map --time-unit --system --position) ;;
 		status) words+=(--all --verdict) ;;
 		watch) words+=(--since) ;;
 		history) words+=(--export) ;;
@@ -31,7 +32,7 @@ _stmonctl_words() {
 	--verdict:*) words=(pending feasible uncertain violated satisfied inconclusive) ;;
 	--position:*) words=(local global) ;;
 	--time-unit:*) words=(ns us ms s min h) ;;
-	*:) words=(check replay fit status watch start stop wait why history reload) ;;
+	*:) words=(check replay fit plot status watch start stop wait why history reload) ;;
 	*:status | start:start | stop:stop | wait:wait | why:why | history:history)
 		mapfile -t words < <(timeout 1 stmonctl "${socket[@]}" --json status 2>/dev/null |
 			sed -n 's/^{"vehicle":"\([[:alnum:]_.-]*\)".*/\1/p')

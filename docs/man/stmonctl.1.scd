@@ -20,6 +20,10 @@ stmonctl - check tasks, replay traces, and control stmond
 *fit* [*--model* _NAME_ | *--task* _NAME_] [*--margin* _SHARE_] _CONFIG_ _TRACE_...
 	Print the model with the bounds that the traces need, each widened by _SHARE_ (10% unless given).
 
+*plot* [*--task* _NAME_] [*--var* _NAME_[,_NAME_]] [*--tick* _N_] [*--no-cache*] _CONFIG_ _TRACE_ *-o* _FILE_
+	Draw a replay as SVG: one state over time, or the plane of two with the belief and the feasible set at tick _N_.
+	A _FILE_ of - is standard output.
+
 # COMMANDS FOR THE DAEMON
 
 *status* [*--all*] [*--verdict* _VERDICT_] [_VEHICLE_...]

@@ -127,22 +127,33 @@ static void pen_draw(struct pen *pen, struct spot from, struct spot to)
     sheet_occupy(pen->sheet, pen->ink, from, to);
 }
 
-/* Draws those parts of an edge that are on the boundary of the union. */
-static void edge_draw(const struct outline *outline, struct pen *pen, struct spot a, struct spot b)
+static int spans_cut(struct range *spans, int count, const struct outline *outline, const struct piece *piece,
+                     struct spot from, struct spot way)
+{
+    struct spot to = {from.x + way.x, from.y + way.y};
+    if (fmax(from.x, to.x) < piece->x.low || fmin(from.x, to.x) > piece->x.high || fmax(from.y, to.y) < piece->y.low ||
+        fmin(from.y, to.y) > piece->y.high)
+        return count;
+    return spans_remove(spans, count, piece_cut(corners_of(outline, piece), piece->count, from, to));
+}
+
+/* Draws those parts of an edge that are on the boundary of the union, unless an earlier piece has drawn them. */
+static void edge_draw(const struct outline *outline, const struct piece *own, struct pen *pen, struct spot a,
+                      struct spot b)
 {
     const struct piece *pieces = (const void *)outline->pieces.data;
     struct spot way = {b.x - a.x, b.y - a.y};
     double length = hypot(way.x, way.y);
     if (length < 0.01)
         return;
-    struct spot from = {a.x - way.y / length * SEAM, a.y + way.x / length * SEAM};
-    struct spot to = {from.x + way.x, from.y + way.y};
+    struct spot out = {-way.y / length * SEAM, way.x / length * SEAM};
     struct range spans[MOST_GAPS] = {{0, 1}};
     int count = 1;
-    for (const struct piece *piece = pieces; piece < pieces + piece_count(outline) && count > 0; piece++)
-        if (fmax(from.x, to.x) >= piece->x.low && fmin(from.x, to.x) <= piece->x.high &&
-            fmax(from.y, to.y) >= piece->y.low && fmin(from.y, to.y) <= piece->y.high)
-            count = spans_remove(spans, count, piece_cut(corners_of(outline, piece), piece->count, from, to));
+    for (const struct piece *piece = pieces; piece < pieces + piece_count(outline) && count > 0; piece++) {
+        count = spans_cut(spans, count, outline, piece, (struct spot){a.x + out.x, a.y + out.y}, way);
+        if (piece < own)
+            count = spans_cut(spans, count, outline, piece, (struct spot){a.x - out.x / 2, a.y - out.y / 2}, way);
+    }
     for (const struct range *span = spans; span < spans + count; span++)
         if (span->high - span->low > fmin(0.5, 3 * SEAM / length))
             pen_draw(pen, (struct spot){a.x + way.x * span->low, a.y + way.y * span->low},
@@ -204,7 +215,7 @@ bool outline_draw(struct outline *outline, struct sheet *sheet, enum ink ink)
     for (size_t i = 0; i < piece_count(outline); i++) {
         const struct spot *corners = corners_of(outline, &pieces[i]);
         for (size_t k = 0; k < pieces[i].count; k++)
-            edge_draw(outline, &pen, corners[k], corners[(k + 1) % pieces[i].count]);
+            edge_draw(outline, &pieces[i], &pen, corners[k], corners[(k + 1) % pieces[i].count]);
     }
     if (ink == INK_KEEP && pen.longest > 0) { /* it holds everything else, so its edge is what tells it apart */
         outline->anchor =

@@ -83,8 +83,9 @@ static void sets_note(const struct story *story, int64_t tick, bool any_feasible
     buffer_format(&sheet->notes, "Shown for tick %" PRId64 ": the belief before any poll then, and the feasible set",
                   tick);
     if (task_get_spec(task)->model->state_count > 2)
-        buffer_add_text(&sheet->notes, any_feasible ? ", cut at the other states' values"
-                                                    : ", of which nothing shows at the other states' values");
+        buffer_add_text(&sheet->notes, ", cut at the other states' values");
+    if (!any_feasible)
+        buffer_add_text(&sheet->notes, ", of which nothing is in view");
     buffer_add_text(&sheet->notes,
                     task_summarise(task).inner_sets > 0 ? "; states outside it may be feasible too. " : ". ");
 }

@@ -90,6 +90,8 @@ double svg_paragraph(struct buffer *svg, struct spot at, const char *text, int c
     struct buffer line = {0};
     for (; *text; at.y += 16) {
         const char *end = text_skip(text, columns), *space = memrchr(text, ' ', (size_t)(end - text));
+        while (space && space > text && space[-1] >= '0' && space[-1] <= '9') /* a number keeps its unit */
+            space = memrchr(text, ' ', (size_t)(space - text));
         end = *end && space ? space + 1 : end;
         buffer_truncate(&line, 0);
         buffer_add(&line, text, (size_t)(end - text));

@@ -35,9 +35,13 @@ static void envelope_flush(struct sheet *sheet, struct buffer *columns)
         for (size_t i = count; i-- > 0;)
             buffer_format(&sheet->panel, "L%.1f %.1f", all[i].x, all[i].bottom);
         buffer_add_text(&sheet->panel, "z\"/>\n");
-        sheet_occupy(sheet, INK_ENVELOPE, (struct spot){all[count - 1].x, all[count - 1].top},
-                     (struct spot){all[count - 1].x, all[count - 1].bottom});
         sheet->inks |= 1U << INK_ENVELOPE;
+    }
+    for (size_t i = 1; i < count; i++) {
+        struct spot top = {all[i].x, all[i].top}, bottom = {all[i].x, all[i].bottom};
+        sheet_occupy(sheet, INK_ENVELOPE, (struct spot){all[i - 1].x, all[i - 1].top}, top);
+        sheet_occupy(sheet, INK_ENVELOPE, (struct spot){all[i - 1].x, all[i - 1].bottom}, bottom);
+        sheet_occupy(sheet, INK_ENVELOPE, i + 1 == count ? top : bottom, bottom);
     }
     buffer_truncate(columns, 0);
 }

@@ -62,12 +62,12 @@ static void line_extend(struct track *track, const struct plot_sample *sample)
 /* Keeps the extremes on both axes, so that no spike is lost, and the last point. */
 static void stretch_draw(struct track *track, const struct plot_sample *first, const struct plot_sample *end)
 {
-    const struct plot_sample *kept[5] = {0};
+    const struct plot_sample *kept[5] = {end, end, end, end, end};
     for (const struct plot_sample *sample = first; sample < end; sample++) {
         if (!sample_shows(track, sample))
             continue;
         for (int k = 0; k < 4; k++)
-            if (!kept[k] || (coordinate(track, sample, k / 2) > coordinate(track, kept[k], k / 2)) == k % 2)
+            if (kept[k] == end || (coordinate(track, sample, k / 2) > coordinate(track, kept[k], k / 2)) == k % 2)
                 kept[k] = sample;
         kept[4] = sample;
     }

@@ -14,17 +14,12 @@ static const struct command {
     const char *name;
     int (*run_offline)(int argc, char **argv, bool json); /* NULL if it needs a daemon */
 } commands[] = {
-    {"check", check_command},
-    {"replay", replay_command},
-    {"fit", fit_command},
-    {"status", NULL},
-    {"watch", NULL},
-    {"start", NULL},
-    {"stop", NULL},
-    {"wait", NULL},
-    {"reload", NULL},
-    {"history", NULL},
-    {"why", NULL},
+    {"check", check_command}, {"replay", replay_command},
+    {"fit", fit_command},     {"plot", plot_command},
+    {"status", NULL},         {"watch", NULL},
+    {"start", NULL},          {"stop", NULL},
+    {"wait", NULL},           {"reload", NULL},
+    {"history", NULL},        {"why", NULL},
 };
 
 static int command_run(const char *name, int argc, char **argv, const char *socket_path, bool json)

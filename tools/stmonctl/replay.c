@@ -186,8 +186,8 @@ static int status_worse(int a, int b)
     return severity[a] > severity[b] ? a : b;
 }
 
-static const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
-                                           struct error *error)
+const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
+                                    struct error *error)
 {
     if (!name && config->task_count == 1)
         return config->tasks;

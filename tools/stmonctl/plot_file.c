@@ -1,0 +1,56 @@
+#include "tools/stmonctl/plot_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool stream_fill(FILE *stream, const struct buffer *svg)
+{
+    if (!stream)
+        return false;
+    bool written = fwrite(svg->data, 1, svg->length, stream) == svg->length;
+    return fclose(stream) == 0 && written;
+}
+
+static bool file_replace(const char *path, mode_t mode, const struct buffer *svg)
+{
+    char target[PATH_MAX], draft[PATH_MAX + 16];
+    path = realpath(path, target) ? target : path; /* a symbolic link stays one */
+    snprintf(draft, sizeof draft, "%s.XXXXXX", path);
+    int file = mkostemp(draft, O_CLOEXEC);
+    if (file < 0)
+        return false;
+    if (stream_fill(fdopen(file, "w"), svg) && chmod(draft, mode) == 0 && rename(draft, path) == 0)
+        return true;
+    int cause = errno;
+    unlink(draft);
+    errno = cause;
+    return false;
+}
+
+bool plot_file_write(const char *path, const struct buffer *svg, struct error *error)
+{
+    if (strcmp(path, "-") == 0) {
+        fwrite(svg->data, 1, svg->length, stdout); /* main() reports a failure */
+        return true;
+    }
+    mode_t mask = umask(0);
+    umask(mask);
+    struct stat old;
+    bool exists = stat(path, &old) == 0;
+    bool ok = exists && !S_ISREG(old.st_mode) ? stream_fill(fopen(path, "we"), svg)
+                                              : file_replace(path, exists ? old.st_mode & 0777 : 0666 & ~mask, svg);
+    return ok || error_at(error, (struct place){.file = path}, "cannot write the plot: %s", strerror(errno));
+}
+
+bool plot_file_is(const char *path, const char *other)
+{
+    struct stat a, b;
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
