@@ -13,6 +13,8 @@ enum {
     LONGEST_LABEL = 40, /* characters */
 };
 
+_Static_assert(INK_COUNT < 16, "a cell has one bit for each ink, and one for labels");
+
 struct range {
     double low, high;
 };

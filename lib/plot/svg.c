@@ -6,6 +6,7 @@
 
 const struct style styles[INK_COUNT] = {
     [INK_TRACE] = {"trace", "trace", "#000000", NULL, "stroke-width=\"1.4\"", NULL},
+    [INK_GAP] = {"gap", "gap in the trace", "#555555", NULL, "stroke-dasharray=\"1.5 3\"", NULL},
     [INK_POLL] = {"poll", "poll", "#ffffff", "fill=\"#0072b2\"", "stroke-width=\"0.8\"",
                   "m-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0z"},
     [INK_UNANSWERED] = {"unanswered", "unanswered poll", "#000000", "fill=\"none\"", "stroke-width=\"1.4\"",
@@ -88,7 +89,7 @@ void svg_text(struct buffer *svg, struct spot at, const char *attributes, const 
 double svg_paragraph(struct buffer *svg, struct spot at, const char *text, int columns)
 {
     struct buffer line = {0};
-    for (; *text; at.y += 16) {
+    while (*text) {
         const char *end = text_skip(text, columns), *space = memrchr(text, ' ', (size_t)(end - text));
         while (space && space > text && space[-1] >= '0' && space[-1] <= '9') /* a number keeps its unit */
             space = memrchr(text, ' ', (size_t)(space - text));
@@ -97,6 +98,7 @@ double svg_paragraph(struct buffer *svg, struct spot at, const char *text, int c
         buffer_add(&line, text, (size_t)(end - text));
         svg_text(svg, at, "class=\"caption\"", buffer_text(&line), columns);
         text = end;
+        at.y += 16;
     }
     svg->failed |= line.failed;
     buffer_free(&line);

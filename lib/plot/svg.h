@@ -9,6 +9,7 @@ struct spot {
 
 enum ink {
     INK_TRACE,
+    INK_GAP,
     INK_POLL,
     INK_UNANSWERED,
     INK_OFF_MODEL,

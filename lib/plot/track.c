@@ -13,7 +13,7 @@ struct track {
     const struct story *story;
     const int *axes;
     struct sheet *sheet;
-    struct buffer line;
+    struct buffer line, gaps;
     const struct plot_sample *last; /* on the line */
 };
 
@@ -53,9 +53,12 @@ static void line_extend(struct track *track, const struct plot_sample *sample)
 {
     bool joined = track->last && !angle_wrapped(track, sample, 0) && !angle_wrapped(track, sample, 1);
     struct spot at = sample_place(track, sample);
-    buffer_format(&track->line, "%c%.1f %.1f", joined ? 'L' : 'M', at.x, at.y);
-    if (joined)
-        sheet_occupy(track->sheet, INK_TRACE, sample_place(track, track->last), at);
+    struct spot from = joined ? sample_place(track, track->last) : at;
+    bool gap = joined && !sample_shows(track, sample - 1);
+    buffer_format(&track->line, "%c%.1f %.1f", joined && !gap ? 'L' : 'M', at.x, at.y);
+    if (gap)
+        buffer_format(&track->gaps, "M%.1f %.1fL%.1f %.1f", from.x, from.y, at.x, at.y);
+    sheet_occupy(track->sheet, INK_TRACE, from, at);
     track->last = sample;
 }
 
@@ -83,7 +86,9 @@ static void trace_draw(struct track *track)
     for (size_t i = 0; i < count; i += stride)
         stretch_draw(track, run->trace + i, run->trace + (i + stride < count ? i + stride : count));
     sheet_stroke(track->sheet, INK_TRACE, "trace", &track->line);
+    sheet_stroke(track->sheet, INK_GAP, "gap", &track->gaps);
     buffer_free(&track->line);
+    buffer_free(&track->gaps);
 }
 
 /* A poll without a place stands on the time axis; in the plane, where the vehicle was last seen. */

@@ -110,6 +110,7 @@ class PlotTest(unittest.TestCase):
         self.assertEqual(plot.ticks("unanswered")[0], 4)
         self.assertEqual(plot.ticks("off-model"), result["off_model"])
         self.assertEqual(len(result["off_model"]), 1)
+        self.assertEqual(plot.boxes("gap"), [(3, 8, 10, 10)])
         self.assertEqual(plot.boxes("envelope")[0], (0, 4, 6, 14))
 
     def test_plane(self):
