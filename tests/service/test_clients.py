@@ -30,7 +30,8 @@ class Clients(DaemonTest):
                 waited = self.daemon.ctl("wait", name)
                 self.assertEqual(waited.returncode, code)
                 self.assertIn(text, waited.stdout)
-        titles, rule, good, bad = self.daemon.ctl("status").stdout.splitlines()[-4:]
+        titles, rule, good, bad, reason = self.daemon.ctl("status").stdout.splitlines()[-5:]
+        self.assertRegex(reason, "^bad: .*x <= 50")
         self.assertEqual({len(titles), len(good), len(bad)}, {len(rule)})
         self.assertRegex(good, r"^good +short +satisfied +20/20 +- +ok +\S+s +- +5 +76%$")
         environment = {**os.environ, "STMON_SOCKET": str(self.daemon.socket)}

@@ -80,6 +80,11 @@ class KillTest(StatefulTest):
         heard = reported | set(swarm.done)
         self.assertEqual([event["seq"] for event in events], list(range(1, len(events) + 1)))
         self.assertEqual(self.events(0, len(events)), events)
+        alarms = {event["run"] for event in events if (event["event"], event["verdict"]) == ("verdict", "violated")}
+        self.assertLessEqual(
+            {e["run"] for e in events if (e["event"], e["verdict"]) == ("explained", "violated")}, alarms
+        )
+        events = [event for event in events if event["event"] != "explained"]
         endings = [(event["run"], event["verdict"]) for event in events if event["verdict"] in FINAL]
         self.assertEqual(len(endings), len(dict(endings)))
         self.assertGreater(len(endings), VEHICLES)
