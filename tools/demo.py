@@ -3,6 +3,7 @@
 import argparse
 import json
 import re
+import select
 import shutil
 import signal
 import socket
@@ -20,6 +21,7 @@ INSTALLED_CONFIGS = "@configs@"  # meson fills this in for stmon-demo
 IS_INSTALLED = not INSTALLED_CONFIGS.startswith("@")
 CONFIGS = HERE / (INSTALLED_CONFIGS if IS_INSTALLED else "../config")
 LIMIT_SECONDS = 60
+LINGER_SECONDS = 60
 REDRAW_SECONDS = 0.25
 SNAPSHOT_SECONDS = 7  # between screens, where they cannot be redrawn
 
@@ -159,8 +161,9 @@ class Demo:
                 self.watch(daemon, simulator)
             conclude(self.vehicles())
             if sys.stdin.isatty() and sys.stdout.isatty():
-                print("The page stays up until you press Enter.", flush=True)
-                sys.stdin.readline()
+                print(f"The page stays up for {LINGER_SECONDS} s, or until you press Enter.", flush=True)
+                if select.select([sys.stdin], [], [], LINGER_SECONDS)[0]:
+                    sys.stdin.readline()
 
 
 def conclude(fleet: dict[str, Vehicle]) -> None:

@@ -18,7 +18,7 @@ static void findings_write(const struct findings *findings, struct buffer *out)
     if (run->verdict == VERDICT_PENDING)
         buffer_format(out, "Pending: %s.\n", findings->explanation.text);
     else
-        buffer_format(out, "At tick %" PRId64 ", %s: %s.\n", run->tick, verdict_name(run->verdict),
+        buffer_format(out, "At tick %" PRId64 " (%s):\n%s.\n", run->tick, verdict_name(run->verdict),
                       findings->explanation.text);
 }
 

@@ -169,15 +169,24 @@ class Page(HttpTest):
         wait_until(lambda: self.texts("#rows a") == ["v4999"])
         self.assertEqual(self.fetch("/page/fleet?verdict=fine")[0], 400)
 
-    def test_the_daemon_stops_cleanly_with_requests_open_or_abandoned(self):
-        self.start(SLIDER, {"a": "task: short"})
-        self.simulate("--fail", "*")
-        self.daemon.result("a")
-        for attempt, route in enumerate(["fleet", "plot", "why"] * 20):
+    def ask_and_abandon(self, name):
+        for attempt, route in enumerate(["fleet", "plot", "why"] * 9):
             connection = self.dial(self.port)
-            connection.sendall(f"GET /page/{route}?vehicle=a HTTP/1.0\r\n\r\n".encode())
+            connection.sendall(f"GET /page/{route}?vehicle={name} HTTP/1.0\r\n\r\n".encode())
             if attempt % 2:
                 connection.shutdown(socket.SHUT_RDWR)
+
+    def test_the_client_the_vehicle_or_the_daemon_may_go_during_a_request(self):
+        self.start(SLIDER, {"a": "task: short", "b": "task: short"})
+        self.simulate("--succeed", "*")
+        self.daemon.result("a")
+        self.daemon.result("b")
+        self.daemon.config.write_text(self.daemon.config.read_text().replace("  b: {task: short}\n", ""))
+        self.ask_and_abandon("b")
+        self.daemon.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: self.fetch("/page/plot?vehicle=b") == (404, "there is no such vehicle\n"))
+        self.assertEqual(self.fetch("/page/plot?vehicle=a")[0], 200)
+        self.ask_and_abandon("a")
         self.assertEqual(self.daemon.stop(), 0)
 
 

@@ -168,7 +168,9 @@ function showFacts(report) {
 
 /** @param {Answer} answer */
 function showReason({ ok, text }) {
-  write(part("reason"), ok ? text : `No explanation: ${text}.`);
+  const pieces = (ok ? text : `No explanation: ${text}.`).split("`");
+  if (part("reason").textContent === pieces.join("")) return;
+  part("reason").replaceChildren(...pieces.map((piece, index) => (index % 2 ? make("code", piece) : piece)));
 }
 
 /** @param {Answer} answer */
