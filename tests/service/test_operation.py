@@ -205,7 +205,7 @@ class Systemd(DaemonTest):
         unit = self.daemon.folder / "stmond.service"
         text = next((TOP / "systemd").glob("stmond.service*")).read_text()
         unit.write_text(re.sub(r"(?m)^(Exec\w+=)\S*(stmond|stmonctl)", lambda m: m[1] + os.environ[m[2].upper()], text))
-        verified = run("systemd-analyze", "verify", unit)
+        verified = run("systemd-analyze", "verify", "--man=no", unit)
         self.assertEqual((verified.returncode, verified.stdout + verified.stderr), (0, ""))
         scored = run("systemd-analyze", "security", "--offline=true", "--threshold=20", unit)
         self.assertEqual(scored.returncode, 0, scored.stdout + scored.stderr)
