@@ -1,4 +1,5 @@
-/* The number of tables; each stage's table; then each table's exactness, number of parts, and parts. */
+/* The number of tables and their look-ahead; each stage's table; then each table's exactness, number of parts, and
+ * parts. */
 #include "lib/cache/codec.h"
 
 #include <string.h>
@@ -17,6 +18,7 @@ static void integer_encode(struct buffer *out, int32_t value)
 void tables_encode(const struct tables *tables, int stage_count, struct buffer *out)
 {
     integer_encode(out, tables->count);
+    integer_encode(out, tables->look_ahead);
     for (int s = 0; s < stage_count; s++)
         integer_encode(out, tables->of_stage[s]);
     for (const struct table *table = tables->tables; table < tables->tables + tables->count; table++) {
@@ -68,7 +70,8 @@ static const struct shape *part_decode(struct reader *reader, int dim)
 
 static void tables_read(struct reader *reader, int stage_count, int dim, struct tables *tables)
 {
-    tables->count = integer_decode(reader, STAGE_DONE + 1, stage_count);
+    tables->count = integer_decode(reader, STAGE_DONE + 1, (int64_t)(reader->left / sizeof(int32_t)));
+    tables->look_ahead = integer_decode(reader, 0, INT32_MAX);
     tables->of_stage = SCRATCH_ARRAY(reader->keep, int, stage_count);
     /* A stage that the start cannot lead to has -1. */
     for (int s = 0; s < stage_count; s++)

@@ -143,7 +143,8 @@ static bool pair_shortfall(const struct inquiry *inquiry, struct pair start, uin
     start.exact = true;
     struct belief belief = {1, &start};
     uint64_t optional = 0; /* at the tick before */
-    for (int64_t tick = inquiry->tick; scratch->work < last_work; tick++) {
+    for (int64_t tick = inquiry->tick;
+         scratch->work < last_work && tick - inquiry->tick <= task->progress.span + SEARCH_TICKS; tick++) {
         struct belief updated =
             belief_update(scratch, task, belief, &(struct update){.slack = SAMPLE_SLACK, .hopeful = true});
         if (belief_count_stage(updated, STAGE_DONE))

@@ -28,6 +28,18 @@ static struct belief belief_advance(struct step *step, struct belief belief, boo
     return next.count > 0 ? next : belief_restart(step->scratch, step->task, belief, NULL);
 }
 
+/* After so long a silence any state is possible, and only the stages are followed. They settle within the task's span.
+ */
+static struct belief belief_after_ages(struct step *step, struct belief belief, int64_t ticks)
+{
+    struct scratch_mark mark = scratch_mark(step->scratch);
+    for (int64_t tick = 0; tick < ticks && tick <= step->task->progress.span; tick++) {
+        belief = belief_update(step->scratch, step->task, belief_advance(step, belief, true), &(struct update){0});
+        belief = belief_carry(step->scratch, mark, belief_advance(step, belief, true));
+    }
+    return belief;
+}
+
 static struct belief step_predict(struct step *step)
 {
     const struct monitor *monitor = step->monitor;
@@ -39,6 +51,8 @@ static struct belief step_predict(struct step *step)
     struct belief belief = monitor->tick < 0 ? (struct belief){1, &start} : monitor_belief(monitor, step->scratch);
     belief = belief_advance(step, belief, monitor->tick < 0 || monitor->is_adrift);
     for (int64_t tick = monitor->tick + 1; tick < step->decision.tick; tick++) {
+        if (tick - monitor->tick > MAX_HORIZON)
+            return belief_after_ages(step, belief, step->decision.tick - tick);
         struct update update = {.assumed = tick < monitor->next_tick ? UINT64_MAX : 0};
         belief = belief_advance(step, belief_update(step->scratch, step->task, belief, &update), false);
         belief = belief_carry(step->scratch, mark, belief);
@@ -131,10 +145,28 @@ static enum verdict step_judge(struct step *step, struct belief predicted)
     return is_outside ? VERDICT_UNCERTAIN : verdict_of_open_task(step, refined, update.slack);
 }
 
+/*
+ * A standing task with one doubtful breach behind it stays uncertain for ever. It would never sleep again, so the
+ * histories that still go on decide alone how long it may.
+ */
+static struct belief belief_to_sleep_on(struct step *step)
+{
+    struct belief living = {0};
+    if (step->decision.verdict == VERDICT_FEASIBLE)
+        return step->belief;
+    if (!step->task->progress.standing_clauses || step->sample->is_outside)
+        return living;
+    for (int i = 0; i < step->belief.count; i++)
+        if (step->belief.pairs[i].stage != STAGE_FAILED)
+            belief_add(step->scratch, &living, step->belief.pairs[i]);
+    return living;
+}
+
 /* The next sample is expected to be as blurred as this one. An unanswered poll is repeated at the next tick. */
 static struct sleep step_sleep(struct step *step)
 {
-    if (step->decision.verdict != VERDICT_FEASIBLE || !step->sample)
+    struct belief belief = step->sample ? belief_to_sleep_on(step) : (struct belief){0};
+    if (belief.count == 0)
         return (struct sleep){.ticks = 1};
     const struct frame *frame = &step->task->model.frame;
     double blur[MAX_DIM] = {0};
@@ -143,7 +175,10 @@ static struct sleep step_sleep(struct step *step)
             lesser(2, (step->sample->states[i].high - step->sample->states[i].low) / frame->radius[i]);
     int64_t left = step->task->progress.horizon - step->decision.tick;
     int longest = left < step->task->spec->max_sleep ? (int)left : step->task->spec->max_sleep;
-    return trigger_time(step->scratch, step->task, step->belief, longest, step->sample->is_point ? NULL : blur);
+    struct sleep sleep = trigger_time(step->scratch, step->task, belief, longest, step->sample->is_point ? NULL : blur);
+    if (belief.count < step->belief.count)
+        sleep.on_waking.count = 0;
+    return sleep;
 }
 
 static void monitor_record(struct monitor *monitor, const struct decision *decision)

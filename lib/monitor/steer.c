@@ -6,6 +6,10 @@
 
 #define STEERING_SLACK (4 * TOLERANCE)
 
+enum {
+    STANDING_TICKS = 30
+};
+
 int stage_after_point(const struct task *task, int stage, const double *point)
 {
     uint64_t regions = 0;
@@ -108,7 +112,9 @@ bool course_approach(struct scratch *scratch, const struct task *task, struct co
 
 bool course_finish(struct scratch *scratch, const struct task *task, struct course *course, int stage)
 {
-    while (stage != STAGE_DONE) {
+    /* A standing task is never done, so its course shows one turn of it and a little more. */
+    int longest = task->progress.standing_clauses ? task->progress.span + STANDING_TICKS : INT32_MAX;
+    while (stage != STAGE_DONE && course->count <= longest) {
         struct waypoint next = {0};
         struct set target = tables_find(&task->tables, stage)->set;
         struct aim aim = {&course->waypoints[course->count - 1], next.point, -INFINITY};

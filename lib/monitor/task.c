@@ -131,7 +131,9 @@ int task_horizon(const struct task *task)
 struct task_summary task_summarise(const struct task *task)
 {
     struct task_summary summary = {
-        .horizon = (int)task->progress.horizon,
+        .horizon = task->progress.standing_clauses ? -1 : task->progress.span,
+        .span = task->progress.span,
+        .look_ahead = task->tables.look_ahead,
         .sets = (size_t)task->tables.count - 2,
         .bytes = sizeof *task + task->memory.bytes,
         .satisfiable = task->satisfiable,

@@ -19,7 +19,9 @@ struct compile_options {
 };
 
 struct task_summary {
-    int horizon;                /* the last tick that matters */
+    int horizon;    /* the last tick that matters; -1 for a standing task, which runs until it is stopped */
+    int span;       /* the horizon, or for a standing task how far its windows reach */
+    int look_ahead; /* standing tasks: if not 0, `feasible` means only that it can be kept up for this many ticks */
     size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
     size_t bytes;
     bool satisfiable;               /* false if it is proven that no start can satisfy the task */

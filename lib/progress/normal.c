@@ -97,8 +97,11 @@ static int64_t horizon_of(struct builder *builder, const struct formula *formula
     int64_t horizon = left > right ? left : right;
     if (formula->kind < FORMULA_ALWAYS)
         return horizon;
+    if (formula->to == WINDOW_OPEN_END && formula == builder->clause && formula->kind == FORMULA_ALWAYS)
+        return horizon + formula->from;
     if (formula->to == WINDOW_OPEN_END) {
-        error_at(builder->error, formula->place, "this operator needs a window");
+        error_at(builder->error, formula->place,
+                 "this operator needs a window: only a G at the top of a task may go without");
         scratch_fail(builder->scratch, SCRATCH_REFUSED);
     }
     if (horizon + formula->to > MAX_HORIZON) {

@@ -160,9 +160,11 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
         for (int r = first_region; r < progress->region_count; r++)
             progress->clause_regions[c] |= (uint64_t)1 << r;
         clause_automaton_build(keep, scratch, &form, &progress->clauses[c], error);
-        progress->horizon = form.horizon > progress->horizon ? form.horizon : progress->horizon;
+        progress->span = form.horizon > progress->span ? (int)form.horizon : progress->span;
+        progress->standing_clauses |= (uint64_t)(normal_node(&form, form.root)->to == ENDLESS_WINDOW) << c;
         scratch_release(scratch, mark);
     }
+    progress->horizon = progress->standing_clauses ? HORIZON_ENDLESS : progress->span;
     for (int r = 0; r < progress->region_count; r++)
         region_build(keep, scratch, frame, &progress->regions[r], error);
     seams_close(keep, scratch, spec, progress);

@@ -38,6 +38,8 @@ struct progress {
     int region_count, clause_count;
     struct region regions[MAX_REGIONS];
     int64_t horizon;
+    int span;                  /* the horizon of the bounded clauses, and of one turn of the standing ones */
+    uint64_t standing_clauses; /* each a G without a window */
     struct automaton clauses[MAX_CLAUSES];
     uint64_t clause_regions[MAX_CLAUSES];
     uint64_t seam_partners[MAX_CLAUSES]; /* the clauses whose obstacles each has taken on */

@@ -1,325 +1,113 @@
 /*
- * Backwards through the automaton. More regions never hurt, so a stage's set is the union, over the leaves of its
- * forks, of the regions entered on the way there and the states that can reach the leaf's set. No complement is needed.
- *
- * A step that repeats an earlier one is looked up, and a set that stops changing is shared. So the stretches of a long
- * task in which nothing comes due cost next to nothing.
+ * The order in which stages are solved. Deadlines only come nearer, so most stages are solved once, after those that
+ * follow them. The stages in which only standing clauses are open follow each other in circles. Their sets are the
+ * greatest fixed point of the backward step: they start as all states, and shrink round by round.
  */
 #include "lib/tables/tables.h"
 
-#include "lib/base/intern.h"
-#include "lib/tables/settle.h"
+#include "lib/tables/step.h"
+
+/* Rounds stop when this share of the budget is gone, to leave the rest to the stages before them. */
+#define ROUNDS_SHARE 0.6
 
 enum {
     UNSOLVED = -1,
-    MOST_FLAT_PARTS = 400, /* in one or two dimensions */
-    MOST_PARTS = 96,
-    MOST_CURVED_PARTS = 160,
-    MOST_FLAT_ROWS = 200,
-    MOST_ROWS = 64,
-    HAVENS_PER_BUDGET = 10,
-    STEPS_TO_SAVE_FOR = 100,
+    MOST_ROUNDS = 1000,
+    MOST_INNER_ROUNDS = 64,
+    FEWEST_ROUNDS_ALLOWED = 8,
+    MOST_ROUND_STEPS = 50000,
+    USUAL_ROUNDS = 20,
+    COVER_EFFORT = 300000,
 };
 
-/* This share of the budget may be spent at once; the rest in step with the stages solved. */
-#define FREE_SHARE 0.3
-/* A haven is used if it holds this share of the volume of the table that it replaces. */
-#define HAVEN_SHARE 0.85
-
-struct leaf {
-    uint64_t regions;
-    int64_t table;
-};
-
-/* Of a table, and of those before it that came from steps of the same kind. */
-struct trend {
-    uint64_t kind;    /* a hash of the regions of all ways */
-    uint64_t regions; /* of the first way */
-    struct growth growth;
-    bool only_stays; /* every step from here to the end asks for the same regions and nothing else */
-    bool has_tried;
-    int haven; /* a table that serves from `haven_wait` steps on, or 0 */
-    int haven_wait;
-};
-
-struct builder {
-    const struct table_job *job;
-    struct tables *tables;
-    struct table *sources; /* for each table, the states one tick before it */
-    bool *has_sources;
-    struct trend *trends; /* for each table */
-    struct intern masks;
-    struct set *mask_pieces;
-    struct intern steps; /* lists of leaves */
-    int *step_tables;
-    int solved;
-    double step_work; /* of the last step */
-    double detail;    /* the share of the usual parts and rows that a table may have */
-};
-
-static int builder_most_parts(const struct builder *builder)
-{
-    const struct model *model = builder->job->model;
-    int most = model->frame.dim <= 2 ? MOST_FLAT_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
-    return (int)ceil((builder->job->most_parts ? builder->job->most_parts : most) * builder->detail);
-}
-
-static int builder_most_rows(const struct builder *builder)
-{
-    int most = builder->job->model->frame.dim <= 2 ? MOST_FLAT_ROWS : MOST_ROWS;
-    return (int)(most * (0.4 + 0.6 * builder->detail));
-}
-
-static double scratch_share_used(const struct scratch *scratch)
-{
-    return (double)scratch->bytes / (0.8 * (double)scratch->max_bytes);
-}
-
-/* A few very dear steps must not starve those after them. A step's cost grows almost with the square of the detail. */
-static double detail_affordable(const struct builder *builder, double detail)
-{
-    const struct table_job *job = builder->job;
-    double steps_left = lesser(job->progress->task.stage_count - builder->solved, STEPS_TO_SAVE_FOR);
-    double allowance = 1.5 * greater(0, (double)job->work_budget - (double)job->scratch->work) / steps_left;
-
-    return greater(0.05, detail * pow(allowance / (builder->step_work + 1), 0.5));
-}
-
-/* Tables get coarser while work or memory is being spent too fast, and are left empty once either has run out. */
-static void builder_pace(struct builder *builder)
-{
-    const struct table_job *job = builder->job;
-    double done = (double)builder->solved / job->progress->task.stage_count;
-    double used = greater((double)job->scratch->work / (double)job->work_budget,
-                          greater(scratch_share_used(job->keep), scratch_share_used(job->memory)));
-    double before = builder->detail;
-    bool is_ahead = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
-    builder->detail = used >= 1 ? 0 : clamp(builder->detail * (is_ahead ? 0.8 : 1.1), used < 0.8 ? 0.2 : 0.05, 1);
-    builder->detail = lesser(builder->detail, detail_affordable(builder, before));
-    job->report(job->context, done);
-}
-
-/* The convex pieces of the intersection of some regions. */
-static struct set mask_pieces(struct builder *builder, uint64_t mask)
-{
-    const struct table_job *job = builder->job;
-    struct set pieces = {0};
-    int count = builder->masks.count;
-    int number = intern_add(&builder->masks, &mask, sizeof mask);
-    if (number < count)
-        return builder->mask_pieces[number];
-    SCRATCH_PUSH(job->memory, struct set, builder->mask_pieces, count, pieces);
-    if (mask == 0)
-        set_add(job->scratch, &pieces, shape_whole(job->scratch, job->model->frame.dim, false));
-    else
-        pieces = pieces_intersect(job->scratch, mask_pieces(builder, mask & (mask - 1)),
-                                  job->progress->regions[__builtin_ctzll(mask)].inner, &(bool){false});
-    builder->mask_pieces[number] = set_keep(job->memory, job->scratch, pieces);
-    return builder->mask_pieces[number];
-}
-
-static struct table table_sources(struct builder *builder, int number)
-{
-    const struct table_job *job = builder->job;
-    if (builder->has_sources[number])
-        return builder->sources[number];
-    const struct table *table = &builder->tables->tables[number];
-    const struct frame *frame = &job->model->frame;
-    struct table sources = {.exact = table->exact};
-    if (number == STAGE_DONE)
-        set_add(job->scratch, &sources.set, shape_whole(job->scratch, frame->dim, frame->planar));
-    for (int i = 0; number != STAGE_DONE && i < table->set.count; i++)
-        model_backward(job->scratch, job->model, table->set.parts[i], builder_most_rows(builder), &sources.set,
-                       &sources.exact);
-    if (sources.exact || frame->dim <= 2)
-        sources.set = set_prune(job->scratch, sources.set);
-
-    const struct shape **parts = SCRATCH_ARRAY(job->memory, const struct shape *, sources.set.count);
-    for (int i = 0; i < sources.set.count; i++)
-        parts[i] = shape_copy(job->memory, sources.set.parts[i]);
-    sources.set.parts = parts;
-    builder->has_sources[number] = true;
-    builder->sources[number] = sources;
-    return sources;
-}
-
-static bool parts_lie_within(struct scratch *scratch, struct set inner, struct set outer)
-{
-    for (int i = 0; i < inner.count; i++) {
-        int j = 0;
-        while (j < outer.count && !shape_is_within(scratch, inner.parts[i], outer.parts[(i + j) % outer.count], 0))
-            j++;
-        if (j == outer.count)
-            return false;
-    }
-    return true;
-}
-
-static bool table_equals(struct scratch *scratch, const struct table *kept, struct table fresh)
-{
-    return kept->exact == fresh.exact && parts_lie_within(scratch, fresh.set, kept->set) &&
-           parts_lie_within(scratch, kept->set, set_keep(scratch, scratch, fresh.set));
-}
-
-static int table_add(struct builder *builder, struct table table)
-{
-    const struct table_job *job = builder->job;
-    table.set = set_keep(job->keep, job->scratch, table.set);
-    builder->tables->tables[builder->tables->count] = table;
-    return builder->tables->count++;
-}
-
-/* Looks, once, for a table at which a run of inner ones can stop. `last` is where the first way leads. */
-static void trend_seek_haven(struct builder *builder, struct trend *trend, const struct assembly *assembly, int last)
-{
-    const struct table_job *job = builder->job;
-    if (trend->has_tried || !growth_has_stopped(&trend->growth))
-        return;
-    trend->has_tried = true;
-    struct scratch_mark mark = scratch_mark(job->scratch);
-    struct set within = builder->tables->tables[trend->only_stays ? STAGE_DONE : last].set;
-    struct haven haven = haven_find(job->scratch, job->model, within, assembly->ways[0].pieces, *assembly,
-                                    job->scratch->work + job->work_budget / HAVENS_PER_BUDGET);
-    struct growth now = {0};
-    growth_note(job->scratch, &now, builder->tables->tables[last].set);
-    if (haven.volume > HAVEN_SHARE * now.volume) {
-        trend->haven = table_add(builder, (struct table){haven.set, false});
-        trend->haven_wait = trend->only_stays ? 0 : haven.ticks;
-        builder->trends[trend->haven] = *trend;
-        builder->trends[trend->haven].haven_wait = 0;
-    }
-    scratch_release(job->scratch, mark);
-}
-
-static struct trend trend_of_step(const struct builder *builder, const struct leaf *leaves, int count)
-{
-    struct trend trend = {
-        .kind = 1, .regions = leaves->regions, .only_stays = count == 1 && leaves->table == STAGE_DONE};
-    for (int i = 0; i < count; i++)
-        trend.kind = trend.kind * 0x9e3779b97f4a7c15U + leaves[i].regions;
-
-    const struct trend *last = &builder->trends[leaves->table];
-    return last->kind == trend.kind && last->regions == trend.regions ? *last : trend;
-}
-
-static struct assembly assembly_of_step(struct builder *builder, const struct leaf *leaves, int count)
-{
-    const struct table_job *job = builder->job;
-    struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
-    struct assembly assembly = {
-        ways, 0, true, job->model->frame.dim, builder_most_parts(builder), builder_most_rows(builder)};
-    for (const struct leaf *leaf = leaves; leaf < leaves + count && assembly.most_parts > 0; leaf++) {
-        struct table sources = table_sources(builder, (int)leaf->table);
-        ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
-        assembly.exact = assembly.exact && sources.exact;
-        for (uint64_t rest = leaf->regions; rest; rest &= rest - 1)
-            assembly.exact = assembly.exact && job->progress->regions[__builtin_ctzll(rest)].exact;
-    }
-    return assembly;
-}
-
-static int step_solve(struct builder *builder, const struct leaf *leaves, int count)
-{
-    const struct table_job *job = builder->job;
-    if (count == 0)
-        return STAGE_FAILED;
-    struct trend trend = trend_of_step(builder, leaves, count);
-    if (trend.haven && trend.haven_wait-- == 0)
-        return trend.haven;
-    uint64_t work_before = job->scratch->work;
-    struct assembly assembly = assembly_of_step(builder, leaves, count);
-    struct table table = table_assemble(job->scratch, &assembly);
-    builder->step_work = (double)(job->scratch->work - work_before);
-    if (assembly.way_count > 0)
-        trend_seek_haven(builder, &trend, &assembly, (int)leaves->table);
-    if (table.exact && table.set.count == 0)
-        return STAGE_FAILED;
-    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
-        if (leaf->table != STAGE_DONE && table_equals(job->scratch, &builder->tables->tables[leaf->table], table))
-            return (int)leaf->table;
-    int number = table_add(builder, table);
-    if (!table.exact && !trend.has_tried)
-        growth_note(job->scratch, &trend.growth, builder->tables->tables[number].set);
-    builder->trends[number] = trend;
-    return number;
-}
-
-struct leaves {
-    struct leaf *items;
-    int count;
-};
-
-static void leaves_collect(struct builder *builder, int branch, uint64_t regions, struct leaves *leaves)
-{
-    if (branch < 0) {
-        const struct fork *fork = &builder->job->progress->task.forks[~branch];
-        leaves_collect(builder, fork->outside, regions, leaves);
-        leaves_collect(builder, fork->inside, regions | (uint64_t)1 << fork->region, leaves);
-        return;
-    }
-    struct leaf leaf = {regions, builder->tables->of_stage[branch]};
-    for (int i = 0; i < leaves->count; i++)
-        if (leaves->items[i].table == leaf.table && (leaves->items[i].regions & ~regions) == 0)
-            return;
-    if (leaf.table != STAGE_FAILED)
-        SCRATCH_PUSH(builder->job->scratch, struct leaf, leaves->items, leaves->count, leaf);
-}
-
-static int stage_solve(struct builder *builder, int number)
-{
-    const struct table_job *job = builder->job;
-    const struct stage *stage = &job->progress->task.stages[number];
-    struct scratch_mark mark = scratch_mark(job->scratch);
-    struct leaves leaves = {0};
-    leaves_collect(builder, stage->next, stage->required, &leaves);
-    int count = builder->steps.count;
-    int step = intern_add(&builder->steps, leaves.items, sizeof *leaves.items * leaves.count);
-    if (step == count) {
-        builder_pace(builder);
-        SCRATCH_PUSH(job->memory, int, builder->step_tables, count, step_solve(builder, leaves.items, leaves.count));
-    }
-    scratch_release(job->scratch, mark);
-    builder->solved++;
-    return builder->step_tables[step];
-}
-
-static int branch_find_unsolved(const struct builder *builder, int branch)
+static int branch_find_unsolved(const struct automaton *task, const int *of_stage, int branch)
 {
     if (branch >= 0)
-        return builder->tables->of_stage[branch] == UNSOLVED ? branch : UNSOLVED;
-    const struct fork *fork = &builder->job->progress->task.forks[~branch];
-    int stage = branch_find_unsolved(builder, fork->inside);
-    return stage != UNSOLVED ? stage : branch_find_unsolved(builder, fork->outside);
+        return of_stage[branch] == UNSOLVED ? branch : UNSOLVED;
+    const struct fork *fork = &task->forks[~branch];
+    int stage = branch_find_unsolved(task, of_stage, fork->inside);
+    return stage != UNSOLVED ? stage : branch_find_unsolved(task, of_stage, fork->outside);
+}
+
+struct order {
+    int count;
+    int *stages;
+    int *path;
+};
+
+/* Appends the unsolved stages from `first` on, each after its successors, and gives them the table of all states. */
+static void order_extend(struct order *order, const struct automaton *task, int *of_stage, int first)
+{
+    if (of_stage[first] != UNSOLVED)
+        return;
+    order->path[0] = first;
+    for (int depth = 0; depth >= 0;) {
+        of_stage[order->path[depth]] = STAGE_DONE;
+        int next = branch_find_unsolved(task, of_stage, task->stages[order->path[depth]].next);
+        if (next != UNSOLVED)
+            order->path[++depth] = next;
+        else
+            order->stages[order->count++] = order->path[depth--];
+    }
+}
+
+static bool table_has_shrunk(const struct table_builder *builder, int before, int after)
+{
+    if (before == after || before == STAGE_DONE)
+        return before != after;
+    struct set old = builder->tables->tables[before].set;
+    for (int i = 0; i < old.count; i++)
+        if (!set_covers(builder->job->scratch, builder->tables->tables[after].set, old.parts[i], SEAM_WIDTH,
+                        COVER_EFFORT))
+            return true;
+    return false;
+}
+
+/* Returns the ticks of look-ahead that the tables stand for, or 0 if they are a fixed point. */
+static int circles_solve(struct table_builder *builder, const int *stages, int count, int most_rounds)
+{
+    struct tables *tables = builder->tables;
+    for (int round = 1;; round++) {
+        bool has_shrunk = false;
+        bool is_exact = true;
+        for (int i = 0; i < count; i++) {
+            int table = stage_solve(builder, stages[i]);
+            if (table_has_shrunk(builder, tables->of_stage[stages[i]], table)) {
+                tables->of_stage[stages[i]] = table;
+                has_shrunk = true;
+            }
+            is_exact = is_exact && tables->tables[table].exact;
+        }
+        if (!has_shrunk)
+            return 0;
+        /* The first round looks at the present tick alone. */
+        if (round > 1 && (round == most_rounds || (!is_exact && round > MOST_INNER_ROUNDS) ||
+                          pace_share_used(&builder->pace) > ROUNDS_SHARE))
+            return round - 1;
+    }
 }
 
 void tables_build(const struct table_job *job, struct tables *tables)
 {
     const struct automaton *task = &job->progress->task;
-    struct builder builder = {job, tables, .masks = {.memory = job->memory}, .steps = {.memory = job->memory},
-                              .detail = 1};
-    /* Each step adds at most its own table and a haven. */
-    int most_tables = 2 * task->stage_count;
-    builder.sources = SCRATCH_ARRAY(job->memory, struct table, most_tables);
-    builder.trends = SCRATCH_ZEROS(job->memory, struct trend, most_tables);
-    builder.has_sources = SCRATCH_ZEROS(job->memory, bool, most_tables);
-    *tables = (struct tables){0, SCRATCH_ARRAY(job->memory, struct table, most_tables),
-                              SCRATCH_ARRAY(job->keep, int, task->stage_count)};
+    *tables = (struct tables){.of_stage = SCRATCH_ARRAY(job->keep, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
-        tables->of_stage[s] = UNSOLVED;
-    const struct shape *whole = shape_whole(job->scratch, job->model->frame.dim, false);
-    tables->of_stage[STAGE_FAILED] = table_add(&builder, (struct table){{0, NULL}, true});
-    tables->of_stage[STAGE_DONE] = table_add(&builder, (struct table){{1, &whole}, true});
+        tables->of_stage[s] = s <= STAGE_DONE ? s : UNSOLVED;
+    struct order order = {0, SCRATCH_ARRAY(job->memory, int, task->stage_count),
+                          SCRATCH_ARRAY(job->memory, int, task->stage_count)};
+    for (int s = 0; s < task->stage_count; s++)
+        if ((task->stages[s].open_clauses & ~job->progress->standing_clauses) == 0)
+            order_extend(&order, task, tables->of_stage, s);
+    int circling = order.count;
+    order_extend(&order, task, tables->of_stage, task->start);
 
-    int *path = SCRATCH_ARRAY(job->memory, int, task->stage_count);
-    path[0] = task->start;
-    for (int depth = 0; depth >= 0;) {
-        int next = branch_find_unsolved(&builder, task->stages[path[depth]].next);
-        if (next != UNSOLVED) {
-            path[++depth] = next;
-        } else {
-            tables->of_stage[path[depth]] = stage_solve(&builder, path[depth]);
-            depth--;
-        }
-    }
+    int most_rounds = (int)clamp((double)MOST_ROUND_STEPS / (circling + 1), FEWEST_ROUNDS_ALLOWED, MOST_ROUNDS);
+    struct table_builder builder;
+    table_builder_open(&builder, job, tables, order.count + most_rounds * circling);
+    builder.pace.steps_expected = task->stage_count + (double)USUAL_ROUNDS * circling;
+    tables->look_ahead = circles_solve(&builder, order.stages, circling, most_rounds);
+    builder.pace.steps_expected = builder.pace.steps_done + task->stage_count - circling;
+    for (int i = circling; i < order.count; i++)
+        tables->of_stage[order.stages[i]] = stage_solve(&builder, order.stages[i]);
     tables->tables = scratch_copy(job->keep, tables->tables, sizeof *tables->tables * tables->count);
 }

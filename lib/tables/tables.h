@@ -14,6 +14,7 @@ struct tables {
     int count;
     struct table *tables;
     int *of_stage;
+    int look_ahead; /* if not 0, standing clauses are only known to hold for this many ticks from a table's states */
 };
 
 static inline const struct table *tables_find(const struct tables *tables, int stage)

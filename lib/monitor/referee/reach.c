@@ -51,6 +51,8 @@ enum ruling reach_rule(const struct question *question, struct box *boxes)
     start.exact = true;
     struct belief belief = {1, &start};
     int64_t last = question->look_ahead < SEARCH_TICKS ? question->look_ahead : question->ticks_left;
+    if (task->progress.standing_clauses && last > task->progress.span + SEARCH_TICKS)
+        last = task->progress.span + SEARCH_TICKS;
     for (int64_t k = 1; k <= last && scratch->work < question->last_work; k++) {
         belief = belief_predict(scratch, task, belief);
         bool any_exact;
