@@ -13,3 +13,6 @@ void draw_expression(struct random *random, const char *names, int depth, struct
 
 /* Appends a clause whose regions lie near the scenario's witness. Its polygons are appended to `regions`. */
 void draw_clause(struct scenario *scenario, struct draft *formula, struct draft *regions);
+
+/* The same, with temporal operators up to three deep, under any Boolean ones. */
+void draw_nested_clause(struct scenario *scenario, struct draft *formula, struct draft *regions);

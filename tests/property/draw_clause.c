@@ -114,3 +114,33 @@ void draw_clause(struct scenario *scenario, struct draft *formula, struct draft 
     draw_operand(&pen, &scenario->witness, from, to);
     draft_add(formula, ")");
 }
+
+/* A formula that is first read at about tick `now`, and looks at most `ticks` ahead. */
+static void draw_nested(struct pen *pen, const struct scenario_trace *witness, int depth, int now, int ticks)
+{
+    static const char *const operators[] = {"G", "F", "G", "F", "U", "until", "and", "or", "->"};
+    if (depth == 0 || ticks == 0) {
+        draw_operand(pen, witness, now, now);
+        return;
+    }
+    int kind = random_int(pen->random, 0, 8);
+    bool is_temporal = kind < 6;
+    int to = !is_temporal ? 0 : random_int(pen->random, 1, depth == 1 ? ticks : (ticks + 1) / 2);
+    int from = random_chance(pen->random, 0.5) ? 0 : random_int(pen->random, 0, to);
+    int below = is_temporal || random_chance(pen->random, 0.4) ? depth - 1 : depth;
+    draft_add(pen->formula, random_chance(pen->random, 0.15) ? "(not (" : "((");
+    if (kind >= 4)
+        draw_nested(pen, witness, random_int(pen->random, 0, depth - 1), now + from, ticks - to);
+    draft_add(pen->formula, " %s", operators[kind]);
+    if (is_temporal)
+        draft_add(pen->formula, "[%d,%d]", from, to);
+    draft_add(pen->formula, " ");
+    draw_nested(pen, witness, below, now + random_int(pen->random, from, to), ticks - to);
+    draft_add(pen->formula, "))");
+}
+
+void draw_nested_clause(struct scenario *scenario, struct draft *formula, struct draft *regions)
+{
+    struct pen pen = {&scenario->random, scenario->model.spec, formula, regions, NULL};
+    draw_nested(&pen, &scenario->witness, random_int(pen.random, 2, 3), 0, scenario->horizon);
+}

@@ -11,9 +11,10 @@ enum {
 };
 
 enum scenario_size {
-    SCENARIO_SMALL, /* 1 to 3 states, 1 or 2 inputs */
-    SCENARIO_LARGE, /* 4 to 6 states, 2 or 3 inputs, on axes that are independent or weakly tied */
-    SCENARIO_DENSE, /* as many, with strong ties between any of them */
+    SCENARIO_SMALL,      /* 1 to 3 states, 1 or 2 inputs */
+    SCENARIO_LARGE,      /* 4 to 6 states, 2 or 3 inputs, on axes that are independent or weakly tied */
+    SCENARIO_DENSE,      /* as many, with strong ties between any of them */
+    SCENARIO_NESTED = 4, /* added to one of those: clauses nest up to three temporal operators */
 };
 
 /* What one variant of a test draws, and how it compiles it. */
@@ -46,6 +47,7 @@ struct scenario_trace {
 struct scenario {
     uint64_t seed;
     struct random random;
+    bool is_nested;
     struct draft yaml;
     struct config *config;
     const struct task_spec *task;

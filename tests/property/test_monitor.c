@@ -204,7 +204,8 @@ static void alarms_at_the_first_violated_tick(void **setting)
         return;
     assert_true(tally.satisfied >= tally.traces / 5);
     assert_true(tally.violated >= tally.traces / 5);
-    assert_true(tally.early >= tally.traces / 10);
+    bool is_nested = ((const struct setting *)*setting)->size & SCENARIO_NESTED;
+    assert_true(tally.early >= tally.traces / (is_nested ? 25 : 10));
     assert_true(tally.slept >= tally.traces / 5);
     assert_true(tally.doubtful <= tally.traces / 50);
 }
@@ -232,6 +233,9 @@ int main(void)
         TEST_WITH(inner_tables_hold_only_feasible_states, "large, two parts", SCENARIO_LARGE, 2, 30),
         TEST_WITH(alarms_at_the_first_violated_tick, "dense", SCENARIO_DENSE, 2, 20),
         TEST_WITH(inner_tables_hold_only_feasible_states, "dense", SCENARIO_DENSE, 2, 20),
+        TEST_WITH(alarms_at_the_first_violated_tick, "nested", SCENARIO_NESTED, 0, 600),
+        TEST_WITH(alarms_at_the_first_violated_tick, "nested, one part", SCENARIO_NESTED, 1, 200),
+        TEST_WITH(alarms_at_the_first_violated_tick, "nested, large", SCENARIO_NESTED | SCENARIO_LARGE, 2, 20),
         TEST_WITH(fast_paths_change_nothing, "small", SCENARIO_SMALL, 0, 750),
     };
     cmocka_set_test_filter(getenv("STMON_TESTS"));

@@ -174,6 +174,7 @@ int main(void)
         TEST_WITH(no_verdict_is_false, "small", SCENARIO_SMALL, 0, 200),
         TEST_WITH(no_verdict_is_false, "small, one part", SCENARIO_SMALL, 1, 100),
         TEST_WITH(no_verdict_is_false, "large, two parts", SCENARIO_LARGE, 2, 20),
+        TEST_WITH(no_verdict_is_false, "nested", SCENARIO_NESTED, 0, 150),
         TEST_WITH(no_verdict_is_false, "dense", SCENARIO_DENSE, 2, 5),
     };
     cmocka_set_test_filter(getenv("STMON_TESTS"));

@@ -1,7 +1,7 @@
 cases = meson.project_source_root() / 'tests/cases'
 
 benchmark('cases', executable('bench-cases', 'cases.c', 'measure.c', dependencies: core),
-  args: [cases / 'exact', cases / 'noisy', cases / 'large'], timeout: 900, verbose: true)
+  args: [cases / 'exact', cases / 'noisy', cases / 'large', cases / 'nested'], timeout: 900, verbose: true)
 
 runs = declare_dependency(link_with: static_library('runs', 'measure.c', 'runs.c', dependencies: flights),
   dependencies: flights)
