@@ -95,7 +95,8 @@ static uint64_t clauses_broken(const struct progress *progress, struct belief be
     for (int i = 0; i < belief.count; i++)
         for (int c = 0; c < progress->clause_count && belief.pairs[i].stage == STAGE_FAILED; c++)
             clauses |= (progress->clause_regions[c] >> belief.pairs[i].missed_region & 1) << c;
-    return clauses;
+    /* A checkpoint does not record which. */
+    return clauses || !belief_count_stage(belief, STAGE_FAILED) ? clauses : progress->standing_clauses;
 }
 
 static void bounds_explain(const struct task *task, const struct shape *sample, struct explanation *explanation)

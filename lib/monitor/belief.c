@@ -72,17 +72,20 @@ void belief_pack(struct belief belief, void *bytes)
     }
 }
 
+struct pair pair_unpack(const void *bytes, size_t *at)
+{
+    struct packed_pair header;
+    memcpy(&header, (const char *)bytes + *at, sizeof header);
+    const struct shape *shape = (const void *)((const char *)bytes + *at + sizeof header);
+    *at += sizeof header + shape_size(shape);
+    return (struct pair){shape, header.stage, header.earlier_stage, 0, header.missed_region, header.exact};
+}
+
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size)
 {
     struct belief belief = {0};
-    for (size_t at = 0; at < size;) {
-        struct packed_pair header;
-        memcpy(&header, (const char *)bytes + at, sizeof header);
-        const struct shape *shape = (const void *)((const char *)bytes + at + sizeof header);
-        belief_add(scratch, &belief,
-                   (struct pair){shape, header.stage, header.earlier_stage, 0, header.missed_region, header.exact});
-        at += sizeof header + shape_size(shape);
-    }
+    for (size_t at = 0; at < size;)
+        belief_add(scratch, &belief, pair_unpack(bytes, &at));
     return belief;
 }
 

@@ -45,6 +45,7 @@ bool belief_is_safe(struct scratch *scratch, const struct task *task, struct bel
 /* A belief as bytes without pointers, 8-aligned. An unpacked belief points into them, and has one origin. */
 size_t belief_packed_size(struct belief belief);
 void belief_pack(struct belief belief, void *bytes);
+struct pair pair_unpack(const void *bytes, size_t *at);
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size);
 
 /* Releases the scratch to `mark`, all but the belief. */

@@ -125,13 +125,13 @@ const struct task_spec *task_get_spec(const struct task *task)
 
 int task_horizon(const struct task *task)
 {
-    return (int)task->progress.horizon;
+    return task->progress.standing_clauses ? -1 : task->progress.span;
 }
 
 struct task_summary task_summarise(const struct task *task)
 {
     struct task_summary summary = {
-        .horizon = task->progress.standing_clauses ? -1 : task->progress.span,
+        .horizon = task_horizon(task),
         .span = task->progress.span,
         .look_ahead = task->tables.look_ahead,
         .sets = (size_t)task->tables.count - 2,

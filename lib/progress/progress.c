@@ -118,6 +118,23 @@ static void product_build(struct scratch *keep, struct builder *builder, const i
                builder->stages.keys[s].size);
 }
 
+static uint64_t hash_add(uint64_t hash, uint64_t word)
+{
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 29;
+}
+
+static uint64_t automaton_hash(const struct automaton *automaton)
+{
+    uint64_t hash = (uint64_t)automaton->start;
+    for (const struct stage *stage = automaton->stages; stage < automaton->stages + automaton->stage_count; stage++)
+        hash = hash_add(hash_add(hash, stage->required), (uint32_t)stage->next);
+    for (const struct fork *fork = automaton->forks; fork < automaton->forks + automaton->fork_count; fork++)
+        hash = hash_add(hash_add(hash, (uint64_t)fork->region),
+                        (uint64_t)(uint32_t)fork->inside << 32 | (uint32_t)fork->outside);
+    return hash;
+}
+
 static int window_end(const struct formula *formula)
 {
     return formula->to == WINDOW_OPEN_END ? INT32_MAX : formula->to;
@@ -176,6 +193,7 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
     for (int c = 0; c < spec->clause_count; c++)
         starts[c] = progress->clauses[c].start;
     product_build(keep, &builder, starts);
+    progress->hash = automaton_hash(&progress->task);
     scratch_release(scratch, mark);
 }
 

@@ -45,6 +45,7 @@ struct progress {
     uint64_t seam_partners[MAX_CLAUSES]; /* the clauses whose obstacles each has taken on */
     uint64_t apart[MAX_REGIONS];         /* the regions that share no state with each */
     struct automaton task;
+    uint64_t hash;      /* of the task's automaton, which is the same only if its stages mean the same */
     int *clause_stages; /* clause_count entries for each stage of the task */
 };
 

@@ -1,6 +1,7 @@
 /* Tasks with a G that has no window. */
 #include "tests/engine/rig.h"
 
+#include "lib/monitor/checkpoint.h"
 #include "lib/monitor/memory.h"
 
 #define PATROL "G (F[0,14] (x <= 5) and F[0,14] (x >= 10))"
@@ -73,6 +74,53 @@ static void too_many_states_of_progress_name_their_cause(void **unused)
     rig_refused(CART, "G[0,100] (x >= 5 -> F[30,60] (y >= 5))", "F[30,60] (y >= 5) can be pending in too many ways");
 }
 
+static void a_checkpoint_keeps_deadlines_and_doubt(void **unused)
+{
+    (void)unused;
+    struct rig rig = rig_open(CART, "G F[0,14] (x <= 5)");
+    unsigned char bytes[CHECKPOINT_MOST_BYTES];
+    for (int tick = 0; tick <= 25; tick++) {
+        SEE(&rig, tick, tick <= 20 ? 4.5 : 5.5, 5);
+        assert_true(tick > 14 || monitor_checkpoint(rig.monitor, bytes) == 0);
+    }
+    size_t size = monitor_checkpoint(rig.monitor, bytes);
+    struct decision last;
+    assert_null(monitor_resume(rig.task, rig.workspace, bytes, size - 1, &last));
+    monitor_free(rig.monitor);
+    rig.monitor = monitor_resume(rig.task, rig.workspace, bytes, size, &last);
+    assert_true(rig.monitor && last.tick == 25 && last.verdict == VERDICT_FEASIBLE);
+    /* The last visit was at tick 20, so the next is due by 35. */
+    for (int tick = 26; tick <= 35; tick++)
+        assert_int_equal(SEE(&rig, tick, 5.5, 5).verdict, tick < 35 ? VERDICT_FEASIBLE : VERDICT_VIOLATED);
+    rig_close(&rig);
+}
+
+/* As format 1 stores it: at (25, 5) at tick 100, to be polled at 106, after a doubtful breach, with another hash. */
+static void a_checkpoint_of_another_release_resumes(void **unused)
+{
+    (void)unused;
+    static const unsigned char stored[][8] = {{1},
+                                              {100},
+                                              {106},
+                                              {VERDICT_UNCERTAIN},
+                                              {7},
+                                              {0, 0, 0, 0, 0, 0, 0x39, 0x40},
+                                              {0, 0, 0, 0, 0, 0, 0x39, 0x40},
+                                              {0, 0, 0, 0, 0, 0, 0x14, 0x40},
+                                              {0, 0, 0, 0, 0, 0, 0x14, 0x40},
+                                              {0},
+                                              {9}};
+    struct rig rig = rig_open(CART, "G (x <= 30)");
+    struct decision last;
+    monitor_free(rig.monitor);
+    rig.monitor = monitor_resume(rig.task, rig.workspace, (const unsigned char *)stored, sizeof stored, &last);
+    assert_true(rig.monitor && last.next_tick == 106);
+    struct decision next = SEE(&rig, 106, 29, 11);
+    assert_true(next.verdict == VERDICT_UNCERTAIN && !next.off_model);
+    assert_true(SEE(&rig, 107, 29, 13).off_model);
+    rig_close(&rig);
+}
+
 /* Work is counted, so this does not depend on the machine. */
 static void a_million_ticks_cost_the_same_throughout(void **unused)
 {
@@ -106,6 +154,8 @@ int main(void)
         cmocka_unit_test(a_slow_drift_gets_a_look_ahead),
         cmocka_unit_test(a_doubtful_breach_does_not_stop_sleep_or_alarms),
         cmocka_unit_test(too_many_states_of_progress_name_their_cause),
+        cmocka_unit_test(a_checkpoint_keeps_deadlines_and_doubt),
+        cmocka_unit_test(a_checkpoint_of_another_release_resumes),
         cmocka_unit_test(a_million_ticks_cost_the_same_throughout),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
