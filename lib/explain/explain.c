@@ -9,7 +9,7 @@ enum {
 
 static void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
 {
-    int count = __builtin_popcountll(clauses);
+    int count = __builtin_popcountll(spec_distinct_clauses(spec, clauses));
     text_add_clauses(explanation, spec, clauses);
     text_add(explanation, "%s can no longer %sbe met", count ? "" : "the task",
              count > 2    ? "all "

@@ -38,6 +38,7 @@ static void text_add_formula(struct explanation *explanation, const struct formu
 
 void text_add_clauses(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
 {
+    clauses = spec_distinct_clauses(spec, clauses);
     for (uint64_t rest = clauses; rest; rest &= rest - 1) {
         if (rest != clauses)
             text_add(explanation, rest & (rest - 1) ? ", " : " and ");
