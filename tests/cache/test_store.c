@@ -57,7 +57,7 @@ static void only_whole_tables_are_decoded(void **state)
     struct scratch keep;
     scratch_init(&keep, 1 << 20, NULL);
     const struct shape *whole = shape_whole(&keep, 2, false);
-    struct tables tables = {2, (struct table[]){{{0, NULL}, true}, {{1, &whole}, false}}, (int[]){0, 1, 1}}, copy;
+    struct tables tables = {2, (struct table[]){{{0, NULL}, true}, {{1, &whole}, false}}, (int[]){0, 1, 1}, 7}, copy;
     struct buffer bytes = {0};
     tables_encode(&tables, 3, &bytes);
     assert_true(tables_decode(&bytes, 3, 2, &keep, &copy));
