@@ -104,18 +104,20 @@ void text_add_shortfall(struct explanation *explanation, const struct task *task
                         int64_t now)
 {
     struct limit limit = limit_of_face(&task->model.frame, shortfall->face);
-    const struct region *region = shortfall->region < 0 ? NULL : &task->progress.regions[shortfall->region];
+    bool is_bound = shortfall->region < 0;
+    const struct region *region = &task->progress.regions[is_bound ? 0 : shortfall->region];
     double gap = shortfall->gap * limit.scale;
     double grain = 10 * TOLERANCE * limit.scale;
     explanation->tick = shortfall->tick;
     explanation->shortfall = rounded(gap, greater(grain / 10, gap / 100));
 
-    if (region && (region->outer.count > 1 || region->formula->name || !region->exact || shortfall->is_conditional)) {
+    if (!is_bound &&
+        (region->outer.count > 1 || region->formula->name || !region->exact || shortfall->is_conditional)) {
         text_add(explanation, region->negated ? "to keep out of " : "to meet ");
         text_add_formula(explanation, region->formula);
         text_add(explanation, region->outer.count > 1 ? " the nearest way, " : ", ");
     }
-    text_add(explanation, "%s must %s at %s %.10g %s ", limit.sum, region ? "be" : "stay",
+    text_add(explanation, "%s must %s at %s %.10g %s ", limit.sum, is_bound ? "stay" : "be",
              limit.is_upper ? "most" : "least", rounded(limit.bound, grain), shortfall->is_deadline ? "by" : "at");
     text_add_tick(explanation, task->spec, shortfall->tick, now);
     double best = rounded(limit.bound + (limit.is_upper ? gap : -gap), greater(grain / 10, gap / 10));

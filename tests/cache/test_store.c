@@ -62,7 +62,7 @@ static void only_whole_tables_are_decoded(void **state)
     tables_encode(&tables, 3, &bytes);
     assert_true(tables_decode(&bytes, 3, 2, &keep, &copy));
     assert_memory_equal(copy.of_stage, tables.of_stage, 3 * sizeof(int));
-    assert_true(copy.tables[0].exact && !copy.tables[1].exact);
+    assert_true(copy.look_ahead == 7 && copy.tables[0].exact && !copy.tables[1].exact);
     assert_memory_equal(copy.tables[1].set.parts[0]->data, whole->data, 4 * sizeof(double));
 
     assert_false(tables_decode(&bytes, 4, 2, &keep, &copy));
@@ -71,7 +71,8 @@ static void only_whole_tables_are_decoded(void **state)
         assert_false(tables_decode(&(struct buffer){.data = bytes.data, .length = length}, 3, 2, &keep, &copy));
     for (size_t at = 0; at < bytes.length - 4 * sizeof(double); at++) {
         bytes.data[at] ^= 0x40;
-        assert_false(tables_decode(&bytes, 3, 2, &keep, &copy));
+        /* Any look-ahead is plausible, so only the file's checksum guards that. */
+        assert_true(!tables_decode(&bytes, 3, 2, &keep, &copy) || copy.look_ahead != tables.look_ahead);
         bytes.data[at] ^= 0x40;
     }
     buffer_free(&bytes);
