@@ -12,4 +12,4 @@ tasks:
     regions:
       meadow: {over: [x, y], geojson: meadow.geojson, where: {kind: field}}
       barn: {over: [x, y], geojson: meadow.geojson, where: {kind: building}}
-    formula: G[0,60s] (meadow and not barn)
+    formula: G (meadow and not barn)  # no window: until it is stopped

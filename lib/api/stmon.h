@@ -48,7 +48,10 @@ struct stmon_task *stmon_task_compile(const struct stmon_config *config, const c
                                       size_t error_size);
 void stmon_task_free(struct stmon_task *task);
 
-/* The length of a tick, and the last tick that matters. */
+/*
+ * The length of a tick, and the last tick that matters. The horizon is -1 for a standing task, which has a G with no
+ * window: that is never satisfied, and goes on in constant memory until it is violated or its monitor is freed.
+ */
 int64_t stmon_task_step_ns(const struct stmon_task *task);
 int64_t stmon_task_horizon(const struct stmon_task *task);
 

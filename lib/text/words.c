@@ -1,12 +1,33 @@
 #include "lib/text/words.h"
 
+#include <stdio.h>
+
 #include "lib/text/duration.h"
 
 struct writer {
     struct buffer *words;
     const struct model_spec *model;
-    bool nested; /* inside a temporal operator, whose tick is "then" */
+    int origin; /* windows count from: 0, the start; 1, the tick called T; 2, T2; and so on */
 };
+
+struct tick_text {
+    char text[32];
+};
+
+static struct tick_text tick_format(int origin, int offset)
+{
+    struct tick_text tick;
+    int length = origin == 0 ? 0 : origin == 1 ? snprintf(tick.text, sizeof tick.text, "T") : snprintf(tick.text, sizeof tick.text, "T%d", origin);
+    if (origin == 0 || offset > 0)
+        snprintf(tick.text + length, sizeof tick.text - (size_t)length, "%s%d", origin ? "+" : "", offset);
+    return tick;
+}
+
+static bool formula_is_temporal(const struct formula *formula)
+{
+    return formula && (formula->kind >= FORMULA_ALWAYS || formula_is_temporal(formula->left) ||
+                       formula_is_temporal(formula->right));
+}
 
 static void formula_add(struct writer writer, const struct formula *formula);
 
@@ -43,34 +64,57 @@ static void operand_add(struct writer writer, const char *before, const struct f
     buffer_add_text(writer.words, bare ? "" : ")");
 }
 
-static void window_add(struct writer writer, const char *quantifier, const struct formula *formula)
+/* An operand of `and`, `or` or `->`. Beside one with a window, a plain condition says which tick it is about. */
+static void side_add(struct writer writer, const char *before, const struct formula *whole, const struct formula *side)
 {
-    const char *origin = writer.nested ? " after that" : "";
+    bool is_dated = formula_is_temporal(whole) && !formula_is_temporal(side);
+    operand_add(writer, before, side, !is_dated && side->kind == whole->kind && side->kind != FORMULA_IMPLIES);
+    if (is_dated)
+        buffer_format(writer.words, " at tick %s", tick_format(writer.origin, 0).text);
+}
+
+/* `name` is what inner windows call the tick, or empty if there are none. */
+static void window_add(struct writer writer, const char *name, const struct formula *formula)
+{
     double step_ns = (double)writer.model->step_ns;
+    const char *later = writer.origin ? " later" : "", *space = *name ? " " : "";
     struct duration_text from = duration_format(formula->from * step_ns);
+    struct tick_text first = tick_format(writer.origin, formula->from);
     if (formula->to == WINDOW_OPEN_END)
-        buffer_format(writer.words, "at every tick from %s on", writer.nested ? "then" : "the start");
+        buffer_format(writer.words, "at every tick%s%s from %s on", space, name, writer.origin ? first.text : "the start");
     else if (formula->from == formula->to)
-        buffer_format(writer.words, "at tick %d (%s)%s", formula->from, from.text, origin);
+        buffer_format(writer.words, "at tick %s%s%s (%s%s)", name, *name ? " = " : "", first.text, from.text, later);
     else
-        buffer_format(writer.words, "at %s tick from %d to %d (%s to %s)%s", quantifier, formula->from, formula->to,
-                      from.text, duration_format(formula->to * step_ns).text, origin);
+        buffer_format(writer.words, "at %s tick%s%s from %s to %s (%s to %s%s)", formula->kind == FORMULA_ALWAYS ? "every" : "some",
+                      space, name, first.text, tick_format(writer.origin, formula->to).text, from.text,
+                      duration_format(formula->to * step_ns).text, later);
+}
+
+/* What must hold on the way to the tick `goal` of an until. */
+static void guard_add(struct writer writer, const char *goal, const struct formula *formula)
+{
+    bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
+    struct tick_text first = tick_format(writer.origin, textbook ? 0 : formula->from);
+    writer.origin += 2;
+    if (formula_is_temporal(formula->left))
+        buffer_format(writer.words, "; and at every tick %s from %s", tick_format(writer.origin, 0).text, first.text);
+    else
+        buffer_format(writer.words, "; and from tick %s", first.text);
+    buffer_format(writer.words, " up to %s %s", textbook ? "but not including" : "and including", *goal ? goal : "that tick");
+    operand_add(writer, ", ", formula->left, false);
 }
 
 static void temporal_add(struct writer writer, const struct formula *formula)
 {
     struct writer inner = writer;
-    inner.nested = true;
-    window_add(writer, formula->kind == FORMULA_ALWAYS ? "every" : "some", formula);
-    if (!formula->right) {
-        operand_add(inner, ", ", formula->left, true);
-        return;
-    }
-    operand_add(inner, ", ", formula->right, false);
-    bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
-    buffer_format(writer.words, "; and from %stick %d up to %s that tick", writer.nested ? "the same count's " : "",
-                  textbook ? 0 : formula->from, textbook ? "but not including" : "and including");
-    operand_add(inner, ", ", formula->left, false);
+    inner.origin++;
+    struct tick_text name = {""};
+    if (formula_is_temporal(formula->left) || formula_is_temporal(formula->right))
+        name = tick_format(inner.origin, 0);
+    window_add(writer, name.text, formula);
+    operand_add(inner, ", ", formula->right ? formula->right : formula->left, !formula->right);
+    if (formula->right)
+        guard_add(writer, name.text, formula);
 }
 
 static void predicate_add(struct writer writer, const struct formula *formula)
@@ -97,26 +141,19 @@ static void formula_add(struct writer writer, const struct formula *formula)
     } else if (formula->kind == FORMULA_NOT) {
         operand_add(writer, "it is not true that ", formula->left, false);
     } else if (formula->kind == FORMULA_IMPLIES) {
-        operand_add(writer, "if ", formula->left, false);
-        operand_add(writer, ", then ", formula->right, false);
+        side_add(writer, "if ", formula, formula->left);
+        side_add(writer, ", then ", formula, formula->right);
     } else if (formula->kind == FORMULA_AND || formula->kind == FORMULA_OR) {
-        operand_add(writer, "", formula->left, formula->left->kind == formula->kind);
-        operand_add(writer, formula->kind == FORMULA_AND ? " and " : " or ", formula->right,
-                    formula->right->kind == formula->kind);
+        side_add(writer, "", formula, formula->left);
+        side_add(writer, formula->kind == FORMULA_AND ? " and " : " or ", formula, formula->right);
     } else {
         temporal_add(writer, formula);
     }
-}
-
-static bool formula_is_temporal(const struct formula *formula)
-{
-    return formula && (formula->kind >= FORMULA_ALWAYS || formula_is_temporal(formula->left) ||
-                       formula_is_temporal(formula->right));
 }
 
 void words_add_formula(struct buffer *words, const struct formula *formula, const struct model_spec *model)
 {
     if (!formula_is_temporal(formula))
         buffer_add_text(words, "at tick 0 only, ");
-    formula_add((struct writer){words, model, false}, formula);
+    formula_add((struct writer){words, model, 0}, formula);
 }

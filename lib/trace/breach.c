@@ -1,23 +1,39 @@
 #include "lib/trace/breach.h"
 
-#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
-#include <sys/param.h>
+#include <string.h>
 
-/* The first ticks by which the readings show a formula to be true, and to be false. */
-struct shown {
-    int holds, fails;
-};
+#include "lib/trace/shown.h"
 
 enum {
-    UNSHOWN = INT_MAX
+    BATCH_TICKS = 1024
 };
 
-static const struct shown OPEN = {UNSHOWN, UNSHOWN}, TRIVIAL = {0, UNSHOWN}, ABSURD = {UNSHOWN, 0};
+struct readout readout_start(const struct task *task)
+{
+    return (struct readout){.spec = task_get_spec(task), .span = task_summarise(task).span, .breach.tick = -1};
+}
+
+/* Once judged, a tick is needed only by the windows that are still open, and those began in the last `span` ticks. */
+static void readout_forget(struct readout *readout)
+{
+    struct buffer *values = &readout->values;
+    size_t kept = (size_t)readout->span * (size_t)readout->spec->model->state_count * sizeof(double);
+    if (readout_find_breach(readout)) {
+        memmove(values->data, values->data + values->length - kept, kept);
+        buffer_truncate(values, kept);
+    } else {
+        values->failed = true;
+    }
+    readout->first += readout->count - readout->span;
+    readout->count = readout->span;
+}
 
 void readout_add(struct readout *readout, const struct sample *sample)
 {
+    if (readout->count == 2 * readout->span + BATCH_TICKS)
+        readout_forget(readout);
     for (int i = 0; i < readout->spec->model->state_count; i++) {
         /* A reading counts for the tick that is nearest to it. */
         struct reading nearest = {.value = NAN, .ticks_away = 0.5};
@@ -27,21 +43,6 @@ void readout_add(struct readout *readout, const struct sample *sample)
         buffer_add(&readout->values, &nearest.value, sizeof nearest.value);
     }
     readout->count++;
-}
-
-static struct shown shown_not(struct shown a)
-{
-    return (struct shown){a.fails, a.holds};
-}
-
-static struct shown shown_and(struct shown a, struct shown b)
-{
-    return (struct shown){MAX(a.holds, b.holds), MIN(a.fails, b.fails)};
-}
-
-static struct shown shown_or(struct shown a, struct shown b)
-{
-    return (struct shown){MIN(a.holds, b.holds), MAX(a.fails, b.fails)};
 }
 
 /* 0 on an edge, and otherwise 1 inside and -1 outside. */
@@ -90,25 +91,41 @@ struct series {
 
 static struct shown series_get(const struct series *series, int tick)
 {
-    return series->at && tick <= series->last ? series->at[tick - series->first] : OPEN;
+    return series->at && tick <= series->last ? series->at[tick - series->first] : SHOWN_OPEN;
 }
 
-static struct shown window_show(const struct formula *formula, const struct series *left, const struct series *right,
-                                int tick, int unread)
+static struct stretch tick_stretch(enum formula_kind kind, struct shown left, struct shown right)
 {
-    bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
-    int first = MIN(tick + formula->from, unread);
-    int last = formula->to == WINDOW_OPEN_END ? unread : MIN(tick + formula->to, unread);
-    struct shown all = TRIVIAL, some = ABSURD;
-    for (int at = textbook ? tick : first; at <= last; at++) {
-        struct shown before = all;
-        all = shown_and(all, series_get(left, at));
-        if (!formula->right)
-            some = shown_or(some, series_get(left, at));
-        else if (at >= first)
-            some = shown_or(some, shown_and(textbook ? before : all, series_get(right, at)));
+    if (kind == FORMULA_EVENTUALLY)
+        return (struct stretch){SHOWN_TRUE, left};
+    return (struct stretch){left, kind == FORMULA_UNTIL ? shown_and(left, right) : right};
+}
+
+static int window_last(const struct formula *formula, int tick, int unread)
+{
+    return formula->to == WINDOW_OPEN_END ? unread : MIN(tick + formula->to, unread);
+}
+
+/* The tick `unread` stands for all that have not been read. False if memory runs out. */
+static bool windows_show(struct series *series, const struct formula *formula, const struct series *left,
+                         const struct series *right, int unread)
+{
+    int start = MIN(left->first, unread), count = window_last(formula, series->last, unread) - start + 1;
+    struct stretch *tree = calloc(2 * (size_t)count, sizeof *tree);
+    if (!tree)
+        return false;
+    for (int i = 0; i < count; i++)
+        tree[count + i] = tick_stretch(formula->kind, series_get(left, start + i), series_get(right, start + i));
+    stretches_index(tree, count);
+    for (int tick = series->first; tick <= series->last; tick++) {
+        int first = MIN(tick + formula->from, unread) - start;
+        struct stretch window = stretches_join(tree, count, first, window_last(formula, tick, unread) - start);
+        if (formula->kind == FORMULA_TEXTBOOK_UNTIL)
+            window.reached = shown_and(stretches_join(tree, count, tick - start, first - 1).guarded, window.reached);
+        series->at[tick - series->first] = formula->kind == FORMULA_ALWAYS ? window.guarded : window.reached;
     }
-    return formula->kind == FORMULA_ALWAYS ? all : some;
+    free(tree);
+    return true;
 }
 
 static struct shown formula_show(const struct readout *readout, const struct formula *formula,
@@ -116,8 +133,6 @@ static struct shown formula_show(const struct readout *readout, const struct for
 {
     if (formula->kind < FORMULA_NOT)
         return predicate_show(readout, formula, tick);
-    if (formula->kind >= FORMULA_ALWAYS)
-        return window_show(formula, left, right, tick, readout->count);
     struct shown a = series_get(left, tick), b = series_get(right, tick);
     if (formula->kind == FORMULA_NOT)
         return shown_not(a);
@@ -138,24 +153,34 @@ static bool series_fill(struct series *series, const struct readout *readout, co
     struct series right = left;
     if (series_fill(&left, readout, formula->left) && series_fill(&right, readout, formula->right))
         series->at = calloc((size_t)(series->last - series->first) + 1, sizeof *series->at);
-    for (int tick = series->first; series->at && tick <= series->last; tick++)
-        series->at[tick - series->first] = formula_show(readout, formula, &left, &right, tick);
+    bool ok = series->at != NULL;
+    if (formula->kind >= FORMULA_ALWAYS)
+        ok = ok && windows_show(series, formula, &left, &right, readout->count);
+    else
+        for (int tick = series->first; ok && tick <= series->last; tick++)
+            series->at[tick - series->first] = formula_show(readout, formula, &left, &right, tick);
     free(left.at);
     free(right.at);
-    return series->at != NULL;
+    return ok;
 }
 
-bool readout_find_breach(const struct readout *readout, struct breach *breach)
+bool readout_find_breach(struct readout *readout)
 {
-    *breach = (struct breach){.tick = -1};
+    struct breach *breach = &readout->breach;
+    if (breach->tick >= 0)
+        return true;
     for (int i = 0; i < readout->spec->clause_count; i++) {
+        const struct formula *clause = readout->spec->clauses[i];
+        if (readout->first > 0 && clause->to != WINDOW_OPEN_END)
+            continue; /* it ended within the first batch */
         struct series start = {0};
-        if (readout->values.failed || !series_fill(&start, readout, readout->spec->clauses[i]))
-            return false;
+        bool ok = !readout->values.failed && series_fill(&start, readout, clause);
         int fails = series_get(&start, 0).fails;
         free(start.at);
-        if (fails != UNSHOWN && (breach->tick < 0 || fails < breach->tick))
-            *breach = (struct breach){fails, i};
+        if (!ok)
+            return false;
+        if (fails != UNSHOWN && (breach->tick < 0 || readout->first + fails < breach->tick))
+            *breach = (struct breach){readout->first + fails, i};
     }
     return true;
 }

@@ -1,6 +1,5 @@
 #include "lib/trace/replay.h"
 
-#include <stdlib.h>
 #include <sys/param.h>
 
 #include "lib/trace/sampler.h"
@@ -9,30 +8,18 @@ struct replay {
     const struct task *task;
     struct replay_options options;
     struct sampler sampler;
-    struct readout readout; /* up to the horizon at most */
+    struct readout readout;
+    int64_t last_tick; /* that matters */
     struct monitor *monitor;
     struct workspace *workspace;
 };
-
-static bool tick_list_add(struct tick_list *list, int64_t tick)
-{
-    bool full = (list->count & (list->count - 1)) == 0; /* the capacity is the next power of two */
-    if (full) {
-        int64_t *ticks = realloc(list->ticks, (list->count ? 2 * list->count : 1) * sizeof *ticks);
-        if (!ticks)
-            return false;
-        list->ticks = ticks;
-    }
-    list->ticks[list->count++] = tick;
-    return true;
-}
 
 static struct decision sample_decide(struct replay *replay, int64_t tick, const struct sample *sample)
 {
     struct observation observation = sample_observe(sample, task_get_gauge(replay->task));
     struct decision decision = monitor_step(replay->monitor, replay->workspace, tick, &observation);
     if (replay->options.on_decision)
-        replay->options.on_decision(replay->options.context, &observation, &decision);
+        replay->options.on_decision(replay->options.context, tick, &decision);
     return decision;
 }
 
@@ -40,8 +27,8 @@ static struct decision sample_decide(struct replay *replay, int64_t tick, const 
 static enum trace_status replay_read(struct replay *replay, int64_t tick, struct sample *sample, struct error *error)
 {
     struct readout *readout = &replay->readout;
-    while (replay->options.explains && readout->count <= tick && readout->count <= task_horizon(replay->task)) {
-        enum trace_status status = sampler_read(&replay->sampler, readout->count, sample, error);
+    while (replay->options.explains && readout_next_tick(readout) <= MIN(tick, replay->last_tick)) {
+        enum trace_status status = sampler_read(&replay->sampler, readout_next_tick(readout), sample, error);
         if (status != TRACE_OK)
             return status;
         readout_add(readout, sample);
@@ -53,13 +40,14 @@ static enum trace_status replay_read(struct replay *replay, int64_t tick, struct
 static bool breach_seek(struct replay *replay, struct replay_result *result)
 {
     enum trace_status status = TRACE_OK;
-    for (int64_t ahead = 1; readout_find_breach(&replay->readout, &result->breach); ahead *= 2) {
-        int horizon = task_horizon(replay->task);
-        if (result->breach.tick >= 0 || status != TRACE_OK || replay->readout.count > horizon)
+    for (int64_t ahead = 1; readout_find_breach(&replay->readout); ahead *= 2) {
+        int64_t next = readout_next_tick(&replay->readout);
+        result->breach = replay->readout.breach;
+        if (result->breach.tick >= 0 || status != TRACE_OK || next > replay->last_tick)
             return true;
         struct sample sample;
         struct error ignored;
-        status = replay_read(replay, MIN(replay->readout.count - 1 + ahead, horizon), &sample, &ignored);
+        status = replay_read(replay, MIN(next - 1 + ahead, replay->last_tick), &sample, &ignored);
         result->is_cut_short = status == TRACE_ERROR;
     }
     return false;
@@ -86,8 +74,7 @@ static bool polls_run(struct replay *replay, struct replay_result *result, struc
             return status == TRACE_END;
         }
         struct decision decision = sample_decide(replay, tick, &sample);
-        if (!tick_list_add(&result->polls, tick) || (decision.off_model && !tick_list_add(&result->off_model, tick)))
-            return error_set(error, "out of memory");
+        result->poll_count++;
         result->verdict = decision.verdict;
         result->tick = decision.tick;
         result->open_clauses = decision.open_clauses;
@@ -102,7 +89,8 @@ bool replay_run(const struct task *task, struct trace *trace, const struct repla
     struct replay replay = {.task = task,
                             .options = options ? *options : (struct replay_options){0},
                             .sampler.trace = trace,
-                            .readout.spec = task_get_spec(task),
+                            .readout = readout_start(task),
+.last_tick = task_horizon(task) < 0 ? INT64_MAX : task_horizon(task),
                             .monitor = monitor_new(task),
                             .workspace = workspace_new()};
     *result = (struct replay_result){.verdict = VERDICT_PENDING, .breach.tick = -1};
@@ -115,14 +103,5 @@ bool replay_run(const struct task *task, struct trace *trace, const struct repla
         monitor_free(replay.monitor);
     if (replay.workspace)
         workspace_free(replay.workspace);
-    if (!ok)
-        replay_result_free(result);
     return ok;
-}
-
-void replay_result_free(struct replay_result *result)
-{
-    free(result->polls.ticks);
-    free(result->off_model.ticks);
-    *result = (struct replay_result){0};
 }

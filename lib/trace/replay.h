@@ -8,26 +8,20 @@ struct replay_options {
     bool periodic; /* poll every tick */
     bool explains; /* fill in the last three of the result, reading on after a violation */
     /* Called after each poll. May be NULL. */
-    void (*on_decision)(void *context, const struct observation *observation, const struct decision *decision);
+    void (*on_decision)(void *context, int64_t tick, const struct decision *decision);
     void *context;
-};
-
-struct tick_list {
-    size_t count;
-    int64_t *ticks;
 };
 
 struct replay_result {
     enum verdict verdict;
     int64_t tick;          /* when the verdict became final, or else the trace's last */
     uint64_t open_clauses; /* as of the last poll */
-    struct tick_list polls, off_model;
+    size_t poll_count;
     struct explanation explanation; /* with no text unless violated or in doubt */
     struct breach breach;           /* sought only if violated */
     bool is_cut_short;              /* that search met a row that cannot be read */
 };
 
-/* `options` may be NULL. On success the caller frees the result; on failure there is nothing to free. */
+/* `options` may be NULL. Its memory does not grow with the trace. */
 bool replay_run(const struct task *task, struct trace *trace, const struct replay_options *options,
                 struct replay_result *result, struct error *error);
-void replay_result_free(struct replay_result *result);

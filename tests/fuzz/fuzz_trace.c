@@ -33,15 +33,19 @@ static bool trace_walk(struct trace *trace, struct error *error)
     return status == TRACE_END;
 }
 
+static void poll_check(void *context, int64_t tick, const struct decision *decision)
+{
+    (void)decision;
+    int64_t *last = context;
+    REQUIRE(tick > *last);
+    *last = tick;
+}
+
 static bool trace_replay(struct trace *trace, struct error *error)
 {
     struct replay_result result;
-    if (!replay_run(task, trace, NULL, &result, error))
-        return false;
-    for (size_t i = 1; i < result.polls.count; i++)
-        REQUIRE(result.polls.ticks[i] > result.polls.ticks[i - 1]);
-    replay_result_free(&result);
-    return true;
+    int64_t last = -1;
+    return replay_run(task, trace, &(struct replay_options){.on_decision = poll_check, .context = &last}, &result, error);
 }
 
 static void trace_try(const uint8_t *data, size_t size, const struct trace_options *options,

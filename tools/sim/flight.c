@@ -19,17 +19,25 @@ struct flight *flight_new(int capacity)
     return flight;
 }
 
+const struct state *flight_row(const struct flight *flight, int64_t tick)
+{
+    if (tick < flight->length)
+        return &flight->states[tick];
+    return flight->lap ? &flight->states[flight->length - flight->lap + (tick - flight->length) % flight->lap] : NULL;
+}
+
 bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks, struct state *state)
 {
-    if (ticks < 0 || ticks >= flight->length)
+    if (ticks < 0 || ticks > 0x1p62 || !flight_row(flight, (int64_t)ticks))
         return false;
-    int row = (int)ticks;
-    *state = flight->states[row];
-    for (int i = 0; ticks > row && row + 1 < flight->length && i < model->state_count; i++) {
-        double change = flight->states[row + 1].values[i] - state->values[i];
+    double share = ticks - floor(ticks);
+    const struct state *next = flight_row(flight, (int64_t)ticks + 1);
+    *state = *flight_row(flight, (int64_t)ticks);
+    for (int i = 0; share > 0 && next && i < model->state_count; i++) {
+        double change = next->values[i] - state->values[i];
         if (model->wraps[i])
             change = remainder(change, model->states[i].high - model->states[i].low);
-        state->values[i] += (ticks - row) * change;
+        state->values[i] += share * change;
     }
     return true;
 }

@@ -3,13 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/sim/steer.h"
+#include "tools/sim/lap.h"
 #include "tools/sim/truth.h"
 
 enum {
     ATTEMPTS = 24,
     CAREFUL_CHOICES = 4,
     GOOD_LEAD = 4, /* ticks from the alarm to the breach */
+    /* Ticks of a standing task's flights, beyond some multiples of its windows. */
+    SETTING_OUT_TICKS = 60,
+    STRAYING_TICKS = 600,
+    LAP_TICKS = 300,
+    LAPLESS_TICKS = 3600,
     BEST_MERIT = GOOD_LEAD + 2,
 };
 
@@ -20,7 +25,9 @@ struct pilot {
     struct task *task;
     struct task *roaming; /* asks only for staying within the state bounds up to the task's horizon */
     struct workspace *workspace;
-    int horizon;
+    bool is_standing;
+    int span;
+    int room; /* ticks in the longest flight */
 };
 
 static bool pilot_compile(struct pilot *pilot, const struct compile_options *options, struct error *error)
@@ -28,10 +35,12 @@ static bool pilot_compile(struct pilot *pilot, const struct compile_options *opt
     pilot->task = task_compile(&pilot->spec, options, error);
     if (!pilot->task)
         return false;
-    pilot->horizon = task_summarise(pilot->task).horizon;
+    pilot->is_standing = task_horizon(pilot->task) < 0;
+    pilot->span = task_summarise(pilot->task).span;
+    pilot->room = pilot->is_standing ? 4 * pilot->span + LAPLESS_TICKS : pilot->span + 1;
     pilot->anywhere = (struct formula){.kind = FORMULA_TRUE, .text = "true"};
     pilot->throughout =
-        (struct formula){.kind = FORMULA_ALWAYS, .left = &pilot->anywhere, .to = pilot->horizon, .text = "G true"};
+        (struct formula){.kind = FORMULA_ALWAYS, .left = &pilot->anywhere, .to = pilot->is_standing ? WINDOW_OPEN_END : pilot->span, .text = "G true"};
     pilot->roaming_spec = pilot->spec;
     pilot->roaming_spec.max_sleep = 1;
     pilot->roaming_spec.clause_count = 1;
@@ -73,15 +82,22 @@ void pilot_free(struct pilot *pilot)
     free(pilot);
 }
 
+static int pilot_length(const struct pilot *pilot, int spans, int ticks)
+{
+    return pilot->is_standing ? spans * pilot->span + ticks : pilot->room;
+}
+
 /* The attempts return a merit: 0 for a flight of no use, BEST_MERIT for one that ends the search. */
 static int attempt_success(struct pilot *pilot, struct random *random, struct flight *flight)
 {
     struct steering careful = {pilot->task, pilot->workspace, random, CAREFUL_CHOICES};
     struct steering roaming = {pilot->roaming, pilot->workspace, random, 1};
-    if (!steer_onward(&careful, flight))
+    if (!steer_onward(&careful, flight, pilot_length(pilot, 4, LAP_TICKS)))
         return 0;
+    if (pilot->is_standing)
+        return lap_close(&careful, flight) || steer_onward(&careful, flight, pilot->room) ? BEST_MERIT : 1;
     /* The daemon may be asleep when the task is met, so it needs states after that too. */
-    return steer_onward(&roaming, flight) ? BEST_MERIT : 1;
+    return steer_onward(&roaming, flight, pilot->room) ? BEST_MERIT : 1;
 }
 
 /* Sets out well, then loses interest in the task. */
@@ -89,9 +105,9 @@ static int attempt_failure(struct pilot *pilot, struct random *random, struct fl
 {
     struct steering careful = {pilot->task, pilot->workspace, random, CAREFUL_CHOICES};
     struct steering roaming = {pilot->roaming, pilot->workspace, random, 1};
-    steer_onward(&careful, flight);
+    steer_onward(&careful, flight, pilot_length(pilot, 2, SETTING_OUT_TICKS));
     flight->length = random_int(random, 0, flight->length * 3 / 4);
-    steer_onward(&roaming, flight);
+    steer_onward(&roaming, flight, pilot_length(pilot, 4, STRAYING_TICKS));
     flight->breach_tick = truth_first_breach(&pilot->spec, flight->states, flight->length, &flight->breach_clause);
     int alarm = steer_find_alarm(&careful, flight);
     if (alarm < 0)
@@ -106,7 +122,7 @@ struct flight *pilot_fly(struct pilot *pilot, bool succeed, struct random *rando
 {
     struct flight *best = NULL;
     for (int attempt = 0, best_merit = 0; attempt < ATTEMPTS && best_merit < BEST_MERIT; attempt++) {
-        struct flight *flight = flight_new(pilot->horizon + 1);
+        struct flight *flight = flight_new(pilot->room);
         int merit = flight ? (succeed ? attempt_success : attempt_failure)(pilot, random, flight) : 0;
         if (merit > best_merit) {
             free(best);

@@ -81,7 +81,7 @@ static void offer_planned_move(const struct steering *steering, const struct mov
     free(plan);
 }
 
-bool steer_onward(const struct steering *steering, struct flight *flight)
+bool steer_onward(const struct steering *steering, struct flight *flight, int length)
 {
     struct move last = {.monitor = monitor_new(steering->task)};
     if (!last.monitor)
@@ -91,8 +91,7 @@ bool steer_onward(const struct steering *steering, struct flight *flight)
         last.state = flight->states[tick];
         last.decision = observe(steering, last.monitor, tick, &last.state);
     }
-    int horizon = task_summarise(steering->task).horizon;
-    while (!verdict_is_final(last.decision.verdict) && flight->length <= horizon) {
+    while (!verdict_is_final(last.decision.verdict) && flight->length < length) {
         struct move best = {0};
         offer_random_moves(steering, &last, flight->length, &best);
         if (!best.monitor)
@@ -104,7 +103,21 @@ bool steer_onward(const struct steering *steering, struct flight *flight)
         flight->states[flight->length++] = last.state;
     }
     monitor_free(last.monitor);
+    if (task_horizon(steering->task) < 0)
+        return last.decision.verdict == VERDICT_FEASIBLE && flight->length == length;
     return last.decision.verdict == VERDICT_SATISFIED;
+}
+
+bool steer_approves(const struct steering *steering, const struct flight *flight, int length)
+{
+    struct monitor *monitor = monitor_new(steering->task);
+    bool sound = monitor != NULL;
+    for (int tick = 0; sound && tick < length; tick++) {
+        struct decision decision = observe(steering, monitor, tick, flight_row(flight, tick));
+        sound = decision.verdict == VERDICT_FEASIBLE && !decision.off_model;
+    }
+    monitor_free(monitor);
+    return sound;
 }
 
 int steer_find_alarm(const struct steering *steering, const struct flight *flight)

@@ -11,8 +11,14 @@ struct steering {
     int choices; /* take the best of this many feasible moves: more keep further from the edge */
 };
 
-/* Until the task is satisfied (true) or no way on is found. The flight needs room for the task's horizon. */
-bool steer_onward(const struct steering *steering, struct flight *flight);
+/*
+ * Until the task is satisfied or, if it is standing, the flight has `length` ticks (true), or until no way on is found.
+ * The flight needs room for `length` ticks.
+ */
+bool steer_onward(const struct steering *steering, struct flight *flight, int length);
+
+/* Whether each of the first `length` ticks, laps included, obeys the model and leaves the task feasible. */
+bool steer_approves(const struct steering *steering, const struct flight *flight, int length);
 
 /* The first tick at which the flight has become infeasible; -1 if it never does. */
 int steer_find_alarm(const struct steering *steering, const struct flight *flight);

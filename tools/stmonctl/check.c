@@ -76,20 +76,40 @@ static void zones_print(const struct task_spec *spec)
     }
 }
 
+static void header_print(const struct task_spec *spec, int horizon)
+{
+    double step_ns = (double)spec->model->step_ns;
+    char extent[128] = "standing (until it is stopped,";
+    if (horizon >= 0)
+        snprintf(extent, sizeof extent, "ticks 0 to %d (%s", horizon, duration_format(horizon * step_ns).text);
+    output_line(stdout, "task %s: model %s, %s at %s a tick), sleeps of at most %d tick%s", spec->name,
+                spec->model->name, extent, duration_format(step_ns).text, spec->max_sleep, plural(spec->max_sleep));
+}
+
+static void guarantee_print(const struct model_spec *model, int look_ahead)
+{
+    if (look_ahead == 0) {
+        output_line(stdout, "  fixed point: `feasible` means that the task can be kept up for ever");
+        return;
+    }
+    output_line(stdout, "  look-ahead of %d tick%s (%s): `feasible` means that the task can be kept up for that long",
+                look_ahead, plural(look_ahead), duration_format(look_ahead * (double)model->step_ns).text);
+    output_line(stdout, "      no fixed point was found; `violated` is still certain, but a dead end further off shows only as it nears");
+}
+
 static void report_print(const struct task_report *report)
 {
     const struct task_spec *spec = report->spec;
     const struct task_summary *summary = &report->summary;
-    double step_ns = (double)spec->model->step_ns;
-    output_line(stdout, "task %s: model %s, ticks 0 to %d (%s at %s a tick), sleeps of at most %d tick%s", spec->name,
-                spec->model->name, summary->horizon, duration_format(summary->horizon * step_ns).text,
-                duration_format(step_ns).text, spec->max_sleep, plural(spec->max_sleep));
+    header_print(spec, summary->horizon);
     for (int i = 0; i < spec->clause_count; i++) {
         output_numbered_clause(stdout, i, spec->clauses[i]);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
     zones_print(spec);
     accuracy_print(spec->model, summary);
+    if (summary->horizon < 0 && summary->satisfiable)
+        guarantee_print(spec->model, summary->look_ahead);
     output_line(stdout,
                 "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
                 summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),
@@ -144,8 +164,8 @@ static json_t *report_json(const struct task_report *report)
             return NULL;
         }
     }
-    return json_pack("{ss ss si sb so sI sI sI sI sf sb so so sI sb so}", "task", spec->name, "model",
-                     spec->model->name, "horizon", summary->horizon, "satisfiable", summary->satisfiable, "clauses",
+    return json_pack("{ss ss so so sb so sI sI sI sI sf sb so so sI sb so}", "task", spec->name, "model",
+                     spec->model->name, "horizon", summary->horizon < 0 ? json_null() : json_integer(summary->horizon), "look_ahead", summary->look_ahead ? json_integer(summary->look_ahead) : json_null(), "satisfiable", summary->satisfiable, "clauses",
                      clauses, "sets", (json_int_t)summary->sets, "polytopes", (json_int_t)summary->parts, "facets",
                      (json_int_t)summary->facets, "bytes", (json_int_t)summary->bytes, "compile_ms", report->compile_ms,
                      "exact", summary_is_exact(summary), "model_error", model_error_json(spec->model, summary),

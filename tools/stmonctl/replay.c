@@ -14,6 +14,7 @@
 #include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
+#include "tools/stmonctl/spool.h"
 
 enum {
     OFF_MODEL_SHOWN = 5
@@ -23,49 +24,37 @@ struct trace_report {
     const char *path;
     const struct task_spec *spec;
     struct replay_result result;
-    struct buffer off_model; /* a struct decision for each tick in result.off_model */
+    size_t off_model_count;
+    struct decision first_off_model[OFF_MODEL_SHOWN];
+    struct spool polls, off_model, events; /* for JSON only */
 };
 
-static void decision_note(void *context, const struct observation *observation, const struct decision *decision)
+static void decision_note(void *context, int64_t tick, const struct decision *decision)
 {
-    (void)observation;
     struct trace_report *report = context;
-    if (decision->off_model)
-        buffer_add(&report->off_model, decision, sizeof *decision);
+    if (decision->off_model && report->off_model_count < OFF_MODEL_SHOWN) {
+        report->first_off_model[report->off_model_count] = *decision;
+        report->first_off_model[report->off_model_count].tick = tick;
+    }
+    report->off_model_count += decision->off_model;
 }
 
-static json_t *events_json(const struct trace_report *report)
+static void decision_spool(void *context, int64_t tick, const struct decision *decision)
 {
-    const struct decision *decisions = (const void *)report->off_model.data;
-    json_t *array = json_array();
-    for (size_t i = 0; i < report->result.off_model.count; i++) {
-        json_t *event = json_pack("{sI ss sf}", "tick", (json_int_t)report->result.off_model.ticks[i], "variable",
-                                  report->spec->model->states[decisions[i].off_model_variable].name, "by",
-                                  fmax(-DBL_MAX, fmin(decisions[i].off_model_by, DBL_MAX)));
-        if (json_array_append_new(array, event) != 0) {
-            json_decref(array);
-            return NULL;
-        }
-    }
-    return array;
-}
-
-static json_t *ticks_json(const struct tick_list *list)
-{
-    json_t *array = json_array();
-    for (size_t i = 0; i < list->count; i++) {
-        if (json_array_append_new(array, json_integer(list->ticks[i])) != 0) {
-            json_decref(array);
-            return NULL;
-        }
-    }
-    return array;
+    struct trace_report *report = context;
+    spool_add(&report->polls, json_integer(tick));
+    if (!decision->off_model)
+        return;
+    spool_add(&report->off_model, json_integer(tick));
+    spool_add(&report->events, json_pack("{sI ss sf}", "tick", (json_int_t)tick, "variable",
+                                  report->spec->model->states[decision->off_model_variable].name, "by",
+                                  fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX))));
 }
 
 static size_t result_polls_saved(const struct replay_result *result)
 {
     size_t ticks = (size_t)result->tick + 1;
-    return ticks > result->polls.count ? ticks - result->polls.count : 0;
+    return ticks > result->poll_count ? ticks - result->poll_count : 0;
 }
 
 static json_t *clauses_json(const struct task_spec *spec, uint64_t clauses)
@@ -86,21 +75,33 @@ static json_t *report_json(const struct trace_report *report)
     const struct replay_result *result = &report->result;
     int64_t breach = result->breach.tick;
     return json_pack(
-        "{so ss ss sI so so so so so sI so so}", "trace", output_json_string(report->path), "task", report->spec->name,
-        "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "polls", ticks_json(&result->polls),
-        "off_model", ticks_json(&result->off_model), "off_model_events", events_json(report), "reason",
+        "{so ss ss sI so so sI so so}", "trace", output_json_string(report->path), "task", report->spec->name,
+        "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "reason",
         *result->explanation.text ? output_json_string(result->explanation.text) : json_null(), "clauses",
         clauses_json(report->spec, result->explanation.clauses), "polls_saved", (json_int_t)result_polls_saved(result),
         "breach_tick", breach < 0 ? json_null() : json_integer(breach), "lead_ticks",
         breach < 0 ? json_null() : json_integer(breach - result->tick));
 }
 
+static bool report_print_json(struct trace_report *report, struct error *error)
+{
+    if (!spool_check(&report->polls, error) || !spool_check(&report->off_model, error) || !spool_check(&report->events, error))
+        return false;
+    json_t *members = report_json(report);
+    if (!members)
+        return error_set(error, "out of memory");
+    putchar('{');
+    json_dumpf(members, stdout, JSON_COMPACT | JSON_EMBED);
+    json_decref(members);
+    return spool_print(&report->polls, "polls", error) && spool_print(&report->off_model, "off_model", error) &&
+           spool_print(&report->events, "off_model_events", error) && puts("}");
+}
+
 static void off_model_print(const struct trace_report *report)
 {
-    const struct decision *decisions = (const void *)report->off_model.data;
-    size_t count = report->result.off_model.count, shown = count < OFF_MODEL_SHOWN ? count : OFF_MODEL_SHOWN;
+    size_t count = report->off_model_count, shown = count < OFF_MODEL_SHOWN ? count : OFF_MODEL_SHOWN;
     for (size_t i = 0; i < shown; i++) {
-        const struct decision *decision = &decisions[i];
+        const struct decision *decision = &report->first_off_model[i];
         output_line(stdout, "  off-model at tick %" PRId64 ": %s was %.4g %s what the model allows", decision->tick,
                     report->spec->model->states[decision->off_model_variable].name, fabs(decision->off_model_by),
                     decision->off_model_by < 0 ? "below" : "above");
@@ -132,7 +133,7 @@ static void lead_print(const struct trace_report *report)
 static void report_print(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
-    size_t ticks = (size_t)result->tick + 1, polls = result->polls.count;
+    size_t ticks = (size_t)result->tick + 1, polls = result->poll_count;
     output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
                 report->path, verdict_name(result->verdict), result->tick,
                 duration_format((double)result->tick * (double)report->spec->model->step_ns).text,
@@ -166,15 +167,15 @@ static int trace_replay(const struct task *task, const char *path, const struct 
         return output_error(&error);
 
     struct replay_options options = {
-        .periodic = periodic, .explains = true, .on_decision = decision_note, .context = &report};
+        .periodic = periodic, .explains = true, .on_decision = json ? decision_spool : decision_note, .context = &report};
     bool ok = replay_run(task, trace, &options, &report.result, &error) &&
-              (!report.off_model.failed || error_set(&error, "out of memory")) &&
-              (!json || output_json(report_json(&report), &error));
+(!json || report_print_json(&report, &error));
     if (ok && !json)
         report_print(&report);
     int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
-    replay_result_free(&report.result);
-    buffer_free(&report.off_model);
+spool_free(&report.polls);
+spool_free(&report.off_model);
+spool_free(&report.events);
     trace_close(trace);
     return status;
 }

@@ -48,10 +48,13 @@ static bool report_has_sample(const json_t *report)
 
 static const char *cell_tick(struct cell *cell, const json_t *report, const char *key)
 {
+    char horizon[24] = ""; /* a standing run has none */
+    if (field_number(report, "horizon") >= 0)
+        snprintf(horizon, sizeof horizon, "/%lld", field_number(report, "horizon"));
     if (report_has_sample(report))
-        snprintf(cell->text, CELL_SIZE, "%lld/%lld", field_number(report, key), field_number(report, "horizon"));
+        snprintf(cell->text, CELL_SIZE, "%lld%s", field_number(report, key), horizon);
     else
-        snprintf(cell->text, CELL_SIZE, "-/%lld", field_number(report, "horizon"));
+        snprintf(cell->text, CELL_SIZE, "-%s", horizon);
     return cell->text;
 }
 
