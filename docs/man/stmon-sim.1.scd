@@ -11,7 +11,8 @@ stmon-sim - play the vehicles of a stmond config
 # DESCRIPTION
 
 Plays every vehicle of the daemon's own config over real sockets, until each has been told that its run is over. Unless
-options say otherwise, every third vehicle is steered to fail and the others to succeed.
+options say otherwise, every third vehicle is steered to fail and the others to succeed. One that succeeds at a
+standing task flies a loop for ever; if no loop is found, it falls silent after 3600 ticks or more.
 
 # OPTIONS
 

@@ -61,7 +61,7 @@ vehicles:
 
 *formula*
 	One formula, a map of names to formulas, or a list of either.
-	Clauses joined by and: G[a,b] p (always), F[a,b] p (eventually), p U[a,b] q, or p until[a,b] q. Bounds are ticks or durations. Conditions are comparisons, e in [a, b] and regions, joined by not, and, or and ->. Required.
+	Clauses joined by and: G[a,b] p (always), F[a,b] p (eventually), p U[a,b] q, or p until[a,b] q. Bounds are ticks or durations. Conditions are comparisons, e in [a, b] and regions, joined by not, and, or and ->. Operators may nest, and an inner window counts from the outer tick. A clause G p, with no window, stands until the run is stopped. Required.
 
 *regions*
 	Named conditions, or shapes: {over: [x, y], polygon: [[0, 0], [4, 0], [2, 3]]} or {over: [x, y], circle: {center: [5, 5], radius: 2}}.

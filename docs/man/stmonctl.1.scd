@@ -11,7 +11,8 @@ stmonctl - check tasks, replay traces, and control stmond
 # COMMANDS WITHOUT A DAEMON
 
 *check* [*--no-cache*] _CONFIG_
-	Validate the config, compile each task, and explain it in words.
+	Validate the config, compile each task, and explain it in words. For a standing task, say whether its feasible
+	sets are a fixed point or look only so many ticks ahead.
 
 *replay* [*--task* _NAME_] [*--periodic*] [*--no-cache*] _CONFIG_ _TRACE_...
 	Run the daemon's monitor over CSV traces, reading only the ticks that it polls, or with *--periodic* all of them.
@@ -30,7 +31,8 @@ stmonctl - check tasks, replay traces, and control stmond
 	Show the verdict, progress and link of each vehicle, and whether the daemon
 	is overloaded. With more than 50 vehicles, show a summary and the worst 20,
 	unless *--all* or *--json* is given. *--verdict* lists all that are pending,
-	feasible, uncertain, violated, satisfied or inconclusive.
+	feasible, uncertain, violated, satisfied or inconclusive. Progress is
+	TICK/HORIZON, or the tick alone for a standing task.
 
 *watch* [*--since* _SEQ_]
 	Print events as they happen, beginning after event _SEQ_ if that is given.

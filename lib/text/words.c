@@ -17,7 +17,9 @@ struct tick_text {
 static struct tick_text tick_format(int origin, int offset)
 {
     struct tick_text tick;
-    int length = origin == 0 ? 0 : origin == 1 ? snprintf(tick.text, sizeof tick.text, "T") : snprintf(tick.text, sizeof tick.text, "T%d", origin);
+    int length = origin == 0   ? 0
+                 : origin == 1 ? snprintf(tick.text, sizeof tick.text, "T")
+                               : snprintf(tick.text, sizeof tick.text, "T%d", origin);
     if (origin == 0 || offset > 0)
         snprintf(tick.text + length, sizeof tick.text - (size_t)length, "%s%d", origin ? "+" : "", offset);
     return tick;
@@ -81,12 +83,14 @@ static void window_add(struct writer writer, const char *name, const struct form
     struct duration_text from = duration_format(formula->from * step_ns);
     struct tick_text first = tick_format(writer.origin, formula->from);
     if (formula->to == WINDOW_OPEN_END)
-        buffer_format(writer.words, "at every tick%s%s from %s on", space, name, writer.origin ? first.text : "the start");
+        buffer_format(writer.words, "at every tick%s%s from %s on", space, name,
+                      writer.origin ? first.text : "the start");
     else if (formula->from == formula->to)
         buffer_format(writer.words, "at tick %s%s%s (%s%s)", name, *name ? " = " : "", first.text, from.text, later);
     else
-        buffer_format(writer.words, "at %s tick%s%s from %s to %s (%s to %s%s)", formula->kind == FORMULA_ALWAYS ? "every" : "some",
-                      space, name, first.text, tick_format(writer.origin, formula->to).text, from.text,
+        buffer_format(writer.words, "at %s tick%s%s from %s to %s (%s to %s%s)",
+                      formula->kind == FORMULA_ALWAYS ? "every" : "some", space, name, first.text,
+                      tick_format(writer.origin, formula->to).text, from.text,
                       duration_format(formula->to * step_ns).text, later);
 }
 
@@ -100,7 +104,8 @@ static void guard_add(struct writer writer, const char *goal, const struct formu
         buffer_format(writer.words, "; and at every tick %s from %s", tick_format(writer.origin, 0).text, first.text);
     else
         buffer_format(writer.words, "; and from tick %s", first.text);
-    buffer_format(writer.words, " up to %s %s", textbook ? "but not including" : "and including", *goal ? goal : "that tick");
+    buffer_format(writer.words, " up to %s %s", textbook ? "but not including" : "and including",
+                  *goal ? goal : "that tick");
     operand_add(writer, ", ", formula->left, false);
 }
 

@@ -88,9 +88,9 @@ bool replay_run(const struct task *task, struct trace *trace, const struct repla
 {
     struct replay replay = {.task = task,
                             .options = options ? *options : (struct replay_options){0},
-                            .sampler.trace = trace,
+                            .sampler = sampler_start(trace, task),
                             .readout = readout_start(task),
-.last_tick = task_horizon(task) < 0 ? INT64_MAX : task_horizon(task),
+                            .last_tick = task_horizon(task) < 0 ? INT64_MAX : task_horizon(task),
                             .monitor = monitor_new(task),
                             .workspace = workspace_new()};
     *result = (struct replay_result){.verdict = VERDICT_PENDING, .breach.tick = -1};

@@ -4,6 +4,7 @@
 
 /* A last row that comes this little before a tick was meant for it. */
 static const double JITTER_TICKS = 0.25;
+static const double LONGEST_GAP_TICKS = 1e7;
 
 static void row_absorb(struct sampler *sampler, const struct trace_row *row)
 {
@@ -27,6 +28,11 @@ static bool rows_absorb(struct sampler *sampler, double tick, struct error *erro
         enum trace_status status = trace_read(sampler->trace, &sampler->ahead, error);
         if (status == TRACE_ERROR)
             return false;
+        if (status == TRACE_OK && sampler->is_endless &&
+            sampler->ahead.tick - sampler->last_row_tick > LONGEST_GAP_TICKS)
+            return error_set(
+                error, "the trace has no row between ticks %.0f and %.0f; for a standing task the limit is %.0f ticks",
+                sampler->last_row_tick, sampler->ahead.tick, LONGEST_GAP_TICKS);
         sampler->has_ahead = status == TRACE_OK;
         sampler->ended = status == TRACE_END;
     }

@@ -23,9 +23,10 @@ struct sample {
 /* What the readings say together: they narrow each other, except that a rival widens. */
 struct observation sample_observe(const struct sample *sample, const struct gauge *gauge);
 
-/* Start with {.trace = trace}, which is borrowed. */
+/* Start with {.trace = trace}, which is borrowed, or with sampler_start(). */
 struct sampler {
     struct trace *trace;
+    bool is_endless;        /* no horizon ends a gap, so one that would take too long to step through is refused */
     struct trace_row ahead; /* read, but later than the tick last asked for */
     bool has_ahead, ended;
     double last_row_tick;
@@ -34,6 +35,11 @@ struct sampler {
         double tick, low, high;
     } latest[MAX_STATES];
 };
+
+static inline struct sampler sampler_start(struct trace *trace, const struct task *task)
+{
+    return (struct sampler){.trace = trace, .is_endless = task_horizon(task) < 0};
+}
 
 /* Ticks must be asked for in order. Gives TRACE_END for one past the trace's last. */
 enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct sample *sample, struct error *error);

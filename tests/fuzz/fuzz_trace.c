@@ -45,7 +45,8 @@ static bool trace_replay(struct trace *trace, struct error *error)
 {
     struct replay_result result;
     int64_t last = -1;
-    return replay_run(task, trace, &(struct replay_options){.on_decision = poll_check, .context = &last}, &result, error);
+    return replay_run(task, trace, &(struct replay_options){.on_decision = poll_check, .context = &last}, &result,
+                      error);
 }
 
 static void trace_try(const uint8_t *data, size_t size, const struct trace_options *options,

@@ -12,6 +12,7 @@ TASKS = """
 models: {m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}, noise: {x: 0.1}}}
 tasks:
   reach: {model: m, formula: "F[12,12] x in [14,16]"}
+  shuttle: {model: m, formula: "G x in [2,18] and G F[0,25] x <= 6 and G (x <= 6 -> F[0,12] x >= 10)"}
   hopeless: {model: m, formula: "G[0,0] x <= 1 and G[1,1] x >= 9"}
 """
 
@@ -35,12 +36,12 @@ class SimulatorTest(unittest.TestCase):
         self.addCleanup(process.kill)
         return process
 
-    def start_listening(self, kind, *flags):
+    def start_listening(self, kind, *flags, task="reach"):
         """Vehicles a, b and c at one address. Returns the process and a socket connected to it."""
         with self.bound(kind) as probe:
             address = probe.getsockname()
         url = "{}://{}:{}".format("udp" if kind == socket.SOCK_DGRAM else "tcp", *address)
-        vehicles = "".join(f"  {name}: {{task: reach, address: '{url}'}}\n" for name in "abc")
+        vehicles = "".join(f"  {name}: {{task: {task}, address: '{url}'}}\n" for name in "abc")
         process = self.start("vehicles:\n" + vehicles, *flags)
         self.assertIn("playing 3 vehicles", process.stdout.readline())
         end = self.bound(kind)
@@ -69,6 +70,25 @@ class SimulatorTest(unittest.TestCase):
         process.terminate()
         self.finish(process)
         return states
+
+    def shuttle(self, outcome, first, count):
+        """Whether these ticks of a flight keep to the standing task. They must obey the model."""
+        _, end = self.start_listening(socket.SOCK_STREAM, outcome, "*", task="shuttle")
+        xs = []
+        with end.makefile() as lines:
+            for tick in range(first, first + count):
+                end.send(f"POLL a r {tick}\n".encode())
+                xs.append(float(lines.readline().split("=")[1]))
+        self.assertLessEqual(max(abs(a - b) for a, b in zip(xs, xs[1:])), 1 + 1e-6)
+        return all(
+            2 <= x <= 18 and min(xs[t : t + 26]) <= 6 and (x > 6 or max(xs[t : t + 13]) >= 10)
+            for t, x in enumerate(xs[:-25])
+        )
+
+    def test_a_standing_task_is_flown_for_ever_or_broken(self):
+        self.assertTrue(self.shuttle("--succeed", 0, 900))
+        self.assertTrue(self.shuttle("--succeed", 10**7, 900))
+        self.assertFalse(self.shuttle("--fail", 0, 600))
 
     def test_flags_and_seed_choose_the_flights(self):
         default = self.final_states()

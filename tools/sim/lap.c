@@ -44,7 +44,8 @@ static double bridge_fly(struct bridge *bridge, double *miss)
     for (int step = 0; step < bridge->steps; step++) {
         double input[MAX_INPUTS];
         for (int i = 0; i < model->input_count; i++)
-            input[i] = model->inputs[i].low + (0.5 + bridge->shares[step * model->input_count + i]) * (model->inputs[i].high - model->inputs[i].low);
+            input[i] = model->inputs[i].low + (0.5 + bridge->shares[step * model->input_count + i]) *
+                                                  (model->inputs[i].high - model->inputs[i].low);
         task_advance(bridge->task, state.values, input, state.values);
         bridge->states[step] = state;
     }
@@ -110,7 +111,8 @@ static int target_draw(const struct steering *steering, const struct flight *fli
     double least = INFINITY, miss[MAX_STATES];
     for (int draw = 0; draw < TARGET_DRAWS; draw++) {
         int tick = random_int(steering->random, 0, flight->length / 2);
-        double distance = states_compare(task_get_spec(steering->task)->model, &flight->states[from], &flight->states[tick], miss);
+        double distance =
+            states_compare(task_get_spec(steering->task)->model, &flight->states[from], &flight->states[tick], miss);
         best = distance < least ? tick : best;
         least = fmin(least, distance);
     }
@@ -118,7 +120,8 @@ static int target_draw(const struct steering *steering, const struct flight *fli
 }
 
 /* Puts the bridge after tick `from`, with its last state standing for tick `to`, and keeps it if the task allows. */
-static bool lap_try(const struct steering *steering, struct flight *flight, const struct bridge *bridge, int from, int to)
+static bool lap_try(const struct steering *steering, struct flight *flight, const struct bridge *bridge, int from,
+                    int to)
 {
     struct state replaced[MOST_STEPS];
     int length = flight->length;
@@ -140,8 +143,11 @@ bool lap_close(const struct steering *steering, struct flight *flight)
     for (int try = 0, laps = 0; try < BRIDGE_TRIES && laps < LAP_TRIES; try++) {
         int from = random_int(steering->random, flight->length * 3 / 4, flight->length - 1 - MOST_STEPS);
         int to = target_draw(steering, flight, from);
-        struct bridge bridge = {.task = steering->task, .model = task_get_spec(steering->task)->model,
-                                .from = flight->states[from], .to = flight->states[to], .steps = 1 + try % MOST_STEPS};
+        struct bridge bridge = {.task = steering->task,
+                                .model = task_get_spec(steering->task)->model,
+                                .from = flight->states[from],
+                                .to = flight->states[to],
+                                .steps = 1 + try % MOST_STEPS};
         if (!bridge_solve(&bridge))
             continue;
         if (lap_try(steering, flight, &bridge, from, to))

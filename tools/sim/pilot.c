@@ -39,8 +39,10 @@ static bool pilot_compile(struct pilot *pilot, const struct compile_options *opt
     pilot->span = task_summarise(pilot->task).span;
     pilot->room = pilot->is_standing ? 4 * pilot->span + LAPLESS_TICKS : pilot->span + 1;
     pilot->anywhere = (struct formula){.kind = FORMULA_TRUE, .text = "true"};
-    pilot->throughout =
-        (struct formula){.kind = FORMULA_ALWAYS, .left = &pilot->anywhere, .to = pilot->is_standing ? WINDOW_OPEN_END : pilot->span, .text = "G true"};
+    pilot->throughout = (struct formula){.kind = FORMULA_ALWAYS,
+                                         .left = &pilot->anywhere,
+                                         .to = pilot->is_standing ? WINDOW_OPEN_END : pilot->span,
+                                         .text = "G true"};
     pilot->roaming_spec = pilot->spec;
     pilot->roaming_spec.max_sleep = 1;
     pilot->roaming_spec.clause_count = 1;

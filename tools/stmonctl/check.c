@@ -94,7 +94,8 @@ static void guarantee_print(const struct model_spec *model, int look_ahead)
     }
     output_line(stdout, "  look-ahead of %d tick%s (%s): `feasible` means that the task can be kept up for that long",
                 look_ahead, plural(look_ahead), duration_format(look_ahead * (double)model->step_ns).text);
-    output_line(stdout, "      no fixed point was found; `violated` is still certain, but a dead end further off shows only as it nears");
+    output_line(stdout, "      no fixed point was found; `violated` is still certain, but a dead end further off shows "
+                        "only as it nears");
 }
 
 static void report_print(const struct task_report *report)
@@ -165,12 +166,14 @@ static json_t *report_json(const struct task_report *report)
         }
     }
     return json_pack("{ss ss so so sb so sI sI sI sI sf sb so so sI sb so}", "task", spec->name, "model",
-                     spec->model->name, "horizon", summary->horizon < 0 ? json_null() : json_integer(summary->horizon), "look_ahead", summary->look_ahead ? json_integer(summary->look_ahead) : json_null(), "satisfiable", summary->satisfiable, "clauses",
-                     clauses, "sets", (json_int_t)summary->sets, "polytopes", (json_int_t)summary->parts, "facets",
-                     (json_int_t)summary->facets, "bytes", (json_int_t)summary->bytes, "compile_ms", report->compile_ms,
-                     "exact", summary_is_exact(summary), "model_error", model_error_json(spec->model, summary),
-                     "region_error", bound_json(summary->region_error), "inner_sets", (json_int_t)summary->inner_sets,
-                     "cached", report->cached, "regions", zones_json(spec));
+                     spec->model->name, "horizon", summary->horizon < 0 ? json_null() : json_integer(summary->horizon),
+                     "look_ahead", summary->look_ahead ? json_integer(summary->look_ahead) : json_null(), "satisfiable",
+                     summary->satisfiable, "clauses", clauses, "sets", (json_int_t)summary->sets, "polytopes",
+                     (json_int_t)summary->parts, "facets", (json_int_t)summary->facets, "bytes",
+                     (json_int_t)summary->bytes, "compile_ms", report->compile_ms, "exact", summary_is_exact(summary),
+                     "model_error", model_error_json(spec->model, summary), "region_error",
+                     bound_json(summary->region_error), "inner_sets", (json_int_t)summary->inner_sets, "cached",
+                     report->cached, "regions", zones_json(spec));
 }
 
 static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)

@@ -69,11 +69,11 @@ static bool trace_record(const struct task *task, const struct request *request,
     struct trace *trace = recording_open(request->trace, task_get_spec(task)->model, &request->reading, error);
     if (!trace)
         return false;
+    struct sampler sampler = sampler_start(trace, task);
     struct monitor *monitor = monitor_new(task);
     struct workspace *workspace = workspace_new();
-    bool ok = monitor && workspace
-                  ? ticks_record(task, &(struct sampler){.trace = trace}, monitor, workspace, recording, error)
-                  : error_set(error, "out of memory");
+    bool ok = monitor && workspace ? ticks_record(task, &sampler, monitor, workspace, recording, error)
+                                   : error_set(error, "out of memory");
     if (monitor)
         monitor_free(monitor);
     if (workspace)

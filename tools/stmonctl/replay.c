@@ -47,8 +47,8 @@ static void decision_spool(void *context, int64_t tick, const struct decision *d
         return;
     spool_add(&report->off_model, json_integer(tick));
     spool_add(&report->events, json_pack("{sI ss sf}", "tick", (json_int_t)tick, "variable",
-                                  report->spec->model->states[decision->off_model_variable].name, "by",
-                                  fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX))));
+                                         report->spec->model->states[decision->off_model_variable].name, "by",
+                                         fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX))));
 }
 
 static size_t result_polls_saved(const struct replay_result *result)
@@ -74,18 +74,19 @@ static json_t *report_json(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
     int64_t breach = result->breach.tick;
-    return json_pack(
-        "{so ss ss sI so so sI so so}", "trace", output_json_string(report->path), "task", report->spec->name,
-        "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick, "reason",
-        *result->explanation.text ? output_json_string(result->explanation.text) : json_null(), "clauses",
-        clauses_json(report->spec, result->explanation.clauses), "polls_saved", (json_int_t)result_polls_saved(result),
-        "breach_tick", breach < 0 ? json_null() : json_integer(breach), "lead_ticks",
-        breach < 0 ? json_null() : json_integer(breach - result->tick));
+    return json_pack("{so ss ss sI so so sI so so}", "trace", output_json_string(report->path), "task",
+                     report->spec->name, "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick,
+                     "reason", *result->explanation.text ? output_json_string(result->explanation.text) : json_null(),
+                     "clauses", clauses_json(report->spec, result->explanation.clauses), "polls_saved",
+                     (json_int_t)result_polls_saved(result), "breach_tick",
+                     breach < 0 ? json_null() : json_integer(breach), "lead_ticks",
+                     breach < 0 ? json_null() : json_integer(breach - result->tick));
 }
 
 static bool report_print_json(struct trace_report *report, struct error *error)
 {
-    if (!spool_check(&report->polls, error) || !spool_check(&report->off_model, error) || !spool_check(&report->events, error))
+    if (!spool_check(&report->polls, error) || !spool_check(&report->off_model, error) ||
+        !spool_check(&report->events, error))
         return false;
     json_t *members = report_json(report);
     if (!members)
@@ -166,16 +167,18 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     if (!trace)
         return output_error(&error);
 
-    struct replay_options options = {
-        .periodic = periodic, .explains = true, .on_decision = json ? decision_spool : decision_note, .context = &report};
-    bool ok = replay_run(task, trace, &options, &report.result, &error) &&
-(!json || report_print_json(&report, &error));
+    struct replay_options options = {.periodic = periodic,
+                                     .explains = true,
+                                     .on_decision = json ? decision_spool : decision_note,
+                                     .context = &report};
+    bool ok =
+        replay_run(task, trace, &options, &report.result, &error) && (!json || report_print_json(&report, &error));
     if (ok && !json)
         report_print(&report);
     int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
-spool_free(&report.polls);
-spool_free(&report.off_model);
-spool_free(&report.events);
+    spool_free(&report.polls);
+    spool_free(&report.off_model);
+    spool_free(&report.events);
     trace_close(trace);
     return status;
 }
