@@ -9,9 +9,10 @@
 
 #include "lib/api/stmon.h"
 
-static const char yaml[] = "models: {m: {step: 250ms, state: {y: [0, 9], x: [0, 100]}, input: {u: [-1, 1]},\n"
-                           "             next: {x: x + u, y: y}}}\n"
-                           "tasks: {stay: {model: m, formula: 'G[0,20] x <= 50'}}\n";
+static const char yaml[] =
+    "models: {m: {step: 250ms, state: {y: [0, 9], x: [0, 100]}, input: {u: [-1, 1]},\n"
+    "             next: {x: x + u, y: y}}}\n"
+    "tasks: {stay: {model: m, formula: 'G[0,20] x <= 50'}, stand: {model: m, formula: 'G x <= 50'}}\n";
 
 static char error[256];
 static struct stmon_config *config;
@@ -54,6 +55,18 @@ static void a_task_describes_itself(void **state)
     assert_string_equal(stmon_task_variable_name(task, 0), "y");
     assert_null(stmon_task_variable_name(task, 2));
     assert_null(stmon_task_variable_name(task, -1));
+}
+
+static void a_standing_task_has_no_horizon(void **state)
+{
+    (void)state;
+    stmon_monitor_free(monitor);
+    stmon_task_free(task);
+    assert_non_null(task = stmon_task_compile(config, "stand", NULL, 0));
+    assert_non_null(monitor = stmon_monitor_new(task, NULL, 0));
+    assert_int_equal(stmon_task_horizon(task), -1);
+    for (int64_t tick = 0; tick < 30000; tick = stmon_monitor_next_poll(monitor))
+        assert_int_equal(step(tick, 10, 0), STMON_FEASIBLE);
 }
 
 static void misuse_is_refused(void **state)
@@ -106,6 +119,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(a_task_describes_itself, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_standing_task_has_no_horizon, set_up, tear_down),
         cmocka_unit_test_setup_teardown(misuse_is_refused, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_run_sleeps_doubts_and_ends, set_up, tear_down),
         cmocka_unit_test_setup_teardown(an_old_reading_is_widened, set_up, tear_down),

@@ -38,6 +38,13 @@ class Clients(DaemonTest):
         (status,) = json_lines(stmonctl("status", "bad", "--json", env=environment).stdout)
         self.assertEqual((status["verdict"], status["tick"], status["polls"]), ("violated", 5, 2))
 
+    def test_status_shows_no_horizon_for_a_standing_run(self):
+        vehicle = self.vehicle("v", steady)
+        vehicle.listen()
+        self.start(SLIDER.replace("G[0,20]", "G"), {"v": f"task: short, address: {vehicle.address}"})
+        wait_until(lambda: self.daemon.status("v")["verdict"] == "feasible")
+        self.assertRegex(self.daemon.ctl("status").stdout, r"\nv +short +feasible +\d+ ")
+
     def test_status_of_a_large_fleet_leads_with_a_summary(self):
         bad = self.vehicle('b\u00e4"d', climbing)
         bad.listen()
