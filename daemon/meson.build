@@ -9,7 +9,7 @@ fleet_library = static_library('stmon-fleet',
     'fleet/census.c', 'fleet/trail.c', 'links/autopilot.c', 'links/dating.c', 'links/guard.c', 'links/text.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
     'clients/render_reason.c', 'fleet/docket.c', 'fleet/inquest.c', 'fleet/reason.c',
-    'store/write.c'),
+    'store/prune.c', 'store/write.c'),
   dependencies: fleet_deps)
 fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
 

@@ -108,7 +108,10 @@ void render_report(struct buffer *out, const struct vehicle_report *report, bool
     fields_begin_line(out);
     summary_add(out, &report->summary);
     fields_add_text(out, "state", run_phase_name(report->phase));
-    fields_add_number(out, "horizon", report->horizon);
+    if (report->horizon < 0)
+        fields_add_literal(out, "horizon", "null");
+    else
+        fields_add_number(out, "horizon", report->horizon);
     fields_add_number(out, "clauses", report->summary.task->clause_count);
     clauses_add(out, "open_clauses", report->open_clauses);
     duration_add(out, "sample_age_ms", report->sample_age_ms);

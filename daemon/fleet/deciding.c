@@ -20,8 +20,10 @@ static void search_apply(struct fleet *fleet, const struct search *search)
     if (decision.verdict == VERDICT_FEASIBLE && !decision.off_model)
         decision.next_tick = MAX(decision.next_tick, search->safe_until);
     run_record(fleet, vehicle, &decision);
-    if (vehicle_is_active(vehicle))
-        polling_resume(fleet, vehicle);
+    if (!vehicle_is_active(vehicle))
+        return;
+    run_enter_checkpoint(fleet, &vehicle->run);
+    polling_resume(fleet, vehicle);
 }
 
 /* The search takes over the monitor. While a worker has it, the vehicle is not woken. */
@@ -90,7 +92,8 @@ void deciding_take(struct fleet *fleet, struct vehicle *vehicle, const struct st
     struct run *run = &vehicle->run;
     struct search search;
     search_init(&search, vehicle, run->monitor);
-    search.safe_until = run->next_tick;
+    /* The sleep of an uncertain run is no promise that it stays feasible. */
+    search.safe_until = run->verdict == VERDICT_FEASIBLE ? run->next_tick : 0;
     search.steps[search.count++] = *step;
     search.steps[0].fresh = true;
     backlog_follow(fleet, run, step, open);
@@ -113,6 +116,9 @@ void deciding_revise(struct fleet *fleet, struct vehicle *vehicle)
         return;
     for (int i = 0; i < backlog->count; i++) {
         search.steps[search.count++] = backlog->steps[i];
+        /* A restart reads no sample from before the checkpoint, so a new one must take this in. */
+        if (backlog->steps[i].fresh && backlog->steps[i].tick <= run->checkpoint_tick)
+            run->checkpoint_age = CHECKPOINT_DECISIONS;
         backlog->steps[i].fresh = false;
     }
     if (search.count == 0 || search.steps[search.count - 1].tick < run->taken_tick)

@@ -26,6 +26,11 @@ void ledger_add_entry(struct ledger *ledger, const struct ledger_entry *entry)
     reason_retain(event_reason(&entry->event));
 }
 
+size_t ledger_bytes(const struct ledger *ledger)
+{
+    return ledger->entries.length + ledger->samples.length + ledger->checkpoints.length;
+}
+
 size_t ledger_count(const struct ledger *ledger)
 {
     return ledger->entries.length / sizeof(struct ledger_entry);
@@ -44,12 +49,13 @@ void ledger_clear(struct ledger *ledger)
     }
     buffer_free(&ledger->entries);
     buffer_free(&ledger->samples);
+    buffer_free(&ledger->checkpoints);
     *ledger = (struct ledger){0};
 }
 
 void ledger_move(struct ledger *ledger, struct ledger *from)
 {
-    if (!ledger->entries.data && !ledger->samples.data) {
+    if (!ledger->entries.data && !ledger->samples.data && !ledger->checkpoints.data) {
         *ledger = *from;
         *from = (struct ledger){0};
         return;
@@ -58,6 +64,7 @@ void ledger_move(struct ledger *ledger, struct ledger *from)
         ledger_add_entry(ledger, &ledger_entries(from)[i]);
     ledger->entries.failed |= from->entries.failed;
     buffer_add(&ledger->samples, from->samples.data, from->samples.length);
+    buffer_add(&ledger->checkpoints, from->checkpoints.data, from->checkpoints.length);
     ledger_clear(from);
 }
 

@@ -4,7 +4,7 @@
 #include "daemon/fleet/catalog.h"
 #include "daemon/fleet/report.h"
 #include "lib/base/buffer.h"
-#include "lib/monitor/observation.h"
+#include "lib/monitor/checkpoint.h"
 
 /* The state of a vehicle's latest run, with the event that brought it about unless `event.seq` is 0. An EVENT_EXPLAINED
  * may be of an earlier run, and comes with `catalog` and `run_id` alone. */
@@ -23,15 +23,26 @@ struct ledger_sample {
     struct observation observation;
 };
 
+/* Where a standing run is resumed from, in place of its samples up to `tick`. */
+struct ledger_checkpoint {
+    int64_t run_id, tick, polls;
+    int64_t off_model_count;
+    struct off_model off_model;
+    size_t size; /* 0 if the monitor had none to give: then only `polls` is news */
+    unsigned char bytes[CHECKPOINT_MOST_BYTES];
+};
+
 /* A zeroed ledger is empty. */
 struct ledger {
-    struct buffer entries; /* of struct ledger_entry */
-    struct buffer samples; /* packed */
+    struct buffer entries;     /* of struct ledger_entry */
+    struct buffer samples;     /* packed */
+    struct buffer checkpoints; /* of struct ledger_checkpoint */
 };
 
 void ledger_add_entry(struct ledger *ledger, const struct ledger_entry *entry);
 void ledger_add_sample(struct ledger *ledger, int64_t run_id, int64_t tick, int64_t polls,
                        const struct observation *observation);
+size_t ledger_bytes(const struct ledger *ledger);
 size_t ledger_count(const struct ledger *ledger);
 const struct ledger_entry *ledger_entries(const struct ledger *ledger);
 

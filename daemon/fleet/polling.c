@@ -10,7 +10,6 @@
 
 enum {
     SENDS_PER_TICK = 3,
-    MISSES_UNTIL_LOST = 3,
     MAX_SHEDS = 2,         /* in a row, for one vehicle */
     SHED_STEP_DIVISOR = 5, /* a poll that is late by less than this part of a step is blurred too little to give up */
 };
@@ -45,8 +44,8 @@ static enum lane polling_lane(const struct vehicle *vehicle)
     const struct run *run = &vehicle->run;
     if (run->sheds > 0 && run->verdict == VERDICT_FEASIBLE) /* overload cut this sleep short, not danger */
         return vehicle->wakeup.lane;
-    bool rested =
-        run->verdict == VERDICT_FEASIBLE && run->next_tick - run->verdict_tick >= task_get_spec(run->task)->max_sleep;
+    int64_t sleep = run->next_tick - run->verdict_tick;
+    bool rested = (run->verdict == VERDICT_FEASIBLE || sleep > 1) && sleep >= task_get_spec(run->task)->max_sleep;
     return rested || run->phase == RUN_STARTING ? LANE_ROUTINE : LANE_URGENT;
 }
 

@@ -46,10 +46,31 @@ void run_enter(struct fleet *fleet, const struct vehicle *vehicle, const struct 
 
 void run_enter_step(struct fleet *fleet, struct run *run, const struct step *step)
 {
+    /* A tick with no entry counts as unobserved too, so an endless silence need take no room. */
+    if (!step->observation.reported && run->misses >= MISSES_UNTIL_LOST && run_is_standing(run))
+        return;
     if (fleet->ledger)
         ledger_add_sample(fleet->ledger, run->id, step->tick, run->polls, &step->observation);
     else
         trail_extend(fleet, run, step);
+}
+
+void run_enter_checkpoint(struct fleet *fleet, struct run *run)
+{
+    if (!fleet->ledger || !run_is_standing(run) || ++run->checkpoint_age < CHECKPOINT_DECISIONS)
+        return;
+    struct ledger_checkpoint checkpoint = {.run_id = run->id,
+                                           .tick = run->taken_tick,
+                                           .polls = run->polls,
+                                           .off_model_count = run->off_model_count,
+                                           .off_model = run->off_model};
+    checkpoint.size = monitor_checkpoint(run->monitor, checkpoint.bytes);
+    if (checkpoint.size == 0 && run->checkpoint_age < 2 * CHECKPOINT_DECISIONS)
+        return;
+    buffer_add(&fleet->ledger->checkpoints, &checkpoint, sizeof checkpoint);
+    run->checkpoint_age = checkpoint.size > 0 ? 0 : CHECKPOINT_DECISIONS;
+    if (checkpoint.size > 0)
+        run->checkpoint_tick = checkpoint.tick;
 }
 
 static void run_append(struct fleet *fleet, struct vehicle *vehicle, struct event *event)

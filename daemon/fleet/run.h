@@ -30,5 +30,7 @@ struct event run_describe(const struct fleet *fleet, const struct vehicle *vehic
 /* These write into the ledger, if there is one. */
 void run_enter(struct fleet *fleet, const struct vehicle *vehicle, const struct event *event);
 void run_enter_step(struct fleet *fleet, struct run *run, const struct step *step);
+/* Call it after each decision that leaves the run active. */
+void run_enter_checkpoint(struct fleet *fleet, struct run *run);
 
 struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle);

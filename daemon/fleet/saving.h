@@ -14,7 +14,8 @@ struct saved_run {
     const char *token;
     const char *reason; /* the full one, of a violated run; may be NULL */
     uint64_t reason_clauses;
-    bool orphaned; /* its own task could not be had, so it cannot go on */
+    struct ledger_checkpoint *checkpoint; /* may be NULL */
+    bool orphaned;                        /* its own task could not be had, so it cannot go on */
 };
 
 /*
@@ -26,6 +27,6 @@ void fleet_publish(struct fleet *fleet, int64_t seq);
 /* Enters every vehicle's latest run again, for a store that has lost them. */
 void fleet_enter_all(struct fleet *fleet);
 
-/* Restores a vehicle's latest run from its samples, which are in order of tick. False if memory runs out. */
+/* Restores a vehicle's latest run from any checkpoint and its samples, in order of tick. False if memory runs out. */
 bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const struct ledger_sample *samples,
                    size_t count);

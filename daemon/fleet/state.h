@@ -9,6 +9,11 @@
 #include "daemon/fleet/ledger.h"
 #include "lib/base/name_map.h"
 
+enum {
+    MISSES_UNTIL_LOST = 3,
+    CHECKPOINT_DECISIONS = 256, /* between those of a standing run, and so about the most that a restart makes again */
+};
+
 /* The poll that is waiting for its reply. */
 struct poll {
     int64_t tick;          /* NO_TICK while the vehicle sleeps */
@@ -40,6 +45,7 @@ struct run {
     int64_t next_tick;
     int64_t verdict_tick;
     int64_t polls;
+    int64_t checkpoint_tick; /* of the last that was saved; 0 if none */
     uint64_t open_clauses;
     int64_t off_model_count;
     struct off_model off_model;   /* the latest */
@@ -48,6 +54,7 @@ struct run {
     enum verdict verdict : 8;
     enum verdict open_verdict : 8; /* the last that was not final */
     bool unannounced;              /* it is over, but nobody may hear so until that is saved */
+    uint16_t checkpoint_age;       /* in decisions; kept below twice CHECKPOINT_DECISIONS */
     uint8_t misses;                /* polls in a row that were not answered in time */
     uint8_t sheds;                 /* polls in a row that were given up to overload */
     uint8_t start_echoes;          /* further replies for tick 0 that may come, as it was polled repeatedly */
@@ -104,6 +111,11 @@ static inline bool vehicle_is_to_repeat(const struct fleet *fleet, const struct 
 static inline const struct model_spec *run_model(const struct run *run)
 {
     return task_get_spec(run->task)->model;
+}
+
+static inline bool run_is_standing(const struct run *run)
+{
+    return task_horizon(run->task) < 0;
 }
 
 /* Always from the origin, so that errors do not add up. */

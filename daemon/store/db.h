@@ -8,7 +8,7 @@
 #include "lib/base/error.h"
 
 enum {
-    DB_MAX_STATEMENTS = 32
+    DB_MAX_STATEMENTS = 48
 };
 
 struct db {

@@ -8,6 +8,7 @@
 
 #include "daemon/clock.h"
 #include "daemon/store/folder.h"
+#include "daemon/store/prune.h"
 #include "daemon/store/restore.h"
 #include "daemon/store/schema.h"
 #include "daemon/store/write.h"
@@ -204,7 +205,7 @@ static void job_run(uv_work_t *request)
 /* Gives up on events and samples that have piled up, but not on the state of the runs. */
 static void keeper_shed(struct keeper *keeper, struct ledger *ledger)
 {
-    if (!ledger->entries.failed && ledger->entries.length + ledger->samples.length <= MAX_UNSAVED_BYTES)
+    if (!ledger->entries.failed && ledger_bytes(ledger) <= MAX_UNSAVED_BYTES)
         return;
     log_at(keeper->log, LOG_ERR, "error: too much is unsaved; the history will have a gap");
     ledger_clear(ledger);
@@ -255,7 +256,7 @@ static int64_t keeper_due(const struct keeper *keeper)
         return keeper->began_ns + RETRY_GAP_NS;
     if (keeper->ledger.entries.length > 0 || keeper->ledger.entries.failed)
         return keeper->began_ns + keeper->event_gap_ns;
-    if (keeper->ledger.samples.length > 0)
+    if (ledger_bytes(&keeper->ledger) > 0)
         return keeper->began_ns + SAMPLE_GAP_NS;
     return keeper->job.prunable ? MAX(keeper->began_ns + SAMPLE_GAP_NS, keeper->job.prune_ns)
                                 : keeper->began_ns + IDLE_GAP_NS;

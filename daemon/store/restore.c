@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "daemon/store/samples.h"
 #include "lib/base/name_map.h"
@@ -12,6 +13,7 @@ struct found_run {
     struct saved_run saved; /* with no catalog if there is no way to restore it */
     char token[RUN_TOKEN_SIZE];
     char *reason;
+    int64_t checkpoint_batch; /* the first that can hold samples after its checkpoint */
     struct buffer samples;
 };
 
@@ -87,6 +89,36 @@ static void run_bind_orphan(struct saved_run *saved, struct restore *restore, co
     saved->task = namesake ? namesake : restore->catalog->tasks[saved->spec->task];
 }
 
+/* For the caller to free(); NULL if the run has none. */
+static struct ledger_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *row)
+{
+    const void *bytes = sqlite3_column_blob(row, 13);
+    size_t size = (size_t)sqlite3_column_bytes(row, 13);
+    if (!bytes || size > CHECKPOINT_MOST_BYTES)
+        return NULL;
+    struct ledger_checkpoint *checkpoint = malloc(sizeof *checkpoint);
+    if (!checkpoint) {
+        db_fail(db, SQLITE_NOMEM, "out of memory");
+        return NULL;
+    }
+    *checkpoint =
+        (struct ledger_checkpoint){.tick = sqlite3_column_int64(row, 14),
+                                   .off_model_count = sqlite3_column_int64(row, 16),
+                                   .off_model = {sqlite3_column_int64(row, 17), db_choice(db, row, 18, MAX_STATES - 1),
+                                                 sqlite3_column_double(row, 19)},
+                                   .size = size};
+    memcpy(checkpoint->bytes, bytes, size);
+    return checkpoint;
+}
+
+static void found_run_free(struct found_run *found)
+{
+    catalog_release(found->saved.catalog);
+    buffer_free(&found->samples);
+    free(found->saved.checkpoint);
+    free(found->reason);
+}
+
 static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct mark *now)
 {
     struct found_run found = {.saved = {
@@ -102,6 +134,8 @@ static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct 
     if (found.saved.verdict == VERDICT_VIOLATED && *db_text(row, 11))
         found.saved.reason = found.reason = strdup(db_text(row, 11));
     found.saved.reason_clauses = (uint64_t)sqlite3_column_int64(row, 12);
+    found.saved.checkpoint = checkpoint_read(db, row);
+    found.checkpoint_batch = sqlite3_column_int64(row, 15);
     return found;
 }
 
@@ -119,7 +153,9 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
     sqlite3_stmt *row =
         db_query(db,
                  "SELECT config, vehicle, task, id, last_seq, origin_ns, tick, polls, phase, verdict, token,"
-                 " reason, reason_clauses FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
+                 " reason, reason_clauses, checkpoint, checkpoint_tick, checkpoint_batch, off_model_count,"
+                 " off_model_tick, off_model_variable, off_model_by"
+                 " FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
                  "");
     while (db_next(db, row)) {
         struct found_run found = run_read(db, row, &restore->now);
@@ -134,8 +170,7 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
         }
         buffer_add(runs, &found, sizeof found);
         if (runs->failed) {
-            catalog_release(found.saved.catalog);
-            free(found.reason);
+            found_run_free(&found);
             db_fail(db, SQLITE_NOMEM, "out of memory");
         }
     }
@@ -163,8 +198,24 @@ static void sample_sort_in(void *context, const struct ledger_sample *sample, co
 {
     const struct found_runs *found = context;
     struct found_run *run = bsearch(&sample->run_id, found->runs, found->count, sizeof *run, id_compare);
-    if (run && run->saved.phase == RUN_RUNNING)
+    if (run && run->saved.phase == RUN_RUNNING &&
+        (!run->saved.checkpoint || sample->tick > run->saved.checkpoint->tick))
         buffer_add(&run->samples, packed, length);
+}
+
+/* The oldest that any run under way needs. */
+static int64_t batches_find_first(struct db *db, const struct found_runs *found)
+{
+    int64_t batch = INT64_MAX, seq = INT64_MAX;
+    for (const struct found_run *run = found->runs; run < found->runs + found->count; run++) {
+        if (run->saved.phase == RUN_RUNNING && run->saved.checkpoint)
+            batch = MIN(batch, run->checkpoint_batch);
+        else if (run->saved.phase == RUN_RUNNING)
+            seq = MIN(seq, run->saved.id);
+    }
+    int64_t by_seq =
+        db_finish(db, db_query(db, "SELECT id FROM batches WHERE seq >= ? ORDER BY seq, id LIMIT 1", "i", seq));
+    return by_seq ? MIN(batch, by_seq) : batch;
 }
 
 static void samples_read(struct db *db, struct found_runs *found)
@@ -177,8 +228,9 @@ static void samples_read(struct db *db, struct found_runs *found)
     int64_t id = found->runs[oldest].saved.id;
     samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run >= ? ORDER BY run, id", "i", id),
                   sample_sort_in, found);
-    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE seq >= ? ORDER BY seq, id", "i", id),
-                  sample_sort_in, found);
+    int64_t first = batches_find_first(db, found);
+    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE id >= ? ORDER BY id", "i", first), sample_sort_in,
+                  found);
 }
 
 static void runs_hand_over(struct db *db, const struct found_runs *found, struct restore *restore, struct fleet *fleet)
@@ -225,11 +277,8 @@ bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, 
         fleet_attach_ledger(fleet, ledger, restore->now.seq);
         runs_hand_over(db, &found, restore, fleet);
     }
-    for (size_t i = 0; i < found.count; i++) {
-        catalog_release(found.runs[i].saved.catalog);
-        buffer_free(&found.runs[i].samples);
-        free(found.runs[i].reason);
-    }
+    for (size_t i = 0; i < found.count; i++)
+        found_run_free(&found.runs[i]);
     buffer_free(&runs);
     return db->status == SQLITE_OK;
 }

@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+enum {
+    MAX_STANDING_BYTES = 4 << 20
+};
+
 static void bytes_visit(struct db *db, const unsigned char *bytes, size_t length, sample_visitor *visit, void *context)
 {
     for (size_t at = 0; at < length;) {
@@ -26,19 +30,33 @@ void samples_visit(struct db *db, sqlite3_stmt *rows, sample_visitor *visit, voi
 
 struct sieve {
     int64_t run_id;
+    bool is_standing;
     struct buffer *packed;
 };
+
+static void packed_drop_older_half(struct buffer *packed)
+{
+    size_t cut = 0;
+    for (struct ledger_sample sample; cut < packed->length / 2;)
+        cut += ledger_unpack((const unsigned char *)packed->data + cut, packed->length - cut, &sample);
+    memmove(packed->data, packed->data + cut, packed->length - cut);
+    buffer_truncate(packed, packed->length - cut);
+}
 
 static void sample_sift(void *context, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
 {
     struct sieve *sieve = context;
-    if (sample->run_id == sieve->run_id)
-        buffer_add(sieve->packed, packed, length);
+    if (sample->run_id != sieve->run_id)
+        return;
+    if (sieve->is_standing && sieve->packed->length + length > MAX_STANDING_BYTES)
+        packed_drop_older_half(sieve->packed);
+    buffer_add(sieve->packed, packed, length);
 }
 
 void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *packed)
 {
     struct sieve sieve = {.run_id = id, .packed = packed};
+    sieve.is_standing = db_finish(db, db_query(db, "SELECT checkpoint NOT NULL FROM runs WHERE id = ?", "i", id));
     samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run = ? ORDER BY id", "i", id), sample_sift,
                   &sieve);
     samples_visit(db,

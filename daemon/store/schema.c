@@ -34,6 +34,12 @@ static const char *const upgrades[] = {
     "ALTER TABLE events ADD reason TEXT; ALTER TABLE events ADD clauses TEXT;"
     "ALTER TABLE runs ADD reason TEXT; ALTER TABLE runs ADD reason_clauses INTEGER;"
     "PRAGMA user_version = 2;",
+
+    "ALTER TABLE batches ADD time_ns INTEGER;"
+    "ALTER TABLE runs ADD checkpoint_tick INTEGER; ALTER TABLE runs ADD checkpoint_batch INTEGER;"
+    "ALTER TABLE runs ADD off_model_count INTEGER; ALTER TABLE runs ADD off_model_tick INTEGER;"
+    "ALTER TABLE runs ADD off_model_variable INTEGER; ALTER TABLE runs ADD off_model_by REAL;"
+    "PRAGMA user_version = 3;",
 };
 
 enum {

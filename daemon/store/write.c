@@ -2,13 +2,6 @@
 
 #include "daemon/clients/render_reason.h"
 #include "daemon/fleet/reason.h"
-#include "daemon/store/samples.h"
-
-enum {
-    EVENTS_PER_PRUNE = 2048
-};
-
-static const double DAY_NS = 86400e9, MIB = 1 << 20;
 
 static int64_t config_write(struct db *db, const struct catalog *catalog)
 {
@@ -50,11 +43,13 @@ static void run_write(struct commit *commit, const struct ledger_entry *entry)
     if (commit->catalog != entry->catalog)
         commit->config = config_write(db, entry->catalog);
     commit->catalog = entry->catalog;
-    db_finish(db,
-              db_query(db, "INSERT INTO runs VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, NULL, NULL, NULL)",
-                       "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, commit->config,
-                       entry->phase, run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns,
-                       entry->last_seq));
+    db_finish(
+        db,
+        db_query(db,
+                 "INSERT INTO runs (id, token, vehicle, task, config, latest, phase, verdict, tick, polls, origin_ns,"
+                 " started_ns, changed_ns, last_seq) VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12)",
+                 "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, commit->config, entry->phase,
+                 run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns, entry->last_seq));
 }
 
 /* The run must be kept for as long as this event is. */
@@ -84,6 +79,24 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
     buffer_free(&labels);
 }
 
+/* After the batch of its transaction, which is the first that can hold later samples. Remnants are all earlier. */
+static void checkpoint_write(struct db *db, const struct ledger_checkpoint *checkpoint)
+{
+    int64_t id = checkpoint->run_id;
+    db_finish(db, db_query(db, "UPDATE runs SET polls = max(polls, ?) WHERE id = ?", "ii", checkpoint->polls, id));
+    if (checkpoint->size == 0)
+        return;
+    const struct off_model *off_model = &checkpoint->off_model;
+    db_finish(db,
+              db_query(db,
+                       "UPDATE runs SET checkpoint = ?, checkpoint_tick = ?, off_model_count = ?, off_model_tick = ?,"
+                       " off_model_variable = ?, off_model_by = ?, checkpoint_batch = (SELECT max(id) FROM batches)"
+                       " WHERE id = ?",
+                       "biiidfi", checkpoint->bytes, checkpoint->size, checkpoint->tick, checkpoint->off_model_count,
+                       off_model->tick, off_model->variable, off_model->by, id));
+    db_finish(db, db_query(db, "DELETE FROM remnants WHERE run = ?", "i", id));
+}
+
 bool store_commit(struct db *db, const struct ledger *ledger, const struct mark *mark)
 {
     struct commit commit = {db, .steady_offset_ns = mark->steady_ns - mark->uptime_ns};
@@ -100,43 +113,11 @@ bool store_commit(struct db *db, const struct ledger *ledger, const struct mark 
             event_write(db, &entry->event, entry->run_id);
     }
     if (ledger->samples.length > 0)
-        db_finish(db, db_query(db, "INSERT INTO batches (seq, samples) VALUES (?, ?)", "ib", mark->seq,
-                               ledger->samples.data, ledger->samples.length));
+        db_finish(db, db_query(db, "INSERT INTO batches (seq, time_ns, samples) VALUES (?, ?, ?)", "iib", mark->seq,
+                               mark->wall_ns, ledger->samples.data, ledger->samples.length));
+    const struct ledger_checkpoint *checkpoints = (const void *)ledger->checkpoints.data;
+    for (size_t i = 0; i < ledger->checkpoints.length / sizeof *checkpoints; i++)
+        checkpoint_write(db, &checkpoints[i]);
     mark_write(db, mark);
     return db_script(db, "COMMIT");
-}
-
-static void remnant_keep(void *db, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
-{
-    db_finish(db, db_query(db, "INSERT INTO remnants (run, samples) SELECT id, ? FROM runs WHERE id = ?", "bi", packed,
-                           length, sample->run_id));
-}
-
-/* Events go oldest first; with them the runs that they ended, and the batches of their time. */
-static void store_forget(struct db *db, int64_t seq)
-{
-    db_script(db, "BEGIN IMMEDIATE");
-    db_finish(db, db_query(db, "DELETE FROM events WHERE seq <= ?", "i", seq));
-    db_finish(db, db_query(db, "DELETE FROM runs WHERE NOT latest AND last_seq <= ?", "i", seq));
-    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE seq <= ? ORDER BY seq, id", "i", seq),
-                  remnant_keep, db);
-    db_finish(db, db_query(db, "DELETE FROM batches WHERE seq <= ?", "i", seq));
-    db_script(db, "DELETE FROM configs WHERE NOT EXISTS (SELECT 1 FROM runs WHERE config = configs.id); COMMIT");
-}
-
-bool store_prune(struct db *db, const struct daemon_spec *limits, int64_t wall_ns)
-{
-    int64_t bytes = db_finish(db, db_query(db,
-                                           "SELECT (page_count - freelist_count) * page_size"
-                                           " FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
-                                           ""));
-    bool too_large = (double)bytes > limits->history_mib * MIB;
-    int64_t seq =
-        db_finish(db, db_query(db,
-                               "SELECT max(seq) FROM (SELECT seq, time_ns FROM events ORDER BY seq LIMIT ?)"
-                               " WHERE ? OR time_ns < ?",
-                               "ddf", EVENTS_PER_PRUNE, too_large, (double)wall_ns - limits->history_days * DAY_NS));
-    if (seq)
-        store_forget(db, seq);
-    return seq && db->status == SQLITE_OK;
 }

@@ -35,9 +35,11 @@ foreach name : ['keys', 'operation']
 endforeach
 
 # glibc counts the freed blocks in its thread cache as live.
-test('soak', executable('test_soak', 'test_soak.c', dependencies: [fleet, cmocka]),
-  env: {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'}, suite: 'service', timeout: 600)
-foreach name : ['state', 'reload', 'kills', 'reasons']
+foreach name : ['soak', 'endless']
+  test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [fleet, cmocka]),
+    env: {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'}, suite: 'service', timeout: 600)
+endforeach
+foreach name : ['state', 'reload', 'kills', 'reasons', 'standing']
   test(name, find_program('python3'), args: ['-B', files('test_' + name + '.py')],
     env: {'STMOND': stmond.full_path(), 'STMONCTL': stmonctl.full_path()}, depends: [stmond, stmonctl],
     is_parallel: false, suite: 'service', timeout: 300)

@@ -1,5 +1,4 @@
 /* A million runs in simulated time, with reloads and clients coming and going, must leave the heap as it was. */
-#include <malloc.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,6 +9,7 @@
 #include "daemon/clients/session.h"
 #include "daemon/fleet/saving.h"
 #include "daemon/fleet/search.h"
+#include "tests/service/heap.h"
 
 enum {
     RUNS = 1000000,
@@ -37,18 +37,6 @@ struct soak {
     struct search *searches[2 * VEHICLES];
     size_t search_count;
 };
-
-/* Present only under a sanitizer, whose heap is its own. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-size_t __sanitizer_get_current_allocated_bytes(void) __attribute__((weak));
-
-static size_t live_bytes(void)
-{
-    if (__sanitizer_get_current_allocated_bytes)
-        return __sanitizer_get_current_allocated_bytes();
-    struct mallinfo2 heap = mallinfo2();
-    return heap.uordblks + heap.hblkhd;
-}
 
 static int64_t soak_now(void *soak)
 {

@@ -9,7 +9,7 @@
  * @property {string} state
  * @property {string} link
  * @property {number} tick
- * @property {number} horizon
+ * @property {?number} horizon
  * @property {number} polls
  * @property {number} polls_saved
  * @property {number} off_model_count
@@ -64,7 +64,7 @@ const counted = (number) => number.toLocaleString("en");
 /** @param {Report} report */
 const isActive = (report) => report.state === "starting" || report.state === "running";
 /** @param {Report} report */
-const progress = (report) => (report.verdict === "pending" ? "–" : `${report.tick} / ${report.horizon}`);
+const progress = (report) => (report.verdict === "pending" ? "–" : `${report.tick} / ${report.horizon ?? "∞"}`);
 
 /** @param {string} route @param {Record<string, string>} query @param {AbortSignal} signal @param {number} limitMs */
 async function ask(route, query, signal, limitMs) {
