@@ -39,6 +39,7 @@ bool trail_copy(struct trail *trail, const struct vehicle *vehicle)
                             .task = run->task,
                             .vehicle = run->name,
                             .run_id = run->id,
+                            .tick = run->verdict_tick,
                             .end_seq = run_phase_is_over(run->phase) ? run->last_seq : INT64_MAX};
     if (run->trail)
         buffer_add(&trail->packed, run->trail->samples.data, run->trail->samples.length);

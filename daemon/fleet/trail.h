@@ -13,6 +13,7 @@ struct trail {
     const struct task *task;
     const char *vehicle;
     int64_t run_id, end_seq; /* as samples_collect() takes them */
+    int64_t tick;            /* of the last decision */
     struct buffer packed;    /* those that were in memory */
 };
 

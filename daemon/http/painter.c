@@ -44,6 +44,11 @@ static void samples_draw(const struct trail *trail, const struct ledger_sample *
 
 static void trail_draw(struct trail *trail, const char *store, struct reply *reply)
 {
+    /* A plot decides the whole run again, and holds a forecast for each tick. */
+    if (trail->tick > MAX_HORIZON) {
+        reply_fail(reply, STATUS_NOT_FOUND, "the run is too long to plot here; see stmonctl history --export");
+        return;
+    }
     struct db db = {0};
     if (store) {
         db_open(&db, store, SQLITE_OPEN_READONLY);
@@ -65,7 +70,7 @@ static void trail_draw(struct trail *trail, const char *store, struct reply *rep
         samples_draw(trail, samples, count, reply);
     else
         reply_fail(reply, STATUS_NOT_FOUND,
-                   store ? "the store does not hold this run's samples"
+                   store ? "the store does not hold this run's samples from its start"
                          : "without a state_dir, samples are kept only for small fleets and short runs");
     buffer_free(&array);
 }
