@@ -67,6 +67,19 @@ class StandingTest(StatefulTest):
         status = self.daemon.status("a")
         self.assertEqual((status["run"], status["verdict"]), (run, "feasible"))
 
+    def test_a_run_goes_on_after_more_ticks_than_32_bits_count(self):
+        self.start_one("patrol")
+        wait_until(self.checkpoint_tick)
+        self.daemon.stop()
+        self.sql(f"UPDATE runs SET origin_ns = origin_ns - {2**32 * 5_000_000}")
+        self.daemon.start()
+        wait_until(lambda: self.vehicle_a.polls[-1] > 2**32)
+        self.assertEqual(self.daemon.status("a")["verdict"], "uncertain")
+        self.vehicle_a.state = lambda tick: {"x": 60}
+        result = self.daemon.result("a")
+        self.assertEqual(result["verdict"], "violated")
+        self.assertGreater(result["tick"], 2**32)
+
     def test_why_and_stop(self):
         self.start_one("patrol")
         wait_until(lambda: self.daemon.status("a")["verdict"] == "feasible")
