@@ -13,6 +13,9 @@ enum {
 
 static const int64_t CREDIT_NS = 2 * SECOND; /* of rest that can be saved up, so that a few alarms need not wait */
 
+/* A quick explanation still costs the loop two wake-ups and a stored event. */
+static const int64_t LEAST_TURN_NS = SECOND / 200;
+
 struct explainer {
     struct fleet *fleet;
     struct workspace *workspace;
@@ -42,7 +45,7 @@ static void explainer_collect(struct explainer *explainer)
     uv_sem_wait(&explainer->ended);
     int64_t share = fleet_is_overloaded(explainer->fleet) ? OVERLOADED_SHARE : SHARE;
     int64_t earliest = clock_now_ns() - explainer->took_ns - CREDIT_NS;
-    explainer->rested_ns = MAX(explainer->rested_ns, earliest) + share * explainer->took_ns;
+    explainer->rested_ns = MAX(explainer->rested_ns, earliest) + MAX(share * explainer->took_ns, LEAST_TURN_NS);
     fleet_finish_inquest(explainer->fleet, explainer->inquest);
     explainer->inquest = NULL;
 }

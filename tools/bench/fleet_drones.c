@@ -104,6 +104,8 @@ static const char *event_field(const char *event, const char *key)
 
 void drones_judge(struct drones *drones, const char *event)
 {
+    if (strstr(event, "\"event\":\"explained\""))
+        return;
     const char *verdict = event_field(event, "\"verdict\":\"");
     for (enum verdict final = VERDICT_VIOLATED; final <= VERDICT_INCONCLUSIVE; final++) {
         if (strncmp(verdict, verdict_name(final), strlen(verdict_name(final))) != 0)
