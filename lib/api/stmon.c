@@ -86,7 +86,7 @@ int64_t stmon_task_step_ns(const struct stmon_task *task)
 
 int64_t stmon_task_horizon(const struct stmon_task *task)
 {
-    return task_summarise((const struct task *)task).horizon;
+    return task_horizon((const struct task *)task);
 }
 
 int stmon_task_find_variable(const struct stmon_task *task, const char *name)

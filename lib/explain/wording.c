@@ -31,7 +31,7 @@ void text_add(struct explanation *explanation, const char *format, ...)
 
 static void text_add_formula(struct explanation *explanation, const struct formula *formula)
 {
-    const char *label = formula->name ? formula->name : formula->text;
+    const char *label = formula_label(formula);
     int length = whole_characters(label, LONGEST_LABEL);
     text_add(explanation, "`%.*s%s`", length, label, label[length] ? "..." : "");
 }

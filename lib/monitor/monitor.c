@@ -62,8 +62,6 @@ static struct belief step_predict(struct step *step)
 
 static struct belief step_refine(struct step *step, struct belief predicted)
 {
-    for (int i = 0; i < predicted.count; i++)
-        predicted.pairs[i].origin = 0;
     if (!step->sample)
         return predicted;
     const struct monitor *monitor = step->monitor;

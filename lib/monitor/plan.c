@@ -50,13 +50,15 @@ static bool course_find(struct scratch *scratch, const struct monitor *monitor, 
                 return true;
         return false;
     }
+    if (monitor->is_adrift || monitor->is_blind)
+        return false;
     struct belief belief = monitor_belief(monitor, scratch);
-    for (int i = 0; i < belief.count && !monitor->is_adrift && !monitor->is_blind; i++)
+    for (int i = 0; i < belief.count; i++)
         if (belief.pairs[i].stage != STAGE_FAILED && course_from_pair(scratch, task, &belief.pairs[i], course))
             return true;
     struct question question = {scratch, task, .ticks_left = task->progress.horizon - monitor->tick,
                                 .last_work = scratch->work + referee_budget(task)};
-    for (int i = 0; i < belief.count && !monitor->is_adrift && !monitor->is_blind; i++) {
+    for (int i = 0; i < belief.count; i++) {
         struct witness witness;
         question.pair = belief.pairs[i];
         if (tables_find(&task->tables, question.pair.stage)->exact ||

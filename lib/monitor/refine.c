@@ -63,7 +63,6 @@ static void belief_add_stage(struct scratch *scratch, struct belief *belief, con
                              struct pair pair)
 {
     pair.shape = shape;
-    pair.origin = 0;
     pair.exact = true;
     if (belief_count_stage(*belief, pair.stage) == 0)
         belief_add(scratch, belief, pair);
@@ -86,7 +85,6 @@ static struct belief refine_within(struct scratch *scratch, const struct task *t
                              pair);
             continue;
         }
-        pair.origin = 0;
         pair.shape = shape_simplify(scratch, cut, MOST_ROWS, SIDE_OUTER, &pair.exact);
         belief_add(scratch, &refined, pair);
     }

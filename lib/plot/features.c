@@ -15,12 +15,6 @@ struct context {
     bool negated, eventual, optional;
 };
 
-static bool formula_has_time(const struct formula *formula)
-{
-    return formula &&
-           (formula->kind >= FORMULA_ALWAYS || formula_has_time(formula->left) || formula_has_time(formula->right));
-}
-
 /* As in `not a and not b`, or `not (a or b)`: each part is a duty of its own. */
 static bool formula_is_list(const struct formula *formula, struct context context)
 {

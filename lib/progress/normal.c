@@ -11,12 +11,6 @@ struct builder {
     struct error *error;
 };
 
-static bool formula_has_time(const struct formula *formula)
-{
-    return formula &&
-           (formula->kind >= FORMULA_ALWAYS || formula_has_time(formula->left) || formula_has_time(formula->right));
-}
-
 static bool exprs_are_equal(const struct expr *a, const struct expr *b)
 {
     if (a == b || !a || !b)

@@ -32,7 +32,7 @@ struct builder {
 
 static _Noreturn void builder_refuse(struct builder *builder, const struct formula *formula, const char *cause)
 {
-    error_at(builder->error, formula->place, "%.200s %s", formula->name ? formula->name : formula->text, cause);
+    error_at(builder->error, formula->place, "%.200s %s", formula_label(formula), cause);
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 

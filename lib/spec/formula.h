@@ -57,3 +57,9 @@ static inline const char *formula_label(const struct formula *formula)
 {
     return formula->name ? formula->name : formula->text;
 }
+
+static inline bool formula_has_time(const struct formula *formula)
+{
+    return formula &&
+           (formula->kind >= FORMULA_ALWAYS || formula_has_time(formula->left) || formula_has_time(formula->right));
+}

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "lib/geometry/units.h"
+
 enum {
     MOST_STEPS = 12, /* of a bridge */
     MOST_UNKNOWNS = MOST_STEPS * MAX_INPUTS,
@@ -50,14 +52,6 @@ static double bridge_fly(struct bridge *bridge, double *miss)
         bridge->states[step] = state;
     }
     return states_compare(model, &state, &bridge->to, miss);
-}
-
-static double dot(const double *a, const double *b, int count)
-{
-    double sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
 }
 
 /* A Newton step of least norm: Gram-Schmidt on the Jacobian's rows makes its equations independent. */
