@@ -3,7 +3,7 @@
 
 #include <uv.h>
 
-#include "daemon/fleet/schedule.h"
+#include "daemon/time_units.h"
 
 /* Monotonic, and counts suspend: vehicles move on while this machine sleeps. */
 int64_t clock_now_ns(void);

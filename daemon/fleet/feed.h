@@ -8,7 +8,7 @@
 
 struct timed_value {
     double value;
-    struct arrival taken;
+    struct time_span taken;
     bool streamed; /* another came shortly before, so more may follow */
 };
 

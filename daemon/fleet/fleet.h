@@ -7,6 +7,8 @@
 #include "daemon/fleet/journal.h"
 #include "daemon/fleet/schedule.h"
 #include "daemon/fleet/tally.h"
+#include "daemon/link_fault.h"
+#include "daemon/reading.h"
 #include "lib/monitor/monitor.h"
 
 struct fleet;
@@ -51,15 +53,10 @@ enum {
     NO_TICK = -1
 };
 
-/* Bounds on when a message reached this machine, which may be long before it is read. On the clock of `now_ns`. */
-struct arrival {
-    int64_t earliest_ns, latest_ns;
-};
-
 /* The state that a vehicle reports in its current run, by the variables of vehicle_model(). */
 struct sample {
     int64_t tick; /* NO_TICK if it was not asked for */
-    struct arrival arrival;
+    struct time_span arrival;
     uint32_t reported; /* bit i: values[i] is given */
     double values[MAX_STATES];
 };
@@ -100,7 +97,9 @@ int64_t fleet_next_due(const struct fleet *fleet);
 /* False if the sample was of no use: a duplicate, too old, or for a tick that has not been asked for. */
 bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
 /* For a sample that names no tick, and whose `arrival` bounds when it was taken. It answers an open poll if it can. */
-bool fleet_take_dated_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
+bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading);
+/* Says why the link withholds readings or gets none. It stands until the link names another, or LINK_FAULT_NONE. */
+void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault);
 /* The vehicle has announced itself; `moved` if at a new address. */
 void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
 /* A connection to the vehicle has opened or closed. */

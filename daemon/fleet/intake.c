@@ -14,11 +14,19 @@ bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struc
     return sample->tick == NO_TICK ? unasked_take(fleet, vehicle, sample) : replies_take(fleet, vehicle, sample);
 }
 
-bool fleet_take_dated_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
+bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
 {
-    if (!vehicle_is_active(vehicle) || !sample->reported)
+    if (!vehicle_is_active(vehicle) || !reading->reported ||
+        (reading->is_partial && vehicle->run.phase == RUN_STARTING))
         return false;
-    return replies_take_dated(fleet, vehicle, sample) || unasked_take(fleet, vehicle, sample);
+    struct sample sample = {.tick = NO_TICK, .arrival = reading->taken, .reported = reading->reported};
+    memcpy(sample.values, reading->values, sizeof sample.values);
+    return replies_take_dated(fleet, vehicle, &sample) || unasked_take(fleet, vehicle, &sample);
+}
+
+void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
+{
+    vehicle->fault = fault;
 }
 
 /* Only a sample makes the link of a running vehicle good again while polls are going unanswered. */

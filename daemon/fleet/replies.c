@@ -112,7 +112,7 @@ bool replies_take(struct fleet *fleet, struct vehicle *vehicle, const struct sam
 bool replies_take_dated(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
 {
     struct run *run = &vehicle->run;
-    struct arrival taken = sample->arrival;
+    struct time_span taken = sample->arrival;
     if (run->poll.tick == NO_TICK || run->poll.sends == 0)
         return false;
     int64_t time = run_tick_time(run, run->poll.tick);

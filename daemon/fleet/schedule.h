@@ -5,9 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define NEVER INT64_MAX
-#define MILLISECOND INT64_C(1000000)
-#define SECOND INT64_C(1000000000)
+#include "daemon/time_units.h"
 
 enum lane {
     LANE_ROUTINE,

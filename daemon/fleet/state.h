@@ -71,6 +71,7 @@ struct vehicle {
     STAILQ_ENTRY(vehicle) queue; /* while its run is unannounced */
     uint32_t index;
     enum link_state link;
+    struct link_fault fault;
     struct run run;
 };
 

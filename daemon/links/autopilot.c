@@ -148,7 +148,7 @@ static void ack_take(struct autopilot *pilot, struct mavlink_ack ack, int64_t ar
 }
 
 /* The fastest samples fix the clock's offset, and they were on their way for no longer than a round trip. */
-static bool sample_date(struct autopilot *pilot, uint32_t boot_ms, int64_t arrival_ns, struct arrival *taken)
+static bool sample_date(struct autopilot *pilot, uint32_t boot_ms, int64_t arrival_ns, struct time_span *taken)
 {
     enum dating dating = boot_clock_date(&pilot->clock, boot_ms, arrival_ns, &taken->latest_ns);
     if (dating == DATING_REFUSED)
@@ -166,10 +166,10 @@ static bool position_take(struct autopilot *pilot, struct vehicle *vehicle, cons
 {
     const struct task_spec *task = vehicle_run_task(vehicle);
     struct mavlink_position position;
-    struct sample sample = {.tick = NO_TICK};
+    struct dated_reading sample = {0};
     if (!task || !mavlink_read_position(frame, &task->origin, &position) ||
-        !sample_date(pilot, position.boot_ms, inbox->arrival.latest_ns, &sample.arrival) ||
-        inbox->arrival.latest_ns - sample.arrival.latest_ns > MAX(MAX_SAMPLE_AGE_NS, task->model->step_ns))
+        !sample_date(pilot, position.boot_ms, inbox->arrival.latest_ns, &sample.taken) ||
+        inbox->arrival.latest_ns - sample.taken.latest_ns > MAX(MAX_SAMPLE_AGE_NS, task->model->step_ns))
         return false;
     for (int i = 0; i < MAVLINK_FIELDS; i++) {
         const char *name = vehicle_get_spec(vehicle)->mavlink->states[i];
@@ -179,7 +179,7 @@ static bool position_take(struct autopilot *pilot, struct vehicle *vehicle, cons
         sample.reported |= 1U << variable;
         sample.values[variable] = position.values[i];
     }
-    return fleet_take_dated_sample(inbox->fleet, vehicle, &sample);
+    return fleet_take_reading(inbox->fleet, vehicle, &sample);
 }
 
 void autopilot_take(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,

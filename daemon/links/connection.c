@@ -71,7 +71,7 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
 {
     struct connection *connection = (struct connection *)stream;
     /* Bytes that were there before the previous wait would have been read after it. */
-    struct arrival arrival = {connection->links->earlier_wait_ns, clock_now_ns()};
+    struct time_span arrival = {connection->links->earlier_wait_ns, clock_now_ns()};
     struct sender sender = {
         .links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = arrival};
     struct inbox inbox = sender_inbox(&sender);

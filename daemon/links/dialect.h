@@ -13,8 +13,8 @@
 struct inbox {
     struct fleet *fleet;
     struct drops *drops;
-    struct arrival arrival; /* of the bytes at hand */
-    bool saw_unasked;       /* set by the dialect */
+    struct time_span arrival; /* of the bytes at hand */
+    bool saw_unasked;         /* set by the dialect */
     void *sender;
     /* Whether the line may be acted on. NULL admits all. */
     bool (*admit)(void *sender, struct vehicle *vehicle, struct claim claim);

@@ -79,7 +79,7 @@ struct inbox sender_inbox(struct sender *sender)
 }
 
 static void links_on_datagram(void *context, struct udp_socket *socket, const union endpoint *from,
-                              struct arrival arrival, char *bytes, size_t count)
+                              struct time_span arrival, char *bytes, size_t count)
 {
     const struct port *port = context;
     struct sender sender = {.links = port->links, .socket = socket, .remote = from, .arrival = arrival};

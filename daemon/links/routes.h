@@ -59,7 +59,7 @@ struct sender {
     struct connection *connection;
     struct udp_socket *socket;
     const union endpoint *remote;
-    struct arrival arrival;
+    struct time_span arrival;
 };
 
 struct inbox sender_inbox(struct sender *sender);

@@ -57,9 +57,9 @@ static struct moment moment_read(void)
 }
 
 /* The kernel stamps by the wall clock. If that has stepped since the queue was empty, either setting may apply. */
-static struct arrival datagram_arrival(struct msghdr *header, struct moment drained, struct moment read)
+static struct time_span datagram_arrival(struct msghdr *header, struct moment drained, struct moment read)
 {
-    struct arrival unknown = {drained.now_ns, read.now_ns};
+    struct time_span unknown = {drained.now_ns, read.now_ns};
     const struct cmsghdr *control = CMSG_FIRSTHDR(header);
     if (!control || control->cmsg_level != SOL_SOCKET || control->cmsg_type != SCM_TIMESTAMPNS)
         return unknown;
@@ -74,7 +74,7 @@ static struct arrival datagram_arrival(struct msghdr *header, struct moment drai
         return unknown;
     int64_t one = old_fits ? by_old : by_new;
     int64_t other = new_fits ? by_new : by_old;
-    return (struct arrival){MIN(one, other), MAX(one, other)};
+    return (struct time_span){MIN(one, other), MAX(one, other)};
 }
 
 static void udp_count_overflow(struct udp_socket *socket)
@@ -100,7 +100,7 @@ static void udp_on_readable(uv_poll_t *watcher, int status, int events)
         backed_up |= count > 1;
         struct moment after = moment_read();
         for (int i = 0; i < count; i++) {
-            struct arrival arrival = datagram_arrival(&socket->in.headers[i].msg_hdr, socket->drained, after);
+            struct time_span arrival = datagram_arrival(&socket->in.headers[i].msg_hdr, socket->drained, after);
             socket->receiver.on_datagram(socket->receiver.context, socket, &socket->in.peers[i], arrival,
                                          socket->in_bytes[i], socket->in.headers[i].msg_len);
             udp_expect(socket, (unsigned)i);

@@ -4,15 +4,15 @@
 #include <uv.h>
 
 #include "daemon/drops.h"
-#include "daemon/fleet/fleet.h"
 #include "daemon/net/outbox.h"
+#include "daemon/reading.h"
 
 struct udp_socket;
 
 struct udp_receiver {
     void *context;
     /* May change the bytes, and bytes[count]. */
-    void (*on_datagram)(void *context, struct udp_socket *socket, const union endpoint *from, struct arrival arrival,
+    void (*on_datagram)(void *context, struct udp_socket *socket, const union endpoint *from, struct time_span arrival,
                         char *bytes, size_t count);
     struct drops *drops;
 };

@@ -1,0 +1,18 @@
+/* Why a link brings no usable reading, as far as it can tell. Small enough to be copied into every event. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum link_fault_kind {
+    LINK_FAULT_NONE,
+    LINK_FAULT_NO_STATES,
+};
+
+struct link_fault {
+    uint8_t kind;   /* an enum link_fault_kind */
+    uint8_t detail; /* a number that the kind's text names, such as a system id */
+};
+
+/* A phrase for the operator, with no capital and no full stop. Empty for LINK_FAULT_NONE. */
+void link_fault_describe(struct link_fault fault, char *text, size_t size);
