@@ -215,6 +215,19 @@ static void sleep_explain(const struct monitor *monitor, struct scratch *scratch
     }
 }
 
+static void suspect_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation)
+{
+    const struct task *task = monitor->task;
+    if (monitor->is_suspect_outside) {
+        bounds_explain(task, monitor_second_belief(monitor, scratch).pairs[0].shape, explanation);
+        return;
+    }
+    explanation->cause = CAUSE_SUSPECT_SAMPLE;
+    text_add(explanation,
+             "%s does not fit the model at tick %lld, and only a later sample can tell a glitch from a jump",
+             task->spec->model->states[monitor->suspect_variable].name, (long long)monitor->tick);
+}
+
 static void belief_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation)
 {
     struct belief updated = monitor_belief(monitor, scratch);
@@ -225,7 +238,9 @@ static void belief_explain(const struct monitor *monitor, struct scratch *scratc
         if (pair.stage != STAGE_FAILED)
             belief_add(scratch, &inquiry.belief, pair);
     }
-    if (monitor->is_adrift) {
+    if (monitor->has_suspect && monitor->verdict != VERDICT_VIOLATED) {
+        suspect_explain(monitor, scratch, explanation);
+    } else if (monitor->is_adrift) {
         adrift_explain(&inquiry, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
     } else if (monitor->verdict == VERDICT_FEASIBLE) {
         sleep_explain(monitor, scratch, updated, explanation);
@@ -255,5 +270,7 @@ bool monitor_explain(const struct monitor *monitor, struct workspace *workspace,
     if (setjmp(workspace->escape))
         return false;
     belief_explain(monitor, workspace_open(workspace, UINT64_MAX), explanation);
+    if (monitor->is_silent)
+        text_add(explanation, "; no sample has come since");
     return true;
 }

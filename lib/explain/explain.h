@@ -8,6 +8,7 @@ enum cause {
     CAUSE_CONFLICT,       /* the clauses cannot be met together; if uncertain, from some of the possible states */
     CAUSE_UNSEEN_BREACH,  /* the clause may have been broken, for all that the samples show */
     CAUSE_OUT_OF_BOUNDS,  /* the last sample was outside the state bounds */
+    CAUSE_SUSPECT_SAMPLE, /* the last sample was off-model, and may be a glitch */
     CAUSE_UNSETTLED,      /* no search could tell */
     CAUSE_WAKE_UNSAFE,    /* feasible: at the next poll the clauses could first conflict */
     CAUSE_WAKE_AMBIGUOUS, /* feasible: a later sample could not tell how far the clauses have come */

@@ -54,6 +54,11 @@ static void envelope_fill(struct scratch *scratch, const struct monitor *monitor
     }
 }
 
+int64_t view_tick(const struct monitor *monitor)
+{
+    return monitor->tick;
+}
+
 bool view_envelope(const struct monitor *monitor, struct workspace *workspace, int count, struct extent *extents)
 {
     if (setjmp(workspace->escape))

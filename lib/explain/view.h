@@ -7,7 +7,11 @@ struct extent {
     double low[MAX_STATES], high[MAX_STATES];
 };
 
-/* Bounds on the state at the last decision's tick and the `count - 1` ticks after it. NaN where there is none. */
+/* The tick of the monitor's belief: that of its last decision, or an earlier one if it is in doubt and hears nothing.
+ */
+int64_t view_tick(const struct monitor *monitor);
+
+/* Bounds on the state at that tick and the `count - 1` ticks after it. NaN where there is none. */
 bool view_envelope(const struct monitor *monitor, struct workspace *workspace, int count, struct extent *extents);
 
 /* Receives convex outlines, anticlockwise, in the plane of two states. One may be a point or a segment. */

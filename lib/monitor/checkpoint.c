@@ -104,7 +104,7 @@ static void monitor_fill(struct monitor *monitor, struct scratch *scratch, const
         if (stage_is_standing(progress, stage))
             belief_add(scratch, &belief, pair);
     }
-    monitor_remember(monitor, scratch, belief, (struct belief){0});
+    monitor_remember(monitor, scratch, belief, (struct belief){0}, false);
     monitor->tick = (int64_t)words[WORD_TICK].bits;
     monitor->next_tick =
         is_same_automaton || belief.count <= 2 ? (int64_t)words[WORD_NEXT_TICK].bits : monitor->tick + 1;

@@ -75,7 +75,7 @@ struct monitor *monitor_new_lean(const struct task *task)
 
 struct monitor *monitor_clone(const struct monitor *monitor)
 {
-    size_t size = (size_t)monitor->belief_size + monitor->prediction_size;
+    size_t size = (size_t)monitor->belief_size + monitor->second_size;
     struct monitor *clone = monitor_allocate(monitor, monitor->capacity);
     if (clone)
         memcpy(clone->bytes, monitor->bytes, size);
@@ -94,32 +94,35 @@ struct belief monitor_belief(const struct monitor *monitor, struct scratch *scra
     return belief_unpack(scratch, monitor->bytes, monitor->belief_size);
 }
 
-struct belief monitor_prediction(const struct monitor *monitor, struct scratch *scratch)
+struct belief monitor_second_belief(const struct monitor *monitor, struct scratch *scratch)
 {
-    return belief_unpack(scratch, monitor->bytes + monitor->belief_size, monitor->prediction_size);
+    return belief_unpack(scratch, monitor->bytes + monitor->belief_size, monitor->second_size);
 }
 
-void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief prediction)
+void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief second,
+                      bool is_suspect)
 {
     size_t belief_size = belief_packed_size(belief);
-    size_t prediction_size = belief_packed_size(prediction);
-    if (belief_size + prediction_size > monitor->capacity)
-        prediction_size = 0;
-    unsigned char *packed = scratch_take(scratch, belief_size + prediction_size);
+    size_t second_size = belief_packed_size(second);
+    if (!is_suspect && belief_size + second_size > monitor->capacity)
+        second_size = 0;
+    size_t size = belief_size + second_size;
+    unsigned char *packed = scratch_take(scratch, size);
     belief_pack(belief, packed);
-    if (prediction_size)
-        belief_pack(prediction, packed + belief_size);
+    if (second_size)
+        belief_pack(second, packed + belief_size);
 
-    if (belief_size > monitor->capacity) {
-        unsigned char *bytes = malloc(2 * belief_size);
+    if (size > monitor->capacity) {
+        unsigned char *bytes = malloc(2 * size);
         if (!bytes)
             scratch_fail(scratch, SCRATCH_NO_MEMORY);
         if (monitor->bytes != built_in_bytes(monitor))
             free(monitor->bytes);
         monitor->bytes = bytes;
-        monitor->capacity = (uint32_t)(2 * belief_size);
+        monitor->capacity = (uint32_t)(2 * size);
     }
-    memcpy(monitor->bytes, packed, belief_size + prediction_size);
+    memcpy(monitor->bytes, packed, size);
+    monitor->has_suspect = is_suspect;
     monitor->belief_size = (uint32_t)belief_size;
-    monitor->prediction_size = (uint32_t)prediction_size;
+    monitor->second_size = (uint32_t)second_size;
 }

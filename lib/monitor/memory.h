@@ -5,19 +5,28 @@
 
 struct monitor {
     const struct task *task;
-    int64_t tick;      /* of the last decision; -1 before the first */
+    int64_t tick;      /* of the belief; -1 before the first decision */
     int64_t next_tick; /* every tick before this one is proven safe */
     uint64_t open_clauses;
-    unsigned char *bytes; /* the belief after `tick`, then the prediction for `next_tick` if there was room */
-    uint32_t belief_size, prediction_size, capacity;
+    unsigned char *bytes; /* the belief after `tick`, then a second one */
+    uint32_t belief_size, second_size, capacity;
     uint8_t verdict;
-    bool had_sample; /* at `tick` */
-    bool is_adrift;  /* the last sample was outside the state bounds, so it says nothing of the next */
-    bool is_blind;   /* memory ran out, and the belief is lost */
+    uint8_t suspect_variable; /* that was furthest out */
+    /*
+     * The sample of `tick` was off-model, and the belief takes it as lost. The second belief then takes it as true.
+     * Otherwise the second is the prediction for `next_tick`, if there was room for that.
+     */
+    bool has_suspect;
+    bool is_suspect_outside; /* of the state bounds */
+    bool had_sample;         /* at the last decision, and believed it */
+    bool is_silent;          /* ticks after `tick` have been decided, all with no sample */
+    bool is_adrift;          /* the last sample was outside the state bounds, so it says nothing of the next */
+    bool is_blind;           /* memory ran out, and the belief is lost */
 };
 
 struct belief monitor_belief(const struct monitor *monitor, struct scratch *scratch);
-struct belief monitor_prediction(const struct monitor *monitor, struct scratch *scratch);
+struct belief monitor_second_belief(const struct monitor *monitor, struct scratch *scratch);
 
 /* The beliefs may point into the monitor. Leaves through the scratch, changing nothing, if memory runs out. */
-void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief prediction);
+void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief second,
+                      bool is_suspect);

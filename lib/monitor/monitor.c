@@ -3,9 +3,9 @@
 
 #include <assert.h>
 
+#include "lib/monitor/gap.h"
 #include "lib/monitor/memory.h"
 #include "lib/monitor/referee/referee.h"
-#include "lib/monitor/refine.h"
 #include "lib/monitor/trigger.h"
 
 enum {
@@ -16,61 +16,43 @@ struct step {
     struct scratch *scratch;
     const struct task *task;
     const struct monitor *monitor;
-    const struct sample *sample; /* NULL if none came */
+    const struct sample *sample; /* NULL if none came, or if it is not believed yet */
     struct belief belief;        /* after this tick's update */
+    struct belief suspect;       /* the same if a lone off-model sample is true; empty if there is none */
     struct decision decision;
 };
 
-/* Where the model leaves no successor, or nothing is known of the state, only the stages carry over. */
-static struct belief belief_advance(struct step *step, struct belief belief, bool is_adrift)
+static struct belief step_carry(struct step *step, struct belief belief, bool is_state_unknown)
 {
-    struct belief next = is_adrift ? (struct belief){0} : belief_predict(step->scratch, step->task, belief);
-    return next.count > 0 ? next : belief_restart(step->scratch, step->task, belief, NULL);
-}
-
-/* After so long a silence any state is possible, and only the stages are followed. They settle within the task's span.
- */
-static struct belief belief_after_ages(struct step *step, struct belief belief, int64_t ticks)
-{
-    struct scratch_mark mark = scratch_mark(step->scratch);
-    for (int64_t tick = 0; tick < ticks && tick <= step->task->progress.span; tick++) {
-        belief = belief_update(step->scratch, step->task, belief_advance(step, belief, true), &(struct update){0});
-        belief = belief_carry(step->scratch, mark, belief_advance(step, belief, true));
-    }
-    return belief;
+    const struct monitor *monitor = step->monitor;
+    struct gap gap = {.ticks = step->decision.tick - monitor->tick,
+                      .safe_ticks = monitor->next_tick - monitor->tick,
+                      .is_state_unknown = is_state_unknown,
+                      .sample = step->sample};
+    return gap_cross(step->scratch, step->task, belief, gap);
 }
 
 static struct belief step_predict(struct step *step)
 {
     const struct monitor *monitor = step->monitor;
-    if (step->decision.tick == monitor->next_tick && monitor->prediction_size > 0)
-        return monitor_prediction(monitor, step->scratch);
-
-    struct scratch_mark mark = scratch_mark(step->scratch);
+    if (step->decision.tick == monitor->next_tick && monitor->second_size > 0 && !monitor->has_suspect)
+        return monitor_second_belief(monitor, step->scratch);
     struct pair start = {.stage = step->task->progress.task.start};
-    struct belief belief = monitor->tick < 0 ? (struct belief){1, &start} : monitor_belief(monitor, step->scratch);
-    belief = belief_advance(step, belief, monitor->tick < 0 || monitor->is_adrift);
-    for (int64_t tick = monitor->tick + 1; tick < step->decision.tick; tick++) {
-        if (tick - monitor->tick > MAX_HORIZON)
-            return belief_after_ages(step, belief, step->decision.tick - tick);
-        struct update update = {.assumed = tick < monitor->next_tick ? UINT64_MAX : 0};
-        belief = belief_advance(step, belief_update(step->scratch, step->task, belief, &update), false);
-        belief = belief_carry(step->scratch, mark, belief);
-    }
-    return belief;
+    if (monitor->tick < 0)
+        return step_carry(step, (struct belief){1, &start}, true);
+    return step_carry(step, monitor_belief(monitor, step->scratch), monitor->is_adrift);
 }
 
+/* Empty if the sample does not fit. */
 static struct belief step_refine(struct step *step, struct belief predicted)
 {
+    const struct monitor *monitor = step->monitor;
     if (!step->sample)
         return predicted;
-    const struct monitor *monitor = step->monitor;
+    if (step->sample->is_outside)
+        return (struct belief){0};
     bool determined = step->decision.tick == monitor->next_tick && monitor->next_tick > monitor->tick + 1;
-    struct belief refined = belief_refine(step->scratch, step->task, predicted, step->sample, determined);
-    if (refined.count > 0)
-        return refined;
-    off_model_describe(step->scratch, step->task, predicted, step->sample, &step->decision);
-    return belief_restart(step->scratch, step->task, predicted, step->sample);
+    return belief_refine(step->scratch, step->task, predicted, step->sample, determined);
 }
 
 /* For a belief that no table holds any of, where some table is not exact. A point has one history for each stage. */
@@ -117,20 +99,15 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
     return verdict_of_referee(step);
 }
 
-static enum verdict step_judge(struct step *step, struct belief predicted)
+/* `refined` agrees with the sample. If that is outside the state bounds, only its stages count. */
+static enum verdict step_judge(struct step *step, struct belief refined)
 {
     const struct sample *sample = step->sample;
     bool is_outside = sample && sample->is_outside;
     bool is_last = step->decision.tick == step->task->progress.horizon;
     struct update update = {.slack = sample ? SAMPLE_SLACK : SEAM_WIDTH, .sample = sample ? sample->states : NULL};
-    struct belief refined = {0};
-    if (is_outside) {
-        off_model_describe(step->scratch, step->task, predicted, sample, &step->decision);
-        step->belief = belief_update_outside(step->scratch, step->task, predicted, sample);
-    } else {
-        refined = step_refine(step, predicted);
-        step->belief = belief_update(step->scratch, step->task, refined, &update);
-    }
+    step->belief = is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
+                              : belief_update(step->scratch, step->task, refined, &update);
 
     if (!sample && step->monitor->verdict == VERDICT_PENDING)
         return is_last ? VERDICT_INCONCLUSIVE : VERDICT_PENDING;
@@ -141,6 +118,71 @@ static enum verdict step_judge(struct step *step, struct belief predicted)
     if (is_last)
         return VERDICT_INCONCLUSIVE;
     return is_outside ? VERDICT_UNCERTAIN : verdict_of_open_task(step, refined, update.slack);
+}
+
+/* Believes the sample against the model, and keeps of the prediction only how far the task has come. */
+static enum verdict step_restart(struct step *step, struct belief predicted)
+{
+    const struct sample *sample = step->sample;
+    return step_judge(step,
+                      sample->is_outside ? predicted : belief_restart(step->scratch, step->task, predicted, sample));
+}
+
+/* A lone off-model sample is either true or a glitch, so the verdict says only what holds in both cases. */
+static enum verdict step_suspect(struct step *step, struct belief predicted)
+{
+    enum verdict if_true = step_restart(step, predicted);
+    step->suspect = step->belief;
+    step->sample = NULL;
+    enum verdict if_lost = step_judge(step, predicted);
+    if (if_true == if_lost)
+        return if_true;
+    return step->decision.tick == step->task->progress.horizon ? VERDICT_INCONCLUSIVE : VERDICT_UNCERTAIN;
+}
+
+static struct belief beliefs_unite(struct scratch *scratch, struct belief first, struct belief second)
+{
+    struct belief both = {0};
+    for (int i = 0; i < first.count + second.count; i++)
+        belief_add(scratch, &both, i < first.count ? first.pairs[i] : second.pairs[i - first.count]);
+    return both;
+}
+
+/* The sample after a suspect one tells whether that was a glitch. `predicted` takes it for one. */
+static enum verdict step_settle_suspect(struct step *step, struct belief predicted)
+{
+    const struct monitor *monitor = step->monitor;
+    const struct sample *sample = step->sample;
+    bool can_tell = sample && sample->reported >> monitor->suspect_variable & 1;
+    struct belief refined = can_tell ? step_refine(step, predicted) : (struct belief){0};
+    if (refined.count > 0)
+        return step_judge(step, refined);
+
+    struct belief suspect = monitor_second_belief(monitor, step->scratch);
+    struct belief if_true = step_carry(step, suspect, monitor->is_suspect_outside);
+    bool confirms = can_tell && gap_is_passable(step->task, suspect, sample, step->decision.tick - monitor->tick);
+    struct belief possible = confirms ? if_true : beliefs_unite(step->scratch, predicted, if_true);
+    refined = step_refine(step, possible);
+    if (refined.count > 0)
+        return step_judge(step, refined);
+    off_model_describe(step->scratch, step->task, predicted, sample, &step->decision);
+    return step_restart(step, possible);
+}
+
+static enum verdict step_take_sample(struct step *step, struct belief predicted)
+{
+    const struct monitor *monitor = step->monitor;
+    if (monitor->has_suspect)
+        return step_settle_suspect(step, predicted);
+    struct belief refined = step_refine(step, predicted);
+    if (refined.count > 0)
+        return step_judge(step, refined);
+    off_model_describe(step->scratch, step->task, predicted, step->sample, &step->decision);
+    /* One more sample beyond the state bounds, and near the last, is not alone. */
+    if (monitor->is_adrift && gap_is_passable(step->task, monitor_belief(monitor, step->scratch), step->sample,
+                                              step->decision.tick - monitor->tick))
+        return step_restart(step, predicted);
+    return step_suspect(step, predicted);
 }
 
 /*
@@ -179,6 +221,15 @@ static struct sleep step_sleep(struct step *step)
     return sleep;
 }
 
+static uint64_t clauses_open(const struct monitor *monitor, struct belief belief)
+{
+    const struct stage *stages = monitor->task->progress.task.stages;
+    uint64_t clauses = 0;
+    for (const struct pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++)
+        clauses |= pair->stage == STAGE_FAILED ? monitor->open_clauses : stages[pair->stage].open_clauses;
+    return clauses;
+}
+
 static void monitor_record(struct monitor *monitor, const struct decision *decision)
 {
     monitor->tick = decision->tick;
@@ -199,19 +250,19 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
         sample_read(task, observation, &sample);
         step.sample = &sample;
     }
-    step.decision.verdict = step_judge(&step, step_predict(&step));
+    step.decision.verdict = step_take_sample(&step, step_predict(&step));
 
-    for (int i = 0; i < step.belief.count; i++)
-        if (step.belief.pairs[i].stage != STAGE_FAILED)
-            step.decision.open_clauses |= task->progress.task.stages[step.belief.pairs[i].stage].open_clauses;
-    if (belief_count_stage(step.belief, STAGE_FAILED) > 0)
-        step.decision.open_clauses |= monitor->open_clauses;
+    step.decision.open_clauses = clauses_open(monitor, step.belief) | clauses_open(monitor, step.suspect);
     struct sleep sleep = {0};
     if (!verdict_is_final(step.decision.verdict)) {
         sleep = step_sleep(&step);
         step.decision.next_tick = tick + sleep.ticks;
     }
-    monitor_remember(monitor, scratch, step.belief, sleep.on_waking);
+    bool has_suspect = step.suspect.count > 0;
+    monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.on_waking, has_suspect);
+    monitor->is_suspect_outside = has_suspect && sample.is_outside;
+    monitor->suspect_variable = (uint8_t)step.decision.off_model_variable;
+    monitor->is_silent = false;
     monitor->had_sample = step.sample != NULL;
     monitor->is_adrift = step.sample && sample.is_outside;
     monitor_record(monitor, &step.decision);
@@ -232,6 +283,24 @@ static struct decision monitor_repeat(struct monitor *monitor, int64_t tick)
     return decision;
 }
 
+/*
+ * Silence cannot turn doubt into an alarm, as a history that can still meet the task can go on doing so. Nor can it
+ * settle a suspect sample. So the belief stays at its tick, and the next sample or the horizon crosses the whole gap.
+ */
+static bool monitor_can_wait(const struct monitor *monitor, int64_t tick, const struct observation *observation)
+{
+    return !(observation && observation->reported) && tick < monitor->task->progress.horizon && monitor->tick >= 0 &&
+           (monitor->verdict != VERDICT_FEASIBLE || monitor->has_suspect);
+}
+
+static struct decision monitor_wait(struct monitor *monitor, int64_t tick)
+{
+    monitor->verdict = monitor->verdict == VERDICT_PENDING ? VERDICT_PENDING : VERDICT_UNCERTAIN;
+    monitor->had_sample = false;
+    monitor->is_silent = true;
+    return (struct decision){monitor->verdict, tick, tick + 1, monitor->open_clauses, .off_model = false};
+}
+
 static bool monitor_attempt(struct monitor *monitor, struct workspace *workspace, uint64_t max_work, int64_t tick,
                             const struct observation *observation, struct decision *decision)
 {
@@ -240,6 +309,10 @@ static bool monitor_attempt(struct monitor *monitor, struct workspace *workspace
         return true;
     }
     assert(tick > monitor->tick);
+    if (monitor_can_wait(monitor, tick, observation)) {
+        *decision = monitor_wait(monitor, tick);
+        return true;
+    }
     if (setjmp(workspace->escape))
         return false;
     *decision = monitor_decide(monitor, workspace_open(workspace, max_work), tick, observation);

@@ -31,7 +31,8 @@ void monitor_free(struct monitor *monitor);
 /*
  * Takes in the sample of `tick`; NULL or an empty observation means that none came. `tick` is 0 or more on the first
  * call, and then any tick after the last, before or beyond the poll that was asked for: ticks in between count as
- * unobserved. After a final verdict it repeats that decision. May search for long, within a fixed budget of work.
+ * unobserved. An off-model sample settles nothing until the next one bears it out, so the two must be separate
+ * measurements. After a final verdict it repeats that decision. May search for long, within a fixed budget of work.
  */
 struct decision monitor_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
                              const struct observation *observation);

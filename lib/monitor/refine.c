@@ -21,6 +21,7 @@ static struct interval angle_wrap(struct interval angle, struct interval range)
 void sample_read(const struct task *task, const struct observation *observation, struct sample *sample)
 {
     const struct frame *frame = &task->model.frame;
+    sample->reported = observation->reported;
     sample->is_point = true;
     sample->is_outside = false;
     /* An idle axis stays at zero. */

@@ -8,6 +8,7 @@ struct sample {
     double low[MAX_DIM],
         high[MAX_DIM]; /* cut to the state bounds, unless it lies outside them; an angle may stick out */
     struct interval states[MAX_STATES]; /* in the user's units */
+    uint32_t reported;                  /* bit i: state i was measured */
     bool is_point, is_outside;          /* outside the state bounds */
 };
 

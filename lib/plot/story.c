@@ -9,7 +9,12 @@ static bool sleep_forecast(struct story *story, const struct monitor *monitor, s
 {
     const struct plot_run *run = story->run;
     int64_t tick = run->polls[poll].tick;
-    int64_t end = poll + 1 < run->poll_count ? run->polls[poll + 1].tick : story->decisions[poll].next_tick;
+    /* A monitor in doubt stays at its tick through a silence, so one forecast covers all of that. */
+    size_t next = poll + 1;
+    while (next + 1 < run->poll_count && !run->polls[next].observation.reported &&
+           story->decisions[poll].verdict != VERDICT_FEASIBLE)
+        next++;
+    int64_t end = next < run->poll_count ? run->polls[next].tick : story->decisions[poll].next_tick;
     int count = 1 + (int)(end - tick < MAX_SLEEP ? end - tick : MAX_SLEEP);
     struct extent *extents = calloc((size_t)count, sizeof *extents);
     bool ok = extents && view_envelope(monitor, story->workspace, count, extents);
@@ -41,7 +46,8 @@ static bool polls_decide(struct story *story, struct monitor *monitor, int varia
             story->alarm = i;
         }
         before = decision.verdict;
-        if (variable >= 0 && !verdict_is_final(before) && !sleep_forecast(story, monitor, i, variable))
+        if (variable >= 0 && !verdict_is_final(before) && view_tick(monitor) == poll->tick &&
+            !sleep_forecast(story, monitor, i, variable))
             return false;
     }
     return true;

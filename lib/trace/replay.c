@@ -18,6 +18,8 @@ static struct decision sample_decide(struct replay *replay, int64_t tick, const 
 {
     struct observation observation = sample_observe(sample, task_get_gauge(replay->task));
     struct decision decision = monitor_step(replay->monitor, replay->workspace, tick, &observation);
+    if (decision.off_model)
+        sampler_forget(&replay->sampler);
     if (replay->options.on_decision)
         replay->options.on_decision(replay->options.context, tick, &decision);
     return decision;

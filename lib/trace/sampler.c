@@ -72,6 +72,13 @@ enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct sam
     return TRACE_OK;
 }
 
+void sampler_forget(struct sampler *sampler)
+{
+    if (trace_is_timed(sampler->trace))
+        sampler->ahead.reported &= sampler->seen;
+    sampler->seen = 0;
+}
+
 int64_t sampler_last_tick(const struct sampler *sampler)
 {
     return (int64_t)floor(sampler->last_row_tick + JITTER_TICKS);

@@ -44,5 +44,8 @@ static inline struct sampler sampler_start(struct trace *trace, const struct tas
 /* Ticks must be asked for in order. Gives TRACE_END for one past the trace's last. */
 enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct sample *sample, struct error *error);
 
+/* No later tick gets the rows that the last one rested on. Otherwise a glitch could be its own second witness. */
+void sampler_forget(struct sampler *sampler);
+
 /* The trace's last tick, once sampler_read() has given TRACE_END. */
 int64_t sampler_last_tick(const struct sampler *sampler);

@@ -97,7 +97,49 @@ static void outside_the_bounds_is_uncertain_unless_a_clause_breaks(void **unused
     struct decision back = SEE(&rig, 1, 53, 4);
     assert_true(back.verdict == VERDICT_FEASIBLE && !back.off_model);
     assert_int_equal(FIRST_VERDICT(&rig, -3, 0), VERDICT_UNCERTAIN);
-    assert_int_equal(FIRST_VERDICT(&rig, 1e300, 0), VERDICT_VIOLATED);
+    assert_int_equal(FIRST_VERDICT(&rig, 1e300, 0), VERDICT_UNCERTAIN);
+    assert_int_equal(SEE(&rig, 1, 1e300, 0).verdict, VERDICT_VIOLATED);
+    rig_close(&rig);
+}
+
+static void a_lone_off_model_sample_settles_nothing(void **unused)
+{
+    (void)unused;
+    const char *formulas[] = {"G[0,20] (x <= 30)", "F[0,40] (x >= 30)"};
+    const enum verdict if_true[] = {VERDICT_VIOLATED, VERDICT_SATISFIED};
+    for (int i = 0; i < 2; i++) {
+        struct rig rig = rig_open(CART, formulas[i]);
+        for (int is_true = 0; is_true <= 1; is_true++) {
+            rig_restart(&rig);
+            SEE(&rig, 0, 10, 5);
+            struct decision odd = SEE(&rig, 1, 35, 5);
+            assert_true(odd.off_model && odd.verdict == VERDICT_UNCERTAIN && odd.next_tick == 2);
+            assert_int_equal(rig_step(&rig, 2, NULL).verdict, VERDICT_UNCERTAIN);
+            assert_int_equal(SEE(&rig, 3, is_true ? 35 : 10, 5).verdict, is_true ? if_true[i] : VERDICT_FEASIBLE);
+        }
+        rig_close(&rig);
+    }
+}
+
+static void only_a_sample_that_agrees_bears_out_an_off_model_one(void **unused)
+{
+    (void)unused;
+    struct rig rig = rig_open(CART, "G[0,20] (x <= 30)");
+    SEE(&rig, 0, 10, 5);
+    SEE(&rig, 1, 35, 5);
+    assert_int_equal(SEE(&rig, 2, 20, 5).verdict, VERDICT_UNCERTAIN);
+
+    /* A sample that lacks the variable neither bears it out nor dismisses it. */
+    rig_restart(&rig);
+    SEE(&rig, 0, 10, 5);
+    SEE(&rig, 1, 35, 5);
+    assert_int_equal(SEE(&rig, 2, NAN, 5).verdict, VERDICT_UNCERTAIN);
+    assert_int_equal(SEE(&rig, 3, 35, 5).verdict, VERDICT_VIOLATED);
+
+    rig_restart(&rig);
+    for (int tick = 0; tick < 20; tick++)
+        SEE(&rig, tick, 10, 5);
+    assert_int_equal(SEE(&rig, 20, 35, 5).verdict, VERDICT_INCONCLUSIVE);
     rig_close(&rig);
 }
 
@@ -124,6 +166,8 @@ int main(void)
         cmocka_unit_test(speed_is_inferred_from_positions),
         cmocka_unit_test(off_model_names_variable_and_amount),
         cmocka_unit_test(outside_the_bounds_is_uncertain_unless_a_clause_breaks),
+        cmocka_unit_test(a_lone_off_model_sample_settles_nothing),
+        cmocka_unit_test(only_a_sample_that_agrees_bears_out_an_off_model_one),
         cmocka_unit_test(a_late_reading_is_widened),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -101,11 +101,12 @@ static void a_run_sleeps_doubts_and_ends(void **state)
     assert_int_equal(stmon_monitor_next_poll(monitor), 5);
     assert_int_equal(stmon_monitor_off_model(monitor, &by), -1);
     assert_int_equal(step(5, NAN, 0), STMON_UNCERTAIN);
-    assert_int_equal(step(6, 60, 0), STMON_VIOLATED);
+    assert_int_equal(step(6, 60, 0), STMON_UNCERTAIN);
     assert_int_equal(stmon_monitor_off_model(monitor, &by), 1);
     assert_true(by > 8);
-    assert_int_equal(step(7, 40, 0), STMON_VIOLATED);
-    assert_int_equal(stmon_monitor_tick(monitor), 6);
+    assert_int_equal(step(7, 60, 0), STMON_VIOLATED);
+    assert_int_equal(step(8, 40, 0), STMON_VIOLATED);
+    assert_int_equal(stmon_monitor_tick(monitor), 7);
     assert_int_equal(stmon_monitor_next_poll(monitor), -1);
 }
 

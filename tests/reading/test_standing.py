@@ -54,7 +54,7 @@ class StandingTest(unittest.TestCase):
     def test_long_lists_are_whole(self):
         report = self.replay(PATROL, 0, [1, 4] * 10000)
         self.assertEqual((report["verdict"], report["polls"]), ("feasible", list(range(20000))))
-        self.assertEqual(report["off_model"], list(range(1, 20000)))
+        self.assertEqual(report["off_model"], list(range(1, 20000, 2)))
         self.assertEqual([event["tick"] for event in report["off_model_events"]], report["off_model"])
         line = "--json replay --periodic c.yaml t.csv"
         self.assertRegex(self.stmonctl(line, PATROL, 2, [1] * 20000, TMPDIR="missing"), "^cannot keep .* in missing")

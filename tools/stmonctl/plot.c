@@ -54,7 +54,10 @@ static bool ticks_record(const struct task *task, struct sampler *sampler, struc
         trace_keep(recording, &seen);
         if (tick == poll) {
             buffer_add(&recording->polls, &seen, sizeof seen);
-            poll = monitor_step(monitor, workspace, tick, &seen.observation).next_tick;
+            struct decision decision = monitor_step(monitor, workspace, tick, &seen.observation);
+            if (decision.off_model)
+                sampler_forget(sampler);
+            poll = decision.next_tick;
             if (poll < 0)
                 end = task_horizon(task) < 0 ? tick + tick / 4 + 20 : task_horizon(task);
         }
