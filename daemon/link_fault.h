@@ -6,6 +6,7 @@
 
 enum link_fault_kind {
     LINK_FAULT_NONE,
+    LINK_FAULT_GARBLED,
     LINK_FAULT_NO_STATES,
 };
 

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "daemon/clock.h"
+#include "daemon/fleet/reason.h"
 
 enum {
     LINES_PER_SECOND = 100,
@@ -133,8 +134,10 @@ static void log_event(struct log *log, const struct event *event)
     case EVENT_VERDICT:
         break;
     }
-    log_at(log, event_priority(event), "%s: %s at tick %" PRId64 " of %s (run %s)", run->vehicle, what, run->tick,
-           run->task->name, run->run);
+    struct explanation why;
+    bool says_why = (event->kind == EVENT_LINK || run->has_lapsed) && event_explain(event, &why);
+    log_at(log, event_priority(event), "%s: %s at tick %" PRId64 " of %s (run %s)%s%s", run->vehicle, what, run->tick,
+           run->task->name, run->run, says_why ? ": " : "", says_why ? why.text : "");
 }
 
 void log_overload(struct log *log, bool overloaded)
@@ -145,11 +148,10 @@ void log_overload(struct log *log, bool overloaded)
     if (!log_admit(log, priority)) /* it is not dropped, but waits for a later call */
         return;
     log->overloaded = overloaded;
-    line_write(
-        priority, "stmond: ",
-        overloaded
-            ? "error: overloaded: polls leave late; vehicles near danger go first, and a missed poll is a lost sample"
-            : "no longer overloaded");
+    line_write(priority, "stmond: ",
+               overloaded ? "error: overloaded: polls or decisions are late; vehicles near danger go first, and a "
+                            "missed poll is a lost sample"
+                          : "no longer overloaded");
 }
 
 void log_events(struct log *log, const struct journal *journal)

@@ -5,10 +5,9 @@ fleet_deps = [core, proto, dependency('jansson'), dependency('sqlite3')]
 fleet_library = static_library('stmon-fleet', dialect_files,
   files(
     'clients/answer.c', 'clients/errand.c', 'clients/fields.c', 'clients/render.c', 'clients/session.c',
-    'fleet/backlog.c', 'fleet/catalog.c', 'fleet/deciding.c', 'fleet/feed.c', 'fleet/fleet.c', 'fleet/intake.c',
-    'fleet/journal.c', 'fleet/polling.c', 'fleet/replies.c', 'fleet/run.c', 'fleet/schedule.c', 'fleet/search.c',
-    'fleet/ledger.c', 'fleet/roster.c', 'fleet/saving.c', 'fleet/unasked.c', 'fleet/vehicle.c',
-    'fleet/census.c', 'fleet/trail.c', 'link_fault.c',
+    'fleet/catalog.c', 'fleet/census.c', 'fleet/fleet.c', 'fleet/intake.c', 'fleet/journal.c', 'fleet/ledger.c',
+    'fleet/record.c', 'fleet/roster.c', 'fleet/saving.c', 'fleet/schedule.c', 'fleet/trail.c', 'fleet/vehicle.c',
+    'link_fault.c', 'runs/overload.c', 'runs/run.c', 'runs/search.c', 'runs/ticks.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
     'clients/render_reason.c', 'fleet/docket.c', 'fleet/inquest.c', 'fleet/reason.c',
     'store/prune.c', 'store/write.c'),

@@ -61,11 +61,6 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
     return links_send(((struct service *)context)->links, vehicle, notice);
 }
 
-static void host_offload(void *context, struct search *search)
-{
-    workers_submit(((struct service *)context)->workers, search);
-}
-
 static void host_respecify(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec)
 {
     (void)context;
@@ -156,6 +151,7 @@ static void service_before_waiting(uv_prepare_t *handle)
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
     log_events(&service->log, fleet_journal(service->fleet));
+    workers_turn(service->workers);
     int64_t rested = explainer_turn(service->explainer);
     int64_t turn = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
@@ -231,7 +227,6 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
                               .now_ns = host_now_ns,
                               .wall_ns = host_wall_ns,
                               .send = host_send,
-                              .offload = host_offload,
                               .respecify = host_respecify,
                               .runs_inquests = true};
     service->fleet = fleet_new(catalog, host, seed);
@@ -283,8 +278,6 @@ static void service_close(struct service *service)
         clients_close(service->clients);
     if (service->links)
         links_close(service->links);
-    if (service->workers)
-        workers_close(service->workers);
     if (service->explainer)
         explainer_close(service->explainer);
     uv_run(&service->loop, UV_RUN_DEFAULT);

@@ -9,8 +9,8 @@ struct workers;
 
 /* NULL if memory runs out. */
 struct workers *workers_new(uv_loop_t *loop, struct fleet *fleet);
-void workers_submit(struct workers *workers, struct search *search);
+/* Gives waiting searches to idle workers. Call it before the loop waits. */
+void workers_turn(struct workers *workers);
 
-/* Drops the searches that have not begun. Free once the loop has run out. */
-void workers_close(struct workers *workers);
+/* Only once the loop has run out. */
 void workers_free(struct workers *workers);

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/fleet/run.h"
+#include "daemon/fleet/record.h"
 
 enum {
     MAX_QUEUED = 1024
@@ -35,40 +35,43 @@ void docket_destroy(struct docket *docket)
 /* Gives the run a shelved reason, unless memory runs out. */
 static struct reason *reason_open(const struct fleet *fleet, struct vehicle *vehicle)
 {
-    struct run *run = &vehicle->run;
-    run->reason = malloc(sizeof *run->reason);
-    if (run->reason)
-        *run->reason = (struct reason){.references = 1,
-                                       .catalog = catalog_retain(run->catalog),
-                                       .summary = vehicle_summarise(fleet, vehicle),
-                                       .run_id = run->id};
-    return run->reason;
+    struct run_record *record = &vehicle->record;
+    record->reason = malloc(sizeof *record->reason);
+    if (record->reason)
+        *record->reason = (struct reason){.references = 1,
+                                          .catalog = catalog_retain(record->catalog),
+                                          .summary = vehicle_summarise(fleet, vehicle, &vehicle->run.status),
+                                          .run_id = record->id};
+    return record->reason;
 }
 
 /* A run that is over has no more use for its monitor, so keeping that takes no more memory than the run had. */
 static struct reason *reason_open_on_monitor(const struct fleet *fleet, struct vehicle *vehicle)
 {
     struct run *run = &vehicle->run;
-    if (!run->monitor || !reason_open(fleet, vehicle))
-        return NULL;
-    run->reason->monitor = vehicle_is_done(vehicle) ? run->monitor : monitor_clone(run->monitor);
-    if (vehicle_is_done(vehicle))
-        run->monitor = NULL;
-    return run->reason;
+    struct reason *reason = run->monitor ? reason_open(fleet, vehicle) : NULL;
+    if (reason)
+        reason->monitor = vehicle_is_done(vehicle) ? run_take_monitor(run) : monitor_clone(run->monitor);
+    return reason;
+}
+
+/* The monitor knows nothing of a verdict that has lapsed. */
+static bool reason_is_wanted(const struct fleet *fleet, const struct run_status *status)
+{
+    return fleet->host.runs_inquests && verdict_needs_reason(status->verdict) && !status->has_lapsed;
 }
 
 void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct docket *docket = &fleet->docket;
-    struct run *run = &vehicle->run;
-    reason_release(run->reason);
-    run->reason = NULL;
-    if (!fleet->host.runs_inquests || !verdict_needs_reason(run->verdict))
+    reason_release(vehicle->record.reason);
+    vehicle->record.reason = NULL;
+    if (!reason_is_wanted(fleet, &vehicle->run.status))
         return;
     bool has_room = docket->queued_count < MAX_QUEUED && !fleet_is_overloaded(fleet);
     struct reason *reason = has_room || vehicle_is_done(vehicle) ? reason_open_on_monitor(fleet, vehicle) : NULL;
     if (!reason || !has_room) {
-        fleet->tally.reasons_skipped++;
+        fleet->runs.tally.reasons_skipped++;
         return;
     }
     reason_retain(reason)->stage = REASON_QUEUED;
@@ -78,16 +81,15 @@ void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
 
 void docket_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses)
 {
-    reason_settle(reason_open(fleet, vehicle), text, clauses & vehicle->run.open_clauses);
+    reason_settle(reason_open(fleet, vehicle), text, clauses & vehicle->run.status.open_clauses);
 }
 
 bool fleet_hasten_reason(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct docket *docket = &fleet->docket;
-    struct run *run = &vehicle->run;
-    if (!fleet->host.runs_inquests || !verdict_needs_reason(run->verdict))
+    if (!reason_is_wanted(fleet, &vehicle->run.status))
         return false;
-    struct reason *reason = run->reason ? run->reason : reason_open_on_monitor(fleet, vehicle);
+    struct reason *reason = vehicle->record.reason ? vehicle->record.reason : reason_open_on_monitor(fleet, vehicle);
     if (!reason || reason->stage >= REASON_HASTENED)
         return reason && reason->stage != REASON_SETTLED;
     if (reason->stage == REASON_QUEUED) {
@@ -105,7 +107,7 @@ bool fleet_hasten_reason(struct fleet *fleet, struct vehicle *vehicle)
 static bool reason_is_outdated(const struct fleet *fleet, const struct reason *reason)
 {
     const struct vehicle *vehicle = fleet_find(fleet, reason->summary.vehicle);
-    return reason->summary.verdict == VERDICT_UNCERTAIN && (!vehicle || vehicle->run.reason != reason);
+    return reason->summary.verdict == VERDICT_UNCERTAIN && (!vehicle || vehicle->record.reason != reason);
 }
 
 struct reason *docket_take(struct fleet *fleet)
@@ -116,7 +118,7 @@ struct reason *docket_take(struct fleet *fleet)
             reason->stage = REASON_UNDER_WAY;
             return reason;
         }
-        fleet->tally.reasons_skipped++;
+        fleet->runs.tally.reasons_skipped++;
         reason->stage = REASON_SHELVED;
         reason_release(reason);
     }
@@ -143,6 +145,6 @@ void docket_conclude(struct fleet *fleet, struct reason *reason, const struct ex
     if (reason->text && !reason_is_outdated(fleet, reason))
         reason_publish(fleet, reason);
     else
-        fleet->tally.reasons_skipped++;
+        fleet->runs.tally.reasons_skipped++;
     reason_release(reason);
 }

@@ -1,9 +1,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/fleet/polling.h"
+#include "daemon/fleet/record.h"
 #include "daemon/fleet/roster.h"
-#include "daemon/fleet/run.h"
 
 enum {
     CACHE_LINE = 64,
@@ -11,7 +10,6 @@ enum {
     GROUPS_PER_TURN = 16, /* so that replies are read between batches of polls */
 };
 
-static const int64_t OVERLOAD_HOLD_NS = 5 * SECOND; /* after the last late poll, so that the warning does not flicker */
 static const int64_t MAX_TURN_NS = 5 * MILLISECOND;
 
 /* Every vehicle is polled at tick 0, so a fleet too large to be polled in one step begins over several. */
@@ -22,11 +20,12 @@ struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_
     struct fleet *fleet = malloc(sizeof *fleet);
     if (!fleet)
         return NULL;
-    *fleet = (struct fleet){
-        .host = host, .workspace = workspace_new(), .sweep_ns = NEVER, .began_ns = NEVER, .token_state = seed};
+    *fleet = (struct fleet){.host = host, .sweep_ns = NEVER, .token_state = seed};
+    record_init_host(&fleet->runs);
     STAILQ_INIT(&fleet->unannounced);
+    STAILQ_INIT(&fleet->searches);
     docket_init(&fleet->docket);
-    if (fleet->workspace && roster_follow(fleet, catalog))
+    if (fleet->runs.workspace && roster_follow(fleet, catalog))
         return fleet;
     fleet_free(fleet);
     return NULL;
@@ -38,10 +37,14 @@ void fleet_free(struct fleet *fleet)
         return;
     docket_destroy(&fleet->docket);
     roster_destroy(fleet);
+    for (struct search *search; (search = fleet_next_search(fleet));) {
+        struct catalog *catalog = search->catalog;
+        search_free(search);
+        catalog_release(catalog);
+    }
     journal_destroy(&fleet->journal);
     schedule_destroy(&fleet->schedule);
-    if (fleet->workspace)
-        workspace_free(fleet->workspace);
+    workspace_free(fleet->runs.workspace);
     free(fleet);
 }
 
@@ -67,12 +70,16 @@ struct vehicle *fleet_find(const struct fleet *fleet, const char *name)
 
 const struct tally *fleet_tally(const struct fleet *fleet)
 {
-    return &fleet->tally;
+    return &fleet->runs.tally;
 }
 
 bool fleet_is_overloaded(const struct fleet *fleet)
 {
-    return fleet->late_ns > 0 && fleet_now(fleet) < fleet->late_ns + OVERLOAD_HOLD_NS;
+    int64_t now = fleet_now(fleet);
+    struct overload overload = fleet->runs.overload;
+    if (!STAILQ_EMPTY(&fleet->searches))
+        overload_note_delay(&overload, STAILQ_FIRST(&fleet->searches)->begun_ns, now);
+    return now < overload.until_ns;
 }
 
 const struct journal *fleet_journal(const struct fleet *fleet)
@@ -82,9 +89,9 @@ const struct journal *fleet_journal(const struct fleet *fleet)
 
 static bool vehicle_is_due_to_start(const struct fleet *fleet, const struct vehicle *vehicle)
 {
-    if (vehicle->run.phase == RUN_IDLE)
+    if (vehicle->run.status.phase == RUN_IDLE)
         return !vehicle->spec->manual_start;
-    return vehicle_is_to_repeat(fleet, vehicle) && !vehicle->run.unannounced;
+    return vehicle_is_to_repeat(fleet, vehicle) && !vehicle->record.unannounced;
 }
 
 bool fleet_start_all(struct fleet *fleet, struct error *error)
@@ -102,10 +109,11 @@ void fleet_spread_starts(struct fleet *fleet)
     int64_t at = fleet_now(fleet);
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
         struct vehicle *vehicle = fleet->vehicles[i];
-        if (vehicle->run.phase != RUN_STARTING || vehicle->run.poll.sends > 0)
+        if (!run_plan_start(&vehicle->run, at))
             continue;
-        int64_t spacing = MIN(run_model(&vehicle->run)->step_ns / (int64_t)fleet->vehicle_count, MAX_START_SPACING_NS);
-        polling_begin(fleet, vehicle, at);
+        record_follow_run(fleet, vehicle);
+        int64_t spacing =
+            MIN(vehicle_run_task(vehicle)->model->step_ns / (int64_t)fleet->vehicle_count, MAX_START_SPACING_NS);
         at += MAX(spacing, MIN_START_SPACING_NS);
     }
 }
@@ -114,16 +122,13 @@ bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const char *task,
 {
     if (vehicle_is_retired(fleet, vehicle))
         return error_set(error, "%s has left the config", vehicle->spec->name);
-    if (vehicle_is_active(vehicle) || vehicle->run.unannounced)
+    if (vehicle_is_active(vehicle) || vehicle->record.unannounced)
         return error_set(error, "%s is already running; stop it first", vehicle->spec->name);
     const struct catalog *catalog = fleet->catalog;
     const struct task *compiled = task ? catalog_find_task(catalog, task) : catalog->tasks[vehicle->spec->task];
     if (!compiled)
         return error_set(error, "unknown task '%s'", task);
-    if (!run_begin(fleet, vehicle, compiled))
-        return error_set(error, "out of memory");
-    polling_begin(fleet, vehicle, fleet_now(fleet));
-    return true;
+    return record_begin(fleet, vehicle, compiled) || error_set(error, "out of memory");
 }
 
 bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *error)
@@ -131,9 +136,9 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *erro
     if (!vehicle_is_active(vehicle) && !vehicle_is_to_repeat(fleet, vehicle))
         return error_set(error, "%s is not running", vehicle->spec->name);
     if (vehicle_is_active(vehicle))
-        run_stop(fleet, vehicle);
+        record_stop(fleet, vehicle);
     else
-        run_stop_repeating(fleet, vehicle);
+        record_stop_repeating(fleet, vehicle);
     return true;
 }
 
@@ -141,7 +146,7 @@ static void vehicle_wake_after_run(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct error error;
     if (!vehicle_is_to_repeat(fleet, vehicle) || !fleet_start(fleet, vehicle, NULL, &error))
-        run_send_done(fleet, vehicle);
+        record_send_done(fleet, vehicle);
 }
 
 /* A large fleet does not fit the cache. Asking for a group's memory a level at a time lets the misses overlap. */
@@ -152,7 +157,7 @@ static void group_prefetch(const struct fleet *fleet, struct vehicle *const *gro
             __builtin_prefetch((const char *)group[i] + MIN(at, sizeof **group - 1));
     for (int i = 0; i < count; i++) {
         __builtin_prefetch(group[i]->route);
-        __builtin_prefetch(group[i]->run.name);
+        __builtin_prefetch(group[i]->record.name);
         __builtin_prefetch(group[i]->run.monitor);
         __builtin_prefetch(&group[i]->spec->name);
         __builtin_prefetch(&group[i]->spec->key);
@@ -171,18 +176,20 @@ static bool group_wake(struct fleet *fleet)
         count++;
     group_prefetch(fleet, group, count);
     for (int i = 0; i < count; i++) {
-        if (vehicle_is_active(group[i]))
-            polling_wake(fleet, group[i], fleet_now(fleet));
-        else
+        if (vehicle_is_active(group[i])) {
+            run_wake(&group[i]->run, &fleet->runs);
+            record_follow_run(fleet, group[i]);
+        } else {
             vehicle_wake_after_run(fleet, group[i]);
+        }
     }
     return count > 0;
 }
 
 void fleet_advance(struct fleet *fleet)
 {
-    if (fleet->began_ns == NEVER)
-        fleet->began_ns = fleet_now(fleet);
+    if (fleet->runs.overload.began_ns == NEVER)
+        fleet->runs.overload.began_ns = fleet_now(fleet);
     if (fleet->sweep_ns != NEVER && fleet->sweep_ns <= fleet_now(fleet))
         roster_sweep(fleet);
     int64_t end = fleet_now(fleet) + MAX_TURN_NS;

@@ -1,19 +1,18 @@
 /*
- * The vehicles and their runs: when to poll, what a reply or a silence means, and what to publish. It does no I/O and
+ * The vehicles and their runs: which there are, when each needs attention, and what to publish. It does no I/O and
  * reads no clock of its own, so it runs alike on real sockets and in simulated time. One thread calls it.
  */
 #pragma once
 
 #include "daemon/fleet/journal.h"
 #include "daemon/fleet/schedule.h"
-#include "daemon/fleet/tally.h"
 #include "daemon/link_fault.h"
 #include "daemon/reading.h"
-#include "lib/monitor/monitor.h"
+#include "daemon/runs/search.h"
+#include "daemon/runs/tally.h"
 
 struct fleet;
 struct vehicle;
-struct search; /* a decision that is too long for the event loop */
 
 enum notice_kind {
     NOTICE_POLL,
@@ -42,23 +41,9 @@ struct fleet_host {
     int64_t (*now_ns)(void *context);  /* monotonic, counting suspend */
     int64_t (*wall_ns)(void *context); /* only to stamp events */
     enum delivery (*send)(void *context, struct vehicle *vehicle, const struct notice *notice);
-    /* Arranges for search_run() on another thread, and then fleet_finish_search() on this one. */
-    void (*offload)(void *context, struct search *search);
     /* The vehicle is about to take on `spec`, or to be freed if that is NULL. May be NULL. */
     void (*respecify)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);
     bool runs_inquests; /* or else no full reasons are kept for it */
-};
-
-enum {
-    NO_TICK = -1
-};
-
-/* The state that a vehicle reports in its current run, by the variables of vehicle_model(). */
-struct sample {
-    int64_t tick; /* NO_TICK if it was not asked for */
-    struct time_span arrival;
-    uint32_t reported; /* bit i: values[i] is given */
-    double values[MAX_STATES];
 };
 
 /* Holds a reference to `catalog`. Run tokens follow from `seed`. NULL if memory runs out. */
@@ -70,7 +55,7 @@ struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index);
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name); /* NULL if unknown */
 const struct journal *fleet_journal(const struct fleet *fleet);
 const struct tally *fleet_tally(const struct fleet *fleet);
-/* Whether polls have lately left too late to count as punctual. */
+/* Whether polls have lately left late, or searches have had to wait for a worker. */
 bool fleet_is_overloaded(const struct fleet *fleet);
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
 /* Whether the full reason for its verdict is still to come. If so, it is worked out ahead of the others. */
@@ -94,9 +79,9 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *erro
 void fleet_advance(struct fleet *fleet);
 int64_t fleet_next_due(const struct fleet *fleet);
 
-/* False if the sample was of no use: a duplicate, too old, or for a tick that has not been asked for. */
-bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample);
-/* For a sample that names no tick, and whose `arrival` bounds when it was taken. It answers an open poll if it can. */
+/* The earliest time at which that poll of the vehicle's run can have left; NEVER if no reply to it is wanted. */
+int64_t vehicle_poll_time(const struct vehicle *vehicle, int64_t poll);
+/* False if the reading was of no use, as a duplicate is. Its values are by the variables of vehicle_model(). */
 bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading);
 /* Says why the link withholds readings or gets none. It stands until the link names another, or LINK_FAULT_NONE. */
 void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault);
@@ -105,8 +90,8 @@ void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
 /* A connection to the vehicle has opened or closed. */
 void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected);
 
-void search_run(struct search *search, struct workspace *workspace);
-/* Frees the search. One that was never run, at shutdown, changes nothing. */
+/* For the host: it takes one (NULL if none waits), calls search_run() on any thread, and hands it back. */
+struct search *fleet_next_search(struct fleet *fleet);
 void fleet_finish_search(struct fleet *fleet, struct search *search);
 
 size_t vehicle_index(const struct vehicle *vehicle);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/fleet/run.h"
+#include "daemon/fleet/record.h"
 
 enum {
     MAX_ASKED = 64
@@ -55,39 +55,49 @@ void inquest_cancel(struct inquest *inquest)
     free(inquest);
 }
 
-static const char *run_outcome(const struct run *run)
+static const char *run_outcome(const struct run_status *status)
 {
-    if (run->phase == RUN_IDLE)
+    if (status->phase == RUN_IDLE)
         return "no run has been started";
-    if (run->verdict == VERDICT_SATISFIED)
+    if (status->verdict == VERDICT_SATISFIED)
         return "every clause has been met";
-    return run->phase == RUN_STOPPED ? "the run was stopped" : "the samples left the task in doubt at its end";
+    return status->phase == RUN_STOPPED ? "the run was stopped" : "the samples left the task in doubt at its end";
 }
 
 static void inquest_open(struct inquest *inquest, const struct fleet *fleet, const struct vehicle *vehicle)
 {
-    const struct run *run = &vehicle->run;
+    const struct run_record *record = &vehicle->record;
+    struct run_status status = run_status_at(&vehicle->run, fleet_now(fleet));
     struct findings *findings = &inquest->findings;
-    inquest->catalog = catalog_retain(run->catalog ? run->catalog : fleet->catalog);
-    findings->summary = vehicle_summarise(fleet, vehicle);
-    const struct monitor *monitor = run->monitor || !run->reason ? run->monitor : run->reason->monitor;
-    if (monitor) {
+    inquest->catalog = catalog_retain(record->catalog ? record->catalog : fleet->catalog);
+    findings->summary = vehicle_summarise(fleet, vehicle, &status);
+    const struct monitor *monitor =
+        vehicle->run.monitor || !record->reason ? vehicle->run.monitor : record->reason->monitor;
+    if (monitor && !status.has_lapsed) {
         inquest->monitor = monitor_clone(monitor);
         return;
     }
     inquest->found = true;
-    if (grounds_explain(&(struct grounds){run->open_clauses, run->reason}, &findings->summary, &findings->explanation))
+    if (grounds_explain(&(struct grounds){status.open_clauses, record->reason}, &findings->summary,
+                        &findings->explanation))
         return;
-    findings->explanation = (struct explanation){.clauses = run->open_clauses, .tick = -1};
-    snprintf(findings->explanation.text, sizeof findings->explanation.text, "%s", run_outcome(run));
+    findings->explanation = (struct explanation){.clauses = status.open_clauses, .tick = -1};
+    snprintf(findings->explanation.text, sizeof findings->explanation.text, "%s", run_outcome(&status));
 }
 
-/* One whose monitor is with a search, or whose end nobody may hear of yet, keeps its place. */
+/* Whether the answer has to wait for a search to hand back the monitor, or for the run's end to be published. */
+static bool vehicle_is_busy(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    bool is_searching = vehicle_is_active(vehicle) && !vehicle->run.monitor;
+    return vehicle->record.unannounced || (is_searching && !run_status_at(&vehicle->run, fleet_now(fleet)).has_lapsed);
+}
+
+/* One that has to wait keeps its place. */
 static struct inquest *asked_take(struct fleet *fleet)
 {
     for (struct inquest *inquest = TAILQ_FIRST(&fleet->docket.asked); inquest; inquest = TAILQ_NEXT(inquest, queue)) {
         const struct vehicle *vehicle = fleet_find(fleet, inquest->vehicle);
-        if (vehicle && (vehicle->run.search || vehicle->run.unannounced))
+        if (vehicle && vehicle_is_busy(fleet, vehicle))
             continue;
         inquest_dequeue(inquest);
         if (vehicle)
@@ -129,6 +139,8 @@ void inquest_run(struct inquest *inquest, struct workspace *workspace)
         return;
     struct findings *findings = &inquest->findings;
     inquest->found = monitor_explain(inquest->monitor, workspace, &findings->explanation);
+    if (!inquest->reason)
+        explanation_add_link(&findings->explanation, &findings->summary);
     enum verdict verdict = findings->summary.verdict;
     if (inquest->with_plan && (verdict == VERDICT_FEASIBLE || verdict == VERDICT_UNCERTAIN))
         findings->plan = monitor_plan(inquest->monitor, workspace);

@@ -1,27 +1,19 @@
-/* What the fleet makes of word from a vehicle: samples, greetings, and connections that come and go. */
-#include "daemon/fleet/polling.h"
-#include "daemon/fleet/replies.h"
-#include "daemon/fleet/run.h"
-#include "daemon/fleet/unasked.h"
+/* Passes what the links and the workers bring on to the vehicles' runs. */
+#include "daemon/fleet/record.h"
+#include "daemon/runs/timing.h"
 
-/* A HELLO this soon after a POLL or DONE has most likely crossed it on the way. */
-static const int64_t CROSSING_NS = 50 * MILLISECOND;
-
-bool fleet_take_sample(struct fleet *fleet, struct vehicle *vehicle, const struct sample *sample)
+int64_t vehicle_poll_time(const struct vehicle *vehicle, int64_t poll)
 {
-    if (!vehicle_is_active(vehicle) || !sample->reported)
-        return false;
-    return sample->tick == NO_TICK ? unasked_take(fleet, vehicle, sample) : replies_take(fleet, vehicle, sample);
+    return run_poll_time(&vehicle->run, poll);
 }
 
 bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
 {
-    if (!vehicle_is_active(vehicle) || !reading->reported ||
-        (reading->is_partial && vehicle->run.phase == RUN_STARTING))
+    if (!vehicle_is_active(vehicle))
         return false;
-    struct sample sample = {.tick = NO_TICK, .arrival = reading->taken, .reported = reading->reported};
-    memcpy(sample.values, reading->values, sizeof sample.values);
-    return replies_take_dated(fleet, vehicle, &sample) || unasked_take(fleet, vehicle, &sample);
+    bool is_used = run_take_reading(&vehicle->run, &fleet->runs, reading);
+    record_follow_run(fleet, vehicle);
+    return is_used;
 }
 
 void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
@@ -29,37 +21,46 @@ void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
     vehicle->fault = fault;
 }
 
-/* Only a sample makes the link of a running vehicle good again while polls are going unanswered. */
-static void link_note_contact(struct fleet *fleet, struct vehicle *vehicle)
-{
-    if (!vehicle_is_active(vehicle) || (vehicle->run.misses == 0 && vehicle->link == LINK_LOST))
-        run_set_link(fleet, vehicle, LINK_OK);
-}
-
 void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved)
 {
-    const struct run *run = &vehicle->run;
-    link_note_contact(fleet, vehicle);
-    if (!moved && run->polls > 0 && fleet_now(fleet) - run->sent_ns < CROSSING_NS)
-        return;
+    const struct run_status *status = &vehicle->run.status;
+    run_note_contact(&vehicle->run, &fleet->runs, moved);
     if (vehicle_is_active(vehicle))
-        polling_repeat(fleet, vehicle);
-    else if (run->phase == RUN_FINISHED || (run->phase == RUN_STOPPED && run->polls > 0))
-        run_send_done(fleet, vehicle);
+        record_follow_run(fleet, vehicle);
+    else if ((status->phase == RUN_FINISHED || (status->phase == RUN_STOPPED && status->polls > 0)) &&
+             (moved || fleet_now(fleet) - vehicle->record.done_ns >= CROSSING_NS))
+        record_send_done(fleet, vehicle);
 }
 
 void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected)
 {
-    const struct run *run = &vehicle->run;
-    if (run_phase_is_over(run->phase)) {
+    if (vehicle_is_done(vehicle)) {
         /* The link stays as the run left it: hanging up after DONE is no fault. */
-        if (connected && !run->done_delivered)
-            run_send_done(fleet, vehicle);
-    } else if (!connected) {
-        run_set_link(fleet, vehicle, LINK_LOST);
+        if (connected && !vehicle->record.done_delivered)
+            record_send_done(fleet, vehicle);
+    } else if (connected) {
+        fleet_note_hello(fleet, vehicle, true);
     } else {
-        link_note_contact(fleet, vehicle);
-        if (vehicle_is_active(vehicle))
-            polling_repeat(fleet, vehicle);
+        run_note_disconnection(&vehicle->run, &fleet->runs);
     }
+}
+
+struct search *fleet_next_search(struct fleet *fleet)
+{
+    struct search *search = STAILQ_FIRST(&fleet->searches);
+    if (!search)
+        return NULL;
+    STAILQ_REMOVE_HEAD(&fleet->searches, queue);
+    overload_note_delay(&fleet->runs.overload, search->begun_ns, fleet_now(fleet));
+    return search;
+}
+
+void fleet_finish_search(struct fleet *fleet, struct search *search)
+{
+    struct run *run = search->run;
+    struct catalog *catalog = search->catalog;
+    run_finish_search(search, &fleet->runs);
+    if (run)
+        record_follow_run(fleet, vehicle_of(run));
+    catalog_release(catalog);
 }

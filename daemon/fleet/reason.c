@@ -1,8 +1,11 @@
 #include "daemon/fleet/reason.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "lib/base/buffer.h"
 
 struct reason *reason_retain(struct reason *reason)
 {
@@ -32,22 +35,69 @@ void reason_settle(struct reason *reason, const char *text, uint64_t clauses)
     reason->clauses = clauses;
 }
 
+static void link_describe(const struct run_summary *summary, struct buffer *text)
+{
+    char fault[256];
+    link_fault_describe(summary->fault, fault, sizeof fault);
+    buffer_add_text(text, fault);
+    if (text->length == 0 && summary->link == LINK_LOST)
+        buffer_add_text(text, summary->verdict != VERDICT_PENDING
+                                  ? "its polls get no answer, or its connection is closed"
+                              : summary->polls > 0 ? "its polls get no answer"
+                                                   : "it has not called or been reached yet");
+    if (summary->verdict != VERDICT_UNCERTAIN || !summary->unreported)
+        return;
+    const char *separator = text->length > 0 ? "; its link has never reported " : "its link has never reported ";
+    for (uint32_t rest = summary->unreported; rest; rest &= rest - 1, separator = ", ")
+        buffer_format(text, "%s%s", separator, summary->task->model->states[__builtin_ctz(rest)].name);
+}
+
+void explanation_add_link(struct explanation *explanation, const struct run_summary *summary)
+{
+    struct buffer text = {0};
+    if (summary->run[0] && !verdict_is_final(summary->verdict))
+        link_describe(summary, &text);
+    if (text.length > 0 && explanation->text[0])
+        buffer_format(&text, "; %s", explanation->text);
+    /* A text that does not fit could be cut within a character, so it stays as it was. */
+    if (text.length > 0 && text.length < sizeof explanation->text)
+        memcpy(explanation->text, text.data, text.length + 1);
+    buffer_free(&text);
+}
+
+static void verdict_explain(const struct grounds *grounds, const struct run_summary *summary,
+                            struct explanation *explanation)
+{
+    struct decision decision = {.verdict = summary->verdict, .open_clauses = grounds->open_clauses};
+    if (summary->has_lapsed) {
+        explanation->clauses = grounds->open_clauses;
+        snprintf(explanation->text, sizeof explanation->text,
+                 "the sleep after tick %" PRId64 " is over, and no later tick has been decided in time", summary->tick);
+    } else if (grounds->reason && grounds->reason->text) {
+        explanation->clauses = grounds->reason->clauses;
+        snprintf(explanation->text, sizeof explanation->text, "%s", grounds->reason->text);
+    } else {
+        decision_explain(summary->task, &decision, explanation);
+    }
+}
+
 bool grounds_explain(const struct grounds *grounds, const struct run_summary *summary, struct explanation *explanation)
 {
-    if (!verdict_needs_reason(summary->verdict))
-        return false;
-    if (grounds->reason && grounds->reason->text) {
-        *explanation = (struct explanation){.clauses = grounds->reason->clauses, .tick = -1};
-        snprintf(explanation->text, sizeof explanation->text, "%s", grounds->reason->text);
-        return true;
-    }
-    struct decision decision = {.verdict = summary->verdict, .open_clauses = grounds->open_clauses};
-    decision_explain(summary->task, &decision, explanation);
-    return true;
+    *explanation = (struct explanation){.tick = -1};
+    if (verdict_needs_reason(summary->verdict))
+        verdict_explain(grounds, summary, explanation);
+    explanation_add_link(explanation, summary);
+    return explanation->text[0] != '\0';
 }
 
 bool event_explain(const struct event *event, struct explanation *explanation)
 {
+    if (event->kind == EVENT_LINK && event->summary.link == LINK_LOST) {
+        *explanation = (struct explanation){.tick = -1};
+        explanation_add_link(explanation, &event->summary);
+        return true;
+    }
     return (event->kind == EVENT_VERDICT || event->kind == EVENT_EXPLAINED) &&
+           verdict_needs_reason(event->summary.verdict) &&
            grounds_explain(&event->grounds, &event->summary, explanation);
 }

@@ -32,7 +32,10 @@ struct reason *reason_retain(struct reason *reason);
 void reason_release(struct reason *reason);
 void reason_settle(struct reason *reason, const char *text, uint64_t clauses);
 
-/* The full reason if that is ready, or else what can be said at once. False if the verdict needs none. */
+/* Puts what is wrong with the link of a run under way ahead of the text, which may be empty. */
+void explanation_add_link(struct explanation *explanation, const struct run_summary *summary);
+
+/* The full reason if that is ready, or else what can be said at once. False if there is nothing to explain. */
 bool grounds_explain(const struct grounds *grounds, const struct run_summary *summary, struct explanation *explanation);
 /* The same for an event. */
 bool event_explain(const struct event *event, struct explanation *explanation);

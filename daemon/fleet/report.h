@@ -4,52 +4,13 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "lib/monitor/verdict.h"
+#include "daemon/link_fault.h"
+#include "daemon/runs/status.h"
 #include "lib/spec/spec.h"
 
 enum {
     RUN_TOKEN_SIZE = 17 /* 64 bits in hexadecimal, and a NUL */
 };
-
-enum link_state {
-    LINK_LOST, /* never heard, disconnected, or several polls in a row went unanswered */
-    LINK_LATE, /* a poll had to be repeated, or its reply missed the tick */
-    LINK_OK,
-};
-
-enum run_phase {
-    RUN_IDLE,     /* none has been started */
-    RUN_STARTING, /* tick 0 has not been answered */
-    RUN_RUNNING,
-    RUN_FINISHED,
-    RUN_STOPPED,
-};
-
-static inline const char *link_state_name(enum link_state link)
-{
-    static const char *const names[] = {[LINK_LOST] = "lost", [LINK_LATE] = "late", [LINK_OK] = "ok"};
-    return names[link];
-}
-
-static inline const char *run_phase_name(enum run_phase phase)
-{
-    static const char *const names[] = {[RUN_IDLE] = "idle",
-                                        [RUN_STARTING] = "starting",
-                                        [RUN_RUNNING] = "running",
-                                        [RUN_FINISHED] = "finished",
-                                        [RUN_STOPPED] = "stopped"};
-    return names[phase];
-}
-
-static inline bool run_phase_is_active(enum run_phase phase)
-{
-    return phase == RUN_STARTING || phase == RUN_RUNNING;
-}
-
-static inline bool run_phase_is_over(enum run_phase phase)
-{
-    return phase == RUN_FINISHED || phase == RUN_STOPPED;
-}
 
 struct run_summary {
     const char *vehicle;
@@ -59,13 +20,9 @@ struct run_summary {
     enum verdict verdict;
     enum link_state link;
     char run[RUN_TOKEN_SIZE]; /* empty while idle */
-};
-
-/* A sample that the model does not allow. */
-struct off_model {
-    int64_t tick;
-    int variable;
-    double by; /* signed, in the variable's units */
+    bool has_lapsed;          /* as in struct run_status */
+    struct link_fault fault;
+    uint16_t unreported; /* the variables of which no reading has come, once any has */
 };
 
 static inline bool verdict_needs_reason(enum verdict verdict)

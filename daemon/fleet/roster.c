@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/fleet/run.h"
+#include "daemon/fleet/record.h"
 
 enum {
     SPARE_EVENTS = 16384,
@@ -18,14 +18,14 @@ struct draft {
 
 static void vehicle_free(struct vehicle *vehicle)
 {
-    run_destroy(&vehicle->run);
+    record_destroy(vehicle);
     catalog_release(vehicle->catalog);
     free(vehicle);
 }
 
 static bool vehicle_is_spent(const struct vehicle *vehicle)
 {
-    return !vehicle_is_active(vehicle) && !vehicle->run.unannounced && !vehicle->wakeup.place;
+    return !vehicle_is_active(vehicle) && !vehicle->record.unannounced && !vehicle->wakeup.place;
 }
 
 static bool draft_add(struct draft *draft, struct vehicle *vehicle, const char *name)

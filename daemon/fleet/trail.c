@@ -9,40 +9,42 @@ enum {
     MAX_TRAIL_BYTES = 120 << 10,
 };
 
-void trail_extend(const struct fleet *fleet, struct run *run, const struct step *step)
+void trail_extend(const struct fleet *fleet, struct vehicle *vehicle, const struct tick_sample *sample)
 {
+    struct run_record *record = &vehicle->record;
     bool wanted =
         fleet->vehicle_count <= MAX_TRAILED_VEHICLES && fleet->catalog->config->daemon.http.kind != ADDRESS_NONE;
-    if (wanted && !run->trail && run->taken_tick == NO_TICK)
-        run->trail = calloc(1, sizeof *run->trail);
-    if (!run->trail)
+    if (wanted && !record->trail && vehicle->run.status.verdict == VERDICT_PENDING)
+        record->trail = calloc(1, sizeof *record->trail);
+    if (!record->trail)
         return;
-    ledger_add_sample(run->trail, run->id, step->tick, run->polls, &step->observation);
-    if (run->trail->samples.failed || run->trail->samples.length > MAX_TRAIL_BYTES)
-        trail_forget(run);
+    ledger_add_sample(record->trail, record->id, sample->tick, vehicle->run.status.polls, &sample->observation);
+    if (record->trail->samples.failed || record->trail->samples.length > MAX_TRAIL_BYTES)
+        trail_forget(vehicle);
 }
 
-void trail_forget(struct run *run)
+void trail_forget(struct vehicle *vehicle)
 {
-    if (run->trail)
-        buffer_free(&run->trail->samples);
-    free(run->trail);
-    run->trail = NULL;
+    if (vehicle->record.trail)
+        buffer_free(&vehicle->record.trail->samples);
+    free(vehicle->record.trail);
+    vehicle->record.trail = NULL;
 }
 
 bool trail_copy(struct trail *trail, const struct vehicle *vehicle)
 {
-    const struct run *run = &vehicle->run;
-    if (run->phase == RUN_IDLE || run->phase == RUN_STARTING)
+    const struct run_record *record = &vehicle->record;
+    const struct run_status *status = &vehicle->run.status;
+    if (status->phase == RUN_IDLE || status->phase == RUN_STARTING)
         return false;
-    *trail = (struct trail){.catalog = catalog_retain(run->catalog),
-                            .task = run->task,
-                            .vehicle = run->name,
-                            .run_id = run->id,
-                            .tick = run->verdict_tick,
-                            .end_seq = run_phase_is_over(run->phase) ? run->last_seq : INT64_MAX};
-    if (run->trail)
-        buffer_add(&trail->packed, run->trail->samples.data, run->trail->samples.length);
+    *trail = (struct trail){.catalog = catalog_retain(record->catalog),
+                            .task = vehicle->run.task,
+                            .vehicle = record->name,
+                            .run_id = record->id,
+                            .tick = status->tick,
+                            .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
+    if (record->trail)
+        buffer_add(&trail->packed, record->trail->samples.data, record->trail->samples.length);
     return true;
 }
 

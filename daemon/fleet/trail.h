@@ -4,9 +4,6 @@
 #include "daemon/fleet/fleet.h"
 #include "lib/base/buffer.h"
 
-struct run;
-struct step;
-
 /* Needs nothing of the fleet, so another thread may use it. */
 struct trail {
     struct catalog *catalog; /* a counted reference that keeps the next two alive */
@@ -22,5 +19,5 @@ bool trail_copy(struct trail *trail, const struct vehicle *vehicle);
 void trail_destroy(struct trail *trail);
 
 /* For a fleet that has no store. */
-void trail_extend(const struct fleet *fleet, struct run *run, const struct step *step);
-void trail_forget(struct run *run);
+void trail_extend(const struct fleet *fleet, struct vehicle *vehicle, const struct tick_sample *sample);
+void trail_forget(struct vehicle *vehicle);

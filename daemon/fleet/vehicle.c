@@ -1,8 +1,7 @@
 /* What the outside sees of a vehicle. */
 #include <string.h>
-#include <sys/param.h>
 
-#include "daemon/fleet/run.h"
+#include "daemon/fleet/record.h"
 
 size_t vehicle_index(const struct vehicle *vehicle)
 {
@@ -26,12 +25,12 @@ void vehicle_set_route(struct vehicle *vehicle, void *route)
 
 bool vehicle_is_active(const struct vehicle *vehicle)
 {
-    return run_phase_is_active(vehicle->run.phase);
+    return run_phase_is_active(vehicle->run.status.phase);
 }
 
 bool vehicle_is_done(const struct vehicle *vehicle)
 {
-    return run_phase_is_over(vehicle->run.phase);
+    return run_phase_is_over(vehicle->run.status.phase);
 }
 
 const struct task_spec *vehicle_run_task(const struct vehicle *vehicle)
@@ -41,7 +40,8 @@ const struct task_spec *vehicle_run_task(const struct vehicle *vehicle)
 
 const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run)
 {
-    return vehicle->run.task && (!run || strcmp(run, vehicle->run.token) == 0) ? run_model(&vehicle->run) : NULL;
+    bool is_latest = vehicle->run.task && (!run || strcmp(run, vehicle->record.token) == 0);
+    return is_latest ? vehicle_run_task(vehicle)->model : NULL;
 }
 
 static const struct task *vehicle_task(const struct fleet *fleet, const struct vehicle *vehicle)
@@ -49,54 +49,48 @@ static const struct task *vehicle_task(const struct fleet *fleet, const struct v
     return vehicle->run.task ? vehicle->run.task : fleet->catalog->tasks[vehicle->spec->task];
 }
 
-struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle)
+struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle,
+                                     const struct run_status *status)
 {
-    const struct run *run = &vehicle->run;
     struct run_summary summary = {
-        .vehicle = run->name ? run->name : vehicle->spec->name,
+        .vehicle = vehicle->record.name ? vehicle->record.name : vehicle->spec->name,
         .task = task_get_spec(vehicle_task(fleet, vehicle)),
-        .tick = run->verdict_tick,
-        .polls = run->polls,
-        .verdict = run->verdict,
-        .link = vehicle->link,
+        .tick = status->tick,
+        .polls = status->polls,
+        .verdict = status->verdict,
+        .link = status->link,
+        .has_lapsed = status->has_lapsed,
+        .fault = vehicle->fault,
     };
-    memcpy(summary.run, run->token, sizeof summary.run);
+    if (status->reported)
+        summary.unreported = (uint16_t)(~status->reported & ((1U << summary.task->model->state_count) - 1));
+    memcpy(summary.run, vehicle->record.token, sizeof summary.run);
     return summary;
-}
-
-static int64_t run_next_poll_ms(const struct run *run, int64_t now)
-{
-    if (!run_phase_is_active(run->phase))
-        return -1;
-    if (run->phase == RUN_STARTING)
-        return MAX(run->poll.retry_ns - now, 0) / MILLISECOND;
-    return MAX(run_tick_time(run, run->next_tick) - now, 0) / MILLISECOND;
 }
 
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle)
 {
-    const struct run *run = &vehicle->run;
+    const struct run_record *record = &vehicle->record;
     int64_t now = fleet_now(fleet);
-    struct vehicle_report report = {
-        .summary = vehicle_summarise(fleet, vehicle),
-        .phase = run->phase,
-        .horizon = task_horizon(vehicle_task(fleet, vehicle)),
-        .open_clauses = run->open_clauses,
-        .reason = run->unannounced ? NULL : run->reason,
-        .off_model_count = run->off_model_count,
-        .off_model = run->off_model,
-        .sample_age_ms = -1,
-        .next_poll_ms = run_next_poll_ms(run, now),
-    };
-    if (run->unannounced) {
-        report.phase = RUN_RUNNING;
-        report.summary.verdict = run->open_verdict;
-        report.next_poll_ms = 0;
+    struct run_status status = run_status_at(&vehicle->run, now);
+    struct run_timing timing = run_timing_at(&vehicle->run, now);
+    if (record->unannounced) {
+        status.phase = RUN_RUNNING;
+        /* A run that is known to be lost is not called feasible, even for the moment that saving it takes. */
+        bool is_calm = record->open_verdict == VERDICT_FEASIBLE && status.verdict != VERDICT_SATISFIED;
+        status.verdict = is_calm ? VERDICT_UNCERTAIN : (enum verdict)record->open_verdict;
+        timing.next_poll_ms = 0;
     }
-    if (run->phase == RUN_IDLE || run->sampled_ns == NEVER)
-        return report;
-    report.sample_age_ms = (now - run->sampled_ns) / MILLISECOND;
-    int64_t ticks = MAX(MAX(run->taken_tick, run->poll.tick), 0) + 1;
-    report.polls_saved = 1 - (double)run->polls / (double)ticks;
-    return report;
+    return (struct vehicle_report){
+        .summary = vehicle_summarise(fleet, vehicle, &status),
+        .phase = status.phase,
+        .horizon = task_horizon(vehicle_task(fleet, vehicle)),
+        .open_clauses = status.open_clauses,
+        .reason = record->unannounced ? NULL : record->reason,
+        .off_model_count = status.off_model_count,
+        .off_model = status.off_model,
+        .sample_age_ms = timing.sample_age_ms,
+        .next_poll_ms = timing.next_poll_ms,
+        .polls_saved = timing.sample_age_ms < 0 ? 0 : 1 - (double)status.polls / (double)timing.ticks,
+    };
 }

@@ -1,8 +1,13 @@
 #include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "daemon/links/dialect.h"
 #include "proto/telemetry.h"
+
+static const int64_t TRANSIT_NS = 10 * MILLISECOND; /* for which an unasked line is assumed to be on its way, at most */
+static const int64_t AGE_ROUNDING_NS = MILLISECOND;
+static const double MAX_AGE_MS = 86400e3;
 
 static size_t text_encode(const struct notice *notice, char *buffer, size_t size)
 {
@@ -20,34 +25,71 @@ static size_t text_encode(const struct notice *notice, char *buffer, size_t size
 }
 
 /* False if a state variable is garbled or given twice: then nothing on the line can be trusted. */
-static bool sample_read(struct sample *sample, const struct model_spec *model, const struct telemetry_message *message)
+static bool values_read(struct dated_reading *reading, const struct model_spec *model,
+                        const struct telemetry_message *message)
 {
-    for (size_t i = 0; i < message->reading_count; i++) {
-        const struct telemetry_reading *reading = &message->readings[i];
-        int variable = model_find_state(model, reading->name);
+    for (const struct telemetry_reading *at = message->readings; at < message->readings + message->reading_count;
+         at++) {
+        int variable = model_find_state(model, at->name);
         if (variable < 0)
             continue;
-        if (reading->garbled || sample->reported & (1U << variable))
+        if (at->garbled || reading->reported & (1U << variable))
             return false;
-        if (isnan(reading->value))
+        if (isnan(at->value))
             continue;
-        sample->reported |= 1U << variable;
-        sample->values[variable] = reading->value;
+        reading->reported |= 1U << variable;
+        reading->values[variable] = at->value;
     }
     return true;
 }
 
-static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
+/* `@age` moves the span back from when the line was sent. False if it is given twice, or is no plausible number. */
+static bool age_apply(struct time_span *taken, const struct telemetry_message *message)
+{
+    bool is_given = false;
+    for (const struct telemetry_reading *at = message->readings; at < message->readings + message->reading_count;
+         at++) {
+        if (strcmp(at->name, "@age") != 0)
+            continue;
+        if (is_given || !(at->value >= 0 && at->value <= MAX_AGE_MS))
+            return false;
+        is_given = true;
+        int64_t age = (int64_t)(at->value * (double)MILLISECOND);
+        taken->earliest_ns -= age + AGE_ROUNDING_NS;
+        taken->latest_ns -= MAX(age - AGE_ROUNDING_NS, 0);
+    }
+    return true;
+}
+
+/* Returns why the line is dropped, or DROP_CAUSES if it is not. */
+static enum drop state_take(const struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
 {
     const struct model_spec *model = vehicle_model(vehicle, message->run);
-    struct sample sample = {.tick = message->run ? message->tick : NO_TICK, .arrival = inbox->arrival};
-    inbox->saw_unasked |= !message->run;
     if (!model)
-        inbox->drops->counts[message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE]++;
-    else if (!sample_read(&sample, model, message))
-        inbox->drops->counts[DROP_MALFORMED]++;
-    else if (!fleet_take_sample(inbox->fleet, vehicle, &sample))
-        inbox->drops->counts[DROP_UNUSED_SAMPLE]++;
+        return message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE;
+    /* A reply was sent at some time between its poll and its arrival. */
+    int64_t earliest =
+        message->run ? vehicle_poll_time(vehicle, message->tick) : inbox->arrival.earliest_ns - TRANSIT_NS;
+    struct dated_reading reading = {
+        .taken = {earliest, inbox->arrival.latest_ns}, .is_reply = message->run != NULL, .poll = message->tick};
+    bool is_sound = values_read(&reading, model, message) && age_apply(&reading.taken, message);
+    enum link_fault_kind fault = !is_sound          ? LINK_FAULT_GARBLED
+                                 : reading.reported ? LINK_FAULT_NONE
+                                                    : LINK_FAULT_NO_STATES;
+    fleet_note_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
+    if (!is_sound)
+        return DROP_MALFORMED;
+    return earliest <= inbox->arrival.latest_ns && fleet_take_reading(inbox->fleet, vehicle, &reading)
+               ? DROP_CAUSES
+               : DROP_UNUSED_SAMPLE;
+}
+
+static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
+{
+    inbox->saw_unasked |= !message->run;
+    enum drop drop = state_take(inbox, vehicle, message);
+    if (drop != DROP_CAUSES)
+        inbox->drops->counts[drop]++;
 }
 
 static void text_take_message(struct inbox *inbox, struct claim claim)

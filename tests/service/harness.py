@@ -16,27 +16,34 @@ TIMEOUT = 60  # seconds; only a failing test waits this long
 CASES = Path(__file__).resolve().parent.parent / "cases"
 
 # x moves by at most 1 a tick, so a vehicle that holds x = 45.5 is polled every fifth tick.
+SLIDER_STEP = 0.05
 SLIDER = """
 models:
-  slider: {step: 20ms, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}
+  slider: {step: 50ms, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}
 tasks:
   short: {model: slider, formula: 'G[0,20] x <= 50'}
   long: {model: slider, max_sleep: 1000, formula: 'G[0,5000] x <= 50'}
 """
 
 
-def steady(tick):
+def steady(ticks):
     return {"x": 45.5}
 
 
-def climbing(tick):
-    return {"x": 45.5 + tick}
+def climbing(ticks):
+    return {"x": 45.5 + ticks}
 
 
 def from_trace(path):
+    """Moves on the straight line from each row to the next, and stays at the last."""
     with open(path, newline="") as file:
-        rows = list(csv.DictReader(file))
-    return lambda tick: rows[tick] if tick < len(rows) else None
+        rows = [{name: float(value) for name, value in row.items() if name != "tick"} for row in csv.DictReader(file)]
+
+    def state(ticks):
+        here, there = (rows[min(int(ticks) + ahead, len(rows) - 1)] for ahead in (0, 1))
+        return {name: here[name] + ticks % 1 * (there[name] - here[name]) for name in here}
+
+    return state
 
 
 def wait_until(condition):
@@ -76,10 +83,14 @@ def json_lines(text):
 
 
 class Vehicle:
-    """Answers each poll with state(tick), unless that is None. It is called at `address`, or calls with `greet`."""
+    """Answers each poll with where it is when it reads it, unless that is None. It is called, or calls with `greet`.
+
+    That is state(ticks), for the time since it read the poll of tick 0, in steps of `step` seconds.
+    """
 
     def __init__(self, name, state, scheme="udp", host="127.0.0.1"):
         self.name, self.state, self.scheme, self.host = name, state, scheme, host
+        self.step, self._origin = SLIDER_STEP, time.monotonic()
         self.polls = []  # each tick once
         self.heard = []  # every line, as words
         self.done = None
@@ -121,7 +132,9 @@ class Vehicle:
         tick = int(words[3])
         if tick not in self.polls:
             self.polls.append(tick)
-        state = self.state(tick)
+        now = time.monotonic()
+        self._origin = now if tick == 0 else self._origin
+        state = self.state((now - self._origin) / self.step)
         if state is None:
             return b""
         readings = " ".join(f"{name}={value}" for name, value in state.items())

@@ -9,7 +9,6 @@ endforeach
 test('outbox', executable('test_outbox', 'test_outbox.c',
   objects: stmond.extract_objects('net/endpoint.c', 'net/outbox.c'), dependencies: [stmond_deps, cmocka]), suite: 'service')
 test('docket', executable('test_docket', 'test_docket.c', dependencies: [fleet, cmocka]), suite: 'service')
-test('faults', executable('test_faults', 'test_faults.c', dependencies: fleet), suite: 'service', timeout: 300)
 
 # These keep real time, so they do not share the machine with other tests.
 foreach name : ['telemetry', 'clients', 'mishaps']

@@ -19,12 +19,6 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
     return DELIVERY_STREAM;
 }
 
-static void host_offload(void *context, struct search *search)
-{
-    (void)context, (void)search;
-    fail_msg("this task needs no search");
-}
-
 static struct catalog *catalog_make(void)
 {
     struct buffer text = {0};
@@ -43,15 +37,15 @@ static int fleet_fail(void **state)
 {
     static int64_t now = SECOND;
     struct catalog *catalog = catalog_make();
-    struct fleet_host host = {&now, host_now, host_now, host_send, host_offload, NULL, true};
+    struct fleet_host host = {&now, host_now, host_now, host_send, NULL, true};
     struct fleet *fleet = *state = fleet_new(catalog, host, 1);
     catalog_release(catalog);
     for (size_t i = 0; i < VEHICLES; i++) {
         struct error error;
         assert_true(fleet_start(fleet, fleet_vehicle(fleet, i), NULL, &error));
         fleet_advance(fleet);
-        struct sample sample = {.arrival = {now, now}, .reported = 1, .values = {90}};
-        assert_true(fleet_take_sample(fleet, fleet_vehicle(fleet, i), &sample));
+        struct dated_reading reply = {.taken = {now, now}, .is_reply = true, .reported = 1, .values = {90}};
+        assert_true(fleet_take_reading(fleet, fleet_vehicle(fleet, i), &reply));
     }
     return 0;
 }

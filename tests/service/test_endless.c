@@ -12,6 +12,7 @@
 #include "tests/service/heap.h"
 
 enum {
+    NOT_POLLED = -1,
     TICKS = 1000000,
     WARM_UP_TICKS = 100000,
     SAVE_TICKS = 500,
@@ -29,7 +30,6 @@ struct vigil {
     double x;
     struct fleet *fleet;
     struct workspace *workspace;
-    struct search *search;
     struct ledger ledger;
     struct db db;
 };
@@ -47,22 +47,16 @@ static enum delivery vigil_send(void *vigil, struct vehicle *vehicle, const stru
     return DELIVERY_STREAM;
 }
 
-static void vigil_offload(void *vigil, struct search *search)
-{
-    ((struct vigil *)vigil)->search = search;
-}
-
 static int vigil_set_up(void **state)
 {
     struct vigil *vigil = *state = malloc(sizeof *vigil);
     assert_non_null(vigil);
-    *vigil = (struct vigil){.polled_tick = NO_TICK, .x = 45.5, .workspace = workspace_new()};
+    *vigil = (struct vigil){.polled_tick = NOT_POLLED, .x = 45.5, .workspace = workspace_new()};
     struct error error;
     struct config *config = config_parse(config_text, sizeof config_text - 1, "endless.yaml", &error);
     struct catalog *catalog = config ? catalog_compile(config, NULL, &error) : NULL;
     assert_non_null(catalog);
-    struct fleet_host host = {
-        .context = vigil, .now_ns = vigil_now, .wall_ns = vigil_now, .send = vigil_send, .offload = vigil_offload};
+    struct fleet_host host = {.context = vigil, .now_ns = vigil_now, .wall_ns = vigil_now, .send = vigil_send};
     vigil->fleet = fleet_new(catalog, host, 1);
     catalog_release(catalog);
     fleet_attach_ledger(vigil->fleet, &vigil->ledger, 0);
@@ -98,12 +92,12 @@ static struct vehicle_report vigil_run(struct vigil *vigil, int64_t until_tick)
     for (int64_t due; (due = fleet_next_due(vigil->fleet)) <= until_tick * STEP_NS;) {
         vigil->now = due > vigil->now ? due : vigil->now;
         fleet_advance(vigil->fleet);
-        struct sample sample = {vigil->polled_tick, {vigil->now, vigil->now}, 1, {vigil->x}};
-        if (vigil->polled_tick != NO_TICK && !vigil->silent)
-            fleet_take_sample(vigil->fleet, vehicle, &sample);
-        vigil->polled_tick = NO_TICK;
-        for (struct search *search; (search = vigil->search);) {
-            vigil->search = NULL;
+        struct dated_reading reply = {
+            {vigil->now, vigil->now}, true, vigil->polled_tick, .reported = 1, .values = {vigil->x}};
+        if (vigil->polled_tick != NOT_POLLED && !vigil->silent)
+            fleet_take_reading(vigil->fleet, vehicle, &reply);
+        vigil->polled_tick = NOT_POLLED;
+        for (struct search *search; (search = fleet_next_search(vigil->fleet));) {
             search_run(search, vigil->workspace);
             fleet_finish_search(vigil->fleet, search);
         }

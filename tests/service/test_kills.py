@@ -10,6 +10,7 @@ import threading
 import time
 import unittest
 
+from harness import SLIDER_STEP
 from stateful import StatefulTest
 
 KILLS = 50
@@ -30,6 +31,7 @@ class Swarm:
         self.thread.start()
 
     def serve(self):
+        origins = {}
         while not self.closing:
             with contextlib.suppress(TimeoutError):
                 datagram, sender = self.socket.recvfrom(65536)
@@ -37,7 +39,9 @@ class Swarm:
                     if verb == "DONE":
                         self.done.add((run, last))
                     elif verb == "POLL":
-                        x = 45.5 + int(name[1:]) % 2 * int(last)
+                        if last == "0":
+                            origins[name] = time.monotonic()
+                        x = 45.5 + int(name[1:]) % 2 * min((time.monotonic() - origins[name]) / SLIDER_STEP, 50)
                         self.socket.sendto(f"STATE {name} {run} {last} x={x}".encode(), sender)
 
     def close(self):

@@ -65,9 +65,14 @@ class Mishaps(DaemonTest):
         end.send(f"STATE v {run} 0 y=5".encode())
         end.send(f"STATE v {run} 0 x=10".encode())
         wait_until(lambda: self.daemon.status("v")["next_poll_ms"] > 5000)
+        time.sleep(0.1)
         end.send(b"STATE v - - x=95 y=5")
+        while (words := end.recv(999).decode().split())[0] != "POLL":
+            pass
+        self.assertEqual(self.daemon.status("v")["verdict"], "uncertain")
+        end.send(f"STATE v {run} {words[3]} x=95 y=5".encode())
         result = self.daemon.result("v")
-        self.assertEqual((result["verdict"], result["polls"]), ("violated", 1))
+        self.assertEqual((result["verdict"], result["polls"]), ("violated", 2))
         last = self.daemon.status("v")["last_off_model"]
         self.assertEqual(last["variable"], "x")
         self.assertAlmostEqual(last["by"], 85 - last["tick"], delta=1.5)

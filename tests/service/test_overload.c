@@ -45,7 +45,7 @@ static void vehicles_near_danger_are_served_first(void **state)
         assert_int_equal(world_report(world, i).summary.verdict, VERDICT_SATISFIED);
 }
 
-static void a_missed_poll_is_a_lost_sample(void **state)
+static void feasible_lapses_while_the_daemon_is_behind(void **state)
 {
     struct world *world = *state;
     for (int tick = 0; tick < WORLD_TICKS; tick++)
@@ -54,7 +54,7 @@ static void a_missed_poll_is_a_lost_sample(void **state)
     world_run(world, 12 * STEP + STEP / 2);
     struct vehicle_report report = world_report(world, VEHICLES - 1);
     assert_int_equal(report.summary.verdict, VERDICT_UNCERTAIN);
-    assert_int_equal(report.summary.tick, 10);
+    assert_true(report.summary.has_lapsed);
     assert_int_equal(fleet_tally(world->fleet)->polls_missed, VEHICLES);
 }
 
@@ -76,6 +76,16 @@ static void lasting_overload_gives_up_late_polls_but_no_vehicle(void **state)
     }
 }
 
+static void waiting_for_a_worker_is_overload(void **state)
+{
+    struct world *world = *state;
+    world->searches = true;
+    world_run(world, 10 * STEP + 50 * MILLISECOND);
+    assert_false(fleet_is_overloaded(world->fleet));
+    world_run(world, 11 * STEP);
+    assert_true(fleet_is_overloaded(world->fleet));
+}
+
 static void urgent_wakeups_cannot_starve_the_others(void **state)
 {
     (void)state;
@@ -95,8 +105,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(a_fleet_that_keeps_up_is_not_overloaded, set_up, world_tear_down),
         cmocka_unit_test_setup_teardown(vehicles_near_danger_are_served_first, set_up, world_tear_down),
-        cmocka_unit_test_setup_teardown(a_missed_poll_is_a_lost_sample, set_up, world_tear_down),
+        cmocka_unit_test_setup_teardown(feasible_lapses_while_the_daemon_is_behind, set_up, world_tear_down),
         cmocka_unit_test_setup_teardown(lasting_overload_gives_up_late_polls_but_no_vehicle, set_up, world_tear_down),
+        cmocka_unit_test_setup_teardown(waiting_for_a_worker_is_overload, set_up, world_tear_down),
         cmocka_unit_test(urgent_wakeups_cannot_starve_the_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

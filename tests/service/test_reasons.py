@@ -10,7 +10,7 @@ from stateful import StatefulTest
 NAME = 'dock <b>"é"'
 TASKS = """
 models:
-  slider: {step: 20ms, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}
+  slider: {step: 50ms, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}
   cart: {step: 60s, state: {x: [0, 100], v: [-5, 5]}, input: {a: [-1, 1]}, next: {x: x + v, v: v + a}}
 tasks:
   dock:
@@ -105,7 +105,7 @@ class ReasonTest(StatefulTest):
         self.assertEqual((result["clauses"], result["polls_saved"]), ([NAME], 16 - len(result["polls"])))
         text = self.replay([45.5] * 31)
         self.assertIn(result["reason"], text)
-        self.assertIn("5 ticks (100 ms) before", text)
+        self.assertIn("5 ticks (250 ms) before", text)
         for rest, words in (([], "before the trace ends"), (["oops", 45.5, 45.5], "cannot be read")):
             self.assertEqual(
                 self.replay([45.5] * 18 + rest, "--json"), result | {"breach_tick": None, "lead_ticks": None}

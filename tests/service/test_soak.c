@@ -8,7 +8,6 @@
 
 #include "daemon/clients/session.h"
 #include "daemon/fleet/saving.h"
-#include "daemon/fleet/search.h"
 #include "tests/service/heap.h"
 
 enum {
@@ -34,8 +33,6 @@ struct soak {
     int64_t ticks[2 * VEHICLES];
     size_t poll_count;
     struct workspace *workspace;
-    struct search *searches[2 * VEHICLES];
-    size_t search_count;
 };
 
 static int64_t soak_now(void *soak)
@@ -51,12 +48,6 @@ static enum delivery soak_send(void *context, struct vehicle *vehicle, const str
         soak->ticks[soak->poll_count++] = notice->tick;
     }
     return DELIVERY_DATAGRAM;
-}
-
-static void soak_offload(void *context, struct search *search)
-{
-    struct soak *soak = context;
-    soak->searches[soak->search_count++] = search;
 }
 
 static struct catalog *catalog_of(int generation)
@@ -81,13 +72,13 @@ static void soak_answer(struct soak *soak)
 {
     for (size_t i = 0; i < soak->poll_count; i++) {
         size_t lot = (i + (size_t)soak->turns) % 23;
-        struct sample sample = {soak->ticks[i], {soak->now, soak->now}, 1, {lot == 0 ? 60 : 49.5}};
+        struct time_span taken = {vehicle_poll_time(soak->polled[i], soak->ticks[i]), soak->now};
+        struct dated_reading reply = {taken, true, soak->ticks[i], .reported = 1, .values = {lot == 0 ? 60 : 48.5}};
         if (lot != 1)
-            fleet_take_sample(soak->fleet, soak->polled[i], &sample);
+            fleet_take_reading(soak->fleet, soak->polled[i], &reply);
     }
     soak->poll_count = 0;
-    while (soak->search_count > 0) {
-        struct search *search = soak->searches[--soak->search_count];
+    for (struct search *search; (search = fleet_next_search(soak->fleet));) {
         search_run(search, soak->workspace);
         fleet_finish_search(soak->fleet, search);
     }
@@ -129,8 +120,7 @@ static void a_million_runs_leave_the_heap_flat(void **state)
 {
     (void)state;
     static struct soak soak = {.now = SECOND};
-    struct fleet_host host = {
-        .context = &soak, .now_ns = soak_now, .wall_ns = soak_now, .send = soak_send, .offload = soak_offload};
+    struct fleet_host host = {.context = &soak, .now_ns = soak_now, .wall_ns = soak_now, .send = soak_send};
     struct catalog *catalog = catalog_of(0);
     soak.workspace = workspace_new();
     soak.fleet = fleet_new(catalog, host, 1);

@@ -26,7 +26,7 @@ class StateTest(StatefulTest):
         return json.loads(stmonctl("replay", "--json", "--task", task, self.daemon.config, "-", input=trace).stdout)
 
     def test_a_finished_run_stays_finished_and_replays(self):
-        self.start_one(climbing, "short", SLIDER.replace("step: 20ms", "step: 20ms, noise: {x: 0.1}"))
+        self.start_one(climbing, "short", SLIDER.replace("step: 50ms", "step: 50ms, noise: {x: 0.1}"))
         result = self.daemon.result("a")
         events = self.events(0, 3)
         self.daemon.stop(signal.SIGKILL)
@@ -55,7 +55,7 @@ class StateTest(StatefulTest):
         # The model's step is set against the uptime, which is the least that a reboot can have taken.
         uptime = float(Path("/proc/uptime").read_text().split()[0])
         step = int(uptime) + 1000
-        vehicle = self.start_one(steady, "long", SLIDER.replace("20ms", f"{step}s"))
+        vehicle = self.start_one(steady, "long", SLIDER.replace("50ms", f"{step}s"))
         wait_until(lambda: self.daemon.status("a")["verdict"] == "feasible")
         self.daemon.stop()
         self.sql(f"UPDATE mark SET boot = 'other', wall_ns = wall_ns - {7 * step * 10**9}")
@@ -125,7 +125,7 @@ class StateTest(StatefulTest):
         self.daemon.start()
         runs = self.history()
         self.assertEqual([run["vehicle"] for run in runs], ["b", "a"])
-        self.assertIn("\n0,45.5\n", self.daemon.ctl("history", "--export", runs[0]["run"]).stdout)
+        self.assertRegex(self.daemon.ctl("history", "--export", runs[0]["run"]).stdout, r"^tick,x\n0,4[45]\.")
         self.assertIn("no longer kept", self.daemon.ctl("watch", "--since", 0).stderr)
 
 

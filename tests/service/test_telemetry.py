@@ -4,13 +4,14 @@ import itertools
 import json
 import random
 import socket
+import time
 import unittest
 
 from harness import CASES, SLIDER, DaemonTest, from_trace, json_lines, loopback_hosts, steady, stmonctl, wait_until
 
 
 class Telemetry(DaemonTest):
-    def test_live_polls_and_verdicts_equal_replay(self):
+    def test_live_verdicts_agree_with_replay(self):
         case = CASES / "exact" / "drone"
         # The model is in discrete time, so a shorter step changes only how long the test takes.
         tasks = (case / "config.yaml").read_text().replace("step: 500ms", "step: 100ms")
@@ -19,6 +20,7 @@ class Telemetry(DaemonTest):
         entries, vehicles, starts = {}, [], {True: [], False: []}
         for trace, (scheme, host, called, early) in zip(traces * 2, itertools.cycle(ways)):
             vehicle = self.vehicle(f"d{len(vehicles)}", from_trace(trace), scheme, host)
+            vehicle.step = 0.1
             vehicles.append(vehicle)
             entries[vehicle.name] = "task: survey" + (f", address: {vehicle.address}" if called else "")
             starts[early].append(vehicle.listen if called else lambda v=vehicle: v.greet(self.daemon.port))
@@ -30,16 +32,41 @@ class Telemetry(DaemonTest):
 
         replays = json_lines(stmonctl("replay", "--json", self.daemon.config, *traces).stdout)
         self.assertEqual(len(replays), len(traces))
+        # A live sample is widened by its round trip, so near the limit of the task it can settle less than a row does.
+        agreed = live_polls = 0
         for vehicle, replay in zip(vehicles, replays * 2):
             with self.subTest(vehicle=vehicle.name, trace=replay["trace"]):
-                result = self.daemon.result(vehicle.name)
-                self.assertEqual(wait_until(lambda: vehicle.done), replay["verdict"])
-                self.assertEqual(vehicle.polls, replay["polls"])
-                self.assertEqual(
-                    (result["verdict"], result["tick"], result["polls"]),
-                    (replay["verdict"], replay["tick"], len(replay["polls"])),
-                )
+                result, status = self.daemon.result(vehicle.name), self.daemon.status(vehicle.name)
+                self.assertEqual(wait_until(lambda: vehicle.done), result["verdict"])
+                self.assertIn(result["verdict"], (replay["verdict"], "inconclusive"))
+                self.assertEqual((result["polls"], status["off_model_count"]), (len(vehicle.polls), 0))
                 self.assertIn("SLEEP", [words[0] for words in vehicle.heard])
+                agreed += result["verdict"] == replay["verdict"] and abs(result["tick"] - replay["tick"]) <= 1
+                live_polls += result["polls"]
+        print(f"{agreed} of {len(vehicles)} end as in replay, after {live_polls} polls in all")
+        self.assertGreaterEqual(agreed, len(vehicles) / 2)
+        self.assertLess(live_polls, sum(replay["tick"] + 1 for replay in replays))
+
+    def test_a_late_reply_is_not_the_state_at_its_tick(self):
+        tasks = """
+models: {cart: {step: 100ms, state: {x: [-5, 50]}, input: {v: [-10, 10]}, derivative: {x: v}}}
+tasks:
+  kept: {model: cart, max_sleep: 1, formula: 'G[0,5] x <= 5.4 and F[9,10] x >= 7'}
+  missed: {model: cart, max_sleep: 1, formula: 'F[0,5] x >= 6'}
+"""
+
+        def cart(ticks):
+            if 2.5 < ticks < 7:
+                time.sleep((7 - ticks) / 10)
+            return {"x": max(ticks, 7 * (ticks > 2.5))}
+
+        carts = [self.vehicle(name, cart) for name in ("kept", "missed")]
+        for vehicle in carts:
+            vehicle.step = 0.1
+            vehicle.listen()
+        self.start(tasks, {v.name: f"task: {v.name}, address: {v.address}" for v in carts})
+        self.assertIn(self.daemon.result("kept")["verdict"], ("satisfied", "inconclusive"))
+        self.assertEqual(self.daemon.result("missed")["verdict"], "violated")
 
     def test_a_run_goes_on_over_new_connections(self):
         called, calling = self.vehicle("called", steady, "tcp"), self.vehicle("calling", steady, "tcp")

@@ -35,27 +35,39 @@ static void a_slow_stream_saves_polls(void **state)
     assert_string_equal(world_polls(world), "0 60 ");
 }
 
-static void a_breach_in_a_sleep_raises_the_alarm_at_once(void **state)
+static void a_jump_in_a_sleep_is_polled_for_at_once(void **state)
 {
     struct world *world = *state;
     world_run(world, 2 * STEP + STEP / 4);
+    world->offset[0] = 70 - 44.5;
     world_receive(world, "STATE v0 - - x=70 y=50");
-    world_run(world, 2 * STEP + STEP / 4);
-    assert_string_equal(world_events(world), "feasible@0 off_model@2 violated@2 ");
+    world_run(world, 3 * STEP);
+    assert_string_equal(world_events(world), "feasible@0 off_model@2 uncertain@2 violated@3 ");
     struct vehicle_report report = world_report(world, 0);
     assert_int_equal(report.off_model_count, 1);
     assert_int_equal(report.off_model.variable, 0);
     assert_float_equal(report.off_model.by, 70 - 46.5, 0.5);
 }
 
-static void one_bad_sample_in_a_stream_is_not_hidden_by_its_neighbours(void **state)
+static void a_glitch_that_comes_twice_is_still_one_glitch(void **state)
 {
     struct world *world = *state;
-    for (int tick = 0; tick < 6; tick++) {
-        world_run(world, tick * STEP + MILLISECOND);
-        world_receive(world, tick == 3 ? "STATE v0 - - x=70 y=50" : "STATE v0 - - x=44.5 y=50");
-    }
-    assert_string_equal(world_events(world), "feasible@0 off_model@3 violated@3 ");
+    answer_from(world, 1, NEVER);
+    world_run(world, 3 * STEP);
+    world_receive(world, "STATE v0 - - x=70 y=50");
+    world_run(world, 3 * STEP + MILLISECOND);
+    world_receive(world, "STATE v0 - - x=70 y=50");
+    world_run(world, 4 * STEP);
+    assert_string_equal(world_events(world), "feasible@0 off_model@3 uncertain@3 ");
+    world_run(world, 5 * STEP);
+    world_receive(world, "STATE v0 %s 5 x=44.5 y=50");
+    world_run(world, 11 * STEP);
+    world_receive(world, "STATE v0 %s 11 x=70 y=50");
+    world_run(world, 12 * STEP);
+    world_receive(world, "STATE v0 %s 11 x=70 y=50");
+    world_run(world, 13 * STEP);
+    assert_string_equal(world_events(world),
+                        "feasible@0 off_model@3 uncertain@3 feasible@5 off_model@11 uncertain@11 ");
 }
 
 static void a_sample_off_its_tick_is_not_taken_as_punctual(void **state)
@@ -88,16 +100,15 @@ static void a_reply_for_a_tick_that_was_slept_through_is_dropped(void **state)
     assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_UNCERTAIN);
 }
 
-static void tick_zero_takes_the_reply_to_the_poll_that_times_it(void **state)
+static void a_slow_reply_for_tick_zero_may_be_to_its_first_poll(void **state)
 {
     struct world *world = *state;
     answer_from(world, 0, NEVER);
-    world_run(world, 700 * MILLISECOND);
-    world_receive(world, "STATE v0 %s 0 x=44.5 y=50");
+    world_run(world, 1010 * MILLISECOND);
+    /* This looks like a prompt reply to the third poll, but the vehicle has had three ticks to move since the first. */
+    world_receive(world, "STATE v0 %s 0 x=50.5 y=50");
     world_run(world, 1200 * MILLISECOND);
-    world_receive(world, "STATE v0 %s 0 x=46.1 y=50");
-    world_run(world, 500 * MILLISECOND + 4 * STEP);
-    assert_string_equal(world_polls(world), "0 4 ");
+    assert_string_equal(world_events(world), "uncertain@0 ");
 }
 
 static void a_variable_that_stays_away_is_not_waited_for(void **state)
@@ -117,12 +128,12 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WORLD_TEST(a_vehicle_that_only_streams_is_monitored),
         WORLD_TEST(a_slow_stream_saves_polls),
-        WORLD_TEST(a_breach_in_a_sleep_raises_the_alarm_at_once),
-        WORLD_TEST(one_bad_sample_in_a_stream_is_not_hidden_by_its_neighbours),
+        WORLD_TEST(a_jump_in_a_sleep_is_polled_for_at_once),
+        WORLD_TEST(a_glitch_that_comes_twice_is_still_one_glitch),
         WORLD_TEST(a_sample_off_its_tick_is_not_taken_as_punctual),
         WORLD_TEST(a_poll_that_left_late_is_not_taken_as_punctual),
         WORLD_TEST(a_reply_for_a_tick_that_was_slept_through_is_dropped),
-        WORLD_TEST(tick_zero_takes_the_reply_to_the_poll_that_times_it),
+        WORLD_TEST(a_slow_reply_for_tick_zero_may_be_to_its_first_poll),
         WORLD_TEST(a_variable_that_stays_away_is_not_waited_for),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -35,15 +35,17 @@ static int64_t world_now(void *world)
     return ((struct world *)world)->now;
 }
 
-static void world_answer(struct world *world, const struct notice *poll, double offset)
+static void world_answer(struct world *world, const struct notice *poll, size_t vehicle)
 {
     if (world->reply_delay[poll->tick] == NEVER || world->delivery == DELIVERY_NONE)
         return;
     assert_true(world->reply_count < WORLD_MAX_PENDING);
     struct reply *reply = &world->replies[world->reply_count++];
     reply->at = world->now + world->reply_delay[poll->tick];
-    snprintf(reply->line, sizeof reply->line, "STATE %s %s %" PRId64 " x=%g y=50", poll->vehicle, poll->run, poll->tick,
-             44.5 + offset + world->climb * (double)poll->tick);
+    bool is_timed = vehicle < WORLD_MAX_PENDING;
+    double ticks = is_timed ? (double)(world->now - world->origin[vehicle]) / (double)STEP : 0;
+    snprintf(reply->line, sizeof reply->line, "STATE %s %s %" PRId64 " x=%.9g y=50", poll->vehicle, poll->run,
+             poll->tick, 44.5 + (is_timed ? world->offset[vehicle] : 0) + world->climb * ticks);
 }
 
 static void world_time_poll(struct world *world, size_t vehicle, int64_t tick)
@@ -69,16 +71,9 @@ static enum delivery world_send(void *context, struct vehicle *vehicle, const st
     size_t index = vehicle_index(vehicle);
     if (index < WORLD_MAX_PENDING)
         world_time_poll(world, index, notice->tick);
-    world_answer(world, notice, index < WORLD_MAX_PENDING ? world->offset[index] : 0);
+    world_answer(world, notice, index);
     world->now += world->poll_cost;
     return world->delivery;
-}
-
-static void world_offload(void *context, struct search *search)
-{
-    struct world *world = context;
-    assert_null(world->search);
-    world->search = search;
 }
 
 struct world *world_new(int vehicles, const char *keys)
@@ -96,8 +91,7 @@ struct world *world_new(int vehicles, const char *keys)
     struct catalog *catalog = config ? catalog_compile(config, NULL, &error) : NULL;
     if (!catalog)
         fail_msg("%s", error.message);
-    struct fleet_host host = {
-        .context = world, .now_ns = world_now, .wall_ns = world_now, .send = world_send, .offload = world_offload};
+    struct fleet_host host = {.context = world, .now_ns = world_now, .wall_ns = world_now, .send = world_send};
     world->fleet = fleet_new(catalog, host, 1);
     catalog_release(catalog);
     assert_true(fleet_start_all(world->fleet, &error));
@@ -174,10 +168,9 @@ void world_run(struct world *world, int64_t time)
 
 void world_finish_search(struct world *world)
 {
-    struct search *search = world->search;
+    struct search *search = fleet_next_search(world->fleet);
     struct workspace *workspace = workspace_new();
     assert_non_null(search);
-    world->search = NULL;
     search_run(search, workspace);
     workspace_free(workspace);
     fleet_finish_search(world->fleet, search);

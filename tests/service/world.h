@@ -1,7 +1,8 @@
 /*
  * A fleet in simulated time, with vehicles v0, v1, ... that speak the text protocol over a network with no delay of
  * its own. Their task is to keep x at or below 50 for 60 ticks, and x moves by at most 1 a tick. So one that holds
- * x = 44.5 is first unsafe 6 ticks on, and is polled at ticks 0, 6, ..., 60.
+ * x = 44.5 is first unsafe 6 ticks on, and is polled at ticks 0, 6, ..., 60. Each moves in continuous time from its
+ * poll of tick 0, and answers with where it is when a poll comes.
  */
 #pragma once
 
@@ -25,7 +26,7 @@ enum {
 struct world {
     /* How the vehicles behave. */
     double climb;                     /* of x, each tick */
-    int64_t reply_delay[WORLD_TICKS]; /* NEVER: that tick is not answered */
+    int64_t reply_delay[WORLD_TICKS]; /* on its way back. NEVER: that tick is not answered */
     enum delivery delivery;
     double offset[WORLD_MAX_PENDING]; /* of x, for each of the first vehicles */
     int64_t poll_cost;                /* the time that sending one takes */
@@ -44,7 +45,6 @@ struct world {
     int64_t now;
     struct fleet *fleet;
     struct drops drops;
-    struct search *search; /* the one that is waiting for world_finish_search() */
     struct reply {
         int64_t at;
         char line[96];

@@ -3,6 +3,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -57,10 +58,23 @@ class SimulatorTest(unittest.TestCase):
         for kind in socket.SOCK_DGRAM, socket.SOCK_STREAM:
             process, end = self.start_listening(kind, "--trace", "trace.csv")
             lines = self.enterContext(end.makefile())
-            end.send(b"POLL a r 0\nPING\nPOLL stranger r 0\nPOLL a r 2\nPOLL a r 9\nPOLL a\nPOLL b r 3\r\n")
+            end.send(b"POLL a r 0\nPING\nPOLL stranger r 0\nPOLL c q 2\nPOLL c r 9\nPOLL a\nPOLL b r 3\r\n")
             self.assertEqual([lines.readline(), lines.readline()], ["STATE a r 0 x=1.5\n", "STATE b r 3 x=4\n"])
             end.send(b"DONE a r violated\nDONE a r violated\nDONE b r violated\nDONE c r violated\n")
             self.assertIn("3 of 3 vehicles done", self.finish(process))
+
+    def test_a_vehicle_reports_where_it_is_when_it_reads_a_poll(self):
+        (self.folder / "ramp.csv").write_text("tick,x\n" + "".join(f"{k},{k / 100}\n" for k in range(2000)))
+        _, end = self.start_listening(socket.SOCK_STREAM, "--trace", "ramp.csv")
+        times = []
+        with end.makefile() as lines:
+            for tick in 0, 1:
+                times.append(time.monotonic())
+                end.send(f"POLL a r {tick}\n".encode())
+                ticks = 100 * float(lines.readline().split("=")[1])
+                times.append(time.monotonic())
+                time.sleep(0.35)
+        self.assertTrue(10 * (times[2] - times[1]) <= ticks <= 10 * (times[3] - times[0]), (ticks, times))
 
     def final_states(self, *flags):
         process, end = self.start_listening(socket.SOCK_STREAM, *flags)
@@ -72,12 +86,15 @@ class SimulatorTest(unittest.TestCase):
         return states
 
     def shuttle(self, outcome, first, count):
-        """Whether these ticks of a flight keep to the standing task. They must obey the model."""
+        """Whether these ticks of a flight keep to the standing task. They must obey the model.
+
+        Each is polled in a run of its own, which the vehicle joins at that tick.
+        """
         _, end = self.start_listening(socket.SOCK_STREAM, outcome, "*", task="shuttle")
         xs = []
         with end.makefile() as lines:
             for tick in range(first, first + count):
-                end.send(f"POLL a r {tick}\n".encode())
+                end.send(f"POLL a r{tick} {tick}\n".encode())
                 xs.append(float(lines.readline().split("=")[1]))
         self.assertLessEqual(max(abs(a - b) for a, b in zip(xs, xs[1:])), 1 + 1e-6)
         return all(

@@ -1,44 +1,40 @@
 #include "tools/bench/fleet_drones.h"
 
-#include <assert.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "proto/telemetry.h"
+#include "proto/words.h"
 
 struct drone {
-    uint64_t run, polled;
+    uint64_t run;
     int64_t origin_ns;
+    int16_t polled_tick, wake_tick; /* the last that was polled, and the next by the last SLEEP */
+    bool is_running;
 };
 
-static void script_write(struct script *script, const struct run *run, const struct task *task,
-                         struct workspace *workspace)
+static struct script script_write(const struct run *run, const struct task *task, struct workspace *workspace)
 {
-    const struct model_spec *model = task_get_spec(task)->model;
-    assert(task_summarise(task).horizon < SCRIPT_TICKS);
-    for (int tick = 0; tick < SCRIPT_TICKS; tick++) {
-        struct buffer text = {0};
-        for (int i = 0; i < model->state_count && tick < run->length; i++)
-            buffer_format(&text, " %s=%.17g", model->states[i].name, run->samples[tick].low[i]);
-        snprintf(script->readings[tick], sizeof script->readings[tick], "%s\n", buffer_text(&text));
-        buffer_free(&text);
-    }
+    struct script script = {.flight = run};
     struct monitor *monitor = must_have(monitor_new(task));
-    for (int64_t tick = 0; tick >= 0; tick = script->ending.next_tick) {
-        script->polled |= UINT64_C(1) << tick;
-        script->ending = monitor_step(monitor, workspace, tick, tick < run->length ? &run->samples[tick] : NULL);
+    for (int64_t tick = 0; tick >= 0; tick = script.ending.next_tick) {
+        script.polls++;
+        script.ending = monitor_step(monitor, workspace, tick, tick < run->length ? &run->samples[tick] : NULL);
     }
     monitor_free(monitor);
+    return script;
 }
 
 struct scripts scripts_write(const struct runs *runs)
 {
-    struct scripts scripts = {runs->count, task_get_spec(runs->task)->model->step_ns,
+    struct scripts scripts = {runs->count, task_get_spec(runs->task)->model,
                               must_have(calloc((size_t)runs->count, sizeof *scripts.all))};
     struct workspace *workspace = must_have(workspace_new());
     for (int n = 0; n < runs->count; n++)
-        script_write(&scripts.all[n], &runs->runs[n], runs->task, workspace);
+        scripts.all[n] = script_write(&runs->runs[n], runs->task, workspace);
     workspace_free(workspace);
     return scripts;
 }
@@ -60,40 +56,67 @@ static const struct script *run_script(const struct drones *drones, uint64_t run
     return &drones->scripts->all[run % (uint64_t)drones->scripts->count];
 }
 
+static double drone_ticks_at(const struct drones *drones, const struct drone *drone, int64_t time_ns)
+{
+    return (double)(time_ns - drone->origin_ns) / (double)drones->scripts->model->step_ns;
+}
+
 static void drone_note_poll(struct drones *drones, struct drone *drone, uint64_t run, int64_t tick, int64_t time_ns)
 {
     struct score *score = &drones->score;
-    score->running += !drone->polled;
-    if (drone->run != run)
-        *drone = (struct drone){.run = run};
+    score->running += !drone->is_running;
+    if (drone->run != run || !drone->is_running)
+        *drone = (struct drone){.run = run, .polled_tick = -1, .is_running = true};
     if (tick == 0)
         drone->origin_ns = time_ns;
-    uint64_t bit = UINT64_C(1) << tick;
-    if (drone->polled & bit)
+    if (tick <= drone->polled_tick)
         return;
     score->polls++;
-    uint64_t since_last = drone->polled ? ~(UINT64_MAX >> __builtin_clzll(drone->polled)) : UINT64_MAX;
-    score->missed_ticks += __builtin_popcountll(run_script(drones, run)->polled & since_last & (bit - 1));
-    drone->polled |= bit;
+    score->missed_ticks += drone->wake_tick > drone->polled_tick && tick > drone->wake_tick;
+    drone->polled_tick = (int16_t)tick;
     if (tick > 0)
         timings_add(&score->lateness,
-                    1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->scripts->step_ns));
+                    1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->scripts->model->step_ns));
+}
+
+/* Where the drone is at this moment, on the straight line between two ticks of its flight. */
+static char *drone_write_state(const struct drones *drones, const struct drone *drone, char *end)
+{
+    const struct model_spec *model = drones->scripts->model;
+    const struct run *flight = run_script(drones, drone->run)->flight;
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now); /* the clock of the kernel's stamps */
+    double ticks = drone_ticks_at(drones, drone, now.tv_sec * INT64_C(1000000000) + now.tv_nsec);
+    for (int i = 0; i < model->state_count && ticks >= 0 && ticks < flight->length; i++) {
+        int tick = (int)ticks;
+        double from = flight->samples[tick].low[i], to = flight->samples[tick + (tick + 1 < flight->length)].low[i];
+        /* Printing a double would make the drones too slow to stand for a fleet. */
+        char digits[WORDS_NUMBER_SIZE];
+        end = stpcpy(stpcpy(stpcpy(end, " "), model->states[i].name), "=");
+        end = stpcpy(stpcpy(end, words_write_number(llround(1e9 * (from + (ticks - tick) * (to - from))), digits)),
+                     "e-9");
+    }
+    return stpcpy(end, "\n");
 }
 
 size_t drones_answer(struct drones *drones, char *line, size_t length, int64_t time_ns, char reply[DRONE_MAX_REPLY])
 {
-    if (length >= DRONE_MAX_REPLY / 2 - 1 || strncmp(line, "POLL ", strlen("POLL ")) != 0)
+    if (length >= DRONE_MAX_REPLY / 4 || length < strlen("POLL"))
         return 0;
     char *end = mempcpy(stpcpy(reply, "STATE"), line + strlen("POLL"), length - strlen("POLL"));
-    struct telemetry_message poll;
-    if (!telemetry_parse(line, length, &poll) || poll.tick >= SCRIPT_TICKS)
+    struct telemetry_message message;
+    if (!telemetry_parse(line, length, &message) || (message.verb != TELEMETRY_POLL && message.verb != TELEMETRY_SLEEP))
         return 0;
-    unsigned long index = strtoul(poll.vehicle + 1, NULL, 10);
+    unsigned long index = strtoul(message.vehicle + 1, NULL, 10);
     if (index >= (unsigned long)drones->count)
         return 0;
-    uint64_t run = strtoull(poll.run, NULL, 16);
-    drone_note_poll(drones, &drones->all[index], run, poll.tick, time_ns);
-    return (size_t)(stpcpy(end, run_script(drones, run)->readings[poll.tick]) - reply);
+    struct drone *drone = &drones->all[index];
+    if (message.verb == TELEMETRY_SLEEP) {
+        drone->wake_tick = (int16_t)lround(drone_ticks_at(drones, drone, time_ns + message.sleep_ms * 1000000));
+        return 0;
+    }
+    drone_note_poll(drones, drone, strtoull(message.run, NULL, 16), message.tick, time_ns);
+    return (size_t)(drone_write_state(drones, drone, end) - reply);
 }
 
 static const char *event_field(const char *event, const char *key)
@@ -111,10 +134,13 @@ void drones_judge(struct drones *drones, const char *event)
         if (strncmp(verdict, verdict_name(final), strlen(verdict_name(final))) != 0)
             continue;
         const struct script *script = run_script(drones, strtoull(event_field(event, "\"run\":\""), NULL, 16));
-        drones->score.endings++;
-        drones->score.wrong_endings +=
-            final != script->ending.verdict ||
-            strtol(event_field(event, "\"tick\":"), NULL, 10) != script->ending.tick ||
-            strtol(event_field(event, "\"polls\":"), NULL, 10) != __builtin_popcountll(script->polled);
+        struct score *score = &drones->score;
+        long late_by = strtol(event_field(event, "\"tick\":"), NULL, 10) - script->ending.tick;
+        score->endings++;
+        score->inconclusive_endings += final == VERDICT_INCONCLUSIVE;
+        score->wrong_endings += final != VERDICT_INCONCLUSIVE && final != script->ending.verdict;
+        score->late_endings += final == script->ending.verdict && late_by > 0;
+        score->ended_polls += strtol(event_field(event, "\"polls\":"), NULL, 10);
+        score->replay_polls += script->polls;
     }
 }

@@ -1,29 +1,30 @@
-/* Vehicles that answer polls from prepared flights, and judge the daemon by what a replay of each flight gives. */
+/* Vehicles that fly prepared flights in continuous time, and judge the daemon by what a replay of each flight gives. */
 #pragma once
 
 #include "lib/base/buffer.h"
 #include "tools/bench/runs.h"
 
 enum {
-    SCRIPT_TICKS = 64,
     DRONE_MAX_REPLY = 256,
 };
 
 struct script {
-    char readings[SCRIPT_TICKS][DRONE_MAX_REPLY / 2]; /* " z=1 vz=2\n" */
-    uint64_t polled;                                  /* bit k: a replay polls tick k */
+    const struct run *flight;
+    int polls; /* of its replay */
     struct decision ending;
 };
 
 struct scripts {
     int count;
-    int64_t step_ns;
+    const struct model_spec *model;
     struct script *all; /* for the caller to free() */
 };
 
 struct score {
-    long polls, running, missed_ticks, endings, wrong_endings;
-    struct timings lateness; /* of each poll after tick 0, by the kernel's stamps; an early one counts as late */
+    long polls, running, missed_ticks;
+    long endings, wrong_endings, inconclusive_endings, late_endings;
+    long ended_polls, replay_polls; /* of the runs that have ended */
+    struct timings lateness;        /* of each poll after tick 0, by the kernel's stamps; an early one counts as late */
 };
 
 struct drones {
@@ -33,6 +34,7 @@ struct drones {
     struct score score;
 };
 
+/* `runs` must outlive them. */
 struct scripts scripts_write(const struct runs *runs);
 
 /* They are named d0, d1 and so on. */

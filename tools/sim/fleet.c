@@ -22,7 +22,7 @@ struct vehicle {
     struct station *station;
     struct signer signer;
     struct route route; /* by which it was last polled */
-    uint64_t origin_ns; /* when tick 0 was last polled */
+    uint64_t origin_ns; /* when its flight began: at the last poll of tick 0 */
     struct random random;
     uint64_t hello_at; /* ms of loop time */
     unsigned epoch;    /* of the station at the last HELLO */
@@ -40,19 +40,23 @@ struct fleet {
     enum chatter chatter;
     size_t count, done_count, sweep_next;
     uint64_t polls;
+    uint64_t now_ns;           /* when the poll at hand was read, or the stream fell due */
     struct vehicle vehicles[]; /* sorted by name */
 };
 
-/* `run` is NULL for an unasked sample. */
-static void vehicle_tell(struct fleet *fleet, struct vehicle *vehicle, const char *run, double ticks)
+/* Reports where the vehicle is at this moment. `poll` is NULL for an unasked sample. */
+static void vehicle_tell(struct fleet *fleet, struct vehicle *vehicle, const struct telemetry_message *poll)
 {
+    double ticks = (double)(fleet->now_ns - vehicle->origin_ns) / (double)vehicle->task->model->step_ns;
     double silent_from = fleet->radio.faults->silent_from;
-    struct report report = {
-        .vehicle = vehicle->name, .signer = &vehicle->signer, .run = run, .model = vehicle->task->model};
-    if ((silent_from > 0 && ticks >= silent_from) ||
+    struct report report = {.vehicle = vehicle->name,
+                            .signer = &vehicle->signer,
+                            .run = poll ? poll->run : NULL,
+                            .model = vehicle->task->model};
+    if ((silent_from > 0 && (poll ? (double)poll->tick : ticks) >= silent_from) ||
         !flight_state_at(vehicle->flight, report.model, ticks, &report.state))
         return;
-    report.tick = (int64_t)ticks;
+    report.tick = poll ? poll->tick : 0;
     report.random.state = random_bits(&vehicle->random);
     radio_report(&fleet->radio, &vehicle->route, report);
 }
@@ -60,15 +64,16 @@ static void vehicle_tell(struct fleet *fleet, struct vehicle *vehicle, const cha
 static void vehicle_stream(struct fleet *fleet, struct vehicle *vehicle)
 {
     if (!vehicle->done && route_is_open(&vehicle->route))
-        vehicle_tell(fleet, vehicle, NULL,
-                     (double)(uv_hrtime() - vehicle->origin_ns) / (double)vehicle->task->model->step_ns);
+        vehicle_tell(fleet, vehicle, NULL);
 }
 
 static void stream_due(uv_timer_t *timer)
 {
     struct fleet *fleet = timer->data;
-    for (size_t i = 0; i < fleet->count; i++)
+    for (size_t i = 0; i < fleet->count; i++) {
+        fleet->now_ns = uv_hrtime();
         vehicle_stream(fleet, &fleet->vehicles[i]);
+    }
     network_flush(fleet->network);
 }
 
@@ -77,10 +82,8 @@ static void vehicle_answer(struct fleet *fleet, struct vehicle *vehicle, const s
 {
     const struct faults *faults = fleet->radio.faults;
     vehicle->route = *to;
-    if (poll->tick == 0)
-        vehicle->origin_ns = uv_hrtime();
     if (!faults->mute)
-        vehicle_tell(fleet, vehicle, poll->run, (double)poll->tick);
+        vehicle_tell(fleet, vehicle, poll);
     else if (poll->tick == 0 && faults->stream_hz > 0)
         vehicle_stream(fleet, vehicle);
 }
@@ -105,6 +108,9 @@ static void vehicle_polled(struct fleet *fleet, struct vehicle *vehicle, const s
         vehicle->tick = -1;
         vehicle->polls = 0;
     }
+    /* One that joins a run under way, as after its own restart, takes up its flight at that run's tick. */
+    if (vehicle->tick < 0 || (vehicle->tick == 0 && poll->tick == 0))
+        vehicle->origin_ns = fleet->now_ns - (uint64_t)poll->tick * (uint64_t)vehicle->task->model->step_ns;
     if (poll->tick > vehicle->tick) {
         vehicle->tick = poll->tick;
         vehicle->polls++;
@@ -159,6 +165,7 @@ static void line_received(void *context, const struct route *from, char *line, s
         !radio_admit(&fleet->radio, from, &vehicle->signer, &message, sealed ? &seal : NULL))
         return;
     if (message.verb == TELEMETRY_POLL) {
+        fleet->now_ns = uv_hrtime();
         vehicle_polled(fleet, vehicle, &message);
         vehicle_answer(fleet, vehicle, from, &message);
     } else if (message.verb == TELEMETRY_SLEEP) {

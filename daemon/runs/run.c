@@ -1,0 +1,715 @@
+/*
+ * A running run is asleep, or has a poll open; and at the same time its monitor is at hand, or away in a search.
+ * Readings gather for one tick at a time. Each reading serves one tick, each tick is closed once and in order, and
+ * nothing is decided twice: a reading that comes after its tick was closed serves a later one, widened for the
+ * distance.
+ */
+#include "daemon/runs/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/runs/timing.h"
+
+enum {
+    SENDS_PER_TICK = 3,
+    MISSES_UNTIL_LOST = 3,
+    MAX_SHEDS = 2, /* in a row, for one vehicle */
+    REMEMBERED_POLLS = 64,
+    PROMPT_REPLIES = 2,
+    MAX_START_CHECKS = 4,
+    MAX_WAITING = 32,
+    MAX_WAITING_IF_BEHIND = 2, /* the two that it takes to bear out an off-model sample */
+};
+
+_Static_assert(MAX_STATES <= 16, "masks of variables are kept in 16 bits");
+
+static const struct task_spec *run_spec(const struct run *run)
+{
+    return task_get_spec(run->task);
+}
+
+static struct tick_clock run_clock(const struct run *run)
+{
+    return (struct tick_clock){run->status.origin_ns, run_spec(run)->model->step_ns};
+}
+
+static int64_t run_last_tick(const struct run *run)
+{
+    return task_horizon(run->task) < 0 ? INT64_MAX : task_horizon(run->task);
+}
+
+static bool run_is_active(const struct run *run)
+{
+    return run_phase_is_active(run->status.phase);
+}
+
+static uint32_t run_expected_variables(const struct run *run)
+{
+    uint32_t usual = run->recent_variables[0] | run->recent_variables[1];
+    return usual ? usual : (1U << run_spec(run)->model->state_count) - 1;
+}
+
+static void link_set(struct run *run, struct run_host *host, enum link_state link)
+{
+    /* A late reply is routine; only losing and regaining a running vehicle is news. */
+    bool is_news = run->status.phase == RUN_RUNNING && (link == LINK_LOST) != (run->status.link == LINK_LOST);
+    run->status.link = link;
+    if (is_news)
+        host->on_change(host, run, RUN_CHANGED_LINK);
+}
+
+/* How long a verdict stands. */
+
+/* The tick that ends the sleep may wait for its readings, and then needs a moment to be decided. */
+static int64_t verdict_lapse_time(const struct run *run)
+{
+    struct tick_clock clock = run_clock(run);
+    return tick_time(clock, run->wake_tick) + tick_wait_ns(clock.step_ns) + JITTER_NS;
+}
+
+struct run_status run_status_at(const struct run *run, int64_t now_ns)
+{
+    struct run_status status = run->status;
+    if (status.verdict == VERDICT_FEASIBLE && now_ns >= verdict_lapse_time(run)) {
+        status.verdict = VERDICT_UNCERTAIN;
+        status.has_lapsed = true;
+    }
+    return status;
+}
+
+/* A decision can be out of date as soon as it is made, after a stall or a long search. */
+static void verdict_set(struct run *run, struct run_host *host, enum verdict verdict, int64_t now)
+{
+    enum verdict before = run->status.verdict;
+    run->status.verdict = verdict;
+    run->status.has_lapsed = false;
+    run->status = run_status_at(run, now);
+    if (verdict_is_final(verdict))
+        run->status.phase = RUN_FINISHED;
+    if (run->status.verdict == before)
+        return;
+    host->tally.verdicts[run->status.verdict]++;
+    host->on_change(host, run, RUN_CHANGED_VERDICT);
+}
+
+/* Deciding samples. */
+
+/* While the monitor is away, all that is known of the sleep is that max_sleep bounds it. */
+static int64_t run_next_poll_tick(const struct run *run)
+{
+    if (run->search)
+        return MIN(run->sampled_tick + run_spec(run)->max_sleep, run_last_tick(run));
+    return MAX(run->wake_tick, run->sampled_tick + 1);
+}
+
+static void sleep_announce(struct run *run, struct run_host *host, int64_t now)
+{
+    /* Rounded down: the vehicle must be awake by the time of the poll. */
+    int64_t sleep_ms = MAX(tick_time(run_clock(run), run_next_poll_tick(run)) - now, 0) / MILLISECOND;
+    if (!run->poll.is_open && run->waiting.length == 0 && (sleep_ms > 0 || run->poll.misses == 0))
+        host->send_sleep(host, run, sleep_ms);
+}
+
+static void decision_adopt(struct run *run, struct run_host *host, const struct decision *decision, int64_t now)
+{
+    bool is_feasible = decision->verdict == VERDICT_FEASIBLE;
+    /* A blurred sample in the middle of a sleep takes nothing from what was known before it. */
+    bool sleeps_on = is_feasible && run->is_feasible && !decision->off_model;
+    run->wake_tick = sleeps_on ? MAX(decision->next_tick, run->wake_tick) : decision->next_tick;
+    /* If overload has cut the sleep short, and not danger, the run keeps its place. */
+    if (!is_feasible || run->poll.sheds == 0) {
+        int64_t sleep = run->wake_tick - decision->tick;
+        run->is_urgent = sleep < run_spec(run)->max_sleep || (sleep == 1 && !is_feasible);
+    }
+    run->is_feasible = is_feasible;
+    run->status.tick = decision->tick;
+    run->status.open_clauses = decision->open_clauses;
+    verdict_set(run, host, decision->verdict, now);
+}
+
+static void decision_apply(struct run *run, struct run_host *host, const struct decision *decision, int64_t begun_ns)
+{
+    int64_t now = host->now_ns(host);
+    histogram_add(&host->tally.decision_time, now - begun_ns);
+    if (decision->off_model) {
+        run->status.off_model =
+            (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
+        run->status.off_model_count++;
+        host->tally.off_model++;
+        host->on_change(host, run, RUN_CHANGED_OFF_MODEL);
+    }
+    decision_adopt(run, host, decision, now);
+    if (!run_is_active(run))
+        return;
+    host->on_decision(host, run);
+    sleep_announce(run, host, now);
+}
+
+static void sample_decide(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
+{
+    host->on_sample(host, run, sample);
+    struct decision decision;
+    if (!monitor_try_step(run->monitor, host->workspace, sample->tick, &sample->observation, &decision)) {
+        run->search = search_new(1);
+        if (run->search) {
+            *run->search = (struct search){.run = run, .monitor = run->monitor, .begun_ns = now, .count = 1};
+            run->search->samples[0] = *sample;
+            run->monitor = NULL;
+            host->offload(host, run->search);
+            return;
+        }
+        /* Memory is short, and a slow decision is better than none. */
+        decision = monitor_step(run->monitor, host->workspace, sample->tick, &sample->observation);
+    }
+    decision_apply(run, host, &decision, now);
+}
+
+/* The oldest go, and their ticks count as unobserved. */
+static void waiting_keep(struct run *run, size_t most)
+{
+    struct buffer *waiting = &run->waiting;
+    size_t kept = most * sizeof(struct tick_sample);
+    if (waiting->length <= kept)
+        return;
+    memmove(waiting->data, waiting->data + waiting->length - kept, kept);
+    buffer_truncate(waiting, kept);
+}
+
+static void waiting_decide(struct run *run, struct run_host *host)
+{
+    while (run->waiting.length > 0 && !run->search && run_is_active(run)) {
+        struct tick_sample sample;
+        memcpy(&sample, run->waiting.data, sizeof sample);
+        waiting_keep(run, run->waiting.length / sizeof sample - 1);
+        sample_decide(run, host, &sample, host->now_ns(host));
+    }
+    if (run->waiting.length > 0)
+        return;
+    buffer_free(&run->waiting);
+    run->waiting = (struct buffer){0};
+}
+
+void run_finish_search(struct search *search, struct run_host *host)
+{
+    struct run *run = search->run;
+    if (run) {
+        int64_t now = host->now_ns(host);
+        run->search = NULL;
+        run->monitor = search->monitor;
+        search->monitor = NULL;
+        if (search->is_resuming) {
+            run->status.off_model_count += search->off_model_count;
+            run->status.off_model = search->off_model_count > 0 ? search->off_model : run->status.off_model;
+            decision_adopt(run, host, &search->decision, now);
+        } else {
+            decision_apply(run, host, &search->decision, search->begun_ns);
+        }
+        /* Samples come faster than they are decided, and it is the newest that can raise an alarm. */
+        if (now - search->begun_ns > tick_wait_ns(run_clock(run).step_ns))
+            waiting_keep(run, MAX_WAITING_IF_BEHIND);
+        waiting_decide(run, host);
+    }
+    search_free(search);
+}
+
+/* Closing ticks. */
+
+static void tick_close(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
+{
+    bool was_polled = run->poll.tick > run->sampled_tick && run->poll.tick <= sample->tick;
+    /* The ticks after the end of the sleep that a stall has skipped are lost, and not saved. */
+    host->tally.polls_saved += MAX(MIN(sample->tick, run->wake_tick) - run->sampled_tick - 1, 0) +
+                               (!was_polled && sample->observation.reported);
+    run->sampled_tick = sample->tick;
+    run->poll.is_open = run->poll.is_open && run->poll.tick > sample->tick;
+    if (!run->search) {
+        sample_decide(run, host, sample, now);
+        return;
+    }
+    waiting_keep(run, MAX_WAITING - 1);
+    run->waiting.failed = false;
+    buffer_add(&run->waiting, sample, sizeof *sample);
+}
+
+static void tick_close_lost(struct run *run, struct run_host *host, int64_t tick, int64_t now)
+{
+    if (run->readings && run->readings->tick <= tick) {
+        free(run->readings);
+        run->readings = NULL;
+    }
+    tick_close(run, host, &(struct tick_sample){.tick = tick}, now);
+}
+
+static void tick_close_readings(struct run *run, struct run_host *host, int64_t now)
+{
+    struct tick_readings *readings = run->readings;
+    struct tick_clock clock = run_clock(run);
+    struct tick_sample sample;
+    tick_readings_observe(readings, clock, run->task, &sample);
+    run->recent_variables[1] = run->recent_variables[0];
+    run->recent_variables[0] = (uint16_t)readings->reported;
+    /* A copy of a glitch must not count as a second sample that bears it out. */
+    run->fresh_ns = tick_readings_newest(readings) + MIN(clock.step_ns / 2, BURST_NS);
+    if (readings->newest_poll >= 0 && run->poll.tick - readings->newest_poll < REMEMBERED_POLLS)
+        run->poll.unanswered &= (UINT64_C(1) << (run->poll.tick - readings->newest_poll)) - 1;
+    free(readings);
+    run->readings = NULL;
+    tick_close(run, host, &sample, now);
+}
+
+/* Polling. */
+
+/* Grows with the time already waited. */
+static int64_t poll_retry_delay(const struct run *run, int64_t now)
+{
+    struct tick_clock clock = run_clock(run);
+    if (run->status.phase == RUN_STARTING) {
+        int64_t backoff = run->poll.sends > 0 ? (now - run->poll.first_ns) / 4 : 0;
+        return MAX(MIN(MAX(clock.step_ns, MIN_START_RETRY_NS), MAX_FIRST_RETRY_NS), MIN(backoff, MAX_START_RETRY_NS));
+    }
+    /* A reply that is merely as slow as the last is waited for. */
+    int64_t usual = run->poll.sends > 1 ? 0 : MIN(run->poll.round_trip_ms * MILLISECOND * 5 / 4, clock.step_ns * 3 / 4);
+    int64_t backoff = (now - tick_time(clock, run->poll.tick)) / 4;
+    return MAX(MIN(clock.step_ns / SENDS_PER_TICK + 1, MAX_FIRST_RETRY_NS), MAX(MAX(usual, JITTER_NS), backoff));
+}
+
+static void poll_send(struct run *run, struct run_host *host, int64_t now)
+{
+    if (host->send_poll(host, run, run->poll.tick)) {
+        host->tally.polls_sent += run->poll.sends == 0;
+        host->tally.polls_repeated += run->poll.sends > 0;
+        if (run->status.phase == RUN_STARTING) {
+            run->poll.first_ns = run->poll.sends == 0 ? now : run->poll.first_ns;
+            run->status.origin_ns = now;
+            run->status.polls = 1;
+            run->start.heard = 0;
+        }
+        run->poll.sends += run->poll.sends < UINT8_MAX;
+        run->poll.unanswered |= 1;
+        run->poll.sent_ns = now;
+    }
+    run->poll.retry_ns = now + poll_retry_delay(run, now);
+}
+
+static void poll_count_miss(struct run *run, struct run_host *host)
+{
+    host->tally.polls_missed++;
+    run->poll.misses += run->poll.misses < MISSES_UNTIL_LOST;
+    if (run->status.link != LINK_LOST)
+        link_set(run, host, run->poll.misses == MISSES_UNTIL_LOST ? LINK_LOST : LINK_LATE);
+}
+
+static int64_t poll_deadline(const struct run *run, int64_t now)
+{
+    struct tick_clock clock = run_clock(run);
+    int64_t wait = run->poll.misses > 0 ? clock.step_ns / 2 : MAX(clock.step_ns / 2, MIN_REPLY_WAIT_NS);
+    return MAX(tick_time(clock, run->poll.tick + 1), now + wait);
+}
+
+/* After a stall or a restart this polls the present tick at once. The ticks before it need no decision of their own. */
+static void poll_open(struct run *run, struct run_host *host, int64_t now)
+{
+    struct tick_clock clock = run_clock(run);
+    int64_t planned = run_next_poll_tick(run), due = tick_time(clock, planned);
+    int64_t present = MIN(tick_at(clock, now), run_last_tick(run));
+    histogram_add(&host->tally.poll_lateness, now - due);
+    bool is_shed = overload_note_poll(&host->overload, due, now, clock.step_ns) && run->poll.sheds < MAX_SHEDS &&
+                   present < run_last_tick(run) && !run->readings;
+    bool is_stalled = now - due >= MAX(clock.step_ns, JITTER_NS);
+    run->poll.sheds = is_shed ? run->poll.sheds + 1 : 0;
+    host->tally.polls_missed += is_shed || is_stalled;
+    if (is_shed || now - tick_time(clock, present) > tick_wait_ns(clock.step_ns)) {
+        tick_close_lost(run, host, present, now);
+        return;
+    }
+    int64_t tick = is_stalled ? present : planned, since_last = tick - run->poll.tick;
+    run->poll.unanswered = since_last < REMEMBERED_POLLS ? run->poll.unanswered << since_last : 0;
+    run->poll.tick = tick;
+    run->poll.is_open = true;
+    run->poll.sends = 0;
+    run->poll.deadline_ns = poll_deadline(run, now);
+    run->status.polls++;
+    poll_send(run, host, now);
+}
+
+int64_t run_poll_time(const struct run *run, int64_t tick)
+{
+    if (!run_is_active(run) || tick < 0 || tick > run->poll.tick || run->poll.tick - tick >= REMEMBERED_POLLS ||
+        !(run->poll.unanswered >> (run->poll.tick - tick) & 1))
+        return NEVER;
+    return tick == 0 ? run->poll.first_ns : tick_time(run_clock(run), tick);
+}
+
+/* Starting: finding the time of tick 0. */
+
+static void start_complete(struct run *run, int64_t now)
+{
+    run->status.link = LINK_OK;
+    run->status.phase = RUN_RUNNING;
+    run->poll.misses = 0;
+    run->poll.deadline_ns = poll_deadline(run, now);
+    run->poll.retry_ns = now + poll_retry_delay(run, now);
+}
+
+/*
+ * Tick 0 falls at the last sending of its poll. But all sendings look alike, so a reply may be as old as the first,
+ * which can be hours for a vehicle that is switched on late. To do better, the poll is sent once more whenever the link
+ * has fallen quiet. Replies that waited in a queue come in a burst, and those on a slow link come as far apart as the
+ * repeats. So two sendings in a row that each get just one reply, promptly, show that it was theirs. True if this reply
+ * starts the run. If none does, the poll's deadline starts it from the replies as they are dated.
+ */
+static bool start_check_reply(struct run *run, struct dated_reading *reply, int64_t now)
+{
+    if (run->poll.sent_ns - run->poll.first_ns <= BURST_NS)
+        return true;
+    if (run->start.heard == 0 && now - run->poll.sent_ns <= PROMPT_REPLY_NS)
+        run->start.prompt_replies++;
+    else if (run->start.heard == 0 || run->start.heard & reply->reported)
+        run->start.prompt_replies = 0;
+    run->start.heard |= (uint16_t)reply->reported;
+    if (run->start.prompt_replies == PROMPT_REPLIES) {
+        reply->taken.earliest_ns =
+            MIN(reply->taken.earliest_ns + run->poll.sent_ns - run->poll.first_ns, reply->taken.latest_ns);
+        run->poll.first_ns = run->poll.sent_ns;
+        return true;
+    }
+    if (run->start.checks < MAX_START_CHECKS) {
+        run->poll.retry_ns = now + BURST_NS;
+        run->poll.deadline_ns = run->poll.retry_ns + PROMPT_REPLY_NS;
+    }
+    return false;
+}
+
+/* Tick 0 falls when the reading was taken, or at a poll that crossed it. False if a better one is worth waiting for. */
+static bool start_from_unasked(struct run *run, struct time_span taken, int64_t now)
+{
+    int64_t step = run_clock(run).step_ns, width = taken.latest_ns - taken.earliest_ns;
+    if (width > MAX(step, MAX_START_SPAN_NS)) {
+        run->fresh_ns = MIN(run->fresh_ns, now);
+        if (now - run->fresh_ns < BETTER_START_WAIT_NS)
+            return false;
+    }
+    int64_t middle = taken.earliest_ns + width / 2;
+    if (run->poll.sends == 0 || llabs(middle - run->poll.sent_ns) > MIN(step / 4, JITTER_NS))
+        run->status.origin_ns = middle;
+    return true;
+}
+
+/* Readings. */
+
+static int64_t reading_choose_tick(const struct run *run, const struct dated_reading *reading, int64_t now)
+{
+    if (run->status.phase == RUN_STARTING)
+        return 0;
+    int64_t tick = MIN(tick_nearest(run_clock(run), reading->taken), run_last_tick(run));
+    /* An open poll needs a sample now, even if the reading would be sharper for a tick to come. */
+    if (run->poll.is_open)
+        tick = MIN(tick, tick_at(run_clock(run), now));
+    /* A reply ends its poll, however old the vehicle says that it is. */
+    if (reading->is_reply)
+        tick = MAX(tick, reading->poll);
+    return MAX(tick, run->readings ? run->readings->tick : run->sampled_tick + 1);
+}
+
+static bool reading_is_wanted(const struct run *run, const struct dated_reading *reading)
+{
+    if (run->status.phase == RUN_STARTING)
+        return !reading->is_partial;
+    if (run->sampled_tick == run_last_tick(run))
+        return false;
+    /* In a sleep, the reply to an earlier poll has been overtaken by the sample that allowed the sleep. */
+    if (reading->is_reply)
+        return run_poll_time(run, reading->poll) != NEVER &&
+               (run->poll.is_open || reading->poll > run->sampled_tick || !run->is_feasible);
+    return run->sampled_tick == NO_TICK || reading->taken.earliest_ns >= run->fresh_ns;
+}
+
+static void reading_note_link(struct run *run, struct run_host *host, const struct dated_reading *reading, int64_t now)
+{
+    bool is_late = reading->is_reply && reading->poll <= run->sampled_tick;
+    if (reading->is_reply && !is_late && run->poll.sends == 1)
+        run->poll.round_trip_ms = (int32_t)MIN((now - run->poll.sent_ns) / MILLISECOND, INT32_MAX);
+    run->heard_ns = reading->taken.latest_ns;
+    run->status.reported |= reading->reported;
+    run->poll.misses = is_late;
+    link_set(run, host, is_late ? LINK_LATE : LINK_OK);
+}
+
+bool run_take_reading(struct run *run, struct run_host *host, const struct dated_reading *reading)
+{
+    if (!reading->reported)
+        return false;
+    /* A variable that came too late for its tick is waited for at the next. */
+    if (run->recent_variables[0])
+        run->recent_variables[0] |= (uint16_t)reading->reported;
+    if (!reading_is_wanted(run, reading))
+        return false;
+    int64_t now = host->now_ns(host);
+    int64_t tick = reading_choose_tick(run, reading, now);
+    struct dated_reading first;
+    if (run->status.phase == RUN_STARTING) {
+        first = *reading;
+        reading = &first;
+        if (!first.is_reply && !start_from_unasked(run, first.taken, now))
+            return false;
+        if (!first.is_reply || start_check_reply(run, &first, now))
+            start_complete(run, now);
+    }
+    reading_note_link(run, host, reading, now);
+    /* After a stall, readings come in a rush and the timer gets no turn, so a reading closes the tick before its own.
+     */
+    if (run->readings && run->readings->tick < tick) {
+        tick_close_readings(run, host, now);
+        if (!run_is_active(run) || !reading_is_wanted(run, reading))
+            return false;
+    }
+    if (!run->readings)
+        run->readings = tick_readings_new(run_spec(run)->model, tick, now);
+    if (!run->readings)
+        return false;
+    tick_readings_add(run->readings, run_clock(run), reading, now);
+    if (run->status.phase == RUN_STARTING)
+        run->readings->settled = 0;
+    else if (tick_readings_are_complete(run->readings, run_expected_variables(run)))
+        tick_close_readings(run, host, now);
+    return true;
+}
+
+/* Waking. Each of these gives the time of one thing that the run does by itself, or NEVER. */
+
+static bool run_awaits_resuming(const struct run *run)
+{
+    return run->search && !run->search->run;
+}
+
+static int64_t lapse_due(const struct run *run)
+{
+    if (run->status.verdict != VERDICT_FEASIBLE)
+        return NEVER;
+    bool is_resuming = run->search && run->search->is_resuming;
+    return is_resuming ? MAX(verdict_lapse_time(run), run->search->begun_ns + RESUME_WAIT_NS) : verdict_lapse_time(run);
+}
+
+static bool readings_answer_poll(const struct run *run)
+{
+    return run->poll.is_open && run->readings && run->readings->tick >= run->poll.tick;
+}
+
+/* Readings that are at hand take the place of a poll's repeat, but leave its reply the time until then. */
+static int64_t readings_due(const struct run *run)
+{
+    if (!run->readings || run->status.phase == RUN_STARTING)
+        return NEVER;
+    int64_t due = tick_readings_due(run->readings, run_clock(run), run_expected_variables(run));
+    return readings_answer_poll(run) ? MAX(due, MIN(run->poll.retry_ns, run->poll.deadline_ns)) : due;
+}
+
+static int64_t deadline_due(const struct run *run)
+{
+    return run->poll.is_open && (run->status.phase == RUN_STARTING || !readings_answer_poll(run))
+               ? run->poll.deadline_ns
+               : NEVER;
+}
+
+static int64_t poll_due(const struct run *run)
+{
+    if (run->poll.is_open)
+        return run->status.phase == RUN_STARTING || !readings_answer_poll(run) ? run->poll.retry_ns : NEVER;
+    return run->sampled_tick < run_last_tick(run) ? tick_time(run_clock(run), run_next_poll_tick(run)) : NEVER;
+}
+
+int64_t run_due(const struct run *run)
+{
+    if (!run_is_active(run))
+        return NEVER;
+    if (run_awaits_resuming(run))
+        return run->search->begun_ns;
+    return MIN(MIN(readings_due(run), deadline_due(run)), MIN(poll_due(run), lapse_due(run)));
+}
+
+bool run_is_urgent(const struct run *run)
+{
+    return run->is_urgent;
+}
+
+static void wake_resume(struct run *run, struct run_host *host, int64_t now)
+{
+    struct search *search = run->search;
+    search->run = run;
+    search->begun_ns = now;
+    if (poll_due(run) <= now)
+        poll_open(run, host, now);
+    if (search_try(search, host->workspace))
+        run_finish_search(search, host);
+    else
+        host->offload(host, search);
+}
+
+static void wake_at_deadline(struct run *run, struct run_host *host, int64_t now)
+{
+    if (run->status.phase == RUN_STARTING)
+        start_complete(run, now);
+    if (run->readings) {
+        tick_close_readings(run, host, now);
+        return;
+    }
+    poll_count_miss(run, host);
+    tick_close_lost(run, host, run->poll.tick, now);
+}
+
+static void wake_to_repeat(struct run *run, struct run_host *host, int64_t now)
+{
+    if (run->status.phase == RUN_STARTING && run->readings)
+        run->start.checks++;
+    else if (run->status.phase == RUN_STARTING && run->poll.sends > 0)
+        poll_count_miss(run, host);
+    else if (run->status.phase == RUN_RUNNING && run->status.link == LINK_OK)
+        link_set(run, host, LINK_LATE);
+    poll_send(run, host, now);
+}
+
+void run_wake(struct run *run, struct run_host *host)
+{
+    int64_t now = host->now_ns(host);
+    if (run_awaits_resuming(run))
+        wake_resume(run, host, now);
+    else if (readings_due(run) <= now)
+        tick_close_readings(run, host, now);
+    else if (deadline_due(run) <= now)
+        wake_at_deadline(run, host, now);
+    else if (poll_due(run) <= now && run->poll.is_open)
+        wake_to_repeat(run, host, now);
+    else if (poll_due(run) <= now)
+        poll_open(run, host, now);
+    if (lapse_due(run) <= now)
+        verdict_set(run, host, VERDICT_FEASIBLE, now);
+}
+
+void run_note_contact(struct run *run, struct run_host *host, bool is_new_way)
+{
+    /* Only a reading makes the link good again while polls are going unanswered. */
+    if (!run_is_active(run) || (run->poll.misses == 0 && run->status.link == LINK_LOST))
+        link_set(run, host, LINK_OK);
+    int64_t now = host->now_ns(host);
+    bool has_crossed = !is_new_way && run->poll.sends > 0 && now - run->poll.sent_ns < CROSSING_NS;
+    if (run_is_active(run) && run->poll.is_open && !run->readings && !has_crossed)
+        poll_send(run, host, now);
+}
+
+void run_note_disconnection(struct run *run, struct run_host *host)
+{
+    link_set(run, host, LINK_LOST);
+}
+
+/* Beginning and ending. */
+
+void run_release(struct run *run)
+{
+    if (run_awaits_resuming(run))
+        search_free(run->search);
+    else if (run->search)
+        run->search->run = NULL;
+    monitor_free(run->monitor);
+    free(run->readings);
+    buffer_free(&run->waiting);
+    run->search = NULL;
+    run->monitor = NULL;
+    run->readings = NULL;
+    run->waiting = (struct buffer){0};
+}
+
+struct monitor *run_take_monitor(struct run *run)
+{
+    struct monitor *monitor = run->monitor;
+    run->monitor = NULL;
+    return monitor;
+}
+
+bool run_begin(struct run *run, const struct task *task)
+{
+    struct monitor *monitor = monitor_new_lean(task);
+    if (!monitor)
+        return false;
+    int clauses = task_get_spec(task)->clause_count;
+    *run = (struct run){
+        .task = task,
+        .status = {.open_clauses = clauses == MAX_CLAUSES ? UINT64_MAX : (UINT64_C(1) << clauses) - 1,
+                   .phase = RUN_STARTING,
+                   .verdict = VERDICT_PENDING,
+                   .link = run->status.link},
+        .monitor = monitor,
+        .sampled_tick = NO_TICK,
+        .poll = {.is_open = true, .retry_ns = NEVER, .deadline_ns = NEVER},
+        .heard_ns = NEVER,
+        .fresh_ns = NEVER,
+    };
+    return true;
+}
+
+bool run_plan_start(struct run *run, int64_t at_ns)
+{
+    if (run->status.phase != RUN_STARTING || run->poll.sends > 0)
+        return false;
+    run->status.origin_ns = run->poll.retry_ns = at_ns;
+    return true;
+}
+
+void run_restore(struct run *run, const struct run_status *status, struct search *samples, int64_t now_ns)
+{
+    uint64_t all_clauses = run->status.open_clauses;
+    run->status = *status;
+    run->status.open_clauses = status->verdict == VERDICT_SATISFIED ? 0 : all_clauses;
+    run_plan_start(run, now_ns);
+    if (!samples)
+        return;
+    if (samples->monitor) {
+        run->sampled_tick = samples->decision.tick;
+        run->heard_ns = tick_time(run_clock(run), run->sampled_tick);
+        monitor_free(run_take_monitor(run));
+    } else {
+        samples->monitor = run_take_monitor(run);
+        samples->decision = (struct decision){.verdict = VERDICT_PENDING, .open_clauses = all_clauses};
+    }
+    for (const struct tick_sample *sample = samples->samples; sample < samples->samples + samples->count; sample++) {
+        run->sampled_tick = sample->tick;
+        if (!sample->observation.reported)
+            continue;
+        run->heard_ns = tick_time(run_clock(run), sample->tick);
+        run->recent_variables[0] = (uint16_t)sample->observation.reported;
+        run->status.reported |= sample->observation.reported;
+    }
+    samples->is_resuming = true;
+    samples->begun_ns = now_ns;
+    run->search = samples;
+    /* Until the samples are decided again, the sleep is taken to be the shortest. */
+    run->wake_tick = run->sampled_tick + 1;
+    run->poll.tick = run->sampled_tick;
+    run->poll.is_open = false;
+    run->fresh_ns = INT64_MIN;
+    /* Not heard yet, but not known to be lost: a restart alone is no news of the link. */
+    run->status.link = LINK_LATE;
+}
+
+void run_stop(struct run *run)
+{
+    if (run_is_active(run))
+        run->status.verdict = VERDICT_INCONCLUSIVE;
+    run->status.has_lapsed = false;
+    run->status.phase = RUN_STOPPED;
+}
+
+struct run_timing run_timing_at(const struct run *run, int64_t now_ns)
+{
+    struct run_timing timing = {.sample_age_ms = -1, .next_poll_ms = -1};
+    if (run->status.phase == RUN_STARTING)
+        timing.next_poll_ms = MAX(run->poll.retry_ns - now_ns, 0) / MILLISECOND;
+    else if (run->status.phase == RUN_RUNNING)
+        timing.next_poll_ms = run->poll.is_open || run->search
+                                  ? 0
+                                  : MAX(tick_time(run_clock(run), run_next_poll_tick(run)) - now_ns, 0) / MILLISECOND;
+    if (run->status.phase != RUN_IDLE && run->heard_ns != NEVER)
+        timing.sample_age_ms = MAX(now_ns - run->heard_ns, 0) / MILLISECOND;
+    timing.ticks = MAX(MAX(run->sampled_tick, run->poll.tick), 0) + 1;
+    return timing;
+}

@@ -1,0 +1,31 @@
+/* A monitor with samples to decide: work that is too long for the event loop, and goes to another thread. */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "daemon/runs/status.h"
+#include "daemon/runs/ticks.h"
+#include "lib/monitor/monitor.h"
+
+struct search {
+    STAILQ_ENTRY(search) queue; /* for the host, while the search waits for a worker */
+    struct catalog *catalog;    /* for the host, which keeps the task alive by it */
+    struct run *run;            /* NULL if that has ended meanwhile; not for the worker to read */
+    struct monitor *monitor;
+    int64_t begun_ns;
+    bool is_resuming;         /* the samples are stored ones, of which all that follows has been published */
+    struct decision decision; /* after the last sample done */
+    int64_t off_model_count;
+    struct off_model off_model; /* the latest */
+    size_t done, count;
+    struct tick_sample samples[];
+};
+
+/* With room for that many samples, and none yet. NULL if memory runs out. */
+struct search *search_new(size_t room);
+/* Frees its monitor too. Takes NULL. */
+void search_free(struct search *search);
+
+/* Decides a few samples, as far as each is quick. True if that was all of them. */
+bool search_try(struct search *search, struct workspace *workspace);
+void search_run(struct search *search, struct workspace *workspace);

@@ -1,0 +1,59 @@
+/*
+ * Turns dated readings into the sample of a tick. A reading is never taken as punctual: it is widened by how far the
+ * model lets its variable move between the tick and the furthest time at which it can have been taken. So any reading
+ * is true of any tick, and the choice of tick decides only how sharp the sample is.
+ */
+#pragma once
+
+#include "daemon/reading.h"
+#include "lib/monitor/observation.h"
+
+struct tick_clock {
+    int64_t origin_ns, step_ns;
+};
+
+/* Always from the origin, so that errors do not add up. */
+static inline int64_t tick_time(struct tick_clock clock, int64_t tick)
+{
+    return clock.origin_ns + tick * clock.step_ns;
+}
+
+/* The last tick that has fallen by then; 0 before the origin. */
+int64_t tick_at(struct tick_clock clock, int64_t time_ns);
+/* The tick that a reading taken in that span says most about. */
+int64_t tick_nearest(struct tick_clock clock, struct time_span taken);
+
+/* What a monitor is given. */
+struct tick_sample {
+    int64_t tick;
+    struct observation observation; /* empty if the sample is lost */
+};
+
+/* The readings for one tick: of each variable the nearest, so memory and work do not depend on the vehicle's rate. */
+struct tick_readings {
+    int64_t tick;
+    int64_t opened_ns;   /* when the first came */
+    int64_t delay_ns;    /* the least time that the last was on its way */
+    int64_t newest_poll; /* that any of them answers; -1 if none does */
+    uint32_t reported;
+    uint32_t settled; /* the variables for which no nearer reading is to be expected */
+    struct {
+        double value;
+        struct time_span taken;
+    } of[];
+};
+
+/* For the caller to free(); NULL if memory runs out. */
+struct tick_readings *tick_readings_new(const struct model_spec *model, int64_t tick, int64_t now_ns);
+void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, const struct dated_reading *reading,
+                       int64_t now_ns);
+
+/* Whether there is nothing more to wait for, from a vehicle that usually reports the `expected` variables. */
+bool tick_readings_are_complete(const struct tick_readings *readings, uint32_t expected);
+/* When to stop waiting for those that are not complete. */
+int64_t tick_readings_due(const struct tick_readings *readings, struct tick_clock clock, uint32_t expected);
+
+/* The earliest time at which the newest of them can have been taken. */
+int64_t tick_readings_newest(const struct tick_readings *readings);
+void tick_readings_observe(const struct tick_readings *readings, struct tick_clock clock, const struct task *task,
+                           struct tick_sample *sample);
