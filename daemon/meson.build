@@ -1,8 +1,9 @@
 subdir('links')
+subdir('net')
 
 # All that has no sockets or clocks, so that tests can run it in simulated time.
 fleet_deps = [core, proto, dependency('jansson'), dependency('sqlite3')]
-fleet_library = static_library('stmon-fleet', dialect_files,
+fleet_library = static_library('stmon-fleet', dialect_files, net_rule_files,
   files(
     'clients/answer.c', 'clients/errand.c', 'clients/fields.c', 'clients/render.c', 'clients/session.c',
     'fleet/catalog.c', 'fleet/census.c', 'fleet/fleet.c', 'fleet/intake.c', 'fleet/journal.c', 'fleet/ledger.c',
