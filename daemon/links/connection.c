@@ -67,29 +67,66 @@ bool connections_evict_stranger(struct links *links)
     return oldest != NULL;
 }
 
+static void connection_on_begin(struct stream *stream)
+{
+    struct connection *connection = (struct connection *)stream;
+    loop_turns_note_event(&connection->links->turns);
+    connection->arrival = stream_arrival_begin(stream_connected_ns(stream), clock_now_ns());
+}
+
+/* The messages of one read. The sender's `arrival` is that of the next. */
+struct messages {
+    struct sender sender;
+    struct time_span rest;
+};
+
+static void messages_take_frame(void *context, const struct mavlink_frame *frame)
+{
+    struct messages *messages = context;
+    switchboard_take(&messages->sender, frame);
+    if (frame)
+        messages->sender.arrival = messages->rest;
+}
+
+static void messages_take_lines(struct messages *messages, char *bytes, size_t count)
+{
+    struct sender *sender = &messages->sender;
+    struct inbox inbox = sender_inbox(sender);
+    const char *end = memchr(bytes, '\n', count);
+    size_t first = end ? (size_t)(end - bytes) + 1 : count;
+    sender->links->dialect->read_stream(&inbox, &sender->connection->framing, bytes, first);
+    inbox.arrival = sender->arrival = messages->rest;
+    sender->links->dialect->read_stream(&inbox, &sender->connection->framing, bytes + first, count - first);
+    if (inbox.saw_unasked)
+        sender->links->unasked_ns = sender->arrival.latest_ns;
+}
+
 static void connection_on_bytes(struct stream *stream, char *bytes, size_t count)
 {
     struct connection *connection = (struct connection *)stream;
-    /* Bytes that were there before the previous wait would have been read after it. */
-    struct time_span arrival = {connection->links->earlier_wait_ns, clock_now_ns()};
-    struct sender sender = {
-        .links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = arrival};
-    struct inbox inbox = sender_inbox(&sender);
+    union framing *framing = &connection->framing;
+    struct stream_read read = {.count = count,
+                               .size = STREAM_READ_SIZE,
+                               .held = connection->mavlink ? framing->frames.count : framing->lines.length,
+                               .now_ns = clock_now_ns()};
+    struct read_spans spans = stream_arrival_note_read(&connection->arrival, &connection->links->turns, read);
     if (!connection->heard)
         uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
+    struct messages messages = {
+        {.links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = spans.first},
+        spans.rest};
     if (connection->mavlink)
-        mavlink_reader_feed(&connection->framing.frames, (const uint8_t *)bytes, count, switchboard_take, &sender);
+        mavlink_reader_feed(&framing->frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
     else
-        connection->links->dialect->read_stream(&inbox, &connection->framing, bytes, count);
-    if (inbox.saw_unasked)
-        connection->links->unasked_ns = arrival.latest_ns;
+        messages_take_lines(&messages, bytes, count);
 }
 
 static void connection_on_closed(struct stream *stream)
 {
     struct connection *connection = (struct connection *)stream;
     struct links *links = connection->links;
+    loop_turns_note_event(&links->turns);
     while (!LIST_EMPTY(&connection->routes)) {
         struct route *route = LIST_FIRST(&connection->routes);
         connection_detach(route);
@@ -111,8 +148,10 @@ static void connection_on_closed(struct stream *stream)
 struct connection *connection_new(struct links *links, struct dialer *dialer, bool mavlink)
 {
     /* A vehicle that has stopped sending can answer no poll, so its end is the connection's. */
-    static const struct stream_handlers handlers = {
-        .on_bytes = connection_on_bytes, .on_end = stream_close, .on_closed = connection_on_closed};
+    static const struct stream_handlers handlers = {.on_begin = connection_on_begin,
+                                                    .on_bytes = connection_on_bytes,
+                                                    .on_end = stream_close,
+                                                    .on_closed = connection_on_closed};
     struct connection *connection = calloc(1, sizeof *connection);
     if (!connection)
         return NULL;

@@ -8,6 +8,7 @@ struct connection {
     struct links *links;
     struct dialer *dialer; /* NULL if it called us */
     union framing framing;
+    struct stream_arrival arrival;
     LIST_HEAD(, route) routes;
     LIST_ENTRY(connection) siblings;
     TAILQ_ENTRY(connection) queue; /* in the links' `unrouted`, while `queued` */

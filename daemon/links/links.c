@@ -237,8 +237,7 @@ int64_t links_note_wait(struct links *links)
 {
     static const int64_t BRISK_NS = 5 * MILLISECOND, IDLE_NS = 100 * MILLISECOND, BRISK_FOR_NS = 60 * SECOND;
     int64_t now = clock_now_ns();
-    links->earlier_wait_ns = links->wait_ns;
-    links->wait_ns = now;
+    loop_turns_note_wait(&links->turns, now);
     if (links->connection_count == 0)
         return NEVER;
     return now + (links->unasked_ns && now - links->unasked_ns < BRISK_FOR_NS ? BRISK_NS : IDLE_NS);

@@ -4,6 +4,7 @@
 #include "daemon/links/dialect.h"
 #include "daemon/links/links.h"
 #include "daemon/net/listener.h"
+#include "daemon/net/stream_arrival.h"
 #include "daemon/net/udp.h"
 
 enum {
@@ -48,8 +49,8 @@ struct links {
     bool trusts_all; /* vehicles with no key may speak from beyond loopback */
     struct port ports[MAX_UDP_SOCKETS];
     size_t port_count;
-    int64_t wait_ns, earlier_wait_ns; /* when the loop last began to wait, and the time before */
-    int64_t unasked_ns;               /* when a connection last brought an unasked sample; 0 if none has */
+    struct loop_turns turns;
+    int64_t unasked_ns; /* when a connection last brought an unasked sample; 0 if none has */
     bool closing;
 };
 

@@ -1,12 +1,15 @@
 #include "daemon/net/stream.h"
 
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/clock.h"
+
 enum {
-    READ_SIZE = 16384,
     KEEPALIVE_SECONDS = 30,
+    KERNEL_TICK_MS = 10, /* at most */
 };
 
 struct queued_write {
@@ -33,7 +36,7 @@ static void stream_lend_buffer(uv_handle_t *handle, size_t suggested, uv_buf_t *
     (void)handle;
     (void)suggested;
     /* One serves all streams: each read is handled before the next begins. */
-    static char bytes[READ_SIZE];
+    static char bytes[STREAM_READ_SIZE];
     *buffer = uv_buf_init(bytes, sizeof bytes);
 }
 
@@ -54,6 +57,8 @@ void stream_begin(struct stream *stream)
         uv_tcp_nodelay(&stream->handle.tcp, 1);
         uv_tcp_keepalive(&stream->handle.tcp, 1, KEEPALIVE_SECONDS);
     }
+    if (stream->handlers->on_begin)
+        stream->handlers->on_begin(stream);
     stream_set_reading(stream, true);
 }
 
@@ -107,6 +112,19 @@ bool stream_write(struct stream *stream, const char *bytes, size_t count)
 size_t stream_backlog(const struct stream *stream)
 {
     return uv_stream_get_write_queue_size(&stream->handle.stream);
+}
+
+int64_t stream_connected_ns(const struct stream *stream)
+{
+    /* The clock is read first, so that a stall here errs early. */
+    int64_t now_ns = clock_now_ns();
+    struct tcp_info info;
+    int fd;
+    if (uv_fileno(&stream->handle.base, &fd) < 0 ||
+        getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info}) < 0)
+        return 0;
+    /* Until data has been sent, Linux counts this from the handshake. */
+    return now_ns - ((int64_t)info.tcpi_last_data_sent + KERNEL_TICK_MS) * MILLISECOND;
 }
 
 bool stream_is_abandoned(const struct stream *stream)

@@ -1,13 +1,18 @@
-/* A TCP or Unix connection, embedded in its owner. Nothing here calls the owner back before it returns. */
+/* A TCP or Unix connection, embedded in its owner. Only stream_begin() calls the owner back before it returns. */
 #pragma once
 
 #include <uv.h>
 
 #include "daemon/net/endpoint.h"
 
+enum {
+    STREAM_READ_SIZE = 16384 /* a read that gives fewer bytes has emptied the socket */
+};
+
 struct stream;
 
 struct stream_handlers {
+    void (*on_begin)(struct stream *stream); /* from stream_begin(); may be NULL */
     void (*on_bytes)(struct stream *stream, char *bytes, size_t count);
     void (*on_end)(struct stream *stream);     /* the peer will send no more, but may still be reading */
     void (*on_drained)(struct stream *stream); /* may be NULL */
@@ -37,6 +42,9 @@ void stream_set_reading(struct stream *stream, bool reading);
 /* Queues a copy of what cannot be written at once. The caller bounds the queue with stream_backlog(). */
 bool stream_write(struct stream *stream, const char *bytes, size_t count);
 size_t stream_backlog(const struct stream *stream);
+
+/* A time no later than the TCP handshake, however late that was noticed. Ask before the first write. */
+int64_t stream_connected_ns(const struct stream *stream);
 
 /* Whether the peer has gone altogether, and not just stopped sending. */
 bool stream_is_abandoned(const struct stream *stream);
