@@ -110,16 +110,23 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
                                .held = connection->mavlink ? framing->frames.count : framing->lines.length,
                                .now_ns = clock_now_ns()};
     struct read_spans spans = stream_arrival_note_read(&connection->arrival, &connection->links->turns, read);
+    enum sniffing sniffing =
+        connection->dialer ? SNIFFING_OTHER : http_sniffer_feed(&connection->sniffer, bytes, count);
+    if (sniffing == SNIFFING_HTTP) {
+        connection_drop(connection, DROP_HTTP_REQUEST);
+        return;
+    }
     if (!connection->heard)
         uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
     struct messages messages = {
         {.links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = spans.first},
         spans.rest};
-    if (connection->mavlink)
-        mavlink_reader_feed(&framing->frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
-    else
+    /* A line waits for its end, and by then the sniffer has decided. A frame could lie within a request line. */
+    if (!connection->mavlink)
         messages_take_lines(&messages, bytes, count);
+    else if (sniffing == SNIFFING_OTHER)
+        mavlink_reader_feed(&framing->frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
 }
 
 static void connection_on_closed(struct stream *stream)

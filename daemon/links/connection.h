@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/links/routes.h"
+#include "daemon/net/http_sniffer.h"
 
 struct connection {
     struct stream stream; /* first, so that a stream is its connection */
@@ -14,7 +15,8 @@ struct connection {
     TAILQ_ENTRY(connection) queue; /* in the links' `unrouted`, while `queued` */
     union endpoint peer;           /* once `heard` */
     int64_t queued_ns;
-    int64_t admitted_ns; /* when a line of a vehicle last came; 0 if none has */
+    int64_t admitted_ns;         /* when a line of a vehicle last came; 0 if none has */
+    struct http_sniffer sniffer; /* if it called us */
     bool heard, queued, mavlink;
 };
 

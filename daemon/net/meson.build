@@ -1,2 +1,2 @@
 # The rules that need no sockets.
-net_rule_files = files('stream_arrival.c')
+net_rule_files = files('http_sniffer.c', 'stream_arrival.c')

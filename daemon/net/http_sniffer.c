@@ -1,0 +1,76 @@
+#include "daemon/net/http_sniffer.h"
+
+#include <ctype.h>
+#include <stdbool.h>
+#include <string.h>
+
+enum {
+    TLS_HANDSHAKE = 0x16,
+    TLS_MAJOR_VERSION = 3,
+};
+
+/* What follows the target of a request line, up to the version's first digit. HTTP/2's preface has it too. */
+static const char protocol[] = "HTTP/";
+
+enum state {
+    AT_START,
+    IN_TLS,
+    IN_METHOD,
+    AT_TARGET,
+    IN_TARGET,
+    IN_PATH,
+    IN_PROTOCOL, /* plus the number of its characters that have come */
+    AT_VERSION = IN_PROTOCOL + sizeof protocol - 1,
+    IS_HTTP,
+    IS_OTHER,
+};
+
+static bool is_token_character(unsigned char c)
+{
+    return isalnum(c) || (c && strchr("!#$%&'*+-.^_`|~", c));
+}
+
+/* Only a path may hold binary bytes. Otherwise a stray word before a stream of frames would leave it undecided. */
+static int target_next(int state, unsigned char c)
+{
+    if (c == ' ')
+        return state == AT_TARGET ? IS_OTHER : IN_PROTOCOL;
+    if (c == '/' || (state == IN_PATH && c != '\n'))
+        return IN_PATH;
+    return isgraph(c) ? IN_TARGET : IS_OTHER;
+}
+
+static int state_next(int state, unsigned char c)
+{
+    switch (state) {
+    case AT_START:
+        if (c == '\r' || c == '\n')
+            return AT_START;
+        if (c == TLS_HANDSHAKE) /* a page chooses some bytes of an https:// handshake as well */
+            return IN_TLS;
+        return is_token_character(c) ? IN_METHOD : IS_OTHER;
+    case IN_TLS:
+        return c == TLS_MAJOR_VERSION ? IS_HTTP : IS_OTHER;
+    case IN_METHOD:
+        if (c == ' ')
+            return AT_TARGET;
+        return is_token_character(c) ? IN_METHOD : IS_OTHER;
+    case AT_TARGET:
+    case IN_TARGET:
+    case IN_PATH:
+        return target_next(state, c);
+    case AT_VERSION:
+        return isdigit(c) ? IS_HTTP : IS_OTHER;
+    default:
+        return c == (unsigned char)protocol[state - IN_PROTOCOL] ? state + 1 : IS_OTHER;
+    }
+}
+
+enum sniffing http_sniffer_feed(struct http_sniffer *sniffer, const char *bytes, size_t count)
+{
+    for (size_t i = 0; i < count && sniffer->state < IS_HTTP; i++)
+        sniffer->state = (uint8_t)state_next(sniffer->state, (unsigned char)bytes[i]);
+    if (sniffer->state < IS_HTTP)
+        return SNIFFING_UNDECIDED;
+    return sniffer->state == IS_HTTP ? SNIFFING_HTTP : SNIFFING_OTHER;
+}
