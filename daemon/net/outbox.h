@@ -16,9 +16,10 @@ enum {
 };
 
 struct train {
+    const union endpoint *from;
     union endpoint to;
     uint16_t length, count; /* of its datagrams */
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t)) + CMSG_SPACE(sizeof(struct in6_pktinfo))];
     struct iovec part;
     char bytes[TRAIN_BYTES];
 };
@@ -33,6 +34,10 @@ struct outbox {
     struct train trains[OUTBOX_TRAINS];
 };
 
-/* Queues a copy. Datagrams that are given the same `order`, which may start at any value, keep their order. */
-void outbox_add(struct outbox *outbox, const union endpoint *to, uint32_t *order, const char *bytes, size_t count);
+/*
+ * Queues a copy. Datagrams that are given the same `order`, which may start at any value, keep their order. `from` is
+ * the local address to leave from, and must last until the flush; with NULL the kernel chooses.
+ */
+void outbox_add(struct outbox *outbox, const union endpoint *from, const union endpoint *to, uint32_t *order,
+                const char *bytes, size_t count);
 void outbox_flush(struct outbox *outbox);

@@ -13,6 +13,7 @@ enum {
     BATCHES_PER_TURN = 16, /* so that a flood does not starve the timers */
     MAX_RECEIVE = 65536,   /* more than any datagram; pages that none reaches are never touched */
     KERNEL_BUFFER = 8 << 20,
+    MAX_CALLED = 256, /* local addresses; for any more, the kernel chooses where replies leave from */
 };
 
 struct batch {
@@ -27,44 +28,99 @@ struct moment {
 };
 
 struct udp_socket {
+    struct udp_port *port;
+    union endpoint local;
+};
+
+/* The kernel's socket. */
+struct udp_port {
     uv_poll_t watcher;
     int fd;
-    union endpoint local;
+    struct udp_socket bound, called[MAX_CALLED];
+    size_t called_count;
     struct udp_receiver receiver;
     struct batch in;
     struct outbox outbox;
     struct moment drained; /* all that is in the kernel's queue came after this */
-    _Alignas(struct cmsghdr) char stamps[BATCH][CMSG_SPACE(sizeof(struct timespec))];
+    _Alignas(struct cmsghdr) char controls[BATCH][CMSG_SPACE(sizeof(struct timespec)) +
+                                                  CMSG_SPACE(sizeof(struct in6_pktinfo))];
     uint32_t kernel_drops; /* as last read */
     char in_bytes[BATCH][MAX_RECEIVE + 1];
 };
 
-static void udp_expect(struct udp_socket *socket, unsigned i)
+static void udp_expect(struct udp_port *port, unsigned i)
 {
-    struct batch *in = &socket->in;
-    in->parts[i] = (struct iovec){.iov_base = socket->in_bytes[i], .iov_len = MAX_RECEIVE};
+    struct batch *in = &port->in;
+    in->parts[i] = (struct iovec){.iov_base = port->in_bytes[i], .iov_len = MAX_RECEIVE};
     in->headers[i].msg_hdr = (struct msghdr){.msg_name = &in->peers[i],
                                              .msg_namelen = sizeof in->peers[i],
                                              .msg_iov = &in->parts[i],
                                              .msg_iovlen = 1,
-                                             .msg_control = socket->stamps[i],
-                                             .msg_controllen = sizeof socket->stamps[i]};
+                                             .msg_control = port->controls[i],
+                                             .msg_controllen = sizeof port->controls[i]};
 }
 
+/* A stall between the two clocks would look like a step of the wall clock, so they are then read again. */
 static struct moment moment_read(void)
 {
-    return (struct moment){clock_now_ns(), clock_wall_ns()};
+    struct moment moment;
+    do
+        moment = (struct moment){clock_now_ns(), clock_wall_ns()};
+    while (clock_now_ns() - moment.now_ns > MILLISECOND);
+    return moment;
+}
+
+/* False if the datagram came without that control message. */
+static bool header_read_control(struct msghdr *header, int level, int type, void *value, size_t size)
+{
+    for (struct cmsghdr *control = CMSG_FIRSTHDR(header); control; control = CMSG_NXTHDR(header, control)) {
+        if (control->cmsg_level == level && control->cmsg_type == type) {
+            memcpy(value, CMSG_DATA(control), size);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The local address that the datagram was sent to. For an IPv4 broadcast, the kernel gives that of the interface. */
+static bool datagram_read_called(struct msghdr *header, union endpoint *called)
+{
+    struct in_pktinfo v4;
+    struct in6_pktinfo v6;
+    if (header_read_control(header, IPPROTO_IP, IP_PKTINFO, &v4, sizeof v4)) {
+        called->v4 = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = v4.ipi_spec_dst};
+        return true;
+    }
+    if (!header_read_control(header, IPPROTO_IPV6, IPV6_PKTINFO, &v6, sizeof v6) ||
+        IN6_IS_ADDR_MULTICAST(&v6.ipi6_addr))
+        return false;
+    called->v6 = (struct sockaddr_in6){.sin6_family = AF_INET6,
+                                       .sin6_addr = v6.ipi6_addr,
+                                       .sin6_scope_id = IN6_IS_ADDR_LINKLOCAL(&v6.ipi6_addr) ? v6.ipi6_ifindex : 0};
+    return true;
+}
+
+static struct udp_socket *udp_find_called(struct udp_port *port, struct msghdr *header)
+{
+    union endpoint called;
+    if (!datagram_read_called(header, &called))
+        return &port->bound;
+    for (size_t i = 0; i < port->called_count; i++)
+        if (endpoint_equals(&port->called[i].local, &called))
+            return &port->called[i];
+    if (port->called_count == MAX_CALLED)
+        return &port->bound;
+    port->called[port->called_count] = (struct udp_socket){port, called};
+    return &port->called[port->called_count++];
 }
 
 /* The kernel stamps by the wall clock. If that has stepped since the queue was empty, either setting may apply. */
 static struct time_span datagram_arrival(struct msghdr *header, struct moment drained, struct moment read)
 {
     struct time_span unknown = {drained.now_ns, read.now_ns};
-    const struct cmsghdr *control = CMSG_FIRSTHDR(header);
-    if (!control || control->cmsg_level != SOL_SOCKET || control->cmsg_type != SCM_TIMESTAMPNS)
-        return unknown;
     struct timespec stamp;
-    memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+    if (!header_read_control(header, SOL_SOCKET, SCM_TIMESTAMPNS, &stamp, sizeof stamp))
+        return unknown;
     int64_t wall_ns = stamp.tv_sec * SECOND + stamp.tv_nsec;
     int64_t by_old = drained.now_ns + (wall_ns - drained.wall_ns);
     int64_t by_new = read.now_ns - (read.wall_ns - wall_ns);
@@ -77,39 +133,41 @@ static struct time_span datagram_arrival(struct msghdr *header, struct moment dr
     return (struct time_span){MIN(one, other), MAX(one, other)};
 }
 
-static void udp_count_overflow(struct udp_socket *socket)
+static void udp_count_overflow(struct udp_port *port)
 {
     uint32_t memory[SK_MEMINFO_VARS] = {0};
-    if (getsockopt(socket->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) < 0)
+    if (getsockopt(port->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) < 0)
         return;
-    socket->receiver.drops->counts[DROP_OVERFLOW] += memory[SK_MEMINFO_DROPS] - socket->kernel_drops;
-    socket->kernel_drops = memory[SK_MEMINFO_DROPS];
+    port->receiver.drops->counts[DROP_OVERFLOW] += memory[SK_MEMINFO_DROPS] - port->kernel_drops;
+    port->kernel_drops = memory[SK_MEMINFO_DROPS];
 }
 
 static void udp_on_readable(uv_poll_t *watcher, int status, int events)
 {
     (void)events;
-    struct udp_socket *socket = watcher->data;
+    struct udp_port *port = watcher->data;
     if (status < 0) /* libuv stops watching after an error; reading clears it */
         uv_poll_start(watcher, UV_READABLE, udp_on_readable);
     int count = BATCH;
     bool backed_up = false; /* the queue cannot have been full with one datagram in it */
     for (int turn = 0; turn < BATCHES_PER_TURN && count == BATCH; turn++) {
         struct moment before = moment_read();
-        count = recvmmsg(socket->fd, socket->in.headers, BATCH, 0, NULL);
+        count = recvmmsg(port->fd, port->in.headers, BATCH, 0, NULL);
+        bool emptied = count < 0 ? errno == EAGAIN : count < BATCH;
         backed_up |= count > 1;
         struct moment after = moment_read();
         for (int i = 0; i < count; i++) {
-            struct time_span arrival = datagram_arrival(&socket->in.headers[i].msg_hdr, socket->drained, after);
-            socket->receiver.on_datagram(socket->receiver.context, socket, &socket->in.peers[i], arrival,
-                                         socket->in_bytes[i], socket->in.headers[i].msg_len);
-            udp_expect(socket, (unsigned)i);
+            struct msghdr *header = &port->in.headers[i].msg_hdr;
+            struct time_span arrival = datagram_arrival(header, port->drained, after);
+            port->receiver.on_datagram(port->receiver.context, udp_find_called(port, header), &port->in.peers[i],
+                                       arrival, port->in_bytes[i], port->in.headers[i].msg_len);
+            udp_expect(port, (unsigned)i);
         }
-        if (count < BATCH)
-            socket->drained = before;
+        if (emptied)
+            port->drained = before;
     }
     if (backed_up)
-        udp_count_overflow(socket);
+        udp_count_overflow(port);
 }
 
 /* Returns the descriptor, or a libuv error. */
@@ -124,6 +182,10 @@ static int udp_bind(const union endpoint *local)
     setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
     if (local->any.sa_family == AF_INET6)
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
+    if (endpoint_is_wildcard(local)) {
+        bool v6 = local->any.sa_family == AF_INET6;
+        setsockopt(fd, v6 ? IPPROTO_IPV6 : IPPROTO_IP, v6 ? IPV6_RECVPKTINFO : IP_PKTINFO, &(int){1}, sizeof(int));
+    }
     if (bind(fd, &local->any, endpoint_size(local)) == 0)
         return fd;
     int status = uv_translate_sys_error(errno);
@@ -133,40 +195,41 @@ static int udp_bind(const union endpoint *local)
 
 int udp_open(struct udp_socket **opened, uv_loop_t *loop, const union endpoint *local, struct udp_receiver receiver)
 {
+    struct moment unbound = moment_read();
     int fd = udp_bind(local);
     if (fd < 0)
         return fd;
-    struct udp_socket *socket = calloc(1, sizeof *socket);
-    int status = socket ? uv_poll_init(loop, &socket->watcher, fd) : UV_ENOMEM;
+    struct udp_port *port = calloc(1, sizeof *port);
+    int status = port ? uv_poll_init(loop, &port->watcher, fd) : UV_ENOMEM;
     if (status < 0) {
-        free(socket);
+        free(port);
         close(fd);
         return status;
     }
-    socket->watcher.data = socket;
-    socket->fd = socket->outbox.fd = fd;
-    socket->outbox.unsent = &receiver.drops->counts[DROP_UNSENT];
-    socket->drained = moment_read();
-    socket->local = *local;
-    socket->receiver = receiver;
+    port->watcher.data = port;
+    port->fd = port->outbox.fd = fd;
+    port->outbox.unsent = &receiver.drops->counts[DROP_UNSENT];
+    port->drained = unbound;
+    port->bound = (struct udp_socket){port, *local};
+    port->receiver = receiver;
     for (unsigned i = 0; i < BATCH; i++)
-        udp_expect(socket, i);
-    uv_poll_start(&socket->watcher, UV_READABLE, udp_on_readable);
-    *opened = socket;
+        udp_expect(port, i);
+    uv_poll_start(&port->watcher, UV_READABLE, udp_on_readable);
+    *opened = &port->bound;
     return 0;
 }
 
 static void udp_on_closed(uv_handle_t *handle)
 {
-    struct udp_socket *socket = handle->data;
-    close(socket->fd);
-    free(socket);
+    struct udp_port *port = handle->data;
+    close(port->fd);
+    free(port);
 }
 
 void udp_close(struct udp_socket *socket)
 {
     udp_flush(socket);
-    uv_close((uv_handle_t *)&socket->watcher, udp_on_closed);
+    uv_close((uv_handle_t *)&socket->port->watcher, udp_on_closed);
 }
 
 bool udp_can_reach(const struct udp_socket *socket, const union endpoint *remote)
@@ -178,10 +241,11 @@ bool udp_can_reach(const struct udp_socket *socket, const union endpoint *remote
 
 void udp_send(struct udp_socket *socket, const union endpoint *to, uint32_t *order, const char *bytes, size_t count)
 {
-    outbox_add(&socket->outbox, to, order, bytes, count);
+    struct udp_port *port = socket->port;
+    outbox_add(&port->outbox, socket == &port->bound ? NULL : &socket->local, to, order, bytes, count);
 }
 
 void udp_flush(struct udp_socket *socket)
 {
-    outbox_flush(&socket->outbox);
+    outbox_flush(&socket->port->outbox);
 }

@@ -7,6 +7,10 @@
 #include "daemon/net/outbox.h"
 #include "daemon/reading.h"
 
+/*
+ * A socket at one local address. One that is bound to a wildcard gives its receiver another of these for each address
+ * that is called, so that what is sent through that leaves from there. They last as long as the one that was opened.
+ */
 struct udp_socket;
 
 struct udp_receiver {

@@ -1,4 +1,4 @@
-/* Datagrams that leave in trains arrive one by one, whole, and in the order that was asked for. */
+/* Datagrams that leave in trains arrive one by one, whole, from the address and in the order that were asked for. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -14,15 +14,18 @@ enum {
     DATAGRAMS = 150,
 };
 
-static void datagrams_check(int fd)
+/* Senders alternate between two addresses. */
+static void datagrams_check(int fd, const union endpoint sources[2])
 {
     long next[SENDERS] = {0};
     for (int i = 0; i < DATAGRAMS; i++) {
         char text[UDP_MAX_SEND] = {0}, *end;
-        assert_true(recv(fd, text, sizeof text - 1, 0) > 0);
+        union endpoint from = {0};
+        assert_true(recvfrom(fd, text, sizeof text - 1, 0, &from.any, &(socklen_t){sizeof from}) > 0);
         long number = strtol(text, &end, 10);
         assert_string_equal(end, "\n");
         assert_int_equal(number / SENDERS, next[number % SENDERS]++);
+        assert_int_equal(from.v4.sin_addr.s_addr, sources[number % SENDERS % 2].v4.sin_addr.s_addr);
     }
 }
 
@@ -37,6 +40,8 @@ static void outbox_exercise(int no_checksums)
     setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = 10}, sizeof(struct timeval));
     setsockopt(fd, SOL_SOCKET, SO_NO_CHECK, &no_checksums, sizeof no_checksums);
 
+    union endpoint sources[2] = {to};
+    assert_true(endpoint_parse(&sources[1], &(struct address){.kind = ADDRESS_UDP, .host = "127.0.0.2"}));
     int64_t unsent = 0;
     uint32_t orders[SENDERS] = {0};
     struct outbox *outbox = test_calloc(1, sizeof *outbox);
@@ -45,12 +50,13 @@ static void outbox_exercise(int no_checksums)
     for (int i = 0; i < DATAGRAMS; i++) {
         char text[16];
         int length = snprintf(text, sizeof text, "%*d\n", 3 + i * i % 5, i);
-        outbox_add(outbox, &to, &orders[i % SENDERS], text, (size_t)length);
+        outbox_add(outbox, i % SENDERS % 2 ? &sources[1] : NULL, &to, &orders[i % SENDERS], text, (size_t)length);
     }
     outbox_flush(outbox);
     assert_true(outbox->number < DATAGRAMS / 2);
+    assert_int_equal(outbox->single, no_checksums);
     assert_int_equal(unsent, 0);
-    datagrams_check(fd);
+    datagrams_check(fd, sources);
     test_free(outbox);
     close(fd);
 }
