@@ -25,5 +25,6 @@ stmond = executable('stmond', page_files,
     'http/why.c', 'notify.c',
     'links/routes.c', 'links/switchboard.c',
     'explainer.c', 'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
-    'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c', 'service.c', 'workers.c'),
+    'net/binding.c', 'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c',
+    'service.c', 'workers.c'),
   dependencies: stmond_deps, install: true)

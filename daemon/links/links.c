@@ -4,6 +4,7 @@
 #include "daemon/links/connection.h"
 #include "daemon/links/dialer.h"
 #include "daemon/links/switchboard.h"
+#include "daemon/net/binding.h"
 
 enum {
     SPARE_CONNECTIONS = 1024 /* beyond one for each vehicle */
@@ -175,7 +176,7 @@ bool links_open(struct links *links, const struct daemon_spec *spec, struct erro
         const struct address *address = &spec->telemetry[i];
         struct port wanted = {.links = links, .mavlink = address->mavlink};
         struct listener *listener = address->mavlink ? &links->mavlink_listener : &links->listener;
-        if (!(address->kind == ADDRESS_UDP ? endpoints_listen(address, links_bind_udp, &wanted, error)
+        if (!(address->kind == ADDRESS_UDP ? binding_listen(address, links_bind_udp, &wanted, links->drops, error)
                                            : listener_add_tcp(listener, address, error)))
             return false;
     }

@@ -2,9 +2,8 @@
 
 #include <arpa/inet.h>
 #include <string.h>
-#include <uv.h>
 
-static void endpoint_set_port(union endpoint *endpoint, uint16_t port)
+void endpoint_set_port(union endpoint *endpoint, uint16_t port)
 {
     if (endpoint->any.sa_family == AF_INET)
         endpoint->v4.sin_port = htons(port);
@@ -46,34 +45,6 @@ size_t endpoints_collect(union endpoint endpoints[MAX_ENDPOINTS], const struct a
             if (next->ai_family == families[i])
                 count = endpoints_add(endpoints, count, next, port);
     return count;
-}
-
-static bool listen_fail(const struct address *address, const char *cause, struct error *error)
-{
-    bool bracket = strchr(address->host, ':') != NULL;
-    return error_set(error, "cannot listen on %s://%s%s%s:%u: %s", address->kind == ADDRESS_UDP ? "udp" : "tcp",
-                     bracket ? "[" : "", address->host, bracket ? "]" : "", address->port, cause);
-}
-
-bool endpoints_listen(const struct address *address, int (*listen)(void *context, const union endpoint *endpoint),
-                      void *context, struct error *error)
-{
-    struct addrinfo *found = NULL;
-    int status = getaddrinfo(address->host, NULL, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
-    if (status != 0)
-        return listen_fail(address, gai_strerror(status), error);
-    union endpoint endpoints[MAX_ENDPOINTS];
-    size_t count = endpoints_collect(endpoints, found, address->port);
-    freeaddrinfo(found);
-
-    bool listening = false;
-    for (size_t i = 0; i < count; i++) {
-        status = listen(context, &endpoints[i]);
-        if (status < 0 && status != UV_EAFNOSUPPORT && status != UV_EADDRNOTAVAIL)
-            return listen_fail(address, uv_strerror(status), error);
-        listening |= status == 0;
-    }
-    return listening || listen_fail(address, uv_strerror(UV_EADDRNOTAVAIL), error);
 }
 
 socklen_t endpoint_size(const union endpoint *endpoint)

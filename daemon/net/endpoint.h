@@ -23,13 +23,7 @@ bool endpoint_parse(union endpoint *endpoint, const struct address *address);
 /* The distinct IP addresses in `found`, IPv4 first, with `port`. Returns how many. */
 size_t endpoints_collect(union endpoint endpoints[MAX_ENDPOINTS], const struct addrinfo *found, uint16_t port);
 
-/*
- * Calls `listen`, which returns 0 or a libuv error, for each IP address of the host. Blocks on a look-up. A family
- * that this machine lacks is passed over if another will do.
- */
-bool endpoints_listen(const struct address *address, int (*listen)(void *context, const union endpoint *endpoint),
-                      void *context, struct error *error);
-
+void endpoint_set_port(union endpoint *endpoint, uint16_t port);
 socklen_t endpoint_size(const union endpoint *endpoint);
 bool endpoint_equals(const union endpoint *a, const union endpoint *b);
 bool endpoint_is_loopback(const union endpoint *endpoint);

@@ -9,6 +9,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "daemon/net/binding.h"
+
 struct listening_socket {
     union stream_handle handle; /* first, so that a handle is its socket */
     struct listener *listener;
@@ -79,13 +81,22 @@ static int listener_bind_tcp(void *context, const union endpoint *endpoint)
     union stream_handle *handle = listener_add_socket(context, UV_TCP);
     if (!handle)
         return UV_ENOMEM;
-    int status = uv_tcp_bind(&handle->tcp, &endpoint->any, endpoint->any.sa_family == AF_INET6 ? UV_TCP_IPV6ONLY : 0);
-    return status < 0 ? status : uv_listen(&handle->stream, SOMAXCONN, listener_on_connection);
+    int fd = socket(endpoint->any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (fd < 0)
+        return uv_translate_sys_error(errno);
+    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+    int status = binding_bind(fd, endpoint);
+    if (status == 0)
+        status = uv_tcp_open(&handle->tcp, fd);
+    if (status == 0)
+        return uv_listen(&handle->stream, SOMAXCONN, listener_on_connection);
+    close(fd);
+    return status;
 }
 
 bool listener_add_tcp(struct listener *listener, const struct address *address, struct error *error)
 {
-    return endpoints_listen(address, listener_bind_tcp, listener, error);
+    return binding_listen(address, listener_bind_tcp, listener, listener->drops, error);
 }
 
 static bool unix_socket_is_stale(const struct sockaddr_un *address)

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "daemon/clock.h"
+#include "daemon/net/binding.h"
 
 enum {
     BATCH = 64,
@@ -180,15 +181,13 @@ static int udp_bind(const union endpoint *local)
     setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){KERNEL_BUFFER}, sizeof(int));
     setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){KERNEL_BUFFER}, sizeof(int));
     setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
-    if (local->any.sa_family == AF_INET6)
-        setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
     if (endpoint_is_wildcard(local)) {
         bool v6 = local->any.sa_family == AF_INET6;
         setsockopt(fd, v6 ? IPPROTO_IPV6 : IPPROTO_IP, v6 ? IPV6_RECVPKTINFO : IP_PKTINFO, &(int){1}, sizeof(int));
     }
-    if (bind(fd, &local->any, endpoint_size(local)) == 0)
+    int status = binding_bind(fd, local);
+    if (status == 0)
         return fd;
-    int status = uv_translate_sys_error(errno);
     close(fd);
     return status;
 }

@@ -1,6 +1,7 @@
 """The daemon's own addresses. These tests run in a network namespace of their own, which has only loopback."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -53,6 +54,21 @@ class Addresses(DaemonTest):
             self.skipTest("there is no IPv6")
         add_address("2001:db8::2")
         self.check_polls_come_from("::", ["2001:db8::2", "::1"])
+
+    def test_addresses_may_come_after_the_daemon(self):
+        hosts = ["192.0.2.7"] + ["2001:db8::7"] * ("::1" in loopback_hosts())
+        ways = [(scheme, host) for scheme in ("udp", "tcp") for host in hosts]
+        telemetry = ", ".join(url(scheme, host, self.daemon.port) for scheme, host in ways + [("udp", "127.0.0.1")])
+        self.listen(f"telemetry: [{telemetry}], clients: {url('tcp', hosts[0], self.daemon.client_port)}", ["cart"])
+        warned = re.findall(r"does not have the address (\S+) yet", self.daemon.log())
+        self.assertEqual(warned, [host for _, host in ways] + [hosts[0]])
+        for host in hosts:
+            add_address(host)
+        for scheme, host in ways:
+            with self.subTest(scheme=scheme, host=host):
+                cart = self.call(scheme, host, host)
+                cart.send(b"HELLO cart\n")
+                self.assertEqual(cart.recv(4096).split()[:2], [b"POLL", b"cart"])
 
 
 if __name__ == "__main__":
