@@ -21,9 +21,8 @@ def add_address(host):
 class Addresses(DaemonTest):
     def listen(self, keys, names):
         vehicles = "".join(f"  {name}: {{task: long}}\n" for name in names)
-        self.daemon.config.write_text(
-            f"daemon: {{control: control.sock, allow_unauthenticated: [telemetry, clients, http], {keys}}}\n{SLIDER}\nvehicles:\n{vehicles}"
-        )
+        keys += ", control: control.sock, allow_unauthenticated: [telemetry, clients]"
+        self.daemon.config.write_text(f"daemon: {{{keys}}}\n{SLIDER}\nvehicles:\n{vehicles}")
         self.daemon.start()
 
     def call(self, scheme, host, source):
