@@ -28,8 +28,8 @@ PERIOD = 0.05  # seconds between the samples of a cart
 class Gateway:
     """Streams where its carts are. What the socket does not take waits here, as in a gateway that is blocked."""
 
-    def __init__(self, port, names, padding):
-        self.start = time.monotonic()
+    def __init__(self, port, names, padding="", start=None):
+        self.start = start or time.monotonic()
         self._socket = socket.create_connection(("127.0.0.1", port), TIMEOUT)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket.setblocking(False)
@@ -96,6 +96,17 @@ class Stalls(DaemonTest):
 
     def test_a_backlog_that_waits_in_the_gateway(self):
         self.stall_a_gateway(" note=" + "0" * 600)
+
+    def test_lines_that_came_before_their_connection_was_accepted(self):
+        self.start_carts(1)
+        first = Gateway(self.daemon.port, self.names)
+        self.addCleanup(first.close)
+        self.wait_for_tick(1)
+        with self.stopped():
+            first.close()
+            self.addCleanup(Gateway(self.daemon.port, self.names, start=first.start).close)
+            time.sleep(1.5)
+        self.wait_for_tick(6)
 
     def test_a_line_is_as_old_as_its_first_byte(self):
         self.start_carts(1)
