@@ -11,7 +11,7 @@ fleet_library = static_library('stmon-fleet', dialect_files, net_rule_files,
     'link_fault.c', 'runs/overload.c', 'runs/run.c', 'runs/search.c', 'runs/ticks.c',
     'store/db.c', 'store/history.c', 'store/mark.c', 'store/restore.c', 'store/samples.c', 'store/schema.c',
     'clients/render_reason.c', 'fleet/docket.c', 'fleet/inquest.c', 'fleet/reason.c',
-    'store/prune.c', 'store/write.c'),
+    'store/hold.c', 'store/prune.c', 'store/write.c'),
   dependencies: fleet_deps)
 fleet = declare_dependency(link_with: fleet_library, dependencies: fleet_deps)
 

@@ -1,0 +1,37 @@
+/*
+ * How long events are held back for the disk: until they are saved, but never for more than HOLD_LIMIT_NS. It does no
+ * I/O and reads no clock, so it runs alike in the daemon and in simulated time.
+ */
+#pragma once
+
+#include <stdbool.h>
+
+#include "daemon/time_units.h"
+
+/* The promise is 500 ms, of which the rest is left for waking up and telling the clients. */
+#define HOLD_LIMIT_NS (450 * MILLISECOND)
+
+struct hold {
+    int64_t last_seq;     /* of the newest event */
+    int64_t saved_seq;    /* -1 until a transaction has succeeded */
+    int64_t released_seq; /* never falls */
+    int64_t saving_seq;   /* the newest in the transaction under way */
+    int64_t began_ns;     /* of the latest transaction */
+    int64_t saving_ns;    /* since when that one, or an event in it, has waited; NEVER if none is under way */
+    int64_t queued_ns;    /* when the oldest event that is in no transaction happened; NEVER if there is none */
+    int64_t slow_ns;      /* when the disk was last seen to be slow */
+    bool slow, failed;    /* while either is set, nothing is held */
+};
+
+/* The events up to `last_seq` are published already. */
+struct hold hold_new(int64_t last_seq);
+
+/* There are now events up to `last_seq`, and the first new one happened at `happened_ns`. */
+void hold_add(struct hold *hold, int64_t last_seq, int64_t happened_ns);
+/* One transaction at a time, which takes all the events added so far. */
+void hold_begin(struct hold *hold, int64_t now_ns);
+void hold_end(struct hold *hold, bool saved, int64_t now_ns);
+
+/* The newest event to publish now. Call it after hold_add() and hold_end(), and at hold_due(), which may be NEVER. */
+int64_t hold_release(struct hold *hold, int64_t now_ns);
+int64_t hold_due(const struct hold *hold);
