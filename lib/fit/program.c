@@ -1,6 +1,7 @@
 /* The linear program of one window. A column is the change of a value, in its quantity's unit. */
 #include <glpk.h>
 
+#include "lib/base/solver.h"
 #include "lib/fit/window.h"
 
 /* A unit of disturbance costs as much as this many units of a state's or an input's half range. */
@@ -203,8 +204,23 @@ static bool window_try(struct window *window, const struct problem *problem, str
     return ok;
 }
 
-bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds)
+struct attempt {
+    struct window *window;
+    const struct problem *problem;
+    struct bounds *bounds;
+    bool solved;
+};
+
+static void attempt_run(void *context)
 {
+    struct attempt *attempt = context;
     /* Most windows fit the bounds so far, and the program that shows it is far smaller. */
-    return window_try(window, problem, bounds, false) || window_try(window, problem, bounds, true);
+    attempt->solved = window_try(attempt->window, attempt->problem, attempt->bounds, false) ||
+                      window_try(attempt->window, attempt->problem, attempt->bounds, true);
+}
+
+bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds, struct error *cause)
+{
+    struct attempt attempt = {window, problem, bounds, false};
+    return solver_run(attempt_run, &attempt, cause) && attempt.solved;
 }

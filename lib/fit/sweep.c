@@ -96,23 +96,22 @@ static bool window_explain(struct window *window, const struct problem *problem,
                            struct error *error)
 {
     struct bounds trial = *bounds;
+    struct error cause = {"it is undefined there, or the values differ too much in size"};
     double missed = INFINITY;
     window->trust = FIRST_TRUST;
     for (int round = 0; round < MOST_LINEARISATIONS && missed > NEGLIGIBLE; round++) {
         trial = *bounds;
         missed = INFINITY;
-        if (!window_linearise(window, problem) || !window_solve(window, problem, &trial))
+        if (!window_linearise(window, problem) || !window_solve(window, problem, &trial, &cause))
             break;
         missed = problem->curved ? window_settle(window, problem, &trial) : 0;
         window->trust = lesser(window->trust / 2, TRUST_PER_MISS * missed);
     }
     *bounds = trial;
     return isfinite(missed) ||
-           error_at(error, problem->spec->place,
-                    "model %s cannot be fitted to ticks %lld to %lld of trace %d: it is undefined there, or the "
-                    "values differ too much in size",
+           error_at(error, problem->spec->place, "model %s cannot be fitted to ticks %lld to %lld of trace %d: %s",
                     problem->spec->name, (long long)window->start.tick,
-                    (long long)window->start.tick + window->count - 1, window->start.trace + 1);
+                    (long long)window->start.tick + window->count - 1, window->start.trace + 1, cause.message);
 }
 
 /* A window that ended in a gap would let the history wander off, with no way back to the next sample. */

@@ -73,8 +73,11 @@ static inline double end_sign(enum end end)
 void bounds_stretch(struct bounds *bounds, const struct problem *problem, int quantity, enum end end, double value,
                     struct moment moment);
 
-/* program.c. Sets the values to a history that obeys the tangents, and widens `bounds` as cheaply as that allows. */
-bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds);
+/*
+ * program.c. Sets the values to a history that obeys the tangents, and widens `bounds` as cheaply as that allows.
+ * `cause` is set only if the solver itself fails.
+ */
+bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds, struct error *cause);
 
 /* sweep.c. Widens `bounds` until each trace has one unbroken history within them. */
 bool sweep_run(const struct problem *problem, struct bounds *bounds, struct error *error);

@@ -116,8 +116,6 @@ void paths_open(struct paths *paths, struct scratch *scratch, const struct map *
 {
     *paths = (struct paths){scratch, map, .ticks = ticks, .rows = {.memory = scratch},
                             .first_face_row = 1 + ticks * map->dim};
-    /* GLPK keeps an environment for each thread, which would outlive a worker. */
-    paths->owns_environment = glp_init_env() == 0;
     paths->problem = glp_create_prob();
     glp_add_cols(paths->problem, state_column(paths, ticks, map->dim - 1));
     glp_add_rows(paths->problem, ticks * map->dim);
@@ -135,8 +133,6 @@ void paths_close(struct paths *paths)
 {
     if (paths->problem)
         glp_delete_prob(paths->problem);
-    if (paths->owns_environment)
-        glp_free_env();
     *paths = (struct paths){0};
 }
 

@@ -8,7 +8,6 @@ struct paths {
     struct scratch *scratch;
     const struct map *map;
     struct glp_prob *problem;
-    bool owns_environment;
     int ticks;
     struct intern rows; /* a row is added once for each tick and face, and then only switched on and off */
     int first_face_row;
@@ -22,7 +21,7 @@ enum solution {
     SOLUTION_FAILED,
 };
 
-/* Tick 0 lies in the general shape `start`. Nothing may leave through the scratch without closing it. */
+/* Only within solver_run(). Tick 0 lies in the general shape `start`. Close it, unless GLPK has failed. */
 void paths_open(struct paths *paths, struct scratch *scratch, const struct map *map, const struct shape *start,
                 int ticks);
 void paths_close(struct paths *paths);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/base/solver.h"
 #include "lib/geometry/polytope.h"
 #include "lib/monitor/referee/conflict.h"
 #include "lib/monitor/referee/paths.h"
@@ -41,6 +42,7 @@ struct search {
     uint64_t forced[SEARCH_TICKS + 1];  /* that the program requires */
     struct witness *witness;
     jmp_buf escape;
+    enum ruling ruling;
 };
 
 static struct clause_run clause_run_of(struct search *search, int clause)
@@ -264,18 +266,24 @@ static enum ruling search_run(struct search *search)
     return ruling;
 }
 
+static void search_try(void *context)
+{
+    struct search *search = context;
+    if (!setjmp(search->escape))
+        search->ruling = search_run(search);
+    paths_close(&search->paths);
+}
+
 enum ruling search_rule(const struct question *question, const struct box *boxes, struct witness *witness)
 {
     struct scratch *scratch = question->scratch;
     scratch_demand_long_work(scratch);
     struct search *search = SCRATCH_ZEROS(scratch, struct search, 1);
-    *search = (struct search){question, &question->task->progress, boxes, .witness = witness};
+    *search = (struct search){question, &question->task->progress, boxes, .witness = witness, .ruling = RULING_UNKNOWN};
     jmp_buf *outer = scratch->escape;
     scratch->escape = &search->escape;
-    volatile enum ruling ruling = RULING_UNKNOWN;
-    if (!setjmp(search->escape))
-        ruling = search_run(search);
+    struct error error;
+    bool solved = solver_run(search_try, search, &error);
     scratch->escape = outer;
-    paths_close(&search->paths);
-    return ruling;
+    return solved ? search->ruling : RULING_UNKNOWN;
 }
