@@ -5,7 +5,8 @@
 
 struct health {
     bool store_failing;
-    bool reload_failed; /* the latest one */
+    const char *store_trouble; /* why, with no path in it; valid until the loop goes on */
+    bool reload_failed;        /* the latest one */
 };
 
 struct health_probe {

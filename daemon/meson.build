@@ -26,5 +26,5 @@ stmond = executable('stmond', page_files,
     'links/routes.c', 'links/switchboard.c',
     'explainer.c', 'loading.c', 'reload.c', 'store/folder.c', 'store/keeper.c', 'store/reader.c',
     'net/binding.c', 'net/endpoint.c', 'net/listener.c', 'net/outbox.c', 'net/stream.c', 'net/udp.c',
-    'service.c', 'workers.c'),
+    'store/boot.c', 'store/files.c', 'store/job.c', 'service.c', 'workers.c'),
   dependencies: stmond_deps, install: true)

@@ -29,9 +29,10 @@ static void notify_status(const struct notifier *notifier, const char *news)
     struct health health = health_read(notifier->probe);
     const struct tally *tally = fleet_tally(notifier->fleet);
     sd_notifyf(
-        0, "%sSTATUS=%s%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64 ", inconclusive: %" PRId64,
-        news, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "",
-        health.store_failing ? "State is not being saved. " : "",
+        0,
+        "%sSTATUS=%s%s%s%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64 ", inconclusive: %" PRId64,
+        news, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "", health.store_failing ? "Store: " : "",
+        health.store_failing ? health.store_trouble : "", health.store_failing ? ". " : "",
         health.reload_failed ? "The last reload was refused. " : "", fleet_size(notifier->fleet),
         tally->verdicts[VERDICT_SATISFIED], tally->verdicts[VERDICT_VIOLATED], tally->verdicts[VERDICT_INCONCLUSIVE]);
 }
@@ -64,7 +65,8 @@ void notify_reloading(void)
 
 void notify_reloaded(const struct notifier *notifier)
 {
-    notify_status(notifier, "READY=1\n");
+    if (notifier->fleet)
+        notify_status(notifier, "READY=1\n");
 }
 
 void notify_stopping(struct notifier *notifier)

@@ -147,6 +147,7 @@ static void service_before_waiting(uv_prepare_t *handle)
     bool unfinished = clients_serve(service->clients);
     int64_t published = journal_last(fleet_journal(service->fleet));
     int64_t save = keeper_turn(service->keeper);
+    reader_follow(&service->reader, keeper_saved_seq(service->keeper));
     unfinished |= published != journal_last(fleet_journal(service->fleet));
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
@@ -186,8 +187,9 @@ static void service_hook_loop(struct service *service)
 static struct health service_health(void *context)
 {
     const struct service *service = context;
-    return (struct health){.store_failing = keeper_is_failing(service->keeper),
-                           .reload_failed = service->reload_failed};
+    const char *trouble = keeper_trouble(service->keeper);
+    return (struct health){
+        .store_failing = trouble != NULL, .store_trouble = trouble, .reload_failed = service->reload_failed};
 }
 
 static bool service_open_http(struct service *service, const struct address *address, struct error *error)
@@ -217,6 +219,15 @@ static bool service_open_store(struct service *service, struct catalog *catalog,
     return opened;
 }
 
+/* Runs the loop until what has happened so far is published, saved or not. */
+static void service_publish_held(struct service *service)
+{
+    int64_t seq = fleet_journal(service->fleet)->last_seq;
+    while (keeper_holds(service->keeper, seq))
+        uv_run(&service->loop, UV_RUN_ONCE);
+    uv_run(&service->loop, UV_RUN_NOWAIT);
+}
+
 static bool service_open(struct service *service, struct catalog *catalog, struct error *error)
 {
     uint64_t seed;
@@ -240,16 +251,16 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
     if (!service->explainer || !service->keeper || !service->workers || !service->links || !service->clients)
         return error_set(error, "out of memory");
 
-    /* The control socket comes last: once it is there, the daemon is ready. */
+    /* The control socket comes last: once it is there, the daemon is serving. */
     const struct config *config = catalog->config;
     links_follow(service->links, &config->daemon);
     if (!service_open_store(service, catalog, error) || !links_open(service->links, &config->daemon, error) ||
         !links_open_routes(service->links, error) || !service_open_http(service, &config->daemon.http, error) ||
         !clients_open(service->clients, &config->daemon, error) || !fleet_start_all(service->fleet, error))
         return false;
-    keeper_flush(service->keeper);
     malloc_trim(0); /* reading a large config leaves more behind than its fleet needs */
     fleet_spread_starts(service->fleet);
+    service_publish_held(service);
     log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
              config->task_count, config->daemon.control);
     notify_ready(&service->notifier, &service->loop, service->fleet, (struct health_probe){service, service_health});
@@ -283,6 +294,7 @@ static void service_close(struct service *service)
     uv_run(&service->loop, UV_RUN_DEFAULT);
     if (service->keeper)
         keeper_flush(service->keeper);
+    reader_follow(&service->reader, -1); /* This frees the errands of the clients that have just been closed. */
     if (service->fleet)
         log_events(&service->log, fleet_journal(service->fleet));
     http_free(service->http);
@@ -321,6 +333,8 @@ bool service_run(struct catalog *catalog, struct loading *loading, struct error 
         reload_ask(&service.reload, NULL);
     if (opened && !loading->stop_asked)
         uv_run(&service.loop, UV_RUN_DEFAULT);
+    if (opened)
+        service_publish_held(&service);
     service_close(&service);
     return opened;
 }

@@ -46,7 +46,7 @@ groups:
       - alert: StmonStoreFailing
         expr: stmon_store_failing == 1
         labels: {severity: critical}
-        annotations: {summary: "State is not being saved, and a restart would lose it."}
+        annotations: {summary: "The store is slow, failing or was lost; /healthz says which."}
       - alert: StmonReloadFailed
         expr: stmon_reload_failed == 1
         labels: {severity: warning}

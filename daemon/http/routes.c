@@ -1,5 +1,6 @@
 #include "daemon/http/routes.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "daemon/http/lister.h"
@@ -19,10 +20,14 @@ static void answer_metrics(struct site *site, const struct query *query, struct 
 static void answer_health(struct site *site, const struct query *query, struct reply *reply)
 {
     (void)query;
-    if (health_read(site->probe).store_failing)
-        reply_fail(reply, STATUS_UNAVAILABLE, "state is not being saved; monitoring goes on");
-    else
+    struct health health = health_read(site->probe);
+    char text[sizeof(struct error)];
+    if (health.store_failing) {
+        snprintf(text, sizeof text, "%s; monitoring goes on", health.store_trouble);
+        reply_fail(reply, STATUS_UNAVAILABLE, text);
+    } else {
         buffer_add_text(&reply->body, "ok\n");
+    }
 }
 
 static void answer_fleet(struct site *site, const struct query *query, struct reply *reply)

@@ -20,10 +20,10 @@ static bool db_check(struct db *db, int status)
     return status == SQLITE_OK || db_fail(db, status, sqlite3_errmsg(db->handle));
 }
 
-/* Our statements are fixed, so one that is refused has met tables that are not ours. */
+/* SQLITE_ERROR is not among these: it says that a statement was refused, and nothing about the file. */
 bool db_is_damaged(const struct db *db)
 {
-    return db->status == SQLITE_CORRUPT || db->status == SQLITE_NOTADB || db->status == SQLITE_ERROR;
+    return db->status == SQLITE_CORRUPT || db->status == SQLITE_NOTADB;
 }
 
 bool db_open(struct db *db, const char *path, int flags)
@@ -49,6 +49,21 @@ void db_recover(struct db *db)
     if (db->handle && !sqlite3_get_autocommit(db->handle))
         sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
     db->status = SQLITE_OK;
+}
+
+bool db_copy(struct db *db, const char *path)
+{
+    struct db copy;
+    if (db_open(&copy, path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE)) {
+        sqlite3_backup *backup = sqlite3_backup_init(copy.handle, "main", db->handle, "main");
+        int status = backup ? sqlite3_backup_step(backup, -1) : sqlite3_errcode(copy.handle);
+        sqlite3_backup_finish(backup);
+        if (status != SQLITE_DONE)
+            db_fail(&copy, status, sqlite3_errstr(status));
+    }
+    bool copied = copy.status == SQLITE_OK || db_fail(db, copy.status, copy.error.message);
+    db_close(&copy);
+    return copied;
 }
 
 bool db_script(struct db *db, const char *sql)

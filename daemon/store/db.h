@@ -31,6 +31,9 @@ bool db_is_damaged(const struct db *db);
 /* Ends all statements, rolls back, and forgets any failure. */
 void db_recover(struct db *db);
 
+/* Writes all that is committed to a new file. */
+bool db_copy(struct db *db, const char *path);
+
 bool db_script(struct db *db, const char *sql);
 
 /*

@@ -33,3 +33,17 @@ int folder_lock(const char *path, struct error *error)
     errno = cause;
     return -1;
 }
+
+bool folder_keep_lock(const char *path, int *lock, struct error *error)
+{
+    struct stat held, named;
+    if (fstat(*lock, &held) == 0 && stat(path, &named) == 0 && held.st_dev == named.st_dev &&
+        held.st_ino == named.st_ino)
+        return true;
+    int fd = folder_lock(path, error);
+    if (fd < 0)
+        return false;
+    close(*lock);
+    *lock = fd;
+    return true;
+}

@@ -15,7 +15,7 @@ struct hold hold_new(int64_t last_seq)
 
 void hold_add(struct hold *hold, int64_t last_seq, int64_t happened_ns)
 {
-    if (last_seq > hold->last_seq && !hold->slow && !hold->failed)
+    if (last_seq > hold->last_seq)
         hold->queued_ns = MIN(hold->queued_ns, happened_ns);
     hold->last_seq = last_seq;
 }

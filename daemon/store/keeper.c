@@ -1,17 +1,15 @@
 #include "daemon/store/keeper.h"
 
-#include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "daemon/clock.h"
+#include "daemon/store/boot.h"
 #include "daemon/store/folder.h"
-#include "daemon/store/prune.h"
+#include "daemon/store/hold.h"
+#include "daemon/store/job.h"
 #include "daemon/store/restore.h"
-#include "daemon/store/schema.h"
-#include "daemon/store/write.h"
 
 enum {
     MAX_UNSAVED_BYTES = 64 << 20
@@ -22,42 +20,41 @@ static const int64_t EVENT_GAP_NS = 2 * MILLISECOND, SAMPLE_GAP_NS = 50 * MILLIS
                      IDLE_GAP_NS = 60 * SECOND;
 /* While events come thick and fast they wait longer, up to SAMPLE_GAP_NS, and so share pages and a sync. */
 static const int64_t GAP_PER_EVENT_NS = 2 * MILLISECOND;
-static const int64_t PRUNE_GAP_NS = 250 * MILLISECOND; /* between looks that find nothing to prune */
-static const int64_t STALL_NS = 10 * SECOND;           /* after which an alarm matters more than its record */
+static const int64_t CHECK_GAP_NS = SECOND; /* between looks at the files while there is nothing to save */
 static const int64_t COMPLAINT_GAP_NS = 10 * SECOND;
-
-/* The worker's alone while the keeper is busy. */
-struct job {
-    struct db db;
-    struct ledger ledger; /* stays after a failure, for the next attempt */
-    struct mark mark;
-    struct daemon_spec limits;
-    int64_t prune_ns; /* when next to look */
-    bool saved, prunable;
-    struct error error;
-    char kept[PATH_MAX]; /* the new name of a database that was found damaged; or empty */
-};
+/* Lost files are put back at once, but are reported for long enough that a health check sees it. */
+static const int64_t LOSS_REPORT_NS = 60 * SECOND;
 
 struct keeper {
     uv_loop_t *loop;
     struct fleet *fleet;
     struct log *log;
-    int lock;
-    char path[PATH_MAX]; /* empty if nothing is saved */
+    bool in_use; /* or else nothing is saved */
     struct ledger ledger;
+    struct hold hold;
     struct daemon_spec limits;
-    int64_t steady_offset_ns, began_ns, event_gap_ns, complain_ns;
-    bool busy, failing;
-    struct error failure;
+    int64_t steady_offset_ns, began_ns, event_gap_ns;
+    int64_t checked_ns;  /* when the latest job began, even if it saved nothing */
+    int64_t turned_ns;   /* when events were last looked for; NEVER before the first time */
+    int64_t complain_ns; /* 0 unless the log has said that state is not being saved */
+    int64_t loss_until_ns;
+    bool busy;
+    struct error failure, trouble; /* while `hold.failed`: its cause, and the same as health tells it */
     uv_work_t request;
-    struct job job;
+    struct job job; /* the worker's alone while the keeper is busy, but for its path */
 };
 
 struct keeper *keeper_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
 {
     struct keeper *keeper = malloc(sizeof *keeper);
     if (keeper)
-        *keeper = (struct keeper){.loop = loop, .fleet = fleet, .log = log, .lock = -1, .request.data = keeper};
+        *keeper = (struct keeper){.loop = loop,
+                                  .fleet = fleet,
+                                  .log = log,
+                                  .hold = hold_new(0),
+                                  .turned_ns = NEVER,
+                                  .request.data = keeper,
+                                  .job.lock = -1};
     return keeper;
 }
 
@@ -68,138 +65,129 @@ void keeper_set_limits(struct keeper *keeper, const struct daemon_spec *spec)
 
 const char *keeper_path(const struct keeper *keeper)
 {
-    return keeper->path[0] ? keeper->path : NULL;
+    return keeper->in_use ? keeper->job.path : NULL;
 }
 
-bool keeper_is_failing(const struct keeper *keeper)
+const char *keeper_trouble(const struct keeper *keeper)
 {
-    return keeper->failing;
+    if (keeper->hold.failed)
+        return keeper->trouble.message;
+    if (keeper->hold.slow)
+        return "the disk is slow, so events are published before they are saved";
+    if (clock_now_ns() < keeper->loss_until_ns)
+        return "the database was deleted or replaced within the last minute, and has been written anew";
+    return NULL;
 }
 
-static void keeper_complain(struct keeper *keeper)
+int64_t keeper_saved_seq(const struct keeper *keeper)
 {
-    if (clock_now_ns() < keeper->complain_ns)
-        return;
-    keeper->complain_ns = clock_now_ns() + COMPLAINT_GAP_NS;
-    log_at(keeper->log, LOG_ERR, "error: state is NOT being saved, and monitoring goes on without it: %s",
-           keeper->failure.message);
+    return keeper->hold.failed ? INT64_MAX : keeper->hold.saved_seq;
 }
 
-static void keeper_fail(struct keeper *keeper, const char *cause)
+bool keeper_holds(const struct keeper *keeper, int64_t seq)
 {
-    keeper->failing = true;
-    error_set(&keeper->failure, "%s: %s", keeper->path, cause);
-    keeper_complain(keeper);
+    return keeper->in_use && !keeper->hold.slow && keeper_saved_seq(keeper) < seq;
 }
 
-static void keeper_report_damage(struct keeper *keeper)
+static void keeper_fail(struct keeper *keeper, const char *what, const char *cause)
+{
+    keeper->hold.failed = true;
+    error_set(&keeper->failure, "%s (%s)", what, cause);
+    error_set(&keeper->trouble, "state is not being saved: %s", keeper->failure.message);
+}
+
+static void keeper_log_health(struct keeper *keeper, int64_t now)
+{
+    if (!keeper->hold.failed && !keeper->hold.slow) {
+        if (keeper->complain_ns)
+            log_line(keeper->log, "state is being saved again");
+        keeper->complain_ns = 0;
+    } else if (now >= keeper->complain_ns) {
+        keeper->complain_ns = now + COMPLAINT_GAP_NS;
+        log_at(keeper->log, LOG_ERR, "error: state is NOT being saved%s, and monitoring goes on: %s: %s",
+               keeper->hold.failed ? "" : " in time", keeper->job.path,
+               keeper->hold.failed ? keeper->failure.message : keeper_trouble(keeper));
+    }
+}
+
+static void keeper_log_damage(struct keeper *keeper)
 {
     log_at(keeper->log, LOG_ERR, "error: the database is damaged (%s); it is kept as %s, and a new one is begun",
-           keeper->job.error.message, keeper->job.kept);
-    keeper->job.kept[0] = '\0';
-}
-
-/* Closes a database that has failed, and moves it out of the way if it is damaged. */
-static void job_drop_db(struct job *job, const char *path)
-{
-    bool damaged = db_is_damaged(&job->db);
-    job->error = job->db.error;
-    db_close(&job->db);
-    if (damaged && !schema_set_aside(path, job->kept, sizeof job->kept))
-        job->kept[0] = '\0';
-}
-
-static struct mark mark_now(void)
-{
-    struct mark mark = {.uptime_ns = clock_now_ns(), .wall_ns = clock_wall_ns()};
-    FILE *file = fopen("/proc/sys/kernel/random/boot_id", "re");
-    if (file && fscanf(file, "%36s", mark.boot) != 1)
-        mark.boot[0] = '\0';
-    if (file)
-        fclose(file);
-    return mark;
+           keeper->job.error.message, keeper->job.damaged);
 }
 
 static bool keeper_restore(struct keeper *keeper, struct restore *restore, struct error *error)
 {
     struct job *job = &keeper->job;
+    /* Creating a database takes several syncs, so that is left to the first job. */
     struct stat file;
-    bool had_state = stat(keeper->path, &file) == 0 && file.st_size > 0;
-    if (schema_open(&job->db, keeper->path) && store_restore(&job->db, restore, keeper->fleet, &keeper->ledger))
-        return true;
+    bool has_state = stat(job->path, &file) == 0 ? file.st_size > 0 : errno != ENOENT;
+    if (has_state && job_open(job) && store_restore(&job->db, restore, keeper->fleet, &keeper->ledger))
+        return keeper->in_use = true;
     int status = job->db.status;
-    job_drop_db(job, keeper->path);
+    job_close(job);
     bool attached = fleet_journal(keeper->fleet)->held;
-    if (job->kept[0]) {
-        keeper_report_damage(keeper);
+    if (job->damaged[0]) {
+        keeper_log_damage(keeper);
     } else if (attached || status == SQLITE_SCHEMA || status == SQLITE_INTERRUPT) {
-        return error_set(error, "cannot use %s: %s", keeper->path, job->error.message);
-    } else if (had_state) {
+        return error_set(error, "cannot use %s: %s", job->path, job->error.message);
+    } else if (has_state) {
         /* What cannot be read must not be written to: the new events would reuse its numbers. */
-        keeper_fail(keeper, job->error.message);
-        keeper->path[0] = '\0';
+        keeper_fail(keeper, "the database could not be read at the start", job->error.message);
         return true;
     }
     if (!attached)
         fleet_attach_ledger(keeper->fleet, &keeper->ledger, restore->now.seq);
-    return true;
+    buffer_free(&restore->departed);
+    return keeper->in_use = true;
+}
+
+static void restore_log(const struct restore *restore, struct log *log)
+{
+    if (restore->resumed)
+        log_line(log, "runs resumed: %zu", restore->resumed);
+    if (restore->orphaned)
+        log_at(log, LOG_ERR, "error: %zu runs were stopped, as their tasks no longer compile: %s", restore->orphaned,
+               restore->orphan_cause.message);
+    if (restore->undated_stopped)
+        log_at(
+            log, LOG_ERR,
+            "error: %zu runs were stopped as inconclusive, and must be started again, as the downtime is unknown: %s",
+            restore->undated_stopped, restore->downtime.doubt);
+    if (restore->undated_resumed)
+        log_at(log, LOG_WARNING, "%zu standing runs go on as if %.0f s had passed, as the downtime is unknown: %s",
+               restore->undated_resumed, (double)restore->downtime.ns / (double)SECOND, restore->downtime.doubt);
 }
 
 bool keeper_open(struct keeper *keeper, const char *folder, struct catalog *catalog,
                  const struct compile_options *options, struct error *error)
 {
+    struct job *job = &keeper->job;
     keeper_set_limits(keeper, &catalog->config->daemon);
     if (!folder)
         return true;
-    keeper->lock = folder_lock(folder, error);
-    if (keeper->lock < 0) {
-        keeper->failing = errno == ENOSPC || errno == EDQUOT;
-        keeper->failure = *error;
-        return keeper->failing;
+    snprintf(job->folder, sizeof job->folder, "%s", folder);
+    snprintf(job->path, sizeof job->path, "%s/stmon.db", folder);
+    job->lock = folder_lock(folder, error);
+    if (job->lock < 0) {
+        if (errno == ENOSPC || errno == EDQUOT)
+            keeper_fail(keeper, "the state_dir could not be made", strerror(errno));
+        return keeper->hold.failed;
     }
-    snprintf(keeper->path, sizeof keeper->path, "%s/stmon.db", folder);
-    struct restore restore = {.catalog = catalog, .options = options, .now = mark_now()};
+    struct restore restore = {
+        .catalog = catalog, .options = options, .now = {.uptime_ns = clock_now_ns(), .wall_ns = clock_wall_ns()}};
     restore.now.steady_ns = restore.now.uptime_ns;
-    if (!keeper_restore(keeper, &restore, error)) {
-        keeper->path[0] = '\0';
-        return false;
-    }
-    keeper->job.mark = restore.now;
+    boot_identify(&restore.now);
+    bool opened = keeper_restore(keeper, &restore, error);
+    job->departed = restore.departed;
+    if (!keeper->in_use)
+        return opened;
+    job->mark = restore.now;
     keeper->steady_offset_ns = restore.now.steady_ns - restore.now.uptime_ns;
     keeper->log->event_seq = journal_last(fleet_journal(keeper->fleet));
-    if (restore.resumed)
-        log_line(keeper->log, "runs resumed: %zu", restore.resumed);
-    if (restore.orphaned)
-        log_at(keeper->log, LOG_ERR, "error: %zu runs were stopped, as their tasks no longer compile: %s",
-               restore.orphaned, restore.orphan_cause.message);
+    keeper->hold = hold_new(keeper->log->event_seq);
+    restore_log(&restore, keeper->log);
     return true;
-}
-
-/* True if there may be more to prune. */
-static bool job_prune(struct job *job)
-{
-    if (job->mark.uptime_ns < job->prune_ns || store_prune(&job->db, &job->limits, job->mark.wall_ns))
-        return true;
-    job->prune_ns = job->mark.uptime_ns + PRUNE_GAP_NS;
-    return false;
-}
-
-static void job_run(uv_work_t *request)
-{
-    struct keeper *keeper = request->data;
-    struct job *job = &keeper->job;
-    bool opened = job->db.handle || schema_open(&job->db, keeper->path);
-    job->saved = opened && store_commit(&job->db, &job->ledger, &job->mark);
-    job->prunable = job->saved && job_prune(job);
-    job->error = job->db.error;
-    if (!opened || db_is_damaged(&job->db)) {
-        job_drop_db(job, keeper->path);
-        return;
-    }
-    db_recover(&job->db);
-    /* On a full disk, writing the log from its start again may be all the room that is needed. */
-    if (!job->saved)
-        sqlite3_wal_checkpoint(job->db.handle, NULL);
 }
 
 /* Gives up on events and samples that have piled up, but not on the state of the runs. */
@@ -213,93 +201,131 @@ static void keeper_shed(struct keeper *keeper, struct ledger *ledger)
     fleet_enter_all(keeper->fleet);
 }
 
-static void job_begin(struct keeper *keeper)
+/* Events are stamped by the wall clock, which may step, so the time is kept between the last look and now. */
+static int64_t keeper_date_new_events(const struct keeper *keeper, int64_t now)
+{
+    const struct ledger_entry *entries = ledger_entries(&keeper->ledger);
+    int64_t wall_ns = clock_wall_ns(), age = 0;
+    for (size_t i = ledger_count(&keeper->ledger); i-- > 0;) {
+        const struct event *event = &entries[i].event;
+        if (event->seq > keeper->hold.last_seq)
+            age = MAX(age, wall_ns - event->time_ns);
+        else if (event->seq)
+            break;
+    }
+    return MIN(MAX(now - age, keeper->turned_ns), now);
+}
+
+static void keeper_publish(struct keeper *keeper, int64_t now)
+{
+    int64_t last_seq = fleet_journal(keeper->fleet)->last_seq;
+    if (last_seq > keeper->hold.last_seq)
+        hold_add(&keeper->hold, last_seq, keeper_date_new_events(keeper, now));
+    keeper->turned_ns = now;
+    fleet_publish(keeper->fleet, hold_release(&keeper->hold, now));
+    keeper_log_health(keeper, now);
+}
+
+static void keeper_begin_job(struct keeper *keeper, bool saves)
 {
     struct job *job = &keeper->job;
     keeper->busy = true;
-    keeper->began_ns = job->mark.uptime_ns = clock_now_ns();
+    keeper->checked_ns = job->mark.uptime_ns = clock_now_ns();
     job->mark.wall_ns = clock_wall_ns();
     job->mark.steady_ns = job->mark.uptime_ns + keeper->steady_offset_ns;
     job->mark.seq = fleet_journal(keeper->fleet)->last_seq;
     job->limits = keeper->limits;
+    job->saves = saves;
+    hold_begin(&keeper->hold, keeper->checked_ns);
+    if (!saves)
+        return;
+    keeper->began_ns = keeper->checked_ns;
     keeper_shed(keeper, &job->ledger);
     ledger_move(&job->ledger, &keeper->ledger);
     keeper->event_gap_ns = MIN(EVENT_GAP_NS + GAP_PER_EVENT_NS * (int64_t)ledger_count(&job->ledger), SAMPLE_GAP_NS);
 }
 
-static void job_end(uv_work_t *request, int status)
+static void keeper_run_job(uv_work_t *request)
+{
+    job_run(&((struct keeper *)request->data)->job);
+}
+
+static void keeper_end_job(uv_work_t *request, int status)
 {
     (void)status;
     struct keeper *keeper = request->data;
     struct job *job = &keeper->job;
+    int64_t now = clock_now_ns();
     keeper->busy = false;
-    if (job->saved) {
-        if (keeper->failing)
-            log_line(keeper->log, "state is being saved again");
-        keeper->failing = false;
-        keeper->complain_ns = 0;
+    hold_end(&keeper->hold, !job->failure, now);
+    if (job->failure)
+        keeper_fail(keeper, job->failure, job->error.message);
+    else
         ledger_clear(&job->ledger);
-        fleet_publish(keeper->fleet, MAX(job->mark.seq, journal_last(fleet_journal(keeper->fleet))));
-    } else {
-        keeper_fail(keeper, job->error.message);
-        fleet_publish(keeper->fleet, fleet_journal(keeper->fleet)->last_seq);
+    if (job->put_back) {
+        keeper->loss_until_ns = now + LOSS_REPORT_NS;
+        log_at(keeper->log, LOG_ERR, "error: %s was deleted or replaced, and has been written anew%s%s", job->path,
+               job->replaced[0] ? "; what was in its place is kept as " : "", job->replaced);
     }
-    if (job->kept[0]) {
-        keeper_report_damage(keeper);
+    if (job->damaged[0])
+        keeper_log_damage(keeper);
+    if (job->put_back || job->damaged[0])
         fleet_enter_all(keeper->fleet);
-    }
+    keeper_publish(keeper, now);
 }
 
+static bool keeper_has_events(const struct keeper *keeper)
+{
+    return keeper->ledger.entries.length > 0 || keeper->ledger.entries.failed;
+}
+
+/* When the next transaction is. */
 static int64_t keeper_due(const struct keeper *keeper)
 {
-    if (keeper->failing)
-        return keeper->began_ns + RETRY_GAP_NS;
-    if (keeper->ledger.entries.length > 0 || keeper->ledger.entries.failed)
+    if (keeper->hold.failed)
+        return keeper->checked_ns + RETRY_GAP_NS;
+    if (keeper->hold.saved_seq < 0 || keeper_has_events(keeper))
         return keeper->began_ns + keeper->event_gap_ns;
     if (ledger_bytes(&keeper->ledger) > 0)
         return keeper->began_ns + SAMPLE_GAP_NS;
+    if (keeper->hold.slow) /* Only a write can show that the disk has recovered. */
+        return keeper->began_ns + RETRY_GAP_NS;
     return keeper->job.prunable ? MAX(keeper->began_ns + SAMPLE_GAP_NS, keeper->job.prune_ns)
                                 : keeper->began_ns + IDLE_GAP_NS;
 }
 
 int64_t keeper_turn(struct keeper *keeper)
 {
-    if (keeper->failing)
-        keeper_complain(keeper);
-    if (!keeper->path[0])
-        return keeper->failing ? keeper->complain_ns : NEVER;
     int64_t now = clock_now_ns();
-    if (keeper->busy && now >= keeper->began_ns + STALL_NS)
-        keeper_fail(keeper, "the disk does not answer");
-    if (keeper->failing)
-        fleet_publish(keeper->fleet, fleet_journal(keeper->fleet)->last_seq);
-    keeper_shed(keeper, &keeper->ledger);
-    if (!keeper->busy && now >= keeper_due(keeper)) {
-        job_begin(keeper);
-        uv_queue_work(keeper->loop, &keeper->request, job_run, job_end);
+    if (!keeper->in_use) {
+        keeper_log_health(keeper, now);
+        return keeper->hold.failed ? keeper->complain_ns : NEVER;
     }
-    return keeper->busy ? MAX(keeper->began_ns + STALL_NS, now + RETRY_GAP_NS) : keeper_due(keeper);
+    keeper_publish(keeper, now);
+    keeper_shed(keeper, &keeper->ledger);
+    if (!keeper->busy && now >= MIN(keeper_due(keeper), keeper->checked_ns + CHECK_GAP_NS)) {
+        keeper_begin_job(keeper, now >= keeper_due(keeper) || keeper_has_events(keeper) || keeper->hold.slow);
+        uv_queue_work(keeper->loop, &keeper->request, keeper_run_job, keeper_end_job);
+    }
+    int64_t next = keeper->busy ? now + CHECK_GAP_NS : MIN(keeper_due(keeper), keeper->checked_ns + CHECK_GAP_NS);
+    return MIN(next, hold_due(&keeper->hold));
 }
 
 void keeper_flush(struct keeper *keeper)
 {
-    if (!keeper->path[0])
+    if (!keeper->in_use)
         return;
-    job_begin(keeper);
-    job_run(&keeper->request);
-    job_end(&keeper->request, 0);
+    keeper_publish(keeper, clock_now_ns());
+    keeper_begin_job(keeper, true);
+    job_run(&keeper->job);
+    keeper_end_job(&keeper->request, 0);
 }
 
 void keeper_free(struct keeper *keeper)
 {
     if (!keeper)
         return;
-    if (keeper->job.db.handle)
-        sqlite3_wal_checkpoint_v2(keeper->job.db.handle, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-    db_close(&keeper->job.db);
-    ledger_clear(&keeper->job.ledger);
+    job_destroy(&keeper->job);
     ledger_clear(&keeper->ledger);
-    if (keeper->lock >= 0)
-        close(keeper->lock);
     free(keeper);
 }

@@ -1,4 +1,4 @@
-/* Saves what the fleet does, one transaction at a time and off the event loop, and then lets it be published. */
+/* Saves what the fleet does, one transaction at a time and off the event loop, and publishes it as hold.h says. */
 #pragma once
 
 #include <uv.h>
@@ -21,12 +21,16 @@ void keeper_set_limits(struct keeper *keeper, const struct daemon_spec *spec);
 
 /* The database, or NULL if none is kept. */
 const char *keeper_path(const struct keeper *keeper);
-/* Whether state that should be saved is not. */
-bool keeper_is_failing(const struct keeper *keeper);
+/* Why the store is unwell, in words that name no path; NULL if it is well. */
+const char *keeper_trouble(const struct keeper *keeper);
+/* The last event in the database: -1 before the first transaction, and INT64_MAX if there is no use in waiting. */
+int64_t keeper_saved_seq(const struct keeper *keeper);
+/* Whether the event `seq`, or the first transaction, is still being waited for. */
+bool keeper_holds(const struct keeper *keeper, int64_t seq);
 
 /* Call it before the loop waits. Returns when to call it again at the latest. */
 int64_t keeper_turn(struct keeper *keeper);
 
-/* Saves on this thread. Only before the loop runs, or once it has run out. */
+/* Saves on this thread. Only once the loop has run out. */
 void keeper_flush(struct keeper *keeper);
 void keeper_free(struct keeper *keeper);

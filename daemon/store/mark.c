@@ -1,26 +1,47 @@
 #include "daemon/store/mark.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
-void mark_resume(struct db *db, struct mark *now)
+#include "daemon/time_units.h"
+
+/* Within a boot only a step parts the two clocks, while a reboot parts them by more than the old uptime. */
+static const int64_t AGREEMENT_NS = SECOND;
+
+static struct downtime downtime_find(const struct mark *now, const char *stored, int64_t by_uptime, int64_t by_wall)
 {
+    const char *present = strncmp(stored, MOUNT_PREFIX, strlen(MOUNT_PREFIX)) == 0 ? now->mount : now->boot;
+    bool comparable = stored[0] && present[0];
+    if (by_uptime < 0 || (comparable && strcmp(stored, present) != 0)) {
+        if (by_wall >= now->uptime_ns)
+            return (struct downtime){by_wall, NULL};
+        return (struct downtime){now->uptime_ns, "the machine has rebooted, and the wall clock says that less time has "
+                                                 "passed than it has been up"};
+    }
+    if (comparable || llabs(by_wall - by_uptime) <= AGREEMENT_NS)
+        return (struct downtime){by_uptime, NULL};
+    return (struct downtime){MAX(by_uptime, by_wall), "the wall clock and the uptime disagree, and no boot id tells a "
+                                                      "reboot from a step of the clock"};
+}
+
+struct downtime mark_resume(struct db *db, struct mark *now)
+{
+    struct downtime downtime = {0};
     now->seq = 0;
     now->steady_ns = now->uptime_ns;
     sqlite3_stmt *row = db_query(db, "SELECT seq, boot, uptime_ns, steady_ns, wall_ns FROM mark", "");
     while (db_next(db, row)) {
-        int64_t by_uptime = now->uptime_ns - sqlite3_column_int64(row, 2);
-        int64_t by_wall = now->wall_ns - sqlite3_column_int64(row, 4);
-        bool rebooted = by_uptime < 0 || strcmp(db_text(row, 1), now->boot) != 0;
-        /* Only the wall clock spans a reboot. If it was set back, at least the uptime has passed. */
-        int64_t passed = rebooted ? MAX(by_wall, now->uptime_ns) : by_uptime;
+        downtime = downtime_find(now, db_text(row, 1), now->uptime_ns - sqlite3_column_int64(row, 2),
+                                 now->wall_ns - sqlite3_column_int64(row, 4));
         now->seq = sqlite3_column_int64(row, 0);
-        now->steady_ns = sqlite3_column_int64(row, 3) + (rebooted || now->boot[0] ? passed : MAX(passed, by_wall));
+        now->steady_ns = sqlite3_column_int64(row, 3) + downtime.ns;
     }
+    return downtime;
 }
 
 void mark_write(struct db *db, const struct mark *mark)
 {
-    db_finish(db, db_query(db, "REPLACE INTO mark VALUES (1, ?, ?, ?, ?, ?)", "itiii", mark->seq, mark->boot,
-                           mark->uptime_ns, mark->steady_ns, mark->wall_ns));
+    db_finish(db, db_query(db, "REPLACE INTO mark VALUES (1, ?, ?, ?, ?, ?)", "itiii", mark->seq,
+                           mark->boot[0] ? mark->boot : mark->mount, mark->uptime_ns, mark->steady_ns, mark->wall_ns));
 }

@@ -3,16 +3,25 @@
 
 #include "daemon/store/db.h"
 
+#define MOUNT_PREFIX "run:"
+
 enum {
     BOOT_ID_SIZE = 40
 };
 
 struct mark {
     int64_t seq;                           /* of the last event */
-    char boot[BOOT_ID_SIZE];               /* empty if unknown */
+    char boot[BOOT_ID_SIZE];               /* the kernel's boot id; empty if unknown */
+    char mount[BOOT_ID_SIZE];              /* MOUNT_PREFIX and the id of /run, stored if `boot` is empty; or empty */
     int64_t uptime_ns, steady_ns, wall_ns; /* one moment on three clocks */
 };
 
+/* The time from the stored mark until now. */
+struct downtime {
+    int64_t ns;        /* where it is in doubt, the longest that any clock gives */
+    const char *doubt; /* why it cannot be known; NULL if it can */
+};
+
 /* Fills in `seq` and `steady_ns` of the present moment from the stored mark. */
-void mark_resume(struct db *db, struct mark *now);
+struct downtime mark_resume(struct db *db, struct mark *now);
 void mark_write(struct db *db, const struct mark *mark);

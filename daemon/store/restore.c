@@ -89,6 +89,31 @@ static void run_bind_orphan(struct saved_run *saved, struct restore *restore, co
     saved->task = namesake ? namesake : restore->catalog->tasks[saved->spec->task];
 }
 
+/* Whether a clause whose window counts from the start of the run may still be open. */
+static bool run_has_deadline(const struct saved_run *saved)
+{
+    const struct task_spec *spec = task_get_spec(saved->task);
+    struct task_summary summary = task_summarise(saved->task);
+    if (summary.horizon >= 0)
+        return true;
+    if (MAX(saved->tick, saved->checkpoint ? saved->checkpoint->tick : 0) > summary.span)
+        return false;
+    for (int i = 0; i < spec->clause_count; i++)
+        if (spec->clauses[i]->to != WINDOW_OPEN_END)
+            return true;
+    return false;
+}
+
+/* A wrong downtime shifts every later sample to another tick, which could meet or miss a deadline falsely. */
+static void run_judge_downtime(struct saved_run *saved, struct restore *restore)
+{
+    if (!restore->downtime.doubt || saved->phase != RUN_RUNNING || !saved->catalog || saved->orphaned)
+        return;
+    saved->orphaned = run_has_deadline(saved);
+    restore->undated_stopped += saved->orphaned;
+    restore->undated_resumed += !saved->orphaned;
+}
+
 /* For the caller to free(); NULL if the run has none. */
 static struct ledger_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *row)
 {
@@ -168,6 +193,9 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
             else if (!vehicle)
                 retired_read_key(found.saved.spec);
         }
+        run_judge_downtime(&found.saved, restore);
+        if (!found.saved.catalog)
+            buffer_add(&restore->departed, &found.saved.id, sizeof found.saved.id);
         buffer_add(runs, &found, sizeof found);
         if (runs->failed) {
             found_run_free(&found);
@@ -248,21 +276,24 @@ static void runs_hand_over(struct db *db, const struct found_runs *found, struct
     buffer_free(&array);
 }
 
-/* Those of vehicles that have left. If the disk refuses, the next start tries again. */
-static void runs_let_go(struct db *db, const struct found_runs *found)
+bool store_let_go(struct db *db, struct buffer *departed)
 {
-    db_script(db, "BEGIN");
-    for (size_t i = 0; i < found->count; i++)
-        if (!found->runs[i].saved.catalog)
-            db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE id = ?", "i", found->runs[i].saved.id));
-    db_script(db, "COMMIT");
-    db_recover(db);
+    if (departed->length == 0)
+        return true;
+    const int64_t *ids = (const void *)departed->data;
+    db_script(db, "BEGIN IMMEDIATE");
+    for (size_t i = 0; i < departed->length / sizeof *ids; i++)
+        db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE id = ?", "i", ids[i]));
+    if (!db_script(db, "COMMIT"))
+        return false;
+    buffer_free(departed);
+    return true;
 }
 
 bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, struct ledger *ledger)
 {
     struct buffer runs = {0};
-    mark_resume(db, &restore->now);
+    restore->downtime = mark_resume(db, &restore->now);
     runs_read(db, restore, fleet, &runs);
     struct found_runs found = {(void *)runs.data, runs.length / sizeof(struct found_run)};
     if (found.count > 0)
@@ -273,7 +304,6 @@ bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, 
     if (restore->orphaned && options && options->progress && !options->progress(options->context, 1))
         db_fail(db, SQLITE_INTERRUPT, "interrupted");
     if (db->status == SQLITE_OK) {
-        runs_let_go(db, &found);
         fleet_attach_ledger(fleet, ledger, restore->now.seq);
         runs_hand_over(db, &found, restore, fleet);
     }

@@ -1,11 +1,5 @@
 #include "daemon/store/schema.h"
 
-#include <errno.h>
-#include <limits.h>
-#include <stdio.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "daemon/fleet/report.h"
 
 _Static_assert(RUN_STARTING == 1 && RUN_STOPPED == 4 && VERDICT_VIOLATED == 3 && VERDICT_INCONCLUSIVE == 5 &&
@@ -63,21 +57,4 @@ bool schema_open(struct db *db, const char *path)
     for (; version < SCHEMA_VERSION; version++)
         db_script(db, upgrades[version]);
     return db_script(db, "COMMIT");
-}
-
-static bool part_rename(const char *from, const char *to, const char *suffix)
-{
-    char old_name[PATH_MAX], new_name[PATH_MAX];
-    snprintf(old_name, sizeof old_name, "%s%s", from, suffix);
-    snprintf(new_name, sizeof new_name, "%s%s", to, suffix);
-    return rename(old_name, new_name) == 0 || errno == ENOENT;
-}
-
-bool schema_set_aside(const char *path, char *kept, size_t size)
-{
-    int number = 1;
-    do
-        snprintf(kept, size, "%s.damaged-%d", path, number++);
-    while (access(kept, F_OK) == 0);
-    return part_rename(path, kept, "-wal") && part_rename(path, kept, "-shm") && part_rename(path, kept, "");
 }
