@@ -35,7 +35,7 @@ that could have happened, and tells it how long it may sleep. It stays in the fo
 
 # EXIT STATUS
 
-0 when stopped by a signal; 1 if a socket could not be opened; 2 on bad arguments, a bad config or a refused task.
+0 when stopped by a signal; 1 if a socket or the store could not be opened; 2 on bad arguments, a bad config or a refused task.
 
 # ENVIRONMENT
 
@@ -49,6 +49,10 @@ _/etc/stmon/stmon.yaml_
 
 _/run/stmon/control.sock_
 	The default control socket. Whoever can open it controls the daemon.
+
+_/var/lib/stmon/stmon.db_
+	The store of the packaged _stmond.service_. Copy it with SQLite's *VACUUM INTO*, and replace it only while the
+	daemon is stopped.
 
 # SEE ALSO
 
