@@ -1,0 +1,80 @@
+"""Restarts with a wall clock that has stepped, and from the store of the first release."""
+
+import os
+import time
+import unittest
+from pathlib import Path
+
+from harness import steady, wait_until
+from stored import StoredTest
+
+STEP_TICKS = 2000  # The wall clock steps by 100 s.
+HIDDEN = "/nonexistent"
+
+
+class SteppedClock(StoredTest):
+    def restart(self, before, after, change=f"wall_ns = wall_ns - {100 * 10**9}"):
+        self.prepare("bounded", "standing", "mixed")
+        self.launch(**before)
+        self.await_feasible()
+        self.daemon.stop()
+        self.sql(f"UPDATE mark SET {change}")
+        self.launch(**after)
+
+    def test_a_tmpfs_stands_in_for_a_hidden_boot_id(self):
+        if not os.statvfs("/dev/shm").f_fsid:
+            self.skipTest("this kernel gives a tmpfs no id")
+        self.restart({"STMON_BOOT_ID": HIDDEN, "STMON_RUN": "/dev/shm"}, {"STMON_RUN": "/dev/shm"})
+        for name in self.vehicles:
+            self.assertLess(self.await_new_tick(name), STEP_TICKS)
+        self.assertNotIn("downtime", self.daemon.log())
+
+    def check_deadlines_are_given_up(self, reason):
+        for name in "bounded", "mixed":
+            self.assertEqual(self.daemon.result(name)["verdict"], "inconclusive")
+        self.assertRegex(self.daemon.log(), f"2 runs were stopped .* downtime is unknown: .*{reason}")
+        self.assertRegex(self.daemon.log(), f"1 standing runs go on .* downtime is unknown: .*{reason}")
+
+    def test_with_no_witness_a_step_ends_the_runs_that_have_deadlines(self):
+        blind = {"STMON_BOOT_ID": HIDDEN, "STMON_RUN": HIDDEN}
+        self.restart(blind, blind)
+        self.check_deadlines_are_given_up("disagree")
+        self.assertGreater(self.await_new_tick("standing"), STEP_TICKS)
+
+    def test_so_does_a_reboot_with_the_clock_behind(self):
+        self.restart({}, {}, "boot = 'other'")
+        self.check_deadlines_are_given_up("rebooted")
+        self.assertEqual(self.daemon.status("standing")["state"], "running")
+
+
+class FirstRelease(StoredTest):
+    def test_its_runs_resume(self):
+        self.sql((Path(__file__).resolve().parents[1] / "service" / "store-v3.sql").read_text())
+        tokens = {n: self.stored(f"SELECT token FROM runs WHERE vehicle = '{n}'") for n in ("done", "errand", "fence")}
+        checkpoint_tick = self.stored("SELECT checkpoint_tick FROM runs WHERE vehicle = 'fence'")
+        # The store is made to have been closed just now. Only its checkpoint can then keep the fence feasible.
+        uptime = time.clock_gettime_ns(time.CLOCK_BOOTTIME)
+        self.sql(
+            f"UPDATE mark SET boot = '', uptime_ns = {uptime}, wall_ns = {time.time_ns()};"
+            "DELETE FROM batches WHERE id BETWEEN 6 AND (SELECT max(checkpoint_batch) - 1 FROM runs)"
+        )
+        self.vehicles = {name: self.called(name, steady) for name in tokens}
+        self.configure(
+            {name: f"task: short, address: {vehicle.address}" for name, vehicle in self.vehicles.items()},
+            keys="  history_days: 1e6\n",
+        )
+        self.launch()
+        self.assertEqual({name: self.daemon.status(name)["run"] for name in tokens}, tokens)
+        done = self.daemon.result("done")
+        self.assertEqual((done["task"], done["verdict"], done["tick"]), ("brief", "satisfied", 3))
+        self.assertIn("\n0,45.5\n", self.daemon.ctl("history", "--export", tokens["done"]).stdout)
+        self.assertGreater(self.await_new_tick("fence"), checkpoint_tick)
+        self.assertEqual(self.daemon.status("errand")["verdict"], "feasible")
+        for name in "errand", "fence":
+            self.vehicles[name].state = lambda tick: {"x": 60}
+        for name in "errand", "fence":
+            self.assertEqual(wait_until(lambda: self.vehicles[name].done), "violated")
+
+
+if __name__ == "__main__":
+    unittest.main()
