@@ -38,6 +38,12 @@ struct key {
     unsigned char bytes[KEY_BYTES]; /* only after config_read_keys() */
 };
 
+/* Who the daemon is on a MAVLink network. */
+struct mavlink_ids {
+    uint8_t system, component;
+    uint8_t link; /* in signatures */
+};
+
 struct daemon_spec {
     const char *control; /* path of the Unix socket */
     size_t telemetry_count;
@@ -47,6 +53,7 @@ struct daemon_spec {
     struct exposure allowed;
     const char *state_dir; /* NULL if not given */
     double history_days, history_mib;
+    struct mavlink_ids mavlink;
 };
 
 enum position_source {
@@ -96,6 +103,9 @@ void config_free(struct config *config);
 bool config_read_keys(struct config *config, struct error *error);
 
 bool address_equals(const struct address *first, const struct address *second);
+
+/* Whether a field of a MAVLink position feeds the state of that name. */
+bool mavlink_spec_feeds(const struct mavlink_spec *spec, const char *state);
 
 /* NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);

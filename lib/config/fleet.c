@@ -94,7 +94,7 @@ static bool amount_read(struct loader *loader, const struct value *value, double
 bool daemon_read(struct loader *loader, struct daemon_spec *daemon)
 {
     const struct value *control = NULL, *telemetry = NULL, *clients = NULL, *http = NULL, *allowed = NULL,
-                       *state_dir = NULL, *history_days = NULL, *history_mib = NULL;
+                       *state_dir = NULL, *history_days = NULL, *history_mib = NULL, *mavlink = NULL;
     const struct field fields[] = {{"control", &control, false},
                                    {"telemetry", &telemetry, false},
                                    {"clients", &clients, false},
@@ -103,6 +103,7 @@ bool daemon_read(struct loader *loader, struct daemon_spec *daemon)
                                    {"state_dir", &state_dir, false},
                                    {"history_days", &history_days, false},
                                    {"history_mib", &history_mib, false},
+                                   {"mavlink", &mavlink, false},
                                    {0}};
     if (loader->daemon && !fields_read(loader, (struct pair){.value = loader->daemon}, "'daemon'", fields))
         return false;
@@ -110,7 +111,7 @@ bool daemon_read(struct loader *loader, struct daemon_spec *daemon)
     return (!control || path_read(loader, control, &daemon->control)) && telemetry_read(loader, telemetry, daemon) &&
            (!clients || address_read(loader, clients, ADDRESS_FOR_CLIENTS, &daemon->clients)) &&
            (!http || address_read(loader, http, ADDRESS_FOR_HTTP, &daemon->http)) &&
-           exposure_read(loader, allowed, &daemon->allowed) &&
+           exposure_read(loader, allowed, &daemon->allowed) && mavlink_ids_read(loader, mavlink, &daemon->mavlink) &&
            amount_read(loader, history_days, DEFAULT_HISTORY_DAYS, &daemon->history_days) &&
            amount_read(loader, history_mib, DEFAULT_HISTORY_MIB, &daemon->history_mib) &&
            (!state_dir || path_read(loader, state_dir, &daemon->state_dir));

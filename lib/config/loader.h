@@ -74,6 +74,7 @@ bool daemon_read(struct loader *loader, struct daemon_spec *daemon);
 
 /* mavlink.c. `map` may be NULL. Settling needs the daemon's keys. */
 bool mavlink_spec_read(struct loader *loader, const struct value *map, struct vehicle_spec *vehicle);
+bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mavlink_ids *ids);
 bool mavlink_specs_settle(struct loader *loader, struct vehicle_spec *vehicles);
 
 /* exposure.c */

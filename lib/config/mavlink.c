@@ -1,4 +1,4 @@
-/* Which vehicles speak MAVLink, and their `mavlink` keys. */
+/* Which vehicles speak MAVLink, and their and the daemon's `mavlink` keys. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,18 +7,31 @@
 
 static const char *const field_names[POSITION_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
 
-static bool id_read(struct loader *loader, const struct value *value, uint8_t *id)
+static bool id_read(struct loader *loader, const struct value *value, int least, uint8_t *id)
 {
     double number;
     if (!value_read_number(loader, &(struct scope){0}, value, &number))
         return false;
-    if (number < 1 || number > UINT8_MAX || floor(number) < number)
-        return error_at(loader->error, value->place, "expected a whole number from 1 to 255");
+    if (number < least || number > UINT8_MAX || floor(number) < number)
+        return error_at(loader->error, value->place, "expected a whole number from %d to 255", least);
     *id = (uint8_t)number;
     return true;
 }
 
-static bool state_is_fed(const struct mavlink_spec *spec, const char *state)
+bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mavlink_ids *ids)
+{
+    const struct value *system = NULL, *component = NULL, *link = NULL;
+    const struct field fields[] = {
+        {"system", &system, false}, {"component", &component, false}, {"link", &link, false}, {0}};
+    /* Signatures' timestamps are judged by link, and ground stations count their links from 0. */
+    *ids = (struct mavlink_ids){.system = 255, .component = 190, .link = 83};
+    return (!map || fields_read(loader, (struct pair){.value = map}, "'mavlink'", fields)) &&
+           (!system || id_read(loader, system, 1, &ids->system)) &&
+           (!component || id_read(loader, component, 1, &ids->component)) &&
+           (!link || id_read(loader, link, 0, &ids->link));
+}
+
+bool mavlink_spec_feeds(const struct mavlink_spec *spec, const char *state)
 {
     for (int i = 0; i < POSITION_FIELDS; i++)
         if (spec->states[i] && strcmp(spec->states[i], state) == 0)
@@ -41,12 +54,12 @@ static bool states_read(struct loader *loader, const struct value *map, const st
             continue;
         if (!symbol_find_state(loader, model, names[i], &state))
             return false;
-        if (state_is_fed(spec, model->states[state].name))
+        if (mavlink_spec_feeds(spec, model->states[state].name))
             return error_at(loader->error, names[i]->place, "two fields feed '%s'", model->states[state].name);
         spec->states[i] = model->states[state].name;
     }
     for (int i = 0; i < POSITION_FIELDS; i++)
-        if (!names[i] && !state_is_fed(spec, field_names[i]))
+        if (!names[i] && !mavlink_spec_feeds(spec, field_names[i]))
             spec->states[i] = field_names[i];
     return true;
 }
@@ -76,8 +89,8 @@ bool mavlink_spec_read(struct loader *loader, const struct value *map, struct ve
     const struct task_spec *task = &loader->config->tasks[vehicle->task];
     *spec = (struct mavlink_spec){.system = 1, .component = 1, .system_given = system != NULL};
     vehicle->mavlink = spec;
-    return (!system || id_read(loader, system, &spec->system)) &&
-           (!component || id_read(loader, component, &spec->component)) &&
+    return (!system || id_read(loader, system, 1, &spec->system)) &&
+           (!component || id_read(loader, component, 1, &spec->component)) &&
            (!message || message_read(loader, message, task, &spec->source)) &&
            (!stop_stream || value_read_choice(loader, stop_stream, "true", "false", &spec->stop_stream)) &&
            states_read(loader, states, task->model, spec);
@@ -87,7 +100,7 @@ static bool vehicle_check_states(struct loader *loader, const struct vehicle_spe
 {
     const struct model_spec *model = loader->config->tasks[vehicle->task].model;
     for (int i = 0; i < model->state_count; i++)
-        if (state_is_fed(vehicle->mavlink, model->states[i].name))
+        if (mavlink_spec_feeds(vehicle->mavlink, model->states[i].name))
             return true;
     return error_at(loader->error, vehicle->place,
                     "MAVLink gives x, y, z, vx, vy and vz, and model '%s' has none of them; name its states in "

@@ -192,6 +192,26 @@ static bool task_check(const struct task_spec *spec, struct compiler *compiler, 
     return ok;
 }
 
+/* A fleet mostly shares its tasks, so each task gets a warning for the first such vehicle only. */
+static void unfed_states_warn(const struct config *config, size_t task)
+{
+    const struct model_spec *model = config->tasks[task].model;
+    for (int i = 0; i < model->state_count; i++) {
+        const char *state = model->states[i].name;
+        for (size_t j = 0; j < config->vehicle_count; j++) {
+            const struct vehicle_spec *vehicle = &config->vehicles[j];
+            if (vehicle->task != task || !vehicle->mavlink || mavlink_spec_feeds(vehicle->mavlink, state))
+                continue;
+            output_line(stderr,
+                        "%s:%d:%d: warning: the MAVLink link of %s never feeds state '%s' of model '%s', which "
+                        "counts as never reported; see mavlink.fields",
+                        vehicle->place.file, vehicle->place.line, vehicle->place.column, vehicle->name, state,
+                        model->name);
+            break;
+        }
+    }
+}
+
 int check_command(int argc, char **argv, bool json)
 {
     bool no_cache = false;
@@ -209,8 +229,10 @@ int check_command(int argc, char **argv, bool json)
     if (!no_cache)
         compiler_use_cache(&compiler);
     bool ok = true;
-    for (size_t i = 0; i < config->task_count; i++)
+    for (size_t i = 0; i < config->task_count; i++) {
         ok &= task_check(&config->tasks[i], &compiler, json);
+        unfed_states_warn(config, i);
+    }
     if (ok && !json)
         output_line(stdout, "%s is valid: %zu model%s, %zu task%s, %zu vehicle%s", argv[0], config->model_count,
                     plural(config->model_count), config->task_count, plural(config->task_count), config->vehicle_count,
