@@ -168,6 +168,7 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
 void links_follow(struct links *links, const struct daemon_spec *spec)
 {
     links->trusts_all = spec->allowed.telemetry;
+    links->own_ids = spec->mavlink;
 }
 
 bool links_open(struct links *links, const struct daemon_spec *spec, struct error *error)

@@ -46,6 +46,7 @@ struct links {
     size_t connection_count;
     TAILQ_HEAD(, connection) unrouted; /* those that called us and lead to no vehicle, the oldest first */
     uv_timer_t sweeper;
+    struct mavlink_ids own_ids;
     bool trusts_all; /* vehicles with no key may speak from beyond loopback */
     struct port ports[MAX_UDP_SOCKETS];
     size_t port_count;
