@@ -33,7 +33,10 @@ static const struct layout *layout_find(uint32_t message)
     static const struct layout layouts[] = {
         {MAVLINK_HEARTBEAT, 9, 9, 50},          {MAVLINK_LOCAL_POSITION, 28, 28, 185},
         {MAVLINK_GLOBAL_POSITION, 28, 28, 104}, {MAVLINK_COMMAND_LONG, 33, 33, 152},
-        {MAVLINK_COMMAND_ACK, 3, 10, 143},
+        {MAVLINK_COMMAND_ACK, 3, 10, 143},      {MAVLINK_SYS_STATUS, 31, 31, 124},
+        {MAVLINK_GPS_RAW, 30, 52, 24},          {MAVLINK_TIMESYNC, 16, 18, 34},
+        {MAVLINK_EKF_STATUS, 22, 26, 71},       {MAVLINK_ESTIMATOR_STATUS, 42, 42, 163},
+        {MAVLINK_HOME_POSITION, 52, 60, 104},
     };
     for (size_t i = 0; i < sizeof layouts / sizeof *layouts; i++)
         if (layouts[i].message == message)

@@ -9,16 +9,22 @@
 
 enum {
     MAVLINK_MAX_FRAME = 280,
-    MAVLINK_MAX_PAYLOAD = 33, /* of the messages below */
+    MAVLINK_MAX_PAYLOAD = 60, /* of the messages below */
     MAVLINK_KEY_BYTES = 32,
 };
 
 enum mavlink_message {
     MAVLINK_HEARTBEAT = 0,
+    MAVLINK_SYS_STATUS = 1,
+    MAVLINK_GPS_RAW = 24,
     MAVLINK_LOCAL_POSITION = 32,
     MAVLINK_GLOBAL_POSITION = 33,
     MAVLINK_COMMAND_LONG = 76,
     MAVLINK_COMMAND_ACK = 77,
+    MAVLINK_TIMESYNC = 111,
+    MAVLINK_EKF_STATUS = 193,
+    MAVLINK_ESTIMATOR_STATUS = 230,
+    MAVLINK_HOME_POSITION = 242,
 };
 
 struct mavlink_frame {
@@ -93,6 +99,16 @@ struct mavlink_ack {
 /* False if the frame is another message. */
 bool mavlink_read_ack(const struct mavlink_frame *frame, struct mavlink_ack *ack);
 
+/* A request has a `tc1` of 0. Its answer echoes `ts1`, and has the answering clock's nanoseconds as `tc1`. */
+struct mavlink_timesync {
+    int64_t tc1, ts1;
+};
+
+/* Sets the frame's message and payload to a request. Older autopilots ignore the target, and all answer. */
+void mavlink_write_timesync(struct mavlink_frame *frame, int64_t ts1, uint8_t system, uint8_t component);
+/* False if the frame is another message. */
+bool mavlink_read_timesync(const struct mavlink_frame *frame, struct mavlink_timesync *timesync);
+
 /* Whether it is a position, or the heartbeat of a flight controller and not of a ground station or a camera. */
 bool mavlink_is_from_autopilot(const struct mavlink_frame *frame);
 
@@ -106,7 +122,11 @@ extern const char *const mavlink_field_names[MAVLINK_FIELDS];
 struct mavlink_position {
     uint32_t boot_ms;
     double values[MAVLINK_FIELDS]; /* east, north and up, in m and m/s; NaN where the vehicle has none */
+    bool height_equals_altitude;   /* z is a height above home, and equals the altitude above sea level */
 };
+
+/* The time_boot_ms of a position of either kind, even one with no fix. */
+uint32_t mavlink_read_boot_ms(const struct mavlink_frame *frame);
 
 /*
  * A local position is in the vehicle's own frame, and `origin` may be NULL. A global one is in the origin's: z is the

@@ -47,6 +47,22 @@ bool mavlink_read_ack(const struct mavlink_frame *frame, struct mavlink_ack *ack
     return frame->message == MAVLINK_COMMAND_ACK;
 }
 
+void mavlink_write_timesync(struct mavlink_frame *frame, int64_t ts1, uint8_t system, uint8_t component)
+{
+    frame->message = MAVLINK_TIMESYNC;
+    memset(frame->payload, 0, sizeof frame->payload);
+    little_write(frame->payload + 8, 8, (uint64_t)ts1);
+    frame->payload[16] = system;
+    frame->payload[17] = component;
+}
+
+bool mavlink_read_timesync(const struct mavlink_frame *frame, struct mavlink_timesync *timesync)
+{
+    *timesync = (struct mavlink_timesync){.tc1 = (int64_t)little_read(frame->payload, 8),
+                                          .ts1 = (int64_t)little_read(frame->payload + 8, 8)};
+    return frame->message == MAVLINK_TIMESYNC;
+}
+
 bool mavlink_is_from_autopilot(const struct mavlink_frame *frame)
 {
     if (frame->message == MAVLINK_HEARTBEAT)
@@ -72,25 +88,32 @@ static double speed_read(const uint8_t *bytes)
     return (int16_t)little_read(bytes, 2) / 100.0;
 }
 
-static bool global_read(const uint8_t *payload, const struct geo_origin *origin, double *values)
+static bool global_read(const uint8_t *payload, const struct geo_origin *origin, struct mavlink_position *position)
 {
+    double *values = position->values;
     int32_t lat = (int32_t)little_read(payload + 4, 4), lon = (int32_t)little_read(payload + 8, 4);
     bool has_fix = lat != 0 || lon != 0; /* ArduPilot sends zeros until it has one */
     if (!has_fix || fabs(lat / 1e7) > 90 || fabs(lon / 1e7) > 180)
         return false;
     double above_sea = (int32_t)little_read(payload + 12, 4) / 1e3;
     double above_home = (int32_t)little_read(payload + 16, 4) / 1e3;
+    position->height_equals_altitude = !origin->has_alt && memcmp(payload + 12, payload + 16, 4) == 0;
     values[2] = origin->has_alt ? above_sea - origin->point.alt : above_home;
     enu_from_ned(values + 3, speed_read(payload + 20), speed_read(payload + 22), speed_read(payload + 24));
     return geo_project(origin->point, lat / 1e7, lon / 1e7, values);
 }
 
+uint32_t mavlink_read_boot_ms(const struct mavlink_frame *frame)
+{
+    return (uint32_t)little_read(frame->payload, 4);
+}
+
 bool mavlink_read_position(const struct mavlink_frame *frame, const struct geo_origin *origin,
                            struct mavlink_position *position)
 {
-    position->boot_ms = (uint32_t)little_read(frame->payload, 4);
+    *position = (struct mavlink_position){.boot_ms = mavlink_read_boot_ms(frame)};
     if (frame->message == MAVLINK_GLOBAL_POSITION)
-        return origin && origin->given && global_read(frame->payload, origin, position->values);
+        return origin && origin->given && global_read(frame->payload, origin, position);
     if (frame->message != MAVLINK_LOCAL_POSITION)
         return false;
     local_read(frame->payload, position->values);

@@ -6,8 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/param.h>
 
 #include "lib/base/buffer.h"
+#include "proto/mavlink_estimate.h"
 #include "tools/stmonctl/tlog_file.h"
 
 enum {
@@ -18,6 +20,9 @@ enum {
     LONGEST_GAP_MS = 86400000, /* stamps further apart are damaged */
 };
 
+/* Nobody can be asked for a report, and ground stations often stream them slowly. */
+static const struct mavlink_vouching_rules rules = {.max_age_ns = INT64_C(10000000000)};
+
 struct tlog {
     struct tlog_file file;
     struct place place;
@@ -26,12 +31,17 @@ struct tlog {
     int fields[MAX_STATES];
     /* The lowest component that sent positions, plus 1; 0 if none did. */
     uint16_t senders[SYSTEMS][POSITION_GLOBAL + 1];
-    int system;
+    uint8_t reporters[SYSTEMS][SYSTEMS / 8]; /* a bit for each component that reported on its GPS or its estimator */
+    int system, component;
     enum position_kind kind;
     bool started, late_warned;
     uint32_t boot_ms; /* these three are of the last row */
     uint64_t stamp_us;
     int64_t elapsed_ms;
+    struct mavlink_estimate estimate;
+    uint64_t doubted;               /* rows that lack values which were not vouched for */
+    enum mavlink_doubt first_doubt; /* these two are of the first such row */
+    int64_t first_doubt_ms;
 };
 
 #define TLOG_WARN(log, ...)                                                                                            \
@@ -97,6 +107,9 @@ static bool log_survey(struct tlog *log, struct error *error)
         uint16_t *sender = &log->senders[frame.system][frame_kind(&frame)];
         if (!*sender || frame.component < *sender)
             *sender = frame.component + 1;
+        if (frame.message == MAVLINK_GPS_RAW || frame.message == MAVLINK_EKF_STATUS ||
+            frame.message == MAVLINK_ESTIMATOR_STATUS)
+            setbit(log->reporters[frame.system], frame.component);
     }
     if (ferror(log->file.stream) || fseek(log->file.stream, 0, SEEK_SET) != 0)
         return error_at(error, log->place, "cannot read the log: %s", strerror(errno));
@@ -128,6 +141,11 @@ static bool system_choose(struct tlog *log, struct error *error)
     return ok;
 }
 
+static bool log_has_reports(const struct tlog *log)
+{
+    return isset(log->reporters[log->system], log->component);
+}
+
 static bool kind_choose(struct tlog *log, struct error *error)
 {
     const uint16_t *senders = log->senders[log->system];
@@ -142,6 +160,10 @@ static bool kind_choose(struct tlog *log, struct error *error)
         return error_at(error, log->place, "global positions need a task with an 'origin'");
     if (log->kind == POSITION_LOCAL && placed && log->options->position == POSITION_ANY)
         TLOG_WARN(log, "there are only local positions; the vehicle's own origin is taken to be the task's");
+    log->component = senders[log->kind] - 1;
+    if (!log_has_reports(log))
+        TLOG_WARN(log, "system %d reports on neither its GPS nor its estimator, so its positions are taken on trust",
+                  log->system);
     return true;
 }
 
@@ -156,6 +178,7 @@ static bool clock_advance(struct tlog *log, uint32_t boot_ms, uint64_t stamp_us)
     } else if (step < -STALEST_MS || (gap - step > LATENCY_MS && boot_ms <= gap + LATENCY_MS)) {
         step = gap ? gap : (int64_t)boot_ms + 1;
         TLOG_WARN(log, "the vehicle restarted %.1f s into the log", (double)log->elapsed_ms / 1000);
+        mavlink_estimate_note_reboot(&log->estimate);
     } else if (step <= 0) {
         if (gap > LATENCY_MS && !log->late_warned)
             TLOG_WARN(log, "time_boot_ms stops advancing %.1f s into the log; such samples are left out",
@@ -170,14 +193,33 @@ static bool clock_advance(struct tlog *log, uint32_t boot_ms, uint64_t stamp_us)
     return true;
 }
 
-static void row_fill(const struct tlog *log, const struct mavlink_position *position, struct trace_row *row)
+/* A damaged stamp may be any number, and differences of times must not overflow. */
+static int64_t stamp_to_ns(uint64_t stamp_us)
 {
+    return (int64_t)(stamp_us % (INT64_MAX / 2000)) * 1000;
+}
+
+static void row_fill(struct tlog *log, enum mavlink_message message, const struct mavlink_position *position,
+                     struct trace_row *row)
+{
+    enum mavlink_doubt whole = log_has_reports(log)
+                                   ? mavlink_estimate_judge(&log->estimate, message, stamp_to_ns(log->stamp_us), rules)
+                                   : MAVLINK_DOUBT_NONE;
+    enum mavlink_doubt first = whole;
     *row = (struct trace_row){.tick = (double)((long double)log->elapsed_ms * 1000000 / log->model->step_ns)};
-    for (int i = 0; i < log->model->state_count; i++) {
+    for (int i = 0; i < log->model->state_count && !whole; i++) {
         if (log->fields[i] == NO_FIELD || !isfinite(position->values[log->fields[i]]))
+            continue;
+        enum mavlink_doubt doubt = mavlink_estimate_judge_field(&log->estimate, position, log->fields[i]);
+        first = first ? first : doubt;
+        if (doubt)
             continue;
         row->values[i] = position->values[log->fields[i]];
         row->reported |= 1U << i;
+    }
+    if (first && log->doubted++ == 0) {
+        log->first_doubt = first;
+        log->first_doubt_ms = log->elapsed_ms;
     }
 }
 
@@ -188,12 +230,13 @@ static enum trace_status tlog_read(void *context, struct trace_row *row, struct 
     struct mavlink_position position;
     uint64_t stamp_us = 0;
     while (tlog_file_next(&log->file, &frame, &stamp_us)) {
-        if (frame.system != log->system || frame_kind(&frame) != log->kind ||
-            frame.component + 1 != log->senders[log->system][log->kind] ||
-            !mavlink_read_position(&frame, &log->options->origin, &position) ||
+        if (frame.system != log->system || frame.component != log->component)
+            continue;
+        mavlink_estimate_take(&log->estimate, &frame, stamp_to_ns(stamp_us));
+        if (frame_kind(&frame) != log->kind || !mavlink_read_position(&frame, &log->options->origin, &position) ||
             !clock_advance(log, position.boot_ms, stamp_us))
             continue;
-        row_fill(log, &position, row);
+        row_fill(log, frame.message, &position, row);
         return TRACE_OK;
     }
     if (ferror(log->file.stream))
@@ -208,6 +251,12 @@ static enum trace_status tlog_read(void *context, struct trace_row *row, struct 
 static void tlog_close(void *context)
 {
     struct tlog *log = context;
+    if (log->doubted)
+        TLOG_WARN(log,
+                  "values that the autopilot does not vouch for are left out of %" PRIu64
+                  " position%s; the first is %.1f s into the log, where %s",
+                  log->doubted, log->doubted == 1 ? "" : "s", (double)log->first_doubt_ms / 1000,
+                  mavlink_doubt_describe(log->first_doubt));
     fclose(log->file.stream);
     free(log);
 }

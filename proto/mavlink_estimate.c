@@ -1,0 +1,222 @@
+#include "proto/mavlink_estimate.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "proto/mavlink_bytes.h"
+
+enum {
+    AUTOPILOT_ARDUPILOT = 3,
+    AUTOPILOT_PX4 = 12,
+    MODE_ARMED = 1 << 7,
+    FIX_NO_RECEIVER = 0,
+    FIX_3D = 3,
+    SENSOR_GPS = 1 << 5,
+    SENSOR_AHRS = 1 << 21,
+    SEA_LEVEL_MM = 1000, /* within which a home counts as at sea level */
+    FIELD_Z = 2,
+    FIELD_VZ = 5,
+};
+
+/* EKF_STATUS_REPORT and ESTIMATOR_STATUS share their flags up to bit 9. */
+enum {
+    FLAG_HORIZONTAL_VELOCITY = 1 << 1,
+    FLAG_VERTICAL_VELOCITY = 1 << 2,
+    FLAG_RELATIVE_POSITION = 1 << 3,
+    FLAG_ABSOLUTE_POSITION = 1 << 4,
+    FLAG_HEIGHT = 1 << 5,
+    FLAG_CONSTANT_POSITION = 1 << 7,
+    FLAG_ESTIMATOR_GLITCH = 1 << 10,
+    FLAG_EKF_GLITCH = 1 << 15,
+    FLAGS_POSITION = FLAG_RELATIVE_POSITION | FLAG_ABSOLUTE_POSITION,
+};
+
+static const int64_t LONG_AGO_NS = INT64_MIN / 4; /* leaves room to subtract it from any time */
+
+static bool report_is_heard(const struct mavlink_estimate *estimate, enum mavlink_report_kind kind)
+{
+    return estimate->reports[kind].message != 0;
+}
+
+static enum mavlink_message estimator_message(const struct mavlink_estimate *estimate)
+{
+    return estimate->reports[MAVLINK_REPORT_ESTIMATOR].message;
+}
+
+static bool firmware_may_be_px4(const struct mavlink_estimate *estimate)
+{
+    return estimate->firmware == MAVLINK_FIRMWARE_PX4 ||
+           (estimate->firmware == MAVLINK_FIRMWARE_UNKNOWN && estimator_message(estimate) == MAVLINK_ESTIMATOR_STATUS);
+}
+
+/* An estimator that merely assumes a constant position measures nothing, but PX4 also sets that flag at rest. */
+static bool estimator_has(const struct mavlink_estimate *estimate, unsigned horizontal_flags)
+{
+    return estimate->flags & horizontal_flags &&
+           (!(estimate->flags & FLAG_CONSTANT_POSITION) || firmware_may_be_px4(estimate));
+}
+
+static void heartbeat_take(struct mavlink_estimate *estimate, const uint8_t *payload)
+{
+    estimate->firmware = payload[5] == AUTOPILOT_ARDUPILOT ? MAVLINK_FIRMWARE_ARDUPILOT
+                         : payload[5] == AUTOPILOT_PX4     ? MAVLINK_FIRMWARE_PX4
+                                                           : MAVLINK_FIRMWARE_OTHER;
+    estimate->is_disarmed = !(payload[6] & MODE_ARMED);
+}
+
+static void sensors_take(struct mavlink_estimate *estimate, const uint8_t *payload)
+{
+    uint64_t present = little_read(payload, 4), enabled = little_read(payload + 4, 4);
+    uint64_t unhealthy = enabled & ~little_read(payload + 8, 4);
+    estimate->gps_is_present = present & SENSOR_GPS;
+    estimate->gps_is_unhealthy = present & unhealthy & SENSOR_GPS;
+    estimate->ahrs_is_unhealthy = unhealthy & SENSOR_AHRS;
+}
+
+static void flags_take(struct mavlink_estimate *estimate, const uint8_t *flags, int64_t time_ns)
+{
+    if (!estimator_has(estimate, FLAGS_POSITION))
+        estimate->position_since_ns = time_ns;
+    estimate->flags = (uint16_t)little_read(flags, 2);
+    estimate->had_position |= estimator_has(estimate, FLAGS_POSITION);
+}
+
+void mavlink_estimate_take(struct mavlink_estimate *estimate, const struct mavlink_frame *frame, int64_t time_ns)
+{
+    struct mavlink_report report = {.message = frame->message, .time_ns = time_ns};
+    switch (frame->message) {
+    case MAVLINK_HEARTBEAT:
+        heartbeat_take(estimate, frame->payload);
+        break;
+    case MAVLINK_HOME_POSITION:
+        estimate->has_home = true;
+        estimate->home_is_at_sea_level = llabs((int32_t)little_read(frame->payload + 8, 4)) <= SEA_LEVEL_MM;
+        break;
+    case MAVLINK_GPS_RAW:
+        estimate->reports[MAVLINK_REPORT_GPS] = report;
+        estimate->fix_type = frame->payload[28];
+        estimate->had_fix |= estimate->fix_type >= FIX_3D;
+        break;
+    case MAVLINK_SYS_STATUS:
+        estimate->reports[MAVLINK_REPORT_SENSORS] = report;
+        sensors_take(estimate, frame->payload);
+        break;
+    case MAVLINK_EKF_STATUS:
+    case MAVLINK_ESTIMATOR_STATUS:
+        estimate->reports[MAVLINK_REPORT_ESTIMATOR] = report;
+        flags_take(estimate, frame->payload + (frame->message == MAVLINK_EKF_STATUS ? 20 : 40), time_ns);
+        break;
+    default:
+        break;
+    }
+}
+
+void mavlink_estimate_note_position(struct mavlink_estimate *estimate, uint32_t boot_ms, int64_t time_ns)
+{
+    for (int i = 0; i < MAVLINK_REPORT_KINDS; i++) {
+        struct mavlink_report *report = &estimate->reports[i];
+        if (report->has_boot_ms)
+            report->time_ns = MIN(report->time_ns, time_ns - (int32_t)(boot_ms - report->boot_ms) * INT64_C(1000000));
+        else
+            report->boot_ms = boot_ms;
+        report->has_boot_ms = true;
+    }
+}
+
+void mavlink_estimate_note_reboot(struct mavlink_estimate *estimate)
+{
+    struct mavlink_estimate fresh = {.firmware = estimate->firmware};
+    for (int i = 0; i < MAVLINK_REPORT_KINDS; i++)
+        fresh.reports[i] = (struct mavlink_report){.message = estimate->reports[i].message, .time_ns = LONG_AGO_NS};
+    *estimate = fresh;
+}
+
+/* Until its filter has a position, which takes half a minute, ArduPilot passes on the receiver's as its global one. */
+static bool position_is_raw_gps(const struct mavlink_estimate *estimate, enum mavlink_message message)
+{
+    return message == MAVLINK_GLOBAL_POSITION && estimate->firmware == MAVLINK_FIRMWARE_ARDUPILOT &&
+           estimate->is_disarmed && estimate->had_fix && !estimate->had_position;
+}
+
+/* The receiver has a good fix, or has never had one. */
+static enum mavlink_doubt estimator_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
+                                          int64_t time_ns, int64_t coasting_ns)
+{
+    if (estimate->flags & (estimator_message(estimate) == MAVLINK_EKF_STATUS ? FLAG_EKF_GLITCH : FLAG_ESTIMATOR_GLITCH))
+        return MAVLINK_DOUBT_GLITCH;
+    bool awaits_fix = !estimate->had_fix && (estimate->gps_is_present || estimate->fix_type != FIX_NO_RECEIVER);
+    /* It may navigate indoors by other means, or have lost its fix just before we began to listen. */
+    if (estimator_has(estimate, message == MAVLINK_GLOBAL_POSITION ? FLAG_ABSOLUTE_POSITION : FLAGS_POSITION))
+        return awaits_fix && coasting_ns > 0 && time_ns - estimate->position_since_ns < coasting_ns
+                   ? MAVLINK_DOUBT_COASTING
+                   : MAVLINK_DOUBT_NONE;
+    if (position_is_raw_gps(estimate, message))
+        return MAVLINK_DOUBT_NONE;
+    return awaits_fix ? MAVLINK_DOUBT_NO_FIX : MAVLINK_DOUBT_NO_POSITION;
+}
+
+static enum mavlink_doubt reports_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
+                                        int64_t time_ns, int64_t coasting_ns)
+{
+    bool has_estimator = report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR);
+    /* ArduPilot's filter goes on claiming a position for 7 s after the fix has gone. */
+    if (estimate->had_fix && estimate->fix_type < FIX_3D)
+        return MAVLINK_DOUBT_FIX_LOST;
+    if (!has_estimator && report_is_heard(estimate, MAVLINK_REPORT_GPS) && !estimate->had_fix)
+        return MAVLINK_DOUBT_NO_FIX;
+    if (estimate->gps_is_unhealthy && (estimate->had_fix || !has_estimator))
+        return MAVLINK_DOUBT_GPS_UNHEALTHY;
+    enum mavlink_doubt doubt =
+        has_estimator ? estimator_judge(estimate, message, time_ns, coasting_ns) : MAVLINK_DOUBT_NONE;
+    return !doubt && estimate->ahrs_is_unhealthy ? MAVLINK_DOUBT_AHRS_UNHEALTHY : doubt;
+}
+
+enum mavlink_doubt mavlink_estimate_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
+                                          int64_t time_ns, struct mavlink_vouching_rules rules)
+{
+    enum mavlink_doubt doubt = reports_judge(estimate, message, time_ns, rules.coasting_ns);
+    if (doubt)
+        return doubt;
+    if (!report_is_heard(estimate, MAVLINK_REPORT_GPS) && !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR))
+        return MAVLINK_DOUBT_UNREPORTED;
+    for (int i = 0; i < MAVLINK_REPORT_KINDS; i++)
+        if (report_is_heard(estimate, i) && llabs(time_ns - estimate->reports[i].time_ns) > rules.max_age_ns)
+            return MAVLINK_DOUBT_STALE;
+    return MAVLINK_DOUBT_NONE;
+}
+
+enum mavlink_doubt mavlink_estimate_judge_field(const struct mavlink_estimate *estimate,
+                                                const struct mavlink_position *position, int field)
+{
+    /* Until it has a home, PX4 gives its altitude above sea level as the height above home. */
+    if (field == FIELD_Z && position->height_equals_altitude && firmware_may_be_px4(estimate) &&
+        !estimate->home_is_at_sea_level)
+        return MAVLINK_DOUBT_NO_HOME;
+    if (field < FIELD_Z || !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR))
+        return MAVLINK_DOUBT_NONE;
+    if (field == FIELD_Z)
+        return estimate->flags & FLAG_HEIGHT ? MAVLINK_DOUBT_NONE : MAVLINK_DOUBT_NO_HEIGHT;
+    bool has_velocity = field == FIELD_VZ ? estimate->flags & FLAG_VERTICAL_VELOCITY
+                                          : estimator_has(estimate, FLAG_HORIZONTAL_VELOCITY);
+    return has_velocity ? MAVLINK_DOUBT_NONE : MAVLINK_DOUBT_NO_VELOCITY;
+}
+
+const char *mavlink_doubt_describe(enum mavlink_doubt doubt)
+{
+    static const char *const phrases[] = {
+        [MAVLINK_DOUBT_NONE] = "",
+        [MAVLINK_DOUBT_UNREPORTED] = "the autopilot has not reported on its GPS and its estimator",
+        [MAVLINK_DOUBT_STALE] = "the autopilot's reports on its GPS and its estimator are out of date",
+        [MAVLINK_DOUBT_NO_FIX] = "the GPS has no fix yet",
+        [MAVLINK_DOUBT_FIX_LOST] = "the GPS has lost its fix",
+        [MAVLINK_DOUBT_GPS_UNHEALTHY] = "the autopilot reports its GPS as unhealthy",
+        [MAVLINK_DOUBT_GLITCH] = "the estimator reports a GPS glitch",
+        [MAVLINK_DOUBT_AHRS_UNHEALTHY] = "the autopilot reports its AHRS as unhealthy",
+        [MAVLINK_DOUBT_NO_POSITION] = "the estimator has no horizontal position",
+        [MAVLINK_DOUBT_COASTING] = "the GPS has no fix, and the estimator has yet to show that it can do without",
+        [MAVLINK_DOUBT_NO_HEIGHT] = "the estimator has no height",
+        [MAVLINK_DOUBT_NO_VELOCITY] = "the estimator has no velocity",
+        [MAVLINK_DOUBT_NO_HOME] = "the autopilot has no home to measure its height from",
+    };
+    return (size_t)doubt < sizeof phrases / sizeof *phrases ? phrases[doubt] : "";
+}
