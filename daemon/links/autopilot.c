@@ -1,23 +1,21 @@
 #include "daemon/links/autopilot.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <sys/param.h>
 
 _Static_assert((int)KEY_BYTES == (int)MAVLINK_KEY_BYTES, "a key file holds a signing key");
 _Static_assert((int)POSITION_FIELDS == (int)MAVLINK_FIELDS, "the config names a state for each field");
 
-/* We send no heartbeat: an autopilot would take us for its ground station, and tie that failsafe to us. */
 enum {
-    OWN_SYSTEM = 255,
-    OWN_COMPONENT = 190,
-    OWN_LINK = 83, /* timestamps are judged by link, and ground stations count theirs from 0 */
-    STOP_SENDS = 5,
+    STOP_SENDS = 5
 };
 
 static const int64_t STAMP_NS = 10000, STAMP_EPOCH_NS = 1420070400 * SECOND, MAX_STAMP_AGE_NS = 60 * SECOND;
-static const int64_t LEARN_NS = 1500 * MILLISECOND;  /* in which every system on a link sends a heartbeat */
-static const int64_t UNTIMED_NS = 100 * MILLISECOND; /* stands in for a round trip until there has been one */
-static const int64_t MAX_SAMPLE_AGE_NS = 2 * SECOND; /* or a step, if that is longer */
+static const int64_t LEARN_NS = 1500 * MILLISECOND; /* in which every system on a link sends a heartbeat */
+static const int64_t HOLD_NS = SECOND;              /* a report that comes later says little of a position */
+static const int64_t PASSING_NS = SECOND;           /* frames that are dropped for a shorter time make no fault */
+static const int64_t NOTE_PERIOD_NS = 10 * SECOND;
 
 static uint64_t stamp_at(int64_t wall_ns)
 {
@@ -32,36 +30,72 @@ static enum mavlink_message vehicle_message(const struct vehicle *vehicle)
     return global ? MAVLINK_GLOBAL_POSITION : MAVLINK_LOCAL_POSITION;
 }
 
-static size_t order_encode(struct autopilot *pilot, const struct vehicle_spec *spec, struct mavlink_order order,
-                           int64_t wall_ns, uint8_t *bytes)
+static void fault_note(struct vehicle *vehicle, enum link_fault_kind kind, unsigned detail)
 {
-    pilot->stamp_sent = MAX(MAX(pilot->stamp_sent, pilot->stamp_heard) + 1, stamp_at(wall_ns));
-    struct mavlink_frame frame = {.version = pilot->speaks_v1 ? 1 : 2,
-                                  .sequence = pilot->sequence++,
-                                  .system = OWN_SYSTEM,
-                                  .component = OWN_COMPONENT,
-                                  .link = OWN_LINK,
-                                  .timestamp = pilot->stamp_sent};
-    order.system = pilot->system;
-    order.component = spec->mavlink->component;
-    mavlink_write_order(&frame, order);
-    return mavlink_encode(&frame, spec->key ? spec->key->bytes : NULL, bytes);
+    fleet_note_link_fault(vehicle, (struct link_fault){(uint8_t)kind, (uint8_t)detail});
 }
 
-static size_t poll_encode(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
-                          uint8_t *bytes)
+static void doubt_note(struct vehicle *vehicle, enum mavlink_doubt doubt)
 {
-    struct mavlink_order order = {.command = MAVLINK_REQUEST_MESSAGE, .about = vehicle_message(vehicle)};
-    round_trip_note_request(&pilot->acks, instant.now_ns);
-    round_trip_note_request(&pilot->samples, instant.now_ns);
-    return order_encode(pilot, vehicle_get_spec(vehicle), order, instant.wall_ns, bytes);
+    fault_note(vehicle, doubt ? LINK_FAULT_ESTIMATE : LINK_FAULT_NONE, doubt);
+}
+
+/* We send no heartbeat: an autopilot would take us for its ground station, and tie that failsafe to us. */
+static size_t frame_encode(struct autopilot *pilot, const struct vehicle *vehicle, struct mavlink_frame *frame,
+                           int64_t wall_ns, uint8_t *bytes)
+{
+    const struct key *key = vehicle_get_spec(vehicle)->key;
+    pilot->stamp_sent = MAX(MAX(pilot->stamp_sent, pilot->stamp_heard) + 1, stamp_at(wall_ns));
+    frame->version = pilot->speaks_v1 ? 1 : 2;
+    frame->sequence = pilot->sequence++;
+    frame->system = pilot->own->system;
+    frame->component = pilot->own->component;
+    frame->link = pilot->own->link;
+    frame->timestamp = pilot->stamp_sent;
+    return mavlink_encode(frame, key ? key->bytes : NULL, bytes);
+}
+
+static size_t order_encode(struct autopilot *pilot, const struct vehicle *vehicle, struct mavlink_order order,
+                           int64_t wall_ns, uint8_t *bytes)
+{
+    struct mavlink_frame frame = {0};
+    order.system = pilot->system;
+    order.component = vehicle_get_spec(vehicle)->mavlink->component;
+    mavlink_write_order(&frame, order);
+    return frame_encode(pilot, vehicle, &frame, wall_ns, bytes);
+}
+
+static size_t request_encode(struct autopilot *pilot, const struct vehicle *vehicle, enum mavlink_message message,
+                             struct instant instant, uint8_t *bytes)
+{
+    clock_sync_note_request(&pilot->clock, instant.now_ns);
+    struct mavlink_order order = {.command = MAVLINK_REQUEST_MESSAGE, .about = message};
+    return order_encode(pilot, vehicle, order, instant.wall_ns, bytes);
+}
+
+static size_t reports_encode(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
+                             uint8_t *bytes)
+{
+    enum mavlink_message messages[VOUCHING_QUESTIONS];
+    size_t count = vouching_choose_requests(&pilot->vouching, instant.now_ns, messages), length = 0;
+    for (size_t i = 0; i < count; i++)
+        length += request_encode(pilot, vehicle, messages[i], instant, bytes + length);
+    return length;
+}
+
+static size_t timesync_encode(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
+                              uint8_t *bytes)
+{
+    struct mavlink_frame frame = {0};
+    mavlink_write_timesync(&frame, clock_sync_ask(&pilot->clock, instant.now_ns), pilot->system,
+                           vehicle_get_spec(vehicle)->mavlink->component);
+    return frame_encode(pilot, vehicle, &frame, instant.wall_ns, bytes);
 }
 
 /* Only a vehicle that has given a sample is silenced, so that we know whom we owe. */
 static size_t stop_encode(struct autopilot *pilot, const struct vehicle *vehicle, int64_t wall_ns, uint8_t *bytes)
 {
-    const struct vehicle_spec *spec = vehicle_get_spec(vehicle);
-    if (!spec->mavlink->stop_stream || !pilot->clock.known)
+    if (!vehicle_get_spec(vehicle)->mavlink->stop_stream || !pilot->has_sent_position)
         return 0;
     if (!pilot->stopped || pilot->restoring)
         pilot->stops_left = STOP_SENDS;
@@ -72,7 +106,7 @@ static size_t stop_encode(struct autopilot *pilot, const struct vehicle *vehicle
     pilot->restoring = false;
     struct mavlink_order order = {
         .command = MAVLINK_SET_INTERVAL, .about = pilot->stopped, .interval = MAVLINK_STREAM_OFF};
-    return order_encode(pilot, spec, order, wall_ns, bytes);
+    return order_encode(pilot, vehicle, order, wall_ns, bytes);
 }
 
 static size_t restore_encode(struct autopilot *pilot, const struct vehicle *vehicle, int64_t wall_ns, uint8_t *bytes)
@@ -82,7 +116,7 @@ static size_t restore_encode(struct autopilot *pilot, const struct vehicle *vehi
     pilot->restoring = true;
     struct mavlink_order order = {
         .command = MAVLINK_SET_INTERVAL, .about = pilot->stopped, .interval = MAVLINK_STREAM_DEFAULT};
-    return order_encode(pilot, vehicle_get_spec(vehicle), order, wall_ns, bytes);
+    return order_encode(pilot, vehicle, order, wall_ns, bytes);
 }
 
 size_t autopilot_encode(struct autopilot *pilot, const struct vehicle *vehicle, enum notice_kind kind,
@@ -91,30 +125,71 @@ size_t autopilot_encode(struct autopilot *pilot, const struct vehicle *vehicle, 
     if (kind == NOTICE_DONE)
         return restore_encode(pilot, vehicle, instant.wall_ns, bytes);
     /* A stream can spare every poll, so the order to stop it does not wait for one. */
-    size_t count = kind == NOTICE_POLL ? poll_encode(pilot, vehicle, instant, bytes) : 0;
-    return count + stop_encode(pilot, vehicle, instant.wall_ns, bytes + count);
+    size_t count = stop_encode(pilot, vehicle, instant.wall_ns, bytes);
+    if (kind != NOTICE_POLL)
+        return count;
+    pilot->unanswered_polls++;
+    /* The anchor precedes the position, and has few bytes behind it, by which ArduPilot would backdate it. */
+    count += reports_encode(pilot, vehicle, instant, bytes + count);
+    count += timesync_encode(pilot, vehicle, instant, bytes + count);
+    return count + request_encode(pilot, vehicle, vehicle_message(vehicle), instant, bytes + count);
 }
 
-static enum hearing hearing_drop(enum hearing hearing, struct drops *drops, enum drop cause)
+size_t autopilot_follow_up(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
+                           uint8_t bytes[AUTOPILOT_MAX_SEND])
 {
-    drops->counts[cause]++;
-    return hearing;
+    bool is_owed = pilot->owes_follow_up && vehicle_is_active(vehicle);
+    pilot->owes_follow_up = false;
+    if (!is_owed)
+        return 0;
+    size_t count = reports_encode(pilot, vehicle, instant, bytes);
+    if (clock_sync_is_due(&pilot->clock, instant.now_ns))
+        count += timesync_encode(pilot, vehicle, instant, bytes + count);
+    return count;
 }
 
-enum hearing autopilot_check(struct autopilot *pilot, const struct key *key, const struct mavlink_frame *frame,
-                             bool trusted, int64_t wall_ns, struct drops *drops)
+static enum hearing signature_check(struct autopilot *pilot, const struct key *key, const struct mavlink_frame *frame,
+                                    int64_t wall_ns)
 {
-    if (key ? !mavlink_verify(frame, key->bytes) : !trusted)
-        return hearing_drop(HEARING_FORGED, drops, DROP_UNAUTHENTICATED);
-    if (!key || frame->system != pilot->system)
+    if (!mavlink_verify(frame, key->bytes))
+        return HEARING_FORGED;
+    if (frame->system != pilot->system)
         return HEARING_FRESH;
     if (frame->timestamp < pilot->stamp_heard)
-        return hearing_drop(HEARING_REPLAYED, drops, DROP_REPLAYED);
-    if (frame->timestamp < stamp_at(wall_ns - MAX_STAMP_AGE_NS))
-        return hearing_drop(HEARING_STALE, drops, DROP_STALE_SEAL);
+        return HEARING_REPLAYED;
+    /* ArduPilot's timestamps count frames and fall behind the clock, so only the first has to be recent. */
+    if (!pilot->stamp_heard && frame->timestamp < stamp_at(wall_ns - MAX_STAMP_AGE_NS))
+        return HEARING_STALE;
     bool twin = frame->timestamp == pilot->stamp_heard;
     pilot->stamp_heard = frame->timestamp;
     return twin ? HEARING_TWIN : HEARING_FRESH;
+}
+
+enum hearing autopilot_check(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
+                             bool trusted, struct instant instant, struct drops *drops)
+{
+    static const enum drop causes[] = {
+        [HEARING_FORGED] = DROP_UNAUTHENTICATED, [HEARING_STALE] = DROP_STALE_SEAL, [HEARING_REPLAYED] = DROP_REPLAYED};
+    const struct key *key = vehicle_get_spec(vehicle)->key;
+    enum hearing hearing = trusted ? HEARING_FRESH : HEARING_FORGED;
+    if (key)
+        hearing = signature_check(pilot, key, frame, instant.wall_ns);
+    if (hearing == HEARING_FRESH || hearing == HEARING_TWIN)
+        return hearing;
+    drops->counts[causes[hearing]]++;
+    if (key && frame->system == pilot->system && (!pilot->is_heard || instant.now_ns - pilot->heard_ns > PASSING_NS))
+        fault_note(vehicle, hearing == HEARING_FORGED ? LINK_FAULT_BAD_SIGNATURE : LINK_FAULT_STALE_SIGNATURE, 0);
+    return hearing;
+}
+
+void autopilot_note_stranger(const struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame)
+{
+    if (!mavlink_is_from_autopilot(frame))
+        return;
+    if (frame->system != pilot->system && !pilot->is_heard)
+        fault_note(vehicle, LINK_FAULT_OTHER_SYSTEM, frame->system);
+    else if (frame->system == pilot->system && !pilot->has_sent_position)
+        fault_note(vehicle, LINK_FAULT_OTHER_COMPONENT, frame->component);
 }
 
 bool autopilot_learn(struct autopilot *pilot, const struct mavlink_frame *frame, int64_t now_ns)
@@ -133,13 +208,31 @@ bool autopilot_learn(struct autopilot *pilot, const struct mavlink_frame *frame,
     return true;
 }
 
-static void ack_take(struct autopilot *pilot, struct mavlink_ack ack, int64_t arrival_ns)
+static bool doubt_awaits_reports(enum mavlink_doubt doubt)
 {
-    if ((ack.system && ack.system != OWN_SYSTEM) || (ack.component && ack.component != OWN_COMPONENT))
+    return doubt == MAVLINK_DOUBT_UNREPORTED || doubt == MAVLINK_DOUBT_STALE;
+}
+
+/* An autopilot with no position to give may accept or refuse the request. Its reports say more than either. */
+static void silence_explain(struct autopilot *pilot, struct vehicle *vehicle, bool accepted, int64_t now_ns)
+{
+    enum mavlink_doubt doubt = vouching_judge(&pilot->vouching, vehicle_message(vehicle), INT64_MIN, now_ns);
+    if (doubt && !doubt_awaits_reports(doubt))
+        doubt_note(vehicle, doubt);
+    else
+        fault_note(vehicle, accepted ? LINK_FAULT_NO_POSITION : LINK_FAULT_REFUSED, 0);
+}
+
+static void ack_take(struct autopilot *pilot, struct vehicle *vehicle, struct mavlink_ack ack, struct time_span arrival)
+{
+    if ((ack.system && ack.system != pilot->own->system) || (ack.component && ack.component != pilot->own->component))
         return;
-    /* Accepted or not, it says nothing of a sample: a poll that brings none is repeated. */
-    if (ack.command == MAVLINK_REQUEST_MESSAGE)
-        round_trip_note_answer(&pilot->acks, arrival_ns);
+    if (ack.command == MAVLINK_REQUEST_MESSAGE) {
+        clock_sync_note_ack(&pilot->clock, arrival);
+        /* The position is requested last, so the acknowledgement of that request has the last word. */
+        if (pilot->unanswered_polls > 1)
+            silence_explain(pilot, vehicle, ack.accepted, arrival.latest_ns);
+    }
     if (ack.command != MAVLINK_SET_INTERVAL || !ack.accepted)
         return;
     if (pilot->restoring && pilot->stops_left == 0) /* otherwise it may be for the order to stop */
@@ -147,50 +240,141 @@ static void ack_take(struct autopilot *pilot, struct mavlink_ack ack, int64_t ar
     pilot->stops_left = 0;
 }
 
-/* The fastest samples fix the clock's offset, and they were on their way for no longer than a round trip. */
-static bool sample_date(struct autopilot *pilot, uint32_t boot_ms, int64_t arrival_ns, struct time_span *taken)
+static void held_drop(struct autopilot *pilot, const struct inbox *inbox)
 {
-    enum dating dating = boot_clock_date(&pilot->clock, boot_ms, arrival_ns, &taken->latest_ns);
-    if (dating == DATING_REFUSED)
-        return false;
-    if (dating == DATING_REBOOTED)
+    inbox->drops->counts[DROP_UNUSED_SAMPLE] += pilot->held.message != 0;
+    pilot->held.message = 0;
+}
+
+static void clock_news_take(struct autopilot *pilot, const struct inbox *inbox, char *note)
+{
+    struct clock_news news = pilot->clock.news;
+    pilot->clock.news.change = CLOCK_STEADY;
+    if (news.change == CLOCK_REBOOTED) {
+        held_drop(pilot, inbox);
+        mavlink_estimate_note_reboot(&pilot->vouching.estimate);
         pilot->stops_left = STOP_SENDS;
-    round_trip_note_answer(&pilot->samples, arrival_ns);
-    int64_t trip = pilot->acks.best_ns ? pilot->acks.best_ns : pilot->samples.best_ns;
-    taken->earliest_ns = taken->latest_ns - (trip ? trip : UNTIMED_NS) - MILLISECOND;
+    }
+    if (news.change == CLOCK_STEADY || inbox->arrival.latest_ns < pilot->next_note_ns[news.change])
+        return;
+    pilot->next_note_ns[news.change] = inbox->arrival.latest_ns + NOTE_PERIOD_NS;
+    double seconds = (double)news.amount_ns / SECOND;
+    if (news.change == CLOCK_REBOOTED)
+        snprintf(note, AUTOPILOT_MAX_NOTE, "the autopilot has rebooted, or its clock was set back; resynchronised");
+    else if (news.change == CLOCK_SLIPPED)
+        snprintf(note, AUTOPILOT_MAX_NOTE, "its clock has fallen %.1f s behind ours; resynchronised", seconds);
+    else
+        snprintf(note, AUTOPILOT_MAX_NOTE, "its clock has run at least %.3f s ahead of ours; resynchronising", seconds);
+}
+
+/* Dates a position and holds it. False if it is of no use. */
+static bool position_hold(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
+                          const struct inbox *inbox, char *note)
+{
+    pilot->has_sent_position = pilot->owes_follow_up = true;
+    pilot->unanswered_polls = 0;
+    if (!vehicle_is_active(vehicle))
+        return false;
+    int64_t now = inbox->arrival.latest_ns;
+    uint32_t boot_ms = mavlink_read_boot_ms(frame);
+    struct time_span taken;
+    enum dating dating = clock_sync_date(&pilot->clock, boot_ms, inbox->arrival, &taken);
+    clock_news_take(pilot, inbox, note);
+    if (dating == DATING_UNSYNCHRONISED)
+        fault_note(vehicle, LINK_FAULT_UNSYNCHRONISED, 0);
+    else if (dating == DATING_OLD && now - pilot->dated_ns > PASSING_NS)
+        fault_note(vehicle, LINK_FAULT_FROZEN, 0);
+    if (dating != DATING_DATED)
+        return false;
+    mavlink_estimate_note_position(&pilot->vouching.estimate, boot_ms, now);
+    held_drop(pilot, inbox);
+    pilot->dated_ns = now;
+    pilot->held = *frame;
+    pilot->held.bytes = NULL;
+    pilot->held_taken = taken;
     return true;
 }
 
-static bool position_take(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
-                          const struct inbox *inbox)
+/* Fills in the values that are vouched for. Returns why one that the model needs is not. */
+static enum mavlink_doubt reading_fill(const struct autopilot *pilot, const struct vehicle *vehicle,
+                                       const struct mavlink_position *position, struct dated_reading *reading)
 {
-    const struct task_spec *task = vehicle_run_task(vehicle);
-    struct mavlink_position position;
-    struct dated_reading sample = {0};
-    if (!task || !mavlink_read_position(frame, &task->origin, &position) ||
-        !sample_date(pilot, position.boot_ms, inbox->arrival.latest_ns, &sample.taken) ||
-        inbox->arrival.latest_ns - sample.taken.latest_ns > MAX(MAX_SAMPLE_AGE_NS, task->model->step_ns))
-        return false;
+    enum mavlink_doubt first = MAVLINK_DOUBT_NONE;
     for (int i = 0; i < MAVLINK_FIELDS; i++) {
         const char *name = vehicle_get_spec(vehicle)->mavlink->states[i];
-        int variable = name ? model_find_state(task->model, name) : -1;
-        if (variable < 0 || isnan(position.values[i]))
+        int variable = name ? model_find_state(vehicle_run_task(vehicle)->model, name) : -1;
+        if (variable < 0)
             continue;
-        sample.reported |= 1U << variable;
-        sample.values[variable] = position.values[i];
+        enum mavlink_doubt doubt = mavlink_estimate_judge_field(&pilot->vouching.estimate, position, i);
+        first = first ? first : doubt;
+        if (doubt || isnan(position->values[i]))
+            continue;
+        reading->reported |= 1U << variable;
+        reading->values[variable] = position->values[i];
     }
-    return fleet_take_reading(inbox->fleet, vehicle, &sample);
+    reading->is_partial = first != MAVLINK_DOUBT_NONE;
+    return first;
+}
+
+/* For a held position that is vouched for as a whole. False if the run has no use for it. */
+static bool held_deliver(struct autopilot *pilot, struct vehicle *vehicle, struct fleet *fleet)
+{
+    struct mavlink_position position;
+    if (!mavlink_read_position(&pilot->held, &vehicle_run_task(vehicle)->origin, &position)) {
+        fault_note(vehicle, LINK_FAULT_UNPLACED, 0);
+        return false;
+    }
+    struct dated_reading reading = {.taken = pilot->held_taken};
+    enum mavlink_doubt doubt = reading_fill(pilot, vehicle, &position, &reading);
+    pilot->vouching.wants_home = doubt == MAVLINK_DOUBT_NO_HOME;
+    doubt_note(vehicle, doubt);
+    return fleet_take_reading(fleet, vehicle, &reading);
+}
+
+/* Passes the held position on, drops it, or leaves it to wait for reports. */
+static void held_review(struct autopilot *pilot, struct vehicle *vehicle, const struct inbox *inbox)
+{
+    int64_t now = inbox->arrival.latest_ns;
+    if (vehicle_is_active(vehicle) && pilot->held.message == vehicle_message(vehicle) &&
+        now - pilot->held_taken.latest_ns <= HOLD_NS) {
+        enum mavlink_doubt doubt =
+            vouching_judge(&pilot->vouching, pilot->held.message, pilot->held_taken.earliest_ns, now);
+        if (doubt)
+            doubt_note(vehicle, doubt);
+        if (doubt_awaits_reports(doubt))
+            return;
+        if (!doubt && held_deliver(pilot, vehicle, inbox->fleet))
+            pilot->held.message = 0;
+    }
+    held_drop(pilot, inbox);
 }
 
 void autopilot_take(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
-                    struct inbox *inbox)
+                    const struct inbox *inbox, char note[AUTOPILOT_MAX_NOTE])
 {
-    struct mavlink_ack ack;
-    pilot->settled = true;
+    note[0] = '\0';
+    if (!pilot->is_heard)
+        fault_note(vehicle, LINK_FAULT_NONE, 0);
+    pilot->settled = pilot->is_heard = true;
+    pilot->heard_ns = inbox->arrival.latest_ns;
     pilot->speaks_v1 = frame->version == 1;
+    vouching_take(&pilot->vouching, frame, inbox->arrival);
+
+    struct mavlink_ack ack;
+    struct mavlink_timesync timesync;
     if (mavlink_read_ack(frame, &ack)) {
-        ack_take(pilot, ack, inbox->arrival.latest_ns);
-    } else if (frame->message == vehicle_message(vehicle) && !position_take(pilot, vehicle, frame, inbox)) {
+        ack_take(pilot, vehicle, ack, inbox->arrival);
+    } else if (mavlink_read_timesync(frame, &timesync)) {
+        clock_sync_take_answer(&pilot->clock, timesync.ts1, timesync.tc1, inbox->arrival);
+        clock_news_take(pilot, inbox, note);
+    } else if (frame->message == vehicle_message(vehicle) && !position_hold(pilot, vehicle, frame, inbox, note)) {
         inbox->drops->counts[DROP_UNUSED_SAMPLE]++;
+    }
+    if (pilot->held.message)
+        held_review(pilot, vehicle, inbox);
+    if (!note[0] && !pilot->has_warned && vouching_is_on_trust(&pilot->vouching)) {
+        pilot->has_warned = true;
+        snprintf(note, AUTOPILOT_MAX_NOTE,
+                 "warning: it reports on neither its GPS nor its estimator, so its positions are taken on trust");
     }
 }

@@ -1,17 +1,28 @@
 /* Our side of the conversation with one MAVLink vehicle. No I/O. */
 #pragma once
 
-#include "daemon/links/dating.h"
+#include "daemon/links/clock_sync.h"
 #include "daemon/links/dialect.h"
+#include "daemon/links/vouching.h"
 
 enum {
-    AUTOPILOT_MAX_SEND = 2 * MAVLINK_MAX_FRAME
+    AUTOPILOT_MAX_SEND = (VOUCHING_QUESTIONS + 3) * MAVLINK_MAX_FRAME,
+    AUTOPILOT_MAX_NOTE = 160,
 };
 
-/* Starts zeroed but for `system`, which is the config's. */
+/* Starts zeroed but for `own` and `system`, which are the config's. */
 struct autopilot {
-    struct boot_clock clock;
-    struct round_trip acks, samples;
+    const struct mavlink_ids *own; /* not owned; a reload may change what it points to */
+    struct clock_sync clock;
+    struct vouching vouching;
+    struct mavlink_frame held; /* the newest position, while it waits for reports; its `message` is 0 if none does */
+    struct time_span held_taken;
+    int64_t heard_ns, dated_ns;          /* when a frame was last acted on, and a position last dated */
+    int64_t next_note_ns[CLOCK_CHANGES]; /* before which such a change is not logged again */
+    int64_t unanswered_polls;
+    bool is_heard, has_sent_position;
+    bool owes_follow_up;
+    bool has_warned;                  /* that its positions are taken on trust */
     uint64_t stamp_sent, stamp_heard; /* the newest timestamps of signatures */
     int64_t other_since_ns;
     enum mavlink_message stopped; /* the stream that we owe a restoring; 0 if none */
@@ -40,12 +51,19 @@ enum hearing {
 };
 
 /* `trusted`: a vehicle with no key may speak from where the frame came. Counts those that are not to be acted on. */
-enum hearing autopilot_check(struct autopilot *pilot, const struct key *key, const struct mavlink_frame *frame,
-                             bool trusted, int64_t wall_ns, struct drops *drops);
+enum hearing autopilot_check(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
+                             bool trusted, struct instant instant, struct drops *drops);
+
+/* For a frame that is not the vehicle's by its ids, and no other vehicle's. It may be why the vehicle is not heard. */
+void autopilot_note_stranger(const struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame);
 
 /* For a frame of another system. True if that has been alone on the link for so long that it is now the vehicle. */
 bool autopilot_learn(struct autopilot *pilot, const struct mavlink_frame *frame, int64_t now_ns);
 
-/* Acts on a frame of the vehicle's own that has passed the check. */
+/* Acts on a frame of the vehicle's own that has passed the check. Sets `note` to a phrase for the log, or to "". */
 void autopilot_take(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
-                    struct inbox *inbox);
+                    const struct inbox *inbox, char note[AUTOPILOT_MAX_NOTE]);
+
+/* After autopilot_take(): the requests that keep a stream dated and vouched for, if any. Returns their length. */
+size_t autopilot_follow_up(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
+                           uint8_t bytes[AUTOPILOT_MAX_SEND]);

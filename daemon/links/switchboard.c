@@ -22,13 +22,19 @@ static const struct vehicle_spec *line_spec(const struct line *line)
     return vehicle_get_spec(line->route->vehicle);
 }
 
+static struct instant instant_read(void)
+{
+    return (struct instant){clock_now_ns(), clock_wall_ns()};
+}
+
 bool switchboard_connect(struct links *links, struct route *route)
 {
     const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
     struct line *line = malloc(sizeof *line);
     if (!line)
         return false;
-    *line = (struct line){.links = links, .route = route, .pilot.system = spec->mavlink->system};
+    *line = (struct line){
+        .links = links, .route = route, .pilot = {.own = &links->own_ids, .system = spec->mavlink->system}};
     struct lines *list = spec->address.kind == ADDRESS_NONE ? &links->callers[spec->mavlink->system]
                                                             : &links->called[spec->address.port % LINE_LISTS];
     LIST_INSERT_HEAD(list, line, siblings);
@@ -43,8 +49,7 @@ enum delivery switchboard_send(struct route *route, enum notice_kind kind)
     if (!route->connection && !route->socket)
         return kind == NOTICE_POLL || line->pilot.stopped ? route_send(route, NULL, 0) : DELIVERY_NONE;
     uint8_t bytes[AUTOPILOT_MAX_SEND];
-    struct instant instant = {clock_now_ns(), clock_wall_ns()};
-    size_t count = autopilot_encode(&line->pilot, route->vehicle, kind, instant, bytes);
+    size_t count = autopilot_encode(&line->pilot, route->vehicle, kind, instant_read(), bytes);
     return count ? route_send(route, (const char *)bytes, count) : DELIVERY_NONE;
 }
 
@@ -62,26 +67,42 @@ void switchboard_disconnect(struct route *route)
 
 static enum hearing line_check(struct line *line, const struct sender *sender, const struct mavlink_frame *frame)
 {
-    return autopilot_check(&line->pilot, line_spec(line)->key, frame, sender_is_trusted(sender), clock_wall_ns(),
+    return autopilot_check(&line->pilot, line->route->vehicle, frame, sender_is_trusted(sender), instant_read(),
                            sender->links->drops);
+}
+
+static void line_hear(struct line *line, struct sender *sender, const struct mavlink_frame *frame)
+{
+    struct route *route = line->route;
+    struct inbox inbox = sender_inbox(sender);
+    if (sender->connection)
+        sender->connection->admitted_ns = sender->arrival.latest_ns;
+    char note[AUTOPILOT_MAX_NOTE];
+    autopilot_take(&line->pilot, route->vehicle, frame, &inbox, note);
+    if (note[0])
+        log_at(line->links->log, LOG_WARNING, "%s: %s", line_spec(line)->name, note);
+    if (!route->connection && !route->socket)
+        return;
+    uint8_t bytes[AUTOPILOT_MAX_SEND];
+    size_t count = autopilot_follow_up(&line->pilot, route->vehicle, instant_read(), bytes);
+    if (count)
+        route_send(route, (const char *)bytes, count);
 }
 
 static void line_take(struct line *line, struct sender *sender, const struct mavlink_frame *frame)
 {
     struct route *route = line->route;
-    if (frame->component != line_spec(line)->mavlink->component)
+    if (frame->component != line_spec(line)->mavlink->component) {
+        autopilot_note_stranger(&line->pilot, route->vehicle, frame);
         return;
+    }
     enum hearing hearing = line_check(line, sender, frame);
     /* A vehicle with no time of its own takes ours from a signed poll, so it must get one. */
     bool lacks_way = !route->connection && !route->socket;
     bool leads = hearing == HEARING_FRESH || (hearing == HEARING_STALE && lacks_way);
     bool moved = leads && line_spec(line)->address.kind == ADDRESS_NONE && route_follow(route, sender);
-    if (hearing == HEARING_FRESH || hearing == HEARING_TWIN) {
-        struct inbox inbox = sender_inbox(sender);
-        if (sender->connection)
-            sender->connection->admitted_ns = sender->arrival.latest_ns;
-        autopilot_take(&line->pilot, route->vehicle, frame, &inbox);
-    }
+    if (hearing == HEARING_FRESH || hearing == HEARING_TWIN)
+        line_hear(line, sender, frame);
     if (moved)
         fleet_note_hello(sender->links->fleet, route->vehicle, true);
 }
@@ -106,16 +127,20 @@ static bool line_leads_to(const struct line *line, const struct sender *sender)
     return sender->connection->dialer && route->connection && endpoint_equals(&route->connection->peer, sender->remote);
 }
 
-/* True if the frame is that of a vehicle that we call. Over TCP, each vehicle reads only its own connection. */
-static bool called_take(struct sender *sender, const struct mavlink_frame *frame)
+static struct lines *called_list(const struct sender *sender)
 {
     const union endpoint *remote = sender->remote;
     uint16_t port = ntohs(remote->any.sa_family == AF_INET6 ? remote->v6.sin6_port : remote->v4.sin_port);
+    return &sender->links->called[port % LINE_LISTS];
+}
+
+/* True if the frame is that of a vehicle that we call. Over TCP, each vehicle reads only its own connection. */
+static bool called_take(struct sender *sender, const struct mavlink_frame *frame)
+{
     struct line *only = NULL;
     size_t count = 0;
     bool known = false;
-    for (struct line *line = LIST_FIRST(&sender->links->called[port % LINE_LISTS]); line;
-         line = LIST_NEXT(line, siblings)) {
+    for (struct line *line = LIST_FIRST(called_list(sender)); line; line = LIST_NEXT(line, siblings)) {
         if (!line_leads_to(line, sender))
             continue;
         only = line;
@@ -128,6 +153,23 @@ static bool called_take(struct sender *sender, const struct mavlink_frame *frame
         return known;
     line_take(only, sender, frame);
     return true;
+}
+
+/* An autopilot that is no vehicle's may be one of those that we call at its address, or else one that should call us.
+ */
+static void stranger_take(const struct sender *sender, const struct mavlink_frame *frame)
+{
+    sender->links->drops->counts[DROP_UNKNOWN_VEHICLE]++;
+    bool is_called = false;
+    for (struct line *line = LIST_FIRST(called_list(sender)); line; line = LIST_NEXT(line, siblings)) {
+        if (!line_leads_to(line, sender))
+            continue;
+        is_called = true;
+        autopilot_note_stranger(&line->pilot, line->route->vehicle, frame);
+    }
+    for (size_t i = 0; !is_called && i < LINE_LISTS; i++)
+        for (struct line *line = LIST_FIRST(&sender->links->callers[i]); line; line = LIST_NEXT(line, siblings))
+            autopilot_note_stranger(&line->pilot, line->route->vehicle, frame);
 }
 
 void switchboard_take(void *context, const struct mavlink_frame *frame)
@@ -143,7 +185,7 @@ void switchboard_take(void *context, const struct mavlink_frame *frame)
     bool dialled = sender->connection && sender->connection->dialer;
     struct line *line = dialled ? NULL : LIST_FIRST(&links->callers[frame->system]);
     if (!line && mavlink_is_from_autopilot(frame))
-        links->drops->counts[DROP_UNKNOWN_VEHICLE]++;
+        stranger_take(sender, frame);
     /* There are two while a vehicle that a reload has renamed finishes its run. */
     for (; line; line = LIST_NEXT(line, siblings))
         line_take(line, sender, frame);

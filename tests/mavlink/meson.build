@@ -1,4 +1,4 @@
-foreach name : ['codec', 'dating']
+foreach name : ['codec']
   test('mavlink-' + name, executable('test_' + name, 'test_' + name + '.c', dependencies: [fleet, cmocka]),
     suite: 'mavlink')
 endforeach

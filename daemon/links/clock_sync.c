@@ -1,0 +1,211 @@
+#include "daemon/links/clock_sync.h"
+
+#include <sys/param.h>
+
+/* The vehicle's clock may gain one part in this many. Anchors other than TIMESYNC's are too rare to allow 3%. */
+static const int64_t TIMESYNC_DRIFT = 33, QUARTZ_DRIFT = 1000;
+
+static const int64_t SYNC_PERIOD_NS = SECOND, RESYNC_PERIOD_NS = 200 * MILLISECOND;
+/* ArduPilot backdates its answer by the time that the unread bytes would take at the port's nominal baud rate. */
+static const int64_t BACKDATING_NS = 25 * MILLISECOND;
+/* The low bits of `ts1` mark a request as ours. They cost 66 us of resolution. */
+static const int64_t TS1_MASK = 0xffff, TS1_MARK = 0x5bd3;
+static const int64_t MAX_STAMP_NS = INT64_MAX / 4; /* keeps sums of stamps and times in range */
+
+static const int64_t LOOK_BACK_NS = 100 * MILLISECOND; /* PX4 stamps a position when it is estimated, not when sent */
+static const int64_t SLIP_NS = 250 * MILLISECOND;      /* the least that is worth telling */
+static const int64_t REBOOT_NS = SECOND;               /* a clock that goes back by less has only been corrected */
+
+static const int64_t GIVE_UP_NS = 450 * MILLISECOND; /* on an ack; just under the spacing of a run's first polls */
+static const int64_t GIVE_UP_SILENT_NS = 5 * SECOND; /* on a link that has acked before, and may only be stalled */
+
+static const int64_t FIRST_WINDOW_NS = 3 * SECOND, WINDOW_NS = 2 * SECOND;
+static const int64_t QUICKEST_NS = 100 * MILLISECOND; /* the assumed age of the quickest position in a window */
+
+static int64_t anchor_offset(struct anchor anchor)
+{
+    return anchor.earliest_ns - anchor.stamp_ns;
+}
+
+/* For a stamp that is not before the anchor's. */
+static int64_t anchor_extrapolate(const struct clock_sync *clock, int64_t stamp_ns)
+{
+    int64_t elapsed = stamp_ns - clock->anchor.stamp_ns;
+    int64_t drift = clock->source == ANCHOR_TIMESYNC ? TIMESYNC_DRIFT : QUARTZ_DRIFT;
+    return clock->anchor.earliest_ns + elapsed - elapsed / drift;
+}
+
+/* If the clock has slipped since the older anchor, it may have done so after this stamp: so the lesser offset holds. */
+static int64_t anchor_look_back(const struct clock_sync *clock, int64_t stamp_ns)
+{
+    return stamp_ns + MIN(anchor_offset(clock->older), anchor_offset(clock->anchor));
+}
+
+/* Voids the anchor if it puts the stamp after its own arrival. */
+static bool anchor_is_refuted(struct clock_sync *clock, int64_t earliest_ns, int64_t arrival_ns)
+{
+    if (earliest_ns <= arrival_ns)
+        return false;
+    clock->is_void = true;
+    if (clock->news.change != CLOCK_REBOOTED)
+        clock->news = (struct clock_news){CLOCK_JUMPED, earliest_ns - arrival_ns};
+    return true;
+}
+
+/* Tells a reboot from a slip, by the anchor that `next` is about to replace. */
+static void change_detect(struct clock_sync *clock, struct anchor next, int64_t arrival_ns)
+{
+    int64_t elapsed = next.stamp_ns - clock->anchor.stamp_ns, ceiling = arrival_ns - next.stamp_ns;
+    clock->ceiling_ns = MIN(clock->ceiling_ns + MAX(elapsed, 0) / QUARTZ_DRIFT, ceiling);
+    int64_t least_slip = anchor_offset(next) - clock->ceiling_ns;
+    /* A vehicle that has rebooted cannot have been up for longer than the last anchor is old. */
+    if (elapsed < -REBOOT_NS || (least_slip > REBOOT_NS && next.stamp_ns <= arrival_ns - clock->anchor.earliest_ns)) {
+        clock->news = (struct clock_news){.change = CLOCK_REBOOTED};
+        clock->has_anchor = false;
+        clock->next_stamp_ns = 0;
+    } else if (least_slip > SLIP_NS) {
+        clock->news = (struct clock_news){CLOCK_SLIPPED, ceiling - clock->ceiling_ns};
+        clock->ceiling_ns = ceiling;
+        clock->next_stamp_ns = MIN(clock->next_stamp_ns, next.stamp_ns + 1);
+    }
+}
+
+static void anchor_set(struct clock_sync *clock, struct anchor next, int64_t arrival_ns)
+{
+    if (clock->has_anchor)
+        change_detect(clock, next, arrival_ns);
+    /* A request that has waited in a queue makes a poor anchor, and the one before may still say more. */
+    if (clock->has_anchor && !clock->is_void && clock->source != ANCHOR_ARRIVALS &&
+        next.stamp_ns > clock->anchor.stamp_ns) {
+        int64_t earliest = anchor_extrapolate(clock, next.stamp_ns);
+        if (!anchor_is_refuted(clock, earliest, arrival_ns))
+            next.earliest_ns = MAX(next.earliest_ns, earliest);
+    }
+    if (!clock->has_anchor) {
+        clock->older = clock->middle = next;
+        clock->ceiling_ns = arrival_ns - next.stamp_ns;
+    } else if (next.stamp_ns - clock->middle.stamp_ns > LOOK_BACK_NS) {
+        clock->older = clock->middle;
+        clock->middle = next;
+    }
+    clock->anchor = next;
+    clock->has_anchor = true;
+    clock->is_void = false;
+}
+
+/* An anchor from a weaker source rests on weaker assumptions, and must not outlive it. */
+static void source_raise(struct clock_sync *clock, enum anchor_source source)
+{
+    if (source <= clock->source)
+        return;
+    clock->source = source;
+    clock->has_anchor = false;
+    clock->next_stamp_ns = 0;
+}
+
+bool clock_sync_is_due(const struct clock_sync *clock, int64_t now_ns)
+{
+    bool is_urgent = clock->source == ANCHOR_TIMESYNC && clock->is_void;
+    return !clock->last_ts1 || now_ns - clock->last_ts1 >= (is_urgent ? RESYNC_PERIOD_NS : SYNC_PERIOD_NS);
+}
+
+int64_t clock_sync_ask(struct clock_sync *clock, int64_t now_ns)
+{
+    clock->last_ts1 = (now_ns & ~TS1_MASK) | TS1_MARK;
+    if (!clock->least_ts1)
+        clock->least_ts1 = clock->last_ts1;
+    return clock->last_ts1;
+}
+
+void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp_ns, struct time_span arrival)
+{
+    if ((ts1 & TS1_MASK) != TS1_MARK || ts1 < clock->least_ts1 || ts1 > clock->last_ts1 || stamp_ns <= 0 ||
+        stamp_ns > MAX_STAMP_NS)
+        return;
+    clock->least_ts1 = ts1 + 1;
+    source_raise(clock, ANCHOR_TIMESYNC);
+    anchor_set(clock, (struct anchor){stamp_ns, ts1 - TS1_MARK - BACKDATING_NS}, arrival.latest_ns);
+}
+
+void clock_sync_note_request(struct clock_sync *clock, int64_t now_ns)
+{
+    struct request_batch *batch = &clock->batch;
+    bool may_be_stalled = !batch->is_acked && clock->source != ANCHOR_ARRIVALS;
+    int64_t give_up = MAX(may_be_stalled ? GIVE_UP_SILENT_NS : GIVE_UP_NS, 2 * clock->round_trip_ns);
+    if (batch->waiting == 0 || now_ns - batch->last_ns > MIN(give_up, GIVE_UP_SILENT_NS))
+        *batch = (struct request_batch){.first_ns = now_ns, .earlier_ns = batch->waiting ? batch->first_ns : now_ns};
+    batch->last_ns = now_ns;
+    batch->waiting++;
+}
+
+void clock_sync_note_ack(struct clock_sync *clock, struct time_span arrival)
+{
+    struct request_batch *batch = &clock->batch;
+    if (batch->waiting == 0 || arrival.latest_ns < batch->first_ns)
+        return;
+    source_raise(clock, ANCHOR_ACKS);
+    if (!batch->is_acked)
+        clock->round_trip_ns = arrival.latest_ns - batch->first_ns;
+    batch->waiting--;
+    batch->is_acked = true;
+    clock->has_ack = true;
+    /* It may have lain unread since before this batch began. */
+    clock->acked_ns = arrival.earliest_ns < batch->first_ns ? batch->earlier_ns : batch->first_ns;
+}
+
+/* A window opens and closes with a position, so that one late position never makes an anchor by itself. */
+static void window_take(struct clock_sync *clock, int64_t stamp_ns, struct time_span arrival)
+{
+    int64_t offset = arrival.earliest_ns - stamp_ns;
+    if (!clock->has_window) {
+        clock->has_window = true;
+        clock->window_end_ns = arrival.latest_ns + (clock->has_anchor ? WINDOW_NS : FIRST_WINDOW_NS);
+        clock->quickest_ns = offset;
+    }
+    clock->quickest_ns = MIN(clock->quickest_ns, offset);
+    if (arrival.earliest_ns < clock->window_end_ns && !clock->is_void)
+        return;
+    clock->has_window = false;
+    anchor_set(clock, (struct anchor){stamp_ns, stamp_ns + clock->quickest_ns - QUICKEST_NS}, arrival.latest_ns);
+}
+
+/* Without TIMESYNC, the position itself may make an anchor. Its stamp is rounded down to a millisecond. */
+static void position_anchor(struct clock_sync *clock, int64_t stamp_ns, struct time_span arrival)
+{
+    bool follows_ack = clock->has_ack;
+    clock->has_ack = false;
+    if (stamp_ns < clock->next_stamp_ns && stamp_ns >= clock->next_stamp_ns - REBOOT_NS)
+        return;
+    if (clock->source == ANCHOR_ARRIVALS)
+        window_take(clock, stamp_ns, arrival);
+    else if (follows_ack)
+        anchor_set(clock, (struct anchor){stamp_ns, clock->acked_ns - MILLISECOND}, arrival.latest_ns);
+}
+
+/* TIMESYNC has 64 bits, whereas a position's stamp wraps after 49 days. */
+static int64_t stamp_unwrap(const struct clock_sync *clock, uint32_t boot_ms)
+{
+    int64_t anchor_ms = clock->anchor.stamp_ns / MILLISECOND;
+    return (anchor_ms + (int32_t)(boot_ms - (uint32_t)anchor_ms)) * MILLISECOND;
+}
+
+enum dating clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
+                            struct time_span *taken)
+{
+    bool has_timesync = clock->source == ANCHOR_TIMESYNC;
+    int64_t stamp = has_timesync ? stamp_unwrap(clock, boot_ms) : boot_ms * MILLISECOND;
+    if (!has_timesync)
+        position_anchor(clock, stamp, arrival);
+    if (!clock->has_anchor || clock->is_void)
+        return DATING_UNSYNCHRONISED;
+    if (stamp < clock->next_stamp_ns || stamp < clock->anchor.stamp_ns - (has_timesync ? LOOK_BACK_NS : 0))
+        return DATING_OLD;
+    /* A paused clock reads the same at both ends of the pause, so an equal stamp may be the earlier. */
+    bool looks_back = has_timesync && stamp <= clock->anchor.stamp_ns;
+    int64_t earliest = looks_back ? anchor_look_back(clock, stamp) : anchor_extrapolate(clock, stamp);
+    if (anchor_is_refuted(clock, earliest, arrival.latest_ns))
+        return DATING_UNSYNCHRONISED;
+    clock->next_stamp_ns = stamp + 1;
+    *taken = (struct time_span){earliest, arrival.latest_ns};
+    return DATING_DATED;
+}
