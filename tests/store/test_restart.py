@@ -46,29 +46,39 @@ class SteppedClock(StoredTest):
         self.check_deadlines_are_given_up("rebooted")
         self.assertEqual(self.daemon.status("standing")["state"], "running")
 
+    def test_a_standing_run_whose_deadlines_have_passed_goes_on(self):
+        aged = f"UPDATE runs SET tick = 5001, origin_ns = origin_ns - {5001 * 50 * 10**6} WHERE vehicle = 'mixed'"
+        self.restart({}, {}, f"boot = 'other'; {aged}")
+        self.assertEqual(self.daemon.status("mixed")["state"], "running")
+        self.assertIn("2 standing runs go on", self.daemon.log())
+
 
 class FirstRelease(StoredTest):
-    def test_its_runs_resume(self):
+    def resume(self, change=""):
+        """Starts from the store as if it had been closed just now, and returns the tokens of its runs."""
         self.sql((Path(__file__).resolve().parents[1] / "service" / "store-v3.sql").read_text())
         tokens = {n: self.stored(f"SELECT token FROM runs WHERE vehicle = '{n}'") for n in ("done", "errand", "fence")}
-        checkpoint_tick = self.stored("SELECT checkpoint_tick FROM runs WHERE vehicle = 'fence'")
-        # The store is made to have been closed just now. Only its checkpoint can then keep the fence feasible.
         uptime = time.clock_gettime_ns(time.CLOCK_BOOTTIME)
-        self.sql(
-            f"UPDATE mark SET boot = '', uptime_ns = {uptime}, wall_ns = {time.time_ns()};"
-            "DELETE FROM batches WHERE id BETWEEN 6 AND (SELECT max(checkpoint_batch) - 1 FROM runs)"
-        )
+        self.sql(f"UPDATE mark SET boot = '', uptime_ns = {uptime}, wall_ns = {time.time_ns()}; {change}")
         self.vehicles = {name: self.called(name, steady) for name in tokens}
         self.configure(
             {name: f"task: short, address: {vehicle.address}" for name, vehicle in self.vehicles.items()},
             keys="  history_days: 1e6\n",
         )
         self.launch()
+        return tokens
+
+    def test_its_checkpoint_stands_for_the_earlier_samples(self):
+        self.resume("DELETE FROM batches WHERE id < (SELECT max(checkpoint_batch) FROM runs)")
+        self.assertGreater(self.await_new_tick("fence"), 255)
+
+    def test_its_runs_resume(self):
+        tokens = self.resume()
         self.assertEqual({name: self.daemon.status(name)["run"] for name in tokens}, tokens)
         done = self.daemon.result("done")
         self.assertEqual((done["task"], done["verdict"], done["tick"]), ("brief", "satisfied", 3))
         self.assertIn("\n0,45.5\n", self.daemon.ctl("history", "--export", tokens["done"]).stdout)
-        self.assertGreater(self.await_new_tick("fence"), checkpoint_tick)
+        self.await_new_tick("fence")
         self.assertEqual(self.daemon.status("errand")["verdict"], "feasible")
         for name in "errand", "fence":
             self.vehicles[name].state = lambda tick: {"x": 60}
