@@ -79,13 +79,16 @@ static void payloads_try(const uint8_t *data, size_t size)
         PIECE = STAMP + 1 + MAVLINK_MAX_PAYLOAD,
         MOST = 16
     };
-    static const uint32_t messages[] = {MAVLINK_LOCAL_POSITION, MAVLINK_GLOBAL_POSITION, MAVLINK_COMMAND_ACK,
-                                        MAVLINK_HEARTBEAT};
+    static const uint32_t messages[] = {MAVLINK_LOCAL_POSITION, MAVLINK_GLOBAL_POSITION,  MAVLINK_COMMAND_ACK,
+                                        MAVLINK_HEARTBEAT,      MAVLINK_SYS_STATUS,       MAVLINK_GPS_RAW,
+                                        MAVLINK_EKF_STATUS,     MAVLINK_ESTIMATOR_STATUS, MAVLINK_HOME_POSITION,
+                                        MAVLINK_TIMESYNC};
     uint8_t log[MOST * (STAMP + MAVLINK_MAX_FRAME)];
     size_t length = 0;
     for (size_t i = 0; i < MIN(size / PIECE, MOST); i++, data += PIECE) {
-        struct mavlink_frame frame = {
-            .version = 1 + (data[STAMP] >> 2 & 1), .system = 1, .message = messages[data[STAMP] & 3]};
+        struct mavlink_frame frame = {.version = 1 + (data[STAMP] >> 7),
+                                      .system = 1,
+                                      .message = messages[data[STAMP] % (sizeof messages / sizeof *messages)]};
         memcpy(frame.payload, data + STAMP + 1, sizeof frame.payload);
         memcpy(log + length, data, STAMP);
         length += STAMP + mavlink_encode(&frame, NULL, log + length + STAMP);

@@ -1,4 +1,4 @@
-foreach name : ['codec']
+foreach name : ['autopilot', 'clock_sync', 'codec', 'estimate']
   test('mavlink-' + name, executable('test_' + name, 'test_' + name + '.c', dependencies: [fleet, cmocka]),
     suite: 'mavlink')
 endforeach

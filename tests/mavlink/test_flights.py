@@ -14,6 +14,9 @@ HERE = Path(__file__).resolve().parent
 SKIPPED = 77
 KEY = "5a" * 16 + "c3" * 16
 LOCAL, GLOBAL, SET_INTERVAL, REQUEST = 32, 33, 511, 512
+COMMAND, TIMESYNC = 76, 111
+HOME = 242
+REPORTS = {0, 1, 24, 193, 230, HOME}
 
 # At 18 m/s a vehicle crosses the fence between ticks 11 and 12.
 TASKS = """
@@ -34,6 +37,7 @@ tasks:
   global: {<<: *fenced, origin: {lat: 47, lon: 8}}
   above_sea: {<<: *fenced, origin: {lat: 47, lon: 8, alt: 400}}
   long: {<<: *fenced, formula: 'G[0,900] fence'}
+  long_global: {<<: *fenced, origin: {lat: 47, lon: 8}, formula: 'G[0,900] fence'}
   cruise: {model: glider, formula: 'G[0,30] x <= 200'}
   lift: {model: lift, formula: 'G[0,5] height in [10, 30]'}
 """
@@ -65,8 +69,9 @@ class Autopilot:
         self._thread.join()
         self.process.stdout.close()
         for order in self.heard:
-            assert (order["id"], order.get("command")) in {(76, SET_INTERVAL), (76, REQUEST)}, order
-            assert order["about"] in (LOCAL, GLOBAL), order
+            kind = order["id"], order.get("command")
+            assert kind in {(COMMAND, SET_INTERVAL), (COMMAND, REQUEST), (TIMESYNC, None)}, order
+            assert kind != (COMMAND, SET_INTERVAL) or order["about"] in (LOCAL, GLOBAL), order
 
 
 class Flights(DaemonTest):
@@ -107,12 +112,70 @@ class Flights(DaemonTest):
         self.assertEqual(keeper.intervals(), [])
         return keeper.heard
 
+    def await_verdict(self, name, verdict):
+        wait_until(lambda: self.daemon.status(name)["verdict"] == verdict)
+
     def test_unsigned_over_udp(self):
-        self.assertEqual({order["about"] for order in self.fly_both("local")}, {LOCAL})
+        self.assertEqual({order.get("about") for order in self.fly_both("local")} - REPORTS, {LOCAL, None})
 
     def test_signed_over_udp_with_a_task_origin(self):
         heard = self.fly_both("global", self.key_file(), key=KEY)
-        self.assertEqual({(order["about"], order["signed"]) for order in heard}, {(GLOBAL, True)})
+        self.assertEqual({order.get("about") for order in heard} - REPORTS, {GLOBAL, None})
+        self.assertEqual({(order["signed"], *order["from"]) for order in heard}, {(True, 255, 190, 83)})
+
+    def test_a_reload_changes_our_own_ids(self):
+        pilot = self.autopilot(key=KEY)
+        self.start(TASKS, {"v": f"task: long, {pilot.address}, {self.key_file()}"})
+        self.await_verdict("v", "feasible")
+        ids = "daemon:\n  mavlink: {system: 200, component: 25, link: 0}\n"
+        self.daemon.config.write_text(self.daemon.config.read_text().replace("daemon:\n", ids))
+        self.assertEqual(self.daemon.ctl("reload").returncode, 0)
+        pilot.change(speed=18)
+        self.assert_breaks("v")
+        self.assertEqual(pilot.heard[-1]["from"], [200, 25, 0])
+
+    def test_a_pause_or_a_slow_clock_hides_no_breach(self):
+        pilots = {"polled": self.autopilot(), "streamed": self.autopilot(stream=LOCAL)}
+        slow = {"slow_polled": self.autopilot(rate=0.98), "slow_streamed": self.autopilot(rate=0.98, stream=LOCAL)}
+        self.start(TASKS, {name: f"task: long, {pilot.address}" for name, pilot in {**pilots, **slow}.items()})
+        for name, pilot in {**pilots, **slow}.items():
+            self.await_verdict(name, "feasible")
+            pilot.change(speed=6, **({"pause": 3000} if name in pilots else {}))
+        for name in [*pilots, *slow]:
+            self.assert_breaks(name)
+            self.assertLess(self.daemon.status(name)["tick"], 65)
+        for name in pilots:
+            self.assertRegex(self.daemon.log(), rf" {name}: its clock has fallen 3\.\d s behind")
+
+    def test_a_position_with_no_gps_is_a_lost_sample(self):
+        pilots = {"polled": self.autopilot(), "streamed": self.autopilot(stream=GLOBAL, firmware="px4")}
+        self.start(TASKS, {name: f"task: long_global, {pilot.address}" for name, pilot in pilots.items()})
+        for name, pilot in pilots.items():
+            self.await_verdict(name, "feasible")
+            pilot.change(gpsLost=True)
+        for name, pilot in pilots.items():
+            self.await_verdict(name, "uncertain")
+            pilot.change(gpsLost=False, speed=18)
+            self.assert_breaks(name)
+
+    def test_px4_begins_no_run_until_it_has_a_home(self):
+        pilot = self.autopilot(firmware="px4", homeless=True)
+        self.start(TASKS, {"v": f"task: global, {pilot.address}"})
+        wait_until(lambda: [order.get("about") for order in pilot.heard].count(HOME) > 1)
+        self.assertEqual(self.daemon.status("v")["verdict"], "pending")
+        pilot.change(homeless=False)
+        self.assert_keeps("v")
+
+    def test_programs_that_know_only_positions_are_taken_on_trust(self):
+        pilots = {"acking": self.autopilot(firmware="bare")}
+        pilots["deaf"] = self.autopilot(firmware="bare", deaf=True, stream=LOCAL)
+        self.start(TASKS, {name: f"task: long, {pilot.address}" for name, pilot in pilots.items()})
+        for name, pilot in pilots.items():
+            self.await_verdict(name, "feasible")
+            pilot.change(speed=18)
+        for name in pilots:
+            self.assert_breaks(name)
+            self.assertEqual(self.daemon.log().count(f"{name}: warning: it reports on neither"), 1)
 
     def test_signed_over_a_noisy_tcp_link(self):
         self.fly_both("local", self.key_file(), key=KEY, tcp=True, noisy=True)
@@ -166,10 +229,11 @@ class Flights(DaemonTest):
     def test_a_frozen_sample_proves_nothing_and_a_reboot_is_followed(self):
         frozen, rebooting = self.autopilot(frozen=True), self.autopilot()
         self.start(TASKS, {"frozen": f"task: local, {frozen.address}", "b": f"task: long, {rebooting.address}"})
-        wait_until(lambda: self.daemon.status("b")["verdict"] == "feasible")
+        self.await_verdict("b", "feasible")
         rebooting.change(uptime=0, speed=18)
-        self.assertEqual(self.daemon.result("frozen")["verdict"], "inconclusive")
         self.assert_breaks("b")
+        self.assertIn("b: the autopilot has rebooted", self.daemon.log())
+        self.assertEqual(self.daemon.status("frozen")["verdict"], "pending")
 
     def test_a_stopped_stream_is_restored(self):
         for tcp in False, True:
@@ -185,6 +249,13 @@ class Flights(DaemonTest):
             self.assertEqual(pilots["term"].intervals()[-1], -1)
             self.assertEqual(self.daemon.stop(), 0)
             wait_until(lambda: pilots["term"].intervals()[-1] == 0)
+
+    def test_check_warns_of_a_state_that_is_never_fed(self):
+        tasks = TASKS.replace("vx", "speed")
+        for keys, warnings in ("", 1), (", mavlink: {fields: {vx: speed}}", 0):
+            self.daemon.configure(tasks, {"v": f"task: cruise, address: 'mavlink+udp://127.0.0.1:9'{keys}"})
+            done = stmonctl("check", self.daemon.config)
+            self.assertEqual((done.returncode, done.stderr.count("never feeds state 'speed'")), (0, warnings))
 
     def test_mistakes_in_the_config_are_named(self):
         address = "address: 'mavlink+udp://127.0.0.1:9'"

@@ -41,7 +41,8 @@ static void fleet_values_and_merges(void **state)
 {
     (void)state;
     struct config *config = config_accepted(
-        FLEET "daemon: {control: c.sock, telemetry: 'tcp://[::1]:9', http: '127.0.0.1:80', state_dir: /s}\n"
+        FLEET "daemon: {control: c.sock, telemetry: 'tcp://[::1]:9', http: '127.0.0.1:80', state_dir: /s,\n"
+              "  mavlink: {system: 9, link: 0}}\n"
               "x-quiet: &quiet {task: survey, sleep_notice: false, start: manual}\n"
               "vehicles:\n"
               "  a: {task: survey, address: 'udp://localhost:7801'}\n"
@@ -51,6 +52,7 @@ static void fleet_values_and_merges(void **state)
     const struct vehicle_spec *a = config->vehicles, *b = a + 1, *c = a + 2;
     assert_string_equal(daemon->control, "dir/c.sock");
     assert_string_equal(daemon->state_dir, "/s");
+    assert_true(daemon->mavlink.system == 9 && daemon->mavlink.component == 190 && daemon->mavlink.link == 0);
     assert_string_equal(daemon->telemetry->host, "::1");
     assert_true(daemon->telemetry_count == 1 && daemon->http.port == 80 && daemon->clients.kind == ADDRESS_NONE);
     assert_true(a->address.kind == ADDRESS_UDP && a->address.port == 7801 && a->sleep_notice && !a->manual_start);
@@ -108,6 +110,8 @@ static void errors_name_place_and_cause(void **state)
         {FLEET "vehicles: {a: {task: survey, address: '127.0.0.1:1'}}", "expected an address as udp://"},
         {FLEET "vehicles: {a: {task: survey, address: 'udp://h:65536'}}", "from 1 to 65535"},
         {FLEET "daemon: {telemetry: 'udp://127.0.0.256:1'}", "is not a host name"},
+        {FLEET "daemon: {mavlink: {system: 0}}", "from 1 to 255"},
+        {FLEET "daemon: {mavlink: {link: 256}}", "from 0 to 255"},
         {FLEET "daemon: {clients: 'udp://127.0.0.1:1'}", "expected an address as tcp://"},
     };
     for (size_t i = 0; i < COUNT(cases); i++)

@@ -37,6 +37,14 @@ def on_earth(second, east):
     )
 
 
+def gps(second, fix_type):
+    return record(second, 1, 24, 24, bytes(28) + bytes([fix_type, 10]))
+
+
+def estimator(second, flags=0x33F):
+    return record(second, 1, 230, 163, bytes(40) + struct.pack("<H", flags))
+
+
 class TlogTest(CommandTest):
     def run_on(self, records, line, status):
         (self.folder / "c.yaml").write_text(CONFIG)
@@ -65,7 +73,30 @@ class TlogTest(CommandTest):
 
     def test_time_is_the_vehicles(self):
         records = [local(t + t % 2 * 0.7, 2 * t, boot=60 + t) for t in range(10)]
-        self.assertEqual(self.expect("violated", 5, [*records[:4], records[1], *records[3:]]), "")
+        self.assertEqual(self.expect("violated", 5, [gps(0, 3), *records[:4], records[1], *records[3:]]), "")
+
+    def test_a_log_with_no_reports_is_taken_on_trust(self):
+        self.assertIn("taken on trust", self.expect("satisfied", 9, [local(t, 0) for t in range(10)]))
+
+    def test_positions_with_no_fix_are_lost_samples(self):
+        records = [part for t in range(10) for part in (gps(t, 3 if t < 4 else 1), estimator(t), local(t, 0))]
+        warnings = self.run_on(records, "replay --task own", 3).stderr
+        self.assertRegex(warnings, "of 6 positions; the first is 4.0 s into the log, where the GPS has lost its fix")
+
+    def test_reports_go_out_of_date(self):
+        records = [gps(-6.5, 3), *(local(t, 0) for t in range(10))]
+        self.assertRegex(self.run_on(records, "replay --task own", 3).stderr, "4.0 s .* out of date")
+
+    def test_fit_leaves_out_what_is_not_vouched_for(self):
+        lost = range(8, 12)
+        records = [
+            part for t in range(20) for part in (gps(t, 3 - 2 * (t in lost)), local(t, t % 3 + 30 * (t in lost)))
+        ]
+        fitted = self.run_on(records, "fit --json", 0).stdout
+        rows = (f"{t},,\n" if t in lost else f"{t},{t % 3},10\n" for t in range(20))
+        (self.folder / "f.csv").write_text("t,x,z\n" + "".join(rows))
+        self.assertEqual(fitted.replace("f.tlog", "f.csv"), self.stmonctl("fit --json c.yaml f.csv", 0).stdout)
+        self.assertIn("no fix yet", self.run_on([gps(0, 1), local(0, 0), local(1, 0)], "fit", 2).stderr)
 
     def test_restart(self):
         records = [local(t, 2 * t, boot=60 + t if t < 3 else t - 2.5) for t in range(10)]
