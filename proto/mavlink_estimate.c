@@ -152,7 +152,9 @@ static enum mavlink_doubt estimator_judge(const struct mavlink_estimate *estimat
                    : MAVLINK_DOUBT_NONE;
     if (position_is_raw_gps(estimate, message))
         return MAVLINK_DOUBT_NONE;
-    return awaits_fix ? MAVLINK_DOUBT_NO_FIX : MAVLINK_DOUBT_NO_POSITION;
+    /* A receiver takes some seconds to be detected, and a global position nearly always needs one. */
+    bool lacks_fix = awaits_fix || (message == MAVLINK_GLOBAL_POSITION && !estimate->had_fix);
+    return lacks_fix ? MAVLINK_DOUBT_NO_FIX : MAVLINK_DOUBT_NO_POSITION;
 }
 
 static enum mavlink_doubt reports_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,

@@ -83,7 +83,11 @@ static struct instant instant_now(void)
 static void sent_note(void *context, const struct mavlink_frame *frame)
 {
     (void)context;
-    assert_true(frame && frame->system == own.system && frame->component == own.component);
+    if (!frame) {
+        fail_msg("garbage was sent");
+        return;
+    }
+    assert_true(frame->system == own.system && frame->component == own.component);
     struct mavlink_timesync timesync;
     float about;
     memcpy(&about, frame->payload, sizeof about);

@@ -50,7 +50,7 @@ static void ardupilot_from_boot_to_gps_loss(void **state)
 {
     (void)state;
     assert_int_equal(hear(heartbeat(ARDUPILOT, false)), MAVLINK_DOUBT_UNREPORTED);
-    assert_int_equal(hear(gps(1)), MAVLINK_DOUBT_NO_FIX);
+    assert_int_equal(hear(gps(0)), MAVLINK_DOUBT_NO_FIX);
     assert_int_equal(hear(ekf_status(1 << 10)), MAVLINK_DOUBT_NO_FIX);
     hear(ekf_status(FLAGS_STARTING));
     assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NONE);
