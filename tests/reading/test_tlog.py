@@ -82,6 +82,8 @@ class TlogTest(CommandTest):
         records = [part for t in range(10) for part in (gps(t, 3 if t < 4 else 1), estimator(t), local(t, 0))]
         warnings = self.run_on(records, "replay --task own", 3).stderr
         self.assertRegex(warnings, "of 6 positions; the first is 4.0 s into the log, where the GPS has lost its fix")
+        warnings = self.run_on([gps(-1, 1), local(-1, 0), *records], "replay --task own", 3).stderr
+        self.assertRegex(warnings, "0.0 s .* no fix yet; the longest stretch begins at 5.0 s, where the GPS has lost")
 
     def test_reports_go_out_of_date(self):
         records = [gps(-6.5, 3), *(local(t, 0) for t in range(10))]

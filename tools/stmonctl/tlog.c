@@ -23,6 +23,13 @@ enum {
 /* Nobody can be asked for a report, and ground stations often stream them slowly. */
 static const struct mavlink_vouching_rules rules = {.max_age_ns = INT64_C(10000000000)};
 
+/* Consecutive rows that lack values which were not vouched for. */
+struct stretch {
+    uint64_t rows;
+    int64_t start_ms;
+    enum mavlink_doubt doubt; /* of its first row */
+};
+
 struct tlog {
     struct tlog_file file;
     struct place place;
@@ -39,9 +46,8 @@ struct tlog {
     uint64_t stamp_us;
     int64_t elapsed_ms;
     struct mavlink_estimate estimate;
-    uint64_t doubted;               /* rows that lack values which were not vouched for */
-    enum mavlink_doubt first_doubt; /* these two are of the first such row */
-    int64_t first_doubt_ms;
+    uint64_t doubted_rows;
+    struct stretch first, longest, current;
 };
 
 #define TLOG_WARN(log, ...)                                                                                            \
@@ -199,6 +205,33 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
     return (int64_t)(stamp_us % (INT64_MAX / 2000)) * 1000;
 }
 
+static void doubt_count(struct tlog *log, enum mavlink_doubt doubt)
+{
+    if (!doubt || !log->current.rows)
+        log->current = (struct stretch){.start_ms = log->elapsed_ms, .doubt = doubt};
+    if (!doubt)
+        return;
+    log->current.rows++;
+    if (log->doubted_rows++ == 0)
+        log->first = log->current;
+    if (log->current.rows > log->longest.rows)
+        log->longest = log->current;
+}
+
+/* Most logs begin with a wait for a fix, which must not hide a later loss. */
+static void doubts_warn(const struct tlog *log)
+{
+    char longest[160] = "";
+    if (log->longest.start_ms != log->first.start_ms)
+        snprintf(longest, sizeof longest, "; the longest stretch begins at %.1f s, where %s",
+                 (double)log->longest.start_ms / 1000, mavlink_doubt_describe(log->longest.doubt));
+    TLOG_WARN(log,
+              "the autopilot does not vouch for all or part of %" PRIu64
+              " position%s; the first is %.1f s into the log, where %s%s",
+              log->doubted_rows, log->doubted_rows == 1 ? "" : "s", (double)log->first.start_ms / 1000,
+              mavlink_doubt_describe(log->first.doubt), longest);
+}
+
 static void row_fill(struct tlog *log, enum mavlink_message message, const struct mavlink_position *position,
                      struct trace_row *row)
 {
@@ -217,10 +250,7 @@ static void row_fill(struct tlog *log, enum mavlink_message message, const struc
         row->values[i] = position->values[log->fields[i]];
         row->reported |= 1U << i;
     }
-    if (first && log->doubted++ == 0) {
-        log->first_doubt = first;
-        log->first_doubt_ms = log->elapsed_ms;
-    }
+    doubt_count(log, first);
 }
 
 static enum trace_status tlog_read(void *context, struct trace_row *row, struct error *error)
@@ -251,12 +281,8 @@ static enum trace_status tlog_read(void *context, struct trace_row *row, struct 
 static void tlog_close(void *context)
 {
     struct tlog *log = context;
-    if (log->doubted)
-        TLOG_WARN(log,
-                  "values that the autopilot does not vouch for are left out of %" PRIu64
-                  " position%s; the first is %.1f s into the log, where %s",
-                  log->doubted, log->doubted == 1 ? "" : "s", (double)log->first_doubt_ms / 1000,
-                  mavlink_doubt_describe(log->first_doubt));
+    if (log->doubted_rows)
+        doubts_warn(log);
     fclose(log->file.stream);
     free(log);
 }
