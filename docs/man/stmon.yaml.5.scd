@@ -120,6 +120,9 @@ vehicles:
 *history_days*, *history_mib*
 	The limits on the age and size of the history; by default 30 and 1024.
 
+*mavlink*
+	A mapping of the daemon's own MAVLink ids: *system* and *component*, by default 255 and 190, which are also QGroundControl's; and *link*, the link id in its signatures, by default 83.
+
 # SEE ALSO
 
 *stmond*(8), *stmonctl*(1), and _config.md_ and _formulas.md_ in _share/doc/stmon_ under the install prefix.
