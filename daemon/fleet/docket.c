@@ -50,8 +50,10 @@ static struct reason *reason_open_on_monitor(const struct fleet *fleet, struct v
 {
     struct run *run = &vehicle->run;
     struct reason *reason = run->monitor ? reason_open(fleet, vehicle) : NULL;
-    if (reason)
-        reason->monitor = vehicle_is_done(vehicle) ? run_take_monitor(run) : monitor_clone(run->monitor);
+    if (!reason)
+        return NULL;
+    reason->awaits_sample = !monitor_had_sample(run->monitor);
+    reason->monitor = vehicle_is_done(vehicle) ? run_take_monitor(run) : monitor_clone(run->monitor);
     return reason;
 }
 
@@ -77,6 +79,13 @@ void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
     reason_retain(reason)->stage = REASON_QUEUED;
     TAILQ_INSERT_TAIL(&docket->queued, reason, queue);
     docket->queued_count++;
+}
+
+void docket_note_decision(struct fleet *fleet, struct vehicle *vehicle)
+{
+    const struct reason *reason = vehicle->record.reason;
+    if (reason && reason->awaits_sample && monitor_had_sample(vehicle->run.monitor))
+        docket_note_verdict(fleet, vehicle);
 }
 
 void docket_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses)

@@ -19,6 +19,8 @@ void docket_destroy(struct docket *docket);
 
 /* The run's verdict has changed. Takes over the monitor of a violated run. */
 void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle);
+/* A run that goes on has made a decision. */
+void docket_note_decision(struct fleet *fleet, struct vehicle *vehicle);
 /* Gives a restored run the reason that was stored with it. */
 void docket_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses);
 

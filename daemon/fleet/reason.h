@@ -25,6 +25,7 @@ struct reason {
     struct monitor *monitor; /* as it was at the verdict; NULL once settled */
     char *text;              /* NULL until it is worked out; then it and `clauses` never change */
     uint64_t clauses;
+    bool awaits_sample; /* it speaks of a lost or suspect sample, so the next good one outdates it */
 };
 
 /* These three take NULL too. */

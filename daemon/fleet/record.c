@@ -113,6 +113,7 @@ static void host_on_decision(struct run_host *host, struct run *run)
 {
     struct ledger *ledger = fleet_of(host)->ledger;
     struct run_record *record = &vehicle_of(run)->record;
+    docket_note_decision(fleet_of(host), vehicle_of(run));
     if (!ledger || task_horizon(run->task) >= 0 || ++record->checkpoint_age < CHECKPOINT_DECISIONS)
         return;
     struct ledger_checkpoint checkpoint = {.run_id = record->id,

@@ -270,7 +270,5 @@ bool monitor_explain(const struct monitor *monitor, struct workspace *workspace,
     if (setjmp(workspace->escape))
         return false;
     belief_explain(monitor, workspace_open(workspace, UINT64_MAX), explanation);
-    if (monitor->is_silent)
-        text_add(explanation, "; no sample has come since");
     return true;
 }

@@ -10,7 +10,7 @@
 enum {
     /* A prediction is kept only if it fits in this, which a monitor has from the start. */
     BUILT_IN_BYTES_PER_AXIS = 240,
-    LEAN_BYTES_PER_AXIS = 36, /* room for a belief that is one point */
+    LEAN_BYTES_PER_AXIS = 76, /* room for a belief that is one box, with two corners cut off in each plane */
 };
 
 static bool workspace_reserve(struct workspace *workspace)

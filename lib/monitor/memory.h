@@ -19,7 +19,6 @@ struct monitor {
     bool has_suspect;
     bool is_suspect_outside; /* of the state bounds */
     bool had_sample;         /* at the last decision, and believed it */
-    bool is_silent;          /* ticks after `tick` have been decided, all with no sample */
     bool is_adrift;          /* the last sample was outside the state bounds, so it says nothing of the next */
     bool is_blind;           /* memory ran out, and the belief is lost */
 };

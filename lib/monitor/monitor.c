@@ -262,7 +262,6 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.on_waking, has_suspect);
     monitor->is_suspect_outside = has_suspect && sample.is_outside;
     monitor->suspect_variable = (uint8_t)step.decision.off_model_variable;
-    monitor->is_silent = false;
     monitor->had_sample = step.sample != NULL;
     monitor->is_adrift = step.sample && sample.is_outside;
     monitor_record(monitor, &step.decision);
@@ -297,7 +296,6 @@ static struct decision monitor_wait(struct monitor *monitor, int64_t tick)
 {
     monitor->verdict = monitor->verdict == VERDICT_PENDING ? VERDICT_PENDING : VERDICT_UNCERTAIN;
     monitor->had_sample = false;
-    monitor->is_silent = true;
     return (struct decision){monitor->verdict, tick, tick + 1, monitor->open_clauses, .off_model = false};
 }
 
@@ -317,6 +315,11 @@ static bool monitor_attempt(struct monitor *monitor, struct workspace *workspace
         return false;
     *decision = monitor_decide(monitor, workspace_open(workspace, max_work), tick, observation);
     return true;
+}
+
+bool monitor_had_sample(const struct monitor *monitor)
+{
+    return monitor->had_sample;
 }
 
 bool monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,

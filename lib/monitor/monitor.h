@@ -44,6 +44,9 @@ struct decision monitor_step(struct monitor *monitor, struct workspace *workspac
 bool monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
                       const struct observation *observation, struct decision *decision);
 
+/* Whether the last decision had a sample, and believed it. */
+bool monitor_had_sample(const struct monitor *monitor);
+
 /* One way to complete the task. Row k is tick `first_tick + k`; its input and disturbance lead to row k + 1. */
 struct plan {
     int64_t first_tick;

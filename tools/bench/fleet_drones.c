@@ -139,7 +139,7 @@ void drones_judge(struct drones *drones, const char *event)
         score->endings++;
         score->inconclusive_endings += final == VERDICT_INCONCLUSIVE;
         score->wrong_endings += final != VERDICT_INCONCLUSIVE && final != script->ending.verdict;
-        score->late_endings += final == script->ending.verdict && late_by > 0;
+        score->late_alarms += final == VERDICT_VIOLATED && script->ending.verdict == final && late_by > 0;
         score->ended_polls += strtol(event_field(event, "\"polls\":"), NULL, 10);
         score->replay_polls += script->polls;
     }

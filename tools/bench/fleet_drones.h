@@ -22,7 +22,7 @@ struct scripts {
 
 struct score {
     long polls, running, missed_ticks;
-    long endings, wrong_endings, inconclusive_endings, late_endings;
+    long endings, wrong_endings, inconclusive_endings, late_alarms;
     long ended_polls, replay_polls; /* of the runs that have ended */
     struct timings lateness;        /* of each poll after tick 0, by the kernel's stamps; an early one counts as late */
 };

@@ -95,7 +95,7 @@ function showSummary(count, outcome) {
   }
   const warnings = [
     count.overloaded && "⚠ The daemon is overloaded: polls are leaving late.",
-    outcome.store === "failing" && "⚠ State is not being saved. Monitoring goes on.",
+    outcome.store === "failing" && "⚠ State is not being saved, or not in time. Monitoring goes on.",
     outcome.reload_failed && "⚠ The latest reload was refused. The config before it is in force.",
   ].filter((text) => text !== false);
   if (part("warnings").textContent !== warnings.join(""))
