@@ -18,7 +18,8 @@ enum ruling {
     RULING_ADMIT,
 };
 
-/* `end` starts zeroed. `trusted`: a vehicle with no key may speak from where this line came. Counts what it drops. */
+/* `end` starts zeroed, and is used only with a key. `trusted`: a vehicle with no key may speak from where this line
+ * came. Counts what it drops. */
 enum ruling guard_rule(struct seal_end *end, const struct key *key, struct claim claim, bool trusted,
                        struct drops *drops);
 

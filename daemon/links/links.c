@@ -38,7 +38,7 @@ static void sender_sync(const struct sender *sender, struct route *route, const 
 {
     const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
     char line[UDP_MAX_SEND];
-    size_t length = seal_write_sync(&route->seal, spec->key->bytes, stale, spec->name, line, sizeof line);
+    size_t length = seal_write_sync(route->seal, spec->key->bytes, stale, spec->name, line, sizeof line);
     if (sender->connection)
         connection_send(sender->connection, line, length);
     else
@@ -61,7 +61,7 @@ static bool sender_admit(void *context, struct vehicle *vehicle, struct claim cl
         return false;
     }
     bool trusted = sender_is_trusted(sender);
-    enum ruling ruling = guard_rule(&route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
+    enum ruling ruling = guard_rule(route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
     if (ruling == RULING_SYNC)
         sender_sync(sender, route, claim.seal);
     if (ruling == RULING_ADMIT && sender->connection)
@@ -206,7 +206,7 @@ enum delivery links_send(struct links *links, struct vehicle *vehicle, const str
         return links->closing ? DELIVERY_NONE : switchboard_send(route, notice->kind);
     char bytes[UDP_MAX_SEND];
     size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
-    count = guard_seal(&route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
+    count = guard_seal(route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
     return count ? route_send(route, bytes, count) : DELIVERY_NONE;
 }
 

@@ -26,7 +26,7 @@ static int route_open(struct links *links, struct vehicle *vehicle)
     struct route *route = vehicle_get_route(vehicle);
     if (route)
         return route_aim(links, route);
-    route = calloc(1, sizeof *route);
+    route = calloc(1, sizeof *route + (vehicle_get_spec(vehicle)->key ? sizeof *route->seal : 0));
     if (!route)
         return UV_ENOMEM;
     route->vehicle = vehicle;

@@ -19,10 +19,10 @@ struct route {
     LIST_ENTRY(route) siblings; /* on the same connection */
     struct udp_socket *socket;
     union endpoint remote;
-    uint32_t order;        /* keeps its datagrams in order */
-    struct dialer *dialer; /* if we call it over TCP, or by a host name */
-    struct line *line;     /* if it speaks MAVLink */
-    struct seal_end seal;
+    uint32_t order;         /* keeps its datagrams in order */
+    struct dialer *dialer;  /* if we call it over TCP, or by a host name */
+    struct line *line;      /* if it speaks MAVLink */
+    struct seal_end seal[]; /* one if the vehicle has a key, and otherwise none */
 };
 
 LIST_HEAD(lines, line);

@@ -107,7 +107,7 @@ static void sleep_announce(struct run *run, struct run_host *host, int64_t now)
 {
     /* Rounded down: the vehicle must be awake by the time of the poll. */
     int64_t sleep_ms = MAX(tick_time(run_clock(run), run_next_poll_tick(run)) - now, 0) / MILLISECOND;
-    if (!run->poll.is_open && run->waiting.length == 0 && (sleep_ms > 0 || run->poll.misses == 0))
+    if (!run->poll.is_open && run->status.tick == run->sampled_tick && (sleep_ms > 0 || run->poll.misses == 0))
         host->send_sleep(host, run, sleep_ms);
 }
 
@@ -166,9 +166,8 @@ static void sample_decide(struct run *run, struct run_host *host, const struct t
 }
 
 /* The oldest go, and their ticks count as unobserved. */
-static void waiting_keep(struct run *run, size_t most)
+static void waiting_keep(struct buffer *waiting, size_t most)
 {
-    struct buffer *waiting = &run->waiting;
     size_t kept = most * sizeof(struct tick_sample);
     if (waiting->length <= kept)
         return;
@@ -176,18 +175,14 @@ static void waiting_keep(struct run *run, size_t most)
     buffer_truncate(waiting, kept);
 }
 
-static void waiting_decide(struct run *run, struct run_host *host)
+static void sample_submit(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
-    while (run->waiting.length > 0 && !run->search && run_is_active(run)) {
-        struct tick_sample sample;
-        memcpy(&sample, run->waiting.data, sizeof sample);
-        waiting_keep(run, run->waiting.length / sizeof sample - 1);
-        sample_decide(run, host, &sample, host->now_ns(host));
-    }
-    if (run->waiting.length > 0)
+    if (!run->search) {
+        sample_decide(run, host, sample, now);
         return;
-    buffer_free(&run->waiting);
-    run->waiting = (struct buffer){0};
+    }
+    waiting_keep(&run->search->waiting, MAX_WAITING - 1);
+    buffer_add(&run->search->waiting, sample, sizeof *sample);
 }
 
 void run_finish_search(struct search *search, struct run_host *host)
@@ -207,8 +202,10 @@ void run_finish_search(struct search *search, struct run_host *host)
         }
         /* Samples come faster than they are decided, and it is the newest that can raise an alarm. */
         if (now - search->begun_ns > tick_wait_ns(run_clock(run).step_ns))
-            waiting_keep(run, MAX_WAITING_IF_BEHIND);
-        waiting_decide(run, host);
+            waiting_keep(&search->waiting, MAX_WAITING_IF_BEHIND);
+        const struct tick_sample *waiting = (const void *)search->waiting.data;
+        for (size_t i = 0; i < search->waiting.length / sizeof *waiting && run_is_active(run); i++)
+            sample_submit(run, host, &waiting[i], host->now_ns(host));
     }
     search_free(search);
 }
@@ -223,13 +220,7 @@ static void tick_close(struct run *run, struct run_host *host, const struct tick
                                (!was_polled && sample->observation.reported);
     run->sampled_tick = sample->tick;
     run->poll.is_open = run->poll.is_open && run->poll.tick > sample->tick;
-    if (!run->search) {
-        sample_decide(run, host, sample, now);
-        return;
-    }
-    waiting_keep(run, MAX_WAITING - 1);
-    run->waiting.failed = false;
-    buffer_add(&run->waiting, sample, sizeof *sample);
+    sample_submit(run, host, sample, now);
 }
 
 static void tick_close_lost(struct run *run, struct run_host *host, int64_t tick, int64_t now)
@@ -612,11 +603,9 @@ void run_release(struct run *run)
         run->search->run = NULL;
     monitor_free(run->monitor);
     free(run->readings);
-    buffer_free(&run->waiting);
     run->search = NULL;
     run->monitor = NULL;
     run->readings = NULL;
-    run->waiting = (struct buffer){0};
 }
 
 struct monitor *run_take_monitor(struct run *run)

@@ -7,7 +7,6 @@
 #include "daemon/runs/overload.h"
 #include "daemon/runs/search.h"
 #include "daemon/runs/tally.h"
-#include "lib/base/buffer.h"
 
 enum {
     NO_TICK = -1
@@ -23,7 +22,6 @@ struct run {
     int64_t wake_tick;              /* at which the sleep ends that the last decision allowed */
     struct tick_readings *readings; /* for a later tick; NULL if there are none */
     struct search *search;
-    struct buffer waiting; /* of struct tick_sample: those that closed during the search */
 
     struct {
         int64_t tick;          /* the latest that was polled */

@@ -16,8 +16,10 @@ struct search *search_new(size_t room)
 
 void search_free(struct search *search)
 {
-    if (search)
-        monitor_free(search->monitor);
+    if (!search)
+        return;
+    monitor_free(search->monitor);
+    buffer_free(&search->waiting);
     free(search);
 }
 

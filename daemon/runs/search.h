@@ -5,6 +5,7 @@
 
 #include "daemon/runs/status.h"
 #include "daemon/runs/ticks.h"
+#include "lib/base/buffer.h"
 #include "lib/monitor/monitor.h"
 
 struct search {
@@ -12,6 +13,7 @@ struct search {
     struct catalog *catalog;    /* for the host, which keeps the task alive by it */
     struct run *run;            /* NULL if that has ended meanwhile; not for the worker to read */
     struct monitor *monitor;
+    struct buffer waiting; /* for the run: the struct tick_sample of each tick that has closed meanwhile */
     int64_t begun_ns;
     bool is_resuming;         /* the samples are stored ones, of which all that follows has been published */
     struct decision decision; /* after the last sample done */

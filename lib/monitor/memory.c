@@ -10,7 +10,7 @@
 enum {
     /* A prediction is kept only if it fits in this, which a monitor has from the start. */
     BUILT_IN_BYTES_PER_AXIS = 240,
-    LEAN_BYTES_PER_AXIS = 76, /* room for a belief that is one box, with two corners cut off in each plane */
+    LEAN_BYTES_PER_AXIS = 68, /* room for a belief that is one box, with a corner cut off in each plane */
 };
 
 static bool workspace_reserve(struct workspace *workspace)
@@ -52,7 +52,7 @@ static struct monitor *monitor_allocate(const struct monitor *like, size_t capac
         return NULL;
     *monitor = *like;
     monitor->bytes = built_in_bytes(monitor);
-    monitor->capacity = (uint32_t)capacity;
+    monitor->capacity = monitor->built_in_capacity = (uint32_t)capacity;
     return monitor;
 }
 
@@ -104,7 +104,7 @@ void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct b
 {
     size_t belief_size = belief_packed_size(belief);
     size_t second_size = belief_packed_size(second);
-    if (!is_suspect && belief_size + second_size > monitor->capacity)
+    if (!is_suspect && belief_size + second_size > monitor->built_in_capacity)
         second_size = 0;
     size_t size = belief_size + second_size;
     unsigned char *packed = scratch_take(scratch, size);
@@ -112,14 +112,17 @@ void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct b
     if (second_size)
         belief_pack(second, packed + belief_size);
 
-    if (size > monitor->capacity) {
-        unsigned char *bytes = malloc(2 * size);
+    /* A large belief is mostly a passing one, and a large fleet cannot keep room for it. */
+    bool fits = size <= monitor->built_in_capacity;
+    if (fits || size > monitor->capacity) {
+        size_t capacity = fits ? monitor->built_in_capacity : size + size / 4;
+        unsigned char *bytes = fits ? built_in_bytes(monitor) : malloc(capacity);
         if (!bytes)
             scratch_fail(scratch, SCRATCH_NO_MEMORY);
         if (monitor->bytes != built_in_bytes(monitor))
             free(monitor->bytes);
         monitor->bytes = bytes;
-        monitor->capacity = (uint32_t)(2 * size);
+        monitor->capacity = (uint32_t)capacity;
     }
     memcpy(monitor->bytes, packed, size);
     monitor->has_suspect = is_suspect;

@@ -9,7 +9,8 @@ struct monitor {
     int64_t next_tick; /* every tick before this one is proven safe */
     uint64_t open_clauses;
     unsigned char *bytes; /* the belief after `tick`, then a second one */
-    uint32_t belief_size, second_size, capacity;
+    uint32_t belief_size, second_size;
+    uint32_t capacity, built_in_capacity; /* of `bytes`, and of the room that follows this struct */
     uint8_t verdict;
     uint8_t suspect_variable; /* that was furthest out */
     /*

@@ -38,7 +38,7 @@ foreach name : ['soak', 'endless']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [fleet, cmocka]),
     env: {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'}, suite: 'service', timeout: 600)
 endforeach
-foreach name : ['state', 'reload', 'kills', 'reasons', 'standing']
+foreach name : ['state', 'reload', 'kills', 'reasons', 'standing', 'downtime']
   test(name, find_program('python3'), args: ['-B', files('test_' + name + '.py')],
     env: {'STMOND': stmond.full_path(), 'STMONCTL': stmonctl.full_path()}, depends: [stmond, stmonctl],
     is_parallel: false, suite: 'service', timeout: 300)

@@ -146,10 +146,10 @@ static void score_print(struct score *score)
            score->missed_ticks, 100 * (double)punctual / (double)score->lateness.count,
            1e3 * timings_quantile(&score->lateness, 0.5), 1e3 * timings_quantile(&score->lateness, 0.99),
            1e3 * timings_quantile(&score->lateness, 1));
-    printf("  endings: %ld watched; beside replay's, %ld opposite, %ld inconclusive, %ld alarms later; %.4f times its "
-           "polls\n",
-           score->endings, score->wrong_endings, score->inconclusive_endings, score->late_alarms,
-           (double)score->ended_polls / (double)score->replay_polls);
+    printf(
+        "  endings: %ld watched, %ld wrong, %ld inconclusive; beside replay, %ld alarms later, %.3f times the polls\n",
+        score->endings, score->wrong_endings, score->inconclusive_endings, score->late_alarms,
+        (double)score->ended_polls / (double)score->replay_polls);
 }
 
 static void trial_run(const struct bench *bench, int count, const char *way)

@@ -9,6 +9,10 @@
 #include "proto/telemetry.h"
 #include "proto/words.h"
 
+enum {
+    DELAY_HALVINGS = 14 /* from half a step down to 30 us */
+};
+
 struct drone {
     uint64_t run;
     int64_t origin_ns;
@@ -16,15 +20,41 @@ struct drone {
     bool is_running;
 };
 
-static struct script script_write(const struct run *run, const struct task *task, struct workspace *workspace)
+/* On the straight line between two ticks of the flight. NaN past its end. */
+static double flight_value_at(const struct run *flight, int variable, double ticks)
 {
-    struct script script = {.flight = run};
+    int tick = (int)fmax(ticks, 0);
+    if (tick >= flight->length)
+        return NAN;
+    double from = flight->samples[tick].low[variable];
+    return from + fmax(ticks - tick, 0) * (flight->samples[tick + (tick + 1 < flight->length)].low[variable] - from);
+}
+
+/* The drone sets out `delay` ticks after the daemon's tick 0. Adds the polls to `*polls`. */
+static struct decision flight_replay(const struct run *flight, const struct task *task, struct workspace *workspace,
+                                     double delay, int *polls)
+{
     struct monitor *monitor = must_have(monitor_new(task));
-    for (int64_t tick = 0; tick >= 0; tick = script.ending.next_tick) {
-        script.polls++;
-        script.ending = monitor_step(monitor, workspace, tick, tick < run->length ? &run->samples[tick] : NULL);
+    struct decision decision = {0};
+    for (; decision.next_tick >= 0; ++*polls) {
+        int64_t tick = decision.next_tick;
+        struct observation observation = {0};
+        for (int i = 0; i < task_get_spec(task)->model->state_count; i++)
+            observation_add(&observation, task, i, flight_value_at(flight, i, (double)tick - delay), tick ? 0 : delay);
+        decision = monitor_step(monitor, workspace, tick, &observation);
     }
     monitor_free(monitor);
+    return decision;
+}
+
+/* The poll of tick 0 takes a moment to come, and a flight that grazes a limit can end otherwise for that alone. */
+static struct script script_write(const struct run *flight, const struct task *task, struct workspace *workspace)
+{
+    struct script script = {.flight = flight};
+    script.ending = flight_replay(flight, task, workspace, 0, &script.polls);
+    script.true_verdicts = 1U << script.ending.verdict;
+    for (int halvings = 1; halvings <= DELAY_HALVINGS; halvings++)
+        script.true_verdicts |= 1U << flight_replay(flight, task, workspace, ldexp(1, -halvings), &(int){0}).verdict;
     return script;
 }
 
@@ -79,7 +109,7 @@ static void drone_note_poll(struct drones *drones, struct drone *drone, uint64_t
                     1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->scripts->model->step_ns));
 }
 
-/* Where the drone is at this moment, on the straight line between two ticks of its flight. */
+/* Where the drone is at this moment. */
 static char *drone_write_state(const struct drones *drones, const struct drone *drone, char *end)
 {
     const struct model_spec *model = drones->scripts->model;
@@ -87,14 +117,12 @@ static char *drone_write_state(const struct drones *drones, const struct drone *
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now); /* the clock of the kernel's stamps */
     double ticks = drone_ticks_at(drones, drone, now.tv_sec * INT64_C(1000000000) + now.tv_nsec);
-    for (int i = 0; i < model->state_count && ticks >= 0 && ticks < flight->length; i++) {
-        int tick = (int)ticks;
-        double from = flight->samples[tick].low[i], to = flight->samples[tick + (tick + 1 < flight->length)].low[i];
+    for (int i = 0; i < model->state_count && ticks < flight->length; i++) {
         /* Printing a double would make the drones too slow to stand for a fleet. */
         char digits[WORDS_NUMBER_SIZE];
         end = stpcpy(stpcpy(stpcpy(end, " "), model->states[i].name), "=");
-        end = stpcpy(stpcpy(end, words_write_number(llround(1e9 * (from + (ticks - tick) * (to - from))), digits)),
-                     "e-9");
+        end =
+            stpcpy(stpcpy(end, words_write_number(llround(1e9 * (flight_value_at(flight, i, ticks))), digits)), "e-9");
     }
     return stpcpy(end, "\n");
 }
@@ -138,7 +166,7 @@ void drones_judge(struct drones *drones, const char *event)
         long late_by = strtol(event_field(event, "\"tick\":"), NULL, 10) - script->ending.tick;
         score->endings++;
         score->inconclusive_endings += final == VERDICT_INCONCLUSIVE;
-        score->wrong_endings += final != VERDICT_INCONCLUSIVE && final != script->ending.verdict;
+        score->wrong_endings += final != VERDICT_INCONCLUSIVE && !(script->true_verdicts >> final & 1);
         score->late_alarms += final == VERDICT_VIOLATED && script->ending.verdict == final && late_by > 0;
         score->ended_polls += strtol(event_field(event, "\"polls\":"), NULL, 10);
         score->replay_polls += script->polls;

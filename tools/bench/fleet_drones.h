@@ -12,6 +12,7 @@ struct script {
     const struct run *flight;
     int polls; /* of its replay */
     struct decision ending;
+    unsigned true_verdicts; /* bit v: it can truly end in verdict v */
 };
 
 struct scripts {
