@@ -147,7 +147,7 @@ static void doubt_explain(struct inquiry *inquiry, struct belief updated, struct
         explanation->cause = CAUSE_CONFLICT;
         text_add(explanation, "the samples allow ");
         text_add_state(explanation, inquiry);
-        text_add(explanation, ", from where ");
+        text_add(explanation, " at tick %lld, from where ", (long long)inquiry->tick);
         conflict_explain(inquiry, explanation);
     } else {
         explanation->cause = CAUSE_UNSETTLED;
