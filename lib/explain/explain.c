@@ -120,6 +120,8 @@ static void adrift_explain(const struct inquiry *inquiry, struct belief updated,
 {
     if (!is_violated) {
         bounds_explain(inquiry->task, updated.pairs[0].shape, explanation);
+        if (!explanation->text[0])
+            text_add(explanation, "the vehicle was last seen outside the model's bounds, so nothing can be predicted");
         return;
     }
     explanation->cause = CAUSE_CONFLICT;
@@ -218,14 +220,14 @@ static void sleep_explain(const struct monitor *monitor, struct scratch *scratch
 static void suspect_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation)
 {
     const struct task *task = monitor->task;
-    if (monitor->is_suspect_outside) {
+    if (monitor->is_suspect_outside)
         bounds_explain(task, monitor_second_belief(monitor, scratch).pairs[0].shape, explanation);
+    if (explanation->text[0])
         return;
-    }
     explanation->cause = CAUSE_SUSPECT_SAMPLE;
     text_add(explanation,
-             "%s does not fit the model at tick %lld, and only a later sample can tell a glitch from a jump",
-             task->spec->model->states[monitor->suspect_variable].name, (long long)monitor->tick);
+             "the last sample of %s does not fit the model, and only a later one can tell a glitch from a jump",
+             task->spec->model->states[monitor->suspect_variable].name);
 }
 
 static void belief_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation)

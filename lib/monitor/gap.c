@@ -46,6 +46,19 @@ bool gap_is_passable(const struct task *task, struct belief belief, const struct
     return true;
 }
 
+void gap_fill_unreported(const struct task *task, struct belief belief, struct sample *sample, int64_t ticks)
+{
+    const struct frame *frame = &task->model.frame;
+    struct axis_box box = box_round(frame->dim, belief);
+    for (int i = 0; i < frame->spec->state_count; i++) {
+        int a = frame->axis[i];
+        if (sample->reported >> i & 1 || frame->spec->wraps[i])
+            continue;
+        sample->low[a] = box.low[a] - state_travel(task, i, ticks);
+        sample->high[a] = box.high[a] + state_travel(task, i, ticks);
+    }
+}
+
 /* Holds every state of the first `ticks` ticks of the gap. */
 static const struct shape *box_reach(struct scratch *scratch, const struct task *task, struct axis_box box,
                                      struct gap gap, int64_t ticks)
@@ -73,6 +86,7 @@ static const struct shape *box_reach(struct scratch *scratch, const struct task 
 struct stage_walk {
     const struct automaton *automaton;
     uint64_t may_be_in, may_be_out;
+    bool is_unbounded; /* the regions' sets end at the state bounds, and so say nothing */
     int round;
     int *stage_round, *fork_round; /* in which each was last reached */
     int *stages, count;            /* those of this round */
@@ -82,7 +96,7 @@ struct stage_walk {
 static void walk_judge_regions(struct stage_walk *walk, struct scratch *scratch, const struct progress *progress,
                                const struct shape *states)
 {
-    walk->may_be_in = walk->may_be_out = 0;
+    walk->may_be_in = walk->may_be_out = walk->is_unbounded ? UINT64_MAX : 0;
     for (int r = 0; r < progress->region_count; r++) {
         walk->may_be_in |= (uint64_t)set_meets(scratch, progress->regions[r].outer, states, SEAM_WIDTH) << r;
         walk->may_be_out |= (uint64_t)!set_covers(scratch, progress->regions[r].inner, states, SEAM_WIDTH, EXACT_WORK)
@@ -138,12 +152,13 @@ static struct belief gap_cross_by_box(struct scratch *scratch, const struct task
 {
     const struct progress *progress = &task->progress;
     const struct frame *frame = &task->model.frame;
-    if (gap.is_state_unknown)
+    if (gap.start != GAP_FROM_BELIEF)
         belief = belief_restart(scratch, task, belief, NULL);
     if (gap.sample && (gap.sample->is_outside || !gap_is_passable(task, belief, gap.sample, gap.ticks)))
         gap.sample = NULL;
     struct axis_box start = box_round(frame->dim, belief);
     struct stage_walk walk = {.automaton = &progress->task,
+                              .is_unbounded = gap.start == GAP_FROM_OUTSIDE,
                               .round = 1,
                               .stage_round = SCRATCH_ZEROS(scratch, int, progress->task.stage_count),
                               .fork_round = SCRATCH_ZEROS(scratch, int, progress->task.fork_count),
@@ -188,8 +203,10 @@ static struct belief belief_advance(struct scratch *scratch, const struct task *
 
 struct belief gap_cross(struct scratch *scratch, const struct task *task, struct belief belief, struct gap gap)
 {
+    if (gap.start == GAP_FROM_OUTSIDE && gap.ticks > 1)
+        return gap_cross_by_box(scratch, task, belief, gap);
     struct scratch_mark mark = scratch_mark(scratch);
-    struct belief predicted = belief_advance(scratch, task, belief, gap.is_state_unknown);
+    struct belief predicted = belief_advance(scratch, task, belief, gap.start != GAP_FROM_BELIEF);
     uint64_t last_work = scratch->work + EXACT_WORK;
     for (int64_t tick = 1; tick < gap.ticks; tick++) {
         bool is_safe = tick < gap.safe_ticks;

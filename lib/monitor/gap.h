@@ -3,10 +3,16 @@
 
 #include "lib/monitor/refine.h"
 
+enum gap_start {
+    GAP_FROM_BELIEF,
+    GAP_FROM_ANY_STATE, /* only the belief's stages carry over, and not its shapes */
+    GAP_FROM_OUTSIDE,   /* likewise, and until the gap ends the vehicle may be beyond the state bounds */
+};
+
 struct gap {
-    int64_t ticks;               /* from the belief's tick to the one that is wanted; at least 1 */
-    int64_t safe_ticks;          /* the ticks before this one are proven safe, as in a sleep */
-    bool is_state_unknown;       /* only the belief's stages carry over, and not its shapes */
+    int64_t ticks;      /* from the belief's tick to the one that is wanted; at least 1 */
+    int64_t safe_ticks; /* the ticks before this one are proven safe, as in a sleep */
+    enum gap_start start;
     const struct sample *sample; /* at the end of the gap; may be NULL */
 };
 
@@ -18,3 +24,5 @@ struct belief gap_cross(struct scratch *scratch, const struct task *task, struct
 
 /* Whether each state, at its top speed, can get from the box round the belief to the sample in that many ticks. */
 bool gap_is_passable(const struct task *task, struct belief belief, const struct sample *sample, int64_t ticks);
+/* Bounds the variables that the sample lacks by the same reach, for the next sample to be held against. */
+void gap_fill_unreported(const struct task *task, struct belief belief, struct sample *sample, int64_t ticks);

@@ -14,13 +14,13 @@ struct monitor {
     uint8_t verdict;
     uint8_t suspect_variable; /* that was furthest out */
     /*
-     * The sample of `tick` was off-model, and the belief takes it as lost. The second belief then takes it as true.
+     * A sample was off-model, and the belief takes it as lost. The second belief then takes it as true.
      * Otherwise the second is the prediction for `next_tick`, if there was room for that.
      */
     bool has_suspect;
     bool is_suspect_outside; /* of the state bounds */
     bool had_sample;         /* at the last decision, and believed it */
-    bool is_adrift;          /* the last sample was outside the state bounds, so it says nothing of the next */
+    bool is_adrift;          /* the last believed sample was outside the state bounds, where nothing is predicted */
     bool is_blind;           /* memory ran out, and the belief is lost */
 };
 

@@ -19,15 +19,16 @@ struct step {
     const struct sample *sample; /* NULL if none came, or if it is not believed yet */
     struct belief belief;        /* after this tick's update */
     struct belief suspect;       /* the same if a lone off-model sample is true; empty if there is none */
+    bool is_adrift;              /* as the monitor's, for `belief` */
     struct decision decision;
 };
 
-static struct belief step_carry(struct step *step, struct belief belief, bool is_state_unknown)
+static struct belief step_carry(struct step *step, struct belief belief, enum gap_start start)
 {
     const struct monitor *monitor = step->monitor;
     struct gap gap = {.ticks = step->decision.tick - monitor->tick,
                       .safe_ticks = monitor->next_tick - monitor->tick,
-                      .is_state_unknown = is_state_unknown,
+                      .start = start,
                       .sample = step->sample};
     return gap_cross(step->scratch, step->task, belief, gap);
 }
@@ -39,8 +40,9 @@ static struct belief step_predict(struct step *step)
         return monitor_second_belief(monitor, step->scratch);
     struct pair start = {.stage = step->task->progress.task.start};
     if (monitor->tick < 0)
-        return step_carry(step, (struct belief){1, &start}, true);
-    return step_carry(step, monitor_belief(monitor, step->scratch), monitor->is_adrift);
+        return step_carry(step, (struct belief){1, &start}, GAP_FROM_ANY_STATE);
+    return step_carry(step, monitor_belief(monitor, step->scratch),
+                      monitor->is_adrift ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
 }
 
 /* Empty if the sample does not fit. */
@@ -99,11 +101,14 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
     return verdict_of_referee(step);
 }
 
-/* `refined` agrees with the sample. If that is outside the state bounds, only its stages count. */
-static enum verdict step_judge(struct step *step, struct belief refined)
+/*
+ * `refined` agrees with the sample. If the vehicle is or may be outside the state bounds, only its stages count.
+ * `was_outside` tells where it was last seen, which matters only if there is no sample.
+ */
+static enum verdict step_judge(struct step *step, struct belief refined, bool was_outside)
 {
     const struct sample *sample = step->sample;
-    bool is_outside = sample && sample->is_outside;
+    bool is_outside = step->is_adrift = sample ? sample->is_outside : was_outside;
     bool is_last = step->decision.tick == step->task->progress.horizon;
     struct update update = {.slack = sample ? SAMPLE_SLACK : SEAM_WIDTH, .sample = sample ? sample->states : NULL};
     step->belief = is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
@@ -124,20 +129,27 @@ static enum verdict step_judge(struct step *step, struct belief refined)
 static enum verdict step_restart(struct step *step, struct belief predicted)
 {
     const struct sample *sample = step->sample;
-    return step_judge(step,
-                      sample->is_outside ? predicted : belief_restart(step->scratch, step->task, predicted, sample));
+    return step_judge(
+        step, sample->is_outside ? predicted : belief_restart(step->scratch, step->task, predicted, sample), false);
 }
 
-/* A lone off-model sample is either true or a glitch, so the verdict says only what holds in both cases. */
+/*
+ * A lone off-model sample is either true or a glitch, so the verdict says only what holds in both cases. The step has
+ * just been judged for the first.
+ */
+static enum verdict step_judge_as_glitch_too(struct step *step, enum verdict if_true, struct belief if_glitch)
+{
+    step->suspect = step->belief;
+    if (step_judge(step, if_glitch, step->monitor->is_adrift) == if_true)
+        return if_true;
+    return step->decision.tick == step->task->progress.horizon ? VERDICT_INCONCLUSIVE : VERDICT_UNCERTAIN;
+}
+
 static enum verdict step_suspect(struct step *step, struct belief predicted)
 {
     enum verdict if_true = step_restart(step, predicted);
-    step->suspect = step->belief;
     step->sample = NULL;
-    enum verdict if_lost = step_judge(step, predicted);
-    if (if_true == if_lost)
-        return if_true;
-    return step->decision.tick == step->task->progress.horizon ? VERDICT_INCONCLUSIVE : VERDICT_UNCERTAIN;
+    return step_judge_as_glitch_too(step, if_true, predicted);
 }
 
 static struct belief beliefs_unite(struct scratch *scratch, struct belief first, struct belief second)
@@ -148,23 +160,27 @@ static struct belief beliefs_unite(struct scratch *scratch, struct belief first,
     return both;
 }
 
-/* The sample after a suspect one tells whether that was a glitch. `predicted` takes it for one. */
+/* The next sample of its variable tells whether a suspect one was a glitch. `predicted` takes it for one. */
 static enum verdict step_settle_suspect(struct step *step, struct belief predicted)
 {
     const struct monitor *monitor = step->monitor;
     const struct sample *sample = step->sample;
     bool can_tell = sample && sample->reported >> monitor->suspect_variable & 1;
-    struct belief refined = can_tell ? step_refine(step, predicted) : (struct belief){0};
-    if (refined.count > 0)
-        return step_judge(step, refined);
+    struct belief if_glitch = step_refine(step, predicted);
+    if (can_tell && if_glitch.count > 0)
+        return step_judge(step, if_glitch, false);
 
     struct belief suspect = monitor_second_belief(monitor, step->scratch);
-    struct belief if_true = step_carry(step, suspect, monitor->is_suspect_outside);
+    struct belief if_true = step_carry(step, suspect, monitor->is_suspect_outside ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
+    struct belief refined = step_refine(step, if_true);
+    if (refined.count > 0 && if_glitch.count > 0)
+        return step_judge_as_glitch_too(step, step_judge(step, refined, monitor->is_suspect_outside), if_glitch);
+
     bool confirms = can_tell && gap_is_passable(step->task, suspect, sample, step->decision.tick - monitor->tick);
     struct belief possible = confirms ? if_true : beliefs_unite(step->scratch, predicted, if_true);
     refined = step_refine(step, possible);
     if (refined.count > 0)
-        return step_judge(step, refined);
+        return step_judge(step, refined, false);
     off_model_describe(step->scratch, step->task, predicted, sample, &step->decision);
     return step_restart(step, possible);
 }
@@ -174,15 +190,19 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
     const struct monitor *monitor = step->monitor;
     if (monitor->has_suspect)
         return step_settle_suspect(step, predicted);
+    /* Outside the state bounds nothing is predicted, but a sample must still be within reach of the last. */
+    if (monitor->is_adrift && step->sample) {
+        struct belief last = monitor_belief(monitor, step->scratch);
+        if (!gap_is_passable(step->task, last, step->sample, step->decision.tick - monitor->tick)) {
+            off_model_describe(step->scratch, step->task, last, step->sample, &step->decision);
+            return step_suspect(step, predicted);
+        }
+    }
     struct belief refined = step_refine(step, predicted);
     if (refined.count > 0)
-        return step_judge(step, refined);
+        return step_judge(step, refined, monitor->is_adrift);
     off_model_describe(step->scratch, step->task, predicted, step->sample, &step->decision);
-    /* One more sample beyond the state bounds, and near the last, is not alone. */
-    if (monitor->is_adrift && gap_is_passable(step->task, monitor_belief(monitor, step->scratch), step->sample,
-                                              step->decision.tick - monitor->tick))
-        return step_restart(step, predicted);
-    return step_suspect(step, predicted);
+    return monitor->is_adrift ? step_restart(step, predicted) : step_suspect(step, predicted);
 }
 
 /*
@@ -205,7 +225,7 @@ static struct belief belief_to_sleep_on(struct step *step)
 /* The next sample is expected to be as blurred as this one. An unanswered poll is repeated at the next tick. */
 static struct sleep step_sleep(struct step *step)
 {
-    struct belief belief = step->sample ? belief_to_sleep_on(step) : (struct belief){0};
+    struct belief belief = step->sample && step->suspect.count == 0 ? belief_to_sleep_on(step) : (struct belief){0};
     if (belief.count == 0)
         return (struct sleep){.ticks = 1};
     const struct frame *frame = &step->task->model.frame;
@@ -249,6 +269,8 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     } else if (observation && observation->reported) {
         sample_read(task, observation, &sample);
         step.sample = &sample;
+        if (sample.is_outside && monitor->tick >= 0 && !monitor->has_suspect)
+            gap_fill_unreported(task, monitor_belief(monitor, scratch), &sample, tick - monitor->tick);
     }
     step.decision.verdict = step_take_sample(&step, step_predict(&step));
 
@@ -260,10 +282,12 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     }
     bool has_suspect = step.suspect.count > 0;
     monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.on_waking, has_suspect);
-    monitor->is_suspect_outside = has_suspect && sample.is_outside;
-    monitor->suspect_variable = (uint8_t)step.decision.off_model_variable;
-    monitor->had_sample = step.sample != NULL;
-    monitor->is_adrift = step.sample && sample.is_outside;
+    if (step.decision.off_model || !has_suspect) {
+        monitor->is_suspect_outside = has_suspect && sample.is_outside;
+        monitor->suspect_variable = (uint8_t)step.decision.off_model_variable;
+    }
+    monitor->had_sample = step.sample && !has_suspect;
+    monitor->is_adrift = step.is_adrift;
     monitor_record(monitor, &step.decision);
     return step.decision;
 }
@@ -320,6 +344,11 @@ static bool monitor_attempt(struct monitor *monitor, struct workspace *workspace
 bool monitor_had_sample(const struct monitor *monitor)
 {
     return monitor->had_sample;
+}
+
+bool monitor_has_suspect(const struct monitor *monitor)
+{
+    return monitor->has_suspect;
 }
 
 bool monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,

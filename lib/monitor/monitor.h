@@ -46,6 +46,8 @@ bool monitor_try_step(struct monitor *monitor, struct workspace *workspace, int6
 
 /* Whether the last decision had a sample, and believed it. */
 bool monitor_had_sample(const struct monitor *monitor);
+/* Whether an off-model sample waits for another to bear it out, or to show that it was a glitch. */
+bool monitor_has_suspect(const struct monitor *monitor);
 
 /* One way to complete the task. Row k is tick `first_tick + k`; its input and disturbance lead to row k + 1. */
 struct plan {

@@ -13,6 +13,15 @@ void observation_add(struct observation *observation, const struct task *task, i
     observation_add_gauged(observation, &task->gauge, variable, value, ticks_away);
 }
 
+bool readings_agree(const struct gauge *gauge, int variable, double first, double second, double ticks_apart)
+{
+    const struct variable *state = &gauge->model->states[variable];
+    double change =
+        gauge->model->wraps[variable] ? remainder(second - first, state->high - state->low) : second - first;
+    return fabs(change) <= 2 * gauge->model->noise[variable] + ticks_apart * gauge->speed[variable] +
+                               TOLERANCE * (state->high - state->low);
+}
+
 void observation_add_gauged(struct observation *observation, const struct gauge *gauge, int variable, double value,
                             double ticks_away)
 {

@@ -30,3 +30,5 @@ struct gauge {
 const struct gauge *task_get_gauge(const struct task *task);
 void observation_add_gauged(struct observation *observation, const struct gauge *gauge, int variable, double value,
                             double ticks_away);
+/* Whether two readings of a variable, taken at most `ticks_apart` from each other, can both be true. */
+bool readings_agree(const struct gauge *gauge, int variable, double first, double second, double ticks_apart);

@@ -133,7 +133,8 @@ static void branch_judge(struct judged_walk *walk, uint64_t required, int branch
     }
     struct fork fork =
         required ? (struct fork){__builtin_ctzll(required), branch, STAGE_FAILED} : walk->progress->task.forks[~branch];
-    enum judgement judgement = region_judge(&walk->progress->regions[fork.region], walk->sample->states);
+    enum judgement judgement = walk->sample ? region_judge(&walk->progress->regions[fork.region], walk->sample->states)
+                                            : JUDGED_IN | JUDGED_OUT;
     if (judgement & JUDGED_IN)
         branch_judge(walk, required & (required - 1), fork.inside);
     if (judgement & JUDGED_OUT) {
@@ -146,8 +147,9 @@ struct belief belief_update_outside(struct scratch *scratch, const struct task *
                                     const struct sample *sample)
 {
     struct judged_walk walk = {scratch, &task->progress, sample, .result = {0}};
-    const struct shape *box =
-        shape_box(scratch, task->model.frame.dim, task->model.frame.planar, sample->low, sample->high);
+    const struct frame *frame = &task->model.frame;
+    const struct shape *box = sample ? shape_box(scratch, frame->dim, frame->planar, sample->low, sample->high)
+                                     : shape_whole(scratch, frame->dim, frame->planar);
     for (int i = 0; i < predicted.count; i++) {
         const struct stage *stage = &task->progress.task.stages[predicted.pairs[i].stage];
         walk.pair = predicted.pairs[i];

@@ -25,7 +25,10 @@ struct belief belief_refine(struct scratch *scratch, const struct task *task, st
 struct belief belief_restart(struct scratch *scratch, const struct task *task, struct belief predicted,
                              const struct sample *sample);
 
-/* For a sample outside the state bounds: the sample, at each stage that can follow by the formulas alone. */
+/*
+ * For a sample outside the state bounds: the sample, at each stage that can follow by the formulas alone. NULL stands
+ * for a vehicle that can be anywhere, within the bounds or not.
+ */
 struct belief belief_update_outside(struct scratch *scratch, const struct task *task, struct belief predicted,
                                     const struct sample *sample);
 

@@ -1,6 +1,6 @@
 rig = static_library('rig', 'rig.c', dependencies: [core, cmocka])
 
-foreach name : ['angles', 'curves', 'enclosure', 'exact', 'gap', 'geometry', 'long', 'noisy', 'standing', 'referee']
+foreach name : ['angles', 'curves', 'enclosure', 'exact', 'gap', 'geometry', 'glitches', 'long', 'noisy', 'standing', 'referee']
   test(name, executable('test_' + name, 'test_' + name + '.c', link_with: rig, dependencies: [oracle, cmocka]),
     suite: 'engine', timeout: 600)
 endforeach

@@ -1,0 +1,92 @@
+/* Lone impossible samples where the cases do not reach: beside samples that are partial, or outside the bounds. */
+#include "tests/engine/rig.h"
+
+/* CART's y is at least 0, so a vehicle at y = -0.2 is outside the state bounds. */
+static struct rig rig_open_outside(const char *formula)
+{
+    struct rig rig = rig_open(CART, formula);
+    SEE(&rig, 0, 5, 0);
+    SEE(&rig, 1, 5, -0.2);
+    SEE(&rig, 2, 5, -0.2);
+    return rig;
+}
+
+static void a_glitch_back_into_the_bounds_settles_nothing(void **unused)
+{
+    (void)unused;
+    const char *formulas[] = {"G[0,50] x <= 20", "F[0,50] x >= 30"};
+    for (int i = 0; i < 2; i++) {
+        struct rig rig = rig_open_outside(formulas[i]);
+        struct decision decision = SEE(&rig, 3, 35, 0.5);
+        assert_true(decision.verdict == VERDICT_UNCERTAIN && decision.off_model && decision.off_model_variable == 0);
+        assert_int_equal(SEE(&rig, 4, 5, -0.2).verdict, VERDICT_UNCERTAIN);
+        assert_false(verdict_is_final(SEE(&rig, 5, 5, 0.5).verdict));
+        rig_close(&rig);
+    }
+}
+
+static void a_jump_back_into_the_bounds_is_borne_out(void **unused)
+{
+    (void)unused;
+    struct rig rig = rig_open_outside("G[0,50] x <= 20");
+    SEE(&rig, 3, 35, 0.5);
+    assert_int_equal(SEE(&rig, 4, 35, 0.5).verdict, VERDICT_VIOLATED);
+    rig_close(&rig);
+}
+
+static void a_partial_sample_outside_the_bounds_does_not_let_a_glitch_in(void **unused)
+{
+    (void)unused;
+    struct rig rig = rig_open_outside("G[0,50] x <= 20");
+    SEE(&rig, 3, NAN, -0.2);
+    assert_int_equal(SEE(&rig, 4, 35, -0.2).verdict, VERDICT_UNCERTAIN);
+    rig_close(&rig);
+}
+
+static void silence_outside_the_bounds_may_hide_a_breach_there(void **unused)
+{
+    (void)unused;
+    const char *formula = "G[0,5] y >= -1";
+    struct rig rig = rig_open_outside(formula);
+    assert_int_equal(rig_step(&rig, 5, NULL).verdict, VERDICT_INCONCLUSIVE);
+    rig_close(&rig);
+
+    rig = rig_open_outside(formula);
+    assert_int_equal(SEE(&rig, 5, 5, 0.5).verdict, VERDICT_INCONCLUSIVE);
+    rig_close(&rig);
+
+    rig = rig_open_outside(formula);
+    SEE(&rig, 3, 5, -0.2);
+    SEE(&rig, 4, 5, -0.2);
+    assert_int_equal(rig_step(&rig, 5, NULL).verdict, VERDICT_INCONCLUSIVE);
+    rig_close(&rig);
+}
+
+static void only_a_sample_of_its_variable_settles_a_suspect(void **unused)
+{
+    (void)unused;
+    const double glitches[] = {35, 500};
+    for (int i = 0; i < 4; i++) {
+        bool is_true = i >= 2;
+        struct rig rig = rig_open(CART, "G[0,50] x <= 20");
+        SEE(&rig, 0, 5, 5);
+        SEE(&rig, 1, glitches[i % 2], 5);
+        struct decision decision = SEE(&rig, 2, NAN, 5);
+        assert_true(decision.verdict == VERDICT_UNCERTAIN && decision.next_tick == 3);
+        assert_int_equal(SEE(&rig, 3, is_true ? glitches[i % 2] : 5, 5).verdict,
+                         is_true ? VERDICT_VIOLATED : VERDICT_FEASIBLE);
+        rig_close(&rig);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_glitch_back_into_the_bounds_settles_nothing),
+        cmocka_unit_test(a_jump_back_into_the_bounds_is_borne_out),
+        cmocka_unit_test(a_partial_sample_outside_the_bounds_does_not_let_a_glitch_in),
+        cmocka_unit_test(silence_outside_the_bounds_may_hide_a_breach_there),
+        cmocka_unit_test(only_a_sample_of_its_variable_settles_a_suspect),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
