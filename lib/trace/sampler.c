@@ -12,6 +12,10 @@ static void row_absorb(struct sampler *sampler, const struct trace_row *row)
         if (!(row->reported >> i & 1))
             continue;
         bool same_time = (sampler->seen >> i & 1) && sampler->latest[i].tick == row->tick;
+        if (!same_time) {
+            sampler->latest[i].earlier_tick = sampler->seen >> i & 1 ? sampler->latest[i].tick : -INFINITY;
+            sampler->latest[i].earlier_value = sampler->latest[i].low;
+        }
         sampler->latest[i].low = same_time ? fmin(sampler->latest[i].low, row->values[i]) : row->values[i];
         sampler->latest[i].high = same_time ? fmax(sampler->latest[i].high, row->values[i]) : row->values[i];
         sampler->latest[i].tick = row->tick;
@@ -44,12 +48,30 @@ static void sample_add(struct sample *sample, int variable, double value, double
     sample->readings[sample->count++] = (struct reading){variable, value, ticks_away, false};
 }
 
+/* Whether the readings within half a tick on either side of the latest agree with each other, and neither with it. */
+static bool latest_is_glitch(const struct sampler *sampler, int variable)
+{
+    if (!sampler->gauge || !sampler->has_ahead || !(sampler->ahead.reported >> variable & 1))
+        return false;
+    double value = sampler->latest[variable].low;
+    double earlier = sampler->latest[variable].earlier_value, later = sampler->ahead.values[variable];
+    double before = sampler->latest[variable].tick - sampler->latest[variable].earlier_tick;
+    double after = sampler->ahead.tick - sampler->latest[variable].tick;
+    return before <= 0.5 && after <= 0.5 && readings_agree(sampler->gauge, variable, earlier, later, before + after) &&
+           !readings_agree(sampler->gauge, variable, earlier, value, before) &&
+           !readings_agree(sampler->gauge, variable, value, later, after);
+}
+
 static void variable_sample(const struct sampler *sampler, int variable, double tick, struct sample *sample)
 {
     bool timed = trace_is_timed(sampler->trace);
     double low = sampler->latest[variable].low, high = sampler->latest[variable].high;
     double age = tick - sampler->latest[variable].tick;
-    if ((sampler->seen >> variable & 1) && (timed || age == 0)) {
+    bool is_seen = sampler->seen >> variable & 1;
+    if (is_seen && age == 0 && high == low && latest_is_glitch(sampler, variable)) {
+        sample_add(sample, variable, sampler->latest[variable].earlier_value,
+                   tick - sampler->latest[variable].earlier_tick);
+    } else if (is_seen && (timed || age == 0)) {
         sample_add(sample, variable, low, age);
         if (high != low)
             sample->readings[sample->count++] = (struct reading){variable, high, age, true};

@@ -13,7 +13,8 @@ struct reading {
 
 /*
  * For each variable its punctual reading, or else, in a timed trace, the last one before the tick and the one in the
- * first row after it. Punctual readings that differ give the lowest and the highest.
+ * first row after it. Punctual readings that differ give the lowest and the highest. One that its close neighbours
+ * show to be a glitch gives way to them.
  */
 struct sample {
     int count;
@@ -26,19 +27,21 @@ struct observation sample_observe(const struct sample *sample, const struct gaug
 /* Start with {.trace = trace}, which is borrowed, or with sampler_start(). */
 struct sampler {
     struct trace *trace;
-    bool is_endless;        /* no horizon ends a gap, so one that would take too long to step through is refused */
-    struct trace_row ahead; /* read, but later than the tick last asked for */
+    const struct gauge *gauge; /* to tell a glitch by; may be NULL */
+    bool is_endless;           /* no horizon ends a gap, so one that would take too long to step through is refused */
+    struct trace_row ahead;    /* read, but later than the tick last asked for */
     bool has_ahead, ended;
     double last_row_tick;
     uint32_t seen; /* bit i: variable i has an entry below */
     struct {
         double tick, low, high;
+        double earlier_tick, earlier_value; /* of the reading before; the tick is -INFINITY if there is none */
     } latest[MAX_STATES];
 };
 
 static inline struct sampler sampler_start(struct trace *trace, const struct task *task)
 {
-    return (struct sampler){.trace = trace, .is_endless = task_horizon(task) < 0};
+    return (struct sampler){.trace = trace, .gauge = task_get_gauge(task), .is_endless = task_horizon(task) < 0};
 }
 
 /* Ticks must be asked for in order. Gives TRACE_END for one past the trace's last. */

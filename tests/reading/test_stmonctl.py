@@ -72,6 +72,11 @@ class OfflineTest(unittest.TestCase):
         self.assertEqual(self.replay("-", 0, "t,x\n0,2\n6.5,2\n")[0][0], "satisfied")
         self.assertEqual(self.replay("-", 3, "t,x\n0,9.9\n0,10.1\n")[0][0], "uncertain")
 
+    def test_a_row_that_its_close_neighbours_rule_out_is_a_glitch(self):
+        rows = "t,x\n0,9.5\n0.9,9.5\n1,10.3\n1.1,{}\n"
+        self.assertEqual(self.replay("-", 0, rows.format(9.5))[0][0], "feasible")
+        self.assertEqual(self.replay("-", 1, rows.format(10.3))[0][0], "violated")
+
     def test_check_names_only_the_clauses_that_conflict(self):
         done = self.stmonctl("check c.yaml", 0)
         self.assertIn("at every tick from 0 to 6 (0 s to 6 s), x is at most 10", done.stdout)
