@@ -18,7 +18,7 @@ struct mark {
 
 /* The time from the stored mark until now. */
 struct downtime {
-    int64_t ns;        /* where it is in doubt, the longest that any clock gives */
+    int64_t ns;        /* where it is in doubt, a week or more */
     const char *doubt; /* why it cannot be known; NULL if it can */
 };
 

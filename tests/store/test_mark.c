@@ -12,6 +12,10 @@
 #include "daemon/store/schema.h"
 #include "daemon/time_units.h"
 
+enum {
+    WEEK = 604800
+};
+
 /* Times are in seconds. The stored mark has an uptime of 100. */
 static const struct example {
     const char *name, *old_boot, *old_mount, *boot, *mount;
@@ -25,15 +29,16 @@ static const struct example {
     {"no step, and no witness", "", "", "", "", 110, 10, 10, false},
     {"no step, and the boot id comes into view", "", "", "a", "run:1", 110, 10, 10, false},
     {"no step, and the boot id goes out of view", "a", "run:1", "", "run:1", 110, 10, 10, false},
-    {"a step forwards or a reboot", "", "", "", "", 110, 3600, 3600, true},
-    {"a step back, and no witness", "", "", "", "", 110, -3600, 10, true},
-    {"a step, and the old mark has no witness", "", "", "a", "run:1", 110, 3600, 3600, true},
-    {"a step, and the boot id goes out of view", "a", "run:1", "", "run:1", 110, 3600, 3600, true},
+    {"a step forwards or a reboot", "", "", "", "", 110, 3600, WEEK, true},
+    {"a step back, and no witness", "", "", "", "", 110, -3600, WEEK, true},
+    {"a step, and the old mark has no witness", "", "", "a", "run:1", 110, 3600, WEEK, true},
+    {"a step, and the boot id goes out of view", "a", "run:1", "", "run:1", 110, 3600, WEEK, true},
+    {"a month's step forwards or a reboot", "", "", "", "", 110, 2592000, 2592000, true},
     {"a reboot", "a", "", "b", "", 110, 500, 500, false},
     {"a reboot, with only /run to go by", "", "run:1", "", "run:2", 110, 500, 500, false},
     {"a reboot that the uptime shows", "", "", "", "", 30, 500, 500, false},
-    {"a reboot with the clock behind", "a", "", "b", "", 30, 20, 30, true},
-    {"a reboot of a clock that always starts alike", "", "run:1", "", "run:2", 110, 10, 110, true},
+    {"a reboot with the clock behind", "a", "", "b", "", 30, 20, WEEK, true},
+    {"a reboot of a clock that always starts alike", "", "run:1", "", "run:2", 110, 10, WEEK, true},
 };
 
 static void example_check(void **state)
