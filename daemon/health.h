@@ -4,8 +4,7 @@
 #include <stdbool.h>
 
 struct health {
-    bool store_failing;
-    const char *store_trouble; /* why, with no path in it; valid until the loop goes on */
+    const char *store_trouble; /* NULL if there is none; has no path in it, and is valid until the loop goes on */
     bool reload_failed;        /* the latest one */
 };
 

@@ -31,8 +31,8 @@ static void notify_status(const struct notifier *notifier, const char *news)
     sd_notifyf(
         0,
         "%sSTATUS=%s%s%s%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64 ", inconclusive: %" PRId64,
-        news, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "", health.store_failing ? "Store: " : "",
-        health.store_failing ? health.store_trouble : "", health.store_failing ? ". " : "",
+        news, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "", health.store_trouble ? "Store: " : "",
+        health.store_trouble ? health.store_trouble : "", health.store_trouble ? ". " : "",
         health.reload_failed ? "The last reload was refused. " : "", fleet_size(notifier->fleet),
         tally->verdicts[VERDICT_SATISFIED], tally->verdicts[VERDICT_VIOLATED], tally->verdicts[VERDICT_INCONCLUSIVE]);
 }

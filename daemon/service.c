@@ -187,9 +187,7 @@ static void service_hook_loop(struct service *service)
 static struct health service_health(void *context)
 {
     const struct service *service = context;
-    const char *trouble = keeper_trouble(service->keeper);
-    return (struct health){
-        .store_failing = trouble != NULL, .store_trouble = trouble, .reload_failed = service->reload_failed};
+    return (struct health){.store_trouble = keeper_trouble(service->keeper), .reload_failed = service->reload_failed};
 }
 
 static bool service_open_http(struct service *service, const struct address *address, struct error *error)

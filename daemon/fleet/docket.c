@@ -68,6 +68,7 @@ void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
     struct docket *docket = &fleet->docket;
     reason_release(vehicle->record.reason);
     vehicle->record.reason = NULL;
+    vehicle->record.has_lapsed = vehicle->run.status.has_lapsed;
     if (!reason_is_wanted(fleet, &vehicle->run.status))
         return;
     bool has_room = docket->queued_count < MAX_QUEUED && !fleet_is_overloaded(fleet);
@@ -84,7 +85,7 @@ void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
 void docket_note_decision(struct fleet *fleet, struct vehicle *vehicle)
 {
     const struct reason *reason = vehicle->record.reason;
-    if (reason && reason->awaits_sample && monitor_had_sample(vehicle->run.monitor))
+    if (vehicle->record.has_lapsed || (reason && reason->awaits_sample && monitor_had_sample(vehicle->run.monitor)))
         docket_note_verdict(fleet, vehicle);
 }
 

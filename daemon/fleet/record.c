@@ -160,10 +160,11 @@ void record_destroy(struct vehicle *vehicle)
     catalog_release(vehicle->record.catalog);
 }
 
-bool record_prepare(struct vehicle *vehicle, struct catalog *catalog, const char *name, const struct task *task)
+bool record_prepare(struct fleet *fleet, struct vehicle *vehicle, struct catalog *catalog, const char *name,
+                    const struct task *task)
 {
     struct run run = {.status.link = vehicle->run.status.link};
-    if (!run_begin(&run, task))
+    if (!run_begin(&run, task, fleet_now(fleet)))
         return false;
     catalog_retain(catalog);
     record_destroy(vehicle);
@@ -175,7 +176,7 @@ bool record_prepare(struct vehicle *vehicle, struct catalog *catalog, const char
 bool record_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *task)
 {
     struct run_record *record = &vehicle->record;
-    if (!record_prepare(vehicle, vehicle->catalog, vehicle->spec->name, task))
+    if (!record_prepare(fleet, vehicle, vehicle->catalog, vehicle->spec->name, task))
         return false;
     record->id = fleet->journal.last_seq + 1;
     snprintf(record->token, sizeof record->token, "%016" PRIx64, token_next(&fleet->token_state));

@@ -12,7 +12,8 @@ void record_init_host(struct run_host *host);
 /* Replaces the vehicle's last run by one that is starting. False, with nothing changed, if memory runs out. */
 bool record_begin(struct fleet *fleet, struct vehicle *vehicle, const struct task *task);
 /* The part of record_begin() that a restored run shares. */
-bool record_prepare(struct vehicle *vehicle, struct catalog *catalog, const char *name, const struct task *task);
+bool record_prepare(struct fleet *fleet, struct vehicle *vehicle, struct catalog *catalog, const char *name,
+                    const struct task *task);
 void record_destroy(struct vehicle *vehicle);
 
 /* Call it after each call into an active run. Schedules its next wake-up, or winds it up if it has ended. */

@@ -55,7 +55,7 @@ static struct search *samples_gather(struct fleet *fleet, const struct saved_run
     for (const struct ledger_sample *at = samples; at < samples + count; at++) {
         if (at->tick <= last_tick)
             continue;
-        search->samples[search->count++] = (struct tick_sample){at->tick, at->observation};
+        search->samples[search->count++] = (struct tick_sample){.tick = at->tick, .observation = at->observation};
         status->polls = MAX(status->polls, at->polls);
         last_tick = at->tick;
     }
@@ -71,7 +71,7 @@ bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const str
     struct vehicle *vehicle = fleet_find(fleet, saved->spec->name);
     if (!vehicle)
         vehicle = roster_add_retired(fleet, saved->catalog, saved->spec);
-    if (!vehicle || !record_prepare(vehicle, saved->catalog, saved->spec->name, saved->task))
+    if (!vehicle || !record_prepare(fleet, vehicle, saved->catalog, saved->spec->name, saved->task))
         return false;
     struct run_record *record = &vehicle->record;
     record->id = saved->id;

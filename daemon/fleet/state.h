@@ -26,6 +26,7 @@ struct run_record {
     bool unannounced;        /* it is over, but nobody may hear so until that is saved */
     uint8_t done_repeats;    /* still to be sent */
     bool done_delivered;
+    bool has_lapsed; /* its verdict had, at its last event, and so has no reason yet */
     char token[RUN_TOKEN_SIZE];
 };
 

@@ -75,7 +75,7 @@ static void listing_write(const struct listing *listing, const struct site *site
     struct health health = health_read(site->probe);
     fields_begin_line(out);
     fields_add_number(out, "matches", listing->matches);
-    fields_add_text(out, "store", !site->store ? "none" : health.store_failing ? "failing" : "ok");
+    fields_add_text(out, "store", !site->store ? "none" : health.store_trouble ? "failing" : "ok");
     fields_add_literal(out, "reload_failed", health.reload_failed ? "true" : "false");
     fields_end_line(out);
     vehicle_write(site->fleet, listing->vehicle, out);

@@ -79,8 +79,8 @@ void metrics_write(const struct site *site, struct buffer *out)
     for (int drop = 0; drop < DROP_CAUSES; drop++)
         family_add(drops, "cause", drop_name((enum drop)drop), site->drops->counts[drop]);
     struct health health = health_read(site->probe);
-    single_write(out, "overloaded", "gauge", "1 while polls leave late.", fleet_is_overloaded(site->fleet));
+    single_write(out, "overloaded", "gauge", "1 while polls or decisions are late.", fleet_is_overloaded(site->fleet));
     single_write(out, "store_failing", "gauge", "1 while the store is slow, failing or was lately lost.",
-                 health.store_failing);
+                 health.store_trouble != NULL);
     single_write(out, "reload_failed", "gauge", "1 if the latest reload was refused.", health.reload_failed);
 }

@@ -22,7 +22,7 @@ static void answer_health(struct site *site, const struct query *query, struct r
     (void)query;
     struct health health = health_read(site->probe);
     char text[sizeof(struct error)];
-    if (health.store_failing) {
+    if (health.store_trouble) {
         snprintf(text, sizeof text, "%s; monitoring goes on", health.store_trouble);
         reply_fail(reply, STATUS_UNAVAILABLE, text);
     } else {

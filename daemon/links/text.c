@@ -61,12 +61,14 @@ static bool age_apply(struct time_span *taken, const struct telemetry_message *m
     return true;
 }
 
-/* Returns why the line is dropped, or DROP_CAUSES if it is not. */
-static enum drop state_take(const struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
+static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
 {
+    inbox->saw_unasked |= !message->run;
     const struct model_spec *model = vehicle_model(vehicle, message->run);
-    if (!model)
-        return message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE;
+    if (!model) {
+        inbox->drops->counts[message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE]++;
+        return;
+    }
     /* A reply was sent at some time between its poll and its arrival. */
     int64_t earliest =
         message->run ? vehicle_poll_time(vehicle, message->tick) : inbox->arrival.earliest_ns - TRANSIT_NS;
@@ -78,18 +80,9 @@ static enum drop state_take(const struct inbox *inbox, struct vehicle *vehicle, 
                                                     : LINK_FAULT_NO_STATES;
     fleet_note_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
     if (!is_sound)
-        return DROP_MALFORMED;
-    return earliest <= inbox->arrival.latest_ns && fleet_take_reading(inbox->fleet, vehicle, &reading)
-               ? DROP_CAUSES
-               : DROP_UNUSED_SAMPLE;
-}
-
-static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const struct telemetry_message *message)
-{
-    inbox->saw_unasked |= !message->run;
-    enum drop drop = state_take(inbox, vehicle, message);
-    if (drop != DROP_CAUSES)
-        inbox->drops->counts[drop]++;
+        inbox->drops->counts[DROP_MALFORMED]++;
+    else if (earliest > inbox->arrival.latest_ns || !fleet_take_reading(inbox->fleet, vehicle, &reading))
+        inbox->drops->counts[DROP_UNUSED_SAMPLE]++;
 }
 
 static void text_take_message(struct inbox *inbox, struct claim claim)

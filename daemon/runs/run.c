@@ -16,10 +16,9 @@ enum {
     MISSES_UNTIL_LOST = 3,
     MAX_SHEDS = 2, /* in a row, for one vehicle */
     REMEMBERED_POLLS = 64,
-    PROMPT_REPLIES = 2,
-    MAX_START_CHECKS = 4,
+    MAX_START_RECHECKS = 4,
     MAX_WAITING = 32,
-    MAX_WAITING_IF_BEHIND = 2, /* the two that it takes to bear out an off-model sample */
+    MAX_WAITING_IF_BEHIND = 3, /* the two that it takes to bear out an off-model sample, and a lost one */
 };
 
 _Static_assert(MAX_STATES <= 16, "masks of variables are kept in 16 bits");
@@ -29,9 +28,11 @@ static const struct task_spec *run_spec(const struct run *run)
     return task_get_spec(run->task);
 }
 
+/* Until the run has started, tick 0 falls at the last sending of its poll. */
 static struct tick_clock run_clock(const struct run *run)
 {
-    return (struct tick_clock){run->status.origin_ns, run_spec(run)->model->step_ns};
+    return (struct tick_clock){run->status.phase == RUN_STARTING ? run->poll.sent_ns : run->status.origin_ns,
+                               run_spec(run)->model->step_ns};
 }
 
 static int64_t run_last_tick(const struct run *run)
@@ -93,6 +94,11 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
     host->on_change(host, run, RUN_CHANGED_VERDICT);
 }
 
+static void verdict_lapse(struct run *run, struct run_host *host, int64_t now)
+{
+    verdict_set(run, host, run->status.verdict, now);
+}
+
 /* Deciding samples. */
 
 /* While the monitor is away, all that is known of the sleep is that max_sleep bounds it. */
@@ -148,6 +154,14 @@ static void decision_apply(struct run *run, struct run_host *host, const struct 
 
 static void sample_decide(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
+    /* A sample that may be the suspect measurement over again, or an older one, can settle nothing. */
+    struct tick_sample lost;
+    if (!monitor_has_suspect(run->monitor)) {
+        run->suspect_ns = sample->taken.latest_ns;
+    } else if (sample->taken.earliest_ns <= run->suspect_ns) {
+        lost = (struct tick_sample){.tick = sample->tick};
+        sample = &lost;
+    }
     host->on_sample(host, run, sample);
     struct decision decision;
     if (!monitor_try_step(run->monitor, host->workspace, sample->tick, &sample->observation, &decision)) {
@@ -181,8 +195,14 @@ static void sample_submit(struct run *run, struct run_host *host, const struct t
         sample_decide(run, host, sample, now);
         return;
     }
-    waiting_keep(&run->search->waiting, MAX_WAITING - 1);
-    buffer_add(&run->search->waiting, sample, sizeof *sample);
+    /* A lost sample says nothing that a later one does not. */
+    struct buffer *waiting = &run->search->waiting;
+    const struct tick_sample *samples = (const void *)waiting->data;
+    size_t count = waiting->length / sizeof *samples;
+    if (count > 0 && !samples[count - 1].observation.reported)
+        buffer_truncate(waiting, waiting->length - sizeof *samples);
+    waiting_keep(waiting, MAX_WAITING - 1);
+    buffer_add(waiting, sample, sizeof *sample);
 }
 
 void run_finish_search(struct search *search, struct run_host *host)
@@ -201,11 +221,13 @@ void run_finish_search(struct search *search, struct run_host *host)
             decision_apply(run, host, &search->decision, search->begun_ns);
         }
         /* Samples come faster than they are decided, and it is the newest that can raise an alarm. */
-        if (now - search->begun_ns > tick_wait_ns(run_clock(run).step_ns))
+        if (search->has_waited && now - search->begun_ns > tick_wait_ns(run_clock(run).step_ns))
             waiting_keep(&search->waiting, MAX_WAITING_IF_BEHIND);
         const struct tick_sample *waiting = (const void *)search->waiting.data;
         for (size_t i = 0; i < search->waiting.length / sizeof *waiting && run_is_active(run); i++)
             sample_submit(run, host, &waiting[i], host->now_ns(host));
+        if (run->search)
+            run->search->has_waited = true;
     }
     search_free(search);
 }
@@ -220,6 +242,8 @@ static void tick_close(struct run *run, struct run_host *host, const struct tick
                                (!was_polled && sample->observation.reported);
     run->sampled_tick = sample->tick;
     run->poll.is_open = run->poll.is_open && run->poll.tick > sample->tick;
+    free(run->start_check);
+    run->start_check = NULL;
     sample_submit(run, host, sample, now);
 }
 
@@ -235,15 +259,15 @@ static void tick_close_lost(struct run *run, struct run_host *host, int64_t tick
 static void tick_close_readings(struct run *run, struct run_host *host, int64_t now)
 {
     struct tick_readings *readings = run->readings;
-    struct tick_clock clock = run_clock(run);
     struct tick_sample sample;
-    tick_readings_observe(readings, clock, run->task, &sample);
+    tick_readings_observe(readings, run_clock(run), run->task, &sample);
     run->recent_variables[1] = run->recent_variables[0];
     run->recent_variables[0] = (uint16_t)readings->reported;
-    /* A copy of a glitch must not count as a second sample that bears it out. */
-    run->fresh_ns = tick_readings_newest(readings) + MIN(clock.step_ns / 2, BURST_NS);
-    if (readings->newest_poll >= 0 && run->poll.tick - readings->newest_poll < REMEMBERED_POLLS)
-        run->poll.unanswered &= (UINT64_C(1) << (run->poll.tick - readings->newest_poll)) - 1;
+    if (readings->newest_poll >= 0 && readings->newest_poll >= run->poll.answered_tick) {
+        bool is_same = readings->newest_poll == run->poll.answered_tick;
+        run->poll.answered = (uint16_t)(readings->answered | (is_same ? run->poll.answered : 0));
+        run->poll.answered_tick = readings->newest_poll;
+    }
     free(readings);
     run->readings = NULL;
     tick_close(run, host, &sample, now);
@@ -271,13 +295,13 @@ static void poll_send(struct run *run, struct run_host *host, int64_t now)
         host->tally.polls_sent += run->poll.sends == 0;
         host->tally.polls_repeated += run->poll.sends > 0;
         if (run->status.phase == RUN_STARTING) {
-            run->poll.first_ns = run->poll.sends == 0 ? now : run->poll.first_ns;
-            run->status.origin_ns = now;
+            run->poll.first_ns = MIN(run->poll.first_ns, now);
             run->status.polls = 1;
-            run->start.heard = 0;
         }
+        if (run->start_check)
+            start_check_note_sending(run->start_check);
         run->poll.sends += run->poll.sends < UINT8_MAX;
-        run->poll.unanswered |= 1;
+        run->poll.history |= 1;
         run->poll.sent_ns = now;
     }
     run->poll.retry_ns = now + poll_retry_delay(run, now);
@@ -315,7 +339,7 @@ static void poll_open(struct run *run, struct run_host *host, int64_t now)
         return;
     }
     int64_t tick = is_stalled ? present : planned, since_last = tick - run->poll.tick;
-    run->poll.unanswered = since_last < REMEMBERED_POLLS ? run->poll.unanswered << since_last : 0;
+    run->poll.history = since_last < REMEMBERED_POLLS ? run->poll.history << since_last : 0;
     run->poll.tick = tick;
     run->poll.is_open = true;
     run->poll.sends = 0;
@@ -326,16 +350,17 @@ static void poll_open(struct run *run, struct run_host *host, int64_t now)
 
 int64_t run_poll_time(const struct run *run, int64_t tick)
 {
-    if (!run_is_active(run) || tick < 0 || tick > run->poll.tick || run->poll.tick - tick >= REMEMBERED_POLLS ||
-        !(run->poll.unanswered >> (run->poll.tick - tick) & 1))
+    int64_t age = run->poll.tick - tick;
+    if (!run_is_active(run) || tick < 0 || age < 0 || (age < REMEMBERED_POLLS && !(run->poll.history >> age & 1)))
         return NEVER;
     return tick == 0 ? run->poll.first_ns : tick_time(run_clock(run), tick);
 }
 
 /* Starting: finding the time of tick 0. */
 
-static void start_complete(struct run *run, int64_t now)
+static void start_complete(struct run *run, int64_t origin_ns, int64_t now)
 {
+    run->status.origin_ns = origin_ns;
     run->status.link = LINK_OK;
     run->status.phase = RUN_RUNNING;
     run->poll.misses = 0;
@@ -344,46 +369,47 @@ static void start_complete(struct run *run, int64_t now)
 }
 
 /*
- * Tick 0 falls at the last sending of its poll. But all sendings look alike, so a reply may be as old as the first,
- * which can be hours for a vehicle that is switched on late. To do better, the poll is sent once more whenever the link
- * has fallen quiet. Replies that waited in a queue come in a burst, and those on a slow link come as far apart as the
- * repeats. So two sendings in a row that each get just one reply, promptly, show that it was theirs. True if this reply
- * starts the run. If none does, the poll's deadline starts it from the replies as they are dated.
+ * For a reply to tick 0, which is dated from the first sending. Fills `fresh` with those of its variables that are
+ * known to answer the last, and starts the run if there are any. Failing that, the poll's deadline starts it.
  */
-static bool start_check_reply(struct run *run, struct dated_reading *reply, int64_t now)
+static void start_take_reply(struct run *run, const struct dated_reading *reply, struct dated_reading *fresh,
+                             int64_t now)
 {
-    if (run->poll.sent_ns - run->poll.first_ns <= BURST_NS)
-        return true;
-    if (run->start.heard == 0 && now - run->poll.sent_ns <= PROMPT_REPLY_NS)
-        run->start.prompt_replies++;
-    else if (run->start.heard == 0 || run->start.heard & reply->reported)
-        run->start.prompt_replies = 0;
-    run->start.heard |= (uint16_t)reply->reported;
-    if (run->start.prompt_replies == PROMPT_REPLIES) {
-        reply->taken.earliest_ns =
-            MIN(reply->taken.earliest_ns + run->poll.sent_ns - run->poll.first_ns, reply->taken.latest_ns);
-        run->poll.first_ns = run->poll.sent_ns;
-        return true;
+    int64_t repeated_for = run->poll.sent_ns - run->poll.first_ns;
+    *fresh = *reply;
+    if (repeated_for > BURST_NS) {
+        fresh->taken.earliest_ns = MIN(reply->taken.earliest_ns + repeated_for, reply->taken.latest_ns);
+        run->start_check = run->start_check ? run->start_check : start_check_new(run_spec(run)->model);
+        bool is_prompt = now - run->poll.sent_ns <= PROMPT_REPLY_NS;
+        fresh->reported = run->start_check ? start_check_reply(run->start_check, run->task, fresh, is_prompt) : 0;
     }
-    if (run->start.checks < MAX_START_CHECKS) {
+    if (run->status.phase != RUN_STARTING)
+        return;
+    if (fresh->reported || !run->start_check) {
+        start_complete(run, run->poll.sent_ns, now);
+    } else if (run->start_check->rechecks < MAX_START_RECHECKS) {
         run->poll.retry_ns = now + BURST_NS;
         run->poll.deadline_ns = run->poll.retry_ns + PROMPT_REPLY_NS;
     }
-    return false;
 }
 
-/* Tick 0 falls when the reading was taken, or at a poll that crossed it. False if a better one is worth waiting for. */
+/*
+ * Tick 0 falls when the reading was taken, or at a poll that crossed it, but never before the run began. An old reading
+ * would put later ticks in the past too, so tick 0 then falls now. False if a better reading is worth waiting for.
+ */
 static bool start_from_unasked(struct run *run, struct time_span taken, int64_t now)
 {
-    int64_t step = run_clock(run).step_ns, width = taken.latest_ns - taken.earliest_ns;
-    if (width > MAX(step, MAX_START_SPAN_NS)) {
-        run->fresh_ns = MIN(run->fresh_ns, now);
-        if (now - run->fresh_ns < BETTER_START_WAIT_NS)
+    int64_t step = run_clock(run).step_ns;
+    bool is_old = now - taken.earliest_ns > MAX(step, MAX_START_AGE_NS);
+    if (is_old) {
+        run->blurred_ns = MIN(run->blurred_ns, now);
+        if (now - run->blurred_ns < BETTER_START_WAIT_NS)
             return false;
     }
-    int64_t middle = taken.earliest_ns + width / 2;
-    if (run->poll.sends == 0 || llabs(middle - run->poll.sent_ns) > MIN(step / 4, JITTER_NS))
-        run->status.origin_ns = middle;
+    int64_t middle = taken.earliest_ns + (taken.latest_ns - taken.earliest_ns) / 2;
+    int64_t origin = is_old ? now : MAX(middle, run->status.origin_ns);
+    bool has_crossed = run->poll.sends > 0 && llabs(origin - run->poll.sent_ns) <= MIN(step / 4, JITTER_NS);
+    start_complete(run, has_crossed ? run->poll.sent_ns : origin, now);
     return true;
 }
 
@@ -409,11 +435,11 @@ static bool reading_is_wanted(const struct run *run, const struct dated_reading 
         return !reading->is_partial;
     if (run->sampled_tick == run_last_tick(run))
         return false;
+    if (!reading->is_reply)
+        return true;
+    bool is_news = reading->poll > run->poll.answered_tick || reading->reported & ~run->poll.answered;
     /* In a sleep, the reply to an earlier poll has been overtaken by the sample that allowed the sleep. */
-    if (reading->is_reply)
-        return run_poll_time(run, reading->poll) != NEVER &&
-               (run->poll.is_open || reading->poll > run->sampled_tick || !run->is_feasible);
-    return run->sampled_tick == NO_TICK || reading->taken.earliest_ns >= run->fresh_ns;
+    return is_news && (run->poll.is_open || reading->poll > run->sampled_tick || !run->is_feasible);
 }
 
 static void reading_note_link(struct run *run, struct run_host *host, const struct dated_reading *reading, int64_t now)
@@ -438,14 +464,13 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
         return false;
     int64_t now = host->now_ns(host);
     int64_t tick = reading_choose_tick(run, reading, now);
-    struct dated_reading first;
-    if (run->status.phase == RUN_STARTING) {
-        first = *reading;
-        reading = &first;
-        if (!first.is_reply && !start_from_unasked(run, first.taken, now))
-            return false;
-        if (!first.is_reply || start_check_reply(run, &first, now))
-            start_complete(run, now);
+    struct dated_reading fresh;
+    fresh.reported = 0;
+    if (run->sampled_tick == NO_TICK && reading->is_reply) {
+        start_take_reply(run, reading, &fresh, now);
+    } else if (run->status.phase == RUN_STARTING && !start_from_unasked(run, reading->taken, now)) {
+        link_set(run, host, LINK_OK);
+        return false;
     }
     reading_note_link(run, host, reading, now);
     /* After a stall, readings come in a rush and the timer gets no turn, so a reading closes the tick before its own.
@@ -459,7 +484,9 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
         run->readings = tick_readings_new(run_spec(run)->model, tick, now);
     if (!run->readings)
         return false;
-    tick_readings_add(run->readings, run_clock(run), reading, now);
+    tick_readings_add(run->readings, run_clock(run), run->task, reading, now);
+    if (fresh.reported)
+        tick_readings_add(run->readings, run_clock(run), run->task, &fresh, now);
     if (run->status.phase == RUN_STARTING)
         run->readings->settled = 0;
     else if (tick_readings_are_complete(run->readings, run_expected_variables(run)))
@@ -540,7 +567,7 @@ static void wake_resume(struct run *run, struct run_host *host, int64_t now)
 static void wake_at_deadline(struct run *run, struct run_host *host, int64_t now)
 {
     if (run->status.phase == RUN_STARTING)
-        start_complete(run, now);
+        start_complete(run, run->poll.sent_ns, now);
     if (run->readings) {
         tick_close_readings(run, host, now);
         return;
@@ -551,8 +578,8 @@ static void wake_at_deadline(struct run *run, struct run_host *host, int64_t now
 
 static void wake_to_repeat(struct run *run, struct run_host *host, int64_t now)
 {
-    if (run->status.phase == RUN_STARTING && run->readings)
-        run->start.checks++;
+    if (run->status.phase == RUN_STARTING && run->start_check)
+        run->start_check->rechecks++;
     else if (run->status.phase == RUN_STARTING && run->poll.sends > 0)
         poll_count_miss(run, host);
     else if (run->status.phase == RUN_RUNNING && run->status.link == LINK_OK)
@@ -574,7 +601,7 @@ void run_wake(struct run *run, struct run_host *host)
     else if (poll_due(run) <= now)
         poll_open(run, host, now);
     if (lapse_due(run) <= now)
-        verdict_set(run, host, VERDICT_FEASIBLE, now);
+        verdict_lapse(run, host, now);
 }
 
 void run_note_contact(struct run *run, struct run_host *host, bool is_new_way)
@@ -603,6 +630,8 @@ void run_release(struct run *run)
         run->search->run = NULL;
     monitor_free(run->monitor);
     free(run->readings);
+    free(run->start_check);
+    run->start_check = NULL;
     run->search = NULL;
     run->monitor = NULL;
     run->readings = NULL;
@@ -615,7 +644,7 @@ struct monitor *run_take_monitor(struct run *run)
     return monitor;
 }
 
-bool run_begin(struct run *run, const struct task *task)
+bool run_begin(struct run *run, const struct task *task, int64_t now_ns)
 {
     struct monitor *monitor = monitor_new_lean(task);
     if (!monitor)
@@ -623,15 +652,16 @@ bool run_begin(struct run *run, const struct task *task)
     int clauses = task_get_spec(task)->clause_count;
     *run = (struct run){
         .task = task,
-        .status = {.open_clauses = clauses == MAX_CLAUSES ? UINT64_MAX : (UINT64_C(1) << clauses) - 1,
+        .status = {.origin_ns = now_ns,
+                   .open_clauses = clauses == MAX_CLAUSES ? UINT64_MAX : (UINT64_C(1) << clauses) - 1,
                    .phase = RUN_STARTING,
                    .verdict = VERDICT_PENDING,
                    .link = run->status.link},
         .monitor = monitor,
         .sampled_tick = NO_TICK,
-        .poll = {.is_open = true, .retry_ns = NEVER, .deadline_ns = NEVER},
+        .poll = {.answered_tick = NO_TICK, .first_ns = NEVER, .is_open = true, .retry_ns = NEVER, .deadline_ns = NEVER},
         .heard_ns = NEVER,
-        .fresh_ns = NEVER,
+        .blurred_ns = NEVER,
     };
     return true;
 }
@@ -640,7 +670,7 @@ bool run_plan_start(struct run *run, int64_t at_ns)
 {
     if (run->status.phase != RUN_STARTING || run->poll.sends > 0)
         return false;
-    run->status.origin_ns = run->poll.retry_ns = at_ns;
+    run->poll.retry_ns = at_ns;
     return true;
 }
 
@@ -649,7 +679,9 @@ void run_restore(struct run *run, const struct run_status *status, struct search
     uint64_t all_clauses = run->status.open_clauses;
     run->status = *status;
     run->status.open_clauses = status->verdict == VERDICT_SATISFIED ? 0 : all_clauses;
-    run_plan_start(run, now_ns);
+    /* Replies may still be on their way to the polls from before the restart. */
+    if (run_plan_start(run, now_ns))
+        run->poll.first_ns = MIN(status->origin_ns, now_ns);
     if (!samples)
         return;
     if (samples->monitor) {
@@ -675,7 +707,10 @@ void run_restore(struct run *run, const struct run_status *status, struct search
     run->wake_tick = run->sampled_tick + 1;
     run->poll.tick = run->sampled_tick;
     run->poll.is_open = false;
-    run->fresh_ns = INT64_MIN;
+    run->poll.answered_tick = run->sampled_tick;
+    run->poll.answered = UINT16_MAX;
+    /* When a suspect sample was taken is not stored, but it was before the restart. */
+    run->suspect_ns = now_ns;
     /* Not heard yet, but not known to be lost: a restart alone is no news of the link. */
     run->status.link = LINK_LATE;
 }

@@ -6,6 +6,7 @@
 
 #include "daemon/runs/overload.h"
 #include "daemon/runs/search.h"
+#include "daemon/runs/start_check.h"
 #include "daemon/runs/tally.h"
 
 enum {
@@ -22,27 +23,28 @@ struct run {
     int64_t wake_tick;              /* at which the sleep ends that the last decision allowed */
     struct tick_readings *readings; /* for a later tick; NULL if there are none */
     struct search *search;
+    struct start_check *start_check; /* NULL except while tick 0 has replies in doubt */
 
     struct {
         int64_t tick;          /* the latest that was polled */
-        uint64_t unanswered;   /* bit i: a reply to the poll of `tick - i` would still be of use */
-        int64_t first_ns;      /* no reply to tick 0 answers a poll from before this */
+        uint64_t history;      /* bit i: `tick - i` was polled */
+        int64_t answered_tick; /* the latest whose reply has gone into a sample */
+        int64_t first_ns;      /* when tick 0 was first polled; NEVER before that */
         int64_t sent_ns;       /* of the last sending */
         int64_t retry_ns;      /* when to send it again */
         int64_t deadline_ns;   /* when to decide without a reply */
         int32_t round_trip_ms; /* of the last reply that came in time */
+        uint16_t answered;     /* the variables that `answered_tick` brought */
         uint8_t sends;
         uint8_t misses, sheds; /* polls in a row that got no reply in time, and that were given up to overload */
         bool is_open;
     } poll;
 
-    struct {
-        uint16_t heard; /* the variables that have come since the last sending */
-        uint8_t prompt_replies, checks;
-    } start;
-
-    int64_t heard_ns;             /* when the last reading was taken, at the latest; NEVER before the first */
-    int64_t fresh_ns;             /* an unasked reading from before this may be a copy of one that was used */
+    int64_t heard_ns; /* when the last reading was taken, at the latest; NEVER before the first */
+    union {
+        int64_t blurred_ns; /* while starting: when an unasked reading was first too blurred to start from */
+        int64_t suspect_ns; /* later: when the monitor's suspect sample was taken, at the latest */
+    };
     uint16_t recent_variables[2]; /* of the last sample, and of the one before */
     bool is_feasible;             /* by the last decision, whether or not that has lapsed */
     bool is_urgent;
@@ -72,7 +74,7 @@ struct run_host {
 };
 
 /* Makes an idle run into one that is starting, and keeps its link. False if memory runs out. */
-bool run_begin(struct run *run, const struct task *task);
+bool run_begin(struct run *run, const struct task *task, int64_t now_ns);
 /* Plans the first poll of a starting run, unless that has been sent. Returns whether it did. */
 bool run_plan_start(struct run *run, int64_t at_ns);
 
@@ -96,7 +98,7 @@ int64_t run_due(const struct run *run);
 bool run_is_urgent(const struct run *run);
 void run_wake(struct run *run, struct run_host *host);
 
-/* The earliest time at which that poll can have left; NEVER if no reply to it is wanted. */
+/* The earliest time at which that poll can have left; NEVER if it is known not to have been sent. */
 int64_t run_poll_time(const struct run *run, int64_t tick);
 /* For an active run. False if the reading was of no use. */
 bool run_take_reading(struct run *run, struct run_host *host, const struct dated_reading *reading);

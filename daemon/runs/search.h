@@ -11,10 +11,11 @@
 struct search {
     STAILQ_ENTRY(search) queue; /* for the host, while the search waits for a worker */
     struct catalog *catalog;    /* for the host, which keeps the task alive by it */
-    struct run *run;            /* NULL if that has ended meanwhile; not for the worker to read */
+    struct run *run;            /* NULL before a resuming begins, and if the run has ended; not for the worker */
     struct monitor *monitor;
     struct buffer waiting; /* for the run: the struct tick_sample of each tick that has closed meanwhile */
     int64_t begun_ns;
+    bool has_waited;          /* its sample waited for an earlier search */
     bool is_resuming;         /* the samples are stored ones, of which all that follows has been published */
     struct decision decision; /* after the last sample done */
     int64_t off_model_count;

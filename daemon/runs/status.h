@@ -27,7 +27,7 @@ struct off_model {
 };
 
 struct run_status {
-    int64_t origin_ns; /* the time of tick 0; while starting, the earliest that it can be */
+    int64_t origin_ns; /* the time of tick 0; while starting, when the run began */
     int64_t tick;      /* of the last decision */
     int64_t polls;     /* ticks polled, answered or not */
     uint64_t open_clauses;

@@ -20,6 +20,39 @@ static int64_t span_distance(struct time_span span, int64_t time_ns)
     return MAX(time_ns - span.earliest_ns, span.latest_ns - time_ns);
 }
 
+bool timed_values_agree(const struct task *task, int variable, struct timed_value first, struct timed_value second)
+{
+    const struct gauge *gauge = task_get_gauge(task);
+    int64_t apart =
+        MAX(first.taken.latest_ns - second.taken.earliest_ns, second.taken.latest_ns - first.taken.earliest_ns);
+    return readings_agree(gauge, variable, first.value, second.value, (double)apart / (double)gauge->model->step_ns);
+}
+
+static bool value_is_nearer(struct timed_value value, struct timed_value than, int64_t time_ns)
+{
+    return span_distance(value.taken, time_ns) < span_distance(than.taken, time_ns);
+}
+
+static void variable_add(struct tick_readings *readings, const struct task *task, int variable,
+                         struct timed_value value, int64_t time_ns)
+{
+    struct timed_value *nearest = &readings->of[variable].nearest, *rival = &readings->of[variable].rival;
+    uint32_t bit = 1U << variable;
+    if (!(readings->reported & bit)) {
+        *nearest = value;
+        return;
+    }
+    bool agrees = timed_values_agree(task, variable, *nearest, value);
+    if (!agrees && readings->disputed & bit && timed_values_agree(task, variable, *rival, value)) {
+        *nearest = *rival;
+        agrees = true;
+    }
+    readings->disputed = agrees ? readings->disputed & ~bit : readings->disputed | bit;
+    bool is_nearer = value_is_nearer(value, *nearest, time_ns);
+    *rival = is_nearer ? *nearest : value;
+    *nearest = is_nearer ? value : *nearest;
+}
+
 struct tick_readings *tick_readings_new(const struct model_spec *model, int64_t tick, int64_t now_ns)
 {
     struct tick_readings *readings = malloc(sizeof *readings + (size_t)model->state_count * sizeof *readings->of);
@@ -28,22 +61,21 @@ struct tick_readings *tick_readings_new(const struct model_spec *model, int64_t 
     return readings;
 }
 
-void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, const struct dated_reading *reading,
-                       int64_t now_ns)
+void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, const struct task *task,
+                       const struct dated_reading *reading, int64_t now_ns)
 {
     int64_t time = tick_time(clock, readings->tick);
     struct time_span taken = reading->taken;
     for (uint32_t rest = reading->reported; rest; rest &= rest - 1) {
         int i = __builtin_ctz(rest);
-        if (readings->reported >> i & 1 && span_distance(readings->of[i].taken, time) <= span_distance(taken, time))
-            continue;
-        readings->of[i].value = reading->values[i];
-        readings->of[i].taken = taken;
+        variable_add(readings, task, i, (struct timed_value){reading->values[i], taken}, time);
     }
     readings->reported |= reading->reported;
     readings->delay_ns = MAX(now_ns - taken.latest_ns, 0);
-    if (reading->is_reply)
-        readings->newest_poll = MAX(readings->newest_poll, reading->poll);
+    if (reading->is_reply && reading->poll >= readings->newest_poll) {
+        readings->answered = reading->reported | (reading->poll == readings->newest_poll ? readings->answered : 0);
+        readings->newest_poll = reading->poll;
+    }
     if ((reading->is_reply && reading->poll == readings->tick) ||
         (taken.latest_ns >= time && taken.earliest_ns > time - clock.step_ns / 2))
         readings->settled |= reading->reported;
@@ -51,38 +83,34 @@ void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, 
 
 bool tick_readings_are_complete(const struct tick_readings *readings, uint32_t expected)
 {
-    return ((expected | readings->reported) & ~readings->settled) == 0;
+    return ((expected | readings->reported) & ~readings->settled) == 0 && !readings->disputed;
 }
 
 int64_t tick_readings_due(const struct tick_readings *readings, struct tick_clock clock, uint32_t expected)
 {
     int64_t time = tick_time(clock, readings->tick), wait = 0;
-    if (expected & ~readings->reported)
+    if (expected & ~readings->reported || readings->disputed)
         wait = MAX(readings->opened_ns - time, 0) + MIN(clock.step_ns / 2, MAX_VARIABLE_WAIT_NS);
     /* A reading from further after the tick than this one is before it would be no nearer. */
     for (uint32_t rest = readings->reported & ~readings->settled; rest; rest &= rest - 1) {
-        int64_t distance = span_distance(readings->of[__builtin_ctz(rest)].taken, time);
+        int64_t distance = span_distance(readings->of[__builtin_ctz(rest)].nearest.taken, time);
         wait = MAX(wait, MIN(distance, clock.step_ns / 2) + readings->delay_ns);
     }
     return MAX(time + MIN(wait, tick_wait_ns(clock.step_ns)), readings->opened_ns + BURST_NS);
-}
-
-int64_t tick_readings_newest(const struct tick_readings *readings)
-{
-    int64_t newest = INT64_MIN;
-    for (uint32_t rest = readings->reported; rest; rest &= rest - 1)
-        newest = MAX(newest, readings->of[__builtin_ctz(rest)].taken.earliest_ns);
-    return newest;
 }
 
 void tick_readings_observe(const struct tick_readings *readings, struct tick_clock clock, const struct task *task,
                            struct tick_sample *sample)
 {
     sample->tick = readings->tick;
+    sample->taken = (struct time_span){INT64_MAX, INT64_MIN};
     observation_clear(&sample->observation);
     for (uint32_t rest = readings->reported; rest; rest &= rest - 1) {
         int i = __builtin_ctz(rest);
-        int64_t distance = span_distance(readings->of[i].taken, tick_time(clock, readings->tick));
-        observation_add(&sample->observation, task, i, readings->of[i].value, (double)distance / (double)clock.step_ns);
+        struct timed_value nearest = readings->of[i].nearest;
+        int64_t distance = span_distance(nearest.taken, tick_time(clock, readings->tick));
+        observation_add(&sample->observation, task, i, nearest.value, (double)distance / (double)clock.step_ns);
+        sample->taken.earliest_ns = MIN(sample->taken.earliest_ns, nearest.taken.earliest_ns);
+        sample->taken.latest_ns = MAX(sample->taken.latest_ns, nearest.taken.latest_ns);
     }
 }

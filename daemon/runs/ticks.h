@@ -23,37 +23,49 @@ int64_t tick_at(struct tick_clock clock, int64_t time_ns);
 /* The tick that a reading taken in that span says most about. */
 int64_t tick_nearest(struct tick_clock clock, struct time_span taken);
 
+struct timed_value {
+    double value;
+    struct time_span taken;
+};
+
+/* Whether the task's model allows both to be true of that variable. */
+bool timed_values_agree(const struct task *task, int variable, struct timed_value first, struct timed_value second);
+
 /* What a monitor is given. */
 struct tick_sample {
     int64_t tick;
     struct observation observation; /* empty if the sample is lost */
+    struct time_span taken;         /* holds the spans of all its readings */
 };
 
-/* The readings for one tick: of each variable the nearest, so memory and work do not depend on the vehicle's rate. */
+/*
+ * The readings for one tick: of each variable the nearest, so memory and work do not depend on the vehicle's rate. In a
+ * fast stream a glitch can be possible for the tick, and yet impossible beside its neighbours. So when two readings
+ * disagree both are kept, until a third tells which to believe.
+ */
 struct tick_readings {
     int64_t tick;
     int64_t opened_ns;   /* when the first came */
     int64_t delay_ns;    /* the least time that the last was on its way */
     int64_t newest_poll; /* that any of them answers; -1 if none does */
+    uint32_t answered;   /* the variables of the replies to that poll */
     uint32_t reported;
-    uint32_t settled; /* the variables for which no nearer reading is to be expected */
+    uint32_t settled;  /* the variables for which no nearer reading is to be expected */
+    uint32_t disputed; /* and those that have a rival */
     struct {
-        double value;
-        struct time_span taken;
+        struct timed_value nearest, rival;
     } of[];
 };
 
 /* For the caller to free(); NULL if memory runs out. */
 struct tick_readings *tick_readings_new(const struct model_spec *model, int64_t tick, int64_t now_ns);
-void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, const struct dated_reading *reading,
-                       int64_t now_ns);
+void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, const struct task *task,
+                       const struct dated_reading *reading, int64_t now_ns);
 
 /* Whether there is nothing more to wait for, from a vehicle that usually reports the `expected` variables. */
 bool tick_readings_are_complete(const struct tick_readings *readings, uint32_t expected);
 /* When to stop waiting for those that are not complete. */
 int64_t tick_readings_due(const struct tick_readings *readings, struct tick_clock clock, uint32_t expected);
 
-/* The earliest time at which the newest of them can have been taken. */
-int64_t tick_readings_newest(const struct tick_readings *readings);
 void tick_readings_observe(const struct tick_readings *readings, struct tick_clock clock, const struct task *task,
                            struct tick_sample *sample);

@@ -17,9 +17,9 @@
 
 #define MIN_START_RETRY_NS (500 * MILLISECOND)
 #define MAX_START_RETRY_NS (5 * SECOND)
-#define PROMPT_REPLY_NS (100 * MILLISECOND)   /* far below MIN_START_RETRY_NS; see start_check_reply() */
-#define MAX_START_SPAN_NS (250 * MILLISECOND) /* of a reading that starts a run at once, if a step is shorter */
-#define BETTER_START_WAIT_NS SECOND           /* for one that is dated so well */
+#define PROMPT_REPLY_NS (100 * MILLISECOND)  /* far below MIN_START_RETRY_NS; see start_check.h */
+#define MAX_START_AGE_NS (250 * MILLISECOND) /* of a reading that starts a run at once, if a step is shorter */
+#define BETTER_START_WAIT_NS SECOND          /* for one that is so fresh */
 
 #define SHED_AFTER_NS (250 * MILLISECOND) /* of late polls on end; a mere stall is soon caught up with */
 #define OVERLOAD_HOLD_NS (5 * SECOND)     /* after the last sign of overload, so that the warning does not flicker */

@@ -45,11 +45,12 @@ class Browsers(DaemonTest):
             client = self.send(*pieces)
             with contextlib.suppress(ConnectionResetError):
                 self.assertEqual(client.recv(1), b"")
-            self.assertEqual(self.daemon.status("cart")["verdict"], "pending")
+            status = self.daemon.status("cart")
+            self.assertEqual((status["verdict"], status["link"]), ("pending", "lost"))
             self.assertEqual(self.daemon.drops()["http_request"], count)
         # The same bytes do count when no request comes before them.
         self.send(b"GET /ready\n", breach)
-        wait_until(lambda: self.daemon.status("cart")["verdict"] != "pending")
+        wait_until(lambda: self.daemon.status("cart")["link"] == "ok")
 
     def test_the_text_port(self):
         self.start(SLIDER, {"cart": "task: long"})

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import time
 import unittest
 
 from harness import climbing, steady, stmonctl, wait_until
@@ -64,6 +65,17 @@ class ReasonTest(StatefulTest):
         self.start_one(lambda tick: None if tick else steady(tick), "fence")
         wait_until(lambda: self.daemon.status("a")["verdict"] == "uncertain")
         self.assertIn("`fence` may have been broken", self.daemon.status("a")["reason"])
+
+    def test_a_doubt_that_began_as_a_lapse_is_explained(self):
+        self.start_one(steady, "fence")
+        wait_until(lambda: self.daemon.status("a")["verdict"] == "feasible")
+        self.daemon.stop()
+        time.sleep(1.5)
+        self.daemon.start()
+        with self.daemon.connect() as client, client.makefile() as lines:
+            client.sendall(b"WATCH --since 0\n")
+            explained = next(line for line in lines if '"explained"' in line)
+        self.assertIn("`fence` may have been broken", json.loads(explained)["reason"])
 
     def test_the_plan_completes_the_task(self):
         self.start_one(lambda tick: {"x": 45, "v": 0}, "tour")

@@ -1,4 +1,7 @@
 /* Vehicles that speak without being asked, and replies that are not punctual, in simulated time. */
+#include <stdio.h>
+#include <stdlib.h>
+
 #include "tests/service/world.h"
 
 static void answer_from(struct world *world, int first_tick, int64_t delay)
@@ -70,6 +73,110 @@ static void a_glitch_that_comes_twice_is_still_one_glitch(void **state)
                         "feasible@0 off_model@3 uncertain@3 feasible@5 off_model@11 uncertain@11 ");
 }
 
+static void a_glitch_does_not_bear_itself_out_by_another_way(void **state)
+{
+    struct world *world = *state;
+    answer_from(world, 1, NEVER);
+    world_run(world, 3 * STEP);
+    world_receive(world, "STATE v0 - - x=70 y=50");
+    world_run(world, 4 * STEP + MILLISECOND);
+    world_receive(world, "STATE v0 %s 4 x=70 y=50 @age=301");
+    /* Nor is it shown to be a glitch by a reading from before it. */
+    world_run(world, 5 * STEP + MILLISECOND);
+    world_receive(world, "STATE v0 %s 5 x=44.5 y=50 @age=700");
+    world_run(world, 6 * STEP + MILLISECOND);
+    assert_string_equal(world_events(world), "feasible@0 off_model@3 uncertain@3 ");
+    world_receive(world, "STATE v0 %s 6 x=70 y=50");
+    assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_VIOLATED);
+}
+
+/* x = 50.2 is within reach of the tick before, but not of the readings 20 ms to either side. */
+static void a_glitch_in_a_fast_stream_is_told_by_its_neighbours(void **state)
+{
+    struct world *world = *state;
+    answer_from(world, 0, NEVER);
+    for (int64_t time = 0; time < 62 * STEP; time += 20 * MILLISECOND) {
+        world_run(world, time);
+        world_receive(world, time == 9 * STEP ? "STATE v0 - - x=50.2 y=50" : "STATE v0 - - x=49.4 y=50");
+    }
+    assert_string_equal(world_events(world), "feasible@0 satisfied@60 ");
+}
+
+static void a_reading_from_before_the_run_is_not_its_tick_zero(void **state)
+{
+    struct world *world = *state;
+    answer_from(world, 0, NEVER);
+    for (int64_t time = 0; time < 5 * STEP; time += STEP / 3) {
+        world_run(world, time);
+        world_receive(world, "STATE v0 - - x=55 y=50 @age=60000");
+    }
+    assert_string_equal(world_events(world), "uncertain@0 ");
+    assert_false(fleet_is_overloaded(world->fleet));
+}
+
+/* The vehicle answers the third and fourth sending at once, as if it had just been switched on. */
+static void start_late(struct world *world, const char *third, const char *fourth)
+{
+    answer_from(world, 0, NEVER);
+    world_run(world, 1001 * MILLISECOND);
+    world_receive(world, third);
+    world_run(world, 1022 * MILLISECOND);
+    assert_int_equal(world->sends_of_tick[0], 4);
+    world_receive(world, fourth);
+}
+
+static void two_prompt_replies_that_agree_are_fresh(void **state)
+{
+    start_late(*state, "STATE v0 %s 0 x=49 y=50", "STATE v0 %s 0 x=49 y=50");
+    assert_string_equal(world_events(*state), "feasible@0 ");
+}
+
+static void an_old_reply_cannot_pass_for_the_second_prompt_one(void **state)
+{
+    start_late(*state, "STATE v0 %s 0 x=51 y=50", "STATE v0 %s 0 x=48 y=50");
+    world_run(*state, 1300 * MILLISECOND);
+    assert_string_equal(world_events(*state), "uncertain@0 ");
+}
+
+static void a_prompt_variable_does_not_vouch_for_a_slow_one(void **state)
+{
+    start_late(*state, "STATE v0 %s 0 y=50", "STATE v0 %s 0 y=50\nSTATE v0 %s 0 x=48");
+    assert_string_equal(world_events(*state), "uncertain@0 ");
+}
+
+/* x comes later than a tick waits for it, so it must serve the next. */
+static void a_variable_that_is_always_late_is_still_seen(void **state)
+{
+    struct world *world = *state;
+    answer_from(world, 1, NEVER);
+    for (int tick = 6; tick < 20; tick++) {
+        char line[64];
+        world_run(world, tick * STEP + MILLISECOND);
+        snprintf(line, sizeof line, "STATE v0 %%s %d y=50", tick);
+        world_receive(world, line);
+        world_run(world, tick * STEP + 2 * STEP / 3);
+        snprintf(line, sizeof line, "STATE v0 %%s %d x=%d", tick, 44 + tick);
+        world_receive(world, line);
+    }
+    assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_VIOLATED);
+}
+
+static void a_breach_that_waited_for_one_slow_search_is_not_dropped(void **state)
+{
+    struct world *world = *state;
+    answer_from(world, 1, NEVER);
+    for (int tick = 1; tick <= 14; tick++) {
+        char line[64];
+        world_run(world, tick * STEP);
+        world->searches = true;
+        snprintf(line, sizeof line, "STATE v0 - - x=%g y=50", 51.7 - 0.9 * abs(tick - 8));
+        world_receive(world, line);
+    }
+    world->searches = false;
+    world_finish_search(world);
+    assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_VIOLATED);
+}
+
 static void a_sample_off_its_tick_is_not_taken_as_punctual(void **state)
 {
     struct world *world = *state;
@@ -130,6 +237,14 @@ int main(void)
         WORLD_TEST(a_slow_stream_saves_polls),
         WORLD_TEST(a_jump_in_a_sleep_is_polled_for_at_once),
         WORLD_TEST(a_glitch_that_comes_twice_is_still_one_glitch),
+        WORLD_TEST(a_glitch_does_not_bear_itself_out_by_another_way),
+        WORLD_TEST(a_glitch_in_a_fast_stream_is_told_by_its_neighbours),
+        WORLD_TEST(a_reading_from_before_the_run_is_not_its_tick_zero),
+        WORLD_TEST(two_prompt_replies_that_agree_are_fresh),
+        WORLD_TEST(an_old_reply_cannot_pass_for_the_second_prompt_one),
+        WORLD_TEST(a_prompt_variable_does_not_vouch_for_a_slow_one),
+        WORLD_TEST(a_variable_that_is_always_late_is_still_seen),
+        WORLD_TEST(a_breach_that_waited_for_one_slow_search_is_not_dropped),
         WORLD_TEST(a_sample_off_its_tick_is_not_taken_as_punctual),
         WORLD_TEST(a_poll_that_left_late_is_not_taken_as_punctual),
         WORLD_TEST(a_reply_for_a_tick_that_was_slept_through_is_dropped),

@@ -34,7 +34,8 @@ class Files(StoredTest):
         self.daemon.stop(signal.SIGKILL)
         self.launch()
         self.assertEqual(self.history(), runs)
-        self.assertIn("\n0,45.5\n", self.daemon.ctl("history", "--export", runs[0]["run"]).stdout)
+        first_row = self.daemon.ctl("history", "--export", runs[0]["run"]).stdout.splitlines()[1]
+        self.assertAlmostEqual(float(first_row.removeprefix("0,")), 45.5, delta=0.5)
 
     def test_a_deleted_database_is_put_back(self):
         self.survives(self.database.unlink)

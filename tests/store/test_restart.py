@@ -1,11 +1,12 @@
 """Restarts with a wall clock that has stepped, and from the store of the first release."""
 
 import os
+import socket
 import time
 import unittest
 from pathlib import Path
 
-from harness import steady, wait_until
+from harness import SLIDER, TIMEOUT, steady, wait_until
 from stored import StoredTest
 
 STEP_TICKS = 2000  # The wall clock steps by 100 s.
@@ -39,7 +40,8 @@ class SteppedClock(StoredTest):
         blind = {"STMON_BOOT_ID": HIDDEN, "STMON_RUN": HIDDEN}
         self.restart(blind, blind)
         self.check_deadlines_are_given_up("disagree")
-        self.assertGreater(self.await_new_tick("standing"), STEP_TICKS)
+        wait_until(lambda: self.daemon.status("standing")["tick"] > STEP_TICKS)
+        self.assertEqual(self.daemon.status("standing")["verdict"], "uncertain")
 
     def test_so_does_a_reboot_with_the_clock_behind(self):
         self.restart({}, {}, "boot = 'other'")
@@ -51,6 +53,23 @@ class SteppedClock(StoredTest):
         self.restart({}, {}, f"boot = 'other'; {aged}")
         self.assertEqual(self.daemon.status("mixed")["state"], "running")
         self.assertIn("2 standing runs go on", self.daemon.log())
+
+
+class Starting(StoredTest):
+    def test_a_reply_may_be_to_a_poll_from_before_the_restart(self):
+        vehicle = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self.addCleanup(vehicle.close)
+        vehicle.bind(("127.0.0.1", 0))
+        vehicle.settimeout(TIMEOUT)
+        self.configure({"late": f"task: long, address: udp://127.0.0.1:{vehicle.getsockname()[1]}"}, SLIDER)
+        self.launch()
+        token = vehicle.recv(999).split()[2].decode()
+        self.daemon.stop()
+        time.sleep(1)
+        self.launch()
+        vehicle.sendto(f"STATE late {token} 0 x=60".encode(), vehicle.recvfrom(999)[1])
+        wait_until(lambda: self.daemon.status("late")["verdict"] != "pending")
+        self.assertEqual(self.daemon.status("late")["verdict"], "uncertain")
 
 
 class FirstRelease(StoredTest):

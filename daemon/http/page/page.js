@@ -94,7 +94,7 @@ function showSummary(count, outcome) {
     button.setAttribute("aria-pressed", String(button.value === chosenVerdict));
   }
   const warnings = [
-    count.overloaded && "⚠ The daemon is overloaded: polls are leaving late.",
+    count.overloaded && "⚠ The daemon is overloaded: polls or decisions are late.",
     outcome.store === "failing" && "⚠ State is not being saved, or not in time. Monitoring goes on.",
     outcome.reload_failed && "⚠ The latest reload was refused. The config before it is in force.",
   ].filter((text) => text !== false);

@@ -51,7 +51,7 @@ static const char *cell_tick(struct cell *cell, const json_t *report, const char
     char horizon[24] = ""; /* a standing run has none */
     if (field_number(report, "horizon") >= 0)
         snprintf(horizon, sizeof horizon, "/%lld", field_number(report, "horizon"));
-    if (report_has_sample(report))
+    if (report_has_sample(report) || field_number(report, key) > 0)
         snprintf(cell->text, CELL_SIZE, "%lld%s", field_number(report, key), horizon);
     else
         snprintf(cell->text, CELL_SIZE, "-%s", horizon);
@@ -240,7 +240,7 @@ void display_worst(const json_t *reports)
 void display_overload(const json_t *summary)
 {
     if (json_is_true(json_object_get(summary, "overloaded")))
-        puts("stmond is overloaded: polls leave late, and verdicts may be stale. Vehicles near danger go first.\n");
+        puts("stmond is overloaded: polls or decisions are late. Vehicles near danger go first.\n");
 }
 
 static void counts_print(const char *title, json_t *counts)

@@ -1,0 +1,32 @@
+#include "daemon/runs/start_check.h"
+
+#include <stdlib.h>
+
+#include "daemon/runs/timing.h"
+
+struct start_check *start_check_new(const struct model_spec *model)
+{
+    return calloc(1, sizeof(struct start_check) + (size_t)model->state_count * sizeof(struct timed_value));
+}
+
+void start_check_note_sending(struct start_check *check)
+{
+    check->prompt_before = check->prompt;
+    check->heard = check->prompt = 0;
+}
+
+uint32_t start_check_reply(struct start_check *check, const struct task *task, const struct dated_reading *reply,
+                           bool is_prompt)
+{
+    uint32_t prompt = is_prompt ? reply->reported & ~check->heard : 0, fresh = 0;
+    check->prompt = (check->prompt & ~reply->reported) | prompt;
+    check->heard |= reply->reported;
+    for (uint32_t rest = prompt; rest; rest &= rest - 1) {
+        int i = __builtin_ctz(rest);
+        struct timed_value value = {reply->values[i], reply->taken};
+        if (check->prompt_before >> i & 1 && timed_values_agree(task, i, check->last_prompt[i], value))
+            fresh |= 1U << i;
+        check->last_prompt[i] = value;
+    }
+    return fresh;
+}
