@@ -26,7 +26,7 @@ struct run_record {
     bool unannounced;        /* it is over, but nobody may hear so until that is saved */
     uint8_t done_repeats;    /* still to be sent */
     bool done_delivered;
-    bool has_lapsed; /* its verdict had, at its last event, and so has no reason yet */
+    bool has_lapsed; /* its last verdict event was a lapse, which the next decision must explain */
     char token[RUN_TOKEN_SIZE];
 };
 

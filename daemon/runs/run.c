@@ -94,11 +94,6 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
     host->on_change(host, run, RUN_CHANGED_VERDICT);
 }
 
-static void verdict_lapse(struct run *run, struct run_host *host, int64_t now)
-{
-    verdict_set(run, host, run->status.verdict, now);
-}
-
 /* Deciding samples. */
 
 /* While the monitor is away, all that is known of the sleep is that max_sleep bounds it. */
@@ -134,7 +129,8 @@ static void decision_adopt(struct run *run, struct run_host *host, const struct 
     verdict_set(run, host, decision->verdict, now);
 }
 
-static void decision_apply(struct run *run, struct run_host *host, const struct decision *decision, int64_t begun_ns)
+static void decision_apply(struct run *run, struct run_host *host, const struct tick_sample *sample,
+                           const struct decision *decision, int64_t begun_ns)
 {
     int64_t now = host->now_ns(host);
     histogram_add(&host->tally.decision_time, now - begun_ns);
@@ -142,6 +138,7 @@ static void decision_apply(struct run *run, struct run_host *host, const struct 
         run->status.off_model =
             (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
         run->status.off_model_count++;
+        run->off_model_ns = sample->latest_ns;
         host->tally.off_model++;
         host->on_change(host, run, RUN_CHANGED_OFF_MODEL);
     }
@@ -154,13 +151,12 @@ static void decision_apply(struct run *run, struct run_host *host, const struct 
 
 static void sample_decide(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
-    /* A sample that may be the suspect measurement over again, or an older one, can settle nothing. */
-    struct tick_sample lost;
-    if (!monitor_has_suspect(run->monitor)) {
-        run->suspect_ns = sample->taken.latest_ns;
-    } else if (sample->taken.earliest_ns <= run->suspect_ns) {
-        lost = (struct tick_sample){.tick = sample->tick};
-        sample = &lost;
+    /* A reading that may be the suspect measurement over again, or an older one, can settle nothing. */
+    struct tick_sample newer;
+    if (monitor_has_suspect(run->monitor)) {
+        newer = *sample;
+        tick_sample_drop_until(&newer, run->off_model_ns);
+        sample = &newer;
     }
     host->on_sample(host, run, sample);
     struct decision decision;
@@ -176,7 +172,7 @@ static void sample_decide(struct run *run, struct run_host *host, const struct t
         /* Memory is short, and a slow decision is better than none. */
         decision = monitor_step(run->monitor, host->workspace, sample->tick, &sample->observation);
     }
-    decision_apply(run, host, &decision, now);
+    decision_apply(run, host, sample, &decision, now);
 }
 
 /* The oldest go, and their ticks count as unobserved. */
@@ -218,7 +214,7 @@ void run_finish_search(struct search *search, struct run_host *host)
             run->status.off_model = search->off_model_count > 0 ? search->off_model : run->status.off_model;
             decision_adopt(run, host, &search->decision, now);
         } else {
-            decision_apply(run, host, &search->decision, search->begun_ns);
+            decision_apply(run, host, search->samples, &search->decision, search->begun_ns);
         }
         /* Samples come faster than they are decided, and it is the newest that can raise an alarm. */
         if (search->has_waited && now - search->begun_ns > tick_wait_ns(run_clock(run).step_ns))
@@ -402,8 +398,8 @@ static bool start_from_unasked(struct run *run, struct time_span taken, int64_t 
     int64_t step = run_clock(run).step_ns;
     bool is_old = now - taken.earliest_ns > MAX(step, MAX_START_AGE_NS);
     if (is_old) {
-        run->blurred_ns = MIN(run->blurred_ns, now);
-        if (now - run->blurred_ns < BETTER_START_WAIT_NS)
+        run->start_wait_ns = MIN(run->start_wait_ns, now);
+        if (now - run->start_wait_ns < BETTER_START_WAIT_NS)
             return false;
     }
     int64_t middle = taken.earliest_ns + (taken.latest_ns - taken.earliest_ns) / 2;
@@ -600,8 +596,9 @@ void run_wake(struct run *run, struct run_host *host)
         wake_to_repeat(run, host, now);
     else if (poll_due(run) <= now)
         poll_open(run, host, now);
+    /* Giving the old verdict again at the present time publishes its lapse. */
     if (lapse_due(run) <= now)
-        verdict_lapse(run, host, now);
+        verdict_set(run, host, VERDICT_FEASIBLE, now);
 }
 
 void run_note_contact(struct run *run, struct run_host *host, bool is_new_way)
@@ -661,7 +658,7 @@ bool run_begin(struct run *run, const struct task *task, int64_t now_ns)
         .sampled_tick = NO_TICK,
         .poll = {.answered_tick = NO_TICK, .first_ns = NEVER, .is_open = true, .retry_ns = NEVER, .deadline_ns = NEVER},
         .heard_ns = NEVER,
-        .blurred_ns = NEVER,
+        .start_wait_ns = NEVER,
     };
     return true;
 }
@@ -710,7 +707,7 @@ void run_restore(struct run *run, const struct run_status *status, struct search
     run->poll.answered_tick = run->sampled_tick;
     run->poll.answered = UINT16_MAX;
     /* When a suspect sample was taken is not stored, but it was before the restart. */
-    run->suspect_ns = now_ns;
+    run->off_model_ns = now_ns;
     /* Not heard yet, but not known to be lost: a restart alone is no news of the link. */
     run->status.link = LINK_LATE;
 }

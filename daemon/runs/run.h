@@ -40,11 +40,9 @@ struct run {
         bool is_open;
     } poll;
 
-    int64_t heard_ns; /* when the last reading was taken, at the latest; NEVER before the first */
-    union {
-        int64_t blurred_ns; /* while starting: when an unasked reading was first too blurred to start from */
-        int64_t suspect_ns; /* later: when the monitor's suspect sample was taken, at the latest */
-    };
+    int64_t heard_ns;             /* when the last reading was taken, at the latest; NEVER before the first */
+    int64_t off_model_ns;         /* the same for the last off-model sample */
+    int64_t start_wait_ns;        /* when an unasked reading was first too old to start from */
     uint16_t recent_variables[2]; /* of the last sample, and of the one before */
     bool is_feasible;             /* by the last decision, whether or not that has lapsed */
     bool is_urgent;

@@ -33,6 +33,12 @@ static bool value_is_nearer(struct timed_value value, struct timed_value than, i
     return span_distance(value.taken, time_ns) < span_distance(than.taken, time_ns);
 }
 
+static bool value_may_be_copy(struct timed_value value, struct timed_value of)
+{
+    return value.value == of.value && value.taken.earliest_ns <= of.taken.latest_ns &&
+           of.taken.earliest_ns <= value.taken.latest_ns;
+}
+
 static void variable_add(struct tick_readings *readings, const struct task *task, int variable,
                          struct timed_value value, int64_t time_ns)
 {
@@ -42,6 +48,13 @@ static void variable_add(struct tick_readings *readings, const struct task *task
         *nearest = value;
         return;
     }
+    /* A copy is no witness. */
+    if (value_may_be_copy(value, *nearest)) {
+        *nearest = value_is_nearer(value, *nearest, time_ns) ? value : *nearest;
+        return;
+    }
+    if (readings->disputed & bit && value_may_be_copy(value, *rival))
+        return;
     bool agrees = timed_values_agree(task, variable, *nearest, value);
     if (!agrees && readings->disputed & bit && timed_values_agree(task, variable, *rival, value)) {
         *nearest = *rival;
@@ -103,14 +116,21 @@ void tick_readings_observe(const struct tick_readings *readings, struct tick_clo
                            struct tick_sample *sample)
 {
     sample->tick = readings->tick;
-    sample->taken = (struct time_span){INT64_MAX, INT64_MIN};
+    sample->latest_ns = INT64_MIN;
     observation_clear(&sample->observation);
     for (uint32_t rest = readings->reported; rest; rest &= rest - 1) {
         int i = __builtin_ctz(rest);
         struct timed_value nearest = readings->of[i].nearest;
         int64_t distance = span_distance(nearest.taken, tick_time(clock, readings->tick));
         observation_add(&sample->observation, task, i, nearest.value, (double)distance / (double)clock.step_ns);
-        sample->taken.earliest_ns = MIN(sample->taken.earliest_ns, nearest.taken.earliest_ns);
-        sample->taken.latest_ns = MAX(sample->taken.latest_ns, nearest.taken.latest_ns);
+        sample->earliest_ns[i] = nearest.taken.earliest_ns;
+        sample->latest_ns = MAX(sample->latest_ns, nearest.taken.latest_ns);
     }
+}
+
+void tick_sample_drop_until(struct tick_sample *sample, int64_t time_ns)
+{
+    for (uint32_t rest = sample->observation.reported; rest; rest &= rest - 1)
+        if (sample->earliest_ns[__builtin_ctz(rest)] <= time_ns)
+            sample->observation.reported &= ~(1U << __builtin_ctz(rest));
 }

@@ -34,9 +34,13 @@ bool timed_values_agree(const struct task *task, int variable, struct timed_valu
 /* What a monitor is given. */
 struct tick_sample {
     int64_t tick;
-    struct observation observation; /* empty if the sample is lost */
-    struct time_span taken;         /* holds the spans of all its readings */
+    struct observation observation;  /* empty if the sample is lost */
+    int64_t earliest_ns[MAX_STATES]; /* at which each reading can have been taken */
+    int64_t latest_ns;               /* at which any can */
 };
+
+/* Takes out the variables that can have been read at or before that time. */
+void tick_sample_drop_until(struct tick_sample *sample, int64_t time_ns);
 
 /*
  * The readings for one tick: of each variable the nearest, so memory and work do not depend on the vehicle's rate. In a

@@ -19,6 +19,7 @@ struct monitor {
      */
     bool has_suspect;
     bool is_suspect_outside; /* of the state bounds */
+    bool was_off_model;      /* the last sample */
     bool had_sample;         /* at the last decision, and believed it */
     bool is_adrift;          /* the last believed sample was outside the state bounds, where nothing is predicted */
     bool is_blind;           /* memory ran out, and the belief is lost */

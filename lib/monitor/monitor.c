@@ -178,11 +178,13 @@ static enum verdict step_settle_suspect(struct step *step, struct belief predict
 
     bool confirms = can_tell && gap_is_passable(step->task, suspect, sample, step->decision.tick - monitor->tick);
     struct belief possible = confirms ? if_true : beliefs_unite(step->scratch, predicted, if_true);
-    refined = step_refine(step, possible);
+    /* While the suspect waits for its variable, another variable can have a lone glitch of its own. */
+    bool is_lone = !can_tell && !monitor->was_off_model && if_glitch.count == 0;
+    refined = is_lone ? if_glitch : step_refine(step, possible);
     if (refined.count > 0)
         return step_judge(step, refined, false);
     off_model_describe(step->scratch, step->task, predicted, sample, &step->decision);
-    return step_restart(step, possible);
+    return is_lone ? step_suspect(step, possible) : step_restart(step, possible);
 }
 
 static enum verdict step_take_sample(struct step *step, struct belief predicted)
@@ -287,6 +289,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
         monitor->suspect_variable = (uint8_t)step.decision.off_model_variable;
     }
     monitor->had_sample = step.sample && !has_suspect;
+    monitor->was_off_model = step.decision.off_model;
     monitor->is_adrift = step.is_adrift;
     monitor_record(monitor, &step.decision);
     return step.decision;

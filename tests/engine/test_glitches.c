@@ -79,6 +79,22 @@ static void only_a_sample_of_its_variable_settles_a_suspect(void **unused)
     }
 }
 
+static void a_glitch_of_another_variable_is_alone_while_a_suspect_waits(void **unused)
+{
+    (void)unused;
+    const double glitches[] = {35, 500};
+    for (int i = 0; i < 4; i++) {
+        bool is_true = i >= 2;
+        struct rig rig = rig_open(CART, "G[0,50] y <= 20");
+        SEE(&rig, 0, 5, 5);
+        SEE(&rig, 1, glitches[i % 2], 5);
+        SEE(&rig, 2, NAN, 5);
+        assert_int_equal(SEE(&rig, 3, NAN, 28).verdict, VERDICT_UNCERTAIN);
+        assert_int_equal(SEE(&rig, 4, NAN, is_true ? 28 : 5).verdict, is_true ? VERDICT_VIOLATED : VERDICT_FEASIBLE);
+        rig_close(&rig);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -87,6 +103,7 @@ int main(void)
         cmocka_unit_test(a_partial_sample_outside_the_bounds_does_not_let_a_glitch_in),
         cmocka_unit_test(silence_outside_the_bounds_may_hide_a_breach_there),
         cmocka_unit_test(only_a_sample_of_its_variable_settles_a_suspect),
+        cmocka_unit_test(a_glitch_of_another_variable_is_alone_while_a_suspect_waits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

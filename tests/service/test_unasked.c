@@ -90,7 +90,18 @@ static void a_glitch_does_not_bear_itself_out_by_another_way(void **state)
     assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_VIOLATED);
 }
 
-/* x = 50.2 is within reach of the tick before, but not of the readings 20 ms to either side. */
+static void an_old_variable_does_not_keep_a_jump_from_being_borne_out(void **state)
+{
+    struct world *world = *state;
+    answer_from(world, 1, NEVER);
+    world_run(world, 6 * STEP + MILLISECOND);
+    world_receive(world, "STATE v0 %s 6 x=70\nSTATE v0 %s 6 y=50 @age=1800");
+    world_run(world, 7 * STEP + MILLISECOND);
+    world_receive(world, "STATE v0 %s 7 x=70\nSTATE v0 %s 7 y=50 @age=2100");
+    assert_string_equal(world_events(world), "feasible@0 off_model@6 uncertain@6 violated@7 ");
+}
+
+/* x = 50.2 is within reach of the tick before, but not of the readings 20 ms to either side. It comes twice. */
 static void a_glitch_in_a_fast_stream_is_told_by_its_neighbours(void **state)
 {
     struct world *world = *state;
@@ -98,6 +109,10 @@ static void a_glitch_in_a_fast_stream_is_told_by_its_neighbours(void **state)
     for (int64_t time = 0; time < 62 * STEP; time += 20 * MILLISECOND) {
         world_run(world, time);
         world_receive(world, time == 9 * STEP ? "STATE v0 - - x=50.2 y=50" : "STATE v0 - - x=49.4 y=50");
+        if (time == 9 * STEP) {
+            world_run(world, time + MILLISECOND);
+            world_receive(world, "STATE v0 - - x=50.2 y=50");
+        }
     }
     assert_string_equal(world_events(world), "feasible@0 satisfied@60 ");
 }
@@ -238,6 +253,7 @@ int main(void)
         WORLD_TEST(a_jump_in_a_sleep_is_polled_for_at_once),
         WORLD_TEST(a_glitch_that_comes_twice_is_still_one_glitch),
         WORLD_TEST(a_glitch_does_not_bear_itself_out_by_another_way),
+        WORLD_TEST(an_old_variable_does_not_keep_a_jump_from_being_borne_out),
         WORLD_TEST(a_glitch_in_a_fast_stream_is_told_by_its_neighbours),
         WORLD_TEST(a_reading_from_before_the_run_is_not_its_tick_zero),
         WORLD_TEST(two_prompt_replies_that_agree_are_fresh),
