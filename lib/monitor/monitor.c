@@ -247,8 +247,10 @@ static uint64_t clauses_open(const struct monitor *monitor, struct belief belief
 {
     const struct stage *stages = monitor->task->progress.task.stages;
     uint64_t clauses = 0;
-    for (const struct pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++)
-        clauses |= pair->stage == STAGE_FAILED ? monitor->open_clauses : stages[pair->stage].open_clauses;
+    for (int i = 0; i < belief.count; i++) {
+        int stage = belief.pairs[i].stage;
+        clauses |= stage == STAGE_FAILED ? monitor->open_clauses : stages[stage].open_clauses;
+    }
     return clauses;
 }
 
