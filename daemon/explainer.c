@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "daemon/clock.h"
+#include "daemon/time_units.h"
 
 /* It works one part in this many of the time. */
 enum {
@@ -11,13 +12,8 @@ enum {
     OVERLOADED_SHARE = 20,
 };
 
-static const int64_t CREDIT_NS = 2 * SECOND; /* of rest that can be saved up, so that a few alarms need not wait */
-
-/* A quick explanation still costs the loop two wake-ups and a stored event. */
-static const int64_t LEAST_TURN_NS = SECOND / 200;
-
 struct explainer {
-    struct fleet *fleet;
+    struct explain_queue *queue;
     struct workspace *workspace;
     void (*on_answer)(void *context);
     void *context;
@@ -43,10 +39,10 @@ static void explainer_work(void *context)
 static void explainer_collect(struct explainer *explainer)
 {
     uv_sem_wait(&explainer->ended);
-    int64_t share = fleet_is_overloaded(explainer->fleet) ? OVERLOADED_SHARE : SHARE;
-    int64_t earliest = clock_now_ns() - explainer->took_ns - CREDIT_NS;
-    explainer->rested_ns = MAX(explainer->rested_ns, earliest) + MAX(share * explainer->took_ns, LEAST_TURN_NS);
-    fleet_finish_inquest(explainer->fleet, explainer->inquest);
+    int64_t share = explainer->queue->host.is_overloaded(explainer->queue->host.context) ? OVERLOADED_SHARE : SHARE;
+    int64_t earliest = clock_now_ns() - explainer->took_ns - EXPLAIN_SAVED_REST_NS;
+    explainer->rested_ns = MAX(explainer->rested_ns, earliest) + MAX(share * explainer->took_ns, EXPLAIN_MIN_GAP_NS);
+    explain_queue_finish(explainer->queue, explainer->inquest);
     explainer->inquest = NULL;
 }
 
@@ -57,12 +53,13 @@ static void explainer_on_wakeup(uv_async_t *handle)
     explainer->on_answer(explainer->context);
 }
 
-struct explainer *explainer_new(uv_loop_t *loop, struct fleet *fleet, void (*on_answer)(void *context), void *context)
+struct explainer *explainer_new(uv_loop_t *loop, struct explain_queue *queue, void (*on_answer)(void *context),
+                                void *context)
 {
     struct explainer *explainer = malloc(sizeof *explainer);
     if (!explainer)
         return NULL;
-    *explainer = (struct explainer){.fleet = fleet,
+    *explainer = (struct explainer){.queue = queue,
                                     .workspace = workspace_new(),
                                     .on_answer = on_answer,
                                     .context = context,
@@ -82,7 +79,7 @@ int64_t explainer_turn(struct explainer *explainer)
         return NEVER;
     if (explainer->rested_ns > clock_now_ns())
         return explainer->rested_ns;
-    explainer->inquest = fleet_next_inquest(explainer->fleet);
+    explainer->inquest = explain_queue_next(explainer->queue);
     if (explainer->inquest)
         uv_sem_post(&explainer->begun);
     return NEVER;

@@ -11,7 +11,6 @@
 #include <unistd.h>
 
 #include "daemon/clock.h"
-#include "daemon/fleet/reason.h"
 
 enum {
     LINES_PER_SECOND = 100,
@@ -101,45 +100,6 @@ void log_at(struct log *log, int priority, const char *format, ...)
     va_end(arguments);
 }
 
-static int event_priority(const struct event *event)
-{
-    const struct run_summary *run = &event->summary;
-    if (event->kind == EVENT_LINK)
-        return run->link == LINK_LOST ? LOG_WARNING : LOG_NOTICE;
-    if (event->kind != EVENT_VERDICT)
-        return LOG_NOTICE;
-    if (run->verdict == VERDICT_VIOLATED)
-        return LOG_ERR;
-    return run->verdict == VERDICT_UNCERTAIN || run->verdict == VERDICT_INCONCLUSIVE ? LOG_WARNING : LOG_INFO;
-}
-
-static void log_event(struct log *log, const struct event *event)
-{
-    const struct run_summary *run = &event->summary;
-    const char *what = verdict_name(run->verdict);
-    switch (event->kind) {
-    case EVENT_STARTED:
-    case EVENT_EXPLAINED:
-        return;
-    case EVENT_OFF_MODEL:
-        log_at(log, LOG_WARNING, "%s: off-model at tick %" PRId64 " of %s (run %s): %s is out by %g", run->vehicle,
-               run->tick, run->task->name, run->run, off_model_name(&event->off_model, run->task), event->off_model.by);
-        return;
-    case EVENT_LINK:
-        what = run->link == LINK_LOST ? "link lost" : "link regained";
-        break;
-    case EVENT_STOPPED:
-        what = "stopped";
-        break;
-    case EVENT_VERDICT:
-        break;
-    }
-    struct explanation why;
-    bool says_why = (event->kind == EVENT_LINK || run->has_lapsed) && event_explain(event, &why);
-    log_at(log, event_priority(event), "%s: %s at tick %" PRId64 " of %s (run %s)%s%s", run->vehicle, what, run->tick,
-           run->task->name, run->run, says_why ? ": " : "", says_why ? why.text : "");
-}
-
 void log_overload(struct log *log, bool overloaded)
 {
     if (overloaded == log->overloaded)
@@ -152,13 +112,4 @@ void log_overload(struct log *log, bool overloaded)
                overloaded ? "error: overloaded: polls or decisions are late; vehicles near danger go first, and a "
                             "missed poll is a lost sample"
                           : "no longer overloaded");
-}
-
-void log_events(struct log *log, const struct journal *journal)
-{
-    while (log->event_seq < journal_last(journal)) {
-        const struct event *event = journal_get(journal, ++log->event_seq);
-        if (event)
-            log_event(log, event);
-    }
 }

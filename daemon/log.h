@@ -1,17 +1,16 @@
 /* The log on standard error. It never blocks and its rate is bounded; lines that it drops are counted. */
 #pragma once
 
+#include <stdbool.h>
 #include <syslog.h>
 
 #include "daemon/drops.h"
-#include "daemon/fleet/journal.h"
 
 struct log {
     struct drops *drops;
     int64_t second;  /* of the monotonic clock, in which `lines` were written */
     int lines[2];    /* others, and errors: these have a share of their own, so that no flood of events hides one */
     int64_t skipped; /* since the last line written */
-    int64_t event_seq;
     bool overloaded; /* as last logged */
 };
 
@@ -25,6 +24,3 @@ void log_fatal(const char *prefix, const char *message);
 
 /* Logs when that changes. */
 void log_overload(struct log *log, bool overloaded);
-
-/* Logs the events that have been published since the last call. */
-void log_events(struct log *log, const struct journal *journal);

@@ -7,9 +7,9 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/clock.h"
+#include "daemon/time_units.h"
 
 enum {
-    STATUS_MS = 5000,
     BEATS_PER_WATCHDOG = 3,
     MICROSECONDS_PER_MS = 1000,
 };
@@ -20,8 +20,8 @@ void notify_progress(void)
     int64_t now = clock_now_ns();
     if (now < next_ns)
         return;
-    next_ns = now + SECOND;
-    sd_notify(0, "EXTEND_TIMEOUT_USEC=90000000\nSTATUS=Compiling tasks");
+    next_ns = now + SYSTEMD_PROGRESS_NS;
+    sd_notifyf(0, "EXTEND_TIMEOUT_USEC=%d\nSTATUS=Compiling tasks", SYSTEMD_EXTENSION_MS * MICROSECONDS_PER_MS);
 }
 
 static void notify_status(const struct notifier *notifier, const char *news)
@@ -50,7 +50,7 @@ void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet
     notifier->timer.data = notifier;
     if (!getenv("NOTIFY_SOCKET"))
         return;
-    uint64_t watchdog_us, period_ms = STATUS_MS;
+    uint64_t watchdog_us, period_ms = SYSTEMD_STATUS_MS;
     if (sd_watchdog_enabled(0, &watchdog_us) > 0)
         period_ms = MIN(period_ms, watchdog_us / MICROSECONDS_PER_MS / BEATS_PER_WATCHDOG + 1);
     uv_timer_start(&notifier->timer, notifier_on_timer, period_ms, period_ms);

@@ -23,8 +23,7 @@ static void reload_answer(struct reload *reload, const struct config *applied)
         errand->failed = !applied;
         errand->error = reload->error;
         if (applied)
-            render_line(&errand->lines, json_pack("{sI sI}", "vehicles", (json_int_t)applied->vehicle_count, "tasks",
-                                                  (json_int_t)applied->task_count));
+            render_reloaded(&errand->lines, applied);
         errand_finish(errand);
     }
 }

@@ -9,10 +9,12 @@
 #include "daemon/explainer.h"
 #include "daemon/http/http.h"
 #include "daemon/links/links.h"
+#include "daemon/log_events.h"
 #include "daemon/notify.h"
 #include "daemon/reload.h"
 #include "daemon/store/keeper.h"
 #include "daemon/store/reader.h"
+#include "daemon/store/samples.h"
 #include "daemon/workers.h"
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
@@ -29,6 +31,7 @@ struct service {
     struct alarm alarm;
     struct drops drops;
     struct log log;
+    int64_t logged_seq; /* of the last event that was logged, by this daemon or the one before it */
     struct loading *loading;
     struct reload reload;
     bool reload_failed;
@@ -151,7 +154,7 @@ static void service_before_waiting(uv_prepare_t *handle)
     unfinished |= published != journal_last(fleet_journal(service->fleet));
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
-    log_events(&service->log, fleet_journal(service->fleet));
+    log_events(&service->log, fleet_journal(service->fleet), &service->logged_seq);
     workers_turn(service->workers);
     int64_t rested = explainer_turn(service->explainer);
     int64_t turn = links_note_wait(service->links);
@@ -197,7 +200,7 @@ static bool service_open_http(struct service *service, const struct address *add
     struct site site = {.fleet = service->fleet,
                         .drops = &service->drops,
                         .probe = {service, service_health},
-                        .store = keeper_path(service->keeper)};
+                        .store = {keeper_path(service->keeper), samples_read_run}};
     service->http = http_new(&service->loop, site, &service->drops, error);
     return service->http && http_open(service->http, address, error);
 }
@@ -209,6 +212,7 @@ static bool service_open_store(struct service *service, struct catalog *catalog,
     loading_init_compiler(service->loading, spec, &compiler);
     bool opened = keeper_open(service->keeper, loading_state_dir(spec), catalog, &compiler.options, error);
     compiler_clear(&compiler);
+    service->logged_seq = journal_last(fleet_journal(service->fleet));
     const char *path = keeper_path(service->keeper);
     service->reader =
         (struct reader){.loop = &service->loop, .path = path, .context = service, .on_answer = service_on_answer};
@@ -245,7 +249,7 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
     service->links = links_new(&service->loop, service->fleet, &service->log);
     service->clients = clients_new(&service->loop, service->fleet, &service->drops, &service->courier);
     service->keeper = keeper_new(&service->loop, service->fleet, &service->log);
-    service->explainer = explainer_new(&service->loop, service->fleet, service_on_answer, service);
+    service->explainer = explainer_new(&service->loop, fleet_explain_queue(service->fleet), service_on_answer, service);
     if (!service->explainer || !service->keeper || !service->workers || !service->links || !service->clients)
         return error_set(error, "out of memory");
 
@@ -294,7 +298,7 @@ static void service_close(struct service *service)
         keeper_flush(service->keeper);
     reader_follow(&service->reader, -1); /* This frees the errands of the clients that have just been closed. */
     if (service->fleet)
-        log_events(&service->log, fleet_journal(service->fleet));
+        log_events(&service->log, fleet_journal(service->fleet), &service->logged_seq);
     http_free(service->http);
     clients_free(service->clients);
     links_free(service->links);

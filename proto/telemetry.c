@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/base/decimal.h"
 #include "proto/lines.h"
 #include "proto/words.h"
 
@@ -111,8 +112,8 @@ static void put_word(struct writer *writer, const char *word)
 
 static void put_count(struct writer *writer, int64_t count)
 {
-    char digits[WORDS_NUMBER_SIZE];
-    put_word(writer, words_write_number(count, digits));
+    char digits[DECIMAL_SIZE];
+    put_word(writer, decimal_format(count, digits));
 }
 
 static void put_reading(struct writer *writer, const struct telemetry_reading *reading)

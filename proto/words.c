@@ -52,14 +52,3 @@ bool words_read_count(const char *word, int64_t *count)
     *count = value;
     return true;
 }
-
-const char *words_write_number(int64_t number, char digits[WORDS_NUMBER_SIZE])
-{
-    char *first = digits + WORDS_NUMBER_SIZE - 1;
-    *first = '\0';
-    for (int64_t rest = number; rest != 0 || !*first; rest /= 10)
-        *--first = (char)('0' + llabs(rest % 10));
-    if (number < 0)
-        *--first = '-';
-    return first;
-}

@@ -13,10 +13,3 @@ char *words_next(char **cursor);
 
 /* Reads a whole number of at most 18 decimal digits, with no sign. `word` may be NULL, which fails. */
 bool words_read_count(const char *word, int64_t *count);
-
-enum {
-    WORDS_NUMBER_SIZE = 24
-};
-
-/* In decimal. The result points into `digits`. */
-const char *words_write_number(int64_t number, char digits[WORDS_NUMBER_SIZE]);

@@ -6,16 +6,14 @@
 #include "daemon/clients/session.h"
 #include "daemon/clock.h"
 #include "daemon/net/listener.h"
+#include "daemon/time_units.h"
 #include "proto/lines.h"
 
 enum {
     MAX_CLIENTS = 1024, /* on each of the two, so that the open port cannot lock an operator out */
     SLICE_BYTES = 16384,
     SLICES_PER_TURN = 4,
-    SWEEP_MS = 2000,
 };
-
-static const int64_t MAX_IDLE_NS[2] = {60 * SECOND, 600 * SECOND}; /* untrusted, trusted */
 
 struct client {
     struct stream stream; /* first, so that a stream is its client */
@@ -175,7 +173,7 @@ static void client_check(struct client *client, int64_t now)
     bool busy = client->session.phase != SESSION_READY;
     if (busy && stream_backlog(&client->stream) == 0)
         client->active_ns = now;
-    bool idle = now - client->active_ns > MAX_IDLE_NS[client->session.trusted];
+    bool idle = now - client->active_ns > (client->session.trusted ? CLIENT_CONTROL_IDLE_NS : CLIENT_READ_ONLY_IDLE_NS);
     client->clients->drops->counts[DROP_IDLE] += idle;
     /* A client that is not being read from can leave unnoticed while it waits for an event. */
     if (idle || (busy && stream_is_abandoned(&client->stream)))
@@ -208,7 +206,7 @@ static struct stream *clients_admit(void *context, uv_handle_type type)
     TAILQ_INSERT_TAIL(&clients->all, client, siblings);
     clients->counts[trusted]++;
     if (!uv_is_active((uv_handle_t *)&clients->sweeper))
-        uv_timer_start(&clients->sweeper, clients_sweep, SWEEP_MS, SWEEP_MS);
+        uv_timer_start(&clients->sweeper, clients_sweep, CLIENT_SWEEP_MS, CLIENT_SWEEP_MS);
     return &client->stream;
 }
 

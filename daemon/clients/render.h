@@ -1,15 +1,10 @@
 /* The JSON objects of the client protocol. Each is appended as a line; `out->failed` tells if that went wrong. */
 #pragma once
 
-#include <jansson.h>
-
 #include "daemon/drops.h"
+#include "daemon/explain/explain_queue.h"
 #include "daemon/fleet/census.h"
-#include "daemon/fleet/inquest.h"
 #include "lib/base/buffer.h"
-
-/* Takes the object over, which may be NULL. */
-void render_line(struct buffer *out, json_t *object);
 
 /* A run of the history. `ended_ns` counts only if it is over. */
 void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
@@ -18,8 +13,12 @@ void render_summary(struct buffer *out, const struct run_summary *summary);
 void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
 void render_headcount(struct buffer *out, const struct headcount *count, bool overloaded);
 void render_event(struct buffer *out, const struct event *event);
-/* For an event whose task is not at hand. `reason` is empty if it has none; `labels` is from render_labels(). */
+/* For an event whose task is not at hand. `reason` is empty if it has none; `labels` is from clause_labels_add(). */
 void render_stored_event(struct buffer *out, const struct event *event, const char *reason, const char *labels);
 /* The answer to WHY: the summary, `reason`, `clauses` and `plan`. */
 void render_findings(struct buffer *out, const struct findings *findings);
+/* One row of the answer to EXPORT. A value that is NaN was not reported. */
+void render_trace_row(struct buffer *out, int64_t tick, const struct model_spec *model, const double *values);
+/* The answer to RELOAD. */
+void render_reloaded(struct buffer *out, const struct config *config);
 void render_drops(struct buffer *out, const struct drops *drops);

@@ -1,11 +1,8 @@
 /* The fields of the client protocol that explain. */
 #pragma once
 
+#include "daemon/fleet/reason.h"
 #include "lib/base/buffer.h"
-#include "lib/explain/explain.h"
-
-/* The clauses by name or text, a line each. The store keeps them in this form. */
-void render_labels(struct buffer *labels, const struct task_spec *task, uint64_t clauses);
 
 /* Both add `reason`, and its clauses under `key`. */
 void render_reason(struct buffer *out, const char *text, const char *key, const char *labels);

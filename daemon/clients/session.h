@@ -45,6 +45,3 @@ bool session_continue(struct session *session, struct buffer *out);
 
 /* Call it when the client has gone. */
 void session_end(struct session *session);
-
-void session_set_name(struct session *session, const char *name);
-bool session_has_store(const struct session *session);

@@ -1,36 +1,7 @@
 #include "daemon/fleet/docket.h"
 
+#include <stdio.h>
 #include <stdlib.h>
-
-#include "daemon/fleet/record.h"
-
-enum {
-    MAX_QUEUED = 1024
-};
-
-void docket_init(struct docket *docket)
-{
-    TAILQ_INIT(&docket->queued);
-    TAILQ_INIT(&docket->hastened);
-    TAILQ_INIT(&docket->asked);
-}
-
-static struct reason *docket_pop(struct docket *docket)
-{
-    struct reason_queue *queue = TAILQ_EMPTY(&docket->hastened) ? &docket->queued : &docket->hastened;
-    struct reason *reason = TAILQ_FIRST(queue);
-    if (!reason)
-        return NULL;
-    TAILQ_REMOVE(queue, reason, queue);
-    docket->queued_count -= queue == &docket->queued;
-    return reason;
-}
-
-void docket_destroy(struct docket *docket)
-{
-    for (struct reason *reason = docket_pop(docket); reason; reason = docket_pop(docket))
-        reason_release(reason);
-}
 
 /* Gives the run a shelved reason, unless memory runs out. */
 static struct reason *reason_open(const struct fleet *fleet, struct vehicle *vehicle)
@@ -65,21 +36,17 @@ static bool reason_is_wanted(const struct fleet *fleet, const struct run_status 
 
 void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
 {
-    struct docket *docket = &fleet->docket;
     reason_release(vehicle->record.reason);
     vehicle->record.reason = NULL;
     vehicle->record.has_lapsed = vehicle->run.status.has_lapsed;
     if (!reason_is_wanted(fleet, &vehicle->run.status))
         return;
-    bool has_room = docket->queued_count < MAX_QUEUED && !fleet_is_overloaded(fleet);
+    bool has_room = explain_queue_has_room(&fleet->explain_queue);
     struct reason *reason = has_room || vehicle_is_done(vehicle) ? reason_open_on_monitor(fleet, vehicle) : NULL;
-    if (!reason || !has_room) {
+    if (reason && has_room)
+        explain_queue_add(&fleet->explain_queue, reason);
+    else
         fleet->runs.tally.reasons_skipped++;
-        return;
-    }
-    reason_retain(reason)->stage = REASON_QUEUED;
-    TAILQ_INSERT_TAIL(&docket->queued, reason, queue);
-    docket->queued_count++;
 }
 
 void docket_note_decision(struct fleet *fleet, struct vehicle *vehicle)
@@ -96,48 +63,30 @@ void docket_restore(struct fleet *fleet, struct vehicle *vehicle, const char *te
 
 bool fleet_hasten_reason(struct fleet *fleet, struct vehicle *vehicle)
 {
-    struct docket *docket = &fleet->docket;
     if (!reason_is_wanted(fleet, &vehicle->run.status))
         return false;
     struct reason *reason = vehicle->record.reason ? vehicle->record.reason : reason_open_on_monitor(fleet, vehicle);
-    if (!reason || reason->stage >= REASON_HASTENED)
-        return reason && reason->stage != REASON_SETTLED;
-    if (reason->stage == REASON_QUEUED) {
-        TAILQ_REMOVE(&docket->queued, reason, queue);
-        docket->queued_count--;
-    } else {
-        reason_retain(reason);
-    }
-    reason->stage = REASON_HASTENED;
-    TAILQ_INSERT_TAIL(&docket->hastened, reason, queue);
-    return true;
+    if (reason)
+        explain_queue_hasten(&fleet->explain_queue, reason);
+    return reason && reason->stage != REASON_SETTLED;
+}
+
+static bool host_is_overloaded(void *context)
+{
+    return fleet_is_overloaded(context);
 }
 
 /* The reason for a doubt that has since been resolved would only mislead. */
-static bool reason_is_outdated(const struct fleet *fleet, const struct reason *reason)
+static bool host_is_outdated(void *context, const struct reason *reason)
 {
-    const struct vehicle *vehicle = fleet_find(fleet, reason->summary.vehicle);
+    const struct vehicle *vehicle = fleet_find(context, reason->summary.vehicle);
     return reason->summary.verdict == VERDICT_UNCERTAIN && (!vehicle || vehicle->record.reason != reason);
 }
 
-struct reason *docket_take(struct fleet *fleet)
-{
-    for (struct reason *reason = docket_pop(&fleet->docket); reason; reason = docket_pop(&fleet->docket)) {
-        bool is_wanted = reason->stage == REASON_HASTENED || !fleet_is_overloaded(fleet);
-        if (is_wanted && !reason_is_outdated(fleet, reason)) {
-            reason->stage = REASON_UNDER_WAY;
-            return reason;
-        }
-        fleet->runs.tally.reasons_skipped++;
-        reason->stage = REASON_SHELVED;
-        reason_release(reason);
-    }
-    return NULL;
-}
-
 /* The run's own last event stays what it was, so that its end is not announced any later. */
-static void reason_publish(struct fleet *fleet, struct reason *reason)
+static void host_publish(void *context, struct reason *reason)
 {
+    struct fleet *fleet = context;
     struct event event = {.kind = EVENT_EXPLAINED,
                           .time_ns = fleet->host.wall_ns(fleet->host.context),
                           .summary = reason->summary,
@@ -149,12 +98,51 @@ static void reason_publish(struct fleet *fleet, struct reason *reason)
                          &(struct ledger_entry){.event = event, .catalog = reason->catalog, .run_id = reason->run_id});
 }
 
-void docket_conclude(struct fleet *fleet, struct reason *reason, const struct explanation *explanation)
+static const char *run_outcome(const struct run_status *status)
 {
-    reason_settle(reason, explanation ? explanation->text : NULL, explanation ? explanation->clauses : 0);
-    if (reason->text && !reason_is_outdated(fleet, reason))
-        reason_publish(fleet, reason);
-    else
-        fleet->runs.tally.reasons_skipped++;
-    reason_release(reason);
+    if (status->phase == RUN_IDLE)
+        return "no run has been started";
+    if (status->verdict == VERDICT_SATISFIED)
+        return "every clause has been met";
+    return status->phase == RUN_STOPPED ? "the run was stopped" : "the samples left the task in doubt at its end";
+}
+
+/* Whether the answer has to wait for a search to hand back the monitor, or for the run's end to be published. */
+static bool vehicle_is_busy(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    bool is_searching = vehicle_is_active(vehicle) && !vehicle->run.monitor;
+    return vehicle->record.unannounced || (is_searching && !run_status_at(&vehicle->run, fleet_now(fleet)).has_lapsed);
+}
+
+static enum subject_state host_describe(void *context, const char *name, struct explain_subject *subject)
+{
+    const struct fleet *fleet = context;
+    const struct vehicle *vehicle = fleet_find(fleet, name);
+    if (!vehicle || vehicle_is_busy(fleet, vehicle))
+        return vehicle ? SUBJECT_BUSY : SUBJECT_GONE;
+    const struct run_record *record = &vehicle->record;
+    struct run_status status = run_status_at(&vehicle->run, fleet_now(fleet));
+    /* A run that is over may have handed its monitor to its reason. */
+    const struct monitor *monitor =
+        vehicle->run.monitor || !record->reason ? vehicle->run.monitor : record->reason->monitor;
+    *subject = (struct explain_subject){.catalog = record->catalog ? record->catalog : fleet->catalog,
+                                        .monitor = status.has_lapsed ? NULL : monitor,
+                                        .findings.summary = vehicle_summarise(fleet, vehicle, &status)};
+    struct explanation *explanation = &subject->findings.explanation;
+    if (!subject->monitor && !grounds_explain(&(struct grounds){status.open_clauses, record->reason},
+                                              &subject->findings.summary, explanation)) {
+        *explanation = (struct explanation){.clauses = status.open_clauses, .tick = -1};
+        snprintf(explanation->text, sizeof explanation->text, "%s", run_outcome(&status));
+    }
+    return SUBJECT_READY;
+}
+
+struct explain_host vehicle_reason_host(struct fleet *fleet)
+{
+    return (struct explain_host){.context = fleet,
+                                 .skipped_count = &fleet->runs.tally.reasons_skipped,
+                                 .is_overloaded = host_is_overloaded,
+                                 .is_outdated = host_is_outdated,
+                                 .publish = host_publish,
+                                 .describe = host_describe};
 }

@@ -1,21 +1,9 @@
-/* The verdicts whose full reason is still to be worked out, and the questions that wait their turn. */
+/* Keeps the reason for each vehicle's verdict up to date, and joins the fleet to the queue that works reasons out. */
 #pragma once
 
-#include "daemon/fleet/inquest.h"
-#include "daemon/fleet/reason.h"
+#include "daemon/fleet/state.h"
 
-TAILQ_HEAD(reason_queue, reason);
-
-struct docket {
-    struct reason_queue queued, hastened;
-    size_t queued_count;
-    TAILQ_HEAD(, inquest) asked;
-    size_t asked_count;
-    bool asked_last; /* the last inquest was a question */
-};
-
-void docket_init(struct docket *docket);
-void docket_destroy(struct docket *docket);
+struct explain_host vehicle_reason_host(struct fleet *fleet);
 
 /* The run's verdict has changed. Takes over the monitor of a violated run. */
 void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle);
@@ -23,8 +11,3 @@ void docket_note_verdict(struct fleet *fleet, struct vehicle *vehicle);
 void docket_note_decision(struct fleet *fleet, struct vehicle *vehicle);
 /* Gives a restored run the reason that was stored with it. */
 void docket_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses);
-
-/* The next to work out, or NULL. Its reference goes back through docket_conclude(). */
-struct reason *docket_take(struct fleet *fleet);
-/* Publishes the explanation, which is NULL if none could be had. */
-void docket_conclude(struct fleet *fleet, struct reason *reason, const struct explanation *explanation);

@@ -1,8 +1,10 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "daemon/fleet/docket.h"
 #include "daemon/fleet/record.h"
 #include "daemon/fleet/roster.h"
+#include "daemon/time_units.h"
 
 enum {
     CACHE_LINE = 64,
@@ -10,21 +12,16 @@ enum {
     GROUPS_PER_TURN = 16, /* so that replies are read between batches of polls */
 };
 
-static const int64_t MAX_TURN_NS = 5 * MILLISECOND;
-
-/* Every vehicle is polled at tick 0, so a fleet too large to be polled in one step begins over several. */
-static const int64_t MIN_START_SPACING_NS = MILLISECOND / 50, MAX_START_SPACING_NS = MILLISECOND / 10;
-
 struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_t seed)
 {
     struct fleet *fleet = malloc(sizeof *fleet);
     if (!fleet)
         return NULL;
-    *fleet = (struct fleet){.host = host, .sweep_ns = NEVER, .token_state = seed};
+    *fleet = (struct fleet){.host = host, .sweep_ns = NEVER, .tokens = {seed}};
     record_init_host(&fleet->runs);
     STAILQ_INIT(&fleet->unannounced);
     STAILQ_INIT(&fleet->searches);
-    docket_init(&fleet->docket);
+    explain_queue_init(&fleet->explain_queue, vehicle_reason_host(fleet));
     if (fleet->runs.workspace && roster_follow(fleet, catalog))
         return fleet;
     fleet_free(fleet);
@@ -35,7 +32,7 @@ void fleet_free(struct fleet *fleet)
 {
     if (!fleet)
         return;
-    docket_destroy(&fleet->docket);
+    explain_queue_destroy(&fleet->explain_queue);
     roster_destroy(fleet);
     for (struct search *search; (search = fleet_next_search(fleet));) {
         struct catalog *catalog = search->catalog;
@@ -51,40 +48,6 @@ void fleet_free(struct fleet *fleet)
 bool fleet_reload(struct fleet *fleet, struct catalog *catalog)
 {
     return roster_follow(fleet, catalog);
-}
-
-size_t fleet_size(const struct fleet *fleet)
-{
-    return fleet->vehicle_count;
-}
-
-struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index)
-{
-    return fleet->vehicles[index];
-}
-
-struct vehicle *fleet_find(const struct fleet *fleet, const char *name)
-{
-    return name_map_get(&fleet->by_name, name);
-}
-
-const struct tally *fleet_tally(const struct fleet *fleet)
-{
-    return &fleet->runs.tally;
-}
-
-bool fleet_is_overloaded(const struct fleet *fleet)
-{
-    int64_t now = fleet_now(fleet);
-    struct overload overload = fleet->runs.overload;
-    if (!STAILQ_EMPTY(&fleet->searches))
-        overload_note_delay(&overload, STAILQ_FIRST(&fleet->searches)->begun_ns, now);
-    return now < overload.until_ns;
-}
-
-const struct journal *fleet_journal(const struct fleet *fleet)
-{
-    return &fleet->journal;
 }
 
 static bool vehicle_is_due_to_start(const struct fleet *fleet, const struct vehicle *vehicle)
@@ -192,7 +155,7 @@ void fleet_advance(struct fleet *fleet)
         fleet->runs.overload.began_ns = fleet_now(fleet);
     if (fleet->sweep_ns != NEVER && fleet->sweep_ns <= fleet_now(fleet))
         roster_sweep(fleet);
-    int64_t end = fleet_now(fleet) + MAX_TURN_NS;
+    int64_t end = fleet_now(fleet) + FLEET_MAX_TURN_NS;
     for (int groups = 0; groups < GROUPS_PER_TURN && fleet_now(fleet) < end && group_wake(fleet);)
         groups++;
 }
@@ -201,4 +164,67 @@ int64_t fleet_next_due(const struct fleet *fleet)
 {
     int64_t due = schedule_next_due(&fleet->schedule);
     return MIN(due, fleet->sweep_ns);
+}
+
+int64_t vehicle_poll_time(const struct vehicle *vehicle, int64_t poll)
+{
+    return run_poll_time(&vehicle->run, poll);
+}
+
+bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
+{
+    if (!vehicle_is_active(vehicle))
+        return false;
+    bool is_used = run_take_reading(&vehicle->run, &fleet->runs, reading);
+    record_follow_run(fleet, vehicle);
+    return is_used;
+}
+
+void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
+{
+    vehicle->fault = fault;
+}
+
+void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved)
+{
+    const struct run_status *status = &vehicle->run.status;
+    run_note_contact(&vehicle->run, &fleet->runs, moved);
+    if (vehicle_is_active(vehicle))
+        record_follow_run(fleet, vehicle);
+    else if ((status->phase == RUN_FINISHED || (status->phase == RUN_STOPPED && status->polls > 0)) &&
+             (moved || fleet_now(fleet) - vehicle->record.done_ns >= CROSSING_NS))
+        record_send_done(fleet, vehicle);
+}
+
+void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected)
+{
+    if (vehicle_is_done(vehicle)) {
+        /* The link stays as the run left it: hanging up after DONE is no fault. */
+        if (connected && !vehicle->record.done_delivered)
+            record_send_done(fleet, vehicle);
+    } else if (connected) {
+        fleet_note_hello(fleet, vehicle, true);
+    } else {
+        run_note_disconnection(&vehicle->run, &fleet->runs);
+    }
+}
+
+struct search *fleet_next_search(struct fleet *fleet)
+{
+    struct search *search = STAILQ_FIRST(&fleet->searches);
+    if (!search)
+        return NULL;
+    STAILQ_REMOVE_HEAD(&fleet->searches, queue);
+    overload_note_delay(&fleet->runs.overload, search->begun_ns, fleet_now(fleet));
+    return search;
+}
+
+void fleet_finish_search(struct fleet *fleet, struct search *search)
+{
+    struct run *run = search->run;
+    struct catalog *catalog = search->catalog;
+    run_finish_search(search, &fleet->runs);
+    if (run)
+        record_follow_run(fleet, vehicle_of(run));
+    catalog_release(catalog);
 }

@@ -4,7 +4,9 @@
  */
 #pragma once
 
+#include "daemon/explain/explain_queue.h"
 #include "daemon/fleet/journal.h"
+#include "daemon/fleet/report.h"
 #include "daemon/fleet/schedule.h"
 #include "daemon/link_fault.h"
 #include "daemon/reading.h"
@@ -54,6 +56,7 @@ size_t fleet_size(const struct fleet *fleet);
 struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index);
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name); /* NULL if unknown */
 const struct journal *fleet_journal(const struct fleet *fleet);
+struct explain_queue *fleet_explain_queue(struct fleet *fleet);
 const struct tally *fleet_tally(const struct fleet *fleet);
 /* Whether polls have lately left late, or searches have had to wait for a worker. */
 bool fleet_is_overloaded(const struct fleet *fleet);

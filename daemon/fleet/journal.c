@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/fleet/reason.h"
-
 struct journal_entry {
     struct event event;
     struct catalog *catalog;

@@ -1,8 +1,8 @@
 /* The one place where events are numbered and published. Readers keep their own position, so none delays another. */
 #pragma once
 
+#include "daemon/events/event.h"
 #include "daemon/fleet/catalog.h"
-#include "daemon/fleet/report.h"
 
 struct journal {
     struct journal_entry *entries; /* a ring */

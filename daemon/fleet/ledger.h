@@ -1,8 +1,9 @@
 /* What the fleet has done since it was last saved. The fleet fills a ledger; then any one thread may read it. */
 #pragma once
 
+#include "daemon/events/event.h"
 #include "daemon/fleet/catalog.h"
-#include "daemon/fleet/report.h"
+#include "daemon/fleet/sample_codec.h"
 #include "lib/base/buffer.h"
 #include "lib/monitor/checkpoint.h"
 
@@ -15,12 +16,6 @@ struct ledger_entry {
     int64_t last_seq;        /* of the run's last event */
     int64_t origin_ns;
     enum run_phase phase;
-};
-
-/* What a monitor was given. A later sample of the same run and tick replaces an earlier one. */
-struct ledger_sample {
-    int64_t run_id, tick, polls;
-    struct observation observation;
 };
 
 /* Where a standing run is resumed from, in place of its samples up to `tick`. */
@@ -40,8 +35,6 @@ struct ledger {
 };
 
 void ledger_add_entry(struct ledger *ledger, const struct ledger_entry *entry);
-void ledger_add_sample(struct ledger *ledger, int64_t run_id, int64_t tick, int64_t polls,
-                       const struct observation *observation);
 size_t ledger_bytes(const struct ledger *ledger);
 size_t ledger_count(const struct ledger *ledger);
 const struct ledger_entry *ledger_entries(const struct ledger *ledger);
@@ -49,6 +42,3 @@ const struct ledger_entry *ledger_entries(const struct ledger *ledger);
 /* Appends `from` to `ledger`, and leaves it empty. */
 void ledger_move(struct ledger *ledger, struct ledger *from);
 void ledger_clear(struct ledger *ledger);
-
-/* Unpacks the first sample of `bytes`, and returns its length; 0 if it is damaged. */
-size_t ledger_unpack(const unsigned char *bytes, size_t length, struct ledger_sample *sample);

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/base/buffer.h"
-
 struct reason *reason_retain(struct reason *reason)
 {
     if (reason)
@@ -90,14 +88,13 @@ bool grounds_explain(const struct grounds *grounds, const struct run_summary *su
     return explanation->text[0] != '\0';
 }
 
-bool event_explain(const struct event *event, struct explanation *explanation)
+void clause_labels_add(struct buffer *labels, const struct task_spec *task, uint64_t clauses)
 {
-    if (event->kind == EVENT_LINK && event->summary.link == LINK_LOST) {
-        *explanation = (struct explanation){.tick = -1};
-        explanation_add_link(explanation, &event->summary);
-        return true;
+    for (uint64_t rest = spec_distinct_clauses(task, clauses); rest; rest &= rest - 1) {
+        const char *label = formula_label(task->clauses[__builtin_ctzll(rest)]);
+        size_t length = strnlen(label, MAX_CLAUSE_LABEL);
+        while (((unsigned char)label[length] & 0xc0) == 0x80)
+            length--;
+        buffer_format(labels, "%.*s%s\n", (int)length, label, label[length] ? "..." : "");
     }
-    return (event->kind == EVENT_VERDICT || event->kind == EVENT_EXPLAINED) &&
-           verdict_needs_reason(event->summary.verdict) &&
-           grounds_explain(&event->grounds, &event->summary, explanation);
 }

@@ -4,7 +4,8 @@
 #include <sys/queue.h>
 
 #include "daemon/fleet/catalog.h"
-#include "daemon/fleet/report.h"
+#include "daemon/runs/summary.h"
+#include "lib/base/buffer.h"
 #include "lib/explain/explain.h"
 
 enum reason_stage {
@@ -28,6 +29,12 @@ struct reason {
     bool awaits_sample; /* it speaks of a lost or suspect sample, so the next good one outdates it */
 };
 
+/* What a verdict is explained from. */
+struct grounds {
+    uint64_t open_clauses;
+    struct reason *reason; /* may be NULL */
+};
+
 /* These three take NULL too. */
 struct reason *reason_retain(struct reason *reason);
 void reason_release(struct reason *reason);
@@ -38,5 +45,10 @@ void explanation_add_link(struct explanation *explanation, const struct run_summ
 
 /* The full reason if that is ready, or else what can be said at once. False if there is nothing to explain. */
 bool grounds_explain(const struct grounds *grounds, const struct run_summary *summary, struct explanation *explanation);
-/* The same for an event. */
-bool event_explain(const struct event *event, struct explanation *explanation);
+
+enum {
+    MAX_CLAUSE_LABEL = 512 /* bytes; a clause without a name can be as long as its file */
+};
+
+/* Appends the name, or else the text, of each of the clauses, a line each. The store keeps them in this form. */
+void clause_labels_add(struct buffer *labels, const struct task_spec *task, uint64_t clauses);

@@ -5,24 +5,14 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "daemon/fleet/docket.h"
 #include "daemon/fleet/trail.h"
+#include "daemon/time_units.h"
 
 /* DONE has no acknowledgement, so where it may have been lost it is repeated a few times. */
 enum {
     DONE_SENDS = 3
 };
-static const int64_t DONE_INTERVAL_NS = SECOND;
-static const int64_t SWEEP_DELAY_NS = SECOND; /* so that one pass over the fleet serves many vehicles that leave */
-
-/* SplitMix64: a bijection of a counter, so no token of one daemon repeats. */
-static uint64_t token_next(uint64_t *state)
-{
-    *state += UINT64_C(0x9e3779b97f4a7c15);
-    uint64_t bits = *state;
-    bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-    bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
-    return bits ^ (bits >> 31);
-}
 
 static struct event event_describe(const struct fleet *fleet, const struct vehicle *vehicle, enum event_kind kind)
 {
@@ -103,8 +93,8 @@ static void host_on_sample(struct run_host *host, struct run *run, const struct 
     if (!sample->observation.reported && run->status.link == LINK_LOST && task_horizon(run->task) < 0)
         return;
     if (fleet->ledger)
-        ledger_add_sample(fleet->ledger, vehicle_of(run)->record.id, sample->tick, run->status.polls,
-                          &sample->observation);
+        stored_sample_pack(&fleet->ledger->samples, vehicle_of(run)->record.id, sample->tick, run->status.polls,
+                           &sample->observation);
     else
         trail_extend(fleet, vehicle_of(run), sample);
 }
@@ -179,7 +169,7 @@ bool record_begin(struct fleet *fleet, struct vehicle *vehicle, const struct tas
     if (!record_prepare(fleet, vehicle, vehicle->catalog, vehicle->spec->name, task))
         return false;
     record->id = fleet->journal.last_seq + 1;
-    snprintf(record->token, sizeof record->token, "%016" PRIx64, token_next(&fleet->token_state));
+    snprintf(record->token, sizeof record->token, "%016" PRIx64, random_bits(&fleet->tokens));
     run_plan_start(&vehicle->run, fleet_now(fleet));
     fleet->runs.tally.runs_started++;
     event_publish(fleet, vehicle, EVENT_STARTED);
@@ -203,7 +193,7 @@ void record_send_done(struct fleet *fleet, struct vehicle *vehicle)
     else if (!vehicle->wakeup.place)
         schedule_set(&fleet->schedule, &vehicle->wakeup, LANE_ROUTINE, now + vehicle_run_task(vehicle)->model->step_ns);
     if (!repeat && vehicle_is_retired(fleet, vehicle))
-        fleet->sweep_ns = MIN(fleet->sweep_ns, now + SWEEP_DELAY_NS);
+        fleet->sweep_ns = MIN(fleet->sweep_ns, now + RETIRED_SWEEP_DELAY_NS);
 }
 
 void record_announce(struct fleet *fleet, struct vehicle *vehicle)

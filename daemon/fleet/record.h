@@ -27,6 +27,3 @@ void record_send_done(struct fleet *fleet, struct vehicle *vehicle);
 
 /* Writes the run's present state into the ledger, with no event. */
 void record_save(struct fleet *fleet, const struct vehicle *vehicle);
-
-struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle,
-                                     const struct run_status *status);

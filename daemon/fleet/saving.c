@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <sys/param.h>
 
+#include "daemon/fleet/docket.h"
 #include "daemon/fleet/record.h"
 #include "daemon/fleet/roster.h"
 

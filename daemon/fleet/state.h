@@ -3,11 +3,11 @@
 
 #include <sys/queue.h>
 
-#include "daemon/fleet/docket.h"
 #include "daemon/fleet/fleet.h"
 #include "daemon/fleet/ledger.h"
 #include "daemon/runs/run.h"
 #include "lib/base/name_map.h"
+#include "lib/base/random.h"
 
 enum {
     CHECKPOINT_DECISIONS = 256, /* between those of a standing run, and so about the most that a restart makes again */
@@ -19,7 +19,7 @@ struct run_record {
     const char *name;        /* the vehicle's, in the same catalog */
     int64_t id, last_seq;    /* the numbers of its first and last event */
     struct reason *reason;   /* only while violated or uncertain */
-    struct ledger *trail;    /* its samples, if they are kept in memory */
+    struct buffer *samples;  /* packed, if they are kept in memory */
     int64_t done_ns;         /* when DONE was last sent */
     uint16_t checkpoint_age; /* in decisions; kept below twice CHECKPOINT_DECISIONS */
     uint8_t open_verdict;    /* the last that was not final */
@@ -48,7 +48,7 @@ struct fleet {
     struct catalog *catalog;
     struct schedule schedule;
     struct journal journal;
-    struct docket docket;
+    struct explain_queue explain_queue;
     struct ledger *ledger; /* NULL if nothing is saved */
     STAILQ_HEAD(, vehicle) unannounced;
     STAILQ_HEAD(, search) searches; /* that wait for a worker */
@@ -56,7 +56,7 @@ struct fleet {
     struct vehicle **vehicles;
     size_t vehicle_count;
     struct name_map by_name;
-    uint64_t token_state;
+    struct random tokens; /* random_bits() is a bijection of a counter, so no run token of one daemon repeats */
 };
 
 static inline struct fleet *fleet_of(struct run_host *host)
@@ -83,3 +83,6 @@ static inline bool vehicle_is_to_repeat(const struct fleet *fleet, const struct 
 {
     return vehicle->spec->repeat && vehicle->run.status.phase == RUN_FINISHED && !vehicle_is_retired(fleet, vehicle);
 }
+
+struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle,
+                                     const struct run_status *status);

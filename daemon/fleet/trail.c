@@ -14,21 +14,21 @@ void trail_extend(const struct fleet *fleet, struct vehicle *vehicle, const stru
     struct run_record *record = &vehicle->record;
     bool wanted =
         fleet->vehicle_count <= MAX_TRAILED_VEHICLES && fleet->catalog->config->daemon.http.kind != ADDRESS_NONE;
-    if (wanted && !record->trail && vehicle->run.status.verdict == VERDICT_PENDING)
-        record->trail = calloc(1, sizeof *record->trail);
-    if (!record->trail)
+    if (wanted && !record->samples && vehicle->run.status.verdict == VERDICT_PENDING)
+        record->samples = calloc(1, sizeof *record->samples);
+    if (!record->samples)
         return;
-    ledger_add_sample(record->trail, record->id, sample->tick, vehicle->run.status.polls, &sample->observation);
-    if (record->trail->samples.failed || record->trail->samples.length > MAX_TRAIL_BYTES)
+    stored_sample_pack(record->samples, record->id, sample->tick, vehicle->run.status.polls, &sample->observation);
+    if (record->samples->failed || record->samples->length > MAX_TRAIL_BYTES)
         trail_forget(vehicle);
 }
 
 void trail_forget(struct vehicle *vehicle)
 {
-    if (vehicle->record.trail)
-        buffer_free(&vehicle->record.trail->samples);
-    free(vehicle->record.trail);
-    vehicle->record.trail = NULL;
+    if (vehicle->record.samples)
+        buffer_free(vehicle->record.samples);
+    free(vehicle->record.samples);
+    vehicle->record.samples = NULL;
 }
 
 bool trail_copy(struct trail *trail, const struct vehicle *vehicle)
@@ -43,8 +43,8 @@ bool trail_copy(struct trail *trail, const struct vehicle *vehicle)
                             .run_id = record->id,
                             .tick = status->tick,
                             .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
-    if (record->trail)
-        buffer_add(&trail->packed, record->trail->samples.data, record->trail->samples.length);
+    if (record->samples)
+        buffer_add(&trail->packed, record->samples->data, record->samples->length);
     return true;
 }
 

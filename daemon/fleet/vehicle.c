@@ -1,7 +1,46 @@
-/* What the outside sees of a vehicle. */
+/* The functions of fleet.h that only look at the fleet and its vehicles. */
 #include <string.h>
 
-#include "daemon/fleet/record.h"
+#include "daemon/fleet/state.h"
+
+size_t fleet_size(const struct fleet *fleet)
+{
+    return fleet->vehicle_count;
+}
+
+struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index)
+{
+    return fleet->vehicles[index];
+}
+
+struct vehicle *fleet_find(const struct fleet *fleet, const char *name)
+{
+    return name_map_get(&fleet->by_name, name);
+}
+
+const struct tally *fleet_tally(const struct fleet *fleet)
+{
+    return &fleet->runs.tally;
+}
+
+bool fleet_is_overloaded(const struct fleet *fleet)
+{
+    int64_t now = fleet_now(fleet);
+    struct overload overload = fleet->runs.overload;
+    if (!STAILQ_EMPTY(&fleet->searches))
+        overload_note_delay(&overload, STAILQ_FIRST(&fleet->searches)->begun_ns, now);
+    return now < overload.until_ns;
+}
+
+const struct journal *fleet_journal(const struct fleet *fleet)
+{
+    return &fleet->journal;
+}
+
+struct explain_queue *fleet_explain_queue(struct fleet *fleet)
+{
+    return &fleet->explain_queue;
+}
 
 size_t vehicle_index(const struct vehicle *vehicle)
 {

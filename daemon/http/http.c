@@ -8,17 +8,12 @@
 #include "daemon/http/painter.h"
 #include "daemon/http/request.h"
 #include "daemon/net/listener.h"
+#include "daemon/time_units.h"
 
 enum {
     MAX_VISITS = 64,
     VISIT_BYTES = 16384, /* for a request and the headers of its answer */
-    SWEEP_MS = 500,
-    CENSUS_SLICE_MS = 10,
-    CENSUS_REST_MS = 1000,
 };
-
-/* From accept, or a deferred reply, to close. The library's own timeout starts again with every byte. */
-static const int64_t MAX_VISIT_NS = 10 * SECOND;
 
 /* One connection, which carries one request. */
 struct visit {
@@ -80,7 +75,7 @@ static void http_sweep(struct http *http)
 {
     int64_t now = clock_now_ns();
     for (struct visit *visit = http->visits; visit < http->visits + MAX_VISITS; visit++) {
-        if (!visit->begun_ns || visit->cut || visit->exchange.waiting || now - visit->begun_ns < MAX_VISIT_NS)
+        if (!visit->begun_ns || visit->cut || visit->exchange.waiting || now - visit->begun_ns < HTTP_MAX_CONNECTION_NS)
             continue;
         /* The library then finds the connection ended, and closes it. */
         shutdown(visit->fd, SHUT_RDWR);
@@ -93,10 +88,10 @@ static void http_run(struct http *http)
 {
     http_sweep(http);
     MHD_run(http->server);
-    MHD_UNSIGNED_LONG_LONG wait_ms = SWEEP_MS;
+    MHD_UNSIGNED_LONG_LONG wait_ms = HTTP_SWEEP_MS;
     /* libuv would run a timer of 0 again before it does any I/O. */
     if (MHD_get_timeout(http->server, &wait_ms) == MHD_YES || http->visit_count > 0)
-        uv_timer_start(&http->timer, http_on_timer, MAX(MIN(wait_ms, SWEEP_MS), 1), 0);
+        uv_timer_start(&http->timer, http_on_timer, MAX(MIN(wait_ms, HTTP_SWEEP_MS), 1), 0);
 }
 
 static void http_on_timer(uv_timer_t *timer)
@@ -129,7 +124,7 @@ static void http_on_census(uv_timer_t *timer)
 {
     struct site *site = timer->data;
     bool complete = census_advance(&site->census, site->fleet);
-    uv_timer_start(timer, http_on_census, complete ? CENSUS_REST_MS : CENSUS_SLICE_MS, 0);
+    uv_timer_start(timer, http_on_census, complete ? HTTP_COUNT_REST_MS : HTTP_COUNT_SLICE_MS, 0);
 }
 
 static bool http_start_server(struct http *http, uv_loop_t *loop)

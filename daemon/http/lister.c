@@ -5,13 +5,13 @@
 #include <sys/param.h>
 #include <sys/queue.h>
 
-#include "daemon/clients/fields.h"
 #include "daemon/clients/render.h"
+#include "daemon/time_units.h"
+#include "lib/text/json_writer.h"
 
 enum {
     LISTED_VEHICLES = 200,
     SLICE_VEHICLES = 2048,
-    SLICE_MS = 1,
     ANY_VERDICT = VERDICT_COUNT,
 };
 
@@ -73,11 +73,11 @@ static void listing_write(const struct listing *listing, const struct site *site
 {
     render_headcount(out, &listing->count, fleet_is_overloaded(site->fleet));
     struct health health = health_read(site->probe);
-    fields_begin_line(out);
-    fields_add_number(out, "matches", listing->matches);
-    fields_add_text(out, "store", !site->store ? "none" : health.store_trouble ? "failing" : "ok");
-    fields_add_literal(out, "reload_failed", health.reload_failed ? "true" : "false");
-    fields_end_line(out);
+    json_begin_line(out);
+    json_write_integer(out, "matches", listing->matches);
+    json_write_text(out, "store", !site->store.path ? "none" : health.store_trouble ? "failing" : "ok");
+    json_write_bool(out, "reload_failed", health.reload_failed);
+    json_end_line(out);
     vehicle_write(site->fleet, listing->vehicle, out);
     for (int i = 0; i < LISTED_VEHICLES && listing->listed[i].gravity; i++)
         vehicle_write(site->fleet, listing->listed[i].vehicle, out);
@@ -136,7 +136,7 @@ void lister_submit(struct lister *lister, const struct query *query, struct repl
     snprintf(listing->filter, sizeof listing->filter, "%s", query->filter);
     reply_defer(reply);
     if (STAILQ_EMPTY(&lister->waiting))
-        uv_timer_start(&lister->timer, lister_on_timer, SLICE_MS, SLICE_MS);
+        uv_timer_start(&lister->timer, lister_on_timer, HTTP_LISTING_SLICE_MS, HTTP_LISTING_SLICE_MS);
     STAILQ_INSERT_TAIL(&lister->waiting, listing, queue);
 }
 

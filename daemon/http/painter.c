@@ -5,8 +5,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "daemon/fleet/sample_codec.h"
 #include "daemon/fleet/trail.h"
-#include "daemon/store/samples.h"
 #include "lib/plot/plot.h"
 
 enum {
@@ -23,7 +23,7 @@ struct painting {
 struct painter {
     uv_async_t done;
     uv_thread_t thread;
-    const char *store;
+    struct sample_store store;
     STAILQ_HEAD(, painting) waiting;
     struct painting *painting; /* under way */
     bool closing;
@@ -42,27 +42,19 @@ static void samples_draw(const struct trail *trail, const struct ledger_sample *
     free(polls);
 }
 
-static void trail_draw(struct trail *trail, const char *store, struct reply *reply)
+static void trail_draw(struct trail *trail, struct sample_store store, struct reply *reply)
 {
     /* A plot decides the whole run again, and holds a forecast for each tick. */
     if (trail->tick > MAX_HORIZON) {
         reply_fail(reply, STATUS_NOT_FOUND, "the run is too long to plot here; see stmonctl history --export");
         return;
     }
-    struct db db = {0};
-    if (store) {
-        db_open(&db, store, SQLITE_OPEN_READONLY);
-        db_script(&db, "BEGIN");
-        samples_collect(&db, trail->run_id, trail->end_seq, &trail->packed);
-    }
+    bool unreadable = store.path && !store.read_samples(store.path, trail->run_id, trail->end_seq, &trail->packed);
     bool too_long = trail->packed.length > MAX_PLOTTED_BYTES;
     struct buffer array = {0};
     size_t count = 0;
-    const struct ledger_sample *samples = too_long ? NULL : samples_unpack(&db, &trail->packed, &array, &count);
-    bool unreadable = db.status != SQLITE_OK;
-    if (store)
-        db_close(&db);
-    if (unreadable)
+    const struct ledger_sample *samples = too_long ? NULL : stored_samples_unpack(&trail->packed, &array, &count);
+    if (unreadable || array.failed)
         reply_fail(reply, STATUS_UNAVAILABLE, "the run's samples cannot be read");
     else if (too_long)
         reply_fail(reply, STATUS_NOT_FOUND, "the run has too many samples to plot here; see stmonctl plot");
@@ -70,8 +62,8 @@ static void trail_draw(struct trail *trail, const char *store, struct reply *rep
         samples_draw(trail, samples, count, reply);
     else
         reply_fail(reply, STATUS_NOT_FOUND,
-                   store ? "the store does not hold this run's samples from its start"
-                         : "without a state_dir, samples are kept only for small fleets and short runs");
+                   store.path ? "the store does not hold this run's samples from its start"
+                              : "without a state_dir, samples are kept only for small fleets and short runs");
     buffer_free(&array);
 }
 
@@ -114,7 +106,7 @@ static void painter_on_done(uv_async_t *done)
     painter_take_next(painter);
 }
 
-struct painter *painter_new(uv_loop_t *loop, const char *store)
+struct painter *painter_new(uv_loop_t *loop, struct sample_store store)
 {
     struct painter *painter = calloc(1, sizeof *painter);
     if (!painter || uv_async_init(loop, &painter->done, painter_on_done) < 0) {

@@ -5,8 +5,8 @@
 
 #include "daemon/http/routes.h"
 
-/* NULL on failure. `store` is the database's path, or NULL, and must outlive it. */
-struct painter *painter_new(uv_loop_t *loop, const char *store);
+/* NULL on failure. The store's path must outlive it. */
+struct painter *painter_new(uv_loop_t *loop, struct sample_store store);
 
 /* Replies with SVG. The vehicle may go meanwhile. */
 void painter_submit(struct painter *painter, const struct vehicle *vehicle, struct reply *reply);

@@ -6,12 +6,19 @@
 #include "daemon/health.h"
 #include "daemon/http/why.h"
 
+/* Where the samples of runs are saved. */
+struct sample_store {
+    const char *path; /* NULL if nothing is saved */
+    /* Appends the packed samples of a run, on any thread. False if they cannot be read. */
+    bool (*read_samples)(const char *path, int64_t run_id, int64_t end_seq, struct buffer *packed);
+};
+
 /* All that a route may use. */
 struct site {
     struct fleet *fleet;
     const struct drops *drops;
     struct health_probe probe;
-    const char *store; /* the database's path; NULL if none is kept */
+    struct sample_store store;
     struct census census;
     struct lister *lister;
     struct painter *painter;

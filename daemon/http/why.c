@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "daemon/fleet/inquest.h"
+#include "daemon/explain/explain_queue.h"
 
 struct why {
     LIST_ENTRY(why) list;
@@ -38,7 +38,9 @@ void why_submit(struct whys *whys, struct fleet *fleet, const struct vehicle *ve
 {
     struct error error;
     struct why *why = malloc(sizeof *why);
-    struct inquest *inquest = why ? fleet_explain(fleet, vehicle, false, why_finish, why, &error) : NULL;
+    struct inquest *inquest = why ? explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name,
+                                                      false, why_finish, why, &error)
+                                  : NULL;
     if (!inquest) {
         reply_fail(reply, STATUS_UNAVAILABLE, why ? error.message : "out of memory");
         free(why);

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <sys/param.h>
 
+#include "daemon/time_units.h"
+
 _Static_assert((int)KEY_BYTES == (int)MAVLINK_KEY_BYTES, "a key file holds a signing key");
 _Static_assert((int)POSITION_FIELDS == (int)MAVLINK_FIELDS, "the config names a state for each field");
 
@@ -11,11 +13,8 @@ enum {
     STOP_SENDS = 5
 };
 
-static const int64_t STAMP_NS = 10000, STAMP_EPOCH_NS = 1420070400 * SECOND, MAX_STAMP_AGE_NS = 60 * SECOND;
-static const int64_t LEARN_NS = 1500 * MILLISECOND; /* in which every system on a link sends a heartbeat */
-static const int64_t HOLD_NS = SECOND;              /* a report that comes later says little of a position */
-static const int64_t PASSING_NS = SECOND;           /* frames that are dropped for a shorter time make no fault */
-static const int64_t NOTE_PERIOD_NS = 10 * SECOND;
+/* MAVLink's signatures count time in units of 10 us since the start of 2015. */
+static const int64_t STAMP_NS = 10000, STAMP_EPOCH_NS = 1420070400 * SECOND;
 
 static uint64_t stamp_at(int64_t wall_ns)
 {
@@ -158,7 +157,7 @@ static enum hearing signature_check(struct autopilot *pilot, const struct key *k
     if (frame->timestamp < pilot->stamp_heard)
         return HEARING_REPLAYED;
     /* ArduPilot's timestamps count frames and fall behind the clock, so only the first has to be recent. */
-    if (!pilot->stamp_heard && frame->timestamp < stamp_at(wall_ns - MAX_STAMP_AGE_NS))
+    if (!pilot->stamp_heard && frame->timestamp < stamp_at(wall_ns - MAVLINK_MAX_SIGNATURE_AGE_NS))
         return HEARING_STALE;
     bool twin = frame->timestamp == pilot->stamp_heard;
     pilot->stamp_heard = frame->timestamp;
@@ -177,7 +176,8 @@ enum hearing autopilot_check(struct autopilot *pilot, struct vehicle *vehicle, c
     if (hearing == HEARING_FRESH || hearing == HEARING_TWIN)
         return hearing;
     drops->counts[causes[hearing]]++;
-    if (key && frame->system == pilot->system && (!pilot->is_heard || instant.now_ns - pilot->heard_ns > PASSING_NS))
+    if (key && frame->system == pilot->system &&
+        (!pilot->is_heard || instant.now_ns - pilot->heard_ns > MAVLINK_MIN_FAULT_NS))
         fault_note(vehicle, hearing == HEARING_FORGED ? LINK_FAULT_BAD_SIGNATURE : LINK_FAULT_STALE_SIGNATURE, 0);
     return hearing;
 }
@@ -201,7 +201,7 @@ bool autopilot_learn(struct autopilot *pilot, const struct mavlink_frame *frame,
         pilot->other_since_ns = now_ns;
     }
     pilot->settled = pilot->other != frame->system;
-    if (pilot->settled || now_ns - pilot->other_since_ns < LEARN_NS)
+    if (pilot->settled || now_ns - pilot->other_since_ns < MAVLINK_LEARN_SYSTEM_NS)
         return false;
     pilot->system = frame->system;
     pilot->settled = true;
@@ -257,7 +257,7 @@ static void clock_news_take(struct autopilot *pilot, const struct inbox *inbox, 
     }
     if (news.change == CLOCK_STEADY || inbox->arrival.latest_ns < pilot->next_note_ns[news.change])
         return;
-    pilot->next_note_ns[news.change] = inbox->arrival.latest_ns + NOTE_PERIOD_NS;
+    pilot->next_note_ns[news.change] = inbox->arrival.latest_ns + MAVLINK_CLOCK_LOG_GAP_NS;
     double seconds = (double)news.amount_ns / SECOND;
     if (news.change == CLOCK_REBOOTED)
         snprintf(note, AUTOPILOT_MAX_NOTE, "the autopilot has rebooted, or its clock was set back; resynchronised");
@@ -282,7 +282,7 @@ static bool position_hold(struct autopilot *pilot, struct vehicle *vehicle, cons
     clock_news_take(pilot, inbox, note);
     if (dating == DATING_UNSYNCHRONISED)
         fault_note(vehicle, LINK_FAULT_UNSYNCHRONISED, 0);
-    else if (dating == DATING_OLD && now - pilot->dated_ns > PASSING_NS)
+    else if (dating == DATING_OLD && now - pilot->dated_ns > MAVLINK_MIN_FAULT_NS)
         fault_note(vehicle, LINK_FAULT_FROZEN, 0);
     if (dating != DATING_DATED)
         return false;
@@ -336,7 +336,7 @@ static void held_review(struct autopilot *pilot, struct vehicle *vehicle, const 
 {
     int64_t now = inbox->arrival.latest_ns;
     if (vehicle_is_active(vehicle) && pilot->held.message == vehicle_message(vehicle) &&
-        now - pilot->held_taken.latest_ns <= HOLD_NS) {
+        now - pilot->held_taken.latest_ns <= MAVLINK_HOLD_POSITION_NS) {
         enum mavlink_doubt doubt =
             vouching_judge(&pilot->vouching, pilot->held.message, pilot->held_taken.earliest_ns, now);
         if (doubt)

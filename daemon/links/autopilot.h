@@ -4,6 +4,7 @@
 #include "daemon/links/clock_sync.h"
 #include "daemon/links/dialect.h"
 #include "daemon/links/vouching.h"
+#include "proto/mavlink.h"
 
 enum {
     AUTOPILOT_MAX_SEND = (VOUCHING_QUESTIONS + 3) * MAVLINK_MAX_FRAME,

@@ -2,25 +2,14 @@
 
 #include <sys/param.h>
 
+#include "daemon/time_units.h"
+
 /* The vehicle's clock may gain one part in this many. Anchors other than TIMESYNC's are too rare to allow 3%. */
 static const int64_t TIMESYNC_DRIFT = 33, QUARTZ_DRIFT = 1000;
 
-static const int64_t SYNC_PERIOD_NS = SECOND, RESYNC_PERIOD_NS = 200 * MILLISECOND;
-/* ArduPilot backdates its answer by the time that the unread bytes would take at the port's nominal baud rate. */
-static const int64_t BACKDATING_NS = 25 * MILLISECOND;
 /* The low bits of `ts1` mark a request as ours. They cost 66 us of resolution. */
 static const int64_t TS1_MASK = 0xffff, TS1_MARK = 0x5bd3;
 static const int64_t MAX_STAMP_NS = INT64_MAX / 4; /* keeps sums of stamps and times in range */
-
-static const int64_t LOOK_BACK_NS = 100 * MILLISECOND; /* PX4 stamps a position when it is estimated, not when sent */
-static const int64_t SLIP_NS = 250 * MILLISECOND;      /* the least that is worth telling */
-static const int64_t REBOOT_NS = SECOND;               /* a clock that goes back by less has only been corrected */
-
-static const int64_t GIVE_UP_NS = 450 * MILLISECOND; /* on an ack; just under the spacing of a run's first polls */
-static const int64_t GIVE_UP_SILENT_NS = 5 * SECOND; /* on a link that has acked before, and may only be stalled */
-
-static const int64_t FIRST_WINDOW_NS = 3 * SECOND, WINDOW_NS = 2 * SECOND;
-static const int64_t QUICKEST_NS = 100 * MILLISECOND; /* the assumed age of the quickest position in a window */
 
 static int64_t anchor_offset(struct anchor anchor)
 {
@@ -59,11 +48,12 @@ static void change_detect(struct clock_sync *clock, struct anchor next, int64_t 
     clock->ceiling_ns = MIN(clock->ceiling_ns + MAX(elapsed, 0) / QUARTZ_DRIFT, ceiling);
     int64_t least_slip = anchor_offset(next) - clock->ceiling_ns;
     /* A vehicle that has rebooted cannot have been up for longer than the last anchor is old. */
-    if (elapsed < -REBOOT_NS || (least_slip > REBOOT_NS && next.stamp_ns <= arrival_ns - clock->anchor.earliest_ns)) {
+    if (elapsed < -SYNC_REBOOT_NS ||
+        (least_slip > SYNC_REBOOT_NS && next.stamp_ns <= arrival_ns - clock->anchor.earliest_ns)) {
         clock->news = (struct clock_news){.change = CLOCK_REBOOTED};
         clock->has_anchor = false;
         clock->next_stamp_ns = 0;
-    } else if (least_slip > SLIP_NS) {
+    } else if (least_slip > SYNC_MIN_SLIP_NS) {
         clock->news = (struct clock_news){CLOCK_SLIPPED, ceiling - clock->ceiling_ns};
         clock->ceiling_ns = ceiling;
         clock->next_stamp_ns = MIN(clock->next_stamp_ns, next.stamp_ns + 1);
@@ -84,7 +74,7 @@ static void anchor_set(struct clock_sync *clock, struct anchor next, int64_t arr
     if (!clock->has_anchor) {
         clock->older = clock->middle = next;
         clock->ceiling_ns = arrival_ns - next.stamp_ns;
-    } else if (next.stamp_ns - clock->middle.stamp_ns > LOOK_BACK_NS) {
+    } else if (next.stamp_ns - clock->middle.stamp_ns > SYNC_LOOK_BACK_NS) {
         clock->older = clock->middle;
         clock->middle = next;
     }
@@ -106,7 +96,7 @@ static void source_raise(struct clock_sync *clock, enum anchor_source source)
 bool clock_sync_is_due(const struct clock_sync *clock, int64_t now_ns)
 {
     bool is_urgent = clock->source == ANCHOR_TIMESYNC && clock->is_void;
-    return !clock->last_ts1 || now_ns - clock->last_ts1 >= (is_urgent ? RESYNC_PERIOD_NS : SYNC_PERIOD_NS);
+    return !clock->last_ts1 || now_ns - clock->last_ts1 >= (is_urgent ? SYNC_RETRY_NS : SYNC_PERIOD_NS);
 }
 
 int64_t clock_sync_ask(struct clock_sync *clock, int64_t now_ns)
@@ -124,15 +114,15 @@ void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp
         return;
     clock->least_ts1 = ts1 + 1;
     source_raise(clock, ANCHOR_TIMESYNC);
-    anchor_set(clock, (struct anchor){stamp_ns, ts1 - TS1_MARK - BACKDATING_NS}, arrival.latest_ns);
+    anchor_set(clock, (struct anchor){stamp_ns, ts1 - TS1_MARK - SYNC_BACKDATING_NS}, arrival.latest_ns);
 }
 
 void clock_sync_note_request(struct clock_sync *clock, int64_t now_ns)
 {
     struct request_batch *batch = &clock->batch;
     bool may_be_stalled = !batch->is_acked && clock->source != ANCHOR_ARRIVALS;
-    int64_t give_up = MAX(may_be_stalled ? GIVE_UP_SILENT_NS : GIVE_UP_NS, 2 * clock->round_trip_ns);
-    if (batch->waiting == 0 || now_ns - batch->last_ns > MIN(give_up, GIVE_UP_SILENT_NS))
+    int64_t give_up = MAX(may_be_stalled ? SYNC_STALLED_ACK_WAIT_NS : SYNC_ACK_WAIT_NS, 2 * clock->round_trip_ns);
+    if (batch->waiting == 0 || now_ns - batch->last_ns > MIN(give_up, SYNC_STALLED_ACK_WAIT_NS))
         *batch = (struct request_batch){.first_ns = now_ns, .earlier_ns = batch->waiting ? batch->first_ns : now_ns};
     batch->last_ns = now_ns;
     batch->waiting++;
@@ -159,14 +149,15 @@ static void window_take(struct clock_sync *clock, int64_t stamp_ns, struct time_
     int64_t offset = arrival.earliest_ns - stamp_ns;
     if (!clock->has_window) {
         clock->has_window = true;
-        clock->window_end_ns = arrival.latest_ns + (clock->has_anchor ? WINDOW_NS : FIRST_WINDOW_NS);
+        clock->window_end_ns = arrival.latest_ns + (clock->has_anchor ? SYNC_WINDOW_NS : SYNC_FIRST_WINDOW_NS);
         clock->quickest_ns = offset;
     }
     clock->quickest_ns = MIN(clock->quickest_ns, offset);
     if (arrival.earliest_ns < clock->window_end_ns && !clock->is_void)
         return;
     clock->has_window = false;
-    anchor_set(clock, (struct anchor){stamp_ns, stamp_ns + clock->quickest_ns - QUICKEST_NS}, arrival.latest_ns);
+    anchor_set(clock, (struct anchor){stamp_ns, stamp_ns + clock->quickest_ns - SYNC_QUICKEST_AGE_NS},
+               arrival.latest_ns);
 }
 
 /* Without TIMESYNC, the position itself may make an anchor. Its stamp is rounded down to a millisecond. */
@@ -174,7 +165,7 @@ static void position_anchor(struct clock_sync *clock, int64_t stamp_ns, struct t
 {
     bool follows_ack = clock->has_ack;
     clock->has_ack = false;
-    if (stamp_ns < clock->next_stamp_ns && stamp_ns >= clock->next_stamp_ns - REBOOT_NS)
+    if (stamp_ns < clock->next_stamp_ns && stamp_ns >= clock->next_stamp_ns - SYNC_REBOOT_NS)
         return;
     if (clock->source == ANCHOR_ARRIVALS)
         window_take(clock, stamp_ns, arrival);
@@ -198,7 +189,7 @@ enum dating clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct t
         position_anchor(clock, stamp, arrival);
     if (!clock->has_anchor || clock->is_void)
         return DATING_UNSYNCHRONISED;
-    if (stamp < clock->next_stamp_ns || stamp < clock->anchor.stamp_ns - (has_timesync ? LOOK_BACK_NS : 0))
+    if (stamp < clock->next_stamp_ns || stamp < clock->anchor.stamp_ns - (has_timesync ? SYNC_LOOK_BACK_NS : 0))
         return DATING_OLD;
     /* A paused clock reads the same at both ends of the pause, so an equal stamp may be the earlier. */
     bool looks_back = has_timesync && stamp <= clock->anchor.stamp_ns;

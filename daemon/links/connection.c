@@ -5,18 +5,12 @@
 #include <sys/param.h>
 
 #include "daemon/clock.h"
-#include "daemon/links/dialer.h"
-#include "daemon/links/switchboard.h"
+#include "daemon/links/text.h"
+#include "daemon/time_units.h"
 
 enum {
-    MAX_BACKLOG = 65536,       /* bytes, beyond the kernel's buffer; by then the polls in it are stale */
-    UNACKNOWLEDGED_MS = 10000, /* after which the peer is taken for dead; the kernel would wait a quarter of an hour */
-    SWEEP_MS = 1000,
+    MAX_BACKLOG = 65536, /* bytes, beyond the kernel's buffer; by then the polls in it are stale */
 };
-
-/* A connection that leads to a vehicle may be silent for good: there is at most one for each. */
-static const int64_t STRANGER_NS = 10 * SECOND;
-static const int64_t IDLE_NS = 600 * SECOND;
 
 static void connection_dequeue(struct connection *connection)
 {
@@ -38,7 +32,7 @@ static void connections_sweep(uv_timer_t *timer)
     int64_t now = clock_now_ns();
     for (struct connection *next, *at = TAILQ_FIRST(&links->unrouted); at; at = next) {
         next = TAILQ_NEXT(at, queue);
-        if (now - MAX(at->queued_ns, at->admitted_ns) > (at->admitted_ns ? IDLE_NS : STRANGER_NS))
+        if (now - MAX(at->queued_ns, at->admitted_ns) > (at->admitted_ns ? CONNECTION_IDLE_NS : CONNECTION_UNUSED_NS))
             connection_drop(at, DROP_IDLE);
     }
     if (TAILQ_EMPTY(&links->unrouted))
@@ -54,7 +48,7 @@ static void connection_enqueue(struct connection *connection)
     connection->queued_ns = clock_now_ns();
     TAILQ_INSERT_TAIL(&links->unrouted, connection, queue);
     if (!uv_is_active((uv_handle_t *)&links->sweeper))
-        uv_timer_start(&links->sweeper, connections_sweep, SWEEP_MS, SWEEP_MS);
+        uv_timer_start(&links->sweeper, connections_sweep, CONNECTION_SWEEP_MS, CONNECTION_SWEEP_MS);
 }
 
 bool connections_evict_stranger(struct links *links)
@@ -72,33 +66,6 @@ static void connection_on_begin(struct stream *stream)
     struct connection *connection = (struct connection *)stream;
     loop_turns_note_event(&connection->links->turns);
     connection->arrival = stream_arrival_begin(stream_connected_ns(stream), clock_now_ns());
-}
-
-/* The messages of one read. The sender's `arrival` is that of the next. */
-struct messages {
-    struct sender sender;
-    struct time_span rest;
-};
-
-static void messages_take_frame(void *context, const struct mavlink_frame *frame)
-{
-    struct messages *messages = context;
-    switchboard_take(&messages->sender, frame);
-    if (frame)
-        messages->sender.arrival = messages->rest;
-}
-
-static void messages_take_lines(struct messages *messages, char *bytes, size_t count)
-{
-    struct sender *sender = &messages->sender;
-    struct inbox inbox = sender_inbox(sender);
-    const char *end = memchr(bytes, '\n', count);
-    size_t first = end ? (size_t)(end - bytes) + 1 : count;
-    sender->links->dialect->read_stream(&inbox, &sender->connection->framing, bytes, first);
-    inbox.arrival = sender->arrival = messages->rest;
-    sender->links->dialect->read_stream(&inbox, &sender->connection->framing, bytes + first, count - first);
-    if (inbox.saw_unasked)
-        sender->links->unasked_ns = sender->arrival.latest_ns;
 }
 
 static void connection_on_bytes(struct stream *stream, char *bytes, size_t count)
@@ -119,14 +86,9 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
     if (!connection->heard)
         uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
-    struct messages messages = {
-        {.links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = spans.first},
-        spans.rest};
     /* A line waits for its end, and by then the sniffer has decided. A frame could lie within a request line. */
-    if (!connection->mavlink)
-        messages_take_lines(&messages, bytes, count);
-    else if (sniffing == SNIFFING_OTHER)
-        mavlink_reader_feed(&framing->frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
+    if (!connection->mavlink || sniffing == SNIFFING_OTHER)
+        connection->links->on_stream_read(connection, spans, bytes, count);
 }
 
 static void connection_on_closed(struct stream *stream)
@@ -141,11 +103,11 @@ static void connection_on_closed(struct stream *stream)
             fleet_note_connection(links->fleet, route->vehicle, false);
     }
     if (connection->dialer)
-        dialer_note_closed(connection->dialer, connection->heard);
+        connection->on_dialled_closed(connection->dialer, connection->heard);
     if (connection->mavlink)
         mavlink_reader_finish(&connection->framing.frames);
     else
-        links->dialect->end_stream(&connection->framing);
+        text_end_stream(&connection->framing.lines);
     connection_dequeue(connection);
     LIST_REMOVE(connection, siblings);
     links->connection_count--;
@@ -176,7 +138,7 @@ void connection_attach(struct connection *connection, struct route *route)
 {
     int fd;
     if (LIST_EMPTY(&connection->routes) && uv_fileno(&connection->stream.handle.base, &fd) == 0)
-        setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, &(int){UNACKNOWLEDGED_MS}, sizeof(int));
+        setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, &(int){CONNECTION_UNACKNOWLEDGED_MS}, sizeof(int));
     connection_dequeue(connection);
     route->connection = connection;
     LIST_INSERT_HEAD(&connection->routes, route, siblings);

@@ -3,11 +3,21 @@
 
 #include "daemon/links/routes.h"
 #include "daemon/net/http_sniffer.h"
+#include "proto/lines.h"
+#include "proto/mavlink.h"
+
+/* The unfinished message of a stream, in either protocol. Starts zeroed. */
+union framing {
+    struct line_reader lines;
+    struct mavlink_reader frames;
+};
 
 struct connection {
     struct stream stream; /* first, so that a stream is its connection */
     struct links *links;
     struct dialer *dialer; /* NULL if it called us */
+    /* Set with `dialer`. `worked` says whether anything came over the connection. */
+    void (*on_dialled_closed)(struct dialer *dialer, bool worked);
     union framing framing;
     struct stream_arrival arrival;
     LIST_HEAD(, route) routes;

@@ -4,12 +4,8 @@
 #include <sys/param.h>
 
 #include "daemon/links/connection.h"
-
-enum {
-    FIRST_DELAY_MS = 50,
-    MAX_DELAY_MS = 5000,
-    CONNECT_TIMEOUT_MS = 5000,
-};
+#include "daemon/links/udp_ports.h"
+#include "daemon/time_units.h"
 
 enum dialer_phase {
     DIALER_IDLE,
@@ -39,7 +35,7 @@ struct dialer *dialer_new(struct links *links, struct route *route)
     struct dialer *dialer = malloc(sizeof *dialer);
     if (!dialer)
         return NULL;
-    *dialer = (struct dialer){.links = links, .route = route, .holds = 1, .delay_ms = FIRST_DELAY_MS};
+    *dialer = (struct dialer){.links = links, .route = route, .holds = 1, .delay_ms = DIAL_FIRST_DELAY_MS};
     uv_timer_init(links->loop, &dialer->timer);
     dialer->timer.data = dialer;
     return dialer;
@@ -99,7 +95,7 @@ static void dialer_back_off(struct dialer *dialer)
     if (dialer->links->closing || vehicle_is_done(dialer->route->vehicle))
         return;
     dialer_wait(dialer, dialer->delay_ms);
-    dialer->delay_ms = MIN(dialer->delay_ms + dialer->delay_ms / 2, MAX_DELAY_MS);
+    dialer->delay_ms = MIN(dialer->delay_ms + dialer->delay_ms / 2, DIAL_MAX_DELAY_MS);
 }
 
 static void dialer_fail(struct dialer *dialer, int status)
@@ -115,12 +111,12 @@ static void dialer_fail(struct dialer *dialer, int status)
         dialer_back_off(dialer);
 }
 
-void dialer_note_closed(struct dialer *dialer, bool worked)
+static void dialer_note_closed(struct dialer *dialer, bool worked)
 {
     dialer->connection = NULL;
     if (worked) {
         dialer->failures = 0;
-        dialer->delay_ms = FIRST_DELAY_MS;
+        dialer->delay_ms = DIAL_FIRST_DELAY_MS;
     }
     dialer_back_off(dialer);
 }
@@ -146,9 +142,10 @@ static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
     dialer->connection = connection_new(dialer->links, dialer, dialer->route->line != NULL);
     if (!dialer->connection)
         return UV_ENOMEM;
+    dialer->connection->on_dialled_closed = dialer_note_closed;
     dialer->phase = DIALER_CONNECTING;
     dialer->request.connect.data = dialer;
-    uv_timer_start(&dialer->timer, dialer_on_due, CONNECT_TIMEOUT_MS, 0);
+    uv_timer_start(&dialer->timer, dialer_on_due, DIAL_TIMEOUT_MS, 0);
     int status = uv_tcp_connect(&dialer->request.connect, &dialer->connection->stream.handle.tcp, &remote->any,
                                 dialer_on_connected);
     dialer->holds += status == 0;
@@ -211,6 +208,6 @@ void dialer_rouse(struct dialer *dialer)
 {
     if (dialer->phase != DIALER_IDLE)
         return;
-    dialer->delay_ms = FIRST_DELAY_MS;
+    dialer->delay_ms = DIAL_FIRST_DELAY_MS;
     dialer_wait(dialer, 0);
 }

@@ -12,6 +12,3 @@ void dialer_discard(struct dialer *dialer);
 
 /* Begins to call. Does nothing if an attempt is under way or planned. */
 void dialer_rouse(struct dialer *dialer);
-
-/* Its connection has closed; `worked` if anything came over it. */
-void dialer_note_closed(struct dialer *dialer, bool worked);

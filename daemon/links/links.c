@@ -1,83 +1,18 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/clock.h"
 #include "daemon/links/connection.h"
 #include "daemon/links/dialer.h"
 #include "daemon/links/switchboard.h"
+#include "daemon/links/text.h"
+#include "daemon/links/udp_ports.h"
 #include "daemon/net/binding.h"
+#include "daemon/time_units.h"
 
 enum {
     SPARE_CONNECTIONS = 1024 /* beyond one for each vehicle */
 };
-
-bool route_follow(struct route *route, const struct sender *sender)
-{
-    if (sender->connection ? route->connection == sender->connection
-                           : route->socket == sender->socket && endpoint_equals(&route->remote, sender->remote))
-        return false;
-    connection_detach(route);
-    route->socket = sender->socket;
-    if (sender->connection)
-        connection_attach(sender->connection, route);
-    else
-        route->remote = *sender->remote;
-    return true;
-}
-
-static void sender_on_hello(void *context, struct vehicle *vehicle)
-{
-    const struct sender *sender = context;
-    struct route *route = vehicle_get_route(vehicle);
-    /* An address in the config is the operator's word, and no HELLO overrides it. */
-    bool moved = vehicle_get_spec(vehicle)->address.kind == ADDRESS_NONE && route_follow(route, sender);
-    fleet_note_hello(sender->links->fleet, vehicle, moved);
-}
-
-/* Goes back the way that the line came, and is no longer than it: so a replay gains neither a route nor volume. */
-static void sender_sync(const struct sender *sender, struct route *route, const struct seal *stale)
-{
-    const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
-    char line[UDP_MAX_SEND];
-    size_t length = seal_write_sync(route->seal, spec->key->bytes, stale, spec->name, line, sizeof line);
-    if (sender->connection)
-        connection_send(sender->connection, line, length);
-    else
-        udp_send(sender->socket, sender->remote, &route->order, line, length);
-}
-
-/* The config is checked for this as well, but a socket can outlast the config that opened it. */
-bool sender_is_trusted(const struct sender *sender)
-{
-    return sender->links->trusts_all || endpoint_is_loopback(sender->remote);
-}
-
-static bool sender_admit(void *context, struct vehicle *vehicle, struct claim claim)
-{
-    const struct sender *sender = context;
-    struct links *links = sender->links;
-    struct route *route = vehicle_get_route(vehicle);
-    if (!route || route->line) {
-        links->drops->counts[DROP_UNKNOWN_VEHICLE]++;
-        return false;
-    }
-    bool trusted = sender_is_trusted(sender);
-    enum ruling ruling = guard_rule(route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
-    if (ruling == RULING_SYNC)
-        sender_sync(sender, route, claim.seal);
-    if (ruling == RULING_ADMIT && sender->connection)
-        sender->connection->admitted_ns = sender->arrival.latest_ns;
-    return ruling == RULING_ADMIT;
-}
-
-struct inbox sender_inbox(struct sender *sender)
-{
-    return (struct inbox){.fleet = sender->links->fleet,
-                          .drops = sender->links->drops,
-                          .arrival = sender->arrival,
-                          .sender = sender,
-                          .admit = sender_admit,
-                          .on_hello = sender_on_hello};
-}
 
 static void links_on_datagram(void *context, struct udp_socket *socket, const union endpoint *from,
                               struct time_span arrival, char *bytes, size_t count)
@@ -88,41 +23,45 @@ static void links_on_datagram(void *context, struct udp_socket *socket, const un
     if (port->mavlink)
         mavlink_split((const uint8_t *)bytes, count, switchboard_take, &sender);
     else
-        sender.links->dialect->read_datagram(&inbox, bytes, count);
+        text_read_datagram(&inbox, bytes, count);
 }
 
-/* `context` is a port that lacks only its socket. */
-static int links_bind_udp(void *context, const union endpoint *local)
+/* The messages of one read. The sender's `arrival` is that of the next. */
+struct messages {
+    struct sender sender;
+    struct time_span rest;
+};
+
+static void messages_take_frame(void *context, const struct mavlink_frame *frame)
 {
-    const struct port *wanted = context;
-    struct links *links = wanted->links;
-    if (links->port_count == MAX_UDP_SOCKETS)
-        return UV_EMFILE;
-    struct port *port = &links->ports[links->port_count];
-    *port = *wanted;
-    struct udp_receiver receiver = {.context = port, .on_datagram = links_on_datagram, .drops = links->drops};
-    int status = udp_open(&port->socket, links->loop, local, receiver);
-    if (status == 0)
-        links->port_count++;
-    return status;
+    struct messages *messages = context;
+    switchboard_take(&messages->sender, frame);
+    if (frame)
+        messages->sender.arrival = messages->rest;
 }
 
-int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote)
+static void messages_take_lines(struct messages *messages, char *bytes, size_t count)
 {
-    struct port wanted = {.links = links, .mavlink = route->line != NULL};
-    size_t i = 0;
-    while (i < links->port_count &&
-           (links->ports[i].mavlink != wanted.mavlink || !udp_can_reach(links->ports[i].socket, remote)))
-        i++;
-    if (i == links->port_count) {
-        union endpoint source = endpoint_source_for(remote);
-        int status = links_bind_udp(&wanted, &source);
-        if (status < 0)
-            return status;
-    }
-    route->socket = links->ports[i].socket;
-    route->remote = *remote;
-    return 0;
+    struct sender *sender = &messages->sender;
+    struct inbox inbox = sender_inbox(sender);
+    const char *end = memchr(bytes, '\n', count);
+    size_t first = end ? (size_t)(end - bytes) + 1 : count;
+    text_read_stream(&inbox, &sender->connection->framing.lines, bytes, first);
+    inbox.arrival = sender->arrival = messages->rest;
+    text_read_stream(&inbox, &sender->connection->framing.lines, bytes + first, count - first);
+    if (inbox.saw_unasked)
+        sender->links->unasked_ns = sender->arrival.latest_ns;
+}
+
+static void links_on_stream_read(struct connection *connection, struct read_spans spans, char *bytes, size_t count)
+{
+    struct messages messages = {
+        {.links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = spans.first},
+        spans.rest};
+    if (connection->mavlink)
+        mavlink_reader_feed(&connection->framing.frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
+    else
+        messages_take_lines(&messages, bytes, count);
 }
 
 static struct stream *links_admit(struct links *links, bool mavlink)
@@ -155,7 +94,8 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
         .fleet = fleet,
         .log = log,
         .drops = log->drops,
-        .dialect = &text_dialect,
+        .on_datagram = links_on_datagram,
+        .on_stream_read = links_on_stream_read,
         .listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit_text},
         .mavlink_listener = {.loop = loop, .drops = log->drops, .context = links, .admit = links_admit_mavlink},
     };
@@ -177,24 +117,87 @@ bool links_open(struct links *links, const struct daemon_spec *spec, struct erro
         const struct address *address = &spec->telemetry[i];
         struct port wanted = {.links = links, .mavlink = address->mavlink};
         struct listener *listener = address->mavlink ? &links->mavlink_listener : &links->listener;
-        if (!(address->kind == ADDRESS_UDP ? binding_listen(address, links_bind_udp, &wanted, links->drops, error)
+        if (!(address->kind == ADDRESS_UDP ? binding_listen(address, udp_port_open, &wanted, links->drops, error)
                                            : listener_add_tcp(listener, address, error)))
             return false;
     }
     return true;
 }
 
-enum delivery route_send(struct route *route, const char *bytes, size_t count)
+static int route_aim(struct links *links, struct route *route)
 {
-    if (route->connection)
-        return connection_send(route->connection, bytes, count) ? DELIVERY_STREAM : DELIVERY_NONE;
-    if (route->socket) {
-        udp_send(route->socket, &route->remote, &route->order, bytes, count);
-        return DELIVERY_DATAGRAM;
-    }
-    if (route->dialer)
+    const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
+    if (spec->address.kind == ADDRESS_NONE || route->socket || route->dialer)
+        return 0;
+    union endpoint remote;
+    if (spec->address.kind == ADDRESS_UDP && endpoint_parse(&remote, &spec->address))
+        return route_aim_udp(links, route, &remote);
+    route->dialer = dialer_new(links, route);
+    /* The others are called at their first poll, which spreads the calls. */
+    if (route->dialer && spec->manual_start)
         dialer_rouse(route->dialer);
-    return DELIVERY_NONE;
+    return route->dialer ? 0 : UV_ENOMEM;
+}
+
+static int route_open(struct links *links, struct vehicle *vehicle)
+{
+    struct route *route = vehicle_get_route(vehicle);
+    if (route)
+        return route_aim(links, route);
+    route = calloc(1, sizeof *route + (vehicle_get_spec(vehicle)->key ? sizeof *route->seal : 0));
+    if (!route)
+        return UV_ENOMEM;
+    route->vehicle = vehicle;
+    if (vehicle_get_spec(vehicle)->mavlink && !switchboard_connect(links, route)) {
+        free(route);
+        return UV_ENOMEM;
+    }
+    vehicle_set_route(vehicle, route);
+    return route_aim(links, route);
+}
+
+bool links_open_routes(struct links *links, struct error *error)
+{
+    bool opened = true;
+    for (size_t i = 0; i < fleet_size(links->fleet); i++) {
+        struct vehicle *vehicle = fleet_vehicle(links->fleet, i);
+        const struct vehicle_spec *spec = vehicle_get_spec(vehicle);
+        int status = route_open(links, vehicle);
+        if (status < 0)
+            opened = error_at(error, spec->place, "cannot call %s: %s", spec->name, uv_strerror(status));
+    }
+    return opened;
+}
+
+static bool key_equals(const struct key *first, const struct key *second)
+{
+    return first && second ? memcmp(first->bytes, second->bytes, sizeof first->bytes) == 0 : first == second;
+}
+
+/* The fields are left out, as a route keeps nothing of them. */
+static bool mavlink_equals(const struct mavlink_spec *first, const struct mavlink_spec *second)
+{
+    if (!first || !second)
+        return first == second;
+    return first->system == second->system && first->system_given == second->system_given &&
+           first->component == second->component && first->source == second->source &&
+           first->stop_stream == second->stop_stream;
+}
+
+void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec)
+{
+    struct route *route = vehicle_get_route(vehicle);
+    const struct vehicle_spec *before = vehicle_get_spec(vehicle);
+    /* A way that was learnt under another key may lead to whoever held that key. */
+    if (!route || (spec && address_equals(&before->address, &spec->address) && key_equals(before->key, spec->key) &&
+                   mavlink_equals(before->mavlink, spec->mavlink)))
+        return;
+    switchboard_disconnect(route);
+    connection_detach(route);
+    if (route->dialer)
+        dialer_discard(route->dialer);
+    free(route);
+    vehicle_set_route(vehicle, NULL);
 }
 
 enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice)
@@ -205,7 +208,7 @@ enum delivery links_send(struct links *links, struct vehicle *vehicle, const str
     if (route->line)
         return links->closing ? DELIVERY_NONE : switchboard_send(route, notice->kind);
     char bytes[UDP_MAX_SEND];
-    size_t count = links->closing ? 0 : links->dialect->encode(notice, bytes, sizeof bytes);
+    size_t count = links->closing ? 0 : text_encode(notice, bytes, sizeof bytes);
     count = guard_seal(route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
     return count ? route_send(route, bytes, count) : DELIVERY_NONE;
 }
@@ -237,10 +240,10 @@ void links_free(struct links *links)
 
 int64_t links_note_wait(struct links *links)
 {
-    static const int64_t BRISK_NS = 5 * MILLISECOND, IDLE_NS = 100 * MILLISECOND, BRISK_FOR_NS = 60 * SECOND;
     int64_t now = clock_now_ns();
     loop_turns_note_wait(&links->turns, now);
     if (links->connection_count == 0)
         return NEVER;
-    return now + (links->unasked_ns && now - links->unasked_ns < BRISK_FOR_NS ? BRISK_NS : IDLE_NS);
+    return now + (links->unasked_ns && now - links->unasked_ns < LOOP_STREAMING_FOR_NS ? LOOP_STREAMING_TURN_NS
+                                                                                       : LOOP_IDLE_TURN_NS);
 }

@@ -12,6 +12,8 @@ enum {
     LINE_LISTS = UINT8_MAX + 1,
 };
 
+struct connection;
+
 /* The way to one vehicle: a connection, or a socket and an address, or neither. */
 struct route {
     struct vehicle *vehicle;
@@ -39,7 +41,9 @@ struct links {
     struct fleet *fleet;
     struct log *log;
     struct drops *drops;
-    const struct dialect *dialect;
+    /* Where the ports and connections hand what they have read. */
+    udp_datagram_handler *on_datagram;
+    void (*on_stream_read)(struct connection *connection, struct read_spans spans, char *bytes, size_t count);
     struct listener listener, mavlink_listener;
     struct lines callers[LINE_LISTS], called[LINE_LISTS]; /* MAVLink vehicles, by system id and by port */
     LIST_HEAD(, connection) connections;
@@ -54,25 +58,3 @@ struct links {
     int64_t unasked_ns; /* when a connection last brought an unasked sample; 0 if none has */
     bool closing;
 };
-
-/* Whoever sent the bytes at hand: an address, over a connection or else a socket. */
-struct sender {
-    struct links *links;
-    struct connection *connection;
-    struct udp_socket *socket;
-    const union endpoint *remote;
-    struct time_span arrival;
-};
-
-struct inbox sender_inbox(struct sender *sender);
-
-/* Whether a vehicle with no key may speak from there. */
-bool sender_is_trusted(const struct sender *sender);
-
-/* Leads the route back to the sender. True if that has changed it. */
-bool route_follow(struct route *route, const struct sender *sender);
-/* With no way to the vehicle, it begins to call. */
-enum delivery route_send(struct route *route, const char *bytes, size_t count);
-
-/* Leads the route to `remote`, through a socket that can reach it. Returns 0 or a libuv error. */
-int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote);

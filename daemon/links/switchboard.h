@@ -1,7 +1,8 @@
 /* Leads MAVLink frames to their vehicles, by the link that they came over and their system id. */
 #pragma once
 
-#include "daemon/links/routes.h"
+#include "daemon/links/route.h"
+#include "proto/mavlink.h"
 
 /* Gives the route of a MAVLink vehicle its line. False if memory runs out. */
 bool switchboard_connect(struct links *links, struct route *route);

@@ -2,14 +2,11 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "daemon/links/dialect.h"
+#include "daemon/links/text.h"
+#include "daemon/time_units.h"
 #include "proto/telemetry.h"
 
-static const int64_t TRANSIT_NS = 10 * MILLISECOND; /* for which an unasked line is assumed to be on its way, at most */
-static const int64_t AGE_ROUNDING_NS = MILLISECOND;
-static const double MAX_AGE_MS = 86400e3;
-
-static size_t text_encode(const struct notice *notice, char *buffer, size_t size)
+size_t text_encode(const struct notice *notice, char *buffer, size_t size)
 {
     static const enum telemetry_verb verbs[] = {
         [NOTICE_POLL] = TELEMETRY_POLL, [NOTICE_SLEEP] = TELEMETRY_SLEEP, [NOTICE_DONE] = TELEMETRY_DONE};
@@ -51,12 +48,12 @@ static bool age_apply(struct time_span *taken, const struct telemetry_message *m
          at++) {
         if (strcmp(at->name, "@age") != 0)
             continue;
-        if (is_given || !(at->value >= 0 && at->value <= MAX_AGE_MS))
+        if (is_given || !(at->value >= 0 && at->value <= TEXT_MAX_AGE_MS))
             return false;
         is_given = true;
         int64_t age = (int64_t)(at->value * (double)MILLISECOND);
-        taken->earliest_ns -= age + AGE_ROUNDING_NS;
-        taken->latest_ns -= MAX(age - AGE_ROUNDING_NS, 0);
+        taken->earliest_ns -= age + TEXT_AGE_ROUNDING_NS;
+        taken->latest_ns -= MAX(age - TEXT_AGE_ROUNDING_NS, 0);
     }
     return true;
 }
@@ -71,7 +68,7 @@ static void text_take_state(struct inbox *inbox, struct vehicle *vehicle, const 
     }
     /* A reply was sent at some time between its poll and its arrival. */
     int64_t earliest =
-        message->run ? vehicle_poll_time(vehicle, message->tick) : inbox->arrival.earliest_ns - TRANSIT_NS;
+        message->run ? vehicle_poll_time(vehicle, message->tick) : inbox->arrival.earliest_ns - TEXT_TRANSIT_NS;
     struct dated_reading reading = {
         .taken = {earliest, inbox->arrival.latest_ns}, .is_reply = message->run != NULL, .poll = message->tick};
     bool is_sound = values_read(&reading, model, message) && age_apply(&reading.taken, message);
@@ -123,25 +120,18 @@ static void text_take_line(void *context, char *line, size_t length)
         inbox->drops->counts[line ? DROP_MALFORMED : DROP_LONG_LINE]++;
 }
 
-static void text_read_datagram(struct inbox *inbox, char *bytes, size_t count)
+void text_read_datagram(struct inbox *inbox, char *bytes, size_t count)
 {
     lines_split(bytes, count, text_take_line, inbox);
 }
 
-static void text_read_stream(struct inbox *inbox, union framing *framing, char *bytes, size_t count)
+void text_read_stream(struct inbox *inbox, struct line_reader *lines, char *bytes, size_t count)
 {
-    line_reader_feed(&framing->lines, bytes, count, text_take_line, inbox);
+    line_reader_feed(lines, bytes, count, text_take_line, inbox);
 }
 
 /* A line with no LF is dropped: "z=4" may be what is left of "z=40.6". */
-static void text_end_stream(union framing *framing)
+void text_end_stream(struct line_reader *lines)
 {
-    line_reader_finish(&framing->lines, NULL, NULL);
+    line_reader_finish(lines, NULL, NULL);
 }
-
-const struct dialect text_dialect = {
-    .encode = text_encode,
-    .read_datagram = text_read_datagram,
-    .read_stream = text_read_stream,
-    .end_stream = text_end_stream,
-};

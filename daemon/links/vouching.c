@@ -1,14 +1,12 @@
 #include "daemon/links/vouching.h"
 
+#include "daemon/time_units.h"
+
 enum {
     FIRST_CONTACT_ROUNDS = 3
 };
 
-/* ArduPilot takes up to 4 s to notice a dead receiver, and its filter coasts for at least 7 s. */
-static const struct mavlink_vouching_rules rules = {.max_age_ns = 2500 * MILLISECOND, .coasting_ns = 15 * SECOND};
-static const int64_t REFRESH_NS = 1500 * MILLISECOND; /* so that a report streamed at 1 Hz is never asked for */
-static const int64_t FIRST_CONTACT_NS = 1500 * MILLISECOND;
-static const int64_t REPEAT_NS = 400 * MILLISECOND, RARE_REPEAT_NS = 10 * SECOND;
+static const struct mavlink_vouching_rules rules = {.max_age_ns = HEALTH_MAX_AGE_NS, .coasting_ns = HEALTH_COASTING_NS};
 
 void vouching_take(struct vouching *vouching, const struct mavlink_frame *frame, struct time_span arrival)
 {
@@ -18,7 +16,7 @@ void vouching_take(struct vouching *vouching, const struct mavlink_frame *frame,
 
 static int64_t unheard_repeat(const struct vouching *vouching)
 {
-    return vouching->has_given_up ? RARE_REPEAT_NS : REPEAT_NS;
+    return vouching->has_given_up ? HEALTH_RARE_REPEAT_NS : HEALTH_REPEAT_NS;
 }
 
 /* After how long to ask again, if `message` is wanted now; or else 0. */
@@ -28,7 +26,7 @@ static int64_t report_repeat(const struct vouching *vouching, enum mavlink_repor
     const struct mavlink_report *report = &vouching->estimate.reports[kind];
     if (!report->message)
         return unheard_repeat(vouching);
-    return report->message == message && now_ns - report->time_ns > REFRESH_NS ? REPEAT_NS : 0;
+    return report->message == message && now_ns - report->time_ns > HEALTH_REFRESH_NS ? HEALTH_REPEAT_NS : 0;
 }
 
 size_t vouching_choose_requests(struct vouching *vouching, int64_t now_ns,
@@ -52,7 +50,7 @@ size_t vouching_choose_requests(struct vouching *vouching, int64_t now_ns,
         {MAVLINK_ESTIMATOR_STATUS, estimator == MAVLINK_EKF_STATUS ? 0
                                                                    : report_repeat(vouching, MAVLINK_REPORT_ESTIMATOR,
                                                                                    MAVLINK_ESTIMATOR_STATUS, now_ns)},
-        {MAVLINK_HOME_POSITION, vouching->wants_home && !estimate->has_home ? REFRESH_NS : 0},
+        {MAVLINK_HOME_POSITION, vouching->wants_home && !estimate->has_home ? HEALTH_REFRESH_NS : 0},
     };
     size_t count = 0;
     for (int i = 0; i < VOUCHING_QUESTIONS; i++) {
@@ -86,7 +84,7 @@ enum mavlink_doubt vouching_judge(struct vouching *vouching, enum mavlink_messag
 {
     /* Going by when the position was taken leaves a slow link the time to answer. */
     vouching->has_given_up |=
-        vouching->rounds == FIRST_CONTACT_ROUNDS && earliest_ns >= vouching->first_ask_ns + FIRST_CONTACT_NS;
+        vouching->rounds == FIRST_CONTACT_ROUNDS && earliest_ns >= vouching->first_ask_ns + HEALTH_FIRST_CONTACT_NS;
     enum mavlink_doubt doubt = mavlink_estimate_judge(&vouching->estimate, message, now_ns, rules);
     if (doubt == MAVLINK_DOUBT_UNREPORTED && vouching_is_on_trust(vouching))
         return MAVLINK_DOUBT_NONE;

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "daemon/net/binding.h"
+#include "daemon/time_units.h"
 
 struct listening_socket {
     union stream_handle handle; /* first, so that a handle is its socket */
@@ -146,8 +147,7 @@ static int listener_bind_unix(struct listener *listener, const char *path)
 static int unix_folder_lock(const char *path)
 {
     enum {
-        ATTEMPTS = 200,
-        PAUSE_MS = 5
+        ATTEMPTS = SOCKET_LOCK_WAIT_MS / SOCKET_LOCK_RETRY_MS
     };
     char copy[PATH_MAX];
     snprintf(copy, sizeof copy, "%s", path);
@@ -155,7 +155,7 @@ static int unix_folder_lock(const char *path)
     mkdir(folder, S_IRWXU | S_IRGRP | S_IXGRP);
     int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     for (int i = 0; fd >= 0 && i < ATTEMPTS && flock(fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK; i++)
-        uv_sleep(PAUSE_MS);
+        uv_sleep(SOCKET_LOCK_RETRY_MS);
     return fd;
 }
 

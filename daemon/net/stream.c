@@ -6,11 +6,7 @@
 #include <string.h>
 
 #include "daemon/clock.h"
-
-enum {
-    KEEPALIVE_SECONDS = 30,
-    KERNEL_TICK_MS = 10, /* at most */
-};
+#include "daemon/time_units.h"
 
 struct queued_write {
     uv_write_t request; /* first, so that a request is its write */
@@ -55,7 +51,7 @@ void stream_begin(struct stream *stream)
 {
     if (stream->handle.base.type == UV_TCP) {
         uv_tcp_nodelay(&stream->handle.tcp, 1);
-        uv_tcp_keepalive(&stream->handle.tcp, 1, KEEPALIVE_SECONDS);
+        uv_tcp_keepalive(&stream->handle.tcp, 1, STREAM_KEEPALIVE_SECONDS);
     }
     if (stream->handlers->on_begin)
         stream->handlers->on_begin(stream);

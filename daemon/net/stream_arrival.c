@@ -2,17 +2,13 @@
 
 #include <sys/param.h>
 
+#include "daemon/time_units.h"
+
 enum {
     /* libuv may end a turn after 1,024 events and leave the rest. The margin is for events that are not counted here.
      */
     CROWDED_EVENTS = 256
 };
-
-/* A shorter wait may be no more than the gap between two turns of an idle loop. */
-static const int64_t STALL_NS = 250 * MILLISECOND;
-/* A sender that has begun again needs this long for TCP's slow start. */
-static const int64_t SLOW_START_NS = 500 * MILLISECOND;
-static const int64_t MAX_BACK_OFF_NS = 120 * SECOND; /* TCP's own limit */
 
 void loop_turns_note_wait(struct loop_turns *turns, int64_t now_ns)
 {
@@ -53,9 +49,9 @@ static int64_t catch_up_progress(int64_t end_ns, int64_t time_ns)
 static void arrival_note_full(struct stream_arrival *arrival, int64_t now_ns)
 {
     int64_t waited_ns = now_ns - arrival->queued_ns;
-    int64_t start_ns = now_ns + MIN(waited_ns, MAX_BACK_OFF_NS);
-    int64_t end_ns = waited_ns < STALL_NS ? catch_up_end(arrival->queued_ns, start_ns)
-                                          : catch_up_end(arrival->earliest_ns, start_ns + SLOW_START_NS);
+    int64_t start_ns = now_ns + MIN(waited_ns, STREAM_MAX_BACK_OFF_NS);
+    int64_t end_ns = waited_ns < STREAM_STALL_NS ? catch_up_end(arrival->queued_ns, start_ns)
+                                                 : catch_up_end(arrival->earliest_ns, start_ns + STREAM_SLOW_START_NS);
     arrival->caught_up_ns = MAX(arrival->caught_up_ns, end_ns);
     arrival->unread_ns = now_ns;
 }
@@ -73,7 +69,7 @@ struct read_spans stream_arrival_note_read(struct stream_arrival *arrival, struc
     /* Bytes in a socket that we had emptied show that the sender has begun again. */
     if (arrival->emptied)
         arrival->caught_up_ns =
-            MIN(arrival->caught_up_ns, catch_up_end(arrival->earliest_ns, read.now_ns + SLOW_START_NS));
+            MIN(arrival->caught_up_ns, catch_up_end(arrival->earliest_ns, read.now_ns + STREAM_SLOW_START_NS));
 
     arrival->count = read.count;
     arrival->emptied = read.count < read.size;

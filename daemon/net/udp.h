@@ -13,11 +13,13 @@
  */
 struct udp_socket;
 
+/* May change the bytes, and bytes[count]. */
+typedef void udp_datagram_handler(void *context, struct udp_socket *socket, const union endpoint *from,
+                                  struct time_span arrival, char *bytes, size_t count);
+
 struct udp_receiver {
     void *context;
-    /* May change the bytes, and bytes[count]. */
-    void (*on_datagram)(void *context, struct udp_socket *socket, const union endpoint *from, struct time_span arrival,
-                        char *bytes, size_t count);
+    udp_datagram_handler *on_datagram;
     struct drops *drops;
 };
 

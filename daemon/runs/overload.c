@@ -1,6 +1,8 @@
 #include "daemon/runs/overload.h"
 
-#include "daemon/runs/timing.h"
+#include <sys/param.h>
+
+#include "daemon/time_units.h"
 
 enum {
     SHED_STEP_DIVISOR = 5 /* a poll that is late by less than this part of a step is blurred too little to give up */

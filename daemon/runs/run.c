@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/runs/timing.h"
+#include "daemon/time_units.h"
 
 enum {
     SENDS_PER_TICK = 3,

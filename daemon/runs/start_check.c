@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/runs/timing.h"
+#include "daemon/time_units.h"
 
 struct start_check *start_check_new(const struct model_spec *model)
 {

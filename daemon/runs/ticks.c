@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/runs/timing.h"
+#include "daemon/time_units.h"
 
 int64_t tick_at(struct tick_clock clock, int64_t time_ns)
 {

@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <sys/param.h>
+
 #include "daemon/reading.h"
 #include "lib/monitor/observation.h"
 
@@ -16,6 +18,12 @@ struct tick_clock {
 static inline int64_t tick_time(struct tick_clock clock, int64_t tick)
 {
     return clock.origin_ns + tick * clock.step_ns;
+}
+
+/* How long after its time a tick may wait for readings. */
+static inline int64_t tick_wait_ns(int64_t step_ns)
+{
+    return MAX(step_ns, MIN_REPLY_WAIT_NS);
 }
 
 /* The last tick that has fallen by then; 0 before the origin. */

@@ -3,9 +3,7 @@
 #include <assert.h>
 #include <stdarg.h>
 
-enum {
-    BUSY_MS = 2000
-};
+#include "daemon/time_units.h"
 
 bool db_fail(struct db *db, int status, const char *message)
 {
@@ -31,7 +29,7 @@ bool db_open(struct db *db, const char *path, int flags)
     *db = (struct db){0};
     return db_check(db, sqlite3_open_v2(path, &db->handle, flags | SQLITE_OPEN_NOMUTEX, NULL)) &&
            db_check(db, sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL)) &&
-           db_check(db, sqlite3_busy_timeout(db->handle, BUSY_MS));
+           db_check(db, sqlite3_busy_timeout(db->handle, STORE_BUSY_MS));
 }
 
 void db_close(struct db *db)

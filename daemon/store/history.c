@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/clients/render.h"
 #include "daemon/store/restore.h"
 #include "daemon/store/samples.h"
 
@@ -29,61 +28,54 @@ static struct run_summary summary_read(struct db *db, sqlite3_stmt *row, struct 
     return summary;
 }
 
-static void event_answer(struct db *db, sqlite3_stmt *row, struct errand *errand)
+bool history_read_events(struct db *db, int64_t since, int64_t last,
+                         bool (*visit)(void *context, const struct stored_event *stored), void *context,
+                         struct error *error)
 {
-    struct model_spec model = {.states[0].name = db_text(row, 10)};
-    struct task_spec task = {.model = &model};
-    struct event event = {
-        .summary = summary_read(db, row, &task),
-        .seq = ++errand->cursor,
-        .time_ns = sqlite3_column_int64(row, 7),
-        .kind = (enum event_kind)db_choice(db, row, 8, EVENT_EXPLAINED),
-        .off_model = {.tick = sqlite3_column_int64(row, 4), .by = sqlite3_column_double(row, 11)},
-    };
-    event.summary.link = (enum link_state)db_choice(db, row, 9, LINK_OK);
-    if (db->status != SQLITE_OK)
-        return;
-    if (errand->kind == ERRAND_EVENTS) {
-        render_stored_event(&errand->lines, &event, db_text(row, 12), db_text(row, 13));
-    } else if (event_ends_run_of(&event, errand->name)) {
-        render_summary(&errand->lines, &event.summary);
-        errand->more = false;
-    }
-}
-
-static bool events_answer(struct db *db, struct errand *errand)
-{
-    int64_t since = errand->cursor;
     sqlite3_stmt *row = db_query(
         db,
         "SELECT vehicle, task, token, e.verdict, e.tick, e.polls, seq, time_ns, kind, link, variable, excess,"
         " e.reason, clauses FROM events e JOIN runs ON runs.id = run WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
-        "iid", since, errand->last, PAGE_ROWS);
-    errand->more = true;
-    while (errand->more && db_next(db, row) && sqlite3_column_int64(row, 6) == errand->cursor + 1)
-        event_answer(db, row, errand);
-    if (errand->cursor > since)
+        "iid", since, last, PAGE_ROWS);
+    int64_t seq = since;
+    for (bool goes_on = true; goes_on && db_next(db, row) && sqlite3_column_int64(row, 6) == seq + 1;) {
+        struct model_spec model = {.states[0].name = db_text(row, 10)};
+        struct task_spec task = {.model = &model};
+        struct event event = {
+            .summary = summary_read(db, row, &task),
+            .seq = ++seq,
+            .time_ns = sqlite3_column_int64(row, 7),
+            .kind = (enum event_kind)db_choice(db, row, 8, EVENT_EXPLAINED),
+            .off_model = {.tick = sqlite3_column_int64(row, 4), .by = sqlite3_column_double(row, 11)},
+        };
+        event.summary.link = (enum link_state)db_choice(db, row, 9, LINK_OK);
+        goes_on = db->status == SQLITE_OK &&
+                  visit(context, &(struct stored_event){event, db_text(row, 12), db_text(row, 13)});
+    }
+    if (seq > since)
         return true;
     int64_t next = db_finish(db, db_query(db, "SELECT min(seq) FROM events WHERE seq > ?", "i", since));
-    return error_set(&errand->error, "events before %" PRId64 " are no longer kept", next ? next : errand->last + 1);
+    return error_set(error, "events before %" PRId64 " are no longer kept", next ? next : last + 1);
 }
 
-static bool runs_answer(struct db *db, struct errand *errand)
+bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,
+                       void (*visit)(void *context, const struct stored_run *run), void *context)
 {
     sqlite3_stmt *row = db_query(db,
                                  "SELECT vehicle, task, token, verdict, tick, polls, id, phase, started_ns, changed_ns"
                                  " FROM runs WHERE id > ? AND ? IN ('', vehicle) ORDER BY id LIMIT ?",
-                                 "itd", errand->cursor, errand->name, PAGE_ROWS);
+                                 "itd", after_id, vehicle, PAGE_ROWS);
     int count = 0;
     for (; db_next(db, row); count++) {
         struct task_spec task = {0};
-        struct run_summary summary = summary_read(db, row, &task);
-        errand->cursor = sqlite3_column_int64(row, 6);
-        render_run(&errand->lines, &summary, (enum run_phase)db_choice(db, row, 7, RUN_STOPPED),
-                   sqlite3_column_int64(row, 8), sqlite3_column_int64(row, 9));
+        struct stored_run run = {.id = sqlite3_column_int64(row, 6),
+                                 .summary = summary_read(db, row, &task),
+                                 .phase = (enum run_phase)db_choice(db, row, 7, RUN_STOPPED),
+                                 .started_ns = sqlite3_column_int64(row, 8),
+                                 .changed_ns = sqlite3_column_int64(row, 9)};
+        visit(context, &run);
     }
-    errand->more = count == PAGE_ROWS;
-    return true;
+    return count == PAGE_ROWS;
 }
 
 /* The readings that give these bounds once replay has added the noise: one if it was punctual, or else two. */
@@ -103,7 +95,8 @@ static void readings_recover(double low, double high, double noise, double readi
     }
 }
 
-static void sample_answer(const struct ledger_sample *sample, const struct model_spec *model, struct buffer *lines)
+static void sample_visit_rows(const struct ledger_sample *sample, const struct model_spec *model,
+                              trace_row_visitor *visit, void *context)
 {
     const struct observation *observation = &sample->observation;
     double readings[MAX_STATES][2] = {0};
@@ -113,56 +106,43 @@ static void sample_answer(const struct ledger_sample *sample, const struct model
         rows = readings[i][0] == readings[i][1] ? rows : 2;
     }
     for (int row = 0; row < rows; row++) {
-        json_t *state = json_object();
-        for (int i = 0; i < model->state_count; i++) {
-            bool given = (observation->reported >> i & 1) && isfinite(readings[i][row]);
-            json_t *value = given ? json_real(readings[i][row]) : json_null();
-            lines->failed |= json_object_set_new(state, model->states[i].name, value) < 0;
-        }
-        render_line(lines, json_pack("{sI so}", "tick", (json_int_t)sample->tick, "state", state));
+        double values[MAX_STATES];
+        for (int i = 0; i < model->state_count; i++)
+            values[i] = observation->reported >> i & 1 ? readings[i][row] : NAN;
+        visit(context, sample->tick, model, values);
     }
 }
 
-static bool samples_answer(struct db *db, int64_t id, int64_t end_seq, const struct model_spec *model,
-                           struct errand *errand)
+/* Returns how many samples the run has. */
+static size_t run_visit_rows(struct db *db, int64_t id, int64_t end_seq, const struct model_spec *model,
+                             trace_row_visitor *visit, void *context)
 {
     struct buffer packed = {0};
     samples_collect(db, id, end_seq, &packed);
     struct buffer array = {0};
     size_t count;
-    const struct ledger_sample *samples = samples_unpack(db, &packed, &array, &count);
+    const struct ledger_sample *samples = stored_samples_unpack(&packed, &array, &count);
+    if (array.failed)
+        db_fail(db, SQLITE_NOMEM, "out of memory");
     for (size_t i = 0; i < count; i++)
-        sample_answer(&samples[i], model, &errand->lines);
+        sample_visit_rows(&samples[i], model, visit, context);
     buffer_free(&array);
     buffer_free(&packed);
-    return count > 0 || error_set(&errand->error, "run %s has no samples", errand->name);
+    return count;
 }
 
-static bool trace_answer(struct db *db, struct errand *errand)
+bool history_read_trace(struct db *db, const char *token, trace_row_visitor *visit, void *context, struct error *error)
 {
-    sqlite3_stmt *row = db_query(
-        db, "SELECT id, config, task, phase, last_seq FROM runs WHERE token = ? ORDER BY id DESC", "t", errand->name);
+    sqlite3_stmt *row =
+        db_query(db, "SELECT id, config, task, phase, last_seq FROM runs WHERE token = ? ORDER BY id DESC", "t", token);
     if (!db_next(db, row))
-        return error_set(&errand->error, "unknown run '%s'", errand->name);
-    struct config *config = store_read_config(db, sqlite3_column_int64(row, 1), &errand->error);
+        return error_set(error, "unknown run '%s'", token);
+    struct config *config = store_read_config(db, sqlite3_column_int64(row, 1), error);
     const struct task_spec *task = config ? config_find_task(config, db_text(row, 2)) : NULL;
     bool over = run_phase_is_over((enum run_phase)db_choice(db, row, 3, RUN_STOPPED));
-    bool answered = task && samples_answer(db, sqlite3_column_int64(row, 0),
-                                           over ? sqlite3_column_int64(row, 4) : INT64_MAX, task->model, errand);
+    int64_t end_seq = over ? sqlite3_column_int64(row, 4) : INT64_MAX;
+    bool found = task && (run_visit_rows(db, sqlite3_column_int64(row, 0), end_seq, task->model, visit, context) > 0 ||
+                          error_set(error, "run %s has no samples", token));
     config_free(config);
-    return answered;
-}
-
-void history_answer(struct db *db, struct errand *errand)
-{
-    db_script(db, "BEGIN");
-    if (errand->kind == ERRAND_HISTORY)
-        errand->failed = !runs_answer(db, errand);
-    else if (errand->kind == ERRAND_TRACE)
-        errand->failed = !trace_answer(db, errand);
-    else
-        errand->failed = !events_answer(db, errand);
-    if (db->status != SQLITE_OK)
-        errand->failed = !error_set(&errand->error, "cannot read the store: %s", db->error.message);
-    db_recover(db);
+    return found;
 }

@@ -2,10 +2,7 @@
 
 #include <sys/param.h>
 
-/* An event may queue behind one transaction and then wait for its own, so two quick ones must fit the limit. */
-static const int64_t QUICK_NS = 200 * MILLISECOND;
-/* A slow disk has recovered once every transaction has been quick for this long. */
-static const int64_t RECOVERY_NS = 5 * SECOND;
+#include "daemon/time_units.h"
 
 struct hold hold_new(int64_t last_seq)
 {
@@ -34,16 +31,16 @@ void hold_end(struct hold *hold, bool saved, int64_t now_ns)
     hold->failed = !saved;
     if (saved)
         hold->saved_seq = hold->saving_seq;
-    if (now_ns - hold->began_ns > QUICK_NS)
+    if (now_ns - hold->began_ns > STORE_QUICK_COMMIT_NS)
         hold->slow_ns = now_ns;
-    else if (now_ns - hold->slow_ns >= RECOVERY_NS)
+    else if (now_ns - hold->slow_ns >= STORE_RECOVERY_NS)
         hold->slow = false;
 }
 
 int64_t hold_due(const struct hold *hold)
 {
     int64_t since_ns = MIN(hold->saving_ns, hold->queued_ns);
-    return hold->slow || since_ns == NEVER ? NEVER : since_ns + HOLD_LIMIT_NS;
+    return hold->slow || since_ns == NEVER ? NEVER : since_ns + PUBLISH_MAX_DELAY_NS;
 }
 
 int64_t hold_release(struct hold *hold, int64_t now_ns)

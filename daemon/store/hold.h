@@ -1,15 +1,12 @@
 /*
- * How long events are held back for the disk: until they are saved, but never for more than HOLD_LIMIT_NS. It does no
- * I/O and reads no clock, so it runs alike in the daemon and in simulated time.
+ * How long events are held back for the disk: until they are saved, but never for more than PUBLISH_MAX_DELAY_NS. It
+ * does no I/O and reads no clock, so it runs alike in the daemon and in simulated time.
  */
 #pragma once
 
 #include <stdbool.h>
 
 #include "daemon/time_units.h"
-
-/* The promise is 500 ms, of which the rest is left for waking up and telling the clients. */
-#define HOLD_LIMIT_NS (450 * MILLISECOND)
 
 struct hold {
     int64_t last_seq;     /* of the newest event */

@@ -11,8 +11,6 @@
 #include "daemon/store/write.h"
 #include "daemon/time_units.h"
 
-static const int64_t PRUNE_GAP_NS = 250 * MILLISECOND; /* between looks that find nothing to prune */
-
 bool job_open(struct job *job)
 {
     bool opened = schema_open(&job->db, job->path);
@@ -59,7 +57,7 @@ static bool job_prune(struct job *job)
 {
     if (job->mark.uptime_ns < job->prune_ns || store_prune(&job->db, &job->limits, job->mark.wall_ns))
         return true;
-    job->prune_ns = job->mark.uptime_ns + PRUNE_GAP_NS;
+    job->prune_ns = job->mark.uptime_ns + STORE_PRUNE_GAP_NS;
     return false;
 }
 

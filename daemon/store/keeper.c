@@ -10,20 +10,11 @@
 #include "daemon/store/hold.h"
 #include "daemon/store/job.h"
 #include "daemon/store/restore.h"
+#include "daemon/time_units.h"
 
 enum {
     MAX_UNSAVED_BYTES = 64 << 20
 };
-
-/* Each from the start of the last transaction. */
-static const int64_t EVENT_GAP_NS = 2 * MILLISECOND, SAMPLE_GAP_NS = 50 * MILLISECOND, RETRY_GAP_NS = SECOND,
-                     IDLE_GAP_NS = 60 * SECOND;
-/* While events come thick and fast they wait longer, up to SAMPLE_GAP_NS, and so share pages and a sync. */
-static const int64_t GAP_PER_EVENT_NS = 2 * MILLISECOND;
-static const int64_t CHECK_GAP_NS = SECOND; /* between looks at the files while there is nothing to save */
-static const int64_t COMPLAINT_GAP_NS = 10 * SECOND;
-/* Lost files are put back at once, but are reported for long enough that a health check sees it. */
-static const int64_t LOSS_REPORT_NS = 60 * SECOND;
 
 struct keeper {
     uv_loop_t *loop;
@@ -103,7 +94,7 @@ static void keeper_log_health(struct keeper *keeper, int64_t now)
             log_line(keeper->log, "state is being saved again");
         keeper->complain_ns = 0;
     } else if (now >= keeper->complain_ns) {
-        keeper->complain_ns = now + COMPLAINT_GAP_NS;
+        keeper->complain_ns = now + STORE_LOG_GAP_NS;
         log_at(keeper->log, LOG_ERR, "error: state is NOT being saved%s, and monitoring goes on: %s: %s",
                keeper->hold.failed ? "" : " in time", keeper->job.path,
                keeper->hold.failed ? keeper->failure.message : keeper_trouble(keeper));
@@ -184,8 +175,7 @@ bool keeper_open(struct keeper *keeper, const char *folder, struct catalog *cata
         return opened;
     job->mark = restore.now;
     keeper->steady_offset_ns = restore.now.steady_ns - restore.now.uptime_ns;
-    keeper->log->event_seq = journal_last(fleet_journal(keeper->fleet));
-    keeper->hold = hold_new(keeper->log->event_seq);
+    keeper->hold = hold_new(journal_last(fleet_journal(keeper->fleet)));
     restore_log(&restore, keeper->log);
     return true;
 }
@@ -242,7 +232,8 @@ static void keeper_begin_job(struct keeper *keeper, bool saves)
     keeper->began_ns = keeper->checked_ns;
     keeper_shed(keeper, &job->ledger);
     ledger_move(&job->ledger, &keeper->ledger);
-    keeper->event_gap_ns = MIN(EVENT_GAP_NS + GAP_PER_EVENT_NS * (int64_t)ledger_count(&job->ledger), SAMPLE_GAP_NS);
+    keeper->event_gap_ns =
+        MIN(STORE_EVENT_GAP_NS + STORE_GAP_PER_EVENT_NS * (int64_t)ledger_count(&job->ledger), STORE_SAMPLE_GAP_NS);
 }
 
 static void keeper_run_job(uv_work_t *request)
@@ -263,7 +254,7 @@ static void keeper_end_job(uv_work_t *request, int status)
     else
         ledger_clear(&job->ledger);
     if (job->put_back) {
-        keeper->loss_until_ns = now + LOSS_REPORT_NS;
+        keeper->loss_until_ns = now + STORE_LOSS_REPORT_NS;
         log_at(keeper->log, LOG_ERR, "error: %s was deleted or replaced, and has been written anew%s%s", job->path,
                job->replaced[0] ? "; what was in its place is kept as " : "", job->replaced);
     }
@@ -283,15 +274,15 @@ static bool keeper_has_events(const struct keeper *keeper)
 static int64_t keeper_due(const struct keeper *keeper)
 {
     if (keeper->hold.failed)
-        return keeper->checked_ns + RETRY_GAP_NS;
+        return keeper->checked_ns + STORE_RETRY_GAP_NS;
     if (keeper->hold.saved_seq < 0 || keeper_has_events(keeper))
         return keeper->began_ns + keeper->event_gap_ns;
     if (ledger_bytes(&keeper->ledger) > 0)
-        return keeper->began_ns + SAMPLE_GAP_NS;
+        return keeper->began_ns + STORE_SAMPLE_GAP_NS;
     if (keeper->hold.slow) /* Only a write can show that the disk has recovered. */
-        return keeper->began_ns + RETRY_GAP_NS;
-    return keeper->job.prunable ? MAX(keeper->began_ns + SAMPLE_GAP_NS, keeper->job.prune_ns)
-                                : keeper->began_ns + IDLE_GAP_NS;
+        return keeper->began_ns + STORE_RETRY_GAP_NS;
+    return keeper->job.prunable ? MAX(keeper->began_ns + STORE_SAMPLE_GAP_NS, keeper->job.prune_ns)
+                                : keeper->began_ns + STORE_IDLE_GAP_NS;
 }
 
 int64_t keeper_turn(struct keeper *keeper)
@@ -303,11 +294,12 @@ int64_t keeper_turn(struct keeper *keeper)
     }
     keeper_publish(keeper, now);
     keeper_shed(keeper, &keeper->ledger);
-    if (!keeper->busy && now >= MIN(keeper_due(keeper), keeper->checked_ns + CHECK_GAP_NS)) {
+    if (!keeper->busy && now >= MIN(keeper_due(keeper), keeper->checked_ns + STORE_CHECK_GAP_NS)) {
         keeper_begin_job(keeper, now >= keeper_due(keeper) || keeper_has_events(keeper) || keeper->hold.slow);
         uv_queue_work(keeper->loop, &keeper->request, keeper_run_job, keeper_end_job);
     }
-    int64_t next = keeper->busy ? now + CHECK_GAP_NS : MIN(keeper_due(keeper), keeper->checked_ns + CHECK_GAP_NS);
+    int64_t next =
+        keeper->busy ? now + STORE_CHECK_GAP_NS : MIN(keeper_due(keeper), keeper->checked_ns + STORE_CHECK_GAP_NS);
     return MIN(next, hold_due(&keeper->hold));
 }
 

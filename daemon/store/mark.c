@@ -6,13 +6,6 @@
 
 #include "daemon/time_units.h"
 
-/* Within a boot only a step parts the two clocks, while a reboot parts them by more than the old uptime. */
-static const int64_t AGREEMENT_NS = SECOND;
-
-/* A clock that cannot be trusted may have missed any time at all. Too long a gap only adds doubt; too short a one can
- * give a wrong verdict. */
-static const int64_t UNKNOWN_DOWNTIME_NS = 7 * 86400 * SECOND;
-
 static struct downtime downtime_find(const struct mark *now, const char *stored, int64_t by_uptime, int64_t by_wall)
 {
     const char *present = strncmp(stored, MOUNT_PREFIX, strlen(MOUNT_PREFIX)) == 0 ? now->mount : now->boot;
@@ -23,7 +16,7 @@ static struct downtime downtime_find(const struct mark *now, const char *stored,
         return (struct downtime){now->uptime_ns, "the machine has rebooted, and the wall clock says that less time has "
                                                  "passed than it has been up"};
     }
-    if (comparable || llabs(by_wall - by_uptime) <= AGREEMENT_NS)
+    if (comparable || llabs(by_wall - by_uptime) <= DOWNTIME_AGREEMENT_NS)
         return (struct downtime){by_uptime, NULL};
     return (struct downtime){MAX(by_uptime, by_wall), "the wall clock and the uptime disagree, and no boot id tells a "
                                                       "reboot from a step of the clock"};
@@ -39,7 +32,7 @@ struct downtime mark_resume(struct db *db, struct mark *now)
         downtime = downtime_find(now, db_text(row, 1), now->uptime_ns - sqlite3_column_int64(row, 2),
                                  now->wall_ns - sqlite3_column_int64(row, 4));
         if (downtime.doubt)
-            downtime.ns = MAX(downtime.ns, UNKNOWN_DOWNTIME_NS);
+            downtime.ns = MAX(downtime.ns, DOWNTIME_IF_UNKNOWN_NS);
         now->seq = sqlite3_column_int64(row, 0);
         now->steady_ns = sqlite3_column_int64(row, 3) + downtime.ns;
     }

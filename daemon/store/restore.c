@@ -267,10 +267,10 @@ static void runs_hand_over(struct db *db, const struct found_runs *found, struct
     for (size_t i = 0; i < found->count && db->status == SQLITE_OK; i++) {
         struct found_run *run = &found->runs[i];
         size_t count;
-        const struct ledger_sample *samples = samples_unpack(db, &run->samples, &array, &count);
+        const struct ledger_sample *samples = stored_samples_unpack(&run->samples, &array, &count);
         run->saved.token = run->token;
         restore->resumed += run_phase_is_active(run->saved.phase) && !run->saved.orphaned;
-        if (run->saved.catalog && !fleet_restore(fleet, &run->saved, samples, count))
+        if (array.failed || (run->saved.catalog && !fleet_restore(fleet, &run->saved, samples, count)))
             db_fail(db, SQLITE_NOMEM, "out of memory");
     }
     buffer_free(&array);

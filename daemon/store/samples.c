@@ -10,7 +10,7 @@ static void bytes_visit(struct db *db, const unsigned char *bytes, size_t length
 {
     for (size_t at = 0; at < length;) {
         struct ledger_sample sample;
-        size_t used = ledger_unpack(bytes + at, length - at, &sample);
+        size_t used = stored_sample_unpack(bytes + at, length - at, &sample);
         if (!used) {
             db_fail(db, SQLITE_CORRUPT, "a stored sample is damaged");
             return;
@@ -38,7 +38,7 @@ static void packed_drop_older_half(struct buffer *packed)
 {
     size_t cut = 0;
     for (struct ledger_sample sample; cut < packed->length / 2;)
-        cut += ledger_unpack((const unsigned char *)packed->data + cut, packed->length - cut, &sample);
+        cut += stored_sample_unpack((const unsigned char *)packed->data + cut, packed->length - cut, &sample);
     memmove(packed->data, packed->data + cut, packed->length - cut);
     buffer_truncate(packed, packed->length - cut);
 }
@@ -67,32 +67,13 @@ void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *
                   sample_sift, &sieve);
 }
 
-/* Only a late reply is out of order, and not by much. */
-static void sample_insert(void *context, const struct ledger_sample *sample, const unsigned char *packed, size_t length)
+bool samples_read_run(const char *path, int64_t id, int64_t end_seq, struct buffer *packed)
 {
-    (void)packed;
-    (void)length;
-    struct buffer *array = context;
-    size_t count = array->length / sizeof *sample, at = count;
-    buffer_add(array, sample, sizeof *sample);
-    if (array->failed)
-        return;
-    struct ledger_sample *samples = (void *)array->data;
-    while (at > 0 && samples[at - 1].tick >= sample->tick)
-        at--;
-    if (at < count && samples[at].tick == sample->tick)
-        buffer_truncate(array, count * sizeof *sample);
-    else
-        memmove(samples + at + 1, samples + at, (count - at) * sizeof *sample);
-    samples[at] = *sample;
-}
-
-struct ledger_sample *samples_unpack(struct db *db, const struct buffer *packed, struct buffer *array, size_t *count)
-{
-    buffer_truncate(array, 0);
-    bytes_visit(db, (const unsigned char *)packed->data, packed->length, sample_insert, array);
-    if (packed->failed || array->failed)
-        db_fail(db, SQLITE_NOMEM, "out of memory");
-    *count = array->length / sizeof(struct ledger_sample);
-    return (void *)array->data;
+    struct db db;
+    db_open(&db, path, SQLITE_OPEN_READONLY);
+    db_script(&db, "BEGIN");
+    samples_collect(&db, id, end_seq, packed);
+    bool is_read = db.status == SQLITE_OK;
+    db_close(&db);
+    return is_read;
 }

@@ -1,6 +1,6 @@
 #include "daemon/store/schema.h"
 
-#include "daemon/fleet/report.h"
+#include "daemon/events/event.h"
 
 _Static_assert(RUN_STARTING == 1 && RUN_STOPPED == 4 && VERDICT_VIOLATED == 3 && VERDICT_INCONCLUSIVE == 5 &&
                    LINK_OK == 2 && EVENT_EXPLAINED == 5,

@@ -1,8 +1,5 @@
 #include "daemon/store/write.h"
 
-#include "daemon/clients/render_reason.h"
-#include "daemon/fleet/reason.h"
-
 static int64_t config_write(struct db *db, const struct catalog *catalog)
 {
     int64_t id =
@@ -69,7 +66,7 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
     struct buffer labels = {0};
     bool explained = event_explain(event, &explanation);
     if (explained)
-        render_labels(&labels, run->task, explanation.clauses);
+        clause_labels_add(&labels, run->task, explanation.clauses);
     if (labels.failed)
         db_fail(db, SQLITE_NOMEM, "out of memory");
     db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtftt",

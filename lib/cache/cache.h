@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "lib/monitor/task.h"
+#include "lib/tables/compile_options.h"
 #include "lib/tables/tables.h"
 
 /* As tables_build(), through the options' cache folder if there is one. */

@@ -1,7 +1,7 @@
 /* A hash of everything that a task's tables depend on. Names, comments and layout are no part of it. */
 #pragma once
 
-#include "lib/monitor/task.h"
+#include "lib/tables/compile_options.h"
 #include "lib/tables/tables.h"
 
 enum {

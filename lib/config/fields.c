@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "lib/config/loader.h"
+#include "lib/config/source.h"
 #include "lib/text/suggest.h"
 
 bool value_expect(struct loader *loader, const struct value *value, enum value_kind kind, const char *what)
@@ -113,4 +114,14 @@ struct entry *loader_find(struct loader *loader, enum section section, const str
     error_at(loader->error, name->place, "unknown %s '%.80s'%s", section_noun(section), name->phrase.text,
              suggestion.text);
     return NULL;
+}
+
+bool value_read_path(struct loader *loader, const struct value *value, const char **path)
+{
+    if (!value_expect(loader, value, VALUE_SCALAR, "a path"))
+        return false;
+    if (value->phrase.text[0] == '\0')
+        return error_at(loader->error, value->place, "the path is empty");
+    *path = source_resolve(value->phrase.text, value->place.file, loader->kept);
+    return *path || error_at(loader->error, value->place, "out of memory");
 }

@@ -48,6 +48,8 @@ bool value_expect(struct loader *loader, const struct value *value, enum value_k
 bool value_expect_two(struct loader *loader, const struct value *value, const char *what);
 bool value_read_number(struct loader *loader, const struct scope *scope, const struct value *value, double *number);
 bool value_read_choice(struct loader *loader, const struct value *value, const char *yes, const char *no, bool *chosen);
+/* A relative path counts from the folder of the file in which it is written. */
+bool value_read_path(struct loader *loader, const struct value *value, const char **path);
 /* A list's items, or a single value as a list of one. */
 size_t value_items(const struct value *const *value, const struct value *const **items);
 void *loader_alloc(struct loader *loader, struct arena *arena, size_t count, size_t size);

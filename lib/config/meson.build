@@ -7,6 +7,7 @@ lib_sources += files(
   'fields.c',
   'files.c',
   'fleet.c',
+  'read_vehicle.c',
   'geojson.c',
   'keys.c',
   'mavlink.c',
@@ -21,5 +22,4 @@ lib_sources += files(
   'zone.c',
   'zone_area.c',
   'zone_figures.c',
-  'zone_site.c',
-)
+  )

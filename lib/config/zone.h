@@ -34,8 +34,7 @@ bool zone_read_each(struct zone *zone, json_t *object, const char *key, bool (*r
 bool zone_add_polygon(struct zone *zone, json_t *rings, bool keep_out);
 bool zone_add_circle(struct zone *zone, json_t *center, double radius, bool keep_out);
 
-/* zone_site.c. Both refuse with the likely cause, and with settings that would fit. */
-bool zone_project(struct zone *zone, struct geo_point point, double east_north[2]);
+/* Refuses a zone that lies far from where the task's vehicles can be, and suggests settings that would fit. */
 bool zone_check_site(struct zone *zone);
 
 bool geojson_read(struct zone *zone, json_t *object);

@@ -245,18 +245,3 @@ bool planar_overlap(struct scratch *scratch, const struct shape *a, const struct
     }
     return true;
 }
-
-const struct shape *planar_enclose(struct scratch *scratch, const struct shape *general, bool *exact)
-{
-    const struct shape *tight = polytope_tighten(scratch, general);
-    if (!tight)
-        return NULL;
-    const struct shape *shape = shape_box(scratch, tight->dim, true, shape_low(tight), shape_high(tight));
-    for (int r = 0; r < tight->count && shape; r++) {
-        if (planar_plane_of(shape_row(tight, r), tight->dim) >= 0)
-            shape = shape_cut(scratch, shape, shape_row(tight, r), ROUNDING, 1);
-        else
-            *exact = false;
-    }
-    return shape;
-}

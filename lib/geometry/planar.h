@@ -21,9 +21,6 @@ const struct shape *planar_simplify(struct scratch *scratch, const struct shape 
 const struct shape *planar_join(struct scratch *scratch, const struct shape *a, const struct shape *b);
 bool planar_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b);
 
-/* A planar shape that holds the general one. Clears `*exact` if a row ties two planes together. */
-const struct shape *planar_enclose(struct scratch *scratch, const struct shape *general, bool *exact);
-
 struct plane plane_box(struct scratch *scratch, struct point low, struct point high);
 struct plane plane_clip(struct scratch *scratch, struct plane plane, struct half_plane keep);
 struct plane plane_sweep(struct scratch *scratch, struct plane plane, struct point along);

@@ -196,7 +196,8 @@ const struct shape *polytope_join(struct scratch *scratch, const struct shape *a
     }
     for (int r = 0; r < a->count + b->count; r++) {
         const double *row = r < a->count ? shape_row(a, r) : shape_row(b, r - a->count);
-        double other = shape_support(scratch, r < a->count ? b : a, row, row[dim]);
+        struct lp_answer answer;
+        double other = polytope_maximise(scratch, r < a->count ? b : a, row, row[dim], &answer);
         polytope_add(join, row, greater(row[dim], other));
     }
     return join;
@@ -212,7 +213,8 @@ static bool faces_add_shrunk(struct scratch *scratch, const struct shape *shape,
         polytope_face(shape, f, row);
         for (int i = 0; i < dim; i++)
             back[i] = -row[i];
-        double width = row[dim] + shape_support(scratch, shape, back, -INFINITY);
+        struct lp_answer answer;
+        double width = row[dim] + polytope_maximise(scratch, shape, back, -INFINITY, &answer);
         if (!polytope_add(out, row, row[dim] - TOUCH_SHARE / 2 * greater(0, width)))
             return false;
     }
@@ -221,8 +223,6 @@ static bool faces_add_shrunk(struct scratch *scratch, const struct shape *shape,
 
 bool polytope_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b)
 {
-    if (!shape_intersect(scratch, a, b, 0))
-        return false;
     struct shape *both = polytope_new(scratch, a->dim, a->count + b->count + 1, shape_low(a), shape_high(a));
     return faces_add_shrunk(scratch, a, both) && faces_add_shrunk(scratch, b, both) &&
            !polytope_is_empty(scratch, both);

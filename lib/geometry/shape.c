@@ -212,9 +212,29 @@ bool shapes_overlap(struct scratch *scratch, const struct shape *a, const struct
     if (!shape_boxes_meet(a, b, ROUNDING))
         return false;
     struct scratch_mark mark = scratch_mark(scratch);
-    bool overlap = a->planar && b->planar
-                       ? planar_overlap(scratch, a, b)
-                       : polytope_overlap(scratch, shape_as_general(scratch, a), shape_as_general(scratch, b));
+    bool overlap;
+    if (a->planar && b->planar) {
+        overlap = planar_overlap(scratch, a, b);
+    } else {
+        a = shape_as_general(scratch, a);
+        b = shape_as_general(scratch, b);
+        overlap = shape_intersect(scratch, a, b, 0) && polytope_overlap(scratch, a, b);
+    }
     scratch_release(scratch, mark);
     return overlap;
+}
+
+const struct shape *shape_enclose_in_planes(struct scratch *scratch, const struct shape *general, bool *exact)
+{
+    const struct shape *tight = polytope_tighten(scratch, general);
+    if (!tight)
+        return NULL;
+    const struct shape *shape = shape_box(scratch, tight->dim, true, shape_low(tight), shape_high(tight));
+    for (int r = 0; r < tight->count && shape; r++) {
+        if (planar_plane_of(shape_row(tight, r), tight->dim) >= 0)
+            shape = shape_cut(scratch, shape, shape_row(tight, r), ROUNDING, 1);
+        else
+            *exact = false;
+    }
+    return shape;
 }

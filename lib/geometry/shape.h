@@ -100,6 +100,9 @@ const struct shape *shape_simplify(struct scratch *scratch, const struct shape *
 /* A convex set that holds both. It is their union whenever that is convex. */
 const struct shape *shape_join(struct scratch *scratch, const struct shape *a, const struct shape *b);
 
+/* A planar shape that holds the general one. Clears `*exact` if a row ties two planes together. */
+const struct shape *shape_enclose_in_planes(struct scratch *scratch, const struct shape *general, bool *exact);
+
 /* Holds every point within margin[i] of the shape along each axis i. */
 const struct shape *shape_widen(struct scratch *scratch, const struct shape *shape, const double *margin);
 

@@ -37,7 +37,7 @@ void model_forward(struct scratch *scratch, const struct model *model, const str
 {
     int dim = model->frame.dim;
     if (model->frame.planar) {
-        shape = shape->planar ? shape : planar_enclose(scratch, shape, exact);
+        shape = shape->planar ? shape : shape_enclose_in_planes(scratch, shape, exact);
         if (shape)
             planar_forward(scratch, model, shape, next, exact);
         return;

@@ -4,19 +4,9 @@
 #include <stddef.h>
 
 #include "lib/spec/spec.h"
+#include "lib/tables/compile_options.h"
 
 struct task;
-
-struct compile_options {
-    /* Called every few ms with the share done. Returning false cancels the compilation. May be NULL. */
-    bool (*progress)(void *context, double share);
-    void *context;
-    size_t max_bytes;         /* 0 for the default */
-    bool skip_fast_paths;     /* use the general geometry throughout, for tests that compare the two */
-    int most_parts;           /* in a table; 0 for the default. Small values send most decisions to the referee */
-    const char *cache_folder; /* where tables are kept between runs; NULL for nowhere */
-    bool *from_cache;         /* is told whether they were found there; may be NULL */
-};
 
 struct task_summary {
     int horizon;    /* the last tick that matters; -1 for a standing task, which runs until it is stopped */

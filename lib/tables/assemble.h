@@ -16,9 +16,5 @@ struct assembly {
     int dim, most_parts, most_rows;
 };
 
-/* The source within the piece, in at most the assembly's number of rows. */
-const struct shape *part_cut(struct scratch *scratch, const struct assembly *assembly, const struct shape *source,
-                             const struct shape *piece, bool *exact);
-
 /* The parts may have either form. */
 struct table table_assemble(struct scratch *scratch, const struct assembly *assembly);

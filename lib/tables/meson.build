@@ -1,1 +1,1 @@
-lib_sources += files('assemble.c', 'pace.c', 'select.c', 'settle.c', 'step.c', 'tables.c')
+lib_sources += files('assemble.c', 'pace.c', 'settle.c', 'step.c', 'tables.c')

@@ -1,11 +1,10 @@
 lib_sources += files(
   'decoder.c',
   'duration.c',
+  'json_writer.c',
   'lexer.c',
   'parse.c',
-  'parse_arithmetic.c',
-  'parse_logic.c',
-  'parse_predicate.c',
+  'grammar.c',
   'parser.c',
   'suggest.c',
   'words.c',

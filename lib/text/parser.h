@@ -53,14 +53,7 @@ bool node_set_text(struct parser *parser, struct node *node, const char *start, 
 struct node *node_as_quantity(struct parser *parser, const struct token *first, struct node *node);
 struct node *node_as_condition(struct parser *parser, const struct token *first, struct node *node);
 
-/* parse_arithmetic.c */
-struct node *rule_sum(struct parser *parser);
+/* grammar.c */
 struct node *rule_quantity(struct parser *parser);
-
-/* parse_predicate.c */
-struct node *rule_predicate(struct parser *parser);
-struct node *region_expand(struct parser *parser, struct symbol *region, const struct token *name);
-
-/* parse_logic.c */
-struct node *rule_implication(struct parser *parser);
 struct node *rule_condition(struct parser *parser);
+struct node *region_expand(struct parser *parser, struct symbol *region, const struct token *name);

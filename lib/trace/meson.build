@@ -1,7 +1,6 @@
 lib_sources += files(
   'breach.c',
   'calendar.c',
-  'columns.c',
   'csv.c',
   'header.c',
   'number.c',

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "daemon/clients/session.h"
+#include "proto/lines.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/service/world.h"
 

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "daemon/links/text.h"
 #include "proto/seal.h"
 #include "proto/telemetry.h"
 #include "tests/fuzz/fuzz.h"
@@ -66,7 +67,7 @@ static void hello_note(void *world, struct vehicle *vehicle)
 }
 
 /* `framing` is NULL for a datagram. */
-static void packet_deliver(struct world *world, union framing *framing, const struct buffer *packet)
+static void packet_deliver(struct world *world, struct line_reader *framing, const struct buffer *packet)
 {
     struct inbox inbox = {.fleet = world->fleet,
                           .drops = &world->drops,
@@ -75,14 +76,14 @@ static void packet_deliver(struct world *world, union framing *framing, const st
                           .on_hello = hello_note};
     char *bytes = fuzz_copy(buffer_text(packet), packet->length);
     if (framing)
-        text_dialect.read_stream(&inbox, framing, bytes, packet->length);
+        text_read_stream(&inbox, framing, bytes, packet->length);
     else
-        text_dialect.read_datagram(&inbox, bytes, packet->length);
+        text_read_datagram(&inbox, bytes, packet->length);
     free(bytes);
     world_run(world, world->now - START + STEP / 2);
 }
 
-static void fleet_feed(const uint8_t *data, size_t size, union framing *framing)
+static void fleet_feed(const uint8_t *data, size_t size, struct line_reader *framing)
 {
     struct world *world = world_new(2, "");
     for (int tick = 0; tick < WORLD_TICKS; tick++)
@@ -113,8 +114,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     lines_split(bytes, size, line_check, bytes);
     free(bytes);
 
-    union framing framing = {0};
+    struct line_reader framing = {0};
     fleet_feed(data, size, size % 2 ? &framing : NULL);
-    text_dialect.end_stream(&framing);
+    text_end_stream(&framing);
     return 0;
 }

@@ -8,6 +8,7 @@
 #include <sys/param.h>
 
 #include "daemon/links/clock_sync.h"
+#include "lib/base/random.h"
 
 enum {
     UNSYNCHRONISED = -1,
@@ -164,10 +165,9 @@ static void a_link_that_answers_nothing_goes_by_its_quickest_positions(void **st
     assert_int_equal(clock.news.change, CLOCK_SLIPPED);
 }
 
-static int64_t draw(uint64_t *seed, int64_t count)
+static int64_t draw(struct random *random, int count)
 {
-    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-    return (int64_t)(*seed >> 33) % count;
+    return random_int(random, 0, count - 1);
 }
 
 /* The vehicle's clock runs at 90% to 103% and pauses, and each direction of the link delays by up to 2 s. */
@@ -176,12 +176,12 @@ static void the_true_time_is_always_in_the_interval(void **state)
     (void)state;
     for (uint64_t trial = 0; trial < 200; trial++) {
         struct clock_sync clock = {0};
-        uint64_t seed = trial;
-        int64_t percent = 90 + draw(&seed, 14), stamp = 600 * SECOND, arrival = 0;
+        struct random random = {trial};
+        int64_t percent = 90 + draw(&random, 14), stamp = 600 * SECOND, arrival = 0;
         int64_t ts1 = 0, read_at = 0, dated = 0;
         for (int64_t now = 1000; now < 60000; now += 50, stamp += 50 * MILLISECOND * percent / 100) {
-            now += draw(&seed, 100) ? 0 : draw(&seed, 4000);
-            arrival = MAX(arrival, now) + (draw(&seed, 100) ? 0 : draw(&seed, 2000));
+            now += draw(&random, 100) ? 0 : draw(&random, 4000);
+            arrival = MAX(arrival, now) + (draw(&random, 100) ? 0 : draw(&random, 2000));
             if (ts1 && now >= read_at) {
                 clock_sync_take_answer(&clock, ts1, stamp - MILLISECOND, at(arrival));
                 ts1 = 0;
@@ -191,7 +191,7 @@ static void the_true_time_is_always_in_the_interval(void **state)
             dated += earliest >= 0;
             if (!ts1 && clock_sync_is_due(&clock, arrival * MILLISECOND)) {
                 ts1 = clock_sync_ask(&clock, arrival * MILLISECOND);
-                read_at = arrival + (draw(&seed, 10) ? 0 : draw(&seed, 2000));
+                read_at = arrival + (draw(&random, 10) ? 0 : draw(&random, 2000));
             }
         }
         assert_true(dated > 300);

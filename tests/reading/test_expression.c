@@ -5,6 +5,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "lib/base/random.h"
 #include "lib/text/parse.h"
 #include "lib/text/words.h"
 #include "tests/reading/support.h"
@@ -99,20 +100,20 @@ static bool yard_evaluate(const char *text, double *value)
     return yard.finite;
 }
 
-static void text_generate(struct buffer *text, int depth, unsigned *seed)
+static void text_generate(struct buffer *text, int depth, struct random *random)
 {
-    for (int terms = 1 + rand_r(seed) % 4; terms > 0; terms--) {
-        while (rand_r(seed) % 4 == 0)
+    for (int terms = 1 + random_int(random, 0, 3); terms > 0; terms--) {
+        while (random_int(random, 0, 3) == 0)
             buffer_add_text(text, "-");
-        if (depth > 0 && rand_r(seed) % 4 == 0) {
+        if (depth > 0 && random_int(random, 0, 3) == 0) {
             buffer_add_text(text, "(");
-            text_generate(text, depth - 1, seed);
+            text_generate(text, depth - 1, random);
             buffer_add_text(text, ")");
         } else {
-            buffer_add(text, &"1234zz"[rand_r(seed) % 6], 1);
+            buffer_add(text, &"1234zz"[random_int(random, 0, 5)], 1);
         }
         if (terms > 1)
-            buffer_add(text, &"+-*/^"[rand_r(seed) % 5], 1);
+            buffer_add(text, &"+-*/^"[random_int(random, 0, 4)], 1);
     }
 }
 
@@ -122,11 +123,12 @@ static void random_expressions(void **state)
     const char *given = getenv("STMON_SEED");
     unsigned seed = given ? (unsigned)strtoul(given, NULL, 10) : (unsigned)time(NULL);
     print_message("STMON_SEED=%u\n", seed);
+    struct random random = {seed};
     int compared = 0;
     for (int round = 0; round < 5000; round++) {
         struct buffer text = {0};
         double expected = 0, value = NAN;
-        text_generate(&text, 2, &seed);
+        text_generate(&text, 2, &random);
         if (yard_evaluate(buffer_text(&text), &expected)) {
             compared++;
             if (!text_evaluate(buffer_text(&text), &value, NULL) || value != expected)

@@ -1,5 +1,6 @@
 /* Explanations when a whole fleet fails at once. The test plays the host, and its clock stands still. */
-#include "daemon/fleet/inquest.h"
+#include "daemon/explain/explain_queue.h"
+#include "daemon/fleet/fleet.h"
 #include "tests/service/world.h"
 
 enum {
@@ -27,7 +28,7 @@ static struct catalog *catalog_make(void)
     for (int i = 0; i < VEHICLES; i++)
         buffer_format(&text, "  v%d: {task: t, start: manual}\n", i);
     struct error error;
-    struct config *config = config_parse(text.data, text.length, "docket.yaml", &error);
+    struct config *config = config_parse(text.data, text.length, "fleet.yaml", &error);
     assert_non_null(config);
     buffer_free(&text);
     return catalog_compile(config, NULL, &error);
@@ -60,9 +61,9 @@ static int inquests_run(struct fleet *fleet, int most)
 {
     struct workspace *workspace = workspace_new();
     int count = 0;
-    for (struct inquest *inquest; count < most && (inquest = fleet_next_inquest(fleet)); count++) {
+    for (struct inquest *inquest; count < most && (inquest = explain_queue_next(fleet_explain_queue(fleet))); count++) {
         inquest_run(inquest, workspace);
-        fleet_finish_inquest(fleet, inquest);
+        explain_queue_finish(fleet_explain_queue(fleet), inquest);
     }
     workspace_free(workspace);
     return count;
@@ -98,12 +99,14 @@ static void questions_are_bounded_and_can_be_cancelled(void **state)
     struct error error;
     int answers = 0;
     for (int i = 0; i < QUESTIONS; i++)
-        asked[i] = fleet_explain(fleet, vehicle, false, answer_count, &answers, &error);
-    assert_null(fleet_explain(fleet, vehicle, false, answer_count, &answers, &error));
-    assert_ptr_equal(fleet_next_inquest(fleet), asked[0]);
+        asked[i] = explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, false, answer_count,
+                                     &answers, &error);
+    assert_null(explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, false, answer_count,
+                                  &answers, &error));
+    assert_ptr_equal(explain_queue_next(fleet_explain_queue(fleet)), asked[0]);
     inquest_cancel(asked[0]);
     inquest_cancel(asked[1]);
-    fleet_finish_inquest(fleet, asked[0]);
+    explain_queue_finish(fleet_explain_queue(fleet), asked[0]);
     inquests_run(fleet, 2 * QUESTIONS);
     assert_int_equal(answers, QUESTIONS - 2);
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "daemon/links/text.h"
+
 static const char config_head[] = "models:\n"
                                   "  slider: {step: 300ms, state: {x: [0, 100], y: [0, 100]},\n"
                                   "           input: {u: [-1, 1], v: [-1, 1]}, next: {x: x + u, y: y + v}}\n"
@@ -132,7 +134,7 @@ void world_receive(struct world *world, const char *format)
                           .arrival = {world->now, world->now},
                           .sender = world,
                           .on_hello = world_on_hello};
-    text_dialect.read_datagram(&inbox, bytes, (size_t)count);
+    text_read_datagram(&inbox, bytes, (size_t)count);
 }
 
 static struct reply *world_next_reply(struct world *world)

@@ -12,7 +12,8 @@
 
 #include <cmocka.h>
 
-#include "daemon/links/dialect.h"
+#include "daemon/drops.h"
+#include "daemon/fleet/fleet.h"
 #include "lib/base/buffer.h"
 
 #define STEP (300 * MILLISECOND)

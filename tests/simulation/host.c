@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "daemon/links/text.h"
 #include "daemon/store/restore.h"
 #include "daemon/store/schema.h"
 #include "daemon/store/write.h"
@@ -41,7 +42,7 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
     char bytes[AUTOPILOT_MAX_SEND];
     size_t length = scenario_is_mavlink(host->scenario)
                         ? autopilot_encode(&host->pilot, vehicle, notice->kind, host_instant(host), (uint8_t *)bytes)
-                        : text_dialect.encode(notice, bytes, sizeof bytes);
+                        : text_encode(notice, bytes, sizeof bytes);
     if (length > 0)
         packets_send(host->uplink, host->scenario, host->now_ns, bytes, length);
     return DELIVERY_DATAGRAM;
@@ -172,7 +173,7 @@ static void packet_take(struct host *host, struct packet *packet, struct time_sp
         mavlink_split((const uint8_t *)packet->bytes, packet->length, frame_take,
                       &(struct delivery_of_frames){host, &inbox});
     else
-        text_dialect.read_datagram(&inbox, packet->bytes, packet->length);
+        text_read_datagram(&inbox, packet->bytes, packet->length);
 }
 
 /* The kernel stamps each datagram. */

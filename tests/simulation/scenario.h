@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/time_units.h"
-#include "tools/sim/random.h"
+#include "lib/base/random.h"
 
 #define STEP_NS (500 * MILLISECOND)
 #define BEGIN_NS (1000 * SECOND) /* all times here are true ones */

@@ -81,7 +81,7 @@ static void the_wait_counts_from_the_event(void **unused)
     struct hold hold = hold_new(7);
     hold_add(&hold, 8, SECOND);
     hold_begin(&hold, SECOND + 300 * MILLISECOND);
-    assert_int_equal(hold_due(&hold), SECOND + HOLD_LIMIT_NS);
+    assert_int_equal(hold_due(&hold), SECOND + PUBLISH_MAX_DELAY_NS);
     assert_int_equal(hold_release(&hold, hold_due(&hold) - 1), 7);
     assert_int_equal(hold_release(&hold, hold_due(&hold)), 8);
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "lib/base/decimal.h"
 #include "proto/telemetry.h"
 #include "proto/words.h"
 
@@ -119,10 +120,9 @@ static char *drone_write_state(const struct drones *drones, const struct drone *
     double ticks = drone_ticks_at(drones, drone, now.tv_sec * INT64_C(1000000000) + now.tv_nsec);
     for (int i = 0; i < model->state_count && ticks < flight->length; i++) {
         /* Printing a double would make the drones too slow to stand for a fleet. */
-        char digits[WORDS_NUMBER_SIZE];
+        char digits[DECIMAL_SIZE];
         end = stpcpy(stpcpy(stpcpy(end, " "), model->states[i].name), "=");
-        end =
-            stpcpy(stpcpy(end, words_write_number(llround(1e9 * (flight_value_at(flight, i, ticks))), digits)), "e-9");
+        end = stpcpy(stpcpy(end, decimal_format(llround(1e9 * (flight_value_at(flight, i, ticks))), digits)), "e-9");
     }
     return stpcpy(end, "\n");
 }

@@ -5,5 +5,5 @@ flights_library = static_library('flights', 'flight.c', 'lap.c', 'pilot.c', 'ste
 flights = declare_dependency(link_with: flights_library, dependencies: truth)
 
 stmon_sim = executable('stmon-sim',
-  files('cast.c', 'fleet.c', 'main.c', 'network.c', 'options.c', 'radio.c', 'tcp.c', 'udp.c'),
+  files('cast.c', 'fleet.c', 'main.c', 'network.c', 'options.c', 'radio.c'),
   dependencies: [cli, flights, proto, dependency('libuv')], install: true)

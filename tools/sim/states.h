@@ -1,8 +1,8 @@
 /* Points in a model's state and input boxes. */
 #pragma once
 
+#include "lib/base/random.h"
 #include "lib/spec/spec.h"
-#include "tools/sim/random.h"
 
 struct state {
     double values[MAX_STATES];

@@ -5,6 +5,7 @@
 #include "lib/config/config.h"
 #include "lib/monitor/task.h"
 #include "lib/text/duration.h"
+#include "lib/text/json_writer.h"
 #include "lib/text/words.h"
 #include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/conflict.h"
@@ -118,69 +119,76 @@ static void report_print(const struct task_report *report)
                 report->cached ? "read from the cache" : "compiled", report->compile_ms);
 }
 
-/* JSON has no infinity. */
-static json_t *bound_json(double bound)
+static void clauses_write(struct buffer *out, const struct task_report *report)
 {
-    return isfinite(bound) ? json_real(bound) : json_null();
-}
-
-static json_t *model_error_json(const struct model_spec *model, const struct task_summary *summary)
-{
-    json_t *errors = json_object();
-    for (int i = 0; i < model->state_count; i++) {
-        json_t *bound = bound_json(summary->model_is_enclosed ? summary->model_error[i] : 0);
-        if (json_object_set_new(errors, model->states[i].name, bound) != 0) {
-            json_decref(errors);
-            return NULL;
-        }
+    json_open(out, "clauses", '[');
+    for (int i = 0; i < report->spec->clause_count; i++) {
+        json_open(out, NULL, '{');
+        json_write_text(out, "name", formula_clause_name(report->spec->clauses[i]));
+        json_write_text(out, "text", report->spec->clauses[i]->text);
+        json_write_text(out, "words", buffer_text(&report->words[i]));
+        json_write_bool(out, "conflicts", report->conflict.clauses >> i & 1);
+        json_close(out, '}');
     }
-    return errors;
+    json_close(out, ']');
 }
 
-static json_t *zones_json(const struct task_spec *spec)
+static void accuracy_write(struct buffer *out, const struct model_spec *model, const struct task_summary *summary)
 {
-    json_t *zones = json_array();
+    json_write_bool(out, "exact", summary_is_exact(summary));
+    json_open(out, "model_error", '{');
+    for (int i = 0; i < model->state_count; i++)
+        json_write_real(out, model->states[i].name, summary->model_is_enclosed ? summary->model_error[i] : 0,
+                        JSON_DIGITS_LONG);
+    json_close(out, '}');
+    json_write_real(out, "region_error", summary->region_error, JSON_DIGITS_LONG);
+}
+
+static void zones_write(struct buffer *out, const struct task_spec *spec)
+{
+    json_open(out, "regions", '[');
     for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next) {
-        json_t *item = json_pack("{ss so sf sb si}", "name", zone->name, "file", output_json_string(zone->file), "area",
-                                 zone->area, "unbounded", zone->unbounded, "skipped", zone->skipped);
-        if (json_array_append_new(zones, item) != 0) {
-            json_decref(zones);
-            return NULL;
-        }
+        json_open(out, NULL, '{');
+        json_write_text(out, "name", zone->name);
+        json_write_text(out, "file", zone->file);
+        json_write_real(out, "area", zone->area, JSON_DIGITS_LONG);
+        json_write_bool(out, "unbounded", zone->unbounded);
+        json_write_integer(out, "skipped", zone->skipped);
+        json_close(out, '}');
     }
-    return zones;
+    json_close(out, ']');
 }
 
-static json_t *report_json(const struct task_report *report)
+static bool report_print_json(const struct task_report *report, struct error *error)
 {
     const struct task_spec *spec = report->spec;
     const struct task_summary *summary = &report->summary;
-    json_t *clauses = json_array();
-    for (int i = 0; i < spec->clause_count; i++) {
-        json_t *clause =
-            json_pack("{ss? ss ss sb}", "name", formula_clause_name(spec->clauses[i]), "text", spec->clauses[i]->text,
-                      "words", buffer_text(&report->words[i]), "conflicts", (int)(report->conflict.clauses >> i & 1));
-        if (json_array_append_new(clauses, clause) != 0) {
-            json_decref(clauses);
-            return NULL;
-        }
-    }
-    return json_pack("{ss ss so so sb so sI sI sI sI sf sb so so sI sb so}", "task", spec->name, "model",
-                     spec->model->name, "horizon", summary->horizon < 0 ? json_null() : json_integer(summary->horizon),
-                     "look_ahead", summary->look_ahead ? json_integer(summary->look_ahead) : json_null(), "satisfiable",
-                     summary->satisfiable, "clauses", clauses, "sets", (json_int_t)summary->sets, "polytopes",
-                     (json_int_t)summary->parts, "facets", (json_int_t)summary->facets, "bytes",
-                     (json_int_t)summary->bytes, "compile_ms", report->compile_ms, "exact", summary_is_exact(summary),
-                     "model_error", model_error_json(spec->model, summary), "region_error",
-                     bound_json(summary->region_error), "inner_sets", (json_int_t)summary->inner_sets, "cached",
-                     report->cached, "regions", zones_json(spec));
+    struct buffer out = {0};
+    json_begin_line(&out);
+    json_write_text(&out, "task", spec->name);
+    json_write_text(&out, "model", spec->model->name);
+    json_write_optional(&out, "horizon", summary->horizon >= 0, summary->horizon);
+    json_write_optional(&out, "look_ahead", summary->look_ahead != 0, summary->look_ahead);
+    json_write_bool(&out, "satisfiable", summary->satisfiable);
+    clauses_write(&out, report);
+    json_write_integer(&out, "sets", (int64_t)summary->sets);
+    json_write_integer(&out, "polytopes", (int64_t)summary->parts);
+    json_write_integer(&out, "facets", (int64_t)summary->facets);
+    json_write_integer(&out, "bytes", (int64_t)summary->bytes);
+    json_write_real(&out, "compile_ms", report->compile_ms, JSON_DIGITS_LONG);
+    accuracy_write(&out, spec->model, summary);
+    json_write_integer(&out, "inner_sets", (int64_t)summary->inner_sets);
+    json_write_bool(&out, "cached", report->cached);
+    zones_write(&out, spec);
+    json_end_line(&out);
+    return output_json(&out, error);
 }
 
 static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)
 {
     struct error error;
     struct task_report report = {.spec = spec};
-    bool ok = report_fill(&report, compiler, &error) && (!json || output_json(report_json(&report), &error));
+    bool ok = report_fill(&report, compiler, &error) && (!json || report_print_json(&report, &error));
     if (!ok)
         output_error(&error);
     if (ok && !json)

@@ -7,6 +7,7 @@
 #include "lib/config/document.h"
 #include "lib/config/source.h"
 #include "lib/text/decoder.h"
+#include "lib/text/json_writer.h"
 #include "tools/stmonctl/fit_print.h"
 #include "tools/stmonctl/output.h"
 
@@ -18,17 +19,6 @@ static const struct value *map_find(const struct value *map, const char *key)
     return NULL;
 }
 
-/* A JSON string is a YAML one too. */
-static void quoted_add(struct buffer *out, const char *text)
-{
-    json_t *string = output_json_string(text);
-    char *quoted = json_dumps(string, JSON_ENCODE_ANY | JSON_ENSURE_ASCII);
-    out->failed = out->failed || !quoted;
-    buffer_add_text(out, quoted ? quoted : "");
-    free(quoted);
-    json_decref(string);
-}
-
 static void scalar_add(struct buffer *out, const char *text)
 {
     const char *first = text + (text[0] == '-');
@@ -38,7 +28,7 @@ static void scalar_add(struct buffer *out, const char *text)
     if (plain)
         buffer_add_text(out, text);
     else
-        quoted_add(out, text);
+        json_quote(out, text, true); /* A JSON string is a YAML one too. */
 }
 
 static void value_add(struct buffer *out, const struct value *value)
@@ -77,7 +67,7 @@ static void number_add(struct buffer *out, double number)
 static void path_add(struct buffer *out, const char *path)
 {
     if (strstr(path, "\xe2\x80") || strstr(path, "\xef\xbf"))
-        quoted_add(out, path);
+        json_quote(out, path, true); /* A JSON string is a YAML one too. */
     else
         text_add_printable(out, path);
 }

@@ -44,26 +44,13 @@ int output_usage_error(const char *format, ...)
     return STATUS_BAD_INPUT;
 }
 
-json_t *output_json_string(const char *text)
+bool output_json(struct buffer *json, struct error *error)
 {
-    json_t *string = json_string(text);
-    if (string)
-        return string;
-    struct buffer valid = {0};
-    text_add_printable(&valid, text);
-    string = valid.failed ? NULL : json_string(buffer_text(&valid));
-    buffer_free(&valid);
-    return string;
-}
-
-bool output_json(json_t *object, struct error *error)
-{
-    if (!object)
-        return error_set(error, "out of memory");
-    json_dumpf(object, stdout, JSON_COMPACT | JSON_REAL_PRECISION(10));
-    putchar('\n');
-    json_decref(object);
-    return true;
+    bool failed = json->failed;
+    if (!failed)
+        fputs(buffer_text(json), stdout);
+    buffer_free(json);
+    return !failed || error_set(error, "out of memory");
 }
 
 void output_clause(FILE *stream, const char *before, const struct formula *clause)

@@ -1,10 +1,10 @@
 /* Lines for people and for programs. Users' text cannot carry control characters through any of these. */
 #pragma once
 
-#include <jansson.h>
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "lib/base/buffer.h"
 #include "lib/base/error.h"
 #include "lib/spec/formula.h"
 
@@ -20,11 +20,8 @@ void output_numbered_clause(FILE *stream, int index, const struct formula *claus
 int output_error(const struct error *error);
 int output_usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-/* A JSON string, also for text that is not UTF-8, as a file's name may be. NULL if memory runs out. */
-json_t *output_json_string(const char *text);
-
-/* Prints `object` on one line and releases it. Takes NULL to mean that memory ran out, and then returns false. */
-bool output_json(json_t *object, struct error *error);
+/* Prints what the JSON writer has put in the buffer, and frees it. False if memory ran out while it was written. */
+bool output_json(struct buffer *json, struct error *error);
 
 static inline const char *plural(size_t count)
 {

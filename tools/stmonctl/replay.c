@@ -10,6 +10,7 @@
 #include "lib/base/buffer.h"
 #include "lib/config/config.h"
 #include "lib/text/duration.h"
+#include "lib/text/json_writer.h"
 #include "lib/text/suggest.h"
 #include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/options.h"
@@ -42,13 +43,16 @@ static void decision_note(void *context, int64_t tick, const struct decision *de
 static void decision_spool(void *context, int64_t tick, const struct decision *decision)
 {
     struct trace_report *report = context;
-    spool_add(&report->polls, json_integer(tick));
+    json_write_integer(spool_next_item(&report->polls), NULL, tick);
     if (!decision->off_model)
         return;
-    spool_add(&report->off_model, json_integer(tick));
-    spool_add(&report->events, json_pack("{sI ss sf}", "tick", (json_int_t)tick, "variable",
-                                         report->spec->model->states[decision->off_model_variable].name, "by",
-                                         fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX))));
+    json_write_integer(spool_next_item(&report->off_model), NULL, tick);
+    struct buffer *event = spool_next_item(&report->events);
+    json_open(event, NULL, '{');
+    json_write_integer(event, "tick", tick);
+    json_write_text(event, "variable", report->spec->model->states[decision->off_model_variable].name);
+    json_write_real(event, "by", fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX)), JSON_DIGITS_LONG);
+    json_close(event, '}');
 }
 
 static size_t result_polls_saved(const struct replay_result *result)
@@ -57,30 +61,23 @@ static size_t result_polls_saved(const struct replay_result *result)
     return ticks > result->poll_count ? ticks - result->poll_count : 0;
 }
 
-static json_t *clauses_json(const struct task_spec *spec, uint64_t clauses)
+static void result_write(struct buffer *out, const struct trace_report *report)
 {
-    json_t *array = json_array();
-    for (uint64_t rest = spec_distinct_clauses(spec, clauses); rest; rest &= rest - 1) {
-        if (json_array_append_new(array, output_json_string(formula_label(spec->clauses[__builtin_ctzll(rest)]))) !=
-            0) {
-            json_decref(array);
-            return NULL;
-        }
-    }
-    return array;
-}
-
-static json_t *report_json(const struct trace_report *report)
-{
+    const struct task_spec *spec = report->spec;
     const struct replay_result *result = &report->result;
     int64_t breach = result->breach.tick;
-    return json_pack("{so ss ss sI so so sI so so}", "trace", output_json_string(report->path), "task",
-                     report->spec->name, "verdict", verdict_name(result->verdict), "tick", (json_int_t)result->tick,
-                     "reason", *result->explanation.text ? output_json_string(result->explanation.text) : json_null(),
-                     "clauses", clauses_json(report->spec, result->explanation.clauses), "polls_saved",
-                     (json_int_t)result_polls_saved(result), "breach_tick",
-                     breach < 0 ? json_null() : json_integer(breach), "lead_ticks",
-                     breach < 0 ? json_null() : json_integer(breach - result->tick));
+    json_write_text(out, "trace", report->path);
+    json_write_text(out, "task", spec->name);
+    json_write_text(out, "verdict", verdict_name(result->verdict));
+    json_write_integer(out, "tick", result->tick);
+    json_write_text(out, "reason", *result->explanation.text ? result->explanation.text : NULL);
+    json_open(out, "clauses", '[');
+    for (uint64_t rest = spec_distinct_clauses(spec, result->explanation.clauses); rest; rest &= rest - 1)
+        json_write_text(out, NULL, formula_label(spec->clauses[__builtin_ctzll(rest)]));
+    json_close(out, ']');
+    json_write_integer(out, "polls_saved", (int64_t)result_polls_saved(result));
+    json_write_optional(out, "breach_tick", breach >= 0, breach);
+    json_write_optional(out, "lead_ticks", breach >= 0, breach - result->tick);
 }
 
 static bool report_print_json(struct trace_report *report, struct error *error)
@@ -88,14 +85,17 @@ static bool report_print_json(struct trace_report *report, struct error *error)
     if (!spool_check(&report->polls, error) || !spool_check(&report->off_model, error) ||
         !spool_check(&report->events, error))
         return false;
-    json_t *members = report_json(report);
-    if (!members)
-        return error_set(error, "out of memory");
-    putchar('{');
-    json_dumpf(members, stdout, JSON_COMPACT | JSON_EMBED);
-    json_decref(members);
-    return spool_print(&report->polls, "polls", error) && spool_print(&report->off_model, "off_model", error) &&
-           spool_print(&report->events, "off_model_events", error) && puts("}");
+    struct buffer out = {0};
+    json_begin_line(&out);
+    result_write(&out, report);
+    if (!spool_write(&report->polls, &out, "polls", error) ||
+        !spool_write(&report->off_model, &out, "off_model", error) ||
+        !spool_write(&report->events, &out, "off_model_events", error)) {
+        buffer_free(&out);
+        return false;
+    }
+    json_end_line(&out);
+    return output_json(&out, error);
 }
 
 static void off_model_print(const struct trace_report *report)

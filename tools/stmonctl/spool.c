@@ -6,6 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "lib/text/json_writer.h"
+
 enum {
     MOST_RECENT = 1 << 16 /* bytes */
 };
@@ -39,29 +41,28 @@ static void spool_spill(struct spool *spool)
     buffer_truncate(&spool->recent, 0);
 }
 
-void spool_add(struct spool *spool, json_t *item)
+struct buffer *spool_next_item(struct spool *spool)
 {
-    char *text = json_dumps(item, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(10));
-    if (text && !spool->failure)
-        buffer_format(&spool->recent, "%s%s", spool->file || spool->recent.length ? "," : "", text);
-    if (!text || spool->recent.failed)
-        spool->failure = ENOMEM;
+    if (spool->failure)
+        buffer_truncate(&spool->recent, 0);
     else if (spool->recent.length >= MOST_RECENT)
         spool_spill(spool);
-    free(text);
-    json_decref(item);
+    return &spool->recent;
 }
 
 bool spool_check(const struct spool *spool, struct error *error)
 {
-    return !spool->failure ||
-           error_set(error, "cannot keep a long list of ticks in %s: %s", temporary_folder(), strerror(spool->failure));
+    int failure = spool->recent.failed ? ENOMEM : spool->failure;
+    return !failure ||
+           error_set(error, "cannot keep a long list of ticks in %s: %s", temporary_folder(), strerror(failure));
 }
 
-bool spool_print(struct spool *spool, const char *key, struct error *error)
+bool spool_write(struct spool *spool, struct buffer *out, const char *key, struct error *error)
 {
-    printf(",\"%s\":[", key);
+    json_open(out, key, '[');
     if (spool->file) {
+        fputs(buffer_text(out), stdout);
+        buffer_truncate(out, 0);
         char block[BUFSIZ];
         bool rewound = fseek(spool->file, 0, SEEK_SET) == 0;
         for (size_t size; rewound && (size = fread(block, 1, sizeof block, spool->file)) > 0;)
@@ -69,7 +70,9 @@ bool spool_print(struct spool *spool, const char *key, struct error *error)
         if (!rewound || ferror(spool->file))
             spool->failure = errno;
     }
-    printf("%s]", buffer_text(&spool->recent));
+    /* The last item is always among the recent ones, so the writer can take its comma back. */
+    buffer_add_text(out, buffer_text(&spool->recent));
+    json_close(out, ']');
     return spool_check(spool, error);
 }
 

@@ -1,7 +1,6 @@
 /* A JSON array of any length, collected in little memory. A zeroed spool is empty. */
 #pragma once
 
-#include <jansson.h>
 #include <stdio.h>
 
 #include "lib/base/buffer.h"
@@ -13,10 +12,10 @@ struct spool {
     int failure; /* an errno; later additions do nothing */
 };
 
-/* Takes over `item`, which is NULL if memory has run out. */
-void spool_add(struct spool *spool, json_t *item);
+/* The buffer into which to write exactly one more item, with the JSON writer. */
+struct buffer *spool_next_item(struct spool *spool);
 /* Whether everything was kept. */
 bool spool_check(const struct spool *spool, struct error *error);
-/* Writes `,"key":[items]` to standard output. */
-bool spool_print(struct spool *spool, const char *key, struct error *error);
+/* Adds the list to the object in `out`. A long list goes straight to standard output, after all that `out` held. */
+bool spool_write(struct spool *spool, struct buffer *out, const char *key, struct error *error);
 void spool_free(struct spool *spool);

@@ -1,0 +1,80 @@
+/*
+ * The explanations that wait to be worked out: the full reason for each violated or uncertain verdict, and the answer
+ * to each client that asks why. Each is worked out on a clone of a monitor and on another thread, so no poll waits for
+ * one. Apart from explain_job_run(), everything here is for the event loop's thread.
+ */
+#pragma once
+
+#include "daemon/fleet/reason.h"
+
+/* The work on one reason or one question. */
+struct inquest;
+
+/* The answer to a question. */
+struct findings {
+    struct run_summary summary; /* the run as it was when it was explained */
+    struct explanation explanation;
+    struct plan *plan; /* NULL unless it was asked for, the verdict is feasible or uncertain, and one was found */
+};
+
+/* `findings` is valid during the call only. It is NULL if the vehicle has left, or memory ran out. */
+typedef void inquest_callback(void *context, const struct findings *findings);
+
+/* What a question about a vehicle is answered from. */
+struct explain_subject {
+    struct catalog *catalog;       /* keeps alive what `findings.summary` points into */
+    const struct monitor *monitor; /* NULL if `findings.explanation` is the whole answer already */
+    struct findings findings;
+};
+
+enum subject_state {
+    SUBJECT_READY,
+    SUBJECT_BUSY, /* the question has to wait, and keeps its place */
+    SUBJECT_GONE,
+};
+
+/* What the queue needs from its owner. */
+struct explain_host {
+    void *context;
+    int64_t *skipped_count; /* of the verdicts whose full reason was not worked out unasked */
+    bool (*is_overloaded)(void *context);
+    /* Whether the run has moved on, so that the reason would only mislead. */
+    bool (*is_outdated)(void *context, const struct reason *reason);
+    void (*publish)(void *context, struct reason *reason);
+    /* Fills in `subject` if the result is SUBJECT_READY. The queue takes its own reference and clone. */
+    enum subject_state (*describe)(void *context, const char *vehicle, struct explain_subject *subject);
+};
+
+TAILQ_HEAD(reason_list, reason);
+
+struct explain_queue {
+    struct explain_host host;
+    struct reason_list queued, hastened; /* the second go first, because a client waits for them */
+    size_t queued_count;
+    TAILQ_HEAD(, inquest) questions;
+    size_t question_count;
+    bool last_was_question;
+};
+
+void explain_queue_init(struct explain_queue *queue, struct explain_host host);
+void explain_queue_destroy(struct explain_queue *queue);
+
+/* Whether to add a reason that nobody has asked for. When a whole fleet fails at once, most are skipped. */
+bool explain_queue_has_room(const struct explain_queue *queue);
+/* Both take a reference of their own. The second puts the reason, queued or not, ahead of the queued ones. */
+void explain_queue_add(struct explain_queue *queue, struct reason *reason);
+void explain_queue_hasten(struct explain_queue *queue, struct reason *reason);
+
+/*
+ * Asks why a vehicle, in any state, has its verdict. Unless the job is cancelled, `on_done` is called once, and never
+ * before this returns; the job is then gone. Returns NULL and sets `error` if too many questions are waiting.
+ */
+struct inquest *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
+                                  inquest_callback *on_done, void *context, struct error *error);
+/* Only before `on_done`, which then never comes. Whoever asked must cancel before the queue is destroyed. */
+void inquest_cancel(struct inquest *inquest);
+
+/* The worker takes one job at a time (NULL if none is ready), runs it on any thread, and hands it back. */
+struct inquest *explain_queue_next(struct explain_queue *queue);
+void inquest_run(struct inquest *inquest, struct workspace *workspace);
+void explain_queue_finish(struct explain_queue *queue, struct inquest *inquest);

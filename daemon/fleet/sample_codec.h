@@ -1,0 +1,22 @@
+/* Samples packed into bytes, as they are kept in the store and in memory. */
+#pragma once
+
+#include "lib/base/buffer.h"
+#include "lib/monitor/observation.h"
+
+/* What a monitor was given. A later sample of the same run and tick replaces an earlier one. */
+struct ledger_sample {
+    int64_t run_id, tick, polls;
+    struct observation observation;
+};
+
+void stored_sample_pack(struct buffer *out, int64_t run_id, int64_t tick, int64_t polls,
+                        const struct observation *observation);
+/* Unpacks the first sample of `bytes`, and returns its length; 0 if it is damaged. */
+size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct ledger_sample *sample);
+
+/*
+ * Turns the packed samples of one run, which are known to be sound, into an array that has one for each tick, in
+ * order. The array lives in `array`, whose `failed` is set if memory has run out.
+ */
+struct ledger_sample *stored_samples_unpack(const struct buffer *packed, struct buffer *array, size_t *count);

@@ -1,0 +1,86 @@
+#include "daemon/links/route.h"
+
+#include "daemon/links/connection.h"
+#include "daemon/links/dialer.h"
+
+enum delivery route_send(struct route *route, const char *bytes, size_t count)
+{
+    if (route->connection)
+        return connection_send(route->connection, bytes, count) ? DELIVERY_STREAM : DELIVERY_NONE;
+    if (route->socket) {
+        udp_send(route->socket, &route->remote, &route->order, bytes, count);
+        return DELIVERY_DATAGRAM;
+    }
+    if (route->dialer)
+        dialer_rouse(route->dialer);
+    return DELIVERY_NONE;
+}
+
+bool route_follow(struct route *route, const struct sender *sender)
+{
+    if (sender->connection ? route->connection == sender->connection
+                           : route->socket == sender->socket && endpoint_equals(&route->remote, sender->remote))
+        return false;
+    connection_detach(route);
+    route->socket = sender->socket;
+    if (sender->connection)
+        connection_attach(sender->connection, route);
+    else
+        route->remote = *sender->remote;
+    return true;
+}
+
+static void sender_on_hello(void *context, struct vehicle *vehicle)
+{
+    const struct sender *sender = context;
+    struct route *route = vehicle_get_route(vehicle);
+    /* An address in the config is the operator's word, and no HELLO overrides it. */
+    bool moved = vehicle_get_spec(vehicle)->address.kind == ADDRESS_NONE && route_follow(route, sender);
+    fleet_note_hello(sender->links->fleet, vehicle, moved);
+}
+
+/* Goes back the way that the line came, and is no longer than it: so a replay gains neither a route nor volume. */
+static void sender_sync(const struct sender *sender, struct route *route, const struct seal *stale)
+{
+    const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
+    char line[UDP_MAX_SEND];
+    size_t length = seal_write_sync(route->seal, spec->key->bytes, stale, spec->name, line, sizeof line);
+    if (sender->connection)
+        connection_send(sender->connection, line, length);
+    else
+        udp_send(sender->socket, sender->remote, &route->order, line, length);
+}
+
+/* The config is checked for this as well, but a socket can outlast the config that opened it. */
+bool sender_is_trusted(const struct sender *sender)
+{
+    return sender->links->trusts_all || endpoint_is_loopback(sender->remote);
+}
+
+static bool sender_admit(void *context, struct vehicle *vehicle, struct claim claim)
+{
+    const struct sender *sender = context;
+    struct links *links = sender->links;
+    struct route *route = vehicle_get_route(vehicle);
+    if (!route || route->line) {
+        links->drops->counts[DROP_UNKNOWN_VEHICLE]++;
+        return false;
+    }
+    bool trusted = sender_is_trusted(sender);
+    enum ruling ruling = guard_rule(route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
+    if (ruling == RULING_SYNC)
+        sender_sync(sender, route, claim.seal);
+    if (ruling == RULING_ADMIT && sender->connection)
+        sender->connection->admitted_ns = sender->arrival.latest_ns;
+    return ruling == RULING_ADMIT;
+}
+
+struct inbox sender_inbox(struct sender *sender)
+{
+    return (struct inbox){.fleet = sender->links->fleet,
+                          .drops = sender->links->drops,
+                          .arrival = sender->arrival,
+                          .sender = sender,
+                          .admit = sender_admit,
+                          .on_hello = sender_on_hello};
+}

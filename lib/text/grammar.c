@@ -1,0 +1,470 @@
+/*
+ * The grammar of expressions and formulas, by recursive descent: arithmetic first, then comparisons and regions, then
+ * the logical and temporal operators. Constant parts are folded as they are read.
+ */
+#include <math.h>
+
+#include "lib/base/buffer.h"
+#include "lib/text/duration.h"
+#include "lib/text/parser.h"
+#include "lib/text/suggest.h"
+
+static const struct function {
+    const char *name;
+    enum expr_kind kind;
+} functions[] = {{"sin", EXPR_SIN},   {"cos", EXPR_COS}, {"tan", EXPR_TAN},
+                 {"sqrt", EXPR_SQRT}, {"exp", EXPR_EXP}, {"abs", EXPR_ABS}};
+
+enum {
+    FUNCTION_COUNT = sizeof functions / sizeof *functions
+};
+
+static parser_rule rule_sum, rule_implication;
+
+static struct node *leaf_new(struct parser *parser, const struct token *at, struct expr expr)
+{
+    if (!isfinite(expr.number)) {
+        error_at(parser->error, at->place, "this does not give a finite number");
+        return NULL;
+    }
+    struct node *node = node_new(parser, at, NULL, NULL);
+    if (node)
+        node->expr = expr;
+    return node;
+}
+
+static bool expr_divides_by_zero(const struct expr *expr)
+{
+    if (!expr->right || expr->right->kind != EXPR_NUMBER)
+        return false;
+    if (expr->kind == EXPR_POWER)
+        return expr->left->kind == EXPR_NUMBER && expr->left->number == 0 && expr->right->number < 0;
+    return expr->kind == EXPR_DIVIDE && expr->right->number == 0;
+}
+
+static struct node *operation_new(struct parser *parser, const struct token *sign, enum expr_kind kind,
+                                  const struct node *left, const struct node *right)
+{
+    struct expr expr = {.kind = kind, .left = &left->expr, .right = right ? &right->expr : NULL};
+    if (expr_divides_by_zero(&expr)) {
+        error_at(parser->error, sign->place, "division by zero");
+        return NULL;
+    }
+    if (left->expr.kind == EXPR_NUMBER && (!right || right->expr.kind == EXPR_NUMBER))
+        return leaf_new(parser, sign, (struct expr){.kind = EXPR_NUMBER, .number = expr_evaluate(&expr, NULL, NULL)});
+    struct node *node = node_new(parser, sign, left, right);
+    if (node)
+        node->expr = expr;
+    return node;
+}
+
+static struct node *quantity_operand_read(struct parser *parser, parser_rule *rule)
+{
+    struct token first = parser->lexer.token;
+    return node_as_quantity(parser, &first, parser_nested(parser, rule));
+}
+
+static struct node *name_unknown(struct parser *parser, const struct token *name)
+{
+    struct suggestion suggestion = suggestion_start(name->start, name->length);
+    enum token_kind next = parser->lexer.token.kind;
+    if (next == TOKEN_OPEN) {
+        for (size_t i = 0; i < FUNCTION_COUNT; i++)
+            suggestion_offer(&suggestion, functions[i].name);
+    } else if (next == TOKEN_OPEN_SQUARE) {
+        static const char *const operators[] = {"G", "F", "always", "eventually"};
+        for (size_t i = 0; i < sizeof operators / sizeof *operators; i++)
+            suggestion_offer(&suggestion, operators[i]);
+    } else {
+        suggestion_offer_map(&suggestion, parser->scope->variables);
+        if (parser->scope->regions)
+            suggestion_offer_map(&suggestion, parser->scope->regions);
+        suggestion_offer(&suggestion, "pi");
+        suggestion_offer(&suggestion, "true");
+    }
+    bool infinite = token_is(name, "inf") || token_is(name, "nan");
+    error_at(parser->error, name->place, "unknown %s '%.*s'%s", next == TOKEN_OPEN ? "function" : "name",
+             (int)name->length, name->start, infinite ? "; numbers must be finite" : suggestion.text);
+    return NULL;
+}
+
+static struct node *symbol_read(struct parser *parser, const struct token *name)
+{
+    struct symbol *symbol = parser_find_symbol(parser, name);
+    if (!symbol)
+        return name_unknown(parser, name);
+    if (symbol->kind == SYMBOL_CONSTANT)
+        return leaf_new(parser, name, (struct expr){.kind = EXPR_NUMBER, .number = symbol->value});
+    if (parser->context == CONTEXT_CONSTANT) {
+        error_at(parser->error, name->place, "'%s' is not a constant", symbol->name);
+        return NULL;
+    }
+    if (symbol->kind == SYMBOL_REGION)
+        return region_expand(parser, symbol, name);
+    if (symbol->kind == SYMBOL_INPUT && parser->context != CONTEXT_DYNAMICS) {
+        error_at(parser->error, name->place, "'%s' is an input, which is never observed; a task can only name states",
+                 symbol->name);
+        return NULL;
+    }
+    enum expr_kind kind = symbol->kind == SYMBOL_STATE ? EXPR_STATE : EXPR_INPUT;
+    return leaf_new(parser, name, (struct expr){.kind = kind, .index = symbol->index});
+}
+
+static struct node *name_read(struct parser *parser, const struct token *name)
+{
+    for (size_t i = 0; i < FUNCTION_COUNT; i++) {
+        if (!token_is(name, functions[i].name) || !parser_accept(parser, TOKEN_OPEN))
+            continue;
+        struct node *argument = quantity_operand_read(parser, rule_sum);
+        if (!argument || !parser_expect(parser, TOKEN_CLOSE, "')'"))
+            return NULL;
+        return operation_new(parser, name, functions[i].kind, argument, NULL);
+    }
+    return symbol_read(parser, name);
+}
+
+static struct node *rule_primary(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    bool logic = parser->context >= CONTEXT_REGION;
+    if (parser_accept(parser, TOKEN_NUMBER))
+        return leaf_new(parser, &first, (struct expr){.kind = EXPR_NUMBER, .number = first.number});
+    if (parser_accept(parser, TOKEN_PI))
+        return leaf_new(parser, &first, (struct expr){.kind = EXPR_NUMBER, .number = M_PI});
+    if (parser_accept(parser, TOKEN_NAME))
+        return name_read(parser, &first);
+    if (logic && parser_accept(parser, TOKEN_TRUE))
+        return node_new_formula(parser, &first, FORMULA_TRUE, NULL, NULL);
+    if (!parser_expect(parser, TOKEN_OPEN, "a number, a name or '('"))
+        return NULL;
+    struct node *inner = parser_nested(parser, logic ? rule_implication : rule_sum);
+    return inner && parser_expect(parser, TOKEN_CLOSE, "')'") ? inner : NULL;
+}
+
+/* Reads the current sign and the operand after it. `left` starts at `first`. */
+static struct node *binary_read(struct parser *parser, const struct token *first, struct node *left,
+                                enum expr_kind kind, parser_rule *rule)
+{
+    struct token sign = parser->lexer.token;
+    if (!node_as_quantity(parser, first, left))
+        return NULL;
+    lexer_advance(&parser->lexer);
+    struct node *right = quantity_operand_read(parser, rule);
+    return right ? operation_new(parser, &sign, kind, left, right) : NULL;
+}
+
+/* A power binds tighter than the sign before it, and groups to the right: -2^2 is -4, and 2^3^2 is 512. */
+static struct node *rule_factor(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    if (parser_accept(parser, TOKEN_PLUS))
+        return quantity_operand_read(parser, rule_factor);
+    if (parser_accept(parser, TOKEN_MINUS)) {
+        struct node *operand = quantity_operand_read(parser, rule_factor);
+        return operand ? operation_new(parser, &first, EXPR_NEGATE, operand, NULL) : NULL;
+    }
+    struct node *base = rule_primary(parser);
+    if (base && parser->lexer.token.kind == TOKEN_POWER)
+        return binary_read(parser, &first, base, EXPR_POWER, rule_factor);
+    return base;
+}
+
+static struct node *rule_product(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    const struct token *sign = &parser->lexer.token;
+    struct node *node = rule_factor(parser);
+    while (node && (sign->kind == TOKEN_TIMES || sign->kind == TOKEN_DIVIDE))
+        node = binary_read(parser, &first, node, sign->kind == TOKEN_TIMES ? EXPR_MULTIPLY : EXPR_DIVIDE, rule_factor);
+    return node;
+}
+
+static struct node *rule_sum(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    const struct token *sign = &parser->lexer.token;
+    struct node *node = rule_product(parser);
+    while (node && (sign->kind == TOKEN_PLUS || sign->kind == TOKEN_MINUS))
+        node = binary_read(parser, &first, node, sign->kind == TOKEN_PLUS ? EXPR_ADD : EXPR_SUBTRACT, rule_product);
+    return node;
+}
+
+struct node *rule_quantity(struct parser *parser)
+{
+    return quantity_operand_read(parser, rule_sum);
+}
+
+static struct node *range_new(struct parser *parser, const struct token *first, const struct node *low,
+                              const struct node *value, const struct node *high)
+{
+    if (low->expr.kind == EXPR_NUMBER && high->expr.kind == EXPR_NUMBER && low->expr.number > high->expr.number) {
+        error_at(parser->error, first->place, "the bounds are reversed: %.10g is above %.10g", low->expr.number,
+                 high->expr.number);
+        return NULL;
+    }
+    struct node *above = node_new_formula(parser, first, FORMULA_AT_MOST, low, value);
+    struct node *below = above ? node_new_formula(parser, first, FORMULA_AT_MOST, value, high) : NULL;
+    return below ? node_new_formula(parser, first, FORMULA_AND, above, below) : NULL;
+}
+
+static struct node *range_read(struct parser *parser, const struct token *first, const struct node *value)
+{
+    if (!parser_expect(parser, TOKEN_OPEN_SQUARE, "'[low, high]' after 'in'"))
+        return NULL;
+    struct node *low = rule_quantity(parser);
+    if (!low || (!parser_accept(parser, TOKEN_COLON) && !parser_expect(parser, TOKEN_COMMA, "','")))
+        return NULL;
+    struct node *high = rule_quantity(parser);
+    if (!high || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
+        return NULL;
+    return range_new(parser, first, low, value, high);
+}
+
+static struct node *comparison_read(struct parser *parser, const struct token *first, const struct node *left,
+                                    enum token_kind sign)
+{
+    bool rising = sign == TOKEN_AT_MOST;
+    struct node *middle = rule_quantity(parser);
+    if (!middle)
+        return NULL;
+    if (parser->lexer.token.kind == (rising ? TOKEN_AT_LEAST : TOKEN_AT_MOST)) {
+        error_at(parser->error, parser->lexer.token.place, "both comparisons of a chain must point the same way");
+        return NULL;
+    }
+    if (!parser_accept(parser, sign))
+        return node_new_formula(parser, first, FORMULA_AT_MOST, rising ? left : middle, rising ? middle : left);
+    struct node *right = rule_quantity(parser);
+    return right ? range_new(parser, first, rising ? left : right, middle, rising ? right : left) : NULL;
+}
+
+static struct node *rule_predicate(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    struct node *left = rule_sum(parser);
+    enum token_kind sign = parser->lexer.token.kind;
+    if (sign != TOKEN_IN && sign != TOKEN_AT_MOST && sign != TOKEN_AT_LEAST)
+        return left;
+    if (!node_as_quantity(parser, &first, left))
+        return NULL;
+    lexer_advance(&parser->lexer);
+    return sign == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, sign);
+}
+
+static const struct node *region_define(struct parser *outer, struct symbol *region, const struct token *name)
+{
+    if (region->parsed)
+        return (const struct node *)region->parsed;
+    if (region->parsing) {
+        error_at(outer->error, name->place, "region '%s' is defined in terms of itself", region->name);
+        return NULL;
+    }
+    struct parser parser = *outer;
+    parser.context = CONTEXT_REGION;
+    lexer_start(&parser.lexer, region->phrase);
+    region->parsing = true;
+    struct node *node = parser_whole(&parser, rule_condition);
+    region->parsing = false;
+    region->parsed = node ? &node->formula : NULL;
+    return node;
+}
+
+struct node *region_expand(struct parser *parser, struct symbol *region, const struct token *name)
+{
+    struct node *node = node_new(parser, name, NULL, NULL);
+    if (!node)
+        return NULL;
+    if (region->shape) {
+        node->formula = *region->shape;
+        node->is_formula = true;
+    } else {
+        const struct node *definition = region_define(parser, region, name);
+        if (!definition)
+            return NULL;
+        *node = *definition;
+        node->joins_clauses = false;
+    }
+    node->formula.name = node->formula.region = node->formula.text = region->name;
+    node->formula.place = name->place;
+    return node;
+}
+
+struct window {
+    int from, to;
+};
+
+static struct node *condition_operand_read(struct parser *parser, parser_rule *rule)
+{
+    struct token first = parser->lexer.token;
+    return node_as_condition(parser, &first, parser_nested(parser, rule));
+}
+
+static bool bound_read(struct parser *parser, int *ticks)
+{
+    const struct token *token = &parser->lexer.token;
+    struct place place = token->place;
+    enum context outer = parser->context;
+    parser->context = CONTEXT_CONSTANT;
+    struct node *amount = rule_quantity(parser);
+    parser->context = outer;
+    if (!amount)
+        return false;
+
+    int64_t unit_ns = duration_unit_ns(token->start, token->length);
+    if (token->kind == TOKEN_NAME && unit_ns == 0) {
+        parser_unexpected(parser, "a unit (ms, s, min or h)");
+        return false;
+    }
+    parser_accept(parser, TOKEN_NAME);
+    return duration_to_ticks(amount->expr.number, unit_ns, parser->scope->step_ns, MAX_HORIZON, place, ticks,
+                             parser->error);
+}
+
+/* Reads the current token, a temporal operator, and its window. */
+static bool window_read(struct parser *parser, enum formula_kind kind, struct window *window)
+{
+    if (parser->context == CONTEXT_REGION)
+        return error_at(parser->error, parser->lexer.token.place,
+                        "a region is a set of states; temporal operators belong in the task's formula");
+    lexer_advance(&parser->lexer);
+    struct place place = parser->lexer.token.place;
+    *window = (struct window){0, WINDOW_OPEN_END};
+    if (kind == FORMULA_ALWAYS && parser->lexer.token.kind != TOKEN_OPEN_SQUARE)
+        return true;
+    if (!parser_expect(parser, TOKEN_OPEN_SQUARE, "a window such as [0,10]") || !bound_read(parser, &window->from))
+        return false;
+    if (!parser_accept(parser, TOKEN_COLON) && !parser_expect(parser, TOKEN_COMMA, "','"))
+        return false;
+    if (!bound_read(parser, &window->to) || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
+        return false;
+    if (window->from > window->to)
+        return error_at(parser->error, place, "the window is reversed: it starts at tick %d and ends at tick %d",
+                        window->from, window->to);
+    return true;
+}
+
+static struct node *node_with_window(struct node *node, struct window window)
+{
+    if (node) {
+        node->formula.from = window.from;
+        node->formula.to = window.to;
+    }
+    return node;
+}
+
+/* A model may call a variable G or F. The letter is then an operator only before a window. */
+static bool at_operator_letter(const struct parser *parser, const char *letter)
+{
+    if (!token_is(&parser->lexer.token, letter))
+        return false;
+    struct lexer ahead = parser->lexer;
+    lexer_advance(&ahead);
+    return ahead.token.kind == TOKEN_OPEN_SQUARE || !parser_find_symbol(parser, &parser->lexer.token);
+}
+
+static struct node *rule_unary(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    enum formula_kind kind = FORMULA_NOT;
+    if (first.kind == TOKEN_ALWAYS || at_operator_letter(parser, "G"))
+        kind = FORMULA_ALWAYS;
+    else if (first.kind == TOKEN_EVENTUALLY || at_operator_letter(parser, "F"))
+        kind = FORMULA_EVENTUALLY;
+    else if (!parser_accept(parser, TOKEN_NOT))
+        return rule_predicate(parser);
+
+    struct window window = {0};
+    if (kind != FORMULA_NOT && !window_read(parser, kind, &window))
+        return NULL;
+    struct node *operand = condition_operand_read(parser, rule_unary);
+    return operand ? node_with_window(node_new_formula(parser, &first, kind, operand, NULL), window) : NULL;
+}
+
+static struct node *rule_until(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    struct node *left = rule_unary(parser);
+    bool textbook = parser->lexer.token.kind == TOKEN_UNTIL;
+    if (!textbook && !token_is(&parser->lexer.token, "U"))
+        return left;
+
+    enum formula_kind kind = textbook ? FORMULA_TEXTBOOK_UNTIL : FORMULA_UNTIL;
+    struct window window = {0};
+    if (!node_as_condition(parser, &first, left) || !window_read(parser, kind, &window))
+        return NULL;
+    struct node *right = condition_operand_read(parser, rule_until);
+    return right ? node_with_window(node_new_formula(parser, &first, kind, left, right), window) : NULL;
+}
+
+/* One operand of a chain of `and` or `or`, with the extent of its text. */
+struct link {
+    struct node *node;
+    struct token first;
+    const char *end;
+};
+
+/* Joins by halves, so that a long chain makes a shallow tree. */
+static struct node *chain_join(struct parser *parser, enum formula_kind kind, const struct link *links, size_t count)
+{
+    if (count == 1)
+        return links->node;
+    size_t half = (count + 1) / 2;
+    struct node *left = chain_join(parser, kind, links, half);
+    struct node *right = left ? chain_join(parser, kind, links + half, count - half) : NULL;
+    struct node *node = right ? node_new_formula(parser, &links->first, kind, left, right) : NULL;
+    if (!node || !node_set_text(parser, node, links->first.start, links[count - 1].end))
+        return NULL;
+    node->joins_clauses = kind == FORMULA_AND;
+    return node;
+}
+
+static struct node *chain_read(struct parser *parser, enum token_kind sign, enum formula_kind kind, parser_rule *rule)
+{
+    struct link link = {.first = parser->lexer.token};
+    link.node = rule(parser);
+    if (parser->lexer.token.kind != sign)
+        return link.node;
+
+    struct buffer links = {0};
+    struct node *chain = NULL;
+    while (node_as_condition(parser, &link.first, link.node)) {
+        link.end = parser->lexer.previous_end;
+        buffer_add(&links, &link, sizeof link);
+        if (links.failed) {
+            error_at(parser->error, link.first.place, "out of memory");
+            break;
+        }
+        /* A chain this long is too large already, which joining it reports. */
+        size_t count = links.length / sizeof link;
+        if (count > MAX_TREE_SIZE || !parser_accept(parser, sign)) {
+            chain = chain_join(parser, kind, (const void *)links.data, count);
+            break;
+        }
+        link.first = parser->lexer.token;
+        link.node = rule(parser);
+    }
+    buffer_free(&links);
+    return chain;
+}
+
+static struct node *rule_conjunction(struct parser *parser)
+{
+    return chain_read(parser, TOKEN_AND, FORMULA_AND, rule_until);
+}
+
+static struct node *rule_implication(struct parser *parser)
+{
+    struct token first = parser->lexer.token;
+    struct node *left = chain_read(parser, TOKEN_OR, FORMULA_OR, rule_conjunction);
+    if (parser->lexer.token.kind != TOKEN_IMPLIES)
+        return left;
+    if (!node_as_condition(parser, &first, left))
+        return NULL;
+    lexer_advance(&parser->lexer);
+    struct node *right = rule_condition(parser);
+    return right ? node_new_formula(parser, &first, FORMULA_IMPLIES, left, right) : NULL;
+}
+
+struct node *rule_condition(struct parser *parser)
+{
+    return condition_operand_read(parser, rule_implication);
+}
