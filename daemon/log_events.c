@@ -41,10 +41,10 @@ static void log_event(struct log *log, const struct event *event)
            run->task->name, run->run, says_why ? ": " : "", says_why ? why.text : "");
 }
 
-void log_events(struct log *log, const struct journal *journal, int64_t *logged_seq)
+void log_events(struct log *log, const struct event_ring *events, int64_t *logged_seq)
 {
-    while (*logged_seq < journal_last(journal)) {
-        const struct event *event = journal_get(journal, ++*logged_seq);
+    while (*logged_seq < event_ring_last(events)) {
+        const struct event *event = event_ring_get(events, ++*logged_seq);
         if (event)
             log_event(log, event);
     }

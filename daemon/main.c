@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "daemon/service.h"
 
 enum {
@@ -27,14 +27,14 @@ static const char usage[] = "Usage: stmond -c CONFIG\n"
                             "Example:\n"
                             "  stmonctl check fleet.yaml && stmond -c fleet.yaml\n";
 
-static struct loading loading;
+static struct config_loader loader;
 
 static void signal_note(int number)
 {
     if (number == SIGHUP)
-        loading.reload_asked = 1;
+        loader.reload_asked = 1;
     else
-        loading.stop_asked = 1;
+        loader.stop_asked = 1;
 }
 
 static void process_prepare(void)
@@ -63,18 +63,18 @@ static void process_prepare(void)
 
 static int daemon_run(const char *path, bool no_cache)
 {
-    loading.path = path;
-    loading.no_cache = no_cache;
+    loader.path = path;
+    loader.no_cache = no_cache;
     process_prepare();
     struct error error;
-    struct catalog *catalog = loading_run(&loading, NULL, &error);
-    if (!catalog && loading.stop_asked)
+    struct compiled_config *compiled = config_loader_load(&loader, NULL, &error);
+    if (!compiled && loader.stop_asked)
         return EXIT_SUCCESS;
-    if (!catalog) {
+    if (!compiled) {
         log_fatal("", error.message);
         return EXIT_BAD_INPUT;
     }
-    bool served = service_run(catalog, &loading, &error) || loading.stop_asked;
+    bool served = service_run(compiled, &loader, &error) || loader.stop_asked;
     if (!served)
         log_fatal("stmond: ", error.message);
     return served ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -4,18 +4,18 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "daemon/clients/clients.h"
-#include "daemon/clock.h"
-#include "daemon/explainer.h"
-#include "daemon/http/http.h"
+#include "daemon/base/clock.h"
+#include "daemon/clients/client_connections.h"
+#include "daemon/config_reload.h"
+#include "daemon/decision_workers.h"
+#include "daemon/explain/explain_worker.h"
+#include "daemon/history_worker.h"
+#include "daemon/http/http_server.h"
 #include "daemon/links/links.h"
 #include "daemon/log_events.h"
-#include "daemon/notify.h"
-#include "daemon/reload.h"
-#include "daemon/store/keeper.h"
-#include "daemon/store/reader.h"
-#include "daemon/store/samples.h"
-#include "daemon/workers.h"
+#include "daemon/store/sample_queries.h"
+#include "daemon/store/store_writer.h"
+#include "daemon/systemd_notify.h"
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
@@ -28,21 +28,21 @@ struct service {
     uv_check_t after_reading;
     uv_prepare_t before_waiting;
     uv_signal_t signals[SIGNAL_COUNT];
-    struct alarm alarm;
+    struct loop_timer timer;
     struct drops drops;
     struct log log;
     int64_t logged_seq; /* of the last event that was logged, by this daemon or the one before it */
-    struct loading *loading;
+    struct config_loader *loader;
     struct reload reload;
     bool reload_failed;
-    struct keeper *keeper;
-    struct reader reader;
-    struct courier courier;
+    struct store_writer *writer;
+    struct history_worker history;
+    struct deferred_runner runner;
     struct fleet *fleet;
     struct links *links;
     struct clients *clients;
-    struct workers *workers;
-    struct explainer *explainer;
+    struct decision_workers *workers;
+    struct explain_worker *explain_worker;
     struct http *http;
     struct notifier notifier;
 };
@@ -70,45 +70,45 @@ static void host_respecify(void *context, struct vehicle *vehicle, const struct 
     links_respecify(vehicle, spec);
 }
 
-static void service_send_errand(void *context, struct errand *errand)
+static void service_run_deferred(void *context, struct deferred_request *deferred)
 {
     struct service *service = context;
-    if (service->loading->stop_asked) {
-        errand->failed = !error_set(&errand->error, "the daemon is stopping");
-        errand_finish(errand);
-    } else if (errand->kind == ERRAND_RELOAD) {
-        reload_ask(&service->reload, errand);
+    if (service->loader->stop_asked) {
+        deferred->failed = !error_set(&deferred->error, "the daemon is stopping");
+        deferred_finish(deferred);
+    } else if (deferred->kind == DEFERRED_RELOAD) {
+        reload_ask(&service->reload, deferred);
     } else {
-        reader_submit(&service->reader, errand);
+        history_worker_submit(&service->history, deferred);
     }
 }
 
 static void service_on_answer(void *context)
 {
-    clients_stir(((struct service *)context)->clients);
+    clients_wake(((struct service *)context)->clients);
 }
 
 static void service_on_reload_begin(void *context)
 {
     struct service *service = context;
     notify_reloading();
-    log_line(&service->log, "reloading %s", service->loading->path);
+    log_line(&service->log, "reloading %s", service->loader->path);
 }
 
-static bool service_apply(void *context, struct catalog *catalog, struct error *error)
+static bool service_apply(void *context, struct compiled_config *compiled, struct error *error)
 {
     struct service *service = context;
-    const struct config *config = catalog->config;
+    const struct config *config = compiled->config;
     if (service->reload.running->config->daemon.telemetry_count == 0) {
         if (!links_open(service->links, &config->daemon, error))
             return false;
-        catalog_release(service->reload.running);
-        service->reload.running = catalog_retain(catalog);
+        compiled_config_release(service->reload.running);
+        service->reload.running = compiled_config_retain(compiled);
     }
-    if (!fleet_reload(service->fleet, catalog))
+    if (!fleet_reload(service->fleet, compiled))
         return error_set(error, "out of memory");
     links_follow(service->links, &config->daemon);
-    keeper_set_limits(service->keeper, &config->daemon);
+    store_writer_set_limits(service->writer, &config->daemon);
     /* The config is in force by now, so what fails here concerns single vehicles. */
     if (!links_open_routes(service->links, error))
         log_at(&service->log, LOG_ERR, "error: %s", error->message);
@@ -125,7 +125,7 @@ static void service_on_reload_end(void *context, const struct error *failure)
     notify_reloaded(&service->notifier);
     if (failure)
         log_at(&service->log, LOG_ERR, "error: reload refused, nothing has changed: %s", failure->message);
-    clients_stir(service->clients);
+    clients_wake(service->clients);
 }
 
 /* Timers come after reading, so that a reply that has already arrived is not taken for silence. */
@@ -148,19 +148,19 @@ static void service_before_waiting(uv_prepare_t *handle)
     /* Polls leave before the clients are served, and what their commands cause leaves after. */
     links_flush(service->links);
     bool unfinished = clients_serve(service->clients);
-    int64_t published = journal_last(fleet_journal(service->fleet));
-    int64_t save = keeper_turn(service->keeper);
-    reader_follow(&service->reader, keeper_saved_seq(service->keeper));
-    unfinished |= published != journal_last(fleet_journal(service->fleet));
+    int64_t published = event_ring_last(fleet_events(service->fleet));
+    int64_t save = store_writer_turn(service->writer);
+    history_worker_follow(&service->history, store_writer_saved_seq(service->writer));
+    unfinished |= published != event_ring_last(fleet_events(service->fleet));
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
-    log_events(&service->log, fleet_journal(service->fleet), &service->logged_seq);
-    workers_turn(service->workers);
-    int64_t rested = explainer_turn(service->explainer);
+    log_events(&service->log, fleet_events(service->fleet), &service->logged_seq);
+    decision_workers_turn(service->workers);
+    int64_t rested = explain_worker_turn(service->explain_worker);
     int64_t turn = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
     /* A resumed run can be due since before this machine booted, which no timer can be set to. */
-    alarm_set(&service->alarm, MAX(MIN(MIN(due, rested), MIN(turn, save)), 1));
+    loop_timer_set(&service->timer, MAX(MIN(MIN(due, rested), MIN(turn, save)), 1));
 }
 
 static void service_on_signal(uv_signal_t *handle, int number)
@@ -171,7 +171,7 @@ static void service_on_signal(uv_signal_t *handle, int number)
         return;
     }
     log_line(&service->log, "stopping on SIG%s", sigabbrev_np(number));
-    service->loading->stop_asked = 1;
+    service->loader->stop_asked = 1;
     uv_stop(&service->loop);
 }
 
@@ -190,47 +190,49 @@ static void service_hook_loop(struct service *service)
 static struct health service_health(void *context)
 {
     const struct service *service = context;
-    return (struct health){.store_trouble = keeper_trouble(service->keeper), .reload_failed = service->reload_failed};
+    return (struct health){.store_trouble = store_writer_trouble(service->writer),
+                           .reload_failed = service->reload_failed};
 }
 
 static bool service_open_http(struct service *service, const struct address *address, struct error *error)
 {
     if (address->kind == ADDRESS_NONE)
         return true;
-    struct site site = {.fleet = service->fleet,
-                        .drops = &service->drops,
-                        .probe = {service, service_health},
-                        .store = {keeper_path(service->keeper), samples_read_run}};
+    struct route_context site = {.fleet = service->fleet,
+                                 .drops = &service->drops,
+                                 .probe = {service, service_health},
+                                 .store = {store_writer_path(service->writer), samples_read_run}};
     service->http = http_new(&service->loop, site, &service->drops, error);
     return service->http && http_open(service->http, address, error);
 }
 
-static bool service_open_store(struct service *service, struct catalog *catalog, struct error *error)
+static bool service_open_store(struct service *service, struct compiled_config *compiled, struct error *error)
 {
-    const struct daemon_spec *spec = &catalog->config->daemon;
+    const struct daemon_spec *spec = &compiled->config->daemon;
     struct compiler compiler;
-    loading_init_compiler(service->loading, spec, &compiler);
-    bool opened = keeper_open(service->keeper, loading_state_dir(spec), catalog, &compiler.options, error);
+    config_loader_init_compiler(service->loader, spec, &compiler);
+    bool opened = store_writer_open(service->writer, config_loader_state_dir(spec), compiled, &compiler.options, error);
     compiler_clear(&compiler);
-    service->logged_seq = journal_last(fleet_journal(service->fleet));
-    const char *path = keeper_path(service->keeper);
-    service->reader =
-        (struct reader){.loop = &service->loop, .path = path, .context = service, .on_answer = service_on_answer};
-    reader_init(&service->reader);
-    service->courier = (struct courier){.context = service, .send = service_send_errand, .has_store = path != NULL};
+    service->logged_seq = event_ring_last(fleet_events(service->fleet));
+    const char *path = store_writer_path(service->writer);
+    service->history = (struct history_worker){
+        .loop = &service->loop, .path = path, .context = service, .on_answer = service_on_answer};
+    history_worker_init(&service->history);
+    service->runner =
+        (struct deferred_runner){.context = service, .send = service_run_deferred, .has_store = path != NULL};
     return opened;
 }
 
 /* Runs the loop until what has happened so far is published, saved or not. */
 static void service_publish_held(struct service *service)
 {
-    int64_t seq = fleet_journal(service->fleet)->last_seq;
-    while (keeper_holds(service->keeper, seq))
+    int64_t seq = fleet_events(service->fleet)->last_seq;
+    while (store_writer_holds(service->writer, seq))
         uv_run(&service->loop, UV_RUN_ONCE);
     uv_run(&service->loop, UV_RUN_NOWAIT);
 }
 
-static bool service_open(struct service *service, struct catalog *catalog, struct error *error)
+static bool service_open(struct service *service, struct compiled_config *compiled, struct error *error)
 {
     uint64_t seed;
     int status = uv_random(NULL, NULL, &seed, sizeof seed, 0, NULL);
@@ -241,22 +243,23 @@ static bool service_open(struct service *service, struct catalog *catalog, struc
                               .wall_ns = host_wall_ns,
                               .send = host_send,
                               .respecify = host_respecify,
-                              .runs_inquests = true};
-    service->fleet = fleet_new(catalog, host, seed);
+                              .has_explain_worker = true};
+    service->fleet = fleet_new(compiled, host, seed);
     if (!service->fleet)
         return error_set(error, "out of memory");
-    service->workers = workers_new(&service->loop, service->fleet);
+    service->workers = decision_workers_new(&service->loop, service->fleet);
     service->links = links_new(&service->loop, service->fleet, &service->log);
-    service->clients = clients_new(&service->loop, service->fleet, &service->drops, &service->courier);
-    service->keeper = keeper_new(&service->loop, service->fleet, &service->log);
-    service->explainer = explainer_new(&service->loop, fleet_explain_queue(service->fleet), service_on_answer, service);
-    if (!service->explainer || !service->keeper || !service->workers || !service->links || !service->clients)
+    service->clients = clients_new(&service->loop, service->fleet, &service->drops, &service->runner);
+    service->writer = store_writer_new(&service->loop, service->fleet, &service->log);
+    service->explain_worker =
+        explain_worker_new(&service->loop, fleet_explain_queue(service->fleet), service_on_answer, service);
+    if (!service->explain_worker || !service->writer || !service->workers || !service->links || !service->clients)
         return error_set(error, "out of memory");
 
     /* The control socket comes last: once it is there, the daemon is serving. */
-    const struct config *config = catalog->config;
+    const struct config *config = compiled->config;
     links_follow(service->links, &config->daemon);
-    if (!service_open_store(service, catalog, error) || !links_open(service->links, &config->daemon, error) ||
+    if (!service_open_store(service, compiled, error) || !links_open(service->links, &config->daemon, error) ||
         !links_open_routes(service->links, error) || !service_open_http(service, &config->daemon.http, error) ||
         !clients_open(service->clients, &config->daemon, error) || !fleet_start_all(service->fleet, error))
         return false;
@@ -284,45 +287,46 @@ static void service_close(struct service *service)
 {
     notify_stopping(&service->notifier);
     service_unhook_loop(service);
-    alarm_close(&service->alarm);
+    loop_timer_close(&service->timer);
     if (service->http)
         http_close(service->http);
     if (service->clients)
         clients_close(service->clients);
     if (service->links)
         links_close(service->links);
-    if (service->explainer)
-        explainer_close(service->explainer);
+    if (service->explain_worker)
+        explain_worker_close(service->explain_worker);
     uv_run(&service->loop, UV_RUN_DEFAULT);
-    if (service->keeper)
-        keeper_flush(service->keeper);
-    reader_follow(&service->reader, -1); /* This frees the errands of the clients that have just been closed. */
+    if (service->writer)
+        store_writer_flush(service->writer);
+    history_worker_follow(&service->history,
+                          -1); /* This frees the deferred requests of the clients that have just been closed. */
     if (service->fleet)
-        log_events(&service->log, fleet_journal(service->fleet), &service->logged_seq);
+        log_events(&service->log, fleet_events(service->fleet), &service->logged_seq);
     http_free(service->http);
     clients_free(service->clients);
     links_free(service->links);
-    explainer_free(service->explainer);
-    workers_free(service->workers);
-    keeper_free(service->keeper);
+    explain_worker_free(service->explain_worker);
+    decision_workers_free(service->workers);
+    store_writer_free(service->writer);
     fleet_free(service->fleet);
-    catalog_release(service->reload.running);
+    compiled_config_release(service->reload.running);
     uv_loop_close(&service->loop);
 }
 
-bool service_run(struct catalog *catalog, struct loading *loading, struct error *error)
+bool service_run(struct compiled_config *compiled, struct config_loader *loader, struct error *error)
 {
-    struct service service = {.log.drops = &service.drops, .loading = loading};
+    struct service service = {.log.drops = &service.drops, .loader = loader};
     int status = uv_loop_init(&service.loop);
     if (status == 0)
-        status = alarm_open(&service.alarm, &service.loop);
+        status = loop_timer_open(&service.timer, &service.loop);
     if (status < 0) {
-        catalog_release(catalog);
+        compiled_config_release(compiled);
         return error_set(error, "cannot set up the event loop: %s", uv_strerror(status));
     }
     service.reload = (struct reload){.loop = &service.loop,
-                                     .loading = loading,
-                                     .running = catalog,
+                                     .loader = loader,
+                                     .running = compiled,
                                      .context = &service,
                                      .on_begin = service_on_reload_begin,
                                      .apply = service_apply,
@@ -330,10 +334,10 @@ bool service_run(struct catalog *catalog, struct loading *loading, struct error 
     reload_init(&service.reload);
     service.loop.data = &service;
     service_hook_loop(&service);
-    bool opened = service_open(&service, catalog, error);
-    if (opened && loading->reload_asked)
+    bool opened = service_open(&service, compiled, error);
+    if (opened && loader->reload_asked)
         reload_ask(&service.reload, NULL);
-    if (opened && !loading->stop_asked)
+    if (opened && !loader->stop_asked)
         uv_run(&service.loop, UV_RUN_DEFAULT);
     if (opened)
         service_publish_held(&service);

@@ -1,7 +1,7 @@
 /* The running daemon: the fleet, joined to sockets, clocks, workers and the store on one event loop. */
 #pragma once
 
-#include "daemon/loading.h"
+#include "daemon/config_loader.h"
 
-/* Serves until SIGTERM or SIGINT. Takes over `catalog`. False if it could not start. */
-bool service_run(struct catalog *catalog, struct loading *loading, struct error *error);
+/* Serves until SIGTERM or SIGINT. Takes over `compiled`. False if it could not start. */
+bool service_run(struct compiled_config *compiled, struct config_loader *loader, struct error *error);

@@ -210,7 +210,7 @@ void mavlink_split(const uint8_t *bytes, size_t count, mavlink_handler *handler,
     frames_scan(bytes, count, false, handler, context);
 }
 
-void mavlink_reader_feed(struct mavlink_reader *reader, const uint8_t *bytes, size_t count, mavlink_handler *handler,
+void mavlink_reader_push(struct mavlink_reader *reader, const uint8_t *bytes, size_t count, mavlink_handler *handler,
                          void *context)
 {
     if (!reader->held)

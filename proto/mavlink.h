@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "lib/geo/geo.h"
+#include "lib/geo/wgs84.h"
 
 enum {
     MAVLINK_MAX_FRAME = 280,
@@ -65,7 +65,7 @@ struct mavlink_reader {
     size_t count;
 };
 
-void mavlink_reader_feed(struct mavlink_reader *reader, const uint8_t *bytes, size_t count, mavlink_handler *handler,
+void mavlink_reader_push(struct mavlink_reader *reader, const uint8_t *bytes, size_t count, mavlink_handler *handler,
                          void *context);
 void mavlink_reader_finish(struct mavlink_reader *reader);
 

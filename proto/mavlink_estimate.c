@@ -174,7 +174,7 @@ static enum mavlink_doubt reports_judge(const struct mavlink_estimate *estimate,
 }
 
 enum mavlink_doubt mavlink_estimate_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
-                                          int64_t time_ns, struct mavlink_vouching_rules rules)
+                                          int64_t time_ns, struct mavlink_estimate_rules rules)
 {
     enum mavlink_doubt doubt = reports_judge(estimate, message, time_ns, rules.coasting_ns);
     if (doubt)

@@ -55,7 +55,7 @@ enum mavlink_doubt {
     MAVLINK_DOUBT_NO_HOME,
 };
 
-struct mavlink_vouching_rules {
+struct mavlink_estimate_rules {
     int64_t max_age_ns;  /* of each kind of report that has ever been heard */
     int64_t coasting_ns; /* for how long an estimator may claim a position after its last fix */
 };
@@ -69,7 +69,7 @@ void mavlink_estimate_note_reboot(struct mavlink_estimate *estimate);
 
 /* For a position that comes as `message`. A report that speaks against it counts however old it is. */
 enum mavlink_doubt mavlink_estimate_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
-                                          int64_t time_ns, struct mavlink_vouching_rules rules);
+                                          int64_t time_ns, struct mavlink_estimate_rules rules);
 /* For one value of a position that has passed as a whole. */
 enum mavlink_doubt mavlink_estimate_judge_field(const struct mavlink_estimate *estimate,
                                                 const struct mavlink_position *position, int field);

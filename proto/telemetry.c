@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "lib/base/decimal.h"
-#include "proto/lines.h"
-#include "proto/words.h"
+#include "proto/line_reader.h"
+#include "proto/line_words.h"
 
 _Static_assert((int)TELEMETRY_MAX_LINE == (int)LINES_MAX_LENGTH, "a line reader must pass every telemetry line");
 
@@ -90,13 +90,13 @@ bool telemetry_parse(char *line, size_t length, struct telemetry_message *messag
     }
 }
 
-struct writer {
+struct line_writer {
     char *buffer;
     size_t size;
     size_t length; /* counts on past `size` */
 };
 
-static void put_text(struct writer *writer, const char *text)
+static void put_text(struct line_writer *writer, const char *text)
 {
     size_t length = strlen(text);
     if (writer->length + length < writer->size)
@@ -104,19 +104,19 @@ static void put_text(struct writer *writer, const char *text)
     writer->length += length;
 }
 
-static void put_word(struct writer *writer, const char *word)
+static void put_word(struct line_writer *writer, const char *word)
 {
     put_text(writer, " ");
     put_text(writer, word ? word : "-");
 }
 
-static void put_count(struct writer *writer, int64_t count)
+static void put_count(struct line_writer *writer, int64_t count)
 {
     char digits[DECIMAL_SIZE];
     put_word(writer, decimal_format(count, digits));
 }
 
-static void put_reading(struct writer *writer, const struct telemetry_reading *reading)
+static void put_reading(struct line_writer *writer, const struct telemetry_reading *reading)
 {
     /* 15 digits read best; 17 always give the same double back. */
     char number[32];
@@ -133,7 +133,7 @@ size_t telemetry_format(const struct telemetry_message *message, char *buffer, s
     if (verb == TELEMETRY_OTHER || size == 0)
         return 0;
     buffer[0] = '\0';
-    struct writer writer = {.buffer = buffer, .size = size};
+    struct line_writer writer = {.buffer = buffer, .size = size};
     put_text(&writer, verb_names[verb]);
     put_word(&writer, message->vehicle);
     if (verb != TELEMETRY_HELLO && verb != TELEMETRY_SYNC)

@@ -9,5 +9,5 @@ bool event_explain(const struct event *event, struct explanation *explanation)
     }
     return (event->kind == EVENT_VERDICT || event->kind == EVENT_EXPLAINED) &&
            verdict_needs_reason(event->summary.verdict) &&
-           grounds_explain(&event->grounds, &event->summary, explanation);
+           verdict_basis_explain(&event->basis, &event->summary, explanation);
 }

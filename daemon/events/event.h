@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "daemon/fleet/reason.h"
+#include "daemon/explain/reason.h"
 
 enum event_kind {
     EVENT_STARTED,
@@ -21,14 +21,14 @@ struct event {
     enum event_kind kind;
     union {
         struct off_model off_model; /* EVENT_OFF_MODEL */
-        struct grounds grounds;     /* EVENT_VERDICT, with no reason; EVENT_EXPLAINED */
+        struct verdict_basis basis; /* EVENT_VERDICT, with no reason; EVENT_EXPLAINED */
     };
 };
 
 /* Whoever keeps an event holds a reference to this, which may be NULL. */
 static inline struct reason *event_reason(const struct event *event)
 {
-    return event->kind == EVENT_EXPLAINED ? event->grounds.reason : NULL;
+    return event->kind == EVENT_EXPLAINED ? event->basis.reason : NULL;
 }
 
 static inline bool event_ends_run_of(const struct event *event, const char *vehicle)

@@ -8,32 +8,32 @@ enum {
     MAX_QUESTIONS = 64,
 };
 
-struct inquest {
-    TAILQ_ENTRY(inquest) siblings;
+struct explain_job {
+    TAILQ_ENTRY(explain_job) siblings;
     struct explain_queue *queue; /* while it waits there */
     char vehicle[MAX_NAME_BYTES + 1];
     bool with_plan;
-    inquest_callback *on_done; /* NULL if nobody is waiting */
+    explain_callback *on_done; /* NULL if nobody is waiting */
     void *context;
 
-    struct reason *reason;   /* that this works out; NULL for a question */
-    struct catalog *catalog; /* a counted reference */
-    struct monitor *monitor; /* its own; NULL if there is nothing to work out */
+    struct reason *reason;            /* that this works out; NULL for a question */
+    struct compiled_config *compiled; /* a counted reference */
+    struct monitor *monitor;          /* its own; NULL if there is nothing to work out */
     bool found;
-    struct findings findings;
+    struct explain_result result;
 };
 
 void explain_queue_init(struct explain_queue *queue, struct explain_host host)
 {
     *queue = (struct explain_queue){.host = host};
     TAILQ_INIT(&queue->queued);
-    TAILQ_INIT(&queue->hastened);
+    TAILQ_INIT(&queue->urgent);
     TAILQ_INIT(&queue->questions);
 }
 
 static struct reason *reason_pop(struct explain_queue *queue)
 {
-    struct reason_list *list = TAILQ_EMPTY(&queue->hastened) ? &queue->queued : &queue->hastened;
+    struct reason_list *list = TAILQ_EMPTY(&queue->urgent) ? &queue->queued : &queue->urgent;
     struct reason *reason = TAILQ_FIRST(list);
     if (!reason)
         return NULL;
@@ -60,9 +60,9 @@ void explain_queue_add(struct explain_queue *queue, struct reason *reason)
     queue->queued_count++;
 }
 
-void explain_queue_hasten(struct explain_queue *queue, struct reason *reason)
+void explain_queue_prioritise(struct explain_queue *queue, struct reason *reason)
 {
-    if (reason->stage >= REASON_HASTENED)
+    if (reason->stage >= REASON_URGENT)
         return;
     if (reason->stage == REASON_QUEUED) {
         TAILQ_REMOVE(&queue->queued, reason, queue);
@@ -70,57 +70,57 @@ void explain_queue_hasten(struct explain_queue *queue, struct reason *reason)
     } else {
         reason_retain(reason);
     }
-    reason->stage = REASON_HASTENED;
-    TAILQ_INSERT_TAIL(&queue->hastened, reason, queue);
+    reason->stage = REASON_URGENT;
+    TAILQ_INSERT_TAIL(&queue->urgent, reason, queue);
 }
 
-struct inquest *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
-                                  inquest_callback *on_done, void *context, struct error *error)
+struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
+                                      explain_callback *on_done, void *context, struct error *error)
 {
-    struct inquest *inquest = queue->question_count < MAX_QUESTIONS ? malloc(sizeof *inquest) : NULL;
-    if (!inquest) {
+    struct explain_job *job = queue->question_count < MAX_QUESTIONS ? malloc(sizeof *job) : NULL;
+    if (!job) {
         error_set(error, "too many explanations are under way; try again");
         return NULL;
     }
-    *inquest = (struct inquest){.queue = queue, .with_plan = with_plan, .on_done = on_done, .context = context};
-    snprintf(inquest->vehicle, sizeof inquest->vehicle, "%s", vehicle);
-    TAILQ_INSERT_TAIL(&queue->questions, inquest, siblings);
+    *job = (struct explain_job){.queue = queue, .with_plan = with_plan, .on_done = on_done, .context = context};
+    snprintf(job->vehicle, sizeof job->vehicle, "%s", vehicle);
+    TAILQ_INSERT_TAIL(&queue->questions, job, siblings);
     queue->question_count++;
-    return inquest;
+    return job;
 }
 
-static void question_dequeue(struct inquest *inquest)
+static void question_dequeue(struct explain_job *job)
 {
-    TAILQ_REMOVE(&inquest->queue->questions, inquest, siblings);
-    inquest->queue->question_count--;
-    inquest->queue = NULL;
+    TAILQ_REMOVE(&job->queue->questions, job, siblings);
+    job->queue->question_count--;
+    job->queue = NULL;
 }
 
-void inquest_cancel(struct inquest *inquest)
+void explain_job_cancel(struct explain_job *job)
 {
-    inquest->on_done = NULL;
-    if (!inquest->queue)
+    job->on_done = NULL;
+    if (!job->queue)
         return;
-    question_dequeue(inquest);
-    free(inquest);
+    question_dequeue(job);
+    free(job);
 }
 
 /* The oldest question whose vehicle is not busy. */
-static struct inquest *question_take(struct explain_queue *queue)
+static struct explain_job *question_take(struct explain_queue *queue)
 {
-    for (struct inquest *inquest = TAILQ_FIRST(&queue->questions); inquest; inquest = TAILQ_NEXT(inquest, siblings)) {
+    for (struct explain_job *job = TAILQ_FIRST(&queue->questions); job; job = TAILQ_NEXT(job, siblings)) {
         struct explain_subject subject;
-        enum subject_state state = queue->host.describe(queue->host.context, inquest->vehicle, &subject);
+        enum subject_state state = queue->host.describe(queue->host.context, job->vehicle, &subject);
         if (state == SUBJECT_BUSY)
             continue;
-        question_dequeue(inquest);
+        question_dequeue(job);
         if (state == SUBJECT_READY) {
-            inquest->catalog = catalog_retain(subject.catalog);
-            inquest->monitor = subject.monitor ? monitor_clone(subject.monitor) : NULL;
-            inquest->found = !subject.monitor;
-            inquest->findings = subject.findings;
+            job->compiled = compiled_config_retain(subject.compiled);
+            job->monitor = subject.monitor ? monitor_clone(subject.monitor) : NULL;
+            job->found = !subject.monitor;
+            job->result = subject.result;
         }
-        return inquest;
+        return job;
     }
     return NULL;
 }
@@ -130,13 +130,13 @@ static struct reason *reason_next_wanted(struct explain_queue *queue)
 {
     const struct explain_host *host = &queue->host;
     for (struct reason *reason = reason_pop(queue); reason; reason = reason_pop(queue)) {
-        bool is_wanted = reason->stage == REASON_HASTENED || !host->is_overloaded(host->context);
+        bool is_wanted = reason->stage == REASON_URGENT || !host->is_overloaded(host->context);
         if (is_wanted && !host->is_outdated(host->context, reason)) {
             reason->stage = REASON_UNDER_WAY;
             return reason;
         }
         ++*host->skipped_count;
-        reason->stage = REASON_SHELVED;
+        reason->stage = REASON_IDLE;
         reason_release(reason);
     }
     return NULL;
@@ -146,7 +146,7 @@ static struct reason *reason_next_wanted(struct explain_queue *queue)
 static void reason_conclude(struct explain_queue *queue, struct reason *reason, const struct explanation *explanation)
 {
     const struct explain_host *host = &queue->host;
-    reason_settle(reason, explanation ? explanation->text : NULL, explanation ? explanation->clauses : 0);
+    reason_finish(reason, explanation ? explanation->text : NULL, explanation ? explanation->clauses : 0);
     if (reason->text && !host->is_outdated(host->context, reason))
         host->publish(host->context, reason);
     else
@@ -154,53 +154,53 @@ static void reason_conclude(struct explain_queue *queue, struct reason *reason, 
     reason_release(reason);
 }
 
-static struct inquest *reason_take(struct explain_queue *queue)
+static struct explain_job *reason_take(struct explain_queue *queue)
 {
     struct reason *reason = reason_next_wanted(queue);
     if (!reason)
         return NULL;
-    struct inquest *inquest = malloc(sizeof *inquest);
-    if (inquest)
-        *inquest =
-            (struct inquest){.reason = reason, .monitor = reason->monitor ? monitor_clone(reason->monitor) : NULL};
+    struct explain_job *job = malloc(sizeof *job);
+    if (job)
+        *job =
+            (struct explain_job){.reason = reason, .monitor = reason->monitor ? monitor_clone(reason->monitor) : NULL};
     else
         reason_conclude(queue, reason, NULL);
-    return inquest;
+    return job;
 }
 
 /* Questions and verdicts take turns, so that a flood of either does not shut out the other. */
-struct inquest *explain_queue_next(struct explain_queue *queue)
+struct explain_job *explain_queue_next(struct explain_queue *queue)
 {
-    struct inquest *inquest = queue->last_was_question ? NULL : question_take(queue);
-    if (!inquest)
-        inquest = reason_take(queue);
-    if (!inquest)
-        inquest = question_take(queue);
-    queue->last_was_question = inquest && !inquest->reason;
-    return inquest;
+    struct explain_job *job = queue->last_was_question ? NULL : question_take(queue);
+    if (!job)
+        job = reason_take(queue);
+    if (!job)
+        job = question_take(queue);
+    queue->last_was_question = job && !job->reason;
+    return job;
 }
 
-void inquest_run(struct inquest *inquest, struct workspace *workspace)
+void explain_job_run(struct explain_job *job, struct workspace *workspace)
 {
-    if (!inquest->monitor)
+    if (!job->monitor)
         return;
-    struct findings *findings = &inquest->findings;
-    inquest->found = monitor_explain(inquest->monitor, workspace, &findings->explanation);
-    if (!inquest->reason)
-        explanation_add_link(&findings->explanation, &findings->summary);
-    enum verdict verdict = findings->summary.verdict;
-    if (inquest->with_plan && (verdict == VERDICT_FEASIBLE || verdict == VERDICT_UNCERTAIN))
-        findings->plan = monitor_plan(inquest->monitor, workspace);
+    struct explain_result *result = &job->result;
+    job->found = monitor_explain(job->monitor, workspace, &result->explanation);
+    if (!job->reason)
+        explanation_add_link(&result->explanation, &result->summary);
+    enum verdict verdict = result->summary.verdict;
+    if (job->with_plan && (verdict == VERDICT_FEASIBLE || verdict == VERDICT_UNCERTAIN))
+        result->plan = monitor_plan(job->monitor, workspace);
 }
 
-void explain_queue_finish(struct explain_queue *queue, struct inquest *inquest)
+void explain_queue_finish(struct explain_queue *queue, struct explain_job *job)
 {
-    monitor_free(inquest->monitor);
-    if (inquest->reason)
-        reason_conclude(queue, inquest->reason, inquest->found ? &inquest->findings.explanation : NULL);
-    if (inquest->on_done)
-        inquest->on_done(inquest->context, inquest->found ? &inquest->findings : NULL);
-    free(inquest->findings.plan);
-    catalog_release(inquest->catalog);
-    free(inquest);
+    monitor_free(job->monitor);
+    if (job->reason)
+        reason_conclude(queue, job->reason, job->found ? &job->result.explanation : NULL);
+    if (job->on_done)
+        job->on_done(job->context, job->found ? &job->result : NULL);
+    free(job->result.plan);
+    compiled_config_release(job->compiled);
+    free(job);
 }

@@ -5,26 +5,26 @@
  */
 #pragma once
 
-#include "daemon/fleet/reason.h"
+#include "daemon/explain/reason.h"
 
 /* The work on one reason or one question. */
-struct inquest;
+struct explain_job;
 
 /* The answer to a question. */
-struct findings {
+struct explain_result {
     struct run_summary summary; /* the run as it was when it was explained */
     struct explanation explanation;
     struct plan *plan; /* NULL unless it was asked for, the verdict is feasible or uncertain, and one was found */
 };
 
-/* `findings` is valid during the call only. It is NULL if the vehicle has left, or memory ran out. */
-typedef void inquest_callback(void *context, const struct findings *findings);
+/* `result` is valid during the call only. It is NULL if the vehicle has left, or memory ran out. */
+typedef void explain_callback(void *context, const struct explain_result *result);
 
 /* What a question about a vehicle is answered from. */
 struct explain_subject {
-    struct catalog *catalog;       /* keeps alive what `findings.summary` points into */
-    const struct monitor *monitor; /* NULL if `findings.explanation` is the whole answer already */
-    struct findings findings;
+    struct compiled_config *compiled; /* keeps alive what `result.summary` points into */
+    const struct monitor *monitor;    /* NULL if `result.explanation` is the whole answer already */
+    struct explain_result result;
 };
 
 enum subject_state {
@@ -49,9 +49,9 @@ TAILQ_HEAD(reason_list, reason);
 
 struct explain_queue {
     struct explain_host host;
-    struct reason_list queued, hastened; /* the second go first, because a client waits for them */
+    struct reason_list queued, urgent; /* the second go first, because a client waits for them */
     size_t queued_count;
-    TAILQ_HEAD(, inquest) questions;
+    TAILQ_HEAD(, explain_job) questions;
     size_t question_count;
     bool last_was_question;
 };
@@ -63,18 +63,18 @@ void explain_queue_destroy(struct explain_queue *queue);
 bool explain_queue_has_room(const struct explain_queue *queue);
 /* Both take a reference of their own. The second puts the reason, queued or not, ahead of the queued ones. */
 void explain_queue_add(struct explain_queue *queue, struct reason *reason);
-void explain_queue_hasten(struct explain_queue *queue, struct reason *reason);
+void explain_queue_prioritise(struct explain_queue *queue, struct reason *reason);
 
 /*
  * Asks why a vehicle, in any state, has its verdict. Unless the job is cancelled, `on_done` is called once, and never
  * before this returns; the job is then gone. Returns NULL and sets `error` if too many questions are waiting.
  */
-struct inquest *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
-                                  inquest_callback *on_done, void *context, struct error *error);
+struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
+                                      explain_callback *on_done, void *context, struct error *error);
 /* Only before `on_done`, which then never comes. Whoever asked must cancel before the queue is destroyed. */
-void inquest_cancel(struct inquest *inquest);
+void explain_job_cancel(struct explain_job *job);
 
 /* The worker takes one job at a time (NULL if none is ready), runs it on any thread, and hands it back. */
-struct inquest *explain_queue_next(struct explain_queue *queue);
-void inquest_run(struct inquest *inquest, struct workspace *workspace);
-void explain_queue_finish(struct explain_queue *queue, struct inquest *inquest);
+struct explain_job *explain_queue_next(struct explain_queue *queue);
+void explain_job_run(struct explain_job *job, struct workspace *workspace);
+void explain_queue_finish(struct explain_queue *queue, struct explain_job *job);

@@ -1,10 +1,10 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/fleet/docket.h"
-#include "daemon/fleet/record.h"
-#include "daemon/fleet/roster.h"
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
+#include "daemon/fleet/vehicle_list.h"
+#include "daemon/fleet/vehicle_reason.h"
+#include "daemon/fleet/vehicle_run.h"
 
 enum {
     CACHE_LINE = 64,
@@ -12,17 +12,17 @@ enum {
     GROUPS_PER_TURN = 16, /* so that replies are read between batches of polls */
 };
 
-struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_t seed)
+struct fleet *fleet_new(struct compiled_config *compiled, struct fleet_host host, uint64_t seed)
 {
     struct fleet *fleet = malloc(sizeof *fleet);
     if (!fleet)
         return NULL;
     *fleet = (struct fleet){.host = host, .sweep_ns = NEVER, .tokens = {seed}};
-    record_init_host(&fleet->runs);
+    vehicle_run_init_host(&fleet->runs);
     STAILQ_INIT(&fleet->unannounced);
-    STAILQ_INIT(&fleet->searches);
+    STAILQ_INIT(&fleet->jobs);
     explain_queue_init(&fleet->explain_queue, vehicle_reason_host(fleet));
-    if (fleet->runs.workspace && roster_follow(fleet, catalog))
+    if (fleet->runs.workspace && vehicle_list_apply_config(fleet, compiled))
         return fleet;
     fleet_free(fleet);
     return NULL;
@@ -33,21 +33,21 @@ void fleet_free(struct fleet *fleet)
     if (!fleet)
         return;
     explain_queue_destroy(&fleet->explain_queue);
-    roster_destroy(fleet);
-    for (struct search *search; (search = fleet_next_search(fleet));) {
-        struct catalog *catalog = search->catalog;
-        search_free(search);
-        catalog_release(catalog);
+    vehicle_list_destroy(fleet);
+    for (struct decision_job *job; (job = fleet_next_decision_job(fleet));) {
+        struct compiled_config *compiled = job->compiled;
+        decision_job_free(job);
+        compiled_config_release(compiled);
     }
-    journal_destroy(&fleet->journal);
+    event_ring_destroy(&fleet->events);
     schedule_destroy(&fleet->schedule);
     workspace_free(fleet->runs.workspace);
     free(fleet);
 }
 
-bool fleet_reload(struct fleet *fleet, struct catalog *catalog)
+bool fleet_reload(struct fleet *fleet, struct compiled_config *compiled)
 {
-    return roster_follow(fleet, catalog);
+    return vehicle_list_apply_config(fleet, compiled);
 }
 
 static bool vehicle_is_due_to_start(const struct fleet *fleet, const struct vehicle *vehicle)
@@ -74,7 +74,7 @@ void fleet_spread_starts(struct fleet *fleet)
         struct vehicle *vehicle = fleet->vehicles[i];
         if (!run_plan_start(&vehicle->run, at))
             continue;
-        record_follow_run(fleet, vehicle);
+        vehicle_run_reschedule(fleet, vehicle);
         int64_t spacing =
             MIN(vehicle_run_task(vehicle)->model->step_ns / (int64_t)fleet->vehicle_count, MAX_START_SPACING_NS);
         at += MAX(spacing, MIN_START_SPACING_NS);
@@ -87,11 +87,11 @@ bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const char *task,
         return error_set(error, "%s has left the config", vehicle->spec->name);
     if (vehicle_is_active(vehicle) || vehicle->record.unannounced)
         return error_set(error, "%s is already running; stop it first", vehicle->spec->name);
-    const struct catalog *catalog = fleet->catalog;
-    const struct task *compiled = task ? catalog_find_task(catalog, task) : catalog->tasks[vehicle->spec->task];
-    if (!compiled)
+    const struct compiled_config *compiled = fleet->compiled;
+    const struct task *found = task ? compiled_config_find_task(compiled, task) : compiled->tasks[vehicle->spec->task];
+    if (!found)
         return error_set(error, "unknown task '%s'", task);
-    return record_begin(fleet, vehicle, compiled) || error_set(error, "out of memory");
+    return vehicle_run_begin(fleet, vehicle, found) || error_set(error, "out of memory");
 }
 
 bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *error)
@@ -99,9 +99,9 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *erro
     if (!vehicle_is_active(vehicle) && !vehicle_is_to_repeat(fleet, vehicle))
         return error_set(error, "%s is not running", vehicle->spec->name);
     if (vehicle_is_active(vehicle))
-        record_stop(fleet, vehicle);
+        vehicle_run_stop(fleet, vehicle);
     else
-        record_stop_repeating(fleet, vehicle);
+        vehicle_run_stop_repeating(fleet, vehicle);
     return true;
 }
 
@@ -109,7 +109,7 @@ static void vehicle_wake_after_run(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct error error;
     if (!vehicle_is_to_repeat(fleet, vehicle) || !fleet_start(fleet, vehicle, NULL, &error))
-        record_send_done(fleet, vehicle);
+        vehicle_run_send_done(fleet, vehicle);
 }
 
 /* A large fleet does not fit the cache. Asking for a group's memory a level at a time lets the misses overlap. */
@@ -141,7 +141,7 @@ static bool group_wake(struct fleet *fleet)
     for (int i = 0; i < count; i++) {
         if (vehicle_is_active(group[i])) {
             run_wake(&group[i]->run, &fleet->runs);
-            record_follow_run(fleet, group[i]);
+            vehicle_run_reschedule(fleet, group[i]);
         } else {
             vehicle_wake_after_run(fleet, group[i]);
         }
@@ -154,7 +154,7 @@ void fleet_advance(struct fleet *fleet)
     if (fleet->runs.overload.began_ns == NEVER)
         fleet->runs.overload.began_ns = fleet_now(fleet);
     if (fleet->sweep_ns != NEVER && fleet->sweep_ns <= fleet_now(fleet))
-        roster_sweep(fleet);
+        vehicle_list_remove_retired(fleet);
     int64_t end = fleet_now(fleet) + FLEET_MAX_TURN_NS;
     for (int groups = 0; groups < GROUPS_PER_TURN && fleet_now(fleet) < end && group_wake(fleet);)
         groups++;
@@ -176,7 +176,7 @@ bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const stru
     if (!vehicle_is_active(vehicle))
         return false;
     bool is_used = run_take_reading(&vehicle->run, &fleet->runs, reading);
-    record_follow_run(fleet, vehicle);
+    vehicle_run_reschedule(fleet, vehicle);
     return is_used;
 }
 
@@ -190,10 +190,10 @@ void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved)
     const struct run_status *status = &vehicle->run.status;
     run_note_contact(&vehicle->run, &fleet->runs, moved);
     if (vehicle_is_active(vehicle))
-        record_follow_run(fleet, vehicle);
+        vehicle_run_reschedule(fleet, vehicle);
     else if ((status->phase == RUN_FINISHED || (status->phase == RUN_STOPPED && status->polls > 0)) &&
              (moved || fleet_now(fleet) - vehicle->record.done_ns >= CROSSING_NS))
-        record_send_done(fleet, vehicle);
+        vehicle_run_send_done(fleet, vehicle);
 }
 
 void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected)
@@ -201,7 +201,7 @@ void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool co
     if (vehicle_is_done(vehicle)) {
         /* The link stays as the run left it: hanging up after DONE is no fault. */
         if (connected && !vehicle->record.done_delivered)
-            record_send_done(fleet, vehicle);
+            vehicle_run_send_done(fleet, vehicle);
     } else if (connected) {
         fleet_note_hello(fleet, vehicle, true);
     } else {
@@ -209,22 +209,22 @@ void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool co
     }
 }
 
-struct search *fleet_next_search(struct fleet *fleet)
+struct decision_job *fleet_next_decision_job(struct fleet *fleet)
 {
-    struct search *search = STAILQ_FIRST(&fleet->searches);
-    if (!search)
+    struct decision_job *job = STAILQ_FIRST(&fleet->jobs);
+    if (!job)
         return NULL;
-    STAILQ_REMOVE_HEAD(&fleet->searches, queue);
-    overload_note_delay(&fleet->runs.overload, search->begun_ns, fleet_now(fleet));
-    return search;
+    STAILQ_REMOVE_HEAD(&fleet->jobs, queue);
+    overload_note_delay(&fleet->runs.overload, job->begun_ns, fleet_now(fleet));
+    return job;
 }
 
-void fleet_finish_search(struct fleet *fleet, struct search *search)
+void fleet_finish_decision_job(struct fleet *fleet, struct decision_job *job)
 {
-    struct run *run = search->run;
-    struct catalog *catalog = search->catalog;
-    run_finish_search(search, &fleet->runs);
+    struct run *run = job->run;
+    struct compiled_config *compiled = job->compiled;
+    run_finish_decision_job(job, &fleet->runs);
     if (run)
-        record_follow_run(fleet, vehicle_of(run));
-    catalog_release(catalog);
+        vehicle_run_reschedule(fleet, vehicle_of(run));
+    compiled_config_release(compiled);
 }

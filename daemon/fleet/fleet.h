@@ -4,14 +4,14 @@
  */
 #pragma once
 
+#include "daemon/base/dated_reading.h"
+#include "daemon/base/link_fault.h"
+#include "daemon/events/event_ring.h"
 #include "daemon/explain/explain_queue.h"
-#include "daemon/fleet/journal.h"
-#include "daemon/fleet/report.h"
 #include "daemon/fleet/schedule.h"
-#include "daemon/link_fault.h"
-#include "daemon/reading.h"
-#include "daemon/runs/search.h"
-#include "daemon/runs/tally.h"
+#include "daemon/fleet/vehicle_report.h"
+#include "daemon/runs/decision_job.h"
+#include "daemon/runs/run_counters.h"
 
 struct fleet;
 struct vehicle;
@@ -45,30 +45,30 @@ struct fleet_host {
     enum delivery (*send)(void *context, struct vehicle *vehicle, const struct notice *notice);
     /* The vehicle is about to take on `spec`, or to be freed if that is NULL. May be NULL. */
     void (*respecify)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);
-    bool runs_inquests; /* or else no full reasons are kept for it */
+    bool has_explain_worker; /* or else no full reasons are kept for it */
 };
 
-/* Holds a reference to `catalog`. Run tokens follow from `seed`. NULL if memory runs out. */
-struct fleet *fleet_new(struct catalog *catalog, struct fleet_host host, uint64_t seed);
+/* Holds a reference to `compiled`. Run tokens follow from `seed`. NULL if memory runs out. */
+struct fleet *fleet_new(struct compiled_config *compiled, struct fleet_host host, uint64_t seed);
 void fleet_free(struct fleet *fleet);
 
 size_t fleet_size(const struct fleet *fleet);
 struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index);
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name); /* NULL if unknown */
-const struct journal *fleet_journal(const struct fleet *fleet);
+const struct event_ring *fleet_events(const struct fleet *fleet);
 struct explain_queue *fleet_explain_queue(struct fleet *fleet);
-const struct tally *fleet_tally(const struct fleet *fleet);
+const struct run_counters *fleet_run_counters(const struct fleet *fleet);
 /* Whether polls have lately left late, or searches have had to wait for a worker. */
 bool fleet_is_overloaded(const struct fleet *fleet);
 struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle);
 /* Whether the full reason for its verdict is still to come. If so, it is worked out ahead of the others. */
-bool fleet_hasten_reason(struct fleet *fleet, struct vehicle *vehicle);
+bool fleet_prioritise_reason(struct fleet *fleet, struct vehicle *vehicle);
 
 /*
  * Follows another config, and holds a reference to it. Runs go on under their own tasks, and a vehicle that is not in
  * it stays until its run is over. Indices change. False, with nothing changed, if memory runs out.
  */
-bool fleet_reload(struct fleet *fleet, struct catalog *catalog);
+bool fleet_reload(struct fleet *fleet, struct compiled_config *compiled);
 
 /* Starts every vehicle that has had no run and is not set to start by hand, or is due to repeat its task. */
 bool fleet_start_all(struct fleet *fleet, struct error *error);
@@ -93,9 +93,9 @@ void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
 /* A connection to the vehicle has opened or closed. */
 void fleet_note_connection(struct fleet *fleet, struct vehicle *vehicle, bool connected);
 
-/* For the host: it takes one (NULL if none waits), calls search_run() on any thread, and hands it back. */
-struct search *fleet_next_search(struct fleet *fleet);
-void fleet_finish_search(struct fleet *fleet, struct search *search);
+/* For the host: it takes one (NULL if none waits), calls decision_job_run() on any thread, and hands it back. */
+struct decision_job *fleet_next_decision_job(struct fleet *fleet);
+void fleet_finish_decision_job(struct fleet *fleet, struct decision_job *job);
 
 size_t vehicle_index(const struct vehicle *vehicle);
 const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle);

@@ -51,11 +51,11 @@ void stored_sample_pack(struct buffer *out, int64_t run_id, int64_t tick, int64_
     buffer_add(out, packed, (size_t)(at - packed));
 }
 
-struct cursor {
+struct byte_cursor {
     const unsigned char *at, *end;
 };
 
-static bool number_unpack(struct cursor *cursor, int64_t *number)
+static bool number_unpack(struct byte_cursor *cursor, int64_t *number)
 {
     *number = 0;
     for (int i = 0; i < MAX_NUMBER_BYTES && cursor->at < cursor->end; i++) {
@@ -66,7 +66,7 @@ static bool number_unpack(struct cursor *cursor, int64_t *number)
     return false;
 }
 
-static bool real_unpack(struct cursor *cursor, double *real)
+static bool real_unpack(struct byte_cursor *cursor, double *real)
 {
     uint64_t bits;
     if ((size_t)(cursor->end - cursor->at) < sizeof bits)
@@ -77,11 +77,11 @@ static bool real_unpack(struct cursor *cursor, double *real)
     return true;
 }
 
-size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct ledger_sample *sample)
+size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct stored_sample *sample)
 {
-    struct cursor cursor = {bytes, bytes + length};
+    struct byte_cursor cursor = {bytes, bytes + length};
     int64_t reported, ranged;
-    *sample = (struct ledger_sample){0};
+    *sample = (struct stored_sample){0};
     if (!number_unpack(&cursor, &sample->run_id) || !number_unpack(&cursor, &sample->tick) ||
         !number_unpack(&cursor, &sample->polls) || !number_unpack(&cursor, &reported) ||
         !number_unpack(&cursor, &ranged) || reported >> MAX_STATES)
@@ -103,13 +103,13 @@ size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct le
 }
 
 /* Only a late reply is out of order, and not by much. */
-static void sample_insert(struct buffer *array, const struct ledger_sample *sample)
+static void sample_insert(struct buffer *array, const struct stored_sample *sample)
 {
     size_t count = array->length / sizeof *sample, at = count;
     buffer_add(array, sample, sizeof *sample);
     if (array->failed)
         return;
-    struct ledger_sample *samples = (void *)array->data;
+    struct stored_sample *samples = (void *)array->data;
     while (at > 0 && samples[at - 1].tick >= sample->tick)
         at--;
     if (at < count && samples[at].tick == sample->tick)
@@ -119,17 +119,17 @@ static void sample_insert(struct buffer *array, const struct ledger_sample *samp
     samples[at] = *sample;
 }
 
-struct ledger_sample *stored_samples_unpack(const struct buffer *packed, struct buffer *array, size_t *count)
+struct stored_sample *stored_samples_unpack(const struct buffer *packed, struct buffer *array, size_t *count)
 {
     buffer_truncate(array, 0);
     array->failed |= packed->failed;
     for (size_t at = 0; at < packed->length && !array->failed;) {
-        struct ledger_sample sample;
+        struct stored_sample sample;
         size_t used = stored_sample_unpack((const unsigned char *)packed->data + at, packed->length - at, &sample);
         assert(used > 0);
         sample_insert(array, &sample);
         at += used;
     }
-    *count = array->failed ? 0 : array->length / sizeof(struct ledger_sample);
+    *count = array->failed ? 0 : array->length / sizeof(struct stored_sample);
     return (void *)array->data;
 }

@@ -5,7 +5,7 @@
 #include "lib/monitor/observation.h"
 
 /* What a monitor was given. A later sample of the same run and tick replaces an earlier one. */
-struct ledger_sample {
+struct stored_sample {
     int64_t run_id, tick, polls;
     struct observation observation;
 };
@@ -13,10 +13,10 @@ struct ledger_sample {
 void stored_sample_pack(struct buffer *out, int64_t run_id, int64_t tick, int64_t polls,
                         const struct observation *observation);
 /* Unpacks the first sample of `bytes`, and returns its length; 0 if it is damaged. */
-size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct ledger_sample *sample);
+size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct stored_sample *sample);
 
 /*
  * Turns the packed samples of one run, which are known to be sound, into an array that has one for each tick, in
  * order. The array lives in `array`, whose `failed` is set if memory has run out.
  */
-struct ledger_sample *stored_samples_unpack(const struct buffer *packed, struct buffer *array, size_t *count);
+struct stored_sample *stored_samples_unpack(const struct buffer *packed, struct buffer *array, size_t *count);

@@ -9,7 +9,7 @@ enum {
 };
 
 /* The time is kept in the heap, so that sifting reads no vehicle. */
-struct appointment {
+struct heap_entry {
     int64_t due_ns;
     struct wakeup *wakeup;
 };
@@ -18,11 +18,11 @@ bool schedule_reserve(struct schedule *schedule, size_t capacity)
 {
     if (capacity <= schedule->capacity)
         return true;
-    for (struct heap *heap = schedule->lanes; heap < schedule->lanes + LANE_COUNT; heap++) {
-        struct appointment *appointments = reallocarray(heap->appointments, capacity, sizeof *appointments);
-        if (!appointments)
+    for (struct heap *heap = schedule->heaps; heap < schedule->heaps + URGENCY_COUNT; heap++) {
+        struct heap_entry *entries = reallocarray(heap->entries, capacity, sizeof *entries);
+        if (!entries)
             return false;
-        heap->appointments = appointments;
+        heap->entries = entries;
     }
     schedule->capacity = capacity;
     return true;
@@ -30,81 +30,81 @@ bool schedule_reserve(struct schedule *schedule, size_t capacity)
 
 void schedule_destroy(struct schedule *schedule)
 {
-    for (int lane = 0; lane < LANE_COUNT; lane++)
-        free(schedule->lanes[lane].appointments);
+    for (int urgency = 0; urgency < URGENCY_COUNT; urgency++)
+        free(schedule->heaps[urgency].entries);
 }
 
-static void heap_put(struct heap *heap, size_t index, struct appointment appointment)
+static void heap_put(struct heap *heap, size_t index, struct heap_entry entry)
 {
-    heap->appointments[index] = appointment;
-    appointment.wakeup->place = (uint32_t)index + 1;
+    heap->entries[index] = entry;
+    entry.wakeup->place = (uint32_t)index + 1;
 }
 
 static size_t heap_earliest_from(const struct heap *heap, size_t first)
 {
     size_t earliest = first;
     for (size_t i = first + 1; i < MIN(first + CHILDREN, heap->count); i++)
-        earliest = heap->appointments[i].due_ns < heap->appointments[earliest].due_ns ? i : earliest;
+        earliest = heap->entries[i].due_ns < heap->entries[earliest].due_ns ? i : earliest;
     return earliest;
 }
 
-/* Fills the hole at `index`, moving it up or down to where `appointment` belongs. */
-static void heap_sift(struct heap *heap, size_t index, struct appointment appointment)
+/* Fills the hole at `index`, moving it up or down to where `entry` belongs. */
+static void heap_sift(struct heap *heap, size_t index, struct heap_entry entry)
 {
-    const struct appointment *all = heap->appointments;
-    for (; index > 0 && all[(index - 1) / CHILDREN].due_ns > appointment.due_ns; index = (index - 1) / CHILDREN)
+    const struct heap_entry *all = heap->entries;
+    for (; index > 0 && all[(index - 1) / CHILDREN].due_ns > entry.due_ns; index = (index - 1) / CHILDREN)
         heap_put(heap, index, all[(index - 1) / CHILDREN]);
     while (CHILDREN * index + 1 < heap->count) {
         size_t child = heap_earliest_from(heap, CHILDREN * index + 1);
-        if (all[child].due_ns >= appointment.due_ns)
+        if (all[child].due_ns >= entry.due_ns)
             break;
         heap_put(heap, index, all[child]);
         index = child;
     }
-    heap_put(heap, index, appointment);
+    heap_put(heap, index, entry);
 }
 
 static int64_t heap_next_due(const struct heap *heap)
 {
-    return heap->count ? heap->appointments[0].due_ns : NEVER;
+    return heap->count ? heap->entries[0].due_ns : NEVER;
 }
 
 void schedule_cancel(struct schedule *schedule, struct wakeup *wakeup)
 {
     if (!wakeup->place)
         return;
-    struct heap *heap = &schedule->lanes[wakeup->lane];
-    struct appointment last = heap->appointments[--heap->count];
+    struct heap *heap = &schedule->heaps[wakeup->urgency];
+    struct heap_entry last = heap->entries[--heap->count];
     if (last.wakeup != wakeup)
         heap_sift(heap, wakeup->place - 1, last);
     wakeup->place = 0;
 }
 
-void schedule_set(struct schedule *schedule, struct wakeup *wakeup, enum lane lane, int64_t due_ns)
+void schedule_set(struct schedule *schedule, struct wakeup *wakeup, enum urgency urgency, int64_t due_ns)
 {
-    if (due_ns == NEVER || lane != wakeup->lane)
+    if (due_ns == NEVER || urgency != wakeup->urgency)
         schedule_cancel(schedule, wakeup);
     if (due_ns == NEVER)
         return;
-    struct heap *heap = &schedule->lanes[lane];
-    wakeup->lane = lane;
-    heap_sift(heap, wakeup->place ? wakeup->place - 1 : heap->count++, (struct appointment){due_ns, wakeup});
+    struct heap *heap = &schedule->heaps[urgency];
+    wakeup->urgency = urgency;
+    heap_sift(heap, wakeup->place ? wakeup->place - 1 : heap->count++, (struct heap_entry){due_ns, wakeup});
 }
 
 int64_t schedule_next_due(const struct schedule *schedule)
 {
-    return MIN(heap_next_due(&schedule->lanes[LANE_ROUTINE]), heap_next_due(&schedule->lanes[LANE_URGENT]));
+    return MIN(heap_next_due(&schedule->heaps[URGENCY_ROUTINE]), heap_next_due(&schedule->heaps[URGENCY_URGENT]));
 }
 
 struct wakeup *schedule_take_due(struct schedule *schedule, int64_t now_ns)
 {
-    bool routine = heap_next_due(&schedule->lanes[LANE_ROUTINE]) <= now_ns;
-    bool urgent = heap_next_due(&schedule->lanes[LANE_URGENT]) <= now_ns;
+    bool routine = heap_next_due(&schedule->heaps[URGENCY_ROUTINE]) <= now_ns;
+    bool urgent = heap_next_due(&schedule->heaps[URGENCY_URGENT]) <= now_ns;
     if (!routine && !urgent)
         return NULL;
     bool passes = routine && urgent && schedule->streak < URGENT_STREAK;
     schedule->streak = passes ? schedule->streak + 1 : 0;
-    struct wakeup *wakeup = schedule->lanes[passes || !routine ? LANE_URGENT : LANE_ROUTINE].appointments[0].wakeup;
+    struct wakeup *wakeup = schedule->heaps[passes || !routine ? URGENCY_URGENT : URGENCY_ROUTINE].entries[0].wakeup;
     schedule_cancel(schedule, wakeup);
     return wakeup;
 }

@@ -39,26 +39,29 @@ static void histogram_write(struct buffer *out, const char *name, const char *he
     buffer_format(out, "stmon_%s_count %" PRId64 "\n", name, total);
 }
 
-static void tally_write(const struct tally *tally, struct buffer *out)
+static void counters_write(const struct run_counters *counters, struct buffer *out)
 {
-    single_write(out, "runs_started_total", "counter", "Runs begun.", tally->runs_started);
+    single_write(out, "runs_started_total", "counter", "Runs begun.", counters->runs_started);
     struct family verdicts = family_begin(out, "verdicts_total", "counter", "Changes of verdict, by the new one.");
     for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
         if (verdict != VERDICT_PENDING)
-            family_add(verdicts, "verdict", verdict_name((enum verdict)verdict), tally->verdicts[verdict]);
-    single_write(out, "polls_sent_total", "counter", "Ticks for which a poll was sent.", tally->polls_sent);
-    single_write(out, "polls_saved_total", "counter", "Ticks that needed no poll.", tally->polls_saved);
-    single_write(out, "polls_repeated_total", "counter", "Polls sent again.", tally->polls_repeated);
-    single_write(out, "polls_missed_total", "counter", "Polls not sent or not answered in time.", tally->polls_missed);
-    single_write(out, "off_model_samples_total", "counter", "Samples that the model does not allow.", tally->off_model);
+            family_add(verdicts, "verdict", verdict_name((enum verdict)verdict), counters->verdicts[verdict]);
+    single_write(out, "polls_sent_total", "counter", "Ticks for which a poll was sent.", counters->polls_sent);
+    single_write(out, "polls_saved_total", "counter", "Ticks that needed no poll.", counters->polls_saved);
+    single_write(out, "polls_repeated_total", "counter", "Polls sent again.", counters->polls_repeated);
+    single_write(out, "polls_missed_total", "counter", "Polls not sent or not answered in time.",
+                 counters->polls_missed);
+    single_write(out, "off_model_samples_total", "counter", "Samples that the model does not allow.",
+                 counters->off_model);
     single_write(out, "explanations_skipped_total", "counter", "Verdicts whose full reason was not worked out unasked.",
-                 tally->reasons_skipped);
+                 counters->reasons_skipped);
     histogram_write(out, "poll_lateness_seconds", "From a poll's tick until the daemon turned to it.",
-                    &tally->poll_lateness);
-    histogram_write(out, "decision_duration_seconds", "From a complete sample to its verdict.", &tally->decision_time);
+                    &counters->poll_lateness);
+    histogram_write(out, "decision_duration_seconds", "From a complete sample to its verdict.",
+                    &counters->decision_time);
 }
 
-static void headcount_write(const struct headcount *count, struct buffer *out)
+static void fleet_counts_write(const struct fleet_counts *count, struct buffer *out)
 {
     struct family phases = family_begin(out, "vehicles", "gauge", "Vehicles, by the state of their latest run.");
     for (int phase = 0; phase <= RUN_STOPPED; phase++)
@@ -70,11 +73,11 @@ static void headcount_write(const struct headcount *count, struct buffer *out)
                  count->verdicts[VERDICT_UNCERTAIN]);
 }
 
-void metrics_write(const struct site *site, struct buffer *out)
+void metrics_write(const struct route_context *site, struct buffer *out)
 {
     family_add(family_begin(out, "build_info", "gauge", "The version of stmond."), "version", STMON_VERSION, 1);
-    tally_write(fleet_tally(site->fleet), out);
-    headcount_write(&site->census.last, out);
+    counters_write(fleet_run_counters(site->fleet), out);
+    fleet_counts_write(&site->counter.last, out);
     struct family drops = family_begin(out, "drops_total", "counter", "What was thrown away, by cause.");
     for (int drop = 0; drop < DROP_CAUSES; drop++)
         family_add(drops, "cause", drop_name((enum drop)drop), site->drops->counts[drop]);

@@ -3,4 +3,4 @@
 
 #include "daemon/http/routes.h"
 
-void metrics_write(const struct site *site, struct buffer *out);
+void metrics_write(const struct route_context *site, struct buffer *out);

@@ -7,7 +7,7 @@
 #include "daemon/http/routes.h"
 
 struct responder {
-    struct site site;
+    struct route_context site;
     struct drops *drops;
     int waiting_count;
     char host[NI_MAXHOST]; /* as configured */

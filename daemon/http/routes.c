@@ -3,21 +3,21 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/http/lister.h"
 #include "daemon/http/metrics.h"
-#include "daemon/http/painter.h"
+#include "daemon/http/plot_worker.h"
+#include "daemon/http/vehicle_listing.h"
 
-/* Made by embed.py from the files in page/. */
+/* Made by embed_page.py from the files in page/. */
 extern const char page_index_html[], page_page_css[], page_page_js[];
 
-static void answer_metrics(struct site *site, const struct query *query, struct reply *reply)
+static void answer_metrics(struct route_context *site, const struct query *query, struct reply *reply)
 {
     (void)query;
-    census_advance(&site->census, site->fleet);
+    fleet_counter_advance(&site->counter, site->fleet);
     metrics_write(site, &reply->body);
 }
 
-static void answer_health(struct site *site, const struct query *query, struct reply *reply)
+static void answer_health(struct route_context *site, const struct query *query, struct reply *reply)
 {
     (void)query;
     struct health health = health_read(site->probe);
@@ -30,12 +30,13 @@ static void answer_health(struct site *site, const struct query *query, struct r
     }
 }
 
-static void answer_fleet(struct site *site, const struct query *query, struct reply *reply)
+static void answer_fleet(struct route_context *site, const struct query *query, struct reply *reply)
 {
-    lister_submit(site->lister, query, reply);
+    listing_queue_submit(site->listings, query, reply);
 }
 
-static struct vehicle *query_find_vehicle(const struct site *site, const struct query *query, struct reply *reply)
+static struct vehicle *query_find_vehicle(const struct route_context *site, const struct query *query,
+                                          struct reply *reply)
 {
     struct vehicle *vehicle = fleet_find(site->fleet, query->vehicle);
     if (!vehicle)
@@ -43,18 +44,18 @@ static struct vehicle *query_find_vehicle(const struct site *site, const struct 
     return vehicle;
 }
 
-static void answer_plot(struct site *site, const struct query *query, struct reply *reply)
+static void answer_plot(struct route_context *site, const struct query *query, struct reply *reply)
 {
     const struct vehicle *vehicle = query_find_vehicle(site, query, reply);
     if (vehicle)
-        painter_submit(site->painter, vehicle, reply);
+        plot_worker_submit(site->plot_worker, vehicle, reply);
 }
 
-static void answer_why(struct site *site, const struct query *query, struct reply *reply)
+static void answer_why(struct route_context *site, const struct query *query, struct reply *reply)
 {
     const struct vehicle *vehicle = query_find_vehicle(site, query, reply);
     if (vehicle)
-        why_submit(&site->whys, site->fleet, vehicle, reply);
+        why_request_submit(&site->why_requests, site->fleet, vehicle, reply);
 }
 
 const struct http_route *http_route_find(const char *path)

@@ -1,10 +1,10 @@
 /* What the HTTP port serves. Routes know nothing of sockets or of the HTTP library. */
 #pragma once
 
-#include "daemon/drops.h"
-#include "daemon/fleet/census.h"
-#include "daemon/health.h"
-#include "daemon/http/why.h"
+#include "daemon/base/drop_counters.h"
+#include "daemon/base/health.h"
+#include "daemon/fleet/fleet_counts.h"
+#include "daemon/http/why_request.h"
 
 /* Where the samples of runs are saved. */
 struct sample_store {
@@ -14,15 +14,15 @@ struct sample_store {
 };
 
 /* All that a route may use. */
-struct site {
+struct route_context {
     struct fleet *fleet;
     const struct drops *drops;
     struct health_probe probe;
     struct sample_store store;
-    struct census census;
-    struct lister *lister;
-    struct painter *painter;
-    struct whys whys;
+    struct fleet_counter counter;
+    struct listing_queue *listings;
+    struct plot_worker *plot_worker;
+    struct why_requests why_requests;
 };
 
 /* The parameters of a request, each empty if it is absent. They last only for the call of the route. */
@@ -34,7 +34,7 @@ struct http_route {
     const char *path;
     const char *content_type;
     const char *text; /* the answer, if that is always the same */
-    void (*answer)(struct site *site, const struct query *query, struct reply *reply);
+    void (*answer)(struct route_context *site, const struct query *query, struct reply *reply);
     bool is_long; /* it may defer its reply */
 };
 

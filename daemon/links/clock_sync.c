@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 
 /* The vehicle's clock may gain one part in this many. Anchors other than TIMESYNC's are too rare to allow 3%. */
 static const int64_t TIMESYNC_DRIFT = 33, QUARTZ_DRIFT = 1000;
@@ -180,23 +180,23 @@ static int64_t stamp_unwrap(const struct clock_sync *clock, uint32_t boot_ms)
     return (anchor_ms + (int32_t)(boot_ms - (uint32_t)anchor_ms)) * MILLISECOND;
 }
 
-enum dating clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
-                            struct time_span *taken)
+enum sync_result clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
+                                 struct time_span *taken)
 {
     bool has_timesync = clock->source == ANCHOR_TIMESYNC;
     int64_t stamp = has_timesync ? stamp_unwrap(clock, boot_ms) : boot_ms * MILLISECOND;
     if (!has_timesync)
         position_anchor(clock, stamp, arrival);
     if (!clock->has_anchor || clock->is_void)
-        return DATING_UNSYNCHRONISED;
+        return SYNC_UNSYNCHRONISED;
     if (stamp < clock->next_stamp_ns || stamp < clock->anchor.stamp_ns - (has_timesync ? SYNC_LOOK_BACK_NS : 0))
-        return DATING_OLD;
+        return SYNC_OLD;
     /* A paused clock reads the same at both ends of the pause, so an equal stamp may be the earlier. */
     bool looks_back = has_timesync && stamp <= clock->anchor.stamp_ns;
     int64_t earliest = looks_back ? anchor_look_back(clock, stamp) : anchor_extrapolate(clock, stamp);
     if (anchor_is_refuted(clock, earliest, arrival.latest_ns))
-        return DATING_UNSYNCHRONISED;
+        return SYNC_UNSYNCHRONISED;
     clock->next_stamp_ns = stamp + 1;
     *taken = (struct time_span){earliest, arrival.latest_ns};
-    return DATING_DATED;
+    return SYNC_DATED;
 }

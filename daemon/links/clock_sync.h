@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "daemon/reading.h"
+#include "daemon/base/dated_reading.h"
 
 /* Where anchors come from, the weakest first. A link never goes back to a weaker source. */
 enum anchor_source {
@@ -73,11 +73,11 @@ void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp
 void clock_sync_note_request(struct clock_sync *clock, int64_t now_ns);
 void clock_sync_note_ack(struct clock_sync *clock, struct time_span arrival);
 
-enum dating {
-    DATING_DATED,
-    DATING_UNSYNCHRONISED,
-    DATING_OLD, /* its stamp is repeated, overtaken, or well before the anchor */
+enum sync_result {
+    SYNC_DATED,
+    SYNC_UNSYNCHRONISED,
+    SYNC_OLD, /* its stamp is repeated, overtaken, or well before the anchor */
 };
 
-enum dating clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
-                            struct time_span *taken);
+enum sync_result clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
+                                 struct time_span *taken);

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/links/connection.h"
+#include "daemon/base/timing.h"
+#include "daemon/links/tcp_connection.h"
 #include "daemon/links/udp_ports.h"
-#include "daemon/time_units.h"
 
 enum dialer_phase {
     DIALER_IDLE,
@@ -139,7 +139,7 @@ static void dialer_on_connected(uv_connect_t *request, int status)
 
 static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
 {
-    dialer->connection = connection_new(dialer->links, dialer, dialer->route->line != NULL);
+    dialer->connection = connection_new(dialer->links, dialer, dialer->route->mavlink != NULL);
     if (!dialer->connection)
         return UV_ENOMEM;
     dialer->connection->on_dialled_closed = dialer_note_closed;
@@ -204,7 +204,7 @@ static void dialer_on_due(uv_timer_t *timer)
         dialer_fail(dialer, status);
 }
 
-void dialer_rouse(struct dialer *dialer)
+void dialer_start(struct dialer *dialer)
 {
     if (dialer->phase != DIALER_IDLE)
         return;

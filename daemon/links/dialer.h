@@ -1,7 +1,7 @@
 /* Opens the way to a vehicle that has an address: looks up its host, connects, and tries again with back-off. */
 #pragma once
 
-#include "daemon/links/routes.h"
+#include "daemon/links/links_internal.h"
 
 struct dialer;
 
@@ -11,4 +11,4 @@ struct dialer *dialer_new(struct links *links, struct route *route);
 void dialer_discard(struct dialer *dialer);
 
 /* Begins to call. Does nothing if an attempt is under way or planned. */
-void dialer_rouse(struct dialer *dialer);
+void dialer_start(struct dialer *dialer);

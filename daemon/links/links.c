@@ -1,14 +1,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
-#include "daemon/links/connection.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/timing.h"
 #include "daemon/links/dialer.h"
-#include "daemon/links/switchboard.h"
-#include "daemon/links/text.h"
+#include "daemon/links/mavlink_router.h"
+#include "daemon/links/tcp_connection.h"
+#include "daemon/links/text_protocol.h"
 #include "daemon/links/udp_ports.h"
-#include "daemon/net/binding.h"
-#include "daemon/time_units.h"
+#include "daemon/net/socket_binding.h"
 
 enum {
     SPARE_CONNECTIONS = 1024 /* beyond one for each vehicle */
@@ -19,11 +19,11 @@ static void links_on_datagram(void *context, struct udp_socket *socket, const un
 {
     const struct port *port = context;
     struct sender sender = {.links = port->links, .socket = socket, .remote = from, .arrival = arrival};
-    struct inbox inbox = sender_inbox(&sender);
+    struct incoming incoming = sender_incoming(&sender);
     if (port->mavlink)
-        mavlink_split((const uint8_t *)bytes, count, switchboard_take, &sender);
+        mavlink_split((const uint8_t *)bytes, count, mavlink_router_take, &sender);
     else
-        text_read_datagram(&inbox, bytes, count);
+        text_read_datagram(&incoming, bytes, count);
 }
 
 /* The messages of one read. The sender's `arrival` is that of the next. */
@@ -35,7 +35,7 @@ struct messages {
 static void messages_take_frame(void *context, const struct mavlink_frame *frame)
 {
     struct messages *messages = context;
-    switchboard_take(&messages->sender, frame);
+    mavlink_router_take(&messages->sender, frame);
     if (frame)
         messages->sender.arrival = messages->rest;
 }
@@ -43,13 +43,13 @@ static void messages_take_frame(void *context, const struct mavlink_frame *frame
 static void messages_take_lines(struct messages *messages, char *bytes, size_t count)
 {
     struct sender *sender = &messages->sender;
-    struct inbox inbox = sender_inbox(sender);
+    struct incoming incoming = sender_incoming(sender);
     const char *end = memchr(bytes, '\n', count);
     size_t first = end ? (size_t)(end - bytes) + 1 : count;
-    text_read_stream(&inbox, &sender->connection->framing.lines, bytes, first);
-    inbox.arrival = sender->arrival = messages->rest;
-    text_read_stream(&inbox, &sender->connection->framing.lines, bytes + first, count - first);
-    if (inbox.saw_unasked)
+    text_read_stream(&incoming, &sender->connection->framing.lines, bytes, first);
+    incoming.arrival = sender->arrival = messages->rest;
+    text_read_stream(&incoming, &sender->connection->framing.lines, bytes + first, count - first);
+    if (incoming.saw_unasked)
         sender->links->unasked_ns = sender->arrival.latest_ns;
 }
 
@@ -59,14 +59,15 @@ static void links_on_stream_read(struct connection *connection, struct read_span
         {.links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = spans.first},
         spans.rest};
     if (connection->mavlink)
-        mavlink_reader_feed(&connection->framing.frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
+        mavlink_reader_push(&connection->framing.frames, (const uint8_t *)bytes, count, messages_take_frame, &messages);
     else
         messages_take_lines(&messages, bytes, count);
 }
 
 static struct stream *links_admit(struct links *links, bool mavlink)
 {
-    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS && !connections_evict_stranger(links))
+    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS &&
+        !connections_evict_unknown_sender(links))
         return NULL;
     struct connection *connection = connection_new(links, NULL, mavlink);
     return connection ? &connection->stream : NULL;
@@ -135,7 +136,7 @@ static int route_aim(struct links *links, struct route *route)
     route->dialer = dialer_new(links, route);
     /* The others are called at their first poll, which spreads the calls. */
     if (route->dialer && spec->manual_start)
-        dialer_rouse(route->dialer);
+        dialer_start(route->dialer);
     return route->dialer ? 0 : UV_ENOMEM;
 }
 
@@ -148,7 +149,7 @@ static int route_open(struct links *links, struct vehicle *vehicle)
     if (!route)
         return UV_ENOMEM;
     route->vehicle = vehicle;
-    if (vehicle_get_spec(vehicle)->mavlink && !switchboard_connect(links, route)) {
+    if (vehicle_get_spec(vehicle)->mavlink && !mavlink_router_add(links, route)) {
         free(route);
         return UV_ENOMEM;
     }
@@ -192,7 +193,7 @@ void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec)
     if (!route || (spec && address_equals(&before->address, &spec->address) && key_equals(before->key, spec->key) &&
                    mavlink_equals(before->mavlink, spec->mavlink)))
         return;
-    switchboard_disconnect(route);
+    mavlink_router_remove(route);
     connection_detach(route);
     if (route->dialer)
         dialer_discard(route->dialer);
@@ -205,11 +206,11 @@ enum delivery links_send(struct links *links, struct vehicle *vehicle, const str
     struct route *route = vehicle_get_route(vehicle);
     if (!route)
         return DELIVERY_NONE;
-    if (route->line)
-        return links->closing ? DELIVERY_NONE : switchboard_send(route, notice->kind);
+    if (route->mavlink)
+        return links->closing ? DELIVERY_NONE : mavlink_router_send(route, notice->kind);
     char bytes[UDP_MAX_SEND];
     size_t count = links->closing ? 0 : text_encode(notice, bytes, sizeof bytes);
-    count = guard_seal(route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
+    count = text_auth_seal(route->seal, vehicle_get_spec(vehicle)->key, bytes, count, sizeof bytes);
     return count ? route_send(route, bytes, count) : DELIVERY_NONE;
 }
 

@@ -3,8 +3,8 @@
 
 #include <uv.h>
 
+#include "daemon/base/log.h"
 #include "daemon/fleet/fleet.h"
-#include "daemon/log.h"
 
 struct links;
 

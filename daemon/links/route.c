@@ -1,7 +1,7 @@
 #include "daemon/links/route.h"
 
-#include "daemon/links/connection.h"
 #include "daemon/links/dialer.h"
+#include "daemon/links/tcp_connection.h"
 
 enum delivery route_send(struct route *route, const char *bytes, size_t count)
 {
@@ -12,7 +12,7 @@ enum delivery route_send(struct route *route, const char *bytes, size_t count)
         return DELIVERY_DATAGRAM;
     }
     if (route->dialer)
-        dialer_rouse(route->dialer);
+        dialer_start(route->dialer);
     return DELIVERY_NONE;
 }
 
@@ -57,30 +57,30 @@ bool sender_is_trusted(const struct sender *sender)
     return sender->links->trusts_all || endpoint_is_loopback(sender->remote);
 }
 
-static bool sender_admit(void *context, struct vehicle *vehicle, struct claim claim)
+static bool sender_admit(void *context, struct vehicle *vehicle, struct parsed_line parsed)
 {
     const struct sender *sender = context;
     struct links *links = sender->links;
     struct route *route = vehicle_get_route(vehicle);
-    if (!route || route->line) {
+    if (!route || route->mavlink) {
         links->drops->counts[DROP_UNKNOWN_VEHICLE]++;
         return false;
     }
     bool trusted = sender_is_trusted(sender);
-    enum ruling ruling = guard_rule(route->seal, vehicle_get_spec(vehicle)->key, claim, trusted, links->drops);
-    if (ruling == RULING_SYNC)
-        sender_sync(sender, route, claim.seal);
-    if (ruling == RULING_ADMIT && sender->connection)
+    enum auth_result auth = text_auth_check(route->seal, vehicle_get_spec(vehicle)->key, parsed, trusted, links->drops);
+    if (auth == AUTH_SYNC)
+        sender_sync(sender, route, parsed.seal);
+    if (auth == AUTH_ADMIT && sender->connection)
         sender->connection->admitted_ns = sender->arrival.latest_ns;
-    return ruling == RULING_ADMIT;
+    return auth == AUTH_ADMIT;
 }
 
-struct inbox sender_inbox(struct sender *sender)
+struct incoming sender_incoming(struct sender *sender)
 {
-    return (struct inbox){.fleet = sender->links->fleet,
-                          .drops = sender->links->drops,
-                          .arrival = sender->arrival,
-                          .sender = sender,
-                          .admit = sender_admit,
-                          .on_hello = sender_on_hello};
+    return (struct incoming){.fleet = sender->links->fleet,
+                             .drops = sender->links->drops,
+                             .arrival = sender->arrival,
+                             .sender = sender,
+                             .admit = sender_admit,
+                             .on_hello = sender_on_hello};
 }

@@ -1,7 +1,7 @@
 /* Sending along the route to a vehicle, and deciding which senders may speak for it and change that route. */
 #pragma once
 
-#include "daemon/links/routes.h"
+#include "daemon/links/links_internal.h"
 
 /* Whoever sent the bytes at hand: an address, over a connection or else a socket. */
 struct sender {
@@ -12,7 +12,7 @@ struct sender {
     struct time_span arrival;
 };
 
-struct inbox sender_inbox(struct sender *sender);
+struct incoming sender_incoming(struct sender *sender);
 
 /* Whether a vehicle with no key may speak from there. */
 bool sender_is_trusted(const struct sender *sender);

@@ -17,7 +17,7 @@ int udp_port_open(void *context, const union endpoint *local)
 
 int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote)
 {
-    struct port wanted = {.links = links, .mavlink = route->line != NULL};
+    struct port wanted = {.links = links, .mavlink = route->mavlink != NULL};
     size_t i = 0;
     while (i < links->port_count &&
            (links->ports[i].mavlink != wanted.mavlink || !udp_can_reach(links->ports[i].socket, remote)))

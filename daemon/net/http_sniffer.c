@@ -12,7 +12,7 @@ enum {
 /* What follows the target of a request line, up to the version's first digit. HTTP/2's preface has it too. */
 static const char protocol[] = "HTTP/";
 
-enum state {
+enum sniffer_state {
     AT_START,
     IN_TLS,
     IN_METHOD,
@@ -66,7 +66,7 @@ static int state_next(int state, unsigned char c)
     }
 }
 
-enum sniffing http_sniffer_feed(struct http_sniffer *sniffer, const char *bytes, size_t count)
+enum sniffing http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count)
 {
     for (size_t i = 0; i < count && sniffer->state < IS_HTTP; i++)
         sniffer->state = (uint8_t)state_next(sniffer->state, (unsigned char)bytes[i]);

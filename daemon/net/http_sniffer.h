@@ -16,4 +16,4 @@ struct http_sniffer {
 };
 
 /* Give it all bytes in order. A decision is final. */
-enum sniffing http_sniffer_feed(struct http_sniffer *sniffer, const char *bytes, size_t count);
+enum sniffing http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count);

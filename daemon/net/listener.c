@@ -9,8 +9,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "daemon/net/binding.h"
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
+#include "daemon/net/socket_binding.h"
 
 struct listening_socket {
     union stream_handle handle; /* first, so that a handle is its socket */

@@ -3,7 +3,7 @@
 
 #include <sys/queue.h>
 
-#include "daemon/drops.h"
+#include "daemon/base/drop_counters.h"
 #include "daemon/net/stream.h"
 
 /* The caller fills in all but `sockets`, which starts zeroed. */

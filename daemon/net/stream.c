@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
-#include "daemon/time_units.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/timing.h"
 
 struct queued_write {
     uv_write_t request; /* first, so that a request is its write */
@@ -74,7 +74,7 @@ static void stream_on_written(uv_write_t *request, int status)
     free(request);
     if (status < 0)
         stream_close(stream);
-    else if (stream_backlog(stream) == 0 && stream->handlers->on_drained)
+    else if (stream_unsent_bytes(stream) == 0 && stream->handlers->on_drained)
         stream->handlers->on_drained(stream);
 }
 
@@ -105,7 +105,7 @@ bool stream_write(struct stream *stream, const char *bytes, size_t count)
     return false;
 }
 
-size_t stream_backlog(const struct stream *stream)
+size_t stream_unsent_bytes(const struct stream *stream)
 {
     return uv_stream_get_write_queue_size(&stream->handle.stream);
 }

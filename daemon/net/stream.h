@@ -39,9 +39,9 @@ void stream_init(struct stream *stream, uv_loop_t *loop, uv_handle_type type, co
 void stream_begin(struct stream *stream);
 void stream_set_reading(struct stream *stream, bool reading);
 
-/* Queues a copy of what cannot be written at once. The caller bounds the queue with stream_backlog(). */
+/* Queues a copy of what cannot be written at once. The caller bounds the queue with stream_unsent_bytes(). */
 bool stream_write(struct stream *stream, const char *bytes, size_t count);
-size_t stream_backlog(const struct stream *stream);
+size_t stream_unsent_bytes(const struct stream *stream);
 
 /* A time no later than the TCP handshake, however late that was noticed. Ask before the first write. */
 int64_t stream_connected_ns(const struct stream *stream);

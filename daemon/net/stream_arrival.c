@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 
 enum {
     /* libuv may end a turn after 1,024 events and leave the rest. The margin is for events that are not counted here.

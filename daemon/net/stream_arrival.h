@@ -6,7 +6,7 @@
 
 #include <stddef.h>
 
-#include "daemon/reading.h"
+#include "daemon/base/dated_reading.h"
 
 /* The turns of the event loop, which all its streams share. Starts zeroed. */
 struct loop_turns {

@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 
 enum {
     SHED_STEP_DIVISOR = 5 /* a poll that is late by less than this part of a step is blurred too little to give up */

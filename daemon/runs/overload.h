@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 
 /* Starts zeroed. */
 struct overload {

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 
 enum {
     SENDS_PER_TICK = 3,
@@ -90,7 +90,7 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
         run->status.phase = RUN_FINISHED;
     if (run->status.verdict == before)
         return;
-    host->tally.verdicts[run->status.verdict]++;
+    host->counters.verdicts[run->status.verdict]++;
     host->on_change(host, run, RUN_CHANGED_VERDICT);
 }
 
@@ -99,7 +99,7 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
 /* While the monitor is away, all that is known of the sleep is that max_sleep bounds it. */
 static int64_t run_next_poll_tick(const struct run *run)
 {
-    if (run->search)
+    if (run->job)
         return MIN(run->sampled_tick + run_spec(run)->max_sleep, run_last_tick(run));
     return MAX(run->wake_tick, run->sampled_tick + 1);
 }
@@ -133,13 +133,13 @@ static void decision_apply(struct run *run, struct run_host *host, const struct 
                            const struct decision *decision, int64_t begun_ns)
 {
     int64_t now = host->now_ns(host);
-    histogram_add(&host->tally.decision_time, now - begun_ns);
+    histogram_add(&host->counters.decision_time, now - begun_ns);
     if (decision->off_model) {
         run->status.off_model =
             (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
         run->status.off_model_count++;
         run->off_model_ns = sample->latest_ns;
-        host->tally.off_model++;
+        host->counters.off_model++;
         host->on_change(host, run, RUN_CHANGED_OFF_MODEL);
     }
     decision_adopt(run, host, decision, now);
@@ -161,12 +161,12 @@ static void sample_decide(struct run *run, struct run_host *host, const struct t
     host->on_sample(host, run, sample);
     struct decision decision;
     if (!monitor_try_step(run->monitor, host->workspace, sample->tick, &sample->observation, &decision)) {
-        run->search = search_new(1);
-        if (run->search) {
-            *run->search = (struct search){.run = run, .monitor = run->monitor, .begun_ns = now, .count = 1};
-            run->search->samples[0] = *sample;
+        run->job = decision_job_new(1);
+        if (run->job) {
+            *run->job = (struct decision_job){.run = run, .monitor = run->monitor, .begun_ns = now, .count = 1};
+            run->job->samples[0] = *sample;
             run->monitor = NULL;
-            host->offload(host, run->search);
+            host->offload(host, run->job);
             return;
         }
         /* Memory is short, and a slow decision is better than none. */
@@ -187,12 +187,12 @@ static void waiting_keep(struct buffer *waiting, size_t most)
 
 static void sample_submit(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
-    if (!run->search) {
+    if (!run->job) {
         sample_decide(run, host, sample, now);
         return;
     }
     /* A lost sample says nothing that a later one does not. */
-    struct buffer *waiting = &run->search->waiting;
+    struct buffer *waiting = &run->job->waiting;
     const struct tick_sample *samples = (const void *)waiting->data;
     size_t count = waiting->length / sizeof *samples;
     if (count > 0 && !samples[count - 1].observation.reported)
@@ -201,31 +201,31 @@ static void sample_submit(struct run *run, struct run_host *host, const struct t
     buffer_add(waiting, sample, sizeof *sample);
 }
 
-void run_finish_search(struct search *search, struct run_host *host)
+void run_finish_decision_job(struct decision_job *job, struct run_host *host)
 {
-    struct run *run = search->run;
+    struct run *run = job->run;
     if (run) {
         int64_t now = host->now_ns(host);
-        run->search = NULL;
-        run->monitor = search->monitor;
-        search->monitor = NULL;
-        if (search->is_resuming) {
-            run->status.off_model_count += search->off_model_count;
-            run->status.off_model = search->off_model_count > 0 ? search->off_model : run->status.off_model;
-            decision_adopt(run, host, &search->decision, now);
+        run->job = NULL;
+        run->monitor = job->monitor;
+        job->monitor = NULL;
+        if (job->is_resuming) {
+            run->status.off_model_count += job->off_model_count;
+            run->status.off_model = job->off_model_count > 0 ? job->off_model : run->status.off_model;
+            decision_adopt(run, host, &job->decision, now);
         } else {
-            decision_apply(run, host, search->samples, &search->decision, search->begun_ns);
+            decision_apply(run, host, job->samples, &job->decision, job->begun_ns);
         }
         /* Samples come faster than they are decided, and it is the newest that can raise an alarm. */
-        if (search->has_waited && now - search->begun_ns > tick_wait_ns(run_clock(run).step_ns))
-            waiting_keep(&search->waiting, MAX_WAITING_IF_BEHIND);
-        const struct tick_sample *waiting = (const void *)search->waiting.data;
-        for (size_t i = 0; i < search->waiting.length / sizeof *waiting && run_is_active(run); i++)
+        if (job->has_waited && now - job->begun_ns > tick_wait_ns(run_clock(run).step_ns))
+            waiting_keep(&job->waiting, MAX_WAITING_IF_BEHIND);
+        const struct tick_sample *waiting = (const void *)job->waiting.data;
+        for (size_t i = 0; i < job->waiting.length / sizeof *waiting && run_is_active(run); i++)
             sample_submit(run, host, &waiting[i], host->now_ns(host));
-        if (run->search)
-            run->search->has_waited = true;
+        if (run->job)
+            run->job->has_waited = true;
     }
-    search_free(search);
+    decision_job_free(job);
 }
 
 /* Closing ticks. */
@@ -234,8 +234,8 @@ static void tick_close(struct run *run, struct run_host *host, const struct tick
 {
     bool was_polled = run->poll.tick > run->sampled_tick && run->poll.tick <= sample->tick;
     /* The ticks after the end of the sleep that a stall has skipped are lost, and not saved. */
-    host->tally.polls_saved += MAX(MIN(sample->tick, run->wake_tick) - run->sampled_tick - 1, 0) +
-                               (!was_polled && sample->observation.reported);
+    host->counters.polls_saved += MAX(MIN(sample->tick, run->wake_tick) - run->sampled_tick - 1, 0) +
+                                  (!was_polled && sample->observation.reported);
     run->sampled_tick = sample->tick;
     run->poll.is_open = run->poll.is_open && run->poll.tick > sample->tick;
     free(run->start_check);
@@ -288,8 +288,8 @@ static int64_t poll_retry_delay(const struct run *run, int64_t now)
 static void poll_send(struct run *run, struct run_host *host, int64_t now)
 {
     if (host->send_poll(host, run, run->poll.tick)) {
-        host->tally.polls_sent += run->poll.sends == 0;
-        host->tally.polls_repeated += run->poll.sends > 0;
+        host->counters.polls_sent += run->poll.sends == 0;
+        host->counters.polls_repeated += run->poll.sends > 0;
         if (run->status.phase == RUN_STARTING) {
             run->poll.first_ns = MIN(run->poll.first_ns, now);
             run->status.polls = 1;
@@ -305,7 +305,7 @@ static void poll_send(struct run *run, struct run_host *host, int64_t now)
 
 static void poll_count_miss(struct run *run, struct run_host *host)
 {
-    host->tally.polls_missed++;
+    host->counters.polls_missed++;
     run->poll.misses += run->poll.misses < MISSES_UNTIL_LOST;
     if (run->status.link != LINK_LOST)
         link_set(run, host, run->poll.misses == MISSES_UNTIL_LOST ? LINK_LOST : LINK_LATE);
@@ -324,12 +324,12 @@ static void poll_open(struct run *run, struct run_host *host, int64_t now)
     struct tick_clock clock = run_clock(run);
     int64_t planned = run_next_poll_tick(run), due = tick_time(clock, planned);
     int64_t present = MIN(tick_at(clock, now), run_last_tick(run));
-    histogram_add(&host->tally.poll_lateness, now - due);
+    histogram_add(&host->counters.poll_lateness, now - due);
     bool is_shed = overload_note_poll(&host->overload, due, now, clock.step_ns) && run->poll.sheds < MAX_SHEDS &&
                    present < run_last_tick(run) && !run->readings;
     bool is_stalled = now - due >= MAX(clock.step_ns, JITTER_NS);
     run->poll.sheds = is_shed ? run->poll.sheds + 1 : 0;
-    host->tally.polls_missed += is_shed || is_stalled;
+    host->counters.polls_missed += is_shed || is_stalled;
     if (is_shed || now - tick_time(clock, present) > tick_wait_ns(clock.step_ns)) {
         tick_close_lost(run, host, present, now);
         return;
@@ -494,15 +494,15 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
 
 static bool run_awaits_resuming(const struct run *run)
 {
-    return run->search && !run->search->run;
+    return run->job && !run->job->run;
 }
 
 static int64_t lapse_due(const struct run *run)
 {
     if (run->status.verdict != VERDICT_FEASIBLE)
         return NEVER;
-    bool is_resuming = run->search && run->search->is_resuming;
-    return is_resuming ? MAX(verdict_lapse_time(run), run->search->begun_ns + RESUME_WAIT_NS) : verdict_lapse_time(run);
+    bool is_resuming = run->job && run->job->is_resuming;
+    return is_resuming ? MAX(verdict_lapse_time(run), run->job->begun_ns + RESUME_WAIT_NS) : verdict_lapse_time(run);
 }
 
 static bool readings_answer_poll(const struct run *run)
@@ -538,7 +538,7 @@ int64_t run_due(const struct run *run)
     if (!run_is_active(run))
         return NEVER;
     if (run_awaits_resuming(run))
-        return run->search->begun_ns;
+        return run->job->begun_ns;
     return MIN(MIN(readings_due(run), deadline_due(run)), MIN(poll_due(run), lapse_due(run)));
 }
 
@@ -549,15 +549,15 @@ bool run_is_urgent(const struct run *run)
 
 static void wake_resume(struct run *run, struct run_host *host, int64_t now)
 {
-    struct search *search = run->search;
-    search->run = run;
-    search->begun_ns = now;
+    struct decision_job *job = run->job;
+    job->run = run;
+    job->begun_ns = now;
     if (poll_due(run) <= now)
         poll_open(run, host, now);
-    if (search_try(search, host->workspace))
-        run_finish_search(search, host);
+    if (decision_job_try(job, host->workspace))
+        run_finish_decision_job(job, host);
     else
-        host->offload(host, search);
+        host->offload(host, job);
 }
 
 static void wake_at_deadline(struct run *run, struct run_host *host, int64_t now)
@@ -622,14 +622,14 @@ void run_note_disconnection(struct run *run, struct run_host *host)
 void run_release(struct run *run)
 {
     if (run_awaits_resuming(run))
-        search_free(run->search);
-    else if (run->search)
-        run->search->run = NULL;
+        decision_job_free(run->job);
+    else if (run->job)
+        run->job->run = NULL;
     monitor_free(run->monitor);
     free(run->readings);
     free(run->start_check);
     run->start_check = NULL;
-    run->search = NULL;
+    run->job = NULL;
     run->monitor = NULL;
     run->readings = NULL;
 }
@@ -671,7 +671,7 @@ bool run_plan_start(struct run *run, int64_t at_ns)
     return true;
 }
 
-void run_restore(struct run *run, const struct run_status *status, struct search *samples, int64_t now_ns)
+void run_restore(struct run *run, const struct run_status *status, struct decision_job *samples, int64_t now_ns)
 {
     uint64_t all_clauses = run->status.open_clauses;
     run->status = *status;
@@ -699,7 +699,7 @@ void run_restore(struct run *run, const struct run_status *status, struct search
     }
     samples->is_resuming = true;
     samples->begun_ns = now_ns;
-    run->search = samples;
+    run->job = samples;
     /* Until the samples are decided again, the sleep is taken to be the shortest. */
     run->wake_tick = run->sampled_tick + 1;
     run->poll.tick = run->sampled_tick;
@@ -726,7 +726,7 @@ struct run_timing run_timing_at(const struct run *run, int64_t now_ns)
     if (run->status.phase == RUN_STARTING)
         timing.next_poll_ms = MAX(run->poll.retry_ns - now_ns, 0) / MILLISECOND;
     else if (run->status.phase == RUN_RUNNING)
-        timing.next_poll_ms = run->poll.is_open || run->search
+        timing.next_poll_ms = run->poll.is_open || run->job
                                   ? 0
                                   : MAX(tick_time(run_clock(run), run_next_poll_tick(run)) - now_ns, 0) / MILLISECOND;
     if (run->status.phase != RUN_IDLE && run->heard_ns != NEVER)

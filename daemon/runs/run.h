@@ -4,10 +4,10 @@
  */
 #pragma once
 
+#include "daemon/runs/decision_job.h"
 #include "daemon/runs/overload.h"
-#include "daemon/runs/search.h"
+#include "daemon/runs/run_counters.h"
 #include "daemon/runs/start_check.h"
-#include "daemon/runs/tally.h"
 
 enum {
     NO_TICK = -1
@@ -22,7 +22,7 @@ struct run {
     int64_t sampled_tick;           /* the last whose readings are closed, whether or not any came */
     int64_t wake_tick;              /* at which the sleep ends that the last decision allowed */
     struct tick_readings *readings; /* for a later tick; NULL if there are none */
-    struct search *search;
+    struct decision_job *job;
     struct start_check *start_check; /* NULL except while tick 0 has replies in doubt */
 
     struct {
@@ -57,7 +57,7 @@ enum run_change {
 /* What all the runs of a fleet share. None of its functions may call back into the run. */
 struct run_host {
     struct workspace *workspace;
-    struct tally tally;
+    struct run_counters counters;
     struct overload overload;
     /* False if there is no way to the vehicle at present. */
     bool (*send_poll)(struct run_host *host, struct run *run, int64_t tick);
@@ -66,8 +66,8 @@ struct run_host {
     /* The monitor is about to be given the sample; and has decided it, with the run still going on. */
     void (*on_sample)(struct run_host *host, struct run *run, const struct tick_sample *sample);
     void (*on_decision)(struct run_host *host, struct run *run);
-    /* Arranges for search_run() on another thread, and then run_finish_search() on this one. */
-    void (*offload)(struct run_host *host, struct search *search);
+    /* Arranges for decision_job_run() on another thread, and then run_finish_decision_job() on this one. */
+    void (*offload)(struct run_host *host, struct decision_job *job);
     int64_t (*now_ns)(struct run_host *host);
 };
 
@@ -81,7 +81,7 @@ bool run_plan_start(struct run *run, int64_t at_ns);
  * that its monitor was given, and is taken over; its `monitor` and `decision` may be those of a checkpoint. Deciding
  * them waits for run_wake(), so that a large fleet is soon served.
  */
-void run_restore(struct run *run, const struct run_status *status, struct search *samples, int64_t now_ns);
+void run_restore(struct run *run, const struct run_status *status, struct decision_job *samples, int64_t now_ns);
 
 /* Ends an active run as inconclusive. A finished one keeps its verdict. */
 void run_stop(struct run *run);
@@ -104,7 +104,7 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
 void run_note_contact(struct run *run, struct run_host *host, bool is_new_way);
 void run_note_disconnection(struct run *run, struct run_host *host);
 /* Takes the decision of a search that has been run, and frees it. */
-void run_finish_search(struct search *search, struct run_host *host);
+void run_finish_decision_job(struct decision_job *job, struct run_host *host);
 
 /* The status at this instant: `feasible` lapses here on time, even if run_wake() is late. */
 struct run_status run_status_at(const struct run *run, int64_t now_ns);

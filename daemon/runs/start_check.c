@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 
 struct start_check *start_check_new(const struct model_spec *model)
 {

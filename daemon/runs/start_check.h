@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "daemon/runs/ticks.h"
+#include "daemon/runs/tick_readings.h"
 
 struct start_check {
     int rechecks;           /* sendings for the sake of this check */

@@ -6,11 +6,11 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "daemon/store/samples.h"
+#include "daemon/store/sample_queries.h"
 #include "lib/base/name_map.h"
 
 struct found_run {
-    struct saved_run saved; /* with no catalog if there is no way to restore it */
+    struct saved_run saved; /* with no compiled config if there is no way to restore it */
     char token[RUN_TOKEN_SIZE];
     char *reason;
     int64_t checkpoint_batch; /* the first that can hold samples after its checkpoint */
@@ -18,9 +18,9 @@ struct found_run {
 };
 
 /* The config of the rows at hand. */
-struct origin {
+struct stored_config {
     int64_t id;
-    struct catalog *catalog; /* NULL if it cannot be read */
+    struct compiled_config *compiled; /* NULL if it cannot be read */
     struct name_map vehicles;
 };
 
@@ -36,42 +36,42 @@ struct config *store_read_config(struct db *db, int64_t id, struct error *error)
     return config;
 }
 
-static void origin_close(struct origin *origin)
+static void stored_config_close(struct stored_config *stored)
 {
-    catalog_release(origin->catalog);
-    name_map_free(&origin->vehicles);
-    *origin = (struct origin){0};
+    compiled_config_release(stored->compiled);
+    name_map_free(&stored->vehicles);
+    *stored = (struct stored_config){0};
 }
 
-static void origin_open(struct origin *origin, struct db *db, struct restore *restore, int64_t id)
+static void stored_config_open(struct stored_config *stored, struct db *db, struct restore *restore, int64_t id)
 {
-    origin_close(origin);
-    origin->id = id;
-    const unsigned char *hash = restore->catalog->hash;
-    if (db_finish(db, db_query(db, "SELECT hash = ? FROM configs WHERE id = ?", "bi", hash, (size_t)CATALOG_HASH_BYTES,
-                               id))) {
-        origin->catalog = catalog_retain(restore->catalog);
+    stored_config_close(stored);
+    stored->id = id;
+    const unsigned char *hash = restore->compiled->hash;
+    if (db_finish(db, db_query(db, "SELECT hash = ? FROM configs WHERE id = ?", "bi", hash,
+                               (size_t)COMPILED_CONFIG_HASH_BYTES, id))) {
+        stored->compiled = compiled_config_retain(restore->compiled);
     } else {
         struct config *config = store_read_config(db, id, &restore->orphan_cause);
-        origin->catalog = config ? catalog_new(config, &restore->orphan_cause) : NULL;
+        stored->compiled = config ? compiled_config_new(config, &restore->orphan_cause) : NULL;
     }
-    for (size_t i = 0; origin->catalog && i < origin->catalog->config->vehicle_count; i++) {
-        const struct vehicle_spec *spec = &origin->catalog->config->vehicles[i];
-        if (!name_map_put(&origin->vehicles, spec->name, (void *)spec))
+    for (size_t i = 0; stored->compiled && i < stored->compiled->config->vehicle_count; i++) {
+        const struct vehicle_spec *spec = &stored->compiled->config->vehicles[i];
+        if (!name_map_put(&stored->vehicles, spec->name, (void *)spec))
             db_fail(db, SQLITE_NOMEM, "out of memory");
     }
 }
 
-static bool run_bind(struct saved_run *saved, const struct origin *origin, struct restore *restore, const char *vehicle,
-                     const char *task)
+static bool run_bind(struct saved_run *saved, const struct stored_config *stored, struct restore *restore,
+                     const char *vehicle, const char *task)
 {
-    saved->spec = origin->catalog ? name_map_get(&origin->vehicles, vehicle) : NULL;
-    const struct task_spec *spec = saved->spec ? config_find_task(origin->catalog->config, task) : NULL;
-    if (!spec || !catalog_compile_task(origin->catalog, (size_t)(spec - origin->catalog->config->tasks),
-                                       restore->options, &restore->orphan_cause))
+    saved->spec = stored->compiled ? name_map_get(&stored->vehicles, vehicle) : NULL;
+    const struct task_spec *spec = saved->spec ? config_find_task(stored->compiled->config, task) : NULL;
+    if (!spec || !compiled_config_compile_task(stored->compiled, (size_t)(spec - stored->compiled->config->tasks),
+                                               restore->options, &restore->orphan_cause))
         return false;
-    saved->catalog = catalog_retain(origin->catalog);
-    saved->task = catalog_find_task(origin->catalog, task);
+    saved->compiled = compiled_config_retain(stored->compiled);
+    saved->task = compiled_config_find_task(stored->compiled, task);
     return true;
 }
 
@@ -83,10 +83,10 @@ static void run_bind_orphan(struct saved_run *saved, struct restore *restore, co
     restore->orphaned += run_phase_is_active(saved->phase);
     if (!vehicle)
         return;
-    const struct task *namesake = catalog_find_task(restore->catalog, task);
+    const struct task *same_name = compiled_config_find_task(restore->compiled, task);
     saved->spec = vehicle_get_spec(vehicle);
-    saved->catalog = catalog_retain(restore->catalog);
-    saved->task = namesake ? namesake : restore->catalog->tasks[saved->spec->task];
+    saved->compiled = compiled_config_retain(restore->compiled);
+    saved->task = same_name ? same_name : restore->compiled->tasks[saved->spec->task];
 }
 
 /* Whether a clause whose window counts from the start of the run may still be open. */
@@ -107,7 +107,7 @@ static bool run_has_deadline(const struct saved_run *saved)
 /* A wrong downtime shifts every later sample to another tick, which could meet or miss a deadline falsely. */
 static void run_judge_downtime(struct saved_run *saved, struct restore *restore)
 {
-    if (!restore->downtime.doubt || saved->phase != RUN_RUNNING || !saved->catalog || saved->orphaned)
+    if (!restore->downtime.doubt || saved->phase != RUN_RUNNING || !saved->compiled || saved->orphaned)
         return;
     saved->orphaned = run_has_deadline(saved);
     restore->undated_stopped += saved->orphaned;
@@ -115,19 +115,19 @@ static void run_judge_downtime(struct saved_run *saved, struct restore *restore)
 }
 
 /* For the caller to free(); NULL if the run has none. */
-static struct ledger_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *row)
+static struct stored_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *row)
 {
     const void *bytes = sqlite3_column_blob(row, 13);
     size_t size = (size_t)sqlite3_column_bytes(row, 13);
     if (!bytes || size > CHECKPOINT_MOST_BYTES)
         return NULL;
-    struct ledger_checkpoint *checkpoint = malloc(sizeof *checkpoint);
+    struct stored_checkpoint *checkpoint = malloc(sizeof *checkpoint);
     if (!checkpoint) {
         db_fail(db, SQLITE_NOMEM, "out of memory");
         return NULL;
     }
     *checkpoint =
-        (struct ledger_checkpoint){.tick = sqlite3_column_int64(row, 14),
+        (struct stored_checkpoint){.tick = sqlite3_column_int64(row, 14),
                                    .off_model_count = sqlite3_column_int64(row, 16),
                                    .off_model = {sqlite3_column_int64(row, 17), db_choice(db, row, 18, MAX_STATES - 1),
                                                  sqlite3_column_double(row, 19)},
@@ -138,13 +138,13 @@ static struct ledger_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *ro
 
 static void found_run_free(struct found_run *found)
 {
-    catalog_release(found->saved.catalog);
+    compiled_config_release(found->saved.compiled);
     buffer_free(&found->samples);
     free(found->saved.checkpoint);
     free(found->reason);
 }
 
-static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct mark *now)
+static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct save_stamp *now)
 {
     struct found_run found = {.saved = {
                                   .id = sqlite3_column_int64(row, 3),
@@ -174,7 +174,7 @@ static void retired_read_key(const struct vehicle_spec *spec)
 
 static void runs_read(struct db *db, struct restore *restore, const struct fleet *fleet, struct buffer *runs)
 {
-    struct origin origin = {0};
+    struct stored_config stored = {0};
     sqlite3_stmt *row =
         db_query(db,
                  "SELECT config, vehicle, task, id, last_seq, origin_ns, tick, polls, phase, verdict, token,"
@@ -186,15 +186,15 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
         struct found_run found = run_read(db, row, &restore->now);
         const struct vehicle *vehicle = fleet_find(fleet, db_text(row, 1));
         if (vehicle || run_phase_is_active(found.saved.phase)) {
-            if (origin.id != sqlite3_column_int64(row, 0))
-                origin_open(&origin, db, restore, sqlite3_column_int64(row, 0));
-            if (!run_bind(&found.saved, &origin, restore, db_text(row, 1), db_text(row, 2)))
+            if (stored.id != sqlite3_column_int64(row, 0))
+                stored_config_open(&stored, db, restore, sqlite3_column_int64(row, 0));
+            if (!run_bind(&found.saved, &stored, restore, db_text(row, 1), db_text(row, 2)))
                 run_bind_orphan(&found.saved, restore, vehicle, db_text(row, 2));
             else if (!vehicle)
                 retired_read_key(found.saved.spec);
         }
         run_judge_downtime(&found.saved, restore);
-        if (!found.saved.catalog)
+        if (!found.saved.compiled)
             buffer_add(&restore->departed, &found.saved.id, sizeof found.saved.id);
         buffer_add(runs, &found, sizeof found);
         if (runs->failed) {
@@ -202,7 +202,7 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
             db_fail(db, SQLITE_NOMEM, "out of memory");
         }
     }
-    origin_close(&origin);
+    stored_config_close(&stored);
 }
 
 struct found_runs {
@@ -221,7 +221,7 @@ static int run_compare(const void *first, const void *second)
     return id_compare(&((const struct found_run *)first)->saved.id, second);
 }
 
-static void sample_sort_in(void *context, const struct ledger_sample *sample, const unsigned char *packed,
+static void sample_sort_in(void *context, const struct stored_sample *sample, const unsigned char *packed,
                            size_t length)
 {
     const struct found_runs *found = context;
@@ -267,16 +267,16 @@ static void runs_hand_over(struct db *db, const struct found_runs *found, struct
     for (size_t i = 0; i < found->count && db->status == SQLITE_OK; i++) {
         struct found_run *run = &found->runs[i];
         size_t count;
-        const struct ledger_sample *samples = stored_samples_unpack(&run->samples, &array, &count);
+        const struct stored_sample *samples = stored_samples_unpack(&run->samples, &array, &count);
         run->saved.token = run->token;
         restore->resumed += run_phase_is_active(run->saved.phase) && !run->saved.orphaned;
-        if (array.failed || (run->saved.catalog && !fleet_restore(fleet, &run->saved, samples, count)))
+        if (array.failed || (run->saved.compiled && !fleet_restore(fleet, &run->saved, samples, count)))
             db_fail(db, SQLITE_NOMEM, "out of memory");
     }
     buffer_free(&array);
 }
 
-bool store_let_go(struct db *db, struct buffer *departed)
+bool store_unlink_departed(struct db *db, struct buffer *departed)
 {
     if (departed->length == 0)
         return true;
@@ -290,10 +290,10 @@ bool store_let_go(struct db *db, struct buffer *departed)
     return true;
 }
 
-bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, struct ledger *ledger)
+bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, struct change_set *changes)
 {
     struct buffer runs = {0};
-    restore->downtime = mark_resume(db, &restore->now);
+    restore->downtime = save_stamp_resume(db, &restore->now);
     runs_read(db, restore, fleet, &runs);
     struct found_runs found = {(void *)runs.data, runs.length / sizeof(struct found_run)};
     if (found.count > 0)
@@ -304,7 +304,7 @@ bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, 
     if (restore->orphaned && options && options->progress && !options->progress(options->context, 1))
         db_fail(db, SQLITE_INTERRUPT, "interrupted");
     if (db->status == SQLITE_OK) {
-        fleet_attach_ledger(fleet, ledger, restore->now.seq);
+        fleet_record_changes(fleet, changes, restore->now.seq);
         runs_hand_over(db, &found, restore, fleet);
     }
     for (size_t i = 0; i < found.count; i++)

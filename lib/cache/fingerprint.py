@@ -10,7 +10,7 @@ def main() -> None:
     digest = hashlib.blake2b(repr(sys.argv[3:]).encode(), digest_size=32)
     for path in sorted(folder.rglob("[!.]*.[ch]")):
         digest.update(repr((str(path.relative_to(folder)), path.read_bytes())).encode())
-    text = f'#include "lib/cache/key.h"\n\nconst char ENGINE_FINGERPRINT[] = "{digest.hexdigest()}";\n'
+    text = f'#include "lib/cache/cache_key.h"\n\nconst char ENGINE_FINGERPRINT[] = "{digest.hexdigest()}";\n'
     if not output.exists() or output.read_text() != text:
         output.write_text(text)
 

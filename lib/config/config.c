@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/config/loader.h"
-#include "lib/config/source.h"
+#include "lib/config/config_internal.h"
+#include "lib/config/source_files.h"
 
 struct config_memory {
     struct config config;

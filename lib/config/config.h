@@ -105,7 +105,7 @@ bool config_read_keys(struct config *config, struct error *error);
 bool address_equals(const struct address *first, const struct address *second);
 
 /* Whether a field of a MAVLink position feeds the state of that name. */
-bool mavlink_spec_feeds(const struct mavlink_spec *spec, const char *state);
+bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state);
 
 /* NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);

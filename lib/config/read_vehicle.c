@@ -1,5 +1,5 @@
 /* One entry of the `vehicles` section. */
-#include "lib/config/loader.h"
+#include "lib/config/config_internal.h"
 
 static bool key_file_read(struct loader *loader, const struct value *value, struct key **key)
 {

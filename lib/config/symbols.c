@@ -1,7 +1,7 @@
 /* The names that formulas can use. */
 #include <string.h>
 
-#include "lib/config/loader.h"
+#include "lib/config/config_internal.h"
 #include "lib/text/suggest.h"
 
 static bool name_check(struct loader *loader, const struct scope *scope, const struct value *name)

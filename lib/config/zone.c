@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "lib/config/source.h"
+#include "lib/config/source_files.h"
 
 static const double LEAST_AREA = 1e-4; /* square metres; less is what rounding leaves of nothing */
 
@@ -52,7 +52,7 @@ static const struct formula *shapes_join(struct zone *zone, enum formula_kind ki
 static int shapes_gather(const struct zone *zone, bool keep_out, const struct formula **shapes)
 {
     int count = 0;
-    for (int i = 0; i < zone->figure_count; i++)
+    for (int i = 0; i < zone->shape_count; i++)
         if (zone->figures[i].keep_out == keep_out)
             shapes[count++] = zone->figures[i].shape;
     return count;
@@ -62,7 +62,7 @@ static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec
 {
     struct error cause;
     int needed = zone->any_keep_in ? keep_ins > 0 : keep_ins;
-    if (!figures_area(zone->figures, zone->figure_count, needed, &spec->area, &cause))
+    if (!zone_shapes_area(zone->figures, zone->shape_count, needed, &spec->area, &cause))
         return zone_refuse(zone, "%s", cause.message);
     if (spec->area >= LEAST_AREA || keep_ins == 0)
         return true;
@@ -72,12 +72,12 @@ static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec
                            "in one is enough for your autopilot, add 'keep_in: any'",
                            keep_ins);
     return zone_refuse(zone, "the region is empty: %s",
-                       keep_ins < zone->figure_count ? "keep-out zones cover all of it" : "it has no area");
+                       keep_ins < zone->shape_count ? "keep-out zones cover all of it" : "it has no area");
 }
 
 static bool zone_build(struct zone *zone, struct formula *shape, struct zone_spec *spec)
 {
-    const struct formula *ins[MAX_ZONE_FIGURES] = {0}, *outs[MAX_ZONE_FIGURES] = {0};
+    const struct formula *ins[MAX_ZONE_SHAPES] = {0}, *outs[MAX_ZONE_SHAPES] = {0};
     int in_count = shapes_gather(zone, false, ins), out_count = shapes_gather(zone, true, outs);
     const char *file = zone->file->phrase.text;
     *spec = (struct zone_spec){.name = zone->name,
@@ -102,6 +102,6 @@ bool zone_read(struct zone *zone, bool (*read)(struct zone *, json_t *), struct 
     json_t *document = file_parse(zone);
     bool ok = document && read(zone, document) && zone_check_site(zone) && zone_build(zone, shape, spec);
     json_decref(document);
-    buffer_free(&zone->trail);
+    buffer_free(&zone->json_path);
     return ok;
 }

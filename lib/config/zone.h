@@ -3,11 +3,11 @@
 
 #include <jansson.h>
 
-#include "lib/config/loader.h"
+#include "lib/config/config_internal.h"
 #include "lib/config/zone_area.h"
 
 enum {
-    MAX_ZONE_FIGURES = 256,
+    MAX_ZONE_SHAPES = 256,
     MAX_ZONE_POINTS = 4000,
 };
 
@@ -18,15 +18,15 @@ struct zone {
     const struct value *file;
     const struct value *where; /* the properties that select features, or NULL */
     int over[2];
-    bool lat_first;            /* the order in the file's positions */
-    bool any_keep_in;          /* the keep-ins unite; otherwise they intersect */
-    struct buffer trail;       /* the place in the JSON document */
-    struct geo_point landmark; /* a point of the first figure */
-    int figure_count, point_count, skipped;
-    struct figure figures[MAX_ZONE_FIGURES];
+    bool lat_first;               /* the order in the file's positions */
+    bool any_keep_in;             /* the keep-ins unite; otherwise they intersect */
+    struct buffer json_path;      /* the place in the JSON document */
+    struct geo_point first_point; /* a point of the first figure */
+    int shape_count, point_count, skipped;
+    struct zone_shape figures[MAX_ZONE_SHAPES];
 };
 
-/* zone_figures.c */
+/* zone_shapes.c */
 bool zone_refuse(struct zone *zone, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Calls `read` on each item of a list that is the member `key` of `object`. */
 bool zone_read_each(struct zone *zone, json_t *object, const char *key, bool (*read)(struct zone *, json_t *));

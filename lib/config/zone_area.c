@@ -25,7 +25,7 @@ struct level {
 };
 
 struct sweep {
-    const struct figure *figures;
+    const struct zone_shape *figures;
     int keep_ins;
     struct buffer curves, cuts;
     struct level *levels;
@@ -156,7 +156,7 @@ static double strips_area(struct sweep *sweep)
     return area;
 }
 
-bool figures_area(const struct figure *figures, int count, int keep_ins, double *area, struct error *error)
+bool zone_shapes_area(const struct zone_shape *figures, int count, int keep_ins, double *area, struct error *error)
 {
     struct sweep sweep = {.figures = figures, .keep_ins = keep_ins};
     for (int i = 0; i < count; i++)

@@ -3,7 +3,7 @@
 
 #include "lib/spec/formula.h"
 
-struct figure {
+struct zone_shape {
     struct formula *shape; /* FORMULA_POLYGON or FORMULA_CIRCLE */
     bool keep_out;
 };
@@ -12,4 +12,4 @@ struct figure {
  * The area that lies in at least `keep_ins` of the keep-ins and in no keep-out; with 0, the area of the keep-outs.
  * Fails, with an error that has no place, if the outlines cross too often or memory runs out.
  */
-bool figures_area(const struct figure *figures, int count, int keep_ins, double *area, struct error *error);
+bool zone_shapes_area(const struct zone_shape *figures, int count, int keep_ins, double *area, struct error *error);

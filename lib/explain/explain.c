@@ -1,7 +1,7 @@
 #include "lib/explain/explain.h"
 
-#include "lib/explain/inquiry.h"
-#include "lib/monitor/memory.h"
+#include "lib/explain/explain_internal.h"
+#include "lib/monitor/monitor_state.h"
 
 enum {
     MOST_SUSPECTS = 3 /* states outside an inner table that are put to the referee */
@@ -32,46 +32,46 @@ void decision_explain(const struct task_spec *spec, const struct decision *decis
     }
 }
 
-static void conflict_explain(const struct inquiry *inquiry, struct explanation *explanation)
+static void conflict_explain(const struct explain_query *query, struct explanation *explanation)
 {
-    explanation->clauses = conflict_find(inquiry, &explanation->is_minimal);
-    text_add_conflict(explanation, inquiry->task->spec, explanation->clauses);
+    explanation->clauses = conflict_find(query, &explanation->is_minimal);
+    text_add_conflict(explanation, query->task->spec, explanation->clauses);
     struct shortfall shortfall;
-    if (shortfall_find(inquiry, explanation->clauses, &shortfall)) {
-        const struct shape *shape = inquiry->belief.pairs[0].shape;
-        shortfall.is_point = inquiry->belief.count == 1;
+    if (shortfall_find(query, explanation->clauses, &shortfall)) {
+        const struct shape *shape = query->belief.pairs[0].shape;
+        shortfall.is_point = query->belief.count == 1;
         for (int a = 0; a < shape->dim; a++)
             shortfall.is_point = shortfall.is_point && shape_low(shape)[a] == shape_high(shape)[a];
         text_add(explanation, ": ");
-        text_add_shortfall(explanation, inquiry->task, &shortfall, inquiry->tick);
+        text_add_shortfall(explanation, query->task, &shortfall, query->tick);
         return;
     }
     int clause;
-    double easing = easing_find(inquiry, explanation->clauses, &clause);
-    if (easing > 0) {
+    double relaxation = relaxation_find(query, explanation->clauses, &clause);
+    if (relaxation > 0) {
         text_add(explanation, ": ");
-        text_add_easing(explanation, inquiry->task, clause, easing);
+        text_add_relaxation(explanation, query->task, clause, relaxation);
     }
 }
 
-/* Narrows the inquiry to one state of its belief that cannot meet the task, if it finds one. */
-static bool inquiry_narrow(struct inquiry *inquiry)
+/* Narrows the query to one state of its belief that cannot meet the task, if it finds one. */
+static bool inquiry_narrow(struct explain_query *query)
 {
-    struct scratch *scratch = inquiry->scratch;
-    const struct task *task = inquiry->task;
+    struct scratch *scratch = query->scratch;
+    const struct task *task = query->task;
     int tried = 0;
-    for (int i = 0; i < inquiry->belief.count; i++) {
-        struct pair pair = inquiry->belief.pairs[i];
+    for (int i = 0; i < query->belief.count; i++) {
+        struct belief_pair pair = query->belief.pairs[i];
         const struct table *table = tables_find(&task->tables, pair.stage);
         struct set outside = set_subtract(scratch, pair.shape, table->set, 2 * SAMPLE_SLACK);
         for (int s = 0; s < outside.count && tried < MOST_SUSPECTS; s++, tried++) {
             double centre[MAX_DIM] = {0};
             shape_centre(scratch, outside.parts[s], centre);
             pair.shape = shape_box(scratch, task->model.frame.dim, task->model.frame.planar, centre, centre);
-            struct inquiry narrow = {scratch, task, {0}, inquiry->tick};
+            struct explain_query narrow = {scratch, task, {0}, query->tick};
             belief_add(scratch, &narrow.belief, pair);
-            if (table->exact || clauses_rule(&narrow, UINT64_MAX) == RULING_IMPOSSIBLE) {
-                *inquiry = narrow;
+            if (table->exact || clauses_decide(&narrow, UINT64_MAX) == FEASIBILITY_IMPOSSIBLE) {
+                *query = narrow;
                 return true;
             }
         }
@@ -79,11 +79,11 @@ static bool inquiry_narrow(struct inquiry *inquiry)
     return false;
 }
 
-static void text_add_state(struct explanation *explanation, const struct inquiry *inquiry)
+static void text_add_state(struct explanation *explanation, const struct explain_query *query)
 {
-    const struct frame *frame = &inquiry->task->model.frame;
+    const struct frame *frame = &query->task->model.frame;
     double state[MAX_STATES] = {0};
-    frame_to_state(frame, shape_low(inquiry->belief.pairs[0].shape), state);
+    frame_to_state(frame, shape_low(query->belief.pairs[0].shape), state);
     for (int i = 0; i < frame->spec->state_count; i++)
         text_add(explanation, "%s%s = %.4g", i ? ", " : "", frame->spec->states[i].name,
                  fabs(state[i]) < TOLERANCE * frame->radius[i] ? 0 : state[i]);
@@ -115,42 +115,42 @@ static void bounds_explain(const struct task *task, const struct shape *sample, 
 }
 
 /* A sample outside the state bounds was held against the formulas alone. */
-static void adrift_explain(const struct inquiry *inquiry, struct belief updated, bool is_violated,
+static void adrift_explain(const struct explain_query *query, struct belief updated, bool is_violated,
                            struct explanation *explanation)
 {
     if (!is_violated) {
-        bounds_explain(inquiry->task, updated.pairs[0].shape, explanation);
+        bounds_explain(query->task, updated.pairs[0].shape, explanation);
         if (!explanation->text[0])
             text_add(explanation, "the vehicle was last seen outside the model's bounds, so nothing can be predicted");
         return;
     }
     explanation->cause = CAUSE_CONFLICT;
-    explanation->clauses = clauses_broken(&inquiry->task->progress, updated);
+    explanation->clauses = clauses_broken(&query->task->progress, updated);
     explanation->is_minimal = __builtin_popcountll(explanation->clauses) == 1;
-    explanation->tick = inquiry->tick;
+    explanation->tick = query->tick;
     text_add(explanation, "the sample breaks ");
-    text_add_clauses(explanation, inquiry->task->spec, explanation->clauses);
+    text_add_clauses(explanation, query->task->spec, explanation->clauses);
     struct shortfall shortfall;
-    if (shortfall_find(inquiry, explanation->clauses, &shortfall) && shortfall.tick == inquiry->tick) {
+    if (shortfall_find(query, explanation->clauses, &shortfall) && shortfall.tick == query->tick) {
         text_add(explanation, ": ");
-        text_add_shortfall(explanation, inquiry->task, &shortfall, inquiry->tick);
+        text_add_shortfall(explanation, query->task, &shortfall, query->tick);
     }
 }
 
-static void doubt_explain(struct inquiry *inquiry, struct belief updated, struct explanation *explanation)
+static void doubt_explain(struct explain_query *query, struct belief updated, struct explanation *explanation)
 {
-    const struct task *task = inquiry->task;
+    const struct task *task = query->task;
     explanation->clauses = clauses_broken(&task->progress, updated);
     if (explanation->clauses) {
         explanation->cause = CAUSE_UNSEEN_BREACH;
         text_add_clauses(explanation, task->spec, explanation->clauses);
         text_add(explanation, " may have been broken, between samples or within their error");
-    } else if (inquiry_narrow(inquiry)) {
+    } else if (inquiry_narrow(query)) {
         explanation->cause = CAUSE_CONFLICT;
         text_add(explanation, "the samples allow ");
-        text_add_state(explanation, inquiry);
-        text_add(explanation, " at tick %lld, from where ", (long long)inquiry->tick);
-        conflict_explain(inquiry, explanation);
+        text_add_state(explanation, query);
+        text_add(explanation, " at tick %lld, from where ", (long long)query->tick);
+        conflict_explain(query, explanation);
     } else {
         explanation->cause = CAUSE_UNSETTLED;
         text_add(explanation, "the vehicle is near the limit of the task, and no search could tell on which side");
@@ -168,7 +168,7 @@ static uint64_t clauses_in_doubt(const struct progress *progress, struct belief 
     return clauses;
 }
 
-static void unsafe_explain(struct inquiry *at_poll, struct explanation *explanation)
+static void unsafe_explain(struct explain_query *at_poll, struct explanation *explanation)
 {
     explanation->cause = CAUSE_WAKE_UNSAFE;
     if (inquiry_narrow(at_poll)) {
@@ -186,7 +186,7 @@ static void sleep_explain(const struct monitor *monitor, struct scratch *scratch
                           struct explanation *explanation)
 {
     const struct task *task = monitor->task;
-    struct inquiry at_poll = {scratch, task, {0}, monitor->next_tick};
+    struct explain_query at_poll = {scratch, task, {0}, monitor->next_tick};
     struct scratch_mark mark = scratch_mark(scratch);
     for (int64_t tick = monitor->tick; tick < monitor->next_tick; tick++) {
         at_poll.belief = belief_carry(scratch, mark, belief_predict(scratch, task, belief));
@@ -233,24 +233,24 @@ static void suspect_explain(const struct monitor *monitor, struct scratch *scrat
 static void belief_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation)
 {
     struct belief updated = monitor_belief(monitor, scratch);
-    struct inquiry inquiry = {scratch, monitor->task, {0}, monitor->tick};
+    struct explain_query query = {scratch, monitor->task, {0}, monitor->tick};
     for (int i = 0; i < updated.count; i++) {
-        struct pair pair = updated.pairs[i];
+        struct belief_pair pair = updated.pairs[i];
         pair.stage = pair.earlier_stage;
         if (pair.stage != STAGE_FAILED)
-            belief_add(scratch, &inquiry.belief, pair);
+            belief_add(scratch, &query.belief, pair);
     }
     if (monitor->has_suspect && monitor->verdict != VERDICT_VIOLATED) {
         suspect_explain(monitor, scratch, explanation);
-    } else if (monitor->is_adrift) {
-        adrift_explain(&inquiry, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
+    } else if (monitor->is_out_of_bounds) {
+        adrift_explain(&query, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
     } else if (monitor->verdict == VERDICT_FEASIBLE) {
         sleep_explain(monitor, scratch, updated, explanation);
     } else if (monitor->verdict != VERDICT_VIOLATED) {
-        doubt_explain(&inquiry, updated, explanation);
-    } else if (inquiry.belief.count > 0) {
+        doubt_explain(&query, updated, explanation);
+    } else if (query.belief.count > 0) {
         explanation->cause = CAUSE_CONFLICT;
-        conflict_explain(&inquiry, explanation);
+        conflict_explain(&query, explanation);
     } else {
         explanation->cause = CAUSE_CONFLICT;
         explanation->clauses = clauses_broken(&monitor->task->progress, updated);
@@ -267,7 +267,7 @@ bool monitor_explain(const struct monitor *monitor, struct workspace *workspace,
                  monitor->verdict == VERDICT_PENDING ? "no sample has come yet" : "every clause has been met");
         return true;
     }
-    if (monitor->is_blind)
+    if (monitor->has_lost_belief)
         return false;
     if (setjmp(workspace->escape))
         return false;

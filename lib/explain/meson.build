@@ -1,1 +1,1 @@
-lib_sources += files('conflict.c', 'explain.c', 'shortfall.c', 'view.c', 'wording.c')
+lib_sources += files('conflicting_clauses.c', 'explain.c', 'shortfall.c', 'plot_geometry.c', 'reason_text.c')

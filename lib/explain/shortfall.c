@@ -1,7 +1,7 @@
 /* By how much a conflict is missed: the histories that keep its clauses are followed until the last ones fail. */
 #include <string.h>
 
-#include "lib/explain/inquiry.h"
+#include "lib/explain/explain_internal.h"
 #include "lib/geometry/polytope.h"
 
 static double belief_least(struct scratch *scratch, struct belief belief, const double *face, int dim)
@@ -19,7 +19,7 @@ static struct belief belief_within(struct scratch *scratch, struct belief belief
 {
     struct belief within = {0};
     for (int n = 0; n < belief.count * pieces.count; n++) {
-        struct pair pair = belief.pairs[n / pieces.count];
+        struct belief_pair pair = belief.pairs[n / pieces.count];
         pair.shape = shape_intersect(scratch, pair.shape, pieces.parts[n % pieces.count], SAMPLE_SLACK);
         belief_add(scratch, &within, pair);
     }
@@ -104,7 +104,7 @@ static struct shortfall last_shortfall(struct scratch *scratch, const struct pro
 /* For a belief without successors: the state bound that an affine model overshoots by most. */
 static struct shortfall bounds_shortfall(struct scratch *scratch, const struct model *model, struct belief belief)
 {
-    const struct map *map = &model->whole;
+    const struct affine_map *map = &model->whole;
     struct shortfall worst = {.region = -1};
     for (int side = 0; side < 2 * map->dim && model->kind != MODEL_CURVED; side++) {
         int axis = side / 2;
@@ -113,8 +113,8 @@ static struct shortfall bounds_shortfall(struct scratch *scratch, const struct m
         for (int b = 0; b < map->dim; b++)
             pulled[b] = sign * map->a.at[axis][b];
         double gap = belief_least(scratch, belief, pulled, map->dim) + sign * map->shift[axis] - map->error[axis] - 1;
-        for (int k = 0; k < map->push_count; k++)
-            gap -= fabs(map->push[k][axis]);
+        for (int k = 0; k < map->generator_count; k++)
+            gap -= fabs(map->generator[k][axis]);
         if (gap > worst.gap) {
             worst = (struct shortfall){.region = -1, .gap = gap};
             worst.face[axis] = sign;
@@ -132,19 +132,19 @@ static bool belief_is_exact(struct belief belief)
     return true;
 }
 
-static bool pair_shortfall(const struct inquiry *inquiry, struct pair start, uint64_t clauses,
+static bool pair_shortfall(const struct explain_query *query, struct belief_pair start, uint64_t clauses,
                            struct shortfall *shortfall)
 {
-    struct scratch *scratch = inquiry->scratch;
-    const struct task *task = subtask_new(scratch, inquiry->task, start.stage, clauses);
+    struct scratch *scratch = query->scratch;
+    const struct task *task = subtask_new(scratch, query->task, start.stage, clauses);
     uint64_t last_work = scratch->work + referee_budget(task);
     struct scratch_mark mark = scratch_mark(scratch);
     start.stage = task->progress.task.start;
     start.exact = true;
     struct belief belief = {1, &start};
     uint64_t optional = 0; /* at the tick before */
-    for (int64_t tick = inquiry->tick;
-         scratch->work < last_work && tick - inquiry->tick <= task->progress.span + SEARCH_TICKS; tick++) {
+    for (int64_t tick = query->tick;
+         scratch->work < last_work && tick - query->tick <= task->progress.span + SEARCH_TICKS; tick++) {
         struct belief updated =
             belief_update(scratch, task, belief, &(struct update){.slack = SAMPLE_SLACK, .hopeful = true});
         if (belief_count_stage(updated, STAGE_DONE))
@@ -161,20 +161,20 @@ static bool pair_shortfall(const struct inquiry *inquiry, struct pair start, uin
         optional = 0;
         for (int i = 0; i < belief.count; i++)
             optional |= branch_regions(&task->progress.task, task->progress.task.stages[belief.pairs[i].stage].next);
-        belief = belief_carry(scratch, mark, belief_is_exact(next) ? next : belief_thin(scratch, next, 8));
+        belief = belief_carry(scratch, mark, belief_is_exact(next) ? next : belief_reduce(scratch, next, 8));
     }
     return false;
 }
 
 /* Of several pairs, the one that lasts longest and then misses by least speaks for all. */
-bool shortfall_find(const struct inquiry *inquiry, uint64_t clauses, struct shortfall *shortfall)
+bool shortfall_find(const struct explain_query *query, uint64_t clauses, struct shortfall *shortfall)
 {
-    for (int i = 0; i < inquiry->belief.count; i++) {
+    for (int i = 0; i < query->belief.count; i++) {
         struct shortfall own;
-        if (!pair_shortfall(inquiry, inquiry->belief.pairs[i], clauses, &own))
+        if (!pair_shortfall(query, query->belief.pairs[i], clauses, &own))
             return false;
         if (i == 0 || own.tick > shortfall->tick || (own.tick == shortfall->tick && own.gap < shortfall->gap))
             *shortfall = own;
     }
-    return inquiry->belief.count > 0;
+    return query->belief.count > 0;
 }

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/fit/window.h"
+#include "lib/fit/fit_internal.h"
 
 enum {
     MOST_CHECKS = 40
@@ -25,7 +25,7 @@ static bool units_choose(struct problem *problem)
     const struct model_spec *spec = problem->spec;
     struct interval box[MAX_VARIABLES];
     double point[MAX_VARIABLES], *unit = problem->unit;
-    flow_bounds(spec, box);
+    dynamics_bounds(spec, box);
     for (int v = 0; v < MAX_VARIABLES; v++) {
         unit[v] = box[v].high > box[v].low ? (box[v].high - box[v].low) / 10 : 1;
         point[v] = range_off_centre(box[v].low, box[v].high);
@@ -59,9 +59,9 @@ static bool quantity_wraps(const struct problem *problem, int quantity)
 static void bounds_reset(struct bounds *bounds, const struct problem *problem, int count)
 {
     struct interval box[MAX_VARIABLES];
-    flow_bounds(problem->spec, box);
+    dynamics_bounds(problem->spec, box);
     for (int q = 0; q < count; q++) {
-        bounds->driver[q][END_LOW] = bounds->driver[q][END_HIGH] = (struct moment){.trace = -1};
+        bounds->driver[q][END_LOW] = bounds->driver[q][END_HIGH] = (struct trace_tick){.trace = -1};
         if (q >= FIRST_DISTURBANCE) {
             int state = q - FIRST_DISTURBANCE;
             double kept = problem->hidden >> state & 1 ? problem->spec->disturbance[state] : 0;
@@ -102,7 +102,7 @@ static void speeds_update(struct problem *problem, const struct bounds *bounds)
     }
     for (int i = 0; i < spec.state_count; i++)
         spec.disturbance[i] = bounds->of[FIRST_DISTURBANCE + i].high;
-    model_find_speeds(&spec, problem->gauge.speed);
+    model_find_speeds(&spec, problem->motion.speed);
 }
 
 /* Takes `bounds` as what is left without the outliers so far, and adds its drivers to them. */
@@ -185,7 +185,7 @@ static bool problem_solve(struct problem *problem, double margin, struct fit *fi
 {
     if (!units_choose(problem))
         return error_at(error, problem->spec->place, "model %s has no finite next state", problem->spec->name);
-    memcpy(problem->gauge.speed, problem->logs->move, sizeof problem->logs->move);
+    memcpy(problem->motion.speed, problem->logs->move, sizeof problem->logs->move);
     struct bounds bounds;
     bounds_reset(&bounds, problem, MAX_QUANTITIES);
     if (!sweep_run(problem, &bounds, error))
@@ -196,7 +196,7 @@ static bool problem_solve(struct problem *problem, double margin, struct fit *fi
         return false;
 
     struct interval box[MAX_VARIABLES];
-    flow_bounds(problem->spec, box);
+    dynamics_bounds(problem->spec, box);
     for (int q = 0; q < MAX_QUANTITIES; q++) {
         struct fitted *fitted = &fit->quantities[q];
         fitted->kept = q < MAX_VARIABLES && bounds.driver[q][END_LOW].trace < 0 && bounds.driver[q][END_HIGH].trace < 0;
@@ -214,8 +214,8 @@ bool fit_run(struct logs *logs, double margin, struct fit *fit, struct error *er
         return error_set(error, "out of memory");
     problem->logs = logs;
     problem->spec = logs->spec;
-    problem->gauge.model = logs->spec;
-    problem->curved = flow_curved_variables(logs->spec);
+    problem->motion.model = logs->spec;
+    problem->curved = dynamics_curved_variables(logs->spec);
     problem->hidden = hidden_find(logs->spec, logs->reported);
     bool ok = problem_solve(problem, margin, fit, error);
     free(problem);

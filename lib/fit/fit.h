@@ -1,9 +1,9 @@
 /* The tightest bounds under which recorded traces are on-model. */
 #pragma once
 
-#include "lib/fit/logs.h"
+#include "lib/fit/sample_spool.h"
 
-/* What has bounds: states and inputs, numbered as in form.h, and after them the disturbance of each state. */
+/* What has bounds: states and inputs, numbered as in taylor_model.h, and after them the disturbance of each state. */
 enum {
     FIRST_DISTURBANCE = MAX_VARIABLES,
     MAX_QUANTITIES = FIRST_DISTURBANCE + MAX_STATES,
@@ -17,9 +17,9 @@ enum end {
 };
 
 struct outlier {
-    struct moment moment; /* for an input or a disturbance, the step starts here */
-    double value;         /* the bound that it needs */
-    double without;       /* the bound if neither it nor the outliers before it counted */
+    struct trace_tick moment; /* for an input or a disturbance, the step starts here */
+    double value;             /* the bound that it needs */
+    double without;           /* the bound if neither it nor the outliers before it counted */
 };
 
 struct outliers {

@@ -1,1 +1,1 @@
-lib_sources += files('fit.c', 'logs.c', 'program.c', 'sweep.c', 'tangent.c')
+lib_sources += files('fit.c', 'sample_spool.c', 'window_lp.c', 'window_sweep.c', 'linearisation.c')

@@ -1,1 +1,1 @@
-lib_sources += files('geo.c')
+lib_sources += files('wgs84.c')

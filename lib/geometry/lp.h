@@ -5,7 +5,7 @@
 #pragma once
 
 #include "lib/base/scratch.h"
-#include "lib/geometry/units.h"
+#include "lib/geometry/tolerances.h"
 
 enum {
     LP_MAX_DIM = MAX_STATES + MAX_INPUTS + 1

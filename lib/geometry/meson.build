@@ -1,1 +1,1 @@
-lib_sources += files('compact.c', 'lp.c', 'lp_exact.c', 'planar.c', 'polygon.c', 'polytope.c', 'projection.c', 'set.c', 'shape.c')
+lib_sources += files('set_compact.c', 'lp.c', 'lp_exact.c', 'polygon_product.c', 'polygon.c', 'polytope.c', 'fourier_motzkin.c', 'set.c', 'shape.c')

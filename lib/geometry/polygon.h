@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "lib/geometry/units.h"
+#include "lib/geometry/tolerances.h"
 
 struct point {
     double x, y;

@@ -1,6 +1,6 @@
 #include "lib/geometry/shape.h"
 
-#include "lib/geometry/planar.h"
+#include "lib/geometry/polygon_product.h"
 #include "lib/geometry/polytope.h"
 
 const struct shape *shape_box(struct scratch *scratch, int dim, bool planar, const double *low, const double *high)

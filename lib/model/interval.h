@@ -1,7 +1,7 @@
 /* Interval arithmetic, rounded outwards. Where a function is undefined or unbounded, the result is the whole line. */
 #pragma once
 
-#include "lib/geometry/units.h"
+#include "lib/geometry/tolerances.h"
 #include "lib/spec/expr.h"
 
 struct interval {

@@ -1,7 +1,7 @@
 /* Small square matrices. Only the first `dim` rows and columns count. */
 #pragma once
 
-#include "lib/geometry/units.h"
+#include "lib/geometry/tolerances.h"
 
 struct matrix {
     double at[MAX_DIM][MAX_DIM];

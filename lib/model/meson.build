@@ -1,2 +1,2 @@
-lib_sources += files('cells.c', 'cells_forward.c', 'flow.c', 'form.c', 'frame.c', 'interval.c', 'map.c', 'matrix.c',
-  'model.c', 'modes.c', 'motion.c')
+lib_sources += files('cell_enclosure.c', 'cell_successors.c', 'dynamics.c', 'taylor_model.c', 'coordinate_frame.c', 'interval.c', 'affine_map.c', 'matrix.c',
+  'model.c', 'affine_modes.c', 'model_step.c')

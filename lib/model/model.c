@@ -7,17 +7,17 @@
 #define NEARLY_AFFINE_SHARE 0.005
 #define MOST_COUNTERING_SHARE 0.2
 
-static int push_plane(const double *push, int dim)
+static int push_plane(const double *generator, int dim)
 {
     int largest = 0;
     for (int a = 1; a < dim; a++)
-        largest = fabs(push[a]) > fabs(push[largest]) ? a : largest;
+        largest = fabs(generator[a]) > fabs(generator[largest]) ? a : largest;
     return largest / 2;
 }
 
 static void planes_untie(struct model *model)
 {
-    struct map *apart = &model->apart;
+    struct affine_map *apart = &model->apart;
     *apart = model->whole;
     for (int a = 0; a < apart->dim; a++) {
         for (int b = 0; b < apart->dim; b++) {
@@ -26,25 +26,25 @@ static void planes_untie(struct model *model)
             apart->error[a] += fabs(apart->a.at[a][b]);
             apart->a.at[a][b] = 0;
         }
-        for (int k = 0; k < apart->push_count; k++) {
-            if (a / 2 == push_plane(model->whole.push[k], apart->dim))
+        for (int k = 0; k < apart->generator_count; k++) {
+            if (a / 2 == push_plane(model->whole.generator[k], apart->dim))
                 continue;
-            apart->error[a] += fabs(apart->push[k][a]);
-            apart->push[k][a] = 0;
+            apart->error[a] += fabs(apart->generator[k][a]);
+            apart->generator[k][a] = 0;
         }
         model->tied = model->tied || apart->error[a] > 0;
     }
 }
 
 /* The strongest push of the plane that starts at `first`, and the axis along which it is strongest. -1 if none. */
-static int plane_main_push(const struct map *map, int first, int *axis)
+static int plane_main_push(const struct affine_map *map, int first, int *axis)
 {
     int main_push = -1;
     double strongest = 0;
-    for (int n = 0; n < 2 * map->push_count; n++) {
-        if (fabs(map->push[n / 2][first + n % 2]) <= strongest)
+    for (int n = 0; n < 2 * map->generator_count; n++) {
+        if (fabs(map->generator[n / 2][first + n % 2]) <= strongest)
             continue;
-        strongest = fabs(map->push[n / 2][first + n % 2]);
+        strongest = fabs(map->generator[n / 2][first + n % 2]);
         main_push = n / 2;
         *axis = first + n % 2;
     }
@@ -57,33 +57,33 @@ static int plane_main_push(const struct map *map, int first, int *axis)
  */
 static void plane_counter_ties(struct model *model, int first)
 {
-    const struct map *whole = &model->whole;
+    const struct affine_map *whole = &model->whole;
     int axis = first;
     int main_push = plane_main_push(&model->apart, first, &axis);
     if (main_push < 0)
         return;
     int other = axis ^ 1;
-    const double *push = model->apart.push[main_push];
+    const double *generator = model->apart.generator[main_push];
     double share = 0;
     double left = 0;
-    for (int n = 0; n < whole->dim + whole->push_count; n++) {
+    for (int n = 0; n < whole->dim + whole->generator_count; n++) {
         int k = n - whole->dim;
         double along = k < 0 ? whole->a.at[axis][n] - model->apart.a.at[axis][n]
-                             : whole->push[k][axis] - model->apart.push[k][axis];
+                             : whole->generator[k][axis] - model->apart.generator[k][axis];
         double across = k < 0 ? whole->a.at[other][n] - model->apart.a.at[other][n]
-                              : whole->push[k][other] - model->apart.push[k][other];
-        share += fabs(along / push[axis]);
-        left += fabs(across - along / push[axis] * push[other]);
+                              : whole->generator[k][other] - model->apart.generator[k][other];
+        share += fabs(along / generator[axis]);
+        left += fabs(across - along / generator[axis] * generator[other]);
     }
     if (share > MOST_COUNTERING_SHARE || left > model->apart.error[other] + model->apart.error[axis])
         return;
-    model->countered.push[main_push][axis] *= 1 - share;
-    model->countered.push[main_push][other] *= 1 - share;
+    model->countered.generator[main_push][axis] *= 1 - share;
+    model->countered.generator[main_push][other] *= 1 - share;
     model->countered.error[axis] = whole->error[axis];
     model->countered.error[other] = whole->error[other] + left;
 }
 
-static bool map_is_nearly_exact(const struct map *map, const struct frame *frame, const double *speed)
+static bool map_is_nearly_exact(const struct affine_map *map, const struct frame *frame, const double *speed)
 {
     for (int i = 0; i < map->dim; i++)
         if (map->error[i] > lesser(NEARLY_AFFINE_ERROR, NEARLY_AFFINE_SHARE * speed[i] / frame->radius[i]) + ROUNDING)
@@ -91,11 +91,11 @@ static bool map_is_nearly_exact(const struct map *map, const struct frame *frame
     return true;
 }
 
-static void flat_init(struct scratch *keep, struct model *model, const struct interval *bounds, const struct form *next,
-                      const uint32_t *wished)
+static void flat_init(struct scratch *keep, struct model *model, const struct interval *bounds,
+                      const struct taylor_form *next, const uint32_t *slanted_with)
 {
-    if (wished) {
-        frame_arrange(&model->frame, &model->whole, wished);
+    if (slanted_with) {
+        frame_arrange(&model->frame, &model->whole, slanted_with);
         frame_map(&model->frame, next, bounds, &model->whole);
     }
     if (model->frame.planar)
@@ -113,7 +113,7 @@ static bool curved_init(struct scratch *keep, struct scratch *scratch, struct mo
 {
     if (!cells_build(keep, &model->frame, &model->cells))
         return false;
-    cells_raise_roofs(keep, &model->cells);
+    cells_find_upper_planes(keep, &model->cells);
     model->kind = MODEL_CURVED;
     memcpy(model->speed, model->cells.speed, sizeof model->speed);
     model->mode_count = modes_build(keep, scratch, &model->frame, model->speed, &model->modes);
@@ -142,20 +142,20 @@ static bool turns_list(struct model *model, struct error *error)
 }
 
 bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
-                const uint32_t *wished, struct error *error)
+                const uint32_t *slanted_with, struct error *error)
 {
-    *model = (struct model){.kind = flow_curved_variables(spec) ? MODEL_NEARLY_AFFINE : MODEL_AFFINE};
+    *model = (struct model){.kind = dynamics_curved_variables(spec) ? MODEL_NEARLY_AFFINE : MODEL_AFFINE};
     frame_init(&model->frame, spec);
     struct interval bounds[MAX_VARIABLES];
-    struct form next[MAX_STATES];
-    flow_bounds(spec, bounds);
-    bool finite = flow_enclose(spec, bounds, next);
+    struct taylor_form next[MAX_STATES];
+    dynamics_bounds(spec, bounds);
+    bool finite = dynamics_enclose(spec, bounds, next);
     if (finite) {
         frame_map(&model->frame, next, bounds, &model->whole);
-        flow_bound_speeds(spec, bounds, next, model->speed);
+        dynamics_bound_speeds(spec, bounds, next, model->speed);
     }
     if (finite && map_is_nearly_exact(&model->whole, &model->frame, model->speed))
-        flat_init(keep, model, bounds, next, wished);
+        flat_init(keep, model, bounds, next, slanted_with);
     else if (model->kind == MODEL_AFFINE || !curved_init(keep, scratch, model))
         return error_at(error, spec->place,
                         "model %s has no finite next state for some states and inputs within its bounds: look for a "

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "lib/geometry/set.h"
-#include "lib/model/cells.h"
-#include "lib/model/modes.h"
+#include "lib/model/affine_modes.h"
+#include "lib/model/cell_enclosure.h"
 
 enum {
     MAX_ANGLES = 3,
@@ -19,12 +19,13 @@ enum model_kind {
 struct model {
     struct frame frame;
     enum model_kind kind;
-    struct map whole;              /* not for a curved model */
+    struct affine_map whole;       /* not for a curved model */
     struct matrix_inverse inverse; /* of the whole map */
-    struct map apart;              /* planar frames: without the ties between planes, which join the error */
-    struct map countered; /* for stepping back: as `apart`, but a share of each plane's push cancels most of its ties */
-    bool tied;            /* `apart` has an error */
-    struct cells cells;   /* curved models */
+    struct affine_map apart;       /* planar frames: without the ties between planes, which join the error */
+    struct affine_map
+        countered;      /* for stepping back: as `apart`, but a share of each plane's push cancels most of its ties */
+    bool tied;          /* `apart` has an error */
+    struct cells cells; /* curved models */
     int mode_count;
     struct mode *modes; /* a model that is not curved has one */
     int turn_count;
@@ -32,9 +33,9 @@ struct model {
     double speed[MAX_STATES];         /* the most that a state changes in one tick, in its own units */
 };
 
-/* `wished` is as for frame_arrange(), or NULL to use no planes. */
+/* `slanted_with` is as for frame_arrange(), or NULL to use no planes. */
 bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
-                const uint32_t *wished, struct error *error);
+                const uint32_t *slanted_with, struct error *error);
 
 /* Just the speeds of that model. Leaves them alone if it would be refused. */
 void model_find_speeds(const struct model_spec *spec, double *speed);

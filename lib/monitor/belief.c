@@ -11,10 +11,10 @@ enum {
     MOST_JOINED_ROWS = 48,
 };
 
-void belief_add(struct scratch *scratch, struct belief *belief, struct pair pair)
+void belief_add(struct scratch *scratch, struct belief *belief, struct belief_pair pair)
 {
     if (pair.shape)
-        SCRATCH_PUSH(scratch, struct pair, belief->pairs, belief->count, pair);
+        SCRATCH_PUSH(scratch, struct belief_pair, belief->pairs, belief->count, pair);
 }
 
 int belief_count_stage(struct belief belief, int stage)
@@ -29,7 +29,7 @@ struct belief belief_predict(struct scratch *scratch, const struct task *task, s
 {
     struct belief next = {0};
     for (int i = 0; i < belief.count; i++) {
-        struct pair pair = belief.pairs[i];
+        struct belief_pair pair = belief.pairs[i];
         struct set shapes = {0};
         model_forward(scratch, &task->model, pair.shape, &shapes, &pair.exact);
         for (int s = 0; s < shapes.count; s++) {
@@ -37,12 +37,12 @@ struct belief belief_predict(struct scratch *scratch, const struct task *task, s
             belief_add(scratch, &next, pair);
         }
     }
-    return belief_thin(scratch, next, task->model.frame.planar ? MOST_PLANAR_SHAPES : MOST_GENERAL_SHAPES);
+    return belief_reduce(scratch, next, task->model.frame.planar ? MOST_PLANAR_SHAPES : MOST_GENERAL_SHAPES);
 }
 
 bool belief_is_safe(struct scratch *scratch, const struct task *task, struct belief belief, double slack)
 {
-    for (const struct pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++)
+    for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++)
         if (pair->stage != STAGE_DONE &&
             !set_covers(scratch, tables_find(&task->tables, pair->stage)->set, pair->shape, slack, COVER_EFFORT))
             return false;
@@ -67,7 +67,7 @@ size_t belief_packed_size(struct belief belief)
 void belief_pack(struct belief belief, void *bytes)
 {
     char *at = bytes;
-    for (const struct pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
+    for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
         struct packed_pair header = {pair->stage, (uint32_t)pair->earlier_stage, pair->missed_region, pair->exact};
         memcpy(at, &header, sizeof header);
         memcpy(at + sizeof header, pair->shape, shape_size(pair->shape));
@@ -75,13 +75,13 @@ void belief_pack(struct belief belief, void *bytes)
     }
 }
 
-struct pair pair_unpack(const void *bytes, size_t *at)
+struct belief_pair pair_unpack(const void *bytes, size_t *at)
 {
     struct packed_pair header;
     memcpy(&header, (const char *)bytes + *at, sizeof header);
     const struct shape *shape = (const void *)((const char *)bytes + *at + sizeof header);
     *at += sizeof header + shape_size(shape);
-    return (struct pair){shape, header.stage, header.earlier_stage, 0, header.missed_region, header.exact};
+    return (struct belief_pair){shape, header.stage, header.earlier_stage, 0, header.missed_region, header.exact};
 }
 
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size)
@@ -141,12 +141,12 @@ static struct set shapes_gather(struct scratch *scratch, struct set shapes, int 
     return set_prune(scratch, leaders);
 }
 
-static bool pairs_are_alike(const struct pair *a, const struct pair *b)
+static bool pairs_are_alike(const struct belief_pair *a, const struct belief_pair *b)
 {
     return a->stage == b->stage && a->origin == b->origin;
 }
 
-struct belief belief_thin(struct scratch *scratch, struct belief belief, int most)
+struct belief belief_reduce(struct scratch *scratch, struct belief belief, int most)
 {
     if (belief.count < 2)
         return belief;
@@ -155,7 +155,7 @@ struct belief belief_thin(struct scratch *scratch, struct belief belief, int mos
     for (int first = 0; first < belief.count; first++) {
         if (taken[first])
             continue;
-        struct pair pair = belief.pairs[first];
+        struct belief_pair pair = belief.pairs[first];
         struct set shapes = {0};
         scratch_spend(scratch, (uint64_t)belief.count);
         for (int i = first; i < belief.count; i++) {

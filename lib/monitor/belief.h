@@ -1,9 +1,9 @@
 /* All that may be true at one tick, as (shape, stage) pairs. Results live in the scratch. */
 #pragma once
 
-#include "lib/monitor/compiled.h"
+#include "lib/monitor/task_internal.h"
 
-struct pair {
+struct belief_pair {
     const struct shape *shape;
     int stage;
     int earlier_stage;     /* before the last update */
@@ -14,10 +14,10 @@ struct pair {
 
 struct belief {
     int count;
-    struct pair *pairs;
+    struct belief_pair *pairs;
 };
 
-void belief_add(struct scratch *scratch, struct belief *belief, struct pair pair);
+void belief_add(struct scratch *scratch, struct belief *belief, struct belief_pair pair);
 
 /* How many pairs are at this stage. */
 int belief_count_stage(struct belief belief, int stage);
@@ -37,7 +37,7 @@ struct belief belief_update(struct scratch *scratch, const struct task *task, st
 struct belief belief_predict(struct scratch *scratch, const struct task *task, struct belief belief);
 
 /* Fewer pairs for the same states; past `most` for one stage, for more states. */
-struct belief belief_thin(struct scratch *scratch, struct belief belief, int most);
+struct belief belief_reduce(struct scratch *scratch, struct belief belief, int most);
 
 /* Whether every shape is proven to lie in the table of its stage. */
 bool belief_is_safe(struct scratch *scratch, const struct task *task, struct belief belief, double slack);
@@ -45,7 +45,7 @@ bool belief_is_safe(struct scratch *scratch, const struct task *task, struct bel
 /* A belief as bytes without pointers, 8-aligned. An unpacked belief points into them, and has one origin. */
 size_t belief_packed_size(struct belief belief);
 void belief_pack(struct belief belief, void *bytes);
-struct pair pair_unpack(const void *bytes, size_t *at);
+struct belief_pair pair_unpack(const void *bytes, size_t *at);
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size);
 
 /* Releases the scratch to `mark`, all but the belief. */

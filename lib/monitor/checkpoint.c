@@ -7,7 +7,7 @@
 #include <endian.h>
 #include <string.h>
 
-#include "lib/monitor/memory.h"
+#include "lib/monitor/monitor_state.h"
 
 enum word {
     WORD_FORMAT,
@@ -47,7 +47,8 @@ size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHE
 {
     const struct task *task = monitor->task;
     if (!task->progress.standing_clauses || monitor->tick <= task->progress.span ||
-        verdict_is_final(monitor->verdict) || !monitor->had_sample || monitor->is_adrift || monitor->is_blind)
+        verdict_is_final(monitor->verdict) || !monitor->had_sample || monitor->is_out_of_bounds ||
+        monitor->has_lost_belief)
         return 0;
     union word_value words[MOST_WORDS] = {
         {FORMAT}, {(uint64_t)monitor->tick}, {(uint64_t)monitor->next_tick}, {monitor->verdict}, {task->progress.hash}};
@@ -55,7 +56,7 @@ size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHE
     size_t count = first_stage;
     for (size_t at = 0; at < monitor->belief_size;) {
         bool is_first = at == 0;
-        struct pair pair = pair_unpack(monitor->bytes, &at);
+        struct belief_pair pair = pair_unpack(monitor->bytes, &at);
         box_write(&task->model.frame, pair.shape, is_first, words + WORD_BOX);
         size_t place = first_stage;
         while (place < count && words[place].bits != (uint64_t)pair.stage)
@@ -89,7 +90,7 @@ static void monitor_fill(struct monitor *monitor, struct scratch *scratch, const
 {
     const struct progress *progress = &monitor->task->progress;
     const struct frame *frame = &monitor->task->model.frame;
-    struct pair pair = {.shape = box_read(scratch, frame, words + WORD_BOX), .missed_region = MAX_REGIONS - 1};
+    struct belief_pair pair = {.shape = box_read(scratch, frame, words + WORD_BOX), .missed_region = MAX_REGIONS - 1};
     bool is_same_automaton = words[WORD_AUTOMATON].bits == progress->hash;
     struct belief belief = {0};
     for (size_t w = WORD_BOX + 2 * (size_t)frame->spec->state_count; w < count; w++) {

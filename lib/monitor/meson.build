@@ -1,3 +1,3 @@
-lib_sources += files('belief.c', 'checkpoint.c', 'gap.c', 'memory.c', 'monitor.c', 'observation.c', 'plan.c', 'refine.c', 'steer.c', 'task.c', 'trigger.c', 'update.c')
-lib_sources += files('referee/beam.c', 'referee/conflict.c', 'referee/paths.c', 'referee/reach.c',
-  'referee/referee.c', 'referee/search.c')
+lib_sources += files('belief.c', 'checkpoint.c', 'sample_gap.c', 'monitor_state.c', 'monitor.c', 'observation.c', 'plan.c', 'belief_refine.c', 'trajectory.c', 'task.c', 'trigger_time.c', 'belief_update.c')
+lib_sources += files('referee/beam_search.c', 'referee/clause_failure.c', 'referee/trajectory_lp.c', 'referee/reachability.c',
+  'referee/referee.c', 'referee/branch_and_bound.c')

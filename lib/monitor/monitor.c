@@ -3,10 +3,10 @@
 
 #include <assert.h>
 
-#include "lib/monitor/gap.h"
-#include "lib/monitor/memory.h"
+#include "lib/monitor/monitor_state.h"
 #include "lib/monitor/referee/referee.h"
-#include "lib/monitor/trigger.h"
+#include "lib/monitor/sample_gap.h"
+#include "lib/monitor/trigger_time.h"
 
 enum {
     QUICK_WORK = 1500000 /* about a millisecond */
@@ -16,10 +16,10 @@ struct step {
     struct scratch *scratch;
     const struct task *task;
     const struct monitor *monitor;
-    const struct sample *sample; /* NULL if none came, or if it is not believed yet */
-    struct belief belief;        /* after this tick's update */
-    struct belief suspect;       /* the same if a lone off-model sample is true; empty if there is none */
-    bool is_adrift;              /* as the monitor's, for `belief` */
+    const struct scaled_sample *sample; /* NULL if none came, or if it is not believed yet */
+    struct belief belief;               /* after this tick's update */
+    struct belief suspect;              /* the same if a lone off-model sample is true; empty if there is none */
+    bool is_out_of_bounds;              /* as the monitor's, for `belief` */
     struct decision decision;
 };
 
@@ -38,11 +38,11 @@ static struct belief step_predict(struct step *step)
     const struct monitor *monitor = step->monitor;
     if (step->decision.tick == monitor->next_tick && monitor->second_size > 0 && !monitor->has_suspect)
         return monitor_second_belief(monitor, step->scratch);
-    struct pair start = {.stage = step->task->progress.task.start};
+    struct belief_pair start = {.stage = step->task->progress.task.start};
     if (monitor->tick < 0)
         return step_carry(step, (struct belief){1, &start}, GAP_FROM_ANY_STATE);
     return step_carry(step, monitor_belief(monitor, step->scratch),
-                      monitor->is_adrift ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
+                      monitor->is_out_of_bounds ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
 }
 
 /* Empty if the sample does not fit. */
@@ -61,26 +61,26 @@ static struct belief step_refine(struct step *step, struct belief predicted)
 static enum verdict verdict_of_referee(struct step *step)
 {
     struct scratch *scratch = step->scratch;
-    struct question question = {scratch, step->task, .ticks_left = step->task->progress.horizon - step->decision.tick,
-                                .last_work = scratch->work + referee_budget(step->task)};
+    struct referee_query query = {scratch, step->task, .ticks_left = step->task->progress.horizon - step->decision.tick,
+                                  .last_work = scratch->work + referee_budget(step->task)};
     bool is_point = step->sample && step->sample->is_point;
     double margin[MAX_DIM];
     for (int a = 0; a < MAX_DIM; a++)
         margin[a] = TOLERANCE;
-    int rulings[RULING_UNKNOWN + 1] = {0};
-    for (int i = 0; i < step->belief.count && rulings[RULING_UNKNOWN] == 0; i++) {
-        question.pair = step->belief.pairs[i];
-        question.pair.shape = shape_widen(scratch, question.pair.shape, margin);
+    int rulings[FEASIBILITY_UNKNOWN + 1] = {0};
+    for (int i = 0; i < step->belief.count && rulings[FEASIBILITY_UNKNOWN] == 0; i++) {
+        query.pair = step->belief.pairs[i];
+        query.pair.shape = shape_widen(scratch, query.pair.shape, margin);
         struct scratch_mark mark = scratch_mark(scratch);
-        enum ruling ruling = question.pair.stage == STAGE_FAILED ? RULING_IMPOSSIBLE
-                             : question.pair.stage == STAGE_DONE ? RULING_POSSIBLE
-                                                                 : referee_rule(&question, NULL);
+        enum feasibility feasibility = query.pair.stage == STAGE_FAILED ? FEASIBILITY_IMPOSSIBLE
+                                       : query.pair.stage == STAGE_DONE ? FEASIBILITY_POSSIBLE
+                                                                        : referee_decide(&query, NULL);
         scratch_release(scratch, mark);
-        rulings[ruling == RULING_POSSIBLE && !is_point ? RULING_UNKNOWN : ruling]++;
+        rulings[feasibility == FEASIBILITY_POSSIBLE && !is_point ? FEASIBILITY_UNKNOWN : feasibility]++;
     }
-    if (rulings[RULING_IMPOSSIBLE] == step->belief.count)
+    if (rulings[FEASIBILITY_IMPOSSIBLE] == step->belief.count)
         return VERDICT_VIOLATED;
-    return rulings[RULING_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
+    return rulings[FEASIBILITY_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
 }
 
 /* For a belief before the update. */
@@ -91,7 +91,7 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
         return VERDICT_FEASIBLE;
     bool is_exact = true;
     bool meets = false;
-    for (const struct pair *pair = refined.pairs; pair < refined.pairs + refined.count; pair++) {
+    for (const struct belief_pair *pair = refined.pairs; pair < refined.pairs + refined.count; pair++) {
         const struct table *table = tables_find(&step->task->tables, pair->stage);
         meets = meets || set_meets(step->scratch, table->set, pair->shape, slack);
         is_exact = is_exact && table->exact;
@@ -107,8 +107,8 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
  */
 static enum verdict step_judge(struct step *step, struct belief refined, bool was_outside)
 {
-    const struct sample *sample = step->sample;
-    bool is_outside = step->is_adrift = sample ? sample->is_outside : was_outside;
+    const struct scaled_sample *sample = step->sample;
+    bool is_outside = step->is_out_of_bounds = sample ? sample->is_outside : was_outside;
     bool is_last = step->decision.tick == step->task->progress.horizon;
     struct update update = {.slack = sample ? SAMPLE_SLACK : SEAM_WIDTH, .sample = sample ? sample->states : NULL};
     step->belief = is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
@@ -128,7 +128,7 @@ static enum verdict step_judge(struct step *step, struct belief refined, bool wa
 /* Believes the sample against the model, and keeps of the prediction only how far the task has come. */
 static enum verdict step_restart(struct step *step, struct belief predicted)
 {
-    const struct sample *sample = step->sample;
+    const struct scaled_sample *sample = step->sample;
     return step_judge(
         step, sample->is_outside ? predicted : belief_restart(step->scratch, step->task, predicted, sample), false);
 }
@@ -140,7 +140,7 @@ static enum verdict step_restart(struct step *step, struct belief predicted)
 static enum verdict step_judge_as_glitch_too(struct step *step, enum verdict if_true, struct belief if_glitch)
 {
     step->suspect = step->belief;
-    if (step_judge(step, if_glitch, step->monitor->is_adrift) == if_true)
+    if (step_judge(step, if_glitch, step->monitor->is_out_of_bounds) == if_true)
         return if_true;
     return step->decision.tick == step->task->progress.horizon ? VERDICT_INCONCLUSIVE : VERDICT_UNCERTAIN;
 }
@@ -164,7 +164,7 @@ static struct belief beliefs_unite(struct scratch *scratch, struct belief first,
 static enum verdict step_settle_suspect(struct step *step, struct belief predicted)
 {
     const struct monitor *monitor = step->monitor;
-    const struct sample *sample = step->sample;
+    const struct scaled_sample *sample = step->sample;
     bool can_tell = sample && sample->reported >> monitor->suspect_variable & 1;
     struct belief if_glitch = step_refine(step, predicted);
     if (can_tell && if_glitch.count > 0)
@@ -193,7 +193,7 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
     if (monitor->has_suspect)
         return step_settle_suspect(step, predicted);
     /* Outside the state bounds nothing is predicted, but a sample must still be within reach of the last. */
-    if (monitor->is_adrift && step->sample) {
+    if (monitor->is_out_of_bounds && step->sample) {
         struct belief last = monitor_belief(monitor, step->scratch);
         if (!gap_is_passable(step->task, last, step->sample, step->decision.tick - monitor->tick)) {
             off_model_describe(step->scratch, step->task, last, step->sample, &step->decision);
@@ -202,9 +202,9 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
     }
     struct belief refined = step_refine(step, predicted);
     if (refined.count > 0)
-        return step_judge(step, refined, monitor->is_adrift);
+        return step_judge(step, refined, monitor->is_out_of_bounds);
     off_model_describe(step->scratch, step->task, predicted, step->sample, &step->decision);
-    return monitor->is_adrift ? step_restart(step, predicted) : step_suspect(step, predicted);
+    return monitor->is_out_of_bounds ? step_restart(step, predicted) : step_suspect(step, predicted);
 }
 
 /*
@@ -267,7 +267,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
 {
     const struct task *task = monitor->task;
     struct step step = {scratch, task, monitor, .decision = {.tick = tick, .next_tick = -1}};
-    struct sample sample = {0};
+    struct scaled_sample sample = {0};
     if (tick > task->progress.horizon) {
         step.decision.tick = task->progress.horizon;
     } else if (observation && observation->reported) {
@@ -292,7 +292,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     }
     monitor->had_sample = step.sample && !has_suspect;
     monitor->was_off_model = step.decision.off_model;
-    monitor->is_adrift = step.is_adrift;
+    monitor->is_out_of_bounds = step.is_out_of_bounds;
     monitor_record(monitor, &step.decision);
     return step.decision;
 }
@@ -331,7 +331,7 @@ static struct decision monitor_wait(struct monitor *monitor, int64_t tick)
 static bool monitor_attempt(struct monitor *monitor, struct workspace *workspace, uint64_t max_work, int64_t tick,
                             const struct observation *observation, struct decision *decision)
 {
-    if (verdict_is_final(monitor->verdict) || monitor->is_blind) {
+    if (verdict_is_final(monitor->verdict) || monitor->has_lost_belief) {
         *decision = monitor_repeat(monitor, tick);
         return true;
     }
@@ -368,6 +368,6 @@ struct decision monitor_step(struct monitor *monitor, struct workspace *workspac
     struct decision decision;
     if (monitor_attempt(monitor, workspace, UINT64_MAX, tick, observation, &decision))
         return decision;
-    monitor->is_blind = true;
+    monitor->has_lost_belief = true;
     return monitor_repeat(monitor, tick);
 }

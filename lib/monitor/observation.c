@@ -1,38 +1,38 @@
 #include "lib/monitor/observation.h"
 
-#include "lib/monitor/compiled.h"
+#include "lib/monitor/task_internal.h"
 
-const struct gauge *task_get_gauge(const struct task *task)
+const struct motion_bounds *task_get_motion_bounds(const struct task *task)
 {
-    return &task->gauge;
+    return &task->motion;
 }
 
 void observation_add(struct observation *observation, const struct task *task, int variable, double value,
                      double ticks_away)
 {
-    observation_add_gauged(observation, &task->gauge, variable, value, ticks_away);
+    observation_add_bounded(observation, &task->motion, variable, value, ticks_away);
 }
 
-bool readings_agree(const struct gauge *gauge, int variable, double first, double second, double ticks_apart)
+bool readings_agree(const struct motion_bounds *motion, int variable, double first, double second, double ticks_apart)
 {
-    const struct variable *state = &gauge->model->states[variable];
+    const struct variable *state = &motion->model->states[variable];
     double change =
-        gauge->model->wraps[variable] ? remainder(second - first, state->high - state->low) : second - first;
-    return fabs(change) <= 2 * gauge->model->noise[variable] + ticks_apart * gauge->speed[variable] +
+        motion->model->wraps[variable] ? remainder(second - first, state->high - state->low) : second - first;
+    return fabs(change) <= 2 * motion->model->noise[variable] + ticks_apart * motion->speed[variable] +
                                TOLERANCE * (state->high - state->low);
 }
 
-void observation_add_gauged(struct observation *observation, const struct gauge *gauge, int variable, double value,
-                            double ticks_away)
+void observation_add_bounded(struct observation *observation, const struct motion_bounds *motion, int variable,
+                             double value, double ticks_away)
 {
     if (!isfinite(value))
         return;
-    if (gauge->model->wraps[variable] && observation->reported >> variable & 1) {
+    if (motion->model->wraps[variable] && observation->reported >> variable & 1) {
         double earlier = (observation->low[variable] + observation->high[variable]) / 2;
         value = earlier +
-                remainder(value - earlier, gauge->model->states[variable].high - gauge->model->states[variable].low);
+                remainder(value - earlier, motion->model->states[variable].high - motion->model->states[variable].low);
     }
-    double margin = gauge->model->noise[variable] + ticks_away * gauge->speed[variable];
+    double margin = motion->model->noise[variable] + ticks_away * motion->speed[variable];
     double low = value - margin;
     double high = value + margin;
     if (observation->reported >> variable & 1) {

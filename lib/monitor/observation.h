@@ -22,13 +22,13 @@ void observation_add(struct observation *observation, const struct task *task, i
                      double ticks_away);
 
 /* All that widening a reading depends on, for callers that have a model but no task. */
-struct gauge {
+struct motion_bounds {
     const struct model_spec *model;
     double speed[MAX_STATES]; /* the most that each state changes in a tick */
 };
 
-const struct gauge *task_get_gauge(const struct task *task);
-void observation_add_gauged(struct observation *observation, const struct gauge *gauge, int variable, double value,
-                            double ticks_away);
+const struct motion_bounds *task_get_motion_bounds(const struct task *task);
+void observation_add_bounded(struct observation *observation, const struct motion_bounds *motion, int variable,
+                             double value, double ticks_away);
 /* Whether two readings of a variable, taken at most `ticks_apart` from each other, can both be true. */
-bool readings_agree(const struct gauge *gauge, int variable, double first, double second, double ticks_apart);
+bool readings_agree(const struct motion_bounds *motion, int variable, double first, double second, double ticks_apart);

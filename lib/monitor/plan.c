@@ -1,28 +1,29 @@
 /* One way to complete the task, in the user's units. */
 #include <stdlib.h>
 
-#include "lib/monitor/memory.h"
+#include "lib/monitor/monitor_state.h"
 #include "lib/monitor/referee/referee.h"
 
 enum {
     MOST_ROWS = 200
 };
 
-static bool course_from(struct scratch *scratch, const struct task *task, const struct shape *shape, int stage,
-                        bool is_updated, struct course *course)
+static bool trajectory_from(struct scratch *scratch, const struct task *task, const struct shape *shape, int stage,
+                            bool is_updated, struct trajectory *trajectory)
 {
     struct waypoint first = {0};
     shape_centre(scratch, shape, first.point);
-    *course = (struct course){0};
-    SCRATCH_PUSH(scratch, struct waypoint, course->waypoints, course->count, first);
-    return course_finish(scratch, task, course, is_updated ? stage : stage_after_point(task, stage, first.point));
+    *trajectory = (struct trajectory){0};
+    SCRATCH_PUSH(scratch, struct waypoint, trajectory->waypoints, trajectory->count, first);
+    return trajectory_finish(scratch, task, trajectory,
+                             is_updated ? stage : stage_after_point(task, stage, first.point));
 }
 
 /* The shape's centre need not be a good start, but any state that can reach the table is. */
-static bool course_from_pair(struct scratch *scratch, const struct task *task, const struct pair *pair,
-                             struct course *course)
+static bool trajectory_from_pair(struct scratch *scratch, const struct task *task, const struct belief_pair *pair,
+                                 struct trajectory *trajectory)
 {
-    if (course_from(scratch, task, pair->shape, pair->stage, true, course))
+    if (trajectory_from(scratch, task, pair->shape, pair->stage, true, trajectory))
         return true;
     struct set target = tables_find(&task->tables, pair->stage)->set;
     for (int i = 0; i < target.count; i++) {
@@ -32,40 +33,40 @@ static bool course_from_pair(struct scratch *scratch, const struct task *task, c
         for (int s = 0; s < sources.count; s++) {
             const struct shape *start =
                 shape_intersect(scratch, pair->shape, shape_as_general(scratch, sources.parts[s]), 0);
-            if (start && course_from(scratch, task, start, pair->stage, true, course))
+            if (start && trajectory_from(scratch, task, start, pair->stage, true, trajectory))
                 return true;
         }
     }
     return false;
 }
 
-static bool course_find(struct scratch *scratch, const struct monitor *monitor, struct course *course)
+static bool trajectory_find(struct scratch *scratch, const struct monitor *monitor, struct trajectory *trajectory)
 {
     const struct task *task = monitor->task;
     if (monitor->tick < 0) {
         int stage = task->progress.task.start;
         struct set starts = tables_find(&task->tables, stage)->set;
         for (int i = 0; i < starts.count; i++)
-            if (course_from(scratch, task, starts.parts[i], stage, false, course))
+            if (trajectory_from(scratch, task, starts.parts[i], stage, false, trajectory))
                 return true;
         return false;
     }
-    if (monitor->is_adrift || monitor->is_blind)
+    if (monitor->is_out_of_bounds || monitor->has_lost_belief)
         return false;
     struct belief belief = monitor_belief(monitor, scratch);
     for (int i = 0; i < belief.count; i++)
-        if (belief.pairs[i].stage != STAGE_FAILED && course_from_pair(scratch, task, &belief.pairs[i], course))
+        if (belief.pairs[i].stage != STAGE_FAILED && trajectory_from_pair(scratch, task, &belief.pairs[i], trajectory))
             return true;
-    struct question question = {scratch, task, .ticks_left = task->progress.horizon - monitor->tick,
-                                .last_work = scratch->work + referee_budget(task)};
+    struct referee_query query = {scratch, task, .ticks_left = task->progress.horizon - monitor->tick,
+                                  .last_work = scratch->work + referee_budget(task)};
     for (int i = 0; i < belief.count; i++) {
         struct witness witness;
-        question.pair = belief.pairs[i];
-        if (tables_find(&task->tables, question.pair.stage)->exact ||
-            referee_rule(&question, &witness) != RULING_POSSIBLE)
+        query.pair = belief.pairs[i];
+        if (tables_find(&task->tables, query.pair.stage)->exact ||
+            referee_decide(&query, &witness) != FEASIBILITY_POSSIBLE)
             continue;
-        *course = witness.course;
-        if (course_finish(scratch, task, course, witness.stage))
+        *trajectory = witness.trajectory;
+        if (trajectory_finish(scratch, task, trajectory, witness.stage))
             return true;
     }
     return false;
@@ -75,18 +76,18 @@ struct plan *monitor_plan(const struct monitor *monitor, struct workspace *works
 {
     if (setjmp(workspace->escape))
         return NULL;
-    struct course course;
-    if (!course_find(workspace_open(workspace, UINT64_MAX), monitor, &course))
+    struct trajectory trajectory;
+    if (!trajectory_find(workspace_open(workspace, UINT64_MAX), monitor, &trajectory))
         return NULL;
-    struct plan *plan = calloc(1, sizeof *plan + sizeof *plan->rows * course.count);
+    struct plan *plan = calloc(1, sizeof *plan + sizeof *plan->rows * trajectory.count);
     if (!plan)
         return NULL;
     plan->first_tick = monitor->tick < 0 ? 0 : monitor->tick;
-    plan->length = course.count;
-    for (int k = 0; k < course.count; k++) {
+    plan->length = trajectory.count;
+    for (int k = 0; k < trajectory.count; k++) {
         const struct frame *frame = &monitor->task->model.frame;
-        frame_to_state(frame, course.waypoints[k].point, plan->rows[k].state);
-        frame_to_inputs(frame, course.waypoints[k].amounts, plan->rows[k].input, plan->rows[k].disturbance);
+        frame_to_state(frame, trajectory.waypoints[k].point, plan->rows[k].state);
+        frame_to_inputs(frame, trajectory.waypoints[k].amounts, plan->rows[k].input, plan->rows[k].disturbance);
     }
     return plan;
 }

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/cache/cache.h"
-#include "lib/monitor/compiled.h"
+#include "lib/cache/table_cache.h"
+#include "lib/monitor/task_internal.h"
 
 #define DEFAULT_MAX_BYTES ((size_t)768 << 20)
 #define WORK_BUDGET 25000000000U
@@ -47,24 +47,24 @@ static bool compilation_run(struct compilation *compilation)
 {
     struct task *task = compilation->task;
     const struct task_spec *spec = task->spec;
-    uint32_t wished[MAX_STATES] = {0};
+    uint32_t slanted_with[MAX_STATES] = {0};
     for (int c = 0; c < spec->clause_count; c++)
-        region_find_slants(spec->clauses[c], wished);
+        region_find_slants(spec->clauses[c], slanted_with);
     if (!model_init(&task->memory, &compilation->scratch, &task->model, spec->model,
-                    compilation->options.skip_fast_paths ? NULL : wished, compilation->error))
+                    compilation->options.skip_fast_paths ? NULL : slanted_with, compilation->error))
         return false;
     progress_build(&task->memory, &compilation->scratch, &task->model.frame, spec, &task->progress, compilation->error);
     struct table_job job = {&task->memory,      &compilation->memory, &compilation->scratch,
                             &task->model,       &task->progress,      WORK_BUDGET,
                             compilation_report, compilation,          compilation->options.most_parts};
     cache_obtain_tables(spec, &compilation->options, &job, &task->tables);
-    task->gauge.model = spec->model;
-    memcpy(task->gauge.speed, task->model.speed, sizeof task->gauge.speed);
+    task->motion.model = spec->model;
+    memcpy(task->motion.speed, task->model.speed, sizeof task->motion.speed);
     task->satisfiable = task_may_be_satisfiable(task);
     return true;
 }
 
-static bool compilation_guard(struct compilation *compilation)
+static bool compilation_try(struct compilation *compilation)
 {
     const struct task_spec *spec = compilation->task->spec;
     switch (setjmp(compilation->escape)) {
@@ -100,7 +100,7 @@ struct task *task_compile(const struct task_spec *spec, const struct compile_opt
     scratch_init(&compilation.scratch, share, &compilation.escape);
     compilation.scratch.max_work = WORK_BUDGET + WORK_BUDGET / 2;
 
-    bool compiled = compilation_guard(&compilation);
+    bool compiled = compilation_try(&compilation);
     scratch_destroy(&compilation.memory);
     scratch_destroy(&compilation.scratch);
     task->memory.escape = NULL;

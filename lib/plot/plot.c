@@ -5,16 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/plot/figure.h"
-#include "lib/plot/panels.h"
+#include "lib/plot/axes_and_legend.h"
+#include "lib/plot/plot_kinds.h"
 #include "lib/text/duration.h"
 #include "lib/text/suggest.h"
 
 struct plot {
     struct plot_view view;
-    struct features features;
-    struct story story;
-    struct sheet sheet;
+    struct task_regions task_regions;
+    struct replayed_run replayed;
+    struct canvas canvas;
 };
 
 static bool state_find(const struct model_spec *model, const char *name, size_t length, int *state, struct error *error)
@@ -50,54 +50,54 @@ bool plot_view_parse(struct plot_view *view, const struct model_spec *model, con
            error_set(error, "a plane needs two different states, not '%s'", names);
 }
 
-static void alarm_note(const struct story *story, struct buffer *notes)
+static void alarm_note(const struct replayed_run *replayed, struct buffer *notes)
 {
-    const struct decision *alarm = &story->decisions[story->alarm];
+    const struct decision *alarm = &replayed->decisions[replayed->alarm];
     buffer_format(notes, "%s at tick %" PRId64 "%s%s. ", alarm->verdict == VERDICT_VIOLATED ? "Alarm" : "Uncertain",
-                  alarm->tick, story->reason.text[0] ? ": " : "", story->reason.text);
+                  alarm->tick, replayed->reason.text[0] ? ": " : "", replayed->reason.text);
 }
 
 static void plot_frame(const struct plot *plot, struct buffer *svg)
 {
-    const struct story *story = &plot->story;
-    const struct task_spec *spec = task_get_spec(story->run->task);
-    const char *name = story->run->title;
+    const struct replayed_run *replayed = &plot->replayed;
+    const struct task_spec *spec = task_get_spec(replayed->run->task);
+    const char *name = replayed->run->title;
     char title[512], subtitle[160] = "no poll yet", ticks[64];
     snprintf(title, sizeof title, "%.200s%s%s", spec->name, name ? ": " : "", name ? name : "");
     snprintf(ticks, sizeof ticks, "tick (%s each)", duration_format((double)spec->model->step_ns).text);
-    if (story->count > 0) {
-        const struct decision *last = &story->decisions[story->count - 1];
+    if (replayed->count > 0) {
+        const struct decision *last = &replayed->decisions[replayed->count - 1];
         snprintf(subtitle, sizeof subtitle, "%s at tick %" PRId64 " (%s), after %zu poll%s",
                  verdict_name(last->verdict), last->tick,
-                 duration_format((double)last->tick * (double)spec->model->step_ns).text, story->count,
-                 story->count == 1 ? "" : "s");
+                 duration_format((double)last->tick * (double)spec->model->step_ns).text, replayed->count,
+                 replayed->count == 1 ? "" : "s");
     }
     struct figure figure = {title, subtitle, ticks, spec->model->states[plot->view.variables[0]].name,
                             spec->model->step_ns};
     if (plot->view.variable_count == 2)
         figure = (struct figure){title, subtitle, figure.y_name, spec->model->states[plot->view.variables[1]].name, 0};
-    figure_write(&figure, &plot->sheet, svg);
+    figure_write(&figure, &plot->canvas, svg);
 }
 
 static bool plot_compose(struct plot *plot, const struct plot_run *run, struct buffer *svg, struct error *error)
 {
     struct plot_view *view = &plot->view;
-    features_find(&plot->features, task_get_spec(run->task));
+    task_regions_find(&plot->task_regions, task_get_spec(run->task));
     if (view->variable_count == 0)
-        view->variable_count = features_choose(&plot->features, view->variables);
+        view->variable_count = task_regions_choose(&plot->task_regions, view->variables);
     bool is_plane = view->variable_count == 2;
     if (view->has_tick && !is_plane)
         return error_set(error, "a tick can be chosen only for the plane of two states");
-    if (!story_tell(&plot->story, run, is_plane ? -1 : view->variables[0]))
+    if (!replayed_run_decide(&plot->replayed, run, is_plane ? -1 : view->variables[0]))
         return error_set(error, "out of memory");
-    if (plot->story.has_alarm)
-        alarm_note(&plot->story, &plot->sheet.notes);
+    if (plot->replayed.has_alarm)
+        alarm_note(&plot->replayed, &plot->canvas.notes);
     if (!is_plane)
-        timeline_draw(&plot->story, &plot->features, view->variables[0], &plot->sheet);
-    else if (!plane_draw(&plot->story, &plot->features, view, &plot->sheet, error))
+        time_plot_draw(&plot->replayed, &plot->task_regions, view->variables[0], &plot->canvas);
+    else if (!plane_plot_draw(&plot->replayed, &plot->task_regions, view, &plot->canvas, error))
         return false;
-    if (plot->sheet.is_incomplete)
-        buffer_add_text(&plot->sheet.notes, "Some shapes are too many or too intricate to draw, and are left out.");
+    if (plot->canvas.is_incomplete)
+        buffer_add_text(&plot->canvas.notes, "Some shapes are too many or too intricate to draw, and are left out.");
     plot_frame(plot, svg);
     return !svg->failed || error_set(error, "out of memory");
 }
@@ -109,11 +109,11 @@ bool plot_draw(const struct plot_run *run, const struct plot_view *view, struct 
         return error_set(error, "out of memory");
     plot->view = view ? *view : (struct plot_view){0};
     bool ok = plot_compose(plot, run, svg, error);
-    features_free(&plot->features);
-    story_free(&plot->story);
-    buffer_free(&plot->sheet.panel);
-    buffer_free(&plot->sheet.marks);
-    buffer_free(&plot->sheet.notes);
+    task_regions_free(&plot->task_regions);
+    replayed_run_free(&plot->replayed);
+    buffer_free(&plot->canvas.panel);
+    buffer_free(&plot->canvas.markers);
+    buffer_free(&plot->canvas.notes);
     free(plot);
     return ok;
 }

@@ -3,14 +3,14 @@
 
 #include <string.h>
 
-#include "lib/progress/clause.h"
+#include "lib/progress/clause_automaton.h"
 
 enum {
     MAX_TASK_STAGES = 1000000,
     MAX_TASK_FORKS = 4000000,
 };
 
-struct builder {
+struct progress_builder {
     struct scratch *scratch;
     const struct task_spec *spec;
     struct progress *progress;
@@ -21,7 +21,7 @@ struct builder {
     struct error *error;
 };
 
-static void regions_compare(struct builder *builder)
+static void regions_compare(struct progress_builder *builder)
 {
     const struct progress *progress = builder->progress;
     for (int a = 0; a < progress->region_count; a++) {
@@ -36,7 +36,7 @@ static void regions_compare(struct builder *builder)
     }
 }
 
-static _Noreturn void builder_refuse(struct builder *builder)
+static _Noreturn void builder_refuse(struct progress_builder *builder)
 {
     const struct progress *progress = builder->progress;
     int largest = 0;
@@ -49,7 +49,7 @@ static _Noreturn void builder_refuse(struct builder *builder)
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 
-static int stage_number(struct builder *builder)
+static int stage_number(struct progress_builder *builder)
 {
     if (builder->stages.count > MAX_TASK_STAGES || builder->forks.count > MAX_TASK_FORKS)
         builder_refuse(builder);
@@ -57,7 +57,7 @@ static int stage_number(struct builder *builder)
     return intern_add(&builder->stages, builder->to, sizeof *builder->to * builder->progress->clause_count);
 }
 
-static int branch_build(struct builder *builder, int clause, int branch, uint64_t inside)
+static int branch_build(struct progress_builder *builder, int clause, int branch, uint64_t inside)
 {
     const struct automaton *clauses = builder->progress->clauses;
     for (; branch >= 0; branch = clauses[clause].stages[builder->from[clause]].next) {
@@ -75,7 +75,7 @@ static int branch_build(struct builder *builder, int clause, int branch, uint64_
                        branch_build(builder, clause, fork->inside, inside | (uint64_t)1 << fork->region), outside);
 }
 
-static struct stage stage_build(struct builder *builder, int number)
+static struct stage stage_build(struct progress_builder *builder, int number)
 {
     const struct progress *progress = builder->progress;
     struct stage stage = {0};
@@ -94,7 +94,7 @@ static void automaton_keep(struct scratch *keep, struct automaton *automaton)
     automaton->forks = scratch_copy(keep, automaton->forks, sizeof(struct fork) * automaton->fork_count);
 }
 
-static void product_build(struct scratch *keep, struct builder *builder, const int *starts)
+static void product_build(struct scratch *keep, struct progress_builder *builder, const int *starts)
 {
     struct progress *progress = builder->progress;
     struct automaton *task = &progress->task;
@@ -186,7 +186,7 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
         region_build(keep, scratch, frame, &progress->regions[r], error);
     seams_close(keep, scratch, spec, progress);
 
-    struct builder builder = {
+    struct progress_builder builder = {
         scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = error};
     regions_compare(&builder);
     int starts[MAX_CLAUSES] = {0};
@@ -204,7 +204,7 @@ void progress_restrict(struct scratch *scratch, const struct task_spec *spec, st
     for (int c = 0; c < progress->clause_count; c++)
         starts[c] = clauses >> c & 1 ? progress->clause_stages[(size_t)stage * progress->clause_count + c] : STAGE_DONE;
     struct error ignored;
-    struct builder builder = {
+    struct progress_builder builder = {
         scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = &ignored};
     product_build(scratch, &builder, starts);
 }

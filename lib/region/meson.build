@@ -1,1 +1,1 @@
-lib_sources += files('curves.c', 'ellipsoid.c', 'judge.c', 'outline.c', 'region.c')
+lib_sources += files('curved_pieces.c', 'ellipsoid_pieces.c', 'membership.c', 'polygon_pieces.c', 'region.c')

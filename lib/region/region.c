@@ -6,8 +6,8 @@
 #include "lib/region/region.h"
 
 #include "lib/geometry/polytope.h"
-#include "lib/region/curves.h"
-#include "lib/region/outline.h"
+#include "lib/region/curved_pieces.h"
+#include "lib/region/polygon_pieces.h"
 
 #define PLAIN_MARGIN EDGE_MARGIN
 #define NEGATED_MARGIN (-2 * EDGE_MARGIN)
@@ -21,7 +21,7 @@ enum {
     COMPACT_EFFORT = 200000
 };
 
-struct builder {
+struct region_builder {
     struct scratch *scratch;
     const struct frame *frame;
     struct error *error;
@@ -30,13 +30,13 @@ struct builder {
     double enclosure_error;
 };
 
-static _Noreturn void builder_refuse(struct builder *builder, const struct formula *formula, const char *cause)
+static _Noreturn void builder_refuse(struct region_builder *builder, const struct formula *formula, const char *cause)
 {
     error_at(builder->error, formula->place, "%.200s %s", formula_label(formula), cause);
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 
-static struct set pieces_offset(struct builder *builder, struct set pieces, double margin)
+static struct set pieces_offset(struct region_builder *builder, struct set pieces, double margin)
 {
     struct set moved = {0};
     for (int i = 0; i < pieces.count; i++) {
@@ -50,8 +50,8 @@ static struct set pieces_offset(struct builder *builder, struct set pieces, doub
 }
 
 /* `excess` is NULL for a circle. */
-static struct set curved_pieces(struct builder *builder, const struct formula *formula, const struct expr *excess,
-                                bool plain)
+static struct set curved_pieces(struct region_builder *builder, const struct formula *formula,
+                                const struct expr *excess, bool plain)
 {
     struct curve_request request = {builder->scratch, builder->frame, plain, builder->side, builder->enclosure_error};
     struct set pieces = {0};
@@ -65,7 +65,7 @@ static struct set curved_pieces(struct builder *builder, const struct formula *f
 }
 
 /* `h <= 190` would quietly mean `true` for an angle that ends at 180. */
-static void angle_bound_check(struct builder *builder, const struct formula *formula)
+static void angle_bound_check(struct region_builder *builder, const struct formula *formula)
 {
     bool is_upper = formula->lesser->kind == EXPR_STATE;
     const struct expr *state = is_upper ? formula->lesser : formula->greater;
@@ -76,15 +76,15 @@ static void angle_bound_check(struct builder *builder, const struct formula *for
                        "goes past the end of the angle's range. Write an arc across the end as two, joined by `or`");
 }
 
-static struct set comparison_pieces(struct builder *builder, const struct formula *formula, bool plain)
+static struct set comparison_pieces(struct region_builder *builder, const struct formula *formula, bool plain)
 {
     struct expr excess = {.kind = EXPR_SUBTRACT, .left = formula->lesser, .right = formula->greater};
     angle_bound_check(builder, formula);
     if (expr_curved_variables(&excess))
         return curved_pieces(builder, formula, &excess, plain);
     struct interval bounds[MAX_VARIABLES];
-    flow_bounds(builder->frame->spec, bounds);
-    struct form form = form_evaluate(&excess, bounds);
+    dynamics_bounds(builder->frame->spec, bounds);
+    struct taylor_form form = form_evaluate(&excess, bounds);
     if (!isfinite(form.error))
         builder_refuse(builder, formula, "has no finite value within the state bounds");
 
@@ -105,9 +105,9 @@ static struct set comparison_pieces(struct builder *builder, const struct formul
     return pieces;
 }
 
-static struct set pieces_of(struct builder *builder, const struct formula *formula, bool plain);
+static struct set pieces_of(struct region_builder *builder, const struct formula *formula, bool plain);
 
-static struct set pieces_combine(struct builder *builder, const struct formula *formula, bool plain)
+static struct set pieces_combine(struct region_builder *builder, const struct formula *formula, bool plain)
 {
     struct scratch *scratch = builder->scratch;
     struct set left = pieces_of(builder, formula->left, plain != (formula->kind == FORMULA_IMPLIES));
@@ -128,7 +128,7 @@ static struct set pieces_combine(struct builder *builder, const struct formula *
     return pieces;
 }
 
-static struct set pieces_of(struct builder *builder, const struct formula *formula, bool plain)
+static struct set pieces_of(struct region_builder *builder, const struct formula *formula, bool plain)
 {
     struct set pieces = {0};
     switch (formula->kind) {
@@ -151,7 +151,7 @@ static struct set pieces_of(struct builder *builder, const struct formula *formu
 }
 
 /* The two ends of an angle's range are one place, so a piece that reaches one has a flat twin at the other. */
-static struct set pieces_wrap(struct builder *builder, struct set pieces)
+static struct set pieces_wrap(struct region_builder *builder, struct set pieces)
 {
     const struct frame *frame = builder->frame;
     const struct shape *whole = shape_whole(builder->scratch, frame->dim, false);
@@ -203,7 +203,8 @@ bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct re
     return had_seam;
 }
 
-static struct set side_build(struct builder *builder, struct scratch *keep, const struct region *region, enum side side)
+static struct set side_build(struct region_builder *builder, struct scratch *keep, const struct region *region,
+                             enum side side)
 {
     struct scratch_mark mark = scratch_mark(builder->scratch);
     builder->side = side;
@@ -217,7 +218,7 @@ static struct set side_build(struct builder *builder, struct scratch *keep, cons
 void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
                   struct error *error)
 {
-    struct builder builder = {scratch, frame, error, .exact = true};
+    struct region_builder builder = {scratch, frame, error, .exact = true};
     for (int i = 0; i < frame->spec->state_count; i++)
         region->tolerance[i] = TOLERANCE * frame->radius[i];
     region->inner = side_build(&builder, keep, region, SIDE_INNER);
@@ -229,7 +230,7 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
 struct set region_outline(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
                           struct error *error)
 {
-    struct builder builder = {scratch, frame, error, .side = SIDE_OUTER};
+    struct region_builder builder = {scratch, frame, error, .side = SIDE_OUTER};
     return set_compact(scratch, pieces_offset(&builder, pieces_of(&builder, formula, true), CLOSING_MARGIN),
                        COMPACT_EFFORT);
 }
@@ -245,13 +246,13 @@ uint32_t formula_variables(const struct formula *formula)
     return formula_variables(formula->left) | formula_variables(formula->right);
 }
 
-void region_find_slants(const struct formula *formula, uint32_t *wished)
+void region_find_slants(const struct formula *formula, uint32_t *slanted_with)
 {
     if (!formula)
         return;
     uint32_t together = formula->kind < FORMULA_NOT ? formula_variables(formula) : 0;
     for (int i = 0; i < MAX_STATES; i++)
-        wished[i] |= together >> i & 1 ? together : 0;
-    region_find_slants(formula->left, wished);
-    region_find_slants(formula->right, wished);
+        slanted_with[i] |= together >> i & 1 ? together : 0;
+    region_find_slants(formula->left, slanted_with);
+    region_find_slants(formula->right, slanted_with);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/geometry/set.h"
-#include "lib/model/frame.h"
+#include "lib/model/coordinate_frame.h"
 
 enum {
     MAX_REGIONS = 64, /* of a task: one bit each in a mask */
@@ -39,13 +39,13 @@ bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct re
                         const struct region *beside);
 
 /* Marks in wished[i] the states that share a slanted edge with state i. */
-void region_find_slants(const struct formula *formula, uint32_t *wished);
+void region_find_slants(const struct formula *formula, uint32_t *slanted_with);
 
-enum judgement {
-    JUDGED_OUT = 1,
-    JUDGED_IN = 2,
-    JUDGED_EITHER = JUDGED_OUT | JUDGED_IN,
+enum membership {
+    MEMBERSHIP_OUT = 1,
+    MEMBERSHIP_IN = 2,
+    MEMBERSHIP_EITHER = MEMBERSHIP_OUT | MEMBERSHIP_IN,
 };
 
 /* From the formula itself, for a box of states in the user's units, which may lie outside the state bounds. */
-enum judgement region_judge(const struct region *region, const struct interval *states);
+enum membership region_membership(const struct region *region, const struct interval *states);

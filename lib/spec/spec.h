@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "lib/base/limits.h"
-#include "lib/geo/geo.h"
+#include "lib/geo/wgs84.h"
 #include "lib/spec/formula.h"
 
 struct variable {

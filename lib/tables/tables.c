@@ -5,7 +5,7 @@
  */
 #include "lib/tables/tables.h"
 
-#include "lib/tables/step.h"
+#include "lib/tables/backward_step.h"
 
 /* Rounds stop when this share of the budget is gone, to leave the rest to the stages before them. */
 #define ROUNDS_SHARE 0.6
@@ -82,7 +82,7 @@ static int circles_solve(struct table_builder *builder, const int *stages, int c
             return 0;
         /* The first round looks at the present tick alone. */
         if (round > 1 && (round == most_rounds || (!is_exact && round > MOST_INNER_ROUNDS) ||
-                          pace_share_used(&builder->pace) > ROUNDS_SHARE))
+                          detail_budget_share_used(&builder->budget) > ROUNDS_SHARE))
             return round - 1;
     }
 }
@@ -104,9 +104,9 @@ void tables_build(const struct table_job *job, struct tables *tables)
     int most_rounds = (int)clamp((double)MOST_ROUND_STEPS / (circling + 1), FEWEST_ROUNDS_ALLOWED, MOST_ROUNDS);
     struct table_builder builder;
     table_builder_open(&builder, job, tables, order.count + most_rounds * circling);
-    builder.pace.steps_expected = task->stage_count + (double)USUAL_ROUNDS * circling;
+    builder.budget.steps_expected = task->stage_count + (double)USUAL_ROUNDS * circling;
     tables->look_ahead = circles_solve(&builder, order.stages, circling, most_rounds);
-    builder.pace.steps_expected = builder.pace.steps_done + task->stage_count - circling;
+    builder.budget.steps_expected = builder.budget.steps_done + task->stage_count - circling;
     for (int i = circling; i < order.count; i++)
         tables->of_stage[order.stages[i]] = stage_solve(&builder, order.stages[i]);
     tables->tables = scratch_copy(job->keep, tables->tables, sizeof *tables->tables * tables->count);

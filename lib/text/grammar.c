@@ -6,7 +6,7 @@
 
 #include "lib/base/buffer.h"
 #include "lib/text/duration.h"
-#include "lib/text/parser.h"
+#include "lib/text/parser_internal.h"
 #include "lib/text/suggest.h"
 
 static const struct function {
@@ -21,13 +21,13 @@ enum {
 
 static parser_rule rule_sum, rule_implication;
 
-static struct node *leaf_new(struct parser *parser, const struct token *at, struct expr expr)
+static struct parse_node *leaf_new(struct parser *parser, const struct token *at, struct expr expr)
 {
     if (!isfinite(expr.number)) {
         error_at(parser->error, at->place, "this does not give a finite number");
         return NULL;
     }
-    struct node *node = node_new(parser, at, NULL, NULL);
+    struct parse_node *node = node_new(parser, at, NULL, NULL);
     if (node)
         node->expr = expr;
     return node;
@@ -42,8 +42,8 @@ static bool expr_divides_by_zero(const struct expr *expr)
     return expr->kind == EXPR_DIVIDE && expr->right->number == 0;
 }
 
-static struct node *operation_new(struct parser *parser, const struct token *sign, enum expr_kind kind,
-                                  const struct node *left, const struct node *right)
+static struct parse_node *operation_new(struct parser *parser, const struct token *sign, enum expr_kind kind,
+                                        const struct parse_node *left, const struct parse_node *right)
 {
     struct expr expr = {.kind = kind, .left = &left->expr, .right = right ? &right->expr : NULL};
     if (expr_divides_by_zero(&expr)) {
@@ -52,19 +52,19 @@ static struct node *operation_new(struct parser *parser, const struct token *sig
     }
     if (left->expr.kind == EXPR_NUMBER && (!right || right->expr.kind == EXPR_NUMBER))
         return leaf_new(parser, sign, (struct expr){.kind = EXPR_NUMBER, .number = expr_evaluate(&expr, NULL, NULL)});
-    struct node *node = node_new(parser, sign, left, right);
+    struct parse_node *node = node_new(parser, sign, left, right);
     if (node)
         node->expr = expr;
     return node;
 }
 
-static struct node *quantity_operand_read(struct parser *parser, parser_rule *rule)
+static struct parse_node *quantity_operand_read(struct parser *parser, parser_rule *rule)
 {
     struct token first = parser->lexer.token;
     return node_as_quantity(parser, &first, parser_nested(parser, rule));
 }
 
-static struct node *name_unknown(struct parser *parser, const struct token *name)
+static struct parse_node *name_unknown(struct parser *parser, const struct token *name)
 {
     struct suggestion suggestion = suggestion_start(name->start, name->length);
     enum token_kind next = parser->lexer.token.kind;
@@ -88,7 +88,7 @@ static struct node *name_unknown(struct parser *parser, const struct token *name
     return NULL;
 }
 
-static struct node *symbol_read(struct parser *parser, const struct token *name)
+static struct parse_node *symbol_read(struct parser *parser, const struct token *name)
 {
     struct symbol *symbol = parser_find_symbol(parser, name);
     if (!symbol)
@@ -110,12 +110,12 @@ static struct node *symbol_read(struct parser *parser, const struct token *name)
     return leaf_new(parser, name, (struct expr){.kind = kind, .index = symbol->index});
 }
 
-static struct node *name_read(struct parser *parser, const struct token *name)
+static struct parse_node *name_read(struct parser *parser, const struct token *name)
 {
     for (size_t i = 0; i < FUNCTION_COUNT; i++) {
         if (!token_is(name, functions[i].name) || !parser_accept(parser, TOKEN_OPEN))
             continue;
-        struct node *argument = quantity_operand_read(parser, rule_sum);
+        struct parse_node *argument = quantity_operand_read(parser, rule_sum);
         if (!argument || !parser_expect(parser, TOKEN_CLOSE, "')'"))
             return NULL;
         return operation_new(parser, name, functions[i].kind, argument, NULL);
@@ -123,7 +123,7 @@ static struct node *name_read(struct parser *parser, const struct token *name)
     return symbol_read(parser, name);
 }
 
-static struct node *rule_primary(struct parser *parser)
+static struct parse_node *rule_primary(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     bool logic = parser->context >= CONTEXT_REGION;
@@ -137,94 +137,94 @@ static struct node *rule_primary(struct parser *parser)
         return node_new_formula(parser, &first, FORMULA_TRUE, NULL, NULL);
     if (!parser_expect(parser, TOKEN_OPEN, "a number, a name or '('"))
         return NULL;
-    struct node *inner = parser_nested(parser, logic ? rule_implication : rule_sum);
+    struct parse_node *inner = parser_nested(parser, logic ? rule_implication : rule_sum);
     return inner && parser_expect(parser, TOKEN_CLOSE, "')'") ? inner : NULL;
 }
 
 /* Reads the current sign and the operand after it. `left` starts at `first`. */
-static struct node *binary_read(struct parser *parser, const struct token *first, struct node *left,
-                                enum expr_kind kind, parser_rule *rule)
+static struct parse_node *binary_read(struct parser *parser, const struct token *first, struct parse_node *left,
+                                      enum expr_kind kind, parser_rule *rule)
 {
     struct token sign = parser->lexer.token;
     if (!node_as_quantity(parser, first, left))
         return NULL;
     lexer_advance(&parser->lexer);
-    struct node *right = quantity_operand_read(parser, rule);
+    struct parse_node *right = quantity_operand_read(parser, rule);
     return right ? operation_new(parser, &sign, kind, left, right) : NULL;
 }
 
 /* A power binds tighter than the sign before it, and groups to the right: -2^2 is -4, and 2^3^2 is 512. */
-static struct node *rule_factor(struct parser *parser)
+static struct parse_node *rule_factor(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     if (parser_accept(parser, TOKEN_PLUS))
         return quantity_operand_read(parser, rule_factor);
     if (parser_accept(parser, TOKEN_MINUS)) {
-        struct node *operand = quantity_operand_read(parser, rule_factor);
+        struct parse_node *operand = quantity_operand_read(parser, rule_factor);
         return operand ? operation_new(parser, &first, EXPR_NEGATE, operand, NULL) : NULL;
     }
-    struct node *base = rule_primary(parser);
+    struct parse_node *base = rule_primary(parser);
     if (base && parser->lexer.token.kind == TOKEN_POWER)
         return binary_read(parser, &first, base, EXPR_POWER, rule_factor);
     return base;
 }
 
-static struct node *rule_product(struct parser *parser)
+static struct parse_node *rule_product(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     const struct token *sign = &parser->lexer.token;
-    struct node *node = rule_factor(parser);
+    struct parse_node *node = rule_factor(parser);
     while (node && (sign->kind == TOKEN_TIMES || sign->kind == TOKEN_DIVIDE))
         node = binary_read(parser, &first, node, sign->kind == TOKEN_TIMES ? EXPR_MULTIPLY : EXPR_DIVIDE, rule_factor);
     return node;
 }
 
-static struct node *rule_sum(struct parser *parser)
+static struct parse_node *rule_sum(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     const struct token *sign = &parser->lexer.token;
-    struct node *node = rule_product(parser);
+    struct parse_node *node = rule_product(parser);
     while (node && (sign->kind == TOKEN_PLUS || sign->kind == TOKEN_MINUS))
         node = binary_read(parser, &first, node, sign->kind == TOKEN_PLUS ? EXPR_ADD : EXPR_SUBTRACT, rule_product);
     return node;
 }
 
-struct node *rule_quantity(struct parser *parser)
+struct parse_node *rule_quantity(struct parser *parser)
 {
     return quantity_operand_read(parser, rule_sum);
 }
 
-static struct node *range_new(struct parser *parser, const struct token *first, const struct node *low,
-                              const struct node *value, const struct node *high)
+static struct parse_node *range_new(struct parser *parser, const struct token *first, const struct parse_node *low,
+                                    const struct parse_node *value, const struct parse_node *high)
 {
     if (low->expr.kind == EXPR_NUMBER && high->expr.kind == EXPR_NUMBER && low->expr.number > high->expr.number) {
         error_at(parser->error, first->place, "the bounds are reversed: %.10g is above %.10g", low->expr.number,
                  high->expr.number);
         return NULL;
     }
-    struct node *above = node_new_formula(parser, first, FORMULA_AT_MOST, low, value);
-    struct node *below = above ? node_new_formula(parser, first, FORMULA_AT_MOST, value, high) : NULL;
+    struct parse_node *above = node_new_formula(parser, first, FORMULA_AT_MOST, low, value);
+    struct parse_node *below = above ? node_new_formula(parser, first, FORMULA_AT_MOST, value, high) : NULL;
     return below ? node_new_formula(parser, first, FORMULA_AND, above, below) : NULL;
 }
 
-static struct node *range_read(struct parser *parser, const struct token *first, const struct node *value)
+static struct parse_node *range_read(struct parser *parser, const struct token *first, const struct parse_node *value)
 {
     if (!parser_expect(parser, TOKEN_OPEN_SQUARE, "'[low, high]' after 'in'"))
         return NULL;
-    struct node *low = rule_quantity(parser);
+    struct parse_node *low = rule_quantity(parser);
     if (!low || (!parser_accept(parser, TOKEN_COLON) && !parser_expect(parser, TOKEN_COMMA, "','")))
         return NULL;
-    struct node *high = rule_quantity(parser);
+    struct parse_node *high = rule_quantity(parser);
     if (!high || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
         return NULL;
     return range_new(parser, first, low, value, high);
 }
 
-static struct node *comparison_read(struct parser *parser, const struct token *first, const struct node *left,
-                                    enum token_kind sign)
+static struct parse_node *comparison_read(struct parser *parser, const struct token *first,
+                                          const struct parse_node *left, enum token_kind sign)
 {
     bool rising = sign == TOKEN_AT_MOST;
-    struct node *middle = rule_quantity(parser);
+    struct parse_node *middle = rule_quantity(parser);
     if (!middle)
         return NULL;
     if (parser->lexer.token.kind == (rising ? TOKEN_AT_LEAST : TOKEN_AT_MOST)) {
@@ -233,14 +233,14 @@ static struct node *comparison_read(struct parser *parser, const struct token *f
     }
     if (!parser_accept(parser, sign))
         return node_new_formula(parser, first, FORMULA_AT_MOST, rising ? left : middle, rising ? middle : left);
-    struct node *right = rule_quantity(parser);
+    struct parse_node *right = rule_quantity(parser);
     return right ? range_new(parser, first, rising ? left : right, middle, rising ? right : left) : NULL;
 }
 
-static struct node *rule_predicate(struct parser *parser)
+static struct parse_node *rule_predicate(struct parser *parser)
 {
     struct token first = parser->lexer.token;
-    struct node *left = rule_sum(parser);
+    struct parse_node *left = rule_sum(parser);
     enum token_kind sign = parser->lexer.token.kind;
     if (sign != TOKEN_IN && sign != TOKEN_AT_MOST && sign != TOKEN_AT_LEAST)
         return left;
@@ -250,10 +250,10 @@ static struct node *rule_predicate(struct parser *parser)
     return sign == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, sign);
 }
 
-static const struct node *region_define(struct parser *outer, struct symbol *region, const struct token *name)
+static const struct parse_node *region_define(struct parser *outer, struct symbol *region, const struct token *name)
 {
     if (region->parsed)
-        return (const struct node *)region->parsed;
+        return (const struct parse_node *)region->parsed;
     if (region->parsing) {
         error_at(outer->error, name->place, "region '%s' is defined in terms of itself", region->name);
         return NULL;
@@ -262,22 +262,22 @@ static const struct node *region_define(struct parser *outer, struct symbol *reg
     parser.context = CONTEXT_REGION;
     lexer_start(&parser.lexer, region->phrase);
     region->parsing = true;
-    struct node *node = parser_whole(&parser, rule_condition);
+    struct parse_node *node = parser_whole(&parser, rule_condition);
     region->parsing = false;
     region->parsed = node ? &node->formula : NULL;
     return node;
 }
 
-struct node *region_expand(struct parser *parser, struct symbol *region, const struct token *name)
+struct parse_node *region_expand(struct parser *parser, struct symbol *region, const struct token *name)
 {
-    struct node *node = node_new(parser, name, NULL, NULL);
+    struct parse_node *node = node_new(parser, name, NULL, NULL);
     if (!node)
         return NULL;
     if (region->shape) {
         node->formula = *region->shape;
         node->is_formula = true;
     } else {
-        const struct node *definition = region_define(parser, region, name);
+        const struct parse_node *definition = region_define(parser, region, name);
         if (!definition)
             return NULL;
         *node = *definition;
@@ -288,11 +288,11 @@ struct node *region_expand(struct parser *parser, struct symbol *region, const s
     return node;
 }
 
-struct window {
+struct parsed_window {
     int from, to;
 };
 
-static struct node *condition_operand_read(struct parser *parser, parser_rule *rule)
+static struct parse_node *condition_operand_read(struct parser *parser, parser_rule *rule)
 {
     struct token first = parser->lexer.token;
     return node_as_condition(parser, &first, parser_nested(parser, rule));
@@ -302,9 +302,9 @@ static bool bound_read(struct parser *parser, int *ticks)
 {
     const struct token *token = &parser->lexer.token;
     struct place place = token->place;
-    enum context outer = parser->context;
+    enum parse_context outer = parser->context;
     parser->context = CONTEXT_CONSTANT;
-    struct node *amount = rule_quantity(parser);
+    struct parse_node *amount = rule_quantity(parser);
     parser->context = outer;
     if (!amount)
         return false;
@@ -320,14 +320,14 @@ static bool bound_read(struct parser *parser, int *ticks)
 }
 
 /* Reads the current token, a temporal operator, and its window. */
-static bool window_read(struct parser *parser, enum formula_kind kind, struct window *window)
+static bool window_read(struct parser *parser, enum formula_kind kind, struct parsed_window *window)
 {
     if (parser->context == CONTEXT_REGION)
         return error_at(parser->error, parser->lexer.token.place,
                         "a region is a set of states; temporal operators belong in the task's formula");
     lexer_advance(&parser->lexer);
     struct place place = parser->lexer.token.place;
-    *window = (struct window){0, WINDOW_OPEN_END};
+    *window = (struct parsed_window){0, WINDOW_OPEN_END};
     if (kind == FORMULA_ALWAYS && parser->lexer.token.kind != TOKEN_OPEN_SQUARE)
         return true;
     if (!parser_expect(parser, TOKEN_OPEN_SQUARE, "a window such as [0,10]") || !bound_read(parser, &window->from))
@@ -342,7 +342,7 @@ static bool window_read(struct parser *parser, enum formula_kind kind, struct wi
     return true;
 }
 
-static struct node *node_with_window(struct node *node, struct window window)
+static struct parse_node *node_with_window(struct parse_node *node, struct parsed_window window)
 {
     if (node) {
         node->formula.from = window.from;
@@ -361,7 +361,7 @@ static bool at_operator_letter(const struct parser *parser, const char *letter)
     return ahead.token.kind == TOKEN_OPEN_SQUARE || !parser_find_symbol(parser, &parser->lexer.token);
 }
 
-static struct node *rule_unary(struct parser *parser)
+static struct parse_node *rule_unary(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     enum formula_kind kind = FORMULA_NOT;
@@ -372,52 +372,54 @@ static struct node *rule_unary(struct parser *parser)
     else if (!parser_accept(parser, TOKEN_NOT))
         return rule_predicate(parser);
 
-    struct window window = {0};
+    struct parsed_window window = {0};
     if (kind != FORMULA_NOT && !window_read(parser, kind, &window))
         return NULL;
-    struct node *operand = condition_operand_read(parser, rule_unary);
+    struct parse_node *operand = condition_operand_read(parser, rule_unary);
     return operand ? node_with_window(node_new_formula(parser, &first, kind, operand, NULL), window) : NULL;
 }
 
-static struct node *rule_until(struct parser *parser)
+static struct parse_node *rule_until(struct parser *parser)
 {
     struct token first = parser->lexer.token;
-    struct node *left = rule_unary(parser);
+    struct parse_node *left = rule_unary(parser);
     bool textbook = parser->lexer.token.kind == TOKEN_UNTIL;
     if (!textbook && !token_is(&parser->lexer.token, "U"))
         return left;
 
     enum formula_kind kind = textbook ? FORMULA_TEXTBOOK_UNTIL : FORMULA_UNTIL;
-    struct window window = {0};
+    struct parsed_window window = {0};
     if (!node_as_condition(parser, &first, left) || !window_read(parser, kind, &window))
         return NULL;
-    struct node *right = condition_operand_read(parser, rule_until);
+    struct parse_node *right = condition_operand_read(parser, rule_until);
     return right ? node_with_window(node_new_formula(parser, &first, kind, left, right), window) : NULL;
 }
 
 /* One operand of a chain of `and` or `or`, with the extent of its text. */
 struct link {
-    struct node *node;
+    struct parse_node *node;
     struct token first;
     const char *end;
 };
 
 /* Joins by halves, so that a long chain makes a shallow tree. */
-static struct node *chain_join(struct parser *parser, enum formula_kind kind, const struct link *links, size_t count)
+static struct parse_node *chain_join(struct parser *parser, enum formula_kind kind, const struct link *links,
+                                     size_t count)
 {
     if (count == 1)
         return links->node;
     size_t half = (count + 1) / 2;
-    struct node *left = chain_join(parser, kind, links, half);
-    struct node *right = left ? chain_join(parser, kind, links + half, count - half) : NULL;
-    struct node *node = right ? node_new_formula(parser, &links->first, kind, left, right) : NULL;
+    struct parse_node *left = chain_join(parser, kind, links, half);
+    struct parse_node *right = left ? chain_join(parser, kind, links + half, count - half) : NULL;
+    struct parse_node *node = right ? node_new_formula(parser, &links->first, kind, left, right) : NULL;
     if (!node || !node_set_text(parser, node, links->first.start, links[count - 1].end))
         return NULL;
     node->joins_clauses = kind == FORMULA_AND;
     return node;
 }
 
-static struct node *chain_read(struct parser *parser, enum token_kind sign, enum formula_kind kind, parser_rule *rule)
+static struct parse_node *chain_read(struct parser *parser, enum token_kind sign, enum formula_kind kind,
+                                     parser_rule *rule)
 {
     struct link link = {.first = parser->lexer.token};
     link.node = rule(parser);
@@ -425,7 +427,7 @@ static struct node *chain_read(struct parser *parser, enum token_kind sign, enum
         return link.node;
 
     struct buffer links = {0};
-    struct node *chain = NULL;
+    struct parse_node *chain = NULL;
     while (node_as_condition(parser, &link.first, link.node)) {
         link.end = parser->lexer.previous_end;
         buffer_add(&links, &link, sizeof link);
@@ -446,25 +448,25 @@ static struct node *chain_read(struct parser *parser, enum token_kind sign, enum
     return chain;
 }
 
-static struct node *rule_conjunction(struct parser *parser)
+static struct parse_node *rule_conjunction(struct parser *parser)
 {
     return chain_read(parser, TOKEN_AND, FORMULA_AND, rule_until);
 }
 
-static struct node *rule_implication(struct parser *parser)
+static struct parse_node *rule_implication(struct parser *parser)
 {
     struct token first = parser->lexer.token;
-    struct node *left = chain_read(parser, TOKEN_OR, FORMULA_OR, rule_conjunction);
+    struct parse_node *left = chain_read(parser, TOKEN_OR, FORMULA_OR, rule_conjunction);
     if (parser->lexer.token.kind != TOKEN_IMPLIES)
         return left;
     if (!node_as_condition(parser, &first, left))
         return NULL;
     lexer_advance(&parser->lexer);
-    struct node *right = rule_condition(parser);
+    struct parse_node *right = rule_condition(parser);
     return right ? node_new_formula(parser, &first, FORMULA_IMPLIES, left, right) : NULL;
 }
 
-struct node *rule_condition(struct parser *parser)
+struct parse_node *rule_condition(struct parser *parser)
 {
     return condition_operand_read(parser, rule_implication);
 }

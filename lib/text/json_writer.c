@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "lib/base/decimal.h"
-#include "lib/text/decoder.h"
+#include "lib/text/encoding.h"
 
 static void key_add(struct buffer *out, const char *key)
 {

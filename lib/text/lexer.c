@@ -3,8 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "lib/text/decoder.h"
 #include "lib/text/duration.h"
+#include "lib/text/encoding.h"
 
 struct spelling {
     const char *text;

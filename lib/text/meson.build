@@ -1,12 +1,12 @@
 lib_sources += files(
-  'decoder.c',
+  'encoding.c',
   'duration.c',
   'json_writer.c',
   'lexer.c',
   'parse.c',
   'grammar.c',
-  'parser.c',
+  'parser_nodes.c',
   'suggest.c',
-  'words.c',
-  'words_expr.c',
+  'formula_in_words.c',
+  'expr_printer.c',
 )

@@ -1,9 +1,9 @@
 #include "lib/text/parse.h"
 
-#include "lib/text/parser.h"
+#include "lib/text/parser_internal.h"
 
-static struct node *phrase_parse(const struct scope *scope, struct phrase phrase, enum context context,
-                                 struct error *error)
+static struct parse_node *phrase_parse(const struct scope *scope, struct phrase phrase, enum parse_context context,
+                                       struct error *error)
 {
     struct parser parser = {.scope = scope, .context = context, .error = error};
     lexer_start(&parser.lexer, phrase);
@@ -15,7 +15,7 @@ bool parse_constant(const struct scope *scope, struct phrase phrase, double *val
     struct arena arena = {0};
     struct scope passing = *scope;
     passing.arena = &arena;
-    const struct node *node = phrase_parse(&passing, phrase, CONTEXT_CONSTANT, error);
+    const struct parse_node *node = phrase_parse(&passing, phrase, CONTEXT_CONSTANT, error);
     bool parsed = node != NULL;
     if (parsed)
         *value = node->expr.number;
@@ -25,7 +25,7 @@ bool parse_constant(const struct scope *scope, struct phrase phrase, double *val
 
 const struct expr *parse_expression(const struct scope *scope, struct phrase phrase, struct error *error)
 {
-    const struct node *node = phrase_parse(scope, phrase, CONTEXT_DYNAMICS, error);
+    const struct parse_node *node = phrase_parse(scope, phrase, CONTEXT_DYNAMICS, error);
     return node ? &node->expr : NULL;
 }
 
@@ -37,7 +37,7 @@ bool parse_region(const struct scope *scope, struct symbol *region, struct error
 
 static bool clauses_add(struct task_spec *task, const struct formula *formula, const char *name, struct error *error)
 {
-    if (((const struct node *)formula)->joins_clauses)
+    if (((const struct parse_node *)formula)->joins_clauses)
         return clauses_add(task, formula->left, name, error) && clauses_add(task, formula->right, name, error);
     if (task->clause_count == MAX_CLAUSES)
         return error_at(error, formula->place, "too many clauses: the limit is %d", MAX_CLAUSES);
@@ -50,6 +50,6 @@ static bool clauses_add(struct task_spec *task, const struct formula *formula, c
 bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *name, struct task_spec *task,
                    struct error *error)
 {
-    const struct node *node = phrase_parse(scope, phrase, CONTEXT_TASK, error);
+    const struct parse_node *node = phrase_parse(scope, phrase, CONTEXT_TASK, error);
     return node && clauses_add(task, &node->formula, name, error);
 }

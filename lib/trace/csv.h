@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/base/error.h"
-#include "lib/text/decoder.h"
+#include "lib/text/encoding.h"
 #include "lib/trace/trace.h"
 
 struct cell {

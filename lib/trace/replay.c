@@ -2,21 +2,21 @@
 
 #include <sys/param.h>
 
-#include "lib/trace/sampler.h"
+#include "lib/trace/tick_sampler.h"
 
 struct replay {
     const struct task *task;
     struct replay_options options;
     struct sampler sampler;
-    struct readout readout;
+    struct recent_readings recent;
     int64_t last_tick; /* that matters */
     struct monitor *monitor;
     struct workspace *workspace;
 };
 
-static struct decision sample_decide(struct replay *replay, int64_t tick, const struct sample *sample)
+static struct decision sample_decide(struct replay *replay, int64_t tick, const struct trace_sample *sample)
 {
-    struct observation observation = sample_observe(sample, task_get_gauge(replay->task));
+    struct observation observation = sample_observe(sample, task_get_motion_bounds(replay->task));
     struct decision decision = monitor_step(replay->monitor, replay->workspace, tick, &observation);
     if (decision.off_model)
         sampler_forget(&replay->sampler);
@@ -26,14 +26,15 @@ static struct decision sample_decide(struct replay *replay, int64_t tick, const 
 }
 
 /* An explanation needs the ticks between polls too, which the monitor is not shown. */
-static enum trace_status replay_read(struct replay *replay, int64_t tick, struct sample *sample, struct error *error)
+static enum trace_status replay_read(struct replay *replay, int64_t tick, struct trace_sample *sample,
+                                     struct error *error)
 {
-    struct readout *readout = &replay->readout;
-    while (replay->options.explains && readout_next_tick(readout) <= MIN(tick, replay->last_tick)) {
-        enum trace_status status = sampler_read(&replay->sampler, readout_next_tick(readout), sample, error);
+    struct recent_readings *recent = &replay->recent;
+    while (replay->options.explains && recent_readings_next_tick(recent) <= MIN(tick, replay->last_tick)) {
+        enum trace_status status = sampler_read(&replay->sampler, recent_readings_next_tick(recent), sample, error);
         if (status != TRACE_OK)
             return status;
-        readout_add(readout, sample);
+        recent_readings_add(recent, sample);
     }
     return sampler_read(&replay->sampler, tick, sample, error);
 }
@@ -42,12 +43,12 @@ static enum trace_status replay_read(struct replay *replay, int64_t tick, struct
 static bool breach_seek(struct replay *replay, struct replay_result *result)
 {
     enum trace_status status = TRACE_OK;
-    for (int64_t ahead = 1; readout_find_breach(&replay->readout); ahead *= 2) {
-        int64_t next = readout_next_tick(&replay->readout);
-        result->breach = replay->readout.breach;
+    for (int64_t ahead = 1; recent_readings_find_breach(&replay->recent); ahead *= 2) {
+        int64_t next = recent_readings_next_tick(&replay->recent);
+        result->breach = replay->recent.breach;
         if (result->breach.tick >= 0 || status != TRACE_OK || next > replay->last_tick)
             return true;
-        struct sample sample;
+        struct trace_sample sample;
         struct error ignored;
         status = replay_read(replay, MIN(next - 1 + ahead, replay->last_tick), &sample, &ignored);
         result->is_cut_short = status == TRACE_ERROR;
@@ -62,14 +63,14 @@ static bool result_explain(struct replay *replay, struct replay_result *result)
         return true;
     struct decision last = {.verdict = verdict, .open_clauses = result->open_clauses};
     if (!monitor_explain(replay->monitor, replay->workspace, &result->explanation))
-        decision_explain(replay->readout.spec, &last, &result->explanation);
+        decision_explain(replay->recent.spec, &last, &result->explanation);
     return verdict != VERDICT_VIOLATED || breach_seek(replay, result);
 }
 
 static bool polls_run(struct replay *replay, struct replay_result *result, struct error *error)
 {
     for (int64_t tick = 0; !verdict_is_final(result->verdict);) {
-        struct sample sample;
+        struct trace_sample sample;
         enum trace_status status = replay_read(replay, tick, &sample, error);
         if (status != TRACE_OK) {
             result->tick = sampler_last_tick(&replay->sampler);
@@ -91,7 +92,7 @@ bool replay_run(const struct task *task, struct trace *trace, const struct repla
     struct replay replay = {.task = task,
                             .options = options ? *options : (struct replay_options){0},
                             .sampler = sampler_start(trace, task),
-                            .readout = readout_start(task),
+                            .recent = recent_readings_start(task),
                             .last_tick = task_horizon(task) < 0 ? INT64_MAX : task_horizon(task),
                             .monitor = monitor_new(task),
                             .workspace = workspace_new()};
@@ -100,7 +101,7 @@ bool replay_run(const struct task *task, struct trace *trace, const struct repla
         replay.monitor && replay.workspace ? polls_run(&replay, result, error) : error_set(error, "out of memory");
     if (ok && replay.options.explains && !result_explain(&replay, result))
         ok = error_set(error, "out of memory");
-    buffer_free(&replay.readout.values);
+    buffer_free(&replay.recent.values);
     if (replay.monitor)
         monitor_free(replay.monitor);
     if (replay.workspace)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/explain/explain.h"
-#include "lib/trace/breach.h"
+#include "lib/trace/first_breach.h"
 
 struct replay_options {
     bool periodic; /* poll every tick */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/trace/timeline.h"
+#include "lib/trace/row_times.h"
 
 struct trace {
     struct row_source source; /* if it has `read`, nothing else is used */
@@ -13,7 +13,7 @@ struct trace {
     struct csv csv;
     struct header header;
     struct notation notation;
-    struct timeline timeline;
+    struct row_times row_times;
     struct trace_row previous;
     size_t previous_width; /* of the last cell of that row */
     bool repeat_warned;
@@ -36,8 +36,8 @@ struct trace *trace_open_stream(FILE *file, const char *name, const struct model
         trace_close(trace);
         return NULL;
     }
-    trace->timeline =
-        (struct timeline){.header = &trace->header, .notation = &trace->notation, .step_ns = model->step_ns};
+    trace->row_times =
+        (struct row_times){.header = &trace->header, .notation = &trace->notation, .step_ns = model->step_ns};
     return trace;
 }
 
@@ -153,7 +153,7 @@ static bool row_convert(struct trace *trace, struct trace_row *row, struct error
     if (csv->cell_count < wanted || !cells_are_empty(csv, trace->header.column_count))
         return error_at(error, csv->place, "the header has %zu columns, but this row has %zu", wanted, csv->cell_count);
     *row = (struct trace_row){0};
-    if (!values_read(trace, row, error) || !timeline_advance(&trace->timeline, csv, &row->tick, error))
+    if (!values_read(trace, row, error) || !row_times_advance(&trace->row_times, csv, &row->tick, error))
         return false;
     repeat_warn(trace, row);
     cut_cell_warn(trace);
@@ -174,12 +174,12 @@ enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct 
         csv_warn(csv, csv->place, "the file ends in the middle of this row, which is left out");
         status = TRACE_END;
     }
-    if (status == TRACE_END && trace->timeline.row_count == 0) {
+    if (status == TRACE_END && trace->row_times.row_count == 0) {
         error_at(error, csv->place, "the trace has a header but no rows");
         return TRACE_ERROR;
     }
     if (status == TRACE_END)
-        timeline_end(&trace->timeline, csv);
+        row_times_end(&trace->row_times, csv);
     if (status != TRACE_OK)
         return status;
     return row_convert(trace, row, error) ? TRACE_OK : TRACE_ERROR;

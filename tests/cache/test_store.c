@@ -13,8 +13,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "lib/cache/codec.h"
-#include "lib/cache/store.h"
+#include "lib/cache/cache_folder.h"
+#include "lib/cache/table_codec.h"
 
 static const char *file_path(char *path, const char *folder, int number)
 {
@@ -22,10 +22,10 @@ static const char *file_path(char *path, const char *folder, int number)
     return path;
 }
 
-static bool store_holds(struct store store, unsigned char number)
+static bool store_holds(struct cache_folder cache, unsigned char number)
 {
     struct buffer content = {0};
-    bool held = store_read(store, &(struct cache_key){{number}}, &content);
+    bool held = cache_folder_read(cache, &(struct cache_key){{number}}, &content);
     buffer_free(&content);
     return held;
 }
@@ -34,18 +34,18 @@ static void the_least_recently_used_file_goes(void **state)
 {
     (void)state;
     char folder[] = "store-XXXXXX", path[PATH_MAX], bytes[1000] = {0};
-    struct store store = {mkdtemp(folder), 3500};
+    struct cache_folder cache = {mkdtemp(folder), 3500};
     struct buffer content = {.data = bytes, .length = sizeof bytes};
-    assert_non_null(store.folder);
+    assert_non_null(cache.folder);
     for (unsigned char n = 1; n <= 3; n++) {
-        assert_true(store_write(store, &(struct cache_key){{n}}, &content));
+        assert_true(cache_folder_write(cache, &(struct cache_key){{n}}, &content));
         assert_int_equal(utimensat(AT_FDCWD, file_path(path, folder, n), (struct timespec[]){{n, 0}, {n, 0}}, 0), 0);
     }
-    assert_true(store_holds(store, 1));
-    assert_true(store_write(store, &(struct cache_key){{4}}, &content));
-    assert_false(store_write((struct store){folder, 999}, &(struct cache_key){{5}}, &content));
+    assert_true(store_holds(cache, 1));
+    assert_true(cache_folder_write(cache, &(struct cache_key){{4}}, &content));
+    assert_false(cache_folder_write((struct cache_folder){folder, 999}, &(struct cache_key){{5}}, &content));
     for (unsigned char n = 1; n <= 5; n++) {
-        assert_int_equal(store_holds(store, n), n != 2 && n != 5);
+        assert_int_equal(store_holds(cache, n), n != 2 && n != 5);
         unlink(file_path(path, folder, n));
     }
     assert_int_equal(rmdir(folder), 0);

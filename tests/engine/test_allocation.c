@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "tests/property/scenario.h"
-#include "tools/bench/runs.h"
+#include "tools/bench/random_flights.h"
 
 enum {
     FLIGHTS = 100
@@ -55,12 +55,12 @@ void *realloc(void *block, size_t size)
 // NOLINTEND(*-reserved-identifier,cert-dcl*,readability-*)
 
 /* Returns the number of decisions that allocated. */
-static int run_count_allocating(const struct runs *runs, struct workspace *workspace, int flight)
+static int run_count_allocating(const struct random_flights *runs, struct workspace *workspace, int flight)
 {
     long before = allocations;
     struct monitor *monitor = must_have(monitor_new(runs->task));
     assert_true(allocations > before); /* so the counter works */
-    const struct run *run = &runs->runs[flight];
+    const struct sampled_flight *run = &runs->runs[flight];
     int allocating = 0;
     for (int64_t tick = 0; tick >= 0 && tick < run->length;) {
         before = allocations;
@@ -80,14 +80,14 @@ static void test_decisions_allocate_nothing(void **folder)
     uint64_t seed = scenario_first_seed();
     int flights = scenario_rounds(FLIGHTS);
     print_message("STMON_SEED=%llu\n", (unsigned long long)seed);
-    struct runs runs = runs_fly(*folder, flights, seed);
+    struct random_flights runs = random_flights_new(*folder, flights, seed);
     assert_true(runs.count > flights / 2);
     struct workspace *workspace = must_have(workspace_new());
     int allocating = 0;
     for (int n = 0; n < runs.count; n++)
         allocating += run_count_allocating(&runs, workspace, n);
     workspace_free(workspace);
-    runs_free(&runs);
+    random_flights_free(&runs);
     assert_int_equal(allocating, 0);
 }
 

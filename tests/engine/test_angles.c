@@ -45,14 +45,14 @@ static void turn_check(struct rig *rig, uint64_t seed)
     struct random random = {seed};
     double period = model->states[0].high - model->states[0].low;
     double side = random_chance(&random, 0.5) ? 1 : -1;
-    struct state state = {{model->states[0].low - side * random_real(&random, 0, period / 10)}};
+    struct state_vector state = {{model->states[0].low - side * random_real(&random, 0, period / 10)}};
     for (int i = 1; i < model->state_count; i++)
         state.values[i] = (model->states[i].low + model->states[i].high) / 2;
     struct decision decision = {0};
     rig_restart(rig);
     for (int tick = 0; decision.next_tick >= 0; tick++) {
         if (tick == decision.next_tick || random_chance(&random, 0.4)) {
-            struct state seen = state;
+            struct state_vector seen = state;
             for (int i = 0; i < model->state_count; i++)
                 seen.values[i] += model->noise[i] * random_int(&random, -1, 1);
             seen.values[0] -= period * floor((seen.values[0] - model->states[0].low) / period);

@@ -1,16 +1,16 @@
 /* Curved regions, plain and negated: the inner pieces lie in the true region, and that in the outer pieces. */
-#include "lib/monitor/compiled.h"
+#include "lib/monitor/task_internal.h"
 #include "tests/engine/rig.h"
 #include "tests/property/draw.h"
 #include "tests/property/probe.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/formula_truth.h"
 
 #define FLYER "step: 1s, state: {x: [-3, 3], y: [-1, 4], z: [-2, 2]}, input: {u: [-1, 1]}, next: {x: x + u, y: y, z: z}"
 
-struct trial {
+struct curve_trial {
     uint64_t seed;
     struct random random;
-    struct draft keys, formula;
+    struct config_text keys, formula;
     double centre[2], radius; /* of a circle; otherwise the radius is 0 */
     struct rig rig;
     struct frame frame;
@@ -18,50 +18,51 @@ struct trial {
     int inside, outside; /* points that the pieces settle */
 };
 
-static void circle_draw(struct trial *trial)
+static void circle_draw(struct curve_trial *trial)
 {
     double x = trial->centre[0] = random_int(&trial->random, -30, 30) / 10.0;
     double y = trial->centre[1] = random_int(&trial->random, -10, 40) / 10.0;
     double radius = trial->radius = random_int(&trial->random, 1, 300) / 100.0;
     int kind = random_int(&trial->random, 0, 2);
-    draft_add(&trial->keys, "regions: {disc: {over: [x, y], circle: {center: [%g, %g], radius: %g}}},", x, y, radius);
+    config_text_add(&trial->keys, "regions: {disc: {over: [x, y], circle: {center: [%g, %g], radius: %g}}},", x, y,
+                    radius);
     if (kind == 0)
-        draft_add(&trial->formula, "disc");
+        config_text_add(&trial->formula, "disc");
     else if (kind == 1)
-        draft_add(&trial->formula, "sqrt((x - %g)^2 + (y - %g)^2) <= %g", x, y, radius);
+        config_text_add(&trial->formula, "sqrt((x - %g)^2 + (y - %g)^2) <= %g", x, y, radius);
     else
-        draft_add(&trial->formula, "%g^2 >= (x - %g)*(x - %g) + (y - %g)^2", radius, x, x, y);
+        config_text_add(&trial->formula, "%g^2 >= (x - %g)*(x - %g) + (y - %g)^2", radius, x, x, y);
 }
 
 /* An ellipse or an ellipsoid, or with a negative weight a saddle. */
-static void quadric_draw(struct trial *trial)
+static void quadric_draw(struct curve_trial *trial)
 {
     struct random *random = &trial->random;
     for (int i = random_int(random, 1, 2); i >= 0; i--) {
         double weight = random_real(random, -0.3, 2), slant = random_real(random, -1, 1);
-        draft_add(&trial->formula, "%.2f*(%c + %.2f*x - %.2f)^2 + ", weight, 'x' + i, slant,
-                  random_real(random, -1, 1));
+        config_text_add(&trial->formula, "%.2f*(%c + %.2f*x - %.2f)^2 + ", weight, 'x' + i, slant,
+                        random_real(random, -1, 1));
     }
     const char *relation = random_chance(random, 0.5) ? "<=" : ">=";
-    draft_add(&trial->formula, "0 %s %.2f", relation, random_real(random, 0.1, 4));
+    config_text_add(&trial->formula, "0 %s %.2f", relation, random_real(random, 0.1, 4));
 }
 
-static void comparison_draw(struct trial *trial)
+static void comparison_draw(struct curve_trial *trial)
 {
-    draft_add(&trial->formula, "%s(", random_chance(&trial->random, 0.3) ? "sqrt" : "");
+    config_text_add(&trial->formula, "%s(", random_chance(&trial->random, 0.3) ? "sqrt" : "");
     draw_expression(&trial->random, "xy", 2, &trial->formula);
-    draft_add(&trial->formula, ") <= 0.123 + ");
+    config_text_add(&trial->formula, ") <= 0.123 + ");
     draw_expression(&trial->random, "xyz", 1, &trial->formula);
 }
 
-static void expect(const struct trial *trial, bool holds, const char *complaint, const struct state *state)
+static void expect(const struct curve_trial *trial, bool holds, const char *complaint, const struct state_vector *state)
 {
     if (!holds)
         fail_msg("STMON_SEED=%llu: %s at (%.9g, %.9g, %.9g)\n%s %s", (unsigned long long)trial->seed, complaint,
                  state->values[0], state->values[1], state->values[2], trial->keys.text, trial->formula.text);
 }
 
-static void state_check(struct trial *trial, struct state state)
+static void state_check(struct curve_trial *trial, struct state_vector state)
 {
     double point[MAX_DIM];
     frame_to_point(&trial->frame, state.values, point);
@@ -78,14 +79,15 @@ static void state_check(struct trial *trial, struct state state)
         double width = random_real(&trial->random, 0, 0.1), below = random_real(&trial->random, 0, width);
         box[i] = (struct interval){state.values[i] - below, state.values[i] - below + width};
     }
-    expect(trial, region_judge(&trial->region, box) & (truly ? JUDGED_IN : JUDGED_OUT), "a box is misjudged", &state);
+    expect(trial, region_membership(&trial->region, box) & (truly ? MEMBERSHIP_IN : MEMBERSHIP_OUT),
+           "a box is misjudged", &state);
 
     double distance = hypot(state.values[0] - trial->centre[0], state.values[1] - trial->centre[1]);
     if (trial->radius > 0 && fabs(distance - trial->radius) > 0.02 * trial->radius)
         expect(trial, set_holds(trial->region.inner, point, 0) == outer, "a circle is out by more than 2%", &state);
 }
 
-static void region_check(struct trial *trial)
+static void region_check(struct curve_trial *trial)
 {
     struct error error = {0};
     if (setjmp(trial->rig.workspace->escape))
@@ -98,22 +100,22 @@ static void region_check(struct trial *trial)
         struct set pieces = n % 2 ? trial->region.inner : trial->region.outer;
         if (pieces.count == 0)
             continue;
-        struct state near = probe_set(&trial->frame, pieces, n % 2 ? 0.999 : 1.001, &trial->random);
+        struct state_vector near = probe_set(&trial->frame, pieces, n % 2 ? 0.999 : 1.001, &trial->random);
         if (state_in_bounds(trial->frame.spec, &near))
             state_check(trial, near);
     }
     scratch_destroy(&keep);
 }
 
-static void trials_run(void (*draw)(struct trial *), int rounds)
+static void trials_run(void (*draw)(struct curve_trial *), int rounds)
 {
     int inside = 0, outside = 0;
     for (int round = 0; round < rounds; round++) {
         uint64_t seed = scenario_first_seed() + round;
-        struct trial trial = {seed, {seed}, .rig.workspace = workspace_new()};
-        draft_add(&trial.formula, "G[0,1] (%s(", random_chance(&trial.random, 0.5) ? "not " : "");
+        struct curve_trial trial = {seed, {seed}, .rig.workspace = workspace_new()};
+        config_text_add(&trial.formula, "G[0,1] (%s(", random_chance(&trial.random, 0.5) ? "not " : "");
         draw(&trial);
-        draft_add(&trial.formula, "))");
+        config_text_add(&trial.formula, "))");
         trial.rig.config = rig_config(FLYER, trial.keys.text, trial.formula.text);
         frame_init(&trial.frame, &trial.rig.config->models[0]);
         trial.region.formula = trial.rig.config->tasks[0].clauses[0]->left;

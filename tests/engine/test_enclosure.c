@@ -1,11 +1,11 @@
 /* Nonlinear models: what they really do lies inside the enclosure, and what the tables promise they can really do. */
 #include <stdlib.h>
 
-#include "lib/monitor/compiled.h"
+#include "lib/monitor/task_internal.h"
 #include "tests/engine/rig.h"
 #include "tests/property/draw.h"
 #include "tests/property/probe.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/formula_truth.h"
 
 struct example {
     const char *model, *formula;
@@ -41,7 +41,7 @@ enum {
     TICKS_AHEAD = 3,
 };
 
-struct trial {
+struct enclosure_trial {
     struct rig rig;
     const char *text;
     struct model_spec model;
@@ -51,9 +51,9 @@ struct trial {
     int checked;
 };
 
-static void trial_open(struct trial *trial, const struct example *example, uint64_t seed)
+static void trial_open(struct enclosure_trial *trial, const struct example *example, uint64_t seed)
 {
-    *trial = (struct trial){.text = example->model, .seed = seed, .random = {seed}};
+    *trial = (struct enclosure_trial){.text = example->model, .seed = seed, .random = {seed}};
     trial->rig = (struct rig){.config = rig_config(example->model, "", example->formula), .workspace = workspace_new()};
     trial->model = trial->rig.config->models[0];
     trial->spec = trial->rig.config->tasks[0];
@@ -66,7 +66,7 @@ static void trial_open(struct trial *trial, const struct example *example, uint6
         fail_msg("STMON_SEED=%llu: %s\n%s", (unsigned long long)seed, error.message, example->model);
 }
 
-static void expect(const struct trial *trial, bool holds, const char *complaint)
+static void expect(const struct enclosure_trial *trial, bool holds, const char *complaint)
 {
     if (!holds)
         fail_msg("STMON_SEED=%llu: %s\n%s", (unsigned long long)trial->seed, complaint, trial->text);
@@ -78,8 +78,8 @@ static double between(struct random *random, double low, double high)
     return low + (high - low) * clamp(random_real(random, -0.5, 1.5), 0, 1);
 }
 
-static struct state state_advance(const struct model_spec *model, struct state state, const double *input,
-                                  const double *disturbance)
+static struct state_vector state_advance(const struct model_spec *model, struct state_vector state, const double *input,
+                                         const double *disturbance)
 {
     state = tick_from(model, state, input);
     for (int i = 0; i < model->state_count; i++) {
@@ -90,7 +90,7 @@ static struct state state_advance(const struct model_spec *model, struct state s
     return state;
 }
 
-static struct state successor_draw(struct trial *trial, struct state state)
+static struct state_vector successor_draw(struct enclosure_trial *trial, struct state_vector state)
 {
     const struct model_spec *model = &trial->model;
     double input[MAX_INPUTS] = {0}, disturbance[MAX_STATES] = {0};
@@ -111,7 +111,7 @@ static struct set set_forward(struct scratch *scratch, const struct model *model
 }
 
 /* From a point, a small box or a large one. */
-static void box_check(struct trial *trial, struct scratch *scratch)
+static void box_check(struct enclosure_trial *trial, struct scratch *scratch)
 {
     static const double sizes[] = {0, 0.02, 0.6};
     const struct model *model = &trial->rig.task->model;
@@ -126,7 +126,7 @@ static void box_check(struct trial *trial, struct scratch *scratch)
         sets[k] = set_forward(scratch, model, sets[k - 1]);
     for (int n = 0; n < SUCCESSORS_A_BOX; n++) {
         double point[MAX_DIM];
-        struct state state = {{0}};
+        struct state_vector state = {{0}};
         for (int a = 0; a < model->frame.dim; a++)
             point[a] = between(&trial->random, low[a], high[a]);
         frame_to_state(&model->frame, point, state.values);
@@ -142,7 +142,7 @@ static void box_check(struct trial *trial, struct scratch *scratch)
     }
 }
 
-static void boxes_check(struct trial *trial, int count)
+static void boxes_check(struct enclosure_trial *trial, int count)
 {
     if (setjmp(trial->rig.workspace->escape))
         fail_msg("out of memory");
@@ -151,12 +151,12 @@ static void boxes_check(struct trial *trial, int count)
 }
 
 /* Flies the plan's inputs on the model itself, from a state close to the edge of the first table. */
-static void start_check(struct trial *trial)
+static void start_check(struct enclosure_trial *trial)
 {
     const struct task *task = trial->rig.task;
     struct set starts = tables_find(&task->tables, task->progress.task.start)->set;
     expect(trial, starts.count > 0, "the first table is empty");
-    struct state states[SCENARIO_MAX_TICKS] = {probe_set(&task->model.frame, starts, 0.999, &trial->random)};
+    struct state_vector states[SCENARIO_MAX_TICKS] = {probe_set(&task->model.frame, starts, 0.999, &trial->random)};
     rig_restart(&trial->rig);
     expect(trial, rig_step(&trial->rig, 0, states[0].values).verdict == VERDICT_FEASIBLE, "a start is not feasible");
     struct plan *plan = monitor_plan(trial->rig.monitor, trial->rig.workspace);
@@ -179,7 +179,7 @@ static void examples_keep_to_their_enclosures_and_tables(void **unused)
     (void)unused;
     int rounds = scenario_rounds(40);
     for (int e = 0; e < EXAMPLE_COUNT; e++) {
-        struct trial trial;
+        struct enclosure_trial trial;
         trial_open(&trial, &examples[e], scenario_first_seed());
         boxes_check(&trial, 4 * rounds);
         assert_true(trial.checked >= rounds);
@@ -196,15 +196,16 @@ static void random_models_keep_to_their_enclosures(void **unused)
     for (int round = 0; round < rounds; round++) {
         uint64_t seed = scenario_first_seed() + round;
         struct random random = {seed};
-        struct draft text = {0};
+        struct config_text text = {0};
         bool continuous = random_chance(&random, 0.2);
-        draft_add(&text, "step: 100ms, state: {x: [-2, 2], y: [-0.5, 1.5]}, input: {u: [-1, 1]}, %s: {x: %s + 0.1*",
-                  continuous ? "derivative" : "next", continuous ? "y" : "x");
+        config_text_add(&text,
+                        "step: 100ms, state: {x: [-2, 2], y: [-0.5, 1.5]}, input: {u: [-1, 1]}, %s: {x: %s + 0.1*",
+                        continuous ? "derivative" : "next", continuous ? "y" : "x");
         draw_expression(&random, "xyu", continuous ? 1 : 3, &text);
-        draft_add(&text, ", y: 0.5*y + 0.1*u + 0.2*");
+        config_text_add(&text, ", y: 0.5*y + 0.1*u + 0.2*");
         draw_expression(&random, "xy", continuous ? 1 : 2, &text);
-        draft_add(&text, "}");
-        struct trial trial;
+        config_text_add(&text, "}");
+        struct enclosure_trial trial;
         trial_open(&trial, &(struct example){text.text, "G[0,1] true", -1}, seed);
         boxes_check(&trial, 10);
         checked += trial.checked;
@@ -214,7 +215,7 @@ static void random_models_keep_to_their_enclosures(void **unused)
 }
 
 /* At one point of the box, against both the range and the affine form. */
-static bool form_holds(const struct form *form, const struct expr *expr, const struct interval *box,
+static bool form_holds(const struct taylor_form *form, const struct expr *expr, const struct interval *box,
                        struct random *random)
 {
     double state[2], estimate = form->centre;
@@ -236,10 +237,10 @@ static void random_expressions_keep_to_their_forms(void **unused)
     for (int round = 0; round < scenario_rounds(2000); round++) {
         uint64_t seed = scenario_first_seed() + round;
         struct random random = {seed};
-        struct draft text = {0};
-        draft_add(&text, "step: 1s, state: {x: [-9, 9], y: [-9, 9]}, input: {u: [0, 1]}, next: {y: u, x: 0 + ");
+        struct config_text text = {0};
+        config_text_add(&text, "step: 1s, state: {x: [-9, 9], y: [-9, 9]}, input: {u: [0, 1]}, next: {y: u, x: 0 + ");
         draw_expression(&random, "xy", 4, &text);
-        draft_add(&text, "}");
+        config_text_add(&text, "}");
         struct config *config = rig_config(text.text, "", "G[0,1] true");
         const struct expr *expr = config->models[0].dynamics[0];
         for (int n = 0; n < 20; n++) {
@@ -248,7 +249,7 @@ static void random_expressions_keep_to_their_forms(void **unused)
                 box[i].low = random_real(&random, -3, 2);
                 box[i].high = box[i].low + pow(10, random_real(&random, -3, 0.7));
             }
-            struct form form = form_evaluate(expr, box);
+            struct taylor_form form = form_evaluate(expr, box);
             for (int k = 0; k < 20; k++)
                 if (!isfinite(form.error) || !form_holds(&form, expr, box, &random))
                     fail_msg("STMON_SEED=%llu, error %g: %s", (unsigned long long)seed, form.error, text.text);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "lib/explain/explain.h"
-#include "lib/explain/view.h"
+#include "lib/explain/plot_geometry.h"
 #include "lib/trace/trace.h"
 #include "tests/property/oracle.h"
 
@@ -98,16 +98,16 @@ static void views_have_the_right_sizes(void **unused)
     assert_true(view_envelope(rig.monitor, rig.workspace, 3, extents));
     assert_true(fabs(extents[2].low[0] - 14) < 1e-6 && fabs(extents[2].high[1] - 13) < 1e-6);
     double areas[3] = {0};
-    assert_true(view_belief(rig.monitor, rig.workspace, 2, &(struct canvas){{0, 1}, area_add, &areas[0]}));
-    assert_true(view_feasible(rig.monitor, rig.workspace, 0, &(struct canvas){{0, 1}, area_add, &areas[1]}));
+    assert_true(view_belief(rig.monitor, rig.workspace, 2, &(struct outline_sink){{0, 1}, area_add, &areas[0]}));
+    assert_true(view_feasible(rig.monitor, rig.workspace, 0, &(struct outline_sink){{0, 1}, area_add, &areas[1]}));
     assert_true(view_region(rig.task, rig.workspace, rig.config->tasks[0].clauses[0]->left,
-                            &(struct canvas){{0, 1}, area_add, &areas[2]}));
+                            &(struct outline_sink){{0, 1}, area_add, &areas[2]}));
     assert_true(fabs(areas[0] - 16) < 0.01 && fabs(areas[1] - 12 * 13) < 0.01 && fabs(areas[2] - 6) < 0.01);
     rig_close(&rig);
 }
 
-static enum oracle_answer clauses_can_be_met(const struct task_spec *spec, uint64_t clauses, const struct state *trace,
-                                             int length, double margin)
+static enum oracle_answer clauses_can_be_met(const struct task_spec *spec, uint64_t clauses,
+                                             const struct state_vector *trace, int length, double margin)
 {
     struct affine_model model;
     assert_true(affine_model_probe(spec->model, &model));
@@ -124,7 +124,7 @@ static bool trace_check(struct rig *rig, const char *path)
     const struct task_spec *spec = &rig->config->tasks[0];
     struct error error;
     struct trace *trace = trace_open(path, spec->model, NULL, &error);
-    struct state states[LONGEST_TRACE];
+    struct state_vector states[LONGEST_TRACE];
     struct trace_row row;
     struct decision decision = {0};
     int length = 0;

@@ -1,5 +1,5 @@
 /* Long gaps between samples: what they cost in counted work, and what is still known after them. */
-#include "lib/monitor/compiled.h"
+#include "lib/monitor/task_internal.h"
 #include "tests/engine/rig.h"
 
 #define COPTER                                                                                                         \

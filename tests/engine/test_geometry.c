@@ -5,44 +5,44 @@
 #include "lib/geometry/set.h"
 #include "tests/property/scenario.h"
 
-struct bench {
+struct geometry_fixture {
     struct scratch scratch;
     struct random random;
 };
 
-static int bench_open(void **state)
+static int fixture_open(void **state)
 {
-    static struct bench bench;
-    scratch_init(&bench.scratch, (size_t)1 << 30, NULL);
-    bench.random.state = scenario_first_seed();
-    print_message("STMON_SEED=%llu\n", (unsigned long long)bench.random.state);
-    *state = &bench;
+    static struct geometry_fixture fixture;
+    scratch_init(&fixture.scratch, (size_t)1 << 30, NULL);
+    fixture.random.state = scenario_first_seed();
+    print_message("STMON_SEED=%llu\n", (unsigned long long)fixture.random.state);
+    *state = &fixture;
     return 0;
 }
 
-static int bench_close(void **state)
+static int fixture_close(void **state)
 {
-    scratch_destroy(&((struct bench *)*state)->scratch);
+    scratch_destroy(&((struct geometry_fixture *)*state)->scratch);
     return 0;
 }
 
-static void row_draw(struct bench *bench, int dim, double *row)
+static void row_draw(struct geometry_fixture *fixture, int dim, double *row)
 {
     for (int i = 0; i < dim; i++)
-        row[i] = random_chance(&bench->random, 0.2) && i > 0 ? 0 : random_real(&bench->random, -1, 1);
+        row[i] = random_chance(&fixture->random, 0.2) && i > 0 ? 0 : random_real(&fixture->random, -1, 1);
     double length = sqrt(dot(row, row, dim));
     for (int i = 0; i < dim; i++)
         row[i] /= length;
-    row[dim] = random_real(&bench->random, 0.05, 0.8);
+    row[dim] = random_real(&fixture->random, 0.05, 0.8);
 }
 
 /* It holds the origin. */
-static const struct shape *shape_draw(struct bench *bench, int dim, int rows)
+static const struct shape *shape_draw(struct geometry_fixture *fixture, int dim, int rows)
 {
-    struct shape *shape = polytope_new(&bench->scratch, dim, rows + 1, NULL, NULL);
+    struct shape *shape = polytope_new(&fixture->scratch, dim, rows + 1, NULL, NULL);
     for (int r = 0; r < rows; r++) {
         double row[MAX_DIM + 1] = {0};
-        row_draw(bench, dim, row);
+        row_draw(fixture, dim, row);
         polytope_add(shape, row, row[dim]);
     }
     return shape;
@@ -59,17 +59,17 @@ static double exact_support(const struct shape *shape, const double *direction)
 
 static void programs_agree_with_cddlib(void **state)
 {
-    struct bench *bench = *state;
+    struct geometry_fixture *fixture = *state;
     int empty = 0;
     for (int round = 0; round < 150; round++) {
-        int dim = random_int(&bench->random, 2, 6);
-        struct shape *shape = polytope_extend(&bench->scratch, shape_draw(bench, dim, 14), 1);
+        int dim = random_int(&fixture->random, 2, 6);
+        struct shape *shape = polytope_extend(&fixture->scratch, shape_draw(fixture, dim, 14), 1);
         double row[MAX_DIM + 1] = {0};
-        row_draw(bench, dim, row);
+        row_draw(fixture, dim, row);
         if (!polytope_add(shape, row, -row[dim]))
             continue;
-        row_draw(bench, dim, row);
-        double ours = shape_support(&bench->scratch, shape, row, -INFINITY);
+        row_draw(fixture, dim, row);
+        double ours = shape_support(&fixture->scratch, shape, row, -INFINITY);
         double exact = exact_support(shape, row);
         assert_true(ours == exact || fabs(ours - exact) < TOLERANCE / 10);
         empty += exact == -INFINITY;
@@ -80,29 +80,29 @@ static void programs_agree_with_cddlib(void **state)
 /* The support of a sum is the sum of the supports. */
 static void sweeps_are_exact_and_reductions_keep_their_side(void **state)
 {
-    struct bench *bench = *state;
+    struct geometry_fixture *fixture = *state;
     int approximated = 0;
     for (int round = 0; round < 60; round++) {
-        int dim = random_int(&bench->random, 2, 5);
-        const struct shape *shape = shape_draw(bench, dim, 12);
+        int dim = random_int(&fixture->random, 2, 5);
+        const struct shape *shape = shape_draw(fixture, dim, 12);
         double along[MAX_DIM + 1] = {0};
-        row_draw(bench, dim, along);
-        const struct shape *swept = polytope_sweep(&bench->scratch, shape, along);
+        row_draw(fixture, dim, along);
+        const struct shape *swept = polytope_sweep(&fixture->scratch, shape, along);
         bool exact = true;
-        const struct shape *whole = shape_simplify(&bench->scratch, swept, 1000, SIDE_INNER, &exact);
+        const struct shape *whole = shape_simplify(&fixture->scratch, swept, 1000, SIDE_INNER, &exact);
         assert_true(exact);
-        const struct shape *inner = shape_simplify(&bench->scratch, swept, 15, SIDE_INNER, &exact);
-        const struct shape *outer = shape_simplify(&bench->scratch, swept, 15, SIDE_OUTER, &exact);
+        const struct shape *inner = shape_simplify(&fixture->scratch, swept, 15, SIDE_INNER, &exact);
+        const struct shape *outer = shape_simplify(&fixture->scratch, swept, 15, SIDE_OUTER, &exact);
         approximated += !exact && inner;
         for (int trial = 0; trial < 30; trial++) {
             double direction[MAX_DIM + 1] = {0};
-            row_draw(bench, dim, direction);
+            row_draw(fixture, dim, direction);
             double support =
-                shape_support(&bench->scratch, shape, direction, -INFINITY) + fabs(dot(direction, along, dim));
-            assert_true(fabs(shape_support(&bench->scratch, whole, direction, -INFINITY) - support) < TOLERANCE / 10);
+                shape_support(&fixture->scratch, shape, direction, -INFINITY) + fabs(dot(direction, along, dim));
+            assert_true(fabs(shape_support(&fixture->scratch, whole, direction, -INFINITY) - support) < TOLERANCE / 10);
             assert_true(!inner ||
-                        shape_support(&bench->scratch, inner, direction, -INFINITY) < support + TOLERANCE / 10);
-            assert_true(shape_support(&bench->scratch, outer, direction, -INFINITY) > support - TOLERANCE / 10);
+                        shape_support(&fixture->scratch, inner, direction, -INFINITY) < support + TOLERANCE / 10);
+            assert_true(shape_support(&fixture->scratch, outer, direction, -INFINITY) > support - TOLERANCE / 10);
         }
     }
     assert_true(approximated > 10);
@@ -110,30 +110,31 @@ static void sweeps_are_exact_and_reductions_keep_their_side(void **state)
 
 static void polygons_agree_with_cddlib(void **state)
 {
-    struct bench *bench = *state;
+    struct geometry_fixture *fixture = *state;
     for (int round = 0; round < 100; round++) {
-        const struct shape *general = shape_draw(bench, 2, 8);
+        const struct shape *general = shape_draw(fixture, 2, 8);
         const struct shape *planar =
-            shape_intersect(&bench->scratch, shape_whole(&bench->scratch, 2, true), general, 0);
+            shape_intersect(&fixture->scratch, shape_whole(&fixture->scratch, 2, true), general, 0);
         double direction[MAX_DIM + 1] = {0};
-        row_draw(bench, 2, direction);
+        row_draw(fixture, 2, direction);
         double exact = exact_support(general, direction);
         assert_true(planar->planar);
-        assert_true(fabs(shape_support(&bench->scratch, planar, direction, -INFINITY) - exact) < TOLERANCE / 10);
-        assert_true(fabs(exact_support(shape_as_general(&bench->scratch, planar), direction) - exact) < TOLERANCE / 10);
+        assert_true(fabs(shape_support(&fixture->scratch, planar, direction, -INFINITY) - exact) < TOLERANCE / 10);
+        assert_true(fabs(exact_support(shape_as_general(&fixture->scratch, planar), direction) - exact) <
+                    TOLERANCE / 10);
     }
 }
 
 static void halves_touch_and_together_cover(void **state)
 {
-    struct bench *bench = *state;
-    struct scratch *scratch = &bench->scratch;
+    struct geometry_fixture *fixture = *state;
+    struct scratch *scratch = &fixture->scratch;
     for (int round = 0; round < 200; round++) {
         int dim = round % 2 ? 2 : 4;
         const struct shape *shape =
-            shape_intersect(scratch, shape_whole(scratch, dim, round % 4 < 2), shape_draw(bench, dim, 6), 0);
+            shape_intersect(scratch, shape_whole(scratch, dim, round % 4 < 2), shape_draw(fixture, dim, 6), 0);
         double row[MAX_DIM + 1] = {0};
-        row_draw(bench, dim, row);
+        row_draw(fixture, dim, row);
         row[dim] = 0;
         const struct shape *first = shape_cut(scratch, shape, row, 0, 1);
         const struct shape *second = shape_cut(scratch, shape, row, 0, -1);
@@ -157,5 +158,5 @@ int main(void)
         cmocka_unit_test(polygons_agree_with_cddlib),
         cmocka_unit_test(halves_touch_and_together_cover),
     };
-    return cmocka_run_group_tests(tests, bench_open, bench_close);
+    return cmocka_run_group_tests(tests, fixture_open, fixture_close);
 }

@@ -20,7 +20,7 @@ static void starts_compare(const char *model, const char *formula)
     int rounds = scenario_rounds(40), counts[VERDICT_COUNT] = {0};
     for (int round = 0; round < rounds; round++) {
         struct random random = {scenario_first_seed() + round};
-        struct state start = state_draw(&exact.config->models[0], &random);
+        struct state_vector start = state_draw(&exact.config->models[0], &random);
         rig_restart(&exact);
         rig_restart(&inner);
         enum verdict right = rig_step(&exact, 0, start.values).verdict,

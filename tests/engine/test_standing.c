@@ -2,7 +2,7 @@
 #include "tests/engine/rig.h"
 
 #include "lib/monitor/checkpoint.h"
-#include "lib/monitor/memory.h"
+#include "lib/monitor/monitor_state.h"
 
 #define PATROL "G (F[0,14] (x <= 5) and F[0,14] (x >= 10))"
 

@@ -2,12 +2,12 @@
 #include <jansson.h>
 #include <string.h>
 
-#include "daemon/clients/session.h"
-#include "proto/lines.h"
+#include "daemon/clients/client_session.h"
+#include "proto/line_reader.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/service/world.h"
 
-struct talk {
+struct fuzzed_client {
     struct world *world;
     struct session session;
 };
@@ -27,16 +27,16 @@ static void answer_check(void *context, char *line, size_t length)
 
 static void command_take(void *context, char *line, size_t length)
 {
-    struct talk *talk = context;
-    struct session *session = &talk->session;
+    struct fuzzed_client *client = context;
+    struct session *session = &client->session;
     struct buffer out = {0};
-    int64_t events = journal_last(fleet_journal(session->fleet));
+    int64_t events = event_ring_last(fleet_events(session->fleet));
     char *copy = line ? fuzz_copy(line, length) : NULL;
     if (session->phase == SESSION_READY)
         session_command(session, copy, length, &out);
     free(copy);
-    REQUIRE(session->trusted || journal_last(fleet_journal(session->fleet)) == events);
-    world_run(talk->world, talk->world->now - START + STEP);
+    REQUIRE(session->trusted || event_ring_last(fleet_events(session->fleet)) == events);
+    world_run(client->world, client->world->now - START + STEP);
     while (session_continue(session, &out))
         continue;
     REQUIRE(!out.failed && (out.length == 0 || out.data[out.length - 1] == '\n'));
@@ -45,24 +45,24 @@ static void command_take(void *context, char *line, size_t length)
     buffer_free(&out);
 }
 
-static void talk_run(const uint8_t *data, size_t size, bool trusted)
+static void client_run(const uint8_t *data, size_t size, bool trusted)
 {
     struct world *world = world_new(2, "start: manual,");
     struct error error;
     REQUIRE(fleet_start(world->fleet, fleet_vehicle(world->fleet, 1), NULL, &error));
-    struct talk talk = {world, {.fleet = world->fleet, .drops = &world->drops, .trusted = trusted}};
+    struct fuzzed_client client = {world, {.fleet = world->fleet, .drops = &world->drops, .trusted = trusted}};
     struct line_reader reader = {0};
     char *bytes = fuzz_copy(data, size);
-    line_reader_feed(&reader, bytes, size / 2, command_take, &talk);
-    line_reader_feed(&reader, bytes + size / 2, size - size / 2, command_take, &talk);
-    line_reader_finish(&reader, command_take, &talk);
-    session_end(&talk.session);
+    line_reader_push(&reader, bytes, size / 2, command_take, &client);
+    line_reader_push(&reader, bytes + size / 2, size - size / 2, command_take, &client);
+    line_reader_finish(&reader, command_take, &client);
+    session_end(&client.session);
     free(bytes);
     world_free(world);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    talk_run(data, size, size % 2 == 0);
+    client_run(data, size, size % 2 == 0);
     return 0;
 }

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "lib/config/source.h"
+#include "lib/config/source_files.h"
 #include "tests/fuzz/fuzz.h"
 
 static struct source included;

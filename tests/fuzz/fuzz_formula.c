@@ -3,7 +3,7 @@
 
 #include "lib/base/buffer.h"
 #include "lib/monitor/monitor.h"
-#include "lib/text/words.h"
+#include "lib/text/formula_in_words.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

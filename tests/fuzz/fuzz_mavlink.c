@@ -45,7 +45,7 @@ static void link_try(const uint8_t *data, size_t size)
     mavlink_split(data, size, frame_check, &framed);
     struct mavlink_reader reader = {0};
     for (size_t at = 0; at < size; at += piece)
-        mavlink_reader_feed(&reader, data + at, MIN(piece, size - at), frame_check, &streamed);
+        mavlink_reader_push(&reader, data + at, MIN(piece, size - at), frame_check, &streamed);
     REQUIRE(framed <= size && streamed <= size && reader.count < MAVLINK_MAX_FRAME);
     mavlink_reader_finish(&reader);
 }

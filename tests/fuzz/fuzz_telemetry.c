@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "daemon/links/text.h"
-#include "proto/seal.h"
+#include "daemon/links/text_protocol.h"
+#include "proto/line_seal.h"
 #include "proto/telemetry.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/service/world.h"
@@ -69,16 +69,16 @@ static void hello_note(void *world, struct vehicle *vehicle)
 /* `framing` is NULL for a datagram. */
 static void packet_deliver(struct world *world, struct line_reader *framing, const struct buffer *packet)
 {
-    struct inbox inbox = {.fleet = world->fleet,
-                          .drops = &world->drops,
-                          .arrival = {world->now, world->now},
-                          .sender = world,
-                          .on_hello = hello_note};
+    struct incoming incoming = {.fleet = world->fleet,
+                                .drops = &world->drops,
+                                .arrival = {world->now, world->now},
+                                .sender = world,
+                                .on_hello = hello_note};
     char *bytes = fuzz_copy(buffer_text(packet), packet->length);
     if (framing)
-        text_read_stream(&inbox, framing, bytes, packet->length);
+        text_read_stream(&incoming, framing, bytes, packet->length);
     else
-        text_read_datagram(&inbox, bytes, packet->length);
+        text_read_datagram(&incoming, bytes, packet->length);
     free(bytes);
     world_run(world, world->now - START + STEP / 2);
 }

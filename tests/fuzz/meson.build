@@ -1,6 +1,6 @@
 # With -Dfuzz=true these are libFuzzer programs. In other builds they run their seeds, which include past findings.
 quick_world = declare_dependency(sources: 'quick_world.c', dependencies: world,
-  link_args: ['-Wl,--wrap=catalog_compile', '-Wl,--wrap=journal_reserve'])
+  link_args: ['-Wl,--wrap=compiled_config_build', '-Wl,--wrap=event_ring_reserve'])
 harnesses = {
   'config': [core, declare_dependency(link_args: ['-Wl,--wrap=source_read', '-Wl,--wrap=source_match'])],
   'formula': core,

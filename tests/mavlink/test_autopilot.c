@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "daemon/links/autopilot.h"
+#include "daemon/links/autopilot_session.h"
 #include "tests/mavlink/frames.h"
 
 enum {
@@ -101,10 +101,10 @@ static void sent_note(void *context, const struct mavlink_frame *frame)
 
 static void hear(struct mavlink_frame frame)
 {
-    struct inbox inbox = {.drops = &craft.drops, .arrival = {craft.now * MILLISECOND, craft.now * MILLISECOND}};
+    struct incoming incoming = {.drops = &craft.drops, .arrival = {craft.now * MILLISECOND, craft.now * MILLISECOND}};
     char note[AUTOPILOT_MAX_NOTE];
     uint8_t bytes[AUTOPILOT_MAX_SEND];
-    autopilot_take(&craft.pilot, &craft, &frame, &inbox, note);
+    autopilot_take(&craft.pilot, &craft, &frame, &incoming, note);
     craft.notes += note[0] != '\0';
     mavlink_split(bytes, autopilot_follow_up(&craft.pilot, &craft, instant_now(), bytes), sent_note, NULL);
 }
@@ -253,16 +253,16 @@ static void a_reboot_forgets_the_reports_and_stops_the_stream_again(void **state
 static void a_link_says_why_it_gives_nothing(void **state)
 {
     (void)state;
-    struct mavlink_frame stranger = heartbeat(PX4, false);
-    stranger.system = 42;
-    autopilot_note_stranger(&craft.pilot, &craft, &stranger);
+    struct mavlink_frame unknown_sender = heartbeat(PX4, false);
+    unknown_sender.system = 42;
+    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
     assert_fault("system 42");
     hear(heartbeat(PX4, false));
-    autopilot_note_stranger(&craft.pilot, &craft, &stranger);
+    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
     assert_fault("");
-    stranger.system = 1;
-    stranger.component = 43;
-    autopilot_note_stranger(&craft.pilot, &craft, &stranger);
+    unknown_sender.system = 1;
+    unknown_sender.component = 43;
+    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
     assert_fault("component 43");
 
     struct mavlink_frame frozen = position(20);
@@ -281,7 +281,7 @@ static void a_link_says_why_it_gives_nothing(void **state)
     assert_fault("has stopped");
 }
 
-static enum hearing check_signed(const uint8_t *key, uint64_t stamp, int64_t wall_ns)
+static enum frame_check check_signed(const uint8_t *key, uint64_t stamp, int64_t wall_ns)
 {
     uint8_t bytes[MAVLINK_MAX_FRAME];
     struct mavlink_frame frame = heartbeat(ARDUPILOT, false);
@@ -295,13 +295,13 @@ static void only_the_first_signature_must_be_recent(void **state)
     (void)state;
     static struct key key = {.bytes = {1}}, other = {.bytes = {2}};
     craft.spec.key = &key;
-    assert_int_equal(check_signed(other.bytes, STAMP_NOW, WALL_NS), HEARING_FORGED);
+    assert_int_equal(check_signed(other.bytes, STAMP_NOW, WALL_NS), FRAME_FORGED);
     assert_fault("another key");
-    assert_int_equal(check_signed(key.bytes, STAMP_NOW - 61 * STAMPS_PER_SECOND, WALL_NS), HEARING_STALE);
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW - 61 * STAMPS_PER_SECOND, WALL_NS), FRAME_STALE);
     assert_fault("too old");
-    assert_int_equal(check_signed(key.bytes, STAMP_NOW, WALL_NS), HEARING_FRESH);
-    assert_int_equal(check_signed(key.bytes, STAMP_NOW + 1, WALL_NS + 600 * SECOND), HEARING_FRESH);
-    assert_int_equal(check_signed(key.bytes, STAMP_NOW, WALL_NS), HEARING_REPLAYED);
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW, WALL_NS), FRAME_FRESH);
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW + 1, WALL_NS + 600 * SECOND), FRAME_FRESH);
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW, WALL_NS), FRAME_REPLAYED);
 }
 
 int main(void)

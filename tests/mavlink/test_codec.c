@@ -137,7 +137,7 @@ static void frames_are_found_among_garbage_however_it_is_cut(void **state)
         struct mavlink_reader reader = {0};
         found = 0;
         for (size_t at = 0; at < wire.count; at += piece)
-            mavlink_reader_feed(&reader, wire.bytes + at, MIN(piece, wire.count - at), frame_count, &found);
+            mavlink_reader_push(&reader, wire.bytes + at, MIN(piece, wire.count - at), frame_count, &found);
         mavlink_reader_finish(&reader);
         assert_int_equal(found, 4);
     }

@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 #include "proto/mavlink_estimate.h"
 #include "tests/mavlink/frames.h"
 
@@ -22,7 +22,7 @@ static int64_t now;
 static enum mavlink_doubt judge(enum mavlink_message message)
 {
     return mavlink_estimate_judge(&estimate, message, now * SECOND,
-                                  (struct mavlink_vouching_rules){2 * SECOND, 15 * SECOND});
+                                  (struct mavlink_estimate_rules){2 * SECOND, 15 * SECOND});
 }
 
 /* Returns what is then thought of a global position. */

@@ -12,9 +12,9 @@ static void assert_sniffed(const char *text, enum sniffing expected)
 {
     for (size_t cut = 0; cut <= strlen(text); cut++) {
         struct http_sniffer sniffer = {0};
-        enum sniffing first = http_sniffer_feed(&sniffer, text, cut);
+        enum sniffing first = http_sniffer_push(&sniffer, text, cut);
         assert_true(first == SNIFFING_UNDECIDED || first == expected);
-        assert_int_equal(http_sniffer_feed(&sniffer, text + cut, strlen(text) - cut), expected);
+        assert_int_equal(http_sniffer_push(&sniffer, text + cut, strlen(text) - cut), expected);
     }
 }
 

@@ -1,10 +1,10 @@
 /* The oracle's own reading of a model and its predicates, found by probing their expressions. */
 #pragma once
 
-#include "tools/sim/states.h"
+#include "tools/sim/random_states.h"
 
 /* One tick of any model, without wrapping its angles. */
-struct state tick_from(const struct model_spec *spec, struct state x, const double *input);
+struct state_vector tick_from(const struct model_spec *spec, struct state_vector x, const double *input);
 
 /* x' = a x + b u + c */
 struct affine_model {
@@ -21,4 +21,5 @@ struct half_space {
 bool affine_model_probe(const struct model_spec *spec, struct affine_model *model);
 bool half_space_probe(const struct model_spec *spec, const struct formula *at_most, struct half_space *half);
 
-struct state affine_model_advance(const struct affine_model *model, const struct state *state, const double *input);
+struct state_vector affine_model_advance(const struct affine_model *model, const struct state_vector *state,
+                                         const double *input);

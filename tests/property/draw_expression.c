@@ -26,20 +26,20 @@ static const char *const patterns[] = {
     "exp(-(abs(#)))",
 };
 
-void draw_expression(struct random *random, const char *names, int depth, struct draft *text)
+void draw_expression(struct random *random, const char *names, int depth, struct config_text *text)
 {
     if (depth == 0) {
         char name = names[random_int(random, 0, (int)strlen(names) - 1)];
         if (random_chance(random, 0.5))
-            draft_add(text, "%c", name);
+            config_text_add(text, "%c", name);
         else
-            draft_add(text, "(%c + %.2f)", name, random_real(random, -1, 1));
+            config_text_add(text, "(%c + %.2f)", name, random_real(random, -1, 1));
         return;
     }
     for (const char *at = patterns[random_int(random, 0, sizeof patterns / sizeof *patterns - 1)]; *at; at++) {
         if (*at == '#')
             draw_expression(random, names, random_int(random, 0, depth - 1), text);
         else
-            draft_add(text, "%c", *at);
+            config_text_add(text, "%c", *at);
     }
 }

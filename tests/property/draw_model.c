@@ -113,35 +113,35 @@ static void sketch_draw(struct sketch *sketch, struct random *random, enum scena
     }
 }
 
-static void write_dynamics(const struct sketch *sketch, struct draft *yaml)
+static void write_dynamics(const struct sketch *sketch, struct config_text *yaml)
 {
-    draft_add(yaml, "    %s:\n", sketch->continuous ? "derivative" : "next");
+    config_text_add(yaml, "    %s:\n", sketch->continuous ? "derivative" : "next");
     for (int i = 0; i < sketch->states; i++) {
         double radius = sketch->radius[i];
-        draft_add(yaml, "      %c: %.4g", state_names[i],
-                  (sketch->continuous ? 0 : sketch->centre[i]) + radius * sketch->drift[i]);
+        config_text_add(yaml, "      %c: %.4g", state_names[i],
+                        (sketch->continuous ? 0 : sketch->centre[i]) + radius * sketch->drift[i]);
         for (int j = 0; j < sketch->states; j++)
             if (sketch->a[i][j] != 0)
-                draft_add(yaml, " + %.3g*(%c - %g)", sketch->a[i][j] * radius / sketch->radius[j], state_names[j],
-                          sketch->centre[j]);
+                config_text_add(yaml, " + %.3g*(%c - %g)", sketch->a[i][j] * radius / sketch->radius[j], state_names[j],
+                                sketch->centre[j]);
         for (int j = 0; j < sketch->inputs; j++)
             if (sketch->b[i][j] != 0)
-                draft_add(yaml, " + %.3g*%c", sketch->b[i][j] * radius, 'u' + j);
-        draft_add(yaml, "\n");
+                config_text_add(yaml, " + %.3g*%c", sketch->b[i][j] * radius, 'u' + j);
+        config_text_add(yaml, "\n");
     }
 }
 
-void draw_model(struct random *random, enum scenario_size size, struct draft *yaml)
+void draw_model(struct random *random, enum scenario_size size, struct config_text *yaml)
 {
     static const char *const input_ranges[] = {"[-1, 1]", "[-1, 1]", "[-0.5, 1]", "[0, 0.8]"};
     struct sketch sketch;
     sketch_draw(&sketch, random, size);
-    draft_add(yaml, "models:\n  m:\n    step: %s\n    state:\n", random_chance(random, 0.5) ? "1s" : "750ms");
+    config_text_add(yaml, "models:\n  m:\n    step: %s\n    state:\n", random_chance(random, 0.5) ? "1s" : "750ms");
     for (int i = 0; i < sketch.states; i++)
-        draft_add(yaml, "      %c: [%g, %g]\n", state_names[i], sketch.centre[i] - sketch.radius[i],
-                  sketch.centre[i] + sketch.radius[i]);
-    draft_add(yaml, "    input:\n");
+        config_text_add(yaml, "      %c: [%g, %g]\n", state_names[i], sketch.centre[i] - sketch.radius[i],
+                        sketch.centre[i] + sketch.radius[i]);
+    config_text_add(yaml, "    input:\n");
     for (int j = 0; j < sketch.inputs; j++)
-        draft_add(yaml, "      %c: %s\n", 'u' + j, input_ranges[random_int(random, 0, 3)]);
+        config_text_add(yaml, "      %c: %s\n", 'u' + j, input_ranges[random_int(random, 0, 3)]);
     write_dynamics(&sketch, yaml);
 }

@@ -6,24 +6,25 @@
 #include "tests/property/program.h"
 #include "tests/property/slabs.h"
 
-static void require(struct program *program, int guard, const struct formula *formula, int tick, bool negated);
+static void require(struct oracle_program *program, int guard, const struct formula *formula, int tick, bool negated);
 
 /* Hands out a guard for each of several parts: the same one if all must hold, else one each of a choice. */
-struct parts {
+struct oracle_parts {
     int first, stride;
 };
 
-static struct parts parts_of(struct program *program, int guard, int count, bool all)
+static struct oracle_parts parts_of(struct oracle_program *program, int guard, int count, bool all)
 {
-    return all ? (struct parts){guard, 0} : (struct parts){program_choose(program, guard, count), 1};
+    return all ? (struct oracle_parts){guard, 0} : (struct oracle_parts){program_choose(program, guard, count), 1};
 }
 
-static int part(struct parts parts, int index)
+static int part(struct oracle_parts parts, int index)
 {
     return parts.first + parts.stride * index;
 }
 
-static void require_polygon(struct program *program, int guard, const struct formula *polygon, int tick, bool negated)
+static void require_polygon(struct oracle_program *program, int guard, const struct formula *polygon, int tick,
+                            bool negated)
 {
     struct trapezoid trapezoids[MAX_TRAPEZOIDS];
     int count = slabs_cut(polygon, trapezoids);
@@ -31,15 +32,16 @@ static void require_polygon(struct program *program, int guard, const struct for
         program->unsupported = true;
         return;
     }
-    struct parts pieces = parts_of(program, guard, count, negated);
+    struct oracle_parts pieces = parts_of(program, guard, count, negated);
     for (int i = 0; i < count; i++) {
-        struct parts sides = parts_of(program, part(pieces, i), 4, !negated);
+        struct oracle_parts sides = parts_of(program, part(pieces, i), 4, !negated);
         for (int j = 0; j < 4; j++)
             program_require_side(program, part(sides, j), tick, &trapezoids[i].sides[j], negated);
     }
 }
 
-static void require_predicate(struct program *program, int guard, const struct formula *formula, int tick, bool negated)
+static void require_predicate(struct oracle_program *program, int guard, const struct formula *formula, int tick,
+                              bool negated)
 {
     struct half_space half;
     program_require_tick(program, guard, tick);
@@ -53,21 +55,23 @@ static void require_predicate(struct program *program, int guard, const struct f
         program_forbid(program, guard);
 }
 
-static void require_pair(struct program *program, int guard, const struct formula *formula, int tick, bool negated)
+static void require_pair(struct oracle_program *program, int guard, const struct formula *formula, int tick,
+                         bool negated)
 {
-    struct parts parts = parts_of(program, guard, 2, (formula->kind == FORMULA_AND) != negated);
+    struct oracle_parts parts = parts_of(program, guard, 2, (formula->kind == FORMULA_AND) != negated);
     require(program, part(parts, 0), formula->left, tick, negated != (formula->kind == FORMULA_IMPLIES));
     require(program, part(parts, 1), formula->right, tick, negated);
 }
 
-static void require_window(struct program *program, int guard, const struct formula *formula, int tick, bool negated)
+static void require_window(struct oracle_program *program, int guard, const struct formula *formula, int tick,
+                           bool negated)
 {
     if (formula->to == WINDOW_OPEN_END) {
         program->unsupported = true;
         return;
     }
     int count = formula->to - formula->from + 1;
-    struct parts parts = parts_of(program, guard, count, (formula->kind == FORMULA_ALWAYS) != negated);
+    struct oracle_parts parts = parts_of(program, guard, count, (formula->kind == FORMULA_ALWAYS) != negated);
     for (int i = 0; i < count; i++)
         require(program, part(parts, i), formula->left, tick + formula->from + i, negated);
 }
@@ -83,7 +87,7 @@ static int left_end(const struct formula *until, int s)
     return until->kind == FORMULA_UNTIL ? s + 1 : s;
 }
 
-static void require_until(struct program *program, int guard, const struct formula *until, int tick)
+static void require_until(struct oracle_program *program, int guard, const struct formula *until, int tick)
 {
     int count = until->to - until->from + 1;
     int first = program_choose(program, guard, count);
@@ -97,7 +101,7 @@ static void require_until(struct program *program, int guard, const struct formu
 }
 
 /* At each tick of the window, either the right side fails or the left has failed on the way. */
-static void require_not_until(struct program *program, int guard, const struct formula *until, int tick)
+static void require_not_until(struct oracle_program *program, int guard, const struct formula *until, int tick)
 {
     for (int s = until->from; s <= until->to; s++) {
         int count = left_end(until, s) - left_start(until);
@@ -108,7 +112,7 @@ static void require_not_until(struct program *program, int guard, const struct f
     }
 }
 
-static void require(struct program *program, int guard, const struct formula *formula, int tick, bool negated)
+static void require(struct oracle_program *program, int guard, const struct formula *formula, int tick, bool negated)
 {
     switch (formula->kind) {
     case FORMULA_NOT:
@@ -154,9 +158,9 @@ int oracle_horizon(const struct task_spec *task)
 }
 
 enum oracle_answer oracle_can_satisfy(const struct task_spec *task, const struct affine_model *model,
-                                      const struct state *prefix, int length, double margin)
+                                      const struct state_vector *prefix, int length, double margin)
 {
-    struct program program;
+    struct oracle_program program;
     if (!program_open(&program, model, prefix, length, oracle_horizon(task), margin))
         return ORACLE_UNKNOWN;
     for (int i = 0; i < task->clause_count; i++)

@@ -18,7 +18,7 @@ enum oracle_answer {
  * adjoining obstacles stays shut even then. If the two signs disagree, the prefix is on a knife edge.
  */
 enum oracle_answer oracle_can_satisfy(const struct task_spec *task, const struct affine_model *model,
-                                      const struct state *prefix, int length, double margin);
+                                      const struct state_vector *prefix, int length, double margin);
 
 /* The last tick that the task looks at. */
 int oracle_horizon(const struct task_spec *task);

@@ -13,7 +13,7 @@ static void centre_find(const struct shape *part, double *centre)
     scratch_destroy(&scratch);
 }
 
-struct state probe_set(const struct frame *frame, struct set set, double depth, struct random *random)
+struct state_vector probe_set(const struct frame *frame, struct set set, double depth, struct random *random)
 {
     const struct shape *part = set.parts[random_int(random, 0, set.count - 1)];
     double point[MAX_DIM], step[MAX_DIM];
@@ -31,7 +31,7 @@ struct state probe_set(const struct frame *frame, struct set set, double depth, 
     }
     for (int a = 0; a < part->dim; a++)
         point[a] = clamp(point[a] + depth * reach * step[a], -1, 1);
-    struct state state = {{0}};
+    struct state_vector state = {{0}};
     frame_to_state(frame, point, state.values);
     return state;
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "lib/geometry/set.h"
-#include "lib/model/frame.h"
-#include "tools/sim/states.h"
+#include "lib/model/coordinate_frame.h"
+#include "tools/sim/random_states.h"
 
 /* Of a non-empty set of general shapes. Most lie `depth` of the way from the centre of a part to its edge. */
-struct state probe_set(const struct frame *frame, struct set set, double depth, struct random *random);
+struct state_vector probe_set(const struct frame *frame, struct set set, double depth, struct random *random);

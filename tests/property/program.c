@@ -12,7 +12,7 @@ enum {
 };
 
 /* The columns of one tick. */
-struct moment {
+struct tick_columns {
     int reached; /* 1 if the task still needs this tick. Once it is complete the vehicle may do anything. */
     int state[MAX_STATES];
     int blur[MAX_STATES]; /* with a negative margin, predicates see state + blur */
@@ -24,14 +24,14 @@ struct sum {
     double weights[MAX_TERMS + 1], least, most;
 };
 
-static int column_add(struct program *program, double low, double high)
+static int column_add(struct oracle_program *program, double low, double high)
 {
     int column = glp_add_cols(program->problem, 1);
     glp_set_col_bnds(program->problem, column, low < high ? GLP_DB : GLP_FX, low, high);
     return column;
 }
 
-static void sum_add(const struct program *program, struct sum *sum, int column, double weight)
+static void sum_add(const struct oracle_program *program, struct sum *sum, int column, double weight)
 {
     if (fabs(weight) < 1e-13)
         return;
@@ -44,7 +44,7 @@ static void sum_add(const struct program *program, struct sum *sum, int column, 
 }
 
 /* sign * sum <= limit under the guard, by a big M that is no bigger than the sum's range needs. */
-static void sum_limit(struct program *program, struct sum sum, int sign, double limit, int guard)
+static void sum_limit(struct oracle_program *program, struct sum sum, int sign, double limit, int guard)
 {
     double least = sign > 0 ? sum.least : -sum.most, most = sign > 0 ? sum.most : -sum.least;
     if (most <= limit + 1e-11)
@@ -61,7 +61,7 @@ static void sum_limit(struct program *program, struct sum sum, int sign, double 
     glp_set_row_bnds(program->problem, row, GLP_UP, 0, most);
 }
 
-static void guard_implies(struct program *program, int guard, int consequence)
+static void guard_implies(struct oracle_program *program, int guard, int consequence)
 {
     struct sum sum = {0};
     if (guard == consequence || consequence == program->always)
@@ -73,24 +73,24 @@ static void guard_implies(struct program *program, int guard, int consequence)
     glp_set_row_bnds(program->problem, row, GLP_UP, 0, 0);
 }
 
-void program_forbid(struct program *program, int guard)
+void program_forbid(struct oracle_program *program, int guard)
 {
     int row = glp_add_rows(program->problem, 1);
     glp_set_mat_row(program->problem, row, 1, (int[]){0, guard}, (double[]){0, 1});
     glp_set_row_bnds(program->problem, row, GLP_UP, 0, 0);
 }
 
-static double range_of(const struct program *program, int variable)
+static double range_of(const struct oracle_program *program, int variable)
 {
     return program->model->spec->states[variable].high - program->model->spec->states[variable].low;
 }
 
 /* One variable of the tick after `now`. Its column is bounded by what can be reached, which keeps each M small. */
-static void variable_advance(struct program *program, struct moment *now, const int *inputs, int i)
+static void variable_advance(struct oracle_program *program, struct tick_columns *now, const int *inputs, int i)
 {
     const struct affine_model *model = program->model;
     const struct model_spec *spec = model->spec;
-    struct moment *next = now + 1;
+    struct tick_columns *next = now + 1;
     struct sum sum = {0};
     for (int j = 0; j < spec->state_count; j++)
         sum_add(program, &sum, now->state[j], model->a[i][j]);
@@ -110,7 +110,7 @@ static void variable_advance(struct program *program, struct moment *now, const 
     sum_limit(program, sum, -1, model->c[i], next->reached);
 }
 
-static void moment_advance(struct program *program, struct moment *now)
+static void moment_advance(struct oracle_program *program, struct tick_columns *now)
 {
     const struct model_spec *spec = program->model->spec;
     int inputs[MAX_INPUTS] = {0};
@@ -122,17 +122,17 @@ static void moment_advance(struct program *program, struct moment *now)
         variable_advance(program, now, inputs, i);
 }
 
-bool program_open(struct program *program, const struct affine_model *model, const struct state *prefix, int length,
-                  int horizon, double margin)
+bool program_open(struct oracle_program *program, const struct affine_model *model, const struct state_vector *prefix,
+                  int length, int horizon, double margin)
 {
-    *program = (struct program){.model = model, .margin = margin};
+    *program = (struct oracle_program){.model = model, .margin = margin};
     program->moments = calloc(horizon + 1, sizeof *program->moments);
     if (!program->moments)
         return false;
     program->problem = glp_create_prob();
     program->always = column_add(program, 1, 1);
     for (int tick = 0; tick <= horizon; tick++) {
-        struct moment *moment = &program->moments[tick];
+        struct tick_columns *moment = &program->moments[tick];
         if (tick < length)
             moment->reached = program->always;
         else
@@ -148,7 +148,7 @@ bool program_open(struct program *program, const struct affine_model *model, con
 }
 
 /* total = the sum of `count` columns in a row */
-static void columns_total(struct program *program, int total, int first, int count)
+static void columns_total(struct oracle_program *program, int total, int first, int count)
 {
     int row = glp_add_rows(program->problem, 1);
     int *columns = calloc(count + 2, sizeof *columns);
@@ -167,7 +167,7 @@ static void columns_total(struct program *program, int total, int first, int cou
     free(weights);
 }
 
-int program_choose(struct program *program, int guard, int count)
+int program_choose(struct oracle_program *program, int guard, int count)
 {
     int first = glp_get_num_cols(program->problem) + 1;
     for (int i = 0; i < count; i++)
@@ -176,21 +176,22 @@ int program_choose(struct program *program, int guard, int count)
     return first;
 }
 
-int program_any(struct program *program, int first, int count)
+int program_any(struct oracle_program *program, int first, int count)
 {
     int any = column_add(program, 0, 1);
     columns_total(program, any, first, count);
     return any;
 }
 
-void program_require_tick(struct program *program, int guard, int tick)
+void program_require_tick(struct oracle_program *program, int guard, int tick)
 {
     guard_implies(program, guard, program->moments[tick].reached);
 }
 
-void program_require_side(struct program *program, int guard, int tick, const struct half_space *half, bool negated)
+void program_require_side(struct oracle_program *program, int guard, int tick, const struct half_space *half,
+                          bool negated)
 {
-    const struct moment *moment = &program->moments[tick];
+    const struct tick_columns *moment = &program->moments[tick];
     int count = program->model->spec->state_count, sign = negated ? -1 : 1;
     double spread = 0;
     for (int i = 0; i < count; i++)
@@ -238,7 +239,7 @@ static enum oracle_answer problem_solve(glp_prob *problem)
     return glp_mip_status(problem) == GLP_NOFEAS ? ORACLE_NO : ORACLE_YES;
 }
 
-enum oracle_answer program_finish(struct program *program)
+enum oracle_answer program_finish(struct oracle_program *program)
 {
     enum oracle_answer answer = program->unsupported ? ORACLE_UNKNOWN : problem_solve(program->problem);
     glp_delete_prob(program->problem);

@@ -8,32 +8,33 @@
 
 #include "tests/property/oracle.h"
 
-struct program {
+struct oracle_program {
     glp_prob *problem;
     const struct affine_model *model;
     double margin;
     int always;       /* the guard that is 1 */
     bool unsupported; /* the formula held something that cannot be encoded */
-    struct moment *moments;
+    struct tick_columns *moments;
 };
 
 /* False if memory runs out. The prefix has at least one state. */
-bool program_open(struct program *program, const struct affine_model *model, const struct state *prefix, int length,
-                  int horizon, double margin);
+bool program_open(struct oracle_program *program, const struct affine_model *model, const struct state_vector *prefix,
+                  int length, int horizon, double margin);
 
 /* Solves the program and frees it. */
-enum oracle_answer program_finish(struct program *program);
+enum oracle_answer program_finish(struct oracle_program *program);
 
 /* Makes `count` guards in a row, of which one is 1 if `guard` is and none otherwise. Returns the first. */
-int program_choose(struct program *program, int guard, int count);
+int program_choose(struct oracle_program *program, int guard, int count);
 
 /* A guard that is 1 if one of `count` guards in a row from the same choice is. */
-int program_any(struct program *program, int first, int count);
+int program_any(struct oracle_program *program, int first, int count);
 
-void program_forbid(struct program *program, int guard);
+void program_forbid(struct oracle_program *program, int guard);
 
 /* Under the guard, the vehicle gets as far as this tick within the state bounds. */
-void program_require_tick(struct program *program, int guard, int tick);
+void program_require_tick(struct oracle_program *program, int guard, int tick);
 
 /* Under the guard, the state at this tick is in the half-space, or if `negated` beyond it. */
-void program_require_side(struct program *program, int guard, int tick, const struct half_space *half, bool negated);
+void program_require_side(struct oracle_program *program, int guard, int tick, const struct half_space *half,
+                          bool negated);

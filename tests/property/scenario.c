@@ -5,9 +5,9 @@
 
 #include "tests/property/draw.h"
 #include "tests/property/oracle.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/formula_truth.h"
 
-void draft_add(struct draft *draft, const char *format, ...)
+void config_text_add(struct config_text *draft, const char *format, ...)
 {
     size_t room = sizeof draft->text - draft->length;
     va_list arguments;
@@ -32,15 +32,15 @@ int scenario_rounds(int by_default)
 }
 
 /* Replaces whatever follows the model, which ends at `model_end`, by this task, and reads the config anew. */
-static void scenario_set_task(struct scenario *scenario, size_t model_end, const struct draft *formula,
-                              const struct draft *regions)
+static void scenario_set_task(struct scenario *scenario, size_t model_end, const struct config_text *formula,
+                              const struct config_text *regions)
 {
-    struct draft *yaml = &scenario->yaml;
+    struct config_text *yaml = &scenario->yaml;
     yaml->length = model_end;
-    draft_add(yaml, "tasks:\n  t:\n    model: m\n    max_sleep: %d\n", random_int(&scenario->random, 2, 8));
+    config_text_add(yaml, "tasks:\n  t:\n    model: m\n    max_sleep: %d\n", random_int(&scenario->random, 2, 8));
     if (regions->length)
-        draft_add(yaml, "    regions:\n%.*s", (int)regions->length, regions->text);
-    draft_add(yaml, "    formula: \"%.*s\"\n", (int)formula->length, formula->text);
+        config_text_add(yaml, "    regions:\n%.*s", (int)regions->length, regions->text);
+    config_text_add(yaml, "    formula: \"%.*s\"\n", (int)formula->length, formula->text);
 
     struct error error;
     if (scenario->config)
@@ -64,7 +64,7 @@ static void trace_extend(struct scenario *scenario, struct scenario_trace *trace
     if (trace->length == 0)
         trace->states[trace->length++] = state_draw(spec, &scenario->random);
     for (int misses = 0; trace->length <= scenario->horizon && misses < 40;) {
-        struct state next = affine_model_advance(&scenario->model, &trace->states[trace->length - 1], input);
+        struct state_vector next = affine_model_advance(&scenario->model, &trace->states[trace->length - 1], input);
         bool inside = state_in_bounds(spec, &next);
         if (inside)
             trace->states[trace->length++] = next;
@@ -87,15 +87,15 @@ static struct scenario_trace trace_branch(struct scenario *scenario, int kept)
     return trace;
 }
 
-static void scenario_add_clause(struct scenario *scenario, size_t model_end, struct draft *formula,
-                                struct draft *regions)
+static void scenario_add_clause(struct scenario *scenario, size_t model_end, struct config_text *formula,
+                                struct config_text *regions)
 {
     size_t formula_end = formula->length, regions_end = regions->length;
     int attempts = random_chance(&scenario->random, 0.95) ? 30 : 1;
     for (int attempt = 0; attempt < attempts; attempt++) {
         formula->length = formula_end;
         regions->length = regions_end;
-        draft_add(formula, "%s", formula_end ? " and " : "");
+        config_text_add(formula, "%s", formula_end ? " and " : "");
         (scenario->is_nested ? draw_nested_clause : draw_clause)(scenario, formula, regions);
         scenario_set_task(scenario, model_end, formula, regions);
         const struct formula *clause = scenario->task->clauses[scenario->task->clause_count - 1];
@@ -110,8 +110,8 @@ void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size 
     size &= ~SCENARIO_NESTED;
     draw_model(&scenario->random, size, &scenario->yaml);
     size_t model_end = scenario->yaml.length;
-    struct draft formula = {0}, regions = {0};
-    draft_add(&formula, "G[0,1] true");
+    struct config_text formula = {0}, regions = {0};
+    config_text_add(&formula, "G[0,1] true");
     scenario_set_task(scenario, model_end, &formula, &regions);
     if (!affine_model_probe(scenario->task->model, &scenario->model))
         abort();

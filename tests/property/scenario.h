@@ -34,21 +34,21 @@ struct setting {
     }
 
 /* Grows by appending, and can be cut back by setting `length`. */
-struct draft {
+struct config_text {
     size_t length;
     char text[8192];
 };
 
 struct scenario_trace {
     int length; /* short of the horizon only if no input was found that stays within the state bounds */
-    struct state states[SCENARIO_MAX_TICKS];
+    struct state_vector states[SCENARIO_MAX_TICKS];
 };
 
 struct scenario {
     uint64_t seed;
     struct random random;
     bool is_nested;
-    struct draft yaml;
+    struct config_text yaml;
     struct config *config;
     const struct task_spec *task;
     struct affine_model model;

@@ -7,11 +7,11 @@
 
 #include <cmocka.h>
 
-#include "lib/monitor/steer.h"
+#include "lib/monitor/trajectory.h"
 #include "tests/property/oracle.h"
 #include "tests/property/probe.h"
 #include "tests/property/scenario.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/formula_truth.h"
 
 /* A share of each range: far above the engine's tolerance, far below the size of any region. */
 static const double MARGIN = 1e-4;
@@ -22,12 +22,12 @@ enum {
     ROUNDS_FOR_A_MIX = 100, /* fewer say too little about the mix of outcomes */
 };
 
-struct run {
+struct monitor_run {
     struct decision last;
     uint32_t polls; /* bit t: tick t was polled */
 };
 
-struct tally {
+struct monitor_totals {
     int traces, satisfied, violated;
     int early;    /* alarms after tick 0 and before any clause broke */
     int slept;    /* runs that skipped a tick */
@@ -36,15 +36,15 @@ struct tally {
     int refused;  /* tasks too large to compile */
 };
 
-struct trial {
+struct monitor_trial {
     struct scenario scenario;
     struct scenario_trace trace;
     struct workspace *workspace;
     struct task *task, *general_task;
-    struct tally tally;
+    struct monitor_totals totals;
 };
 
-static void expect(const struct trial *trial, bool holds, const char *complaint, const struct run *run)
+static void expect(const struct monitor_trial *trial, bool holds, const char *complaint, const struct monitor_run *run)
 {
     if (holds)
         return;
@@ -53,10 +53,10 @@ static void expect(const struct trial *trial, bool holds, const char *complaint,
              run->polls);
 }
 
-static struct run run_monitor(const struct trial *trial, const struct task *task, bool periodic)
+static struct monitor_run run_monitor(const struct monitor_trial *trial, const struct task *task, bool periodic)
 {
     struct monitor *monitor = monitor_new(task);
-    struct run run = {0};
+    struct monitor_run run = {0};
     assert_non_null(monitor);
     for (int64_t tick = 0; tick < trial->trace.length; tick = periodic ? tick + 1 : run.last.next_tick) {
         struct observation observation;
@@ -78,21 +78,21 @@ static struct run run_monitor(const struct trial *trial, const struct task *task
 }
 
 /* The oracle may fail to confirm a claim, on a knife edge, but it may never refute one. */
-static void claim_check(struct trial *trial, const struct run *run, int length, bool feasible)
+static void claim_check(struct monitor_trial *trial, const struct monitor_run *run, int length, bool feasible)
 {
     const struct scenario *scenario = &trial->scenario;
     double against = feasible ? MARGIN : -MARGIN;
     enum oracle_answer claim = feasible ? ORACLE_YES : ORACLE_NO, opposite = feasible ? ORACLE_NO : ORACLE_YES;
     if (oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, length, against) == claim)
         return;
-    trial->tally.doubtful++;
+    trial->totals.doubtful++;
     expect(trial,
            oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, length, -against) != opposite,
            feasible ? "the alarm is late or missing" : "the alarm is false", run);
 }
 
 /* A violated prefix stays violated, so the two ticks around the alarm settle all the others. */
-static void periodic_check(struct trial *trial, const struct run *run)
+static void periodic_check(struct monitor_trial *trial, const struct monitor_run *run)
 {
     const struct task_spec *spec = trial->scenario.task;
     int tick = (int)run->last.tick;
@@ -104,16 +104,17 @@ static void periodic_check(struct trial *trial, const struct run *run)
     claim_check(trial, run, tick + 1, !violated);
     if (violated && tick > 0)
         claim_check(trial, run, tick, true);
-    trial->tally.satisfied += run->last.verdict == VERDICT_SATISFIED;
-    trial->tally.violated += violated;
-    trial->tally.early += violated && tick > 0 && shown == TRUTH_OPEN;
+    trial->totals.satisfied += run->last.verdict == VERDICT_SATISFIED;
+    trial->totals.violated += violated;
+    trial->totals.early += violated && tick > 0 && shown == TRUTH_OPEN;
 }
 
-static void alarms_check(struct trial *trial)
+static void alarms_check(struct monitor_trial *trial)
 {
-    struct run periodic = run_monitor(trial, trial->task, true), sleepy = run_monitor(trial, trial->task, false);
+    struct monitor_run periodic = run_monitor(trial, trial->task, true),
+                       sleepy = run_monitor(trial, trial->task, false);
     periodic_check(trial, &periodic);
-    trial->tally.slept += (periodic.polls & ~sleepy.polls) != 0;
+    trial->totals.slept += (periodic.polls & ~sleepy.polls) != 0;
     if (periodic.last.verdict == VERDICT_VIOLATED) {
         expect(trial, sleepy.last.verdict == VERDICT_VIOLATED && sleepy.last.tick == periodic.last.tick,
                "sleeping moves the alarm", &sleepy);
@@ -124,9 +125,10 @@ static void alarms_check(struct trial *trial)
     }
 }
 
-static void paths_check(struct trial *trial)
+static void paths_check(struct monitor_trial *trial)
 {
-    struct run fast = run_monitor(trial, trial->task, false), general = run_monitor(trial, trial->general_task, false);
+    struct monitor_run fast = run_monitor(trial, trial->task, false),
+                       general = run_monitor(trial, trial->general_task, false);
     expect(trial,
            fast.polls == general.polls && fast.last.verdict == general.last.verdict &&
                fast.last.tick == general.last.tick,
@@ -134,7 +136,7 @@ static void paths_check(struct trial *trial)
 }
 
 /* The trace leads to some stage. The oracle takes a prefix as given, so any state may then follow it. */
-static void table_check(struct trial *trial)
+static void table_check(struct monitor_trial *trial)
 {
     struct scenario *scenario = &trial->scenario;
     const struct task *task = trial->task;
@@ -149,15 +151,15 @@ static void table_check(struct trial *trial)
     trial->trace.length = tick + 1;
     for (int i = 0; i < POINTS_A_TABLE && !table->exact && table->set.count > 0; i++) {
         trial->trace.states[tick] = probe_set(&task->model.frame, table->set, 1, &scenario->random);
-        trial->tally.probed++;
+        trial->totals.probed++;
         expect(trial,
                oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, tick + 1, -MARGIN) !=
                    ORACLE_NO,
-               "a table holds the last state, which is not feasible", &(struct run){.last.tick = tick});
+               "a table holds the last state, which is not feasible", &(struct monitor_run){.last.tick = tick});
     }
 }
 
-static struct task *compile(struct trial *trial, const struct setting *setting, bool skip_fast_paths)
+static struct task *compile(struct monitor_trial *trial, const struct setting *setting, bool skip_fast_paths)
 {
     struct error error;
     struct compile_options options = {.skip_fast_paths = skip_fast_paths, .most_parts = setting->most_parts};
@@ -165,15 +167,16 @@ static struct task *compile(struct trial *trial, const struct setting *setting, 
     if (!task) {
         print_message("seed %llu: %s\n", (unsigned long long)trial->scenario.seed, error.message);
         scenario_print(&trial->scenario, NULL, stdout);
-        trial->tally.refused++;
+        trial->totals.refused++;
     }
     return task;
 }
 
-static struct tally trials_run(const struct setting *setting, void (*check)(struct trial *), bool with_general)
+static struct monitor_totals trials_run(const struct setting *setting, void (*check)(struct monitor_trial *),
+                                        bool with_general)
 {
     int rounds = scenario_rounds(setting->rounds);
-    struct trial trial = {.workspace = workspace_new()};
+    struct monitor_trial trial = {.workspace = workspace_new()};
     assert_non_null(trial.workspace);
     print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
     for (int round = 0; round < rounds; round++) {
@@ -182,7 +185,7 @@ static struct tally trials_run(const struct setting *setting, void (*check)(stru
         trial.general_task = trial.task && with_general ? compile(&trial, setting, true) : NULL;
         for (int i = 0; i < TRACES_A_ROUND && (with_general ? trial.general_task : trial.task); i++) {
             scenario_draw_trace(&trial.scenario, &trial.trace);
-            trial.tally.traces++;
+            trial.totals.traces++;
             check(&trial);
         }
         task_free(trial.task);
@@ -190,24 +193,24 @@ static struct tally trials_run(const struct setting *setting, void (*check)(stru
         scenario_close(&trial.scenario);
     }
     workspace_free(trial.workspace);
-    assert_true(trial.tally.traces > 0);
-    assert_true(trial.tally.refused <= rounds / 200);
-    return trial.tally;
+    assert_true(trial.totals.traces > 0);
+    assert_true(trial.totals.refused <= rounds / 200);
+    return trial.totals;
 }
 
 static void alarms_at_the_first_violated_tick(void **setting)
 {
-    struct tally tally = trials_run(*setting, alarms_check, false);
+    struct monitor_totals totals = trials_run(*setting, alarms_check, false);
     print_message("%d traces: %d satisfied, %d violated (%d ahead of the breach), %d with sleep, %d in doubt\n",
-                  tally.traces, tally.satisfied, tally.violated, tally.early, tally.slept, tally.doubtful);
-    if (tally.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX)
+                  totals.traces, totals.satisfied, totals.violated, totals.early, totals.slept, totals.doubtful);
+    if (totals.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX)
         return;
-    assert_true(tally.satisfied >= tally.traces / 5);
-    assert_true(tally.violated >= tally.traces / 5);
+    assert_true(totals.satisfied >= totals.traces / 5);
+    assert_true(totals.violated >= totals.traces / 5);
     bool is_nested = ((const struct setting *)*setting)->size & SCENARIO_NESTED;
-    assert_true(tally.early >= tally.traces / (is_nested ? 25 : 10));
-    assert_true(tally.slept >= tally.traces / 5);
-    assert_true(tally.doubtful <= tally.traces / 50);
+    assert_true(totals.early >= totals.traces / (is_nested ? 25 : 10));
+    assert_true(totals.slept >= totals.traces / 5);
+    assert_true(totals.doubtful <= totals.traces / 50);
 }
 
 static void fast_paths_change_nothing(void **setting)
@@ -217,9 +220,9 @@ static void fast_paths_change_nothing(void **setting)
 
 static void inner_tables_hold_only_feasible_states(void **setting)
 {
-    struct tally tally = trials_run(*setting, table_check, false);
-    print_message("%d points\n", tally.probed);
-    assert_true(tally.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX || tally.probed >= tally.traces / 10);
+    struct monitor_totals totals = trials_run(*setting, table_check, false);
+    print_message("%d points\n", totals.probed);
+    assert_true(totals.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX || totals.probed >= totals.traces / 10);
 }
 
 int main(void)

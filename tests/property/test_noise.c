@@ -11,7 +11,7 @@
 #include "lib/monitor/monitor.h"
 #include "tests/property/oracle.h"
 #include "tests/property/scenario.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/formula_truth.h"
 
 static const double MARGIN = 1e-4;
 
@@ -20,7 +20,7 @@ enum {
     TRACES_A_ROUND = 8,
 };
 
-struct trial {
+struct noise_trial {
     struct scenario scenario;
     struct model_spec model; /* the scenario's, with noise and disturbance */
     struct task_spec spec;
@@ -31,7 +31,7 @@ struct trial {
     int ended[VERDICT_COUNT], recovered, slept;
 };
 
-static void model_roughen(struct trial *trial)
+static void model_roughen(struct noise_trial *trial)
 {
     struct random *random = &trial->scenario.random;
     trial->model = *trial->scenario.task->model;
@@ -54,13 +54,13 @@ static double within(struct random *random, double bound)
 }
 
 /* The model is affine, so the disturbances' effect adds to a calm trace. */
-static void truth_draw(struct trial *trial)
+static void truth_draw(struct noise_trial *trial)
 {
     struct scenario_trace *truth = &trial->truth;
     scenario_draw_trace(&trial->scenario, truth);
-    struct state drift = {0};
+    struct state_vector drift = {0};
     for (int tick = 1; tick < truth->length; tick++) {
-        struct state before = drift;
+        struct state_vector before = drift;
         for (int i = 0; i < trial->model.state_count; i++) {
             drift.values[i] = within(&trial->scenario.random, trial->model.disturbance[i]);
             for (int j = 0; j < trial->model.state_count; j++)
@@ -72,7 +72,7 @@ static void truth_draw(struct trial *trial)
     }
 }
 
-static struct observation observation_draw(struct trial *trial, int tick)
+static struct observation observation_draw(struct noise_trial *trial, int tick)
 {
     struct random *random = &trial->scenario.random;
     struct observation observation;
@@ -89,7 +89,7 @@ static struct observation observation_draw(struct trial *trial, int tick)
     return observation;
 }
 
-static void expect(const struct trial *trial, bool holds, const char *complaint, const struct decision *decision)
+static void expect(const struct noise_trial *trial, bool holds, const char *complaint, const struct decision *decision)
 {
     if (holds)
         return;
@@ -97,10 +97,10 @@ static void expect(const struct trial *trial, bool holds, const char *complaint,
     fail_msg("%s (%s at tick %d)", complaint, verdict_name(decision->verdict), (int)decision->tick);
 }
 
-static void decision_check(const struct trial *trial, const struct decision *decision)
+static void decision_check(const struct noise_trial *trial, const struct decision *decision)
 {
     const struct affine_model *model = &trial->scenario.model;
-    const struct state *truth = trial->truth.states;
+    const struct state_vector *truth = trial->truth.states;
     int length = (int)decision->tick + 1;
     expect(trial, !decision->off_model, "an on-model sample is called off-model", decision);
     if (decision->verdict == VERDICT_VIOLATED)
@@ -121,7 +121,7 @@ static void decision_check(const struct trial *trial, const struct decision *dec
            "asleep through a breach", decision);
 }
 
-static void trace_run(struct trial *trial)
+static void trace_run(struct noise_trial *trial)
 {
     struct monitor *monitor = monitor_new(trial->task);
     struct decision decision = {0};
@@ -140,7 +140,7 @@ static void trace_run(struct trial *trial)
 static void no_verdict_is_false(void **state)
 {
     const struct setting *setting = *state;
-    struct trial trial = {.workspace = workspace_new()};
+    struct noise_trial trial = {.workspace = workspace_new()};
     int rounds = scenario_rounds(setting->rounds);
     print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
     for (int round = 0; round < rounds; round++) {

@@ -9,7 +9,7 @@
 
 #include "tests/property/draw.h"
 #include "tests/property/oracle.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/formula_truth.h"
 
 static const double MARGIN = 1e-4;
 
@@ -18,13 +18,14 @@ static const char CONVEYED[] = "input: {u: [-0.1, 0.1]}, next: {x: x + 2 + u, y:
 
 static struct config *config_of(const char *dynamics, const char *formula)
 {
-    struct draft yaml = {0};
+    struct config_text yaml = {0};
     struct error error;
-    draft_add(&yaml,
-              "models: {m: {step: 1s, state: {x: [0, 10], y: [0, 10]}, %s}}\n"
-              "tasks: {t: {model: m, formula: \"%s\", regions: {\n"
-              "  cup: {over: [x, y], polygon: [[2, 2], [8, 2], [8, 8], [6, 8], [6, 4], [4, 4], [4, 8], [2, 8]]}}}}\n",
-              dynamics, formula);
+    config_text_add(
+        &yaml,
+        "models: {m: {step: 1s, state: {x: [0, 10], y: [0, 10]}, %s}}\n"
+        "tasks: {t: {model: m, formula: \"%s\", regions: {\n"
+        "  cup: {over: [x, y], polygon: [[2, 2], [8, 2], [8, 8], [6, 8], [6, 4], [4, 4], [4, 8], [2, 8]]}}}}\n",
+        dynamics, formula);
     struct config *config = config_parse(yaml.text, yaml.length, "config.yaml", &error);
     if (!config)
         fail_msg("%s", error.message);
@@ -59,7 +60,7 @@ static void agrees_with_answers_on_paper(void **unused)
     (void)unused;
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         struct config *config = config_of(cases[i].dynamics, cases[i].formula);
-        struct state start = {{cases[i].x, cases[i].y}};
+        struct state_vector start = {{cases[i].x, cases[i].y}};
         struct affine_model model;
         assert_true(affine_model_probe(config->models, &model));
         if (oracle_can_satisfy(config->tasks, &model, &start, 1, MARGIN) != cases[i].strict ||

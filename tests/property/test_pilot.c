@@ -10,13 +10,13 @@
 
 #include "tests/property/oracle.h"
 #include "tests/property/scenario.h"
-#include "tools/sim/pilot.h"
-#include "tools/sim/truth.h"
+#include "tools/sim/flight_generator.h"
+#include "tools/sim/formula_truth.h"
 
 static const double MARGIN = 1e-4;
 
 /* Asks the oracle for an input that leads from one state to the other, by a task that is just that. */
-static bool step_is_possible(const struct scenario *scenario, const struct state *states)
+static bool step_is_possible(const struct scenario *scenario, const struct state_vector *states)
 {
     struct expr variables[MAX_STATES], values[MAX_STATES];
     struct formula sides[2 * MAX_STATES], clauses[2 * MAX_STATES];
@@ -47,10 +47,10 @@ static const char *flight_fault(const struct scenario *scenario, const struct fl
 }
 
 /* Returns whether the pilot found a flight. */
-static bool flight_check(const struct scenario *scenario, struct pilot *pilot, bool succeed)
+static bool flight_check(const struct scenario *scenario, struct flight_generator *generator, bool succeed)
 {
     struct random random = {scenario->seed}, same = random;
-    struct flight *flight = pilot_fly(pilot, succeed, &random);
+    struct flight *flight = flight_generator_fly(generator, succeed, &random);
     if (!flight)
         return false;
     struct scenario_trace trace = {.length = flight->length};
@@ -61,7 +61,7 @@ static bool flight_check(const struct scenario *scenario, struct pilot *pilot, b
         scenario_print(scenario, &trace, stderr);
         fail_msg("a flight steered to %s: %s", succeed ? "succeed" : "fail", fault);
     }
-    flight = pilot_fly(pilot, succeed, &same);
+    flight = flight_generator_fly(generator, succeed, &same);
     assert_non_null(flight);
     assert_memory_equal(flight->states, trace.states, trace.length * sizeof *trace.states);
     free(flight);
@@ -76,10 +76,10 @@ static void flights_obey_the_model_and_end_as_asked(void **unused)
         struct scenario scenario;
         struct error error;
         scenario_open(&scenario, scenario_first_seed() + round, SCENARIO_SMALL);
-        struct pilot *pilot = pilot_new(scenario.task, &error);
-        successes += pilot && flight_check(&scenario, pilot, true);
-        failures += pilot && flight_check(&scenario, pilot, false);
-        pilot_free(pilot);
+        struct flight_generator *generator = flight_generator_new(scenario.task, &error);
+        successes += generator && flight_check(&scenario, generator, true);
+        failures += generator && flight_check(&scenario, generator, false);
+        flight_generator_free(generator);
         scenario_close(&scenario);
     }
     print_message("%d tasks: %d flown to succeed, %d to fail\n", rounds, successes, failures);

@@ -6,8 +6,8 @@
 #include <time.h>
 
 #include "lib/base/random.h"
+#include "lib/text/formula_in_words.h"
 #include "lib/text/parse.h"
-#include "lib/text/words.h"
 #include "tests/reading/support.h"
 
 static const double Z = 1.75;

@@ -1,7 +1,7 @@
 /* The formula grammar, its errors, its limits and its wording. */
 #include <stdio.h>
 
-#include "lib/text/words.h"
+#include "lib/text/formula_in_words.h"
 #include "tests/reading/support.h"
 
 #define REGIONS TASK "    regions: {a: z <= 1, b: z <= 2, c: z <= 3}\n"

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "lib/base/buffer.h"
-#include "lib/trace/sampler.h"
+#include "lib/trace/tick_sampler.h"
 #include "tests/reading/support.h"
 
 static const struct model_spec model = {
@@ -12,7 +12,7 @@ static const struct model_spec model = {
 static void samples_describe(struct trace *trace, struct buffer *text)
 {
     struct sampler sampler = {.trace = trace};
-    struct sample sample;
+    struct trace_sample sample;
     struct error error;
     enum trace_status status = TRACE_OK;
     for (int tick = 0; (status = sampler_read(&sampler, tick, &sample, &error)) == TRACE_OK; tick++) {

@@ -7,7 +7,7 @@ foreach name : ['fleet', 'overload', 'session', 'unasked']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: world), suite: 'service', timeout: 300)
 endforeach
 test('outbox', executable('test_outbox', 'test_outbox.c',
-  objects: stmond.extract_objects('net/endpoint.c', 'net/outbox.c'), dependencies: [stmond_deps, cmocka]), suite: 'service')
+  objects: stmond.extract_objects('net/endpoint.c', 'net/udp_send_queue.c'), dependencies: [stmond_deps, cmocka]), suite: 'service')
 test('docket', executable('test_docket', 'test_docket.c', dependencies: [fleet, cmocka]), suite: 'service')
 
 # These keep real time, so they do not share the machine with other tests.

@@ -20,7 +20,7 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
     return DELIVERY_STREAM;
 }
 
-static struct catalog *catalog_make(void)
+static struct compiled_config *compiled_config_make(void)
 {
     struct buffer text = {0};
     buffer_add_text(&text, "models: {m: {step: 60s, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}}\n"
@@ -31,16 +31,16 @@ static struct catalog *catalog_make(void)
     struct config *config = config_parse(text.data, text.length, "fleet.yaml", &error);
     assert_non_null(config);
     buffer_free(&text);
-    return catalog_compile(config, NULL, &error);
+    return compiled_config_build(config, NULL, &error);
 }
 
 static int fleet_fail(void **state)
 {
     static int64_t now = SECOND;
-    struct catalog *catalog = catalog_make();
+    struct compiled_config *compiled = compiled_config_make();
     struct fleet_host host = {&now, host_now, host_now, host_send, NULL, true};
-    struct fleet *fleet = *state = fleet_new(catalog, host, 1);
-    catalog_release(catalog);
+    struct fleet *fleet = *state = fleet_new(compiled, host, 1);
+    compiled_config_release(compiled);
     for (size_t i = 0; i < VEHICLES; i++) {
         struct error error;
         assert_true(fleet_start(fleet, fleet_vehicle(fleet, i), NULL, &error));
@@ -57,13 +57,13 @@ static int fleet_end(void **state)
     return 0;
 }
 
-static int inquests_run(struct fleet *fleet, int most)
+static int explain_jobs_run(struct fleet *fleet, int most)
 {
     struct workspace *workspace = workspace_new();
     int count = 0;
-    for (struct inquest *inquest; count < most && (inquest = explain_queue_next(fleet_explain_queue(fleet))); count++) {
-        inquest_run(inquest, workspace);
-        explain_queue_finish(fleet_explain_queue(fleet), inquest);
+    for (struct explain_job *job; count < most && (job = explain_queue_next(fleet_explain_queue(fleet))); count++) {
+        explain_job_run(job, workspace);
+        explain_queue_finish(fleet_explain_queue(fleet), job);
     }
     workspace_free(workspace);
     return count;
@@ -72,22 +72,22 @@ static int inquests_run(struct fleet *fleet, int most)
 static void a_flood_is_cut_off_and_a_skipped_reason_can_be_had(void **state)
 {
     struct fleet *fleet = *state;
-    assert_int_equal(fleet_tally(fleet)->verdicts[VERDICT_VIOLATED], VEHICLES);
-    assert_int_equal(fleet_tally(fleet)->reasons_skipped, VEHICLES - QUEUE);
+    assert_int_equal(fleet_run_counters(fleet)->verdicts[VERDICT_VIOLATED], VEHICLES);
+    assert_int_equal(fleet_run_counters(fleet)->reasons_skipped, VEHICLES - QUEUE);
     struct vehicle *skipped = fleet_find(fleet, "v1099");
-    assert_true(fleet_hasten_reason(fleet, skipped));
-    assert_int_equal(inquests_run(fleet, 1), 1);
-    assert_false(fleet_hasten_reason(fleet, skipped));
-    const struct event *event = journal_get(fleet_journal(fleet), journal_last(fleet_journal(fleet)));
+    assert_true(fleet_prioritise_reason(fleet, skipped));
+    assert_int_equal(explain_jobs_run(fleet, 1), 1);
+    assert_false(fleet_prioritise_reason(fleet, skipped));
+    const struct event *event = event_ring_get(fleet_events(fleet), event_ring_last(fleet_events(fleet)));
     assert_int_equal(event->kind, EVENT_EXPLAINED);
     assert_string_equal(event->summary.vehicle, "v1099");
     assert_false(event_ends_run_of(event, "v1099"));
-    assert_int_equal(inquests_run(fleet, VEHICLES), QUEUE);
+    assert_int_equal(explain_jobs_run(fleet, VEHICLES), QUEUE);
 }
 
-static void answer_count(void *count, const struct findings *findings)
+static void answer_count(void *count, const struct explain_result *result)
 {
-    assert_float_equal(findings->explanation.shortfall, 35, 1e-3);
+    assert_float_equal(result->explanation.shortfall, 35, 1e-3);
     ++*(int *)count;
 }
 
@@ -95,7 +95,7 @@ static void questions_are_bounded_and_can_be_cancelled(void **state)
 {
     struct fleet *fleet = *state;
     struct vehicle *vehicle = fleet_find(fleet, "v1099");
-    struct inquest *asked[QUESTIONS];
+    struct explain_job *asked[QUESTIONS];
     struct error error;
     int answers = 0;
     for (int i = 0; i < QUESTIONS; i++)
@@ -104,10 +104,10 @@ static void questions_are_bounded_and_can_be_cancelled(void **state)
     assert_null(explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, false, answer_count,
                                   &answers, &error));
     assert_ptr_equal(explain_queue_next(fleet_explain_queue(fleet)), asked[0]);
-    inquest_cancel(asked[0]);
-    inquest_cancel(asked[1]);
+    explain_job_cancel(asked[0]);
+    explain_job_cancel(asked[1]);
     explain_queue_finish(fleet_explain_queue(fleet), asked[0]);
-    inquests_run(fleet, 2 * QUESTIONS);
+    explain_jobs_run(fleet, 2 * QUESTIONS);
     assert_int_equal(answers, QUESTIONS - 2);
 }
 

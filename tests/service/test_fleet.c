@@ -1,5 +1,5 @@
 /* The fleet in simulated time: when it polls, what it sends, and what it makes of silence. */
-#include "daemon/fleet/reason.h"
+#include "daemon/explain/reason.h"
 #include "tests/service/world.h"
 
 static const char steady_polls[] = "0 6 12 18 24 30 36 42 48 54 60 ";
@@ -197,33 +197,33 @@ static void done_is_repeated_where_it_may_be_lost(void **state)
     assert_int_equal(world->sent[NOTICE_POLL], 11);
 }
 
-static void other_vehicles_go_on_during_a_search(void **state)
+static void other_vehicles_go_on_during_a_decision_job(void **state)
 {
     world_free(*state);
     struct world *world = *state = world_new(2, "sleep_notice: false,");
-    world->searches = true;
+    world->jobs = true;
     world_run(world, 0);
-    world->searches = false;
+    world->jobs = false;
     world_run(world, 6 * STEP + MILLISECOND);
     assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_PENDING);
     assert_int_equal(world_report(world, 1).summary.tick, 6);
-    world_finish_search(world);
+    world_finish_decision_job(world);
     world_run(world, 100 * STEP);
     assert_string_equal(world_polls(world), steady_polls);
     assert_int_equal(world->sent[NOTICE_SLEEP], 0);
 }
 
-static void feasible_lapses_during_a_long_search_and_polling_goes_on(void **state)
+static void feasible_lapses_during_a_long_decision_job_and_polling_goes_on(void **state)
 {
     struct world *world = *state;
     world->climb = 0.5;
     world_run(world, STEP);
-    world->searches = true;
+    world->jobs = true;
     world_run(world, 17 * STEP);
     assert_string_equal(world_events(world), "feasible@0 uncertain@0 ");
     assert_string_equal(world_polls(world), "0 6 16 ");
-    world->searches = false;
-    world_finish_search(world);
+    world->jobs = false;
+    world_finish_decision_job(world);
     assert_string_equal(world_events(world), "feasible@0 uncertain@0 violated@16 ");
 }
 
@@ -231,7 +231,7 @@ static const char *reason_of(const struct world *world)
 {
     static struct explanation explanation;
     struct vehicle_report report = world_report(world, 0);
-    grounds_explain(&(struct grounds){report.open_clauses, report.reason}, &report.summary, &explanation);
+    verdict_basis_explain(&(struct verdict_basis){report.open_clauses, report.reason}, &report.summary, &explanation);
     return explanation.text;
 }
 
@@ -252,18 +252,18 @@ static void pending_and_lost_say_why(void **state)
     assert_non_null(strstr(reason_of(world), "or its connection is closed; its link has never reported x; "));
 }
 
-static void a_search_does_not_touch_the_next_run(void **state)
+static void a_decision_job_does_not_touch_the_next_run(void **state)
 {
     struct world *world = *state;
     struct vehicle *vehicle = fleet_vehicle(world->fleet, 0);
     struct error error;
-    world->searches = true;
+    world->jobs = true;
     world_run(world, 0);
-    world->searches = false;
+    world->jobs = false;
     assert_false(fleet_start(world->fleet, vehicle, NULL, &error));
     assert_true(fleet_stop(world->fleet, vehicle, &error));
     assert_true(fleet_start(world->fleet, vehicle, "brief", &error));
-    world_finish_search(world);
+    world_finish_decision_job(world);
     world_run(world, 100 * STEP);
     assert_string_equal(world_events(world), "stopped@0 started@0 feasible@0 satisfied@2 ");
 }
@@ -297,10 +297,10 @@ int main(void)
         WORLD_TEST(a_reply_may_come_on_several_lines),
         WORLD_TEST(a_jump_is_reported_as_off_model),
         WORLD_TEST(done_is_repeated_where_it_may_be_lost),
-        WORLD_TEST(other_vehicles_go_on_during_a_search),
-        WORLD_TEST(feasible_lapses_during_a_long_search_and_polling_goes_on),
+        WORLD_TEST(other_vehicles_go_on_during_a_decision_job),
+        WORLD_TEST(feasible_lapses_during_a_long_decision_job_and_polling_goes_on),
         WORLD_TEST(pending_and_lost_say_why),
-        WORLD_TEST(a_search_does_not_touch_the_next_run),
+        WORLD_TEST(a_decision_job_does_not_touch_the_next_run),
         WORLD_TEST(a_large_fleet_is_spread_over_the_step),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
-/* Datagrams that leave in trains arrive one by one, whole, from the address and in the order that were asked for. */
+/* Datagrams that leave in GSO batchs arrive one by one, whole, from the address and in the order that were asked for.
+ */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -7,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "daemon/net/outbox.h"
+#include "daemon/net/udp_send_queue.h"
 
 enum {
     SENDERS = 7,
@@ -29,8 +30,8 @@ static void datagrams_check(int fd, const union endpoint sources[2])
     }
 }
 
-/* The kernel refuses trains on a socket that sends no checksums. */
-static void outbox_exercise(int no_checksums)
+/* The kernel refuses GSO batchs on a socket that sends no checksums. */
+static void send_queue_exercise(int no_checksums)
 {
     union endpoint to = {0};
     int fd = socket(AF_INET, SOCK_DGRAM, 0);
@@ -44,40 +45,41 @@ static void outbox_exercise(int no_checksums)
     assert_true(endpoint_parse(&sources[1], &(struct address){.kind = ADDRESS_UDP, .host = "127.0.0.2"}));
     int64_t unsent = 0;
     uint32_t orders[SENDERS] = {0};
-    struct outbox *outbox = test_calloc(1, sizeof *outbox);
-    outbox->fd = fd;
-    outbox->unsent = &unsent;
+    struct send_queue *send_queue = test_calloc(1, sizeof *send_queue);
+    send_queue->fd = fd;
+    send_queue->unsent = &unsent;
     for (int i = 0; i < DATAGRAMS; i++) {
         char text[16];
         int length = snprintf(text, sizeof text, "%*d\n", 3 + i * i % 5, i);
-        outbox_add(outbox, i % SENDERS % 2 ? &sources[1] : NULL, &to, &orders[i % SENDERS], text, (size_t)length);
+        send_queue_add(send_queue, i % SENDERS % 2 ? &sources[1] : NULL, &to, &orders[i % SENDERS], text,
+                       (size_t)length);
     }
-    outbox_flush(outbox);
-    assert_true(outbox->number < DATAGRAMS / 2);
-    assert_int_equal(outbox->single, no_checksums);
+    send_queue_flush(send_queue);
+    assert_true(send_queue->number < DATAGRAMS / 2);
+    assert_int_equal(send_queue->single, no_checksums);
     assert_int_equal(unsent, 0);
     datagrams_check(fd, sources);
-    test_free(outbox);
+    test_free(send_queue);
     close(fd);
 }
 
-static void trains_arrive_as_datagrams(void **state)
+static void gso_batches_arrive_as_datagrams(void **state)
 {
     (void)state;
-    outbox_exercise(0);
+    send_queue_exercise(0);
 }
 
-static void a_refused_train_loses_nothing(void **state)
+static void a_refused_gso_batch_loses_nothing(void **state)
 {
     (void)state;
-    outbox_exercise(1);
+    send_queue_exercise(1);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(trains_arrive_as_datagrams),
-        cmocka_unit_test(a_refused_train_loses_nothing),
+        cmocka_unit_test(gso_batches_arrive_as_datagrams),
+        cmocka_unit_test(a_refused_gso_batch_loses_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

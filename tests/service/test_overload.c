@@ -24,7 +24,7 @@ static void a_fleet_that_keeps_up_is_not_overloaded(void **state)
     world->poll_cost = MILLISECOND / 10;
     world_run(world, 11 * STEP);
     assert_false(fleet_is_overloaded(world->fleet));
-    assert_int_equal(fleet_tally(world->fleet)->polls_missed, 0);
+    assert_int_equal(fleet_run_counters(world->fleet)->polls_missed, 0);
 }
 
 static void vehicles_near_danger_are_served_first(void **state)
@@ -36,7 +36,7 @@ static void vehicles_near_danger_are_served_first(void **state)
     for (size_t i = VEHICLES - IN_DANGER; i < VEHICLES; i++)
         assert_in_range(world->latest_poll[i], 0, STEP / 2);
     assert_true(world_report(world, VEHICLES - IN_DANGER - 1).summary.tick > 10);
-    assert_true(fleet_tally(world->fleet)->polls_missed > 0);
+    assert_true(fleet_run_counters(world->fleet)->polls_missed > 0);
 
     world->poll_cost = 0;
     world_run(world, 62 * STEP);
@@ -55,7 +55,7 @@ static void feasible_lapses_while_the_daemon_is_behind(void **state)
     struct vehicle_report report = world_report(world, VEHICLES - 1);
     assert_int_equal(report.summary.verdict, VERDICT_UNCERTAIN);
     assert_true(report.summary.has_lapsed);
-    assert_int_equal(fleet_tally(world->fleet)->polls_missed, VEHICLES);
+    assert_int_equal(fleet_run_counters(world->fleet)->polls_missed, VEHICLES);
 }
 
 static void lasting_overload_gives_up_late_polls_but_no_vehicle(void **state)
@@ -64,11 +64,11 @@ static void lasting_overload_gives_up_late_polls_but_no_vehicle(void **state)
     for (int i = 0; i < VEHICLES; i++)
         world->offset[i] = 4;
     world_run(world, 11 * STEP);
-    int64_t sent = fleet_tally(world->fleet)->polls_sent;
+    int64_t sent = fleet_run_counters(world->fleet)->polls_sent;
     world->poll_cost = 4 * MILLISECOND;
     world_run(world, 31 * STEP);
-    assert_true(fleet_tally(world->fleet)->polls_sent > sent);
-    assert_true(fleet_tally(world->fleet)->polls_missed > 0);
+    assert_true(fleet_run_counters(world->fleet)->polls_sent > sent);
+    assert_true(fleet_run_counters(world->fleet)->polls_missed > 0);
     for (size_t i = 0; i < VEHICLES; i++) {
         struct vehicle_report report = world_report(world, i);
         assert_in_range(report.summary.tick, 27, 31);
@@ -79,7 +79,7 @@ static void lasting_overload_gives_up_late_polls_but_no_vehicle(void **state)
 static void waiting_for_a_worker_is_overload(void **state)
 {
     struct world *world = *state;
-    world->searches = true;
+    world->jobs = true;
     world_run(world, 10 * STEP + 50 * MILLISECOND);
     assert_false(fleet_is_overloaded(world->fleet));
     world_run(world, 11 * STEP);
@@ -92,9 +92,9 @@ static void urgent_wakeups_cannot_starve_the_others(void **state)
     struct schedule schedule = {0};
     struct wakeup urgent = {0}, routine = {0};
     assert_true(schedule_reserve(&schedule, 2));
-    schedule_set(&schedule, &routine, LANE_ROUTINE, 1);
+    schedule_set(&schedule, &routine, URGENCY_ROUTINE, 1);
     for (int turn = 0; turn <= URGENT_STREAK; turn++) {
-        schedule_set(&schedule, &urgent, LANE_URGENT, 2);
+        schedule_set(&schedule, &urgent, URGENCY_URGENT, 2);
         assert_ptr_equal(schedule_take_due(&schedule, 2), turn < URGENT_STREAK ? &urgent : &routine);
     }
     schedule_destroy(&schedule);

@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 #include "lib/base/buffer.h"
-#include "proto/lines.h"
+#include "proto/line_reader.h"
 #include "proto/telemetry.h"
 
 static struct telemetry_message message;
@@ -110,7 +110,7 @@ static void lines_do_not_depend_on_how_the_bytes_arrive(void **state)
         struct line_reader reader = {0};
         for (size_t at = 0; sizes[i] && at < bytes.length; at += sizes[i]) {
             size_t left = bytes.length - at;
-            line_reader_feed(&reader, bytes.data + at, left < sizes[i] ? left : sizes[i], note_length, &seen);
+            line_reader_push(&reader, bytes.data + at, left < sizes[i] ? left : sizes[i], note_length, &seen);
         }
         line_reader_finish(&reader, note_length, &seen);
         if (!sizes[i])

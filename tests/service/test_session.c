@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/clients/session.h"
+#include "daemon/clients/client_session.h"
 #include "tests/service/world.h"
 
-struct talk {
+struct session_fixture {
     struct world *world;
     struct session session;
     struct buffer out;
@@ -13,100 +13,101 @@ struct talk {
 
 static int set_up(void **state)
 {
-    static struct talk talk;
+    static struct session_fixture fixture;
     struct world *world = world_new(2, "start: manual,");
-    talk = (struct talk){.world = world, .session = {.fleet = world->fleet, .drops = &world->drops, .trusted = true}};
-    *state = &talk;
+    fixture = (struct session_fixture){.world = world,
+                                       .session = {.fleet = world->fleet, .drops = &world->drops, .trusted = true}};
+    *state = &fixture;
     return 0;
 }
 
 static int tear_down(void **state)
 {
-    struct talk *talk = *state;
-    world_free(talk->world);
-    buffer_free(&talk->out);
+    struct session_fixture *fixture = *state;
+    world_free(fixture->world);
+    buffer_free(&fixture->out);
     return 0;
 }
 
 /* All that the session has to say, after `command` if there is one. */
-static const char *ask(struct talk *talk, const char *command)
+static const char *ask(struct session_fixture *fixture, const char *command)
 {
     char line[64];
-    buffer_truncate(&talk->out, 0);
+    buffer_truncate(&fixture->out, 0);
     if (command)
-        session_command(&talk->session, line, (size_t)snprintf(line, sizeof line, "%s", command), &talk->out);
-    while (session_continue(&talk->session, &talk->out))
+        session_command(&fixture->session, line, (size_t)snprintf(line, sizeof line, "%s", command), &fixture->out);
+    while (session_continue(&fixture->session, &fixture->out))
         ;
-    return buffer_text(&talk->out);
+    return buffer_text(&fixture->out);
 }
 
 static void errors_name_their_cause(void **state)
 {
-    struct talk *talk = *state;
-    assert_string_equal(ask(talk, "STATUS v0 v9"), "ERR unknown vehicle 'v9'\n");
-    assert_string_equal(ask(talk, "STATUS \xff"), "ERR unknown vehicle '?'\n");
-    assert_string_equal(ask(talk, "start v0 nap\r"), "ERR unknown task 'nap'\n");
-    assert_string_equal(ask(talk, "STOP v0"), "ERR v0 is not running\n");
-    assert_string_equal(ask(talk, "WAIT"), "ERR usage: WAIT VEHICLE\n");
-    assert_string_equal(ask(talk, "WATCH --since -1"), "ERR usage: WATCH [--since SEQ]\n");
-    assert_string_equal(ask(talk, "WATCH 1"), "ERR there is no event 1; the last is 0\n");
-    assert_string_equal(ask(talk, "STATUS \033"), "ERR the line holds a control character\n");
-    talk->session.trusted = false;
-    assert_string_equal(ask(talk, "START v0"), "ERR this port is read-only; START needs the control socket\n");
-    assert_int_equal(world_report(talk->world, 0).phase, RUN_IDLE);
+    struct session_fixture *fixture = *state;
+    assert_string_equal(ask(fixture, "STATUS v0 v9"), "ERR unknown vehicle 'v9'\n");
+    assert_string_equal(ask(fixture, "STATUS \xff"), "ERR unknown vehicle '?'\n");
+    assert_string_equal(ask(fixture, "start v0 nap\r"), "ERR unknown task 'nap'\n");
+    assert_string_equal(ask(fixture, "STOP v0"), "ERR v0 is not running\n");
+    assert_string_equal(ask(fixture, "WAIT"), "ERR usage: WAIT VEHICLE\n");
+    assert_string_equal(ask(fixture, "WATCH --since -1"), "ERR usage: WATCH [--since SEQ]\n");
+    assert_string_equal(ask(fixture, "WATCH 1"), "ERR there is no event 1; the last is 0\n");
+    assert_string_equal(ask(fixture, "STATUS \033"), "ERR the line holds a control character\n");
+    fixture->session.trusted = false;
+    assert_string_equal(ask(fixture, "START v0"), "ERR this port is read-only; START needs the control socket\n");
+    assert_int_equal(world_report(fixture->world, 0).phase, RUN_IDLE);
 }
 
 static void wait_ends_with_its_own_vehicle(void **state)
 {
-    struct talk *talk = *state;
+    struct session_fixture *fixture = *state;
     struct error error;
-    ask(talk, "START v1 brief");
-    assert_string_equal(ask(talk, "WAIT v0"), "");
-    world_run(talk->world, 10 * STEP);
-    assert_string_equal(ask(talk, NULL), "");
-    assert_true(fleet_start(talk->world->fleet, fleet_vehicle(talk->world->fleet, 0), NULL, &error));
-    world_run(talk->world, 100 * STEP);
+    ask(fixture, "START v1 brief");
+    assert_string_equal(ask(fixture, "WAIT v0"), "");
+    world_run(fixture->world, 10 * STEP);
+    assert_string_equal(ask(fixture, NULL), "");
+    assert_true(fleet_start(fixture->world->fleet, fleet_vehicle(fixture->world->fleet, 0), NULL, &error));
+    world_run(fixture->world, 100 * STEP);
     const char ending[] = "\"verdict\":\"satisfied\",\"tick\":60,\"polls\":11,\"link\":\"ok\"}\nOK\n";
-    assert_non_null(strstr(ask(talk, NULL), ending));
-    assert_non_null(strstr(ask(talk, "WAIT v0"), ending));
+    assert_non_null(strstr(ask(fixture, NULL), ending));
+    assert_non_null(strstr(ask(fixture, "WAIT v0"), ending));
 }
 
 static void a_large_fleet_is_filtered_and_summed_up(void **state)
 {
-    struct talk *talk = *state;
-    world_free(talk->world);
-    struct world *world = talk->world = world_new(5000, "");
-    talk->session = (struct session){.fleet = world->fleet, .drops = &world->drops};
+    struct session_fixture *fixture = *state;
+    world_free(fixture->world);
+    struct world *world = fixture->world = world_new(5000, "");
+    fixture->session = (struct session){.fleet = world->fleet, .drops = &world->drops};
     world->offset[7] = 10;
     world_run(world, STEP);
     assert_string_equal(
-        ask(talk, "SUMMARY"),
+        ask(fixture, "SUMMARY"),
         "{\"vehicles\":5000,\"verdicts\":{\"pending\":0,\"feasible\":4999,\"uncertain\":0,\"violated\":1,"
         "\"satisfied\":0,\"inconclusive\":0},\"links\":{\"ok\":4999,\"late\":0,\"lost\":0},"
         "\"worst\":[\"v7\"],\"overloaded\":false}\nOK\n");
-    assert_memory_equal(ask(talk, "STATUS --verdict violated"), "{\"vehicle\":\"v7\"", 15);
-    assert_string_equal(strchr(talk->out.data, '\n'), "\nOK\n");
-    assert_string_equal(ask(talk, "STATUS --verdict violated v8"), "OK\n");
-    assert_memory_equal(ask(talk, "STATUS v8"), "{\"vehicle\":\"v8\"", 15);
-    assert_memory_equal(ask(talk, "STATUS --verdict bad"), "ERR --verdict takes", 19);
-    assert_memory_equal(ask(talk, "STATUS --verdict"), "ERR --verdict takes", 19);
+    assert_memory_equal(ask(fixture, "STATUS --verdict violated"), "{\"vehicle\":\"v7\"", 15);
+    assert_string_equal(strchr(fixture->out.data, '\n'), "\nOK\n");
+    assert_string_equal(ask(fixture, "STATUS --verdict violated v8"), "OK\n");
+    assert_memory_equal(ask(fixture, "STATUS v8"), "{\"vehicle\":\"v8\"", 15);
+    assert_memory_equal(ask(fixture, "STATUS --verdict bad"), "ERR --verdict takes", 19);
+    assert_memory_equal(ask(fixture, "STATUS --verdict"), "ERR --verdict takes", 19);
 }
 
 static void a_watcher_that_falls_behind_is_told(void **state)
 {
-    struct talk *talk = *state;
-    struct fleet *fleet = talk->world->fleet;
+    struct session_fixture *fixture = *state;
+    struct fleet *fleet = fixture->world->fleet;
     struct error error;
-    assert_string_equal(ask(talk, "WATCH"), "OK\n");
-    while (journal_first(fleet_journal(fleet)) == 1) {
+    assert_string_equal(ask(fixture, "WATCH"), "OK\n");
+    while (event_ring_first(fleet_events(fleet)) == 1) {
         assert_true(fleet_start(fleet, fleet_vehicle(fleet, 0), NULL, &error));
         assert_true(fleet_stop(fleet, fleet_vehicle(fleet, 0), &error));
     }
-    assert_string_equal(ask(talk, NULL), "ERR too slow: event 1 is no longer kept\n");
-    assert_int_equal(talk->session.phase, SESSION_OVER);
-    assert_int_equal(talk->world->drops.counts[DROP_SLOW_CLIENT], 1);
-    talk->session.phase = SESSION_READY;
-    assert_string_equal(ask(talk, "WATCH --since 0"), "ERR events before 3 are no longer kept\n");
+    assert_string_equal(ask(fixture, NULL), "ERR too slow: event 1 is no longer kept\n");
+    assert_int_equal(fixture->session.phase, SESSION_OVER);
+    assert_int_equal(fixture->world->drops.counts[DROP_SLOW_CLIENT], 1);
+    fixture->session.phase = SESSION_READY;
+    assert_string_equal(ask(fixture, "WATCH --since 0"), "ERR events before 3 are no longer kept\n");
 }
 
 int main(void)

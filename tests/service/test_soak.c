@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "daemon/clients/session.h"
-#include "daemon/fleet/saving.h"
+#include "daemon/clients/client_session.h"
+#include "daemon/fleet/save_restore.h"
 #include "tests/service/heap.h"
 
 enum {
@@ -25,7 +25,7 @@ static const int64_t TURN_NS = 100 * MILLISECOND;
 struct soak {
     int64_t now, turns, clients;
     struct fleet *fleet;
-    struct ledger ledger;
+    struct change_set changes;
     struct drops drops;
     struct session sessions[CLIENTS];
     struct buffer out;
@@ -50,7 +50,7 @@ static enum delivery soak_send(void *context, struct vehicle *vehicle, const str
     return DELIVERY_DATAGRAM;
 }
 
-static struct catalog *catalog_of(int generation)
+static struct compiled_config *compiled_config_of(int generation)
 {
     struct buffer text = {0};
     buffer_format(&text,
@@ -61,10 +61,10 @@ static struct catalog *catalog_of(int generation)
         buffer_format(&text, "  v%05d: {task: t, repeat: true}\n", generation * TURNOVER + i);
     struct error error;
     struct config *config = config_parse(text.data, text.length, "soak.yaml", &error);
-    struct catalog *catalog = config ? catalog_compile(config, NULL, &error) : NULL;
+    struct compiled_config *compiled = config ? compiled_config_build(config, NULL, &error) : NULL;
     buffer_free(&text);
-    assert_non_null(catalog);
-    return catalog;
+    assert_non_null(compiled);
+    return compiled;
 }
 
 /* Most keep to the task, some break it or leave the model, and some replies are lost. */
@@ -78,9 +78,9 @@ static void soak_answer(struct soak *soak)
             fleet_take_reading(soak->fleet, soak->polled[i], &reply);
     }
     soak->poll_count = 0;
-    for (struct search *search; (search = fleet_next_search(soak->fleet));) {
-        search_run(search, soak->workspace);
-        fleet_finish_search(soak->fleet, search);
+    for (struct decision_job *job; (job = fleet_next_decision_job(soak->fleet));) {
+        decision_job_run(job, soak->workspace);
+        fleet_finish_decision_job(soak->fleet, job);
     }
 }
 
@@ -103,7 +103,7 @@ static void soak_serve(struct soak *soak)
 
 static void soak_run(struct soak *soak, int64_t until_runs)
 {
-    while (fleet_tally(soak->fleet)->runs_started < until_runs) {
+    while (fleet_run_counters(soak->fleet)->runs_started < until_runs) {
         soak->now += TURN_NS;
         soak->turns++;
         while (fleet_next_due(soak->fleet) <= soak->now) {
@@ -111,8 +111,8 @@ static void soak_run(struct soak *soak, int64_t until_runs)
             soak_answer(soak);
         }
         soak_serve(soak);
-        ledger_clear(&soak->ledger);
-        fleet_publish(soak->fleet, fleet_journal(soak->fleet)->last_seq);
+        change_set_clear(&soak->changes);
+        fleet_publish(soak->fleet, fleet_events(soak->fleet)->last_seq);
     }
 }
 
@@ -121,17 +121,17 @@ static void a_million_runs_leave_the_heap_flat(void **state)
     (void)state;
     static struct soak soak = {.now = SECOND};
     struct fleet_host host = {.context = &soak, .now_ns = soak_now, .wall_ns = soak_now, .send = soak_send};
-    struct catalog *catalog = catalog_of(0);
+    struct compiled_config *compiled = compiled_config_of(0);
     soak.workspace = workspace_new();
-    soak.fleet = fleet_new(catalog, host, 1);
-    catalog_release(catalog);
-    fleet_attach_ledger(soak.fleet, &soak.ledger, 0);
+    soak.fleet = fleet_new(compiled, host, 1);
+    compiled_config_release(compiled);
+    fleet_record_changes(soak.fleet, &soak.changes, 0);
     size_t warm = 0, most = 0;
     for (int generation = 1; generation <= RUNS / RELOAD_RUNS; generation++) {
         struct error error;
-        catalog = catalog_of(generation);
-        assert_true(fleet_reload(soak.fleet, catalog) && fleet_start_all(soak.fleet, &error));
-        catalog_release(catalog);
+        compiled = compiled_config_of(generation);
+        assert_true(fleet_reload(soak.fleet, compiled) && fleet_start_all(soak.fleet, &error));
+        compiled_config_release(compiled);
         soak_run(&soak, (int64_t)generation * RELOAD_RUNS);
         assert_int_equal(fleet_size(soak.fleet), VEHICLES);
         size_t live = live_bytes(), *peak = generation <= WARM_UP_RELOADS ? &warm : &most;
@@ -140,8 +140,8 @@ static void a_million_runs_leave_the_heap_flat(void **state)
     print_message("%lld clients; at most %zu live bytes in the first tenth, %zu after\n", (long long)soak.clients, warm,
                   most);
     assert_in_range(most, warm / 2, warm + MAX_GROWTH);
-    assert_true(fleet_tally(soak.fleet)->verdicts[VERDICT_SATISFIED] > RUNS / 2);
-    assert_true(fleet_tally(soak.fleet)->verdicts[VERDICT_VIOLATED] > 0);
+    assert_true(fleet_run_counters(soak.fleet)->verdicts[VERDICT_SATISFIED] > RUNS / 2);
+    assert_true(fleet_run_counters(soak.fleet)->verdicts[VERDICT_VIOLATED] > 0);
     fleet_free(soak.fleet);
     workspace_free(soak.workspace);
     buffer_free(&soak.out);

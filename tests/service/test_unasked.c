@@ -176,19 +176,19 @@ static void a_variable_that_is_always_late_is_still_seen(void **state)
     assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_VIOLATED);
 }
 
-static void a_breach_that_waited_for_one_slow_search_is_not_dropped(void **state)
+static void a_breach_that_waited_for_one_slow_decision_job_is_not_dropped(void **state)
 {
     struct world *world = *state;
     answer_from(world, 1, NEVER);
     for (int tick = 1; tick <= 14; tick++) {
         char line[64];
         world_run(world, tick * STEP);
-        world->searches = true;
+        world->jobs = true;
         snprintf(line, sizeof line, "STATE v0 - - x=%g y=50", 51.7 - 0.9 * abs(tick - 8));
         world_receive(world, line);
     }
-    world->searches = false;
-    world_finish_search(world);
+    world->jobs = false;
+    world_finish_decision_job(world);
     assert_int_equal(world_report(world, 0).summary.verdict, VERDICT_VIOLATED);
 }
 
@@ -260,7 +260,7 @@ int main(void)
         WORLD_TEST(an_old_reply_cannot_pass_for_the_second_prompt_one),
         WORLD_TEST(a_prompt_variable_does_not_vouch_for_a_slow_one),
         WORLD_TEST(a_variable_that_is_always_late_is_still_seen),
-        WORLD_TEST(a_breach_that_waited_for_one_slow_search_is_not_dropped),
+        WORLD_TEST(a_breach_that_waited_for_one_slow_decision_job_is_not_dropped),
         WORLD_TEST(a_sample_off_its_tick_is_not_taken_as_punctual),
         WORLD_TEST(a_poll_that_left_late_is_not_taken_as_punctual),
         WORLD_TEST(a_reply_for_a_tick_that_was_slept_through_is_dropped),

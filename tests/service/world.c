@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/links/text.h"
+#include "daemon/links/text_protocol.h"
 
 static const char config_head[] = "models:\n"
                                   "  slider: {step: 300ms, state: {x: [0, 100], y: [0, 100]},\n"
@@ -24,7 +24,7 @@ __typeof__(monitor_try_step) __real_monitor_try_step, __wrap_monitor_try_step;
 bool __wrap_monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
                              const struct observation *observation, struct decision *decision)
 {
-    if (current->searches)
+    if (current->jobs)
         return false;
     if (!__real_monitor_try_step(monitor, workspace, tick, observation, decision))
         *decision = monitor_step(monitor, workspace, tick, observation);
@@ -42,7 +42,7 @@ static void world_answer(struct world *world, const struct notice *poll, size_t 
     if (world->reply_delay[poll->tick] == NEVER || world->delivery == DELIVERY_NONE)
         return;
     assert_true(world->reply_count < WORLD_MAX_PENDING);
-    struct reply *reply = &world->replies[world->reply_count++];
+    struct planned_reply *reply = &world->replies[world->reply_count++];
     reply->at = world->now + world->reply_delay[poll->tick];
     bool is_timed = vehicle < WORLD_MAX_PENDING;
     double ticks = is_timed ? (double)(world->now - world->origin[vehicle]) / (double)STEP : 0;
@@ -90,12 +90,12 @@ struct world *world_new(int vehicles, const char *keys)
 
     struct error error;
     struct config *config = config_parse(world->text.data, world->text.length, "world.yaml", &error);
-    struct catalog *catalog = config ? catalog_compile(config, NULL, &error) : NULL;
-    if (!catalog)
+    struct compiled_config *compiled = config ? compiled_config_build(config, NULL, &error) : NULL;
+    if (!compiled)
         fail_msg("%s", error.message);
     struct fleet_host host = {.context = world, .now_ns = world_now, .wall_ns = world_now, .send = world_send};
-    world->fleet = fleet_new(catalog, host, 1);
-    catalog_release(catalog);
+    world->fleet = fleet_new(compiled, host, 1);
+    compiled_config_release(compiled);
     assert_true(fleet_start_all(world->fleet, &error));
     return world;
 }
@@ -129,18 +129,18 @@ void world_receive(struct world *world, const char *format)
     char bytes[256];
     struct vehicle_report report = world_report(world, 0);
     int count = snprintf(bytes, sizeof bytes, format, report.summary.run, report.summary.run);
-    struct inbox inbox = {.fleet = world->fleet,
-                          .drops = &world->drops,
-                          .arrival = {world->now, world->now},
-                          .sender = world,
-                          .on_hello = world_on_hello};
-    text_read_datagram(&inbox, bytes, (size_t)count);
+    struct incoming incoming = {.fleet = world->fleet,
+                                .drops = &world->drops,
+                                .arrival = {world->now, world->now},
+                                .sender = world,
+                                .on_hello = world_on_hello};
+    text_read_datagram(&incoming, bytes, (size_t)count);
 }
 
-static struct reply *world_next_reply(struct world *world)
+static struct planned_reply *world_next_reply(struct world *world)
 {
-    struct reply *first = NULL;
-    for (struct reply *reply = world->replies; reply < world->replies + world->reply_count; reply++)
+    struct planned_reply *first = NULL;
+    for (struct planned_reply *reply = world->replies; reply < world->replies + world->reply_count; reply++)
         if (!first || reply->at < first->at)
             first = reply;
     return first;
@@ -149,7 +149,7 @@ static struct reply *world_next_reply(struct world *world)
 void world_run(struct world *world, int64_t time)
 {
     for (;;) {
-        struct reply *reply = world_next_reply(world);
+        struct planned_reply *reply = world_next_reply(world);
         int64_t due = fleet_next_due(world->fleet);
         due = due == NEVER ? NEVER : due + world->timer_error;
         bool replying = reply && reply->at <= MAX(due, world->now);
@@ -161,21 +161,21 @@ void world_run(struct world *world, int64_t time)
             fleet_advance(world->fleet);
             continue;
         }
-        struct reply delivered = *reply;
+        struct planned_reply delivered = *reply;
         *reply = world->replies[--world->reply_count];
         world_receive(world, delivered.line);
     }
     world->now = MAX(world->now, START + time);
 }
 
-void world_finish_search(struct world *world)
+void world_finish_decision_job(struct world *world)
 {
-    struct search *search = fleet_next_search(world->fleet);
+    struct decision_job *job = fleet_next_decision_job(world->fleet);
     struct workspace *workspace = workspace_new();
-    assert_non_null(search);
-    search_run(search, workspace);
+    assert_non_null(job);
+    decision_job_run(job, workspace);
     workspace_free(workspace);
-    fleet_finish_search(world->fleet, search);
+    fleet_finish_decision_job(world->fleet, job);
 }
 
 struct vehicle_report world_report(const struct world *world, size_t vehicle)
@@ -194,10 +194,10 @@ const char *world_polls(struct world *world)
 
 const char *world_events(struct world *world)
 {
-    const struct journal *journal = fleet_journal(world->fleet);
+    const struct event_ring *events = fleet_events(world->fleet);
     buffer_truncate(&world->text, 0);
-    for (int64_t seq = 2; seq <= journal_last(journal); seq++) {
-        const struct event *event = journal_get(journal, seq);
+    for (int64_t seq = 2; seq <= event_ring_last(events); seq++) {
+        const struct event *event = event_ring_get(events, seq);
         const char *names[] = {
             [EVENT_STARTED] = "started",     [EVENT_VERDICT] = verdict_name(event->summary.verdict),
             [EVENT_OFF_MODEL] = "off_model", [EVENT_LINK] = event->summary.link == LINK_LOST ? "lost" : "regained",

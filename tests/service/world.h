@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-#include "daemon/drops.h"
+#include "daemon/base/drop_counters.h"
 #include "daemon/fleet/fleet.h"
 #include "lib/base/buffer.h"
 
@@ -32,7 +32,7 @@ struct world {
     double offset[WORLD_MAX_PENDING]; /* of x, for each of the first vehicles */
     int64_t poll_cost;                /* the time that sending one takes */
     int64_t timer_error;              /* by which every wake-up is late */
-    bool searches;                    /* every decision counts as long */
+    bool jobs;                        /* every decision counts as long */
 
     /* What they have seen. */
     int sent[NOTICE_DONE + 1];
@@ -46,7 +46,7 @@ struct world {
     int64_t now;
     struct fleet *fleet;
     struct drops drops;
-    struct reply {
+    struct planned_reply {
         int64_t at;
         char line[96];
     } replies[WORLD_MAX_PENDING];
@@ -65,7 +65,7 @@ int world_tear_down(void **state);
 
 /* Runs until `time` after START. */
 void world_run(struct world *world, int64_t time);
-void world_finish_search(struct world *world);
+void world_finish_decision_job(struct world *world);
 
 /* Delivers a datagram. Up to two "%s" in it stand for v0's run token. */
 void world_receive(struct world *world, const char *format);

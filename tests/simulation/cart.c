@@ -12,7 +12,7 @@
 /* As in ArduPilot, the estimate is good for a while after the fix has gone, and is then repeated with fresh stamps. */
 static const int64_t COASTING_NS = 4 * SECOND;
 
-struct cart cart_new(struct scenario *scenario, struct packets *uplink, struct packets *downlink)
+struct cart cart_new(struct fault_scenario *scenario, struct packets *uplink, struct packets *downlink)
 {
     return (struct cart){scenario, uplink, downlink, .stream_ns = scenario->period_ns == NEVER ? NEVER : BEGIN_NS,
                          .report_ns = scenario_is_mavlink(scenario) ? BEGIN_NS : NEVER};
@@ -20,7 +20,7 @@ struct cart cart_new(struct scenario *scenario, struct packets *uplink, struct p
 
 static double cart_measure(struct cart *cart, int64_t time_ns)
 {
-    struct scenario *scenario = cart->scenario;
+    struct fault_scenario *scenario = cart->scenario;
     bool glitches = time_ns >= scenario->glitch_ns && !cart->has_glitched;
     cart->has_glitched |= glitches;
     return scenario_position(scenario, time_ns) + (random_chance(&scenario->random, 0.5) ? NOISE : -NOISE) +
@@ -29,7 +29,7 @@ static double cart_measure(struct cart *cart, int64_t time_ns)
 
 static void text_report(struct cart *cart, int64_t now_ns, const char *head)
 {
-    struct scenario *scenario = cart->scenario;
+    struct fault_scenario *scenario = cart->scenario;
     int64_t age_ms = scenario->sensor_age_ns / MILLISECOND;
     char line[MAX_PACKET], age[32] = "";
     if (age_ms > 0)
@@ -56,7 +56,7 @@ static void text_answer(struct cart *cart, int64_t now_ns, struct packet *packet
 
 static int64_t cart_clock(const struct cart *cart, int64_t now_ns)
 {
-    const struct scenario *scenario = cart->scenario;
+    const struct fault_scenario *scenario = cart->scenario;
     int64_t running = now_ns, stepped = 0;
     for (int64_t at = 0, next; at < now_ns; at = next) {
         next = MIN(scenario_next_change(scenario, at), now_ns);
@@ -96,14 +96,14 @@ static void message_send(struct cart *cart, int64_t now_ns, uint32_t message)
     frame_send(cart, now_ns, &frame);
 }
 
-struct request {
+struct cart_request {
     struct cart *cart;
     int64_t now_ns;
 };
 
 static void mavlink_answer(void *context, const struct mavlink_frame *frame)
 {
-    const struct request *request = context;
+    const struct cart_request *request = context;
     struct mavlink_frame answer = {.message =
                                        frame->message == MAVLINK_TIMESYNC ? MAVLINK_TIMESYNC : MAVLINK_COMMAND_ACK};
     if (frame->message == MAVLINK_TIMESYNC) {
@@ -133,14 +133,14 @@ static int64_t period_next(const struct cart *cart, int64_t now_ns, int64_t peri
 
 void cart_advance(struct cart *cart, int64_t now_ns)
 {
-    struct scenario *scenario = cart->scenario;
+    struct fault_scenario *scenario = cart->scenario;
     if (cart_due(cart) > now_ns)
         return;
     while (packets_due(cart->uplink) <= now_ns) {
         struct packet packet = packets_take(cart->uplink);
         if (scenario_is_mavlink(scenario))
             mavlink_split((const uint8_t *)packet.bytes, packet.length, mavlink_answer,
-                          &(struct request){cart, now_ns});
+                          &(struct cart_request){cart, now_ns});
         else
             text_answer(cart, now_ns, &packet);
     }

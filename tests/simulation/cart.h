@@ -4,12 +4,12 @@
 #include "tests/simulation/packets.h"
 
 struct cart {
-    struct scenario *scenario;
+    struct fault_scenario *scenario;
     struct packets *uplink, *downlink;
     int64_t stream_ns, report_ns; /* when its next position and its next reports are due */
     bool has_glitched;
 };
 
-struct cart cart_new(struct scenario *scenario, struct packets *uplink, struct packets *downlink);
+struct cart cart_new(struct fault_scenario *scenario, struct packets *uplink, struct packets *downlink);
 int64_t cart_due(const struct cart *cart);
 void cart_advance(struct cart *cart, int64_t now_ns);

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/links/text.h"
+#include "daemon/links/text_protocol.h"
+#include "daemon/store/commit.h"
 #include "daemon/store/restore.h"
 #include "daemon/store/schema.h"
-#include "daemon/store/write.h"
 
 /* A TCP socket is scaled down, so that one vehicle fills it as hundreds do a real one. A packet counts as a byte. */
 enum {
@@ -51,22 +51,22 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
 static void daemon_start(struct host *host)
 {
     struct fleet_host calls = {.context = host, .now_ns = host_now_ns, .wall_ns = host_wall_ns, .send = host_send};
-    host->fleet = fleet_new(host->catalog, calls, random_bits(&host->scenario->random));
-    struct restore restore = {.catalog = host->catalog,
+    host->fleet = fleet_new(host->compiled, calls, random_bits(&host->scenario->random));
+    struct restore restore = {.compiled = host->compiled,
                               .now = {.uptime_ns = host_now_ns(host), .wall_ns = host_wall_ns(host)}};
     snprintf(restore.now.boot, sizeof restore.now.boot, "%" PRId64, host->boot_ns);
     struct error error;
-    if (!host->fleet || !store_restore(&host->db, &restore, host->fleet, &host->ledger))
+    if (!host->fleet || !store_restore(&host->db, &restore, host->fleet, &host->changes))
         abort();
     host->vehicle = fleet_find(host->fleet, scenario_is_mavlink(host->scenario) ? "mavlink" : "text");
     if (!vehicle_run_task(host->vehicle) &&
         !fleet_start(host->fleet, host->vehicle, host->scenario->is_standing ? "standing" : "bounded", &error))
         abort();
-    host->mark = restore.now;
+    host->stamp = restore.now;
     host->steady_offset_ns = restore.now.steady_ns - restore.now.uptime_ns;
-    host->hold = hold_new(restore.now.seq);
+    host->delay = publish_delay_new(restore.now.seq);
     host->saving_end_ns = NEVER;
-    host->pilot = (struct autopilot){.own = &host->catalog->config->daemon.mavlink, .system = 1};
+    host->pilot = (struct autopilot){.own = &host->compiled->config->daemon.mavlink, .system = 1};
     host->turns = (struct loop_turns){0};
     host->stream = stream_arrival_begin(host_now_ns(host), host_now_ns(host));
     host->began_ns = host->turn_ns = host->earlier_turn_ns = host->now_ns;
@@ -77,15 +77,15 @@ static void daemon_start(struct host *host)
 /* What is not on disk yet is lost. */
 static void daemon_kill(struct host *host)
 {
-    if (host->search) {
-        search_run(host->search, host->workspace);
-        fleet_finish_search(host->fleet, host->search);
+    if (host->job) {
+        decision_job_run(host->job, host->workspace);
+        fleet_finish_decision_job(host->fleet, host->job);
     }
-    ledger_clear(&host->ledger);
-    ledger_clear(&host->saving);
+    change_set_clear(&host->changes);
+    change_set_clear(&host->saving);
     fleet_free(host->fleet);
     host->fleet = NULL;
-    host->search = NULL;
+    host->job = NULL;
 }
 
 void host_open(struct host *host)
@@ -123,23 +123,24 @@ static int64_t host_true_time(const struct host *host, int64_t time_ns)
 
 static int64_t saving_due(const struct host *host)
 {
-    if (host->saving_end_ns != NEVER || ledger_bytes(&host->ledger) == 0)
+    if (host->saving_end_ns != NEVER || change_set_bytes(&host->changes) == 0)
         return host->saving_end_ns;
-    return host_true_time(host, host->mark.uptime_ns + SAVE_GAP_NS);
+    return host_true_time(host, host->stamp.uptime_ns + SAVE_GAP_NS);
 }
 
 int64_t host_due(const struct host *host)
 {
     if (!host_is_serving(host))
         return NEVER;
-    int64_t due = host_true_time(host, MIN(fleet_next_due(host->fleet), hold_due(&host->hold)));
-    due = MIN(MIN(due, saving_due(host)), MIN(packets_due(host->downlink), host->search ? host->search_end_ns : NEVER));
+    int64_t due = host_true_time(host, MIN(fleet_next_due(host->fleet), publish_delay_due(&host->delay)));
+    due = MIN(MIN(due, saving_due(host)),
+              MIN(packets_due(host->downlink), host->job ? host->decision_job_end_ns : NEVER));
     return host->scenario->link == LINK_STREAMED_TCP ? MIN(due, host->turn_ns + TCP_TURN_NS) : due;
 }
 
 struct delivery_of_frames {
     struct host *host;
-    struct inbox *inbox;
+    struct incoming *incoming;
 };
 
 static void frame_take(void *context, const struct mavlink_frame *frame)
@@ -147,14 +148,14 @@ static void frame_take(void *context, const struct mavlink_frame *frame)
     struct host *host = ((struct delivery_of_frames *)context)->host;
     char note[AUTOPILOT_MAX_NOTE];
     uint8_t bytes[AUTOPILOT_MAX_SEND];
-    autopilot_take(&host->pilot, host->vehicle, frame, ((struct delivery_of_frames *)context)->inbox, note);
+    autopilot_take(&host->pilot, host->vehicle, frame, ((struct delivery_of_frames *)context)->incoming, note);
     size_t length = autopilot_follow_up(&host->pilot, host->vehicle, host_instant(host), bytes);
     if (length > 0)
         packets_send(host->uplink, host->scenario, host->now_ns, bytes, length);
 }
 
 /* The gateway of a UDP stream adds the time for which it has held a line to that line's age. */
-static void packet_add_age(const struct scenario *scenario, struct packet *packet)
+static void packet_add_age(const struct fault_scenario *scenario, struct packet *packet)
 {
     int64_t held = packet->arrival_ns - packet->sent_ns;
     if (scenario->link != LINK_STREAMED_UDP || held <= scenario->latency_ns || !strstr(packet->bytes, " - - "))
@@ -167,13 +168,13 @@ static void packet_add_age(const struct scenario *scenario, struct packet *packe
 
 static void packet_take(struct host *host, struct packet *packet, struct time_span arrival)
 {
-    struct inbox inbox = {.fleet = host->fleet, .drops = &host->drops, .arrival = arrival};
+    struct incoming incoming = {.fleet = host->fleet, .drops = &host->drops, .arrival = arrival};
     packet_add_age(host->scenario, packet);
     if (scenario_is_mavlink(host->scenario))
         mavlink_split((const uint8_t *)packet->bytes, packet->length, frame_take,
-                      &(struct delivery_of_frames){host, &inbox});
+                      &(struct delivery_of_frames){host, &incoming});
     else
-        text_read_datagram(&inbox, packet->bytes, packet->length);
+        text_read_datagram(&incoming, packet->bytes, packet->length);
 }
 
 /* The kernel stamps each datagram. */
@@ -201,39 +202,39 @@ static void stream_read(struct host *host)
 
 static void worker_turn(struct host *host)
 {
-    if (host->search && host->now_ns >= host->search_end_ns) {
-        search_run(host->search, host->workspace);
-        fleet_finish_search(host->fleet, host->search);
-        host->search = NULL;
+    if (host->job && host->now_ns >= host->decision_job_end_ns) {
+        decision_job_run(host->job, host->workspace);
+        fleet_finish_decision_job(host->fleet, host->job);
+        host->job = NULL;
     }
-    if (host->search || !(host->search = fleet_next_search(host->fleet)))
+    if (host->job || !(host->job = fleet_next_decision_job(host->fleet)))
         return;
     const struct fault *slow = scenario_fault(host->scenario, FAULT_SLOW_WORKERS, host->now_ns);
-    host->search_end_ns = host->now_ns + (slow ? slow->amount_ns : 5 * MILLISECOND);
+    host->decision_job_end_ns = host->now_ns + (slow ? slow->amount_ns : 5 * MILLISECOND);
 }
 
 static void store_turn(struct host *host)
 {
-    int64_t now = host_now_ns(host), last_seq = fleet_journal(host->fleet)->last_seq;
-    hold_add(&host->hold, last_seq, now);
+    int64_t now = host_now_ns(host), last_seq = fleet_events(host->fleet)->last_seq;
+    publish_delay_add(&host->delay, last_seq, now);
     if (host->now_ns >= host->saving_end_ns) {
-        if (!store_commit(&host->db, &host->saving, &host->mark))
+        if (!store_commit(&host->db, &host->saving, &host->stamp))
             abort();
-        ledger_clear(&host->saving);
-        hold_end(&host->hold, true, now);
+        change_set_clear(&host->saving);
+        publish_delay_end(&host->delay, true, now);
         host->saving_end_ns = NEVER;
     }
     if (host->now_ns >= saving_due(host)) {
         const struct fault *slow = scenario_fault(host->scenario, FAULT_SLOW_DISK, host->now_ns);
         host->saving_end_ns = host->now_ns + (slow ? slow->amount_ns : MILLISECOND);
-        host->mark.seq = last_seq;
-        host->mark.uptime_ns = now;
-        host->mark.steady_ns = now + host->steady_offset_ns;
-        host->mark.wall_ns = host_wall_ns(host);
-        ledger_move(&host->saving, &host->ledger);
-        hold_begin(&host->hold, now);
+        host->stamp.seq = last_seq;
+        host->stamp.uptime_ns = now;
+        host->stamp.steady_ns = now + host->steady_offset_ns;
+        host->stamp.wall_ns = host_wall_ns(host);
+        change_set_move(&host->saving, &host->changes);
+        publish_delay_begin(&host->delay, now);
     }
-    fleet_publish(host->fleet, hold_release(&host->hold, now));
+    fleet_publish(host->fleet, publish_delay_release(&host->delay, now));
 }
 
 void host_turn(struct host *host)

@@ -1,17 +1,17 @@
 /* The daemon's links, fleet and store, on a simulated machine: its clocks, sockets, workers and disk. */
 #pragma once
 
-#include "daemon/fleet/ledger.h"
-#include "daemon/links/autopilot.h"
+#include "daemon/fleet/change_set.h"
+#include "daemon/links/autopilot_session.h"
 #include "daemon/net/stream_arrival.h"
-#include "daemon/store/hold.h"
-#include "daemon/store/mark.h"
+#include "daemon/store/downtime.h"
+#include "daemon/store/publish_delay.h"
 #include "tests/simulation/packets.h"
 
 struct host {
-    struct scenario *scenario;
+    struct fault_scenario *scenario;
     struct packets *uplink, *downlink;
-    struct catalog *catalog;
+    struct compiled_config *compiled;
     struct workspace *workspace;
     struct db db;
     int64_t now_ns;  /* true time */
@@ -26,16 +26,16 @@ struct host {
     struct stream_arrival stream;
     int64_t turn_ns, earlier_turn_ns; /* of the loop's last two turns */
 
-    struct search *search;
-    int64_t search_end_ns;
+    struct decision_job *job;
+    int64_t decision_job_end_ns;
 
-    struct ledger ledger, saving;
-    struct mark mark;
-    struct hold hold;
+    struct change_set changes, saving;
+    struct save_stamp stamp;
+    struct publish_delay delay;
     int64_t steady_offset_ns, saving_end_ns;
 };
 
-/* The daemon is down until the first host_follow_scenario(). The catalog and the workspace are borrowed. */
+/* The daemon is down until the first host_follow_scenario(). The compiled config and the workspace are borrowed. */
 void host_open(struct host *host);
 void host_close(struct host *host);
 

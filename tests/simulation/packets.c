@@ -4,7 +4,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-void packets_send(struct packets *packets, struct scenario *scenario, int64_t now_ns, const void *bytes, size_t length)
+void packets_send(struct packets *packets, struct fault_scenario *scenario, int64_t now_ns, const void *bytes,
+                  size_t length)
 {
     assert(length <= MAX_PACKET);
     if (scenario_fault(scenario, FAULT_LOSS, now_ns) && random_chance(&scenario->random, 0.6))

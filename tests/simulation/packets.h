@@ -24,7 +24,8 @@ struct packets {
     int64_t last_ns;
 };
 
-void packets_send(struct packets *packets, struct scenario *scenario, int64_t now_ns, const void *bytes, size_t length);
+void packets_send(struct packets *packets, struct fault_scenario *scenario, int64_t now_ns, const void *bytes,
+                  size_t length);
 /* When the next arrives, or NEVER. */
 int64_t packets_due(const struct packets *packets);
 struct packet packets_take(struct packets *packets);

@@ -31,7 +31,7 @@ static int64_t duration_draw(struct random *random, double least_seconds, double
 }
 
 /* It keeps near one place, and some time later heads at full speed for another, on either side of the limits. */
-static void course_draw(struct scenario *scenario)
+static void course_draw(struct fault_scenario *scenario)
 {
     struct random *random = &scenario->random;
     double most = SPEED * (double)POINT_GAP_NS / (double)SECOND;
@@ -44,7 +44,7 @@ static void course_draw(struct scenario *scenario)
     }
 }
 
-bool scenario_is_mavlink(const struct scenario *scenario)
+bool scenario_is_mavlink(const struct fault_scenario *scenario)
 {
     return scenario->link == LINK_POLLED_MAVLINK || scenario->link == LINK_STREAMED_MAVLINK;
 }
@@ -66,7 +66,7 @@ static struct fault fault_draw(struct random *random)
 }
 
 /* Whether a fault takes the trial beyond what docs/assumptions.md covers, alone or with an earlier one. */
-static bool fault_is_excluded(const struct scenario *scenario, struct fault fault)
+static bool fault_is_excluded(const struct fault_scenario *scenario, struct fault fault)
 {
     bool delays = fault.kind == FAULT_DOWNLINK_QUEUE || fault.kind == FAULT_SLOW_LINK;
     /* An unasked line that waits on the way must say so, which only the gateway of the UDP stream does. */
@@ -87,7 +87,7 @@ static bool fault_is_excluded(const struct scenario *scenario, struct fault faul
     return false;
 }
 
-static void faults_draw(struct scenario *scenario)
+static void faults_draw(struct fault_scenario *scenario)
 {
     struct random *random = &scenario->random;
     scenario->calm_ns = BEGIN_NS + 20 * SECOND;
@@ -106,9 +106,9 @@ static void faults_draw(struct scenario *scenario)
     }
 }
 
-void scenario_draw(struct scenario *scenario, uint64_t seed)
+void scenario_draw(struct fault_scenario *scenario, uint64_t seed)
 {
-    *scenario = (struct scenario){.random = {seed}};
+    *scenario = (struct fault_scenario){.random = {seed}};
     struct random *random = &scenario->random;
     scenario->link = (enum link_kind)random_int(random, 0, LINK_KINDS - 1);
     bool streams_text = scenario->link == LINK_STREAMED_UDP || scenario->link == LINK_STREAMED_TCP;
@@ -128,7 +128,7 @@ void scenario_draw(struct scenario *scenario, uint64_t seed)
     scenario->glitch = scenario->fault_count == 0 ? 40 : 1000;
 }
 
-const struct fault *scenario_fault(const struct scenario *scenario, enum fault_kind kind, int64_t time_ns)
+const struct fault *scenario_fault(const struct fault_scenario *scenario, enum fault_kind kind, int64_t time_ns)
 {
     for (const struct fault *fault = scenario->faults; fault < scenario->faults + scenario->fault_count; fault++)
         if (fault->kind == kind && fault->from_ns <= time_ns && time_ns < fault->until_ns)
@@ -136,14 +136,14 @@ const struct fault *scenario_fault(const struct scenario *scenario, enum fault_k
     return NULL;
 }
 
-int64_t scenario_fault_end(const struct scenario *scenario, enum fault_kind kind, int64_t time_ns)
+int64_t scenario_fault_end(const struct fault_scenario *scenario, enum fault_kind kind, int64_t time_ns)
 {
     for (const struct fault *fault; (fault = scenario_fault(scenario, kind, time_ns));)
         time_ns = fault->until_ns;
     return time_ns;
 }
 
-int64_t scenario_next_change(const struct scenario *scenario, int64_t time_ns)
+int64_t scenario_next_change(const struct fault_scenario *scenario, int64_t time_ns)
 {
     int64_t next = NEVER;
     for (const struct fault *fault = scenario->faults; fault < scenario->faults + scenario->fault_count; fault++)
@@ -153,7 +153,7 @@ int64_t scenario_next_change(const struct scenario *scenario, int64_t time_ns)
 }
 
 /* The course is flown forwards and backwards in turn. */
-static double course_position(const struct scenario *scenario, int64_t time_ns)
+static double course_position(const struct fault_scenario *scenario, int64_t time_ns)
 {
     int64_t length = (COURSE_POINTS - 1) * POINT_GAP_NS, along = MAX(time_ns - BEGIN_NS, 0) % (2 * length);
     along = MIN(along, 2 * length - along);
@@ -162,7 +162,7 @@ static double course_position(const struct scenario *scenario, int64_t time_ns)
     return scenario->course[point] + share * (scenario->course[point + 1] - scenario->course[point]);
 }
 
-double scenario_position(const struct scenario *scenario, int64_t time_ns)
+double scenario_position(const struct fault_scenario *scenario, int64_t time_ns)
 {
     if (!scenario->is_standing || time_ns <= scenario->calm_ns)
         return course_position(scenario, time_ns);
@@ -170,13 +170,13 @@ double scenario_position(const struct scenario *scenario, int64_t time_ns)
     return fmin(from + SPEED * (double)(time_ns - scenario->calm_ns) / (double)SECOND, fmax(from, FENCE + 2));
 }
 
-int64_t scenario_exit_time(const struct scenario *scenario)
+int64_t scenario_exit_time(const struct fault_scenario *scenario)
 {
     double way = fmax(FENCE + 2 - course_position(scenario, scenario->calm_ns), 0);
     return scenario->calm_ns + (int64_t)(way / SPEED * (double)SECOND);
 }
 
-int64_t scenario_violation_tick(const struct scenario *scenario, int64_t origin_ns)
+int64_t scenario_violation_tick(const struct fault_scenario *scenario, int64_t origin_ns)
 {
     for (int64_t tick = 0; scenario->is_standing || tick <= HORIZON; tick++) {
         double x = scenario_position(scenario, origin_ns + tick * STEP_NS);

@@ -1,7 +1,7 @@
 /* One random trial: a vehicle's true course, its link, and the faults that befall them and the daemon. */
 #pragma once
 
-#include "daemon/time_units.h"
+#include "daemon/base/timing.h"
 #include "lib/base/random.h"
 
 #define STEP_NS (500 * MILLISECOND)
@@ -44,7 +44,7 @@ struct fault {
     int64_t from_ns, until_ns, amount_ns;
 };
 
-struct scenario {
+struct fault_scenario {
     struct random random;
     enum link_kind link;
     bool is_standing, is_mute, splits_lines;
@@ -63,19 +63,19 @@ struct scenario {
 /* Has the tasks `bounded` and `standing`, and the vehicles `text` and `mavlink`, which are started by hand. */
 extern const char scenario_config[];
 
-void scenario_draw(struct scenario *scenario, uint64_t seed);
-bool scenario_is_mavlink(const struct scenario *scenario);
+void scenario_draw(struct fault_scenario *scenario, uint64_t seed);
+bool scenario_is_mavlink(const struct fault_scenario *scenario);
 
 /* NULL if none of that kind is under way. */
-const struct fault *scenario_fault(const struct scenario *scenario, enum fault_kind kind, int64_t time_ns);
+const struct fault *scenario_fault(const struct fault_scenario *scenario, enum fault_kind kind, int64_t time_ns);
 /* The first time from `time_ns` on at which none of that kind is under way. */
-int64_t scenario_fault_end(const struct scenario *scenario, enum fault_kind kind, int64_t time_ns);
+int64_t scenario_fault_end(const struct fault_scenario *scenario, enum fault_kind kind, int64_t time_ns);
 /* The first time after `time_ns` at which a fault begins or ends, or NEVER. */
-int64_t scenario_next_change(const struct scenario *scenario, int64_t time_ns);
+int64_t scenario_next_change(const struct fault_scenario *scenario, int64_t time_ns);
 
 /* The true position. For the standing task it leaves the fence for good once all is calm. */
-double scenario_position(const struct scenario *scenario, int64_t time_ns);
+double scenario_position(const struct fault_scenario *scenario, int64_t time_ns);
 /* By when it has done so, and is 2 m outside. */
-int64_t scenario_exit_time(const struct scenario *scenario);
+int64_t scenario_exit_time(const struct fault_scenario *scenario);
 /* The first tick at which the task can truly no longer be met, if tick 0 falls at `origin_ns`; or NEVER. */
-int64_t scenario_violation_tick(const struct scenario *scenario, int64_t origin_ns);
+int64_t scenario_violation_tick(const struct fault_scenario *scenario, int64_t origin_ns);

@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-#include "daemon/fleet/state.h"
+#include "daemon/fleet/fleet_internal.h"
 #include "tests/simulation/cart.h"
 #include "tests/simulation/host.h"
 
@@ -31,7 +31,7 @@ enum defect {
 
 static struct trial {
     enum defect defect;
-    struct scenario scenario;
+    struct fault_scenario scenario;
     struct packets uplink, downlink;
     struct cart cart;
     struct host host;
@@ -125,10 +125,11 @@ static const char *summary_check(const struct run_summary *summary)
 
 static const char *events_check(void)
 {
-    const struct journal *journal = fleet_journal(trial.host.fleet);
+    const struct event_ring *events = fleet_events(trial.host.fleet);
     const char *fault = NULL;
-    for (int64_t seq = MAX(trial.seen_seq + 1, journal_first(journal)); !fault && seq <= journal_last(journal); seq++) {
-        const struct event *event = journal_get(journal, seq);
+    for (int64_t seq = MAX(trial.seen_seq + 1, event_ring_first(events)); !fault && seq <= event_ring_last(events);
+         seq++) {
+        const struct event *event = event_ring_get(events, seq);
         trial.published = event->summary.verdict;
         trial.seen_seq = seq;
         /* An off-model event has the tick of its sample, but still the verdict from before it. */
@@ -207,8 +208,8 @@ static struct outcomes trials_run(enum defect defect)
 {
     struct error error;
     struct config *config = config_parse(scenario_config, strlen(scenario_config), "faults.yaml", &error);
-    struct catalog *catalog = config ? catalog_compile(config, NULL, &error) : NULL;
-    if (!catalog)
+    struct compiled_config *compiled = config ? compiled_config_build(config, NULL, &error) : NULL;
+    if (!compiled)
         fail_msg("%s", error.message);
     struct workspace *workspace = workspace_new();
     struct outcomes outcomes = {0};
@@ -218,7 +219,7 @@ static struct outcomes trials_run(enum defect defect)
             .defect = defect,
             .uplink.queue = FAULT_UPLINK_QUEUE,
             .downlink.queue = FAULT_DOWNLINK_QUEUE,
-            .host = {&trial.scenario, &trial.uplink, &trial.downlink, catalog, workspace, .now_ns = BEGIN_NS},
+            .host = {&trial.scenario, &trial.uplink, &trial.downlink, compiled, workspace, .now_ns = BEGIN_NS},
             .origin_ns = NEVER,
             .violation_tick = NEVER};
         scenario_draw(&trial.scenario, (uint64_t)seed);
@@ -235,7 +236,7 @@ static struct outcomes trials_run(enum defect defect)
         buffer_free(&trial.downlink.all);
     }
     workspace_free(workspace);
-    catalog_release(catalog);
+    compiled_config_release(compiled);
     return outcomes;
 }
 

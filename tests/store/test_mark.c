@@ -8,9 +8,9 @@
 
 #include <stdio.h>
 
-#include "daemon/store/mark.h"
+#include "daemon/base/timing.h"
+#include "daemon/store/downtime.h"
 #include "daemon/store/schema.h"
-#include "daemon/time_units.h"
 
 enum {
     WEEK = 604800
@@ -44,16 +44,16 @@ static const struct example {
 static void example_check(void **state)
 {
     const struct example *example = *state;
-    struct mark old = {.seq = 5, .uptime_ns = 100 * SECOND, .steady_ns = 700 * SECOND, .wall_ns = 9000 * SECOND};
-    struct mark now = {.uptime_ns = example->uptime * SECOND, .wall_ns = old.wall_ns + example->by_wall * SECOND};
+    struct save_stamp old = {.seq = 5, .uptime_ns = 100 * SECOND, .steady_ns = 700 * SECOND, .wall_ns = 9000 * SECOND};
+    struct save_stamp now = {.uptime_ns = example->uptime * SECOND, .wall_ns = old.wall_ns + example->by_wall * SECOND};
     snprintf(old.boot, sizeof old.boot, "%s", example->old_boot);
     snprintf(old.mount, sizeof old.mount, "%s", example->old_mount);
     snprintf(now.boot, sizeof now.boot, "%s", example->boot);
     snprintf(now.mount, sizeof now.mount, "%s", example->mount);
     struct db db;
     assert_true(schema_open(&db, ":memory:"));
-    mark_write(&db, &old);
-    struct downtime downtime = mark_resume(&db, &now);
+    save_stamp_write(&db, &old);
+    struct downtime downtime = save_stamp_resume(&db, &now);
     db_close(&db);
     assert_int_equal(now.seq, 5);
     assert_int_equal(now.steady_ns - old.steady_ns, example->downtime * SECOND);

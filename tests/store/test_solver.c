@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "lib/base/solver.h"
+#include "lib/base/glpk_wrapper.h"
 #include "lib/fit/fit.h"
 #include "lib/monitor/referee/referee.h"
 #include "tests/engine/rig.h"
@@ -65,24 +65,25 @@ static void starve(void (*work)(void *context), void *context)
     assert_int_equal(glp_free_env(), 1); /* There is none left to free. */
 }
 
-struct hearing {
+struct referee_call {
     const struct task *task;
-    enum ruling ruling;
+    enum feasibility feasibility;
 };
 
 /* Asks whether the task can be completed from any state at all. */
-static void hearing_run(void *context)
+static void referee_call_run(void *context)
 {
-    struct hearing *hearing = context;
+    struct referee_call *referee_call = context;
     struct box boxes[SEARCH_TICKS + 1];
     for (int k = 0; k <= SEARCH_TICKS; k++)
         boxes[k] = (struct box){{-1, -1}, {1, 1}};
     struct scratch scratch;
     scratch_init(&scratch, 64 * MIB, NULL);
-    struct pair anywhere = {.shape = shape_whole(&scratch, 2, false), .stage = hearing->task->progress.task.start};
-    struct question question = {&scratch, hearing->task, anywhere, 10, UINT64_MAX, SEARCH_TICKS};
+    struct belief_pair anywhere = {.shape = shape_whole(&scratch, 2, false),
+                                   .stage = referee_call->task->progress.task.start};
+    struct referee_query query = {&scratch, referee_call->task, anywhere, 10, UINT64_MAX, SEARCH_TICKS};
     struct witness witness;
-    hearing->ruling = search_rule(&question, boxes, &witness);
+    referee_call->feasibility = branch_and_bound_decide(&query, boxes, &witness);
     assert_null(scratch.escape);
     scratch_destroy(&scratch);
 }
@@ -91,11 +92,11 @@ static void the_referee_gives_up_and_works_again(void **unused)
 {
     (void)unused;
     struct rig rig = rig_open(CART, "F[5,10] (x >= 30 and y <= 4)");
-    struct hearing hearing = {.task = rig.task};
-    starve(hearing_run, &hearing);
-    assert_int_equal(hearing.ruling, RULING_UNKNOWN);
-    hearing_run(&hearing);
-    assert_int_equal(hearing.ruling, RULING_POSSIBLE);
+    struct referee_call referee_call = {.task = rig.task};
+    starve(referee_call_run, &referee_call);
+    assert_int_equal(referee_call.feasibility, FEASIBILITY_UNKNOWN);
+    referee_call_run(&referee_call);
+    assert_int_equal(referee_call.feasibility, FEASIBILITY_POSSIBLE);
     rig_close(&rig);
 }
 

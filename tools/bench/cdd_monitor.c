@@ -2,19 +2,19 @@
 
 #include <stdlib.h>
 
-#include "lib/monitor/compiled.h"
-#include "tools/bench/cdd_body.h"
+#include "lib/monitor/task_internal.h"
+#include "tools/bench/cdd_polytope.h"
 #include "tools/bench/measure.h"
 
 /* A list of these is a belief, or without the stages a union. */
-struct piece {
-    const struct body *body;
+struct cdd_piece {
+    const struct cdd_polytope *body;
     int stage, earlier_stage;
 };
 
-struct pieces {
+struct cdd_pieces {
     int count;
-    struct piece *items;
+    struct cdd_piece *items;
 };
 
 struct cdd_monitor {
@@ -22,26 +22,26 @@ struct cdd_monitor {
     struct scratch scratch;
     struct scratch_mark empty; /* the scratch with only the task's own sets in it */
     jmp_buf escape;
-    const struct body *bounds;
-    struct pieces *tables, regions[MAX_REGIONS];
-    struct pieces on_waking;
+    const struct cdd_polytope *bounds;
+    struct cdd_pieces *tables, regions[MAX_REGIONS];
+    struct cdd_pieces on_waking;
 };
 
-static void pieces_add(struct cdd_monitor *monitor, struct pieces *pieces, struct piece piece)
+static void pieces_add(struct cdd_monitor *monitor, struct cdd_pieces *pieces, struct cdd_piece piece)
 {
     if (piece.body)
-        SCRATCH_PUSH(&monitor->scratch, struct piece, pieces->items, pieces->count, piece);
+        SCRATCH_PUSH(&monitor->scratch, struct cdd_piece, pieces->items, pieces->count, piece);
 }
 
-static struct pieces pieces_from_set(struct cdd_monitor *monitor, struct set set)
+static struct cdd_pieces pieces_from_set(struct cdd_monitor *monitor, struct set set)
 {
-    struct pieces pieces = {0};
+    struct cdd_pieces pieces = {0};
     for (int i = 0; i < set.count; i++)
-        pieces_add(monitor, &pieces, (struct piece){.body = body_from_shape(&monitor->scratch, set.parts[i])});
+        pieces_add(monitor, &pieces, (struct cdd_piece){.body = body_from_shape(&monitor->scratch, set.parts[i])});
     return pieces;
 }
 
-static bool pieces_hold(struct pieces parts, const double *point)
+static bool pieces_hold(struct cdd_pieces parts, const double *point)
 {
     for (int i = 0; i < parts.count; i++)
         if (body_excess(parts.items[i].body, point) <= SAMPLE_SLACK)
@@ -50,8 +50,8 @@ static bool pieces_hold(struct pieces parts, const double *point)
 }
 
 /* Adds what is left of the body outside parts `first` and up. With no list it only tells whether anything is. */
-static bool body_subtract(struct cdd_monitor *monitor, const struct body *body, struct pieces parts, int first,
-                          struct pieces *left)
+static bool body_subtract(struct cdd_monitor *monitor, const struct cdd_polytope *body, struct cdd_pieces parts,
+                          int first, struct cdd_pieces *left)
 {
     for (int i = first; i < parts.count; i++)
         if (body_is_within(body, parts.items[i].body))
@@ -63,29 +63,29 @@ static bool body_subtract(struct cdd_monitor *monitor, const struct body *body, 
         any = !pieces_hold(parts, body->vertices[v].at);
     if (any) {
         if (left)
-            pieces_add(monitor, left, (struct piece){.body = body});
+            pieces_add(monitor, left, (struct cdd_piece){.body = body});
         return true;
     }
-    const struct body *part = parts.items[first].body;
+    const struct cdd_polytope *part = parts.items[first].body;
     for (int s = 0; s < part->side_count && body && (left || !any); s++) {
-        const struct body *beyond = body_beyond(&monitor->scratch, body, &part->sides[s]);
+        const struct cdd_polytope *beyond = body_beyond(&monitor->scratch, body, &part->sides[s]);
         if (!beyond)
             continue;
         any |= body_subtract(monitor, beyond, parts, first + 1, left);
-        struct body within = {part->dim, .side_count = 1, .sides = &part->sides[s]};
+        struct cdd_polytope within = {part->dim, .side_count = 1, .sides = &part->sides[s]};
         body = body_intersect(&monitor->scratch, body, &within);
     }
     return any;
 }
 
-static struct pieces table_of_stage(const struct cdd_monitor *monitor, int stage)
+static struct cdd_pieces table_of_stage(const struct cdd_monitor *monitor, int stage)
 {
     return monitor->tables[monitor->task->tables.of_stage[stage]];
 }
 
-static bool pieces_are_safe(struct cdd_monitor *monitor, struct pieces belief)
+static bool pieces_are_safe(struct cdd_monitor *monitor, struct cdd_pieces belief)
 {
-    for (const struct piece *piece = belief.items; piece < belief.items + belief.count; piece++)
+    for (const struct cdd_piece *piece = belief.items; piece < belief.items + belief.count; piece++)
         if (piece->stage != STAGE_DONE &&
             body_subtract(monitor, piece->body, table_of_stage(monitor, piece->stage), 0, NULL))
             return false;
@@ -93,17 +93,17 @@ static bool pieces_are_safe(struct cdd_monitor *monitor, struct pieces belief)
 }
 
 /* Leaves out the pieces that lie within another of their stage. */
-static struct pieces pieces_predict(struct cdd_monitor *monitor, struct pieces belief)
+static struct cdd_pieces pieces_predict(struct cdd_monitor *monitor, struct cdd_pieces belief)
 {
-    struct pieces next = {0}, kept = {0};
+    struct cdd_pieces next = {0}, kept = {0};
     for (int i = 0; i < belief.count; i++) {
-        struct piece piece = belief.items[i];
+        struct cdd_piece piece = belief.items[i];
         piece.body = body_forward(&monitor->scratch, piece.body, &monitor->task->model.whole);
         piece.body = body_intersect(&monitor->scratch, piece.body, monitor->bounds);
         pieces_add(monitor, &next, piece);
     }
-    for (struct piece *piece = next.items; piece < next.items + next.count; piece++) {
-        for (const struct piece *other = next.items; other < next.items + next.count && piece->body; other++)
+    for (struct cdd_piece *piece = next.items; piece < next.items + next.count; piece++) {
+        for (const struct cdd_piece *other = next.items; other < next.items + next.count && piece->body; other++)
             if (other != piece && other->body && other->stage == piece->stage &&
                 body_is_within(piece->body, other->body))
                 piece->body = NULL;
@@ -113,7 +113,8 @@ static struct pieces pieces_predict(struct cdd_monitor *monitor, struct pieces b
 }
 
 /* The piece's stage is the branch still to follow. */
-static void piece_split(struct cdd_monitor *monitor, struct piece piece, uint64_t required, struct pieces *result)
+static void piece_split(struct cdd_monitor *monitor, struct cdd_piece piece, uint64_t required,
+                        struct cdd_pieces *result)
 {
     if (!piece.body || (!required && piece.stage >= 0)) {
         pieces_add(monitor, result, piece);
@@ -121,42 +122,42 @@ static void piece_split(struct cdd_monitor *monitor, struct piece piece, uint64_
     }
     struct fork fork = required ? (struct fork){__builtin_ctzll(required), piece.stage, STAGE_FAILED}
                                 : monitor->task->progress.task.forks[~piece.stage];
-    struct pieces region = monitor->regions[fork.region], outside = {0};
+    struct cdd_pieces region = monitor->regions[fork.region], outside = {0};
     body_subtract(monitor, piece.body, region, 0, &outside);
     for (int i = 0; i < region.count; i++) {
-        const struct body *inside = body_intersect(&monitor->scratch, piece.body, region.items[i].body);
-        piece_split(monitor, (struct piece){inside, fork.inside, piece.earlier_stage}, required & (required - 1),
+        const struct cdd_polytope *inside = body_intersect(&monitor->scratch, piece.body, region.items[i].body);
+        piece_split(monitor, (struct cdd_piece){inside, fork.inside, piece.earlier_stage}, required & (required - 1),
                     result);
     }
     for (int i = 0; i < outside.count; i++)
-        piece_split(monitor, (struct piece){outside.items[i].body, fork.outside, piece.earlier_stage}, 0, result);
+        piece_split(monitor, (struct cdd_piece){outside.items[i].body, fork.outside, piece.earlier_stage}, 0, result);
 }
 
 /* The required regions of a safe belief need no check, nor do those that every stage requires. */
-static struct pieces pieces_update(struct cdd_monitor *monitor, struct pieces belief, bool is_safe)
+static struct cdd_pieces pieces_update(struct cdd_monitor *monitor, struct cdd_pieces belief, bool is_safe)
 {
     const struct stage *stages = monitor->task->progress.task.stages;
     uint64_t assumed = UINT64_MAX;
     for (int i = 0; i < belief.count && !is_safe; i++)
         assumed &= stages[belief.items[i].stage].required;
-    struct pieces result = {0};
-    for (const struct piece *piece = belief.items; piece < belief.items + belief.count; piece++)
-        piece_split(monitor, (struct piece){piece->body, stages[piece->stage].next, piece->stage},
+    struct cdd_pieces result = {0};
+    for (const struct cdd_piece *piece = belief.items; piece < belief.items + belief.count; piece++)
+        piece_split(monitor, (struct cdd_piece){piece->body, stages[piece->stage].next, piece->stage},
                     stages[piece->stage].required & ~assumed, &result);
     return result;
 }
 
-static bool pieces_are_determined(struct pieces updated)
+static bool pieces_are_determined(struct cdd_pieces updated)
 {
-    for (const struct piece *a = updated.items; a < updated.items + updated.count; a++)
-        for (const struct piece *b = updated.items; b < a; b++)
+    for (const struct cdd_piece *a = updated.items; a < updated.items + updated.count; a++)
+        for (const struct cdd_piece *b = updated.items; b < a; b++)
             if (a->earlier_stage != b->earlier_stage && (a->stage != b->stage || a->stage == STAGE_FAILED) &&
                 bodies_overlap(a->body, b->body))
                 return false;
     return true;
 }
 
-static bool pieces_share_stage(struct pieces belief)
+static bool pieces_share_stage(struct cdd_pieces belief)
 {
     for (int i = 1; i < belief.count; i++)
         if (belief.items[i].stage != belief.items[0].stage)
@@ -164,12 +165,12 @@ static bool pieces_share_stage(struct pieces belief)
     return true;
 }
 
-static int sleep_find(struct cdd_monitor *monitor, struct pieces belief, int64_t longest)
+static int sleep_find(struct cdd_monitor *monitor, struct cdd_pieces belief, int64_t longest)
 {
     int sleep = 1;
     bool goes_on = true;
     for (int ticks = 1; goes_on; ticks++) {
-        struct pieces predicted = pieces_predict(monitor, belief);
+        struct cdd_pieces predicted = pieces_predict(monitor, belief);
         goes_on = ticks < longest && predicted.count > 0 && pieces_are_safe(monitor, predicted);
         bool determined = pieces_share_stage(predicted);
         if (goes_on || !determined)
@@ -183,7 +184,7 @@ static int sleep_find(struct cdd_monitor *monitor, struct pieces belief, int64_t
 }
 
 /* The sleep left the progress determined, so any piece that holds the point will do. */
-static int stage_refine(struct pieces predicted, const double *point)
+static int stage_refine(struct cdd_pieces predicted, const double *point)
 {
     int stage = STAGE_FAILED;
     double least = INFINITY;
@@ -208,15 +209,15 @@ struct decision cdd_monitor_step(struct cdd_monitor *monitor, int64_t tick, cons
     uint64_t regions = 0;
     for (int r = 0; r < task->progress.region_count; r++)
         regions |= (uint64_t)pieces_hold(monitor->regions[r], point.at) << r;
-    struct piece piece = {&(struct body){task->model.frame.dim, .vertex_count = 1, .vertices = &point},
-                          .stage = automaton_follow(&task->progress.task, stage, regions)};
+    struct cdd_piece piece = {&(struct cdd_polytope){task->model.frame.dim, .vertex_count = 1, .vertices = &point},
+                              .stage = automaton_follow(&task->progress.task, stage, regions)};
     if (piece.stage == STAGE_DONE)
         return (struct decision){.verdict = VERDICT_SATISFIED, .tick = tick, .next_tick = -1};
 
     scratch_release(&monitor->scratch, monitor->empty);
     int64_t left = task->progress.horizon - tick;
-    int sleep =
-        sleep_find(monitor, (struct pieces){1, &piece}, left < task->spec->max_sleep ? left : task->spec->max_sleep);
+    int sleep = sleep_find(monitor, (struct cdd_pieces){1, &piece},
+                           left < task->spec->max_sleep ? left : task->spec->max_sleep);
     return (struct decision){.verdict = VERDICT_FEASIBLE, .tick = tick, .next_tick = tick + sleep};
 }
 
@@ -227,7 +228,7 @@ static void sets_read(struct cdd_monitor *monitor)
     if (setjmp(monitor->escape))
         must_have(NULL);
     monitor->bounds = body_from_shape(scratch, shape_whole(scratch, task->model.frame.dim, false));
-    monitor->tables = SCRATCH_ARRAY(scratch, struct pieces, task->tables.count);
+    monitor->tables = SCRATCH_ARRAY(scratch, struct cdd_pieces, task->tables.count);
     for (int t = 0; t < task->tables.count; t++)
         monitor->tables[t] = pieces_from_set(monitor, task->tables.tables[t].set);
     for (int r = 0; r < task->progress.region_count; r++)

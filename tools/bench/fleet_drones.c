@@ -7,8 +7,8 @@
 #include <time.h>
 
 #include "lib/base/decimal.h"
+#include "proto/line_words.h"
 #include "proto/telemetry.h"
-#include "proto/words.h"
 
 enum {
     DELAY_HALVINGS = 14 /* from half a step down to 30 us */
@@ -22,7 +22,7 @@ struct drone {
 };
 
 /* On the straight line between two ticks of the flight. NaN past its end. */
-static double flight_value_at(const struct run *flight, int variable, double ticks)
+static double flight_value_at(const struct sampled_flight *flight, int variable, double ticks)
 {
     int tick = (int)fmax(ticks, 0);
     if (tick >= flight->length)
@@ -32,8 +32,8 @@ static double flight_value_at(const struct run *flight, int variable, double tic
 }
 
 /* The drone sets out `delay` ticks after the daemon's tick 0. Adds the polls to `*polls`. */
-static struct decision flight_replay(const struct run *flight, const struct task *task, struct workspace *workspace,
-                                     double delay, int *polls)
+static struct decision flight_replay(const struct sampled_flight *flight, const struct task *task,
+                                     struct workspace *workspace, double delay, int *polls)
 {
     struct monitor *monitor = must_have(monitor_new(task));
     struct decision decision = {0};
@@ -49,7 +49,8 @@ static struct decision flight_replay(const struct run *flight, const struct task
 }
 
 /* The poll of tick 0 takes a moment to come, and a flight that grazes a limit can end otherwise for that alone. */
-static struct script script_write(const struct run *flight, const struct task *task, struct workspace *workspace)
+static struct script script_write(const struct sampled_flight *flight, const struct task *task,
+                                  struct workspace *workspace)
 {
     struct script script = {.flight = flight};
     script.ending = flight_replay(flight, task, workspace, 0, &script.polls);
@@ -59,7 +60,7 @@ static struct script script_write(const struct run *flight, const struct task *t
     return script;
 }
 
-struct scripts scripts_write(const struct runs *runs)
+struct scripts scripts_write(const struct random_flights *runs)
 {
     struct scripts scripts = {runs->count, task_get_spec(runs->task)->model,
                               must_have(calloc((size_t)runs->count, sizeof *scripts.all))};
@@ -114,7 +115,7 @@ static void drone_note_poll(struct drones *drones, struct drone *drone, uint64_t
 static char *drone_write_state(const struct drones *drones, const struct drone *drone, char *end)
 {
     const struct model_spec *model = drones->scripts->model;
-    const struct run *flight = run_script(drones, drone->run)->flight;
+    const struct sampled_flight *flight = run_script(drones, drone->run)->flight;
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now); /* the clock of the kernel's stamps */
     double ticks = drone_ticks_at(drones, drone, now.tv_sec * INT64_C(1000000000) + now.tv_nsec);

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "lib/base/buffer.h"
-#include "tools/bench/runs.h"
+#include "tools/bench/random_flights.h"
 
 enum {
     DRONE_MAX_REPLY = 256,
 };
 
 struct script {
-    const struct run *flight;
+    const struct sampled_flight *flight;
     int polls; /* of its replay */
     struct decision ending;
     unsigned true_verdicts; /* bit v: it can truly end in verdict v */
@@ -36,7 +36,7 @@ struct drones {
 };
 
 /* `runs` must outlive them. */
-struct scripts scripts_write(const struct runs *runs);
+struct scripts scripts_write(const struct random_flights *runs);
 
 /* They are named d0, d1 and so on. */
 struct drones drones_new(const struct scripts *scripts, int count);

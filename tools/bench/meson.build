@@ -1,26 +1,26 @@
 cases = meson.project_source_root() / 'tests/cases'
 
-benchmark('cases', executable('bench-cases', 'cases.c', 'measure.c', dependencies: core),
+benchmark('cases', executable('bench-cases', 'bench_cases.c', 'measure.c', dependencies: core),
   args: [cases / 'exact', cases / 'noisy', cases / 'large', cases / 'nested'], timeout: 900, verbose: true)
 
-runs = declare_dependency(link_with: static_library('runs', 'measure.c', 'runs.c', dependencies: flights),
+runs = declare_dependency(link_with: static_library('runs', 'measure.c', 'random_flights.c', dependencies: flights),
   dependencies: flights)
 
-decisions = executable('bench-decisions', 'decisions.c', dependencies: runs)
+decisions = executable('bench-decisions', 'bench_decisions.c', dependencies: runs)
 benchmark('decisions', decisions,
   args: ['4000', cases / 'exact/drone', cases / 'noisy/drone', cases / 'exact/warehouse'], timeout: 900, verbose: true)
 benchmark('large decisions', decisions,
   args: ['100', cases / 'large/quadcopter', cases / 'large/rendezvous'], timeout: 900, verbose: true)
 
 property = meson.project_source_root() / 'tests/property'
-baselines = executable('bench-baselines', 'baselines.c', 'cdd_body.c', 'cdd_monitor.c',
+baselines = executable('bench-baselines', 'bench_baselines.c', 'cdd_polytope.c', 'cdd_monitor.c',
   property / 'affine.c', property / 'oracle.c', property / 'probe.c', property / 'program.c', property / 'slabs.c',
   dependencies: runs)
 benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], timeout: 900, verbose: true)
 
-fleet_floor = executable('bench-floor', 'fleet_floor.c', dependencies: dependency('libuv'))
+fleet_floor = executable('bench-floor', 'bench_socket_floor.c', dependencies: dependency('libuv'))
 benchmark('fleet',
-  executable('bench-fleet', 'fleet.c', 'fleet_drones.c', 'fleet_port.c',
+  executable('bench-fleet', 'bench_fleet.c', 'fleet_drones.c', 'fleet_sockets.c',
     dependencies: [runs, proto]),
   args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '100000/apart', '10000/tcp'],
   timeout: 900, verbose: true)

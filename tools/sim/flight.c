@@ -3,12 +3,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "lib/trace/sampler.h"
-#include "tools/sim/truth.h"
+#include "lib/trace/tick_sampler.h"
+#include "tools/sim/formula_truth.h"
 
 static size_t flight_size(int capacity)
 {
-    return sizeof(struct flight) + capacity * sizeof(struct state);
+    return sizeof(struct flight) + capacity * sizeof(struct state_vector);
 }
 
 struct flight *flight_new(int capacity)
@@ -19,19 +19,20 @@ struct flight *flight_new(int capacity)
     return flight;
 }
 
-const struct state *flight_row(const struct flight *flight, int64_t tick)
+const struct state_vector *flight_row(const struct flight *flight, int64_t tick)
 {
     if (tick < flight->length)
         return &flight->states[tick];
     return flight->lap ? &flight->states[flight->length - flight->lap + (tick - flight->length) % flight->lap] : NULL;
 }
 
-bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks, struct state *state)
+bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks,
+                     struct state_vector *state)
 {
     if (ticks < 0 || ticks > 0x1p62 || !flight_row(flight, (int64_t)ticks))
         return false;
     double share = ticks - floor(ticks);
-    const struct state *next = flight_row(flight, (int64_t)ticks + 1);
+    const struct state_vector *next = flight_row(flight, (int64_t)ticks + 1);
     *state = *flight_row(flight, (int64_t)ticks);
     for (int i = 0; share > 0 && next && i < model->state_count; i++) {
         double change = next->values[i] - state->values[i];
@@ -43,9 +44,9 @@ bool flight_state_at(const struct flight *flight, const struct model_spec *model
 }
 
 /* Each variable's nearest reading, if one lies within half a tick. */
-static struct state state_of_sample(const struct sample *sample)
+static struct state_vector state_of_sample(const struct trace_sample *sample)
 {
-    struct state state;
+    struct state_vector state;
     for (int variable = 0; variable < MAX_STATES; variable++) {
         double nearest = 0.5;
         state.values[variable] = NAN;
@@ -63,7 +64,7 @@ static bool flight_read(struct flight *flight, struct trace *trace, struct error
 {
     struct sampler sampler = {.trace = trace};
     while (flight->length <= MAX_HORIZON) {
-        struct sample sample;
+        struct trace_sample sample;
         enum trace_status status = sampler_read(&sampler, flight->length, &sample, error);
         if (status != TRACE_OK)
             return status == TRACE_END;

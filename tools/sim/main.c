@@ -2,7 +2,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "tools/sim/fleet.h"
+#include "tools/sim/sim_vehicles.h"
 
 enum {
     EXIT_BAD_INPUT = 2
@@ -20,7 +20,8 @@ static void signal_received(uv_signal_t *handle, int number)
 }
 
 /* Until the fleet is done, the duration is over, or a signal comes. */
-static void fleet_play(struct fleet *fleet, uv_loop_t *loop, const struct config *config, const struct options *options)
+static void fleet_play(struct sim_fleet *fleet, uv_loop_t *loop, const struct config *config,
+                       const struct sim_options *options)
 {
     uv_timer_t deadline;
     uv_signal_t interrupt, terminate;
@@ -34,22 +35,22 @@ static void fleet_play(struct fleet *fleet, uv_loop_t *loop, const struct config
 
     printf("playing %zu vehicles, seed %llu\n", config->vehicle_count, (unsigned long long)options->seed);
     uv_run(loop, UV_RUN_DEFAULT);
-    fleet_print_summary(fleet);
+    sim_fleet_print_summary(fleet);
 
     uv_close((uv_handle_t *)&deadline, NULL);
     uv_close((uv_handle_t *)&interrupt, NULL);
     uv_close((uv_handle_t *)&terminate, NULL);
-    fleet_free(fleet);
+    sim_fleet_free(fleet);
 }
 
-static bool cast_play(const struct cast *cast, const struct config *config, const struct options *options,
-                      struct error *error)
+static bool flight_assignment_play(const struct flight_assignment *assignment, const struct config *config,
+                                   const struct sim_options *options, struct error *error)
 {
     uv_loop_t loop;
     int status = uv_loop_init(&loop);
     if (status < 0)
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
-    struct fleet *fleet = fleet_new(&loop, config, cast, options, error);
+    struct sim_fleet *fleet = sim_fleet_new(&loop, config, assignment, options, error);
     bool opened = fleet != NULL;
     if (opened)
         fleet_play(fleet, &loop, config, options);
@@ -57,21 +58,22 @@ static bool cast_play(const struct cast *cast, const struct config *config, cons
     return opened;
 }
 
-static bool simulate(const struct options *options, struct error *error)
+static bool simulate(const struct sim_options *options, struct error *error)
 {
     struct config *config = config_load(options->config, error);
     if (!config)
         return false;
-    struct cast *cast = config_read_keys(config, error) ? cast_new(config, options, error) : NULL;
-    bool played = cast && cast_play(cast, config, options, error);
-    cast_free(cast);
+    struct flight_assignment *assignment =
+        config_read_keys(config, error) ? flight_assignment_new(config, options, error) : NULL;
+    bool played = assignment && flight_assignment_play(assignment, config, options, error);
+    flight_assignment_free(assignment);
     config_free(config);
     return played;
 }
 
 int main(int argc, char **argv)
 {
-    struct options options;
+    struct sim_options options;
     struct error error;
     signal(SIGPIPE, SIG_IGN);
     setvbuf(stdout, NULL, _IOLBF, 0);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "proto/lines.h"
+#include "proto/line_reader.h"
 
 enum {
     BATCH_BYTES = 1200,              /* fits a datagram on any path */
@@ -14,16 +14,16 @@ struct network {
     uv_loop_t *loop;
     network_handler *handle;
     void *context;
-    struct station *stations;
-    struct route batch_route;
+    struct sim_endpoint *endpoints;
+    struct sim_route batch_route;
     size_t batch_length;
     char batch[BATCH_BYTES];
     char received[RECEIVE_BYTES + 1];
 };
 
-struct station {
+struct sim_endpoint {
     struct network *network;
-    struct station *next;
+    struct sim_endpoint *next;
     enum address_kind kind;
     bool calls;
     struct sockaddr_storage address; /* the daemon's if it calls, else its own */
@@ -32,7 +32,7 @@ struct station {
         uv_udp_t udp;
         uv_tcp_t listener;
     } socket;
-    struct connection *connections;
+    struct sim_connection *connections;
     uint64_t dial_at; /* ms of loop time */
     unsigned epoch;
 };
@@ -42,20 +42,20 @@ enum {
     MAX_QUEUED_BYTES = 16 << 20, /* a peer that reads nothing is dropped */
 };
 
-struct connection {
+struct sim_connection {
     union {
         uv_handle_t handle;
         uv_stream_t stream;
         uv_tcp_t tcp;
     } socket;
     uv_connect_t dialling;
-    struct station *station;
-    struct connection *next;
+    struct sim_endpoint *endpoint;
+    struct sim_connection *next;
     struct line_reader reader;
     bool established;
 };
 
-struct queued_write {
+struct sim_queued_write {
     uv_write_t request;
     char bytes[];
 };
@@ -71,8 +71,8 @@ static void network_lend_buffer(uv_handle_t *handle, size_t suggested, uv_buf_t 
 /* A line_handler whose context is the route that the line came by. */
 static void network_deliver(void *route, char *line, size_t length)
 {
-    const struct route *from = route;
-    struct network *network = from->station->network;
+    const struct sim_route *from = route;
+    struct network *network = from->endpoint->network;
     if (line)
         network->handle(network->context, from, line, length);
 }
@@ -80,14 +80,14 @@ static void network_deliver(void *route, char *line, size_t length)
 static void datagram_received(uv_udp_t *socket, ssize_t count, const uv_buf_t *buffer, const struct sockaddr *peer,
                               unsigned flags)
 {
-    struct route from = {.station = socket->data};
+    struct sim_route from = {.endpoint = socket->data};
     if (count > 0 && peer && !(flags & UV_UDP_PARTIAL)) {
         memcpy(&from.peer, peer, peer->sa_family == AF_INET ? sizeof(struct sockaddr_in) : sizeof(struct sockaddr_in6));
         lines_split(buffer->base, count, network_deliver, &from);
     }
     /* After the chunks of a recvmmsg comes one call that is no chunk, so their replies travel together. */
     if (!(flags & UV_UDP_MMSG_CHUNK))
-        network_flush(from.station->network);
+        network_flush(from.endpoint->network);
 }
 
 /* Any free port, on loopback if the daemon is there. */
@@ -105,46 +105,46 @@ static struct sockaddr_storage source_for(const struct sockaddr_storage *daemon)
     return source.any;
 }
 
-static int udp_open(struct station *station)
+static int udp_open(struct sim_endpoint *endpoint)
 {
-    uv_udp_t *socket = &station->socket.udp;
-    int status = uv_udp_init_ex(station->network->loop, socket, AF_UNSPEC | UV_UDP_RECVMMSG);
+    uv_udp_t *socket = &endpoint->socket.udp;
+    int status = uv_udp_init_ex(endpoint->network->loop, socket, AF_UNSPEC | UV_UDP_RECVMMSG);
     if (status < 0)
         return status;
-    socket->data = station;
-    struct sockaddr_storage any_port = source_for(&station->address);
-    status = uv_udp_bind(socket, (const struct sockaddr *)(station->calls ? &any_port : &station->address), 0);
+    socket->data = endpoint;
+    struct sockaddr_storage any_port = source_for(&endpoint->address);
+    status = uv_udp_bind(socket, (const struct sockaddr *)(endpoint->calls ? &any_port : &endpoint->address), 0);
     if (status < 0)
         return status;
     int room = 8 << 20; /* for a burst of polls; the kernel grants what it allows */
-    uv_recv_buffer_size(&station->socket.handle, &room);
+    uv_recv_buffer_size(&endpoint->socket.handle, &room);
     return uv_udp_recv_start(socket, network_lend_buffer, datagram_received);
 }
 
 /* A datagram that the kernel does not take is lost like any other, and the daemon asks again. */
-static void udp_send(const struct route *to, uv_buf_t bytes)
+static void udp_send(const struct sim_route *to, uv_buf_t bytes)
 {
-    uv_udp_try_send(&to->station->socket.udp, &bytes, 1, (const struct sockaddr *)&to->peer);
+    uv_udp_try_send(&to->endpoint->socket.udp, &bytes, 1, (const struct sockaddr *)&to->peer);
 }
 
-static struct connection *connection_new(struct station *station)
+static struct sim_connection *connection_new(struct sim_endpoint *endpoint)
 {
-    struct connection *connection = calloc(1, sizeof *connection);
-    if (!connection || uv_tcp_init(station->network->loop, &connection->socket.tcp) < 0) {
+    struct sim_connection *connection = calloc(1, sizeof *connection);
+    if (!connection || uv_tcp_init(endpoint->network->loop, &connection->socket.tcp) < 0) {
         free(connection);
         return NULL;
     }
     connection->socket.handle.data = connection;
-    connection->station = station;
-    connection->next = station->connections;
-    station->connections = connection;
+    connection->endpoint = endpoint;
+    connection->next = endpoint->connections;
+    endpoint->connections = connection;
     return connection;
 }
 
 static void connection_closed(uv_handle_t *handle)
 {
-    struct connection *connection = handle->data;
-    struct connection **link = &connection->station->connections;
+    struct sim_connection *connection = handle->data;
+    struct sim_connection **link = &connection->endpoint->connections;
     while (*link != connection)
         link = &(*link)->next;
     *link = connection->next;
@@ -152,7 +152,7 @@ static void connection_closed(uv_handle_t *handle)
     free(connection);
 }
 
-static void connection_close(struct connection *connection)
+static void connection_close(struct sim_connection *connection)
 {
     connection->established = false;
     if (!uv_is_closing(&connection->socket.handle))
@@ -161,17 +161,17 @@ static void connection_close(struct connection *connection)
 
 static void bytes_received(uv_stream_t *stream, ssize_t count, const uv_buf_t *buffer)
 {
-    struct connection *connection = stream->data;
-    struct route from = {.station = connection->station, .connection = connection};
+    struct sim_connection *connection = stream->data;
+    struct sim_route from = {.endpoint = connection->endpoint, .connection = connection};
     if (count < 0) {
         connection_close(connection);
         return;
     }
-    line_reader_feed(&connection->reader, buffer->base, count, network_deliver, &from);
-    network_flush(from.station->network);
+    line_reader_push(&connection->reader, buffer->base, count, network_deliver, &from);
+    network_flush(from.endpoint->network);
 }
 
-static void connection_begin(struct connection *connection, int status)
+static void connection_begin(struct sim_connection *connection, int status)
 {
     if (status < 0 || uv_read_start(&connection->socket.stream, network_lend_buffer, bytes_received) < 0) {
         connection_close(connection);
@@ -179,23 +179,23 @@ static void connection_begin(struct connection *connection, int status)
     }
     uv_tcp_nodelay(&connection->socket.tcp, 1);
     connection->established = true;
-    connection->station->epoch++;
+    connection->endpoint->epoch++;
 }
 
 static void call_received(uv_stream_t *listener, int status)
 {
-    struct connection *connection = status < 0 ? NULL : connection_new(listener->data);
+    struct sim_connection *connection = status < 0 ? NULL : connection_new(listener->data);
     if (connection)
         connection_begin(connection, uv_accept(listener, &connection->socket.stream));
 }
 
-static int tcp_listen(struct station *station)
+static int tcp_listen(struct sim_endpoint *endpoint)
 {
-    uv_tcp_t *listener = &station->socket.listener;
-    int status = uv_tcp_init(station->network->loop, listener);
-    listener->data = station;
+    uv_tcp_t *listener = &endpoint->socket.listener;
+    int status = uv_tcp_init(endpoint->network->loop, listener);
+    listener->data = endpoint;
     if (status == 0)
-        status = uv_tcp_bind(listener, (const struct sockaddr *)&station->address, 0);
+        status = uv_tcp_bind(listener, (const struct sockaddr *)&endpoint->address, 0);
     return status < 0 ? status : uv_listen((uv_stream_t *)listener, SOMAXCONN, call_received);
 }
 
@@ -204,17 +204,17 @@ static void dial_ended(uv_connect_t *request, int status)
     connection_begin(request->handle->data, status);
 }
 
-static struct connection *tcp_connection_to_daemon(struct station *station)
+static struct sim_connection *tcp_connection_to_daemon(struct sim_endpoint *endpoint)
 {
-    if (station->connections)
-        return station->connections->established ? station->connections : NULL;
-    uint64_t now = uv_now(station->network->loop);
-    if (now < station->dial_at)
+    if (endpoint->connections)
+        return endpoint->connections->established ? endpoint->connections : NULL;
+    uint64_t now = uv_now(endpoint->network->loop);
+    if (now < endpoint->dial_at)
         return NULL;
-    station->dial_at = now + REDIAL_MS;
-    struct connection *connection = connection_new(station);
+    endpoint->dial_at = now + REDIAL_MS;
+    struct sim_connection *connection = connection_new(endpoint);
     if (connection && uv_tcp_connect(&connection->dialling, &connection->socket.tcp,
-                                     (const struct sockaddr *)&station->address, dial_ended) < 0)
+                                     (const struct sockaddr *)&endpoint->address, dial_ended) < 0)
         connection_close(connection);
     return NULL;
 }
@@ -226,11 +226,11 @@ static void write_ended(uv_write_t *request, int status)
     free(request);
 }
 
-static void tcp_send(struct connection *connection, uv_buf_t bytes)
+static void tcp_send(struct sim_connection *connection, uv_buf_t bytes)
 {
     uv_stream_t *stream = &connection->socket.stream;
     bool usable = connection->established && uv_stream_get_write_queue_size(stream) <= MAX_QUEUED_BYTES;
-    struct queued_write *queued = usable ? malloc(sizeof *queued + bytes.len) : NULL;
+    struct sim_queued_write *queued = usable ? malloc(sizeof *queued + bytes.len) : NULL;
     if (queued) {
         bytes.base = memcpy(queued->bytes, bytes.base, bytes.len);
         if (uv_write(&queued->request, stream, &bytes, 1, write_ended) == 0)
@@ -240,17 +240,18 @@ static void tcp_send(struct connection *connection, uv_buf_t bytes)
     connection_close(connection);
 }
 
-static void tcp_hang_up(struct station *station)
+static void tcp_hang_up(struct sim_endpoint *endpoint)
 {
-    for (struct connection *connection = station->connections; connection; connection = connection->next)
+    for (struct sim_connection *connection = endpoint->connections; connection; connection = connection->next)
         connection_close(connection);
 }
 
-bool route_is_open(const struct route *route)
+bool route_is_open(const struct sim_route *route)
 {
     if (!route->connection)
-        return route->station != NULL;
-    for (const struct connection *connection = route->station->connections; connection; connection = connection->next)
+        return route->endpoint != NULL;
+    for (const struct sim_connection *connection = route->endpoint->connections; connection;
+         connection = connection->next)
         if (connection == route->connection)
             return connection->established && !uv_is_closing(&connection->socket.handle);
     return false;
@@ -271,19 +272,19 @@ struct network *network_new(uv_loop_t *loop, network_handler *handle, void *cont
 void network_close(struct network *network)
 {
     network_flush(network);
-    for (struct station *station = network->stations; station; station = station->next) {
-        tcp_hang_up(station);
-        if (station->socket.handle.type != UV_UNKNOWN_HANDLE)
-            uv_close(&station->socket.handle, NULL);
+    for (struct sim_endpoint *endpoint = network->endpoints; endpoint; endpoint = endpoint->next) {
+        tcp_hang_up(endpoint);
+        if (endpoint->socket.handle.type != UV_UNKNOWN_HANDLE)
+            uv_close(&endpoint->socket.handle, NULL);
     }
 }
 
 void network_free(struct network *network)
 {
-    while (network && network->stations) {
-        struct station *station = network->stations;
-        network->stations = station->next;
-        free(station);
+    while (network && network->endpoints) {
+        struct sim_endpoint *endpoint = network->endpoints;
+        network->endpoints = endpoint->next;
+        free(endpoint);
     }
     free(network);
 }
@@ -308,66 +309,67 @@ static bool same_address(const struct sockaddr_storage *a, const struct sockaddr
     return memcmp((const char *)a, (const char *)b, sizeof(struct sockaddr_in6)) == 0;
 }
 
-static int station_open(struct network *network, const struct address *address, bool calls, struct station **result)
+static int endpoint_open(struct network *network, const struct address *address, bool calls,
+                         struct sim_endpoint **result)
 {
     struct sockaddr_storage resolved;
     int status = address_resolve(network->loop, address, &resolved);
     if (status < 0)
         return status;
-    for (*result = network->stations; *result && !calls; *result = (*result)->next)
+    for (*result = network->endpoints; *result && !calls; *result = (*result)->next)
         if (!(*result)->calls && (*result)->kind == address->kind && same_address(&(*result)->address, &resolved))
             return 0;
 
-    struct station *station = malloc(sizeof *station);
-    if (!station)
+    struct sim_endpoint *endpoint = malloc(sizeof *endpoint);
+    if (!endpoint)
         return UV_ENOMEM;
-    *station = (struct station){
-        .network = network, .next = network->stations, .kind = address->kind, .calls = calls, .address = resolved};
-    *result = network->stations = station;
+    *endpoint = (struct sim_endpoint){
+        .network = network, .next = network->endpoints, .kind = address->kind, .calls = calls, .address = resolved};
+    *result = network->endpoints = endpoint;
     if (address->kind == ADDRESS_UDP)
-        return udp_open(station);
-    return calls ? 0 : tcp_listen(station);
+        return udp_open(endpoint);
+    return calls ? 0 : tcp_listen(endpoint);
 }
 
-static struct station *station_get(struct network *network, const struct address *address, bool calls,
-                                   struct error *error)
+static struct sim_endpoint *endpoint_get(struct network *network, const struct address *address, bool calls,
+                                         struct error *error)
 {
-    struct station *station = NULL;
-    int status = station_open(network, address, calls, &station);
+    struct sim_endpoint *endpoint = NULL;
+    int status = endpoint_open(network, address, calls, &endpoint);
     if (status == 0)
-        return station;
+        return endpoint;
     error_set(error, "cannot %s %s port %u of %s: %s", calls ? "call" : "listen at",
               address->kind == ADDRESS_UDP ? "UDP" : "TCP", address->port, address->host, uv_strerror(status));
     return NULL;
 }
 
-struct station *network_listen(struct network *network, const struct address *address, struct error *error)
+struct sim_endpoint *network_listen(struct network *network, const struct address *address, struct error *error)
 {
-    return station_get(network, address, false, error);
+    return endpoint_get(network, address, false, error);
 }
 
-struct station *network_call(struct network *network, const struct address *daemon, struct error *error)
+struct sim_endpoint *network_call(struct network *network, const struct address *daemon, struct error *error)
 {
-    return station_get(network, daemon, true, error);
+    return endpoint_get(network, daemon, true, error);
 }
 
-bool station_route(struct station *station, struct route *route)
+bool endpoint_route(struct sim_endpoint *endpoint, struct sim_route *route)
 {
-    *route = (struct route){.station = station};
-    if (station->kind == ADDRESS_UDP) {
-        route->peer = station->address;
+    *route = (struct sim_route){.endpoint = endpoint};
+    if (endpoint->kind == ADDRESS_UDP) {
+        route->peer = endpoint->address;
         return true;
     }
-    route->connection = tcp_connection_to_daemon(station);
+    route->connection = tcp_connection_to_daemon(endpoint);
     return route->connection != NULL;
 }
 
-unsigned station_epoch(const struct station *station)
+unsigned endpoint_epoch(const struct sim_endpoint *endpoint)
 {
-    return station->epoch;
+    return endpoint->epoch;
 }
 
-static void route_write(const struct route *to, const char *bytes, size_t length)
+static void route_write(const struct sim_route *to, const char *bytes, size_t length)
 {
     uv_buf_t buffer = uv_buf_init((char *)bytes, length);
     if (to->connection)
@@ -383,11 +385,11 @@ void network_flush(struct network *network)
     network->batch_length = 0;
 }
 
-void network_send(struct network *network, const struct route *to, const char *line, size_t length)
+void network_send(struct network *network, const struct sim_route *to, const char *line, size_t length)
 {
-    const struct route *last = &network->batch_route;
+    const struct sim_route *last = &network->batch_route;
     bool same_peer =
-        last->station == to->station && last->connection == to->connection && same_address(&last->peer, &to->peer);
+        last->endpoint == to->endpoint && last->connection == to->connection && same_address(&last->peer, &to->peer);
     if (!same_peer || network->batch_length + length > BATCH_BYTES)
         network_flush(network);
     if (length > BATCH_BYTES) {

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/config/document.h"
-#include "lib/config/source.h"
-#include "lib/text/decoder.h"
+#include "lib/config/source_files.h"
+#include "lib/config/yaml_document.h"
+#include "lib/text/encoding.h"
 #include "lib/text/json_writer.h"
 #include "tools/stmonctl/fit_print.h"
 #include "tools/stmonctl/output.h"
@@ -131,7 +131,7 @@ static void model_add(struct buffer *out, const struct fit_report *report, const
                   logs->tick_count, logs->trace_count, plural(logs->trace_count), 100 * report->margin);
     scalar_add(out, logs->spec->name);
     buffer_add_text(out, ":\n");
-    for (const struct pair *pair = model->pairs; pair < model->pairs + model->count; pair++) {
+    for (const struct key_value *pair = model->pairs; pair < model->pairs + model->count; pair++) {
         const char *key = pair->key->phrase.text;
         if (strcmp(key, "state") == 0 || strcmp(key, "input") == 0 || strcmp(key, "disturbance") == 0)
             continue;

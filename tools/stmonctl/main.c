@@ -6,7 +6,7 @@
 #include "lib/text/suggest.h"
 #include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/help.h"
-#include "tools/stmonctl/online/online.h"
+#include "tools/stmonctl/online/daemon_commands.h"
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 

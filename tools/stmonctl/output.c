@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "lib/text/decoder.h"
+#include "lib/text/encoding.h"
 #include "tools/stmonctl/commands.h"
 
 static void line_print(FILE *stream, const char *prefix, const char *format, va_list arguments)

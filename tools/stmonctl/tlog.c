@@ -21,10 +21,10 @@ enum {
 };
 
 /* Nobody can be asked for a report, and ground stations often stream them slowly. */
-static const struct mavlink_vouching_rules rules = {.max_age_ns = INT64_C(10000000000)};
+static const struct mavlink_estimate_rules rules = {.max_age_ns = INT64_C(10000000000)};
 
 /* Consecutive rows that lack values which were not vouched for. */
-struct stretch {
+struct doubted_rows {
     uint64_t rows;
     int64_t start_ms;
     enum mavlink_doubt doubt; /* of its first row */
@@ -47,7 +47,7 @@ struct tlog {
     int64_t elapsed_ms;
     struct mavlink_estimate estimate;
     uint64_t doubted_rows;
-    struct stretch first, longest, current;
+    struct doubted_rows first, longest, current;
 };
 
 #define TLOG_WARN(log, ...)                                                                                            \
@@ -208,7 +208,7 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
 static void doubt_count(struct tlog *log, enum mavlink_doubt doubt)
 {
     if (!doubt || !log->current.rows)
-        log->current = (struct stretch){.start_ms = log->elapsed_ms, .doubt = doubt};
+        log->current = (struct doubted_rows){.start_ms = log->elapsed_ms, .doubt = doubt};
     if (!doubt)
         return;
     log->current.rows++;

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "lib/monitor/belief.h"
-#include "lib/monitor/steer.h"
+#include "lib/monitor/trajectory.h"
 
-enum ruling {
-    RULING_IMPOSSIBLE, /* proven for every state of the shape */
-    RULING_POSSIBLE,   /* found for some state of it */
-    RULING_UNKNOWN,
+enum feasibility {
+    FEASIBILITY_IMPOSSIBLE, /* proven for every state of the shape */
+    FEASIBILITY_POSSIBLE,   /* found for some state of it */
+    FEASIBILITY_UNKNOWN,
 };
 
 enum {
@@ -15,10 +15,10 @@ enum {
 };
 
 /* Can the task be completed from a pair that is already updated for its tick? */
-struct question {
+struct referee_query {
     struct scratch *scratch;
     const struct task *task;
-    struct pair pair;
+    struct belief_pair pair;
     int64_t ticks_left;
     uint64_t last_work; /* the scratch's count at which to give up */
     int look_ahead;     /* set by the referee for its methods; at SEARCH_TICKS, reachability goes on to the end */
@@ -27,14 +27,14 @@ struct question {
 /* The work that one decision may spend on rulings. */
 uint64_t referee_budget(const struct task *task);
 
-/* A course from the shape to a state in a table. */
+/* A trajectory from the shape to a state in a table. */
 struct witness {
-    struct course course;
+    struct trajectory trajectory;
     int stage; /* after the last waypoint */
 };
 
 /* `witness` may be NULL. Otherwise POSSIBLE always comes with one. */
-enum ruling referee_rule(const struct question *question, struct witness *witness);
+enum feasibility referee_decide(const struct referee_query *query, struct witness *witness);
 
 /* The three methods. */
 
@@ -43,10 +43,11 @@ struct box {
 };
 
 /* Follows all reachable states, and bounds those of the k-th tick from now in boxes[k], for k up to SEARCH_TICKS. */
-enum ruling reach_rule(const struct question *question, struct box *boxes);
+enum feasibility reachability_decide(const struct referee_query *query, struct box *boxes);
 
 /* Tries inputs on the model itself, from the shape's centre. It proves nothing by failing. */
-bool beam_find(const struct question *question, struct witness *witness);
+bool beam_search(const struct referee_query *query, struct witness *witness);
 
 /* Branch and bound over linear programs, for a model that one affine map encloses. */
-enum ruling search_rule(const struct question *question, const struct box *boxes, struct witness *witness);
+enum feasibility branch_and_bound_decide(const struct referee_query *query, const struct box *boxes,
+                                         struct witness *witness);

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "tools/stmonctl/online/fields.h"
+#include "tools/stmonctl/online/json_fields.h"
 #include "tools/stmonctl/output.h"
 
 enum {
@@ -13,20 +13,20 @@ enum {
     MAX_CLAUSES_LISTED = 6,
 };
 
-struct cell {
+struct table_cell {
     char text[CELL_SIZE];
 };
 
 /* Each returns the cell's text, written in `cell` if need be. */
-typedef const char *cell_writer(struct cell *cell, const json_t *report, const char *key);
+typedef const char *cell_writer(struct table_cell *cell, const json_t *report, const char *key);
 
-static const char *cell_text(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_text(struct table_cell *cell, const json_t *report, const char *key)
 {
     (void)cell;
     return field_text(report, key);
 }
 
-static const char *cell_verdict(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_verdict(struct table_cell *cell, const json_t *report, const char *key)
 {
     const char *state = field_text(report, "state");
     return strcmp(state, "idle") == 0 ||
@@ -35,7 +35,7 @@ static const char *cell_verdict(struct cell *cell, const json_t *report, const c
                : cell_text(cell, report, key);
 }
 
-static const char *cell_count(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_count(struct table_cell *cell, const json_t *report, const char *key)
 {
     snprintf(cell->text, CELL_SIZE, "%lld", field_number(report, key));
     return cell->text;
@@ -46,7 +46,7 @@ static bool report_has_sample(const json_t *report)
     return field_number(report, "sample_age_ms") >= 0;
 }
 
-static const char *cell_tick(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_tick(struct table_cell *cell, const json_t *report, const char *key)
 {
     char horizon[24] = ""; /* a standing run has none */
     if (field_number(report, "horizon") >= 0)
@@ -58,7 +58,7 @@ static const char *cell_tick(struct cell *cell, const json_t *report, const char
     return cell->text;
 }
 
-static const char *cell_clauses(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_clauses(struct table_cell *cell, const json_t *report, const char *key)
 {
     const json_t *open = json_object_get(report, key);
     size_t count = json_array_size(open);
@@ -74,7 +74,7 @@ static const char *cell_clauses(struct cell *cell, const json_t *report, const c
     return count ? cell->text : "-";
 }
 
-static const char *cell_duration(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_duration(struct table_cell *cell, const json_t *report, const char *key)
 {
     /* Each unit serves up to its limit, so that two or three digits are shown. */
     static const struct {
@@ -92,7 +92,7 @@ static const char *cell_duration(struct cell *cell, const json_t *report, const 
     return cell->text;
 }
 
-static const char *cell_share(struct cell *cell, const json_t *report, const char *key)
+static const char *cell_share(struct table_cell *cell, const json_t *report, const char *key)
 {
     snprintf(cell->text, CELL_SIZE, "%.0f%%", 100 * json_number_value(json_object_get(report, key)));
     return report_has_sample(report) ? cell->text : "-";
@@ -137,14 +137,14 @@ static int text_width(const char *text)
 }
 
 /* A NULL report stands for the titles. */
-static const char *column_text(const struct column *column, struct cell *cell, const json_t *report)
+static const char *column_text(const struct column *column, struct table_cell *cell, const json_t *report)
 {
     return report ? column->write(cell, report, column->key) : column->title;
 }
 
 static void row_measure(const struct column *columns, int widths[MAX_COLUMNS], const json_t *report)
 {
-    struct cell cell;
+    struct table_cell cell;
     for (int i = 0; columns[i].title; i++) {
         int width = text_width(column_text(&columns[i], &cell, report));
         widths[i] = MAX(widths[i], width);
@@ -153,7 +153,7 @@ static void row_measure(const struct column *columns, int widths[MAX_COLUMNS], c
 
 static void row_print(const struct column *columns, const int widths[MAX_COLUMNS], const json_t *report)
 {
-    struct cell cell;
+    struct table_cell cell;
     for (int i = 0; columns[i].title; i++) {
         const char *text = column_text(&columns[i], &cell, report);
         int padding = widths[i] - text_width(text);

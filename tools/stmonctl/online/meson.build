@@ -1,2 +1,2 @@
-online_sources = files('control.c', 'display.c', 'export.c', 'fields.c', 'online.c', 'why.c')
+online_sources = files('control_socket.c', 'display.c', 'export_csv.c', 'json_fields.c', 'daemon_commands.c', 'display_why.c')
 online_deps = [dependency('jansson')]

@@ -1,0 +1,55 @@
+#include "daemon/fleet/run_samples.h"
+
+#include <stdlib.h>
+
+#include "daemon/fleet/fleet_internal.h"
+
+enum {
+    MAX_VEHICLES_WITH_SAMPLES = 256,
+    MAX_SAMPLE_BYTES = 120 << 10,
+};
+
+void run_samples_extend(const struct fleet *fleet, struct vehicle *vehicle, const struct tick_sample *sample)
+{
+    struct run_record *record = &vehicle->record;
+    bool wanted =
+        fleet->vehicle_count <= MAX_VEHICLES_WITH_SAMPLES && fleet->compiled->config->daemon.http.kind != ADDRESS_NONE;
+    if (wanted && !record->samples && vehicle->run.status.verdict == VERDICT_PENDING)
+        record->samples = calloc(1, sizeof *record->samples);
+    if (!record->samples)
+        return;
+    stored_sample_pack(record->samples, record->id, sample->tick, vehicle->run.status.polls, &sample->observation);
+    if (record->samples->failed || record->samples->length > MAX_SAMPLE_BYTES)
+        run_samples_forget(vehicle);
+}
+
+void run_samples_forget(struct vehicle *vehicle)
+{
+    if (vehicle->record.samples)
+        buffer_free(vehicle->record.samples);
+    free(vehicle->record.samples);
+    vehicle->record.samples = NULL;
+}
+
+bool run_samples_copy(struct run_samples *run_samples, const struct vehicle *vehicle)
+{
+    const struct run_record *record = &vehicle->record;
+    const struct run_status *status = &vehicle->run.status;
+    if (status->phase == RUN_IDLE || status->phase == RUN_STARTING)
+        return false;
+    *run_samples = (struct run_samples){.compiled = compiled_config_retain(record->compiled),
+                                        .task = vehicle->run.task,
+                                        .vehicle = record->name,
+                                        .run_id = record->id,
+                                        .tick = status->tick,
+                                        .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
+    if (record->samples)
+        buffer_add(&run_samples->packed, record->samples->data, record->samples->length);
+    return true;
+}
+
+void run_samples_destroy(struct run_samples *run_samples)
+{
+    compiled_config_release(run_samples->compiled);
+    buffer_free(&run_samples->packed);
+}

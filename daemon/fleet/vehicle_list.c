@@ -1,0 +1,158 @@
+#include "daemon/fleet/vehicle_list.h"
+
+#include <stdlib.h>
+
+#include "daemon/fleet/vehicle_run.h"
+
+enum {
+    SPARE_EVENTS = 16384,
+    VEHICLES_PER_SAVED_EVENT = 4,
+};
+
+/* A vehicle list in the making. Nothing of the fleet changes until it is whole. */
+struct new_list {
+    struct vehicle **vehicles;
+    size_t count;
+    struct name_map by_name;
+};
+
+static void vehicle_free(struct vehicle *vehicle)
+{
+    vehicle_run_destroy(vehicle);
+    compiled_config_release(vehicle->compiled);
+    free(vehicle);
+}
+
+static bool vehicle_can_be_removed(const struct vehicle *vehicle)
+{
+    return !vehicle_is_active(vehicle) && !vehicle->record.unannounced && !vehicle->wakeup.place;
+}
+
+static bool new_list_add(struct new_list *new_list, struct vehicle *vehicle, const char *name)
+{
+    if (!vehicle)
+        return false;
+    new_list->vehicles[new_list->count++] = vehicle;
+    return name_map_put(&new_list->by_name, name, vehicle);
+}
+
+static bool new_list_fill(struct new_list *new_list, const struct fleet *fleet, const struct config *config)
+{
+    for (size_t i = 0; i < config->vehicle_count; i++) {
+        struct vehicle *known = fleet_find(fleet, config->vehicles[i].name);
+        if (!new_list_add(new_list, known ? known : calloc(1, sizeof *known), config->vehicles[i].name))
+            return false;
+    }
+    for (size_t i = 0; i < fleet->vehicle_count; i++) {
+        struct vehicle *vehicle = fleet->vehicles[i];
+        const char *name = vehicle->spec->name;
+        if (!vehicle_can_be_removed(vehicle) && !name_map_get(&new_list->by_name, name) &&
+            !new_list_add(new_list, vehicle, name))
+            return false;
+    }
+    return true;
+}
+
+static void new_list_discard(struct new_list *new_list)
+{
+    for (size_t i = 0; i < new_list->count; i++)
+        if (!new_list->vehicles[i]->spec)
+            free(new_list->vehicles[i]);
+    free(new_list->vehicles);
+    name_map_free(&new_list->by_name);
+}
+
+static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
+{
+    if (fleet->host.respecify)
+        fleet->host.respecify(fleet->host.context, vehicle, NULL);
+    if (fleet->changes)
+        change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = vehicle->spec->name,
+                                                                   .compiled = vehicle->compiled});
+    vehicle_free(vehicle);
+}
+
+static void vehicle_respecify(struct fleet *fleet, struct vehicle *vehicle, struct compiled_config *compiled,
+                              const struct vehicle_spec *spec)
+{
+    if (vehicle->spec && fleet->host.respecify)
+        fleet->host.respecify(fleet->host.context, vehicle, spec);
+    compiled_config_retain(compiled);
+    compiled_config_release(vehicle->compiled);
+    vehicle->compiled = compiled;
+    vehicle->spec = spec;
+}
+
+static void new_list_adopt(const struct new_list *new_list, struct fleet *fleet, struct compiled_config *compiled)
+{
+    for (size_t i = 0; i < fleet->vehicle_count; i++)
+        if (!name_map_get(&new_list->by_name, fleet->vehicles[i]->spec->name))
+            vehicle_remove(fleet, fleet->vehicles[i]);
+    for (uint32_t i = 0; i < new_list->count; i++) {
+        new_list->vehicles[i]->index = i;
+        if (i < compiled->config->vehicle_count && compiled != fleet->compiled)
+            vehicle_respecify(fleet, new_list->vehicles[i], compiled, &compiled->config->vehicles[i]);
+    }
+    free(fleet->vehicles);
+    name_map_free(&fleet->by_name);
+    fleet->vehicles = new_list->vehicles;
+    fleet->vehicle_count = new_list->count;
+    fleet->by_name = new_list->by_name;
+    compiled_config_retain(compiled);
+    compiled_config_release(fleet->compiled);
+    fleet->compiled = compiled;
+}
+
+/* All can start in one burst. With a store, a reader that the burst overtakes catches up from there. */
+size_t vehicle_list_ring_size(const struct fleet *fleet, size_t vehicles)
+{
+    return SPARE_EVENTS + (fleet->changes ? vehicles / VEHICLES_PER_SAVED_EVENT : vehicles);
+}
+
+bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled)
+{
+    size_t most = fleet->vehicle_count + compiled->config->vehicle_count;
+    struct new_list new_list = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
+    if (!new_list.vehicles || !new_list_fill(&new_list, fleet, compiled->config) ||
+        !schedule_reserve(&fleet->schedule, new_list.count) ||
+        !event_ring_reserve(&fleet->events, vehicle_list_ring_size(fleet, new_list.count))) {
+        new_list_discard(&new_list);
+        return false;
+    }
+    new_list_adopt(&new_list, fleet, compiled);
+    return true;
+}
+
+void vehicle_list_remove_retired(struct fleet *fleet)
+{
+    fleet->sweep_ns = NEVER;
+    vehicle_list_apply_config(fleet, fleet->compiled); /* if memory is short, they stay until the next sweep */
+}
+
+struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_config *compiled,
+                                         const struct vehicle_spec *spec)
+{
+    struct vehicle **vehicles = reallocarray(fleet->vehicles, fleet->vehicle_count + 1, sizeof(struct vehicle *));
+    if (!vehicles)
+        return NULL;
+    fleet->vehicles = vehicles;
+    struct vehicle *vehicle = calloc(1, sizeof *vehicle);
+    if (!vehicle || !schedule_reserve(&fleet->schedule, fleet->vehicle_count + 1) ||
+        !name_map_put(&fleet->by_name, spec->name, vehicle)) {
+        free(vehicle);
+        return NULL;
+    }
+    vehicle_respecify(fleet, vehicle, compiled, spec);
+    vehicle->index = (uint32_t)fleet->vehicle_count;
+    vehicles[fleet->vehicle_count++] = vehicle;
+    return vehicle;
+}
+
+void vehicle_list_destroy(struct fleet *fleet)
+{
+    for (size_t i = 0; i < fleet->vehicle_count; i++)
+        vehicle_free(fleet->vehicles[i]);
+    free(fleet->vehicles);
+    name_map_free(&fleet->by_name);
+    compiled_config_release(fleet->compiled);
+}

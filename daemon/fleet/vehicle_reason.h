@@ -1,0 +1,13 @@
+/* Keeps the reason for each vehicle's verdict up to date, and joins the fleet to the queue that works reasons out. */
+#pragma once
+
+#include "daemon/fleet/fleet_internal.h"
+
+struct explain_host vehicle_reason_host(struct fleet *fleet);
+
+/* The run's verdict has changed. Takes over the monitor of a violated run. */
+void vehicle_reason_note_verdict(struct fleet *fleet, struct vehicle *vehicle);
+/* A run that goes on has made a decision. */
+void vehicle_reason_note_decision(struct fleet *fleet, struct vehicle *vehicle);
+/* Gives a restored run the reason that was stored with it. */
+void vehicle_reason_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses);

@@ -1,0 +1,150 @@
+#include "daemon/http/vehicle_listing.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/param.h>
+#include <sys/queue.h>
+
+#include "daemon/base/timing.h"
+#include "daemon/render/json_reports.h"
+#include "lib/text/json_writer.h"
+
+enum {
+    LISTED_VEHICLES = 200,
+    SLICE_VEHICLES = 2048,
+    ANY_VERDICT = VERDICT_COUNT,
+};
+
+struct listing {
+    STAILQ_ENTRY(listing) queue;
+    struct reply *reply;
+    char vehicle[MAX_NAME_BYTES + 2], filter[MAX_NAME_BYTES + 2]; /* cut short, a text is still longer than any name */
+    int verdict;
+    size_t next;
+    int64_t matches;
+    struct fleet_counts count;
+    struct ranked_vehicle listed[LISTED_VEHICLES];
+};
+
+struct listing_queue {
+    uv_timer_t timer;
+    const struct route_context *site;
+    STAILQ_HEAD(, listing) waiting;
+};
+
+static bool listing_admits(const struct listing *listing, const struct run_summary *summary)
+{
+    return (listing->verdict == ANY_VERDICT || listing->verdict == (int)summary->verdict) &&
+           strcasestr(summary->vehicle, listing->filter);
+}
+
+/* Above 0. Among vehicles that are equally well, those under way come first. */
+static int report_rank(const struct vehicle_report *report)
+{
+    return 2 * report_severity(report) + run_phase_is_active(report->phase) + 1;
+}
+
+/* True once it has seen the whole fleet. */
+static bool listing_advance(struct listing *listing, const struct fleet *fleet)
+{
+    for (size_t end = MIN(listing->next + SLICE_VEHICLES, fleet_size(fleet)); listing->next < end; listing->next++) {
+        struct vehicle_report report = fleet_report(fleet, fleet_vehicle(fleet, listing->next));
+        fleet_counts_add(&listing->count, &report);
+        if (!listing_admits(listing, &report.summary))
+            continue;
+        listing->matches++;
+        ranking_insert(listing->listed, LISTED_VEHICLES, report_rank(&report), report.summary.vehicle);
+    }
+    return listing->next >= fleet_size(fleet);
+}
+
+static void vehicle_write(const struct fleet *fleet, const char *name, struct buffer *out)
+{
+    const struct vehicle *vehicle = fleet_find(fleet, name);
+    if (!vehicle) {
+        buffer_add_text(out, "null\n");
+        return;
+    }
+    struct vehicle_report report = fleet_report(fleet, vehicle);
+    render_report(out, &report, fleet_is_overloaded(fleet));
+}
+
+static void listing_write(const struct listing *listing, const struct route_context *site, struct buffer *out)
+{
+    render_fleet_counts(out, &listing->count, fleet_is_overloaded(site->fleet));
+    struct health health = health_read(site->probe);
+    json_begin_line(out);
+    json_write_integer(out, "matches", listing->matches);
+    json_write_text(out, "store", !site->store.path ? "none" : health.store_trouble ? "failing" : "ok");
+    json_write_bool(out, "reload_failed", health.reload_failed);
+    json_end_line(out);
+    vehicle_write(site->fleet, listing->vehicle, out);
+    for (int i = 0; i < LISTED_VEHICLES && listing->listed[i].severity; i++)
+        vehicle_write(site->fleet, listing->listed[i].vehicle, out);
+}
+
+static void listing_queue_finish_first(struct listing_queue *listings)
+{
+    struct listing *listing = STAILQ_FIRST(&listings->waiting);
+    STAILQ_REMOVE_HEAD(&listings->waiting, queue);
+    reply_finish(listing->reply);
+    free(listing);
+}
+
+/* One slice a turn, however many are asking. */
+static void listing_queue_on_timer(uv_timer_t *timer)
+{
+    struct listing_queue *listings = timer->data;
+    struct listing *listing = STAILQ_FIRST(&listings->waiting);
+    if (listing_advance(listing, listings->site->fleet)) {
+        listing_write(listing, listings->site, &listing->reply->body);
+        listing_queue_finish_first(listings);
+    }
+    if (STAILQ_EMPTY(&listings->waiting))
+        uv_timer_stop(timer);
+}
+
+struct listing_queue *listing_queue_new(uv_loop_t *loop, const struct route_context *site)
+{
+    struct listing_queue *listings = malloc(sizeof *listings);
+    if (!listings)
+        return NULL;
+    listings->site = site;
+    STAILQ_INIT(&listings->waiting);
+    uv_timer_init(loop, &listings->timer);
+    listings->timer.data = listings;
+    return listings;
+}
+
+void listing_queue_submit(struct listing_queue *listings, const struct query *query, struct reply *reply)
+{
+    int verdict = 0;
+    while (verdict < VERDICT_COUNT && strcmp(query->verdict, verdict_name((enum verdict)verdict)) != 0)
+        verdict++;
+    if (verdict == ANY_VERDICT && query->verdict[0]) {
+        reply_fail(reply, STATUS_BAD_REQUEST, "there is no such verdict");
+        return;
+    }
+    struct listing *listing = calloc(1, sizeof *listing);
+    if (!listing) {
+        reply_fail(reply, STATUS_UNAVAILABLE, "out of memory");
+        return;
+    }
+    listing->reply = reply;
+    listing->verdict = verdict;
+    snprintf(listing->vehicle, sizeof listing->vehicle, "%s", query->vehicle);
+    snprintf(listing->filter, sizeof listing->filter, "%s", query->filter);
+    reply_defer(reply);
+    if (STAILQ_EMPTY(&listings->waiting))
+        uv_timer_start(&listings->timer, listing_queue_on_timer, HTTP_LISTING_SLICE_MS, HTTP_LISTING_SLICE_MS);
+    STAILQ_INSERT_TAIL(&listings->waiting, listing, queue);
+}
+
+void listing_queue_close(struct listing_queue *listings)
+{
+    while (!STAILQ_EMPTY(&listings->waiting)) {
+        reply_fail(STAILQ_FIRST(&listings->waiting)->reply, STATUS_UNAVAILABLE, "the daemon is stopping");
+        listing_queue_finish_first(listings);
+    }
+    uv_close((uv_handle_t *)&listings->timer, NULL);
+}

@@ -1,0 +1,92 @@
+#include "daemon/links/health_reports.h"
+
+#include "daemon/base/timing.h"
+
+enum {
+    FIRST_CONTACT_ROUNDS = 3
+};
+
+static const struct mavlink_estimate_rules rules = {.max_age_ns = HEALTH_MAX_AGE_NS, .coasting_ns = HEALTH_COASTING_NS};
+
+void health_reports_take(struct health_reports *health, const struct mavlink_frame *frame, struct time_span arrival)
+{
+    health->is_heard = true;
+    mavlink_estimate_take(&health->estimate, frame, arrival.earliest_ns);
+}
+
+static int64_t unheard_repeat(const struct health_reports *health)
+{
+    return health->has_given_up ? HEALTH_RARE_REPEAT_NS : HEALTH_REPEAT_NS;
+}
+
+/* After how long to ask again, if `message` is wanted now; or else 0. */
+static int64_t report_repeat(const struct health_reports *health, enum mavlink_report_kind kind,
+                             enum mavlink_message message, int64_t now_ns)
+{
+    const struct mavlink_report *report = &health->estimate.reports[kind];
+    if (!report->message)
+        return unheard_repeat(health);
+    return report->message == message && now_ns - report->time_ns > HEALTH_REFRESH_NS ? HEALTH_REPEAT_NS : 0;
+}
+
+size_t health_reports_choose_requests(struct health_reports *health, int64_t now_ns,
+                                      enum mavlink_message messages[HEALTH_REPORT_KINDS])
+{
+    /* A vehicle that has never been heard may be switched off, and its silence says nothing. */
+    if (!health->rounds && !health->is_heard)
+        return 0;
+    const struct mavlink_estimate *estimate = &health->estimate;
+    enum mavlink_message estimator = estimate->reports[MAVLINK_REPORT_ESTIMATOR].message;
+    if (!estimator && estimate->firmware == MAVLINK_FIRMWARE_ARDUPILOT)
+        estimator = MAVLINK_EKF_STATUS;
+    const struct {
+        enum mavlink_message message;
+        int64_t repeat_ns;
+    } questions[HEALTH_REPORT_KINDS] = {
+        {MAVLINK_HEARTBEAT, estimate->firmware ? 0 : unheard_repeat(health)},
+        {MAVLINK_SYS_STATUS, report_repeat(health, MAVLINK_REPORT_SENSORS, MAVLINK_SYS_STATUS, now_ns)},
+        {MAVLINK_GPS_RAW, report_repeat(health, MAVLINK_REPORT_GPS, MAVLINK_GPS_RAW, now_ns)},
+        {MAVLINK_EKF_STATUS, report_repeat(health, MAVLINK_REPORT_ESTIMATOR, MAVLINK_EKF_STATUS, now_ns)},
+        {MAVLINK_ESTIMATOR_STATUS, estimator == MAVLINK_EKF_STATUS ? 0
+                                                                   : report_repeat(health, MAVLINK_REPORT_ESTIMATOR,
+                                                                                   MAVLINK_ESTIMATOR_STATUS, now_ns)},
+        {MAVLINK_HOME_POSITION, health->wants_home && !estimate->has_home ? HEALTH_REFRESH_NS : 0},
+    };
+    size_t count = 0;
+    for (int i = 0; i < HEALTH_REPORT_KINDS; i++) {
+        if (!questions[i].repeat_ns || now_ns < health->next_ask_ns[i])
+            continue;
+        health->next_ask_ns[i] = now_ns + questions[i].repeat_ns;
+        messages[count++] = questions[i].message;
+    }
+    if (count > 0 && health->is_heard && health->rounds < FIRST_CONTACT_ROUNDS) {
+        if (health->rounds++ == 0)
+            health->first_ask_ns = now_ns;
+        health->is_heard = false;
+    }
+    return count;
+}
+
+static int reports_count(const struct health_reports *health)
+{
+    const struct mavlink_report *reports = health->estimate.reports;
+    return (reports[MAVLINK_REPORT_GPS].message != 0) + (reports[MAVLINK_REPORT_ESTIMATOR].message != 0);
+}
+
+bool health_reports_is_on_trust(const struct health_reports *health)
+{
+    return health->has_given_up && reports_count(health) == 0 &&
+           health->estimate.firmware != MAVLINK_FIRMWARE_ARDUPILOT;
+}
+
+enum mavlink_doubt health_reports_judge(struct health_reports *health, enum mavlink_message message,
+                                        int64_t earliest_ns, int64_t now_ns)
+{
+    /* Going by when the position was taken leaves a slow link the time to answer. */
+    health->has_given_up |=
+        health->rounds == FIRST_CONTACT_ROUNDS && earliest_ns >= health->first_ask_ns + HEALTH_FIRST_CONTACT_NS;
+    enum mavlink_doubt doubt = mavlink_estimate_judge(&health->estimate, message, now_ns, rules);
+    if (doubt == MAVLINK_DOUBT_UNREPORTED && health_reports_is_on_trust(health))
+        return MAVLINK_DOUBT_NONE;
+    return !doubt && !health->has_given_up && reports_count(health) < 2 ? MAVLINK_DOUBT_UNREPORTED : doubt;
+}

@@ -1,0 +1,137 @@
+#include <math.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "daemon/base/timing.h"
+#include "daemon/links/text_protocol.h"
+#include "proto/telemetry.h"
+
+size_t text_encode(const struct notice *notice, char *buffer, size_t size)
+{
+    static const enum telemetry_verb verbs[] = {
+        [NOTICE_POLL] = TELEMETRY_POLL, [NOTICE_SLEEP] = TELEMETRY_SLEEP, [NOTICE_DONE] = TELEMETRY_DONE};
+    struct telemetry_message message = {
+        .verb = verbs[notice->kind],
+        .vehicle = notice->vehicle,
+        .run = notice->run,
+        .tick = notice->tick,
+        .sleep_ms = notice->sleep_ms,
+        .verdict = verdict_name(notice->verdict),
+    };
+    return telemetry_format(&message, buffer, size);
+}
+
+/* False if a state variable is garbled or given twice: then nothing on the line can be trusted. */
+static bool values_read(struct dated_reading *reading, const struct model_spec *model,
+                        const struct telemetry_message *message)
+{
+    for (const struct telemetry_reading *at = message->readings; at < message->readings + message->reading_count;
+         at++) {
+        int variable = model_find_state(model, at->name);
+        if (variable < 0)
+            continue;
+        if (at->garbled || reading->reported & (1U << variable))
+            return false;
+        if (isnan(at->value))
+            continue;
+        reading->reported |= 1U << variable;
+        reading->values[variable] = at->value;
+    }
+    return true;
+}
+
+/* `@age` moves the span back from when the line was sent. False if it is given twice, or is no plausible number. */
+static bool age_apply(struct time_span *taken, const struct telemetry_message *message)
+{
+    bool is_given = false;
+    for (const struct telemetry_reading *at = message->readings; at < message->readings + message->reading_count;
+         at++) {
+        if (strcmp(at->name, "@age") != 0)
+            continue;
+        if (is_given || !(at->value >= 0 && at->value <= TEXT_MAX_AGE_MS))
+            return false;
+        is_given = true;
+        int64_t age = (int64_t)(at->value * (double)MILLISECOND);
+        taken->earliest_ns -= age + TEXT_AGE_ROUNDING_NS;
+        taken->latest_ns -= MAX(age - TEXT_AGE_ROUNDING_NS, 0);
+    }
+    return true;
+}
+
+static void text_take_state(struct incoming *incoming, struct vehicle *vehicle, const struct telemetry_message *message)
+{
+    incoming->saw_unasked |= !message->run;
+    const struct model_spec *model = vehicle_model(vehicle, message->run);
+    if (!model) {
+        incoming->drops->counts[message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE]++;
+        return;
+    }
+    /* A reply was sent at some time between its poll and its arrival. */
+    int64_t earliest =
+        message->run ? vehicle_poll_time(vehicle, message->tick) : incoming->arrival.earliest_ns - TEXT_TRANSIT_NS;
+    struct dated_reading reading = {
+        .taken = {earliest, incoming->arrival.latest_ns}, .is_reply = message->run != NULL, .poll = message->tick};
+    bool is_sound = values_read(&reading, model, message) && age_apply(&reading.taken, message);
+    enum link_fault_kind fault = !is_sound          ? LINK_FAULT_GARBLED
+                                 : reading.reported ? LINK_FAULT_NONE
+                                                    : LINK_FAULT_NO_STATES;
+    fleet_note_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
+    if (!is_sound)
+        incoming->drops->counts[DROP_MALFORMED]++;
+    else if (earliest > incoming->arrival.latest_ns || !fleet_take_reading(incoming->fleet, vehicle, &reading))
+        incoming->drops->counts[DROP_UNUSED_SAMPLE]++;
+}
+
+static void text_take_message(struct incoming *incoming, struct parsed_line parsed)
+{
+    const struct telemetry_message *message = parsed.message;
+    if (message->verb != TELEMETRY_HELLO && message->verb != TELEMETRY_STATE && message->verb != TELEMETRY_SYNC)
+        return;
+    struct vehicle *vehicle = fleet_find(incoming->fleet, message->vehicle);
+    if (!vehicle) {
+        incoming->drops->counts[DROP_UNKNOWN_VEHICLE]++;
+        return;
+    }
+    if (incoming->admit && !incoming->admit(incoming->sender, vehicle, parsed))
+        return;
+    if (message->verb == TELEMETRY_HELLO)
+        incoming->on_hello(incoming->sender, vehicle);
+    else if (message->verb ==
+             TELEMETRY_SYNC) /* it has refused our last line; anyone can provoke that, so no route moves */
+        fleet_note_hello(incoming->fleet, vehicle, true);
+    else
+        text_take_state(incoming, vehicle, message);
+}
+
+static void text_take_line(void *context, char *line, size_t length)
+{
+    struct incoming *incoming = context;
+    struct telemetry_message message;
+    struct seal seal;
+    char text[LINES_MAX_LENGTH];
+    bool sealed = line && seal_read(line, length, &seal);
+    if (sealed) { /* parsing cuts up what the MAC covers */
+        length = seal.text_length;
+        line = memcpy(text, line, length);
+    }
+    if (line && telemetry_parse(line, length, &message))
+        text_take_message(incoming, (struct parsed_line){&message, sealed ? &seal : NULL});
+    else
+        incoming->drops->counts[line ? DROP_MALFORMED : DROP_LONG_LINE]++;
+}
+
+void text_read_datagram(struct incoming *incoming, char *bytes, size_t count)
+{
+    lines_split(bytes, count, text_take_line, incoming);
+}
+
+void text_read_stream(struct incoming *incoming, struct line_reader *lines, char *bytes, size_t count)
+{
+    line_reader_push(lines, bytes, count, text_take_line, incoming);
+}
+
+/* A line with no LF is dropped: "z=4" may be what is left of "z=40.6". */
+void text_end_stream(struct line_reader *lines)
+{
+    line_reader_finish(lines, NULL, NULL);
+}

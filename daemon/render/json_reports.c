@@ -1,0 +1,206 @@
+#include "daemon/render/json_reports.h"
+
+#include <stdio.h>
+#include <time.h>
+
+#include "daemon/explain/reason.h"
+#include "daemon/render/json_reasons.h"
+#include "lib/text/json_writer.h"
+
+static const char *const event_names[] = {
+    [EVENT_STARTED] = "started", [EVENT_VERDICT] = "verdict", [EVENT_OFF_MODEL] = "off_model",
+    [EVENT_LINK] = "link",       [EVENT_STOPPED] = "stopped", [EVENT_EXPLAINED] = "explained"};
+
+static void outcome_add(struct buffer *out, const struct run_summary *summary)
+{
+    json_write_text(out, "vehicle", summary->vehicle);
+    json_write_text(out, "task", summary->task->name);
+    json_write_text(out, "run", summary->run[0] ? summary->run : NULL);
+    json_write_text(out, "verdict", verdict_name(summary->verdict));
+    json_write_integer(out, "tick", summary->tick);
+    json_write_integer(out, "polls", summary->polls);
+}
+
+static void summary_add(struct buffer *out, const struct run_summary *summary)
+{
+    outcome_add(out, summary);
+    json_write_text(out, "link", link_state_name(summary->link));
+}
+
+void render_summary(struct buffer *out, const struct run_summary *summary)
+{
+    json_begin_line(out);
+    summary_add(out, summary);
+    json_end_line(out);
+}
+
+/* Numbered from 1, in the order of the formula. */
+static void clauses_add(struct buffer *out, const char *key, uint64_t clauses)
+{
+    json_open(out, key, '[');
+    for (int i = 0; i < MAX_CLAUSES; i++)
+        if (clauses >> i & 1)
+            json_write_integer(out, NULL, i + 1);
+    json_close(out, ']');
+}
+
+static void excess_add(struct buffer *out, const struct off_model *off_model, const struct task_spec *task)
+{
+    json_write_text(out, "variable", off_model_name(off_model, task));
+    json_write_real(out, "by", off_model->by, JSON_DIGITS_SHORT);
+}
+
+static void off_model_add(struct buffer *out, const struct vehicle_report *report)
+{
+    json_write_integer(out, "off_model_count", report->off_model_count);
+    if (report->off_model_count == 0) {
+        json_write_text(out, "last_off_model", NULL);
+        return;
+    }
+    json_open(out, "last_off_model", '{');
+    json_write_integer(out, "tick", report->off_model.tick);
+    excess_add(out, &report->off_model, report->summary.task);
+    json_close(out, '}');
+}
+
+static void names_add(struct buffer *out, const struct task_spec *task)
+{
+    bool any = false;
+    for (int i = 0; i < task->clause_count; i++)
+        any |= formula_clause_name(task->clauses[i]) != NULL;
+    if (!any)
+        return;
+    json_open(out, "clause_names", '[');
+    for (int i = 0; i < task->clause_count; i++)
+        json_write_text(out, NULL, formula_clause_name(task->clauses[i]));
+    json_close(out, ']');
+}
+
+void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded)
+{
+    json_begin_line(out);
+    summary_add(out, &report->summary);
+    json_write_text(out, "state", run_phase_name(report->phase));
+    json_write_optional(out, "horizon", report->horizon >= 0, report->horizon);
+    json_write_integer(out, "clauses", report->summary.task->clause_count);
+    clauses_add(out, "open_clauses", report->open_clauses);
+    json_write_optional(out, "sample_age_ms", report->sample_age_ms >= 0, report->sample_age_ms);
+    json_write_optional(out, "next_poll_ms", report->next_poll_ms >= 0, report->next_poll_ms);
+    json_write_real(out, "polls_saved", report->polls_saved, JSON_DIGITS_SHORT);
+    off_model_add(out, report);
+    names_add(out, report->summary.task);
+    struct explanation explanation;
+    if (verdict_basis_explain(&(struct verdict_basis){report->open_clauses, report->reason}, &report->summary,
+                              &explanation))
+        render_explanation(out, &explanation, "reason_clauses", report->summary.task);
+    json_write_bool(out, "overloaded", overloaded);
+    json_end_line(out);
+}
+
+void render_fleet_counts(struct buffer *out, const struct fleet_counts *count, bool overloaded)
+{
+    json_begin_line(out);
+    json_write_integer(out, "vehicles", count->vehicles);
+    json_open(out, "verdicts", '{');
+    for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
+        json_write_integer(out, verdict_name((enum verdict)verdict), count->verdicts[verdict]);
+    json_close(out, '}');
+    json_open(out, "links", '{');
+    for (int link = LINK_OK; link >= 0; link--)
+        json_write_integer(out, link_state_name((enum link_state)link), count->links[link]);
+    json_close(out, '}');
+    json_open(out, "worst", '[');
+    for (int i = 0; i < WORST_VEHICLES && count->worst[i].severity; i++)
+        json_write_text(out, NULL, count->worst[i].vehicle);
+    json_close(out, ']');
+    json_write_bool(out, "overloaded", overloaded);
+    json_end_line(out);
+}
+
+static void time_add(struct buffer *out, const char *key, int64_t time_ns)
+{
+    time_t seconds = time_ns / SECOND;
+    struct tm utc;
+    char text[48];
+    size_t length = gmtime_r(&seconds, &utc) ? strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &utc) : 0;
+    snprintf(text + length, sizeof text - length, ".%03dZ", (int)(time_ns % SECOND / MILLISECOND));
+    json_write_text(out, key, length ? text : NULL);
+}
+
+void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
+                int64_t ended_ns)
+{
+    json_begin_line(out);
+    outcome_add(out, summary);
+    json_write_text(out, "state", run_phase_name(phase));
+    time_add(out, "started", started_ns);
+    if (run_phase_is_over(phase))
+        time_add(out, "ended", ended_ns);
+    else
+        json_write_text(out, "ended", NULL);
+    json_end_line(out);
+}
+
+static void event_begin(struct buffer *out, const struct event *event)
+{
+    json_begin_line(out);
+    json_write_integer(out, "seq", event->seq);
+    time_add(out, "time", event->time_ns);
+    json_write_text(out, "event", event_names[event->kind]);
+    summary_add(out, &event->summary);
+    if (event->kind == EVENT_OFF_MODEL)
+        excess_add(out, &event->off_model, event->summary.task);
+}
+
+void render_event(struct buffer *out, const struct event *event)
+{
+    event_begin(out, event);
+    struct explanation explanation;
+    if (event_explain(event, &explanation))
+        render_explanation(out, &explanation, "clauses", event->summary.task);
+    json_end_line(out);
+}
+
+void render_stored_event(struct buffer *out, const struct event *event, const char *reason, const char *labels)
+{
+    event_begin(out, event);
+    if (*reason)
+        render_reason(out, reason, "clauses", labels);
+    json_end_line(out);
+}
+
+void render_explain_result(struct buffer *out, const struct explain_result *result)
+{
+    json_begin_line(out);
+    summary_add(out, &result->summary);
+    render_explanation(out, &result->explanation, "clauses", result->summary.task);
+    render_plan(out, result->plan, result->summary.task->model);
+    json_end_line(out);
+}
+
+void render_trace_row(struct buffer *out, int64_t tick, const struct model_spec *model, const double *values)
+{
+    json_begin_line(out);
+    json_write_integer(out, "tick", tick);
+    json_open(out, "state", '{');
+    for (int i = 0; i < model->state_count; i++)
+        json_write_real(out, model->states[i].name, values[i], JSON_DIGITS_ALL);
+    json_close(out, '}');
+    json_end_line(out);
+}
+
+void render_reloaded(struct buffer *out, const struct config *config)
+{
+    json_begin_line(out);
+    json_write_integer(out, "vehicles", (int64_t)config->vehicle_count);
+    json_write_integer(out, "tasks", (int64_t)config->task_count);
+    json_end_line(out);
+}
+
+void render_drops(struct buffer *out, const struct drops *drops)
+{
+    json_begin_line(out);
+    for (int drop = 0; drop < DROP_CAUSES; drop++)
+        json_write_integer(out, drop_name((enum drop)drop), drops->counts[drop]);
+    json_end_line(out);
+}

@@ -1,0 +1,24 @@
+/* The JSON objects of the client protocol. Each is appended as a line; `out->failed` tells if that went wrong. */
+#pragma once
+
+#include "daemon/base/drop_counters.h"
+#include "daemon/explain/explain_queue.h"
+#include "daemon/fleet/fleet_counts.h"
+#include "lib/base/buffer.h"
+
+/* A run of the history. `ended_ns` counts only if it is over. */
+void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
+                int64_t ended_ns);
+void render_summary(struct buffer *out, const struct run_summary *summary);
+void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
+void render_fleet_counts(struct buffer *out, const struct fleet_counts *count, bool overloaded);
+void render_event(struct buffer *out, const struct event *event);
+/* For an event whose task is not at hand. `reason` is empty if it has none; `labels` is from clause_labels_add(). */
+void render_stored_event(struct buffer *out, const struct event *event, const char *reason, const char *labels);
+/* The answer to WHY: the summary, `reason`, `clauses` and `plan`. */
+void render_explain_result(struct buffer *out, const struct explain_result *result);
+/* One row of the answer to EXPORT. A value that is NaN was not reported. */
+void render_trace_row(struct buffer *out, int64_t tick, const struct model_spec *model, const double *values);
+/* The answer to RELOAD. */
+void render_reloaded(struct buffer *out, const struct config *config);
+void render_drops(struct buffer *out, const struct drops *drops);

@@ -1,0 +1,33 @@
+/* A run as events, reports and reasons describe it. */
+#pragma once
+
+#include "daemon/base/link_fault.h"
+#include "daemon/runs/run_status.h"
+#include "lib/spec/spec.h"
+
+enum {
+    RUN_TOKEN_SIZE = 17 /* 64 bits in hexadecimal, and a NUL */
+};
+
+struct run_summary {
+    const char *vehicle;
+    const struct task_spec *task;
+    int64_t tick;  /* that the verdict speaks of */
+    int64_t polls; /* ticks polled, answered or not */
+    enum verdict verdict;
+    enum link_state link;
+    char run[RUN_TOKEN_SIZE]; /* empty while idle */
+    bool has_lapsed;          /* as in struct run_status */
+    struct link_fault fault;
+    uint16_t unreported; /* the variables of which no reading has come, once any has */
+};
+
+static inline bool verdict_needs_reason(enum verdict verdict)
+{
+    return verdict == VERDICT_VIOLATED || verdict == VERDICT_UNCERTAIN;
+}
+
+static inline const char *off_model_name(const struct off_model *off_model, const struct task_spec *task)
+{
+    return task->model->states[off_model->variable].name;
+}

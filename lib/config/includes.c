@@ -1,0 +1,138 @@
+/* Gathers the entries of a config file and of the files that it includes. */
+#include <string.h>
+
+#include "lib/config/config_internal.h"
+#include "lib/config/source_files.h"
+
+enum {
+    MAX_INCLUDE_DEPTH = 16
+};
+
+/* Names travel as one word of the line protocols, and as arguments on command lines. */
+static bool name_is_word(const char *name)
+{
+    size_t length = strlen(name);
+    for (size_t i = 0; i < length; i++) {
+        unsigned char byte = (unsigned char)name[i];
+        bool wide_control = byte == 0xc2 && (unsigned char)name[i + 1] <= 0xa0; /* up to the no-break space */
+        if (byte <= ' ' || byte == 0x7f || byte == '=' || wide_control)
+            return false;
+    }
+    return length > 0 && length <= MAX_NAME_BYTES && name[0] != '-';
+}
+
+static bool entry_add(struct loader *loader, enum section section, struct key_value pair)
+{
+    const char *name = pair.key->phrase.text;
+    if (!name_is_word(name))
+        return error_at(loader->error, pair.key->place,
+                        "a %s's name must be one word of up to %d bytes, with no space, control character, '=' or "
+                        "leading '-'",
+                        section_noun(section), MAX_NAME_BYTES);
+    struct name_map *by_name = &loader->sections[section].by_name;
+    const struct entry *earlier = name_map_get(by_name, name);
+    if (earlier)
+        return error_at(loader->error, pair.key->place, "duplicate %s '%s', first given at %s:%d",
+                        section_noun(section), name, earlier->pair.key->place.file, earlier->pair.key->place.line);
+
+    struct entry *entry = loader_alloc(loader, &loader->passing, 1, sizeof *entry);
+    if (!entry)
+        return false;
+    *entry = (struct entry){.pair = pair, .index = by_name->count};
+    buffer_add(&loader->sections[section].in_order, &entry, sizeof(struct entry *));
+    if (loader->sections[section].in_order.failed || !name_map_put(by_name, name, entry))
+        return error_at(loader->error, pair.key->place, "out of memory");
+    return true;
+}
+
+static bool section_add(struct loader *loader, enum section section, const struct value *map)
+{
+    if (!map)
+        return true;
+    if (map->kind != VALUE_MAP)
+        return error_at(loader->error, map->place, "expected a mapping from names to %ss", section_noun(section));
+    for (size_t i = 0; i < map->count; i++)
+        if (!entry_add(loader, section, map->pairs[i]))
+            return false;
+    return true;
+}
+
+static const struct value *file_parse(struct loader *loader, const struct source *source)
+{
+    struct buffer decoded = {0};
+    const struct value *root = NULL;
+    if (source_read(loader->archive, source, &decoded, loader->error)) {
+        const char *path = arena_string(loader->kept, source->path);
+        const char *text = arena_copy(&loader->passing, decoded.data, decoded.length);
+        if (path && text)
+            root = document_parse(text, decoded.length, path, &loader->passing, loader->error);
+        else
+            error_set(loader->error, "out of memory");
+    }
+    buffer_free(&decoded);
+    return root;
+}
+
+static bool file_gather(struct loader *loader, const struct source *source, int depth);
+
+static bool include_gather(struct loader *loader, const struct value *pattern, int depth)
+{
+    if (!value_expect(loader, pattern, VALUE_SCALAR, "a path"))
+        return false;
+    if (depth == MAX_INCLUDE_DEPTH)
+        return error_at(loader->error, pattern->place, "includes are nested too deeply: the limit is %d levels",
+                        MAX_INCLUDE_DEPTH);
+    struct buffer paths = {0};
+    bool ok = source_match(loader->archive, pattern->phrase.text, pattern->place, &paths, loader->error);
+    for (size_t at = 0; ok && at < paths.length; at += strlen(paths.data + at) + 1)
+        ok = file_gather(loader, &(struct source){.path = paths.data + at, .included_at = pattern->place}, depth + 1);
+    buffer_free(&paths);
+    return ok;
+}
+
+static bool root_gather(struct loader *loader, const struct value *root, int depth)
+{
+    const struct value *daemon = NULL, *include = NULL, *sections[SECTION_COUNT] = {0};
+    const struct field fields[] = {{"daemon", &daemon, false},
+                                   {"include", &include, false},
+                                   {"models", &sections[SECTION_MODELS], false},
+                                   {"tasks", &sections[SECTION_TASKS], false},
+                                   {"vehicles", &sections[SECTION_VEHICLES], false},
+                                   {0}};
+    if (!fields_read(loader, (struct key_value){.value = root}, "the config", fields))
+        return false;
+    if (daemon && loader->daemon)
+        return error_at(loader->error, daemon->place, "duplicate key 'daemon', first given in %s",
+                        loader->daemon->place.file);
+    if (daemon)
+        loader->daemon = daemon;
+    for (int section = 0; section < SECTION_COUNT; section++)
+        if (!section_add(loader, section, sections[section]))
+            return false;
+
+    const struct value *const *patterns = NULL;
+    size_t count = value_items(&include, &patterns);
+    for (size_t i = 0; i < count; i++)
+        if (!include_gather(loader, patterns[i], depth))
+            return false;
+    return true;
+}
+
+/* A file is read once, however many patterns match it. That also ends cycles. */
+static bool file_gather(struct loader *loader, const struct source *source, int depth)
+{
+    const char *identity = source_identity(loader->archive, source->path, &loader->passing);
+    if (identity && name_map_get(&loader->files, identity))
+        return true;
+    if (!identity || !name_map_put(&loader->files, identity, loader))
+        return error_set(loader->error, "out of memory");
+    const struct value *root = file_parse(loader, source);
+    if (root && root->kind == VALUE_NULL && depth == 0)
+        return error_at(loader->error, (struct place){source->path, 1, 1}, "the config is empty");
+    return root && root_gather(loader, root, depth);
+}
+
+bool files_gather(struct loader *loader, const struct source *source)
+{
+    return file_gather(loader, source, 0);
+}

@@ -1,0 +1,54 @@
+#include "lib/config/polygon_check.h"
+
+#include <math.h>
+
+/* 1 if c is left of the line from a to b, -1 if it is right of it, 0 if it is on it to within rounding. */
+static int side_of(const double *a, const double *b, const double *c)
+{
+    double first = (b[0] - a[0]) * (c[1] - a[1]), second = (b[1] - a[1]) * (c[0] - a[0]);
+    double rounding = 1e-12 * (fabs(first) + fabs(second));
+    return (first - second > rounding) - (second - first > rounding);
+}
+
+static bool segment_holds(const double *a, const double *b, const double *point)
+{
+    return side_of(a, b, point) == 0 &&
+           (a[0] - point[0]) * (b[0] - point[0]) + (a[1] - point[1]) * (b[1] - point[1]) <= 0;
+}
+
+/* Edge i runs from point i to the next; i < j. Neighbours share a corner, and meet only if one doubles back. */
+static bool edges_meet(const struct ring *ring, int i, int j)
+{
+    const double *a = ring->points[i], *b = ring->points[i + 1];
+    const double *c = ring->points[j], *d = ring->points[(j + 1) % ring->count];
+    if (b != c && (segment_holds(a, b, c) || segment_holds(c, d, b)))
+        return true;
+    if (a != d && (segment_holds(a, b, d) || segment_holds(c, d, a)))
+        return true;
+    return side_of(a, b, c) * side_of(a, b, d) < 0 && side_of(c, d, a) * side_of(c, d, b) < 0;
+}
+
+bool outline_check(const struct ring *ring, struct place place, struct error *error)
+{
+    if (ring->count < 3)
+        return error_at(error, place, "a polygon needs at least 3 different points");
+    int off_line = 2;
+    while (off_line < ring->count && side_of(ring->points[0], ring->points[1], ring->points[off_line]) == 0)
+        off_line++;
+    if (off_line == ring->count)
+        return error_at(error, place, "the polygon has no area: its points lie on one line");
+
+    for (int i = 0; i < ring->count; i++) {
+        for (int j = i + 1; j < ring->count; j++) {
+            if (!edges_meet(ring, i, j))
+                continue;
+            const double *a = ring->points[i], *b = ring->points[i + 1];
+            const double *c = ring->points[j], *d = ring->points[(j + 1) % ring->count];
+            return error_at(error, place,
+                            "the polygon crosses itself: the edge from [%.10g, %.10g] to [%.10g, %.10g] meets the edge "
+                            "from [%.10g, %.10g] to [%.10g, %.10g]",
+                            a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1]);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,152 @@
+/* Which vehicles speak MAVLink, and their and the daemon's `mavlink` keys. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "lib/config/config_internal.h"
+
+static const char *const field_names[POSITION_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
+
+static bool id_read(struct loader *loader, const struct value *value, int least, uint8_t *id)
+{
+    double number;
+    if (!value_read_number(loader, &(struct scope){0}, value, &number))
+        return false;
+    if (number < least || number > UINT8_MAX || floor(number) < number)
+        return error_at(loader->error, value->place, "expected a whole number from %d to 255", least);
+    *id = (uint8_t)number;
+    return true;
+}
+
+bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mavlink_ids *ids)
+{
+    const struct value *system = NULL, *component = NULL, *link = NULL;
+    const struct field fields[] = {
+        {"system", &system, false}, {"component", &component, false}, {"link", &link, false}, {0}};
+    /* Signatures' timestamps are judged by link, and ground stations count their links from 0. */
+    *ids = (struct mavlink_ids){.system = 255, .component = 190, .link = 83};
+    return (!map || fields_read(loader, (struct key_value){.value = map}, "'mavlink'", fields)) &&
+           (!system || id_read(loader, system, 1, &ids->system)) &&
+           (!component || id_read(loader, component, 1, &ids->component)) &&
+           (!link || id_read(loader, link, 0, &ids->link));
+}
+
+bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state)
+{
+    for (int i = 0; i < POSITION_FIELDS; i++)
+        if (spec->states[i] && strcmp(spec->states[i], state) == 0)
+            return true;
+    return false;
+}
+
+/* A field that is not named feeds the state of its own name, unless another field does. */
+static bool states_read(struct loader *loader, const struct value *map, const struct model_spec *model,
+                        struct mavlink_spec *spec)
+{
+    const struct value *names[POSITION_FIELDS] = {0};
+    struct field fields[POSITION_FIELDS + 1] = {0};
+    for (int i = 0; i < POSITION_FIELDS; i++)
+        fields[i] = (struct field){field_names[i], &names[i], false};
+    if (map && !fields_read(loader, (struct key_value){.value = map}, "'fields'", fields))
+        return false;
+    for (int i = 0, state; i < POSITION_FIELDS; i++) {
+        if (!names[i])
+            continue;
+        if (!symbol_find_state(loader, model, names[i], &state))
+            return false;
+        if (mavlink_spec_provides(spec, model->states[state].name))
+            return error_at(loader->error, names[i]->place, "two fields feed '%s'", model->states[state].name);
+        spec->states[i] = model->states[state].name;
+    }
+    for (int i = 0; i < POSITION_FIELDS; i++)
+        if (!names[i] && !mavlink_spec_provides(spec, field_names[i]))
+            spec->states[i] = field_names[i];
+    return true;
+}
+
+static bool message_read(struct loader *loader, const struct value *value, const struct task_spec *task,
+                         enum position_source *source)
+{
+    bool global;
+    if (!value_read_choice(loader, value, "global", "local", &global))
+        return false;
+    *source = global ? SOURCE_GLOBAL : SOURCE_LOCAL;
+    return !global || task->origin.given ||
+           error_at(loader->error, value->place, "a global position needs an 'origin' in task '%s'", task->name);
+}
+
+bool mavlink_spec_read(struct loader *loader, const struct value *map, struct vehicle_spec *vehicle)
+{
+    const struct value *system = NULL, *component = NULL, *message = NULL, *states = NULL, *stop_stream = NULL;
+    const struct field fields[] = {{"system", &system, false},           {"component", &component, false},
+                                   {"message", &message, false},         {"fields", &states, false},
+                                   {"stop_stream", &stop_stream, false}, {0}};
+    if (map && vehicle->address.kind != ADDRESS_NONE && !vehicle->address.mavlink)
+        return error_at(loader->error, map->place, "'mavlink' needs a mavlink+udp:// or mavlink+tcp:// address");
+    struct mavlink_spec *spec = loader_alloc(loader, loader->kept, 1, sizeof *spec);
+    if (!spec || (map && !fields_read(loader, (struct key_value){.value = map}, "'mavlink'", fields)))
+        return false;
+    const struct task_spec *task = &loader->config->tasks[vehicle->task];
+    *spec = (struct mavlink_spec){.system = 1, .component = 1, .system_given = system != NULL};
+    vehicle->mavlink = spec;
+    return (!system || id_read(loader, system, 1, &spec->system)) &&
+           (!component || id_read(loader, component, 1, &spec->component)) &&
+           (!message || message_read(loader, message, task, &spec->source)) &&
+           (!stop_stream || value_read_choice(loader, stop_stream, "true", "false", &spec->stop_stream)) &&
+           states_read(loader, states, task->model, spec);
+}
+
+static bool vehicle_check_states(struct loader *loader, const struct vehicle_spec *vehicle)
+{
+    const struct model_spec *model = loader->config->tasks[vehicle->task].model;
+    for (int i = 0; i < model->state_count; i++)
+        if (mavlink_spec_provides(vehicle->mavlink, model->states[i].name))
+            return true;
+    return error_at(loader->error, vehicle->place,
+                    "MAVLink gives x, y, z, vx, vy and vz, and model '%s' has none of them; name its states in "
+                    "mavlink.fields",
+                    model->name);
+}
+
+static bool vehicle_check_unique(struct loader *loader, const struct vehicle_spec *vehicle, struct name_map *seen)
+{
+    enum {
+        KEY_SIZE = 320
+    };
+    const struct address *address = &vehicle->address;
+    char *key = loader_alloc(loader, &loader->passing, KEY_SIZE, 1);
+    if (!key)
+        return false;
+    snprintf(key, KEY_SIZE, "%u %d %u %s", vehicle->mavlink->system, (int)address->kind, address->port,
+             address->host ? address->host : "");
+    if (name_map_get(seen, key))
+        return error_at(loader->error, vehicle->place,
+                        "%s is MAVLink system %u, as is another vehicle on its link; set mavlink.system", vehicle->name,
+                        vehicle->mavlink->system);
+    return name_map_put(seen, key, key) || error_set(loader->error, "out of memory");
+}
+
+bool mavlink_specs_settle(struct loader *loader, struct vehicle_spec *vehicles)
+{
+    const struct daemon_spec *daemon = &loader->config->daemon;
+    size_t listeners = 0;
+    for (size_t i = 0; i < daemon->telemetry_count; i++)
+        listeners += daemon->telemetry[i].mavlink;
+    struct name_map seen = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < loader->config->vehicle_count; i++) {
+        struct vehicle_spec *vehicle = &vehicles[i];
+        bool calls = vehicle->address.kind == ADDRESS_NONE;
+        if (calls && !vehicle->mavlink && listeners > 0 && listeners == daemon->telemetry_count)
+            ok = mavlink_spec_read(loader, NULL, vehicle);
+        else if (calls && vehicle->mavlink && listeners == 0)
+            ok = error_at(loader->error, vehicle->place,
+                          "%s needs an address, or a mavlink+udp:// or mavlink+tcp:// one in daemon.telemetry",
+                          vehicle->name);
+        vehicle->sleep_notice |= vehicle->mavlink != NULL; /* it gets no SLEEP, but its link acts on them */
+        if (ok && vehicle->mavlink)
+            ok = vehicle_check_states(loader, vehicle) && vehicle_check_unique(loader, vehicle, &seen);
+    }
+    name_map_free(&seen);
+    return ok;
+}

@@ -1,0 +1,11 @@
+/* What libyaml leaves undone in a mapping: duplicate keys and `<<`. */
+#pragma once
+
+#include "lib/config/yaml_document.h"
+
+/*
+ * Sets the pairs of `map` from `count` keys and values, which alternate in `children`. Merged pairs stand where their
+ * `<<` stood. The map's own keys win over them, and an earlier source wins over a later one.
+ */
+bool merge_pairs(struct value *map, const struct value *const *children, size_t count, struct arena *arena,
+                 struct error *error);

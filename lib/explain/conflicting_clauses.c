@@ -1,0 +1,140 @@
+/* Which clauses conflict: the referee is asked about the task with some of them left out. */
+#include "lib/explain/explain_internal.h"
+
+#include "lib/geometry/polytope.h"
+
+#define MOST_RELAXATION 1.0
+
+enum {
+    MOST_CLAUSES_FOR_PAIRS = 8,
+    RULINGS_PER_BUDGET = 4,
+    RELAXATION_ROUNDS = 12,
+};
+
+struct task *subtask_new(struct scratch *scratch, const struct task *task, int stage, uint64_t clauses)
+{
+    struct task *subtask = scratch_copy(scratch, task, sizeof *task);
+    progress_restrict(scratch, task->spec, &subtask->progress, stage, clauses);
+    int count = subtask->progress.task.stage_count;
+    struct table tables[] = {task->tables.tables[STAGE_FAILED], task->tables.tables[STAGE_DONE], {.exact = false}};
+    subtask->tables =
+        (struct tables){.count = 3, scratch_copy(scratch, tables, sizeof tables), SCRATCH_ARRAY(scratch, int, count)};
+    for (int s = 0; s < count; s++)
+        subtask->tables.of_stage[s] = s <= STAGE_DONE ? s : STAGE_DONE + 1;
+    return subtask;
+}
+
+static struct set pieces_ease(struct scratch *scratch, struct set pieces, double relaxation)
+{
+    struct set eased = {0};
+    for (int i = 0; i < pieces.count; i++)
+        set_add(scratch, &eased, polytope_offset(scratch, pieces.parts[i], relaxation));
+    return eased;
+}
+
+static enum feasibility pair_rule(const struct explain_query *query, const struct task *subtask,
+                                  struct belief_pair pair)
+{
+    struct scratch *scratch = query->scratch;
+    pair.stage = subtask->progress.task.start;
+    struct belief updated = belief_update(scratch, subtask, (struct belief){1, &pair},
+                                          &(struct update){.slack = SAMPLE_SLACK, .hopeful = true});
+    struct referee_query pair_query = {scratch, subtask, .ticks_left = subtask->progress.horizon - query->tick,
+                                       .last_work = scratch->work + referee_budget(subtask) / RULINGS_PER_BUDGET};
+    enum feasibility feasibility =
+        belief_count_stage(updated, STAGE_DONE) ? FEASIBILITY_POSSIBLE : FEASIBILITY_IMPOSSIBLE;
+    for (int i = 0; i < updated.count && feasibility == FEASIBILITY_IMPOSSIBLE; i++) {
+        pair_query.pair = updated.pairs[i];
+        feasibility = referee_decide(&pair_query, NULL);
+    }
+    return feasibility;
+}
+
+/* With the regions of the mask grown by `relaxation`. */
+static enum feasibility eased_rule(const struct explain_query *query, uint64_t clauses, uint64_t regions,
+                                   double relaxation)
+{
+    struct scratch *scratch = query->scratch;
+    struct scratch_mark mark = scratch_mark(scratch);
+    struct task *task = scratch_copy(scratch, query->task, sizeof *task);
+    for (int r = 0; r < task->progress.region_count && regions; r++) {
+        struct region *region = &task->progress.regions[r];
+        task->progress.apart[r] = 0;
+        if (regions >> r & 1) {
+            region->inner = pieces_ease(scratch, region->inner, relaxation);
+            region->outer = pieces_ease(scratch, region->outer, relaxation);
+        }
+    }
+    enum feasibility feasibility = FEASIBILITY_IMPOSSIBLE;
+    for (int i = 0; i < query->belief.count && feasibility == FEASIBILITY_IMPOSSIBLE; i++)
+        feasibility =
+            pair_rule(query, subtask_new(scratch, task, query->belief.pairs[i].stage, clauses), query->belief.pairs[i]);
+    scratch_release(scratch, mark);
+    return feasibility;
+}
+
+enum feasibility clauses_decide(const struct explain_query *query, uint64_t clauses)
+{
+    return eased_rule(query, clauses, 0, 0);
+}
+
+/* One clause or two, which is nearly always enough, or else 0. */
+static uint64_t small_conflict_find(const struct explain_query *query, uint64_t open, uint64_t *doubtful)
+{
+    for (uint64_t a = open; a; a &= a - 1) {
+        enum feasibility feasibility = clauses_decide(query, a & -a);
+        if (feasibility == FEASIBILITY_IMPOSSIBLE)
+            return a & -a;
+        *doubtful |= feasibility == FEASIBILITY_UNKNOWN ? a & -a : 0;
+    }
+    int count = __builtin_popcountll(open);
+    for (uint64_t a = open; a && count <= MOST_CLAUSES_FOR_PAIRS; a &= a - 1)
+        for (uint64_t b = a & (a - 1); b; b &= b - 1)
+            if (count == 2 || clauses_decide(query, (a & -a) | (b & -b)) == FEASIBILITY_IMPOSSIBLE)
+                return (a & -a) | (b & -b);
+    return 0;
+}
+
+uint64_t conflict_find(const struct explain_query *query, bool *is_minimal)
+{
+    const struct progress *progress = &query->task->progress;
+    uint64_t open = 0;
+    for (int i = 0; i < query->belief.count; i++)
+        open |= progress->task.stages[query->belief.pairs[i].stage].open_clauses;
+    uint64_t doubtful = 0;
+    uint64_t conflict = open & (open - 1) ? small_conflict_find(query, open, &doubtful) : open;
+    *is_minimal = (conflict & (conflict - 1)) == 0 || (conflict & doubtful) == 0;
+    if (!conflict) {
+        conflict = open;
+        for (uint64_t rest = open; rest; rest &= rest - 1) {
+            enum feasibility feasibility = clauses_decide(query, conflict & ~(rest & -rest));
+            conflict &= feasibility == FEASIBILITY_IMPOSSIBLE ? ~(rest & -rest) : UINT64_MAX;
+            *is_minimal = *is_minimal && feasibility != FEASIBILITY_UNKNOWN;
+        }
+    }
+    uint64_t with_partners = conflict;
+    for (uint64_t rest = conflict; rest; rest &= rest - 1)
+        with_partners |= progress->seam_partners[__builtin_ctzll(rest)];
+    *is_minimal = *is_minimal && with_partners == conflict;
+    return with_partners;
+}
+
+double relaxation_find(const struct explain_query *query, uint64_t clauses, int *clause)
+{
+    uint64_t last_work = query->scratch->work + 2 * referee_budget(query->task);
+    for (uint64_t rest = clauses; rest; rest &= rest - 1) {
+        *clause = __builtin_ctzll(rest);
+        uint64_t regions = query->task->progress.clause_regions[*clause];
+        if (eased_rule(query, clauses, regions, MOST_RELAXATION) == FEASIBILITY_IMPOSSIBLE)
+            continue;
+        /* Halving the ratio, since the answer may be of any size. What is returned is proven to be too little. */
+        double too_little = TOLERANCE;
+        double enough = MOST_RELAXATION;
+        for (int round = 0; round < RELAXATION_ROUNDS && query->scratch->work < last_work; round++) {
+            double middle = sqrt(too_little * enough);
+            *(eased_rule(query, clauses, regions, middle) == FEASIBILITY_IMPOSSIBLE ? &too_little : &enough) = middle;
+        }
+        return too_little > TOLERANCE ? too_little : 0;
+    }
+    return 0;
+}

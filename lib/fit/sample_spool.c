@@ -1,0 +1,102 @@
+#include "lib/fit/sample_spool.h"
+
+#include <errno.h>
+#include <string.h>
+
+struct record {
+    int64_t tick;
+    int32_t trace, count; /* of the readings that follow */
+};
+
+/* The nearest reading of each state at the last tick that had one within reach. */
+struct survey {
+    uint32_t seen;
+    int64_t last_tick; /* of any state */
+    double value[MAX_STATES];
+    int64_t tick[MAX_STATES];
+};
+
+static bool spool_fail(struct error *error)
+{
+    return error_set(error, "cannot keep the samples in a temporary file: %s", strerror(errno));
+}
+
+static void state_survey(struct logs *logs, struct survey *survey, int state, int64_t tick, struct trace_sample *sample)
+{
+    const struct variable *variable = &logs->spec->states[state];
+    bool seen = survey->seen >> state & 1;
+    const struct reading *nearest = NULL;
+    for (struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
+        if (reading->variable != state)
+            continue;
+        double anchor = nearest ? nearest->value : survey->value[state];
+        if (logs->spec->wraps[state] && (seen || nearest))
+            reading->value = anchor + remainder(reading->value - anchor, variable->high - variable->low);
+        if (!nearest || reading->ticks_away < nearest->ticks_away)
+            nearest = reading;
+    }
+    if (!nearest || nearest->ticks_away >= 1)
+        return;
+    if (seen)
+        logs->move[state] = greater(logs->move[state],
+                                    fabs(nearest->value - survey->value[state]) / (double)(tick - survey->tick[state]));
+    survey->seen |= 1U << state;
+    survey->value[state] = nearest->value;
+    survey->last_tick = survey->tick[state] = tick;
+}
+
+bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct error *error)
+{
+    if (!logs->spool)
+        logs->spool = tmpfile();
+    if (!logs->spool)
+        return spool_fail(error);
+    struct sampler sampler = {.trace = trace};
+    struct survey survey = {0};
+    struct trace_sample sample = {0};
+    enum trace_status status = TRACE_OK;
+    for (int64_t tick = 0; (status = sampler_read(&sampler, tick, &sample, error)) == TRACE_OK; tick++) {
+        for (int i = 0; i < logs->spec->state_count; i++)
+            state_survey(logs, &survey, i, tick, &sample);
+        if (tick - survey.last_tick > MAX_HORIZON)
+            return error_at(error, (struct place){.file = name},
+                            "no value for over %d ticks after tick %lld; check the time unit, or split the trace there",
+                            MAX_HORIZON, (long long)survey.last_tick);
+        struct record record = {tick, logs->trace_count, sample.count};
+        if (fwrite(&record, sizeof record, 1, logs->spool) != 1 ||
+            fwrite(sample.readings, sizeof *sample.readings, sample.count, logs->spool) != (size_t)sample.count)
+            return spool_fail(error);
+        logs->tick_count++;
+    }
+    logs->reported |= survey.seen;
+    logs->trace_count++;
+    return status == TRACE_END;
+}
+
+void logs_free(struct logs *logs)
+{
+    if (logs->spool)
+        fclose(logs->spool);
+    logs->spool = NULL;
+}
+
+bool logs_rewind(struct logs *logs, struct error *error)
+{
+    return fseek(logs->spool, 0, SEEK_SET) == 0 || spool_fail(error);
+}
+
+enum trace_status logs_read(struct logs *logs, struct trace_tick *moment, struct trace_sample *sample,
+                            struct error *error)
+{
+    struct record record;
+    if (fread(&record, sizeof record, 1, logs->spool) == 1 &&
+        fread(sample->readings, sizeof *sample->readings, record.count, logs->spool) == (size_t)record.count) {
+        *moment = (struct trace_tick){record.trace, record.tick};
+        sample->count = record.count;
+        return TRACE_OK;
+    }
+    if (!ferror(logs->spool))
+        return TRACE_END;
+    spool_fail(error);
+    return TRACE_ERROR;
+}

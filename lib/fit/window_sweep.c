@@ -1,0 +1,167 @@
+/* One pass over the logs, a window at a time. Each window starts from the state in which the one before left off. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/fit/fit_internal.h"
+
+enum {
+    MOST_LINEARISATIONS = 24
+};
+
+static const double FIRST_TRUST = 8;
+static const double TRUST_PER_MISS = 30; /* room enough to mend what the last tangents missed */
+
+static void inputs_start(const struct problem *problem, struct window_tick *tick)
+{
+    for (int j = 0; j < problem->spec->input_count; j++) {
+        const struct variable *input = &problem->spec->inputs[j];
+        int v = MAX_STATES + j;
+        tick->value[v] = range_off_centre(input->low, input->high);
+        if (problem->hidden >> v & 1)
+            tick->allowed[v].low = tick->allowed[v].high = tick->value[v] = clamp(0, input->low, input->high);
+    }
+}
+
+static void window_push(struct window *window, const struct problem *problem, const struct trace_sample *sample,
+                        struct bounds *bounds)
+{
+    struct trace_tick moment = {window->start.trace, window->start.tick + window->count};
+    struct observation observation = sample_observe(sample, &problem->motion);
+    for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
+        for (enum end end = END_LOW; end <= END_HIGH && reading->ticks_away <= 0.5; end++)
+            bounds_stretch(bounds, problem, reading->variable, end, reading->value, moment);
+    }
+    struct window_tick *tick = &window->ticks[window->count++];
+    for (int q = 0; q < MAX_QUANTITIES; q++) {
+        tick->allowed[q] = (struct interval){-INFINITY, INFINITY};
+        tick->value[q] = 0;
+    }
+    inputs_start(problem, tick);
+    tick->sampled = false;
+    for (int r = 0; r < sample->count; r++)
+        tick->sampled = tick->sampled || sample->readings[r].ticks_away < 1;
+    for (int i = 0; i < problem->spec->state_count; i++) {
+        const struct variable *state = &problem->spec->states[i];
+        tick->value[i] = moment.tick > 0 ? tick[-1].value[i] : (state->low + state->high) / 2;
+        /* Nothing holds a hidden state in place, so it would stray to an end of its range and push that out. */
+        if (problem->hidden >> i & 1) {
+            tick->allowed[FIRST_DISTURBANCE + i] = (struct interval){0, 0};
+            if (moment.tick == 0)
+                tick->allowed[i] = (struct interval){tick->value[i], tick->value[i]};
+        }
+        if (observation.reported >> i & 1) {
+            tick->allowed[i] = (struct interval){observation.low[i], observation.high[i]};
+            tick->value[i] = (observation.low[i] + observation.high[i]) / 2;
+        }
+    }
+}
+
+static bool window_linearise(struct window *window, const struct problem *problem)
+{
+    for (struct window_tick *tick = window->ticks; tick + 1 < window->ticks + window->count; tick++) {
+        if (!problem->curved) {
+            tick->tangent = problem->affine;
+            tangent_shift(problem->spec, tick->value, &tick->tangent);
+        } else if (!tangent_at(problem->spec, tick->value, problem->unit, &tick->tangent)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Charges to the disturbance what the tangents missed, and returns the most of that, in units. */
+static double window_settle(struct window *window, const struct problem *problem, struct bounds *bounds)
+{
+    double worst = 0;
+    for (int k = 0; k + 1 < window->count; k++) {
+        struct window_tick *tick = &window->ticks[k];
+        double next[MAX_STATES];
+        dynamics_simulate(problem->spec, tick->value, tick->value + MAX_STATES, next);
+        for (int i = 0; i < problem->spec->state_count; i++) {
+            int q = FIRST_DISTURBANCE + i;
+            double generator = tick[1].value[i] - next[i];
+            if (!isfinite(generator))
+                return INFINITY;
+            worst = greater(worst, fabs(generator - tick->value[q]) / problem->unit[q]);
+            tick->value[q] = generator;
+            bounds_stretch(bounds, problem, q, END_HIGH, fabs(generator),
+                           (struct trace_tick){window->start.trace, window->start.tick + k});
+        }
+    }
+    return worst;
+}
+
+/* A curved model is linearised again and again, with less room each time, until the tangents hold. */
+static bool window_explain(struct window *window, const struct problem *problem, struct bounds *bounds,
+                           struct error *error)
+{
+    struct bounds trial = *bounds;
+    struct error cause = {"it is undefined there, or the values differ too much in size"};
+    double missed = INFINITY;
+    window->trust = FIRST_TRUST;
+    for (int round = 0; round < MOST_LINEARISATIONS && missed > NEGLIGIBLE; round++) {
+        trial = *bounds;
+        missed = INFINITY;
+        if (!window_linearise(window, problem) || !window_solve(window, problem, &trial, &cause))
+            break;
+        missed = problem->curved ? window_settle(window, problem, &trial) : 0;
+        window->trust = lesser(window->trust / 2, TRUST_PER_MISS * missed);
+    }
+    *bounds = trial;
+    return isfinite(missed) ||
+           error_at(error, problem->spec->place, "model %s cannot be fitted to ticks %lld to %lld of trace %d: %s",
+                    problem->spec->name, (long long)window->start.tick,
+                    (long long)window->start.tick + window->count - 1, window->start.trace + 1, cause.message);
+}
+
+/* A window that ended in a gap would let the history wander off, with no way back to the next sample. */
+static bool window_is_full(const struct window *window)
+{
+    if (window->count < USUAL_TICKS)
+        return false;
+    int sampled = 0;
+    for (int k = window->count - LOOKAHEAD_TICKS; k < window->count; k++)
+        sampled += window->ticks[k].sampled;
+    return window->count == WINDOW_TICKS || (sampled >= 2 && window->ticks[window->count - 1].sampled);
+}
+
+static void window_slide(struct window *window)
+{
+    int done = window->count - LOOKAHEAD_TICKS;
+    memmove(window->ticks, window->ticks + done, LOOKAHEAD_TICKS * sizeof *window->ticks);
+    window->count = LOOKAHEAD_TICKS;
+    window->start.tick += done;
+    for (int i = 0; i < MAX_STATES; i++)
+        window->ticks->allowed[i] = (struct interval){window->ticks->value[i], window->ticks->value[i]};
+}
+
+static bool windows_run(struct window *window, const struct problem *problem, struct bounds *bounds,
+                        struct error *error)
+{
+    struct trace_tick moment;
+    struct trace_sample sample;
+    enum trace_status status = TRACE_OK;
+    while ((status = logs_read(problem->logs, &moment, &sample, error)) == TRACE_OK) {
+        bool closes = window_is_full(window) || (moment.tick == 0 && window->count > 0);
+        if (closes && !window_explain(window, problem, bounds, error))
+            return false;
+        if (moment.tick == 0) {
+            window->start = moment;
+            window->count = 0;
+        } else if (closes) {
+            window_slide(window);
+        }
+        window_push(window, problem, &sample, bounds);
+    }
+    return status == TRACE_END && window_explain(window, problem, bounds, error);
+}
+
+bool sweep_run(const struct problem *problem, struct bounds *bounds, struct error *error)
+{
+    struct window *window = calloc(1, sizeof *window);
+    if (!window)
+        return error_set(error, "out of memory");
+    bool ok = logs_rewind(problem->logs, error) && windows_run(window, problem, bounds, error);
+    free(window);
+    return ok;
+}

@@ -1,0 +1,247 @@
+#include "lib/geometry/polygon_product.h"
+
+#include <string.h>
+
+#include "lib/geometry/polytope.h"
+
+enum {
+    WORK_PER_VERTEX = 6,
+    WORK_PER_CALL = 20,
+};
+
+const struct shape *planar_new(struct scratch *scratch, int dim, const struct plane *planes)
+{
+    struct shape header = {.dim = (uint8_t)dim, .planar = true};
+    for (int p = 0; p < dim / 2; p++) {
+        if (planes[p].count == 0)
+            return NULL;
+        header.count += planes[p].count;
+        header.plane_end[p] = header.count;
+    }
+    scratch_spend(scratch, WORK_PER_CALL + (uint64_t)WORK_PER_VERTEX * header.count);
+    struct shape *shape = scratch_take(scratch, shape_size(&header));
+    *shape = header;
+    struct point *bounds = (struct point *)shape->data;
+    struct point *out = bounds + dim;
+    for (int p = 0; p < dim / 2; p++) {
+        struct point low = planes[p].vertices[0];
+        struct point high = low;
+        for (int i = 0; i < planes[p].count; i++) {
+            struct point vertex = planes[p].vertices[i];
+            low = (struct point){lesser(low.x, vertex.x), lesser(low.y, vertex.y)};
+            high = (struct point){greater(high.x, vertex.x), greater(high.y, vertex.y)};
+            *out++ = vertex;
+        }
+        bounds[p] = low;
+        bounds[dim / 2 + p] = high;
+    }
+    return shape;
+}
+
+void planar_open(const struct shape *shape, struct plane *planes)
+{
+    for (int p = 0; p < shape->dim / 2; p++)
+        planes[p].vertices = shape_plane(shape, p, &planes[p].count);
+}
+
+int planar_plane_of(const double *row, int dim)
+{
+    int plane = -1;
+    for (int i = 0; i < dim; i += 2) {
+        if (row[i] == 0 && row[i + 1] == 0)
+            continue;
+        if (plane >= 0)
+            return -1;
+        plane = i / 2;
+    }
+    return plane;
+}
+
+struct plane plane_box(struct scratch *scratch, struct point low, struct point high)
+{
+    struct point *corners = SCRATCH_ARRAY(scratch, struct point, 4);
+    corners[0] = low;
+    corners[1] = (struct point){high.x, low.y};
+    corners[2] = high;
+    corners[3] = (struct point){low.x, high.y};
+    return (struct plane){corners, polygon_clean(corners, 4)};
+}
+
+struct plane plane_clip(struct scratch *scratch, struct plane plane, struct half_plane keep)
+{
+    scratch_spend(scratch, (uint64_t)WORK_PER_VERTEX * plane.count);
+    if (polygon_support(plane.vertices, plane.count, keep.normal) <= keep.bound + ROUNDING)
+        return plane;
+    struct point *out = SCRATCH_ARRAY(scratch, struct point, plane.count + 2);
+    return (struct plane){out, polygon_clip(plane.vertices, plane.count, keep, out)};
+}
+
+struct plane plane_sweep(struct scratch *scratch, struct plane plane, struct point along)
+{
+    if (along.x == 0 && along.y == 0)
+        return plane;
+    scratch_spend(scratch, (uint64_t)2 * WORK_PER_VERTEX * plane.count);
+    struct point *out = SCRATCH_ARRAY(scratch, struct point, plane.count + 2);
+    return (struct plane){out, polygon_clean(out, polygon_sweep(plane.vertices, plane.count, along, out))};
+}
+
+const struct shape *planar_cut(struct scratch *scratch, const struct shape *shape, int plane, struct half_plane keep)
+{
+    struct plane planes[MAX_PLANES] = {0};
+    planar_open(shape, planes);
+    struct plane cut = plane_clip(scratch, planes[plane], keep);
+    if (cut.vertices == planes[plane].vertices)
+        return shape;
+    planes[plane] = cut;
+    return planar_new(scratch, shape->dim, planes);
+}
+
+const struct shape *planar_as_general(struct scratch *scratch, const struct shape *shape)
+{
+    struct shape *general = polytope_new(scratch, shape->dim, shape->count, shape_low(shape), shape_high(shape));
+    scratch_spend(scratch, (uint64_t)4 * WORK_PER_VERTEX * shape->count);
+    for (size_t p = 0; p < shape->dim / 2; p++) {
+        int count;
+        const struct point *vertices = shape_plane(shape, (int)p, &count);
+        for (int i = 0; i < count; i++) {
+            struct half_plane edge;
+            /* The box already has the edges that follow an axis. */
+            if (!polygon_edge(vertices, count, i, &edge) ||
+                lesser(fabs(edge.normal.x), fabs(edge.normal.y)) < ROUNDING / 100)
+                continue;
+            double *row = polytope_next_row(general);
+            row[2 * p] = edge.normal.x;
+            row[2 * p + 1] = edge.normal.y;
+            row[shape->dim] = edge.bound;
+        }
+    }
+    return general;
+}
+
+/* Drops the vertices that add least area. */
+static struct plane plane_thin_out(struct scratch *scratch, struct plane plane, int most)
+{
+    struct point *kept = scratch_copy(scratch, plane.vertices, sizeof *kept * plane.count);
+    int count = plane.count;
+    for (; count > most; count--) {
+        int least = 0;
+        double least_area = INFINITY;
+        for (int i = 0; i < count; i++) {
+            struct point corner[3] = {kept[(i + count - 1) % count], kept[i], kept[(i + 1) % count]};
+            double area = polygon_area(corner, 3);
+            least = area < least_area ? i : least;
+            least_area = lesser(area, least_area);
+        }
+        scratch_spend(scratch, (uint64_t)2 * WORK_PER_VERTEX * count);
+        memmove(kept + least, kept + least + 1, sizeof *kept * (count - least - 1));
+    }
+    return (struct plane){kept, count};
+}
+
+/* Moves the edges of a thinned-out copy outwards until it holds the polygon. */
+static struct plane plane_enclose(struct scratch *scratch, struct plane plane, struct plane bounds, int most)
+{
+    struct plane inner = plane_thin_out(scratch, plane, most);
+    for (int i = 0; i < inner.count; i++) {
+        struct half_plane edge;
+        if (!polygon_edge(inner.vertices, inner.count, i, &edge))
+            continue;
+        edge.bound = polygon_support(plane.vertices, plane.count, edge.normal);
+        bounds = plane_clip(scratch, bounds, edge);
+    }
+    return bounds;
+}
+
+const struct shape *planar_simplify(struct scratch *scratch, const struct shape *shape, int most, enum side side,
+                                    bool *exact)
+{
+    if (shape->count <= most)
+        return shape;
+    struct plane planes[MAX_PLANES];
+    planar_open(shape, planes);
+    const struct point *low = (const struct point *)shape_low(shape);
+    const struct point *high = (const struct point *)shape_high(shape);
+    for (int p = 0; p < shape->dim / 2; p++) {
+        if (planes[p].count <= most)
+            continue;
+        *exact = false;
+        planes[p] = side == SIDE_INNER
+                        ? plane_thin_out(scratch, planes[p], most)
+                        : plane_enclose(scratch, planes[p], plane_box(scratch, low[p], high[p]), most * 3 / 4);
+    }
+    return planar_new(scratch, shape->dim, planes);
+}
+
+const struct shape *planar_join(struct scratch *scratch, const struct shape *a, const struct shape *b)
+{
+    struct plane planes[MAX_PLANES];
+    for (int p = 0; p < a->dim / 2; p++) {
+        int from_a;
+        int from_b;
+        const struct point *first = shape_plane(a, p, &from_a);
+        const struct point *second = shape_plane(b, p, &from_b);
+        struct point *all = SCRATCH_ARRAY(scratch, struct point, from_a + from_b);
+        struct point *hull = SCRATCH_ARRAY(scratch, struct point, from_a + from_b + 1);
+        memcpy(all, first, sizeof *all * from_a);
+        memcpy(all + from_a, second, sizeof *all * from_b);
+        scratch_spend(scratch, (uint64_t)8 * WORK_PER_VERTEX * (from_a + from_b));
+        planes[p] = (struct plane){hull, polygon_hull(all, from_a + from_b, hull)};
+    }
+    return planar_new(scratch, a->dim, planes);
+}
+
+static struct plane plane_shrink(struct scratch *scratch, const struct shape *shape, int plane)
+{
+    int count;
+    const struct point *vertices = shape_plane(shape, plane, &count);
+    struct point pull = {0, 0};
+    for (int i = 0; i < count; i++)
+        pull = (struct point){pull.x + vertices[i].x, pull.y + vertices[i].y};
+    pull = (struct point){pull.x * (TOUCH_SHARE / count), pull.y * (TOUCH_SHARE / count)};
+    struct point *shrunk = SCRATCH_ARRAY(scratch, struct point, count);
+    for (int i = 0; i < count; i++)
+        shrunk[i] =
+            (struct point){vertices[i].x * (1 - TOUCH_SHARE) + pull.x, vertices[i].y * (1 - TOUCH_SHARE) + pull.y};
+    return (struct plane){shrunk, count};
+}
+
+static bool direction_separates(struct plane a, struct plane b, struct point direction)
+{
+    double gap = -polygon_support(b.vertices, b.count, (struct point){-direction.x, -direction.y}) -
+                 polygon_support(a.vertices, a.count, direction);
+    return gap > ROUNDING * (fabs(direction.x) + fabs(direction.y));
+}
+
+/* Whether an edge of `a` has all of `b` beyond it. */
+static bool edge_separates(struct plane a, struct plane b)
+{
+    struct point from = a.vertices[a.count - 1];
+    for (int i = 0; i < a.count; i++) {
+        struct point normal = {a.vertices[i].y - from.y, from.x - a.vertices[i].x};
+        double bound = point_dot(normal, from);
+        from = a.vertices[i];
+        int beyond = 0;
+        while (beyond < b.count && point_dot(normal, b.vertices[beyond]) > bound)
+            beyond++;
+        if (beyond == b.count && direction_separates(a, b, normal))
+            return true;
+    }
+    return false;
+}
+
+bool planar_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b)
+{
+    /* The axes separate points, and segments that lie on one line. */
+    static const struct point axes[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+    for (int p = 0; p < a->dim / 2; p++) {
+        struct plane first = plane_shrink(scratch, a, p);
+        struct plane second = plane_shrink(scratch, b, p);
+        scratch_spend(scratch, (uint64_t)4 * WORK_PER_VERTEX * (first.count + second.count));
+        if (edge_separates(first, second) || edge_separates(second, first))
+            return false;
+        for (int i = 0; i < 4; i++)
+            if (direction_separates(first, second, axes[i]))
+                return false;
+    }
+    return true;
+}

@@ -1,0 +1,245 @@
+#include "lib/model/affine_map.h"
+
+#include "lib/geometry/polygon_product.h"
+#include "lib/geometry/polytope.h"
+
+enum {
+    MOST_PREDICTED_VERTICES = 256, /* in one plane */
+    MOST_TABLE_VERTICES = 512,
+    PREDICTED_ROWS_PER_AXIS = 16,
+};
+
+/* Longer than the diagonal of the state bounds. */
+#define ENDLESS 8.0
+
+int map_most_predicted_rows(int dim)
+{
+    return dim <= 2 ? MOST_PREDICTED_VERTICES : dim == 3 ? 3 * PREDICTED_ROWS_PER_AXIS : 4 * PREDICTED_ROWS_PER_AXIS;
+}
+
+void map_apply(const struct affine_map *map, const double *point, const double *amounts, double *next)
+{
+    double result[MAX_DIM];
+    for (int i = 0; i < map->dim; i++) {
+        result[i] = dot(map->a.at[i], point, map->dim) + map->shift[i];
+        for (int k = 0; amounts && k < map->generator_count; k++)
+            result[i] += amounts[k] * map->generator[k][i];
+    }
+    for (int i = 0; i < map->dim; i++)
+        next[i] = result[i];
+}
+
+static struct plane plane_push(struct scratch *scratch, const struct affine_map *map, int axis, struct plane plane)
+{
+    for (int k = 0; k < map->generator_count; k++)
+        plane = plane_sweep(scratch, plane, (struct point){map->generator[k][axis], map->generator[k][axis + 1]});
+    return plane;
+}
+
+static struct plane plane_transform(struct scratch *scratch, const struct affine_map *map, int axis, struct point shift,
+                                    struct plane plane)
+{
+    struct point first = {map->a.at[axis][axis], map->a.at[axis][axis + 1]};
+    struct point second = {map->a.at[axis + 1][axis], map->a.at[axis + 1][axis + 1]};
+    struct point *moved = SCRATCH_ARRAY(scratch, struct point, plane.count);
+    for (int i = 0; i < plane.count; i++)
+        moved[i] = (struct point){point_dot(first, plane.vertices[i]) + shift.x,
+                                  point_dot(second, plane.vertices[i]) + shift.y};
+    /* A map that mirrors or flattens the plane upsets the order of the vertices. */
+    if (first.x * second.y - first.y * second.x > 1e-3)
+        return (struct plane){moved, plane.count};
+    struct point *hull = SCRATCH_ARRAY(scratch, struct point, plane.count + 1);
+    return (struct plane){hull, polygon_hull(moved, plane.count, hull)};
+}
+
+static struct plane plane_clip_to_bounds(struct scratch *scratch, struct plane plane)
+{
+    static const struct half_plane sides[] = {{{1, 0}, 1}, {{-1, 0}, 1}, {{0, 1}, 1}, {{0, -1}, 1}};
+    unsigned crossed = 0;
+    for (int i = 0; i < plane.count; i++) {
+        struct point vertex = plane.vertices[i];
+        crossed |= (unsigned)(vertex.x > 1) | (unsigned)(vertex.x < -1) << 1 | (unsigned)(vertex.y > 1) << 2 |
+                   (unsigned)(vertex.y < -1) << 3;
+    }
+    for (int side = 0; crossed >> side && plane.count > 0; side++)
+        if (crossed >> side & 1)
+            plane = plane_clip(scratch, plane, sides[side]);
+    return plane;
+}
+
+const struct shape *map_forward_planar(struct scratch *scratch, const struct affine_map *map, const double *offset,
+                                       const double *spread, const struct shape *shape, bool *exact)
+{
+    struct plane planes[MAX_PLANES];
+    planar_open(shape, planes);
+    for (int axis = 0; axis < shape->dim; axis += 2) {
+        struct plane plane =
+            plane_transform(scratch, map, axis, (struct point){offset[axis], offset[axis + 1]}, planes[axis / 2]);
+        plane = plane_push(scratch, map, axis, plane);
+        if (spread) {
+            plane = plane_sweep(scratch, plane, (struct point){spread[axis], 0});
+            plane = plane_sweep(scratch, plane, (struct point){0, spread[axis + 1]});
+        }
+        planes[axis / 2] = plane_clip_to_bounds(scratch, plane);
+    }
+    shape = planar_new(scratch, shape->dim, planes);
+    return shape ? planar_simplify(scratch, shape, MOST_PREDICTED_VERTICES, SIDE_OUTER, exact) : NULL;
+}
+
+/* Each face moves out by the pushes' support. The new faces that an exact sum would have are left out. */
+static const struct shape *general_push_faces(struct scratch *scratch, const struct affine_map *map,
+                                              const struct shape *shape, int first_push)
+{
+    int dim = map->dim;
+    struct shape *pushed = polytope_extend(scratch, shape, 0);
+    for (int k = first_push; k < map->generator_count; k++) {
+        for (int a = 0; a < dim; a++) {
+            pushed->data[a] -= fabs(map->generator[k][a]);
+            pushed->data[dim + a] += fabs(map->generator[k][a]);
+        }
+        for (int r = 0; r < shape->count; r++)
+            pushed->data[2 * dim + r * (dim + 1) + dim] += fabs(dot(shape_row(shape, r), map->generator[k], dim));
+    }
+    return pushed;
+}
+
+static const struct shape *general_push(struct scratch *scratch, const struct affine_map *map,
+                                        const struct shape *shape, int most_rows, enum side side, bool *exact)
+{
+    for (int k = 0; k < map->generator_count && shape; k++) {
+        if (side == SIDE_OUTER && map->dim > 3 && shape->count > 2 * map->dim) {
+            *exact = false;
+            return general_push_faces(scratch, map, shape, k);
+        }
+        if (dot(map->generator[k], map->generator[k], map->dim) > 0)
+            shape = polytope_reduce(scratch, polytope_sweep(scratch, shape, map->generator[k]), most_rows, side, exact);
+    }
+    return shape;
+}
+
+/* The image under x -> a x + shift. Along what `a` loses, the shape is first drawn out into a prism. */
+static const struct shape *general_transform(struct scratch *scratch, const struct affine_map *map,
+                                             const struct matrix_inverse *inverse, const struct shape *shape,
+                                             int most_rows, bool *exact)
+{
+    int dim = map->dim;
+    double low[MAX_DIM];
+    double high[MAX_DIM];
+    for (int i = 0; i < dim; i++) {
+        double back[MAX_DIM];
+        for (int j = 0; j < dim; j++)
+            back[j] = -map->a.at[i][j];
+        low[i] = map->shift[i] - shape_support(scratch, shape, back, -INFINITY);
+        high[i] = greater(low[i], map->shift[i] + shape_support(scratch, shape, map->a.at[i], -INFINITY));
+        if (!isfinite(low[i]))
+            return NULL;
+    }
+    for (int n = 0; n < inverse->lost_count && shape; n++) {
+        double along[MAX_DIM];
+        for (int i = 0; i < dim; i++)
+            along[i] = ENDLESS * inverse->lost.at[n][i];
+        shape = polytope_reduce(scratch, polytope_sweep(scratch, shape, along), most_rows, SIDE_OUTER, exact);
+    }
+    if (!shape)
+        return NULL;
+
+    struct shape *image = polytope_new(scratch, dim, polytope_face_count(shape) + 2 * dim + 1, low, high);
+    for (int f = 0; f < polytope_face_count(shape); f++) {
+        double row[MAX_DIM + 1];
+        double normal[MAX_DIM] = {0};
+        polytope_face(shape, f, row);
+        bool is_cap = false;
+        for (int n = 0; n < inverse->lost_count; n++)
+            is_cap = is_cap || fabs(dot(row, inverse->lost.at[n], dim)) > ROUNDING;
+        for (int i = 0; i < dim; i++)
+            for (int j = 0; j < dim; j++)
+                normal[j] += row[i] * inverse->pseudo.at[i][j];
+        if (!is_cap)
+            polytope_add(image, normal, row[dim] + dot(normal, map->shift, dim));
+    }
+    for (int n = 0; n < 2 * inverse->lost_count; n++) {
+        double normal[MAX_DIM];
+        for (int i = 0; i < dim; i++)
+            normal[i] = n % 2 ? -inverse->missing.at[n / 2][i] : inverse->missing.at[n / 2][i];
+        polytope_add(image, normal, dot(normal, map->shift, dim) + inverse->thickness);
+    }
+    return image;
+}
+
+static bool map_has_error(const struct affine_map *map)
+{
+    return dot(map->error, map->error, map->dim) > 0;
+}
+
+const struct shape *map_forward_general(struct scratch *scratch, const struct affine_map *map,
+                                        const struct matrix_inverse *inverse, const struct shape *shape, bool *exact)
+{
+    int most_rows = map_most_predicted_rows(map->dim);
+    shape = general_transform(scratch, map, inverse, shape, most_rows, exact);
+    shape = general_push(scratch, map, shape, most_rows, SIDE_OUTER, exact);
+    if (shape && map_has_error(map)) {
+        shape = shape_widen(scratch, shape, map->error);
+        *exact = false;
+    }
+    return shape;
+}
+
+static const struct shape *target_erode(struct scratch *scratch, const struct affine_map *map,
+                                        const struct shape *target)
+{
+    const struct shape *eroded = polytope_offset_by_box(scratch, target, map->error, -1);
+    for (int i = 0; i < map->dim; i++)
+        if (shape_low(eroded)[i] > shape_high(eroded)[i])
+            return NULL;
+    return polytope_is_empty(scratch, eroded) ? NULL : eroded;
+}
+
+/* The unit box of inputs is symmetric, so stepping back from the target adds the same pushes as stepping on. */
+static const struct shape *target_push(struct scratch *scratch, const struct affine_map *map,
+                                       const struct shape *target, bool planar, int most_rows, bool *exact)
+{
+    for (int r = 0; r < target->count; r++)
+        planar = planar && planar_plane_of(shape_row(target, r), map->dim) >= 0;
+    if (!planar)
+        return general_push(scratch, map, target, most_rows, SIDE_INNER, exact);
+    target =
+        shape_intersect(scratch, shape_box(scratch, map->dim, true, shape_low(target), shape_high(target)), target, 0);
+    if (!target)
+        return NULL;
+    struct plane planes[MAX_PLANES];
+    planar_open(target, planes);
+    for (int axis = 0; axis < map->dim; axis += 2)
+        planes[axis / 2] = plane_push(scratch, map, axis, planes[axis / 2]);
+    return planar_as_general(scratch, planar_new(scratch, map->dim, planes));
+}
+
+const struct shape *map_backward(struct scratch *scratch, const struct affine_map *map, const struct shape *domain,
+                                 const struct shape *target, int most_rows, bool *exact)
+{
+    int dim = map->dim;
+    if (map_has_error(map)) {
+        target = target_erode(scratch, map, target);
+        *exact = false;
+    }
+    if (target)
+        target = target_push(scratch, map, target, domain->planar, most_rows, exact);
+    if (!target)
+        return NULL;
+
+    struct shape *source = polytope_new(scratch, dim, polytope_face_count(target) + 1, NULL, NULL);
+    scratch_spend(scratch, (uint64_t)polytope_face_count(target) * dim * (dim + 4));
+    for (int f = 0; f < polytope_face_count(target); f++) {
+        double row[MAX_DIM + 1];
+        double normal[MAX_DIM] = {0};
+        polytope_face(target, f, row);
+        for (int i = 0; i < dim; i++)
+            for (int j = 0; j < dim && row[i] != 0; j++)
+                normal[j] += row[i] * map->a.at[i][j];
+        if (!polytope_add(source, normal, row[dim] - dot(row, map->shift, dim)))
+            return NULL;
+    }
+    const struct shape *result = shape_intersect(scratch, domain, source, 0);
+    if (!result)
+        return NULL;
+    return shape_simplify(scratch, result, result->planar ? MOST_TABLE_VERTICES : most_rows, SIDE_INNER, exact);
+}

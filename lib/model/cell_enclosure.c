@@ -1,0 +1,140 @@
+#include "lib/model/cell_enclosure.h"
+
+enum {
+    MOST_CELLS = 1024,
+    PROBES = 7,
+};
+
+static void cell_box(const struct frame *frame, const struct cells *cells, int cell, struct interval *box)
+{
+    dynamics_bounds(frame->spec, box);
+    for (int k = 0; k < cells->curved_count; k++) {
+        struct interval *range = &box[cells->variable[k]];
+        double width = (range->high - range->low) / cells->divisions[k];
+        double low = range->low + width * (cell % cells->divisions[k]);
+        *range = (struct interval){low, low + width};
+        cell /= cells->divisions[k];
+    }
+}
+
+/* The error of a few scattered cells, summed over the states. */
+static double grid_roughness(const struct frame *frame, const struct cells *cells, int count)
+{
+    double sum = 0;
+    for (int probe = 0; probe < PROBES; probe++) {
+        struct interval box[MAX_VARIABLES];
+        struct taylor_form next[MAX_STATES];
+        cell_box(frame, cells, (int)(fmod(probe * 0.618034, 1) * count), box);
+        if (!dynamics_enclose(frame->spec, box, next))
+            return INFINITY;
+        for (int i = 0; i < frame->dim; i++)
+            sum += next[i].error / frame->radius[i];
+    }
+    return sum;
+}
+
+/* Halves the cells along whichever variable helps most. Near ties go to the one that is divided least. */
+static void grid_choose(const struct frame *frame, struct cells *cells)
+{
+    for (cells->count = 1; cells->count < MOST_CELLS; cells->count *= 2) {
+        int best = 0;
+        double least = INFINITY;
+        for (int k = 0; k < cells->curved_count; k++) {
+            cells->divisions[k] *= 2;
+            double roughness = lesser(1e6, grid_roughness(frame, cells, 2 * cells->count)) + ROUNDING;
+            roughness *= 1 + 0.1 * log2(cells->divisions[k]);
+            cells->divisions[k] /= 2;
+            best = roughness < least ? k : best;
+            least = lesser(least, roughness);
+        }
+        cells->divisions[best] *= 2;
+    }
+}
+
+static void straight_take(struct cells *cells, const struct affine_map *map)
+{
+    cells->straight = *map;
+    for (int a = 0; a < cells->dim; a++) {
+        cells->straight.shift[a] = cells->straight.error[a] = 0;
+        for (int k = 0; k < cells->curved_states; k++)
+            cells->straight.a.at[a][cells->variable[k]] = 0;
+        for (int k = cells->curved_states; k < cells->curved_count; k++)
+            cells->straight.generator[cells->variable[k] - MAX_STATES][a] = 0;
+    }
+}
+
+/* Slopes are for a state's axis, or for an input's range within the cell. */
+static void record_fill(const struct frame *frame, struct cells *cells, const struct interval *box,
+                        struct affine_map *map, double *record)
+{
+    int dim = cells->dim;
+    for (int a = 0; a < dim; a++) {
+        record[a] = map->shift[a];
+        for (int k = 0; k < cells->curved_count; k++) {
+            int v = cells->variable[k];
+            double *slope = v < MAX_STATES ? &map->a.at[a][v] : &map->generator[v - MAX_STATES][a];
+            record[(2 + k) * dim + a] = *slope;
+            if (v < MAX_STATES)
+                record[a] += *slope * frame_scale(frame, v, (box[v].low + box[v].high) / 2);
+            *slope = 0;
+        }
+        /* Whatever else differs from the shared part is error. */
+        double error = map->error[a];
+        for (int b = 0; b < dim; b++)
+            error += fabs(map->a.at[a][b] - cells->straight.a.at[a][b]);
+        for (int k = 0; k < map->generator_count; k++)
+            error += fabs(map->generator[k][a] - cells->straight.generator[k][a]);
+        record[dim + a] = error;
+        cells->error[a] = greater(cells->error[a], error);
+    }
+}
+
+/* Predictions are bounded along the axes and along a fan in the plane of each two. */
+static void directions_choose(struct scratch *keep, struct cells *cells)
+{
+    int dim = cells->dim;
+    int fan = dim == 2 ? 32 : dim == 3 ? 16 : 8;
+    cells->directions = scratch_zeroed(keep, sizeof *cells->directions * (2 * dim + dim * dim * fan / 2));
+    for (int a = 0; a < 2 * dim; a++)
+        cells->directions[cells->direction_count++][a / 2] = a % 2 ? -1 : 1;
+    for (int a = 0; a < dim; a++) {
+        for (int b = a + 1; b < dim; b++) {
+            for (int k = 0; k < fan; k++) {
+                if (k % (fan / 4) == 0)
+                    continue;
+                cells->directions[cells->direction_count][a] = cos(2 * M_PI * k / fan);
+                cells->directions[cells->direction_count++][b] = sin(2 * M_PI * k / fan);
+            }
+        }
+    }
+}
+
+bool cells_build(struct scratch *keep, const struct frame *frame, struct cells *cells)
+{
+    *cells = (struct cells){.dim = frame->dim};
+    uint32_t curved = dynamics_curved_variables(frame->spec);
+    for (int v = 0; v < MAX_VARIABLES; v++) {
+        if (!(curved >> v & 1))
+            continue;
+        cells->divisions[cells->curved_count] = 1;
+        cells->variable[cells->curved_count++] = v;
+        cells->curved_states += v < MAX_STATES;
+    }
+    grid_choose(frame, cells);
+    directions_choose(keep, cells);
+    cells->records = SCRATCH_ARRAY(keep, double, (size_t)cells->count *(2 + cells->curved_count) * cells->dim);
+    for (int cell = 0; cell < cells->count; cell++) {
+        struct interval box[MAX_VARIABLES];
+        struct taylor_form next[MAX_STATES];
+        struct affine_map map;
+        cell_box(frame, cells, cell, box);
+        if (!dynamics_enclose(frame->spec, box, next))
+            return false;
+        dynamics_bound_speeds(frame->spec, box, next, cells->speed);
+        frame_map(frame, next, box, &map);
+        if (cell == 0)
+            straight_take(cells, &map);
+        record_fill(frame, cells, box, &map, cells_record(cells, cell));
+    }
+    return true;
+}

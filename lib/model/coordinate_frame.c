@@ -1,0 +1,134 @@
+#include "lib/model/coordinate_frame.h"
+
+/* An influence below this share of a state's whole motion may be treated as a disturbance. */
+#define WEAK_SHARE 0.04
+
+void frame_init(struct frame *frame, const struct model_spec *spec)
+{
+    *frame = (struct frame){.spec = spec, .dim = spec->state_count};
+    for (int i = 0; i < spec->state_count; i++) {
+        frame->axis[i] = i;
+        frame->middle[i] = (spec->states[i].low + spec->states[i].high) / 2;
+        frame->radius[i] = (spec->states[i].high - spec->states[i].low) / 2;
+    }
+}
+
+static void groups_merge(uint32_t *group, int count, uint32_t members)
+{
+    for (int i = 0; i < count; i++)
+        members |= group[i] & members ? group[i] : 0;
+    for (int i = 0; i < count; i++)
+        group[i] = members >> i & 1 ? members : group[i];
+}
+
+/* group[i] is the mask of the states tied to i by more than `share`. True if no group has more than two. */
+static bool groups_find(const struct affine_map *map, double share, uint32_t *group)
+{
+    int count = map->dim;
+    double weak[MAX_STATES];
+    for (int i = 0; i < count; i++) {
+        group[i] = 1U << i;
+        weak[i] = 0;
+        for (int j = 0; j < count; j++)
+            weak[i] += share * fabs(map->a.at[i][j] - (i == j));
+        for (int k = 0; k < map->generator_count; k++)
+            weak[i] += share * fabs(map->generator[k][i]);
+    }
+    for (int i = 0; i < count; i++)
+        for (int j = 0; j < count; j++)
+            if (fabs(map->a.at[i][j]) > weak[i])
+                groups_merge(group, count, 1U << i | 1U << j);
+    for (int k = 0; k < map->generator_count; k++) {
+        uint32_t pushed = 0;
+        for (int i = 0; i < count; i++)
+            pushed |= (uint32_t)(fabs(map->generator[k][i]) > weak[i]) << i;
+        groups_merge(group, count, pushed);
+    }
+    for (int i = 0; i < count; i++)
+        if (__builtin_popcount(group[i]) > 2)
+            return false;
+    return true;
+}
+
+static void loners_pair(uint32_t *group, int count, const uint32_t *slanted_with)
+{
+    for (int i = 0; i < count; i++)
+        for (int j = i + 1; j < count; j++)
+            if (group[i] == 1U << i && group[j] == 1U << j && (!slanted_with || slanted_with[i] >> j & 1))
+                groups_merge(group, count, 1U << i | 1U << j);
+}
+
+void frame_arrange(struct frame *frame, const struct affine_map *map, const uint32_t *slanted_with)
+{
+    int count = frame->spec->state_count;
+    uint32_t group[MAX_STATES] = {0};
+    if (!groups_find(map, 0, group) && !groups_find(map, WEAK_SHARE, group))
+        return;
+    loners_pair(group, count, slanted_with);
+    loners_pair(group, count, NULL);
+    frame->planar = true;
+    frame->dim = 0;
+    for (int i = 0; i < count; i++) {
+        int first = __builtin_ctz(group[i]);
+        frame->axis[i] = first == i ? frame->dim : frame->axis[first] + 1;
+        frame->dim += first == i ? 2 : 0;
+    }
+}
+
+void frame_to_point(const struct frame *frame, const double *state, double *point)
+{
+    for (int a = 0; a < frame->dim; a++)
+        point[a] = 0;
+    for (int i = 0; i < frame->spec->state_count; i++)
+        point[frame->axis[i]] = frame_scale(frame, i, state[i]);
+}
+
+void frame_to_state(const struct frame *frame, const double *point, double *state)
+{
+    for (int i = 0; i < frame->spec->state_count; i++)
+        state[i] = frame_unscale(frame, i, point[frame->axis[i]]);
+}
+
+void frame_to_inputs(const struct frame *frame, const double *amounts, double *input, double *disturbance)
+{
+    const struct model_spec *spec = frame->spec;
+    for (int j = 0; j < spec->input_count; j++)
+        input[j] = spec->inputs[j].low + (*amounts++ + 1) / 2 * (spec->inputs[j].high - spec->inputs[j].low);
+    for (int i = 0; i < spec->state_count; i++)
+        disturbance[i] = spec->disturbance[i] > 0 ? *amounts++ * spec->disturbance[i] : 0;
+}
+
+double frame_affine(const struct frame *frame, const struct taylor_form *form, const struct interval *box,
+                    double *normal)
+{
+    double offset = form->centre;
+    for (int a = 0; a < frame->dim; a++)
+        normal[a] = 0;
+    for (int j = 0; j < frame->spec->state_count; j++) {
+        double radius = (box[j].high - box[j].low) / 2;
+        double rate = radius > 0 ? form->slope[j] / radius : 0;
+        normal[frame->axis[j]] = rate * frame->radius[j];
+        offset += rate * (frame->middle[j] - (box[j].low + box[j].high) / 2);
+    }
+    return offset;
+}
+
+void frame_map(const struct frame *frame, const struct taylor_form *next, const struct interval *box,
+               struct affine_map *map)
+{
+    const struct model_spec *spec = frame->spec;
+    *map = (struct affine_map){.dim = frame->dim, .generator_count = spec->input_count};
+    for (int a = 0; a < frame->dim; a++)
+        map->a.at[a][a] = 1;
+    for (int i = 0; i < spec->state_count; i++) {
+        int axis = frame->axis[i];
+        map->shift[axis] = frame_scale(frame, i, frame_affine(frame, &next[i], box, map->a.at[axis]));
+        map->error[axis] = next[i].error / frame->radius[i];
+        for (int a = 0; a < frame->dim; a++)
+            map->a.at[axis][a] /= frame->radius[i];
+        for (int j = 0; j < spec->input_count; j++)
+            map->generator[j][axis] = next[i].slope[MAX_STATES + j] / frame->radius[i];
+        if (spec->disturbance[i] > 0)
+            map->generator[map->generator_count++][axis] = spec->disturbance[i] / frame->radius[i];
+    }
+}

@@ -1,0 +1,131 @@
+/* Moving shapes and points through a model. */
+#include "lib/geometry/polygon_product.h"
+#include "lib/geometry/polytope.h"
+#include "lib/model/model.h"
+
+/* What the other planes add is bounded over the shape's own box, which is tighter than over all states. */
+static void ties_bound(const struct model *model, const struct shape *shape, double *offset, double *spread)
+{
+    for (int a = 0; a < shape->dim; a++) {
+        spread[a] = model->apart.error[a];
+        for (int b = 0; b < shape->dim; b++) {
+            double tie = a / 2 == b / 2 ? 0 : model->whole.a.at[a][b];
+            offset[a] += tie * (shape_low(shape)[b] + shape_high(shape)[b]) / 2;
+            spread[a] -= fabs(tie) * (1 - (shape_high(shape)[b] - shape_low(shape)[b]) / 2);
+        }
+    }
+}
+
+static void planar_forward(struct scratch *scratch, const struct model *model, const struct shape *shape,
+                           struct set *next, bool *exact)
+{
+    for (int t = 0; t < model->turn_count; t++) {
+        double offset[MAX_DIM];
+        double spread[MAX_DIM];
+        for (int a = 0; a < shape->dim; a++)
+            offset[a] = model->apart.shift[a] + model->turns[t][a];
+        if (model->tied)
+            ties_bound(model, shape, offset, spread);
+        set_add(scratch, next,
+                map_forward_planar(scratch, &model->apart, offset, model->tied ? spread : NULL, shape, exact));
+    }
+    *exact = *exact && !model->tied;
+}
+
+void model_forward(struct scratch *scratch, const struct model *model, const struct shape *shape, struct set *next,
+                   bool *exact)
+{
+    int dim = model->frame.dim;
+    if (model->frame.planar) {
+        shape = shape->planar ? shape : shape_enclose_in_planes(scratch, shape, exact);
+        if (shape)
+            planar_forward(scratch, model, shape, next, exact);
+        return;
+    }
+    *exact = *exact && model->kind == MODEL_AFFINE;
+    const struct shape *image = model->kind == MODEL_CURVED
+                                    ? cells_forward(scratch, &model->cells, shape)
+                                    : map_forward_general(scratch, &model->whole, &model->inverse, shape, exact);
+    for (int t = 0; t < model->turn_count && image; t++) {
+        const struct shape *part = shape_intersect(scratch, polytope_translate(scratch, image, model->turns[t], 1),
+                                                   shape_whole(scratch, dim, false), 0);
+        if (part)
+            set_add(scratch, next, shape_simplify(scratch, part, map_most_predicted_rows(dim), SIDE_OUTER, exact));
+    }
+}
+
+/* A cheap test that spares most of the modes. */
+static bool mode_may_reach(const struct affine_map *map, const struct shape *domain, const struct shape *target)
+{
+    for (int a = 0; a < map->dim; a++) {
+        double middle = map->shift[a];
+        double radius = ROUNDING;
+        for (int b = 0; b < map->dim; b++) {
+            middle += map->a.at[a][b] * (shape_low(domain)[b] + shape_high(domain)[b]) / 2;
+            radius += fabs(map->a.at[a][b]) * (shape_high(domain)[b] - shape_low(domain)[b]) / 2;
+        }
+        for (int k = 0; k < map->generator_count; k++)
+            radius += fabs(map->generator[k][a]);
+        if (middle + radius < shape_low(target)[a] || middle - radius > shape_high(target)[a])
+            return false;
+    }
+    return true;
+}
+
+void model_backward(struct scratch *scratch, const struct model *model, const struct shape *target, int most_rows,
+                    struct set *sources, bool *exact)
+{
+    const struct frame *frame = &model->frame;
+    *exact = *exact && model->kind == MODEL_AFFINE && !model->tied;
+    for (int t = 0; t < model->turn_count; t++) {
+        const struct shape *unwrapped = polytope_translate(scratch, target, model->turns[t], -1);
+        for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
+            const struct affine_map *map = frame->planar ? &model->countered : &mode->map;
+            const struct shape *domain = frame->planar ? shape_whole(scratch, frame->dim, true) : mode->domain;
+            scratch_spend(scratch, (uint64_t)4 * frame->dim * frame->dim);
+            if (mode_may_reach(map, domain, unwrapped))
+                set_add(scratch, sources, map_backward(scratch, map, domain, unwrapped, most_rows, exact));
+        }
+    }
+}
+
+static void angles_wrap(const struct frame *frame, double *point)
+{
+    for (int i = 0; i < frame->spec->state_count; i++)
+        if (frame->spec->wraps[i])
+            point[frame->axis[i]] = remainder(point[frame->axis[i]], 2);
+}
+
+void model_move(const struct model *model, const double *point, const double *amounts, double *next)
+{
+    const struct frame *frame = &model->frame;
+    const struct model_spec *spec = frame->spec;
+    if (model->kind == MODEL_AFFINE) {
+        map_apply(&model->whole, point, amounts, next);
+    } else {
+        double state[MAX_STATES];
+        double input[MAX_INPUTS];
+        double disturbance[MAX_STATES];
+        frame_to_state(frame, point, state);
+        frame_to_inputs(frame, amounts, input, disturbance);
+        dynamics_simulate(spec, state, input, state);
+        for (int i = 0; i < spec->state_count; i++)
+            state[i] += disturbance[i];
+        frame_to_point(frame, state, next);
+    }
+    angles_wrap(frame, next);
+}
+
+void model_advance(const struct model *model, const double *state, const double *input, double *next)
+{
+    const struct model_spec *spec = model->frame.spec;
+    double amounts[MAX_GENERATORS] = {0};
+    for (int j = 0; j < spec->input_count; j++) {
+        double radius = (spec->inputs[j].high - spec->inputs[j].low) / 2;
+        amounts[j] = radius > 0 ? (input[j] - spec->inputs[j].low) / radius - 1 : 0;
+    }
+    double point[MAX_DIM];
+    frame_to_point(&model->frame, state, point);
+    model_move(model, point, amounts, point);
+    frame_to_state(&model->frame, point, next);
+}

@@ -1,0 +1,81 @@
+/* Splitting the shapes of a belief by the regions that their stages ask about. */
+#include "lib/monitor/belief.h"
+
+struct walk {
+    struct scratch *scratch;
+    const struct progress *progress;
+    const struct update *update;
+    struct belief_pair pair;
+    struct belief result;
+};
+
+static void walk_on(struct walk *walk, const struct shape *shape, uint64_t required, int branch);
+
+static void walk_outside(struct walk *walk, const struct shape *shape, struct fork fork)
+{
+    walk->pair.missed_region = (uint8_t)fork.region;
+    walk_on(walk, shape, 0, fork.outside);
+}
+
+static void walk_through(struct walk *walk, const struct shape *shape, struct fork fork, uint64_t required)
+{
+    const struct region *region = &walk->progress->regions[fork.region];
+    double slack = walk->update->slack;
+    /* For a sample, the formula itself knows better than pieces that enclose a curve or close an open edge. */
+    enum membership membership = MEMBERSHIP_EITHER;
+    if (walk->update->sample && (region->negated || !region->exact))
+        membership = region_membership(region, walk->update->sample);
+    if (membership == MEMBERSHIP_OUT ||
+        (region->outer.count == 1 && !shape_boxes_meet(shape, region->outer.parts[0], slack + ROUNDING))) {
+        walk_outside(walk, shape, fork);
+        return;
+    }
+    struct set outside = {0};
+    if (!walk->update->hopeful)
+        outside = set_subtract(walk->scratch, shape, region->inner, slack);
+    else if (!set_covers(walk->scratch, region->inner, shape, slack, 0))
+        outside = (struct set){1, &shape};
+    struct set inside = {0};
+    for (int i = 0; i < region->outer.count && outside.count > 0; i++)
+        set_add(walk->scratch, &inside, shape_intersect(walk->scratch, shape, region->outer.parts[i], slack));
+    if (outside.count == 0 || (inside.count > 0 && membership == MEMBERSHIP_IN)) {
+        walk_on(walk, shape, required, fork.inside);
+        return;
+    }
+    if (inside.count == 0) {
+        walk_outside(walk, shape, fork);
+        return;
+    }
+    walk->pair.exact = walk->pair.exact && region->exact;
+    for (int i = 0; i < inside.count; i++)
+        walk_on(walk, inside.parts[i], required, fork.inside);
+    for (int i = 0; i < outside.count; i++)
+        walk_outside(walk, outside.parts[i], fork);
+}
+
+static void walk_on(struct walk *walk, const struct shape *shape, uint64_t required, int branch)
+{
+    if (required) {
+        walk_through(walk, shape, (struct fork){__builtin_ctzll(required), branch, STAGE_FAILED},
+                     required & (required - 1));
+    } else if (branch < 0) {
+        walk_through(walk, shape, walk->progress->task.forks[~branch], 0);
+    } else if (branch != STAGE_FAILED || !walk->update->hopeful) {
+        walk->pair.shape = shape;
+        walk->pair.stage = branch;
+        belief_add(walk->scratch, &walk->result, walk->pair);
+    }
+}
+
+struct belief belief_update(struct scratch *scratch, const struct task *task, struct belief belief,
+                            const struct update *update)
+{
+    struct walk walk = {scratch, &task->progress, update, .result = {0}};
+    for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
+        const struct stage *stage = &task->progress.task.stages[pair->stage];
+        walk.pair = *pair;
+        walk.pair.earlier_stage = pair->stage;
+        walk_on(&walk, pair->shape, stage->required & ~update->assumed, stage->next);
+    }
+    return walk.result;
+}

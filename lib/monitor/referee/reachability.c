@@ -1,0 +1,78 @@
+/* Forward reachability. If no history survives, the task is impossible, however loose the shapes have become. */
+#include "lib/monitor/referee/referee.h"
+
+enum {
+    MOST_LOOSE_SHAPES = 4, /* of one stage, once they cannot prove that the task is possible */
+    MOST_CURVED_SHAPES = 8,
+};
+
+static void box_fill(struct box *box, struct belief belief, int dim)
+{
+    for (int a = 0; a < dim; a++) {
+        box->low[a] = belief.count ? 1 : -1;
+        box->high[a] = belief.count ? -1 : 1;
+        for (int i = 0; i < belief.count; i++) {
+            box->low[a] = lesser(box->low[a], shape_low(belief.pairs[i].shape)[a]);
+            box->high[a] = greater(box->high[a], shape_high(belief.pairs[i].shape)[a]);
+        }
+    }
+}
+
+/* Drops the pairs that an exact table rules out. True if an exact one has a state in a table. */
+static bool belief_sift(const struct referee_query *query, struct belief *belief, bool *any_exact)
+{
+    int kept = 0;
+    *any_exact = false;
+    for (int i = 0; i < belief->count; i++) {
+        struct belief_pair pair = belief->pairs[i];
+        const struct table *table = tables_find(&query->task->tables, pair.stage);
+        bool meets = (pair.exact || table->exact) && set_meets(query->scratch, table->set, pair.shape, SEAM_WIDTH);
+        if (meets && pair.exact)
+            return true;
+        if (meets || !table->exact)
+            belief->pairs[kept++] = pair;
+        *any_exact = *any_exact || pair.exact;
+    }
+    belief->count = kept;
+    return false;
+}
+
+enum feasibility reachability_decide(const struct referee_query *query, struct box *boxes)
+{
+    struct scratch *scratch = query->scratch;
+    const struct task *task = query->task;
+    int dim = task->model.frame.dim;
+    for (int k = 0; k <= SEARCH_TICKS; k++)
+        box_fill(&boxes[k], (struct belief){0}, dim);
+
+    struct scratch_mark mark = scratch_mark(scratch);
+    struct belief_pair start = query->pair;
+    /* Within the belief, this is as much as anyone knows of the start. */
+    start.exact = true;
+    struct belief belief = {1, &start};
+    int64_t last = query->look_ahead < SEARCH_TICKS ? query->look_ahead : query->ticks_left;
+    if (task->progress.standing_clauses && last > task->progress.span + SEARCH_TICKS)
+        last = task->progress.span + SEARCH_TICKS;
+    for (int64_t k = 1; k <= last && scratch->work < query->last_work; k++) {
+        belief = belief_predict(scratch, task, belief);
+        bool any_exact;
+        if (belief_sift(query, &belief, &any_exact))
+            return FEASIBILITY_POSSIBLE;
+        if (belief.count == 0)
+            return FEASIBILITY_IMPOSSIBLE;
+        if (!any_exact)
+            belief = belief_reduce(scratch, belief,
+                                   task->model.kind == MODEL_CURVED ? MOST_CURVED_SHAPES : MOST_LOOSE_SHAPES);
+        if (k <= SEARCH_TICKS)
+            box_fill(&boxes[k], belief, dim);
+
+        belief = belief_update(scratch, task, belief, &(struct update){.slack = SEAM_WIDTH, .hopeful = true});
+        if (belief.count == 0)
+            return FEASIBILITY_IMPOSSIBLE;
+        for (int i = 0; i < belief.count; i++)
+            if (belief.pairs[i].stage == STAGE_DONE)
+                return belief.pairs[i].exact ? FEASIBILITY_POSSIBLE : FEASIBILITY_UNKNOWN;
+        belief = belief_carry(scratch, mark, belief);
+    }
+    return FEASIBILITY_UNKNOWN;
+}

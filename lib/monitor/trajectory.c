@@ -1,0 +1,128 @@
+#include "lib/monitor/trajectory.h"
+
+#include <string.h>
+
+#include "lib/geometry/polytope.h"
+
+#define STEERING_SLACK (4 * TOLERANCE)
+
+enum {
+    STANDING_TICKS = 30
+};
+
+int stage_after_point(const struct task *task, int stage, const double *point)
+{
+    uint64_t regions = 0;
+    for (int r = 0; r < task->progress.region_count; r++)
+        regions |= (uint64_t)set_holds(task->progress.regions[r].inner, point, STEERING_SLACK) << r;
+    return automaton_follow(&task->progress.task, stage, regions);
+}
+
+/* Sets the first `count` amounts so that `drift` plus their pushes lies deepest in the part. Returns the depth. */
+static double amounts_aim(struct scratch *scratch, const struct affine_map *map, int count, const double *drift,
+                          const struct shape *part, double *amounts)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    int faces = polytope_face_count(part);
+    double *rows = SCRATCH_ARRAY(scratch, double, (size_t)faces *(count + 2));
+    for (int f = 0; f < faces; f++) {
+        double face[MAX_DIM + 1];
+        double *row = rows + (size_t)f * (count + 2);
+        polytope_face(part, f, face);
+        for (int k = 0; k < count; k++)
+            row[k] = dot(face, map->generator[k], map->dim);
+        row[count] = 1;
+        row[count + 1] = face[map->dim] - dot(face, drift, map->dim);
+    }
+    double low[LP_MAX_DIM];
+    double high[LP_MAX_DIM];
+    double objective[LP_MAX_DIM] = {0};
+    for (int k = 0; k <= count; k++) {
+        low[k] = -1;
+        high[k] = 1;
+    }
+    objective[count] = 1;
+    struct lp_answer answer;
+    lp_maximise(scratch, &(struct lp){count + 1, faces, low, high, rows}, objective, -INFINITY, &answer);
+    for (int k = 0; k < count; k++)
+        amounts[k] = clamp(answer.point[k], -1, 1);
+    scratch_release(scratch, mark);
+    return answer.value;
+}
+
+struct aim {
+    struct waypoint *from;
+    double *next;
+    double depth; /* of the best next state so far */
+};
+
+/* Tries the first `count` pushes of one mode on each part. The model itself has the last word on where they lead. */
+static void mode_aim(struct scratch *scratch, const struct model *model, const struct mode *mode, int count,
+                     struct set target, struct aim *aim)
+{
+    for (int n = 0; n < target.count * model->turn_count; n++) {
+        const struct shape *part = target.parts[n % target.count];
+        double drift[MAX_DIM];
+        map_apply(&mode->map, aim->from->point, NULL, drift);
+        for (int a = 0; a < part->dim; a++)
+            drift[a] += model->turns[n / target.count][a];
+        double amounts[MAX_GENERATORS] = {0};
+        if (amounts_aim(scratch, &mode->map, count, drift, part, amounts) <= greater(aim->depth, -1))
+            continue;
+        for (int j = 0; j < model->frame.spec->input_count; j++)
+            amounts[j] = mode->held >> j & 1 ? mode->amounts[j] : amounts[j];
+        double next[MAX_DIM];
+        model_move(model, aim->from->point, amounts, next);
+        double depth = -shape_excess(part, next, INFINITY);
+        if (!(depth > aim->depth))
+            continue;
+        aim->depth = depth;
+        memcpy(aim->from->amounts, amounts, sizeof amounts);
+        memcpy(aim->next, next, sizeof *next * part->dim);
+    }
+}
+
+/* Returns the depth reached. Disturbances are called on only where the inputs alone will not do. */
+static double waypoint_steer(struct scratch *scratch, const struct model *model, struct set target, struct aim aim)
+{
+    for (int pass = 0; pass < 2 && aim.depth < 0; pass++)
+        for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
+            if (shape_excess(mode->domain, aim.from->point, INFINITY) <= STEERING_SLACK)
+                mode_aim(scratch, model, mode, pass ? mode->map.generator_count : model->frame.spec->input_count,
+                         target, &aim);
+    return aim.depth;
+}
+
+bool trajectory_approach(struct scratch *scratch, const struct task *task, struct trajectory *trajectory, int *stage,
+                         int ticks)
+{
+    const struct shape *whole = shape_whole(scratch, task->model.frame.dim, false);
+    for (int k = 0; k<ticks && * stage> STAGE_DONE; k++) {
+        struct waypoint next = {0};
+        struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, -INFINITY};
+        double depth = waypoint_steer(scratch, &task->model, tables_find(&task->tables, *stage)->set, aim);
+        if (depth == -INFINITY || shape_excess(whole, next.point, INFINITY) > ROUNDING)
+            return false;
+        SCRATCH_PUSH(scratch, struct waypoint, trajectory->waypoints, trajectory->count, next);
+        *stage = stage_after_point(task, *stage, next.point);
+        if (depth >= 0)
+            return true;
+    }
+    return false;
+}
+
+bool trajectory_finish(struct scratch *scratch, const struct task *task, struct trajectory *trajectory, int stage)
+{
+    /* A standing task is never done, so its trajectory shows one turn of it and a little more. */
+    int longest = task->progress.standing_clauses ? task->progress.span + STANDING_TICKS : INT32_MAX;
+    while (stage != STAGE_DONE && trajectory->count <= longest) {
+        struct waypoint next = {0};
+        struct set target = tables_find(&task->tables, stage)->set;
+        struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, -INFINITY};
+        if (waypoint_steer(scratch, &task->model, target, aim) < -STEERING_SLACK)
+            return false;
+        SCRATCH_PUSH(scratch, struct waypoint, trajectory->waypoints, trajectory->count, next);
+        stage = stage_after_point(task, stage, next.point);
+    }
+    return true;
+}

@@ -1,0 +1,178 @@
+#include "lib/plot/task_regions.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "lib/region/region.h"
+
+enum {
+    CIRCLE_CORNERS = 96
+};
+
+struct formula_context {
+    struct range window;
+    const char *name;
+    bool negated, eventual, optional;
+};
+
+/* As in `not a and not b`, or `not (a or b)`: each part is an obligation of its own. */
+static bool formula_is_list(const struct formula *formula, struct formula_context context)
+{
+    if (formula->kind != (context.negated ? FORMULA_OR : FORMULA_AND) || formula->name || context.eventual)
+        return false;
+    const struct formula *left = formula->left, *right = formula->right;
+    return left->name || right->name || left->kind == FORMULA_NOT || right->kind == FORMULA_NOT ||
+           formula_is_list(left, context);
+}
+
+static void task_region_add(struct task_regions *task_regions, const struct formula *region,
+                            struct formula_context context)
+{
+    uint32_t variables = formula_variables(region);
+    task_regions->is_incomplete |= task_regions->count == MOST_TASK_REGIONS;
+    if (!variables || task_regions->count == MOST_TASK_REGIONS)
+        return;
+    enum plot_element role = context.negated ? ELEMENT_OBSTACLE : context.eventual ? ELEMENT_GOAL : ELEMENT_KEEP;
+    const char *name = region->name ? region->name : context.name ? context.name : region->text;
+    task_regions->all[task_regions->count++] = (struct task_region){.region = region,
+                                                                    .name = name ? name : "",
+                                                                    .variables = variables,
+                                                                    .role = context.optional ? ELEMENT_CONDITION : role,
+                                                                    .window = context.window};
+}
+
+static struct formula_context context_enter(struct formula_context context, const struct formula *formula,
+                                            bool eventual)
+{
+    context.window.low += formula->from;
+    context.window.high += formula->to == WINDOW_OPEN_END ? INFINITY : (double)formula->to;
+    /* Within an F, a G still names a place to get to. */
+    context.eventual |= eventual != context.negated;
+    return context;
+}
+
+static void formula_walk(struct task_regions *task_regions, const struct formula *formula,
+                         struct formula_context context)
+{
+    enum formula_kind kind = formula->kind;
+    if (!formula_has_time(formula) && kind != FORMULA_NOT && kind != FORMULA_IMPLIES &&
+        !formula_is_list(formula, context)) {
+        task_region_add(task_regions, formula, context);
+        return;
+    }
+    context.name = formula->name ? formula->name : context.name;
+    struct formula_context left = context, right = context;
+    if (kind == FORMULA_NOT) {
+        left.negated = !left.negated;
+    } else if (kind == FORMULA_IMPLIES) {
+        left.optional = true;
+        right.optional |= !formula_has_time(formula->right);
+    } else if (kind == FORMULA_AND || kind == FORMULA_OR) {
+        left.optional = right.optional = context.optional || (kind == FORMULA_OR) != context.negated;
+    } else {
+        left = context_enter(context, formula, kind == FORMULA_EVENTUALLY);
+        right = context_enter(context, formula, true);
+        left.window.low = kind == FORMULA_TEXTBOOK_UNTIL ? context.window.low : left.window.low;
+    }
+    formula_walk(task_regions, formula->left, left);
+    if (formula->right)
+        formula_walk(task_regions, formula->right, right);
+}
+
+void task_regions_find(struct task_regions *task_regions, const struct task_spec *spec)
+{
+    for (int i = 0; i < spec->clause_count; i++)
+        formula_walk(task_regions, spec->clauses[i], (struct formula_context){0});
+}
+
+/* A region counts for less, the more other states it speaks of. */
+static double variables_score(const struct task_regions *task_regions, uint32_t variables)
+{
+    double score = 0;
+    for (const struct task_region *task_region = task_regions->all;
+         task_region < task_regions->all + task_regions->count; task_region++)
+        if ((task_region->variables & variables) == variables)
+            score += 1.0 / __builtin_popcount(task_region->variables);
+    return score;
+}
+
+int task_regions_choose(const struct task_regions *task_regions, int variables[2])
+{
+    double best = 0;
+    int count = 1;
+    variables[0] = variables[1] = 0;
+    for (int a = 0; a < MAX_STATES; a++) {
+        for (int b = a; b < MAX_STATES; b++) {
+            /* A plane wins unless most of what is said is about one state alone. */
+            double score = variables_score(task_regions, 1U << a | 1U << b) * (a == b ? 1 : 3.5);
+            if (score <= best)
+                continue;
+            best = score;
+            count = a == b ? 1 : 2;
+            variables[0] = a;
+            variables[1] = b;
+        }
+    }
+    return count;
+}
+
+/* The circle itself, where the engine would give the polygon that encloses it. */
+static bool circle_outline(const struct formula *region, const int over[2], struct filled_shape *outline)
+{
+    if (region->kind != FORMULA_CIRCLE || formula_variables(region) != (1U << over[0] | 1U << over[1]))
+        return false;
+    int x = region->over[0] == over[0] ? 0 : 1;
+    double points[CIRCLE_CORNERS][2];
+    for (int i = 0; i < CIRCLE_CORNERS; i++) {
+        points[i][0] = region->center[x] + region->radius * cos(2 * M_PI * i / CIRCLE_CORNERS);
+        points[i][1] = region->center[1 - x] + region->radius * sin(2 * M_PI * i / CIRCLE_CORNERS);
+    }
+    filled_shape_add(outline, (const double(*)[2])points, CIRCLE_CORNERS);
+    return true;
+}
+
+void task_regions_outline(struct task_regions *task_regions, const struct task *task, struct workspace *workspace,
+                          const int over[2], uint32_t shown, bool all_goals)
+{
+    for (struct task_region *task_region = task_regions->all; task_region < task_regions->all + task_regions->count;
+         task_region++) {
+        struct outline_sink sink = {{over[0], over[1]}, filled_shape_add, &task_region->outline};
+        bool wanted = (task_region->variables & shown) || (all_goals && task_region->role == ELEMENT_GOAL);
+        if (wanted && !circle_outline(task_region->region, over, &task_region->outline))
+            task_regions->is_incomplete |= !view_region(task, workspace, task_region->region, &sink);
+    }
+}
+
+void task_regions_draw(struct task_regions *task_regions, struct canvas *canvas)
+{
+    static const enum plot_element layers[] = {ELEMENT_KEEP, ELEMENT_CONDITION, ELEMENT_GOAL, ELEMENT_OBSTACLE};
+    for (size_t i = 0; i < sizeof layers / sizeof *layers; i++)
+        for (struct task_region *task_region = task_regions->all; task_region < task_regions->all + task_regions->count;
+             task_region++)
+            if (task_region->role == layers[i])
+                task_region->shows = filled_shape_draw(&task_region->outline, canvas, task_region->role);
+    canvas->is_incomplete |= task_regions->is_incomplete;
+}
+
+void task_regions_label(const struct task_regions *task_regions, struct canvas *canvas, uint32_t shown)
+{
+    bool any_partial = false;
+    for (const struct task_region *task_region = task_regions->all;
+         task_region < task_regions->all + task_regions->count; task_region++) {
+        if (!task_region->shows)
+            continue;
+        bool partial = task_region->variables & ~shown;
+        char text[8 * LONGEST_LABEL];
+        snprintf(text, sizeof text, "%s%s", task_region->name, partial ? "*" : "");
+        canvas_label(canvas, task_region->outline.anchor, task_region->outline.radius, text);
+        any_partial |= partial;
+    }
+    if (any_partial)
+        buffer_add_text(&canvas->notes, "* Also depends on states that are not shown. ");
+}
+
+void task_regions_free(struct task_regions *task_regions)
+{
+    for (int i = 0; i < task_regions->count; i++)
+        filled_shape_free(&task_regions->all[i].outline);
+}

@@ -1,0 +1,19 @@
+/* The vehicle on a canvas: its trace, its polls and its verdict. `axes` holds two states, or AXIS_TIME and a state. */
+#pragma once
+
+#include "lib/plot/canvas.h"
+#include "lib/plot/replayed_run.h"
+
+enum {
+    AXIS_TIME = -1
+};
+
+/* Widens `range` to all that was seen of a state. */
+void track_measure(const struct replayed_run *replayed, int variable, struct range *range);
+void track_draw(const struct replayed_run *replayed, const int axes[2], struct canvas *canvas);
+
+static inline struct range state_bounds(const struct replayed_run *replayed, int variable)
+{
+    const struct variable *state = &task_get_spec(replayed->run->task)->model->states[variable];
+    return (struct range){state->low, state->high};
+}

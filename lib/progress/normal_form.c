@@ -1,0 +1,116 @@
+#include "lib/progress/normal_form.h"
+
+#include <string.h>
+
+struct normal_form_builder {
+    struct scratch *scratch;
+    const struct formula *clause;
+    struct progress *progress;
+    int first_region;
+    struct normal_form *form;
+    struct error *error;
+};
+
+static bool exprs_are_equal(const struct expr *a, const struct expr *b)
+{
+    if (a == b || !a || !b)
+        return a == b;
+    return a->kind == b->kind && a->index == b->index && a->number == b->number && exprs_are_equal(a->left, b->left) &&
+           exprs_are_equal(a->right, b->right);
+}
+
+static bool regions_are_equal(const struct formula *a, const struct formula *b)
+{
+    if (a == b || !a || !b)
+        return a == b;
+    return a->kind == b->kind && exprs_are_equal(a->lesser, b->lesser) && exprs_are_equal(a->greater, b->greater) &&
+           a->over[0] == b->over[0] && a->over[1] == b->over[1] && a->rings == b->rings && a->radius == b->radius &&
+           a->center[0] == b->center[0] && a->center[1] == b->center[1] && regions_are_equal(a->left, b->left) &&
+           regions_are_equal(a->right, b->right);
+}
+
+static int region_number(struct normal_form_builder *builder, const struct formula *formula, bool negated)
+{
+    struct progress *progress = builder->progress;
+    for (int r = builder->first_region; r < progress->region_count; r++)
+        if (progress->regions[r].negated == negated && regions_are_equal(progress->regions[r].formula, formula))
+            return r;
+    if (progress->region_count == MAX_REGIONS) {
+        error_at(builder->error, formula->place, "the task's temporal operators apply to more than %d regions",
+                 MAX_REGIONS);
+        scratch_fail(builder->scratch, SCRATCH_REFUSED);
+    }
+    progress->regions[progress->region_count] = (struct region){.formula = formula, .negated = negated};
+    return progress->region_count++;
+}
+
+static int node_kind_of(enum formula_kind kind, bool negated)
+{
+    static const int kinds[][2] = {
+        [FORMULA_AND] = {NODE_AND, NODE_OR},
+        [FORMULA_OR] = {NODE_OR, NODE_AND},
+        [FORMULA_IMPLIES] = {NODE_OR, NODE_AND},
+        [FORMULA_ALWAYS] = {NODE_ALWAYS, NODE_EVENTUALLY},
+        [FORMULA_EVENTUALLY] = {NODE_EVENTUALLY, NODE_ALWAYS},
+        [FORMULA_UNTIL] = {NODE_UNTIL, NODE_RELEASE},
+        [FORMULA_TEXTBOOK_UNTIL] = {NODE_TEXTBOOK_UNTIL, NODE_TEXTBOOK_RELEASE},
+    };
+    return kinds[kind][negated];
+}
+
+static int node_of(struct normal_form_builder *builder, const struct formula *formula, bool negated)
+{
+    struct normal_node node = {.kind = NODE_REGION};
+    if (!formula_has_time(formula)) {
+        node.left = region_number(builder, formula, negated);
+    } else if (formula->kind == FORMULA_NOT) {
+        return node_of(builder, formula->left, !negated);
+    } else {
+        node.kind = node_kind_of(formula->kind, negated);
+        node.left = node_of(builder, formula->left, negated != (formula->kind == FORMULA_IMPLIES));
+        node.right = formula->right ? node_of(builder, formula->right, negated) : node.left;
+        if (formula->kind >= FORMULA_ALWAYS) {
+            node.from = formula->from;
+            node.to = formula->to == WINDOW_OPEN_END ? ENDLESS_WINDOW : formula->to;
+        }
+    }
+    struct normal_form *form = builder->form;
+    int count = form->nodes.count;
+    int index = intern_add(&form->nodes, &node, sizeof node);
+    if (index == count)
+        SCRATCH_PUSH(builder->scratch, const struct formula *, form->sources, count, formula);
+    return index;
+}
+
+static int64_t horizon_of(struct normal_form_builder *builder, const struct formula *formula)
+{
+    if (!formula)
+        return 0;
+    int64_t left = horizon_of(builder, formula->left);
+    int64_t right = horizon_of(builder, formula->right);
+    int64_t horizon = left > right ? left : right;
+    if (formula->kind < FORMULA_ALWAYS)
+        return horizon;
+    if (formula->to == WINDOW_OPEN_END && formula == builder->clause && formula->kind == FORMULA_ALWAYS)
+        return horizon + formula->from;
+    if (formula->to == WINDOW_OPEN_END) {
+        error_at(builder->error, formula->place,
+                 "this operator needs a window: only a G at the top of a task may go without");
+        scratch_fail(builder->scratch, SCRATCH_REFUSED);
+    }
+    if (horizon + formula->to > MAX_HORIZON) {
+        error_at(builder->error, formula->place, "this looks %lld ticks ahead, and the limit is %d",
+                 (long long)horizon + formula->to, MAX_HORIZON);
+        scratch_fail(builder->scratch, SCRATCH_REFUSED);
+    }
+    return horizon + formula->to;
+}
+
+void normal_form_build(struct scratch *scratch, const struct formula *clause, struct progress *progress,
+                       struct normal_form *form, struct error *error)
+{
+    struct normal_form_builder builder = {scratch, clause, progress, progress->region_count, form, error};
+    *form = (struct normal_form){.nodes = {.memory = scratch}};
+    form->horizon = horizon_of(&builder, clause);
+    form->root = node_of(&builder, clause, false);
+}

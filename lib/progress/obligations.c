@@ -1,0 +1,246 @@
+#include "lib/progress/obligations.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const uint64_t end_of_list = 0;
+static const struct obligations impossible = {0, &end_of_list};
+static const struct obligations nothing_to_do = {1, &end_of_list};
+
+static uint64_t obligation_new(int node, int from, int to)
+{
+    return (uint64_t)(node + 1) << 40 | (uint64_t)from << 20 | (uint64_t)to;
+}
+
+int obligation_node(uint64_t obligation)
+{
+    return (int)(obligation >> 40) - 1;
+}
+
+static int obligation_from(uint64_t obligation)
+{
+    return (int)(obligation >> 20 & ENDLESS_WINDOW);
+}
+
+static int obligation_to(uint64_t obligation)
+{
+    return (int)(obligation & ENDLESS_WINDOW);
+}
+
+static bool obligation_implies(const struct normal_form *form, uint64_t a, uint64_t b)
+{
+    if (obligation_node(a) != obligation_node(b))
+        return false;
+    switch (normal_node(form, obligation_node(a))->kind) {
+    case NODE_ALWAYS:
+    case NODE_TEXTBOOK_RELEASE:
+        return obligation_from(a) <= obligation_from(b) && obligation_to(a) >= obligation_to(b);
+    case NODE_EVENTUALLY:
+    case NODE_TEXTBOOK_UNTIL:
+        return obligation_from(a) >= obligation_from(b) && obligation_to(a) <= obligation_to(b);
+    case NODE_UNTIL:
+        return obligation_from(a) == obligation_from(b) && obligation_to(a) <= obligation_to(b);
+    case NODE_RELEASE:
+        return obligation_from(a) == obligation_from(b) && obligation_to(a) >= obligation_to(b);
+    default:
+        return true;
+    }
+}
+
+static int list_length(const uint64_t *list)
+{
+    int length = 0;
+    while (list[length])
+        length++;
+    return length;
+}
+
+static bool list_implies_obligation(const struct normal_form *form, const uint64_t *list, uint64_t obligation)
+{
+    while (*list && !obligation_implies(form, *list, obligation))
+        list++;
+    return *list != 0;
+}
+
+static bool list_implies(struct obligation_step *step, const uint64_t *a, const uint64_t *b)
+{
+    for (; *b; b++) {
+        scratch_spend(step->scratch, 20);
+        if (!list_implies_obligation(step->form, a, *b))
+            return false;
+    }
+    return true;
+}
+
+/* Windows of one G that overlap or adjoin are one window. */
+static bool obligation_extend(const struct normal_form *form, uint64_t *earlier, uint64_t later)
+{
+    if (obligation_node(*earlier) != obligation_node(later) ||
+        normal_node(form, obligation_node(later))->kind != NODE_ALWAYS ||
+        obligation_from(later) > obligation_to(*earlier) + 1)
+        return false;
+    if (obligation_to(later) > obligation_to(*earlier))
+        *earlier = obligation_new(obligation_node(later), obligation_from(*earlier), obligation_to(later));
+    return true;
+}
+
+static const uint64_t *lists_merge(struct obligation_step *step, const uint64_t *a, const uint64_t *b)
+{
+    uint64_t *merged = SCRATCH_ARRAY(step->scratch, uint64_t, list_length(a) + list_length(b) + 1);
+    int length = 0;
+    merged[0] = 0;
+    while (*a || *b) {
+        uint64_t obligation = !*b || (*a && *a <= *b) ? *a++ : *b++;
+        scratch_spend(step->scratch, 20 + (uint64_t)10 * length);
+        if (list_implies_obligation(step->form, merged, obligation) ||
+            (length && obligation_extend(step->form, &merged[length - 1], obligation)))
+            continue;
+        int kept = 0;
+        for (int i = 0; i < length; i++)
+            if (!obligation_implies(step->form, obligation, merged[i]))
+                merged[kept++] = merged[i];
+        merged[kept] = obligation;
+        length = kept + 1;
+        merged[length] = 0;
+    }
+    return merged;
+}
+
+struct choice {
+    const uint64_t **lists;
+    int count, words;
+};
+
+static void choice_offer(struct obligation_step *step, struct choice *choice, const uint64_t *list)
+{
+    for (int i = 0; i < choice->count; i++)
+        if (list_implies(step, list, choice->lists[i]))
+            return;
+    for (int i = choice->count - 1; i >= 0; i--) {
+        if (!list_implies(step, choice->lists[i], list))
+            continue;
+        choice->words -= list_length(choice->lists[i]) + 1;
+        choice->lists[i] = choice->lists[--choice->count];
+    }
+    SCRATCH_PUSH(step->scratch, const uint64_t *, choice->lists, choice->count, list);
+    choice->words += list_length(list) + 1;
+    step->overflowed = step->overflowed || choice->words > MAX_OBLIGATION_WORDS;
+}
+
+static int lists_compare(const void *first, const void *second)
+{
+    const uint64_t *a = *(const uint64_t *const *)first;
+    const uint64_t *b = *(const uint64_t *const *)second;
+    for (; *a && *a == *b; a++)
+        b++;
+    return (*a > *b) - (*a < *b);
+}
+
+static struct obligations choice_close(struct obligation_step *step, struct choice *choice)
+{
+    if (choice->count == 0 || step->overflowed)
+        return impossible;
+    qsort((void *)choice->lists, (size_t)choice->count, sizeof *choice->lists, lists_compare);
+    uint64_t *words = SCRATCH_ARRAY(step->scratch, uint64_t, choice->words);
+    int length = 0;
+    for (int i = 0; i < choice->count; i++) {
+        int size = list_length(choice->lists[i]) + 1;
+        memcpy(words + length, choice->lists[i], sizeof *words * size);
+        length += size;
+    }
+    return (struct obligations){length, words};
+}
+
+static struct obligations obligations_combine(struct obligation_step *step, bool both, struct obligations a,
+                                              struct obligations b)
+{
+    struct choice choice = {0};
+    for (int i = 0; i < a.length && !step->overflowed; i += list_length(a.words + i) + 1) {
+        if (!both)
+            choice_offer(step, &choice, a.words + i);
+        for (int j = 0; both && j < b.length; j += list_length(b.words + j) + 1)
+            choice_offer(step, &choice, lists_merge(step, a.words + i, b.words + j));
+    }
+    for (int j = 0; !both && j < b.length; j += list_length(b.words + j) + 1)
+        choice_offer(step, &choice, b.words + j);
+    return choice_close(step, &choice);
+}
+
+/* Whether `a` settles a conjunction (both) or a disjunction, so that no more regions need asking about. */
+static bool obligations_settle(const struct obligation_step *step, bool both, struct obligations a)
+{
+    return step->unknown_region >= 0 || a.length == (both ? impossible.length : nothing_to_do.length);
+}
+
+static struct obligations obligations_single(struct scratch *scratch, uint64_t obligation)
+{
+    uint64_t words[] = {obligation, 0};
+    return (struct obligations){2, scratch_copy(scratch, words, sizeof words)};
+}
+
+static struct obligations obligation_advance(struct obligation_step *step, uint64_t obligation);
+
+/* Combines `a` with what is left after this tick of a node that starts now. */
+static struct obligations node_combine(struct obligation_step *step, bool both, struct obligations a, int index)
+{
+    if (obligations_settle(step, both, a))
+        return a;
+    const struct normal_node *node = normal_node(step->form, index);
+    return obligations_combine(step, both, a, obligation_advance(step, obligation_new(index, node->from, node->to)));
+}
+
+static struct obligations region_test(struct obligation_step *step, int region)
+{
+    if (!(step->known >> region & 1) && step->unknown_region < 0)
+        step->unknown_region = region;
+    return step->inside >> region & 1 ? nothing_to_do : impossible;
+}
+
+static struct obligations obligation_advance(struct obligation_step *step, uint64_t obligation)
+{
+    const struct normal_node *node = normal_node(step->form, obligation_node(obligation));
+    if (node->kind == NODE_REGION)
+        return region_test(step, node->left);
+    /* The operators come in dual pairs: the first of each asks for all of something, the second for some. */
+    bool all = node->kind == NODE_AND || node->kind == NODE_ALWAYS || node->kind == NODE_RELEASE ||
+               node->kind == NODE_TEXTBOOK_RELEASE;
+    int from = obligation_from(obligation);
+    int to = obligation_to(obligation);
+    struct obligations rest = all ? nothing_to_do : impossible;
+    if (to > 0)
+        rest = obligations_single(step->scratch, obligation_new(obligation_node(obligation), from > 0 ? from - 1 : 0,
+                                                                to == ENDLESS_WINDOW ? to : to - 1));
+    switch (node->kind) {
+    case NODE_AND:
+    case NODE_OR:
+        return node_combine(step, all, node_combine(step, all, rest, node->left), node->right);
+    case NODE_ALWAYS:
+    case NODE_EVENTUALLY:
+        return from > 0 ? rest : node_combine(step, all, rest, node->left);
+    case NODE_UNTIL:
+    case NODE_RELEASE:
+        return from > 0 ? rest : node_combine(step, !all, node_combine(step, all, rest, node->right), node->left);
+    default:
+        rest = node_combine(step, !all, rest, node->left);
+        return from > 0 ? rest : node_combine(step, all, rest, node->right);
+    }
+}
+
+struct obligations obligations_start(struct scratch *scratch, const struct normal_form *form)
+{
+    const struct normal_node *root = normal_node(form, form->root);
+    return obligations_single(scratch, obligation_new(form->root, root->from, root->to));
+}
+
+struct obligations obligations_advance(struct obligation_step *step, struct obligations obligations)
+{
+    struct obligations any = impossible;
+    for (int i = 0; i < obligations.length && !obligations_settle(step, false, any); i++) {
+        struct obligations all = nothing_to_do;
+        for (; obligations.words[i]; i++)
+            if (!obligations_settle(step, true, all))
+                all = obligations_combine(step, true, all, obligation_advance(step, obligations.words[i]));
+        any = obligations_combine(step, false, any, all);
+    }
+    return any;
+}

@@ -1,0 +1,245 @@
+/*
+ * Backwards through the automaton. More regions never hurt, so a stage's set is the union, over the leaves of its
+ * forks, of the regions entered on the way there and the states that can reach the leaf's set. No complement is needed.
+ *
+ * A step that repeats an earlier one is looked up, and a set that stops changing is shared. So the stretches of a long
+ * task in which nothing comes due cost next to nothing.
+ */
+#include "lib/tables/backward_step.h"
+
+#include "lib/tables/fixed_point.h"
+
+/* A rest set is used if it holds this share of the volume of the table that it replaces. */
+#define REST_SET_SHARE 0.85
+
+enum {
+    HAVENS_PER_BUDGET = 10
+};
+
+struct leaf {
+    uint64_t regions;
+    int64_t table;
+};
+
+/* Of a table, and of those before it that came from steps of the same kind. */
+struct trend {
+    uint64_t kind;    /* a hash of the regions of all ways */
+    uint64_t regions; /* of the first way */
+    struct growth growth;
+    bool only_stays; /* every step from here to the end asks for the same regions and nothing else */
+    bool has_tried;
+    int rest_set; /* a table that serves from `rest_set_wait` steps on, or 0 */
+    int rest_set_wait;
+};
+
+struct table_notes {
+    struct table sources; /* the states one tick before it */
+    bool has_sources;
+    struct trend trend;
+};
+
+/* The convex pieces of the intersection of some regions. */
+static struct set mask_pieces(struct table_builder *builder, uint64_t mask)
+{
+    const struct table_job *job = builder->job;
+    struct set pieces = {0};
+    int count = builder->masks.count;
+    int number = intern_add(&builder->masks, &mask, sizeof mask);
+    if (number < count)
+        return builder->mask_pieces[number];
+    SCRATCH_PUSH(job->memory, struct set, builder->mask_pieces, count, pieces);
+    if (mask == 0)
+        set_add(job->scratch, &pieces, shape_whole(job->scratch, job->model->frame.dim, false));
+    else
+        pieces = pieces_intersect(job->scratch, mask_pieces(builder, mask & (mask - 1)),
+                                  job->progress->regions[__builtin_ctzll(mask)].inner, &(bool){false});
+    builder->mask_pieces[number] = set_keep(job->memory, job->scratch, pieces);
+    return builder->mask_pieces[number];
+}
+
+static struct table table_sources(struct table_builder *builder, int number)
+{
+    const struct table_job *job = builder->job;
+    if (builder->notes[number].has_sources)
+        return builder->notes[number].sources;
+    const struct table *table = &builder->tables->tables[number];
+    const struct frame *frame = &job->model->frame;
+    struct table sources = {.exact = table->exact};
+    if (number == STAGE_DONE)
+        set_add(job->scratch, &sources.set, shape_whole(job->scratch, frame->dim, frame->planar));
+    for (int i = 0; number != STAGE_DONE && i < table->set.count; i++)
+        model_backward(job->scratch, job->model, table->set.parts[i], detail_budget_most_rows(&builder->budget),
+                       &sources.set, &sources.exact);
+    if (sources.exact || frame->dim <= 2)
+        sources.set = set_prune(job->scratch, sources.set);
+
+    const struct shape **parts = SCRATCH_ARRAY(job->memory, const struct shape *, sources.set.count);
+    for (int i = 0; i < sources.set.count; i++)
+        parts[i] = shape_copy(job->memory, sources.set.parts[i]);
+    sources.set.parts = parts;
+    builder->notes[number].has_sources = true;
+    builder->notes[number].sources = sources;
+    return sources;
+}
+
+static bool parts_lie_within(struct scratch *scratch, struct set inner, struct set outer)
+{
+    for (int i = 0; i < inner.count; i++) {
+        int j = 0;
+        while (j < outer.count && !shape_is_within(scratch, inner.parts[i], outer.parts[(i + j) % outer.count], 0))
+            j++;
+        if (j == outer.count)
+            return false;
+    }
+    return true;
+}
+
+static bool table_equals(struct scratch *scratch, const struct table *kept, struct table fresh)
+{
+    return kept->exact == fresh.exact && parts_lie_within(scratch, fresh.set, kept->set) &&
+           parts_lie_within(scratch, kept->set, set_keep(scratch, scratch, fresh.set));
+}
+
+static int table_add(struct table_builder *builder, struct table table)
+{
+    const struct table_job *job = builder->job;
+    table.set = set_keep(job->keep, job->scratch, table.set);
+    builder->tables->tables[builder->tables->count] = table;
+    return builder->tables->count++;
+}
+
+/* Looks, once, for a table at which a run of inner ones can stop. `last` is where the first way leads. */
+static void trend_seek_rest_set(struct table_builder *builder, struct trend *trend, const struct assembly *assembly,
+                                int last)
+{
+    const struct table_job *job = builder->job;
+    if (trend->has_tried || !growth_has_stopped(&trend->growth))
+        return;
+    trend->has_tried = true;
+    struct scratch_mark mark = scratch_mark(job->scratch);
+    struct set within = builder->tables->tables[trend->only_stays ? STAGE_DONE : last].set;
+    struct rest_set rest_set = rest_set_find(job->scratch, job->model, within, assembly->ways[0].pieces, *assembly,
+                                             job->scratch->work + job->work_budget / HAVENS_PER_BUDGET);
+    struct growth now = {0};
+    growth_note(job->scratch, &now, builder->tables->tables[last].set);
+    if (rest_set.volume > REST_SET_SHARE * now.volume) {
+        trend->rest_set = table_add(builder, (struct table){rest_set.set, false});
+        trend->rest_set_wait = trend->only_stays ? 0 : rest_set.ticks;
+        builder->notes[trend->rest_set].trend = *trend;
+        builder->notes[trend->rest_set].trend.rest_set_wait = 0;
+    }
+    scratch_release(job->scratch, mark);
+}
+
+static struct trend trend_of_step(const struct table_builder *builder, const struct leaf *leaves, int count)
+{
+    struct trend trend = {
+        .kind = 1, .regions = leaves->regions, .only_stays = count == 1 && leaves->table == STAGE_DONE};
+    for (int i = 0; i < count; i++)
+        trend.kind = trend.kind * 0x9e3779b97f4a7c15U + leaves[i].regions;
+
+    const struct trend *last = &builder->notes[leaves->table].trend;
+    return last->kind == trend.kind && last->regions == trend.regions ? *last : trend;
+}
+
+static struct assembly assembly_of_step(struct table_builder *builder, const struct leaf *leaves, int count)
+{
+    const struct table_job *job = builder->job;
+    struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
+    struct assembly assembly = {ways,
+                                0,
+                                true,
+                                job->model->frame.dim,
+                                detail_budget_most_parts(&builder->budget),
+                                detail_budget_most_rows(&builder->budget)};
+    for (const struct leaf *leaf = leaves; leaf < leaves + count && assembly.most_parts > 0; leaf++) {
+        struct table sources = table_sources(builder, (int)leaf->table);
+        ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
+        assembly.exact = assembly.exact && sources.exact;
+        for (uint64_t rest = leaf->regions; rest; rest &= rest - 1)
+            assembly.exact = assembly.exact && job->progress->regions[__builtin_ctzll(rest)].exact;
+    }
+    return assembly;
+}
+
+static int step_solve(struct table_builder *builder, const struct leaf *leaves, int count)
+{
+    const struct table_job *job = builder->job;
+    if (count == 0)
+        return STAGE_FAILED;
+    struct trend trend = trend_of_step(builder, leaves, count);
+    if (trend.rest_set && trend.rest_set_wait-- == 0)
+        return trend.rest_set;
+    uint64_t work_before = job->scratch->work;
+    struct assembly assembly = assembly_of_step(builder, leaves, count);
+    struct table table = table_assemble(job->scratch, &assembly);
+    builder->budget.step_work = (double)(job->scratch->work - work_before);
+    if (assembly.way_count > 0)
+        trend_seek_rest_set(builder, &trend, &assembly, (int)leaves->table);
+    if (table.exact && table.set.count == 0)
+        return STAGE_FAILED;
+    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
+        if (leaf->table != STAGE_DONE && table_equals(job->scratch, &builder->tables->tables[leaf->table], table))
+            return (int)leaf->table;
+    int number = table_add(builder, table);
+    if (!table.exact && !trend.has_tried)
+        growth_note(job->scratch, &trend.growth, builder->tables->tables[number].set);
+    builder->notes[number].trend = trend;
+    return number;
+}
+
+struct leaves {
+    struct leaf *items;
+    int count;
+};
+
+static void leaves_collect(struct table_builder *builder, int branch, uint64_t regions, struct leaves *leaves)
+{
+    if (branch < 0) {
+        const struct fork *fork = &builder->job->progress->task.forks[~branch];
+        leaves_collect(builder, fork->outside, regions, leaves);
+        leaves_collect(builder, fork->inside, regions | (uint64_t)1 << fork->region, leaves);
+        return;
+    }
+    struct leaf leaf = {regions, builder->tables->of_stage[branch]};
+    for (int i = 0; i < leaves->count; i++)
+        if (leaves->items[i].table == leaf.table && (leaves->items[i].regions & ~regions) == 0)
+            return;
+    if (leaf.table != STAGE_FAILED)
+        SCRATCH_PUSH(builder->job->scratch, struct leaf, leaves->items, leaves->count, leaf);
+}
+
+int stage_solve(struct table_builder *builder, int number)
+{
+    const struct table_job *job = builder->job;
+    const struct stage *stage = &job->progress->task.stages[number];
+    struct scratch_mark mark = scratch_mark(job->scratch);
+    struct leaves leaves = {0};
+    leaves_collect(builder, stage->next, stage->required, &leaves);
+    int count = builder->steps.count;
+    int step = intern_add(&builder->steps, leaves.items, sizeof *leaves.items * leaves.count);
+    if (step == count) {
+        detail_budget_adjust(&builder->budget);
+        SCRATCH_PUSH(job->memory, int, builder->step_tables, count, step_solve(builder, leaves.items, leaves.count));
+    }
+    scratch_release(job->scratch, mark);
+    builder->budget.steps_done++;
+    return builder->step_tables[step];
+}
+
+void table_builder_open(struct table_builder *builder, const struct table_job *job, struct tables *tables,
+                        int most_steps)
+{
+    /* Each step adds at most its own table and a rest set. */
+    size_t most_tables = 2 * (size_t)most_steps + 2;
+    *builder = (struct table_builder){job,
+                                      tables,
+                                      {.job = job, .detail = 1},
+                                      SCRATCH_ZEROS(job->memory, struct table_notes, most_tables),
+                                      .masks = {.memory = job->memory},
+                                      .steps = {.memory = job->memory}};
+    tables->tables = SCRATCH_ARRAY(job->memory, struct table, most_tables);
+    const struct shape *whole = shape_whole(job->scratch, job->model->frame.dim, false);
+    tables->of_stage[STAGE_FAILED] = table_add(builder, (struct table){{0, NULL}, true});
+    tables->of_stage[STAGE_DONE] = table_add(builder, (struct table){{1, &whole}, true});
+}

@@ -1,0 +1,58 @@
+#include "lib/tables/detail_budget.h"
+
+/* This share of the budget may be spent at once; the rest in step with the stages solved. */
+#define FREE_SHARE 0.3
+
+enum {
+    MOST_FLAT_PARTS = 400, /* in one or two dimensions */
+    MOST_PARTS = 96,
+    MOST_CURVED_PARTS = 160,
+    MOST_FLAT_ROWS = 200,
+    MOST_ROWS = 64,
+    STEPS_TO_SAVE_FOR = 100,
+};
+
+int detail_budget_most_parts(const struct detail_budget *budget)
+{
+    const struct model *model = budget->job->model;
+    int most = model->frame.dim <= 2 ? MOST_FLAT_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
+    return (int)ceil((budget->job->most_parts ? budget->job->most_parts : most) * budget->detail);
+}
+
+int detail_budget_most_rows(const struct detail_budget *budget)
+{
+    int most = budget->job->model->frame.dim <= 2 ? MOST_FLAT_ROWS : MOST_ROWS;
+    return (int)(most * (0.4 + 0.6 * budget->detail));
+}
+
+static double scratch_share_used(const struct scratch *scratch)
+{
+    return (double)scratch->bytes / (0.8 * (double)scratch->max_bytes);
+}
+
+double detail_budget_share_used(const struct detail_budget *budget)
+{
+    const struct table_job *job = budget->job;
+    return greater((double)job->scratch->work / (double)job->work_budget,
+                   greater(scratch_share_used(job->keep), scratch_share_used(job->memory)));
+}
+
+/* A few very dear steps must not starve those after them. A step's cost grows almost with the square of the detail. */
+static double detail_affordable(const struct detail_budget *budget)
+{
+    const struct table_job *job = budget->job;
+    double steps_left = clamp(budget->steps_expected - budget->steps_done, 1, STEPS_TO_SAVE_FOR);
+    double allowance = 1.5 * greater(0, (double)job->work_budget - (double)job->scratch->work) / steps_left;
+    return greater(0.05, budget->detail * sqrt(allowance / (budget->step_work + 1)));
+}
+
+/* Tables get coarser while work or memory is being spent too fast, and are left empty once either has run out. */
+void detail_budget_adjust(struct detail_budget *budget)
+{
+    double done = lesser(1, budget->steps_done / budget->steps_expected);
+    double used = detail_budget_share_used(budget);
+    bool is_ahead = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
+    double detail = used >= 1 ? 0 : clamp(budget->detail * (is_ahead ? 0.8 : 1.1), used < 0.8 ? 0.2 : 0.05, 1);
+    budget->detail = lesser(detail, detail_affordable(budget));
+    budget->job->report(budget->job->context, done);
+}

@@ -1,0 +1,113 @@
+#include "lib/tables/fixed_point.h"
+
+#define NOTICEABLE_GIRTH 1e-4
+
+enum {
+    PATIENCE = 4, /* steps without growth */
+    PROBES = 2048,
+    MOST_REST_SET_TICKS = 400,
+};
+
+/* How many points of a fixed, evenly spread sequence the set of general shapes holds. */
+static int set_volume(struct scratch *scratch, struct set set)
+{
+    static const int primes[MAX_DIM] = {2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37};
+    if (set.count == 0)
+        return 0;
+    int dim = set.parts[0]->dim;
+    int volume = 0;
+    for (int n = 1; n <= PROBES; n++) {
+        double point[MAX_DIM];
+        for (int a = 0; a < dim; a++) {
+            double turns = n * sqrt(primes[a]);
+            point[a] = 2 * (turns - floor(turns)) - 1;
+        }
+        volume += set_holds(set, point, 0);
+    }
+    scratch_spend(scratch, (uint64_t)PROBES * (4 + set.count) * 3 * dim);
+    return volume;
+}
+
+static double set_girth(struct set set)
+{
+    double total_width = 0;
+    for (int a = 0; set.count > 0 && a < set.parts[0]->dim; a++) {
+        double low = 1;
+        double high = -1;
+        for (int i = 0; i < set.count; i++) {
+            low = lesser(low, shape_low(set.parts[i])[a]);
+            high = greater(high, shape_high(set.parts[i])[a]);
+        }
+        total_width += high - low;
+    }
+    return total_width;
+}
+
+bool growth_note(struct scratch *scratch, struct growth *growth, struct set set)
+{
+    int volume = set_volume(scratch, set);
+    double total_width = set_girth(set);
+    bool is_largest = volume >= growth->volume;
+    bool has_grown = volume > growth->volume || total_width > growth->total_width + NOTICEABLE_GIRTH;
+    *growth = (struct growth){greater(total_width, growth->total_width), is_largest ? volume : growth->volume,
+                              has_grown ? 0 : growth->idle_steps + 1};
+    return is_largest;
+}
+
+bool growth_has_stopped(const struct growth *growth)
+{
+    return growth->idle_steps >= PATIENCE;
+}
+
+/* The solutions of (a - 1) x + shift + pushes = 0. A map with an error has none that are sure. */
+static struct set rest_states(struct scratch *scratch, const struct model *model, int most_rows)
+{
+    static const double origin[MAX_DIM];
+    const struct frame *frame = &model->frame;
+    const struct shape *target = shape_box(scratch, frame->dim, false, origin, origin);
+    struct set rest = {0};
+    for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
+        struct affine_map change = frame->planar ? model->countered : mode->map;
+        for (int a = 0; a < frame->dim; a++)
+            change.a.at[a][a] -= 1;
+        bool exact = true;
+        const struct shape *domain = frame->planar ? shape_whole(scratch, frame->dim, true) : mode->domain;
+        set_add(scratch, &rest, map_backward(scratch, &change, domain, target, most_rows, &exact));
+    }
+    return rest;
+}
+
+static struct set rest_set_seed(struct scratch *scratch, const struct model *model, struct set within,
+                                struct set pieces, struct assembly limits)
+{
+    struct set rest = rest_states(scratch, model, limits.most_rows);
+    struct set feasible = {0};
+    for (int n = 0; n < rest.count * within.count; n++)
+        set_add(scratch, &feasible,
+                shape_intersect(scratch, rest.parts[n / within.count], within.parts[n % within.count], 0));
+    limits.ways = &(struct way){pieces, feasible};
+    return table_assemble(scratch, &limits).set;
+}
+
+struct rest_set rest_set_find(struct scratch *scratch, const struct model *model, struct set within, struct set pieces,
+                              struct assembly limits, uint64_t last_work)
+{
+    limits.way_count = 1;
+    limits.exact = false;
+    struct set set = set_keep(scratch, scratch, rest_set_seed(scratch, model, within, pieces, limits));
+    struct rest_set best = {.set = set};
+    struct growth growth = {0};
+    for (int ticks = 1; ticks <= MOST_REST_SET_TICKS && set.count > 0; ticks++) {
+        struct way way = {.pieces = pieces};
+        bool exact = false;
+        for (int i = 0; i < set.count; i++)
+            model_backward(scratch, model, set.parts[i], limits.most_rows, &way.sources, &exact);
+        limits.ways = &way;
+        set = set_keep(scratch, scratch, table_assemble(scratch, &limits).set);
+        if (growth_note(scratch, &growth, set))
+            best = (struct rest_set){set, ticks, growth.volume};
+        if (growth_has_stopped(&growth) || scratch->work > last_work || scratch->bytes > scratch->max_bytes / 2)
+            break;
+    }
+    return best;
+}

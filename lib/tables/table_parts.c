@@ -1,0 +1,302 @@
+#include "lib/tables/table_parts.h"
+
+#include <string.h>
+
+#include "lib/base/random.h"
+#include "lib/geometry/polytope.h"
+
+enum {
+    COMPACT_EFFORT = 300000,
+    MOST_VERTICES = 512, /* in a plane */
+    MOST_INEXACT_VERTICES = 32,
+    /* Every pair of a source and a piece is built if there are at most this many for each part allowed. */
+    PAIRS_PER_PART = 8,
+    PAIRS_PER_FLAT_PART = 100,
+};
+
+/* A piece that fills less of a source's box than this gets points of its own. */
+#define SMALL_SHARE 0.1
+
+enum {
+    POINTS_PER_PART = 48,
+    FEWEST_POINTS = 256,
+    WALK_STEPS = 3,
+    POINTS_PER_WORTHY_GAIN = 1000,
+};
+
+/* The source within the piece, in at most the assembly's number of rows. */
+static const struct shape *part_cut(struct scratch *scratch, const struct assembly *assembly,
+                                    const struct shape *source, const struct shape *piece, bool *exact)
+{
+    const struct shape *part = shape_intersect(scratch, source, piece, 0);
+    int vertices = assembly->exact || assembly->dim <= 2 ? MOST_VERTICES : MOST_INEXACT_VERTICES;
+    return part ? shape_simplify(scratch, part, part->planar ? vertices : assembly->most_rows, SIDE_INNER, exact)
+                : NULL;
+}
+
+struct cloud {
+    struct scratch *scratch;
+    int dim, count, capacity, words;
+    double (*points)[MAX_DIM];
+    struct random random;
+};
+
+struct candidate {
+    const struct shape *source, *piece;
+    const uint64_t *in_source, *in_piece; /* one bit a point */
+    uint64_t *piece_covered;              /* the points that chosen parts of the same piece hold */
+    int gain;                             /* at most this many points are new */
+};
+
+/* One step of hit-and-run. */
+static void point_walk(struct cloud *cloud, const struct shape *shape, double *point)
+{
+    int dim = cloud->dim;
+    double direction[MAX_DIM] = {0};
+    double back = -INFINITY;
+    double on = INFINITY;
+    for (int i = 0; i < dim; i++) {
+        direction[i] = (random_real(&cloud->random, 0, 1) - 0.5) * (shape_high(shape)[i] - shape_low(shape)[i]);
+        if (direction[i] == 0)
+            continue;
+        double to_low = (shape_low(shape)[i] - point[i]) / direction[i];
+        double to_high = (shape_high(shape)[i] - point[i]) / direction[i];
+        back = greater(back, lesser(to_low, to_high));
+        on = lesser(on, greater(to_low, to_high));
+    }
+    for (int r = 0; r < shape->count; r++) {
+        const double *row = shape_row(shape, r);
+        double rate = dot(row, direction, dim);
+        double room = greater(0, row[dim] - dot(row, point, dim));
+        on = rate > 0 ? lesser(on, room / rate) : on;
+        back = rate < 0 ? greater(back, room / rate) : back;
+    }
+    double step = back < on && isfinite(on - back) ? back + (on - back) * random_real(&cloud->random, 0, 1) : 0;
+    for (int i = 0; i < dim; i++)
+        point[i] += step * direction[i];
+    scratch_spend(cloud->scratch, (uint64_t)(2 * shape->count + 12) * dim);
+}
+
+static void cloud_draw_from(struct cloud *cloud, const struct shape *shape, int count)
+{
+    double point[MAX_DIM] = {0};
+    shape_centre(cloud->scratch, shape, point);
+    shape = shape_as_general(cloud->scratch, shape);
+    for (int n = 0; n < count && cloud->count < cloud->capacity; n++) {
+        for (int step = 0; step < WALK_STEPS; step++)
+            point_walk(cloud, shape, point);
+        memcpy(cloud->points[cloud->count++], point, sizeof point);
+    }
+}
+
+static double box_share(const struct shape *piece, const struct shape *source)
+{
+    double share = 1;
+    for (int i = 0; i < source->dim; i++) {
+        double common =
+            lesser(shape_high(piece)[i], shape_high(source)[i]) - greater(shape_low(piece)[i], shape_low(source)[i]);
+        share *= (common + TOLERANCE) / (shape_high(source)[i] - shape_low(source)[i] + TOLERANCE);
+    }
+    return share;
+}
+
+/* The shapes to draw points from. Each source has one at least, or small targets would be lost. */
+static struct set seeds_list(struct scratch *scratch, const struct assembly *assembly, int most)
+{
+    struct set seeds = {0};
+    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++) {
+        for (int s = 0; s < way->sources.count; s++) {
+            const struct shape *source = way->sources.parts[s];
+            bool has_large_piece = false;
+            for (int p = 0; p < way->pieces.count; p++) {
+                const struct shape *piece = way->pieces.parts[p];
+                if (!shape_boxes_meet(source, piece, ROUNDING))
+                    continue;
+                bool is_small = box_share(piece, source) < SMALL_SHARE && seeds.count < most;
+                if (is_small || way->pieces.count == 1)
+                    set_add(scratch, &seeds, shape_intersect(scratch, source, piece, 0));
+                else
+                    has_large_piece = true;
+            }
+            set_add(scratch, &seeds, has_large_piece ? source : NULL);
+        }
+    }
+    return seeds;
+}
+
+/* Half the points are shared equally among the seeds, and half by the size of their boxes. */
+static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
+{
+    int sources = 0;
+    for (int w = 0; w < assembly->way_count; w++)
+        sources += assembly->ways[w].sources.count;
+    int wanted = FEWEST_POINTS + POINTS_PER_PART * (int)lesser(assembly->most_parts, 2 * sources);
+    struct set seeds = seeds_list(cloud->scratch, assembly, wanted / 4);
+    cloud->capacity = wanted + 2 * seeds.count;
+    cloud->points = scratch_take(cloud->scratch, sizeof *cloud->points * cloud->capacity);
+    const struct shape *whole = shape_whole(cloud->scratch, cloud->dim, false);
+    double total = 0;
+    for (int s = 0; s < seeds.count; s++)
+        total += box_share(seeds.parts[s], whole);
+    for (int s = 0; s < seeds.count; s++) {
+        double share = (1.0 / seeds.count + box_share(seeds.parts[s], whole) / total) / 2;
+        cloud_draw_from(cloud, seeds.parts[s], 1 + (int)(share * wanted));
+    }
+    cloud->words = (cloud->count + 63) / 64;
+}
+
+static const uint64_t *cloud_mark(const struct cloud *cloud, const struct shape *shape)
+{
+    uint64_t *bits = SCRATCH_ZEROS(cloud->scratch, uint64_t, cloud->words);
+    shape = shape_as_general(cloud->scratch, shape);
+    uint64_t inside = 0;
+    for (int n = 0; n < cloud->count; n++) {
+        uint64_t bit = shape_excess(shape, cloud->points[n], SEAM_WIDTH) <= SEAM_WIDTH;
+        bits[n / 64] |= bit << n % 64;
+        inside += bit;
+    }
+    scratch_spend(cloud->scratch, (4 * (uint64_t)cloud->count + 2 * inside * shape->count) * cloud->dim);
+    return bits;
+}
+
+/* A point is new if `covered` lacks it, or for NULL, if the candidate's own piece does. */
+static int candidate_gain(const struct cloud *cloud, const struct candidate *candidate, const uint64_t *covered)
+{
+    covered = covered ? covered : candidate->piece_covered;
+    int gain = 0;
+    for (int w = 0; w < cloud->words; w++)
+        gain += __builtin_popcountll(candidate->in_source[w] & candidate->in_piece[w] & ~covered[w]);
+    scratch_spend(cloud->scratch, (uint64_t)6 * cloud->words);
+    return gain;
+}
+
+struct selection {
+    const struct assembly *assembly;
+    struct cloud cloud;
+    int count;
+    struct candidate *candidates;
+    uint64_t *covered;
+    struct set parts;
+};
+
+static void candidates_add(struct selection *selection, const struct way *way)
+{
+    const struct cloud *cloud = &selection->cloud;
+    const uint64_t **in_piece = SCRATCH_ARRAY(cloud->scratch, const uint64_t *, way->pieces.count);
+    uint64_t *covered = SCRATCH_ZEROS(cloud->scratch, uint64_t, (size_t)way->pieces.count * cloud->words);
+    for (int p = 0; p < way->pieces.count; p++)
+        in_piece[p] = cloud_mark(cloud, way->pieces.parts[p]);
+    for (int s = 0; s < way->sources.count; s++) {
+        const struct shape *source = way->sources.parts[s];
+        const uint64_t *in_source = cloud_mark(cloud, source);
+        for (int p = 0; p < way->pieces.count; p++) {
+            struct candidate candidate = {
+                source, way->pieces.parts[p], in_source, in_piece[p], covered + (size_t)p * cloud->words, 0};
+            if (shape_boxes_meet(source, candidate.piece, ROUNDING) && candidate_gain(cloud, &candidate, NULL) > 0)
+                SCRATCH_PUSH(cloud->scratch, struct candidate, selection->candidates, selection->count, candidate);
+        }
+    }
+}
+
+/* Gains only fall, so a candidate whose last gain is below the best so far need not be counted again. */
+static struct candidate *candidate_best(struct selection *selection, const uint64_t *covered, int least_gain)
+{
+    struct candidate *best = NULL;
+    for (int c = 0; c < selection->count; c++) {
+        struct candidate *candidate = &selection->candidates[c];
+        if (candidate->gain < least_gain)
+            continue;
+        candidate->gain = candidate_gain(&selection->cloud, candidate, covered);
+        if (candidate->gain >= least_gain) {
+            best = candidate;
+            least_gain = candidate->gain + 1;
+        }
+    }
+    return best;
+}
+
+static void selection_extend(struct selection *selection, const uint64_t *covered, int least_gain, int most_parts)
+{
+    struct scratch *scratch = selection->cloud.scratch;
+    for (int c = 0; c < selection->count; c++)
+        selection->candidates[c].gain = selection->cloud.count;
+    while (selection->parts.count < most_parts) {
+        struct candidate *best = candidate_best(selection, covered, least_gain);
+        if (!best)
+            return;
+        for (int w = 0; w < selection->cloud.words; w++) {
+            selection->covered[w] |= best->in_source[w] & best->in_piece[w];
+            best->piece_covered[w] |= best->in_source[w] & best->in_piece[w];
+        }
+        bool exact = true;
+        set_add(scratch, &selection->parts, part_cut(scratch, selection->assembly, best->source, best->piece, &exact));
+    }
+}
+
+/*
+ * Chooses the few parts of an inner table, by greedy set cover on random points. A candidate is a source cut to a
+ * piece, and is built only if it is chosen. The points decide which parts are kept, never what a part holds, so bad
+ * luck costs polls and nothing else.
+ */
+static struct set parts_select(struct scratch *scratch, const struct assembly *assembly)
+{
+    struct selection selection = {assembly, .cloud = {.scratch = scratch, .dim = assembly->dim, .random = {1}}};
+    struct cloud *cloud = &selection.cloud;
+    cloud_fill(cloud, assembly);
+    selection.covered = SCRATCH_ZEROS(scratch, uint64_t, cloud->words);
+    for (int w = 0; w < assembly->way_count; w++)
+        candidates_add(&selection, &assembly->ways[w]);
+    int most = assembly->most_parts;
+    /* A part that adds nothing yet may be the only foothold in its piece, from which earlier ticks grow a new route. */
+    selection_extend(&selection, selection.covered, 1, most - most / 4);
+    selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_WORTHY_GAIN,
+                     (int)lesser(most, selection.parts.count + ceil(most / 4.0)));
+    selection_extend(&selection, selection.covered, 1, most);
+    return selection.parts;
+}
+
+static void source_divide(struct scratch *scratch, const struct assembly *assembly, const struct shape *source,
+                          struct set pieces, struct table *table)
+{
+    for (int p = 0; p < pieces.count; p++) {
+        if (shape_is_within(scratch, source, pieces.parts[p], 0)) {
+            set_add(scratch, &table->set,
+                    assembly->exact ? source : part_cut(scratch, assembly, source, pieces.parts[p], &table->exact));
+            return;
+        }
+    }
+    for (int p = 0; p < pieces.count; p++)
+        set_add(scratch, &table->set, part_cut(scratch, assembly, source, pieces.parts[p], &table->exact));
+}
+
+/* In one or two dimensions the whole union is cheap, and joining its parts keeps even an inexact table whole. */
+static bool whole_union_is_worthwhile(const struct assembly *assembly)
+{
+    int64_t pairs = 0;
+    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++)
+        pairs += (int64_t)way->sources.count * way->pieces.count;
+    if (assembly->dim <= 2)
+        return pairs <= (int64_t)PAIRS_PER_FLAT_PART * assembly->most_parts;
+    return pairs <= (assembly->exact ? PAIRS_PER_PART * assembly->most_parts : assembly->most_parts / 4);
+}
+
+struct table table_assemble(struct scratch *scratch, const struct assembly *assembly)
+{
+    if (assembly->most_parts == 0)
+        return (struct table){.exact = false};
+    if (!whole_union_is_worthwhile(assembly))
+        return (struct table){.set = parts_select(scratch, assembly), .exact = false};
+
+    struct table table = {.exact = assembly->exact};
+    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++)
+        for (int s = 0; s < way->sources.count; s++)
+            source_divide(scratch, assembly, way->sources.parts[s], way->pieces, &table);
+    table.set = set_compact(scratch, table.set, COMPACT_EFFORT);
+    if (table.set.count <= assembly->most_parts)
+        return table;
+    const struct shape *whole = shape_whole(scratch, assembly->dim, false);
+    struct assembly rest = *assembly;
+    rest.ways = &(struct way){{1, &whole}, table.set};
+    rest.way_count = 1;
+    return (struct table){.set = parts_select(scratch, &rest), .exact = false};
+}

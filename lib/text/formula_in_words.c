@@ -1,0 +1,165 @@
+#include "lib/text/formula_in_words.h"
+
+#include <stdio.h>
+
+#include "lib/text/duration.h"
+
+struct sentence_writer {
+    struct buffer *words;
+    const struct model_spec *model;
+    int origin; /* windows count from: 0, the start; 1, the tick called T; 2, T2; and so on */
+};
+
+struct tick_text {
+    char text[32];
+};
+
+static struct tick_text tick_format(int origin, int offset)
+{
+    struct tick_text tick;
+    int length = origin == 0   ? 0
+                 : origin == 1 ? snprintf(tick.text, sizeof tick.text, "T")
+                               : snprintf(tick.text, sizeof tick.text, "T%d", origin);
+    if (origin == 0 || offset > 0)
+        snprintf(tick.text + length, sizeof tick.text - (size_t)length, "%s%d", origin ? "+" : "", offset);
+    return tick;
+}
+
+static bool formula_is_temporal(const struct formula *formula)
+{
+    return formula && (formula->kind >= FORMULA_ALWAYS || formula_is_temporal(formula->left) ||
+                       formula_is_temporal(formula->right));
+}
+
+static void formula_add(struct sentence_writer writer, const struct formula *formula);
+
+/* Writes `pattern`, with each % standing for the next expression. */
+static void quantities_add(struct sentence_writer writer, const char *pattern, const struct expr *const *quantities)
+{
+    for (; *pattern; pattern++) {
+        if (*pattern == '%')
+            words_add_expr(writer.words, *quantities++, writer.model);
+        else
+            buffer_add(writer.words, pattern, 1);
+    }
+}
+
+/* The two halves of a range share the expression between the bounds. */
+static bool formula_is_range(const struct formula *formula)
+{
+    return formula->kind == FORMULA_AND && formula->left->kind == FORMULA_AT_MOST &&
+           formula->right->kind == FORMULA_AT_MOST && formula->left->greater == formula->right->lesser;
+}
+
+static bool formula_is_simple(const struct formula *formula)
+{
+    if (formula->region || !formula->left || formula_is_range(formula))
+        return true;
+    return formula->kind == FORMULA_NOT && formula->left->region;
+}
+
+static void operand_add(struct sentence_writer writer, const char *before, const struct formula *operand, bool bare)
+{
+    bare |= formula_is_simple(operand);
+    buffer_format(writer.words, "%s%s", before, bare ? "" : "(");
+    formula_add(writer, operand);
+    buffer_add_text(writer.words, bare ? "" : ")");
+}
+
+/* An operand of `and`, `or` or `->`. Beside one with a window, a plain condition says which tick it is about. */
+static void side_add(struct sentence_writer writer, const char *before, const struct formula *whole,
+                     const struct formula *side)
+{
+    bool is_dated = formula_is_temporal(whole) && !formula_is_temporal(side);
+    operand_add(writer, before, side, !is_dated && side->kind == whole->kind && side->kind != FORMULA_IMPLIES);
+    if (is_dated)
+        buffer_format(writer.words, " at tick %s", tick_format(writer.origin, 0).text);
+}
+
+/* `name` is what inner windows call the tick, or empty if there are none. */
+static void window_add(struct sentence_writer writer, const char *name, const struct formula *formula)
+{
+    double step_ns = (double)writer.model->step_ns;
+    const char *later = writer.origin ? " later" : "", *space = *name ? " " : "";
+    struct duration_text from = duration_format(formula->from * step_ns);
+    struct tick_text first = tick_format(writer.origin, formula->from);
+    if (formula->to == WINDOW_OPEN_END)
+        buffer_format(writer.words, "at every tick%s%s from %s on", space, name,
+                      writer.origin ? first.text : "the start");
+    else if (formula->from == formula->to)
+        buffer_format(writer.words, "at tick %s%s%s (%s%s)", name, *name ? " = " : "", first.text, from.text, later);
+    else
+        buffer_format(writer.words, "at %s tick%s%s from %s to %s (%s to %s%s)",
+                      formula->kind == FORMULA_ALWAYS ? "every" : "some", space, name, first.text,
+                      tick_format(writer.origin, formula->to).text, from.text,
+                      duration_format(formula->to * step_ns).text, later);
+}
+
+/* What must hold on the way to the tick `goal` of an until. */
+static void guard_add(struct sentence_writer writer, const char *goal, const struct formula *formula)
+{
+    bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
+    struct tick_text first = tick_format(writer.origin, textbook ? 0 : formula->from);
+    writer.origin += 2;
+    if (formula_is_temporal(formula->left))
+        buffer_format(writer.words, "; and at every tick %s from %s", tick_format(writer.origin, 0).text, first.text);
+    else
+        buffer_format(writer.words, "; and from tick %s", first.text);
+    buffer_format(writer.words, " up to %s %s", textbook ? "but not including" : "and including",
+                  *goal ? goal : "that tick");
+    operand_add(writer, ", ", formula->left, false);
+}
+
+static void temporal_add(struct sentence_writer writer, const struct formula *formula)
+{
+    struct sentence_writer inner = writer;
+    inner.origin++;
+    struct tick_text name = {""};
+    if (formula_is_temporal(formula->left) || formula_is_temporal(formula->right))
+        name = tick_format(inner.origin, 0);
+    window_add(writer, name.text, formula);
+    operand_add(inner, ", ", formula->right ? formula->right : formula->left, !formula->right);
+    if (formula->right)
+        guard_add(writer, name.text, formula);
+}
+
+static void predicate_add(struct sentence_writer writer, const struct formula *formula)
+{
+    if (formula->kind == FORMULA_AND)
+        quantities_add(writer, "% is between % and %",
+                       (const struct expr *[]){formula->left->greater, formula->left->lesser, formula->right->greater});
+    else if (formula->kind != FORMULA_AT_MOST)
+        buffer_add_text(writer.words, "any state will do");
+    else if (formula->lesser->kind == EXPR_NUMBER)
+        quantities_add(writer, "% is at least %", (const struct expr *[]){formula->greater, formula->lesser});
+    else
+        quantities_add(writer, "% is at most %", (const struct expr *[]){formula->lesser, formula->greater});
+}
+
+static void formula_add(struct sentence_writer writer, const struct formula *formula)
+{
+    if (formula->region) {
+        buffer_format(writer.words, "the vehicle is in %s", formula->region);
+    } else if (!formula->left || formula_is_range(formula)) {
+        predicate_add(writer, formula);
+    } else if (formula->kind == FORMULA_NOT && formula->left->region) {
+        buffer_format(writer.words, "the vehicle is outside %s", formula->left->region);
+    } else if (formula->kind == FORMULA_NOT) {
+        operand_add(writer, "it is not true that ", formula->left, false);
+    } else if (formula->kind == FORMULA_IMPLIES) {
+        side_add(writer, "if ", formula, formula->left);
+        side_add(writer, ", then ", formula, formula->right);
+    } else if (formula->kind == FORMULA_AND || formula->kind == FORMULA_OR) {
+        side_add(writer, "", formula, formula->left);
+        side_add(writer, formula->kind == FORMULA_AND ? " and " : " or ", formula, formula->right);
+    } else {
+        temporal_add(writer, formula);
+    }
+}
+
+void words_add_formula(struct buffer *words, const struct formula *formula, const struct model_spec *model)
+{
+    if (!formula_is_temporal(formula))
+        buffer_add_text(words, "at tick 0 only, ");
+    formula_add((struct sentence_writer){words, model, 0}, formula);
+}

@@ -1,0 +1,80 @@
+#include "lib/trace/column_title.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "lib/text/duration.h"
+
+static void unit_copy(const char *text, char unit[UNIT_SIZE])
+{
+    text += strspn(text, "([ ");
+    size_t length = strlen(text);
+    while (length > 0 && strchr(")] ", text[length - 1]))
+        length--;
+    snprintf(unit, UNIT_SIZE, "%.*s", length == 1 && *text == '-' ? 0 : (int)length, text);
+}
+
+/* Where the unit starts in `time_ms` or `t/s`. Not in `t_min`, which is more often a minimum. */
+static const char *time_suffix_find(const char *text)
+{
+    size_t length = strcspn(text, "_/ ");
+    bool is_time = (length == 1 || length == 4 || length == 9) && strncasecmp(text, "timestamp", length) == 0;
+    const char *suffix = text + length + strspn(text + length, "_/ ");
+    int64_t ns = is_time ? time_unit_ns(suffix, strlen(suffix)) : 0;
+    return ns > 0 && ns <= 1000000000 ? suffix : NULL;
+}
+
+struct title title_parse(const char *text)
+{
+    text += strspn(text, "#% ");
+    struct title title = {.text = text, .name_length = strlen(text)};
+    const char *unit = strpbrk(text, "([");
+    if (!unit || !strchr(")]", text[title.name_length - 1]))
+        unit = time_suffix_find(text);
+    if (!unit)
+        return title;
+    unit_copy(unit, title.unit);
+    title.name_length = (size_t)(unit - text);
+    while (title.name_length > 0 && strchr("_/ ", text[title.name_length - 1]))
+        title.name_length--;
+    return title;
+}
+
+enum match title_match(const struct title *title, const char *name)
+{
+    if (strcasecmp(title->text, name) == 0)
+        return strcmp(title->text, name) == 0 ? MATCH_WHOLE : MATCH_WHOLE_IN_ANY_CASE;
+    if (strlen(name) != title->name_length || strncasecmp(title->text, name, title->name_length) != 0)
+        return MATCH_NONE;
+    return strncmp(title->text, name, title->name_length) == 0 ? MATCH_NAME : MATCH_NAME_IN_ANY_CASE;
+}
+
+bool title_suggests_time(const struct title *title)
+{
+    static const char *const parts[] = {"time", "tick", "stamp", "date", "epoch", "elapsed", "clock", "utc", ": t"};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        if (strcasestr(title->text, parts[i]))
+            return true;
+    return time_unit_ns(title->unit, strlen(title->unit)) || time_unit_ns(title->text, title->name_length) ||
+           title_match(title, "ts");
+}
+
+bool unit_parse(const char *text, char unit[UNIT_SIZE])
+{
+    unit_copy(text, unit);
+    for (const char *at = unit; *at; at++)
+        if (!isalpha((unsigned char)*at) && (unsigned char)*at < 0x80 && !strchr(at == unit ? "%" : "/^*-123 ", *at))
+            return strncmp(unit, "1/", 2) == 0;
+    return strncasecmp(unit, "inf", 3) != 0;
+}
+
+bool unit_is_plain(const char *unit)
+{
+    static const char *const plain[] = {"", "m", "m/s", "m/s^2", "m/s2", "m/s\xc2\xb2", "rad", "rad/s"};
+    for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
+        if (strcasecmp(unit, plain[i]) == 0)
+            return true;
+    return false;
+}

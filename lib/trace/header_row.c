@@ -1,0 +1,342 @@
+#include "lib/trace/header_row.h"
+
+#include <string.h>
+
+#include "lib/text/duration.h"
+#include "lib/text/suggest.h"
+#include "lib/trace/cell_number.h"
+
+enum {
+    MAX_PREAMBLE_ROWS = 1000
+};
+
+/* What it takes to match the titles in a row to the states and the time. */
+struct columns {
+    struct header *header; /* the result */
+    const struct model_spec *model;
+    const struct trace_options *options;
+    struct error *error;
+};
+
+bool header_uses(const struct header *header, int column)
+{
+    for (int i = 0; i < MAX_STATES; i++)
+        if (header->states[i] == column)
+            return true;
+    return column == header->time;
+}
+
+static const char *const time_names[] = {"tick", "t", "time"};
+
+enum {
+    TIME_NAME_COUNT = sizeof time_names / sizeof *time_names
+};
+
+static enum match states_match(const struct model_spec *model, const struct title *title)
+{
+    enum match best = MATCH_NONE;
+    for (int i = 0; i < model->state_count; i++) {
+        enum match match = title_match(title, model->states[i].name);
+        best = match > best ? match : best;
+    }
+    return best;
+}
+
+/* How many cells of the row name something wanted; 0 unless one names a state or a mapped column. */
+static int columns_count_known(const struct columns *columns, const struct csv *row)
+{
+    int wanted = 0, times = 0;
+    for (size_t i = 0; i < row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        bool known = states_match(columns->model, &title);
+        for (int j = 0; j < columns->options->mapping_count; j++)
+            known |= title_match(&title, strchr(columns->options->mappings[j], '=') + 1) != MATCH_NONE;
+        wanted += known;
+        for (int j = 0; j < TIME_NAME_COUNT && !known; j++)
+            times += title_match(&title, time_names[j]) != MATCH_NONE;
+    }
+    return wanted ? wanted + times : 0;
+}
+
+static bool columns_clash(const struct columns *columns, const struct csv *row, int first, int second)
+{
+    return error_at(columns->error, row->cells[second].place,
+                    "columns '%.60s' and '%.60s' give the same thing; rename or drop one", row->cells[first].text,
+                    row->cells[second].text);
+}
+
+/* The best match. Unless it is asked for by a mapping, a column is left to a state whose name fits it better. */
+static bool column_find(const struct columns *columns, const struct csv *row, const char *name, bool mapped, int *found)
+{
+    enum match best = MATCH_NONE;
+    int column = NO_COLUMN, rival = NO_COLUMN;
+    for (int i = 0; i < (int)row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        enum match match = title_match(&title, name);
+        if (match == MATCH_NONE || match < best ||
+            (!mapped && (header_uses(columns->header, i) || match < states_match(columns->model, &title))))
+            continue;
+        rival = match == best ? column : NO_COLUMN;
+        column = i;
+        best = match;
+    }
+    *found = column;
+    return rival == NO_COLUMN || columns_clash(columns, row, rival, column);
+}
+
+static struct suggestion column_suggest(const struct columns *columns, const struct csv *row, const char *name)
+{
+    struct suggestion suggestion = suggestion_start(name, strlen(name));
+    for (int i = 0; i < (int)row->cell_count; i++)
+        if (!header_uses(columns->header, i))
+            suggestion_offer(&suggestion, row->cells[i].text);
+    return suggestion;
+}
+
+static bool mapping_is_for(const char *mapping, const char *name)
+{
+    return strncmp(mapping, name, strlen(name)) == 0 && mapping[strlen(name)] == '=';
+}
+
+/* The place in the header that a mapping fills. */
+static int *mapping_target(const struct columns *columns, const char *mapping)
+{
+    struct suggestion suggestion = suggestion_start(mapping, strcspn(mapping, "="));
+    for (int i = 0; i < columns->model->state_count; i++) {
+        if (mapping_is_for(mapping, columns->model->states[i].name))
+            return &columns->header->states[i];
+        suggestion_offer(&suggestion, columns->model->states[i].name);
+    }
+    for (int i = 0; i < TIME_NAME_COUNT; i++) {
+        if (mapping_is_for(mapping, time_names[i])) {
+            columns->header->time_kind = i == 0 ? TIME_TICKS : TIME_SECONDS;
+            return &columns->header->time;
+        }
+    }
+    error_set(columns->error, "--map %.80s: before the '=' goes a state of model '%s', or tick, t or time%s", mapping,
+              columns->model->name, suggestion.text);
+    return NULL;
+}
+
+static bool mapping_apply(const struct columns *columns, const struct csv *row, const char *mapping)
+{
+    const char *title = strchr(mapping, '=') + 1;
+    int *target = mapping_target(columns, mapping), column = NO_COLUMN;
+    if (!target || !column_find(columns, row, title, true, &column))
+        return false;
+    if (column == NO_COLUMN)
+        return error_at(columns->error, row->place, "--map %.80s: there is no column '%.60s'%s", mapping, title,
+                        column_suggest(columns, row, title).text);
+    if (*target != NO_COLUMN || header_uses(columns->header, column))
+        return error_set(columns->error, "--map %.80s: an earlier --map has that name or that column", mapping);
+    *target = column;
+    return true;
+}
+
+static bool time_find(const struct columns *columns, const struct csv *row)
+{
+    struct header *header = columns->header;
+    int tick = NO_COLUMN, t = NO_COLUMN, time = NO_COLUMN;
+    if (!column_find(columns, row, "tick", false, &tick))
+        return false;
+    if (tick != NO_COLUMN) {
+        header->time = tick;
+        header->time_kind = TIME_TICKS;
+        return true;
+    }
+    if (!column_find(columns, row, "t", false, &t) || !column_find(columns, row, "time", false, &time))
+        return false;
+    if (t != NO_COLUMN && time != NO_COLUMN)
+        return error_at(columns->error, row->place,
+                        "both '%.60s' and '%.60s' may be the time; choose with --map t=COLUMN", row->cells[t].text,
+                        row->cells[time].text);
+    header->time = t != NO_COLUMN ? t : time;
+    header->time_kind = header->time == NO_COLUMN ? TIME_ROWS : TIME_SECONDS;
+    return header->time != NO_COLUMN || !header->time_unit_ns ||
+           error_at(columns->error, row->place, "--time-unit needs a time column; name it with --map t=COLUMN");
+}
+
+static bool time_unit_note(const struct columns *columns, const struct cell *cell, const char *unit)
+{
+    struct header *header = columns->header;
+    int64_t ns = time_unit_ns(unit, strlen(unit));
+    if (ns && header->time_unit_ns && ns != header->time_unit_ns)
+        return error_at(columns->error, cell->place, "the header gives time in '%s', but %s says otherwise", unit,
+                        columns->options->time_unit_ns ? "--time-unit" : "the row above");
+    if (ns)
+        header->time_unit_ns = ns;
+    else if (unit[0])
+        snprintf(header->foreign_time_unit, UNIT_SIZE, "%s", unit);
+    return true;
+}
+
+/* Takes note that the header gives `unit` for a column. */
+static bool columns_note_unit(const struct columns *columns, const struct csv *row, int column, const char *unit)
+{
+    const struct cell *cell = &row->cells[column];
+    if (column == columns->header->time)
+        return columns->header->time_kind == TIME_TICKS || time_unit_note(columns, cell, unit);
+    /* A model names no units, so there is nothing to convert to. */
+    for (int i = 0; i < columns->model->state_count; i++)
+        if (columns->header->states[i] == column && !unit_is_plain(unit))
+            csv_warn(row, cell->place, "'%s' is given in '%s' and is not converted; the model must use that unit",
+                     columns->model->states[i].name, unit);
+    return true;
+}
+
+/* A misspelt title would otherwise pass for a sensor that the vehicle lacks, or for a trace of one row a tick. */
+static void absences_warn(const struct columns *columns, const struct csv *row)
+{
+    const struct header *header = columns->header;
+    for (int i = 0; i < columns->model->state_count; i++) {
+        const char *name = columns->model->states[i].name;
+        if (header->states[i] == NO_COLUMN)
+            csv_warn(row, row->place, "no column '%s', so that state is never reported (see --map %s=COLUMN)%s", name,
+                     name, column_suggest(columns, row, name).text);
+    }
+    for (int i = 0; i < (int)row->cell_count && header->time_kind == TIME_ROWS; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        struct suggestion near = suggestion_start(title.text, title.name_length);
+        suggestion_offer(&near, "time");
+        suggestion_offer(&near, "tick");
+        if (!header_uses(header, i) && (near.text[0] || title_suggests_time(&title)))
+            csv_warn(row, row->cells[i].place,
+                     "each row counts as one tick; if '%.60s' is the time, give --map 't=%.60s'", title.text,
+                     title.text);
+    }
+}
+
+/* Fills in the header, and warns of what it lacks. */
+static bool columns_assign(const struct columns *columns, const struct csv *row)
+{
+    struct header *header = columns->header;
+    *header = (struct header){
+        .column_count = row->cell_count, .time = NO_COLUMN, .time_unit_ns = columns->options->time_unit_ns};
+    for (int i = 0; i < MAX_STATES; i++)
+        header->states[i] = NO_COLUMN;
+    for (int i = 0; i < columns->options->mapping_count; i++)
+        if (!mapping_apply(columns, row, columns->options->mappings[i]))
+            return false;
+    for (int i = 0; i < columns->model->state_count; i++)
+        if (header->states[i] == NO_COLUMN &&
+            !column_find(columns, row, columns->model->states[i].name, false, &header->states[i]))
+            return false;
+    if (header->time == NO_COLUMN && !time_find(columns, row))
+        return false;
+    for (int i = 0; i < (int)row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        if (!columns_note_unit(columns, row, i, title.unit))
+            return false;
+        if (title.text[0])
+            header->titled_count = (size_t)i + 1;
+    }
+    absences_warn(columns, row);
+    return true;
+}
+
+static bool no_state_found(const struct columns *columns, struct place place)
+{
+    const struct model_spec *model = columns->model;
+    struct buffer names = {0};
+    for (int i = 0; i < model->state_count; i++)
+        buffer_format(&names, "%s%s", i ? ", " : "", model->states[i].name);
+    error_at(columns->error, place, "the header names none of the states of model '%s' (%s)%s", model->name,
+             buffer_text(&names),
+             columns->options->mapping_count ? ", nor a column that --map gives them" : "; see --map STATE=COLUMN");
+    buffer_free(&names);
+    return false;
+}
+
+/* How well the row would do as the header. Prose and settings, such as "z in metres" or "z,5", do not. */
+static int row_rate(const struct columns *columns, const struct csv *row)
+{
+    int known = columns_count_known(columns, row);
+    if (row->delimiter == ' ' && 2 * (size_t)known <= row->cell_count)
+        return 0;
+    return row->cell_count == 2 && cell_is_number(&row->cells[1]) ? 0 : known;
+}
+
+/* Reads up to the first row after the header, of which `titles` gets a copy. */
+static bool titles_find(const struct columns *columns, struct csv *csv, struct csv *titles)
+{
+    struct place first = {0};
+    int best = 0;
+    for (int count = 0; best || count < MAX_PREAMBLE_ROWS; count++) {
+        csv->delimiter = titles->delimiter;
+        enum trace_status status = csv_read(csv, columns->error);
+        if (status == TRACE_END && count == 0)
+            return error_at(columns->error, (struct place){csv->place.file, 1, 0}, "the trace is empty");
+        if (status == TRACE_END)
+            break;
+        if (status == TRACE_ERROR || !csv_split(csv, '\0', columns->error))
+            return false;
+        first = count ? first : csv->place;
+        int rating = row_rate(columns, csv);
+        bool comment = csv_is_comment(csv);
+        /* A comment that lists the columns gives way to a real header. */
+        if (rating && (!best || (csv_is_comment(titles) ? !comment || rating >= best : !comment && rating > best))) {
+            best = rating;
+            if (!csv_copy_row(titles, csv, columns->error))
+                return false;
+        } else if (best) {
+            if (!csv_split(csv, titles->delimiter, columns->error))
+                return false;
+            if (comment && (rating || csv->cell_count != titles->cell_count))
+                continue;
+            csv->held = true;
+            break;
+        }
+    }
+    return best || no_state_found(columns, first);
+}
+
+static bool row_holds_units(const struct header *header, const struct csv *csv)
+{
+    bool any = false;
+    for (int i = 0; i < (int)csv->cell_count; i++) {
+        char unit[UNIT_SIZE];
+        if (cell_is_number(&csv->cells[i]))
+            return false;
+        if (!header_uses(header, i) || cell_is_missing(&csv->cells[i]))
+            continue;
+        if (!unit_parse(csv->cells[i].text, unit))
+            return false;
+        any = true;
+    }
+    return any;
+}
+
+static bool units_read(const struct columns *columns, struct csv *csv)
+{
+    if (!csv->held || !row_holds_units(columns->header, csv))
+        return true;
+    csv->held = false;
+    if (columns->header->time_kind == TIME_ROWS)
+        csv_warn(csv, csv->place, "this row has no numbers, and is taken for units: the next row is tick 0");
+    for (int i = 0; i < (int)csv->cell_count; i++) {
+        char unit[UNIT_SIZE];
+        if (unit_parse(csv->cells[i].text, unit) && !columns_note_unit(columns, csv, i, unit))
+            return false;
+    }
+    return true;
+}
+
+static bool states_require(const struct columns *columns, struct place place)
+{
+    for (int i = 0; i < columns->model->state_count; i++)
+        if (columns->header->states[i] != NO_COLUMN)
+            return true;
+    return no_state_found(columns, place);
+}
+
+bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
+                 const struct trace_options *options, struct error *error)
+{
+    struct columns columns = {header, model, options, error};
+    struct csv titles = {.warn = csv->warn};
+    bool ok = titles_find(&columns, csv, &titles) && columns_assign(&columns, &titles) &&
+              states_require(&columns, titles.place) && units_read(&columns, csv);
+    csv->delimiter = titles.delimiter;
+    csv_free(&titles);
+    return ok;
+}

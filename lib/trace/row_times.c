@@ -1,0 +1,108 @@
+#include "lib/trace/row_times.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double LAST_TICK = 1e15;           /* doubles still count in ones here */
+static const long double PUNCTUAL_NS = 500.0L;  /* what the logger's own doubles do to epoch seconds */
+static const long double LATEST_EPOCH = 1e11L;  /* the year 5138 in seconds, but 1973 in milliseconds */
+static const double SUSPICIOUS_GAP_TICKS = 100; /* milliseconds read as seconds make gaps 1,000 times too long */
+static const int64_t SECOND_NS = 1000000000;
+
+static bool tick_read(const struct row_times *row_times, const struct cell *cell, double *tick, struct error *error)
+{
+    long double number = 0;
+    if (cell_is_number(cell) && !cell_read_number(cell, row_times->notation, "tick", &number, error))
+        return false;
+    if (!cell_is_number(cell) || number < 0 || number != floorl(number))
+        return error_at(error, cell->place, "expected a tick, a whole number from 0, found '%.60s'", cell->text);
+    *tick = (double)number;
+    return true;
+}
+
+static bool stamp_read(const struct row_times *row_times, const struct cell *cell, struct timestamp *stamp,
+                       struct error *error)
+{
+    if (!cell_is_number(cell))
+        return iso8601_parse(cell->text, stamp) ||
+               error_at(error, cell->place,
+                        "expected a time, as a number or in ISO 8601 (2024-03-01T10:00:00.5Z), found '%.60s'",
+                        cell->text);
+    *stamp = (struct timestamp){.form = STAMP_NUMBER};
+    if (!cell_read_number(cell, row_times->notation, "time", &stamp->whole, error))
+        return false;
+    const struct header *header = row_times->header;
+    if (header->time_unit_ns)
+        return true;
+    if (header->foreign_time_unit[0])
+        return error_at(error, cell->place, "unknown time unit '%s' in the header; give --time-unit",
+                        header->foreign_time_unit);
+    return fabsl(stamp->whole) < LATEST_EPOCH ||
+           error_at(error, cell->place, "%.60s is too large for seconds; give --time-unit ms, us or ns", cell->text);
+}
+
+static bool time_read(struct row_times *row_times, const struct cell *cell, double *tick, struct error *error)
+{
+    static const char *const forms[] = {"a number", "a time of day", "a date without a zone", "a date with a zone"};
+    struct timestamp stamp;
+    if (!stamp_read(row_times, cell, &stamp, error))
+        return false;
+    if (row_times->row_count == 0)
+        row_times->origin = stamp;
+    const struct timestamp *origin = &row_times->origin;
+    if (stamp.form != origin->form)
+        return error_at(error, cell->place, "'%.60s' is %s, but the first row's time is %s", cell->text,
+                        forms[stamp.form], forms[origin->form]);
+
+    int64_t unit_ns = stamp.form == STAMP_NUMBER ? row_times->header->time_unit_ns : 0;
+    long double elapsed = (stamp.whole - origin->whole) + (stamp.fraction - origin->fraction);
+    long double exact = elapsed * (long double)(unit_ns ? unit_ns : SECOND_NS) / (long double)row_times->step_ns;
+    bool punctual = fabsl(exact - roundl(exact)) * (long double)row_times->step_ns <= PUNCTUAL_NS;
+    *tick = (double)(punctual ? roundl(exact) : exact);
+    return true;
+}
+
+static bool unit_is_assumed(const struct row_times *row_times)
+{
+    return row_times->header->time_kind == TIME_SECONDS && row_times->origin.form == STAMP_NUMBER &&
+           row_times->header->time_unit_ns == 0;
+}
+
+static bool stamped_row_place(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
+{
+    const struct cell *cell = &csv->cells[row_times->header->time];
+    bool counted = row_times->header->time_kind == TIME_TICKS;
+    if (!(counted ? tick_read(row_times, cell, tick, error) : time_read(row_times, cell, tick, error)))
+        return false;
+    if (*tick < row_times->last_tick)
+        return error_at(error, cell->place, "time goes backwards: %.60s is earlier than line %d", cell->text,
+                        row_times->last_line);
+    if (*tick > LAST_TICK)
+        return error_at(error, cell->place, "%.60s is past the limit of %g ticks", cell->text, LAST_TICK);
+    if (row_times->row_count == 1 && *tick >= SUSPICIOUS_GAP_TICKS && unit_is_assumed(row_times))
+        csv_warn(csv, cell->place, "the first rows are %.0f ticks apart; if time is not in seconds, give --time-unit",
+                 *tick);
+    return true;
+}
+
+bool row_times_advance(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
+{
+    if (row_times->header->time_kind == TIME_ROWS) {
+        /* With a single column, an empty cell looks like a blank line. */
+        int blank_lines = row_times->header->column_count == 1 ? csv->blank_lines : 0;
+        *tick = (row_times->row_count ? row_times->last_tick + 1 : 0) + blank_lines;
+    } else if (!stamped_row_place(row_times, csv, tick, error)) {
+        return false;
+    }
+    row_times->row_count++;
+    row_times->last_tick = *tick;
+    row_times->last_line = csv->place.line;
+    return true;
+}
+
+void row_times_end(const struct row_times *row_times, const struct csv *csv)
+{
+    if (row_times->row_count > 1 && row_times->last_tick < 0.5 && unit_is_assumed(row_times))
+        csv_warn(csv, (struct place){csv->place.file, row_times->last_line, 0},
+                 "all rows lie within one tick; if time is not in seconds, give --time-unit");
+}

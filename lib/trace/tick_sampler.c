@@ -1,0 +1,123 @@
+#include "lib/trace/tick_sampler.h"
+
+#include <math.h>
+
+/* A last row that comes this little before a tick was meant for it. */
+static const double JITTER_TICKS = 0.25;
+static const double LONGEST_GAP_TICKS = 1e7;
+
+static void row_absorb(struct sampler *sampler, const struct trace_row *row)
+{
+    for (int i = 0; i < MAX_STATES; i++) {
+        if (!(row->reported >> i & 1))
+            continue;
+        bool same_time = (sampler->seen >> i & 1) && sampler->latest[i].tick == row->tick;
+        if (!same_time) {
+            sampler->latest[i].earlier_tick = sampler->seen >> i & 1 ? sampler->latest[i].tick : -INFINITY;
+            sampler->latest[i].earlier_value = sampler->latest[i].low;
+        }
+        sampler->latest[i].low = same_time ? fmin(sampler->latest[i].low, row->values[i]) : row->values[i];
+        sampler->latest[i].high = same_time ? fmax(sampler->latest[i].high, row->values[i]) : row->values[i];
+        sampler->latest[i].tick = row->tick;
+    }
+    sampler->seen |= row->reported;
+    sampler->last_row_tick = row->tick;
+}
+
+static bool rows_absorb(struct sampler *sampler, double tick, struct error *error)
+{
+    while (!sampler->ended && !(sampler->has_ahead && sampler->ahead.tick > tick)) {
+        if (sampler->has_ahead)
+            row_absorb(sampler, &sampler->ahead);
+        enum trace_status status = trace_read(sampler->trace, &sampler->ahead, error);
+        if (status == TRACE_ERROR)
+            return false;
+        if (status == TRACE_OK && sampler->is_endless &&
+            sampler->ahead.tick - sampler->last_row_tick > LONGEST_GAP_TICKS)
+            return error_set(
+                error, "the trace has no row between ticks %.0f and %.0f; for a standing task the limit is %.0f ticks",
+                sampler->last_row_tick, sampler->ahead.tick, LONGEST_GAP_TICKS);
+        sampler->has_ahead = status == TRACE_OK;
+        sampler->ended = status == TRACE_END;
+    }
+    return true;
+}
+
+static void sample_add(struct trace_sample *sample, int variable, double value, double ticks_away)
+{
+    sample->readings[sample->count++] = (struct reading){variable, value, ticks_away, false};
+}
+
+/* Whether the readings within half a tick on either side of the latest agree with each other, and neither with it. */
+static bool latest_is_glitch(const struct sampler *sampler, int variable)
+{
+    if (!sampler->motion || !sampler->has_ahead || !(sampler->ahead.reported >> variable & 1))
+        return false;
+    double value = sampler->latest[variable].low;
+    double earlier = sampler->latest[variable].earlier_value, later = sampler->ahead.values[variable];
+    double before = sampler->latest[variable].tick - sampler->latest[variable].earlier_tick;
+    double after = sampler->ahead.tick - sampler->latest[variable].tick;
+    return before <= 0.5 && after <= 0.5 && readings_agree(sampler->motion, variable, earlier, later, before + after) &&
+           !readings_agree(sampler->motion, variable, earlier, value, before) &&
+           !readings_agree(sampler->motion, variable, value, later, after);
+}
+
+static void variable_sample(const struct sampler *sampler, int variable, double tick, struct trace_sample *sample)
+{
+    bool timed = trace_is_timed(sampler->trace);
+    double low = sampler->latest[variable].low, high = sampler->latest[variable].high;
+    double age = tick - sampler->latest[variable].tick;
+    bool is_seen = sampler->seen >> variable & 1;
+    if (is_seen && age == 0 && high == low && latest_is_glitch(sampler, variable)) {
+        sample_add(sample, variable, sampler->latest[variable].earlier_value,
+                   tick - sampler->latest[variable].earlier_tick);
+    } else if (is_seen && (timed || age == 0)) {
+        sample_add(sample, variable, low, age);
+        if (high != low)
+            sample->readings[sample->count++] = (struct reading){variable, high, age, true};
+        if (age == 0 || high != low)
+            return;
+    }
+    if (timed && sampler->has_ahead && (sampler->ahead.reported >> variable & 1))
+        sample_add(sample, variable, sampler->ahead.values[variable], sampler->ahead.tick - tick);
+}
+
+enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct trace_sample *sample, struct error *error)
+{
+    if (!rows_absorb(sampler, (double)tick, error))
+        return TRACE_ERROR;
+    if (sampler->ended && tick > sampler_last_tick(sampler))
+        return TRACE_END;
+    sample->count = 0;
+    for (int variable = 0; variable < MAX_STATES; variable++)
+        variable_sample(sampler, variable, (double)tick, sample);
+    return TRACE_OK;
+}
+
+void sampler_forget(struct sampler *sampler)
+{
+    if (trace_is_timed(sampler->trace))
+        sampler->ahead.reported &= sampler->seen;
+    sampler->seen = 0;
+}
+
+int64_t sampler_last_tick(const struct sampler *sampler)
+{
+    return (int64_t)floor(sampler->last_row_tick + JITTER_TICKS);
+}
+
+struct observation sample_observe(const struct trace_sample *sample, const struct motion_bounds *motion)
+{
+    struct observation observation = {0};
+    for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
+        int variable = reading->variable;
+        struct observation alone = {0};
+        observation_add_bounded(reading->rival ? &alone : &observation, motion, variable, reading->value,
+                                reading->ticks_away);
+        if (!reading->rival)
+            continue;
+        observation.low[variable] = fmin(observation.low[variable], alone.low[variable]);
+        observation.high[variable] = fmax(observation.high[variable], alone.high[variable]);
+    }
+    return observation;
+}

@@ -1,0 +1,162 @@
+/*
+ * bench-baselines FLIGHTS GLPK_FLIGHTS FOLDER: the monitor beside the same algorithm on cddlib, and, on the first few
+ * of the same flights, beside a GLPK solve at every tick. Exits with 1 if they disagree.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "lib/geometry/tolerances.h"
+#include "tests/property/oracle.h"
+#include "tools/bench/cdd_monitor.h"
+#include "tools/bench/random_flights.h"
+
+/* What one monitor made of one flight. */
+struct outcome {
+    double seconds;
+    int decisions;
+    struct decision last;
+    bool *polled; /* for each tick */
+};
+
+struct comparison {
+    int flights, alarms, differing;
+    double our_seconds, our_decisions, seconds, decisions;
+};
+
+/* Unlike the wall clock, it leaves out the time that other programs had the core. */
+static double cpu_seconds(void)
+{
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return (double)used.tv_sec + (double)used.tv_nsec * 1e-9;
+}
+
+/* By the baseline, or by our monitor if that is NULL. */
+static struct outcome run_follow(const struct task *task, struct workspace *workspace, struct cdd_monitor *baseline,
+                                 const struct sampled_flight *run)
+{
+    struct outcome outcome = {.polled = must_have(calloc((size_t)run->length, sizeof(bool)))};
+    double start = cpu_seconds();
+    struct monitor *monitor = baseline ? NULL : must_have(monitor_new(task));
+    for (int64_t tick = 0; tick >= 0 && tick < run->length; tick = outcome.last.next_tick) {
+        outcome.last = baseline ? cdd_monitor_step(baseline, tick, &run->samples[tick])
+                                : monitor_step(monitor, workspace, tick, &run->samples[tick]);
+        outcome.polled[tick] = true;
+        outcome.decisions++;
+    }
+    monitor_free(monitor);
+    outcome.seconds = cpu_seconds() - start;
+    return outcome;
+}
+
+/* Up to the alarm, or to `last_tick`. It looks for alarms only, so any other end is `feasible`. */
+static struct outcome run_solve(const struct task_spec *spec, const struct affine_model *model,
+                                const struct sampled_flight *run, int64_t last_tick)
+{
+    static const enum verdict verdicts[] = {
+        [ORACLE_NO] = VERDICT_VIOLATED, [ORACLE_YES] = VERDICT_FEASIBLE, [ORACLE_UNKNOWN] = VERDICT_UNCERTAIN};
+    struct state_vector *states = must_have(calloc((size_t)run->length, sizeof *states));
+    struct outcome outcome = {.last.verdict = VERDICT_FEASIBLE};
+    double start = cpu_seconds();
+    for (int tick = 0; tick <= last_tick && outcome.last.verdict == VERDICT_FEASIBLE; tick++) {
+        memcpy(states[tick].values, run->samples[tick].low, sizeof states[tick].values);
+        outcome.last.verdict = verdicts[oracle_can_satisfy(spec, model, states, tick + 1, -TOLERANCE)];
+        outcome.last.tick = tick;
+        outcome.decisions++;
+    }
+    outcome.seconds = cpu_seconds() - start;
+    free(states);
+    return outcome;
+}
+
+static void comparison_add(struct comparison *comparison, const char *name, const struct outcome *ours,
+                           const struct outcome *theirs, bool agree)
+{
+    if (!agree)
+        fprintf(stderr, "flight %d: stmon is %s at tick %lld after %d decisions, %s is %s at tick %lld after %d\n",
+                comparison->flights, verdict_name(ours->last.verdict), (long long)ours->last.tick, ours->decisions,
+                name, verdict_name(theirs->last.verdict), (long long)theirs->last.tick, theirs->decisions);
+    comparison->flights++;
+    comparison->alarms += ours->last.verdict == VERDICT_VIOLATED;
+    comparison->differing += !agree;
+    comparison->our_seconds += ours->seconds;
+    comparison->our_decisions += ours->decisions;
+    comparison->seconds += theirs->seconds;
+    comparison->decisions += theirs->decisions;
+}
+
+static struct comparison cdd_compare(const struct random_flights *runs, const struct outcome *ours)
+{
+    struct comparison comparison = {0};
+    struct cdd_monitor *baseline = cdd_monitor_new(runs->task);
+    for (int n = 0; n < runs->count; n++) {
+        struct outcome theirs = run_follow(runs->task, NULL, baseline, &runs->runs[n]);
+        comparison_add(&comparison, "cddlib", &ours[n], &theirs,
+                       theirs.last.verdict == ours[n].last.verdict &&
+                           memcmp(theirs.polled, ours[n].polled, (size_t)runs->runs[n].length * sizeof(bool)) == 0);
+        free(theirs.polled);
+    }
+    cdd_monitor_free(baseline);
+    return comparison;
+}
+
+static struct comparison glpk_compare(const struct random_flights *runs, const struct outcome *ours,
+                                      const struct affine_model *model, int flights)
+{
+    struct comparison comparison = {0};
+    for (int n = 0; n < runs->count && n < flights; n++) {
+        struct outcome theirs = run_solve(task_get_spec(runs->task), model, &runs->runs[n], ours[n].last.tick);
+        enum verdict expected = ours[n].last.verdict == VERDICT_VIOLATED ? VERDICT_VIOLATED : VERDICT_FEASIBLE;
+        comparison_add(&comparison, "GLPK", &ours[n], &theirs,
+                       theirs.last.verdict == expected && theirs.last.tick == ours[n].last.tick);
+    }
+    return comparison;
+}
+
+static void row_print(const char *label, const struct comparison *comparison, double ours, double theirs)
+{
+    printf("| %s | %d | %d | %d | %.2f | %.0f | %.0f |\n", label, comparison->flights, comparison->alarms,
+           comparison->differing, ours * 1e6, theirs * 1e6, theirs / ours);
+}
+
+/* Returns whether all three agree. */
+static bool runs_compare(const struct random_flights *runs, const struct affine_model *model, int glpk_flights)
+{
+    struct workspace *workspace = must_have(workspace_new());
+    struct outcome *ours = must_have(calloc((size_t)runs->count, sizeof *ours));
+    for (int n = 0; n < runs->count; n++)
+        ours[n] = run_follow(runs->task, workspace, NULL, &runs->runs[n]);
+    struct comparison cdd = cdd_compare(runs, ours);
+    struct comparison glpk = glpk_compare(runs, ours, model, glpk_flights);
+
+    puts("| baseline | flights | alarms | flights that differ | stmon, µs | baseline, µs | ratio |\n"
+         "|---|---|---|---|---|---|---|");
+    row_print("cddlib, a decision", &cdd, cdd.our_seconds / cdd.our_decisions, cdd.seconds / cdd.decisions);
+    row_print("GLPK every tick, a run", &glpk, glpk.our_seconds / glpk.flights, glpk.seconds / glpk.flights);
+    for (int n = 0; n < runs->count; n++)
+        free(ours[n].polled);
+    free(ours);
+    workspace_free(workspace);
+    return cdd.differing + glpk.differing == 0;
+}
+
+int main(int argc, char **argv)
+{
+    int flights = argc == 4 ? (int)strtol(argv[1], NULL, 10) : 0;
+    int glpk_flights = argc == 4 ? (int)strtol(argv[2], NULL, 10) : 0;
+    if (flights <= 0 || glpk_flights <= 0) {
+        fputs("usage: bench-baselines FLIGHTS GLPK_FLIGHTS FOLDER\n", stderr);
+        return 2;
+    }
+    struct random_flights runs = random_flights_new(argv[3], flights, 1);
+    struct affine_model model;
+    int status = 2;
+    if (runs.count > 0 && affine_model_probe(task_get_spec(runs.task)->model, &model))
+        status = runs_compare(&runs, &model, glpk_flights) ? 0 : 1;
+    else
+        fprintf(stderr, "%s: the baselines need an affine model and a task that can be flown\n", argv[3]);
+    random_flights_free(&runs);
+    return status;
+}

@@ -1,0 +1,228 @@
+/* Runs stmond, with its store and a watcher, on fleets that fly over and over; and the floor at the same rate. */
+#include <fcntl.h>
+#include <ftw.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "tools/bench/fleet_sockets.h"
+
+enum {
+    FLIGHTS = 2000,
+    MAX_START_SECONDS = 60,
+    FLOOR_SECONDS = 5,
+};
+
+struct fleet_bench {
+    char *stmond, *floor;
+    struct random_flights runs;
+    struct scripts scripts;
+    double seconds;
+};
+
+struct fleet_trial {
+    bool tcp;
+    struct drones drones;
+    struct drone_sockets port;
+    pid_t daemon;
+    double ready_seconds, running_seconds;
+};
+
+/* The child's log goes to a file, and it does not outlive us. */
+static pid_t child_start(char *const *arguments)
+{
+    pid_t pid = must_work(fork(), "fork");
+    if (pid > 0)
+        return pid;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    setsid(); /* as a service is: the scheduler shares the cores out by session */
+    dup2(open("log", O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR), STDERR_FILENO);
+    execv(arguments[0], arguments);
+    _exit(2);
+}
+
+static void child_stop(pid_t pid)
+{
+    kill(pid, SIGTERM);
+    waitpid(pid, NULL, 0);
+}
+
+/* Of all its threads, in user code and in the kernel. */
+static double child_cpu_seconds(pid_t pid)
+{
+    clockid_t clock;
+    struct timespec time = {0};
+    must_work(clock_getcpuclockid(pid, &clock) == 0 ? clock_gettime(clock, &time) : -1, "CPU clock");
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static double child_resident_mib(pid_t pid)
+{
+    char text[128], *resident;
+    snprintf(text, sizeof text, "/proc/%d/statm", pid);
+    int fd = must_work(open(text, O_RDONLY | O_CLOEXEC), text);
+    text[must_work((int)read(fd, text, sizeof text - 1), "statm")] = '\0';
+    close(fd);
+    strtod(text, &resident);
+    return strtod(resident, NULL) * (double)sysconf(_SC_PAGESIZE) / (1 << 20);
+}
+
+static void config_write(const struct fleet_trial *trial, const struct task_spec *task)
+{
+    FILE *file = must_have(fopen("fleet.yaml", "we"));
+    fprintf(file, "daemon: {control: control.sock, state_dir: state}\ninclude: [\"%s\"]\nvehicles:\n",
+            task->place.file);
+    for (int i = 0; i < trial->drones.count; i++)
+        fprintf(file, "  d%d: {task: %s, repeat: true, address: %s://127.0.0.1:%u}\n", i, task->name,
+                trial->tcp ? "tcp" : "udp", trial->port.numbers[i % trial->port.count]);
+    must_work(fclose(file), "fleet.yaml");
+}
+
+/* Returns once the daemon has answered the watcher, and has polled every drone. */
+static void trial_start(struct fleet_trial *trial, char *stmond)
+{
+    static const char command[] = "WATCH\n";
+    const struct sockaddr_un address = {AF_UNIX, "control.sock"};
+    double began = seconds_now(), limit = began + MAX_START_SECONDS;
+    trial->daemon = child_start((char *[]){stmond, "--no-cache", "-c", "fleet.yaml", NULL});
+    int fd = must_work(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "socket");
+    while (connect(fd, (const struct sockaddr *)&address, sizeof address) < 0 && seconds_now() < limit)
+        port_serve(&trial->port, 0.002);
+    must_work((int)send(fd, command, strlen(command), MSG_NOSIGNAL), "stmond has not started");
+    while (recv(fd, &(char){0}, 1, MSG_PEEK | MSG_DONTWAIT) < 0 && seconds_now() < limit)
+        port_serve(&trial->port, 0.002);
+    trial->ready_seconds = seconds_now() - began;
+    port_watch(&trial->port, fd);
+    while (trial->drones.score.running < trial->drones.count && seconds_now() < limit)
+        port_serve(&trial->port, 0.002);
+    trial->running_seconds = seconds_now() - began;
+}
+
+struct cost {
+    double polls_per_second, cpu_us_per_poll;
+};
+
+static struct cost cost_measure(pid_t pid, struct drone_sockets *port, double seconds)
+{
+    const struct score *score = &port->drones->score;
+    double cpu = child_cpu_seconds(pid);
+    long before = score->polls;
+    port_serve(port, seconds);
+    double polls = (double)(score->polls - before);
+    return (struct cost){polls / seconds, 1e6 * (child_cpu_seconds(pid) - cpu) / polls};
+}
+
+static void floor_compare(const struct fleet_bench *bench, struct cost daemon)
+{
+    struct drones drones = drones_new(&bench->scripts, 1);
+    struct drone_sockets port = port_open(&drones, false, 1);
+    char number[16], rate[32];
+    snprintf(number, sizeof number, "%u", port.numbers[0]);
+    snprintf(rate, sizeof rate, "%.0f", daemon.polls_per_second);
+    pid_t pid = child_start((char *[]){bench->floor, number, rate, NULL});
+    port_serve(&port, 0.5);
+    struct cost floor = cost_measure(pid, &port, FLOOR_SECONDS);
+    child_stop(pid);
+    printf("  floor: %.0f polls/s, %.2f us of CPU each; for each core, stmond does %.2f of its polls\n",
+           floor.polls_per_second, floor.cpu_us_per_poll, floor.cpu_us_per_poll / daemon.cpu_us_per_poll);
+    port_close(&port);
+    drones_free(&drones);
+}
+
+static void score_print(struct score *score)
+{
+    size_t punctual = 0;
+    for (size_t i = 0; i < score->lateness.count; i++)
+        punctual += score->lateness.seconds[i] <= 0.010;
+    printf("  timing: %ld missed ticks; %.3f%% of polls within 10 ms; median %.1f ms, 99%% %.1f ms, worst %.1f ms\n",
+           score->missed_ticks, 100 * (double)punctual / (double)score->lateness.count,
+           1e3 * timings_quantile(&score->lateness, 0.5), 1e3 * timings_quantile(&score->lateness, 0.99),
+           1e3 * timings_quantile(&score->lateness, 1));
+    printf(
+        "  endings: %ld watched, %ld wrong, %ld inconclusive; beside replay, %ld alarms later, %.3f times the polls\n",
+        score->endings, score->wrong_endings, score->inconclusive_endings, score->late_alarms,
+        (double)score->ended_polls / (double)score->replay_polls);
+}
+
+static void trial_run(const struct fleet_bench *bench, int count, const char *way)
+{
+    bool tcp = strcmp(way, "/tcp") == 0;
+    struct fleet_trial trial = {.tcp = tcp, .drones = drones_new(&bench->scripts, count)};
+    trial.port = port_open(&trial.drones, tcp, strcmp(way, "/apart") == 0 ? MAX_PORTS : 1);
+    config_write(&trial, &bench->runs.config->tasks[0]);
+    trial_start(&trial, bench->stmond);
+    struct cost cost = cost_measure(trial.daemon, &trial.port, bench->seconds);
+    double resident = child_resident_mib(trial.daemon), load = 0;
+    getloadavg(&load, 1);
+    child_stop(trial.daemon);
+    printf("%d drones over %s to %d port(s) for %.0f s (load average %.1f)\n", count, tcp ? "TCP" : "UDP",
+           trial.port.count, bench->seconds, load);
+    printf("  start: ready in %.2f s, all polled in %.2f s\n", trial.ready_seconds, trial.running_seconds);
+    printf("  cost: %.0f polls/s, %.2f us of CPU each; %.1f MiB resident at the end\n", cost.polls_per_second,
+           cost.cpu_us_per_poll, resident);
+    score_print(&trial.drones.score);
+    port_close(&trial.port);
+    drones_free(&trial.drones);
+    if (!tcp)
+        floor_compare(bench, cost);
+    fflush(stdout);
+}
+
+static int entry_remove(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    (void)status;
+    (void)kind;
+    (void)place;
+    return remove(path);
+}
+
+/* In a new folder below the current one, so that the store is on the disk that holds the build. */
+static void trial_run_apart(const struct fleet_bench *bench, const char *fleet)
+{
+    char folder[] = "fleet-XXXXXX", *way;
+    long count = strtol(fleet, &way, 10);
+    must_work(mkdtemp(folder) ? chdir(folder) : -1, folder);
+    trial_run(bench, (int)count, way);
+    must_work(chdir(".."), "..");
+    nftw(folder, entry_remove, 4, FTW_DEPTH | FTW_PHYS);
+}
+
+static char *path_resolve(const char *path)
+{
+    char *resolved = realpath(path, NULL);
+    if (resolved)
+        return resolved;
+    perror(path);
+    exit(2);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 6) {
+        fputs("usage: bench-fleet STMOND FLOOR CASE SECONDS DRONES[/apart|/tcp]...\n", stderr);
+        return 2;
+    }
+    struct rlimit files;
+    must_work(getrlimit(RLIMIT_NOFILE, &files), "getrlimit");
+    setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+    char *folder = path_resolve(argv[3]);
+    struct fleet_bench bench = {path_resolve(argv[1]), path_resolve(argv[2]), random_flights_new(folder, FLIGHTS, 1),
+                                .seconds = strtod(argv[4], NULL)};
+    bench.scripts = scripts_write(&bench.runs);
+    for (int i = 5; i < argc; i++)
+        trial_run_apart(&bench, argv[i]);
+    free(bench.scripts.all);
+    random_flights_free(&bench.runs);
+    free(bench.stmond);
+    free(bench.floor);
+    free(folder);
+    return 0;
+}

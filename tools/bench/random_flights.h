@@ -1,0 +1,20 @@
+/* Random flights of a case's task, with a sample ready for every tick. */
+#pragma once
+
+#include "tools/bench/measure.h"
+
+struct sampled_flight {
+    int length;
+    struct observation *samples; /* with noise, if the model has any */
+};
+
+struct random_flights {
+    struct config *config;
+    struct task *task;
+    int count;
+    struct sampled_flight *runs;
+};
+
+/* Every other flight fails. */
+struct random_flights random_flights_new(const char *folder, int count, uint64_t seed);
+void random_flights_free(struct random_flights *runs);

@@ -1,0 +1,293 @@
+#include "tools/sim/sim_vehicles.h"
+
+#include <math.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/sim/faulty_link.h"
+
+enum {
+    HELLO_MS = 500,
+    SILENCE_MS = 2000, /* past the time at which a poll was due, before a vehicle says HELLO again */
+    SWEEP_MS = 20,
+    SWEEP_VEHICLES = 4096, /* so that a large fleet does not say HELLO in one burst */
+    VEHICLES_A_SOCKET = 512,
+};
+
+struct sim_vehicle {
+    const char *name;
+    const struct task_spec *task;
+    const struct flight *flight;
+    struct sim_endpoint *endpoint;
+    struct signer signer;
+    struct sim_route route; /* by which it was last polled */
+    uint64_t origin_ns;     /* when its flight began: at the last poll of tick 0 */
+    struct random random;
+    uint64_t hello_at; /* ms of loop time */
+    unsigned epoch;    /* of the station at the last HELLO */
+    bool calls, done;
+    char run[48];  /* the start of the latest run's token */
+    int64_t tick;  /* the latest polled; -1 before the first */
+    int64_t polls; /* of this run, not counting repeats */
+};
+
+struct sim_fleet {
+    uv_loop_t *loop;
+    struct network *network;
+    struct faulty_link link;
+    uv_timer_t sweep, stream;
+    enum verbosity verbosity;
+    size_t count, done_count, sweep_next;
+    uint64_t polls;
+    uint64_t now_ns;               /* when the poll at hand was read, or the stream fell due */
+    struct sim_vehicle vehicles[]; /* sorted by name */
+};
+
+/* Reports where the vehicle is at this moment. `poll` is NULL for an unasked sample. */
+static void vehicle_tell(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *poll)
+{
+    double ticks = (double)(fleet->now_ns - vehicle->origin_ns) / (double)vehicle->task->model->step_ns;
+    double silent_from = fleet->link.faults->silent_from;
+    struct state_report report = {.vehicle = vehicle->name,
+                                  .signer = &vehicle->signer,
+                                  .run = poll ? poll->run : NULL,
+                                  .model = vehicle->task->model};
+    if ((silent_from > 0 && (poll ? (double)poll->tick : ticks) >= silent_from) ||
+        !flight_state_at(vehicle->flight, report.model, ticks, &report.state))
+        return;
+    report.tick = poll ? poll->tick : 0;
+    report.random.state = random_bits(&vehicle->random);
+    faulty_link_report(&fleet->link, &vehicle->route, report);
+}
+
+static void vehicle_stream(struct sim_fleet *fleet, struct sim_vehicle *vehicle)
+{
+    if (!vehicle->done && route_is_open(&vehicle->route))
+        vehicle_tell(fleet, vehicle, NULL);
+}
+
+static void stream_due(uv_timer_t *timer)
+{
+    struct sim_fleet *fleet = timer->data;
+    for (size_t i = 0; i < fleet->count; i++) {
+        fleet->now_ns = uv_hrtime();
+        vehicle_stream(fleet, &fleet->vehicles[i]);
+    }
+    network_flush(fleet->network);
+}
+
+static void vehicle_answer(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct sim_route *to,
+                           const struct telemetry_message *poll)
+{
+    const struct faults *faults = fleet->link.faults;
+    vehicle->route = *to;
+    if (!faults->mute)
+        vehicle_tell(fleet, vehicle, poll);
+    else if (poll->tick == 0 && faults->stream_hz > 0)
+        vehicle_stream(fleet, vehicle);
+}
+
+static void vehicle_expect_poll(const struct sim_fleet *fleet, struct sim_vehicle *vehicle, double within_ms)
+{
+    vehicle->hello_at = uv_now(fleet->loop) + (uint64_t)fmin(within_ms, 1e15) + SILENCE_MS;
+}
+
+static bool vehicle_in_run(const struct sim_vehicle *vehicle, const char *run)
+{
+    return strncmp(vehicle->run, run, sizeof vehicle->run - 1) == 0;
+}
+
+/* Each run flies the flight from its start. */
+static void vehicle_polled(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *poll)
+{
+    if (!vehicle_in_run(vehicle, poll->run)) {
+        snprintf(vehicle->run, sizeof vehicle->run, "%s", poll->run);
+        fleet->done_count -= vehicle->done;
+        vehicle->done = false;
+        vehicle->tick = -1;
+        vehicle->polls = 0;
+    }
+    /* One that joins a run under way, as after its own restart, takes up its flight at that run's tick. */
+    if (vehicle->tick < 0 || (vehicle->tick == 0 && poll->tick == 0))
+        vehicle->origin_ns = fleet->now_ns - (uint64_t)poll->tick * (uint64_t)vehicle->task->model->step_ns;
+    if (poll->tick > vehicle->tick) {
+        vehicle->tick = poll->tick;
+        vehicle->polls++;
+        fleet->polls++;
+        if (fleet->verbosity >= VERBOSITY_POLLS)
+            printf("%s: polled at tick %lld\n", vehicle->name, (long long)poll->tick);
+    }
+    vehicle_expect_poll(fleet, vehicle, (double)vehicle->task->model->step_ns / 1e6 * vehicle->task->max_sleep);
+}
+
+static void vehicle_report(const struct sim_vehicle *vehicle, const char *verdict)
+{
+    const struct flight *flight = vehicle->flight;
+    printf("%s: %s, %lld polls", vehicle->name, verdict, (long long)vehicle->polls);
+    if (vehicle->polls)
+        printf(", the last at tick %lld", (long long)vehicle->tick);
+    if (flight->breach_tick >= 0)
+        printf("; its flight breaks a clause at tick %d: %s", flight->breach_tick,
+               vehicle->task->clauses[flight->breach_clause]->text);
+    putchar('\n');
+}
+
+static void vehicle_finish(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *done)
+{
+    if (vehicle->done || (vehicle->polls && !vehicle_in_run(vehicle, done->run)))
+        return;
+    vehicle->done = true;
+    if (fleet->verbosity >= VERBOSITY_VERDICTS)
+        vehicle_report(vehicle, done->verdict);
+    if (++fleet->done_count == fleet->count)
+        uv_stop(fleet->loop);
+}
+
+static int vehicle_compare(const void *a, const void *b)
+{
+    return strcmp(((const struct sim_vehicle *)a)->name, ((const struct sim_vehicle *)b)->name);
+}
+
+static void line_received(void *context, const struct sim_route *from, char *line, size_t length)
+{
+    struct sim_fleet *fleet = context;
+    struct telemetry_message message;
+    struct seal seal;
+    char text[TELEMETRY_MAX_LINE];
+    bool sealed = seal_read(line, length, &seal);
+    length = sealed ? seal.text_length : length;
+    if (!telemetry_parse(memcpy(text, line, length), length, &message) || message.verb == TELEMETRY_OTHER)
+        return;
+    struct sim_vehicle key = {.name = message.vehicle};
+    struct sim_vehicle *vehicle = bsearch(&key, fleet->vehicles, fleet->count, sizeof key, vehicle_compare);
+    if (!vehicle || vehicle->endpoint != from->endpoint ||
+        !faulty_link_admit(&fleet->link, from, &vehicle->signer, &message, sealed ? &seal : NULL))
+        return;
+    if (message.verb == TELEMETRY_POLL) {
+        fleet->now_ns = uv_hrtime();
+        vehicle_polled(fleet, vehicle, &message);
+        vehicle_answer(fleet, vehicle, from, &message);
+    } else if (message.verb == TELEMETRY_SLEEP) {
+        vehicle_expect_poll(fleet, vehicle, (double)message.sleep_ms);
+        if (fleet->verbosity >= VERBOSITY_POLLS)
+            printf("%s: sleeps for %lld ms\n", vehicle->name, (long long)message.sleep_ms);
+    } else if (message.verb == TELEMETRY_DONE) {
+        vehicle_finish(fleet, vehicle, &message);
+    } else if (message.verb == TELEMETRY_SYNC) {
+        vehicle->hello_at = 0;
+    }
+}
+
+static void vehicle_send_hello(struct sim_fleet *fleet, struct sim_vehicle *vehicle)
+{
+    struct sim_route route;
+    uint64_t now = uv_now(fleet->loop);
+    if (!vehicle->calls || vehicle->done || !endpoint_route(vehicle->endpoint, &route))
+        return;
+    if (now < vehicle->hello_at && vehicle->epoch == endpoint_epoch(vehicle->endpoint))
+        return;
+    vehicle->hello_at = now + HELLO_MS;
+    vehicle->epoch = endpoint_epoch(vehicle->endpoint);
+    faulty_link_say(&fleet->link, &route, &vehicle->signer,
+                    &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
+}
+
+static void sweep_due(uv_timer_t *timer)
+{
+    struct sim_fleet *fleet = timer->data;
+    for (size_t i = 0; i < fleet->count && i < SWEEP_VEHICLES; i++) {
+        vehicle_send_hello(fleet, &fleet->vehicles[fleet->sweep_next]);
+        fleet->sweep_next = (fleet->sweep_next + 1) % fleet->count;
+    }
+    network_flush(fleet->network);
+}
+
+/* Calling vehicles are spread over the daemon's addresses in turn, many to a socket. */
+struct callers {
+    size_t count;
+    struct sim_endpoint **endpoints; /* the one being filled, for each address */
+};
+
+static struct sim_endpoint *caller_place(struct sim_fleet *fleet, const struct daemon_spec *daemon,
+                                         struct callers *callers, struct error *error)
+{
+    if (daemon->telemetry_count == 0) {
+        error_set(error, "a vehicle has no address, and the daemon has no telemetry address for it to call");
+        return NULL;
+    }
+    size_t index = callers->count % daemon->telemetry_count, turn = callers->count / daemon->telemetry_count;
+    callers->count++;
+    if (turn % VEHICLES_A_SOCKET == 0)
+        callers->endpoints[index] = network_call(fleet->network, &daemon->telemetry[index], error);
+    return callers->endpoints[index];
+}
+
+static bool fleet_place(struct sim_fleet *fleet, const struct config *config,
+                        const struct flight_assignment *assignment, struct error *error)
+{
+    struct callers callers = {.endpoints = calloc(config->daemon.telemetry_count + 1, sizeof(struct sim_endpoint *))};
+    bool placed = (callers.endpoints && fleet->network) || error_set(error, "out of memory");
+    for (size_t i = 0; placed && callers.endpoints && i < fleet->count; i++) {
+        const struct vehicle_spec *spec = &config->vehicles[i];
+        struct sim_vehicle *vehicle = &fleet->vehicles[i];
+        *vehicle = (struct sim_vehicle){.name = spec->name,
+                                        .task = &config->tasks[spec->task],
+                                        .flight = flight_assignment_flight(assignment, i),
+                                        .calls = spec->address.kind == ADDRESS_NONE};
+        vehicle->signer = (struct signer){.key = spec->key, .end.side = SEAL_VEHICLE};
+        while (spec->key && vehicle->signer.end.nonce == 0)
+            randombytes_buf(&vehicle->signer.end.nonce, sizeof vehicle->signer.end.nonce);
+        vehicle->endpoint = vehicle->calls ? caller_place(fleet, &config->daemon, &callers, error)
+                                           : network_listen(fleet->network, &spec->address, error);
+        placed = vehicle->endpoint != NULL;
+    }
+    free(callers.endpoints);
+    return placed;
+}
+
+struct sim_fleet *sim_fleet_new(uv_loop_t *loop, const struct config *config,
+                                const struct flight_assignment *assignment, const struct sim_options *options,
+                                struct error *error)
+{
+    struct sim_fleet *fleet = calloc(1, sizeof *fleet + config->vehicle_count * sizeof *fleet->vehicles);
+    if (!fleet) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *fleet = (struct sim_fleet){.loop = loop, .verbosity = options->verbosity, .count = config->vehicle_count};
+    fleet->network = network_new(loop, line_received, fleet);
+    uv_timer_init(loop, &fleet->sweep);
+    uv_timer_init(loop, &fleet->stream);
+    fleet->sweep.data = fleet->stream.data = fleet;
+    faulty_link_init(&fleet->link, loop, fleet->network, &options->faults);
+    if (!fleet_place(fleet, config, assignment, error)) {
+        sim_fleet_free(fleet);
+        return NULL;
+    }
+    qsort(fleet->vehicles, fleet->count, sizeof *fleet->vehicles, vehicle_compare);
+    struct random seeds = {~options->seed};
+    for (size_t i = 0; i < fleet->count; i++)
+        fleet->vehicles[i].random.state = random_bits(&seeds);
+    uv_timer_start(&fleet->sweep, sweep_due, 0, SWEEP_MS);
+    if (options->faults.stream_hz > 0)
+        uv_timer_start(&fleet->stream, stream_due, 0, (uint64_t)lround(1000 / options->faults.stream_hz));
+    return fleet;
+}
+
+void sim_fleet_free(struct sim_fleet *fleet)
+{
+    uv_close((uv_handle_t *)&fleet->sweep, NULL);
+    uv_close((uv_handle_t *)&fleet->stream, NULL);
+    faulty_link_close(&fleet->link);
+    if (fleet->network)
+        network_close(fleet->network);
+    uv_run(fleet->loop, UV_RUN_DEFAULT);
+    network_free(fleet->network);
+    free(fleet);
+}
+
+void sim_fleet_print_summary(const struct sim_fleet *fleet)
+{
+    printf("%zu of %zu vehicles done, %llu polls\n", fleet->done_count, fleet->count, (unsigned long long)fleet->polls);
+}

@@ -1,0 +1,250 @@
+/* stmonctl check: compiles each task and says what it means. */
+#include <math.h>
+
+#include "cli/task_compiler.h"
+#include "lib/config/config.h"
+#include "lib/monitor/task.h"
+#include "lib/text/duration.h"
+#include "lib/text/formula_in_words.h"
+#include "lib/text/json_writer.h"
+#include "tools/stmonctl/commands.h"
+#include "tools/stmonctl/options.h"
+#include "tools/stmonctl/output.h"
+#include "tools/stmonctl/unsatisfiable.h"
+
+/* Feeds both the human and the JSON output. */
+struct task_report {
+    const struct task_spec *spec;
+    struct task_summary summary;
+    double compile_ms;
+    bool cached;
+    struct conflict conflict;
+    struct buffer words[MAX_CLAUSES];
+};
+
+static bool report_fill(struct task_report *report, struct compiler *compiler, struct error *error)
+{
+    const struct task_spec *spec = report->spec;
+    double start = compiler_now_ms();
+    struct task *task = compiler_run(compiler, spec, error);
+    if (!task)
+        return false;
+    report->compile_ms = compiler_now_ms() - start;
+    report->summary = task_summarise(task);
+    report->cached = compiler->from_cache;
+    task_free(task);
+
+    if (!report->summary.satisfiable)
+        report->conflict = task_find_conflict(spec);
+    for (int i = 0; i < spec->clause_count; i++) {
+        words_add_formula(&report->words[i], spec->clauses[i], spec->model);
+        if (report->words[i].failed)
+            return error_set(error, "out of memory");
+    }
+    return true;
+}
+
+static bool summary_is_exact(const struct task_summary *summary)
+{
+    return !summary->model_is_enclosed && !summary->regions_are_enclosed;
+}
+
+static void accuracy_print(const struct model_spec *model, const struct task_summary *summary)
+{
+    if (summary_is_exact(summary))
+        output_line(stdout, "  exact: the model is affine and the regions have straight edges");
+    if (summary->model_is_enclosed) {
+        struct buffer errors = {0};
+        for (int i = 0; i < model->state_count; i++)
+            buffer_format(&errors, "%s%s %.3g", i ? ", " : "", model->states[i].name, summary->model_error[i]);
+        output_line(stdout, "  enclosed: the model is nonlinear; error bound for one tick: %s",
+                    errors.failed ? "(out of memory)" : buffer_text(&errors));
+        buffer_free(&errors);
+    }
+    if (summary->regions_are_enclosed)
+        output_line(stdout, "  enclosed: some regions are curved; error bound for an edge: %.3g%% of a state's range",
+                    100 * summary->region_error);
+}
+
+static void zones_print(const struct task_spec *spec)
+{
+    for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next) {
+        output_line(stdout, "  region %s, from %s: %s %.*f m^2", zone->name, zone->file,
+                    zone->unbounded ? "everywhere but an area of" : "area", zone->area < 1e4 ? 3 : 0, zone->area);
+        if (zone->skipped)
+            output_line(stdout, "      left out: %d item%s with no area, such as points and lines", zone->skipped,
+                        plural(zone->skipped));
+    }
+}
+
+static void header_print(const struct task_spec *spec, int horizon)
+{
+    double step_ns = (double)spec->model->step_ns;
+    char extent[128] = "standing (until it is stopped,";
+    if (horizon >= 0)
+        snprintf(extent, sizeof extent, "ticks 0 to %d (%s", horizon, duration_format(horizon * step_ns).text);
+    output_line(stdout, "task %s: model %s, %s at %s a tick), sleeps of at most %d tick%s", spec->name,
+                spec->model->name, extent, duration_format(step_ns).text, spec->max_sleep, plural(spec->max_sleep));
+}
+
+static void guarantee_print(const struct model_spec *model, int look_ahead)
+{
+    if (look_ahead == 0) {
+        output_line(stdout, "  fixed point: `feasible` means that the task can be kept up for ever");
+        return;
+    }
+    output_line(stdout, "  look-ahead of %d tick%s (%s): `feasible` means that the task can be kept up for that long",
+                look_ahead, plural(look_ahead), duration_format(look_ahead * (double)model->step_ns).text);
+    output_line(stdout, "      no fixed point was found; `violated` is still certain, but a dead end further off shows "
+                        "only as it nears");
+}
+
+static void report_print(const struct task_report *report)
+{
+    const struct task_spec *spec = report->spec;
+    const struct task_summary *summary = &report->summary;
+    header_print(spec, summary->horizon);
+    for (int i = 0; i < spec->clause_count; i++) {
+        output_numbered_clause(stdout, i, spec->clauses[i]);
+        output_line(stdout, "      %s", buffer_text(&report->words[i]));
+    }
+    zones_print(spec);
+    accuracy_print(spec->model, summary);
+    if (summary->horizon < 0 && summary->satisfiable)
+        guarantee_print(spec->model, summary->look_ahead);
+    output_line(stdout,
+                "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
+                summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),
+                summary->facets, plural(summary->facets), (double)summary->bytes / 1024,
+                report->cached ? "read from the cache" : "compiled", report->compile_ms);
+}
+
+static void clauses_write(struct buffer *out, const struct task_report *report)
+{
+    json_open(out, "clauses", '[');
+    for (int i = 0; i < report->spec->clause_count; i++) {
+        json_open(out, NULL, '{');
+        json_write_text(out, "name", formula_clause_name(report->spec->clauses[i]));
+        json_write_text(out, "text", report->spec->clauses[i]->text);
+        json_write_text(out, "words", buffer_text(&report->words[i]));
+        json_write_bool(out, "conflicts", report->conflict.clauses >> i & 1);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+}
+
+static void accuracy_write(struct buffer *out, const struct model_spec *model, const struct task_summary *summary)
+{
+    json_write_bool(out, "exact", summary_is_exact(summary));
+    json_open(out, "model_error", '{');
+    for (int i = 0; i < model->state_count; i++)
+        json_write_real(out, model->states[i].name, summary->model_is_enclosed ? summary->model_error[i] : 0,
+                        JSON_DIGITS_LONG);
+    json_close(out, '}');
+    json_write_real(out, "region_error", summary->region_error, JSON_DIGITS_LONG);
+}
+
+static void zones_write(struct buffer *out, const struct task_spec *spec)
+{
+    json_open(out, "regions", '[');
+    for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next) {
+        json_open(out, NULL, '{');
+        json_write_text(out, "name", zone->name);
+        json_write_text(out, "file", zone->file);
+        json_write_real(out, "area", zone->area, JSON_DIGITS_LONG);
+        json_write_bool(out, "unbounded", zone->unbounded);
+        json_write_integer(out, "skipped", zone->skipped);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+}
+
+static bool report_print_json(const struct task_report *report, struct error *error)
+{
+    const struct task_spec *spec = report->spec;
+    const struct task_summary *summary = &report->summary;
+    struct buffer out = {0};
+    json_begin_line(&out);
+    json_write_text(&out, "task", spec->name);
+    json_write_text(&out, "model", spec->model->name);
+    json_write_optional(&out, "horizon", summary->horizon >= 0, summary->horizon);
+    json_write_optional(&out, "look_ahead", summary->look_ahead != 0, summary->look_ahead);
+    json_write_bool(&out, "satisfiable", summary->satisfiable);
+    clauses_write(&out, report);
+    json_write_integer(&out, "sets", (int64_t)summary->sets);
+    json_write_integer(&out, "polytopes", (int64_t)summary->parts);
+    json_write_integer(&out, "facets", (int64_t)summary->facets);
+    json_write_integer(&out, "bytes", (int64_t)summary->bytes);
+    json_write_real(&out, "compile_ms", report->compile_ms, JSON_DIGITS_LONG);
+    accuracy_write(&out, spec->model, summary);
+    json_write_integer(&out, "inner_sets", (int64_t)summary->inner_sets);
+    json_write_bool(&out, "cached", report->cached);
+    zones_write(&out, spec);
+    json_end_line(&out);
+    return output_json(&out, error);
+}
+
+static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)
+{
+    struct error error;
+    struct task_report report = {.spec = spec};
+    bool ok = report_fill(&report, compiler, &error) && (!json || report_print_json(&report, &error));
+    if (!ok)
+        output_error(&error);
+    if (ok && !json)
+        report_print(&report);
+    if (ok && report.conflict.clauses)
+        conflict_warn(spec, report.conflict);
+    for (int i = 0; i < spec->clause_count; i++)
+        buffer_free(&report.words[i]);
+    return ok;
+}
+
+/* A fleet mostly shares its tasks, so each task gets a warning for the first such vehicle only. */
+static void unprovided_states_warn(const struct config *config, size_t task)
+{
+    const struct model_spec *model = config->tasks[task].model;
+    for (int i = 0; i < model->state_count; i++) {
+        const char *state = model->states[i].name;
+        for (size_t j = 0; j < config->vehicle_count; j++) {
+            const struct vehicle_spec *vehicle = &config->vehicles[j];
+            if (vehicle->task != task || !vehicle->mavlink || mavlink_spec_provides(vehicle->mavlink, state))
+                continue;
+            output_line(stderr,
+                        "%s:%d:%d: warning: the MAVLink link of %s never feeds state '%s' of model '%s', which "
+                        "counts as never reported; see mavlink.fields",
+                        vehicle->place.file, vehicle->place.line, vehicle->place.column, vehicle->name, state,
+                        model->name);
+            break;
+        }
+    }
+}
+
+int check_command(int argc, char **argv, bool json)
+{
+    bool no_cache = false;
+    if (!options_take_all(&argc, argv, (struct option_spec[]){{"--no-cache", &no_cache, NULL}, {0}}))
+        return STATUS_BAD_INPUT;
+    if (argc != 1)
+        return output_usage_error("check takes one config file");
+    struct error error;
+    struct config *config = config_load(argv[0], &error);
+    if (!config)
+        return output_error(&error);
+
+    struct compiler compiler;
+    compiler_init(&compiler);
+    if (!no_cache)
+        compiler_use_cache(&compiler);
+    bool ok = true;
+    for (size_t i = 0; i < config->task_count; i++) {
+        ok &= task_check(&config->tasks[i], &compiler, json);
+        unprovided_states_warn(config, i);
+    }
+    if (ok && !json)
+        output_line(stdout, "%s is valid: %zu model%s, %zu task%s, %zu vehicle%s", argv[0], config->model_count,
+                    plural(config->model_count), config->task_count, plural(config->task_count), config->vehicle_count,
+                    plural(config->vehicle_count));
+    config_free(config);
+    return ok ? STATUS_OK : STATUS_BAD_INPUT;
+}

@@ -1,0 +1,248 @@
+/* stmonctl replay: the daemon's monitor over recorded traces. */
+#include "cli/task_compiler.h"
+#include "lib/trace/replay.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "lib/base/buffer.h"
+#include "lib/config/config.h"
+#include "lib/text/duration.h"
+#include "lib/text/json_writer.h"
+#include "lib/text/suggest.h"
+#include "tools/stmonctl/commands.h"
+#include "tools/stmonctl/json_spool.h"
+#include "tools/stmonctl/options.h"
+#include "tools/stmonctl/output.h"
+
+enum {
+    OFF_MODEL_SHOWN = 5
+};
+
+struct trace_report {
+    const char *path;
+    const struct task_spec *spec;
+    struct replay_result result;
+    size_t off_model_count;
+    struct decision first_off_model[OFF_MODEL_SHOWN];
+    struct spool polls, off_model, events; /* for JSON only */
+};
+
+static void decision_note(void *context, int64_t tick, const struct decision *decision)
+{
+    struct trace_report *report = context;
+    if (decision->off_model && report->off_model_count < OFF_MODEL_SHOWN) {
+        report->first_off_model[report->off_model_count] = *decision;
+        report->first_off_model[report->off_model_count].tick = tick;
+    }
+    report->off_model_count += decision->off_model;
+}
+
+static void decision_spool(void *context, int64_t tick, const struct decision *decision)
+{
+    struct trace_report *report = context;
+    json_write_integer(spool_next_item(&report->polls), NULL, tick);
+    if (!decision->off_model)
+        return;
+    json_write_integer(spool_next_item(&report->off_model), NULL, tick);
+    struct buffer *event = spool_next_item(&report->events);
+    json_open(event, NULL, '{');
+    json_write_integer(event, "tick", tick);
+    json_write_text(event, "variable", report->spec->model->states[decision->off_model_variable].name);
+    json_write_real(event, "by", fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX)), JSON_DIGITS_LONG);
+    json_close(event, '}');
+}
+
+static size_t result_polls_saved(const struct replay_result *result)
+{
+    size_t ticks = (size_t)result->tick + 1;
+    return ticks > result->poll_count ? ticks - result->poll_count : 0;
+}
+
+static void result_write(struct buffer *out, const struct trace_report *report)
+{
+    const struct task_spec *spec = report->spec;
+    const struct replay_result *result = &report->result;
+    int64_t breach = result->breach.tick;
+    json_write_text(out, "trace", report->path);
+    json_write_text(out, "task", spec->name);
+    json_write_text(out, "verdict", verdict_name(result->verdict));
+    json_write_integer(out, "tick", result->tick);
+    json_write_text(out, "reason", *result->explanation.text ? result->explanation.text : NULL);
+    json_open(out, "clauses", '[');
+    for (uint64_t rest = spec_distinct_clauses(spec, result->explanation.clauses); rest; rest &= rest - 1)
+        json_write_text(out, NULL, formula_label(spec->clauses[__builtin_ctzll(rest)]));
+    json_close(out, ']');
+    json_write_integer(out, "polls_saved", (int64_t)result_polls_saved(result));
+    json_write_optional(out, "breach_tick", breach >= 0, breach);
+    json_write_optional(out, "lead_ticks", breach >= 0, breach - result->tick);
+}
+
+static bool report_print_json(struct trace_report *report, struct error *error)
+{
+    if (!spool_check(&report->polls, error) || !spool_check(&report->off_model, error) ||
+        !spool_check(&report->events, error))
+        return false;
+    struct buffer out = {0};
+    json_begin_line(&out);
+    result_write(&out, report);
+    if (!spool_write(&report->polls, &out, "polls", error) ||
+        !spool_write(&report->off_model, &out, "off_model", error) ||
+        !spool_write(&report->events, &out, "off_model_events", error)) {
+        buffer_free(&out);
+        return false;
+    }
+    json_end_line(&out);
+    return output_json(&out, error);
+}
+
+static void off_model_print(const struct trace_report *report)
+{
+    size_t count = report->off_model_count, shown = count < OFF_MODEL_SHOWN ? count : OFF_MODEL_SHOWN;
+    for (size_t i = 0; i < shown; i++) {
+        const struct decision *decision = &report->first_off_model[i];
+        output_line(stdout, "  off-model at tick %" PRId64 ": %s was %.4g %s what the model allows", decision->tick,
+                    report->spec->model->states[decision->off_model_variable].name, fabs(decision->off_model_by),
+                    decision->off_model_by < 0 ? "below" : "above");
+    }
+    size_t more = count - shown;
+    if (more > 0)
+        output_line(stdout, "  off-model at %zu more tick%s; --json lists all", more, plural(more));
+}
+
+static void lead_print(const struct trace_report *report)
+{
+    const struct replay_result *result = &report->result;
+    if (result->breach.tick < 0) {
+        output_line(stdout, "  no clause visibly breaks before %s",
+                    result->is_cut_short ? "a row that cannot be read" : "the trace ends");
+        return;
+    }
+    int64_t lead = result->breach.tick - result->tick;
+    size_t ticks = (size_t)imaxabs(lead);
+    char when[128] = "with";
+    if (lead != 0)
+        snprintf(when, sizeof when, "%zu tick%s (%s) %s", ticks, plural(ticks),
+                 duration_format((double)ticks * (double)report->spec->model->step_ns).text,
+                 lead > 0 ? "before" : "after");
+    output_line(stdout, "  the alarm came %s the first visible breach, of `%s` at tick %" PRId64, when,
+                formula_label(report->spec->clauses[result->breach.clause]), result->breach.tick);
+}
+
+static void report_print(const struct trace_report *report)
+{
+    const struct replay_result *result = &report->result;
+    size_t ticks = (size_t)result->tick + 1, polls = result->poll_count;
+    output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
+                report->path, verdict_name(result->verdict), result->tick,
+                duration_format((double)result->tick * (double)report->spec->model->step_ns).text,
+                verdict_is_final(result->verdict) ? "" : ", where the trace ends", polls, plural(polls), ticks,
+                plural(ticks), fmax(0, 100 - 100 * (double)polls / (double)ticks), result_polls_saved(result),
+                plural(result_polls_saved(result)));
+    if (*result->explanation.text)
+        output_line(stdout, "  reason: %s", result->explanation.text);
+    if (result->verdict == VERDICT_VIOLATED)
+        lead_print(report);
+    for (int i = 0; i < report->spec->clause_count && result->verdict != VERDICT_SATISFIED; i++)
+        if (result->open_clauses >> i & 1)
+            output_clause(stdout, "  open: ", report->spec->clauses[i]);
+    off_model_print(report);
+}
+
+static int verdict_status(enum verdict verdict)
+{
+    if (verdict == VERDICT_VIOLATED)
+        return STATUS_VIOLATED;
+    return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
+}
+
+static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
+                        bool periodic, bool json)
+{
+    struct error error;
+    struct trace_report report = {.path = path, .spec = task_get_spec(task)};
+    struct trace *trace = recording_open(path, report.spec->model, reading, &error);
+    if (!trace)
+        return output_error(&error);
+
+    struct replay_options options = {.periodic = periodic,
+                                     .explains = true,
+                                     .on_decision = json ? decision_spool : decision_note,
+                                     .context = &report};
+    bool ok =
+        replay_run(task, trace, &options, &report.result, &error) && (!json || report_print_json(&report, &error));
+    if (ok && !json)
+        report_print(&report);
+    int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
+    spool_free(&report.polls);
+    spool_free(&report.off_model);
+    spool_free(&report.events);
+    trace_close(trace);
+    return status;
+}
+
+static int status_worse(int a, int b)
+{
+    static const int severity[] = {
+        [STATUS_OK] = 0, [STATUS_UNDECIDED] = 1, [STATUS_VIOLATED] = 2, [STATUS_BAD_INPUT] = 3};
+    return severity[a] > severity[b] ? a : b;
+}
+
+const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
+                                    struct error *error)
+{
+    if (!name && config->task_count == 1)
+        return config->tasks;
+    const struct task_spec *spec = name ? config_find_task(config, name) : NULL;
+    if (spec)
+        return spec;
+
+    struct suggestion suggestion = suggestion_start(name ? name : "", name ? strlen(name) : 0);
+    struct buffer known = {0};
+    for (size_t i = 0; i < config->task_count; i++) {
+        suggestion_offer(&suggestion, config->tasks[i].name);
+        buffer_format(&known, "%s%s", i ? ", " : "; the tasks are ", config->tasks[i].name);
+    }
+    struct place place = {.file = path};
+    if (config->task_count == 0)
+        error_at(error, place, "the config has no task");
+    else if (name)
+        error_at(error, place, "unknown task '%s'%s", name, suggestion.text[0] ? suggestion.text : buffer_text(&known));
+    else
+        error_at(error, place, "choose a task with --task%s", buffer_text(&known));
+    buffer_free(&known);
+    return NULL;
+}
+
+int replay_command(int argc, char **argv, bool json)
+{
+    const char *task_name = NULL;
+    bool periodic = false, no_cache = false;
+    const struct option_spec options[] = {
+        {"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {"--no-cache", &no_cache, NULL}, {0}};
+    struct recording_options reading;
+    if (!options_take_trace(&argc, argv, &reading) || !options_take_all(&argc, argv, options))
+        return STATUS_BAD_INPUT;
+    if (argc < 2)
+        return output_usage_error("replay takes a config file and at least one trace");
+
+    struct compiler compiler;
+    compiler_init(&compiler);
+    if (!no_cache)
+        compiler_use_cache(&compiler);
+    struct error error;
+    struct config *config = config_load(argv[0], &error);
+    const struct task_spec *spec = config ? task_choose(config, argv[0], task_name, &error) : NULL;
+    struct task *task = spec ? compiler_run(&compiler, spec, &error) : NULL;
+    int status = task ? STATUS_OK : output_error(&error);
+    if (task) {
+        reading.origin = spec->origin;
+        for (int i = 1; i < argc; i++)
+            status = status_worse(status, trace_replay(task, argv[i], &reading, periodic, json));
+        task_free(task);
+    }
+    config_free(config);
+    return status;
+}

@@ -1,0 +1,84 @@
+#include "tools/stmonctl/json_spool.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "lib/text/json_writer.h"
+
+enum {
+    MOST_RECENT = 1 << 16 /* bytes */
+};
+
+static const char *temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
+static FILE *temporary_open(void)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/stmonctl-XXXXXX", temporary_folder());
+    int descriptor = mkstemp(path);
+    if (descriptor < 0)
+        return NULL;
+    unlink(path);
+    FILE *file = fdopen(descriptor, "w+");
+    if (!file)
+        close(descriptor);
+    return file;
+}
+
+static void spool_spill(struct spool *spool)
+{
+    if (!spool->file)
+        spool->file = temporary_open();
+    if (!spool->file || fputs(buffer_text(&spool->recent), spool->file) < 0 || fflush(spool->file) != 0)
+        spool->failure = errno;
+    buffer_truncate(&spool->recent, 0);
+}
+
+struct buffer *spool_next_item(struct spool *spool)
+{
+    if (spool->failure)
+        buffer_truncate(&spool->recent, 0);
+    else if (spool->recent.length >= MOST_RECENT)
+        spool_spill(spool);
+    return &spool->recent;
+}
+
+bool spool_check(const struct spool *spool, struct error *error)
+{
+    int failure = spool->recent.failed ? ENOMEM : spool->failure;
+    return !failure ||
+           error_set(error, "cannot keep a long list of ticks in %s: %s", temporary_folder(), strerror(failure));
+}
+
+bool spool_write(struct spool *spool, struct buffer *out, const char *key, struct error *error)
+{
+    json_open(out, key, '[');
+    if (spool->file) {
+        fputs(buffer_text(out), stdout);
+        buffer_truncate(out, 0);
+        char block[BUFSIZ];
+        bool rewound = fseek(spool->file, 0, SEEK_SET) == 0;
+        for (size_t size; rewound && (size = fread(block, 1, sizeof block, spool->file)) > 0;)
+            fwrite(block, 1, size, stdout);
+        if (!rewound || ferror(spool->file))
+            spool->failure = errno;
+    }
+    /* The last item is always among the recent ones, so the writer can take its comma back. */
+    buffer_add_text(out, buffer_text(&spool->recent));
+    json_close(out, ']');
+    return spool_check(spool, error);
+}
+
+void spool_free(struct spool *spool)
+{
+    if (spool->file)
+        fclose(spool->file);
+    buffer_free(&spool->recent);
+}

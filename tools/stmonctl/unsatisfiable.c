@@ -1,0 +1,58 @@
+#include "tools/stmonctl/unsatisfiable.h"
+
+#include "cli/task_compiler.h"
+#include "tools/stmonctl/output.h"
+
+enum {
+    SEARCH_MS = 10000,
+    TRIAL_MS = 3000, /* so that one slow trial leaves time for others */
+};
+
+static bool clauses_conflict(struct compiler *compiler, const struct task_spec *whole, uint64_t clauses)
+{
+    struct task_spec part = *whole;
+    part.clause_count = 0;
+    for (int i = 0; i < whole->clause_count; i++)
+        if (clauses >> i & 1)
+            part.clauses[part.clause_count++] = whole->clauses[i];
+
+    struct error refusal; /* a refusal proves no conflict */
+    struct task *task = part.clause_count ? compiler_run(compiler, &part, &refusal) : NULL;
+    if (!task)
+        return false;
+    bool conflict = !task_summarise(task).satisfiable;
+    task_free(task);
+    return conflict;
+}
+
+/* Drops each clause that the conflict does not need, so that every one left is part of the cause. */
+struct conflict task_find_conflict(const struct task_spec *spec)
+{
+    struct compiler compiler;
+    compiler_init(&compiler);
+    struct conflict conflict = {UINT64_MAX, false};
+    double end_ms = compiler_now_ms() + SEARCH_MS;
+    for (int i = 0; i < spec->clause_count; i++) {
+        double trial_end_ms = compiler_now_ms() + TRIAL_MS;
+        compiler.deadline_ms = trial_end_ms < end_ms ? trial_end_ms : end_ms;
+        uint64_t without = conflict.clauses & ~(UINT64_C(1) << i);
+        if (compiler_now_ms() < end_ms && clauses_conflict(&compiler, spec, without))
+            conflict.clauses = without;
+        else if (compiler_now_ms() >= compiler.deadline_ms)
+            conflict.cut_short = true;
+    }
+    return conflict;
+}
+
+void conflict_warn(const struct task_spec *spec, struct conflict conflict)
+{
+    int count = 0;
+    for (int i = 0; i < spec->clause_count; i++)
+        count += (int)(conflict.clauses >> i & 1);
+    output_line(stderr, "%s:%d:%d: warning: no start can satisfy task '%s'; %s%s:", spec->place.file, spec->place.line,
+                spec->place.column, spec->name, count == 1 ? "this clause is impossible" : "these clauses conflict",
+                conflict.cut_short && count > 1 ? " (the search ran out of time, so fewer may do)" : "");
+    for (int i = 0; i < spec->clause_count; i++)
+        if (conflict.clauses >> i & 1)
+            output_numbered_clause(stderr, i, spec->clauses[i]);
+}
