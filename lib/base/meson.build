@@ -1,2 +1,1 @@
-lib_sources += files('error.c', 'intern.c', 'scratch.c', 'glpk_wrapper.c')
-lib_sources += files('arena.c', 'buffer.c', 'name_map.c')
+lib_sources += files('arena.c', 'buffer.c', 'error.c', 'glpk_wrapper.c', 'intern.c', 'name_map.c', 'scratch.c')

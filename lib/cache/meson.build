@@ -1,4 +1,4 @@
-lib_sources += files('table_cache.c', 'table_codec.c', 'cache_key.c', 'cache_folder.c')
+lib_sources += files('cache_folder.c', 'cache_key.c', 'table_cache.c', 'table_codec.c')
 
 # Runs at every build, so that it cannot miss a new file, but rewrites its output only when that changes.
 lib_sources += custom_target('fingerprint', output: 'fingerprint.c', build_always_stale: true,

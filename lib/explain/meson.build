@@ -1,1 +1,1 @@
-lib_sources += files('conflicting_clauses.c', 'explain.c', 'shortfall.c', 'plot_geometry.c', 'reason_text.c')
+lib_sources += files('conflicting_clauses.c', 'explain.c', 'plot_geometry.c', 'reason_text.c', 'shortfall.c')

@@ -1,1 +1,3 @@
-lib_sources += files('set_compact.c', 'lp.c', 'lp_exact.c', 'polygon_product.c', 'polygon.c', 'polytope.c', 'fourier_motzkin.c', 'set.c', 'shape.c')
+lib_sources += files(
+  'fourier_motzkin.c', 'lp.c', 'lp_exact.c', 'polygon.c', 'polygon_product.c', 'polytope.c', 'set.c', 'set_compact.c',
+  'shape.c')

@@ -1,2 +1,3 @@
-lib_sources += files('cell_enclosure.c', 'cell_successors.c', 'dynamics.c', 'taylor_model.c', 'coordinate_frame.c', 'interval.c', 'affine_map.c', 'matrix.c',
-  'model.c', 'affine_modes.c', 'model_step.c')
+lib_sources += files(
+  'affine_map.c', 'affine_modes.c', 'cell_enclosure.c', 'cell_successors.c', 'coordinate_frame.c', 'dynamics.c',
+  'interval.c', 'matrix.c', 'model.c', 'model_step.c', 'taylor_model.c')

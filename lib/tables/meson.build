@@ -1,1 +1,1 @@
-lib_sources += files('table_parts.c', 'detail_budget.c', 'fixed_point.c', 'backward_step.c', 'tables.c')
+lib_sources += files('backward_step.c', 'detail_budget.c', 'fixed_point.c', 'table_parts.c', 'tables.c')

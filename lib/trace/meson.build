@@ -1,12 +1,3 @@
 lib_sources += files(
-  'first_breach.c',
-  'iso8601.c',
-  'csv.c',
-  'header_row.c',
-  'cell_number.c',
-  'replay.c',
-  'tick_sampler.c',
-  'row_times.c',
-  'column_title.c',
-  'trace.c',
-)
+  'cell_number.c', 'column_title.c', 'csv.c', 'first_breach.c', 'header_row.c', 'iso8601.c', 'replay.c',
+  'row_times.c', 'tick_sampler.c', 'trace.c')

@@ -5,10 +5,10 @@
 #include "daemon/clients/client_session.h"
 #include "proto/line_reader.h"
 #include "tests/fuzz/fuzz.h"
-#include "tests/service/world.h"
+#include "tests/support/simulated_fleet.h"
 
 struct fuzzed_client {
-    struct world *world;
+    struct simulated_fleet *sim;
     struct session session;
 };
 
@@ -36,7 +36,7 @@ static void command_take(void *context, char *line, size_t length)
         session_command(session, copy, length, &out);
     free(copy);
     REQUIRE(session->trusted || event_ring_last(fleet_events(session->fleet)) == events);
-    world_run(client->world, client->world->now - START + STEP);
+    simulated_fleet_run(client->sim, client->sim->now - START + STEP);
     while (session_continue(session, &out))
         continue;
     REQUIRE(!out.failed && (out.length == 0 || out.data[out.length - 1] == '\n'));
@@ -47,10 +47,10 @@ static void command_take(void *context, char *line, size_t length)
 
 static void client_run(const uint8_t *data, size_t size, bool trusted)
 {
-    struct world *world = world_new(2, "start: manual,");
+    struct simulated_fleet *sim = simulated_fleet_new(2, "start: manual,");
     struct error error;
-    REQUIRE(fleet_start(world->fleet, fleet_vehicle(world->fleet, 1), NULL, &error));
-    struct fuzzed_client client = {world, {.fleet = world->fleet, .drops = &world->drops, .trusted = trusted}};
+    REQUIRE(fleet_start(sim->fleet, fleet_vehicle(sim->fleet, 1), NULL, &error));
+    struct fuzzed_client client = {sim, {.fleet = sim->fleet, .drops = &sim->drops, .trusted = trusted}};
     struct line_reader reader = {0};
     char *bytes = fuzz_copy(data, size);
     line_reader_push(&reader, bytes, size / 2, command_take, &client);
@@ -58,7 +58,7 @@ static void client_run(const uint8_t *data, size_t size, bool trusted)
     line_reader_finish(&reader, command_take, &client);
     session_end(&client.session);
     free(bytes);
-    world_free(world);
+    simulated_fleet_free(sim);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

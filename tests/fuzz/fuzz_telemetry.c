@@ -9,7 +9,7 @@
 #include "proto/line_seal.h"
 #include "proto/telemetry.h"
 #include "tests/fuzz/fuzz.h"
-#include "tests/service/world.h"
+#include "tests/support/simulated_fleet.h"
 
 static void message_round_trip(const struct telemetry_message *message)
 {
@@ -61,18 +61,18 @@ static void line_check(void *first, char *line, size_t length)
     free(copy);
 }
 
-static void hello_note(void *world, struct vehicle *vehicle)
+static void hello_note(void *sim, struct vehicle *vehicle)
 {
-    fleet_note_hello(((struct world *)world)->fleet, vehicle, false);
+    fleet_note_hello(((struct simulated_fleet *)sim)->fleet, vehicle, false);
 }
 
 /* `framing` is NULL for a datagram. */
-static void packet_deliver(struct world *world, struct line_reader *framing, const struct buffer *packet)
+static void packet_deliver(struct simulated_fleet *sim, struct line_reader *framing, const struct buffer *packet)
 {
-    struct incoming incoming = {.fleet = world->fleet,
-                                .drops = &world->drops,
-                                .arrival = {world->now, world->now},
-                                .sender = world,
+    struct incoming incoming = {.fleet = sim->fleet,
+                                .drops = &sim->drops,
+                                .arrival = {sim->now, sim->now},
+                                .sender = sim,
                                 .on_hello = hello_note};
     char *bytes = fuzz_copy(buffer_text(packet), packet->length);
     if (framing)
@@ -80,32 +80,32 @@ static void packet_deliver(struct world *world, struct line_reader *framing, con
     else
         text_read_datagram(&incoming, bytes, packet->length);
     free(bytes);
-    world_run(world, world->now - START + STEP / 2);
+    simulated_fleet_run(sim, sim->now - START + STEP / 2);
 }
 
 static void fleet_feed(const uint8_t *data, size_t size, struct line_reader *framing)
 {
-    struct world *world = world_new(2, "");
-    for (int tick = 0; tick < WORLD_TICKS; tick++)
-        world->reply_delay[tick] = NEVER;
-    world_run(world, 0);
+    struct simulated_fleet *sim = simulated_fleet_new(2, "");
+    for (int tick = 0; tick < SIMULATED_FLEET_TICKS; tick++)
+        sim->reply_delay[tick] = NEVER;
+    simulated_fleet_run(sim, 0);
     struct buffer packet = {0};
     enum verdict before = VERDICT_PENDING;
     for (size_t i = 0; i <= size; i++) {
         if (i == size || data[i] == '\f') {
-            packet_deliver(world, framing, &packet);
+            packet_deliver(sim, framing, &packet);
             buffer_truncate(&packet, 0);
-            enum verdict verdict = world_report(world, 0).summary.verdict;
+            enum verdict verdict = simulated_fleet_report(sim, 0).summary.verdict;
             REQUIRE(!verdict_is_final(before) || verdict == before);
             before = verdict;
         } else if (data[i] == '$') {
-            buffer_format(&packet, "%s", world_report(world, 0).summary.run);
+            buffer_format(&packet, "%s", simulated_fleet_report(sim, 0).summary.run);
         } else {
             buffer_add(&packet, data + i, 1);
         }
     }
     buffer_free(&packet);
-    world_free(world);
+    simulated_fleet_free(sim);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -8,7 +8,7 @@
 #include <time.h>
 
 #include "lib/geometry/tolerances.h"
-#include "tests/property/oracle.h"
+#include "tests/oracle/oracle.h"
 #include "tools/bench/cdd_monitor.h"
 #include "tools/bench/random_flights.h"
 

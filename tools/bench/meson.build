@@ -3,24 +3,26 @@ cases = meson.project_source_root() / 'tests/cases'
 benchmark('cases', executable('bench-cases', 'bench_cases.c', 'measure.c', dependencies: core),
   args: [cases / 'exact', cases / 'noisy', cases / 'large', cases / 'nested'], timeout: 900, verbose: true)
 
-runs = declare_dependency(link_with: static_library('runs', 'measure.c', 'random_flights.c', dependencies: flights),
+random_flights = declare_dependency(link_with:
+  static_library('random-flights', 'measure.c', 'random_flights.c', dependencies: flights),
   dependencies: flights)
 
-decisions = executable('bench-decisions', 'bench_decisions.c', dependencies: runs)
+decisions = executable('bench-decisions', 'bench_decisions.c', dependencies: random_flights)
 benchmark('decisions', decisions,
   args: ['4000', cases / 'exact/drone', cases / 'noisy/drone', cases / 'exact/warehouse'], timeout: 900, verbose: true)
 benchmark('large decisions', decisions,
   args: ['100', cases / 'large/quadcopter', cases / 'large/rendezvous'], timeout: 900, verbose: true)
 
-property = meson.project_source_root() / 'tests/property'
+oracle_folder = meson.project_source_root() / 'tests/oracle'
 baselines = executable('bench-baselines', 'bench_baselines.c', 'cdd_polytope.c', 'cdd_monitor.c',
-  property / 'affine.c', property / 'oracle.c', property / 'probe.c', property / 'program.c', property / 'slabs.c',
-  dependencies: runs)
+  oracle_folder / 'affine_probe.c', oracle_folder / 'integer_program.c', oracle_folder / 'oracle.c',
+  oracle_folder / 'polygon_trapezoids.c', oracle_folder / 'set_sampling.c',
+  dependencies: random_flights)
 benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], timeout: 900, verbose: true)
 
 fleet_floor = executable('bench-floor', 'bench_socket_floor.c', dependencies: dependency('libuv'))
 benchmark('fleet',
   executable('bench-fleet', 'bench_fleet.c', 'fleet_drones.c', 'fleet_sockets.c',
-    dependencies: [runs, proto]),
+    dependencies: [random_flights, proto]),
   args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '100000/apart', '10000/tcp'],
   timeout: 900, verbose: true)

@@ -1,0 +1,248 @@
+#include "tests/oracle/integer_program.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* How far beyond an edge a negation begins, as a share of the range. It closes the seam between two obstacles. */
+static const double SEAM = 1e-5;
+
+enum {
+    MAX_TERMS = 2 * MAX_STATES + MAX_INPUTS + 2,
+    MAX_NODES = 20000, /* of the search tree; unlike a time limit, it gives the same answer on any machine */
+};
+
+/* The columns of one tick. */
+struct tick_columns {
+    int reached; /* 1 if the task still needs this tick. Once it is complete the vehicle may do anything. */
+    int state[MAX_STATES];
+    int blur[MAX_STATES]; /* with a negative margin, predicates see state + blur */
+};
+
+/* A sum of terms, from index 1 as GLPK wants them, and the range that the bounds of its columns give it. */
+struct sum {
+    int count, columns[MAX_TERMS + 1];
+    double weights[MAX_TERMS + 1], least, most;
+};
+
+static int column_add(struct oracle_program *program, double low, double high)
+{
+    int column = glp_add_cols(program->problem, 1);
+    glp_set_col_bnds(program->problem, column, low < high ? GLP_DB : GLP_FX, low, high);
+    return column;
+}
+
+static void sum_add(const struct oracle_program *program, struct sum *sum, int column, double weight)
+{
+    if (fabs(weight) < 1e-13)
+        return;
+    double low = weight * glp_get_col_lb(program->problem, column);
+    double high = weight * glp_get_col_ub(program->problem, column);
+    sum->least += fmin(low, high);
+    sum->most += fmax(low, high);
+    sum->columns[++sum->count] = column;
+    sum->weights[sum->count] = weight;
+}
+
+/* sign * sum <= limit under the guard, by a big M that is no bigger than the sum's range needs. */
+static void sum_limit(struct oracle_program *program, struct sum sum, int sign, double limit, int guard)
+{
+    double least = sign > 0 ? sum.least : -sum.most, most = sign > 0 ? sum.most : -sum.least;
+    if (most <= limit + 1e-11)
+        return;
+    if (least > limit + 1e-11) {
+        program_forbid(program, guard);
+        return;
+    }
+    for (int i = 1; i <= sum.count; i++)
+        sum.weights[i] *= sign;
+    sum_add(program, &sum, guard, most - limit);
+    int row = glp_add_rows(program->problem, 1);
+    glp_set_mat_row(program->problem, row, sum.count, sum.columns, sum.weights);
+    glp_set_row_bnds(program->problem, row, GLP_UP, 0, most);
+}
+
+static void guard_implies(struct oracle_program *program, int guard, int consequence)
+{
+    struct sum sum = {0};
+    if (guard == consequence || consequence == program->always)
+        return;
+    sum_add(program, &sum, guard, 1);
+    sum_add(program, &sum, consequence, -1);
+    int row = glp_add_rows(program->problem, 1);
+    glp_set_mat_row(program->problem, row, sum.count, sum.columns, sum.weights);
+    glp_set_row_bnds(program->problem, row, GLP_UP, 0, 0);
+}
+
+void program_forbid(struct oracle_program *program, int guard)
+{
+    int row = glp_add_rows(program->problem, 1);
+    glp_set_mat_row(program->problem, row, 1, (int[]){0, guard}, (double[]){0, 1});
+    glp_set_row_bnds(program->problem, row, GLP_UP, 0, 0);
+}
+
+static double range_of(const struct oracle_program *program, int variable)
+{
+    return program->model->spec->states[variable].high - program->model->spec->states[variable].low;
+}
+
+/* One variable of the tick after `now`. Its column is bounded by what can be reached, which keeps each M small. */
+static void variable_advance(struct oracle_program *program, struct tick_columns *now, const int *inputs, int i)
+{
+    const struct affine_model *model = program->model;
+    const struct model_spec *spec = model->spec;
+    struct tick_columns *next = now + 1;
+    struct sum sum = {0};
+    for (int j = 0; j < spec->state_count; j++)
+        sum_add(program, &sum, now->state[j], model->a[i][j]);
+    for (int j = 0; j < spec->input_count; j++)
+        sum_add(program, &sum, inputs[j], model->b[i][j]);
+    if (spec->disturbance[i] > 0)
+        sum_add(program, &sum, column_add(program, -spec->disturbance[i], spec->disturbance[i]), 1);
+
+    double inset = program->margin * range_of(program, i);
+    double low = fmax(sum.least + model->c[i], spec->states[i].low + inset);
+    double high = fmin(sum.most + model->c[i], spec->states[i].high - inset);
+    if (low > high)
+        program_forbid(program, next->reached);
+    next->state[i] = column_add(program, fmin(low, high), high);
+    sum_add(program, &sum, next->state[i], -1);
+    sum_limit(program, sum, 1, -model->c[i], next->reached);
+    sum_limit(program, sum, -1, model->c[i], next->reached);
+}
+
+static void moment_advance(struct oracle_program *program, struct tick_columns *now)
+{
+    const struct model_spec *spec = program->model->spec;
+    int inputs[MAX_INPUTS] = {0};
+    for (int j = 0; j < spec->input_count; j++)
+        inputs[j] = column_add(program, spec->inputs[j].low, spec->inputs[j].high);
+    now[1].reached = column_add(program, 0, 1);
+    guard_implies(program, now[1].reached, now->reached);
+    for (int i = 0; i < spec->state_count; i++)
+        variable_advance(program, now, inputs, i);
+}
+
+bool program_open(struct oracle_program *program, const struct affine_model *model, const struct state_vector *prefix,
+                  int length, int horizon, double margin)
+{
+    *program = (struct oracle_program){.model = model, .margin = margin};
+    program->moments = calloc(horizon + 1, sizeof *program->moments);
+    if (!program->moments)
+        return false;
+    program->problem = glp_create_prob();
+    program->always = column_add(program, 1, 1);
+    for (int tick = 0; tick <= horizon; tick++) {
+        struct tick_columns *moment = &program->moments[tick];
+        if (tick < length)
+            moment->reached = program->always;
+        else
+            moment_advance(program, moment - 1);
+        for (int i = 0; i < model->spec->state_count; i++) {
+            double blur = fmax(-margin, 0) * range_of(program, i);
+            moment->blur[i] = column_add(program, -blur, blur);
+            if (tick < length)
+                moment->state[i] = column_add(program, prefix[tick].values[i], prefix[tick].values[i]);
+        }
+    }
+    return true;
+}
+
+/* total = the sum of `count` columns in a row */
+static void columns_total(struct oracle_program *program, int total, int first, int count)
+{
+    int row = glp_add_rows(program->problem, 1);
+    int *columns = calloc(count + 2, sizeof *columns);
+    double *weights = calloc(count + 2, sizeof *weights);
+    if (columns && weights) {
+        for (int i = 0; i <= count; i++) {
+            columns[i + 1] = i < count ? first + i : total;
+            weights[i + 1] = i < count ? 1 : -1;
+        }
+        glp_set_mat_row(program->problem, row, count + 1, columns, weights);
+        glp_set_row_bnds(program->problem, row, GLP_FX, 0, 0);
+    } else {
+        program->unsupported = true;
+    }
+    free(columns);
+    free(weights);
+}
+
+int program_choose(struct oracle_program *program, int guard, int count)
+{
+    int first = glp_get_num_cols(program->problem) + 1;
+    for (int i = 0; i < count; i++)
+        glp_set_col_kind(program->problem, column_add(program, 0, 1), GLP_BV);
+    columns_total(program, guard, first, count);
+    return first;
+}
+
+int program_any(struct oracle_program *program, int first, int count)
+{
+    int any = column_add(program, 0, 1);
+    columns_total(program, any, first, count);
+    return any;
+}
+
+void program_require_tick(struct oracle_program *program, int guard, int tick)
+{
+    guard_implies(program, guard, program->moments[tick].reached);
+}
+
+void program_require_side(struct oracle_program *program, int guard, int tick, const struct half_space *half,
+                          bool negated)
+{
+    const struct tick_columns *moment = &program->moments[tick];
+    int count = program->model->spec->state_count, sign = negated ? -1 : 1;
+    double spread = 0;
+    for (int i = 0; i < count; i++)
+        spread += fabs(half->normal[i]) * range_of(program, i);
+    if (spread == 0)
+        spread = 1;
+    struct sum sum = {0};
+    for (int i = 0; i < count; i++) {
+        sum_add(program, &sum, moment->state[i], half->normal[i] / spread);
+        sum_add(program, &sum, moment->blur[i], half->normal[i] / spread);
+    }
+    sum_limit(program, sum, sign, sign * half->offset / spread - fmax(program->margin, negated ? SEAM : 0), guard);
+}
+
+static void search_watch(glp_tree *tree, void *unused)
+{
+    int nodes = 0;
+    (void)unused;
+    glp_ios_tree_size(tree, NULL, NULL, &nodes);
+    if (nodes > MAX_NODES)
+        glp_ios_terminate(tree);
+}
+
+/* GLPK's presolver stays off: its tolerances are wider than the margins that the tests use. */
+static enum oracle_answer problem_solve(glp_prob *problem)
+{
+    glp_smcp relaxation;
+    glp_init_smcp(&relaxation);
+    relaxation.msg_lev = GLP_MSG_OFF;
+    relaxation.it_lim = 100000;
+    if (glp_simplex(problem, &relaxation) != 0)
+        return ORACLE_UNKNOWN;
+    if (glp_get_status(problem) == GLP_NOFEAS)
+        return ORACLE_NO;
+
+    glp_iocp search;
+    glp_init_iocp(&search);
+    search.msg_lev = GLP_MSG_OFF;
+    search.tol_int = 1e-8;
+    search.br_tech = GLP_BR_MFV;
+    search.bt_tech = GLP_BT_DFS;
+    search.cb_func = search_watch;
+    if (glp_intopt(problem, &search) != 0)
+        return ORACLE_UNKNOWN;
+    return glp_mip_status(problem) == GLP_NOFEAS ? ORACLE_NO : ORACLE_YES;
+}
+
+enum oracle_answer program_finish(struct oracle_program *program)
+{
+    enum oracle_answer answer = program->unsupported ? ORACLE_UNKNOWN : problem_solve(program->problem);
+    glp_delete_prob(program->problem);
+    free(program->moments);
+    return answer;
+}

@@ -1,0 +1,24 @@
+/* Decides "violated" from its definition, by a mixed-integer program. It shares no code with the engine. */
+#pragma once
+
+#include "tests/oracle/affine_probe.h"
+
+enum oracle_answer {
+    ORACLE_NO,
+    ORACLE_YES,
+    ORACLE_UNKNOWN, /* the search ran out of budget, or the task has a curved region or an endless window */
+};
+
+/*
+ * Can some inputs and disturbances extend the prefix (at least one state) so that it satisfies the task, staying
+ * within the state bounds until it has?
+ *
+ * `margin` is a share of each variable's range. A positive one asks for that much room at every edge, so YES is
+ * beyond doubt. A negative one lets each state count as any state that near, so NO is beyond doubt; the seam between
+ * adjoining obstacles stays shut even then. If the two signs disagree, the prefix is on a knife edge.
+ */
+enum oracle_answer oracle_can_satisfy(const struct task_spec *task, const struct affine_model *model,
+                                      const struct state_vector *prefix, int length, double margin);
+
+/* The last tick that the task looks at. */
+int oracle_horizon(const struct task_spec *task);

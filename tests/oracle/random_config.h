@@ -1,0 +1,18 @@
+/* Writes the parts of a random config. */
+#pragma once
+
+#include "tests/oracle/random_scenario.h"
+
+void config_text_add(struct config_text *draft, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The `models` section, with one affine model named "m" of that size. */
+void draw_model(struct random *random, enum scenario_size size, struct config_text *yaml);
+
+/* Appends an expression over every operator, in variables whose names are the letters of `names`. */
+void draw_expression(struct random *random, const char *names, int depth, struct config_text *text);
+
+/* Appends a clause whose regions lie near the scenario's witness. Its polygons are appended to `regions`. */
+void draw_clause(struct scenario *scenario, struct config_text *formula, struct config_text *regions);
+
+/* The same, with temporal operators up to three deep, under any Boolean ones. */
+void draw_nested_clause(struct scenario *scenario, struct config_text *formula, struct config_text *regions);

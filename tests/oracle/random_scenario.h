@@ -1,0 +1,70 @@
+/* Random affine models, tasks and traces. One seed fixes a whole scenario. */
+#pragma once
+
+#include <stdio.h>
+
+#include "lib/config/config.h"
+#include "tests/oracle/affine_probe.h"
+
+enum {
+    SCENARIO_MAX_TICKS = 16
+};
+
+enum scenario_size {
+    SCENARIO_SMALL,      /* 1 to 3 states, 1 or 2 inputs */
+    SCENARIO_LARGE,      /* 4 to 6 states, 2 or 3 inputs, on axes that are independent or weakly tied */
+    SCENARIO_DENSE,      /* as many, with strong ties between any of them */
+    SCENARIO_NESTED = 4, /* added to one of those: clauses nest up to three temporal operators */
+};
+
+/* What one variant of a test draws, and how it compiles it. */
+struct setting {
+    enum scenario_size size;
+    int most_parts; /* as in compile_options */
+    int rounds;     /* by default */
+};
+
+/* A cmocka test whose state is a setting. */
+#define TEST_WITH(test, label, ...)                                                                                    \
+    {                                                                                                                  \
+#test ", " label, test, NULL, NULL, &(struct setting)                                                          \
+        {                                                                                                              \
+            __VA_ARGS__                                                                                                \
+        }                                                                                                              \
+    }
+
+/* Grows by appending, and can be cut back by setting `length`. */
+struct config_text {
+    size_t length;
+    char text[8192];
+};
+
+struct scenario_trace {
+    int length; /* short of the horizon only if no input was found that stays within the state bounds */
+    struct state_vector states[SCENARIO_MAX_TICKS];
+};
+
+struct scenario {
+    uint64_t seed;
+    struct random random;
+    bool is_nested;
+    struct config_text yaml;
+    struct config *config;
+    const struct task_spec *task;
+    struct affine_model model;
+    int horizon;
+    struct scenario_trace witness; /* most clauses are drawn to hold on it, so that most tasks can be met */
+};
+
+/* The seed of the first round and the number of rounds: STMON_SEED and STMON_ROUNDS, or else the defaults. */
+uint64_t scenario_first_seed(void);
+int scenario_rounds(int by_default);
+
+void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size size);
+void scenario_close(struct scenario *scenario);
+
+/* An on-model trace within the state bounds, which follows the witness for a while. */
+void scenario_draw_trace(struct scenario *scenario, struct scenario_trace *trace);
+
+/* The seed, the config and the trace (may be NULL), the last two as stmonctl replay reads them. */
+void scenario_print(const struct scenario *scenario, const struct scenario_trace *trace, FILE *stream);

@@ -1,0 +1,276 @@
+/*
+ * Links, runs and the store together, in simulated time, against a vehicle whose true course is known. At every instant
+ * no final verdict is wrong, and `feasible` outlasts a violation by no more than docs/assumptions.md allows. The same
+ * trials are then run with known defects put back, each of which they must catch.
+ *
+ * STMON_SEED and STMON_ROUNDS choose the trials.
+ */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include <cmocka.h>
+
+#include "daemon/fleet/fleet_internal.h"
+#include "tests/simulation/faults/simulated_host.h"
+#include "tests/simulation/faults/simulated_vehicle.h"
+
+static const int64_t CALM_LIMIT_NS = STEP_NS + 100 * MILLISECOND; /* from the violated tick, in `status` */
+static const int64_t EVENT_DELAY_NS = 500 * MILLISECOND;          /* more, in the stream of events */
+static const int64_t RESUME_NS = 250 * MILLISECOND;
+static const int64_t RECOVERY_NS = 8 * SECOND; /* from when all is calm and the vehicle is outside, to the alarm */
+
+enum defect {
+    DEFECT_NONE,
+    DEFECT_REPLY_IS_PUNCTUAL,
+    DEFECT_BACKLOG_IS_FRESH,
+    DEFECT_CLOCK_IS_SET_ONCE,
+    DEFECT_FEASIBLE_STANDS,
+};
+
+static struct trial {
+    enum defect defect;
+    struct fault_scenario scenario;
+    struct packets uplink, downlink;
+    struct cart cart;
+    struct host host;
+    int64_t origin_ns, violation_tick; /* true ones; NEVER while the run is starting */
+    int64_t serving_since_ns;
+    int64_t seen_seq;
+    enum verdict published;
+} trial;
+
+/* The linker's --wrap puts these in the daemon's way. */
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+__typeof__(monitor_try_step) __real_monitor_try_step, __wrap_monitor_try_step;
+__typeof__(fleet_take_reading) __real_fleet_take_reading, __wrap_fleet_take_reading;
+__typeof__(stream_arrival_note_read) __real_stream_arrival_note_read, __wrap_stream_arrival_note_read;
+__typeof__(clock_sync_take_answer) __real_clock_sync_take_answer, __wrap_clock_sync_take_answer;
+__typeof__(run_status_at) __real_run_status_at, __wrap_run_status_at;
+
+bool __wrap_monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                             const struct observation *observation, struct decision *decision)
+{
+    return !scenario_fault(&trial.scenario, FAULT_SLOW_WORKERS, trial.host.now_ns) &&
+           __real_monitor_try_step(monitor, workspace, tick, observation, decision);
+}
+
+bool __wrap_fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
+{
+    struct dated_reading taken = *reading;
+    if (trial.defect == DEFECT_REPLY_IS_PUNCTUAL && taken.is_reply)
+        taken.taken.latest_ns = taken.taken.earliest_ns;
+    return __real_fleet_take_reading(fleet, vehicle, &taken);
+}
+
+struct read_spans __wrap_stream_arrival_note_read(struct stream_arrival *arrival, struct loop_turns *turns,
+                                                  struct stream_read read)
+{
+    struct read_spans spans = __real_stream_arrival_note_read(arrival, turns, read);
+    if (trial.defect == DEFECT_BACKLOG_IS_FRESH)
+        spans.rest.earliest_ns = trial.host.earlier_turn_ns - trial.host.boot_ns;
+    return spans;
+}
+
+void __wrap_clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp_ns, struct time_span arrival)
+{
+    if (trial.defect != DEFECT_CLOCK_IS_SET_ONCE || clock->source != ANCHOR_TIMESYNC)
+        __real_clock_sync_take_answer(clock, ts1, stamp_ns, arrival);
+}
+
+struct run_status __wrap_run_status_at(const struct run *run, int64_t now_ns)
+{
+    struct run_status status = __real_run_status_at(run, now_ns);
+    if (trial.defect == DEFECT_FEASIBLE_STANDS && status.has_lapsed)
+        status.verdict = VERDICT_FEASIBLE;
+    return status;
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+/* Tick 0 is the daemon's to choose, once. A restart may begin it anew only if it was never saved. */
+static const char *origin_follow(void)
+{
+    const struct run_status *status = &trial.host.vehicle->run.status;
+    int64_t origin = status->phase == RUN_STARTING ? NEVER : status->origin_ns + trial.host.boot_ns;
+    if (origin == trial.origin_ns)
+        return NULL;
+    if (origin != NEVER && trial.origin_ns != NEVER)
+        return "the ticks of a run have shifted";
+    trial.origin_ns = origin;
+    trial.violation_tick = origin == NEVER ? NEVER : scenario_violation_tick(&trial.scenario, origin);
+    return NULL;
+}
+
+static int64_t calm_limit(void)
+{
+    return trial.violation_tick == NEVER ? NEVER : trial.origin_ns + trial.violation_tick * STEP_NS + CALM_LIMIT_NS;
+}
+
+static int64_t event_limit(void)
+{
+    return calm_limit() == NEVER ? NEVER : MAX(calm_limit(), trial.serving_since_ns + RESUME_NS) + EVENT_DELAY_NS;
+}
+
+static const char *summary_check(const struct run_summary *summary)
+{
+    if (summary->verdict == VERDICT_VIOLATED && trial.violation_tick > summary->tick)
+        return "a false violated";
+    if (summary->verdict == VERDICT_SATISFIED && trial.violation_tick != NEVER)
+        return "a false satisfied";
+    if (summary->verdict == VERDICT_FEASIBLE && trial.violation_tick <= summary->tick)
+        return "feasible at a tick that is violated";
+    return NULL;
+}
+
+static const char *events_check(void)
+{
+    const struct event_ring *events = fleet_events(trial.host.fleet);
+    const char *fault = NULL;
+    for (int64_t seq = MAX(trial.seen_seq + 1, event_ring_first(events)); !fault && seq <= event_ring_last(events);
+         seq++) {
+        const struct event *event = event_ring_get(events, seq);
+        trial.published = event->summary.verdict;
+        trial.seen_seq = seq;
+        /* An off-model event has the tick of its sample, but still the verdict from before it. */
+        fault = event->kind == EVENT_OFF_MODEL ? NULL : summary_check(&event->summary);
+    }
+    if (!fault && trial.published == VERDICT_FEASIBLE && trial.host.now_ns >= event_limit())
+        return "the last event says feasible, long after a violation";
+    return fault;
+}
+
+/* What a client that asked now would be told. Returns what is wrong with that, or NULL. */
+static const char *trial_check(struct vehicle_report *report)
+{
+    *report = fleet_report(trial.host.fleet, trial.host.vehicle);
+    const char *fault = origin_follow();
+    fault = fault ? fault : summary_check(&report->summary);
+    if (!fault && report->summary.verdict == VERDICT_FEASIBLE && trial.host.now_ns >= calm_limit())
+        return "status says feasible, long after a violation";
+    if (!fault && report->off_model_count > trial.cart.has_glitched)
+        return "a vehicle that obeys its model is called off-model";
+    return fault ? fault : events_check();
+}
+
+static int64_t trial_next_time(void)
+{
+    int64_t now = trial.host.now_ns;
+    int64_t next = MIN(MIN(host_due(&trial.host), cart_due(&trial.cart)), scenario_next_change(&trial.scenario, now));
+    next = calm_limit() > now ? MIN(next, calm_limit()) : next;
+    return MAX(event_limit() > now ? MIN(next, event_limit()) : next, now);
+}
+
+static void trial_note_start(void)
+{
+    trial.seen_seq = 0;
+    trial.published = trial.host.vehicle->run.status.verdict;
+}
+
+static const char *trial_play(struct vehicle_report *report)
+{
+    struct host *host = &trial.host;
+    int64_t end =
+        scenario_exit_time(&trial.scenario) + (trial.scenario.is_standing ? 0 : HORIZON * STEP_NS) + RECOVERY_NS;
+    for (bool was_serving = false; host->now_ns < end; host->now_ns = trial_next_time()) {
+        bool was_up = host->fleet != NULL;
+        host_follow_scenario(host);
+        if (host->fleet && !was_up)
+            trial_note_start();
+        cart_advance(&trial.cart, host->now_ns);
+        trial.serving_since_ns = was_serving ? trial.serving_since_ns : host->now_ns;
+        was_serving = host_is_serving(host);
+        if (!was_serving)
+            continue;
+        const char *fault = trial_check(report);
+        host_turn(host);
+        fault = fault ? fault : trial_check(report);
+        if (fault || verdict_is_final(trial.published))
+            return fault;
+    }
+    return trial.scenario.is_standing ? "no alarm, although all is calm and the vehicle is outside"
+                                      : "the run does not end";
+}
+
+struct outcomes {
+    long faults;
+    long verdicts[LINK_KINDS][VERDICT_COUNT]; /* of the bounded task */
+};
+
+static long setting_read(const char *name, long usual)
+{
+    const char *text = getenv(name);
+    return text ? strtol(text, NULL, 10) : usual;
+}
+
+/* With a defect, it stops at the first trial that catches it. */
+static struct outcomes trials_run(enum defect defect)
+{
+    struct error error;
+    struct config *config = config_parse(scenario_config, strlen(scenario_config), "faults.yaml", &error);
+    struct compiled_config *compiled = config ? compiled_config_build(config, NULL, &error) : NULL;
+    if (!compiled)
+        fail_msg("%s", error.message);
+    struct workspace *workspace = workspace_new();
+    struct outcomes outcomes = {0};
+    long first = setting_read("STMON_SEED", 1), rounds = setting_read("STMON_ROUNDS", 1500);
+    for (long seed = first; seed < first + rounds && !(defect && outcomes.faults); seed++) {
+        trial = (struct trial){
+            .defect = defect,
+            .uplink.queue = FAULT_UPLINK_QUEUE,
+            .downlink.queue = FAULT_DOWNLINK_QUEUE,
+            .host = {&trial.scenario, &trial.uplink, &trial.downlink, compiled, workspace, .now_ns = BEGIN_NS},
+            .origin_ns = NEVER,
+            .violation_tick = NEVER};
+        scenario_draw(&trial.scenario, (uint64_t)seed);
+        trial.cart = cart_new(&trial.scenario, &trial.uplink, &trial.downlink);
+        host_open(&trial.host);
+        struct vehicle_report report = {0};
+        const char *fault = trial_play(&report);
+        if (fault)
+            print_message("STMON_SEED=%ld, at %.3f s: %s\n", seed, (double)(trial.host.now_ns - BEGIN_NS) / 1e9, fault);
+        outcomes.faults += fault != NULL;
+        outcomes.verdicts[trial.scenario.link][report.summary.verdict] += !trial.scenario.is_standing;
+        host_close(&trial.host);
+        buffer_free(&trial.uplink.all);
+        buffer_free(&trial.downlink.all);
+    }
+    workspace_free(workspace);
+    compiled_config_release(compiled);
+    return outcomes;
+}
+
+static void no_verdict_is_wrong_or_falsely_calm(void **state)
+{
+    (void)state;
+    struct outcomes outcomes = trials_run(DEFECT_NONE);
+    assert_int_equal(outcomes.faults, 0);
+    /* A daemon that was always in doubt would never be wrong either. */
+    for (int link = 0; link < LINK_KINDS; link++) {
+        const long *of = outcomes.verdicts[link];
+        print_message("link %d: %ld satisfied, %ld violated, %ld inconclusive\n", link, of[VERDICT_SATISFIED],
+                      of[VERDICT_VIOLATED], of[VERDICT_INCONCLUSIVE]);
+        assert_true(MIN(of[VERDICT_SATISFIED], of[VERDICT_VIOLATED]) * 3 >= of[VERDICT_INCONCLUSIVE]);
+    }
+}
+
+static void a_defect_is_caught(void **state)
+{
+    assert_int_equal(trials_run(*(enum defect *)*state).faults, 1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(no_verdict_is_wrong_or_falsely_calm),
+        {"a_late_reply_taken_as_punctual_is_caught", a_defect_is_caught,
+         .initial_state = &(enum defect){DEFECT_REPLY_IS_PUNCTUAL}},
+        {"a_backlog_dated_as_fresh_is_caught", a_defect_is_caught,
+         .initial_state = &(enum defect){DEFECT_BACKLOG_IS_FRESH}},
+        {"a_clock_that_is_not_resynchronised_is_caught", a_defect_is_caught,
+         .initial_state = &(enum defect){DEFECT_CLOCK_IS_SET_ONCE}},
+        {"a_feasible_that_does_not_lapse_is_caught", a_defect_is_caught,
+         .initial_state = &(enum defect){DEFECT_FEASIBLE_STANDS}},
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

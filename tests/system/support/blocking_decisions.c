@@ -1,0 +1,26 @@
+/*
+ * Linked into a copy of stmond, to hold a search open for as long as a test wants. The monitor still decides what is
+ * long, and then searches for real. A worker first reads the FIFO $STMON_BLOCKING_FIFO to its end.
+ */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "lib/monitor/monitor.h"
+
+typedef struct decision step_function(struct monitor *, struct workspace *, int64_t, const struct observation *);
+step_function step_real __asm__("__real_monitor_step");
+step_function step_gated __asm__("__wrap_monitor_step");
+
+struct decision step_gated(struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                           const struct observation *observation)
+{
+    const char *path = getenv("STMON_BLOCKING_FIFO");
+    int gate = path && gettid() != getpid() ? open(path, O_RDONLY) : -1;
+    if (gate >= 0) {
+        for (char byte; read(gate, &byte, 1) != 0;)
+            continue;
+        close(gate);
+    }
+    return step_real(monitor, workspace, tick, observation);
+}

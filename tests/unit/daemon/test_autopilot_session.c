@@ -1,0 +1,319 @@
+/* The conversation with one autopilot, in simulated milliseconds. The test stands in for the fleet, to see all it gets.
+ */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "daemon/links/autopilot_session.h"
+#include "tests/unit/proto/mavlink_frames.h"
+
+enum {
+    UPTIME = 600000,
+    STAMPS_PER_SECOND = 100000,
+    STAMP_NOW = 1000 * STAMPS_PER_SECOND,
+};
+
+static const int64_t WALL_NS = (1420070400 + 1000) * SECOND;
+static const struct mavlink_ids own = {.system = 250, .component = 191, .link = 7};
+static const struct model_spec model = {.state_count = 2, .states = {{"x", -9, 9}, {"z", 0, 900}}};
+static const struct task_spec task = {.model = &model, .origin = {.given = true, .point = {47, 8, 0}}};
+
+static struct vehicle {
+    struct mavlink_spec mavlink;
+    struct vehicle_spec spec;
+    struct autopilot pilot;
+    struct drops drops;
+    int64_t now, uptime;
+    int readings, notes, stops;
+    struct dated_reading reading;
+    struct link_fault fault;
+    int requests[UINT8_MAX]; /* by message */
+    int64_t ts1;             /* of a request that is not yet answered */
+} craft;
+
+const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle)
+{
+    return &vehicle->spec;
+}
+
+const struct task_spec *vehicle_run_task(const struct vehicle *vehicle)
+{
+    (void)vehicle;
+    return &task;
+}
+
+bool vehicle_is_active(const struct vehicle *vehicle)
+{
+    (void)vehicle;
+    return true;
+}
+
+bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
+{
+    (void)fleet;
+    vehicle->readings++;
+    vehicle->reading = *reading;
+    return true;
+}
+
+void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
+{
+    vehicle->fault = fault;
+}
+
+static int reset(void **state)
+{
+    (void)state;
+    craft = (struct vehicle){.mavlink = {.component = 1, .states = {"x", "y", "z", "vx", "vy", "vz"}},
+                             .spec.mavlink = &craft.mavlink,
+                             .pilot = {.own = &own, .system = 1},
+                             .now = 5000,
+                             .uptime = UPTIME};
+    return 0;
+}
+
+static struct instant instant_now(void)
+{
+    return (struct instant){craft.now * MILLISECOND, WALL_NS};
+}
+
+static void sent_note(void *context, const struct mavlink_frame *frame)
+{
+    (void)context;
+    if (!frame) {
+        fail_msg("garbage was sent");
+        return;
+    }
+    assert_true(frame->system == own.system && frame->component == own.component);
+    struct mavlink_timesync timesync;
+    float about;
+    memcpy(&about, frame->payload, sizeof about);
+    if (mavlink_read_timesync(frame, &timesync))
+        craft.ts1 = timesync.ts1;
+    else if (little_read(frame->payload + 28, 2) == MAVLINK_SET_INTERVAL)
+        craft.stops++;
+    else
+        craft.requests[(int)about]++;
+}
+
+static void hear(struct mavlink_frame frame)
+{
+    struct incoming incoming = {.drops = &craft.drops, .arrival = {craft.now * MILLISECOND, craft.now * MILLISECOND}};
+    char note[AUTOPILOT_MAX_NOTE];
+    uint8_t bytes[AUTOPILOT_MAX_SEND];
+    autopilot_take(&craft.pilot, &craft, &frame, &incoming, note);
+    craft.notes += note[0] != '\0';
+    mavlink_split(bytes, autopilot_follow_up(&craft.pilot, &craft, instant_now(), bytes), sent_note, NULL);
+}
+
+static void timesync_answer(void)
+{
+    struct mavlink_frame frame = frame_with(MAVLINK_TIMESYNC, 8, 8, (uint64_t)craft.ts1);
+    little_write(frame.payload, 8, (uint64_t)((craft.uptime + craft.now) * MILLISECOND));
+    if (craft.ts1)
+        hear(frame);
+    craft.ts1 = 0;
+}
+
+static void poll_after(int64_t wait)
+{
+    uint8_t bytes[AUTOPILOT_MAX_SEND];
+    craft.now += wait;
+    mavlink_split(bytes, autopilot_encode(&craft.pilot, &craft, NOTICE_POLL, instant_now(), bytes), sent_note, NULL);
+    timesync_answer();
+}
+
+/* At 400 m above sea level. */
+static struct mavlink_frame position(uint32_t height_m)
+{
+    struct mavlink_frame frame = frame_with(MAVLINK_GLOBAL_POSITION, 0, 4, (uint64_t)(craft.uptime + craft.now));
+    const uint32_t fields[] = {470000000, 80000000, 400000, height_m * 1000};
+    for (size_t i = 0; i < 4; i++)
+        little_write(frame.payload + 4 + 4 * i, 4, fields[i]);
+    return frame;
+}
+
+static void stream_for(int64_t duration)
+{
+    for (int64_t end = craft.now + duration; craft.now < end;) {
+        craft.now += 100;
+        hear(position(20));
+        timesync_answer();
+    }
+}
+
+static void assert_fault(const char *words)
+{
+    char text[128];
+    link_fault_describe(craft.fault, text, sizeof text);
+    if (words[0] ? !strstr(text, words) : text[0] != '\0')
+        fail_msg("'%s' does not say '%s'", text, words);
+}
+
+static void a_position_waits_for_its_reports_and_keeps_its_time(void **state)
+{
+    (void)state;
+    hear(heartbeat(ARDUPILOT, true));
+    for (int round = 1; round <= 2; round++) {
+        poll_after(10000);
+        assert_true(craft.requests[MAVLINK_GPS_RAW] == round && craft.requests[MAVLINK_EKF_STATUS] == round);
+        hear(position(20));
+        craft.now += 50;
+        hear(gps(3));
+        assert_int_equal(craft.readings, round - 1);
+        hear(ekf_status(FLAGS_GOOD));
+        assert_int_equal(craft.readings, round);
+        assert_int_equal(craft.reading.taken.latest_ns, (craft.now - 50) * MILLISECOND);
+        assert_fault("");
+    }
+    poll_after(1000);
+    hear(position(20));
+    assert_true(craft.readings == 3 && craft.requests[MAVLINK_GPS_RAW] == 2);
+    assert_int_equal(craft.requests[MAVLINK_ESTIMATOR_STATUS], 0);
+
+    poll_after(10000);
+    hear(position(20));
+    hear(gps(1));
+    assert_fault("lost its fix");
+    hear(gps(3));
+    hear(ekf_status(FLAGS_GOOD));
+    assert_int_equal(craft.readings, 3);
+
+    poll_after(10000);
+    hear(position(20));
+    craft.now += 1100;
+    hear(gps(3));
+    hear(ekf_status(FLAGS_GOOD));
+    assert_int_equal(craft.readings, 3);
+}
+
+static void a_stream_is_asked_for_its_reports_and_lapses_without_them(void **state)
+{
+    (void)state;
+    hear(gps(3));
+    hear(ekf_status(FLAGS_GOOD));
+    stream_for(1400);
+    assert_true(craft.readings == 13 && craft.requests[MAVLINK_GPS_RAW] == 0);
+    stream_for(2000);
+    assert_true(craft.readings == 24 && craft.requests[MAVLINK_GPS_RAW] > 0);
+    assert_fault("out of date");
+}
+
+static void a_sender_that_never_reports_is_trusted_unless_it_is_ardupilot(void **state)
+{
+    hear(heartbeat(ARDUPILOT, true));
+    stream_for(5000);
+    assert_int_equal(craft.readings, 0);
+    assert_fault("has not reported");
+
+    reset(state);
+    hear(heartbeat(GENERIC, true));
+    stream_for(1500);
+    assert_int_equal(craft.readings, 0);
+    stream_for(30000);
+    assert_true(craft.readings > 290 && craft.notes == 1 && craft.requests[MAVLINK_GPS_RAW] < 10);
+}
+
+static void px4_gives_no_height_until_it_has_a_home(void **state)
+{
+    (void)state;
+    hear(heartbeat(PX4, false));
+    hear(gps(3));
+    hear(estimator_status(FLAGS_GOOD));
+    poll_after(0);
+    hear(position(400));
+    assert_true(craft.reading.is_partial && craft.reading.reported == 1 && craft.requests[MAVLINK_HOME_POSITION] == 1);
+    assert_fault("no home");
+    poll_after(100);
+    hear(position(0));
+    assert_true(!craft.reading.is_partial && craft.reading.reported == 3);
+    assert_fault("");
+}
+
+static void a_reboot_forgets_the_reports_and_stops_the_stream_again(void **state)
+{
+    (void)state;
+    craft.mavlink.stop_stream = true;
+    hear(gps(3));
+    hear(ekf_status(FLAGS_GOOD));
+    stream_for(200);
+    poll_after(100);
+    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 2, MAVLINK_SET_INTERVAL));
+    craft.uptime = -craft.now;
+    poll_after(100);
+    hear(position(20));
+    assert_true(craft.readings == 1 && craft.notes == 1 && craft.stops == 1);
+    poll_after(100);
+    assert_int_equal(craft.stops, 2);
+}
+
+static void a_link_says_why_it_gives_nothing(void **state)
+{
+    (void)state;
+    struct mavlink_frame unknown_sender = heartbeat(PX4, false);
+    unknown_sender.system = 42;
+    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
+    assert_fault("system 42");
+    hear(heartbeat(PX4, false));
+    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
+    assert_fault("");
+    unknown_sender.system = 1;
+    unknown_sender.component = 43;
+    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
+    assert_fault("component 43");
+
+    struct mavlink_frame frozen = position(20);
+    hear(frozen);
+    assert_fault("not yet synchronised");
+    poll_after(500);
+    poll_after(500);
+    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 3, 2 << 16 | MAVLINK_REQUEST_MESSAGE));
+    assert_fault("refuses");
+    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 3, MAVLINK_REQUEST_MESSAGE));
+    assert_fault("sends none");
+    hear(gps(1));
+    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 3, MAVLINK_REQUEST_MESSAGE));
+    assert_fault("no fix yet");
+    hear(frozen);
+    assert_fault("has stopped");
+}
+
+static enum frame_check check_signed(const uint8_t *key, uint64_t stamp, int64_t wall_ns)
+{
+    uint8_t bytes[MAVLINK_MAX_FRAME];
+    struct mavlink_frame frame = heartbeat(ARDUPILOT, false);
+    frame.timestamp = stamp;
+    assert_int_equal(mavlink_parse(bytes, mavlink_encode(&frame, key, bytes), &frame), MAVLINK_KNOWN);
+    return autopilot_check(&craft.pilot, &craft, &frame, true, (struct instant){0, wall_ns}, &craft.drops);
+}
+
+static void only_the_first_signature_must_be_recent(void **state)
+{
+    (void)state;
+    static struct key key = {.bytes = {1}}, other = {.bytes = {2}};
+    craft.spec.key = &key;
+    assert_int_equal(check_signed(other.bytes, STAMP_NOW, WALL_NS), FRAME_FORGED);
+    assert_fault("another key");
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW - 61 * STAMPS_PER_SECOND, WALL_NS), FRAME_STALE);
+    assert_fault("too old");
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW, WALL_NS), FRAME_FRESH);
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW + 1, WALL_NS + 600 * SECOND), FRAME_FRESH);
+    assert_int_equal(check_signed(key.bytes, STAMP_NOW, WALL_NS), FRAME_REPLAYED);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup(a_position_waits_for_its_reports_and_keeps_its_time, reset),
+        cmocka_unit_test_setup(a_stream_is_asked_for_its_reports_and_lapses_without_them, reset),
+        cmocka_unit_test_setup(a_sender_that_never_reports_is_trusted_unless_it_is_ardupilot, reset),
+        cmocka_unit_test_setup(px4_gives_no_height_until_it_has_a_home, reset),
+        cmocka_unit_test_setup(a_reboot_forgets_the_reports_and_stops_the_stream_again, reset),
+        cmocka_unit_test_setup(a_link_says_why_it_gives_nothing, reset),
+        cmocka_unit_test_setup(only_the_first_signature_must_be_recent, reset),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,205 @@
+/* The trace reader and the sampler on top of it. */
+#include <string.h>
+
+#include "lib/base/buffer.h"
+#include "lib/trace/tick_sampler.h"
+#include "tests/support/reader_helpers.h"
+
+static const struct model_spec model = {
+    .name = "drone", .step_ns = 200000000, .state_count = 2, .states = {{.name = "z"}, {.name = "vz"}}};
+
+/* Each tick's readings as `name=value@distance`, up to the end of the trace or its error. */
+static void samples_describe(struct trace *trace, struct buffer *text)
+{
+    struct sampler sampler = {.trace = trace};
+    struct trace_sample sample;
+    struct error error;
+    enum trace_status status = TRACE_OK;
+    for (int tick = 0; (status = sampler_read(&sampler, tick, &sample, &error)) == TRACE_OK; tick++) {
+        for (const struct reading *reading = sample.readings; reading < sample.readings + sample.count; reading++) {
+            buffer_format(text, "%s=%g", model.states[reading->variable].name, reading->value);
+            buffer_format(text, reading->ticks_away == 0 ? " " : "@%g ", reading->ticks_away);
+        }
+        buffer_add_text(text, "| ");
+    }
+    if (status == TRACE_END)
+        buffer_format(text, "last %d", (int)sampler_last_tick(&sampler));
+    else
+        buffer_add_text(text, error.message);
+}
+
+static struct buffer warnings;
+
+static void warning_keep(const char *message)
+{
+    buffer_add_text(&warnings, message);
+}
+
+/* The warnings must contain `warning`; with NULL, they are not looked at. */
+static void trace_with(struct trace_options options, const char *csv, const char *expected, const char *warning)
+{
+    options.warn = warning_keep;
+    struct error error;
+    struct buffer text = {0};
+    FILE *file = fmemopen((void *)csv, strlen(csv), "r");
+    assert_non_null(file);
+    struct trace *trace = trace_open_stream(file, "a.csv", &model, &options, &error);
+    if (trace)
+        samples_describe(trace, &text);
+    assert_string_equal(trace ? buffer_text(&text) : error.message, expected);
+    trace_close(trace);
+    fclose(file);
+    buffer_free(&text);
+    if (warning && warning[0])
+        text_must_contain(buffer_text(&warnings), warning);
+    else if (warning)
+        assert_string_equal(buffer_text(&warnings), "");
+    buffer_free(&warnings);
+}
+
+static void trace_gives(const char *csv, const char *expected)
+{
+    trace_with((struct trace_options){0}, csv, expected, NULL);
+}
+
+static void trace_warns(const char *csv, const char *expected, const char *warning)
+{
+    trace_with((struct trace_options){0}, csv, expected, warning);
+}
+
+static void counted_ticks_leave_gaps_missing(void **state)
+{
+    (void)state;
+    trace_gives("vz,note,tick,z\n1,a,0,2\n,b,1,3\nNaN,c,3,4", "z=2 vz=1 | z=3 | | z=4 | last 3");
+    trace_gives("z,vz\n1,2\n,\n\n3,4\n\n", "z=1 vz=2 | | z=3 vz=4 | last 2");
+    trace_gives("z\n1\n\n3\n\n", "z=1 | | z=3 | last 2");
+    trace_gives("tick,t,z,vz\n1,9,5,\n1,9,,6\n1,9,4,\n", "| z=4 z=5 vz=6 | last 1");
+}
+
+static void timed_rows_give_both_neighbours(void **state)
+{
+    (void)state;
+    trace_gives("t,z\n5,1\n5.1,2\n5.15,3\n5.3,4\n5.4,5\n5.5,6\n", "z=1 | z=3@0.25 z=4@0.5 | z=5 | last 2");
+    trace_gives("time,z,vz\n0,1,7\n0.2,2,\n0.39,3,8\n",
+                "z=1 vz=7 | z=2 vz=7@1 vz=8@0.95 | z=3@0.05 vz=8@0.05 | last 2");
+    trace_gives("t,z\n1772421496.9,1\n1772421497.1000001,2\n1772421497.3,3\n", "z=1 | z=2 | z=3 | last 2");
+}
+
+static void dialects(void **state)
+{
+    (void)state;
+    trace_gives("\xef\xbb\xbfTick; \"Z\" ;note\r\n0;\"1.5\";\"a;\"\"b\r\nc\"\r\n;;\r\n1;2;5\" tall\r\n",
+                "z=1.5 | z=2 | last 1");
+    trace_gives("z\tvz\r\t2\r3\t\r", "vz=2 | z=3 | last 1");
+}
+
+static void errors_name_place_and_cause(void **state)
+{
+    (void)state;
+    trace_gives("\n", "a.csv:1: the trace is empty");
+    trace_gives("z\n", "a.csv:2: the trace has a header but no rows");
+    trace_gives("tick,x\n0,1\n",
+                "a.csv:1: the header names none of the states of model 'drone' (z, vz); see --map STATE=COLUMN");
+    trace_gives("z,z\n", "a.csv:1:3: columns 'z' and 'z' give the same thing; rename or drop one");
+    trace_gives("z,vz\n1,2m\n", "a.csv:2:3: expected a finite number for 'vz', found '2m'");
+    trace_gives("z\n1e999\n", "a.csv:2:1: expected a finite number for 'z', found '1e999'");
+    trace_gives("z,vz\n1\n", "a.csv:2: the header has 2 columns, but this row has 1");
+    trace_gives("z,vz\n1,5,2,5\n", "a.csv:2: the header has 2 columns, but this row has 4");
+    trace_gives("z,vz\n1,\"2\n3,4\n", "a.csv:2: a quote in this row is never closed");
+    trace_gives("tick,z\n0.5,1\n", "a.csv:2:1: expected a tick, a whole number from 0, found '0.5'");
+    trace_gives("t,z\n2,1\n1,1\n", "a.csv:3:1: time goes backwards: 1 is earlier than line 2");
+}
+
+#define TWO_TICKS "z=1.5 vz=-2 | z=3 vz=4 | last 1"
+
+static void saved_forms_give_the_same_values_in_silence(void **state)
+{
+    (void)state;
+    static const char *const forms[] = {
+        "t;z;vz\n0;1,5;-2\n0,2;3;4\n",
+        "t;z;vz\n0;1,500;-2\n0,200;3;4\n",
+        "t\tz\tvz\n0,000\t1,500\t-2\n0,200\t3\t4\n",
+        "t,z,vz\n0,\"1,5\",\u22122\n\"0,2\",\u00a03,4\n",
+        "t|z|vz\n0|1.5|-2\n0.2|3|4\n",
+        "# t z vz\n0  1.5 -2 \n# a b\n0.2  3  4\n",
+        "# t,z,vz\n0,1.5,-2\n# turn, then, land\n# again\n0.2,3,4\n",
+        "# z, vz\n# z in metres\nt,z,vz\n# z, vz\n0,1.5,-2\n0.2,3,4\n",
+        "sep=;\nLog of z and more\nz,5\n;;\n\nt;z;vz\n0;1.5;-2\n;;\n0.2;3;4\n",
+        "```csv\nt,z,vz,\n0,1.5,-2\n0.2,3,4,\n```\n",
+        "id,z,vz\n#1,1.5,-2\n#2,3,4\n",
+        " Time [ms] , Z (m),vz [m/s]\n1000,1.5,-2\n1200,3,4\n",
+        "time_ns,z,vz\n1772421496948165178,1.5,-2\n1772421497148165178,3,4\n",
+        "t,z,vz\nms,m,[m/s]\n0,1.5,-2\n200,3,4\n",
+        "t,z,z (raw),vz\n0,1.5,9,-2\n0.2,3,9,4\n",
+        "time (UTC),z,vz\n2024-02-29T23:59:59.9Z,1.5,-2\n2024-03-01T05:30:00.1+05:30,3,4\n",
+        "t;z;vz\n2023-12-31 23:59:59,8;1,5;-2\n2024-01-01 00:00;3;4\n",
+        "t,z,vz\n20240301T100000-0100,1.5,-2\n20240301T110000.2Z,3,4\n",
+        "t,z,vz\n10:59:59.9,1.5,-2\n11:00:00.1,3,4\n",
+    };
+    for (size_t i = 0; i < COUNT(forms); i++)
+        trace_warns(forms[i], TWO_TICKS, "");
+    trace_gives("z,vz\n#N/A,1\nn/a,NULL\n2,-nan\n", "vz=1 | | z=2 | last 2");
+}
+
+static void options_name_columns_and_the_unit(void **state)
+{
+    (void)state;
+    struct trace_options options = {.mapping_count = 2, .mappings = {"z=pz", "t=stamp"}, .time_unit_ns = 1000};
+    trace_with(options, "tick,stamp,z,PZ [m],vz\n7,1772421496948165,9,1.5,-2\n8,1772421497148165,9,3,4\n", TWO_TICKS,
+               "");
+    trace_with(options, "stamps,pz\n", "a.csv:1: --map t=stamp: there is no column 'stamp'; did you mean 'stamps'?",
+               "");
+    trace_with(options, "stamp (s),pz\n", "a.csv:1:1: the header gives time in 's', but --time-unit says otherwise",
+               "");
+    options.mappings[1] = "vz=pz";
+    trace_with(options, "t,pz\n", "--map vz=pz: an earlier --map has that name or that column", "");
+    options.mapping_count = 1;
+    trace_with(options, "pz\n1\n", "a.csv:1: --time-unit needs a time column; name it with --map t=COLUMN", "");
+}
+
+static void doubts_are_warned_of(void **state)
+{
+    (void)state;
+    trace_warns("z,vzz\n1,2\n", "z=1 | last 0", "(see --map vz=COLUMN); did you mean 'vzz'?");
+    trace_warns("tmie,z,vz\n0,1.5,-2\n9,3,4\n", TWO_TICKS, "a.csv:1:1: warning: each row counts as one tick");
+    trace_warns("timestamp,z,vz\n0,1.5,-2\n9,3,4\n", TWO_TICKS, "--map 't=timestamp'");
+    trace_warns("z [ft],vz\n1.5,-2\n3,4\n", TWO_TICKS, "'z' is given in 'ft' and is not converted");
+    trace_warns("z,vz\nm,m/s\n1.5,-2\n3,4\n", TWO_TICKS, "a.csv:2: warning: this row has no numbers");
+    trace_warns("z,vz\n1.5,-2\n3,4\n5", TWO_TICKS, "a.csv:4: warning: the file ends in the middle");
+    trace_warns("z,vz\n1.5,-2\n3,4", TWO_TICKS, "check that '4' is not cut short");
+    trace_warns("t,z\n0,1\n0,2\n", "z=1 z=2 | last 0", "a.csv:3: warning: the time repeats");
+    trace_warns("t,z\n45352.5,1\n45352.50001,2\n", "z=1 | last 0", "all rows lie within one tick");
+}
+
+static void what_is_ambiguous_is_refused(void **state)
+{
+    (void)state;
+    trace_gives("z\tvz\n1,234\t0\n",
+                "a.csv:2:1: the comma in '1,234' may mark decimals or thousands; save the file with decimal points");
+    trace_gives(
+        "z;vz\n1,5;1.234\n",
+        "a.csv:2:5: '1.234' has a '.', but the decimal mark in line 2 is ','; use one mark, and none for thousands");
+    trace_gives("t,z\n1772421496948,1\n",
+                "a.csv:2:1: 1772421496948 is too large for seconds; give --time-unit ms, us or ns");
+    trace_gives("t [d],z\n1,1\n", "a.csv:2:1: unknown time unit 'd' in the header; give --time-unit");
+    trace_gives("t,time,z\n", "a.csv:1: both 't' and 'time' may be the time; choose with --map t=COLUMN");
+    trace_gives(
+        "t,z\n2024-03-01T10:00Z,1\n2024-03-01T10:01,1\n",
+        "a.csv:3:1: '2024-03-01T10:01' is a date without a zone, but the first row's time is a date with a zone");
+    trace_gives("t,z\n2023-02-29T10:00Z,1\n", "a.csv:2:1: expected a time, as a number or in ISO 8601 "
+                                              "(2024-03-01T10:00:00.5Z), found '2023-02-29T10:00Z'");
+    trace_gives("z\ninf\n", "a.csv:2:1: expected a finite number for 'z', found 'inf'");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(counted_ticks_leave_gaps_missing),
+                                       cmocka_unit_test(timed_rows_give_both_neighbours),
+                                       cmocka_unit_test(dialects),
+                                       cmocka_unit_test(errors_name_place_and_cause),
+                                       cmocka_unit_test(saved_forms_give_the_same_values_in_silence),
+                                       cmocka_unit_test(options_name_columns_and_the_unit),
+                                       cmocka_unit_test(doubts_are_warned_of),
+                                       cmocka_unit_test(what_is_ambiguous_is_refused)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,141 @@
+/* What an autopilot's reports vouch for. Times here are in seconds. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "daemon/base/timing.h"
+#include "proto/mavlink_estimate.h"
+#include "tests/unit/proto/mavlink_frames.h"
+
+enum {
+    Z = 2,
+    VX = 3,
+    VZ = 5
+};
+
+static struct mavlink_estimate estimate;
+static int64_t now;
+
+static enum mavlink_doubt judge(enum mavlink_message message)
+{
+    return mavlink_estimate_judge(&estimate, message, now * SECOND,
+                                  (struct mavlink_estimate_rules){2 * SECOND, 15 * SECOND});
+}
+
+/* Returns what is then thought of a global position. */
+static enum mavlink_doubt hear(struct mavlink_frame frame)
+{
+    mavlink_estimate_take(&estimate, &frame, now * SECOND);
+    return judge(MAVLINK_GLOBAL_POSITION);
+}
+
+static enum mavlink_doubt judge_field(int field, bool height_equals_altitude)
+{
+    struct mavlink_position position = {.height_equals_altitude = height_equals_altitude};
+    return mavlink_estimate_judge_field(&estimate, &position, field);
+}
+
+static int reset(void **state)
+{
+    (void)state;
+    estimate = (struct mavlink_estimate){0};
+    now = 100;
+    return 0;
+}
+
+static void ardupilot_from_boot_to_gps_loss(void **state)
+{
+    (void)state;
+    assert_int_equal(hear(heartbeat(ARDUPILOT, false)), MAVLINK_DOUBT_UNREPORTED);
+    assert_int_equal(hear(gps(0)), MAVLINK_DOUBT_NO_FIX);
+    assert_int_equal(hear(ekf_status(1 << 10)), MAVLINK_DOUBT_NO_FIX);
+    hear(ekf_status(FLAGS_STARTING));
+    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge_field(VX, false), MAVLINK_DOUBT_NO_VELOCITY);
+    assert_int_equal(hear(heartbeat(ARDUPILOT, true)), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(hear(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge_field(VX, false), MAVLINK_DOUBT_NONE);
+    assert_int_equal(hear(ekf_status(FLAGS_GOOD | 1 << 15)), MAVLINK_DOUBT_GLITCH);
+    hear(ekf_status(FLAGS_GOOD));
+    assert_int_equal(hear(gps(2)), MAVLINK_DOUBT_FIX_LOST);
+    hear(ekf_status(FLAGS_LOST));
+    hear(heartbeat(ARDUPILOT, false));
+    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NO_POSITION);
+
+    mavlink_estimate_note_reboot(&estimate);
+    hear(heartbeat(ARDUPILOT, false));
+    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_STALE);
+    assert_int_equal(hear(ekf_status(FLAGS_STARTING)), MAVLINK_DOUBT_NONE);
+}
+
+static void unhealthy_sensors_count_if_they_are_enabled(void **state)
+{
+    (void)state;
+    hear(gps(3));
+    hear(ekf_status(FLAGS_GOOD));
+    assert_int_equal(hear(sensors(0, 0)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(hear(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_AHRS)), MAVLINK_DOUBT_GPS_UNHEALTHY);
+    assert_int_equal(hear(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_GPS)), MAVLINK_DOUBT_AHRS_UNHEALTHY);
+}
+
+static void px4_at_rest_and_with_no_home(void **state)
+{
+    (void)state;
+    hear(heartbeat(PX4, false));
+    hear(gps(3));
+    assert_int_equal(hear(estimator_status(FLAGS_GOOD | 1 << 7)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
+    hear(home(400000)); /* so an equal height dates from before it */
+    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
+    hear(home(0));
+    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
+    assert_int_equal(hear(estimator_status(FLAGS_GOOD | 1 << 10)), MAVLINK_DOUBT_GLITCH);
+    assert_int_equal(hear(estimator_status(FLAGS_GOOD & ~(1 << 5 | 1 << 2))), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NO_HEIGHT);
+    assert_int_equal(judge_field(VZ, false), MAVLINK_DOUBT_NO_VELOCITY);
+    assert_int_equal(hear(estimator_status(FLAGS_GOOD & ~(1 << 4))), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_DOUBT_NONE);
+}
+
+static void a_position_with_no_fix_must_outlast_coasting(void **state)
+{
+    (void)state;
+    hear(gps(0));
+    assert_int_equal(hear(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
+    for (; now <= 115; now++) {
+        hear(gps(1));
+        assert_int_equal(hear(ekf_status(FLAGS_GOOD)), now < 115 ? MAVLINK_DOUBT_COASTING : MAVLINK_DOUBT_NONE);
+    }
+}
+
+static void reports_age_by_either_clock(void **state)
+{
+    (void)state;
+    hear(gps(3));
+    now += 3;
+    assert_int_equal(hear(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_STALE);
+    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NONE);
+    mavlink_estimate_note_position(&estimate, 60000, now * SECOND);
+    mavlink_estimate_note_position(&estimate, 61000, now * SECOND);
+    assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_DOUBT_NONE);
+    mavlink_estimate_note_position(&estimate, 63000, now * SECOND);
+    assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_DOUBT_STALE);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup(ardupilot_from_boot_to_gps_loss, reset),
+        cmocka_unit_test_setup(unhealthy_sensors_count_if_they_are_enabled, reset),
+        cmocka_unit_test_setup(px4_at_rest_and_with_no_home, reset),
+        cmocka_unit_test_setup(a_position_with_no_fix_must_outlast_coasting, reset),
+        cmocka_unit_test_setup(reports_age_by_either_clock, reset),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
