@@ -1,14 +1,26 @@
-/* Fourier-Motzkin steps on general shapes, and the removal of the rows that they leave over. */
+/*
+ * Minkowski sums of a general shape with a segment, and the removal of redundant rows.
+ *
+ * The sum is { x + t along : x in the shape, |t| <= 1 }, and Fourier-Motzkin elimination of t gives its rows. Their
+ * number can grow with the square of the shape's, so sums are followed by polytope_reduce().
+ *
+ * The reduction adds rows one at a time, and asks a linear program how deep each cuts into those kept so far. A row
+ * that cuts nothing off is redundant. To meet a limit on the rows, it also leaves out those that cut no deeper than a
+ * threshold, the coarseness. Leaving a row out enlarges the set, which suits an outer approximation. For an inner one,
+ * a kept face is moved inwards until it implies the row.
+ */
 #include <string.h>
 
 #include "lib/geometry/polytope.h"
 
 #define FIRST_COARSENESS 2e-4
+/* A face with a smaller dual weight would have to move too far to stand in for a row. */
 #define LEAST_USEFUL_WEIGHT 0.3
 
 /*
- * The row sticks out of `shape` by `excess`, and is a weighted sum of the faces in `answer`. Moving the heaviest of
- * those inwards makes the row needless.
+ * Makes a row redundant by shrinking the shape, which sticks out past that row by `excess`. The row's normal is a
+ * weighted sum of the faces in `answer`, so moving one of them inwards by excess / weight is enough. The heaviest face
+ * has to move least. Returns false, and changes nothing, if even that one is too light.
  */
 static bool face_absorb(struct shape *shape, const struct lp_answer *answer, double excess)
 {
@@ -29,7 +41,10 @@ static bool face_absorb(struct shape *shape, const struct lp_answer *answer, dou
     return true;
 }
 
-/* Adds the row unless it cuts off less than `coarseness`. Returns false if nothing is left. */
+/*
+ * Adds the row to `kept`, unless it is redundant or can be approximated away at this coarseness. Returns false if
+ * `kept` turns out to be empty.
+ */
 static bool row_offer(struct scratch *scratch, struct shape *kept, const double *row, double coarseness, enum side side,
                       bool *exact)
 {
@@ -66,6 +81,10 @@ const struct shape *polytope_reduce(struct scratch *scratch, const struct shape 
                                     bool *exact)
 {
     struct shape *kept = polytope_extend(scratch, shape, 0);
+    /*
+     * The first pass is exact, unless there are far more rows than may be kept. A pass is abandoned once it has kept
+     * three times the limit, and each further pass is coarser.
+     */
     double coarseness = shape->count > 6 * most ? FIRST_COARSENESS : 0;
     for (;;) {
         bool kept_all = true;
@@ -81,6 +100,7 @@ const struct shape *polytope_reduce(struct scratch *scratch, const struct shape 
                          polytope_is_empty(scratch, kept));
         if (is_empty || kept->count <= most || coarseness > 100) {
             *exact = *exact && kept_all && finished;
+            /* An abandoned pass has not seen every row, so its result is valid only as an outer approximation. */
             return is_empty || (!finished && side == SIDE_INNER) ? NULL : kept;
         }
         coarseness = greater(FIRST_COARSENESS, coarseness * 4);
@@ -89,10 +109,14 @@ const struct shape *polytope_reduce(struct scratch *scratch, const struct shape 
 
 struct face {
     double row[MAX_DIM + 1];
-    double slope; /* along the sweep */
+    double slope; /* the normal's dot product with the direction of the sweep */
 };
 
-/* Two faces that look opposite ways along the sweep give a new one if they meet. */
+/*
+ * One step of the elimination. A face that looks forwards along the sweep and one that looks backwards have a convex
+ * combination that is parallel to the sweep. It is added only if it touches the shape, which it does where the two
+ * faces meet in a ridge. Otherwise it is redundant.
+ */
 static void ridge_add(struct scratch *scratch, const struct shape *shape, const struct face *front,
                       const struct face *back, struct shape *swept)
 {

@@ -1,23 +1,32 @@
-/* The dual simplex method, from the best corner of the box. Every iterate bounds the optimum from above. */
+/*
+ * The dual simplex method. A basis is `dim` constraints. Its point is where they all hold with equality, and its
+ * weights write the objective as a non-negative combination of their normals. The first basis is the best corner of the
+ * box. Each round brings in the most violated constraint and keeps the weights non-negative, so by weak duality every
+ * iterate bounds the optimum from above. That is what allows the early stop at a cutoff.
+ *
+ * The inverse of the basis is updated in place and never refactorised, so a small pivot can spoil it. After such a
+ * pivot the answer is checked against the original rows. If the check fails, or the rounds run out, the program is
+ * solved again in exact arithmetic.
+ */
 #include "lib/geometry/lp.h"
 
 #include <limits.h>
 #include <string.h>
 
-#define SMALLEST_PIVOT 1e-9
-#define TRUSTED_PIVOT 1e-4
-#define WEIGHT_SLACK 1e-13
+#define SMALLEST_PIVOT 1e-9 /* a smaller pivot counts as zero */
+#define TRUSTED_PIVOT 1e-4  /* a smaller pivot makes the answer need a check */
+#define WEIGHT_SLACK 1e-13  /* how far below zero the ratio test may take a weight */
 
 enum {
     NO_CONSTRAINT = INT_MAX,
-    EXACT_WORK_PER_ENTRY = 20000,
+    EXACT_WORK_PER_ENTRY = 20000, /* the work charged for an exact solution, per entry of its matrix */
 };
 
 struct simplex {
     const struct lp *lp;
     struct lp_answer *answer;
     double edge[LP_MAX_DIM][LP_MAX_DIM]; /* columns of the inverse of the basis */
-    double smallest_pivot;
+    double smallest_pivot;               /* over all exchanges so far */
 };
 
 static double constraint_dot(const struct lp *lp, int constraint, const double *vector)
@@ -56,7 +65,10 @@ static inline int worst_row(const double *row, int count, int dim, const double 
     return worst;
 }
 
-/* The constraint broken furthest, if by more than `*excess`. */
+/*
+ * Returns the most violated constraint and raises `*excess` to its violation. Returns NO_CONSTRAINT if none is violated
+ * by more than `*excess`.
+ */
 static int worst_constraint(const struct lp *lp, const double *point, double *excess)
 {
     /* A constant dimension lets the compiler unroll the scan, where most of the time goes. */
@@ -75,7 +87,10 @@ static int worst_constraint(const struct lp *lp, const double *point, double *ex
     return worst;
 }
 
-/* Harris's ratio test: the largest pivot among those that keep the weights nearly non-negative. */
+/*
+ * Harris's ratio test: chooses the largest pivot among those that keep the weights nearly non-negative. Returns its
+ * position in the basis, or -1 if no pivot is positive.
+ */
 static int leaving_position(const double *weight, const double *pivot, int dim)
 {
     double longest = INFINITY;
@@ -89,6 +104,10 @@ static int leaving_position(const double *weight, const double *pivot, int dim)
     return best;
 }
 
+/*
+ * Brings into the basis a constraint that the point violates by `excess`. Returns false if no constraint can leave: the
+ * dual is then unbounded, so the program is infeasible unless rounding is to blame.
+ */
 static bool simplex_exchange(struct simplex *simplex, int entering, double excess)
 {
     struct lp_answer *answer = simplex->answer;
@@ -120,7 +139,10 @@ static bool simplex_exchange(struct simplex *simplex, int entering, double exces
     return true;
 }
 
-/* The bound on objective . x that the weights prove when applied to the original rows, with the box for the rest. */
+/*
+ * An upper bound on objective . x that holds for any non-negative weights, however inaccurate. It sums the weighted
+ * bounds of the original constraints, and bounds over the box whatever part of the objective they leave over.
+ */
 static double bound_proven(const struct lp *lp, const int *basis, const double *weight, const double *objective)
 {
     double proven = 0;
@@ -142,7 +164,10 @@ static bool simplex_is_sound(const struct simplex *simplex, const double *object
            fabs(bound_proven(simplex->lp, answer->basis, answer->weight, objective) - answer->value) <= SEAM_WIDTH;
 }
 
-/* Farkas: the basis must push the broken constraint past its bound, by more than rounding in the rows could. */
+/*
+ * Checks a Farkas certificate of infeasibility. A non-negative combination of the basis must force the constraint
+ * `broken` past its bound, by more than rounding in the combined rows could explain.
+ */
 static bool simplex_proves_empty(const struct simplex *simplex, int broken)
 {
     const struct lp *lp = simplex->lp;
@@ -177,6 +202,7 @@ static bool simplex_run(struct scratch *scratch, struct simplex *simplex, const 
     const struct lp *lp = simplex->lp;
     struct lp_answer *answer = simplex->answer;
     double allowed = ROUNDING;
+    /* There is no rule against cycling: the limit on the rounds ends it. */
     for (int round = 0; round < 50 + 10 * lp->dim + lp->count; round++) {
         answer->value = dot(objective, answer->point, lp->dim);
         if (answer->value <= cutoff)
@@ -188,7 +214,7 @@ static bool simplex_run(struct scratch *scratch, struct simplex *simplex, const 
             return simplex_is_sound(simplex, objective);
         if (simplex_exchange(simplex, entering, excess))
             continue;
-        /* The two faces of a flat set can cross by rounding alone. */
+        /* The two faces of a flat set can cross by rounding alone, so a violation this small is tolerated. */
         if (excess < SEAM_WIDTH) {
             allowed = excess * 1.01;
             continue;

@@ -13,21 +13,30 @@ enum {
 
 /* low <= x <= high, and a . x <= b for each row (a, b) of dim + 1 numbers. */
 struct lp {
-    int dim, count;
+    int dim, count; /* the numbers of variables and of rows */
     const double *low, *high, *rows;
 };
 
 struct lp_answer {
-    double value; /* -INFINITY if there is no solution */
+    double value; /* the maximum, or -INFINITY if the constraints have no solution */
     double point[LP_MAX_DIM];
-    /* The objective is the weighted sum of these: a row, or ~(2 i) for high[i], or ~(2 i + 1) for low[i]. */
+    /*
+     * The dual solution: the objective is the sum of the normals of `dim` constraints, each times its non-negative
+     * weight. A constraint is the index of a row, or ~(2 i) for high[i], or ~(2 i + 1) for low[i].
+     */
     int basis[LP_MAX_DIM];
     double weight[LP_MAX_DIM];
 };
 
-/* Stops early, with only an upper bound in `value`, once that is at most `cutoff`. Returns `value`. */
+/*
+ * Maximises objective . x, and returns `answer->value`. Stops as soon as the maximum is known to be at most `cutoff`;
+ * the value is then only an upper bound, and the point may be infeasible. A cutoff of -INFINITY asks for the optimum.
+ */
 double lp_maximise(struct scratch *scratch, const struct lp *lp, const double *objective, double cutoff,
                    struct lp_answer *answer);
 
-/* In rational arithmetic, with every bound eased by ROUNDING. All weights are zero. */
+/*
+ * Solves the program in rational arithmetic, with every bound relaxed by ROUNDING. It gives no dual solution: all
+ * weights are zero. Any thread may call it, but the calls run one at a time.
+ */
 void lp_maximise_exactly(const struct lp *lp, const double *objective, struct lp_answer *answer);

@@ -1,3 +1,4 @@
+/* The fallback for programs that floating point cannot settle: cddlib's dual simplex method over GMP rationals. */
 #include "lib/geometry/lp.h"
 
 #include <pthread.h>
@@ -8,7 +9,7 @@
 
 #include <cddlib/cdd.h>
 
-/* cddlib keeps global state, even for unrelated objects. */
+/* cddlib keeps global state, even for unrelated objects, so every use of it holds this lock. */
 static pthread_mutex_t cdd_lock = PTHREAD_MUTEX_INITIALIZER;
 
 /* cddlib reads a row (b, -a) as b - a . x >= 0. */

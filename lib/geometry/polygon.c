@@ -1,5 +1,6 @@
 #include "lib/geometry/polygon.h"
 
+/* Points this close on both axes are one vertex, and a vertex this close to a line is on it. */
 #define SAME_PLACE (ROUNDING / 10)
 
 static struct point point_minus(struct point a, struct point b)
@@ -17,6 +18,7 @@ static bool points_coincide(struct point a, struct point b)
     return fabs(a.x - b.x) <= SAME_PLACE && fabs(a.y - b.y) <= SAME_PLACE;
 }
 
+/* One step of the Sutherland-Hodgman algorithm. */
 int polygon_clip(const struct point *vertices, int count, struct half_plane keep, struct point *out)
 {
     int kept = 0;
@@ -26,7 +28,7 @@ int polygon_clip(const struct point *vertices, int count, struct half_plane keep
     for (int i = 0; i < count; i++) {
         struct point to = vertices[i];
         double to_excess = point_dot(to, keep.normal) - keep.bound;
-        /* A segment has one edge, not two. */
+        /* A line crosses a convex outline at most twice, and a segment once, though the loop visits it both ways. */
         if (greater(from_excess, to_excess) > ROUNDING && lesser(from_excess, to_excess) < 0 &&
             crossings++ < (count == 2 ? 1 : 2)) {
             double share = from_excess / (from_excess - to_excess);
@@ -40,7 +42,7 @@ int polygon_clip(const struct point *vertices, int count, struct half_plane keep
     return kept;
 }
 
-/* The vertices that lie least and furthest in a direction. Returns the width between them. */
+/* Finds the lowest (`*first`) and highest (`*last`) vertices along a direction. Returns the difference in height. */
 static double polygon_extremes(const struct point *vertices, int count, struct point direction, int *first, int *last)
 {
     double least = INFINITY;
@@ -55,6 +57,7 @@ static double polygon_extremes(const struct point *vertices, int count, struct p
     return most - least;
 }
 
+/* Copies the vertices from `from` round to `to`, both included, and moves each by `by`. Returns their number. */
 static int chain_shift(const struct point *vertices, int count, int from, int to, struct point by, struct point *out)
 {
     int written = 0;
@@ -65,6 +68,10 @@ static int chain_shift(const struct point *vertices, int count, int from, int to
     }
 }
 
+/*
+ * The two vertices that are extreme across the sweep split the outline into two chains. The front chain moves forwards
+ * and the back chain backwards. A point, or a segment parallel to the sweep, gives a segment.
+ */
 int polygon_sweep(const struct point *vertices, int count, struct point along, struct point *out)
 {
     struct point back = {-along.x, -along.y};
@@ -81,6 +88,7 @@ int polygon_sweep(const struct point *vertices, int count, struct point along, s
     return written + chain_shift(vertices, count, last, first, back, out + written);
 }
 
+/* Shell sort, by x and then by y. */
 static void points_sort(struct point *points, int count)
 {
     for (int gap = count / 2; gap > 0; gap = gap == 2 ? 1 : gap * 5 / 11) {
@@ -96,6 +104,7 @@ static void points_sort(struct point *points, int count)
     }
 }
 
+/* Appends `next`, after dropping the vertices that would not turn left. The first `floor` vertices always stay. */
 static int chain_extend(struct point *chain, int length, int floor, struct point next)
 {
     while (length > floor &&
@@ -127,7 +136,7 @@ static bool vertex_is_needless(struct point before, struct point vertex, struct 
 {
     struct point in = point_minus(vertex, before);
     struct point on = point_minus(after, vertex);
-    /* The tip of a needle is in line with its neighbours too, but not between them. */
+    /* The tip of a very thin polygon is in line with its neighbours too, but is not between them and must stay. */
     return point_cross(in, on) <= SAME_PLACE * (fabs(in.x + on.x) + fabs(in.y + on.y)) && point_dot(in, on) > 0;
 }
 
@@ -141,6 +150,7 @@ int polygon_clean(struct point *vertices, int count)
             kept--;
         vertices[kept++] = vertices[i];
     }
+    /* The loop has not looked across the join between the last vertex and the first. */
     if (kept >= 2 && points_coincide(vertices[kept - 1], vertices[0]))
         kept--;
     if (kept >= 3 && vertex_is_needless(vertices[kept - 2], vertices[kept - 1], vertices[0]))
@@ -157,7 +167,7 @@ bool polygon_edge(const struct point *vertices, int count, int index, struct hal
     if (length < SEAM_WIDTH)
         return false;
     edge->normal = (struct point){along.y / length, -along.x / length};
-    /* Rounding tilts a short edge, which must not cut off the far end of a long one. */
+    /* Rounding tilts the normal of a short edge. Its bound is taken over all vertices, so that it cuts none off. */
     edge->bound =
         length < 1e-4 ? polygon_support(vertices, count, edge->normal) : point_dot(edge->normal, vertices[index]);
     return true;

@@ -21,6 +21,7 @@ static inline double point_dot(struct point a, struct point b)
     return a.x * b.x + a.y * b.y;
 }
 
+/* The support function: the largest direction . p over the polygon, or -INFINITY if it has no vertices. */
 static inline double polygon_support(const struct point *vertices, int count, struct point direction)
 {
     double most = -INFINITY;
@@ -29,19 +30,25 @@ static inline double polygon_support(const struct point *vertices, int count, st
     return most;
 }
 
-/* Vertices within ROUNDING of the line are kept. `out` needs room for count + 2. */
+/*
+ * Intersects a non-empty polygon with the half-plane. Vertices within ROUNDING of the line are kept. `out` needs room
+ * for count + 2.
+ */
 int polygon_clip(const struct point *vertices, int count, struct half_plane keep, struct point *out);
 
 /* The Minkowski sum with the segment from -along to +along. `out` needs room for count + 2. */
 int polygon_sweep(const struct point *vertices, int count, struct point along, struct point *out);
 
-/* Sorts `points`. `out` needs room for count + 1. */
+/* The convex hull of one point or more. Sorts `points` in place. `out` needs room for count + 1. */
 int polygon_hull(struct point *points, int count, struct point *out);
 
-/* Drops repeated vertices and those in the middle of an edge, in place. */
+/* Drops repeated vertices and those in the middle of an edge, in place. Returns the new count. */
 int polygon_clean(struct point *vertices, int count);
 
-/* The half-plane of the edge that starts at `index`, with a unit normal. False if it is too short to have one. */
+/*
+ * Gives the half-plane of the edge that starts at vertex `index`, with a unit outward normal. Returns false if the edge
+ * is too short to have a direction.
+ */
 bool polygon_edge(const struct point *vertices, int count, int index, struct half_plane *edge);
 
 double polygon_area(const struct point *vertices, int count);

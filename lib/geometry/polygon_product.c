@@ -21,6 +21,7 @@ const struct shape *planar_new(struct scratch *scratch, int dim, const struct pl
     scratch_spend(scratch, WORK_PER_CALL + (uint64_t)WORK_PER_VERTEX * header.count);
     struct shape *shape = scratch_take(scratch, shape_size(&header));
     *shape = header;
+    /* The box is filled in as points, one for each plane: first all the low corners, then all the high ones. */
     struct point *bounds = (struct point *)shape->data;
     struct point *out = bounds + dim;
     for (int p = 0; p < dim / 2; p++) {
@@ -105,7 +106,7 @@ const struct shape *planar_as_general(struct scratch *scratch, const struct shap
         const struct point *vertices = shape_plane(shape, (int)p, &count);
         for (int i = 0; i < count; i++) {
             struct half_plane edge;
-            /* The box already has the edges that follow an axis. */
+            /* The box already has the edges that follow an axis, and it also closes the ends of a segment. */
             if (!polygon_edge(vertices, count, i, &edge) ||
                 lesser(fabs(edge.normal.x), fabs(edge.normal.y)) < ROUNDING / 100)
                 continue;
@@ -118,7 +119,10 @@ const struct shape *planar_as_general(struct scratch *scratch, const struct shap
     return general;
 }
 
-/* Drops the vertices that add least area. */
+/*
+ * An inner approximation with `most` vertices. It repeatedly drops the vertex whose removal loses the least area (the
+ * Visvalingam-Whyatt method). The polygon is convex, so what is left lies inside it.
+ */
 static struct plane plane_thin_out(struct scratch *scratch, struct plane plane, int most)
 {
     struct point *kept = scratch_copy(scratch, plane.vertices, sizeof *kept * plane.count);
@@ -138,7 +142,10 @@ static struct plane plane_thin_out(struct scratch *scratch, struct plane plane, 
     return (struct plane){kept, count};
 }
 
-/* Moves the edges of a thinned-out copy outwards until it holds the polygon. */
+/*
+ * An outer approximation. It takes the edge directions of a copy thinned out to `most` vertices, moves each edge out
+ * until it touches the polygon, and clips the box `bounds` with those. The box can add up to four more edges.
+ */
 static struct plane plane_enclose(struct scratch *scratch, struct plane plane, struct plane bounds, int most)
 {
     struct plane inner = plane_thin_out(scratch, plane, most);
@@ -172,6 +179,7 @@ const struct shape *planar_simplify(struct scratch *scratch, const struct shape 
     return planar_new(scratch, shape->dim, planes);
 }
 
+/* The product of the convex hulls in each plane. */
 const struct shape *planar_join(struct scratch *scratch, const struct shape *a, const struct shape *b)
 {
     struct plane planes[MAX_PLANES];
@@ -190,6 +198,7 @@ const struct shape *planar_join(struct scratch *scratch, const struct shape *a, 
     return planar_new(scratch, a->dim, planes);
 }
 
+/* Shrinks one polygon by TOUCH_SHARE towards the mean of its vertices, so that a flat one stays in its own line. */
 static struct plane plane_shrink(struct scratch *scratch, const struct shape *shape, int plane)
 {
     int count;
@@ -229,9 +238,10 @@ static bool edge_separates(struct plane a, struct plane b)
     return false;
 }
 
+/* The separating axis test, on shrunk polygons. Two products overlap only if their factors do in every plane. */
 bool planar_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b)
 {
-    /* The axes separate points, and segments that lie on one line. */
+    /* Edge normals cannot separate two points, or two segments on one line, but one of the axes can. */
     static const struct point axes[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
     for (int p = 0; p < a->dim / 2; p++) {
         struct plane first = plane_shrink(scratch, a, p);

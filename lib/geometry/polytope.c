@@ -38,6 +38,7 @@ bool polytope_add(struct shape *shape, const double *normal, double bound)
 {
     int dim = shape->dim;
     double length = sqrt(dot(normal, normal, dim));
+    /* With a zero normal, the constraint holds everywhere or nowhere. */
     if (length < ROUNDING / 10)
         return bound >= -ROUNDING;
 
@@ -45,7 +46,7 @@ bool polytope_add(struct shape *shape, const double *normal, double bound)
     int used = 0;
     int axis = 0;
     for (int i = 0; i < dim; i++) {
-        /* Cancellation leaves crumbs that would tie independent axes together. */
+        /* Cancellation leaves tiny entries that would couple independent axes, so they are dropped. */
         if (fabs(normal[i]) > length * 1e-13) {
             row[i] = normal[i] / length;
             axis = i;
@@ -56,6 +57,7 @@ bool polytope_add(struct shape *shape, const double *normal, double bound)
     if (used > 1)
         return true;
 
+    /* The normal lies along one axis: take the row back, and move that side of the box. */
     shape->count--;
     double *low = &shape->data[axis];
     double *high = &shape->data[dim + axis];
@@ -97,6 +99,7 @@ bool polytope_is_empty(struct scratch *scratch, const struct shape *shape)
     return polytope_maximise(scratch, shape, slant, -INFINITY, &answer) == -INFINITY;
 }
 
+/* The radius r is one more variable. Normals have unit length, so the ball is inside a face if a . x + r <= b. */
 double polytope_ball(struct scratch *scratch, const struct shape *shape, double *centre)
 {
     struct scratch_mark mark = scratch_mark(scratch);
@@ -114,6 +117,7 @@ double polytope_ball(struct scratch *scratch, const struct shape *shape, double 
     double objective[MAX_DIM + 1] = {0};
     memcpy(low, shape_low(shape), sizeof *low * dim);
     memcpy(high, shape_high(shape), sizeof *high * dim);
+    /* The solver needs bounds on every variable. These are wide beside the state bounds. */
     low[dim] = -4;
     high[dim] = 4;
     objective[dim] = 1;
@@ -186,6 +190,7 @@ const struct shape *polytope_translate(struct scratch *scratch, const struct sha
     return moved;
 }
 
+/* Keeps every row of both shapes, each moved out as far as it takes to hold the other shape too. */
 const struct shape *polytope_join(struct scratch *scratch, const struct shape *a, const struct shape *b)
 {
     int dim = a->dim;

@@ -35,6 +35,7 @@ bool set_meets(struct scratch *scratch, struct set set, const struct shape *shap
     return meets;
 }
 
+/* Whether the face is a side of the part's box that the shape's box does not cross. This saves a linear program. */
 static bool face_is_clear_of_box(const struct shape *part, int face, const struct shape *shape, double slack)
 {
     if (face < part->count)
@@ -44,9 +45,13 @@ static bool face_is_clear_of_box(const struct shape *part, int face, const struc
                                     : shape_high(shape)[axis] <= shape_high(part)[axis] + slack;
 }
 
-/* Adds the pieces of the shape outside the part, face by face. Adds none, and returns false, if the two only touch. */
-static bool part_carve(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack,
-                       struct set *outside)
+/*
+ * Adds the pieces of the shape that lie outside the part. Each face of the part in turn splits off what is beyond it,
+ * and the rest goes on to the next face, so the pieces do not overlap. If the two are disjoint or only touch, it adds
+ * nothing and returns false, and the caller keeps the shape in one piece.
+ */
+static bool part_subtract(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack,
+                          struct set *outside)
 {
     int dim = shape->dim;
     int before = outside->count;
@@ -71,6 +76,7 @@ static bool part_carve(struct scratch *scratch, const struct shape *shape, const
 struct set set_subtract(struct scratch *scratch, const struct shape *shape, struct set set, double slack)
 {
     struct set left = {0};
+    /* If one part holds the whole shape, there is no need to split it along the others first. */
     for (int i = 0; i < set.count && set.count > 1; i++)
         if (shape_is_within(scratch, shape, set.parts[i], slack))
             return left;
@@ -81,14 +87,18 @@ struct set set_subtract(struct scratch *scratch, const struct shape *shape, stru
         struct set next = {0};
         for (int j = 0; j < left.count; j++)
             if (!shape_boxes_meet(left.parts[j], set.parts[i], slack + ROUNDING) ||
-                !part_carve(scratch, left.parts[j], set.parts[i], slack, &next))
+                !part_subtract(scratch, left.parts[j], set.parts[i], slack, &next))
                 set_add(scratch, &next, left.parts[j]);
         left = next;
     }
     return left;
 }
 
-/* Carves out the part that holds the shape's centre most deeply. If none holds it, that point is the proof. */
+/*
+ * Decides coverage by recursive subtraction. If no part holds the shape's centre, that point is a counterexample.
+ * Otherwise the part that holds it most deeply is subtracted, and the other parts must cover each piece that is left.
+ * Every level has one part fewer, so the search ends. It gives up once the scratch's work passes `last_work`.
+ */
 static bool cover_search(struct scratch *scratch, struct set set, const struct shape *shape, double slack,
                          uint64_t last_work)
 {
@@ -97,6 +107,7 @@ static bool cover_search(struct scratch *scratch, struct set set, const struct s
     for (int i = 0; i < set.count; i++) {
         if (!shape_boxes_meet(shape, set.parts[i], slack + ROUNDING))
             continue;
+        /* Containment is cheap to test for a planar shape. A general one is tested below, against likely parts only. */
         if (shape->planar && shape_is_within(scratch, shape, set.parts[i], slack))
             return true;
         near.parts[near.count++] = set.parts[i];
@@ -124,7 +135,7 @@ static bool cover_search(struct scratch *scratch, struct set set, const struct s
         return false;
 
     struct set outside = {0};
-    if (!part_carve(scratch, shape, near.parts[deepest], slack, &outside))
+    if (!part_subtract(scratch, shape, near.parts[deepest], slack, &outside))
         set_add(scratch, &outside, shape);
     near.parts[deepest] = near.parts[--near.count];
     struct scratch_mark mark = scratch_mark(scratch);

@@ -1,15 +1,19 @@
-/* Writing a union with fewer parts. */
+/*
+ * Writing a union with fewer parts, greedily. Parts inside another part go first, then those that the others cover
+ * together, and then two parts are replaced by their join wherever the union covers that. Each step keeps the union the
+ * same up to rounding, so running out of work only leaves more parts.
+ */
 #include "lib/geometry/set.h"
 
 enum {
-    ANY_ROWS = 4096,
-    FULL_TRIALS = 300, /* all trials together may take the effort of this many */
+    ANY_ROWS = 4096,   /* a limit so high that simplifying only drops redundant rows */
+    FULL_TRIALS = 300, /* the whole compaction may spend this many times the effort of one coverage test */
 };
 
-/* Each part beside its general form, which is what the others are tested against. */
+/* Two parallel lists: each part as it came, and its general form, which containment tests need. */
 struct compaction {
-    struct set shapes, general;
-    uint64_t last_work;
+    struct set shapes, general; /* an entry of `general` is NULL until it is needed */
+    uint64_t last_work;         /* no further test starts once the scratch's work reaches this */
 };
 
 static void parts_remove(struct compaction *parts, int index)
@@ -18,7 +22,7 @@ static void parts_remove(struct compaction *parts, int index)
     parts->general.parts[index] = parts->general.parts[--parts->general.count];
 }
 
-/* General forms are made only when the boxes leave the question open. */
+/* `*general` caches the general form of `outer`, which is made only when the boxes leave the question open. */
 static bool part_is_within(struct scratch *scratch, const struct shape *inner, const struct shape *outer,
                            const struct shape **general)
 {
@@ -29,7 +33,8 @@ static bool part_is_within(struct scratch *scratch, const struct shape *inner, c
     return shape_is_within(scratch, inner, *general, ROUNDING);
 }
 
-static void parts_offer(struct scratch *scratch, struct compaction *parts, const struct shape *shape)
+/* Adds the shape unless a part holds it, and removes the parts that it holds. */
+static void parts_insert(struct scratch *scratch, struct compaction *parts, const struct shape *shape)
 {
     scratch_spend(scratch, (uint64_t)4 * parts->shapes.count);
     for (int i = 0; i < parts->shapes.count; i++)
@@ -49,7 +54,7 @@ static struct compaction parts_from_set(struct scratch *scratch, struct set set)
                                {0, SCRATCH_ARRAY(scratch, const struct shape *, set.count)},
                                0};
     for (int i = 0; i < set.count; i++)
-        parts_offer(scratch, &parts, set.parts[i]);
+        parts_insert(scratch, &parts, set.parts[i]);
     return parts;
 }
 
@@ -65,7 +70,8 @@ struct set set_prune(struct scratch *scratch, struct set set)
     return set.count < 2 ? set : parts_from_set(scratch, set).shapes;
 }
 
-static double box_size(const struct shape *shape)
+/* The tolerance is added to each side so that flat boxes can be compared too. */
+static double box_volume(const struct shape *shape)
 {
     double size = 1;
     for (int i = 0; i < shape->dim; i++)
@@ -83,11 +89,14 @@ static void parts_swap(struct compaction *parts, int a, int b)
     parts->general.parts[b] = general;
 }
 
-/* Small parts are tried first. The large ones end up in front, where look-ups start. */
+/*
+ * Drops each part that the others cover together. The parts are sorted by size and the small ones are tried first. That
+ * also leaves the large ones in front, where look-ups start.
+ */
 static void parts_drop_covered(struct scratch *scratch, struct compaction *parts, uint64_t effort)
 {
     for (int i = 1; i < parts->shapes.count; i++)
-        for (int j = i; j > 0 && box_size(parts->shapes.parts[j]) > box_size(parts->shapes.parts[j - 1]); j--)
+        for (int j = i; j > 0 && box_volume(parts->shapes.parts[j]) > box_volume(parts->shapes.parts[j - 1]); j--)
             parts_swap(parts, j, j - 1);
     for (int i = parts->shapes.count - 1; i >= 0 && parts->shapes.count > 2 && scratch->work < parts->last_work; i--) {
         int last = parts->shapes.count - 1;
@@ -100,7 +109,7 @@ static void parts_drop_covered(struct scratch *scratch, struct compaction *parts
     }
 }
 
-/* The join of two parts, if the union holds it. */
+/* The join of two parts if the union covers it, or else NULL. */
 static const struct shape *join_within(struct scratch *scratch, const struct compaction *parts, int a, int b,
                                        uint64_t effort)
 {

@@ -1,3 +1,4 @@
+/* Dispatches each operation to the planar form (polygon_product.c) or the general one (polytope.c). */
 #include "lib/geometry/shape.h"
 
 #include "lib/geometry/polygon_product.h"
@@ -35,6 +36,7 @@ double shape_support(struct scratch *scratch, const struct shape *shape, const d
         struct lp_answer answer;
         return polytope_maximise(scratch, shape, direction, cutoff, &answer);
     }
+    /* The support of a product is the sum of the supports of its factors. */
     double sum = 0;
     for (int i = 0; i < shape->dim; i += 2) {
         if (direction[i] == 0 && direction[i + 1] == 0)
@@ -63,12 +65,14 @@ const struct shape *shape_cut(struct scratch *scratch, const struct shape *shape
         normal[i] = sign * row[i];
         back[i] = -normal[i];
     }
+    /* A cut that removes nothing or everything adds no row, and leaves a planar shape planar. */
     if (shape_support(scratch, shape, normal, bound + ROUNDING) <= bound + ROUNDING)
         return shape;
     double least = -shape_support(scratch, shape, back, -bound - 2 * ROUNDING);
     if (least > bound + ROUNDING)
         return NULL;
     struct shape *cut = polytope_extend(scratch, shape_as_general(scratch, shape), 1);
+    /* A row that misses the shape by mere rounding is moved to touch it, so that the result is not empty. */
     return polytope_add(cut, normal, greater(bound, least)) ? cut : NULL;
 }
 
@@ -88,7 +92,7 @@ const struct shape *shape_cut_axis(struct scratch *scratch, const struct shape *
     return shape && cuts_low ? shape_cut(scratch, shape, row, low, -1) : shape;
 }
 
-/* All rows go in at once, so that one linear program settles it. */
+/* Adds all the faces of the part at once, so that one linear program decides whether anything is left. */
 static const struct shape *general_intersect(struct scratch *scratch, const struct shape *shape,
                                              const struct shape *part, double slack)
 {
@@ -132,6 +136,7 @@ bool shape_is_within(struct scratch *scratch, const struct shape *shape, const s
             continue;
         if (shape->planar)
             return false;
+        /* A general shape's box may be loose, so test each side that it crosses: 0 is the high one, 1 the low. */
         for (int side = !above; side <= below; side++) {
             double row[MAX_DIM + 1];
             polytope_face(part, part->count + 2 * i + side, row);

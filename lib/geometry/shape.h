@@ -1,5 +1,6 @@
 /*
- * A closed, bounded, convex, non-empty set; NULL is the empty one. It has one of two forms:
+ * A shape is a closed, bounded, convex, non-empty set of states in scaled coordinates. NULL stands for the empty set,
+ * and is a possible result but not a valid argument. A shape has one of two forms:
  *   planar:  a product of polygons, over axes (0, 1), (2, 3) and so on. Fast, and needs no linear program.
  *   general: a box cut by rows (a, b), each meaning a . x <= b with |a| = 1.
  * A planar shape that is cut across its planes becomes general, so no operation here loses anything unless it says so.
@@ -22,7 +23,7 @@ struct shape {
     double data[];                  /* low[dim], high[dim], then the rows or vertices */
 };
 
-/* Tight for a planar shape, and for a general one straight from shape_simplify(). */
+/* The box always holds the shape. It is tight for a planar shape, and for a general one fresh from shape_simplify(). */
 static inline const double *shape_low(const struct shape *shape)
 {
     return shape->data;
@@ -69,31 +70,42 @@ static inline bool shape_box_is_within(const struct shape *inner, const struct s
 }
 
 const struct shape *shape_box(struct scratch *scratch, int dim, bool planar, const double *low, const double *high);
+
+/* The whole of the state bounds. */
 const struct shape *shape_whole(struct scratch *scratch, int dim, bool planar);
 const struct shape *shape_copy(struct scratch *scratch, const struct shape *shape);
 const struct shape *shape_as_general(struct scratch *scratch, const struct shape *shape);
 
-/* The largest direction . x. Once that is known to be at most `cutoff`, it may return any bound up to `cutoff`. */
+/*
+ * The support function: the largest direction . x over the shape. If that is at most `cutoff`, the result may be any
+ * upper bound on it up to `cutoff`.
+ */
 double shape_support(struct scratch *scratch, const struct shape *shape, const double *direction, double cutoff);
 
-/* What satisfies sign * (a . x - b - slack) <= 0, for the row (a, b) with |a| = 1. */
+/* Keeps the points with a . x <= b + slack if `sign` is 1, or with >= if it is -1. The row (a, b) has |a| = 1. */
 const struct shape *shape_cut(struct scratch *scratch, const struct shape *shape, const double *row, double slack,
                               double sign);
 const struct shape *shape_cut_axis(struct scratch *scratch, const struct shape *shape, int axis, double low,
                                    double high);
 
-/* In these, `part` is general and is taken to be `slack` larger all round. */
+/* In these two, `part` must be general, and each of its faces counts as lying `slack` further out. */
 const struct shape *shape_intersect(struct scratch *scratch, const struct shape *shape, const struct shape *part,
                                     double slack);
 bool shape_is_within(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack);
 
-/* How far the point lies outside the general shape (negative inside). Stops counting once that exceeds `enough`. */
+/*
+ * The furthest that the point lies beyond any face of the general shape; negative inside. It may return early with any
+ * value above `enough`.
+ */
 double shape_excess(const struct shape *part, const double *point, double enough);
 
 /* A point of the shape, well inside it. */
 void shape_centre(struct scratch *scratch, const struct shape *shape, double *centre);
 
-/* Drops needless rows or vertices, and approximates, clearing `*exact`, if more than `most` (a plane) would remain. */
+/*
+ * Drops redundant rows. If more than `most` rows would remain, or more than `most` vertices in one plane, it
+ * approximates from `side` and clears `*exact`. Like every `exact` flag in the geometry, this one is never set.
+ */
 const struct shape *shape_simplify(struct scratch *scratch, const struct shape *shape, int most, enum side side,
                                    bool *exact);
 
@@ -106,5 +118,5 @@ const struct shape *shape_enclose_in_planes(struct scratch *scratch, const struc
 /* Holds every point within margin[i] of the shape along each axis i. */
 const struct shape *shape_widen(struct scratch *scratch, const struct shape *shape, const double *margin);
 
-/* Whether they share more than a boundary. Flat shapes can overlap within their own dimension. */
+/* Whether two shapes share more than a boundary. Flat shapes can overlap within their own dimension. */
 bool shapes_overlap(struct scratch *scratch, const struct shape *a, const struct shape *b);
