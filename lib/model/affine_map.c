@@ -1,3 +1,11 @@
+/*
+ * One step of reachability. With Z for the zonotope of the generators and E for the box of the error,
+ *   forwards:  (a X + shift) + Z + E
+ *   backwards: the x for which a x + shift lies in (T - E) + Z
+ * where + and - between sets are the Minkowski sum and difference. Z is added one generator at a time. Forward steps
+ * may err only outwards, so that no successor is missed. Backward steps may err only inwards, so that every state in
+ * the result can really reach the target.
+ */
 #include "lib/model/affine_map.h"
 
 #include "lib/geometry/polygon_product.h"
@@ -9,8 +17,8 @@ enum {
     PREDICTED_ROWS_PER_AXIS = 16,
 };
 
-/* Longer than the diagonal of the state bounds. */
-#define ENDLESS 8.0
+/* How far a shape is swept each way to make a prism. It is longer than the diagonal of the state bounds. */
+#define PRISM_REACH 8.0
 
 int map_most_predicted_rows(int dim)
 {
@@ -29,7 +37,8 @@ void map_apply(const struct affine_map *map, const double *point, const double *
         next[i] = result[i];
 }
 
-static struct plane plane_push(struct scratch *scratch, const struct affine_map *map, int axis, struct plane plane)
+static struct plane plane_add_generators(struct scratch *scratch, const struct affine_map *map, int axis,
+                                         struct plane plane)
 {
     for (int k = 0; k < map->generator_count; k++)
         plane = plane_sweep(scratch, plane, (struct point){map->generator[k][axis], map->generator[k][axis + 1]});
@@ -45,7 +54,7 @@ static struct plane plane_transform(struct scratch *scratch, const struct affine
     for (int i = 0; i < plane.count; i++)
         moved[i] = (struct point){point_dot(first, plane.vertices[i]) + shift.x,
                                   point_dot(second, plane.vertices[i]) + shift.y};
-    /* A map that mirrors or flattens the plane upsets the order of the vertices. */
+    /* A clearly positive determinant keeps the vertices in order. A map that mirrors or flattens needs a new hull. */
     if (first.x * second.y - first.y * second.x > 1e-3)
         return (struct plane){moved, plane.count};
     struct point *hull = SCRATCH_ARRAY(scratch, struct point, plane.count + 1);
@@ -75,7 +84,7 @@ const struct shape *map_forward_planar(struct scratch *scratch, const struct aff
     for (int axis = 0; axis < shape->dim; axis += 2) {
         struct plane plane =
             plane_transform(scratch, map, axis, (struct point){offset[axis], offset[axis + 1]}, planes[axis / 2]);
-        plane = plane_push(scratch, map, axis, plane);
+        plane = plane_add_generators(scratch, map, axis, plane);
         if (spread) {
             plane = plane_sweep(scratch, plane, (struct point){spread[axis], 0});
             plane = plane_sweep(scratch, plane, (struct point){0, spread[axis + 1]});
@@ -86,30 +95,34 @@ const struct shape *map_forward_planar(struct scratch *scratch, const struct aff
     return shape ? planar_simplify(scratch, shape, MOST_PREDICTED_VERTICES, SIDE_OUTER, exact) : NULL;
 }
 
-/* Each face moves out by the pushes' support. The new faces that an exact sum would have are left out. */
-static const struct shape *general_push_faces(struct scratch *scratch, const struct affine_map *map,
-                                              const struct shape *shape, int first_push)
+/*
+ * An outer approximation of the sum with the generators from `first_generator` on. Each face moves out by their
+ * support, and the new faces that an exact sum would have are left out.
+ */
+static const struct shape *general_offset_faces(struct scratch *scratch, const struct affine_map *map,
+                                                const struct shape *shape, int first_generator)
 {
     int dim = map->dim;
-    struct shape *pushed = polytope_extend(scratch, shape, 0);
-    for (int k = first_push; k < map->generator_count; k++) {
+    struct shape *grown = polytope_extend(scratch, shape, 0);
+    for (int k = first_generator; k < map->generator_count; k++) {
         for (int a = 0; a < dim; a++) {
-            pushed->data[a] -= fabs(map->generator[k][a]);
-            pushed->data[dim + a] += fabs(map->generator[k][a]);
+            grown->data[a] -= fabs(map->generator[k][a]);
+            grown->data[dim + a] += fabs(map->generator[k][a]);
         }
         for (int r = 0; r < shape->count; r++)
-            pushed->data[2 * dim + r * (dim + 1) + dim] += fabs(dot(shape_row(shape, r), map->generator[k], dim));
+            grown->data[2 * dim + r * (dim + 1) + dim] += fabs(dot(shape_row(shape, r), map->generator[k], dim));
     }
-    return pushed;
+    return grown;
 }
 
-static const struct shape *general_push(struct scratch *scratch, const struct affine_map *map,
-                                        const struct shape *shape, int most_rows, enum side side, bool *exact)
+static const struct shape *general_add_generators(struct scratch *scratch, const struct affine_map *map,
+                                                  const struct shape *shape, int most_rows, enum side side, bool *exact)
 {
     for (int k = 0; k < map->generator_count && shape; k++) {
+        /* Past three dimensions, exact sums multiply the rows too fast for a prediction. */
         if (side == SIDE_OUTER && map->dim > 3 && shape->count > 2 * map->dim) {
             *exact = false;
-            return general_push_faces(scratch, map, shape, k);
+            return general_offset_faces(scratch, map, shape, k);
         }
         if (dot(map->generator[k], map->generator[k], map->dim) > 0)
             shape = polytope_reduce(scratch, polytope_sweep(scratch, shape, map->generator[k]), most_rows, side, exact);
@@ -117,7 +130,11 @@ static const struct shape *general_push(struct scratch *scratch, const struct af
     return shape;
 }
 
-/* The image under x -> a x + shift. Along what `a` loses, the shape is first drawn out into a prism. */
+/*
+ * The image under x -> a x + shift. A row with normal n maps to one with normal n times the inverse of `a`. If `a` is
+ * singular, the shape is first swept along the kernel into a prism, which has the same image. The prism's sides map
+ * through the pseudo-inverse, its end caps are dropped, and pairs of opposite rows hold the result to the range of `a`.
+ */
 static const struct shape *general_transform(struct scratch *scratch, const struct affine_map *map,
                                              const struct matrix_inverse *inverse, const struct shape *shape,
                                              int most_rows, bool *exact)
@@ -134,10 +151,10 @@ static const struct shape *general_transform(struct scratch *scratch, const stru
         if (!isfinite(low[i]))
             return NULL;
     }
-    for (int n = 0; n < inverse->lost_count && shape; n++) {
+    for (int n = 0; n < inverse->kernel_dim && shape; n++) {
         double along[MAX_DIM];
         for (int i = 0; i < dim; i++)
-            along[i] = ENDLESS * inverse->lost.at[n][i];
+            along[i] = PRISM_REACH * inverse->kernel.at[n][i];
         shape = polytope_reduce(scratch, polytope_sweep(scratch, shape, along), most_rows, SIDE_OUTER, exact);
     }
     if (!shape)
@@ -149,18 +166,18 @@ static const struct shape *general_transform(struct scratch *scratch, const stru
         double normal[MAX_DIM] = {0};
         polytope_face(shape, f, row);
         bool is_cap = false;
-        for (int n = 0; n < inverse->lost_count; n++)
-            is_cap = is_cap || fabs(dot(row, inverse->lost.at[n], dim)) > ROUNDING;
+        for (int n = 0; n < inverse->kernel_dim; n++)
+            is_cap = is_cap || fabs(dot(row, inverse->kernel.at[n], dim)) > ROUNDING;
         for (int i = 0; i < dim; i++)
             for (int j = 0; j < dim; j++)
                 normal[j] += row[i] * inverse->pseudo.at[i][j];
         if (!is_cap)
             polytope_add(image, normal, row[dim] + dot(normal, map->shift, dim));
     }
-    for (int n = 0; n < 2 * inverse->lost_count; n++) {
+    for (int n = 0; n < 2 * inverse->kernel_dim; n++) {
         double normal[MAX_DIM];
         for (int i = 0; i < dim; i++)
-            normal[i] = n % 2 ? -inverse->missing.at[n / 2][i] : inverse->missing.at[n / 2][i];
+            normal[i] = n % 2 ? -inverse->image_normals.at[n / 2][i] : inverse->image_normals.at[n / 2][i];
         polytope_add(image, normal, dot(normal, map->shift, dim) + inverse->thickness);
     }
     return image;
@@ -176,7 +193,7 @@ const struct shape *map_forward_general(struct scratch *scratch, const struct af
 {
     int most_rows = map_most_predicted_rows(map->dim);
     shape = general_transform(scratch, map, inverse, shape, most_rows, exact);
-    shape = general_push(scratch, map, shape, most_rows, SIDE_OUTER, exact);
+    shape = general_add_generators(scratch, map, shape, most_rows, SIDE_OUTER, exact);
     if (shape && map_has_error(map)) {
         shape = shape_widen(scratch, shape, map->error);
         *exact = false;
@@ -184,6 +201,7 @@ const struct shape *map_forward_general(struct scratch *scratch, const struct af
     return shape;
 }
 
+/* The points of the target that stay inside it under every error of the map, or NULL if there are none. */
 static const struct shape *target_erode(struct scratch *scratch, const struct affine_map *map,
                                         const struct shape *target)
 {
@@ -194,14 +212,17 @@ static const struct shape *target_erode(struct scratch *scratch, const struct af
     return polytope_is_empty(scratch, eroded) ? NULL : eroded;
 }
 
-/* The unit box of inputs is symmetric, so stepping back from the target adds the same pushes as stepping on. */
-static const struct shape *target_push(struct scratch *scratch, const struct affine_map *map,
-                                       const struct shape *target, bool planar, int most_rows, bool *exact)
+/*
+ * The zonotope is symmetric, so a backward step adds the same generators as a forward one. Polygons do that exactly and
+ * cheaply, provided that the map is planar and no row of the target spans two planes.
+ */
+static const struct shape *target_add_generators(struct scratch *scratch, const struct affine_map *map,
+                                                 const struct shape *target, bool planar, int most_rows, bool *exact)
 {
     for (int r = 0; r < target->count; r++)
         planar = planar && planar_plane_of(shape_row(target, r), map->dim) >= 0;
     if (!planar)
-        return general_push(scratch, map, target, most_rows, SIDE_INNER, exact);
+        return general_add_generators(scratch, map, target, most_rows, SIDE_INNER, exact);
     target =
         shape_intersect(scratch, shape_box(scratch, map->dim, true, shape_low(target), shape_high(target)), target, 0);
     if (!target)
@@ -209,7 +230,7 @@ static const struct shape *target_push(struct scratch *scratch, const struct aff
     struct plane planes[MAX_PLANES];
     planar_open(target, planes);
     for (int axis = 0; axis < map->dim; axis += 2)
-        planes[axis / 2] = plane_push(scratch, map, axis, planes[axis / 2]);
+        planes[axis / 2] = plane_add_generators(scratch, map, axis, planes[axis / 2]);
     return planar_as_general(scratch, planar_new(scratch, map->dim, planes));
 }
 
@@ -222,10 +243,11 @@ const struct shape *map_backward(struct scratch *scratch, const struct affine_ma
         *exact = false;
     }
     if (target)
-        target = target_push(scratch, map, target, domain->planar, most_rows, exact);
+        target = target_add_generators(scratch, map, target, domain->planar, most_rows, exact);
     if (!target)
         return NULL;
 
+    /* The preimage of n . y <= b is (n a) . x <= b - n . shift, which needs no inverse. */
     struct shape *source = polytope_new(scratch, dim, polytope_face_count(target) + 1, NULL, NULL);
     scratch_spend(scratch, (uint64_t)polytope_face_count(target) * dim * (dim + 4));
     for (int f = 0; f < polytope_face_count(target); f++) {

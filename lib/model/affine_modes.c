@@ -1,3 +1,7 @@
+/*
+ * Starts with one box for each way to hold the curved inputs, and keeps halving the box with the largest error until
+ * all are accurate enough or there are MOST_MODES. A box with no finite enclosure gives no mode, which errs inwards.
+ */
 #include "lib/model/affine_modes.h"
 
 /* Boxes are halved until the error is this share of a state's speed. Smaller ones would fragment the tables. */
@@ -10,10 +14,11 @@ enum {
 
 struct mode_box {
     struct interval box[MAX_VARIABLES];
-    double error; /* the worst state's, over its speed */
+    double error; /* the largest error of any state, as a share of that state's speed */
 };
 
-static double mode_box_rate(const struct frame *frame, const double *speed, struct mode_box *mode_box)
+/* Sets and returns the box's error. A box with no finite enclosure gets a huge one, so that it is halved first. */
+static double mode_box_measure(const struct frame *frame, const double *speed, struct mode_box *mode_box)
 {
     struct taylor_form next[MAX_STATES];
     bool finite = dynamics_enclose(frame->spec, mode_box->box, next);
@@ -23,7 +28,10 @@ static double mode_box_rate(const struct frame *frame, const double *speed, stru
     return mode_box->error;
 }
 
-/* Halves the draft along the curved state that helps most. Ties go to the widest. */
+/*
+ * Halves `first` along the curved state that leaves the least error, and puts the other half in `second`. Near ties go
+ * to the state along which the box is widest.
+ */
 static void mode_box_halve(const struct frame *frame, const double *speed, struct mode_box *first,
                            struct mode_box *second)
 {
@@ -35,7 +43,7 @@ static void mode_box_halve(const struct frame *frame, const double *speed, struc
             continue;
         struct mode_box halves[2] = {whole, whole};
         halves[0].box[i].high = halves[1].box[i].low = (whole.box[i].low + whole.box[i].high) / 2;
-        double error = mode_box_rate(frame, speed, &halves[0]) + mode_box_rate(frame, speed, &halves[1]);
+        double error = mode_box_measure(frame, speed, &halves[0]) + mode_box_measure(frame, speed, &halves[1]);
         error *= 1 - 0.05 * (whole.box[i].high - whole.box[i].low) / frame->radius[i];
         if (error < least) {
             least = error;
@@ -45,7 +53,9 @@ static void mode_box_halve(const struct frame *frame, const double *speed, struc
     }
 }
 
-/* Level 0 is rest, or else the middle; 1 and 2 are the ends. */
+/*
+ * Level 0 is zero if that is strictly inside the range, or else the middle. Levels 1 and 2 are the low and high ends.
+ */
 static struct interval input_hold(struct interval range, int level)
 {
     double rest = range.low < 0 && range.high > 0 ? 0 : (range.low + range.high) / 2;
@@ -53,25 +63,28 @@ static struct interval input_hold(struct interval range, int level)
     return (struct interval){value, value};
 }
 
-/* One draft for each way to hold the curved inputs: all combinations of a few, or one at a time of many. */
-static int drafts_start(const struct frame *frame, const double *speed, struct mode_box *drafts)
+/*
+ * Makes one box for each way to hold the curved inputs, and returns their number. With a few inputs, the digits of d in
+ * base 3 give every combination of levels. With many, at most one input at a time leaves level 0.
+ */
+static int mode_boxes_start(const struct frame *frame, const double *speed, struct mode_box *boxes)
 {
     uint32_t curved = dynamics_curved_variables(frame->spec) >> MAX_STATES;
     int inputs = __builtin_popcount(curved);
     bool combined = inputs <= MOST_FULLY_COMBINED_INPUTS;
     int count = combined ? (int)lround(pow(3, inputs)) : 1 + 2 * inputs;
     for (int d = 0; d < count; d++) {
-        dynamics_bounds(frame->spec, drafts[d].box);
-        int rest = d;
+        dynamics_bounds(frame->spec, boxes[d].box);
+        int digits = d;
         for (int j = 0, nth = 0; j < frame->spec->input_count; j++) {
             if (!(curved >> j & 1))
                 continue;
-            int level = combined ? rest % 3 : d > 0 && (d - 1) / 2 == nth ? 1 + d % 2 : 0;
-            drafts[d].box[MAX_STATES + j] = input_hold(drafts[d].box[MAX_STATES + j], level);
-            rest /= 3;
+            int level = combined ? digits % 3 : d > 0 && (d - 1) / 2 == nth ? 1 + d % 2 : 0;
+            boxes[d].box[MAX_STATES + j] = input_hold(boxes[d].box[MAX_STATES + j], level);
+            digits /= 3;
             nth++;
         }
-        mode_box_rate(frame, speed, &drafts[d]);
+        mode_box_measure(frame, speed, &boxes[d]);
     }
     return count;
 }
@@ -90,7 +103,7 @@ static bool mode_make(struct scratch *keep, const struct frame *frame, const str
     for (int i = 0; i < frame->dim; i++) {
         low[i] = greater(-1, frame_scale(frame, i, mode_box->box[i].low));
         high[i] = lesser(1, frame_scale(frame, i, mode_box->box[i].high));
-        /* Mere rounding would wear away a set that rests against a bound. */
+        /* An error that is mere rounding is dropped, or each step would erode a set that rests against a bound. */
         mode->map.error[i] = mode->map.error[i] < ROUNDING / 100 ? 0 : mode->map.error[i];
     }
     mode->domain = shape_box(keep, frame->dim, false, low, high);
@@ -104,20 +117,20 @@ static bool mode_make(struct scratch *keep, const struct frame *frame, const str
 int modes_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, const double *speed,
                 struct mode **modes)
 {
-    struct mode_box *drafts = SCRATCH_ARRAY(scratch, struct mode_box, MOST_MODES);
-    int count = drafts_start(frame, speed, drafts);
+    struct mode_box *boxes = SCRATCH_ARRAY(scratch, struct mode_box, MOST_MODES);
+    int count = mode_boxes_start(frame, speed, boxes);
     bool has_curved_states = (dynamics_curved_variables(frame->spec) & ((1U << MAX_STATES) - 1)) != 0;
     while (count < MOST_MODES && has_curved_states) {
         int worst = 0;
         for (int d = 1; d < count; d++)
-            worst = drafts[d].error > drafts[worst].error ? d : worst;
-        if (drafts[worst].error <= TARGET_ERROR)
+            worst = boxes[d].error > boxes[worst].error ? d : worst;
+        if (boxes[worst].error <= TARGET_ERROR)
             break;
-        mode_box_halve(frame, speed, &drafts[worst], &drafts[count++]);
+        mode_box_halve(frame, speed, &boxes[worst], &boxes[count++]);
     }
     *modes = SCRATCH_ARRAY(keep, struct mode, count);
     int made = 0;
     for (int d = 0; d < count; d++)
-        made += mode_make(keep, frame, &drafts[d], *modes + made);
+        made += mode_make(keep, frame, &boxes[d], *modes + made);
     return made;
 }

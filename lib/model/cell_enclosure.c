@@ -1,3 +1,4 @@
+/* Chooses the grid, and encloses the model over each cell. The choice is a heuristic that affects only tightness. */
 #include "lib/model/cell_enclosure.h"
 
 enum {
@@ -17,8 +18,8 @@ static void cell_box(const struct frame *frame, const struct cells *cells, int c
     }
 }
 
-/* The error of a few scattered cells, summed over the states. */
-static double grid_roughness(const struct frame *frame, const struct cells *cells, int count)
+/* Sums the scaled errors of a few cells. Steps of the golden ratio scatter those evenly over the grid. */
+static double grid_error_estimate(const struct frame *frame, const struct cells *cells, int count)
 {
     double sum = 0;
     for (int probe = 0; probe < PROBES; probe++) {
@@ -33,7 +34,7 @@ static double grid_roughness(const struct frame *frame, const struct cells *cell
     return sum;
 }
 
-/* Halves the cells along whichever variable helps most. Near ties go to the one that is divided least. */
+/* Doubles the grid repeatedly, along the variable that lowers the error most. Near ties go to the least divided. */
 static void grid_choose(const struct frame *frame, struct cells *cells)
 {
     for (cells->count = 1; cells->count < MOST_CELLS; cells->count *= 2) {
@@ -41,29 +42,30 @@ static void grid_choose(const struct frame *frame, struct cells *cells)
         double least = INFINITY;
         for (int k = 0; k < cells->curved_count; k++) {
             cells->divisions[k] *= 2;
-            double roughness = lesser(1e6, grid_roughness(frame, cells, 2 * cells->count)) + ROUNDING;
-            roughness *= 1 + 0.1 * log2(cells->divisions[k]);
+            double estimate = lesser(1e6, grid_error_estimate(frame, cells, 2 * cells->count)) + ROUNDING;
+            estimate *= 1 + 0.1 * log2(cells->divisions[k]);
             cells->divisions[k] /= 2;
-            best = roughness < least ? k : best;
-            least = lesser(least, roughness);
+            best = estimate < least ? k : best;
+            least = lesser(least, estimate);
         }
         cells->divisions[best] *= 2;
     }
 }
 
-static void straight_take(struct cells *cells, const struct affine_map *map)
+/* Takes the shared part from one cell's map, by clearing the shift, the error and the curved variables' terms. */
+static void shared_part_take(struct cells *cells, const struct affine_map *map)
 {
-    cells->straight = *map;
+    cells->shared = *map;
     for (int a = 0; a < cells->dim; a++) {
-        cells->straight.shift[a] = cells->straight.error[a] = 0;
+        cells->shared.shift[a] = cells->shared.error[a] = 0;
         for (int k = 0; k < cells->curved_states; k++)
-            cells->straight.a.at[a][cells->variable[k]] = 0;
+            cells->shared.a.at[a][cells->variable[k]] = 0;
         for (int k = cells->curved_states; k < cells->curved_count; k++)
-            cells->straight.generator[cells->variable[k] - MAX_STATES][a] = 0;
+            cells->shared.generator[cells->variable[k] - MAX_STATES][a] = 0;
     }
 }
 
-/* Slopes are for a state's axis, or for an input's range within the cell. */
+/* Moves the shift and the curved variables' terms from a cell's map into its record. This spoils `map`. */
 static void record_fill(const struct frame *frame, struct cells *cells, const struct interval *box,
                         struct affine_map *map, double *record)
 {
@@ -81,15 +83,18 @@ static void record_fill(const struct frame *frame, struct cells *cells, const st
         /* Whatever else differs from the shared part is error. */
         double error = map->error[a];
         for (int b = 0; b < dim; b++)
-            error += fabs(map->a.at[a][b] - cells->straight.a.at[a][b]);
+            error += fabs(map->a.at[a][b] - cells->shared.a.at[a][b]);
         for (int k = 0; k < map->generator_count; k++)
-            error += fabs(map->generator[k][a] - cells->straight.generator[k][a]);
+            error += fabs(map->generator[k][a] - cells->shared.generator[k][a]);
         record[dim + a] = error;
         cells->error[a] = greater(cells->error[a], error);
     }
 }
 
-/* Predictions are bounded along the axes and along a fan in the plane of each two. */
+/*
+ * Chooses the template of a prediction: both ways along each axis, then a fan of directions in the plane of each pair
+ * of axes. A fan skips its four directions that follow an axis.
+ */
 static void directions_choose(struct scratch *keep, struct cells *cells)
 {
     int dim = cells->dim;
@@ -133,7 +138,7 @@ bool cells_build(struct scratch *keep, const struct frame *frame, struct cells *
         dynamics_bound_speeds(frame->spec, box, next, cells->speed);
         frame_map(frame, next, box, &map);
         if (cell == 0)
-            straight_take(cells, &map);
+            shared_part_take(cells, &map);
         record_fill(frame, cells, box, &map, cells_record(cells, cell));
     }
     return true;

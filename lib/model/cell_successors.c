@@ -1,12 +1,15 @@
 /*
- * The support of the successors along d is at most that of the shape under a linear map, plus the most that any cell
- * adds to that map. Two maps are tried: one that leaves the curved states to the cells, which is tight for wide shapes,
- * and one with the middle cell's slopes, which keeps the ties between states in narrow ones.
+ * Predicts through the cell enclosure by bounding the support of the successors in each direction of a fixed template.
+ *
+ * For any linear map L, that support is at most the support of the shape's image under L, plus the most that the model
+ * adds to L in any cell that the shape's box meets. Every L gives an upper bound, so two are tried and the lesser bound
+ * is kept. The first is the shared part alone, which is tight for wide shapes. The second also has the slopes of a cell
+ * in the middle of the shape, and keeps the correlation between states in narrow ones.
  */
 #include "lib/geometry/polytope.h"
 #include "lib/model/cell_enclosure.h"
 
-/* States vary fastest in a cell's number, so cells that differ only in their inputs lie this far apart. */
+/* States vary fastest in a cell's index, so this is also the stride between cells that differ only in their inputs. */
 static int state_cell_count(const struct cells *cells)
 {
     int count = 1;
@@ -20,40 +23,47 @@ static double *upper_plane_of(const struct cells *cells, int direction, int stat
     return cells->upper_planes + ((size_t)direction * cells->state_cells + state_cell) * (1 + cells->curved_states);
 }
 
-/* The furthest that a cell goes along the direction from its middle state, and its slope for each curved state. */
-static double cell_reach(const struct cells *cells, int cell, const double *direction, double *slopes)
+/*
+ * The furthest that a cell's own part reaches along the direction from the cell's middle state, over its inputs and its
+ * error. Also gives the slope along the direction for each curved variable.
+ */
+static double cell_support(const struct cells *cells, int cell, const double *direction, double *slopes)
 {
     size_t dim = (size_t)cells->dim;
     const double *record = cells_record(cells, cell);
-    double reach = dot(direction, record, cells->dim);
+    double support = dot(direction, record, cells->dim);
     for (size_t a = 0; a < dim; a++)
-        reach += fabs(direction[a]) * record[dim + a];
+        support += fabs(direction[a]) * record[dim + a];
     for (int k = 0; k < cells->curved_count; k++) {
         slopes[k] = dot(direction, record + (2 + k) * dim, cells->dim);
-        reach += k < cells->curved_states ? 0 : fabs(slopes[k]);
+        support += k < cells->curved_states ? 0 : fabs(slopes[k]);
     }
-    return reach;
+    return support;
 }
 
-/* The plane with the slopes of the cell that goes furthest, raised until it is above all the others too. */
+/*
+ * Finds one affine upper bound for all the cells that share a state cell. It takes the slopes of the cell that reaches
+ * furthest, and raises the plane until it is above the others too, over the state cell's half width of 1 / divisions.
+ * Last it adds the support of the shared generators.
+ */
 static void upper_plane_fill(const struct cells *cells, int state_cell, const double *direction, double *upper_plane)
 {
     double slopes[MAX_VARIABLES] = {0};
     upper_plane[0] = -INFINITY;
     for (int cell = state_cell; cell < cells->count; cell += cells->state_cells) {
-        double reach = cell_reach(cells, cell, direction, slopes);
-        for (int k = 0; k < cells->curved_states && reach > upper_plane[0]; k++)
+        double support = cell_support(cells, cell, direction, slopes);
+        for (int k = 0; k < cells->curved_states && support > upper_plane[0]; k++)
             upper_plane[1 + k] = slopes[k];
-        upper_plane[0] = greater(upper_plane[0], reach);
+        upper_plane[0] = greater(upper_plane[0], support);
     }
     for (int cell = state_cell; cell < cells->count; cell += cells->state_cells) {
-        double reach = cell_reach(cells, cell, direction, slopes);
+        double support = cell_support(cells, cell, direction, slopes);
         for (int k = 0; k < cells->curved_states; k++)
-            reach += fabs(slopes[k] - upper_plane[1 + k]) / cells->divisions[k];
-        upper_plane[0] = greater(upper_plane[0], reach);
+            support += fabs(slopes[k] - upper_plane[1 + k]) / cells->divisions[k];
+        upper_plane[0] = greater(upper_plane[0], support);
     }
-    for (int k = 0; k < cells->straight.generator_count; k++)
-        upper_plane[0] += fabs(dot(direction, cells->straight.generator[k], cells->dim));
+    for (int k = 0; k < cells->shared.generator_count; k++)
+        upper_plane[0] += fabs(dot(direction, cells->shared.generator[k], cells->dim));
 }
 
 void cells_find_upper_planes(struct scratch *keep, struct cells *cells)
@@ -66,22 +76,23 @@ void cells_find_upper_planes(struct scratch *keep, struct cells *cells)
             upper_plane_fill(cells, cell, cells->directions[d], upper_plane_of(cells, d, cell));
 }
 
-/* A cell cut down to the shape's box, along each curved state. */
+/* A state cell intersected with the shape's box. The arrays have an entry for each curved state. */
 struct clipped_cell {
     int cell;
     double middle[MAX_DIM], radius[MAX_DIM];
-    double offset[MAX_DIM]; /* of that middle from the cell's */
+    double offset[MAX_DIM]; /* from the middle of the whole cell to `middle` */
 };
 
-struct overlap {
+struct clipped_cells {
     int count;
-    struct clipped_cell *cells_met;
+    struct clipped_cell *items;
 };
 
+/* Returns false if the cell does not meet the shape's box. */
 static bool clipped_cell_fill(const struct cells *cells, const struct shape *shape, int cell,
-                              struct clipped_cell *clipped_cell)
+                              struct clipped_cell *clipped)
 {
-    clipped_cell->cell = cell;
+    clipped->cell = cell;
     for (int k = 0; k < cells->curved_states; k++) {
         double width = 2.0 / cells->divisions[k];
         double start = -1 + width * (cell % cells->divisions[k]);
@@ -89,56 +100,57 @@ static bool clipped_cell_fill(const struct cells *cells, const struct shape *sha
         double high = lesser(start + width, shape_high(shape)[cells->variable[k]] + ROUNDING);
         if (low > high)
             return false;
-        clipped_cell->middle[k] = (low + high) / 2;
-        clipped_cell->radius[k] = (high - low) / 2;
-        clipped_cell->offset[k] = clipped_cell->middle[k] - start - width / 2;
+        clipped->middle[k] = (low + high) / 2;
+        clipped->radius[k] = (high - low) / 2;
+        clipped->offset[k] = clipped->middle[k] - start - width / 2;
         cell /= cells->divisions[k];
     }
     return true;
 }
 
-static struct overlap overlap_plan(struct scratch *scratch, const struct cells *cells, const struct shape *shape)
+static struct clipped_cells cells_clip(struct scratch *scratch, const struct cells *cells, const struct shape *shape)
 {
     /* A sample may stick out of the state bounds by the tolerance, and must still find its cell. */
     struct shape *box = polytope_new(scratch, cells->dim, 0, NULL, NULL);
     for (int i = 0; i < 2 * cells->dim; i++)
         box->data[i] = clamp(shape->data[i], -1, 1);
-    struct overlap overlap = {0, SCRATCH_ARRAY(scratch, struct clipped_cell, cells->state_cells)};
+    struct clipped_cells met = {0, SCRATCH_ARRAY(scratch, struct clipped_cell, cells->state_cells)};
     for (int cell = 0; cell < cells->state_cells; cell++)
-        overlap.count += clipped_cell_fill(cells, box, cell, &overlap.cells_met[overlap.count]);
+        met.count += clipped_cell_fill(cells, box, cell, &met.items[met.count]);
     scratch_spend(scratch, (uint64_t)cells->state_cells * 20);
-    return overlap;
+    return met;
 }
 
-static double successor_support(struct scratch *scratch, const struct cells *cells, struct overlap overlap,
+/* The lesser of the two bounds described at the top, for one direction of the template. */
+static double successor_support(struct scratch *scratch, const struct cells *cells, struct clipped_cells met,
                                 const struct shape *shape, int direction)
 {
-    const double *taken = upper_plane_of(cells, direction, overlap.cells_met[overlap.count / 2].cell) + 1;
+    const double *middle_slopes = upper_plane_of(cells, direction, met.items[met.count / 2].cell) + 1;
     double added = -INFINITY;
-    double added_beyond_taken = -INFINITY;
-    for (const struct clipped_cell *clipped_cell = overlap.cells_met; clipped_cell < overlap.cells_met + overlap.count;
-         clipped_cell++) {
-        const double *upper_plane = upper_plane_of(cells, direction, clipped_cell->cell);
-        double all = upper_plane[0] + dot(upper_plane + 1, clipped_cell->offset, cells->curved_states);
+    double added_beyond_middle = -INFINITY;
+    for (const struct clipped_cell *clipped = met.items; clipped < met.items + met.count; clipped++) {
+        const double *upper_plane = upper_plane_of(cells, direction, clipped->cell);
+        double all = upper_plane[0] + dot(upper_plane + 1, clipped->offset, cells->curved_states);
         double beyond = all;
         for (int k = 0; k < cells->curved_states; k++) {
-            all += fabs(upper_plane[1 + k]) * clipped_cell->radius[k];
-            beyond +=
-                fabs(upper_plane[1 + k] - taken[k]) * clipped_cell->radius[k] - taken[k] * clipped_cell->middle[k];
+            all += fabs(upper_plane[1 + k]) * clipped->radius[k];
+            beyond += fabs(upper_plane[1 + k] - middle_slopes[k]) * clipped->radius[k] -
+                      middle_slopes[k] * clipped->middle[k];
         }
         added = greater(added, all);
-        added_beyond_taken = greater(added_beyond_taken, beyond);
+        added_beyond_middle = greater(added_beyond_middle, beyond);
     }
-    scratch_spend(scratch, (uint64_t)overlap.count * (2 + 4 * cells->curved_states));
+    scratch_spend(scratch, (uint64_t)met.count * (2 + 4 * cells->curved_states));
 
-    double pulled[MAX_DIM] = {0};
+    /* The support of L X along d is the support of X along the transpose of L times d. */
+    double pullback[MAX_DIM] = {0};
     for (int a = 0; a < cells->dim; a++)
         for (int b = 0; b < cells->dim; b++)
-            pulled[b] += cells->directions[direction][a] * cells->straight.a.at[a][b];
-    double support = added + shape_support(scratch, shape, pulled, -INFINITY);
+            pullback[b] += cells->directions[direction][a] * cells->shared.a.at[a][b];
+    double support = added + shape_support(scratch, shape, pullback, -INFINITY);
     for (int k = 0; k < cells->curved_states; k++)
-        pulled[cells->variable[k]] = taken[k];
-    return lesser(support, added_beyond_taken + shape_support(scratch, shape, pulled, -INFINITY)) + ROUNDING;
+        pullback[cells->variable[k]] = middle_slopes[k];
+    return lesser(support, added_beyond_middle + shape_support(scratch, shape, pullback, -INFINITY)) + ROUNDING;
 }
 
 const struct shape *cells_forward(struct scratch *scratch, const struct cells *cells, const struct shape *shape)
@@ -147,9 +159,9 @@ const struct shape *cells_forward(struct scratch *scratch, const struct cells *c
     struct shape *image = polytope_new(scratch, dim, cells->direction_count, NULL, NULL);
     struct scratch_mark mark = scratch_mark(scratch);
     shape = polytope_tighten(scratch, shape);
-    struct overlap overlap = shape ? overlap_plan(scratch, cells, shape) : (struct overlap){0};
+    struct clipped_cells met = shape ? cells_clip(scratch, cells, shape) : (struct clipped_cells){0};
     for (int d = 0; d < cells->direction_count && image; d++) {
-        double support = overlap.count ? successor_support(scratch, cells, overlap, shape, d) : -INFINITY;
+        double support = met.count ? successor_support(scratch, cells, met, shape, d) : -INFINITY;
         if (support == -INFINITY)
             image = NULL;
         else if (d < 2 * dim)

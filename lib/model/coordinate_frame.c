@@ -13,6 +13,7 @@ void frame_init(struct frame *frame, const struct model_spec *spec)
     }
 }
 
+/* Unites all the groups that have a state in the mask `members`. */
 static void groups_merge(uint32_t *group, int count, uint32_t members)
 {
     for (int i = 0; i < count; i++)
@@ -21,7 +22,11 @@ static void groups_merge(uint32_t *group, int count, uint32_t members)
         group[i] = members >> i & 1 ? members : group[i];
 }
 
-/* group[i] is the mask of the states tied to i by more than `share`. True if no group has more than two. */
+/*
+ * Sets group[i] to the mask of the states coupled to state i, directly or through others. Two states are coupled if one
+ * drives the other, or one generator drives both, by more than `share` of the driven state's whole motion in a tick.
+ * Returns true if no group has more than two states.
+ */
 static bool groups_find(const struct affine_map *map, double share, uint32_t *group)
 {
     int count = map->dim;
@@ -39,10 +44,10 @@ static bool groups_find(const struct affine_map *map, double share, uint32_t *gr
             if (fabs(map->a.at[i][j]) > weak[i])
                 groups_merge(group, count, 1U << i | 1U << j);
     for (int k = 0; k < map->generator_count; k++) {
-        uint32_t pushed = 0;
+        uint32_t driven = 0;
         for (int i = 0; i < count; i++)
-            pushed |= (uint32_t)(fabs(map->generator[k][i]) > weak[i]) << i;
-        groups_merge(group, count, pushed);
+            driven |= (uint32_t)(fabs(map->generator[k][i]) > weak[i]) << i;
+        groups_merge(group, count, driven);
     }
     for (int i = 0; i < count; i++)
         if (__builtin_popcount(group[i]) > 2)
@@ -50,7 +55,8 @@ static bool groups_find(const struct affine_map *map, double share, uint32_t *gr
     return true;
 }
 
-static void loners_pair(uint32_t *group, int count, const uint32_t *slanted_with)
+/* Pairs the states that are alone in their groups: only those that share a predicate, unless `slanted_with` is NULL. */
+static void singles_pair(uint32_t *group, int count, const uint32_t *slanted_with)
 {
     for (int i = 0; i < count; i++)
         for (int j = i + 1; j < count; j++)
@@ -62,10 +68,11 @@ void frame_arrange(struct frame *frame, const struct affine_map *map, const uint
 {
     int count = frame->spec->state_count;
     uint32_t group[MAX_STATES] = {0};
+    /* A grouping that neglects no coupling is exact, so it is tried first. */
     if (!groups_find(map, 0, group) && !groups_find(map, WEAK_SHARE, group))
         return;
-    loners_pair(group, count, slanted_with);
-    loners_pair(group, count, NULL);
+    singles_pair(group, count, slanted_with);
+    singles_pair(group, count, NULL);
     frame->planar = true;
     frame->dim = 0;
     for (int i = 0; i < count; i++) {

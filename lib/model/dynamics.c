@@ -1,3 +1,9 @@
+/*
+ * A discrete model is enclosed by evaluating its expressions as Taylor forms. A continuous one needs validated
+ * integration, which goes in substeps. Each substep finds a tube, a box that no solution leaves during the substep. It
+ * then linearises the derivative over the tube, solves the linear part in closed form, and adds a bound on the effect
+ * of the remainder to the error. The forms stay functions of the tick's first state and its input throughout.
+ */
 #include "lib/model/dynamics.h"
 
 #include <string.h>
@@ -25,7 +31,7 @@ uint32_t dynamics_curved_variables(const struct model_spec *spec)
     uint32_t curved = 0;
     for (int i = 0; i < spec->state_count; i++)
         curved |= expr_curved_variables(spec->dynamics[i]);
-    /* Within a tick, whatever drives a curved state acts through it. */
+    /* A curved state changes during the tick, so every variable in its derivative has a nonlinear effect too. */
     for (int round = 0; spec->continuous && round < spec->state_count; round++)
         for (int i = 0; i < spec->state_count; i++)
             if (curved >> i & 1)
@@ -33,7 +39,10 @@ uint32_t dynamics_curved_variables(const struct model_spec *spec)
     return curved;
 }
 
-/* Picard's test: if start + [0, time] f(tube) lies in the tube, no solution leaves the tube within that time. */
+/*
+ * Finds a tube by Picard's test: if start + [0, time] f(tube) lies in the tube, no solution leaves the tube within that
+ * time. `tube` comes in as the range of the start, and each failed round tries what it reached plus 20% of the growth.
+ */
 static bool tube_find(const struct model_spec *spec, const struct taylor_form *states, double time,
                       struct interval *tube)
 {
@@ -59,10 +68,10 @@ static bool tube_find(const struct model_spec *spec, const struct taylor_form *s
     return false;
 }
 
-/* Over the tube, x' = a x + push, where push holds the inputs' share, the constant and the remainder. */
+/* Over the tube, x' = a x + forcing, to within `remainder`. The forcing is the constant term plus the inputs' terms. */
 struct linear_rate {
     struct matrix a;
-    struct taylor_form generator[MAX_STATES];
+    struct taylor_form forcing[MAX_STATES];
     double remainder[MAX_STATES];
 };
 
@@ -81,23 +90,27 @@ static bool rate_linearise(const struct model_spec *spec, const struct interval 
             form.slope[j] = 0;
         }
         form.range = (struct interval){-INFINITY, INFINITY};
-        rate->generator[i] = form;
+        rate->forcing[i] = form;
     }
     return true;
 }
 
-/* The exact zero-order hold of the linear part. The remainder grows at most as under |a|, with a's own diagonal. */
+/*
+ * Advances the forms by the exact zero-order hold of the linear part. The effect of the remainder is bounded by a
+ * comparison system, whose matrix has the diagonal of `a` and the magnitudes of its other entries. Keeping the sign of
+ * the diagonal lets damping shrink the error.
+ */
 static void rate_integrate(const struct linear_rate *rate, int count, double time, struct taylor_form *states)
 {
-    struct matrix hold;
+    struct matrix transition;
     struct matrix integral;
     struct matrix spread;
     struct matrix worst = rate->a;
     for (int i = 0; i < count; i++)
         for (int j = 0; j < count; j++)
             worst.at[i][j] = i == j ? worst.at[i][j] : fabs(worst.at[i][j]);
-    matrix_exponential(&worst, count, time, &hold, &spread);
-    matrix_exponential(&rate->a, count, time, &hold, &integral);
+    matrix_exponential(&worst, count, time, &transition, &spread);
+    matrix_exponential(&rate->a, count, time, &transition, &integral);
 
     struct taylor_form next[MAX_STATES];
     for (int i = 0; i < count; i++) {
@@ -106,8 +119,8 @@ static void rate_integrate(const struct linear_rate *rate, int count, double tim
             error += rate->remainder[j] > 0 ? spread.at[i][j] * rate->remainder[j] : 0;
         next[i] = form_constant((struct interval){-error, error});
         for (int j = 0; j < count; j++) {
-            form_accumulate(&next[i], hold.at[i][j], &states[j]);
-            form_accumulate(&next[i], integral.at[i][j], &rate->generator[j]);
+            form_accumulate(&next[i], transition.at[i][j], &states[j]);
+            form_accumulate(&next[i], integral.at[i][j], &rate->forcing[j]);
         }
     }
     memcpy(states, next, sizeof *next * count);
@@ -148,6 +161,7 @@ bool dynamics_enclose(const struct model_spec *spec, const struct interval *box,
         }
         return finite;
     }
+    /* An affine model is solved exactly in one step. For others, shorter substeps make a tube easier to find. */
     if (dynamics_curved_variables(spec) == 0)
         return flow_integrate(spec, box, 1, next);
     for (int substeps = FIRST_SUBSTEPS; substeps <= MOST_SUBSTEPS; substeps *= 4)
@@ -170,6 +184,7 @@ void dynamics_bound_speeds(const struct model_spec *spec, const struct interval 
     }
 }
 
+/* The classical fourth-order method. */
 static void runge_kutta_step(const struct model_spec *spec, const double *input, double time, double *state)
 {
     static const double ahead[] = {0, 0.5, 0.5, 1};

@@ -5,8 +5,11 @@
 
 static const struct interval whole_line = {-INFINITY, INFINITY};
 
-/* Four units in the last place cover the C library's functions too. */
-static struct interval between(double a, double b)
+/*
+ * The interval between two computed values, in either order. It is widened by at least four units in the last place,
+ * which covers the error of the C library's functions as well as that of plain arithmetic.
+ */
+static struct interval rounded_hull(double a, double b)
 {
     if (isnan(a) || isnan(b))
         return whole_line;
@@ -25,17 +28,18 @@ static bool holds_zero(struct interval a)
     return a.low <= 0 && a.high >= 0;
 }
 
-/* Whether offset + k period lies in the interval for some whole k. */
+/* Whether offset + k period lies in the interval for some whole k. A near miss counts, which only widens results. */
 static bool holds_phase(struct interval a, double offset, double period)
 {
     return ceil((a.low - offset) / period - 1e-9) <= floor((a.high - offset) / period + 1e-9);
 }
 
-static struct interval wave(struct interval a, double (*function)(double), double peak)
+/* The range of sin or cos, whose maximum is at `peak`. Between its extremes the function is monotonic. */
+static struct interval sinusoid(struct interval a, double (*function)(double), double peak)
 {
     if (!interval_is_bounded(a))
         return (struct interval){-1, 1};
-    struct interval result = between(function(a.low), function(a.high));
+    struct interval result = rounded_hull(function(a.low), function(a.high));
     result.high = holds_phase(a, peak, 2 * M_PI) ? 1 : result.high;
     result.low = holds_phase(a, peak + M_PI, 2 * M_PI) ? -1 : result.low;
     return result;
@@ -49,12 +53,13 @@ static bool is_whole(struct interval a)
 static struct interval power(struct interval base, struct interval exponent)
 {
     bool whole = is_whole(exponent);
-    /* As under a root, the negative part of the base is only our slack. */
+    /* A fractional power is defined only for a base of zero or more, so the rest is left out, as for EXPR_SQRT. */
     base.low = !whole && base.high >= 0 ? greater(0, base.low) : base.low;
     if ((!whole && base.low < 0) || (exponent.low < 0 && holds_zero(base)))
         return whole_line;
-    struct interval result = hull(between(pow(base.low, exponent.low), pow(base.high, exponent.low)),
-                                  between(pow(base.low, exponent.high), pow(base.high, exponent.high)));
+    struct interval result = hull(rounded_hull(pow(base.low, exponent.low), pow(base.high, exponent.low)),
+                                  rounded_hull(pow(base.low, exponent.high), pow(base.high, exponent.high)));
+    /* The extremes are at the corners, except that an even power has its minimum at zero. */
     return holds_zero(base) && exponent.high > 0 ? hull(result, (struct interval){0, 0}) : result;
 }
 
@@ -62,32 +67,33 @@ struct interval interval_apply(enum expr_kind operation, struct interval left, s
 {
     switch (operation) {
     case EXPR_ADD:
-        return between(left.low + right.low, left.high + right.high);
+        return rounded_hull(left.low + right.low, left.high + right.high);
     case EXPR_SUBTRACT:
-        return between(left.low - right.high, left.high - right.low);
+        return rounded_hull(left.low - right.high, left.high - right.low);
     case EXPR_MULTIPLY:
-        return hull(between(left.low * right.low, left.low * right.high),
-                    between(left.high * right.low, left.high * right.high));
+        return hull(rounded_hull(left.low * right.low, left.low * right.high),
+                    rounded_hull(left.high * right.low, left.high * right.high));
     case EXPR_DIVIDE:
         return holds_zero(right) ? whole_line
-                                 : hull(between(left.low / right.low, left.low / right.high),
-                                        between(left.high / right.low, left.high / right.high));
+                                 : hull(rounded_hull(left.low / right.low, left.low / right.high),
+                                        rounded_hull(left.high / right.low, left.high / right.high));
     case EXPR_POWER:
         return power(left, right);
     case EXPR_NEGATE:
         return (struct interval){-left.high, -left.low};
     case EXPR_SIN:
-        return wave(left, sin, M_PI / 2);
+        return sinusoid(left, sin, M_PI / 2);
     case EXPR_COS:
-        return wave(left, cos, 0);
+        return sinusoid(left, cos, 0);
     case EXPR_TAN:
-        return !interval_is_bounded(left) || holds_phase(left, M_PI / 2, M_PI) ? whole_line
-                                                                               : between(tan(left.low), tan(left.high));
+        return !interval_is_bounded(left) || holds_phase(left, M_PI / 2, M_PI)
+                   ? whole_line
+                   : rounded_hull(tan(left.low), tan(left.high));
     case EXPR_SQRT:
-        /* No true trajectory takes the root of a negative number, so that part of the interval is only our slack. */
-        return between(sqrt(greater(0, left.low)), sqrt(left.high));
+        /* No true trajectory takes the root of a negative number, so that part is only overestimation. */
+        return rounded_hull(sqrt(greater(0, left.low)), sqrt(left.high));
     case EXPR_EXP:
-        return between(exp(left.low), exp(left.high));
+        return rounded_hull(exp(left.low), exp(left.high));
     case EXPR_ABS:
         return (struct interval){holds_zero(left) ? 0 : lesser(fabs(left.low), fabs(left.high)),
                                  interval_magnitude(left)};

@@ -18,6 +18,7 @@ static inline bool interval_is_bounded(struct interval a)
     return isfinite(a.low) && isfinite(a.high);
 }
 
+/* The range of the minimum of two quantities. */
 static inline struct interval interval_least(struct interval a, struct interval b)
 {
     return (struct interval){lesser(a.low, b.low), lesser(a.high, b.high)};
@@ -26,11 +27,15 @@ static inline struct interval interval_least(struct interval a, struct interval 
 /* `right` is ignored by the operations that take one argument. */
 struct interval interval_apply(enum expr_kind operation, struct interval left, struct interval right);
 
+/* Encloses an expression's values over a box. `inputs` may be NULL, which leaves them unbounded. */
 struct interval interval_evaluate(const struct expr *expr, const struct interval *states,
                                   const struct interval *inputs);
 
-/* Bounds the least number under any root or fractional power. Where that is negative, the expression has no value. */
+/*
+ * Encloses the least number under any root or fractional power in the expression. Where that number is negative, the
+ * expression has no value. Without a root, both ends are INFINITY.
+ */
 struct interval interval_least_radicand(const struct expr *expr, const struct interval *states);
 
-/* A product of something with itself, which unlike other products cannot be negative. */
+/* Whether the expression is a product of two equal factors, which unlike other products cannot be negative. */
 bool expr_is_square(const struct expr *expr);

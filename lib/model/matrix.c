@@ -34,8 +34,9 @@ static void matrix_accumulate(struct matrix *sum, double factor, const struct ma
             sum->at[i][j] += factor * term->at[i][j];
 }
 
-/* A Taylor series over a short time, then doubled until it spans the whole. */
-void matrix_exponential(const struct matrix *a, int dim, double time, struct matrix *hold, struct matrix *integral)
+/* Scaling and squaring: a Taylor series over a time short enough for it to converge fast, then doubled back up. */
+void matrix_exponential(const struct matrix *a, int dim, double time, struct matrix *transition,
+                        struct matrix *integral)
 {
     double norm = 0;
     for (int i = 0; i < dim; i++)
@@ -46,17 +47,18 @@ void matrix_exponential(const struct matrix *a, int dim, double time, struct mat
         time /= 2;
 
     struct matrix term = matrix_diagonal(dim, 1);
-    *hold = term;
+    *transition = term;
     *integral = matrix_diagonal(dim, time);
     for (int k = 1; k <= TAYLOR_TERMS; k++) {
         term = matrix_multiply(&term, a, dim, time / k);
-        matrix_accumulate(hold, 1, &term, dim);
+        matrix_accumulate(transition, 1, &term, dim);
         matrix_accumulate(integral, time / (k + 1), &term, dim);
     }
     for (int k = 0; k < doublings; k++) {
-        struct matrix second_half = matrix_multiply(hold, integral, dim, 1);
+        /* The integral over twice the time is that over the first half, plus the same carried through a transition. */
+        struct matrix second_half = matrix_multiply(transition, integral, dim, 1);
         matrix_accumulate(integral, 1, &second_half, dim);
-        *hold = matrix_multiply(hold, hold, dim, 1);
+        *transition = matrix_multiply(transition, transition, dim, 1);
     }
 }
 
@@ -69,7 +71,10 @@ static void rows_rotate(double *p, double *q, int dim, double cosine, double sin
     }
 }
 
-/* One-sided Jacobi: rotates the rows of `rows` until they are orthogonal, and those of `basis` along with them. */
+/*
+ * The one-sided Jacobi method for the singular value decomposition. Rotates pairs of `rows` until all are orthogonal,
+ * when their lengths are the singular values. `basis` receives the product of the rotations.
+ */
 static void rows_orthogonalise(struct matrix *rows, struct matrix *basis, int dim)
 {
     *basis = matrix_diagonal(dim, 1);
@@ -91,14 +96,14 @@ static void rows_orthogonalise(struct matrix *rows, struct matrix *basis, int di
     }
 }
 
-/* Fills `missing` with the left singular vectors of the `lost_count` smallest singular values. */
+/* Fills `image_normals` with the left singular vectors of the `kernel_dim` smallest singular values. */
 static void image_normals_find(const struct matrix *a, int dim, struct matrix_inverse *inverse)
 {
     struct matrix rows = *a;
     struct matrix left;
     rows_orthogonalise(&rows, &left, dim);
     bool taken[MAX_DIM] = {0};
-    for (int n = 0; n < inverse->lost_count; n++) {
+    for (int n = 0; n < inverse->kernel_dim; n++) {
         int least = -1;
         for (int k = 0; k < dim; k++)
             if (!taken[k] && (least < 0 || dot(rows.at[k], rows.at[k], dim) < dot(rows.at[least], rows.at[least], dim)))
@@ -106,7 +111,7 @@ static void image_normals_find(const struct matrix *a, int dim, struct matrix_in
         if (least < 0)
             return;
         taken[least] = true;
-        memcpy(inverse->missing.at[n], left.at[least], sizeof left.at[least]);
+        memcpy(inverse->image_normals.at[n], left.at[least], sizeof left.at[least]);
     }
 }
 
@@ -117,13 +122,16 @@ void matrix_invert(const struct matrix *a, int dim, struct matrix_inverse *inver
     for (int i = 0; i < dim; i++)
         for (int j = 0; j < dim; j++)
             images.at[i][j] = a->at[j][i];
-    /* Now row k of `images` is a times row k of `right`: a singular value times its left singular vector. */
+    /*
+     * After the rotations, row k of `images` is `a` times row k of `right`. That is a singular value times its left
+     * singular vector.
+     */
     struct matrix right;
     rows_orthogonalise(&images, &right, dim);
     for (int k = 0; k < dim; k++) {
         double square = dot(images.at[k], images.at[k], dim);
         if (sqrt(square) < SMALLEST_SINGULAR_VALUE) {
-            memcpy(inverse->lost.at[inverse->lost_count++], right.at[k], sizeof right.at[k]);
+            memcpy(inverse->kernel.at[inverse->kernel_dim++], right.at[k], sizeof right.at[k]);
             inverse->thickness += sqrt(square * dim);
             continue;
         }

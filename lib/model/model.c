@@ -2,12 +2,14 @@
 
 #include <string.h>
 
-/* One affine map serves if its error is below this on the axes, and below this share of each state's speed. */
+/* One affine map serves if its error is below both this many scaled units and this share of each state's speed. */
 #define NEARLY_AFFINE_ERROR 1e-3
 #define NEARLY_AFFINE_SHARE 0.005
+/* The most of its range that a generator may give up to cancel coupling. */
 #define MOST_COUNTERING_SHARE 0.2
 
-static int push_plane(const double *generator, int dim)
+/* A generator belongs to the plane in which it has its largest entry. */
+static int generator_plane(const double *generator, int dim)
 {
     int largest = 0;
     for (int a = 1; a < dim; a++)
@@ -15,72 +17,79 @@ static int push_plane(const double *generator, int dim)
     return largest / 2;
 }
 
-static void planes_untie(struct model *model)
+/*
+ * Drops every term by which one plane affects another. Coordinates and amounts are at most 1 in magnitude, so adding
+ * the magnitude of the term's coefficient to the error covers it.
+ */
+static void planes_decouple(struct model *model)
 {
-    struct affine_map *apart = &model->apart;
-    *apart = model->whole;
-    for (int a = 0; a < apart->dim; a++) {
-        for (int b = 0; b < apart->dim; b++) {
+    struct affine_map *decoupled = &model->decoupled;
+    *decoupled = model->whole;
+    for (int a = 0; a < decoupled->dim; a++) {
+        for (int b = 0; b < decoupled->dim; b++) {
             if (a / 2 == b / 2)
                 continue;
-            apart->error[a] += fabs(apart->a.at[a][b]);
-            apart->a.at[a][b] = 0;
+            decoupled->error[a] += fabs(decoupled->a.at[a][b]);
+            decoupled->a.at[a][b] = 0;
         }
-        for (int k = 0; k < apart->generator_count; k++) {
-            if (a / 2 == push_plane(model->whole.generator[k], apart->dim))
+        for (int k = 0; k < decoupled->generator_count; k++) {
+            if (a / 2 == generator_plane(model->whole.generator[k], decoupled->dim))
                 continue;
-            apart->error[a] += fabs(apart->generator[k][a]);
-            apart->generator[k][a] = 0;
+            decoupled->error[a] += fabs(decoupled->generator[k][a]);
+            decoupled->generator[k][a] = 0;
         }
-        model->tied = model->tied || apart->error[a] > 0;
+        model->coupled = model->coupled || decoupled->error[a] > 0;
     }
 }
 
-/* The strongest push of the plane that starts at `first`, and the axis along which it is strongest. -1 if none. */
-static int plane_main_push(const struct affine_map *map, int first, int *axis)
+/* Returns the strongest generator of the plane whose axes start at `first`, or -1, and sets its strongest axis. */
+static int plane_main_generator(const struct affine_map *map, int first, int *axis)
 {
-    int main_push = -1;
+    int main_generator = -1;
     double strongest = 0;
     for (int n = 0; n < 2 * map->generator_count; n++) {
         if (fabs(map->generator[n / 2][first + n % 2]) <= strongest)
             continue;
         strongest = fabs(map->generator[n / 2][first + n % 2]);
-        main_push = n / 2;
+        main_generator = n / 2;
         *axis = first + n % 2;
     }
-    return main_push;
+    return main_generator;
 }
 
 /*
- * A tie is known when the input is chosen, so it need not count as an adversary. The plane's main push gives up enough
- * of its range to cancel every tie along one axis, and only what is then left along the other is error.
+ * Makes backward steps less cautious in one plane. The coupling from other planes is known when the input is chosen, so
+ * it need not count as a worst-case error. The plane's main generator reserves `share` of its range to cancel all the
+ * coupling along its strongest axis. Only the residual along the other axis, which includes the side effect of the
+ * cancelling, remains as error. The plane is left alone if that takes too much range or makes the error larger.
  */
-static void plane_counter_ties(struct model *model, int first)
+static void plane_counter_coupling(struct model *model, int first)
 {
     const struct affine_map *whole = &model->whole;
     int axis = first;
-    int main_push = plane_main_push(&model->apart, first, &axis);
-    if (main_push < 0)
+    int main_generator = plane_main_generator(&model->decoupled, first, &axis);
+    if (main_generator < 0)
         return;
     int other = axis ^ 1;
-    const double *generator = model->apart.generator[main_push];
+    const double *generator = model->decoupled.generator[main_generator];
     double share = 0;
-    double left = 0;
+    double residual = 0;
     for (int n = 0; n < whole->dim + whole->generator_count; n++) {
+        /* The terms are the columns of the matrix (k < 0), and then the generators. */
         int k = n - whole->dim;
-        double along = k < 0 ? whole->a.at[axis][n] - model->apart.a.at[axis][n]
-                             : whole->generator[k][axis] - model->apart.generator[k][axis];
-        double across = k < 0 ? whole->a.at[other][n] - model->apart.a.at[other][n]
-                              : whole->generator[k][other] - model->apart.generator[k][other];
+        double along = k < 0 ? whole->a.at[axis][n] - model->decoupled.a.at[axis][n]
+                             : whole->generator[k][axis] - model->decoupled.generator[k][axis];
+        double across = k < 0 ? whole->a.at[other][n] - model->decoupled.a.at[other][n]
+                              : whole->generator[k][other] - model->decoupled.generator[k][other];
         share += fabs(along / generator[axis]);
-        left += fabs(across - along / generator[axis] * generator[other]);
+        residual += fabs(across - along / generator[axis] * generator[other]);
     }
-    if (share > MOST_COUNTERING_SHARE || left > model->apart.error[other] + model->apart.error[axis])
+    if (share > MOST_COUNTERING_SHARE || residual > model->decoupled.error[other] + model->decoupled.error[axis])
         return;
-    model->countered.generator[main_push][axis] *= 1 - share;
-    model->countered.generator[main_push][other] *= 1 - share;
+    model->countered.generator[main_generator][axis] *= 1 - share;
+    model->countered.generator[main_generator][other] *= 1 - share;
     model->countered.error[axis] = whole->error[axis];
-    model->countered.error[other] = whole->error[other] + left;
+    model->countered.error[other] = whole->error[other] + residual;
 }
 
 static bool map_is_nearly_exact(const struct affine_map *map, const struct frame *frame, const double *speed)
@@ -91,18 +100,18 @@ static bool map_is_nearly_exact(const struct affine_map *map, const struct frame
     return true;
 }
 
-static void flat_init(struct scratch *keep, struct model *model, const struct interval *bounds,
-                      const struct taylor_form *next, const uint32_t *slanted_with)
+static void single_map_init(struct scratch *keep, struct model *model, const struct interval *bounds,
+                            const struct taylor_form *next, const uint32_t *slanted_with)
 {
     if (slanted_with) {
         frame_arrange(&model->frame, &model->whole, slanted_with);
         frame_map(&model->frame, next, bounds, &model->whole);
     }
     if (model->frame.planar)
-        planes_untie(model);
-    model->countered = model->apart;
-    for (int first = 0; model->tied && first < model->frame.dim; first += 2)
-        plane_counter_ties(model, first);
+        planes_decouple(model);
+    model->countered = model->decoupled;
+    for (int first = 0; model->coupled && first < model->frame.dim; first += 2)
+        plane_counter_coupling(model, first);
     matrix_invert(&model->whole.a, model->frame.dim, &model->inverse);
     struct mode only = {.domain = shape_whole(keep, model->frame.dim, false), .map = model->whole};
     model->modes = scratch_copy(keep, &only, sizeof only);
@@ -120,6 +129,7 @@ static bool curved_init(struct scratch *keep, struct scratch *scratch, struct mo
     return true;
 }
 
+/* Each angle triples the list. One period either way is enough, since a faster angle is refused. */
 static bool turns_list(struct model *model, struct error *error)
 {
     const struct model_spec *spec = model->frame.spec;
@@ -155,7 +165,7 @@ bool model_init(struct scratch *keep, struct scratch *scratch, struct model *mod
         dynamics_bound_speeds(spec, bounds, next, model->speed);
     }
     if (finite && map_is_nearly_exact(&model->whole, &model->frame, model->speed))
-        flat_init(keep, model, bounds, next, slanted_with);
+        single_map_init(keep, model, bounds, next, slanted_with);
     else if (model->kind == MODEL_AFFINE || !curved_init(keep, scratch, model))
         return error_at(error, spec->place,
                         "model %s has no finite next state for some states and inputs within its bounds: look for a "
@@ -164,6 +174,7 @@ bool model_init(struct scratch *keep, struct scratch *scratch, struct model *mod
     return turns_list(model, error);
 }
 
+/* The setjmp() has a function of its own, so that the scratch, which changes before a jump, is not local to it. */
 static void speeds_try(struct scratch *scratch, const struct model_spec *spec, double *speed)
 {
     if (setjmp(*scratch->escape))

@@ -1,4 +1,7 @@
-/* A model made ready for sets: one tick forwards from a shape, and one tick backwards. */
+/*
+ * A model prepared for reachability: one tick forwards from a shape, and one tick backwards. Forward steps may hold too
+ * many states and backward steps too few, never the other way round. Shapes and points are in the model's frame.
+ */
 #pragma once
 
 #include "lib/geometry/set.h"
@@ -7,37 +10,44 @@
 
 enum {
     MAX_ANGLES = 3,
-    MAX_TURNS = 27,
+    MAX_TURNS = 27, /* 3 to the power of MAX_ANGLES */
 };
 
 enum model_kind {
     MODEL_AFFINE,
     MODEL_NEARLY_AFFINE, /* one affine map with a small error encloses it */
-    MODEL_CURVED,
+    MODEL_CURVED,        /* needs cells to step forwards and modes to step backwards */
 };
 
 struct model {
     struct frame frame;
     enum model_kind kind;
-    struct affine_map whole;       /* not for a curved model */
-    struct matrix_inverse inverse; /* of the whole map */
-    struct affine_map apart;       /* planar frames: without the ties between planes, which join the error */
-    struct affine_map
-        countered;      /* for stepping back: as `apart`, but a share of each plane's push cancels most of its ties */
-    bool tied;          /* `apart` has an error */
-    struct cells cells; /* curved models */
+    struct affine_map whole;       /* one map for all states and inputs; not used for a curved model */
+    struct matrix_inverse inverse; /* of the matrix of `whole` */
+    struct affine_map decoupled;   /* planar frames: `whole`, with the coupling between planes moved into the error */
+    /* For backward steps: as `decoupled`, but each plane spends part of an input on cancelling most of the coupling. */
+    struct affine_map countered;
+    bool coupled;       /* `decoupled` has an error */
+    struct cells cells; /* curved models only */
     int mode_count;
     struct mode *modes; /* a model that is not curved has one */
+    /*
+     * A turn is an offset that wrapping the angles can add to a next state: 0, 2 or -2 on each angle's axis. All
+     * combinations are listed, and the first is zero.
+     */
     int turn_count;
-    double turns[MAX_TURNS][MAX_DIM]; /* what wrapping the angles can add to a next state; the first is zero */
-    double speed[MAX_STATES];         /* the most that a state changes in one tick, in its own units */
+    double turns[MAX_TURNS][MAX_DIM];
+    double speed[MAX_STATES]; /* the most that a state changes in one tick, in its own units */
 };
 
-/* `slanted_with` is as for frame_arrange(), or NULL to use no planes. */
+/*
+ * Builds the model in `keep`. `slanted_with` is as for frame_arrange(), or NULL to use no planes. Returns false, with
+ * `error` set, if the model has no finite enclosure or its angles cannot be handled.
+ */
 bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
                 const uint32_t *slanted_with, struct error *error);
 
-/* Just the speeds of that model. Leaves them alone if it would be refused. */
+/* Gives just the MAX_STATES speeds that model_init() would find. Leaves `speed` alone if the model would be refused. */
 void model_find_speeds(const struct model_spec *spec, double *speed);
 
 /* Adds shapes that hold all successors within the state bounds. Clears `*exact` if they may hold more. */
@@ -51,5 +61,5 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
 /* One tick of the model itself from one point. `amounts` are the inputs and then the disturbances, from -1 to 1. */
 void model_move(const struct model *model, const double *point, const double *amounts, double *next);
 
-/* The same in the user's units, without disturbance. `next` may be `state`. */
+/* As model_move(), but in the user's units and without disturbance. `next` may be `state`. */
 void model_advance(const struct model *model, const double *state, const double *input, double *next);

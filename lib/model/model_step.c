@@ -3,15 +3,18 @@
 #include "lib/geometry/polytope.h"
 #include "lib/model/model.h"
 
-/* What the other planes add is bounded over the shape's own box, which is tighter than over all states. */
-static void ties_bound(const struct model *model, const struct shape *shape, double *offset, double *spread)
+/*
+ * Bounds what the other planes add to each axis, as a change of `offset` and a `spread` round it. The decoupled map's
+ * error allows for all states. Only the shape's own box matters here, so the surplus is taken off again.
+ */
+static void coupling_bound(const struct model *model, const struct shape *shape, double *offset, double *spread)
 {
     for (int a = 0; a < shape->dim; a++) {
-        spread[a] = model->apart.error[a];
+        spread[a] = model->decoupled.error[a];
         for (int b = 0; b < shape->dim; b++) {
-            double tie = a / 2 == b / 2 ? 0 : model->whole.a.at[a][b];
-            offset[a] += tie * (shape_low(shape)[b] + shape_high(shape)[b]) / 2;
-            spread[a] -= fabs(tie) * (1 - (shape_high(shape)[b] - shape_low(shape)[b]) / 2);
+            double coupling = a / 2 == b / 2 ? 0 : model->whole.a.at[a][b];
+            offset[a] += coupling * (shape_low(shape)[b] + shape_high(shape)[b]) / 2;
+            spread[a] -= fabs(coupling) * (1 - (shape_high(shape)[b] - shape_low(shape)[b]) / 2);
         }
     }
 }
@@ -23,13 +26,13 @@ static void planar_forward(struct scratch *scratch, const struct model *model, c
         double offset[MAX_DIM];
         double spread[MAX_DIM];
         for (int a = 0; a < shape->dim; a++)
-            offset[a] = model->apart.shift[a] + model->turns[t][a];
-        if (model->tied)
-            ties_bound(model, shape, offset, spread);
+            offset[a] = model->decoupled.shift[a] + model->turns[t][a];
+        if (model->coupled)
+            coupling_bound(model, shape, offset, spread);
         set_add(scratch, next,
-                map_forward_planar(scratch, &model->apart, offset, model->tied ? spread : NULL, shape, exact));
+                map_forward_planar(scratch, &model->decoupled, offset, model->coupled ? spread : NULL, shape, exact));
     }
-    *exact = *exact && !model->tied;
+    *exact = *exact && !model->coupled;
 }
 
 void model_forward(struct scratch *scratch, const struct model *model, const struct shape *shape, struct set *next,
@@ -46,6 +49,7 @@ void model_forward(struct scratch *scratch, const struct model *model, const str
     const struct shape *image = model->kind == MODEL_CURVED
                                     ? cells_forward(scratch, &model->cells, shape)
                                     : map_forward_general(scratch, &model->whole, &model->inverse, shape, exact);
+    /* An angle that has left its range comes back in through one of the turned copies of the image. */
     for (int t = 0; t < model->turn_count && image; t++) {
         const struct shape *part = shape_intersect(scratch, polytope_translate(scratch, image, model->turns[t], 1),
                                                    shape_whole(scratch, dim, false), 0);
@@ -54,7 +58,7 @@ void model_forward(struct scratch *scratch, const struct model *model, const str
     }
 }
 
-/* A cheap test that spares most of the modes. */
+/* Whether the box round the domain's image meets the target's box. This cheap test rules out most of the modes. */
 static bool mode_may_reach(const struct affine_map *map, const struct shape *domain, const struct shape *target)
 {
     for (int a = 0; a < map->dim; a++) {
@@ -76,7 +80,7 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
                     struct set *sources, bool *exact)
 {
     const struct frame *frame = &model->frame;
-    *exact = *exact && model->kind == MODEL_AFFINE && !model->tied;
+    *exact = *exact && model->kind == MODEL_AFFINE && !model->coupled;
     for (int t = 0; t < model->turn_count; t++) {
         const struct shape *unwrapped = polytope_translate(scratch, target, model->turns[t], -1);
         for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
@@ -89,6 +93,7 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
     }
 }
 
+/* In scaled coordinates every angle has the period 2. */
 static void angles_wrap(const struct frame *frame, double *point)
 {
     for (int i = 0; i < frame->spec->state_count; i++)

@@ -1,3 +1,7 @@
+/*
+ * Forms are built up the expression tree, as in affine arithmetic. Each operation keeps the first-order terms, and adds
+ * a bound on all else to the error. Plain interval arithmetic runs alongside, and each of the two tightens the other.
+ */
 #include "lib/model/taylor_model.h"
 
 #include <float.h>
@@ -7,12 +11,13 @@ static struct interval exactly(double value)
     return (struct interval){value, value};
 }
 
-static double form_reach(const struct taylor_form *form)
+/* The furthest that the quantity can be from the form's centre. */
+static double form_radius(const struct taylor_form *form)
 {
-    double reach = form->error;
+    double radius = form->error;
     for (int i = 0; i < MAX_VARIABLES; i++)
-        reach += fabs(form->slope[i]);
-    return reach;
+        radius += fabs(form->slope[i]);
+    return radius;
 }
 
 struct taylor_form form_constant(struct interval value)
@@ -30,16 +35,19 @@ struct taylor_form form_variable(int variable, struct interval range)
     return form;
 }
 
-/* Accounts for rounding, and takes the tighter of the form's own range and a known one. */
-static struct taylor_form form_settle(struct taylor_form form, struct interval known)
+/*
+ * Ends an operation: adds its rounding to the error, and intersects the form's range with `known`, the range that
+ * interval arithmetic gave. If the error alone is wider than `known`, the slopes are useless and are dropped.
+ */
+static struct taylor_form form_finish(struct taylor_form form, struct interval known)
 {
-    double reach = form_reach(&form);
-    if (!isfinite(reach) || !isfinite(form.centre))
+    double radius = form_radius(&form);
+    if (!isfinite(radius) || !isfinite(form.centre))
         return form_constant(known);
-    double rounding = 4 * DBL_EPSILON * (fabs(form.centre) + reach);
+    double rounding = 4 * DBL_EPSILON * (fabs(form.centre) + radius);
     form.error += rounding;
-    form.range.low = greater(known.low, form.centre - reach - rounding);
-    form.range.high = lesser(known.high, form.centre + reach + rounding);
+    form.range.low = greater(known.low, form.centre - radius - rounding);
+    form.range.high = lesser(known.high, form.centre + radius + rounding);
     return form.error > (known.high - known.low) / 2 + 2 * rounding ? form_constant(form.range) : form;
 }
 
@@ -52,19 +60,24 @@ void form_accumulate(struct taylor_form *sum, double factor, const struct taylor
     for (int i = 0; i < MAX_VARIABLES; i++)
         sum->slope[i] += factor * term->slope[i];
     struct interval scaled = interval_apply(EXPR_MULTIPLY, exactly(factor), term->range);
-    *sum = form_settle(*sum, interval_apply(EXPR_ADD, sum->range, scaled));
+    *sum = form_finish(*sum, interval_apply(EXPR_ADD, sum->range, scaled));
 }
 
+/* The product of the two deviations from the centres is of second order, and goes into the error. */
 static struct taylor_form form_multiply(const struct taylor_form *a, const struct taylor_form *b)
 {
     struct taylor_form product = {.centre = a->centre * b->centre};
     for (int i = 0; i < MAX_VARIABLES; i++)
         product.slope[i] = a->centre * b->slope[i] + b->centre * a->slope[i];
-    product.error = fabs(a->centre) * b->error + fabs(b->centre) * a->error + form_reach(a) * form_reach(b);
-    return form_settle(product, interval_apply(EXPR_MULTIPLY, a->range, b->range));
+    product.error = fabs(a->centre) * b->error + fabs(b->centre) * a->error + form_radius(a) * form_radius(b);
+    return form_finish(product, interval_apply(EXPR_MULTIPLY, a->range, b->range));
 }
 
-/* f(a) = f(c) + f'(c) (a - c) + f''(somewhere) (a - c)^2 / 2, about the middle c of a's range. */
+/*
+ * Applies a function f by Taylor's theorem with the Lagrange remainder, about the middle c of a's range:
+ *   f(a) = f(c) + f'(c) (a - c) + f''(somewhere) (a - c)^2 / 2
+ * `value` is f(c) and `slope` is f'(c). Over a's range, `curvature` encloses f'' and `known` encloses f.
+ */
 static struct taylor_form form_expand(const struct taylor_form *a, double value, double slope,
                                       struct interval curvature, struct interval known)
 {
@@ -76,7 +89,7 @@ static struct taylor_form form_expand(const struct taylor_form *a, double value,
     for (int i = 0; i < MAX_VARIABLES; i++)
         result.slope[i] = slope * a->slope[i];
     result.error = fabs(slope) * a->error + (above - below) / 2;
-    return form_settle(result, known);
+    return form_finish(result, known);
 }
 
 static struct taylor_form form_power(const struct taylor_form *a, double exponent, struct interval known)
@@ -154,6 +167,7 @@ struct taylor_form form_evaluate(const struct expr *expr, const struct interval 
 {
     struct taylor_form form = form_of(expr, box);
     if (isfinite(form.error) && expr_curved_variables(expr) == 0)
+        /* The error is only rounding here. Clearing it lets callers treat an affine expression as exact. */
         form.error = 0;
     return form;
 }
@@ -170,12 +184,12 @@ static struct occurrences expr_scan(const struct expr *expr)
         return (struct occurrences){1U << (expr->index + (expr->kind == EXPR_INPUT ? MAX_STATES : 0)), 0};
     struct occurrences left = expr_scan(expr->left);
     struct occurrences right = expr_scan(expr->right);
-    bool straight =
+    bool is_affine =
         expr->kind == EXPR_ADD || expr->kind == EXPR_SUBTRACT || expr->kind == EXPR_NEGATE ||
         (expr->kind == EXPR_MULTIPLY && (!left.all || !right.all)) || (expr->kind == EXPR_DIVIDE && !right.all) ||
         (expr->kind == EXPR_POWER && expr->right && expr->right->kind == EXPR_NUMBER && expr->right->number == 1);
     uint32_t all = left.all | right.all;
-    return (struct occurrences){all, straight ? left.curved | right.curved : all};
+    return (struct occurrences){all, is_affine ? left.curved | right.curved : all};
 }
 
 uint32_t expr_variables(const struct expr *expr)
