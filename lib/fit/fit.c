@@ -1,4 +1,11 @@
-/* The order of the sweeps: find the bounds, find them again without their outliers, add the margin, and check. */
+/*
+ * The order of the sweeps. A first sweep gives rough bounds, and so the speeds by which late or early readings are
+ * widened. The next find the bounds proper. They are then found again with more and more outliers exempt, only to
+ * report what each outlier costs. Last, the margin is added and the result is checked against the logs.
+ *
+ * The bounds always admit a history of every trace. Windows are solved greedily, one after another, so the bounds can
+ * be wider than the least possible.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,16 +17,22 @@ enum {
 
 static const double LEAST_RADIUS = 1e-3; /* in units: a constant state still needs a range */
 
+/* A mask of the variables from which no chain of dependencies in the dynamics leads to a reported state. */
 static uint32_t hidden_find(const struct model_spec *spec, uint32_t reported)
 {
-    uint32_t felt = reported;
+    uint32_t observable = reported;
     for (int round = 0; round < spec->state_count; round++)
         for (int i = 0; i < spec->state_count; i++)
-            felt |= felt >> i & 1 ? expr_variables(spec->dynamics[i]) : 0;
-    return ~felt;
+            observable |= observable >> i & 1 ? expr_variables(spec->dynamics[i]) : 0;
+    return ~observable;
 }
 
-/* A reported state's unit is its largest move. Any other variable's is what moves the states by one of theirs. */
+/*
+ * Chooses the units that make the quantities comparable. A reported state's unit is its largest move in a tick, or its
+ * noise if that is more. Any other variable's unit is the change that moves the states by one of their units in all, or
+ * else a tenth of its configured range. A disturbance has its state's unit. Returns false if there is no finite
+ * tangent.
+ */
 static bool units_choose(struct problem *problem)
 {
     const struct model_spec *spec = problem->spec;
@@ -43,7 +56,8 @@ static bool units_choose(struct problem *problem)
         double effect = 0;
         for (int i = 0; i < spec->state_count && !(known >> v & 1); i++)
             effect += i != v && !(problem->hidden >> i & 1) ? fabs(tangent->slope[i][v]) / unit[i] : 0;
-        if (effect > 0) /* a tangent says little about a curved state far away */
+        /* A tangent says little about a curved state far from its point, so it may only shrink that state's unit. */
+        if (effect > 0)
             unit[v] = v < MAX_STATES && (problem->curved >> v & 1) ? lesser(unit[v], 1 / effect) : 1 / effect;
     }
     memcpy(unit + FIRST_DISTURBANCE, unit, MAX_STATES * sizeof *unit);
@@ -55,7 +69,10 @@ static bool quantity_wraps(const struct problem *problem, int quantity)
     return quantity < MAX_STATES && problem->spec->wraps[quantity];
 }
 
-/* Resets the quantities below `count`. */
+/*
+ * Resets the quantities numbered below `count`. Ranges start empty and disturbances at zero, except that an angle is
+ * unbounded, because the logs unwrap it, and a hidden quantity starts from its configured bounds.
+ */
 static void bounds_reset(struct bounds *bounds, const struct problem *problem, int count)
 {
     struct interval box[MAX_VARIABLES];
@@ -74,7 +91,10 @@ static void bounds_reset(struct bounds *bounds, const struct problem *problem, i
     }
 }
 
-/* Early windows strain the inputs to save a disturbance that later ones need anyway. The second sweep knows better. */
+/*
+ * Finds the bounds from nothing. Early windows may widen the inputs to avoid a disturbance that later windows need
+ * anyway. So if there is a disturbance, a second sweep starts with it granted, and finds the other bounds again.
+ */
 static bool bounds_find(const struct problem *problem, struct bounds *bounds, struct error *error)
 {
     bounds_reset(bounds, problem, MAX_QUANTITIES);
@@ -89,7 +109,10 @@ static bool bounds_find(const struct problem *problem, struct bounds *bounds, st
     return sweep_run(problem, bounds, error);
 }
 
-/* Widens samples that miss their tick as the monitor would under these bounds, if it can take the model at all. */
+/*
+ * Sets the speeds to those that the monitor would use under these bounds, so that readings taken off their tick are
+ * widened alike. If the monitor would refuse the model, the speeds stay as they were.
+ */
 static void speeds_update(struct problem *problem, const struct bounds *bounds)
 {
     struct model_spec spec = *problem->spec;
@@ -105,7 +128,10 @@ static void speeds_update(struct problem *problem, const struct bounds *bounds)
     model_find_speeds(&spec, problem->motion.speed);
 }
 
-/* Takes `bounds` as what is left without the outliers so far, and adds its drivers to them. */
+/*
+ * Takes one round's result for one end of one bound. `bounds` were found with the outliers so far exempt, so they give
+ * the last outlier's `without`, and their driver is the next outlier. A list that has missed a round stays as it is.
+ */
 static void outliers_extend(struct outliers *outliers, const struct bounds *bounds, int quantity, enum end end,
                             int round)
 {
@@ -114,6 +140,7 @@ static void outliers_extend(struct outliers *outliers, const struct bounds *boun
         return;
     if (round > 0) {
         struct outlier *last = &outliers->worst[round - 1];
+        /* A greedy fit can come out wider with a tick exempt, or empty. Report no gain in that case. */
         if (!isfinite(value) || end_sign(end) * (value - last->value) > 0)
             value = last->value;
         last->without = value;
@@ -122,6 +149,7 @@ static void outliers_extend(struct outliers *outliers, const struct bounds *boun
         outliers->worst[outliers->count++] = (struct outlier){bounds->driver[quantity][end], value, value};
 }
 
+/* Fills in the outliers of `fit`. The trial fits work on a copy of the bounds, and no tick is exempt afterwards. */
 static bool outliers_find(struct problem *problem, struct bounds bounds, struct fit *fit, struct error *error)
 {
     for (int round = 0; round <= MAX_OUTLIERS; round++) {
@@ -129,26 +157,26 @@ static bool outliers_find(struct problem *problem, struct bounds bounds, struct 
             return false;
         for (int q = 0; q < MAX_QUANTITIES; q++)
             for (enum end end = END_LOW; end <= END_HIGH; end++)
-                outliers_extend(&problem->excused[q][end], &bounds, q, end, round);
+                outliers_extend(&problem->exempt[q][end], &bounds, q, end, round);
     }
     for (int q = 0; q < MAX_QUANTITIES; q++)
-        memcpy(fit->quantities[q].outliers, problem->excused[q], sizeof problem->excused[q]);
-    memset(problem->excused, 0, sizeof problem->excused);
+        memcpy(fit->quantities[q].outliers, problem->exempt[q], sizeof problem->exempt[q]);
+    memset(problem->exempt, 0, sizeof problem->exempt);
     return true;
 }
 
-/* Rounds outwards to three digits of the radius. */
+/* Adds the margin, and rounds outwards to the third significant digit of the radius. */
 static struct interval range_widen(struct interval range, double margin, double least_radius)
 {
     double middle = (range.low + range.high) / 2;
     double radius = greater((range.high - range.low) / 2 * (1 + margin), least_radius);
     if (radius == 0)
         return range;
-    double grain = pow(10, floor(log10(radius)) - 2);
-    return (struct interval){floor((middle - radius) / grain) * grain, ceil((middle + radius) / grain) * grain};
+    double step = pow(10, floor(log10(radius)) - 2);
+    return (struct interval){floor((middle - radius) / step) * step, ceil((middle + radius) / step) * step};
 }
 
-/* Gives the margin to each range that has moved since `before`, and tells whether there was one. */
+/* Adds the margin to each range that differs from `before`. Returns whether any did. */
 static bool margins_add(const struct problem *problem, const struct bounds *before, struct bounds *bounds,
                         double margin)
 {
@@ -164,7 +192,11 @@ static bool margins_add(const struct problem *problem, const struct bounds *befo
     return moved;
 }
 
-/* The blur of a sample depends on the bounds, so the last sweep must pass with the very numbers that are printed. */
+/*
+ * Adds the margin, and sweeps until the bounds no longer move. How much a reading is widened depends on the bounds, so
+ * the last sweep must pass with the very numbers that are printed. The least margin grows with each check, which helps
+ * bounds that keep creeping outwards to settle.
+ */
 static bool bounds_confirm(struct problem *problem, struct bounds *bounds, double margin, struct error *error)
 {
     struct bounds before;

@@ -1,43 +1,48 @@
-/* The tightest bounds under which recorded traces are on-model. */
+/* Finds the tightest bounds on a model's states, inputs and disturbances under which recorded traces obey the model. */
 #pragma once
 
 #include "lib/fit/sample_spool.h"
 
-/* What has bounds: states and inputs, numbered as in taylor_model.h, and after them the disturbance of each state. */
+/*
+ * A quantity is anything that has bounds. States and inputs are numbered as in taylor_model.h, and after them comes
+ * the disturbance of each state.
+ */
 enum {
     FIRST_DISTURBANCE = MAX_VARIABLES,
     MAX_QUANTITIES = FIRST_DISTURBANCE + MAX_STATES,
     MAX_OUTLIERS = 3,
 };
 
-/* A disturbance is symmetric, and its outliers are all at the high end. */
+/* One end of a bound. A disturbance is symmetric, and its outliers are all at the high end. */
 enum end {
     END_LOW,
     END_HIGH,
 };
 
+/* A tick that determines one end of a bound. The values are before the margin is added. */
 struct outlier {
     struct trace_tick moment; /* for an input or a disturbance, the step starts here */
-    double value;             /* the bound that it needs */
-    double without;           /* the bound if neither it nor the outliers before it counted */
+    double value;             /* the bound that this tick needs */
+    double without;           /* the bound if neither this outlier nor those before it counted */
 };
 
 struct outliers {
     int count;
-    struct outlier worst[MAX_OUTLIERS];
+    struct outlier worst[MAX_OUTLIERS]; /* the most extreme first */
 };
 
+/* The result for one quantity. */
 struct fitted {
-    bool kept;              /* the logs say nothing of it, or it is an angle: the configured bounds stand */
+    bool kept;              /* the configured bounds stand: the logs did not move them, or the quantity is an angle */
     struct interval bounds; /* with the margin, rounded outwards to a few digits */
-    struct outliers outliers[2];
+    struct outliers outliers[2]; /* indexed by enum end */
 };
 
 struct fit {
     struct fitted quantities[MAX_QUANTITIES];
 };
 
-/* `margin` is the share by which each range is widened. */
+/* Fits the bounds of the model `logs->spec`. `margin` is the share by which each range is widened about its middle. */
 bool fit_run(struct logs *logs, double margin, struct fit *fit, struct error *error);
 
 static inline bool quantity_exists(const struct model_spec *spec, int quantity)

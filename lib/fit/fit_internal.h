@@ -1,4 +1,8 @@
-/* What the parts of the fit share: a stretch of one trace, and the history that explains it. */
+/*
+ * What the parts of the fit share. Inputs are not logged, so the fit looks for a history: a value of every state, input
+ * and disturbance at every tick, which obeys the model and agrees with the samples. A window is a stretch of one trace
+ * whose history is found by one linear program. A sweep is one pass of windows over all the traces.
+ */
 #pragma once
 
 #include "lib/fit/fit.h"
@@ -6,49 +10,50 @@
 #include "lib/monitor/task_internal.h"
 
 enum {
-    USUAL_TICKS = 48,
-    WINDOW_TICKS = 512,   /* at most, to span a gap */
+    USUAL_TICKS = 48,     /* the length of a window, unless it would end in a gap */
+    WINDOW_TICKS = 512,   /* the most to which a window grows to span a gap */
     LOOKAHEAD_TICKS = 16, /* solved again with the next window, so that no history is fixed in a dead end */
 };
 
-/* A share of a quantity's unit that is put down to arithmetic. */
+/* A difference below this share of a quantity's unit is put down to rounding. */
 static const double NEGLIGIBLE = 1e-9;
 
+/* The bounds found so far. A sweep only ever widens them. */
 struct bounds {
-    struct interval of[MAX_QUANTITIES];          /* low > high until something needs them */
-    struct trace_tick driver[MAX_QUANTITIES][2]; /* what last moved each end; trace -1 if nothing did */
+    struct interval of[MAX_QUANTITIES];          /* empty (low > high) until some tick needs a value */
+    struct trace_tick driver[MAX_QUANTITIES][2]; /* the tick that last moved each end; its trace is -1 if none did */
 };
 
 struct problem {
     struct logs *logs;
     const struct model_spec *spec;
-    uint32_t curved, hidden; /* variables; a hidden one has no effect on anything reported */
-    struct tangent affine;   /* if nothing is curved */
-    double unit[MAX_QUANTITIES];
-    struct motion_bounds motion;
-    struct outliers excused[MAX_QUANTITIES][2];
+    uint32_t curved, hidden;                   /* masks of variables; a hidden one has no effect on anything reported */
+    struct tangent affine;                     /* the model's exact map, if nothing is curved */
+    double unit[MAX_QUANTITIES];               /* the scale in which the linear programs measure each quantity */
+    struct motion_bounds motion;               /* for widening the readings that were taken off their tick */
+    struct outliers exempt[MAX_QUANTITIES][2]; /* the ticks at which each end of a bound need not hold */
 };
 
 /* The last tick of a window has a state, but no input or disturbance. */
 struct window_tick {
-    struct interval allowed[MAX_QUANTITIES]; /* by the sample, whatever the bounds */
-    double value[MAX_QUANTITIES];
-    struct tangent tangent;
-    bool sampled; /* a reading is less than a tick away */
+    struct interval allowed[MAX_QUANTITIES]; /* what the sample allows, or a pinned value; the bounds play no part */
+    double value[MAX_QUANTITIES];            /* the history so far */
+    struct tangent tangent;                  /* the model, linearised at `value` */
+    bool sampled;                            /* a reading is less than a tick away */
 };
 
 struct window {
     struct trace_tick start;
     int count;
-    double trust; /* in units: how far a curved variable may move from its value */
+    double trust; /* the trust region: how many units a curved variable may move in one linear program */
     struct window_tick ticks[WINDOW_TICKS];
 };
 
-static inline bool problem_excuses(const struct problem *problem, int quantity, enum end end, struct trace_tick moment)
+static inline bool problem_exempts(const struct problem *problem, int quantity, enum end end, struct trace_tick moment)
 {
-    const struct outliers *excused = &problem->excused[quantity][quantity >= FIRST_DISTURBANCE ? END_HIGH : end];
-    for (int i = 0; i < excused->count; i++)
-        if (excused->worst[i].moment.trace == moment.trace && excused->worst[i].moment.tick == moment.tick)
+    const struct outliers *exempt = &problem->exempt[quantity][quantity >= FIRST_DISTURBANCE ? END_HIGH : end];
+    for (int i = 0; i < exempt->count; i++)
+        if (exempt->worst[i].moment.trace == moment.trace && exempt->worst[i].moment.tick == moment.tick)
             return true;
     return false;
 }
@@ -58,7 +63,7 @@ static inline double interval_end(struct interval interval, enum end end)
     return end == END_HIGH ? interval.high : interval.low;
 }
 
-/* Where to take a first tangent: slopes tend to vanish in the middle of a range. */
+/* A point at which to take a first tangent. It avoids the middle of the range, where slopes tend to vanish. */
 static inline double range_off_centre(double low, double high)
 {
     return low + 0.79 * (high - low);
@@ -69,15 +74,18 @@ static inline double end_sign(enum end end)
     return end == END_HIGH ? 1 : -1;
 }
 
-/* window_lp.c. Moves one end out to `value`, unless that is excused or hardly further. */
+/*
+ * In window_lp.c. Moves one end out to `value` and records `moment` as its driver. Does nothing if that tick is exempt,
+ * or if the move is inwards or negligible.
+ */
 void bounds_stretch(struct bounds *bounds, const struct problem *problem, int quantity, enum end end, double value,
                     struct trace_tick moment);
 
 /*
- * window_lp.c. Sets the values to a history that obeys the tangents, and widens `bounds` as cheaply as that allows.
- * `cause` is set only if the solver itself fails.
+ * In window_lp.c. Sets the window's values to a history that obeys the tangents, and widens `bounds` as cheaply as that
+ * allows. Returns false if it finds none. `cause` is set only if the solver itself fails.
  */
 bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds, struct error *cause);
 
-/* window_sweep.c. Widens `bounds` until each trace has one unbroken history within them. */
+/* In window_sweep.c. Widens `bounds` until each trace has one unbroken history within them. */
 bool sweep_run(const struct problem *problem, struct bounds *bounds, struct error *error);

@@ -4,7 +4,7 @@
 
 #include "lib/fit/fit.h"
 
-static const double NUDGE = 1e-6;
+static const double DIFFERENCE_STEP = 1e-6; /* as a share of the variable's unit */
 
 bool tangent_of_affine(const struct model_spec *spec, struct tangent *tangent)
 {
@@ -12,6 +12,7 @@ bool tangent_of_affine(const struct model_spec *spec, struct tangent *tangent)
     struct taylor_form next[MAX_STATES];
     for (int v = 0; v < MAX_VARIABLES; v++)
         box[v] = (struct interval){-1, 1};
+    /* Over the box [-1, 1], a form's centre and slopes are the map's own coefficients. */
     if (!dynamics_enclose(spec, box, next))
         return false;
     for (int i = 0; i < spec->state_count; i++) {
@@ -35,12 +36,12 @@ bool tangent_at(const struct model_spec *spec, const double *point, const double
     for (int v = 0; v < MAX_VARIABLES; v++) {
         if (!quantity_exists(spec, v))
             continue;
-        double nudged[MAX_VARIABLES], next[MAX_STATES];
-        memcpy(nudged, point, sizeof nudged);
-        nudged[v] += NUDGE * unit[v];
-        dynamics_simulate(spec, nudged, nudged + MAX_STATES, next);
+        double stepped[MAX_VARIABLES], next[MAX_STATES];
+        memcpy(stepped, point, sizeof stepped);
+        stepped[v] += DIFFERENCE_STEP * unit[v];
+        dynamics_simulate(spec, stepped, stepped + MAX_STATES, next);
         for (int i = 0; i < spec->state_count; i++) {
-            tangent->slope[i][v] = (next[i] - tangent->next[i]) / (NUDGE * unit[v]);
+            tangent->slope[i][v] = (next[i] - tangent->next[i]) / (DIFFERENCE_STEP * unit[v]);
             if (!isfinite(tangent->slope[i][v]))
                 return false;
         }

@@ -3,15 +3,16 @@
 #include <errno.h>
 #include <string.h>
 
+/* The spool holds one of these for each tick, followed by that tick's readings. */
 struct record {
     int64_t tick;
-    int32_t trace, count; /* of the readings that follow */
+    int32_t trace, count; /* `count` readings follow */
 };
 
-/* The nearest reading of each state at the last tick that had one within reach. */
-struct survey {
-    uint32_t seen;
-    int64_t last_tick; /* of any state */
+/* For each state, the latest tick that had a reading less than a tick away, and the nearest such reading's value. */
+struct last_readings {
+    uint32_t seen;     /* bit i: state i has had such a reading */
+    int64_t last_tick; /* the latest of `tick` */
     double value[MAX_STATES];
     int64_t tick[MAX_STATES];
 };
@@ -21,15 +22,20 @@ static bool spool_fail(struct error *error)
     return error_set(error, "cannot keep the samples in a temporary file: %s", strerror(errno));
 }
 
-static void state_survey(struct logs *logs, struct survey *survey, int state, int64_t tick, struct trace_sample *sample)
+/*
+ * Notes one state's nearest reading, and raises its largest move. The readings of an angle are unwrapped in place, on
+ * the assumption that it turned the shorter way.
+ */
+static void state_note_readings(struct logs *logs, struct last_readings *last, int state, int64_t tick,
+                                struct trace_sample *sample)
 {
     const struct variable *variable = &logs->spec->states[state];
-    bool seen = survey->seen >> state & 1;
+    bool seen = last->seen >> state & 1;
     const struct reading *nearest = NULL;
     for (struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
         if (reading->variable != state)
             continue;
-        double anchor = nearest ? nearest->value : survey->value[state];
+        double anchor = nearest ? nearest->value : last->value[state];
         if (logs->spec->wraps[state] && (seen || nearest))
             reading->value = anchor + remainder(reading->value - anchor, variable->high - variable->low);
         if (!nearest || reading->ticks_away < nearest->ticks_away)
@@ -38,11 +44,11 @@ static void state_survey(struct logs *logs, struct survey *survey, int state, in
     if (!nearest || nearest->ticks_away >= 1)
         return;
     if (seen)
-        logs->move[state] = greater(logs->move[state],
-                                    fabs(nearest->value - survey->value[state]) / (double)(tick - survey->tick[state]));
-    survey->seen |= 1U << state;
-    survey->value[state] = nearest->value;
-    survey->last_tick = survey->tick[state] = tick;
+        logs->move[state] =
+            greater(logs->move[state], fabs(nearest->value - last->value[state]) / (double)(tick - last->tick[state]));
+    last->seen |= 1U << state;
+    last->value[state] = nearest->value;
+    last->last_tick = last->tick[state] = tick;
 }
 
 bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct error *error)
@@ -52,23 +58,23 @@ bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct e
     if (!logs->spool)
         return spool_fail(error);
     struct sampler sampler = {.trace = trace};
-    struct survey survey = {0};
+    struct last_readings last = {0};
     struct trace_sample sample = {0};
     enum trace_status status = TRACE_OK;
     for (int64_t tick = 0; (status = sampler_read(&sampler, tick, &sample, error)) == TRACE_OK; tick++) {
         for (int i = 0; i < logs->spec->state_count; i++)
-            state_survey(logs, &survey, i, tick, &sample);
-        if (tick - survey.last_tick > MAX_HORIZON)
+            state_note_readings(logs, &last, i, tick, &sample);
+        if (tick - last.last_tick > MAX_HORIZON)
             return error_at(error, (struct place){.file = name},
                             "no value for over %d ticks after tick %lld; check the time unit, or split the trace there",
-                            MAX_HORIZON, (long long)survey.last_tick);
+                            MAX_HORIZON, (long long)last.last_tick);
         struct record record = {tick, logs->trace_count, sample.count};
         if (fwrite(&record, sizeof record, 1, logs->spool) != 1 ||
             fwrite(sample.readings, sizeof *sample.readings, sample.count, logs->spool) != (size_t)sample.count)
             return spool_fail(error);
         logs->tick_count++;
     }
-    logs->reported |= survey.seen;
+    logs->reported |= last.seen;
     logs->trace_count++;
     return status == TRACE_END;
 }

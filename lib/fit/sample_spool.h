@@ -4,25 +4,27 @@
 #include "lib/model/taylor_model.h"
 #include "lib/trace/tick_sampler.h"
 
+/* One tick of one trace. */
 struct trace_tick {
     int trace; /* from 0, in the order added */
     int64_t tick;
 };
 
-/* Start with {.spec = spec}, which is borrowed. */
+/* The traces added so far. Start with {.spec = spec}, which is borrowed, and end with logs_free(). */
 struct logs {
     const struct model_spec *spec;
     FILE *spool;
     int trace_count;
-    int64_t tick_count;
+    int64_t tick_count;      /* in all traces together */
     uint32_t reported;       /* bit i: state i has a value somewhere */
-    double move[MAX_STATES]; /* the largest change in a tick */
+    double move[MAX_STATES]; /* each state's largest change per tick between successive readings */
 };
 
-/* Reads the trace to its end; `name` is for errors. Angles are unwound, so that they never jump by a period. */
+/* Reads the trace to its end; `name` is for errors. Angles are unwrapped, so that they never jump by a period. */
 bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct error *error);
 void logs_free(struct logs *logs);
 
+/* After logs_rewind(), logs_read() gives every tick of every trace in order, even those with no reading. */
 bool logs_rewind(struct logs *logs, struct error *error);
 enum trace_status logs_read(struct logs *logs, struct trace_tick *moment, struct trace_sample *sample,
                             struct error *error);

@@ -1,4 +1,11 @@
-/* The linear program of one window. A column is the change of a value, in its quantity's unit. */
+/*
+ * The linear program of one window. It has a column for each quantity at each tick, which is the change from the
+ * window's present value, in the quantity's unit. Equality rows make each step obey its tangent.
+ *
+ * The program is first tried with the bounds so far as limits on the columns, and no objective. If that is infeasible,
+ * the ends of the bounds become columns too, which can only move outwards. The objective is then the sum of the half
+ * ranges of the states and inputs, plus DISTURBANCE_COST times the disturbances.
+ */
 #include <glpk.h>
 
 #include "lib/base/glpk_wrapper.h"
@@ -15,11 +22,12 @@ struct window_lp {
     glp_prob *lp;
     const struct problem *problem;
     struct window *window;
-    int column[WINDOW_TICKS][MAX_QUANTITIES]; /* 0 if there is none, as for the rows */
+    /* GLPK's numbers for each value's column, and for the rows that keep it within each end. 0 means none. */
+    int column[WINDOW_TICKS][MAX_QUANTITIES];
     int end_row[WINDOW_TICKS][MAX_QUANTITIES][2];
 };
 
-/* GLPK counts from 1. */
+/* A sparse row. GLPK counts from 1, so entry 0 of the arrays is unused. */
 struct row {
     int count, column[MAX_VARIABLES + 3];
     double factor[MAX_VARIABLES + 3];
@@ -30,7 +38,7 @@ void bounds_stretch(struct bounds *bounds, const struct problem *problem, int qu
 {
     struct interval *range = &bounds->of[quantity];
     if (end_sign(end) * (value - interval_end(*range, end)) <= NEGLIGIBLE * problem->unit[quantity] ||
-        problem_excuses(problem, quantity, end, moment))
+        problem_exempts(problem, quantity, end, moment))
         return;
     bool symmetric = quantity >= FIRST_DISTURBANCE;
     if (symmetric)
@@ -78,16 +86,19 @@ static int row_add(glp_prob *lp, const struct row *row, double low, double high)
     return index;
 }
 
-/* False if `bounds`, which may be NULL, leave the value no room. */
+/*
+ * Adds the column of one quantity at tick k. It is limited by the sample, by the trust region, and by `bounds` unless
+ * that is NULL. Returns false if those leave it no room.
+ */
 static bool value_add(struct window_lp *program, int k, int quantity, const struct bounds *bounds)
 {
     const struct problem *problem = program->problem;
     const struct window *window = program->window;
     double value = window->ticks[k].value[quantity], unit = problem->unit[quantity];
     struct interval range = window->ticks[k].allowed[quantity];
-    if (bounds && !problem_excuses(problem, quantity, END_LOW, window_moment(window, k)))
+    if (bounds && !problem_exempts(problem, quantity, END_LOW, window_moment(window, k)))
         range.low = greater(range.low, bounds->of[quantity].low);
-    if (bounds && !problem_excuses(problem, quantity, END_HIGH, window_moment(window, k)))
+    if (bounds && !problem_exempts(problem, quantity, END_HIGH, window_moment(window, k)))
         range.high = lesser(range.high, bounds->of[quantity].high);
     double trust = quantity < MAX_VARIABLES && (problem->curved >> quantity & 1) ? window->trust : INFINITY;
     double low = greater(-trust, (range.low - value) / unit), high = lesser(trust, (range.high - value) / unit);
@@ -97,7 +108,7 @@ static bool value_add(struct window_lp *program, int k, int quantity, const stru
     return true;
 }
 
-/* next state = tangent(state, input) + disturbance */
+/* Adds the row for next state = tangent(state, input) + disturbance, from tick k to k + 1. */
 static void step_add(struct window_lp *program, int k, int state)
 {
     const double *unit = program->problem->unit;
@@ -125,7 +136,11 @@ static bool history_add(struct window_lp *program, const struct bounds *bounds)
     return true;
 }
 
-/* Adds a column for how far each end lies out from an origin, and keeps the values within them. */
+/*
+ * Adds a column for each end of a quantity's bounds, and rows that keep its values between them. Such a column is the
+ * end's distance outwards from `origin`, and is at least what `range` already has. The two ends of a disturbance share
+ * one column.
+ */
 static void ends_add(struct window_lp *program, int quantity, struct interval range)
 {
     bool symmetric = quantity >= FIRST_DISTURBANCE;
@@ -133,12 +148,13 @@ static void ends_add(struct window_lp *program, int quantity, struct interval ra
     double origin = symmetric ? 0 : program->window->ticks[0].value[quantity];
     int low = column_add(program->lp, (origin - range.low) / unit, INFINITY, symmetric ? DISTURBANCE_COST : 0.5);
     int high = symmetric ? low : column_add(program->lp, (range.high - origin) / unit, INFINITY, 0.5);
+    /* The width must not be negative. This keeps the program bounded even if an end is exempt at every tick. */
     if (!symmetric)
         row_add(program->lp, &(struct row){2, {0, low, high}, {0, 1, 1}}, 0, INFINITY);
     for (int k = 0; k < program->window->count && program->column[k][quantity]; k++) {
         double offset = (program->window->ticks[k].value[quantity] - origin) / unit;
         for (enum end end = END_LOW; end <= END_HIGH; end++) {
-            if (problem_excuses(program->problem, quantity, end, window_moment(program->window, k)))
+            if (problem_exempts(program->problem, quantity, end, window_moment(program->window, k)))
                 continue;
             struct row row = {
                 2, {0, end == END_HIGH ? high : low, program->column[k][quantity]}, {0, 1, -end_sign(end)}};
@@ -147,6 +163,7 @@ static void ends_add(struct window_lp *program, int quantity, struct interval ra
     }
 }
 
+/* Solves the program, and adds the changes to the window's values. Returns false unless it found an optimum. */
 static bool program_solve(struct window_lp *program)
 {
     glp_smcp settings;
@@ -165,11 +182,14 @@ static bool program_solve(struct window_lp *program)
     return true;
 }
 
-/* Many ticks may touch an end. The one to blame is that with the largest multiplier. */
+/*
+ * Widens a quantity's bounds to hold the solution. Many ticks may touch an end that moved. Its driver is the tick whose
+ * row has the largest dual value, since the objective is most sensitive to that one.
+ */
 static void ends_read(const struct window_lp *program, int quantity, struct bounds *bounds)
 {
     double weight[2] = {0, 0};
-    struct trace_tick blamed[2] = {0};
+    struct trace_tick binding[2] = {0};
     bool symmetric = quantity >= FIRST_DISTURBANCE;
     struct interval old = bounds->of[quantity];
     for (int k = 0; k < program->window->count; k++) {
@@ -181,13 +201,13 @@ static void ends_read(const struct window_lp *program, int quantity, struct boun
             bounds_stretch(bounds, program->problem, quantity, end, program->window->ticks[k].value[quantity], moment);
             enum end side = symmetric ? END_HIGH : end;
             double multiplier = fabs(glp_get_row_dual(program->lp, row));
-            blamed[side] = multiplier > weight[side] ? moment : blamed[side];
+            binding[side] = multiplier > weight[side] ? moment : binding[side];
             weight[side] = greater(weight[side], multiplier);
         }
     }
     for (enum end end = END_LOW; end <= END_HIGH; end++)
         if (weight[end] > 0 && interval_end(old, end) != interval_end(bounds->of[quantity], end))
-            bounds->driver[quantity][end] = blamed[end];
+            bounds->driver[quantity][end] = binding[end];
 }
 
 static bool window_try(struct window *window, const struct problem *problem, struct bounds *bounds, bool may_widen)

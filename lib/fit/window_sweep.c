@@ -1,4 +1,8 @@
-/* One pass over the logs, a window at a time. Each window starts from the state in which the one before left off. */
+/*
+ * One pass over the logs, with a receding horizon. A window is solved, and all but its last LOOKAHEAD_TICKS are then
+ * final. The next window starts with those last ticks, and its first state is pinned, so the windows of a trace join
+ * into one unbroken history.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,9 +12,10 @@ enum {
     MOST_LINEARISATIONS = 24
 };
 
-static const double FIRST_TRUST = 8;
-static const double TRUST_PER_MISS = 30; /* room enough to mend what the last tangents missed */
+static const double FIRST_TRUST = 8;         /* in units */
+static const double TRUST_PER_RESIDUAL = 30; /* leaves room enough to correct the last tangents' residual */
 
+/* Gives each input a first guess. A hidden input is pinned at the value nearest to zero. */
 static void inputs_start(const struct problem *problem, struct window_tick *tick)
 {
     for (int j = 0; j < problem->spec->input_count; j++) {
@@ -22,6 +27,10 @@ static void inputs_start(const struct problem *problem, struct window_tick *tick
     }
 }
 
+/*
+ * Appends a tick. A reported state starts in the middle of its observation, and any other where the tick before has it.
+ * The state bounds are widened to hold every reading within half a tick.
+ */
 static void window_push(struct window *window, const struct problem *problem, const struct trace_sample *sample,
                         struct bounds *bounds)
 {
@@ -43,7 +52,10 @@ static void window_push(struct window *window, const struct problem *problem, co
     for (int i = 0; i < problem->spec->state_count; i++) {
         const struct variable *state = &problem->spec->states[i];
         tick->value[i] = moment.tick > 0 ? tick[-1].value[i] : (state->low + state->high) / 2;
-        /* Nothing holds a hidden state in place, so it would stray to an end of its range and push that out. */
+        /*
+         * No sample holds a hidden state in place, so it could drift to an end of its range and widen that. It is
+         * therefore given a fixed start and no disturbance.
+         */
         if (problem->hidden >> i & 1) {
             tick->allowed[FIRST_DISTURBANCE + i] = (struct interval){0, 0};
             if (moment.tick == 0)
@@ -69,8 +81,11 @@ static bool window_linearise(struct window *window, const struct problem *proble
     return true;
 }
 
-/* Charges to the disturbance what the tangents missed, and returns the most of that, in units. */
-static double window_settle(struct window *window, const struct problem *problem, struct bounds *bounds)
+/*
+ * Makes the history obey the true model, by adding to each disturbance the residual that the tangent left. Returns the
+ * largest residual in units, or INFINITY if the model is undefined somewhere on the history.
+ */
+static double window_absorb_residuals(struct window *window, const struct problem *problem, struct bounds *bounds)
 {
     double worst = 0;
     for (int k = 0; k + 1 < window->count; k++) {
@@ -79,42 +94,49 @@ static double window_settle(struct window *window, const struct problem *problem
         dynamics_simulate(problem->spec, tick->value, tick->value + MAX_STATES, next);
         for (int i = 0; i < problem->spec->state_count; i++) {
             int q = FIRST_DISTURBANCE + i;
-            double generator = tick[1].value[i] - next[i];
-            if (!isfinite(generator))
+            double disturbance = tick[1].value[i] - next[i];
+            if (!isfinite(disturbance))
                 return INFINITY;
-            worst = greater(worst, fabs(generator - tick->value[q]) / problem->unit[q]);
-            tick->value[q] = generator;
-            bounds_stretch(bounds, problem, q, END_HIGH, fabs(generator),
+            worst = greater(worst, fabs(disturbance - tick->value[q]) / problem->unit[q]);
+            tick->value[q] = disturbance;
+            bounds_stretch(bounds, problem, q, END_HIGH, fabs(disturbance),
                            (struct trace_tick){window->start.trace, window->start.tick + k});
         }
     }
     return worst;
 }
 
-/* A curved model is linearised again and again, with less room each time, until the tangents hold. */
-static bool window_explain(struct window *window, const struct problem *problem, struct bounds *bounds,
-                           struct error *error)
+/*
+ * Finds the window's history. An affine model takes one linear program. A curved one takes sequential linear
+ * programming: it is linearised at each new history, in a shrinking trust region, until the residual is negligible.
+ * Each round starts from the bounds as they came in, so only the last one widens them. If the rounds run out, the
+ * result is still valid, since the disturbances have absorbed the residual.
+ */
+static bool window_fit(struct window *window, const struct problem *problem, struct bounds *bounds, struct error *error)
 {
     struct bounds trial = *bounds;
     struct error cause = {"it is undefined there, or the values differ too much in size"};
-    double missed = INFINITY;
+    double residual = INFINITY;
     window->trust = FIRST_TRUST;
-    for (int round = 0; round < MOST_LINEARISATIONS && missed > NEGLIGIBLE; round++) {
+    for (int round = 0; round < MOST_LINEARISATIONS && residual > NEGLIGIBLE; round++) {
         trial = *bounds;
-        missed = INFINITY;
+        residual = INFINITY;
         if (!window_linearise(window, problem) || !window_solve(window, problem, &trial, &cause))
             break;
-        missed = problem->curved ? window_settle(window, problem, &trial) : 0;
-        window->trust = lesser(window->trust / 2, TRUST_PER_MISS * missed);
+        residual = problem->curved ? window_absorb_residuals(window, problem, &trial) : 0;
+        window->trust = lesser(window->trust / 2, TRUST_PER_RESIDUAL * residual);
     }
     *bounds = trial;
-    return isfinite(missed) ||
+    return isfinite(residual) ||
            error_at(error, problem->spec->place, "model %s cannot be fitted to ticks %lld to %lld of trace %d: %s",
                     problem->spec->name, (long long)window->start.tick,
                     (long long)window->start.tick + window->count - 1, window->start.trace + 1, cause.message);
 }
 
-/* A window that ended in a gap would let the history wander off, with no way back to the next sample. */
+/*
+ * A window of the usual length goes on growing until its look-ahead has samples. One that ended in a gap would let the
+ * history drift, with no way back to the next sample.
+ */
 static bool window_is_full(const struct window *window)
 {
     if (window->count < USUAL_TICKS)
@@ -125,6 +147,7 @@ static bool window_is_full(const struct window *window)
     return window->count == WINDOW_TICKS || (sampled >= 2 && window->ticks[window->count - 1].sampled);
 }
 
+/* Keeps only the look-ahead ticks, and pins the state of the first. */
 static void window_slide(struct window *window)
 {
     int done = window->count - LOOKAHEAD_TICKS;
@@ -143,7 +166,7 @@ static bool windows_run(struct window *window, const struct problem *problem, st
     enum trace_status status = TRACE_OK;
     while ((status = logs_read(problem->logs, &moment, &sample, error)) == TRACE_OK) {
         bool closes = window_is_full(window) || (moment.tick == 0 && window->count > 0);
-        if (closes && !window_explain(window, problem, bounds, error))
+        if (closes && !window_fit(window, problem, bounds, error))
             return false;
         if (moment.tick == 0) {
             window->start = moment;
@@ -153,7 +176,7 @@ static bool windows_run(struct window *window, const struct problem *problem, st
         }
         window_push(window, problem, &sample, bounds);
     }
-    return status == TRACE_END && window_explain(window, problem, bounds, error);
+    return status == TRACE_END && window_fit(window, problem, bounds, error);
 }
 
 bool sweep_run(const struct problem *problem, struct bounds *bounds, struct error *error)

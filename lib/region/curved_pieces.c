@@ -1,9 +1,14 @@
-/* Any nonlinear comparison: boxes are halved until a plane, moved by a rigorous remainder, is close to its edge. */
+/*
+ * Encloses any nonlinear comparison by adaptive bisection. The state bounds are divided into boxes, called patches. On
+ * each, a Taylor model gives a plane and a rigorous remainder. Moving the plane inwards by the remainder gives an inner
+ * piece, and moving it outwards an outer one. The patch with the largest error is halved until all are accurate enough
+ * or there are MOST_BOXES. Stopping early leaves the pieces sound, and only makes the reported error larger.
+ */
 #include "lib/region/curved_pieces.h"
 
 #include "lib/geometry/polytope.h"
 
-/* On the axes, so a twentieth of a percent of each range. */
+/* In scaled units, so a twentieth of a percent of each state's range. */
 #define TARGET_ERROR 1e-3
 
 enum {
@@ -12,9 +17,9 @@ enum {
 
 struct patch {
     struct interval box[MAX_VARIABLES];
-    double normal[MAX_DIM], bound, remainder; /* wanted: normal . x <= bound, give or take the remainder */
-    struct interval range;                    /* of the excess, which is wanted at or below zero */
-    double error;
+    double normal[MAX_DIM], bound, remainder; /* the excess is normal . x - bound, to within the remainder */
+    struct interval range;                    /* encloses the excess over the box */
+    double error; /* the gap between the inner and outer pieces, in scaled units; 0 if the edge misses the box */
 };
 
 static double patch_width(const struct frame *frame, const struct patch *patch, int state)
@@ -31,7 +36,11 @@ static int patch_widest(const struct frame *frame, const struct patch *patch, ui
     return widest;
 }
 
-/* A comparison is false where a side has no value, so its complement is true there. */
+/*
+ * Encloses the excess over a box; for a complement, `excess` is already negated. A comparison is false where a side has
+ * no value, so its complement is true there. Such states are given a positive excess, or a negative one for a
+ * complement. If only part of the box may lack a value, the enclosure is unbounded on that side.
+ */
 static struct taylor_form excess_enclose(const struct expr *excess, const struct interval *box, bool plain)
 {
     struct interval radicand = interval_least_radicand(excess, box);
@@ -45,7 +54,7 @@ static struct taylor_form excess_enclose(const struct expr *excess, const struct
                                : (struct interval){-INFINITY, form.range.high});
 }
 
-static void patch_rate(const struct curve_request *request, const struct expr *excess, struct patch *patch)
+static void patch_linearise(const struct curve_request *request, const struct expr *excess, struct patch *patch)
 {
     const struct frame *frame = request->frame;
     struct taylor_form form = excess_enclose(excess, patch->box, request->plain);
@@ -54,10 +63,14 @@ static void patch_rate(const struct curve_request *request, const struct expr *e
     patch->range = form.range;
     double slope = sqrt(dot(patch->normal, patch->normal, frame->dim));
     double size = patch_width(frame, patch, patch_widest(frame, patch, expr_curved_variables(excess)));
-    bool is_settled = form.range.high <= 0 || form.range.low > 0;
-    patch->error = is_settled ? 0 : slope > 0 ? lesser(size, 2 * form.error / slope) : size;
+    bool is_decided = form.range.high <= 0 || form.range.low > 0;
+    patch->error = is_decided ? 0 : slope > 0 ? lesser(size, 2 * form.error / slope) : size;
 }
 
+/*
+ * The patch's piece, or NULL. With an unbounded remainder, an undecided box is all in the outer set and none of it is
+ * in the inner one.
+ */
 static const struct shape *patch_piece(const struct curve_request *request, const struct patch *patch)
 {
     const struct frame *frame = request->frame;
@@ -83,7 +96,7 @@ struct set curve_pieces(struct curve_request *request, const struct expr *excess
     excess = request->plain ? excess : &negated;
     struct patch *patches = SCRATCH_ARRAY(request->scratch, struct patch, MOST_BOXES);
     dynamics_bounds(frame->spec, patches[0].box);
-    patch_rate(request, excess, &patches[0]);
+    patch_linearise(request, excess, &patches[0]);
     int count = 1;
     for (;; count++) {
         struct patch *worst = patches;
@@ -96,8 +109,8 @@ struct set curve_pieces(struct curve_request *request, const struct expr *excess
         int state = patch_widest(frame, worst, expr_curved_variables(excess));
         patches[count] = *worst;
         worst->box[state].high = patches[count].box[state].low = (worst->box[state].low + worst->box[state].high) / 2;
-        patch_rate(request, excess, worst);
-        patch_rate(request, excess, &patches[count]);
+        patch_linearise(request, excess, worst);
+        patch_linearise(request, excess, &patches[count]);
     }
     struct set pieces = {0};
     for (int p = 0; p < count; p++)

@@ -7,15 +7,18 @@
 struct curve_request {
     struct scratch *scratch;
     const struct frame *frame;
-    bool plain; /* false for the complement */
+    bool plain; /* true for the predicate itself, false for its complement */
     enum side side;
-    double error; /* raised to how far the pieces can be from the true edge, on the axes */
+    double error; /* in and out: raised to how far the pieces can be from the true edge, in scaled units */
 };
 
 struct set circle_pieces(struct curve_request *request, const struct formula *circle);
 
-/* False unless the comparison bounds a distance, so that it or its complement is an ellipse or an ellipsoid. */
+/*
+ * Returns false, and makes no pieces, unless the comparison or its complement is an ellipse or an ellipsoid, as when it
+ * compares a distance with a number.
+ */
 bool ellipsoid_pieces(struct curve_request *request, const struct formula *comparison, struct set *pieces);
 
-/* Of excess <= 0, for any expression. */
+/* The pieces of excess <= 0. This works for any expression, but needs many more pieces than the two above. */
 struct set curve_pieces(struct curve_request *request, const struct expr *excess);

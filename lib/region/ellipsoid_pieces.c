@@ -1,31 +1,36 @@
-/* Circles, and comparisons of a distance with a number. Tangent planes enclose them; moved inwards, they fit inside. */
+/*
+ * Circles, and comparisons of a distance with a number. Each is an ellipsoid, which a linear map takes to the unit
+ * ball. The ball's tangent planes along a fixed set of normals enclose it. If every direction makes a cosine of at
+ * least c with one of the normals, the same planes at distance c bound a polytope inside the ball. The two differ in
+ * size by the factor 1 / c, which gives the error.
+ */
 #include "lib/geometry/polytope.h"
 #include "lib/region/curved_pieces.h"
 
 enum {
     MOST_AXES = 3,
-    CIRCLE_SIDES = 16, /* 1 / cos(pi / 16) is just under 1.02 */
-    SPHERE_GRID = 2,   /* normals point at the whole-numbered points on the cube of this half-width */
-    MOST_NORMALS = 98,
-    NOT_POLYNOMIAL = 99,
+    CIRCLE_SIDES = 16,   /* 1 / cos(pi / 16) is just under 1.02 */
+    SPHERE_GRID = 2,     /* normals point at the whole-numbered points on the cube of this half-width */
+    MOST_NORMALS = 98,   /* the points on that cube: 5^3 - 3^3 */
+    NOT_POLYNOMIAL = 99, /* a degree too high to be taken for 2 */
 };
 
 /* The points for which |stretch (x - centre)| <= 1, over a few axes. */
 struct ellipsoid {
     int count, axis[MOST_AXES];
     double centre[MOST_AXES], stretch[MOST_AXES][MOST_AXES];
-    double longest; /* at least its longest radius */
+    double longest; /* an upper bound on the longest semi-axis, in scaled units */
 };
 
-/* Unit vectors such that every direction makes a cosine of at least `*nearness` with one of them. */
-static int normals_list(int dim, double (*normals)[MOST_AXES], double *nearness)
+/* Lists unit vectors such that every direction makes a cosine of at least `*least_cosine` with one of them. */
+static int normals_list(int dim, double (*normals)[MOST_AXES], double *least_cosine)
 {
     if (dim == 2) {
         for (int k = 0; k < CIRCLE_SIDES; k++) {
             normals[k][0] = cos(2 * M_PI * k / CIRCLE_SIDES);
             normals[k][1] = sin(2 * M_PI * k / CIRCLE_SIDES);
         }
-        *nearness = cos(M_PI / CIRCLE_SIDES);
+        *least_cosine = cos(M_PI / CIRCLE_SIDES);
         return CIRCLE_SIDES;
     }
     int count = 0;
@@ -39,24 +44,31 @@ static int normals_list(int dim, double (*normals)[MOST_AXES], double *nearness)
             normals[count][i] = point[i] / sqrt(dot(point, point, MOST_AXES));
         count++;
     }
-    /* A point of the cube is within half a diagonal of a grid point. */
-    *nearness = sqrt(1 - 0.5 / (SPHERE_GRID * SPHERE_GRID));
+    /*
+     * A point on the cube is within sqrt(0.5) of a grid point, and at least SPHERE_GRID from the centre. The ratio of
+     * the two bounds the sine of the angle between them.
+     */
+    *least_cosine = sqrt(1 - 0.5 / (SPHERE_GRID * SPHERE_GRID));
     return count;
 }
 
+/*
+ * The inside of the ellipsoid is one piece, cut by all the planes. The outside is one half-space for each plane, and
+ * its inner approximation is the complement of the ellipsoid's outer one.
+ */
 static struct set pieces_make(struct curve_request *request, const struct ellipsoid *ellipsoid, bool inside)
 {
     double normals[MOST_NORMALS][MOST_AXES] = {0};
-    double nearness;
-    int count = normals_list(ellipsoid->count, normals, &nearness);
-    request->error = greater(request->error, (1 / nearness - 1) * ellipsoid->longest);
+    double least_cosine;
+    int count = normals_list(ellipsoid->count, normals, &least_cosine);
+    request->error = greater(request->error, (1 / least_cosine - 1) * ellipsoid->longest);
     int dim = request->frame->dim;
     double sign = inside ? 1 : -1;
     struct set pieces = {0};
     struct shape *piece = polytope_new(request->scratch, dim, count + 1, NULL, NULL);
     for (int k = 0; k < count; k++) {
         double normal[MAX_DIM] = {0};
-        double bound = sign * (inside == (request->side == SIDE_INNER) ? nearness : 1);
+        double bound = sign * (inside == (request->side == SIDE_INNER) ? least_cosine : 1);
         for (int j = 0; j < ellipsoid->count; j++) {
             for (int i = 0; i < ellipsoid->count; i++)
                 normal[ellipsoid->axis[j]] += sign * normals[k][i] * ellipsoid->stretch[i][j];
@@ -86,6 +98,7 @@ struct set circle_pieces(struct curve_request *request, const struct formula *ci
     return pieces_make(request, &ellipse, request->plain);
 }
 
+/* The degree of a polynomial, judged by its syntax. Of powers it knows only the squares of affine terms. */
 static int degree_of(const struct expr *expr)
 {
     if (!expr || expr_variables(expr) == 0)
@@ -102,14 +115,15 @@ static int degree_of(const struct expr *expr)
     return is_square && left <= 1 ? 2 * left : NOT_POLYNOMIAL;
 }
 
+/* An expression of degree 2 in `count` states. */
 struct quadric {
     const struct frame *frame;
     const struct expr *expr;
     int count, state[MOST_AXES];
-    bool is_radicand;
+    bool is_radicand; /* the comparison was of the expression's square root */
 };
 
-/* At the middle of the state bounds, moved by a along its variable i and by b along j. */
+/* The value at the middle of the state bounds, moved by `a` scaled units along variable i and by `b` along j. */
 static double quadric_probe(const struct quadric *quadric, int i, double a, int j, double b)
 {
     double state[MAX_STATES] = {0};
@@ -118,7 +132,10 @@ static double quadric_probe(const struct quadric *quadric, int i, double a, int 
     return expr_evaluate(quadric->expr, state, NULL);
 }
 
-/* Completes the square by Cholesky's method: q(x) = |U x + y|^2 + q(0) - |y|^2. False unless q is a bowl below `limit`.
+/*
+ * Writes q(x) <= limit as an ellipsoid. Central differences, which are exact for a quadratic, give q's coefficients. A
+ * Cholesky factorisation then completes the square: q(x) = |U x + y|^2 + q(0) - |y|^2, with U in `upper` and y in
+ * `shift`. Returns false unless q is clearly positive definite and its minimum is below `limit`.
  */
 static bool quadric_factor(const struct quadric *quadric, double limit, struct ellipsoid *ellipsoid)
 {
@@ -143,7 +160,7 @@ static bool quadric_factor(const struct quadric *quadric, double limit, struct e
         shift[i] /= upper[i][i];
     }
     double square = limit - quadric_probe(quadric, 0, 0, 0, 0) + dot(shift, shift, count);
-    /* A root has no value where the bowl dips below zero, which would leave a hole. */
+    /* `square` is the limit less q's minimum. A root has no value where q is negative, which would leave a hole. */
     if (!(square > 0) || (quadric->is_radicand && square - limit > 1e-12 * (limit + dot(shift, shift, count))))
         return false;
     for (int i = count - 1; i >= 0; i--) {
@@ -154,7 +171,7 @@ static bool quadric_factor(const struct quadric *quadric, double limit, struct e
     return true;
 }
 
-/* The Frobenius norm of the inverse stretch. */
+/* Bounds the longest semi-axis by the Frobenius norm of the inverse of `stretch`, which is upper triangular. */
 static double radius_bound(const struct ellipsoid *ellipsoid)
 {
     double sum = 0;

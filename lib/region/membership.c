@@ -1,4 +1,9 @@
-/* Whether a box of states lies in a region, from the formula rather than from its pieces. */
+/*
+ * Whether a box of states lies in a region, from the formula rather than from its pieces. Each subformula gets a margin
+ * that is positive inside and negative outside, as in the robust semantics of STL: `and` takes the minimum, `or` the
+ * maximum, and `not` changes the sign. Margins are intervals that hold every value over the box, so an overestimate can
+ * only lead to MEMBERSHIP_EITHER. They are counted in tolerances, so that predicates in different units compare.
+ */
 #include <float.h>
 
 #include "lib/region/polygon_pieces.h"
@@ -13,7 +18,7 @@ static double edge_distance(const double *a, const double *b, double x, double y
     return hypot(offset[0] - share * along[0], offset[1] - share * along[1]);
 }
 
-/* The distance to the edge, positive inside. */
+/* The signed distance from a point to the edge of a circle or a polygon, positive inside. */
 static double figure_depth(const struct formula *formula, double x, double y)
 {
     if (formula->kind == FORMULA_CIRCLE)
@@ -30,7 +35,10 @@ static struct interval negated(struct interval margin)
     return (struct interval){-margin.high, -margin.low};
 }
 
-/* How far rounding the states can move the expression: the least of that at two corners of the box and its middle. */
+/*
+ * How far rounding the states by their tolerances can move the expression. It takes the least such change at the box's
+ * low corner, middle and high corner. The result is always positive, since margins are divided by it.
+ */
 static double expr_tolerance(const struct region *region, const struct expr *expr, const struct interval *states)
 {
     double least = INFINITY;
@@ -50,14 +58,15 @@ static double expr_tolerance(const struct region *region, const struct expr *exp
 static struct interval comparison_margin(const struct region *region, const struct formula *comparison,
                                          const struct interval *states)
 {
-    struct expr room = {.kind = EXPR_SUBTRACT, .left = comparison->greater, .right = comparison->lesser};
-    struct interval margin = interval_evaluate(&room, states, NULL);
-    struct interval radicand = interval_least_radicand(&room, states);
-    double tolerance = expr_tolerance(region, &room, states);
+    struct expr difference = {.kind = EXPR_SUBTRACT, .left = comparison->greater, .right = comparison->lesser};
+    struct interval margin = interval_evaluate(&difference, states, NULL);
+    struct interval radicand = interval_least_radicand(&difference, states);
+    double tolerance = expr_tolerance(region, &difference, states);
     return (struct interval){radicand.low < 0 ? -INFINITY : margin.low / tolerance,
                              radicand.high < 0 ? -INFINITY : margin.high / tolerance};
 }
 
+/* A signed distance changes no faster than the point moves, so half the box's diagonal bounds its variation. */
 static struct interval figure_margin(const struct region *region, const struct formula *figure,
                                      const struct interval *states)
 {
@@ -69,7 +78,7 @@ static struct interval figure_margin(const struct region *region, const struct f
     return (struct interval){(depth - reach) / tolerance, (depth + reach) / tolerance};
 }
 
-/* Bounds on a margin, counted in tolerances, that is positive inside the formula and negative outside. */
+/* Encloses the formula's margin over the box, in tolerances. */
 static struct interval margin_of(const struct region *region, const struct formula *formula,
                                  const struct interval *states)
 {
@@ -96,7 +105,10 @@ static struct interval margin_of(const struct region *region, const struct formu
 
 enum membership region_membership(const struct region *region, const struct interval *states)
 {
-    /* The tolerance favours the region. A negated one gives up only its very edge. */
+    /*
+     * The formula holds from this margin up. An ordinary region extends one tolerance past its edge. A negated one is
+     * the formula's complement, and gives up only the edge itself, to within rounding.
+     */
     double edge = region->negated ? -ROUNDING / TOLERANCE : -1;
     struct interval margin = margin_of(region, region->formula, states);
     if (margin.low >= edge)

@@ -4,9 +4,12 @@
 #include "lib/geometry/set.h"
 #include "lib/model/coordinate_frame.h"
 
-/* The pieces overlap: each is as large as it can be, so that few shapes straddle two. */
+/*
+ * `over` names the two states of the polygon's plane. The pieces are exact, and they overlap: each is as large as it
+ * can be, so that few shapes straddle two.
+ */
 struct set outline_pieces(struct scratch *scratch, const struct frame *frame, const int over[2],
                           const struct ring *rings, int ring_count, bool inside);
 
-/* By the even-odd rule, in the rings' own units. */
+/* Whether the point is inside the polygon, by the even-odd rule. The coordinates are in the rings' own units. */
 bool outline_holds(const struct ring *rings, int ring_count, double x, double y);

@@ -1,7 +1,11 @@
 /*
+ * Turns a formula into a union of convex pieces, in disjunctive normal form. Negations are pushed down to the
+ * predicates: `plain` is true under an even number of them. Each predicate is then approximated from the same side, and
+ * union and intersection preserve that side.
+ *
  * While pieces are combined, a plain predicate is a little too large and a negated one a little too small. So a region
  * as thin as `x in [5, 5]` survives, and the seam between two obstacles does not. At the end every piece grows by more
- * than it lost, which closes it.
+ * than it lost, so that it includes its edge.
  */
 #include "lib/region/region.h"
 
@@ -12,9 +16,12 @@
 #define PLAIN_MARGIN EDGE_MARGIN
 #define NEGATED_MARGIN (-2 * EDGE_MARGIN)
 #define CLOSING_MARGIN (3 * EDGE_MARGIN)
-/* Where two closed pieces meet at negated edges, a ball of one EDGE_MARGIN fits; anywhere else, of two or more. */
+/*
+ * Tells a seam by the largest ball that fits in it. A finished piece reaches one EDGE_MARGIN past a negated edge, and
+ * four past a plain one. So where two negated edges meet the radius is one margin, and anywhere else it is two or more.
+ */
 #define SEAM_RADIUS (1.5 * EDGE_MARGIN)
-/* As in 3.142 for pi. */
+/* How far a bound may pass the end of an angle's range, in scaled units, as when pi is written 3.142. */
 #define ANGLE_ROUNDING 1e-3
 
 enum {
@@ -24,10 +31,10 @@ enum {
 struct region_builder {
     struct scratch *scratch;
     const struct frame *frame;
-    struct error *error;
+    struct error *error; /* receives the reason for a refusal */
     enum side side;
-    bool exact;
-    double enclosure_error;
+    bool exact;             /* cleared by the first curved predicate */
+    double enclosure_error; /* the largest error of any curved predicate so far */
 };
 
 static _Noreturn void builder_refuse(struct region_builder *builder, const struct formula *formula, const char *cause)
@@ -36,6 +43,7 @@ static _Noreturn void builder_refuse(struct region_builder *builder, const struc
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 
+/* Moves the faces of every piece out by `margin`, and drops redundant rows and the pieces that vanish. */
 static struct set pieces_offset(struct region_builder *builder, struct set pieces, double margin)
 {
     struct set moved = {0};
@@ -49,7 +57,7 @@ static struct set pieces_offset(struct region_builder *builder, struct set piece
     return moved;
 }
 
-/* `excess` is NULL for a circle. */
+/* The pieces of the nonlinear comparison excess <= 0, or of a circle if `excess` is NULL. */
 static struct set curved_pieces(struct region_builder *builder, const struct formula *formula,
                                 const struct expr *excess, bool plain)
 {
@@ -64,7 +72,7 @@ static struct set curved_pieces(struct region_builder *builder, const struct for
     return pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN);
 }
 
-/* `h <= 190` would quietly mean `true` for an angle that ends at 180. */
+/* Refuses a bound past the end of an angle's range: `h <= 190` would quietly mean `true` if h ends at 180. */
 static void angle_bound_check(struct region_builder *builder, const struct formula *formula)
 {
     bool is_upper = formula->lesser->kind == EXPR_STATE;
@@ -93,6 +101,7 @@ static struct set comparison_pieces(struct region_builder *builder, const struct
     double bound = -frame_affine(builder->frame, &form, bounds, normal);
     double length = sqrt(dot(normal, normal, dim));
     struct shape *piece = polytope_new(builder->scratch, dim, 1, NULL, NULL);
+    /* If the normal is zero, the comparison is constant, and holds everywhere or nowhere. */
     bool exists = (bound >= 0) == plain;
     if (length > 0) {
         double factor = (plain ? 1 : -1) / length;
@@ -113,7 +122,9 @@ static struct set pieces_combine(struct region_builder *builder, const struct fo
     struct set left = pieces_of(builder, formula->left, plain != (formula->kind == FORMULA_IMPLIES));
     struct set right = pieces_of(builder, formula->right, plain);
     struct set pieces = {0};
+    /* By De Morgan's laws, a plain `and` and a negated `or` or `->` are intersections. The others are unions. */
     if ((formula->kind == FORMULA_AND) == plain) {
+        /* Pruning can remove many pieces, so the product may pass the limit by a wide factor before it is cut off. */
         for (int l = 0; l < left.count && pieces.count <= 20 * MAX_PIECES; l++)
             for (int r = 0; r < right.count; r++)
                 set_add(scratch, &pieces, shape_intersect(scratch, left.parts[l], right.parts[r], 0));
@@ -150,7 +161,7 @@ static struct set pieces_of(struct region_builder *builder, const struct formula
     }
 }
 
-/* The two ends of an angle's range are one place, so a piece that reaches one has a flat twin at the other. */
+/* The two ends of an angle's range are the same angle, so a piece that reaches one gets a flat copy at the other. */
 static struct set pieces_wrap(struct region_builder *builder, struct set pieces)
 {
     const struct frame *frame = builder->frame;
@@ -161,8 +172,8 @@ static struct set pieces_wrap(struct region_builder *builder, struct set pieces)
         for (int n = 2 * pieces.count - 1; n >= 0 && frame->spec->wraps[i]; n--) {
             const struct shape *turned =
                 polytope_translate(builder->scratch, pieces.parts[n / 2], turn, n % 2 ? 1 : -1);
-            const struct shape *twin = shape_intersect(builder->scratch, whole, turned, 0);
-            set_add(builder->scratch, &pieces, twin ? polytope_tighten(builder->scratch, twin) : NULL);
+            const struct shape *copy = shape_intersect(builder->scratch, whole, turned, 0);
+            set_add(builder->scratch, &pieces, copy ? polytope_tighten(builder->scratch, copy) : NULL);
         }
     }
     return pieces;
@@ -177,6 +188,7 @@ struct set pieces_intersect(struct scratch *scratch, struct set a, struct set b,
         const struct shape *piece = shape_intersect(scratch, first, second, 0);
         double centre[MAX_DIM];
         bool exact = true;
+        /* A thin intersection is a seam only if neither piece was thin already, as `x in [5, 5]` is. */
         if (piece && polytope_ball(scratch, piece, centre) < SEAM_RADIUS &&
             lesser(polytope_ball(scratch, first, centre), polytope_ball(scratch, second, centre)) >= SEAM_RADIUS)
             *had_seam = true;
@@ -250,6 +262,7 @@ void region_find_slants(const struct formula *formula, uint32_t *slanted_with)
 {
     if (!formula)
         return;
+    /* The kinds before FORMULA_NOT are the predicates. */
     uint32_t together = formula->kind < FORMULA_NOT ? formula_variables(formula) : 0;
     for (int i = 0; i < MAX_STATES; i++)
         slanted_with[i] |= together >> i & 1 ? together : 0;

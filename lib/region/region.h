@@ -1,4 +1,10 @@
-/* A formula without time, as unions of convex pieces within the state bounds. */
+/*
+ * A region is the set of states that satisfy a formula with no temporal operator. It is kept as unions of convex pieces
+ * within the state bounds: one from the inside and one from the outside, which differ only at a curved edge.
+ *
+ * Pieces are closed, so the outsides of two adjoining obstacles both hold the shared edge. There they intersect in a
+ * seam: a sliver that looks like a passage between the obstacles, and must be left out.
+ */
 #pragma once
 
 #include "lib/geometry/set.h"
@@ -11,41 +17,56 @@ enum {
 
 struct region {
     const struct formula *formula;
-    bool negated; /* by an operator around a temporal one; the edge then belongs to the formula, not to the region */
-    bool exact;   /* `inner` and `outer` are the same */
-    double error; /* how far they can be from the true edge, on the axes */
+    /*
+     * Set if the region is the formula's complement, because of a negation around a temporal operator. The edge then
+     * belongs to the formula, and region_membership() counts it as outside the region.
+     */
+    bool negated;
+    bool exact;                   /* `inner` and `outer` are the same */
+    double error;                 /* how far the pieces can be from the true edge, in scaled units */
     double tolerance[MAX_STATES]; /* TOLERANCE in the units of each state */
-    struct set inner, outer;
+    struct set inner, outer;      /* general shapes: a subset and a superset of the region */
 };
 
-/* Fills in the pieces, which go to `keep`. Leaves through the scratch with `error` set if the region is refused. */
+/*
+ * Fills in a region whose `formula` and `negated` are set. The pieces go to `keep`. If the formula is refused, it sets
+ * `error` and leaves through the scratch's escape with SCRATCH_REFUSED.
+ */
 void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
                   struct error *error);
 
-/* Just the outer pieces of a formula, in the scratch. */
+/* Builds just the outer pieces of a formula, in the scratch. It refuses a formula as region_build() does. */
 struct set region_outline(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
                           struct error *error);
 
-/* One bit for each state that a formula, with or without time, looks at. */
+/* A mask of the states that a formula mentions. The formula may have temporal operators. */
 uint32_t formula_variables(const struct formula *formula);
 
-/* The pieces of both, without the seams between adjoining obstacles. Sets `*had_seam` if it left one out. */
+/* Intersects the pieces of two regions, leaving out the seams. Sets `*had_seam` if there was one. */
 struct set pieces_intersect(struct scratch *scratch, struct set a, struct set b, bool *had_seam);
 
-/* For a region that is only ever required along with `beside`: if they leave a seam, it takes on the other's obstacles
- * and returns true.
+/*
+ * Use this for a region that is only ever required together with `beside`. Returns whether the two have a seam. If so,
+ * `region` becomes their intersection without it, unless that has more than MAX_PIECES pieces.
  */
 bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct region *region,
                         const struct region *beside);
 
-/* Marks in wished[i] the states that share a slanted edge with state i. */
+/*
+ * Adds to the mask slanted_with[i] the states that occur in one predicate with state i. The edge of such a predicate
+ * can be slanted, that is, not parallel to an axis.
+ */
 void region_find_slants(const struct formula *formula, uint32_t *slanted_with);
 
+/* Where a box of states lies. MEMBERSHIP_EITHER means that it straddles the edge, or that the test could not tell. */
 enum membership {
     MEMBERSHIP_OUT = 1,
     MEMBERSHIP_IN = 2,
     MEMBERSHIP_EITHER = MEMBERSHIP_OUT | MEMBERSHIP_IN,
 };
 
-/* From the formula itself, for a box of states in the user's units, which may lie outside the state bounds. */
+/*
+ * Tests a box of states against the formula itself rather than the pieces. The box is in the user's units, and may lie
+ * outside the state bounds.
+ */
 enum membership region_membership(const struct region *region, const struct interval *states);
