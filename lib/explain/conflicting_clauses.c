@@ -7,7 +7,7 @@
 
 enum {
     MOST_CLAUSES_FOR_PAIRS = 8,
-    RULINGS_PER_BUDGET = 4,
+    QUERIES_PER_BUDGET = 4,
     RELAXATION_ROUNDS = 12,
 };
 
@@ -24,23 +24,23 @@ struct task *subtask_new(struct scratch *scratch, const struct task *task, int s
     return subtask;
 }
 
-static struct set pieces_ease(struct scratch *scratch, struct set pieces, double relaxation)
+static struct set pieces_relax(struct scratch *scratch, struct set pieces, double relaxation)
 {
-    struct set eased = {0};
+    struct set relaxed = {0};
     for (int i = 0; i < pieces.count; i++)
-        set_add(scratch, &eased, polytope_offset(scratch, pieces.parts[i], relaxation));
-    return eased;
+        set_add(scratch, &relaxed, polytope_offset(scratch, pieces.parts[i], relaxation));
+    return relaxed;
 }
 
-static enum feasibility pair_rule(const struct explain_query *query, const struct task *subtask,
-                                  struct belief_pair pair)
+static enum feasibility pair_decide(const struct explain_query *query, const struct task *subtask,
+                                    struct belief_pair pair)
 {
     struct scratch *scratch = query->scratch;
     pair.stage = subtask->progress.task.start;
     struct belief updated = belief_update(scratch, subtask, (struct belief){1, &pair},
-                                          &(struct update){.slack = SAMPLE_SLACK, .hopeful = true});
+                                          &(struct update_options){.slack = SAMPLE_SLACK, .optimistic = true});
     struct referee_query pair_query = {scratch, subtask, .ticks_left = subtask->progress.horizon - query->tick,
-                                       .last_work = scratch->work + referee_budget(subtask) / RULINGS_PER_BUDGET};
+                                       .last_work = scratch->work + referee_budget(subtask) / QUERIES_PER_BUDGET};
     enum feasibility feasibility =
         belief_count_stage(updated, STAGE_DONE) ? FEASIBILITY_POSSIBLE : FEASIBILITY_IMPOSSIBLE;
     for (int i = 0; i < updated.count && feasibility == FEASIBILITY_IMPOSSIBLE; i++) {
@@ -51,8 +51,8 @@ static enum feasibility pair_rule(const struct explain_query *query, const struc
 }
 
 /* With the regions of the mask grown by `relaxation`. */
-static enum feasibility eased_rule(const struct explain_query *query, uint64_t clauses, uint64_t regions,
-                                   double relaxation)
+static enum feasibility relaxed_decide(const struct explain_query *query, uint64_t clauses, uint64_t regions,
+                                       double relaxation)
 {
     struct scratch *scratch = query->scratch;
     struct scratch_mark mark = scratch_mark(scratch);
@@ -61,21 +61,21 @@ static enum feasibility eased_rule(const struct explain_query *query, uint64_t c
         struct region *region = &task->progress.regions[r];
         task->progress.apart[r] = 0;
         if (regions >> r & 1) {
-            region->inner = pieces_ease(scratch, region->inner, relaxation);
-            region->outer = pieces_ease(scratch, region->outer, relaxation);
+            region->inner = pieces_relax(scratch, region->inner, relaxation);
+            region->outer = pieces_relax(scratch, region->outer, relaxation);
         }
     }
     enum feasibility feasibility = FEASIBILITY_IMPOSSIBLE;
     for (int i = 0; i < query->belief.count && feasibility == FEASIBILITY_IMPOSSIBLE; i++)
-        feasibility =
-            pair_rule(query, subtask_new(scratch, task, query->belief.pairs[i].stage, clauses), query->belief.pairs[i]);
+        feasibility = pair_decide(query, subtask_new(scratch, task, query->belief.pairs[i].stage, clauses),
+                                  query->belief.pairs[i]);
     scratch_release(scratch, mark);
     return feasibility;
 }
 
 enum feasibility clauses_decide(const struct explain_query *query, uint64_t clauses)
 {
-    return eased_rule(query, clauses, 0, 0);
+    return relaxed_decide(query, clauses, 0, 0);
 }
 
 /* One clause or two, which is nearly always enough, or else 0. */
@@ -125,14 +125,15 @@ double relaxation_find(const struct explain_query *query, uint64_t clauses, int 
     for (uint64_t rest = clauses; rest; rest &= rest - 1) {
         *clause = __builtin_ctzll(rest);
         uint64_t regions = query->task->progress.clause_regions[*clause];
-        if (eased_rule(query, clauses, regions, MOST_RELAXATION) == FEASIBILITY_IMPOSSIBLE)
+        if (relaxed_decide(query, clauses, regions, MOST_RELAXATION) == FEASIBILITY_IMPOSSIBLE)
             continue;
         /* Halving the ratio, since the answer may be of any size. What is returned is proven to be too little. */
         double too_little = TOLERANCE;
         double enough = MOST_RELAXATION;
         for (int round = 0; round < RELAXATION_ROUNDS && query->scratch->work < last_work; round++) {
             double middle = sqrt(too_little * enough);
-            *(eased_rule(query, clauses, regions, middle) == FEASIBILITY_IMPOSSIBLE ? &too_little : &enough) = middle;
+            *(relaxed_decide(query, clauses, regions, middle) == FEASIBILITY_IMPOSSIBLE ? &too_little : &enough) =
+                middle;
         }
         return too_little > TOLERANCE ? too_little : 0;
     }

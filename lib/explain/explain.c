@@ -4,7 +4,7 @@
 #include "lib/monitor/monitor_state.h"
 
 enum {
-    MOST_SUSPECTS = 3 /* states outside an inner table that are put to the referee */
+    MOST_STATES_TRIED = 3 /* states outside an inner table that are put to the referee */
 };
 
 static void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
@@ -55,7 +55,7 @@ static void conflict_explain(const struct explain_query *query, struct explanati
 }
 
 /* Narrows the query to one state of its belief that cannot meet the task, if it finds one. */
-static bool inquiry_narrow(struct explain_query *query)
+static bool query_narrow(struct explain_query *query)
 {
     struct scratch *scratch = query->scratch;
     const struct task *task = query->task;
@@ -64,7 +64,7 @@ static bool inquiry_narrow(struct explain_query *query)
         struct belief_pair pair = query->belief.pairs[i];
         const struct table *table = tables_find(&task->tables, pair.stage);
         struct set outside = set_subtract(scratch, pair.shape, table->set, 2 * SAMPLE_SLACK);
-        for (int s = 0; s < outside.count && tried < MOST_SUSPECTS; s++, tried++) {
+        for (int s = 0; s < outside.count && tried < MOST_STATES_TRIED; s++, tried++) {
             double centre[MAX_DIM] = {0};
             shape_centre(scratch, outside.parts[s], centre);
             pair.shape = shape_box(scratch, task->model.frame.dim, task->model.frame.planar, centre, centre);
@@ -115,8 +115,8 @@ static void bounds_explain(const struct task *task, const struct shape *sample, 
 }
 
 /* A sample outside the state bounds was held against the formulas alone. */
-static void adrift_explain(const struct explain_query *query, struct belief updated, bool is_violated,
-                           struct explanation *explanation)
+static void out_of_bounds_explain(const struct explain_query *query, struct belief updated, bool is_violated,
+                                  struct explanation *explanation)
 {
     if (!is_violated) {
         bounds_explain(query->task, updated.pairs[0].shape, explanation);
@@ -145,7 +145,7 @@ static void doubt_explain(struct explain_query *query, struct belief updated, st
         explanation->cause = CAUSE_UNSEEN_BREACH;
         text_add_clauses(explanation, task->spec, explanation->clauses);
         text_add(explanation, " may have been broken, between samples or within their error");
-    } else if (inquiry_narrow(query)) {
+    } else if (query_narrow(query)) {
         explanation->cause = CAUSE_CONFLICT;
         text_add(explanation, "the samples allow ");
         text_add_state(explanation, query);
@@ -171,7 +171,7 @@ static uint64_t clauses_in_doubt(const struct progress *progress, struct belief 
 static void unsafe_explain(struct explain_query *at_poll, struct explanation *explanation)
 {
     explanation->cause = CAUSE_WAKE_UNSAFE;
-    if (inquiry_narrow(at_poll)) {
+    if (query_narrow(at_poll)) {
         text_add(explanation, "by then the vehicle could be at ");
         text_add_state(explanation, at_poll);
         text_add(explanation, ", from where ");
@@ -189,8 +189,8 @@ static void sleep_explain(const struct monitor *monitor, struct scratch *scratch
     struct explain_query at_poll = {scratch, task, {0}, monitor->next_tick};
     struct scratch_mark mark = scratch_mark(scratch);
     for (int64_t tick = monitor->tick; tick < monitor->next_tick; tick++) {
-        at_poll.belief = belief_carry(scratch, mark, belief_predict(scratch, task, belief));
-        belief = belief_update(scratch, task, at_poll.belief, &(struct update){.assumed = UINT64_MAX});
+        at_poll.belief = belief_keep_only(scratch, mark, belief_predict(scratch, task, belief));
+        belief = belief_update(scratch, task, at_poll.belief, &(struct update_options){.assumed = UINT64_MAX});
     }
     text_add(explanation, "the next poll is at ");
     text_add_tick(explanation, task->spec, monitor->next_tick, monitor->tick);
@@ -243,7 +243,7 @@ static void belief_explain(const struct monitor *monitor, struct scratch *scratc
     if (monitor->has_suspect && monitor->verdict != VERDICT_VIOLATED) {
         suspect_explain(monitor, scratch, explanation);
     } else if (monitor->is_out_of_bounds) {
-        adrift_explain(&query, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
+        out_of_bounds_explain(&query, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
     } else if (monitor->verdict == VERDICT_FEASIBLE) {
         sleep_explain(monitor, scratch, updated, explanation);
     } else if (monitor->verdict != VERDICT_VIOLATED) {

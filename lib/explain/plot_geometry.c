@@ -4,7 +4,7 @@
 #include "lib/monitor/monitor_state.h"
 
 enum {
-    FAN = 16,
+    FIRST_DIRECTIONS = 16,
     DEEPEST_SPLIT = 6,
 };
 
@@ -13,7 +13,7 @@ static struct belief belief_step(struct scratch *scratch, const struct monitor *
 {
     if (tick > monitor->tick)
         belief = belief_update(scratch, monitor->task, belief,
-                               &(struct update){.assumed = tick < monitor->next_tick ? UINT64_MAX : 0});
+                               &(struct update_options){.assumed = tick < monitor->next_tick ? UINT64_MAX : 0});
     return monitor->is_out_of_bounds ? (struct belief){0} : belief_predict(scratch, monitor->task, belief);
 }
 
@@ -25,7 +25,7 @@ static struct belief belief_at(struct scratch *scratch, const struct monitor *mo
     for (int i = 0; i < belief.count && tick == monitor->tick; i++)
         belief.pairs[i].stage = belief.pairs[i].earlier_stage;
     for (int64_t from = monitor->tick; from < tick; from++)
-        belief = belief_carry(scratch, mark, belief_step(scratch, monitor, belief, from));
+        belief = belief_keep_only(scratch, mark, belief_step(scratch, monitor, belief, from));
     return belief;
 }
 
@@ -49,7 +49,7 @@ static void envelope_fill(struct scratch *scratch, const struct monitor *monitor
     struct belief belief = monitor_belief(monitor, scratch);
     for (int k = 0; k < count; k++) {
         if (k > 0)
-            belief = belief_carry(scratch, mark, belief_step(scratch, monitor, belief, monitor->tick + k - 1));
+            belief = belief_keep_only(scratch, mark, belief_step(scratch, monitor, belief, monitor->tick + k - 1));
         extent_fill(scratch, &monitor->task->model.frame, belief, &extents[k]);
     }
 }
@@ -67,7 +67,7 @@ bool view_envelope(const struct monitor *monitor, struct workspace *workspace, i
     return true;
 }
 
-struct tracing {
+struct outline_tracing {
     struct scratch *scratch;
     const struct shape *shape;
     int axis[2];
@@ -75,7 +75,7 @@ struct tracing {
     int count;
 };
 
-static struct point furthest_point(struct tracing *tracing, struct point towards)
+static struct point furthest_point(struct outline_tracing *tracing, struct point towards)
 {
     double direction[MAX_DIM] = {0};
     double length = hypot(towards.x, towards.y);
@@ -89,7 +89,7 @@ static struct point furthest_point(struct tracing *tracing, struct point towards
 }
 
 /* Finds the corners that lie beyond the line between two known ones. */
-static void edge_trace(struct tracing *tracing, struct point from, struct point to, int depth)
+static void edge_trace(struct outline_tracing *tracing, struct point from, struct point to, int depth)
 {
     struct point normal = {to.y - from.y, from.x - to.x};
     double length = hypot(normal.x, normal.y);
@@ -106,11 +106,12 @@ static void shape_draw(struct scratch *scratch, const struct frame *frame, const
                        const struct outline_sink *sink)
 {
     struct scratch_mark mark = scratch_mark(scratch);
-    struct tracing tracing = {
+    struct outline_tracing tracing = {
         scratch, shape_as_general(scratch, shape), {frame->axis[sink->over[0]], frame->axis[sink->over[1]]}, NULL, 0};
     struct point from = furthest_point(&tracing, (struct point){1, 0});
-    for (int k = 1; k <= FAN; k++) {
-        struct point to = furthest_point(&tracing, (struct point){cos(2 * M_PI * k / FAN), sin(2 * M_PI * k / FAN)});
+    for (int k = 1; k <= FIRST_DIRECTIONS; k++) {
+        struct point to = furthest_point(
+            &tracing, (struct point){cos(2 * M_PI * k / FIRST_DIRECTIONS), sin(2 * M_PI * k / FIRST_DIRECTIONS)});
         edge_trace(&tracing, from, to, 0);
         from = to;
     }

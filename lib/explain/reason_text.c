@@ -68,16 +68,16 @@ static double rounded(double value, double grain)
 }
 
 /* A face as `sum <= bound` or `sum >= bound` in the user's units, with 1 as the first coefficient. */
-struct limit {
+struct face_limit {
     char sum[256];
     bool is_upper;
     double bound;
     double scale; /* units of the sum for one unit across the face */
 };
 
-static struct limit limit_of_face(const struct frame *frame, const double *face)
+static struct face_limit limit_of_face(const struct frame *frame, const double *face)
 {
-    struct limit limit = {.bound = face[frame->dim]};
+    struct face_limit limit = {.bound = face[frame->dim]};
     double first = 0;
     size_t length = 0;
     for (int i = 0; i < frame->spec->state_count; i++) {
@@ -103,7 +103,7 @@ static struct limit limit_of_face(const struct frame *frame, const double *face)
 void text_add_shortfall(struct explanation *explanation, const struct task *task, const struct shortfall *shortfall,
                         int64_t now)
 {
-    struct limit limit = limit_of_face(&task->model.frame, shortfall->face);
+    struct face_limit limit = limit_of_face(&task->model.frame, shortfall->face);
     bool is_bound = shortfall->region < 0;
     const struct region *region = &task->progress.regions[is_bound ? 0 : shortfall->region];
     double gap = shortfall->gap * limit.scale;

@@ -146,7 +146,7 @@ static bool pair_shortfall(const struct explain_query *query, struct belief_pair
     for (int64_t tick = query->tick;
          scratch->work < last_work && tick - query->tick <= task->progress.span + SEARCH_TICKS; tick++) {
         struct belief updated =
-            belief_update(scratch, task, belief, &(struct update){.slack = SAMPLE_SLACK, .hopeful = true});
+            belief_update(scratch, task, belief, &(struct update_options){.slack = SAMPLE_SLACK, .optimistic = true});
         if (belief_count_stage(updated, STAGE_DONE))
             return false;
         struct belief next = belief_predict(scratch, task, updated);
@@ -161,7 +161,7 @@ static bool pair_shortfall(const struct explain_query *query, struct belief_pair
         optional = 0;
         for (int i = 0; i < belief.count; i++)
             optional |= branch_regions(&task->progress.task, task->progress.task.stages[belief.pairs[i].stage].next);
-        belief = belief_carry(scratch, mark, belief_is_exact(next) ? next : belief_reduce(scratch, next, 8));
+        belief = belief_keep_only(scratch, mark, belief_is_exact(next) ? next : belief_reduce(scratch, next, 8));
     }
     return false;
 }

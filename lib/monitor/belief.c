@@ -92,7 +92,7 @@ struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t s
     return belief;
 }
 
-struct belief belief_carry(struct scratch *scratch, struct scratch_mark mark, struct belief belief)
+struct belief belief_keep_only(struct scratch *scratch, struct scratch_mark mark, struct belief belief)
 {
     size_t size = belief_packed_size(belief);
     void *bytes = scratch_take(scratch, size);
@@ -110,27 +110,27 @@ static double box_distance(const struct shape *a, const struct shape *b)
 }
 
 /* Picks `most` shapes that lie far apart, and joins each of the others to the nearest of those. */
-static struct set shapes_gather(struct scratch *scratch, struct set shapes, int most)
+static struct set shapes_cluster(struct scratch *scratch, struct set shapes, int most)
 {
-    struct set leaders = {0, SCRATCH_ARRAY(scratch, const struct shape *, most)};
+    struct set clusters = {0, SCRATCH_ARRAY(scratch, const struct shape *, most)};
     double *distance = SCRATCH_ARRAY(scratch, double, shapes.count);
-    int *leader = SCRATCH_ZEROS(scratch, int, shapes.count);
-    for (int furthest = 0; leaders.count < most;) {
+    int *cluster_of = SCRATCH_ZEROS(scratch, int, shapes.count);
+    for (int furthest = 0; clusters.count < most;) {
         const struct shape *chosen = shapes.parts[furthest];
         scratch_spend(scratch, (uint64_t)shapes.count * 3 * chosen->dim);
         furthest = 0;
         for (int i = 0; i < shapes.count; i++) {
             double to_chosen = box_distance(shapes.parts[i], chosen);
-            if (leaders.count == 0 || to_chosen < distance[i]) {
+            if (clusters.count == 0 || to_chosen < distance[i]) {
                 distance[i] = to_chosen;
-                leader[i] = leaders.count;
+                cluster_of[i] = clusters.count;
             }
             furthest = distance[i] > distance[furthest] ? i : furthest;
         }
-        leaders.parts[leaders.count++] = chosen;
+        clusters.parts[clusters.count++] = chosen;
     }
     for (int i = 0; i < shapes.count; i++) {
-        const struct shape **into = &leaders.parts[leader[i]];
+        const struct shape **into = &clusters.parts[cluster_of[i]];
         if (*into == shapes.parts[i])
             continue;
         bool exact = true;
@@ -138,7 +138,7 @@ static struct set shapes_gather(struct scratch *scratch, struct set shapes, int 
         *into = shape_simplify(scratch, join, MOST_JOINED_ROWS, SIDE_OUTER, &exact);
         *into = *into ? *into : join;
     }
-    return set_prune(scratch, leaders);
+    return set_prune(scratch, clusters);
 }
 
 static bool pairs_are_alike(const struct belief_pair *a, const struct belief_pair *b)
@@ -150,7 +150,7 @@ struct belief belief_reduce(struct scratch *scratch, struct belief belief, int m
 {
     if (belief.count < 2)
         return belief;
-    struct belief thin = {0};
+    struct belief reduced = {0};
     bool *taken = SCRATCH_ZEROS(scratch, bool, belief.count);
     for (int first = 0; first < belief.count; first++) {
         if (taken[first])
@@ -169,13 +169,13 @@ struct belief belief_reduce(struct scratch *scratch, struct belief belief, int m
         if (shapes.count > FEW_SHAPES && pair.shape->dim <= 2)
             shapes = set_compact(scratch, shapes, COMPACT_EFFORT);
         if (shapes.count > most) {
-            shapes = shapes_gather(scratch, shapes, most / 2);
+            shapes = shapes_cluster(scratch, shapes, most / 2);
             pair.exact = false;
         }
         for (int i = 0; i < shapes.count; i++) {
             pair.shape = shapes.parts[i];
-            belief_add(scratch, &thin, pair);
+            belief_add(scratch, &reduced, pair);
         }
     }
-    return thin;
+    return reduced;
 }

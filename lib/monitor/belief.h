@@ -22,16 +22,16 @@ void belief_add(struct scratch *scratch, struct belief *belief, struct belief_pa
 /* How many pairs are at this stage. */
 int belief_count_stage(struct belief belief, int stage);
 
-struct update {
+struct update_options {
     uint64_t assumed;              /* required regions that need no test */
     double slack;                  /* by which regions count as larger */
     const struct interval *sample; /* the box that was observed, in the user's units, or NULL */
-    bool hopeful; /* only what can be achieved matters: drop failures, and do not cut regions out of shapes */
+    bool optimistic; /* only what can be achieved matters: drop failures, and do not cut regions out of shapes */
 };
 
 /* Takes the tick's state into account: splits each shape by the stage that follows. */
 struct belief belief_update(struct scratch *scratch, const struct task *task, struct belief belief,
-                            const struct update *update);
+                            const struct update_options *update);
 
 /* One tick on, for any inputs, within the state bounds. */
 struct belief belief_predict(struct scratch *scratch, const struct task *task, struct belief belief);
@@ -49,4 +49,4 @@ struct belief_pair pair_unpack(const void *bytes, size_t *at);
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size);
 
 /* Releases the scratch to `mark`, all but the belief. */
-struct belief belief_carry(struct scratch *scratch, struct scratch_mark mark, struct belief belief);
+struct belief belief_keep_only(struct scratch *scratch, struct scratch_mark mark, struct belief belief);

@@ -18,7 +18,7 @@ static struct interval angle_wrap(struct interval angle, struct interval range)
     return (struct interval){centre - radius, centre + radius};
 }
 
-void sample_read(const struct task *task, const struct observation *observation, struct scaled_sample *sample)
+void sample_scale(const struct task *task, const struct observation *observation, struct scaled_sample *sample)
 {
     const struct frame *frame = &task->model.frame;
     sample->reported = observation->reported;
@@ -47,11 +47,11 @@ void sample_read(const struct task *task, const struct observation *observation,
 /* Leaves axis `spared` alone. */
 static const struct shape *shape_cut_to_sample(struct scratch *scratch, const struct shape *shape,
                                                const struct scaled_sample *sample, const double *turn, double margin,
-                                               int spared)
+                                               int free_axis)
 {
     struct shape *box = polytope_new(scratch, shape->dim, 0, NULL, NULL);
     for (int a = 0; a < shape->dim; a++) {
-        if (a == spared)
+        if (a == free_axis)
             continue;
         box->data[a] = sample->low[a] + turn[a];
         box->data[shape->dim + a] = sample->high[a] + turn[a];
@@ -124,7 +124,7 @@ struct membership_walk {
     struct belief result;
 };
 
-static void branch_judge(struct membership_walk *walk, uint64_t required, int branch)
+static void branch_follow(struct membership_walk *walk, uint64_t required, int branch)
 {
     if (!required && branch >= 0) {
         walk->pair.stage = branch;
@@ -137,10 +137,10 @@ static void branch_judge(struct membership_walk *walk, uint64_t required, int br
                                      ? region_membership(&walk->progress->regions[fork.region], walk->sample->states)
                                      : MEMBERSHIP_IN | MEMBERSHIP_OUT;
     if (membership & MEMBERSHIP_IN)
-        branch_judge(walk, required & (required - 1), fork.inside);
+        branch_follow(walk, required & (required - 1), fork.inside);
     if (membership & MEMBERSHIP_OUT) {
         walk->pair.missed_region = (uint8_t)fork.region;
-        branch_judge(walk, 0, fork.outside);
+        branch_follow(walk, 0, fork.outside);
     }
 }
 
@@ -156,7 +156,7 @@ struct belief belief_update_outside(struct scratch *scratch, const struct task *
         walk.pair = predicted.pairs[i];
         walk.pair.shape = box;
         walk.pair.earlier_stage = walk.pair.stage;
-        branch_judge(&walk, stage->required, stage->next);
+        branch_follow(&walk, stage->required, stage->next);
     }
     return walk.result;
 }

@@ -12,7 +12,7 @@ struct scaled_sample {
     bool is_point, is_outside;          /* outside the state bounds */
 };
 
-void sample_read(const struct task *task, const struct observation *observation, struct scaled_sample *sample);
+void sample_scale(const struct task *task, const struct observation *observation, struct scaled_sample *sample);
 
 /*
  * What agrees with the sample; nothing if it is off-model. If the prediction is `determined`, shapes of different

@@ -1,23 +1,23 @@
 /* Splitting the shapes of a belief by the regions that their stages ask about. */
 #include "lib/monitor/belief.h"
 
-struct walk {
+struct update_walk {
     struct scratch *scratch;
     const struct progress *progress;
-    const struct update *update;
+    const struct update_options *update;
     struct belief_pair pair;
     struct belief result;
 };
 
-static void walk_on(struct walk *walk, const struct shape *shape, uint64_t required, int branch);
+static void walk_on(struct update_walk *walk, const struct shape *shape, uint64_t required, int branch);
 
-static void walk_outside(struct walk *walk, const struct shape *shape, struct fork fork)
+static void walk_outside(struct update_walk *walk, const struct shape *shape, struct fork fork)
 {
     walk->pair.missed_region = (uint8_t)fork.region;
     walk_on(walk, shape, 0, fork.outside);
 }
 
-static void walk_through(struct walk *walk, const struct shape *shape, struct fork fork, uint64_t required)
+static void walk_through(struct update_walk *walk, const struct shape *shape, struct fork fork, uint64_t required)
 {
     const struct region *region = &walk->progress->regions[fork.region];
     double slack = walk->update->slack;
@@ -31,7 +31,7 @@ static void walk_through(struct walk *walk, const struct shape *shape, struct fo
         return;
     }
     struct set outside = {0};
-    if (!walk->update->hopeful)
+    if (!walk->update->optimistic)
         outside = set_subtract(walk->scratch, shape, region->inner, slack);
     else if (!set_covers(walk->scratch, region->inner, shape, slack, 0))
         outside = (struct set){1, &shape};
@@ -53,14 +53,14 @@ static void walk_through(struct walk *walk, const struct shape *shape, struct fo
         walk_outside(walk, outside.parts[i], fork);
 }
 
-static void walk_on(struct walk *walk, const struct shape *shape, uint64_t required, int branch)
+static void walk_on(struct update_walk *walk, const struct shape *shape, uint64_t required, int branch)
 {
     if (required) {
         walk_through(walk, shape, (struct fork){__builtin_ctzll(required), branch, STAGE_FAILED},
                      required & (required - 1));
     } else if (branch < 0) {
         walk_through(walk, shape, walk->progress->task.forks[~branch], 0);
-    } else if (branch != STAGE_FAILED || !walk->update->hopeful) {
+    } else if (branch != STAGE_FAILED || !walk->update->optimistic) {
         walk->pair.shape = shape;
         walk->pair.stage = branch;
         belief_add(walk->scratch, &walk->result, walk->pair);
@@ -68,9 +68,9 @@ static void walk_on(struct walk *walk, const struct shape *shape, uint64_t requi
 }
 
 struct belief belief_update(struct scratch *scratch, const struct task *task, struct belief belief,
-                            const struct update *update)
+                            const struct update_options *update)
 {
-    struct walk walk = {scratch, &task->progress, update, .result = {0}};
+    struct update_walk walk = {scratch, &task->progress, update, .result = {0}};
     for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
         const struct stage *stage = &task->progress.task.stages[pair->stage];
         walk.pair = *pair;

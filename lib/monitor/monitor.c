@@ -23,7 +23,7 @@ struct step {
     struct decision decision;
 };
 
-static struct belief step_carry(struct step *step, struct belief belief, enum gap_start start)
+static struct belief step_cross_gap(struct step *step, struct belief belief, enum gap_start start)
 {
     const struct monitor *monitor = step->monitor;
     struct gap gap = {.ticks = step->decision.tick - monitor->tick,
@@ -40,9 +40,9 @@ static struct belief step_predict(struct step *step)
         return monitor_second_belief(monitor, step->scratch);
     struct belief_pair start = {.stage = step->task->progress.task.start};
     if (monitor->tick < 0)
-        return step_carry(step, (struct belief){1, &start}, GAP_FROM_ANY_STATE);
-    return step_carry(step, monitor_belief(monitor, step->scratch),
-                      monitor->is_out_of_bounds ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
+        return step_cross_gap(step, (struct belief){1, &start}, GAP_FROM_ANY_STATE);
+    return step_cross_gap(step, monitor_belief(monitor, step->scratch),
+                          monitor->is_out_of_bounds ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
 }
 
 /* Empty if the sample does not fit. */
@@ -67,8 +67,8 @@ static enum verdict verdict_of_referee(struct step *step)
     double margin[MAX_DIM];
     for (int a = 0; a < MAX_DIM; a++)
         margin[a] = TOLERANCE;
-    int rulings[FEASIBILITY_UNKNOWN + 1] = {0};
-    for (int i = 0; i < step->belief.count && rulings[FEASIBILITY_UNKNOWN] == 0; i++) {
+    int outcomes[FEASIBILITY_UNKNOWN + 1] = {0};
+    for (int i = 0; i < step->belief.count && outcomes[FEASIBILITY_UNKNOWN] == 0; i++) {
         query.pair = step->belief.pairs[i];
         query.pair.shape = shape_widen(scratch, query.pair.shape, margin);
         struct scratch_mark mark = scratch_mark(scratch);
@@ -76,11 +76,11 @@ static enum verdict verdict_of_referee(struct step *step)
                                        : query.pair.stage == STAGE_DONE ? FEASIBILITY_POSSIBLE
                                                                         : referee_decide(&query, NULL);
         scratch_release(scratch, mark);
-        rulings[feasibility == FEASIBILITY_POSSIBLE && !is_point ? FEASIBILITY_UNKNOWN : feasibility]++;
+        outcomes[feasibility == FEASIBILITY_POSSIBLE && !is_point ? FEASIBILITY_UNKNOWN : feasibility]++;
     }
-    if (rulings[FEASIBILITY_IMPOSSIBLE] == step->belief.count)
+    if (outcomes[FEASIBILITY_IMPOSSIBLE] == step->belief.count)
         return VERDICT_VIOLATED;
-    return rulings[FEASIBILITY_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
+    return outcomes[FEASIBILITY_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
 }
 
 /* For a belief before the update. */
@@ -105,12 +105,13 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
  * `refined` agrees with the sample. If the vehicle is or may be outside the state bounds, only its stages count.
  * `was_outside` tells where it was last seen, which matters only if there is no sample.
  */
-static enum verdict step_judge(struct step *step, struct belief refined, bool was_outside)
+static enum verdict step_evaluate(struct step *step, struct belief refined, bool was_outside)
 {
     const struct scaled_sample *sample = step->sample;
     bool is_outside = step->is_out_of_bounds = sample ? sample->is_outside : was_outside;
     bool is_last = step->decision.tick == step->task->progress.horizon;
-    struct update update = {.slack = sample ? SAMPLE_SLACK : SEAM_WIDTH, .sample = sample ? sample->states : NULL};
+    struct update_options update = {.slack = sample ? SAMPLE_SLACK : SEAM_WIDTH,
+                                    .sample = sample ? sample->states : NULL};
     step->belief = is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
                               : belief_update(step->scratch, step->task, refined, &update);
 
@@ -129,7 +130,7 @@ static enum verdict step_judge(struct step *step, struct belief refined, bool wa
 static enum verdict step_restart(struct step *step, struct belief predicted)
 {
     const struct scaled_sample *sample = step->sample;
-    return step_judge(
+    return step_evaluate(
         step, sample->is_outside ? predicted : belief_restart(step->scratch, step->task, predicted, sample), false);
 }
 
@@ -137,10 +138,10 @@ static enum verdict step_restart(struct step *step, struct belief predicted)
  * A lone off-model sample is either true or a glitch, so the verdict says only what holds in both cases. The step has
  * just been judged for the first.
  */
-static enum verdict step_judge_as_glitch_too(struct step *step, enum verdict if_true, struct belief if_glitch)
+static enum verdict step_evaluate_as_glitch_too(struct step *step, enum verdict if_true, struct belief if_glitch)
 {
     step->suspect = step->belief;
-    if (step_judge(step, if_glitch, step->monitor->is_out_of_bounds) == if_true)
+    if (step_evaluate(step, if_glitch, step->monitor->is_out_of_bounds) == if_true)
         return if_true;
     return step->decision.tick == step->task->progress.horizon ? VERDICT_INCONCLUSIVE : VERDICT_UNCERTAIN;
 }
@@ -149,7 +150,7 @@ static enum verdict step_suspect(struct step *step, struct belief predicted)
 {
     enum verdict if_true = step_restart(step, predicted);
     step->sample = NULL;
-    return step_judge_as_glitch_too(step, if_true, predicted);
+    return step_evaluate_as_glitch_too(step, if_true, predicted);
 }
 
 static struct belief beliefs_unite(struct scratch *scratch, struct belief first, struct belief second)
@@ -168,21 +169,23 @@ static enum verdict step_settle_suspect(struct step *step, struct belief predict
     bool can_tell = sample && sample->reported >> monitor->suspect_variable & 1;
     struct belief if_glitch = step_refine(step, predicted);
     if (can_tell && if_glitch.count > 0)
-        return step_judge(step, if_glitch, false);
+        return step_evaluate(step, if_glitch, false);
 
     struct belief suspect = monitor_second_belief(monitor, step->scratch);
-    struct belief if_true = step_carry(step, suspect, monitor->is_suspect_outside ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
+    struct belief if_true =
+        step_cross_gap(step, suspect, monitor->is_suspect_outside ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
     struct belief refined = step_refine(step, if_true);
     if (refined.count > 0 && if_glitch.count > 0)
-        return step_judge_as_glitch_too(step, step_judge(step, refined, monitor->is_suspect_outside), if_glitch);
+        return step_evaluate_as_glitch_too(step, step_evaluate(step, refined, monitor->is_suspect_outside), if_glitch);
 
-    bool confirms = can_tell && gap_is_passable(step->task, suspect, sample, step->decision.tick - monitor->tick);
+    bool confirms =
+        can_tell && gap_sample_is_reachable(step->task, suspect, sample, step->decision.tick - monitor->tick);
     struct belief possible = confirms ? if_true : beliefs_unite(step->scratch, predicted, if_true);
     /* While the suspect waits for its variable, another variable can have a lone glitch of its own. */
     bool is_lone = !can_tell && !monitor->was_off_model && if_glitch.count == 0;
     refined = is_lone ? if_glitch : step_refine(step, possible);
     if (refined.count > 0)
-        return step_judge(step, refined, false);
+        return step_evaluate(step, refined, false);
     off_model_describe(step->scratch, step->task, predicted, sample, &step->decision);
     return is_lone ? step_suspect(step, possible) : step_restart(step, possible);
 }
@@ -195,14 +198,14 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
     /* Outside the state bounds nothing is predicted, but a sample must still be within reach of the last. */
     if (monitor->is_out_of_bounds && step->sample) {
         struct belief last = monitor_belief(monitor, step->scratch);
-        if (!gap_is_passable(step->task, last, step->sample, step->decision.tick - monitor->tick)) {
+        if (!gap_sample_is_reachable(step->task, last, step->sample, step->decision.tick - monitor->tick)) {
             off_model_describe(step->scratch, step->task, last, step->sample, &step->decision);
             return step_suspect(step, predicted);
         }
     }
     struct belief refined = step_refine(step, predicted);
     if (refined.count > 0)
-        return step_judge(step, refined, monitor->is_out_of_bounds);
+        return step_evaluate(step, refined, monitor->is_out_of_bounds);
     off_model_describe(step->scratch, step->task, predicted, step->sample, &step->decision);
     return monitor->is_out_of_bounds ? step_restart(step, predicted) : step_suspect(step, predicted);
 }
@@ -213,15 +216,15 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
  */
 static struct belief belief_to_sleep_on(struct step *step)
 {
-    struct belief living = {0};
+    struct belief unfailed = {0};
     if (step->decision.verdict == VERDICT_FEASIBLE)
         return step->belief;
     if (!step->task->progress.standing_clauses || step->sample->is_outside)
-        return living;
+        return unfailed;
     for (int i = 0; i < step->belief.count; i++)
         if (step->belief.pairs[i].stage != STAGE_FAILED)
-            belief_add(step->scratch, &living, step->belief.pairs[i]);
-    return living;
+            belief_add(step->scratch, &unfailed, step->belief.pairs[i]);
+    return unfailed;
 }
 
 /* The next sample is expected to be as blurred as this one. An unanswered poll is repeated at the next tick. */
@@ -271,7 +274,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     if (tick > task->progress.horizon) {
         step.decision.tick = task->progress.horizon;
     } else if (observation && observation->reported) {
-        sample_read(task, observation, &sample);
+        sample_scale(task, observation, &sample);
         step.sample = &sample;
         if (sample.is_outside && monitor->tick >= 0 && !monitor->has_suspect)
             gap_fill_unreported(task, monitor_belief(monitor, scratch), &sample, tick - monitor->tick);

@@ -14,7 +14,7 @@ struct axis_box {
     double low[MAX_DIM], high[MAX_DIM];
 };
 
-static struct axis_box box_round(int dim, struct belief belief)
+static struct axis_box belief_bounding_box(int dim, struct belief belief)
 {
     struct axis_box box;
     for (int a = 0; a < dim; a++) {
@@ -33,10 +33,11 @@ static double state_travel(const struct task *task, int state, int64_t ticks)
     return (double)ticks * task->model.speed[state] / task->model.frame.radius[state] + TOLERANCE;
 }
 
-bool gap_is_passable(const struct task *task, struct belief belief, const struct scaled_sample *sample, int64_t ticks)
+bool gap_sample_is_reachable(const struct task *task, struct belief belief, const struct scaled_sample *sample,
+                             int64_t ticks)
 {
     const struct frame *frame = &task->model.frame;
-    struct axis_box box = box_round(frame->dim, belief);
+    struct axis_box box = belief_bounding_box(frame->dim, belief);
     for (int i = 0; i < frame->spec->state_count; i++) {
         int a = frame->axis[i];
         double distance = greater(sample->low[a] - box.high[a], box.low[a] - sample->high[a]);
@@ -49,7 +50,7 @@ bool gap_is_passable(const struct task *task, struct belief belief, const struct
 void gap_fill_unreported(const struct task *task, struct belief belief, struct scaled_sample *sample, int64_t ticks)
 {
     const struct frame *frame = &task->model.frame;
-    struct axis_box box = box_round(frame->dim, belief);
+    struct axis_box box = belief_bounding_box(frame->dim, belief);
     for (int i = 0; i < frame->spec->state_count; i++) {
         int a = frame->axis[i];
         if (sample->reported >> i & 1 || frame->spec->wraps[i])
@@ -93,8 +94,8 @@ struct stage_walk {
     int missed_region;
 };
 
-static void walk_judge_regions(struct stage_walk *walk, struct scratch *scratch, const struct progress *progress,
-                               const struct shape *states)
+static void walk_classify_regions(struct stage_walk *walk, struct scratch *scratch, const struct progress *progress,
+                                  const struct shape *states)
 {
     walk->may_be_in = walk->may_be_out = walk->is_unbounded ? UINT64_MAX : 0;
     for (int r = 0; r < progress->region_count; r++) {
@@ -154,9 +155,9 @@ static struct belief gap_cross_by_box(struct scratch *scratch, const struct task
     const struct frame *frame = &task->model.frame;
     if (gap.start != GAP_FROM_BELIEF)
         belief = belief_restart(scratch, task, belief, NULL);
-    if (gap.sample && (gap.sample->is_outside || !gap_is_passable(task, belief, gap.sample, gap.ticks)))
+    if (gap.sample && (gap.sample->is_outside || !gap_sample_is_reachable(task, belief, gap.sample, gap.ticks)))
         gap.sample = NULL;
-    struct axis_box start = box_round(frame->dim, belief);
+    struct axis_box start = belief_bounding_box(frame->dim, belief);
     struct stage_walk walk = {.automaton = &progress->task,
                               .is_unbounded = gap.start == GAP_FROM_OUTSIDE,
                               .round = 1,
@@ -171,13 +172,13 @@ static struct belief gap_cross_by_box(struct scratch *scratch, const struct task
     int64_t tick = 1;
     for (; tick < gap.ticks && tick <= progress->span + 1; tick++) {
         if ((tick & (tick - 1)) == 0) /* one box serves until the tick has doubled */
-            walk_judge_regions(&walk, scratch, progress,
-                               box_reach(scratch, task, start, gap, 2 * tick < gap.ticks ? 2 * tick : gap.ticks));
+            walk_classify_regions(&walk, scratch, progress,
+                                  box_reach(scratch, task, start, gap, 2 * tick < gap.ticks ? 2 * tick : gap.ticks));
         walk_tick(&walk, scratch, &spare);
     }
     /* Only a standing task goes on past its span. Whatever stage can follow at any time then stands for the rest. */
     if (tick < gap.ticks) {
-        walk_judge_regions(&walk, scratch, progress, box_reach(scratch, task, start, gap, gap.ticks));
+        walk_classify_regions(&walk, scratch, progress, box_reach(scratch, task, start, gap, gap.ticks));
         walk_tick(&walk, scratch, &spare);
         for (int i = 0; i < walk.count; i++)
             walk_stage(&walk, walk.stages[i]);
@@ -215,8 +216,9 @@ struct belief gap_cross(struct scratch *scratch, const struct task *task, struct
         else if (scratch->work > last_work)
             return gap_cross_by_box(scratch, task, belief, gap);
         scratch_spend(scratch, WORK_PER_TICK);
-        predicted = belief_update(scratch, task, predicted, &(struct update){.assumed = is_safe ? UINT64_MAX : 0});
-        predicted = belief_carry(scratch, mark, belief_advance(scratch, task, predicted, false));
+        predicted =
+            belief_update(scratch, task, predicted, &(struct update_options){.assumed = is_safe ? UINT64_MAX : 0});
+        predicted = belief_keep_only(scratch, mark, belief_advance(scratch, task, predicted, false));
     }
     return predicted;
 }

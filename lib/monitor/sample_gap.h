@@ -23,6 +23,7 @@ struct gap {
 struct belief gap_cross(struct scratch *scratch, const struct task *task, struct belief belief, struct gap gap);
 
 /* Whether each state, at its top speed, can get from the box round the belief to the sample in that many ticks. */
-bool gap_is_passable(const struct task *task, struct belief belief, const struct scaled_sample *sample, int64_t ticks);
+bool gap_sample_is_reachable(const struct task *task, struct belief belief, const struct scaled_sample *sample,
+                             int64_t ticks);
 /* Bounds the variables that the sample lacks by the same reach, for the next sample to be held against. */
 void gap_fill_unreported(const struct task *task, struct belief belief, struct scaled_sample *sample, int64_t ticks);

@@ -57,7 +57,7 @@ struct sleep trigger_time(struct scratch *scratch, const struct task *task, stru
                        scratch->work <= last_work && belief_is_safe(scratch, task, predicted, SEAM_WIDTH);
         bool determined = ticks == 1 || belief_has_one_stage(predicted);
         if (goes_on || !determined) {
-            struct update update = {.assumed = goes_on ? UINT64_MAX : required_by_all(task, predicted)};
+            struct update_options update = {.assumed = goes_on ? UINT64_MAX : required_by_all(task, predicted)};
             belief = belief_update(scratch, task, predicted, &update);
         }
         if (determined || belief_is_determined(scratch, belief, blur))

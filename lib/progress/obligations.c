@@ -106,25 +106,25 @@ static const uint64_t *lists_merge(struct obligation_step *step, const uint64_t 
     return merged;
 }
 
-struct choice {
+struct disjunction {
     const uint64_t **lists;
     int count, words;
 };
 
-static void choice_offer(struct obligation_step *step, struct choice *choice, const uint64_t *list)
+static void disjunction_add(struct obligation_step *step, struct disjunction *disjunction, const uint64_t *list)
 {
-    for (int i = 0; i < choice->count; i++)
-        if (list_implies(step, list, choice->lists[i]))
+    for (int i = 0; i < disjunction->count; i++)
+        if (list_implies(step, list, disjunction->lists[i]))
             return;
-    for (int i = choice->count - 1; i >= 0; i--) {
-        if (!list_implies(step, choice->lists[i], list))
+    for (int i = disjunction->count - 1; i >= 0; i--) {
+        if (!list_implies(step, disjunction->lists[i], list))
             continue;
-        choice->words -= list_length(choice->lists[i]) + 1;
-        choice->lists[i] = choice->lists[--choice->count];
+        disjunction->words -= list_length(disjunction->lists[i]) + 1;
+        disjunction->lists[i] = disjunction->lists[--disjunction->count];
     }
-    SCRATCH_PUSH(step->scratch, const uint64_t *, choice->lists, choice->count, list);
-    choice->words += list_length(list) + 1;
-    step->overflowed = step->overflowed || choice->words > MAX_OBLIGATION_WORDS;
+    SCRATCH_PUSH(step->scratch, const uint64_t *, disjunction->lists, disjunction->count, list);
+    disjunction->words += list_length(list) + 1;
+    step->overflowed = step->overflowed || disjunction->words > MAX_OBLIGATION_WORDS;
 }
 
 static int lists_compare(const void *first, const void *second)
@@ -136,16 +136,16 @@ static int lists_compare(const void *first, const void *second)
     return (*a > *b) - (*a < *b);
 }
 
-static struct obligations choice_close(struct obligation_step *step, struct choice *choice)
+static struct obligations disjunction_finish(struct obligation_step *step, struct disjunction *disjunction)
 {
-    if (choice->count == 0 || step->overflowed)
+    if (disjunction->count == 0 || step->overflowed)
         return impossible;
-    qsort((void *)choice->lists, (size_t)choice->count, sizeof *choice->lists, lists_compare);
-    uint64_t *words = SCRATCH_ARRAY(step->scratch, uint64_t, choice->words);
+    qsort((void *)disjunction->lists, (size_t)disjunction->count, sizeof *disjunction->lists, lists_compare);
+    uint64_t *words = SCRATCH_ARRAY(step->scratch, uint64_t, disjunction->words);
     int length = 0;
-    for (int i = 0; i < choice->count; i++) {
-        int size = list_length(choice->lists[i]) + 1;
-        memcpy(words + length, choice->lists[i], sizeof *words * size);
+    for (int i = 0; i < disjunction->count; i++) {
+        int size = list_length(disjunction->lists[i]) + 1;
+        memcpy(words + length, disjunction->lists[i], sizeof *words * size);
         length += size;
     }
     return (struct obligations){length, words};
@@ -154,16 +154,16 @@ static struct obligations choice_close(struct obligation_step *step, struct choi
 static struct obligations obligations_combine(struct obligation_step *step, bool both, struct obligations a,
                                               struct obligations b)
 {
-    struct choice choice = {0};
+    struct disjunction disjunction = {0};
     for (int i = 0; i < a.length && !step->overflowed; i += list_length(a.words + i) + 1) {
         if (!both)
-            choice_offer(step, &choice, a.words + i);
+            disjunction_add(step, &disjunction, a.words + i);
         for (int j = 0; both && j < b.length; j += list_length(b.words + j) + 1)
-            choice_offer(step, &choice, lists_merge(step, a.words + i, b.words + j));
+            disjunction_add(step, &disjunction, lists_merge(step, a.words + i, b.words + j));
     }
     for (int j = 0; !both && j < b.length; j += list_length(b.words + j) + 1)
-        choice_offer(step, &choice, b.words + j);
-    return choice_close(step, &choice);
+        disjunction_add(step, &disjunction, b.words + j);
+    return disjunction_finish(step, &disjunction);
 }
 
 /* Whether `a` settles a conjunction (both) or a disjunction, so that no more regions need asking about. */

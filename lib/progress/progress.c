@@ -21,7 +21,7 @@ struct progress_builder {
     struct error *error;
 };
 
-static void regions_compare(struct progress_builder *builder)
+static void regions_find_disjoint(struct progress_builder *builder)
 {
     const struct progress *progress = builder->progress;
     for (int a = 0; a < progress->region_count; a++) {
@@ -141,7 +141,7 @@ static int window_end(const struct formula *formula)
 }
 
 /* The region of a clause `G region`, or NULL. */
-static struct region *clause_kept_region(const struct task_spec *spec, struct progress *progress, int clause)
+static struct region *clause_invariant_region(const struct task_spec *spec, struct progress *progress, int clause)
 {
     const struct formula *formula = spec->clauses[clause];
     struct region *first = &progress->regions[__builtin_ctzll(progress->clause_regions[clause])];
@@ -155,8 +155,8 @@ static void seams_close(struct scratch *keep, struct scratch *scratch, const str
 {
     for (int a = 0; a < spec->clause_count; a++) {
         for (int b = 0; b < spec->clause_count; b++) {
-            struct region *region = clause_kept_region(spec, progress, a);
-            const struct region *beside = clause_kept_region(spec, progress, b);
+            struct region *region = clause_invariant_region(spec, progress, a);
+            const struct region *beside = clause_invariant_region(spec, progress, b);
             if (a != b && region && beside && spec->clauses[b]->from <= spec->clauses[a]->from &&
                 window_end(spec->clauses[b]) >= window_end(spec->clauses[a]) &&
                 region_close_seams(keep, scratch, region, beside))
@@ -188,7 +188,7 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
 
     struct progress_builder builder = {
         scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = error};
-    regions_compare(&builder);
+    regions_find_disjoint(&builder);
     int starts[MAX_CLAUSES] = {0};
     for (int c = 0; c < spec->clause_count; c++)
         starts[c] = progress->clauses[c].start;

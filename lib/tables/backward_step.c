@@ -13,7 +13,7 @@
 #define REST_SET_SHARE 0.85
 
 enum {
-    HAVENS_PER_BUDGET = 10
+    REST_SETS_PER_BUDGET = 10
 };
 
 struct leaf {
@@ -22,12 +22,12 @@ struct leaf {
 };
 
 /* Of a table, and of those before it that came from steps of the same kind. */
-struct trend {
+struct table_series {
     uint64_t kind;    /* a hash of the regions of all ways */
     uint64_t regions; /* of the first way */
     struct growth growth;
     bool only_stays; /* every step from here to the end asks for the same regions and nothing else */
-    bool has_tried;
+    bool has_sought_rest_set;
     int rest_set; /* a table that serves from `rest_set_wait` steps on, or 0 */
     int rest_set_wait;
 };
@@ -35,7 +35,7 @@ struct trend {
 struct table_notes {
     struct table sources; /* the states one tick before it */
     bool has_sources;
-    struct trend trend;
+    struct table_series series;
 };
 
 /* The convex pieces of the intersection of some regions. */
@@ -109,44 +109,44 @@ static int table_add(struct table_builder *builder, struct table table)
 }
 
 /* Looks, once, for a table at which a run of inner ones can stop. `last` is where the first way leads. */
-static void trend_seek_rest_set(struct table_builder *builder, struct trend *trend, const struct assembly *assembly,
-                                int last)
+static void series_seek_rest_set(struct table_builder *builder, struct table_series *series,
+                                 const struct assembly *assembly, int last)
 {
     const struct table_job *job = builder->job;
-    if (trend->has_tried || !growth_has_stopped(&trend->growth))
+    if (series->has_sought_rest_set || !growth_has_stopped(&series->growth))
         return;
-    trend->has_tried = true;
+    series->has_sought_rest_set = true;
     struct scratch_mark mark = scratch_mark(job->scratch);
-    struct set within = builder->tables->tables[trend->only_stays ? STAGE_DONE : last].set;
-    struct rest_set rest_set = rest_set_find(job->scratch, job->model, within, assembly->ways[0].pieces, *assembly,
-                                             job->scratch->work + job->work_budget / HAVENS_PER_BUDGET);
+    struct set within = builder->tables->tables[series->only_stays ? STAGE_DONE : last].set;
+    struct rest_set rest_set = rest_set_find(job->scratch, job->model, within, assembly->transitions[0].pieces,
+                                             *assembly, job->scratch->work + job->work_budget / REST_SETS_PER_BUDGET);
     struct growth now = {0};
     growth_note(job->scratch, &now, builder->tables->tables[last].set);
     if (rest_set.volume > REST_SET_SHARE * now.volume) {
-        trend->rest_set = table_add(builder, (struct table){rest_set.set, false});
-        trend->rest_set_wait = trend->only_stays ? 0 : rest_set.ticks;
-        builder->notes[trend->rest_set].trend = *trend;
-        builder->notes[trend->rest_set].trend.rest_set_wait = 0;
+        series->rest_set = table_add(builder, (struct table){rest_set.set, false});
+        series->rest_set_wait = series->only_stays ? 0 : rest_set.ticks;
+        builder->notes[series->rest_set].series = *series;
+        builder->notes[series->rest_set].series.rest_set_wait = 0;
     }
     scratch_release(job->scratch, mark);
 }
 
-static struct trend trend_of_step(const struct table_builder *builder, const struct leaf *leaves, int count)
+static struct table_series series_of_step(const struct table_builder *builder, const struct leaf *leaves, int count)
 {
-    struct trend trend = {
+    struct table_series series = {
         .kind = 1, .regions = leaves->regions, .only_stays = count == 1 && leaves->table == STAGE_DONE};
     for (int i = 0; i < count; i++)
-        trend.kind = trend.kind * 0x9e3779b97f4a7c15U + leaves[i].regions;
+        series.kind = series.kind * 0x9e3779b97f4a7c15U + leaves[i].regions;
 
-    const struct trend *last = &builder->notes[leaves->table].trend;
-    return last->kind == trend.kind && last->regions == trend.regions ? *last : trend;
+    const struct table_series *last = &builder->notes[leaves->table].series;
+    return last->kind == series.kind && last->regions == series.regions ? *last : series;
 }
 
 static struct assembly assembly_of_step(struct table_builder *builder, const struct leaf *leaves, int count)
 {
     const struct table_job *job = builder->job;
-    struct way *ways = SCRATCH_ARRAY(job->scratch, struct way, count);
-    struct assembly assembly = {ways,
+    struct table_transition *transitions = SCRATCH_ARRAY(job->scratch, struct table_transition, count);
+    struct assembly assembly = {transitions,
                                 0,
                                 true,
                                 job->model->frame.dim,
@@ -154,7 +154,8 @@ static struct assembly assembly_of_step(struct table_builder *builder, const str
                                 detail_budget_most_rows(&builder->budget)};
     for (const struct leaf *leaf = leaves; leaf < leaves + count && assembly.most_parts > 0; leaf++) {
         struct table sources = table_sources(builder, (int)leaf->table);
-        ways[assembly.way_count++] = (struct way){mask_pieces(builder, leaf->regions), sources.set};
+        transitions[assembly.transition_count++] =
+            (struct table_transition){mask_pieces(builder, leaf->regions), sources.set};
         assembly.exact = assembly.exact && sources.exact;
         for (uint64_t rest = leaf->regions; rest; rest &= rest - 1)
             assembly.exact = assembly.exact && job->progress->regions[__builtin_ctzll(rest)].exact;
@@ -167,24 +168,24 @@ static int step_solve(struct table_builder *builder, const struct leaf *leaves, 
     const struct table_job *job = builder->job;
     if (count == 0)
         return STAGE_FAILED;
-    struct trend trend = trend_of_step(builder, leaves, count);
-    if (trend.rest_set && trend.rest_set_wait-- == 0)
-        return trend.rest_set;
+    struct table_series series = series_of_step(builder, leaves, count);
+    if (series.rest_set && series.rest_set_wait-- == 0)
+        return series.rest_set;
     uint64_t work_before = job->scratch->work;
     struct assembly assembly = assembly_of_step(builder, leaves, count);
     struct table table = table_assemble(job->scratch, &assembly);
     builder->budget.step_work = (double)(job->scratch->work - work_before);
-    if (assembly.way_count > 0)
-        trend_seek_rest_set(builder, &trend, &assembly, (int)leaves->table);
+    if (assembly.transition_count > 0)
+        series_seek_rest_set(builder, &series, &assembly, (int)leaves->table);
     if (table.exact && table.set.count == 0)
         return STAGE_FAILED;
     for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
         if (leaf->table != STAGE_DONE && table_equals(job->scratch, &builder->tables->tables[leaf->table], table))
             return (int)leaf->table;
     int number = table_add(builder, table);
-    if (!table.exact && !trend.has_tried)
-        growth_note(job->scratch, &trend.growth, builder->tables->tables[number].set);
-    builder->notes[number].trend = trend;
+    if (!table.exact && !series.has_sought_rest_set)
+        growth_note(job->scratch, &series.growth, builder->tables->tables[number].set);
+    builder->notes[number].series = series;
     return number;
 }
 

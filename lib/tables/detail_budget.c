@@ -4,10 +4,10 @@
 #define FREE_SHARE 0.3
 
 enum {
-    MOST_FLAT_PARTS = 400, /* in one or two dimensions */
+    MOST_2D_PARTS = 400, /* in one or two dimensions */
     MOST_PARTS = 96,
     MOST_CURVED_PARTS = 160,
-    MOST_FLAT_ROWS = 200,
+    MOST_2D_ROWS = 200,
     MOST_ROWS = 64,
     STEPS_TO_SAVE_FOR = 100,
 };
@@ -15,13 +15,13 @@ enum {
 int detail_budget_most_parts(const struct detail_budget *budget)
 {
     const struct model *model = budget->job->model;
-    int most = model->frame.dim <= 2 ? MOST_FLAT_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
+    int most = model->frame.dim <= 2 ? MOST_2D_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
     return (int)ceil((budget->job->most_parts ? budget->job->most_parts : most) * budget->detail);
 }
 
 int detail_budget_most_rows(const struct detail_budget *budget)
 {
-    int most = budget->job->model->frame.dim <= 2 ? MOST_FLAT_ROWS : MOST_ROWS;
+    int most = budget->job->model->frame.dim <= 2 ? MOST_2D_ROWS : MOST_ROWS;
     return (int)(most * (0.4 + 0.6 * budget->detail));
 }
 
@@ -51,8 +51,8 @@ void detail_budget_adjust(struct detail_budget *budget)
 {
     double done = lesser(1, budget->steps_done / budget->steps_expected);
     double used = detail_budget_share_used(budget);
-    bool is_ahead = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
-    double detail = used >= 1 ? 0 : clamp(budget->detail * (is_ahead ? 0.8 : 1.1), used < 0.8 ? 0.2 : 0.05, 1);
+    bool is_overspent = used > FREE_SHARE + (0.95 - FREE_SHARE) * done;
+    double detail = used >= 1 ? 0 : clamp(budget->detail * (is_overspent ? 0.8 : 1.1), used < 0.8 ? 0.2 : 0.05, 1);
     budget->detail = lesser(detail, detail_affordable(budget));
     budget->job->report(budget->job->context, done);
 }

@@ -1,10 +1,10 @@
 #include "lib/tables/fixed_point.h"
 
-#define NOTICEABLE_GIRTH 1e-4
+#define NOTICEABLE_WIDTH 1e-4
 
 enum {
-    PATIENCE = 4, /* steps without growth */
-    PROBES = 2048,
+    MOST_IDLE_STEPS = 4, /* steps without growth */
+    VOLUME_PROBES = 2048,
     MOST_REST_SET_TICKS = 400,
 };
 
@@ -16,7 +16,7 @@ static int set_volume(struct scratch *scratch, struct set set)
         return 0;
     int dim = set.parts[0]->dim;
     int volume = 0;
-    for (int n = 1; n <= PROBES; n++) {
+    for (int n = 1; n <= VOLUME_PROBES; n++) {
         double point[MAX_DIM];
         for (int a = 0; a < dim; a++) {
             double turns = n * sqrt(primes[a]);
@@ -24,11 +24,11 @@ static int set_volume(struct scratch *scratch, struct set set)
         }
         volume += set_holds(set, point, 0);
     }
-    scratch_spend(scratch, (uint64_t)PROBES * (4 + set.count) * 3 * dim);
+    scratch_spend(scratch, (uint64_t)VOLUME_PROBES * (4 + set.count) * 3 * dim);
     return volume;
 }
 
-static double set_girth(struct set set)
+static double set_total_width(struct set set)
 {
     double total_width = 0;
     for (int a = 0; set.count > 0 && a < set.parts[0]->dim; a++) {
@@ -46,9 +46,9 @@ static double set_girth(struct set set)
 bool growth_note(struct scratch *scratch, struct growth *growth, struct set set)
 {
     int volume = set_volume(scratch, set);
-    double total_width = set_girth(set);
+    double total_width = set_total_width(set);
     bool is_largest = volume >= growth->volume;
-    bool has_grown = volume > growth->volume || total_width > growth->total_width + NOTICEABLE_GIRTH;
+    bool has_grown = volume > growth->volume || total_width > growth->total_width + NOTICEABLE_WIDTH;
     *growth = (struct growth){greater(total_width, growth->total_width), is_largest ? volume : growth->volume,
                               has_grown ? 0 : growth->idle_steps + 1};
     return is_largest;
@@ -56,7 +56,7 @@ bool growth_note(struct scratch *scratch, struct growth *growth, struct set set)
 
 bool growth_has_stopped(const struct growth *growth)
 {
-    return growth->idle_steps >= PATIENCE;
+    return growth->idle_steps >= MOST_IDLE_STEPS;
 }
 
 /* The solutions of (a - 1) x + shift + pushes = 0. A map with an error has none that are sure. */
@@ -85,24 +85,24 @@ static struct set rest_set_seed(struct scratch *scratch, const struct model *mod
     for (int n = 0; n < rest.count * within.count; n++)
         set_add(scratch, &feasible,
                 shape_intersect(scratch, rest.parts[n / within.count], within.parts[n % within.count], 0));
-    limits.ways = &(struct way){pieces, feasible};
+    limits.transitions = &(struct table_transition){pieces, feasible};
     return table_assemble(scratch, &limits).set;
 }
 
 struct rest_set rest_set_find(struct scratch *scratch, const struct model *model, struct set within, struct set pieces,
                               struct assembly limits, uint64_t last_work)
 {
-    limits.way_count = 1;
+    limits.transition_count = 1;
     limits.exact = false;
     struct set set = set_keep(scratch, scratch, rest_set_seed(scratch, model, within, pieces, limits));
     struct rest_set best = {.set = set};
     struct growth growth = {0};
     for (int ticks = 1; ticks <= MOST_REST_SET_TICKS && set.count > 0; ticks++) {
-        struct way way = {.pieces = pieces};
+        struct table_transition transition = {.pieces = pieces};
         bool exact = false;
         for (int i = 0; i < set.count; i++)
-            model_backward(scratch, model, set.parts[i], limits.most_rows, &way.sources, &exact);
-        limits.ways = &way;
+            model_backward(scratch, model, set.parts[i], limits.most_rows, &transition.sources, &exact);
+        limits.transitions = &transition;
         set = set_keep(scratch, scratch, table_assemble(scratch, &limits).set);
         if (growth_note(scratch, &growth, set))
             best = (struct rest_set){set, ticks, growth.volume};

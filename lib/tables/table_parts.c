@@ -11,7 +11,7 @@ enum {
     MOST_INEXACT_VERTICES = 32,
     /* Every pair of a source and a piece is built if there are at most this many for each part allowed. */
     PAIRS_PER_PART = 8,
-    PAIRS_PER_FLAT_PART = 100,
+    PAIRS_PER_2D_PART = 100,
 };
 
 /* A piece that fills less of a source's box than this gets points of its own. */
@@ -21,7 +21,7 @@ enum {
     POINTS_PER_PART = 48,
     FEWEST_POINTS = 256,
     WALK_STEPS = 3,
-    POINTS_PER_WORTHY_GAIN = 1000,
+    POINTS_PER_LEAST_GAIN = 1000,
 };
 
 /* The source within the piece, in at most the assembly's number of rows. */
@@ -53,25 +53,27 @@ static void point_walk(struct cloud *cloud, const struct shape *shape, double *p
 {
     int dim = cloud->dim;
     double direction[MAX_DIM] = {0};
-    double back = -INFINITY;
-    double on = INFINITY;
+    double backward = -INFINITY;
+    double forward = INFINITY;
     for (int i = 0; i < dim; i++) {
         direction[i] = (random_real(&cloud->random, 0, 1) - 0.5) * (shape_high(shape)[i] - shape_low(shape)[i]);
         if (direction[i] == 0)
             continue;
         double to_low = (shape_low(shape)[i] - point[i]) / direction[i];
         double to_high = (shape_high(shape)[i] - point[i]) / direction[i];
-        back = greater(back, lesser(to_low, to_high));
-        on = lesser(on, greater(to_low, to_high));
+        backward = greater(backward, lesser(to_low, to_high));
+        forward = lesser(forward, greater(to_low, to_high));
     }
     for (int r = 0; r < shape->count; r++) {
         const double *row = shape_row(shape, r);
         double rate = dot(row, direction, dim);
         double room = greater(0, row[dim] - dot(row, point, dim));
-        on = rate > 0 ? lesser(on, room / rate) : on;
-        back = rate < 0 ? greater(back, room / rate) : back;
+        forward = rate > 0 ? lesser(forward, room / rate) : forward;
+        backward = rate < 0 ? greater(backward, room / rate) : backward;
     }
-    double step = back < on && isfinite(on - back) ? back + (on - back) * random_real(&cloud->random, 0, 1) : 0;
+    double step = backward < forward && isfinite(forward - backward)
+                      ? backward + (forward - backward) * random_real(&cloud->random, 0, 1)
+                      : 0;
     for (int i = 0; i < dim; i++)
         point[i] += step * direction[i];
     scratch_spend(cloud->scratch, (uint64_t)(2 * shape->count + 12) * dim);
@@ -104,16 +106,17 @@ static double box_share(const struct shape *piece, const struct shape *source)
 static struct set seeds_list(struct scratch *scratch, const struct assembly *assembly, int most)
 {
     struct set seeds = {0};
-    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++) {
-        for (int s = 0; s < way->sources.count; s++) {
-            const struct shape *source = way->sources.parts[s];
+    for (const struct table_transition *transition = assembly->transitions;
+         transition < assembly->transitions + assembly->transition_count; transition++) {
+        for (int s = 0; s < transition->sources.count; s++) {
+            const struct shape *source = transition->sources.parts[s];
             bool has_large_piece = false;
-            for (int p = 0; p < way->pieces.count; p++) {
-                const struct shape *piece = way->pieces.parts[p];
+            for (int p = 0; p < transition->pieces.count; p++) {
+                const struct shape *piece = transition->pieces.parts[p];
                 if (!shape_boxes_meet(source, piece, ROUNDING))
                     continue;
                 bool is_small = box_share(piece, source) < SMALL_SHARE && seeds.count < most;
-                if (is_small || way->pieces.count == 1)
+                if (is_small || transition->pieces.count == 1)
                     set_add(scratch, &seeds, shape_intersect(scratch, source, piece, 0));
                 else
                     has_large_piece = true;
@@ -128,8 +131,8 @@ static struct set seeds_list(struct scratch *scratch, const struct assembly *ass
 static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
 {
     int sources = 0;
-    for (int w = 0; w < assembly->way_count; w++)
-        sources += assembly->ways[w].sources.count;
+    for (int w = 0; w < assembly->transition_count; w++)
+        sources += assembly->transitions[w].sources.count;
     int wanted = FEWEST_POINTS + POINTS_PER_PART * (int)lesser(assembly->most_parts, 2 * sources);
     struct set seeds = seeds_list(cloud->scratch, assembly, wanted / 4);
     cloud->capacity = wanted + 2 * seeds.count;
@@ -145,7 +148,7 @@ static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
     cloud->words = (cloud->count + 63) / 64;
 }
 
-static const uint64_t *cloud_mark(const struct cloud *cloud, const struct shape *shape)
+static const uint64_t *cloud_points_in(const struct cloud *cloud, const struct shape *shape)
 {
     uint64_t *bits = SCRATCH_ZEROS(cloud->scratch, uint64_t, cloud->words);
     shape = shape_as_general(cloud->scratch, shape);
@@ -179,19 +182,19 @@ struct selection {
     struct set parts;
 };
 
-static void candidates_add(struct selection *selection, const struct way *way)
+static void candidates_add(struct selection *selection, const struct table_transition *transition)
 {
     const struct cloud *cloud = &selection->cloud;
-    const uint64_t **in_piece = SCRATCH_ARRAY(cloud->scratch, const uint64_t *, way->pieces.count);
-    uint64_t *covered = SCRATCH_ZEROS(cloud->scratch, uint64_t, (size_t)way->pieces.count * cloud->words);
-    for (int p = 0; p < way->pieces.count; p++)
-        in_piece[p] = cloud_mark(cloud, way->pieces.parts[p]);
-    for (int s = 0; s < way->sources.count; s++) {
-        const struct shape *source = way->sources.parts[s];
-        const uint64_t *in_source = cloud_mark(cloud, source);
-        for (int p = 0; p < way->pieces.count; p++) {
-            struct candidate candidate = {
-                source, way->pieces.parts[p], in_source, in_piece[p], covered + (size_t)p * cloud->words, 0};
+    const uint64_t **in_piece = SCRATCH_ARRAY(cloud->scratch, const uint64_t *, transition->pieces.count);
+    uint64_t *covered = SCRATCH_ZEROS(cloud->scratch, uint64_t, (size_t)transition->pieces.count * cloud->words);
+    for (int p = 0; p < transition->pieces.count; p++)
+        in_piece[p] = cloud_points_in(cloud, transition->pieces.parts[p]);
+    for (int s = 0; s < transition->sources.count; s++) {
+        const struct shape *source = transition->sources.parts[s];
+        const uint64_t *in_source = cloud_points_in(cloud, source);
+        for (int p = 0; p < transition->pieces.count; p++) {
+            struct candidate candidate = {source,      transition->pieces.parts[p],        in_source,
+                                          in_piece[p], covered + (size_t)p * cloud->words, 0};
             if (shape_boxes_meet(source, candidate.piece, ROUNDING) && candidate_gain(cloud, &candidate, NULL) > 0)
                 SCRATCH_PUSH(cloud->scratch, struct candidate, selection->candidates, selection->count, candidate);
         }
@@ -244,12 +247,12 @@ static struct set parts_select(struct scratch *scratch, const struct assembly *a
     struct cloud *cloud = &selection.cloud;
     cloud_fill(cloud, assembly);
     selection.covered = SCRATCH_ZEROS(scratch, uint64_t, cloud->words);
-    for (int w = 0; w < assembly->way_count; w++)
-        candidates_add(&selection, &assembly->ways[w]);
+    for (int w = 0; w < assembly->transition_count; w++)
+        candidates_add(&selection, &assembly->transitions[w]);
     int most = assembly->most_parts;
     /* A part that adds nothing yet may be the only foothold in its piece, from which earlier ticks grow a new route. */
     selection_extend(&selection, selection.covered, 1, most - most / 4);
-    selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_WORTHY_GAIN,
+    selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_LEAST_GAIN,
                      (int)lesser(most, selection.parts.count + ceil(most / 4.0)));
     selection_extend(&selection, selection.covered, 1, most);
     return selection.parts;
@@ -273,10 +276,11 @@ static void source_divide(struct scratch *scratch, const struct assembly *assemb
 static bool whole_union_is_worthwhile(const struct assembly *assembly)
 {
     int64_t pairs = 0;
-    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++)
-        pairs += (int64_t)way->sources.count * way->pieces.count;
+    for (const struct table_transition *transition = assembly->transitions;
+         transition < assembly->transitions + assembly->transition_count; transition++)
+        pairs += (int64_t)transition->sources.count * transition->pieces.count;
     if (assembly->dim <= 2)
-        return pairs <= (int64_t)PAIRS_PER_FLAT_PART * assembly->most_parts;
+        return pairs <= (int64_t)PAIRS_PER_2D_PART * assembly->most_parts;
     return pairs <= (assembly->exact ? PAIRS_PER_PART * assembly->most_parts : assembly->most_parts / 4);
 }
 
@@ -288,15 +292,16 @@ struct table table_assemble(struct scratch *scratch, const struct assembly *asse
         return (struct table){.set = parts_select(scratch, assembly), .exact = false};
 
     struct table table = {.exact = assembly->exact};
-    for (const struct way *way = assembly->ways; way < assembly->ways + assembly->way_count; way++)
-        for (int s = 0; s < way->sources.count; s++)
-            source_divide(scratch, assembly, way->sources.parts[s], way->pieces, &table);
+    for (const struct table_transition *transition = assembly->transitions;
+         transition < assembly->transitions + assembly->transition_count; transition++)
+        for (int s = 0; s < transition->sources.count; s++)
+            source_divide(scratch, assembly, transition->sources.parts[s], transition->pieces, &table);
     table.set = set_compact(scratch, table.set, COMPACT_EFFORT);
     if (table.set.count <= assembly->most_parts)
         return table;
     const struct shape *whole = shape_whole(scratch, assembly->dim, false);
     struct assembly rest = *assembly;
-    rest.ways = &(struct way){{1, &whole}, table.set};
-    rest.way_count = 1;
+    rest.transitions = &(struct table_transition){{1, &whole}, table.set};
+    rest.transition_count = 1;
     return (struct table){.set = parts_select(scratch, &rest), .exact = false};
 }

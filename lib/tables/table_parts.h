@@ -4,14 +4,14 @@
 #include "lib/tables/tables.h"
 
 /* To be in one of the `pieces`, and in one of the `sources` from which the next stage's table can be reached. */
-struct way {
+struct table_transition {
     struct set pieces;
     struct set sources;
 };
 
 struct assembly {
-    const struct way *ways;
-    int way_count;
+    const struct table_transition *transitions;
+    int transition_count;
     bool exact; /* all the ways are */
     int dim, most_parts, most_rows;
 };

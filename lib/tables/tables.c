@@ -29,14 +29,14 @@ static int branch_find_unsolved(const struct automaton *task, const int *of_stag
     return stage != UNSOLVED ? stage : branch_find_unsolved(task, of_stage, fork->outside);
 }
 
-struct order {
+struct solve_order {
     int count;
     int *stages;
     int *path;
 };
 
 /* Appends the unsolved stages from `first` on, each after its successors, and gives them the table of all states. */
-static void order_extend(struct order *order, const struct automaton *task, int *of_stage, int first)
+static void order_extend(struct solve_order *order, const struct automaton *task, int *of_stage, int first)
 {
     if (of_stage[first] != UNSOLVED)
         return;
@@ -64,7 +64,7 @@ static bool table_has_shrunk(const struct table_builder *builder, int before, in
 }
 
 /* Returns the ticks of look-ahead that the tables stand for, or 0 if they are a fixed point. */
-static int circles_solve(struct table_builder *builder, const int *stages, int count, int most_rounds)
+static int cyclic_stages_solve(struct table_builder *builder, const int *stages, int count, int most_rounds)
 {
     struct tables *tables = builder->tables;
     for (int round = 1;; round++) {
@@ -93,21 +93,21 @@ void tables_build(const struct table_job *job, struct tables *tables)
     *tables = (struct tables){.of_stage = SCRATCH_ARRAY(job->keep, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
         tables->of_stage[s] = s <= STAGE_DONE ? s : UNSOLVED;
-    struct order order = {0, SCRATCH_ARRAY(job->memory, int, task->stage_count),
-                          SCRATCH_ARRAY(job->memory, int, task->stage_count)};
+    struct solve_order order = {0, SCRATCH_ARRAY(job->memory, int, task->stage_count),
+                                SCRATCH_ARRAY(job->memory, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
         if ((task->stages[s].open_clauses & ~job->progress->standing_clauses) == 0)
             order_extend(&order, task, tables->of_stage, s);
-    int circling = order.count;
+    int cyclic_count = order.count;
     order_extend(&order, task, tables->of_stage, task->start);
 
-    int most_rounds = (int)clamp((double)MOST_ROUND_STEPS / (circling + 1), FEWEST_ROUNDS_ALLOWED, MOST_ROUNDS);
+    int most_rounds = (int)clamp((double)MOST_ROUND_STEPS / (cyclic_count + 1), FEWEST_ROUNDS_ALLOWED, MOST_ROUNDS);
     struct table_builder builder;
-    table_builder_open(&builder, job, tables, order.count + most_rounds * circling);
-    builder.budget.steps_expected = task->stage_count + (double)USUAL_ROUNDS * circling;
-    tables->look_ahead = circles_solve(&builder, order.stages, circling, most_rounds);
-    builder.budget.steps_expected = builder.budget.steps_done + task->stage_count - circling;
-    for (int i = circling; i < order.count; i++)
+    table_builder_open(&builder, job, tables, order.count + most_rounds * cyclic_count);
+    builder.budget.steps_expected = task->stage_count + (double)USUAL_ROUNDS * cyclic_count;
+    tables->look_ahead = cyclic_stages_solve(&builder, order.stages, cyclic_count, most_rounds);
+    builder.budget.steps_expected = builder.budget.steps_done + task->stage_count - cyclic_count;
+    for (int i = cyclic_count; i < order.count; i++)
         tables->of_stage[order.stages[i]] = stage_solve(&builder, order.stages[i]);
     tables->tables = scratch_copy(job->keep, tables->tables, sizeof *tables->tables * tables->count);
 }

@@ -72,7 +72,7 @@ static bool nodes_coincide(const struct beam_node *a, const struct beam_node *b,
     return a->stage == b->stage;
 }
 
-static void beam_offer(struct beam *beam, const struct beam_node *node, int dim)
+static void beam_insert(struct beam *beam, const struct beam_node *node, int dim)
 {
     int worst = 0;
     for (int i = 0; i < beam->count; i++) {
@@ -141,7 +141,7 @@ bool beam_search(const struct referee_query *query, struct witness *witness)
                 witness_trace(scratch, &node, &witness->trajectory);
                 return true;
             }
-            beam_offer(&next, &node, query->task->model.frame.dim);
+            beam_insert(&next, &node, query->task->model.frame.dim);
         }
         beam = next;
     }

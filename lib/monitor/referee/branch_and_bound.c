@@ -15,7 +15,7 @@
 #define SOLVER_SLACK (TOLERANCE / 4)
 
 enum {
-    DEEPEST = 2000
+    MOST_DEPTH = 2000
 };
 
 struct branch_option {
@@ -34,7 +34,7 @@ struct branch_search {
     const struct referee_query *query;
     const struct progress *progress;
     const struct box *boxes;
-    struct trajectory_lp paths;
+    struct trajectory_lp program;
     int last;
     bool must_finish, was_cut_short;
     struct waypoint *waypoints;
@@ -182,9 +182,9 @@ static int piece_only_face(struct scratch *scratch, const struct shape *piece)
 static enum feasibility search_branch(struct branch_search *search, int depth)
 {
     struct scratch *scratch = search->query->scratch;
-    if (scratch->work > search->query->last_work || depth > DEEPEST)
+    if (scratch->work > search->query->last_work || depth > MOST_DEPTH)
         return FEASIBILITY_UNKNOWN;
-    enum solution solution = trajectory_lp_solve(&search->paths, search->last, search->waypoints);
+    enum solution solution = trajectory_lp_solve(&search->program, search->last, search->waypoints);
     if (solution != SOLUTION_FOUND)
         return solution == SOLUTION_NONE ? FEASIBILITY_IMPOSSIBLE : FEASIBILITY_UNKNOWN;
     if (trajectory_follow(search))
@@ -195,22 +195,22 @@ static enum feasibility search_branch(struct branch_search *search, int depth)
     if (options.count > 1)
         qsort(options.items, (size_t)options.count, sizeof *options.items, options_compare);
 
-    int before_all = search->paths.change_count;
+    int before_all = search->program.change_count;
     enum feasibility feasibility = FEASIBILITY_IMPOSSIBLE;
     for (int i = 0; i < options.count && feasibility == FEASIBILITY_IMPOSSIBLE; i++) {
         const struct branch_option *option = &options.items[i];
-        int before = search->paths.change_count;
-        trajectory_lp_require(&search->paths, option->tick, option->piece);
+        int before = search->program.change_count;
+        trajectory_lp_require(&search->program, option->tick, option->piece);
         search->forced[option->tick] |= (uint64_t)1 << option->region;
         feasibility = search_branch(search, depth + 1);
         search->forced[option->tick] &= ~((uint64_t)1 << option->region);
-        trajectory_lp_undo(&search->paths, before);
+        trajectory_lp_undo(&search->program, before);
         /* That half-space is settled, so the branches after it can keep out of it. */
         int face = piece_only_face(scratch, option->piece);
         if (face >= 0)
-            trajectory_lp_exclude(&search->paths, option->tick, option->piece, face);
+            trajectory_lp_exclude(&search->program, option->tick, option->piece, face);
     }
-    trajectory_lp_undo(&search->paths, before_all);
+    trajectory_lp_undo(&search->program, before_all);
     return feasibility;
 }
 
@@ -228,7 +228,7 @@ static bool search_require_convex(struct branch_search *search, int clause)
         for (int k = 1; k <= search->last && pieces.count == 1; k++) {
             regions[k] = ~(rest & -rest);
             if (!clause_run_succeeds(scratch, &run, regions)) {
-                trajectory_lp_require(&search->paths, k, pieces.parts[0]);
+                trajectory_lp_require(&search->program, k, pieces.parts[0]);
                 search->forced[k] |= rest & -rest;
             }
             regions[k] = UINT64_MAX;
@@ -244,9 +244,9 @@ static enum feasibility search_run(struct branch_search *search)
     struct scratch *scratch = query->scratch;
     int ticks = query->ticks_left < query->look_ahead ? (int)query->ticks_left : query->look_ahead;
     search->waypoints = SCRATCH_ZEROS(scratch, struct waypoint, ticks + 1);
-    trajectory_lp_open(&search->paths, scratch, &query->task->model.whole, shape_as_general(scratch, query->pair.shape),
-                       ticks);
-    int start = search->paths.change_count;
+    trajectory_lp_open(&search->program, scratch, &query->task->model.whole,
+                       shape_as_general(scratch, query->pair.shape), ticks);
+    int start = search->program.change_count;
     enum feasibility feasibility = FEASIBILITY_IMPOSSIBLE;
     search->was_cut_short = true;
     for (search->last = 1; search->last <= ticks && feasibility == FEASIBILITY_IMPOSSIBLE && search->was_cut_short;
@@ -254,13 +254,13 @@ static enum feasibility search_run(struct branch_search *search)
         search->must_finish = search->last < query->look_ahead || search->last == query->ticks_left;
         search->was_cut_short = false;
         memset(search->forced, 0, sizeof search->forced);
-        trajectory_lp_undo(&search->paths, start);
+        trajectory_lp_undo(&search->program, start);
         int clause = 0;
         while (clause < search->progress->clause_count && search_require_convex(search, clause))
             clause++;
         if (clause < search->progress->clause_count)
             continue;
-        trajectory_lp_end_at(&search->paths, search->last);
+        trajectory_lp_end_at(&search->program, search->last);
         feasibility = search_branch(search, 0);
     }
     return feasibility;
@@ -271,7 +271,7 @@ static void search_try(void *context)
     struct branch_search *search = context;
     if (!setjmp(search->escape))
         search->feasibility = search_run(search);
-    trajectory_lp_close(&search->paths);
+    trajectory_lp_close(&search->program);
 }
 
 enum feasibility branch_and_bound_decide(const struct referee_query *query, const struct box *boxes,

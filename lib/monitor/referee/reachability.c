@@ -19,7 +19,7 @@ static void box_fill(struct box *box, struct belief belief, int dim)
 }
 
 /* Drops the pairs that an exact table rules out. True if an exact one has a state in a table. */
-static bool belief_sift(const struct referee_query *query, struct belief *belief, bool *any_exact)
+static bool belief_check_tables(const struct referee_query *query, struct belief *belief, bool *any_exact)
 {
     int kept = 0;
     *any_exact = false;
@@ -56,7 +56,7 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
     for (int64_t k = 1; k <= last && scratch->work < query->last_work; k++) {
         belief = belief_predict(scratch, task, belief);
         bool any_exact;
-        if (belief_sift(query, &belief, &any_exact))
+        if (belief_check_tables(query, &belief, &any_exact))
             return FEASIBILITY_POSSIBLE;
         if (belief.count == 0)
             return FEASIBILITY_IMPOSSIBLE;
@@ -66,13 +66,14 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
         if (k <= SEARCH_TICKS)
             box_fill(&boxes[k], belief, dim);
 
-        belief = belief_update(scratch, task, belief, &(struct update){.slack = SEAM_WIDTH, .hopeful = true});
+        belief =
+            belief_update(scratch, task, belief, &(struct update_options){.slack = SEAM_WIDTH, .optimistic = true});
         if (belief.count == 0)
             return FEASIBILITY_IMPOSSIBLE;
         for (int i = 0; i < belief.count; i++)
             if (belief.pairs[i].stage == STAGE_DONE)
                 return belief.pairs[i].exact ? FEASIBILITY_POSSIBLE : FEASIBILITY_UNKNOWN;
-        belief = belief_carry(scratch, mark, belief);
+        belief = belief_keep_only(scratch, mark, belief);
     }
     return FEASIBILITY_UNKNOWN;
 }

@@ -6,7 +6,7 @@
 #define MOST_BUDGET 8e9
 
 enum {
-    RIM_TICKS = 3,
+    STEERING_TICKS = 3,
     FIRST_LOOK_AHEAD = 6,
 };
 
@@ -16,7 +16,7 @@ uint64_t referee_budget(const struct task *task)
 }
 
 /* The same question with a share of the work that is left. */
-static struct referee_query question_with_share(const struct referee_query *query, double share)
+static struct referee_query query_with_share(const struct referee_query *query, double share)
 {
     struct referee_query part = *query;
     uint64_t now = query->scratch->work;
@@ -24,10 +24,10 @@ static struct referee_query question_with_share(const struct referee_query *quer
     return part;
 }
 
-static enum feasibility rule_within(const struct referee_query *query, bool is_linear, struct box *boxes,
-                                    struct witness *witness)
+static enum feasibility decide_within_look_ahead(const struct referee_query *query, bool is_linear, struct box *boxes,
+                                                 struct witness *witness)
 {
-    struct referee_query first = question_with_share(query, is_linear ? 0.4 : 1);
+    struct referee_query first = query_with_share(query, is_linear ? 0.4 : 1);
     enum feasibility feasibility = reachability_decide(&first, boxes);
     if (feasibility == FEASIBILITY_IMPOSSIBLE || (feasibility == FEASIBILITY_POSSIBLE && !witness))
         return feasibility;
@@ -36,13 +36,13 @@ static enum feasibility rule_within(const struct referee_query *query, bool is_l
 }
 
 /* An inner table leaves out a thin rim of feasible states, and a step or two leads in from there. */
-static bool rim_cross(const struct referee_query *query, struct witness *witness)
+static bool steer_into_table(const struct referee_query *query, struct witness *witness)
 {
     struct waypoint start = {0};
     shape_centre(query->scratch, query->pair.shape, start.point);
     *witness = (struct witness){.stage = query->pair.stage};
     SCRATCH_PUSH(query->scratch, struct waypoint, witness->trajectory.waypoints, witness->trajectory.count, start);
-    return trajectory_approach(query->scratch, query->task, &witness->trajectory, &witness->stage, RIM_TICKS);
+    return trajectory_approach(query->scratch, query->task, &witness->trajectory, &witness->stage, STEERING_TICKS);
 }
 
 enum feasibility referee_decide(const struct referee_query *query, struct witness *witness)
@@ -52,21 +52,21 @@ enum feasibility referee_decide(const struct referee_query *query, struct witnes
     struct referee_query whole = *query;
     whole.look_ahead = SEARCH_TICKS;
     struct witness unused;
-    if (model->kind != MODEL_CURVED && rim_cross(query, witness ? witness : &unused))
+    if (model->kind != MODEL_CURVED && steer_into_table(query, witness ? witness : &unused))
         return FEASIBILITY_POSSIBLE;
     if (!is_linear) {
-        struct referee_query first = question_with_share(&whole, 0.6);
+        struct referee_query first = query_with_share(&whole, 0.6);
         if (beam_search(&first, witness ? witness : &unused))
             return FEASIBILITY_POSSIBLE;
     }
     struct box *boxes = SCRATCH_ARRAY(query->scratch, struct box, SEARCH_TICKS + 1);
     /* Most states either reach a table or fail within a few ticks, and a short program is far quicker. */
     for (int ticks = FIRST_LOOK_AHEAD; is_linear && ticks < SEARCH_TICKS && 2 * ticks < query->ticks_left; ticks *= 4) {
-        struct referee_query brief = question_with_share(query, 0.15);
+        struct referee_query brief = query_with_share(query, 0.15);
         brief.look_ahead = ticks;
-        enum feasibility feasibility = rule_within(&brief, true, boxes, witness);
+        enum feasibility feasibility = decide_within_look_ahead(&brief, true, boxes, witness);
         if (feasibility != FEASIBILITY_UNKNOWN)
             return feasibility;
     }
-    return rule_within(&whole, is_linear, boxes, witness);
+    return decide_within_look_ahead(&whole, is_linear, boxes, witness);
 }

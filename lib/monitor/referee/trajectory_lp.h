@@ -12,7 +12,7 @@ struct trajectory_lp {
     struct intern rows; /* a row is added once for each tick and face, and then only switched on and off */
     int first_face_row;
     int change_count;
-    struct change *changes;
+    struct bound_change *changes;
 };
 
 enum solution {
@@ -22,19 +22,19 @@ enum solution {
 };
 
 /* Only within solver_run(). Tick 0 lies in the general shape `start`. Close it, unless GLPK has failed. */
-void trajectory_lp_open(struct trajectory_lp *paths, struct scratch *scratch, const struct affine_map *map,
+void trajectory_lp_open(struct trajectory_lp *program, struct scratch *scratch, const struct affine_map *map,
                         const struct shape *start, int ticks);
-void trajectory_lp_close(struct trajectory_lp *paths);
+void trajectory_lp_close(struct trajectory_lp *program);
 
 /* Ticks after this one are ignored, so the vehicle need not stay within its bounds then. */
-void trajectory_lp_end_at(struct trajectory_lp *paths, int tick);
+void trajectory_lp_end_at(struct trajectory_lp *program, int tick);
 
 /* The state at the tick lies within the general shape, or on the far side of one of its faces. */
-void trajectory_lp_require(struct trajectory_lp *paths, int tick, const struct shape *piece);
-void trajectory_lp_exclude(struct trajectory_lp *paths, int tick, const struct shape *piece, int face);
+void trajectory_lp_require(struct trajectory_lp *program, int tick, const struct shape *piece);
+void trajectory_lp_exclude(struct trajectory_lp *program, int tick, const struct shape *piece, int face);
 
 /* Takes back the requirements made since `change_count` had this value. */
-void trajectory_lp_undo(struct trajectory_lp *paths, int change_count);
+void trajectory_lp_undo(struct trajectory_lp *program, int change_count);
 
 /* Fills in waypoints 0 to `last`. */
-enum solution trajectory_lp_solve(struct trajectory_lp *paths, int last, struct waypoint *waypoints);
+enum solution trajectory_lp_solve(struct trajectory_lp *program, int last, struct waypoint *waypoints);
