@@ -1,6 +1,7 @@
 /*
- * A file is a checksum and then the content. It gets its name only when it is whole, and is never changed. There is no
- * fsync: the checksum finds what a crash has torn. Its time of modification is that of its last use.
+ * A file holds a checksum and then the content. It is written under a temporary name, renamed when it is whole, and
+ * never changed afterwards. There is no fsync, because the checksum detects a file that a crash has torn. A file's
+ * modification time records its last use.
  */
 #include "lib/cache/cache_folder.h"
 
@@ -35,7 +36,7 @@ static bool path_make(char *path, struct cache_folder cache, const struct cache_
     return snprintf(path, PATH_MAX, "%s/%s%s", cache.folder, digits, suffix) < PATH_MAX;
 }
 
-/* Keyed, so that a sound file under the wrong name fails too. */
+/* The hash is keyed with the cache key, so that an intact file under the wrong name fails too. */
 static void checksum_make(unsigned char *checksum, const struct cache_key *key, const struct buffer *content)
 {
     crypto_generichash(checksum, CHECKSUM_BYTES, (const unsigned char *)buffer_text(content), content->length,
@@ -44,7 +45,7 @@ static void checksum_make(unsigned char *checksum, const struct cache_key *key, 
 
 static bool file_read(int file, struct cache_folder cache, const struct cache_key *key, struct buffer *content)
 {
-    /* Tables decide verdicts, so those that another user has put there do not count. */
+    /* Tables decide verdicts, so a file that belongs to another user is not trusted. */
     struct stat status;
     if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode) || status.st_uid != geteuid() ||
         (size_t)status.st_size > cache.max_bytes)
@@ -72,7 +73,7 @@ bool cache_folder_read(struct cache_folder cache, const struct cache_key *key, s
     return sound;
 }
 
-/* Takes in the drafts that a killed process has left, and none of the user's own files. */
+/* Matches cache files and the temporary files that a killed process has left, but no other file in the folder. */
 static bool name_is_ours(const char *name)
 {
     size_t length = strlen(name);
@@ -100,6 +101,7 @@ static int newest_first(const void *left, const void *right)
     return (a.tv_nsec < b.tv_nsec) - (a.tv_nsec > b.tv_nsec);
 }
 
+/* Removes the least recently used files until the rest fit in `max_bytes`. */
 static void folder_trim(const char *path, size_t max_bytes)
 {
     DIR *folder = opendir(path);
@@ -120,7 +122,7 @@ static void folder_trim(const char *path, size_t max_bytes)
     closedir(folder);
 }
 
-/* A failure shows when the file is made. */
+/* Creates the folders above `path`. Errors are ignored here, because creating the file then fails too. */
 static void parents_make(char *path)
 {
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {

@@ -1,4 +1,6 @@
-/* Field by field, so that padding and addresses stay out. Lists start with their length, so no two inputs run together.
+/*
+ * Structures are hashed field by field, so that padding and addresses stay out of the key. Each list is preceded by its
+ * length and each tree node by whether it exists, so different inputs never give the same bytes.
  */
 #include "lib/cache/cache_key.h"
 
@@ -70,7 +72,10 @@ static void hash_model(crypto_generichash_state *hash, const struct model_spec *
         hash_pair(hash, model->inputs[j].low, model->inputs[j].high);
 }
 
-/* The tables are laid out by axis and by stage. A new maths library could change either by its rounding alone. */
+/*
+ * The tables are laid out by axis and by stage. Both are worked out in floating point, so a new maths library could
+ * change them by its rounding alone, with the same sources and the same task.
+ */
 static void hash_layout(crypto_generichash_state *hash, const struct frame *frame, const struct automaton *automaton)
 {
     hash_pair(hash, frame->dim, frame->planar);

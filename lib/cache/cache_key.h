@@ -1,4 +1,4 @@
-/* A hash of everything that a task's tables depend on. Names, comments and layout are no part of it. */
+/* A hash of everything that a task's tables depend on. The config's names, comments and layout are no part of it. */
 #pragma once
 
 #include "lib/tables/compile_options.h"
@@ -12,7 +12,7 @@ struct cache_key {
     unsigned char bytes[CACHE_KEY_BYTES];
 };
 
-/* Of the library's sources and the compiler. The build writes it. */
+/* A hash of the library's sources and of the compiler and its options. The build writes it with fingerprint.py. */
 extern const char ENGINE_FINGERPRINT[];
 
 struct cache_key cache_key_of(const struct task_spec *spec, const struct compile_options *options,

@@ -1,3 +1,4 @@
+/* Joins the key, the folder and the codec: a lookup before the tables are built, and a write afterwards. */
 #include "lib/cache/table_cache.h"
 
 #include <sodium.h>
@@ -8,7 +9,7 @@
 #define CACHE_MAX_BYTES ((size_t)512 << 20)
 
 enum {
-    LEAST_WORK_STORED = 100000000 /* some tens of milliseconds */
+    LEAST_WORK_STORED = 100000000 /* some tens of milliseconds; tables that take less get no file */
 };
 
 static bool tables_load(struct cache_folder cache, const struct cache_key *key, const struct table_job *job,

@@ -1,10 +1,9 @@
-/* Tables kept on disk from one compilation to the next. No fault of the cache is an error: the tables are built anew.
- */
+/* Keeps tables on disk between compilations. A fault in the cache is never an error: the tables are just built anew. */
 #pragma once
 
 #include "lib/tables/compile_options.h"
 #include "lib/tables/tables.h"
 
-/* As tables_build(), through the options' cache folder if there is one. */
+/* Loads the tables from the options' cache folder if they are there. Otherwise calls tables_build() and stores them. */
 void cache_obtain_tables(const struct task_spec *spec, const struct compile_options *options,
                          const struct table_job *job, struct tables *tables);

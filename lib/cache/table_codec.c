@@ -1,5 +1,11 @@
-/* The number of tables and their look-ahead; each stage's table; then each table's exactness, number of parts, and
- * parts. */
+/*
+ * The format, with integers of 32 bits:
+ * - the number of tables, and the look-ahead;
+ * - for each stage, the number of its table;
+ * - for each table, whether it is exact, its number of parts, and then the parts.
+ *
+ * A part is its number of rows, and then its box and its rows as doubles.
+ */
 #include "lib/cache/table_codec.h"
 
 #include <string.h>
@@ -7,7 +13,7 @@
 struct table_reader {
     const char *at;
     size_t left;
-    struct scratch *keep; /* a fault leaves through it */
+    struct scratch *keep; /* holds the result; a malformed input leaves through its escape */
 };
 
 static void integer_encode(struct buffer *out, int32_t value)
@@ -54,7 +60,7 @@ static int integer_decode(struct table_reader *reader, int64_t least, int64_t mo
     return value;
 }
 
-/* The parts of a table are all general. */
+/* The parts of a table are all in general form, so the format does not record the form. */
 static const struct shape *part_decode(struct table_reader *reader, int dim)
 {
     struct shape head = {.dim = (uint8_t)dim, .count = (uint16_t)integer_decode(reader, 0, UINT16_MAX)};
@@ -97,6 +103,7 @@ static bool tables_try_read(struct table_reader *reader, int stage_count, int di
 
 bool tables_decode(const struct buffer *in, int stage_count, int dim, struct scratch *keep, struct tables *tables)
 {
+    /* The escape is redirected, so that a bad file or a lack of room fails only the decoding, not the compilation. */
     jmp_buf escape;
     jmp_buf *outer = keep->escape;
     struct scratch_mark mark = scratch_mark(keep);

@@ -1,4 +1,4 @@
-/* Tables as bytes, in the machine's own order: only the build that wrote them reads them. */
+/* Tables as bytes, in the machine's own byte order, since only the build that wrote them reads them. */
 #pragma once
 
 #include "lib/base/buffer.h"

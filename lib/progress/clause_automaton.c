@@ -1,3 +1,7 @@
+/*
+ * Builds a clause's automaton by formula progression. A stage is a canonical set of obligations, and its successors are
+ * what is left of them after one tick. Stages are numbered as they are found, and expanded until no new one appears.
+ */
 #include "lib/progress/clause_automaton.h"
 
 #include <string.h>
@@ -13,7 +17,7 @@ struct clause_builder {
     struct scratch *memory, *scratch;
     const struct normal_form *form;
     struct intern stages, forks;
-    uint64_t last_work;
+    uint64_t last_work; /* the scratch's count of work at which the clause is refused */
     struct error *error;
 };
 
@@ -31,7 +35,7 @@ void automaton_take_forks(struct scratch *memory, const struct intern *forks, st
         memcpy(&automaton->forks[f], forks->keys[f].bytes, sizeof(struct fork));
 }
 
-/* The fault lies with the sub-formula that has most obligations open at once in the latest stages. */
+/* Refuses the clause, and blames the sub-formula that has most obligations in the later half of the stages found. */
 static _Noreturn void builder_refuse(struct clause_builder *builder)
 {
     int *uses = SCRATCH_ZEROS(builder->scratch, int, builder->form->nodes.count);
@@ -55,6 +59,10 @@ static int stage_number(struct clause_builder *builder, struct obligations oblig
     return intern_add(&builder->stages, obligations.words, sizeof *obligations.words * obligations.length);
 }
 
+/*
+ * Builds the decision diagram of one tick by Shannon expansion. `known` masks the regions that are decided, and
+ * `inside` those of them that the state is in. If the step needs another region, both its values are tried.
+ */
 static int branch_build(struct clause_builder *builder, struct obligations obligations, uint64_t known, uint64_t inside)
 {
     struct scratch_mark mark = scratch_mark(builder->scratch);
@@ -72,7 +80,7 @@ static int branch_build(struct clause_builder *builder, struct obligations oblig
                        branch_build(builder, obligations, known | bit, inside));
 }
 
-/* The regions that every path to a stage other than failure is inside of. */
+/* Returns the regions that the state is inside on every path that does not end in failure. */
 static uint64_t branch_required(const struct intern *forks, int branch)
 {
     if (branch >= 0)
@@ -86,6 +94,7 @@ void clause_automaton_build(struct scratch *memory, struct scratch *scratch, con
 {
     struct clause_builder builder = {
         memory, scratch, form, {.memory = memory}, {.memory = memory}, scratch->work + MAX_CLAUSE_WORK, error};
+    /* False and true are numbered first, which makes them STAGE_FAILED and STAGE_DONE. */
     static const uint64_t empty_list = 0;
     stage_number(&builder, (struct obligations){0, &empty_list});
     stage_number(&builder, (struct obligations){1, &empty_list});
@@ -96,6 +105,7 @@ void clause_automaton_build(struct scratch *memory, struct scratch *scratch, con
         struct obligations obligations = {(int)(key.size / sizeof(uint64_t)), key.bytes};
         struct stage stage = {.next = branch_build(&builder, obligations, 0, 0), .open_clauses = s != STAGE_DONE};
         stage.required = stage.next < 0 ? branch_required(&builder.forks, stage.next) : 0;
+        /* The diagram is built again with the required regions taken as given, so that it does not test them. */
         if (stage.required)
             stage.next = branch_build(&builder, obligations, stage.required, stage.required);
         SCRATCH_PUSH(memory, struct stage, automaton->stages, automaton->stage_count, stage);

@@ -1,3 +1,7 @@
+/*
+ * Negations are pushed inwards by replacing each operator with its dual. Every largest sub-formula without a temporal
+ * operator becomes one region, which takes up any negation that reaches it.
+ */
 #include "lib/progress/normal_form.h"
 
 #include <string.h>
@@ -6,7 +10,7 @@ struct normal_form_builder {
     struct scratch *scratch;
     const struct formula *clause;
     struct progress *progress;
-    int first_region;
+    int first_region; /* regions before this one belong to earlier clauses, and are not shared */
     struct normal_form *form;
     struct error *error;
 };
@@ -44,6 +48,7 @@ static int region_number(struct normal_form_builder *builder, const struct formu
     return progress->region_count++;
 }
 
+/* `a -> b` is treated as `not a or b`; node_of() negates the left operand. */
 static int node_kind_of(enum formula_kind kind, bool negated)
 {
     static const int kinds[][2] = {
@@ -82,6 +87,7 @@ static int node_of(struct normal_form_builder *builder, const struct formula *fo
     return index;
 }
 
+/* Returns how many ticks ahead the formula looks. Refuses a missing window, and a horizon past the limit. */
 static int64_t horizon_of(struct normal_form_builder *builder, const struct formula *formula)
 {
     if (!formula)

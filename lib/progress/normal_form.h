@@ -17,20 +17,21 @@ enum node_kind {
 };
 
 enum {
+    /* The `to` of a standing clause. It is also the mask of the 20 bits that an obligation has for a window's end. */
     ENDLESS_WINDOW = 0xfffff
 };
 
 struct normal_node {
-    int kind;
-    int left, right; /* nodes; for NODE_REGION, `left` is the region */
-    int from, to;
+    int kind;        /* an enum node_kind; an int like the rest, as nodes are compared by their bytes */
+    int left, right; /* node indices, equal if there is one operand; for NODE_REGION, `left` is the region */
+    int from, to;    /* the window, in ticks from now */
 };
 
 struct normal_form {
     struct intern nodes;
-    const struct formula **sources; /* of each node */
+    const struct formula **sources; /* the formula that each node came from, for error messages */
     int root;
-    int64_t horizon;
+    int64_t horizon; /* how many ticks the windows reach ahead, not counting an endless one */
 };
 
 static inline const struct normal_node *normal_node(const struct normal_form *form, int index)
@@ -38,6 +39,9 @@ static inline const struct normal_node *normal_node(const struct normal_form *fo
     return form->nodes.keys[index].bytes;
 }
 
-/* Appends the clause's regions, as yet without pieces, to those of `progress`. */
+/*
+ * Builds `form` in the scratch, and appends the clause's regions, as yet without pieces, to those of `progress`. If the
+ * clause is refused, it sets `error` and leaves through the scratch.
+ */
 void normal_form_build(struct scratch *scratch, const struct formula *clause, struct progress *progress,
                        struct normal_form *form, struct error *error);

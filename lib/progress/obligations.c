@@ -1,3 +1,7 @@
+/*
+ * Formula progression: each temporal operator is unrolled into a demand on the present tick and the same operator, with
+ * its window one tick nearer, for the next.
+ */
 #include "lib/progress/obligations.h"
 
 #include <stdlib.h>
@@ -7,6 +11,10 @@ static const uint64_t end_of_list = 0;
 static const struct obligations impossible = {0, &end_of_list};
 static const struct obligations nothing_to_do = {1, &end_of_list};
 
+/*
+ * An obligation is one word: node + 1, then `from` and `to` in 20 bits each. It is therefore never zero, and sorting
+ * words orders them by node and then by the start of the window.
+ */
 static uint64_t obligation_new(int node, int from, int to)
 {
     return (uint64_t)(node + 1) << 40 | (uint64_t)from << 20 | (uint64_t)to;
@@ -27,6 +35,10 @@ static int obligation_to(uint64_t obligation)
     return (int)(obligation & ENDLESS_WINDOW);
 }
 
+/*
+ * Whether meeting `a` is sure to meet `b`. Only windows of the same node are compared. NODE_UNTIL needs its left side
+ * only from the window's start, so two of those, or of their duals, compare only if they start together.
+ */
 static bool obligation_implies(const struct normal_form *form, uint64_t a, uint64_t b)
 {
     if (obligation_node(a) != obligation_node(b))
@@ -62,6 +74,7 @@ static bool list_implies_obligation(const struct normal_form *form, const uint64
     return *list != 0;
 }
 
+/* Whether each obligation of `b` is implied by one of `a`. */
 static bool list_implies(struct obligation_step *step, const uint64_t *a, const uint64_t *b)
 {
     for (; *b; b++) {
@@ -72,7 +85,7 @@ static bool list_implies(struct obligation_step *step, const uint64_t *a, const 
     return true;
 }
 
-/* Windows of one G that overlap or adjoin are one window. */
+/* Joins `later` to `*earlier` if they are windows of the same G that overlap or adjoin. Returns whether it did. */
 static bool obligation_extend(const struct normal_form *form, uint64_t *earlier, uint64_t later)
 {
     if (obligation_node(*earlier) != obligation_node(later) ||
@@ -84,6 +97,7 @@ static bool obligation_extend(const struct normal_form *form, uint64_t *earlier,
     return true;
 }
 
+/* Returns the conjunction of two sorted lists, without the obligations that others imply. */
 static const uint64_t *lists_merge(struct obligation_step *step, const uint64_t *a, const uint64_t *b)
 {
     uint64_t *merged = SCRATCH_ARRAY(step->scratch, uint64_t, list_length(a) + list_length(b) + 1);
@@ -106,11 +120,13 @@ static const uint64_t *lists_merge(struct obligation_step *step, const uint64_t 
     return merged;
 }
 
+/* A disjunction that is being built. `words` is the length that it will have when it is finished. */
 struct disjunction {
     const uint64_t **lists;
     int count, words;
 };
 
+/* Adds the list unless it implies one that is there already, and drops those that imply it. */
 static void disjunction_add(struct obligation_step *step, struct disjunction *disjunction, const uint64_t *list)
 {
     for (int i = 0; i < disjunction->count; i++)
@@ -151,6 +167,7 @@ static struct obligations disjunction_finish(struct obligation_step *step, struc
     return (struct obligations){length, words};
 }
 
+/* Returns `a and b` if `both` is set, by distributing one over the other, and otherwise `a or b`. */
 static struct obligations obligations_combine(struct obligation_step *step, bool both, struct obligations a,
                                               struct obligations b)
 {
@@ -166,7 +183,10 @@ static struct obligations obligations_combine(struct obligation_step *step, bool
     return disjunction_finish(step, &disjunction);
 }
 
-/* Whether `a` settles a conjunction (both) or a disjunction, so that no more regions need asking about. */
+/*
+ * Whether the other operand of a conjunction (`both`) or a disjunction can be skipped, because `a` decides it or the
+ * step is void already. Skipping it avoids forks on regions that make no difference.
+ */
 static bool obligations_settle(const struct obligation_step *step, bool both, struct obligations a)
 {
     return step->unknown_region >= 0 || a.length == (both ? impossible.length : nothing_to_do.length);
@@ -196,16 +216,26 @@ static struct obligations region_test(struct obligation_step *step, int region)
     return step->inside >> region & 1 ? nothing_to_do : impossible;
 }
 
+/*
+ * Returns what is left of one obligation after this tick. With `rest` for the same obligation one tick on, and once the
+ * window has begun:
+ * - G p leaves `p and rest`, and F p leaves `p or rest`;
+ * - p U q leaves `p and (q or rest)`;
+ * - the textbook until leaves `q or (p and rest)`, and before its window `p and rest`.
+ *
+ * Each release is the dual of its until.
+ */
 static struct obligations obligation_advance(struct obligation_step *step, uint64_t obligation)
 {
     const struct normal_node *node = normal_node(step->form, obligation_node(obligation));
     if (node->kind == NODE_REGION)
         return region_test(step, node->left);
-    /* The operators come in dual pairs: the first of each asks for all of something, the second for some. */
+    /* The operators come in dual pairs, of which one is universal (`all`) and the other existential. */
     bool all = node->kind == NODE_AND || node->kind == NODE_ALWAYS || node->kind == NODE_RELEASE ||
                node->kind == NODE_TEXTBOOK_RELEASE;
     int from = obligation_from(obligation);
     int to = obligation_to(obligation);
+    /* When its window runs out, a universal operator has been met and an existential one has failed. */
     struct obligations rest = all ? nothing_to_do : impossible;
     if (to > 0)
         rest = obligations_single(step->scratch, obligation_new(obligation_node(obligation), from > 0 ? from - 1 : 0,

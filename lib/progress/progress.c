@@ -1,4 +1,7 @@
-/* The task's automaton is the product of its clauses', over the combinations of regions that a state can be in. */
+/*
+ * The task's automaton is the product of its clauses' automata, built breadth first from the start so that it holds
+ * only reachable stages. Combinations of regions that share no state are left out, which keeps the product small.
+ */
 #include "lib/progress/progress.h"
 
 #include <string.h>
@@ -15,12 +18,13 @@ struct progress_builder {
     const struct task_spec *spec;
     struct progress *progress;
 
-    struct intern stages, forks;
-    const int *from;     /* each clause's stage before the tick */
-    int to[MAX_CLAUSES]; /* and after it */
+    struct intern stages, forks; /* a stage's key is the array of its clauses' stages */
+    const int *from;             /* each clause's stage before the tick */
+    int to[MAX_CLAUSES];         /* each clause's stage after the tick */
     struct error *error;
 };
 
+/* Fills in `apart`. The margin is wider than the slack by which one sample could count as in both regions. */
 static void regions_find_disjoint(struct progress_builder *builder)
 {
     const struct progress *progress = builder->progress;
@@ -49,6 +53,7 @@ static _Noreturn void builder_refuse(struct progress_builder *builder)
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 
+/* Returns the number of the stage in `builder->to`, which is added if it is new. */
 static int stage_number(struct progress_builder *builder)
 {
     if (builder->stages.count > MAX_TASK_STAGES || builder->forks.count > MAX_TASK_FORKS)
@@ -57,6 +62,10 @@ static int stage_number(struct progress_builder *builder)
     return intern_add(&builder->stages, builder->to, sizeof *builder->to * builder->progress->clause_count);
 }
 
+/*
+ * Chains the clauses' decision diagrams: follows `branch` in the diagram of `clause`, and on reaching a stage goes on
+ * with the next clause. `inside` holds the regions that the state is known to be in. Returns the task's branch.
+ */
 static int branch_build(struct progress_builder *builder, int clause, int branch, uint64_t inside)
 {
     const struct automaton *clauses = builder->progress->clauses;
@@ -99,6 +108,7 @@ static void product_build(struct scratch *keep, struct progress_builder *builder
     struct progress *progress = builder->progress;
     struct automaton *task = &progress->task;
     *task = (struct automaton){0};
+    /* These two are numbered first, so that they have the same numbers as in every other automaton. */
     for (int fixed = STAGE_FAILED; fixed <= STAGE_DONE; fixed++) {
         for (int c = 0; c < progress->clause_count; c++)
             builder->to[c] = fixed;
@@ -140,7 +150,7 @@ static int window_end(const struct formula *formula)
     return formula->to == WINDOW_OPEN_END ? INT32_MAX : formula->to;
 }
 
-/* The region of a clause `G region`, or NULL. */
+/* Returns the region of a clause of the form `G region`, or NULL for any other clause. */
 static struct region *clause_invariant_region(const struct task_spec *spec, struct progress *progress, int clause)
 {
     const struct formula *formula = spec->clauses[clause];
@@ -148,7 +158,10 @@ static struct region *clause_invariant_region(const struct task_spec *spec, stru
     return formula->kind == FORMULA_ALWAYS && first->formula == formula->left ? first : NULL;
 }
 
-/* Tables shut the seams between regions as they combine them. The referee takes regions one at a time, and needs this.
+/*
+ * Closes the seams between the obstacles of different clauses. The tables do so as they intersect regions, but the
+ * referee takes regions one at a time and could steer along a seam. So the region of clause `a` takes on the obstacles
+ * of clause `b` if b's window contains a's, in which case the task's meaning does not change.
  */
 static void seams_close(struct scratch *keep, struct scratch *scratch, const struct task_spec *spec,
                         struct progress *progress)

@@ -1,30 +1,38 @@
 /*
- * Task progress: what is still to be done before a tick's state is taken into account. It tells which regions matter
- * at that tick and what progress follows from each. Deadlines count from the tick, so a stage stands for a pair of
- * tick and index set. Being in one more region never makes matters worse.
+ * Task progress as a deterministic automaton that reads, at each tick, the set of regions that the state is in.
+ *
+ * A stage is a state of that automaton: what is still to be done before a tick's state is taken into account. Deadlines
+ * count from the present tick, so a stage says both which clauses are open and how long each has left.
+ *
+ * The automaton is monotone: being in one more region never leads to a stage that is harder to complete. The tables and
+ * the referee both rely on this.
  */
 #pragma once
 
 #include "lib/region/region.h"
 
+/* Every automaton has these two stages, and never leaves either. All others have higher numbers. */
 enum {
     STAGE_FAILED,
     STAGE_DONE,
 };
 
-/* A branch is a stage (>= 0), or ~ the index of a fork. */
+/*
+ * The transitions from a stage form a binary decision diagram. A fork is one of its nodes: it tests a region, and takes
+ * the branch `inside` or `outside`. A branch is a stage (>= 0), or the complement (~) of a fork's index.
+ */
 struct fork {
     int region;
     int inside, outside;
 };
 
 struct stage {
-    uint64_t required;     /* regions outside which the task fails at once */
-    uint64_t open_clauses; /* one bit each */
-    int next;              /* the branch to follow, given the required regions */
+    uint64_t required;     /* one bit for each region outside which the task fails at once */
+    uint64_t open_clauses; /* one bit for each clause that is not yet met */
+    int next;              /* the branch to follow if the state is in all the required regions */
 };
 
-/* Of one clause, or of a whole task. */
+/* The automaton of one clause, or of a whole task. */
 struct automaton {
     int stage_count, fork_count;
     struct stage *stages;
@@ -34,26 +42,36 @@ struct automaton {
 
 #define HORIZON_ENDLESS INT64_MAX
 
+/*
+ * A standing clause is a G without a window: it is never met, and makes the task run until it is stopped. A seam is the
+ * shared edge of two adjoining obstacles, which counts as outside both but must not serve as a corridor.
+ */
 struct progress {
     int region_count, clause_count;
-    struct region regions[MAX_REGIONS];
-    int64_t horizon;
-    int span;                  /* the horizon of the bounded clauses, and of one turn of the standing ones */
-    uint64_t standing_clauses; /* each a G without a window */
+    struct region regions[MAX_REGIONS]; /* each belongs to exactly one clause */
+    int64_t horizon;                    /* the last tick that matters, or HORIZON_ENDLESS if some clause is standing */
+    int span;                  /* the furthest that any window reaches, not counting a standing clause's endless one */
+    uint64_t standing_clauses; /* one bit a clause */
     struct automaton clauses[MAX_CLAUSES];
-    uint64_t clause_regions[MAX_CLAUSES];
-    uint64_t seam_partners[MAX_CLAUSES]; /* the clauses whose obstacles each has taken on */
-    uint64_t apart[MAX_REGIONS];         /* the regions that share no state with each */
-    struct automaton task;
-    uint64_t hash;      /* of the task's automaton, which is the same only if its stages mean the same */
-    int *clause_stages; /* clause_count entries for each stage of the task */
+    uint64_t clause_regions[MAX_CLAUSES]; /* for each clause, the mask of its regions */
+    uint64_t seam_partners[MAX_CLAUSES];  /* for each clause, those whose obstacles it took on to close a seam */
+    uint64_t apart[MAX_REGIONS];          /* for each region, the mask of those that share no state with it */
+    struct automaton task;                /* the product of the clauses' automata */
+    uint64_t hash;                        /* of `task`; tells whether stored stage numbers still mean the same */
+    int *clause_stages;                   /* [s * clause_count + c] is the stage of clause c in stage s of the task */
 };
 
-/* What lasts goes to `keep`. Leaves through the scratch with `error` set if the task is refused. */
+/*
+ * Fills in `progress`, which must be zeroed, and allocates the result in `keep`. If the task is refused, it sets
+ * `error` and leaves through the scratch.
+ */
 void progress_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame,
                     const struct task_spec *spec, struct progress *progress, struct error *error);
 
-/* Replaces the task's automaton, in a copy of `progress`, by one that starts at `stage` with only some clauses. */
+/*
+ * Replaces the task's automaton by one that starts at `stage` and has only the clauses of the mask. The caller passes a
+ * copy of the task's `progress`. The new automaton lives in the scratch, and numbers its stages afresh.
+ */
 void progress_restrict(struct scratch *scratch, const struct task_spec *spec, struct progress *progress, int stage,
                        uint64_t clauses);
 

@@ -1,44 +1,51 @@
 /*
- * Backwards through the automaton. More regions never hurt, so a stage's set is the union, over the leaves of its
- * forks, of the regions entered on the way there and the states that can reach the leaf's set. No complement is needed.
+ * One step of backward reachability through the automaton. Each path through a stage's forks ends in a leaf: the
+ * regions entered on the path, and the table of the next stage. The stage's feasible set is the union, over its leaves,
+ * of the states that are in those regions and can reach that table in one tick.
+ *
+ * The regions that a path stays outside are ignored. That is sound because being in one more region never hurts, and it
+ * saves taking complements. Every approximation is from the inside, and clears the table's `exact`.
  *
  * A step that repeats an earlier one is looked up, and a set that stops changing is shared. So the stretches of a long
- * task in which nothing comes due cost next to nothing.
+ * task in which no deadline falls cost next to nothing.
  */
 #include "lib/tables/backward_step.h"
 
 #include "lib/tables/fixed_point.h"
 
-/* A rest set is used if it holds this share of the volume of the table that it replaces. */
+/* A rest set is used only if it has more than this share of the volume of the table that it replaces. */
 #define REST_SET_SHARE 0.85
 
 enum {
-    REST_SETS_PER_BUDGET = 10
+    REST_SETS_PER_BUDGET = 10 /* one search for a rest set may take a tenth of the work budget */
 };
 
 struct leaf {
     uint64_t regions;
-    int64_t table;
+    int64_t table; /* 64 bits, so that the struct has no padding and can be compared by its bytes */
 };
 
-/* Of a table, and of those before it that came from steps of the same kind. */
+/*
+ * A series is a chain of steps that ask about the same regions, each with the table of the one before as its first
+ * leaf. The ticks of one long window give such a chain. Each table carries the state of its series so far.
+ */
 struct table_series {
-    uint64_t kind;    /* a hash of the regions of all ways */
-    uint64_t regions; /* of the first way */
+    uint64_t kind;    /* a hash of the regions of all leaves */
+    uint64_t regions; /* those of the first leaf */
     struct growth growth;
-    bool only_stays; /* every step from here to the end asks for the same regions and nothing else */
+    bool only_stays; /* from here to the end, the task asks only to stay in `regions` */
     bool has_sought_rest_set;
-    int rest_set; /* a table that serves from `rest_set_wait` steps on, or 0 */
-    int rest_set_wait;
+    int rest_set;      /* the table that ends the series, or 0 */
+    int rest_set_wait; /* the steps to be solved before that table is valid */
 };
 
 struct table_notes {
-    struct table sources; /* the states one tick before it */
+    struct table sources; /* the states that can reach the table in one tick; worked out on first use */
     bool has_sources;
     struct table_series series;
 };
 
-/* The convex pieces of the intersection of some regions. */
+/* Returns the convex pieces of the intersection of the regions in the mask, from the inside. Results are memoised. */
 static struct set mask_pieces(struct table_builder *builder, uint64_t mask)
 {
     const struct table_job *job = builder->job;
@@ -65,6 +72,7 @@ static struct table table_sources(struct table_builder *builder, int number)
     const struct table *table = &builder->tables->tables[number];
     const struct frame *frame = &job->model->frame;
     struct table sources = {.exact = table->exact};
+    /* Once the task is done, the next state does not matter, and need not even lie within the state bounds. */
     if (number == STAGE_DONE)
         set_add(job->scratch, &sources.set, shape_whole(job->scratch, frame->dim, frame->planar));
     for (int i = 0; number != STAGE_DONE && i < table->set.count; i++)
@@ -82,6 +90,10 @@ static struct table table_sources(struct table_builder *builder, int number)
     return sources;
 }
 
+/*
+ * Whether each part of `inner` lies in a single part of `outer`. The search starts at the same index, where the match
+ * is likeliest.
+ */
 static bool parts_lie_within(struct scratch *scratch, struct set inner, struct set outer)
 {
     for (int i = 0; i < inner.count; i++) {
@@ -94,6 +106,7 @@ static bool parts_lie_within(struct scratch *scratch, struct set inner, struct s
     return true;
 }
 
+/* A sufficient test only: it can miss equal sets that are divided into parts differently. */
 static bool table_equals(struct scratch *scratch, const struct table *kept, struct table fresh)
 {
     return kept->exact == fresh.exact && parts_lie_within(scratch, fresh.set, kept->set) &&
@@ -108,7 +121,10 @@ static int table_add(struct table_builder *builder, struct table table)
     return builder->tables->count++;
 }
 
-/* Looks, once, for a table at which a run of inner ones can stop. `last` is where the first way leads. */
+/*
+ * Once a series of inner tables has stopped growing, looks for a rest set to end it with; it looks only once. `last` is
+ * the table of the first leaf.
+ */
 static void series_seek_rest_set(struct table_builder *builder, struct table_series *series,
                                  const struct assembly *assembly, int last)
 {
@@ -124,6 +140,7 @@ static void series_seek_rest_set(struct table_builder *builder, struct table_ser
     growth_note(job->scratch, &now, builder->tables->tables[last].set);
     if (rest_set.volume > REST_SET_SHARE * now.volume) {
         series->rest_set = table_add(builder, (struct table){rest_set.set, false});
+        /* The vehicle needs time to come to rest inside `last`, unless staying in the regions is all that is asked. */
         series->rest_set_wait = series->only_stays ? 0 : rest_set.ticks;
         builder->notes[series->rest_set].series = *series;
         builder->notes[series->rest_set].series.rest_set_wait = 0;
@@ -131,6 +148,7 @@ static void series_seek_rest_set(struct table_builder *builder, struct table_ser
     scratch_release(job->scratch, mark);
 }
 
+/* Continues the series of the first leaf's table if this step is of the same kind, and otherwise starts one. */
 static struct table_series series_of_step(const struct table_builder *builder, const struct leaf *leaves, int count)
 {
     struct table_series series = {
@@ -163,6 +181,7 @@ static struct assembly assembly_of_step(struct table_builder *builder, const str
     return assembly;
 }
 
+/* Returns the number of the table for these leaves. It reuses a leaf's table if the step changes nothing. */
 static int step_solve(struct table_builder *builder, const struct leaf *leaves, int count)
 {
     const struct table_job *job = builder->job;
@@ -194,6 +213,10 @@ struct leaves {
     int count;
 };
 
+/*
+ * Collects the leaves below a branch. It skips those that fail, and those for which an earlier leaf reaches the same
+ * table through a subset of the regions. Outside branches go first, so that the leaves that ask least come first.
+ */
 static void leaves_collect(struct table_builder *builder, int branch, uint64_t regions, struct leaves *leaves)
 {
     if (branch < 0) {

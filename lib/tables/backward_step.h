@@ -9,13 +9,13 @@ struct table_builder {
     struct tables *tables;
     struct detail_budget budget;
     struct table_notes *notes; /* for each table */
-    struct intern masks;
-    struct set *mask_pieces;
-    struct intern steps; /* lists of leaves */
-    int *step_tables;
+    struct intern masks;       /* numbers the sets of regions that have been intersected */
+    struct set *mask_pieces;   /* the intersection for each of those */
+    struct intern steps;       /* numbers the steps solved so far, each by its list of leaves */
+    int *step_tables;          /* the resulting table for each of those */
 };
 
-/* Makes room for that many calls of stage_solve(), and adds the tables of STAGE_FAILED and STAGE_DONE. */
+/* Makes room for `most_steps` calls of stage_solve(), and adds the tables of STAGE_FAILED and STAGE_DONE. */
 void table_builder_open(struct table_builder *builder, const struct table_job *job, struct tables *tables,
                         int most_steps);
 

@@ -12,5 +12,5 @@ struct compile_options {
     bool skip_fast_paths;     /* use the general geometry throughout, for tests that compare the two */
     int most_parts;           /* in a table; 0 for the default. Small values send most decisions to the referee */
     const char *cache_folder; /* where tables are kept between runs; NULL for nowhere */
-    bool *from_cache;         /* is told whether they were found there; may be NULL */
+    bool *from_cache;         /* is set to whether the tables came from the cache; may be NULL */
 };

@@ -1,15 +1,16 @@
+/* A feedback loop: the detail falls while spending runs ahead of the stages solved, and recovers while it does not. */
 #include "lib/tables/detail_budget.h"
 
-/* This share of the budget may be spent at once; the rest in step with the stages solved. */
+/* This share of the budget may be spent at once. The rest is released in proportion to the stages solved. */
 #define FREE_SHARE 0.3
 
 enum {
     MOST_2D_PARTS = 400, /* in one or two dimensions */
     MOST_PARTS = 96,
-    MOST_CURVED_PARTS = 160,
+    MOST_CURVED_PARTS = 160, /* for a nonlinear model */
     MOST_2D_ROWS = 200,
     MOST_ROWS = 64,
-    STEPS_TO_SAVE_FOR = 100,
+    STEPS_TO_SAVE_FOR = 100, /* the remaining work is shared among at most this many steps */
 };
 
 int detail_budget_most_parts(const struct detail_budget *budget)
@@ -25,6 +26,7 @@ int detail_budget_most_rows(const struct detail_budget *budget)
     return (int)(most * (0.4 + 0.6 * budget->detail));
 }
 
+/* Memory counts as spent at 80% of its limit, so that the step in hand still has room to finish. */
 static double scratch_share_used(const struct scratch *scratch)
 {
     return (double)scratch->bytes / (0.8 * (double)scratch->max_bytes);
@@ -37,7 +39,10 @@ double detail_budget_share_used(const struct detail_budget *budget)
                    greater(scratch_share_used(job->keep), scratch_share_used(job->memory)));
 }
 
-/* A few very dear steps must not starve those after them. A step's cost grows almost with the square of the detail. */
+/*
+ * Caps the detail so that a few very costly steps do not starve those after them. A step may take one and a half times
+ * its even share of the remaining work, and its cost grows almost with the square of the detail.
+ */
 static double detail_affordable(const struct detail_budget *budget)
 {
     const struct table_job *job = budget->job;

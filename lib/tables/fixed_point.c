@@ -1,14 +1,18 @@
+/* A rest set starts from the model's equilibria, and grows by backward steps until its estimated volume levels off. */
 #include "lib/tables/fixed_point.h"
 
 #define NOTICEABLE_WIDTH 1e-4
 
 enum {
-    MOST_IDLE_STEPS = 4, /* steps without growth */
+    MOST_IDLE_STEPS = 4, /* a set has stopped growing after this many steps without growth */
     VOLUME_PROBES = 2048,
     MOST_REST_SET_TICKS = 400,
 };
 
-/* How many points of a fixed, evenly spread sequence the set of general shapes holds. */
+/*
+ * A quasi-Monte Carlo estimate of volume: how many points of a fixed Kronecker sequence (the fractional parts of
+ * multiples of the roots of primes) the set holds. Its parts must be general.
+ */
 static int set_volume(struct scratch *scratch, struct set set)
 {
     static const int primes[MAX_DIM] = {2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37};
@@ -28,6 +32,7 @@ static int set_volume(struct scratch *scratch, struct set set)
     return volume;
 }
 
+/* Sums the widths of the set's bounding box. This shows growth in a set that is too thin to catch a probe point. */
 static double set_total_width(struct set set)
 {
     double total_width = 0;
@@ -59,7 +64,10 @@ bool growth_has_stopped(const struct growth *growth)
     return growth->idle_steps >= MOST_IDLE_STEPS;
 }
 
-/* The solutions of (a - 1) x + shift + pushes = 0. A map with an error has none that are sure. */
+/*
+ * Returns the equilibria: the states x with (a - 1) x + shift + generators w = 0 for some inputs w. They are found as
+ * one backward step from the origin under the map of the change in state. A map with an error has no sure equilibria.
+ */
 static struct set rest_states(struct scratch *scratch, const struct model *model, int most_rows)
 {
     static const double origin[MAX_DIM];

@@ -1,3 +1,11 @@
+/*
+ * A table is the union of every source intersected with every piece of its transition. While there are few such pairs,
+ * all are built and the union is compacted. Otherwise a few pairs are chosen by greedy maximum coverage of a cloud of
+ * random points, and only those are built.
+ *
+ * The points decide which parts are kept, never what a part holds, so the table is always a subset of the true union.
+ * The seed is fixed, so the same task always gives the same table.
+ */
 #include "lib/tables/table_parts.h"
 
 #include <string.h>
@@ -6,25 +14,25 @@
 #include "lib/geometry/polytope.h"
 
 enum {
-    COMPACT_EFFORT = 300000,
-    MOST_VERTICES = 512, /* in a plane */
+    COMPACT_EFFORT = 300000, /* work for each attempt to drop or join parts */
+    MOST_VERTICES = 512,     /* in each plane of a planar part */
     MOST_INEXACT_VERTICES = 32,
     /* Every pair of a source and a piece is built if there are at most this many for each part allowed. */
     PAIRS_PER_PART = 8,
     PAIRS_PER_2D_PART = 100,
 };
 
-/* A piece that fills less of a source's box than this gets points of its own. */
+/* A piece that fills less than this share of a source's box gets random points of its own. */
 #define SMALL_SHARE 0.1
 
 enum {
     POINTS_PER_PART = 48,
     FEWEST_POINTS = 256,
-    WALK_STEPS = 3,
-    POINTS_PER_LEAST_GAIN = 1000,
+    WALK_STEPS = 3,               /* of the random walk, between two points that are kept */
+    POINTS_PER_LEAST_GAIN = 1000, /* a part that is chosen for its piece alone must add one point in this many */
 };
 
-/* The source within the piece, in at most the assembly's number of rows. */
+/* Intersects the source with the piece, and shrinks the result if it has too many rows or vertices. */
 static const struct shape *part_cut(struct scratch *scratch, const struct assembly *assembly,
                                     const struct shape *source, const struct shape *piece, bool *exact)
 {
@@ -34,6 +42,7 @@ static const struct shape *part_cut(struct scratch *scratch, const struct assemb
                 : NULL;
 }
 
+/* Random points that stand in for volume. A subset of them is a bit set of `words` words. */
 struct cloud {
     struct scratch *scratch;
     int dim, count, capacity, words;
@@ -41,14 +50,15 @@ struct cloud {
     struct random random;
 };
 
+/* A part that may be chosen: a source cut to a piece. */
 struct candidate {
     const struct shape *source, *piece;
     const uint64_t *in_source, *in_piece; /* one bit a point */
     uint64_t *piece_covered;              /* the points that chosen parts of the same piece hold */
-    int gain;                             /* at most this many points are new */
+    int gain;                             /* an upper bound on the new points that it would cover */
 };
 
-/* One step of hit-and-run. */
+/* One step of hit-and-run sampling: moves the point to a random place on a random chord through it. */
 static void point_walk(struct cloud *cloud, const struct shape *shape, double *point)
 {
     int dim = cloud->dim;
@@ -91,6 +101,7 @@ static void cloud_draw_from(struct cloud *cloud, const struct shape *shape, int 
     }
 }
 
+/* Returns the share of the source's box that the piece's box fills. The tolerance keeps that defined for a flat box. */
 static double box_share(const struct shape *piece, const struct shape *source)
 {
     double share = 1;
@@ -102,7 +113,10 @@ static double box_share(const struct shape *piece, const struct shape *source)
     return share;
 }
 
-/* The shapes to draw points from. Each source has one at least, or small targets would be lost. */
+/*
+ * Lists the shapes to draw points from. Every source that meets a piece gives one, or small sources would never be
+ * chosen. Once there are `most`, small pieces no longer get their own.
+ */
 static struct set seeds_list(struct scratch *scratch, const struct assembly *assembly, int most)
 {
     struct set seeds = {0};
@@ -162,7 +176,9 @@ static const uint64_t *cloud_points_in(const struct cloud *cloud, const struct s
     return bits;
 }
 
-/* A point is new if `covered` lacks it, or for NULL, if the candidate's own piece does. */
+/*
+ * Counts the candidate's points that `covered` lacks. NULL stands for the points covered within the candidate's piece.
+ */
 static int candidate_gain(const struct cloud *cloud, const struct candidate *candidate, const uint64_t *covered)
 {
     covered = covered ? covered : candidate->piece_covered;
@@ -201,7 +217,10 @@ static void candidates_add(struct selection *selection, const struct table_trans
     }
 }
 
-/* Gains only fall, so a candidate whose last gain is below the best so far need not be counted again. */
+/*
+ * Lazy greedy choice: gains only fall, so a candidate whose last gain is below the best so far is not counted again.
+ * Returns NULL if none gains `least_gain` points.
+ */
 static struct candidate *candidate_best(struct selection *selection, const uint64_t *covered, int least_gain)
 {
     struct candidate *best = NULL;
@@ -237,9 +256,8 @@ static void selection_extend(struct selection *selection, const uint64_t *covere
 }
 
 /*
- * Chooses the few parts of an inner table, by greedy set cover on random points. A candidate is a source cut to a
- * piece, and is built only if it is chosen. The points decide which parts are kept, never what a part holds, so bad
- * luck costs polls and nothing else.
+ * Chooses the parts of an inner table. Three quarters go to the candidates that cover most new points, up to a quarter
+ * to those that cover most within their own piece, and any that are left over to new points again.
  */
 static struct set parts_select(struct scratch *scratch, const struct assembly *assembly)
 {
@@ -250,14 +268,15 @@ static struct set parts_select(struct scratch *scratch, const struct assembly *a
     for (int w = 0; w < assembly->transition_count; w++)
         candidates_add(&selection, &assembly->transitions[w]);
     int most = assembly->most_parts;
-    /* A part that adds nothing yet may be the only foothold in its piece, from which earlier ticks grow a new route. */
     selection_extend(&selection, selection.covered, 1, most - most / 4);
+    /* A part that adds no new point may be the only one in its piece, from which earlier ticks grow a new route. */
     selection_extend(&selection, NULL, 1 + cloud->count / POINTS_PER_LEAST_GAIN,
                      (int)lesser(most, selection.parts.count + ceil(most / 4.0)));
     selection_extend(&selection, selection.covered, 1, most);
     return selection.parts;
 }
 
+/* Adds the source's intersections with the pieces to the table. A source within one piece stays a single part. */
 static void source_divide(struct scratch *scratch, const struct assembly *assembly, const struct shape *source,
                           struct set pieces, struct table *table)
 {
@@ -272,7 +291,10 @@ static void source_divide(struct scratch *scratch, const struct assembly *assemb
         set_add(scratch, &table->set, part_cut(scratch, assembly, source, pieces.parts[p], &table->exact));
 }
 
-/* In one or two dimensions the whole union is cheap, and joining its parts keeps even an inexact table whole. */
+/*
+ * In one or two dimensions the whole union is cheap, and its parts join well, so even an inexact table is built in
+ * full.
+ */
 static bool whole_union_is_worthwhile(const struct assembly *assembly)
 {
     int64_t pairs = 0;
@@ -299,6 +321,7 @@ struct table table_assemble(struct scratch *scratch, const struct assembly *asse
     table.set = set_compact(scratch, table.set, COMPACT_EFFORT);
     if (table.set.count <= assembly->most_parts)
         return table;
+    /* The union still has too many parts, so the best of them are chosen. */
     const struct shape *whole = shape_whole(scratch, assembly->dim, false);
     struct assembly rest = *assembly;
     rest.transitions = &(struct table_transition){{1, &whole}, table.set};

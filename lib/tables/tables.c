@@ -1,25 +1,29 @@
 /*
- * The order in which stages are solved. Deadlines only come nearer, so most stages are solved once, after those that
- * follow them. The stages in which only standing clauses are open follow each other in circles. Their sets are the
- * greatest fixed point of the backward step: they start as all states, and shrink round by round.
+ * The order in which stages are solved. Deadlines only come nearer, so most stages are solved once, after their
+ * successors. The stages in which only standing clauses are open form cycles. Their sets are the greatest fixed point
+ * of the backward step: they start as all states, and shrink round by round.
+ *
+ * If the rounds stop short of the fixed point, the tables hold states that can keep the standing clauses for as many
+ * ticks as were looked at. That number is reported as the look-ahead.
  */
 #include "lib/tables/tables.h"
 
 #include "lib/tables/backward_step.h"
 
-/* Rounds stop when this share of the budget is gone, to leave the rest to the stages before them. */
+/* Rounds stop when this share of the budget is gone, which leaves the rest for the stages that lead into the cycles. */
 #define ROUNDS_SHARE 0.6
 
 enum {
     UNSOLVED = -1,
     MOST_ROUNDS = 1000,
-    MOST_INNER_ROUNDS = 64,
-    FEWEST_ROUNDS_ALLOWED = 8,
-    MOST_ROUND_STEPS = 50000,
-    USUAL_ROUNDS = 20,
-    COVER_EFFORT = 300000,
+    MOST_INNER_ROUNDS = 64,    /* the limit once a table is no longer exact */
+    FEWEST_ROUNDS_ALLOWED = 8, /* however many stages a round has */
+    MOST_ROUND_STEPS = 50000,  /* stages solved in all rounds together */
+    USUAL_ROUNDS = 20,         /* a guess, for pacing the budget */
+    COVER_EFFORT = 300000,     /* work for one test of whether a table has shrunk */
 };
 
+/* Returns some unsolved stage that the branch can lead to, or UNSOLVED if there is none. */
 static int branch_find_unsolved(const struct automaton *task, const int *of_stage, int branch)
 {
     if (branch >= 0)
@@ -32,10 +36,13 @@ static int branch_find_unsolved(const struct automaton *task, const int *of_stag
 struct solve_order {
     int count;
     int *stages;
-    int *path;
+    int *path; /* the stack of the depth-first search */
 };
 
-/* Appends the unsolved stages from `first` on, each after its successors, and gives them the table of all states. */
+/*
+ * Appends the unsolved stages that `first` leads to, in depth-first post-order, so that outside a cycle each comes
+ * after its successors. Each gets the table of all states, which marks it as visited and starts the fixed point.
+ */
 static void order_extend(struct solve_order *order, const struct automaton *task, int *of_stage, int first)
 {
     if (of_stage[first] != UNSOLVED)
@@ -51,6 +58,7 @@ static void order_extend(struct solve_order *order, const struct automaton *task
     }
 }
 
+/* Takes two table numbers. A test that runs out of effort counts as shrinking, so no false fixed point is found. */
 static bool table_has_shrunk(const struct table_builder *builder, int before, int after)
 {
     if (before == after || before == STAGE_DONE)
@@ -63,7 +71,7 @@ static bool table_has_shrunk(const struct table_builder *builder, int before, in
     return false;
 }
 
-/* Returns the ticks of look-ahead that the tables stand for, or 0 if they are a fixed point. */
+/* Solves the stages in rounds. Returns 0 at a fixed point, and otherwise the ticks of look-ahead that were reached. */
 static int cyclic_stages_solve(struct table_builder *builder, const int *stages, int count, int most_rounds)
 {
     struct tables *tables = builder->tables;
