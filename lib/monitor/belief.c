@@ -1,12 +1,13 @@
+/* Predicting, packing and reducing beliefs. The update is in belief_update.c. */
 #include "lib/monitor/belief.h"
 
 #include <string.h>
 
 enum {
-    MOST_PLANAR_SHAPES = 48, /* for one stage */
+    MOST_PLANAR_SHAPES = 48, /* in a prediction, for one stage and origin */
     MOST_GENERAL_SHAPES = 16,
-    COVER_EFFORT = 1000000,
-    FEW_SHAPES = 6, /* up to this many, joining costs more than it saves */
+    COVER_EFFORT = 1000000, /* work to prove that a table covers one shape; past it the shape is not safe */
+    FEW_SHAPES = 6,         /* up to this many, joining costs more than it saves */
     COMPACT_EFFORT = 20000,
     MOST_JOINED_ROWS = 48,
 };
@@ -49,6 +50,7 @@ bool belief_is_safe(struct scratch *scratch, const struct task *task, struct bel
     return true;
 }
 
+/* The header before each packed shape. Its 8 bytes keep the shape's doubles aligned. */
 struct packed_pair {
     int32_t stage;
     uint32_t earlier_stage : 24;
@@ -98,9 +100,11 @@ struct belief belief_keep_only(struct scratch *scratch, struct scratch_mark mark
     void *bytes = scratch_take(scratch, size);
     belief_pack(belief, bytes);
     scratch_release(scratch, mark);
+    /* Released bytes stay readable until they are taken again, and scratch_copy() allows the two to overlap. */
     return belief_unpack(scratch, scratch_copy(scratch, bytes, size), size);
 }
 
+/* Sums the distances between the matching sides of two bounding boxes. */
 static double box_distance(const struct shape *a, const struct shape *b)
 {
     double distance = 0;
@@ -109,7 +113,10 @@ static double box_distance(const struct shape *a, const struct shape *b)
     return distance;
 }
 
-/* Picks `most` shapes that lie far apart, and joins each of the others to the nearest of those. */
+/*
+ * Farthest-point clustering: picks `most` shapes that lie far apart, and joins each of the others to the nearest of
+ * those. The result holds every state of the input.
+ */
 static struct set shapes_cluster(struct scratch *scratch, struct set shapes, int most)
 {
     struct set clusters = {0, SCRATCH_ARRAY(scratch, const struct shape *, most)};

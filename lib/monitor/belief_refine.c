@@ -1,12 +1,16 @@
+/*
+ * Refining intersects each predicted shape with the sample's box. An angle has several coordinates a period apart, so
+ * the box is tried at each of the model's `turns`.
+ */
 #include "lib/monitor/belief_refine.h"
 
 #include "lib/geometry/polytope.h"
 
 enum {
-    MOST_ROWS = 256
+    MOST_ROWS = 256 /* in a refined shape; also the most shapes that a stage keeps */
 };
 
-/* With its middle within the angle's range, or the whole range if it is no narrower. */
+/* Moves the interval by whole periods until its middle is in the range. One as wide as a period becomes the range. */
 static struct interval angle_wrap(struct interval angle, struct interval range)
 {
     double period = range.high - range.low;
@@ -33,6 +37,9 @@ void sample_scale(const struct task *task, const struct observation *observation
         struct interval state =
             observation->reported >> i & 1 ? (struct interval){observation->low[i], observation->high[i]} : range;
         state = wraps ? angle_wrap(state, range) : state;
+        /*
+         * An angle that straddles the end of its range is not one interval within it, so it counts as the whole range.
+         */
         sample->states[i] = wraps && (state.low < range.low || state.high > range.high) ? range : state;
         double low = frame_scale(frame, i, state.low);
         double high = frame_scale(frame, i, state.high);
@@ -44,7 +51,9 @@ void sample_scale(const struct task *task, const struct observation *observation
     }
 }
 
-/* Leaves axis `spared` alone. */
+/*
+ * Cuts the shape to the sample's box, moved by `turn` and grown by `margin`. `free_axis`, unless it is -1, is not cut.
+ */
 static const struct shape *shape_cut_to_sample(struct scratch *scratch, const struct shape *shape,
                                                const struct scaled_sample *sample, const double *turn, double margin,
                                                int free_axis)
@@ -59,7 +68,7 @@ static const struct shape *shape_cut_to_sample(struct scratch *scratch, const st
     return shape_intersect(scratch, shape, box, margin);
 }
 
-/* The pair with another shape, unless the belief has that stage already. */
+/* Adds the pair with `shape` in place of its own, unless the belief already has a pair at that stage. */
 static void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape,
                              struct belief_pair pair)
 {
@@ -69,6 +78,7 @@ static void belief_add_stage(struct scratch *scratch, struct belief *belief, con
         belief_add(scratch, belief, pair);
 }
 
+/* Keeps what lies within `margin` of the sample. A point sample becomes the shape itself, once for each stage. */
 static struct belief refine_within(struct scratch *scratch, const struct task *task, struct belief predicted,
                                    const struct scaled_sample *sample, double margin)
 {
@@ -98,6 +108,7 @@ struct belief belief_refine(struct scratch *scratch, const struct task *task, st
     struct belief refined = refine_within(scratch, task, predicted, sample, TOLERANCE);
     if (!sample->is_point)
         return belief_reduce(scratch, refined, MOST_ROWS);
+    /* A point on the edge between two stages' shapes matches both. Smaller margins are tried to find the nearer one. */
     static const double closer[] = {EDGE_MARGIN, SEAM_WIDTH, 0};
     for (int i = 0; i < 3 && determined && refined.count > 1; i++) {
         struct belief nearest = refine_within(scratch, task, predicted, sample, closer[i]);
@@ -124,6 +135,7 @@ struct membership_walk {
     struct belief result;
 };
 
+/* Follows each branch that the sample may take. A required region is tested as a fork whose outside is failure. */
 static void branch_follow(struct membership_walk *walk, uint64_t required, int branch)
 {
     if (!required && branch >= 0) {
@@ -161,7 +173,7 @@ struct belief belief_update_outside(struct scratch *scratch, const struct task *
     return walk.result;
 }
 
-/* How far the sample lies beyond the shape along one axis; negative if below it. */
+/* Returns how far the sample lies above the shape along one axis: negative if it is below, and 0 if they overlap. */
 static double axis_miss(struct scratch *scratch, const struct shape *shape, const struct scaled_sample *sample,
                         int axis)
 {
@@ -175,10 +187,13 @@ static double axis_miss(struct scratch *scratch, const struct shape *shape, cons
 
 struct miss {
     int variable;
-    double by;
+    double by; /* signed, on the variable's axis */
 };
 
-/* The smallest change of one variable that would fit the shape, or failing that, the variable furthest from it. */
+/*
+ * Returns the smallest change of one variable that would make the sample fit the shape. If no single variable would do,
+ * returns the one that is furthest from the shape.
+ */
 static struct miss shape_miss(struct scratch *scratch, const struct frame *frame, const struct shape *shape,
                               const struct scaled_sample *sample)
 {
@@ -196,7 +211,7 @@ static struct miss shape_miss(struct scratch *scratch, const struct frame *frame
     }
     if (isfinite(fitting.by))
         return fitting;
-    /* The sample is inside the shape's box, and more than one variable disagrees with the others. */
+    /* If each variable alone is within the shape's range, they are fixed one by one until the next no longer fits. */
     for (int i = 0; i < frame->spec->state_count && furthest.by == 0; i++) {
         int axis = frame->axis[i];
         furthest = (struct miss){i, axis_miss(scratch, shape, sample, axis)};

@@ -1,11 +1,15 @@
-/* Splitting the shapes of a belief by the regions that their stages ask about. */
+/*
+ * The update of a belief: each shape is passed down its stage's decision diagram, and split at every region that it
+ * straddles. The part that goes inside is cut with the region's outer pieces, and the part that goes outside is what
+ * its inner pieces leave. Near a curved edge a state therefore takes both branches, and no history is lost.
+ */
 #include "lib/monitor/belief.h"
 
 struct update_walk {
     struct scratch *scratch;
     const struct progress *progress;
     const struct update_options *update;
-    struct belief_pair pair;
+    struct belief_pair pair; /* the one being split */
     struct belief result;
 };
 
@@ -17,11 +21,15 @@ static void walk_outside(struct update_walk *walk, const struct shape *shape, st
     walk_on(walk, shape, 0, fork.outside);
 }
 
+/* Splits the shape at one fork. `required` holds the required regions that are still to be tested on the inside. */
 static void walk_through(struct update_walk *walk, const struct shape *shape, struct fork fork, uint64_t required)
 {
     const struct region *region = &walk->progress->regions[fork.region];
     double slack = walk->update->slack;
-    /* For a sample, the formula itself knows better than pieces that enclose a curve or close an open edge. */
+    /*
+     * The pieces only approximate a curved edge, and include the edge of a negated region. So a sample is also tested
+     * against the formula itself.
+     */
     enum membership membership = MEMBERSHIP_EITHER;
     if (walk->update->sample && (region->negated || !region->exact))
         membership = region_membership(region, walk->update->sample);
@@ -53,6 +61,7 @@ static void walk_through(struct update_walk *walk, const struct shape *shape, st
         walk_outside(walk, outside.parts[i], fork);
 }
 
+/* Tests each required region as a fork whose outside is failure, and then follows the branch. */
 static void walk_on(struct update_walk *walk, const struct shape *shape, uint64_t required, int branch)
 {
     if (required) {

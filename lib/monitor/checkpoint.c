@@ -1,6 +1,8 @@
 /*
  * Format 1, in little-endian words of 8 bytes: the format, the tick, the next poll's tick, the verdict, a hash of the
- * automaton, the low and high of each state as doubles, and then the stages.
+ * automaton, the low and high of each state as doubles, and then the distinct stages.
+ *
+ * The belief is saved as one box round all its shapes, paired with each of its stages. That only adds histories.
  */
 #include "lib/monitor/checkpoint.h"
 
@@ -28,11 +30,13 @@ union word_value {
     double real;
 };
 
+/* Whether only standing clauses are open at this stage. */
 static bool stage_is_standing(const struct progress *progress, int stage)
 {
     return stage != STAGE_DONE && (progress->task.stages[stage].open_clauses & ~progress->standing_clauses) == 0;
 }
 
+/* Grows the box, a low and a high for each state in the user's units, to hold the shape. */
 static void box_write(const struct frame *frame, const struct shape *shape, bool is_first, union word_value *box)
 {
     for (int i = 0; i < frame->spec->state_count; i++, box += 2) {
@@ -85,7 +89,10 @@ static const struct shape *box_read(struct scratch *scratch, const struct frame 
     return shape_box(scratch, frame->dim, frame->planar, low, high);
 }
 
-/* If another release numbers the stages otherwise, any of them may be the one. Failure is stage 0 in all. */
+/*
+ * If the hash differs, another release has numbered the stages, and the saved numbers mean nothing. The belief then
+ * takes every stage in which only standing clauses are open. STAGE_FAILED has the same number in every release.
+ */
 static void monitor_fill(struct monitor *monitor, struct scratch *scratch, const union word_value *words, size_t count)
 {
     const struct progress *progress = &monitor->task->progress;

@@ -1,6 +1,6 @@
 /*
- * A standing run's state in a few bytes, so that its old samples can go. It holds a box in the user's units and nothing
- * of the tables, so every later release can resume from it.
+ * The state of a standing task's monitor in a few bytes, so that the run's old samples can be deleted. A checkpoint
+ * holds a box in the user's units and nothing of the tables, so every later release can resume from it.
  */
 #pragma once
 
@@ -10,12 +10,15 @@ enum {
     CHECKPOINT_MOST_BYTES = 512
 };
 
-/* Returns the size, or 0 if there is none to be had now: the run is over, has just begun, or has no usable sample. */
+/*
+ * Returns the size written, or 0 if no checkpoint can be made now: the task is not a standing one, the run is over or
+ * has not passed the task's span, the last sample was missing or unusable, or the belief has too many stages.
+ */
 size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MOST_BYTES]);
 
 /*
- * A monitor of the same task that knows at most what that one knew. `last` gets that one's last decision. NULL if the
- * bytes are not a checkpoint of such a task, or memory runs out.
+ * Returns a new monitor whose belief contains that of the monitor that wrote the checkpoint, and sets `last` to that
+ * monitor's last decision. Returns NULL if the bytes are not a checkpoint of such a task, or if memory runs out.
  */
 struct monitor *monitor_resume(const struct task *task, struct workspace *workspace, const unsigned char *bytes,
                                size_t size, struct decision *last);

@@ -1,4 +1,19 @@
-/* One decision: predict up to the tick, refine, give the verdict, and work out the sleep. */
+/*
+ * One decision of the self-triggered monitor:
+ * 1. Predict the belief from the last decision up to this tick.
+ * 2. Refine it to what agrees with the sample.
+ * 3. Update each pair's stage by the regions that its states are in.
+ * 4. Give the verdict, from the tables or, where they cannot tell, from the referee.
+ * 5. Work out how long the monitor may sleep.
+ *
+ * While the vehicle obeys its model, the belief holds every history that agrees with the samples, and may hold more.
+ * An excess can make a verdict `uncertain` or shorten a sleep, but cannot cause a false `violated` or `satisfied`.
+ *
+ * A sample that agrees with no prediction becomes the suspect. The monitor then keeps two beliefs, one that takes the
+ * sample as lost and one that takes it as true, until a later sample tells which is right.
+ *
+ * A decision works in the scratch and changes the monitor only at its end, so it can be abandoned at any point.
+ */
 #include "lib/monitor/monitor.h"
 
 #include <assert.h>
@@ -9,20 +24,22 @@
 #include "lib/monitor/trigger_time.h"
 
 enum {
-    QUICK_WORK = 1500000 /* about a millisecond */
+    QUICK_WORK = 1500000 /* the budget of monitor_try_step(): about a millisecond */
 };
 
+/* The working state of one decision. */
 struct step {
     struct scratch *scratch;
     const struct task *task;
     const struct monitor *monitor;
     const struct scaled_sample *sample; /* NULL if none came, or if it is not believed yet */
     struct belief belief;               /* after this tick's update */
-    struct belief suspect;              /* the same if a lone off-model sample is true; empty if there is none */
-    bool is_out_of_bounds;              /* as the monitor's, for `belief` */
+    struct belief suspect;              /* as `belief`, but taking the suspect sample as true; empty if there is none */
+    bool is_out_of_bounds;              /* the monitor's flag of that name, as it goes with `belief` */
     struct decision decision;
 };
 
+/* Predicts a belief from the monitor's tick to the tick of this decision. */
 static struct belief step_cross_gap(struct step *step, struct belief belief, enum gap_start start)
 {
     const struct monitor *monitor = step->monitor;
@@ -33,6 +50,9 @@ static struct belief step_cross_gap(struct step *step, struct belief belief, enu
     return gap_cross(step->scratch, step->task, belief, gap);
 }
 
+/*
+ * Returns the prediction for this tick. If the sample comes when it was asked for, the last decision may have kept it.
+ */
 static struct belief step_predict(struct step *step)
 {
     const struct monitor *monitor = step->monitor;
@@ -45,7 +65,7 @@ static struct belief step_predict(struct step *step)
                           monitor->is_out_of_bounds ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
 }
 
-/* Empty if the sample does not fit. */
+/* Returns the part of the prediction that agrees with the sample, which is empty if the sample is off-model. */
 static struct belief step_refine(struct step *step, struct belief predicted)
 {
     const struct monitor *monitor = step->monitor;
@@ -53,11 +73,15 @@ static struct belief step_refine(struct step *step, struct belief predicted)
         return predicted;
     if (step->sample->is_outside)
         return (struct belief){0};
+    /* trigger_time() ends a sleep of more than one tick only where a sample tells the stages apart. */
     bool determined = step->decision.tick == monitor->next_tick && monitor->next_tick > monitor->tick + 1;
     return belief_refine(step->scratch, step->task, predicted, step->sample, determined);
 }
 
-/* For a belief that no table holds any of, where some table is not exact. A point has one history for each stage. */
+/*
+ * Asks the referee about each pair of the updated belief. The referee proves `impossible` for all states of a shape,
+ * but `possible` only for some state. So `possible` counts towards `feasible` only if the sample is a single point.
+ */
 static enum verdict verdict_of_referee(struct step *step)
 {
     struct scratch *scratch = step->scratch;
@@ -83,7 +107,10 @@ static enum verdict verdict_of_referee(struct step *step)
     return outcomes[FEASIBILITY_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
 }
 
-/* For a belief before the update. */
+/*
+ * Gives the verdict while the task is neither failed nor done. `refined` is the belief before this tick's update,
+ * because a table describes its stage before the tick's state is taken into account.
+ */
 static enum verdict verdict_of_open_task(struct step *step, struct belief refined, double slack)
 {
     if (belief_count_stage(step->belief, STAGE_FAILED) == 0 &&
@@ -96,14 +123,19 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
         meets = meets || set_meets(step->scratch, table->set, pair->shape, slack);
         is_exact = is_exact && table->exact;
     }
+    /*
+     * Exact tables settle the matter. If a wide sample lies partly in a table, the referee could prove neither
+     * `violated` nor `feasible`, so it is not asked.
+     */
     if (is_exact || (meets && !(step->sample && step->sample->is_point)))
         return meets ? VERDICT_UNCERTAIN : VERDICT_VIOLATED;
     return verdict_of_referee(step);
 }
 
 /*
- * `refined` agrees with the sample. If the vehicle is or may be outside the state bounds, only its stages count.
- * `was_outside` tells where it was last seen, which matters only if there is no sample.
+ * Updates `refined`, which agrees with the sample, into `step->belief`, and returns the verdict. If the vehicle is or
+ * may be outside the state bounds, only the stages of `refined` count. `was_outside` tells where the vehicle was last
+ * seen, which matters only if there is no sample.
  */
 static enum verdict step_evaluate(struct step *step, struct belief refined, bool was_outside)
 {
@@ -126,7 +158,7 @@ static enum verdict step_evaluate(struct step *step, struct belief refined, bool
     return is_outside ? VERDICT_UNCERTAIN : verdict_of_open_task(step, refined, update.slack);
 }
 
-/* Believes the sample against the model, and keeps of the prediction only how far the task has come. */
+/* Believes the sample although it contradicts the model. Only the stages of the prediction are kept. */
 static enum verdict step_restart(struct step *step, struct belief predicted)
 {
     const struct scaled_sample *sample = step->sample;
@@ -135,8 +167,9 @@ static enum verdict step_restart(struct step *step, struct belief predicted)
 }
 
 /*
- * A lone off-model sample is either true or a glitch, so the verdict says only what holds in both cases. The step has
- * just been judged for the first.
+ * A lone off-model sample is either true or a glitch, so the verdict says only what holds in both cases. The caller has
+ * just evaluated the step with the sample taken as true. That belief becomes the suspect one, and `if_glitch` becomes
+ * the main one.
  */
 static enum verdict step_evaluate_as_glitch_too(struct step *step, enum verdict if_true, struct belief if_glitch)
 {
@@ -146,6 +179,7 @@ static enum verdict step_evaluate_as_glitch_too(struct step *step, enum verdict 
     return step->decision.tick == step->task->progress.horizon ? VERDICT_INCONCLUSIVE : VERDICT_UNCERTAIN;
 }
 
+/* Makes this tick's sample the suspect: evaluates the step once with the sample believed, and once with it lost. */
 static enum verdict step_suspect(struct step *step, struct belief predicted)
 {
     enum verdict if_true = step_restart(step, predicted);
@@ -161,13 +195,17 @@ static struct belief beliefs_unite(struct scratch *scratch, struct belief first,
     return both;
 }
 
-/* The next sample of its variable tells whether a suspect one was a glitch. `predicted` takes it for one. */
+/*
+ * Takes in a tick while a suspect is waiting. Only a sample of the suspect's variable can tell whether it was a glitch.
+ * `predicted` is the prediction that assumes it was.
+ */
 static enum verdict step_settle_suspect(struct step *step, struct belief predicted)
 {
     const struct monitor *monitor = step->monitor;
     const struct scaled_sample *sample = step->sample;
     bool can_tell = sample && sample->reported >> monitor->suspect_variable & 1;
     struct belief if_glitch = step_refine(step, predicted);
+    /* The sample fits the old prediction, so the suspect was a glitch. */
     if (can_tell && if_glitch.count > 0)
         return step_evaluate(step, if_glitch, false);
 
@@ -175,9 +213,11 @@ static enum verdict step_settle_suspect(struct step *step, struct belief predict
     struct belief if_true =
         step_cross_gap(step, suspect, monitor->is_suspect_outside ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
     struct belief refined = step_refine(step, if_true);
+    /* This tick fits both cases, so the suspect goes on waiting. */
     if (refined.count > 0 && if_glitch.count > 0)
         return step_evaluate_as_glitch_too(step, step_evaluate(step, refined, monitor->is_suspect_outside), if_glitch);
 
+    /* A sample within reach of the suspect confirms it. Otherwise the histories of both cases remain possible. */
     bool confirms =
         can_tell && gap_sample_is_reachable(step->task, suspect, sample, step->decision.tick - monitor->tick);
     struct belief possible = confirms ? if_true : beliefs_unite(step->scratch, predicted, if_true);
@@ -190,6 +230,7 @@ static enum verdict step_settle_suspect(struct step *step, struct belief predict
     return is_lone ? step_suspect(step, possible) : step_restart(step, possible);
 }
 
+/* Compares the sample, if there is one, with the prediction, and returns the verdict. */
 static enum verdict step_take_sample(struct step *step, struct belief predicted)
 {
     const struct monitor *monitor = step->monitor;
@@ -211,8 +252,9 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
 }
 
 /*
- * A standing task with one doubtful breach behind it stays uncertain for ever. It would never sleep again, so the
- * histories that still go on decide alone how long it may.
+ * Returns the belief that the sleep must keep safe, or an empty one if the next tick must be polled. A standing task
+ * that may once have been broken stays uncertain for ever, and would never sleep again. So its sleep is worked out from
+ * the histories that have not failed.
  */
 static struct belief belief_to_sleep_on(struct step *step)
 {
@@ -227,7 +269,10 @@ static struct belief belief_to_sleep_on(struct step *step)
     return unfailed;
 }
 
-/* The next sample is expected to be as blurred as this one. An unanswered poll is repeated at the next tick. */
+/*
+ * Works out the sleep, on the assumption that the next sample will be as wide as this one. With no sample, or with a
+ * suspect waiting, the next tick is polled.
+ */
 static struct sleep step_sleep(struct step *step)
 {
     struct belief belief = step->sample && step->suspect.count == 0 ? belief_to_sleep_on(step) : (struct belief){0};
@@ -241,11 +286,13 @@ static struct sleep step_sleep(struct step *step)
     int64_t left = step->task->progress.horizon - step->decision.tick;
     int longest = left < step->task->spec->max_sleep ? (int)left : step->task->spec->max_sleep;
     struct sleep sleep = trigger_time(step->scratch, step->task, belief, longest, step->sample->is_point ? NULL : blur);
+    /* The prediction lacks the failed histories, so the next decision cannot start from it. */
     if (belief.count < step->belief.count)
         sleep.on_waking.count = 0;
     return sleep;
 }
 
+/* A failed stage does not record its clauses, so it counts as having those that were open at the last decision. */
 static uint64_t clauses_open(const struct monitor *monitor, struct belief belief)
 {
     const struct stage *stages = monitor->task->progress.task.stages;
@@ -271,6 +318,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     const struct task *task = monitor->task;
     struct step step = {scratch, task, monitor, .decision = {.tick = tick, .next_tick = -1}};
     struct scaled_sample sample = {0};
+    /* A sample from beyond the horizon is ignored, and the horizon is decided as a tick with no sample. */
     if (tick > task->progress.horizon) {
         step.decision.tick = task->progress.horizon;
     } else if (observation && observation->reported) {
@@ -289,6 +337,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     }
     bool has_suspect = step.suspect.count > 0;
     monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.on_waking, has_suspect);
+    /* A suspect from an earlier tick that is still waiting keeps its description. */
     if (step.decision.off_model || !has_suspect) {
         monitor->is_suspect_outside = has_suspect && sample.is_outside;
         monitor->suspect_variable = (uint8_t)step.decision.off_model_variable;
@@ -300,7 +349,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     return step.decision;
 }
 
-/* The decision of a monitor that has nothing more to work out, or nothing to work it out from. */
+/* Returns the decision of a monitor whose verdict is final, or which has lost its belief for lack of memory. */
 static struct decision monitor_repeat(struct monitor *monitor, int64_t tick)
 {
     struct decision decision = {monitor->verdict, monitor->tick, -1, monitor->open_clauses, .off_model = false};
@@ -315,8 +364,9 @@ static struct decision monitor_repeat(struct monitor *monitor, int64_t tick)
 }
 
 /*
- * Silence cannot turn doubt into an alarm, as a history that can still meet the task can go on doing so. Nor can it
- * settle a suspect sample. So the belief stays at its tick, and the next sample or the horizon crosses the whole gap.
+ * Whether a tick with no sample can be decided without any work. Such a tick cannot turn `uncertain` into `violated`,
+ * because a history that can still meet the task can go on doing so. Nor can it settle a suspect. So the belief stays
+ * at its tick, and the next sample or the horizon crosses the whole gap.
  */
 static bool monitor_can_wait(const struct monitor *monitor, int64_t tick, const struct observation *observation)
 {
@@ -331,6 +381,7 @@ static struct decision monitor_wait(struct monitor *monitor, int64_t tick)
     return (struct decision){monitor->verdict, tick, tick + 1, monitor->open_clauses, .off_model = false};
 }
 
+/* Returns false, with the monitor unchanged, if the decision runs out of work or of memory. */
 static bool monitor_attempt(struct monitor *monitor, struct workspace *workspace, uint64_t max_work, int64_t tick,
                             const struct observation *observation, struct decision *decision)
 {

@@ -1,3 +1,7 @@
+/*
+ * The memory of monitors and workspaces. A monitor is one allocation, with room for its packed beliefs after the
+ * struct. Only beliefs that outgrow that room get an allocation of their own.
+ */
 #include "lib/monitor/monitor_state.h"
 
 #include <stdlib.h>
@@ -8,7 +12,7 @@
 #define RESERVED_BYTES ((size_t)2 << 20)
 
 enum {
-    /* A prediction is kept only if it fits in this, which a monitor has from the start. */
+    /* The room after the struct. A prediction is kept only if it fits there beside the belief. */
     BUILT_IN_BYTES_PER_AXIS = 240,
     LEAN_BYTES_PER_AXIS = 68, /* room for a belief that is one box, with a corner cut off in each plane */
 };
@@ -107,12 +111,16 @@ void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct b
     if (!is_suspect && belief_size + second_size > monitor->built_in_capacity)
         second_size = 0;
     size_t size = belief_size + second_size;
+    /* The beliefs may point into the monitor's bytes, so they are packed in the scratch before those are replaced. */
     unsigned char *packed = scratch_take(scratch, size);
     belief_pack(belief, packed);
     if (second_size)
         belief_pack(second, packed + belief_size);
 
-    /* A large belief is mostly a passing one, and a large fleet cannot keep room for it. */
+    /*
+     * A large belief seldom lasts, and a large fleet cannot keep room for one, so the room is freed as soon as it can
+     * be.
+     */
     bool fits = size <= monitor->built_in_capacity;
     if (fits || size > monitor->capacity) {
         size_t capacity = fits ? monitor->built_in_capacity : size + size / 4;

@@ -5,29 +5,33 @@
 
 struct monitor {
     const struct task *task;
-    int64_t tick;      /* of the belief; -1 before the first decision */
-    int64_t next_tick; /* every tick before this one is proven safe */
+    int64_t tick;      /* the tick of the belief; -1 before the first decision */
+    int64_t next_tick; /* the poll that was asked for; every tick before it is proven safe */
     uint64_t open_clauses;
-    unsigned char *bytes; /* the belief after `tick`, then a second one */
+    unsigned char *bytes; /* two packed beliefs: the one after `tick`'s update, then a second one */
     uint32_t belief_size, second_size;
-    uint32_t capacity, built_in_capacity; /* of `bytes`, and of the room that follows this struct */
+    uint32_t capacity, built_in_capacity; /* the sizes of `bytes`, and of the room allocated after this struct */
     uint8_t verdict;
-    uint8_t suspect_variable; /* that was furthest out */
+    uint8_t suspect_variable; /* the variable in which the suspect sample was furthest out */
     /*
-     * A sample was off-model, and the belief takes it as lost. The second belief then takes it as true.
-     * Otherwise the second is the prediction for `next_tick`, if there was room for that.
+     * If this is set, a sample was off-model: the first belief takes it as lost, and the second takes it as true.
+     * Otherwise the second belief is the prediction for `next_tick`, or empty if there was no room for that.
      */
     bool has_suspect;
-    bool is_suspect_outside; /* of the state bounds */
-    bool was_off_model;      /* the last sample */
-    bool had_sample;         /* at the last decision, and believed it */
+    bool is_suspect_outside; /* the suspect sample lay outside the state bounds */
+    bool was_off_model;      /* the last decision found its sample off-model */
+    bool had_sample;         /* the last decision had a sample, and believed it */
     bool is_out_of_bounds;   /* the last believed sample was outside the state bounds, where nothing is predicted */
-    bool has_lost_belief;    /* memory ran out, and the belief is lost */
+    bool has_lost_belief;    /* memory ran out during a decision, so the belief is of no more use */
 };
 
+/* The shapes of both beliefs point into the monitor, and are valid until the next monitor_remember(). */
 struct belief monitor_belief(const struct monitor *monitor, struct scratch *scratch);
 struct belief monitor_second_belief(const struct monitor *monitor, struct scratch *scratch);
 
-/* The beliefs may point into the monitor. Leaves through the scratch, changing nothing, if memory runs out. */
+/*
+ * Stores both beliefs, whose shapes may point into the monitor. Unless `is_suspect` is set, `second` is only a saved
+ * prediction, and is dropped if it does not fit. If memory runs out, it changes nothing and leaves through the scratch.
+ */
 void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief second,
                       bool is_suspect);

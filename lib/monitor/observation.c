@@ -1,3 +1,4 @@
+/* Widens readings into intervals by the model's noise and top speeds, and combines those of one tick. */
 #include "lib/monitor/observation.h"
 
 #include "lib/monitor/task_internal.h"
@@ -27,6 +28,7 @@ void observation_add_bounded(struct observation *observation, const struct motio
 {
     if (!isfinite(value))
         return;
+    /* An angle is moved by whole periods to lie nearest the earlier reading, so that the two intervals compare. */
     if (motion->model->wraps[variable] && observation->reported >> variable & 1) {
         double earlier = (observation->low[variable] + observation->high[variable]) / 2;
         value = earlier +

@@ -3,6 +3,7 @@
 
 #include "lib/monitor/task.h"
 
+/* The readings of one tick together. The monitor's "sample" is an observation that reports at least one variable. */
 struct observation {
     uint32_t reported; /* bit i: state variable i has bounds below */
     double low[MAX_STATES], high[MAX_STATES];
@@ -28,6 +29,7 @@ struct motion_bounds {
 };
 
 const struct motion_bounds *task_get_motion_bounds(const struct task *task);
+/* As observation_add(), for a caller that has only the motion bounds. */
 void observation_add_bounded(struct observation *observation, const struct motion_bounds *motion, int variable,
                              double value, double ticks_away);
 /* Whether two readings of a variable, taken at most `ticks_apart` from each other, can both be true. */

@@ -1,4 +1,7 @@
-/* One way to complete the task, in the user's units. */
+/*
+ * Finds one way to complete the task from a monitor's belief, in the user's units. It steers through the tables where
+ * it can, and otherwise asks the referee for a way into them.
+ */
 #include <stdlib.h>
 
 #include "lib/monitor/monitor_state.h"
@@ -8,6 +11,7 @@ enum {
     MOST_ROWS = 200
 };
 
+/* Starts at the shape's centre. `is_updated` tells whether `stage` has taken that state into account already. */
 static bool trajectory_from(struct scratch *scratch, const struct task *task, const struct shape *shape, int stage,
                             bool is_updated, struct trajectory *trajectory)
 {
@@ -19,7 +23,9 @@ static bool trajectory_from(struct scratch *scratch, const struct task *task, co
                              is_updated ? stage : stage_after_point(task, stage, first.point));
 }
 
-/* The shape's centre need not be a good start, but any state that can reach the table is. */
+/*
+ * Tries the shape's centre first. If that fails, it tries the parts of the shape that can reach the table in one tick.
+ */
 static bool trajectory_from_pair(struct scratch *scratch, const struct task *task, const struct belief_pair *pair,
                                  struct trajectory *trajectory)
 {

@@ -1,15 +1,16 @@
 /*
  * A gap is predicted tick by tick while that fits a budget of work. Otherwise it is crossed in one go: the states by a
- * box that grows at the model's top speeds, and the stages by the automaton alone. Both only add histories.
+ * box that grows at the model's top speeds, and the stages by running the automaton on what that box allows. Both only
+ * add histories, so they can leave more doubt but cannot give a wrong verdict.
  */
 #include "lib/monitor/sample_gap.h"
 
 enum {
-    EXACT_WORK = 8000000, /* a few milliseconds */
-    WORK_PER_TICK = 400,  /* so that the smallest model uses up the budget too */
+    EXACT_WORK = 8000000, /* the budget for predicting tick by tick: a few milliseconds */
+    WORK_PER_TICK = 400,  /* a fixed charge, so that even the smallest model uses up the budget */
 };
 
-/* On the axes of the geometry. */
+/* A box on the axes of the geometry. */
 struct axis_box {
     double low[MAX_DIM], high[MAX_DIM];
 };
@@ -28,6 +29,7 @@ static struct axis_box belief_bounding_box(int dim, struct belief belief)
     return box;
 }
 
+/* Returns the furthest that a state can move along its axis in that many ticks. */
 static double state_travel(const struct task *task, int state, int64_t ticks)
 {
     return (double)ticks * task->model.speed[state] / task->model.frame.radius[state] + TOLERANCE;
@@ -60,7 +62,7 @@ void gap_fill_unreported(const struct task *task, struct belief belief, struct s
     }
 }
 
-/* Holds every state of the first `ticks` ticks of the gap. */
+/* Returns a box that holds every state of the first `ticks` ticks of the gap, for a vehicle that starts in `box`. */
 static const struct shape *box_reach(struct scratch *scratch, const struct task *task, struct axis_box box,
                                      struct gap gap, int64_t ticks)
 {
@@ -72,7 +74,10 @@ static const struct shape *box_reach(struct scratch *scratch, const struct task 
             low = -1;
             high = 1;
         } else if (gap.sample && !frame->spec->wraps[i]) {
-            /* The way out and the way back to the sample share the gap's time. */
+            /*
+             * The vehicle must get from the box to a point and on to the sample within the gap, which limits how far
+             * out that point can be.
+             */
             double travel = state_travel(task, i, gap.ticks);
             low = greater(low, (box.low[a] + gap.sample->low[a] - travel) / 2 - TOLERANCE);
             high = lesser(high, (box.high[a] + gap.sample->high[a] + travel) / 2 + TOLERANCE);
@@ -83,15 +88,18 @@ static const struct shape *box_reach(struct scratch *scratch, const struct task 
     return shape_box(scratch, frame->dim, frame->planar, box.low, box.high);
 }
 
-/* The stages that can hold when all that is known of each region is whether the vehicle may be in it, or out of it. */
+/*
+ * Runs the automaton on a set of stages at once, knowing of each region only whether the vehicle may be inside it and
+ * whether it may be outside. One round is one tick.
+ */
 struct stage_walk {
     const struct automaton *automaton;
     uint64_t may_be_in, may_be_out;
-    bool is_unbounded; /* the regions' sets end at the state bounds, and so say nothing */
+    bool is_unbounded; /* the vehicle may be beyond the state bounds, where any region may hold or not */
     int round;
-    int *stage_round, *fork_round; /* in which each was last reached */
-    int *stages, count;            /* those of this round */
-    int missed_region;
+    int *stage_round, *fork_round; /* the round in which each stage and fork was last reached */
+    int *stages, count;            /* the stages reached in this round */
+    int missed_region;             /* one region that can have caused a failure */
 };
 
 static void walk_classify_regions(struct stage_walk *walk, struct scratch *scratch, const struct progress *progress,
@@ -135,7 +143,7 @@ static void walk_stage(struct stage_walk *walk, int number)
         walk_branch(walk, stage->next);
 }
 
-/* `spare` has room for every stage. */
+/* Replaces the stages by their successors. `*spare` has room for every stage, and is swapped with the walk's array. */
 static void walk_tick(struct stage_walk *walk, struct scratch *scratch, int **spare)
 {
     int *before = walk->stages, count = walk->count;
@@ -155,6 +163,7 @@ static struct belief gap_cross_by_box(struct scratch *scratch, const struct task
     const struct frame *frame = &task->model.frame;
     if (gap.start != GAP_FROM_BELIEF)
         belief = belief_restart(scratch, task, belief, NULL);
+    /* A sample that the belief cannot reach must not narrow the box. */
     if (gap.sample && (gap.sample->is_outside || !gap_sample_is_reachable(task, belief, gap.sample, gap.ticks)))
         gap.sample = NULL;
     struct axis_box start = belief_bounding_box(frame->dim, belief);
@@ -171,12 +180,16 @@ static struct belief gap_cross_by_box(struct scratch *scratch, const struct task
     }
     int64_t tick = 1;
     for (; tick < gap.ticks && tick <= progress->span + 1; tick++) {
-        if ((tick & (tick - 1)) == 0) /* one box serves until the tick has doubled */
+        /* The regions are tested only at powers of two, against a box that holds all ticks up to the next power. */
+        if ((tick & (tick - 1)) == 0)
             walk_classify_regions(&walk, scratch, progress,
                                   box_reach(scratch, task, start, gap, 2 * tick < gap.ticks ? 2 * tick : gap.ticks));
         walk_tick(&walk, scratch, &spare);
     }
-    /* Only a standing task goes on past its span. Whatever stage can follow at any time then stands for the rest. */
+    /*
+     * Only a standing task goes on past its span. The rest of its gap is covered by every stage that can be reached in
+     * any number of ticks: the loop appends to the list that it reads, and so computes that closure.
+     */
     if (tick < gap.ticks) {
         walk_classify_regions(&walk, scratch, progress, box_reach(scratch, task, start, gap, gap.ticks));
         walk_tick(&walk, scratch, &spare);
@@ -194,7 +207,7 @@ static struct belief gap_cross_by_box(struct scratch *scratch, const struct task
     return predicted;
 }
 
-/* Where the model leaves no successor, or nothing is known of the state, only the stages carry over. */
+/* Predicts one tick. If the state is unknown, or has no successor within the bounds, each stage gets all states. */
 static struct belief belief_advance(struct scratch *scratch, const struct task *task, struct belief belief,
                                     bool is_state_unknown)
 {
@@ -210,6 +223,9 @@ struct belief gap_cross(struct scratch *scratch, const struct task *task, struct
     struct belief predicted = belief_advance(scratch, task, belief, gap.start != GAP_FROM_BELIEF);
     uint64_t last_work = scratch->work + EXACT_WORK;
     for (int64_t tick = 1; tick < gap.ticks; tick++) {
+        /*
+         * Ticks that were proven safe do not count against the budget, and are known to be in their required regions.
+         */
         bool is_safe = tick < gap.safe_ticks;
         if (is_safe)
             last_work = scratch->work + EXACT_WORK;

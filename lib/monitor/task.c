@@ -1,3 +1,7 @@
+/*
+ * Compiles a task in three steps: the model, the automaton with its regions, and the tables. All three use scratches
+ * that share one escape, so a refusal, a cancellation or a spent budget anywhere lands in compilation_try().
+ */
 #include "lib/monitor/task.h"
 
 #include <stdlib.h>
@@ -7,6 +11,7 @@
 #include "lib/monitor/task_internal.h"
 
 #define DEFAULT_MAX_BYTES ((size_t)768 << 20)
+/* The tables get coarser to stay within this much work. At one and a half times as much, the task is refused. */
 #define WORK_BUDGET 25000000000U
 
 struct compilation {
@@ -27,7 +32,10 @@ static void compilation_report(void *context, double share)
     }
 }
 
-/* An empty inner table proves nothing, so the monitor is then shown a sample that could be any state. */
+/*
+ * An empty inner table proves nothing. In that case a monitor is given a first sample that could be any state, and the
+ * task is unsatisfiable only if its verdict is `violated`.
+ */
 static bool task_may_be_satisfiable(const struct task *task)
 {
     const struct table *start = tables_find(&task->tables, task->progress.task.start);
@@ -103,6 +111,7 @@ struct task *task_compile(const struct task_spec *spec, const struct compile_opt
     bool compiled = compilation_try(&compilation);
     scratch_destroy(&compilation.memory);
     scratch_destroy(&compilation.scratch);
+    /* The jump buffer ends with this call, and the task allocates nothing more. */
     task->memory.escape = NULL;
     if (compiled)
         return task;
@@ -134,7 +143,7 @@ struct task_summary task_summarise(const struct task *task)
         .horizon = task_horizon(task),
         .span = task->progress.span,
         .look_ahead = task->tables.look_ahead,
-        .sets = (size_t)task->tables.count - 2,
+        .sets = (size_t)task->tables.count - 2, /* without the tables of STAGE_FAILED and STAGE_DONE */
         .bytes = sizeof *task + task->memory.bytes,
         .satisfiable = task->satisfiable,
     };
@@ -146,6 +155,7 @@ struct task_summary task_summarise(const struct task *task)
     }
     for (int r = 0; r < task->progress.region_count; r++) {
         summary.regions_are_enclosed = summary.regions_are_enclosed || !task->progress.regions[r].exact;
+        /* An axis is 2 long, so half of a distance on it is a share of the range. */
         summary.region_error = greater(summary.region_error, task->progress.regions[r].error / 2);
     }
     for (int t = STAGE_DONE + 1; t < task->tables.count; t++) {

@@ -1,4 +1,7 @@
-/* A compiled task: immutable, and shared by all its vehicles and by any number of threads. */
+/*
+ * A compiled task: a model, the automaton of a formula, and their tables. It is immutable, and shared by all its
+ * vehicles and by any number of threads.
+ */
 #pragma once
 
 #include <stddef.h>
@@ -11,14 +14,14 @@ struct task;
 struct task_summary {
     int horizon;    /* the last tick that matters; -1 for a standing task, which runs until it is stopped */
     int span;       /* the horizon, or for a standing task how far its windows reach */
-    int look_ahead; /* standing tasks: if not 0, `feasible` means only that it can be kept up for this many ticks */
+    int look_ahead; /* if not 0, `feasible` means only that a standing task can be kept for this many ticks */
     size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
     size_t bytes;
     bool satisfiable;               /* false if it is proven that no start can satisfy the task */
-    size_t inner_sets;              /* those that hold only some feasible states, so that a search decides the others */
-    bool model_is_enclosed;         /* it is nonlinear */
+    size_t inner_sets;              /* sets that hold only some feasible states, leaving the others to the referee */
+    bool model_is_enclosed;         /* the model is nonlinear */
     double model_error[MAX_STATES]; /* the most that the enclosure adds to a next state, in its units */
-    bool regions_are_enclosed;      /* some are curved */
+    bool regions_are_enclosed;      /* some region has a curved edge */
     double region_error;            /* the furthest that a curved edge is moved, as a share of a variable's range */
 };
 
@@ -27,6 +30,7 @@ struct task *task_compile(const struct task_spec *spec, const struct compile_opt
 void task_free(struct task *task);
 
 const struct task_spec *task_get_spec(const struct task *task);
+/* Returns the last tick that matters, or -1 for a standing task. */
 int task_horizon(const struct task *task);
 struct task_summary task_summarise(const struct task *task);
 

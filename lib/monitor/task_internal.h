@@ -11,7 +11,7 @@ struct task {
     struct tables tables;
     struct motion_bounds motion;
     bool satisfiable;
-    struct scratch memory;
+    struct scratch memory; /* owns all that the model, the progress and the tables point to */
 };
 
 struct workspace {
@@ -19,7 +19,7 @@ struct workspace {
     jmp_buf escape;
 };
 
-/* Empties the workspace for one call, which must setjmp() on its `escape` first. */
+/* Empties the workspace and sets its budget of work for one call. The caller must setjmp() on its `escape` first. */
 static inline struct scratch *workspace_open(struct workspace *workspace, uint64_t max_work)
 {
     scratch_release(&workspace->scratch, (struct scratch_mark){0});

@@ -1,9 +1,14 @@
+/*
+ * Steering is greedy. At each tick a small linear program picks the inputs that put the next state deepest inside some
+ * part of the next table. No look-ahead is needed, because every state of a table can go on to the table after it.
+ */
 #include "lib/monitor/trajectory.h"
 
 #include <string.h>
 
 #include "lib/geometry/polytope.h"
 
+/* How far a steered state may lie outside a table or a region and still count as in it. */
 #define STEERING_SLACK (4 * TOLERANCE)
 
 enum {
@@ -18,7 +23,10 @@ int stage_after_point(const struct task *task, int stage, const double *point)
     return automaton_follow(&task->progress.task, stage, regions);
 }
 
-/* Sets the first `count` amounts so that `drift` plus their pushes lies deepest in the part. Returns the depth. */
+/*
+ * Sets the first `count` amounts so that `drift`, plus the map's generators times those amounts, lies deepest in the
+ * part. The program's last variable is the depth: the least distance to a face, negative outside. Returns that depth.
+ */
 static double amounts_aim(struct scratch *scratch, const struct affine_map *map, int count, const double *drift,
                           const struct shape *part, double *amounts)
 {
@@ -50,13 +58,17 @@ static double amounts_aim(struct scratch *scratch, const struct affine_map *map,
     return answer.value;
 }
 
+/* The best step found so far. Its inputs are written to `from`, and its next state to `next`. */
 struct aim {
     struct waypoint *from;
     double *next;
-    double depth; /* of the best next state so far */
+    double depth; /* of `next` in the target; negative outside it */
 };
 
-/* Tries the first `count` pushes of one mode on each part. The model itself has the last word on where they lead. */
+/*
+ * Aims at each part of the target with the first `count` generators of one mode. The mode's affine map only proposes
+ * the inputs; the depth that counts is that of the state which the model itself reaches with them.
+ */
 static void mode_aim(struct scratch *scratch, const struct model *model, const struct mode *mode, int count,
                      struct set target, struct aim *aim)
 {
@@ -82,7 +94,7 @@ static void mode_aim(struct scratch *scratch, const struct model *model, const s
     }
 }
 
-/* Returns the depth reached. Disturbances are called on only where the inputs alone will not do. */
+/* Returns the depth reached. The first pass uses inputs alone, and the second, if that misses, disturbances too. */
 static double waypoint_steer(struct scratch *scratch, const struct model *model, struct set target, struct aim aim)
 {
     for (int pass = 0; pass < 2 && aim.depth < 0; pass++)
@@ -113,7 +125,7 @@ bool trajectory_approach(struct scratch *scratch, const struct task *task, struc
 
 bool trajectory_finish(struct scratch *scratch, const struct task *task, struct trajectory *trajectory, int stage)
 {
-    /* A standing task is never done, so its trajectory shows one turn of it and a little more. */
+    /* A standing task is never done, so its trajectory covers the span of its windows and a little more. */
     int longest = task->progress.standing_clauses ? task->progress.span + STANDING_TICKS : INT32_MAX;
     while (stage != STAGE_DONE && trajectory->count <= longest) {
         struct waypoint next = {0};

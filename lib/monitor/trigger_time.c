@@ -1,11 +1,23 @@
+/*
+ * The belief is predicted one tick at a time. A tick is safe if the whole prediction lies in its tables, so that the
+ * task cannot be lost by then. It is determined if a sample at that tick would tell which stage the task is at.
+ *
+ * The sleep ends at the last determined tick up to and including the first unsafe one. An undetermined tick does not
+ * end the search, since a later one may be determined again. A sleep of one tick is always allowed, as it skips
+ * nothing. Loose predictions, inner tables and the limits below can only shorten the sleep.
+ */
 #include "lib/monitor/trigger_time.h"
 
 enum {
-    MOST_PAIRS = 256,
-    MOST_WORK = 40000000, /* a longer sleep than this can prove is not worth the wait */
+    MOST_PAIRS = 256,     /* the search stops at a prediction with more */
+    MOST_WORK = 40000000, /* the search stops here too, and settles for the sleep proven so far */
 };
 
-/* Ambiguity that was there when the sleep began, between origins, is not the sleep's to remove. */
+/*
+ * Whether a sample would have to tell two updated pairs apart: their progress diverged during the sleep, and this tick
+ * has not brought them to the same stage, failure aside. Pairs of different origins differed before the sleep began,
+ * and the sleep need not remove that doubt.
+ */
 static bool pairs_conflict(const struct belief_pair *a, const struct belief_pair *b)
 {
     return a->origin == b->origin && a->earlier_stage != b->earlier_stage &&
@@ -29,7 +41,10 @@ static bool belief_is_determined(struct scratch *scratch, struct belief updated,
     return true;
 }
 
-/* Leaving a region that every stage requires ends them all alike, so it tells none from another. */
+/*
+ * Returns the regions that every stage of the belief requires. Leaving one of them fails all stages alike, so testing
+ * it cannot help to tell them apart.
+ */
 static uint64_t required_by_all(const struct task *task, struct belief belief)
 {
     uint64_t required = UINT64_MAX;
@@ -57,6 +72,7 @@ struct sleep trigger_time(struct scratch *scratch, const struct task *task, stru
                        scratch->work <= last_work && belief_is_safe(scratch, task, predicted, SEAM_WIDTH);
         bool determined = ticks == 1 || belief_has_one_stage(predicted);
         if (goes_on || !determined) {
+            /* A safe prediction lies in its tables, and so in all its required regions. */
             struct update_options update = {.assumed = goes_on ? UINT64_MAX : required_by_all(task, predicted)};
             belief = belief_update(scratch, task, predicted, &update);
         }

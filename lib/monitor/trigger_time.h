@@ -1,4 +1,6 @@
-/* Trigger-Time: how long the monitor may sleep. */
+/*
+ * The trigger time of self-triggered monitoring: how many ticks the monitor may sleep before it needs another sample.
+ */
 #pragma once
 
 #include "lib/monitor/belief.h"
@@ -9,9 +11,9 @@ struct sleep {
 };
 
 /*
- * The longest sleep, up to `longest`, during which every tick is safe and after which a sample tells the progress.
- * `belief` is already updated for its tick. `blur` is how far apart, along each axis, two states can be and still give
- * the same sample; NULL if samples are exact.
+ * Returns the longest sleep, up to `longest`, such that every tick before its end is safe and a sample at its end tells
+ * the task's progress. `belief` is already updated for its tick; the origins of its pairs are overwritten. `blur` is
+ * how far apart, along each axis, two states can be and still give the same sample, or NULL if samples are exact.
  */
 struct sleep trigger_time(struct scratch *scratch, const struct task *task, struct belief belief, int longest,
                           const double *blur);

@@ -1,4 +1,7 @@
-/* Verdicts speak of every history that agrees with what was seen. */
+/*
+ * The verdicts. Each speaks of every history: every trajectory so far that obeys the model and agrees with the samples.
+ * The last three are final.
+ */
 #pragma once
 
 #include <stdbool.h>

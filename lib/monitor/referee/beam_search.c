@@ -1,24 +1,28 @@
-/* A beam search over a grid of inputs, which keeps the states that lie nearest to their tables. */
+/*
+ * A beam search for a trajectory into a table. At each tick it applies a grid of inputs to every state of the beam,
+ * with the model itself and no disturbance, and keeps the successors that lie nearest to their tables and goals.
+ */
 #include <string.h>
 
 #include "lib/monitor/referee/referee.h"
 
 /* States closer than this on every axis count as one. */
 #define SAME_STATE 0.02
+/* The weight of goal_distance() in a node's cost, beside the distance from its table. */
 #define GOAL_WEIGHT 0.3
 
 enum {
     BEAM_WIDTH = 24,
-    MOST_CHOICES = 27,
-    MOVE_WORK = 600,
-    INTEGRATION_WORK = 12000,
+    MOST_CHOICES = 27,        /* inputs tried from each state */
+    MOVE_WORK = 600,          /* charged for one tick of a discrete model */
+    INTEGRATION_WORK = 12000, /* charged for one tick of a continuous model */
 };
 
 struct beam_node {
     struct waypoint waypoint; /* its amounts are those that led here */
     const struct beam_node *parent;
     int stage;       /* after this tick */
-    double distance; /* from its table */
+    double distance; /* from the table of the stage before this tick; at most 0 inside it */
     double cost;
 };
 
@@ -27,12 +31,16 @@ struct beam {
     struct beam_node *nodes;
 };
 
+/* Returns how many evenly spaced values of each input the grid has. */
 static int levels_for(int inputs)
 {
     return inputs <= 1 ? 9 : inputs == 2 ? 5 : 3;
 }
 
-/* With too many inputs for the whole grid, a stride that shares no factor with it picks scattered points. */
+/*
+ * Sets the inputs to grid point `number`, read as digits in base `levels`. With more than three inputs the grid is too
+ * large to try in full, so a stride that shares no factor with its size picks scattered points.
+ */
 static void choice_fill(int inputs, uint64_t number, double *amounts)
 {
     int levels = levels_for(inputs);
@@ -41,6 +49,9 @@ static void choice_fill(int inputs, uint64_t number, double *amounts)
         amounts[j] = 2.0 * (double)(number % levels) / (levels - 1) - 1;
 }
 
+/*
+ * Returns how far the point lies outside the nearest part, up to a cap of 4, which is also the value for an empty set.
+ */
 static double table_distance(struct scratch *scratch, struct set table, const double *point)
 {
     double least = 4;
@@ -51,7 +62,10 @@ static double table_distance(struct scratch *scratch, struct set table, const do
     return least;
 }
 
-/* A guide for where the table is far or empty: the distance to the nearest goal, after the number of open clauses. */
+/*
+ * Guides the search where the table is far away or empty. Returns the number of open clauses plus the distance to the
+ * nearest goal, which is any region of an open clause that the stage does not require.
+ */
 static double goal_distance(struct scratch *scratch, const struct progress *progress, int number, const double *point)
 {
     const struct stage *stage = &progress->task.stages[number];
@@ -72,6 +86,10 @@ static bool nodes_coincide(const struct beam_node *a, const struct beam_node *b,
     return a->stage == b->stage;
 }
 
+/*
+ * Keeps the cheapest BEAM_WIDTH nodes. Of two that nearly coincide only the cheaper stays, which keeps the beam
+ * diverse.
+ */
 static void beam_insert(struct beam *beam, const struct beam_node *node, int dim)
 {
     int worst = 0;
@@ -88,6 +106,10 @@ static void beam_insert(struct beam *beam, const struct beam_node *node, int dim
         beam->nodes[worst] = *node;
 }
 
+/*
+ * Appends the path from the start to the node. A waypoint holds the inputs that leave it, so each set moves back by
+ * one.
+ */
 static void witness_trace(struct scratch *scratch, const struct beam_node *node, struct trajectory *trajectory)
 {
     if (node->parent) {

@@ -1,6 +1,11 @@
 /*
- * A linear program gives a trajectory. If that fails a clause, the search branches on the convex pieces of the regions
- * that could mend it. So an obstacle costs nothing unless a trajectory hits it, and no big-M constants are needed.
+ * Depth-first branch and bound with lazy constraints. A linear program gives a trajectory. If that fails a clause, the
+ * search branches on the convex pieces of the regions that could mend it, and requires one of them in each branch. So
+ * an obstacle costs nothing unless a trajectory hits it, and no big-M constants are needed.
+ *
+ * Every trajectory that meets the clause lies in some branch. Regions count by their outer pieces, and the map's error
+ * works for the vehicle. So if every branch is infeasible, the task is impossible for the real model too. A witness
+ * holds for that enclosure of the model and the regions.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -11,23 +16,24 @@
 #include "lib/monitor/referee/referee.h"
 #include "lib/monitor/referee/trajectory_lp.h"
 
-/* GLPK meets its bounds to 1e-7. */
+/* GLPK meets its bounds only to 1e-7, so a solution counts as in a set that it misses by this much. */
 #define SOLVER_SLACK (TOLERANCE / 4)
 
 enum {
     MOST_DEPTH = 2000
 };
 
+/* One branch of the search: the state at `tick` must lie in this piece of `region`. */
 struct branch_option {
     int tick, region;
     const struct shape *piece;
-    double distance; /* from the trajectory in hand */
+    double distance; /* of the piece from the current trajectory at that tick */
 };
 
 struct branch_options {
     int count;
     struct branch_option *items;
-    bool spans_ticks;
+    bool spans_ticks; /* the options are not all at the same tick */
 };
 
 struct branch_search {
@@ -35,11 +41,11 @@ struct branch_search {
     const struct progress *progress;
     const struct box *boxes;
     struct trajectory_lp program;
-    int last;
-    bool must_finish, was_cut_short;
-    struct waypoint *waypoints;
-    uint64_t regions[SEARCH_TICKS + 1]; /* that the trajectory in hand is in */
-    uint64_t forced[SEARCH_TICKS + 1];  /* that the program requires */
+    int last;                           /* the tick at which the trajectory ends */
+    bool must_finish, was_cut_short;    /* as in struct clause_run */
+    struct waypoint *waypoints;         /* the current trajectory: the program's last solution */
+    uint64_t regions[SEARCH_TICKS + 1]; /* for each tick, the regions that the current trajectory is in */
+    uint64_t forced[SEARCH_TICKS + 1];  /* for each tick, the regions that the program requires */
     struct witness *witness;
     jmp_buf escape;
     enum feasibility feasibility;
@@ -53,6 +59,9 @@ static struct clause_run clause_run_of(struct branch_search *search, int clause)
                                &search->was_cut_short};
 }
 
+/*
+ * Tests each face alone, so it may return true for a piece that misses the box, but never false for one that meets it.
+ */
 static bool piece_meets_box(const struct shape *piece, const struct box *box)
 {
     for (int a = 0; a < piece->dim; a++)
@@ -69,6 +78,7 @@ static bool piece_meets_box(const struct shape *piece, const struct box *box)
     return true;
 }
 
+/* Lists the pieces that could mend a failed clause, leaving out those that the vehicle cannot reach at their tick. */
 static struct branch_options clause_options(struct branch_search *search, const struct clause_run *run, int clause)
 {
     struct scratch *scratch = search->query->scratch;
@@ -94,8 +104,9 @@ static struct branch_options clause_options(struct branch_search *search, const 
 }
 
 /*
- * A choice of one comes first, then a choice of tick, then the earliest. With the ticks of its goals fixed, a
- * trajectory has few ways round an obstacle; the other way round, every detour would be tried for every goal.
+ * Decides which failed clause to branch on. One with at most one option comes first, then one with a choice of tick,
+ * and then the one whose options are earliest. Once the ticks of its goals are fixed, a trajectory has few ways round
+ * an obstacle. In the opposite order, every detour would be tried for every tick of every goal.
  */
 static bool options_come_before(const struct branch_options *a, const struct branch_options *b)
 {
@@ -106,7 +117,7 @@ static bool options_come_before(const struct branch_options *a, const struct bra
     return a->items[0].tick < b->items[0].tick;
 }
 
-/* False if every clause is met. */
+/* Sets `best` to the options of the clause to branch on. Returns false if the trajectory fails no clause. */
 static bool options_choose(struct branch_search *search, struct branch_options *best)
 {
     bool found = false;
@@ -131,7 +142,9 @@ static bool witness_take(struct branch_search *search, int last, int stage)
     return true;
 }
 
-/* Notes the regions of the trajectory in hand. True if it completes the task or enters a table. */
+/*
+ * Records the regions of the current trajectory. Returns true, with a witness, if it ends the task or enters a table.
+ */
 static bool trajectory_follow(struct branch_search *search)
 {
     const struct task *task = search->query->task;
@@ -149,6 +162,7 @@ static bool trajectory_follow(struct branch_search *search)
     return false;
 }
 
+/* The nearest piece comes first, and of equally near ones the latest. */
 static int options_compare(const void *first, const void *second)
 {
     const struct branch_option *a = first;
@@ -158,7 +172,7 @@ static int options_compare(const void *first, const void *second)
     return b->tick - a->tick;
 }
 
-/* The one face that bounds the piece within the state bounds, or -1. */
+/* If the piece is a half-space within the state bounds, returns the index of its face. Otherwise returns -1. */
 static int piece_only_face(struct scratch *scratch, const struct shape *piece)
 {
     if (piece->count == 1) {
@@ -190,6 +204,7 @@ static enum feasibility search_branch(struct branch_search *search, int depth)
     if (trajectory_follow(search))
         return FEASIBILITY_POSSIBLE;
     struct branch_options options = {0};
+    /* A trajectory that fails no clause within the look-ahead, but reaches no table either, proves nothing. */
     if (!options_choose(search, &options))
         return FEASIBILITY_UNKNOWN;
     if (options.count > 1)
@@ -205,7 +220,7 @@ static enum feasibility search_branch(struct branch_search *search, int depth)
         feasibility = search_branch(search, depth + 1);
         search->forced[option->tick] &= ~((uint64_t)1 << option->region);
         trajectory_lp_undo(&search->program, before);
-        /* That half-space is settled, so the branches after it can keep out of it. */
+        /* If the piece is a half-space, its complement is convex too, and the later branches can be kept out of it. */
         int face = piece_only_face(scratch, option->piece);
         if (face >= 0)
             trajectory_lp_exclude(&search->program, option->tick, option->piece, face);
@@ -214,7 +229,10 @@ static enum feasibility search_branch(struct branch_search *search, int depth)
     return feasibility;
 }
 
-/* Requires each convex region at the ticks where its clause cannot do without it. False if nothing would do. */
+/*
+ * A presolve step: requires each convex region at the ticks where the clause fails without it, even if the vehicle is
+ * in every other region at every tick. Returns false if the clause fails even in all regions at all ticks.
+ */
 static bool search_require_convex(struct branch_search *search, int clause)
 {
     struct scratch *scratch = search->query->scratch;
@@ -237,7 +255,11 @@ static bool search_require_convex(struct branch_search *search, int clause)
     return true;
 }
 
-/* Once the task is done the vehicle may leave its bounds, so each tick at which it could end is tried in turn. */
+/*
+ * Once the task is done the vehicle may leave its bounds, so each tick at which the task could end is tried in turn. A
+ * later end is tried only if some run failed for want of ticks. At the end of a look-ahead that stops short of the
+ * horizon, the clauses need only not have failed.
+ */
 static enum feasibility search_run(struct branch_search *search)
 {
     const struct referee_query *query = search->query;
@@ -266,6 +288,7 @@ static enum feasibility search_run(struct branch_search *search)
     return feasibility;
 }
 
+/* GLPK must not be left by longjmp(), so a failure of the scratch is caught here, and the answer stays unknown. */
 static void search_try(void *context)
 {
     struct branch_search *search = context;

@@ -1,11 +1,16 @@
-/* Forward reachability. If no history survives, the task is impossible, however loose the shapes have become. */
+/*
+ * Forward reachability: the belief is predicted and updated tick by tick, keeping only the histories that have not
+ * failed. Its shapes hold every such history, so if none survives the task is impossible, however loose they have
+ * become. The task is shown to be possible only by a pair that is still exact, whose states can all really be reached.
+ */
 #include "lib/monitor/referee/referee.h"
 
 enum {
-    MOST_LOOSE_SHAPES = 4, /* of one stage, once they cannot prove that the task is possible */
-    MOST_CURVED_SHAPES = 8,
+    MOST_LOOSE_SHAPES = 4,  /* for one stage, once no pair is exact */
+    MOST_CURVED_SHAPES = 8, /* the limit in that case for a curved model */
 };
 
+/* Sets the box to the belief's bounding box, or to the state bounds if the belief is empty. */
 static void box_fill(struct box *box, struct belief belief, int dim)
 {
     for (int a = 0; a < dim; a++) {
@@ -18,7 +23,10 @@ static void box_fill(struct box *box, struct belief belief, int dim)
     }
 }
 
-/* Drops the pairs that an exact table rules out. True if an exact one has a state in a table. */
+/*
+ * Returns true if an exact pair meets its table, which shows that the task is possible. Otherwise drops the pairs that
+ * an exact table rules out, and sets `*any_exact` to whether any pair was exact.
+ */
 static bool belief_check_tables(const struct referee_query *query, struct belief *belief, bool *any_exact)
 {
     int kept = 0;
@@ -47,7 +55,7 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
 
     struct scratch_mark mark = scratch_mark(scratch);
     struct belief_pair start = query->pair;
-    /* Within the belief, this is as much as anyone knows of the start. */
+    /* The query is about this very shape, so it counts as exact even if the belief is not. */
     start.exact = true;
     struct belief belief = {1, &start};
     int64_t last = query->look_ahead < SEARCH_TICKS ? query->look_ahead : query->ticks_left;
@@ -60,6 +68,7 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
             return FEASIBILITY_POSSIBLE;
         if (belief.count == 0)
             return FEASIBILITY_IMPOSSIBLE;
+        /* Inexact pairs can only prove the task impossible, and a few large shapes do that more cheaply. */
         if (!any_exact)
             belief = belief_reduce(scratch, belief,
                                    task->model.kind == MODEL_CURVED ? MOST_CURVED_SHAPES : MOST_LOOSE_SHAPES);

@@ -1,6 +1,18 @@
+/*
+ * Runs the referee's methods from cheapest to dearest, each with a share of the budget:
+ * 1. a few greedy steps towards the tables, unless the model is curved;
+ * 2. a beam search, if the model is curved or has angles;
+ * 3. forward reachability;
+ * 4. branch and bound, if the model is neither curved nor has angles.
+ *
+ * The first two can only show that the task is possible. The last two can also prove that it is not.
+ */
 #include "lib/monitor/referee/referee.h"
 
-/* A unit of work takes about a third of a nanosecond, so this is about an eighth of the model's step. */
+/*
+ * A unit of work takes about a third of a nanosecond, so the budget is about an eighth of the model's step, but no less
+ * than 0.1 s and no more than about 3 s.
+ */
 #define WORK_PER_NANOSECOND 0.35
 #define LEAST_BUDGET 3e8
 #define MOST_BUDGET 8e9
@@ -15,7 +27,7 @@ uint64_t referee_budget(const struct task *task)
     return (uint64_t)clamp(WORK_PER_NANOSECOND * (double)task->spec->model->step_ns, LEAST_BUDGET, MOST_BUDGET);
 }
 
-/* The same question with a share of the work that is left. */
+/* Returns the same query, limited to a share of the work that it has left. */
 static struct referee_query query_with_share(const struct referee_query *query, double share)
 {
     struct referee_query part = *query;
@@ -24,6 +36,7 @@ static struct referee_query query_with_share(const struct referee_query *query, 
     return part;
 }
 
+/* Runs reachability and then, if that settles nothing or a witness is wanted, branch and bound within its boxes. */
 static enum feasibility decide_within_look_ahead(const struct referee_query *query, bool is_linear, struct box *boxes,
                                                  struct witness *witness)
 {
@@ -35,7 +48,7 @@ static enum feasibility decide_within_look_ahead(const struct referee_query *que
     return is_linear ? branch_and_bound_decide(query, boxes, witness ? witness : &unused) : FEASIBILITY_UNKNOWN;
 }
 
-/* An inner table leaves out a thin rim of feasible states, and a step or two leads in from there. */
+/* An inner table tends to miss only a thin layer of feasible states, from which a step or two leads into a table. */
 static bool steer_into_table(const struct referee_query *query, struct witness *witness)
 {
     struct waypoint start = {0};
@@ -60,7 +73,7 @@ enum feasibility referee_decide(const struct referee_query *query, struct witnes
             return FEASIBILITY_POSSIBLE;
     }
     struct box *boxes = SCRATCH_ARRAY(query->scratch, struct box, SEARCH_TICKS + 1);
-    /* Most states either reach a table or fail within a few ticks, and a short program is far quicker. */
+    /* Iterative deepening: most states reach a table or fail within a few ticks, and a short program is far quicker. */
     for (int ticks = FIRST_LOOK_AHEAD; is_linear && ticks < SEARCH_TICKS && 2 * ticks < query->ticks_left; ticks *= 4) {
         struct referee_query brief = query_with_share(query, 0.15);
         brief.look_ahead = ticks;

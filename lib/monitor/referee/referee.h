@@ -1,4 +1,8 @@
-/* Decides, from the definition, a shape that an inexact table does not hold. Only it may then say "violated". */
+/*
+ * The referee decides whether the task can still be completed from a shape that an inner table does not hold. It
+ * searches the model's trajectories directly, within a budget of work, and answers "unknown" if that runs out. Apart
+ * from an exact table, only the referee can prove a task lost before a clause is broken.
+ */
 #pragma once
 
 #include "lib/monitor/belief.h"
@@ -6,7 +10,7 @@
 
 enum feasibility {
     FEASIBILITY_IMPOSSIBLE, /* proven for every state of the shape */
-    FEASIBILITY_POSSIBLE,   /* found for some state of it */
+    FEASIBILITY_POSSIBLE,   /* shown for at least one state of the shape */
     FEASIBILITY_UNKNOWN,
 };
 
@@ -19,35 +23,42 @@ struct referee_query {
     struct scratch *scratch;
     const struct task *task;
     struct belief_pair pair;
-    int64_t ticks_left;
-    uint64_t last_work; /* the scratch's count at which to give up */
-    int look_ahead;     /* set by the referee for its methods; at SEARCH_TICKS, reachability goes on to the end */
+    int64_t ticks_left; /* from the pair's tick to the horizon */
+    uint64_t last_work; /* the scratch's count of work at which to give up */
+    int look_ahead;     /* in ticks, set by referee_decide(); SEARCH_TICKS lets reachability go on to the end */
 };
 
-/* The work that one decision may spend on rulings. */
+/* Returns the work that one decision may spend on the referee, over all its queries. */
 uint64_t referee_budget(const struct task *task);
 
-/* A trajectory from the shape to a state in a table. */
+/* The evidence for FEASIBILITY_POSSIBLE: a trajectory from the shape into a table, or to the end of the task. */
 struct witness {
     struct trajectory trajectory;
     int stage; /* after the last waypoint */
 };
 
-/* `witness` may be NULL. Otherwise POSSIBLE always comes with one. */
+/* `witness` may be NULL. If it is not, FEASIBILITY_POSSIBLE is returned only with a witness, built in the scratch. */
 enum feasibility referee_decide(const struct referee_query *query, struct witness *witness);
 
-/* The three methods. */
+/* The rest is for referee_decide() and its methods. */
 
+/* A box on the axes of the geometry. */
 struct box {
     double low[MAX_DIM], high[MAX_DIM];
 };
 
-/* Follows all reachable states, and bounds those of the k-th tick from now in boxes[k], for k up to SEARCH_TICKS. */
+/*
+ * Follows all reachable states. For k up to SEARCH_TICKS, boxes[k] gets bounds on the states, k ticks from now, that
+ * may still complete the task. Ticks that it did not reach get the state bounds.
+ */
 enum feasibility reachability_decide(const struct referee_query *query, struct box *boxes);
 
-/* Tries inputs on the model itself, from the shape's centre. It proves nothing by failing. */
+/* Tries inputs on the model itself, from the shape's centre. Returns true with a witness; false proves nothing. */
 bool beam_search(const struct referee_query *query, struct witness *witness);
 
-/* Branch and bound over linear programs, for a model that one affine map encloses. */
+/*
+ * Branch and bound over linear programs, for a model without angles that one affine map encloses. `boxes` come from
+ * reachability_decide(), and `witness` must not be NULL. A scratch that has a limit on work is left at once.
+ */
 enum feasibility branch_and_bound_decide(const struct referee_query *query, const struct box *boxes,
                                          struct witness *witness);

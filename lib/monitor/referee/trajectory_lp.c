@@ -1,3 +1,10 @@
+/*
+ * The program has no objective, since any feasible trajectory will do. Its rows tie each tick's state to the next, and
+ * the map's error is a free variable within its bounds, so the program holds every trajectory of the real model.
+ *
+ * Requirements only narrow the bounds of rows and columns. That makes them cheap to undo, and lets the dual simplex
+ * method restart from the last basis.
+ */
 #include "lib/monitor/referee/trajectory_lp.h"
 
 #include <glpk.h>
@@ -5,19 +12,21 @@
 #include "lib/geometry/polytope.h"
 
 enum {
-    /* What GLPK takes for each row, in our units of work: to start, and for an iteration. */
+    /* The cost of GLPK for each row, in the scratch's units of work: to start a solve, and for one iteration. */
     START_WORK = 2500,
     ITERATION_WORK = 120,
-    ITERATIONS_PER_ROW = 20,
+    ITERATIONS_PER_ROW = 20, /* the limit on one solve */
 };
 
-/* The bounds that a row (index > 0) or a column (index < 0) had. */
+/* The bounds of a row (index > 0) or of a column (the negated index). */
 struct bound_change {
     int index;
     double low, high;
 };
 
-/* GLPK counts from 1. Each tick has its state, its pushes, and the map's error along each axis. */
+/*
+ * GLPK counts from 1. Each tick has columns for its state, its generators' amounts, and the map's error on each axis.
+ */
 static int state_column(const struct trajectory_lp *program, int tick, int axis)
 {
     return 1 + tick * (2 * program->map->dim + program->map->generator_count) + axis;
@@ -30,6 +39,7 @@ static int generator_column(const struct trajectory_lp *program, int tick, int g
 
 static void bounds_set(struct trajectory_lp *program, struct bound_change change)
 {
+    /* GLPK reports a missing bound as DBL_MAX or its negative, and callers pass infinity. */
     bool has_low = change.low > -1e30;
     bool has_high = change.high < 1e30;
     int type = !has_low                    ? (has_high ? GLP_UP : GLP_FR)
@@ -42,6 +52,7 @@ static void bounds_set(struct trajectory_lp *program, struct bound_change change
         glp_set_col_bnds(program->problem, -change.index, type, change.low, change.high);
 }
 
+/* Intersects the bounds with [low, high], and saves the old ones on the undo stack. */
 static void bounds_narrow(struct trajectory_lp *program, int index, double low, double high)
 {
     glp_prob *problem = program->problem;
@@ -53,6 +64,7 @@ static void bounds_narrow(struct trajectory_lp *program, int index, double low, 
     bounds_set(program, (struct bound_change){index, greater(low, was.low), lesser(high, was.high)});
 }
 
+/* The non-zero entries of a row, from index 1 as GLPK expects. */
 struct lp_row_entries {
     int count, columns[2 + 2 * MAX_DIM + MAX_GENERATORS];
     double values[2 + 2 * MAX_DIM + MAX_GENERATORS];
@@ -66,6 +78,7 @@ static void entries_add(struct lp_row_entries *entries, int column, double value
     entries->values[entries->count] = value;
 }
 
+/* Adds the rows a x + generators w + error - x' = -shift. Their right-hand sides are set by trajectory_lp_end_at(). */
 static void dynamics_add(struct trajectory_lp *program, int tick)
 {
     const struct affine_map *map = program->map;
@@ -85,6 +98,7 @@ static void dynamics_add(struct trajectory_lp *program, int tick)
         bounds_set(program, (struct bound_change){-generator_column(program, tick, k), -1, 1});
 }
 
+/* Keeps the tick's state on one side of a face, moved outwards by `slack`. A side of the box just bounds a column. */
 static void face_bound(struct trajectory_lp *program, int tick, const struct shape *piece, int face, bool inside,
                        double slack)
 {
@@ -99,6 +113,7 @@ static void face_bound(struct trajectory_lp *program, int tick, const struct sha
                       is_upper ? bound * row[axis] : INFINITY);
         return;
     }
+    /* The key is the normal and the tick, so faces with the same normal share a row. */
     row[dim] = tick;
     int count = program->rows.count;
     int number = intern_add(&program->rows, row, sizeof row);
@@ -176,13 +191,14 @@ static int simplex_run(struct trajectory_lp *program, int method)
     int failure = glp_simplex(program->problem, &options);
     program->scratch->work +=
         (uint64_t)rows * (START_WORK + (uint64_t)ITERATION_WORK * (glp_get_it_cnt(program->problem) - before));
-    /* A lower bound above an upper one is reported as a fault of the call. */
+    /* GLPK reports a lower bound above an upper one as an error, but here it means that the program is infeasible. */
     return failure == GLP_EBOUND ? GLP_NOFEAS : failure ? GLP_UNDEF : glp_get_status(program->problem);
 }
 
 enum solution trajectory_lp_solve(struct trajectory_lp *program, int last, struct waypoint *waypoints)
 {
     int status = simplex_run(program, GLP_DUALP);
+    /* The warm start has failed, so the primal method tries again from the standard basis. */
     if (status != GLP_OPT && status != GLP_NOFEAS) {
         glp_std_basis(program->problem);
         status = simplex_run(program, GLP_PRIMAL);

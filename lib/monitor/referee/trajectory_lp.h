@@ -9,27 +9,32 @@ struct trajectory_lp {
     const struct affine_map *map;
     struct glp_prob *problem;
     int ticks;
-    struct intern rows; /* a row is added once for each tick and face, and then only switched on and off */
-    int first_face_row;
+    struct intern rows; /* numbers the rows for faces; each is added once, and then only its bounds change */
+    int first_face_row; /* GLPK's index of the first of those; the rows before it are the dynamics */
     int change_count;
-    struct bound_change *changes;
+    struct bound_change *changes; /* the undo stack */
 };
 
 enum solution {
-    SOLUTION_NONE,
+    SOLUTION_NONE, /* the program is infeasible */
     SOLUTION_FOUND,
-    SOLUTION_FAILED,
+    SOLUTION_FAILED, /* the solver gave up, which proves nothing */
 };
 
-/* Only within solver_run(). Tick 0 lies in the general shape `start`. Close it, unless GLPK has failed. */
+/*
+ * Call it only within solver_run(). The state at tick 0 lies in the general shape `start`. The caller must close the
+ * program, unless GLPK has met an error and freed it.
+ */
 void trajectory_lp_open(struct trajectory_lp *program, struct scratch *scratch, const struct affine_map *map,
                         const struct shape *start, int ticks);
 void trajectory_lp_close(struct trajectory_lp *program);
 
-/* Ticks after this one are ignored, so the vehicle need not stay within its bounds then. */
+/*
+ * Switches off the dynamics after this tick, so that the vehicle need not be able to stay within its bounds after it.
+ */
 void trajectory_lp_end_at(struct trajectory_lp *program, int tick);
 
-/* The state at the tick lies within the general shape, or on the far side of one of its faces. */
+/* The first requires the tick's state to lie in the general shape, and the second beyond one of its faces. */
 void trajectory_lp_require(struct trajectory_lp *program, int tick, const struct shape *piece);
 void trajectory_lp_exclude(struct trajectory_lp *program, int tick, const struct shape *piece, int face);
 
