@@ -1,13 +1,18 @@
-/* Which clauses conflict: the referee is asked about the task with some of them left out. */
+/*
+ * Finds which clauses conflict, by asking the referee about the task with some clauses left out. Single clauses and
+ * pairs are tried first. Failing that, a deletion filter drops each clause in turn whose absence leaves the rest
+ * impossible. A clause is dropped only on proof, so the result always conflicts, but it may not be minimal.
+ */
 #include "lib/explain/explain_internal.h"
 
 #include "lib/geometry/polytope.h"
 
+/* A distance on the axes: half of a variable's range. */
 #define MOST_RELAXATION 1.0
 
 enum {
-    MOST_CLAUSES_FOR_PAIRS = 8,
-    QUERIES_PER_BUDGET = 4,
+    MOST_CLAUSES_FOR_PAIRS = 8, /* with more open clauses, pairs are not tried */
+    QUERIES_PER_BUDGET = 4,     /* each query gets a quarter of the referee's budget */
     RELAXATION_ROUNDS = 12,
 };
 
@@ -50,7 +55,7 @@ static enum feasibility pair_decide(const struct explain_query *query, const str
     return feasibility;
 }
 
-/* With the regions of the mask grown by `relaxation`. */
+/* As clauses_decide(), with the regions of the mask grown by `relaxation`. */
 static enum feasibility relaxed_decide(const struct explain_query *query, uint64_t clauses, uint64_t regions,
                                        double relaxation)
 {
@@ -59,6 +64,7 @@ static enum feasibility relaxed_decide(const struct explain_query *query, uint64
     struct task *task = scratch_copy(scratch, query->task, sizeof *task);
     for (int r = 0; r < task->progress.region_count && regions; r++) {
         struct region *region = &task->progress.regions[r];
+        /* Regions that were disjoint may meet once they have grown. */
         task->progress.apart[r] = 0;
         if (regions >> r & 1) {
             region->inner = pieces_relax(scratch, region->inner, relaxation);
@@ -78,7 +84,10 @@ enum feasibility clauses_decide(const struct explain_query *query, uint64_t clau
     return relaxed_decide(query, clauses, 0, 0);
 }
 
-/* One clause or two, which is nearly always enough, or else 0. */
+/*
+ * Returns a conflict of one or two clauses, which is nearly always enough, or else 0. Adds to `doubtful` the clauses
+ * that the referee could not decide alone. If just two are open, they are known to conflict.
+ */
 static uint64_t small_conflict_find(const struct explain_query *query, uint64_t open, uint64_t *doubtful)
 {
     for (uint64_t a = open; a; a &= a - 1) {
@@ -112,6 +121,10 @@ uint64_t conflict_find(const struct explain_query *query, bool *is_minimal)
             *is_minimal = *is_minimal && feasibility != FEASIBILITY_UNKNOWN;
         }
     }
+    /*
+     * A clause that has taken on another's obstacles to close a seam may conflict only through those, so both are
+     * named.
+     */
     uint64_t with_partners = conflict;
     for (uint64_t rest = conflict; rest; rest &= rest - 1)
         with_partners |= progress->seam_partners[__builtin_ctzll(rest)];
@@ -127,7 +140,7 @@ double relaxation_find(const struct explain_query *query, uint64_t clauses, int 
         uint64_t regions = query->task->progress.clause_regions[*clause];
         if (relaxed_decide(query, clauses, regions, MOST_RELAXATION) == FEASIBILITY_IMPOSSIBLE)
             continue;
-        /* Halving the ratio, since the answer may be of any size. What is returned is proven to be too little. */
+        /* The bisection is geometric, since the answer may be of any size. The result is proven to be too little. */
         double too_little = TOLERANCE;
         double enough = MOST_RELAXATION;
         for (int round = 0; round < RELAXATION_ROUNDS && query->scratch->work < last_work; round++) {

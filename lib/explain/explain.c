@@ -1,10 +1,15 @@
+/*
+ * Chooses the kind of reason from the monitor's verdict and state, and words it. A violation is explained by a small
+ * set of conflicting clauses and by how far they are missed. A doubt, or the end of a sleep, is explained by one state
+ * that the belief allows and from which the task is lost.
+ */
 #include "lib/explain/explain.h"
 
 #include "lib/explain/explain_internal.h"
 #include "lib/monitor/monitor_state.h"
 
 enum {
-    MOST_STATES_TRIED = 3 /* states outside an inner table that are put to the referee */
+    MOST_STATES_TRIED = 3 /* the most states outside the tables that query_narrow() tries */
 };
 
 static void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
@@ -32,6 +37,7 @@ void decision_explain(const struct task_spec *spec, const struct decision *decis
     }
 }
 
+/* Names the conflicting clauses, and then gives their shortfall or, if there is none, a relaxation. */
 static void conflict_explain(const struct explain_query *query, struct explanation *explanation)
 {
     explanation->clauses = conflict_find(query, &explanation->is_minimal);
@@ -54,7 +60,10 @@ static void conflict_explain(const struct explain_query *query, struct explanati
     }
 }
 
-/* Narrows the query to one state of its belief that cannot meet the task, if it finds one. */
+/*
+ * Narrows the query to one state of its belief that cannot meet the task, and returns false if it finds none. It tries
+ * the centres of the parts that lie outside the tables.
+ */
 static bool query_narrow(struct explain_query *query)
 {
     struct scratch *scratch = query->scratch;
@@ -79,6 +88,7 @@ static bool query_narrow(struct explain_query *query)
     return false;
 }
 
+/* The query must have been narrowed to a single state. */
 static void text_add_state(struct explanation *explanation, const struct explain_query *query)
 {
     const struct frame *frame = &query->task->model.frame;
@@ -89,16 +99,18 @@ static void text_add_state(struct explanation *explanation, const struct explain
                  fabs(state[i]) < TOLERANCE * frame->radius[i] ? 0 : state[i]);
 }
 
+/* Returns the clauses whose regions the failed pairs of the belief have missed. */
 static uint64_t clauses_broken(const struct progress *progress, struct belief belief)
 {
     uint64_t clauses = 0;
     for (int i = 0; i < belief.count; i++)
         for (int c = 0; c < progress->clause_count && belief.pairs[i].stage == STAGE_FAILED; c++)
             clauses |= (progress->clause_regions[c] >> belief.pairs[i].missed_region & 1) << c;
-    /* A checkpoint does not record which. */
+    /* A checkpoint does not record the missed region, so after one every standing clause may be the broken one. */
     return clauses || !belief_count_stage(belief, STAGE_FAILED) ? clauses : progress->standing_clauses;
 }
 
+/* Names the first variable in which the sample lies outside the state bounds. Adds no text if there is none. */
 static void bounds_explain(const struct task *task, const struct shape *sample, struct explanation *explanation)
 {
     const struct frame *frame = &task->model.frame;
@@ -114,7 +126,7 @@ static void bounds_explain(const struct task *task, const struct shape *sample, 
     }
 }
 
-/* A sample outside the state bounds was held against the formulas alone. */
+/* Explains a decision about a vehicle outside the state bounds, whose sample was tested against the formulas alone. */
 static void out_of_bounds_explain(const struct explain_query *query, struct belief updated, bool is_violated,
                                   struct explanation *explanation)
 {
@@ -157,6 +169,7 @@ static void doubt_explain(struct explain_query *query, struct belief updated, st
     }
 }
 
+/* Returns the clauses whose progress differs between the pairs of the belief. */
 static uint64_t clauses_in_doubt(const struct progress *progress, struct belief belief)
 {
     uint64_t clauses = 0;
@@ -182,6 +195,7 @@ static void unsafe_explain(struct explain_query *at_poll, struct explanation *ex
     explanation->tick = at_poll->tick;
 }
 
+/* Tells what ends the present sleep. The monitor does not record that, so the prediction is made again. */
 static void sleep_explain(const struct monitor *monitor, struct scratch *scratch, struct belief belief,
                           struct explanation *explanation)
 {
@@ -234,6 +248,7 @@ static void belief_explain(const struct monitor *monitor, struct scratch *scratc
 {
     struct belief updated = monitor_belief(monitor, scratch);
     struct explain_query query = {scratch, monitor->task, {0}, monitor->tick};
+    /* The monitor keeps its belief after the update. The query needs the stages from before it. */
     for (int i = 0; i < updated.count; i++) {
         struct belief_pair pair = updated.pairs[i];
         pair.stage = pair.earlier_stage;

@@ -4,7 +4,7 @@
 #include "lib/explain/explain.h"
 #include "lib/monitor/referee/referee.h"
 
-/* About a belief before its tick's update, none of whose pairs has failed yet. */
+/* The belief that is to be explained. It is not yet updated for its tick, and none of its pairs has failed. */
 struct explain_query {
     struct scratch *scratch;
     const struct task *task;
@@ -13,31 +13,37 @@ struct explain_query {
 };
 
 /*
- * The task from `stage` on with only some of its clauses, and with empty inner tables, so that the referee decides
- * everything. It borrows from the whole task and lives in the scratch.
+ * Returns the task from `stage` on, with only the clauses of the mask. Its tables are empty inner ones, so that the
+ * referee decides everything. It borrows from the whole task and lives in the scratch.
  */
 struct task *subtask_new(struct scratch *scratch, const struct task *task, int stage, uint64_t clauses);
 
-/* Whether any pair of the belief can still meet those clauses. */
+/* Whether any pair of the belief can still meet the clauses of the mask. */
 enum feasibility clauses_decide(const struct explain_query *query, uint64_t clauses);
 
-/* For a belief that cannot meet the task: as few clauses as can be shown to conflict. */
+/* For a belief that cannot meet the task, returns as few clauses as can be shown to conflict. */
 uint64_t conflict_find(const struct explain_query *query, bool *is_minimal);
 
-/* Every state that keeps the clauses until `tick` misses the region then, by `gap` across one face. */
+/*
+ * By how much a conflict is missed: every state that keeps the clauses until `tick` misses the region then, by at least
+ * `gap` across one face.
+ */
 struct shortfall {
     int64_t tick;
-    int region; /* -1 if it is the state bounds that cannot be kept */
-    double face[MAX_DIM + 1], gap;
-    bool is_attained;    /* some state misses by just that much */
-    bool is_conditional; /* on the region's other faces being kept */
-    bool is_point;       /* the query starts from a single state */
-    bool is_deadline;    /* the region could also have been visited earlier */
+    int region;                    /* -1 if it is the state bounds that cannot be kept */
+    double face[MAX_DIM + 1], gap; /* the face as a row (a, b), and the distance beyond it, both on the axes */
+    bool is_attained;              /* some reachable state misses by exactly `gap` */
+    bool is_conditional;           /* the gap holds only for states that keep some of the region's other faces */
+    bool is_point;                 /* the query starts from a single state */
+    bool is_deadline;              /* the region could also have been visited earlier */
 };
 
+/* Returns false if no single tick and face can be blamed for the conflict. */
 bool shortfall_find(const struct explain_query *query, uint64_t clauses, struct shortfall *shortfall);
 
-/* For when no one tick is to blame: how far all edges of one of the clauses would have to move. 0 if no such is found.
+/*
+ * The measure of a conflict that has no shortfall. Sets `clause`, and returns a distance on the axes by which all that
+ * clause's edges can move outwards with the conflict proven to remain. Returns 0 if it finds none.
  */
 double relaxation_find(const struct explain_query *query, uint64_t clauses, int *clause);
 
@@ -46,7 +52,7 @@ void text_add(struct explanation *explanation, const char *format, ...) __attrib
 void text_add_clauses(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses);
 void text_add_tick(struct explanation *explanation, const struct task_spec *spec, int64_t tick, int64_t now);
 
-/* Sets the explanation's tick and shortfall too. */
+/* These two also set the explanation's shortfall, and the first sets its tick. */
 void text_add_shortfall(struct explanation *explanation, const struct task *task, const struct shortfall *shortfall,
                         int64_t now);
 void text_add_relaxation(struct explanation *explanation, const struct task *task, int clause, double relaxation);

@@ -1,13 +1,19 @@
+/*
+ * A shape is projected on a plane through its support function: a linear program finds its furthest point in each of
+ * several directions, and the outline is refined between neighbouring points. The outline is the convex hull of those
+ * points, so it can fall just inside the true projection.
+ */
 #include "lib/explain/plot_geometry.h"
 
 #include "lib/geometry/polytope.h"
 #include "lib/monitor/monitor_state.h"
 
 enum {
-    FIRST_DIRECTIONS = 16,
+    FIRST_DIRECTIONS = 16, /* evenly spaced, before any refinement */
     DEEPEST_SPLIT = 6,
 };
 
+/* Predicts from `tick` to the next. At the monitor's own tick the belief is updated already. */
 static struct belief belief_step(struct scratch *scratch, const struct monitor *monitor, struct belief belief,
                                  int64_t tick)
 {
@@ -17,7 +23,7 @@ static struct belief belief_step(struct scratch *scratch, const struct monitor *
     return monitor->is_out_of_bounds ? (struct belief){0} : belief_predict(scratch, monitor->task, belief);
 }
 
-/* With the stages that hold before that tick's update. */
+/* Returns the belief at `tick`, with the stages that hold before that tick's update. */
 static struct belief belief_at(struct scratch *scratch, const struct monitor *monitor, int64_t tick)
 {
     struct scratch_mark mark = scratch_mark(scratch);
@@ -75,6 +81,7 @@ struct outline_tracing {
     int count;
 };
 
+/* Finds the shape's furthest point in a direction, and adds it to the tracing. */
 static struct point furthest_point(struct outline_tracing *tracing, struct point towards)
 {
     double direction[MAX_DIM] = {0};

@@ -1,4 +1,7 @@
-/* What a monitor believes and predicts, in the user's units, for drawing. Each returns false if memory runs out. */
+/*
+ * What a monitor believes and predicts, in the user's units, for drawing. The functions that return bool return false
+ * if memory runs out.
+ */
 #pragma once
 
 #include "lib/monitor/monitor.h"
@@ -7,29 +10,33 @@ struct extent {
     double low[MAX_STATES], high[MAX_STATES];
 };
 
-/* The tick of the monitor's belief: that of its last decision, or an earlier one if it is in doubt and hears nothing.
+/*
+ * Returns the tick of the monitor's belief. That is the tick of its last decision, or an earlier one if the monitor is
+ * in doubt and has had no sample since.
  */
 int64_t view_tick(const struct monitor *monitor);
 
-/* Bounds on the state at that tick and the `count - 1` ticks after it. NaN where there is none. */
+/* Fills in bounds on the state at view_tick() and the `count - 1` ticks after it, or NaN where nothing is predicted. */
 bool view_envelope(const struct monitor *monitor, struct workspace *workspace, int count, struct extent *extents);
 
 /* Receives convex outlines, anticlockwise, in the plane of two states. One may be a point or a segment. */
 struct outline_sink {
-    int over[2];
+    int over[2]; /* the states along x and y */
     void (*draw)(void *context, const double (*points)[2], int count);
     void *context;
 };
 
-/* The belief at `tick`, which is the last decision's or later: its shadow on the plane. */
+/* Draws the projection on the plane of the belief at `tick`, which is view_tick() or later. */
 bool view_belief(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
                  const struct outline_sink *sink);
 
-/* The feasible set that goes with that belief, cut through the belief's middle in the other states. May be an inner
- * one. */
+/*
+ * Draws a slice of the table that goes with the belief at `tick`, with the other states fixed at the belief's middle.
+ * An inner table shows only some of the feasible states.
+ */
 bool view_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
                    const struct outline_sink *sink);
 
-/* The shadow of a formula without time, within the state bounds. Also false if the formula is refused. */
+/* Draws the projection of a formula without time, within the state bounds. Also returns false if it is refused. */
 bool view_region(const struct task *task, struct workspace *workspace, const struct formula *formula,
                  const struct outline_sink *sink);

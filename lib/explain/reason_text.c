@@ -1,3 +1,4 @@
+/* The wording of reasons: clauses, ticks and shortfalls in the user's own names and units. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -5,10 +6,10 @@
 #include "lib/explain/explain_internal.h"
 
 enum {
-    LONGEST_LABEL = 120
+    LONGEST_LABEL = 120 /* bytes of a clause's name or text that are quoted */
 };
 
-/* The length of the longest start of at most `most` bytes that does not cut a UTF-8 character. */
+/* Returns the length of the longest prefix of at most `most` bytes that does not cut a UTF-8 character. */
 static int whole_characters(const char *text, int most)
 {
     int length = (int)strnlen(text, (size_t)most);
@@ -60,7 +61,7 @@ void text_add_tick(struct explanation *explanation, const struct task_spec *spec
         text_add(explanation, seconds < 7200 ? "(in %.1f min)" : "(in %.1f h)", seconds / (seconds < 7200 ? 60 : 3600));
 }
 
-/* To a whole number of the power of ten at or below `grain`. */
+/* Rounds to a multiple of the power of ten at or below `grain`. Adding 0.0 turns a negative zero into zero. */
 static double rounded(double value, double grain)
 {
     double unit = pow(10, floor(log10(grain)));
@@ -72,7 +73,7 @@ struct face_limit {
     char sum[256];
     bool is_upper;
     double bound;
-    double scale; /* units of the sum for one unit across the face */
+    double scale; /* the change in the sum for a distance of 1 across the face */
 };
 
 static struct face_limit limit_of_face(const struct frame *frame, const double *face)
@@ -111,6 +112,7 @@ void text_add_shortfall(struct explanation *explanation, const struct task *task
     explanation->tick = shortfall->tick;
     explanation->shortfall = rounded(gap, greater(grain / 10, gap / 100));
 
+    /* The region is named, unless it is unnamed, convex and exact and the one inequality tells the whole shortfall. */
     if (!is_bound &&
         (region->outer.count > 1 || region->formula->name || !region->exact || shortfall->is_conditional)) {
         text_add(explanation, region->negated ? "to keep out of " : "to meet ");

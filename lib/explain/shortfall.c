@@ -1,9 +1,14 @@
-/* By how much a conflict is missed: the histories that keep its clauses are followed until the last ones fail. */
+/*
+ * Measures by how much a conflict is missed. The histories that keep its clauses are followed forwards until the last
+ * ones fail, and the distance from those to the region that they needed is the shortfall. The shapes hold every such
+ * history, so the true distance is never less.
+ */
 #include <string.h>
 
 #include "lib/explain/explain_internal.h"
 #include "lib/geometry/polytope.h"
 
+/* Returns the least value of face . x over the belief. */
 static double belief_least(struct scratch *scratch, struct belief belief, const double *face, int dim)
 {
     double back[MAX_DIM] = {0};
@@ -26,7 +31,10 @@ static struct belief belief_within(struct scratch *scratch, struct belief belief
     return within;
 }
 
-/* The face that the belief misses by most. If each can be kept alone, one after another is taken as kept. */
+/*
+ * Finds the face of the piece that the belief misses by most. If each face can be kept on its own, the belief is cut to
+ * one face after another until some other face is missed, and the shortfall is then conditional.
+ */
 static struct shortfall piece_shortfall(struct scratch *scratch, struct belief belief, const struct shape *piece)
 {
     int dim = piece->dim;
@@ -42,7 +50,7 @@ static struct shortfall piece_shortfall(struct scratch *scratch, struct belief b
         for (int f = 0; f < polytope_face_count(piece) && belief.count > 0; f++) {
             polytope_face(piece, f, face);
             double gap = belief_least(scratch, belief, face, dim) - face[dim];
-            /* A side of the state bounds is not the region's own. */
+            /* A side of the piece's box that lies on the state bounds is no edge of the region, and is not blamed. */
             if (gap > worst.gap && (f < piece->count || face[dim] < 1)) {
                 worst.gap = gap;
                 memcpy(worst.face, face, sizeof face);
@@ -52,7 +60,10 @@ static struct shortfall piece_shortfall(struct scratch *scratch, struct belief b
     return worst;
 }
 
-/* For the nearest piece. The gap is infinite if the region has none, and at most the slack if it is not missed. */
+/*
+ * Returns the shortfall of the nearest piece. The gap is infinite if there is no piece, and at most SAMPLE_SLACK if the
+ * region is not missed.
+ */
 static struct shortfall region_shortfall(struct scratch *scratch, struct belief belief, struct set pieces)
 {
     struct shortfall nearest = {.gap = INFINITY};
@@ -63,6 +74,7 @@ static struct shortfall region_shortfall(struct scratch *scratch, struct belief 
     return nearest;
 }
 
+/* Returns every region that is tested at or below the branch. */
 static uint64_t branch_regions(const struct automaton *automaton, int branch)
 {
     if (branch >= 0)
@@ -72,7 +84,7 @@ static uint64_t branch_regions(const struct automaton *automaton, int branch)
            branch_regions(automaton, fork->outside);
 }
 
-/* The nearest miss among the stages of a belief of which nothing survives this tick. */
+/* For a belief of which no history survives this tick's update, returns the nearest miss among its stages. */
 static struct shortfall last_shortfall(struct scratch *scratch, const struct progress *progress, struct belief belief)
 {
     struct shortfall nearest = {.gap = INFINITY};
@@ -82,7 +94,10 @@ static struct shortfall last_shortfall(struct scratch *scratch, const struct pro
         for (int i = 0; i < belief.count; i++)
             if (belief.pairs[i].stage == belief.pairs[first].stage)
                 belief_add(scratch, &alike, belief.pairs[i]);
-        /* Required regions come first. A choice of regions fails only when all of them are missed. */
+        /*
+         * The first pass takes the required regions, and narrows the belief to each in turn. The second takes the
+         * regions of the forks, which are alternatives, so each is measured from the same belief.
+         */
         for (int pass = 0; pass < 2 && alike.count > 0; pass++) {
             for (uint64_t rest = pass ? branch_regions(&progress->task, stage->next) : stage->required;
                  rest && alike.count > 0; rest &= rest - 1) {
@@ -101,7 +116,10 @@ static struct shortfall last_shortfall(struct scratch *scratch, const struct pro
     return nearest;
 }
 
-/* For a belief without successors: the state bound that an affine model overshoots by most. */
+/*
+ * For a belief with no successor within the state bounds, finds the bound that is overshot by most even with the best
+ * inputs. A curved model has no single affine map to measure with, and gets a gap of 0.
+ */
 static struct shortfall bounds_shortfall(struct scratch *scratch, const struct model *model, struct belief belief)
 {
     const struct affine_map *map = &model->whole;
@@ -132,6 +150,7 @@ static bool belief_is_exact(struct belief belief)
     return true;
 }
 
+/* Follows one pair until no history is left. Returns false if the clauses are met, or the work or the ticks run out. */
 static bool pair_shortfall(const struct explain_query *query, struct belief_pair start, uint64_t clauses,
                            struct shortfall *shortfall)
 {
@@ -142,7 +161,7 @@ static bool pair_shortfall(const struct explain_query *query, struct belief_pair
     start.stage = task->progress.task.start;
     start.exact = true;
     struct belief belief = {1, &start};
-    uint64_t optional = 0; /* at the tick before */
+    uint64_t optional = 0; /* the regions that the forks tested at the tick before */
     for (int64_t tick = query->tick;
          scratch->work < last_work && tick - query->tick <= task->progress.span + SEARCH_TICKS; tick++) {
         struct belief updated =
@@ -166,7 +185,7 @@ static bool pair_shortfall(const struct explain_query *query, struct belief_pair
     return false;
 }
 
-/* Of several pairs, the one that lasts longest and then misses by least speaks for all. */
+/* Of several pairs, the one that lasts longest, and then misses by least, gives the shortfall of the whole belief. */
 bool shortfall_find(const struct explain_query *query, uint64_t clauses, struct shortfall *shortfall)
 {
     for (int i = 0; i < query->belief.count; i++) {
