@@ -11,7 +11,7 @@ struct glpk_call {
 };
 
 /* An error switches GLPK's output on whatever its settings, so only a hook can keep it quiet. */
-static int guard_on_output(void *context, const char *text)
+static int glpk_on_output(void *context, const char *text)
 {
     struct glpk_call *call = context;
     if (glp_at_error() && !call->has_message) {
@@ -21,7 +21,7 @@ static int guard_on_output(void *context, const char *text)
     return 1;
 }
 
-static void guard_on_error(void *context)
+static void glpk_on_error(void *context)
 {
     longjmp(((struct glpk_call *)context)->escape, 1);
 }
@@ -37,8 +37,8 @@ bool solver_run(void (*work)(void *context), void *context, struct error *error)
         glp_free_env(); /* After an error, this is the only call that GLPK allows. */
         return false;
     }
-    glp_term_hook(guard_on_output, &call);
-    glp_error_hook(guard_on_error, &call);
+    glp_term_hook(glpk_on_output, &call);
+    glp_error_hook(glpk_on_error, &call);
     work(context);
     glp_error_hook(NULL, NULL);
     glp_term_hook(NULL, NULL);

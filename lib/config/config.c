@@ -53,7 +53,7 @@ static bool sections_read(struct loader *loader)
         ok = entry_label(loader, entry, &vehicles[i].name, &vehicles[i].place) &&
              vehicle_read(loader, entry, &vehicles[i]);
     }
-    return ok && daemon_read(loader, &config->daemon) && mavlink_specs_settle(loader, vehicles);
+    return ok && daemon_read(loader, &config->daemon) && mavlink_specs_resolve(loader, vehicles);
 }
 
 static void loader_free(struct loader *loader)
@@ -65,7 +65,7 @@ static void loader_free(struct loader *loader)
         buffer_free(&loader->sections[section].in_order);
     }
     name_map_free(&loader->files);
-    arena_free(&loader->passing);
+    arena_free(&loader->temporary);
 }
 
 /* Takes over `archive`. */

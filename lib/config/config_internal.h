@@ -23,8 +23,8 @@ struct entry {
 
 struct loader {
     struct config *config;
-    struct arena *kept;   /* lives as long as the config */
-    struct arena passing; /* lives until it is loaded */
+    struct arena *kept;     /* lives as long as the config */
+    struct arena temporary; /* lives until it is loaded */
     struct archive *archive;
     struct name_map files;
     const struct value *daemon;
@@ -77,7 +77,7 @@ bool daemon_read(struct loader *loader, struct daemon_spec *daemon);
 /* read_mavlink.c. `map` may be NULL. Settling needs the daemon's keys. */
 bool mavlink_spec_read(struct loader *loader, const struct value *map, struct vehicle_spec *vehicle);
 bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mavlink_ids *ids);
-bool mavlink_specs_settle(struct loader *loader, struct vehicle_spec *vehicles);
+bool mavlink_specs_resolve(struct loader *loader, struct vehicle_spec *vehicles);
 
 /* loopback_check.c */
 bool exposure_read(struct loader *loader, const struct value *value, struct exposure *allowed);

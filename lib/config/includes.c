@@ -35,7 +35,7 @@ static bool entry_add(struct loader *loader, enum section section, struct key_va
         return error_at(loader->error, pair.key->place, "duplicate %s '%s', first given at %s:%d",
                         section_noun(section), name, earlier->pair.key->place.file, earlier->pair.key->place.line);
 
-    struct entry *entry = loader_alloc(loader, &loader->passing, 1, sizeof *entry);
+    struct entry *entry = loader_alloc(loader, &loader->temporary, 1, sizeof *entry);
     if (!entry)
         return false;
     *entry = (struct entry){.pair = pair, .index = by_name->count};
@@ -63,9 +63,9 @@ static const struct value *file_parse(struct loader *loader, const struct source
     const struct value *root = NULL;
     if (source_read(loader->archive, source, &decoded, loader->error)) {
         const char *path = arena_string(loader->kept, source->path);
-        const char *text = arena_copy(&loader->passing, decoded.data, decoded.length);
+        const char *text = arena_copy(&loader->temporary, decoded.data, decoded.length);
         if (path && text)
-            root = document_parse(text, decoded.length, path, &loader->passing, loader->error);
+            root = document_parse(text, decoded.length, path, &loader->temporary, loader->error);
         else
             error_set(loader->error, "out of memory");
     }
@@ -121,7 +121,7 @@ static bool root_gather(struct loader *loader, const struct value *root, int dep
 /* A file is read once, however many patterns match it. That also ends cycles. */
 static bool file_gather(struct loader *loader, const struct source *source, int depth)
 {
-    const char *identity = source_identity(loader->archive, source->path, &loader->passing);
+    const char *identity = source_identity(loader->archive, source->path, &loader->temporary);
     if (identity && name_map_get(&loader->files, identity))
         return true;
     if (!identity || !name_map_put(&loader->files, identity, loader))

@@ -114,7 +114,7 @@ static bool vehicle_check_unique(struct loader *loader, const struct vehicle_spe
         KEY_SIZE = 320
     };
     const struct address *address = &vehicle->address;
-    char *key = loader_alloc(loader, &loader->passing, KEY_SIZE, 1);
+    char *key = loader_alloc(loader, &loader->temporary, KEY_SIZE, 1);
     if (!key)
         return false;
     snprintf(key, KEY_SIZE, "%u %d %u %s", vehicle->mavlink->system, (int)address->kind, address->port,
@@ -126,7 +126,7 @@ static bool vehicle_check_unique(struct loader *loader, const struct vehicle_spe
     return name_map_put(seen, key, key) || error_set(loader->error, "out of memory");
 }
 
-bool mavlink_specs_settle(struct loader *loader, struct vehicle_spec *vehicles)
+bool mavlink_specs_resolve(struct loader *loader, struct vehicle_spec *vehicles)
 {
     const struct daemon_spec *daemon = &loader->config->daemon;
     size_t listeners = 0;

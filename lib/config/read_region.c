@@ -103,7 +103,7 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
                                    {"circle", &keys.circle, false},   {"geojson", &keys.geojson, false},
                                    {"where", &keys.where, false},     {"plan", &keys.plan, false},
                                    {"keep_in", &keys.keep_in, false}, {0}};
-    struct formula *shape = loader_alloc(loader, &loader->passing, 1, sizeof *shape);
+    struct formula *shape = loader_alloc(loader, &loader->temporary, 1, sizeof *shape);
     if (!shape || !fields_read(loader, region, "a region", fields) ||
         !axes_read(loader, task->model, keys.over, shape->over) || !keys_check(loader, &keys, region.value->place))
         return NULL;

@@ -24,7 +24,7 @@ struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, 
 {
     if (!name_check(loader, scope, name))
         return NULL;
-    struct symbol *symbol = loader_alloc(loader, &loader->passing, 1, sizeof *symbol);
+    struct symbol *symbol = loader_alloc(loader, &loader->temporary, 1, sizeof *symbol);
     const char *kept = loader_keep(loader, name->phrase.text, strlen(name->phrase.text));
     if (!symbol || !kept || !name_map_put(symbols, kept, symbol)) {
         error_at(loader->error, name->place, "out of memory");

@@ -27,7 +27,7 @@ struct document_builder {
     struct text_cursor cursor; /* follows the events through the text */
     struct name_map anchors;
     struct buffer stack; /* the children of the open collections */
-    size_t weight_left;
+    size_t size_left;
     struct arena *arena;
     struct error *error;
 };
@@ -76,12 +76,12 @@ static bool syntax_error(struct document_builder *builder)
         cursor_pass(&cursor, parser->problem_offset);
         place = cursor.place;
     }
-    struct text_cursor culprit = {builder->text, {place.file, 1, 1}};
-    while (*culprit.at && (culprit.place.line < place.line || culprit.place.column < place.column))
-        cursor_step(&culprit);
-    if (*culprit.at == '\t')
+    struct text_cursor offending = {builder->text, {place.file, 1, 1}};
+    while (*offending.at && (offending.place.line < place.line || offending.place.column < place.column))
+        cursor_step(&offending);
+    if (*offending.at == '\t')
         return error_at(builder->error, place, "invalid YAML: a tab cannot indent a line; use spaces");
-    if (strncmp(culprit.at, "```", 3) == 0)
+    if (strncmp(offending.at, "```", 3) == 0)
         return error_at(builder->error, place, "invalid YAML: remove the Markdown fence (```)");
     if (!parser->context)
         return error_at(builder->error, place, "invalid YAML: %s", parser->problem);
@@ -96,11 +96,11 @@ static bool event_next(struct document_builder *builder)
     return yaml_parser_parse(&builder->parser, &builder->event) || syntax_error(builder);
 }
 
-static bool weight_spend(struct document_builder *builder, size_t weight)
+static bool size_spend(struct document_builder *builder, size_t expanded_size)
 {
-    if (weight > builder->weight_left)
+    if (expanded_size > builder->size_left)
         return error_at(builder->error, event_place(builder), "aliases expand this file past the limit");
-    builder->weight_left -= weight;
+    builder->size_left -= expanded_size;
     return true;
 }
 
@@ -136,11 +136,11 @@ static bool scalar_build(struct document_builder *builder, struct value *value)
     bool null = event->data.scalar.plain_implicit && (length == 0 || !strcmp(text, "~") || !strcmp(text, "null"));
     struct text_cursor start = scalar_locate(builder);
     value->kind = null ? VALUE_NULL : VALUE_SCALAR;
-    value->weight = 1 + length;
+    value->expanded_size = 1 + length;
     value->phrase = (struct phrase){arena_copy(builder->arena, text, length), start.at, start.place};
     if (!value->phrase.text)
         return error_at(builder->error, value->place, "out of memory");
-    return weight_spend(builder, value->weight);
+    return size_spend(builder, value->expanded_size);
 }
 
 static const struct value *value_build(struct document_builder *builder, int depth);
@@ -165,7 +165,7 @@ static bool collection_build(struct document_builder *builder, struct value *val
     if (depth == MAX_DOCUMENT_DEPTH)
         return error_at(builder->error, value->place, "nested too deeply: the limit is %d levels", MAX_DOCUMENT_DEPTH);
     value->kind = builder->event.type == YAML_MAPPING_START_EVENT ? VALUE_MAP : VALUE_LIST;
-    value->weight = 1;
+    value->expanded_size = 1;
     size_t base = builder->stack.length;
     while (event_next(builder)) {
         if (builder->event.type == YAML_MAPPING_END_EVENT || builder->event.type == YAML_SEQUENCE_END_EVENT)
@@ -173,7 +173,7 @@ static bool collection_build(struct document_builder *builder, struct value *val
         const struct value *child = value_build(builder, depth + 1);
         if (!child)
             return false;
-        value->weight += child->weight;
+        value->expanded_size += child->expanded_size;
         buffer_add(&builder->stack, &child, sizeof(struct value *));
     }
     return false;
@@ -184,7 +184,7 @@ static const struct value *alias_resolve(struct document_builder *builder)
     const char *name = (const char *)builder->event.data.alias.anchor;
     const struct value *value = name_map_get(&builder->anchors, name);
     if (value)
-        return weight_spend(builder, value->weight) ? value : NULL;
+        return size_spend(builder, value->expanded_size) ? value : NULL;
     error_at(builder->error, event_place(builder), "alias '*%.60s' names no anchor that is complete before it", name);
     return NULL;
 }
@@ -258,7 +258,7 @@ const struct value *document_parse(const char *text, size_t length, const char *
 {
     struct document_builder builder = {.text = text,
                                        .cursor = {text, {path, 1, 1}},
-                                       .weight_left = EXPANSION_ALLOWANCE + EXPANSION_FACTOR * length,
+                                       .size_left = EXPANSION_ALLOWANCE + EXPANSION_FACTOR * length,
                                        .arena = arena,
                                        .error = error};
     if (!yaml_parser_initialize(&builder.parser))

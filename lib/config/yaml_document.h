@@ -17,8 +17,8 @@ struct key_value {
 
 struct value {
     enum value_kind kind;
-    size_t count;  /* of items or pairs */
-    size_t weight; /* nodes and bytes of text, with aliases expanded */
+    size_t count;         /* of items or pairs */
+    size_t expanded_size; /* nodes and bytes of text, with aliases expanded */
     struct place place;
     union {
         struct phrase phrase; /* VALUE_SCALAR, VALUE_NULL */

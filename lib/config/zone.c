@@ -11,7 +11,7 @@ static json_t *file_parse(struct zone *zone)
 {
     struct loader *loader = zone->loader;
     struct place place = zone->file->place;
-    struct source source = {.path = source_resolve(zone->file->phrase.text, place.file, &loader->passing),
+    struct source source = {.path = source_resolve(zone->file->phrase.text, place.file, &loader->temporary),
                             .included_at = place};
     struct buffer text = {0};
     json_t *document = NULL;
@@ -27,8 +27,8 @@ static json_t *file_parse(struct zone *zone)
     return document;
 }
 
-static const struct formula *node_new(struct zone *zone, enum formula_kind kind, const struct formula *left,
-                                      const struct formula *right)
+static const struct formula *formula_new(struct zone *zone, enum formula_kind kind, const struct formula *left,
+                                         const struct formula *right)
 {
     if (!left || (!right && kind != FORMULA_NOT))
         return NULL;
@@ -45,16 +45,16 @@ static const struct formula *shapes_join(struct zone *zone, enum formula_kind ki
 {
     if (count <= 1)
         return shapes[0];
-    return node_new(zone, kind, shapes_join(zone, kind, shapes, count / 2),
-                    shapes_join(zone, kind, shapes + count / 2, count - count / 2));
+    return formula_new(zone, kind, shapes_join(zone, kind, shapes, count / 2),
+                       shapes_join(zone, kind, shapes + count / 2, count - count / 2));
 }
 
 static int shapes_gather(const struct zone *zone, bool keep_out, const struct formula **shapes)
 {
     int count = 0;
     for (int i = 0; i < zone->shape_count; i++)
-        if (zone->figures[i].keep_out == keep_out)
-            shapes[count++] = zone->figures[i].shape;
+        if (zone->shapes[i].keep_out == keep_out)
+            shapes[count++] = zone->shapes[i].shape;
     return count;
 }
 
@@ -62,7 +62,7 @@ static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec
 {
     struct error cause;
     int needed = zone->any_keep_in ? keep_ins > 0 : keep_ins;
-    if (!zone_shapes_area(zone->figures, zone->shape_count, needed, &spec->area, &cause))
+    if (!zone_shapes_area(zone->shapes, zone->shape_count, needed, &spec->area, &cause))
         return zone_refuse(zone, "%s", cause.message);
     if (spec->area >= LEAST_AREA || keep_ins == 0)
         return true;
@@ -89,8 +89,9 @@ static bool zone_build(struct zone *zone, struct formula *shape, struct zone_spe
 
     const struct formula *whole = shapes_join(zone, zone->any_keep_in ? FORMULA_OR : FORMULA_AND, ins, in_count);
     if (out_count > 0) {
-        const struct formula *clear = node_new(zone, FORMULA_NOT, shapes_join(zone, FORMULA_OR, outs, out_count), NULL);
-        whole = in_count > 0 ? node_new(zone, FORMULA_AND, whole, clear) : clear;
+        const struct formula *clear =
+            formula_new(zone, FORMULA_NOT, shapes_join(zone, FORMULA_OR, outs, out_count), NULL);
+        whole = in_count > 0 ? formula_new(zone, FORMULA_AND, whole, clear) : clear;
     }
     if (whole)
         *shape = *whole;

@@ -23,7 +23,7 @@ struct zone {
     struct buffer json_path;      /* the place in the JSON document */
     struct geo_point first_point; /* a point of the first figure */
     int shape_count, point_count, skipped;
-    struct zone_shape figures[MAX_ZONE_SHAPES];
+    struct zone_shape shapes[MAX_ZONE_SHAPES];
 };
 
 /* zone_shapes.c */

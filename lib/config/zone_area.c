@@ -12,7 +12,7 @@ enum {
 
 /* An edge or half a circle, as a function of x. */
 struct curve {
-    int figure;
+    int shape_index;
     double left, right;
     double x, y;   /* an edge's left end, or the centre */
     double slope;  /* of an edge */
@@ -21,11 +21,11 @@ struct curve {
 
 struct level {
     double height; /* the mean over the strip, which orders curves even where they touch */
-    int figure;
+    int shape_index;
 };
 
 struct sweep {
-    const struct zone_shape *figures;
+    const struct zone_shape *shapes;
     int keep_ins;
     struct buffer curves, cuts;
     struct level *levels;
@@ -44,19 +44,19 @@ static void curve_add(struct sweep *sweep, struct curve curve)
     cut_add(sweep, curve.right);
 }
 
-static void figure_add(struct sweep *sweep, int figure)
+static void shape_add(struct sweep *sweep, int shape_index)
 {
-    const struct formula *shape = sweep->figures[figure].shape;
+    const struct formula *shape = sweep->shapes[shape_index].shape;
     double x = shape->center[0], y = shape->center[1], radius = shape->radius;
     for (int half = -1; half <= 1 && shape->kind == FORMULA_CIRCLE; half += 2)
-        curve_add(sweep, (struct curve){figure, x - radius, x + radius, x, y, 0, half * radius});
+        curve_add(sweep, (struct curve){shape_index, x - radius, x + radius, x, y, 0, half * radius});
     for (int r = 0; r < shape->ring_count; r++) {
         const struct ring *ring = &shape->rings[r];
         for (int i = 0; i < ring->count; i++) {
             const double *from = ring->points[i], *to = ring->points[(i + 1) % ring->count];
             const double *a = from[0] < to[0] ? from : to, *b = a == from ? to : from;
             if (a[0] < b[0])
-                curve_add(sweep, (struct curve){figure, a[0], b[0], a[0], a[1], (b[1] - a[1]) / (b[0] - a[0]), 0});
+                curve_add(sweep, (struct curve){shape_index, a[0], b[0], a[0], a[1], (b[1] - a[1]) / (b[0] - a[0]), 0});
         }
     }
 }
@@ -129,7 +129,7 @@ static double strip_area(struct sweep *sweep, double left, double right)
     size_t count = 0;
     for (size_t i = 0; i < sweep->curves.length / sizeof *curves; i++)
         if (curves[i].left <= left && right <= curves[i].right)
-            sweep->levels[count++] = (struct level){curve_mean(&curves[i], left, right), curves[i].figure};
+            sweep->levels[count++] = (struct level){curve_mean(&curves[i], left, right), curves[i].shape_index};
     qsort(sweep->levels, count, sizeof *sweep->levels, doubles_compare);
 
     double height = 0;
@@ -137,9 +137,9 @@ static double strip_area(struct sweep *sweep, double left, double right)
     for (size_t i = 0; i < count; i++) {
         if (sweep->keep_ins ? ins >= sweep->keep_ins && outs == 0 : outs > 0)
             height += sweep->levels[i].height - sweep->levels[i - 1].height;
-        int figure = sweep->levels[i].figure;
-        sweep->within[figure] = !sweep->within[figure];
-        *(sweep->figures[figure].keep_out ? &outs : &ins) += sweep->within[figure] ? 1 : -1;
+        int shape_index = sweep->levels[i].shape_index;
+        sweep->within[shape_index] = !sweep->within[shape_index];
+        *(sweep->shapes[shape_index].keep_out ? &outs : &ins) += sweep->within[shape_index] ? 1 : -1;
     }
     return height * (right - left);
 }
@@ -156,11 +156,11 @@ static double strips_area(struct sweep *sweep)
     return area;
 }
 
-bool zone_shapes_area(const struct zone_shape *figures, int count, int keep_ins, double *area, struct error *error)
+bool zone_shapes_area(const struct zone_shape *shapes, int count, int keep_ins, double *area, struct error *error)
 {
-    struct sweep sweep = {.figures = figures, .keep_ins = keep_ins};
+    struct sweep sweep = {.shapes = shapes, .keep_ins = keep_ins};
     for (int i = 0; i < count; i++)
-        figure_add(&sweep, i);
+        shape_add(&sweep, i);
     sweep.levels = calloc(sweep.curves.length / sizeof(struct curve) + 1, sizeof *sweep.levels);
     sweep.within = calloc((size_t)count + 1, sizeof *sweep.within);
     bool ok = crossings_add(&sweep) || error_set(error, "the outlines cross too often: the limit is %d", MAX_CROSSINGS);

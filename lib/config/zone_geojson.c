@@ -42,14 +42,14 @@ static bool property_equals(json_t *property, const char *text)
     return equal;
 }
 
-static bool feature_matches(json_t *feature, const struct key_value *wish)
+static bool feature_matches(json_t *feature, const struct key_value *filter)
 {
-    const char *key = wish->key->phrase.text;
+    const char *key = filter->key->phrase.text;
     json_t *property = json_object_get(json_object_get(feature, "properties"), key);
     if (!property && strcmp(key, "id") == 0)
         property = json_object_get(feature, "id");
     const struct value *const *choices = NULL;
-    size_t count = value_items(&wish->value, &choices);
+    size_t count = value_items(&filter->value, &choices);
     for (size_t i = 0; i < count; i++)
         if (choices[i]->kind == VALUE_SCALAR && property_equals(property, choices[i]->phrase.text))
             return true;

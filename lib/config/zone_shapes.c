@@ -89,8 +89,8 @@ bool zone_check_site(struct zone *zone)
     struct zone_extent all = empty_extent;
     for (int i = 0; i < zone->shape_count; i++) {
         struct zone_extent one = empty_extent;
-        extent_add_shape(&one, zone->figures[i].shape);
-        extent_add_shape(&all, zone->figures[i].shape);
+        extent_add_shape(&one, zone->shapes[i].shape);
+        extent_add_shape(&all, zone->shapes[i].shape);
         if (extent_is_near(zone, one))
             return true;
     }
@@ -143,7 +143,7 @@ static bool ring_read(struct zone *zone, json_t *list, struct ring *ring)
     if (size > MAX_OUTLINE_POINTS + 1 || (zone->point_count += (int)size) > MAX_ZONE_POINTS)
         return zone_refuse(zone, "too many points: the limit is %d for an outline and %d for a region",
                            MAX_OUTLINE_POINTS, MAX_ZONE_POINTS);
-    double(*degrees)[2] = loader_alloc(zone->loader, &zone->loader->passing, size + 1, sizeof *degrees);
+    double(*degrees)[2] = loader_alloc(zone->loader, &zone->loader->temporary, size + 1, sizeof *degrees);
     double(*metres)[2] = loader_alloc(zone->loader, zone->loader->kept, size + 1, sizeof *metres);
     if (!degrees || !metres)
         return false;
@@ -200,7 +200,7 @@ static struct formula *zone_shape_new(struct zone *zone, enum formula_kind kind,
         return NULL;
     *shape = (struct formula){
         .kind = kind, .over = {zone->over[0], zone->over[1]}, .text = zone->name, .place = zone->file->place};
-    zone->figures[zone->shape_count++] = (struct zone_shape){shape, keep_out};
+    zone->shapes[zone->shape_count++] = (struct zone_shape){shape, keep_out};
     return shape;
 }
 

@@ -8,7 +8,7 @@ enum {
     FAR = 1000000, /* pixels; renderers overflow some way beyond */
 };
 
-static double within(double value, double low, double high)
+static double clamp(double value, double low, double high)
 {
     return fmax(low, fmin(value, high));
 }
@@ -19,13 +19,13 @@ void range_include(struct range *range, double value)
         *range = (struct range){fmin(range->low, value), fmax(range->high, value)};
 }
 
-struct range range_settle(struct range range, struct range bounds)
+struct range range_add_margin(struct range range, struct range bounds)
 {
     if (range.low > range.high)
         return bounds;
     double span = bounds.high - bounds.low;
-    double low = within(range.low, bounds.low - span / 4, bounds.high);
-    double high = within(range.high, bounds.low, bounds.high + span / 4);
+    double low = clamp(range.low, bounds.low - span / 4, bounds.high);
+    double high = clamp(range.high, bounds.low, bounds.high + span / 4);
     double margin = high - low > span * 1e-6 ? (high - low) * 0.1 : span * 0.05;
     return (struct range){low < bounds.low ? low - margin / 2 : fmax(bounds.low, low - margin),
                           high > bounds.high ? high + margin / 2 : fmin(bounds.high, high + margin)};
@@ -33,20 +33,20 @@ struct range range_settle(struct range range, struct range bounds)
 
 struct xy canvas_place(const struct canvas *canvas, double x, double y)
 {
-    return (struct xy){within((x - canvas->x.low) / (canvas->x.high - canvas->x.low) * canvas->width, -FAR, FAR),
-                       within((canvas->y.high - y) / (canvas->y.high - canvas->y.low) * canvas->height, -FAR, FAR)};
+    return (struct xy){clamp((x - canvas->x.low) / (canvas->x.high - canvas->x.low) * canvas->width, -FAR, FAR),
+                       clamp((canvas->y.high - y) / (canvas->y.high - canvas->y.low) * canvas->height, -FAR, FAR)};
 }
 
-static struct xy spot_confine(const struct canvas *canvas, struct xy at)
+static struct xy point_clamp(const struct canvas *canvas, struct xy at)
 {
-    return (struct xy){within(at.x, 0, canvas->width), within(at.y, 0, canvas->height)};
+    return (struct xy){clamp(at.x, 0, canvas->width), clamp(at.y, 0, canvas->height)};
 }
 
 /* Adds `bits` to the cells under a box, and returns the cost of covering what was there. */
 static int box_visit(struct canvas *canvas, struct xy centre, struct xy half, unsigned bits)
 {
-    struct xy from = spot_confine(canvas, (struct xy){centre.x - half.x, centre.y - half.y});
-    struct xy to = spot_confine(canvas, (struct xy){centre.x + half.x, centre.y + half.y});
+    struct xy from = point_clamp(canvas, (struct xy){centre.x - half.x, centre.y - half.y});
+    struct xy to = point_clamp(canvas, (struct xy){centre.x + half.x, centre.y + half.y});
     int cost = 0;
     for (int row = (int)from.y / CELL; row <= (int)to.y / CELL; row++) {
         for (int column = (int)from.x / CELL; column <= (int)to.x / CELL; column++) {
@@ -68,7 +68,7 @@ void canvas_occupy(struct canvas *canvas, enum plot_element element, struct xy f
 
 void canvas_marker(struct canvas *canvas, enum plot_element element, struct xy at, bool thin)
 {
-    at = spot_confine(canvas, at);
+    at = point_clamp(canvas, at);
     if (thin && (canvas->used[(int)at.y / CELL][(int)at.x / CELL] >> element & 1))
         return;
     box_visit(canvas, at, (struct xy){CELL, CELL}, 1U << element);
@@ -78,8 +78,7 @@ void canvas_marker(struct canvas *canvas, enum plot_element element, struct xy a
 
 static void leader_draw(struct canvas *canvas, struct xy to, double radius, struct xy label, struct xy half)
 {
-    struct xy from = {within(to.x, label.x - half.x, label.x + half.x),
-                      within(to.y, label.y - half.y, label.y + half.y)};
+    struct xy from = {clamp(to.x, label.x - half.x, label.x + half.x), clamp(to.y, label.y - half.y, label.y + half.y)};
     double length = hypot(to.x - from.x, to.y - from.y);
     if (length < radius + 9)
         return;
@@ -95,8 +94,8 @@ void canvas_label(struct canvas *canvas, struct xy near, double radius, const ch
     double least = INFINITY;
     for (int down = -LABEL_REACH; down <= LABEL_REACH; down += CELL / 2) {
         for (int right = -2 * LABEL_REACH; right <= 2 * LABEL_REACH; right += CELL) {
-            struct xy at = {within(near.x + right, half.x + 3, canvas->width - half.x - 3),
-                            within(near.y + down, half.y + 2, canvas->height - half.y - 2)};
+            struct xy at = {clamp(near.x + right, half.x + 3, canvas->width - half.x - 3),
+                            clamp(near.y + down, half.y + 2, canvas->height - half.y - 2)};
             double cost = hypot((at.x - near.x) / 2, at.y - near.y);
             cost += cost < least ? 12 * box_visit(canvas, at, half, 0) : 0;
             best = cost < least ? at : best;

@@ -35,7 +35,7 @@ struct canvas {
 void range_include(struct range *range, double value);
 
 /* The range with a margin, but reaching at most a little beyond `bounds`. All of `bounds` if it is empty. */
-struct range range_settle(struct range range, struct range bounds);
+struct range range_add_margin(struct range range, struct range bounds);
 
 /* From the user's units to pixels. */
 struct xy canvas_place(const struct canvas *canvas, double x, double y);

@@ -4,64 +4,64 @@
 
 enum {
     MOST_CORNERS = 40000, /* on a canvas */
-    MOST_GAPS = 32,       /* in one edge */
+    MOST_SPANS = 32,      /* in one edge */
 };
 
 /* An edge is inside the union if another piece lies this many pixels beyond it. */
-static const double SEAM = 0.3;
+static const double SEAM_PIXELS = 0.3;
 
 struct filled_piece {
     size_t first, count;
     struct range x, y;
 };
 
-static struct xy *corners_of(const struct filled_shape *outline, const struct filled_piece *piece)
+static struct xy *corners_of(const struct filled_shape *shape, const struct filled_piece *piece)
 {
-    return (struct xy *)outline->corners.data + piece->first;
+    return (struct xy *)shape->corners.data + piece->first;
 }
 
-static size_t piece_count(const struct filled_shape *outline)
+static size_t piece_count(const struct filled_shape *shape)
 {
-    return outline->corners.failed ? 0 : outline->pieces.length / sizeof(struct filled_piece);
+    return shape->corners.failed ? 0 : shape->pieces.length / sizeof(struct filled_piece);
 }
 
 void filled_shape_add(void *context, const double (*points)[2], int count)
 {
-    struct filled_shape *outline = context;
+    struct filled_shape *shape = context;
     struct filled_piece piece = {
-        outline->corners.length / sizeof(struct xy), (size_t)count, {INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+        shape->corners.length / sizeof(struct xy), (size_t)count, {INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
     for (int i = 0; i < count; i++) {
-        buffer_add(&outline->corners, &(struct xy){points[i][0], points[i][1]}, sizeof(struct xy));
+        buffer_add(&shape->corners, &(struct xy){points[i][0], points[i][1]}, sizeof(struct xy));
         range_include(&piece.x, points[i][0]);
         range_include(&piece.y, points[i][1]);
     }
     if (count > 0)
-        buffer_add(&outline->pieces, &piece, sizeof piece);
+        buffer_add(&shape->pieces, &piece, sizeof piece);
 }
 
-void filled_shape_measure(const struct filled_shape *outline, int axis, struct range bounds, struct range *range)
+void filled_shape_measure(const struct filled_shape *shape, int axis, struct range bounds, struct range *range)
 {
-    const struct xy *corners = (const void *)outline->corners.data;
+    const struct xy *corners = (const void *)shape->corners.data;
     double margin = (bounds.high - bounds.low) * 1e-5;
-    for (size_t i = 0; i < outline->corners.length / sizeof *corners; i++) {
+    for (size_t i = 0; i < shape->corners.length / sizeof *corners; i++) {
         double value = axis ? corners[i].y : corners[i].x;
         if (value > bounds.low + margin && value < bounds.high - margin)
             range_include(range, value);
     }
 }
 
-void filled_shape_sweep(struct filled_shape *outline, struct range across)
+void filled_shape_to_bands(struct filled_shape *shape, struct range across)
 {
-    const struct filled_piece *pieces = (const void *)outline->pieces.data;
-    struct filled_shape swept = {.corners.failed = outline->corners.failed || outline->pieces.failed};
-    for (size_t i = 0; i < piece_count(outline); i++) {
+    const struct filled_piece *pieces = (const void *)shape->pieces.data;
+    struct filled_shape bands = {.corners.failed = shape->corners.failed || shape->pieces.failed};
+    for (size_t i = 0; i < piece_count(shape); i++) {
         struct range up = pieces[i].x;
         const double box[4][2] = {
             {across.low, up.low}, {across.high, up.low}, {across.high, up.high}, {across.low, up.high}};
-        filled_shape_add(&swept, box, 4);
+        filled_shape_add(&bands, box, 4);
     }
-    filled_shape_free(outline);
-    *outline = swept;
+    filled_shape_free(shape);
+    *shape = bands;
 }
 
 /* The shares of the way along a segment between which it is in the piece. In pixels, where pieces run clockwise. */
@@ -90,7 +90,7 @@ static int spans_remove(struct range *spans, int count, struct range gone)
         spans[i] = spans[--count];
         if (before.low < before.high)
             spans[count++] = before;
-        if (after.low < after.high && count < MOST_GAPS)
+        if (after.low < after.high && count < MOST_SPANS)
             spans[count++] = after;
     }
     return count;
@@ -120,44 +120,44 @@ static void pen_draw(struct pen *pen, struct xy from, struct xy to)
         pen->beside = (struct xy){from.x + (to.x - from.x) * 0.7 + (to.y - from.y) / length * 10,
                                   from.y + (to.y - from.y) * 0.7 - (to.x - from.x) / length * 10};
     }
-    if (pen->data.length == 0 || hypot(from.x - pen->at.x, from.y - pen->at.y) > SEAM)
+    if (pen->data.length == 0 || hypot(from.x - pen->at.x, from.y - pen->at.y) > SEAM_PIXELS)
         buffer_format(&pen->data, "M%.1f %.1f", from.x, from.y);
     buffer_format(&pen->data, "L%.1f %.1f", to.x, to.y);
     pen->at = to;
     canvas_occupy(pen->canvas, pen->element, from, to);
 }
 
-static int spans_cut(struct range *spans, int count, const struct filled_shape *outline,
-                     const struct filled_piece *piece, struct xy from, struct xy way)
+static int spans_cut(struct range *spans, int count, const struct filled_shape *shape, const struct filled_piece *piece,
+                     struct xy from, struct xy direction)
 {
-    struct xy to = {from.x + way.x, from.y + way.y};
+    struct xy to = {from.x + direction.x, from.y + direction.y};
     if (fmax(from.x, to.x) < piece->x.low || fmin(from.x, to.x) > piece->x.high || fmax(from.y, to.y) < piece->y.low ||
         fmin(from.y, to.y) > piece->y.high)
         return count;
-    return spans_remove(spans, count, piece_cut(corners_of(outline, piece), piece->count, from, to));
+    return spans_remove(spans, count, piece_cut(corners_of(shape, piece), piece->count, from, to));
 }
 
 /* Draws those parts of an edge that are on the boundary of the union, unless an earlier piece has drawn them. */
-static void edge_draw(const struct filled_shape *outline, const struct filled_piece *own, struct pen *pen, struct xy a,
+static void edge_draw(const struct filled_shape *shape, const struct filled_piece *own, struct pen *pen, struct xy a,
                       struct xy b)
 {
-    const struct filled_piece *pieces = (const void *)outline->pieces.data;
-    struct xy way = {b.x - a.x, b.y - a.y};
-    double length = hypot(way.x, way.y);
+    const struct filled_piece *pieces = (const void *)shape->pieces.data;
+    struct xy direction = {b.x - a.x, b.y - a.y};
+    double length = hypot(direction.x, direction.y);
     if (length < 0.01)
         return;
-    struct xy out = {-way.y / length * SEAM, way.x / length * SEAM};
-    struct range spans[MOST_GAPS] = {{0, 1}};
+    struct xy out = {-direction.y / length * SEAM_PIXELS, direction.x / length * SEAM_PIXELS};
+    struct range spans[MOST_SPANS] = {{0, 1}};
     int count = 1;
-    for (const struct filled_piece *piece = pieces; piece < pieces + piece_count(outline) && count > 0; piece++) {
-        count = spans_cut(spans, count, outline, piece, (struct xy){a.x + out.x, a.y + out.y}, way);
+    for (const struct filled_piece *piece = pieces; piece < pieces + piece_count(shape) && count > 0; piece++) {
+        count = spans_cut(spans, count, shape, piece, (struct xy){a.x + out.x, a.y + out.y}, direction);
         if (piece < own)
-            count = spans_cut(spans, count, outline, piece, (struct xy){a.x - out.x / 2, a.y - out.y / 2}, way);
+            count = spans_cut(spans, count, shape, piece, (struct xy){a.x - out.x / 2, a.y - out.y / 2}, direction);
     }
     for (const struct range *span = spans; span < spans + count; span++)
-        if (span->high - span->low > fmin(0.5, 3 * SEAM / length))
-            pen_draw(pen, (struct xy){a.x + way.x * span->low, a.y + way.y * span->low},
-                     (struct xy){a.x + way.x * span->high, a.y + way.y * span->high});
+        if (span->high - span->low > fmin(0.5, 3 * SEAM_PIXELS / length))
+            pen_draw(pen, (struct xy){a.x + direction.x * span->low, a.y + direction.y * span->low},
+                     (struct xy){a.x + direction.x * span->high, a.y + direction.y * span->high});
 }
 
 /* Turns a piece into pixels. Returns the area of its box that shows, or -1 if none does. */
@@ -177,12 +177,12 @@ static double piece_place(const struct canvas *canvas, struct filled_piece *piec
 }
 
 /* One path with the nonzero rule, so that pieces neither show seams nor darken where they overlap. */
-static bool fill_draw(struct filled_shape *outline, struct canvas *canvas, enum plot_element element)
+static bool fill_draw(struct filled_shape *shape, struct canvas *canvas, enum plot_element element)
 {
-    struct filled_piece *pieces = (void *)outline->pieces.data;
+    struct filled_piece *pieces = (void *)shape->pieces.data;
     double largest = -1;
-    for (size_t i = 0; i < piece_count(outline); i++) {
-        struct xy *corners = corners_of(outline, &pieces[i]), middle;
+    for (size_t i = 0; i < piece_count(shape); i++) {
+        struct xy *corners = corners_of(shape, &pieces[i]), middle;
         double area = piece_place(canvas, &pieces[i], corners, &middle);
         canvas->is_incomplete |= area >= 0 && canvas->corners + pieces[i].count > MOST_CORNERS;
         if (area < 0 || canvas->corners + pieces[i].count > MOST_CORNERS) {
@@ -192,8 +192,8 @@ static bool fill_draw(struct filled_shape *outline, struct canvas *canvas, enum 
         if (largest < 0)
             buffer_format(&canvas->panel, "<path class=\"%s\" %s d=\"", styles[element].name, styles[element].fill);
         if (area > largest) {
-            outline->anchor = middle;
-            outline->radius = fmin(pieces[i].x.high - pieces[i].x.low, pieces[i].y.high - pieces[i].y.low) / 2;
+            shape->anchor = middle;
+            shape->radius = fmin(pieces[i].x.high - pieces[i].x.low, pieces[i].y.high - pieces[i].y.low) / 2;
         }
         largest = fmax(largest, area);
         canvas->corners += pieces[i].count;
@@ -206,30 +206,30 @@ static bool fill_draw(struct filled_shape *outline, struct canvas *canvas, enum 
     return largest >= 0;
 }
 
-bool filled_shape_draw(struct filled_shape *outline, struct canvas *canvas, enum plot_element element)
+bool filled_shape_draw(struct filled_shape *shape, struct canvas *canvas, enum plot_element element)
 {
-    canvas->panel.failed |= outline->corners.failed || outline->pieces.failed;
-    if (!fill_draw(outline, canvas, element))
+    canvas->panel.failed |= shape->corners.failed || shape->pieces.failed;
+    if (!fill_draw(shape, canvas, element))
         return false;
-    const struct filled_piece *pieces = (const void *)outline->pieces.data;
+    const struct filled_piece *pieces = (const void *)shape->pieces.data;
     struct pen pen = {.canvas = canvas, .element = element};
-    for (size_t i = 0; i < piece_count(outline); i++) {
-        const struct xy *corners = corners_of(outline, &pieces[i]);
+    for (size_t i = 0; i < piece_count(shape); i++) {
+        const struct xy *corners = corners_of(shape, &pieces[i]);
         for (size_t k = 0; k < pieces[i].count; k++)
-            edge_draw(outline, &pieces[i], &pen, corners[k], corners[(k + 1) % pieces[i].count]);
+            edge_draw(shape, &pieces[i], &pen, corners[k], corners[(k + 1) % pieces[i].count]);
     }
     if (element == ELEMENT_KEEP && pen.longest > 0) { /* it holds everything else, so its edge is what tells it apart */
-        outline->anchor =
+        shape->anchor =
             (struct xy){fmax(0, fmin(pen.beside.x, canvas->width)), fmax(0, fmin(pen.beside.y, canvas->height))};
-        outline->radius = 10;
+        shape->radius = 10;
     }
     canvas_stroke(canvas, element, "edge", &pen.data);
     buffer_free(&pen.data);
     return true;
 }
 
-void filled_shape_free(struct filled_shape *outline)
+void filled_shape_free(struct filled_shape *shape)
 {
-    buffer_free(&outline->corners);
-    buffer_free(&outline->pieces);
+    buffer_free(&shape->corners);
+    buffer_free(&shape->pieces);
 }

@@ -4,7 +4,7 @@
 
 #include "lib/plot/plot_kinds.h"
 
-struct sets {
+struct monitor_sets {
     int64_t tick;
     struct filled_shape belief, feasible;
 };
@@ -41,7 +41,7 @@ static bool tick_check(const struct replayed_run *replayed, int64_t tick, struct
 
 /* The belief is the one before that tick's poll, which has a mark of its own. The feasible set is cut through it. */
 static bool sets_find(const struct replayed_run *replayed, struct monitor *monitor, const int over[2],
-                      struct sets *sets)
+                      struct monitor_sets *sets)
 {
     struct outline_sink belief = {{over[0], over[1]}, filled_shape_add, &sets->belief};
     struct outline_sink feasible = {{over[0], over[1]}, filled_shape_add, &sets->feasible};
@@ -56,15 +56,15 @@ static bool sets_find(const struct replayed_run *replayed, struct monitor *monit
     return view_feasible(monitor, replayed->workspace, sets->tick, &feasible);
 }
 
-static struct range axis_choose(const struct replayed_run *replayed, const struct task_regions *task_regions,
-                                const struct sets *sets, int axis, int variable)
+static struct range axis_choose(const struct replayed_run *replayed, const struct task_regions *regions,
+                                const struct monitor_sets *sets, int axis, int variable)
 {
     struct range bounds = state_bounds(replayed, variable), seen = {INFINITY, -INFINITY};
     track_measure(replayed, variable, &seen);
     filled_shape_measure(&sets->belief, axis, bounds, &seen);
-    for (int i = 0; i < task_regions->count; i++)
-        filled_shape_measure(&task_regions->all[i].outline, axis, bounds, &seen);
-    seen = range_settle(seen, bounds);
+    for (int i = 0; i < regions->count; i++)
+        filled_shape_measure(&regions->all[i].shape, axis, bounds, &seen);
+    seen = range_add_margin(seen, bounds);
     if (seen.high - seen.low < (bounds.high - bounds.low) / 3)
         return seen;
     return (struct range){fmin(seen.low, bounds.low), fmax(seen.high, bounds.high)};
@@ -92,33 +92,33 @@ static void sets_note(const struct replayed_run *replayed, int64_t tick, bool an
                     task_summarise(task).inner_sets > 0 ? "; states outside it may be feasible too. " : ". ");
 }
 
-static void layers_draw(const struct replayed_run *replayed, struct task_regions *task_regions, const int over[2],
-                        struct sets *sets, struct canvas *canvas)
+static void layers_draw(const struct replayed_run *replayed, struct task_regions *regions, const int over[2],
+                        struct monitor_sets *sets, struct canvas *canvas)
 {
     uint32_t shown = 1U << over[0] | 1U << over[1];
-    task_regions_outline(task_regions, replayed->run->task, replayed->workspace, over, shown, false);
-    canvas->x = axis_choose(replayed, task_regions, sets, 0, over[0]);
-    canvas->y = axis_choose(replayed, task_regions, sets, 1, over[1]);
+    task_regions_outline(regions, replayed->run->task, replayed->workspace, over, shown, false);
+    canvas->x = axis_choose(replayed, regions, sets, 0, over[0]);
+    canvas->y = axis_choose(replayed, regions, sets, 1, over[1]);
     size_choose(canvas);
     bool any_feasible = filled_shape_draw(&sets->feasible, canvas, ELEMENT_FEASIBLE);
     filled_shape_draw(&sets->belief, canvas, ELEMENT_BELIEF);
-    task_regions_draw(task_regions, canvas);
+    task_regions_draw(regions, canvas);
     track_draw(replayed, over, canvas);
     if (replayed->count > 0)
         sets_note(replayed, sets->tick, any_feasible, canvas);
-    task_regions_label(task_regions, canvas, shown);
+    task_regions_label(regions, canvas, shown);
 }
 
-bool plane_plot_draw(const struct replayed_run *replayed, struct task_regions *task_regions,
-                     const struct plot_view *view, struct canvas *canvas, struct error *error)
+bool plane_plot_draw(const struct replayed_run *replayed, struct task_regions *regions, const struct plot_view *view,
+                     struct canvas *canvas, struct error *error)
 {
-    struct sets sets = {.tick = view->has_tick ? view->tick : tick_choose(replayed)};
+    struct monitor_sets sets = {.tick = view->has_tick ? view->tick : tick_choose(replayed)};
     if (view->has_tick && !tick_check(replayed, sets.tick, error))
         return false;
     struct monitor *monitor = monitor_new(replayed->run->task);
     bool ok = monitor && (replayed->count == 0 || sets_find(replayed, monitor, view->variables, &sets));
     if (ok)
-        layers_draw(replayed, task_regions, view->variables, &sets, canvas);
+        layers_draw(replayed, regions, view->variables, &sets, canvas);
     if (monitor)
         monitor_free(monitor);
     filled_shape_free(&sets.belief);

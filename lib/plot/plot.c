@@ -12,7 +12,7 @@
 
 struct plot {
     struct plot_view view;
-    struct task_regions task_regions;
+    struct task_regions regions;
     struct replayed_run replayed;
     struct canvas canvas;
 };
@@ -82,9 +82,9 @@ static void plot_frame(const struct plot *plot, struct buffer *svg)
 static bool plot_compose(struct plot *plot, const struct plot_run *run, struct buffer *svg, struct error *error)
 {
     struct plot_view *view = &plot->view;
-    task_regions_find(&plot->task_regions, task_get_spec(run->task));
+    task_regions_find(&plot->regions, task_get_spec(run->task));
     if (view->variable_count == 0)
-        view->variable_count = task_regions_choose(&plot->task_regions, view->variables);
+        view->variable_count = task_regions_choose(&plot->regions, view->variables);
     bool is_plane = view->variable_count == 2;
     if (view->has_tick && !is_plane)
         return error_set(error, "a tick can be chosen only for the plane of two states");
@@ -93,8 +93,8 @@ static bool plot_compose(struct plot *plot, const struct plot_run *run, struct b
     if (plot->replayed.has_alarm)
         alarm_note(&plot->replayed, &plot->canvas.notes);
     if (!is_plane)
-        time_plot_draw(&plot->replayed, &plot->task_regions, view->variables[0], &plot->canvas);
-    else if (!plane_plot_draw(&plot->replayed, &plot->task_regions, view, &plot->canvas, error))
+        time_plot_draw(&plot->replayed, &plot->regions, view->variables[0], &plot->canvas);
+    else if (!plane_plot_draw(&plot->replayed, &plot->regions, view, &plot->canvas, error))
         return false;
     if (plot->canvas.is_incomplete)
         buffer_add_text(&plot->canvas.notes, "Some shapes are too many or too intricate to draw, and are left out.");
@@ -109,7 +109,7 @@ bool plot_draw(const struct plot_run *run, const struct plot_view *view, struct 
         return error_set(error, "out of memory");
     plot->view = view ? *view : (struct plot_view){0};
     bool ok = plot_compose(plot, run, svg, error);
-    task_regions_free(&plot->task_regions);
+    task_regions_free(&plot->regions);
     replayed_run_free(&plot->replayed);
     buffer_free(&plot->canvas.panel);
     buffer_free(&plot->canvas.markers);

@@ -4,7 +4,7 @@
 #include "lib/plot/task_regions.h"
 #include "lib/plot/vehicle_track.h"
 
-void time_plot_draw(const struct replayed_run *replayed, struct task_regions *task_regions, int variable,
+void time_plot_draw(const struct replayed_run *replayed, struct task_regions *regions, int variable,
                     struct canvas *canvas);
-bool plane_plot_draw(const struct replayed_run *replayed, struct task_regions *task_regions,
-                     const struct plot_view *view, struct canvas *canvas, struct error *error);
+bool plane_plot_draw(const struct replayed_run *replayed, struct task_regions *regions, const struct plot_view *view,
+                     struct canvas *canvas, struct error *error);

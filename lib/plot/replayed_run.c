@@ -5,7 +5,7 @@
 
 #include "lib/explain/plot_geometry.h"
 
-static bool sleep_forecast(struct replayed_run *replayed, const struct monitor *monitor, size_t poll, int variable)
+static bool sleep_predict(struct replayed_run *replayed, const struct monitor *monitor, size_t poll, int variable)
 {
     const struct plot_run *run = replayed->run;
     int64_t tick = run->polls[poll].tick;
@@ -19,11 +19,11 @@ static bool sleep_forecast(struct replayed_run *replayed, const struct monitor *
     struct extent *extents = calloc((size_t)count, sizeof *extents);
     bool ok = extents && view_envelope(monitor, replayed->workspace, count, extents);
     for (int k = 0; ok && k < count && !isnan(extents[k].low[variable]); k++) {
-        struct forecast forecast = {tick + k, extents[k].low[variable], extents[k].high[variable], k == 0};
-        buffer_add(&replayed->forecasts, &forecast, sizeof forecast);
+        struct predicted_range prediction = {tick + k, extents[k].low[variable], extents[k].high[variable], k == 0};
+        buffer_add(&replayed->predictions, &prediction, sizeof prediction);
     }
     free(extents);
-    return ok && !replayed->forecasts.failed;
+    return ok && !replayed->predictions.failed;
 }
 
 /* `alarmed` is given a copy of the monitor as it was at the alarm. */
@@ -47,7 +47,7 @@ static bool polls_decide(struct replayed_run *replayed, struct monitor *monitor,
         }
         before = decision.verdict;
         if (variable >= 0 && !verdict_is_final(before) && view_tick(monitor) == poll->tick &&
-            !sleep_forecast(replayed, monitor, i, variable))
+            !sleep_predict(replayed, monitor, i, variable))
             return false;
     }
     return true;
@@ -76,7 +76,7 @@ void replayed_run_free(struct replayed_run *replayed)
     if (replayed->workspace)
         workspace_free(replayed->workspace);
     free(replayed->decisions);
-    buffer_free(&replayed->forecasts);
+    buffer_free(&replayed->predictions);
 }
 
 double sample_value(const struct plot_sample *sample, int variable)

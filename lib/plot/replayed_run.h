@@ -4,7 +4,7 @@
 #include "lib/explain/explain.h"
 #include "lib/plot/plot.h"
 
-struct forecast {
+struct predicted_range {
     int64_t tick;
     double low, high;
     bool opens_sleep;
@@ -15,7 +15,7 @@ struct replayed_run {
     struct workspace *workspace;
     size_t count;               /* the polls up to the final verdict */
     struct decision *decisions; /* one for each */
-    struct buffer forecasts;    /* struct forecast, for each tick of each sleep */
+    struct buffer predictions;  /* struct forecast, for each tick of each sleep */
     int64_t last_tick;          /* of the polls, the trace and the last sleep */
     bool has_alarm;
     size_t alarm; /* the poll that found the violation, or else at which the run last turned uncertain */

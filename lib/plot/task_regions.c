@@ -16,29 +16,28 @@ struct formula_context {
 };
 
 /* As in `not a and not b`, or `not (a or b)`: each part is an obligation of its own. */
-static bool formula_is_list(const struct formula *formula, struct formula_context context)
+static bool formula_is_obligation_list(const struct formula *formula, struct formula_context context)
 {
     if (formula->kind != (context.negated ? FORMULA_OR : FORMULA_AND) || formula->name || context.eventual)
         return false;
     const struct formula *left = formula->left, *right = formula->right;
     return left->name || right->name || left->kind == FORMULA_NOT || right->kind == FORMULA_NOT ||
-           formula_is_list(left, context);
+           formula_is_obligation_list(left, context);
 }
 
-static void task_region_add(struct task_regions *task_regions, const struct formula *region,
-                            struct formula_context context)
+static void task_region_add(struct task_regions *regions, const struct formula *formula, struct formula_context context)
 {
-    uint32_t variables = formula_variables(region);
-    task_regions->is_incomplete |= task_regions->count == MOST_TASK_REGIONS;
-    if (!variables || task_regions->count == MOST_TASK_REGIONS)
+    uint32_t variables = formula_variables(formula);
+    regions->is_incomplete |= regions->count == MOST_TASK_REGIONS;
+    if (!variables || regions->count == MOST_TASK_REGIONS)
         return;
     enum plot_element role = context.negated ? ELEMENT_OBSTACLE : context.eventual ? ELEMENT_GOAL : ELEMENT_KEEP;
-    const char *name = region->name ? region->name : context.name ? context.name : region->text;
-    task_regions->all[task_regions->count++] = (struct task_region){.region = region,
-                                                                    .name = name ? name : "",
-                                                                    .variables = variables,
-                                                                    .role = context.optional ? ELEMENT_CONDITION : role,
-                                                                    .window = context.window};
+    const char *name = formula->name ? formula->name : context.name ? context.name : formula->text;
+    regions->all[regions->count++] = (struct task_region){.formula = formula,
+                                                          .name = name ? name : "",
+                                                          .variables = variables,
+                                                          .role = context.optional ? ELEMENT_CONDITION : role,
+                                                          .window = context.window};
 }
 
 static struct formula_context context_enter(struct formula_context context, const struct formula *formula,
@@ -51,13 +50,12 @@ static struct formula_context context_enter(struct formula_context context, cons
     return context;
 }
 
-static void formula_walk(struct task_regions *task_regions, const struct formula *formula,
-                         struct formula_context context)
+static void formula_walk(struct task_regions *regions, const struct formula *formula, struct formula_context context)
 {
     enum formula_kind kind = formula->kind;
     if (!formula_has_time(formula) && kind != FORMULA_NOT && kind != FORMULA_IMPLIES &&
-        !formula_is_list(formula, context)) {
-        task_region_add(task_regions, formula, context);
+        !formula_is_obligation_list(formula, context)) {
+        task_region_add(regions, formula, context);
         return;
     }
     context.name = formula->name ? formula->name : context.name;
@@ -74,29 +72,28 @@ static void formula_walk(struct task_regions *task_regions, const struct formula
         right = context_enter(context, formula, true);
         left.window.low = kind == FORMULA_TEXTBOOK_UNTIL ? context.window.low : left.window.low;
     }
-    formula_walk(task_regions, formula->left, left);
+    formula_walk(regions, formula->left, left);
     if (formula->right)
-        formula_walk(task_regions, formula->right, right);
+        formula_walk(regions, formula->right, right);
 }
 
-void task_regions_find(struct task_regions *task_regions, const struct task_spec *spec)
+void task_regions_find(struct task_regions *regions, const struct task_spec *spec)
 {
     for (int i = 0; i < spec->clause_count; i++)
-        formula_walk(task_regions, spec->clauses[i], (struct formula_context){0});
+        formula_walk(regions, spec->clauses[i], (struct formula_context){0});
 }
 
 /* A region counts for less, the more other states it speaks of. */
-static double variables_score(const struct task_regions *task_regions, uint32_t variables)
+static double variables_score(const struct task_regions *regions, uint32_t variables)
 {
     double score = 0;
-    for (const struct task_region *task_region = task_regions->all;
-         task_region < task_regions->all + task_regions->count; task_region++)
-        if ((task_region->variables & variables) == variables)
-            score += 1.0 / __builtin_popcount(task_region->variables);
+    for (const struct task_region *region = regions->all; region < regions->all + regions->count; region++)
+        if ((region->variables & variables) == variables)
+            score += 1.0 / __builtin_popcount(region->variables);
     return score;
 }
 
-int task_regions_choose(const struct task_regions *task_regions, int variables[2])
+int task_regions_choose(const struct task_regions *regions, int variables[2])
 {
     double best = 0;
     int count = 1;
@@ -104,7 +101,7 @@ int task_regions_choose(const struct task_regions *task_regions, int variables[2
     for (int a = 0; a < MAX_STATES; a++) {
         for (int b = a; b < MAX_STATES; b++) {
             /* A plane wins unless most of what is said is about one state alone. */
-            double score = variables_score(task_regions, 1U << a | 1U << b) * (a == b ? 1 : 3.5);
+            double score = variables_score(regions, 1U << a | 1U << b) * (a == b ? 1 : 3.5);
             if (score <= best)
                 continue;
             best = score;
@@ -117,62 +114,59 @@ int task_regions_choose(const struct task_regions *task_regions, int variables[2
 }
 
 /* The circle itself, where the engine would give the polygon that encloses it. */
-static bool circle_outline(const struct formula *region, const int over[2], struct filled_shape *outline)
+static bool circle_outline(const struct formula *formula, const int over[2], struct filled_shape *shape)
 {
-    if (region->kind != FORMULA_CIRCLE || formula_variables(region) != (1U << over[0] | 1U << over[1]))
+    if (formula->kind != FORMULA_CIRCLE || formula_variables(formula) != (1U << over[0] | 1U << over[1]))
         return false;
-    int x = region->over[0] == over[0] ? 0 : 1;
+    int x = formula->over[0] == over[0] ? 0 : 1;
     double points[CIRCLE_CORNERS][2];
     for (int i = 0; i < CIRCLE_CORNERS; i++) {
-        points[i][0] = region->center[x] + region->radius * cos(2 * M_PI * i / CIRCLE_CORNERS);
-        points[i][1] = region->center[1 - x] + region->radius * sin(2 * M_PI * i / CIRCLE_CORNERS);
+        points[i][0] = formula->center[x] + formula->radius * cos(2 * M_PI * i / CIRCLE_CORNERS);
+        points[i][1] = formula->center[1 - x] + formula->radius * sin(2 * M_PI * i / CIRCLE_CORNERS);
     }
-    filled_shape_add(outline, (const double(*)[2])points, CIRCLE_CORNERS);
+    filled_shape_add(shape, (const double(*)[2])points, CIRCLE_CORNERS);
     return true;
 }
 
-void task_regions_outline(struct task_regions *task_regions, const struct task *task, struct workspace *workspace,
+void task_regions_outline(struct task_regions *regions, const struct task *task, struct workspace *workspace,
                           const int over[2], uint32_t shown, bool all_goals)
 {
-    for (struct task_region *task_region = task_regions->all; task_region < task_regions->all + task_regions->count;
-         task_region++) {
-        struct outline_sink sink = {{over[0], over[1]}, filled_shape_add, &task_region->outline};
-        bool wanted = (task_region->variables & shown) || (all_goals && task_region->role == ELEMENT_GOAL);
-        if (wanted && !circle_outline(task_region->region, over, &task_region->outline))
-            task_regions->is_incomplete |= !view_region(task, workspace, task_region->region, &sink);
+    for (struct task_region *region = regions->all; region < regions->all + regions->count; region++) {
+        struct outline_sink sink = {{over[0], over[1]}, filled_shape_add, &region->shape};
+        bool wanted = (region->variables & shown) || (all_goals && region->role == ELEMENT_GOAL);
+        if (wanted && !circle_outline(region->formula, over, &region->shape))
+            regions->is_incomplete |= !view_region(task, workspace, region->formula, &sink);
     }
 }
 
-void task_regions_draw(struct task_regions *task_regions, struct canvas *canvas)
+void task_regions_draw(struct task_regions *regions, struct canvas *canvas)
 {
     static const enum plot_element layers[] = {ELEMENT_KEEP, ELEMENT_CONDITION, ELEMENT_GOAL, ELEMENT_OBSTACLE};
     for (size_t i = 0; i < sizeof layers / sizeof *layers; i++)
-        for (struct task_region *task_region = task_regions->all; task_region < task_regions->all + task_regions->count;
-             task_region++)
-            if (task_region->role == layers[i])
-                task_region->shows = filled_shape_draw(&task_region->outline, canvas, task_region->role);
-    canvas->is_incomplete |= task_regions->is_incomplete;
+        for (struct task_region *region = regions->all; region < regions->all + regions->count; region++)
+            if (region->role == layers[i])
+                region->shows = filled_shape_draw(&region->shape, canvas, region->role);
+    canvas->is_incomplete |= regions->is_incomplete;
 }
 
-void task_regions_label(const struct task_regions *task_regions, struct canvas *canvas, uint32_t shown)
+void task_regions_label(const struct task_regions *regions, struct canvas *canvas, uint32_t shown)
 {
     bool any_partial = false;
-    for (const struct task_region *task_region = task_regions->all;
-         task_region < task_regions->all + task_regions->count; task_region++) {
-        if (!task_region->shows)
+    for (const struct task_region *region = regions->all; region < regions->all + regions->count; region++) {
+        if (!region->shows)
             continue;
-        bool partial = task_region->variables & ~shown;
+        bool partial = region->variables & ~shown;
         char text[8 * LONGEST_LABEL];
-        snprintf(text, sizeof text, "%s%s", task_region->name, partial ? "*" : "");
-        canvas_label(canvas, task_region->outline.anchor, task_region->outline.radius, text);
+        snprintf(text, sizeof text, "%s%s", region->name, partial ? "*" : "");
+        canvas_label(canvas, region->shape.anchor, region->shape.radius, text);
         any_partial |= partial;
     }
     if (any_partial)
         buffer_add_text(&canvas->notes, "* Also depends on states that are not shown. ");
 }
 
-void task_regions_free(struct task_regions *task_regions)
+void task_regions_free(struct task_regions *regions)
 {
-    for (int i = 0; i < task_regions->count; i++)
-        filled_shape_free(&task_regions->all[i].outline);
+    for (int i = 0; i < regions->count; i++)
+        filled_shape_free(&regions->all[i].shape);
 }

@@ -19,13 +19,13 @@ static struct range ticks_choose(const struct replayed_run *replayed)
     return (struct range){first, first + fmax(10, last - first) * 1.02};
 }
 
-struct column {
+struct envelope_column {
     double x, top, bottom;
 };
 
 static void envelope_flush(struct canvas *canvas, struct buffer *columns)
 {
-    const struct column *all = (const void *)columns->data;
+    const struct envelope_column *all = (const void *)columns->data;
     const struct style *style = &styles[ELEMENT_ENVELOPE];
     size_t count = columns->length / sizeof *all;
     if (count > 1) {
@@ -50,17 +50,17 @@ static void envelope_flush(struct canvas *canvas, struct buffer *columns)
 /* Sleeps and ticks that are too narrow to see are merged into their hull. */
 static void envelopes_draw(const struct replayed_run *replayed, struct canvas *canvas)
 {
-    const struct forecast *forecasts = (const void *)replayed->forecasts.data;
+    const struct predicted_range *predictions = (const void *)replayed->predictions.data;
     struct buffer columns = {0};
-    for (size_t i = 0; i < replayed->forecasts.length / sizeof *forecasts; i++) {
-        struct xy top = canvas_place(canvas, (double)forecasts[i].tick, forecasts[i].high);
-        struct column next = {top.x, top.y, canvas_place(canvas, 0, forecasts[i].low).y};
-        struct column *first = (void *)columns.data;
-        if (forecasts[i].opens_sleep && columns.length > 0 && next.x - first->x > 2)
+    for (size_t i = 0; i < replayed->predictions.length / sizeof *predictions; i++) {
+        struct xy top = canvas_place(canvas, (double)predictions[i].tick, predictions[i].high);
+        struct envelope_column next = {top.x, top.y, canvas_place(canvas, 0, predictions[i].low).y};
+        struct envelope_column *first = (void *)columns.data;
+        if (predictions[i].opens_sleep && columns.length > 0 && next.x - first->x > 2)
             envelope_flush(canvas, &columns);
-        struct column *last = columns.length > 0 ? first + columns.length / sizeof next - 1 : NULL;
+        struct envelope_column *last = columns.length > 0 ? first + columns.length / sizeof next - 1 : NULL;
         if (last && next.x - last->x < 0.5)
-            *last = (struct column){last->x, fmin(last->top, next.top), fmax(last->bottom, next.bottom)};
+            *last = (struct envelope_column){last->x, fmin(last->top, next.top), fmax(last->bottom, next.bottom)};
         else
             buffer_add(&columns, &next, sizeof next);
     }
@@ -69,34 +69,33 @@ static void envelopes_draw(const struct replayed_run *replayed, struct canvas *c
     buffer_free(&columns);
 }
 
-void time_plot_draw(const struct replayed_run *replayed, struct task_regions *task_regions, int variable,
+void time_plot_draw(const struct replayed_run *replayed, struct task_regions *regions, int variable,
                     struct canvas *canvas)
 {
     const struct task *task = replayed->run->task;
-    const struct forecast *forecasts = (const void *)replayed->forecasts.data;
+    const struct predicted_range *predictions = (const void *)replayed->predictions.data;
     int over[2] = {variable, (variable + 1) % task_get_spec(task)->model->state_count};
     struct range bounds = state_bounds(replayed, variable), seen = {INFINITY, -INFINITY};
     canvas->width = PANEL_WIDTH;
     canvas->height = TIMELINE_HEIGHT;
     canvas->x = ticks_choose(replayed);
-    task_regions_outline(task_regions, task, replayed->workspace, over, 1U << variable, true);
+    task_regions_outline(regions, task, replayed->workspace, over, 1U << variable, true);
     double pixel = (canvas->x.high - canvas->x.low) / canvas->width; /* keeps a window of one tick in sight */
-    for (struct task_region *task_region = task_regions->all; task_region < task_regions->all + task_regions->count;
-         task_region++) {
-        struct range window = {task_region->window.low, fmin(task_region->window.high, 2 * canvas->x.high)};
+    for (struct task_region *region = regions->all; region < regions->all + regions->count; region++) {
+        struct range window = {region->window.low, fmin(region->window.high, 2 * canvas->x.high)};
         if (window.low == window.high)
             window = (struct range){window.low - 2 * pixel, window.high + 2 * pixel};
-        filled_shape_sweep(&task_region->outline, window);
-        filled_shape_measure(&task_region->outline, 1, bounds, &seen);
+        filled_shape_to_bands(&region->shape, window);
+        filled_shape_measure(&region->shape, 1, bounds, &seen);
     }
     track_measure(replayed, variable, &seen);
-    for (size_t i = 0; i < replayed->forecasts.length / sizeof *forecasts; i++) {
-        range_include(&seen, forecasts[i].low);
-        range_include(&seen, forecasts[i].high);
+    for (size_t i = 0; i < replayed->predictions.length / sizeof *predictions; i++) {
+        range_include(&seen, predictions[i].low);
+        range_include(&seen, predictions[i].high);
     }
-    canvas->y = range_settle(seen, bounds);
-    task_regions_draw(task_regions, canvas);
+    canvas->y = range_add_margin(seen, bounds);
+    task_regions_draw(regions, canvas);
     envelopes_draw(replayed, canvas);
     track_draw(replayed, (int[]){AXIS_TIME, variable}, canvas);
-    task_regions_label(task_regions, canvas, 1U << variable);
+    task_regions_label(regions, canvas, 1U << variable);
 }

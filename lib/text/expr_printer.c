@@ -9,7 +9,7 @@ enum binding {
 };
 
 /* `left` and `right` are the loosest operands that need no parentheses. */
-static const struct notation {
+static const struct operator_notation {
     const char *before, *between, *after;
     enum binding binding, left, right;
 } notations[] = {
@@ -53,7 +53,7 @@ void words_add_expr(struct buffer *words, const struct expr *expr, const struct 
         buffer_add_text(words, (expr->kind == EXPR_STATE ? model->states : model->inputs)[expr->index].name);
         return;
     }
-    const struct notation *notation = &notations[expr->kind];
+    const struct operator_notation *notation = &notations[expr->kind];
     buffer_add_text(words, notation->before);
     operand_add(words, expr->left, notation->left, model);
     buffer_add_text(words, notation->between);

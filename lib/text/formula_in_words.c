@@ -70,9 +70,9 @@ static void operand_add(struct sentence_writer writer, const char *before, const
 static void side_add(struct sentence_writer writer, const char *before, const struct formula *whole,
                      const struct formula *side)
 {
-    bool is_dated = formula_is_temporal(whole) && !formula_is_temporal(side);
-    operand_add(writer, before, side, !is_dated && side->kind == whole->kind && side->kind != FORMULA_IMPLIES);
-    if (is_dated)
+    bool needs_tick = formula_is_temporal(whole) && !formula_is_temporal(side);
+    operand_add(writer, before, side, !needs_tick && side->kind == whole->kind && side->kind != FORMULA_IMPLIES);
+    if (needs_tick)
         buffer_format(writer.words, " at tick %s", tick_format(writer.origin, 0).text);
 }
 
@@ -96,7 +96,7 @@ static void window_add(struct sentence_writer writer, const char *name, const st
 }
 
 /* What must hold on the way to the tick `goal` of an until. */
-static void guard_add(struct sentence_writer writer, const char *goal, const struct formula *formula)
+static void until_left_add(struct sentence_writer writer, const char *goal, const struct formula *formula)
 {
     bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
     struct tick_text first = tick_format(writer.origin, textbook ? 0 : formula->from);
@@ -120,7 +120,7 @@ static void temporal_add(struct sentence_writer writer, const struct formula *fo
     window_add(writer, name.text, formula);
     operand_add(inner, ", ", formula->right ? formula->right : formula->left, !formula->right);
     if (formula->right)
-        guard_add(writer, name.text, formula);
+        until_left_add(writer, name.text, formula);
 }
 
 static void predicate_add(struct sentence_writer writer, const struct formula *formula)

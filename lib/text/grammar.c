@@ -42,17 +42,17 @@ static bool expr_divides_by_zero(const struct expr *expr)
     return expr->kind == EXPR_DIVIDE && expr->right->number == 0;
 }
 
-static struct parse_node *operation_new(struct parser *parser, const struct token *sign, enum expr_kind kind,
+static struct parse_node *operation_new(struct parser *parser, const struct token *op, enum expr_kind kind,
                                         const struct parse_node *left, const struct parse_node *right)
 {
     struct expr expr = {.kind = kind, .left = &left->expr, .right = right ? &right->expr : NULL};
     if (expr_divides_by_zero(&expr)) {
-        error_at(parser->error, sign->place, "division by zero");
+        error_at(parser->error, op->place, "division by zero");
         return NULL;
     }
     if (left->expr.kind == EXPR_NUMBER && (!right || right->expr.kind == EXPR_NUMBER))
-        return leaf_new(parser, sign, (struct expr){.kind = EXPR_NUMBER, .number = expr_evaluate(&expr, NULL, NULL)});
-    struct parse_node *node = node_new(parser, sign, left, right);
+        return leaf_new(parser, op, (struct expr){.kind = EXPR_NUMBER, .number = expr_evaluate(&expr, NULL, NULL)});
+    struct parse_node *node = node_new(parser, op, left, right);
     if (node)
         node->expr = expr;
     return node;
@@ -145,12 +145,12 @@ static struct parse_node *rule_primary(struct parser *parser)
 static struct parse_node *binary_read(struct parser *parser, const struct token *first, struct parse_node *left,
                                       enum expr_kind kind, parser_rule *rule)
 {
-    struct token sign = parser->lexer.token;
+    struct token op = parser->lexer.token;
     if (!node_as_quantity(parser, first, left))
         return NULL;
     lexer_advance(&parser->lexer);
     struct parse_node *right = quantity_operand_read(parser, rule);
-    return right ? operation_new(parser, &sign, kind, left, right) : NULL;
+    return right ? operation_new(parser, &op, kind, left, right) : NULL;
 }
 
 /* A power binds tighter than the sign before it, and groups to the right: -2^2 is -4, and 2^3^2 is 512. */
@@ -172,20 +172,20 @@ static struct parse_node *rule_factor(struct parser *parser)
 static struct parse_node *rule_product(struct parser *parser)
 {
     struct token first = parser->lexer.token;
-    const struct token *sign = &parser->lexer.token;
+    const struct token *op = &parser->lexer.token;
     struct parse_node *node = rule_factor(parser);
-    while (node && (sign->kind == TOKEN_TIMES || sign->kind == TOKEN_DIVIDE))
-        node = binary_read(parser, &first, node, sign->kind == TOKEN_TIMES ? EXPR_MULTIPLY : EXPR_DIVIDE, rule_factor);
+    while (node && (op->kind == TOKEN_TIMES || op->kind == TOKEN_DIVIDE))
+        node = binary_read(parser, &first, node, op->kind == TOKEN_TIMES ? EXPR_MULTIPLY : EXPR_DIVIDE, rule_factor);
     return node;
 }
 
 static struct parse_node *rule_sum(struct parser *parser)
 {
     struct token first = parser->lexer.token;
-    const struct token *sign = &parser->lexer.token;
+    const struct token *op = &parser->lexer.token;
     struct parse_node *node = rule_product(parser);
-    while (node && (sign->kind == TOKEN_PLUS || sign->kind == TOKEN_MINUS))
-        node = binary_read(parser, &first, node, sign->kind == TOKEN_PLUS ? EXPR_ADD : EXPR_SUBTRACT, rule_product);
+    while (node && (op->kind == TOKEN_PLUS || op->kind == TOKEN_MINUS))
+        node = binary_read(parser, &first, node, op->kind == TOKEN_PLUS ? EXPR_ADD : EXPR_SUBTRACT, rule_product);
     return node;
 }
 
@@ -221,9 +221,9 @@ static struct parse_node *range_read(struct parser *parser, const struct token *
 }
 
 static struct parse_node *comparison_read(struct parser *parser, const struct token *first,
-                                          const struct parse_node *left, enum token_kind sign)
+                                          const struct parse_node *left, enum token_kind op)
 {
-    bool rising = sign == TOKEN_AT_MOST;
+    bool rising = op == TOKEN_AT_MOST;
     struct parse_node *middle = rule_quantity(parser);
     if (!middle)
         return NULL;
@@ -231,7 +231,7 @@ static struct parse_node *comparison_read(struct parser *parser, const struct to
         error_at(parser->error, parser->lexer.token.place, "both comparisons of a chain must point the same way");
         return NULL;
     }
-    if (!parser_accept(parser, sign))
+    if (!parser_accept(parser, op))
         return node_new_formula(parser, first, FORMULA_AT_MOST, rising ? left : middle, rising ? middle : left);
     struct parse_node *right = rule_quantity(parser);
     return right ? range_new(parser, first, rising ? left : right, middle, rising ? right : left) : NULL;
@@ -241,13 +241,13 @@ static struct parse_node *rule_predicate(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     struct parse_node *left = rule_sum(parser);
-    enum token_kind sign = parser->lexer.token.kind;
-    if (sign != TOKEN_IN && sign != TOKEN_AT_MOST && sign != TOKEN_AT_LEAST)
+    enum token_kind op = parser->lexer.token.kind;
+    if (op != TOKEN_IN && op != TOKEN_AT_MOST && op != TOKEN_AT_LEAST)
         return left;
     if (!node_as_quantity(parser, &first, left))
         return NULL;
     lexer_advance(&parser->lexer);
-    return sign == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, sign);
+    return op == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, op);
 }
 
 static const struct parse_node *region_define(struct parser *outer, struct symbol *region, const struct token *name)
@@ -396,55 +396,55 @@ static struct parse_node *rule_until(struct parser *parser)
 }
 
 /* One operand of a chain of `and` or `or`, with the extent of its text. */
-struct link {
+struct chain_operand {
     struct parse_node *node;
     struct token first;
     const char *end;
 };
 
 /* Joins by halves, so that a long chain makes a shallow tree. */
-static struct parse_node *chain_join(struct parser *parser, enum formula_kind kind, const struct link *links,
-                                     size_t count)
+static struct parse_node *chain_join(struct parser *parser, enum formula_kind kind,
+                                     const struct chain_operand *operands, size_t count)
 {
     if (count == 1)
-        return links->node;
+        return operands->node;
     size_t half = (count + 1) / 2;
-    struct parse_node *left = chain_join(parser, kind, links, half);
-    struct parse_node *right = left ? chain_join(parser, kind, links + half, count - half) : NULL;
-    struct parse_node *node = right ? node_new_formula(parser, &links->first, kind, left, right) : NULL;
-    if (!node || !node_set_text(parser, node, links->first.start, links[count - 1].end))
+    struct parse_node *left = chain_join(parser, kind, operands, half);
+    struct parse_node *right = left ? chain_join(parser, kind, operands + half, count - half) : NULL;
+    struct parse_node *node = right ? node_new_formula(parser, &operands->first, kind, left, right) : NULL;
+    if (!node || !node_set_text(parser, node, operands->first.start, operands[count - 1].end))
         return NULL;
     node->joins_clauses = kind == FORMULA_AND;
     return node;
 }
 
-static struct parse_node *chain_read(struct parser *parser, enum token_kind sign, enum formula_kind kind,
+static struct parse_node *chain_read(struct parser *parser, enum token_kind op, enum formula_kind kind,
                                      parser_rule *rule)
 {
-    struct link link = {.first = parser->lexer.token};
-    link.node = rule(parser);
-    if (parser->lexer.token.kind != sign)
-        return link.node;
+    struct chain_operand operand = {.first = parser->lexer.token};
+    operand.node = rule(parser);
+    if (parser->lexer.token.kind != op)
+        return operand.node;
 
-    struct buffer links = {0};
+    struct buffer operands = {0};
     struct parse_node *chain = NULL;
-    while (node_as_condition(parser, &link.first, link.node)) {
-        link.end = parser->lexer.previous_end;
-        buffer_add(&links, &link, sizeof link);
-        if (links.failed) {
-            error_at(parser->error, link.first.place, "out of memory");
+    while (node_as_condition(parser, &operand.first, operand.node)) {
+        operand.end = parser->lexer.previous_end;
+        buffer_add(&operands, &operand, sizeof operand);
+        if (operands.failed) {
+            error_at(parser->error, operand.first.place, "out of memory");
             break;
         }
         /* A chain this long is too large already, which joining it reports. */
-        size_t count = links.length / sizeof link;
-        if (count > MAX_TREE_SIZE || !parser_accept(parser, sign)) {
-            chain = chain_join(parser, kind, (const void *)links.data, count);
+        size_t count = operands.length / sizeof operand;
+        if (count > MAX_TREE_SIZE || !parser_accept(parser, op)) {
+            chain = chain_join(parser, kind, (const void *)operands.data, count);
             break;
         }
-        link.first = parser->lexer.token;
-        link.node = rule(parser);
+        operand.first = parser->lexer.token;
+        operand.node = rule(parser);
     }
-    buffer_free(&links);
+    buffer_free(&operands);
     return chain;
 }
 

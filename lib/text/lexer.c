@@ -12,7 +12,7 @@ struct spelling {
 };
 
 /* Longer ones first. The invalid ones are listed so that an error quotes them whole. */
-static const struct spelling signs[] = {
+static const struct spelling punctuation[] = {
     {"<=", TOKEN_AT_MOST},    {">=", TOKEN_AT_LEAST},    {"->", TOKEN_IMPLIES}, {"&&", TOKEN_AND},
     {"||", TOKEN_OR},         {"==", TOKEN_INVALID},     {"!=", TOKEN_INVALID}, {"**", TOKEN_INVALID},
     {"<", TOKEN_AT_MOST},     {">", TOKEN_AT_LEAST},     {"&", TOKEN_AND},      {"|", TOKEN_OR},
@@ -45,12 +45,12 @@ static void word_scan(struct token *token)
             token->kind = keywords[i].kind;
 }
 
-static void sign_scan(struct token *token)
+static void punctuation_scan(struct token *token)
 {
-    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++) {
-        token->length = strlen(signs[i].text);
-        token->kind = signs[i].kind;
-        if (token_is(token, signs[i].text))
+    for (size_t i = 0; i < sizeof punctuation / sizeof *punctuation; i++) {
+        token->length = strlen(punctuation[i].text);
+        token->kind = punctuation[i].kind;
+        if (token_is(token, punctuation[i].text))
             return;
     }
     token->kind = TOKEN_INVALID;
@@ -70,7 +70,7 @@ static struct token token_scan(const char *text)
     else if (isalpha((unsigned char)*token.start) || *token.start == '_')
         word_scan(&token);
     else
-        sign_scan(&token);
+        punctuation_scan(&token);
     return token;
 }
 

@@ -13,9 +13,9 @@ static struct parse_node *phrase_parse(const struct scope *scope, struct phrase 
 bool parse_constant(const struct scope *scope, struct phrase phrase, double *value, struct error *error)
 {
     struct arena arena = {0};
-    struct scope passing = *scope;
-    passing.arena = &arena;
-    const struct parse_node *node = phrase_parse(&passing, phrase, CONTEXT_CONSTANT, error);
+    struct scope temporary = *scope;
+    temporary.arena = &arena;
+    const struct parse_node *node = phrase_parse(&temporary, phrase, CONTEXT_CONSTANT, error);
     bool parsed = node != NULL;
     if (parsed)
         *value = node->expr.number;

@@ -179,8 +179,8 @@ bool csv_copy_row(struct csv *copy, const struct csv *csv, struct error *error)
 
 enum trace_status csv_read(struct csv *csv, struct error *error)
 {
-    if (csv->held) {
-        csv->held = false;
+    if (csv->is_pushed_back) {
+        csv->is_pushed_back = false;
         return TRACE_OK;
     }
     enum trace_status status = row_read(csv, error);

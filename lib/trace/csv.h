@@ -14,7 +14,7 @@ struct csv {
     struct decoder decoder;
     void (*warn)(const char *message); /* may be NULL */
     char delimiter;                    /* 0: the one that the next row uses most */
-    bool held;                         /* the next read gives the current row again */
+    bool is_pushed_back;               /* the next read gives the current row again */
     bool unfinished;                   /* the file ends in the current row, without a line end */
     int lines_read;
     int blank_lines;    /* just before the current row */

@@ -76,29 +76,30 @@ static double predicate_margin(const struct formula *predicate, const double *st
     return isnan(x + y) ? NAN : polygon_side(predicate, x, y);
 }
 
-static struct shown predicate_show(const struct recent_readings *recent, const struct formula *predicate, int tick)
+static struct truth_ticks predicate_evaluate(const struct recent_readings *recent, const struct formula *predicate,
+                                             int tick)
 {
     const double *values = (const void *)recent->values.data;
     double margin = predicate_margin(predicate, values + (size_t)tick * (size_t)recent->spec->model->state_count);
-    return (struct shown){margin >= 0 ? tick : UNSHOWN, margin < 0 ? tick : UNSHOWN};
+    return (struct truth_ticks){margin >= 0 ? tick : NOT_YET, margin < 0 ? tick : NOT_YET};
 }
 
 /* A formula at the ticks `first` to `last`. Later ones have not been read. */
 struct series {
     int first, last;
-    struct shown *at;
+    struct truth_ticks *at;
 };
 
-static struct shown series_get(const struct series *series, int tick)
+static struct truth_ticks series_get(const struct series *series, int tick)
 {
-    return series->at && tick <= series->last ? series->at[tick - series->first] : SHOWN_OPEN;
+    return series->at && tick <= series->last ? series->at[tick - series->first] : TRUTH_UNKNOWN;
 }
 
-static struct tick_span tick_tick_span(enum formula_kind kind, struct shown left, struct shown right)
+static struct tick_span single_tick_span(enum formula_kind kind, struct truth_ticks left, struct truth_ticks right)
 {
     if (kind == FORMULA_EVENTUALLY)
-        return (struct tick_span){SHOWN_TRUE, left};
-    return (struct tick_span){left, kind == FORMULA_UNTIL ? shown_and(left, right) : right};
+        return (struct tick_span){TRUTH_TRUE, left};
+    return (struct tick_span){left, kind == FORMULA_UNTIL ? truth_and(left, right) : right};
 }
 
 static int window_last(const struct formula *formula, int tick, int unread)
@@ -107,36 +108,36 @@ static int window_last(const struct formula *formula, int tick, int unread)
 }
 
 /* The tick `unread` stands for all that have not been read. False if memory runs out. */
-static bool windows_show(struct series *series, const struct formula *formula, const struct series *left,
-                         const struct series *right, int unread)
+static bool windows_evaluate(struct series *series, const struct formula *formula, const struct series *left,
+                             const struct series *right, int unread)
 {
     int start = MIN(left->first, unread), count = window_last(formula, series->last, unread) - start + 1;
     struct tick_span *tree = calloc(2 * (size_t)count, sizeof *tree);
     if (!tree)
         return false;
     for (int i = 0; i < count; i++)
-        tree[count + i] = tick_tick_span(formula->kind, series_get(left, start + i), series_get(right, start + i));
+        tree[count + i] = single_tick_span(formula->kind, series_get(left, start + i), series_get(right, start + i));
     tick_spans_index(tree, count);
     for (int tick = series->first; tick <= series->last; tick++) {
         int first = MIN(tick + formula->from, unread) - start;
         struct tick_span window = tick_spans_join(tree, count, first, window_last(formula, tick, unread) - start);
         if (formula->kind == FORMULA_TEXTBOOK_UNTIL)
-            window.reached = shown_and(tick_spans_join(tree, count, tick - start, first - 1).guarded, window.reached);
-        series->at[tick - series->first] = formula->kind == FORMULA_ALWAYS ? window.guarded : window.reached;
+            window.reached = truth_and(tick_spans_join(tree, count, tick - start, first - 1).held, window.reached);
+        series->at[tick - series->first] = formula->kind == FORMULA_ALWAYS ? window.held : window.reached;
     }
     free(tree);
     return true;
 }
 
-static struct shown formula_show(const struct recent_readings *recent, const struct formula *formula,
-                                 const struct series *left, const struct series *right, int tick)
+static struct truth_ticks formula_evaluate(const struct recent_readings *recent, const struct formula *formula,
+                                           const struct series *left, const struct series *right, int tick)
 {
     if (formula->kind < FORMULA_NOT)
-        return predicate_show(recent, formula, tick);
-    struct shown a = series_get(left, tick), b = series_get(right, tick);
+        return predicate_evaluate(recent, formula, tick);
+    struct truth_ticks a = series_get(left, tick), b = series_get(right, tick);
     if (formula->kind == FORMULA_NOT)
-        return shown_not(a);
-    return formula->kind == FORMULA_AND ? shown_and(a, b) : shown_or(formula->kind == FORMULA_OR ? a : shown_not(a), b);
+        return truth_not(a);
+    return formula->kind == FORMULA_AND ? truth_and(a, b) : truth_or(formula->kind == FORMULA_OR ? a : truth_not(a), b);
 }
 
 /* The caller frees `series->at`. False if memory runs out. */
@@ -155,10 +156,10 @@ static bool series_fill(struct series *series, const struct recent_readings *rec
         series->at = calloc((size_t)(series->last - series->first) + 1, sizeof *series->at);
     bool ok = series->at != NULL;
     if (formula->kind >= FORMULA_ALWAYS)
-        ok = ok && windows_show(series, formula, &left, &right, recent->count);
+        ok = ok && windows_evaluate(series, formula, &left, &right, recent->count);
     else
         for (int tick = series->first; ok && tick <= series->last; tick++)
-            series->at[tick - series->first] = formula_show(recent, formula, &left, &right, tick);
+            series->at[tick - series->first] = formula_evaluate(recent, formula, &left, &right, tick);
     free(left.at);
     free(right.at);
     return ok;
@@ -179,7 +180,7 @@ bool recent_readings_find_breach(struct recent_readings *recent)
         free(start.at);
         if (!ok)
             return false;
-        if (fails != UNSHOWN && (breach->tick < 0 || recent->first + fails < breach->tick))
+        if (fails != NOT_YET && (breach->tick < 0 || recent->first + fails < breach->tick))
             *breach = (struct breach){recent->first + fails, i};
     }
     return true;

@@ -11,7 +11,7 @@ enum {
 };
 
 /* What it takes to match the titles in a row to the states and the time. */
-struct columns {
+struct column_matcher {
     struct header *header; /* the result */
     const struct model_spec *model;
     const struct trace_options *options;
@@ -43,14 +43,14 @@ static enum match states_match(const struct model_spec *model, const struct titl
 }
 
 /* How many cells of the row name something wanted; 0 unless one names a state or a mapped column. */
-static int columns_count_known(const struct columns *columns, const struct csv *row)
+static int columns_count_known(const struct column_matcher *matcher, const struct csv *row)
 {
     int wanted = 0, times = 0;
     for (size_t i = 0; i < row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
-        bool known = states_match(columns->model, &title);
-        for (int j = 0; j < columns->options->mapping_count; j++)
-            known |= title_match(&title, strchr(columns->options->mappings[j], '=') + 1) != MATCH_NONE;
+        bool known = states_match(matcher->model, &title);
+        for (int j = 0; j < matcher->options->mapping_count; j++)
+            known |= title_match(&title, strchr(matcher->options->mappings[j], '=') + 1) != MATCH_NONE;
         wanted += known;
         for (int j = 0; j < TIME_NAME_COUNT && !known; j++)
             times += title_match(&title, time_names[j]) != MATCH_NONE;
@@ -58,37 +58,38 @@ static int columns_count_known(const struct columns *columns, const struct csv *
     return wanted ? wanted + times : 0;
 }
 
-static bool columns_clash(const struct columns *columns, const struct csv *row, int first, int second)
+static bool columns_clash(const struct column_matcher *matcher, const struct csv *row, int first, int second)
 {
-    return error_at(columns->error, row->cells[second].place,
+    return error_at(matcher->error, row->cells[second].place,
                     "columns '%.60s' and '%.60s' give the same thing; rename or drop one", row->cells[first].text,
                     row->cells[second].text);
 }
 
 /* The best match. Unless it is asked for by a mapping, a column is left to a state whose name fits it better. */
-static bool column_find(const struct columns *columns, const struct csv *row, const char *name, bool mapped, int *found)
+static bool column_find(const struct column_matcher *matcher, const struct csv *row, const char *name, bool mapped,
+                        int *found)
 {
     enum match best = MATCH_NONE;
-    int column = NO_COLUMN, rival = NO_COLUMN;
+    int column = NO_COLUMN, tied = NO_COLUMN;
     for (int i = 0; i < (int)row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
         enum match match = title_match(&title, name);
         if (match == MATCH_NONE || match < best ||
-            (!mapped && (header_uses(columns->header, i) || match < states_match(columns->model, &title))))
+            (!mapped && (header_uses(matcher->header, i) || match < states_match(matcher->model, &title))))
             continue;
-        rival = match == best ? column : NO_COLUMN;
+        tied = match == best ? column : NO_COLUMN;
         column = i;
         best = match;
     }
     *found = column;
-    return rival == NO_COLUMN || columns_clash(columns, row, rival, column);
+    return tied == NO_COLUMN || columns_clash(matcher, row, tied, column);
 }
 
-static struct suggestion column_suggest(const struct columns *columns, const struct csv *row, const char *name)
+static struct suggestion column_suggest(const struct column_matcher *matcher, const struct csv *row, const char *name)
 {
     struct suggestion suggestion = suggestion_start(name, strlen(name));
     for (int i = 0; i < (int)row->cell_count; i++)
-        if (!header_uses(columns->header, i))
+        if (!header_uses(matcher->header, i))
             suggestion_offer(&suggestion, row->cells[i].text);
     return suggestion;
 }
@@ -99,100 +100,100 @@ static bool mapping_is_for(const char *mapping, const char *name)
 }
 
 /* The place in the header that a mapping fills. */
-static int *mapping_target(const struct columns *columns, const char *mapping)
+static int *mapping_target(const struct column_matcher *matcher, const char *mapping)
 {
     struct suggestion suggestion = suggestion_start(mapping, strcspn(mapping, "="));
-    for (int i = 0; i < columns->model->state_count; i++) {
-        if (mapping_is_for(mapping, columns->model->states[i].name))
-            return &columns->header->states[i];
-        suggestion_offer(&suggestion, columns->model->states[i].name);
+    for (int i = 0; i < matcher->model->state_count; i++) {
+        if (mapping_is_for(mapping, matcher->model->states[i].name))
+            return &matcher->header->states[i];
+        suggestion_offer(&suggestion, matcher->model->states[i].name);
     }
     for (int i = 0; i < TIME_NAME_COUNT; i++) {
         if (mapping_is_for(mapping, time_names[i])) {
-            columns->header->time_kind = i == 0 ? TIME_TICKS : TIME_SECONDS;
-            return &columns->header->time;
+            matcher->header->time_kind = i == 0 ? TIME_TICKS : TIME_SECONDS;
+            return &matcher->header->time;
         }
     }
-    error_set(columns->error, "--map %.80s: before the '=' goes a state of model '%s', or tick, t or time%s", mapping,
-              columns->model->name, suggestion.text);
+    error_set(matcher->error, "--map %.80s: before the '=' goes a state of model '%s', or tick, t or time%s", mapping,
+              matcher->model->name, suggestion.text);
     return NULL;
 }
 
-static bool mapping_apply(const struct columns *columns, const struct csv *row, const char *mapping)
+static bool mapping_apply(const struct column_matcher *matcher, const struct csv *row, const char *mapping)
 {
     const char *title = strchr(mapping, '=') + 1;
-    int *target = mapping_target(columns, mapping), column = NO_COLUMN;
-    if (!target || !column_find(columns, row, title, true, &column))
+    int *target = mapping_target(matcher, mapping), column = NO_COLUMN;
+    if (!target || !column_find(matcher, row, title, true, &column))
         return false;
     if (column == NO_COLUMN)
-        return error_at(columns->error, row->place, "--map %.80s: there is no column '%.60s'%s", mapping, title,
-                        column_suggest(columns, row, title).text);
-    if (*target != NO_COLUMN || header_uses(columns->header, column))
-        return error_set(columns->error, "--map %.80s: an earlier --map has that name or that column", mapping);
+        return error_at(matcher->error, row->place, "--map %.80s: there is no column '%.60s'%s", mapping, title,
+                        column_suggest(matcher, row, title).text);
+    if (*target != NO_COLUMN || header_uses(matcher->header, column))
+        return error_set(matcher->error, "--map %.80s: an earlier --map has that name or that column", mapping);
     *target = column;
     return true;
 }
 
-static bool time_find(const struct columns *columns, const struct csv *row)
+static bool time_find(const struct column_matcher *matcher, const struct csv *row)
 {
-    struct header *header = columns->header;
+    struct header *header = matcher->header;
     int tick = NO_COLUMN, t = NO_COLUMN, time = NO_COLUMN;
-    if (!column_find(columns, row, "tick", false, &tick))
+    if (!column_find(matcher, row, "tick", false, &tick))
         return false;
     if (tick != NO_COLUMN) {
         header->time = tick;
         header->time_kind = TIME_TICKS;
         return true;
     }
-    if (!column_find(columns, row, "t", false, &t) || !column_find(columns, row, "time", false, &time))
+    if (!column_find(matcher, row, "t", false, &t) || !column_find(matcher, row, "time", false, &time))
         return false;
     if (t != NO_COLUMN && time != NO_COLUMN)
-        return error_at(columns->error, row->place,
+        return error_at(matcher->error, row->place,
                         "both '%.60s' and '%.60s' may be the time; choose with --map t=COLUMN", row->cells[t].text,
                         row->cells[time].text);
     header->time = t != NO_COLUMN ? t : time;
     header->time_kind = header->time == NO_COLUMN ? TIME_ROWS : TIME_SECONDS;
     return header->time != NO_COLUMN || !header->time_unit_ns ||
-           error_at(columns->error, row->place, "--time-unit needs a time column; name it with --map t=COLUMN");
+           error_at(matcher->error, row->place, "--time-unit needs a time column; name it with --map t=COLUMN");
 }
 
-static bool time_unit_note(const struct columns *columns, const struct cell *cell, const char *unit)
+static bool time_unit_note(const struct column_matcher *matcher, const struct cell *cell, const char *unit)
 {
-    struct header *header = columns->header;
+    struct header *header = matcher->header;
     int64_t ns = time_unit_ns(unit, strlen(unit));
     if (ns && header->time_unit_ns && ns != header->time_unit_ns)
-        return error_at(columns->error, cell->place, "the header gives time in '%s', but %s says otherwise", unit,
-                        columns->options->time_unit_ns ? "--time-unit" : "the row above");
+        return error_at(matcher->error, cell->place, "the header gives time in '%s', but %s says otherwise", unit,
+                        matcher->options->time_unit_ns ? "--time-unit" : "the row above");
     if (ns)
         header->time_unit_ns = ns;
     else if (unit[0])
-        snprintf(header->foreign_time_unit, UNIT_SIZE, "%s", unit);
+        snprintf(header->unknown_time_unit, UNIT_SIZE, "%s", unit);
     return true;
 }
 
 /* Takes note that the header gives `unit` for a column. */
-static bool columns_note_unit(const struct columns *columns, const struct csv *row, int column, const char *unit)
+static bool columns_note_unit(const struct column_matcher *matcher, const struct csv *row, int column, const char *unit)
 {
     const struct cell *cell = &row->cells[column];
-    if (column == columns->header->time)
-        return columns->header->time_kind == TIME_TICKS || time_unit_note(columns, cell, unit);
+    if (column == matcher->header->time)
+        return matcher->header->time_kind == TIME_TICKS || time_unit_note(matcher, cell, unit);
     /* A model names no units, so there is nothing to convert to. */
-    for (int i = 0; i < columns->model->state_count; i++)
-        if (columns->header->states[i] == column && !unit_is_plain(unit))
+    for (int i = 0; i < matcher->model->state_count; i++)
+        if (matcher->header->states[i] == column && !unit_is_plain(unit))
             csv_warn(row, cell->place, "'%s' is given in '%s' and is not converted; the model must use that unit",
-                     columns->model->states[i].name, unit);
+                     matcher->model->states[i].name, unit);
     return true;
 }
 
 /* A misspelt title would otherwise pass for a sensor that the vehicle lacks, or for a trace of one row a tick. */
-static void absences_warn(const struct columns *columns, const struct csv *row)
+static void absences_warn(const struct column_matcher *matcher, const struct csv *row)
 {
-    const struct header *header = columns->header;
-    for (int i = 0; i < columns->model->state_count; i++) {
-        const char *name = columns->model->states[i].name;
+    const struct header *header = matcher->header;
+    for (int i = 0; i < matcher->model->state_count; i++) {
+        const char *name = matcher->model->states[i].name;
         if (header->states[i] == NO_COLUMN)
             csv_warn(row, row->place, "no column '%s', so that state is never reported (see --map %s=COLUMN)%s", name,
-                     name, column_suggest(columns, row, name).text);
+                     name, column_suggest(matcher, row, name).text);
     }
     for (int i = 0; i < (int)row->cell_count && header->time_kind == TIME_ROWS; i++) {
         struct title title = title_parse(row->cells[i].text);
@@ -207,87 +208,87 @@ static void absences_warn(const struct columns *columns, const struct csv *row)
 }
 
 /* Fills in the header, and warns of what it lacks. */
-static bool columns_assign(const struct columns *columns, const struct csv *row)
+static bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
 {
-    struct header *header = columns->header;
+    struct header *header = matcher->header;
     *header = (struct header){
-        .column_count = row->cell_count, .time = NO_COLUMN, .time_unit_ns = columns->options->time_unit_ns};
+        .column_count = row->cell_count, .time = NO_COLUMN, .time_unit_ns = matcher->options->time_unit_ns};
     for (int i = 0; i < MAX_STATES; i++)
         header->states[i] = NO_COLUMN;
-    for (int i = 0; i < columns->options->mapping_count; i++)
-        if (!mapping_apply(columns, row, columns->options->mappings[i]))
+    for (int i = 0; i < matcher->options->mapping_count; i++)
+        if (!mapping_apply(matcher, row, matcher->options->mappings[i]))
             return false;
-    for (int i = 0; i < columns->model->state_count; i++)
+    for (int i = 0; i < matcher->model->state_count; i++)
         if (header->states[i] == NO_COLUMN &&
-            !column_find(columns, row, columns->model->states[i].name, false, &header->states[i]))
+            !column_find(matcher, row, matcher->model->states[i].name, false, &header->states[i]))
             return false;
-    if (header->time == NO_COLUMN && !time_find(columns, row))
+    if (header->time == NO_COLUMN && !time_find(matcher, row))
         return false;
     for (int i = 0; i < (int)row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
-        if (!columns_note_unit(columns, row, i, title.unit))
+        if (!columns_note_unit(matcher, row, i, title.unit))
             return false;
         if (title.text[0])
             header->titled_count = (size_t)i + 1;
     }
-    absences_warn(columns, row);
+    absences_warn(matcher, row);
     return true;
 }
 
-static bool no_state_found(const struct columns *columns, struct place place)
+static bool no_state_found(const struct column_matcher *matcher, struct place place)
 {
-    const struct model_spec *model = columns->model;
+    const struct model_spec *model = matcher->model;
     struct buffer names = {0};
     for (int i = 0; i < model->state_count; i++)
         buffer_format(&names, "%s%s", i ? ", " : "", model->states[i].name);
-    error_at(columns->error, place, "the header names none of the states of model '%s' (%s)%s", model->name,
+    error_at(matcher->error, place, "the header names none of the states of model '%s' (%s)%s", model->name,
              buffer_text(&names),
-             columns->options->mapping_count ? ", nor a column that --map gives them" : "; see --map STATE=COLUMN");
+             matcher->options->mapping_count ? ", nor a column that --map gives them" : "; see --map STATE=COLUMN");
     buffer_free(&names);
     return false;
 }
 
 /* How well the row would do as the header. Prose and settings, such as "z in metres" or "z,5", do not. */
-static int row_rate(const struct columns *columns, const struct csv *row)
+static int row_rate(const struct column_matcher *matcher, const struct csv *row)
 {
-    int known = columns_count_known(columns, row);
+    int known = columns_count_known(matcher, row);
     if (row->delimiter == ' ' && 2 * (size_t)known <= row->cell_count)
         return 0;
     return row->cell_count == 2 && cell_is_number(&row->cells[1]) ? 0 : known;
 }
 
 /* Reads up to the first row after the header, of which `titles` gets a copy. */
-static bool titles_find(const struct columns *columns, struct csv *csv, struct csv *titles)
+static bool titles_find(const struct column_matcher *matcher, struct csv *csv, struct csv *titles)
 {
     struct place first = {0};
     int best = 0;
     for (int count = 0; best || count < MAX_PREAMBLE_ROWS; count++) {
         csv->delimiter = titles->delimiter;
-        enum trace_status status = csv_read(csv, columns->error);
+        enum trace_status status = csv_read(csv, matcher->error);
         if (status == TRACE_END && count == 0)
-            return error_at(columns->error, (struct place){csv->place.file, 1, 0}, "the trace is empty");
+            return error_at(matcher->error, (struct place){csv->place.file, 1, 0}, "the trace is empty");
         if (status == TRACE_END)
             break;
-        if (status == TRACE_ERROR || !csv_split(csv, '\0', columns->error))
+        if (status == TRACE_ERROR || !csv_split(csv, '\0', matcher->error))
             return false;
         first = count ? first : csv->place;
-        int rating = row_rate(columns, csv);
+        int rating = row_rate(matcher, csv);
         bool comment = csv_is_comment(csv);
         /* A comment that lists the columns gives way to a real header. */
         if (rating && (!best || (csv_is_comment(titles) ? !comment || rating >= best : !comment && rating > best))) {
             best = rating;
-            if (!csv_copy_row(titles, csv, columns->error))
+            if (!csv_copy_row(titles, csv, matcher->error))
                 return false;
         } else if (best) {
-            if (!csv_split(csv, titles->delimiter, columns->error))
+            if (!csv_split(csv, titles->delimiter, matcher->error))
                 return false;
             if (comment && (rating || csv->cell_count != titles->cell_count))
                 continue;
-            csv->held = true;
+            csv->is_pushed_back = true;
             break;
         }
     }
-    return best || no_state_found(columns, first);
+    return best || no_state_found(matcher, first);
 }
 
 static bool row_holds_units(const struct header *header, const struct csv *csv)
@@ -306,36 +307,36 @@ static bool row_holds_units(const struct header *header, const struct csv *csv)
     return any;
 }
 
-static bool units_read(const struct columns *columns, struct csv *csv)
+static bool units_read(const struct column_matcher *matcher, struct csv *csv)
 {
-    if (!csv->held || !row_holds_units(columns->header, csv))
+    if (!csv->is_pushed_back || !row_holds_units(matcher->header, csv))
         return true;
-    csv->held = false;
-    if (columns->header->time_kind == TIME_ROWS)
+    csv->is_pushed_back = false;
+    if (matcher->header->time_kind == TIME_ROWS)
         csv_warn(csv, csv->place, "this row has no numbers, and is taken for units: the next row is tick 0");
     for (int i = 0; i < (int)csv->cell_count; i++) {
         char unit[UNIT_SIZE];
-        if (unit_parse(csv->cells[i].text, unit) && !columns_note_unit(columns, csv, i, unit))
+        if (unit_parse(csv->cells[i].text, unit) && !columns_note_unit(matcher, csv, i, unit))
             return false;
     }
     return true;
 }
 
-static bool states_require(const struct columns *columns, struct place place)
+static bool states_require(const struct column_matcher *matcher, struct place place)
 {
-    for (int i = 0; i < columns->model->state_count; i++)
-        if (columns->header->states[i] != NO_COLUMN)
+    for (int i = 0; i < matcher->model->state_count; i++)
+        if (matcher->header->states[i] != NO_COLUMN)
             return true;
-    return no_state_found(columns, place);
+    return no_state_found(matcher, place);
 }
 
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
                  const struct trace_options *options, struct error *error)
 {
-    struct columns columns = {header, model, options, error};
+    struct column_matcher matcher = {header, model, options, error};
     struct csv titles = {.warn = csv->warn};
-    bool ok = titles_find(&columns, csv, &titles) && columns_assign(&columns, &titles) &&
-              states_require(&columns, titles.place) && units_read(&columns, csv);
+    bool ok = titles_find(&matcher, csv, &titles) && columns_assign(&matcher, &titles) &&
+              states_require(&matcher, titles.place) && units_read(&matcher, csv);
     csv->delimiter = titles.delimiter;
     csv_free(&titles);
     return ok;

@@ -21,7 +21,7 @@ struct header {
     enum time_kind time_kind;
     int time;                          /* NO_COLUMN for TIME_ROWS */
     int64_t time_unit_ns;              /* 0 if nothing says */
-    char foreign_time_unit[UNIT_SIZE]; /* what the header gives instead of a unit that we know */
+    char unknown_time_unit[UNIT_SIZE]; /* what the header gives instead of a unit that we know */
 };
 
 /* Reads past titles, comments, the header and a row of units. */

@@ -4,9 +4,9 @@
 #include <string.h>
 #include <time.h>
 
-static bool sign_skip(const char **at, const char *signs)
+static bool character_skip(const char **at, const char *choices)
 {
-    bool found = **at != '\0' && strchr(signs, **at);
+    bool found = **at != '\0' && strchr(choices, **at);
     *at += found;
     return found;
 }
@@ -14,7 +14,7 @@ static bool sign_skip(const char **at, const char *signs)
 /* Reads exactly `digits` digits, after one of `separators` if that is there. */
 static bool field_read(const char **at, const char *separators, int digits, int most, int *value)
 {
-    sign_skip(at, separators);
+    character_skip(at, separators);
     for (*value = 0; digits > 0; digits--, ++*at) {
         if (!isdigit((unsigned char)**at))
             return false;
@@ -27,7 +27,7 @@ static bool date_read(const char **at, struct timestamp *stamp)
 {
     int year = 0, month = 0, day = 0;
     if (!field_read(at, "", 4, 9999, &year) || !field_read(at, "-/", 2, 12, &month) ||
-        !field_read(at, "-/", 2, 31, &day) || !sign_skip(at, "Tt "))
+        !field_read(at, "-/", 2, 31, &day) || !character_skip(at, "Tt "))
         return false;
     struct tm date = {.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day};
     *stamp = (struct timestamp){STAMP_LOCAL_DATE, (long double)timegm(&date), 0};
@@ -44,7 +44,7 @@ static bool clock_read(const char **at, struct timestamp *stamp)
     if (has_seconds && !field_read(at, ":", 2, 59, &second))
         return false;
     stamp->whole += hour * 3600 + minute * 60 + second;
-    if (!has_seconds || !sign_skip(at, ".,"))
+    if (!has_seconds || !character_skip(at, ".,"))
         return true;
     long double scale = 1;
     for (; isdigit((unsigned char)**at); ++*at) {
@@ -54,14 +54,15 @@ static bool clock_read(const char **at, struct timestamp *stamp)
     return scale < 1;
 }
 
-static bool zone_read(const char *at, struct timestamp *stamp)
+static bool utc_offset_read(const char *at, struct timestamp *stamp)
 {
-    sign_skip(&at, " ");
+    character_skip(&at, " ");
     stamp->form = STAMP_ZONED_DATE;
     if (strcmp(at, "Z") == 0 || strcmp(at, "z") == 0 || strcmp(at, "UTC") == 0)
         return true;
     int east = *at == '-' ? -1 : 1, hours = 0, minutes = 0;
-    if (!sign_skip(&at, "+-") || !field_read(&at, "", 2, 23, &hours) || (*at && !field_read(&at, ":", 2, 59, &minutes)))
+    if (!character_skip(&at, "+-") || !field_read(&at, "", 2, 23, &hours) ||
+        (*at && !field_read(&at, ":", 2, 59, &minutes)))
         return false;
     stamp->whole -= east * (hours * 3600 + minutes * 60);
     return *at == '\0';
@@ -72,5 +73,5 @@ bool iso8601_parse(const char *text, struct timestamp *stamp)
     *stamp = (struct timestamp){.form = STAMP_TIME_OF_DAY};
     if (strcspn(text, ":") == 2)
         return clock_read(&text, stamp) && *text == '\0';
-    return date_read(&text, stamp) && clock_read(&text, stamp) && (*text == '\0' || zone_read(text, stamp));
+    return date_read(&text, stamp) && clock_read(&text, stamp) && (*text == '\0' || utc_offset_read(text, stamp));
 }

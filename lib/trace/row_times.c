@@ -34,9 +34,9 @@ static bool stamp_read(const struct row_times *row_times, const struct cell *cel
     const struct header *header = row_times->header;
     if (header->time_unit_ns)
         return true;
-    if (header->foreign_time_unit[0])
+    if (header->unknown_time_unit[0])
         return error_at(error, cell->place, "unknown time unit '%s' in the header; give --time-unit",
-                        header->foreign_time_unit);
+                        header->unknown_time_unit);
     return fabsl(stamp->whole) < LATEST_EPOCH ||
            error_at(error, cell->place, "%.60s is too large for seconds; give --time-unit ms, us or ns", cell->text);
 }

@@ -32,7 +32,7 @@ static bool rows_absorb(struct sampler *sampler, double tick, struct error *erro
         enum trace_status status = trace_read(sampler->trace, &sampler->ahead, error);
         if (status == TRACE_ERROR)
             return false;
-        if (status == TRACE_OK && sampler->is_endless &&
+        if (status == TRACE_OK && sampler->is_standing &&
             sampler->ahead.tick - sampler->last_row_tick > LONGEST_GAP_TICKS)
             return error_set(
                 error, "the trace has no row between ticks %.0f and %.0f; for a standing task the limit is %.0f ticks",
@@ -112,9 +112,9 @@ struct observation sample_observe(const struct trace_sample *sample, const struc
     for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++) {
         int variable = reading->variable;
         struct observation alone = {0};
-        observation_add_bounded(reading->rival ? &alone : &observation, motion, variable, reading->value,
+        observation_add_bounded(reading->is_alternative ? &alone : &observation, motion, variable, reading->value,
                                 reading->ticks_away);
-        if (!reading->rival)
+        if (!reading->is_alternative)
             continue;
         observation.low[variable] = fmin(observation.low[variable], alone.low[variable]);
         observation.high[variable] = fmax(observation.high[variable], alone.high[variable]);

@@ -7,8 +7,8 @@
 struct reading {
     int variable;
     double value;
-    double ticks_away; /* exactly 0 if punctual */
-    bool rival;        /* has the time of the reading before it, so either may be the true one */
+    double ticks_away;   /* exactly 0 if punctual */
+    bool is_alternative; /* has the time of the reading before it, so either may be the true one */
 };
 
 /*
@@ -28,7 +28,7 @@ struct observation sample_observe(const struct trace_sample *sample, const struc
 struct sampler {
     struct trace *trace;
     const struct motion_bounds *motion; /* to tell a glitch by; may be NULL */
-    bool is_endless;        /* no horizon ends a gap, so one that would take too long to step through is refused */
+    bool is_standing;       /* no horizon ends a gap, so one that would take too long to step through is refused */
     struct trace_row ahead; /* read, but later than the tick last asked for */
     bool has_ahead, ended;
     double last_row_tick;
@@ -42,7 +42,7 @@ struct sampler {
 static inline struct sampler sampler_start(struct trace *trace, const struct task *task)
 {
     return (struct sampler){
-        .trace = trace, .motion = task_get_motion_bounds(task), .is_endless = task_horizon(task) < 0};
+        .trace = trace, .motion = task_get_motion_bounds(task), .is_standing = task_horizon(task) < 0};
 }
 
 /* Ticks must be asked for in order. Gives TRACE_END for one past the trace's last. */
