@@ -53,7 +53,10 @@ void compiler_init(struct compiler *compiler)
     };
 }
 
-/* The first folder offered is the one used. `base` ends at any of the `separators`, and may be NULL or empty. */
+/*
+ * Makes `base` followed by `below` the cache folder, unless an earlier call has chosen one or `base` is NULL or empty.
+ * `base` is cut at the first of `separators`, since systemd may give a list of folders.
+ */
 static void folder_offer(struct compiler *compiler, const char *base, const char *separators, const char *below)
 {
     int length = base ? (int)strcspn(base, separators) : 0;

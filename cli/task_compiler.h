@@ -1,4 +1,4 @@
-/* How the three programs compile tasks: where the cache is, and the progress shown on a terminal. */
+/* How the programs compile tasks: the choice of the cache folder, a progress bar on a terminal, and cancelling. */
 #pragma once
 
 #include <limits.h>
@@ -6,29 +6,34 @@
 
 #include "lib/monitor/task.h"
 
-/* Not to be copied: the options point into it. */
+/* Must not be copied or moved, because `options` points into it. */
 struct compiler {
     struct compile_options options;          /* for task_compile() */
-    const volatile sig_atomic_t *stop_asked; /* cancels once it is set; may be NULL */
-    void (*on_progress)(void);               /* may be NULL */
-    double deadline_ms;                      /* cancels once compiler_now_ms() is past it */
-    bool from_cache;                         /* of the last task */
-    bool on_terminal, drawn;
+    const volatile sig_atomic_t *stop_asked; /* compilation is cancelled once this is set; may be NULL */
+    void (*on_progress)(void);               /* called every few ms while compiling; may be NULL */
+    double deadline_ms;                      /* compilation is cancelled once compiler_now_ms() is past this */
+    bool from_cache;                         /* the last task was found in the cache */
+    bool on_terminal, drawn;                 /* standard error is a terminal; the bar is showing on it */
     double next_draw_ms;
-    char folder[PATH_MAX];
+    char folder[PATH_MAX]; /* of the cache; empty if there is none */
 };
 
-/* With no cache. */
+/* Starts with no cache and no deadline. */
 void compiler_init(struct compiler *compiler);
 
+/* Uses the first of $STMON_CACHE_DIR, $XDG_CACHE_HOME/stmon and $HOME/.cache/stmon that is set. */
 void compiler_use_cache(struct compiler *compiler);
-/* The same, but prefers systemd's folder, and then `state_dir` (may be NULL), to the user's own. */
+/*
+ * For the daemon: tries $STMON_CACHE_DIR, then systemd's $CACHE_DIRECTORY, then a folder in `state_dir` (which may be
+ * NULL), and only then the user's own cache.
+ */
 void compiler_use_service_cache(struct compiler *compiler, const char *state_dir);
 
-/* Wipes the progress off the terminal. Call it before printing anything. */
+/* Erases the progress bar from the terminal. Call it before printing anything. */
 void compiler_clear(struct compiler *compiler);
 
 /* task_compile() and then compiler_clear(). */
 struct task *compiler_run(struct compiler *compiler, const struct task_spec *spec, struct error *error);
 
+/* The monotonic clock. */
 double compiler_now_ms(void);

@@ -15,12 +15,15 @@ _Static_assert(SAME_VERDICT(PENDING) && SAME_VERDICT(FEASIBLE) && SAME_VERDICT(U
                    SAME_VERDICT(SATISFIED) && SAME_VERDICT(INCONCLUSIVE) && VERDICT_COUNT == STMON_INCONCLUSIVE + 1,
                "the public verdicts have fixed numbers");
 
-/* A stmon_config is a config and a stmon_task is a task, under names that are never defined. */
+/*
+ * Only the monitor needs a wrapper. struct stmon_config and struct stmon_task are never defined: pointers to them are
+ * casts of pointers to the engine's struct config and struct task.
+ */
 struct stmon_monitor {
     const struct task *task;
     struct monitor *monitor;
-    struct observation readings;
-    struct decision decision;
+    struct observation readings; /* those added since the last step */
+    struct decision decision;    /* of the last step */
 };
 
 static const struct model_spec *model_of(const void *task)
@@ -28,7 +31,7 @@ static const struct model_spec *model_of(const void *task)
     return task_get_spec(task)->model;
 }
 
-/* Passes `result` on, and tells the caller the cause if it is NULL. */
+/* Returns `result`. If that is NULL, first copies the cause into the caller's `error`. */
 static void *result_report(void *result, const struct error *cause, char *error, size_t error_size)
 {
     if (!result && error)
@@ -129,13 +132,13 @@ bool stmon_monitor_observe(struct stmon_monitor *monitor, int variable, double v
     if (variable < 0 || variable >= model_of(monitor->task)->state_count || isinf(value) || !isfinite(ticks_away) ||
         ticks_away < 0)
         return false;
-    /* A reading from beyond every horizon says nothing, and widening it could overflow. */
+    /* A reading from further away than the longest horizon is accepted but dropped: widening it could overflow. */
     if (ticks_away <= MAX_HORIZON)
         observation_add(&monitor->readings, monitor->task, variable, value, ticks_away);
     return true;
 }
 
-/* The workspace lasts for one step, so that a sleeping monitor stays small. */
+/* The workspace lasts for one step only, so that a monitor stays small between polls. */
 static bool tick_decide(struct stmon_monitor *monitor, int64_t tick, struct error *error)
 {
     if (verdict_is_final(monitor->decision.verdict))

@@ -22,14 +22,14 @@ struct stmon_config;  /* models and tasks */
 struct stmon_task;    /* one task, compiled */
 struct stmon_monitor; /* one run of a task by one vehicle */
 
-/* A verdict speaks of every history that agrees with the readings so far. */
+/* A verdict covers every history of the vehicle that agrees with the model and with the readings so far. */
 enum stmon_verdict {
     STMON_PENDING = 0,      /* there has been no reading yet */
-    STMON_FEASIBLE = 1,     /* all of them can still satisfy the task */
-    STMON_UNCERTAIN = 2,    /* some may not */
-    STMON_VIOLATED = 3,     /* final: none can */
-    STMON_SATISFIED = 4,    /* final: all of them have */
-    STMON_INCONCLUSIVE = 5, /* final: the horizon has passed with neither */
+    STMON_FEASIBLE = 1,     /* all of those histories can still satisfy the task */
+    STMON_UNCERTAIN = 2,    /* some of them may be unable to */
+    STMON_VIOLATED = 3,     /* final: none of them can */
+    STMON_SATISFIED = 4,    /* final: all of them have satisfied it */
+    STMON_INCONCLUSIVE = 5, /* final: the last tick has passed, and neither is certain */
 };
 
 /* Both return static text, such as "1.2.3" and "violated". A value that is no verdict gives NULL. */
@@ -38,19 +38,20 @@ const char *stmon_verdict_name(enum stmon_verdict verdict);
 
 /* Reads a YAML config; see stmon.yaml(5). */
 struct stmon_config *stmon_config_load(const char *path, char *error, size_t error_size);
-/* The same from memory. `path` names the text in errors, and relative includes start at its folder. */
+/* Reads a config from memory. `path` names the text in errors, and relative includes start at its folder. */
 struct stmon_config *stmon_config_parse(const char *text, size_t length, const char *path, char *error,
                                         size_t error_size);
 void stmon_config_free(struct stmon_config *config);
 
-/* May take many seconds. The config must outlive the task. */
+/* Compiles the config's task called `name`, which may take many seconds. The config must outlive the task. */
 struct stmon_task *stmon_task_compile(const struct stmon_config *config, const char *name, char *error,
                                       size_t error_size);
 void stmon_task_free(struct stmon_task *task);
 
 /*
- * The length of a tick, and the last tick that matters. The horizon is -1 for a standing task, which has a G with no
- * window: that is never satisfied, and goes on in constant memory until it is violated or its monitor is freed.
+ * The length of a tick (one step of the model), and the horizon, which is the last tick that matters. The horizon is -1
+ * for a standing task: one that has a G (always) with no window. Such a task is never satisfied, and is monitored in
+ * constant memory until it is violated or its monitor is freed.
  */
 int64_t stmon_task_step_ns(const struct stmon_task *task);
 int64_t stmon_task_horizon(const struct stmon_task *task);
@@ -79,15 +80,16 @@ bool stmon_monitor_step(struct stmon_monitor *monitor, int64_t tick, char *error
 
 enum stmon_verdict stmon_monitor_verdict(const struct stmon_monitor *monitor);
 
-/* The tick that the verdict speaks of; -1 before the first step. */
+/* The tick to which the verdict applies; -1 before the first step. */
 int64_t stmon_monitor_tick(const struct stmon_monitor *monitor);
 
 /* The tick at which the next sample is needed; -1 once the verdict is final. */
 int64_t stmon_monitor_next_poll(const struct stmon_monitor *monitor);
 
 /*
- * -1 if the last step's readings agreed with the model. Otherwise the variable that was out furthest for its range,
- * and `by`, unless NULL, gets the signed distance in that variable's unit.
+ * Returns -1 if the last step's readings agreed with the model's prediction. Otherwise returns the variable that was
+ * furthest from the prediction, relative to its range, and sets `by`, unless that is NULL, to the signed distance in
+ * that variable's unit.
  */
 int stmon_monitor_off_model(const struct stmon_monitor *monitor, double *by);
 

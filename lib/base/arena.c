@@ -1,3 +1,7 @@
+/*
+ * A bump allocator over a list of blocks. Blocks double in size up to a limit, and a larger request gets a block of its
+ * own size. Only the newest block is allocated from. No byte is handed out twice, so calloc() does all the zeroing.
+ */
 #include "lib/base/arena.h"
 
 #include <stdint.h>

@@ -7,7 +7,10 @@ struct arena {
     struct arena_block *last;
 };
 
-/* All return NULL if memory runs out. Memory from arena_alloc() is zeroed, and aligned for pointers and doubles. */
+/*
+ * These three return NULL if memory runs out. Memory from arena_alloc() is zeroed, and aligned for pointers and
+ * doubles. arena_copy() takes any `length` bytes, and adds a NUL after them.
+ */
 void *arena_alloc(struct arena *arena, size_t count, size_t size);
 char *arena_copy(struct arena *arena, const char *text, size_t length);
 char *arena_string(struct arena *arena, const char *text);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Makes room for `extra` more bytes and the NUL after them. */
 static bool buffer_reserve(struct buffer *buffer, size_t extra)
 {
     if (buffer->failed)

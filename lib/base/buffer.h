@@ -1,4 +1,4 @@
-/* Growing bytes, always followed by a NUL. A zeroed buffer is empty. */
+/* A growing array of bytes, always followed by a NUL. A zeroed buffer is empty. */
 #pragma once
 
 #include <stdbool.h>
@@ -15,7 +15,7 @@ void buffer_add_text(struct buffer *buffer, const char *text);
 void buffer_format(struct buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void buffer_truncate(struct buffer *buffer, size_t length);
 
-/* Never NULL. Valid until the buffer changes. */
+/* The contents as a string, which is empty rather than NULL for an empty buffer. Valid until the buffer changes. */
 const char *buffer_text(const struct buffer *buffer);
 
 void buffer_free(struct buffer *buffer);

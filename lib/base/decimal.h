@@ -8,7 +8,7 @@ enum {
     DECIMAL_SIZE = 24
 };
 
-/* The result points into `digits`. */
+/* Fills `digits` from its end, and returns a pointer to the first character of the number. */
 static inline const char *decimal_format(int64_t number, char digits[DECIMAL_SIZE])
 {
     char *first = digits + DECIMAL_SIZE - 1;

@@ -3,7 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* A message may quote any input, and goes to terminals, logs and line protocols. */
+/*
+ * Replaces control characters, because a message may quote any input, and goes to terminals, logs and line protocols.
+ */
 static void controls_mask(char *text)
 {
     for (unsigned char *c = (unsigned char *)text; *c; c++) {

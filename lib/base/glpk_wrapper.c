@@ -10,7 +10,10 @@ struct glpk_call {
     bool has_message;
 };
 
-/* An error switches GLPK's output on whatever its settings, so only a hook can keep it quiet. */
+/*
+ * Suppresses GLPK's output (by returning 1), and keeps the first line of an error. An error switches the output on
+ * whatever the settings, so only a hook can keep GLPK quiet.
+ */
 static int glpk_on_output(void *context, const char *text)
 {
     struct glpk_call *call = context;
@@ -21,6 +24,7 @@ static int glpk_on_output(void *context, const char *text)
     return 1;
 }
 
+/* GLPK aborts the process if this hook returns. */
 static void glpk_on_error(void *context)
 {
     longjmp(((struct glpk_call *)context)->escape, 1);
@@ -28,7 +32,10 @@ static void glpk_on_error(void *context)
 
 bool solver_run(void (*work)(void *context), void *context, struct error *error)
 {
-    /* GLPK keeps an environment for each thread, with the hooks in it. One of our making would outlive a worker. */
+    /*
+     * GLPK keeps an environment for each thread, with the hooks in it. The status is 0 if this call made the
+     * environment, and 1 if there was one already. One made here is freed below, or it would leak when the thread ends.
+     */
     int status = glp_init_env();
     if (status > 1)
         return error_set(error, "GLPK failed: it cannot start");

@@ -1,4 +1,4 @@
-/* The one way into GLPK, which left to itself prints an error and aborts the process. */
+/* Every use of GLPK goes through this wrapper, because GLPK's own response to an error is to print and abort. */
 #pragma once
 
 #include "lib/base/error.h"

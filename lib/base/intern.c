@@ -1,3 +1,4 @@
+/* Open addressing with linear probing. The table is at most half full, so every probe ends. */
 #include "lib/base/intern.h"
 
 #include <string.h>
@@ -14,6 +15,7 @@ static uint32_t key_hash(const unsigned char *bytes, size_t size)
     return (uint32_t)(hash >> 16);
 }
 
+/* Returns the slot that holds the key, or the free one where it belongs. */
 static int *slot_find(const struct intern *intern, struct intern_key key)
 {
     for (uint32_t at = key.hash;; at++) {

@@ -1,4 +1,7 @@
-/* Numbers byte strings in order of first sight. Start from {.memory = ...}; keys are copied into that scratch. */
+/*
+ * Interning: gives each distinct byte string a number, from 0 in order of first appearance. Start from {.memory = ...}.
+ * The table and copies of the keys live in that scratch, so there is nothing to free.
+ */
 #pragma once
 
 #include "lib/base/scratch.h"
@@ -10,11 +13,11 @@ struct intern_key {
 
 struct intern {
     struct scratch *memory;
-    struct intern_key *keys;
+    struct intern_key *keys; /* indexed by number */
     int count;
-    int *slots; /* number + 1, or 0 */
-    uint32_t slot_count;
+    int *slots;          /* the hash table: a key's number + 1, or 0 in a free slot */
+    uint32_t slot_count; /* a power of two */
 };
 
-/* A key is new if its number equals the count before the call. */
+/* Returns the key's number. The key is new if that number equals `count` before the call. */
 int intern_add(struct intern *intern, const void *bytes, size_t size);

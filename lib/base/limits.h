@@ -1,4 +1,4 @@
-/* The stated limits on a model and a task. Input past one of them is refused. */
+/* The documented limits on a model and a task. Input past one of them is refused. */
 #pragma once
 
 enum {

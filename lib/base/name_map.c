@@ -1,10 +1,11 @@
+/* Open addressing with linear probing. The capacity is a power of two and at least twice the count, so probes end. */
 #include "lib/base/name_map.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* FNV-1a, folded because its low bits mix poorly. */
+/* FNV-1a. The high half is folded in, because the low bits, which choose the slot, mix poorly. */
 static size_t name_hash(const char *name, size_t length)
 {
     uint64_t hash = 0xcbf29ce484222325;

@@ -1,4 +1,4 @@
-/* A hash table from names to pointers. It owns neither. A zeroed map is empty. */
+/* A hash table from names to pointers. It copies neither, so names must outlive it. A zeroed map is empty. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,11 +12,11 @@ struct name_map {
     } * slots;
 };
 
-/* `name` need not end in a NUL. Returns NULL if it is absent. */
+/* Both return NULL if the name is absent. For name_map_find(), `name` need not end in a NUL. */
 void *name_map_find(const struct name_map *map, const char *name, size_t length);
 void *name_map_get(const struct name_map *map, const char *name);
 
-/* Hints that the name will soon be looked up. */
+/* Starts to load the name's slot into the processor's cache, ahead of a lookup. */
 void name_map_prefetch(const struct name_map *map, const char *name);
 
 /* Adds or replaces. Returns false if memory runs out. */

@@ -1,11 +1,14 @@
-/* SplitMix64: the same numbers from the same seed on every machine. Neighbouring seeds give unrelated streams. */
+/*
+ * The SplitMix64 generator, which gives the same numbers from the same seed on every machine. Neighbouring seeds give
+ * unrelated streams. It is not for secrets.
+ */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
 struct random {
-    uint64_t state;
+    uint64_t state; /* start it at the seed */
 };
 
 static inline uint64_t random_bits(struct random *random)
@@ -16,6 +19,7 @@ static inline uint64_t random_bits(struct random *random)
     return bits ^ (bits >> 31);
 }
 
+/* Uniform between the bounds. The top 53 bits fill a double's significand. */
 static inline double random_real(struct random *random, double low, double high)
 {
     return low + (high - low) * ((double)(random_bits(random) >> 11) * 0x1p-53);

@@ -1,3 +1,7 @@
+/*
+ * Memory comes from a list of chunks that only scratch_destroy() frees. Releasing just moves the position back, so a
+ * scratch that is used over and over soon stops calling malloc().
+ */
 #include "lib/base/scratch.h"
 
 #include <stdlib.h>
@@ -36,6 +40,7 @@ void scratch_fail(struct scratch *scratch, enum scratch_failure failure)
 
 static struct scratch_chunk *chunk_new(struct scratch *scratch, size_t size)
 {
+    /* A new chunk is about as large as all earlier ones together, up to a limit, which keeps the list short. */
     size_t usual = SMALLEST_CHUNK + (scratch->bytes < LARGEST_USUAL_CHUNK ? scratch->bytes : LARGEST_USUAL_CHUNK);
     if (size < usual)
         size = usual;

@@ -1,6 +1,8 @@
 /*
- * Stack-like memory with a budget of bytes and of work. Running out of either, or of real memory, leaves through
- * `escape`, so the geometry needs no error paths and cannot leak. Work is counted, not timed, so results repeat.
+ * A scratch is a stack-like allocator with a budget of bytes and a budget of work. Running out of either, or of real
+ * memory, calls longjmp() on `escape` with an enum scratch_failure. So allocations never return NULL, and code that
+ * keeps all its data in a scratch needs no error paths and cannot leak. Work is counted rather than timed, so that
+ * results are the same on every run. A scratch is for one thread at a time.
  */
 #pragma once
 
@@ -10,33 +12,41 @@
 
 enum scratch_failure {
     SCRATCH_NO_MEMORY = 1,
-    SCRATCH_NO_WORK,
-    SCRATCH_REFUSED, /* the caller has set an error message */
+    SCRATCH_NO_WORK, /* the work budget is used up */
+    SCRATCH_REFUSED, /* the input is not acceptable; any error message has been set already */
 };
 
 struct scratch {
-    struct scratch_chunk *first, *current;
+    struct scratch_chunk *first, *current; /* the list of chunks, and the one being filled */
     char *top, *end;
-    size_t bytes, max_bytes;
-    uint64_t work, max_work; /* a unit is about one multiply-add */
+    size_t bytes, max_bytes; /* the total size of the chunks, and its limit */
+    uint64_t work, max_work; /* a unit is about one multiply-add; UINT64_MAX is no limit */
     jmp_buf *escape;
 };
 
+/* A saved position. Releasing to it gives back everything that was allocated since. */
 struct scratch_mark {
     struct scratch_chunk *chunk;
     char *top, *end;
 };
 
+/* The work budget starts unlimited. */
 void scratch_init(struct scratch *scratch, size_t max_bytes, jmp_buf *escape);
+/* Frees all chunks. The scratch is then as scratch_init() left it, and may be used again. */
 void scratch_destroy(struct scratch *scratch);
 _Noreturn void scratch_fail(struct scratch *scratch, enum scratch_failure failure);
+/* The slow path of scratch_take(): moves on to a chunk that has at least `size` bytes. */
 void scratch_open_chunk(struct scratch *scratch, size_t size);
 void *scratch_copy(struct scratch *scratch, const void *bytes, size_t size);
 void *scratch_zeroed(struct scratch *scratch, size_t size);
 
-/* Returns `items`, or a larger copy of it, with room for item number `count`. It must have grown from NULL here. */
+/*
+ * Returns `items`, or a larger copy of it, with room for the item at index `count`. `items` must be NULL or the result
+ * of an earlier call, since its capacity is inferred from `count`.
+ */
 void *scratch_grow(struct scratch *scratch, void *items, size_t count, size_t item_size);
 
+/* Allocates `size` bytes, aligned to 8 and not zeroed. */
 static inline void *scratch_take(struct scratch *scratch, size_t size)
 {
     size = (size + 7) & ~(size_t)7;
@@ -54,7 +64,10 @@ static inline void scratch_spend(struct scratch *scratch, uint64_t work)
         scratch_fail(scratch, SCRATCH_NO_WORK);
 }
 
-/* Leaves at once if work is limited at all: what follows allocates, or is too slow to count finely. */
+/*
+ * Fails with SCRATCH_NO_WORK unless the work budget is unlimited. Call it before work that allocates outside the
+ * scratch, or whose cost cannot be counted as it goes.
+ */
 static inline void scratch_demand_long_work(struct scratch *scratch)
 {
     if (scratch->max_work != UINT64_MAX)
@@ -66,7 +79,7 @@ static inline struct scratch_mark scratch_mark(const struct scratch *scratch)
     return (struct scratch_mark){scratch->current, scratch->top, scratch->end};
 }
 
-/* Released bytes stay readable until they are taken again. The zero mark releases everything. */
+/* Released bytes stay readable until they are allocated again. A zeroed mark releases everything. */
 static inline void scratch_release(struct scratch *scratch, struct scratch_mark mark)
 {
     scratch->current = mark.chunk;
@@ -76,6 +89,7 @@ static inline void scratch_release(struct scratch *scratch, struct scratch_mark 
 
 #define SCRATCH_ARRAY(scratch, type, count) ((type *)scratch_take(scratch, sizeof(type) * (size_t)(count)))
 #define SCRATCH_ZEROS(scratch, type, count) ((type *)scratch_zeroed(scratch, sizeof(type) * (size_t)(count)))
+/* Appends `item` to the array `items`, which may move, and increments `count`. Start from NULL and 0. */
 #define SCRATCH_PUSH(scratch, type, items, count, item)                                                                \
     do {                                                                                                               \
         type pushed = (item);                                                                                          \

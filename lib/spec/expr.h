@@ -1,4 +1,4 @@
-/* Arithmetic over a model's states and inputs. Constants are already folded into numbers. */
+/* Expression trees: arithmetic over a model's states and inputs. Constant parts are already folded into numbers. */
 #pragma once
 
 enum expr_kind {
@@ -10,7 +10,7 @@ enum expr_kind {
     EXPR_MULTIPLY,
     EXPR_DIVIDE,
     EXPR_POWER,
-    EXPR_NEGATE, /* this and those below have `left` alone */
+    EXPR_NEGATE, /* this kind and those below are unary: `right` is NULL */
     EXPR_SIN,
     EXPR_COS,
     EXPR_TAN,
@@ -21,10 +21,10 @@ enum expr_kind {
 
 struct expr {
     enum expr_kind kind;
-    int index;     /* EXPR_STATE, EXPR_INPUT */
+    int index;     /* EXPR_STATE, EXPR_INPUT: the variable's position in the model */
     double number; /* EXPR_NUMBER; finite */
     const struct expr *left, *right;
 };
 
-/* `input` may be NULL for an expression without inputs. */
+/* `state` or `input` may be NULL; a variable that would come from it then counts as NaN. */
 double expr_evaluate(const struct expr *expr, const double *state, const double *input);

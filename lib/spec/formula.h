@@ -1,4 +1,8 @@
-/* A task's formula as the user wrote it, with names resolved and windows in ticks. */
+/*
+ * The tree of a task's Signal Temporal Logic formula as the user wrote it, with names resolved. Time is counted in
+ * ticks, which are the steps of the model. A temporal operator has a window: a range of ticks, with both ends included,
+ * counted from the tick at which the operator is evaluated ("now").
+ */
 #pragma once
 
 #include <stddef.h>
@@ -6,12 +10,13 @@
 #include "lib/base/error.h"
 #include "lib/spec/expr.h"
 
+/* Code compares kinds, so the order matters: predicates, then Boolean operators, then temporal ones. */
 enum formula_kind {
     FORMULA_TRUE,
     FORMULA_AT_MOST, /* lesser <= greater; `e in [a, b]` is an AND of two */
     FORMULA_POLYGON,
     FORMULA_CIRCLE,
-    FORMULA_NOT, /* left */
+    FORMULA_NOT, /* unary operators have `left` alone */
     FORMULA_AND,
     FORMULA_OR,
     FORMULA_IMPLIES,
@@ -21,12 +26,12 @@ enum formula_kind {
     FORMULA_TEXTBOOK_UNTIL, /* right at some tick s of the window, and left from now up to, not including, s */
 };
 
-/* The `to` of a G without a window. */
+/* The value of `to` for a G (always) that has no window, and so never ends. */
 enum {
     WINDOW_OPEN_END = -1
 };
 
-/* A simple outline of either winding. The first point is not repeated at the end. */
+/* A closed outline that does not cross itself, of either winding. The first point is not repeated at the end. */
 struct ring {
     int count;
     const double (*points)[2];
@@ -41,13 +46,13 @@ struct formula {
     int ring_count;                      /* FORMULA_POLYGON: the outline, then its holes */
     const struct ring *rings;
     double center[2], radius; /* FORMULA_CIRCLE */
-    const char *name;         /* of the region or clause that this node stands for, or NULL */
-    const char *region;       /* the name of the region alone, or NULL */
+    const char *name;         /* of the clause or else the region that this node stands for, or NULL */
+    const char *region;       /* the region's name, even if a clause's has replaced it above; or NULL */
     const char *text;         /* as written, on one line */
     struct place place;
 };
 
-/* NULL unless the user has named this clause. */
+/* The name that the user gave this clause, or NULL. A region's name does not count. */
 static inline const char *formula_clause_name(const struct formula *formula)
 {
     return formula->name == formula->region ? NULL : formula->name;
@@ -58,6 +63,7 @@ static inline const char *formula_label(const struct formula *formula)
     return formula->name ? formula->name : formula->text;
 }
 
+/* Whether the formula contains a temporal operator. `formula` may be NULL. */
 static inline bool formula_has_time(const struct formula *formula)
 {
     return formula &&

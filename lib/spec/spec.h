@@ -8,46 +8,56 @@
 #include "lib/geo/wgs84.h"
 #include "lib/spec/formula.h"
 
+/* A state or an input of a model, with its bounds. */
 struct variable {
     const char *name;
     double low, high; /* finite; low < high for a state, low <= high for an input */
 };
 
+/*
+ * How a vehicle can move. Each tick, the next state follows from the state and from inputs that are never observed, but
+ * are known to lie within their bounds.
+ */
 struct model_spec {
     const char *name;
     struct place place;
-    int64_t step_ns;
+    int64_t step_ns; /* the length of a tick */
     int state_count, input_count;
     struct variable states[MAX_STATES], inputs[MAX_INPUTS];
-    bool continuous;      /* `dynamics` holds derivatives, with the input held over the tick */
-    double step_in_units; /* continuous only: step / time_unit */
-    const struct expr *dynamics[MAX_STATES];
-    double disturbance[MAX_STATES]; /* bound on what is added to the next state */
-    double noise[MAX_STATES];       /* bound on measurement error */
-    bool wraps[MAX_STATES];         /* an angle whose period is high - low */
+    bool continuous;                         /* `dynamics` holds derivatives, with the input held over the tick */
+    double step_in_units;                    /* continuous only: the tick, in the time unit of the derivatives */
+    const struct expr *dynamics[MAX_STATES]; /* for each state, its next value or its derivative */
+    double disturbance[MAX_STATES];          /* bound on what is added to the next state */
+    double noise[MAX_STATES];                /* bound on measurement error */
+    bool wraps[MAX_STATES];                  /* the state is an angle, whose period is high - low */
 };
 
 /* A region that was read from a map file. */
 struct zone_spec {
     const char *name, *file;
-    double area;    /* square metres, whatever the model's bounds */
-    bool unbounded; /* it is everywhere but `area` */
-    int skipped;    /* geometries that are not polygons */
+    double area;    /* square metres, not clipped to the model's bounds */
+    bool unbounded; /* the region is the whole plane except for that area */
+    int skipped;    /* how many of the file's geometries are not polygons */
     struct zone_spec *next;
 };
 
+/* What a vehicle must do: a conjunction of clauses. Elsewhere a set of clauses is a mask, with bit i for clause i. */
 struct task_spec {
     const char *name;
     struct place place;
     const struct model_spec *model;
-    struct geo_origin origin;
-    struct zone_spec *zones; /* a list, in the order of the config */
-    int max_sleep;           /* ticks, at least 1 */
+    struct geo_origin origin; /* where on the Earth the coordinates count from */
+    struct zone_spec *zones;  /* a list, in the order of the config */
+    int max_sleep;            /* the most ticks between two polls, at least 1 */
     int clause_count;
     const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
 };
 
-/* Of the clauses in the mask that share a name, keeps the first. Those are neighbours, and point to the same text. */
+/*
+ * A named formula with top-level `and`s becomes several clauses of one name. Returns the mask with only the first of
+ * each such group, so that a report lists a name once. The clauses of a group are neighbours and share one name
+ * pointer, so comparing pointers is enough.
+ */
 static inline uint64_t spec_distinct_clauses(const struct task_spec *spec, uint64_t clauses)
 {
     uint64_t distinct = 0;

@@ -30,12 +30,17 @@ static bool is_surrogate(int32_t character)
     return character >= HIGH_SURROGATE && character < SURROGATE_END;
 }
 
+/*
+ * Returns the next character, or EOF. If the bytes are not valid UTF-8, only the first is consumed, and is read as
+ * Latin-1, or as U+FFFD where Latin-1 has a control character.
+ */
 static int32_t utf8_read(struct decoder *decoder)
 {
     int lead = byte_read(decoder);
     if (lead < 0x80)
         return lead;
 
+    /* The smallest character that needs each number of continuation bytes. A smaller one is an overlong form. */
     static const int32_t least[] = {0, 0x80, 0x800, 0x10000};
     int wanted = 1 + (lead >= 0xe0) + (lead >= 0xf0), count = 0, tail[3];
     int32_t character = lead & (0x3f >> wanted);
@@ -84,7 +89,7 @@ static size_t utf8_write(char *bytes, int32_t character)
     return (size_t)tail + 1;
 }
 
-/* Text pasted from a page or a word processor has these, and no editor shows the difference. */
+/* Text pasted from a web page or a word processor has these characters, which look like their ASCII counterparts. */
 static int32_t lookalike_replace(int32_t character)
 {
     if (character == NO_BREAK_SPACE || character == NARROW_NO_BREAK_SPACE)

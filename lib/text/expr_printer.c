@@ -1,5 +1,7 @@
+/* Prints an expression tree as infix text, with parentheses only where the operators' precedence needs them. */
 #include "lib/text/formula_in_words.h"
 
+/* Precedence, from the loosest to the tightest. */
 enum binding {
     BINDS_AS_SUM,
     BINDS_AS_PRODUCT,
@@ -8,7 +10,7 @@ enum binding {
     BINDS_AS_ATOM,
 };
 
-/* `left` and `right` are the loosest operands that need no parentheses. */
+/* `left` and `right` are the lowest precedence that each operand may have without parentheses. */
 static const struct operator_notation {
     const char *before, *between, *after;
     enum binding binding, left, right;

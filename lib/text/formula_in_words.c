@@ -1,19 +1,26 @@
+/*
+ * The window of a nested operator counts from the tick that the operator around it picks, so the sentence gives such
+ * ticks names: T, T2, T3 and so on. `G[0,9] F[0,2] p` reads, without the durations, "at every tick T from 0 to 9, at
+ * some tick from T to T+2, p".
+ */
 #include "lib/text/formula_in_words.h"
 
 #include <stdio.h>
 
 #include "lib/text/duration.h"
 
+/* Passed by value, so that each level of the recursion has its own `origin`. */
 struct sentence_writer {
     struct buffer *words;
     const struct model_spec *model;
-    int origin; /* windows count from: 0, the start; 1, the tick called T; 2, T2; and so on */
+    int origin; /* the tick that windows count from: 0 is the start of the run, 1 is T, 2 is T2, and so on */
 };
 
 struct tick_text {
     char text[32];
 };
 
+/* Names the tick that is `offset` after `origin`, as in "5", "T" or "T2+5". */
 static struct tick_text tick_format(int origin, int offset)
 {
     struct tick_text tick;
@@ -44,13 +51,14 @@ static void quantities_add(struct sentence_writer writer, const char *pattern, c
     }
 }
 
-/* The two halves of a range share the expression between the bounds. */
+/* Recognises `e in [a, b]`, which the parser turns into two comparisons that share the node of `e`. */
 static bool formula_is_range(const struct formula *formula)
 {
     return formula->kind == FORMULA_AND && formula->left->kind == FORMULA_AT_MOST &&
            formula->right->kind == FORMULA_AT_MOST && formula->left->greater == formula->right->lesser;
 }
 
+/* Whether the formula reads as one phrase, which needs no parentheses. */
 static bool formula_is_simple(const struct formula *formula)
 {
     if (formula->region || !formula->left || formula_is_range(formula))
@@ -58,6 +66,7 @@ static bool formula_is_simple(const struct formula *formula)
     return formula->kind == FORMULA_NOT && formula->left->region;
 }
 
+/* Writes `before` and then the operand, in parentheses unless it is simple or `bare` is set. */
 static void operand_add(struct sentence_writer writer, const char *before, const struct formula *operand, bool bare)
 {
     bare |= formula_is_simple(operand);
@@ -66,7 +75,10 @@ static void operand_add(struct sentence_writer writer, const char *before, const
     buffer_add_text(writer.words, bare ? "" : ")");
 }
 
-/* An operand of `and`, `or` or `->`. Beside one with a window, a plain condition says which tick it is about. */
+/*
+ * Writes an operand of `and`, `or` or `->`. If only the other operand is temporal, this one gets "at tick ...", so that
+ * the other's window does not seem to cover it.
+ */
 static void side_add(struct sentence_writer writer, const char *before, const struct formula *whole,
                      const struct formula *side)
 {
@@ -76,7 +88,7 @@ static void side_add(struct sentence_writer writer, const char *before, const st
         buffer_format(writer.words, " at tick %s", tick_format(writer.origin, 0).text);
 }
 
-/* `name` is what inner windows call the tick, or empty if there are none. */
+/* Writes "at every tick ..." or "at some tick ...". `name` is what inner windows call that tick, or else empty. */
 static void window_add(struct sentence_writer writer, const char *name, const struct formula *formula)
 {
     double step_ns = (double)writer.model->step_ns;
@@ -95,12 +107,12 @@ static void window_add(struct sentence_writer writer, const char *name, const st
                       duration_format(formula->to * step_ns).text, later);
 }
 
-/* What must hold on the way to the tick `goal` of an until. */
+/* Writes the left operand of an until: what must hold on the way to the tick called `goal`. */
 static void until_left_add(struct sentence_writer writer, const char *goal, const struct formula *formula)
 {
     bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
     struct tick_text first = tick_format(writer.origin, textbook ? 0 : formula->from);
-    writer.origin += 2;
+    writer.origin += 2; /* the next name, origin + 1, belongs to the goal's tick */
     if (formula_is_temporal(formula->left))
         buffer_format(writer.words, "; and at every tick %s from %s", tick_format(writer.origin, 0).text, first.text);
     else

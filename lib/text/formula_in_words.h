@@ -1,4 +1,4 @@
-/* Formulas in plain English. */
+/* Writes formulas in plain English, so that users can check that a task says what they meant. */
 #pragma once
 
 #include "lib/base/buffer.h"

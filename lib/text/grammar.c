@@ -1,6 +1,19 @@
 /*
- * The grammar of expressions and formulas, by recursive descent: arithmetic first, then comparisons and regions, then
- * the logical and temporal operators. Constant parts are folded as they are read.
+ * The grammar of expressions and formulas, by recursive descent. Constant parts are folded as they are read. A
+ * "quantity" is an arithmetic expression, and a "condition" is a formula. From the loosest rule to the tightest:
+ *
+ * implication  = conjunction {"or" conjunction} ["->" implication]
+ * conjunction  = until {"and" until}
+ * until        = unary [("U" | "until") window until]
+ * unary        = ("not" | "G" [window] | "F" window) unary | predicate
+ * predicate    = sum ["<=" sum ["<=" sum] | ">=" sum [">=" sum] | "in" "[" sum "," sum "]"]
+ * sum          = product {("+" | "-") product}
+ * product      = factor {("*" | "/") factor}
+ * factor       = ("+" | "-") factor | primary ["^" factor]
+ * primary      = number | "pi" | "true" | name | function "(" sum ")" | "(" implication ")"
+ * window       = "[" sum [unit] "," sum [unit] "]"
+ *
+ * The lexer has other spellings for most operators, and a ":" may replace a ",".
  */
 #include <math.h>
 
@@ -42,6 +55,7 @@ static bool expr_divides_by_zero(const struct expr *expr)
     return expr->kind == EXPR_DIVIDE && expr->right->number == 0;
 }
 
+/* Makes the node of an arithmetic operation, or a number if all operands are numbers. `right` may be NULL. */
 static struct parse_node *operation_new(struct parser *parser, const struct token *op, enum expr_kind kind,
                                         const struct parse_node *left, const struct parse_node *right)
 {
@@ -64,6 +78,7 @@ static struct parse_node *quantity_operand_read(struct parser *parser, parser_ru
     return node_as_quantity(parser, &first, parser_nested(parser, rule));
 }
 
+/* Sets the error for an unknown name. The token after the name shows which kind of name to suggest. */
 static struct parse_node *name_unknown(struct parser *parser, const struct token *name)
 {
     struct suggestion suggestion = suggestion_start(name->start, name->length);
@@ -141,7 +156,7 @@ static struct parse_node *rule_primary(struct parser *parser)
     return inner && parser_expect(parser, TOKEN_CLOSE, "')'") ? inner : NULL;
 }
 
-/* Reads the current sign and the operand after it. `left` starts at `first`. */
+/* Reads the current operator and its right operand. `first` is the token at which `left` starts. */
 static struct parse_node *binary_read(struct parser *parser, const struct token *first, struct parse_node *left,
                                       enum expr_kind kind, parser_rule *rule)
 {
@@ -153,7 +168,7 @@ static struct parse_node *binary_read(struct parser *parser, const struct token 
     return right ? operation_new(parser, &op, kind, left, right) : NULL;
 }
 
-/* A power binds tighter than the sign before it, and groups to the right: -2^2 is -4, and 2^3^2 is 512. */
+/* A power binds tighter than a sign before it, and groups to the right: -2^2 is -4, and 2^3^2 is 512. */
 static struct parse_node *rule_factor(struct parser *parser)
 {
     struct token first = parser->lexer.token;
@@ -194,6 +209,7 @@ struct parse_node *rule_quantity(struct parser *parser)
     return quantity_operand_read(parser, rule_sum);
 }
 
+/* Makes `low <= value and value <= high`. Both halves share the node of `value`, which is how a range is recognised. */
 static struct parse_node *range_new(struct parser *parser, const struct token *first, const struct parse_node *low,
                                     const struct parse_node *value, const struct parse_node *high)
 {
@@ -220,6 +236,7 @@ static struct parse_node *range_read(struct parser *parser, const struct token *
     return range_new(parser, first, low, value, high);
 }
 
+/* Reads the rest of `a <= b` or of the chain `a <= e <= b`, after the first `op`, which may also be `>=`. */
 static struct parse_node *comparison_read(struct parser *parser, const struct token *first,
                                           const struct parse_node *left, enum token_kind op)
 {
@@ -250,8 +267,13 @@ static struct parse_node *rule_predicate(struct parser *parser)
     return op == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, op);
 }
 
+/*
+ * Parses the text that defines a region, on its first use. The new parser inherits the nesting count, so the depth
+ * limit also holds through regions that name each other.
+ */
 static const struct parse_node *region_define(struct parser *outer, struct symbol *region, const struct token *name)
 {
+    /* A formula is the first member of its node, so the cast recovers the node. */
     if (region->parsed)
         return (const struct parse_node *)region->parsed;
     if (region->parsing) {
@@ -298,6 +320,7 @@ static struct parse_node *condition_operand_read(struct parser *parser, parser_r
     return node_as_condition(parser, &first, parser_nested(parser, rule));
 }
 
+/* Reads one end of a window: a constant, and perhaps a unit of time. */
 static bool bound_read(struct parser *parser, int *ticks)
 {
     const struct token *token = &parser->lexer.token;
@@ -402,7 +425,7 @@ struct chain_operand {
     const char *end;
 };
 
-/* Joins by halves, so that a long chain makes a shallow tree. */
+/* Joins the operands into a balanced tree, so that a long chain does not reach the depth limit. */
 static struct parse_node *chain_join(struct parser *parser, enum formula_kind kind,
                                      const struct chain_operand *operands, size_t count)
 {
@@ -418,6 +441,7 @@ static struct parse_node *chain_join(struct parser *parser, enum formula_kind ki
     return node;
 }
 
+/* Reads operands of `rule` that are separated by `op`. A single operand is returned as it is, and may be a quantity. */
 static struct parse_node *chain_read(struct parser *parser, enum token_kind op, enum formula_kind kind,
                                      parser_rule *rule)
 {
@@ -435,7 +459,7 @@ static struct parse_node *chain_read(struct parser *parser, enum token_kind op, 
             error_at(parser->error, operand.first.place, "out of memory");
             break;
         }
-        /* A chain this long is too large already, which joining it reports. */
+        /* A chain that is already over the size limit is cut off here, and chain_join() reports the error. */
         size_t count = operands.length / sizeof operand;
         if (count > MAX_TREE_SIZE || !parser_accept(parser, op)) {
             chain = chain_join(parser, kind, (const void *)operands.data, count);

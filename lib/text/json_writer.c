@@ -85,7 +85,7 @@ void json_write_text(struct buffer *out, const char *key, const char *text)
         json_quote(out, text, false);
         buffer_add(out, ",", 1);
     } else {
-        json_open(out, key, '"');
+        json_open(out, key, '"'); /* writes the key and the opening quote */
         buffer_add_text(out, text);
         buffer_add(out, "\",", 2);
     }

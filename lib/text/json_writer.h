@@ -1,6 +1,6 @@
 /*
- * Writes JSON straight into a buffer, one object to a line. All the JSON that the programs put out goes through it;
- * Jansson only reads, because building a tree for each line about a large fleet costs ten times as much.
+ * Writes JSON straight into a buffer, one object to a line. All the JSON that the programs put out goes through it.
+ * Building a Jansson tree for each line costs ten times as much, so Jansson only reads JSON and escapes strings.
  *
  * Each value is written with a comma after it, and closing its object or list takes the last comma back. A function
  * that has a `key` writes a member of an object, or an item of a list if the key is NULL. Keys must need no escaping.
@@ -19,6 +19,7 @@ enum json_precision {
     JSON_DIGITS_ALL = 17, /* reads back as the same double */
 };
 
+/* These open and close the outermost object of a line. */
 void json_begin_line(struct buffer *out);
 void json_end_line(struct buffer *out);
 

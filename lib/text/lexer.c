@@ -1,3 +1,7 @@
+/*
+ * Tokens are cut from the phrase's decoded text. A second cursor follows through the file's own text, only to give each
+ * token its line and column.
+ */
 #include "lib/text/lexer.h"
 
 #include <ctype.h>
@@ -11,7 +15,9 @@ struct spelling {
     enum token_kind kind;
 };
 
-/* Longer ones first. The invalid ones are listed so that an error quotes them whole. */
+/*
+ * The first match wins, so longer spellings come first. The invalid ones are listed so that an error quotes them whole.
+ */
 static const struct spelling punctuation[] = {
     {"<=", TOKEN_AT_MOST},    {">=", TOKEN_AT_LEAST},    {"->", TOKEN_IMPLIES}, {"&&", TOKEN_AND},
     {"||", TOKEN_OR},         {"==", TOKEN_INVALID},     {"!=", TOKEN_INVALID}, {"**", TOKEN_INVALID},
@@ -74,6 +80,7 @@ static struct token token_scan(const char *text)
     return token;
 }
 
+/* Moves the file's cursor on by one byte. Columns count characters, not bytes. */
 static void source_step(struct lexer *lexer)
 {
     char passed = *lexer->source++;
@@ -85,7 +92,10 @@ static void source_step(struct lexer *lexer)
     }
 }
 
-/* Moves through the file to the current token. One that was written with escapes is not there, and stays put. */
+/*
+ * Moves the file's cursor over white space, escaped or not, to the current token, and then past the token. If the token
+ * is spelt with escapes in the file, the cursor stops where they differ, and later places are approximate.
+ */
 static void token_locate(struct lexer *lexer)
 {
     while (lexer->token.kind != TOKEN_END && *lexer->source) {

@@ -5,9 +5,13 @@
 
 #include "lib/base/error.h"
 
+/*
+ * The text of an expression or a formula, with what is needed to trace its tokens back to the config file. YAML folds
+ * lines and removes indentation and escapes, so offsets in `text` are not offsets in the file.
+ */
 struct phrase {
-    const char *text;
-    /* The same characters as they stand in the file, where indentation and line breaks differ. NULL: as in `text`. */
+    const char *text; /* as YAML decoded it */
+    /* Where that text starts in the file's own characters, or NULL if the two are the same. */
     const char *source;
     struct place place; /* of the start of `source` */
 };
@@ -28,7 +32,7 @@ enum token_kind {
     TOKEN_CLOSE_SQUARE,
     TOKEN_COMMA,
     TOKEN_COLON,
-    TOKEN_AT_MOST,
+    TOKEN_AT_MOST, /* `<=` or `<`: regions include their boundaries, so the two mean the same */
     TOKEN_AT_LEAST,
     TOKEN_IN,
     TOKEN_TRUE,
@@ -39,17 +43,18 @@ enum token_kind {
     TOKEN_IMPLIES,
     TOKEN_ALWAYS,
     TOKEN_EVENTUALLY,
-    TOKEN_UNTIL, /* the word; G, F and U are names, since a model may use them as such */
+    TOKEN_UNTIL, /* the word `until`; G, F and U are TOKEN_NAME, since a model may use them as names */
 };
 
 struct token {
     enum token_kind kind;
     const char *start;
     size_t length;
-    double number;
+    double number; /* TOKEN_NUMBER only */
     struct place place;
 };
 
+/* A copy of a lexer can be advanced to look ahead. */
 struct lexer {
     struct token token;       /* the current one */
     const char *previous_end; /* where the one before it ended */
@@ -57,10 +62,11 @@ struct lexer {
     struct place place;       /* of `source` */
 };
 
+/* Reads the first token. The phrase's strings must outlive the lexer and its tokens. */
 void lexer_start(struct lexer *lexer, struct phrase phrase);
 void lexer_advance(struct lexer *lexer);
 
 bool token_is(const struct token *token, const char *spelling);
 
-/* Whether formulas can refer to something called `text`. */
+/* Whether `text` is a single name and not a keyword, so that formulas can refer to it. */
 bool lexer_is_name(const char *text);

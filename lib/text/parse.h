@@ -1,4 +1,4 @@
-/* Expressions and formulas, from text to trees. */
+/* Parses the text of expressions and formulas into trees. */
 #pragma once
 
 #include "lib/base/arena.h"
@@ -6,7 +6,7 @@
 #include "lib/spec/spec.h"
 #include "lib/text/lexer.h"
 
-/* Both count with regions expanded, so any tree can be walked by recursion. */
+/* Limits on a tree's levels and nodes. They count with regions expanded, so any tree is safe to walk by recursion. */
 enum {
     MAX_TREE_DEPTH = 250,
     MAX_TREE_SIZE = 100000,
@@ -19,26 +19,29 @@ enum symbol_kind {
     SYMBOL_REGION,
 };
 
+/* What a name in a formula stands for. */
 struct symbol {
     enum symbol_kind kind;
     const char *name; /* must live as long as the trees */
     int index;        /* of a state or an input */
     double value;     /* of a constant */
 
-    /* A region is a polygon or a circle, or else a phrase, which is parsed when it is first named. */
+    /* A region has either a `shape` (from a polygon, a circle or a map file), or a `phrase` to parse on first use. */
     const struct formula *shape;
     struct phrase phrase;
-    const struct formula *parsed;
-    bool parsing;
+    const struct formula *parsed; /* the phrase's tree, once it has been parsed */
+    bool parsing;                 /* set while the phrase is being parsed, to detect a circular definition */
 };
 
+/* The names that a text may use, and where its tree goes. */
 struct scope {
     struct arena *arena;              /* owns the trees */
-    const struct name_map *variables; /* symbols: the model's constants, states and inputs */
-    const struct name_map *regions;   /* symbols; may be NULL */
-    int64_t step_ns;
+    const struct name_map *variables; /* to struct symbol: the model's constants, states and inputs */
+    const struct name_map *regions;   /* to struct symbol; may be NULL */
+    int64_t step_ns;                  /* the length of a tick, for windows that are given in units of time */
 };
 
+/* Evaluates an expression of numbers and constants. Allocates nothing in the scope's arena. */
 bool parse_constant(const struct scope *scope, struct phrase phrase, double *value, struct error *error);
 
 /* An expression over states and inputs. NULL on bad input. */
@@ -47,6 +50,9 @@ const struct expr *parse_expression(const struct scope *scope, struct phrase phr
 /* Checks a region, whether or not a formula names it. */
 bool parse_region(const struct scope *scope, struct symbol *region, struct error *error);
 
-/* Adds to the task's clauses, each under `name` unless that is NULL. The name must live as long as the trees. */
+/*
+ * Splits a formula at its top-level `and`s, and appends the parts to the task's clauses. Each gets `name`, unless that
+ * is NULL. The name must live as long as the trees.
+ */
 bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *name, struct task_spec *task,
                    struct error *error);

@@ -1,27 +1,29 @@
 /*
- * What the files of the parser share. A parenthesis may open a quantity or a condition, so one grammar covers both,
- * and each operator checks what it was given. Functions that return a pointer return NULL once the error is set.
+ * What the files of the parser share. A parenthesis may open a quantity (an arithmetic expression) or a condition (a
+ * formula), so one grammar covers both, and each operator checks the sort of its operands. Functions that return a node
+ * return NULL once the error is set.
  */
 #pragma once
 
 #include "lib/text/parse.h"
 
+/* What is being parsed, which decides the names and operators that are allowed. Conditions need one of the last two. */
 enum parse_context {
-    CONTEXT_CONSTANT,
-    CONTEXT_DYNAMICS,
-    CONTEXT_REGION,
-    CONTEXT_TASK,
+    CONTEXT_CONSTANT, /* numbers and constants only */
+    CONTEXT_DYNAMICS, /* also states and inputs */
+    CONTEXT_REGION,   /* a condition on states, with no temporal operator */
+    CONTEXT_TASK,     /* a condition on states, with any operator */
 };
 
 struct parser {
     struct lexer lexer;
     const struct scope *scope;
     enum parse_context context;
-    int nesting; /* of the parser's own calls, through regions too */
+    int nesting; /* the depth of the parser's recursion, counted through regions too */
     struct error *error;
 };
 
-/* Every formula and expression that the parser makes is the first member of a node. */
+/* Every formula and expression that the parser makes is the first member of a node, so a cast recovers the node. */
 struct parse_node {
     union {
         struct formula formula;
@@ -29,17 +31,22 @@ struct parse_node {
     };
     bool is_formula;
     bool joins_clauses; /* an `and` that was written as such, not a range or a region */
-    int depth, size;
+    int depth, size;    /* of the tree from here down, in levels and in nodes */
 };
 
-/* parser_nodes.c: tokens and nodes */
+/* Both consume the current token if it is of `kind`. If not, parser_expect() sets an error that names `wanted`. */
 bool parser_accept(struct parser *parser, enum token_kind kind);
 bool parser_expect(struct parser *parser, enum token_kind kind, const char *wanted);
+/* Sets the error "expected `wanted`" at the current token, and returns NULL. */
 struct parse_node *parser_unexpected(struct parser *parser, const char *wanted);
 struct symbol *parser_find_symbol(const struct parser *parser, const struct token *name);
 
 typedef struct parse_node *parser_rule(struct parser *parser);
+/*
+ * Calls `rule` within the depth limit. Every recursive cycle of the grammar goes through this, which bounds the stack.
+ */
 struct parse_node *parser_nested(struct parser *parser, parser_rule *rule);
+/* Like parser_nested(), but the rule must consume all of the text. */
 struct parse_node *parser_whole(struct parser *parser, parser_rule *rule);
 
 /* `first` is the token at which the node's text starts; it ends before the current token. Children may be NULL. */
@@ -47,13 +54,15 @@ struct parse_node *node_new(struct parser *parser, const struct token *first, co
                             const struct parse_node *right);
 struct parse_node *node_new_formula(struct parser *parser, const struct token *first, enum formula_kind kind,
                                     const struct parse_node *left, const struct parse_node *right);
+/* Keeps a copy of the text from `start` to `end` for messages, on one line, and cut with "..." if it is very long. */
 bool node_set_text(struct parser *parser, struct parse_node *node, const char *start, const char *end);
 
-/* These pass on a node of the right sort. They take NULL too. */
+/* These return `node` if it is of the named sort, and otherwise set the error. A NULL node is passed through. */
 struct parse_node *node_as_quantity(struct parser *parser, const struct token *first, struct parse_node *node);
 struct parse_node *node_as_condition(struct parser *parser, const struct token *first, struct parse_node *node);
 
-/* grammar.c */
+/* The grammar's entry points: an arithmetic expression, and a formula. */
 struct parse_node *rule_quantity(struct parser *parser);
 struct parse_node *rule_condition(struct parser *parser);
+/* Makes a new node for one use of a region, at the place of `name`. All uses share the nodes below it. */
 struct parse_node *region_expand(struct parser *parser, struct symbol *region, const struct token *name);

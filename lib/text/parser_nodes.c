@@ -1,3 +1,4 @@
+/* The parser's helpers: consuming tokens, wording errors, and making nodes within the limits on depth and size. */
 #include "lib/text/parser_internal.h"
 
 #include <ctype.h>
@@ -29,6 +30,7 @@ static int quote_length(ptrdiff_t length)
     return length < LONGEST_QUOTE ? (int)length : LONGEST_QUOTE;
 }
 
+/* Advice on common mistakes, to append to the error about an unexpected token. */
 static const char *token_hint(const struct token *token)
 {
     if (token_is(token, "**"))
@@ -155,6 +157,7 @@ struct parse_node *node_as_condition(struct parser *parser, const struct token *
 {
     if (!node || node->is_formula)
         return node;
+    /* In `x == 1` or `2 x`, the mistake is the token after the quantity, so the error names that token. */
     enum token_kind next = parser->lexer.token.kind;
     if (next == TOKEN_INVALID || next == TOKEN_NAME || next == TOKEN_NUMBER)
         return parser_unexpected(parser, "an operator or a comparison");

@@ -7,7 +7,7 @@
 
 enum {
     LONGEST_WORD = 64,
-    EDIT = 2, /* so that a change of case can cost half of one */
+    EDIT = 2, /* the cost of one edit; 2, so that a change of case can cost half as much */
 };
 
 static size_t smaller(size_t a, size_t b)
@@ -22,7 +22,10 @@ static size_t replacement_cost(unsigned char a, unsigned char b)
     return tolower(a) == tolower(b) ? EDIT / 2 : EDIT;
 }
 
-/* Levenshtein distance, with a swap of neighbours as one edit. */
+/*
+ * Levenshtein distance, with a swap of neighbours as one edit (optimal string alignment). Keeps three rows of the
+ * table.
+ */
 static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
 {
     size_t rows[3][LONGEST_WORD + 1] = {{0}};
@@ -42,6 +45,7 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
     return rows[a_length % 3][b_length];
 }
 
+/* A candidate may differ by one edit, and one more for every four characters of the word. */
 struct suggestion suggestion_start(const char *word, size_t length)
 {
     return (struct suggestion){.word = word, .length = length, .distance = EDIT * (1 + length / 4) + 1};
@@ -53,6 +57,7 @@ void suggestion_offer(struct suggestion *suggestion, const char *candidate)
     if (length > LONGEST_WORD || suggestion->length > LONGEST_WORD)
         return;
     size_t distance = edit_distance(suggestion->word, suggestion->length, candidate, length);
+    /* A name that differs only in case counts as one edit at most, however many letters differ. */
     if (length == suggestion->length && strncasecmp(candidate, suggestion->word, length) == 0 && distance > EDIT)
         distance = EDIT;
     bool nothing_shared = distance >= EDIT * length && distance >= EDIT * suggestion->length;

@@ -1,4 +1,6 @@
-/* "Did you mean": the known name nearest to an unknown one. */
+/*
+ * Finds the known name nearest to an unknown one, for "did you mean". Start, offer each known name, then read `text`.
+ */
 #pragma once
 
 #include "lib/base/name_map.h"
@@ -6,7 +8,7 @@
 struct suggestion {
     const char *word;
     size_t length;
-    size_t distance; /* in half edits: what a candidate has to beat */
+    size_t distance; /* in half edits: a candidate must be nearer than this */
     char text[128];  /* "; did you mean 'x'?", or empty while nothing is near */
 };
 
