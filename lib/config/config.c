@@ -1,3 +1,8 @@
+/*
+ * A config is loaded in two passes. The first parses the main file and its includes, and lists the models, tasks and
+ * vehicles by name. The second reads those into specs, in that order, since each kind refers to the one before. The
+ * daemon's section comes last, because its default listeners depend on the vehicles.
+ */
 #include "lib/config/config.h"
 
 #include <stdlib.h>
@@ -18,6 +23,7 @@ static struct entry *entry_at(const struct loader *loader, enum section section,
     return entries[index];
 }
 
+/* Copies the entry's name and place into its spec. */
 static bool entry_label(struct loader *loader, const struct entry *entry, const char **name, struct place *place)
 {
     const struct value *key = entry->pair.key;
@@ -68,7 +74,7 @@ static void loader_free(struct loader *loader)
     arena_free(&loader->temporary);
 }
 
-/* Takes over `archive`. */
+/* Takes ownership of `archive`, which is either empty, to record the files, or sealed, to stand in for them. */
 static struct config *config_read(const struct source *source, struct archive archive, struct error *error)
 {
     struct config_memory *memory = calloc(1, sizeof *memory);

@@ -1,4 +1,4 @@
-/* A YAML config, read and checked. */
+/* A YAML config, read and checked: the daemon's settings, models, tasks and vehicles. It owns all that it points to. */
 #pragma once
 
 #include <stddef.h>
@@ -10,7 +10,7 @@
 enum {
     MAX_NAME_BYTES = 64,
     KEY_BYTES = 32,
-    POSITION_FIELDS = 6,
+    POSITION_FIELDS = 6, /* x, y, z, vx, vy and vz of a MAVLink position */
 };
 
 enum address_kind {
@@ -22,63 +22,70 @@ enum address_kind {
 struct address {
     enum address_kind kind;
     uint16_t port;
-    bool mavlink;
+    bool mavlink;     /* it carries MAVLink instead of the text protocol */
     const char *host; /* a name or a numeric address, without brackets */
     struct place place;
 };
 
-/* What may go beyond loopback with no authentication. */
+/* The setting `allow_unauthenticated`: which services may use an address beyond loopback with no authentication. */
 struct exposure {
     bool telemetry, clients, http;
 };
 
+/* A vehicle's secret key, and the file that holds it. */
 struct key {
     const char *path;
     struct place place;
     unsigned char bytes[KEY_BYTES]; /* only after config_read_keys() */
 };
 
-/* Who the daemon is on a MAVLink network. */
+/* The daemon's own identity on a MAVLink network. */
 struct mavlink_ids {
     uint8_t system, component;
-    uint8_t link; /* in signatures */
+    uint8_t link; /* the link id in its signatures */
 };
 
 struct daemon_spec {
     const char *control; /* path of the Unix socket */
     size_t telemetry_count;
-    const struct address *telemetry;
-    bool telemetry_is_default;
-    struct address clients, http;
+    const struct address *telemetry; /* where the daemon listens for vehicles */
+    bool telemetry_is_default;       /* the config names no such address, so these are the default ones */
+    struct address clients, http;    /* ADDRESS_NONE if the service is off */
     struct exposure allowed;
-    const char *state_dir; /* NULL if not given */
-    double history_days, history_mib;
+    const char *state_dir;            /* NULL if not given */
+    double history_days, history_mib; /* limits on the age and the size of the stored history */
     struct mavlink_ids mavlink;
 };
 
+/* Which MAVLink message gives a vehicle's position. */
 enum position_source {
-    SOURCE_BY_TASK, /* global if the run's task has an origin */
-    SOURCE_LOCAL,
-    SOURCE_GLOBAL,
+    SOURCE_BY_TASK, /* global if the run's task has an origin, and otherwise local */
+    SOURCE_LOCAL,   /* LOCAL_POSITION_NED */
+    SOURCE_GLOBAL,  /* GLOBAL_POSITION_INT */
 };
 
+/*
+ * How to talk to one MAVLink vehicle. Without `system_given`, the daemon may learn the system id from the link.
+ * `stop_stream` turns off the vehicle's own stream of positions during a run.
+ */
 struct mavlink_spec {
     uint8_t system, component;
     bool system_given, stop_stream;
     enum position_source source;
-    const char *states[POSITION_FIELDS]; /* that x, y, z, vx, vy and vz feed, if the model has them; or NULL */
+    /* For each of x, y, z, vx, vy and vz, the name of the state that it gives, or NULL. The model may lack it. */
+    const char *states[POSITION_FIELDS];
 };
 
 struct vehicle_spec {
     const char *name;
     struct place place;
     size_t task;                        /* index into the config's tasks */
-    struct address address;             /* ADDRESS_NONE: it calls us */
+    struct address address;             /* where the daemon calls it; ADDRESS_NONE if it calls the daemon */
     struct key *key;                    /* NULL if it has none */
     const struct mavlink_spec *mavlink; /* NULL if it speaks the text protocol */
-    bool manual_start;
-    bool sleep_notice;
-    bool repeat;
+    bool manual_start;                  /* a run waits for `stmonctl start` */
+    bool sleep_notice;                  /* it is told how long the daemon will not poll it */
+    bool repeat;                        /* a new run begins after each final verdict */
 };
 
 struct config {
@@ -87,24 +94,30 @@ struct config {
     const struct model_spec *models;
     const struct task_spec *tasks;
     const struct vehicle_spec *vehicles;
-    const char *sources; /* all that it was read from, for config_restore() */
+    const char *sources; /* an archive of every file that was read, for config_restore() */
     size_t sources_length;
-    struct config_memory *memory;
+    struct config_memory *memory; /* private */
 };
 
-/* Both return NULL and set `error` on bad input. With text, `path` names it in errors and anchors relative paths. */
+/*
+ * Both return NULL and set `error` on bad input. For config_parse(), `path` names the text in errors, and relative
+ * paths start at its folder.
+ */
 struct config *config_load(const char *path, struct error *error);
 struct config *config_parse(const char *text, size_t length, const char *path, struct error *error);
 /* Reads a config again from its `sources`, with no use of the file system. */
 struct config *config_restore(const char *sources, size_t length, struct error *error);
 void config_free(struct config *config);
 
-/* A step of its own, so that the offline commands need no access to secrets. config_free() wipes them. */
+/*
+ * Reads the vehicles' key files. This is a separate step so that the offline commands need no access to secrets.
+ * config_free() wipes the keys.
+ */
 bool config_read_keys(struct config *config, struct error *error);
 
 bool address_equals(const struct address *first, const struct address *second);
 
-/* Whether a field of a MAVLink position feeds the state of that name. */
+/* Whether some field of a MAVLink position gives the state of that name. */
 bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state);
 
 /* NULL if there is none of that name. */

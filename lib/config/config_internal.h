@@ -14,20 +14,21 @@ enum section {
     SECTION_COUNT,
 };
 
-/* A model, task or vehicle before it is read. All files are gathered first, so their order does not matter. */
+/* A model, task or vehicle that is still YAML. Entries are read only once all files are gathered. */
 struct entry {
-    struct key_value pair;
-    size_t index;
-    struct name_map symbols; /* of a model */
+    struct key_value pair;   /* its name and its body */
+    size_t index;            /* its position in the config's array for its section */
+    struct name_map symbols; /* models only: the constants, states and inputs, which tasks use too */
 };
 
+/* The state of loading one config. */
 struct loader {
     struct config *config;
     struct arena *kept;     /* lives as long as the config */
-    struct arena temporary; /* lives until it is loaded */
+    struct arena temporary; /* freed when loading ends */
     struct archive *archive;
-    struct name_map files;
-    const struct value *daemon;
+    struct name_map files;      /* the identities of the files read so far, as a set */
+    const struct value *daemon; /* the `daemon` section, or NULL */
     struct {
         struct name_map by_name;
         struct buffer in_order; /* of struct entry * */
@@ -38,33 +39,45 @@ struct loader {
 /* A key that a mapping may have. */
 struct field {
     const char *key;
-    const struct value **value; /* left alone if the key is absent or has no value */
+    const struct value **value; /* receives the key's value; left alone if the key is absent or its value is null */
     bool required;
 };
 
-/* yaml_values.c. `what` names the thing in errors. A list of fields ends with a zeroed one. */
+/*
+ * yaml_values.c. In all of these, `what` names the thing being read, for errors.
+ *
+ * fields_read() matches the mapping `owner.value` against `fields`, which ends with a zeroed entry, and refuses unknown
+ * keys. A missing key is reported at `owner.key`, or at the mapping if that is NULL.
+ */
 bool fields_read(struct loader *loader, struct key_value owner, const char *what, const struct field *fields);
 bool value_expect(struct loader *loader, const struct value *value, enum value_kind kind, const char *what);
 bool value_expect_two(struct loader *loader, const struct value *value, const char *what);
 bool value_read_number(struct loader *loader, const struct scope *scope, const struct value *value, double *number);
+/* The value must be the word `yes` or the word `no`, in any case. Sets `*chosen` to whether it is the first. */
 bool value_read_choice(struct loader *loader, const struct value *value, const char *yes, const char *no, bool *chosen);
 /* A relative path counts from the folder of the file in which it is written. */
 bool value_read_path(struct loader *loader, const struct value *value, const char **path);
-/* A list's items, or a single value as a list of one. */
+/*
+ * Gives a list's items and returns their count. Any other `*value` counts as a list of one, and NULL as an empty list.
+ * `*items` may then point at `value`, which must outlive it.
+ */
 size_t value_items(const struct value *const *value, const struct value *const **items);
 void *loader_alloc(struct loader *loader, struct arena *arena, size_t count, size_t size);
+/* Copies text into memory that lives as long as the config. */
 const char *loader_keep(struct loader *loader, const char *text, size_t length);
+/* Finds the model, task or vehicle that `name` refers to. An unknown name is an error. */
 struct entry *loader_find(struct loader *loader, enum section section, const struct value *name);
 const char *section_noun(enum section section);
 
-/* symbols.c */
+/* symbols.c. symbol_declare() checks a new name and adds it to `symbols`; the caller fills in what it stands for. */
 struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, struct name_map *symbols,
                               const struct value *name, enum symbol_kind kind);
 bool symbol_find_state(struct loader *loader, const struct model_spec *model, const struct value *name, int *index);
 
-/* One file each. */
+/* includes.c */
 struct source;
 bool files_gather(struct loader *loader, const struct source *source);
+/* read_model.c, read_task.c and read_region.c. A region from a map file is also added to the task's zones. */
 bool model_read(struct loader *loader, struct entry *entry, struct model_spec *model);
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task);
 const struct formula *shape_read(struct loader *loader, const struct scope *scope, struct task_spec *task,
@@ -74,7 +87,10 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);
 bool daemon_read(struct loader *loader, struct daemon_spec *daemon);
 
-/* read_mavlink.c. `map` may be NULL. Settling needs the daemon's keys. */
+/*
+ * read_mavlink.c. `map` may be NULL, for the defaults. mavlink_specs_resolve() decides which of the vehicles that call
+ * the daemon speak MAVLink, and checks all that do. It needs the `daemon` section to have been read.
+ */
 bool mavlink_spec_read(struct loader *loader, const struct value *map, struct vehicle_spec *vehicle);
 bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mavlink_ids *ids);
 bool mavlink_specs_resolve(struct loader *loader, struct vehicle_spec *vehicles);

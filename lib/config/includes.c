@@ -1,4 +1,4 @@
-/* Gathers the entries of a config file and of the files that it includes. */
+/* The first pass of loading: gathers the entries of a config file and of the files that it includes. */
 #include <string.h>
 
 #include "lib/config/config_internal.h"
@@ -8,13 +8,13 @@ enum {
     MAX_INCLUDE_DEPTH = 16
 };
 
-/* Names travel as one word of the line protocols, and as arguments on command lines. */
+/* A name must be usable as one word of the line protocols, and as an argument on a command line. */
 static bool name_is_word(const char *name)
 {
     size_t length = strlen(name);
     for (size_t i = 0; i < length; i++) {
         unsigned char byte = (unsigned char)name[i];
-        bool wide_control = byte == 0xc2 && (unsigned char)name[i + 1] <= 0xa0; /* up to the no-break space */
+        bool wide_control = byte == 0xc2 && (unsigned char)name[i + 1] <= 0xa0; /* U+0080 to U+00A0 */
         if (byte <= ' ' || byte == 0x7f || byte == '=' || wide_control)
             return false;
     }
@@ -62,6 +62,7 @@ static const struct value *file_parse(struct loader *loader, const struct source
     struct buffer decoded = {0};
     const struct value *root = NULL;
     if (source_read(loader->archive, source, &decoded, loader->error)) {
+        /* The specs keep places, which point to the path, so the path must last as long as the config. */
         const char *path = arena_string(loader->kept, source->path);
         const char *text = arena_copy(&loader->temporary, decoded.data, decoded.length);
         if (path && text)
@@ -118,7 +119,7 @@ static bool root_gather(struct loader *loader, const struct value *root, int dep
     return true;
 }
 
-/* A file is read once, however many patterns match it. That also ends cycles. */
+/* A file is read once, however many patterns match it, which also ends cycles of includes. */
 static bool file_gather(struct loader *loader, const struct source *source, int depth)
 {
     const char *identity = source_identity(loader->archive, source->path, &loader->temporary);

@@ -1,4 +1,4 @@
-/* The vehicles' secret keys. No error shows anything of a key file's content. */
+/* Reads the vehicles' secret keys. No error message shows any of a key file's content. */
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -13,11 +13,11 @@ enum {
     MAX_FILE_BYTES = 128
 };
 
-/* This and the next return what is wrong, or NULL. */
+/* key_decode() and key_read() return what is wrong with the file, or NULL on success. */
 static const char *key_decode(const char *text, size_t length, unsigned char *key)
 {
     size_t decoded = 0;
-    bool whole = length < MAX_FILE_BYTES;
+    bool whole = length < MAX_FILE_BYTES; /* a read that filled the buffer may have left some of the file unread */
     while (length > 0 && isspace((unsigned char)text[length - 1]))
         length--;
     if (whole && sodium_hex2bin(key, KEY_BYTES, text, length, NULL, &decoded, NULL) == 0 && decoded == KEY_BYTES)
@@ -49,7 +49,7 @@ bool config_read_keys(struct config *config, struct error *error)
         const struct vehicle_spec *vehicle = &config->vehicles[i];
         if (!vehicle->key)
             continue;
-        /* Opening a named pipe would otherwise wait for a writer. */
+        /* Without O_NONBLOCK, opening a named pipe would wait for a writer. */
         int fd = open(vehicle->key->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
         const char *fault = fd < 0 ? strerror(errno) : key_read(fd, vehicle->key->bytes);
         if (fd >= 0)

@@ -1,11 +1,11 @@
-/* Nothing is opened beyond loopback without keys, unless the config says so. */
+/* Refuses a config that uses an address beyond loopback without authentication, unless it explicitly allows that. */
 #include <arpa/inet.h>
 #include <string.h>
 #include <strings.h>
 
 #include "lib/config/config_internal.h"
 
-/* Any other name may lead anywhere by the time that it is looked up. */
+/* Every host name but `localhost` counts as remote, since it may resolve to anything by the time that it is used. */
 static bool address_is_remote(const struct address *address)
 {
     struct in_addr v4;
@@ -48,7 +48,7 @@ static const struct address *telemetry_find_remote(const struct config *config)
     return NULL;
 }
 
-/* Any socket may carry the lines of any vehicle, so one remote address exposes them all. */
+/* Any socket may carry messages in the name of any vehicle, so one remote address means that all need keys. */
 static bool telemetry_check(const struct config *config, struct error *error)
 {
     const struct address *remote = config->daemon.allowed.telemetry ? NULL : telemetry_find_remote(config);

@@ -1,3 +1,7 @@
+/*
+ * Every pair of edges is tested for intersection by the signs of cross products. A point within rounding error of a
+ * line counts as on it, so a doubtful outline is refused.
+ */
 #include "lib/config/polygon_check.h"
 
 #include <math.h>
@@ -10,13 +14,17 @@ static int side_of(const double *a, const double *b, const double *c)
     return (first - second > rounding) - (second - first > rounding);
 }
 
+/* Whether the point lies on the segment from a to b, ends included. */
 static bool segment_holds(const double *a, const double *b, const double *point)
 {
     return side_of(a, b, point) == 0 &&
            (a[0] - point[0]) * (b[0] - point[0]) + (a[1] - point[1]) * (b[1] - point[1]) <= 0;
 }
 
-/* Edge i runs from point i to the next; i < j. Neighbours share a corner, and meet only if one doubles back. */
+/*
+ * Whether edges i and j cross or touch, where edge i runs from point i to the next, and i < j. Neighbouring edges share
+ * a corner, which the pointer comparisons leave out, so they meet only if one doubles back along the other.
+ */
 static bool edges_meet(const struct ring *ring, int i, int j)
 {
     const double *a = ring->points[i], *b = ring->points[i + 1];

@@ -1,4 +1,4 @@
-/* Checks that a polygon's outline is simple. */
+/* Checks that a polygon's outline is simple: it has an area, and neither crosses nor touches itself. */
 #pragma once
 
 #include "lib/spec/formula.h"

@@ -1,4 +1,4 @@
-/* Addresses such as udp://127.0.0.1:7700 and tcp://[::1]:7700. */
+/* Reads addresses such as udp://127.0.0.1:7700 and tcp://[::1]:7700. Host names are checked but not resolved. */
 #include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +20,7 @@ static bool prefix_skip(const char **text, const char *prefix)
     return true;
 }
 
+/* Consumes the scheme, which may be left out where only TCP is possible. ADDRESS_NONE if it does not suit `use`. */
 static enum address_kind scheme_read(const char **text, enum address_use use)
 {
     bool streams_only = use == ADDRESS_FOR_CLIENTS || use == ADDRESS_FOR_HTTP;
@@ -36,7 +37,7 @@ static bool host_is_valid(const char *host, bool bracketed)
     size_t length = strlen(host);
     if (bracketed) {
         char bare[INET6_ADDRSTRLEN] = "";
-        size_t bare_length = strcspn(host, "%"); /* a zone may follow */
+        size_t bare_length = strcspn(host, "%"); /* an IPv6 zone may follow, as in fe80::1%eth0 */
         if (bare_length < sizeof bare)
             memcpy(bare, host, bare_length);
         const char *zone = host + bare_length + (bare_length < length);
@@ -66,7 +67,8 @@ bool address_read(struct loader *loader, const struct value *value, enum address
                         value->phrase.text);
 
     size_t digits = strspn(colon + 1, DIGITS);
-    long port = strtol(colon + 1, NULL, 10), lowest = use == ADDRESS_FOR_VEHICLE; /* 0 lets a listener take any */
+    /* A listener may have port 0, which takes any free port. A vehicle's address may not. */
+    long port = strtol(colon + 1, NULL, 10), lowest = use == ADDRESS_FOR_VEHICLE;
     if (digits == 0 || colon[1 + digits] != '\0' || port < lowest || port > UINT16_MAX)
         return error_at(loader->error, value->place, "the port must be a number from %ld to 65535", lowest);
     address->port = (uint16_t)port;

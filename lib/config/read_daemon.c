@@ -1,4 +1,4 @@
-/* The `daemon` section. */
+/* Reads the `daemon` section. */
 #include "lib/config/config_internal.h"
 
 enum {
@@ -19,7 +19,9 @@ static bool some_vehicle_calls_us(const struct config *config)
 
 static bool telemetry_read(struct loader *loader, const struct value *value, struct daemon_spec *daemon)
 {
-    /* A fixed port that nobody needs would only keep a second daemon from starting. */
+    /*
+     * The default ports are opened only if a vehicle needs them, since they would keep a second daemon from starting.
+     */
     if (!value && some_vehicle_calls_us(loader->config)) {
         daemon->telemetry = default_telemetry;
         daemon->telemetry_is_default = true;
@@ -36,6 +38,7 @@ static bool telemetry_read(struct loader *loader, const struct value *value, str
     return addresses != NULL;
 }
 
+/* Reads a positive number, or gives `usual` if the key is absent. */
 static bool amount_read(struct loader *loader, const struct value *value, double usual, double *amount)
 {
     *amount = usual;

@@ -1,4 +1,4 @@
-/* Which vehicles speak MAVLink, and their and the daemon's `mavlink` keys. */
+/* Reads the `mavlink` settings of the daemon and of each vehicle, and decides which vehicles speak MAVLink. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -23,7 +23,10 @@ bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mav
     const struct value *system = NULL, *component = NULL, *link = NULL;
     const struct field fields[] = {
         {"system", &system, false}, {"component", &component, false}, {"link", &link, false}, {0}};
-    /* Signatures' timestamps are judged by link, and ground stations count their links from 0. */
+    /*
+     * A receiver checks the timestamps of signatures separately for each link id. Ground stations number their links
+     * from 0, so the default is well clear of theirs.
+     */
     *ids = (struct mavlink_ids){.system = 255, .component = 190, .link = 83};
     return (!map || fields_read(loader, (struct key_value){.value = map}, "'mavlink'", fields)) &&
            (!system || id_read(loader, system, 1, &ids->system)) &&
@@ -39,7 +42,7 @@ bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state)
     return false;
 }
 
-/* A field that is not named feeds the state of its own name, unless another field does. */
+/* Reads `fields`. A field that it leaves out gives the state of the same name, unless another field gives that. */
 static bool states_read(struct loader *loader, const struct value *map, const struct model_spec *model,
                         struct mavlink_spec *spec)
 {
@@ -108,6 +111,7 @@ static bool vehicle_check_states(struct loader *loader, const struct vehicle_spe
                     model->name);
 }
 
+/* Vehicles at one address need different system ids. All that call the daemon count as being at one address. */
 static bool vehicle_check_unique(struct loader *loader, const struct vehicle_spec *vehicle, struct name_map *seen)
 {
     enum {
@@ -137,13 +141,15 @@ bool mavlink_specs_resolve(struct loader *loader, struct vehicle_spec *vehicles)
     for (size_t i = 0; ok && i < loader->config->vehicle_count; i++) {
         struct vehicle_spec *vehicle = &vehicles[i];
         bool calls = vehicle->address.kind == ADDRESS_NONE;
+        /* If every listener is for MAVLink, a vehicle that calls the daemon can speak nothing else. */
         if (calls && !vehicle->mavlink && listeners > 0 && listeners == daemon->telemetry_count)
             ok = mavlink_spec_read(loader, NULL, vehicle);
         else if (calls && vehicle->mavlink && listeners == 0)
             ok = error_at(loader->error, vehicle->place,
                           "%s needs an address, or a mavlink+udp:// or mavlink+tcp:// one in daemon.telemetry",
                           vehicle->name);
-        vehicle->sleep_notice |= vehicle->mavlink != NULL; /* it gets no SLEEP, but its link acts on them */
+        /* A MAVLink vehicle is sent no SLEEP line, but the daemon's link to it acts on the notice. */
+        vehicle->sleep_notice |= vehicle->mavlink != NULL;
         if (ok && vehicle->mavlink)
             ok = vehicle_check_states(loader, vehicle) && vehicle_check_unique(loader, vehicle, &seen);
     }

@@ -1,3 +1,4 @@
+/* Reads one entry of the `models` section. */
 #include <math.h>
 
 #include "lib/config/config_internal.h"
@@ -5,7 +6,7 @@
 
 static const int64_t SHORTEST_STEP_NS = 1000000;
 static const int64_t DEFAULT_TIME_UNIT_NS = 1000000000;
-static const double ANGLE_TOLERANCE = 0.01; /* of a turn */
+static const double ANGLE_TOLERANCE = 0.01; /* as a share of a full turn */
 
 struct model_reader {
     struct loader *loader;
@@ -96,7 +97,10 @@ static bool variables_read(struct model_reader *reader, const struct value *map,
     return true;
 }
 
-/* Moves the bounds of an angle to exactly one turn, starting at a quarter turn if they nearly do. */
+/*
+ * Makes an angle's bounds exactly one turn apart, in degrees or radians as their size suggests. A lower bound near a
+ * multiple of a quarter turn moves onto it, so [-3.14, 3.14] becomes [-pi, pi].
+ */
 static bool angle_snap(struct loader *loader, struct place place, struct variable *angle)
 {
     double range = angle->high - angle->low;
@@ -154,6 +158,7 @@ static bool dynamics_read(struct model_reader *reader, const struct value *map)
     return true;
 }
 
+/* Reads `disturbance` or `noise`: a bound for each state that the mapping names. */
 static bool margins_read(struct model_reader *reader, const struct value *map, const char *what, double *margins)
 {
     if (map && !value_expect(reader->loader, map, VALUE_MAP, what))

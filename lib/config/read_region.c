@@ -1,4 +1,4 @@
-/* Regions that are polygons, circles or the zones of a map file. */
+/* Reads a region that is given as a shape: a polygon, a circle, or the zones of a map file. */
 #include "lib/config/config_internal.h"
 #include "lib/config/polygon_check.h"
 #include "lib/config/zone.h"
@@ -22,6 +22,7 @@ static bool polygon_read(struct loader *loader, const struct scope *scope, const
     if (!ring || !points)
         return false;
 
+    /* A point that repeats the one before it is dropped, and so is a last point that repeats the first. */
     int count = 0;
     for (size_t i = 0; i < list->count; i++) {
         if (!point_read(loader, scope, list->items[i], points[count]))
@@ -103,6 +104,7 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
                                    {"circle", &keys.circle, false},   {"geojson", &keys.geojson, false},
                                    {"where", &keys.where, false},     {"plan", &keys.plan, false},
                                    {"keep_in", &keys.keep_in, false}, {0}};
+    /* The root node can be temporary, because the parser copies it for each use of the region. */
     struct formula *shape = loader_alloc(loader, &loader->temporary, 1, sizeof *shape);
     if (!shape || !fields_read(loader, region, "a region", fields) ||
         !axes_read(loader, task->model, keys.over, shape->over) || !keys_check(loader, &keys, region.value->place))

@@ -1,3 +1,4 @@
+/* Reads one entry of the `tasks` section. */
 #include <math.h>
 #include <string.h>
 
@@ -23,7 +24,7 @@ static bool max_sleep_read(struct loader *loader, const struct value *value, str
     size_t length = number_scan(text, &amount);
     if (length > 0 && text[length] != '\0' && !duration_parse(text, value->place, &ns, loader->error))
         return false;
-    /* A duration is one of a unit that is `ns` long. */
+    /* A bare number counts ticks. A duration is passed as an amount of 1, in a unit that is `ns` long. */
     if (!duration_to_ticks(ns ? 1 : amount, ns, task->model->step_ns, MAX_SLEEP, value->place, &task->max_sleep,
                            loader->error))
         return false;
@@ -70,6 +71,7 @@ static bool region_declare(struct loader *loader, const struct scope *scope, str
     return region->shape != NULL;
 }
 
+/* All regions are declared before any is parsed, so that they can name each other in any order. */
 static bool regions_read(struct loader *loader, const struct scope *scope, struct name_map *regions,
                          struct task_spec *task, const struct value *map)
 {
@@ -106,7 +108,7 @@ static const char *clause_name_read(struct loader *loader, const struct task_spe
     return loader_keep(loader, name, length);
 }
 
-/* A formula, or a map of names to formulas. */
+/* Reads one item of `formula`: either a formula, or a mapping from names to formulas. */
 static bool clauses_read(struct loader *loader, const struct scope *scope, const struct value *value,
                          struct task_spec *task)
 {

@@ -1,4 +1,4 @@
-/* One entry of the `vehicles` section. */
+/* Reads one entry of the `vehicles` section. */
 #include "lib/config/config_internal.h"
 
 static bool key_file_read(struct loader *loader, const struct value *value, struct key **key)

@@ -19,13 +19,14 @@ const char *archive_restore(struct archive *archive, const char *bytes, size_t l
         return NULL;
     char *data = archive->bytes.data;
     for (size_t at = 0; at < length;) {
+        /* The buffer ends in a NUL, so strlen() stays inside it even if the bytes are damaged. */
         size_t header = at + strlen(data + at) + 1, body = header + sizeof(uint32_t);
         if (body > length || length_read(data + header) > length - body ||
             !name_map_put(&archive->entries, data + at, data + header))
             return NULL;
         at = body + length_read(data + header);
     }
-    return data + 1;
+    return data + 1; /* the first key, after its kind */
 }
 
 void archive_free(struct archive *archive)

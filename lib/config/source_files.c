@@ -20,7 +20,10 @@ static bool source_refuse(const struct source *source, int cause, struct error *
     return error_at(error, (struct place){.file = source->path}, "cannot read the config: %s", strerror(cause));
 }
 
-/* libyaml counts NEL and the Unicode separators as line ends. Editors do not, so they become spaces. */
+/*
+ * libyaml counts NEL and the Unicode line and paragraph separators as line ends, but editors do not. They become
+ * spaces, so that the line numbers in errors match the editor's.
+ */
 static void separators_blank(char *line)
 {
     static const char *const separators[] = {"\xc2\x85", "\xe2\x80\xa8", "\xe2\x80\xa9"};
@@ -64,14 +67,14 @@ bool source_read(struct archive *archive, const struct source *source, struct bu
     return true;
 }
 
-/* The length of the folder of `written_in` that goes before `path`. */
+/* How many leading bytes of `written_in` must go before `path`: its folder, or none if `path` is absolute. */
 static size_t folder_length(const char *path, const char *written_in)
 {
     const char *slash = strrchr(written_in, '/');
     return slash && path[0] != '/' ? (size_t)(slash + 1 - written_in) : 0;
 }
 
-/* A missing folder matches nothing; one that cannot be read would silently drop vehicles. */
+/* A missing folder just matches nothing. An unreadable one is an error, since vehicles would silently go missing. */
 static int glob_must_stop(const char *path, int cause)
 {
     (void)path;
@@ -102,6 +105,7 @@ bool source_match(struct archive *archive, const char *pattern, struct place wri
         return !paths->failed || error_at(error, written_at, "out of memory");
     }
 
+    /* Wildcard characters in the folder's own name are escaped, so that only the pattern's take effect. */
     struct buffer full = {0};
     for (size_t i = 0; i < folder; i++)
         buffer_format(&full, "%s%c", strchr("*?[\\", written_at.file[i]) ? "\\" : "", written_at.file[i]);

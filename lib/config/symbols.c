@@ -1,4 +1,4 @@
-/* The names that formulas can use. */
+/* Declares and looks up the names that formulas can use: constants, states, inputs and regions. */
 #include <string.h>
 
 #include "lib/config/config_internal.h"

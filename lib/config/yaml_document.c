@@ -1,3 +1,7 @@
+/*
+ * Builds the tree from libyaml's events, by recursion. Working from events lets the depth and the expansion of aliases
+ * be limited while the file is read, so a small file cannot cost much time or memory.
+ */
 #include "lib/config/yaml_document.h"
 
 #include <string.h>
@@ -15,6 +19,7 @@ enum {
     EXPANSION_FACTOR = 16,
 };
 
+/* A position in the text, both as a pointer and as a line and column. libyaml's marks count characters, not bytes. */
 struct text_cursor {
     const char *at;
     struct place place;
@@ -26,8 +31,8 @@ struct document_builder {
     const char *text;
     struct text_cursor cursor; /* follows the events through the text */
     struct name_map anchors;
-    struct buffer stack; /* the children of the open collections */
-    size_t size_left;
+    struct buffer stack; /* struct value *: the children so far of all open lists and mappings */
+    size_t size_left;    /* how much more expanded size the file may have */
     struct arena *arena;
     struct error *error;
 };
@@ -65,6 +70,7 @@ static const struct value *refuse(struct document_builder *builder, const char *
     return NULL;
 }
 
+/* Reports libyaml's error, in plainer words for the common mistakes. Returns false. */
 static bool syntax_error(struct document_builder *builder)
 {
     const yaml_parser_t *parser = &builder->parser;
@@ -104,7 +110,7 @@ static bool size_spend(struct document_builder *builder, size_t expanded_size)
     return true;
 }
 
-/* Where the current scalar's own characters start: after its anchor, and its quote or block header. */
+/* Finds where the current scalar's own characters start: after any anchor, tag, opening quote or block header. */
 static struct text_cursor scalar_locate(struct document_builder *builder)
 {
     struct place place = event_place(builder);
@@ -145,6 +151,7 @@ static bool scalar_build(struct document_builder *builder, struct value *value)
 
 static const struct value *value_build(struct document_builder *builder, int depth);
 
+/* Pops the children from offset `base` of the stack, and gives them to the list or mapping `value`. */
 static bool collection_close(struct document_builder *builder, struct value *value, size_t base)
 {
     size_t bytes = builder->stack.length - base, count = bytes / sizeof(struct value *);
@@ -211,7 +218,7 @@ static const struct value *value_build(struct document_builder *builder, int dep
 
     const char *anchor = NULL, *tag = NULL;
     event_properties(&builder->event, &anchor, &tag);
-    /* Dropping the tag of `formula: ! low` would silently drop a negation. */
+    /* YAML reads the `!` of `formula: ! low` as a tag, so ignoring unknown tags would silently drop a negation. */
     if (tag && strncmp(tag, standard_tags, sizeof standard_tags - 1) != 0)
         return refuse(builder, "YAML reads a leading '!' as a tag; write 'not', or put the text in quotes");
     struct value *value = arena_alloc(builder->arena, 1, sizeof *value);
@@ -223,12 +230,13 @@ static const struct value *value_build(struct document_builder *builder, int dep
     bool scalar = builder->event.type == YAML_SCALAR_EVENT;
     if (!(scalar ? scalar_build(builder, value) : collection_build(builder, value, depth)))
         return NULL;
-    /* An anchor counts only from its end, which rules out cycles. */
+    /* An anchor is registered only once its node is complete, so an alias cannot form a cycle. */
     if (name && !name_map_put(&builder->anchors, name, value))
         return refuse(builder, "out of memory");
     return value;
 }
 
+/* Returns the one document that is not empty, or a null value if there is none. */
 static const struct value *stream_build(struct document_builder *builder)
 {
     static const struct value empty = {.kind = VALUE_NULL, .phrase.text = ""};

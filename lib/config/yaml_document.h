@@ -1,4 +1,7 @@
-/* A YAML file as a tree, with aliases and merges resolved and no duplicate keys. Nodes may be shared. */
+/*
+ * A YAML file as a tree, with aliases and merges resolved and no duplicate keys. An alias shares its anchor's node.
+ * Scalars stay text: their readers decide what is a number.
+ */
 #pragma once
 
 #include "lib/base/arena.h"
@@ -12,13 +15,13 @@ enum value_kind {
 };
 
 struct key_value {
-    const struct value *key, *value; /* a key always has text */
+    const struct value *key, *value; /* a key is never a list or a mapping, so it has a `phrase` */
 };
 
 struct value {
     enum value_kind kind;
     size_t count;         /* of items or pairs */
-    size_t expanded_size; /* nodes and bytes of text, with aliases expanded */
+    size_t expanded_size; /* nodes plus bytes of text, as if aliases were written out */
     struct place place;
     union {
         struct phrase phrase; /* VALUE_SCALAR, VALUE_NULL */

@@ -1,3 +1,4 @@
+/* The mapping's own keys are all registered first. Merging then skips every key that is registered already. */
 #include "lib/config/yaml_merge.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* What libyaml leaves undone in a mapping: duplicate keys and `<<`. */
+/* Does for a mapping what libyaml does not: refuses duplicate keys, and applies the merge key `<<`. */
 #pragma once
 
 #include "lib/config/yaml_document.h"

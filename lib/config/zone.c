@@ -1,11 +1,11 @@
-/* A map file to a region's formula. */
+/* Turns a map file into a region's formula: the keep-ins joined by `and` or by `or`, and not any of the keep-outs. */
 #include "lib/config/zone.h"
 
 #include <string.h>
 
 #include "lib/config/source_files.h"
 
-static const double LEAST_AREA = 1e-4; /* square metres; less is what rounding leaves of nothing */
+static const double LEAST_AREA = 1e-4; /* square metres; a smaller area is taken for the rounding error of zero */
 
 static json_t *file_parse(struct zone *zone)
 {
@@ -27,6 +27,7 @@ static json_t *file_parse(struct zone *zone)
     return document;
 }
 
+/* Returns NULL if an operand is missing, so that an earlier failure passes up through nested calls. */
 static const struct formula *formula_new(struct zone *zone, enum formula_kind kind, const struct formula *left,
                                          const struct formula *right)
 {
@@ -39,7 +40,7 @@ static const struct formula *formula_new(struct zone *zone, enum formula_kind ki
     return node;
 }
 
-/* A balanced tree, so that walking it needs little stack. */
+/* Joins the shapes into a balanced tree, so that walking it needs little stack. With none, gives shapes[0]. */
 static const struct formula *shapes_join(struct zone *zone, enum formula_kind kind, const struct formula **shapes,
                                          int count)
 {
@@ -58,6 +59,7 @@ static int shapes_gather(const struct zone *zone, bool keep_out, const struct fo
     return count;
 }
 
+/* Sets the zone's area, and refuses a zone that leaves no place to be. */
 static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec)
 {
     struct error cause;

@@ -1,4 +1,9 @@
-/* Cuts the plane into upright strips in which no outlines cross, and integrates between those of each strip. */
+/*
+ * The method is slab decomposition. Every outline is split into curves that are functions of x: edges and half circles.
+ * The plane is cut into vertical strips at each x where a curve ends or two curves cross. Within a strip the curves
+ * therefore keep their order from bottom to top, and each one leads into or out of its shape (the even-odd rule). The
+ * area between two neighbours is the difference of their integrals, which have closed forms.
+ */
 #include "lib/config/zone_area.h"
 
 #include <math.h>
@@ -10,26 +15,27 @@ enum {
     MAX_CROSSINGS = 20000
 };
 
-/* An edge or half a circle, as a function of x. */
+/* An edge that is not vertical, or the upper or lower half of a circle. */
 struct curve {
     int shape_index;
-    double left, right;
-    double x, y;   /* an edge's left end, or the centre */
-    double slope;  /* of an edge */
-    double radius; /* 0 for an edge, negative for a lower half */
+    double left, right; /* the range of x that it covers */
+    double x, y;        /* an edge's left end, or the centre */
+    double slope;       /* of an edge */
+    double radius;      /* 0 for an edge; negative for the lower half of a circle */
 };
 
+/* A curve within one strip. */
 struct level {
-    double height; /* the mean over the strip, which orders curves even where they touch */
+    double height; /* its mean y, which orders the curves even where their ends touch */
     int shape_index;
 };
 
 struct sweep {
     const struct zone_shape *shapes;
     int keep_ins;
-    struct buffer curves, cuts;
+    struct buffer curves, cuts; /* struct curve; and double, the x of each boundary between strips */
     struct level *levels;
-    bool *within; /* for each figure */
+    bool *within; /* for each shape, whether the walk up a strip is inside it; all false between strips */
 };
 
 static void cut_add(struct sweep *sweep, double x)
@@ -61,7 +67,10 @@ static void shape_add(struct sweep *sweep, int shape_index)
     }
 }
 
-/* The x at which two curves, continued to whole lines and circles, meet. NaN or infinite where they do not. */
+/*
+ * Gives the x of each point at which two curves meet, if continued to whole lines and circles. An entry is NaN or
+ * infinite if there is no such point. If only one of them is a circle, it must be `a`.
+ */
 static void curves_meet(const struct curve *a, const struct curve *b, double at[2])
 {
     double dx = b->x - a->x, dy = b->y - a->y;
@@ -70,7 +79,10 @@ static void curves_meet(const struct curve *a, const struct curve *b, double at[
         at[1] = NAN;
         return;
     }
-    /* The chord that they share: its unit normal, and its distance from the centre of a. */
+    /*
+     * Both points lie on a chord of the circle `a`: along the line `b`, or the common chord of two circles. (nx, ny) is
+     * the chord's unit normal, and `distance` is its signed distance from the centre of `a`.
+     */
     double length = b->radius == 0 ? hypot(1, b->slope) : hypot(dx, dy);
     double nx = (b->radius == 0 ? -b->slope : dx) / length, ny = (b->radius == 0 ? 1 : dy) / length;
     double distance = b->radius == 0 ? nx * dx + ny * dy
@@ -80,6 +92,7 @@ static void curves_meet(const struct curve *a, const struct curve *b, double at[
     at[1] = a->x + distance * nx + half_chord * ny;
 }
 
+/* Adds a cut wherever two curves may cross; a needless cut does no harm. False if there are too many. */
 static bool crossings_add(struct sweep *sweep)
 {
     const struct curve *curves = (const void *)sweep->curves.data;
@@ -102,7 +115,7 @@ static bool crossings_add(struct sweep *sweep)
     return crossings <= MAX_CROSSINGS;
 }
 
-/* The integral of the curve's half circle from its centre to x. */
+/* The integral, from the centre's x to `x`, of the half circle's height above its centre. */
 static double arc_integral(const struct curve *curve, double x)
 {
     double radius = fabs(curve->radius), sine = fmax(-1, fmin(1, (x - curve->x) / radius));
@@ -116,13 +129,14 @@ static double curve_mean(const struct curve *curve, double left, double right)
     return curve->y + (arc_integral(curve, right) - arc_integral(curve, left)) / (right - left);
 }
 
-/* Orders anything that starts with a double. */
+/* Compares doubles, or structs whose first member is a double. */
 static int doubles_compare(const void *first, const void *second)
 {
     double a = *(const double *)first, b = *(const double *)second;
     return (a > b) - (a < b);
 }
 
+/* Walks up through the strip's curves, counting the keep-ins and keep-outs that it is inside. */
 static double strip_area(struct sweep *sweep, double left, double right)
 {
     const struct curve *curves = (const void *)sweep->curves.data;

@@ -1,4 +1,4 @@
-/* The area of polygons and circles taken together, exact but for rounding. */
+/* The area of a combination of polygons and circles, exact apart from rounding. */
 #pragma once
 
 #include "lib/spec/formula.h"
@@ -9,7 +9,8 @@ struct zone_shape {
 };
 
 /*
- * The area that lies in at least `keep_ins` of the keep-ins and in no keep-out; with 0, the area of the keep-outs.
- * Fails, with an error that has no place, if the outlines cross too often or memory runs out.
+ * Gives the area that lies in at least `keep_ins` of the keep-ins and in no keep-out. If `keep_ins` is 0, gives the
+ * area of the union of the keep-outs. Fails, with an error that has no place, if the outlines cross too often or memory
+ * runs out.
  */
 bool zone_shapes_area(const struct zone_shape *shapes, int count, int keep_ins, double *area, struct error *error);

@@ -1,4 +1,4 @@
-/* The polygons of a GeoJSON document (RFC 7946). */
+/* Reads the polygons of a GeoJSON document (RFC 7946). The zone is their union. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,6 +29,7 @@ static bool geometry_read(struct zone *zone, json_t *geometry)
            zone_refuse(zone, "expected a GeoJSON geometry, with a 'type' such as Polygon or MultiPolygon");
 }
 
+/* Compares a JSON property with text from the config. Numbers compare by value, so 1 equals "1.0". */
 static bool property_equals(json_t *property, const char *text)
 {
     if (json_is_string(property))
@@ -42,6 +43,7 @@ static bool property_equals(json_t *property, const char *text)
     return equal;
 }
 
+/* `filter` is one pair of `where`: a property's name, and the value or the list of values that it may have. */
 static bool feature_matches(json_t *feature, const struct key_value *filter)
 {
     const char *key = filter->key->phrase.text;

@@ -1,4 +1,4 @@
-/* The fence of a QGroundControl plan. */
+/* Reads the geofence of a QGroundControl plan. The mission and the rally points are ignored. */
 #include "lib/config/zone.h"
 
 static bool keep_out_read(struct zone *zone, json_t *item, bool *keep_out)
@@ -10,6 +10,7 @@ static bool keep_out_read(struct zone *zone, json_t *item, bool *keep_out)
 
 static bool outline_read(struct zone *zone, json_t *item, bool keep_out)
 {
+    /* A plan's polygon has no holes, so its outline is wrapped as a list of one ring. */
     json_t *rings = json_pack("[O?]", json_object_get(item, "polygon"));
     bool ok = rings ? zone_add_polygon(zone, rings, keep_out) : zone_refuse(zone, "out of memory");
     json_decref(rings);

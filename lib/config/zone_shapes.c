@@ -1,4 +1,4 @@
-/* Positions in a map file to checked figures in the task's frame. */
+/* Turns the latitudes and longitudes of a map file into checked shapes, in metres east and north of the origin. */
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -20,6 +20,7 @@ bool zone_refuse(struct zone *zone, const char *format, ...)
                     cause.message);
 }
 
+/* A bounding box, in metres east and north. */
 struct zone_extent {
     double low[2], high[2];
 };
@@ -42,7 +43,7 @@ static void extent_add_shape(struct zone_extent *extent, const struct formula *s
         extent_grow(extent, shape->rings[0].points[i], 0);
 }
 
-/* A zone just outside the bounds is harmless. One that is further off than they are wide is a mistake. */
+/* A shape just outside the model's bounds is harmless. One further off than they are wide is taken for a mistake. */
 static bool extent_is_near(const struct zone *zone, struct zone_extent extent)
 {
     double width = 0, gap = 0;
@@ -61,6 +62,10 @@ static double distance_km(const struct zone *zone, double lat, double lon)
     return hypot(hypot(enu[0], enu[1]), enu[2]) / 1000;
 }
 
+/*
+ * Refuses a zone that is far from the origin, and suggests `point` as the origin. If swapping latitude and longitude
+ * brings the point ten times nearer, the message says so, in place of `other_remedy`.
+ */
 static bool far_refuse(struct zone *zone, struct geo_point point, const char *other_remedy)
 {
     double distance = distance_km(zone, point.lat, point.lon);
@@ -134,7 +139,7 @@ static bool position_read(struct zone *zone, json_t *position, struct geo_point 
                        swapped ? "latitude and longitude look swapped" : "export the file in degrees of WGS 84", order);
 }
 
-/* The outline is checked in degrees, so that an error quotes numbers that are in the file. */
+/* Reads one outline, without repeated points. It is checked in degrees, so that errors quote the file's numbers. */
 static bool ring_read(struct zone *zone, json_t *list, struct ring *ring)
 {
     size_t size = json_array_size(list);
@@ -154,7 +159,7 @@ static bool ring_read(struct zone *zone, json_t *list, struct ring *ring)
         if (!position_read(zone, json_array_get(list, i), &point) || !zone_project(zone, point, metres[count]))
             return false;
         degrees[count][lat] = point.lat;
-        /* An outline may straddle the 180th meridian. */
+        /* An outline may straddle the 180th meridian, so longitudes are kept within 180 degrees of the first. */
         degrees[count][lon] = point.lon - (count ? 360 * round((point.lon - degrees[0][lon]) / 360) : 0);
         count += count == 0 || !points_equal(degrees[count], degrees[count - 1]);
     }
@@ -173,7 +178,11 @@ static bool rings_area(struct zone *zone, const struct ring *rings, int count, d
            zone_refuse(zone, "%s", cause.message);
 }
 
-/* A point is inside if an odd number of rings surround it, so a stray hole would add to the polygon. */
+/*
+ * A point is inside a polygon if an odd number of rings surround it, so a hole that strays outside the outline or over
+ * another hole would add to the polygon. In just those cases the area of the whole exceeds that of the outline less the
+ * holes, which is what is tested, with a small tolerance.
+ */
 static bool holes_check(struct zone *zone, const struct ring *rings, int count)
 {
     double outline = 0, holes = 0, whole = 0;
