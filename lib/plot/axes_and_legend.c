@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 enum {
-    MARGIN = 76,
-    CAPTION_COLUMNS = 118,
-    MOST_TICKS = 24,
+    MARGIN = 76,           /* pixels to the left of the panel */
+    CAPTION_COLUMNS = 118, /* characters in a line */
+    MOST_TICKS = 24,       /* labelled marks on one axis */
 };
 
 enum axis_side {
@@ -22,6 +22,7 @@ static double step_round(double least)
     return power * (share <= 1 ? 1 : share <= 2 ? 2 : share <= 5 ? 5 : 10);
 }
 
+/* Writes one mark of an axis with its label, and a grid line unless the axis is the top one. */
 static void tick_write(struct buffer *svg, const struct canvas *canvas, enum axis_side side, double value,
                        const char *text)
 {
@@ -40,7 +41,10 @@ static void tick_write(struct buffer *svg, const struct canvas *canvas, enum axi
     }
 }
 
-/* `unit` is the size of the unit that is shown, in the canvas's. No step is below `finest` of them. */
+/*
+ * Labels an axis at round numbers, in a unit that is `unit` of the canvas's. Marks are at least `finest` of those units
+ * apart, and at least 42 pixels, or 70 if the numbers are long.
+ */
 static void axis_write(struct buffer *svg, const struct canvas *canvas, enum axis_side side, double unit,
                        const char *suffix, double finest)
 {
@@ -51,6 +55,7 @@ static void axis_write(struct buffer *svg, const struct canvas *canvas, enum axi
     double first = ceil(low / step - 1e-9);
     for (int i = 0; i < MOST_TICKS && first + i <= high / step + 1e-9; i++) {
         char text[48];
+        /* Adding 0.0 turns -0 into 0. */
         snprintf(text, sizeof text, "%.10g%s", (first + i) * step + 0.0, suffix);
         tick_write(svg, canvas, side, (first + i) * step * unit, text);
     }
@@ -87,7 +92,7 @@ static void swatch_write(struct buffer *svg, enum plot_element element, struct x
                       style->stroke);
 }
 
-/* Returns the y of its last line. */
+/* Lists the elements in the mask, in lines from `y` down. Returns the y of the last line. */
 static double legend_write(struct buffer *svg, uint32_t elements, double y)
 {
     struct xy at = {MARGIN, y};
@@ -104,7 +109,7 @@ static double legend_write(struct buffer *svg, uint32_t elements, double y)
     return at.y;
 }
 
-/* Returns the height. */
+/* Returns the height of the whole figure, which depends on how many lines the legend and the caption take. */
 static double body_write(struct buffer *svg, const struct figure *figure, const struct canvas *canvas)
 {
     double top = figure->step_ns ? 76 : 58;

@@ -3,9 +3,9 @@
 #include <math.h>
 
 enum {
-    LABEL_REACH = 96, /* pixels */
+    LABEL_REACH = 96, /* how many pixels a label may move up or down; twice as many sideways */
     LABEL_BIT = 1 << ELEMENT_COUNT,
-    FAR = 1000000, /* pixels; renderers overflow some way beyond */
+    FAR = 1000000, /* pixels; coordinates are clamped to this, since much larger ones overflow in renderers */
 };
 
 static double clamp(double value, double low, double high)
@@ -42,7 +42,10 @@ static struct xy point_clamp(const struct canvas *canvas, struct xy at)
     return (struct xy){clamp(at.x, 0, canvas->width), clamp(at.y, 0, canvas->height)};
 }
 
-/* Adds `bits` to the cells under a box, and returns the cost of covering what was there. */
+/*
+ * Adds `bits` to the cells under a box, and returns the cost of covering what was there before. Covering another label
+ * costs far more than covering a line. With no bits, it only measures.
+ */
 static int box_visit(struct canvas *canvas, struct xy centre, struct xy half, unsigned bits)
 {
     struct xy from = point_clamp(canvas, (struct xy){centre.x - half.x, centre.y - half.y});
@@ -76,6 +79,7 @@ void canvas_marker(struct canvas *canvas, enum plot_element element, struct xy a
     svg_marker(&canvas->markers, element, at, styles[element].name);
 }
 
+/* Draws a line from the label's box towards `to`, ending `radius` short of it, unless that line would be tiny. */
 static void leader_draw(struct canvas *canvas, struct xy to, double radius, struct xy label, struct xy half)
 {
     struct xy from = {clamp(to.x, label.x - half.x, label.x + half.x), clamp(to.y, label.y - half.y, label.y + half.y)};
@@ -92,6 +96,9 @@ void canvas_label(struct canvas *canvas, struct xy near, double radius, const ch
 {
     struct xy half = {svg_text_width(text, LONGEST_LABEL) / 2 + 2, 6}, best = near;
     double least = INFINITY;
+    /*
+     * Tries every position within reach. The cost is the distance, halved sideways, plus a charge for what is covered.
+     */
     for (int down = -LABEL_REACH; down <= LABEL_REACH; down += CELL / 2) {
         for (int right = -2 * LABEL_REACH; right <= 2 * LABEL_REACH; right += CELL) {
             struct xy at = {clamp(near.x + right, half.x + 3, canvas->width - half.x - 3),

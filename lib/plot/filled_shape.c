@@ -1,18 +1,23 @@
+/*
+ * The union is never computed. The fill is a single path of all the pieces. For the boundary, each edge of each piece
+ * is moved a fraction of a pixel outwards and clipped against all pieces. Where it then lies in a piece, the edge is a
+ * seam inside the union; the rest is drawn. The result is only as exact as the eye needs.
+ */
 #include "lib/plot/filled_shape.h"
 
 #include <math.h>
 
 enum {
     MOST_CORNERS = 40000, /* on a canvas */
-    MOST_SPANS = 32,      /* in one edge */
+    MOST_SPANS = 32,      /* separate parts of one edge; any more are not drawn */
 };
 
-/* An edge is inside the union if another piece lies this many pixels beyond it. */
+/* An edge is inside the union where another piece lies this far beyond it. */
 static const double SEAM_PIXELS = 0.3;
 
 struct filled_piece {
-    size_t first, count;
-    struct range x, y;
+    size_t first, count; /* its corners, in the shape's `corners` */
+    struct range x, y;   /* its bounding box */
 };
 
 static struct xy *corners_of(const struct filled_shape *shape, const struct filled_piece *piece)
@@ -64,7 +69,10 @@ void filled_shape_to_bands(struct filled_shape *shape, struct range across)
     *shape = bands;
 }
 
-/* The shares of the way along a segment between which it is in the piece. In pixels, where pieces run clockwise. */
+/*
+ * Clips a segment to a convex piece (Cyrus-Beck). Returns the part that is inside, as fractions of the way along; low
+ * >= high if there is none. Works in pixels, where y points down, so the inside is where the cross product is negative.
+ */
 static struct range piece_cut(const struct xy *corners, size_t count, struct xy from, struct xy to)
 {
     struct range in = {0, count < 3 ? 0 : 1};
@@ -82,6 +90,7 @@ static struct range piece_cut(const struct xy *corners, size_t count, struct xy 
     return in;
 }
 
+/* Subtracts `gone` from a list of ranges, which is in no order. Returns the new count. */
 static int spans_remove(struct range *spans, int count, struct range gone)
 {
     for (int i = count - 1; i >= 0 && gone.low < gone.high; i--) {
@@ -96,15 +105,17 @@ static int spans_remove(struct range *spans, int count, struct range gone)
     return count;
 }
 
+/* Collects the path of a shape's boundary. */
 struct pen {
     struct canvas *canvas;
     enum plot_element element;
-    struct buffer data;
-    struct xy at;
-    double longest;   /* stroke so far */
-    struct xy beside; /* that stroke, on the inside */
+    struct buffer data; /* the path so far */
+    struct xy at;       /* where it ends */
+    double longest;     /* the length of its longest stroke */
+    struct xy beside;   /* a point just inside the shape from that stroke */
 };
 
+/* Whether both ends lie on or beyond the same side of the panel, along one axis. */
 static bool stroke_is_on_frame(double from, double to, double size)
 {
     return fmax(from, to) < 0.5 || fmin(from, to) > size - 0.5;
@@ -127,6 +138,7 @@ static void pen_draw(struct pen *pen, struct xy from, struct xy to)
     canvas_occupy(pen->canvas, pen->element, from, to);
 }
 
+/* Removes from `spans` the part of a segment that lies in the piece. Returns the new count. */
 static int spans_cut(struct range *spans, int count, const struct filled_shape *shape, const struct filled_piece *piece,
                      struct xy from, struct xy direction)
 {
@@ -151,16 +163,21 @@ static void edge_draw(const struct filled_shape *shape, const struct filled_piec
     int count = 1;
     for (const struct filled_piece *piece = pieces; piece < pieces + piece_count(shape) && count > 0; piece++) {
         count = spans_cut(spans, count, shape, piece, (struct xy){a.x + out.x, a.y + out.y}, direction);
+        /* If an earlier piece also covers the inner side of the edge, the two share this boundary. */
         if (piece < own)
             count = spans_cut(spans, count, shape, piece, (struct xy){a.x - out.x / 2, a.y - out.y / 2}, direction);
     }
+    /* A very short remainder is an artefact of moving the edge, as at the end of a seam, and is not drawn. */
     for (const struct range *span = spans; span < spans + count; span++)
         if (span->high - span->low > fmin(0.5, 3 * SEAM_PIXELS / length))
             pen_draw(pen, (struct xy){a.x + direction.x * span->low, a.y + direction.y * span->low},
                      (struct xy){a.x + direction.x * span->high, a.y + direction.y * span->high});
 }
 
-/* Turns a piece into pixels. Returns the area of its box that shows, or -1 if none does. */
+/*
+ * Converts a piece to pixels. Returns the area of the part of its bounding box that is in view, and sets `middle` to
+ * the centre of that part. Returns -1 if none is in view.
+ */
 static double piece_place(const struct canvas *canvas, struct filled_piece *piece, struct xy *corners,
                           struct xy *middle)
 {
@@ -176,7 +193,10 @@ static double piece_place(const struct canvas *canvas, struct filled_piece *piec
     return x.low > x.high || y.low > y.high ? -1 : (x.high - x.low) * (y.high - y.low);
 }
 
-/* One path with the nonzero rule, so that pieces neither show seams nor darken where they overlap. */
+/*
+ * Fills all pieces as one path under the nonzero rule, so that they neither show seams nor darken where they overlap.
+ * Anchors the label in the largest piece. Returns whether any piece is in view.
+ */
 static bool fill_draw(struct filled_shape *shape, struct canvas *canvas, enum plot_element element)
 {
     struct filled_piece *pieces = (void *)shape->pieces.data;
@@ -218,7 +238,8 @@ bool filled_shape_draw(struct filled_shape *shape, struct canvas *canvas, enum p
         for (size_t k = 0; k < pieces[i].count; k++)
             edge_draw(shape, &pieces[i], &pen, corners[k], corners[(k + 1) % pieces[i].count]);
     }
-    if (element == ELEMENT_KEEP && pen.longest > 0) { /* it holds everything else, so its edge is what tells it apart */
+    /* A region to stay inside surrounds everything else, so its label goes by its edge rather than in its middle. */
+    if (element == ELEMENT_KEEP && pen.longest > 0) {
         shape->anchor =
             (struct xy){fmax(0, fmin(pen.beside.x, canvas->width)), fmax(0, fmin(pen.beside.y, canvas->height))};
         shape->radius = 10;

@@ -1,14 +1,19 @@
-/* The plane of two states, with the monitor's sets at one tick. */
+/* Plots the plane of two states, with the task's regions, the vehicle's track, and the monitor's sets at one tick. */
 #include <inttypes.h>
 #include <math.h>
 
 #include "lib/plot/plot_kinds.h"
 
+/* The belief holds the states that the vehicle may be in; the feasible set, those from which the task can be met. */
 struct monitor_sets {
     int64_t tick;
     struct filled_shape belief, feasible;
 };
 
+/*
+ * The tick to show by default: the alarm's; or the next poll's, for an unfinished run with no trace; or else the end of
+ * the longest sleep before the final verdict.
+ */
 static int64_t tick_choose(const struct replayed_run *replayed)
 {
     const struct plot_sample *polls = replayed->run->polls;
@@ -39,7 +44,10 @@ static bool tick_check(const struct replayed_run *replayed, int64_t tick, struct
                      first, last);
 }
 
-/* The belief is the one before that tick's poll, which has a mark of its own. The feasible set is cut through it. */
+/*
+ * Runs a new monitor up to the chosen tick. The belief is taken before any poll at that tick, since the poll has its
+ * own marker. The feasible set is taken after the poll, so that it is sliced at the polled values of the other states.
+ */
 static bool sets_find(const struct replayed_run *replayed, struct monitor *monitor, const int over[2],
                       struct monitor_sets *sets)
 {
@@ -56,6 +64,7 @@ static bool sets_find(const struct replayed_run *replayed, struct monitor *monit
     return view_feasible(monitor, replayed->workspace, sets->tick, &feasible);
 }
 
+/* An axis zooms in only if what is shown fills less than a third of the state's bounds. */
 static struct range axis_choose(const struct replayed_run *replayed, const struct task_regions *regions,
                                 const struct monitor_sets *sets, int axis, int variable)
 {

@@ -1,3 +1,7 @@
+/*
+ * A plot is made in four steps: find the regions in the task's formula, replay the polls through a new monitor, draw
+ * one of the two kinds of plot on the canvas, and put the axes and the legend around it.
+ */
 #include "lib/plot/plot.h"
 
 #include <inttypes.h>
@@ -57,6 +61,7 @@ static void alarm_note(const struct replayed_run *replayed, struct buffer *notes
                   alarm->tick, replayed->reason.text[0] ? ": " : "", replayed->reason.text);
 }
 
+/* Words the title and the names of the axes, and writes the document. */
 static void plot_frame(const struct plot *plot, struct buffer *svg)
 {
     const struct replayed_run *replayed = &plot->replayed;

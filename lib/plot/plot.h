@@ -9,7 +9,7 @@ struct plot_sample {
     struct observation observation; /* empty if none came */
 };
 
-/* A zeroed view leaves every choice to the plot. */
+/* What to show. A zeroed view leaves every choice to the plot. */
 struct plot_view {
     int variable_count; /* 1: a state over time; 2: the plane of two states */
     int variables[2];
@@ -20,9 +20,9 @@ struct plot_view {
 struct plot_run {
     const struct task *task;
     const char *title;               /* what is shown, such as a vehicle's name; may be NULL */
-    const struct plot_sample *polls; /* all that the monitor was given, by rising tick; they are decided again */
+    const struct plot_sample *polls; /* all that the monitor was given, by rising tick; they are replayed */
     size_t poll_count;
-    const struct plot_sample *trace; /* what the vehicle did between them too, by rising tick; may be NULL */
+    const struct plot_sample *trace; /* what the vehicle did, between polls too, by rising tick; may be NULL */
     size_t trace_count;
 };
 
@@ -30,7 +30,8 @@ struct plot_run {
 bool plot_view_parse(struct plot_view *view, const struct model_spec *model, const char *names, struct error *error);
 
 /*
- * Appends an <svg> element, which is also a whole file: of bounded size, with no script, style or outside reference.
- * `view` may be NULL. Long work. Fails if memory runs out, or if the view's tick is outside the run.
+ * Appends an <svg> element, which is also a whole file: of bounded size, with no script, style sheet or outside
+ * reference. `view` may be NULL. Runs the monitor, so it may take long, and must not be called on an event loop. Fails
+ * if memory runs out, or if the view has a tick that is outside the run, or has one without being a plane.
  */
 bool plot_draw(const struct plot_run *run, const struct plot_view *view, struct buffer *svg, struct error *error);

@@ -9,7 +9,9 @@ static bool sleep_predict(struct replayed_run *replayed, const struct monitor *m
 {
     const struct plot_run *run = replayed->run;
     int64_t tick = run->polls[poll].tick;
-    /* A monitor in doubt stays at its tick through a silence, so one forecast covers all of that. */
+    /*
+     * An uncertain monitor keeps its belief at the same tick while polls go unanswered, so one prediction covers them.
+     */
     size_t next = poll + 1;
     while (next + 1 < run->poll_count && !run->polls[next].observation.reported &&
            replayed->decisions[poll].verdict != VERDICT_FEASIBLE)
@@ -26,7 +28,7 @@ static bool sleep_predict(struct replayed_run *replayed, const struct monitor *m
     return ok && !replayed->predictions.failed;
 }
 
-/* `alarmed` is given a copy of the monitor as it was at the alarm. */
+/* Sets `*alarmed` to a copy of the monitor as it was at the alarm, which the caller frees. */
 static bool polls_decide(struct replayed_run *replayed, struct monitor *monitor, int variable, struct monitor **alarmed)
 {
     enum verdict before = VERDICT_PENDING;

@@ -48,6 +48,7 @@ void svg_marker(struct buffer *svg, enum plot_element element, struct xy at, con
                   style->marker, style->fill, style->colour, style->stroke);
 }
 
+/* Skips that many UTF-8 characters, or to the end of the text. */
 static const char *text_skip(const char *text, int characters)
 {
     while (*text && (byte_is_continuation(*text) || characters-- > 0))
@@ -58,7 +59,8 @@ static const char *text_skip(const char *text, int characters)
 static void range_escape(struct buffer *svg, const char *text, const char *end)
 {
     for (; text < end; text++) {
-        if (strncmp(text, "\xef\xbf\xbe", 3) == 0 || strncmp(text, "\xef\xbf\xbf", 3) == 0) { /* not allowed in XML */
+        /* XML does not allow U+FFFE and U+FFFF. */
+        if (strncmp(text, "\xef\xbf\xbe", 3) == 0 || strncmp(text, "\xef\xbf\xbf", 3) == 0) {
             buffer_add_text(svg, "?");
             text += 2;
         } else if (strchr("<>&", *text)) {
@@ -92,7 +94,8 @@ double svg_paragraph(struct buffer *svg, struct xy at, const char *text, int col
     struct buffer line = {0};
     while (*text) {
         const char *end = text_skip(text, columns), *space = memrchr(text, ' ', (size_t)(end - text));
-        while (space && space > text && space[-1] >= '0' && space[-1] <= '9') /* a number keeps its unit */
+        /* A line does not break after a number, which would part it from its unit. */
+        while (space && space > text && space[-1] >= '0' && space[-1] <= '9')
             space = memrchr(text, ' ', (size_t)(space - text));
         end = *end && space ? space + 1 : end;
         buffer_truncate(&line, 0);

@@ -1,3 +1,8 @@
+/*
+ * The formula is walked from the top down to its parts without temporal operators. The operators above a part decide
+ * its role: under a negation it is an obstacle, under an F or as the goal of an until it is a goal, and otherwise it is
+ * a region to stay inside. A premise, or one of several options, is a condition whatever else applies.
+ */
 #include "lib/plot/task_regions.h"
 
 #include <math.h>
@@ -9,13 +14,17 @@ enum {
     CIRCLE_CORNERS = 96
 };
 
+/* What the operators above a node imply for it. */
 struct formula_context {
-    struct range window;
-    const char *name;
-    bool negated, eventual, optional;
+    struct range window;              /* the sum of their windows */
+    const char *name;                 /* of the nearest named node */
+    bool negated, eventual, optional; /* it must be false; is needed at only some tick; is a premise or an option */
 };
 
-/* As in `not a and not b`, or `not (a or b)`: each part is an obligation of its own. */
+/*
+ * Whether to draw the operands apart, as for `not a and not b` or `not (a or b)`, where each is an obligation of its
+ * own. A conjunction of bare comparisons, a named region and a goal each stay in one piece.
+ */
 static bool formula_is_obligation_list(const struct formula *formula, struct formula_context context)
 {
     if (formula->kind != (context.negated ? FORMULA_OR : FORMULA_AND) || formula->name || context.eventual)
@@ -45,7 +54,7 @@ static struct formula_context context_enter(struct formula_context context, cons
 {
     context.window.low += formula->from;
     context.window.high += formula->to == WINDOW_OPEN_END ? INFINITY : (double)formula->to;
-    /* Within an F, a G still names a place to get to. */
+    /* A negated G acts as an F, and the reverse. The flag stays set: within an F, a G still names a place to reach. */
     context.eventual |= eventual != context.negated;
     return context;
 }
@@ -66,6 +75,7 @@ static void formula_walk(struct task_regions *regions, const struct formula *for
         left.optional = true;
         right.optional |= !formula_has_time(formula->right);
     } else if (kind == FORMULA_AND || kind == FORMULA_OR) {
+        /* The operands of an `or` are options, and so are those of a negated `and`. */
         left.optional = right.optional = context.optional || (kind == FORMULA_OR) != context.negated;
     } else {
         left = context_enter(context, formula, kind == FORMULA_EVENTUALLY);
@@ -83,7 +93,7 @@ void task_regions_find(struct task_regions *regions, const struct task_spec *spe
         formula_walk(regions, spec->clauses[i], (struct formula_context){0});
 }
 
-/* A region counts for less, the more other states it speaks of. */
+/* Counts the regions that depend on all of `variables`. Each counts for less, the more states it depends on. */
 static double variables_score(const struct task_regions *regions, uint32_t variables)
 {
     double score = 0;
@@ -100,7 +110,7 @@ int task_regions_choose(const struct task_regions *regions, int variables[2])
     variables[0] = variables[1] = 0;
     for (int a = 0; a < MAX_STATES; a++) {
         for (int b = a; b < MAX_STATES; b++) {
-            /* A plane wins unless most of what is said is about one state alone. */
+            /* The weight makes a plane win, unless clearly more regions depend on one state alone. */
             double score = variables_score(regions, 1U << a | 1U << b) * (a == b ? 1 : 3.5);
             if (score <= best)
                 continue;
@@ -113,7 +123,7 @@ int task_regions_choose(const struct task_regions *regions, int variables[2])
     return count;
 }
 
-/* The circle itself, where the engine would give the polygon that encloses it. */
+/* Outlines a circle that lies in the plane itself, since view_region() would give a polygon that encloses it. */
 static bool circle_outline(const struct formula *formula, const int over[2], struct filled_shape *shape)
 {
     if (formula->kind != FORMULA_CIRCLE || formula_variables(formula) != (1U << over[0] | 1U << over[1]))

@@ -1,4 +1,6 @@
-/* One state over time. */
+/*
+ * Plots one state over time, with each region as a band across its window, and the predicted range during each sleep.
+ */
 #include <math.h>
 
 #include "lib/plot/plot_kinds.h"
@@ -7,7 +9,7 @@ enum {
     TIMELINE_HEIGHT = 340
 };
 
-/* The whole task, unless the run so far would be lost in a corner of it. */
+/* The x axis covers the whole task, unless the run so far would be lost in a corner of it, or the task has no end. */
 static struct range ticks_choose(const struct replayed_run *replayed)
 {
     double first = replayed->count > 0 ? (double)replayed->run->polls[0].tick : 0,
@@ -19,10 +21,12 @@ static struct range ticks_choose(const struct replayed_run *replayed)
     return (struct range){first, first + fmax(10, last - first) * 1.02};
 }
 
+/* The predicted range at one x, in pixels. */
 struct envelope_column {
     double x, top, bottom;
 };
 
+/* Draws the columns as one polygon, and empties the list. */
 static void envelope_flush(struct canvas *canvas, struct buffer *columns)
 {
     const struct envelope_column *all = (const void *)columns->data;
@@ -47,7 +51,7 @@ static void envelope_flush(struct canvas *canvas, struct buffer *columns)
     buffer_truncate(columns, 0);
 }
 
-/* Sleeps and ticks that are too narrow to see are merged into their hull. */
+/* Draws a polygon for each sleep. Sleeps and ticks too narrow to see are merged, which bounds the file's size. */
 static void envelopes_draw(const struct replayed_run *replayed, struct canvas *canvas)
 {
     const struct predicted_range *predictions = (const void *)replayed->predictions.data;
@@ -74,13 +78,15 @@ void time_plot_draw(const struct replayed_run *replayed, struct task_regions *re
 {
     const struct task *task = replayed->run->task;
     const struct predicted_range *predictions = (const void *)replayed->predictions.data;
+    /* Regions are projected onto a plane, of which only the first axis is used, so any state will do as the second. */
     int over[2] = {variable, (variable + 1) % task_get_spec(task)->model->state_count};
     struct range bounds = state_bounds(replayed, variable), seen = {INFINITY, -INFINITY};
     canvas->width = PANEL_WIDTH;
     canvas->height = TIMELINE_HEIGHT;
     canvas->x = ticks_choose(replayed);
     task_regions_outline(regions, task, replayed->workspace, over, 1U << variable, true);
-    double pixel = (canvas->x.high - canvas->x.low) / canvas->width; /* keeps a window of one tick in sight */
+    double pixel =
+        (canvas->x.high - canvas->x.low) / canvas->width; /* in ticks; a window of one tick is drawn 4 pixels wide */
     for (struct task_region *region = regions->all; region < regions->all + regions->count; region++) {
         struct range window = {region->window.low, fmin(region->window.high, 2 * canvas->x.high)};
         if (window.low == window.high)

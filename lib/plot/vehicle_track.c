@@ -5,16 +5,16 @@
 #include <stdio.h>
 
 enum {
-    STRETCHES = 1000,  /* of a trace, each drawn with at most five points */
-    MOST_POLLS = 1000, /* that are all drawn, however they overlap */
+    STRETCHES = 1000,  /* a trace is cut into at most this many parts, each drawn with at most five points */
+    MOST_POLLS = 1000, /* with more than this, overlapping markers are left out */
 };
 
 struct track {
     const struct replayed_run *replayed;
     const int *axes;
     struct canvas *canvas;
-    struct buffer line, gaps;
-    const struct plot_sample *last; /* on the line */
+    struct buffer line, gaps;       /* SVG path data */
+    const struct plot_sample *last; /* the last sample on the line, or NULL */
 };
 
 void track_measure(const struct replayed_run *replayed, int variable, struct range *range)
@@ -40,6 +40,7 @@ static struct xy sample_place(const struct track *track, const struct plot_sampl
     return canvas_place(track->canvas, coordinate(track, sample, 0), coordinate(track, sample, 1));
 }
 
+/* Whether an angle has jumped by over half a turn since the last sample. The line is then broken, not drawn across. */
 static bool angle_wrapped(const struct track *track, const struct plot_sample *sample, int axis)
 {
     const struct model_spec *model = task_get_spec(track->replayed->run->task)->model;
@@ -62,7 +63,10 @@ static void line_extend(struct track *track, const struct plot_sample *sample)
     track->last = sample;
 }
 
-/* Keeps the extremes on both axes, so that no spike is lost, and the last point. */
+/*
+ * Draws a stretch of the trace by its least and greatest samples on each axis, so that no spike is lost, and by its
+ * last sample.
+ */
 static void stretch_draw(struct track *track, const struct plot_sample *first, const struct plot_sample *end)
 {
     const struct plot_sample *kept[5] = {end, end, end, end, end};
@@ -91,7 +95,10 @@ static void trace_draw(struct track *track)
     buffer_free(&track->gaps);
 }
 
-/* A poll without a place stands on the time axis; in the plane, where the vehicle was last seen. */
+/*
+ * Finds where to mark a poll. One that lacks a plotted state goes on the time axis, or in the plane where the vehicle
+ * was last seen. False if there is no such place.
+ */
 static bool poll_place(const struct track *track, size_t poll, struct xy *at)
 {
     const struct plot_sample *polls = track->replayed->run->polls;
@@ -120,7 +127,7 @@ static void polls_draw(const struct track *track)
     }
 }
 
-/* Over time the mark heads a rule, which leaves the poll's own mark in sight. */
+/* In a plot over time, the marker goes at the top of a vertical line, so that it does not hide the poll's own. */
 static void verdict_draw(const struct track *track, size_t poll, enum plot_element element)
 {
     struct canvas *canvas = track->canvas;

@@ -1,4 +1,4 @@
-/* The vehicle on a canvas: its trace, its polls and its verdict. `axes` holds two states, or AXIS_TIME and a state. */
+/* Draws the vehicle on a canvas: its trace, its polls and its verdict. */
 #pragma once
 
 #include "lib/plot/canvas.h"
@@ -8,8 +8,9 @@ enum {
     AXIS_TIME = -1
 };
 
-/* Widens `range` to all that was seen of a state. */
+/* Widens `range` to every value of a state in the polls and the trace. */
 void track_measure(const struct replayed_run *replayed, int variable, struct range *range);
+/* `axes` holds two states, or AXIS_TIME and a state. */
 void track_draw(const struct replayed_run *replayed, const int axes[2], struct canvas *canvas);
 
 static inline struct range state_bounds(const struct replayed_run *replayed, int variable)

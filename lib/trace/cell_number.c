@@ -9,7 +9,7 @@
 #define DIGITS "0123456789"
 
 enum {
-    LONGEST_NUMBER = 400 /* the largest double, written out */
+    LONGEST_NUMBER = 400 /* characters: enough for the largest double, written out in full */
 };
 
 static bool number_parse(const char *text, long double *number)
@@ -26,7 +26,7 @@ static bool number_parse(const char *text, long double *number)
     return *end == '\0' && fabsl(*number) <= DBL_MAX;
 }
 
-/* As in 1,234 or 12.500, but not 0,125 or 1,25. */
+/* Whether the mark could be a thousands separator, as in 1,234 or 12.500, but not in 0,125 or 1,25. */
 static bool mark_may_group(const char *text)
 {
     text += *text == '-' || *text == '+';
@@ -46,7 +46,10 @@ void notation_learn(struct notation *notation, const struct cell *cell, char del
     const char *mark = notation->mark ? NULL : strpbrk(cell->text, ".,");
     if (!mark || !cell_is_number(cell))
         return;
-    /* Semicolons are what spreadsheets write where the comma is the decimal mark. */
+    /*
+     * A point is always taken as decimal. A comma is, if it cannot separate thousands, or if the cells are separated by
+     * semicolons, which is what spreadsheets write where the comma is the decimal mark.
+     */
     if (*mark == '.' || delimiter == ';' || !mark_may_group(cell->text))
         *notation = (struct notation){*mark, cell->place.line};
 }

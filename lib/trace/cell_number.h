@@ -1,18 +1,18 @@
-/* Numbers in cells, with a decimal point or a decimal comma. */
+/* Reads the numbers in a trace's cells, which may have a decimal point or a decimal comma. */
 #pragma once
 
 #include "lib/trace/csv.h"
 
-/* A file keeps to one decimal mark. Zeroed: none seen yet. */
+/* The decimal mark of a file, which must keep to one. Start zeroed. */
 struct notation {
-    char mark;
-    int line; /* that showed it */
+    char mark; /* '.' or ',', or 0 until a cell has shown which */
+    int line;  /* of that cell */
 };
 
 /* Takes the file's mark from the cell, if none is known and the cell can be read in only one way. */
 void notation_learn(struct notation *notation, const struct cell *cell, char delimiter);
 
-/* An empty cell, or a word for one, such as NaN. */
+/* Whether the cell has no value: it is empty, or holds a word such as NaN. */
 bool cell_is_missing(const struct cell *cell);
 
 bool cell_is_number(const struct cell *cell);

@@ -7,6 +7,7 @@
 
 #include "lib/text/duration.h"
 
+/* Copies a unit without its brackets. A lone "-" means that there is none. */
 static void unit_copy(const char *text, char unit[UNIT_SIZE])
 {
     text += strspn(text, "([ ");
@@ -16,7 +17,10 @@ static void unit_copy(const char *text, char unit[UNIT_SIZE])
     snprintf(unit, UNIT_SIZE, "%.*s", length == 1 && *text == '-' ? 0 : (int)length, text);
 }
 
-/* Where the unit starts in `time_ms` or `t/s`. Not in `t_min`, which is more often a minimum. */
+/*
+ * Finds the unit in a title such as `time_ms` or `t/s`, whose name is `t`, `time` or `timestamp`. Units above a second
+ * do not count, since `t_min` is more often a minimum. Returns NULL if there is none.
+ */
 static const char *time_suffix_find(const char *text)
 {
     size_t length = strcspn(text, "_/ ");
@@ -64,10 +68,11 @@ bool title_suggests_time(const struct title *title)
 bool unit_parse(const char *text, char unit[UNIT_SIZE])
 {
     unit_copy(text, unit);
+    /* A unit starts with a letter or '%', and may go on with operators and small powers; or else it is like 1/s. */
     for (const char *at = unit; *at; at++)
         if (!isalpha((unsigned char)*at) && (unsigned char)*at < 0x80 && !strchr(at == unit ? "%" : "/^*-123 ", *at))
             return strncmp(unit, "1/", 2) == 0;
-    return strncasecmp(unit, "inf", 3) != 0;
+    return strncasecmp(unit, "inf", 3) != 0; /* infinity is a value, not a unit */
 }
 
 bool unit_is_plain(const char *unit)

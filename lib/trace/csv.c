@@ -35,7 +35,10 @@ void csv_warn(const struct csv *csv, struct place place, const char *format, ...
     csv->warn(warning.message);
 }
 
-/* The commonest outside quotes and brackets. Spaces separate cells only where nothing else does. */
+/*
+ * Returns the commonest delimiter outside quotes and brackets. Spaces separate cells only if nothing else does, and a
+ * space before a bracket, as in `z (m)`, does not count.
+ */
 static char delimiter_detect(const char *line)
 {
     static const char candidates[] = ",;\t|";
@@ -80,7 +83,10 @@ static size_t spaces_length(const struct csv *csv, const char *text)
     return strspn(text, csv->delimiter == '\t' ? " " : " \t");
 }
 
-/* Whether a quoted cell is open at the end of `line`. A quote inside an unquoted cell is an ordinary character. */
+/*
+ * Whether a quoted cell is open at the end of `line`, given whether one was `open` at its start. A quote inside an
+ * unquoted cell is an ordinary character. A doubled quote closes the cell and opens it again.
+ */
 static bool quote_stays_open(const struct csv *csv, const char *line, bool open)
 {
     bool may_open = true;
@@ -95,6 +101,7 @@ static bool quote_stays_open(const struct csv *csv, const char *line, bool open)
     return open;
 }
 
+/* Reads the text of the next row that is not blank. A quoted cell may carry the row over several lines. */
 static enum trace_status row_read(struct csv *csv, struct error *error)
 {
     enum trace_status status = TRACE_OK;
@@ -120,7 +127,7 @@ static enum trace_status row_read(struct csv *csv, struct error *error)
     return status == TRACE_OK ? TRACE_OK : TRACE_ERROR;
 }
 
-/* Unquotes and trims in place the cell at `*at`, and moves past it. Returns whether another follows. */
+/* Unquotes and trims the cell at `*at` in place, and moves `*at` past it. Returns whether another cell follows. */
 static bool cell_cut(const struct csv *csv, char **at, struct cell *cell)
 {
     char *start = *at + spaces_length(csv, *at), *read = start, *write = start;

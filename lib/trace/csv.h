@@ -1,4 +1,4 @@
-/* The dialect layer of a trace: lines of text to rows of cells. */
+/* Splits lines of text into rows of cells, as in RFC 4180, but with any of the usual delimiters and encodings. */
 #pragma once
 
 #include "lib/base/error.h"
@@ -13,15 +13,15 @@ struct cell {
 struct csv {
     struct decoder decoder;
     void (*warn)(const char *message); /* may be NULL */
-    char delimiter;                    /* 0: the one that the next row uses most */
+    char delimiter;                    /* 0 to detect it from the next row */
     bool is_pushed_back;               /* the next read gives the current row again */
     bool unfinished;                   /* the file ends in the current row, without a line end */
     int lines_read;
-    int blank_lines;    /* just before the current row */
+    int blank_lines;    /* how many came just before the current row */
     struct place place; /* of the current row */
     const struct cell *cells;
     size_t cell_count;
-    struct buffer text, cell_text, cell_memory;
+    struct buffer text, cell_text, cell_memory; /* the row as read; a copy, cut into cells; the array of `cells` */
 };
 
 /* `file` and `name` are borrowed. */
@@ -31,10 +31,10 @@ void csv_free(struct csv *csv);
 /* Reads the next row that is not a blank line. Its cells are valid until the next call. */
 enum trace_status csv_read(struct csv *csv, struct error *error);
 
-/* Cuts the current row into cells again, at another delimiter. */
+/* Cuts the current row into cells again, at `delimiter`, or at the one detected in the row if that is 0. */
 bool csv_split(struct csv *csv, char delimiter, struct error *error);
 
-/* `copy` starts zeroed, cannot be read from, and needs csv_free(). */
+/* Copies the current row alone. `copy` must start zeroed, cannot be given to csv_read(), and needs csv_free(). */
 bool csv_copy_row(struct csv *copy, const struct csv *csv, struct error *error);
 
 /* Whether the current row starts with `#`. */

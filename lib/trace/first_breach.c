@@ -1,3 +1,11 @@
+/*
+ * Each clause is evaluated bottom-up in three-valued logic, in which a missing reading, or a tick not yet read, is
+ * unknown. For every subformula and tick, the result also says how much of the trace it takes to know the value (struct
+ * truth_ticks), so one evaluation finds the earliest tick at which the clause is known to fail. An unknown never causes
+ * a breach. Ticks in this file count from `recent->first`, not from the start of the run.
+ *
+ * To bound the memory, the clauses are evaluated whenever the buffer is full, and the older ticks are then dropped.
+ */
 #include "lib/trace/first_breach.h"
 
 #include <math.h>
@@ -15,7 +23,10 @@ struct recent_readings recent_readings_start(const struct task *task)
     return (struct recent_readings){.spec = task_get_spec(task), .span = task_summarise(task).span, .breach.tick = -1};
 }
 
-/* Once judged, a tick is needed only by the windows that are still open, and those began in the last `span` ticks. */
+/*
+ * Looks for a breach, and then drops all but the last `span` ticks. Only windows that are still open can show a later
+ * breach, and those began within these ticks.
+ */
 static void recent_readings_forget(struct recent_readings *recent)
 {
     struct buffer *values = &recent->values;
@@ -35,7 +46,7 @@ void recent_readings_add(struct recent_readings *recent, const struct trace_samp
     if (recent->count == 2 * recent->span + BATCH_TICKS)
         recent_readings_forget(recent);
     for (int i = 0; i < recent->spec->model->state_count; i++) {
-        /* A reading counts for the tick that is nearest to it. */
+        /* Each state takes its reading nearest to the tick, if there is one within half a tick. */
         struct reading nearest = {.value = NAN, .ticks_away = 0.5};
         for (int r = 0; r < sample->count; r++)
             if (sample->readings[r].variable == i && sample->readings[r].ticks_away <= nearest.ticks_away)
@@ -45,7 +56,7 @@ void recent_readings_add(struct recent_readings *recent, const struct trace_samp
     recent->count++;
 }
 
-/* 0 on an edge, and otherwise 1 inside and -1 outside. */
+/* Returns 0 on an edge, 1 inside and -1 outside, by counting the edges that a ray to the right crosses. */
 static double polygon_side(const struct formula *polygon, double x, double y)
 {
     double side = -1;
@@ -84,7 +95,7 @@ static struct truth_ticks predicate_evaluate(const struct recent_readings *recen
     return (struct truth_ticks){margin >= 0 ? tick : NOT_YET, margin < 0 ? tick : NOT_YET};
 }
 
-/* A formula at the ticks `first` to `last`. Later ones have not been read. */
+/* A formula's truth at each tick from `first` to `last`. At later ticks, or if `at` is NULL, it is unknown. */
 struct series {
     int first, last;
     struct truth_ticks *at;
@@ -95,6 +106,10 @@ static struct truth_ticks series_get(const struct series *series, int tick)
     return series->at && tick <= series->last ? series->at[tick - series->first] : TRUTH_UNKNOWN;
 }
 
+/*
+ * Expresses one tick of a temporal operator as an until. `F p` is `true U p`, and `G p` uses only `held`. U needs its
+ * left operand at the goal's tick too, which the textbook until does not.
+ */
 static struct tick_span single_tick_span(enum formula_kind kind, struct truth_ticks left, struct truth_ticks right)
 {
     if (kind == FORMULA_EVENTUALLY)
@@ -107,7 +122,10 @@ static int window_last(const struct formula *formula, int tick, int unread)
     return formula->to == WINDOW_OPEN_END ? unread : MIN(tick + formula->to, unread);
 }
 
-/* The tick `unread` stands for all that have not been read. False if memory runs out. */
+/*
+ * Fills in the series of a temporal operator from those of its operands. The tick `unread`, whose truth is unknown,
+ * stands for all ticks that have not been read, so windows are cut off there. False if memory runs out.
+ */
 static bool windows_evaluate(struct series *series, const struct formula *formula, const struct series *left,
                              const struct series *right, int unread)
 {
@@ -121,6 +139,7 @@ static bool windows_evaluate(struct series *series, const struct formula *formul
     for (int tick = series->first; tick <= series->last; tick++) {
         int first = MIN(tick + formula->from, unread) - start;
         struct tick_span window = tick_spans_join(tree, count, first, window_last(formula, tick, unread) - start);
+        /* The textbook until also needs its left operand from now until the window opens. */
         if (formula->kind == FORMULA_TEXTBOOK_UNTIL)
             window.reached = truth_and(tick_spans_join(tree, count, tick - start, first - 1).held, window.reached);
         series->at[tick - series->first] = formula->kind == FORMULA_ALWAYS ? window.held : window.reached;
@@ -129,6 +148,7 @@ static bool windows_evaluate(struct series *series, const struct formula *formul
     return true;
 }
 
+/* The truth at one tick of a predicate or a Boolean operator. */
 static struct truth_ticks formula_evaluate(const struct recent_readings *recent, const struct formula *formula,
                                            const struct series *left, const struct series *right, int tick)
 {
@@ -140,7 +160,10 @@ static struct truth_ticks formula_evaluate(const struct recent_readings *recent,
     return formula->kind == FORMULA_AND ? truth_and(a, b) : truth_or(formula->kind == FORMULA_OR ? a : truth_not(a), b);
 }
 
-/* The caller frees `series->at`. False if memory runs out. */
+/*
+ * Evaluates `formula` at the ticks of `series` that have been read, after evaluating its operands at the ticks that
+ * those need. The caller frees `series->at`. False if memory runs out.
+ */
 static bool series_fill(struct series *series, const struct recent_readings *recent, const struct formula *formula)
 {
     series->last = MIN(series->last, recent->count - 1);
@@ -172,8 +195,9 @@ bool recent_readings_find_breach(struct recent_readings *recent)
         return true;
     for (int i = 0; i < recent->spec->clause_count; i++) {
         const struct formula *clause = recent->spec->clauses[i];
+        /* A bounded clause ends by tick `span`, so it was evaluated in full before any tick was dropped. */
         if (recent->first > 0 && clause->to != WINDOW_OPEN_END)
-            continue; /* it ended within the first batch */
+            continue;
         struct series start = {0};
         bool ok = !recent->values.failed && series_fill(&start, recent, clause);
         int fails = series_get(&start, 0).fails;

@@ -1,3 +1,8 @@
+/*
+ * Loggers put titles, settings and comments before the header, so the header is taken to be the row that best names the
+ * model's states. Columns are then assigned in order of authority: the user's mappings (--map), the states by name, and
+ * last the time.
+ */
 #include "lib/trace/header_row.h"
 
 #include <string.h>
@@ -42,7 +47,7 @@ static enum match states_match(const struct model_spec *model, const struct titl
     return best;
 }
 
-/* How many cells of the row name something wanted; 0 unless one names a state or a mapped column. */
+/* Counts the cells that name a state, a mapped column or the time. Gives 0 if they name nothing but the time. */
 static int columns_count_known(const struct column_matcher *matcher, const struct csv *row)
 {
     int wanted = 0, times = 0;
@@ -65,7 +70,10 @@ static bool columns_clash(const struct column_matcher *matcher, const struct csv
                     row->cells[second].text);
 }
 
-/* The best match. Unless it is asked for by a mapping, a column is left to a state whose name fits it better. */
+/*
+ * Finds the column that best matches `name`, or NO_COLUMN. A tie is an error. Unless the name comes from a mapping,
+ * columns are passed over if they are taken already, or if some state's name fits them better.
+ */
 static bool column_find(const struct column_matcher *matcher, const struct csv *row, const char *name, bool mapped,
                         int *found)
 {
@@ -99,7 +107,7 @@ static bool mapping_is_for(const char *mapping, const char *name)
     return strncmp(mapping, name, strlen(name)) == 0 && mapping[strlen(name)] == '=';
 }
 
-/* The place in the header that a mapping fills. */
+/* Returns the field of the header that the mapping "NAME=COLUMN" sets, or NULL with an error if NAME is unknown. */
 static int *mapping_target(const struct column_matcher *matcher, const char *mapping)
 {
     struct suggestion suggestion = suggestion_start(mapping, strcspn(mapping, "="));
@@ -134,6 +142,7 @@ static bool mapping_apply(const struct column_matcher *matcher, const struct csv
     return true;
 }
 
+/* Looks for the time's column by its title. `tick` wins over `t` and `time`. */
 static bool time_find(const struct column_matcher *matcher, const struct csv *row)
 {
     struct header *header = matcher->header;
@@ -171,7 +180,10 @@ static bool time_unit_note(const struct column_matcher *matcher, const struct ce
     return true;
 }
 
-/* Takes note that the header gives `unit` for a column. */
+/*
+ * Handles the unit that the file gives for a column: the time's is recorded, and an unusual one for a state is warned
+ * of.
+ */
 static bool columns_note_unit(const struct column_matcher *matcher, const struct csv *row, int column, const char *unit)
 {
     const struct cell *cell = &row->cells[column];
@@ -185,7 +197,10 @@ static bool columns_note_unit(const struct column_matcher *matcher, const struct
     return true;
 }
 
-/* A misspelt title would otherwise pass for a sensor that the vehicle lacks, or for a trace of one row a tick. */
+/*
+ * Warns of states without a column, and of unused columns that look like the time. A misspelt title would otherwise
+ * pass for a sensor that the vehicle lacks, or for a trace of one row a tick.
+ */
 static void absences_warn(const struct column_matcher *matcher, const struct csv *row)
 {
     const struct header *header = matcher->header;
@@ -207,7 +222,7 @@ static void absences_warn(const struct column_matcher *matcher, const struct csv
     }
 }
 
-/* Fills in the header, and warns of what it lacks. */
+/* Fills in the header from the row of titles, and warns of what it lacks. */
 static bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
 {
     struct header *header = matcher->header;
@@ -248,7 +263,10 @@ static bool no_state_found(const struct column_matcher *matcher, struct place pl
     return false;
 }
 
-/* How well the row would do as the header. Prose and settings, such as "z in metres" or "z,5", do not. */
+/*
+ * Scores the row as a header; 0 means that it is not one. Prose such as "z in metres" and settings such as "z,5" score
+ * 0, though they name a state.
+ */
 static int row_rate(const struct column_matcher *matcher, const struct csv *row)
 {
     int known = columns_count_known(matcher, row);
@@ -257,7 +275,11 @@ static int row_rate(const struct column_matcher *matcher, const struct csv *row)
     return row->cell_count == 2 && cell_is_number(&row->cells[1]) ? 0 : known;
 }
 
-/* Reads up to the first row after the header, of which `titles` gets a copy. */
+/*
+ * Finds the header row, and copies it to `titles`. Each row is split at its own delimiter, since a preamble need not
+ * use that of the data. Once there is a candidate, the search ends at the first row that is neither a better one nor a
+ * comment to skip. That row is pushed back.
+ */
 static bool titles_find(const struct column_matcher *matcher, struct csv *csv, struct csv *titles)
 {
     struct place first = {0};
@@ -274,7 +296,10 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
         first = count ? first : csv->place;
         int rating = row_rate(matcher, csv);
         bool comment = csv_is_comment(csv);
-        /* A comment that lists the columns gives way to a real header. */
+        /*
+         * A candidate that is a comment gives way to any header that is not, and to a comment that scores as well. Any
+         * other candidate gives way only to a row that scores better and is no comment.
+         */
         if (rating && (!best || (csv_is_comment(titles) ? !comment || rating >= best : !comment && rating > best))) {
             best = rating;
             if (!csv_copy_row(titles, csv, matcher->error))
@@ -282,6 +307,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
         } else if (best) {
             if (!csv_split(csv, titles->delimiter, matcher->error))
                 return false;
+            /* A row that starts with '#' but has the header's number of cells may be data, as in `#N/A,5`. */
             if (comment && (rating || csv->cell_count != titles->cell_count))
                 continue;
             csv->is_pushed_back = true;
@@ -291,6 +317,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
     return best || no_state_found(matcher, first);
 }
 
+/* Whether the row has no number, and each used column holds a unit or nothing, with at least one unit among them. */
 static bool row_holds_units(const struct header *header, const struct csv *csv)
 {
     bool any = false;
@@ -307,6 +334,7 @@ static bool row_holds_units(const struct header *header, const struct csv *csv)
     return any;
 }
 
+/* Consumes the row after the header, which titles_find() pushed back, if it gives the columns' units. */
 static bool units_read(const struct column_matcher *matcher, struct csv *csv)
 {
     if (!csv->is_pushed_back || !row_holds_units(matcher->header, csv))

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <time.h>
 
+/* Skips one character if it is among `choices`, and returns whether it was. */
 static bool character_skip(const char **at, const char *choices)
 {
     bool found = **at != '\0' && strchr(choices, **at);
@@ -39,7 +40,7 @@ static bool clock_read(const char **at, struct timestamp *stamp)
     int hour = 0, minute = 0, second = 0;
     if (!field_read(at, "", 2, 23, &hour) || !field_read(at, ":", 2, 59, &minute))
         return false;
-    /* Without a date, 10:30 could as well be minutes and seconds. */
+    /* Seconds are optional after a date. Without one they are required, since 10:30 could be minutes and seconds. */
     bool has_seconds = stamp->form == STAMP_TIME_OF_DAY || **at == ':' || isdigit((unsigned char)**at);
     if (has_seconds && !field_read(at, ":", 2, 59, &second))
         return false;

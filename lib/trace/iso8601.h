@@ -1,18 +1,18 @@
-/* ISO 8601 times, as in 2024-03-01T10:00:00.25+01:00. */
+/* Reads ISO 8601 times, such as 2024-03-01T10:00:00.25+01:00, and times of day. */
 #pragma once
 
 #include <stdbool.h>
 
 enum stamp_form {
-    STAMP_NUMBER,
+    STAMP_NUMBER, /* a plain number in the column's unit; iso8601_parse() never gives this */
     STAMP_TIME_OF_DAY,
-    STAMP_LOCAL_DATE,
+    STAMP_LOCAL_DATE, /* a date and time with no zone, which is read as UTC */
     STAMP_ZONED_DATE,
 };
 
 struct timestamp {
     enum stamp_form form;
-    long double whole, fraction; /* apart, so that a difference of two epoch times loses nothing */
+    long double whole, fraction; /* added together; kept apart so that subtracting two epoch times loses nothing */
 };
 
 /* Gives seconds since 1970, or since midnight if there is no date. False unless all of `text` is a valid time. */

@@ -9,7 +9,7 @@ struct replay {
     struct replay_options options;
     struct sampler sampler;
     struct recent_readings recent;
-    int64_t last_tick; /* that matters */
+    int64_t last_tick; /* the task's horizon, or INT64_MAX for a standing task */
     struct monitor *monitor;
     struct workspace *workspace;
 };
@@ -25,7 +25,9 @@ static struct decision sample_decide(struct replay *replay, int64_t tick, const 
     return decision;
 }
 
-/* An explanation needs the ticks between polls too, which the monitor is not shown. */
+/*
+ * Gives the sample of `tick`. The search for a breach also needs the ticks between polls, so those are kept on the way.
+ */
 static enum trace_status replay_read(struct replay *replay, int64_t tick, struct trace_sample *sample,
                                      struct error *error)
 {
@@ -39,7 +41,10 @@ static enum trace_status replay_read(struct replay *replay, int64_t tick, struct
     return sampler_read(&replay->sampler, tick, sample, error);
 }
 
-/* Looks at doubling distances, so that little more is read than the breach needs. */
+/*
+ * Reads on after a violation until the readings show a breach, or the trace or the task ends. The stride doubles, so
+ * there are few evaluations, and at most about twice as much is read as is needed. False if memory runs out.
+ */
 static bool breach_seek(struct replay *replay, struct replay_result *result)
 {
     enum trace_status status = TRACE_OK;

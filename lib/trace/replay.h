@@ -1,4 +1,4 @@
-/* Runs the monitor over a trace, showing it only the ticks that it polls. */
+/* Runs the monitor over a recorded trace. It sees only the ticks that it polls, as it would in the daemon. */
 #pragma once
 
 #include "lib/explain/explain.h"
@@ -6,7 +6,7 @@
 
 struct replay_options {
     bool periodic; /* poll every tick */
-    bool explains; /* fill in the last three of the result, reading on after a violation */
+    bool explains; /* fill in the result's last three fields, reading on after a violation to find the breach */
     /* Called after each poll. May be NULL. */
     void (*on_decision)(void *context, int64_t tick, const struct decision *decision);
     void *context;
@@ -17,11 +17,11 @@ struct replay_result {
     int64_t tick;          /* when the verdict became final, or else the trace's last */
     uint64_t open_clauses; /* as of the last poll */
     size_t poll_count;
-    struct explanation explanation; /* with no text unless violated or in doubt */
-    struct breach breach;           /* sought only if violated */
-    bool is_cut_short;              /* that search met a row that cannot be read */
+    struct explanation explanation; /* has text only if the verdict is violated, uncertain or inconclusive */
+    struct breach breach;           /* sought only if the verdict is violated */
+    bool is_cut_short;              /* the search for the breach stopped at a row that cannot be read */
 };
 
-/* `options` may be NULL. Its memory does not grow with the trace. */
+/* `options` may be NULL. Memory use does not grow with the length of the trace. */
 bool replay_run(const struct task *task, struct trace *trace, const struct replay_options *options,
                 struct replay_result *result, struct error *error);

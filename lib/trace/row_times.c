@@ -3,10 +3,14 @@
 #include <math.h>
 #include <string.h>
 
-static const double LAST_TICK = 1e15;           /* doubles still count in ones here */
-static const long double PUNCTUAL_NS = 500.0L;  /* what the logger's own doubles do to epoch seconds */
-static const long double LATEST_EPOCH = 1e11L;  /* the year 5138 in seconds, but 1973 in milliseconds */
-static const double SUSPICIOUS_GAP_TICKS = 100; /* milliseconds read as seconds make gaps 1,000 times too long */
+/* A double holds every whole number up to this exactly. */
+static const double LAST_TICK = 1e15;
+/* A row this near to a tick is on it. A logger that keeps epoch seconds in a double has a resolution of 238 ns. */
+static const long double PUNCTUAL_NS = 500.0L;
+/* A larger time cannot be in seconds: this is the year 5138 in seconds, but only 1973 in milliseconds. */
+static const long double LATEST_EPOCH = 1e11L;
+/* A first gap this long suggests the wrong unit: milliseconds read as seconds make gaps 1,000 times too long. */
+static const double SUSPICIOUS_GAP_TICKS = 100;
 static const int64_t SECOND_NS = 1000000000;
 
 static bool tick_read(const struct row_times *row_times, const struct cell *cell, double *tick, struct error *error)
@@ -62,6 +66,7 @@ static bool time_read(struct row_times *row_times, const struct cell *cell, doub
     return true;
 }
 
+/* Whether times are being read as seconds only because nothing gives their unit. */
 static bool unit_is_assumed(const struct row_times *row_times)
 {
     return row_times->header->time_kind == TIME_SECONDS && row_times->origin.form == STAMP_NUMBER &&

@@ -1,22 +1,25 @@
-/* The time layer of a trace: where each row falls, in ticks. */
+/*
+ * Works out the time of each row of a trace, in ticks. Times count from the first row's; tick numbers stand as given.
+ */
 #pragma once
 
 #include "lib/trace/cell_number.h"
 #include "lib/trace/header_row.h"
 #include "lib/trace/iso8601.h"
 
+/* Start with the first three fields set and the rest zeroed. */
 struct row_times {
     const struct header *header;
     const struct notation *notation;
     int64_t step_ns;
     int64_t row_count;
-    int last_line;
+    int last_line; /* of the previous row, as is `last_tick` */
     double last_tick;
     struct timestamp origin; /* the first row's time */
 };
 
-/* Places the current row of `csv`. */
+/* Gives the tick, which may be fractional, of the current row of `csv`. Fails if time goes backwards. */
 bool row_times_advance(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error);
 
-/* Call after the last row. */
+/* Call after the last row. Warns if the trace is so short that its time is probably not in seconds. */
 void row_times_end(const struct row_times *row_times, const struct csv *csv);

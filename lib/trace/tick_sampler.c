@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* A last row that comes this little before a tick was meant for it. */
+/* A trace whose last row comes at most this long before a tick still includes that tick. */
 static const double JITTER_TICKS = 0.25;
 static const double LONGEST_GAP_TICKS = 1e7;
 
@@ -24,6 +24,7 @@ static void row_absorb(struct sampler *sampler, const struct trace_row *row)
     sampler->last_row_tick = row->tick;
 }
 
+/* Takes in every row up to `tick`. Unless the trace ends, the first row after `tick` is left in `ahead`. */
 static bool rows_absorb(struct sampler *sampler, double tick, struct error *error)
 {
     while (!sampler->ended && !(sampler->has_ahead && sampler->ahead.tick > tick)) {
@@ -48,7 +49,10 @@ static void sample_add(struct trace_sample *sample, int variable, double value, 
     sample->readings[sample->count++] = (struct reading){variable, value, ticks_away, false};
 }
 
-/* Whether the readings within half a tick on either side of the latest agree with each other, and neither with it. */
+/*
+ * Whether the latest reading has a neighbour within half a tick on each side, and those two agree with each other while
+ * neither agrees with it.
+ */
 static bool latest_is_glitch(const struct sampler *sampler, int variable)
 {
     if (!sampler->motion || !sampler->has_ahead || !(sampler->ahead.reported >> variable & 1))
@@ -97,6 +101,10 @@ enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct tra
 void sampler_forget(struct sampler *sampler)
 {
     if (trace_is_timed(sampler->trace))
+        /*
+         * For a variable with no earlier reading, the sample rested on the row ahead alone, so that value is dropped
+         * too.
+         */
         sampler->ahead.reported &= sampler->seen;
     sampler->seen = 0;
 }

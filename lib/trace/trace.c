@@ -1,3 +1,7 @@
+/*
+ * A CSV trace is read in layers: csv.c splits lines into cells, header_row.c says which column holds what,
+ * cell_number.c reads the values and row_times.c the times. This file joins them, and skips or warns of odd rows.
+ */
 #include "lib/trace/trace.h"
 
 #include <errno.h>
@@ -7,7 +11,7 @@
 #include "lib/trace/row_times.h"
 
 struct trace {
-    struct row_source source; /* if it has `read`, nothing else is used */
+    struct row_source source; /* if it has `read`, the fields below are unused */
     const struct model_spec *model;
     FILE *owned; /* NULL if the stream is the caller's */
     struct csv csv;
@@ -15,7 +19,7 @@ struct trace {
     struct notation notation;
     struct row_times row_times;
     struct trace_row previous;
-    size_t previous_width; /* of the last cell of that row */
+    size_t previous_width; /* the length of the last cell of the previous row */
     bool repeat_warned;
 };
 
@@ -91,7 +95,10 @@ static bool cells_are_empty(const struct csv *csv, size_t from)
     return true;
 }
 
-/* A row that fits the header may start with `#` and still be data, as in `#N/A,5`. */
+/*
+ * Whether to skip the row: a comment, or a row of empty cells, unless rows count ticks. A row that fits the header may
+ * start with `#` and still be data, as in `#N/A,5`.
+ */
 static bool row_is_filler(const struct trace *trace)
 {
     const struct csv *csv = &trace->csv;
@@ -122,6 +129,7 @@ static bool values_read(struct trace *trace, struct trace_row *row, struct error
     return true;
 }
 
+/* Warns, once for the trace, if two rows of the same time give a state different values. */
 static void repeat_warn(struct trace *trace, const struct trace_row *row)
 {
     const struct trace_row *previous = &trace->previous;
@@ -135,7 +143,10 @@ static void repeat_warn(struct trace *trace, const struct trace_row *row)
     trace->previous = *row;
 }
 
-/* Many whole files lack the last line end too, so only a cell that is shorter than the one above is suspect. */
+/*
+ * Warns if the file may have been cut off inside its last cell. Many complete files also lack the last line end, so
+ * only a cell that is shorter than the one above it is suspect.
+ */
 static void cut_cell_warn(struct trace *trace)
 {
     const struct csv *csv = &trace->csv;

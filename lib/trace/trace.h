@@ -1,4 +1,4 @@
-/* A recorded trace, streamed as timed rows in constant memory. */
+/* Reads a recorded trace as a stream of rows, each with its time in ticks, in constant memory. */
 #pragma once
 
 #include <stdio.h>
@@ -14,7 +14,7 @@ enum trace_status {
 };
 
 struct trace_row {
-    double tick;       /* never less than the row before; exactly whole for a punctual row */
+    double tick;       /* never less than in the row before; exactly whole if the row falls on a tick */
     uint32_t reported; /* bit i: the row has a value for state variable i */
     double values[MAX_STATES];
 };
@@ -23,7 +23,7 @@ enum {
     MAX_MAPPINGS = MAX_STATES + 1 /* the states and the time */
 };
 
-/* What a file cannot say for itself. A zeroed one asks for nothing. */
+/* What the user says about a file's layout. A zeroed struct gives the defaults. */
 struct trace_options {
     int mapping_count;
     const char *mappings[MAX_MAPPINGS]; /* "NAME=COLUMN", where NAME is a state, `tick`, `t` or `time` */
@@ -40,15 +40,15 @@ struct trace *trace_open(const char *path, const struct model_spec *model, const
 struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
                                 const struct trace_options *options, struct error *error);
 
-/* Timed rows from something other than CSV. `read` keeps the promises of trace_read(). */
+/* A supplier of timed rows from a format other than CSV. `read` must behave as trace_read() does. */
 struct row_source {
     enum trace_status (*read)(void *context, struct trace_row *row, struct error *error);
     void (*close)(void *context);
     void *context;
-    uint32_t variables; /* as trace_variables() */
+    uint32_t variables; /* what trace_variables() is to return */
 };
 
-/* Takes the source over, even on failure. */
+/* Takes ownership of the source, and closes it on failure. */
 struct trace *trace_open_source(struct row_source source, struct error *error);
 void trace_close(struct trace *trace);
 
