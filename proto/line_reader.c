@@ -10,6 +10,7 @@ static void line_deliver(char *line, size_t length, line_handler *handle, void *
     handle(context, fits ? line : NULL, fits ? length : 0);
 }
 
+/* Appends to the unfinished line. Once that is too long, it is reported and the rest of it is skipped. */
 static void line_reader_hold(struct line_reader *reader, const char *bytes, size_t count, line_handler *handle,
                              void *context)
 {

@@ -9,12 +9,13 @@
 #include "proto/telemetry.h"
 
 enum {
-    NUMBER_LENGTH = 1 + 16, /* with the space before it */
+    NUMBER_LENGTH = 1 + 16, /* a space and 16 hexadecimal digits */
     MAC_DIGITS = 2 * SEAL_MAC_BYTES,
     SIGNED_LENGTH = 3 * NUMBER_LENGTH, /* the part of a seal that its MAC covers */
-    WINDOW = 64,
+    REPLAY_WINDOW = 64,                /* the bits in `accepted` */
 };
 
+/* Both directions use one key. The MAC covers the sender's side, so that no line can be reflected to its sender. */
 static void mac_compute(unsigned char *mac, const unsigned char *key, enum seal_side sender, const char *text,
                         size_t length)
 {
@@ -27,7 +28,7 @@ static void mac_compute(unsigned char *mac, const unsigned char *key, enum seal_
     sodium_memzero(&state, sizeof state);
 }
 
-/* A space, and then two digits for each byte. */
+/* Reads a space followed by two hexadecimal digits for each of `count` bytes. */
 static bool hex_read(const char *word, unsigned char *bytes, size_t count)
 {
     return word[0] == ' ' && sodium_hex2bin(bytes, count, word + 1, 2 * count, NULL, NULL, NULL) == 0;
@@ -56,17 +57,18 @@ bool seal_read(const char *line, size_t length, struct seal *seal)
            hex_read(count + NUMBER_LENGTH, seal->mac, sizeof seal->mac);
 }
 
-static enum seal_check end_accept(struct seal_end *end, const struct seal *seal)
+/* Checks the count of an authentic line against the replay window, and records it there. */
+static enum seal_check replay_window_accept(struct seal_end *end, const struct seal *seal)
 {
     if (seal->count > end->newest) {
         uint64_t ahead = seal->count - end->newest;
-        end->accepted = (ahead < WINDOW ? end->accepted << ahead : 0) | 1;
+        end->accepted = (ahead < REPLAY_WINDOW ? end->accepted << ahead : 0) | 1;
         end->newest = seal->count;
         end->peer = seal->from;
         return SEAL_FRESH;
     }
     uint64_t behind = end->newest - seal->count;
-    if (behind >= WINDOW || end->accepted >> behind & 1)
+    if (behind >= REPLAY_WINDOW || end->accepted >> behind & 1)
         return SEAL_REPLAYED;
     end->accepted |= UINT64_C(1) << behind;
     return SEAL_OVERTAKEN;
@@ -81,13 +83,14 @@ enum seal_check seal_check(struct seal_end *end, const unsigned char *key, const
         return SEAL_FORGED;
     /* An end that has restarted learns here how far the count had come. */
     end->count = MAX(end->count, seal->count);
-    return seal->to == end->nonce ? end_accept(end, seal) : SEAL_STALE;
+    return seal->to == end->nonce ? replay_window_accept(end, seal) : SEAL_STALE;
 }
 
 size_t seal_append(struct seal_end *end, const unsigned char *key, uint64_t to, char *line, size_t length, size_t size)
 {
     if (length == 0 || length + SEAL_LENGTH >= size)
         return 0;
+    /* The seal overwrites the LF, and a new LF follows it. */
     size_t at = length - 1;
     snprintf(line + at, size - at, " %016" PRIx64 " %016" PRIx64 " %016" PRIx64 " ", end->nonce, to, ++end->count);
     at += SIGNED_LENGTH;

@@ -1,4 +1,4 @@
-/* The words of a line, as both line protocols see them. */
+/* Splits a line into words at spaces and tabs, for both the telemetry protocol and the client protocol. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,11 @@
-/* Frames: their checksums and signatures, and finding them among other bytes. */
+/*
+ * MAVLink framing: checksums, signatures, and finding frames among other bytes. The layouts are:
+ * - Version 1: start, payload length, sequence, system, component, message id, payload, checksum.
+ * - Version 2: start, payload length, incompatibility flags, compatibility flags, sequence, system, component, message
+ *   id (3 bytes), payload, checksum, and if it is signed: link id, timestamp, MAC.
+ *
+ * A start byte can also occur inside a payload, so only the checksum shows where a frame really begins.
+ */
 #include "proto/mavlink.h"
 
 #include <assert.h>
@@ -22,15 +29,15 @@ enum {
     READER_BYTES = 8 * MAVLINK_MAX_FRAME,
 };
 
-struct layout {
+struct message_layout {
     uint32_t message;
-    uint8_t v1_length, length; /* without and with its extensions */
-    uint8_t extra;             /* a digest of its definition, which ends the checksum */
+    uint8_t v1_length, length; /* payload bytes without and with the extension fields */
+    uint8_t crc_extra;         /* MAVLink's CRC_EXTRA: a digest of the message definition, checksummed last */
 };
 
-static const struct layout *layout_find(uint32_t message)
+static const struct message_layout *layout_find(uint32_t message)
 {
-    static const struct layout layouts[] = {
+    static const struct message_layout layouts[] = {
         {MAVLINK_HEARTBEAT, 9, 9, 50},          {MAVLINK_LOCAL_POSITION, 28, 28, 185},
         {MAVLINK_GLOBAL_POSITION, 28, 28, 104}, {MAVLINK_COMMAND_LONG, 33, 33, 152},
         {MAVLINK_COMMAND_ACK, 3, 10, 143},      {MAVLINK_SYS_STATUS, 31, 31, 124},
@@ -44,7 +51,7 @@ static const struct layout *layout_find(uint32_t message)
     return NULL;
 }
 
-/* CRC-16/MCRF4XX. */
+/* Adds one byte to a CRC-16/MCRF4XX. */
 static uint16_t checksum_add(uint16_t sum, uint8_t byte)
 {
     uint8_t mixed = (uint8_t)(byte ^ sum);
@@ -52,6 +59,7 @@ static uint16_t checksum_add(uint16_t sum, uint8_t byte)
     return (uint16_t)(sum >> 8 ^ mixed << 8 ^ mixed << 3 ^ mixed >> 4);
 }
 
+/* Returns the checksum from after the start byte up to `end`. The caller still has to add CRC_EXTRA. */
 static uint16_t checksum_begin(const uint8_t *frame, size_t end)
 {
     uint16_t sum = UINT16_MAX;
@@ -60,15 +68,18 @@ static uint16_t checksum_begin(const uint8_t *frame, size_t end)
     return sum;
 }
 
-/* An unknown message may have any extra byte. That still tells 255 in 256 false starts from frames. */
-static bool checksum_fits(const uint8_t *frame, size_t end, const struct layout *layout)
+/*
+ * The CRC_EXTRA of an unknown message is not known, so any of the 256 values is accepted. The 16-bit checksum then
+ * still rejects 255 in 256 false starts.
+ */
+static bool checksum_fits(const uint8_t *frame, size_t end, const struct message_layout *layout)
 {
     uint16_t sum = checksum_begin(frame, end);
     uint64_t stated = little_read(frame + end, CHECKSUM_BYTES);
     if (layout)
-        return checksum_add(sum, layout->extra) == stated;
-    for (int extra = 0; extra <= UINT8_MAX; extra++)
-        if (checksum_add(sum, (uint8_t)extra) == stated)
+        return checksum_add(sum, layout->crc_extra) == stated;
+    for (int crc_extra = 0; crc_extra <= UINT8_MAX; crc_extra++)
+        if (checksum_add(sum, (uint8_t)crc_extra) == stated)
             return true;
     return false;
 }
@@ -94,7 +105,8 @@ enum mavlink_parse mavlink_parse(const uint8_t *bytes, size_t count, struct mavl
     if (count < header)
         return MAVLINK_SHORT;
     *frame = header_read(bytes);
-    const struct layout *layout = layout_find(frame->message);
+    const struct message_layout *layout = layout_find(frame->message);
+    /* Version 2 forbids accepting an unknown incompatibility flag, and version 1 never truncates a payload. */
     if (frame->version == 2 ? bytes[2] & ~FLAG_SIGNED : layout && bytes[1] < layout->v1_length)
         return MAVLINK_GARBAGE;
     size_t end = header + bytes[1];
@@ -113,6 +125,7 @@ enum mavlink_parse mavlink_parse(const uint8_t *bytes, size_t count, struct mavl
     return MAVLINK_KNOWN;
 }
 
+/* MAVLink's MAC is the first 48 bits of the SHA-256 of the key followed by the frame. */
 static void mac_compute(const uint8_t *key, const uint8_t *bytes, size_t count, uint8_t mac[MAC_BYTES])
 {
     crypto_hash_sha256_state state;
@@ -153,15 +166,16 @@ static size_t header_write(const struct mavlink_frame *frame, uint8_t length, bo
 
 size_t mavlink_encode(const struct mavlink_frame *frame, const uint8_t *key, uint8_t bytes[MAVLINK_MAX_FRAME])
 {
-    const struct layout *layout = layout_find(frame->message);
+    const struct message_layout *layout = layout_find(frame->message);
     assert(layout && (!key || frame->version == 2));
     uint8_t length = frame->version == 2 ? layout->length : layout->v1_length;
+    /* Version 2 omits a payload's trailing zeros, but always keeps the first byte. */
     while (frame->version == 2 && length > 1 && frame->payload[length - 1] == 0)
         length--;
     size_t at = header_write(frame, length, key != NULL, bytes);
     memcpy(bytes + at, frame->payload, length);
     at += length;
-    little_write(bytes + at, CHECKSUM_BYTES, checksum_add(checksum_begin(bytes, at), layout->extra));
+    little_write(bytes + at, CHECKSUM_BYTES, checksum_add(checksum_begin(bytes, at), layout->crc_extra));
     at += CHECKSUM_BYTES;
     if (!key)
         return at;
@@ -182,13 +196,14 @@ static bool known_frame_follows(const uint8_t *bytes, size_t count)
 }
 
 /*
- * Returns how many bytes it is done with. A false start is not waited for once a whole frame lies behind it: on a
- * quiet link, that would hold back many replies.
+ * Passes each frame to `handler`, skipping garbage a byte at a time, and returns the number of bytes consumed. If
+ * `more` bytes may follow, it stops at an incomplete frame, unless a complete known frame begins later in the buffer.
+ * The incomplete one is then taken for a false start: on a quiet link, waiting for its end would delay many replies.
  */
 static size_t frames_scan(const uint8_t *bytes, size_t count, bool more, mavlink_handler *handler, void *context)
 {
     size_t at = 0;
-    bool lost = false;
+    bool in_garbage = false;
     while (at < count) {
         struct mavlink_frame frame;
         enum mavlink_parse found = mavlink_parse(bytes + at, count - at, &frame);
@@ -197,9 +212,9 @@ static size_t frames_scan(const uint8_t *bytes, size_t count, bool more, mavlink
         bool whole = found == MAVLINK_KNOWN || found == MAVLINK_UNKNOWN;
         if (found == MAVLINK_KNOWN)
             handler(context, &frame);
-        else if (!whole && !lost)
+        else if (!whole && !in_garbage)
             handler(context, NULL);
-        lost = !whole;
+        in_garbage = !whole;
         at += whole ? frame.length : 1;
     }
     return at;
@@ -215,6 +230,7 @@ void mavlink_reader_push(struct mavlink_reader *reader, const uint8_t *bytes, si
 {
     if (!reader->held)
         reader->held = malloc(READER_BYTES);
+    /* With no memory for a buffer, only the frames that straddle two reads are lost. */
     if (!reader->held) {
         mavlink_split(bytes, count, handler, context);
         return;

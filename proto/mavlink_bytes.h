@@ -1,4 +1,4 @@
-/* MAVLink's integers, which are little-endian. */
+/* Reads and writes MAVLink's little-endian integers, of up to 8 bytes and at any alignment. */
 #pragma once
 
 #include <stddef.h>

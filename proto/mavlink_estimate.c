@@ -5,6 +5,7 @@
 
 #include "proto/mavlink_bytes.h"
 
+/* Values from MAVLink's MAV_AUTOPILOT, MAV_MODE_FLAG, GPS_FIX_TYPE and MAV_SYS_STATUS_SENSOR, and then our own. */
 enum {
     AUTOPILOT_ARDUPILOT = 3,
     AUTOPILOT_PX4 = 12,
@@ -13,8 +14,8 @@ enum {
     FIX_3D = 3,
     SENSOR_GPS = 1 << 5,
     SENSOR_AHRS = 1 << 21,
-    SEA_LEVEL_MM = 1000, /* within which a home counts as at sea level */
-    FIELD_Z = 2,
+    SEA_LEVEL_MM = 1000, /* a home within this of sea level counts as at sea level */
+    FIELD_Z = 2,         /* indices into a position's `values` */
     FIELD_VZ = 5,
 };
 
@@ -49,7 +50,10 @@ static bool firmware_may_be_px4(const struct mavlink_estimate *estimate)
            (estimate->firmware == MAVLINK_FIRMWARE_UNKNOWN && estimator_message(estimate) == MAVLINK_ESTIMATOR_STATUS);
 }
 
-/* An estimator that merely assumes a constant position measures nothing, but PX4 also sets that flag at rest. */
+/*
+ * Whether any of `horizontal_flags` is set and can be believed. In constant-position mode an estimator measures
+ * nothing, so its flags do not count. PX4 is exempt, as it also reports that mode whenever the vehicle is at rest.
+ */
 static bool estimator_has(const struct mavlink_estimate *estimate, unsigned horizontal_flags)
 {
     return estimate->flags & horizontal_flags &&
@@ -114,6 +118,7 @@ void mavlink_estimate_take(struct mavlink_estimate *estimate, const struct mavli
 void mavlink_estimate_note_position(struct mavlink_estimate *estimate, uint32_t boot_ms, int64_t time_ns)
 {
     for (int i = 0; i < MAVLINK_REPORT_KINDS; i++) {
+        /* A report is no newer than the first position that followed it, whose age the timestamps give. */
         struct mavlink_report *report = &estimate->reports[i];
         if (report->has_boot_ms)
             report->time_ns = MIN(report->time_ns, time_ns - (int32_t)(boot_ms - report->boot_ms) * INT64_C(1000000));
@@ -131,21 +136,24 @@ void mavlink_estimate_note_reboot(struct mavlink_estimate *estimate)
     *estimate = fresh;
 }
 
-/* Until its filter has a position, which takes half a minute, ArduPilot passes on the receiver's as its global one. */
+/* Until its filter has a position, which takes half a minute, ArduPilot sends the GPS receiver's as its global one. */
 static bool position_is_raw_gps(const struct mavlink_estimate *estimate, enum mavlink_message message)
 {
     return message == MAVLINK_GLOBAL_POSITION && estimate->firmware == MAVLINK_FIRMWARE_ARDUPILOT &&
            estimate->is_disarmed && estimate->had_fix && !estimate->had_position;
 }
 
-/* The receiver has a good fix, or has never had one. */
+/* Checks the estimator's flags. The caller has established that the receiver has a good fix or has never had one. */
 static enum mavlink_doubt estimator_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
                                           int64_t time_ns, int64_t coasting_ns)
 {
     if (estimate->flags & (estimator_message(estimate) == MAVLINK_EKF_STATUS ? FLAG_EKF_GLITCH : FLAG_ESTIMATOR_GLITCH))
         return MAVLINK_DOUBT_GLITCH;
     bool awaits_fix = !estimate->had_fix && (estimate->gps_is_present || estimate->fix_type != FIX_NO_RECEIVER);
-    /* It may navigate indoors by other means, or have lost its fix just before we began to listen. */
+    /*
+     * A position with no fix can mean that the vehicle navigates by other means, as indoors, or that it lost its fix
+     * just before we began to listen. Only in the first case does the claim outlast `coasting_ns`.
+     */
     if (estimator_has(estimate, message == MAVLINK_GLOBAL_POSITION ? FLAG_ABSOLUTE_POSITION : FLAGS_POSITION))
         return awaits_fix && coasting_ns > 0 && time_ns - estimate->position_since_ns < coasting_ns
                    ? MAVLINK_DOUBT_COASTING
@@ -157,6 +165,7 @@ static enum mavlink_doubt estimator_judge(const struct mavlink_estimate *estimat
     return lacks_fix ? MAVLINK_DOUBT_NO_FIX : MAVLINK_DOUBT_NO_POSITION;
 }
 
+/* Returns the first problem that the reports show, whatever their age. */
 static enum mavlink_doubt reports_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
                                         int64_t time_ns, int64_t coasting_ns)
 {

@@ -1,21 +1,26 @@
-/* What an autopilot says of its own estimate, and whether that vouches for a position. */
+/*
+ * Decides from an autopilot's health reports whether its position can be trusted. The autopilot goes on sending
+ * positions after it has lost track of where it is, so a position alone proves nothing. The reports cover the GPS
+ * receiver, the sensors and the estimator, which is the filter that fuses them into a position.
+ */
 #pragma once
 
 #include "proto/mavlink.h"
 
-/* The kinds of report that go out of date. */
+/* The kinds of report whose age is tracked. */
 enum mavlink_report_kind {
-    MAVLINK_REPORT_GPS,
-    MAVLINK_REPORT_ESTIMATOR,
-    MAVLINK_REPORT_SENSORS,
+    MAVLINK_REPORT_GPS,       /* GPS_RAW_INT */
+    MAVLINK_REPORT_ESTIMATOR, /* ArduPilot's EKF_STATUS_REPORT or PX4's ESTIMATOR_STATUS */
+    MAVLINK_REPORT_SENSORS,   /* SYS_STATUS */
     MAVLINK_REPORT_KINDS,
 };
 
+/* The latest report of one kind. */
 struct mavlink_report {
-    enum mavlink_message message; /* that brings it; 0 if none ever has */
+    enum mavlink_message message; /* the message that carried it; 0 if none has ever come */
     int64_t time_ns;
     bool has_boot_ms;
-    uint32_t boot_ms; /* of the first position that followed it */
+    uint32_t boot_ms; /* the timestamp of the first position that followed the report */
 };
 
 enum mavlink_firmware {
@@ -25,20 +30,20 @@ enum mavlink_firmware {
     MAVLINK_FIRMWARE_OTHER,
 };
 
-/* Starts zeroed. Its times may be on any one clock. */
+/* What one autopilot has reported so far. Starts zeroed. Its times may be on any clock, but all on the same one. */
 struct mavlink_estimate {
     struct mavlink_report reports[MAVLINK_REPORT_KINDS];
     enum mavlink_firmware firmware;
     bool is_disarmed;
-    uint8_t fix_type;
-    uint16_t flags; /* the estimator's */
+    uint8_t fix_type; /* MAVLink's GPS_FIX_TYPE */
+    uint16_t flags;   /* the estimator's status flags */
     bool gps_is_present, gps_is_unhealthy, ahrs_is_unhealthy;
-    bool had_fix, had_position; /* since it booted */
+    bool had_fix, had_position; /* at any time since the autopilot booted */
     int64_t position_since_ns;  /* when the estimator last began to claim a position */
     bool has_home, home_is_at_sea_level;
 };
 
-/* Why a position, or a value in it, is not vouched for. */
+/* Why a position, or one value in it, cannot be trusted. mavlink_doubt_describe() spells out each reason. */
 enum mavlink_doubt {
     MAVLINK_DOUBT_NONE,
     MAVLINK_DOUBT_UNREPORTED,
@@ -56,23 +61,26 @@ enum mavlink_doubt {
 };
 
 struct mavlink_estimate_rules {
-    int64_t max_age_ns;  /* of each kind of report that has ever been heard */
-    int64_t coasting_ns; /* for how long an estimator may claim a position after its last fix */
+    int64_t max_age_ns;  /* the greatest age of each kind of report that has ever come */
+    int64_t coasting_ns; /* how long an estimator may go on claiming a position after its last fix */
 };
 
-/* Takes any frame of the autopilot's, and ignores those that say nothing of the estimate. */
+/* Records a report or a heartbeat. Any frame from the autopilot may be passed, and others are ignored. */
 void mavlink_estimate_take(struct mavlink_estimate *estimate, const struct mavlink_frame *frame, int64_t time_ns);
-/* Ages the reports by the vehicle's clock too: when a queue drains, old reports arrive just before new positions. */
+/*
+ * Ages the reports by the autopilot's clock as well as by ours. When a queue on the link drains, an old report can
+ * arrive just before a new position, and would otherwise look fresh.
+ */
 void mavlink_estimate_note_position(struct mavlink_estimate *estimate, uint32_t boot_ms, int64_t time_ns);
-/* Forgets all but the firmware and which reports it sends. */
+/* Forgets everything but the firmware and which kinds of report it sends. Those then count as out of date. */
 void mavlink_estimate_note_reboot(struct mavlink_estimate *estimate);
 
-/* For a position that comes as `message`. A report that speaks against it counts however old it is. */
+/* Checks a position that came as `message`. A bad report counts at any age, and a good one only while it is fresh. */
 enum mavlink_doubt mavlink_estimate_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
                                           int64_t time_ns, struct mavlink_estimate_rules rules);
-/* For one value of a position that has passed as a whole. */
+/* Checks values[field] of a position that mavlink_estimate_judge() has accepted. */
 enum mavlink_doubt mavlink_estimate_judge_field(const struct mavlink_estimate *estimate,
                                                 const struct mavlink_position *position, int field);
 
-/* A phrase with no capital and no full stop. Empty for MAVLINK_DOUBT_NONE, and for a number that is no doubt. */
+/* Returns a phrase with no capital and no full stop. It is empty for MAVLINK_DOUBT_NONE and for an invalid value. */
 const char *mavlink_doubt_describe(enum mavlink_doubt doubt);

@@ -1,4 +1,7 @@
-/* Payloads. On the wire, a message's fields are sorted by size, with its extensions last. */
+/*
+ * Encodes and decodes MAVLink payloads. The numbers added to `payload` are byte offsets on the wire, where a message's
+ * fields are sorted by size, the largest first, and its extension fields come last.
+ */
 #include <math.h>
 #include <string.h>
 
@@ -6,8 +9,8 @@
 #include "proto/mavlink_bytes.h"
 
 enum {
-    RESULT_ACCEPTED = 0,
-    AUTOPILOT_NONE = 8,
+    RESULT_ACCEPTED = 0, /* MAV_RESULT_ACCEPTED */
+    AUTOPILOT_NONE = 8,  /* MAV_AUTOPILOT_INVALID: the component is not a flight controller */
 };
 
 const char *const mavlink_field_names[MAVLINK_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
@@ -83,11 +86,13 @@ static void local_read(const uint8_t *payload, double *values)
     enu_from_ned(values + 3, float_read(payload + 16), float_read(payload + 20), float_read(payload + 24));
 }
 
+/* Converts a velocity from cm/s to m/s. */
 static double speed_read(const uint8_t *bytes)
 {
     return (int16_t)little_read(bytes, 2) / 100.0;
 }
 
+/* GLOBAL_POSITION_INT gives latitude and longitude in units of 1e-7 degrees, and altitudes in millimetres. */
 static bool global_read(const uint8_t *payload, const struct geo_origin *origin, struct mavlink_position *position)
 {
     double *values = position->values;

@@ -24,6 +24,7 @@ static enum telemetry_verb verb_parse(const char *word)
     return TELEMETRY_OTHER;
 }
 
+/* False if the word is not `name=value`. A bad value only marks the reading as garbled. */
 static bool reading_parse(char *word, struct telemetry_reading *reading)
 {
     char *equals = strchr(word, '=');
@@ -33,7 +34,7 @@ static bool reading_parse(char *word, struct telemetry_reading *reading)
     const char *text = equals + 1;
     char *end = NULL;
     double value = *text ? strtod(text, &end) : NAN;
-    /* strtod also reads hexadecimal, which no vehicle means. */
+    /* strtod() also accepts hexadecimal, which the protocol does not allow. */
     bool garbled = (end && *end) || isinf(value) || strpbrk(text, "xX");
     *reading = (struct telemetry_reading){.name = word, .value = garbled ? NAN : value, .garbled = garbled};
     return true;
@@ -44,6 +45,7 @@ static bool state_parse(char *cursor, struct telemetry_message *message)
     const char *tick = words_next(&cursor);
     if (!tick)
         return false;
+    /* An unasked sample has "-" in place of both the run and the tick. */
     if (strcmp(message->run, "-") == 0 && strcmp(tick, "-") == 0)
         message->run = NULL;
     else if (!words_read_count(tick, &message->tick))
@@ -60,6 +62,7 @@ static bool state_parse(char *cursor, struct telemetry_message *message)
 
 bool telemetry_parse(char *line, size_t length, struct telemetry_message *message)
 {
+    /* The large array of readings is left uninitialised: only the first `reading_count` entries are valid. */
     memset(message, 0, offsetof(struct telemetry_message, readings));
     message->tick = -1;
     if (length >= TELEMETRY_MAX_LINE || !words_begin(line, length))
@@ -76,7 +79,7 @@ bool telemetry_parse(char *line, size_t length, struct telemetry_message *messag
     if (!message->run)
         return false;
 
-    /* Words after the last that a verb needs are left for later versions. */
+    /* Extra words after those that a verb needs are ignored, so that later versions can add some. */
     switch (message->verb) {
     case TELEMETRY_POLL:
         return words_read_count(words_next(&cursor), &message->tick);
@@ -93,7 +96,7 @@ bool telemetry_parse(char *line, size_t length, struct telemetry_message *messag
 struct line_writer {
     char *buffer;
     size_t size;
-    size_t length; /* counts on past `size` */
+    size_t length; /* keeps growing past `size`, which is how an overflow is detected */
 };
 
 static void put_text(struct line_writer *writer, const char *text)
@@ -118,7 +121,7 @@ static void put_count(struct line_writer *writer, int64_t count)
 
 static void put_reading(struct line_writer *writer, const struct telemetry_reading *reading)
 {
-    /* 15 digits read best; 17 always give the same double back. */
+    /* 15 digits are easier to read, but only 17 are sure to parse back to the same double. */
     char number[32];
     snprintf(number, sizeof number, "=%.15g", reading->value);
     if (strtod(number + 1, NULL) != reading->value)

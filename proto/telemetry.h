@@ -1,4 +1,4 @@
-/* The lines that pass between the daemon and a vehicle, to structs and back. Nothing here allocates. */
+/* Parses and formats the text protocol's lines between the daemon and a vehicle. Nothing here allocates. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,24 +12,26 @@ enum {
 
 enum telemetry_verb {
     TELEMETRY_OTHER, /* a blank line, or a verb that we do not know: to be ignored */
-    TELEMETRY_HELLO,
-    TELEMETRY_POLL,
-    TELEMETRY_STATE,
-    TELEMETRY_SLEEP,
-    TELEMETRY_DONE,
-    TELEMETRY_SYNC, /* only under a seal */
+    TELEMETRY_HELLO, /* from a vehicle: send my polls here */
+    TELEMETRY_POLL,  /* from the daemon: report your state for this tick */
+    TELEMETRY_STATE, /* from a vehicle: values, either in reply to a POLL or unasked */
+    TELEMETRY_SLEEP, /* from the daemon: no poll is planned for this long */
+    TELEMETRY_DONE,  /* from the daemon: the run has ended with this verdict */
+    TELEMETRY_SYNC,  /* from either end, always sealed: your last line had a stale seal */
 };
 
+/* One `name=value` word of a STATE line. */
 struct telemetry_reading {
     const char *name;
     double value; /* NaN if the vehicle has none ("z=" or "z=nan"), or if `garbled` */
     bool garbled; /* the text was not a finite number; that matters only if the receiver uses this name */
 };
 
+/* One line. The comment on a field names the verbs that use it. */
 struct telemetry_message {
     enum telemetry_verb verb;
     const char *vehicle;
-    const char *run;      /* all but HELLO and SYNC; NULL in an unasked STATE */
+    const char *run;      /* the run's token, in all but HELLO and SYNC; NULL in an unasked STATE */
     int64_t tick;         /* POLL and STATE; -1 in an unasked STATE */
     int64_t sleep_ms;     /* SLEEP */
     const char *verdict;  /* DONE */
@@ -43,5 +45,5 @@ struct telemetry_message {
  */
 bool telemetry_parse(char *line, size_t length, struct telemetry_message *message);
 
-/* Writes one line with its LF and a NUL, and returns its length; 0 if it does not fit. Values keep every bit. */
+/* Writes one line with its LF and a NUL, and returns its length; 0 if it does not fit. Values round-trip exactly. */
 size_t telemetry_format(const struct telemetry_message *message, char *buffer, size_t size);
