@@ -21,7 +21,7 @@ int64_t clock_wall_ns(void)
     return clock_read_ns(CLOCK_REALTIME);
 }
 
-static void alarm_on_ready(uv_poll_t *watcher, int status, int events)
+static void loop_timer_on_ready(uv_poll_t *watcher, int status, int events)
 {
     (void)status;
     (void)events;
@@ -43,7 +43,7 @@ int loop_timer_open(struct loop_timer *timer, uv_loop_t *loop)
         return status;
     }
     timer->watcher.data = timer;
-    return uv_poll_start(&timer->watcher, UV_READABLE, alarm_on_ready);
+    return uv_poll_start(&timer->watcher, UV_READABLE, loop_timer_on_ready);
 }
 
 void loop_timer_close(struct loop_timer *timer)

@@ -4,20 +4,20 @@
 #include <stdint.h>
 
 enum drop {
-    DROP_MALFORMED,
+    DROP_MALFORMED, /* a line or frame that cannot be parsed */
     DROP_LONG_LINE,
     DROP_UNKNOWN_VEHICLE,
-    DROP_UNAUTHENTICATED,
-    DROP_STALE_SEAL,
+    DROP_UNAUTHENTICATED, /* a bad or missing seal or signature, or a sender that may not do without one */
+    DROP_STALE_SEAL,      /* a seal that does not name our nonce, or a MAVLink signature that is too old */
     DROP_REPLAYED,
-    DROP_OTHER_RUN,
-    DROP_UNUSED_SAMPLE,
-    DROP_UNSENT,
-    DROP_OVERFLOW,
-    DROP_CONNECTION,
-    DROP_IDLE,
-    DROP_HTTP_REQUEST,
-    DROP_SLOW_CLIENT,
+    DROP_OTHER_RUN,     /* a reply whose token is not that of the vehicle's latest run */
+    DROP_UNUSED_SAMPLE, /* a reading that is empty, repeated, too late, untrusted or outside a run */
+    DROP_UNSENT,        /* an outgoing message that the socket did not take */
+    DROP_OVERFLOW,      /* an incoming datagram that the kernel had no room for */
+    DROP_CONNECTION,    /* a connection that was refused, or closed to make room */
+    DROP_IDLE,          /* a connection that timed out */
+    DROP_HTTP_REQUEST,  /* a refused HTTP request, or HTTP on a telemetry port */
+    DROP_SLOW_CLIENT,   /* a client that fell behind the events that are kept */
     DROP_LOG_LINE,
     DROP_CAUSES,
 };

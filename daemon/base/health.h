@@ -1,13 +1,15 @@
-/* The state of the daemon's parts other than the fleet, for those that report on it. */
+/* The health of the store and of config reloads, for the code that reports on the daemon. */
 #pragma once
 
 #include <stdbool.h>
 
 struct health {
-    const char *store_trouble; /* NULL if there is none; has no path in it, and is valid until the loop goes on */
-    bool reload_failed;        /* the latest one */
+    /* NULL if there is none. The text names no path, and is valid until control returns to the event loop. */
+    const char *store_trouble;
+    bool reload_failed; /* the latest reload was refused */
 };
 
+/* A callback, so that the reporting code need not depend on the store or on the reloader. */
 struct health_probe {
     void *context;
     struct health (*read)(void *context);

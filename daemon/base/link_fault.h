@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* link_fault_describe() spells out each kind. All from LINK_FAULT_ESTIMATE on concern MAVLink. */
 enum link_fault_kind {
     LINK_FAULT_NONE,
     LINK_FAULT_GARBLED,
@@ -25,5 +26,5 @@ struct link_fault {
     uint8_t detail; /* a number that the kind's text names, such as a system id */
 };
 
-/* A phrase for the operator, with no capital and no full stop. Empty for LINK_FAULT_NONE. */
+/* Writes a phrase for the operator, with no capital and no full stop. It is empty for LINK_FAULT_NONE. */
 void link_fault_describe(struct link_fault fault, char *text, size_t size);

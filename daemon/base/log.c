@@ -17,7 +17,10 @@ enum {
     MAX_LINE = 1024,
 };
 
-/* The variable may have been inherited by a process whose standard error leads elsewhere. */
+/*
+ * systemd sets JOURNAL_STREAM to the device and inode of the journal's stream. These are compared with standard
+ * error's, because a process whose standard error leads elsewhere may have inherited the variable.
+ */
 static bool stderr_is_journal(void)
 {
     const char *stream = getenv("JOURNAL_STREAM");
@@ -35,7 +38,7 @@ static void line_write(int priority, const char *prefix, const char *text)
     char line[MAX_LINE];
     snprintf(line, sizeof line, "%s", text);
     for (unsigned char *at = (unsigned char *)line; *at; at++) {
-        if (at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0) /* U+0080 to U+009F */
+        if (at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0) /* the C1 controls, U+0080 to U+009F, in UTF-8 */
             at[0] = at[1] = '?';
         else if (iscntrl(*at))
             *at = '?';
@@ -51,6 +54,7 @@ void log_fatal(const char *prefix, const char *message)
     line_write(LOG_ERR, prefix, message);
 }
 
+/* Whether a line may be written now. Counts the line against this second's quota. */
 static bool log_admit(struct log *log, int priority)
 {
     int64_t second = clock_now_ns() / SECOND;
@@ -105,7 +109,7 @@ void log_overload(struct log *log, bool overloaded)
     if (overloaded == log->overloaded)
         return;
     int priority = overloaded ? LOG_ERR : LOG_NOTICE;
-    if (!log_admit(log, priority)) /* it is not dropped, but waits for a later call */
+    if (!log_admit(log, priority)) /* `overloaded` is left as it was, so a later call tries again */
         return;
     log->overloaded = overloaded;
     line_write(priority, "stmond: ",

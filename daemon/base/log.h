@@ -6,21 +6,22 @@
 
 #include "daemon/base/drop_counters.h"
 
+/* Starts zeroed but for `drops`. It has no lock, so only one thread may use it. */
 struct log {
     struct drops *drops;
-    int64_t second;  /* of the monotonic clock, in which `lines` were written */
-    int lines[2];    /* others, and errors: these have a share of their own, so that no flood of events hides one */
-    int64_t skipped; /* since the last line written */
+    int64_t second;  /* the second of the monotonic clock that `lines` counts */
+    int lines[2];    /* [0] ordinary lines, [1] errors; separate quotas keep a flood of events from hiding an error */
+    int64_t skipped; /* lines dropped since the last one written */
     bool overloaded; /* as last logged */
 };
 
-/* At LOG_INFO. */
+/* Logs at LOG_INFO. */
 void log_line(struct log *log, const char *format, ...) __attribute__((format(printf, 2, 3)));
-/* `priority` is one of syslog's. It is written only where standard error is the journal. */
+/* `priority` is a syslog level. The level appears in the output only if standard error is systemd's journal. */
 void log_at(struct log *log, int priority, const char *format, ...) __attribute__((format(printf, 3, 4)));
 
-/* Why the daemon cannot run. Unlike the rest, it is never dropped. */
+/* Says why the daemon cannot run. Unlike other lines, this one is never dropped, and so may block. */
 void log_fatal(const char *prefix, const char *message);
 
-/* Logs when that changes. */
+/* Logs the start or the end of overload, if `overloaded` differs from what was last logged. */
 void log_overload(struct log *log, bool overloaded);

@@ -1,66 +1,75 @@
 /*
- * Every timeout, interval and assumed delay of the daemon. Times and durations are in nanoseconds, except those named
- * _MS or _SECONDS, which go to a library or to the kernel. The manual states many of these values for users, so a
- * change here is a change there.
+ * The daemon's timeouts, intervals and assumed delays. Times and durations are in nanoseconds, unless the name ends in
+ * _MS or _SECONDS. The manual states many of these values for users, so a change here is a change there.
  */
 #pragma once
 
 #include <stdint.h>
 
+/* Later than any real time, so that MIN() of several due times passes over it. */
 #define NEVER INT64_MAX
 #define MILLISECOND INT64_C(1000000)
 #define SECOND INT64_C(1000000000)
 
 /* Polling. */
 
-/* A poll is on time within this, and is not repeated sooner: a tick can be shorter than the system's jitter. */
+/*
+ * The allowance for scheduling jitter, which can exceed a short tick. Work that begins within this of its due time is
+ * punctual, the retry timer of a running run is never shorter, and `feasible` stands this much longer before it lapses.
+ */
 #define JITTER_NS (100 * MILLISECOND)
 /* A vehicle that has been answering gets at least this long to reply, however short a tick is. */
 #define MIN_REPLY_WAIT_NS (200 * MILLISECOND)
-/* An unanswered poll is sent again after this at the latest, however long a tick is. */
+/* Caps the part of a poll's retry delay that follows from the step. Back-off and slow replies can exceed it. */
 #define MAX_FIRST_RETRY_NS SECOND
-/* A tick waits at most this long for the variables that its first reading lacks. */
+/* A tick waits at most this long for missing variables, or for a third reading to settle a conflict. */
 #define MAX_VARIABLE_WAIT_NS SECOND
-/* Lines that arrive within this of each other are taken to have left a queue together. */
+/*
+ * Lines that arrive within this of each other are taken to have left a queue together. A tick with incomplete readings
+ * waits at least this long for the rest, and the start check waits for this much quiet before it polls again.
+ */
 #define BURST_NS (20 * MILLISECOND)
-/* A HELLO this soon after a POLL or DONE has most likely crossed it on the way. */
+/* A HELLO this soon after a POLL or DONE has most likely crossed it on the way, and does not cause a repeat. */
 #define CROSSING_NS (50 * MILLISECOND)
 /* DONE has no acknowledgement, so it is repeated at this interval where it may have been lost. */
 #define DONE_INTERVAL_NS SECOND
-/* The fleet stops sending polls after this long, so that the loop can read the replies. */
+/* The fleet stops waking runs after this long in one turn of the loop, so that the loop can read the replies. */
 #define FLEET_MAX_TURN_NS (5 * MILLISECOND)
-/* A vehicle that has left the config is freed this late, so that one pass over the fleet serves many. */
+/* A vehicle that has left the config is freed up to this long after its last DONE, so one pass frees many. */
 #define RETIRED_SWEEP_DELAY_NS SECOND
 
 /* The start of a run. */
 
-/* The poll of tick 0 is repeated at intervals that grow from the first of these to the second. */
+/*
+ * The poll of tick 0 is first repeated after one step, kept between MIN_START_RETRY_NS and MAX_FIRST_RETRY_NS. The
+ * interval then grows to MAX_START_RETRY_NS.
+ */
 #define MIN_START_RETRY_NS (500 * MILLISECOND)
 #define MAX_START_RETRY_NS (5 * SECOND)
-/* A reply within this counts as prompt. It is far below MIN_START_RETRY_NS; see runs/start_check.h. */
+/* The start check counts a reply within this as prompt. It is far below MIN_START_RETRY_NS; see runs/start_check.h. */
 #define PROMPT_REPLY_NS (100 * MILLISECOND)
-/* A reading that is no older than this, or than one tick, starts a run at once. */
+/* An unasked reading starts a run at once if it is no older than this, or than one step. */
 #define MAX_START_AGE_NS (250 * MILLISECOND)
-/* After an older reading, the run waits this long for one that is so fresh. */
+/* Older unasked readings are dropped for this long in the hope of a fresh one. After that, any starts the run. */
 #define BETTER_START_WAIT_NS SECOND
 /* First polls are spaced within these bounds, so a fleet too large to poll in one tick starts over several. */
 #define MIN_START_SPACING_NS (MILLISECOND / 50)
 #define MAX_START_SPACING_NS (MILLISECOND / 10)
-/* A run that is resumed after a restart gets this long to work out whether its sleep has ended. */
+/* After a restart, a run gets this long to replay its samples before a lapse of `feasible` is published. */
 #define RESUME_WAIT_NS (250 * MILLISECOND)
 
 /* Overload. */
 
-/* Polls are given up only once they have been late for this long, as a mere stall is soon caught up with. */
+/* Polls are shed only after they have kept being late for this long, as the daemon soon recovers from one stall. */
 #define SHED_AFTER_NS (250 * MILLISECOND)
 /* Overload is reported for this long after its last sign, so that the warning does not flicker. */
 #define OVERLOAD_HOLD_NS (5 * SECOND)
 
 /* Explanations. */
 
-/* The worker can save up this much of its rest, so that a few alarms in a row need not wait. */
+/* The worker rests in proportion to its work. It can save up this much idle time, so a few alarms need not wait. */
 #define EXPLAIN_SAVED_REST_NS (2 * SECOND)
-/* An explanation counts as at least this long: even a quick one costs two wake-ups and a stored event. */
+/* Each explanation costs at least this much work and rest: even a quick one needs two wake-ups and a stored event. */
 #define EXPLAIN_MIN_GAP_NS (5 * MILLISECOND)
 
 /* The text protocol. */
@@ -69,84 +78,96 @@
 #define TEXT_TRANSIT_NS (10 * MILLISECOND)
 /* A vehicle may have rounded its `@age` by this much. */
 #define TEXT_AGE_ROUNDING_NS MILLISECOND
-/* A greater `@age` than this, which is a day, makes the line malformed. */
+/* An `@age` of more than this, which is one day, makes the line malformed. */
 #define TEXT_MAX_AGE_MS 86400e3
 
 /* MAVLink. */
 
-/* A signature whose timestamp is further behind our clock than this is stale. */
+/* The first signed frame accepted from a vehicle must be stamped no further than this behind our wall clock. */
 #define MAVLINK_MAX_SIGNATURE_AGE_NS (60 * SECOND)
-/* Every system on a link sends a heartbeat within this time, so one that is alone so long is the only one. */
+/* Every system on a link sends a heartbeat within this time, so if only one is heard for this long, it is alone. */
 #define MAVLINK_LEARN_SYSTEM_NS (1500 * MILLISECOND)
-/* A position waits this long for health reports. A later report would say little about it. */
+/* A position waits at most this long for health reports. A later report would say little about it. */
 #define MAVLINK_HOLD_POSITION_NS SECOND
-/* Frames that are dropped for less time than this are not reported as a fault of the link. */
+/* Bad signatures or old positions are reported as a link fault only once no good one has come for this long. */
 #define MAVLINK_MIN_FAULT_NS SECOND
-/* The same change of an autopilot's clock is not logged more often than this. */
+/* Each kind of change in one autopilot's clock is logged at most once in this time. */
 #define MAVLINK_CLOCK_LOG_GAP_NS (10 * SECOND)
 
 /* Synchronising with an autopilot's clock. */
 
-/* TIMESYNC requests leave at the first interval, and at the second while the clock has to be found again. */
+/*
+ * While positions arrive, a TIMESYNC request leaves at the first interval, or at the second while the anchor is void.
+ * Every poll includes a request as well.
+ */
 #define SYNC_PERIOD_NS SECOND
 #define SYNC_RETRY_NS (200 * MILLISECOND)
-/* ArduPilot backdates its answer by the time that the unread bytes would take at the port's nominal baud rate. */
+/*
+ * A TIMESYNC answer may state a time this long before the request arrived. ArduPilot backdates it by the time that the
+ * unread bytes would take at the port's nominal baud rate.
+ */
 #define SYNC_BACKDATING_NS (25 * MILLISECOND)
-/* PX4 stamps a position when it is estimated, which can be this long before it is sent. */
+/* A position stamped up to this long before the anchor is still dated: PX4 stamps it when estimated, not when sent. */
 #define SYNC_LOOK_BACK_NS (100 * MILLISECOND)
-/* A smaller slip or jump of the clock is not worth a line in the log. */
+/* The autopilot's clock must fall behind ours by more than this to count as having slipped, which is logged. */
 #define SYNC_MIN_SLIP_NS (250 * MILLISECOND)
-/* A clock that goes back by less than this has only been corrected; by more, the autopilot has rebooted. */
+/* A clock that goes back by more than this means a reboot. So does a slip of more than this with a short uptime. */
 #define SYNC_REBOOT_NS SECOND
-/* An acknowledgement is given up after this, which is just under MIN_START_RETRY_NS. */
+/* An acknowledgement is given up after this, or two round trips if longer. It is just under MIN_START_RETRY_NS. */
 #define SYNC_ACK_WAIT_NS (450 * MILLISECOND)
-/* The same on a silent link that has acknowledged before, and so may only be stalled. */
+/* The longest such wait. It applies to a silent link that has answered before, and so may only be stalled. */
 #define SYNC_STALLED_ACK_WAIT_NS (5 * SECOND)
-/* On a link that answers nothing, the clock is taken from the quickest position in windows of these lengths. */
+/* On a link that answers nothing, each anchor is the least delayed position in a window. The first is longer. */
 #define SYNC_FIRST_WINDOW_NS (3 * SECOND)
 #define SYNC_WINDOW_NS (2 * SECOND)
-/* That position is assumed to be no older than this when it arrives. */
+/* The least delayed position in a window is assumed to be no older than this when it arrives. */
 #define SYNC_QUICKEST_AGE_NS (100 * MILLISECOND)
 
 /* An autopilot's health reports. */
 
-/* An older report says nothing about a position. */
+/* Positions are withheld while any kind of report that the autopilot has ever sent is older than this. */
 #define HEALTH_MAX_AGE_NS (2500 * MILLISECOND)
-/* ArduPilot takes up to 4 s to notice a dead receiver, and its filter then coasts for at least 7 s. */
+/*
+ * If the receiver has never been seen with a fix, the estimator must claim a position for this long to be believed.
+ * ArduPilot takes up to 4 s to notice a dead receiver, and its filter then coasts for at least 7 s.
+ */
 #define HEALTH_COASTING_NS (15 * SECOND)
-/* A report is asked for once it is this old, so one that is streamed at 1 Hz is never asked for. */
+/*
+ * A report is requested once it is this old, so one that is streamed at 1 Hz never is. A missing HOME_POSITION is
+ * requested at this interval too.
+ */
 #define HEALTH_REFRESH_NS (1500 * MILLISECOND)
 /* At first contact, reports that have never come are waited for at least this long. */
 #define HEALTH_FIRST_CONTACT_NS (1500 * MILLISECOND)
-/* A request is repeated at the first interval, and at the second for a report that has been given up. */
+/* A request is repeated at the first interval, or at the second once a report that never came has been given up. */
 #define HEALTH_REPEAT_NS (400 * MILLISECOND)
 #define HEALTH_RARE_REPEAT_NS (10 * SECOND)
 
 /* Connections to vehicles. */
 
-/* After a failed call, the wait for the next grows from the first of these to the second. */
+/* After a failed attempt to connect, the wait for the next grows from the first of these to the second. */
 #define DIAL_FIRST_DELAY_MS 50
 #define DIAL_MAX_DELAY_MS 5000
-/* A call that has not connected by then has failed. */
+/* A TCP connection attempt fails if it takes longer than this. */
 #define DIAL_TIMEOUT_MS 5000
-/* A peer that acknowledges nothing for this long is dead. The kernel would wait a quarter of an hour. */
+/* A route's connection is closed if data stays unacknowledged this long. The kernel would wait a quarter of an hour. */
 #define CONNECTION_UNACKNOWLEDGED_MS 10000
-/* A connection over which no vehicle has ever spoken is closed after this. */
+/* An inbound connection that has never carried a vehicle's message is closed after this. */
 #define CONNECTION_UNUSED_NS (10 * SECOND)
-/* One that has been used, but is no vehicle's route, is closed after this much silence. A route is never closed. */
+/* An inbound connection that has been used, but is no vehicle's route, is closed after this much silence. */
 #define CONNECTION_IDLE_NS (600 * SECOND)
-/* Those two limits are checked at this interval. */
+/* Connections are checked against those two limits at this interval. */
 #define CONNECTION_SWEEP_MS 1000
 
 /* When the bytes of a stream arrived. */
 
-/* The loop turns this often while vehicles stream over TCP, as a line may be as old as the last turn. */
+/* The loop turns this often while vehicles stream over TCP, because a line is dated back to the previous turn. */
 #define LOOP_STREAMING_TURN_NS (5 * MILLISECOND)
-/* It does so for this long after the last line that was not asked for. */
+/* Vehicles count as streaming for this long after the last unasked STATE line on any connection. */
 #define LOOP_STREAMING_FOR_NS (60 * SECOND)
-/* Otherwise it turns this often, while there is any connection to a vehicle. */
+/* When none is streaming, the loop turns this often as long as there is any telemetry connection. */
 #define LOOP_IDLE_TURN_NS (100 * MILLISECOND)
-/* A longer wait is a stall. A shorter one may be no more than the gap between two turns of an idle loop. */
+/* Bytes that may have lain unread this long mean a stall. A shorter time may just be the gap between idle turns. */
 #define STREAM_STALL_NS (250 * MILLISECOND)
 /* A sender that has begun again after a stall needs this long for TCP's slow start. */
 #define STREAM_SLOW_START_NS (500 * MILLISECOND)
@@ -162,16 +183,17 @@
 /* An idle client is dropped after this: on the control socket, and on the read-only port. */
 #define CLIENT_CONTROL_IDLE_NS (600 * SECOND)
 #define CLIENT_READ_ONLY_IDLE_NS (60 * SECOND)
-/* Clients are checked for that at this interval. */
+/* Clients are checked for idleness at this interval. */
 #define CLIENT_SWEEP_MS 2000
-/* Daemons that start together take turns at the control socket's folder. One waits this long for its turn. */
+/* A starting daemon waits this long for the lock on the control socket's folder, and tries at the second interval. */
 #define SOCKET_LOCK_WAIT_MS 1000
 #define SOCKET_LOCK_RETRY_MS 5
 /*
- * A connection is cut this long after its accept or its deferred reply. The library's timeout restarts at every byte.
+ * An HTTP connection is cut this long after it was accepted, or after its deferred reply became ready. The timeout of
+ * libmicrohttpd would not do, because it restarts at every byte.
  */
 #define HTTP_MAX_CONNECTION_NS (10 * SECOND)
-/* Connections are checked for that at this interval. */
+/* HTTP connections are checked against that limit at least this often. */
 #define HTTP_SWEEP_MS 500
 /* The fleet is counted for the metrics in slices this far apart, with a rest after each whole count. */
 #define HTTP_COUNT_SLICE_MS 10
@@ -179,19 +201,22 @@
 /* The fleet is searched for the page's list in slices this far apart. */
 #define HTTP_LISTING_SLICE_MS 1
 
-/* The store. A gap counts from the start of the last transaction. */
+/* The store. The gap before a transaction counts from the start of the previous one. */
 
-/* An event waits at most this long to be saved. The promise is 500 ms; the rest is for telling the clients. */
+/* An event is published after this even if it is not saved yet. The manual promises 500 ms, including delivery. */
 #define PUBLISH_MAX_DELAY_NS (450 * MILLISECOND)
-/* An event may queue behind one transaction and then wait for its own, so two quick ones must fit that limit. */
+/*
+ * A transaction is quick if it takes no longer than this. An event may queue behind one transaction and then wait for
+ * its own, so two quick ones must fit in PUBLISH_MAX_DELAY_NS.
+ */
 #define STORE_QUICK_COMMIT_NS (200 * MILLISECOND)
 /* A slow disk has recovered once every transaction has been quick for this long. */
 #define STORE_RECOVERY_NS (5 * SECOND)
-/* Events are saved after this gap. */
+/* The least gap before a transaction that saves events. */
 #define STORE_EVENT_GAP_NS (2 * MILLISECOND)
-/* Each event of the last transaction adds this, up to STORE_SAMPLE_GAP_NS, so that a flood shares syncs. */
+/* Each event in the last transaction adds this to the gap, up to STORE_SAMPLE_GAP_NS, so that a flood shares syncs. */
 #define STORE_GAP_PER_EVENT_NS (2 * MILLISECOND)
-/* Samples alone are saved after this gap. */
+/* The gap before a transaction that only saves samples, or only prunes. */
 #define STORE_SAMPLE_GAP_NS (50 * MILLISECOND)
 /* With nothing else to save, the clocks are saved after this gap. */
 #define STORE_IDLE_GAP_NS (60 * SECOND)
@@ -201,15 +226,15 @@
 #define STORE_CHECK_GAP_NS SECOND
 /* After finding nothing to prune, the store does not look again for this long. */
 #define STORE_PRUNE_GAP_NS (250 * MILLISECOND)
-/* The log says this often that state is not being saved. */
+/* While the store is failing or slow, the log says so at this interval. */
 #define STORE_LOG_GAP_NS (10 * SECOND)
 /* Lost files are put back at once, but are reported for this long, so that a health check sees it. */
 #define STORE_LOSS_REPORT_NS (60 * SECOND)
 /* SQLite waits this long for a lock that another connection holds. */
 #define STORE_BUSY_MS 2000
-/* Uptime and wall clock agree on the downtime within this, unless the clock stepped or the machine rebooted. */
+/* With no boot id to compare, the downtime counts as known only if the uptime and wall clock agree within this. */
 #define DOWNTIME_AGREEMENT_NS SECOND
-/* An unknown downtime counts as at least this. Too long a gap adds doubt; too short a one can give a wrong verdict. */
+/* An unknown downtime counts as at least this. Too long only adds uncertainty; too short can give a wrong verdict. */
 #define DOWNTIME_IF_UNKNOWN_NS (7 * 86400 * SECOND)
 
 /* systemd. */
