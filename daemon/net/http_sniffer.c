@@ -1,3 +1,4 @@
+/* A state machine that matches "METHOD target HTTP/digit", or the first two bytes of a TLS record, a byte at a time. */
 #include "daemon/net/http_sniffer.h"
 
 #include <ctype.h>
@@ -18,8 +19,8 @@ enum sniffer_state {
     IN_METHOD,
     AT_TARGET,
     IN_TARGET,
-    IN_PATH,
-    IN_PROTOCOL, /* plus the number of its characters that have come */
+    IN_PATH,     /* in the target, after a '/' */
+    IN_PROTOCOL, /* IN_PROTOCOL + n means that n characters of `protocol` have matched */
     AT_VERSION = IN_PROTOCOL + sizeof protocol - 1,
     IS_HTTP,
     IS_OTHER,
@@ -30,7 +31,10 @@ static bool is_token_character(unsigned char c)
     return isalnum(c) || (c && strchr("!#$%&'*+-.^_`|~", c));
 }
 
-/* Only a path may hold binary bytes. Otherwise a stray word before a stream of frames would leave it undecided. */
+/*
+ * Only after a '/' may the target hold binary bytes. If any target could, a stray word in front of a stream of MAVLink
+ * frames would leave the sniffer undecided.
+ */
 static int target_next(int state, unsigned char c)
 {
     if (c == ' ')
@@ -46,7 +50,7 @@ static int state_next(int state, unsigned char c)
     case AT_START:
         if (c == '\r' || c == '\n')
             return AT_START;
-        if (c == TLS_HANDSHAKE) /* a page chooses some bytes of an https:// handshake as well */
+        if (c == TLS_HANDSHAKE) /* a web page also controls some bytes of an https:// handshake */
             return IN_TLS;
         return is_token_character(c) ? IN_METHOD : IS_OTHER;
     case IN_TLS:

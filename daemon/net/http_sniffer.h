@@ -1,12 +1,15 @@
-/* Tells whether a connection begins as HTTP does. Any web page can make a browser send a request to a local port. */
+/*
+ * Tells whether a connection begins with an HTTP request or a TLS handshake. Any web page can make a browser send such
+ * a request to a local port, with forged telemetry in its body, so the telemetry ports must refuse these connections.
+ */
 #pragma once
 
 #include <stddef.h>
 #include <stdint.h>
 
 enum sniffing {
-    SNIFFING_UNDECIDED, /* so far it may be a request line, and no other line has ended */
-    SNIFFING_HTTP,
+    SNIFFING_UNDECIDED, /* the bytes so far could begin a request, and no line but a blank one has ended */
+    SNIFFING_HTTP,      /* HTTP, or TLS */
     SNIFFING_OTHER,
 };
 
@@ -15,5 +18,5 @@ struct http_sniffer {
     uint8_t state;
 };
 
-/* Give it all bytes in order. A decision is final. */
+/* Takes the connection's next bytes. Once the result is other than SNIFFING_UNDECIDED, it never changes. */
 enum sniffing http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count);

@@ -23,7 +23,8 @@ static void handle_free(uv_handle_t *handle)
     free(handle);
 }
 
-static bool listener_hand_over(struct listener *listener, const uv_handle_t *handle)
+/* Gives `adopt` a duplicate of the descriptor, because libuv closes the original along with its handle. */
+static bool listener_offer_descriptor(struct listener *listener, const uv_handle_t *handle)
 {
     int fd;
     int copy = uv_fileno(handle, &fd) == 0 ? fcntl(fd, F_DUPFD_CLOEXEC, 0) : -1;
@@ -33,15 +34,18 @@ static bool listener_hand_over(struct listener *listener, const uv_handle_t *han
     return false;
 }
 
-/* libuv stops accepting until the connection that it has offered is taken, so a refusal must take it too. */
-static bool listener_pass_on(struct listener *listener, uv_stream_t *server)
+/*
+ * Accepts a connection into a temporary handle, offers it to `adopt` if there is one, and closes the handle. Even a
+ * refusal must accept, because libuv stops listening until the pending connection is taken. True if it was adopted.
+ */
+static bool listener_adopt_or_refuse(struct listener *listener, uv_stream_t *server)
 {
     union stream_handle *taken = malloc(sizeof *taken);
     if (!taken)
         return false;
     stream_handle_init(taken, server->loop, server->type);
     bool adopted =
-        uv_accept(server, &taken->stream) == 0 && listener->adopt && listener_hand_over(listener, &taken->base);
+        uv_accept(server, &taken->stream) == 0 && listener->adopt && listener_offer_descriptor(listener, &taken->base);
     uv_close(&taken->base, handle_free);
     return adopted;
 }
@@ -50,7 +54,7 @@ static bool listener_accept(struct listener *listener, uv_stream_t *server)
 {
     struct stream *stream = listener->admit ? listener->admit(listener->context, server->type) : NULL;
     if (!stream)
-        return listener_pass_on(listener, server);
+        return listener_adopt_or_refuse(listener, server);
     if (uv_accept(server, &stream->handle.stream) < 0) {
         stream_close(stream);
         return false;
@@ -100,6 +104,7 @@ bool listener_add_tcp(struct listener *listener, const struct address *address, 
     return binding_listen(address, listener_bind_tcp, listener, listener->drops, error);
 }
 
+/* A socket file is stale if nothing listens on it. */
 static bool unix_socket_is_stale(const struct sockaddr_un *address)
 {
     int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -110,7 +115,7 @@ static bool unix_socket_is_stale(const struct sockaddr_un *address)
     return stale;
 }
 
-/* Returns why the path cannot be used, or NULL once it is free. */
+/* Creates the path's folder or removes a stale socket. Returns why the path cannot be used, or NULL once it is free. */
 static const char *unix_path_prepare(const char *path)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -134,6 +139,7 @@ static int listener_bind_unix(struct listener *listener, const char *path)
     union stream_handle *handle = listener_add_socket(listener, UV_NAMED_PIPE);
     if (!handle)
         return UV_ENOMEM;
+    /* The socket file is created with mode 0660, so that it is never open to others even for a moment. */
     mode_t mask = umask(S_IXUSR | S_IXGRP | S_IRWXO);
     int status = uv_pipe_bind(&handle->pipe, path);
     umask(mask);
@@ -141,8 +147,9 @@ static int listener_bind_unix(struct listener *listener, const char *path)
 }
 
 /*
- * Between bind() and listen() a socket looks stale, so daemons that start together take turns. The wait is bounded, as
- * anyone who can read the folder can lock it. Returns a descriptor to close, or -1.
+ * Locks the socket's folder. Between bind() and listen() a socket looks stale, so daemons that start together must take
+ * turns. Anyone who can read the folder can lock it, so after a bounded wait the daemon goes on without the lock.
+ * Returns a descriptor to close, or -1.
  */
 static int unix_folder_lock(const char *path)
 {
@@ -162,14 +169,14 @@ static int unix_folder_lock(const char *path)
 bool listener_add_unix(struct listener *listener, const char *path, struct error *error)
 {
     int lock = unix_folder_lock(path);
-    const char *obstacle = unix_path_prepare(path);
-    int status = obstacle ? 0 : listener_bind_unix(listener, path);
+    const char *problem = unix_path_prepare(path);
+    int status = problem ? 0 : listener_bind_unix(listener, path);
     if (lock >= 0)
         close(lock);
-    if (!obstacle && status == 0)
+    if (!problem && status == 0)
         return true;
     return error_set(error, "cannot open the control socket %s (daemon.control): %s", path,
-                     obstacle ? obstacle : uv_strerror(status));
+                     problem ? problem : uv_strerror(status));
 }
 
 void listener_close(struct listener *listener)

@@ -13,14 +13,18 @@ struct listener {
     void *context;
     /* Returns an initialised stream of that type for a new connection, or NULL to refuse it. */
     struct stream *(*admit)(void *context, uv_handle_type type);
-    /* In place of `admit`, for a library that does its own I/O: takes over a descriptor, unless it returns false. */
+    /* Set in place of `admit` for a library that does its own I/O. Takes over `fd`, unless it returns false. */
     bool (*adopt)(void *context, int fd);
     SLIST_HEAD(, listening_socket) sockets;
 };
 
+/* Listens on every IP address of the host. Blocks while a name is looked up. */
 bool listener_add_tcp(struct listener *listener, const struct address *address, struct error *error);
 
-/* For the owner and the group. Replaces the socket of a daemon that has died, and removes its own when closed. */
+/*
+ * Listens on a Unix socket that only its owner and group may use. A socket left behind by a dead daemon is replaced,
+ * and listener_close() removes this one.
+ */
 bool listener_add_unix(struct listener *listener, const char *path, struct error *error);
 
 void listener_close(struct listener *listener);

@@ -10,12 +10,16 @@ int binding_bind(int fd, const union endpoint *local)
 {
     if (local->any.sa_family == AF_INET6)
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
-    /* The option serves both families. Loopback is never late: where it is missing, its family is switched off. */
+    /*
+     * IP_FREEBIND, which also applies to IPv6, allows binding an address that no interface has yet. Loopback is left
+     * out: if that address is missing, its family is switched off and the bind should fail.
+     */
     if (!endpoint_is_loopback(local) && !endpoint_is_wildcard(local))
         setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &(int){1}, sizeof(int));
     return bind(fd, &local->any, endpoint_size(local)) == 0 ? 0 : uv_translate_sys_error(errno);
 }
 
+/* IP_FREEBIND hides whether this machine has the address, so a second socket is bound without it to find out. */
 static void binding_warn_if_absent(union endpoint local, struct drops *drops)
 {
     int probe = socket(local.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
@@ -25,7 +29,7 @@ static void binding_warn_if_absent(union endpoint local, struct drops *drops)
     bool absent = bind(probe, &local.any, endpoint_size(&local)) < 0 && errno == EADDRNOTAVAIL;
     close(probe);
     char host[INET6_ADDRSTRLEN];
-    /* Listening begins only once, so this line needs no share of the log's rate. */
+    /* This happens only at start-up, so a temporary log with its own rate limit will do. */
     if (absent && uv_ip_name(&local.any, host, sizeof host) == 0)
         log_at(&(struct log){.drops = drops}, LOG_WARNING,
                "this machine does not have the address %s yet; nothing can call it there until it does", host);

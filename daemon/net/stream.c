@@ -27,11 +27,11 @@ void stream_init(struct stream *stream, uv_loop_t *loop, uv_handle_type type, co
     stream_handle_init(&stream->handle, loop, type);
 }
 
-static void stream_lend_buffer(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
+static void stream_on_alloc(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
 {
     (void)handle;
     (void)suggested;
-    /* One serves all streams: each read is handled before the next begins. */
+    /* All streams share one buffer, since each read is handled before the next begins. */
     static char bytes[STREAM_READ_SIZE];
     *buffer = uv_buf_init(bytes, sizeof bytes);
 }
@@ -63,7 +63,7 @@ void stream_set_reading(struct stream *stream, bool reading)
     if (stream_is_closing(stream))
         return;
     uv_stream_t *handle = &stream->handle.stream;
-    int status = reading ? uv_read_start(handle, stream_lend_buffer, stream_on_read) : uv_read_stop(handle);
+    int status = reading ? uv_read_start(handle, stream_on_alloc, stream_on_read) : uv_read_stop(handle);
     if (status < 0 && status != UV_EALREADY)
         stream_close(stream);
 }
@@ -112,14 +112,14 @@ size_t stream_unsent_bytes(const struct stream *stream)
 
 int64_t stream_connected_ns(const struct stream *stream)
 {
-    /* The clock is read first, so that a stall here errs early. */
+    /* The clock is read first, so that a stall between the two calls can only make the result earlier. */
     int64_t now_ns = clock_now_ns();
     struct tcp_info info;
     int fd;
     if (uv_fileno(&stream->handle.base, &fd) < 0 ||
         getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info}) < 0)
         return 0;
-    /* Until data has been sent, Linux counts this from the handshake. */
+    /* Until data has been sent, Linux counts tcpi_last_data_sent from the handshake. */
     return now_ns - ((int64_t)info.tcpi_last_data_sent + KERNEL_TICK_MS) * MILLISECOND;
 }
 

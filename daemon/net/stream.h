@@ -1,4 +1,7 @@
-/* A TCP or Unix connection, embedded in its owner. Only stream_begin() calls the owner back before it returns. */
+/*
+ * A TCP or Unix connection on the event loop. The struct is embedded in its owner. Of the functions here, only
+ * stream_begin() calls a handler before it returns, so the owner stays valid across any of them.
+ */
 #pragma once
 
 #include <uv.h>
@@ -12,11 +15,11 @@ enum {
 struct stream;
 
 struct stream_handlers {
-    void (*on_begin)(struct stream *stream); /* from stream_begin(); may be NULL */
-    void (*on_bytes)(struct stream *stream, char *bytes, size_t count);
+    void (*on_begin)(struct stream *stream);                            /* from stream_begin(); may be NULL */
+    void (*on_bytes)(struct stream *stream, char *bytes, size_t count); /* `bytes` is valid only during the call */
     void (*on_end)(struct stream *stream);     /* the peer will send no more, but may still be reading */
-    void (*on_drained)(struct stream *stream); /* may be NULL */
-    void (*on_closed)(struct stream *stream);  /* the last call: the owner may free it */
+    void (*on_drained)(struct stream *stream); /* the write queue has emptied; may be NULL */
+    void (*on_closed)(struct stream *stream);  /* the last call: the owner may now free the stream */
 };
 
 union stream_handle {
@@ -43,10 +46,11 @@ void stream_set_reading(struct stream *stream, bool reading);
 bool stream_write(struct stream *stream, const char *bytes, size_t count);
 size_t stream_unsent_bytes(const struct stream *stream);
 
-/* A time no later than the TCP handshake, however late that was noticed. Ask before the first write. */
+/* Returns a time no later than the TCP handshake, however late the loop noticed it. Call it before the first write. */
 int64_t stream_connected_ns(const struct stream *stream);
 
 /* Whether the peer has gone altogether, and not just stopped sending. */
 bool stream_is_abandoned(const struct stream *stream);
 bool stream_is_closing(const struct stream *stream);
+/* May be called more than once. `on_closed` follows later, from the loop. */
 void stream_close(struct stream *stream);

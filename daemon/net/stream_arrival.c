@@ -5,15 +5,17 @@
 #include "daemon/base/timing.h"
 
 enum {
-    /* libuv may end a turn after 1,024 events and leave the rest. The margin is for events that are not counted here.
+    /*
+     * libuv may end a turn after 1,024 events and leave other sockets unread, so a turn with many events proves nothing
+     * about them. The limit is lower to allow for events that are not counted here.
      */
-    CROWDED_EVENTS = 256
+    BUSY_TURN_EVENTS = 256
 };
 
 void loop_turns_note_wait(struct loop_turns *turns, int64_t now_ns)
 {
-    if (turns->events < CROWDED_EVENTS)
-        turns->swept_ns = turns->wait_ns;
+    if (turns->events < BUSY_TURN_EVENTS)
+        turns->all_read_ns = turns->wait_ns;
     turns->wait_ns = now_ns;
     turns->events = 0;
 }
@@ -29,22 +31,29 @@ struct stream_arrival stream_arrival_begin(int64_t connected_ns, int64_t now_ns)
         .queued_ns = connected_ns, .unread_ns = now_ns, .caught_up_ns = connected_ns, .earliest_ns = connected_ns};
 }
 
-/* A sender is taken to work off its backlog at least twice as fast as it adds to it. */
-static int64_t catch_up_end(int64_t backlog_since_ns, int64_t start_ns)
+/*
+ * Returns when a sender that resumes at `start_ns` will have caught up. It is assumed to send at least twice as fast as
+ * it produces data, so catching up takes no longer than it was behind.
+ */
+static int64_t catch_up_end(int64_t behind_since_ns, int64_t start_ns)
 {
-    return start_ns + (start_ns - backlog_since_ns);
+    return start_ns + (start_ns - behind_since_ns);
 }
 
-/* The inverse: a sender that is done by `end_ns` has by `time_ns` sent all that was due before this. */
+/*
+ * The inverse of catch_up_end(). If a sender catches up by `end_ns`, then at `time_ns` it has sent all the data that it
+ * produced before the time returned.
+ */
 static int64_t catch_up_progress(int64_t end_ns, int64_t time_ns)
 {
     return time_ns - MAX(end_ns - time_ns, 0);
 }
 
 /*
- * The receive window may have closed, so more may wait at the sender. Its timers have doubled meanwhile, and if it
- * misses the window's opening, it stays silent for as long again. Only stalls add to an earlier backlog: otherwise a
- * heavy stream that we keep up with would seem to fall ever further behind.
+ * Handles a read that filled its buffer. The receive window may have closed, so more data may wait at the sender. The
+ * sender's timers have backed off exponentially meanwhile, so if it misses the window's reopening, it can stay silent
+ * for as long again as the bytes have waited. Only a stall adds to an earlier lag; otherwise a heavy stream that the
+ * daemon keeps up with would seem to fall ever further behind.
  */
 static void arrival_note_full(struct stream_arrival *arrival, int64_t now_ns)
 {
@@ -60,11 +69,12 @@ struct read_spans stream_arrival_note_read(struct stream_arrival *arrival, struc
                                            struct stream_read read)
 {
     loop_turns_note_event(turns);
+    /* If the unfinished message fits in the previous read, it began there. Otherwise it keeps its earlier bound. */
     if (read.held <= arrival->count)
         arrival->begun_ns = arrival->earliest_ns;
-    /* Bytes that had been left in the socket would have been read in that sweep. */
-    if (turns->swept_ns > arrival->unread_ns)
-        arrival->queued_ns = MAX(arrival->queued_ns, turns->swept_ns);
+    /* A complete turn has found the socket empty since it was last left unread, so these bytes came later. */
+    if (turns->all_read_ns > arrival->unread_ns)
+        arrival->queued_ns = MAX(arrival->queued_ns, turns->all_read_ns);
     arrival->earliest_ns = MAX(arrival->earliest_ns, catch_up_progress(arrival->caught_up_ns, arrival->queued_ns));
     /* Bytes in a socket that we had emptied show that the sender has begun again. */
     if (arrival->emptied)
@@ -73,7 +83,7 @@ struct read_spans stream_arrival_note_read(struct stream_arrival *arrival, struc
 
     arrival->count = read.count;
     arrival->emptied = read.count < read.size;
-    /* The clock was read after the socket, perhaps long after; the turn's own time is known to come before. */
+    /* The socket was empty at the read. `now_ns` may be long after that, but the turn's start is surely before. */
     if (arrival->emptied)
         arrival->queued_ns = MAX(arrival->queued_ns, turns->wait_ns);
     else

@@ -1,6 +1,7 @@
 /*
- * Datagrams that wait to leave in one system call. Those of one length for one address, as for the vehicles behind a
- * gateway, form a GSO batch: it passes the network stack once, and arrives as separate datagrams (UDP_SEGMENT).
+ * Collects outgoing datagrams, to send them with one sendmmsg(). Datagrams with the same length and addresses, as for
+ * the vehicles behind a gateway, are joined into a batch for generic segmentation offload (GSO, or UDP_SEGMENT). A
+ * batch passes through the network stack once, and arrives as separate datagrams.
  */
 #pragma once
 
@@ -16,9 +17,9 @@ enum {
 };
 
 struct gso_batch {
-    const union endpoint *from;
+    const union endpoint *from; /* not owned; NULL lets the kernel choose */
     union endpoint to;
-    uint16_t length, count; /* of its datagrams */
+    uint16_t length, count; /* the length of each datagram, and how many there are */
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t)) + CMSG_SPACE(sizeof(struct in6_pktinfo))];
     struct iovec part;
     char bytes[GSO_BATCH_BYTES];
@@ -27,17 +28,19 @@ struct gso_batch {
 /* Starts zeroed but for `fd` and `unsent`. */
 struct send_queue {
     int fd;
-    bool single;     /* the way has refused a GSO batch, and taken its datagrams one by one */
-    uint32_t number; /* of GSO batchs[0], counting all that have left */
-    unsigned count;
+    bool single;     /* GSO is off, because a batch was refused whose datagrams could be sent singly */
+    uint32_t number; /* the sequence number of batches[0], counting all that have been flushed */
+    unsigned count;  /* batches in use */
     int64_t *unsent; /* counts the datagrams that the kernel refuses */
-    struct gso_batch gso_batches[SEND_QUEUE_GSO_BATCHES];
+    struct gso_batch batches[SEND_QUEUE_GSO_BATCHES];
 };
 
 /*
- * Queues a copy. Datagrams that are given the same `order`, which may start at any value, keep their order. `from` is
- * the local address to leave from, and must last until the flush; with NULL the kernel chooses.
+ * Queues a copy of the datagram, and flushes the queue if that fills it. Joining a batch can move a datagram ahead of
+ * others, but datagrams that are given the same `order` variable stay in order. That variable holds the number of their
+ * latest batch, and may start at any value. `from` is the source address, and must last until the flush; with NULL the
+ * kernel chooses.
  */
-void send_queue_add(struct send_queue *send_queue, const union endpoint *from, const union endpoint *to,
-                    uint32_t *order, const char *bytes, size_t count);
-void send_queue_flush(struct send_queue *send_queue);
+void send_queue_add(struct send_queue *queue, const union endpoint *from, const union endpoint *to, uint32_t *order,
+                    const char *bytes, size_t count);
+void send_queue_flush(struct send_queue *queue);

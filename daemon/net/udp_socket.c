@@ -10,20 +10,20 @@
 #include "daemon/net/socket_binding.h"
 
 enum {
-    BATCH = 64,
+    BATCH = 64,            /* datagrams for each recvmmsg() */
     BATCHES_PER_TURN = 16, /* so that a flood does not starve the timers */
     MAX_RECEIVE = 65536,   /* more than any datagram; pages that none reaches are never touched */
     KERNEL_BUFFER = 8 << 20,
-    MAX_CALLED = 256, /* local addresses; for any more, the kernel chooses where replies leave from */
+    MAX_LOCAL_ADDRESSES = 256, /* for any more local addresses, the kernel chooses the source of replies */
 };
 
-struct batch {
+struct receive_batch {
     struct mmsghdr headers[BATCH];
     struct iovec parts[BATCH];
     union endpoint peers[BATCH];
 };
 
-/* Both clocks, read together. */
+/* The monotonic clock and the wall clock, read together. */
 struct clock_pair {
     int64_t now_ns, wall_ns;
 };
@@ -33,25 +33,27 @@ struct udp_socket {
     union endpoint local;
 };
 
-/* The kernel's socket. */
+/* The kernel's socket, with the buffers that all its udp_sockets share. */
 struct udp_port {
     uv_poll_t watcher;
     int fd;
-    struct udp_socket bound, called[MAX_CALLED];
-    size_t called_count;
+    /* The socket as it was opened and, on a wildcard, one for each local address that a datagram has come to. */
+    struct udp_socket bound, by_address[MAX_LOCAL_ADDRESSES];
+    size_t address_count;
     struct udp_receiver receiver;
-    struct batch in;
+    struct receive_batch in;
     struct send_queue send_queue;
-    struct clock_pair drained; /* all that is in the kernel's queue came after this */
+    struct clock_pair drained; /* everything in the kernel's queue arrived after this */
     _Alignas(struct cmsghdr) char controls[BATCH][CMSG_SPACE(sizeof(struct timespec)) +
                                                   CMSG_SPACE(sizeof(struct in6_pktinfo))];
-    uint32_t kernel_drops; /* as last read */
+    uint32_t kernel_drops; /* the kernel's count of dropped datagrams, as last read */
     char in_bytes[BATCH][MAX_RECEIVE + 1];
 };
 
-static void udp_expect(struct udp_port *port, unsigned i)
+/* Resets slot `i` of the batch, since recvmmsg() overwrites the lengths in its header. */
+static void udp_reset_slot(struct udp_port *port, unsigned i)
 {
-    struct batch *in = &port->in;
+    struct receive_batch *in = &port->in;
     in->parts[i] = (struct iovec){.iov_base = port->in_bytes[i], .iov_len = MAX_RECEIVE};
     in->headers[i].msg_hdr = (struct msghdr){.msg_name = &in->peers[i],
                                              .msg_namelen = sizeof in->peers[i],
@@ -83,39 +85,45 @@ static bool header_read_control(struct msghdr *header, int level, int type, void
     return false;
 }
 
-/* The local address that the datagram was sent to. For an IPv4 broadcast, the kernel gives that of the interface. */
-static bool datagram_read_called(struct msghdr *header, union endpoint *called)
+/* Reads the local address that the datagram was sent to. For an IPv4 broadcast, the kernel gives the interface's. */
+static bool datagram_read_destination(struct msghdr *header, union endpoint *destination)
 {
     struct in_pktinfo v4;
     struct in6_pktinfo v6;
     if (header_read_control(header, IPPROTO_IP, IP_PKTINFO, &v4, sizeof v4)) {
-        called->v4 = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = v4.ipi_spec_dst};
+        destination->v4 = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = v4.ipi_spec_dst};
         return true;
     }
     if (!header_read_control(header, IPPROTO_IPV6, IPV6_PKTINFO, &v6, sizeof v6) ||
         IN6_IS_ADDR_MULTICAST(&v6.ipi6_addr))
         return false;
-    called->v6 = (struct sockaddr_in6){.sin6_family = AF_INET6,
-                                       .sin6_addr = v6.ipi6_addr,
-                                       .sin6_scope_id = IN6_IS_ADDR_LINKLOCAL(&v6.ipi6_addr) ? v6.ipi6_ifindex : 0};
+    destination->v6 =
+        (struct sockaddr_in6){.sin6_family = AF_INET6,
+                              .sin6_addr = v6.ipi6_addr,
+                              .sin6_scope_id = IN6_IS_ADDR_LINKLOCAL(&v6.ipi6_addr) ? v6.ipi6_ifindex : 0};
     return true;
 }
 
-static struct udp_socket *udp_find_called(struct udp_port *port, struct msghdr *header)
+/* Returns the udp_socket through which to answer the datagram, and adds one if its destination address is new. */
+static struct udp_socket *udp_find_reply_socket(struct udp_port *port, struct msghdr *header)
 {
-    union endpoint called;
-    if (!datagram_read_called(header, &called))
+    union endpoint destination;
+    if (!datagram_read_destination(header, &destination))
         return &port->bound;
-    for (size_t i = 0; i < port->called_count; i++)
-        if (endpoint_equals(&port->called[i].local, &called))
-            return &port->called[i];
-    if (port->called_count == MAX_CALLED)
+    for (size_t i = 0; i < port->address_count; i++)
+        if (endpoint_equals(&port->by_address[i].local, &destination))
+            return &port->by_address[i];
+    if (port->address_count == MAX_LOCAL_ADDRESSES)
         return &port->bound;
-    port->called[port->called_count] = (struct udp_socket){port, called};
-    return &port->called[port->called_count++];
+    port->by_address[port->address_count] = (struct udp_socket){port, destination};
+    return &port->by_address[port->address_count++];
 }
 
-/* The kernel stamps by the wall clock. If that has stepped since the queue was empty, either setting may apply. */
+/*
+ * Converts the kernel's timestamp, which is on the wall clock, to a span of monotonic time. The wall clock may have
+ * been stepped since the queue was last empty, so the stamp is converted with the clocks' offset both then and now. The
+ * span covers each result that lies between those two moments. If neither does, it is the whole time between them.
+ */
 static struct time_span datagram_arrival(struct msghdr *header, struct clock_pair drained, struct clock_pair read)
 {
     struct time_span unknown = {drained.now_ns, read.now_ns};
@@ -150,7 +158,7 @@ static void udp_on_readable(uv_poll_t *watcher, int status, int events)
     if (status < 0) /* libuv stops watching after an error; reading clears it */
         uv_poll_start(watcher, UV_READABLE, udp_on_readable);
     int count = BATCH;
-    bool backed_up = false; /* the queue cannot have been full with one datagram in it */
+    bool backed_up = false; /* a queue that held only one datagram has not overflowed */
     for (int turn = 0; turn < BATCHES_PER_TURN && count == BATCH; turn++) {
         struct clock_pair before = clock_pair_read();
         count = recvmmsg(port->fd, port->in.headers, BATCH, 0, NULL);
@@ -160,9 +168,9 @@ static void udp_on_readable(uv_poll_t *watcher, int status, int events)
         for (int i = 0; i < count; i++) {
             struct msghdr *header = &port->in.headers[i].msg_hdr;
             struct time_span arrival = datagram_arrival(header, port->drained, after);
-            port->receiver.on_datagram(port->receiver.context, udp_find_called(port, header), &port->in.peers[i],
+            port->receiver.on_datagram(port->receiver.context, udp_find_reply_socket(port, header), &port->in.peers[i],
                                        arrival, port->in_bytes[i], port->in.headers[i].msg_len);
-            udp_expect(port, (unsigned)i);
+            udp_reset_slot(port, (unsigned)i);
         }
         if (emptied)
             port->drained = before;
@@ -212,7 +220,7 @@ int udp_open(struct udp_socket **opened, uv_loop_t *loop, const union endpoint *
     port->bound = (struct udp_socket){port, *local};
     port->receiver = receiver;
     for (unsigned i = 0; i < BATCH; i++)
-        udp_expect(port, i);
+        udp_reset_slot(port, i);
     uv_poll_start(&port->watcher, UV_READABLE, udp_on_readable);
     *opened = &port->bound;
     return 0;
