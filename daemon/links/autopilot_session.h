@@ -1,4 +1,11 @@
-/* Our side of the conversation with one MAVLink vehicle. No I/O. */
+/*
+ * The daemon's side of the conversation with one MAVLink vehicle. No I/O.
+ *
+ * A poll becomes requests for any health reports that are due, for the time, and for a position. Each position that
+ * comes, asked for or streamed, is dated by clock_sync and held until the health reports show whether it can be
+ * trusted. It then goes to the fleet as a reading. When a position is withheld, the reason is noted as the vehicle's
+ * link fault.
+ */
 #pragma once
 
 #include "daemon/links/clock_sync.h"
@@ -7,7 +14,7 @@
 #include "proto/mavlink.h"
 
 enum {
-    AUTOPILOT_MAX_SEND = (HEALTH_REPORT_KINDS + 3) * MAVLINK_MAX_FRAME,
+    AUTOPILOT_MAX_SEND = (HEALTH_REQUEST_KINDS + 3) * MAVLINK_MAX_FRAME, /* reports, stop, TIMESYNC and position */
     AUTOPILOT_MAX_NOTE = 160,
 };
 
@@ -16,56 +23,63 @@ struct autopilot {
     const struct mavlink_ids *own; /* not owned; a reload may change what it points to */
     struct clock_sync clock;
     struct health_reports health;
-    struct mavlink_frame held; /* the newest position, while it waits for reports; its `message` is 0 if none does */
-    struct time_span held_taken;
-    int64_t heard_ns, dated_ns;          /* when a frame was last acted on, and a position last dated */
-    int64_t next_note_ns[CLOCK_CHANGES]; /* before which such a change is not logged again */
-    int64_t unanswered_polls;
+    struct mavlink_frame held;   /* the newest position, while it waits for reports; its `message` is 0 if none does */
+    struct time_span held_taken; /* when the held position was taken */
+    int64_t heard_ns, dated_ns;  /* when a frame was last acted on, and a position last dated */
+    int64_t next_note_ns[CLOCK_CHANGES]; /* before this time, that kind of change is not logged again */
+    int64_t unanswered_polls;            /* polls sent since the last position */
     bool is_heard, has_sent_position;
-    bool owes_follow_up;
-    bool has_warned;                  /* that its positions are taken on trust */
-    uint64_t stamp_sent, stamp_heard; /* the newest timestamps of signatures */
-    int64_t other_since_ns;
-    enum mavlink_message stopped; /* the stream that we owe a restoring; 0 if none */
-    uint8_t stops_left;           /* repeats of the order, until one is acknowledged */
-    bool restoring;
-    uint8_t system, sequence;
-    uint8_t other; /* the first system heard in place of `system` */
-    bool settled;  /* `system` has been heard, or there is no single other */
-    bool speaks_v1;
+    bool needs_follow_up;                /* a position has come since the last autopilot_follow_up() */
+    bool has_warned;                     /* the log has said that positions are taken on trust */
+    uint64_t stamp_sent, stamp_heard;    /* the newest timestamps of signatures */
+    int64_t candidate_since_ns;          /* when `candidate_system` was first heard */
+    enum mavlink_message stopped_stream; /* the stream that we have turned off and must restore; 0 if none */
+    uint8_t stops_left;                  /* sendings left of the command to stop it; 0 once that is acknowledged */
+    bool restoring;                      /* the command to restore it has been sent */
+    uint8_t system, sequence;            /* the vehicle's system id, and the number of our next frame */
+    uint8_t candidate_system;            /* the first system heard in place of `system` */
+    bool is_system_final; /* `system` is final: it has been heard or learnt, or several others have been heard */
+    bool speaks_v1;       /* its last frame was MAVLink 1, so ours are too */
 };
 
+/* One moment, on both the monotonic clock and the wall clock. */
 struct instant {
     int64_t now_ns, wall_ns;
 };
 
-/* The frames that a notice calls for, of which there may be none. Returns their length. */
-size_t autopilot_encode(struct autopilot *pilot, const struct vehicle *vehicle, enum notice_kind kind,
+/* Writes the frames that a notice calls for, and takes them as sent. Returns their length, which may be 0. */
+size_t autopilot_encode(struct autopilot *session, const struct vehicle *vehicle, enum notice_kind kind,
                         struct instant instant, uint8_t bytes[AUTOPILOT_MAX_SEND]);
 
 enum frame_check {
-    FRAME_FORGED,
-    FRAME_STALE, /* signed, but by a clock that is far behind ours */
-    FRAME_REPLAYED,
-    FRAME_SAME_STAMP, /* stamped as the frame before it, as some senders do; it may be a copy */
+    FRAME_FORGED,     /* not signed with the vehicle's key or, if it has none, from an untrusted sender */
+    FRAME_STALE,      /* signed, but by a clock that is far behind ours */
+    FRAME_REPLAYED,   /* stamped before a frame that has been accepted */
+    FRAME_SAME_STAMP, /* stamped like the previous frame; some senders do that, but it may be a copy */
     FRAME_FRESH,
 };
 
-/* `trusted`: a vehicle with no key may speak from where the frame came. Counts those that are not to be acted on. */
-enum frame_check autopilot_check(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
+/*
+ * Authenticates a frame. `trusted` says whether its sender may speak for a vehicle that has no key. Only a FRAME_FRESH
+ * or FRAME_SAME_STAMP frame may be acted on, and the others are counted in `drops`.
+ */
+enum frame_check autopilot_check(struct autopilot *session, struct vehicle *vehicle, const struct mavlink_frame *frame,
                                  bool trusted, struct instant instant, struct drops *drops);
 
-/* For a frame that is not the vehicle's by its ids, and no other vehicle's. It may be why the vehicle is not heard. */
-void autopilot_note_unknown_sender(const struct autopilot *pilot, struct vehicle *vehicle,
+/* Takes a frame whose ids match no vehicle. If this vehicle is silent, notes those ids as the likely reason. */
+void autopilot_note_unknown_sender(const struct autopilot *session, struct vehicle *vehicle,
                                    const struct mavlink_frame *frame);
 
-/* For a frame of another system. True if that has been alone on the link for so long that it is now the vehicle. */
-bool autopilot_learn(struct autopilot *pilot, const struct mavlink_frame *frame, int64_t now_ns);
+/* Takes a frame from another system id. True if that id has been alone on the link long enough to be adopted. */
+bool autopilot_learn(struct autopilot *session, const struct mavlink_frame *frame, int64_t now_ns);
 
 /* Acts on a frame of the vehicle's own that has passed the check. Sets `note` to a phrase for the log, or to "". */
-void autopilot_take(struct autopilot *pilot, struct vehicle *vehicle, const struct mavlink_frame *frame,
+void autopilot_take(struct autopilot *session, struct vehicle *vehicle, const struct mavlink_frame *frame,
                     const struct incoming *incoming, char note[AUTOPILOT_MAX_NOTE]);
 
-/* After autopilot_take(): the requests that keep a stream dated and vouched for, if any. Returns their length. */
-size_t autopilot_follow_up(struct autopilot *pilot, const struct vehicle *vehicle, struct instant instant,
+/*
+ * Call it after autopilot_take(). Streamed positions can make polls unnecessary, so this writes the TIMESYNC and health
+ * requests that are due after a position. Returns their length, which may be 0.
+ */
+size_t autopilot_follow_up(struct autopilot *session, const struct vehicle *vehicle, struct instant instant,
                            uint8_t bytes[AUTOPILOT_MAX_SEND]);

@@ -1,9 +1,14 @@
 /*
- * When an autopilot's position was taken, by our clock, from its own time since boot. No I/O.
+ * Bounds the time, on our clock, at which an autopilot took a position. No I/O.
  *
- * The latest time is the position's arrival. The earliest follows from an anchor: the vehicle's clock read a certain
- * stamp no earlier than a certain time of ours. A clock that pauses or runs slow leaves that true, and only widens the
- * interval until the next anchor.
+ * A position carries a stamp, which is the autopilot's time since boot. The upper bound is the position's arrival. The
+ * lower bound is extrapolated from an anchor: the knowledge that the autopilot's clock showed a certain stamp no
+ * earlier than a certain time of ours. For example, the stamp in a TIMESYNC answer was read after our request left,
+ * however slow the link is.
+ *
+ * The extrapolation allows for a clock that runs slightly fast. A clock that pauses or runs slow leaves the bound true,
+ * and only widens the span until the next anchor. A clock that jumps ahead is noticed once a position seems to have
+ * been taken after it arrived. The anchor is then void, and nothing is dated until there is a new one.
  */
 #pragma once
 
@@ -11,21 +16,25 @@
 
 /* Where anchors come from, the weakest first. A link never goes back to a weaker source. */
 enum anchor_source {
-    ANCHOR_ARRIVALS, /* the quickest positions, on a link that answers nothing */
+    ANCHOR_ARRIVALS, /* the least delayed positions, on a link that answers nothing */
     ANCHOR_ACKS,     /* a position that follows the acknowledgement of a request */
-    ANCHOR_TIMESYNC,
+    ANCHOR_TIMESYNC, /* the answer to a TIMESYNC request */
 };
 
+/* The autopilot's clock showed `stamp_ns` no earlier than our time `earliest_ns`. */
 struct anchor {
     int64_t stamp_ns, earliest_ns;
 };
 
-/* The requests that an acknowledgement may be to, since it names none. */
+/*
+ * The requests that await acknowledgement. An acknowledgement does not say which request it answers, so it is assumed
+ * to answer the earliest, which gives the safest lower bound.
+ */
 struct request_batch {
-    int64_t first_ns, last_ns;
-    int64_t earlier_ns; /* when the batch before it began, if that was given up; or else `first_ns` */
-    int64_t waiting;
-    bool is_acked;
+    int64_t first_ns, last_ns; /* when the first and the last of them left */
+    int64_t earlier_ns;        /* when the batch before it began, if that was given up; or else `first_ns` */
+    int64_t waiting;           /* how many are still unacknowledged */
+    bool is_acked;             /* at least one has been acknowledged */
 };
 
 enum clock_change {
@@ -36,9 +45,10 @@ enum clock_change {
     CLOCK_CHANGES,
 };
 
+/* A change in the autopilot's clock, for the caller to act on and to log. */
 struct clock_news {
     enum clock_change change;
-    int64_t amount_ns; /* of a slip or a jump */
+    int64_t amount_ns; /* the size of a slip or a jump */
 };
 
 /* Starts zeroed. */
@@ -46,38 +56,39 @@ struct clock_sync {
     enum anchor_source source;
     bool has_anchor, is_void;
     struct anchor anchor;
-    struct anchor older, middle; /* earlier anchors, of which `older` precedes every stamp that is still dated */
-    int64_t ceiling_ns;          /* our time less the vehicle's was at most this when it last slipped */
+    struct anchor older, middle; /* earlier anchors, for a position stamped shortly before `anchor` */
+    int64_t max_offset_ns;       /* the tightest upper bound on our time minus the autopilot's since the last slip */
     int64_t next_stamp_ns;       /* a position stamped before this is a repeat, or has been overtaken */
     struct clock_news news;      /* stands until the caller clears it */
 
-    int64_t least_ts1, last_ts1; /* the range of our TIMESYNC requests that are still of use */
+    int64_t least_ts1, last_ts1; /* the range of our TIMESYNC requests whose answers are still of use */
 
     struct request_batch batch;
-    int64_t round_trip_ns;
-    bool has_ack;     /* one has come since the last position */
-    int64_t acked_ns; /* the request that it was to left no earlier than this */
+    int64_t round_trip_ns; /* from a batch's first request to its first acknowledgement */
+    bool has_ack;          /* an acknowledgement has come since the last position */
+    int64_t acked_ns;      /* the request that it answers left no earlier than this */
 
-    bool has_window;
-    int64_t window_end_ns, quickest_ns; /* the least of arrival less stamp in the window */
+    bool has_window;                    /* for ANCHOR_ARRIVALS: a window of positions is open */
+    int64_t window_end_ns, quickest_ns; /* `quickest_ns` is the least of arrival minus stamp in the window */
 };
 
-/* Whether a stream of positions calls for a TIMESYNC request. */
+/* Whether it is time for another TIMESYNC request, given that positions are arriving. */
 bool clock_sync_is_due(const struct clock_sync *clock, int64_t now_ns);
 /* Returns the `ts1` of a TIMESYNC request that leaves no earlier than `now_ns`. */
 int64_t clock_sync_ask(struct clock_sync *clock, int64_t now_ns);
-/* Ignores an answer to anyone else's request. */
+/* Makes an anchor from a TIMESYNC answer. Ignores one that is repeated, overtaken or for anyone else's request. */
 void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp_ns, struct time_span arrival);
 
-/* For each REQUEST_MESSAGE command, and each acknowledgement of one. */
+/* Call these for each REQUEST_MESSAGE command that is sent, and for each acknowledgement of one. */
 void clock_sync_note_request(struct clock_sync *clock, int64_t now_ns);
 void clock_sync_note_ack(struct clock_sync *clock, struct time_span arrival);
 
 enum sync_result {
     SYNC_DATED,
-    SYNC_UNSYNCHRONISED,
-    SYNC_OLD, /* its stamp is repeated, overtaken, or well before the anchor */
+    SYNC_UNSYNCHRONISED, /* there is no valid anchor */
+    SYNC_OLD,            /* the stamp is repeated, overtaken, or well before the anchor */
 };
 
+/* Dates a position with the stamp `boot_ms`. Sets `taken` only if the result is SYNC_DATED. */
 enum sync_result clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
                                  struct time_span *taken);

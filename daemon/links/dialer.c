@@ -9,25 +9,25 @@
 
 enum dialer_phase {
     DIALER_IDLE,
-    DIALER_WAITING,
+    DIALER_WAITING, /* for the timer to begin the next attempt */
     DIALER_RESOLVING,
     DIALER_CONNECTING,
-    DIALER_CONNECTED,
+    DIALER_CONNECTED, /* for UDP, the host has been looked up */
 };
 
 struct dialer {
     struct links *links;
-    struct route *route;
+    struct route *route; /* NULL once the dialer is discarded */
     struct connection *connection;
-    uv_timer_t timer;
+    uv_timer_t timer; /* the back-off delay, or the timeout while connecting */
     union {
         uv_getaddrinfo_t resolve;
         uv_connect_t connect;
     } request;
     enum dialer_phase phase;
-    unsigned holds;    /* its timer, and any request under way */
-    unsigned failures; /* since the way last worked */
-    uint64_t delay_ms;
+    unsigned references; /* one for the timer, and one for a request under way */
+    unsigned failures;   /* since a connection last brought any bytes */
+    uint64_t delay_ms;   /* the next back-off delay */
 };
 
 struct dialer *dialer_new(struct links *links, struct route *route)
@@ -35,7 +35,7 @@ struct dialer *dialer_new(struct links *links, struct route *route)
     struct dialer *dialer = malloc(sizeof *dialer);
     if (!dialer)
         return NULL;
-    *dialer = (struct dialer){.links = links, .route = route, .holds = 1, .delay_ms = DIAL_FIRST_DELAY_MS};
+    *dialer = (struct dialer){.links = links, .route = route, .references = 1, .delay_ms = DIAL_FIRST_DELAY_MS};
     uv_timer_init(links->loop, &dialer->timer);
     dialer->timer.data = dialer;
     return dialer;
@@ -43,7 +43,7 @@ struct dialer *dialer_new(struct links *links, struct route *route)
 
 static void dialer_release(struct dialer *dialer)
 {
-    if (--dialer->holds == 0)
+    if (--dialer->references == 0)
         free(dialer);
 }
 
@@ -52,12 +52,12 @@ static void dialer_on_timer_closed(uv_handle_t *timer)
     dialer_release(timer->data);
 }
 
-/* False if the dialer was discarded meanwhile, and so may be gone. */
+/* Drops the reference of a finished request. False if the dialer was discarded meanwhile, and so may be freed. */
 static bool dialer_end_request(struct dialer *dialer)
 {
     bool wanted = dialer->route != NULL;
     if (wanted)
-        dialer->holds--;
+        dialer->references--;
     else
         dialer_release(dialer);
     return wanted;
@@ -98,6 +98,7 @@ static void dialer_back_off(struct dialer *dialer)
     dialer->delay_ms = MIN(dialer->delay_ms + dialer->delay_ms / 2, DIAL_MAX_DELAY_MS);
 }
 
+/* Only the first failure in a row is logged. If there is a connection, the back-off begins once that has closed. */
 static void dialer_fail(struct dialer *dialer, int status)
 {
     if (dialer->failures++ == 0 && !dialer->links->closing) {
@@ -127,6 +128,7 @@ static void dialer_on_connected(uv_connect_t *request, int status)
     if (!dialer_end_request(dialer))
         return;
     if (status < 0) {
+        /* The timeout closes the connection, which cancels the request. */
         dialer_fail(dialer, status == UV_ECANCELED ? UV_ETIMEDOUT : status);
         return;
     }
@@ -148,12 +150,12 @@ static int dialer_connect(struct dialer *dialer, const union endpoint *remote)
     uv_timer_start(&dialer->timer, dialer_on_due, DIAL_TIMEOUT_MS, 0);
     int status = uv_tcp_connect(&dialer->request.connect, &dialer->connection->stream.handle.tcp, &remote->any,
                                 dialer_on_connected);
-    dialer->holds += status == 0;
+    dialer->references += status == 0;
     return status;
 }
 
-/* Each failure moves on to the host's next address. */
-static int dialer_use(struct dialer *dialer, const struct addrinfo *found)
+/* Uses the result of a look-up. TCP picks among the host's addresses by the count of failures; UDP takes the first. */
+static int dialer_use_addresses(struct dialer *dialer, const struct addrinfo *found)
 {
     const struct address *address = &dialer_spec(dialer)->address;
     union endpoint endpoints[MAX_ENDPOINTS];
@@ -162,7 +164,7 @@ static int dialer_use(struct dialer *dialer, const struct addrinfo *found)
         return UV_EAI_NODATA;
     if (address->kind == ADDRESS_TCP)
         return dialer_connect(dialer, &endpoints[dialer->failures % count]);
-    int status = route_aim_udp(dialer->links, dialer->route, &endpoints[0]);
+    int status = route_set_udp_remote(dialer->links, dialer->route, &endpoints[0]);
     if (status == 0)
         dialer->phase = DIALER_CONNECTED;
     return status;
@@ -176,7 +178,7 @@ static void dialer_on_resolved(uv_getaddrinfo_t *request, int status, struct add
         return;
     }
     if (status == 0)
-        status = dialer_use(dialer, found);
+        status = dialer_use_addresses(dialer, found);
     uv_freeaddrinfo(found);
     if (status < 0)
         dialer_fail(dialer, status);
@@ -192,7 +194,7 @@ static int dialer_attempt(struct dialer *dialer)
     dialer->request.resolve.data = dialer;
     int status = uv_getaddrinfo(dialer->links->loop, &dialer->request.resolve, dialer_on_resolved, address->host, NULL,
                                 &(struct addrinfo){.ai_socktype = SOCK_STREAM});
-    dialer->holds += status == 0;
+    dialer->references += status == 0;
     return status;
 }
 

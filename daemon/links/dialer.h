@@ -1,14 +1,14 @@
-/* Opens the way to a vehicle that has an address: looks up its host, connects, and tries again with back-off. */
+/* Makes an outbound vehicle reachable: looks up its host, connects if it uses TCP, and retries with back-off. */
 #pragma once
 
 #include "daemon/links/links_internal.h"
 
 struct dialer;
 
-/* Idle until roused. NULL if memory runs out. */
+/* The dialer is idle until dialer_start(). NULL if memory runs out. */
 struct dialer *dialer_new(struct links *links, struct route *route);
-/* Hangs up and forgets the route. It frees itself once the loop is done with it. */
+/* Closes any connection and forgets the route. The dialer frees itself once libuv's callbacks have run. */
 void dialer_discard(struct dialer *dialer);
 
-/* Begins to call. Does nothing if an attempt is under way or planned. */
+/* Begins an attempt. Does nothing if one is planned or under way, or if the dialer is connected. */
 void dialer_start(struct dialer *dialer);

@@ -14,50 +14,52 @@ void health_reports_take(struct health_reports *health, const struct mavlink_fra
     mavlink_estimate_take(&health->estimate, frame, arrival.earliest_ns);
 }
 
-static int64_t unheard_repeat(const struct health_reports *health)
+static int64_t missing_report_interval(const struct health_reports *health)
 {
     return health->has_given_up ? HEALTH_RARE_REPEAT_NS : HEALTH_REPEAT_NS;
 }
 
-/* After how long to ask again, if `message` is wanted now; or else 0. */
-static int64_t report_repeat(const struct health_reports *health, enum mavlink_report_kind kind,
-                             enum mavlink_message message, int64_t now_ns)
+/* Returns 0 if `message` need not be requested now, or else how long to wait before requesting it again. */
+static int64_t report_request_interval(const struct health_reports *health, enum mavlink_report_kind kind,
+                                       enum mavlink_message message, int64_t now_ns)
 {
     const struct mavlink_report *report = &health->estimate.reports[kind];
     if (!report->message)
-        return unheard_repeat(health);
+        return missing_report_interval(health);
     return report->message == message && now_ns - report->time_ns > HEALTH_REFRESH_NS ? HEALTH_REPEAT_NS : 0;
 }
 
 size_t health_reports_choose_requests(struct health_reports *health, int64_t now_ns,
-                                      enum mavlink_message messages[HEALTH_REPORT_KINDS])
+                                      enum mavlink_message messages[HEALTH_REQUEST_KINDS])
 {
     /* A vehicle that has never been heard may be switched off, and its silence says nothing. */
     if (!health->rounds && !health->is_heard)
         return 0;
     const struct mavlink_estimate *estimate = &health->estimate;
     enum mavlink_message estimator = estimate->reports[MAVLINK_REPORT_ESTIMATOR].message;
+    /* ArduPilot reports on its estimator in EKF_STATUS_REPORT, so it is not asked for ESTIMATOR_STATUS. */
     if (!estimator && estimate->firmware == MAVLINK_FIRMWARE_ARDUPILOT)
         estimator = MAVLINK_EKF_STATUS;
     const struct {
         enum mavlink_message message;
         int64_t repeat_ns;
-    } questions[HEALTH_REPORT_KINDS] = {
-        {MAVLINK_HEARTBEAT, estimate->firmware ? 0 : unheard_repeat(health)},
-        {MAVLINK_SYS_STATUS, report_repeat(health, MAVLINK_REPORT_SENSORS, MAVLINK_SYS_STATUS, now_ns)},
-        {MAVLINK_GPS_RAW, report_repeat(health, MAVLINK_REPORT_GPS, MAVLINK_GPS_RAW, now_ns)},
-        {MAVLINK_EKF_STATUS, report_repeat(health, MAVLINK_REPORT_ESTIMATOR, MAVLINK_EKF_STATUS, now_ns)},
-        {MAVLINK_ESTIMATOR_STATUS, estimator == MAVLINK_EKF_STATUS ? 0
-                                                                   : report_repeat(health, MAVLINK_REPORT_ESTIMATOR,
-                                                                                   MAVLINK_ESTIMATOR_STATUS, now_ns)},
+    } requests[HEALTH_REQUEST_KINDS] = {
+        {MAVLINK_HEARTBEAT, estimate->firmware ? 0 : missing_report_interval(health)},
+        {MAVLINK_SYS_STATUS, report_request_interval(health, MAVLINK_REPORT_SENSORS, MAVLINK_SYS_STATUS, now_ns)},
+        {MAVLINK_GPS_RAW, report_request_interval(health, MAVLINK_REPORT_GPS, MAVLINK_GPS_RAW, now_ns)},
+        {MAVLINK_EKF_STATUS, report_request_interval(health, MAVLINK_REPORT_ESTIMATOR, MAVLINK_EKF_STATUS, now_ns)},
+        {MAVLINK_ESTIMATOR_STATUS,
+         estimator == MAVLINK_EKF_STATUS
+             ? 0
+             : report_request_interval(health, MAVLINK_REPORT_ESTIMATOR, MAVLINK_ESTIMATOR_STATUS, now_ns)},
         {MAVLINK_HOME_POSITION, health->wants_home && !estimate->has_home ? HEALTH_REFRESH_NS : 0},
     };
     size_t count = 0;
-    for (int i = 0; i < HEALTH_REPORT_KINDS; i++) {
-        if (!questions[i].repeat_ns || now_ns < health->next_ask_ns[i])
+    for (int i = 0; i < HEALTH_REQUEST_KINDS; i++) {
+        if (!requests[i].repeat_ns || now_ns < health->next_ask_ns[i])
             continue;
-        health->next_ask_ns[i] = now_ns + questions[i].repeat_ns;
-        messages[count++] = questions[i].message;
+        health->next_ask_ns[i] = now_ns + requests[i].repeat_ns;
+        messages[count++] = requests[i].message;
     }
     if (count > 0 && health->is_heard && health->rounds < FIRST_CONTACT_ROUNDS) {
         if (health->rounds++ == 0)
@@ -67,6 +69,7 @@ size_t health_reports_choose_requests(struct health_reports *health, int64_t now
     return count;
 }
 
+/* Returns how many of the two reports that matter most, the GPS's and the estimator's, have ever come. */
 static int reports_count(const struct health_reports *health)
 {
     const struct mavlink_report *reports = health->estimate.reports;
@@ -82,7 +85,7 @@ bool health_reports_is_on_trust(const struct health_reports *health)
 enum mavlink_doubt health_reports_judge(struct health_reports *health, enum mavlink_message message,
                                         int64_t earliest_ns, int64_t now_ns)
 {
-    /* Going by when the position was taken leaves a slow link the time to answer. */
+    /* The wait is measured to when the position was taken, not to now, which leaves a slow link time to answer. */
     health->has_given_up |=
         health->rounds == FIRST_CONTACT_ROUNDS && earliest_ns >= health->first_ask_ns + HEALTH_FIRST_CONTACT_NS;
     enum mavlink_doubt doubt = mavlink_estimate_judge(&health->estimate, message, now_ns, rules);

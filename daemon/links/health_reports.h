@@ -1,34 +1,40 @@
-/* Which reports to ask of a live autopilot, and when to stop waiting for those that never come. No I/O. */
+/*
+ * Decides which health reports to request from an autopilot, and when to stop waiting for those that never come.
+ * proto/mavlink_estimate.h interprets the reports. No I/O.
+ *
+ * At first contact, positions are withheld until both the GPS and the estimator have been reported on, or until several
+ * rounds of requests have failed to bring the reports. From then on the missing ones are requested only rarely.
+ */
 #pragma once
 
 #include "daemon/base/dated_reading.h"
 #include "proto/mavlink_estimate.h"
 
 enum {
-    HEALTH_REPORT_KINDS = 6
+    HEALTH_REQUEST_KINDS = 6 /* the messages that may be requested */
 };
 
 /* Starts zeroed. */
 struct health_reports {
     struct mavlink_estimate estimate;
-    int64_t next_ask_ns[HEALTH_REPORT_KINDS];
-    int64_t first_ask_ns;
-    int rounds;        /* of asking at first contact, not counting those over a silent link */
-    bool is_heard;     /* since the last such round */
-    bool has_given_up; /* on the reports that have never come */
-    bool wants_home;
+    int64_t next_ask_ns[HEALTH_REQUEST_KINDS]; /* before this time, that message is not requested again */
+    int64_t first_ask_ns;                      /* when the first round of requests left */
+    int rounds;        /* rounds of requests at first contact, not counting those over a silent link */
+    bool is_heard;     /* a frame has come since the last such round */
+    bool has_given_up; /* reports that have never come are no longer waited for */
+    bool wants_home;   /* set by the caller while a height is withheld for lack of a home position */
 };
 
-/* For every frame of the vehicle's own. */
+/* Call it for every accepted frame from the vehicle. */
 void health_reports_take(struct health_reports *health, const struct mavlink_frame *frame, struct time_span arrival);
 
 /* Gives the messages to request now, and takes them as requested. Returns how many there are. */
 size_t health_reports_choose_requests(struct health_reports *health, int64_t now_ns,
-                                      enum mavlink_message messages[HEALTH_REPORT_KINDS]);
+                                      enum mavlink_message messages[HEALTH_REQUEST_KINDS]);
 
 /*
- * For a position that came as `message`, and was taken no earlier than `earliest_ns`. After MAVLINK_DOUBT_UNREPORTED
- * or MAVLINK_DOUBT_STALE, a report may still vouch for it.
+ * Checks a position that came as `message`, and was taken no earlier than `earliest_ns`. After MAVLINK_DOUBT_UNREPORTED
+ * or MAVLINK_DOUBT_STALE, a later report may still make the position acceptable.
  */
 enum mavlink_doubt health_reports_judge(struct health_reports *health, enum mavlink_message message,
                                         int64_t earliest_ns, int64_t now_ns);

@@ -1,4 +1,4 @@
-/* What the readers of both wire protocols are told about the bytes at hand. They know no sockets. */
+/* The interface between the sockets and the code for the two wire protocols, which does no I/O of its own. */
 #pragma once
 
 #include <string.h>
@@ -7,19 +7,20 @@
 #include "daemon/fleet/fleet.h"
 #include "daemon/links/text_auth.h"
 
-/* Where the bytes of one sender go. */
+/* The context in which received bytes are handled: when they came, who sent them, and where the results go. */
 struct incoming {
     struct fleet *fleet;
     struct drops *drops;
-    struct time_span arrival; /* of the bytes at hand */
-    bool saw_unasked;         /* set by the text protocol */
-    void *sender;
+    struct time_span arrival; /* when the bytes reached this machine */
+    bool saw_unasked;         /* set by the text protocol when it meets an unasked STATE line */
+    void *sender;             /* the context for the callbacks below */
     /* Whether the line may be acted on. NULL admits all. */
     bool (*admit)(void *sender, struct vehicle *vehicle, struct parsed_line parsed);
-    /* The sender says that it is this vehicle. */
+    /* Called for an admitted HELLO, by which the sender asks for this vehicle's polls. */
     void (*on_hello)(void *sender, struct vehicle *vehicle);
 };
 
+/* Returns the index of the state variable with that name, or -1. */
 static inline int model_find_state(const struct model_spec *model, const char *name)
 {
     for (int i = 0; i < model->state_count; i++)

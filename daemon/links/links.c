@@ -1,3 +1,4 @@
+/* Opens the sockets and routes, and dispatches what is received to the text protocol or to the MAVLink router. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,21 +27,24 @@ static void links_on_datagram(void *context, struct udp_socket *socket, const un
         text_read_datagram(&incoming, bytes, count);
 }
 
-/* The messages of one read. The sender's `arrival` is that of the next. */
-struct messages {
+/*
+ * Dates the messages of one TCP read. The first may have begun in an earlier read, and so has its own span.
+ * `sender.arrival` holds that span at first, and `rest` once the first message has been handled.
+ */
+struct stream_messages {
     struct sender sender;
     struct time_span rest;
 };
 
 static void messages_take_frame(void *context, const struct mavlink_frame *frame)
 {
-    struct messages *messages = context;
+    struct stream_messages *messages = context;
     mavlink_router_take(&messages->sender, frame);
     if (frame)
         messages->sender.arrival = messages->rest;
 }
 
-static void messages_take_lines(struct messages *messages, char *bytes, size_t count)
+static void messages_take_lines(struct stream_messages *messages, char *bytes, size_t count)
 {
     struct sender *sender = &messages->sender;
     struct incoming incoming = sender_incoming(sender);
@@ -55,7 +59,7 @@ static void messages_take_lines(struct messages *messages, char *bytes, size_t c
 
 static void links_on_stream_read(struct connection *connection, struct read_spans spans, char *bytes, size_t count)
 {
-    struct messages messages = {
+    struct stream_messages messages = {
         {.links = connection->links, .connection = connection, .remote = &connection->peer, .arrival = spans.first},
         spans.rest};
     if (connection->mavlink)
@@ -64,10 +68,10 @@ static void links_on_stream_read(struct connection *connection, struct read_span
         messages_take_lines(&messages, bytes, count);
 }
 
+/* At the limit on connections, a new one is admitted only if an unused one can be closed to make room. */
 static struct stream *links_admit(struct links *links, bool mavlink)
 {
-    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS &&
-        !connections_evict_unknown_sender(links))
+    if (links->connection_count >= fleet_size(links->fleet) + SPARE_CONNECTIONS && !connections_evict_unused(links))
         return NULL;
     struct connection *connection = connection_new(links, NULL, mavlink);
     return connection ? &connection->stream : NULL;
@@ -125,16 +129,17 @@ bool links_open(struct links *links, const struct daemon_spec *spec, struct erro
     return true;
 }
 
-static int route_aim(struct links *links, struct route *route)
+/* If the vehicle has an address, gives its route a UDP socket or a dialer. Returns 0 or a libuv error. */
+static int route_open_outbound(struct links *links, struct route *route)
 {
     const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
     if (spec->address.kind == ADDRESS_NONE || route->socket || route->dialer)
         return 0;
     union endpoint remote;
     if (spec->address.kind == ADDRESS_UDP && endpoint_parse(&remote, &spec->address))
-        return route_aim_udp(links, route, &remote);
+        return route_set_udp_remote(links, route, &remote);
     route->dialer = dialer_new(links, route);
-    /* The others are called at their first poll, which spreads the calls. */
+    /* Other vehicles are dialled at their first poll, which spreads the attempts over time. */
     if (route->dialer && spec->manual_start)
         dialer_start(route->dialer);
     return route->dialer ? 0 : UV_ENOMEM;
@@ -144,7 +149,7 @@ static int route_open(struct links *links, struct vehicle *vehicle)
 {
     struct route *route = vehicle_get_route(vehicle);
     if (route)
-        return route_aim(links, route);
+        return route_open_outbound(links, route);
     route = calloc(1, sizeof *route + (vehicle_get_spec(vehicle)->key ? sizeof *route->seal : 0));
     if (!route)
         return UV_ENOMEM;
@@ -154,7 +159,7 @@ static int route_open(struct links *links, struct vehicle *vehicle)
         return UV_ENOMEM;
     }
     vehicle_set_route(vehicle, route);
-    return route_aim(links, route);
+    return route_open_outbound(links, route);
 }
 
 bool links_open_routes(struct links *links, struct error *error)
@@ -175,7 +180,7 @@ static bool key_equals(const struct key *first, const struct key *second)
     return first && second ? memcmp(first->bytes, second->bytes, sizeof first->bytes) == 0 : first == second;
 }
 
-/* The fields are left out, as a route keeps nothing of them. */
+/* The mapping of fields to states is not compared, because the route keeps nothing that depends on it. */
 static bool mavlink_equals(const struct mavlink_spec *first, const struct mavlink_spec *second)
 {
     if (!first || !second)
@@ -189,7 +194,7 @@ void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec)
 {
     struct route *route = vehicle_get_route(vehicle);
     const struct vehicle_spec *before = vehicle_get_spec(vehicle);
-    /* A way that was learnt under another key may lead to whoever held that key. */
+    /* A new key also voids the route, which may lead to whoever held the old key. */
     if (!route || (spec && address_equals(&before->address, &spec->address) && key_equals(before->key, spec->key) &&
                    mavlink_equals(before->mavlink, spec->mavlink)))
         return;

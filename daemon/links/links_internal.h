@@ -1,4 +1,9 @@
-/* The transport's own state, shared by the files of this folder alone. */
+/*
+ * The transport's own state, shared by the files of this folder alone.
+ *
+ * A vehicle is outbound if the config gives its address, so that the daemon contacts it. Otherwise it is inbound: it
+ * contacts the daemon, and its route is learnt from where its messages come from.
+ */
 #pragma once
 
 #include "daemon/links/incoming.h"
@@ -9,21 +14,25 @@
 
 enum {
     MAX_UDP_SOCKETS = 64,
-    PEER_LISTS = UINT8_MAX + 1,
+    PEER_LISTS = UINT8_MAX + 1, /* one for each MAVLink system id */
 };
 
 struct connection;
 
-/* The way to one vehicle: a connection, or a socket and an address, or neither. */
+/*
+ * Where messages for one vehicle are sent: over a TCP connection, or through a UDP socket to `remote`. While the
+ * vehicle cannot be reached, neither is set. The route owns its dialer and its MAVLink peer, but not the connection or
+ * the socket.
+ */
 struct route {
     struct vehicle *vehicle;
     struct connection *connection;
-    LIST_ENTRY(route) siblings; /* on the same connection */
+    LIST_ENTRY(route) siblings; /* the routes on the same connection */
     struct udp_socket *socket;
     union endpoint remote;
-    uint32_t order;               /* keeps its datagrams in order */
-    struct dialer *dialer;        /* if we call it over TCP, or by a host name */
-    struct mavlink_peer *mavlink; /* if it speaks MAVLink */
+    uint32_t order;               /* keeps its datagrams in order; see send_queue_add() */
+    struct dialer *dialer;        /* for an outbound vehicle on TCP or with a host name, or else NULL */
+    struct mavlink_peer *mavlink; /* NULL if the vehicle speaks the text protocol */
     struct seal_end seal[];       /* one if the vehicle has a key, and otherwise none */
 };
 
@@ -41,17 +50,18 @@ struct links {
     struct fleet *fleet;
     struct log *log;
     struct drops *drops;
-    /* Where the ports and connections hand what they have read. */
+    /* The ports and connections pass what they have read to these callbacks. */
     udp_datagram_handler *on_datagram;
     void (*on_stream_read)(struct connection *connection, struct read_spans spans, char *bytes, size_t count);
     struct listener listener, mavlink_listener;
-    struct mavlink_peers callers[PEER_LISTS], called[PEER_LISTS]; /* MAVLink vehicles, by system id and by port */
+    /* The MAVLink vehicles: inbound ones by system id, and outbound ones hashed by their remote port. */
+    struct mavlink_peers inbound_peers[PEER_LISTS], outbound_peers[PEER_LISTS];
     LIST_HEAD(, connection) connections;
     size_t connection_count;
-    TAILQ_HEAD(, connection) unrouted; /* those that called us and lead to no vehicle, the oldest first */
-    uv_timer_t sweeper;
-    struct mavlink_ids own_ids;
-    bool trusts_all; /* vehicles with no key may speak from beyond loopback */
+    TAILQ_HEAD(, connection) unrouted; /* inbound connections that carry no route, the oldest first */
+    uv_timer_t sweeper;                /* closes unrouted connections that are idle */
+    struct mavlink_ids own_ids;        /* the daemon's ids in the frames that it sends */
+    bool trusts_all;                   /* vehicles with no key may speak from beyond loopback */
     struct port ports[MAX_UDP_SOCKETS];
     size_t port_count;
     struct loop_turns turns;

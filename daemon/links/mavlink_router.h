@@ -1,15 +1,15 @@
-/* Leads MAVLink frames to their vehicles, by the link that they came over and their system id. */
+/* Dispatches MAVLink frames to their vehicles, by the address that they came from and by their system id. */
 #pragma once
 
 #include "daemon/links/route.h"
 #include "proto/mavlink.h"
 
-/* Gives the route of a MAVLink vehicle its line. False if memory runs out. */
+/* Creates the peer for the route of a MAVLink vehicle. False if memory runs out. */
 bool mavlink_router_add(struct links *links, struct route *route);
-/* Restores a stream that we have stopped, and frees the line. Does nothing to a route that has none. */
+/* Restores a position stream that we have stopped, and frees the peer. Does nothing if the route has no peer. */
 void mavlink_router_remove(struct route *route);
 
 enum delivery mavlink_router_send(struct route *route, enum notice_kind kind);
 
-/* A mavlink_handler, whose context is a sender. */
+/* A mavlink_handler, whose context is a struct sender. */
 void mavlink_router_take(void *context, const struct mavlink_frame *frame);

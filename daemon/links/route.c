@@ -34,12 +34,15 @@ static void sender_on_hello(void *context, struct vehicle *vehicle)
 {
     const struct sender *sender = context;
     struct route *route = vehicle_get_route(vehicle);
-    /* An address in the config is the operator's word, and no HELLO overrides it. */
+    /* A HELLO never overrides an address that the config gives. */
     bool moved = vehicle_get_spec(vehicle)->address.kind == ADDRESS_NONE && route_follow(route, sender);
     fleet_note_hello(sender->links->fleet, vehicle, moved);
 }
 
-/* Goes back the way that the line came, and is no longer than it: so a replay gains neither a route nor volume. */
+/*
+ * Answers a line that has a stale seal. That line may be a replay, so the SYNC goes back to its sender and the route
+ * does not move. The SYNC is no longer than the line, so it cannot be used to amplify traffic.
+ */
 static void sender_sync(const struct sender *sender, struct route *route, const struct seal *stale)
 {
     const struct vehicle_spec *spec = vehicle_get_spec(route->vehicle);
@@ -51,7 +54,7 @@ static void sender_sync(const struct sender *sender, struct route *route, const 
         udp_send(sender->socket, sender->remote, &route->order, line, length);
 }
 
-/* The config is checked for this as well, but a socket can outlast the config that opened it. */
+/* Loading the config checks the same rule, but a listening socket can outlast the config that opened it. */
 bool sender_is_trusted(const struct sender *sender)
 {
     return sender->links->trusts_all || endpoint_is_loopback(sender->remote);

@@ -3,7 +3,7 @@
 
 #include "daemon/links/links_internal.h"
 
-/* Whoever sent the bytes at hand: an address, over a connection or else a socket. */
+/* The source of received bytes: a remote address, and either the TCP connection or the UDP socket that they came by. */
 struct sender {
     struct links *links;
     struct connection *connection;
@@ -12,12 +12,13 @@ struct sender {
     struct time_span arrival;
 };
 
+/* The result points to `sender`, and must not outlive it. */
 struct incoming sender_incoming(struct sender *sender);
 
-/* Whether a vehicle with no key may speak from there. */
+/* Whether the sender may speak for a vehicle that has no key. */
 bool sender_is_trusted(const struct sender *sender);
 
-/* Leads the route back to the sender. True if that has changed it. */
+/* Points the route at the sender. True if that has changed the route. */
 bool route_follow(struct route *route, const struct sender *sender);
-/* With no way to the vehicle, it begins to call. */
+/* If the vehicle cannot be reached at present, this sends nothing and starts the route's dialer, if it has one. */
 enum delivery route_send(struct route *route, const char *bytes, size_t count);

@@ -9,7 +9,7 @@
 #include "daemon/links/text_protocol.h"
 
 enum {
-    MAX_UNSENT_BYTES = 65536, /* bytes, beyond the kernel's buffer; by then the polls in it are stale */
+    MAX_UNSENT_BYTES = 65536, /* queued beyond the kernel's buffer; by then the polls in the queue are out of date */
 };
 
 static void connection_dequeue(struct connection *connection)
@@ -39,6 +39,7 @@ static void connections_sweep(uv_timer_t *timer)
         uv_timer_stop(timer);
 }
 
+/* Puts an inbound connection that carries no route on the `unrouted` list, where it can time out. */
 static void connection_enqueue(struct connection *connection)
 {
     struct links *links = connection->links;
@@ -51,7 +52,7 @@ static void connection_enqueue(struct connection *connection)
         uv_timer_start(&links->sweeper, connections_sweep, CONNECTION_SWEEP_MS, CONNECTION_SWEEP_MS);
 }
 
-bool connections_evict_unknown_sender(struct links *links)
+bool connections_evict_unused(struct links *links)
 {
     struct connection *oldest = TAILQ_FIRST(&links->unrouted);
     while (oldest && oldest->admitted_ns)
@@ -86,7 +87,10 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
     if (!connection->heard)
         uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
-    /* A line waits for its end, and by then the sniffer has decided. A frame could lie within a request line. */
+    /*
+     * Text can be passed on while the sniffer is undecided, because it decides before any non-blank line ends. A
+     * MAVLink frame could lie inside a request line, so for MAVLink such bytes are discarded.
+     */
     if (!connection->mavlink || sniffing == SNIFFING_OTHER)
         connection->links->on_stream_read(connection, spans, bytes, count);
 }
@@ -116,7 +120,7 @@ static void connection_on_closed(struct stream *stream)
 
 struct connection *connection_new(struct links *links, struct dialer *dialer, bool mavlink)
 {
-    /* A vehicle that has stopped sending can answer no poll, so its end is the connection's. */
+    /* A vehicle that has shut down its sending side can answer no poll, so the end of input closes the connection. */
     static const struct stream_handlers handlers = {.on_begin = connection_on_begin,
                                                     .on_bytes = connection_on_bytes,
                                                     .on_end = stream_close,

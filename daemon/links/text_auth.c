@@ -4,6 +4,7 @@
 
 _Static_assert((int)KEY_BYTES == (int)SEAL_KEY_BYTES, "a key file holds the key of a seal");
 
+/* Draws the daemon's nonce for this vehicle at first use. */
 static struct seal_end *end_prepare(struct seal_end *end)
 {
     end->side = SEAL_DAEMON;
@@ -29,9 +30,10 @@ enum auth_result text_auth_check(struct seal_end *end, const struct key *key, st
         return auth_drop(drops, DROP_UNAUTHENTICATED);
     if (check == SEAL_STALE) {
         drops->counts[DROP_STALE_SEAL]++;
+        /* A SYNC is never answered with another, or the two ends could exchange them for ever. */
         return verb == TELEMETRY_SYNC ? AUTH_DROP : AUTH_SYNC;
     }
-    /* A reply names its tick. Every other line speaks of the present, which an overtaken one no longer does. */
+    /* A reply names its tick, so it may come out of order. Any other line describes the present, and may not. */
     bool is_reply = verb == TELEMETRY_STATE && parsed.message->run;
     return check == SEAL_FRESH || (check == SEAL_OVERTAKEN && is_reply) ? AUTH_ADMIT : auth_drop(drops, DROP_REPLAYED);
 }

@@ -66,17 +66,20 @@ static void text_take_state(struct incoming *incoming, struct vehicle *vehicle, 
         incoming->drops->counts[message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE]++;
         return;
     }
-    /* A reply was sent at some time between its poll and its arrival. */
+    /*
+     * A reply was sent between its poll and its arrival, and an unasked line just before its arrival. For a poll that
+     * was never sent, `earliest` is NEVER, and the reply is dropped below.
+     */
     int64_t earliest =
         message->run ? vehicle_poll_time(vehicle, message->tick) : incoming->arrival.earliest_ns - TEXT_TRANSIT_NS;
     struct dated_reading reading = {
         .taken = {earliest, incoming->arrival.latest_ns}, .is_reply = message->run != NULL, .poll = message->tick};
-    bool is_sound = values_read(&reading, model, message) && age_apply(&reading.taken, message);
-    enum link_fault_kind fault = !is_sound          ? LINK_FAULT_GARBLED
+    bool is_valid = values_read(&reading, model, message) && age_apply(&reading.taken, message);
+    enum link_fault_kind fault = !is_valid          ? LINK_FAULT_GARBLED
                                  : reading.reported ? LINK_FAULT_NONE
                                                     : LINK_FAULT_NO_STATES;
     fleet_note_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
-    if (!is_sound)
+    if (!is_valid)
         incoming->drops->counts[DROP_MALFORMED]++;
     else if (earliest > incoming->arrival.latest_ns || !fleet_take_reading(incoming->fleet, vehicle, &reading))
         incoming->drops->counts[DROP_UNUSED_SAMPLE]++;
@@ -96,8 +99,8 @@ static void text_take_message(struct incoming *incoming, struct parsed_line pars
         return;
     if (message->verb == TELEMETRY_HELLO)
         incoming->on_hello(incoming->sender, vehicle);
-    else if (message->verb ==
-             TELEMETRY_SYNC) /* it has refused our last line; anyone can provoke that, so no route moves */
+    /* The vehicle has refused our last line, so that is repeated. Anyone can provoke a SYNC, so the route stays. */
+    else if (message->verb == TELEMETRY_SYNC)
         fleet_note_hello(incoming->fleet, vehicle, true);
     else
         text_take_state(incoming, vehicle, message);
@@ -110,7 +113,7 @@ static void text_take_line(void *context, char *line, size_t length)
     struct seal seal;
     char text[LINES_MAX_LENGTH];
     bool sealed = line && seal_read(line, length, &seal);
-    if (sealed) { /* parsing cuts up what the MAC covers */
+    if (sealed) { /* parse a copy, because parsing changes the bytes and the MAC is checked later */
         length = seal.text_length;
         line = memcpy(text, line, length);
     }

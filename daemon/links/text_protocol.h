@@ -4,10 +4,11 @@
 #include "daemon/links/incoming.h"
 #include "proto/line_reader.h"
 
-/* Returns the length of the line; 0 if it does not fit. */
+/* Writes the unsealed line for a notice, and returns its length; 0 if it does not fit. */
 size_t text_encode(const struct notice *notice, char *buffer, size_t size);
 
-/* These two may change the bytes; the first also bytes[count]. `lines` holds the unfinished line of the stream. */
+/* Acts on each line of a datagram. It may change the bytes, bytes[count] included. */
 void text_read_datagram(struct incoming *incoming, char *bytes, size_t count);
+/* Acts on each line that the bytes complete, and may change them. `lines` holds the stream's unfinished line. */
 void text_read_stream(struct incoming *incoming, struct line_reader *lines, char *bytes, size_t count);
 void text_end_stream(struct line_reader *lines);

@@ -15,7 +15,7 @@ int udp_port_open(void *context, const union endpoint *local)
     return status;
 }
 
-int route_aim_udp(struct links *links, struct route *route, const union endpoint *remote)
+int route_set_udp_remote(struct links *links, struct route *route, const union endpoint *remote)
 {
     struct port wanted = {.links = links, .mavlink = route->mavlink != NULL};
     size_t i = 0;
