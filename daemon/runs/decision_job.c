@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 enum {
-    MOST_QUICK_SAMPLES = 32
+    MAX_QUICK_SAMPLES = 32
 };
 
 struct decision_job *decision_job_new(size_t room)
@@ -30,12 +30,13 @@ static void decision_job_note_decision(struct decision_job *job)
         job->off_model = (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
         job->off_model_count++;
     }
+    /* A final verdict makes the remaining samples irrelevant. */
     job->done = verdict_is_final(decision->verdict) ? job->count : job->done + 1;
 }
 
 bool decision_job_try(struct decision_job *job, struct workspace *workspace)
 {
-    while (job->done < job->count && job->done < MOST_QUICK_SAMPLES) {
+    while (job->done < job->count && job->done < MAX_QUICK_SAMPLES) {
         const struct tick_sample *sample = &job->samples[job->done];
         if (!monitor_try_step(job->monitor, workspace, sample->tick, &sample->observation, &job->decision))
             return false;

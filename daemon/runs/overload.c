@@ -5,7 +5,7 @@
 #include "daemon/base/timing.h"
 
 enum {
-    SHED_STEP_DIVISOR = 5 /* a poll that is late by less than this part of a step is blurred too little to give up */
+    SHED_STEP_DIVISOR = 5 /* a poll that is late by less than a fifth of a step is still worth sending */
 };
 
 bool overload_note_delay(struct overload *overload, int64_t due_ns, int64_t now_ns)
@@ -17,8 +17,8 @@ bool overload_note_delay(struct overload *overload, int64_t due_ns, int64_t now_
 }
 
 /*
- * A late poll gives a blurred sample, and so a short sleep and more polls: if all were sent, overload would feed
- * itself. Giving up those that are late lets the others be punctual.
+ * A late poll gives a wide sample, which allows only a short sleep and so causes more polls. If every late poll were
+ * sent, overload would sustain itself. Shedding those that are late lets the others be punctual.
  */
 bool overload_note_poll(struct overload *overload, int64_t due_ns, int64_t now_ns, int64_t step_ns)
 {
@@ -27,7 +27,7 @@ bool overload_note_poll(struct overload *overload, int64_t due_ns, int64_t now_n
     if (now_ns - overload->late_ns > JITTER_NS)
         overload->late_since_ns = now_ns;
     overload->late_ns = now_ns;
-    /* One that has been due since before the daemon began is not given up: its vehicle has gone unwatched. */
+    /* A poll that was due before polling began is never shed, because its vehicle has gone unwatched since then. */
     return due_ns >= overload->began_ns && now_ns - overload->late_since_ns > SHED_AFTER_NS &&
            now_ns - due_ns > step_ns / SHED_STEP_DIVISOR;
 }

@@ -1,8 +1,13 @@
 /*
- * A running run is asleep, or has a poll open; and at the same time its monitor is at hand, or away in a search.
- * Readings gather for one tick at a time. Each reading serves one tick, each tick is closed once and in order, and
- * nothing is decided twice: a reading that comes after its tick was closed serves a later one, widened for the
- * distance.
+ * A run in RUN_RUNNING has two independent pieces of state. It is either asleep or has a poll open, and its monitor is
+ * either at hand or lent to a decision job.
+ *
+ * Readings gather for one tick at a time. Closing the tick turns them into a sample, or into a lost sample if there are
+ * none, and passes that to the monitor. These invariants hold:
+ * - Ticks close at most once and in increasing order, so nothing is decided twice. The monitor treats a tick that was
+ *   skipped as unobserved.
+ * - Each reading serves one tick. If its own tick has closed, it serves a later one, widened for the distance.
+ * - run_status_at() never gives `feasible` past verdict_lapse_time(), whatever has delayed the next decision.
  */
 #include "daemon/runs/run.h"
 
@@ -12,13 +17,13 @@
 #include "daemon/base/timing.h"
 
 enum {
-    SENDS_PER_TICK = 3,
+    SENDS_PER_TICK = 3, /* an unanswered poll is repeated after a third of a step */
     MISSES_UNTIL_LOST = 3,
-    MAX_SHEDS = 2, /* in a row, for one vehicle */
-    REMEMBERED_POLLS = 64,
+    MAX_SHEDS = 2,         /* polls shed in a row, for one vehicle */
+    REMEMBERED_POLLS = 64, /* the bits in `poll.history` */
     MAX_START_RECHECKS = 4,
-    MAX_WAITING = 32,
-    MAX_WAITING_IF_BEHIND = 3, /* the two that it takes to bear out an off-model sample, and a lost one */
+    MAX_WAITING = 32,          /* samples that may wait for a decision job */
+    MAX_WAITING_IF_BEHIND = 3, /* two samples to confirm an off-model one, and room for a lost one */
 };
 
 _Static_assert(MAX_STATES <= 16, "masks of variables are kept in 16 bits");
@@ -35,6 +40,7 @@ static struct tick_clock run_clock(const struct run *run)
                                run_spec(run)->model->step_ns};
 }
 
+/* A standing task has no horizon, and so no last tick. */
 static int64_t run_last_tick(const struct run *run)
 {
     return task_horizon(run->task) < 0 ? INT64_MAX : task_horizon(run->task);
@@ -45,6 +51,7 @@ static bool run_is_active(const struct run *run)
     return run_phase_is_active(run->status.phase);
 }
 
+/* Returns the variables that a tick waits for: those in the last two samples, or all before the first sample. */
 static uint32_t run_expected_variables(const struct run *run)
 {
     uint32_t usual = run->recent_variables[0] | run->recent_variables[1];
@@ -53,16 +60,16 @@ static uint32_t run_expected_variables(const struct run *run)
 
 static void link_set(struct run *run, struct run_host *host, enum link_state link)
 {
-    /* A late reply is routine; only losing and regaining a running vehicle is news. */
-    bool is_news = run->status.phase == RUN_RUNNING && (link == LINK_LOST) != (run->status.link == LINK_LOST);
+    /* A late reply is routine. Only losing or regaining a running vehicle is published as an event. */
+    bool is_event = run->status.phase == RUN_RUNNING && (link == LINK_LOST) != (run->status.link == LINK_LOST);
     run->status.link = link;
-    if (is_news)
+    if (is_event)
         host->on_change(host, run, RUN_CHANGED_LINK);
 }
 
 /* How long a verdict stands. */
 
-/* The tick that ends the sleep may wait for its readings, and then needs a moment to be decided. */
+/* `feasible` stands until the sleep ends, plus the time for that tick to gather its readings and to be decided. */
 static int64_t verdict_lapse_time(const struct run *run)
 {
     struct tick_clock clock = run_clock(run);
@@ -79,7 +86,7 @@ struct run_status run_status_at(const struct run *run, int64_t now_ns)
     return status;
 }
 
-/* A decision can be out of date as soon as it is made, after a stall or a long search. */
+/* Sets the verdict and publishes any change. After a stall or a long job, `feasible` may have lapsed already. */
 static void verdict_set(struct run *run, struct run_host *host, enum verdict verdict, int64_t now)
 {
     enum verdict before = run->status.verdict;
@@ -96,7 +103,7 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
 
 /* Deciding samples. */
 
-/* While the monitor is away, all that is known of the sleep is that max_sleep bounds it. */
+/* While a job has the monitor, the length of the sleep is unknown, so the vehicle is polled every max_sleep ticks. */
 static int64_t run_next_poll_tick(const struct run *run)
 {
     if (run->job)
@@ -108,17 +115,19 @@ static void sleep_announce(struct run *run, struct run_host *host, int64_t now)
 {
     /* Rounded down: the vehicle must be awake by the time of the poll. */
     int64_t sleep_ms = MAX(tick_time(run_clock(run), run_next_poll_tick(run)) - now, 0) / MILLISECOND;
+    /* No SLEEP is sent while a poll or a decision is pending, and none of 0 ms to a vehicle that is missing polls. */
     if (!run->poll.is_open && run->status.tick == run->sampled_tick && (sleep_ms > 0 || run->poll.misses == 0))
         host->send_sleep(host, run, sleep_ms);
 }
 
+/* Takes the sleep, the urgency and the verdict from a decision. */
 static void decision_adopt(struct run *run, struct run_host *host, const struct decision *decision, int64_t now)
 {
     bool is_feasible = decision->verdict == VERDICT_FEASIBLE;
-    /* A blurred sample in the middle of a sleep takes nothing from what was known before it. */
+    /* A wide sample in mid-sleep may allow less sleep than the earlier decision did, but that decision still holds. */
     bool sleeps_on = is_feasible && run->is_feasible && !decision->off_model;
     run->wake_tick = sleeps_on ? MAX(decision->next_tick, run->wake_tick) : decision->next_tick;
-    /* If overload has cut the sleep short, and not danger, the run keeps its place. */
+    /* A shed poll shortens the sleep with no sign of danger, so it leaves the urgency as it was. */
     if (!is_feasible || run->poll.sheds == 0) {
         int64_t sleep = run->wake_tick - decision->tick;
         run->is_urgent = sleep < run_spec(run)->max_sleep || (sleep == 1 && !is_feasible);
@@ -129,6 +138,7 @@ static void decision_adopt(struct run *run, struct run_host *host, const struct 
     verdict_set(run, host, decision->verdict, now);
 }
 
+/* Handles the decision on a new sample, as opposed to a replayed one: also counts, publishes and announces it. */
 static void decision_apply(struct run *run, struct run_host *host, const struct tick_sample *sample,
                            const struct decision *decision, int64_t begun_ns)
 {
@@ -149,9 +159,13 @@ static void decision_apply(struct run *run, struct run_host *host, const struct 
     sleep_announce(run, host, now);
 }
 
+/* Decides the sample on the event loop if that is quick, and otherwise lends the monitor to a decision job. */
 static void sample_decide(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
-    /* A reading that may be the suspect measurement over again, or an older one, can settle nothing. */
+    /*
+     * Only a later measurement can confirm or refute an off-model sample. So values that may be the same measurement
+     * again, or an older one, are left out.
+     */
     struct tick_sample newer;
     if (monitor_has_suspect(run->monitor)) {
         newer = *sample;
@@ -175,7 +189,7 @@ static void sample_decide(struct run *run, struct run_host *host, const struct t
     decision_apply(run, host, sample, &decision, now);
 }
 
-/* The oldest go, and their ticks count as unobserved. */
+/* Keeps only the newest `most` samples. The ticks of the others count as unobserved. */
 static void waiting_keep(struct buffer *waiting, size_t most)
 {
     size_t kept = most * sizeof(struct tick_sample);
@@ -185,13 +199,14 @@ static void waiting_keep(struct buffer *waiting, size_t most)
     buffer_truncate(waiting, kept);
 }
 
+/* Decides the sample, or queues it if a job has the monitor. */
 static void sample_submit(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
     if (!run->job) {
         sample_decide(run, host, sample, now);
         return;
     }
-    /* A lost sample says nothing that a later one does not. */
+    /* A lost sample at the end of the queue is replaced, since a skipped tick counts as unobserved anyway. */
     struct buffer *waiting = &run->job->waiting;
     const struct tick_sample *samples = (const void *)waiting->data;
     size_t count = waiting->length / sizeof *samples;
@@ -216,10 +231,11 @@ void run_finish_decision_job(struct decision_job *job, struct run_host *host)
         } else {
             decision_apply(run, host, job->samples, &job->decision, job->begun_ns);
         }
-        /* Samples come faster than they are decided, and it is the newest that can raise an alarm. */
+        /* Samples are coming faster than they are decided, so only the newest are kept: they can raise an alarm. */
         if (job->has_waited && now - job->begun_ns > tick_wait_ns(run_clock(run).step_ns))
             waiting_keep(&job->waiting, MAX_WAITING_IF_BEHIND);
         const struct tick_sample *waiting = (const void *)job->waiting.data;
+        /* If one of these starts another job, the rest move to that job's queue. */
         for (size_t i = 0; i < job->waiting.length / sizeof *waiting && run_is_active(run); i++)
             sample_submit(run, host, &waiting[i], host->now_ns(host));
         if (run->job)
@@ -233,7 +249,10 @@ void run_finish_decision_job(struct decision_job *job, struct run_host *host)
 static void tick_close(struct run *run, struct run_host *host, const struct tick_sample *sample, int64_t now)
 {
     bool was_polled = run->poll.tick > run->sampled_tick && run->poll.tick <= sample->tick;
-    /* The ticks after the end of the sleep that a stall has skipped are lost, and not saved. */
+    /*
+     * A poll is saved for each tick skipped within the sleep, and for this tick if unasked readings served it. Ticks
+     * that a stall has skipped after the end of the sleep do not count.
+     */
     host->counters.polls_saved += MAX(MIN(sample->tick, run->wake_tick) - run->sampled_tick - 1, 0) +
                                   (!was_polled && sample->observation.reported);
     run->sampled_tick = sample->tick;
@@ -259,6 +278,7 @@ static void tick_close_readings(struct run *run, struct run_host *host, int64_t 
     tick_readings_observe(readings, run_clock(run), run->task, &sample);
     run->recent_variables[1] = run->recent_variables[0];
     run->recent_variables[0] = (uint16_t)readings->reported;
+    /* Remember which replies have been used, so that reading_is_wanted() can reject their duplicates. */
     if (readings->newest_poll >= 0 && readings->newest_poll >= run->poll.answered_tick) {
         bool is_same = readings->newest_poll == run->poll.answered_tick;
         run->poll.answered = (uint16_t)(readings->answered | (is_same ? run->poll.answered : 0));
@@ -271,7 +291,7 @@ static void tick_close_readings(struct run *run, struct run_host *host, int64_t 
 
 /* Polling. */
 
-/* Grows with the time already waited. */
+/* Returns how long to wait before repeating the poll. The delay backs off to a quarter of the time already waited. */
 static int64_t poll_retry_delay(const struct run *run, int64_t now)
 {
     struct tick_clock clock = run_clock(run);
@@ -279,12 +299,13 @@ static int64_t poll_retry_delay(const struct run *run, int64_t now)
         int64_t backoff = run->poll.sends > 0 ? (now - run->poll.first_ns) / 4 : 0;
         return MAX(MIN(MAX(clock.step_ns, MIN_START_RETRY_NS), MAX_FIRST_RETRY_NS), MIN(backoff, MAX_START_RETRY_NS));
     }
-    /* A reply that is merely as slow as the last is waited for. */
+    /* The first repeat allows for a reply that is a little slower than the last, within three quarters of a step. */
     int64_t usual = run->poll.sends > 1 ? 0 : MIN(run->poll.round_trip_ms * MILLISECOND * 5 / 4, clock.step_ns * 3 / 4);
     int64_t backoff = (now - tick_time(clock, run->poll.tick)) / 4;
     return MAX(MIN(clock.step_ns / SENDS_PER_TICK + 1, MAX_FIRST_RETRY_NS), MAX(MAX(usual, JITTER_NS), backoff));
 }
 
+/* Sends or repeats the open poll. A retry is planned even if the vehicle cannot be reached. */
 static void poll_send(struct run *run, struct run_host *host, int64_t now)
 {
     if (host->send_poll(host, run, run->poll.tick)) {
@@ -311,6 +332,10 @@ static void poll_count_miss(struct run *run, struct run_host *host)
         link_set(run, host, run->poll.misses == MISSES_UNTIL_LOST ? LINK_LOST : LINK_LATE);
 }
 
+/*
+ * A poll stays open until the next tick, and for at least half a step if it left late. A vehicle that has been
+ * answering also gets at least MIN_REPLY_WAIT_NS.
+ */
 static int64_t poll_deadline(const struct run *run, int64_t now)
 {
     struct tick_clock clock = run_clock(run);
@@ -318,7 +343,10 @@ static int64_t poll_deadline(const struct run *run, int64_t now)
     return MAX(tick_time(clock, run->poll.tick + 1), now + wait);
 }
 
-/* After a stall or a restart this polls the present tick at once. The ticks before it need no decision of their own. */
+/*
+ * Opens the poll that is due. After a stall or a restart it polls the present tick instead of the planned one, and the
+ * ticks in between count as unobserved.
+ */
 static void poll_open(struct run *run, struct run_host *host, int64_t now)
 {
     struct tick_clock clock = run_clock(run);
@@ -330,6 +358,7 @@ static void poll_open(struct run *run, struct run_host *host, int64_t now)
     bool is_stalled = now - due >= MAX(clock.step_ns, JITTER_NS);
     run->poll.sheds = is_shed ? run->poll.sheds + 1 : 0;
     host->counters.polls_missed += is_shed || is_stalled;
+    /* The second condition holds only if the task's last tick is too long past to be polled. */
     if (is_shed || now - tick_time(clock, present) > tick_wait_ns(clock.step_ns)) {
         tick_close_lost(run, host, present, now);
         return;
@@ -346,6 +375,9 @@ static void poll_open(struct run *run, struct run_host *host, int64_t now)
 
 int64_t run_poll_time(const struct run *run, int64_t tick)
 {
+    /*
+     * A tick too old for `history` is assumed to have been polled. No poll but that of tick 0 leaves before its tick.
+     */
     int64_t age = run->poll.tick - tick;
     if (!run_is_active(run) || tick < 0 || age < 0 || (age < REMEMBERED_POLLS && !(run->poll.history >> age & 1)))
         return NEVER;
@@ -354,6 +386,7 @@ int64_t run_poll_time(const struct run *run, int64_t tick)
 
 /* Starting: finding the time of tick 0. */
 
+/* Fixes the time of tick 0. The tick itself stays open until its readings are complete or its deadline passes. */
 static void start_complete(struct run *run, int64_t origin_ns, int64_t now)
 {
     run->status.origin_ns = origin_ns;
@@ -365,14 +398,16 @@ static void start_complete(struct run *run, int64_t origin_ns, int64_t now)
 }
 
 /*
- * For a reply to tick 0, which is dated from the first sending. Fills `fresh` with those of its variables that are
- * known to answer the last, and starts the run if there are any. Failing that, the poll's deadline starts it.
+ * Handles a reply to tick 0, which the link has dated from the poll's first sending. Fills `fresh` with the variables
+ * that are known to answer the last sending, and starts the run if there are any. Otherwise it plans another sending
+ * for the start check, and a deadline at which the run starts regardless.
  */
 static void start_take_reply(struct run *run, const struct dated_reading *reply, struct dated_reading *fresh,
                              int64_t now)
 {
     int64_t repeated_for = run->poll.sent_ns - run->poll.first_ns;
     *fresh = *reply;
+    /* If all the sendings were close together, the reply's span is narrow already and needs no check. */
     if (repeated_for > BURST_NS) {
         fresh->taken.earliest_ns = MIN(reply->taken.earliest_ns + repeated_for, reply->taken.latest_ns);
         run->start_check = run->start_check ? run->start_check : start_check_new(run_spec(run)->model);
@@ -390,8 +425,9 @@ static void start_take_reply(struct run *run, const struct dated_reading *reply,
 }
 
 /*
- * Tick 0 falls when the reading was taken, or at a poll that crossed it, but never before the run began. An old reading
- * would put later ticks in the past too, so tick 0 then falls now. False if a better reading is worth waiting for.
+ * Starts the run from an unasked reading. Tick 0 falls when the reading was taken, but not before the run began; or at
+ * the last poll, if that left at nearly the same time. An old reading would put the next ticks in the past too, so tick
+ * 0 then falls now. Returns false, without starting, while a fresher reading is worth waiting for.
  */
 static bool start_from_unasked(struct run *run, struct time_span taken, int64_t now)
 {
@@ -411,15 +447,16 @@ static bool start_from_unasked(struct run *run, struct time_span taken, int64_t 
 
 /* Readings. */
 
+/* Returns the tick that the reading will serve: the nearest, as far as the open poll and the order of ticks allow. */
 static int64_t reading_choose_tick(const struct run *run, const struct dated_reading *reading, int64_t now)
 {
     if (run->status.phase == RUN_STARTING)
         return 0;
     int64_t tick = MIN(tick_nearest(run_clock(run), reading->taken), run_last_tick(run));
-    /* An open poll needs a sample now, even if the reading would be sharper for a tick to come. */
+    /* An open poll needs a sample now, even if the reading is nearer to a tick that is still to come. */
     if (run->poll.is_open)
         tick = MIN(tick, tick_at(run_clock(run), now));
-    /* A reply ends its poll, however old the vehicle says that it is. */
+    /* A reply never serves a tick before the one that was polled, however old the vehicle says that it is. */
     if (reading->is_reply)
         tick = MAX(tick, reading->poll);
     return MAX(tick, run->readings ? run->readings->tick : run->sampled_tick + 1);
@@ -433,14 +470,16 @@ static bool reading_is_wanted(const struct run *run, const struct dated_reading 
         return false;
     if (!reading->is_reply)
         return true;
-    bool is_news = reading->poll > run->poll.answered_tick || reading->reported & ~run->poll.answered;
+    /* A reply is a duplicate unless it answers a newer poll or brings a new variable. */
+    bool is_new = reading->poll > run->poll.answered_tick || reading->reported & ~run->poll.answered;
     /* In a sleep, the reply to an earlier poll has been overtaken by the sample that allowed the sleep. */
-    return is_news && (run->poll.is_open || reading->poll > run->sampled_tick || !run->is_feasible);
+    return is_new && (run->poll.is_open || reading->poll > run->sampled_tick || !run->is_feasible);
 }
 
 static void reading_note_link(struct run *run, struct run_host *host, const struct dated_reading *reading, int64_t now)
 {
     bool is_late = reading->is_reply && reading->poll <= run->sampled_tick;
+    /* As in Karn's algorithm, a repeated poll gives no round trip, since the reply may answer any sending. */
     if (reading->is_reply && !is_late && run->poll.sends == 1)
         run->poll.round_trip_ms = (int32_t)MIN((now - run->poll.sent_ns) / MILLISECOND, INT32_MAX);
     run->heard_ns = reading->taken.latest_ns;
@@ -469,7 +508,9 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
         return false;
     }
     reading_note_link(run, host, reading, now);
-    /* After a stall, readings come in a rush and the timer gets no turn, so a reading closes the tick before its own.
+    /*
+     * A reading for a later tick closes the one being gathered. That cannot be left to the timer, which gets no turn
+     * while readings come in a rush after a stall.
      */
     if (run->readings && run->readings->tick < tick) {
         tick_close_readings(run, host, now);
@@ -481,8 +522,10 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
     if (!run->readings)
         return false;
     tick_readings_add(run->readings, run_clock(run), run->task, reading, now);
+    /* The fresh variables are added again with their narrower span, which replaces the wide one. */
     if (fresh.reported)
         tick_readings_add(run->readings, run_clock(run), run->task, &fresh, now);
+    /* While the start check goes on, tick 0 can still move, and a nearer reading may yet come. */
     if (run->status.phase == RUN_STARTING)
         run->readings->settled = 0;
     else if (tick_readings_are_complete(run->readings, run_expected_variables(run)))
@@ -490,13 +533,15 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
     return true;
 }
 
-/* Waking. Each of these gives the time of one thing that the run does by itself, or NEVER. */
+/* Waking. Each function named *_due gives the time of one thing that the run does by itself, or NEVER. */
 
+/* Whether the run has been restored, and the replay of its stored samples has yet to begin. */
 static bool run_awaits_resuming(const struct run *run)
 {
     return run->job && !run->job->run;
 }
 
+/* During a replay the true sleep is not known yet, so publishing a lapse is put off for a moment. */
 static int64_t lapse_due(const struct run *run)
 {
     if (run->status.verdict != VERDICT_FEASIBLE)
@@ -510,7 +555,7 @@ static bool readings_answer_poll(const struct run *run)
     return run->poll.is_open && run->readings && run->readings->tick >= run->poll.tick;
 }
 
-/* Readings that are at hand take the place of a poll's repeat, but leave its reply the time until then. */
+/* Readings that can serve the open poll make a repeat needless, but the reply is awaited until a repeat is due. */
 static int64_t readings_due(const struct run *run)
 {
     if (!run->readings || run->status.phase == RUN_STARTING)
@@ -547,6 +592,7 @@ bool run_is_urgent(const struct run *run)
     return run->is_urgent;
 }
 
+/* Begins the replay of the stored samples. If even the longest sleep has ended, the poll leaves first. */
 static void wake_resume(struct run *run, struct run_host *host, int64_t now)
 {
     struct decision_job *job = run->job;
@@ -601,13 +647,13 @@ void run_wake(struct run *run, struct run_host *host)
         verdict_set(run, host, VERDICT_FEASIBLE, now);
 }
 
-void run_note_contact(struct run *run, struct run_host *host, bool is_new_way)
+void run_note_contact(struct run *run, struct run_host *host, bool is_new_route)
 {
     /* Only a reading makes the link good again while polls are going unanswered. */
     if (!run_is_active(run) || (run->poll.misses == 0 && run->status.link == LINK_LOST))
         link_set(run, host, LINK_OK);
     int64_t now = host->now_ns(host);
-    bool has_crossed = !is_new_way && run->poll.sends > 0 && now - run->poll.sent_ns < CROSSING_NS;
+    bool has_crossed = !is_new_route && run->poll.sends > 0 && now - run->poll.sent_ns < CROSSING_NS;
     if (run_is_active(run) && run->poll.is_open && !run->readings && !has_crossed)
         poll_send(run, host, now);
 }
@@ -623,7 +669,7 @@ void run_release(struct run *run)
 {
     if (run_awaits_resuming(run))
         decision_job_free(run->job);
-    else if (run->job)
+    else if (run->job) /* the host still has it, and run_finish_decision_job() will free it */
         run->job->run = NULL;
     monitor_free(run->monitor);
     free(run->readings);
@@ -681,6 +727,7 @@ void run_restore(struct run *run, const struct run_status *status, struct decisi
         run->poll.first_ns = MIN(status->origin_ns, now_ns);
     if (!samples)
         return;
+    /* A monitor from a checkpoint replaces the new one. Otherwise the replay starts from the beginning. */
     if (samples->monitor) {
         run->sampled_tick = samples->decision.tick;
         run->heard_ns = tick_time(run_clock(run), run->sampled_tick);
@@ -706,9 +753,9 @@ void run_restore(struct run *run, const struct run_status *status, struct decisi
     run->poll.is_open = false;
     run->poll.answered_tick = run->sampled_tick;
     run->poll.answered = UINT16_MAX;
-    /* When a suspect sample was taken is not stored, but it was before the restart. */
+    /* The time of an unconfirmed off-model sample is not stored, but it was before the restart. */
     run->off_model_ns = now_ns;
-    /* Not heard yet, but not known to be lost: a restart alone is no news of the link. */
+    /* The vehicle has not been heard yet, but LINK_LOST would publish an event as soon as it is. */
     run->status.link = LINK_LATE;
 }
 

@@ -1,6 +1,10 @@
 /*
- * The state machine of one run: when to poll, which readings make up a tick, and how long a verdict stands. It knows
- * no wire format, storage or clock. docs/runs.md has its diagram.
+ * The state machine of one run, which is one vehicle's attempt at one task. It decides when to poll, which readings
+ * make up each tick's sample, and how long a verdict stands. It knows no wire format, storage or clock, and is used
+ * only on the event loop's thread. docs/developer/runs.md has its diagram.
+ *
+ * Each decision of the monitor allows a sleep: a number of ticks for which the vehicle need not be polled. If the sleep
+ * ends and no new decision follows in time, `feasible` lapses to `uncertain`.
  */
 #pragma once
 
@@ -17,34 +21,34 @@ enum {
 struct run {
     const struct task *task;
     struct run_status status;
-    struct monitor *monitor; /* NULL while a search has it, and after run_release() */
+    struct monitor *monitor; /* NULL while a decision job has it, and after run_release() */
 
-    int64_t sampled_tick;           /* the last whose readings are closed, whether or not any came */
-    int64_t wake_tick;              /* at which the sleep ends that the last decision allowed */
-    struct tick_readings *readings; /* for a later tick; NULL if there are none */
-    struct decision_job *job;
-    struct start_check *start_check; /* NULL except while tick 0 has replies in doubt */
+    int64_t sampled_tick;            /* the last tick that was closed, with or without readings */
+    int64_t wake_tick;               /* the tick at which the present sleep ends */
+    struct tick_readings *readings;  /* gathered for a tick after `sampled_tick`; NULL if there are none */
+    struct decision_job *job;        /* NULL unless a job has the monitor */
+    struct start_check *start_check; /* NULL except while the age of replies to tick 0 is being checked */
 
     struct {
-        int64_t tick;          /* the latest that was polled */
+        int64_t tick;          /* the latest tick that was polled */
         uint64_t history;      /* bit i: `tick - i` was polled */
-        int64_t answered_tick; /* the latest whose reply has gone into a sample */
+        int64_t answered_tick; /* the latest poll whose reply has gone into a sample */
         int64_t first_ns;      /* when tick 0 was first polled; NEVER before that */
-        int64_t sent_ns;       /* of the last sending */
+        int64_t sent_ns;       /* when the poll was last sent */
         int64_t retry_ns;      /* when to send it again */
         int64_t deadline_ns;   /* when to decide without a reply */
-        int32_t round_trip_ms; /* of the last reply that came in time */
-        uint16_t answered;     /* the variables that `answered_tick` brought */
-        uint8_t sends;
-        uint8_t misses, sheds; /* polls in a row that got no reply in time, and that were given up to overload */
-        bool is_open;
+        int32_t round_trip_ms; /* measured on the last timely reply to a poll that was sent only once */
+        uint16_t answered;     /* the variables in the replies to `answered_tick` */
+        uint8_t sends;         /* how often this poll has been sent */
+        uint8_t misses, sheds; /* polls in a row that got no reply in time, and that overload has shed */
+        bool is_open;          /* `tick` has been polled and is not closed yet */
     } poll;
 
-    int64_t heard_ns;             /* when the last reading was taken, at the latest; NEVER before the first */
-    int64_t off_model_ns;         /* the same for the last off-model sample */
+    int64_t heard_ns;             /* the latest time at which the last reading can have been taken; NEVER if none */
+    int64_t off_model_ns;         /* the latest time at which the last off-model sample can have been taken */
     int64_t start_wait_ns;        /* when an unasked reading was first too old to start from */
-    uint16_t recent_variables[2]; /* of the last sample, and of the one before */
-    bool is_feasible;             /* by the last decision, whether or not that has lapsed */
+    uint16_t recent_variables[2]; /* the variables in the last sample, and in the one before */
+    bool is_feasible;             /* the last decision was `feasible`, whether or not that has lapsed */
     bool is_urgent;
 };
 
@@ -54,32 +58,36 @@ enum run_change {
     RUN_CHANGED_OFF_MODEL,
 };
 
-/* What all the runs of a fleet share. None of its functions may call back into the run. */
+/*
+ * The state that all runs of a fleet share, and their only way to act on the outside. None of these functions may call
+ * back into the run.
+ */
 struct run_host {
     struct workspace *workspace;
     struct run_counters counters;
     struct overload overload;
-    /* False if there is no way to the vehicle at present. */
+    /* False if the vehicle cannot be reached at present. */
     bool (*send_poll)(struct run_host *host, struct run *run, int64_t tick);
     void (*send_sleep)(struct run_host *host, struct run *run, int64_t sleep_ms);
     void (*on_change)(struct run_host *host, struct run *run, enum run_change change);
-    /* The monitor is about to be given the sample; and has decided it, with the run still going on. */
+    /* Called just before the monitor is given the sample. */
     void (*on_sample)(struct run_host *host, struct run *run, const struct tick_sample *sample);
+    /* Called after a sample has been decided, unless that has ended the run. */
     void (*on_decision)(struct run_host *host, struct run *run);
     /* Arranges for decision_job_run() on another thread, and then run_finish_decision_job() on this one. */
     void (*offload)(struct run_host *host, struct decision_job *job);
     int64_t (*now_ns)(struct run_host *host);
 };
 
-/* Makes an idle run into one that is starting, and keeps its link. False if memory runs out. */
+/* Resets the run to RUN_STARTING with a new monitor, and keeps only its link state. False if memory runs out. */
 bool run_begin(struct run *run, const struct task *task, int64_t now_ns);
 /* Plans the first poll of a starting run, unless that has been sent. Returns whether it did. */
 bool run_plan_start(struct run *run, int64_t at_ns);
 
 /*
- * Makes a run that has just begun into a stored one. If that is to go on running, `samples` is not NULL: it holds all
- * that its monitor was given, and is taken over; its `monitor` and `decision` may be those of a checkpoint. Deciding
- * them waits for run_wake(), so that a large fleet is soon served.
+ * Gives a run that has just begun its stored status, after a restart of the daemon. If the run is to go on running,
+ * `samples` is not NULL, and is taken over. It holds the samples to replay, and its `monitor` and `decision` may be
+ * those of a checkpoint. The replay is left to run_wake(), so that restoring a large fleet is quick.
  */
 void run_restore(struct run *run, const struct run_status *status, struct decision_job *samples, int64_t now_ns);
 
@@ -92,27 +100,28 @@ struct monitor *run_take_monitor(struct run *run);
 
 /* When run_wake() is next needed, or NEVER. It can change with any call that takes a host. */
 int64_t run_due(const struct run *run);
-/* Whether danger or doubt has cut its sleep short, so that it goes ahead of others that are due. */
+/* Whether danger or uncertainty has shortened the run's sleep, so that it goes ahead of other runs that are due. */
 bool run_is_urgent(const struct run *run);
+/* Does one thing that is due: closes a tick, sends or repeats a poll, or begins a replay. Also publishes a lapse. */
 void run_wake(struct run *run, struct run_host *host);
 
-/* The earliest time at which that poll can have left; NEVER if it is known not to have been sent. */
+/* Returns the earliest time at which the poll of `tick` can have left; NEVER if it is known not to have been sent. */
 int64_t run_poll_time(const struct run *run, int64_t tick);
-/* For an active run. False if the reading was of no use. */
+/* Adds a reading to a tick, and decides that tick if it is complete. The run must be active. False if it is unused. */
 bool run_take_reading(struct run *run, struct run_host *host, const struct dated_reading *reading);
-/* There is a way to the vehicle. An open poll is sent again, unless it has only just left and the way is not new. */
-void run_note_contact(struct run *run, struct run_host *host, bool is_new_way);
+/* Notes that the vehicle can be reached. An open poll is sent again, unless it has just left by the same route. */
+void run_note_contact(struct run *run, struct run_host *host, bool is_new_route);
 void run_note_disconnection(struct run *run, struct run_host *host);
-/* Takes the decision of a search that has been run, and frees it. */
+/* Applies the result of a job that has been run, unless its run has been released, and frees the job. */
 void run_finish_decision_job(struct decision_job *job, struct run_host *host);
 
-/* The status at this instant: `feasible` lapses here on time, even if run_wake() is late. */
+/* Returns the status at this instant. `feasible` lapses here on time, even if run_wake() is late. */
 struct run_status run_status_at(const struct run *run, int64_t now_ns);
 
 struct run_timing {
     int64_t sample_age_ms; /* -1 if there has been no sample */
     int64_t next_poll_ms;  /* -1 if none is planned */
-    int64_t ticks;         /* up to the last poll or sample */
+    int64_t ticks;         /* the number of ticks up to and including the last poll or sample */
 };
 
 struct run_timing run_timing_at(const struct run *run, int64_t now_ns);

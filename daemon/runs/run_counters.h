@@ -16,14 +16,14 @@ struct histogram {
 
 struct run_counters {
     int64_t runs_started;
-    int64_t verdicts[VERDICT_COUNT]; /* changes of verdict, by the new one */
-    int64_t polls_sent, polls_repeated, polls_missed, polls_saved;
-    int64_t off_model;
-    int64_t reasons_skipped;
+    int64_t verdicts[VERDICT_COUNT];                               /* changes of verdict, by the new one */
+    int64_t polls_sent, polls_repeated, polls_missed, polls_saved; /* `polls_saved` counts ticks that needed no poll */
+    int64_t off_model;                                             /* samples that the model does not allow */
+    int64_t reasons_skipped; /* verdicts whose full explanation was not worked out */
     struct histogram poll_lateness, decision_time;
 };
 
-/* 1 µs, 3 µs, 10 µs and so on, up to 10 s. */
+/* Returns a bucket's inclusive upper bound: 1 µs, 3 µs, 10 µs and so on, up to 10 s. */
 static inline int64_t histogram_bound_ns(int bucket)
 {
     static const int64_t bounds[HISTOGRAM_BOUNDS] = {1000,      3000,      10000,      30000,      100000,

@@ -1,4 +1,4 @@
-/* What a run tells the outside about itself. */
+/* The part of a run's state that the fleet reads, reports and stores. */
 #pragma once
 
 #include <stdint.h>
@@ -12,28 +12,28 @@ enum link_state {
 };
 
 enum run_phase {
-    RUN_IDLE,     /* none has been started */
-    RUN_STARTING, /* tick 0 has not been answered */
+    RUN_IDLE,     /* no run has been started */
+    RUN_STARTING, /* the time of tick 0 is not fixed yet */
     RUN_RUNNING,
-    RUN_FINISHED,
-    RUN_STOPPED,
+    RUN_FINISHED, /* the monitor has reached a final verdict */
+    RUN_STOPPED,  /* ended by run_stop() */
 };
 
-/* A sample that the model does not allow. */
+/* An off-model sample: one that lies outside what the model predicts from the earlier samples. */
 struct off_model {
     int64_t tick;
-    int variable;
-    double by; /* signed, in the variable's units */
+    int variable; /* the state variable that was furthest out */
+    double by;    /* how far out it was: signed, in the variable's units */
 };
 
 struct run_status {
-    int64_t origin_ns; /* the time of tick 0; while starting, when the run began */
-    int64_t tick;      /* of the last decision */
-    int64_t polls;     /* ticks polled, answered or not */
-    uint64_t open_clauses;
+    int64_t origin_ns;     /* the time of tick 0; while starting, when the run began */
+    int64_t tick;          /* the tick of the last decision */
+    int64_t polls;         /* ticks polled, answered or not */
+    uint64_t open_clauses; /* bit i: clause i may not be met yet */
     int64_t off_model_count;
     struct off_model off_model; /* the latest */
-    uint32_t reported;          /* the variables of which any reading has come */
+    uint32_t reported;          /* bit i: state variable i has been in some reading */
     enum run_phase phase : 8;
     enum verdict verdict : 8;
     enum link_state link : 8;

@@ -12,14 +12,14 @@ enum {
 struct run_summary {
     const char *vehicle;
     const struct task_spec *task;
-    int64_t tick;  /* that the verdict speaks of */
+    int64_t tick;  /* the tick that the verdict applies to */
     int64_t polls; /* ticks polled, answered or not */
     enum verdict verdict;
     enum link_state link;
-    char run[RUN_TOKEN_SIZE]; /* empty while idle */
+    char run[RUN_TOKEN_SIZE]; /* the run's token; empty while idle */
     bool has_lapsed;          /* as in struct run_status */
     struct link_fault fault;
-    uint16_t unreported; /* the variables of which no reading has come, once any has */
+    uint16_t unreported; /* bit i: state variable i has been in no reading; 0 before the first reading */
 };
 
 static inline bool verdict_needs_reason(enum verdict verdict)

@@ -19,6 +19,7 @@ uint32_t start_check_reply(struct start_check *check, const struct task *task, c
                            bool is_prompt)
 {
     uint32_t prompt = is_prompt ? reply->reported & ~check->heard : 0, fresh = 0;
+    /* A variable that comes a second time after one sending loses its place in `prompt`. */
     check->prompt = (check->prompt & ~reply->reported) | prompt;
     check->heard |= reply->reported;
     for (uint32_t rest = prompt; rest; rest &= rest - 1) {

@@ -14,7 +14,7 @@ int64_t tick_nearest(struct tick_clock clock, struct time_span taken)
     return tick_at(clock, taken.earliest_ns + (taken.latest_ns - taken.earliest_ns + clock.step_ns) / 2);
 }
 
-/* The furthest from `time_ns` that the span reaches. */
+/* Returns the greatest distance between `time_ns` and any moment in the span. */
 static int64_t span_distance(struct time_span span, int64_t time_ns)
 {
     return MAX(time_ns - span.earliest_ns, span.latest_ns - time_ns);
@@ -33,36 +33,41 @@ static bool value_is_nearer(struct timed_value value, struct timed_value than, i
     return span_distance(value.taken, time_ns) < span_distance(than.taken, time_ns);
 }
 
+/* Whether the two may be one measurement delivered twice: the values are equal and the spans overlap. */
 static bool value_may_be_copy(struct timed_value value, struct timed_value of)
 {
     return value.value == of.value && value.taken.earliest_ns <= of.taken.latest_ns &&
            of.taken.earliest_ns <= value.taken.latest_ns;
 }
 
+/*
+ * Merges one value by a two-out-of-three vote. A value that agrees with either of two conflicting ones eliminates the
+ * other. Of the two values that then remain, the one nearer to the tick at `time_ns` becomes `nearest`.
+ */
 static void variable_add(struct tick_readings *readings, const struct task *task, int variable,
                          struct timed_value value, int64_t time_ns)
 {
-    struct timed_value *nearest = &readings->of[variable].nearest, *rival = &readings->of[variable].rival;
+    struct timed_value *nearest = &readings->of[variable].nearest, *conflicting = &readings->of[variable].conflicting;
     uint32_t bit = 1U << variable;
     if (!(readings->reported & bit)) {
         *nearest = value;
         return;
     }
-    /* A copy is no witness. */
+    /* A copy is not independent evidence, so it cannot resolve a conflict. */
     if (value_may_be_copy(value, *nearest)) {
         *nearest = value_is_nearer(value, *nearest, time_ns) ? value : *nearest;
         return;
     }
-    if (readings->disputed & bit && value_may_be_copy(value, *rival))
+    if (readings->in_conflict & bit && value_may_be_copy(value, *conflicting))
         return;
     bool agrees = timed_values_agree(task, variable, *nearest, value);
-    if (!agrees && readings->disputed & bit && timed_values_agree(task, variable, *rival, value)) {
-        *nearest = *rival;
+    if (!agrees && readings->in_conflict & bit && timed_values_agree(task, variable, *conflicting, value)) {
+        *nearest = *conflicting;
         agrees = true;
     }
-    readings->disputed = agrees ? readings->disputed & ~bit : readings->disputed | bit;
+    readings->in_conflict = agrees ? readings->in_conflict & ~bit : readings->in_conflict | bit;
     bool is_nearer = value_is_nearer(value, *nearest, time_ns);
-    *rival = is_nearer ? *nearest : value;
+    *conflicting = is_nearer ? *nearest : value;
     *nearest = is_nearer ? value : *nearest;
 }
 
@@ -89,6 +94,10 @@ void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, 
         readings->answered = reading->reported | (reading->poll == readings->newest_poll ? readings->answered : 0);
         readings->newest_poll = reading->poll;
     }
+    /*
+     * No better reading is expected after the reply to this tick's own poll, or after one whose span reaches the tick
+     * and begins less than half a step before it.
+     */
     if ((reading->is_reply && reading->poll == readings->tick) ||
         (taken.latest_ns >= time && taken.earliest_ns > time - clock.step_ns / 2))
         readings->settled |= reading->reported;
@@ -96,15 +105,18 @@ void tick_readings_add(struct tick_readings *readings, struct tick_clock clock, 
 
 bool tick_readings_are_complete(const struct tick_readings *readings, uint32_t expected)
 {
-    return ((expected | readings->reported) & ~readings->settled) == 0 && !readings->disputed;
+    return ((expected | readings->reported) & ~readings->settled) == 0 && !readings->in_conflict;
 }
 
 int64_t tick_readings_due(const struct tick_readings *readings, struct tick_clock clock, uint32_t expected)
 {
     int64_t time = tick_time(clock, readings->tick), wait = 0;
-    if (expected & ~readings->reported || readings->disputed)
+    if (expected & ~readings->reported || readings->in_conflict)
         wait = MAX(readings->opened_ns - time, 0) + MIN(clock.step_ns / 2, MAX_VARIABLE_WAIT_NS);
-    /* A reading from further after the tick than this one is before it would be no nearer. */
+    /*
+     * A later reading can be nearer only if it is taken within `distance` after the tick, and beyond half a step it
+     * belongs to the next tick. It is expected to spend as long in transit as the last one did.
+     */
     for (uint32_t rest = readings->reported & ~readings->settled; rest; rest &= rest - 1) {
         int64_t distance = span_distance(readings->of[__builtin_ctz(rest)].nearest.taken, time);
         wait = MAX(wait, MIN(distance, clock.step_ns / 2) + readings->delay_ns);
