@@ -1,4 +1,8 @@
-/* What the fleet has done since it was last saved. The fleet fills a change set; then any one thread may read it. */
+/*
+ * A change set is what the fleet has done since it was last saved, and the store writes one in each transaction. Any
+ * one thread may read a change set. Only the event loop's thread may fill, move or clear it, as that changes reference
+ * counts.
+ */
 #pragma once
 
 #include "daemon/base/compiled_config.h"
@@ -7,34 +11,39 @@
 #include "lib/base/buffer.h"
 #include "lib/monitor/checkpoint.h"
 
-/* The state of a vehicle's latest run, with the event that brought it about unless `event.seq` is 0. An EVENT_EXPLAINED
- * may be of an earlier run, and comes with `compiled` and `run_id` alone. */
+/*
+ * The state of a vehicle's latest run, with the event that brought it about. There are three special forms:
+ *   - If `event.seq` is 0, there is no event to store, and `event` only carries the run's summary.
+ *   - If `run_id` is 0, the vehicle has left the config, and only its name and `compiled` are set.
+ *   - An EVENT_EXPLAINED may belong to an earlier run, and comes with only `compiled` and `run_id`.
+ */
 struct run_update {
     struct event event;
     struct compiled_config *compiled; /* a counted reference to what the event points into */
-    int64_t run_id;                   /* the number of the event that started the run; 0 if the vehicle has left */
-    int64_t last_seq;                 /* of the run's last event */
-    int64_t origin_ns;
+    int64_t run_id;                   /* the number of the event that started the run */
+    int64_t last_seq;                 /* the number of the run's last event */
+    int64_t origin_ns;                /* the time of tick 0, on the monotonic clock */
     enum run_phase phase;
 };
 
-/* Where a standing run is resumed from, in place of its samples up to `tick`. */
+/* A standing run, whose task has no last tick, is resumed from a checkpoint in place of its samples up to `tick`. */
 struct stored_checkpoint {
     int64_t run_id, tick, polls;
     int64_t off_model_count;
     struct off_model off_model;
-    size_t size; /* 0 if the monitor had none to give: then only `polls` is news */
+    size_t size; /* 0 if the monitor had no checkpoint to give: then only `polls` is saved */
     unsigned char bytes[CHECKPOINT_MOST_BYTES];
 };
 
 /* A zeroed change set is empty. */
 struct change_set {
-    struct buffer entries;     /* of struct run_update */
-    struct buffer samples;     /* packed */
+    struct buffer updates;     /* of struct run_update */
+    struct buffer samples;     /* as from stored_sample_pack() */
     struct buffer checkpoints; /* of struct stored_checkpoint */
 };
 
-void change_set_add_update(struct change_set *changes, const struct run_update *entry);
+/* Takes references to what the update points into. If memory runs out, `updates.failed` is set instead. */
+void change_set_add_update(struct change_set *changes, const struct run_update *update);
 size_t change_set_bytes(const struct change_set *changes);
 size_t change_set_count(const struct change_set *changes);
 const struct run_update *change_set_updates(const struct change_set *changes);

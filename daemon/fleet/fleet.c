@@ -1,3 +1,7 @@
+/*
+ * Creates the fleet, starts and stops runs, and passes wake-ups and the links' input on to them. The rest of fleet.h is
+ * in fleet_queries.c and vehicle_reason.c.
+ */
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -8,8 +12,8 @@
 
 enum {
     CACHE_LINE = 64,
-    WAKEUPS_PER_GROUP = 16,
-    GROUPS_PER_TURN = 16, /* so that replies are read between batches of polls */
+    WAKEUPS_PER_GROUP = 16, /* vehicles whose memory is prefetched together */
+    GROUPS_PER_TURN = 16,   /* the limit of one fleet_advance(), so that replies are read between batches of polls */
 };
 
 struct fleet *fleet_new(struct compiled_config *compiled, struct fleet_host host, uint64_t seed)
@@ -66,7 +70,7 @@ bool fleet_start_all(struct fleet *fleet, struct error *error)
     return true;
 }
 
-/* Vehicles keep the phase of their first poll, so spreading those over the step evens out all later load. */
+/* A run's ticks count from its first poll, so spreading the first polls over one step evens out all later load. */
 void fleet_spread_starts(struct fleet *fleet)
 {
     int64_t at = fleet_now(fleet);
@@ -105,6 +109,7 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, struct error *erro
     return true;
 }
 
+/* A vehicle whose run is over is woken to begin its next run, or to be sent DONE again. */
 static void vehicle_wake_after_run(struct fleet *fleet, struct vehicle *vehicle)
 {
     struct error error;
@@ -112,7 +117,11 @@ static void vehicle_wake_after_run(struct fleet *fleet, struct vehicle *vehicle)
         vehicle_run_send_done(fleet, vehicle);
 }
 
-/* A large fleet does not fit the cache. Asking for a group's memory a level at a time lets the misses overlap. */
+/*
+ * A large fleet does not fit the CPU's cache. This prefetches a group's memory one level of pointers at a time, so that
+ * the cache misses overlap: first the vehicles, then what they point to, and last the slots of the name map in which
+ * their replies will be looked up.
+ */
 static void group_prefetch(const struct fleet *fleet, struct vehicle *const *group, int count)
 {
     for (int i = 0; i < count; i++)
@@ -129,7 +138,7 @@ static void group_prefetch(const struct fleet *fleet, struct vehicle *const *gro
         name_map_prefetch(&fleet->by_name, group[i]->spec->name);
 }
 
-/* False if none was due. */
+/* Wakes up to WAKEUPS_PER_GROUP vehicles that are due. Returns false if none was. */
 static bool group_wake(struct fleet *fleet)
 {
     struct vehicle *group[WAKEUPS_PER_GROUP];
@@ -151,6 +160,7 @@ static bool group_wake(struct fleet *fleet)
 
 void fleet_advance(struct fleet *fleet)
 {
+    /* Polls that fell due before the first call are late because of the daemon's start, which is no overload. */
     if (fleet->runs.overload.began_ns == NEVER)
         fleet->runs.overload.began_ns = fleet_now(fleet);
     if (fleet->sweep_ns != NEVER && fleet->sweep_ns <= fleet_now(fleet))
@@ -185,6 +195,10 @@ void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
     vehicle->fault = fault;
 }
 
+/*
+ * A vehicle that calls after its run has ended may have missed DONE, and is sent it again. The exceptions are a run
+ * that was stopped before its first poll, and a HELLO that has most likely crossed the last DONE on the way.
+ */
 void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved)
 {
     const struct run_status *status = &vehicle->run.status;
@@ -221,6 +235,7 @@ struct decision_job *fleet_next_decision_job(struct fleet *fleet)
 
 void fleet_finish_decision_job(struct fleet *fleet, struct decision_job *job)
 {
+    /* run_finish_decision_job() frees the job. Its `run` is NULL if the run has ended meanwhile. */
     struct run *run = job->run;
     struct compiled_config *compiled = job->compiled;
     run_finish_decision_job(job, &fleet->runs);

@@ -45,13 +45,13 @@ void ranking_insert(struct ranked_vehicle *worst, size_t count, int severity, co
     snprintf(worst[at].vehicle, sizeof worst[at].vehicle, "%s", vehicle);
 }
 
-void fleet_counts_add(struct fleet_counts *count, const struct vehicle_report *report)
+void fleet_counts_add(struct fleet_counts *counts, const struct vehicle_report *report)
 {
-    count->vehicles++;
-    count->phases[report->phase]++;
-    count->verdicts[report->summary.verdict]++;
-    count->links[report->summary.link] += run_phase_is_active(report->phase);
-    ranking_insert(count->worst, WORST_VEHICLES, report_severity(report), report->summary.vehicle);
+    counts->vehicles++;
+    counts->phases[report->phase]++;
+    counts->verdicts[report->summary.verdict]++;
+    counts->links[report->summary.link] += run_phase_is_active(report->phase);
+    ranking_insert(counts->worst, WORST_VEHICLES, report_severity(report), report->summary.vehicle);
 }
 
 bool fleet_counter_advance(struct fleet_counter *counter, const struct fleet *fleet)

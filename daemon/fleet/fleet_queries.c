@@ -26,6 +26,7 @@ const struct run_counters *fleet_run_counters(const struct fleet *fleet)
 bool fleet_is_overloaded(const struct fleet *fleet)
 {
     int64_t now = fleet_now(fleet);
+    /* A job that no worker has taken yet counts too. It is noted in a copy, as a query must change nothing. */
     struct overload overload = fleet->runs.overload;
     if (!STAILQ_EMPTY(&fleet->jobs))
         overload_note_delay(&overload, STAILQ_FIRST(&fleet->jobs)->begun_ns, now);
@@ -83,6 +84,7 @@ const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char
     return is_latest ? vehicle_run_task(vehicle)->model : NULL;
 }
 
+/* Returns the task of the latest run, or for an idle vehicle the one that it would start. */
 static const struct task *vehicle_task(const struct fleet *fleet, const struct vehicle *vehicle)
 {
     return vehicle->run.task ? vehicle->run.task : fleet->compiled->tasks[vehicle->spec->task];
@@ -115,9 +117,9 @@ struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehic
     struct run_timing timing = run_timing_at(&vehicle->run, now);
     if (record->unannounced) {
         status.phase = RUN_RUNNING;
-        /* A run that is known to be lost is not called feasible, even for the moment that saving it takes. */
-        bool is_calm = record->open_verdict == VERDICT_FEASIBLE && status.verdict != VERDICT_SATISFIED;
-        status.verdict = is_calm ? VERDICT_UNCERTAIN : (enum verdict)record->open_verdict;
+        /* The final verdict may not be shown yet, but a run that is known to have failed is never called feasible. */
+        bool feasible_is_outdated = record->open_verdict == VERDICT_FEASIBLE && status.verdict != VERDICT_SATISFIED;
+        status.verdict = feasible_is_outdated ? VERDICT_UNCERTAIN : (enum verdict)record->open_verdict;
         timing.next_poll_ms = 0;
     }
     return (struct vehicle_report){

@@ -6,7 +6,7 @@
 
 enum {
     MAX_VEHICLES_WITH_SAMPLES = 256,
-    MAX_SAMPLE_BYTES = 120 << 10,
+    MAX_SAMPLE_BYTES = 120 << 10, /* for one run */
 };
 
 void run_samples_extend(const struct fleet *fleet, struct vehicle *vehicle, const struct tick_sample *sample)
@@ -14,16 +14,17 @@ void run_samples_extend(const struct fleet *fleet, struct vehicle *vehicle, cons
     struct run_record *record = &vehicle->record;
     bool wanted =
         fleet->vehicle_count <= MAX_VEHICLES_WITH_SAMPLES && fleet->compiled->config->daemon.http.kind != ADDRESS_NONE;
+    /* A plot needs the run from its start, so keeping begins only at the first sample, while the verdict is pending. */
     if (wanted && !record->samples && vehicle->run.status.verdict == VERDICT_PENDING)
         record->samples = calloc(1, sizeof *record->samples);
     if (!record->samples)
         return;
     stored_sample_pack(record->samples, record->id, sample->tick, vehicle->run.status.polls, &sample->observation);
     if (record->samples->failed || record->samples->length > MAX_SAMPLE_BYTES)
-        run_samples_forget(vehicle);
+        run_samples_discard(vehicle);
 }
 
-void run_samples_forget(struct vehicle *vehicle)
+void run_samples_discard(struct vehicle *vehicle)
 {
     if (vehicle->record.samples)
         buffer_free(vehicle->record.samples);
@@ -31,25 +32,25 @@ void run_samples_forget(struct vehicle *vehicle)
     vehicle->record.samples = NULL;
 }
 
-bool run_samples_copy(struct run_samples *run_samples, const struct vehicle *vehicle)
+bool run_samples_copy(struct run_samples *copy, const struct vehicle *vehicle)
 {
     const struct run_record *record = &vehicle->record;
     const struct run_status *status = &vehicle->run.status;
     if (status->phase == RUN_IDLE || status->phase == RUN_STARTING)
         return false;
-    *run_samples = (struct run_samples){.compiled = compiled_config_retain(record->compiled),
-                                        .task = vehicle->run.task,
-                                        .vehicle = record->name,
-                                        .run_id = record->id,
-                                        .tick = status->tick,
-                                        .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
+    *copy = (struct run_samples){.compiled = compiled_config_retain(record->compiled),
+                                 .task = vehicle->run.task,
+                                 .vehicle = record->name,
+                                 .run_id = record->id,
+                                 .tick = status->tick,
+                                 .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
     if (record->samples)
-        buffer_add(&run_samples->packed, record->samples->data, record->samples->length);
+        buffer_add(&copy->packed, record->samples->data, record->samples->length);
     return true;
 }
 
-void run_samples_destroy(struct run_samples *run_samples)
+void run_samples_destroy(struct run_samples *copy)
 {
-    compiled_config_release(run_samples->compiled);
-    buffer_free(&run_samples->packed);
+    compiled_config_release(copy->compiled);
+    buffer_free(&copy->packed);
 }

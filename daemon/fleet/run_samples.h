@@ -1,23 +1,26 @@
-/* A run's samples, for the page's plot. They are in the store if there is one; or else in memory, within limits. */
+/*
+ * A run's samples, from which the fleet page draws its plot. If there is a store, they are read from there. Otherwise
+ * the fleet keeps them in memory, but only for small fleets and short runs.
+ */
 #pragma once
 
 #include "daemon/fleet/fleet.h"
 #include "lib/base/buffer.h"
 
-/* Needs nothing of the fleet, so another thread may use it. */
+/* What a plot needs to know of a run. It does not point into the fleet, so another thread may read it. */
 struct run_samples {
-    struct compiled_config *compiled; /* a counted reference that keeps the next two alive */
+    struct compiled_config *compiled; /* a counted reference that keeps `task` and `vehicle` alive */
     const struct task *task;
     const char *vehicle;
     int64_t run_id, end_seq; /* as samples_collect() takes them */
-    int64_t tick;            /* of the last decision */
-    struct buffer packed;    /* those that were in memory */
+    int64_t tick;            /* the tick of the last decision */
+    struct buffer packed;    /* the samples that were in memory, if any */
 };
 
-/* Of the vehicle's latest run. False, with nothing to destroy, if that has had no sample. */
-bool run_samples_copy(struct run_samples *run_samples, const struct vehicle *vehicle);
-void run_samples_destroy(struct run_samples *run_samples);
+/* Fills in `copy` from the vehicle's latest run. False, with nothing to destroy, if that has not reached tick 0. */
+bool run_samples_copy(struct run_samples *copy, const struct vehicle *vehicle);
+void run_samples_destroy(struct run_samples *copy);
 
-/* For a fleet that has no store. */
+/* Keeps a sample in memory, for a fleet that has no store. A run that outgrows the limit loses all its samples. */
 void run_samples_extend(const struct fleet *fleet, struct vehicle *vehicle, const struct tick_sample *sample);
-void run_samples_forget(struct vehicle *vehicle);
+void run_samples_discard(struct vehicle *vehicle);

@@ -11,15 +11,15 @@
 
 enum {
     HEAD_NUMBERS = 5,
-    MAX_NUMBER_BYTES = 9,
+    MAX_NUMBER_BYTES = 9, /* 63 bits, enough for any int64_t that is not negative */
     DIGIT_BITS = 7,
-    MORE = 1 << DIGIT_BITS,
+    CONTINUATION_BIT = 1 << DIGIT_BITS,
 };
 
 static unsigned char *number_pack(unsigned char *at, uint64_t number)
 {
-    for (; number >= MORE; number >>= DIGIT_BITS)
-        *at++ = (unsigned char)(number | MORE);
+    for (; number >= CONTINUATION_BIT; number >>= DIGIT_BITS)
+        *at++ = (unsigned char)(number | CONTINUATION_BIT);
     *at++ = (unsigned char)number;
     return at;
 }
@@ -59,8 +59,8 @@ static bool number_unpack(struct byte_cursor *cursor, int64_t *number)
 {
     *number = 0;
     for (int i = 0; i < MAX_NUMBER_BYTES && cursor->at < cursor->end; i++) {
-        *number |= (int64_t)(*cursor->at % MORE) << (i * DIGIT_BITS);
-        if (*cursor->at++ < MORE)
+        *number |= (int64_t)(*cursor->at % CONTINUATION_BIT) << (i * DIGIT_BITS);
+        if (*cursor->at++ < CONTINUATION_BIT)
             return true;
     }
     return false;
@@ -96,13 +96,14 @@ size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct st
         observation->high[i] = observation->low[i];
         if ((ranged >> i & 1) && !real_unpack(&cursor, &observation->high[i]))
             return 0;
+        /* The test is negated so that it refuses NaN too. */
         if (!(observation->low[i] <= observation->high[i]))
             return 0;
     }
     return (size_t)(cursor.at - bytes);
 }
 
-/* Only a late reply is out of order, and not by much. */
+/* One step of an insertion sort by tick, which is quick on samples that are in order or nearly so. */
 static void sample_insert(struct buffer *array, const struct stored_sample *sample)
 {
     size_t count = array->length / sizeof *sample, at = count;

@@ -4,7 +4,10 @@
 #include "lib/base/buffer.h"
 #include "lib/monitor/observation.h"
 
-/* What a monitor was given. A later sample of the same run and tick replaces an earlier one. */
+/*
+ * What a run's monitor was given for one tick. `polls` is how many ticks the run had polled by then. A later sample of
+ * the same run and tick replaces an earlier one.
+ */
 struct stored_sample {
     int64_t run_id, tick, polls;
     struct observation observation;
@@ -16,7 +19,7 @@ void stored_sample_pack(struct buffer *out, int64_t run_id, int64_t tick, int64_
 size_t stored_sample_unpack(const unsigned char *bytes, size_t length, struct stored_sample *sample);
 
 /*
- * Turns the packed samples of one run, which are known to be sound, into an array that has one for each tick, in
- * order. The array lives in `array`, whose `failed` is set if memory has run out.
+ * Unpacks the samples of one run into an array that is sorted by tick and has no tick twice. `packed` must be known to
+ * be undamaged. The result points into `array`, whose `failed` is set if memory has run out.
  */
 struct stored_sample *stored_samples_unpack(const struct buffer *packed, struct buffer *array, size_t *count);

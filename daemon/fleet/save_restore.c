@@ -28,16 +28,19 @@ void fleet_save_all_runs(struct fleet *fleet)
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
         if (fleet->vehicles[i]->run.status.phase == RUN_IDLE)
             continue;
+        /* Any checkpoint may have been lost too, so the run's next decision saves a new one. */
         fleet->vehicles[i]->record.checkpoint_age = CHECKPOINT_DECISIONS;
         vehicle_run_save(fleet, fleet->vehicles[i]);
     }
 }
 
 /*
- * The monitor is deterministic, so the stored samples bring it to where it was. A checkpoint that cannot be used leaves
- * a new monitor, to which the ticks before the samples are unobserved. Completes `status`. NULL if memory runs out.
+ * Makes the job that brings a monitor back to where the run was, by deciding the stored samples again; the monitor is
+ * deterministic. The job starts from the checkpoint if that can be used. Otherwise it starts from a new monitor, to
+ * which the ticks before the first sample are unobserved, so it may know less than before but never more. Fills in the
+ * counts of `status`. Returns NULL if memory runs out.
  */
-static struct decision_job *samples_gather(struct fleet *fleet, const struct saved_run *saved,
+static struct decision_job *resume_job_new(struct fleet *fleet, const struct saved_run *saved,
                                            const struct stored_sample *samples, size_t count, struct run_status *status)
 {
     struct decision_job *job = decision_job_new(count + 1);
@@ -59,7 +62,10 @@ static struct decision_job *samples_gather(struct fleet *fleet, const struct sav
         status->polls = MAX(status->polls, at->polls);
         last_tick = at->tick;
     }
-    /* A long silence leaves no samples, but what was published during it stands. */
+    /*
+     * The run may have decided later ticks than it has samples for, as a lost vehicle's silence is not always stored.
+     * An empty sample takes it to the tick that was last published.
+     */
     if (saved->tick > MAX(last_tick, 0))
         job->samples[job->count++] = (struct tick_sample){.tick = saved->tick};
     return job;
@@ -84,14 +90,14 @@ bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const str
                                 .polls = saved->polls,
                                 .phase = saved->phase,
                                 .verdict = saved->verdict};
-    bool resumes = saved->phase == RUN_RUNNING && !saved->orphaned;
-    struct decision_job *job = resumes ? samples_gather(fleet, saved, samples, count, &status) : NULL;
+    bool resumes = saved->phase == RUN_RUNNING && !saved->cannot_resume;
+    struct decision_job *job = resumes ? resume_job_new(fleet, saved, samples, count, &status) : NULL;
     if (resumes && !job)
         return false;
     run_restore(&vehicle->run, &status, job, fleet_now(fleet));
-    if (saved->reason && !saved->orphaned)
+    if (saved->reason && !saved->cannot_resume)
         vehicle_reason_restore(fleet, vehicle, saved->reason, saved->reason_clauses);
-    if (saved->orphaned && vehicle_is_active(vehicle))
+    if (saved->cannot_resume && vehicle_is_active(vehicle))
         vehicle_run_stop(fleet, vehicle);
     else
         vehicle_run_reschedule(fleet, vehicle);

@@ -4,18 +4,19 @@
 #include "daemon/fleet/change_set.h"
 #include "daemon/fleet/fleet.h"
 
+/* A vehicle's latest run, as read back from the store. */
 struct saved_run {
-    struct compiled_config *compiled;
+    struct compiled_config *compiled; /* the config that `task` and `spec` belong to */
     const struct task *task;
-    const struct vehicle_spec *spec; /* both of that compiled config */
+    const struct vehicle_spec *spec;
     int64_t id, last_seq, origin_ns, tick, polls;
     enum run_phase phase;
     enum verdict verdict;
     const char *token;
-    const char *reason; /* the full one, of a violated run; may be NULL */
+    const char *reason; /* the full reason, if the run was violated; may be NULL */
     uint64_t reason_clauses;
     struct stored_checkpoint *checkpoint; /* may be NULL */
-    bool orphaned;                        /* its own task could not be had, so it cannot go on */
+    bool cannot_resume; /* its task no longer compiles, or it has a deadline and the downtime is unknown */
 };
 
 /*
@@ -23,10 +24,14 @@ struct saved_run {
  * before any run starts; events go on from `last_seq`.
  */
 void fleet_record_changes(struct fleet *fleet, struct change_set *changes, int64_t last_seq);
+/* Publishes the events up to `seq`, and announces the end of each run whose last event is among them. */
 void fleet_publish(struct fleet *fleet, int64_t seq);
-/* Enters every vehicle's latest run again, for a store that has lost them. */
+/* Writes every vehicle's latest run into the change set again, for a store that has lost them. */
 void fleet_save_all_runs(struct fleet *fleet);
 
-/* Restores a vehicle's latest run from any checkpoint and its samples, in order of tick. False if memory runs out. */
+/*
+ * Restores a vehicle's latest run. `samples` must be sorted by tick. An active run that cannot resume is stopped. A
+ * vehicle that is no longer in the config is added as a retired one. Returns false if memory runs out.
+ */
 bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const struct stored_sample *samples,
                    size_t count);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-/* Each move writes to a vehicle that is not in the cache, so the heap is wide and shallow. */
+/* Moving an entry writes to its vehicle, which is seldom in the CPU's cache. A wide, shallow heap needs few moves. */
 enum {
     CHILDREN = 8
 };
@@ -40,6 +40,7 @@ static void heap_put(struct heap *heap, size_t index, struct heap_entry entry)
     entry.wakeup->place = (uint32_t)index + 1;
 }
 
+/* Returns the index of the earliest among the siblings that begin at `first`. */
 static size_t heap_earliest_from(const struct heap *heap, size_t first)
 {
     size_t earliest = first;
@@ -102,9 +103,9 @@ struct wakeup *schedule_take_due(struct schedule *schedule, int64_t now_ns)
     bool urgent = heap_next_due(&schedule->heaps[URGENCY_URGENT]) <= now_ns;
     if (!routine && !urgent)
         return NULL;
-    bool passes = routine && urgent && schedule->streak < URGENT_STREAK;
-    schedule->streak = passes ? schedule->streak + 1 : 0;
-    struct wakeup *wakeup = schedule->heaps[passes || !routine ? URGENCY_URGENT : URGENCY_ROUTINE].entries[0].wakeup;
+    bool overtakes = routine && urgent && schedule->streak < URGENT_STREAK;
+    schedule->streak = overtakes ? schedule->streak + 1 : 0;
+    struct wakeup *wakeup = schedule->heaps[overtakes || !routine ? URGENCY_URGENT : URGENCY_ROUTINE].entries[0].wakeup;
     schedule_cancel(schedule, wakeup);
     return wakeup;
 }

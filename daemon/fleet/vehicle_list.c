@@ -6,10 +6,10 @@
 
 enum {
     SPARE_EVENTS = 16384,
-    VEHICLES_PER_SAVED_EVENT = 4,
+    VEHICLES_PER_SLOT_WITH_STORE = 4,
 };
 
-/* A vehicle list in the making. Nothing of the fleet changes until it is whole. */
+/* The next list of vehicles. All that can fail is done while this is built, so that adopting it cannot fail. */
 struct new_list {
     struct vehicle **vehicles;
     size_t count;
@@ -23,49 +23,53 @@ static void vehicle_free(struct vehicle *vehicle)
     free(vehicle);
 }
 
+/* A vehicle whose run is over is still scheduled for as long as DONE is to be repeated. */
 static bool vehicle_can_be_removed(const struct vehicle *vehicle)
 {
     return !vehicle_is_active(vehicle) && !vehicle->record.unannounced && !vehicle->wakeup.place;
 }
 
-static bool new_list_add(struct new_list *new_list, struct vehicle *vehicle, const char *name)
+static bool new_list_add(struct new_list *list, struct vehicle *vehicle, const char *name)
 {
     if (!vehicle)
         return false;
-    new_list->vehicles[new_list->count++] = vehicle;
-    return name_map_put(&new_list->by_name, name, vehicle);
+    list->vehicles[list->count++] = vehicle;
+    return name_map_put(&list->by_name, name, vehicle);
 }
 
-static bool new_list_fill(struct new_list *new_list, const struct fleet *fleet, const struct config *config)
+/* Lists the config's vehicles in its order, and then those that it has dropped but that must stay for now. */
+static bool new_list_fill(struct new_list *list, const struct fleet *fleet, const struct config *config)
 {
     for (size_t i = 0; i < config->vehicle_count; i++) {
         struct vehicle *known = fleet_find(fleet, config->vehicles[i].name);
-        if (!new_list_add(new_list, known ? known : calloc(1, sizeof *known), config->vehicles[i].name))
+        if (!new_list_add(list, known ? known : calloc(1, sizeof *known), config->vehicles[i].name))
             return false;
     }
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
         struct vehicle *vehicle = fleet->vehicles[i];
         const char *name = vehicle->spec->name;
-        if (!vehicle_can_be_removed(vehicle) && !name_map_get(&new_list->by_name, name) &&
-            !new_list_add(new_list, vehicle, name))
+        if (!vehicle_can_be_removed(vehicle) && !name_map_get(&list->by_name, name) &&
+            !new_list_add(list, vehicle, name))
             return false;
     }
     return true;
 }
 
-static void new_list_discard(struct new_list *new_list)
+static void new_list_discard(struct new_list *list)
 {
-    for (size_t i = 0; i < new_list->count; i++)
-        if (!new_list->vehicles[i]->spec)
-            free(new_list->vehicles[i]);
-    free(new_list->vehicles);
-    name_map_free(&new_list->by_name);
+    for (size_t i = 0; i < list->count; i++)
+        /* Only a vehicle that was allocated for this list has no spec yet. The others belong to the fleet. */
+        if (!list->vehicles[i]->spec)
+            free(list->vehicles[i]);
+    free(list->vehicles);
+    name_map_free(&list->by_name);
 }
 
 static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
 {
     if (fleet->host.respecify)
         fleet->host.respecify(fleet->host.context, vehicle, NULL);
+    /* An update with no run tells the store that the vehicle has left, so that it starts anew if it returns. */
     if (fleet->changes)
         change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = vehicle->spec->name,
                                                                    .compiled = vehicle->compiled});
@@ -83,46 +87,50 @@ static void vehicle_respecify(struct fleet *fleet, struct vehicle *vehicle, stru
     vehicle->spec = spec;
 }
 
-static void new_list_adopt(const struct new_list *new_list, struct fleet *fleet, struct compiled_config *compiled)
+static void new_list_adopt(const struct new_list *list, struct fleet *fleet, struct compiled_config *compiled)
 {
     for (size_t i = 0; i < fleet->vehicle_count; i++)
-        if (!name_map_get(&new_list->by_name, fleet->vehicles[i]->spec->name))
+        if (!name_map_get(&list->by_name, fleet->vehicles[i]->spec->name))
             vehicle_remove(fleet, fleet->vehicles[i]);
-    for (uint32_t i = 0; i < new_list->count; i++) {
-        new_list->vehicles[i]->index = i;
+    for (uint32_t i = 0; i < list->count; i++) {
+        list->vehicles[i]->index = i;
         if (i < compiled->config->vehicle_count && compiled != fleet->compiled)
-            vehicle_respecify(fleet, new_list->vehicles[i], compiled, &compiled->config->vehicles[i]);
+            vehicle_respecify(fleet, list->vehicles[i], compiled, &compiled->config->vehicles[i]);
     }
     free(fleet->vehicles);
     name_map_free(&fleet->by_name);
-    fleet->vehicles = new_list->vehicles;
-    fleet->vehicle_count = new_list->count;
-    fleet->by_name = new_list->by_name;
+    fleet->vehicles = list->vehicles;
+    fleet->vehicle_count = list->count;
+    fleet->by_name = list->by_name;
     compiled_config_retain(compiled);
     compiled_config_release(fleet->compiled);
     fleet->compiled = compiled;
 }
 
-/* All can start in one burst. With a store, a reader that the burst overtakes catches up from there. */
+/*
+ * All vehicles can start in one burst, with an event each, and the ring must hold that for its readers. With a store it
+ * can be smaller, as a reader that is overtaken catches up from the database.
+ */
 size_t vehicle_list_ring_size(const struct fleet *fleet, size_t vehicles)
 {
-    return SPARE_EVENTS + (fleet->changes ? vehicles / VEHICLES_PER_SAVED_EVENT : vehicles);
+    return SPARE_EVENTS + (fleet->changes ? vehicles / VEHICLES_PER_SLOT_WITH_STORE : vehicles);
 }
 
 bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled)
 {
     size_t most = fleet->vehicle_count + compiled->config->vehicle_count;
-    struct new_list new_list = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
-    if (!new_list.vehicles || !new_list_fill(&new_list, fleet, compiled->config) ||
-        !schedule_reserve(&fleet->schedule, new_list.count) ||
-        !event_ring_reserve(&fleet->events, vehicle_list_ring_size(fleet, new_list.count))) {
-        new_list_discard(&new_list);
+    struct new_list list = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
+    if (!list.vehicles || !new_list_fill(&list, fleet, compiled->config) ||
+        !schedule_reserve(&fleet->schedule, list.count) ||
+        !event_ring_reserve(&fleet->events, vehicle_list_ring_size(fleet, list.count))) {
+        new_list_discard(&list);
         return false;
     }
-    new_list_adopt(&new_list, fleet, compiled);
+    new_list_adopt(&list, fleet, compiled);
     return true;
 }
 
+/* Applying the present config again drops just those vehicles. */
 void vehicle_list_remove_retired(struct fleet *fleet)
 {
     fleet->sweep_ns = NEVER;

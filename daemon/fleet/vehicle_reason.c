@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Gives the run a shelved reason, unless memory runs out. */
-static struct reason *reason_open(const struct fleet *fleet, struct vehicle *vehicle)
+/* Gives the run a new, idle reason, and returns it. NULL if memory runs out. */
+static struct reason *reason_create(const struct fleet *fleet, struct vehicle *vehicle)
 {
     struct run_record *record = &vehicle->record;
     record->reason = malloc(sizeof *record->reason);
@@ -16,11 +16,14 @@ static struct reason *reason_open(const struct fleet *fleet, struct vehicle *veh
     return record->reason;
 }
 
-/* A run that is over has no more use for its monitor, so keeping that takes no more memory than the run had. */
-static struct reason *reason_open_on_monitor(const struct fleet *fleet, struct vehicle *vehicle)
+/*
+ * Gives the run a new reason with a monitor to explain. A run that is over hands over its own monitor, which costs no
+ * memory; any other has its monitor cloned. NULL if the run's monitor is not at hand, or memory runs out.
+ */
+static struct reason *reason_create_with_monitor(const struct fleet *fleet, struct vehicle *vehicle)
 {
     struct run *run = &vehicle->run;
-    struct reason *reason = run->monitor ? reason_open(fleet, vehicle) : NULL;
+    struct reason *reason = run->monitor ? reason_create(fleet, vehicle) : NULL;
     if (!reason)
         return NULL;
     reason->awaits_sample = !monitor_had_sample(run->monitor);
@@ -28,7 +31,7 @@ static struct reason *reason_open_on_monitor(const struct fleet *fleet, struct v
     return reason;
 }
 
-/* The monitor knows nothing of a verdict that has lapsed. */
+/* A lapsed verdict needs no full reason: it comes from the clock, and the monitor knows nothing of it. */
 static bool reason_is_wanted(const struct fleet *fleet, const struct run_status *status)
 {
     return fleet->host.has_explain_worker && verdict_needs_reason(status->verdict) && !status->has_lapsed;
@@ -41,8 +44,12 @@ void vehicle_reason_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
     vehicle->record.has_lapsed = vehicle->run.status.has_lapsed;
     if (!reason_is_wanted(fleet, &vehicle->run.status))
         return;
+    /*
+     * With no room in the queue, a violated run still gets an idle reason, which keeps its monitor in case a client
+     * asks. An uncertain run needs none, as its monitor can be cloned at that time.
+     */
     bool has_room = explain_queue_has_room(&fleet->explain_queue);
-    struct reason *reason = has_room || vehicle_is_done(vehicle) ? reason_open_on_monitor(fleet, vehicle) : NULL;
+    struct reason *reason = has_room || vehicle_is_done(vehicle) ? reason_create_with_monitor(fleet, vehicle) : NULL;
     if (reason && has_room)
         explain_queue_add(&fleet->explain_queue, reason);
     else
@@ -52,20 +59,22 @@ void vehicle_reason_note_verdict(struct fleet *fleet, struct vehicle *vehicle)
 void vehicle_reason_note_decision(struct fleet *fleet, struct vehicle *vehicle)
 {
     const struct reason *reason = vehicle->record.reason;
+    /* A verdict can stay uncertain for a new cause: after a lapse, or when a good sample has followed a lost one. */
     if (vehicle->record.has_lapsed || (reason && reason->awaits_sample && monitor_had_sample(vehicle->run.monitor)))
         vehicle_reason_note_verdict(fleet, vehicle);
 }
 
 void vehicle_reason_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses)
 {
-    reason_finish(reason_open(fleet, vehicle), text, clauses & vehicle->run.status.open_clauses);
+    reason_finish(reason_create(fleet, vehicle), text, clauses & vehicle->run.status.open_clauses);
 }
 
 bool fleet_prioritise_reason(struct fleet *fleet, struct vehicle *vehicle)
 {
     if (!reason_is_wanted(fleet, &vehicle->run.status))
         return false;
-    struct reason *reason = vehicle->record.reason ? vehicle->record.reason : reason_open_on_monitor(fleet, vehicle);
+    struct reason *reason =
+        vehicle->record.reason ? vehicle->record.reason : reason_create_with_monitor(fleet, vehicle);
     if (reason)
         explain_queue_prioritise(&fleet->explain_queue, reason);
     return reason && reason->stage != REASON_FINISHED;
@@ -76,14 +85,14 @@ static bool host_is_overloaded(void *context)
     return fleet_is_overloaded(context);
 }
 
-/* The reason for a doubt that has since been resolved would only mislead. */
+/* The reason for an uncertain verdict is outdated once the run has dropped it. A violation is final, and never is. */
 static bool host_is_outdated(void *context, const struct reason *reason)
 {
     const struct vehicle *vehicle = fleet_find(context, reason->summary.vehicle);
     return reason->summary.verdict == VERDICT_UNCERTAIN && (!vehicle || vehicle->record.reason != reason);
 }
 
-/* The run's own last event stays what it was, so that its end is not announced any later. */
+/* The run's `last_seq` is left as it is, so that announcing the run's end does not wait for this event as well. */
 static void host_publish(void *context, struct reason *reason)
 {
     struct fleet *fleet = context;
@@ -99,6 +108,7 @@ static void host_publish(void *context, struct reason *reason)
             &(struct run_update){.event = event, .compiled = reason->compiled, .run_id = reason->run_id});
 }
 
+/* Returns the answer for a run that has neither a monitor nor a reason. */
 static const char *run_outcome(const struct run_status *status)
 {
     if (status->phase == RUN_IDLE)
@@ -108,7 +118,7 @@ static const char *run_outcome(const struct run_status *status)
     return status->phase == RUN_STOPPED ? "the run was stopped" : "the samples left the task in doubt at its end";
 }
 
-/* Whether the answer has to wait for a search to hand back the monitor, or for the run's end to be published. */
+/* Whether a question must wait for a decision job to hand back the monitor, or for the run's end to be published. */
 static bool vehicle_is_busy(const struct fleet *fleet, const struct vehicle *vehicle)
 {
     bool is_deciding = vehicle_is_active(vehicle) && !vehicle->run.monitor;

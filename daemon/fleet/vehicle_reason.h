@@ -5,9 +5,9 @@
 
 struct explain_host vehicle_reason_host(struct fleet *fleet);
 
-/* The run's verdict has changed. Takes over the monitor of a violated run. */
+/* Call it when the run's verdict has changed. It replaces the reason, and takes over the monitor of a violated run. */
 void vehicle_reason_note_verdict(struct fleet *fleet, struct vehicle *vehicle);
-/* A run that goes on has made a decision. */
+/* Call it after each decision that does not end the run. It renews the reason if the cause of the doubt has changed. */
 void vehicle_reason_note_decision(struct fleet *fleet, struct vehicle *vehicle);
 /* Gives a restored run the reason that was stored with it. */
 void vehicle_reason_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses);

@@ -1,4 +1,4 @@
-/* What the fleet tells the outside about its vehicles. */
+/* The state of one vehicle at one moment, as STATUS and the fleet page show it. */
 #pragma once
 
 #include "daemon/runs/run_summary.h"
@@ -6,8 +6,8 @@
 struct vehicle_report {
     struct run_summary summary;
     enum run_phase phase;
-    int horizon;
-    uint64_t open_clauses;
+    int horizon;           /* the task's last tick; -1 for a standing task */
+    uint64_t open_clauses; /* bit i: clause i may not be met yet */
     struct reason *reason; /* may be NULL; valid until the fleet next changes */
     int64_t off_model_count;
     struct off_model off_model; /* the latest, if there was any */

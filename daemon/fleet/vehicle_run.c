@@ -39,6 +39,7 @@ static void event_save(struct fleet *fleet, const struct vehicle *vehicle, const
                                                                    record->last_seq, status->origin_ns, status->phase});
 }
 
+/* Appends an event to the ring and to the change set. With a store, readers see it only after fleet_publish(). */
 static void event_publish(struct fleet *fleet, struct vehicle *vehicle, enum event_kind kind)
 {
     struct event event = event_describe(fleet, vehicle, kind);
@@ -89,7 +90,10 @@ static void host_on_change(struct run_host *host, struct run *run, enum run_chan
 static void host_on_sample(struct run_host *host, struct run *run, const struct tick_sample *sample)
 {
     struct fleet *fleet = fleet_of(host);
-    /* A tick with no entry counts as unobserved too, so an endless silence need take no room. */
+    /*
+     * A standing run's vehicle can stay lost for ever, so its empty samples are not kept. A restored run takes a tick
+     * with no stored sample as unobserved, which comes to the same.
+     */
     if (!sample->observation.reported && run->status.link == LINK_LOST && task_horizon(run->task) < 0)
         return;
     if (fleet->changes)
@@ -99,6 +103,11 @@ static void host_on_sample(struct run_host *host, struct run *run, const struct 
         run_samples_extend(fleet, vehicle_of(run), sample);
 }
 
+/*
+ * Saves a checkpoint of a standing run when one is due. The monitor may have none to give, as when its last sample was
+ * lost, and is then asked again at each decision. Meanwhile an empty checkpoint is saved at the usual interval, which
+ * keeps the stored count of polls up to date.
+ */
 static void host_on_decision(struct run_host *host, struct run *run)
 {
     struct change_set *changes = fleet_of(host)->changes;
@@ -118,6 +127,7 @@ static void host_on_decision(struct run_host *host, struct run *run)
     record->checkpoint_age = checkpoint.size > 0 ? 0 : CHECKPOINT_DECISIONS;
 }
 
+/* The job may outlive its run, so it takes a reference of its own to the config that holds the task. */
 static void host_offload(struct run_host *host, struct decision_job *job)
 {
     job->compiled = compiled_config_retain(vehicle_of(job->run)->record.compiled);
@@ -146,7 +156,7 @@ void vehicle_run_destroy(struct vehicle *vehicle)
 {
     run_release(&vehicle->run);
     reason_release(vehicle->record.reason);
-    run_samples_forget(vehicle);
+    run_samples_discard(vehicle);
     compiled_config_release(vehicle->record.compiled);
 }
 
@@ -168,6 +178,7 @@ bool vehicle_run_begin(struct fleet *fleet, struct vehicle *vehicle, const struc
     struct run_record *record = &vehicle->record;
     if (!vehicle_run_prepare(fleet, vehicle, vehicle->compiled, vehicle->spec->name, task))
         return false;
+    /* The run's id is the number of its EVENT_STARTED, which is appended below. */
     record->id = fleet->events.last_seq + 1;
     snprintf(record->token, sizeof record->token, "%016" PRIx64, random_bits(&fleet->tokens));
     run_plan_start(&vehicle->run, fleet_now(fleet));
@@ -188,6 +199,10 @@ void vehicle_run_send_done(struct fleet *fleet, struct vehicle *vehicle)
     if (record->done_repeats > 0)
         record->done_repeats--;
     bool repeat = record->done_repeats > 0 && !record->done_delivered;
+    /*
+     * A vehicle that repeats its task begins the next run one step after the first DONE; a further DONE does not put
+     * that off. Any other vehicle is woken only to be sent DONE again.
+     */
     if (!vehicle_is_to_repeat(fleet, vehicle))
         schedule_set(&fleet->schedule, &vehicle->wakeup, URGENCY_ROUTINE, repeat ? now + DONE_INTERVAL_NS : NEVER);
     else if (!vehicle->wakeup.place)

@@ -15,7 +15,10 @@ static void boot_read_id(struct save_stamp *stamp)
         fclose(file);
 }
 
-/* /run is mounted once in a boot, and Linux gives each tmpfs a random id. Older kernels give 0. */
+/*
+ * This is the fallback for when the boot id is hidden, as by systemd's ProcSubset=pid. /run is mounted once in each
+ * boot, and Linux gives each tmpfs a random id. Older kernels give 0.
+ */
 static void boot_read_mount(struct save_stamp *stamp)
 {
     struct statfs system;

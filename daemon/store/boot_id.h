@@ -1,4 +1,4 @@
-/* What tells this boot of the machine from any other. */
+/* Identifies the present boot of the machine, so that a restart of the daemon can be told from a reboot. */
 #pragma once
 
 #include "daemon/store/downtime.h"

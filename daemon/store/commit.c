@@ -1,5 +1,6 @@
 #include "daemon/store/commit.h"
 
+/* Returns the id of the config's row, which is inserted unless one with the same hash is there. */
 static int64_t config_write(struct db *db, const struct compiled_config *compiled)
 {
     int64_t id = db_finish(
@@ -11,6 +12,7 @@ static int64_t config_write(struct db *db, const struct compiled_config *compile
                                   compiled->config->sources_length));
 }
 
+/* Leaves the vehicle with no latest run. That run stays in the history, but is not restored and may be pruned. */
 static void vehicle_unlink(struct db *db, const char *name)
 {
     db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE vehicle = ? AND latest", "t", name));
@@ -18,46 +20,54 @@ static void vehicle_unlink(struct db *db, const char *name)
 
 struct commit {
     struct db *db;
-    int64_t steady_offset_ns;
-    const struct compiled_config *compiled; /* of the last new run */
-    int64_t config;                         /* its row */
+    int64_t steady_offset_ns;               /* turns a time on the monotonic clock into one on the steady clock */
+    const struct compiled_config *compiled; /* the config of the last run inserted, to save looking it up again */
+    int64_t config;                         /* the id of that config's row */
 };
 
-static void run_write(struct commit *commit, const struct run_update *entry)
+/*
+ * Updates the run's row, or else inserts it as the vehicle's latest. `changed_ns` moves only with a new event, so
+ * saving the same state again does not change when the run is said to have ended.
+ */
+static void run_write(struct commit *commit, const struct run_update *update)
 {
     struct db *db = commit->db;
-    const struct run_summary *run = &entry->event.summary;
-    int64_t origin_ns = entry->origin_ns + commit->steady_offset_ns;
+    const struct run_summary *run = &update->event.summary;
+    int64_t origin_ns = update->origin_ns + commit->steady_offset_ns;
     db_finish(db,
               db_query(db,
                        "UPDATE runs SET phase = ?, verdict = ?, tick = ?, polls = ?, origin_ns = ?,"
                        " changed_ns = iif(last_seq >= ?7, changed_ns, ?6), last_seq = max(last_seq, ?7) WHERE id = ?8",
-                       "ddiiiiii", entry->phase, run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns,
-                       entry->last_seq, entry->run_id));
+                       "ddiiiiii", update->phase, run->verdict, run->tick, run->polls, origin_ns, update->event.time_ns,
+                       update->last_seq, update->run_id));
     if (sqlite3_changes(db->handle) > 0)
         return;
     vehicle_unlink(db, run->vehicle);
-    if (commit->compiled != entry->compiled)
-        commit->config = config_write(db, entry->compiled);
-    commit->compiled = entry->compiled;
+    if (commit->compiled != update->compiled)
+        commit->config = config_write(db, update->compiled);
+    commit->compiled = update->compiled;
     db_finish(
         db,
         db_query(db,
                  "INSERT INTO runs (id, token, vehicle, task, config, latest, phase, verdict, tick, polls, origin_ns,"
                  " started_ns, changed_ns, last_seq) VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12)",
-                 "itttiddiiiii", entry->run_id, run->run, run->vehicle, run->task->name, commit->config, entry->phase,
-                 run->verdict, run->tick, run->polls, origin_ns, entry->event.time_ns, entry->last_seq));
+                 "itttiddiiiii", update->run_id, run->run, run->vehicle, run->task->name, commit->config, update->phase,
+                 run->verdict, run->tick, run->polls, origin_ns, update->event.time_ns, update->last_seq));
 }
 
-/* The run must be kept for as long as this event is. */
-static void reason_write(struct db *db, const struct run_update *entry)
+/*
+ * Only a violated run keeps its reason in its row, to be restored. The row's `last_seq` is raised in any case, so that
+ * retention keeps the run for as long as it keeps this event.
+ */
+static void reason_write(struct db *db, const struct run_update *update)
 {
-    const struct reason *reason = event_reason(&entry->event);
-    const char *text = entry->event.summary.verdict == VERDICT_VIOLATED ? reason->text : NULL;
+    const struct reason *reason = event_reason(&update->event);
+    const char *text = update->event.summary.verdict == VERDICT_VIOLATED ? reason->text : NULL;
     db_finish(db, db_query(db, "UPDATE runs SET reason = ?, reason_clauses = ?, last_seq = ? WHERE id = ?", "tiii",
-                           text, (int64_t)reason->clauses, entry->event.seq, entry->run_id));
+                           text, (int64_t)reason->clauses, update->event.seq, update->run_id));
 }
 
+/* The reason and the labels of its clauses are stored as text, so that reading the event back needs no config. */
 static void event_write(struct db *db, const struct event *event, int64_t run_id)
 {
     const struct run_summary *run = &event->summary;
@@ -76,7 +86,10 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
     buffer_free(&labels);
 }
 
-/* After the batch of its transaction, which is the first that can hold later samples. Remnants are all earlier. */
+/*
+ * Call it after the transaction's batch has been inserted. That batch is the first that can hold samples from after the
+ * checkpoint, and so is where a restore begins to read. The run's rows in `remnants` are all older, and can go.
+ */
 static void checkpoint_write(struct db *db, const struct stored_checkpoint *checkpoint)
 {
     int64_t id = checkpoint->run_id;
@@ -99,15 +112,15 @@ bool store_commit(struct db *db, const struct change_set *changes, const struct 
     struct commit commit = {db, .steady_offset_ns = stamp->steady_ns - stamp->uptime_ns};
     db_script(db, "BEGIN IMMEDIATE");
     for (size_t i = 0; i < change_set_count(changes); i++) {
-        const struct run_update *entry = &change_set_updates(changes)[i];
-        if (entry->event.kind == EVENT_EXPLAINED)
-            reason_write(db, entry);
-        else if (entry->run_id)
-            run_write(&commit, entry);
+        const struct run_update *update = &change_set_updates(changes)[i];
+        if (update->event.kind == EVENT_EXPLAINED)
+            reason_write(db, update);
+        else if (update->run_id)
+            run_write(&commit, update);
         else
-            vehicle_unlink(db, entry->event.summary.vehicle);
-        if (entry->event.seq)
-            event_write(db, &entry->event, entry->run_id);
+            vehicle_unlink(db, update->event.summary.vehicle);
+        if (update->event.seq)
+            event_write(db, &update->event, update->run_id);
     }
     if (changes->samples.length > 0)
         db_finish(db, db_query(db, "INSERT INTO batches (seq, time_ns, samples) VALUES (?, ?, ?)", "iib", stamp->seq,

@@ -131,7 +131,7 @@ const char *db_text(sqlite3_stmt *row, int column)
     return text ? text : "";
 }
 
-int db_choice(struct db *db, sqlite3_stmt *row, int column, int last)
+int db_enum(struct db *db, sqlite3_stmt *row, int column, int last)
 {
     int64_t value = sqlite3_column_int64(row, column);
     if (value >= 0 && value <= last)

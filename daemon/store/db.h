@@ -1,4 +1,7 @@
-/* A connection to the database, for one thread at a time. After a failure, calls do nothing until db_recover(). */
+/*
+ * A thin wrapper round an SQLite connection, for one thread at a time. Errors are sticky: after the first failure,
+ * queries do nothing until db_recover(). So a caller can run a series of statements, and check only at the end.
+ */
 #pragma once
 
 #include <sqlite3.h>
@@ -8,7 +11,7 @@
 #include "lib/base/error.h"
 
 enum {
-    DB_MAX_STATEMENTS = 48
+    DB_MAX_STATEMENTS = 48 /* must exceed the number of distinct queries on one connection */
 };
 
 struct db {
@@ -18,14 +21,17 @@ struct db {
     struct {
         const char *sql;
         sqlite3_stmt *statement;
-    } prepared[DB_MAX_STATEMENTS];
+    } prepared[DB_MAX_STATEMENTS]; /* a cache of statements, keyed by the address of their text */
 };
 
-/* Opening and closing alone leave the file as it is. Close it even if opening fails. */
+/*
+ * Call db_close() even if opening fails. Closing does not checkpoint the write-ahead log, so opening and closing alone
+ * leave the database file as it is.
+ */
 bool db_open(struct db *db, const char *path, int flags);
 void db_close(struct db *db);
 
-/* Records a failure of our own finding. Returns false. */
+/* Records a failure that the caller has found, unless an earlier one stands. Always returns false. */
 bool db_fail(struct db *db, int status, const char *message);
 bool db_is_damaged(const struct db *db);
 /* Ends all statements, rolls back, and forgets any failure. */
@@ -34,18 +40,27 @@ void db_recover(struct db *db);
 /* Writes all that is committed to a new file. */
 bool db_copy(struct db *db, const char *path);
 
+/* Runs one or more statements that have no parameters, and ignores any rows. */
 bool db_script(struct db *db, const char *sql);
 
 /*
- * Binds a statement, which is prepared once: `sql` must be static. Each letter of `types` takes arguments, which must
- * outlive the steps: i an int64_t, d an int, f a double, t a text or NULL, b a pointer and a size_t. NULL on failure.
+ * Returns the statement for `sql` with its parameters bound, or NULL on failure; db_next() and db_finish() accept that
+ * NULL. The statement is cached, so `sql` must be static and the same query cannot be in use twice at once. Each letter
+ * of `types` describes one parameter. Texts and blobs are not copied, and must last while the statement runs.
+ *
+ *   i  an int64_t
+ *   d  an int
+ *   f  a double
+ *   t  a string, or NULL
+ *   b  a blob, as a pointer and a size_t
  */
 sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...);
-/* True while there is a row. */
+/* Steps to the next row. Returns false at the end, or on failure. */
 bool db_next(struct db *db, sqlite3_stmt *statement);
-/* Runs it to its end, and returns the first column of its last row, or 0. */
+/* Runs the statement to its end, and returns the first column of its last row, or 0 if there was none. */
 int64_t db_finish(struct db *db, sqlite3_stmt *statement);
 
-/* A column as a text, never NULL; or as a number from 0 to `last`, where any other is damage. */
+/* Returns a column as text, which is empty for an SQL NULL. */
 const char *db_text(sqlite3_stmt *row, int column);
-int db_choice(struct db *db, sqlite3_stmt *row, int column, int last);
+/* Returns a column that must lie between 0 and `last`. Any other value marks the database as damaged, and gives 0. */
+int db_enum(struct db *db, sqlite3_stmt *row, int column, int last);

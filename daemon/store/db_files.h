@@ -1,4 +1,7 @@
-/* The files of a database. SQLite goes on writing to those that it has open, even when they have lost their names. */
+/*
+ * Notices when another program deletes, replaces or overwrites the files of the open database, and repairs that. SQLite
+ * itself goes on writing to files that have lost their names, and the next start would find none of it.
+ */
 #pragma once
 
 #include <limits.h>
@@ -7,21 +10,24 @@
 #include "daemon/store/db.h"
 
 enum {
-    FILE_COUNT = 3 /* the log, the log's index, and the database itself */
+    DB_FILE_COUNT = 3 /* the write-ahead log, its index, and the database itself */
 };
 
 struct db_files {
-    struct stat of[FILE_COUNT]; /* zeroed if missing */
+    struct stat of[DB_FILE_COUNT]; /* zeroed if missing */
 };
 
-/* Takes the files at `path` as those of the connection that has just opened it. */
+/* Records the identity of the files at `path`. Call it when a connection has just opened them. */
 void db_files_note(struct db_files *files, const char *path);
-/* After each use of that connection, whose own writes are no change. */
+/* Call it after each use of that connection, so that its own writes are not taken for another program's. */
 void db_files_note_writes(struct db_files *files, const char *path);
 /* Whether anything else has since deleted, replaced or overwritten one of them. */
 bool db_files_changed(const struct db_files *files, const char *path);
 
-/* Writes what `db` holds back to `path`, and closes it. Another database there is renamed, and `kept` says to what. */
-bool db_files_put_back(const struct db_files *files, const char *path, struct db *db, char kept[PATH_MAX]);
+/*
+ * Writes all that `db` holds to a new database at `path`, and on success closes `db`. If another database has taken
+ * that name, it is renamed first, and `kept` gets its new name.
+ */
+bool db_files_rewrite(const struct db_files *files, const char *path, struct db *db, char kept[PATH_MAX]);
 /* Renames a closed database to `path`.`label`-N, and writes that name to `kept`, which is empty on failure. */
 bool db_files_set_aside(const char *path, const char *label, char kept[PATH_MAX]);

@@ -6,6 +6,11 @@
 
 #include "daemon/base/timing.h"
 
+/*
+ * `stored` identifies the boot of the last transaction. `by_uptime` and `by_wall` are how far the two clocks have moved
+ * since then. Within one boot the uptime is exact. Across a reboot only the wall clock can tell, and it is believed
+ * unless it shows less time than this boot has lasted. If the boots cannot be compared, the two clocks must agree.
+ */
 static struct downtime downtime_find(const struct save_stamp *now, const char *stored, int64_t by_uptime,
                                      int64_t by_wall)
 {
@@ -32,6 +37,10 @@ struct downtime save_stamp_resume(struct db *db, struct save_stamp *now)
     while (db_next(db, row)) {
         downtime = downtime_find(now, db_text(row, 1), now->uptime_ns - sqlite3_column_int64(row, 2),
                                  now->wall_ns - sqlite3_column_int64(row, 4));
+        /*
+         * An unknown downtime is overestimated: too long a gap only adds doubt, while too short a one can give a wrong
+         * verdict.
+         */
         if (downtime.doubt)
             downtime.ns = MAX(downtime.ns, DOWNTIME_IF_UNKNOWN_NS);
         now->seq = sqlite3_column_int64(row, 0);

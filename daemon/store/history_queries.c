@@ -13,14 +13,14 @@ enum {
     PAGE_ROWS = 512
 };
 
-/* From the first six columns. Of `task`, only the name is filled in. */
+/* Reads the first six columns: vehicle, task, token, verdict, tick and polls. Only the name of `task` is filled in. */
 static struct run_summary summary_read(struct db *db, sqlite3_stmt *row, struct task_spec *task)
 {
     task->name = db_text(row, 1);
     struct run_summary summary = {
         .vehicle = db_text(row, 0),
         .task = task,
-        .verdict = (enum verdict)db_choice(db, row, 3, VERDICT_INCONCLUSIVE),
+        .verdict = (enum verdict)db_enum(db, row, 3, VERDICT_INCONCLUSIVE),
         .tick = sqlite3_column_int64(row, 4),
         .polls = sqlite3_column_int64(row, 5),
     };
@@ -39,16 +39,17 @@ bool history_read_events(struct db *db, int64_t since, int64_t last,
         "iid", since, last, PAGE_ROWS);
     int64_t seq = since;
     for (bool goes_on = true; goes_on && db_next(db, row) && sqlite3_column_int64(row, 6) == seq + 1;) {
+        /* The stored name becomes state 0 of a stub model, which is where off_model_name() will look for it. */
         struct model_spec model = {.states[0].name = db_text(row, 10)};
         struct task_spec task = {.model = &model};
         struct event event = {
             .summary = summary_read(db, row, &task),
             .seq = ++seq,
             .time_ns = sqlite3_column_int64(row, 7),
-            .kind = (enum event_kind)db_choice(db, row, 8, EVENT_EXPLAINED),
+            .kind = (enum event_kind)db_enum(db, row, 8, EVENT_EXPLAINED),
             .off_model = {.tick = sqlite3_column_int64(row, 4), .by = sqlite3_column_double(row, 11)},
         };
-        event.summary.link = (enum link_state)db_choice(db, row, 9, LINK_OK);
+        event.summary.link = (enum link_state)db_enum(db, row, 9, LINK_OK);
         goes_on = db->status == SQLITE_OK &&
                   visit(context, &(struct stored_event){event, db_text(row, 12), db_text(row, 13)});
     }
@@ -70,7 +71,7 @@ bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,
         struct task_spec task = {0};
         struct stored_run run = {.id = sqlite3_column_int64(row, 6),
                                  .summary = summary_read(db, row, &task),
-                                 .phase = (enum run_phase)db_choice(db, row, 7, RUN_STOPPED),
+                                 .phase = (enum run_phase)db_enum(db, row, 7, RUN_STOPPED),
                                  .started_ns = sqlite3_column_int64(row, 8),
                                  .changed_ns = sqlite3_column_int64(row, 9)};
         visit(context, &run);
@@ -78,7 +79,12 @@ bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,
     return count == PAGE_ROWS;
 }
 
-/* The readings that give these bounds once replay has added the noise: one if it was punctual, or else two. */
+/*
+ * A stored sample holds bounds that already include the model's noise, and replay adds the noise to each reading again.
+ * This undoes the noise. It first looks for the shortest decimal that gives exactly these bounds, which is then both
+ * readings. Failing that, if the bounds are wider than noise and rounding explain, the sample was widened for its
+ * timing, and the readings are the two ends less the noise. Otherwise both are the midpoint.
+ */
 static void readings_recover(double low, double high, double noise, double readings[2])
 {
     double middle = low + (high - low) / 2;
@@ -95,6 +101,7 @@ static void readings_recover(double low, double high, double noise, double readi
     }
 }
 
+/* A sample gives one row, or two rows with the same tick if any of its variables needs two readings. */
 static void sample_visit_rows(const struct stored_sample *sample, const struct model_spec *model,
                               trace_row_visitor *visit, void *context)
 {
@@ -139,7 +146,7 @@ bool history_read_trace(struct db *db, const char *token, trace_row_visitor *vis
         return error_set(error, "unknown run '%s'", token);
     struct config *config = store_read_config(db, sqlite3_column_int64(row, 1), error);
     const struct task_spec *task = config ? config_find_task(config, db_text(row, 2)) : NULL;
-    bool over = run_phase_is_over((enum run_phase)db_choice(db, row, 3, RUN_STOPPED));
+    bool over = run_phase_is_over((enum run_phase)db_enum(db, row, 3, RUN_STOPPED));
     int64_t end_seq = over ? sqlite3_column_int64(row, 4) : INT64_MAX;
     bool found = task && (run_visit_rows(db, sqlite3_column_int64(row, 0), end_seq, task->model, visit, context) > 0 ||
                           error_set(error, "run %s has no samples", token));

@@ -7,7 +7,7 @@
 #include "daemon/events/event.h"
 #include "daemon/store/db.h"
 
-/* Of an event's task, only the names that the event itself needs are filled in. */
+/* The event's task is a stub, which holds only its own name and the name of any off-model variable. */
 struct stored_event {
     struct event event;
     const char *reason; /* empty if it has none */
@@ -24,17 +24,20 @@ bool history_read_events(struct db *db, int64_t since, int64_t last,
 
 struct stored_run {
     int64_t id;
-    struct run_summary summary; /* of its task, only the name is filled in */
+    struct run_summary summary; /* its task is a stub that holds only the name */
     enum run_phase phase;
-    int64_t started_ns, changed_ns; /* since the Unix epoch */
+    int64_t started_ns, changed_ns; /* the times of its first event and of its last change, since the Unix epoch */
 };
 
-/* Visits a page of the runs after `after_id`; of one vehicle, unless `vehicle` is empty. True if more may follow. */
+/* Visits a page of the runs after `after_id`: those of `vehicle`, or all if that is empty. True if more may follow. */
 bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,
                        void (*visit)(void *context, const struct stored_run *run), void *context);
 
 /* `values` has one entry for each state of the model, which is NaN if that state was not reported. */
 typedef void trace_row_visitor(void *context, int64_t tick, const struct model_spec *model, const double *values);
 
-/* Visits the rows of a trace whose replay gives the run's samples. False, with `error` set, if there is none. */
+/*
+ * Visits the rows of a trace which, when replayed, gives a monitor the samples of the run with that token. Returns
+ * false and sets `error` if the run is unknown or has no samples.
+ */
 bool history_read_trace(struct db *db, const char *token, trace_row_visitor *visit, void *context, struct error *error);

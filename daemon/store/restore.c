@@ -1,3 +1,9 @@
+/*
+ * A restore has three passes. The first reads the latest run of each vehicle, and binds it to its task in the config
+ * that it began under, which is parsed and compiled again unless it is the present one. The second scans the stored
+ * samples once, and deals them out to the runs that are still running. The third gives the runs to the fleet. Nothing
+ * stored depends on the compiled tables, so a later release can resume the runs of an earlier one.
+ */
 #include "daemon/store/restore.h"
 
 #include <sodium.h>
@@ -9,19 +15,20 @@
 #include "daemon/store/sample_queries.h"
 #include "lib/base/name_map.h"
 
+/* A run between the passes. It owns what `saved` points to. */
 struct found_run {
-    struct saved_run saved; /* with no compiled config if there is no way to restore it */
+    struct saved_run saved; /* `saved.compiled` is NULL if the run is not to be restored */
     char token[RUN_TOKEN_SIZE];
     char *reason;
-    int64_t checkpoint_batch; /* the first that can hold samples after its checkpoint */
-    struct buffer samples;
+    int64_t checkpoint_batch; /* the first batch that can hold samples from after its checkpoint */
+    struct buffer samples;    /* packed */
 };
 
-/* The config of the rows at hand. */
+/* The config of the run being read. Runs are read in order of config, so each config is opened only once. */
 struct stored_config {
     int64_t id;
     struct compiled_config *compiled; /* NULL if it cannot be read */
-    struct name_map vehicles;
+    struct name_map vehicles;         /* from a name to its struct vehicle_spec */
 };
 
 struct config *store_read_config(struct db *db, int64_t id, struct error *error)
@@ -52,8 +59,8 @@ static void stored_config_open(struct stored_config *stored, struct db *db, stru
                                (size_t)COMPILED_CONFIG_HASH_BYTES, id))) {
         stored->compiled = compiled_config_retain(restore->compiled);
     } else {
-        struct config *config = store_read_config(db, id, &restore->orphan_cause);
-        stored->compiled = config ? compiled_config_new(config, &restore->orphan_cause) : NULL;
+        struct config *config = store_read_config(db, id, &restore->task_lost_cause);
+        stored->compiled = config ? compiled_config_new(config, &restore->task_lost_cause) : NULL;
     }
     for (size_t i = 0; stored->compiled && i < stored->compiled->config->vehicle_count; i++) {
         const struct vehicle_spec *spec = &stored->compiled->config->vehicles[i];
@@ -62,25 +69,31 @@ static void stored_config_open(struct stored_config *stored, struct db *db, stru
     }
 }
 
+/*
+ * Points the run at its vehicle and its task in the stored config, and compiles the task. False if any of that fails.
+ */
 static bool run_bind(struct saved_run *saved, const struct stored_config *stored, struct restore *restore,
                      const char *vehicle, const char *task)
 {
     saved->spec = stored->compiled ? name_map_get(&stored->vehicles, vehicle) : NULL;
     const struct task_spec *spec = saved->spec ? config_find_task(stored->compiled->config, task) : NULL;
     if (!spec || !compiled_config_compile_task(stored->compiled, (size_t)(spec - stored->compiled->config->tasks),
-                                               restore->options, &restore->orphan_cause))
+                                               restore->options, &restore->task_lost_cause))
         return false;
     saved->compiled = compiled_config_retain(stored->compiled);
     saved->task = compiled_config_find_task(stored->compiled, task);
     return true;
 }
 
-/* A run whose own task is lost borrows one of today's, only to be shown as over. */
-static void run_bind_orphan(struct saved_run *saved, struct restore *restore, const struct vehicle *vehicle,
-                            const char *task)
+/*
+ * A run whose own task is lost cannot go on. If its vehicle is still in the config, the run is bound to a task of the
+ * present config, only so that it can be reported as over.
+ */
+static void run_bind_substitute(struct saved_run *saved, struct restore *restore, const struct vehicle *vehicle,
+                                const char *task)
 {
-    saved->orphaned = true;
-    restore->orphaned += run_phase_is_active(saved->phase);
+    saved->cannot_resume = true;
+    restore->task_lost += run_phase_is_active(saved->phase);
     if (!vehicle)
         return;
     const struct task *same_name = compiled_config_find_task(restore->compiled, task);
@@ -104,17 +117,20 @@ static bool run_has_deadline(const struct saved_run *saved)
     return false;
 }
 
-/* A wrong downtime shifts every later sample to another tick, which could meet or miss a deadline falsely. */
-static void run_judge_downtime(struct saved_run *saved, struct restore *restore)
+/*
+ * A wrong downtime shifts every later sample to another tick, which could meet or miss a deadline falsely. So if the
+ * downtime is unknown, only a run with no deadline left may resume.
+ */
+static void run_check_downtime(struct saved_run *saved, struct restore *restore)
 {
-    if (!restore->downtime.doubt || saved->phase != RUN_RUNNING || !saved->compiled || saved->orphaned)
+    if (!restore->downtime.doubt || saved->phase != RUN_RUNNING || !saved->compiled || saved->cannot_resume)
         return;
-    saved->orphaned = run_has_deadline(saved);
-    restore->undated_stopped += saved->orphaned;
-    restore->undated_resumed += !saved->orphaned;
+    saved->cannot_resume = run_has_deadline(saved);
+    restore->downtime_stopped += saved->cannot_resume;
+    restore->downtime_resumed += !saved->cannot_resume;
 }
 
-/* For the caller to free(); NULL if the run has none. */
+/* Reads the checkpoint from a row of the query in runs_read(), for the caller to free(). NULL if the run has none. */
 static struct stored_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *row)
 {
     const void *bytes = sqlite3_column_blob(row, 13);
@@ -129,7 +145,7 @@ static struct stored_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *ro
     *checkpoint =
         (struct stored_checkpoint){.tick = sqlite3_column_int64(row, 14),
                                    .off_model_count = sqlite3_column_int64(row, 16),
-                                   .off_model = {sqlite3_column_int64(row, 17), db_choice(db, row, 18, MAX_STATES - 1),
+                                   .off_model = {sqlite3_column_int64(row, 17), db_enum(db, row, 18, MAX_STATES - 1),
                                                  sqlite3_column_double(row, 19)},
                                    .size = size};
     memcpy(checkpoint->bytes, bytes, size);
@@ -144,6 +160,7 @@ static void found_run_free(struct found_run *found)
     free(found->reason);
 }
 
+/* Reads a row of the query in runs_read(). The run's origin goes from the steady clock back to the monotonic one. */
 static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct save_stamp *now)
 {
     struct found_run found = {.saved = {
@@ -152,8 +169,8 @@ static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct 
                                   .origin_ns = sqlite3_column_int64(row, 5) - (now->steady_ns - now->uptime_ns),
                                   .tick = sqlite3_column_int64(row, 6),
                                   .polls = sqlite3_column_int64(row, 7),
-                                  .phase = (enum run_phase)db_choice(db, row, 8, RUN_STOPPED),
-                                  .verdict = (enum verdict)db_choice(db, row, 9, VERDICT_INCONCLUSIVE),
+                                  .phase = (enum run_phase)db_enum(db, row, 8, RUN_STOPPED),
+                                  .verdict = (enum verdict)db_enum(db, row, 9, VERDICT_INCONCLUSIVE),
                               }};
     snprintf(found.token, sizeof found.token, "%s", db_text(row, 10));
     if (found.saved.verdict == VERDICT_VIOLATED && *db_text(row, 11))
@@ -164,7 +181,10 @@ static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct 
     return found;
 }
 
-/* Keys are not stored. If the file has gone with its vehicle, a key that nobody has keeps everyone out. */
+/*
+ * Keys are not stored, so that of a vehicle which has left the config is read from its file again. If that fails, the
+ * vehicle gets a random key, so that nobody can send readings in its name.
+ */
 static void retired_read_key(const struct vehicle_spec *spec)
 {
     struct error error;
@@ -185,15 +205,16 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
     while (db_next(db, row)) {
         struct found_run found = run_read(db, row, &restore->now);
         const struct vehicle *vehicle = fleet_find(fleet, db_text(row, 1));
+        /* A run that is over is restored only if its vehicle is still in the config. */
         if (vehicle || run_phase_is_active(found.saved.phase)) {
             if (stored.id != sqlite3_column_int64(row, 0))
                 stored_config_open(&stored, db, restore, sqlite3_column_int64(row, 0));
             if (!run_bind(&found.saved, &stored, restore, db_text(row, 1), db_text(row, 2)))
-                run_bind_orphan(&found.saved, restore, vehicle, db_text(row, 2));
+                run_bind_substitute(&found.saved, restore, vehicle, db_text(row, 2));
             else if (!vehicle)
                 retired_read_key(found.saved.spec);
         }
-        run_judge_downtime(&found.saved, restore);
+        run_check_downtime(&found.saved, restore);
         if (!found.saved.compiled)
             buffer_add(&restore->departed, &found.saved.id, sizeof found.saved.id);
         buffer_add(runs, &found, sizeof found);
@@ -206,7 +227,7 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
 }
 
 struct found_runs {
-    struct found_run *runs; /* by id */
+    struct found_run *runs; /* sorted by id */
     size_t count;
 };
 
@@ -221,8 +242,9 @@ static int run_compare(const void *first, const void *second)
     return id_compare(&((const struct found_run *)first)->saved.id, second);
 }
 
-static void sample_sort_in(void *context, const struct stored_sample *sample, const unsigned char *packed,
-                           size_t length)
+/* Adds a sample to its run, if that is still running and has no checkpoint that covers the sample. */
+static void sample_add_to_run(void *context, const struct stored_sample *sample, const unsigned char *packed,
+                              size_t length)
 {
     const struct found_runs *found = context;
     struct found_run *run = bsearch(&sample->run_id, found->runs, found->count, sizeof *run, id_compare);
@@ -231,7 +253,10 @@ static void sample_sort_in(void *context, const struct stored_sample *sample, co
         buffer_add(&run->samples, packed, length);
 }
 
-/* The oldest that any run under way needs. */
+/*
+ * Returns the id of the oldest batch that any running run needs. A run with no checkpoint needs those since its first
+ * event, whose number is the run's id.
+ */
 static int64_t batches_find_first(struct db *db, const struct found_runs *found)
 {
     int64_t batch = INT64_MAX, seq = INT64_MAX;
@@ -246,6 +271,7 @@ static int64_t batches_find_first(struct db *db, const struct found_runs *found)
     return by_seq ? MIN(batch, by_seq) : batch;
 }
 
+/* The table `remnants` holds older samples than any batch, and so is read first. */
 static void samples_read(struct db *db, struct found_runs *found)
 {
     size_t oldest = 0;
@@ -255,13 +281,13 @@ static void samples_read(struct db *db, struct found_runs *found)
         return;
     int64_t id = found->runs[oldest].saved.id;
     samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run >= ? ORDER BY run, id", "i", id),
-                  sample_sort_in, found);
+                  sample_add_to_run, found);
     int64_t first = batches_find_first(db, found);
-    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE id >= ? ORDER BY id", "i", first), sample_sort_in,
-                  found);
+    samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE id >= ? ORDER BY id", "i", first),
+                  sample_add_to_run, found);
 }
 
-static void runs_hand_over(struct db *db, const struct found_runs *found, struct restore *restore, struct fleet *fleet)
+static void runs_restore(struct db *db, const struct found_runs *found, struct restore *restore, struct fleet *fleet)
 {
     struct buffer array = {0};
     for (size_t i = 0; i < found->count && db->status == SQLITE_OK; i++) {
@@ -269,7 +295,7 @@ static void runs_hand_over(struct db *db, const struct found_runs *found, struct
         size_t count;
         const struct stored_sample *samples = stored_samples_unpack(&run->samples, &array, &count);
         run->saved.token = run->token;
-        restore->resumed += run_phase_is_active(run->saved.phase) && !run->saved.orphaned;
+        restore->resumed += run_phase_is_active(run->saved.phase) && !run->saved.cannot_resume;
         if (array.failed || (run->saved.compiled && !fleet_restore(fleet, &run->saved, samples, count)))
             db_fail(db, SQLITE_NOMEM, "out of memory");
     }
@@ -300,12 +326,15 @@ bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, 
         qsort(found.runs, found.count, sizeof *found.runs, run_compare);
     samples_read(db, &found);
     const struct compile_options *options = restore->options;
-    /* A compilation that was cancelled says nothing about its task. */
-    if (restore->orphaned && options && options->progress && !options->progress(options->context, 1))
+    /*
+     * A compilation also fails if the daemon is told to stop, and no run may be given up for that. The progress
+     * callback tells whether this has happened.
+     */
+    if (restore->task_lost && options && options->progress && !options->progress(options->context, 1))
         db_fail(db, SQLITE_INTERRUPT, "interrupted");
     if (db->status == SQLITE_OK) {
         fleet_record_changes(fleet, changes, restore->now.seq);
-        runs_hand_over(db, &found, restore, fleet);
+        runs_restore(db, &found, restore, fleet);
     }
     for (size_t i = 0; i < found.count; i++)
         found_run_free(&found.runs[i]);

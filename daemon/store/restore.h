@@ -4,21 +4,28 @@
 #include "daemon/fleet/save_restore.h"
 #include "daemon/store/downtime.h"
 
+/* The caller fills in the first three fields. The others start zeroed, and tell what came of the restore. */
 struct restore {
-    struct compiled_config *compiled; /* the fleet's */
+    struct compiled_config *compiled; /* the fleet's present config */
     const struct compile_options *options;
-    struct save_stamp now; /* all but `seq` and `steady_ns`, which are filled in */
-    size_t resumed, orphaned;
-    struct error orphan_cause; /* of the last run whose task could not be compiled again */
+    struct save_stamp now;        /* all but `seq` and `steady_ns`, which are filled in */
+    size_t resumed, task_lost;    /* active runs that go on, and those that cannot because their task is lost */
+    struct error task_lost_cause; /* why a stored config could not be read, or a task compiled */
     struct downtime downtime;
-    size_t undated_stopped, undated_resumed; /* runs under way, if the downtime is in doubt */
-    struct buffer departed;                  /* for store_unlink_departed(); the caller frees it */
+    size_t downtime_stopped, downtime_resumed; /* running runs, if the downtime is unknown */
+    struct buffer departed;                    /* the int64_t ids of runs that were not restored; the caller frees it */
 };
 
-/* Only reads the store, and changes the fleet only if that worked. Then the fleet writes into `changes`. */
+/*
+ * Reads the store, and writes nothing to it. Only if all reading succeeds does it change the fleet, which from then on
+ * records into `changes`. It can still fail after that if memory runs out.
+ */
 bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, struct change_set *changes);
-/* Unlinks the runs of vehicles that have left, so that they start anew if they return. Empties `departed` if it can. */
+/*
+ * Clears the `latest` flag of the runs in `departed`, whose vehicles have left the config, so that such a vehicle
+ * starts anew if it returns. Empties `departed` on success.
+ */
 bool store_unlink_departed(struct db *db, struct buffer *departed);
 
-/* NULL, with `error` set, if it is missing or is refused. */
+/* Parses a stored config, for the caller to free. Returns NULL and sets `error` if it is missing or is refused. */
 struct config *store_read_config(struct db *db, int64_t id, struct error *error);

@@ -1,3 +1,8 @@
+/*
+ * Events are deleted oldest first, and a run goes with its last event unless it is its vehicle's latest. Batches of
+ * samples follow the events of their time. A batch mixes the samples of all runs, so before it is deleted, those that
+ * are still needed are copied to the table `remnants`. Pruning therefore never takes a sample that a restart needs.
+ */
 #include "daemon/store/retention.h"
 
 #include "daemon/store/sample_queries.h"
@@ -10,11 +15,14 @@ enum {
 static const double DAY_NS = 86400e9, MIB = 1 << 20;
 
 struct retention {
-    bool too_large;
-    double oldest_ns;
+    bool too_large;   /* the pages in use exceed `history_mib` */
+    double oldest_ns; /* on the wall clock; anything earlier is too old */
 };
 
-/* The last event that may go now, or 0. For room, events go no faster than the batches of their time. */
+/*
+ * Returns the last event to delete now, or 0. Events that go to make room, and not for their age, go only as far as one
+ * pass can follow with the batches. Otherwise all events could be gone while batches still took up the room.
+ */
 static int64_t events_find_cut(struct db *db, const struct retention *retention)
 {
     return db_finish(db,
@@ -26,8 +34,10 @@ static int64_t events_find_cut(struct db *db, const struct retention *retention)
 }
 
 /*
- * The same for batches. A standing run can fill any number with no event in between, so they have an age of their own.
- * The newest stays, so that no id is used twice: checkpoints refer to them.
+ * Returns the last batch to delete now, or 0. A batch goes once the first event after it has gone. A standing run can
+ * fill any number of batches with no event in between, so those that follow the last deleted event are judged by their
+ * own age, or by the database's size. The newest batch always stays: SQLite would otherwise use its id again, and
+ * checkpoints refer to batches by id.
  */
 static int64_t batches_find_cut(struct db *db, const struct retention *retention)
 {
@@ -41,8 +51,8 @@ static int64_t batches_find_cut(struct db *db, const struct retention *retention
             "didf", BATCHES_PER_PRUNE, gone, retention->too_large, retention->oldest_ns));
 }
 
-/* A run goes with its last event. */
-static void events_forget(struct db *db, int64_t seq)
+/* Deletes the events up to `seq`, the past runs that have no event left, and the configs that have no run left. */
+static void events_delete(struct db *db, int64_t seq)
 {
     db_script(db, "BEGIN IMMEDIATE");
     db_finish(db, db_query(db, "DELETE FROM events WHERE seq <= ?", "i", seq));
@@ -50,6 +60,7 @@ static void events_forget(struct db *db, int64_t seq)
     db_script(db, "DELETE FROM configs WHERE NOT EXISTS (SELECT 1 FROM runs WHERE config = configs.id); COMMIT");
 }
 
+/* Copies a sample to `remnants`, unless its run has been deleted or has a later checkpoint. */
 static void remnant_keep(void *db, const struct stored_sample *sample, const unsigned char *packed, size_t length)
 {
     db_finish(db, db_query(db,
@@ -58,7 +69,7 @@ static void remnant_keep(void *db, const struct stored_sample *sample, const uns
                            "bii", packed, length, sample->run_id, sample->tick));
 }
 
-static void batches_forget(struct db *db, int64_t id)
+static void batches_delete(struct db *db, int64_t id)
 {
     db_script(db, "BEGIN IMMEDIATE");
     samples_visit(db, db_query(db, "SELECT samples FROM batches WHERE id <= ? ORDER BY id", "i", id), remnant_keep, db);
@@ -76,9 +87,9 @@ bool store_prune(struct db *db, const struct daemon_spec *limits, int64_t wall_n
                                   .oldest_ns = (double)wall_ns - limits->history_days * DAY_NS};
     int64_t seq = events_find_cut(db, &retention);
     if (seq)
-        events_forget(db, seq);
+        events_delete(db, seq);
     int64_t batch = batches_find_cut(db, &retention);
     if (batch)
-        batches_forget(db, batch);
+        batches_delete(db, batch);
     return (seq || batch) && db->status == SQLITE_OK;
 }

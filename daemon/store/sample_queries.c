@@ -54,6 +54,10 @@ static void sample_filter_add(void *context, const struct stored_sample *sample,
     buffer_add(filter->packed, packed, length);
 }
 
+/*
+ * A batch's `seq` is the last event at the time of its transaction. So a run's samples lie between the first batch
+ * whose `seq` has reached the run's id and the first whose `seq` has reached the run's last event.
+ */
 void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *packed)
 {
     struct sample_filter filter = {.run_id = id, .packed = packed};

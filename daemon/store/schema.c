@@ -1,3 +1,19 @@
+/*
+ * The tables are a stored format, so their names and columns stay as they are.
+ *
+ *   mark      One row, the `struct save_stamp` of the last transaction: the last event's number, the boot, and the
+ *             clocks. The next start numbers its events from it, and works out the downtime.
+ *   configs   The text of all files of each config that a stored run began under, once for each hash. Keys are not
+ *             stored.
+ *   runs      One row for each run, whose id is the number of its first event. `latest` marks the run that a restart
+ *             restores for its vehicle. `origin_ns` is on the steady clock of downtime.h, and the other times are on
+ *             the wall clock. A standing run also has its last checkpoint, with the off-model count at that time.
+ *   events    One row for each event. `variable` and `excess` describe an off-model sample.
+ *   batches   The packed samples of all runs, in one row for each transaction that had any. `seq` is the number of the
+ *             last event at that time.
+ *   remnants  Packed samples, one in a row, that retention has moved out of a deleted batch because their run is still
+ *             kept. They go with their run, or at its next checkpoint.
+ */
 #include "daemon/store/schema.h"
 
 #include "daemon/events/event.h"
@@ -6,7 +22,7 @@ _Static_assert(RUN_STARTING == 1 && RUN_STOPPED == 4 && VERDICT_VIOLATED == 3 &&
                    LINK_OK == 2 && EVENT_EXPLAINED == 5,
                "these numbers are stored");
 
-/* Script n leads from version n to the next. None may change once released. */
+/* Script n leads from version n, which is kept in `user_version`, to the next. None may change once released. */
 static const char *const upgrades[] = {
     "CREATE TABLE mark (id INTEGER PRIMARY KEY CHECK (id = 1), seq INTEGER, boot TEXT, uptime_ns INTEGER,"
     "  steady_ns INTEGER, wall_ns INTEGER);"
@@ -52,6 +68,10 @@ bool schema_open(struct db *db, const char *path)
     }
     if (version < 0 || !db_finish(db, db_query(db, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", "")))
         return db_fail(db, SQLITE_CORRUPT, "it fails its integrity check");
+    /*
+     * With a write-ahead log, readers of the history do not block the writer. FULL syncs that log at every commit, so a
+     * saved event survives a power cut.
+     */
     db_script(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
                   "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY; BEGIN");
     for (; version < SCHEMA_VERSION; version++)

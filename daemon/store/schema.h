@@ -1,10 +1,10 @@
-/* The tables, and their versions. */
+/* The database's tables, and the upgrades from one version of them to the next. */
 #pragma once
 
 #include "daemon/store/db.h"
 
 /*
- * Opens the database for writing, checks it, and creates or upgrades its tables. One of a later release fails with
- * SQLITE_SCHEMA, and is not changed.
+ * Opens the database for writing, checks its integrity, and creates or upgrades its tables. A database from a later
+ * release fails with SQLITE_SCHEMA, and is not changed.
  */
 bool schema_open(struct db *db, const char *path);

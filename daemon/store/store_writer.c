@@ -1,3 +1,8 @@
+/*
+ * The writer uses double buffering. The fleet records into one change set while a worker thread commits the other, so
+ * all that happens during one transaction shares the next one's sync. After a failure the job keeps its change set, and
+ * the newer changes are appended to it for the next attempt.
+ */
 #include "daemon/store/store_writer.h"
 
 #include <stdlib.h>
@@ -20,19 +25,23 @@ struct store_writer {
     uv_loop_t *loop;
     struct fleet *fleet;
     struct log *log;
-    bool in_use; /* or else nothing is saved */
-    struct change_set changes;
+    bool in_use;               /* false if there is no state folder or no usable database; then nothing is saved */
+    struct change_set changes; /* the one that the fleet is filling */
     struct publish_delay delay;
-    struct daemon_spec limits;
+    struct daemon_spec limits; /* only the retention limits are set */
+    /*
+     * The steady clock less the monotonic one; when the latest save began; and the least gap from then to the next save
+     * of events.
+     */
     int64_t steady_offset_ns, began_ns, event_gap_ns;
-    int64_t checked_ns;  /* when the latest job began, even if it saved nothing */
-    int64_t turned_ns;   /* when events were last looked for; NEVER before the first time */
-    int64_t complain_ns; /* 0 unless the log has said that state is not being saved */
-    int64_t loss_until_ns;
-    bool busy;
-    struct error failure, trouble; /* while `delay.failed`: its cause, and the same as health tells it */
+    int64_t checked_ns;            /* when the latest job began, even if it saved nothing */
+    int64_t events_seen_ns;        /* when new events were last looked for; NEVER before the first time */
+    int64_t next_error_log_ns;     /* 0 unless the log has said that state is not being saved */
+    int64_t loss_until_ns;         /* until when to report that the database was written anew */
+    bool busy;                     /* a job is under way */
+    struct error failure, trouble; /* while `delay.failed`: the cause, and its wording for health reports */
     uv_work_t request;
-    struct write_job job; /* the worker's alone while the store writer is busy, but for its path */
+    struct write_job job; /* while `busy`, it belongs to the worker thread; only `path` may be read */
 };
 
 struct store_writer *store_writer_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
@@ -43,7 +52,7 @@ struct store_writer *store_writer_new(uv_loop_t *loop, struct fleet *fleet, stru
                                         .fleet = fleet,
                                         .log = log,
                                         .delay = publish_delay_new(0),
-                                        .turned_ns = NEVER,
+                                        .events_seen_ns = NEVER,
                                         .request.data = writer,
                                         .job.lock = -1};
     return writer;
@@ -90,11 +99,11 @@ static void store_writer_fail(struct store_writer *writer, const char *what, con
 static void store_writer_log_health(struct store_writer *writer, int64_t now)
 {
     if (!writer->delay.failed && !writer->delay.slow) {
-        if (writer->complain_ns)
+        if (writer->next_error_log_ns)
             log_line(writer->log, "state is being saved again");
-        writer->complain_ns = 0;
-    } else if (now >= writer->complain_ns) {
-        writer->complain_ns = now + STORE_LOG_GAP_NS;
+        writer->next_error_log_ns = 0;
+    } else if (now >= writer->next_error_log_ns) {
+        writer->next_error_log_ns = now + STORE_LOG_GAP_NS;
         log_at(writer->log, LOG_ERR, "error: state is NOT being saved%s, and monitoring goes on: %s: %s",
                writer->delay.failed ? "" : " in time", writer->job.path,
                writer->delay.failed ? writer->failure.message : store_writer_trouble(writer));
@@ -107,6 +116,11 @@ static void store_writer_log_damage(struct store_writer *writer)
            writer->job.error.message, writer->job.damaged);
 }
 
+/*
+ * Restores the fleet if there is a database, and sets `in_use` if saving can go on. A damaged database is set aside and
+ * a new one is begun. Returns false if the daemon must not start: the database is from a newer release, the daemon was
+ * told to stop, or the restore failed after it had begun to change the fleet.
+ */
 static bool store_writer_restore(struct store_writer *writer, struct restore *restore, struct error *error)
 {
     struct write_job *job = &writer->job;
@@ -117,17 +131,17 @@ static bool store_writer_restore(struct store_writer *writer, struct restore *re
         return writer->in_use = true;
     int status = job->db.status;
     write_job_close(job);
-    bool attached = fleet_events(writer->fleet)->held;
+    bool fleet_is_recording = fleet_events(writer->fleet)->held;
     if (job->damaged[0]) {
         store_writer_log_damage(writer);
-    } else if (attached || status == SQLITE_SCHEMA || status == SQLITE_INTERRUPT) {
+    } else if (fleet_is_recording || status == SQLITE_SCHEMA || status == SQLITE_INTERRUPT) {
         return error_set(error, "cannot use %s: %s", job->path, job->error.message);
     } else if (has_state) {
-        /* What cannot be read must not be written to: the new events would reuse its numbers. */
+        /* A database that cannot be read must not be written to, as new events would reuse its numbers. */
         store_writer_fail(writer, "the database could not be read at the start", job->error.message);
         return true;
     }
-    if (!attached)
+    if (!fleet_is_recording)
         fleet_record_changes(writer->fleet, &writer->changes, restore->now.seq);
     buffer_free(&restore->departed);
     return writer->in_use = true;
@@ -137,17 +151,17 @@ static void restore_log(const struct restore *restore, struct log *log)
 {
     if (restore->resumed)
         log_line(log, "runs resumed: %zu", restore->resumed);
-    if (restore->orphaned)
-        log_at(log, LOG_ERR, "error: %zu runs were stopped, as their tasks no longer compile: %s", restore->orphaned,
-               restore->orphan_cause.message);
-    if (restore->undated_stopped)
+    if (restore->task_lost)
+        log_at(log, LOG_ERR, "error: %zu runs were stopped, as their tasks no longer compile: %s", restore->task_lost,
+               restore->task_lost_cause.message);
+    if (restore->downtime_stopped)
         log_at(
             log, LOG_ERR,
             "error: %zu runs were stopped as inconclusive, and must be started again, as the downtime is unknown: %s",
-            restore->undated_stopped, restore->downtime.doubt);
-    if (restore->undated_resumed)
+            restore->downtime_stopped, restore->downtime.doubt);
+    if (restore->downtime_resumed)
         log_at(log, LOG_WARNING, "%zu standing runs go on as if %.0f s had passed, as the downtime is unknown: %s",
-               restore->undated_resumed, (double)restore->downtime.ns / (double)SECOND, restore->downtime.doubt);
+               restore->downtime_resumed, (double)restore->downtime.ns / (double)SECOND, restore->downtime.doubt);
 }
 
 bool store_writer_open(struct store_writer *writer, const char *folder, struct compiled_config *compiled,
@@ -161,6 +175,7 @@ bool store_writer_open(struct store_writer *writer, const char *folder, struct c
     snprintf(job->path, sizeof job->path, "%s/stmon.db", folder);
     job->lock = folder_lock(folder, error);
     if (job->lock < 0) {
+        /* On a full disk the daemon runs with no store. Any other failure to get the folder stops it. */
         if (errno == ENOSPC || errno == EDQUOT)
             store_writer_fail(writer, "the state_dir could not be made", strerror(errno));
         return writer->delay.failed;
@@ -180,10 +195,13 @@ bool store_writer_open(struct store_writer *writer, const char *folder, struct c
     return true;
 }
 
-/* Gives up on events and samples that have piled up, but not on the state of the runs. */
+/*
+ * If `changes` has outgrown its limit or run out of memory, drops it and all that the fleet has recorded since. The
+ * history then has a gap, but the present state of every run is recorded again.
+ */
 static void store_writer_drop_excess(struct store_writer *writer, struct change_set *changes)
 {
-    if (!changes->entries.failed && change_set_bytes(changes) <= MAX_UNSAVED_BYTES)
+    if (!changes->updates.failed && change_set_bytes(changes) <= MAX_UNSAVED_BYTES)
         return;
     log_at(writer->log, LOG_ERR, "error: too much is unsaved; the history will have a gap");
     change_set_clear(changes);
@@ -191,19 +209,22 @@ static void store_writer_drop_excess(struct store_writer *writer, struct change_
     fleet_save_all_runs(writer->fleet);
 }
 
-/* Events are stamped by the wall clock, which may step, so the time is kept between the last look and now. */
+/*
+ * Returns when the oldest new event happened, on the monotonic clock. Events carry only the wall clock's time, and that
+ * clock may step, so the result is clamped between the last look for events and now.
+ */
 static int64_t store_writer_date_new_events(const struct store_writer *writer, int64_t now)
 {
-    const struct run_update *entries = change_set_updates(&writer->changes);
+    const struct run_update *updates = change_set_updates(&writer->changes);
     int64_t wall_ns = clock_wall_ns(), age = 0;
     for (size_t i = change_set_count(&writer->changes); i-- > 0;) {
-        const struct event *event = &entries[i].event;
+        const struct event *event = &updates[i].event;
         if (event->seq > writer->delay.last_seq)
             age = MAX(age, wall_ns - event->time_ns);
         else if (event->seq)
             break;
     }
-    return MIN(MAX(now - age, writer->turned_ns), now);
+    return MIN(MAX(now - age, writer->events_seen_ns), now);
 }
 
 static void store_writer_publish(struct store_writer *writer, int64_t now)
@@ -211,11 +232,12 @@ static void store_writer_publish(struct store_writer *writer, int64_t now)
     int64_t last_seq = fleet_events(writer->fleet)->last_seq;
     if (last_seq > writer->delay.last_seq)
         publish_delay_add(&writer->delay, last_seq, store_writer_date_new_events(writer, now));
-    writer->turned_ns = now;
+    writer->events_seen_ns = now;
     fleet_publish(writer->fleet, publish_delay_release(&writer->delay, now));
     store_writer_log_health(writer, now);
 }
 
+/* Fills in the job. If `saves` is false, the job only checks that the database's files are still in place. */
 static void store_writer_begin_job(struct store_writer *writer, bool saves)
 {
     struct write_job *job = &writer->job;
@@ -232,6 +254,9 @@ static void store_writer_begin_job(struct store_writer *writer, bool saves)
     writer->began_ns = writer->checked_ns;
     store_writer_drop_excess(writer, &job->changes);
     change_set_move(&job->changes, &writer->changes);
+    /*
+     * The more updates this transaction holds, the longer the next one waits, so that a flood of events shares syncs.
+     */
     writer->event_gap_ns = MIN(STORE_EVENT_GAP_NS + STORE_GAP_PER_EVENT_NS * (int64_t)change_set_count(&job->changes),
                                STORE_SAMPLE_GAP_NS);
 }
@@ -253,24 +278,25 @@ static void store_writer_end_job(uv_work_t *request, int status)
         store_writer_fail(writer, job->failure, job->error.message);
     else
         change_set_clear(&job->changes);
-    if (job->put_back) {
+    if (job->rewritten) {
         writer->loss_until_ns = now + STORE_LOSS_REPORT_NS;
         log_at(writer->log, LOG_ERR, "error: %s was deleted or replaced, and has been written anew%s%s", job->path,
                job->replaced[0] ? "; what was in its place is kept as " : "", job->replaced);
     }
     if (job->damaged[0])
         store_writer_log_damage(writer);
-    if (job->put_back || job->damaged[0])
+    /* The new database may lack runs that the fleet has already handed over. */
+    if (job->rewritten || job->damaged[0])
         fleet_save_all_runs(writer->fleet);
     store_writer_publish(writer, now);
 }
 
 static bool store_writer_has_events(const struct store_writer *writer)
 {
-    return writer->changes.entries.length > 0 || writer->changes.entries.failed;
+    return writer->changes.updates.length > 0 || writer->changes.updates.failed;
 }
 
-/* When the next transaction is. */
+/* Returns when the next transaction is due. Even with nothing to save, one comes to prune or to renew the stamp. */
 static int64_t store_writer_due(const struct store_writer *writer)
 {
     if (writer->delay.failed)
@@ -281,8 +307,8 @@ static int64_t store_writer_due(const struct store_writer *writer)
         return writer->began_ns + STORE_SAMPLE_GAP_NS;
     if (writer->delay.slow) /* Only a write can show that the disk has recovered. */
         return writer->began_ns + STORE_RETRY_GAP_NS;
-    return writer->job.prunable ? MAX(writer->began_ns + STORE_SAMPLE_GAP_NS, writer->job.prune_ns)
-                                : writer->began_ns + STORE_IDLE_GAP_NS;
+    return writer->job.more_to_prune ? MAX(writer->began_ns + STORE_SAMPLE_GAP_NS, writer->job.prune_ns)
+                                     : writer->began_ns + STORE_IDLE_GAP_NS;
 }
 
 int64_t store_writer_turn(struct store_writer *writer)
@@ -290,11 +316,15 @@ int64_t store_writer_turn(struct store_writer *writer)
     int64_t now = clock_now_ns();
     if (!writer->in_use) {
         store_writer_log_health(writer, now);
-        return writer->delay.failed ? writer->complain_ns : NEVER;
+        return writer->delay.failed ? writer->next_error_log_ns : NEVER;
     }
     store_writer_publish(writer, now);
     store_writer_drop_excess(writer, &writer->changes);
     if (!writer->busy && now >= MIN(store_writer_due(writer), writer->checked_ns + STORE_CHECK_GAP_NS)) {
+        /*
+         * A job that ends well counts all events so far as saved, so one that only checks the files must have none
+         * waiting.
+         */
         store_writer_begin_job(writer, now >= store_writer_due(writer) || store_writer_has_events(writer) ||
                                            writer->delay.slow);
         uv_queue_work(writer->loop, &writer->request, store_writer_run_job, store_writer_end_job);

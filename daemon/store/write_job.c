@@ -14,7 +14,10 @@
 bool write_job_open(struct write_job *job)
 {
     bool opened = schema_open(&job->db, job->path);
-    /* A database that has only now been given a log does not create its files until it is read. */
+    /*
+     * A database that has only just been switched to a write-ahead log creates the log's files at the next read. They
+     * must exist before their identity is noted.
+     */
     opened = opened && db_script(&job->db, "PRAGMA user_version");
     db_files_note(&job->files, job->path);
     return opened;
@@ -29,7 +32,11 @@ void write_job_close(struct write_job *job)
         db_files_set_aside(job->path, "damaged", job->damaged);
 }
 
-/* Makes sure that the connection writes to the files that the next start will read. */
+/*
+ * Makes sure that there is a connection, and that it writes to the files that the next start will read. If those have
+ * been deleted or replaced, the database is written anew from the old connection, and then opened again. `failure` is
+ * set ahead of each step, and counts only if this returns false.
+ */
 static bool job_connect(struct write_job *job)
 {
     if (job->db.handle && !db_files_changed(&job->files, job->path))
@@ -38,8 +45,8 @@ static bool job_connect(struct write_job *job)
     if (!folder_keep_lock(job->folder, &job->lock, &job->error))
         return error_set(&job->error, "%s", errno == EWOULDBLOCK ? "another stmond has its folder" : strerror(errno));
     if (job->db.handle) {
-        job->put_back = db_files_put_back(&job->files, job->path, &job->db, job->replaced);
-        if (!job->put_back && !db_is_damaged(&job->db)) {
+        job->rewritten = db_files_rewrite(&job->files, job->path, &job->db, job->replaced);
+        if (!job->rewritten && !db_is_damaged(&job->db)) {
             job->error = job->db.error;
             db_recover(&job->db);
             return false;
@@ -65,14 +72,16 @@ static void job_save(struct write_job *job)
 {
     bool saved = store_unlink_departed(&job->db, &job->departed) && store_commit(&job->db, &job->changes, &job->stamp);
     job->failure = saved ? NULL : "a write failed";
-    job->prunable = saved && job_prune(job);
+    job->more_to_prune = saved && job_prune(job);
     job->error = job->db.error;
     if (db_is_damaged(&job->db)) {
         write_job_close(job);
         return;
     }
     db_recover(&job->db);
-    /* On a full disk, writing the log from its start again may be all the room that is needed. */
+    /*
+     * A checkpoint lets SQLite write its log from the start again, which on a full disk may be all the room it needs.
+     */
     if (!saved)
         sqlite3_wal_checkpoint(job->db.handle, NULL);
     db_files_note_writes(&job->files, job->path);
@@ -80,7 +89,7 @@ static void job_save(struct write_job *job)
 
 void write_job_run(struct write_job *job)
 {
-    job->put_back = false;
+    job->rewritten = false;
     job->replaced[0] = job->damaged[0] = '\0';
     if (!job_connect(job))
         return;

@@ -1,4 +1,7 @@
-/* All that the store writer does on disk, for one thread at a time. */
+/*
+ * The part of the store writer that works on the disk: it checks the database's files, commits a change set, and
+ * prunes. One job is used over and over, by one thread at a time.
+ */
 #pragma once
 
 #include "daemon/fleet/change_set.h"
@@ -7,24 +10,24 @@
 
 struct write_job {
     char folder[PATH_MAX], path[PATH_MAX];
-    int lock; /* on the folder; -1 if none */
+    int lock; /* the descriptor that locks the folder; -1 if none */
     struct db db;
     struct db_files files;
 
-    /* What to do. */
-    bool saves;                /* or else it only looks at the files */
+    /* The store writer sets these before write_job_run(). */
+    bool saves;                /* if false, the job only checks the files */
     struct change_set changes; /* stays after a failure, for the next attempt */
     struct buffer departed;    /* for store_unlink_departed() */
     struct save_stamp stamp;
     struct daemon_spec limits;
 
-    /* What came of it. */
-    const char *failure;                        /* NULL if there was none */
+    /* write_job_run() sets these. */
+    const char *failure;                        /* what went wrong; NULL if nothing did */
     struct error error;                         /* its cause, with no path in it */
-    bool put_back;                              /* the database was deleted or replaced, and has been written anew */
+    bool rewritten;                             /* the database was deleted or replaced, and has been written anew */
     char replaced[PATH_MAX], damaged[PATH_MAX]; /* the new names of databases that were set aside; or empty */
-    bool prunable;
-    int64_t prune_ns; /* when next to look */
+    bool more_to_prune;                         /* retention may have more to delete */
+    int64_t prune_ns;                           /* the earliest time at which to prune again */
 };
 
 bool write_job_open(struct write_job *job);
