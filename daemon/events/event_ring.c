@@ -5,7 +5,7 @@
 
 struct event_ring_entry {
     struct event event;
-    struct compiled_config *compiled;
+    struct compiled_config *compiled; /* a counted reference; NULL in a slot that has never been used */
 };
 
 static struct event_ring_entry *event_ring_entry(const struct event_ring *events, int64_t seq)
@@ -36,7 +36,8 @@ bool event_ring_reserve(struct event_ring *events, size_t capacity)
 
 void event_ring_hold(struct event_ring *events, int64_t last_seq, size_t capacity)
 {
-    events->capacity = MIN(events->capacity, capacity); /* pages that are never touched cost nothing */
+    /* The array need not shrink, as pages that are never touched take no memory. */
+    events->capacity = MIN(events->capacity, capacity);
     events->gone_seq = events->published_seq = events->last_seq = last_seq;
     events->held = true;
 }

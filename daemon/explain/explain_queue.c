@@ -4,22 +4,22 @@
 #include <stdlib.h>
 
 enum {
-    MAX_QUEUED = 1024,
+    MAX_QUEUED = 1024, /* reasons */
     MAX_QUESTIONS = 64,
 };
 
 struct explain_job {
     TAILQ_ENTRY(explain_job) siblings;
-    struct explain_queue *queue; /* while it waits there */
+    struct explain_queue *queue; /* NULL unless this is a question that is still waiting */
     char vehicle[MAX_NAME_BYTES + 1];
     bool with_plan;
     explain_callback *on_done; /* NULL if nobody is waiting */
     void *context;
 
-    struct reason *reason;            /* that this works out; NULL for a question */
+    struct reason *reason;            /* the reason to work out; NULL for a question */
     struct compiled_config *compiled; /* a counted reference */
-    struct monitor *monitor;          /* its own; NULL if there is nothing to work out */
-    bool found;
+    struct monitor *monitor;          /* a clone that the job owns; NULL if there is nothing to work out */
+    bool found;                       /* `result` holds an explanation */
     struct explain_result result;
 };
 
@@ -99,13 +99,14 @@ static void question_dequeue(struct explain_job *job)
 void explain_job_cancel(struct explain_job *job)
 {
     job->on_done = NULL;
+    /* The worker has the job, and explain_queue_finish() will free it. */
     if (!job->queue)
         return;
     question_dequeue(job);
     free(job);
 }
 
-/* The oldest question whose vehicle is not busy. */
+/* Takes the oldest question whose vehicle is not busy, with a snapshot of that vehicle. NULL if there is none. */
 static struct explain_job *question_take(struct explain_queue *queue)
 {
     for (struct explain_job *job = TAILQ_FIRST(&queue->questions); job; job = TAILQ_NEXT(job, siblings)) {
@@ -125,7 +126,10 @@ static struct explain_job *question_take(struct explain_queue *queue)
     return NULL;
 }
 
-/* The next reason that is still worth working out. Under overload, that is only one that a client waits for. */
+/*
+ * Takes the next reason that is still worth working out; under overload, only an urgent one is. Those that it skips
+ * become idle, so a client can still ask for them. The caller gets the queue's reference.
+ */
 static struct reason *reason_next_wanted(struct explain_queue *queue)
 {
     const struct explain_host *host = &queue->host;
@@ -168,7 +172,7 @@ static struct explain_job *reason_take(struct explain_queue *queue)
     return job;
 }
 
-/* Questions and verdicts take turns, so that a flood of either does not shut out the other. */
+/* Questions and reasons take turns, so that a flood of either does not shut out the other. */
 struct explain_job *explain_queue_next(struct explain_queue *queue)
 {
     struct explain_job *job = queue->last_was_question ? NULL : question_take(queue);
@@ -186,6 +190,7 @@ void explain_job_run(struct explain_job *job, struct workspace *workspace)
         return;
     struct explain_result *result = &job->result;
     job->found = monitor_explain(job->monitor, workspace, &result->explanation);
+    /* A reason's text leaves out the link, as verdict_basis_explain() adds that whenever the reason is shown. */
     if (!job->reason)
         explanation_add_link(&result->explanation, &result->summary);
     enum verdict verdict = result->summary.verdict;

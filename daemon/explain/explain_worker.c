@@ -6,10 +6,10 @@
 #include "daemon/base/clock.h"
 #include "daemon/base/timing.h"
 
-/* It works one part in this many of the time. */
+/* On average, the thread works for at most one part in this many of the time. */
 enum {
-    SHARE = 4,
-    OVERLOADED_SHARE = 20,
+    DUTY_DIVISOR = 4,
+    OVERLOADED_DUTY_DIVISOR = 20,
 };
 
 struct explain_worker {
@@ -18,90 +18,94 @@ struct explain_worker {
     void (*on_answer)(void *context);
     void *context;
     uv_thread_t thread;
-    uv_sem_t begun, ended;
+    uv_sem_t begun, ended; /* the loop posts `begun` to hand over a job, and the thread posts `ended` to hand it back */
     uv_async_t wakeup;
-    struct explain_job *job; /* NULL while idle; the thread's between the two semaphores */
-    int64_t took_ns, rested_ns;
+    struct explain_job *job;        /* NULL while idle; belongs to the thread between those two posts */
+    int64_t took_ns, next_start_ns; /* how long the last job ran, and the earliest start of the next */
 };
 
-static void explain_worker_work(void *context)
+/* The body of the thread. A post of `begun` with no job ends it. */
+static void explain_worker_run(void *context)
 {
-    struct explain_worker *explain_worker = context;
-    for (uv_sem_wait(&explain_worker->begun); explain_worker->job; uv_sem_wait(&explain_worker->begun)) {
+    struct explain_worker *worker = context;
+    for (uv_sem_wait(&worker->begun); worker->job; uv_sem_wait(&worker->begun)) {
         int64_t start = clock_now_ns();
-        explain_job_run(explain_worker->job, explain_worker->workspace);
-        explain_worker->took_ns = clock_now_ns() - start;
-        uv_sem_post(&explain_worker->ended);
-        uv_async_send(&explain_worker->wakeup);
+        explain_job_run(worker->job, worker->workspace);
+        worker->took_ns = clock_now_ns() - start;
+        uv_sem_post(&worker->ended);
+        uv_async_send(&worker->wakeup);
     }
 }
 
-static void explain_worker_collect(struct explain_worker *explain_worker)
+/*
+ * Takes back the job, and charges its time to a leaky bucket: each job moves `next_start_ns` on by a multiple of the
+ * time that it took. While the worker is idle, `next_start_ns` falls behind the clock. Up to EXPLAIN_SAVED_REST_NS of
+ * that lag counts as credit, which lets a burst of jobs run with no rest.
+ */
+static void explain_worker_collect(struct explain_worker *worker)
 {
-    uv_sem_wait(&explain_worker->ended);
-    int64_t share =
-        explain_worker->queue->host.is_overloaded(explain_worker->queue->host.context) ? OVERLOADED_SHARE : SHARE;
-    int64_t earliest = clock_now_ns() - explain_worker->took_ns - EXPLAIN_SAVED_REST_NS;
-    explain_worker->rested_ns =
-        MAX(explain_worker->rested_ns, earliest) + MAX(share * explain_worker->took_ns, EXPLAIN_MIN_GAP_NS);
-    explain_queue_finish(explain_worker->queue, explain_worker->job);
-    explain_worker->job = NULL;
+    uv_sem_wait(&worker->ended);
+    int64_t divisor =
+        worker->queue->host.is_overloaded(worker->queue->host.context) ? OVERLOADED_DUTY_DIVISOR : DUTY_DIVISOR;
+    int64_t earliest = clock_now_ns() - worker->took_ns - EXPLAIN_SAVED_REST_NS;
+    worker->next_start_ns = MAX(worker->next_start_ns, earliest) + MAX(divisor * worker->took_ns, EXPLAIN_MIN_GAP_NS);
+    explain_queue_finish(worker->queue, worker->job);
+    worker->job = NULL;
 }
 
 static void explain_worker_on_wakeup(uv_async_t *handle)
 {
-    struct explain_worker *explain_worker = handle->data;
-    explain_worker_collect(explain_worker);
-    explain_worker->on_answer(explain_worker->context);
+    struct explain_worker *worker = handle->data;
+    explain_worker_collect(worker);
+    worker->on_answer(worker->context);
 }
 
 struct explain_worker *explain_worker_new(uv_loop_t *loop, struct explain_queue *queue,
                                           void (*on_answer)(void *context), void *context)
 {
-    struct explain_worker *explain_worker = malloc(sizeof *explain_worker);
-    if (!explain_worker)
+    struct explain_worker *worker = malloc(sizeof *worker);
+    if (!worker)
         return NULL;
-    *explain_worker = (struct explain_worker){.queue = queue,
-                                              .workspace = workspace_new(),
-                                              .on_answer = on_answer,
-                                              .context = context,
-                                              .wakeup.data = explain_worker};
-    if (!explain_worker->workspace || uv_sem_init(&explain_worker->begun, 0) < 0 ||
-        uv_sem_init(&explain_worker->ended, 0) < 0 ||
-        uv_thread_create(&explain_worker->thread, explain_worker_work, explain_worker) < 0) {
-        explain_worker_free(explain_worker);
+    *worker = (struct explain_worker){.queue = queue,
+                                      .workspace = workspace_new(),
+                                      .on_answer = on_answer,
+                                      .context = context,
+                                      .wakeup.data = worker};
+    if (!worker->workspace || uv_sem_init(&worker->begun, 0) < 0 || uv_sem_init(&worker->ended, 0) < 0 ||
+        uv_thread_create(&worker->thread, explain_worker_run, worker) < 0) {
+        explain_worker_free(worker);
         return NULL;
     }
-    uv_async_init(loop, &explain_worker->wakeup, explain_worker_on_wakeup);
-    return explain_worker;
+    uv_async_init(loop, &worker->wakeup, explain_worker_on_wakeup);
+    return worker;
 }
 
-int64_t explain_worker_turn(struct explain_worker *explain_worker)
+int64_t explain_worker_turn(struct explain_worker *worker)
 {
-    if (explain_worker->job)
+    if (worker->job)
         return NEVER;
-    if (explain_worker->rested_ns > clock_now_ns())
-        return explain_worker->rested_ns;
-    explain_worker->job = explain_queue_next(explain_worker->queue);
-    if (explain_worker->job)
-        uv_sem_post(&explain_worker->begun);
+    if (worker->next_start_ns > clock_now_ns())
+        return worker->next_start_ns;
+    worker->job = explain_queue_next(worker->queue);
+    if (worker->job)
+        uv_sem_post(&worker->begun);
     return NEVER;
 }
 
-void explain_worker_close(struct explain_worker *explain_worker)
+void explain_worker_close(struct explain_worker *worker)
 {
-    if (explain_worker->job)
-        explain_worker_collect(explain_worker);
-    uv_sem_post(&explain_worker->begun);
-    uv_thread_join(&explain_worker->thread);
-    uv_sem_destroy(&explain_worker->begun);
-    uv_sem_destroy(&explain_worker->ended);
-    uv_close((uv_handle_t *)&explain_worker->wakeup, NULL);
+    if (worker->job)
+        explain_worker_collect(worker);
+    uv_sem_post(&worker->begun);
+    uv_thread_join(&worker->thread);
+    uv_sem_destroy(&worker->begun);
+    uv_sem_destroy(&worker->ended);
+    uv_close((uv_handle_t *)&worker->wakeup, NULL);
 }
 
-void explain_worker_free(struct explain_worker *explain_worker)
+void explain_worker_free(struct explain_worker *worker)
 {
-    if (explain_worker && explain_worker->workspace)
-        workspace_free(explain_worker->workspace);
-    free(explain_worker);
+    if (worker && worker->workspace)
+        workspace_free(worker->workspace);
+    free(worker);
 }

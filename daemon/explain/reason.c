@@ -33,6 +33,7 @@ void reason_finish(struct reason *reason, const char *text, uint64_t clauses)
     reason->clauses = clauses;
 }
 
+/* Describes the link's fault or loss. For an uncertain verdict, it also lists the variables that never came. */
 static void link_describe(const struct run_summary *summary, struct buffer *text)
 {
     char fault[256];
@@ -67,6 +68,7 @@ static void verdict_explain(const struct verdict_basis *basis, const struct run_
                             struct explanation *explanation)
 {
     struct decision decision = {.verdict = summary->verdict, .open_clauses = basis->open_clauses};
+    /* A verdict lapses when `feasible` runs out with no new decision. The monitor has no part in that. */
     if (summary->has_lapsed) {
         explanation->clauses = basis->open_clauses;
         snprintf(explanation->text, sizeof explanation->text,
@@ -94,6 +96,7 @@ void clause_labels_add(struct buffer *labels, const struct task_spec *task, uint
     for (uint64_t rest = spec_distinct_clauses(task, clauses); rest; rest &= rest - 1) {
         const char *label = formula_label(task->clauses[__builtin_ctzll(rest)]);
         size_t length = strnlen(label, MAX_CLAUSE_LABEL);
+        /* Back up over UTF-8 continuation bytes, so that no character is cut in two. */
         while (((unsigned char)label[length] & 0xc0) == 0x80)
             length--;
         buffer_format(labels, "%.*s%s\n", (int)length, label, label[length] ? "..." : "");

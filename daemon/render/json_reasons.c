@@ -27,7 +27,7 @@ void render_explanation(struct buffer *out, const struct explanation *explanatio
     buffer_free(&labels);
 }
 
-/* With every digit, as a plan may run along the edge of a clause. Names of variables need no escaping. */
+/* Values are written with every digit, as a plan may run along the edge of a clause and rounding could cross it. */
 static void values_add(struct buffer *out, const char *key, const struct variable *variables, int count,
                        const double *values)
 {
@@ -51,6 +51,7 @@ void render_plan(struct buffer *out, const struct plan *plan, const struct model
         json_open(out, NULL, '{');
         json_write_integer(out, "tick", plan->first_tick + k);
         values_add(out, "state", model->states, model->state_count, plan->rows[k].state);
+        /* An input leads to the next row, so the last row has none. */
         if (k + 1 < plan->length)
             values_add(out, "input", model->inputs, model->input_count, plan->rows[k].input);
         if (k + 1 < plan->length && is_disturbed)

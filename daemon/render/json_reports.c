@@ -11,6 +11,7 @@ static const char *const event_names[] = {
     [EVENT_STARTED] = "started", [EVENT_VERDICT] = "verdict", [EVENT_OFF_MODEL] = "off_model",
     [EVENT_LINK] = "link",       [EVENT_STOPPED] = "stopped", [EVENT_EXPLAINED] = "explained"};
 
+/* Adds the fields of a summary other than `link`, which a stored run does not have. */
 static void outcome_add(struct buffer *out, const struct run_summary *summary)
 {
     json_write_text(out, "vehicle", summary->vehicle);
@@ -34,7 +35,7 @@ void render_summary(struct buffer *out, const struct run_summary *summary)
     json_end_line(out);
 }
 
-/* Numbered from 1, in the order of the formula. */
+/* Clients number clauses from 1, in the order of the formula. */
 static void clauses_add(struct buffer *out, const char *key, uint64_t clauses)
 {
     json_open(out, key, '[');
@@ -63,7 +64,8 @@ static void off_model_add(struct buffer *out, const struct vehicle_report *repor
     json_close(out, '}');
 }
 
-static void names_add(struct buffer *out, const struct task_spec *task)
+/* The field is left out if no clause has a name. */
+static void clause_names_add(struct buffer *out, const struct task_spec *task)
 {
     bool any = false;
     for (int i = 0; i < task->clause_count; i++)
@@ -88,7 +90,7 @@ void render_report(struct buffer *out, const struct vehicle_report *report, bool
     json_write_optional(out, "next_poll_ms", report->next_poll_ms >= 0, report->next_poll_ms);
     json_write_real(out, "polls_saved", report->polls_saved, JSON_DIGITS_SHORT);
     off_model_add(out, report);
-    names_add(out, report->summary.task);
+    clause_names_add(out, report->summary.task);
     struct explanation explanation;
     if (verdict_basis_explain(&(struct verdict_basis){report->open_clauses, report->reason}, &report->summary,
                               &explanation))
@@ -97,26 +99,27 @@ void render_report(struct buffer *out, const struct vehicle_report *report, bool
     json_end_line(out);
 }
 
-void render_fleet_counts(struct buffer *out, const struct fleet_counts *count, bool overloaded)
+void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, bool overloaded)
 {
     json_begin_line(out);
-    json_write_integer(out, "vehicles", count->vehicles);
+    json_write_integer(out, "vehicles", counts->vehicles);
     json_open(out, "verdicts", '{');
     for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
-        json_write_integer(out, verdict_name((enum verdict)verdict), count->verdicts[verdict]);
+        json_write_integer(out, verdict_name((enum verdict)verdict), counts->verdicts[verdict]);
     json_close(out, '}');
     json_open(out, "links", '{');
     for (int link = LINK_OK; link >= 0; link--)
-        json_write_integer(out, link_state_name((enum link_state)link), count->links[link]);
+        json_write_integer(out, link_state_name((enum link_state)link), counts->links[link]);
     json_close(out, '}');
     json_open(out, "worst", '[');
-    for (int i = 0; i < WORST_VEHICLES && count->worst[i].severity; i++)
-        json_write_text(out, NULL, count->worst[i].vehicle);
+    for (int i = 0; i < WORST_VEHICLES && counts->worst[i].severity; i++)
+        json_write_text(out, NULL, counts->worst[i].vehicle);
     json_close(out, ']');
     json_write_bool(out, "overloaded", overloaded);
     json_end_line(out);
 }
 
+/* Adds a time since the Unix epoch as UTC in ISO 8601, to the millisecond. */
 static void time_add(struct buffer *out, const char *key, int64_t time_ns)
 {
     time_t seconds = time_ns / SECOND;

@@ -1,4 +1,7 @@
-/* The JSON objects of the client protocol. Each is appended as a line; `out->failed` tells if that went wrong. */
+/*
+ * The JSON objects of the client protocol, which the fleet page uses too; the manual lists their fields. Each function
+ * appends one object as a line, and sets `out->failed` if memory runs out.
+ */
 #pragma once
 
 #include "daemon/base/drop_counters.h"
@@ -6,14 +9,17 @@
 #include "daemon/fleet/fleet_counts.h"
 #include "lib/base/buffer.h"
 
-/* A run of the history. `ended_ns` counts only if it is over. */
+/* One row of the answer to HISTORY. `ended_ns` is used only if the run is over. */
 void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
                 int64_t ended_ns);
 void render_summary(struct buffer *out, const struct run_summary *summary);
 void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
-void render_fleet_counts(struct buffer *out, const struct fleet_counts *count, bool overloaded);
+void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, bool overloaded);
 void render_event(struct buffer *out, const struct event *event);
-/* For an event whose task is not at hand. `reason` is empty if it has none; `labels` is from clause_labels_add(). */
+/*
+ * Renders an event that was read back from the store, whose task is not at hand. `reason` is empty if the event has
+ * none, and `labels` is from clause_labels_add().
+ */
 void render_stored_event(struct buffer *out, const struct event *event, const char *reason, const char *labels);
 /* The answer to WHY: the summary, `reason`, `clauses` and `plan`. */
 void render_explain_result(struct buffer *out, const struct explain_result *result);
