@@ -10,9 +10,13 @@ static bool text_equals(const char *first, const char *second)
     return first && second ? strcmp(first, second) == 0 : first == second;
 }
 
+/* Whether a reload may go from the telemetry addresses of `first`, which are open, to those of `second`. */
 static bool telemetry_equals(const struct daemon_spec *first, const struct daemon_spec *second)
 {
-    /* The default ports come and go with the vehicles that call us. */
+    /*
+     * A daemon with no telemetry address may be given some. The default addresses are in a config only while one of its
+     * vehicles calls the daemon, so losing them is no change either.
+     */
     if (first->telemetry_count == 0 || (second->telemetry_count == 0 && first->telemetry_is_default))
         return true;
     bool equal = first->telemetry_count == second->telemetry_count;
@@ -21,6 +25,7 @@ static bool telemetry_equals(const struct daemon_spec *first, const struct daemo
     return equal;
 }
 
+/* Returns the name of the first setting that has changed and needs a restart, or NULL. */
 static const char *daemon_find_change(const struct daemon_spec *running, const struct daemon_spec *wanted)
 {
     if (!text_equals(running->control, wanted->control))

@@ -7,16 +7,20 @@
 struct config_loader {
     const char *path;
     bool no_cache;
-    volatile sig_atomic_t stop_asked;   /* cancels a compilation */
-    volatile sig_atomic_t reload_asked; /* by a signal that came before the service took them over */
+    volatile sig_atomic_t stop_asked;   /* SIGTERM or SIGINT has come; this also cancels a compilation */
+    volatile sig_atomic_t reload_asked; /* SIGHUP came before the event loop took over the signals */
 };
 
-/* For any thread. With `running`, refuses a config whose sockets or state_dir differ from those. */
+/*
+ * Reads the config and its key files, and compiles its tasks. Any thread may call it. `running` is NULL at the start.
+ * At a reload it holds the settings in force, and a config that changes their sockets or state_dir is refused. Returns
+ * one reference, or NULL with `error` set.
+ */
 struct compiled_config *config_loader_load(const struct config_loader *loader, const struct daemon_spec *running,
                                            struct error *error);
 
 void config_loader_init_compiler(const struct config_loader *loader, const struct daemon_spec *spec,
                                  struct compiler *compiler);
 
-/* The config's, or else systemd's, or else NULL. */
+/* Returns the config's state_dir, or else systemd's STATE_DIRECTORY, or else NULL. */
 const char *config_loader_state_dir(const struct daemon_spec *spec);

@@ -4,7 +4,7 @@
 
 void reload_init(struct reload *reload)
 {
-    STAILQ_INIT(&reload->served);
+    STAILQ_INIT(&reload->current);
     STAILQ_INIT(&reload->waiting);
     reload->request.data = reload;
 }
@@ -15,11 +15,12 @@ static void reload_run(uv_work_t *request)
     reload->loaded = config_loader_load(reload->loader, &reload->running->config->daemon, &reload->error);
 }
 
+/* Answers the clients of the reload that has just ended. `applied` is NULL if it failed. */
 static void reload_answer(struct reload *reload, const struct config *applied)
 {
-    while (!STAILQ_EMPTY(&reload->served)) {
-        struct deferred_request *deferred = STAILQ_FIRST(&reload->served);
-        STAILQ_REMOVE_HEAD(&reload->served, queue);
+    while (!STAILQ_EMPTY(&reload->current)) {
+        struct deferred_request *deferred = STAILQ_FIRST(&reload->current);
+        STAILQ_REMOVE_HEAD(&reload->current, queue);
         deferred->failed = !applied;
         deferred->error = reload->error;
         if (applied)
@@ -34,14 +35,15 @@ static void reload_on_done(uv_work_t *request, int status)
     struct reload *reload = request->data;
     bool stopping = reload->loader->stop_asked;
     bool applied = !stopping && reload->loaded && reload->apply(reload->context, reload->loaded, &reload->error);
+    /* No further reload follows a stop, so the clients that wait for one are answered now as well. */
     if (stopping)
-        STAILQ_CONCAT(&reload->served, &reload->waiting);
+        STAILQ_CONCAT(&reload->current, &reload->waiting);
     else
         reload->on_end(reload->context, applied ? NULL : &reload->error);
     reload_answer(reload, applied ? reload->loaded->config : NULL);
     compiled_config_release(reload->loaded);
     reload->busy = false;
-    if (reload->again && !stopping)
+    if (reload->asked_again && !stopping)
         reload_ask(reload, NULL);
 }
 
@@ -49,11 +51,11 @@ void reload_ask(struct reload *reload, struct deferred_request *deferred)
 {
     if (deferred)
         STAILQ_INSERT_TAIL(&reload->waiting, deferred, queue);
-    reload->again = reload->busy;
+    reload->asked_again = reload->busy;
     if (reload->busy)
         return;
     reload->busy = true;
-    STAILQ_CONCAT(&reload->served, &reload->waiting);
+    STAILQ_CONCAT(&reload->current, &reload->waiting);
     reload->on_begin(reload->context);
     uv_queue_work(reload->loop, &reload->request, reload_run, reload_on_done);
 }

@@ -1,4 +1,8 @@
-/* Reads and compiles the config again, off the event loop. Requests that come meanwhile share the next reading. */
+/*
+ * Reloads the config. It is read and compiled on libuv's thread pool while polling goes on, and is then applied on the
+ * event loop's thread. A request that comes during a reload may be for a later version of the file, so all such
+ * requests share one further reload.
+ */
 #pragma once
 
 #include <uv.h>
@@ -8,7 +12,7 @@
 
 STAILQ_HEAD(deferred_requests, deferred_request);
 
-/* The owner fills in the first seven, and calls reload_init(). */
+/* The owner fills in the fields up to `on_end`, and calls reload_init(). The callbacks run on the event loop. */
 struct reload {
     uv_loop_t *loop;
     const struct config_loader *loader;
@@ -16,15 +20,15 @@ struct reload {
     void *context;
     void (*on_begin)(void *context);
     bool (*apply)(void *context, struct compiled_config *compiled, struct error *error);
-    void (*on_end)(void *context, const struct error *failure); /* NULL on success */
+    void (*on_end)(void *context, const struct error *failure); /* `failure` is NULL on success */
 
-    struct deferred_requests served, waiting;
-    bool busy, again;
+    struct deferred_requests current, waiting; /* the clients of the reload under way, and those of the next */
+    bool busy, asked_again;                    /* a reload is under way; another has been asked for meanwhile */
     uv_work_t request;
-    struct compiled_config *loaded;
+    struct compiled_config *loaded; /* the worker's result; NULL if it failed, and `error` then says why */
     struct error error;
 };
 
 void reload_init(struct reload *reload);
-/* `deferred` gets the outcome, and may be NULL. */
+/* Begins or queues a reload. `deferred` gets the outcome; it is NULL if no client is waiting, as after SIGHUP. */
 void reload_ask(struct reload *reload, struct deferred_request *deferred);

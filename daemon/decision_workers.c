@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 
+/* Decisions take only this many threads of libuv's pool, so that saving and name look-ups never wait behind them. */
 enum {
-    WORKER_COUNT = 2 /* of libuv's pool, whose other threads must not wait behind searches */
+    WORKER_COUNT = 2
 };
 
 struct worker {

@@ -9,8 +9,8 @@ struct decision_workers;
 
 /* NULL if memory runs out. */
 struct decision_workers *decision_workers_new(uv_loop_t *loop, struct fleet *fleet);
-/* Gives waiting searches to idle workers. Call it before the loop waits. */
+/* Gives waiting decision jobs to idle workers. Call it before the loop waits. */
 void decision_workers_turn(struct decision_workers *workers);
 
-/* Only once the loop has run out. */
+/* Call it only after the event loop has ended, when no job is under way. */
 void decision_workers_free(struct decision_workers *workers);

@@ -10,6 +10,7 @@ void history_worker_init(struct history_worker *worker)
     worker->request.data = worker;
 }
 
+/* Adds an event to the answer for WATCH, or looks in it for the end of a run for WAIT. Returns whether to read on. */
 static bool event_add(void *context, const struct stored_event *stored)
 {
     struct deferred_request *deferred = context;
@@ -35,7 +36,7 @@ static void trace_row_add(void *context, int64_t tick, const struct model_spec *
     render_trace_row(&((struct deferred_request *)context)->lines, tick, model, values);
 }
 
-/* One transaction, so that the answer is of one moment. */
+/* The queries share one read transaction, so that they all see the same state of the database. */
 static void history_answer(struct db *db, struct deferred_request *deferred)
 {
     db_script(db, "BEGIN");
@@ -53,7 +54,7 @@ static void history_answer(struct db *db, struct deferred_request *deferred)
     db_recover(db);
 }
 
-/* A connection for each deferred request follows the file if a damaged one is replaced. */
+/* Each request opens its own connection, so a database file that has been replaced is never read again. */
 static void history_worker_run(uv_work_t *request)
 {
     struct history_worker *worker = request->data;
@@ -98,7 +99,7 @@ static void history_worker_on_done(uv_work_t *request, int status)
     history_worker_take_next(worker);
 }
 
-void history_worker_follow(struct history_worker *worker, int64_t saved_seq)
+void history_worker_set_saved_seq(struct history_worker *worker, int64_t saved_seq)
 {
     worker->saved_seq = saved_seq;
     history_worker_take_next(worker);

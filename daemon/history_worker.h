@@ -1,16 +1,19 @@
-/* Answers clients' deferred requests from the database, one at a time and off the event loop. */
+/*
+ * Answers clients' deferred requests from the database, one at a time, in order and off the event loop. This is where
+ * the store's queries meet the clients' JSON, as neither of those may include the other.
+ */
 #pragma once
 
 #include <uv.h>
 
 #include "daemon/clients/deferred_request.h"
 
-/* The owner fills in the first four, and calls history_worker_init(). */
+/* The owner fills in the fields up to `on_answer`, and calls history_worker_init(). */
 struct history_worker {
     uv_loop_t *loop;
-    const char *path;
+    const char *path; /* the database file */
     void *context;
-    void (*on_answer)(void *context);
+    void (*on_answer)(void *context); /* called on the event loop after each request */
     int64_t saved_seq;
     STAILQ_HEAD(, deferred_request) waiting;
     uv_work_t request;
@@ -18,8 +21,9 @@ struct history_worker {
 };
 
 void history_worker_init(struct history_worker *worker);
-/* Deferred requests wait until the database has what they ask for. It has the events up to `saved_seq`; no tables if
- * that is -1.
+/*
+ * Tells the worker that the database holds the events up to `saved_seq`; -1 means that it may have no tables yet. A
+ * request waits, and holds up those behind it, until the database has what it asks for.
  */
-void history_worker_follow(struct history_worker *worker, int64_t saved_seq);
+void history_worker_set_saved_seq(struct history_worker *worker, int64_t saved_seq);
 void history_worker_submit(struct history_worker *worker, struct deferred_request *deferred);

@@ -36,6 +36,7 @@ static void log_event(struct log *log, const struct event *event)
         break;
     }
     struct explanation why;
+    /* A lost link and a lapsed verdict are the events whose whole reason is known at once. */
     bool says_why = (event->kind == EVENT_LINK || run->has_lapsed) && event_explain(event, &why);
     log_at(log, event_priority(event), "%s: %s at tick %" PRId64 " of %s (run %s)%s%s", run->vehicle, what, run->tick,
            run->task->name, run->run, says_why ? ": " : "", says_why ? why.text : "");
@@ -45,6 +46,7 @@ void log_events(struct log *log, const struct event_ring *events, int64_t *logge
 {
     while (*logged_seq < event_ring_last(events)) {
         const struct event *event = event_ring_get(events, ++*logged_seq);
+        /* An event that has already left the ring goes unlogged. */
         if (event)
             log_event(log, event);
     }

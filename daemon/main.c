@@ -1,3 +1,4 @@
+/* The entry point of stmond: it reads the arguments, sets up the process, loads the config and runs the service. */
 #include <getopt.h>
 #include <malloc.h>
 #include <sqlite3.h>
@@ -10,7 +11,7 @@
 
 enum {
     EXIT_BAD_INPUT = 2,
-    OWN_MAPPING_BYTES = 1 << 20,
+    MMAP_THRESHOLD_BYTES = 1 << 20,
 };
 
 static const char usage[] = "Usage: stmond -c CONFIG\n"
@@ -29,6 +30,7 @@ static const char usage[] = "Usage: stmond -c CONFIG\n"
 
 static struct config_loader loader;
 
+/* Handles signals during the first compilation, until the event loop takes them over. */
 static void signal_note(int number)
 {
     if (number == SIGHUP)
@@ -40,18 +42,24 @@ static void signal_note(int number)
 static void process_prepare(void)
 {
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is a full disk */
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size then makes a write fail, as a full disk does */
     signal(SIGHUP, signal_note);
     signal(SIGTERM, signal_note);
     signal(SIGINT, signal_note);
 
-    /* libuv gives half its threads to name look-ups; searches, saving, history and reloads need five. */
+    /*
+     * libuv lets name look-ups fill half of its pool. The other five threads are for the two decision workers, the
+     * store writer, the history worker and a reload.
+     */
     setenv("UV_THREADPOOL_SIZE", "10", 1);
 
-    /* Left to itself, glibc raises this after a burst, and then keeps the memory of the next. */
-    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
-    mallopt(M_TRIM_THRESHOLD, OWN_MAPPING_BYTES);
-    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0); /* it takes a lock for every allocation */
+    /*
+     * By default glibc raises both thresholds whenever a large block is freed, and then no longer returns such blocks
+     * to the kernel. Setting them turns that off, so a burst of work leaves no memory behind.
+     */
+    mallopt(M_MMAP_THRESHOLD, MMAP_THRESHOLD_BYTES);
+    mallopt(M_TRIM_THRESHOLD, MMAP_THRESHOLD_BYTES);
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0); /* SQLite's memory statistics take a lock for every allocation */
 
     /* Each TCP vehicle takes a descriptor. */
     struct rlimit files;

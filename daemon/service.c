@@ -1,3 +1,13 @@
+/*
+ * One thread runs the event loop, and each turn of the loop has three steps:
+ *
+ *   1. service_before_waiting() sends what is queued, serves clients, starts background work and sets the timer.
+ *   2. libuv waits, and then calls the handlers of the sockets that are ready, which hand readings to the fleet.
+ *   3. service_after_reading() lets the fleet do what has fallen due, such as polls and deadlines.
+ *
+ * Long decisions, explanations, database access, reloads and plots run on other threads. Their results come back to the
+ * loop's thread, which alone touches the fleet.
+ */
 #include "daemon/service.h"
 
 #include <malloc.h>
@@ -31,7 +41,7 @@ struct service {
     struct loop_timer timer;
     struct drops drops;
     struct log log;
-    int64_t logged_seq; /* of the last event that was logged, by this daemon or the one before it */
+    int64_t logged_seq; /* the last event that was logged, by this process or before a restart */
     struct config_loader *loader;
     struct reload reload;
     bool reload_failed;
@@ -95,10 +105,12 @@ static void service_on_reload_begin(void *context)
     log_line(&service->log, "reloading %s", service->loader->path);
 }
 
+/* Puts a reloaded config into force. Returns false, with the old config still in force, if that fails. */
 static bool service_apply(void *context, struct compiled_config *compiled, struct error *error)
 {
     struct service *service = context;
     const struct config *config = compiled->config;
+    /* A daemon that has no telemetry sockets yet opens the new config's. Later reloads are compared with those. */
     if (service->reload.running->config->daemon.telemetry_count == 0) {
         if (!links_open(service->links, &config->daemon, error))
             return false;
@@ -128,14 +140,14 @@ static void service_on_reload_end(void *context, const struct error *failure)
     clients_wake(service->clients);
 }
 
-/* Timers come after reading, so that a reply that has already arrived is not taken for silence. */
+/* Deadlines are checked after the sockets are read, so that a reply that has arrived is not taken for silence. */
 static void service_after_reading(uv_check_t *handle)
 {
     struct service *service = handle->loop->data;
     fleet_advance(service->fleet);
 }
 
-/* Rounded up to a whole millisecond, so that a large fleet is polled in batches. */
+/* Returns when the fleet is next due, rounded up to a millisecond so that a large fleet is polled in batches. */
 static int64_t service_wake_time(const struct service *service)
 {
     int64_t due = fleet_next_due(service->fleet);
@@ -149,18 +161,19 @@ static void service_before_waiting(uv_prepare_t *handle)
     links_flush(service->links);
     bool unfinished = clients_serve(service->clients);
     int64_t published = event_ring_last(fleet_events(service->fleet));
-    int64_t save = store_writer_turn(service->writer);
-    history_worker_follow(&service->history, store_writer_saved_seq(service->writer));
+    int64_t store_due = store_writer_turn(service->writer);
+    history_worker_set_saved_seq(&service->history, store_writer_saved_seq(service->writer));
+    /* Events that the store writer has just published need another turn, in which the clients get them. */
     unfinished |= published != event_ring_last(fleet_events(service->fleet));
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
     log_events(&service->log, fleet_events(service->fleet), &service->logged_seq);
     decision_workers_turn(service->workers);
-    int64_t rested = explain_worker_turn(service->explain_worker);
-    int64_t turn = links_note_wait(service->links);
+    int64_t explain_due = explain_worker_turn(service->explain_worker);
+    int64_t links_due = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
     /* A resumed run can be due since before this machine booted, which no timer can be set to. */
-    loop_timer_set(&service->timer, MAX(MIN(MIN(due, rested), MIN(turn, save)), 1));
+    loop_timer_set(&service->timer, MAX(MIN(MIN(due, explain_due), MIN(links_due, store_due)), 1));
 }
 
 static void service_on_signal(uv_signal_t *handle, int number)
@@ -198,11 +211,11 @@ static bool service_open_http(struct service *service, const struct address *add
 {
     if (address->kind == ADDRESS_NONE)
         return true;
-    struct route_context site = {.fleet = service->fleet,
-                                 .drops = &service->drops,
-                                 .probe = {service, service_health},
-                                 .store = {store_writer_path(service->writer), samples_read_run}};
-    service->http = http_new(&service->loop, site, &service->drops, error);
+    struct route_context context = {.fleet = service->fleet,
+                                    .drops = &service->drops,
+                                    .probe = {service, service_health},
+                                    .store = {store_writer_path(service->writer), samples_read_run}};
+    service->http = http_new(&service->loop, context, &service->drops, error);
     return service->http && http_open(service->http, address, error);
 }
 
@@ -223,7 +236,10 @@ static bool service_open_store(struct service *service, struct compiled_config *
     return opened;
 }
 
-/* Runs the loop until what has happened so far is published, saved or not. */
+/*
+ * Runs the loop until every event so far is published: because it is saved, or because the store is slow or failing.
+ * The last turn passes those events on to the clients and the log.
+ */
 static void service_publish_held(struct service *service)
 {
     int64_t seq = fleet_events(service->fleet)->last_seq;
@@ -283,6 +299,10 @@ static void service_unhook_loop(struct service *service)
     uv_close((uv_handle_t *)&service->before_waiting, NULL);
 }
 
+/*
+ * Shuts down in three steps: it closes every handle, runs the loop until the close callbacks and the background jobs
+ * have finished, and then saves and frees. It also serves after service_open() has failed part of the way.
+ */
 static void service_close(struct service *service)
 {
     notify_stopping(&service->notifier);
@@ -299,8 +319,8 @@ static void service_close(struct service *service)
     uv_run(&service->loop, UV_RUN_DEFAULT);
     if (service->writer)
         store_writer_flush(service->writer);
-    history_worker_follow(&service->history,
-                          -1); /* This frees the deferred requests of the clients that have just been closed. */
+    /* This frees the deferred requests of the clients that have just been closed. */
+    history_worker_set_saved_seq(&service->history, -1);
     if (service->fleet)
         log_events(&service->log, fleet_events(service->fleet), &service->logged_seq);
     http_free(service->http);

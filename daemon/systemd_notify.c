@@ -10,7 +10,7 @@
 #include "daemon/base/timing.h"
 
 enum {
-    BEATS_PER_WATCHDOG = 3,
+    PINGS_PER_WATCHDOG_PERIOD = 3,
     MICROSECONDS_PER_MS = 1000,
 };
 
@@ -24,17 +24,18 @@ void notify_progress(void)
     sd_notifyf(0, "EXTEND_TIMEOUT_USEC=%d\nSTATUS=Compiling tasks", SYSTEMD_EXTENSION_MS * MICROSECONDS_PER_MS);
 }
 
-static void notify_status(const struct notifier *notifier, const char *news)
+/* Sends the status line, after any other `assignments` of the protocol. Each of those ends in a newline. */
+static void notify_status(const struct notifier *notifier, const char *assignments)
 {
     struct health health = health_read(notifier->probe);
     const struct run_counters *counters = fleet_run_counters(notifier->fleet);
     sd_notifyf(0,
                "%sSTATUS=%s%s%s%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64
                ", inconclusive: %" PRId64,
-               news, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "", health.store_trouble ? "Store: " : "",
-               health.store_trouble ? health.store_trouble : "", health.store_trouble ? ". " : "",
-               health.reload_failed ? "The last reload was refused. " : "", fleet_size(notifier->fleet),
-               counters->verdicts[VERDICT_SATISFIED], counters->verdicts[VERDICT_VIOLATED],
+               assignments, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "",
+               health.store_trouble ? "Store: " : "", health.store_trouble ? health.store_trouble : "",
+               health.store_trouble ? ". " : "", health.reload_failed ? "The last reload was refused. " : "",
+               fleet_size(notifier->fleet), counters->verdicts[VERDICT_SATISFIED], counters->verdicts[VERDICT_VIOLATED],
                counters->verdicts[VERDICT_INCONCLUSIVE]);
 }
 
@@ -53,7 +54,7 @@ void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet
         return;
     uint64_t watchdog_us, period_ms = SYSTEMD_STATUS_MS;
     if (sd_watchdog_enabled(0, &watchdog_us) > 0)
-        period_ms = MIN(period_ms, watchdog_us / MICROSECONDS_PER_MS / BEATS_PER_WATCHDOG + 1);
+        period_ms = MIN(period_ms, watchdog_us / MICROSECONDS_PER_MS / PINGS_PER_WATCHDOG_PERIOD + 1);
     uv_timer_start(&notifier->timer, notifier_on_timer, period_ms, period_ms);
     notify_status(notifier, "READY=1\n");
 }

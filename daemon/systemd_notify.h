@@ -1,4 +1,4 @@
-/* What the daemon tells systemd. All of it does nothing without NOTIFY_SOCKET. */
+/* Tells systemd of the daemon's state by the sd_notify protocol. Without NOTIFY_SOCKET, nothing is sent. */
 #pragma once
 
 #include <uv.h>
@@ -6,19 +6,19 @@
 #include "daemon/base/health.h"
 #include "daemon/fleet/fleet.h"
 
-/* Asks for more time to start or reload. For any thread, and cheap enough to call at each step of a compilation. */
+/* Asks for more time to start or reload. Any thread may call it, and as often as it likes: the rate is limited. */
 void notify_progress(void);
 
-/* Keeps the status line fresh and feeds the watchdog. It runs on the loop, so a loop that hangs is noticed. */
+/* Refreshes the status line and pings the watchdog. It runs on the event loop, so systemd notices if that hangs. */
 struct notifier {
     uv_timer_t timer;
     const struct fleet *fleet; /* NULL until ready */
     struct health_probe probe;
 };
 
-/* Once serving. `notifier` starts zeroed. */
+/* Call it once the daemon is serving. `notifier` starts zeroed. */
 void notify_ready(struct notifier *notifier, uv_loop_t *loop, const struct fleet *fleet, struct health_probe probe);
 void notify_reloading(void);
-/* Whether or not the new config was taken. */
+/* Call it when a reload has ended, whether or not the new config was accepted. */
 void notify_reloaded(const struct notifier *notifier);
 void notify_stopping(struct notifier *notifier);

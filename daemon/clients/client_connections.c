@@ -1,3 +1,8 @@
+/*
+ * Clients are served round-robin, a slice of output at a time, and with back-pressure both ways. A client gets its next
+ * slice only once the kernel has taken the last, and is not read from while it has commands waiting. So a slow client
+ * holds up neither the polling nor the other clients, and no output piles up for it.
+ */
 #include "daemon/clients/client_connections.h"
 
 #include <stdlib.h>
@@ -10,21 +15,21 @@
 #include "proto/line_reader.h"
 
 enum {
-    MAX_CLIENTS = 1024, /* on each of the two, so that the open port cannot lock an operator out */
-    SLICE_BYTES = 16384,
-    SLICES_PER_TURN = 4,
+    MAX_CLIENTS = 1024,  /* for the socket and the port apiece, so that the open port cannot lock an operator out */
+    SLICE_BYTES = 16384, /* the output for one client, after which the next gets its turn */
+    SLICES_PER_TURN = 4, /* the limit of one clients_serve() */
 };
 
 struct client {
-    struct stream stream; /* first, so that a stream is its client */
+    struct stream stream; /* first, so that a pointer to it can be cast to the client */
     struct clients *clients;
     TAILQ_ENTRY(client) siblings;
     struct session session;
     struct line_reader reader;
-    struct buffer commands; /* each a size_t and that many bytes and one more; reading pauses while any are left */
-    size_t commands_done;   /* bytes of them */
-    int64_t active_ns;      /* when it was last written to, or was rightly waiting for us */
-    bool ended;
+    struct buffer commands; /* the lines that have been read, as client_queue_command() packs them */
+    size_t commands_done;   /* the offset of the first that has not been run */
+    int64_t active_ns;      /* when it was last written to, or was seen to be waiting for the daemon */
+    bool ended;             /* it will send no more, but may still be reading */
 };
 
 struct clients {
@@ -35,12 +40,16 @@ struct clients {
     struct listener listener;
     uv_timer_t sweeper;
     TAILQ_HEAD(, client) all; /* the one served longest ago first */
-    size_t counts[2];         /* untrusted, trusted */
-    struct buffer out;
-    int64_t served_seq;
-    bool has_work; /* a client may have work that the event ring did not cause */
+    size_t counts[2];         /* the clients on the read-only port, and those on the control socket */
+    struct buffer out;        /* the slice being written, which all clients share */
+    int64_t served_seq;       /* the last event that was published when clients were last served */
+    bool has_work;            /* a client may have work that the event ring did not cause */
 };
 
+/*
+ * Queues a line as its length in a size_t, its bytes, and a NUL. A line that was too long has a length of SIZE_MAX and
+ * no bytes.
+ */
 static void client_queue_command(void *context, char *line, size_t length)
 {
     struct client *client = context;
@@ -71,6 +80,7 @@ static void client_wake(struct stream *stream)
 static void client_on_bytes(struct stream *stream, char *bytes, size_t count)
 {
     struct client *client = (struct client *)stream;
+    /* WATCH never ends, so no later command could be answered. */
     if (client->session.phase == SESSION_WATCHING)
         return;
     line_reader_push(&client->reader, bytes, count, client_queue_command, client);
@@ -101,8 +111,10 @@ static void client_on_closed(struct stream *stream)
     free(client);
 }
 
-/* The client has nothing to do for now: read on, or hang up. */
-static void client_rest(struct client *client)
+/*
+ * The client has nothing to do for now. Reads from it again if all its commands have run, or closes it if it is done.
+ */
+static void client_read_on_or_close(struct client *client)
 {
     enum session_phase phase = client->session.phase;
     if (client->commands.length > 0 && client->commands_done == client->commands.length) {
@@ -116,7 +128,10 @@ static void client_rest(struct client *client)
         stream_close(&client->stream);
 }
 
-/* Writes at most about one slice, and only once the last has left. Returns the work done, in bytes. */
+/*
+ * Writes about one slice at most, and only once the last has left. Returns the work done, in bytes. A step that took
+ * long counts as a whole slice, however little it wrote.
+ */
 static size_t client_serve(struct client *client, struct buffer *out)
 {
     if (stream_is_closing(&client->stream) || stream_unsent_bytes(&client->stream) > 0)
@@ -138,7 +153,7 @@ static size_t client_serve(struct client *client, struct buffer *out)
     if (busy)
         client_wake(&client->stream);
     else
-        client_rest(client);
+        client_read_on_or_close(client);
     return client->session.should_yield ? SLICE_BYTES : out->length;
 }
 
@@ -169,7 +184,8 @@ bool clients_serve(struct clients *clients)
     return clients_have_work(clients);
 }
 
-static void client_check(struct client *client, int64_t now)
+/* Closes a client that has been idle for too long. Waiting for an answer is not idle, but leaving one unread is. */
+static void client_close_if_idle(struct client *client, int64_t now)
 {
     bool busy = client->session.phase != SESSION_READY;
     if (busy && stream_unsent_bytes(&client->stream) == 0)
@@ -185,7 +201,7 @@ static void clients_sweep(uv_timer_t *timer)
 {
     struct clients *clients = timer->data;
     for (struct client *client = TAILQ_FIRST(&clients->all); client; client = TAILQ_NEXT(client, siblings))
-        client_check(client, clock_now_ns());
+        client_close_if_idle(client, clock_now_ns());
     if (TAILQ_EMPTY(&clients->all))
         uv_timer_stop(timer);
 }

@@ -12,8 +12,8 @@
 #include "proto/line_words.h"
 
 enum {
-    MAX_WORDS = LINES_MAX_LENGTH / 2,
-    LISTED_PER_STEP = 1024, /* at most, where a filter leaves them out */
+    MAX_WORDS = LINES_MAX_LENGTH / 2, /* every word takes at least a character and a separator */
+    LISTED_PER_STEP = 1024, /* the most vehicles that one step looks at, when the filter leaves them all out */
 };
 
 static void session_set_name(struct session *session, const char *name)
@@ -31,7 +31,10 @@ static void answer_ok(struct buffer *out)
     buffer_add_text(out, "OK\n");
 }
 
-/* A reason may quote the bytes of a client or a config, so control characters and what is not UTF-8 are masked. */
+/*
+ * The message may quote a client or a config, so control characters are masked. If it is not valid UTF-8, which
+ * json_string() checks, then so is every byte outside ASCII.
+ */
 static void answer_error(struct buffer *out, struct error *error)
 {
     json_t *valid = json_string(error->message);
@@ -49,6 +52,7 @@ static void answer_report(const struct session *session, const struct vehicle *v
         render_report(out, &report, fleet_is_overloaded(session->fleet));
 }
 
+/* Sends off a deferred request about the session's `name`. The session makes no progress until that is done. */
 static bool answer_defer(struct session *session, enum deferred_kind kind, int64_t cursor, struct error *error)
 {
     struct deferred_request *deferred = malloc(sizeof *deferred);
@@ -68,12 +72,17 @@ static void answer_finish(struct session *session, struct buffer *out)
     answer_ok(out);
 }
 
+/* An error ends a WATCH for good, as its OK has already been sent. */
 static void answer_fail(struct session *session, struct error *error, struct buffer *out)
 {
     session->phase = session->phase == SESSION_WATCHING ? SESSION_OVER : SESSION_READY;
     answer_error(out, error);
 }
 
+/*
+ * Passes on the lines of a finished deferred request. If more is to come, HISTORY asks for its next page at once, while
+ * WATCH and WAIT go back to following the events from the new cursor.
+ */
 static void answer_take_deferred(struct session *session, struct buffer *out)
 {
     struct deferred_request *deferred = session->deferred;
@@ -95,7 +104,7 @@ static void answer_take_deferred(struct session *session, struct buffer *out)
     deferred_abandon(deferred);
 }
 
-/* The next event has left the event ring. */
+/* The next event has left the ring, so it is fetched from the store. Failing that, the client is told and dropped. */
 static void answer_catch_up(struct session *session, struct buffer *out)
 {
     struct error error;
@@ -108,10 +117,12 @@ static void answer_catch_up(struct session *session, struct buffer *out)
     session->phase = SESSION_OVER;
 }
 
+/* Takes one step of WATCH or WAIT. Returns false if there is no new event. */
 static bool answer_follow_events(struct session *session, struct buffer *out)
 {
     const struct event_ring *events = fleet_events(session->fleet);
     if (session->seq == event_ring_last(events)) {
+        /* WAIT would never end for a vehicle that a reload has removed. */
         if (session->phase == SESSION_WATCHING || fleet_find(session->fleet, session->name))
             return false;
         struct error error;
@@ -134,9 +145,13 @@ static bool answer_follow_events(struct session *session, struct buffer *out)
     return true;
 }
 
+/* Takes one step of a listing, which ends at the first report that passes the filter. */
 static void answer_list(struct session *session, struct buffer *out)
 {
-    /* Going on after the last name keeps the place if vehicles have come or gone meanwhile. */
+    /*
+     * A reload may change the indices, so the listing goes on after the last vehicle by name. If that vehicle has gone,
+     * it goes on at the index that the vehicle had.
+     */
     const struct vehicle *last = fleet_find(session->fleet, session->name);
     size_t next = last ? vehicle_index(last) + 1 : session->listed;
     if (next >= fleet_size(session->fleet)) {
@@ -190,6 +205,7 @@ static bool answer_report_named(struct session *session, struct buffer *out)
     return true;
 }
 
+/* The answer to WHY arrives outside the client's turn, so it is kept until answer_why() can write it. */
 static void answer_keep_explanation(void *context, const struct explain_result *result)
 {
     struct session *session = context;
@@ -253,6 +269,10 @@ void session_end(struct session *session)
     session->counter = NULL;
 }
 
+/*
+ * A command's handler gets this. The handler either writes its whole answer but for the OK, or sets a phase that will.
+ * To refuse the command, it sets `error` and returns false.
+ */
 struct command_request {
     struct session *session;
     char **arguments;
@@ -269,6 +289,7 @@ static struct vehicle *request_vehicle(const struct command_request *request, si
     return vehicle;
 }
 
+/* Copies the names, as the command's line does not last until the full reasons are ready. */
 static bool status_defer(const struct command_request *request)
 {
     struct session *session = request->session;
@@ -377,7 +398,7 @@ static bool command_wait(const struct command_request *request)
     return true;
 }
 
-/* The vehicle is reported once what was done to it is saved. */
+/* The vehicle is reported only once the events that the command caused are published, which normally means saved. */
 static bool request_await_save(const struct command_request *request)
 {
     struct session *session = request->session;

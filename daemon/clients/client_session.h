@@ -1,4 +1,8 @@
-/* One client's conversation: commands in, lines out. Long answers come a line at a time, as there is room. No I/O. */
+/*
+ * The client protocol for one client: commands go in, and lines come out. It does no I/O. A command that cannot be
+ * answered at once puts the session into a phase, and session_continue() then produces the answer a step at a time. For
+ * a listing or a stream of events, the session keeps only its position, however long the answer is.
+ */
 #pragma once
 
 #include "daemon/base/drop_counters.h"
@@ -7,37 +11,37 @@
 #include "lib/base/buffer.h"
 
 enum session_phase {
-    SESSION_READY, /* for a command */
-    SESSION_LISTING,
-    SESSION_COUNTING,
-    SESSION_WAITING,
-    SESSION_WATCHING,
-    SESSION_FETCHING,  /* the answer comes by deferred requests */
-    SESSION_SAVING,    /* until what the command did is saved */
-    SESSION_REPORTING, /* on named vehicles, each once its reason is ready */
-    SESSION_ASKING,    /* why */
-    SESSION_OVER,
+    SESSION_READY,     /* no answer is under way, so the next command may run */
+    SESSION_LISTING,   /* STATUS for the whole fleet */
+    SESSION_COUNTING,  /* SUMMARY */
+    SESSION_WAITING,   /* WAIT: follows the events until one ends the vehicle's run */
+    SESSION_WATCHING,  /* WATCH: follows the events for good */
+    SESSION_FETCHING,  /* HISTORY, EXPORT or RELOAD: the answer comes from deferred requests */
+    SESSION_SAVING,    /* START, STOP or RELOAD: waits until the events that it caused are published */
+    SESSION_REPORTING, /* STATUS for named vehicles: reports each once its full reason is ready */
+    SESSION_ASKING,    /* WHY */
+    SESSION_OVER,      /* the connection is to be closed */
 };
 
-/* The owner fills in the first four; the rest starts zeroed. */
+/* The owner fills in the fields up to `trusted`; the rest starts zeroed. */
 struct session {
     struct fleet *fleet;
     struct drops *drops;
     const struct deferred_runner *runner; /* may be NULL */
-    bool trusted;                         /* may change things */
+    bool trusted;                         /* the client is on the control socket, so all commands are allowed */
     enum session_phase phase;
-    size_t listed;                     /* vehicles, or bytes of `held` */
-    unsigned verdicts;                 /* bit v: the listing includes vehicles with verdict v */
-    struct fleet_counter *counter;     /* while counting */
-    bool should_yield;                 /* the last step was long, whatever it wrote: others should have a turn */
-    int64_t seq;                       /* of the last event looked at */
-    struct deferred_request *deferred; /* that is being waited for */
-    struct explain_job *job;           /* that is being waited for */
+    size_t listed;                 /* while listing, the last vehicle's index; while reporting, an offset in `held` */
+    unsigned verdicts;             /* bit v: the listing includes vehicles with verdict v */
+    struct fleet_counter *counter; /* while counting */
+    bool should_yield;             /* the last step was long, whatever it wrote: others should have a turn */
+    int64_t seq;                   /* the last event looked at; while saving, the one to wait for */
+    struct deferred_request *deferred; /* the request being waited for, or NULL */
+    struct explain_job *job;           /* the question being waited for, or NULL */
     struct buffer held;                /* while reporting, the names, each with its NUL; while asking, the answer */
-    char name[MAX_NAME_BYTES + 1];     /* that the answer is about: vehicles may go while it is under way */
+    char name[MAX_NAME_BYTES + 1];     /* the vehicle or run concerned; a name, as a reload may free a vehicle */
 };
 
-/* Only when ready. `line` is as from a line reader: NULL stands for one that was too long. */
+/* Runs a command; the phase must be SESSION_READY. `line` is from a line reader, so NULL means that it was too long. */
 void session_command(struct session *session, char *line, size_t length, struct buffer *out);
 
 /* Takes the answer under way one step further. False if it has nothing to do for now. */

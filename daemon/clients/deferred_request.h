@@ -1,4 +1,7 @@
-/* A part of an answer that takes too long for the event loop. */
+/*
+ * A deferred request is a part of a client's answer that takes too long for the event loop: a query of the database, or
+ * a reload. A session creates it and a runner carries it out. Either may be done with it first.
+ */
 #pragma once
 
 #include <sys/queue.h>
@@ -7,34 +10,35 @@
 #include "lib/config/config.h"
 
 enum deferred_kind {
-    DEFERRED_EVENTS,  /* those after `cursor`, up to `last` */
-    DEFERRED_ENDING,  /* among the same, the first that ends a run of the vehicle `name` */
-    DEFERRED_HISTORY, /* the runs after `cursor`; of the vehicle `name`, unless that is empty */
-    DEFERRED_TRACE,   /* the samples of the run `name` */
+    DEFERRED_EVENTS,  /* the events after number `cursor`, up to number `last` */
+    DEFERRED_ENDING,  /* the first of those same events that ends a run of the vehicle `name` */
+    DEFERRED_HISTORY, /* the runs after id `cursor`: those of the vehicle `name`, or all if that is empty */
+    DEFERRED_TRACE,   /* the samples of the run whose token is `name` */
     DEFERRED_RELOAD,
 };
 
 struct deferred_request {
-    STAILQ_ENTRY(deferred_request) queue; /* for whoever runs it */
+    STAILQ_ENTRY(deferred_request) queue; /* for the runner's use */
     enum deferred_kind kind;
     char name[MAX_NAME_BYTES + 1];
     int64_t cursor, last;
 
+    /* The runner fills these in, perhaps on another thread. The session reads them only once `done` is set. */
     struct buffer lines;
     bool more; /* the answer goes on from the new `cursor` */
     bool failed;
     struct error error;
 
-    bool done, abandoned; /* of the event loop's thread */
+    bool done, abandoned; /* for the event loop's thread only */
 };
 
-/* Runs deferred requests, and then calls deferred_finish() on the event loop's thread. */
+/* `send` carries out a deferred request, now or later, and then calls deferred_finish() on the event loop's thread. */
 struct deferred_runner {
     void *context;
     void (*send)(void *context, struct deferred_request *deferred);
-    bool has_store;
+    bool has_store; /* if false, only DEFERRED_RELOAD may be sent */
 };
 
-/* A deferred request is freed once it has been both finished and abandoned. */
+/* The runner finishes a request, and the session abandons it. Whichever call comes second frees it. */
 void deferred_finish(struct deferred_request *deferred);
 void deferred_abandon(struct deferred_request *deferred);

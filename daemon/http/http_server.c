@@ -17,25 +17,29 @@ enum {
 
 /* One connection, which carries one request. */
 struct http_connection {
-    struct exchange exchange; /* first, so that an exchange is its visit */
+    struct exchange exchange; /* first, so that a pointer to its reply can be cast to the connection */
     struct http *http;
-    int fd;           /* the library's */
-    int64_t begun_ns; /* 0 in a free slot */
-    bool cut;
+    int fd;           /* owned by the library */
+    int64_t begun_ns; /* when its time limit began; 0 in a free slot */
+    bool cut;         /* it has been shut down for passing that limit */
 };
 
 struct http {
     struct responder responder;
     struct MHD_Daemon *server;
     struct listener listener;
-    uv_poll_t watcher;
-    uv_timer_t timer, count_timer;
+    uv_poll_t watcher;             /* on the library's epoll descriptor */
+    uv_timer_t timer, count_timer; /* for http_run(), and for counting the fleet */
     struct http_connection clients[MAX_CONNECTIONS];
     size_t client_count;
 };
 
 static void http_on_timer(uv_timer_t *timer);
 
+/*
+ * A deferred reply is ready. Its connection is resumed with a new time limit, and the timer makes the library send the
+ * reply. A reply that was finished before its connection was suspended needs none of that.
+ */
 static void http_on_reply(struct reply *reply)
 {
     struct http_connection *client = (struct http_connection *)reply;
@@ -50,6 +54,7 @@ static void http_on_reply(struct reply *reply)
         uv_timer_start(&http->timer, http_on_timer, 0, 0);
 }
 
+/* The library calls this when a connection starts and when it closes. `*slot` is the connection's socket context. */
 static void http_on_connection(void *context, struct MHD_Connection *connection, void **slot,
                                enum MHD_ConnectionNotificationCode code)
 {
@@ -71,6 +76,10 @@ static void http_on_connection(void *context, struct MHD_Connection *connection,
     }
 }
 
+/*
+ * Cuts the connections that have lasted too long, other than those that wait for a deferred reply. The library's own
+ * timeout would not do, as it starts again at every byte.
+ */
 static void http_sweep(struct http *http)
 {
     int64_t now = clock_now_ns();
@@ -90,7 +99,7 @@ static void http_run(struct http *http)
     http_sweep(http);
     MHD_run(http->server);
     MHD_UNSIGNED_LONG_LONG wait_ms = HTTP_SWEEP_MS;
-    /* libuv would run a timer of 0 again before it does any I/O. */
+    /* The wait is at least 1 ms, as libuv would run a timer of 0 again before it did any I/O. */
     if (MHD_get_timeout(http->server, &wait_ms) == MHD_YES || http->client_count > 0)
         uv_timer_start(&http->timer, http_on_timer, MAX(MIN(wait_ms, HTTP_SWEEP_MS), 1), 0);
 }
@@ -121,10 +130,11 @@ static bool http_adopt(void *context, int fd)
     return true;
 }
 
+/* Keeps counting the fleet in the background, so that /metrics can answer at once from the last complete count. */
 static void http_on_count(uv_timer_t *timer)
 {
-    struct route_context *site = timer->data;
-    bool complete = fleet_counter_advance(&site->counter, site->fleet);
+    struct route_context *context = timer->data;
+    bool complete = fleet_counter_advance(&context->counter, context->fleet);
     uv_timer_start(timer, http_on_count, complete ? HTTP_COUNT_REST_MS : HTTP_COUNT_SLICE_MS, 0);
 }
 
@@ -141,7 +151,7 @@ static bool http_start_server(struct http *http, uv_loop_t *loop)
     return false;
 }
 
-struct http *http_new(uv_loop_t *loop, struct route_context site, struct drops *drops, struct error *error)
+struct http *http_new(uv_loop_t *loop, struct route_context context, struct drops *drops, struct error *error)
 {
     struct http *http = calloc(1, sizeof *http);
     if (!http || !http_start_server(http, loop)) {
@@ -149,21 +159,21 @@ struct http *http_new(uv_loop_t *loop, struct route_context site, struct drops *
         error_set(error, "cannot start the HTTP server");
         return NULL;
     }
-    http->responder = (struct responder){.site = site, .drops = drops};
+    http->responder = (struct responder){.context = context, .drops = drops};
     http->listener = (struct listener){.loop = loop, .drops = drops, .context = http, .adopt = http_adopt};
     uv_timer_init(loop, &http->timer);
     uv_timer_init(loop, &http->count_timer);
     http->watcher.data = http->timer.data = http;
-    http->count_timer.data = &http->responder.site;
+    http->count_timer.data = &http->responder.context;
     return http;
 }
 
 bool http_open(struct http *http, const struct address *address, struct error *error)
 {
-    struct route_context *site = &http->responder.site;
-    site->listings = listing_queue_new(http->timer.loop, site);
-    site->plot_worker = plot_worker_new(http->timer.loop, site->store);
-    if (!site->listings || !site->plot_worker)
+    struct route_context *context = &http->responder.context;
+    context->listings = listing_queue_new(http->timer.loop, context);
+    context->plot_worker = plot_worker_new(http->timer.loop, context->store);
+    if (!context->listings || !context->plot_worker)
         return error_set(error, "cannot start the HTTP server");
     snprintf(http->responder.host, sizeof http->responder.host, "%s", address->host);
     uv_poll_start(&http->watcher, UV_READABLE, http_on_ready);
@@ -177,11 +187,11 @@ void http_close(struct http *http)
     uv_close((uv_handle_t *)&http->watcher, NULL);
     uv_close((uv_handle_t *)&http->timer, NULL);
     uv_close((uv_handle_t *)&http->count_timer, NULL);
-    why_requests_fail(&http->responder.site.why_requests);
-    if (http->responder.site.listings)
-        listing_queue_close(http->responder.site.listings);
-    if (http->responder.site.plot_worker)
-        plot_worker_close(http->responder.site.plot_worker);
+    why_requests_fail(&http->responder.context.why_requests);
+    if (http->responder.context.listings)
+        listing_queue_close(http->responder.context.listings);
+    if (http->responder.context.plot_worker)
+        plot_worker_close(http->responder.context.plot_worker);
 }
 
 void http_free(struct http *http)
@@ -189,7 +199,7 @@ void http_free(struct http *http)
     if (!http)
         return;
     MHD_stop_daemon(http->server);
-    free(http->responder.site.listings);
-    free(http->responder.site.plot_worker);
+    free(http->responder.context.listings);
+    free(http->responder.context.plot_worker);
     free(http);
 }

@@ -1,4 +1,7 @@
-/* The HTTP port: libmicrohttpd, driven by the event loop through its epoll descriptor, so that neither ever waits. */
+/*
+ * The HTTP port. libmicrohttpd runs with no thread and no listening socket of its own: the daemon accepts the
+ * connections, and the event loop calls the library whenever its epoll descriptor is ready, so nothing blocks.
+ */
 #pragma once
 
 #include <uv.h>
@@ -7,10 +10,10 @@
 
 struct http;
 
-/* NULL and `error` on failure. What `site` points to, and `drops`, must outlive it. */
-struct http *http_new(uv_loop_t *loop, struct route_context site, struct drops *drops, struct error *error);
+/* Returns NULL and sets `error` on failure. `drops`, and what `context` points to, must outlive the server. */
+struct http *http_new(uv_loop_t *loop, struct route_context context, struct drops *drops, struct error *error);
 bool http_open(struct http *http, const struct address *address, struct error *error);
 
-/* Closes every socket. Free once the loop has run out. */
+/* Stops listening and fails the replies that are waiting. Call http_free() after the event loop has ended. */
 void http_close(struct http *http);
 void http_free(struct http *http);

@@ -2,18 +2,19 @@
 
 #include <inttypes.h>
 
-struct family {
+/* A metric whose HELP and TYPE lines have been written, and whose samples follow. */
+struct metric_family {
     struct buffer *out;
     const char *name;
 };
 
-static struct family family_begin(struct buffer *out, const char *name, const char *type, const char *help)
+static struct metric_family family_begin(struct buffer *out, const char *name, const char *type, const char *help)
 {
     buffer_format(out, "# HELP stmon_%s %s\n# TYPE stmon_%s %s\n", name, help, name, type);
-    return (struct family){out, name};
+    return (struct metric_family){out, name};
 }
 
-static void family_add(struct family family, const char *label, const char *text, int64_t value)
+static void family_add(struct metric_family family, const char *label, const char *text, int64_t value)
 {
     buffer_format(family.out, "stmon_%s{%s=\"%s\"} %" PRId64 "\n", family.name, label, text, value);
 }
@@ -24,6 +25,7 @@ static void single_write(struct buffer *out, const char *name, const char *type,
     buffer_format(out, "stmon_%s %" PRId64 "\n", name, value);
 }
 
+/* Prometheus wants cumulative buckets, with bounds in seconds. */
 static void histogram_write(struct buffer *out, const char *name, const char *help, const struct histogram *histogram)
 {
     family_begin(out, name, "histogram", help);
@@ -42,7 +44,8 @@ static void histogram_write(struct buffer *out, const char *name, const char *he
 static void counters_write(const struct run_counters *counters, struct buffer *out)
 {
     single_write(out, "runs_started_total", "counter", "Runs begun.", counters->runs_started);
-    struct family verdicts = family_begin(out, "verdicts_total", "counter", "Changes of verdict, by the new one.");
+    struct metric_family verdicts =
+        family_begin(out, "verdicts_total", "counter", "Changes of verdict, by the new one.");
     for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
         if (verdict != VERDICT_PENDING)
             family_add(verdicts, "verdict", verdict_name((enum verdict)verdict), counters->verdicts[verdict]);
@@ -61,28 +64,29 @@ static void counters_write(const struct run_counters *counters, struct buffer *o
                     &counters->decision_time);
 }
 
-static void fleet_counts_write(const struct fleet_counts *count, struct buffer *out)
+static void fleet_counts_write(const struct fleet_counts *counts, struct buffer *out)
 {
-    struct family phases = family_begin(out, "vehicles", "gauge", "Vehicles, by the state of their latest run.");
+    struct metric_family phases = family_begin(out, "vehicles", "gauge", "Vehicles, by the state of their latest run.");
     for (int phase = 0; phase <= RUN_STOPPED; phase++)
-        family_add(phases, "state", run_phase_name((enum run_phase)phase), count->phases[phase]);
-    struct family links = family_begin(out, "links", "gauge", "Vehicles with a run under way, by their link.");
+        family_add(phases, "state", run_phase_name((enum run_phase)phase), counts->phases[phase]);
+    struct metric_family links = family_begin(out, "links", "gauge", "Vehicles with a run under way, by their link.");
     for (int link = 0; link <= LINK_OK; link++)
-        family_add(links, "link", link_state_name((enum link_state)link), count->links[link]);
+        family_add(links, "link", link_state_name((enum link_state)link), counts->links[link]);
     single_write(out, "uncertain_vehicles", "gauge", "Vehicles whose verdict is uncertain.",
-                 count->verdicts[VERDICT_UNCERTAIN]);
+                 counts->verdicts[VERDICT_UNCERTAIN]);
 }
 
-void metrics_write(const struct route_context *site, struct buffer *out)
+void metrics_write(const struct route_context *context, struct buffer *out)
 {
     family_add(family_begin(out, "build_info", "gauge", "The version of stmond."), "version", STMON_VERSION, 1);
-    counters_write(fleet_run_counters(site->fleet), out);
-    fleet_counts_write(&site->counter.last, out);
-    struct family drops = family_begin(out, "drops_total", "counter", "What was thrown away, by cause.");
+    counters_write(fleet_run_counters(context->fleet), out);
+    fleet_counts_write(&context->counter.last, out);
+    struct metric_family drops = family_begin(out, "drops_total", "counter", "What was thrown away, by cause.");
     for (int drop = 0; drop < DROP_CAUSES; drop++)
-        family_add(drops, "cause", drop_name((enum drop)drop), site->drops->counts[drop]);
-    struct health health = health_read(site->probe);
-    single_write(out, "overloaded", "gauge", "1 while polls or decisions are late.", fleet_is_overloaded(site->fleet));
+        family_add(drops, "cause", drop_name((enum drop)drop), context->drops->counts[drop]);
+    struct health health = health_read(context->probe);
+    single_write(out, "overloaded", "gauge", "1 while polls or decisions are late.",
+                 fleet_is_overloaded(context->fleet));
     single_write(out, "store_failing", "gauge", "1 while the store is slow, failing or was lately lost.",
                  health.store_trouble != NULL);
     single_write(out, "reload_failed", "gauge", "1 if the latest reload was refused.", health.reload_failed);

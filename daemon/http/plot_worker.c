@@ -16,7 +16,7 @@ enum {
 
 struct plot_job {
     STAILQ_ENTRY(plot_job) queue;
-    struct reply *reply; /* its status and body are the thread's while that runs */
+    struct reply *reply; /* its status and body belong to the drawing thread while that runs */
     struct run_samples run_samples;
 };
 
@@ -45,7 +45,7 @@ static void samples_draw(const struct run_samples *run_samples, const struct sto
 
 static void run_samples_draw(struct run_samples *run_samples, struct sample_store store, struct reply *reply)
 {
-    /* A plot decides the whole run again, and holds a forecast for each tick. */
+    /* Plotting replays the whole run and keeps a prediction for each tick, so its cost grows with the run's length. */
     if (run_samples->tick > MAX_HORIZON) {
         reply_fail(reply, STATUS_NOT_FOUND, "the run is too long to plot here; see stmonctl history --export");
         return;
@@ -60,7 +60,7 @@ static void run_samples_draw(struct run_samples *run_samples, struct sample_stor
         reply_fail(reply, STATUS_UNAVAILABLE, "the run's samples cannot be read");
     else if (too_long)
         reply_fail(reply, STATUS_NOT_FOUND, "the run has too many samples to plot here; see stmonctl plot");
-    else if (count > 0 && samples[0].tick == 0) /* deciding only its end again would tell another story */
+    else if (count > 0 && samples[0].tick == 0) /* a replay that lacked the start could reach other verdicts */
         samples_draw(run_samples, samples, count, reply);
     else
         reply_fail(reply, STATUS_NOT_FOUND,
@@ -71,57 +71,62 @@ static void run_samples_draw(struct run_samples *run_samples, struct sample_stor
 
 static void plot_worker_run(void *context)
 {
-    struct plot_worker *plot_worker = context;
+    struct plot_worker *worker = context;
+    /* On Linux, a thread has a nice value of its own. */
     setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS);
-    run_samples_draw(&plot_worker->job->run_samples, plot_worker->store, plot_worker->job->reply);
-    uv_async_send(&plot_worker->done);
+    run_samples_draw(&worker->job->run_samples, worker->store, worker->job->reply);
+    uv_async_send(&worker->done);
 }
 
-static void plot_worker_finish(struct plot_worker *plot_worker)
+static void plot_worker_finish(struct plot_worker *worker)
 {
-    reply_finish(plot_worker->job->reply);
-    run_samples_destroy(&plot_worker->job->run_samples);
-    free(plot_worker->job);
-    plot_worker->job = NULL;
+    reply_finish(worker->job->reply);
+    run_samples_destroy(&worker->job->run_samples);
+    free(worker->job);
+    worker->job = NULL;
 }
 
-static void plot_worker_take_next(struct plot_worker *plot_worker)
+/*
+ * Starts the next job, unless one is under way. Once the worker is closing, it fails the waiting jobs instead, and
+ * closes the handle.
+ */
+static void plot_worker_take_next(struct plot_worker *worker)
 {
-    if (plot_worker->job)
+    if (worker->job)
         return;
-    while ((plot_worker->job = STAILQ_FIRST(&plot_worker->waiting))) {
-        STAILQ_REMOVE_HEAD(&plot_worker->waiting, queue);
-        if (!plot_worker->closing && uv_thread_create(&plot_worker->thread, plot_worker_run, plot_worker) == 0)
+    while ((worker->job = STAILQ_FIRST(&worker->waiting))) {
+        STAILQ_REMOVE_HEAD(&worker->waiting, queue);
+        if (!worker->closing && uv_thread_create(&worker->thread, plot_worker_run, worker) == 0)
             return;
-        reply_fail(plot_worker->job->reply, STATUS_UNAVAILABLE, "the daemon cannot draw at present");
-        plot_worker_finish(plot_worker);
+        reply_fail(worker->job->reply, STATUS_UNAVAILABLE, "the daemon cannot draw at present");
+        plot_worker_finish(worker);
     }
-    if (plot_worker->closing)
-        uv_close((uv_handle_t *)&plot_worker->done, NULL);
+    if (worker->closing)
+        uv_close((uv_handle_t *)&worker->done, NULL);
 }
 
 static void plot_worker_on_done(uv_async_t *done)
 {
-    struct plot_worker *plot_worker = done->data;
-    uv_thread_join(&plot_worker->thread);
-    plot_worker_finish(plot_worker);
-    plot_worker_take_next(plot_worker);
+    struct plot_worker *worker = done->data;
+    uv_thread_join(&worker->thread);
+    plot_worker_finish(worker);
+    plot_worker_take_next(worker);
 }
 
 struct plot_worker *plot_worker_new(uv_loop_t *loop, struct sample_store store)
 {
-    struct plot_worker *plot_worker = calloc(1, sizeof *plot_worker);
-    if (!plot_worker || uv_async_init(loop, &plot_worker->done, plot_worker_on_done) < 0) {
-        free(plot_worker);
+    struct plot_worker *worker = calloc(1, sizeof *worker);
+    if (!worker || uv_async_init(loop, &worker->done, plot_worker_on_done) < 0) {
+        free(worker);
         return NULL;
     }
-    plot_worker->done.data = plot_worker;
-    plot_worker->store = store;
-    STAILQ_INIT(&plot_worker->waiting);
-    return plot_worker;
+    worker->done.data = worker;
+    worker->store = store;
+    STAILQ_INIT(&worker->waiting);
+    return worker;
 }
 
-void plot_worker_submit(struct plot_worker *plot_worker, const struct vehicle *vehicle, struct reply *reply)
+void plot_worker_submit(struct plot_worker *worker, const struct vehicle *vehicle, struct reply *reply)
 {
     struct plot_job *job = malloc(sizeof *job);
     if (!job) {
@@ -135,12 +140,12 @@ void plot_worker_submit(struct plot_worker *plot_worker, const struct vehicle *v
     }
     job->reply = reply;
     reply_defer(reply);
-    STAILQ_INSERT_TAIL(&plot_worker->waiting, job, queue);
-    plot_worker_take_next(plot_worker);
+    STAILQ_INSERT_TAIL(&worker->waiting, job, queue);
+    plot_worker_take_next(worker);
 }
 
-void plot_worker_close(struct plot_worker *plot_worker)
+void plot_worker_close(struct plot_worker *worker)
 {
-    plot_worker->closing = true;
-    plot_worker_take_next(plot_worker);
+    worker->closing = true;
+    plot_worker_take_next(worker);
 }

@@ -1,4 +1,7 @@
-/* Plots vehicles' latest runs, one at a time. It has its own thread, as alarms wait for those of libuv's pool. */
+/*
+ * Draws the plots of vehicles' latest runs, one at a time. Each is drawn on a new thread of the lowest priority. It
+ * stays out of libuv's pool, as decisions and saves run there, and an alarm waits for those.
+ */
 #pragma once
 
 #include <uv.h>
@@ -8,8 +11,8 @@
 /* NULL on failure. The store's path must outlive it. */
 struct plot_worker *plot_worker_new(uv_loop_t *loop, struct sample_store store);
 
-/* Replies with SVG. The vehicle may go meanwhile. */
-void plot_worker_submit(struct plot_worker *plot_worker, const struct vehicle *vehicle, struct reply *reply);
+/* Replies with SVG. It copies what it needs, so the vehicle may be removed before the reply is ready. */
+void plot_worker_submit(struct plot_worker *worker, const struct vehicle *vehicle, struct reply *reply);
 
-/* Fails the replies that it has not begun. Pass it to free() once the loop has run out. */
-void plot_worker_close(struct plot_worker *plot_worker);
+/* Fails the replies that have not been begun. Pass the worker to free() after the event loop has ended. */
+void plot_worker_close(struct plot_worker *worker);

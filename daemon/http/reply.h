@@ -14,10 +14,13 @@ struct reply {
     unsigned status;
     struct buffer body; /* plain text unless the status is STATUS_OK */
     bool deferred;
-    void (*on_finish)(struct reply *reply);
+    void (*on_finish)(struct reply *reply); /* set by the server, which then sends the reply */
 };
 
-/* Keeps the reply alive, even if its client goes, until reply_finish(). That must follow, even at shutdown. */
+/*
+ * A route calls this to answer later. The reply then stays valid, even if its client goes, until reply_finish(). That
+ * call must follow on the event loop's thread, even at shutdown.
+ */
 static inline void reply_defer(struct reply *reply)
 {
     reply->deferred = true;
@@ -29,6 +32,7 @@ static inline void reply_finish(struct reply *reply)
     reply->on_finish(reply);
 }
 
+/* Replaces the body by an error message. A deferred reply still needs reply_finish(). */
 static inline void reply_fail(struct reply *reply, unsigned status, const char *reason)
 {
     buffer_free(&reply->body);

@@ -6,19 +6,23 @@
 #include <strings.h>
 
 enum {
-    MAX_WAITING = 24 /* leaves most connections to /metrics and /healthz */
+    MAX_WAITING = 24 /* deferred replies at once; this leaves most connections to /metrics and /healthz */
 };
 
 static const char PLAIN_TEXT[] = "text/plain; charset=utf-8";
-static const char POLICY[] =
+/* The Content-Security-Policy lets the page run only its own script, and talk only to this server. */
+static const char CONTENT_SECURITY_POLICY[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
 
-/* A web page can have its own name resolve to this machine (DNS rebinding), but it cannot make that name ours. */
+/*
+ * Checks the Host header, as a defence against DNS rebinding. A hostile web page can make its own name resolve to this
+ * machine, but the browser then still sends that name. So only an IP address, localhost and the configured name pass.
+ */
 static bool host_is_ours(const char *header, const char *configured)
 {
     if (!header)
-        return true; /* no browser leaves it out */
+        return true; /* no browser leaves the header out */
     bool bracketed = header[0] == '[';
     const char *name = header + bracketed;
     char host[NI_MAXHOST];
@@ -35,7 +39,7 @@ static enum MHD_Result response_send(struct MHD_Connection *connection, unsigned
     const char *const headers[][2] = {
         {MHD_HTTP_HEADER_CONTENT_TYPE, content_type},    {MHD_HTTP_HEADER_CACHE_CONTROL, "no-store"},
         {MHD_HTTP_HEADER_CONNECTION, "close"},           {MHD_HTTP_HEADER_ALLOW, MHD_HTTP_METHOD_GET},
-        {"X-Content-Type-Options", "nosniff"},           {"Content-Security-Policy", POLICY},
+        {"X-Content-Type-Options", "nosniff"},           {"Content-Security-Policy", CONTENT_SECURITY_POLICY},
         {"Cross-Origin-Resource-Policy", "same-origin"},
     };
     struct MHD_Response *response =
@@ -75,6 +79,7 @@ static enum MHD_Result exchange_send(struct exchange *exchange, struct MHD_Conne
                          reply->status == STATUS_OK ? exchange->route->content_type : PLAIN_TEXT, &body);
 }
 
+/* Calls the route. It sends the reply, or suspends the connection if the route has deferred the reply. */
 static enum MHD_Result exchange_begin(struct exchange *exchange, struct responder *responder,
                                       struct MHD_Connection *connection)
 {
@@ -88,7 +93,7 @@ static enum MHD_Result exchange_begin(struct exchange *exchange, struct responde
     else if (route->is_long && responder->waiting_count == MAX_WAITING)
         reply_fail(&exchange->reply, STATUS_UNAVAILABLE, "too many pages are asking at once");
     else
-        route->answer(&responder->site, &query, &exchange->reply);
+        route->answer(&responder->context, &query, &exchange->reply);
     if (!exchange->reply.deferred)
         return exchange_send(exchange, connection);
     exchange->waiting = connection;
@@ -105,7 +110,7 @@ enum MHD_Result request_answer(void *context, struct MHD_Connection *connection,
     (void)version, (void)upload, (void)upload_size, (void)state;
     struct responder *responder = context;
     struct exchange *exchange = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
-    if (exchange->route) /* it has been resumed */
+    if (exchange->route) /* the library calls again when a suspended connection is resumed */
         return exchange_send(exchange, connection);
     if (!host_is_ours(MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST), responder->host))
         return request_refuse(responder, connection, MHD_HTTP_MISDIRECTED_REQUEST,

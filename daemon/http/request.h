@@ -6,18 +6,22 @@
 
 #include "daemon/http/routes.h"
 
+/* What all requests share. */
 struct responder {
-    struct route_context site;
+    struct route_context context;
     struct drops *drops;
-    int waiting_count;
-    char host[NI_MAXHOST]; /* as configured */
+    int waiting_count;     /* connections that are suspended for a deferred reply */
+    char host[NI_MAXHOST]; /* the host of `daemon.http`, which a Host header may name */
 };
 
-/* The socket context of a connection, which carries one request. Starts zeroed but for `reply.on_finish`. */
+/*
+ * One request and its reply. It is the library's socket context for the connection, which carries no other request. It
+ * starts zeroed, except for `reply.on_finish`.
+ */
 struct exchange {
-    struct reply reply;             /* first, so that a reply is its exchange */
-    const struct http_route *route; /* once it has been called */
-    struct MHD_Connection *waiting; /* while suspended */
+    struct reply reply;             /* first, so that a pointer to it can be cast to the exchange */
+    const struct http_route *route; /* NULL until the request has been routed */
+    struct MHD_Connection *waiting; /* the connection while it is suspended, or else NULL */
 };
 
 /* An MHD_AccessHandlerCallback whose context is a responder. */

@@ -10,17 +10,20 @@
 /* Made by embed_page.py from the files in page/. */
 extern const char page_index_html[], page_page_css[], page_page_js[];
 
-static void answer_metrics(struct route_context *site, const struct query *query, struct reply *reply)
+static void answer_metrics(struct route_context *context, const struct query *query, struct reply *reply)
 {
     (void)query;
-    fleet_counter_advance(&site->counter, site->fleet);
-    metrics_write(site, &reply->body);
+    /*
+     * A fleet that fits one slice is thus counted afresh for each request. A larger one shows its last complete count.
+     */
+    fleet_counter_advance(&context->counter, context->fleet);
+    metrics_write(context, &reply->body);
 }
 
-static void answer_health(struct route_context *site, const struct query *query, struct reply *reply)
+static void answer_health(struct route_context *context, const struct query *query, struct reply *reply)
 {
     (void)query;
-    struct health health = health_read(site->probe);
+    struct health health = health_read(context->probe);
     char text[sizeof(struct error)];
     if (health.store_trouble) {
         snprintf(text, sizeof text, "%s; monitoring goes on", health.store_trouble);
@@ -30,32 +33,32 @@ static void answer_health(struct route_context *site, const struct query *query,
     }
 }
 
-static void answer_fleet(struct route_context *site, const struct query *query, struct reply *reply)
+static void answer_fleet(struct route_context *context, const struct query *query, struct reply *reply)
 {
-    listing_queue_submit(site->listings, query, reply);
+    listing_queue_submit(context->listings, query, reply);
 }
 
-static struct vehicle *query_find_vehicle(const struct route_context *site, const struct query *query,
+static struct vehicle *query_find_vehicle(const struct route_context *context, const struct query *query,
                                           struct reply *reply)
 {
-    struct vehicle *vehicle = fleet_find(site->fleet, query->vehicle);
+    struct vehicle *vehicle = fleet_find(context->fleet, query->vehicle);
     if (!vehicle)
         reply_fail(reply, STATUS_NOT_FOUND, "there is no such vehicle");
     return vehicle;
 }
 
-static void answer_plot(struct route_context *site, const struct query *query, struct reply *reply)
+static void answer_plot(struct route_context *context, const struct query *query, struct reply *reply)
 {
-    const struct vehicle *vehicle = query_find_vehicle(site, query, reply);
+    const struct vehicle *vehicle = query_find_vehicle(context, query, reply);
     if (vehicle)
-        plot_worker_submit(site->plot_worker, vehicle, reply);
+        plot_worker_submit(context->plot_worker, vehicle, reply);
 }
 
-static void answer_why(struct route_context *site, const struct query *query, struct reply *reply)
+static void answer_why(struct route_context *context, const struct query *query, struct reply *reply)
 {
-    const struct vehicle *vehicle = query_find_vehicle(site, query, reply);
+    const struct vehicle *vehicle = query_find_vehicle(context, query, reply);
     if (vehicle)
-        why_request_submit(&site->why_requests, site->fleet, vehicle, reply);
+        why_request_submit(&context->why_requests, context->fleet, vehicle, reply);
 }
 
 const struct http_route *http_route_find(const char *path)

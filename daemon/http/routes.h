@@ -1,4 +1,4 @@
-/* What the HTTP port serves. Routes know nothing of sockets or of the HTTP library. */
+/* The table of paths that the HTTP port serves. A route knows nothing of sockets or of the HTTP library. */
 #pragma once
 
 #include "daemon/base/drop_counters.h"
@@ -19,7 +19,7 @@ struct route_context {
     const struct drops *drops;
     struct health_probe probe;
     struct sample_store store;
-    struct fleet_counter counter;
+    struct fleet_counter counter; /* the running count of the fleet, for the metrics */
     struct listing_queue *listings;
     struct plot_worker *plot_worker;
     struct why_requests why_requests;
@@ -34,7 +34,7 @@ struct http_route {
     const char *path;
     const char *content_type;
     const char *text; /* the answer, if that is always the same */
-    void (*answer)(struct route_context *site, const struct query *query, struct reply *reply);
+    void (*answer)(struct route_context *context, const struct query *query, struct reply *reply);
     bool is_long; /* it may defer its reply */
 };
 

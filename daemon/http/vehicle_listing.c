@@ -15,42 +15,46 @@ enum {
     ANY_VERDICT = VERDICT_COUNT,
 };
 
+/* One request's pass over the fleet. */
 struct listing {
     STAILQ_ENTRY(listing) queue;
     struct reply *reply;
-    char vehicle[MAX_NAME_BYTES + 2], filter[MAX_NAME_BYTES + 2]; /* cut short, a text is still longer than any name */
+    /* These hold one byte more than any name, so that a parameter which was cut to fit still matches no vehicle. */
+    char vehicle[MAX_NAME_BYTES + 2], filter[MAX_NAME_BYTES + 2];
     int verdict;
-    size_t next;
+    size_t next; /* the index of the next vehicle to look at */
     int64_t matches;
-    struct fleet_counts count;
+    struct fleet_counts counts;
     struct ranked_vehicle listed[LISTED_VEHICLES];
 };
 
 struct listing_queue {
     uv_timer_t timer;
-    const struct route_context *site;
+    const struct route_context *context;
     STAILQ_HEAD(, listing) waiting;
 };
 
-static bool listing_admits(const struct listing *listing, const struct run_summary *summary)
+static bool listing_matches(const struct listing *listing, const struct run_summary *summary)
 {
     return (listing->verdict == ANY_VERDICT || listing->verdict == (int)summary->verdict) &&
            strcasestr(summary->vehicle, listing->filter);
 }
 
-/* Above 0. Among vehicles that are equally well, those under way come first. */
+/*
+ * Ranks by severity, and within one severity puts active runs first. The rank is never 0, which marks an unused entry.
+ */
 static int report_rank(const struct vehicle_report *report)
 {
     return 2 * report_severity(report) + run_phase_is_active(report->phase) + 1;
 }
 
-/* True once it has seen the whole fleet. */
+/* Looks at one slice of the fleet. Returns true once the listing has seen all of it. */
 static bool listing_advance(struct listing *listing, const struct fleet *fleet)
 {
     for (size_t end = MIN(listing->next + SLICE_VEHICLES, fleet_size(fleet)); listing->next < end; listing->next++) {
         struct vehicle_report report = fleet_report(fleet, fleet_vehicle(fleet, listing->next));
-        fleet_counts_add(&listing->count, &report);
-        if (!listing_admits(listing, &report.summary))
+        fleet_counts_add(&listing->counts, &report);
+        if (!listing_matches(listing, &report.summary))
             continue;
         listing->matches++;
         ranking_insert(listing->listed, LISTED_VEHICLES, report_rank(&report), report.summary.vehicle);
@@ -69,18 +73,18 @@ static void vehicle_write(const struct fleet *fleet, const char *name, struct bu
     render_report(out, &report, fleet_is_overloaded(fleet));
 }
 
-static void listing_write(const struct listing *listing, const struct route_context *site, struct buffer *out)
+static void listing_write(const struct listing *listing, const struct route_context *context, struct buffer *out)
 {
-    render_fleet_counts(out, &listing->count, fleet_is_overloaded(site->fleet));
-    struct health health = health_read(site->probe);
+    render_fleet_counts(out, &listing->counts, fleet_is_overloaded(context->fleet));
+    struct health health = health_read(context->probe);
     json_begin_line(out);
     json_write_integer(out, "matches", listing->matches);
-    json_write_text(out, "store", !site->store.path ? "none" : health.store_trouble ? "failing" : "ok");
+    json_write_text(out, "store", !context->store.path ? "none" : health.store_trouble ? "failing" : "ok");
     json_write_bool(out, "reload_failed", health.reload_failed);
     json_end_line(out);
-    vehicle_write(site->fleet, listing->vehicle, out);
+    vehicle_write(context->fleet, listing->vehicle, out);
     for (int i = 0; i < LISTED_VEHICLES && listing->listed[i].severity; i++)
-        vehicle_write(site->fleet, listing->listed[i].vehicle, out);
+        vehicle_write(context->fleet, listing->listed[i].vehicle, out);
 }
 
 static void listing_queue_finish_first(struct listing_queue *listings)
@@ -91,25 +95,25 @@ static void listing_queue_finish_first(struct listing_queue *listings)
     free(listing);
 }
 
-/* One slice a turn, however many are asking. */
+/* Only the first listing advances, so a turn of the loop costs one slice however many requests are waiting. */
 static void listing_queue_on_timer(uv_timer_t *timer)
 {
     struct listing_queue *listings = timer->data;
     struct listing *listing = STAILQ_FIRST(&listings->waiting);
-    if (listing_advance(listing, listings->site->fleet)) {
-        listing_write(listing, listings->site, &listing->reply->body);
+    if (listing_advance(listing, listings->context->fleet)) {
+        listing_write(listing, listings->context, &listing->reply->body);
         listing_queue_finish_first(listings);
     }
     if (STAILQ_EMPTY(&listings->waiting))
         uv_timer_stop(timer);
 }
 
-struct listing_queue *listing_queue_new(uv_loop_t *loop, const struct route_context *site)
+struct listing_queue *listing_queue_new(uv_loop_t *loop, const struct route_context *context)
 {
     struct listing_queue *listings = malloc(sizeof *listings);
     if (!listings)
         return NULL;
-    listings->site = site;
+    listings->context = context;
     STAILQ_INIT(&listings->waiting);
     uv_timer_init(loop, &listings->timer);
     listings->timer.data = listings;

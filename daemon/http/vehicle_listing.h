@@ -5,11 +5,17 @@
 
 #include "daemon/http/routes.h"
 
-/* NULL if memory runs out. `site` must outlive it. */
-struct listing_queue *listing_queue_new(uv_loop_t *loop, const struct route_context *site);
+/* Returns NULL if memory runs out. `context` must outlive the queue. */
+struct listing_queue *listing_queue_new(uv_loop_t *loop, const struct route_context *context);
 
-/* Replies with lines of JSON: the count, the search's outcome, the query's vehicle or null, and then the list. */
+/*
+ * Replies with lines of JSON, in this order:
+ *   - the counts of the whole fleet;
+ *   - how many vehicles match the query's filter and verdict, and the health of the store and of the last reload;
+ *   - the report of the query's vehicle, or null;
+ *   - the reports of the matching vehicles that most need attention, each null if its vehicle has just been removed.
+ */
 void listing_queue_submit(struct listing_queue *listings, const struct query *query, struct reply *reply);
 
-/* Fails the replies that are open. Pass it to free() once the loop has run out. */
+/* Fails the replies that are waiting. Pass the queue to free() after the event loop has ended. */
 void listing_queue_close(struct listing_queue *listings);

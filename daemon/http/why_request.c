@@ -11,7 +11,7 @@ struct why_request {
     struct reply *reply;
 };
 
-/* It names its own verdict and tick, as the run may have moved on by the time it is read. */
+/* The text names its verdict and tick, as the run may have moved on by the time that it is read. */
 static void result_write(const struct explain_result *result, struct buffer *out)
 {
     const struct run_summary *run = &result->summary;

@@ -1,4 +1,4 @@
-/* The page's requests for the explanation of a vehicle. */
+/* Answers the fleet page's requests to explain a vehicle's verdict, by way of the explain queue. */
 #pragma once
 
 #include <sys/queue.h>
@@ -6,10 +6,11 @@
 #include "daemon/fleet/fleet.h"
 #include "daemon/http/reply.h"
 
-/* Those that are open. Starts zeroed. */
+/* The requests that wait for their explanation. Starts zeroed. */
 LIST_HEAD(why_requests, why_request);
 
 /* Replies with plain text. */
 void why_request_submit(struct why_requests *why_requests, struct fleet *fleet, const struct vehicle *vehicle,
                         struct reply *reply);
+/* Cancels every waiting request and fails its reply, for shutdown. */
 void why_requests_fail(struct why_requests *why_requests);
