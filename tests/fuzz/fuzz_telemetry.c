@@ -30,7 +30,7 @@ static void message_round_trip(const struct telemetry_message *message)
 }
 
 /* No seal that the input brings is good under this key, and one that we add is good once. */
-static void line_seal(const char *line, size_t length)
+static void line_check_seal(const char *line, size_t length)
 {
     static const unsigned char key[SEAL_KEY_BYTES] = {7};
     struct seal_end vehicle = {.nonce = 1, .side = SEAL_VEHICLE}, daemon = {.nonce = 2, .side = SEAL_DAEMON};
@@ -54,7 +54,7 @@ static void line_check(void *first, char *line, size_t length)
     REQUIRE(length < LINES_MAX_LENGTH);
     char *copy = fuzz_copy(line, length);
     if (line == first) /* hashing every line would take most of the time */
-        line_seal(copy, length);
+        line_check_seal(copy, length);
     struct telemetry_message message;
     if (telemetry_parse(copy, length, &message))
         message_round_trip(&message);
@@ -83,7 +83,7 @@ static void packet_deliver(struct simulated_fleet *sim, struct line_reader *fram
     simulated_fleet_run(sim, sim->now - START + STEP / 2);
 }
 
-static void fleet_feed(const uint8_t *data, size_t size, struct line_reader *framing)
+static void packets_deliver(const uint8_t *data, size_t size, struct line_reader *framing)
 {
     struct simulated_fleet *sim = simulated_fleet_new(2, "");
     for (int tick = 0; tick < SIMULATED_FLEET_TICKS; tick++)
@@ -115,7 +115,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     free(bytes);
 
     struct line_reader framing = {0};
-    fleet_feed(data, size, size % 2 ? &framing : NULL);
+    packets_deliver(data, size, size % 2 ? &framing : NULL);
     text_end_stream(&framing);
     return 0;
 }

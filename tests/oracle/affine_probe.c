@@ -22,7 +22,7 @@ static struct state_vector moved(struct state_vector state, struct state_vector 
     return state;
 }
 
-struct state_vector tick_from(const struct model_spec *spec, struct state_vector x, const double *input)
+struct state_vector oracle_simulate_tick(const struct model_spec *spec, struct state_vector x, const double *input)
 {
     if (!spec->continuous)
         return dynamics_at(spec, x, input);
@@ -49,7 +49,7 @@ static bool model_fits(const struct affine_model *model)
         double input[MAX_INPUTS] = {0};
         struct state_vector state = state_draw(model->spec, &random);
         input_draw(model->spec, &random, input);
-        struct state_vector exact = tick_from(model->spec, state, input),
+        struct state_vector exact = oracle_simulate_tick(model->spec, state, input),
                             fitted = affine_model_advance(model, &state, input);
         for (int i = 0; i < model->spec->state_count; i++)
             if (!nearly_equal(exact.values[i], fitted.values[i]))
@@ -62,12 +62,12 @@ bool affine_model_probe(const struct model_spec *spec, struct affine_model *mode
 {
     const struct state_vector origin = {{0}};
     const double rest[MAX_INPUTS] = {0};
-    struct state_vector offset = tick_from(spec, origin, rest);
+    struct state_vector offset = oracle_simulate_tick(spec, origin, rest);
     *model = (struct affine_model){.spec = spec};
     for (int j = 0; j < spec->state_count; j++) {
         struct state_vector unit = origin;
         unit.values[j] = 1;
-        struct state_vector image = tick_from(spec, unit, rest);
+        struct state_vector image = oracle_simulate_tick(spec, unit, rest);
         for (int i = 0; i < spec->state_count; i++)
             model->a[i][j] = image.values[i] - offset.values[i];
         model->c[j] = offset.values[j];
@@ -75,7 +75,7 @@ bool affine_model_probe(const struct model_spec *spec, struct affine_model *mode
     for (int j = 0; j < spec->input_count; j++) {
         double unit[MAX_INPUTS] = {0};
         unit[j] = 1;
-        struct state_vector image = tick_from(spec, origin, unit);
+        struct state_vector image = oracle_simulate_tick(spec, origin, unit);
         for (int i = 0; i < spec->state_count; i++)
             model->b[i][j] = image.values[i] - offset.values[i];
     }

@@ -4,7 +4,7 @@
 #include "tools/sim/random_states.h"
 
 /* One tick of any model, without wrapping its angles. */
-struct state_vector tick_from(const struct model_spec *spec, struct state_vector x, const double *input);
+struct state_vector oracle_simulate_tick(const struct model_spec *spec, struct state_vector x, const double *input);
 
 /* x' = a x + b u + c */
 struct affine_model {

@@ -15,7 +15,7 @@ enum {
 struct tick_columns {
     int reached; /* 1 if the task still needs this tick. Once it is complete the vehicle may do anything. */
     int state[MAX_STATES];
-    int blur[MAX_STATES]; /* with a negative margin, predicates see state + blur */
+    int perturbation[MAX_STATES]; /* with a negative margin, predicates see state + blur */
 };
 
 /* A sum of terms, from index 1 as GLPK wants them, and the range that the bounds of its columns give it. */
@@ -44,39 +44,39 @@ static void sum_add(const struct oracle_program *program, struct sum *sum, int c
 }
 
 /* sign * sum <= limit under the guard, by a big M that is no bigger than the sum's range needs. */
-static void sum_limit(struct oracle_program *program, struct sum sum, int sign, double limit, int guard)
+static void sum_limit(struct oracle_program *program, struct sum sum, int sign, double limit, int indicator)
 {
     double least = sign > 0 ? sum.least : -sum.most, most = sign > 0 ? sum.most : -sum.least;
     if (most <= limit + 1e-11)
         return;
     if (least > limit + 1e-11) {
-        program_forbid(program, guard);
+        program_forbid(program, indicator);
         return;
     }
     for (int i = 1; i <= sum.count; i++)
         sum.weights[i] *= sign;
-    sum_add(program, &sum, guard, most - limit);
+    sum_add(program, &sum, indicator, most - limit);
     int row = glp_add_rows(program->problem, 1);
     glp_set_mat_row(program->problem, row, sum.count, sum.columns, sum.weights);
     glp_set_row_bnds(program->problem, row, GLP_UP, 0, most);
 }
 
-static void guard_implies(struct oracle_program *program, int guard, int consequence)
+static void indicator_implies(struct oracle_program *program, int indicator, int consequence)
 {
     struct sum sum = {0};
-    if (guard == consequence || consequence == program->always)
+    if (indicator == consequence || consequence == program->always)
         return;
-    sum_add(program, &sum, guard, 1);
+    sum_add(program, &sum, indicator, 1);
     sum_add(program, &sum, consequence, -1);
     int row = glp_add_rows(program->problem, 1);
     glp_set_mat_row(program->problem, row, sum.count, sum.columns, sum.weights);
     glp_set_row_bnds(program->problem, row, GLP_UP, 0, 0);
 }
 
-void program_forbid(struct oracle_program *program, int guard)
+void program_forbid(struct oracle_program *program, int indicator)
 {
     int row = glp_add_rows(program->problem, 1);
-    glp_set_mat_row(program->problem, row, 1, (int[]){0, guard}, (double[]){0, 1});
+    glp_set_mat_row(program->problem, row, 1, (int[]){0, indicator}, (double[]){0, 1});
     glp_set_row_bnds(program->problem, row, GLP_UP, 0, 0);
 }
 
@@ -110,14 +110,14 @@ static void variable_advance(struct oracle_program *program, struct tick_columns
     sum_limit(program, sum, -1, model->c[i], next->reached);
 }
 
-static void moment_advance(struct oracle_program *program, struct tick_columns *now)
+static void tick_advance(struct oracle_program *program, struct tick_columns *now)
 {
     const struct model_spec *spec = program->model->spec;
     int inputs[MAX_INPUTS] = {0};
     for (int j = 0; j < spec->input_count; j++)
         inputs[j] = column_add(program, spec->inputs[j].low, spec->inputs[j].high);
     now[1].reached = column_add(program, 0, 1);
-    guard_implies(program, now[1].reached, now->reached);
+    indicator_implies(program, now[1].reached, now->reached);
     for (int i = 0; i < spec->state_count; i++)
         variable_advance(program, now, inputs, i);
 }
@@ -126,22 +126,22 @@ bool program_open(struct oracle_program *program, const struct affine_model *mod
                   int length, int horizon, double margin)
 {
     *program = (struct oracle_program){.model = model, .margin = margin};
-    program->moments = calloc(horizon + 1, sizeof *program->moments);
-    if (!program->moments)
+    program->ticks = calloc(horizon + 1, sizeof *program->ticks);
+    if (!program->ticks)
         return false;
     program->problem = glp_create_prob();
     program->always = column_add(program, 1, 1);
     for (int tick = 0; tick <= horizon; tick++) {
-        struct tick_columns *moment = &program->moments[tick];
+        struct tick_columns *columns = &program->ticks[tick];
         if (tick < length)
-            moment->reached = program->always;
+            columns->reached = program->always;
         else
-            moment_advance(program, moment - 1);
+            tick_advance(program, columns - 1);
         for (int i = 0; i < model->spec->state_count; i++) {
-            double blur = fmax(-margin, 0) * range_of(program, i);
-            moment->blur[i] = column_add(program, -blur, blur);
+            double perturbation = fmax(-margin, 0) * range_of(program, i);
+            columns->perturbation[i] = column_add(program, -perturbation, perturbation);
             if (tick < length)
-                moment->state[i] = column_add(program, prefix[tick].values[i], prefix[tick].values[i]);
+                columns->state[i] = column_add(program, prefix[tick].values[i], prefix[tick].values[i]);
         }
     }
     return true;
@@ -167,12 +167,12 @@ static void columns_total(struct oracle_program *program, int total, int first, 
     free(weights);
 }
 
-int program_choose(struct oracle_program *program, int guard, int count)
+int program_choose(struct oracle_program *program, int indicator, int count)
 {
     int first = glp_get_num_cols(program->problem) + 1;
     for (int i = 0; i < count; i++)
         glp_set_col_kind(program->problem, column_add(program, 0, 1), GLP_BV);
-    columns_total(program, guard, first, count);
+    columns_total(program, indicator, first, count);
     return first;
 }
 
@@ -183,15 +183,15 @@ int program_any(struct oracle_program *program, int first, int count)
     return any;
 }
 
-void program_require_tick(struct oracle_program *program, int guard, int tick)
+void program_require_tick(struct oracle_program *program, int indicator, int tick)
 {
-    guard_implies(program, guard, program->moments[tick].reached);
+    indicator_implies(program, indicator, program->ticks[tick].reached);
 }
 
-void program_require_side(struct oracle_program *program, int guard, int tick, const struct half_space *half,
+void program_require_side(struct oracle_program *program, int indicator, int tick, const struct half_space *half,
                           bool negated)
 {
-    const struct tick_columns *moment = &program->moments[tick];
+    const struct tick_columns *columns = &program->ticks[tick];
     int count = program->model->spec->state_count, sign = negated ? -1 : 1;
     double spread = 0;
     for (int i = 0; i < count; i++)
@@ -200,13 +200,13 @@ void program_require_side(struct oracle_program *program, int guard, int tick, c
         spread = 1;
     struct sum sum = {0};
     for (int i = 0; i < count; i++) {
-        sum_add(program, &sum, moment->state[i], half->normal[i] / spread);
-        sum_add(program, &sum, moment->blur[i], half->normal[i] / spread);
+        sum_add(program, &sum, columns->state[i], half->normal[i] / spread);
+        sum_add(program, &sum, columns->perturbation[i], half->normal[i] / spread);
     }
-    sum_limit(program, sum, sign, sign * half->offset / spread - fmax(program->margin, negated ? SEAM : 0), guard);
+    sum_limit(program, sum, sign, sign * half->offset / spread - fmax(program->margin, negated ? SEAM : 0), indicator);
 }
 
-static void search_watch(glp_tree *tree, void *unused)
+static void search_limit_nodes(glp_tree *tree, void *unused)
 {
     int nodes = 0;
     (void)unused;
@@ -233,7 +233,7 @@ static enum oracle_answer problem_solve(glp_prob *problem)
     search.tol_int = 1e-8;
     search.br_tech = GLP_BR_MFV;
     search.bt_tech = GLP_BT_DFS;
-    search.cb_func = search_watch;
+    search.cb_func = search_limit_nodes;
     if (glp_intopt(problem, &search) != 0)
         return ORACLE_UNKNOWN;
     return glp_mip_status(problem) == GLP_NOFEAS ? ORACLE_NO : ORACLE_YES;
@@ -243,6 +243,6 @@ enum oracle_answer program_finish(struct oracle_program *program)
 {
     enum oracle_answer answer = program->unsupported ? ORACLE_UNKNOWN : problem_solve(program->problem);
     glp_delete_prob(program->problem);
-    free(program->moments);
+    free(program->ticks);
     return answer;
 }

@@ -14,7 +14,7 @@ struct oracle_program {
     double margin;
     int always;       /* the guard that is 1 */
     bool unsupported; /* the formula held something that cannot be encoded */
-    struct tick_columns *moments;
+    struct tick_columns *ticks;
 };
 
 /* False if memory runs out. The prefix has at least one state. */
@@ -25,16 +25,16 @@ bool program_open(struct oracle_program *program, const struct affine_model *mod
 enum oracle_answer program_finish(struct oracle_program *program);
 
 /* Makes `count` guards in a row, of which one is 1 if `guard` is and none otherwise. Returns the first. */
-int program_choose(struct oracle_program *program, int guard, int count);
+int program_choose(struct oracle_program *program, int indicator, int count);
 
 /* A guard that is 1 if one of `count` guards in a row from the same choice is. */
 int program_any(struct oracle_program *program, int first, int count);
 
-void program_forbid(struct oracle_program *program, int guard);
+void program_forbid(struct oracle_program *program, int indicator);
 
 /* Under the guard, the vehicle gets as far as this tick within the state bounds. */
-void program_require_tick(struct oracle_program *program, int guard, int tick);
+void program_require_tick(struct oracle_program *program, int indicator, int tick);
 
 /* Under the guard, the state at this tick is in the half-space, or if `negated` beyond it. */
-void program_require_side(struct oracle_program *program, int guard, int tick, const struct half_space *half,
+void program_require_side(struct oracle_program *program, int indicator, int tick, const struct half_space *half,
                           bool negated);

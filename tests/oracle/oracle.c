@@ -6,16 +6,18 @@
 #include "tests/oracle/integer_program.h"
 #include "tests/oracle/polygon_trapezoids.h"
 
-static void require(struct oracle_program *program, int guard, const struct formula *formula, int tick, bool negated);
+static void require(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
+                    bool negated);
 
 /* Hands out a guard for each of several parts: the same one if all must hold, else one each of a choice. */
 struct oracle_parts {
     int first, stride;
 };
 
-static struct oracle_parts parts_of(struct oracle_program *program, int guard, int count, bool all)
+static struct oracle_parts parts_of(struct oracle_program *program, int indicator, int count, bool all)
 {
-    return all ? (struct oracle_parts){guard, 0} : (struct oracle_parts){program_choose(program, guard, count), 1};
+    return all ? (struct oracle_parts){indicator, 0}
+               : (struct oracle_parts){program_choose(program, indicator, count), 1};
 }
 
 static int part(struct oracle_parts parts, int index)
@@ -23,16 +25,16 @@ static int part(struct oracle_parts parts, int index)
     return parts.first + parts.stride * index;
 }
 
-static void require_polygon(struct oracle_program *program, int guard, const struct formula *polygon, int tick,
+static void require_polygon(struct oracle_program *program, int indicator, const struct formula *polygon, int tick,
                             bool negated)
 {
     struct trapezoid trapezoids[MAX_TRAPEZOIDS];
-    int count = slabs_cut(polygon, trapezoids);
+    int count = polygon_cut_into_trapezoids(polygon, trapezoids);
     if (count <= 0) {
         program->unsupported = true;
         return;
     }
-    struct oracle_parts pieces = parts_of(program, guard, count, negated);
+    struct oracle_parts pieces = parts_of(program, indicator, count, negated);
     for (int i = 0; i < count; i++) {
         struct oracle_parts sides = parts_of(program, part(pieces, i), 4, !negated);
         for (int j = 0; j < 4; j++)
@@ -40,30 +42,30 @@ static void require_polygon(struct oracle_program *program, int guard, const str
     }
 }
 
-static void require_predicate(struct oracle_program *program, int guard, const struct formula *formula, int tick,
+static void require_predicate(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
                               bool negated)
 {
     struct half_space half;
-    program_require_tick(program, guard, tick);
+    program_require_tick(program, indicator, tick);
     if (formula->kind == FORMULA_POLYGON)
-        require_polygon(program, guard, formula, tick, negated);
+        require_polygon(program, indicator, formula, tick, negated);
     else if (formula->kind == FORMULA_AT_MOST && half_space_probe(program->model->spec, formula, &half))
-        program_require_side(program, guard, tick, &half, negated);
+        program_require_side(program, indicator, tick, &half, negated);
     else if (formula->kind != FORMULA_TRUE)
         program->unsupported = true;
     else if (negated)
-        program_forbid(program, guard);
+        program_forbid(program, indicator);
 }
 
-static void require_pair(struct oracle_program *program, int guard, const struct formula *formula, int tick,
+static void require_pair(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
                          bool negated)
 {
-    struct oracle_parts parts = parts_of(program, guard, 2, (formula->kind == FORMULA_AND) != negated);
+    struct oracle_parts parts = parts_of(program, indicator, 2, (formula->kind == FORMULA_AND) != negated);
     require(program, part(parts, 0), formula->left, tick, negated != (formula->kind == FORMULA_IMPLIES));
     require(program, part(parts, 1), formula->right, tick, negated);
 }
 
-static void require_window(struct oracle_program *program, int guard, const struct formula *formula, int tick,
+static void require_window(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
                            bool negated)
 {
     if (formula->to == WINDOW_OPEN_END) {
@@ -71,7 +73,7 @@ static void require_window(struct oracle_program *program, int guard, const stru
         return;
     }
     int count = formula->to - formula->from + 1;
-    struct oracle_parts parts = parts_of(program, guard, count, (formula->kind == FORMULA_ALWAYS) != negated);
+    struct oracle_parts parts = parts_of(program, indicator, count, (formula->kind == FORMULA_ALWAYS) != negated);
     for (int i = 0; i < count; i++)
         require(program, part(parts, i), formula->left, tick + formula->from + i, negated);
 }
@@ -87,10 +89,10 @@ static int left_end(const struct formula *until, int s)
     return until->kind == FORMULA_UNTIL ? s + 1 : s;
 }
 
-static void require_until(struct oracle_program *program, int guard, const struct formula *until, int tick)
+static void require_until(struct oracle_program *program, int indicator, const struct formula *until, int tick)
 {
     int count = until->to - until->from + 1;
-    int first = program_choose(program, guard, count);
+    int first = program_choose(program, indicator, count);
     int offset = left_start(until);
     for (int i = 0; i < count; i++) {
         require(program, first + i, until->right, tick + until->from + i, false);
@@ -101,38 +103,39 @@ static void require_until(struct oracle_program *program, int guard, const struc
 }
 
 /* At each tick of the window, either the right side fails or the left has failed on the way. */
-static void require_not_until(struct oracle_program *program, int guard, const struct formula *until, int tick)
+static void require_not_until(struct oracle_program *program, int indicator, const struct formula *until, int tick)
 {
     for (int s = until->from; s <= until->to; s++) {
         int count = left_end(until, s) - left_start(until);
-        int first = program_choose(program, guard, count + 1);
+        int first = program_choose(program, indicator, count + 1);
         for (int i = 0; i < count; i++)
             require(program, first + i, until->left, tick + left_start(until) + i, true);
         require(program, first + count, until->right, tick + s, true);
     }
 }
 
-static void require(struct oracle_program *program, int guard, const struct formula *formula, int tick, bool negated)
+static void require(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
+                    bool negated)
 {
     switch (formula->kind) {
     case FORMULA_NOT:
-        require(program, guard, formula->left, tick, !negated);
+        require(program, indicator, formula->left, tick, !negated);
         break;
     case FORMULA_AND:
     case FORMULA_OR:
     case FORMULA_IMPLIES:
-        require_pair(program, guard, formula, tick, negated);
+        require_pair(program, indicator, formula, tick, negated);
         break;
     case FORMULA_ALWAYS:
     case FORMULA_EVENTUALLY:
-        require_window(program, guard, formula, tick, negated);
+        require_window(program, indicator, formula, tick, negated);
         break;
     case FORMULA_UNTIL:
     case FORMULA_TEXTBOOK_UNTIL:
-        (negated ? require_not_until : require_until)(program, guard, formula, tick);
+        (negated ? require_not_until : require_until)(program, indicator, formula, tick);
         break;
     default:
-        require_predicate(program, guard, formula, tick, negated);
+        require_predicate(program, indicator, formula, tick, negated);
     }
 }
 

@@ -52,7 +52,7 @@ static struct half_space side(const struct formula *polygon, double x, double y,
     return half;
 }
 
-int slabs_cut(const struct formula *polygon, struct trapezoid trapezoids[MAX_TRAPEZOIDS])
+int polygon_cut_into_trapezoids(const struct formula *polygon, struct trapezoid trapezoids[MAX_TRAPEZOIDS])
 {
     int count = 0;
     double left = next_corner(polygon, -INFINITY), right = next_corner(polygon, left);

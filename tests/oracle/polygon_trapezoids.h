@@ -12,4 +12,4 @@ struct trapezoid {
 };
 
 /* Returns how many there are, or -1 if they do not fit. */
-int slabs_cut(const struct formula *polygon, struct trapezoid trapezoids[MAX_TRAPEZOIDS]);
+int polygon_cut_into_trapezoids(const struct formula *polygon, struct trapezoid trapezoids[MAX_TRAPEZOIDS]);

@@ -3,7 +3,7 @@
 
 #include "tests/oracle/random_scenario.h"
 
-void config_text_add(struct config_text *draft, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void config_text_add(struct config_text *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* The `models` section, with one affine model named "m" of that size. */
 void draw_model(struct random *random, enum scenario_size size, struct config_text *yaml);

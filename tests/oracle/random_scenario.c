@@ -7,16 +7,16 @@
 #include "tests/oracle/random_config.h"
 #include "tools/sim/formula_truth.h"
 
-void config_text_add(struct config_text *draft, const char *format, ...)
+void config_text_add(struct config_text *out, const char *format, ...)
 {
-    size_t room = sizeof draft->text - draft->length;
+    size_t room = sizeof out->text - out->length;
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(draft->text + draft->length, room, format, arguments);
+    int length = vsnprintf(out->text + out->length, room, format, arguments);
     va_end(arguments);
     if (length < 0 || (size_t)length >= room)
         abort();
-    draft->length += length;
+    out->length += length;
 }
 
 uint64_t scenario_first_seed(void)
@@ -117,12 +117,12 @@ void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size 
         abort();
 
     /* Exact sets grow quickly with the horizon in three dimensions. */
-    bool solid = scenario->model.spec->state_count == 3;
-    scenario->horizon = solid ? random_int(&scenario->random, 3, 5) : random_int(&scenario->random, 5, 12);
+    bool is_3d = scenario->model.spec->state_count == 3;
+    scenario->horizon = is_3d ? random_int(&scenario->random, 3, 5) : random_int(&scenario->random, 5, 12);
     scenario->horizon = size != SCENARIO_SMALL ? random_int(&scenario->random, 4, 8) : scenario->horizon;
     scenario->witness = trace_branch(scenario, 0);
     formula.length = 0;
-    for (int count = random_int(&scenario->random, 1, solid || scenario->is_nested ? 2 : 3); count > 0; count--)
+    for (int count = random_int(&scenario->random, 1, is_3d || scenario->is_nested ? 2 : 3); count > 0; count--)
         scenario_add_clause(scenario, model_end, &formula, &regions);
     scenario->horizon = oracle_horizon(scenario->task);
 }

@@ -18,7 +18,7 @@ enum scenario_size {
 };
 
 /* What one variant of a test draws, and how it compiles it. */
-struct setting {
+struct test_variant {
     enum scenario_size size;
     int most_parts; /* as in compile_options */
     int rounds;     /* by default */
@@ -27,7 +27,7 @@ struct setting {
 /* A cmocka test whose state is a setting. */
 #define TEST_WITH(test, label, ...)                                                                                    \
     {                                                                                                                  \
-#test ", " label, test, NULL, NULL, &(struct setting)                                                          \
+#test ", " label, test, NULL, NULL, &(struct test_variant)                                                     \
         {                                                                                                              \
             __VA_ARGS__                                                                                                \
         }                                                                                                              \

@@ -13,7 +13,7 @@ static void centre_find(const struct shape *part, double *centre)
     scratch_destroy(&scratch);
 }
 
-struct state_vector probe_set(const struct frame *frame, struct set set, double depth, struct random *random)
+struct state_vector set_draw_state(const struct frame *frame, struct set set, double depth, struct random *random)
 {
     const struct shape *part = set.parts[random_int(random, 0, set.count - 1)];
     double point[MAX_DIM], step[MAX_DIM];

@@ -24,7 +24,7 @@ __typeof__(monitor_try_step) __real_monitor_try_step, __wrap_monitor_try_step;
 bool __wrap_monitor_try_step(struct monitor *monitor, struct workspace *workspace, int64_t tick,
                              const struct observation *observation, struct decision *decision)
 {
-    if (current->jobs)
+    if (current->decisions_are_long)
         return false;
     if (!__real_monitor_try_step(monitor, workspace, tick, observation, decision))
         *decision = monitor_step(monitor, workspace, tick, observation);
@@ -54,7 +54,7 @@ static void simulated_fleet_time_poll(struct simulated_fleet *sim, size_t vehicl
 {
     if (tick == 0)
         sim->origin[vehicle] = sim->now;
-    sim->latest_poll[vehicle] = MAX(sim->latest_poll[vehicle], sim->now - sim->origin[vehicle] - tick * STEP);
+    sim->worst_lateness[vehicle] = MAX(sim->worst_lateness[vehicle], sim->now - sim->origin[vehicle] - tick * STEP);
 }
 
 static enum delivery simulated_fleet_send(void *context, struct vehicle *vehicle, const struct notice *notice)

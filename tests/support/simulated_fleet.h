@@ -32,13 +32,13 @@ struct simulated_fleet {
     double offset[SIMULATED_FLEET_MAX_PENDING]; /* of x, for each of the first vehicles */
     int64_t poll_cost;                          /* the time that sending one takes */
     int64_t timer_error;                        /* by which every wake-up is late */
-    bool jobs;                                  /* every decision counts as long */
+    bool decisions_are_long;                    /* every decision counts as long */
 
     /* What they have seen. */
     int sent[NOTICE_DONE + 1];
-    int sends_of_tick[SIMULATED_FLEET_TICKS];         /* to v0, as the rest */
-    int64_t first_sent_at[SIMULATED_FLEET_TICKS];     /* since START */
-    int64_t latest_poll[SIMULATED_FLEET_MAX_PENDING]; /* the longest after its tick that each was polled */
+    int sends_of_tick[SIMULATED_FLEET_TICKS];            /* to v0, as the rest */
+    int64_t first_sent_at[SIMULATED_FLEET_TICKS];        /* since START */
+    int64_t worst_lateness[SIMULATED_FLEET_MAX_PENDING]; /* the longest after its tick that each was polled */
     int64_t origin[SIMULATED_FLEET_MAX_PENDING];
     int64_t last_sleep_ms;
     enum verdict done;

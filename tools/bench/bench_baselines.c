@@ -21,7 +21,7 @@ struct outcome {
 };
 
 struct comparison {
-    int flights, alarms, differing;
+    int flight_count, alarms, differing;
     double our_seconds, our_decisions, seconds, decisions;
 };
 
@@ -34,15 +34,15 @@ static double cpu_seconds(void)
 }
 
 /* By the baseline, or by our monitor if that is NULL. */
-static struct outcome run_follow(const struct task *task, struct workspace *workspace, struct cdd_monitor *baseline,
-                                 const struct sampled_flight *run)
+static struct outcome flight_monitor(const struct task *task, struct workspace *workspace, struct cdd_monitor *baseline,
+                                     const struct sampled_flight *flight)
 {
-    struct outcome outcome = {.polled = must_have(calloc((size_t)run->length, sizeof(bool)))};
+    struct outcome outcome = {.polled = must_have(calloc((size_t)flight->length, sizeof(bool)))};
     double start = cpu_seconds();
     struct monitor *monitor = baseline ? NULL : must_have(monitor_new(task));
-    for (int64_t tick = 0; tick >= 0 && tick < run->length; tick = outcome.last.next_tick) {
-        outcome.last = baseline ? cdd_monitor_step(baseline, tick, &run->samples[tick])
-                                : monitor_step(monitor, workspace, tick, &run->samples[tick]);
+    for (int64_t tick = 0; tick >= 0 && tick < flight->length; tick = outcome.last.next_tick) {
+        outcome.last = baseline ? cdd_monitor_step(baseline, tick, &flight->samples[tick])
+                                : monitor_step(monitor, workspace, tick, &flight->samples[tick]);
         outcome.polled[tick] = true;
         outcome.decisions++;
     }
@@ -52,16 +52,16 @@ static struct outcome run_follow(const struct task *task, struct workspace *work
 }
 
 /* Up to the alarm, or to `last_tick`. It looks for alarms only, so any other end is `feasible`. */
-static struct outcome run_solve(const struct task_spec *spec, const struct affine_model *model,
-                                const struct sampled_flight *run, int64_t last_tick)
+static struct outcome flight_solve(const struct task_spec *spec, const struct affine_model *model,
+                                   const struct sampled_flight *flight, int64_t last_tick)
 {
     static const enum verdict verdicts[] = {
         [ORACLE_NO] = VERDICT_VIOLATED, [ORACLE_YES] = VERDICT_FEASIBLE, [ORACLE_UNKNOWN] = VERDICT_UNCERTAIN};
-    struct state_vector *states = must_have(calloc((size_t)run->length, sizeof *states));
+    struct state_vector *states = must_have(calloc((size_t)flight->length, sizeof *states));
     struct outcome outcome = {.last.verdict = VERDICT_FEASIBLE};
     double start = cpu_seconds();
     for (int tick = 0; tick <= last_tick && outcome.last.verdict == VERDICT_FEASIBLE; tick++) {
-        memcpy(states[tick].values, run->samples[tick].low, sizeof states[tick].values);
+        memcpy(states[tick].values, flight->samples[tick].low, sizeof states[tick].values);
         outcome.last.verdict = verdicts[oracle_can_satisfy(spec, model, states, tick + 1, -TOLERANCE)];
         outcome.last.tick = tick;
         outcome.decisions++;
@@ -76,9 +76,9 @@ static void comparison_add(struct comparison *comparison, const char *name, cons
 {
     if (!agree)
         fprintf(stderr, "flight %d: stmon is %s at tick %lld after %d decisions, %s is %s at tick %lld after %d\n",
-                comparison->flights, verdict_name(ours->last.verdict), (long long)ours->last.tick, ours->decisions,
+                comparison->flight_count, verdict_name(ours->last.verdict), (long long)ours->last.tick, ours->decisions,
                 name, verdict_name(theirs->last.verdict), (long long)theirs->last.tick, theirs->decisions);
-    comparison->flights++;
+    comparison->flight_count++;
     comparison->alarms += ours->last.verdict == VERDICT_VIOLATED;
     comparison->differing += !agree;
     comparison->our_seconds += ours->seconds;
@@ -87,27 +87,27 @@ static void comparison_add(struct comparison *comparison, const char *name, cons
     comparison->decisions += theirs->decisions;
 }
 
-static struct comparison cdd_compare(const struct random_flights *runs, const struct outcome *ours)
+static struct comparison cdd_compare(const struct random_flights *flights, const struct outcome *ours)
 {
     struct comparison comparison = {0};
-    struct cdd_monitor *baseline = cdd_monitor_new(runs->task);
-    for (int n = 0; n < runs->count; n++) {
-        struct outcome theirs = run_follow(runs->task, NULL, baseline, &runs->runs[n]);
+    struct cdd_monitor *baseline = cdd_monitor_new(flights->task);
+    for (int n = 0; n < flights->count; n++) {
+        struct outcome theirs = flight_monitor(flights->task, NULL, baseline, &flights->all[n]);
         comparison_add(&comparison, "cddlib", &ours[n], &theirs,
                        theirs.last.verdict == ours[n].last.verdict &&
-                           memcmp(theirs.polled, ours[n].polled, (size_t)runs->runs[n].length * sizeof(bool)) == 0);
+                           memcmp(theirs.polled, ours[n].polled, (size_t)flights->all[n].length * sizeof(bool)) == 0);
         free(theirs.polled);
     }
     cdd_monitor_free(baseline);
     return comparison;
 }
 
-static struct comparison glpk_compare(const struct random_flights *runs, const struct outcome *ours,
-                                      const struct affine_model *model, int flights)
+static struct comparison glpk_compare(const struct random_flights *flights, const struct outcome *ours,
+                                      const struct affine_model *model, int flight_count)
 {
     struct comparison comparison = {0};
-    for (int n = 0; n < runs->count && n < flights; n++) {
-        struct outcome theirs = run_solve(task_get_spec(runs->task), model, &runs->runs[n], ours[n].last.tick);
+    for (int n = 0; n < flights->count && n < flight_count; n++) {
+        struct outcome theirs = flight_solve(task_get_spec(flights->task), model, &flights->all[n], ours[n].last.tick);
         enum verdict expected = ours[n].last.verdict == VERDICT_VIOLATED ? VERDICT_VIOLATED : VERDICT_FEASIBLE;
         comparison_add(&comparison, "GLPK", &ours[n], &theirs,
                        theirs.last.verdict == expected && theirs.last.tick == ours[n].last.tick);
@@ -117,25 +117,26 @@ static struct comparison glpk_compare(const struct random_flights *runs, const s
 
 static void row_print(const char *label, const struct comparison *comparison, double ours, double theirs)
 {
-    printf("| %s | %d | %d | %d | %.2f | %.0f | %.0f |\n", label, comparison->flights, comparison->alarms,
+    printf("| %s | %d | %d | %d | %.2f | %.0f | %.0f |\n", label, comparison->flight_count, comparison->alarms,
            comparison->differing, ours * 1e6, theirs * 1e6, theirs / ours);
 }
 
 /* Returns whether all three agree. */
-static bool runs_compare(const struct random_flights *runs, const struct affine_model *model, int glpk_flights)
+static bool baselines_compare(const struct random_flights *flights, const struct affine_model *model,
+                              int glpk_flight_count)
 {
     struct workspace *workspace = must_have(workspace_new());
-    struct outcome *ours = must_have(calloc((size_t)runs->count, sizeof *ours));
-    for (int n = 0; n < runs->count; n++)
-        ours[n] = run_follow(runs->task, workspace, NULL, &runs->runs[n]);
-    struct comparison cdd = cdd_compare(runs, ours);
-    struct comparison glpk = glpk_compare(runs, ours, model, glpk_flights);
+    struct outcome *ours = must_have(calloc((size_t)flights->count, sizeof *ours));
+    for (int n = 0; n < flights->count; n++)
+        ours[n] = flight_monitor(flights->task, workspace, NULL, &flights->all[n]);
+    struct comparison cdd = cdd_compare(flights, ours);
+    struct comparison glpk = glpk_compare(flights, ours, model, glpk_flight_count);
 
     puts("| baseline | flights | alarms | flights that differ | stmon, µs | baseline, µs | ratio |\n"
          "|---|---|---|---|---|---|---|");
     row_print("cddlib, a decision", &cdd, cdd.our_seconds / cdd.our_decisions, cdd.seconds / cdd.decisions);
-    row_print("GLPK every tick, a run", &glpk, glpk.our_seconds / glpk.flights, glpk.seconds / glpk.flights);
-    for (int n = 0; n < runs->count; n++)
+    row_print("GLPK every tick, a run", &glpk, glpk.our_seconds / glpk.flight_count, glpk.seconds / glpk.flight_count);
+    for (int n = 0; n < flights->count; n++)
         free(ours[n].polled);
     free(ours);
     workspace_free(workspace);
@@ -144,19 +145,19 @@ static bool runs_compare(const struct random_flights *runs, const struct affine_
 
 int main(int argc, char **argv)
 {
-    int flights = argc == 4 ? (int)strtol(argv[1], NULL, 10) : 0;
-    int glpk_flights = argc == 4 ? (int)strtol(argv[2], NULL, 10) : 0;
-    if (flights <= 0 || glpk_flights <= 0) {
+    int flight_count = argc == 4 ? (int)strtol(argv[1], NULL, 10) : 0;
+    int glpk_flight_count = argc == 4 ? (int)strtol(argv[2], NULL, 10) : 0;
+    if (flight_count <= 0 || glpk_flight_count <= 0) {
         fputs("usage: bench-baselines FLIGHTS GLPK_FLIGHTS FOLDER\n", stderr);
         return 2;
     }
-    struct random_flights runs = random_flights_new(argv[3], flights, 1);
+    struct random_flights flights = random_flights_new(argv[3], flight_count, 1);
     struct affine_model model;
     int status = 2;
-    if (runs.count > 0 && affine_model_probe(task_get_spec(runs.task)->model, &model))
-        status = runs_compare(&runs, &model, glpk_flights) ? 0 : 1;
+    if (flights.count > 0 && affine_model_probe(task_get_spec(flights.task)->model, &model))
+        status = baselines_compare(&flights, &model, glpk_flight_count) ? 0 : 1;
     else
         fprintf(stderr, "%s: the baselines need an affine model and a task that can be flown\n", argv[3]);
-    random_flights_free(&runs);
+    random_flights_free(&flights);
     return status;
 }

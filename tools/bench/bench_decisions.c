@@ -18,16 +18,16 @@ static size_t heap_in_use(void)
     return heap.uordblks + heap.hblkhd;
 }
 
-static void run_time(const struct task *task, struct workspace *workspace, const struct sampled_flight *run,
-                     struct decision_totals *totals)
+static void flight_time(const struct task *task, struct workspace *workspace, const struct sampled_flight *flight,
+                        struct decision_totals *totals)
 {
     struct monitor *monitor = must_have(monitor_new(task));
     struct decision decision = {0};
     double seconds[1 + MAX_HORIZON];
     int count = 0;
     size_t heap = heap_in_use();
-    for (double before = seconds_now(); decision.next_tick >= 0 && decision.next_tick < run->length; count++) {
-        decision = monitor_step(monitor, workspace, decision.next_tick, &run->samples[decision.next_tick]);
+    for (double before = seconds_now(); decision.next_tick >= 0 && decision.next_tick < flight->length; count++) {
+        decision = monitor_step(monitor, workspace, decision.next_tick, &flight->samples[decision.next_tick]);
         double after = seconds_now();
         seconds[count] = after - before;
         before = after;
@@ -41,13 +41,13 @@ static void run_time(const struct task *task, struct workspace *workspace, const
     monitor_free(monitor);
 }
 
-static void case_measure(const char *folder, int flights)
+static void case_measure(const char *folder, int flight_count)
 {
-    struct random_flights runs = random_flights_new(folder, flights, 1);
+    struct random_flights flights = random_flights_new(folder, flight_count, 1);
     struct workspace *workspace = must_have(workspace_new());
     struct decision_totals totals = {0};
-    for (int n = 0; n < runs.count; n++)
-        run_time(runs.task, workspace, &runs.runs[n], &totals);
+    for (int n = 0; n < flights.count; n++)
+        flight_time(flights.task, workspace, &flights.all[n], &totals);
     const char *name = strrchr(folder, '/');
     while (name && name > folder && name[-1] != '/')
         name--;
@@ -55,23 +55,23 @@ static void case_measure(const char *folder, int flights)
     printf("| %s | %.0f | %.2f | %.2f | %.1f | %.0f%% | %ld of %d |\n", name ? name : folder, count,
            totals.seconds / count * 1e6, timings_quantile(&totals.decisions, 0.5) * 1e6,
            timings_quantile(&totals.decisions, 0.99) * 1e6, 100 - 100 * count / (double)totals.ticks, totals.allocating,
-           runs.count);
+           flights.count);
     fflush(stdout);
     free(totals.decisions.seconds);
     workspace_free(workspace);
-    random_flights_free(&runs);
+    random_flights_free(&flights);
 }
 
 int main(int argc, char **argv)
 {
-    int flights = argc > 2 ? (int)strtol(argv[1], NULL, 10) : 0;
-    if (flights <= 0) {
+    int flight_count = argc > 2 ? (int)strtol(argv[1], NULL, 10) : 0;
+    if (flight_count <= 0) {
         fputs("usage: bench-decisions FLIGHTS FOLDER...\n", stderr);
         return 2;
     }
     puts("| case | decisions | mean, µs | median, µs | 99%, µs | polls saved | runs that grew the heap "
          "|\n|---|---|---|---|---|---|---|");
     for (int a = 2; a < argc; a++)
-        case_measure(argv[a], flights);
+        case_measure(argv[a], flight_count);
     return 0;
 }

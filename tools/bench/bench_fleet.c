@@ -23,15 +23,15 @@ enum {
 
 struct fleet_bench {
     char *stmond, *floor;
-    struct random_flights runs;
-    struct scripts scripts;
+    struct random_flights flights;
+    struct replay_references references;
     double seconds;
 };
 
 struct fleet_trial {
     bool tcp;
     struct drones drones;
-    struct drone_sockets port;
+    struct drone_sockets sockets;
     pid_t daemon;
     double ready_seconds, running_seconds;
 };
@@ -82,7 +82,7 @@ static void config_write(const struct fleet_trial *trial, const struct task_spec
             task->place.file);
     for (int i = 0; i < trial->drones.count; i++)
         fprintf(file, "  d%d: {task: %s, repeat: true, address: %s://127.0.0.1:%u}\n", i, task->name,
-                trial->tcp ? "tcp" : "udp", trial->port.numbers[i % trial->port.count]);
+                trial->tcp ? "tcp" : "udp", trial->sockets.ports[i % trial->sockets.count]);
     must_work(fclose(file), "fleet.yaml");
 }
 
@@ -95,14 +95,14 @@ static void trial_start(struct fleet_trial *trial, char *stmond)
     trial->daemon = child_start((char *[]){stmond, "--no-cache", "-c", "fleet.yaml", NULL});
     int fd = must_work(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "socket");
     while (connect(fd, (const struct sockaddr *)&address, sizeof address) < 0 && seconds_now() < limit)
-        port_serve(&trial->port, 0.002);
+        drone_sockets_serve(&trial->sockets, 0.002);
     must_work((int)send(fd, command, strlen(command), MSG_NOSIGNAL), "stmond has not started");
     while (recv(fd, &(char){0}, 1, MSG_PEEK | MSG_DONTWAIT) < 0 && seconds_now() < limit)
-        port_serve(&trial->port, 0.002);
+        drone_sockets_serve(&trial->sockets, 0.002);
     trial->ready_seconds = seconds_now() - began;
-    port_watch(&trial->port, fd);
-    while (trial->drones.score.running < trial->drones.count && seconds_now() < limit)
-        port_serve(&trial->port, 0.002);
+    drone_sockets_watch(&trial->sockets, fd);
+    while (trial->drones.statistics.running < trial->drones.count && seconds_now() < limit)
+        drone_sockets_serve(&trial->sockets, 0.002);
     trial->running_seconds = seconds_now() - began;
 }
 
@@ -110,66 +110,66 @@ struct cost {
     double polls_per_second, cpu_us_per_poll;
 };
 
-static struct cost cost_measure(pid_t pid, struct drone_sockets *port, double seconds)
+static struct cost cost_measure(pid_t pid, struct drone_sockets *sockets, double seconds)
 {
-    const struct score *score = &port->drones->score;
+    const struct drone_statistics *statistics = &sockets->drones->statistics;
     double cpu = child_cpu_seconds(pid);
-    long before = score->polls;
-    port_serve(port, seconds);
-    double polls = (double)(score->polls - before);
+    long before = statistics->polls;
+    drone_sockets_serve(sockets, seconds);
+    double polls = (double)(statistics->polls - before);
     return (struct cost){polls / seconds, 1e6 * (child_cpu_seconds(pid) - cpu) / polls};
 }
 
 static void floor_compare(const struct fleet_bench *bench, struct cost daemon)
 {
-    struct drones drones = drones_new(&bench->scripts, 1);
-    struct drone_sockets port = port_open(&drones, false, 1);
+    struct drones drones = drones_new(&bench->references, 1);
+    struct drone_sockets sockets = drone_sockets_open(&drones, false, 1);
     char number[16], rate[32];
-    snprintf(number, sizeof number, "%u", port.numbers[0]);
+    snprintf(number, sizeof number, "%u", sockets.ports[0]);
     snprintf(rate, sizeof rate, "%.0f", daemon.polls_per_second);
     pid_t pid = child_start((char *[]){bench->floor, number, rate, NULL});
-    port_serve(&port, 0.5);
-    struct cost floor = cost_measure(pid, &port, FLOOR_SECONDS);
+    drone_sockets_serve(&sockets, 0.5);
+    struct cost floor = cost_measure(pid, &sockets, FLOOR_SECONDS);
     child_stop(pid);
     printf("  floor: %.0f polls/s, %.2f us of CPU each; for each core, stmond does %.2f of its polls\n",
            floor.polls_per_second, floor.cpu_us_per_poll, floor.cpu_us_per_poll / daemon.cpu_us_per_poll);
-    port_close(&port);
+    drone_sockets_close(&sockets);
     drones_free(&drones);
 }
 
-static void score_print(struct score *score)
+static void statistics_print(struct drone_statistics *statistics)
 {
     size_t punctual = 0;
-    for (size_t i = 0; i < score->lateness.count; i++)
-        punctual += score->lateness.seconds[i] <= 0.010;
+    for (size_t i = 0; i < statistics->lateness.count; i++)
+        punctual += statistics->lateness.seconds[i] <= 0.010;
     printf("  timing: %ld missed ticks; %.3f%% of polls within 10 ms; median %.1f ms, 99%% %.1f ms, worst %.1f ms\n",
-           score->missed_ticks, 100 * (double)punctual / (double)score->lateness.count,
-           1e3 * timings_quantile(&score->lateness, 0.5), 1e3 * timings_quantile(&score->lateness, 0.99),
-           1e3 * timings_quantile(&score->lateness, 1));
+           statistics->missed_ticks, 100 * (double)punctual / (double)statistics->lateness.count,
+           1e3 * timings_quantile(&statistics->lateness, 0.5), 1e3 * timings_quantile(&statistics->lateness, 0.99),
+           1e3 * timings_quantile(&statistics->lateness, 1));
     printf(
         "  endings: %ld watched, %ld wrong, %ld inconclusive; beside replay, %ld alarms later, %.3f times the polls\n",
-        score->endings, score->wrong_endings, score->inconclusive_endings, score->late_alarms,
-        (double)score->ended_polls / (double)score->replay_polls);
+        statistics->endings, statistics->wrong_endings, statistics->inconclusive_endings, statistics->late_alarms,
+        (double)statistics->ended_polls / (double)statistics->replay_polls);
 }
 
-static void trial_run(const struct fleet_bench *bench, int count, const char *way)
+static void trial_run(const struct fleet_bench *bench, int count, const char *suffix)
 {
-    bool tcp = strcmp(way, "/tcp") == 0;
-    struct fleet_trial trial = {.tcp = tcp, .drones = drones_new(&bench->scripts, count)};
-    trial.port = port_open(&trial.drones, tcp, strcmp(way, "/apart") == 0 ? MAX_PORTS : 1);
-    config_write(&trial, &bench->runs.config->tasks[0]);
+    bool tcp = strcmp(suffix, "/tcp") == 0;
+    struct fleet_trial trial = {.tcp = tcp, .drones = drones_new(&bench->references, count)};
+    trial.sockets = drone_sockets_open(&trial.drones, tcp, strcmp(suffix, "/apart") == 0 ? MAX_PORTS : 1);
+    config_write(&trial, &bench->flights.config->tasks[0]);
     trial_start(&trial, bench->stmond);
-    struct cost cost = cost_measure(trial.daemon, &trial.port, bench->seconds);
+    struct cost cost = cost_measure(trial.daemon, &trial.sockets, bench->seconds);
     double resident = child_resident_mib(trial.daemon), load = 0;
     getloadavg(&load, 1);
     child_stop(trial.daemon);
     printf("%d drones over %s to %d port(s) for %.0f s (load average %.1f)\n", count, tcp ? "TCP" : "UDP",
-           trial.port.count, bench->seconds, load);
+           trial.sockets.count, bench->seconds, load);
     printf("  start: ready in %.2f s, all polled in %.2f s\n", trial.ready_seconds, trial.running_seconds);
     printf("  cost: %.0f polls/s, %.2f us of CPU each; %.1f MiB resident at the end\n", cost.polls_per_second,
            cost.cpu_us_per_poll, resident);
-    score_print(&trial.drones.score);
-    port_close(&trial.port);
+    statistics_print(&trial.drones.statistics);
+    drone_sockets_close(&trial.sockets);
     drones_free(&trial.drones);
     if (!tcp)
         floor_compare(bench, cost);
@@ -185,12 +185,12 @@ static int entry_remove(const char *path, const struct stat *status, int kind, s
 }
 
 /* In a new folder below the current one, so that the store is on the disk that holds the build. */
-static void trial_run_apart(const struct fleet_bench *bench, const char *fleet)
+static void trial_run_in_folder(const struct fleet_bench *bench, const char *fleet)
 {
-    char folder[] = "fleet-XXXXXX", *way;
-    long count = strtol(fleet, &way, 10);
+    char folder[] = "fleet-XXXXXX", *suffix;
+    long count = strtol(fleet, &suffix, 10);
     must_work(mkdtemp(folder) ? chdir(folder) : -1, folder);
-    trial_run(bench, (int)count, way);
+    trial_run(bench, (int)count, suffix);
     must_work(chdir(".."), "..");
     nftw(folder, entry_remove, 4, FTW_DEPTH | FTW_PHYS);
 }
@@ -216,11 +216,11 @@ int main(int argc, char **argv)
     char *folder = path_resolve(argv[3]);
     struct fleet_bench bench = {path_resolve(argv[1]), path_resolve(argv[2]), random_flights_new(folder, FLIGHTS, 1),
                                 .seconds = strtod(argv[4], NULL)};
-    bench.scripts = scripts_write(&bench.runs);
+    bench.references = replay_references_new(&bench.flights);
     for (int i = 5; i < argc; i++)
-        trial_run_apart(&bench, argv[i]);
-    free(bench.scripts.all);
-    random_flights_free(&bench.runs);
+        trial_run_in_folder(&bench, argv[i]);
+    free(bench.references.all);
+    random_flights_free(&bench.flights);
     free(bench.stmond);
     free(bench.floor);
     free(folder);

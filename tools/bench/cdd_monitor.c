@@ -8,7 +8,7 @@
 
 /* A list of these is a belief, or without the stages a union. */
 struct cdd_piece {
-    const struct cdd_polytope *body;
+    const struct cdd_polytope *polytope;
     int stage, earlier_stage;
 };
 
@@ -29,7 +29,7 @@ struct cdd_monitor {
 
 static void pieces_add(struct cdd_monitor *monitor, struct cdd_pieces *pieces, struct cdd_piece piece)
 {
-    if (piece.body)
+    if (piece.polytope)
         SCRATCH_PUSH(&monitor->scratch, struct cdd_piece, pieces->items, pieces->count, piece);
 }
 
@@ -37,43 +37,44 @@ static struct cdd_pieces pieces_from_set(struct cdd_monitor *monitor, struct set
 {
     struct cdd_pieces pieces = {0};
     for (int i = 0; i < set.count; i++)
-        pieces_add(monitor, &pieces, (struct cdd_piece){.body = body_from_shape(&monitor->scratch, set.parts[i])});
+        pieces_add(monitor, &pieces,
+                   (struct cdd_piece){.polytope = cdd_polytope_from_shape(&monitor->scratch, set.parts[i])});
     return pieces;
 }
 
 static bool pieces_hold(struct cdd_pieces parts, const double *point)
 {
     for (int i = 0; i < parts.count; i++)
-        if (body_excess(parts.items[i].body, point) <= SAMPLE_SLACK)
+        if (cdd_polytope_excess(parts.items[i].polytope, point) <= SAMPLE_SLACK)
             return true;
     return false;
 }
 
 /* Adds what is left of the body outside parts `first` and up. With no list it only tells whether anything is. */
-static bool body_subtract(struct cdd_monitor *monitor, const struct cdd_polytope *body, struct cdd_pieces parts,
-                          int first, struct cdd_pieces *left)
+static bool cdd_polytope_subtract(struct cdd_monitor *monitor, const struct cdd_polytope *polytope,
+                                  struct cdd_pieces parts, int first, struct cdd_pieces *left)
 {
     for (int i = first; i < parts.count; i++)
-        if (body_is_within(body, parts.items[i].body))
+        if (cdd_polytope_is_within(polytope, parts.items[i].polytope))
             return false;
-    while (first < parts.count && body_is_clear_of(body, parts.items[first].body))
+    while (first < parts.count && cdd_polytope_is_clear_of(polytope, parts.items[first].polytope))
         first++;
     bool any = first == parts.count;
-    for (int v = 0; v < body->vertex_count && !left && !any; v++)
-        any = !pieces_hold(parts, body->vertices[v].at);
+    for (int v = 0; v < polytope->vertex_count && !left && !any; v++)
+        any = !pieces_hold(parts, polytope->vertices[v].at);
     if (any) {
         if (left)
-            pieces_add(monitor, left, (struct cdd_piece){.body = body});
+            pieces_add(monitor, left, (struct cdd_piece){.polytope = polytope});
         return true;
     }
-    const struct cdd_polytope *part = parts.items[first].body;
-    for (int s = 0; s < part->side_count && body && (left || !any); s++) {
-        const struct cdd_polytope *beyond = body_beyond(&monitor->scratch, body, &part->sides[s]);
+    const struct cdd_polytope *part = parts.items[first].polytope;
+    for (int s = 0; s < part->facet_count && polytope && (left || !any); s++) {
+        const struct cdd_polytope *beyond = cdd_polytope_beyond(&monitor->scratch, polytope, &part->facets[s]);
         if (!beyond)
             continue;
-        any |= body_subtract(monitor, beyond, parts, first + 1, left);
-        struct cdd_polytope within = {part->dim, .side_count = 1, .sides = &part->sides[s]};
-        body = body_intersect(&monitor->scratch, body, &within);
+        any |= cdd_polytope_subtract(monitor, beyond, parts, first + 1, left);
+        struct cdd_polytope within = {part->dim, .facet_count = 1, .facets = &part->facets[s]};
+        polytope = cdd_polytope_intersect(&monitor->scratch, polytope, &within);
     }
     return any;
 }
@@ -87,7 +88,7 @@ static bool pieces_are_safe(struct cdd_monitor *monitor, struct cdd_pieces belie
 {
     for (const struct cdd_piece *piece = belief.items; piece < belief.items + belief.count; piece++)
         if (piece->stage != STAGE_DONE &&
-            body_subtract(monitor, piece->body, table_of_stage(monitor, piece->stage), 0, NULL))
+            cdd_polytope_subtract(monitor, piece->polytope, table_of_stage(monitor, piece->stage), 0, NULL))
             return false;
     return true;
 }
@@ -98,15 +99,15 @@ static struct cdd_pieces pieces_predict(struct cdd_monitor *monitor, struct cdd_
     struct cdd_pieces next = {0}, kept = {0};
     for (int i = 0; i < belief.count; i++) {
         struct cdd_piece piece = belief.items[i];
-        piece.body = body_forward(&monitor->scratch, piece.body, &monitor->task->model.whole);
-        piece.body = body_intersect(&monitor->scratch, piece.body, monitor->bounds);
+        piece.polytope = cdd_polytope_forward(&monitor->scratch, piece.polytope, &monitor->task->model.whole);
+        piece.polytope = cdd_polytope_intersect(&monitor->scratch, piece.polytope, monitor->bounds);
         pieces_add(monitor, &next, piece);
     }
     for (struct cdd_piece *piece = next.items; piece < next.items + next.count; piece++) {
-        for (const struct cdd_piece *other = next.items; other < next.items + next.count && piece->body; other++)
-            if (other != piece && other->body && other->stage == piece->stage &&
-                body_is_within(piece->body, other->body))
-                piece->body = NULL;
+        for (const struct cdd_piece *other = next.items; other < next.items + next.count && piece->polytope; other++)
+            if (other != piece && other->polytope && other->stage == piece->stage &&
+                cdd_polytope_is_within(piece->polytope, other->polytope))
+                piece->polytope = NULL;
         pieces_add(monitor, &kept, *piece);
     }
     return kept;
@@ -116,21 +117,23 @@ static struct cdd_pieces pieces_predict(struct cdd_monitor *monitor, struct cdd_
 static void piece_split(struct cdd_monitor *monitor, struct cdd_piece piece, uint64_t required,
                         struct cdd_pieces *result)
 {
-    if (!piece.body || (!required && piece.stage >= 0)) {
+    if (!piece.polytope || (!required && piece.stage >= 0)) {
         pieces_add(monitor, result, piece);
         return;
     }
     struct fork fork = required ? (struct fork){__builtin_ctzll(required), piece.stage, STAGE_FAILED}
                                 : monitor->task->progress.task.forks[~piece.stage];
     struct cdd_pieces region = monitor->regions[fork.region], outside = {0};
-    body_subtract(monitor, piece.body, region, 0, &outside);
+    cdd_polytope_subtract(monitor, piece.polytope, region, 0, &outside);
     for (int i = 0; i < region.count; i++) {
-        const struct cdd_polytope *inside = body_intersect(&monitor->scratch, piece.body, region.items[i].body);
+        const struct cdd_polytope *inside =
+            cdd_polytope_intersect(&monitor->scratch, piece.polytope, region.items[i].polytope);
         piece_split(monitor, (struct cdd_piece){inside, fork.inside, piece.earlier_stage}, required & (required - 1),
                     result);
     }
     for (int i = 0; i < outside.count; i++)
-        piece_split(monitor, (struct cdd_piece){outside.items[i].body, fork.outside, piece.earlier_stage}, 0, result);
+        piece_split(monitor, (struct cdd_piece){outside.items[i].polytope, fork.outside, piece.earlier_stage}, 0,
+                    result);
 }
 
 /* The required regions of a safe belief need no check, nor do those that every stage requires. */
@@ -142,7 +145,7 @@ static struct cdd_pieces pieces_update(struct cdd_monitor *monitor, struct cdd_p
         assumed &= stages[belief.items[i].stage].required;
     struct cdd_pieces result = {0};
     for (const struct cdd_piece *piece = belief.items; piece < belief.items + belief.count; piece++)
-        piece_split(monitor, (struct cdd_piece){piece->body, stages[piece->stage].next, piece->stage},
+        piece_split(monitor, (struct cdd_piece){piece->polytope, stages[piece->stage].next, piece->stage},
                     stages[piece->stage].required & ~assumed, &result);
     return result;
 }
@@ -152,7 +155,7 @@ static bool pieces_are_determined(struct cdd_pieces updated)
     for (const struct cdd_piece *a = updated.items; a < updated.items + updated.count; a++)
         for (const struct cdd_piece *b = updated.items; b < a; b++)
             if (a->earlier_stage != b->earlier_stage && (a->stage != b->stage || a->stage == STAGE_FAILED) &&
-                bodies_overlap(a->body, b->body))
+                cdd_polytopes_overlap(a->polytope, b->polytope))
                 return false;
     return true;
 }
@@ -189,7 +192,7 @@ static int stage_refine(struct cdd_pieces predicted, const double *point)
     int stage = STAGE_FAILED;
     double least = INFINITY;
     for (int i = 0; i < predicted.count; i++) {
-        double excess = body_excess(predicted.items[i].body, point);
+        double excess = cdd_polytope_excess(predicted.items[i].polytope, point);
         stage = excess < least ? predicted.items[i].stage : stage;
         least = lesser(least, excess);
     }
@@ -227,7 +230,7 @@ static void sets_read(struct cdd_monitor *monitor)
     struct scratch *scratch = &monitor->scratch;
     if (setjmp(monitor->escape))
         must_have(NULL);
-    monitor->bounds = body_from_shape(scratch, shape_whole(scratch, task->model.frame.dim, false));
+    monitor->bounds = cdd_polytope_from_shape(scratch, shape_whole(scratch, task->model.frame.dim, false));
     monitor->tables = SCRATCH_ARRAY(scratch, struct cdd_pieces, task->tables.count);
     for (int t = 0; t < task->tables.count; t++)
         monitor->tables[t] = pieces_from_set(monitor, task->tables.tables[t].set);
@@ -240,7 +243,7 @@ struct cdd_monitor *cdd_monitor_new(const struct task *task)
 {
     struct cdd_monitor *monitor = must_have(calloc(1, sizeof *monitor));
     monitor->task = task;
-    bodies_init();
+    cdd_polytope_init();
     scratch_init(&monitor->scratch, (size_t)1 << 30, &monitor->escape);
     sets_read(monitor);
     return monitor;

@@ -8,7 +8,7 @@
 
 #include <cddlib/cdd.h>
 
-void bodies_init(void)
+void cdd_polytope_init(void)
 {
     dd_set_global_constants();
     ddf_set_global_constants();
@@ -22,57 +22,57 @@ static void cdd_check(bool succeeded)
     exit(2);
 }
 
-static struct cdd_polytope *body_new(struct scratch *scratch, int dim)
+static struct cdd_polytope *cdd_polytope_new(struct scratch *scratch, int dim)
 {
-    struct cdd_polytope *body = SCRATCH_ZEROS(scratch, struct cdd_polytope, 1);
-    body->dim = dim;
-    return body;
+    struct cdd_polytope *polytope = SCRATCH_ZEROS(scratch, struct cdd_polytope, 1);
+    polytope->dim = dim;
+    return polytope;
 }
 
-static void body_add_side(struct scratch *scratch, struct cdd_polytope *body, struct facet side)
+static void cdd_polytope_add_facet(struct scratch *scratch, struct cdd_polytope *polytope, struct facet facet)
 {
-    SCRATCH_PUSH(scratch, struct facet, body->sides, body->side_count, side);
+    SCRATCH_PUSH(scratch, struct facet, polytope->facets, polytope->facet_count, facet);
 }
 
-static void body_add_vertex(struct scratch *scratch, struct cdd_polytope *body, struct vertex vertex)
+static void cdd_polytope_add_vertex(struct scratch *scratch, struct cdd_polytope *polytope, struct vertex vertex)
 {
-    SCRATCH_PUSH(scratch, struct vertex, body->vertices, body->vertex_count, vertex);
+    SCRATCH_PUSH(scratch, struct vertex, polytope->vertices, polytope->vertex_count, vertex);
 }
 
-static struct facet side_scale(struct facet side, double factor)
+static struct facet facet_scale(struct facet facet, double factor)
 {
     for (int i = 0; i < MAX_DIM; i++)
-        side.normal[i] *= factor;
-    side.bound *= factor;
-    return side;
+        facet.normal[i] *= factor;
+    facet.bound *= factor;
+    return facet;
 }
 
-static double side_excess(const struct facet *side, const double *point, int dim)
+static double facet_excess(const struct facet *facet, const double *point, int dim)
 {
-    return dot(side->normal, point, dim) - side->bound;
+    return dot(facet->normal, point, dim) - facet->bound;
 }
 
-struct reach {
+struct excess_range {
     double least, most;
 };
 
-static struct reach body_reach(const struct cdd_polytope *body, const struct facet *side)
+static struct excess_range excess_range_of(const struct cdd_polytope *polytope, const struct facet *facet)
 {
-    struct reach reach = {INFINITY, -INFINITY};
-    for (int v = 0; v < body->vertex_count; v++) {
-        double excess = side_excess(side, body->vertices[v].at, body->dim);
-        reach = (struct reach){lesser(reach.least, excess), greater(reach.most, excess)};
+    struct excess_range range = {INFINITY, -INFINITY};
+    for (int v = 0; v < polytope->vertex_count; v++) {
+        double excess = facet_excess(facet, polytope->vertices[v].at, polytope->dim);
+        range = (struct excess_range){lesser(range.least, excess), greater(range.most, excess)};
     }
-    return reach;
+    return range;
 }
 
 /* cddlib reads a row (b, -a) as b - a . x >= 0. */
-static void rows_write(ddf_Amatrix rows, const struct cdd_polytope *body)
+static void rows_write(ddf_Amatrix rows, const struct cdd_polytope *polytope)
 {
-    for (int r = 0; r < body->side_count; r++) {
-        *rows[r][0] = body->sides[r].bound;
-        for (int i = 0; i < body->dim; i++)
-            *rows[r][i + 1] = -body->sides[r].normal[i];
+    for (int r = 0; r < polytope->facet_count; r++) {
+        *rows[r][0] = polytope->facets[r].bound;
+        for (int i = 0; i < polytope->dim; i++)
+            *rows[r][i + 1] = -polytope->facets[r].normal[i];
     }
 }
 
@@ -131,43 +131,43 @@ static ddf_MatrixPtr matrix_convert(ddf_MatrixPtr matrix, bool is_points)
 }
 
 /* The vertices tell which sides are redundant, for far less than cddlib's one LP a row. */
-static const struct cdd_polytope *body_from_sides(struct scratch *scratch, const struct cdd_polytope *given)
+static const struct cdd_polytope *cdd_polytope_from_facets(struct scratch *scratch, const struct cdd_polytope *given)
 {
-    ddf_MatrixPtr matrix = ddf_CreateMatrix(given->side_count, given->dim + 1);
+    ddf_MatrixPtr matrix = ddf_CreateMatrix(given->facet_count, given->dim + 1);
     rows_write(matrix->matrix, given);
     matrix = matrix_convert(matrix, false);
-    struct cdd_polytope *body = body_new(scratch, given->dim);
+    struct cdd_polytope *polytope = cdd_polytope_new(scratch, given->dim);
     for (int r = 0; r < matrix->rowsize; r++) {
         struct vertex vertex = {0};
-        for (int i = 0; i < body->dim; i++)
+        for (int i = 0; i < polytope->dim; i++)
             vertex.at[i] = *matrix->matrix[r][i + 1];
         if (*matrix->matrix[r][0] > 0)
-            body_add_vertex(scratch, body, vertex);
+            cdd_polytope_add_vertex(scratch, polytope, vertex);
     }
     ddf_FreeMatrix(matrix);
-    for (int s = 0; s < given->side_count; s++)
-        if (body_reach(body, &given->sides[s]).most > -CDD_SLACK)
-            body_add_side(scratch, body, given->sides[s]);
-    return body->vertex_count > 0 ? body : NULL;
+    for (int s = 0; s < given->facet_count; s++)
+        if (excess_range_of(polytope, &given->facets[s]).most > -CDD_SLACK)
+            cdd_polytope_add_facet(scratch, polytope, given->facets[s]);
+    return polytope->vertex_count > 0 ? polytope : NULL;
 }
 
-static void body_read_sides(struct scratch *scratch, struct cdd_polytope *body, ddf_MatrixPtr matrix)
+static void cdd_polytope_read_facets(struct scratch *scratch, struct cdd_polytope *polytope, ddf_MatrixPtr matrix)
 {
     for (int r = 0; r < matrix->rowsize; r++) {
-        struct facet side = {.bound = *matrix->matrix[r][0]};
-        for (int i = 0; i < body->dim; i++)
-            side.normal[i] = -*matrix->matrix[r][i + 1];
-        double length = sqrt(dot(side.normal, side.normal, body->dim));
+        struct facet facet = {.bound = *matrix->matrix[r][0]};
+        for (int i = 0; i < polytope->dim; i++)
+            facet.normal[i] = -*matrix->matrix[r][i + 1];
+        double length = sqrt(dot(facet.normal, facet.normal, polytope->dim));
         if (length < CDD_SLACK)
             continue;
-        body_add_side(scratch, body, side_scale(side, 1 / length));
+        cdd_polytope_add_facet(scratch, polytope, facet_scale(facet, 1 / length));
         if (set_member(r + 1, matrix->linset))
-            body_add_side(scratch, body, side_scale(side, -1 / length));
+            cdd_polytope_add_facet(scratch, polytope, facet_scale(facet, -1 / length));
     }
 }
 
 /* Likewise, the sides tell which points are redundant. */
-static const struct cdd_polytope *body_from_points(struct scratch *scratch, const struct cdd_polytope *given)
+static const struct cdd_polytope *cdd_polytope_from_points(struct scratch *scratch, const struct cdd_polytope *given)
 {
     ddf_MatrixPtr matrix = ddf_CreateMatrix(given->vertex_count, given->dim + 1);
     for (int v = 0; v < given->vertex_count; v++) {
@@ -176,113 +176,114 @@ static const struct cdd_polytope *body_from_points(struct scratch *scratch, cons
             *matrix->matrix[v][i + 1] = given->vertices[v].at[i];
     }
     matrix = matrix_convert(matrix, true);
-    struct cdd_polytope *body = body_new(scratch, given->dim);
-    body_read_sides(scratch, body, matrix);
+    struct cdd_polytope *polytope = cdd_polytope_new(scratch, given->dim);
+    cdd_polytope_read_facets(scratch, polytope, matrix);
     ddf_FreeMatrix(matrix);
     for (int v = 0; v < given->vertex_count; v++) {
         int touching = 0;
-        for (int s = 0; s < body->side_count; s++)
-            touching += side_excess(&body->sides[s], given->vertices[v].at, body->dim) > -CDD_SLACK;
-        if (touching >= body->dim)
-            body_add_vertex(scratch, body, given->vertices[v]);
+        for (int s = 0; s < polytope->facet_count; s++)
+            touching += facet_excess(&polytope->facets[s], given->vertices[v].at, polytope->dim) > -CDD_SLACK;
+        if (touching >= polytope->dim)
+            cdd_polytope_add_vertex(scratch, polytope, given->vertices[v]);
     }
-    return body;
+    return polytope;
 }
 
-const struct cdd_polytope *body_from_shape(struct scratch *scratch, const struct shape *shape)
+const struct cdd_polytope *cdd_polytope_from_shape(struct scratch *scratch, const struct shape *shape)
 {
-    struct cdd_polytope *body = body_new(scratch, shape->dim);
+    struct cdd_polytope *polytope = cdd_polytope_new(scratch, shape->dim);
     for (int i = 0; i < 2 * shape->dim; i++) {
-        struct facet side = {.bound = shape->data[i]};
-        side.normal[i < shape->dim ? i : i - shape->dim] = 1;
-        body_add_side(scratch, body, side_scale(side, i < shape->dim ? -1 : 1));
+        struct facet facet = {.bound = shape->data[i]};
+        facet.normal[i < shape->dim ? i : i - shape->dim] = 1;
+        cdd_polytope_add_facet(scratch, polytope, facet_scale(facet, i < shape->dim ? -1 : 1));
     }
     for (int r = 0; r < shape->count; r++) {
-        struct facet side = {.bound = shape_row(shape, r)[shape->dim]};
+        struct facet facet = {.bound = shape_row(shape, r)[shape->dim]};
         for (int i = 0; i < shape->dim; i++)
-            side.normal[i] = shape_row(shape, r)[i];
-        body_add_side(scratch, body, side);
+            facet.normal[i] = shape_row(shape, r)[i];
+        cdd_polytope_add_facet(scratch, polytope, facet);
     }
-    return body;
+    return polytope;
 }
 
-const struct cdd_polytope *body_forward(struct scratch *scratch, const struct cdd_polytope *body,
-                                        const struct affine_map *map)
+const struct cdd_polytope *cdd_polytope_forward(struct scratch *scratch, const struct cdd_polytope *polytope,
+                                                const struct affine_map *map)
 {
-    struct cdd_polytope images = {.dim = body->dim};
+    struct cdd_polytope images = {.dim = polytope->dim};
     for (int corner = 0; corner < 1 << map->generator_count; corner++) {
         double amounts[MAX_GENERATORS];
         for (int k = 0; k < map->generator_count; k++)
             amounts[k] = corner >> k & 1 ? 1 : -1;
-        for (int v = 0; v < body->vertex_count; v++) {
+        for (int v = 0; v < polytope->vertex_count; v++) {
             struct vertex image = {0};
-            map_apply(map, body->vertices[v].at, amounts, image.at);
-            body_add_vertex(scratch, &images, image);
+            map_apply(map, polytope->vertices[v].at, amounts, image.at);
+            cdd_polytope_add_vertex(scratch, &images, image);
         }
     }
-    return body_from_points(scratch, &images);
+    return cdd_polytope_from_points(scratch, &images);
 }
 
-const struct cdd_polytope *body_intersect(struct scratch *scratch, const struct cdd_polytope *body,
-                                          const struct cdd_polytope *part)
+const struct cdd_polytope *cdd_polytope_intersect(struct scratch *scratch, const struct cdd_polytope *polytope,
+                                                  const struct cdd_polytope *part)
 {
-    if (!body || body_is_clear_of(body, part))
+    if (!polytope || cdd_polytope_is_clear_of(polytope, part))
         return NULL;
-    struct cdd_polytope both = {.dim = body->dim};
-    for (int s = 0; s < part->side_count; s++)
-        if (body_reach(body, &part->sides[s]).most > CDD_SLACK)
-            body_add_side(scratch, &both, part->sides[s]);
-    if (both.side_count == 0)
-        return body;
-    for (int s = 0; s < body->side_count; s++)
-        body_add_side(scratch, &both, body->sides[s]);
-    return body_from_sides(scratch, &both);
+    struct cdd_polytope both = {.dim = polytope->dim};
+    for (int s = 0; s < part->facet_count; s++)
+        if (excess_range_of(polytope, &part->facets[s]).most > CDD_SLACK)
+            cdd_polytope_add_facet(scratch, &both, part->facets[s]);
+    if (both.facet_count == 0)
+        return polytope;
+    for (int s = 0; s < polytope->facet_count; s++)
+        cdd_polytope_add_facet(scratch, &both, polytope->facets[s]);
+    return cdd_polytope_from_facets(scratch, &both);
 }
 
-const struct cdd_polytope *body_beyond(struct scratch *scratch, const struct cdd_polytope *body,
-                                       const struct facet *side)
+const struct cdd_polytope *cdd_polytope_beyond(struct scratch *scratch, const struct cdd_polytope *polytope,
+                                               const struct facet *facet)
 {
-    if (body_reach(body, side).most <= CDD_SLACK)
+    if (excess_range_of(polytope, facet).most <= CDD_SLACK)
         return NULL;
-    struct facet opposite = side_scale(*side, -1);
-    return body_intersect(scratch, body, &(struct cdd_polytope){body->dim, .side_count = 1, .sides = &opposite});
+    struct facet opposite = facet_scale(*facet, -1);
+    return cdd_polytope_intersect(scratch, polytope,
+                                  &(struct cdd_polytope){polytope->dim, .facet_count = 1, .facets = &opposite});
 }
 
-double body_excess(const struct cdd_polytope *part, const double *point)
+double cdd_polytope_excess(const struct cdd_polytope *part, const double *point)
 {
     double most = -INFINITY;
-    for (int s = 0; s < part->side_count; s++)
-        most = greater(most, side_excess(&part->sides[s], point, part->dim));
+    for (int s = 0; s < part->facet_count; s++)
+        most = greater(most, facet_excess(&part->facets[s], point, part->dim));
     return most;
 }
 
-bool body_is_within(const struct cdd_polytope *body, const struct cdd_polytope *part)
+bool cdd_polytope_is_within(const struct cdd_polytope *polytope, const struct cdd_polytope *part)
 {
-    for (int v = 0; v < body->vertex_count; v++)
-        if (body_excess(part, body->vertices[v].at) > CDD_SLACK)
+    for (int v = 0; v < polytope->vertex_count; v++)
+        if (cdd_polytope_excess(part, polytope->vertices[v].at) > CDD_SLACK)
             return false;
     return true;
 }
 
-bool body_is_clear_of(const struct cdd_polytope *body, const struct cdd_polytope *part)
+bool cdd_polytope_is_clear_of(const struct cdd_polytope *polytope, const struct cdd_polytope *part)
 {
-    for (int s = 0; s < part->side_count; s++) {
-        struct reach reach = body_reach(body, &part->sides[s]);
-        if (reach.least > -CDD_SLACK && reach.most > CDD_SLACK)
+    for (int s = 0; s < part->facet_count; s++) {
+        struct excess_range range = excess_range_of(polytope, &part->facets[s]);
+        if (range.least > -CDD_SLACK && range.most > CDD_SLACK)
             return true;
     }
     return false;
 }
 
 /* By the radius of the largest ball within both. */
-bool bodies_overlap(const struct cdd_polytope *a, const struct cdd_polytope *b)
+bool cdd_polytopes_overlap(const struct cdd_polytope *a, const struct cdd_polytope *b)
 {
-    if (body_is_clear_of(a, b) || body_is_clear_of(b, a))
+    if (cdd_polytope_is_clear_of(a, b) || cdd_polytope_is_clear_of(b, a))
         return false;
     int radius = a->dim + 1;
-    ddf_MatrixPtr matrix = ddf_CreateMatrix(a->side_count + b->side_count, radius + 1);
+    ddf_MatrixPtr matrix = ddf_CreateMatrix(a->facet_count + b->facet_count, radius + 1);
     rows_write(matrix->matrix, a);
-    rows_write(matrix->matrix + a->side_count, b);
+    rows_write(matrix->matrix + a->facet_count, b);
     for (int r = 0; r < matrix->rowsize; r++)
         *matrix->matrix[r][radius] = -1;
     *matrix->rowvec[radius] = 1;

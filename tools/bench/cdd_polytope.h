@@ -17,34 +17,34 @@ struct vertex {
 
 /* Immutable, and lives in the scratch. NULL is the empty one. */
 struct cdd_polytope {
-    int dim, side_count, vertex_count;
-    struct facet *sides;
+    int dim, facet_count, vertex_count;
+    struct facet *facets;
     struct vertex *vertices;
 };
 
-void bodies_init(void);
+void cdd_polytope_init(void);
 
 /* Has sides only, so it can serve as a `part` and nothing else. The shape is general. */
-const struct cdd_polytope *body_from_shape(struct scratch *scratch, const struct shape *shape);
+const struct cdd_polytope *cdd_polytope_from_shape(struct scratch *scratch, const struct shape *shape);
 
 /* All successors of the hull of the vertices, whether or not they are within the state bounds. */
-const struct cdd_polytope *body_forward(struct scratch *scratch, const struct cdd_polytope *body,
-                                        const struct affine_map *map);
+const struct cdd_polytope *cdd_polytope_forward(struct scratch *scratch, const struct cdd_polytope *polytope,
+                                                const struct affine_map *map);
 
-const struct cdd_polytope *body_intersect(struct scratch *scratch, const struct cdd_polytope *body,
-                                          const struct cdd_polytope *part);
+const struct cdd_polytope *cdd_polytope_intersect(struct scratch *scratch, const struct cdd_polytope *polytope,
+                                                  const struct cdd_polytope *part);
 
 /* What lies beyond the side by more than the slack. */
-const struct cdd_polytope *body_beyond(struct scratch *scratch, const struct cdd_polytope *body,
-                                       const struct facet *side);
+const struct cdd_polytope *cdd_polytope_beyond(struct scratch *scratch, const struct cdd_polytope *polytope,
+                                               const struct facet *facet);
 
 /* How far the point lies outside (negative inside). */
-double body_excess(const struct cdd_polytope *part, const double *point);
+double cdd_polytope_excess(const struct cdd_polytope *part, const double *point);
 
-bool body_is_within(const struct cdd_polytope *body, const struct cdd_polytope *part);
+bool cdd_polytope_is_within(const struct cdd_polytope *polytope, const struct cdd_polytope *part);
 
 /* Whether one side of the part has all of the body beyond it. */
-bool body_is_clear_of(const struct cdd_polytope *body, const struct cdd_polytope *part);
+bool cdd_polytope_is_clear_of(const struct cdd_polytope *polytope, const struct cdd_polytope *part);
 
 /* Whether they share more than a boundary. */
-bool bodies_overlap(const struct cdd_polytope *a, const struct cdd_polytope *b);
+bool cdd_polytopes_overlap(const struct cdd_polytope *a, const struct cdd_polytope *b);

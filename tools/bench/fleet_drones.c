@@ -49,73 +49,73 @@ static struct decision flight_replay(const struct sampled_flight *flight, const 
 }
 
 /* The poll of tick 0 takes a moment to come, and a flight that grazes a limit can end otherwise for that alone. */
-static struct script script_write(const struct sampled_flight *flight, const struct task *task,
-                                  struct workspace *workspace)
+static struct replay_reference reference_compute(const struct sampled_flight *flight, const struct task *task,
+                                                 struct workspace *workspace)
 {
-    struct script script = {.flight = flight};
-    script.ending = flight_replay(flight, task, workspace, 0, &script.polls);
-    script.true_verdicts = 1U << script.ending.verdict;
+    struct replay_reference reference = {.flight = flight};
+    reference.ending = flight_replay(flight, task, workspace, 0, &reference.polls);
+    reference.true_verdicts = 1U << reference.ending.verdict;
     for (int halvings = 1; halvings <= DELAY_HALVINGS; halvings++)
-        script.true_verdicts |= 1U << flight_replay(flight, task, workspace, ldexp(1, -halvings), &(int){0}).verdict;
-    return script;
+        reference.true_verdicts |= 1U << flight_replay(flight, task, workspace, ldexp(1, -halvings), &(int){0}).verdict;
+    return reference;
 }
 
-struct scripts scripts_write(const struct random_flights *runs)
+struct replay_references replay_references_new(const struct random_flights *flights)
 {
-    struct scripts scripts = {runs->count, task_get_spec(runs->task)->model,
-                              must_have(calloc((size_t)runs->count, sizeof *scripts.all))};
+    struct replay_references references = {flights->count, task_get_spec(flights->task)->model,
+                                           must_have(calloc((size_t)flights->count, sizeof *references.all))};
     struct workspace *workspace = must_have(workspace_new());
-    for (int n = 0; n < runs->count; n++)
-        scripts.all[n] = script_write(&runs->runs[n], runs->task, workspace);
+    for (int n = 0; n < flights->count; n++)
+        references.all[n] = reference_compute(&flights->all[n], flights->task, workspace);
     workspace_free(workspace);
-    return scripts;
+    return references;
 }
 
-struct drones drones_new(const struct scripts *scripts, int count)
+struct drones drones_new(const struct replay_references *references, int count)
 {
-    return (struct drones){scripts, count, .all = must_have(calloc((size_t)count, sizeof(struct drone)))};
+    return (struct drones){references, count, .all = must_have(calloc((size_t)count, sizeof(struct drone)))};
 }
 
 void drones_free(struct drones *drones)
 {
     free(drones->all);
-    free(drones->score.lateness.seconds);
+    free(drones->statistics.lateness.seconds);
 }
 
 /* A run's token is random, so it also serves to draw the run's flight. */
-static const struct script *run_script(const struct drones *drones, uint64_t run)
+static const struct replay_reference *reference_of_run(const struct drones *drones, uint64_t run)
 {
-    return &drones->scripts->all[run % (uint64_t)drones->scripts->count];
+    return &drones->references->all[run % (uint64_t)drones->references->count];
 }
 
 static double drone_ticks_at(const struct drones *drones, const struct drone *drone, int64_t time_ns)
 {
-    return (double)(time_ns - drone->origin_ns) / (double)drones->scripts->model->step_ns;
+    return (double)(time_ns - drone->origin_ns) / (double)drones->references->model->step_ns;
 }
 
 static void drone_note_poll(struct drones *drones, struct drone *drone, uint64_t run, int64_t tick, int64_t time_ns)
 {
-    struct score *score = &drones->score;
-    score->running += !drone->is_running;
+    struct drone_statistics *statistics = &drones->statistics;
+    statistics->running += !drone->is_running;
     if (drone->run != run || !drone->is_running)
         *drone = (struct drone){.run = run, .polled_tick = -1, .is_running = true};
     if (tick == 0)
         drone->origin_ns = time_ns;
     if (tick <= drone->polled_tick)
         return;
-    score->polls++;
-    score->missed_ticks += drone->wake_tick > drone->polled_tick && tick > drone->wake_tick;
+    statistics->polls++;
+    statistics->missed_ticks += drone->wake_tick > drone->polled_tick && tick > drone->wake_tick;
     drone->polled_tick = (int16_t)tick;
     if (tick > 0)
-        timings_add(&score->lateness,
-                    1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->scripts->model->step_ns));
+        timings_add(&statistics->lateness,
+                    1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->references->model->step_ns));
 }
 
 /* Where the drone is at this moment. */
 static char *drone_write_state(const struct drones *drones, const struct drone *drone, char *end)
 {
-    const struct model_spec *model = drones->scripts->model;
-    const struct sampled_flight *flight = run_script(drones, drone->run)->flight;
+    const struct model_spec *model = drones->references->model;
+    const struct sampled_flight *flight = reference_of_run(drones, drone->run)->flight;
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now); /* the clock of the kernel's stamps */
     double ticks = drone_ticks_at(drones, drone, now.tv_sec * INT64_C(1000000000) + now.tv_nsec);
@@ -154,7 +154,7 @@ static const char *event_field(const char *event, const char *key)
     return found ? found + strlen(key) : "";
 }
 
-void drones_judge(struct drones *drones, const char *event)
+void drones_check_event(struct drones *drones, const char *event)
 {
     if (strstr(event, "\"event\":\"explained\""))
         return;
@@ -162,14 +162,15 @@ void drones_judge(struct drones *drones, const char *event)
     for (enum verdict final = VERDICT_VIOLATED; final <= VERDICT_INCONCLUSIVE; final++) {
         if (strncmp(verdict, verdict_name(final), strlen(verdict_name(final))) != 0)
             continue;
-        const struct script *script = run_script(drones, strtoull(event_field(event, "\"run\":\""), NULL, 16));
-        struct score *score = &drones->score;
-        long late_by = strtol(event_field(event, "\"tick\":"), NULL, 10) - script->ending.tick;
-        score->endings++;
-        score->inconclusive_endings += final == VERDICT_INCONCLUSIVE;
-        score->wrong_endings += final != VERDICT_INCONCLUSIVE && !(script->true_verdicts >> final & 1);
-        score->late_alarms += final == VERDICT_VIOLATED && script->ending.verdict == final && late_by > 0;
-        score->ended_polls += strtol(event_field(event, "\"polls\":"), NULL, 10);
-        score->replay_polls += script->polls;
+        const struct replay_reference *reference =
+            reference_of_run(drones, strtoull(event_field(event, "\"run\":\""), NULL, 16));
+        struct drone_statistics *statistics = &drones->statistics;
+        long late_by = strtol(event_field(event, "\"tick\":"), NULL, 10) - reference->ending.tick;
+        statistics->endings++;
+        statistics->inconclusive_endings += final == VERDICT_INCONCLUSIVE;
+        statistics->wrong_endings += final != VERDICT_INCONCLUSIVE && !(reference->true_verdicts >> final & 1);
+        statistics->late_alarms += final == VERDICT_VIOLATED && reference->ending.verdict == final && late_by > 0;
+        statistics->ended_polls += strtol(event_field(event, "\"polls\":"), NULL, 10);
+        statistics->replay_polls += reference->polls;
     }
 }

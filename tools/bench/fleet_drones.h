@@ -8,20 +8,20 @@ enum {
     DRONE_MAX_REPLY = 256,
 };
 
-struct script {
+struct replay_reference {
     const struct sampled_flight *flight;
     int polls; /* of its replay */
     struct decision ending;
     unsigned true_verdicts; /* bit v: it can truly end in verdict v */
 };
 
-struct scripts {
+struct replay_references {
     int count;
     const struct model_spec *model;
-    struct script *all; /* for the caller to free() */
+    struct replay_reference *all; /* for the caller to free() */
 };
 
-struct score {
+struct drone_statistics {
     long polls, running, missed_ticks;
     long endings, wrong_endings, inconclusive_endings, late_alarms;
     long ended_polls, replay_polls; /* of the runs that have ended */
@@ -29,20 +29,20 @@ struct score {
 };
 
 struct drones {
-    const struct scripts *scripts;
+    const struct replay_references *references;
     int count;
     struct drone *all;
-    struct score score;
+    struct drone_statistics statistics;
 };
 
 /* `runs` must outlive them. */
-struct scripts scripts_write(const struct random_flights *runs);
+struct replay_references replay_references_new(const struct random_flights *flights);
 
 /* They are named d0, d1 and so on. */
-struct drones drones_new(const struct scripts *scripts, int count);
+struct drones drones_new(const struct replay_references *references, int count);
 void drones_free(struct drones *drones);
 
 /* Takes a line with no LF, which came at `time_ns`. Returns the length of the reply, or 0 if there is none. */
 size_t drones_answer(struct drones *drones, char *line, size_t length, int64_t time_ns, char reply[DRONE_MAX_REPLY]);
 /* Takes a line of the answer to WATCH. */
-void drones_judge(struct drones *drones, const char *event);
+void drones_check_event(struct drones *drones, const char *event);

@@ -21,7 +21,7 @@ enum {
 struct channel {
     struct channel *next;
     int fd;
-    void (*read)(struct drone_sockets *port, struct channel *channel);
+    void (*read)(struct drone_sockets *sockets, struct channel *channel);
     struct line_reader reader;
 };
 
@@ -45,12 +45,13 @@ int must_work(int result, const char *what)
     exit(2);
 }
 
-static void port_add(struct drone_sockets *port, int fd, void (*read)(struct drone_sockets *, struct channel *))
+static void drone_sockets_add(struct drone_sockets *sockets, int fd,
+                              void (*read)(struct drone_sockets *, struct channel *))
 {
     struct channel *channel = must_have(malloc(sizeof *channel));
-    *channel = (struct channel){.next = port->channels, .fd = fd, .read = read};
-    port->channels = channel;
-    must_work(epoll_ctl(port->epoll, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.ptr = channel}}), "epoll");
+    *channel = (struct channel){.next = sockets->channels, .fd = fd, .read = read};
+    sockets->channels = channel;
+    must_work(epoll_ctl(sockets->epoll, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.ptr = channel}}), "epoll");
 }
 
 static struct msghdr header_for(struct iovec *part, struct stamp_control *stamp)
@@ -70,20 +71,20 @@ static int64_t header_time_ns(const struct msghdr *header)
 
 static void datagram_on_line(void *context, char *line, size_t length)
 {
-    const struct received_bytes *delivery = context;
+    const struct received_bytes *received = context;
     if (line)
-        delivery->reply->iov_len =
-            drones_answer(delivery->drones, line, length, delivery->time_ns, delivery->reply->iov_base);
+        received->reply->iov_len =
+            drones_answer(received->drones, line, length, received->time_ns, received->reply->iov_base);
 }
 
-static void datagrams_read(struct drone_sockets *port, struct channel *channel)
+static void datagrams_read(struct drone_sockets *sockets, struct channel *channel)
 {
     char polls[BATCH][DRONE_MAX_REPLY + 1], replies[BATCH][DRONE_MAX_REPLY];
     struct mmsghdr in[BATCH], out[BATCH];
     struct iovec in_parts[BATCH], out_parts[BATCH];
     struct sockaddr_in peers[BATCH];
     struct stamp_control stamps[BATCH];
-    unsigned most = port->count > 1 ? BATCH / 8 : BATCH;
+    unsigned most = sockets->count > 1 ? BATCH / 8 : BATCH;
     for (unsigned i = 0; i < most; i++) {
         in_parts[i] = (struct iovec){polls[i], DRONE_MAX_REPLY};
         in[i].msg_hdr = header_for(&in_parts[i], &stamps[i]);
@@ -95,8 +96,8 @@ static void datagrams_read(struct drone_sockets *port, struct channel *channel)
     for (int i = 0; i < count; i++) {
         struct iovec *reply = &out_parts[answered];
         *reply = (struct iovec){replies[answered], 0};
-        struct received_bytes delivery = {port->drones, header_time_ns(&in[i].msg_hdr), .reply = reply};
-        lines_split(polls[i], in[i].msg_len, datagram_on_line, &delivery);
+        struct received_bytes received = {sockets->drones, header_time_ns(&in[i].msg_hdr), .reply = reply};
+        lines_split(polls[i], in[i].msg_len, datagram_on_line, &received);
         out[answered].msg_hdr =
             (struct msghdr){.msg_name = &peers[i], .msg_namelen = sizeof peers[i], .msg_iov = reply, .msg_iovlen = 1};
         answered += reply->iov_len > 0;
@@ -105,7 +106,7 @@ static void datagrams_read(struct drone_sockets *port, struct channel *channel)
         sendmmsg(channel->fd, out, answered, 0);
 }
 
-static void channel_read_lines(struct drone_sockets *port, struct channel *channel,
+static void channel_read_lines(struct drone_sockets *sockets, struct channel *channel,
                                void (*on_line)(void *, char *, size_t))
 {
     char bytes[READ_SIZE];
@@ -114,25 +115,25 @@ static void channel_read_lines(struct drone_sockets *port, struct channel *chann
     struct msghdr header = header_for(&part, &stamp);
     ssize_t count = recvmsg(channel->fd, &header, 0);
     if (count <= 0) {
-        epoll_ctl(port->epoll, EPOLL_CTL_DEL, channel->fd, NULL);
+        epoll_ctl(sockets->epoll, EPOLL_CTL_DEL, channel->fd, NULL);
         return;
     }
-    struct received_bytes delivery = {port->drones, header_time_ns(&header), .fd = channel->fd};
-    line_reader_push(&channel->reader, bytes, (size_t)count, on_line, &delivery);
+    struct received_bytes received = {sockets->drones, header_time_ns(&header), .fd = channel->fd};
+    line_reader_push(&channel->reader, bytes, (size_t)count, on_line, &received);
 }
 
 static void stream_on_line(void *context, char *line, size_t length)
 {
-    const struct received_bytes *delivery = context;
+    const struct received_bytes *received = context;
     char reply[DRONE_MAX_REPLY];
-    size_t count = line ? drones_answer(delivery->drones, line, length, delivery->time_ns, reply) : 0;
+    size_t count = line ? drones_answer(received->drones, line, length, received->time_ns, reply) : 0;
     if (count > 0)
-        send(delivery->fd, reply, count, MSG_NOSIGNAL);
+        send(received->fd, reply, count, MSG_NOSIGNAL);
 }
 
-static void stream_read(struct drone_sockets *port, struct channel *channel)
+static void stream_read(struct drone_sockets *sockets, struct channel *channel)
 {
-    channel_read_lines(port, channel, stream_on_line);
+    channel_read_lines(sockets, channel, stream_on_line);
 }
 
 static void watch_on_line(void *context, char *line, size_t length)
@@ -142,21 +143,21 @@ static void watch_on_line(void *context, char *line, size_t length)
     line[length] = '\0';
     if (strncmp(line, "ERR", strlen("ERR")) == 0)
         printf("the watcher was told: %s\n", line);
-    drones_judge(((struct received_bytes *)context)->drones, line);
+    drones_check_event(((struct received_bytes *)context)->drones, line);
 }
 
-static void watch_read(struct drone_sockets *port, struct channel *channel)
+static void watch_read(struct drone_sockets *sockets, struct channel *channel)
 {
-    channel_read_lines(port, channel, watch_on_line);
+    channel_read_lines(sockets, channel, watch_on_line);
 }
 
-static void listener_read(struct drone_sockets *port, struct channel *channel)
+static void listener_read(struct drone_sockets *sockets, struct channel *channel)
 {
     for (int fd; (fd = accept4(channel->fd, NULL, NULL, SOCK_CLOEXEC)) >= 0;)
-        port_add(port, fd, stream_read);
+        drone_sockets_add(sockets, fd, stream_read);
 }
 
-static void port_bind(struct drone_sockets *port, bool tcp)
+static void drone_sockets_bind(struct drone_sockets *sockets, bool tcp)
 {
     int fd = must_work(socket(AF_INET, (tcp ? SOCK_STREAM | SOCK_NONBLOCK : SOCK_DGRAM) | SOCK_CLOEXEC, 0), "socket");
     setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
@@ -169,46 +170,46 @@ static void port_bind(struct drone_sockets *port, bool tcp)
     must_work(getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address}), "getsockname");
     if (tcp)
         must_work(listen(fd, SOMAXCONN), "listen");
-    port->numbers[port->count++] = ntohs(address.sin_port);
-    port_add(port, fd, tcp ? listener_read : datagrams_read);
+    sockets->ports[sockets->count++] = ntohs(address.sin_port);
+    drone_sockets_add(sockets, fd, tcp ? listener_read : datagrams_read);
 }
 
-struct drone_sockets port_open(struct drones *drones, bool tcp, int count)
+struct drone_sockets drone_sockets_open(struct drones *drones, bool tcp, int count)
 {
-    struct drone_sockets port = {.drones = drones, .epoll = must_work(epoll_create1(EPOLL_CLOEXEC), "epoll")};
-    while (port.count < count)
-        port_bind(&port, tcp);
-    return port;
+    struct drone_sockets sockets = {.drones = drones, .epoll = must_work(epoll_create1(EPOLL_CLOEXEC), "epoll")};
+    while (sockets.count < count)
+        drone_sockets_bind(&sockets, tcp);
+    return sockets;
 }
 
-void port_watch(struct drone_sockets *port, int fd)
+void drone_sockets_watch(struct drone_sockets *sockets, int fd)
 {
-    port_add(port, fd, watch_read);
+    drone_sockets_add(sockets, fd, watch_read);
 }
 
 /* It never waits on a socket: on loopback, waking a receiver is charged to the sender, which a network would not do. */
-void port_serve(struct drone_sockets *port, double seconds)
+void drone_sockets_serve(struct drone_sockets *sockets, double seconds)
 {
     for (double end = seconds_now() + seconds; seconds_now() < end;) {
         struct epoll_event events[BATCH];
-        int count = epoll_wait(port->epoll, events, BATCH, 0);
+        int count = epoll_wait(sockets->epoll, events, BATCH, 0);
         for (int i = 0; i < count; i++) {
             struct channel *channel = events[i].data.ptr;
-            channel->read(port, channel);
+            channel->read(sockets, channel);
         }
         if (count <= 0)
             usleep(REST_US);
     }
 }
 
-void port_close(struct drone_sockets *port)
+void drone_sockets_close(struct drone_sockets *sockets)
 {
-    while (port->channels) {
-        struct channel *channel = port->channels;
-        port->channels = channel->next;
+    while (sockets->channels) {
+        struct channel *channel = sockets->channels;
+        sockets->channels = channel->next;
         line_reader_finish(&channel->reader, NULL, NULL);
         close(channel->fd);
         free(channel);
     }
-    close(port->epoll);
+    close(sockets->epoll);
 }

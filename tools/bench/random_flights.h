@@ -12,9 +12,9 @@ struct random_flights {
     struct config *config;
     struct task *task;
     int count;
-    struct sampled_flight *runs;
+    struct sampled_flight *all;
 };
 
 /* Every other flight fails. */
 struct random_flights random_flights_new(const char *folder, int count, uint64_t seed);
-void random_flights_free(struct random_flights *runs);
+void random_flights_free(struct random_flights *flights);

@@ -35,7 +35,7 @@ void faulty_link_close(struct faulty_link *link)
     uv_close((uv_handle_t *)&link->timer, NULL);
 }
 
-static void faulty_link_release(uv_timer_t *timer)
+static void faulty_link_send_due(uv_timer_t *timer)
 {
     struct faulty_link *link = timer->data;
     uint64_t now = uv_now(timer->loop);
@@ -45,12 +45,12 @@ static void faulty_link_release(uv_timer_t *timer)
                          link->delayed_lines->length);
     network_flush(link->network);
     if (link->delayed_lines)
-        uv_timer_start(timer, faulty_link_release, link->delayed_lines->due - now, 0);
+        uv_timer_start(timer, faulty_link_send_due, link->delayed_lines->due - now, 0);
 }
 
 /* A line for which there is no memory is one more that is lost. */
-static void faulty_link_post(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
-                             const struct telemetry_message *message, uint64_t delay_ms)
+static void faulty_link_send_after(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
+                                   const struct telemetry_message *message, uint64_t delay_ms)
 {
     char line[TELEMETRY_MAX_LINE];
     size_t length = telemetry_format(message, line, sizeof line);
@@ -69,13 +69,13 @@ static void faulty_link_post(struct faulty_link *link, const struct sim_route *t
     memcpy(delayed_line->line, line, length);
     *place = delayed_line;
     if (link->delayed_lines == delayed_line)
-        uv_timer_start(&link->timer, faulty_link_release, delay_ms, 0);
+        uv_timer_start(&link->timer, faulty_link_send_due, delay_ms, 0);
 }
 
-void faulty_link_say(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
-                     const struct telemetry_message *message)
+void faulty_link_send(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
+                      const struct telemetry_message *message)
 {
-    faulty_link_post(link, to, signer, message, 0);
+    faulty_link_send_after(link, to, signer, message, 0);
 }
 
 /* An unasked sample is never held back: its arrival is all that tells its time. */
@@ -89,14 +89,14 @@ static void faulty_link_transmit(struct faulty_link *link, const struct sim_rout
         double delay_ms = random_real(&report->random, 0, faults->delay_ms);
         if (random_chance(&report->random, faults->reorder))
             delay_ms += REORDER_STEPS * (double)report->model->step_ns / 1e6;
-        faulty_link_post(link, to, report->signer, message, report->run ? (uint64_t)delay_ms : 0);
+        faulty_link_send_after(link, to, report->signer, message, report->run ? (uint64_t)delay_ms : 0);
     }
     if (faults->split)
         network_flush(link->network);
 }
 
 /* For the same tick, but of another run, and from anywhere. */
-static void faulty_link_say_stale(struct faulty_link *link, const struct sim_route *to, struct state_report *report)
+static void faulty_link_send_stale(struct faulty_link *link, const struct sim_route *to, struct state_report *report)
 {
     const struct model_spec *model = report->model;
     struct telemetry_message message = {
@@ -105,7 +105,7 @@ static void faulty_link_say_stale(struct faulty_link *link, const struct sim_rou
     for (int i = 0; i < model->state_count; i++)
         message.readings[message.reading_count++] =
             (struct telemetry_reading){model->states[i].name, state.values[i], false};
-    faulty_link_say(link, to, report->signer, &message);
+    faulty_link_send(link, to, report->signer, &message);
 }
 
 void faulty_link_report(struct faulty_link *link, const struct sim_route *to, struct state_report report)
@@ -113,7 +113,7 @@ void faulty_link_report(struct faulty_link *link, const struct sim_route *to, st
     const struct faults *faults = link->faults;
     const struct model_spec *model = report.model;
     if (report.run && random_chance(&report.random, faults->stale))
-        faulty_link_say_stale(link, to, &report);
+        faulty_link_send_stale(link, to, &report);
     struct telemetry_message message = {
         .verb = TELEMETRY_STATE, .vehicle = report.vehicle, .run = report.run, .tick = report.tick};
     for (int i = 0; i < model->state_count; i++) {
@@ -132,8 +132,8 @@ void faulty_link_report(struct faulty_link *link, const struct sim_route *to, st
         faulty_link_transmit(link, to, &message, &report);
 }
 
-bool faulty_link_admit(struct faulty_link *link, const struct sim_route *from, struct signer *signer,
-                       const struct telemetry_message *message, const struct seal *seal)
+bool faulty_link_authenticate(struct faulty_link *link, const struct sim_route *from, struct signer *signer,
+                              const struct telemetry_message *message, const struct seal *seal)
 {
     if (!signer->key || !seal)
         return !signer->key && !seal;

@@ -35,10 +35,10 @@ void faulty_link_init(struct faulty_link *link, uv_loop_t *loop, struct network 
 void faulty_link_close(struct faulty_link *link);
 
 /* At once, and with no fault. */
-void faulty_link_say(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
-                     const struct telemetry_message *message);
+void faulty_link_send(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
+                      const struct telemetry_message *message);
 void faulty_link_report(struct faulty_link *link, const struct sim_route *to, struct state_report report);
 
 /* Whether a vehicle may act on a message, whose `seal` may be NULL. Answers a stale one. */
-bool faulty_link_admit(struct faulty_link *link, const struct sim_route *from, struct signer *signer,
-                       const struct telemetry_message *message, const struct seal *seal);
+bool faulty_link_authenticate(struct faulty_link *link, const struct sim_route *from, struct signer *signer,
+                              const struct telemetry_message *message, const struct seal *seal);

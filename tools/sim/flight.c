@@ -23,7 +23,9 @@ const struct state_vector *flight_row(const struct flight *flight, int64_t tick)
 {
     if (tick < flight->length)
         return &flight->states[tick];
-    return flight->lap ? &flight->states[flight->length - flight->lap + (tick - flight->length) % flight->lap] : NULL;
+    return flight->loop_length
+               ? &flight->states[flight->length - flight->loop_length + (tick - flight->length) % flight->loop_length]
+               : NULL;
 }
 
 bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks,

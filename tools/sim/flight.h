@@ -9,7 +9,7 @@ struct flight {
     int breach_tick;   /* when the states themselves first break a clause; -1 if they never do */
     int breach_clause; /* an index into the task's clauses */
     int length;
-    int lap;                      /* if not 0, the last so many states repeat for ever */
+    int loop_length;              /* if not 0, the last so many states repeat for ever */
     struct state_vector states[]; /* NaN for a value that is not reported */
 };
 

@@ -8,26 +8,26 @@
 
 enum {
     ATTEMPTS = 24,
-    CAREFUL_CHOICES = 4,
+    ON_TASK_CHOICES = 4,
     GOOD_LEAD = 4, /* ticks from the alarm to the breach */
     /* Ticks of a standing task's flights, beyond some multiples of its windows. */
-    SETTING_OUT_TICKS = 60,
-    STRAYING_TICKS = 600,
-    LAP_TICKS = 300,
-    LAPLESS_TICKS = 3600,
-    BEST_MERIT = GOOD_LEAD + 2,
+    ON_TASK_TICKS = 60,
+    OFF_TASK_TICKS = 600,
+    LOOP_TICKS = 300,
+    NO_LOOP_TICKS = 3600,
+    BEST_SCORE = GOOD_LEAD + 2,
 };
 
 struct flight_generator {
     struct model_spec model;
-    struct task_spec spec, roaming_spec;
-    struct formula anywhere, throughout;
+    struct task_spec spec, bounds_only_spec;
+    struct formula true_formula, always_true;
     struct task *task;
-    struct task *roaming; /* asks only for staying within the state bounds up to the task's horizon */
+    struct task *bounds_only; /* asks only for staying within the state bounds up to the task's horizon */
     struct workspace *workspace;
     bool is_standing;
     int span;
-    int room; /* ticks in the longest flight */
+    int capacity; /* ticks in the longest flight */
 };
 
 static bool flight_generator_compile(struct flight_generator *generator, const struct compile_options *options,
@@ -38,18 +38,18 @@ static bool flight_generator_compile(struct flight_generator *generator, const s
         return false;
     generator->is_standing = task_horizon(generator->task) < 0;
     generator->span = task_summarise(generator->task).span;
-    generator->room = generator->is_standing ? 4 * generator->span + LAPLESS_TICKS : generator->span + 1;
-    generator->anywhere = (struct formula){.kind = FORMULA_TRUE, .text = "true"};
-    generator->throughout = (struct formula){.kind = FORMULA_ALWAYS,
-                                             .left = &generator->anywhere,
-                                             .to = generator->is_standing ? WINDOW_OPEN_END : generator->span,
-                                             .text = "G true"};
-    generator->roaming_spec = generator->spec;
-    generator->roaming_spec.max_sleep = 1;
-    generator->roaming_spec.clause_count = 1;
-    generator->roaming_spec.clauses[0] = &generator->throughout;
-    generator->roaming = task_compile(&generator->roaming_spec, options, error);
-    if (!generator->roaming)
+    generator->capacity = generator->is_standing ? 4 * generator->span + NO_LOOP_TICKS : generator->span + 1;
+    generator->true_formula = (struct formula){.kind = FORMULA_TRUE, .text = "true"};
+    generator->always_true = (struct formula){.kind = FORMULA_ALWAYS,
+                                              .left = &generator->true_formula,
+                                              .to = generator->is_standing ? WINDOW_OPEN_END : generator->span,
+                                              .text = "G true"};
+    generator->bounds_only_spec = generator->spec;
+    generator->bounds_only_spec.max_sleep = 1;
+    generator->bounds_only_spec.clause_count = 1;
+    generator->bounds_only_spec.clauses[0] = &generator->always_true;
+    generator->bounds_only = task_compile(&generator->bounds_only_spec, options, error);
+    if (!generator->bounds_only)
         return false;
     generator->workspace = workspace_new();
     return generator->workspace || error_set(error, "out of memory");
@@ -80,39 +80,40 @@ void flight_generator_free(struct flight_generator *generator)
     if (!generator)
         return;
     workspace_free(generator->workspace);
-    task_free(generator->roaming);
+    task_free(generator->bounds_only);
     task_free(generator->task);
     free(generator);
 }
 
 static int flight_generator_length(const struct flight_generator *generator, int spans, int ticks)
 {
-    return generator->is_standing ? spans * generator->span + ticks : generator->room;
+    return generator->is_standing ? spans * generator->span + ticks : generator->capacity;
 }
 
-/* The attempts return a merit: 0 for a flight of no use, BEST_MERIT for one that ends the search. */
+/* The attempts return a merit: 0 for a flight of no use, BEST_SCORE for one that ends the search. */
 static int attempt_success(struct flight_generator *generator, struct random *random, struct flight *flight)
 {
-    struct steering careful = {generator->task, generator->workspace, random, CAREFUL_CHOICES};
-    struct steering roaming = {generator->roaming, generator->workspace, random, 1};
-    if (!steer_onward(&careful, flight, flight_generator_length(generator, 4, LAP_TICKS)))
+    struct steering on_task = {generator->task, generator->workspace, random, ON_TASK_CHOICES};
+    struct steering bounds_only = {generator->bounds_only, generator->workspace, random, 1};
+    if (!steer_extend(&on_task, flight, flight_generator_length(generator, 4, LOOP_TICKS)))
         return 0;
     if (generator->is_standing)
-        return lap_close(&careful, flight) || steer_onward(&careful, flight, generator->room) ? BEST_MERIT : 1;
+        return flight_loop_close(&on_task, flight) || steer_extend(&on_task, flight, generator->capacity) ? BEST_SCORE
+                                                                                                          : 1;
     /* The daemon may be asleep when the task is met, so it needs states after that too. */
-    return steer_onward(&roaming, flight, generator->room) ? BEST_MERIT : 1;
+    return steer_extend(&bounds_only, flight, generator->capacity) ? BEST_SCORE : 1;
 }
 
 /* Sets out well, then loses interest in the task. */
 static int attempt_failure(struct flight_generator *generator, struct random *random, struct flight *flight)
 {
-    struct steering careful = {generator->task, generator->workspace, random, CAREFUL_CHOICES};
-    struct steering roaming = {generator->roaming, generator->workspace, random, 1};
-    steer_onward(&careful, flight, flight_generator_length(generator, 2, SETTING_OUT_TICKS));
+    struct steering on_task = {generator->task, generator->workspace, random, ON_TASK_CHOICES};
+    struct steering bounds_only = {generator->bounds_only, generator->workspace, random, 1};
+    steer_extend(&on_task, flight, flight_generator_length(generator, 2, ON_TASK_TICKS));
     flight->length = random_int(random, 0, flight->length * 3 / 4);
-    steer_onward(&roaming, flight, flight_generator_length(generator, 4, STRAYING_TICKS));
+    steer_extend(&bounds_only, flight, flight_generator_length(generator, 4, OFF_TASK_TICKS));
     flight->breach_tick = truth_first_breach(&generator->spec, flight->states, flight->length, &flight->breach_clause);
-    int alarm = steer_find_alarm(&careful, flight);
+    int alarm = steer_find_alarm(&on_task, flight);
     if (alarm < 0)
         return 0;
     if (alarm == 0 || flight->breach_tick < alarm)
@@ -124,13 +125,13 @@ static int attempt_failure(struct flight_generator *generator, struct random *ra
 struct flight *flight_generator_fly(struct flight_generator *generator, bool succeed, struct random *random)
 {
     struct flight *best = NULL;
-    for (int attempt = 0, best_merit = 0; attempt < ATTEMPTS && best_merit < BEST_MERIT; attempt++) {
-        struct flight *flight = flight_new(generator->room);
-        int merit = flight ? (succeed ? attempt_success : attempt_failure)(generator, random, flight) : 0;
-        if (merit > best_merit) {
+    for (int attempt = 0, best_score = 0; attempt < ATTEMPTS && best_score < BEST_SCORE; attempt++) {
+        struct flight *flight = flight_new(generator->capacity);
+        int score = flight ? (succeed ? attempt_success : attempt_failure)(generator, random, flight) : 0;
+        if (score > best_score) {
             free(best);
             best = flight;
-            best_merit = merit;
+            best_score = score;
         } else {
             free(flight);
         }

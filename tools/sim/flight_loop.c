@@ -6,95 +6,95 @@
 #include "lib/geometry/tolerances.h"
 
 enum {
-    MOST_STEPS = 12, /* of a bridge */
-    MOST_UNKNOWNS = MOST_STEPS * MAX_INPUTS,
+    MAX_PATH_STEPS = 12, /* of a bridge */
+    MAX_UNKNOWNS = MAX_PATH_STEPS * MAX_INPUTS,
     NEWTON_ROUNDS = 8,
-    BRIDGE_TRIES = 2000,
-    LAP_TRIES = 40,
+    PATH_TRIES = 2000,
+    LOOP_TRIES = 40,
     TARGET_DRAWS = 32,
 };
 
 /* Shares of a range. */
-static const double ARRIVED = 1e-13, NUDGE = 1e-5;
+static const double ARRIVAL_TOLERANCE = 1e-13, DIFFERENCE_STEP = 1e-5;
 
 /* A few ticks from one given state to another. */
-struct bridge {
+struct return_path {
     const struct task *task;
     const struct model_spec *model;
     struct state_vector from, to;
     int steps;
-    double shares[MOST_UNKNOWNS]; /* for each step and input: -0.5 is the least, 0.5 the most */
-    struct state_vector states[MOST_STEPS];
+    double shares[MAX_UNKNOWNS]; /* for each step and input: -0.5 is the least, 0.5 the most */
+    struct state_vector states[MAX_PATH_STEPS];
 };
 
 /* Returns the distance, and the difference for each state, as shares of their ranges. */
 static double states_compare(const struct model_spec *model, const struct state_vector *a, const struct state_vector *b,
-                             double *miss)
+                             double *residual)
 {
     double sum = 0;
     for (int i = 0; i < model->state_count; i++) {
-        miss[i] = (a->values[i] - b->values[i]) / (model->states[i].high - model->states[i].low);
-        miss[i] = model->wraps[i] ? remainder(miss[i], 1) : miss[i];
-        sum += miss[i] * miss[i];
+        residual[i] = (a->values[i] - b->values[i]) / (model->states[i].high - model->states[i].low);
+        residual[i] = model->wraps[i] ? remainder(residual[i], 1) : residual[i];
+        sum += residual[i] * residual[i];
     }
     return sqrt(sum);
 }
 
-static double bridge_fly(struct bridge *bridge, double *miss)
+static double return_path_simulate(struct return_path *path, double *residual)
 {
-    const struct model_spec *model = bridge->model;
-    struct state_vector state = bridge->from;
-    for (int step = 0; step < bridge->steps; step++) {
+    const struct model_spec *model = path->model;
+    struct state_vector state = path->from;
+    for (int step = 0; step < path->steps; step++) {
         double input[MAX_INPUTS];
         for (int i = 0; i < model->input_count; i++)
-            input[i] = model->inputs[i].low + (0.5 + bridge->shares[step * model->input_count + i]) *
+            input[i] = model->inputs[i].low + (0.5 + path->shares[step * model->input_count + i]) *
                                                   (model->inputs[i].high - model->inputs[i].low);
-        task_advance(bridge->task, state.values, input, state.values);
-        bridge->states[step] = state;
+        task_advance(path->task, state.values, input, state.values);
+        path->states[step] = state;
     }
-    return states_compare(model, &state, &bridge->to, miss);
+    return states_compare(model, &state, &path->to, residual);
 }
 
 /* A Newton step of least norm: Gram-Schmidt on the Jacobian's rows makes its equations independent. */
-static void bridge_improve(struct bridge *bridge, double *miss)
+static void return_path_improve(struct return_path *path, double *residual)
 {
-    int states = bridge->model->state_count, unknowns = bridge->steps * bridge->model->input_count;
-    double rows[MAX_STATES][MOST_UNKNOWNS] = {{0}}, nudged[MAX_STATES] = {0};
+    int states = path->model->state_count, unknowns = path->steps * path->model->input_count;
+    double rows[MAX_STATES][MAX_UNKNOWNS] = {{0}}, perturbed[MAX_STATES] = {0};
     for (int u = 0; u < unknowns; u++) {
-        bridge->shares[u] += NUDGE;
-        bridge_fly(bridge, nudged);
-        bridge->shares[u] -= NUDGE;
+        path->shares[u] += DIFFERENCE_STEP;
+        return_path_simulate(path, perturbed);
+        path->shares[u] -= DIFFERENCE_STEP;
         for (int i = 0; i < states; i++)
-            rows[i][u] = (nudged[i] - miss[i]) / NUDGE;
+            rows[i][u] = (perturbed[i] - residual[i]) / DIFFERENCE_STEP;
     }
     for (int i = 0; i < states; i++) {
         double square = dot(rows[i], rows[i], unknowns);
-        if (square < ARRIVED)
+        if (square < ARRIVAL_TOLERANCE)
             continue;
         for (int u = 0; u < unknowns; u++)
-            bridge->shares[u] -= rows[i][u] * miss[i] / square;
+            path->shares[u] -= rows[i][u] * residual[i] / square;
         for (int later = i + 1; later < states; later++) {
             double overlap = dot(rows[later], rows[i], unknowns) / square;
             for (int u = 0; u < unknowns; u++)
                 rows[later][u] -= overlap * rows[i][u];
-            miss[later] -= overlap * miss[i];
+            residual[later] -= overlap * residual[i];
         }
     }
 }
 
-static bool bridge_solve(struct bridge *bridge)
+static bool return_path_solve(struct return_path *path)
 {
-    double miss[MAX_STATES] = {0};
-    for (int round = 0; !(bridge_fly(bridge, miss) < ARRIVED); round++) {
+    double residual[MAX_STATES] = {0};
+    for (int round = 0; !(return_path_simulate(path, residual) < ARRIVAL_TOLERANCE); round++) {
         if (round == NEWTON_ROUNDS)
             return false;
-        bridge_improve(bridge, miss);
+        return_path_improve(path, residual);
     }
-    for (int u = 0; u < bridge->steps * bridge->model->input_count; u++)
-        if (fabs(bridge->shares[u]) > 0.5)
+    for (int u = 0; u < path->steps * path->model->input_count; u++)
+        if (fabs(path->shares[u]) > 0.5)
             return false;
-    for (int step = 0; step < bridge->steps; step++)
-        if (!state_in_bounds(bridge->model, &bridge->states[step]))
+    for (int step = 0; step < path->steps; step++)
+        if (!state_in_bounds(path->model, &path->states[step]))
             return false;
     return true;
 }
@@ -103,11 +103,11 @@ static bool bridge_solve(struct bridge *bridge)
 static int target_draw(const struct steering *steering, const struct flight *flight, int from)
 {
     int best = 0;
-    double least = INFINITY, miss[MAX_STATES];
+    double least = INFINITY, residual[MAX_STATES];
     for (int draw = 0; draw < TARGET_DRAWS; draw++) {
         int tick = random_int(steering->random, 0, flight->length / 2);
-        double distance =
-            states_compare(task_get_spec(steering->task)->model, &flight->states[from], &flight->states[tick], miss);
+        double distance = states_compare(task_get_spec(steering->task)->model, &flight->states[from],
+                                         &flight->states[tick], residual);
         best = distance < least ? tick : best;
         least = fmin(least, distance);
     }
@@ -115,39 +115,39 @@ static int target_draw(const struct steering *steering, const struct flight *fli
 }
 
 /* Puts the bridge after tick `from`, with its last state standing for tick `to`, and keeps it if the task allows. */
-static bool lap_try(const struct steering *steering, struct flight *flight, const struct bridge *bridge, int from,
-                    int to)
+static bool loop_try(const struct steering *steering, struct flight *flight, const struct return_path *path, int from,
+                     int to)
 {
-    struct state_vector replaced[MOST_STEPS];
+    struct state_vector replaced[MAX_PATH_STEPS];
     int length = flight->length;
     memcpy(replaced, &flight->states[from + 1], sizeof replaced);
-    memcpy(&flight->states[from + 1], bridge->states, sizeof replaced);
-    flight->length = from + bridge->steps;
-    flight->lap = flight->length - to;
+    memcpy(&flight->states[from + 1], path->states, sizeof replaced);
+    flight->length = from + path->steps;
+    flight->loop_length = flight->length - to;
     /* Every later window repeats one that has ended by then. */
-    if (steer_approves(steering, flight, flight->length + task_summarise(steering->task).span + 1))
+    if (steer_stays_feasible(steering, flight, flight->length + task_summarise(steering->task).span + 1))
         return true;
     memcpy(&flight->states[from + 1], replaced, sizeof replaced);
     flight->length = length;
-    flight->lap = 0;
+    flight->loop_length = 0;
     return false;
 }
 
-bool lap_close(const struct steering *steering, struct flight *flight)
+bool flight_loop_close(const struct steering *steering, struct flight *flight)
 {
-    for (int try = 0, laps = 0; try < BRIDGE_TRIES && laps < LAP_TRIES; try++) {
-        int from = random_int(steering->random, flight->length * 3 / 4, flight->length - 1 - MOST_STEPS);
+    for (int try = 0, loops = 0; try < PATH_TRIES && loops < LOOP_TRIES; try++) {
+        int from = random_int(steering->random, flight->length * 3 / 4, flight->length - 1 - MAX_PATH_STEPS);
         int to = target_draw(steering, flight, from);
-        struct bridge bridge = {.task = steering->task,
-                                .model = task_get_spec(steering->task)->model,
-                                .from = flight->states[from],
-                                .to = flight->states[to],
-                                .steps = 1 + try % MOST_STEPS};
-        if (!bridge_solve(&bridge))
+        struct return_path path = {.task = steering->task,
+                                   .model = task_get_spec(steering->task)->model,
+                                   .from = flight->states[from],
+                                   .to = flight->states[to],
+                                   .steps = 1 + try % MAX_PATH_STEPS};
+        if (!return_path_solve(&path))
             continue;
-        if (lap_try(steering, flight, &bridge, from, to))
+        if (loop_try(steering, flight, &path, from, to))
             return true;
-        laps++;
+        loops++;
     }
     return false;
 }

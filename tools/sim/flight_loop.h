@@ -4,4 +4,4 @@
 #include "tools/sim/random_steering.h"
 
 /* May shorten the flight. False, with the flight as it was, if no way back keeps to the model and the task. */
-bool lap_close(const struct steering *steering, struct flight *flight);
+bool flight_loop_close(const struct steering *steering, struct flight *flight);

@@ -20,8 +20,8 @@ static void signal_received(uv_signal_t *handle, int number)
 }
 
 /* Until the fleet is done, the duration is over, or a signal comes. */
-static void fleet_play(struct sim_fleet *fleet, uv_loop_t *loop, const struct config *config,
-                       const struct sim_options *options)
+static void sim_fleet_play(struct sim_fleet *fleet, uv_loop_t *loop, const struct config *config,
+                           const struct sim_options *options)
 {
     uv_timer_t deadline;
     uv_signal_t interrupt, terminate;
@@ -53,7 +53,7 @@ static bool flight_assignment_play(const struct flight_assignment *assignment, c
     struct sim_fleet *fleet = sim_fleet_new(&loop, config, assignment, options, error);
     bool opened = fleet != NULL;
     if (opened)
-        fleet_play(fleet, &loop, config, options);
+        sim_fleet_play(fleet, &loop, config, options);
     uv_loop_close(&loop);
     return opened;
 }

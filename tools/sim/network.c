@@ -61,7 +61,7 @@ struct sim_queued_write {
 };
 
 /* A uv_alloc_cb for handles whose loop has the network as its data. */
-static void network_lend_buffer(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
+static void network_alloc_buffer(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
 {
     struct network *network = handle->loop->data;
     (void)suggested;
@@ -118,7 +118,7 @@ static int udp_open(struct sim_endpoint *endpoint)
         return status;
     int room = 8 << 20; /* for a burst of polls; the kernel grants what it allows */
     uv_recv_buffer_size(&endpoint->socket.handle, &room);
-    return uv_udp_recv_start(socket, network_lend_buffer, datagram_received);
+    return uv_udp_recv_start(socket, network_alloc_buffer, datagram_received);
 }
 
 /* A datagram that the kernel does not take is lost like any other, and the daemon asks again. */
@@ -173,7 +173,7 @@ static void bytes_received(uv_stream_t *stream, ssize_t count, const uv_buf_t *b
 
 static void connection_begin(struct sim_connection *connection, int status)
 {
-    if (status < 0 || uv_read_start(&connection->socket.stream, network_lend_buffer, bytes_received) < 0) {
+    if (status < 0 || uv_read_start(&connection->socket.stream, network_alloc_buffer, bytes_received) < 0) {
         connection_close(connection);
         return;
     }

@@ -26,7 +26,7 @@ static struct decision observe(const struct steering *steering, struct monitor *
 }
 
 /* A long sleep means that the state lies well inside the feasible set. */
-static int64_t move_merit(const struct move *move)
+static int64_t move_score(const struct move *move)
 {
     return move->decision.verdict == VERDICT_SATISFIED ? INT64_MAX : move->decision.next_tick;
 }
@@ -41,7 +41,7 @@ static bool move_offer(const struct steering *steering, const struct move *from,
     move.decision = observe(steering, move.monitor, tick, &move.state);
     bool feasible = !move.decision.off_model &&
                     (move.decision.verdict == VERDICT_FEASIBLE || move.decision.verdict == VERDICT_SATISFIED);
-    if (feasible && (!best->monitor || move_merit(&move) > move_merit(best))) {
+    if (feasible && (!best->monitor || move_score(&move) > move_score(best))) {
         monitor_free(best->monitor);
         *best = move;
     } else {
@@ -81,7 +81,7 @@ static void offer_planned_move(const struct steering *steering, const struct mov
     free(plan);
 }
 
-bool steer_onward(const struct steering *steering, struct flight *flight, int length)
+bool steer_extend(const struct steering *steering, struct flight *flight, int length)
 {
     struct move last = {.monitor = monitor_new(steering->task)};
     if (!last.monitor)
@@ -108,16 +108,16 @@ bool steer_onward(const struct steering *steering, struct flight *flight, int le
     return last.decision.verdict == VERDICT_SATISFIED;
 }
 
-bool steer_approves(const struct steering *steering, const struct flight *flight, int length)
+bool steer_stays_feasible(const struct steering *steering, const struct flight *flight, int length)
 {
     struct monitor *monitor = monitor_new(steering->task);
-    bool sound = monitor != NULL;
-    for (int tick = 0; sound && tick < length; tick++) {
+    bool feasible_so_far = monitor != NULL;
+    for (int tick = 0; feasible_so_far && tick < length; tick++) {
         struct decision decision = observe(steering, monitor, tick, flight_row(flight, tick));
-        sound = decision.verdict == VERDICT_FEASIBLE && !decision.off_model;
+        feasible_so_far = decision.verdict == VERDICT_FEASIBLE && !decision.off_model;
     }
     monitor_free(monitor);
-    return sound;
+    return feasible_so_far;
 }
 
 int steer_find_alarm(const struct steering *steering, const struct flight *flight)

@@ -15,10 +15,10 @@ struct steering {
  * Until the task is satisfied or, if it is standing, the flight has `length` ticks (true), or until no way on is found.
  * The flight needs room for `length` ticks.
  */
-bool steer_onward(const struct steering *steering, struct flight *flight, int length);
+bool steer_extend(const struct steering *steering, struct flight *flight, int length);
 
 /* Whether each of the first `length` ticks, laps included, obeys the model and leaves the task feasible. */
-bool steer_approves(const struct steering *steering, const struct flight *flight, int length);
+bool steer_stays_feasible(const struct steering *steering, const struct flight *flight, int length);
 
 /* The first tick at which the flight has become infeasible; -1 if it never does. */
 int steer_find_alarm(const struct steering *steering, const struct flight *flight);

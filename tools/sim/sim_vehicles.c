@@ -10,9 +10,9 @@
 enum {
     HELLO_MS = 500,
     SILENCE_MS = 2000, /* past the time at which a poll was due, before a vehicle says HELLO again */
-    SWEEP_MS = 20,
-    SWEEP_VEHICLES = 4096, /* so that a large fleet does not say HELLO in one burst */
-    VEHICLES_A_SOCKET = 512,
+    HELLO_SCAN_MS = 20,
+    HELLO_SCAN_VEHICLES = 4096, /* so that a large fleet does not say HELLO in one burst */
+    VEHICLES_PER_SOCKET = 512,
 };
 
 struct sim_vehicle {
@@ -36,16 +36,17 @@ struct sim_fleet {
     uv_loop_t *loop;
     struct network *network;
     struct faulty_link link;
-    uv_timer_t sweep, stream;
+    uv_timer_t hello_scan, stream;
     enum verbosity verbosity;
-    size_t count, done_count, sweep_next;
+    size_t count, done_count, hello_scan_next;
     uint64_t polls;
     uint64_t now_ns;               /* when the poll at hand was read, or the stream fell due */
     struct sim_vehicle vehicles[]; /* sorted by name */
 };
 
 /* Reports where the vehicle is at this moment. `poll` is NULL for an unasked sample. */
-static void vehicle_tell(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *poll)
+static void vehicle_send_state(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
+                               const struct telemetry_message *poll)
 {
     double ticks = (double)(fleet->now_ns - vehicle->origin_ns) / (double)vehicle->task->model->step_ns;
     double silent_from = fleet->link.faults->silent_from;
@@ -64,7 +65,7 @@ static void vehicle_tell(struct sim_fleet *fleet, struct sim_vehicle *vehicle, c
 static void vehicle_stream(struct sim_fleet *fleet, struct sim_vehicle *vehicle)
 {
     if (!vehicle->done && route_is_open(&vehicle->route))
-        vehicle_tell(fleet, vehicle, NULL);
+        vehicle_send_state(fleet, vehicle, NULL);
 }
 
 static void stream_due(uv_timer_t *timer)
@@ -83,7 +84,7 @@ static void vehicle_answer(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
     const struct faults *faults = fleet->link.faults;
     vehicle->route = *to;
     if (!faults->mute)
-        vehicle_tell(fleet, vehicle, poll);
+        vehicle_send_state(fleet, vehicle, poll);
     else if (poll->tick == 0 && faults->stream_hz > 0)
         vehicle_stream(fleet, vehicle);
 }
@@ -121,7 +122,7 @@ static void vehicle_polled(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
     vehicle_expect_poll(fleet, vehicle, (double)vehicle->task->model->step_ns / 1e6 * vehicle->task->max_sleep);
 }
 
-static void vehicle_report(const struct sim_vehicle *vehicle, const char *verdict)
+static void vehicle_print_outcome(const struct sim_vehicle *vehicle, const char *verdict)
 {
     const struct flight *flight = vehicle->flight;
     printf("%s: %s, %lld polls", vehicle->name, verdict, (long long)vehicle->polls);
@@ -139,7 +140,7 @@ static void vehicle_finish(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
         return;
     vehicle->done = true;
     if (fleet->verbosity >= VERBOSITY_VERDICTS)
-        vehicle_report(vehicle, done->verdict);
+        vehicle_print_outcome(vehicle, done->verdict);
     if (++fleet->done_count == fleet->count)
         uv_stop(fleet->loop);
 }
@@ -162,7 +163,7 @@ static void line_received(void *context, const struct sim_route *from, char *lin
     struct sim_vehicle key = {.name = message.vehicle};
     struct sim_vehicle *vehicle = bsearch(&key, fleet->vehicles, fleet->count, sizeof key, vehicle_compare);
     if (!vehicle || vehicle->endpoint != from->endpoint ||
-        !faulty_link_admit(&fleet->link, from, &vehicle->signer, &message, sealed ? &seal : NULL))
+        !faulty_link_authenticate(&fleet->link, from, &vehicle->signer, &message, sealed ? &seal : NULL))
         return;
     if (message.verb == TELEMETRY_POLL) {
         fleet->now_ns = uv_hrtime();
@@ -189,16 +190,16 @@ static void vehicle_send_hello(struct sim_fleet *fleet, struct sim_vehicle *vehi
         return;
     vehicle->hello_at = now + HELLO_MS;
     vehicle->epoch = endpoint_epoch(vehicle->endpoint);
-    faulty_link_say(&fleet->link, &route, &vehicle->signer,
-                    &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
+    faulty_link_send(&fleet->link, &route, &vehicle->signer,
+                     &(struct telemetry_message){.verb = TELEMETRY_HELLO, .vehicle = vehicle->name});
 }
 
-static void sweep_due(uv_timer_t *timer)
+static void hello_scan_due(uv_timer_t *timer)
 {
     struct sim_fleet *fleet = timer->data;
-    for (size_t i = 0; i < fleet->count && i < SWEEP_VEHICLES; i++) {
-        vehicle_send_hello(fleet, &fleet->vehicles[fleet->sweep_next]);
-        fleet->sweep_next = (fleet->sweep_next + 1) % fleet->count;
+    for (size_t i = 0; i < fleet->count && i < HELLO_SCAN_VEHICLES; i++) {
+        vehicle_send_hello(fleet, &fleet->vehicles[fleet->hello_scan_next]);
+        fleet->hello_scan_next = (fleet->hello_scan_next + 1) % fleet->count;
     }
     network_flush(fleet->network);
 }
@@ -209,8 +210,8 @@ struct callers {
     struct sim_endpoint **endpoints; /* the one being filled, for each address */
 };
 
-static struct sim_endpoint *caller_place(struct sim_fleet *fleet, const struct daemon_spec *daemon,
-                                         struct callers *callers, struct error *error)
+static struct sim_endpoint *caller_choose_endpoint(struct sim_fleet *fleet, const struct daemon_spec *daemon,
+                                                   struct callers *callers, struct error *error)
 {
     if (daemon->telemetry_count == 0) {
         error_set(error, "a vehicle has no address, and the daemon has no telemetry address for it to call");
@@ -218,13 +219,13 @@ static struct sim_endpoint *caller_place(struct sim_fleet *fleet, const struct d
     }
     size_t index = callers->count % daemon->telemetry_count, turn = callers->count / daemon->telemetry_count;
     callers->count++;
-    if (turn % VEHICLES_A_SOCKET == 0)
+    if (turn % VEHICLES_PER_SOCKET == 0)
         callers->endpoints[index] = network_call(fleet->network, &daemon->telemetry[index], error);
     return callers->endpoints[index];
 }
 
-static bool fleet_place(struct sim_fleet *fleet, const struct config *config,
-                        const struct flight_assignment *assignment, struct error *error)
+static bool sim_fleet_init_vehicles(struct sim_fleet *fleet, const struct config *config,
+                                    const struct flight_assignment *assignment, struct error *error)
 {
     struct callers callers = {.endpoints = calloc(config->daemon.telemetry_count + 1, sizeof(struct sim_endpoint *))};
     bool placed = (callers.endpoints && fleet->network) || error_set(error, "out of memory");
@@ -238,7 +239,7 @@ static bool fleet_place(struct sim_fleet *fleet, const struct config *config,
         vehicle->signer = (struct signer){.key = spec->key, .end.side = SEAL_VEHICLE};
         while (spec->key && vehicle->signer.end.nonce == 0)
             randombytes_buf(&vehicle->signer.end.nonce, sizeof vehicle->signer.end.nonce);
-        vehicle->endpoint = vehicle->calls ? caller_place(fleet, &config->daemon, &callers, error)
+        vehicle->endpoint = vehicle->calls ? caller_choose_endpoint(fleet, &config->daemon, &callers, error)
                                            : network_listen(fleet->network, &spec->address, error);
         placed = vehicle->endpoint != NULL;
     }
@@ -257,11 +258,11 @@ struct sim_fleet *sim_fleet_new(uv_loop_t *loop, const struct config *config,
     }
     *fleet = (struct sim_fleet){.loop = loop, .verbosity = options->verbosity, .count = config->vehicle_count};
     fleet->network = network_new(loop, line_received, fleet);
-    uv_timer_init(loop, &fleet->sweep);
+    uv_timer_init(loop, &fleet->hello_scan);
     uv_timer_init(loop, &fleet->stream);
-    fleet->sweep.data = fleet->stream.data = fleet;
+    fleet->hello_scan.data = fleet->stream.data = fleet;
     faulty_link_init(&fleet->link, loop, fleet->network, &options->faults);
-    if (!fleet_place(fleet, config, assignment, error)) {
+    if (!sim_fleet_init_vehicles(fleet, config, assignment, error)) {
         sim_fleet_free(fleet);
         return NULL;
     }
@@ -269,7 +270,7 @@ struct sim_fleet *sim_fleet_new(uv_loop_t *loop, const struct config *config,
     struct random seeds = {~options->seed};
     for (size_t i = 0; i < fleet->count; i++)
         fleet->vehicles[i].random.state = random_bits(&seeds);
-    uv_timer_start(&fleet->sweep, sweep_due, 0, SWEEP_MS);
+    uv_timer_start(&fleet->hello_scan, hello_scan_due, 0, HELLO_SCAN_MS);
     if (options->faults.stream_hz > 0)
         uv_timer_start(&fleet->stream, stream_due, 0, (uint64_t)lround(1000 / options->faults.stream_hz));
     return fleet;
@@ -277,7 +278,7 @@ struct sim_fleet *sim_fleet_new(uv_loop_t *loop, const struct config *config,
 
 void sim_fleet_free(struct sim_fleet *fleet)
 {
-    uv_close((uv_handle_t *)&fleet->sweep, NULL);
+    uv_close((uv_handle_t *)&fleet->hello_scan, NULL);
     uv_close((uv_handle_t *)&fleet->stream, NULL);
     faulty_link_close(&fleet->link);
     if (fleet->network)

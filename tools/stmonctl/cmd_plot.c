@@ -14,7 +14,7 @@
 #include "tools/stmonctl/plot_file.h"
 
 enum {
-    MOST_SAMPLES = 1 << 17 /* of a trace, in memory */
+    MAX_TRACE_SAMPLES = 1 << 17 /* of a trace, in memory */
 };
 
 struct plot_request {
@@ -23,26 +23,26 @@ struct plot_request {
     struct plot_view view;
 };
 
-struct recording {
+struct replay_samples {
     struct buffer polls, trace; /* struct plot_sample */
     int64_t stride;             /* ticks between the trace's samples, other than polls */
 };
 
-static void trace_keep(struct recording *recording, const struct plot_sample *sample)
+static void trace_keep(struct replay_samples *collected, const struct plot_sample *sample)
 {
-    buffer_add(&recording->trace, sample, sizeof *sample);
-    if (recording->trace.length < MOST_SAMPLES * sizeof *sample)
+    buffer_add(&collected->trace, sample, sizeof *sample);
+    if (collected->trace.length < MAX_TRACE_SAMPLES * sizeof *sample)
         return;
-    struct plot_sample *samples = (void *)recording->trace.data;
-    for (size_t i = 0; i < MOST_SAMPLES / 2; i++)
+    struct plot_sample *samples = (void *)collected->trace.data;
+    for (size_t i = 0; i < MAX_TRACE_SAMPLES / 2; i++)
         samples[i] = samples[2 * i];
-    buffer_truncate(&recording->trace, MOST_SAMPLES / 2 * sizeof *sample);
-    recording->stride *= 2;
+    buffer_truncate(&collected->trace, MAX_TRACE_SAMPLES / 2 * sizeof *sample);
+    collected->stride *= 2;
 }
 
 /* Unlike a replay, it looks between the polls too, and goes on after the verdict to show what became of the vehicle. */
 static bool ticks_record(const struct task *task, struct sampler *sampler, struct monitor *monitor,
-                         struct workspace *workspace, struct recording *recording, struct error *error)
+                         struct workspace *workspace, struct replay_samples *collected, struct error *error)
 {
     int64_t poll = 0, end = INT64_MAX;
     for (int64_t tick = 0; tick <= end;) {
@@ -51,9 +51,9 @@ static bool ticks_record(const struct task *task, struct sampler *sampler, struc
         if (status != TRACE_OK)
             return status == TRACE_END;
         struct plot_sample seen = {tick, sample_observe(&sample, task_get_motion_bounds(task))};
-        trace_keep(recording, &seen);
+        trace_keep(collected, &seen);
         if (tick == poll) {
-            buffer_add(&recording->polls, &seen, sizeof seen);
+            buffer_add(&collected->polls, &seen, sizeof seen);
             struct decision decision = monitor_step(monitor, workspace, tick, &seen.observation);
             if (decision.off_model)
                 sampler_forget(sampler);
@@ -61,12 +61,12 @@ static bool ticks_record(const struct task *task, struct sampler *sampler, struc
             if (poll < 0)
                 end = task_horizon(task) < 0 ? tick + tick / 4 + 20 : task_horizon(task);
         }
-        tick = poll > tick && poll < tick + recording->stride ? poll : tick + recording->stride;
+        tick = poll > tick && poll < tick + collected->stride ? poll : tick + collected->stride;
     }
     return true;
 }
 
-static bool trace_record(const struct task *task, const struct plot_request *request, struct recording *recording,
+static bool trace_record(const struct task *task, const struct plot_request *request, struct replay_samples *collected,
                          struct error *error)
 {
     struct trace *trace = recording_open(request->trace, task_get_spec(task)->model, &request->reading, error);
@@ -75,31 +75,31 @@ static bool trace_record(const struct task *task, const struct plot_request *req
     struct sampler sampler = sampler_start(trace, task);
     struct monitor *monitor = monitor_new(task);
     struct workspace *workspace = workspace_new();
-    bool ok = monitor && workspace ? ticks_record(task, &sampler, monitor, workspace, recording, error)
+    bool ok = monitor && workspace ? ticks_record(task, &sampler, monitor, workspace, collected, error)
                                    : error_set(error, "out of memory");
     if (monitor)
         monitor_free(monitor);
     if (workspace)
         workspace_free(workspace);
     trace_close(trace);
-    return ok && (!(recording->polls.failed || recording->trace.failed) || error_set(error, "out of memory"));
+    return ok && (!(collected->polls.failed || collected->trace.failed) || error_set(error, "out of memory"));
 }
 
 static bool trace_plot(const struct task *task, const struct plot_request *request, struct error *error)
 {
-    struct recording recording = {.stride = 1};
+    struct replay_samples collected = {.stride = 1};
     struct buffer svg = {0};
-    bool ok = trace_record(task, request, &recording, error);
+    bool ok = trace_record(task, request, &collected, error);
     struct plot_run run = {.task = task,
                            .title = strcmp(request->trace, "-") == 0 ? NULL : basename(request->trace),
-                           .polls = (const void *)recording.polls.data,
-                           .poll_count = recording.polls.length / sizeof *run.polls,
-                           .trace = (const void *)recording.trace.data,
-                           .trace_count = recording.trace.length / sizeof *run.trace};
+                           .polls = (const void *)collected.polls.data,
+                           .poll_count = collected.polls.length / sizeof *run.polls,
+                           .trace = (const void *)collected.trace.data,
+                           .trace_count = collected.trace.length / sizeof *run.trace};
     ok = ok && plot_draw(&run, &request->view, &svg, error) && plot_file_write(request->output, &svg, error);
     buffer_free(&svg);
-    buffer_free(&recording.polls);
-    buffer_free(&recording.trace);
+    buffer_free(&collected.polls);
+    buffer_free(&collected.trace);
     return ok;
 }
 
@@ -148,7 +148,7 @@ int plot_command(int argc, char **argv, bool json)
         return output_usage_error("plot takes a config file, one trace, and -o FILE.svg or -o -");
     if (tick && !tick_parse(tick, &request.view))
         return output_usage_error("--tick takes a whole number from 0, not '%s'", tick);
-    if (plot_file_is(request.output, argv[0]) || plot_file_is(request.output, argv[1]))
+    if (plot_file_is_same(request.output, argv[0]) || plot_file_is_same(request.output, argv[1]))
         return output_usage_error("-o names '%s', which the plot is made from", request.output);
     request.trace = argv[1];
     return config_plot(argv[0], task_name, no_cache, &request);

@@ -27,7 +27,7 @@ struct trace_report {
     struct replay_result result;
     size_t off_model_count;
     struct decision first_off_model[OFF_MODEL_SHOWN];
-    struct spool polls, off_model, events; /* for JSON only */
+    struct json_spool polls, off_model, events; /* for JSON only */
 };
 
 static void decision_note(void *context, int64_t tick, const struct decision *decision)
@@ -43,11 +43,11 @@ static void decision_note(void *context, int64_t tick, const struct decision *de
 static void decision_spool(void *context, int64_t tick, const struct decision *decision)
 {
     struct trace_report *report = context;
-    json_write_integer(spool_next_item(&report->polls), NULL, tick);
+    json_write_integer(json_spool_next_item(&report->polls), NULL, tick);
     if (!decision->off_model)
         return;
-    json_write_integer(spool_next_item(&report->off_model), NULL, tick);
-    struct buffer *event = spool_next_item(&report->events);
+    json_write_integer(json_spool_next_item(&report->off_model), NULL, tick);
+    struct buffer *event = json_spool_next_item(&report->events);
     json_open(event, NULL, '{');
     json_write_integer(event, "tick", tick);
     json_write_text(event, "variable", report->spec->model->states[decision->off_model_variable].name);
@@ -82,15 +82,15 @@ static void result_write(struct buffer *out, const struct trace_report *report)
 
 static bool report_print_json(struct trace_report *report, struct error *error)
 {
-    if (!spool_check(&report->polls, error) || !spool_check(&report->off_model, error) ||
-        !spool_check(&report->events, error))
+    if (!json_spool_check(&report->polls, error) || !json_spool_check(&report->off_model, error) ||
+        !json_spool_check(&report->events, error))
         return false;
     struct buffer out = {0};
     json_begin_line(&out);
     result_write(&out, report);
-    if (!spool_write(&report->polls, &out, "polls", error) ||
-        !spool_write(&report->off_model, &out, "off_model", error) ||
-        !spool_write(&report->events, &out, "off_model_events", error)) {
+    if (!json_spool_write(&report->polls, &out, "polls", error) ||
+        !json_spool_write(&report->off_model, &out, "off_model", error) ||
+        !json_spool_write(&report->events, &out, "off_model_events", error)) {
         buffer_free(&out);
         return false;
     }
@@ -176,9 +176,9 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     if (ok && !json)
         report_print(&report);
     int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
-    spool_free(&report.polls);
-    spool_free(&report.off_model);
-    spool_free(&report.events);
+    json_spool_free(&report.polls);
+    json_spool_free(&report.off_model);
+    json_spool_free(&report.events);
     trace_close(trace);
     return status;
 }

@@ -9,7 +9,7 @@
 #include "lib/text/json_writer.h"
 
 enum {
-    MOST_RECENT = 1 << 16 /* bytes */
+    MAX_RECENT_BYTES = 1 << 16 /* bytes */
 };
 
 static const char *temporary_folder(void)
@@ -32,7 +32,7 @@ static FILE *temporary_open(void)
     return file;
 }
 
-static void spool_spill(struct spool *spool)
+static void json_spool_spill(struct json_spool *spool)
 {
     if (!spool->file)
         spool->file = temporary_open();
@@ -41,23 +41,23 @@ static void spool_spill(struct spool *spool)
     buffer_truncate(&spool->recent, 0);
 }
 
-struct buffer *spool_next_item(struct spool *spool)
+struct buffer *json_spool_next_item(struct json_spool *spool)
 {
     if (spool->failure)
         buffer_truncate(&spool->recent, 0);
-    else if (spool->recent.length >= MOST_RECENT)
-        spool_spill(spool);
+    else if (spool->recent.length >= MAX_RECENT_BYTES)
+        json_spool_spill(spool);
     return &spool->recent;
 }
 
-bool spool_check(const struct spool *spool, struct error *error)
+bool json_spool_check(const struct json_spool *spool, struct error *error)
 {
     int failure = spool->recent.failed ? ENOMEM : spool->failure;
     return !failure ||
            error_set(error, "cannot keep a long list of ticks in %s: %s", temporary_folder(), strerror(failure));
 }
 
-bool spool_write(struct spool *spool, struct buffer *out, const char *key, struct error *error)
+bool json_spool_write(struct json_spool *spool, struct buffer *out, const char *key, struct error *error)
 {
     json_open(out, key, '[');
     if (spool->file) {
@@ -73,10 +73,10 @@ bool spool_write(struct spool *spool, struct buffer *out, const char *key, struc
     /* The last item is always among the recent ones, so the writer can take its comma back. */
     buffer_add_text(out, buffer_text(&spool->recent));
     json_close(out, ']');
-    return spool_check(spool, error);
+    return json_spool_check(spool, error);
 }
 
-void spool_free(struct spool *spool)
+void json_spool_free(struct json_spool *spool)
 {
     if (spool->file)
         fclose(spool->file);

@@ -6,16 +6,16 @@
 #include "lib/base/buffer.h"
 #include "lib/base/error.h"
 
-struct spool {
+struct json_spool {
     FILE *file; /* nameless; holds what came before `recent` */
     struct buffer recent;
     int failure; /* an errno; later additions do nothing */
 };
 
 /* The buffer into which to write exactly one more item, with the JSON writer. */
-struct buffer *spool_next_item(struct spool *spool);
+struct buffer *json_spool_next_item(struct json_spool *spool);
 /* Whether everything was kept. */
-bool spool_check(const struct spool *spool, struct error *error);
+bool json_spool_check(const struct json_spool *spool, struct error *error);
 /* Adds the list to the object in `out`. A long list goes straight to standard output, after all that `out` held. */
-bool spool_write(struct spool *spool, struct buffer *out, const char *key, struct error *error);
-void spool_free(struct spool *spool);
+bool json_spool_write(struct json_spool *spool, struct buffer *out, const char *key, struct error *error);
+void json_spool_free(struct json_spool *spool);

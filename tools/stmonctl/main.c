@@ -29,7 +29,7 @@ static int command_run(const char *name, int argc, char **argv, const char *sock
         const struct command *command = &commands[i];
         if (strcmp(command->name, name) == 0)
             return command->run_offline ? command->run_offline(argc, argv, json)
-                                        : online_run(name, argc, argv, socket_path, json);
+                                        : daemon_command_run(name, argc, argv, socket_path, json);
         suggestion_offer(&suggestion, command->name);
     }
     if (name[0] == '-')

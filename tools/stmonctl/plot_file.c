@@ -19,16 +19,16 @@ static bool stream_fill(FILE *stream, const struct buffer *svg)
 
 static bool file_replace(const char *path, mode_t mode, const struct buffer *svg)
 {
-    char target[PATH_MAX], draft[PATH_MAX + 16];
+    char target[PATH_MAX], temporary[PATH_MAX + 16];
     path = realpath(path, target) ? target : path; /* a symbolic link stays one */
-    snprintf(draft, sizeof draft, "%s.XXXXXX", path);
-    int file = mkostemp(draft, O_CLOEXEC);
+    snprintf(temporary, sizeof temporary, "%s.XXXXXX", path);
+    int file = mkostemp(temporary, O_CLOEXEC);
     if (file < 0)
         return false;
-    if (stream_fill(fdopen(file, "w"), svg) && chmod(draft, mode) == 0 && rename(draft, path) == 0)
+    if (stream_fill(fdopen(file, "w"), svg) && chmod(temporary, mode) == 0 && rename(temporary, path) == 0)
         return true;
     int cause = errno;
-    unlink(draft);
+    unlink(temporary);
     errno = cause;
     return false;
 }
@@ -48,7 +48,7 @@ bool plot_file_write(const char *path, const struct buffer *svg, struct error *e
     return ok || error_at(error, (struct place){.file = path}, "cannot write the plot: %s", strerror(errno));
 }
 
-bool plot_file_is(const char *path, const char *other)
+bool plot_file_is_same(const char *path, const char *other)
 {
     struct stat a, b;
     return stat(path, &a) == 0 && stat(other, &b) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev &&

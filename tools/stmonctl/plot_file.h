@@ -8,4 +8,4 @@
 bool plot_file_write(const char *path, const struct buffer *svg, struct error *error);
 
 /* Whether both paths lead to one regular file. */
-bool plot_file_is(const char *path, const char *other);
+bool plot_file_is_same(const char *path, const char *other);

@@ -15,16 +15,16 @@
 enum {
     SYSTEMS = 256,
     NO_FIELD = -1,
-    LATENCY_MS = 2000,         /* the most by which a link is taken to vary */
-    STALEST_MS = 10000,        /* a clock further back than this has restarted */
-    LONGEST_GAP_MS = 86400000, /* stamps further apart are damaged */
+    LATENCY_MS = 2000,            /* the most by which a link is taken to vary */
+    MAX_BACKWARD_STEP_MS = 10000, /* a clock further back than this has restarted */
+    LONGEST_GAP_MS = 86400000,    /* stamps further apart are damaged */
 };
 
 /* Nobody can be asked for a report, and ground stations often stream them slowly. */
 static const struct mavlink_estimate_rules rules = {.max_age_ns = INT64_C(10000000000)};
 
 /* Consecutive rows that lack values which were not vouched for. */
-struct doubted_rows {
+struct doubted_stretch {
     uint64_t rows;
     int64_t start_ms;
     enum mavlink_doubt doubt; /* of its first row */
@@ -47,7 +47,7 @@ struct tlog {
     int64_t elapsed_ms;
     struct mavlink_estimate estimate;
     uint64_t doubted_rows;
-    struct doubted_rows first, longest, current;
+    struct doubted_stretch first, longest, current;
 };
 
 #define TLOG_WARN(log, ...)                                                                                            \
@@ -105,7 +105,7 @@ static enum position_kind frame_kind(const struct mavlink_frame *frame)
 }
 
 /* A pass of its own, since a replay may stop before a second vehicle shows up. */
-static bool log_survey(struct tlog *log, struct error *error)
+static bool log_scan(struct tlog *log, struct error *error)
 {
     struct mavlink_frame frame;
     uint64_t stamp_us = 0;
@@ -181,7 +181,7 @@ static bool clock_advance(struct tlog *log, uint32_t boot_ms, uint64_t stamp_us)
     gap = gap > LONGEST_GAP_MS ? 0 : gap;
     if (!log->started) {
         step = 0;
-    } else if (step < -STALEST_MS || (gap - step > LATENCY_MS && boot_ms <= gap + LATENCY_MS)) {
+    } else if (step < -MAX_BACKWARD_STEP_MS || (gap - step > LATENCY_MS && boot_ms <= gap + LATENCY_MS)) {
         step = gap ? gap : (int64_t)boot_ms + 1;
         TLOG_WARN(log, "the vehicle restarted %.1f s into the log", (double)log->elapsed_ms / 1000);
         mavlink_estimate_note_reboot(&log->estimate);
@@ -208,7 +208,7 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
 static void doubt_count(struct tlog *log, enum mavlink_doubt doubt)
 {
     if (!doubt || !log->current.rows)
-        log->current = (struct doubted_rows){.start_ms = log->elapsed_ms, .doubt = doubt};
+        log->current = (struct doubted_stretch){.start_ms = log->elapsed_ms, .doubt = doubt};
     if (!doubt)
         return;
     log->current.rows++;
@@ -298,7 +298,7 @@ struct trace *tlog_open_stream(FILE *stream, const char *name, const struct mode
     }
     *log = (struct tlog){.file.stream = stream, .place.file = name, .model = model, .options = options};
     struct row_source source = {.read = tlog_read, .close = tlog_close, .context = log};
-    if (log_survey(log, error) && system_choose(log, error) && kind_choose(log, error) &&
+    if (log_scan(log, error) && system_choose(log, error) && kind_choose(log, error) &&
         fields_assign(log, &source.variables, error))
         return trace_open_source(source, error);
     tlog_close(log);

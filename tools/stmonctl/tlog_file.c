@@ -25,9 +25,9 @@ bool tlog_file_next(struct tlog_file *file, struct mavlink_frame *frame, uint64_
         enum mavlink_parse found =
             left > STAMP_BYTES ? mavlink_parse(record + STAMP_BYTES, left - STAMP_BYTES, frame) : MAVLINK_GARBAGE;
         /* The checksum of an unknown message is too weak to find the way back by. */
-        file->lost = found != MAVLINK_KNOWN && (found != MAVLINK_UNKNOWN || file->lost);
-        file->garbage += file->lost;
-        file->at += file->lost ? 1 : STAMP_BYTES + frame->length;
+        file->out_of_sync = found != MAVLINK_KNOWN && (found != MAVLINK_UNKNOWN || file->out_of_sync);
+        file->garbage += file->out_of_sync;
+        file->at += file->out_of_sync ? 1 : STAMP_BYTES + frame->length;
         if (found != MAVLINK_KNOWN)
             continue;
         *stamp_us = 0;

@@ -10,7 +10,7 @@ struct tlog_file {
     FILE *stream;
     uint8_t window[1 << 14];
     size_t at, count;
-    bool lost;        /* the last byte belonged to no frame */
+    bool out_of_sync; /* the last byte belonged to no frame */
     uint64_t garbage; /* how many did not */
 };
 

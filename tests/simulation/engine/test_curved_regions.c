@@ -5,7 +5,8 @@
 #include "tests/support/monitor_fixture.h"
 #include "tools/sim/formula_truth.h"
 
-#define FLYER "step: 1s, state: {x: [-3, 3], y: [-1, 4], z: [-2, 2]}, input: {u: [-1, 1]}, next: {x: x + u, y: y, z: z}"
+#define MODEL_3D                                                                                                       \
+    "step: 1s, state: {x: [-3, 3], y: [-1, 4], z: [-2, 2]}, input: {u: [-1, 1]}, next: {x: x + u, y: y, z: z}"
 
 struct curve_trial {
     uint64_t seed;
@@ -55,10 +56,10 @@ static void comparison_draw(struct curve_trial *trial)
     draw_expression(&trial->random, "xyz", 1, &trial->formula);
 }
 
-static void expect(const struct curve_trial *trial, bool holds, const char *complaint, const struct state_vector *state)
+static void expect(const struct curve_trial *trial, bool holds, const char *failure, const struct state_vector *state)
 {
     if (!holds)
-        fail_msg("STMON_SEED=%llu: %s at (%.9g, %.9g, %.9g)\n%s %s", (unsigned long long)trial->seed, complaint,
+        fail_msg("STMON_SEED=%llu: %s at (%.9g, %.9g, %.9g)\n%s %s", (unsigned long long)trial->seed, failure,
                  state->values[0], state->values[1], state->values[2], trial->keys.text, trial->formula.text);
 }
 
@@ -100,7 +101,7 @@ static void region_check(struct curve_trial *trial)
         struct set pieces = n % 2 ? trial->region.inner : trial->region.outer;
         if (pieces.count == 0)
             continue;
-        struct state_vector near = probe_set(&trial->frame, pieces, n % 2 ? 0.999 : 1.001, &trial->random);
+        struct state_vector near = set_draw_state(&trial->frame, pieces, n % 2 ? 0.999 : 1.001, &trial->random);
         if (state_in_bounds(trial->frame.spec, &near))
             state_check(trial, near);
     }
@@ -116,7 +117,7 @@ static void trials_run(void (*draw)(struct curve_trial *), int rounds)
         config_text_add(&trial.formula, "G[0,1] (%s(", random_chance(&trial.random, 0.5) ? "not " : "");
         draw(&trial);
         config_text_add(&trial.formula, "))");
-        trial.fixture.config = fixture_config(FLYER, trial.keys.text, trial.formula.text);
+        trial.fixture.config = fixture_config(MODEL_3D, trial.keys.text, trial.formula.text);
         frame_init(&trial.frame, &trial.fixture.config->models[0]);
         trial.region.formula = trial.fixture.config->tasks[0].clauses[0]->left;
         region_check(&trial);

@@ -18,7 +18,7 @@ static const double MARGIN = 1e-4;
 
 enum {
     TRACES_A_ROUND = 8,
-    POINTS_A_TABLE = 2,
+    POINTS_PER_TABLE = 2,
     ROUNDS_FOR_A_MIX = 100, /* fewer say too little about the mix of outcomes */
 };
 
@@ -44,12 +44,12 @@ struct monitor_trial {
     struct monitor_totals totals;
 };
 
-static void expect(const struct monitor_trial *trial, bool holds, const char *complaint, const struct monitor_run *run)
+static void expect(const struct monitor_trial *trial, bool holds, const char *failure, const struct monitor_run *run)
 {
     if (holds)
         return;
     scenario_print(&trial->scenario, &trial->trace, stderr);
-    fail_msg("%s (%s at tick %d, poll mask %#x)", complaint, verdict_name(run->last.verdict), (int)run->last.tick,
+    fail_msg("%s (%s at tick %d, poll mask %#x)", failure, verdict_name(run->last.verdict), (int)run->last.tick,
              run->polls);
 }
 
@@ -112,16 +112,16 @@ static void periodic_check(struct monitor_trial *trial, const struct monitor_run
 static void alarms_check(struct monitor_trial *trial)
 {
     struct monitor_run periodic = run_monitor(trial, trial->task, true),
-                       sleepy = run_monitor(trial, trial->task, false);
+                       sleeping = run_monitor(trial, trial->task, false);
     periodic_check(trial, &periodic);
-    trial->totals.slept += (periodic.polls & ~sleepy.polls) != 0;
+    trial->totals.slept += (periodic.polls & ~sleeping.polls) != 0;
     if (periodic.last.verdict == VERDICT_VIOLATED) {
-        expect(trial, sleepy.last.verdict == VERDICT_VIOLATED && sleepy.last.tick == periodic.last.tick,
-               "sleeping moves the alarm", &sleepy);
-        expect(trial, sleepy.polls >> periodic.last.tick == 1, "asleep at the first violated tick", &sleepy);
-    } else if (verdict_is_final(sleepy.last.verdict) || trial->trace.length > trial->scenario.horizon) {
-        expect(trial, sleepy.last.verdict == periodic.last.verdict && sleepy.last.tick >= periodic.last.tick,
-               "sleeping changes the verdict", &sleepy);
+        expect(trial, sleeping.last.verdict == VERDICT_VIOLATED && sleeping.last.tick == periodic.last.tick,
+               "sleeping moves the alarm", &sleeping);
+        expect(trial, sleeping.polls >> periodic.last.tick == 1, "asleep at the first violated tick", &sleeping);
+    } else if (verdict_is_final(sleeping.last.verdict) || trial->trace.length > trial->scenario.horizon) {
+        expect(trial, sleeping.last.verdict == periodic.last.verdict && sleeping.last.tick >= periodic.last.tick,
+               "sleeping changes the verdict", &sleeping);
     }
 }
 
@@ -149,8 +149,8 @@ static void table_check(struct monitor_trial *trial)
     }
     const struct table *table = tables_find(&task->tables, stage);
     trial->trace.length = tick + 1;
-    for (int i = 0; i < POINTS_A_TABLE && !table->exact && table->set.count > 0; i++) {
-        trial->trace.states[tick] = probe_set(&task->model.frame, table->set, 1, &scenario->random);
+    for (int i = 0; i < POINTS_PER_TABLE && !table->exact && table->set.count > 0; i++) {
+        trial->trace.states[tick] = set_draw_state(&task->model.frame, table->set, 1, &scenario->random);
         trial->totals.probed++;
         expect(trial,
                oracle_can_satisfy(scenario->task, &scenario->model, trial->trace.states, tick + 1, -MARGIN) !=
@@ -159,10 +159,10 @@ static void table_check(struct monitor_trial *trial)
     }
 }
 
-static struct task *compile(struct monitor_trial *trial, const struct setting *setting, bool skip_fast_paths)
+static struct task *compile(struct monitor_trial *trial, const struct test_variant *variant, bool skip_fast_paths)
 {
     struct error error;
-    struct compile_options options = {.skip_fast_paths = skip_fast_paths, .most_parts = setting->most_parts};
+    struct compile_options options = {.skip_fast_paths = skip_fast_paths, .most_parts = variant->most_parts};
     struct task *task = task_compile(trial->scenario.task, &options, &error);
     if (!task) {
         print_message("seed %llu: %s\n", (unsigned long long)trial->scenario.seed, error.message);
@@ -172,17 +172,17 @@ static struct task *compile(struct monitor_trial *trial, const struct setting *s
     return task;
 }
 
-static struct monitor_totals trials_run(const struct setting *setting, void (*check)(struct monitor_trial *),
+static struct monitor_totals trials_run(const struct test_variant *variant, void (*check)(struct monitor_trial *),
                                         bool with_general)
 {
-    int rounds = scenario_rounds(setting->rounds);
+    int rounds = scenario_rounds(variant->rounds);
     struct monitor_trial trial = {.workspace = workspace_new()};
     assert_non_null(trial.workspace);
     print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
     for (int round = 0; round < rounds; round++) {
-        scenario_open(&trial.scenario, scenario_first_seed() + round, setting->size);
-        trial.task = compile(&trial, setting, false);
-        trial.general_task = trial.task && with_general ? compile(&trial, setting, true) : NULL;
+        scenario_open(&trial.scenario, scenario_first_seed() + round, variant->size);
+        trial.task = compile(&trial, variant, false);
+        trial.general_task = trial.task && with_general ? compile(&trial, variant, true) : NULL;
         for (int i = 0; i < TRACES_A_ROUND && (with_general ? trial.general_task : trial.task); i++) {
             scenario_draw_trace(&trial.scenario, &trial.trace);
             trial.totals.traces++;
@@ -198,29 +198,29 @@ static struct monitor_totals trials_run(const struct setting *setting, void (*ch
     return trial.totals;
 }
 
-static void alarms_at_the_first_violated_tick(void **setting)
+static void alarms_at_the_first_violated_tick(void **variant)
 {
-    struct monitor_totals totals = trials_run(*setting, alarms_check, false);
+    struct monitor_totals totals = trials_run(*variant, alarms_check, false);
     print_message("%d traces: %d satisfied, %d violated (%d ahead of the breach), %d with sleep, %d in doubt\n",
                   totals.traces, totals.satisfied, totals.violated, totals.early, totals.slept, totals.doubtful);
     if (totals.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX)
         return;
     assert_true(totals.satisfied >= totals.traces / 5);
     assert_true(totals.violated >= totals.traces / 5);
-    bool is_nested = ((const struct setting *)*setting)->size & SCENARIO_NESTED;
+    bool is_nested = ((const struct test_variant *)*variant)->size & SCENARIO_NESTED;
     assert_true(totals.early >= totals.traces / (is_nested ? 25 : 10));
     assert_true(totals.slept >= totals.traces / 5);
     assert_true(totals.doubtful <= totals.traces / 50);
 }
 
-static void fast_paths_change_nothing(void **setting)
+static void fast_paths_change_nothing(void **variant)
 {
-    trials_run(*setting, paths_check, true);
+    trials_run(*variant, paths_check, true);
 }
 
-static void inner_tables_hold_only_feasible_states(void **setting)
+static void inner_tables_hold_only_feasible_states(void **variant)
 {
-    struct monitor_totals totals = trials_run(*setting, table_check, false);
+    struct monitor_totals totals = trials_run(*variant, table_check, false);
     print_message("%d points\n", totals.probed);
     assert_true(totals.traces < TRACES_A_ROUND * ROUNDS_FOR_A_MIX || totals.probed >= totals.traces / 10);
 }

@@ -60,7 +60,7 @@ static int run_count_allocating(const struct random_flights *runs, struct worksp
     long before = allocations;
     struct monitor *monitor = must_have(monitor_new(runs->task));
     assert_true(allocations > before); /* so the counter works */
-    const struct sampled_flight *run = &runs->runs[flight];
+    const struct sampled_flight *run = &runs->all[flight];
     int allocating = 0;
     for (int64_t tick = 0; tick >= 0 && tick < run->length;) {
         before = allocations;

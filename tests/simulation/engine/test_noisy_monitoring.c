@@ -31,7 +31,7 @@ struct noise_trial {
     int ended[VERDICT_COUNT], recovered, slept;
 };
 
-static void model_roughen(struct noise_trial *trial)
+static void model_add_uncertainty(struct noise_trial *trial)
 {
     struct random *random = &trial->scenario.random;
     trial->model = *trial->scenario.task->model;
@@ -89,12 +89,12 @@ static struct observation observation_draw(struct noise_trial *trial, int tick)
     return observation;
 }
 
-static void expect(const struct noise_trial *trial, bool holds, const char *complaint, const struct decision *decision)
+static void expect(const struct noise_trial *trial, bool holds, const char *failure, const struct decision *decision)
 {
     if (holds)
         return;
     scenario_print(&trial->scenario, &trial->truth, stderr);
-    fail_msg("%s (%s at tick %d)", complaint, verdict_name(decision->verdict), (int)decision->tick);
+    fail_msg("%s (%s at tick %d)", failure, verdict_name(decision->verdict), (int)decision->tick);
 }
 
 static void decision_check(const struct noise_trial *trial, const struct decision *decision)
@@ -139,15 +139,15 @@ static void trace_run(struct noise_trial *trial)
 
 static void no_verdict_is_false(void **state)
 {
-    const struct setting *setting = *state;
+    const struct test_variant *variant = *state;
     struct noise_trial trial = {.workspace = workspace_new()};
-    int rounds = scenario_rounds(setting->rounds);
+    int rounds = scenario_rounds(variant->rounds);
     print_message("STMON_SEED=%llu STMON_ROUNDS=%d\n", (unsigned long long)scenario_first_seed(), rounds);
     for (int round = 0; round < rounds; round++) {
         struct error error;
-        scenario_open(&trial.scenario, scenario_first_seed() + round, setting->size);
-        model_roughen(&trial);
-        trial.task = task_compile(&trial.spec, &(struct compile_options){.most_parts = setting->most_parts}, &error);
+        scenario_open(&trial.scenario, scenario_first_seed() + round, variant->size);
+        model_add_uncertainty(&trial);
+        trial.task = task_compile(&trial.spec, &(struct compile_options){.most_parts = variant->most_parts}, &error);
         if (!trial.task)
             fail_msg("seed %llu: %s", (unsigned long long)trial.scenario.seed, error.message);
         for (int i = 0; i < TRACES_A_ROUND; i++) {

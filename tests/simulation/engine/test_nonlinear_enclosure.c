@@ -67,10 +67,10 @@ static void trial_open(struct enclosure_trial *trial, const struct example *exam
         fail_msg("STMON_SEED=%llu: %s\n%s", (unsigned long long)seed, error.message, example->model);
 }
 
-static void expect(const struct enclosure_trial *trial, bool holds, const char *complaint)
+static void expect(const struct enclosure_trial *trial, bool holds, const char *failure)
 {
     if (!holds)
-        fail_msg("STMON_SEED=%llu: %s\n%s", (unsigned long long)trial->seed, complaint, trial->text);
+        fail_msg("STMON_SEED=%llu: %s\n%s", (unsigned long long)trial->seed, failure, trial->text);
 }
 
 /* Half the time at one of the ends. */
@@ -82,7 +82,7 @@ static double between(struct random *random, double low, double high)
 static struct state_vector state_advance(const struct model_spec *model, struct state_vector state, const double *input,
                                          const double *disturbance)
 {
-    state = tick_from(model, state, input);
+    state = oracle_simulate_tick(model, state, input);
     for (int i = 0; i < model->state_count; i++) {
         state.values[i] += disturbance[i];
         if (model->wraps[i])
@@ -157,7 +157,8 @@ static void start_check(struct enclosure_trial *trial)
     const struct task *task = trial->fixture.task;
     struct set starts = tables_find(&task->tables, task->progress.task.start)->set;
     expect(trial, starts.count > 0, "the first table is empty");
-    struct state_vector states[SCENARIO_MAX_TICKS] = {probe_set(&task->model.frame, starts, 0.999, &trial->random)};
+    struct state_vector states[SCENARIO_MAX_TICKS] = {
+        set_draw_state(&task->model.frame, starts, 0.999, &trial->random)};
     fixture_restart(&trial->fixture);
     expect(trial, fixture_step(&trial->fixture, 0, states[0].values).verdict == VERDICT_FEASIBLE,
            "a start is not feasible");

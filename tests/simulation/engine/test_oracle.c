@@ -14,7 +14,7 @@
 static const double MARGIN = 1e-4;
 
 static const char CART[] = "input: {u: [-1, 1], v: [-1, 1]}, next: {x: x + u, y: y + v}";
-static const char CONVEYED[] = "input: {u: [-0.1, 0.1]}, next: {x: x + 2 + u, y: y}";
+static const char DRIFTING[] = "input: {u: [-0.1, 0.1]}, next: {x: x + 2 + u, y: y}";
 
 static struct config *config_of(const char *dynamics, const char *formula)
 {
@@ -52,8 +52,8 @@ static void agrees_with_answers_on_paper(void **unused)
         {CART, "G[0,5] not cup and F[0,5] y >= 9", 5, 5, ORACLE_YES, ORACLE_YES},
         {CART, "G[0,5] not cup and F[0,5] y <= 1", 5, 5, ORACLE_NO, ORACLE_NO},
         {CART, "G[0,2] cup and F[0,2] x >= 4.5", 3, 7, ORACLE_NO, ORACLE_NO},
-        {CONVEYED, "F[0,9] x >= 8", 1, 1, ORACLE_YES, ORACLE_YES},
-        {CONVEYED, "F[6,9] x >= 8", 1, 1, ORACLE_NO, ORACLE_NO},
+        {DRIFTING, "F[0,9] x >= 8", 1, 1, ORACLE_YES, ORACLE_YES},
+        {DRIFTING, "F[6,9] x >= 8", 1, 1, ORACLE_NO, ORACLE_NO},
         {"input: {u: [-1, 1]}, next: {x: x + u, y: y}, disturbance: {y: 0.5}", "F[0,3] y >= 2.4", 1, 1, ORACLE_YES,
          ORACLE_YES},
     };

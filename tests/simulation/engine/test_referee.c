@@ -45,7 +45,7 @@ static void round_a_wall(void **unused)
     starts_compare(CART, "F[0,35] (x >= 36 and y <= 4) and G[0,35] not (x in [20,24] and y <= 22)");
 }
 
-static void errands_in_any_order(void **unused)
+static void goals_in_any_order(void **unused)
 {
     (void)unused;
     starts_compare(CART, "F[0,45] (x <= 4 and y <= 4) and F[0,45] (x >= 34 and y >= 25)");
@@ -76,7 +76,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(round_a_wall),
-        cmocka_unit_test(errands_in_any_order),
+        cmocka_unit_test(goals_in_any_order),
         cmocka_unit_test(with_inertia),
         cmocka_unit_test(an_unstable_model),
         cmocka_unit_test(beyond_the_reach_of_one_search),

@@ -63,7 +63,7 @@ static void turn_check(struct monitor_fixture *fixture, uint64_t seed)
         double input[MAX_INPUTS] = {0};
         input_draw(model, &random, input);
         input[0] = side * fabs(input[0]);
-        state = tick_from(model, state, input);
+        state = oracle_simulate_tick(model, state, input);
     }
     assert_int_equal(decision.verdict, VERDICT_SATISFIED);
 }

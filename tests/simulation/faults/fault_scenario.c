@@ -39,8 +39,8 @@ static void course_draw(struct fault_scenario *scenario)
     int turn = random_int(random, 20, 50);
     scenario->course[0] = random_real(random, 42, 49);
     for (int k = 1; k < COURSE_POINTS; k++) {
-        double push = ((k < turn ? first : second) - scenario->course[k - 1]) / 2 + random_real(random, -0.5, 0.5);
-        scenario->course[k] = scenario->course[k - 1] + fmax(-most, fmin(most, push));
+        double change = ((k < turn ? first : second) - scenario->course[k - 1]) / 2 + random_real(random, -0.5, 0.5);
+        scenario->course[k] = scenario->course[k - 1] + fmax(-most, fmin(most, change));
     }
 }
 
@@ -90,7 +90,7 @@ static bool fault_is_excluded(const struct fault_scenario *scenario, struct faul
 static void faults_draw(struct fault_scenario *scenario)
 {
     struct random *random = &scenario->random;
-    scenario->calm_ns = BEGIN_NS + 20 * SECOND;
+    scenario->faults_end_ns = BEGIN_NS + 20 * SECOND;
     for (int tries = random_int(random, 0, 5); tries > 0; tries--) {
         struct fault fault = fault_draw(random);
         if (fault_is_excluded(scenario, fault))
@@ -102,7 +102,7 @@ static void faults_draw(struct fault_scenario *scenario)
         /* Lines over TCP count as old for about as long again as the daemon was stalled. */
         if (fault.kind == FAULT_DAEMON_STALL && scenario->link == LINK_STREAMED_TCP)
             after = 2 * (fault.until_ns - fault.from_ns);
-        scenario->calm_ns = MAX(scenario->calm_ns, fault.until_ns + after);
+        scenario->faults_end_ns = MAX(scenario->faults_end_ns, fault.until_ns + after);
     }
 }
 
@@ -164,16 +164,16 @@ static double course_position(const struct fault_scenario *scenario, int64_t tim
 
 double scenario_position(const struct fault_scenario *scenario, int64_t time_ns)
 {
-    if (!scenario->is_standing || time_ns <= scenario->calm_ns)
+    if (!scenario->is_standing || time_ns <= scenario->faults_end_ns)
         return course_position(scenario, time_ns);
-    double from = course_position(scenario, scenario->calm_ns);
-    return fmin(from + SPEED * (double)(time_ns - scenario->calm_ns) / (double)SECOND, fmax(from, FENCE + 2));
+    double from = course_position(scenario, scenario->faults_end_ns);
+    return fmin(from + SPEED * (double)(time_ns - scenario->faults_end_ns) / (double)SECOND, fmax(from, FENCE + 2));
 }
 
 int64_t scenario_exit_time(const struct fault_scenario *scenario)
 {
-    double way = fmax(FENCE + 2 - course_position(scenario, scenario->calm_ns), 0);
-    return scenario->calm_ns + (int64_t)(way / SPEED * (double)SECOND);
+    double way = fmax(FENCE + 2 - course_position(scenario, scenario->faults_end_ns), 0);
+    return scenario->faults_end_ns + (int64_t)(way / SPEED * (double)SECOND);
 }
 
 int64_t scenario_violation_tick(const struct fault_scenario *scenario, int64_t origin_ns)

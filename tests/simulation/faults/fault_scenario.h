@@ -56,7 +56,7 @@ struct fault_scenario {
     double glitch;     /* by this much */
     int fault_count;
     struct fault faults[MAX_FAULTS];
-    int64_t calm_ns; /* when all faults are over */
+    int64_t faults_end_ns; /* when all faults are over */
     double course[COURSE_POINTS];
 };
 

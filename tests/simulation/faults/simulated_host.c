@@ -20,35 +20,35 @@ static const int64_t TCP_TURN_NS = 20 * MILLISECOND, SAVE_GAP_NS = 50 * MILLISEC
 
 static int64_t host_now_ns(void *context)
 {
-    const struct host *host = context;
+    const struct simulated_host *host = context;
     return host->now_ns - host->boot_ns;
 }
 
 static int64_t host_wall_ns(void *context)
 {
-    const struct host *host = context;
+    const struct simulated_host *host = context;
     const struct fault *step = scenario_fault(host->scenario, FAULT_WALL_STEP, host->now_ns);
     return 1000000 * SECOND + host->now_ns + (step ? step->amount_ns : 0);
 }
 
-static struct instant host_instant(struct host *host)
+static struct instant host_instant(struct simulated_host *host)
 {
     return (struct instant){host_now_ns(host), host_wall_ns(host)};
 }
 
 static enum delivery host_send(void *context, struct vehicle *vehicle, const struct notice *notice)
 {
-    struct host *host = context;
+    struct simulated_host *host = context;
     char bytes[AUTOPILOT_MAX_SEND];
-    size_t length = scenario_is_mavlink(host->scenario)
-                        ? autopilot_encode(&host->pilot, vehicle, notice->kind, host_instant(host), (uint8_t *)bytes)
-                        : text_encode(notice, bytes, sizeof bytes);
+    size_t length = scenario_is_mavlink(host->scenario) ? autopilot_encode(&host->autopilot, vehicle, notice->kind,
+                                                                           host_instant(host), (uint8_t *)bytes)
+                                                        : text_encode(notice, bytes, sizeof bytes);
     if (length > 0)
-        packets_send(host->uplink, host->scenario, host->now_ns, bytes, length);
+        simulated_link_send(host->uplink, host->scenario, host->now_ns, bytes, length);
     return DELIVERY_DATAGRAM;
 }
 
-static void daemon_start(struct host *host)
+static void daemon_start(struct simulated_host *host)
 {
     struct fleet_host calls = {.context = host, .now_ns = host_now_ns, .wall_ns = host_wall_ns, .send = host_send};
     host->fleet = fleet_new(host->compiled, calls, random_bits(&host->scenario->random));
@@ -66,16 +66,16 @@ static void daemon_start(struct host *host)
     host->steady_offset_ns = restore.now.steady_ns - restore.now.uptime_ns;
     host->delay = publish_delay_new(restore.now.seq);
     host->saving_end_ns = NEVER;
-    host->pilot = (struct autopilot){.own = &host->compiled->config->daemon.mavlink, .system = 1};
+    host->autopilot = (struct autopilot){.own = &host->compiled->config->daemon.mavlink, .system = 1};
     host->turns = (struct loop_turns){0};
     host->stream = stream_arrival_begin(host_now_ns(host), host_now_ns(host));
     host->began_ns = host->turn_ns = host->earlier_turn_ns = host->now_ns;
-    while (packets_due(host->downlink) <= host->now_ns)
-        packets_take(host->downlink);
+    while (simulated_link_due(host->downlink) <= host->now_ns)
+        simulated_link_take(host->downlink);
 }
 
 /* What is not on disk yet is lost. */
-static void daemon_kill(struct host *host)
+static void daemon_kill(struct simulated_host *host)
 {
     if (host->job) {
         decision_job_run(host->job, host->workspace);
@@ -88,19 +88,19 @@ static void daemon_kill(struct host *host)
     host->job = NULL;
 }
 
-void host_open(struct host *host)
+void simulated_host_open(struct simulated_host *host)
 {
     if (!schema_open(&host->db, ":memory:"))
         abort();
 }
 
-void host_close(struct host *host)
+void simulated_host_close(struct simulated_host *host)
 {
     daemon_kill(host);
     db_close(&host->db);
 }
 
-void host_follow_scenario(struct host *host)
+void simulated_host_follow_scenario(struct simulated_host *host)
 {
     const struct fault *down = scenario_fault(host->scenario, FAULT_DAEMON_DOWN, host->now_ns);
     if (down && host->fleet)
@@ -111,47 +111,47 @@ void host_follow_scenario(struct host *host)
         daemon_start(host);
 }
 
-bool host_is_serving(const struct host *host)
+bool simulated_host_is_serving(const struct simulated_host *host)
 {
     return host->fleet && !scenario_fault(host->scenario, FAULT_DAEMON_STALL, host->now_ns);
 }
 
-static int64_t host_true_time(const struct host *host, int64_t time_ns)
+static int64_t host_true_time(const struct simulated_host *host, int64_t time_ns)
 {
     return time_ns == NEVER ? NEVER : time_ns + host->boot_ns;
 }
 
-static int64_t saving_due(const struct host *host)
+static int64_t saving_due(const struct simulated_host *host)
 {
     if (host->saving_end_ns != NEVER || change_set_bytes(&host->changes) == 0)
         return host->saving_end_ns;
     return host_true_time(host, host->stamp.uptime_ns + SAVE_GAP_NS);
 }
 
-int64_t host_due(const struct host *host)
+int64_t simulated_host_due(const struct simulated_host *host)
 {
-    if (!host_is_serving(host))
+    if (!simulated_host_is_serving(host))
         return NEVER;
     int64_t due = host_true_time(host, MIN(fleet_next_due(host->fleet), publish_delay_due(&host->delay)));
     due = MIN(MIN(due, saving_due(host)),
-              MIN(packets_due(host->downlink), host->job ? host->decision_job_end_ns : NEVER));
+              MIN(simulated_link_due(host->downlink), host->job ? host->decision_job_end_ns : NEVER));
     return host->scenario->link == LINK_STREAMED_TCP ? MIN(due, host->turn_ns + TCP_TURN_NS) : due;
 }
 
-struct delivery_of_frames {
-    struct host *host;
+struct frame_context {
+    struct simulated_host *host;
     struct incoming *incoming;
 };
 
 static void frame_take(void *context, const struct mavlink_frame *frame)
 {
-    struct host *host = ((struct delivery_of_frames *)context)->host;
+    struct simulated_host *host = ((struct frame_context *)context)->host;
     char note[AUTOPILOT_MAX_NOTE];
     uint8_t bytes[AUTOPILOT_MAX_SEND];
-    autopilot_take(&host->pilot, host->vehicle, frame, ((struct delivery_of_frames *)context)->incoming, note);
-    size_t length = autopilot_follow_up(&host->pilot, host->vehicle, host_instant(host), bytes);
+    autopilot_take(&host->autopilot, host->vehicle, frame, ((struct frame_context *)context)->incoming, note);
+    size_t length = autopilot_follow_up(&host->autopilot, host->vehicle, host_instant(host), bytes);
     if (length > 0)
-        packets_send(host->uplink, host->scenario, host->now_ns, bytes, length);
+        simulated_link_send(host->uplink, host->scenario, host->now_ns, bytes, length);
 }
 
 /* The gateway of a UDP stream adds the time for which it has held a line to that line's age. */
@@ -166,41 +166,41 @@ static void packet_add_age(const struct fault_scenario *scenario, struct packet 
                                                (scenario->sensor_age_ns + held) / MILLISECOND);
 }
 
-static void packet_take(struct host *host, struct packet *packet, struct time_span arrival)
+static void packet_take(struct simulated_host *host, struct packet *packet, struct time_span arrival)
 {
     struct incoming incoming = {.fleet = host->fleet, .drops = &host->drops, .arrival = arrival};
     packet_add_age(host->scenario, packet);
     if (scenario_is_mavlink(host->scenario))
         mavlink_split((const uint8_t *)packet->bytes, packet->length, frame_take,
-                      &(struct delivery_of_frames){host, &incoming});
+                      &(struct frame_context){host, &incoming});
     else
         text_read_datagram(&incoming, packet->bytes, packet->length);
 }
 
 /* The kernel stamps each datagram. */
-static void datagrams_read(struct host *host)
+static void datagrams_read(struct simulated_host *host)
 {
-    while (packets_due(host->downlink) <= host->now_ns) {
-        struct packet packet = packets_take(host->downlink);
+    while (simulated_link_due(host->downlink) <= host->now_ns) {
+        struct packet packet = simulated_link_take(host->downlink);
         int64_t stamp = packet.arrival_ns - host->boot_ns;
         packet_take(host, &packet, (struct time_span){stamp, stamp});
     }
 }
 
-static void stream_read(struct host *host)
+static void stream_read(struct simulated_host *host)
 {
-    for (int reads = 0; reads < READS_PER_TURN && packets_due(host->downlink) <= host->now_ns; reads++) {
+    for (int reads = 0; reads < READS_PER_TURN && simulated_link_due(host->downlink) <= host->now_ns; reads++) {
         struct packet packets[READ_PACKETS];
         struct stream_read read = {.size = READ_PACKETS, .now_ns = host_now_ns(host)};
-        while (read.count < READ_PACKETS && packets_due(host->downlink) <= host->now_ns)
-            packets[read.count++] = packets_take(host->downlink);
+        while (read.count < READ_PACKETS && simulated_link_due(host->downlink) <= host->now_ns)
+            packets[read.count++] = simulated_link_take(host->downlink);
         struct time_span arrival = stream_arrival_note_read(&host->stream, &host->turns, read).rest;
         for (size_t i = 0; i < read.count; i++)
             packet_take(host, &packets[i], arrival);
     }
 }
 
-static void worker_turn(struct host *host)
+static void worker_turn(struct simulated_host *host)
 {
     if (host->job && host->now_ns >= host->decision_job_end_ns) {
         decision_job_run(host->job, host->workspace);
@@ -213,7 +213,7 @@ static void worker_turn(struct host *host)
     host->decision_job_end_ns = host->now_ns + (slow ? slow->amount_ns : 5 * MILLISECOND);
 }
 
-static void store_turn(struct host *host)
+static void store_turn(struct simulated_host *host)
 {
     int64_t now = host_now_ns(host), last_seq = fleet_events(host->fleet)->last_seq;
     publish_delay_add(&host->delay, last_seq, now);
@@ -237,7 +237,7 @@ static void store_turn(struct host *host)
     fleet_publish(host->fleet, publish_delay_release(&host->delay, now));
 }
 
-void host_turn(struct host *host)
+void simulated_host_turn(struct simulated_host *host)
 {
     if (host->scenario->link == LINK_STREAMED_TCP)
         stream_read(host);

@@ -8,9 +8,9 @@
 #include "daemon/store/publish_delay.h"
 #include "tests/simulation/faults/simulated_link.h"
 
-struct host {
+struct simulated_host {
     struct fault_scenario *scenario;
-    struct packets *uplink, *downlink;
+    struct simulated_link *uplink, *downlink;
     struct compiled_config *compiled;
     struct workspace *workspace;
     struct db db;
@@ -21,7 +21,7 @@ struct host {
     struct fleet *fleet; /* NULL while the daemon is down */
     struct vehicle *vehicle;
     struct drops drops;
-    struct autopilot pilot;
+    struct autopilot autopilot;
     struct loop_turns turns;
     struct stream_arrival stream;
     int64_t turn_ns, earlier_turn_ns; /* of the loop's last two turns */
@@ -35,14 +35,15 @@ struct host {
     int64_t steady_offset_ns, saving_end_ns;
 };
 
-/* The daemon is down until the first host_follow_scenario(). The compiled config and the workspace are borrowed. */
-void host_open(struct host *host);
-void host_close(struct host *host);
+/* The daemon is down until the first simulated_host_follow_scenario(). The compiled config and the workspace are
+ * borrowed. */
+void simulated_host_open(struct simulated_host *host);
+void simulated_host_close(struct simulated_host *host);
 
 /* Whether it is up and not stalled, so that a client would get an answer. */
-bool host_is_serving(const struct host *host);
-int64_t host_due(const struct host *host);
+bool simulated_host_is_serving(const struct simulated_host *host);
+int64_t simulated_host_due(const struct simulated_host *host);
 /* Kills or starts the daemon if the scenario says so. Call it whenever `now_ns` has moved. */
-void host_follow_scenario(struct host *host);
+void simulated_host_follow_scenario(struct simulated_host *host);
 /* One turn of the loop of a daemon that is serving. */
-void host_turn(struct host *host);
+void simulated_host_turn(struct simulated_host *host);

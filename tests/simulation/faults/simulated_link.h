@@ -17,15 +17,15 @@ struct packet {
 };
 
 /* Starts zeroed but for `queue`. */
-struct packets {
+struct simulated_link {
     enum fault_kind queue; /* the fault that holds this direction up */
     struct buffer all;
     size_t taken;
     int64_t last_ns;
 };
 
-void packets_send(struct packets *packets, struct fault_scenario *scenario, int64_t now_ns, const void *bytes,
-                  size_t length);
+void simulated_link_send(struct simulated_link *link, struct fault_scenario *scenario, int64_t now_ns,
+                         const void *bytes, size_t length);
 /* When the next arrives, or NEVER. */
-int64_t packets_due(const struct packets *packets);
-struct packet packets_take(struct packets *packets);
+int64_t simulated_link_due(const struct simulated_link *link);
+struct packet simulated_link_take(struct simulated_link *link);

@@ -12,51 +12,53 @@
 /* As in ArduPilot, the estimate is good for a while after the fix has gone, and is then repeated with fresh stamps. */
 static const int64_t COASTING_NS = 4 * SECOND;
 
-struct cart cart_new(struct fault_scenario *scenario, struct packets *uplink, struct packets *downlink)
+struct simulated_vehicle simulated_vehicle_new(struct fault_scenario *scenario, struct simulated_link *uplink,
+                                               struct simulated_link *downlink)
 {
-    return (struct cart){scenario, uplink, downlink, .stream_ns = scenario->period_ns == NEVER ? NEVER : BEGIN_NS,
-                         .report_ns = scenario_is_mavlink(scenario) ? BEGIN_NS : NEVER};
+    return (struct simulated_vehicle){scenario, uplink, downlink,
+                                      .stream_ns = scenario->period_ns == NEVER ? NEVER : BEGIN_NS,
+                                      .report_ns = scenario_is_mavlink(scenario) ? BEGIN_NS : NEVER};
 }
 
-static double cart_measure(struct cart *cart, int64_t time_ns)
+static double vehicle_measure(struct simulated_vehicle *vehicle, int64_t time_ns)
 {
-    struct fault_scenario *scenario = cart->scenario;
-    bool glitches = time_ns >= scenario->glitch_ns && !cart->has_glitched;
-    cart->has_glitched |= glitches;
+    struct fault_scenario *scenario = vehicle->scenario;
+    bool glitches = time_ns >= scenario->glitch_ns && !vehicle->has_glitched;
+    vehicle->has_glitched |= glitches;
     return scenario_position(scenario, time_ns) + (random_chance(&scenario->random, 0.5) ? NOISE : -NOISE) +
            (glitches ? scenario->glitch : 0);
 }
 
-static void text_report(struct cart *cart, int64_t now_ns, const char *head)
+static void text_report(struct simulated_vehicle *vehicle, int64_t now_ns, const char *head)
 {
-    struct fault_scenario *scenario = cart->scenario;
+    struct fault_scenario *scenario = vehicle->scenario;
     int64_t age_ms = scenario->sensor_age_ns / MILLISECOND;
     char line[MAX_PACKET], age[32] = "";
     if (age_ms > 0)
         snprintf(age, sizeof age, " @age=%" PRId64, age_ms);
     int length =
         snprintf(line, sizeof line, "STATE text %s x=%.17g%s%s", head,
-                 cart_measure(cart, now_ns - scenario->sensor_age_ns), scenario->splits_lines ? "" : " y=1", age);
-    packets_send(cart->downlink, scenario, now_ns, line, (size_t)length);
+                 vehicle_measure(vehicle, now_ns - scenario->sensor_age_ns), scenario->splits_lines ? "" : " y=1", age);
+    simulated_link_send(vehicle->downlink, scenario, now_ns, line, (size_t)length);
     if (scenario->splits_lines)
-        packets_send(cart->downlink, scenario, now_ns, line,
-                     (size_t)snprintf(line, sizeof line, "STATE text %s y=1%s", head, age));
+        simulated_link_send(vehicle->downlink, scenario, now_ns, line,
+                            (size_t)snprintf(line, sizeof line, "STATE text %s y=1%s", head, age));
 }
 
-static void text_answer(struct cart *cart, int64_t now_ns, struct packet *packet)
+static void text_answer(struct simulated_vehicle *vehicle, int64_t now_ns, struct packet *packet)
 {
     struct telemetry_message message;
     if (!telemetry_parse(packet->bytes, packet->length - 1, &message) || message.verb != TELEMETRY_POLL ||
-        cart->scenario->is_mute)
+        vehicle->scenario->is_mute)
         return;
     char head[64];
     snprintf(head, sizeof head, "%s %" PRId64, message.run, message.tick);
-    text_report(cart, now_ns, head);
+    text_report(vehicle, now_ns, head);
 }
 
-static int64_t cart_clock(const struct cart *cart, int64_t now_ns)
+static int64_t vehicle_clock(const struct simulated_vehicle *vehicle, int64_t now_ns)
 {
-    const struct fault_scenario *scenario = cart->scenario;
+    const struct fault_scenario *scenario = vehicle->scenario;
     int64_t running = now_ns, stepped = 0;
     for (int64_t at = 0, next; at < now_ns; at = next) {
         next = MIN(scenario_next_change(scenario, at), now_ns);
@@ -67,22 +69,22 @@ static int64_t cart_clock(const struct cart *cart, int64_t now_ns)
     return 2 * BEGIN_NS + (int64_t)((double)running * scenario->clock_rate) + stepped;
 }
 
-static void frame_send(struct cart *cart, int64_t now_ns, struct mavlink_frame *frame)
+static void frame_send(struct simulated_vehicle *vehicle, int64_t now_ns, struct mavlink_frame *frame)
 {
     uint8_t bytes[MAVLINK_MAX_FRAME];
     frame->version = 2;
     frame->system = frame->component = 1;
-    packets_send(cart->downlink, cart->scenario, now_ns, bytes, mavlink_encode(frame, NULL, bytes));
+    simulated_link_send(vehicle->downlink, vehicle->scenario, now_ns, bytes, mavlink_encode(frame, NULL, bytes));
 }
 
-static void message_send(struct cart *cart, int64_t now_ns, uint32_t message)
+static void message_send(struct simulated_vehicle *vehicle, int64_t now_ns, uint32_t message)
 {
-    const struct fault *loss = scenario_fault(cart->scenario, FAULT_GPS_LOSS, now_ns);
+    const struct fault *loss = scenario_fault(vehicle->scenario, FAULT_GPS_LOSS, now_ns);
     int64_t estimated_ns = loss ? MIN(now_ns, loss->from_ns + COASTING_NS) : now_ns;
     struct mavlink_frame frame = {.message = message};
     if (message == MAVLINK_LOCAL_POSITION) {
-        float north_east[2] = {1, (float)cart_measure(cart, estimated_ns)};
-        little_write(frame.payload, 4, (uint64_t)(cart_clock(cart, now_ns) / MILLISECOND));
+        float north_east[2] = {1, (float)vehicle_measure(vehicle, estimated_ns)};
+        little_write(frame.payload, 4, (uint64_t)(vehicle_clock(vehicle, now_ns) / MILLISECOND));
         memcpy(frame.payload + 4, north_east, sizeof north_east);
     } else if (message == MAVLINK_HEARTBEAT) {
         frame.payload[5] = 3; /* ArduPilot */
@@ -93,68 +95,68 @@ static void message_send(struct cart *cart, int64_t now_ns, uint32_t message)
     } else if (message != MAVLINK_SYS_STATUS) {
         return;
     }
-    frame_send(cart, now_ns, &frame);
+    frame_send(vehicle, now_ns, &frame);
 }
 
-struct cart_request {
-    struct cart *cart;
+struct vehicle_request {
+    struct simulated_vehicle *vehicle;
     int64_t now_ns;
 };
 
 static void mavlink_answer(void *context, const struct mavlink_frame *frame)
 {
-    const struct cart_request *request = context;
+    const struct vehicle_request *request = context;
     struct mavlink_frame answer = {.message =
                                        frame->message == MAVLINK_TIMESYNC ? MAVLINK_TIMESYNC : MAVLINK_COMMAND_ACK};
     if (frame->message == MAVLINK_TIMESYNC) {
-        little_write(answer.payload, 8, (uint64_t)cart_clock(request->cart, request->now_ns));
+        little_write(answer.payload, 8, (uint64_t)vehicle_clock(request->vehicle, request->now_ns));
         memcpy(answer.payload + 8, frame->payload + 8, 8);
-        frame_send(request->cart, request->now_ns, &answer);
+        frame_send(request->vehicle, request->now_ns, &answer);
         return;
     }
     float about;
     memcpy(&about, frame->payload, sizeof about);
     memcpy(answer.payload, frame->payload + 28, 2);
-    frame_send(request->cart, request->now_ns, &answer);
-    message_send(request->cart, request->now_ns, (uint32_t)about);
+    frame_send(request->vehicle, request->now_ns, &answer);
+    message_send(request->vehicle, request->now_ns, (uint32_t)about);
 }
 
-int64_t cart_due(const struct cart *cart)
+int64_t simulated_vehicle_due(const struct simulated_vehicle *vehicle)
 {
-    int64_t due = MIN(packets_due(cart->uplink), MIN(cart->stream_ns, cart->report_ns));
-    return scenario_fault_end(cart->scenario, FAULT_VEHICLE_PAUSE, due);
+    int64_t due = MIN(simulated_link_due(vehicle->uplink), MIN(vehicle->stream_ns, vehicle->report_ns));
+    return scenario_fault_end(vehicle->scenario, FAULT_VEHICLE_PAUSE, due);
 }
 
 /* Nobody hears what it sends while the daemon is down, which can be for days. */
-static int64_t period_next(const struct cart *cart, int64_t now_ns, int64_t period_ns)
+static int64_t period_next(const struct simulated_vehicle *vehicle, int64_t now_ns, int64_t period_ns)
 {
-    return MAX(now_ns, scenario_fault_end(cart->scenario, FAULT_DAEMON_DOWN, now_ns) - 10 * SECOND) + period_ns;
+    return MAX(now_ns, scenario_fault_end(vehicle->scenario, FAULT_DAEMON_DOWN, now_ns) - 10 * SECOND) + period_ns;
 }
 
-void cart_advance(struct cart *cart, int64_t now_ns)
+void simulated_vehicle_advance(struct simulated_vehicle *vehicle, int64_t now_ns)
 {
-    struct fault_scenario *scenario = cart->scenario;
-    if (cart_due(cart) > now_ns)
+    struct fault_scenario *scenario = vehicle->scenario;
+    if (simulated_vehicle_due(vehicle) > now_ns)
         return;
-    while (packets_due(cart->uplink) <= now_ns) {
-        struct packet packet = packets_take(cart->uplink);
+    while (simulated_link_due(vehicle->uplink) <= now_ns) {
+        struct packet packet = simulated_link_take(vehicle->uplink);
         if (scenario_is_mavlink(scenario))
             mavlink_split((const uint8_t *)packet.bytes, packet.length, mavlink_answer,
-                          &(struct cart_request){cart, now_ns});
+                          &(struct vehicle_request){vehicle, now_ns});
         else
-            text_answer(cart, now_ns, &packet);
+            text_answer(vehicle, now_ns, &packet);
     }
-    if (cart->report_ns <= now_ns) {
+    if (vehicle->report_ns <= now_ns) {
         static const uint32_t reports[] = {MAVLINK_HEARTBEAT, MAVLINK_SYS_STATUS, MAVLINK_GPS_RAW, MAVLINK_EKF_STATUS};
         for (int i = 0; i < (scenario->link == LINK_STREAMED_MAVLINK ? 4 : 1); i++)
-            message_send(cart, now_ns, reports[i]);
-        cart->report_ns = period_next(cart, now_ns, SECOND);
+            message_send(vehicle, now_ns, reports[i]);
+        vehicle->report_ns = period_next(vehicle, now_ns, SECOND);
     }
-    if (cart->stream_ns > now_ns)
+    if (vehicle->stream_ns > now_ns)
         return;
     if (scenario_is_mavlink(scenario))
-        message_send(cart, now_ns, MAVLINK_LOCAL_POSITION);
+        message_send(vehicle, now_ns, MAVLINK_LOCAL_POSITION);
     else
-        text_report(cart, now_ns, "- -");
-    cart->stream_ns = period_next(cart, now_ns, scenario->period_ns);
+        text_report(vehicle, now_ns, "- -");
+    vehicle->stream_ns = period_next(vehicle, now_ns, scenario->period_ns);
 }

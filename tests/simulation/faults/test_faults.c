@@ -16,15 +16,15 @@
 #include "tests/simulation/faults/simulated_host.h"
 #include "tests/simulation/faults/simulated_vehicle.h"
 
-static const int64_t CALM_LIMIT_NS = STEP_NS + 100 * MILLISECOND; /* from the violated tick, in `status` */
-static const int64_t EVENT_DELAY_NS = 500 * MILLISECOND;          /* more, in the stream of events */
+static const int64_t STATUS_LIMIT_NS = STEP_NS + 100 * MILLISECOND; /* from the violated tick, in `status` */
+static const int64_t EVENT_DELAY_NS = 500 * MILLISECOND;            /* more, in the stream of events */
 static const int64_t RESUME_NS = 250 * MILLISECOND;
 static const int64_t RECOVERY_NS = 8 * SECOND; /* from when all is calm and the vehicle is outside, to the alarm */
 
 enum defect {
     DEFECT_NONE,
     DEFECT_REPLY_IS_PUNCTUAL,
-    DEFECT_BACKLOG_IS_FRESH,
+    DEFECT_QUEUED_BYTES_ARE_FRESH,
     DEFECT_CLOCK_IS_SET_ONCE,
     DEFECT_FEASIBLE_STANDS,
 };
@@ -32,9 +32,9 @@ enum defect {
 static struct trial {
     enum defect defect;
     struct fault_scenario scenario;
-    struct packets uplink, downlink;
-    struct cart cart;
-    struct host host;
+    struct simulated_link uplink, downlink;
+    struct simulated_vehicle vehicle;
+    struct simulated_host host;
     int64_t origin_ns, violation_tick; /* true ones; NEVER while the run is starting */
     int64_t serving_since_ns;
     int64_t seen_seq;
@@ -68,7 +68,7 @@ struct read_spans __wrap_stream_arrival_note_read(struct stream_arrival *arrival
                                                   struct stream_read read)
 {
     struct read_spans spans = __real_stream_arrival_note_read(arrival, turns, read);
-    if (trial.defect == DEFECT_BACKLOG_IS_FRESH)
+    if (trial.defect == DEFECT_QUEUED_BYTES_ARE_FRESH)
         spans.rest.earliest_ns = trial.host.earlier_turn_ns - trial.host.boot_ns;
     return spans;
 }
@@ -102,14 +102,14 @@ static const char *origin_follow(void)
     return NULL;
 }
 
-static int64_t calm_limit(void)
+static int64_t status_limit(void)
 {
-    return trial.violation_tick == NEVER ? NEVER : trial.origin_ns + trial.violation_tick * STEP_NS + CALM_LIMIT_NS;
+    return trial.violation_tick == NEVER ? NEVER : trial.origin_ns + trial.violation_tick * STEP_NS + STATUS_LIMIT_NS;
 }
 
 static int64_t event_limit(void)
 {
-    return calm_limit() == NEVER ? NEVER : MAX(calm_limit(), trial.serving_since_ns + RESUME_NS) + EVENT_DELAY_NS;
+    return status_limit() == NEVER ? NEVER : MAX(status_limit(), trial.serving_since_ns + RESUME_NS) + EVENT_DELAY_NS;
 }
 
 static const char *summary_check(const struct run_summary *summary)
@@ -126,38 +126,39 @@ static const char *summary_check(const struct run_summary *summary)
 static const char *events_check(void)
 {
     const struct event_ring *events = fleet_events(trial.host.fleet);
-    const char *fault = NULL;
-    for (int64_t seq = MAX(trial.seen_seq + 1, event_ring_first(events)); !fault && seq <= event_ring_last(events);
+    const char *failure = NULL;
+    for (int64_t seq = MAX(trial.seen_seq + 1, event_ring_first(events)); !failure && seq <= event_ring_last(events);
          seq++) {
         const struct event *event = event_ring_get(events, seq);
         trial.published = event->summary.verdict;
         trial.seen_seq = seq;
         /* An off-model event has the tick of its sample, but still the verdict from before it. */
-        fault = event->kind == EVENT_OFF_MODEL ? NULL : summary_check(&event->summary);
+        failure = event->kind == EVENT_OFF_MODEL ? NULL : summary_check(&event->summary);
     }
-    if (!fault && trial.published == VERDICT_FEASIBLE && trial.host.now_ns >= event_limit())
+    if (!failure && trial.published == VERDICT_FEASIBLE && trial.host.now_ns >= event_limit())
         return "the last event says feasible, long after a violation";
-    return fault;
+    return failure;
 }
 
 /* What a client that asked now would be told. Returns what is wrong with that, or NULL. */
 static const char *trial_check(struct vehicle_report *report)
 {
     *report = fleet_report(trial.host.fleet, trial.host.vehicle);
-    const char *fault = origin_follow();
-    fault = fault ? fault : summary_check(&report->summary);
-    if (!fault && report->summary.verdict == VERDICT_FEASIBLE && trial.host.now_ns >= calm_limit())
+    const char *failure = origin_follow();
+    failure = failure ? failure : summary_check(&report->summary);
+    if (!failure && report->summary.verdict == VERDICT_FEASIBLE && trial.host.now_ns >= status_limit())
         return "status says feasible, long after a violation";
-    if (!fault && report->off_model_count > trial.cart.has_glitched)
+    if (!failure && report->off_model_count > trial.vehicle.has_glitched)
         return "a vehicle that obeys its model is called off-model";
-    return fault ? fault : events_check();
+    return failure ? failure : events_check();
 }
 
 static int64_t trial_next_time(void)
 {
     int64_t now = trial.host.now_ns;
-    int64_t next = MIN(MIN(host_due(&trial.host), cart_due(&trial.cart)), scenario_next_change(&trial.scenario, now));
-    next = calm_limit() > now ? MIN(next, calm_limit()) : next;
+    int64_t next = MIN(MIN(simulated_host_due(&trial.host), simulated_vehicle_due(&trial.vehicle)),
+                       scenario_next_change(&trial.scenario, now));
+    next = status_limit() > now ? MIN(next, status_limit()) : next;
     return MAX(event_limit() > now ? MIN(next, event_limit()) : next, now);
 }
 
@@ -169,31 +170,31 @@ static void trial_note_start(void)
 
 static const char *trial_play(struct vehicle_report *report)
 {
-    struct host *host = &trial.host;
+    struct simulated_host *host = &trial.host;
     int64_t end =
         scenario_exit_time(&trial.scenario) + (trial.scenario.is_standing ? 0 : HORIZON * STEP_NS) + RECOVERY_NS;
     for (bool was_serving = false; host->now_ns < end; host->now_ns = trial_next_time()) {
         bool was_up = host->fleet != NULL;
-        host_follow_scenario(host);
+        simulated_host_follow_scenario(host);
         if (host->fleet && !was_up)
             trial_note_start();
-        cart_advance(&trial.cart, host->now_ns);
+        simulated_vehicle_advance(&trial.vehicle, host->now_ns);
         trial.serving_since_ns = was_serving ? trial.serving_since_ns : host->now_ns;
-        was_serving = host_is_serving(host);
+        was_serving = simulated_host_is_serving(host);
         if (!was_serving)
             continue;
-        const char *fault = trial_check(report);
-        host_turn(host);
-        fault = fault ? fault : trial_check(report);
-        if (fault || verdict_is_final(trial.published))
-            return fault;
+        const char *failure = trial_check(report);
+        simulated_host_turn(host);
+        failure = failure ? failure : trial_check(report);
+        if (failure || verdict_is_final(trial.published))
+            return failure;
     }
     return trial.scenario.is_standing ? "no alarm, although all is calm and the vehicle is outside"
                                       : "the run does not end";
 }
 
 struct outcomes {
-    long faults;
+    long failures;
     long verdicts[LINK_KINDS][VERDICT_COUNT]; /* of the bounded task */
 };
 
@@ -214,7 +215,7 @@ static struct outcomes trials_run(enum defect defect)
     struct workspace *workspace = workspace_new();
     struct outcomes outcomes = {0};
     long first = setting_read("STMON_SEED", 1), rounds = setting_read("STMON_ROUNDS", 1500);
-    for (long seed = first; seed < first + rounds && !(defect && outcomes.faults); seed++) {
+    for (long seed = first; seed < first + rounds && !(defect && outcomes.failures); seed++) {
         trial = (struct trial){
             .defect = defect,
             .uplink.queue = FAULT_UPLINK_QUEUE,
@@ -223,15 +224,16 @@ static struct outcomes trials_run(enum defect defect)
             .origin_ns = NEVER,
             .violation_tick = NEVER};
         scenario_draw(&trial.scenario, (uint64_t)seed);
-        trial.cart = cart_new(&trial.scenario, &trial.uplink, &trial.downlink);
-        host_open(&trial.host);
+        trial.vehicle = simulated_vehicle_new(&trial.scenario, &trial.uplink, &trial.downlink);
+        simulated_host_open(&trial.host);
         struct vehicle_report report = {0};
-        const char *fault = trial_play(&report);
-        if (fault)
-            print_message("STMON_SEED=%ld, at %.3f s: %s\n", seed, (double)(trial.host.now_ns - BEGIN_NS) / 1e9, fault);
-        outcomes.faults += fault != NULL;
+        const char *failure = trial_play(&report);
+        if (failure)
+            print_message("STMON_SEED=%ld, at %.3f s: %s\n", seed, (double)(trial.host.now_ns - BEGIN_NS) / 1e9,
+                          failure);
+        outcomes.failures += failure != NULL;
         outcomes.verdicts[trial.scenario.link][report.summary.verdict] += !trial.scenario.is_standing;
-        host_close(&trial.host);
+        simulated_host_close(&trial.host);
         buffer_free(&trial.uplink.all);
         buffer_free(&trial.downlink.all);
     }
@@ -240,11 +242,11 @@ static struct outcomes trials_run(enum defect defect)
     return outcomes;
 }
 
-static void no_verdict_is_wrong_or_falsely_calm(void **state)
+static void no_verdict_is_wrong_or_feasible_for_too_long(void **state)
 {
     (void)state;
     struct outcomes outcomes = trials_run(DEFECT_NONE);
-    assert_int_equal(outcomes.faults, 0);
+    assert_int_equal(outcomes.failures, 0);
     /* A daemon that was always in doubt would never be wrong either. */
     for (int link = 0; link < LINK_KINDS; link++) {
         const long *of = outcomes.verdicts[link];
@@ -256,17 +258,17 @@ static void no_verdict_is_wrong_or_falsely_calm(void **state)
 
 static void a_defect_is_caught(void **state)
 {
-    assert_int_equal(trials_run(*(enum defect *)*state).faults, 1);
+    assert_int_equal(trials_run(*(enum defect *)*state).failures, 1);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(no_verdict_is_wrong_or_falsely_calm),
+        cmocka_unit_test(no_verdict_is_wrong_or_feasible_for_too_long),
         {"a_late_reply_taken_as_punctual_is_caught", a_defect_is_caught,
          .initial_state = &(enum defect){DEFECT_REPLY_IS_PUNCTUAL}},
         {"a_backlog_dated_as_fresh_is_caught", a_defect_is_caught,
-         .initial_state = &(enum defect){DEFECT_BACKLOG_IS_FRESH}},
+         .initial_state = &(enum defect){DEFECT_QUEUED_BYTES_ARE_FRESH}},
         {"a_clock_that_is_not_resynchronised_is_caught", a_defect_is_caught,
          .initial_state = &(enum defect){DEFECT_CLOCK_IS_SET_ONCE}},
         {"a_feasible_that_does_not_lapse_is_caught", a_defect_is_caught,

@@ -34,7 +34,7 @@ static void vehicles_near_danger_are_served_first(void **state)
     simulated_fleet_run(sim, 13 * STEP);
     assert_true(fleet_is_overloaded(sim->fleet));
     for (size_t i = VEHICLES - IN_DANGER; i < VEHICLES; i++)
-        assert_in_range(sim->latest_poll[i], 0, STEP / 2);
+        assert_in_range(sim->worst_lateness[i], 0, STEP / 2);
     assert_true(simulated_fleet_report(sim, VEHICLES - IN_DANGER - 1).summary.tick > 10);
     assert_true(fleet_run_counters(sim->fleet)->polls_missed > 0);
 
@@ -79,7 +79,7 @@ static void lasting_overload_gives_up_late_polls_but_no_vehicle(void **state)
 static void waiting_for_a_worker_is_overload(void **state)
 {
     struct simulated_fleet *sim = *state;
-    sim->jobs = true;
+    sim->decisions_are_long = true;
     simulated_fleet_run(sim, 10 * STEP + 50 * MILLISECOND);
     assert_false(fleet_is_overloaded(sim->fleet));
     simulated_fleet_run(sim, 11 * STEP);

@@ -61,7 +61,7 @@ static void a_lost_poll_is_repeated_within_its_tick(void **state)
     assert_int_equal(simulated_fleet_report(sim, 0).summary.link, LINK_OK);
 }
 
-static void silence_is_never_read_as_fine(void **state)
+static void silence_is_never_read_as_feasible(void **state)
 {
     struct simulated_fleet *sim = *state;
     delay_replies(sim, 1, 60, NEVER);
@@ -202,9 +202,9 @@ static void other_vehicles_go_on_during_a_decision_job(void **state)
 {
     simulated_fleet_free(*state);
     struct simulated_fleet *sim = *state = simulated_fleet_new(2, "sleep_notice: false,");
-    sim->jobs = true;
+    sim->decisions_are_long = true;
     simulated_fleet_run(sim, 0);
-    sim->jobs = false;
+    sim->decisions_are_long = false;
     simulated_fleet_run(sim, 6 * STEP + MILLISECOND);
     assert_int_equal(simulated_fleet_report(sim, 0).summary.verdict, VERDICT_PENDING);
     assert_int_equal(simulated_fleet_report(sim, 1).summary.tick, 6);
@@ -219,11 +219,11 @@ static void feasible_lapses_during_a_long_decision_job_and_polling_goes_on(void 
     struct simulated_fleet *sim = *state;
     sim->climb = 0.5;
     simulated_fleet_run(sim, STEP);
-    sim->jobs = true;
+    sim->decisions_are_long = true;
     simulated_fleet_run(sim, 17 * STEP);
     assert_string_equal(simulated_fleet_events(sim), "feasible@0 uncertain@0 ");
     assert_string_equal(simulated_fleet_polls(sim), "0 6 16 ");
-    sim->jobs = false;
+    sim->decisions_are_long = false;
     simulated_fleet_finish_decision_job(sim);
     assert_string_equal(simulated_fleet_events(sim), "feasible@0 uncertain@0 violated@16 ");
 }
@@ -258,9 +258,9 @@ static void a_decision_job_does_not_touch_the_next_run(void **state)
     struct simulated_fleet *sim = *state;
     struct vehicle *vehicle = fleet_vehicle(sim->fleet, 0);
     struct error error;
-    sim->jobs = true;
+    sim->decisions_are_long = true;
     simulated_fleet_run(sim, 0);
-    sim->jobs = false;
+    sim->decisions_are_long = false;
     assert_false(fleet_start(sim->fleet, vehicle, NULL, &error));
     assert_true(fleet_stop(sim->fleet, vehicle, &error));
     assert_true(fleet_start(sim->fleet, vehicle, "brief", &error));
@@ -286,7 +286,7 @@ int main(void)
         SIMULATED_FLEET_TEST(late_timers_and_slow_replies_cause_no_drift),
         SIMULATED_FLEET_TEST(tick_zero_is_the_first_poll_that_is_answered),
         SIMULATED_FLEET_TEST(a_lost_poll_is_repeated_within_its_tick),
-        SIMULATED_FLEET_TEST(silence_is_never_read_as_fine),
+        SIMULATED_FLEET_TEST(silence_is_never_read_as_feasible),
         SIMULATED_FLEET_TEST(a_reply_after_its_tick_serves_a_later_one),
         SIMULATED_FLEET_TEST(a_reply_is_not_taken_as_the_state_at_its_tick),
         SIMULATED_FLEET_TEST(a_vehicle_can_say_how_old_its_reading_is),

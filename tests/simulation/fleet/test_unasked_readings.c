@@ -73,7 +73,7 @@ static void a_glitch_that_comes_twice_is_still_one_glitch(void **state)
                         "feasible@0 off_model@3 uncertain@3 feasible@5 off_model@11 uncertain@11 ");
 }
 
-static void a_glitch_does_not_bear_itself_out_by_another_way(void **state)
+static void a_glitch_is_not_confirmed_by_a_reply_that_is_as_old(void **state)
 {
     struct simulated_fleet *sim = *state;
     answer_from(sim, 1, NEVER);
@@ -90,7 +90,7 @@ static void a_glitch_does_not_bear_itself_out_by_another_way(void **state)
     assert_int_equal(simulated_fleet_report(sim, 0).summary.verdict, VERDICT_VIOLATED);
 }
 
-static void an_old_variable_does_not_keep_a_jump_from_being_borne_out(void **state)
+static void an_old_variable_does_not_keep_a_jump_from_being_confirmed(void **state)
 {
     struct simulated_fleet *sim = *state;
     answer_from(sim, 1, NEVER);
@@ -153,7 +153,7 @@ static void an_old_reply_cannot_pass_for_the_second_prompt_one(void **state)
     assert_string_equal(simulated_fleet_events(*state), "uncertain@0 ");
 }
 
-static void a_prompt_variable_does_not_vouch_for_a_slow_one(void **state)
+static void a_prompt_variable_does_not_prove_a_slow_one_fresh(void **state)
 {
     start_late(*state, "STATE v0 %s 0 y=50", "STATE v0 %s 0 y=50\nSTATE v0 %s 0 x=48");
     assert_string_equal(simulated_fleet_events(*state), "uncertain@0 ");
@@ -183,11 +183,11 @@ static void a_breach_that_waited_for_one_slow_decision_job_is_not_dropped(void *
     for (int tick = 1; tick <= 14; tick++) {
         char line[64];
         simulated_fleet_run(sim, tick * STEP);
-        sim->jobs = true;
+        sim->decisions_are_long = true;
         snprintf(line, sizeof line, "STATE v0 - - x=%g y=50", 51.7 - 0.9 * abs(tick - 8));
         simulated_fleet_receive(sim, line);
     }
-    sim->jobs = false;
+    sim->decisions_are_long = false;
     simulated_fleet_finish_decision_job(sim);
     assert_int_equal(simulated_fleet_report(sim, 0).summary.verdict, VERDICT_VIOLATED);
 }
@@ -252,13 +252,13 @@ int main(void)
         SIMULATED_FLEET_TEST(a_slow_stream_saves_polls),
         SIMULATED_FLEET_TEST(a_jump_in_a_sleep_is_polled_for_at_once),
         SIMULATED_FLEET_TEST(a_glitch_that_comes_twice_is_still_one_glitch),
-        SIMULATED_FLEET_TEST(a_glitch_does_not_bear_itself_out_by_another_way),
-        SIMULATED_FLEET_TEST(an_old_variable_does_not_keep_a_jump_from_being_borne_out),
+        SIMULATED_FLEET_TEST(a_glitch_is_not_confirmed_by_a_reply_that_is_as_old),
+        SIMULATED_FLEET_TEST(an_old_variable_does_not_keep_a_jump_from_being_confirmed),
         SIMULATED_FLEET_TEST(a_glitch_in_a_fast_stream_is_told_by_its_neighbours),
         SIMULATED_FLEET_TEST(a_reading_from_before_the_run_is_not_its_tick_zero),
         SIMULATED_FLEET_TEST(two_prompt_replies_that_agree_are_fresh),
         SIMULATED_FLEET_TEST(an_old_reply_cannot_pass_for_the_second_prompt_one),
-        SIMULATED_FLEET_TEST(a_prompt_variable_does_not_vouch_for_a_slow_one),
+        SIMULATED_FLEET_TEST(a_prompt_variable_does_not_prove_a_slow_one_fresh),
         SIMULATED_FLEET_TEST(a_variable_that_is_always_late_is_still_seen),
         SIMULATED_FLEET_TEST(a_breach_that_waited_for_one_slow_decision_job_is_not_dropped),
         SIMULATED_FLEET_TEST(a_sample_off_its_tick_is_not_taken_as_punctual),

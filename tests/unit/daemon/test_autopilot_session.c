@@ -24,7 +24,7 @@ static const struct task_spec task = {.model = &model, .origin = {.given = true,
 static struct vehicle {
     struct mavlink_spec mavlink;
     struct vehicle_spec spec;
-    struct autopilot pilot;
+    struct autopilot autopilot;
     struct drops drops;
     int64_t now, uptime;
     int readings, notes, stops;
@@ -32,7 +32,7 @@ static struct vehicle {
     struct link_fault fault;
     int requests[UINT8_MAX]; /* by message */
     int64_t ts1;             /* of a request that is not yet answered */
-} craft;
+} mock;
 
 const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle)
 {
@@ -67,17 +67,17 @@ void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
 static int reset(void **state)
 {
     (void)state;
-    craft = (struct vehicle){.mavlink = {.component = 1, .states = {"x", "y", "z", "vx", "vy", "vz"}},
-                             .spec.mavlink = &craft.mavlink,
-                             .pilot = {.own = &own, .system = 1},
-                             .now = 5000,
-                             .uptime = UPTIME};
+    mock = (struct vehicle){.mavlink = {.component = 1, .states = {"x", "y", "z", "vx", "vy", "vz"}},
+                            .spec.mavlink = &mock.mavlink,
+                            .autopilot = {.own = &own, .system = 1},
+                            .now = 5000,
+                            .uptime = UPTIME};
     return 0;
 }
 
 static struct instant instant_now(void)
 {
-    return (struct instant){craft.now * MILLISECOND, WALL_NS};
+    return (struct instant){mock.now * MILLISECOND, WALL_NS};
 }
 
 static void sent_note(void *context, const struct mavlink_frame *frame)
@@ -92,44 +92,44 @@ static void sent_note(void *context, const struct mavlink_frame *frame)
     float about;
     memcpy(&about, frame->payload, sizeof about);
     if (mavlink_read_timesync(frame, &timesync))
-        craft.ts1 = timesync.ts1;
+        mock.ts1 = timesync.ts1;
     else if (little_read(frame->payload + 28, 2) == MAVLINK_SET_INTERVAL)
-        craft.stops++;
+        mock.stops++;
     else
-        craft.requests[(int)about]++;
+        mock.requests[(int)about]++;
 }
 
-static void hear(struct mavlink_frame frame)
+static void receive(struct mavlink_frame frame)
 {
-    struct incoming incoming = {.drops = &craft.drops, .arrival = {craft.now * MILLISECOND, craft.now * MILLISECOND}};
+    struct incoming incoming = {.drops = &mock.drops, .arrival = {mock.now * MILLISECOND, mock.now * MILLISECOND}};
     char note[AUTOPILOT_MAX_NOTE];
     uint8_t bytes[AUTOPILOT_MAX_SEND];
-    autopilot_take(&craft.pilot, &craft, &frame, &incoming, note);
-    craft.notes += note[0] != '\0';
-    mavlink_split(bytes, autopilot_follow_up(&craft.pilot, &craft, instant_now(), bytes), sent_note, NULL);
+    autopilot_take(&mock.autopilot, &mock, &frame, &incoming, note);
+    mock.notes += note[0] != '\0';
+    mavlink_split(bytes, autopilot_follow_up(&mock.autopilot, &mock, instant_now(), bytes), sent_note, NULL);
 }
 
 static void timesync_answer(void)
 {
-    struct mavlink_frame frame = frame_with(MAVLINK_TIMESYNC, 8, 8, (uint64_t)craft.ts1);
-    little_write(frame.payload, 8, (uint64_t)((craft.uptime + craft.now) * MILLISECOND));
-    if (craft.ts1)
-        hear(frame);
-    craft.ts1 = 0;
+    struct mavlink_frame frame = frame_with(MAVLINK_TIMESYNC, 8, 8, (uint64_t)mock.ts1);
+    little_write(frame.payload, 8, (uint64_t)((mock.uptime + mock.now) * MILLISECOND));
+    if (mock.ts1)
+        receive(frame);
+    mock.ts1 = 0;
 }
 
 static void poll_after(int64_t wait)
 {
     uint8_t bytes[AUTOPILOT_MAX_SEND];
-    craft.now += wait;
-    mavlink_split(bytes, autopilot_encode(&craft.pilot, &craft, NOTICE_POLL, instant_now(), bytes), sent_note, NULL);
+    mock.now += wait;
+    mavlink_split(bytes, autopilot_encode(&mock.autopilot, &mock, NOTICE_POLL, instant_now(), bytes), sent_note, NULL);
     timesync_answer();
 }
 
 /* At 400 m above sea level. */
 static struct mavlink_frame position(uint32_t height_m)
 {
-    struct mavlink_frame frame = frame_with(MAVLINK_GLOBAL_POSITION, 0, 4, (uint64_t)(craft.uptime + craft.now));
+    struct mavlink_frame frame = frame_with(MAVLINK_GLOBAL_POSITION, 0, 4, (uint64_t)(mock.uptime + mock.now));
     const uint32_t fields[] = {470000000, 80000000, 400000, height_m * 1000};
     for (size_t i = 0; i < 4; i++)
         little_write(frame.payload + 4 + 4 * i, 4, fields[i]);
@@ -138,9 +138,9 @@ static struct mavlink_frame position(uint32_t height_m)
 
 static void stream_for(int64_t duration)
 {
-    for (int64_t end = craft.now + duration; craft.now < end;) {
-        craft.now += 100;
-        hear(position(20));
+    for (int64_t end = mock.now + duration; mock.now < end;) {
+        mock.now += 100;
+        receive(position(20));
         timesync_answer();
     }
 }
@@ -148,7 +148,7 @@ static void stream_for(int64_t duration)
 static void assert_fault(const char *words)
 {
     char text[128];
-    link_fault_describe(craft.fault, text, sizeof text);
+    link_fault_describe(mock.fault, text, sizeof text);
     if (words[0] ? !strstr(text, words) : text[0] != '\0')
         fail_msg("'%s' does not say '%s'", text, words);
 }
@@ -156,98 +156,98 @@ static void assert_fault(const char *words)
 static void a_position_waits_for_its_reports_and_keeps_its_time(void **state)
 {
     (void)state;
-    hear(heartbeat(ARDUPILOT, true));
+    receive(heartbeat(ARDUPILOT, true));
     for (int round = 1; round <= 2; round++) {
         poll_after(10000);
-        assert_true(craft.requests[MAVLINK_GPS_RAW] == round && craft.requests[MAVLINK_EKF_STATUS] == round);
-        hear(position(20));
-        craft.now += 50;
-        hear(gps(3));
-        assert_int_equal(craft.readings, round - 1);
-        hear(ekf_status(FLAGS_GOOD));
-        assert_int_equal(craft.readings, round);
-        assert_int_equal(craft.reading.taken.latest_ns, (craft.now - 50) * MILLISECOND);
+        assert_true(mock.requests[MAVLINK_GPS_RAW] == round && mock.requests[MAVLINK_EKF_STATUS] == round);
+        receive(position(20));
+        mock.now += 50;
+        receive(gps(3));
+        assert_int_equal(mock.readings, round - 1);
+        receive(ekf_status(FLAGS_GOOD));
+        assert_int_equal(mock.readings, round);
+        assert_int_equal(mock.reading.taken.latest_ns, (mock.now - 50) * MILLISECOND);
         assert_fault("");
     }
     poll_after(1000);
-    hear(position(20));
-    assert_true(craft.readings == 3 && craft.requests[MAVLINK_GPS_RAW] == 2);
-    assert_int_equal(craft.requests[MAVLINK_ESTIMATOR_STATUS], 0);
+    receive(position(20));
+    assert_true(mock.readings == 3 && mock.requests[MAVLINK_GPS_RAW] == 2);
+    assert_int_equal(mock.requests[MAVLINK_ESTIMATOR_STATUS], 0);
 
     poll_after(10000);
-    hear(position(20));
-    hear(gps(1));
+    receive(position(20));
+    receive(gps(1));
     assert_fault("lost its fix");
-    hear(gps(3));
-    hear(ekf_status(FLAGS_GOOD));
-    assert_int_equal(craft.readings, 3);
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
+    assert_int_equal(mock.readings, 3);
 
     poll_after(10000);
-    hear(position(20));
-    craft.now += 1100;
-    hear(gps(3));
-    hear(ekf_status(FLAGS_GOOD));
-    assert_int_equal(craft.readings, 3);
+    receive(position(20));
+    mock.now += 1100;
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
+    assert_int_equal(mock.readings, 3);
 }
 
 static void a_stream_is_asked_for_its_reports_and_lapses_without_them(void **state)
 {
     (void)state;
-    hear(gps(3));
-    hear(ekf_status(FLAGS_GOOD));
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
     stream_for(1400);
-    assert_true(craft.readings == 13 && craft.requests[MAVLINK_GPS_RAW] == 0);
+    assert_true(mock.readings == 13 && mock.requests[MAVLINK_GPS_RAW] == 0);
     stream_for(2000);
-    assert_true(craft.readings == 24 && craft.requests[MAVLINK_GPS_RAW] > 0);
+    assert_true(mock.readings == 24 && mock.requests[MAVLINK_GPS_RAW] > 0);
     assert_fault("out of date");
 }
 
 static void a_sender_that_never_reports_is_trusted_unless_it_is_ardupilot(void **state)
 {
-    hear(heartbeat(ARDUPILOT, true));
+    receive(heartbeat(ARDUPILOT, true));
     stream_for(5000);
-    assert_int_equal(craft.readings, 0);
+    assert_int_equal(mock.readings, 0);
     assert_fault("has not reported");
 
     reset(state);
-    hear(heartbeat(GENERIC, true));
+    receive(heartbeat(GENERIC, true));
     stream_for(1500);
-    assert_int_equal(craft.readings, 0);
+    assert_int_equal(mock.readings, 0);
     stream_for(30000);
-    assert_true(craft.readings > 290 && craft.notes == 1 && craft.requests[MAVLINK_GPS_RAW] < 10);
+    assert_true(mock.readings > 290 && mock.notes == 1 && mock.requests[MAVLINK_GPS_RAW] < 10);
 }
 
 static void px4_gives_no_height_until_it_has_a_home(void **state)
 {
     (void)state;
-    hear(heartbeat(PX4, false));
-    hear(gps(3));
-    hear(estimator_status(FLAGS_GOOD));
+    receive(heartbeat(PX4, false));
+    receive(gps(3));
+    receive(estimator_status(FLAGS_GOOD));
     poll_after(0);
-    hear(position(400));
-    assert_true(craft.reading.is_partial && craft.reading.reported == 1 && craft.requests[MAVLINK_HOME_POSITION] == 1);
+    receive(position(400));
+    assert_true(mock.reading.is_partial && mock.reading.reported == 1 && mock.requests[MAVLINK_HOME_POSITION] == 1);
     assert_fault("no home");
     poll_after(100);
-    hear(position(0));
-    assert_true(!craft.reading.is_partial && craft.reading.reported == 3);
+    receive(position(0));
+    assert_true(!mock.reading.is_partial && mock.reading.reported == 3);
     assert_fault("");
 }
 
 static void a_reboot_forgets_the_reports_and_stops_the_stream_again(void **state)
 {
     (void)state;
-    craft.mavlink.stop_stream = true;
-    hear(gps(3));
-    hear(ekf_status(FLAGS_GOOD));
+    mock.mavlink.stop_stream = true;
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
     stream_for(200);
     poll_after(100);
-    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 2, MAVLINK_SET_INTERVAL));
-    craft.uptime = -craft.now;
+    receive(frame_with(MAVLINK_COMMAND_ACK, 0, 2, MAVLINK_SET_INTERVAL));
+    mock.uptime = -mock.now;
     poll_after(100);
-    hear(position(20));
-    assert_true(craft.readings == 1 && craft.notes == 1 && craft.stops == 1);
+    receive(position(20));
+    assert_true(mock.readings == 1 && mock.notes == 1 && mock.stops == 1);
     poll_after(100);
-    assert_int_equal(craft.stops, 2);
+    assert_int_equal(mock.stops, 2);
 }
 
 static void a_link_says_why_it_gives_nothing(void **state)
@@ -255,29 +255,29 @@ static void a_link_says_why_it_gives_nothing(void **state)
     (void)state;
     struct mavlink_frame unknown_sender = heartbeat(PX4, false);
     unknown_sender.system = 42;
-    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
+    autopilot_note_unknown_sender(&mock.autopilot, &mock, &unknown_sender);
     assert_fault("system 42");
-    hear(heartbeat(PX4, false));
-    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
+    receive(heartbeat(PX4, false));
+    autopilot_note_unknown_sender(&mock.autopilot, &mock, &unknown_sender);
     assert_fault("");
     unknown_sender.system = 1;
     unknown_sender.component = 43;
-    autopilot_note_unknown_sender(&craft.pilot, &craft, &unknown_sender);
+    autopilot_note_unknown_sender(&mock.autopilot, &mock, &unknown_sender);
     assert_fault("component 43");
 
     struct mavlink_frame frozen = position(20);
-    hear(frozen);
+    receive(frozen);
     assert_fault("not yet synchronised");
     poll_after(500);
     poll_after(500);
-    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 3, 2 << 16 | MAVLINK_REQUEST_MESSAGE));
+    receive(frame_with(MAVLINK_COMMAND_ACK, 0, 3, 2 << 16 | MAVLINK_REQUEST_MESSAGE));
     assert_fault("refuses");
-    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 3, MAVLINK_REQUEST_MESSAGE));
+    receive(frame_with(MAVLINK_COMMAND_ACK, 0, 3, MAVLINK_REQUEST_MESSAGE));
     assert_fault("sends none");
-    hear(gps(1));
-    hear(frame_with(MAVLINK_COMMAND_ACK, 0, 3, MAVLINK_REQUEST_MESSAGE));
+    receive(gps(1));
+    receive(frame_with(MAVLINK_COMMAND_ACK, 0, 3, MAVLINK_REQUEST_MESSAGE));
     assert_fault("no fix yet");
-    hear(frozen);
+    receive(frozen);
     assert_fault("has stopped");
 }
 
@@ -287,14 +287,14 @@ static enum frame_check check_signed(const uint8_t *key, uint64_t stamp, int64_t
     struct mavlink_frame frame = heartbeat(ARDUPILOT, false);
     frame.timestamp = stamp;
     assert_int_equal(mavlink_parse(bytes, mavlink_encode(&frame, key, bytes), &frame), MAVLINK_KNOWN);
-    return autopilot_check(&craft.pilot, &craft, &frame, true, (struct instant){0, wall_ns}, &craft.drops);
+    return autopilot_check(&mock.autopilot, &mock, &frame, true, (struct instant){0, wall_ns}, &mock.drops);
 }
 
 static void only_the_first_signature_must_be_recent(void **state)
 {
     (void)state;
     static struct key key = {.bytes = {1}}, other = {.bytes = {2}};
-    craft.spec.key = &key;
+    mock.spec.key = &key;
     assert_int_equal(check_signed(other.bytes, STAMP_NOW, WALL_NS), FRAME_FORGED);
     assert_fault("another key");
     assert_int_equal(check_signed(key.bytes, STAMP_NOW - 61 * STAMPS_PER_SECOND, WALL_NS), FRAME_STALE);

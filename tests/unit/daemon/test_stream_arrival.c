@@ -81,7 +81,7 @@ static void a_heavy_stream_that_is_kept_up_with_stays_narrow(void **state)
     assert_int_equal(widths.last_wide_ms, 0);
 }
 
-static void a_backlog_is_never_dated_late_and_comes_to_an_end(void **state)
+static void queued_bytes_are_never_dated_late_and_the_queue_drains(void **state)
 {
     (void)state;
     static const int64_t rates[] = {30, 120, 2000, 20000}, stalls[] = {40, 240, 300, 3000, 20000};
@@ -169,7 +169,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_light_stream_is_narrow_again_at_once),
         cmocka_unit_test(a_heavy_stream_that_is_kept_up_with_stays_narrow),
-        cmocka_unit_test(a_backlog_is_never_dated_late_and_comes_to_an_end),
+        cmocka_unit_test(queued_bytes_are_never_dated_late_and_the_queue_drains),
         cmocka_unit_test(stalls_in_a_row_add_up),
         cmocka_unit_test(a_crowded_turn_may_have_left_a_socket_unread),
         cmocka_unit_test(bytes_may_have_waited_for_the_connection_to_be_accepted),

@@ -34,7 +34,7 @@ static void a_miss_is_given_in_the_users_units(void **unused)
     fixture_close(&fixture);
 }
 
-static void three_errands_conflict_only_together(void **unused)
+static void three_goals_conflict_only_together(void **unused)
 {
     (void)unused;
     struct monitor_fixture fixture = fixture_open(
@@ -175,7 +175,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_miss_is_given_in_the_users_units),
-        cmocka_unit_test(three_errands_conflict_only_together),
+        cmocka_unit_test(three_goals_conflict_only_together),
         cmocka_unit_test(doubt_names_its_source),
         cmocka_unit_test(a_sleep_says_what_ends_it),
         cmocka_unit_test(views_have_the_right_sizes),

@@ -25,7 +25,7 @@ static void a_glitch_back_into_the_bounds_settles_nothing(void **unused)
     }
 }
 
-static void a_jump_back_into_the_bounds_is_borne_out(void **unused)
+static void a_jump_back_into_the_bounds_is_confirmed(void **unused)
 {
     (void)unused;
     struct monitor_fixture fixture = fixture_open_outside("G[0,50] x <= 20");
@@ -100,7 +100,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_glitch_back_into_the_bounds_settles_nothing),
-        cmocka_unit_test(a_jump_back_into_the_bounds_is_borne_out),
+        cmocka_unit_test(a_jump_back_into_the_bounds_is_confirmed),
         cmocka_unit_test(a_partial_sample_outside_the_bounds_does_not_let_a_glitch_in),
         cmocka_unit_test(silence_outside_the_bounds_may_hide_a_breach_there),
         cmocka_unit_test(only_a_sample_of_its_variable_settles_a_suspect),

@@ -121,7 +121,7 @@ static void a_lone_off_model_sample_settles_nothing(void **unused)
     }
 }
 
-static void only_a_sample_that_agrees_bears_out_an_off_model_one(void **unused)
+static void only_a_sample_that_agrees_confirms_an_off_model_one(void **unused)
 {
     (void)unused;
     struct monitor_fixture fixture = fixture_open(CART, "G[0,20] (x <= 30)");
@@ -167,7 +167,7 @@ int main(void)
         cmocka_unit_test(off_model_names_variable_and_amount),
         cmocka_unit_test(outside_the_bounds_is_uncertain_unless_a_clause_breaks),
         cmocka_unit_test(a_lone_off_model_sample_settles_nothing),
-        cmocka_unit_test(only_a_sample_that_agrees_bears_out_an_off_model_one),
+        cmocka_unit_test(only_a_sample_that_agrees_confirms_an_off_model_one),
         cmocka_unit_test(a_late_reading_is_widened),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -26,7 +26,7 @@ static enum mavlink_doubt judge(enum mavlink_message message)
 }
 
 /* Returns what is then thought of a global position. */
-static enum mavlink_doubt hear(struct mavlink_frame frame)
+static enum mavlink_doubt receive(struct mavlink_frame frame)
 {
     mavlink_estimate_take(&estimate, &frame, now * SECOND);
     return judge(MAVLINK_GLOBAL_POSITION);
@@ -49,78 +49,78 @@ static int reset(void **state)
 static void ardupilot_from_boot_to_gps_loss(void **state)
 {
     (void)state;
-    assert_int_equal(hear(heartbeat(ARDUPILOT, false)), MAVLINK_DOUBT_UNREPORTED);
-    assert_int_equal(hear(gps(0)), MAVLINK_DOUBT_NO_FIX);
-    assert_int_equal(hear(ekf_status(1 << 10)), MAVLINK_DOUBT_NO_FIX);
-    hear(ekf_status(FLAGS_STARTING));
-    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(heartbeat(ARDUPILOT, false)), MAVLINK_DOUBT_UNREPORTED);
+    assert_int_equal(receive(gps(0)), MAVLINK_DOUBT_NO_FIX);
+    assert_int_equal(receive(ekf_status(1 << 10)), MAVLINK_DOUBT_NO_FIX);
+    receive(ekf_status(FLAGS_STARTING));
+    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_DOUBT_NO_POSITION);
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(VX, false), MAVLINK_DOUBT_NO_VELOCITY);
-    assert_int_equal(hear(heartbeat(ARDUPILOT, true)), MAVLINK_DOUBT_NO_POSITION);
-    assert_int_equal(hear(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(heartbeat(ARDUPILOT, true)), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(VX, false), MAVLINK_DOUBT_NONE);
-    assert_int_equal(hear(ekf_status(FLAGS_GOOD | 1 << 15)), MAVLINK_DOUBT_GLITCH);
-    hear(ekf_status(FLAGS_GOOD));
-    assert_int_equal(hear(gps(2)), MAVLINK_DOUBT_FIX_LOST);
-    hear(ekf_status(FLAGS_LOST));
-    hear(heartbeat(ARDUPILOT, false));
-    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD | 1 << 15)), MAVLINK_DOUBT_GLITCH);
+    receive(ekf_status(FLAGS_GOOD));
+    assert_int_equal(receive(gps(2)), MAVLINK_DOUBT_FIX_LOST);
+    receive(ekf_status(FLAGS_LOST));
+    receive(heartbeat(ARDUPILOT, false));
+    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_NO_POSITION);
 
     mavlink_estimate_note_reboot(&estimate);
-    hear(heartbeat(ARDUPILOT, false));
-    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_STALE);
-    assert_int_equal(hear(ekf_status(FLAGS_STARTING)), MAVLINK_DOUBT_NONE);
+    receive(heartbeat(ARDUPILOT, false));
+    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_STALE);
+    assert_int_equal(receive(ekf_status(FLAGS_STARTING)), MAVLINK_DOUBT_NONE);
 }
 
 static void unhealthy_sensors_count_if_they_are_enabled(void **state)
 {
     (void)state;
-    hear(gps(3));
-    hear(ekf_status(FLAGS_GOOD));
-    assert_int_equal(hear(sensors(0, 0)), MAVLINK_DOUBT_NONE);
-    assert_int_equal(hear(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_AHRS)), MAVLINK_DOUBT_GPS_UNHEALTHY);
-    assert_int_equal(hear(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_GPS)), MAVLINK_DOUBT_AHRS_UNHEALTHY);
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
+    assert_int_equal(receive(sensors(0, 0)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_AHRS)), MAVLINK_DOUBT_GPS_UNHEALTHY);
+    assert_int_equal(receive(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_GPS)), MAVLINK_DOUBT_AHRS_UNHEALTHY);
 }
 
 static void px4_at_rest_and_with_no_home(void **state)
 {
     (void)state;
-    hear(heartbeat(PX4, false));
-    hear(gps(3));
-    assert_int_equal(hear(estimator_status(FLAGS_GOOD | 1 << 7)), MAVLINK_DOUBT_NONE);
+    receive(heartbeat(PX4, false));
+    receive(gps(3));
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 7)), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
-    hear(home(400000)); /* so an equal height dates from before it */
+    receive(home(400000)); /* so an equal height dates from before it */
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
-    hear(home(0));
+    receive(home(0));
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
-    assert_int_equal(hear(estimator_status(FLAGS_GOOD | 1 << 10)), MAVLINK_DOUBT_GLITCH);
-    assert_int_equal(hear(estimator_status(FLAGS_GOOD & ~(1 << 5 | 1 << 2))), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 10)), MAVLINK_DOUBT_GLITCH);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD & ~(1 << 5 | 1 << 2))), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NO_HEIGHT);
     assert_int_equal(judge_field(VZ, false), MAVLINK_DOUBT_NO_VELOCITY);
-    assert_int_equal(hear(estimator_status(FLAGS_GOOD & ~(1 << 4))), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD & ~(1 << 4))), MAVLINK_DOUBT_NO_POSITION);
     assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_DOUBT_NONE);
 }
 
 static void a_position_with_no_fix_must_outlast_coasting(void **state)
 {
     (void)state;
-    hear(gps(0));
-    assert_int_equal(hear(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
+    receive(gps(0));
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
     for (; now <= 115; now++) {
-        hear(gps(1));
-        assert_int_equal(hear(ekf_status(FLAGS_GOOD)), now < 115 ? MAVLINK_DOUBT_COASTING : MAVLINK_DOUBT_NONE);
+        receive(gps(1));
+        assert_int_equal(receive(ekf_status(FLAGS_GOOD)), now < 115 ? MAVLINK_DOUBT_COASTING : MAVLINK_DOUBT_NONE);
     }
 }
 
 static void reports_age_by_either_clock(void **state)
 {
     (void)state;
-    hear(gps(3));
+    receive(gps(3));
     now += 3;
-    assert_int_equal(hear(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_STALE);
-    assert_int_equal(hear(gps(3)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_STALE);
+    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_NONE);
     mavlink_estimate_note_position(&estimate, 60000, now * SECOND);
     mavlink_estimate_note_position(&estimate, 61000, now * SECOND);
     assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_DOUBT_NONE);

@@ -12,7 +12,7 @@
 #include "tools/stmonctl/options.h"
 
 enum {
-    LARGEST_PLAIN_FLEET = 50 /* whose status is a table and no more */
+    MAX_FULLY_LISTED = 50 /* whose status is a table and no more */
 };
 
 struct call {
@@ -92,7 +92,7 @@ static int run_status(struct call *call)
     json_t *summary = call->json ? NULL : summary_ask(call);
     if (!call->json && !summary)
         return STATUS_BAD_INPUT;
-    bool large = call->argc == 0 && field_number(summary, "vehicles") > LARGEST_PLAIN_FLEET;
+    bool large = call->argc == 0 && field_number(summary, "vehicles") > MAX_FULLY_LISTED;
     display_overload(summary);
     if (large)
         display_summary(summary);
@@ -125,7 +125,7 @@ static int run_why(struct call *call)
     if (!call_exchange(call, call->argc, call->argv))
         return STATUS_BAD_INPUT;
     if (!call->json)
-        why_print(json_array_get(call->answers, 0));
+        display_why(json_array_get(call->answers, 0));
     return STATUS_OK;
 }
 
@@ -160,7 +160,7 @@ static int run_history(struct call *call)
     if (!(run ? call_exchange(call, 1, (char *[]){(char *)run}) : call_exchange(call, call->argc, call->argv)))
         return STATUS_BAD_INPUT;
     if (!call->json)
-        (run ? export_print : display_history)(call->answers);
+        (run ? export_csv_print : display_history)(call->answers);
     return STATUS_OK;
 }
 
@@ -206,7 +206,7 @@ static int command_run(const struct command *command, int argc, char **argv, con
     return status;
 }
 
-int online_run(const char *command, int argc, char **argv, const char *socket_path, bool json)
+int daemon_command_run(const char *command, int argc, char **argv, const char *socket_path, bool json)
 {
     for (size_t i = 0; i < sizeof commands / sizeof *commands; i++)
         if (strcmp(command, commands[i].name) == 0)

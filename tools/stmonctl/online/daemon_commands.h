@@ -4,4 +4,4 @@
 #include <stdbool.h>
 
 /* `argv` holds the command's own arguments. A NULL `socket_path` means the default. Returns the exit status. */
-int online_run(const char *command, int argc, char **argv, const char *socket_path, bool json);
+int daemon_command_run(const char *command, int argc, char **argv, const char *socket_path, bool json);

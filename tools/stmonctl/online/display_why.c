@@ -13,7 +13,7 @@ enum {
     LAST_ROWS = 4,
 };
 
-static const double ROUNDING_DUST = 1e-12;
+static const double ZERO_THRESHOLD = 1e-12;
 
 static void group_print(json_t *values, const char *prefix, bool titles)
 {
@@ -28,7 +28,7 @@ static void group_print(json_t *values, const char *prefix, bool titles)
         if (titles)
             printf(" %*s%s%s", width - length, "", prefix, name);
         else
-            printf(" %*.6g", width, fabs(number) < ROUNDING_DUST ? 0 : number);
+            printf(" %*.6g", width, fabs(number) < ZERO_THRESHOLD ? 0 : number);
     }
 }
 
@@ -60,7 +60,7 @@ static void plan_print(const json_t *plan)
     }
 }
 
-void why_print(const json_t *answer)
+void display_why(const json_t *answer)
 {
     const char *verdict = field_text(answer, "verdict");
     const json_t *plan = json_object_get(answer, "plan");

@@ -3,4 +3,4 @@
 
 #include <jansson.h>
 
-void why_print(const json_t *answer);
+void display_why(const json_t *answer);

@@ -17,7 +17,7 @@ static void number_print(double number)
     fputs(text, stdout);
 }
 
-void export_print(const json_t *rows)
+void export_csv_print(const json_t *rows)
 {
     const char *name;
     json_t *value, *first = json_object_get(json_array_get(rows, 0), "state");

@@ -4,4 +4,4 @@
 #include <jansson.h>
 
 /* `rows` is an array of EXPORT objects. */
-void export_print(const json_t *rows);
+void export_csv_print(const json_t *rows);
