@@ -1,13 +1,13 @@
-/* What the command line asks to go wrong. All zero is a perfect vehicle on a perfect link. */
+/* The faults that stmon-sim's command line asks for. All zero is a perfect vehicle on a perfect link. */
 #pragma once
 
 #include <stdbool.h>
 
 struct faults {
-    bool noise, disturbance;
-    bool split, mute;
+    bool noise, disturbance;                      /* of readings and of flights, within the model's bounds */
+    bool split, mute;                             /* send each variable on a line of its own; answer no poll */
     double loss, duplicate, reorder, stale, omit; /* probabilities */
-    double delay_ms;                              /* the most */
-    double stream_hz;
-    double silent_from; /* a tick; 0 for never */
+    double delay_ms;                              /* the longest random delay of a reply */
+    double stream_hz;                             /* the rate of unasked samples; 0 for none */
+    double silent_from;                           /* the tick from which nothing is reported; 0 for never */
 };

@@ -48,7 +48,7 @@ static void faulty_link_send_due(uv_timer_t *timer)
         uv_timer_start(timer, faulty_link_send_due, link->delayed_lines->due - now, 0);
 }
 
-/* A line for which there is no memory is one more that is lost. */
+/* The line is sealed now, however long it is held. If there is no memory to hold it, it counts as lost on the link. */
 static void faulty_link_send_after(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
                                    const struct telemetry_message *message, uint64_t delay_ms)
 {
@@ -78,7 +78,9 @@ void faulty_link_send(struct faulty_link *link, const struct sim_route *to, stru
     faulty_link_send_after(link, to, signer, message, 0);
 }
 
-/* An unasked sample is never held back: its arrival is all that tells its time. */
+/*
+ * Applies loss, duplication and delay. An unasked sample is never delayed, because the daemon dates it by its arrival.
+ */
 static void faulty_link_transmit(struct faulty_link *link, const struct sim_route *to,
                                  const struct telemetry_message *message, struct state_report *report)
 {
@@ -95,7 +97,7 @@ static void faulty_link_transmit(struct faulty_link *link, const struct sim_rout
         network_flush(link->network);
 }
 
-/* For the same tick, but of another run, and from anywhere. */
+/* Sends a reply for the report's tick, but with the token of another run and a random state. */
 static void faulty_link_send_stale(struct faulty_link *link, const struct sim_route *to, struct state_report *report)
 {
     const struct model_spec *model = report->model;

@@ -1,4 +1,4 @@
-/* The way from a state to the network, with the faults of sensors and links. */
+/* Sends the vehicles' lines to the network, adding the sensor and link faults that were asked for. */
 #pragma once
 
 #include "proto/line_seal.h"
@@ -7,19 +7,21 @@
 #include "tools/sim/network.h"
 #include "tools/sim/random_states.h"
 
+/* One link serves all vehicles. */
 struct faulty_link {
     struct network *network;
     const struct faults *faults;
-    uv_timer_t timer;
-    struct delayed_line *delayed_lines; /* delayed lines, the earliest first */
+    uv_timer_t timer;                   /* set for the first delayed line */
+    struct delayed_line *delayed_lines; /* a list, the earliest first */
 };
 
-/* What one vehicle seals its lines with. */
+/* One vehicle's means of sealing its lines, and of checking the daemon's seals. */
 struct signer {
     const struct key *key; /* NULL if it has none */
     struct seal_end end;
 };
 
+/* A vehicle's true state, before any fault is applied. */
 struct state_report {
     const char *vehicle;
     struct signer *signer;
@@ -30,15 +32,19 @@ struct state_report {
     struct random random;      /* decides this report's faults */
 };
 
-/* `faults` must outlive the radio, which must outlive the loop's next run after faulty_link_close(). */
+/* `faults` must outlive the link. After faulty_link_close(), the link must stay valid until the loop has run again. */
 void faulty_link_init(struct faulty_link *link, uv_loop_t *loop, struct network *network, const struct faults *faults);
 void faulty_link_close(struct faulty_link *link);
 
-/* At once, and with no fault. */
+/* Sends a message with no delay and no other fault. */
 void faulty_link_send(struct faulty_link *link, const struct sim_route *to, struct signer *signer,
                       const struct telemetry_message *message);
+/* Sends the state as STATE lines, subject to the faults. */
 void faulty_link_report(struct faulty_link *link, const struct sim_route *to, struct state_report report);
 
-/* Whether a vehicle may act on a message, whose `seal` may be NULL. Answers a stale one. */
+/*
+ * Whether a vehicle may act on a message. One that has a key accepts only a fresh seal, and answers a stale seal with
+ * SYNC. One that has no key accepts only messages without a seal, for which `seal` is NULL.
+ */
 bool faulty_link_authenticate(struct faulty_link *link, const struct sim_route *from, struct signer *signer,
                               const struct telemetry_message *message, const struct seal *seal);

@@ -45,7 +45,7 @@ bool flight_state_at(const struct flight *flight, const struct model_spec *model
     return true;
 }
 
-/* Each variable's nearest reading, if one lies within half a tick. */
+/* Takes each variable's nearest reading, or NaN if none lies within half a tick. */
 static struct state_vector state_of_sample(const struct trace_sample *sample)
 {
     struct state_vector state;
@@ -75,6 +75,7 @@ static bool flight_read(struct flight *flight, struct trace *trace, struct error
     return true;
 }
 
+/* Returns the first tick that lacks a value, or else the length. Formulas can be evaluated only before that tick. */
 static int flight_first_gap(const struct flight *flight, const struct model_spec *model)
 {
     for (int tick = 0; tick < flight->length; tick++)

@@ -8,13 +8,13 @@
 
 enum {
     POOL_SIZE = 16, /* flights for each task and outcome */
-    FAIL_EVERY = 3
+    FAIL_EVERY = 3  /* every third vehicle fails, unless a rule says otherwise */
 };
 
 struct pool {
     struct flight *flights[POOL_SIZE];
     size_t count, handed_out;
-    bool exhausted; /* the pilot found no further flight */
+    bool exhausted; /* the generator found no further flight */
 };
 
 /* What the vehicles of one task share. */
@@ -32,6 +32,7 @@ struct flight_assignment {
     const struct flight **flights;     /* by vehicle */
 };
 
+/* Generates a new flight until the pool is full, and then hands its flights out in turn. NULL if there are none. */
 static const struct flight *pool_take(struct task_flights *task_flights, bool succeed, struct random *random)
 {
     struct pool *pool = succeed ? &task_flights->successes : &task_flights->failures;
@@ -43,6 +44,7 @@ static const struct flight *pool_take(struct task_flights *task_flights, bool su
     return pool->count ? pool->flights[pool->handed_out++ % pool->count] : NULL;
 }
 
+/* Loads the rule's trace once for each task that it is used with. */
 static const struct flight *trace_take(struct flight_assignment *assignment, size_t task, const struct rule *rule,
                                        struct error *error)
 {
@@ -59,6 +61,7 @@ static const struct flight *trace_take(struct flight_assignment *assignment, siz
     return *trace;
 }
 
+/* Returns the last rule that matches the vehicle's name, or NULL. */
 static const struct rule *rule_find(const struct sim_options *options, const char *name)
 {
     for (size_t i = options->rule_count; i-- > 0;)
@@ -95,7 +98,7 @@ static const struct flight *flight_choose(struct flight_assignment *assignment, 
         return NULL;
     bool succeed = rule ? rule->role == ROLE_SUCCEED : (index + 1) % FAIL_EVERY != 0;
     const struct flight *flight = pool_take(task_flights, succeed, &assignment->random);
-    /* With no outcome asked for, a task that allows only one gets that one. */
+    /* If no rule asked for this outcome and no flight was found for it, the other outcome will do. */
     if (!flight && !rule)
         flight = pool_take(task_flights, !succeed, &assignment->random);
     if (!flight)

@@ -1,3 +1,8 @@
+/*
+ * Flights are steered by random inputs that keep a task feasible. Two tasks are compiled for that: the real one, and
+ * one that asks only for staying within the state bounds. A failing flight follows the first for a while and then the
+ * second, so it breaks the real task by chance and stays on-model. Each attempt is scored, and the best is kept.
+ */
 #include "tools/sim/flight_generator.h"
 
 #include <stdlib.h>
@@ -7,26 +12,26 @@
 #include "tools/sim/formula_truth.h"
 
 enum {
-    ATTEMPTS = 24,
-    ON_TASK_CHOICES = 4,
-    GOOD_LEAD = 4, /* ticks from the alarm to the breach */
-    /* Ticks of a standing task's flights, beyond some multiples of its windows. */
-    ON_TASK_TICKS = 60,
-    OFF_TASK_TICKS = 600,
-    LOOP_TICKS = 300,
-    NO_LOOP_TICKS = 3600,
+    ATTEMPTS = 24,       /* at most, for each flight */
+    ON_TASK_CHOICES = 4, /* feasible moves compared at each tick */
+    GOOD_LEAD = 4,       /* ticks from the alarm to the breach; a longer lead scores no more */
+    /* The lengths of a standing task's flights, in ticks, to which a few times the task's span is added. */
+    ON_TASK_TICKS = 60,   /* the start of a failing flight, before it is cut short at random */
+    OFF_TASK_TICKS = 600, /* a whole failing flight */
+    LOOP_TICKS = 300,     /* a successful flight, before a loop is sought */
+    NO_LOOP_TICKS = 3600, /* a successful flight for which no loop is found */
     BEST_SCORE = GOOD_LEAD + 2,
 };
 
 struct flight_generator {
-    struct model_spec model;
+    struct model_spec model; /* a copy, without noise and perhaps without disturbance */
     struct task_spec spec, bounds_only_spec;
-    struct formula true_formula, always_true;
+    struct formula true_formula, always_true; /* the nodes of `G true`, the one clause of `bounds_only_spec` */
     struct task *task;
     struct task *bounds_only; /* asks only for staying within the state bounds up to the task's horizon */
     struct workspace *workspace;
     bool is_standing;
-    int span;
+    int span;     /* the horizon, or for a standing task how far its windows reach */
     int capacity; /* ticks in the longest flight */
 };
 
@@ -85,12 +90,13 @@ void flight_generator_free(struct flight_generator *generator)
     free(generator);
 }
 
+/* Returns the length to steer for. Only a standing task uses `spans` and `ticks`; any other is flown to its horizon. */
 static int flight_generator_length(const struct flight_generator *generator, int spans, int ticks)
 {
     return generator->is_standing ? spans * generator->span + ticks : generator->capacity;
 }
 
-/* The attempts return a merit: 0 for a flight of no use, BEST_SCORE for one that ends the search. */
+/* Fills the flight and returns its score: 0 if it is of no use, 1 if it ends too soon, and otherwise BEST_SCORE. */
 static int attempt_success(struct flight_generator *generator, struct random *random, struct flight *flight)
 {
     struct steering on_task = {generator->task, generator->workspace, random, ON_TASK_CHOICES};
@@ -104,7 +110,10 @@ static int attempt_success(struct flight_generator *generator, struct random *ra
     return steer_extend(&bounds_only, flight, generator->capacity) ? BEST_SCORE : 1;
 }
 
-/* Sets out well, then loses interest in the task. */
+/*
+ * Follows the task up to a random tick, and from there only keeps within the state bounds. Returns the flight's score:
+ * 0 if it raises no alarm, 1 if the alarm is at tick 0 or no breach follows it, and otherwise more for a longer lead.
+ */
 static int attempt_failure(struct flight_generator *generator, struct random *random, struct flight *flight)
 {
     struct steering on_task = {generator->task, generator->workspace, random, ON_TASK_CHOICES};

@@ -1,4 +1,4 @@
-/* Steers a task's model to succeed or to fail. Flights are true states, with no noise. */
+/* Generates random flights of a task's model that satisfy or violate the task. Their states have no noise. */
 #pragma once
 
 #include "lib/monitor/task.h"
@@ -7,7 +7,7 @@
 struct flight_generator;
 
 /*
- * Compiles the task. `spec` must outlive the pilot, and `options` may be NULL. `disturbed` flights get a random
+ * Compiles the task. `spec` must outlive the generator, and `options` may be NULL. If `disturbed`, flights get a random
  * disturbance within the model's bounds. Returns NULL and sets `error` on failure.
  */
 struct flight_generator *flight_generator_open(const struct task_spec *spec, bool disturbed,
@@ -20,5 +20,5 @@ static inline struct flight_generator *flight_generator_new(const struct task_sp
 
 void flight_generator_free(struct flight_generator *generator);
 
-/* A flight that obeys the model and its bounds, for the caller to free(). NULL if none was found. */
+/* Returns a flight that obeys the model and its bounds, for the caller to free(). NULL if none was found. */
 struct flight *flight_generator_fly(struct flight_generator *generator, bool succeed, struct random *random);

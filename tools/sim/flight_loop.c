@@ -1,3 +1,8 @@
+/*
+ * A late state of the flight and a nearby early one are drawn at random, and inputs that lead from the first to the
+ * second in a few ticks are sought by single shooting with Newton's method. The bounds on inputs and states are checked
+ * only afterwards, and a monitor then checks the whole looped flight. A failure of any step leads to another draw.
+ */
 #include "tools/sim/flight_loop.h"
 
 #include <math.h>
@@ -9,25 +14,25 @@ enum {
     MAX_PATH_STEPS = 12, /* of a bridge */
     MAX_UNKNOWNS = MAX_PATH_STEPS * MAX_INPUTS,
     NEWTON_ROUNDS = 8,
-    PATH_TRIES = 2000,
-    LOOP_TRIES = 40,
+    PATH_TRIES = 2000, /* pairs of states to try to join */
+    LOOP_TRIES = 40,   /* solved paths to check against a monitor */
     TARGET_DRAWS = 32,
 };
 
-/* Shares of a range. */
+/* These are shares of a variable's range: how near a path must end to its target, and the finite-difference step. */
 static const double ARRIVAL_TOLERANCE = 1e-13, DIFFERENCE_STEP = 1e-5;
 
-/* A few ticks from one given state to another. */
+/* A path of a few ticks from one given state to another. Its inputs are the unknowns. */
 struct return_path {
     const struct task *task;
     const struct model_spec *model;
     struct state_vector from, to;
     int steps;
-    double shares[MAX_UNKNOWNS]; /* for each step and input: -0.5 is the least, 0.5 the most */
-    struct state_vector states[MAX_PATH_STEPS];
+    double shares[MAX_UNKNOWNS];                /* for each step and input: -0.5 is the least, 0.5 the most */
+    struct state_vector states[MAX_PATH_STEPS]; /* after each step */
 };
 
-/* Returns the distance, and the difference for each state, as shares of their ranges. */
+/* Sets `residual` to a - b, as a share of each state's range, and returns its Euclidean norm. */
 static double states_compare(const struct model_spec *model, const struct state_vector *a, const struct state_vector *b,
                              double *residual)
 {
@@ -40,6 +45,7 @@ static double states_compare(const struct model_spec *model, const struct state_
     return sqrt(sum);
 }
 
+/* Fills in the path's states from its inputs. Gives the last state's residual from the target, and returns its norm. */
 static double return_path_simulate(struct return_path *path, double *residual)
 {
     const struct model_spec *model = path->model;
@@ -55,7 +61,11 @@ static double return_path_simulate(struct return_path *path, double *residual)
     return states_compare(model, &state, &path->to, residual);
 }
 
-/* A Newton step of least norm: Gram-Schmidt on the Jacobian's rows makes its equations independent. */
+/*
+ * Takes one Newton step. There are usually more unknowns than equations, so it takes the step of least norm. The
+ * Jacobian comes from forward differences, and Gram-Schmidt makes its rows orthogonal, so that each equation can be
+ * solved without upsetting the earlier ones. Overwrites `residual`.
+ */
 static void return_path_improve(struct return_path *path, double *residual)
 {
     int states = path->model->state_count, unknowns = path->steps * path->model->input_count;
@@ -69,6 +79,7 @@ static void return_path_improve(struct return_path *path, double *residual)
     }
     for (int i = 0; i < states; i++) {
         double square = dot(rows[i], rows[i], unknowns);
+        /* The inputs cannot move this state independently of the earlier ones. */
         if (square < ARRIVAL_TOLERANCE)
             continue;
         for (int u = 0; u < unknowns; u++)
@@ -82,6 +93,7 @@ static void return_path_improve(struct return_path *path, double *residual)
     }
 }
 
+/* Whether Newton's method converges on a path whose inputs and states are all within their bounds. */
 static bool return_path_solve(struct return_path *path)
 {
     double residual[MAX_STATES] = {0};
@@ -99,7 +111,7 @@ static bool return_path_solve(struct return_path *path)
     return true;
 }
 
-/* The nearest to the state of tick `from` among a few in the flight's first half. */
+/* Draws some ticks from the flight's first half, and returns the one whose state is nearest to that of tick `from`. */
 static int target_draw(const struct steering *steering, const struct flight *flight, int from)
 {
     int best = 0;
@@ -114,7 +126,10 @@ static int target_draw(const struct steering *steering, const struct flight *fli
     return best;
 }
 
-/* Puts the bridge after tick `from`, with its last state standing for tick `to`, and keeps it if the task allows. */
+/*
+ * Replaces the flight after tick `from` by the path, and loops back to tick `to`, which takes the place of the path's
+ * last state. Undoes this, and returns false, unless the task stays feasible.
+ */
 static bool loop_try(const struct steering *steering, struct flight *flight, const struct return_path *path, int from,
                      int to)
 {
@@ -124,7 +139,7 @@ static bool loop_try(const struct steering *steering, struct flight *flight, con
     memcpy(&flight->states[from + 1], path->states, sizeof replaced);
     flight->length = from + path->steps;
     flight->loop_length = flight->length - to;
-    /* Every later window repeats one that has ended by then. */
+    /* One span past the end is far enough to check: every later window repeats one that has ended by then. */
     if (steer_stays_feasible(steering, flight, flight->length + task_summarise(steering->task).span + 1))
         return true;
     memcpy(&flight->states[from + 1], replaced, sizeof replaced);

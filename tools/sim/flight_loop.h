@@ -3,5 +3,7 @@
 
 #include "tools/sim/random_steering.h"
 
-/* May shorten the flight. False, with the flight as it was, if no way back keeps to the model and the task. */
+/*
+ * May shorten the flight. Returns false, with the flight unchanged, if it finds no loop that keeps the task feasible.
+ */
 bool flight_loop_close(const struct steering *steering, struct flight *flight);

@@ -12,7 +12,7 @@ static enum truth either(enum truth a, enum truth b)
     return a > b ? a : b;
 }
 
-/* By the parity of the edges that a ray to the right crosses. */
+/* Ray casting: a point is inside if it lies on an edge, or if a ray to its right crosses an odd number of edges. */
 static bool polygon_contains(const struct formula *polygon, double x, double y)
 {
     bool inside = false;
@@ -44,6 +44,7 @@ static bool predicate_holds(const struct formula *predicate, const double *state
     }
 }
 
+/* Evaluates G or F. An endless window is followed past the end of the trace, where predicates are open. */
 static enum truth truth_of_window(const struct formula *formula, const struct state_vector *trace, int length, int tick)
 {
     bool always = formula->kind == FORMULA_ALWAYS;
@@ -55,6 +56,11 @@ static enum truth truth_of_window(const struct formula *formula, const struct st
     return result;
 }
 
+/*
+ * Evaluates both kinds of until. `held` is whether the left side has held at every tick so far. The textbook until
+ * needs that from `tick` up to the tick before the right side holds; the other, from the window's start up to that very
+ * tick.
+ */
 static enum truth truth_of_until(const struct formula *formula, const struct state_vector *trace, int length, int tick)
 {
     bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;

@@ -1,4 +1,8 @@
-/* What a trace shows by itself, with no model and no look-ahead. It uses nothing of the engine. */
+/*
+ * Evaluates formulas directly on a trace, with no model and no look-ahead. A trace may end before a formula's windows
+ * do, so the logic has three values (Kleene's). It uses nothing of the engine, so tests can check the engine against
+ * it.
+ */
 #pragma once
 
 #include "tools/sim/random_states.h"
@@ -10,9 +14,9 @@ enum truth {
     TRUTH_TRUE,
 };
 
-/* A point on a region's edge counts as inside it, and so as outside its negation. */
+/* Evaluates the formula at `tick`. A point on a region's edge counts as inside it, and so as outside its negation. */
 enum truth truth_of_formula(const struct formula *formula, const struct state_vector *trace, int length, int tick);
 enum truth truth_of_task(const struct task_spec *task, const struct state_vector *trace, int length);
 
-/* The first tick at which the trace so far breaks a clause, with that clause's index; -1 if it never does. */
+/* Returns the first tick at which the trace so far breaks a clause, and sets `*clause`; or -1 if it never does. */
 int truth_first_breach(const struct task_spec *task, const struct state_vector *trace, int length, int *clause);

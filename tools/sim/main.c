@@ -19,7 +19,7 @@ static void signal_received(uv_signal_t *handle, int number)
     uv_stop(handle->loop);
 }
 
-/* Until the fleet is done, the duration is over, or a signal comes. */
+/* Runs the loop until the fleet is done, the duration is over, or a signal comes. Then it frees the fleet. */
 static void sim_fleet_play(struct sim_fleet *fleet, uv_loop_t *loop, const struct config *config,
                            const struct sim_options *options)
 {

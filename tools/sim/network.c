@@ -15,17 +15,17 @@ struct network {
     network_handler *handle;
     void *context;
     struct sim_endpoint *endpoints;
-    struct sim_route batch_route;
+    struct sim_route batch_route; /* where the lines gathered in `batch` are to go */
     size_t batch_length;
     char batch[BATCH_BYTES];
-    char received[RECEIVE_BYTES + 1];
+    char received[RECEIVE_BYTES + 1]; /* shared by all sockets; the spare byte is for a handler's line[length] */
 };
 
 struct sim_endpoint {
     struct network *network;
     struct sim_endpoint *next;
     enum address_kind kind;
-    bool calls;
+    bool calls;                      /* it calls the daemon, rather than listening */
     struct sockaddr_storage address; /* the daemon's if it calls, else its own */
     union {
         uv_handle_t handle; /* of type UV_UNKNOWN_HANDLE until it is opened */
@@ -33,8 +33,8 @@ struct sim_endpoint {
         uv_tcp_t listener;
     } socket;
     struct sim_connection *connections;
-    uint64_t dial_at; /* ms of loop time */
-    unsigned epoch;
+    uint64_t dial_at; /* the earliest time for the next TCP dial, in ms of loop time */
+    unsigned epoch;   /* the number of connections made so far */
 };
 
 enum {
@@ -85,12 +85,12 @@ static void datagram_received(uv_udp_t *socket, ssize_t count, const uv_buf_t *b
         memcpy(&from.peer, peer, peer->sa_family == AF_INET ? sizeof(struct sockaddr_in) : sizeof(struct sockaddr_in6));
         lines_split(buffer->base, count, network_deliver, &from);
     }
-    /* After the chunks of a recvmmsg comes one call that is no chunk, so their replies travel together. */
+    /* libuv ends a recvmmsg() batch with a call that lacks this flag. Flushing then sends its replies together. */
     if (!(flags & UV_UDP_MMSG_CHUNK))
         network_flush(from.endpoint->network);
 }
 
-/* Any free port, on loopback if the daemon is there. */
+/* Returns the address for a calling socket to bind: any free port, and on loopback only if the daemon is there. */
 static struct sockaddr_storage source_for(const struct sockaddr_storage *daemon)
 {
     union {
@@ -204,6 +204,7 @@ static void dial_ended(uv_connect_t *request, int status)
     connection_begin(request->handle->data, status);
 }
 
+/* Returns the established connection, or NULL. If none is even under way, it dials, at most once in REDIAL_MS. */
 static struct sim_connection *tcp_connection_to_daemon(struct sim_endpoint *endpoint)
 {
     if (endpoint->connections)
@@ -250,6 +251,7 @@ bool route_is_open(const struct sim_route *route)
 {
     if (!route->connection)
         return route->endpoint != NULL;
+    /* The route's connection may have been freed, so it is only compared with those that still exist. */
     for (const struct sim_connection *connection = route->endpoint->connections; connection;
          connection = connection->next)
         if (connection == route->connection)
@@ -304,11 +306,13 @@ static int address_resolve(uv_loop_t *loop, const struct address *address, struc
     return 0;
 }
 
+/* Compares bytes, so the unused part of each address must be zero. */
 static bool same_address(const struct sockaddr_storage *a, const struct sockaddr_storage *b)
 {
     return memcmp((const char *)a, (const char *)b, sizeof(struct sockaddr_in6)) == 0;
 }
 
+/* Returns 0 or a libuv error. An endpoint that fails to open stays in the list, to be closed with the others. */
 static int endpoint_open(struct network *network, const struct address *address, bool calls,
                          struct sim_endpoint **result)
 {

@@ -1,4 +1,4 @@
-/* Points in a model's state and input boxes. */
+/* Draws random states and inputs within a model's bounds. */
 #pragma once
 
 #include "lib/base/random.h"
@@ -24,7 +24,7 @@ static inline struct state_vector state_draw(const struct model_spec *model, str
     return state;
 }
 
-/* Often close to a limit, since only such inputs keep a vehicle feasible when time is short. */
+/* Four inputs in ten are drawn within 1% of a limit, since only such inputs keep a task feasible when time is short. */
 static inline void input_draw(const struct model_spec *model, struct random *random, double *input)
 {
     for (int i = 0; i < model->input_count; i++) {

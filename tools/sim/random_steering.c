@@ -1,13 +1,18 @@
+/*
+ * The search is greedy, and never goes back. At each tick, random moves are shown to copies of the monitor, and the
+ * feasible move that allows the longest sleep is taken. If none is feasible, the monitor's own plan gives the move.
+ */
 #include "tools/sim/random_steering.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MOVE_TRIES = 32,
-    START_TRIES = 400
+    MOVE_TRIES = 32,  /* random inputs at each tick */
+    START_TRIES = 400 /* random states at tick 0 */
 };
 
+/* A candidate for the flight's next state, with the input that leads to it. */
 struct move {
     struct state_vector state;
     double input[MAX_INPUTS];
@@ -31,7 +36,7 @@ static int64_t move_score(const struct move *move)
     return move->decision.verdict == VERDICT_SATISFIED ? INT64_MAX : move->decision.next_tick;
 }
 
-/* Returns whether the move is feasible. If it also beats `best`, it takes its place. */
+/* Returns whether the move is feasible. If it also beats `best`, or `best` has no monitor yet, it replaces `best`. */
 static bool move_offer(const struct steering *steering, const struct move *from, int tick, struct move move,
                        struct move *best)
 {
@@ -56,7 +61,7 @@ static void offer_random_moves(const struct steering *steering, const struct mov
     int tries = tick ? MOVE_TRIES : START_TRIES;
     for (int try = 0, found = 0; try < tries && found < steering->choices; try++) {
         struct move move = *from;
-        /* Holding the last input gives a trajectory rather than a jitter. */
+        /* The first try mostly keeps the last input, so that the vehicle travels rather than jitters on the spot. */
         if (try > 0 || random_chance(steering->random, 0.25))
             input_draw(model, steering->random, move.input);
         if (tick)
@@ -87,6 +92,7 @@ bool steer_extend(const struct steering *steering, struct flight *flight, int le
     if (!last.monitor)
         return false;
     input_draw(task_get_spec(steering->task)->model, steering->random, last.input);
+    /* The monitor first catches up with the states that the flight already has. */
     for (int tick = 0; tick < flight->length; tick++) {
         last.state = flight->states[tick];
         last.decision = observe(steering, last.monitor, tick, &last.state);

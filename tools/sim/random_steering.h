@@ -1,4 +1,4 @@
-/* Extends a flight by random inputs that keep a task feasible. */
+/* Extends a flight by random inputs that keep a task feasible, as judged by a monitor of that task. */
 #pragma once
 
 #include "lib/monitor/monitor.h"
@@ -8,17 +8,18 @@ struct steering {
     const struct task *task;
     struct workspace *workspace;
     struct random *random;
-    int choices; /* take the best of this many feasible moves: more keep further from the edge */
+    int choices; /* feasible moves to compare at each tick; more keep the flight further from infeasible states */
 };
 
 /*
- * Until the task is satisfied or, if it is standing, the flight has `length` ticks (true), or until no way on is found.
- * The flight needs room for `length` ticks.
+ * Appends states until the verdict is final, the flight has `length` ticks, or no feasible move is found. The flight
+ * needs room for `length` ticks. Returns whether the task is satisfied or, if it is standing, is feasible at that
+ * length.
  */
 bool steer_extend(const struct steering *steering, struct flight *flight, int length);
 
-/* Whether each of the first `length` ticks, laps included, obeys the model and leaves the task feasible. */
+/* Whether each of the first `length` ticks, which may run into the loop, is on-model and leaves the task feasible. */
 bool steer_stays_feasible(const struct steering *steering, const struct flight *flight, int length);
 
-/* The first tick at which the flight has become infeasible; -1 if it never does. */
+/* Returns the tick at which a monitor of the flight says `violated`, or -1 if it never does. */
 int steer_find_alarm(const struct steering *steering, const struct flight *flight);

@@ -47,7 +47,7 @@ static const char HELP[] = "usage: stmon-sim [OPTION...] CONFIG\n"
                            "  stmon-sim --succeed '*' --fail 'cart-*' --seed 7 config/fleet.yaml\n"
                            "  stmon-sim --trace drone-1=config/traces/late-climb.csv config/fleet.yaml\n";
 
-/* The faults have the capitals. */
+/* The codes of the fault options are capital letters, which is how flag_apply() tells them from the others. */
 static const struct option FLAGS[] = {
     {"succeed", required_argument, NULL, 's'},
     {"fail", required_argument, NULL, 'f'},
@@ -94,6 +94,7 @@ static bool duration_parse(const char *text, uint64_t *ms, struct error *error)
     return true;
 }
 
+/* Parses [NAMES=]FILE, cutting the text in place. */
 static struct rule trace_rule(char *text)
 {
     /* No name holds a slash, so "./a=b.csv" is a file. */
@@ -104,6 +105,7 @@ static struct rule trace_rule(char *text)
     return (struct rule){ROLE_TRACE, text, equals + 1};
 }
 
+/* Parses getopt's `optarg`. `flag` names the option in the error. */
 static bool amount_parse(const char *flag, double least, double most, double *amount, struct error *error)
 {
     char *end;
@@ -141,6 +143,7 @@ static bool fault_apply(int flag, struct faults *faults, struct error *error)
     }
 }
 
+/* `flag` is what getopt_long() returned, and `written` is the argument as the user gave it. */
 static bool flag_apply(int flag, const char *written, struct sim_options *options, struct error *error)
 {
     if (isupper(flag))

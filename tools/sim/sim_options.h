@@ -19,10 +19,11 @@ enum verbosity {
     VERBOSITY_POLLS,
 };
 
+/* One --succeed, --fail or --trace option. The last rule that matches a vehicle decides its flight. */
 struct rule {
     enum role role;
     const char *pattern; /* of vehicle names, as in the shell */
-    const char *path;    /* ROLE_TRACE */
+    const char *path;    /* of the trace, for ROLE_TRACE */
 };
 
 struct sim_options {

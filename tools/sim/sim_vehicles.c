@@ -8,10 +8,10 @@
 #include "tools/sim/faulty_link.h"
 
 enum {
-    HELLO_MS = 500,
-    SILENCE_MS = 2000, /* past the time at which a poll was due, before a vehicle says HELLO again */
-    HELLO_SCAN_MS = 20,
-    HELLO_SCAN_VEHICLES = 4096, /* so that a large fleet does not say HELLO in one burst */
+    HELLO_MS = 500,             /* between HELLOs, until a poll comes */
+    SILENCE_MS = 2000,          /* past the time at which a poll was due, before a vehicle says HELLO again */
+    HELLO_SCAN_MS = 20,         /* between scans for vehicles whose HELLO is due */
+    HELLO_SCAN_VEHICLES = 4096, /* in one scan, so that a large fleet does not say HELLO in one burst */
     VEHICLES_PER_SOCKET = 512,
 };
 
@@ -24,12 +24,12 @@ struct sim_vehicle {
     struct sim_route route; /* by which it was last polled */
     uint64_t origin_ns;     /* when its flight began: at the last poll of tick 0 */
     struct random random;
-    uint64_t hello_at; /* ms of loop time */
-    unsigned epoch;    /* of the station at the last HELLO */
-    bool calls, done;
-    char run[48];  /* the start of the latest run's token */
-    int64_t tick;  /* the latest polled; -1 before the first */
-    int64_t polls; /* of this run, not counting repeats */
+    uint64_t hello_at; /* when its next HELLO is due, in ms of loop time */
+    unsigned epoch;    /* of the endpoint at the last HELLO */
+    bool calls, done;  /* it has no address, and so calls the daemon; it has had DONE */
+    char run[48];      /* the start of the latest run's token */
+    int64_t tick;      /* the latest that was polled in this run */
+    int64_t polls;     /* of this run, not counting repeats */
 };
 
 struct sim_fleet {
@@ -78,6 +78,7 @@ static void stream_due(uv_timer_t *timer)
     network_flush(fleet->network);
 }
 
+/* A mute vehicle answers no poll, but if it streams, the poll of tick 0 sets off an unasked sample at once. */
 static void vehicle_answer(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct sim_route *to,
                            const struct telemetry_message *poll)
 {
@@ -89,6 +90,7 @@ static void vehicle_answer(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
         vehicle_stream(fleet, vehicle);
 }
 
+/* Puts off the next HELLO until the poll that is due within `within_ms` is well overdue. */
 static void vehicle_expect_poll(const struct sim_fleet *fleet, struct sim_vehicle *vehicle, double within_ms)
 {
     vehicle->hello_at = uv_now(fleet->loop) + (uint64_t)fmin(within_ms, 1e15) + SILENCE_MS;
@@ -99,7 +101,7 @@ static bool vehicle_in_run(const struct sim_vehicle *vehicle, const char *run)
     return strncmp(vehicle->run, run, sizeof vehicle->run - 1) == 0;
 }
 
-/* Each run flies the flight from its start. */
+/* Notes a poll. A new run token starts the flight again from its beginning. */
 static void vehicle_polled(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *poll)
 {
     if (!vehicle_in_run(vehicle, poll->run)) {
@@ -109,7 +111,10 @@ static void vehicle_polled(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
         vehicle->tick = -1;
         vehicle->polls = 0;
     }
-    /* One that joins a run under way, as after its own restart, takes up its flight at that run's tick. */
+    /*
+     * The first poll of a run fixes the flight's clock, and a repeated poll of tick 0 fixes it anew. A vehicle that
+     * joins a run under way, as after its own restart, thus takes up its flight at the tick that is polled.
+     */
     if (vehicle->tick < 0 || (vehicle->tick == 0 && poll->tick == 0))
         vehicle->origin_ns = fleet->now_ns - (uint64_t)poll->tick * (uint64_t)vehicle->task->model->step_ns;
     if (poll->tick > vehicle->tick) {
@@ -134,6 +139,7 @@ static void vehicle_print_outcome(const struct sim_vehicle *vehicle, const char 
     putchar('\n');
 }
 
+/* Handles DONE, unless it is a repeat or is for another run. */
 static void vehicle_finish(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *done)
 {
     if (vehicle->done || (vehicle->polls && !vehicle_in_run(vehicle, done->run)))
@@ -158,6 +164,7 @@ static void line_received(void *context, const struct sim_route *from, char *lin
     char text[TELEMETRY_MAX_LINE];
     bool sealed = seal_read(line, length, &seal);
     length = sealed ? seal.text_length : length;
+    /* Parsing cuts a line up, and the seal has yet to be checked against the original, so a copy is parsed. */
     if (!telemetry_parse(memcpy(text, line, length), length, &message) || message.verb == TELEMETRY_OTHER)
         return;
     struct sim_vehicle key = {.name = message.vehicle};
@@ -176,6 +183,7 @@ static void line_received(void *context, const struct sim_route *from, char *lin
     } else if (message.verb == TELEMETRY_DONE) {
         vehicle_finish(fleet, vehicle, &message);
     } else if (message.verb == TELEMETRY_SYNC) {
+        /* The daemon refused a line because its seal was stale. The vehicle now knows its nonce, and calls again. */
         vehicle->hello_at = 0;
     }
 }
@@ -204,7 +212,7 @@ static void hello_scan_due(uv_timer_t *timer)
     network_flush(fleet->network);
 }
 
-/* Calling vehicles are spread over the daemon's addresses in turn, many to a socket. */
+/* Vehicles that call are spread over the daemon's addresses in turn, up to VEHICLES_PER_SOCKET to a socket. */
 struct callers {
     size_t count;
     struct sim_endpoint **endpoints; /* the one being filled, for each address */
@@ -267,6 +275,7 @@ struct sim_fleet *sim_fleet_new(uv_loop_t *loop, const struct config *config,
         return NULL;
     }
     qsort(fleet->vehicles, fleet->count, sizeof *fleet->vehicles, vehicle_compare);
+    /* The seed is inverted so that the faults do not draw the same numbers as the flights did. */
     struct random seeds = {~options->seed};
     for (size_t i = 0; i < fleet->count; i++)
         fleet->vehicles[i].random.state = random_bits(&seeds);

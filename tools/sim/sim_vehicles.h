@@ -1,4 +1,4 @@
-/* The vehicles' side of the telemetry protocol. */
+/* The simulated vehicles, which speak the vehicle's side of the text protocol and report their flights in real time. */
 #pragma once
 
 #include <uv.h>
@@ -9,7 +9,7 @@ struct sim_fleet;
 
 /*
  * Opens the vehicles' sockets on the loop, which it stops once every vehicle has had its DONE. The config, the
- * cast and the options must outlive the fleet. Returns NULL and sets `error` on failure.
+ * assignment and the options must outlive the fleet. Returns NULL and sets `error` on failure.
  */
 struct sim_fleet *sim_fleet_new(uv_loop_t *loop, const struct config *config,
                                 const struct flight_assignment *assignment, const struct sim_options *options,

@@ -12,16 +12,17 @@
 #include "tools/stmonctl/output.h"
 #include "tools/stmonctl/unsatisfiable.h"
 
-/* Feeds both the human and the JSON output. */
+/* What is known of one task. The output for people and the JSON output are both made from it. */
 struct task_report {
     const struct task_spec *spec;
     struct task_summary summary;
     double compile_ms;
     bool cached;
-    struct conflict conflict;
-    struct buffer words[MAX_CLAUSES];
+    struct conflict conflict;         /* empty unless no start can satisfy the task */
+    struct buffer words[MAX_CLAUSES]; /* each clause in plain English */
 };
 
+/* Compiles `report->spec` and fills in the rest. The caller frees `words`, even on failure. */
 static bool report_fill(struct task_report *report, struct compiler *compiler, struct error *error)
 {
     const struct task_spec *spec = report->spec;
@@ -77,6 +78,7 @@ static void zones_print(const struct task_spec *spec)
     }
 }
 
+/* A negative `horizon` marks a standing task. */
 static void header_print(const struct task_spec *spec, int horizon)
 {
     double step_ns = (double)spec->model->step_ns;
@@ -87,6 +89,7 @@ static void header_print(const struct task_spec *spec, int horizon)
                 spec->model->name, extent, duration_format(step_ns).text, spec->max_sleep, plural(spec->max_sleep));
 }
 
+/* Says how far `feasible` reaches for a standing task. A `look_ahead` of 0 means that it has no limit. */
 static void guarantee_print(const struct model_spec *model, int look_ahead)
 {
     if (look_ahead == 0) {
@@ -184,6 +187,7 @@ static bool report_print_json(const struct task_report *report, struct error *er
     return output_json(&out, error);
 }
 
+/* Returns false after printing an error. A task that no start can satisfy only gets a warning. */
 static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)
 {
     struct error error;
@@ -200,7 +204,10 @@ static bool task_check(const struct task_spec *spec, struct compiler *compiler, 
     return ok;
 }
 
-/* A fleet mostly shares its tasks, so each task gets a warning for the first such vehicle only. */
+/*
+ * Warns of each state of the task's model for which a MAVLink vehicle has no field. Many vehicles may share a task, so
+ * only the first such vehicle is named for each state.
+ */
 static void unprovided_states_warn(const struct config *config, size_t task)
 {
     const struct model_spec *model = config->tasks[task].model;

@@ -1,4 +1,4 @@
-/* stmonctl fit: a model's bounds from recorded traces. */
+/* stmonctl fit: finds the bounds that a model needs in order to explain recorded traces. */
 #include <string.h>
 
 #include "lib/base/buffer.h"
@@ -10,6 +10,7 @@
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 
+/* Reads a percentage up to 1000%, or a fraction up to 1. Either way, `*margin` is a fraction. */
 static bool margin_parse(const char *text, double *margin)
 {
     size_t length = number_scan(text, margin);
@@ -20,7 +21,10 @@ static bool margin_parse(const char *text, double *margin)
     return length > 0 && text[length] == '\0' && *margin <= 1;
 }
 
-/* By the name of a task if `by_task`, or else of a model. Without a name there must be no choice. */
+/*
+ * Finds the model called `name` or, if `by_task`, the model of the task called `name`. With a NULL `name` the config
+ * must have only one model. `path` is the config's, for the error.
+ */
 static const struct model_spec *model_choose(const struct config *config, const char *path, const char *name,
                                              bool by_task, struct error *error)
 {
@@ -50,7 +54,10 @@ static const struct model_spec *model_choose(const struct config *config, const 
     return found;
 }
 
-/* The named task's, or else that of the model's first task with one: moving the frame changes no bound on motion. */
+/*
+ * Returns the origin by which to read global positions: that of the task called `name`, or else that of the model's
+ * first task that has one. Any of those will do, since moving the frame changes no bound on motion.
+ */
 static struct geo_origin origin_choose(const struct config *config, const struct model_spec *model, const char *name)
 {
     for (const struct task_spec *task = config->tasks; task < config->tasks + config->task_count; task++)
@@ -59,6 +66,7 @@ static struct geo_origin origin_choose(const struct config *config, const struct
     return (struct geo_origin){0};
 }
 
+/* `paths` ends with NULL. */
 static bool logs_gather(struct logs *logs, char *const *paths, const struct recording_options *options,
                         struct error *error)
 {

@@ -1,4 +1,4 @@
-/* stmonctl plot: one replay as a picture. */
+/* stmonctl plot: replays one trace and draws it as an SVG picture. */
 #include "cli/task_compiler.h"
 #include "lib/plot/plot.h"
 
@@ -14,7 +14,7 @@
 #include "tools/stmonctl/plot_file.h"
 
 enum {
-    MAX_TRACE_SAMPLES = 1 << 17 /* of a trace, in memory */
+    MAX_TRACE_SAMPLES = 1 << 17 /* kept in memory; a longer trace is thinned out */
 };
 
 struct plot_request {
@@ -23,11 +23,13 @@ struct plot_request {
     struct plot_view view;
 };
 
+/* The samples to draw: those that the monitor polled, and the course of the whole trace. */
 struct replay_samples {
-    struct buffer polls, trace; /* struct plot_sample */
-    int64_t stride;             /* ticks between the trace's samples, other than polls */
+    struct buffer polls, trace; /* arrays of struct plot_sample */
+    int64_t stride;             /* ticks from one sample of the trace to the next, unless a poll comes first */
 };
 
+/* Appends the sample. At the limit, every other sample is dropped and the stride doubles, which bounds the memory. */
 static void trace_keep(struct replay_samples *collected, const struct plot_sample *sample)
 {
     buffer_add(&collected->trace, sample, sizeof *sample);
@@ -40,7 +42,10 @@ static void trace_keep(struct replay_samples *collected, const struct plot_sampl
     collected->stride *= 2;
 }
 
-/* Unlike a replay, it looks between the polls too, and goes on after the verdict to show what became of the vehicle. */
+/*
+ * Monitors the trace and collects its samples. Unlike a replay, this also reads the ticks between polls, and goes on
+ * after the final verdict to show what became of the vehicle.
+ */
 static bool ticks_record(const struct task *task, struct sampler *sampler, struct monitor *monitor,
                          struct workspace *workspace, struct replay_samples *collected, struct error *error)
 {
@@ -55,9 +60,13 @@ static bool ticks_record(const struct task *task, struct sampler *sampler, struc
         if (tick == poll) {
             buffer_add(&collected->polls, &seen, sizeof seen);
             struct decision decision = monitor_step(monitor, workspace, tick, &seen.observation);
+            /* The next poll must get other rows, or a glitch would confirm itself. */
             if (decision.off_model)
                 sampler_forget(sampler);
             poll = decision.next_tick;
+            /*
+             * After a final verdict, a standing task has no horizon to stop at, so it goes on about a quarter longer.
+             */
             if (poll < 0)
                 end = task_horizon(task) < 0 ? tick + tick / 4 + 20 : task_horizon(task);
         }

@@ -1,4 +1,4 @@
-/* stmonctl replay: the daemon's monitor over recorded traces. */
+/* stmonctl replay: runs the daemon's monitor over recorded traces, and reports the verdict of each. */
 #include "cli/task_compiler.h"
 #include "lib/trace/replay.h"
 
@@ -18,18 +18,20 @@
 #include "tools/stmonctl/output.h"
 
 enum {
-    OFF_MODEL_SHOWN = 5
+    OFF_MODEL_SHOWN = 5 /* off-model samples that the output for people lists one by one */
 };
 
+/* The result for one trace. Its memory is bounded however long the trace is. */
 struct trace_report {
     const char *path;
     const struct task_spec *spec;
     struct replay_result result;
-    size_t off_model_count;
+    size_t off_model_count; /* this and the next field are unused with --json */
     struct decision first_off_model[OFF_MODEL_SHOWN];
     struct json_spool polls, off_model, events; /* for JSON only */
 };
 
+/* The replay's callback when the output is for people. */
 static void decision_note(void *context, int64_t tick, const struct decision *decision)
 {
     struct trace_report *report = context;
@@ -40,6 +42,7 @@ static void decision_note(void *context, int64_t tick, const struct decision *de
     report->off_model_count += decision->off_model;
 }
 
+/* The replay's callback with --json, which lists every poll and every off-model sample. */
 static void decision_spool(void *context, int64_t tick, const struct decision *decision)
 {
     struct trace_report *report = context;
@@ -51,10 +54,12 @@ static void decision_spool(void *context, int64_t tick, const struct decision *d
     json_open(event, NULL, '{');
     json_write_integer(event, "tick", tick);
     json_write_text(event, "variable", report->spec->model->states[decision->off_model_variable].name);
+    /* JSON has no infinity, so the distance is clamped to a finite number. */
     json_write_real(event, "by", fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX)), JSON_DIGITS_LONG);
     json_close(event, '}');
 }
 
+/* The saving is counted against one poll at every tick. */
 static size_t result_polls_saved(const struct replay_result *result)
 {
     size_t ticks = (size_t)result->tick + 1;
@@ -112,6 +117,7 @@ static void off_model_print(const struct trace_report *report)
         output_line(stdout, "  off-model at %zu more tick%s; --json lists all", more, plural(more));
 }
 
+/* Prints the lead of the alarm: how long it came before the readings themselves show a clause to be broken. */
 static void lead_print(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
@@ -183,6 +189,7 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     return status;
 }
 
+/* Chooses the exit status for several traces. The statuses are not numbered in order of severity. */
 static int status_worse(int a, int b)
 {
     static const int severity[] = {

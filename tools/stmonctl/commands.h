@@ -1,13 +1,14 @@
-/* The offline commands. `argv` holds a command's own arguments, and the result is the exit status. */
+/* The commands that need no daemon. `argv` holds a command's own arguments, and the result is the exit status. */
 #pragma once
 
 #include "lib/config/config.h"
 
+/* The exit statuses of all commands. */
 enum {
     STATUS_OK = 0,
     STATUS_VIOLATED = 1,
-    STATUS_BAD_INPUT = 2,
-    STATUS_UNDECIDED = 3,
+    STATUS_BAD_INPUT = 2, /* also any other error */
+    STATUS_UNDECIDED = 3, /* uncertain or inconclusive */
 };
 
 int check_command(int argc, char **argv, bool json);
@@ -15,6 +16,9 @@ int replay_command(int argc, char **argv, bool json);
 int fit_command(int argc, char **argv, bool json);
 int plot_command(int argc, char **argv, bool json);
 
-/* The task called `name`, or the only one if that is NULL. `path` is the config's, for the error. */
+/*
+ * Returns the task called `name`, or the config's only task if `name` is NULL. Otherwise it returns NULL and sets
+ * `error`, in which `path` names the config.
+ */
 const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
                                     struct error *error);

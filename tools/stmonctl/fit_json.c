@@ -1,3 +1,4 @@
+/* Prints the result of stmonctl fit as one line of JSON. */
 #include "lib/text/json_writer.h"
 #include "tools/stmonctl/fit_print.h"
 #include "tools/stmonctl/output.h"

@@ -1,4 +1,4 @@
-/* The result of stmonctl fit, for pasting and for programs. */
+/* Prints the result of stmonctl fit on standard output: as YAML to paste into a config, or as JSON for programs. */
 #pragma once
 
 #include "lib/fit/fit.h"
@@ -6,13 +6,14 @@
 struct fit_report {
     const struct logs *logs;
     char *const *paths; /* of the traces */
-    double margin;
+    double margin;      /* the share by which each range was widened */
     struct fit fit;
 };
 
 bool fit_print_yaml(const struct fit_report *report, struct error *error);
 bool fit_print_json(const struct fit_report *report, struct error *error);
 
+/* A quantity is a state, an input or a disturbance, numbered as in fit.h. A disturbance has the name of its state. */
 static inline const char *quantity_name(const struct model_spec *spec, int quantity)
 {
     if (quantity >= FIRST_DISTURBANCE)

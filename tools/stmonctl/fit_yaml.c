@@ -1,4 +1,7 @@
-/* The model as it is written in its file, with the fitted bounds in place of its own. */
+/*
+ * Prints the model as it is written in its config, with the fitted bounds in place of its own. A model_spec has its
+ * constants folded into numbers, so the config file is parsed a second time to recover the user's text.
+ */
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -11,6 +14,7 @@
 #include "tools/stmonctl/fit_print.h"
 #include "tools/stmonctl/output.h"
 
+/* Returns NULL if `map` is NULL, is no mapping, or lacks the key. */
 static const struct value *map_find(const struct value *map, const char *key)
 {
     for (size_t i = 0; map && map->kind == VALUE_MAP && i < map->count; i++)
@@ -19,6 +23,7 @@ static const struct value *map_find(const struct value *map, const char *key)
     return NULL;
 }
 
+/* Appends the text without quotes if YAML is sure to read it back unchanged, and otherwise quoted. */
 static void scalar_add(struct buffer *out, const char *text)
 {
     const char *first = text + (text[0] == '-');
@@ -31,6 +36,7 @@ static void scalar_add(struct buffer *out, const char *text)
         json_quote(out, text, true); /* A JSON string is a YAML one too. */
 }
 
+/* Appends the value on one line, in YAML's flow style. */
 static void value_add(struct buffer *out, const struct value *value)
 {
     if (value->kind == VALUE_SCALAR) {
@@ -54,7 +60,7 @@ static void value_add(struct buffer *out, const struct value *value)
     buffer_add_text(out, map ? "}" : "]");
 }
 
-/* YAML 1.1 takes an exponent for part of a number only after a decimal point. */
+/* YAML 1.1 reads 1e-05 as a string, so a number with an exponent is given a decimal point: 1.0e-05. */
 static void number_add(struct buffer *out, double number)
 {
     char text[32];
@@ -63,7 +69,10 @@ static void number_add(struct buffer *out, double number)
     buffer_format(out, "%.*s%s%s", (int)digits, text, text[digits] && !strchr(text, '.') ? ".0" : "", text + digits);
 }
 
-/* Even in a comment, YAML breaks the line at U+2028 and U+2029, and refuses U+FFFE and U+FFFF. */
+/*
+ * Appends a path to a comment. Even there, YAML breaks the line at U+2028 and U+2029, and refuses U+FFFE and U+FFFF, so
+ * a path with the leading UTF-8 bytes of any of these is written with escapes.
+ */
 static void path_add(struct buffer *out, const char *path)
 {
     if (strstr(path, "\xe2\x80") || strstr(path, "\xef\xbf"))
@@ -72,6 +81,7 @@ static void path_add(struct buffer *out, const char *path)
         text_add_printable(out, path);
 }
 
+/* Appends a comment for each moment of a trace that pushed this end of the bound outwards. */
 static void outliers_add(struct buffer *out, const struct fit_report *report, int quantity, enum end end)
 {
     const struct outliers *outliers = &report->fit.quantities[quantity].outliers[end];
@@ -86,7 +96,7 @@ static void outliers_add(struct buffer *out, const struct fit_report *report, in
     }
 }
 
-/* `written` is the section as configured. */
+/* Appends one bound. `written` is the quantity's section in the config, or NULL if there is none. */
 static void quantity_add(struct buffer *out, const struct fit_report *report, int quantity, const struct value *written)
 {
     const struct fitted *fitted = &report->fit.quantities[quantity];
@@ -111,6 +121,7 @@ static void quantity_add(struct buffer *out, const struct fit_report *report, in
     buffer_add_text(out, "\n");
 }
 
+/* Appends the section `key`, whose quantities are numbered from `first`, unless the model has none of them. */
 static void section_add(struct buffer *out, const struct fit_report *report, const struct value *model, const char *key,
                         int first)
 {
@@ -146,7 +157,7 @@ static void model_add(struct buffer *out, const struct fit_report *report, const
     section_add(out, report, model, "disturbance", FIRST_DISTURBANCE);
 }
 
-/* A model_spec has its constants folded away, so the text comes from the file again. */
+/* The config is read again here, so it cannot have been a pipe. */
 bool fit_print_yaml(const struct fit_report *report, struct error *error)
 {
     const struct model_spec *spec = report->logs->spec;

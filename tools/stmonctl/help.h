@@ -1,3 +1,4 @@
+/* The text of stmonctl --help. */
 #pragma once
 
 #include <stdio.h>

@@ -9,7 +9,7 @@
 #include "lib/text/json_writer.h"
 
 enum {
-    MAX_RECENT_BYTES = 1 << 16 /* bytes */
+    MAX_RECENT_BYTES = 1 << 16
 };
 
 static const char *temporary_folder(void)
@@ -18,6 +18,7 @@ static const char *temporary_folder(void)
     return folder && *folder ? folder : "/tmp";
 }
 
+/* The file is unlinked at once, so it disappears however the program ends. */
 static FILE *temporary_open(void)
 {
     char path[PATH_MAX];
@@ -70,7 +71,7 @@ bool json_spool_write(struct json_spool *spool, struct buffer *out, const char *
         if (!rewound || ferror(spool->file))
             spool->failure = errno;
     }
-    /* The last item is always among the recent ones, so the writer can take its comma back. */
+    /* The last item is always among the recent ones, so json_close() can remove the comma after it. */
     buffer_add_text(out, buffer_text(&spool->recent));
     json_close(out, ']');
     return json_spool_check(spool, error);

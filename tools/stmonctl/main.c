@@ -37,6 +37,7 @@ static int command_run(const char *name, int argc, char **argv, const char *sock
     return output_usage_error("unknown command '%s'%s", name, suggestion.text);
 }
 
+/* `argv` is without the program's name. Returns the exit status. */
 static int arguments_run(int argc, char **argv)
 {
     bool json = false, help = false, version = false;
@@ -62,6 +63,7 @@ static int arguments_run(int argc, char **argv)
 int main(int argc, char **argv)
 {
     int status = argc > 0 ? arguments_run(argc - 1, argv + 1) : STATUS_BAD_INPUT;
+    /* The commands do not check their writes to standard output, so a failure of any of them is reported here. */
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;
     fprintf(stderr, "stmonctl: cannot write the output: %s\n", strerror(errno));

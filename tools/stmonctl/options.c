@@ -32,7 +32,7 @@ static bool mapping_add(struct trace_options *options, const char *mapping)
     return true;
 }
 
-/* With `mappings`, every value is also kept there, where otherwise the last one wins. */
+/* An option that is repeated keeps its last value. If `mappings` is not NULL, every value is also added to it. */
 static bool options_take(int *argc, char **argv, const struct option_spec *options, struct trace_options *mappings)
 {
     int kept = 0;
@@ -70,6 +70,7 @@ static void warning_print(const char *message)
     output_line(stderr, "%s", message);
 }
 
+/* Takes the options that say how to read the columns of a trace. */
 static bool columns_take(int *argc, char **argv, struct trace_options *options)
 {
     const char *mapping = NULL, *unit = NULL;
@@ -117,6 +118,7 @@ bool options_take_all(int *argc, char **argv, const struct option_spec *options)
             memmove(argv + i, argv + i + 1, (size_t)((*argc)-- - i) * sizeof *argv);
             return true;
         }
+        /* A lone "-" is no option: it names standard input or output. */
         if (argv[i][0] != '-' || argv[i][1] == '\0')
             continue;
         struct suggestion suggestion = suggestion_start(argv[i], strcspn(argv[i], "="));

@@ -1,4 +1,4 @@
-/* Long options, anywhere among the other arguments. */
+/* Takes options out of a command line. They may stand anywhere among the other arguments. */
 #pragma once
 
 #include "tools/stmonctl/tlog.h"
@@ -11,12 +11,15 @@ struct option_spec {
 };
 
 /*
- * Both remove the listed options that stand before any `--`, and return false after printing an error. The first leaves
- * other options for a command to read; the second refuses them, and removes the `--`.
+ * Both store the listed options that stand before any `--`, and remove them from `argv`, which stays terminated by
+ * NULL. They return false after printing an error. The first leaves other options for a later call to read; the second
+ * refuses them, and removes the `--`.
  */
 bool options_take_some(int *argc, char **argv, const struct option_spec *options);
 bool options_take_all(int *argc, char **argv, const struct option_spec *options);
 
-/* Takes the options for reading traces as options_take_some() does, and sends the traces' warnings to standard error.
+/*
+ * Takes --map, --time-unit, --system and --position as options_take_some() does. It overwrites all of `options`, and
+ * directs the traces' warnings to standard error.
  */
 bool options_take_trace(int *argc, char **argv, struct recording_options *options);

@@ -1,4 +1,4 @@
-/* Lines for people and for programs. Users' text cannot carry control characters through any of these. */
+/* Prints lines of text and JSON. Control characters in the user's text never reach the terminal through these. */
 #pragma once
 
 #include <stdbool.h>
@@ -8,12 +8,12 @@
 #include "lib/base/error.h"
 #include "lib/spec/formula.h"
 
-/* Adds the line end. */
+/* As fprintf(), but it makes the text printable and adds the line end. */
 void output_line(FILE *stream, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* A clause as written, after `before` and its name, if it has one. */
+/* Prints `before`, the clause's name if it has one, and the clause as it was written. */
 void output_clause(FILE *stream, const char *before, const struct formula *clause);
-/* The same as an item of a list, numbered from 1. */
+/* Prints the clause as an item of a list. `index` counts from 0, and the printed number from 1. */
 void output_numbered_clause(FILE *stream, int index, const struct formula *clause);
 
 /* Both print to standard error and return the exit status for bad input. */

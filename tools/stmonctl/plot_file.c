@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* Writes the picture and closes the stream. `stream` is NULL if it could not be opened. */
 static bool stream_fill(FILE *stream, const struct buffer *svg)
 {
     if (!stream)
@@ -17,10 +18,11 @@ static bool stream_fill(FILE *stream, const struct buffer *svg)
     return fclose(stream) == 0 && written;
 }
 
+/* Writes a temporary file beside the target, and renames it into place. Sets errno on failure. */
 static bool file_replace(const char *path, mode_t mode, const struct buffer *svg)
 {
     char target[PATH_MAX], temporary[PATH_MAX + 16];
-    path = realpath(path, target) ? target : path; /* a symbolic link stays one */
+    path = realpath(path, target) ? target : path; /* replaces the target of a symbolic link, not the link */
     snprintf(temporary, sizeof temporary, "%s.XXXXXX", path);
     int file = mkostemp(temporary, O_CLOEXEC);
     if (file < 0)
@@ -39,6 +41,7 @@ bool plot_file_write(const char *path, const struct buffer *svg, struct error *e
         fwrite(svg->data, 1, svg->length, stdout); /* main() reports a failure */
         return true;
     }
+    /* The mask can be read only by setting it. */
     mode_t mask = umask(0);
     umask(mask);
     struct stat old;

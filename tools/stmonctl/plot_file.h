@@ -1,10 +1,10 @@
-/* The file that a plot goes to. */
+/* Writes a finished plot to its file. */
 #pragma once
 
 #include "lib/base/buffer.h"
 #include "lib/base/error.h"
 
-/* Replaces a file whole or not at all. The path "-" is standard output. */
+/* A regular file is replaced whole or not at all; a device or a pipe is written to. "-" is standard output. */
 bool plot_file_write(const char *path, const struct buffer *svg, struct error *error);
 
 /* Whether both paths lead to one regular file. */

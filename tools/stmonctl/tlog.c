@@ -1,3 +1,10 @@
+/*
+ * A log is read in two passes. The first finds out which systems sent positions, and of which kinds. The second turns
+ * each position of the chosen sender into a row, and leaves out values that the autopilot's own reports put in doubt.
+ *
+ * A position has two times: `boot_ms` on the vehicle's clock, and `stamp_us`, at which the ground station logged it.
+ * Rows are timed by the vehicle's clock, which the link's delay does not affect.
+ */
 #include "tools/stmonctl/tlog.h"
 
 #include <errno.h>
@@ -15,15 +22,15 @@
 enum {
     SYSTEMS = 256,
     NO_FIELD = -1,
-    LATENCY_MS = 2000,            /* the most by which a link is taken to vary */
-    MAX_BACKWARD_STEP_MS = 10000, /* a clock further back than this has restarted */
+    LATENCY_MS = 2000,            /* the most by which the link's delay is taken to vary */
+    MAX_BACKWARD_STEP_MS = 10000, /* a vehicle whose clock goes back by more has restarted */
     LONGEST_GAP_MS = 86400000,    /* stamps further apart are damaged */
 };
 
-/* Nobody can be asked for a report, and ground stations often stream them slowly. */
+/* A health report counts for 10 s, because a log cannot be asked for a fresh one and often has them at a low rate. */
 static const struct mavlink_estimate_rules rules = {.max_age_ns = INT64_C(10000000000)};
 
-/* Consecutive rows that lack values which were not vouched for. */
+/* Consecutive rows from which values were left out because the autopilot's estimate was in doubt. */
 struct doubted_stretch {
     uint64_t rows;
     int64_t start_ms;
@@ -35,16 +42,16 @@ struct tlog {
     struct place place;
     const struct model_spec *model;
     const struct recording_options *options;
-    int fields[MAX_STATES];
-    /* The lowest component that sent positions, plus 1; 0 if none did. */
+    int fields[MAX_STATES]; /* for each state, the MAVLink field that gives it, or NO_FIELD */
+    /* For each system and kind of position, 1 plus the lowest component that sent one; 0 if none did. */
     uint16_t senders[SYSTEMS][POSITION_GLOBAL + 1];
     uint8_t reporters[SYSTEMS][SYSTEMS / 8]; /* a bit for each component that reported on its GPS or its estimator */
-    int system, component;
+    int system, component;                   /* the chosen sender */
     enum position_kind kind;
-    bool started, late_warned;
-    uint32_t boot_ms; /* these three are of the last row */
+    bool started, late_warned; /* there has been a row; a clock that stands still has been warned of */
+    uint32_t boot_ms;          /* these three are of the last row */
     uint64_t stamp_us;
-    int64_t elapsed_ms;
+    int64_t elapsed_ms; /* since the first row */
     struct mavlink_estimate estimate;
     uint64_t doubted_rows;
     struct doubted_stretch first, longest, current;
@@ -66,6 +73,7 @@ static int field_find(const char *name)
     return NO_FIELD;
 }
 
+/* `mapping` is "STATE=FIELD". */
 static bool mapping_apply(struct tlog *log, const char *mapping, struct error *error)
 {
     size_t length = strcspn(mapping, "=");
@@ -79,6 +87,7 @@ static bool mapping_apply(struct tlog *log, const char *mapping, struct error *e
                     mapping);
 }
 
+/* Gives each state the field of its own name, unless it is mapped. Sets bit i of `*variables` if state i has one. */
 static bool fields_assign(struct tlog *log, uint32_t *variables, struct error *error)
 {
     for (int i = 0; i < log->model->state_count; i++)
@@ -96,7 +105,7 @@ static bool fields_assign(struct tlog *log, uint32_t *variables, struct error *e
     return true;
 }
 
-/* POSITION_ANY if the frame is no position. */
+/* Returns POSITION_ANY if the frame is not a position. */
 static enum position_kind frame_kind(const struct mavlink_frame *frame)
 {
     if (frame->message == MAVLINK_LOCAL_POSITION)
@@ -104,7 +113,10 @@ static enum position_kind frame_kind(const struct mavlink_frame *frame)
     return frame->message == MAVLINK_GLOBAL_POSITION ? POSITION_GLOBAL : POSITION_ANY;
 }
 
-/* A pass of its own, since a replay may stop before a second vehicle shows up. */
+/*
+ * The first pass, which rewinds the file afterwards. It is a pass of its own because a replay may stop before a second
+ * vehicle shows up in the log.
+ */
 static bool log_scan(struct tlog *log, struct error *error)
 {
     struct mavlink_frame frame;
@@ -147,11 +159,13 @@ static bool system_choose(struct tlog *log, struct error *error)
     return ok;
 }
 
+/* Whether the chosen sender reports on its GPS or its estimator anywhere in the log. */
 static bool log_has_reports(const struct tlog *log)
 {
     return isset(log->reporters[log->system], log->component);
 }
 
+/* Unless the user chose, global positions are read if the task has an origin or there are no local ones. */
 static bool kind_choose(struct tlog *log, struct error *error)
 {
     const uint16_t *senders = log->senders[log->system];
@@ -173,9 +187,16 @@ static bool kind_choose(struct tlog *log, struct error *error)
     return true;
 }
 
-/* Goes by the vehicle's clock, and by the log's across a restart. False for a sample that is not new. */
+/*
+ * Moves `elapsed_ms` on to the time of a position. Returns false if the position is no newer than the last row.
+ *
+ * The vehicle has restarted if its clock has gone far back, or if its clock has fallen behind the log's stamps and
+ * shows an uptime that fits in the gap since the last row. The step is then taken from the stamps or, if they are of no
+ * use, from the new uptime.
+ */
 static bool clock_advance(struct tlog *log, uint32_t boot_ms, uint64_t stamp_us)
 {
+    /* The cast keeps the difference right when the 32-bit clock wraps round. */
     int64_t step = (int32_t)(boot_ms - log->boot_ms);
     int64_t gap = (int64_t)((stamp_us - log->stamp_us) / 1000);
     gap = gap > LONGEST_GAP_MS ? 0 : gap;
@@ -205,6 +226,7 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
     return (int64_t)(stamp_us % (INT64_MAX / 2000)) * 1000;
 }
 
+/* Counts one row towards the stretches of doubt. A row with no doubt ends the current stretch. */
 static void doubt_count(struct tlog *log, enum mavlink_doubt doubt)
 {
     if (!doubt || !log->current.rows)
@@ -218,7 +240,9 @@ static void doubt_count(struct tlog *log, enum mavlink_doubt doubt)
         log->longest = log->current;
 }
 
-/* Most logs begin with a wait for a fix, which must not hide a later loss. */
+/*
+ * Names the longest stretch as well as the first, since the usual wait for a fix at the start would hide a later loss.
+ */
 static void doubts_warn(const struct tlog *log)
 {
     char longest[160] = "";
@@ -232,6 +256,7 @@ static void doubts_warn(const struct tlog *log)
               mavlink_doubt_describe(log->first.doubt), longest);
 }
 
+/* A doubt about the whole position leaves the row with no values. A doubt about one field leaves out only that one. */
 static void row_fill(struct tlog *log, enum mavlink_message message, const struct mavlink_position *position,
                      struct trace_row *row)
 {
@@ -253,6 +278,7 @@ static void row_fill(struct tlog *log, enum mavlink_message message, const struc
     doubt_count(log, first);
 }
 
+/* The second pass, a row at a time. */
 static enum trace_status tlog_read(void *context, struct trace_row *row, struct error *error)
 {
     struct tlog *log = context;

@@ -1,20 +1,20 @@
-/* A ground station's MAVLink log as a trace of one vehicle. */
+/* Reads a ground station's MAVLink log (.tlog) as a trace of one vehicle. */
 #pragma once
 
 #include "lib/trace/trace.h"
 
 enum position_kind {
-    POSITION_ANY,
-    POSITION_LOCAL,
-    POSITION_GLOBAL,
+    POSITION_ANY,    /* chosen by what the log holds, and by whether the task has an origin */
+    POSITION_LOCAL,  /* LOCAL_POSITION_NED messages */
+    POSITION_GLOBAL, /* GLOBAL_POSITION_INT messages */
 };
 
-/* How to read the traces of a command line. */
+/* How to read a recording, which is a CSV trace or a log. */
 struct recording_options {
-    struct trace_options trace; /* in a log, a mapping's column is a field */
-    int system;                 /* 0: the only one with positions */
+    struct trace_options trace; /* for a log, each mapping names a MAVLink field in place of a column */
+    int system;                 /* the MAVLink system id; 0 for the only system that sent positions */
     enum position_kind position;
-    struct geo_origin origin;
+    struct geo_origin origin; /* of the task, for global positions */
 };
 
 /* As trace_open_stream(), but `stream` must be seekable, and is taken over even on failure. */

@@ -24,7 +24,10 @@ bool tlog_file_next(struct tlog_file *file, struct mavlink_frame *frame, uint64_
         const uint8_t *record = file->window + file->at;
         enum mavlink_parse found =
             left > STAMP_BYTES ? mavlink_parse(record + STAMP_BYTES, left - STAMP_BYTES, frame) : MAVLINK_GARBAGE;
-        /* The checksum of an unknown message is too weak to find the way back by. */
+        /*
+         * After damage, the file is searched a byte at a time. Only a known message ends the search: the checksum of an
+         * unknown one is tried with all 256 seeds, so garbage passes for it too often.
+         */
         file->out_of_sync = found != MAVLINK_KNOWN && (found != MAVLINK_UNKNOWN || file->out_of_sync);
         file->garbage += file->out_of_sync;
         file->at += file->out_of_sync ? 1 : STAMP_BYTES + frame->length;

@@ -1,4 +1,4 @@
-/* The frames of a .tlog file, each of which follows 8 bytes of big-endian microseconds. */
+/* Splits a .tlog file into records. Each is a stamp of 8 bytes, in big-endian microseconds, and a MAVLink frame. */
 #pragma once
 
 #include <stdio.h>
@@ -9,9 +9,9 @@
 struct tlog_file {
     FILE *stream;
     uint8_t window[1 << 14];
-    size_t at, count;
+    size_t at, count; /* the unread bytes are window[at] to window[count - 1] */
     bool out_of_sync; /* the last byte belonged to no frame */
-    uint64_t garbage; /* how many did not */
+    uint64_t garbage; /* bytes skipped so far because they belonged to no frame */
 };
 
 /* Gives the next frame of a known message, which lasts until the next call. False at the end, or on a read error. */

@@ -1,3 +1,8 @@
+/*
+ * The method is a deletion filter: each clause in turn is left out, and stays out if the rest are still proven
+ * unsatisfiable. The clauses that remain therefore always conflict. A trial that fails or runs out of time keeps its
+ * clause, so the set may be larger than it need be.
+ */
 #include "tools/stmonctl/unsatisfiable.h"
 
 #include "cli/task_compiler.h"
@@ -8,6 +13,7 @@ enum {
     TRIAL_MS = 3000, /* so that one slow trial leaves time for others */
 };
 
+/* Whether the task is proven unsatisfiable with only the clauses of the mask. */
 static bool clauses_conflict(struct compiler *compiler, const struct task_spec *whole, uint64_t clauses)
 {
     struct task_spec part = *whole;
@@ -16,7 +22,7 @@ static bool clauses_conflict(struct compiler *compiler, const struct task_spec *
         if (clauses >> i & 1)
             part.clauses[part.clause_count++] = whole->clauses[i];
 
-    struct error refusal; /* a refusal proves no conflict */
+    struct error refusal; /* ignored: a task that does not compile is not shown to conflict */
     struct task *task = part.clause_count ? compiler_run(compiler, &part, &refusal) : NULL;
     if (!task)
         return false;
@@ -25,7 +31,7 @@ static bool clauses_conflict(struct compiler *compiler, const struct task_spec *
     return conflict;
 }
 
-/* Drops each clause that the conflict does not need, so that every one left is part of the cause. */
+/* The mask starts with all 64 bits set, and those past the last clause are never cleared. */
 struct conflict task_find_conflict(const struct task_spec *spec)
 {
     struct compiler compiler;

@@ -52,7 +52,7 @@ void control_close(struct control *control)
     free(control->line);
 }
 
-/* Anything else would change the meaning of the line. */
+/* An argument that is empty, or holds a space or a line end, would change the meaning of the command's line. */
 static bool is_one_word(const char *text)
 {
     for (const char *c = text; *c; c++)

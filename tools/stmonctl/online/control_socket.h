@@ -1,4 +1,7 @@
-/* A blocking connection to the daemon's control socket. Failures are reported on standard error. */
+/*
+ * A blocking connection to the daemon's control socket. A command is one line. Its answer is any number of JSON
+ * objects, one to a line, and then a line of OK or ERR. Failures are reported on standard error.
+ */
 #pragma once
 
 #include <jansson.h>
@@ -7,7 +10,7 @@
 
 struct control {
     FILE *stream;
-    char *line; /* the last one read, with no LF */
+    char *line; /* the last line read, with no LF; valid until the next control_receive() */
     size_t capacity;
 };
 
@@ -21,7 +24,8 @@ enum control_reply {
 bool control_open(struct control *control, const char *path);
 void control_close(struct control *control);
 
+/* Sends one command. It fails if an argument is not a single word, or if the line would be too long. */
 bool control_send(struct control *control, const char *verb, int count, char *const *arguments);
 
-/* With REPLY_OBJECT, the caller owns `*object`. */
+/* Waits for one line. With REPLY_OBJECT, the caller owns `*object`. */
 enum control_reply control_receive(struct control *control, json_t **object);

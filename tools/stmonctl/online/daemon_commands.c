@@ -12,19 +12,23 @@
 #include "tools/stmonctl/options.h"
 
 enum {
-    MAX_FULLY_LISTED = 50 /* whose status is a table and no more */
+    MAX_FULLY_LISTED = 50 /* vehicles; by default a larger fleet is shown as a summary and its worst vehicles */
 };
 
+/* One command of the user's, which may take several exchanges with the daemon. */
 struct call {
     struct control control;
-    const char *verb;
+    const char *verb; /* of the next exchange */
     int argc;
     char **argv;
     bool json;
     json_t *answers; /* an array of the objects that came */
 };
 
-/* Reads up to the closing OK. With --json, objects are passed on as they came, and only the last is kept. */
+/*
+ * Sends the call's verb with these arguments, and appends the objects of the answer to `answers`. With --json, each
+ * object is printed as it came, and only the last is kept. Returns false after printing an error.
+ */
 static bool call_exchange(struct call *call, int count, char *const *arguments)
 {
     if (!control_send(&call->control, call->verb, count, arguments))
@@ -52,7 +56,7 @@ static bool status_ask(struct call *call, const char *verdict, const char *vehic
     return call_exchange(call, (verdict ? 2 : 0) + (vehicle != NULL), arguments + (verdict ? 0 : 2));
 }
 
-/* A new reference, or NULL after printing an error. */
+/* Returns a new reference to the answer to SUMMARY, or NULL after printing an error. */
 static json_t *summary_ask(struct call *call)
 {
     call->verb = "SUMMARY";
@@ -61,6 +65,7 @@ static json_t *summary_ask(struct call *call)
     return answer;
 }
 
+/* Shows the vehicles that the summary names as most in need of attention. */
 static bool status_show_worst(struct call *call, const json_t *summary)
 {
     const json_t *worst = json_object_get(summary, "worst");
@@ -73,7 +78,7 @@ static bool status_show_worst(struct call *call, const json_t *summary)
 
 static bool status_show(struct call *call, const char *verdict)
 {
-    /* One name a command, so that no list is too long for a line. */
+    /* Each name gets a command of its own, because a list of names might be too long for one line. */
     bool answered = call->argc > 0 || status_ask(call, verdict, NULL);
     for (int i = 0; answered && i < call->argc; i++)
         answered = status_ask(call, verdict, call->argv[i]);
@@ -101,6 +106,7 @@ static int run_status(struct call *call)
     return shown ? STATUS_OK : STATUS_BAD_INPUT;
 }
 
+/* Runs a command whose answer is one object that describes a run. */
 static int run_single(struct call *call)
 {
     if (!call_exchange(call, call->argc, call->argv))
@@ -129,9 +135,10 @@ static int run_why(struct call *call)
     return STATUS_OK;
 }
 
-/* Ends only when the daemon or the reader of our output goes. */
+/* After the OK, the daemon sends events for ever. This ends only if the connection or standard output fails. */
 static int run_watch(struct call *call)
 {
+    /* The daemon takes "--since SEQ" or a bare SEQ, so "--since=SEQ" is cut down to the number. */
     if (call->argc == 1 && strncmp(call->argv[0], "--since=", strlen("--since=")) == 0)
         call->argv[0] += strlen("--since=");
     if (!call_exchange(call, call->argc, call->argv))

@@ -10,14 +10,14 @@
 enum {
     CELL_SIZE = 48,
     COLUMN_GAP = 2,
-    MAX_CLAUSES_LISTED = 6,
+    MAX_CLAUSES_LISTED = 6, /* more open clauses than this are only counted */
 };
 
 struct table_cell {
     char text[CELL_SIZE];
 };
 
-/* Each returns the cell's text, written in `cell` if need be. */
+/* Returns the text that shows the field `key` of a report. That text may be written in `cell`, or lie elsewhere. */
 typedef const char *cell_writer(struct table_cell *cell, const json_t *report, const char *key);
 
 static const char *cell_text(struct table_cell *cell, const json_t *report, const char *key)
@@ -26,6 +26,7 @@ static const char *cell_text(struct table_cell *cell, const json_t *report, cons
     return field_text(report, key);
 }
 
+/* Shows the state in place of the verdict if the vehicle is idle, or was stopped undecided. `cell` is not used. */
 static const char *cell_verdict(struct table_cell *cell, const json_t *report, const char *key)
 {
     const char *state = field_text(report, "state");
@@ -46,6 +47,7 @@ static bool report_has_sample(const json_t *report)
     return field_number(report, "sample_age_ms") >= 0;
 }
 
+/* Shows "tick/horizon", with a dash for the tick of a run that is still waiting for its first sample. */
 static const char *cell_tick(struct table_cell *cell, const json_t *report, const char *key)
 {
     char horizon[24] = ""; /* a standing run has none */
@@ -76,7 +78,7 @@ static const char *cell_clauses(struct table_cell *cell, const json_t *report, c
 
 static const char *cell_duration(struct table_cell *cell, const json_t *report, const char *key)
 {
-    /* Each unit serves up to its limit, so that two or three digits are shown. */
+    /* Each unit serves up to its `limit`, counted in that unit, so that about three digits are shown at most. */
     static const struct {
         const char *format;
         double ms, limit;
@@ -98,6 +100,7 @@ static const char *cell_share(struct table_cell *cell, const json_t *report, con
     return report_has_sample(report) ? cell->text : "-";
 }
 
+/* A column of a table, and the field of each report that it shows. A list of columns ends with a zeroed one. */
 static const struct column {
     const char *title, *key;
     cell_writer *write;
@@ -127,7 +130,7 @@ enum {
     MAX_COLUMNS = sizeof status_columns / sizeof *status_columns
 };
 
-/* In characters: the continuation bytes of UTF-8 take no room. */
+/* Counts characters rather than bytes, by leaving out the continuation bytes of UTF-8. */
 static int text_width(const char *text)
 {
     int width = 0;
@@ -173,6 +176,7 @@ static void print_off_model(const json_t *off_model)
            field_text(off_model, "variable"), json_number_value(json_object_get(off_model, "by")));
 }
 
+/* Prints the names of the open clauses, which the table shows only by their numbers. Those count from 1. */
 static void names_print(const json_t *report)
 {
     const json_t *open = json_object_get(report, "open_clauses"), *names = json_object_get(report, "clause_names");
@@ -184,6 +188,7 @@ static void names_print(const json_t *report)
     }
 }
 
+/* Prints what does not fit in a vehicle's row: the reason for its verdict, and its last off-model sample. */
 static void footnote_print(const json_t *report)
 {
     if (json_object_get(report, "reason"))
@@ -243,6 +248,7 @@ void display_overload(const json_t *summary)
         puts("stmond is overloaded: polls or decisions are late. Vehicles near danger go first.\n");
 }
 
+/* Prints the counts that are not zero, on one line. If all are zero, even the title is left out. */
 static void counts_print(const char *title, json_t *counts)
 {
     const char *name, *separator = title;

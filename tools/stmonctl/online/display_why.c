@@ -9,12 +9,14 @@
 
 enum {
     COLUMN_WIDTH = 9,
-    FIRST_ROWS = 12, /* of a long plan on a terminal */
+    FIRST_ROWS = 12, /* on a terminal, a long plan is cut down to its first and last rows */
     LAST_ROWS = 4,
 };
 
+/* A smaller value in a plan is taken for rounding error, and is printed as 0. */
 static const double ZERO_THRESHOLD = 1e-12;
 
+/* Prints a column for each member of `values`: its name after `prefix` if `titles`, and otherwise its number. */
 static void group_print(json_t *values, const char *prefix, bool titles)
 {
     const char *name;

@@ -1,4 +1,4 @@
-/* The answer to WHY as people read it, on standard output. */
+/* Prints the answer to WHY for people to read, on standard output: the reason, and a plan if there is one. */
 #pragma once
 
 #include <jansson.h>

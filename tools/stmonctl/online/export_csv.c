@@ -5,7 +5,7 @@
 
 #include "tools/stmonctl/online/json_fields.h"
 
-/* With as few digits as give the same number back. */
+/* Prints 15 significant digits, or up to 17 if it takes that many to read back as the same double. */
 static void number_print(double number)
 {
     char text[32];

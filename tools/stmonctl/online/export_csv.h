@@ -1,4 +1,4 @@
-/* A run's samples as a CSV trace, on standard output. */
+/* Prints a run's stored samples on standard output, as a CSV trace that stmonctl replay can read. */
 #pragma once
 
 #include <jansson.h>

@@ -1,9 +1,9 @@
-/* Reading the daemon's objects, and colouring their words. */
+/* Reads fields of the daemon's JSON objects, and prints verdicts and link states in colour. */
 #pragma once
 
 #include <jansson.h>
 
-/* "-" and -1 stand for a field that is null or missing. */
+/* For a field that is missing, null or of another type, these return "-" and -1. */
 const char *field_text(const json_t *object, const char *key);
 long long field_number(const json_t *object, const char *key);
 
