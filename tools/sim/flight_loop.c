@@ -11,7 +11,7 @@
 #include "lib/geometry/tolerances.h"
 
 enum {
-    MAX_PATH_STEPS = 12, /* of a bridge */
+    MAX_PATH_STEPS = 12, /* ticks in a return path */
     MAX_UNKNOWNS = MAX_PATH_STEPS * MAX_INPUTS,
     NEWTON_ROUNDS = 8,
     PATH_TRIES = 2000, /* pairs of states to try to join */

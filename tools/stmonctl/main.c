@@ -10,7 +10,7 @@
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 
-static const struct command {
+static const struct ctl_command {
     const char *name;
     int (*run_offline)(int argc, char **argv, bool json); /* NULL if it needs a daemon */
 } commands[] = {
@@ -26,7 +26,7 @@ static int command_run(const char *name, int argc, char **argv, const char *sock
 {
     struct suggestion suggestion = suggestion_start(name, strlen(name));
     for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
-        const struct command *command = &commands[i];
+        const struct ctl_command *command = &commands[i];
         if (strcmp(command->name, name) == 0)
             return command->run_offline ? command->run_offline(argc, argv, json)
                                         : daemon_command_run(name, argc, argv, socket_path, json);

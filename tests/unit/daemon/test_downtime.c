@@ -1,4 +1,4 @@
-/* The downtime, for each thing that the clocks and the witnesses of the boot can say. */
+/* The downtime that is worked out from each combination of the clocks, the boot id and the identity of /run. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -16,8 +16,8 @@ enum {
     WEEK = 604800
 };
 
-/* Times are in seconds. The stored mark has an uptime of 100. */
-static const struct example {
+/* Times are in seconds. The stamp of the last save has an uptime of 100. */
+static const struct downtime_example {
     const char *name, *old_boot, *old_mount, *boot, *mount;
     int64_t uptime, by_wall, downtime;
     bool doubted;
@@ -43,7 +43,7 @@ static const struct example {
 
 static void example_check(void **state)
 {
-    const struct example *example = *state;
+    const struct downtime_example *example = *state;
     struct save_stamp old = {.seq = 5, .uptime_ns = 100 * SECOND, .steady_ns = 700 * SECOND, .wall_ns = 9000 * SECOND};
     struct save_stamp now = {.uptime_ns = example->uptime * SECOND, .wall_ns = old.wall_ns + example->by_wall * SECOND};
     snprintf(old.boot, sizeof old.boot, "%s", example->old_boot);

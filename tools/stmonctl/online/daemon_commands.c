@@ -182,7 +182,7 @@ static int run_reload(struct call *call)
     return STATUS_OK;
 }
 
-static const struct command {
+static const struct daemon_command {
     const char *name, *verb, *usage;
     int min_arguments, max_arguments;
     int (*run)(struct call *call);
@@ -197,7 +197,7 @@ static const struct command {
     {"reload", "RELOAD", "", 0, 0, run_reload},
 };
 
-static int command_run(const struct command *command, int argc, char **argv, const char *socket_path, bool json)
+static int command_run(const struct daemon_command *command, int argc, char **argv, const char *socket_path, bool json)
 {
     if (argc < command->min_arguments || argc > command->max_arguments) {
         fprintf(stderr, "usage: stmonctl %s %s\n", command->name, command->usage);

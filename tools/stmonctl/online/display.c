@@ -101,7 +101,7 @@ static const char *cell_share(struct table_cell *cell, const json_t *report, con
 }
 
 /* A column of a table, and the field of each report that it shows. A list of columns ends with a zeroed one. */
-static const struct column {
+static const struct table_column {
     const char *title, *key;
     cell_writer *write;
     bool flush_right, coloured;
@@ -119,7 +119,7 @@ static const struct column {
     {0},
 };
 
-static const struct column history_columns[] = {
+static const struct table_column history_columns[] = {
     {"Run", "run", cell_text, false, false},           {"Started", "started", cell_text, false, false},
     {"Vehicle", "vehicle", cell_text, false, false},   {"Task", "task", cell_text, false, false},
     {"Verdict", "verdict", cell_verdict, false, true}, {"Tick", "tick", cell_count, true, false},
@@ -140,12 +140,12 @@ static int text_width(const char *text)
 }
 
 /* A NULL report stands for the titles. */
-static const char *column_text(const struct column *column, struct table_cell *cell, const json_t *report)
+static const char *column_text(const struct table_column *column, struct table_cell *cell, const json_t *report)
 {
     return report ? column->write(cell, report, column->key) : column->title;
 }
 
-static void row_measure(const struct column *columns, int widths[MAX_COLUMNS], const json_t *report)
+static void row_measure(const struct table_column *columns, int widths[MAX_COLUMNS], const json_t *report)
 {
     struct table_cell cell;
     for (int i = 0; columns[i].title; i++) {
@@ -154,7 +154,7 @@ static void row_measure(const struct column *columns, int widths[MAX_COLUMNS], c
     }
 }
 
-static void row_print(const struct column *columns, const int widths[MAX_COLUMNS], const json_t *report)
+static void row_print(const struct table_column *columns, const int widths[MAX_COLUMNS], const json_t *report)
 {
     struct table_cell cell;
     for (int i = 0; columns[i].title; i++) {
@@ -202,7 +202,7 @@ static void footnote_print(const json_t *report)
     print_off_model(json_object_get(report, "last_off_model"));
 }
 
-static void table_print(const struct column *columns, const json_t *reports)
+static void table_print(const struct table_column *columns, const json_t *reports)
 {
     int widths[MAX_COLUMNS] = {0};
     row_measure(columns, widths, NULL);
