@@ -1,6 +1,8 @@
 /*
- * bench-baselines FLIGHTS GLPK_FLIGHTS FOLDER: the monitor beside the same algorithm on cddlib, and, on the first few
- * of the same flights, beside a GLPK solve at every tick. Exits with 1 if they disagree.
+ * bench-baselines FLIGHTS GLPK_FLIGHTS FOLDER: times the monitor against two baselines on random flights of a case. One
+ * is the same algorithm with cddlib for its geometry. The other solves a mixed-integer program with GLPK at every tick,
+ * and is so slow that it gets only the first GLPK_FLIGHTS flights. Exits with 1 if a baseline disagrees with the
+ * monitor.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,18 +16,19 @@
 
 /* What one monitor made of one flight. */
 struct outcome {
-    double seconds;
+    double seconds; /* of CPU time */
     int decisions;
     struct decision last;
     bool *polled; /* for each tick */
 };
 
+/* Totals over the flights given to one baseline. `seconds` and `decisions` are the baseline's own. */
 struct comparison {
     int flight_count, alarms, differing;
     double our_seconds, our_decisions, seconds, decisions;
 };
 
-/* Unlike the wall clock, it leaves out the time that other programs had the core. */
+/* Unlike the wall clock, this leaves out the time for which other programs had the core. */
 static double cpu_seconds(void)
 {
     struct timespec used;
@@ -33,7 +36,7 @@ static double cpu_seconds(void)
     return (double)used.tv_sec + (double)used.tv_nsec * 1e-9;
 }
 
-/* By the baseline, or by our monitor if that is NULL. */
+/* Monitors the flight with `baseline`, or with stmon's monitor if that is NULL. The caller frees `polled`. */
 static struct outcome flight_monitor(const struct task *task, struct workspace *workspace, struct cdd_monitor *baseline,
                                      const struct sampled_flight *flight)
 {
@@ -51,7 +54,10 @@ static struct outcome flight_monitor(const struct task *task, struct workspace *
     return outcome;
 }
 
-/* Up to the alarm, or to `last_tick`. It looks for alarms only, so any other end is `feasible`. */
+/*
+ * Asks the oracle at every tick, up to its alarm or `last_tick`. The oracle only tells whether the task can still be
+ * met, so a flight that has satisfied it ends as `feasible`.
+ */
 static struct outcome flight_solve(const struct task_spec *spec, const struct affine_model *model,
                                    const struct sampled_flight *flight, int64_t last_tick)
 {
@@ -87,6 +93,7 @@ static void comparison_add(struct comparison *comparison, const char *name, cons
     comparison->decisions += theirs->decisions;
 }
 
+/* The cddlib baseline must give the same verdict, and poll exactly the same ticks. */
 static struct comparison cdd_compare(const struct random_flights *flights, const struct outcome *ours)
 {
     struct comparison comparison = {0};
@@ -102,6 +109,7 @@ static struct comparison cdd_compare(const struct random_flights *flights, const
     return comparison;
 }
 
+/* The GLPK baseline must raise its alarm at the same tick as the monitor, or like the monitor raise none. */
 static struct comparison glpk_compare(const struct random_flights *flights, const struct outcome *ours,
                                       const struct affine_model *model, int flight_count)
 {
@@ -121,7 +129,7 @@ static void row_print(const char *label, const struct comparison *comparison, do
            comparison->differing, ours * 1e6, theirs * 1e6, theirs / ours);
 }
 
-/* Returns whether all three agree. */
+/* Prints the table, and returns whether both baselines agree with the monitor. */
 static bool baselines_compare(const struct random_flights *flights, const struct affine_model *model,
                               int glpk_flight_count)
 {

@@ -1,4 +1,7 @@
-/* bench-cases FOLDER...: for each case below the folders, the cost of compiling and deciding, and the polls saved. */
+/*
+ * bench-cases FOLDER...: for each case in the folders, measures the cost of compiling its task and of deciding its
+ * traces, and the polls saved. A case is a folder with a config.yaml and CSV traces.
+ */
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -73,7 +76,7 @@ static void case_measure(const char *folder)
     config_free(config);
 }
 
-/* A process for each case, so that the peak memory is its own. */
+/* Each case runs in a process of its own, so that the peak memory is that case's alone. */
 static bool case_run(const char *folder)
 {
     fflush(stdout);

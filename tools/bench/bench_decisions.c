@@ -1,4 +1,4 @@
-/* bench-decisions FLIGHTS FOLDER...: the time of a decision over random flights of each case, each flown once. */
+/* bench-decisions FLIGHTS FOLDER...: times each decision on random flights of each case. A flight is used only once. */
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +9,7 @@
 struct decision_totals {
     struct timings decisions;
     double seconds;
-    long ticks, allocating;
+    long ticks, allocating; /* ticks monitored; flights over which the heap in use changed */
 };
 
 static size_t heap_in_use(void)
@@ -23,6 +23,7 @@ static void flight_time(const struct task *task, struct workspace *workspace, co
 {
     struct monitor *monitor = must_have(monitor_new(task));
     struct decision decision = {0};
+    /* The times wait on the stack, because timings_add() allocates and would spoil the measure of the heap. */
     double seconds[1 + MAX_HORIZON];
     int count = 0;
     size_t heap = heap_in_use();
@@ -48,6 +49,7 @@ static void case_measure(const char *folder, int flight_count)
     struct decision_totals totals = {0};
     for (int n = 0; n < flights.count; n++)
         flight_time(flights.task, workspace, &flights.all[n], &totals);
+    /* A case is named by the last two parts of its path. */
     const char *name = strrchr(folder, '/');
     while (name && name > folder && name[-1] != '/')
         name--;

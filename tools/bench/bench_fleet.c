@@ -1,4 +1,11 @@
-/* Runs stmond, with its store and a watcher, on fleets that fly over and over; and the floor at the same rate. */
+/*
+ * bench-fleet STMOND FLOOR CASE SECONDS DRONES...: runs a real stmond on loopback, with its store and a WATCH client,
+ * against fleets of drones that repeat the case's task. It measures the CPU time of a poll, how punctual the polls are,
+ * and whether the verdicts are right. For UDP it then runs FLOOR, which does only the socket work, at the same rate.
+ *
+ * Each DRONES is the size of a fleet, which shares one UDP port. The suffix /apart spreads it over MAX_PORTS ports, and
+ * /tcp makes it use TCP.
+ */
 #include <fcntl.h>
 #include <ftw.h>
 #include <signal.h>
@@ -28,22 +35,23 @@ struct fleet_bench {
     double seconds;
 };
 
+/* One fleet, and the daemon that monitors it. */
 struct fleet_trial {
     bool tcp;
     struct drones drones;
     struct drone_sockets sockets;
     pid_t daemon;
-    double ready_seconds, running_seconds;
+    double ready_seconds, running_seconds; /* until the daemon answered a client; until it had polled all */
 };
 
-/* The child's log goes to a file, and it does not outlive us. */
+/* The child's standard error goes to the file "log", and the child is killed if this process dies. */
 static pid_t child_start(char *const *arguments)
 {
     pid_t pid = must_work(fork(), "fork");
     if (pid > 0)
         return pid;
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    setsid(); /* as a service is: the scheduler shares the cores out by session */
+    setsid(); /* like a real service, since the scheduler shares out the cores by session */
     dup2(open("log", O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR), STDERR_FILENO);
     execv(arguments[0], arguments);
     _exit(2);
@@ -55,7 +63,7 @@ static void child_stop(pid_t pid)
     waitpid(pid, NULL, 0);
 }
 
-/* Of all its threads, in user code and in the kernel. */
+/* Counts all of the child's threads, in user code and in the kernel. */
 static double child_cpu_seconds(pid_t pid)
 {
     clockid_t clock;
@@ -71,6 +79,7 @@ static double child_resident_mib(pid_t pid)
     int fd = must_work(open(text, O_RDONLY | O_CLOEXEC), text);
     text[must_work((int)read(fd, text, sizeof text - 1), "statm")] = '\0';
     close(fd);
+    /* The resident size is the second field, in pages. */
     strtod(text, &resident);
     return strtod(resident, NULL) * (double)sysconf(_SC_PAGESIZE) / (1 << 20);
 }
@@ -120,6 +129,7 @@ static struct cost cost_measure(pid_t pid, struct drone_sockets *sockets, double
     return (struct cost){polls / seconds, 1e6 * (child_cpu_seconds(pid) - cpu) / polls};
 }
 
+/* Runs the floor program at the daemon's rate of polls, and prints the two costs side by side. */
 static void floor_compare(const struct fleet_bench *bench, struct cost daemon)
 {
     struct drones drones = drones_new(&bench->references, 1);
@@ -184,7 +194,7 @@ static int entry_remove(const char *path, const struct stat *status, int kind, s
     return remove(path);
 }
 
-/* In a new folder below the current one, so that the store is on the disk that holds the build. */
+/* Runs a trial in a new folder below the current one, so that the store is on the disk that holds the build. */
 static void trial_run_in_folder(const struct fleet_bench *bench, const char *fleet)
 {
     char folder[] = "fleet-XXXXXX", *suffix;

@@ -1,4 +1,7 @@
-/* What a poll costs in sockets alone: a POLL goes out, its STATE is read and not looked at, and a SLEEP goes out. */
+/*
+ * The floor for bench-fleet: the least that a poll can cost, in socket work alone. At a given rate it sends a POLL,
+ * reads the STATE without parsing it, and sends a SLEEP.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +27,7 @@ static void line_send(char *line, size_t length)
 static void on_timer(uv_timer_t *timer)
 {
     static char line[] = "POLL d00000 0123456789abcdef 14\n";
-    char *token = line + strlen("POLL d00000 "); /* it changes, or the poll would count as a repeat */
+    char *token = line + strlen("POLL d00000 "); /* varied, or the drone would take the poll for a repeat */
     uint64_t due = (uint64_t)((double)(uv_now(timer->loop) - began_ms) * polls_per_ms);
     for (int i = 0; i < MAX_BURST && sent < due; i++, sent++) {
         *token = (char)('0' + sent % 10);

@@ -1,3 +1,8 @@
+/*
+ * A stage is a state of the task's automaton: the obligations still open. Its table holds the states from which they
+ * can all be met. A decision looks the sample up in the table of its stage, moves the stage on, and predicts tick by
+ * tick to find the sleep. The prediction is a belief: a list of polytopes, each with its own stage.
+ */
 #include "tools/bench/cdd_monitor.h"
 
 #include <stdlib.h>
@@ -6,10 +11,10 @@
 #include "tools/bench/cdd_polytope.h"
 #include "tools/bench/measure.h"
 
-/* A list of these is a belief, or without the stages a union. */
+/* A polytope at a stage. A list of pieces is a belief or, with the stages unused, a plain union of polytopes. */
 struct cdd_piece {
     const struct cdd_polytope *polytope;
-    int stage, earlier_stage;
+    int stage, earlier_stage; /* after and before the last update */
 };
 
 struct cdd_pieces {
@@ -20,13 +25,14 @@ struct cdd_pieces {
 struct cdd_monitor {
     const struct task *task;
     struct scratch scratch;
-    struct scratch_mark empty; /* the scratch with only the task's own sets in it */
+    struct scratch_mark empty; /* the scratch when it holds only the bounds, tables and regions */
     jmp_buf escape;
-    const struct cdd_polytope *bounds;
+    const struct cdd_polytope *bounds; /* the box of all states */
     struct cdd_pieces *tables, regions[MAX_REGIONS];
-    struct cdd_pieces on_waking;
+    struct cdd_pieces on_waking; /* the prediction for the next poll, before that tick's update */
 };
 
+/* Ignores an empty piece. */
 static void pieces_add(struct cdd_monitor *monitor, struct cdd_pieces *pieces, struct cdd_piece piece)
 {
     if (piece.polytope)
@@ -50,7 +56,11 @@ static bool pieces_hold(struct cdd_pieces parts, const double *point)
     return false;
 }
 
-/* Adds what is left of the body outside parts `first` and up. With no list it only tells whether anything is. */
+/*
+ * Returns whether any of the polytope lies outside the union of the parts from `first` on. If `left` is not NULL, those
+ * remainders are added to it; otherwise the search stops at the first. What lies beyond each facet of one part is cut
+ * off in turn, and is then subtracted from by the later parts.
+ */
 static bool cdd_polytope_subtract(struct cdd_monitor *monitor, const struct cdd_polytope *polytope,
                                   struct cdd_pieces parts, int first, struct cdd_pieces *left)
 {
@@ -84,6 +94,7 @@ static struct cdd_pieces table_of_stage(const struct cdd_monitor *monitor, int s
     return monitor->tables[monitor->task->tables.of_stage[stage]];
 }
 
+/* A belief is safe if each piece lies within the table of its stage. */
 static bool pieces_are_safe(struct cdd_monitor *monitor, struct cdd_pieces belief)
 {
     for (const struct cdd_piece *piece = belief.items; piece < belief.items + belief.count; piece++)
@@ -93,7 +104,7 @@ static bool pieces_are_safe(struct cdd_monitor *monitor, struct cdd_pieces belie
     return true;
 }
 
-/* Leaves out the pieces that lie within another of their stage. */
+/* Moves each piece on by one tick, within the state bounds. Leaves out any that lies within another of its stage. */
 static struct cdd_pieces pieces_predict(struct cdd_monitor *monitor, struct cdd_pieces belief)
 {
     struct cdd_pieces next = {0}, kept = {0};
@@ -113,7 +124,11 @@ static struct cdd_pieces pieces_predict(struct cdd_monitor *monitor, struct cdd_
     return kept;
 }
 
-/* The piece's stage is the branch still to follow. */
+/*
+ * Splits a piece by the stage that follows, and adds the parts to `result`. The piece is first cut by each region of
+ * the mask `required`, outside which the task fails, and then by the automaton's forks. Meanwhile its `stage` holds the
+ * branch still to be followed, which is negative for a fork.
+ */
 static void piece_split(struct cdd_monitor *monitor, struct cdd_piece piece, uint64_t required,
                         struct cdd_pieces *result)
 {
@@ -136,7 +151,11 @@ static void piece_split(struct cdd_monitor *monitor, struct cdd_piece piece, uin
                     result);
 }
 
-/* The required regions of a safe belief need no check, nor do those that every stage requires. */
+/*
+ * Takes a tick's state into account, by splitting each piece. A safe belief lies within its required regions, so they
+ * are not tested. An unsafe one is updated only to test whether it is determined, and a region that every stage
+ * requires makes no difference to that.
+ */
 static struct cdd_pieces pieces_update(struct cdd_monitor *monitor, struct cdd_pieces belief, bool is_safe)
 {
     const struct stage *stages = monitor->task->progress.task.stages;
@@ -150,6 +169,10 @@ static struct cdd_pieces pieces_update(struct cdd_monitor *monitor, struct cdd_p
     return result;
 }
 
+/*
+ * Whether a sample would tell the progress: pieces from different stages may overlap only if they have now reached the
+ * same stage, and have not failed.
+ */
 static bool pieces_are_determined(struct cdd_pieces updated)
 {
     for (const struct cdd_piece *a = updated.items; a < updated.items + updated.count; a++)
@@ -168,6 +191,10 @@ static bool pieces_share_stage(struct cdd_pieces belief)
     return true;
 }
 
+/*
+ * Returns the sleep in ticks, and sets `on_waking`. It predicts up to the first unsafe tick, or `longest`, and chooses
+ * the last of those ticks at which the belief is determined.
+ */
 static int sleep_find(struct cdd_monitor *monitor, struct cdd_pieces belief, int64_t longest)
 {
     int sleep = 1;
@@ -186,7 +213,7 @@ static int sleep_find(struct cdd_monitor *monitor, struct cdd_pieces belief, int
     return sleep;
 }
 
-/* The sleep left the progress determined, so any piece that holds the point will do. */
+/* Returns the stage of the nearest piece. The sleep ended at a determined tick, so any that holds the point will do. */
 static int stage_refine(struct cdd_pieces predicted, const double *point)
 {
     int stage = STAGE_FAILED;
@@ -217,6 +244,7 @@ struct decision cdd_monitor_step(struct cdd_monitor *monitor, int64_t tick, cons
     if (piece.stage == STAGE_DONE)
         return (struct decision){.verdict = VERDICT_SATISFIED, .tick = tick, .next_tick = -1};
 
+    /* This frees the last prediction, which is no longer needed. */
     scratch_release(&monitor->scratch, monitor->empty);
     int64_t left = task->progress.horizon - tick;
     int sleep = sleep_find(monitor, (struct cdd_pieces){1, &piece},
@@ -224,6 +252,7 @@ struct decision cdd_monitor_step(struct cdd_monitor *monitor, int64_t tick, cons
     return (struct decision){.verdict = VERDICT_FEASIBLE, .tick = tick, .next_tick = tick + sleep};
 }
 
+/* Converts the task's bounds, tables and regions into polytopes, once for all runs. */
 static void sets_read(struct cdd_monitor *monitor)
 {
     const struct task *task = monitor->task;

@@ -1,3 +1,8 @@
+/*
+ * cddlib converts between facets and vertices by the double description method. Its ddf_ functions work in doubles, and
+ * can be wrong without reporting an error. So each result is checked, and a bad one is redone by the dd_ functions,
+ * which use rational arithmetic.
+ */
 #include "tools/bench/cdd_polytope.h"
 
 #include <stdio.h>
@@ -52,6 +57,7 @@ static double facet_excess(const struct facet *facet, const double *point, int d
     return dot(facet->normal, point, dim) - facet->bound;
 }
 
+/* How far a polytope's vertices lie beyond a facet; negative for those inside it. */
 struct excess_range {
     double least, most;
 };
@@ -98,7 +104,10 @@ static ddf_MatrixPtr matrix_convert_exactly(ddf_MatrixPtr matrix, bool is_points
     return other;
 }
 
-/* Doubles can go wrong without an error. Enough rows must come out, and no point may cross a side. */
+/*
+ * Checks a conversion: enough rows must have come out, and every point must satisfy every inequality. In cddlib's
+ * homogeneous form that is a dot product of two rows, whichever way the conversion went.
+ */
 static bool matrices_agree(ddf_MatrixPtr given, ddf_MatrixPtr found)
 {
     for (int f = 0; f < found->rowsize; f++) {
@@ -130,7 +139,10 @@ static ddf_MatrixPtr matrix_convert(ddf_MatrixPtr matrix, bool is_points)
     return other;
 }
 
-/* The vertices tell which sides are redundant, for far less than cddlib's one LP a row. */
+/*
+ * Enumerates the vertices, and drops the facets that none of them touches. That is far cheaper than cddlib's own
+ * removal of redundancy, which solves an LP for each row.
+ */
 static const struct cdd_polytope *cdd_polytope_from_facets(struct scratch *scratch, const struct cdd_polytope *given)
 {
     ddf_MatrixPtr matrix = ddf_CreateMatrix(given->facet_count, given->dim + 1);
@@ -141,6 +153,7 @@ static const struct cdd_polytope *cdd_polytope_from_facets(struct scratch *scrat
         struct vertex vertex = {0};
         for (int i = 0; i < polytope->dim; i++)
             vertex.at[i] = *matrix->matrix[r][i + 1];
+        /* A row that begins with 0 is a ray, not a vertex. */
         if (*matrix->matrix[r][0] > 0)
             cdd_polytope_add_vertex(scratch, polytope, vertex);
     }
@@ -161,12 +174,13 @@ static void cdd_polytope_read_facets(struct scratch *scratch, struct cdd_polytop
         if (length < CDD_SLACK)
             continue;
         cdd_polytope_add_facet(scratch, polytope, facet_scale(facet, 1 / length));
+        /* A row in the linearity set is an equation, as a flat polytope has, and gives two opposite facets. */
         if (set_member(r + 1, matrix->linset))
             cdd_polytope_add_facet(scratch, polytope, facet_scale(facet, -1 / length));
     }
 }
 
-/* Likewise, the sides tell which points are redundant. */
+/* Takes the convex hull. A point that touches fewer facets than there are dimensions is no vertex, and is dropped. */
 static const struct cdd_polytope *cdd_polytope_from_points(struct scratch *scratch, const struct cdd_polytope *given)
 {
     ddf_MatrixPtr matrix = ddf_CreateMatrix(given->vertex_count, given->dim + 1);
@@ -210,6 +224,7 @@ const struct cdd_polytope *cdd_polytope_forward(struct scratch *scratch, const s
                                                 const struct affine_map *map)
 {
     struct cdd_polytope images = {.dim = polytope->dim};
+    /* The image is the hull of the images of each vertex under each corner of the box of inputs. */
     for (int corner = 0; corner < 1 << map->generator_count; corner++) {
         double amounts[MAX_GENERATORS];
         for (int k = 0; k < map->generator_count; k++)
@@ -275,7 +290,7 @@ bool cdd_polytope_is_clear_of(const struct cdd_polytope *polytope, const struct 
     return false;
 }
 
-/* By the radius of the largest ball within both. */
+/* They overlap if the largest ball within both (the Chebyshev ball, found by an LP) has a radius above the slack. */
 bool cdd_polytopes_overlap(const struct cdd_polytope *a, const struct cdd_polytope *b)
 {
     if (cdd_polytope_is_clear_of(a, b) || cdd_polytope_is_clear_of(b, a))

@@ -1,12 +1,15 @@
-/* Polytopes on the double build of cddlib. Both descriptions are kept, so that most questions need no call at all. */
+/*
+ * Convex polytopes on the floating-point build of cddlib. Each keeps both its facets and its vertices, so that tests of
+ * containment are plain dot products, and cddlib is called mainly to convert one description into the other.
+ */
 #pragma once
 
 #include "lib/model/affine_map.h"
 
-/* cddlib takes anything under 1e-7 for zero, so nothing finer can be asked of it. */
+/* The tolerance of every test here. cddlib takes anything under 1e-7 for zero, so it cannot be much finer. */
 #define CDD_SLACK 3e-7
 
-/* normal . x <= bound, with a unit normal */
+/* The half-space normal . x <= bound, with a unit normal. */
 struct facet {
     double normal[MAX_DIM], bound;
 };
@@ -15,35 +18,41 @@ struct vertex {
     double at[MAX_DIM];
 };
 
-/* Immutable, and lives in the scratch. NULL is the empty one. */
+/*
+ * A polytope is immutable and lives in the scratch, and NULL is the empty one. An argument called `part` needs only its
+ * facets.
+ */
 struct cdd_polytope {
     int dim, facet_count, vertex_count;
     struct facet *facets;
     struct vertex *vertices;
 };
 
+/* Sets cddlib's global constants. Call it before anything else here. */
 void cdd_polytope_init(void);
 
-/* Has sides only, so it can serve as a `part` and nothing else. The shape is general. */
+/* The shape must be in general form. The result has no vertices, so it can serve only as a `part`. */
 const struct cdd_polytope *cdd_polytope_from_shape(struct scratch *scratch, const struct shape *shape);
 
-/* All successors of the hull of the vertices, whether or not they are within the state bounds. */
+/* Returns all successors under the map, even those outside the state bounds. `polytope` needs only its vertices. */
 const struct cdd_polytope *cdd_polytope_forward(struct scratch *scratch, const struct cdd_polytope *polytope,
                                                 const struct affine_map *map);
 
 const struct cdd_polytope *cdd_polytope_intersect(struct scratch *scratch, const struct cdd_polytope *polytope,
                                                   const struct cdd_polytope *part);
 
-/* What lies beyond the side by more than the slack. */
+/* Returns the piece of the polytope beyond the facet, or NULL unless it reaches further than CDD_SLACK beyond. */
 const struct cdd_polytope *cdd_polytope_beyond(struct scratch *scratch, const struct cdd_polytope *polytope,
                                                const struct facet *facet);
 
-/* How far the point lies outside (negative inside). */
+/* Returns how far the point lies beyond the facet that it breaks most; negative if it is inside. */
 double cdd_polytope_excess(const struct cdd_polytope *part, const double *point);
 
 bool cdd_polytope_is_within(const struct cdd_polytope *polytope, const struct cdd_polytope *part);
 
-/* Whether one side of the part has all of the body beyond it. */
+/*
+ * Whether one facet of `part` separates the two, which may still touch. Disjoint polytopes need not have such a facet.
+ */
 bool cdd_polytope_is_clear_of(const struct cdd_polytope *polytope, const struct cdd_polytope *part);
 
 /* Whether they share more than a boundary. */

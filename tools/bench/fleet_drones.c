@@ -11,17 +11,17 @@
 #include "proto/telemetry.h"
 
 enum {
-    DELAY_HALVINGS = 14 /* from half a step down to 30 us */
+    DELAY_HALVINGS = 14 /* delays of tick 0 to try: from half a step down to 30 us, at a step of 500 ms */
 };
 
 struct drone {
-    uint64_t run;
-    int64_t origin_ns;
-    int16_t polled_tick, wake_tick; /* the last that was polled, and the next by the last SLEEP */
+    uint64_t run;                   /* the token of its run */
+    int64_t origin_ns;              /* when the poll of tick 0 came */
+    int16_t polled_tick, wake_tick; /* the last that was polled, and the one at which the last SLEEP ends */
     bool is_running;
 };
 
-/* On the straight line between two ticks of the flight. NaN past its end. */
+/* Interpolates on the straight line between two ticks of the flight. Returns NaN past its end. */
 static double flight_value_at(const struct sampled_flight *flight, int variable, double ticks)
 {
     int tick = (int)fmax(ticks, 0);
@@ -31,7 +31,7 @@ static double flight_value_at(const struct sampled_flight *flight, int variable,
     return from + fmax(ticks - tick, 0) * (flight->samples[tick + (tick + 1 < flight->length)].low[variable] - from);
 }
 
-/* The drone sets out `delay` ticks after the daemon's tick 0. Adds the polls to `*polls`. */
+/* Replays the flight for a drone that sets out `delay` ticks after the daemon's tick 0. Adds its polls to `*polls`. */
 static struct decision flight_replay(const struct sampled_flight *flight, const struct task *task,
                                      struct workspace *workspace, double delay, int *polls)
 {
@@ -48,7 +48,10 @@ static struct decision flight_replay(const struct sampled_flight *flight, const 
     return decision;
 }
 
-/* The poll of tick 0 takes a moment to come, and a flight that grazes a limit can end otherwise for that alone. */
+/*
+ * The poll of tick 0 takes a moment to reach the drone, and that alone can change the verdict of a flight that grazes a
+ * limit. So the verdicts under a range of such delays all count as true.
+ */
 static struct replay_reference reference_compute(const struct sampled_flight *flight, const struct task *task,
                                                  struct workspace *workspace)
 {
@@ -111,7 +114,7 @@ static void drone_note_poll(struct drones *drones, struct drone *drone, uint64_t
                     1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->references->model->step_ns));
 }
 
-/* Where the drone is at this moment. */
+/* Appends the drone's present state and an LF at `end`, and returns the new end. */
 static char *drone_write_state(const struct drones *drones, const struct drone *drone, char *end)
 {
     const struct model_spec *model = drones->references->model;
@@ -120,7 +123,7 @@ static char *drone_write_state(const struct drones *drones, const struct drone *
     clock_gettime(CLOCK_REALTIME, &now); /* the clock of the kernel's stamps */
     double ticks = drone_ticks_at(drones, drone, now.tv_sec * INT64_C(1000000000) + now.tv_nsec);
     for (int i = 0; i < model->state_count && ticks < flight->length; i++) {
-        /* Printing a double would make the drones too slow to stand for a fleet. */
+        /* Values go out as whole numbers times 1e-9, since formatting doubles is too slow for a large fleet. */
         char digits[DECIMAL_SIZE];
         end = stpcpy(stpcpy(stpcpy(end, " "), model->states[i].name), "=");
         end = stpcpy(stpcpy(end, decimal_format(llround(1e9 * (flight_value_at(flight, i, ticks))), digits)), "e-9");
@@ -132,6 +135,9 @@ size_t drones_answer(struct drones *drones, char *line, size_t length, int64_t t
 {
     if (length >= DRONE_MAX_REPLY / 4 || length < strlen("POLL"))
         return 0;
+    /*
+     * A STATE begins with the same vehicle, run and tick as its POLL. They are copied before parsing cuts the line up.
+     */
     char *end = mempcpy(stpcpy(reply, "STATE"), line + strlen("POLL"), length - strlen("POLL"));
     struct telemetry_message message;
     if (!telemetry_parse(line, length, &message) || (message.verb != TELEMETRY_POLL && message.verb != TELEMETRY_SLEEP))
@@ -148,6 +154,7 @@ size_t drones_answer(struct drones *drones, char *line, size_t length, int64_t t
     return (size_t)(drone_write_state(drones, drone, end) - reply);
 }
 
+/* Returns the text that follows `key`, or "" if the event lacks it. */
 static const char *event_field(const char *event, const char *key)
 {
     const char *found = strstr(event, key);

@@ -12,12 +12,13 @@
 #include "proto/line_reader.h"
 
 enum {
-    BATCH = 64,
+    BATCH = 64, /* datagrams or epoll events in one call */
     KERNEL_BUFFER = 8 << 20,
     READ_SIZE = 16384,
-    REST_US = 300,
+    REST_US = 300, /* the sleep when no socket is ready */
 };
 
+/* A socket in the epoll set, with the function to call when it is readable. */
 struct channel {
     struct channel *next;
     int fd;
@@ -25,16 +26,17 @@ struct channel {
     struct line_reader reader;
 };
 
+/* Room for the control message in which the kernel gives a packet's time of arrival. */
 struct stamp_control {
     _Alignas(struct cmsghdr) char bytes[CMSG_SPACE(sizeof(struct timespec))];
 };
 
-/* Bytes that were read together. */
+/* The context for the lines of one read. */
 struct received_bytes {
     struct drones *drones;
     int64_t time_ns;
-    int fd;
-    struct iovec *reply;
+    int fd;              /* TCP: where to send a reply */
+    struct iovec *reply; /* UDP: where to write a reply */
 };
 
 int must_work(int result, const char *what)
@@ -59,6 +61,7 @@ static struct msghdr header_for(struct iovec *part, struct stamp_control *stamp)
     return (struct msghdr){.msg_iov = part, .msg_iovlen = 1, .msg_control = stamp, .msg_controllen = sizeof *stamp};
 }
 
+/* Returns the kernel's time of arrival, or the present time if it gave none. */
 static int64_t header_time_ns(const struct msghdr *header)
 {
     struct timespec time;
@@ -69,6 +72,7 @@ static int64_t header_time_ns(const struct msghdr *header)
     return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
 }
 
+/* A datagram gets at most one reply, which is to its last line. */
 static void datagram_on_line(void *context, char *line, size_t length)
 {
     const struct received_bytes *received = context;
@@ -187,7 +191,10 @@ void drone_sockets_watch(struct drone_sockets *sockets, int fd)
     drone_sockets_add(sockets, fd, watch_read);
 }
 
-/* It never waits on a socket: on loopback, waking a receiver is charged to the sender, which a network would not do. */
+/*
+ * This sleeps and looks again, rather than blocking on the sockets. On loopback the cost of waking a blocked receiver
+ * is charged to the sender, so the daemon would pay for something that it would not over a real network.
+ */
 void drone_sockets_serve(struct drone_sockets *sockets, double seconds)
 {
     for (double end = seconds_now() + seconds; seconds_now() < end;) {

@@ -1,4 +1,4 @@
-/* What the engine's benchmarks share. */
+/* What the benchmarks share: a clock, set-up that exits on failure, and lists of timings. */
 #pragma once
 
 #include <stddef.h>
@@ -8,11 +8,12 @@
 
 double seconds_now(void);
 
-/* These end the program, with a message, if they fail. */
+/* These end the program, with a message, if they fail. must_load() reads the folder's config.yaml. */
 void *must_have(void *pointer);
 struct config *must_load(const char *folder);
 struct task *must_compile(const struct task_spec *spec);
 
+/* Starts zeroed. The owner frees `seconds`. */
 struct timings {
     size_t count, capacity;
     double *seconds;

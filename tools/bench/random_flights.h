@@ -1,4 +1,6 @@
-/* Random flights of a case's task, with a sample ready for every tick. */
+/*
+ * Random flights of a case's first task, with a sample made in advance for every tick, so that only deciding is timed.
+ */
 #pragma once
 
 #include "tools/bench/measure.h"
@@ -15,6 +17,6 @@ struct random_flights {
     struct sampled_flight *all;
 };
 
-/* Every other flight fails. */
+/* Every other flight violates the task. There are fewer than `count` if the generator fails to find some. */
 struct random_flights random_flights_new(const char *folder, int count, uint64_t seed);
 void random_flights_free(struct random_flights *flights);
