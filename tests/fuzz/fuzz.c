@@ -1,3 +1,4 @@
+/* Checks and helpers that the fuzzing harnesses share. */
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>

@@ -1,5 +1,6 @@
-/* Each input gets a fresh simulated fleet. Through the linker's --wrap, all share one compiled config and have a short
- * event ring.
+/*
+ * Each input gets a fresh simulated fleet. To keep that cheap, the linker's --wrap makes all of them share one compiled
+ * config, and gives them a short event ring.
  */
 #include "daemon/base/compiled_config.h"
 #include "daemon/events/event_ring.h"

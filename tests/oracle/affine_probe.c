@@ -4,7 +4,7 @@
 #include <stddef.h>
 
 enum {
-    SUBSTEPS = 400
+    SUBSTEPS = 400 /* of the classical fourth-order Runge-Kutta method, in one tick */
 };
 
 static struct state_vector dynamics_at(const struct model_spec *spec, struct state_vector state, const double *input)
@@ -96,6 +96,7 @@ struct state_vector affine_model_advance(const struct affine_model *model, const
     return next;
 }
 
+/* The comparison holds where this is at most 0. */
 static double excess_at(const struct formula *at_most, const struct state_vector *state)
 {
     return expr_evaluate(at_most->lesser, state->values, NULL) - expr_evaluate(at_most->greater, state->values, NULL);

@@ -1,9 +1,16 @@
+/*
+ * Indicators act through big-M constraints. A large M lets GLPK's tolerance on integers pass for real slack, so every
+ * column is bounded as tightly as interval arithmetic allows, and each M is worked out from those bounds.
+ */
 #include "tests/oracle/integer_program.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* How far beyond an edge a negation begins, as a share of the range. It closes the seam between two obstacles. */
+/*
+ * A negated half-space begins this far beyond the edge, as a share of the range. Otherwise the line along which two
+ * obstacles adjoin, their seam, would be outside both and so open to the vehicle.
+ */
 static const double SEAM = 1e-5;
 
 enum {
@@ -13,12 +20,12 @@ enum {
 
 /* The columns of one tick. */
 struct tick_columns {
-    int reached; /* 1 if the task still needs this tick. Once it is complete the vehicle may do anything. */
+    int reached; /* an indicator: the task needs this tick; once it is complete, the vehicle may do anything */
     int state[MAX_STATES];
-    int perturbation[MAX_STATES]; /* with a negative margin, predicates see state + blur */
+    int perturbation[MAX_STATES]; /* predicates see state + perturbation; 0 unless the margin is negative */
 };
 
-/* A sum of terms, from index 1 as GLPK wants them, and the range that the bounds of its columns give it. */
+/* A weighted sum of columns, indexed from 1 as GLPK wants. `least` and `most` follow from the columns' bounds. */
 struct sum {
     int count, columns[MAX_TERMS + 1];
     double weights[MAX_TERMS + 1], least, most;
@@ -43,7 +50,10 @@ static void sum_add(const struct oracle_program *program, struct sum *sum, int c
     sum->weights[sum->count] = weight;
 }
 
-/* sign * sum <= limit under the guard, by a big M that is no bigger than the sum's range needs. */
+/*
+ * Requires sign * sum <= limit under the indicator. The row is sign * sum + M * indicator <= most, with M = most -
+ * limit, so an indicator of 0 leaves a bound that always holds. No row is needed if the sum's range settles the matter.
+ */
 static void sum_limit(struct oracle_program *program, struct sum sum, int sign, double limit, int indicator)
 {
     double least = sign > 0 ? sum.least : -sum.most, most = sign > 0 ? sum.most : -sum.least;
@@ -85,7 +95,10 @@ static double range_of(const struct oracle_program *program, int variable)
     return program->model->spec->states[variable].high - program->model->spec->states[variable].low;
 }
 
-/* One variable of the tick after `now`. Its column is bounded by what can be reached, which keeps each M small. */
+/*
+ * Adds the column of state `i` for the tick after `now`, and ties it to the model if that tick is reached. The column
+ * is bounded by what the model can reach, which keeps each M small.
+ */
 static void variable_advance(struct oracle_program *program, struct tick_columns *now, const int *inputs, int i)
 {
     const struct affine_model *model = program->model;
@@ -106,6 +119,7 @@ static void variable_advance(struct oracle_program *program, struct tick_columns
         program_forbid(program, next->reached);
     next->state[i] = column_add(program, fmin(low, high), high);
     sum_add(program, &sum, next->state[i], -1);
+    /* The model's equation is two inequalities, so that the indicator can switch it off. */
     sum_limit(program, sum, 1, -model->c[i], next->reached);
     sum_limit(program, sum, -1, model->c[i], next->reached);
 }
@@ -147,7 +161,7 @@ bool program_open(struct oracle_program *program, const struct affine_model *mod
     return true;
 }
 
-/* total = the sum of `count` columns in a row */
+/* Requires the column `total` to equal the sum of `count` consecutive columns. */
 static void columns_total(struct oracle_program *program, int total, int first, int count)
 {
     int row = glp_add_rows(program->problem, 1);
@@ -193,6 +207,7 @@ void program_require_side(struct oracle_program *program, int indicator, int tic
 {
     const struct tick_columns *columns = &program->ticks[tick];
     int count = program->model->spec->state_count, sign = negated ? -1 : 1;
+    /* Dividing by the range of normal . x over all states makes the margin a share of that range. */
     double spread = 0;
     for (int i = 0; i < count; i++)
         spread += fabs(half->normal[i]) * range_of(program, i);
@@ -215,7 +230,10 @@ static void search_limit_nodes(glp_tree *tree, void *unused)
         glp_ios_terminate(tree);
 }
 
-/* GLPK's presolver stays off: its tolerances are wider than the margins that the tests use. */
+/*
+ * GLPK's presolver stays off, because its tolerances are wider than the margins that the tests use. Without it,
+ * glp_intopt() needs the linear relaxation to be solved first.
+ */
 static enum oracle_answer problem_solve(glp_prob *problem)
 {
     glp_smcp relaxation;

@@ -1,4 +1,8 @@
-/* Negation is pushed down as the formula is walked, so each node only ever has to be made true under a guard. */
+/*
+ * Encodes a formula as constraints. Each require function makes a formula hold at a tick (or fail, if `negated`) under
+ * an indicator. Negation is pushed down to the predicates on the way, so an indicator only ever has to imply its
+ * formula, and never the converse. A conjunction passes its indicator on to every part; a disjunction chooses one part.
+ */
 #include "tests/oracle/oracle.h"
 
 #include <stdlib.h>
@@ -9,7 +13,7 @@
 static void require(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
                     bool negated);
 
-/* Hands out a guard for each of several parts: the same one if all must hold, else one each of a choice. */
+/* The indicators of a node's parts. If all parts must hold, they share the node's own, and the stride is 0. */
 struct oracle_parts {
     int first, stride;
 };
@@ -25,6 +29,10 @@ static int part(struct oracle_parts parts, int index)
     return parts.first + parts.stride * index;
 }
 
+/*
+ * A state is in the polygon if it is within all four sides of some trapezoid, and outside it if it is beyond some side
+ * of every trapezoid.
+ */
 static void require_polygon(struct oracle_program *program, int indicator, const struct formula *polygon, int tick,
                             bool negated)
 {
@@ -57,6 +65,7 @@ static void require_predicate(struct oracle_program *program, int indicator, con
         program_forbid(program, indicator);
 }
 
+/* Encodes `and`, `or` and `->`, by De Morgan's laws if negated. `a -> b` is `not a or b`. */
 static void require_pair(struct oracle_program *program, int indicator, const struct formula *formula, int tick,
                          bool negated)
 {
@@ -78,7 +87,7 @@ static void require_window(struct oracle_program *program, int indicator, const 
         require(program, part(parts, i), formula->left, tick + formula->from + i, negated);
 }
 
-/* If the right side holds at offset s, the left must from `left_start` up to, not including, `left_end`. */
+/* If an until's right side holds at offset s, its left must hold from left_start() up to, not including, left_end(). */
 static int left_start(const struct formula *until)
 {
     return until->kind == FORMULA_UNTIL ? until->from : 0;
@@ -89,6 +98,10 @@ static int left_end(const struct formula *until, int s)
     return until->kind == FORMULA_UNTIL ? s + 1 : s;
 }
 
+/*
+ * Chooses the tick at which the right side holds. The left side is required once for each tick, under an indicator that
+ * covers all the choices that need it there.
+ */
 static void require_until(struct oracle_program *program, int indicator, const struct formula *until, int tick)
 {
     int count = until->to - until->from + 1;
@@ -102,7 +115,7 @@ static void require_until(struct oracle_program *program, int indicator, const s
     }
 }
 
-/* At each tick of the window, either the right side fails or the left has failed on the way. */
+/* For each tick of the window, either the right side fails there or the left side has failed on the way to it. */
 static void require_not_until(struct oracle_program *program, int indicator, const struct formula *until, int tick)
 {
     for (int s = until->from; s <= until->to; s++) {
@@ -144,6 +157,7 @@ static int larger(int a, int b)
     return a > b ? a : b;
 }
 
+/* The temporal operators come last in enum formula_kind. An endless window counts as 0. */
 static int formula_horizon(const struct formula *formula)
 {
     if (!formula)

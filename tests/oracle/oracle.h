@@ -1,4 +1,7 @@
-/* Decides "violated" from its definition, by a mixed-integer program. It shares no code with the engine. */
+/*
+ * The oracle decides whether a task is violated straight from the definition, by solving a mixed-integer program. It
+ * shares none of the engine's geometry, automata or tables, so the tests can check the engine against it.
+ */
 #pragma once
 
 #include "tests/oracle/affine_probe.h"
@@ -15,7 +18,7 @@ enum oracle_answer {
  *
  * `margin` is a share of each variable's range. A positive one asks for that much room at every edge, so YES is
  * beyond doubt. A negative one lets each state count as any state that near, so NO is beyond doubt; the seam between
- * adjoining obstacles stays shut even then. If the two signs disagree, the prefix is on a knife edge.
+ * adjoining obstacles stays shut even then. If the two signs disagree, the prefix is too near an edge to tell.
  */
 enum oracle_answer oracle_can_satisfy(const struct task_spec *task, const struct affine_model *model,
                                       const struct state_vector *prefix, int length, double margin);

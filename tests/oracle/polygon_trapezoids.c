@@ -1,9 +1,13 @@
+/*
+ * A slab is the strip between two neighbouring vertical lines. No edge ends or crosses another within it, so its edges
+ * can be sorted by height, and the polygon's inside lies between the first and second, the third and fourth, and so on.
+ */
 #include "tests/oracle/polygon_trapezoids.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* An edge that spans a slab: y = slope x + intercept. */
+/* An edge that spans a slab: y = slope x + intercept. `height` is its y in the middle of the slab. */
 struct crossing {
     double height, slope, intercept;
 };
@@ -14,7 +18,7 @@ static int crossing_compare(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* The least x of a corner to the right of `after`; infinite if there is none. */
+/* Returns the least x of any corner to the right of `after`, or infinity if there is none. */
 static double next_corner(const struct formula *polygon, double after)
 {
     double next = INFINITY;
@@ -25,7 +29,7 @@ static double next_corner(const struct formula *polygon, double after)
     return next;
 }
 
-/* The edges over `x`, from the bottom up. Returns their number, or -1 if they do not fit. */
+/* Lists the edges that span `x`, from the bottom up. Returns their number, or -1 if they do not fit. */
 static int crossings_at(const struct formula *polygon, double x, struct crossing crossings[MAX_TRAPEZOIDS])
 {
     int count = 0;

@@ -1,4 +1,4 @@
-/* A polygon as a union of trapezoids, cut by a vertical line through each corner. */
+/* Cuts a polygon, which may be concave or have holes, into convex trapezoids by a vertical line through each corner. */
 #pragma once
 
 #include "tests/oracle/affine_probe.h"
@@ -11,5 +11,5 @@ struct trapezoid {
     struct half_space sides[4];
 };
 
-/* Returns how many there are, or -1 if they do not fit. */
+/* Returns the number of trapezoids, or -1 if they do not fit. */
 int polygon_cut_into_trapezoids(const struct formula *polygon, struct trapezoid trapezoids[MAX_TRAPEZOIDS]);

@@ -1,3 +1,7 @@
+/*
+ * Writes random clauses as text. Their regions lie near states of the scenario's witness, so that they matter to
+ * traces.
+ */
 #include "tests/oracle/random_config.h"
 
 #include <math.h>
@@ -6,9 +10,10 @@ struct clause_writer {
     struct random *random;
     const struct model_spec *model;
     struct config_text *formula, *regions;
-    const struct state_vector *near;
+    const struct state_vector *near; /* the state near which the present operand is drawn */
 };
 
+/* Draws a share between `least` and `most`, and returns that much of the variable's range. */
 static double range_share(const struct clause_writer *writer, int variable, double least, double most)
 {
     const struct variable *bounds = &writer->model->states[variable];
@@ -20,7 +25,7 @@ static double value_near(const struct clause_writer *writer, int variable)
     return writer->near->values[variable] + range_share(writer, variable, -0.2, 0.2);
 }
 
-/* If `seamed`, as two halves that adjoin. */
+/* If `seamed`, the interval is written as two halves that adjoin, to test the seam between them. */
 static void draw_interval(const struct clause_writer *writer, int variable, bool seamed)
 {
     const char *name = writer->model->states[variable].name;
@@ -32,7 +37,7 @@ static void draw_interval(const struct clause_writer *writer, int variable, bool
         config_text_add(writer->formula, "(%s in [%.6g, %.6g])", name, middle - half, middle + half);
 }
 
-/* Slanted unless `first` and `second` are the same. */
+/* The edge is slanted unless `first` and `second` are the same variable. */
 static void draw_half_space(const struct clause_writer *writer, int first, int second)
 {
     double limit = value_near(writer, first);
@@ -48,6 +53,7 @@ static void draw_half_space(const struct clause_writer *writer, int first, int s
 /* Corners go round a centre, less than half a turn apart, so the outline is simple though seldom convex. */
 static void draw_polygon(const struct clause_writer *writer, int first, int second)
 {
+    /* The length of the text so far serves as a unique number for the region. */
     size_t name = writer->regions->length;
     int corners = random_int(writer->random, 3, 5), winding = random_chance(writer->random, 0.5) ? 1 : -1;
     double x = value_near(writer, first), y = value_near(writer, second),
@@ -93,6 +99,7 @@ static void draw_region(const struct clause_writer *writer, int depth)
     config_text_add(writer->formula, ")");
 }
 
+/* Appends a region without time, near the witness's state at some tick from `from` to `to`. */
 static void draw_operand(struct clause_writer *writer, const struct scenario_trace *witness, int from, int to)
 {
     int tick = random_int(writer->random, from, to);
@@ -117,7 +124,7 @@ void draw_clause(struct scenario *scenario, struct config_text *formula, struct 
     config_text_add(formula, ")");
 }
 
-/* A formula that is first read at about tick `now`, and looks at most `ticks` ahead. */
+/* Appends a formula that will be evaluated at about tick `now`, and that looks at most `ticks` ahead. */
 static void draw_nested(struct clause_writer *writer, const struct scenario_trace *witness, int depth, int now,
                         int ticks)
 {

@@ -1,8 +1,9 @@
+/* Writes random arithmetic expressions, for the tests of nonlinear models and curved regions. */
 #include <string.h>
 
 #include "tests/oracle/random_config.h"
 
-/* Each # is an operand. All are defined everywhere, though some only just. */
+/* Each # is an operand. Every pattern has a value for all operands, though some reach the very edge of a domain. */
 static const char *const patterns[] = {
     "(# + #)",
     "(# - #)",

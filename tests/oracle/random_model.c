@@ -1,4 +1,4 @@
-/* A model is drawn on the box [-1, 1]^n, and then written out with each variable shifted and scaled. */
+/* Writes random affine models. Each is drawn on the box [-1, 1]^n, and then every state is shifted and scaled. */
 #include "tests/oracle/random_config.h"
 
 #include <string.h>
@@ -10,6 +10,10 @@ enum {
 
 static const char state_names[] = "xyzpqr";
 
+/*
+ * The model a x + b u + drift on the unit box. It gives rates of change, until unit_model_discretise() makes it give
+ * the next state. State i is written out with the bounds centre[i] +- radius[i].
+ */
 struct unit_model {
     int states, inputs;
     bool continuous;
@@ -23,7 +27,7 @@ static double signed_size(struct random *random, double least, double most)
     return random_chance(random, 0.5) ? size : -size;
 }
 
-/* Integrators, as most vehicles are: each variable is driven by an input or by the next variable. */
+/* Draws a chain of integrators, as most vehicles are: each state is driven by an input or by the next state. */
 static void unit_model_chain(struct unit_model *model, struct random *random)
 {
     int first_driven = model->states > model->inputs ? model->states - model->inputs : 0;
@@ -45,7 +49,7 @@ static void unit_model_coupled(struct unit_model *model, struct random *random)
     }
 }
 
-/* A position and a speed on each axis, with ties of up to `tie` between the axes. */
+/* Draws a position and a speed for each axis, with couplings of up to `tie` between different axes. */
 static void unit_model_axes(struct unit_model *model, struct random *random, double tie)
 {
     for (int i = 0; i < model->states; i++) {
@@ -79,7 +83,7 @@ static void unit_model_large(struct unit_model *model, struct random *random, bo
         unit_model_axes(model, random, random_chance(random, 0.5) ? 0.004 : 0);
 }
 
-/* From rates to a `next` map, which one time in three is singular if it may be. */
+/* Turns rates into a `next` map by one Euler step. If it may be singular, it is made so one time in three. */
 static void unit_model_discretise(struct unit_model *model, struct random *random, bool may_be_singular)
 {
     for (int i = 0; i < model->states; i++)
@@ -89,10 +93,10 @@ static void unit_model_discretise(struct unit_model *model, struct random *rando
     int last = model->states - 1;
     if (last > 0 && random_chance(random, 0.4)) {
         for (int i = 0; i <= last; i++)
-            model->a[i][last] = 0; /* nothing remembers it */
+            model->a[i][last] = 0; /* no next state depends on the last one */
         model->a[last][0] = signed_size(random, 0.3, 0.8);
     } else {
-        memset(model->a[last], 0, sizeof model->a[last]); /* the input sets it outright */
+        memset(model->a[last], 0, sizeof model->a[last]); /* the last state depends on inputs alone */
         model->b[last][0] = random_real(random, 0.4, 1.1);
     }
 }

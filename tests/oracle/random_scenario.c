@@ -1,3 +1,7 @@
+/*
+ * The model is drawn first, then a random trace of it (the witness), and then clauses that hold on that trace. The
+ * config is built as text and goes through the real reader, so a failing scenario can be printed and replayed as it is.
+ */
 #include "tests/oracle/random_scenario.h"
 
 #include <stdarg.h>
@@ -55,7 +59,10 @@ static void scenario_set_task(struct scenario *scenario, size_t model_end, const
     scenario->model.spec = scenario->task->model;
 }
 
-/* Inputs are often held, as a vehicle that jitters on the spot would test little. */
+/*
+ * Extends the trace to the horizon, or until 40 steps have left the state bounds. An input is often kept for several
+ * ticks, since a vehicle that jitters on the spot would test little.
+ */
 static void trace_extend(struct scenario *scenario, struct scenario_trace *trace)
 {
     const struct model_spec *spec = scenario->model.spec;
@@ -87,6 +94,7 @@ static struct scenario_trace trace_branch(struct scenario *scenario, int kept)
     return trace;
 }
 
+/* Draws clauses until one holds on the witness. One time in twenty it keeps the first, so some tasks are impossible. */
 static void scenario_add_clause(struct scenario *scenario, size_t model_end, struct config_text *formula,
                                 struct config_text *regions)
 {
@@ -111,6 +119,7 @@ void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size 
     draw_model(&scenario->random, size, &scenario->yaml);
     size_t model_end = scenario->yaml.length;
     struct config_text formula = {0}, regions = {0};
+    /* A placeholder task lets the config be read, which gives the model for drawing the witness. */
     config_text_add(&formula, "G[0,1] true");
     scenario_set_task(scenario, model_end, &formula, &regions);
     if (!affine_model_probe(scenario->task->model, &scenario->model))

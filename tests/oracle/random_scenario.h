@@ -1,4 +1,4 @@
-/* Random affine models, tasks and traces. One seed fixes a whole scenario. */
+/* Random test scenarios: an affine model, a task and traces. One seed fixes the whole of a scenario. */
 #pragma once
 
 #include <stdio.h>
@@ -13,18 +13,18 @@ enum {
 enum scenario_size {
     SCENARIO_SMALL,      /* 1 to 3 states, 1 or 2 inputs */
     SCENARIO_LARGE,      /* 4 to 6 states, 2 or 3 inputs, on axes that are independent or weakly tied */
-    SCENARIO_DENSE,      /* as many, with strong ties between any of them */
-    SCENARIO_NESTED = 4, /* added to one of those: clauses nest up to three temporal operators */
+    SCENARIO_DENSE,      /* as many states and inputs, with strong ties between any of the states */
+    SCENARIO_NESTED = 4, /* a flag to add to a size: clauses nest up to three temporal operators */
 };
 
 /* What one variant of a test draws, and how it compiles it. */
 struct test_variant {
     enum scenario_size size;
     int most_parts; /* as in compile_options */
-    int rounds;     /* by default */
+    int rounds;     /* unless STMON_ROUNDS is set */
 };
 
-/* A cmocka test whose state is a setting. */
+/* Declares a cmocka test whose state is a struct test_variant with these initialisers. */
 #define TEST_WITH(test, label, ...)                                                                                    \
     {                                                                                                                  \
 #test ", " label, test, NULL, NULL, &(struct test_variant)                                                     \
@@ -53,7 +53,7 @@ struct scenario {
     const struct task_spec *task;
     struct affine_model model;
     int horizon;
-    struct scenario_trace witness; /* most clauses are drawn to hold on it, so that most tasks can be met */
+    struct scenario_trace witness; /* a trace on which most clauses are drawn to hold, so most tasks can be met */
 };
 
 /* The seed of the first round and the number of rounds: STMON_SEED and STMON_ROUNDS, or else the defaults. */
@@ -66,5 +66,5 @@ void scenario_close(struct scenario *scenario);
 /* An on-model trace within the state bounds, which follows the witness for a while. */
 void scenario_draw_trace(struct scenario *scenario, struct scenario_trace *trace);
 
-/* The seed, the config and the trace (may be NULL), the last two as stmonctl replay reads them. */
+/* Prints the seed, and then the config and the trace in the form that stmonctl replay reads. `trace` may be NULL. */
 void scenario_print(const struct scenario *scenario, const struct scenario_trace *trace, FILE *stream);

@@ -1,9 +1,9 @@
-/* The bytes that the process has allocated and not freed. */
+/* Measures the bytes that the process has allocated and not freed. */
 #pragma once
 
 #include <malloc.h>
 
-/* Present only under a sanitizer, whose heap is its own. */
+/* This exists only under a sanitizer, whose own allocator mallinfo2() does not see. */
 /* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 size_t __sanitizer_get_current_allocated_bytes(void) __attribute__((weak));
 

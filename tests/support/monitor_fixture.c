@@ -70,6 +70,7 @@ struct decision fixture_step(struct monitor_fixture *fixture, int64_t tick, cons
     return monitor_step(fixture->monitor, fixture->workspace, tick, &observation);
 }
 
+/* Checks that a row's input and disturbance are within their bounds, and that they lead to the state `next`. */
 static void row_check(const struct monitor_fixture *fixture, const struct plan_row *row, const double *next)
 {
     const struct model_spec *model = &fixture->config->models[0];

@@ -1,4 +1,4 @@
-/* Shared by the tests of the readers. */
+/* Config text and assertions that the tests of the config, formula and trace readers share. */
 #pragma once
 
 #include <setjmp.h>
@@ -22,14 +22,17 @@
     "    input: {u: [-2.5, 2.5]}\n"                                                                                    \
     "    next: {z: z + 0.5*vz + 0.5*u, vz: vz + u}\n"
 
-/* Three more lines; the task's other keys follow from line 11. */
+/* The model and the first three lines of a task. Keys that a test appends begin at line 11. */
 #define TASK MODEL "tasks:\n  survey:\n    model: drone\n"
 
+/* Bad input, and a part of the error that it must give. */
 struct refusal {
     const char *text, *message;
 };
 
-/* Both name the text "dir/c.yaml", and fail the test unless it is read, or refused with a message that has `message`.
+/*
+ * Both parse the text as the file "dir/c.yaml". The first fails the test unless the text is accepted, and the second
+ * unless it is refused with an error that contains `message`.
  */
 struct config *config_accepted(const char *text);
 void config_refused(const char *text, const char *message);

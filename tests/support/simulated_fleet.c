@@ -15,9 +15,10 @@ static const char config_head[] = "models:\n"
                                   "  brief: {model: slider, formula: 'G[0,2] x <= 50'}\n"
                                   "vehicles:\n";
 
+/* The newest simulated fleet, for the wrapper below, which has no context argument. */
 static struct simulated_fleet *current;
 
-/* The linker's --wrap puts this between the fleet and the monitor, whose own decisions on this task are all quick. */
+/* The linker's --wrap puts this between the fleet and the monitor, so that a test chooses which decisions are long. */
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 __typeof__(monitor_try_step) __real_monitor_try_step, __wrap_monitor_try_step;
 

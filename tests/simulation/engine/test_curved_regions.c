@@ -1,4 +1,6 @@
-/* Curved regions, plain and negated: the inner pieces lie in the true region, and that in the outer pieces. */
+/*
+ * Curved regions, plain and negated: the inner pieces lie within the true region, and it lies within the outer pieces.
+ */
 #include "lib/monitor/task_internal.h"
 #include "tests/oracle/random_config.h"
 #include "tests/oracle/set_sampling.h"

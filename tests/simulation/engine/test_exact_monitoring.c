@@ -31,7 +31,7 @@ struct monitor_totals {
     int traces, satisfied, violated;
     int early;    /* alarms after tick 0 and before any clause broke */
     int slept;    /* runs that skipped a tick */
-    int doubtful; /* knife edges, and searches that the oracle gave up */
+    int doubtful; /* cases too near an edge to tell, and searches that the oracle gave up */
     int probed;   /* points of inner tables */
     int refused;  /* tasks too large to compile */
 };
@@ -77,7 +77,7 @@ static struct monitor_run run_monitor(const struct monitor_trial *trial, const s
     return run;
 }
 
-/* The oracle may fail to confirm a claim, on a knife edge, but it may never refute one. */
+/* The oracle may fail to confirm a claim that lies very near an edge, but it may never refute one. */
 static void claim_check(struct monitor_trial *trial, const struct monitor_run *run, int length, bool feasible)
 {
     const struct scenario *scenario = &trial->scenario;
@@ -135,7 +135,10 @@ static void paths_check(struct monitor_trial *trial)
            "the general geometry differs from the fast path", &general);
 }
 
-/* The trace leads to some stage. The oracle takes a prefix as given, so any state may then follow it. */
+/*
+ * Draws states from the inner table of a stage that the trace reaches, and has the oracle check that each is feasible.
+ * The oracle takes a prefix as given, so the drawn state need not be reachable from the one before it.
+ */
 static void table_check(struct monitor_trial *trial)
 {
     struct scenario *scenario = &trial->scenario;

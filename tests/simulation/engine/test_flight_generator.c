@@ -15,7 +15,7 @@
 
 static const double MARGIN = 1e-4;
 
-/* Asks the oracle for an input that leads from one state to the other, by a task that is just that. */
+/* Asks the oracle for an input that leads from one state to the other, by a task that requires exactly that step. */
 static bool step_is_possible(const struct scenario *scenario, const struct state_vector *states)
 {
     struct expr variables[MAX_STATES], values[MAX_STATES];
@@ -46,7 +46,7 @@ static const char *flight_fault(const struct scenario *scenario, const struct fl
     return NULL;
 }
 
-/* Returns whether the pilot found a flight. */
+/* Returns whether the generator found a flight. */
 static bool flight_check(const struct scenario *scenario, struct flight_generator *generator, bool succeed)
 {
     struct random random = {scenario->seed}, same = random;

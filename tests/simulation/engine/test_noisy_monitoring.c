@@ -53,7 +53,7 @@ static double within(struct random *random, double bound)
     return bound * fmax(-1, fmin(1, random_real(random, -2, 2)));
 }
 
-/* The model is affine, so the disturbances' effect adds to a calm trace. */
+/* The model is affine, so the disturbances' effect can be added to an undisturbed trace. */
 static void truth_draw(struct noise_trial *trial)
 {
     struct scenario_trace *truth = &trial->truth;

@@ -73,7 +73,7 @@ static void expect(const struct enclosure_trial *trial, bool holds, const char *
         fail_msg("STMON_SEED=%llu: %s\n%s", (unsigned long long)trial->seed, failure, trial->text);
 }
 
-/* Half the time at one of the ends. */
+/* Draws a number that is at one of the two ends half the time. */
 static double between(struct random *random, double low, double high)
 {
     return low + (high - low) * clamp(random_real(random, -0.5, 1.5), 0, 1);
@@ -111,7 +111,7 @@ static struct set set_forward(struct scratch *scratch, const struct model *model
     return next;
 }
 
-/* From a point, a small box or a large one. */
+/* Checks the prediction from a point, a small box or a large one. */
 static void box_check(struct enclosure_trial *trial, struct scratch *scratch)
 {
     static const double sizes[] = {0, 0.02, 0.6};
@@ -217,7 +217,7 @@ static void random_models_keep_to_their_enclosures(void **unused)
     assert_true(checked >= 20 * rounds);
 }
 
-/* At one point of the box, against both the range and the affine form. */
+/* Checks the expression's value at one point of the box against both the form's range and its affine part. */
 static bool form_holds(const struct taylor_form *form, const struct expr *expr, const struct interval *box,
                        struct random *random)
 {

@@ -99,7 +99,7 @@ static enum truth whole_trace_check(const struct scenario *scenario, const struc
     return truth;
 }
 
-/* Also on `F[0,1] not CLAUSE`, for nesting and for negated temporal operators. */
+/* `F[0,1] not CLAUSE` is tried as well, to cover nesting and negated temporal operators. */
 static void agrees_with_evaluation_on_whole_traces(void **unused)
 {
     int rounds = scenario_rounds(500), held = 0, failed = 0;

@@ -10,12 +10,15 @@
 #define POINT_GAP_NS (250 * MILLISECOND)
 
 enum {
+    /* The last tick of the bounded task's G, and the first of its F. Like the limits above, they repeat the config. */
     FENCE_END = 20,
     GOAL_START = 25,
 };
 
-/* In the bounded task the vehicle has to cross the fence soon after that ends, so a late reading can look like a
- * breach. */
+/*
+ * In the bounded task the vehicle must cross the fence soon after the fence's window ends. A late reading that is taken
+ * for a punctual one can therefore look like a breach.
+ */
 const char scenario_config[] =
     "daemon: {telemetry: ['udp://127.0.0.1:1', 'mavlink+udp://127.0.0.1:2']}\n"
     "models: {m: {step: 500ms, state: {x: [-20, 120], y: [-20, 120]}, input: {u: [-2, 2], v: [-2, 2]},\n"
@@ -25,12 +28,15 @@ const char scenario_config[] =
     "  standing: {model: m, formula: 'G x <= 50'}\n"
     "vehicles: {text: {task: bounded, start: manual}, mavlink: {task: bounded, start: manual, mavlink: {system: 1}}}\n";
 
+/* The distribution is log-uniform, so that each order of magnitude is tried as often. */
 static int64_t duration_draw(struct random *random, double least_seconds, double most_seconds)
 {
     return (int64_t)(exp(random_real(random, log(least_seconds), log(most_seconds))) * (double)SECOND);
 }
 
-/* It keeps near one place, and some time later heads at full speed for another, on either side of the limits. */
+/*
+ * The vehicle wanders near one place, and later heads for another, which may lie on either side of the task's limits.
+ */
 static void course_draw(struct fault_scenario *scenario)
 {
     struct random *random = &scenario->random;
@@ -65,11 +71,14 @@ static struct fault fault_draw(struct random *random)
     return fault;
 }
 
-/* Whether a fault takes the trial beyond what docs/assumptions.md covers, alone or with an earlier one. */
+/*
+ * Whether the fault, alone or with an earlier one, breaks an assumption on which the manual rests the daemon's
+ * promises.
+ */
 static bool fault_is_excluded(const struct fault_scenario *scenario, struct fault fault)
 {
     bool delays = fault.kind == FAULT_DOWNLINK_QUEUE || fault.kind == FAULT_SLOW_LINK;
-    /* An unasked line that waits on the way must say so, which only the gateway of the UDP stream does. */
+    /* An unasked line that is delayed must state its age, and here only the UDP stream has a gateway that adds it. */
     if (scenario->link == LINK_STREAMED_TCP && (delays || fault.kind == FAULT_LOSS))
         return true;
     for (const struct fault *other = scenario->faults; other < scenario->faults + scenario->fault_count; other++) {
@@ -79,7 +88,7 @@ static bool fault_is_excluded(const struct fault_scenario *scenario, struct faul
         if (is_near && kinds & 1U << FAULT_CLOCK_STEP &&
             (kinds & (1U << FAULT_DOWNLINK_QUEUE | 1U << FAULT_SLOW_LINK) || fault.kind == other->kind))
             return true;
-        /* Only the wall clock spans a reboot. */
+        /* Across a reboot, only the wall clock can tell the downtime, so it must be right. */
         const struct fault *down = fault.kind == FAULT_DAEMON_DOWN ? &fault : other;
         if (kinds == (1U << FAULT_DAEMON_DOWN | 1U << FAULT_WALL_STEP) && down->amount_ns)
             return true;
@@ -123,7 +132,10 @@ void scenario_draw(struct fault_scenario *scenario, uint64_t seed)
     scenario->duplication = scenario->link != LINK_STREAMED_TCP && random_chance(random, 0.3) ? 0.3 : 0;
     course_draw(scenario);
     faults_draw(scenario);
-    /* A glitch must be impossible. After a long enough gap, only one beyond the state bounds is. */
+    /*
+     * The daemon can tell a glitch only if the model rules it out. A fault may leave a gap in which the vehicle could
+     * be anywhere, so with faults the glitch lies beyond the state bounds.
+     */
     scenario->glitch_ns = random_chance(random, 0.3) ? BEGIN_NS + duration_draw(random, 5, 20) : NEVER;
     scenario->glitch = scenario->fault_count == 0 ? 40 : 1000;
 }
@@ -152,7 +164,7 @@ int64_t scenario_next_change(const struct fault_scenario *scenario, int64_t time
     return next;
 }
 
-/* The course is flown forwards and backwards in turn. */
+/* The course is flown forwards and backwards in turn, so that it lasts through a downtime of days. */
 static double course_position(const struct fault_scenario *scenario, int64_t time_ns)
 {
     int64_t length = (COURSE_POINTS - 1) * POINT_GAP_NS, along = MAX(time_ns - BEGIN_NS, 0) % (2 * length);
@@ -186,6 +198,7 @@ int64_t scenario_violation_tick(const struct fault_scenario *scenario, int64_t o
             continue;
         if (x >= GOAL && tick >= GOAL_START)
             break;
+        /* Even at top speed, which is 1 a tick, the goal is out of reach. */
         if (x + (double)(HORIZON - tick) < GOAL)
             return tick;
     }

@@ -16,6 +16,7 @@ enum {
     READS_PER_TURN = 2,
 };
 
+/* The longest time between two turns of the loop with a TCP link, and the shortest between two transactions. */
 static const int64_t TCP_TURN_NS = 20 * MILLISECOND, SAVE_GAP_NS = 50 * MILLISECOND;
 
 static int64_t host_now_ns(void *context)
@@ -48,12 +49,14 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
     return DELIVERY_DATAGRAM;
 }
 
+/* Restores the fleet from the store, and starts the run unless one was restored. */
 static void daemon_start(struct simulated_host *host)
 {
     struct fleet_host calls = {.context = host, .now_ns = host_now_ns, .wall_ns = host_wall_ns, .send = host_send};
     host->fleet = fleet_new(host->compiled, calls, random_bits(&host->scenario->random));
     struct restore restore = {.compiled = host->compiled,
                               .now = {.uptime_ns = host_now_ns(host), .wall_ns = host_wall_ns(host)}};
+    /* The time of the boot serves as its id. */
     snprintf(restore.now.boot, sizeof restore.now.boot, "%" PRId64, host->boot_ns);
     struct error error;
     if (!host->fleet || !store_restore(&host->db, &restore, host->fleet, &host->changes))
@@ -71,10 +74,10 @@ static void daemon_start(struct simulated_host *host)
     host->stream = stream_arrival_begin(host_now_ns(host), host_now_ns(host));
     host->began_ns = host->turn_ns = host->earlier_turn_ns = host->now_ns;
     while (simulated_link_due(host->downlink) <= host->now_ns)
-        simulated_link_take(host->downlink);
+        simulated_link_take(host->downlink); /* it arrived while the daemon was down */
 }
 
-/* What is not on disk yet is lost. */
+/* Whatever has not been committed is lost. A job under way is finished only so that its memory is freed. */
 static void daemon_kill(struct simulated_host *host)
 {
     if (host->job) {
@@ -105,6 +108,7 @@ void simulated_host_follow_scenario(struct simulated_host *host)
     const struct fault *down = scenario_fault(host->scenario, FAULT_DAEMON_DOWN, host->now_ns);
     if (down && host->fleet)
         daemon_kill(host);
+    /* The machine boots halfway through the downtime. */
     if (down && down->amount_ns)
         host->boot_ns = down->from_ns + (down->until_ns - down->from_ns) / 2;
     if (!down && !host->fleet)
@@ -116,11 +120,15 @@ bool simulated_host_is_serving(const struct simulated_host *host)
     return host->fleet && !scenario_fault(host->scenario, FAULT_DAEMON_STALL, host->now_ns);
 }
 
+/* Converts a time on the daemon's monotonic clock. */
 static int64_t host_true_time(const struct simulated_host *host, int64_t time_ns)
 {
     return time_ns == NEVER ? NEVER : time_ns + host->boot_ns;
 }
 
+/*
+ * Returns when the transaction under way ends or, if there is none, when the next may begin. NEVER if none is needed.
+ */
 static int64_t saving_due(const struct simulated_host *host)
 {
     if (host->saving_end_ns != NEVER || change_set_bytes(&host->changes) == 0)
@@ -154,7 +162,7 @@ static void frame_take(void *context, const struct mavlink_frame *frame)
         simulated_link_send(host->uplink, host->scenario, host->now_ns, bytes, length);
 }
 
-/* The gateway of a UDP stream adds the time for which it has held a line to that line's age. */
+/* Plays the gateway of a UDP stream, which adds to an unasked line's @age the time for which it has held the line. */
 static void packet_add_age(const struct fault_scenario *scenario, struct packet *packet)
 {
     int64_t held = packet->arrival_ns - packet->sent_ns;
@@ -177,7 +185,7 @@ static void packet_take(struct simulated_host *host, struct packet *packet, stru
         text_read_datagram(&incoming, packet->bytes, packet->length);
 }
 
-/* The kernel stamps each datagram. */
+/* Each datagram has its exact time of arrival, as the kernel's stamp would give it. */
 static void datagrams_read(struct simulated_host *host)
 {
     while (simulated_link_due(host->downlink) <= host->now_ns) {
@@ -187,6 +195,7 @@ static void datagrams_read(struct simulated_host *host)
     }
 }
 
+/* TCP gives no times of arrival, so the daemon's own code infers them from the pattern of reads. */
 static void stream_read(struct simulated_host *host)
 {
     for (int reads = 0; reads < READS_PER_TURN && simulated_link_due(host->downlink) <= host->now_ns; reads++) {
@@ -213,6 +222,7 @@ static void worker_turn(struct simulated_host *host)
     host->decision_job_end_ns = host->now_ns + (slow ? slow->amount_ns : 5 * MILLISECOND);
 }
 
+/* Ends and begins transactions as they fall due, and publishes the events that need wait no longer for the disk. */
 static void store_turn(struct simulated_host *host)
 {
     int64_t now = host_now_ns(host), last_seq = fleet_events(host->fleet)->last_seq;

@@ -9,7 +9,10 @@
 #include "proto/mavlink_bytes.h"
 #include "proto/telemetry.h"
 
-/* As in ArduPilot, the estimate is good for a while after the fix has gone, and is then repeated with fresh stamps. */
+/*
+ * As in ArduPilot, the position stays good for this long after the GPS fix is lost. From then on the last one is
+ * repeated with fresh time stamps.
+ */
 static const int64_t COASTING_NS = 4 * SECOND;
 
 struct simulated_vehicle simulated_vehicle_new(struct fault_scenario *scenario, struct simulated_link *uplink,
@@ -20,6 +23,7 @@ struct simulated_vehicle simulated_vehicle_new(struct fault_scenario *scenario, 
                                       .report_ns = scenario_is_mavlink(scenario) ? BEGIN_NS : NEVER};
 }
 
+/* The noise is always at its full size, one way or the other, which is the hardest case for the daemon. */
 static double vehicle_measure(struct simulated_vehicle *vehicle, int64_t time_ns)
 {
     struct fault_scenario *scenario = vehicle->scenario;
@@ -29,6 +33,7 @@ static double vehicle_measure(struct simulated_vehicle *vehicle, int64_t time_ns
            (glitches ? scenario->glitch : 0);
 }
 
+/* `head` is the run token and the tick, or "- -" for an unasked line. */
 static void text_report(struct simulated_vehicle *vehicle, int64_t now_ns, const char *head)
 {
     struct fault_scenario *scenario = vehicle->scenario;
@@ -56,6 +61,7 @@ static void text_answer(struct simulated_vehicle *vehicle, int64_t now_ns, struc
     text_report(vehicle, now_ns, head);
 }
 
+/* Returns the vehicle's time since boot, which drifts, stands still during pauses, and jumps at each clock step. */
 static int64_t vehicle_clock(const struct simulated_vehicle *vehicle, int64_t now_ns)
 {
     const struct fault_scenario *scenario = vehicle->scenario;
@@ -77,6 +83,7 @@ static void frame_send(struct simulated_vehicle *vehicle, int64_t now_ns, struct
     simulated_link_send(vehicle->downlink, vehicle->scenario, now_ns, bytes, mavlink_encode(frame, NULL, bytes));
 }
 
+/* Sends a MAVLink message with only the fields that the daemon needs. A message that it does not know is not sent. */
 static void message_send(struct simulated_vehicle *vehicle, int64_t now_ns, uint32_t message)
 {
     const struct fault *loss = scenario_fault(vehicle->scenario, FAULT_GPS_LOSS, now_ns);
@@ -87,10 +94,11 @@ static void message_send(struct simulated_vehicle *vehicle, int64_t now_ns, uint
         little_write(frame.payload, 4, (uint64_t)(vehicle_clock(vehicle, now_ns) / MILLISECOND));
         memcpy(frame.payload + 4, north_east, sizeof north_east);
     } else if (message == MAVLINK_HEARTBEAT) {
-        frame.payload[5] = 3; /* ArduPilot */
+        frame.payload[5] = 3; /* autopilot: ArduPilot */
     } else if (message == MAVLINK_GPS_RAW) {
-        frame.payload[28] = loss ? 1 : 3;
+        frame.payload[28] = loss ? 1 : 3; /* fix_type: no fix, or a 3D fix */
     } else if (message == MAVLINK_EKF_STATUS) {
+        /* The estimator's flags claim a position until the coasting is over. */
         little_write(frame.payload + 20, 2, estimated_ns < now_ns ? 0xa7 : 0x33f);
     } else if (message != MAVLINK_SYS_STATUS) {
         return;
@@ -103,6 +111,10 @@ struct vehicle_request {
     int64_t now_ns;
 };
 
+/*
+ * Answers TIMESYNC with the vehicle's clock. Any other frame is taken for a COMMAND_LONG, whose first parameter names a
+ * message: the command is acknowledged, and that message is sent.
+ */
 static void mavlink_answer(void *context, const struct mavlink_frame *frame)
 {
     const struct vehicle_request *request = context;
@@ -127,7 +139,10 @@ int64_t simulated_vehicle_due(const struct simulated_vehicle *vehicle)
     return scenario_fault_end(vehicle->scenario, FAULT_VEHICLE_PAUSE, due);
 }
 
-/* Nobody hears what it sends while the daemon is down, which can be for days. */
+/*
+ * Returns when a periodic message is next due. The daemon can be down for days, and hears nothing meanwhile, so the
+ * messages of all but the last 10 s of a downtime are skipped.
+ */
 static int64_t period_next(const struct simulated_vehicle *vehicle, int64_t now_ns, int64_t period_ns)
 {
     return MAX(now_ns, scenario_fault_end(vehicle->scenario, FAULT_DAEMON_DOWN, now_ns) - 10 * SECOND) + period_ns;
@@ -148,6 +163,7 @@ void simulated_vehicle_advance(struct simulated_vehicle *vehicle, int64_t now_ns
     }
     if (vehicle->report_ns <= now_ns) {
         static const uint32_t reports[] = {MAVLINK_HEARTBEAT, MAVLINK_SYS_STATUS, MAVLINK_GPS_RAW, MAVLINK_EKF_STATUS};
+        /* A polled autopilot sends only its heartbeat unasked. */
         for (int i = 0; i < (scenario->link == LINK_STREAMED_MAVLINK ? 4 : 1); i++)
             message_send(vehicle, now_ns, reports[i]);
         vehicle->report_ns = period_next(vehicle, now_ns, SECOND);

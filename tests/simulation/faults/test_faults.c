@@ -1,9 +1,9 @@
 /*
- * Links, runs and the store together, in simulated time, against a vehicle whose true course is known. At every instant
- * no final verdict is wrong, and `feasible` outlasts a violation by no more than docs/assumptions.md allows. The same
- * trials are then run with known defects put back, each of which they must catch.
+ * Tests the daemon's links, runs and store together, in simulated time, against a vehicle whose true course is known.
+ * At every instant no final verdict may be wrong, and `feasible` may outlast a violation by no more than the manual
+ * allows. The same trials are then run with known defects put in, each of which they must catch.
  *
- * STMON_SEED and STMON_ROUNDS choose the trials.
+ * STMON_SEED and STMON_ROUNDS choose the trials. The functions that check something return what is wrong, or NULL.
  */
 #include <setjmp.h>
 #include <stdarg.h>
@@ -16,17 +16,23 @@
 #include "tests/simulation/faults/simulated_host.h"
 #include "tests/simulation/faults/simulated_vehicle.h"
 
-static const int64_t STATUS_LIMIT_NS = STEP_NS + 100 * MILLISECOND; /* from the violated tick, in `status` */
-static const int64_t EVENT_DELAY_NS = 500 * MILLISECOND;            /* more, in the stream of events */
+/*
+ * How long `feasible` may stand after the violated tick in a status report, and how much longer in the events. A daemon
+ * that has just restarted, or come out of a stall, is given RESUME_NS to catch up with its events.
+ */
+static const int64_t STATUS_LIMIT_NS = STEP_NS + 100 * MILLISECOND;
+static const int64_t EVENT_DELAY_NS = 500 * MILLISECOND;
 static const int64_t RESUME_NS = 250 * MILLISECOND;
-static const int64_t RECOVERY_NS = 8 * SECOND; /* from when all is calm and the vehicle is outside, to the alarm */
+
+/* The alarm must come within this long once the faults are over and the vehicle is outside the fence. */
+static const int64_t RECOVERY_NS = 8 * SECOND;
 
 enum defect {
     DEFECT_NONE,
-    DEFECT_REPLY_IS_PUNCTUAL,
-    DEFECT_QUEUED_BYTES_ARE_FRESH,
-    DEFECT_CLOCK_IS_SET_ONCE,
-    DEFECT_FEASIBLE_STANDS,
+    DEFECT_REPLY_IS_PUNCTUAL,      /* a reply is dated at its earliest possible time alone */
+    DEFECT_QUEUED_BYTES_ARE_FRESH, /* TCP bytes are taken to have come within the loop's last two turns */
+    DEFECT_CLOCK_IS_SET_ONCE,      /* answers to TIMESYNC are ignored once one has set the clock */
+    DEFECT_FEASIBLE_STANDS,        /* `feasible` does not lapse */
 };
 
 static struct trial {
@@ -35,13 +41,13 @@ static struct trial {
     struct simulated_link uplink, downlink;
     struct simulated_vehicle vehicle;
     struct simulated_host host;
-    int64_t origin_ns, violation_tick; /* true ones; NEVER while the run is starting */
+    int64_t origin_ns, violation_tick; /* the true time of tick 0, and the first violated tick; or NEVER */
     int64_t serving_since_ns;
-    int64_t seen_seq;
-    enum verdict published;
+    int64_t seen_seq;       /* of the last event checked */
+    enum verdict published; /* by that event */
 } trial;
 
-/* The linker's --wrap puts these in the daemon's way. */
+/* The linker's --wrap puts these around the daemon's own functions, to slow decisions and inject defects. */
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 __typeof__(monitor_try_step) __real_monitor_try_step, __wrap_monitor_try_step;
 __typeof__(fleet_take_reading) __real_fleet_take_reading, __wrap_fleet_take_reading;
@@ -88,7 +94,10 @@ struct run_status __wrap_run_status_at(const struct run *run, int64_t now_ns)
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
-/* Tick 0 is the daemon's to choose, once. A restart may begin it anew only if it was never saved. */
+/*
+ * Learns from the daemon when tick 0 was, and works out the true violation from that. Once chosen, tick 0 must never
+ * move, although a restart may begin the run anew if it was never saved.
+ */
 static const char *origin_follow(void)
 {
     const struct run_status *status = &trial.host.vehicle->run.status;
@@ -102,6 +111,7 @@ static const char *origin_follow(void)
     return NULL;
 }
 
+/* Returns the time from which a status report must not say `feasible`. event_limit() is the same for events. */
 static int64_t status_limit(void)
 {
     return trial.violation_tick == NEVER ? NEVER : trial.origin_ns + trial.violation_tick * STEP_NS + STATUS_LIMIT_NS;
@@ -140,7 +150,7 @@ static const char *events_check(void)
     return failure;
 }
 
-/* What a client that asked now would be told. Returns what is wrong with that, or NULL. */
+/* Checks what a client that asked now would be told, and the events published since the last check. */
 static const char *trial_check(struct vehicle_report *report)
 {
     *report = fleet_report(trial.host.fleet, trial.host.vehicle);
@@ -153,6 +163,7 @@ static const char *trial_check(struct vehicle_report *report)
     return failure ? failure : events_check();
 }
 
+/* Time jumps to the next moment at which anything is due, or at which a limit on `feasible` runs out. */
 static int64_t trial_next_time(void)
 {
     int64_t now = trial.host.now_ns;
@@ -162,6 +173,7 @@ static int64_t trial_next_time(void)
     return MAX(event_limit() > now ? MIN(next, event_limit()) : next, now);
 }
 
+/* Called when the daemon has started or restarted, so that its events are checked from the first that it holds. */
 static void trial_note_start(void)
 {
     trial.seen_seq = 0;
@@ -183,6 +195,7 @@ static const char *trial_play(struct vehicle_report *report)
         was_serving = simulated_host_is_serving(host);
         if (!was_serving)
             continue;
+        /* The check before the turn catches a `feasible` that lapses only when the loop gets round to it. */
         const char *failure = trial_check(report);
         simulated_host_turn(host);
         failure = failure ? failure : trial_check(report);
@@ -204,7 +217,7 @@ static long setting_read(const char *name, long usual)
     return text ? strtol(text, NULL, 10) : usual;
 }
 
-/* With a defect, it stops at the first trial that catches it. */
+/* With a defect, this stops at the first trial that catches it. */
 static struct outcomes trials_run(enum defect defect)
 {
     struct error error;

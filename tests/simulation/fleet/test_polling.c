@@ -87,7 +87,7 @@ static void a_reply_is_not_taken_as_the_state_at_its_tick(void **state)
     struct simulated_fleet *sim = *state;
     delay_replies(sim, 1, 60, NEVER);
     simulated_fleet_run(sim, 6 * STEP + 9 * STEP / 10);
-    /* At full speed from tick 1 on, it was at 49.5 at tick 6. */
+    /* The reply comes 0.9 ticks late, so x may still have been 49.5 at tick 6. */
     simulated_fleet_receive(sim, "STATE v0 %s 6 x=50.4 y=50");
     assert_string_equal(simulated_fleet_events(sim), "feasible@0 uncertain@6 ");
 }
@@ -100,7 +100,7 @@ static void a_vehicle_can_say_how_old_its_reading_is(void **state)
     simulated_fleet_receive(sim, "STATE v0 %s 6 x=44 y=50 @age=-1\nSTATE v0 %s 6 x=44 y=50 @age=soon");
     simulated_fleet_receive(sim, "STATE v0 %s 6 x=44 y=50 @age=1 @age=2\nSTATE v0 %s 6 x=44 y=50 @age=");
     assert_int_equal(sim->drops.counts[DROP_MALFORMED], 4);
-    /* That was at tick 4, so by now it may be past 50. */
+    /* The reading was taken at tick 4, so by now x may be past 50. */
     simulated_fleet_receive(sim, "STATE v0 %s 6 x=48.3 y=50 @age=600");
     assert_string_equal(simulated_fleet_events(sim), "feasible@0 uncertain@6 ");
 }

@@ -16,7 +16,7 @@ enum {
     TICKS = 1000000,
     WARM_UP_TICKS = 100000,
     SAVE_TICKS = 500,
-    MAX_GROWTH = 16384, /* bytes, of the heap with the database in it; a tenth of one for each poll */
+    MAX_GROWTH = 16384, /* bytes of heap, database included; about a tenth of a byte for each poll */
 };
 
 static const int64_t STEP_NS = SECOND;

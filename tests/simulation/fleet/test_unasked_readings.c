@@ -81,7 +81,7 @@ static void a_glitch_is_not_confirmed_by_a_reply_that_is_as_old(void **state)
     simulated_fleet_receive(sim, "STATE v0 - - x=70 y=50");
     simulated_fleet_run(sim, 4 * STEP + MILLISECOND);
     simulated_fleet_receive(sim, "STATE v0 %s 4 x=70 y=50 @age=301");
-    /* Nor is it shown to be a glitch by a reading from before it. */
+    /* Nor does a reading that was taken before the off-model one show it to be a glitch. */
     simulated_fleet_run(sim, 5 * STEP + MILLISECOND);
     simulated_fleet_receive(sim, "STATE v0 %s 5 x=44.5 y=50 @age=700");
     simulated_fleet_run(sim, 6 * STEP + MILLISECOND);
@@ -129,7 +129,7 @@ static void a_reading_from_before_the_run_is_not_its_tick_zero(void **state)
     assert_false(fleet_is_overloaded(sim->fleet));
 }
 
-/* The vehicle answers the third and fourth sending at once, as if it had just been switched on. */
+/* The vehicle answers the third and fourth polls of tick 0 promptly, as if it had just been switched on. */
 static void start_late(struct simulated_fleet *sim, const char *third, const char *fourth)
 {
     answer_from(sim, 0, NEVER);

@@ -1,5 +1,4 @@
-/* The conversation with one autopilot, in simulated milliseconds. The test stands in for the fleet, to see all it gets.
- */
+/* The session with one autopilot, in simulated milliseconds. The test replaces the fleet, and so sees every reading. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -126,7 +125,7 @@ static void poll_after(int64_t wait)
     timesync_answer();
 }
 
-/* At 400 m above sea level. */
+/* A global position at 400 m above sea level, and `height_m` above home. */
 static struct mavlink_frame position(uint32_t height_m)
 {
     struct mavlink_frame frame = frame_with(MAVLINK_GLOBAL_POSITION, 0, 4, (uint64_t)(mock.uptime + mock.now));

@@ -1,4 +1,4 @@
-/* The rule for held events, in simulated time. */
+/* How long events are held back for the disk before they are published, in simulated time. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

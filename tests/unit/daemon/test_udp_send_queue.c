@@ -1,5 +1,4 @@
-/* Datagrams that leave in GSO batchs arrive one by one, whole, from the address and in the order that were asked for.
- */
+/* Datagrams that leave in GSO batches arrive one by one and whole, in order and from the address that was asked for. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -30,7 +29,7 @@ static void datagrams_check(int fd, const union endpoint sources[2])
     }
 }
 
-/* The kernel refuses GSO batchs on a socket that sends no checksums. */
+/* The kernel refuses GSO batches on a socket that sends no checksums. */
 static void send_queue_exercise(int no_checksums)
 {
     union endpoint to = {0};

@@ -71,7 +71,7 @@ static void only_whole_tables_are_decoded(void **state)
         assert_false(tables_decode(&(struct buffer){.data = bytes.data, .length = length}, 3, 2, &keep, &copy));
     for (size_t at = 0; at < bytes.length - 4 * sizeof(double); at++) {
         bytes.data[at] ^= 0x40;
-        /* Any look-ahead is plausible, so only the file's checksum guards that. */
+        /* Any look-ahead is plausible, so only the file's checksum can catch damage to that field. */
         assert_true(!tables_decode(&bytes, 3, 2, &keep, &copy) || copy.look_ahead != tables.look_ahead);
         bytes.data[at] ^= 0x40;
     }

@@ -1,4 +1,4 @@
-/* Exact samples of small models: values worked out on paper, and the traps of the theory. */
+/* Exact samples of small models: values worked out on paper, and the edge cases of the geometry. */
 #include "tests/support/monitor_fixture.h"
 
 static void sleeps_as_in_the_paper(void **unused)
@@ -13,7 +13,7 @@ static void sleeps_as_in_the_paper(void **unused)
 static void alarms_before_the_breach(void **unused)
 {
     (void)unused;
-    /* Braking from 5 climbs 1.25 more. */
+    /* A drone that brakes from vz = 5 still climbs by 1.25. */
     struct monitor_fixture fixture = fixture_open(DRONE, "G[0,20] (z <= 80)");
     assert_int_equal(FIRST_VERDICT(&fixture, 78.75, 5), VERDICT_FEASIBLE);
     assert_int_equal(FIRST_VERDICT(&fixture, 78.76, 5), VERDICT_VIOLATED);

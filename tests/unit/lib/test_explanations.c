@@ -74,7 +74,7 @@ static void a_sleep_says_what_ends_it(void **unused)
     struct explanation unsafe = explained(&fixture, CAUSE_WAKE_UNSAFE, "x must be at most 15.5 at tick 14");
     assert_true(unsafe.clauses == 1 && unsafe.tick == 14);
     fixture_restart(&fixture);
-    /* At tick 3 the vehicle can be at 10.5, and at tick 4 back among those who never were. */
+    /* y can be 10.5 at tick 3, and by tick 4 be back where it could also be without having reached 10. */
     SEE(&fixture, 0, 2, 7.5);
     struct explanation ambiguous =
         explained(&fixture, CAUSE_WAKE_AMBIGUOUS, "could not tell the progress of `F[0,25] (y >= 10)`");

@@ -1,4 +1,6 @@
-/* Lone impossible samples where the cases do not reach: beside samples that are partial, or outside the bounds. */
+/*
+ * Lone off-model samples next to samples that are partial or outside the state bounds, which no recorded case covers.
+ */
 #include "tests/support/monitor_fixture.h"
 
 /* CART's y is at least 0, so a vehicle at y = -0.2 is outside the state bounds. */

@@ -1,4 +1,4 @@
-/* Real errors inside GLPK: its own limit on memory is made to bite in the middle of the simplex method. */
+/* Real errors inside GLPK: its own limit on memory is made to run out in the middle of the simplex method. */
 #include <glpk.h>
 #include <malloc.h>
 #include <pthread.h>

@@ -10,7 +10,7 @@ static void uncertain_does_not_stick(void **unused)
     assert_int_equal(FIRST_VERDICT(&fixture, 9.7, 5), VERDICT_VIOLATED);
     assert_int_equal(FIRST_VERDICT(&fixture, 10.2, 5), VERDICT_FEASIBLE);
     assert_int_equal(FIRST_VERDICT(&fixture, 10.1, 5), VERDICT_UNCERTAIN);
-    /* Only a start above 10.1 can be within the noise of this. */
+    /* Only a start above 10.1 can lead to a state within the noise of this sample. */
     assert_int_equal(SEE(&fixture, 1, 11.3, 5).verdict, VERDICT_FEASIBLE);
     fixture_close(&fixture);
 }
@@ -129,7 +129,7 @@ static void only_a_sample_that_agrees_confirms_an_off_model_one(void **unused)
     SEE(&fixture, 1, 35, 5);
     assert_int_equal(SEE(&fixture, 2, 20, 5).verdict, VERDICT_UNCERTAIN);
 
-    /* A sample that lacks the variable neither bears it out nor dismisses it. */
+    /* A sample that lacks the variable neither confirms the off-model sample nor dismisses it. */
     fixture_restart(&fixture);
     SEE(&fixture, 0, 10, 5);
     SEE(&fixture, 1, 35, 5);

@@ -69,7 +69,7 @@ static void a_goal_may_or_may_not_have_been_met_in_a_long_gap(void **unused)
     assert_int_equal(SEE(&fixture, 19000, 0).verdict, VERDICT_VIOLATED);
     fixture_close(&fixture);
 
-    /* Its early window closes before the vehicle can leave it. */
+    /* The first clause's window closes before the vehicle can get past 500. */
     fixture = fixture_open(RAIL, "G[0,100] x <= 500 and G x <= 900000");
     SEE(&fixture, 0, 0);
     assert_int_equal(SEE(&fixture, 500000, 0).verdict, VERDICT_FEASIBLE);

@@ -1,4 +1,4 @@
-/* What an autopilot's reports vouch for. Times here are in seconds. */
+/* Which positions an autopilot's health reports put in doubt. Times here are in seconds. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -25,7 +25,7 @@ static enum mavlink_doubt judge(enum mavlink_message message)
                                   (struct mavlink_estimate_rules){2 * SECOND, 15 * SECOND});
 }
 
-/* Returns what is then thought of a global position. */
+/* Takes in the frame, and returns the doubt that a global position would then meet. */
 static enum mavlink_doubt receive(struct mavlink_frame frame)
 {
     mavlink_estimate_take(&estimate, &frame, now * SECOND);
@@ -91,7 +91,7 @@ static void px4_at_rest_and_with_no_home(void **state)
     assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 7)), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NONE);
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
-    receive(home(400000)); /* so an equal height dates from before it */
+    receive(home(400000)); /* not at sea level, so a height equal to the altitude predates this home */
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
     receive(home(0));
     assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
