@@ -10,12 +10,15 @@ stmon-demo - watch stmond monitor a small simulated fleet
 
 # DESCRIPTION
 
-Runs *stmond*(8) and *stmon-sim*(1) on five vehicles for about 20 seconds, and shows when each is polled. Two of them
-fail, and it reports how long before the visible breach each alarm came. It prints the address of the fleet page, and on a
-terminal keeps that up for a minute, or until you press Enter.
+*stmon-demo* runs *stmond*(8) and *stmon-sim*(1) with five vehicles for about 20 seconds, and shows when each vehicle is
+polled. Two of them fail their tasks. At the end, the demo reports how long each alarm came before the failure became
+visible in the vehicle's position.
 
-It uses a temporary folder and free loopback ports, so it needs no privileges and leaves a running service alone. Its
-configs are in _share/stmon/config_ under the install prefix.
+The demo prints the address of the fleet page. On a terminal, it keeps that page available for a minute after the
+flights have ended, or until you press Enter. Ctrl-C stops everything that the demo started.
+
+It uses a temporary folder and free loopback ports, so it needs no privileges and does not disturb a running service.
+Its config is _share/stmon/config/fleet.yaml_ under the install prefix.
 
 # SEE ALSO
 

@@ -10,73 +10,90 @@ stmon-sim - play the vehicles of a stmond config
 
 # DESCRIPTION
 
-Plays every vehicle of the daemon's own config over real sockets, until each has been told that its run is over. Unless
-options say otherwise, every third vehicle is steered to fail and the others to succeed. One that succeeds at a
-standing task flies a loop for ever; if no loop is found, it falls silent after 3600 ticks or more.
+*stmon-sim* reads the daemon's own config, and plays each of its vehicles over real sockets, until the daemon has told
+every vehicle that its run is over. Unless options say otherwise, every third vehicle is steered to fail its task, and
+the others to succeed. It does not speak MAVLink.
+
+A vehicle that keeps to a task without an end flies until its run is stopped. Use *--duration* or Ctrl-C in that case.
 
 # OPTIONS
 
-_NAMES_ is a name or a shell pattern. The last option that matches a vehicle decides.
+_NAMES_ is a vehicle's name or a shell pattern, and must match at least one vehicle. If several options match a vehicle,
+the last one applies.
 
 *--succeed* _NAMES_, *--fail* _NAMES_
 	Steer these vehicles to satisfy their task, or to violate it.
 
 *--trace* [_NAMES_=]_FILE_
-	Play a CSV trace on these vehicles, or on all.
+	Have these vehicles, or all vehicles, play a CSV trace in the format that *stmonctl replay* reads.
 
 *--seed* _N_
-	The same seed gives the same flights and faults. The default is 1.
+	The seed for random choices. The same seed, config and options give the same flights. The default is 1.
 
 *--duration* _SECONDS_
-	Stop after this long.
+	Stop after this long, even if some runs are not over.
 
-*--quiet*, *--verbose*
-	Print no line for each vehicle, or also print each poll and sleep.
+*--quiet*
+	Print only the first line and the totals.
+
+*--verbose*
+	Also print each poll and each sleep.
 
 *--no-cache*
-	Neither read nor write compiled tables.
+	Compile every task afresh, and neither read nor write the cache of compiled tasks.
 
 *--help*, *--version*
 	Print the usage or the version.
 
 # FAULTS
 
-These apply to all vehicles. _P_ is a probability from 0 to 1.
+These options apply to all vehicles. _P_ is a probability from 0 to 1. Each vehicle has its own random sequence, so the
+same seed and the same polls give the same faults.
 
-*--noise*, *--disturbance*
-	Add measurement error, or disturb steered flights, within the model's bounds.
+*--noise*
+	Add a measurement error to each reading, within the model's noise.
+
+*--disturbance*
+	Disturb steered flights at each tick, within the model's disturbance.
 
 *--loss* _P_, *--duplicate* _P_
 	Lose a STATE line, or send it twice.
 
 *--delay* _MS_
-	Hold each reply for up to this long.
+	Delay each reply by a random time of up to this many milliseconds.
 
 *--reorder* _P_
-	Hold a reply for one and a half steps more.
+	Delay a reply by a further one and a half steps.
 
 *--stale* _P_
-	First send a reply from another run.
+	Before a reply, send a random state with the token of another run.
 
 *--omit* _P_
-	Leave a variable out.
+	Leave a variable out of a report.
 
 *--split*
 	Send each variable on a line of its own.
 
 *--stream* _HZ_
-	Also send unasked samples at this rate.
+	From the first poll on, also send unasked samples at this rate. The period is a whole number of milliseconds.
 
 *--mute*
-	Answer no poll.
+	Do not answer polls. Together with *--stream*, this gives a vehicle that only streams.
 
 *--silent-from* _TICK_
 	Report nothing from this tick on.
 
 # EXIT STATUS
 
-2 on bad input or an address that cannot be used, and otherwise 0.
+*0*
+	Every run is over, the duration has passed, or the simulator received SIGINT or SIGTERM.
+
+*2*
+	Some input is bad, or an address cannot be used.
 
 # SEE ALSO
 
 *stmond*(8), *stmon-demo*(1), *stmon.yaml*(5)
+
+The manual is in _share/doc/stmon_ under the install prefix, which is _/usr_ for the Debian package. There,
+_docs/reference/simulator.md_ explains how the flights are made.

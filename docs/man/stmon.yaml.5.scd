@@ -6,11 +6,12 @@ stmon.yaml - models, tasks and vehicles for stmond
 
 # DESCRIPTION
 
-A YAML mapping with the keys *models*, *tasks*, *vehicles*, *daemon* and *include*. The first three map names to entries.
-*include* lists further files, with wildcards. A relative path starts at the file in which it is written. Unknown keys
-are errors unless they start with x-. A duration is a number with ms, s, min or h.
+The config of *stmond*(8) is a YAML file. A _model_ says how a kind of vehicle can move, a _task_ says what a vehicle
+must do, and each _vehicle_ is given a task. *stmonctl check* validates a config, and says in words what each task
+means.
 
-*stmonctl check* validates a config and explains its tasks.
+This page gives an example and the names of the keys. The value and the default of each key are in
+_docs/reference/config.md_ in the manual, and the language of tasks is in _docs/reference/formulas.md_.
 
 # EXAMPLE
 
@@ -31,98 +32,39 @@ vehicles:
   north: {task: inspect}
 ```
 
-# MODELS
+The drone has a height z and a climb rate vz, and controls its acceleration az. It is considered every 500 ms, and each
+of these instants is a _tick_. It must be at the height of the roof at some tick in the first 20 s (F), and at or below
+60 m at every tick in the first 30 s (G).
 
-*step*
-	The length of a tick. Required.
+# KEYS
 
-*constants*
-	Names for values.
+At the top level
+	models, tasks, vehicles, daemon, include
 
-*state*, *input*
-	Each variable with [low, high], which the vehicle cannot exceed. *state* is required.
+In a model
+	step, constants, state, angles, input, next, derivative, time_unit, disturbance, noise
 
-*angles*
-	The states that wrap round.
+In a task
+	model, formula, regions, origin, max_sleep
 
-*next*, *derivative*
-	For every state, its value a tick later, or else its rate of change. One of the two is required.
+In a region that is a shape
+	over, polygon, circle, geojson, where, plan, keep_in
 
-*time_unit*
-	The duration that *derivative* is per. The default is 1s.
+In a vehicle
+	task, address, key_file, start, repeat, sleep_notice, mavlink
 
-*disturbance*, *noise*
-	By state, the most that is added to its next value, and the largest measurement error.
+In a vehicle's mavlink
+	system, component, message, fields, stop_stream
 
-# TASKS
+In daemon
+	control, telemetry, clients, http, allow_unauthenticated, state_dir, history_days, history_mib, mavlink
 
-*model*
-	A model's name. Required.
-
-*formula*
-	One formula, a map of names to formulas, or a list of either.
-	Clauses joined by and: G[a,b] p (always), F[a,b] p (eventually), p U[a,b] q, or p until[a,b] q. Bounds are ticks or durations. Conditions are comparisons, e in [a, b] and regions, joined by not, and, or and ->. Operators may nest, and an inner window counts from the outer tick. A clause G p, with no window, stands until the run is stopped. Required.
-
-*regions*
-	Named conditions, or shapes: {over: [x, y], polygon: [[0, 0], [4, 0], [2, 3]]} or {over: [x, y], circle: {center: [5, 5], radius: 2}}.
-
-	A shape may come from a map file: {over: [x, y], geojson: FILE}, where *where*: {PROPERTY: VALUE} selects features, or {over: [x, y], plan: FILE}, the places that a QGroundControl fence allows. With *keep_in*: any, being in one of its keep-in zones is enough; the default is all.
-
-*origin*
-	{lat: 47, lon: 8}, in degrees of WGS 84, and optionally alt, in metres. Map files and global positions become metres east and north of it.
-
-*max_sleep*
-	The longest time between polls, in ticks or as a duration. The default is 10.
-
-# VEHICLES
-
-*task*
-	A task's name. Required.
-
-*address*
-	udp://HOST:PORT or tcp://HOST:PORT, at which the daemon calls it. Without one, it calls the daemon. For an autopilot, mavlink+udp://HOST:PORT or mavlink+tcp://HOST:PORT.
-
-*key_file*
-	A file of 64 hex digits, closed to other users, that authenticates its telemetry in both directions. With MAVLink it is the signing key.
-
-*start*
-	auto, the default, or manual to wait for *stmonctl start*.
-
-*repeat*
-	true begins a new run after each final verdict, until *stmonctl stop*.
-
-*sleep_notice*
-	false stops the SLEEP lines to it.
-
-*mavlink*
-	A mapping of: *system* and *component*, its ids, by default 1; *message*, local or global, by default global if the task has an origin; *fields*, the states that x, y, z, vx, vy and vz feed, as in {z: height}; and *stop_stream*, true to turn its own position stream off during a run.
-
-# DAEMON
-
-*control*
-	The socket for *stmonctl*(1). The default is _/run/stmon/control.sock_.
-
-*telemetry*
-	The udp:// and tcp:// addresses at which vehicles call, with mavlink+ in front for MAVLink. If some vehicle has no address, the default is both on 127.0.0.1:7700.
-
-*clients*
-	tcp://HOST:PORT for the read-only verdict feed. Off by default.
-
-*http*
-	HOST:PORT for /metrics and /healthz. Off by default.
-
-*allow_unauthenticated*
-	Which of telemetry, clients and http may go beyond loopback without keys. By default none may.
-
-*state_dir*
-	The folder for runs and events. Without one, a restart forgets them.
-
-*history_days*, *history_mib*
-	The limits on the age and size of the history; by default 30 and 1024.
-
-*mavlink*
-	A mapping of the daemon's own MAVLink ids: *system* and *component*, by default 255 and 190, which are also QGroundControl's; and *link*, the link id in its signatures, by default 83.
+In the daemon's mavlink
+	system, component, link
 
 # SEE ALSO
 
-*stmond*(8), *stmonctl*(1), and _config.md_ and _formulas.md_ in _share/doc/stmon_ under the install prefix.
+*stmond*(8), *stmonctl*(1)
+
+The manual is in _share/doc/stmon_ under the install prefix, which is _/usr_ for the Debian package. To write a first
+config, follow _docs/guide/tutorial.md_ there.

@@ -10,84 +10,104 @@ stmonctl - check tasks, replay traces, and control stmond
 
 # COMMANDS WITHOUT A DAEMON
 
+A _TRACE_ is a recording of a vehicle's state: a CSV file, or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is
+standard input.
+
 *check* [*--no-cache*] _CONFIG_
-	Validate the config, compile each task, and explain it in words. For a standing task, say whether its feasible
-	sets are a fixed point or look only so many ticks ahead.
+	Validate the config, compile each task, and say in words what it means and how precisely it can be monitored.
 
 *replay* [*--task* _NAME_] [*--periodic*] [*--no-cache*] _CONFIG_ _TRACE_...
-	Run the daemon's monitor over CSV traces, reading only the ticks that it polls, or with *--periodic* all of them.
-	A _TRACE_ of - is standard input. *--task* is needed if the config has several.
+	Run the daemon's monitor over each trace, and print the verdict. The monitor sees only the ticks that it would have
+	polled. With *--periodic* it polls at every tick.
 
 *fit* [*--model* _NAME_ | *--task* _NAME_] [*--margin* _SHARE_] _CONFIG_ _TRACE_...
-	Print the model with the bounds that the traces need, each widened by _SHARE_ (10% unless given).
+	Print the model with the tightest bounds that cover the traces. Each range is then widened by _SHARE_, which is
+	written as 25% or 0.25, and is 10% by default. If the config has several models, choose one by its name or by a
+	task that uses it.
 
 *plot* [*--task* _NAME_] [*--var* _NAME_[,_NAME_]] [*--tick* _N_] [*--no-cache*] _CONFIG_ _TRACE_ *-o* _FILE_
-	Draw a replay as SVG: one state over time, or the plane of two with the belief and the feasible set at tick _N_.
-	A _FILE_ of - is standard output.
+	Replay the trace and draw it as SVG. *--var* chooses one state variable to plot over time, or two to plot as a
+	plane. A plane also shows where the vehicle could be at tick _N_, and from where the task could then still be
+	completed. A _FILE_ of - is standard output.
 
 # COMMANDS FOR THE DAEMON
 
 *status* [*--all*] [*--verdict* _VERDICT_] [_VEHICLE_...]
-	Show the verdict, progress and link of each vehicle, and whether the daemon
-	is overloaded. With more than 50 vehicles, show a summary and the worst 20,
-	unless *--all* or *--json* is given. *--verdict* lists all that are pending,
-	feasible, uncertain, violated, satisfied or inconclusive. Progress is
-	TICK/HORIZON, or the tick alone for a standing task.
+	Show the verdict, the progress and the link of each vehicle, and whether the daemon is overloaded. For a large
+	fleet, show only counts and the worst vehicles, unless *--all* or *--json* is given. *--verdict* lists all vehicles
+	that are pending, feasible, uncertain, violated, satisfied or inconclusive.
 
 *watch* [*--since* _SEQ_]
-	Print events as they happen, beginning after event _SEQ_ if that is given.
+	Print events as they happen. With *--since*, begin with the event after number _SEQ_.
 
 *start* _VEHICLE_ [_TASK_]
-	Begin a run, of the vehicle's own task unless another is named.
+	Start a run of the vehicle's own task, or of _TASK_.
 
 *stop* _VEHICLE_
-	End its run as inconclusive.
+	End the vehicle's run as inconclusive.
 
 *wait* _VEHICLE_
-	Wait for the final verdict of its latest run.
+	Wait until the vehicle's latest run is over, and print its verdict.
 
 *why* _VEHICLE_
-	Explain its verdict, or what ends its sleep, and print one input sequence that completes its task.
+	Explain the vehicle's verdict. If its task is still feasible, explain the length of its sleep, and print one
+	sequence of inputs that completes the task.
 
 *history* [_VEHICLE_]
-	List the stored runs.
+	List the stored runs. The daemon must have a state_dir.
 
 *history* *--export* _RUN_
-	Print the samples of a run as a trace that *replay* reads.
+	Print the samples of a stored run, as a trace that *replay* can read.
 
 *reload*
-	Make the daemon read its config again. One that is refused changes nothing.
+	Make the daemon read its config again. If the new config is refused, the daemon keeps the old one.
 
 # OPTIONS
 
 *--json*
-	Print one JSON object a line.
+	Print one JSON object on each line. This option may come before or after the command.
 
 *--socket* _PATH_
-	The daemon's control socket. The default is *$STMON_SOCKET*, or else _/run/stmon/control.sock_.
+	The daemon's control socket. The default is *$STMON_SOCKET*, or else _/run/stmon/control.sock_. This option may come
+	before or after the command.
+
+*--task* _NAME_
+	The task to use. *replay* and *plot* need this if the config has several.
 
 *--map* _NAME_=_COLUMN_
-	The column of a trace that holds a state, t or tick. May be repeated.
+	Read the state variable _NAME_ from this column of the trace. _NAME_ may also be t or tick, for the time. This
+	option may be repeated.
 
 *--time-unit* _UNIT_
-	The unit of a trace's time column: ns, us, ms, s, min or h.
+	The unit of a numeric time column: ns, us, ms, s, min or h.
 
 *--system* _ID_
-	The MAVLink system to read from a trace that ends in .tlog, if it has several.
+	The MAVLink system to read from a .tlog that has several.
 
 *--position* _KIND_
 	The positions to read from a .tlog: local or global. The default is global if the task has an origin.
 
 *--no-cache*
-	Neither read nor write compiled tables.
+	Compile every task afresh, and neither read nor write the cache of compiled tasks.
 
 *-h*, *--help*, *--version*
 	Print the usage or the version.
 
 # EXIT STATUS
 
-2 on bad input, or if the daemon refuses or is gone. Otherwise *replay* and *wait* give 1 if a verdict is violated, and
-else 3 if one is uncertain or inconclusive. All else is 0.
+The first of these that applies:
+
+*2*
+	Some input is bad, the daemon refused the command, or the daemon cannot be reached.
+
+*1*
+	For *replay* and *wait*: a verdict is violated.
+
+*3*
+	For *replay* and *wait*: a verdict is uncertain or inconclusive. A stopped run is inconclusive.
+
+*0*
+	In all other cases. The exit status of the other commands does not depend on any verdict.
 
 # EXAMPLES
 
@@ -98,4 +118,7 @@ stmonctl start drone-2 && stmonctl wait drone-2
 
 # SEE ALSO
 
-*stmond*(8), *stmon.yaml*(5), and the manual in _share/doc/stmon_ under the install prefix.
+*stmond*(8), *stmon.yaml*(5)
+
+The manual is in _share/doc/stmon_ under the install prefix, which is _/usr_ for the Debian package. There,
+_docs/reference/stmonctl.md_ explains the output of these commands, and _docs/reference/traces.md_ the format of traces.

@@ -10,17 +10,18 @@ stmond - monitor vehicles against Signal Temporal Logic tasks
 
 # DESCRIPTION
 
-*stmond* raises the alarm at the first tick at which a vehicle's task can no longer be met. It polls a vehicle only when
-that could have happened, and tells it how long it may sleep. It stays in the foreground and logs to standard error.
-*stmonctl*(1) shows and controls it.
+*stmond* monitors the vehicles in its config, and raises the alarm as soon as one of them can no longer complete its
+task. It polls a vehicle only when that could have happened, and tells the vehicle how long it may sleep.
+
+It stays in the foreground and logs to standard error. Use *stmonctl*(1) to see its verdicts and to control it.
 
 # OPTIONS
 
 *-c*, *--config* _CONFIG_
-	The config; see *stmon.yaml*(5).
+	The config file; see *stmon.yaml*(5).
 
 *--no-cache*
-	Neither read nor write compiled tables.
+	Compile every task afresh, and neither read nor write the cache of compiled tasks.
 
 *-h*, *--help*, *--version*
 	Print the usage or the version.
@@ -28,19 +29,26 @@ that could have happened, and tells it how long it may sleep. It stays in the fo
 # SIGNALS
 
 *SIGTERM*, *SIGINT*
-	Stop.
+	Stop the daemon.
 
 *SIGHUP*
-	Read the config again. A bad one changes nothing.
+	Read the config and the keys again. If the new config is refused, the daemon keeps the old one.
 
 # EXIT STATUS
 
-0 when stopped by a signal; 1 if a socket or the store could not be opened; 2 on bad arguments, a bad config or a refused task.
+*0*
+	The daemon was stopped by a signal.
+
+*1*
+	A socket or the store could not be opened.
+
+*2*
+	The arguments or the config are bad, or a task was refused.
 
 # ENVIRONMENT
 
 *STMON_CACHE_DIR*
-	Where compiled tables are kept.
+	The folder for the cache of compiled tasks.
 
 # FILES
 
@@ -48,12 +56,15 @@ _/etc/stmon/stmon.yaml_
 	The config of the packaged _stmond.service_.
 
 _/run/stmon/control.sock_
-	The default control socket. Whoever can open it controls the daemon.
+	The default control socket. Anyone who can open it controls the daemon.
 
 _/var/lib/stmon/stmon.db_
-	The store of the packaged _stmond.service_. Copy it with SQLite's *VACUUM INTO*, and replace it only while the
-	daemon is stopped.
+	The database in which the packaged _stmond.service_ stores runs and events. Before you copy or replace it, read
+	"Back up and restore" in _docs/guide/service.md_.
 
 # SEE ALSO
 
-*stmonctl*(1), *stmon-demo*(1), *stmon.yaml*(5), and _operating.md_ in _share/doc/stmon_ under the install prefix.
+*stmonctl*(1), *stmon-demo*(1), *stmon.yaml*(5)
+
+The manual is in _share/doc/stmon_ under the install prefix, which is _/usr_ for the Debian package. See
+_docs/guide/service.md_ and _docs/reference/daemon.md_ there.
