@@ -13,8 +13,9 @@ install_subdir('../config', install_dir: shared_dir / 'config', strip_directory:
   exclude_files: ['stmon.sock', 'stmon.sock.lock'])
 install_subdir('../examples', install_dir: shared_dir / 'examples', strip_directory: true,
   exclude_directories: '__pycache__')
-install_subdir('../docs', install_dir: get_option('datadir') / 'doc/stmon', strip_directory: true,
-  exclude_directories: 'man')
+# The README is the manual's table of contents. The layout is that of the source, so that all links still hold.
+install_data('../README.md', install_dir: get_option('datadir') / 'doc/stmon')
+install_subdir('../docs', install_dir: get_option('datadir') / 'doc/stmon', exclude_directories: 'man')
 
 # A relative path, so that the demo also runs from a staged or moved tree.
 to_configs = run_command('realpath', '-ms', '--relative-to', bindir, shared_dir / 'config', check: true)
