@@ -13,7 +13,7 @@ enum {
     LINE_WIDTH = BAR_WIDTH + sizeof "compiling [] 100%" - 1,
 };
 
-double compiler_now_ms(void)
+double task_compiler_now_ms(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -31,8 +31,8 @@ static void bar_draw(double share)
 
 static bool compiler_on_progress(void *context, double share)
 {
-    struct compiler *compiler = context;
-    double now = compiler_now_ms();
+    struct task_compiler *compiler = context;
+    double now = task_compiler_now_ms();
     if (compiler->on_progress)
         compiler->on_progress();
     if (compiler->on_terminal && now >= compiler->next_draw_ms) {
@@ -43,13 +43,13 @@ static bool compiler_on_progress(void *context, double share)
     return now <= compiler->deadline_ms && !(compiler->stop_asked && *compiler->stop_asked);
 }
 
-void compiler_init(struct compiler *compiler)
+void task_compiler_init(struct task_compiler *compiler)
 {
-    *compiler = (struct compiler){
+    *compiler = (struct task_compiler){
         .options = {.progress = compiler_on_progress, .context = compiler, .from_cache = &compiler->from_cache},
         .deadline_ms = INFINITY,
         .on_terminal = isatty(STDERR_FILENO),
-        .next_draw_ms = compiler_now_ms() + DRAW_EVERY_MS,
+        .next_draw_ms = task_compiler_now_ms() + DRAW_EVERY_MS,
     };
 }
 
@@ -57,7 +57,7 @@ void compiler_init(struct compiler *compiler)
  * Makes `base` followed by `below` the cache folder, unless an earlier call has chosen one or `base` is NULL or empty.
  * `base` is cut at the first of `separators`, since systemd may give a list of folders.
  */
-static void folder_offer(struct compiler *compiler, const char *base, const char *separators, const char *below)
+static void folder_offer(struct task_compiler *compiler, const char *base, const char *separators, const char *below)
 {
     int length = base ? (int)strcspn(base, separators) : 0;
     if (compiler->folder[0] || length == 0)
@@ -66,7 +66,7 @@ static void folder_offer(struct compiler *compiler, const char *base, const char
         compiler->options.cache_folder = compiler->folder;
 }
 
-void compiler_use_cache(struct compiler *compiler)
+void task_compiler_use_cache(struct task_compiler *compiler)
 {
     const char *caches = getenv("XDG_CACHE_HOME");
     folder_offer(compiler, getenv("STMON_CACHE_DIR"), "", "");
@@ -75,24 +75,24 @@ void compiler_use_cache(struct compiler *compiler)
     folder_offer(compiler, getenv("HOME"), "", "/.cache/stmon");
 }
 
-void compiler_use_service_cache(struct compiler *compiler, const char *state_dir)
+void task_compiler_use_service_cache(struct task_compiler *compiler, const char *state_dir)
 {
     folder_offer(compiler, getenv("STMON_CACHE_DIR"), "", "");
     folder_offer(compiler, getenv("CACHE_DIRECTORY"), ":", "");
     folder_offer(compiler, state_dir, "", "/cache");
-    compiler_use_cache(compiler);
+    task_compiler_use_cache(compiler);
 }
 
-void compiler_clear(struct compiler *compiler)
+void task_compiler_clear(struct task_compiler *compiler)
 {
     if (compiler->drawn)
         fprintf(stderr, "\r%*s\r", LINE_WIDTH, "");
     compiler->drawn = false;
 }
 
-struct task *compiler_run(struct compiler *compiler, const struct task_spec *spec, struct error *error)
+struct task *task_compiler_run(struct task_compiler *compiler, const struct task_spec *spec, struct error *error)
 {
     struct task *task = task_compile(spec, &compiler->options, error);
-    compiler_clear(compiler);
+    task_compiler_clear(compiler);
     return task;
 }

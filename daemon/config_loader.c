@@ -46,13 +46,13 @@ const char *config_loader_state_dir(const struct daemon_spec *spec)
 }
 
 void config_loader_init_compiler(const struct config_loader *loader, const struct daemon_spec *spec,
-                                 struct compiler *compiler)
+                                 struct task_compiler *compiler)
 {
-    compiler_init(compiler);
+    task_compiler_init(compiler);
     compiler->on_progress = notify_progress;
     compiler->stop_asked = &loader->stop_asked;
     if (!loader->no_cache)
-        compiler_use_service_cache(compiler, spec->state_dir);
+        task_compiler_use_service_cache(compiler, spec->state_dir);
 }
 
 struct compiled_config *config_loader_load(const struct config_loader *loader, const struct daemon_spec *running,
@@ -68,9 +68,9 @@ struct compiled_config *config_loader_load(const struct config_loader *loader, c
         config_free(config);
         return NULL;
     }
-    struct compiler compiler;
+    struct task_compiler compiler;
     config_loader_init_compiler(loader, &config->daemon, &compiler);
     struct compiled_config *compiled = compiled_config_build(config, &compiler.options, error);
-    compiler_clear(&compiler);
+    task_compiler_clear(&compiler);
     return compiled;
 }

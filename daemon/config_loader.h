@@ -20,7 +20,7 @@ struct compiled_config *config_loader_load(const struct config_loader *loader, c
                                            struct error *error);
 
 void config_loader_init_compiler(const struct config_loader *loader, const struct daemon_spec *spec,
-                                 struct compiler *compiler);
+                                 struct task_compiler *compiler);
 
 /* Returns the config's state_dir, or else systemd's STATE_DIRECTORY, or else NULL. */
 const char *config_loader_state_dir(const struct daemon_spec *spec);

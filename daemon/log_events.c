@@ -44,7 +44,7 @@ static void log_event(struct log *log, const struct event *event)
 
 void log_events(struct log *log, const struct event_ring *events, int64_t *logged_seq)
 {
-    while (*logged_seq < event_ring_last(events)) {
+    while (*logged_seq < event_ring_last_published(events)) {
         const struct event *event = event_ring_get(events, ++*logged_seq);
         /* An event that has already left the ring goes unlogged. */
         if (event)

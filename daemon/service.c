@@ -74,10 +74,10 @@ static enum delivery host_send(void *context, struct vehicle *vehicle, const str
     return links_send(((struct service *)context)->links, vehicle, notice);
 }
 
-static void host_respecify(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec)
+static void host_on_spec_change(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec)
 {
     (void)context;
-    links_respecify(vehicle, spec);
+    links_note_spec_change(vehicle, spec);
 }
 
 static void service_run_deferred(void *context, struct deferred_request *deferred)
@@ -119,7 +119,7 @@ static bool service_apply(void *context, struct compiled_config *compiled, struc
     }
     if (!fleet_reload(service->fleet, compiled))
         return error_set(error, "out of memory");
-    links_follow(service->links, &config->daemon);
+    links_apply_config(service->links, &config->daemon);
     store_writer_set_limits(service->writer, &config->daemon);
     /* The config is in force by now, so what fails here concerns single vehicles. */
     if (!links_open_routes(service->links, error))
@@ -160,11 +160,11 @@ static void service_before_waiting(uv_prepare_t *handle)
     /* Polls leave before the clients are served, and what their commands cause leaves after. */
     links_flush(service->links);
     bool unfinished = clients_serve(service->clients);
-    int64_t published = event_ring_last(fleet_events(service->fleet));
+    int64_t published = event_ring_last_published(fleet_events(service->fleet));
     int64_t store_due = store_writer_turn(service->writer);
     history_worker_set_saved_seq(&service->history, store_writer_saved_seq(service->writer));
     /* Events that the store writer has just published need another turn, in which the clients get them. */
-    unfinished |= published != event_ring_last(fleet_events(service->fleet));
+    unfinished |= published != event_ring_last_published(fleet_events(service->fleet));
     links_flush(service->links);
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
     log_events(&service->log, fleet_events(service->fleet), &service->logged_seq);
@@ -203,7 +203,7 @@ static void service_hook_loop(struct service *service)
 static struct health service_health(void *context)
 {
     const struct service *service = context;
-    return (struct health){.store_trouble = store_writer_trouble(service->writer),
+    return (struct health){.store_problem = store_writer_problem(service->writer),
                            .reload_failed = service->reload_failed};
 }
 
@@ -222,11 +222,11 @@ static bool service_open_http(struct service *service, const struct address *add
 static bool service_open_store(struct service *service, struct compiled_config *compiled, struct error *error)
 {
     const struct daemon_spec *spec = &compiled->config->daemon;
-    struct compiler compiler;
+    struct task_compiler compiler;
     config_loader_init_compiler(service->loader, spec, &compiler);
     bool opened = store_writer_open(service->writer, config_loader_state_dir(spec), compiled, &compiler.options, error);
-    compiler_clear(&compiler);
-    service->logged_seq = event_ring_last(fleet_events(service->fleet));
+    task_compiler_clear(&compiler);
+    service->logged_seq = event_ring_last_published(fleet_events(service->fleet));
     const char *path = store_writer_path(service->writer);
     service->history = (struct history_worker){
         .loop = &service->loop, .path = path, .context = service, .on_answer = service_on_answer};
@@ -258,7 +258,7 @@ static bool service_open(struct service *service, struct compiled_config *compil
                               .now_ns = host_now_ns,
                               .wall_ns = host_wall_ns,
                               .send = host_send,
-                              .respecify = host_respecify,
+                              .on_spec_change = host_on_spec_change,
                               .has_explain_worker = true};
     service->fleet = fleet_new(compiled, host, seed);
     if (!service->fleet)
@@ -274,7 +274,7 @@ static bool service_open(struct service *service, struct compiled_config *compil
 
     /* The control socket comes last: once it is there, the daemon is serving. */
     const struct config *config = compiled->config;
-    links_follow(service->links, &config->daemon);
+    links_apply_config(service->links, &config->daemon);
     if (!service_open_store(service, compiled, error) || !links_open(service->links, &config->daemon, error) ||
         !links_open_routes(service->links, error) || !service_open_http(service, &config->daemon.http, error) ||
         !clients_open(service->clients, &config->daemon, error) || !fleet_start_all(service->fleet, error))

@@ -33,8 +33,8 @@ static void notify_status(const struct notifier *notifier, const char *assignmen
                "%sSTATUS=%s%s%s%s%sVehicles: %zu; runs satisfied: %" PRId64 ", violated: %" PRId64
                ", inconclusive: %" PRId64,
                assignments, fleet_is_overloaded(notifier->fleet) ? "Overloaded. " : "",
-               health.store_trouble ? "Store: " : "", health.store_trouble ? health.store_trouble : "",
-               health.store_trouble ? ". " : "", health.reload_failed ? "The last reload was refused. " : "",
+               health.store_problem ? "Store: " : "", health.store_problem ? health.store_problem : "",
+               health.store_problem ? ". " : "", health.reload_failed ? "The last reload was refused. " : "",
                fleet_size(notifier->fleet), counters->verdicts[VERDICT_SATISFIED], counters->verdicts[VERDICT_VIOLATED],
                counters->verdicts[VERDICT_INCONCLUSIVE]);
 }

@@ -75,7 +75,7 @@ static uint16_t checksum_begin(const uint8_t *frame, size_t end)
 static bool checksum_fits(const uint8_t *frame, size_t end, const struct message_layout *layout)
 {
     uint16_t sum = checksum_begin(frame, end);
-    uint64_t stated = little_read(frame + end, CHECKSUM_BYTES);
+    uint64_t stated = little_endian_read(frame + end, CHECKSUM_BYTES);
     if (layout)
         return checksum_add(sum, layout->crc_extra) == stated;
     for (int crc_extra = 0; crc_extra <= UINT8_MAX; crc_extra++)
@@ -93,7 +93,7 @@ static struct mavlink_frame header_read(const uint8_t *bytes)
                                   .sequence = source[0],
                                   .system = source[1],
                                   .component = source[2],
-                                  .message = (uint32_t)little_read(source + 3, v2 ? 3 : 1),
+                                  .message = (uint32_t)little_endian_read(source + 3, v2 ? 3 : 1),
                                   .is_signed = v2 && bytes[2] & FLAG_SIGNED};
 }
 
@@ -117,7 +117,7 @@ enum mavlink_parse mavlink_parse(const uint8_t *bytes, size_t count, struct mavl
         return MAVLINK_GARBAGE;
     if (frame->is_signed) {
         frame->link = bytes[end + CHECKSUM_BYTES];
-        frame->timestamp = little_read(bytes + end + CHECKSUM_BYTES + 1, TIMESTAMP_BYTES);
+        frame->timestamp = little_endian_read(bytes + end + CHECKSUM_BYTES + 1, TIMESTAMP_BYTES);
     }
     if (!layout)
         return MAVLINK_UNKNOWN;
@@ -160,7 +160,7 @@ static size_t header_write(const struct mavlink_frame *frame, uint8_t length, bo
     bytes[at++] = frame->sequence;
     bytes[at++] = frame->system;
     bytes[at++] = frame->component;
-    little_write(bytes + at, v2 ? 3 : 1, frame->message);
+    little_endian_write(bytes + at, v2 ? 3 : 1, frame->message);
     return v2 ? V2_HEADER : V1_HEADER;
 }
 
@@ -175,12 +175,12 @@ size_t mavlink_encode(const struct mavlink_frame *frame, const uint8_t *key, uin
     size_t at = header_write(frame, length, key != NULL, bytes);
     memcpy(bytes + at, frame->payload, length);
     at += length;
-    little_write(bytes + at, CHECKSUM_BYTES, checksum_add(checksum_begin(bytes, at), layout->crc_extra));
+    little_endian_write(bytes + at, CHECKSUM_BYTES, checksum_add(checksum_begin(bytes, at), layout->crc_extra));
     at += CHECKSUM_BYTES;
     if (!key)
         return at;
     bytes[at++] = frame->link;
-    little_write(bytes + at, TIMESTAMP_BYTES, frame->timestamp);
+    little_endian_write(bytes + at, TIMESTAMP_BYTES, frame->timestamp);
     at += TIMESTAMP_BYTES;
     mac_compute(key, bytes, at, bytes + at);
     return at + MAC_BYTES;

@@ -85,7 +85,7 @@ enum mavlink_interval {
 };
 
 /* The contents of a COMMAND_LONG. */
-struct mavlink_order {
+struct mavlink_command_long {
     enum mavlink_command command;
     enum mavlink_message about;     /* the message to send once, or whose stream to set */
     enum mavlink_interval interval; /* for MAVLINK_SET_INTERVAL only */
@@ -93,7 +93,7 @@ struct mavlink_order {
 };
 
 /* Sets the frame's message and payload. */
-void mavlink_write_order(struct mavlink_frame *frame, struct mavlink_order order);
+void mavlink_write_command(struct mavlink_frame *frame, struct mavlink_command_long order);
 
 struct mavlink_ack {
     uint16_t command;

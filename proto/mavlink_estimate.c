@@ -70,8 +70,8 @@ static void heartbeat_take(struct mavlink_estimate *estimate, const uint8_t *pay
 
 static void sensors_take(struct mavlink_estimate *estimate, const uint8_t *payload)
 {
-    uint64_t present = little_read(payload, 4), enabled = little_read(payload + 4, 4);
-    uint64_t unhealthy = enabled & ~little_read(payload + 8, 4);
+    uint64_t present = little_endian_read(payload, 4), enabled = little_endian_read(payload + 4, 4);
+    uint64_t unhealthy = enabled & ~little_endian_read(payload + 8, 4);
     estimate->gps_is_present = present & SENSOR_GPS;
     estimate->gps_is_unhealthy = present & unhealthy & SENSOR_GPS;
     estimate->ahrs_is_unhealthy = unhealthy & SENSOR_AHRS;
@@ -81,7 +81,7 @@ static void flags_take(struct mavlink_estimate *estimate, const uint8_t *flags, 
 {
     if (!estimator_has(estimate, FLAGS_POSITION))
         estimate->position_since_ns = time_ns;
-    estimate->flags = (uint16_t)little_read(flags, 2);
+    estimate->flags = (uint16_t)little_endian_read(flags, 2);
     estimate->had_position |= estimator_has(estimate, FLAGS_POSITION);
 }
 
@@ -94,7 +94,7 @@ void mavlink_estimate_take(struct mavlink_estimate *estimate, const struct mavli
         break;
     case MAVLINK_HOME_POSITION:
         estimate->has_home = true;
-        estimate->home_is_at_sea_level = llabs((int32_t)little_read(frame->payload + 8, 4)) <= SEA_LEVEL_MM;
+        estimate->home_is_at_sea_level = llabs((int32_t)little_endian_read(frame->payload + 8, 4)) <= SEA_LEVEL_MM;
         break;
     case MAVLINK_GPS_RAW:
         estimate->reports[MAVLINK_REPORT_GPS] = report;
@@ -144,11 +144,11 @@ static bool position_is_raw_gps(const struct mavlink_estimate *estimate, enum ma
 }
 
 /* Checks the estimator's flags. The caller has established that the receiver has a good fix or has never had one. */
-static enum mavlink_doubt estimator_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
-                                          int64_t time_ns, int64_t coasting_ns)
+static enum mavlink_estimate_fault estimator_judge(const struct mavlink_estimate *estimate,
+                                                   enum mavlink_message message, int64_t time_ns, int64_t coasting_ns)
 {
     if (estimate->flags & (estimator_message(estimate) == MAVLINK_EKF_STATUS ? FLAG_EKF_GLITCH : FLAG_ESTIMATOR_GLITCH))
-        return MAVLINK_DOUBT_GLITCH;
+        return MAVLINK_FAULT_GLITCH;
     bool awaits_fix = !estimate->had_fix && (estimate->gps_is_present || estimate->fix_type != FIX_NO_RECEIVER);
     /*
      * A position with no fix can mean that the vehicle navigates by other means, as indoors, or that it lost its fix
@@ -156,78 +156,79 @@ static enum mavlink_doubt estimator_judge(const struct mavlink_estimate *estimat
      */
     if (estimator_has(estimate, message == MAVLINK_GLOBAL_POSITION ? FLAG_ABSOLUTE_POSITION : FLAGS_POSITION))
         return awaits_fix && coasting_ns > 0 && time_ns - estimate->position_since_ns < coasting_ns
-                   ? MAVLINK_DOUBT_COASTING
-                   : MAVLINK_DOUBT_NONE;
+                   ? MAVLINK_FAULT_COASTING
+                   : MAVLINK_FAULT_NONE;
     if (position_is_raw_gps(estimate, message))
-        return MAVLINK_DOUBT_NONE;
+        return MAVLINK_FAULT_NONE;
     /* A receiver takes some seconds to be detected, and a global position nearly always needs one. */
     bool lacks_fix = awaits_fix || (message == MAVLINK_GLOBAL_POSITION && !estimate->had_fix);
-    return lacks_fix ? MAVLINK_DOUBT_NO_FIX : MAVLINK_DOUBT_NO_POSITION;
+    return lacks_fix ? MAVLINK_FAULT_NO_FIX : MAVLINK_FAULT_NO_POSITION;
 }
 
 /* Returns the first problem that the reports show, whatever their age. */
-static enum mavlink_doubt reports_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
-                                        int64_t time_ns, int64_t coasting_ns)
+static enum mavlink_estimate_fault reports_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
+                                                 int64_t time_ns, int64_t coasting_ns)
 {
     bool has_estimator = report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR);
     /* ArduPilot's filter goes on claiming a position for 7 s after the fix has gone. */
     if (estimate->had_fix && estimate->fix_type < FIX_3D)
-        return MAVLINK_DOUBT_FIX_LOST;
+        return MAVLINK_FAULT_FIX_LOST;
     if (!has_estimator && report_is_heard(estimate, MAVLINK_REPORT_GPS) && !estimate->had_fix)
-        return MAVLINK_DOUBT_NO_FIX;
+        return MAVLINK_FAULT_NO_FIX;
     if (estimate->gps_is_unhealthy && (estimate->had_fix || !has_estimator))
-        return MAVLINK_DOUBT_GPS_UNHEALTHY;
-    enum mavlink_doubt doubt =
-        has_estimator ? estimator_judge(estimate, message, time_ns, coasting_ns) : MAVLINK_DOUBT_NONE;
-    return !doubt && estimate->ahrs_is_unhealthy ? MAVLINK_DOUBT_AHRS_UNHEALTHY : doubt;
+        return MAVLINK_FAULT_GPS_UNHEALTHY;
+    enum mavlink_estimate_fault doubt =
+        has_estimator ? estimator_judge(estimate, message, time_ns, coasting_ns) : MAVLINK_FAULT_NONE;
+    return !doubt && estimate->ahrs_is_unhealthy ? MAVLINK_FAULT_AHRS_UNHEALTHY : doubt;
 }
 
-enum mavlink_doubt mavlink_estimate_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
-                                          int64_t time_ns, struct mavlink_estimate_rules rules)
+enum mavlink_estimate_fault mavlink_estimate_check(const struct mavlink_estimate *estimate,
+                                                   enum mavlink_message message, int64_t time_ns,
+                                                   struct mavlink_estimate_rules rules)
 {
-    enum mavlink_doubt doubt = reports_judge(estimate, message, time_ns, rules.coasting_ns);
+    enum mavlink_estimate_fault doubt = reports_judge(estimate, message, time_ns, rules.coasting_ns);
     if (doubt)
         return doubt;
     if (!report_is_heard(estimate, MAVLINK_REPORT_GPS) && !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR))
-        return MAVLINK_DOUBT_UNREPORTED;
+        return MAVLINK_FAULT_UNREPORTED;
     for (int i = 0; i < MAVLINK_REPORT_KINDS; i++)
         if (report_is_heard(estimate, i) && llabs(time_ns - estimate->reports[i].time_ns) > rules.max_age_ns)
-            return MAVLINK_DOUBT_STALE;
-    return MAVLINK_DOUBT_NONE;
+            return MAVLINK_FAULT_STALE;
+    return MAVLINK_FAULT_NONE;
 }
 
-enum mavlink_doubt mavlink_estimate_judge_field(const struct mavlink_estimate *estimate,
-                                                const struct mavlink_position *position, int field)
+enum mavlink_estimate_fault mavlink_estimate_check_field(const struct mavlink_estimate *estimate,
+                                                         const struct mavlink_position *position, int field)
 {
     /* Until it has a home, PX4 gives its altitude above sea level as the height above home. */
     if (field == FIELD_Z && position->height_equals_altitude && firmware_may_be_px4(estimate) &&
         !estimate->home_is_at_sea_level)
-        return MAVLINK_DOUBT_NO_HOME;
+        return MAVLINK_FAULT_NO_HOME;
     if (field < FIELD_Z || !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR))
-        return MAVLINK_DOUBT_NONE;
+        return MAVLINK_FAULT_NONE;
     if (field == FIELD_Z)
-        return estimate->flags & FLAG_HEIGHT ? MAVLINK_DOUBT_NONE : MAVLINK_DOUBT_NO_HEIGHT;
+        return estimate->flags & FLAG_HEIGHT ? MAVLINK_FAULT_NONE : MAVLINK_FAULT_NO_HEIGHT;
     bool has_velocity = field == FIELD_VZ ? estimate->flags & FLAG_VERTICAL_VELOCITY
                                           : estimator_has(estimate, FLAG_HORIZONTAL_VELOCITY);
-    return has_velocity ? MAVLINK_DOUBT_NONE : MAVLINK_DOUBT_NO_VELOCITY;
+    return has_velocity ? MAVLINK_FAULT_NONE : MAVLINK_FAULT_NO_VELOCITY;
 }
 
-const char *mavlink_doubt_describe(enum mavlink_doubt doubt)
+const char *mavlink_fault_describe(enum mavlink_estimate_fault doubt)
 {
     static const char *const phrases[] = {
-        [MAVLINK_DOUBT_NONE] = "",
-        [MAVLINK_DOUBT_UNREPORTED] = "the autopilot has not reported on its GPS and its estimator",
-        [MAVLINK_DOUBT_STALE] = "the autopilot's reports on its GPS and its estimator are out of date",
-        [MAVLINK_DOUBT_NO_FIX] = "the GPS has no fix yet",
-        [MAVLINK_DOUBT_FIX_LOST] = "the GPS has lost its fix",
-        [MAVLINK_DOUBT_GPS_UNHEALTHY] = "the autopilot reports its GPS as unhealthy",
-        [MAVLINK_DOUBT_GLITCH] = "the estimator reports a GPS glitch",
-        [MAVLINK_DOUBT_AHRS_UNHEALTHY] = "the autopilot reports its AHRS as unhealthy",
-        [MAVLINK_DOUBT_NO_POSITION] = "the estimator has no horizontal position",
-        [MAVLINK_DOUBT_COASTING] = "the GPS has no fix, and the estimator has yet to show that it can do without",
-        [MAVLINK_DOUBT_NO_HEIGHT] = "the estimator has no height",
-        [MAVLINK_DOUBT_NO_VELOCITY] = "the estimator has no velocity",
-        [MAVLINK_DOUBT_NO_HOME] = "the autopilot has no home to measure its height from",
+        [MAVLINK_FAULT_NONE] = "",
+        [MAVLINK_FAULT_UNREPORTED] = "the autopilot has not reported on its GPS and its estimator",
+        [MAVLINK_FAULT_STALE] = "the autopilot's reports on its GPS and its estimator are out of date",
+        [MAVLINK_FAULT_NO_FIX] = "the GPS has no fix yet",
+        [MAVLINK_FAULT_FIX_LOST] = "the GPS has lost its fix",
+        [MAVLINK_FAULT_GPS_UNHEALTHY] = "the autopilot reports its GPS as unhealthy",
+        [MAVLINK_FAULT_GLITCH] = "the estimator reports a GPS glitch",
+        [MAVLINK_FAULT_AHRS_UNHEALTHY] = "the autopilot reports its AHRS as unhealthy",
+        [MAVLINK_FAULT_NO_POSITION] = "the estimator has no horizontal position",
+        [MAVLINK_FAULT_COASTING] = "the GPS has no fix, and the estimator has yet to show that it can do without",
+        [MAVLINK_FAULT_NO_HEIGHT] = "the estimator has no height",
+        [MAVLINK_FAULT_NO_VELOCITY] = "the estimator has no velocity",
+        [MAVLINK_FAULT_NO_HOME] = "the autopilot has no home to measure its height from",
     };
     return (size_t)doubt < sizeof phrases / sizeof *phrases ? phrases[doubt] : "";
 }

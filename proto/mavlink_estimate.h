@@ -43,21 +43,21 @@ struct mavlink_estimate {
     bool has_home, home_is_at_sea_level;
 };
 
-/* Why a position, or one value in it, cannot be trusted. mavlink_doubt_describe() spells out each reason. */
-enum mavlink_doubt {
-    MAVLINK_DOUBT_NONE,
-    MAVLINK_DOUBT_UNREPORTED,
-    MAVLINK_DOUBT_STALE,
-    MAVLINK_DOUBT_NO_FIX,
-    MAVLINK_DOUBT_FIX_LOST,
-    MAVLINK_DOUBT_GPS_UNHEALTHY,
-    MAVLINK_DOUBT_GLITCH,
-    MAVLINK_DOUBT_AHRS_UNHEALTHY,
-    MAVLINK_DOUBT_NO_POSITION,
-    MAVLINK_DOUBT_COASTING,
-    MAVLINK_DOUBT_NO_HEIGHT,
-    MAVLINK_DOUBT_NO_VELOCITY,
-    MAVLINK_DOUBT_NO_HOME,
+/* Why a position, or one value in it, cannot be trusted. mavlink_fault_describe() spells out each reason. */
+enum mavlink_estimate_fault {
+    MAVLINK_FAULT_NONE,
+    MAVLINK_FAULT_UNREPORTED,
+    MAVLINK_FAULT_STALE,
+    MAVLINK_FAULT_NO_FIX,
+    MAVLINK_FAULT_FIX_LOST,
+    MAVLINK_FAULT_GPS_UNHEALTHY,
+    MAVLINK_FAULT_GLITCH,
+    MAVLINK_FAULT_AHRS_UNHEALTHY,
+    MAVLINK_FAULT_NO_POSITION,
+    MAVLINK_FAULT_COASTING,
+    MAVLINK_FAULT_NO_HEIGHT,
+    MAVLINK_FAULT_NO_VELOCITY,
+    MAVLINK_FAULT_NO_HOME,
 };
 
 struct mavlink_estimate_rules {
@@ -76,11 +76,12 @@ void mavlink_estimate_note_position(struct mavlink_estimate *estimate, uint32_t 
 void mavlink_estimate_note_reboot(struct mavlink_estimate *estimate);
 
 /* Checks a position that came as `message`. A bad report counts at any age, and a good one only while it is fresh. */
-enum mavlink_doubt mavlink_estimate_judge(const struct mavlink_estimate *estimate, enum mavlink_message message,
-                                          int64_t time_ns, struct mavlink_estimate_rules rules);
-/* Checks values[field] of a position that mavlink_estimate_judge() has accepted. */
-enum mavlink_doubt mavlink_estimate_judge_field(const struct mavlink_estimate *estimate,
-                                                const struct mavlink_position *position, int field);
+enum mavlink_estimate_fault mavlink_estimate_check(const struct mavlink_estimate *estimate,
+                                                   enum mavlink_message message, int64_t time_ns,
+                                                   struct mavlink_estimate_rules rules);
+/* Checks values[field] of a position that mavlink_estimate_check() has accepted. */
+enum mavlink_estimate_fault mavlink_estimate_check_field(const struct mavlink_estimate *estimate,
+                                                         const struct mavlink_position *position, int field);
 
-/* Returns a phrase with no capital and no full stop. It is empty for MAVLINK_DOUBT_NONE and for an invalid value. */
-const char *mavlink_doubt_describe(enum mavlink_doubt doubt);
+/* Returns a phrase with no capital and no full stop. It is empty for MAVLINK_FAULT_NONE and for an invalid value. */
+const char *mavlink_fault_describe(enum mavlink_estimate_fault doubt);

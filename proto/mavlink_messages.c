@@ -17,7 +17,7 @@ const char *const mavlink_field_names[MAVLINK_FIELDS] = {"x", "y", "z", "vx", "v
 
 static double float_read(const uint8_t *bytes)
 {
-    uint32_t bits = (uint32_t)little_read(bytes, sizeof bits);
+    uint32_t bits = (uint32_t)little_endian_read(bytes, sizeof bits);
     float value;
     memcpy(&value, &bits, sizeof value);
     return isfinite(value) ? (double)value : (double)NAN;
@@ -27,23 +27,23 @@ static void float_write(uint8_t *bytes, float value)
 {
     uint32_t bits;
     memcpy(&bits, &value, sizeof bits);
-    little_write(bytes, sizeof bits, bits);
+    little_endian_write(bytes, sizeof bits, bits);
 }
 
-void mavlink_write_order(struct mavlink_frame *frame, struct mavlink_order order)
+void mavlink_write_command(struct mavlink_frame *frame, struct mavlink_command_long order)
 {
     frame->message = MAVLINK_COMMAND_LONG;
     memset(frame->payload, 0, sizeof frame->payload);
     float_write(frame->payload, (float)order.about);
     float_write(frame->payload + 4, (float)order.interval);
-    little_write(frame->payload + 28, 2, order.command);
+    little_endian_write(frame->payload + 28, 2, order.command);
     frame->payload[30] = order.system;
     frame->payload[31] = order.component;
 }
 
 bool mavlink_read_ack(const struct mavlink_frame *frame, struct mavlink_ack *ack)
 {
-    *ack = (struct mavlink_ack){.command = (uint16_t)little_read(frame->payload, 2),
+    *ack = (struct mavlink_ack){.command = (uint16_t)little_endian_read(frame->payload, 2),
                                 .accepted = frame->payload[2] == RESULT_ACCEPTED,
                                 .system = frame->payload[8],
                                 .component = frame->payload[9]};
@@ -54,15 +54,15 @@ void mavlink_write_timesync(struct mavlink_frame *frame, int64_t ts1, uint8_t sy
 {
     frame->message = MAVLINK_TIMESYNC;
     memset(frame->payload, 0, sizeof frame->payload);
-    little_write(frame->payload + 8, 8, (uint64_t)ts1);
+    little_endian_write(frame->payload + 8, 8, (uint64_t)ts1);
     frame->payload[16] = system;
     frame->payload[17] = component;
 }
 
 bool mavlink_read_timesync(const struct mavlink_frame *frame, struct mavlink_timesync *timesync)
 {
-    *timesync = (struct mavlink_timesync){.tc1 = (int64_t)little_read(frame->payload, 8),
-                                          .ts1 = (int64_t)little_read(frame->payload + 8, 8)};
+    *timesync = (struct mavlink_timesync){.tc1 = (int64_t)little_endian_read(frame->payload, 8),
+                                          .ts1 = (int64_t)little_endian_read(frame->payload + 8, 8)};
     return frame->message == MAVLINK_TIMESYNC;
 }
 
@@ -89,19 +89,19 @@ static void local_read(const uint8_t *payload, double *values)
 /* Converts a velocity from cm/s to m/s. */
 static double speed_read(const uint8_t *bytes)
 {
-    return (int16_t)little_read(bytes, 2) / 100.0;
+    return (int16_t)little_endian_read(bytes, 2) / 100.0;
 }
 
 /* GLOBAL_POSITION_INT gives latitude and longitude in units of 1e-7 degrees, and altitudes in millimetres. */
 static bool global_read(const uint8_t *payload, const struct geo_origin *origin, struct mavlink_position *position)
 {
     double *values = position->values;
-    int32_t lat = (int32_t)little_read(payload + 4, 4), lon = (int32_t)little_read(payload + 8, 4);
+    int32_t lat = (int32_t)little_endian_read(payload + 4, 4), lon = (int32_t)little_endian_read(payload + 8, 4);
     bool has_fix = lat != 0 || lon != 0; /* ArduPilot sends zeros until it has one */
     if (!has_fix || fabs(lat / 1e7) > 90 || fabs(lon / 1e7) > 180)
         return false;
-    double above_sea = (int32_t)little_read(payload + 12, 4) / 1e3;
-    double above_home = (int32_t)little_read(payload + 16, 4) / 1e3;
+    double above_sea = (int32_t)little_endian_read(payload + 12, 4) / 1e3;
+    double above_home = (int32_t)little_endian_read(payload + 16, 4) / 1e3;
     position->height_equals_altitude = !origin->has_alt && memcmp(payload + 12, payload + 16, 4) == 0;
     values[2] = origin->has_alt ? above_sea - origin->point.alt : above_home;
     enu_from_ned(values + 3, speed_read(payload + 20), speed_read(payload + 22), speed_read(payload + 24));
@@ -110,7 +110,7 @@ static bool global_read(const uint8_t *payload, const struct geo_origin *origin,
 
 uint32_t mavlink_read_boot_ms(const struct mavlink_frame *frame)
 {
-    return (uint32_t)little_read(frame->payload, 4);
+    return (uint32_t)little_endian_read(frame->payload, 4);
 }
 
 bool mavlink_read_position(const struct mavlink_frame *frame, const struct geo_origin *origin,

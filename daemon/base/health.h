@@ -5,7 +5,7 @@
 
 struct health {
     /* NULL if there is none. The text names no path, and is valid until control returns to the event loop. */
-    const char *store_trouble;
+    const char *store_problem;
     bool reload_failed; /* the latest reload was refused */
 };
 

@@ -21,7 +21,7 @@ void link_fault_describe(struct link_fault fault, char *text, size_t size)
         [LINK_FAULT_FROZEN] = "the time_boot_ms of its positions has stopped, or lags behind its clock",
     };
     if (fault.kind == LINK_FAULT_ESTIMATE)
-        snprintf(text, size, "%s", mavlink_doubt_describe(fault.detail));
+        snprintf(text, size, "%s", mavlink_fault_describe(fault.detail));
     else
         snprintf(text, size, formats[fault.kind], fault.detail);
 }

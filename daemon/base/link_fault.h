@@ -9,7 +9,7 @@ enum link_fault_kind {
     LINK_FAULT_NONE,
     LINK_FAULT_GARBLED,
     LINK_FAULT_NO_STATES,
-    LINK_FAULT_ESTIMATE, /* the detail is an enum mavlink_doubt */
+    LINK_FAULT_ESTIMATE, /* the detail is an enum mavlink_estimate_fault */
     LINK_FAULT_OTHER_SYSTEM,
     LINK_FAULT_OTHER_COMPONENT,
     LINK_FAULT_REFUSED,

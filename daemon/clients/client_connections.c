@@ -164,7 +164,7 @@ void clients_wake(struct clients *clients)
 
 static bool clients_have_work(const struct clients *clients)
 {
-    return clients->has_work || clients->served_seq != event_ring_last(fleet_events(clients->fleet));
+    return clients->has_work || clients->served_seq != event_ring_last_published(fleet_events(clients->fleet));
 }
 
 bool clients_serve(struct clients *clients)
@@ -172,7 +172,7 @@ bool clients_serve(struct clients *clients)
     if (!clients_have_work(clients))
         return false;
     clients->has_work = false;
-    clients->served_seq = event_ring_last(fleet_events(clients->fleet));
+    clients->served_seq = event_ring_last_published(fleet_events(clients->fleet));
     size_t unserved = clients->counts[0] + clients->counts[1];
     for (size_t written = 0; unserved > 0 && written < (size_t)SLICES_PER_TURN * SLICE_BYTES; unserved--) {
         struct client *client = TAILQ_FIRST(&clients->all);

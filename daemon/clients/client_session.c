@@ -59,7 +59,7 @@ static bool answer_defer(struct session *session, enum deferred_kind kind, int64
     if (!deferred)
         return error_set(error, "out of memory");
     *deferred = (struct deferred_request){
-        .kind = kind, .cursor = cursor, .last = event_ring_last(fleet_events(session->fleet))};
+        .kind = kind, .cursor = cursor, .last = event_ring_last_published(fleet_events(session->fleet))};
     memcpy(deferred->name, session->name, sizeof deferred->name);
     session->deferred = deferred;
     session->runner->send(session->runner->context, deferred);
@@ -121,7 +121,7 @@ static void answer_catch_up(struct session *session, struct buffer *out)
 static bool answer_follow_events(struct session *session, struct buffer *out)
 {
     const struct event_ring *events = fleet_events(session->fleet);
-    if (session->seq == event_ring_last(events)) {
+    if (session->seq == event_ring_last_published(events)) {
         /* WAIT would never end for a vehicle that a reload has removed. */
         if (session->phase == SESSION_WATCHING || fleet_find(session->fleet, session->name))
             return false;
@@ -179,7 +179,7 @@ static void answer_count(struct session *session, struct buffer *out)
 
 static bool answer_when_saved(struct session *session, struct buffer *out)
 {
-    if (event_ring_last(fleet_events(session->fleet)) < session->seq)
+    if (event_ring_last_published(fleet_events(session->fleet)) < session->seq)
         return false;
     const struct vehicle *vehicle = fleet_find(session->fleet, session->name);
     if (vehicle)
@@ -366,13 +366,13 @@ static bool command_summary(const struct command_request *request)
 static bool command_watch(const struct command_request *request)
 {
     const struct event_ring *events = fleet_events(request->session->fleet);
-    int64_t since = event_ring_last(events);
+    int64_t since = event_ring_last_published(events);
     if ((request->count == 2 && strcmp(request->arguments[0], "--since") != 0) ||
         (request->count > 0 && !words_read_count(request->arguments[request->count - 1], &since)))
         return error_set(request->error, "usage: WATCH [--since SEQ]");
-    if (since > event_ring_last(events))
+    if (since > event_ring_last_published(events))
         return error_set(request->error, "there is no event %" PRId64 "; the last is %" PRId64, since,
-                         event_ring_last(events));
+                         event_ring_last_published(events));
     if (since + 1 < event_ring_first(events) && !session_has_store(request->session))
         return error_set(request->error, "events before %" PRId64 " are no longer kept", event_ring_first(events));
     request->session->phase = SESSION_WATCHING;
@@ -394,7 +394,7 @@ static bool command_wait(const struct command_request *request)
     }
     session_set_name(session, request->arguments[0]);
     session->phase = SESSION_WAITING;
-    session->seq = event_ring_last(fleet_events(session->fleet));
+    session->seq = event_ring_last_published(fleet_events(session->fleet));
     return true;
 }
 

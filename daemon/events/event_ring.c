@@ -66,14 +66,14 @@ int64_t event_ring_first(const struct event_ring *events)
     return events->gone_seq + 1;
 }
 
-int64_t event_ring_last(const struct event_ring *events)
+int64_t event_ring_last_published(const struct event_ring *events)
 {
     return events->published_seq;
 }
 
 const struct event *event_ring_get(const struct event_ring *events, int64_t seq)
 {
-    if (seq < event_ring_first(events) || seq > event_ring_last(events))
+    if (seq < event_ring_first(events) || seq > event_ring_last_published(events))
         return NULL;
     return &event_ring_entry(events, seq)->event;
 }

@@ -31,7 +31,7 @@ void event_ring_append(struct event_ring *events, const struct event *event, str
 
 /* These return the number of the oldest event still kept, and of the newest published (0 if there is none). */
 int64_t event_ring_first(const struct event_ring *events);
-int64_t event_ring_last(const struct event_ring *events);
+int64_t event_ring_last_published(const struct event_ring *events);
 
 /* Returns NULL if the event is no longer kept or not yet published. The result is valid until the ring next changes. */
 const struct event *event_ring_get(const struct event_ring *events, int64_t seq);

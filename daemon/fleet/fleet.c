@@ -190,7 +190,7 @@ bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const stru
     return is_used;
 }
 
-void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
+void vehicle_set_link_fault(struct vehicle *vehicle, struct link_fault fault)
 {
     vehicle->fault = fault;
 }

@@ -48,7 +48,7 @@ struct fleet_host {
     int64_t (*wall_ns)(void *context); /* only to stamp events */
     enum delivery (*send)(void *context, struct vehicle *vehicle, const struct notice *notice);
     /* Called before a vehicle takes on a new `spec`, or with a NULL `spec` before it is removed. May be NULL. */
-    void (*respecify)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);
+    void (*on_spec_change)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);
     bool has_explain_worker; /* if false, nothing serves the explain queue, so no reasons are queued */
 };
 
@@ -93,7 +93,7 @@ int64_t vehicle_poll_time(const struct vehicle *vehicle, int64_t poll);
 /* The reading's values are indexed by the states of vehicle_model(). False if it was of no use, as a duplicate is. */
 bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading);
 /* Records why the link withholds readings or gets none. The fault stands until the next call. */
-void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault);
+void vehicle_set_link_fault(struct vehicle *vehicle, struct link_fault fault);
 /* The vehicle has announced itself. `moved` is true if it did so from a new address. */
 void fleet_note_hello(struct fleet *fleet, struct vehicle *vehicle, bool moved);
 /* A connection to the vehicle has opened or closed. */

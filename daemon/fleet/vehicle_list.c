@@ -67,8 +67,8 @@ static void new_list_discard(struct new_list *list)
 
 static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
 {
-    if (fleet->host.respecify)
-        fleet->host.respecify(fleet->host.context, vehicle, NULL);
+    if (fleet->host.on_spec_change)
+        fleet->host.on_spec_change(fleet->host.context, vehicle, NULL);
     /* An update with no run tells the store that the vehicle has left, so that it starts anew if it returns. */
     if (fleet->changes)
         change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = vehicle->spec->name,
@@ -79,8 +79,8 @@ static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
 static void vehicle_respecify(struct fleet *fleet, struct vehicle *vehicle, struct compiled_config *compiled,
                               const struct vehicle_spec *spec)
 {
-    if (vehicle->spec && fleet->host.respecify)
-        fleet->host.respecify(fleet->host.context, vehicle, spec);
+    if (vehicle->spec && fleet->host.on_spec_change)
+        fleet->host.on_spec_change(fleet->host.context, vehicle, spec);
     compiled_config_retain(compiled);
     compiled_config_release(vehicle->compiled);
     vehicle->compiled = compiled;

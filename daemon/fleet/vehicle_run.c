@@ -229,7 +229,7 @@ void vehicle_run_reschedule(struct fleet *fleet, struct vehicle *vehicle)
     }
     run_release(run);
     schedule_cancel(&fleet->schedule, &vehicle->wakeup);
-    vehicle->record.unannounced = vehicle->record.last_seq > event_ring_last(&fleet->events);
+    vehicle->record.unannounced = vehicle->record.last_seq > event_ring_last_published(&fleet->events);
     if (vehicle->record.unannounced)
         STAILQ_INSERT_TAIL(&fleet->unannounced, vehicle, queue);
     else

@@ -88,6 +88,6 @@ void metrics_write(const struct route_context *context, struct buffer *out)
     single_write(out, "overloaded", "gauge", "1 while polls or decisions are late.",
                  fleet_is_overloaded(context->fleet));
     single_write(out, "store_failing", "gauge", "1 while the store is slow, failing or was lately lost.",
-                 health.store_trouble != NULL);
+                 health.store_problem != NULL);
     single_write(out, "reload_failed", "gauge", "1 if the latest reload was refused.", health.reload_failed);
 }

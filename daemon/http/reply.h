@@ -36,7 +36,6 @@ static inline void reply_finish(struct reply *reply)
 static inline void reply_fail(struct reply *reply, unsigned status, const char *reason)
 {
     buffer_free(&reply->body);
-    reply->body = (struct buffer){0};
     reply->status = status;
     buffer_format(&reply->body, "%s\n", reason);
 }

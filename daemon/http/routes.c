@@ -25,8 +25,8 @@ static void answer_health(struct route_context *context, const struct query *que
     (void)query;
     struct health health = health_read(context->probe);
     char text[sizeof(struct error)];
-    if (health.store_trouble) {
-        snprintf(text, sizeof text, "%s; monitoring goes on", health.store_trouble);
+    if (health.store_problem) {
+        snprintf(text, sizeof text, "%s; monitoring goes on", health.store_problem);
         reply_fail(reply, STATUS_UNAVAILABLE, text);
     } else {
         buffer_add_text(&reply->body, "ok\n");

@@ -79,7 +79,7 @@ static void listing_write(const struct listing *listing, const struct route_cont
     struct health health = health_read(context->probe);
     json_begin_line(out);
     json_write_integer(out, "matches", listing->matches);
-    json_write_text(out, "store", !context->store.path ? "none" : health.store_trouble ? "failing" : "ok");
+    json_write_text(out, "store", !context->store.path ? "none" : health.store_problem ? "failing" : "ok");
     json_write_bool(out, "reload_failed", health.reload_failed);
     json_end_line(out);
     vehicle_write(context->fleet, listing->vehicle, out);

@@ -34,10 +34,10 @@ static enum mavlink_message vehicle_message(const struct vehicle *vehicle)
 
 static void fault_note(struct vehicle *vehicle, enum link_fault_kind kind, unsigned detail)
 {
-    fleet_note_link_fault(vehicle, (struct link_fault){(uint8_t)kind, (uint8_t)detail});
+    vehicle_set_link_fault(vehicle, (struct link_fault){(uint8_t)kind, (uint8_t)detail});
 }
 
-static void doubt_note(struct vehicle *vehicle, enum mavlink_doubt doubt)
+static void doubt_note(struct vehicle *vehicle, enum mavlink_estimate_fault doubt)
 {
     fault_note(vehicle, doubt ? LINK_FAULT_ESTIMATE : LINK_FAULT_NONE, doubt);
 }
@@ -49,7 +49,7 @@ static void doubt_note(struct vehicle *vehicle, enum mavlink_doubt doubt)
 static size_t frame_encode(struct autopilot *session, const struct vehicle *vehicle, struct mavlink_frame *frame,
                            int64_t wall_ns, uint8_t *bytes)
 {
-    const struct key *key = vehicle_get_spec(vehicle)->key;
+    const struct vehicle_key *key = vehicle_get_spec(vehicle)->key;
     /* A signature's timestamp must increase, and must not lag behind the autopilot's own. */
     session->stamp_sent = MAX(MAX(session->stamp_sent, session->stamp_heard) + 1, stamp_at(wall_ns));
     frame->version = session->speaks_v1 ? 1 : 2;
@@ -61,13 +61,13 @@ static size_t frame_encode(struct autopilot *session, const struct vehicle *vehi
     return mavlink_encode(frame, key ? key->bytes : NULL, bytes);
 }
 
-static size_t order_encode(struct autopilot *session, const struct vehicle *vehicle, struct mavlink_order order,
+static size_t order_encode(struct autopilot *session, const struct vehicle *vehicle, struct mavlink_command_long order,
                            int64_t wall_ns, uint8_t *bytes)
 {
     struct mavlink_frame frame = {0};
     order.system = session->system;
     order.component = vehicle_get_spec(vehicle)->mavlink->component;
-    mavlink_write_order(&frame, order);
+    mavlink_write_command(&frame, order);
     return frame_encode(session, vehicle, &frame, wall_ns, bytes);
 }
 
@@ -75,7 +75,7 @@ static size_t request_encode(struct autopilot *session, const struct vehicle *ve
                              struct instant instant, uint8_t *bytes)
 {
     clock_sync_note_request(&session->clock, instant.now_ns);
-    struct mavlink_order order = {.command = MAVLINK_REQUEST_MESSAGE, .about = message};
+    struct mavlink_command_long order = {.command = MAVLINK_REQUEST_MESSAGE, .about = message};
     return order_encode(session, vehicle, order, instant.wall_ns, bytes);
 }
 
@@ -113,7 +113,7 @@ static size_t stop_encode(struct autopilot *session, const struct vehicle *vehic
     session->stops_left--;
     session->stopped_stream = vehicle_message(vehicle);
     session->restoring = false;
-    struct mavlink_order order = {
+    struct mavlink_command_long order = {
         .command = MAVLINK_SET_INTERVAL, .about = session->stopped_stream, .interval = MAVLINK_STREAM_OFF};
     return order_encode(session, vehicle, order, wall_ns, bytes);
 }
@@ -123,7 +123,7 @@ static size_t restore_encode(struct autopilot *session, const struct vehicle *ve
     if (!session->stopped_stream)
         return 0;
     session->restoring = true;
-    struct mavlink_order order = {
+    struct mavlink_command_long order = {
         .command = MAVLINK_SET_INTERVAL, .about = session->stopped_stream, .interval = MAVLINK_STREAM_DEFAULT};
     return order_encode(session, vehicle, order, wall_ns, bytes);
 }
@@ -160,7 +160,7 @@ size_t autopilot_follow_up(struct autopilot *session, const struct vehicle *vehi
     return count;
 }
 
-static enum frame_check signature_check(struct autopilot *session, const struct key *key,
+static enum frame_check signature_check(struct autopilot *session, const struct vehicle_key *key,
                                         const struct mavlink_frame *frame, int64_t wall_ns)
 {
     if (!mavlink_verify(frame, key->bytes))
@@ -183,7 +183,7 @@ enum frame_check autopilot_check(struct autopilot *session, struct vehicle *vehi
 {
     static const enum drop causes[] = {
         [FRAME_FORGED] = DROP_UNAUTHENTICATED, [FRAME_STALE] = DROP_STALE_SEAL, [FRAME_REPLAYED] = DROP_REPLAYED};
-    const struct key *key = vehicle_get_spec(vehicle)->key;
+    const struct vehicle_key *key = vehicle_get_spec(vehicle)->key;
     enum frame_check check = trusted ? FRAME_FRESH : FRAME_FORGED;
     if (key)
         check = signature_check(session, key, frame, instant.wall_ns);
@@ -225,9 +225,9 @@ bool autopilot_learn(struct autopilot *session, const struct mavlink_frame *fram
 }
 
 /* Whether a report that is still to come could remove the doubt. */
-static bool doubt_awaits_reports(enum mavlink_doubt doubt)
+static bool doubt_awaits_reports(enum mavlink_estimate_fault doubt)
 {
-    return doubt == MAVLINK_DOUBT_UNREPORTED || doubt == MAVLINK_DOUBT_STALE;
+    return doubt == MAVLINK_FAULT_UNREPORTED || doubt == MAVLINK_FAULT_STALE;
 }
 
 /*
@@ -236,7 +236,8 @@ static bool doubt_awaits_reports(enum mavlink_doubt doubt)
  */
 static void no_position_explain(struct autopilot *session, struct vehicle *vehicle, bool accepted, int64_t now_ns)
 {
-    enum mavlink_doubt doubt = health_reports_judge(&session->health, vehicle_message(vehicle), INT64_MIN, now_ns);
+    enum mavlink_estimate_fault doubt =
+        health_reports_check(&session->health, vehicle_message(vehicle), INT64_MIN, now_ns);
     if (doubt && !doubt_awaits_reports(doubt))
         doubt_note(vehicle, doubt);
     else
@@ -276,20 +277,20 @@ static void held_drop(struct autopilot *session, const struct incoming *incoming
 /* Acts on a change that clock_sync has detected, and describes it in `note` unless the like was logged lately. */
 static void clock_news_take(struct autopilot *session, const struct incoming *incoming, char *note)
 {
-    struct clock_news news = session->clock.news;
-    session->clock.news.change = CLOCK_STEADY;
-    if (news.change == CLOCK_REBOOTED) {
+    struct clock_event event = session->clock.event;
+    session->clock.event.change = CLOCK_STEADY;
+    if (event.change == CLOCK_REBOOTED) {
         held_drop(session, incoming);
         mavlink_estimate_note_reboot(&session->health.estimate);
         session->stops_left = STOP_SENDS;
     }
-    if (news.change == CLOCK_STEADY || incoming->arrival.latest_ns < session->next_note_ns[news.change])
+    if (event.change == CLOCK_STEADY || incoming->arrival.latest_ns < session->next_note_ns[event.change])
         return;
-    session->next_note_ns[news.change] = incoming->arrival.latest_ns + MAVLINK_CLOCK_LOG_GAP_NS;
-    double seconds = (double)news.amount_ns / SECOND;
-    if (news.change == CLOCK_REBOOTED)
+    session->next_note_ns[event.change] = incoming->arrival.latest_ns + MAVLINK_CLOCK_LOG_GAP_NS;
+    double seconds = (double)event.amount_ns / SECOND;
+    if (event.change == CLOCK_REBOOTED)
         snprintf(note, AUTOPILOT_MAX_NOTE, "the autopilot has rebooted, or its clock was set back; resynchronised");
-    else if (news.change == CLOCK_SLIPPED)
+    else if (event.change == CLOCK_SLIPPED)
         snprintf(note, AUTOPILOT_MAX_NOTE, "its clock has fallen %.1f s behind ours; resynchronised", seconds);
     else
         snprintf(note, AUTOPILOT_MAX_NOTE, "its clock has run at least %.3f s ahead of ours; resynchronising", seconds);
@@ -324,23 +325,23 @@ static bool position_hold(struct autopilot *session, struct vehicle *vehicle, co
 }
 
 /* Fills in the values that can be trusted. Returns the first reason for withholding one that the model uses. */
-static enum mavlink_doubt reading_fill(const struct autopilot *session, const struct vehicle *vehicle,
-                                       const struct mavlink_position *position, struct dated_reading *reading)
+static enum mavlink_estimate_fault reading_fill(const struct autopilot *session, const struct vehicle *vehicle,
+                                                const struct mavlink_position *position, struct dated_reading *reading)
 {
-    enum mavlink_doubt first = MAVLINK_DOUBT_NONE;
+    enum mavlink_estimate_fault first = MAVLINK_FAULT_NONE;
     for (int i = 0; i < MAVLINK_FIELDS; i++) {
         const char *name = vehicle_get_spec(vehicle)->mavlink->states[i];
         int variable = name ? model_find_state(vehicle_run_task(vehicle)->model, name) : -1;
         if (variable < 0)
             continue;
-        enum mavlink_doubt doubt = mavlink_estimate_judge_field(&session->health.estimate, position, i);
+        enum mavlink_estimate_fault doubt = mavlink_estimate_check_field(&session->health.estimate, position, i);
         first = first ? first : doubt;
         if (doubt || isnan(position->values[i]))
             continue;
         reading->reported |= 1U << variable;
         reading->values[variable] = position->values[i];
     }
-    reading->is_partial = first != MAVLINK_DOUBT_NONE;
+    reading->is_partial = first != MAVLINK_FAULT_NONE;
     return first;
 }
 
@@ -353,8 +354,8 @@ static bool held_deliver(struct autopilot *session, struct vehicle *vehicle, str
         return false;
     }
     struct dated_reading reading = {.taken = session->held_taken};
-    enum mavlink_doubt doubt = reading_fill(session, vehicle, &position, &reading);
-    session->health.wants_home = doubt == MAVLINK_DOUBT_NO_HOME;
+    enum mavlink_estimate_fault doubt = reading_fill(session, vehicle, &position, &reading);
+    session->health.wants_home = doubt == MAVLINK_FAULT_NO_HOME;
     doubt_note(vehicle, doubt);
     return fleet_take_reading(fleet, vehicle, &reading);
 }
@@ -365,8 +366,8 @@ static void held_review(struct autopilot *session, struct vehicle *vehicle, cons
     int64_t now = incoming->arrival.latest_ns;
     if (vehicle_is_active(vehicle) && session->held.message == vehicle_message(vehicle) &&
         now - session->held_taken.latest_ns <= MAVLINK_HOLD_POSITION_NS) {
-        enum mavlink_doubt doubt =
-            health_reports_judge(&session->health, session->held.message, session->held_taken.earliest_ns, now);
+        enum mavlink_estimate_fault doubt =
+            health_reports_check(&session->health, session->held.message, session->held_taken.earliest_ns, now);
         if (doubt)
             doubt_note(vehicle, doubt);
         if (doubt_awaits_reports(doubt))

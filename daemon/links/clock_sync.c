@@ -43,8 +43,8 @@ static bool anchor_void_if_refuted(struct clock_sync *clock, int64_t earliest_ns
     if (earliest_ns <= arrival_ns)
         return false;
     clock->is_void = true;
-    if (clock->news.change != CLOCK_REBOOTED)
-        clock->news = (struct clock_news){CLOCK_JUMPED, earliest_ns - arrival_ns};
+    if (clock->event.change != CLOCK_REBOOTED)
+        clock->event = (struct clock_event){CLOCK_JUMPED, earliest_ns - arrival_ns};
     return true;
 }
 
@@ -61,11 +61,11 @@ static void change_detect(struct clock_sync *clock, struct anchor next, int64_t 
     /* After a reboot the clock has gone back, or has slipped and shows an uptime within the last anchor's age. */
     if (elapsed < -SYNC_REBOOT_NS ||
         (least_slip > SYNC_REBOOT_NS && next.stamp_ns <= arrival_ns - clock->anchor.earliest_ns)) {
-        clock->news = (struct clock_news){.change = CLOCK_REBOOTED};
+        clock->event = (struct clock_event){.change = CLOCK_REBOOTED};
         clock->has_anchor = false;
         clock->next_stamp_ns = 0;
     } else if (least_slip > SYNC_MIN_SLIP_NS) {
-        clock->news = (struct clock_news){CLOCK_SLIPPED, max_offset - clock->max_offset_ns};
+        clock->event = (struct clock_event){CLOCK_SLIPPED, max_offset - clock->max_offset_ns};
         clock->max_offset_ns = max_offset;
         clock->next_stamp_ns = MIN(clock->next_stamp_ns, next.stamp_ns + 1);
     }

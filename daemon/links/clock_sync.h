@@ -46,7 +46,7 @@ enum clock_change {
 };
 
 /* A change in the autopilot's clock, for the caller to act on and to log. */
-struct clock_news {
+struct clock_event {
     enum clock_change change;
     int64_t amount_ns; /* the size of a slip or a jump */
 };
@@ -59,7 +59,7 @@ struct clock_sync {
     struct anchor older, middle; /* earlier anchors, for a position stamped shortly before `anchor` */
     int64_t max_offset_ns;       /* the tightest upper bound on our time minus the autopilot's since the last slip */
     int64_t next_stamp_ns;       /* a position stamped before this is a repeat, or has been overtaken */
-    struct clock_news news;      /* stands until the caller clears it */
+    struct clock_event event;    /* stands until the caller clears it */
 
     int64_t least_ts1, last_ts1; /* the range of our TIMESYNC requests whose answers are still of use */
 

@@ -82,14 +82,14 @@ bool health_reports_is_on_trust(const struct health_reports *health)
            health->estimate.firmware != MAVLINK_FIRMWARE_ARDUPILOT;
 }
 
-enum mavlink_doubt health_reports_judge(struct health_reports *health, enum mavlink_message message,
-                                        int64_t earliest_ns, int64_t now_ns)
+enum mavlink_estimate_fault health_reports_check(struct health_reports *health, enum mavlink_message message,
+                                                 int64_t earliest_ns, int64_t now_ns)
 {
     /* The wait is measured to when the position was taken, not to now, which leaves a slow link time to answer. */
     health->has_given_up |=
         health->rounds == FIRST_CONTACT_ROUNDS && earliest_ns >= health->first_ask_ns + HEALTH_FIRST_CONTACT_NS;
-    enum mavlink_doubt doubt = mavlink_estimate_judge(&health->estimate, message, now_ns, rules);
-    if (doubt == MAVLINK_DOUBT_UNREPORTED && health_reports_is_on_trust(health))
-        return MAVLINK_DOUBT_NONE;
-    return !doubt && !health->has_given_up && reports_count(health) < 2 ? MAVLINK_DOUBT_UNREPORTED : doubt;
+    enum mavlink_estimate_fault doubt = mavlink_estimate_check(&health->estimate, message, now_ns, rules);
+    if (doubt == MAVLINK_FAULT_UNREPORTED && health_reports_is_on_trust(health))
+        return MAVLINK_FAULT_NONE;
+    return !doubt && !health->has_given_up && reports_count(health) < 2 ? MAVLINK_FAULT_UNREPORTED : doubt;
 }

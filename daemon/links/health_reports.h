@@ -33,11 +33,11 @@ size_t health_reports_choose_requests(struct health_reports *health, int64_t now
                                       enum mavlink_message messages[HEALTH_REQUEST_KINDS]);
 
 /*
- * Checks a position that came as `message`, and was taken no earlier than `earliest_ns`. After MAVLINK_DOUBT_UNREPORTED
- * or MAVLINK_DOUBT_STALE, a later report may still make the position acceptable.
+ * Checks a position that came as `message`, and was taken no earlier than `earliest_ns`. After MAVLINK_FAULT_UNREPORTED
+ * or MAVLINK_FAULT_STALE, a later report may still make the position acceptable.
  */
-enum mavlink_doubt health_reports_judge(struct health_reports *health, enum mavlink_message message,
-                                        int64_t earliest_ns, int64_t now_ns);
+enum mavlink_estimate_fault health_reports_check(struct health_reports *health, enum mavlink_message message,
+                                                 int64_t earliest_ns, int64_t now_ns);
 
 /* Whether positions pass only because the sender has never reported on them. */
 bool health_reports_is_on_trust(const struct health_reports *health);

@@ -110,7 +110,7 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
     return links;
 }
 
-void links_follow(struct links *links, const struct daemon_spec *spec)
+void links_apply_config(struct links *links, const struct daemon_spec *spec)
 {
     links->trusts_all = spec->allowed.telemetry;
     links->own_ids = spec->mavlink;
@@ -175,7 +175,7 @@ bool links_open_routes(struct links *links, struct error *error)
     return opened;
 }
 
-static bool key_equals(const struct key *first, const struct key *second)
+static bool key_equals(const struct vehicle_key *first, const struct vehicle_key *second)
 {
     return first && second ? memcmp(first->bytes, second->bytes, sizeof first->bytes) == 0 : first == second;
 }
@@ -190,7 +190,7 @@ static bool mavlink_equals(const struct mavlink_spec *first, const struct mavlin
            first->stop_stream == second->stop_stream;
 }
 
-void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec)
+void links_note_spec_change(struct vehicle *vehicle, const struct vehicle_spec *spec)
 {
     struct route *route = vehicle_get_route(vehicle);
     const struct vehicle_spec *before = vehicle_get_spec(vehicle);
@@ -232,7 +232,7 @@ void links_close(struct links *links)
     listener_close(&links->listener);
     listener_close(&links->mavlink_listener);
     for (size_t i = 0; i < fleet_size(links->fleet); i++)
-        links_respecify(fleet_vehicle(links->fleet, i), NULL);
+        links_note_spec_change(fleet_vehicle(links->fleet, i), NULL);
     for (struct connection *next = LIST_FIRST(&links->connections); next; next = LIST_NEXT(next, siblings))
         stream_close(&next->stream);
     while (links->port_count > 0)

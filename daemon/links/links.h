@@ -17,7 +17,7 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log);
 /* Listens on the telemetry addresses. */
 bool links_open(struct links *links, const struct daemon_spec *spec, struct error *error);
 /* Applies the daemon's settings that a reload may change: whom to trust without a key, and our MAVLink ids. */
-void links_follow(struct links *links, const struct daemon_spec *spec);
+void links_apply_config(struct links *links, const struct daemon_spec *spec);
 
 /* Gives a route to each vehicle that lacks one. Call it whenever the fleet has changed. Goes on after a failure. */
 bool links_open_routes(struct links *links, struct error *error);
@@ -25,7 +25,7 @@ bool links_open_routes(struct links *links, struct error *error);
  * Call it before the vehicle takes on `spec`, or with NULL before it leaves the fleet. Frees the vehicle's route,
  * unless its address, key and MAVLink settings stay the same.
  */
-void links_respecify(struct vehicle *vehicle, const struct vehicle_spec *spec);
+void links_note_spec_change(struct vehicle *vehicle, const struct vehicle_spec *spec);
 
 /* Sends the notice in the vehicle's protocol. A datagram is only queued, until links_flush(). */
 enum delivery links_send(struct links *links, struct vehicle *vehicle, const struct notice *notice);

@@ -78,7 +78,7 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
                                .held = connection->mavlink ? framing->frames.count : framing->lines.length,
                                .now_ns = clock_now_ns()};
     struct read_spans spans = stream_arrival_note_read(&connection->arrival, &connection->links->turns, read);
-    enum sniffing sniffing =
+    enum sniff_result sniffing =
         connection->dialer ? SNIFFING_OTHER : http_sniffer_push(&connection->sniffer, bytes, count);
     if (sniffing == SNIFFING_HTTP) {
         connection_drop(connection, DROP_HTTP_REQUEST);

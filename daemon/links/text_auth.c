@@ -19,8 +19,8 @@ static enum auth_result auth_drop(struct drops *drops, enum drop cause)
     return AUTH_DROP;
 }
 
-enum auth_result text_auth_check(struct seal_end *end, const struct key *key, struct parsed_line parsed, bool trusted,
-                                 struct drops *drops)
+enum auth_result text_auth_check(struct seal_end *end, const struct vehicle_key *key, struct parsed_line parsed,
+                                 bool trusted, struct drops *drops)
 {
     enum telemetry_verb verb = parsed.message->verb;
     if (!key && !parsed.seal && trusted && verb != TELEMETRY_SYNC)
@@ -38,7 +38,7 @@ enum auth_result text_auth_check(struct seal_end *end, const struct key *key, st
     return check == SEAL_FRESH || (check == SEAL_OVERTAKEN && is_reply) ? AUTH_ADMIT : auth_drop(drops, DROP_REPLAYED);
 }
 
-size_t text_auth_seal(struct seal_end *end, const struct key *key, char *line, size_t length, size_t size)
+size_t text_auth_seal(struct seal_end *end, const struct vehicle_key *key, char *line, size_t length, size_t size)
 {
     return key ? seal_append(end_prepare(end), key->bytes, end->peer, line, length, size) : length;
 }

@@ -78,7 +78,7 @@ static void text_take_state(struct incoming *incoming, struct vehicle *vehicle, 
     enum link_fault_kind fault = !is_valid          ? LINK_FAULT_GARBLED
                                  : reading.reported ? LINK_FAULT_NONE
                                                     : LINK_FAULT_NO_STATES;
-    fleet_note_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
+    vehicle_set_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
     if (!is_valid)
         incoming->drops->counts[DROP_MALFORMED]++;
     else if (earliest > incoming->arrival.latest_ns || !fleet_take_reading(incoming->fleet, vehicle, &reading))

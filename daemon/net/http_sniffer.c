@@ -70,7 +70,7 @@ static int state_next(int state, unsigned char c)
     }
 }
 
-enum sniffing http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count)
+enum sniff_result http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count)
 {
     for (size_t i = 0; i < count && sniffer->state < IS_HTTP; i++)
         sniffer->state = (uint8_t)state_next(sniffer->state, (unsigned char)bytes[i]);

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum sniffing {
+enum sniff_result {
     SNIFFING_UNDECIDED, /* the bytes so far could begin a request, and no line but a blank one has ended */
     SNIFFING_HTTP,      /* HTTP, or TLS */
     SNIFFING_OTHER,
@@ -19,4 +19,4 @@ struct http_sniffer {
 };
 
 /* Takes the connection's next bytes. Once the result is other than SNIFFING_UNDECIDED, it never changes. */
-enum sniffing http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count);
+enum sniff_result http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count);

@@ -21,7 +21,7 @@ static bool gso_batch_can_add(const struct gso_batch *batch, const union endpoin
 static unsigned send_queue_find_batch(const struct send_queue *queue, const union endpoint *from,
                                       const union endpoint *to, uint32_t order, size_t length)
 {
-    for (unsigned back = 1; !queue->single && back <= queue->count && back <= OPEN_GSO_BATCHES; back++) {
+    for (unsigned back = 1; !queue->gso_disabled && back <= queue->count && back <= OPEN_GSO_BATCHES; back++) {
         unsigned i = queue->count - back;
         if (gso_batch_can_add(&queue->batches[i], from, to, length))
             return i;
@@ -99,7 +99,7 @@ static void gso_batch_retry(struct send_queue *queue, struct gso_batch *batch, i
     for (size_t i = 0; i < batch->count; i++) {
         struct msghdr header = gso_batch_header(batch, i, 1);
         bool sent = unsupported && sendmsg(queue->fd, &header, 0) >= 0;
-        queue->single |= sent;
+        queue->gso_disabled |= sent;
         *queue->unsent += !sent;
     }
 }

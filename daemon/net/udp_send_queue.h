@@ -28,10 +28,10 @@ struct gso_batch {
 /* Starts zeroed but for `fd` and `unsent`. */
 struct send_queue {
     int fd;
-    bool single;     /* GSO is off, because a batch was refused whose datagrams could be sent singly */
-    uint32_t number; /* the sequence number of batches[0], counting all that have been flushed */
-    unsigned count;  /* batches in use */
-    int64_t *unsent; /* counts the datagrams that the kernel refuses */
+    bool gso_disabled; /* GSO is off, because a batch was refused whose datagrams could be sent singly */
+    uint32_t number;   /* the sequence number of batches[0], counting all that have been flushed */
+    unsigned count;    /* batches in use */
+    int64_t *unsent;   /* counts the datagrams that the kernel refuses */
     struct gso_batch batches[SEND_QUEUE_GSO_BATCHES];
 };
 

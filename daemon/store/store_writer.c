@@ -68,7 +68,7 @@ const char *store_writer_path(const struct store_writer *writer)
     return writer->in_use ? writer->job.path : NULL;
 }
 
-const char *store_writer_trouble(const struct store_writer *writer)
+const char *store_writer_problem(const struct store_writer *writer)
 {
     if (writer->delay.failed)
         return writer->trouble.message;
@@ -106,7 +106,7 @@ static void store_writer_log_health(struct store_writer *writer, int64_t now)
         writer->next_error_log_ns = now + STORE_LOG_GAP_NS;
         log_at(writer->log, LOG_ERR, "error: state is NOT being saved%s, and monitoring goes on: %s: %s",
                writer->delay.failed ? "" : " in time", writer->job.path,
-               writer->delay.failed ? writer->failure.message : store_writer_trouble(writer));
+               writer->delay.failed ? writer->failure.message : store_writer_problem(writer));
     }
 }
 
@@ -190,7 +190,7 @@ bool store_writer_open(struct store_writer *writer, const char *folder, struct c
         return opened;
     job->stamp = restore.now;
     writer->steady_offset_ns = restore.now.steady_ns - restore.now.uptime_ns;
-    writer->delay = publish_delay_new(event_ring_last(fleet_events(writer->fleet)));
+    writer->delay = publish_delay_new(event_ring_last_published(fleet_events(writer->fleet)));
     restore_log(&restore, writer->log);
     return true;
 }

@@ -26,7 +26,7 @@ void store_writer_set_limits(struct store_writer *writer, const struct daemon_sp
 /* Returns the path of the database, or NULL if nothing is saved. */
 const char *store_writer_path(const struct store_writer *writer);
 /* Returns what is wrong with the store, or NULL. The text names no path, as the HTTP port shows it to anyone. */
-const char *store_writer_trouble(const struct store_writer *writer);
+const char *store_writer_problem(const struct store_writer *writer);
 /*
  * Returns the last event in the database: -1 before the first transaction, and INT64_MAX while saving fails, so that
  * nobody waits for it.

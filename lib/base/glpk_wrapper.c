@@ -30,7 +30,7 @@ static void glpk_on_error(void *context)
     longjmp(((struct glpk_call *)context)->escape, 1);
 }
 
-bool solver_run(void (*work)(void *context), void *context, struct error *error)
+bool glpk_run(void (*work)(void *context), void *context, struct error *error)
 {
     /*
      * GLPK keeps an environment for each thread, with the hooks in it. The status is 0 if this call made the

@@ -8,4 +8,4 @@
  * error, `work` is cut short, all that GLPK holds for this thread is freed, and the result is false. So `work` must own
  * nothing else across a call of GLPK, and must not leave by longjmp().
  */
-bool solver_run(void (*work)(void *context), void *context, struct error *error);
+bool glpk_run(void (*work)(void *context), void *context, struct error *error);

@@ -33,7 +33,7 @@ struct exposure {
 };
 
 /* A vehicle's secret key, and the file that holds it. */
-struct key {
+struct vehicle_key {
     const char *path;
     struct place place;
     unsigned char bytes[KEY_BYTES]; /* only after config_read_keys() */
@@ -81,7 +81,7 @@ struct vehicle_spec {
     struct place place;
     size_t task;                        /* index into the config's tasks */
     struct address address;             /* where the daemon calls it; ADDRESS_NONE if it calls the daemon */
-    struct key *key;                    /* NULL if it has none */
+    struct vehicle_key *key;            /* NULL if it has none */
     const struct mavlink_spec *mavlink; /* NULL if it speaks the text protocol */
     bool manual_start;                  /* a run waits for `stmonctl start` */
     bool sleep_notice;                  /* it is told how long the daemon will not poll it */

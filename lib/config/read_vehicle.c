@@ -1,7 +1,7 @@
 /* Reads one entry of the `vehicles` section. */
 #include "lib/config/config_internal.h"
 
-static bool key_file_read(struct loader *loader, const struct value *value, struct key **key)
+static bool key_file_read(struct loader *loader, const struct value *value, struct vehicle_key **key)
 {
     *key = loader_alloc(loader, loader->kept, 1, sizeof **key);
     if (!*key)

@@ -35,7 +35,8 @@ static struct belief belief_at(struct scratch *scratch, const struct monitor *mo
     return belief;
 }
 
-static void extent_fill(struct scratch *scratch, const struct frame *frame, struct belief belief, struct extent *extent)
+static void extent_fill(struct scratch *scratch, const struct frame *frame, struct belief belief,
+                        struct state_ranges *extent)
 {
     for (int i = 0; i < frame->spec->state_count; i++)
         extent->low[i] = extent->high[i] = NAN;
@@ -49,7 +50,8 @@ static void extent_fill(struct scratch *scratch, const struct frame *frame, stru
     }
 }
 
-static void envelope_fill(struct scratch *scratch, const struct monitor *monitor, int count, struct extent *extents)
+static void envelope_fill(struct scratch *scratch, const struct monitor *monitor, int count,
+                          struct state_ranges *extents)
 {
     struct scratch_mark mark = scratch_mark(scratch);
     struct belief belief = monitor_belief(monitor, scratch);
@@ -60,12 +62,13 @@ static void envelope_fill(struct scratch *scratch, const struct monitor *monitor
     }
 }
 
-int64_t view_tick(const struct monitor *monitor)
+int64_t plot_geometry_tick(const struct monitor *monitor)
 {
     return monitor->tick;
 }
 
-bool view_envelope(const struct monitor *monitor, struct workspace *workspace, int count, struct extent *extents)
+bool plot_geometry_envelope(const struct monitor *monitor, struct workspace *workspace, int count,
+                            struct state_ranges *extents)
 {
     if (setjmp(workspace->escape))
         return false;
@@ -141,8 +144,8 @@ static void belief_draw(struct scratch *scratch, const struct monitor *monitor, 
         shape_draw(scratch, &monitor->task->model.frame, belief.pairs[i].shape, sink);
 }
 
-bool view_belief(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
-                 const struct outline_sink *sink)
+bool plot_geometry_belief(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                          const struct outline_sink *sink)
 {
     if (setjmp(workspace->escape))
         return false;
@@ -179,8 +182,8 @@ static void feasible_draw(struct scratch *scratch, const struct monitor *monitor
     }
 }
 
-bool view_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
-                   const struct outline_sink *sink)
+bool plot_geometry_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                            const struct outline_sink *sink)
 {
     if (setjmp(workspace->escape))
         return false;
@@ -192,13 +195,13 @@ static void region_draw(struct scratch *scratch, const struct frame *frame, cons
                         const struct outline_sink *sink)
 {
     struct error ignored;
-    struct set pieces = region_outline(scratch, frame, formula, &ignored);
+    struct set pieces = formula_outer_pieces(scratch, frame, formula, &ignored);
     for (int i = 0; i < pieces.count; i++)
         shape_draw(scratch, frame, pieces.parts[i], sink);
 }
 
-bool view_region(const struct task *task, struct workspace *workspace, const struct formula *formula,
-                 const struct outline_sink *sink)
+bool plot_geometry_region(const struct task *task, struct workspace *workspace, const struct formula *formula,
+                          const struct outline_sink *sink)
 {
     if (setjmp(workspace->escape))
         return false;

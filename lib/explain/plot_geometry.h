@@ -6,7 +6,7 @@
 
 #include "lib/monitor/monitor.h"
 
-struct extent {
+struct state_ranges {
     double low[MAX_STATES], high[MAX_STATES];
 };
 
@@ -14,10 +14,12 @@ struct extent {
  * Returns the tick of the monitor's belief. That is the tick of its last decision, or an earlier one if the monitor is
  * in doubt and has had no sample since.
  */
-int64_t view_tick(const struct monitor *monitor);
+int64_t plot_geometry_tick(const struct monitor *monitor);
 
-/* Fills in bounds on the state at view_tick() and the `count - 1` ticks after it, or NaN where nothing is predicted. */
-bool view_envelope(const struct monitor *monitor, struct workspace *workspace, int count, struct extent *extents);
+/* Fills in bounds on the state at plot_geometry_tick() and the `count - 1` ticks after it, or NaN where nothing is
+ * predicted. */
+bool plot_geometry_envelope(const struct monitor *monitor, struct workspace *workspace, int count,
+                            struct state_ranges *extents);
 
 /* Receives convex outlines, anticlockwise, in the plane of two states. One may be a point or a segment. */
 struct outline_sink {
@@ -26,17 +28,17 @@ struct outline_sink {
     void *context;
 };
 
-/* Draws the projection on the plane of the belief at `tick`, which is view_tick() or later. */
-bool view_belief(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
-                 const struct outline_sink *sink);
+/* Draws the projection on the plane of the belief at `tick`, which is plot_geometry_tick() or later. */
+bool plot_geometry_belief(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                          const struct outline_sink *sink);
 
 /*
  * Draws a slice of the table that goes with the belief at `tick`, with the other states fixed at the belief's middle.
  * An inner table shows only some of the feasible states.
  */
-bool view_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
-                   const struct outline_sink *sink);
+bool plot_geometry_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                            const struct outline_sink *sink);
 
 /* Draws the projection of a formula without time, within the state bounds. Also returns false if it is refused. */
-bool view_region(const struct task *task, struct workspace *workspace, const struct formula *formula,
-                 const struct outline_sink *sink);
+bool plot_geometry_region(const struct task *task, struct workspace *workspace, const struct formula *formula,
+                          const struct outline_sink *sink);

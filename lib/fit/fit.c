@@ -237,7 +237,7 @@ static bool problem_solve(struct problem *problem, double margin, struct fit *fi
     return true;
 }
 
-bool fit_run(struct logs *logs, double margin, struct fit *fit, struct error *error)
+bool fit_run(struct sample_spool *logs, double margin, struct fit *fit, struct error *error)
 {
     if (!logs->reported || logs->tick_count == logs->trace_count)
         return error_set(error, "nothing to fit: no trace has values over two ticks or more");

@@ -43,7 +43,7 @@ struct fit {
 };
 
 /* Fits the bounds of the model `logs->spec`. `margin` is the share by which each range is widened about its middle. */
-bool fit_run(struct logs *logs, double margin, struct fit *fit, struct error *error);
+bool fit_run(struct sample_spool *logs, double margin, struct fit *fit, struct error *error);
 
 static inline bool quantity_exists(const struct model_spec *spec, int quantity)
 {

@@ -7,7 +7,7 @@
 
 #include "lib/fit/fit.h"
 #include "lib/fit/linearisation.h"
-#include "lib/monitor/task_internal.h"
+#include "lib/model/model.h"
 
 enum {
     USUAL_TICKS = 48,     /* the length of a window, unless it would end in a gap */
@@ -25,7 +25,7 @@ struct bounds {
 };
 
 struct problem {
-    struct logs *logs;
+    struct sample_spool *logs;
     const struct model_spec *spec;
     uint32_t curved, hidden;                   /* masks of variables; a hidden one has no effect on anything reported */
     struct tangent affine;                     /* the model's exact map, if nothing is curved */

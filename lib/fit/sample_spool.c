@@ -26,7 +26,7 @@ static bool spool_fail(struct error *error)
  * Notes one state's nearest reading, and raises its largest move. The readings of an angle are unwrapped in place, on
  * the assumption that it turned the shorter way.
  */
-static void state_note_readings(struct logs *logs, struct last_readings *last, int state, int64_t tick,
+static void state_note_readings(struct sample_spool *logs, struct last_readings *last, int state, int64_t tick,
                                 struct trace_sample *sample)
 {
     const struct variable *variable = &logs->spec->states[state];
@@ -51,7 +51,7 @@ static void state_note_readings(struct logs *logs, struct last_readings *last, i
     last->last_tick = last->tick[state] = tick;
 }
 
-bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct error *error)
+bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char *name, struct error *error)
 {
     if (!logs->spool)
         logs->spool = tmpfile();
@@ -79,20 +79,20 @@ bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct e
     return status == TRACE_END;
 }
 
-void logs_free(struct logs *logs)
+void sample_spool_free(struct sample_spool *logs)
 {
     if (logs->spool)
         fclose(logs->spool);
     logs->spool = NULL;
 }
 
-bool logs_rewind(struct logs *logs, struct error *error)
+bool sample_spool_rewind(struct sample_spool *logs, struct error *error)
 {
     return fseek(logs->spool, 0, SEEK_SET) == 0 || spool_fail(error);
 }
 
-enum trace_status logs_read(struct logs *logs, struct trace_tick *moment, struct trace_sample *sample,
-                            struct error *error)
+enum trace_status sample_spool_read(struct sample_spool *logs, struct trace_tick *moment, struct trace_sample *sample,
+                                    struct error *error)
 {
     struct record record;
     if (fread(&record, sizeof record, 1, logs->spool) == 1 &&

@@ -10,8 +10,8 @@ struct trace_tick {
     int64_t tick;
 };
 
-/* The traces added so far. Start with {.spec = spec}, which is borrowed, and end with logs_free(). */
-struct logs {
+/* The traces added so far. Start with {.spec = spec}, which is borrowed, and end with sample_spool_free(). */
+struct sample_spool {
     const struct model_spec *spec;
     FILE *spool;
     int trace_count;
@@ -21,10 +21,11 @@ struct logs {
 };
 
 /* Reads the trace to its end; `name` is for errors. Angles are unwrapped, so that they never jump by a period. */
-bool logs_add(struct logs *logs, struct trace *trace, const char *name, struct error *error);
-void logs_free(struct logs *logs);
+bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char *name, struct error *error);
+void sample_spool_free(struct sample_spool *logs);
 
-/* After logs_rewind(), logs_read() gives every tick of every trace in order, even those with no reading. */
-bool logs_rewind(struct logs *logs, struct error *error);
-enum trace_status logs_read(struct logs *logs, struct trace_tick *moment, struct trace_sample *sample,
-                            struct error *error);
+/* After sample_spool_rewind(), sample_spool_read() gives every tick of every trace in order, even those with no
+ * reading. */
+bool sample_spool_rewind(struct sample_spool *logs, struct error *error);
+enum trace_status sample_spool_read(struct sample_spool *logs, struct trace_tick *moment, struct trace_sample *sample,
+                                    struct error *error);

@@ -242,5 +242,5 @@ static void attempt_run(void *context)
 bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds, struct error *cause)
 {
     struct attempt attempt = {window, problem, bounds, false};
-    return solver_run(attempt_run, &attempt, cause) && attempt.solved;
+    return glpk_run(attempt_run, &attempt, cause) && attempt.solved;
 }

@@ -164,7 +164,7 @@ static bool windows_run(struct window *window, const struct problem *problem, st
     struct trace_tick moment;
     struct trace_sample sample;
     enum trace_status status = TRACE_OK;
-    while ((status = logs_read(problem->logs, &moment, &sample, error)) == TRACE_OK) {
+    while ((status = sample_spool_read(problem->logs, &moment, &sample, error)) == TRACE_OK) {
         bool closes = window_is_full(window) || (moment.tick == 0 && window->count > 0);
         if (closes && !window_fit(window, problem, bounds, error))
             return false;
@@ -184,7 +184,7 @@ bool sweep_run(const struct problem *problem, struct bounds *bounds, struct erro
     struct window *window = calloc(1, sizeof *window);
     if (!window)
         return error_set(error, "out of memory");
-    bool ok = logs_rewind(problem->logs, error) && windows_run(window, problem, bounds, error);
+    bool ok = sample_spool_rewind(problem->logs, error) && windows_run(window, problem, bounds, error);
     free(window);
     return ok;
 }

@@ -86,10 +86,10 @@ static void plane_counter_coupling(struct model *model, int first)
     }
     if (share > MOST_COUNTERING_SHARE || residual > model->decoupled.error[other] + model->decoupled.error[axis])
         return;
-    model->countered.generator[main_generator][axis] *= 1 - share;
-    model->countered.generator[main_generator][other] *= 1 - share;
-    model->countered.error[axis] = whole->error[axis];
-    model->countered.error[other] = whole->error[other] + residual;
+    model->compensated.generator[main_generator][axis] *= 1 - share;
+    model->compensated.generator[main_generator][other] *= 1 - share;
+    model->compensated.error[axis] = whole->error[axis];
+    model->compensated.error[other] = whole->error[other] + residual;
 }
 
 static bool map_is_nearly_exact(const struct affine_map *map, const struct frame *frame, const double *speed)
@@ -109,7 +109,7 @@ static void single_map_init(struct scratch *keep, struct model *model, const str
     }
     if (model->frame.planar)
         planes_decouple(model);
-    model->countered = model->decoupled;
+    model->compensated = model->decoupled;
     for (int first = 0; model->coupled && first < model->frame.dim; first += 2)
         plane_counter_coupling(model, first);
     matrix_invert(&model->whole.a, model->frame.dim, &model->inverse);
@@ -133,20 +133,20 @@ static bool curved_init(struct scratch *keep, struct scratch *scratch, struct mo
 static bool turns_list(struct model *model, struct error *error)
 {
     const struct model_spec *spec = model->frame.spec;
-    model->turn_count = 1;
+    model->wrap_count = 1;
     for (int i = 0; i < spec->state_count; i++) {
         if (!spec->wraps[i])
             continue;
-        if (model->turn_count == MAX_TURNS)
+        if (model->wrap_count == MAX_WRAPS)
             return error_at(error, spec->place, "model %s has more than %d angles", spec->name, MAX_ANGLES);
         if (model->speed[i] > 2 * model->frame.radius[i] * (1 + ROUNDING))
             return error_at(error, spec->place, "angle %s can make more than a full turn in one step: shorten the step",
                             spec->states[i].name);
-        for (int t = model->turn_count; t < 3 * model->turn_count; t++) {
-            memcpy(model->turns[t], model->turns[t % model->turn_count], sizeof model->turns[t]);
-            model->turns[t][model->frame.axis[i]] = t < 2 * model->turn_count ? 2 : -2;
+        for (int t = model->wrap_count; t < 3 * model->wrap_count; t++) {
+            memcpy(model->wrap_offsets[t], model->wrap_offsets[t % model->wrap_count], sizeof model->wrap_offsets[t]);
+            model->wrap_offsets[t][model->frame.axis[i]] = t < 2 * model->wrap_count ? 2 : -2;
         }
-        model->turn_count *= 3;
+        model->wrap_count *= 3;
     }
     return true;
 }

@@ -10,7 +10,7 @@
 
 enum {
     MAX_ANGLES = 3,
-    MAX_TURNS = 27, /* 3 to the power of MAX_ANGLES */
+    MAX_WRAPS = 27, /* 3 to the power of MAX_ANGLES */
 };
 
 enum model_kind {
@@ -26,7 +26,7 @@ struct model {
     struct matrix_inverse inverse; /* of the matrix of `whole` */
     struct affine_map decoupled;   /* planar frames: `whole`, with the coupling between planes moved into the error */
     /* For backward steps: as `decoupled`, but each plane spends part of an input on cancelling most of the coupling. */
-    struct affine_map countered;
+    struct affine_map compensated;
     bool coupled;       /* `decoupled` has an error */
     struct cells cells; /* curved models only */
     int mode_count;
@@ -35,8 +35,8 @@ struct model {
      * A turn is an offset that wrapping the angles can add to a next state: 0, 2 or -2 on each angle's axis. All
      * combinations are listed, and the first is zero.
      */
-    int turn_count;
-    double turns[MAX_TURNS][MAX_DIM];
+    int wrap_count;
+    double wrap_offsets[MAX_WRAPS][MAX_DIM];
     double speed[MAX_STATES]; /* the most that a state changes in one tick, in its own units */
 };
 
@@ -59,7 +59,7 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
                     struct set *sources, bool *exact);
 
 /* One tick of the model itself from one point. `amounts` are the inputs and then the disturbances, from -1 to 1. */
-void model_move(const struct model *model, const double *point, const double *amounts, double *next);
+void model_step_point(const struct model *model, const double *point, const double *amounts, double *next);
 
-/* As model_move(), but in the user's units and without disturbance. `next` may be `state`. */
-void model_advance(const struct model *model, const double *state, const double *input, double *next);
+/* As model_step_point(), but in the user's units and without disturbance. `next` may be `state`. */
+void model_step_state(const struct model *model, const double *state, const double *input, double *next);

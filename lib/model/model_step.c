@@ -22,11 +22,11 @@ static void coupling_bound(const struct model *model, const struct shape *shape,
 static void planar_forward(struct scratch *scratch, const struct model *model, const struct shape *shape,
                            struct set *next, bool *exact)
 {
-    for (int t = 0; t < model->turn_count; t++) {
+    for (int t = 0; t < model->wrap_count; t++) {
         double offset[MAX_DIM];
         double spread[MAX_DIM];
         for (int a = 0; a < shape->dim; a++)
-            offset[a] = model->decoupled.shift[a] + model->turns[t][a];
+            offset[a] = model->decoupled.shift[a] + model->wrap_offsets[t][a];
         if (model->coupled)
             coupling_bound(model, shape, offset, spread);
         set_add(scratch, next,
@@ -50,9 +50,10 @@ void model_forward(struct scratch *scratch, const struct model *model, const str
                                     ? cells_forward(scratch, &model->cells, shape)
                                     : map_forward_general(scratch, &model->whole, &model->inverse, shape, exact);
     /* An angle that has left its range comes back in through one of the turned copies of the image. */
-    for (int t = 0; t < model->turn_count && image; t++) {
-        const struct shape *part = shape_intersect(scratch, polytope_translate(scratch, image, model->turns[t], 1),
-                                                   shape_whole(scratch, dim, false), 0);
+    for (int t = 0; t < model->wrap_count && image; t++) {
+        const struct shape *part =
+            shape_intersect(scratch, polytope_translate(scratch, image, model->wrap_offsets[t], 1),
+                            shape_whole(scratch, dim, false), 0);
         if (part)
             set_add(scratch, next, shape_simplify(scratch, part, map_most_predicted_rows(dim), SIDE_OUTER, exact));
     }
@@ -81,10 +82,10 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
 {
     const struct frame *frame = &model->frame;
     *exact = *exact && model->kind == MODEL_AFFINE && !model->coupled;
-    for (int t = 0; t < model->turn_count; t++) {
-        const struct shape *unwrapped = polytope_translate(scratch, target, model->turns[t], -1);
+    for (int t = 0; t < model->wrap_count; t++) {
+        const struct shape *unwrapped = polytope_translate(scratch, target, model->wrap_offsets[t], -1);
         for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-            const struct affine_map *map = frame->planar ? &model->countered : &mode->map;
+            const struct affine_map *map = frame->planar ? &model->compensated : &mode->map;
             const struct shape *domain = frame->planar ? shape_whole(scratch, frame->dim, true) : mode->domain;
             scratch_spend(scratch, (uint64_t)4 * frame->dim * frame->dim);
             if (mode_may_reach(map, domain, unwrapped))
@@ -101,7 +102,7 @@ static void angles_wrap(const struct frame *frame, double *point)
             point[frame->axis[i]] = remainder(point[frame->axis[i]], 2);
 }
 
-void model_move(const struct model *model, const double *point, const double *amounts, double *next)
+void model_step_point(const struct model *model, const double *point, const double *amounts, double *next)
 {
     const struct frame *frame = &model->frame;
     const struct model_spec *spec = frame->spec;
@@ -121,7 +122,7 @@ void model_move(const struct model *model, const double *point, const double *am
     angles_wrap(frame, next);
 }
 
-void model_advance(const struct model *model, const double *state, const double *input, double *next)
+void model_step_state(const struct model *model, const double *state, const double *input, double *next)
 {
     const struct model_spec *spec = model->frame.spec;
     double amounts[MAX_GENERATORS] = {0};
@@ -131,6 +132,6 @@ void model_advance(const struct model *model, const double *state, const double 
     }
     double point[MAX_DIM];
     frame_to_point(&model->frame, state, point);
-    model_move(model, point, amounts, point);
+    model_step_point(model, point, amounts, point);
     frame_to_state(&model->frame, point, next);
 }

@@ -84,10 +84,10 @@ static struct belief refine_within(struct scratch *scratch, const struct task *t
 {
     const struct model *model = &task->model;
     struct belief refined = {0};
-    for (int n = 0; n < predicted.count * model->turn_count; n++) {
+    for (int n = 0; n < predicted.count * model->wrap_count; n++) {
         struct belief_pair pair = predicted.pairs[n % predicted.count];
         const struct shape *cut =
-            shape_cut_to_sample(scratch, pair.shape, sample, model->turns[n / predicted.count], margin, -1);
+            shape_cut_to_sample(scratch, pair.shape, sample, model->wrap_offsets[n / predicted.count], margin, -1);
         if (!cut)
             continue;
         if (sample->is_point) {
@@ -226,11 +226,11 @@ void off_model_describe(struct scratch *scratch, const struct task *task, struct
 {
     const struct frame *frame = &task->model.frame;
     struct miss least = {0, INFINITY};
-    for (int t = 0; t < task->model.turn_count; t++) {
+    for (int t = 0; t < task->model.wrap_count; t++) {
         struct scaled_sample turned = *sample;
         for (int a = 0; a < frame->dim; a++) {
-            turned.low[a] += task->model.turns[t][a];
-            turned.high[a] += task->model.turns[t][a];
+            turned.low[a] += task->model.wrap_offsets[t][a];
+            turned.high[a] += task->model.wrap_offsets[t][a];
         }
         for (int i = 0; i < predicted.count; i++) {
             struct miss miss = shape_miss(scratch, frame, predicted.pairs[i].shape, &turned);

@@ -288,7 +288,7 @@ static struct sleep step_sleep(struct step *step)
     struct sleep sleep = trigger_time(step->scratch, step->task, belief, longest, step->sample->is_point ? NULL : blur);
     /* The prediction lacks the failed histories, so the next decision cannot start from it. */
     if (belief.count < step->belief.count)
-        sleep.on_waking.count = 0;
+        sleep.prediction.count = 0;
     return sleep;
 }
 
@@ -336,7 +336,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
         step.decision.next_tick = tick + sleep.ticks;
     }
     bool has_suspect = step.suspect.count > 0;
-    monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.on_waking, has_suspect);
+    monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.prediction, has_suspect);
     /* A suspect from an earlier tick that is still waiting keeps its description. */
     if (step.decision.off_model || !has_suspect) {
         monitor->is_suspect_outside = has_suspect && sample.is_outside;

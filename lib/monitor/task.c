@@ -170,5 +170,5 @@ struct task_summary task_summarise(const struct task *task)
 
 void task_advance(const struct task *task, const double *state, const double *input, double *next)
 {
-    model_advance(&task->model, state, input, next);
+    model_step_state(&task->model, state, input, next);
 }

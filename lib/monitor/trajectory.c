@@ -72,19 +72,19 @@ struct aim {
 static void mode_aim(struct scratch *scratch, const struct model *model, const struct mode *mode, int count,
                      struct set target, struct aim *aim)
 {
-    for (int n = 0; n < target.count * model->turn_count; n++) {
+    for (int n = 0; n < target.count * model->wrap_count; n++) {
         const struct shape *part = target.parts[n % target.count];
         double drift[MAX_DIM];
         map_apply(&mode->map, aim->from->point, NULL, drift);
         for (int a = 0; a < part->dim; a++)
-            drift[a] += model->turns[n / target.count][a];
+            drift[a] += model->wrap_offsets[n / target.count][a];
         double amounts[MAX_GENERATORS] = {0};
         if (amounts_aim(scratch, &mode->map, count, drift, part, amounts) <= greater(aim->depth, -1))
             continue;
         for (int j = 0; j < model->frame.spec->input_count; j++)
             amounts[j] = mode->held >> j & 1 ? mode->amounts[j] : amounts[j];
         double next[MAX_DIM];
-        model_move(model, aim->from->point, amounts, next);
+        model_step_point(model, aim->from->point, amounts, next);
         double depth = -shape_excess(part, next, INFINITY);
         if (!(depth > aim->depth))
             continue;
@@ -109,7 +109,7 @@ bool trajectory_approach(struct scratch *scratch, const struct task *task, struc
                          int ticks)
 {
     const struct shape *whole = shape_whole(scratch, task->model.frame.dim, false);
-    for (int k = 0; k<ticks && * stage> STAGE_DONE; k++) {
+    for (int k = 0; k < ticks && STAGE_DONE < *stage; k++) {
         struct waypoint next = {0};
         struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, -INFINITY};
         double depth = waypoint_steer(scratch, &task->model, tables_find(&task->tables, *stage)->set, aim);

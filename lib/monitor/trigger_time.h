@@ -7,7 +7,7 @@
 
 struct sleep {
     int ticks;
-    struct belief on_waking; /* the prediction for the tick of the next poll; empty if it was not worked out */
+    struct belief prediction; /* the prediction for the tick of the next poll; empty if it was not worked out */
 };
 
 /*

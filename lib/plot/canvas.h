@@ -16,7 +16,7 @@ enum {
     LONGEST_LABEL = 40, /* characters */
 };
 
-_Static_assert(ELEMENT_COUNT < 16, "a cell has one bit for each ink, and one for labels");
+_Static_assert(ELEMENT_COUNT < 16, "a cell has one bit for each element, and one for labels");
 
 struct range {
     double low, high;

@@ -57,11 +57,11 @@ static bool sets_find(const struct replayed_run *replayed, struct monitor *monit
     do
         monitor_step(monitor, replayed->workspace, poll->tick, &poll->observation);
     while (++poll < end && poll->tick < sets->tick);
-    if (!view_belief(monitor, replayed->workspace, sets->tick, &belief))
+    if (!plot_geometry_belief(monitor, replayed->workspace, sets->tick, &belief))
         return false;
     if (poll < end && poll->tick == sets->tick)
         monitor_step(monitor, replayed->workspace, poll->tick, &poll->observation);
-    return view_feasible(monitor, replayed->workspace, sets->tick, &feasible);
+    return plot_geometry_feasible(monitor, replayed->workspace, sets->tick, &feasible);
 }
 
 /* An axis zooms in only if what is shown fills less than a third of the state's bounds. */

@@ -18,8 +18,8 @@ static bool sleep_predict(struct replayed_run *replayed, const struct monitor *m
         next++;
     int64_t end = next < run->poll_count ? run->polls[next].tick : replayed->decisions[poll].next_tick;
     int count = 1 + (int)(end - tick < MAX_SLEEP ? end - tick : MAX_SLEEP);
-    struct extent *extents = calloc((size_t)count, sizeof *extents);
-    bool ok = extents && view_envelope(monitor, replayed->workspace, count, extents);
+    struct state_ranges *extents = calloc((size_t)count, sizeof *extents);
+    bool ok = extents && plot_geometry_envelope(monitor, replayed->workspace, count, extents);
     for (int k = 0; ok && k < count && !isnan(extents[k].low[variable]); k++) {
         struct predicted_range prediction = {tick + k, extents[k].low[variable], extents[k].high[variable], k == 0};
         buffer_add(&replayed->predictions, &prediction, sizeof prediction);
@@ -48,7 +48,7 @@ static bool polls_decide(struct replayed_run *replayed, struct monitor *monitor,
             replayed->alarm = i;
         }
         before = decision.verdict;
-        if (variable >= 0 && !verdict_is_final(before) && view_tick(monitor) == poll->tick &&
+        if (variable >= 0 && !verdict_is_final(before) && plot_geometry_tick(monitor) == poll->tick &&
             !sleep_predict(replayed, monitor, i, variable))
             return false;
     }

@@ -123,7 +123,8 @@ int task_regions_choose(const struct task_regions *regions, int variables[2])
     return count;
 }
 
-/* Outlines a circle that lies in the plane itself, since view_region() would give a polygon that encloses it. */
+/* Outlines a circle that lies in the plane itself, since plot_geometry_region() would give a polygon that encloses it.
+ */
 static bool circle_outline(const struct formula *formula, const int over[2], struct filled_shape *shape)
 {
     if (formula->kind != FORMULA_CIRCLE || formula_variables(formula) != (1U << over[0] | 1U << over[1]))
@@ -145,7 +146,7 @@ void task_regions_outline(struct task_regions *regions, const struct task *task,
         struct outline_sink sink = {{over[0], over[1]}, filled_shape_add, &region->shape};
         bool wanted = (region->variables & shown) || (all_goals && region->role == ELEMENT_GOAL);
         if (wanted && !circle_outline(region->formula, over, &region->shape))
-            regions->is_incomplete |= !view_region(task, workspace, region->formula, &sink);
+            regions->is_incomplete |= !plot_geometry_region(task, workspace, region->formula, &sink);
     }
 }
 

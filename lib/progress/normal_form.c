@@ -4,8 +4,6 @@
  */
 #include "lib/progress/normal_form.h"
 
-#include <string.h>
-
 struct normal_form_builder {
     struct scratch *scratch;
     const struct formula *clause;

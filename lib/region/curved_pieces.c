@@ -89,7 +89,7 @@ static const struct shape *patch_piece(const struct curve_request *request, cons
                : NULL;
 }
 
-struct set curve_pieces(struct curve_request *request, const struct expr *excess)
+struct set bisection_pieces(struct curve_request *request, const struct expr *excess)
 {
     const struct frame *frame = request->frame;
     struct expr negated = {.kind = EXPR_NEGATE, .left = excess};

@@ -21,4 +21,4 @@ struct set circle_pieces(struct curve_request *request, const struct formula *ci
 bool ellipsoid_pieces(struct curve_request *request, const struct formula *comparison, struct set *pieces);
 
 /* The pieces of excess <= 0. This works for any expression, but needs many more pieces than the two above. */
-struct set curve_pieces(struct curve_request *request, const struct expr *excess);
+struct set bisection_pieces(struct curve_request *request, const struct expr *excess);

@@ -27,7 +27,7 @@ static double figure_depth(const struct formula *formula, double x, double y)
     for (const struct ring *ring = formula->rings; ring < formula->rings + formula->ring_count; ring++)
         for (int i = 0; i < ring->count; i++)
             nearest = lesser(nearest, edge_distance(ring->points[i], ring->points[(i + 1) % ring->count], x, y));
-    return outline_holds(formula->rings, formula->ring_count, x, y) ? nearest : -nearest;
+    return rings_hold(formula->rings, formula->ring_count, x, y) ? nearest : -nearest;
 }
 
 static struct interval negated(struct interval margin)

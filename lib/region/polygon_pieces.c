@@ -26,7 +26,7 @@ struct scaled_polygon {
     struct set pieces;
 };
 
-bool outline_holds(const struct ring *rings, int ring_count, double x, double y)
+bool rings_hold(const struct ring *rings, int ring_count, double x, double y)
 {
     bool inside = false;
     for (int r = 0; r < ring_count; r++) {
@@ -101,9 +101,9 @@ static bool cell_is_wanted(const struct scaled_polygon *polygon, struct plane ce
     struct point centre = {0, 0};
     for (int i = 0; i < cell.count; i++)
         centre = (struct point){centre.x + cell.vertices[i].x / cell.count, centre.y + cell.vertices[i].y / cell.count};
-    return polygon->inside == outline_holds(polygon->rings, polygon->ring_count,
-                                            frame_unscale(polygon->frame, polygon->over[0], centre.x),
-                                            frame_unscale(polygon->frame, polygon->over[1], centre.y));
+    return polygon->inside == rings_hold(polygon->rings, polygon->ring_count,
+                                         frame_unscale(polygon->frame, polygon->over[0], centre.x),
+                                         frame_unscale(polygon->frame, polygon->over[1], centre.y));
 }
 
 /* Splits a cell that has the first `wall_count` walls. `edges` lists the edges that may cross it. */
@@ -144,7 +144,7 @@ static void edges_add(struct scaled_polygon *polygon, const struct ring *ring)
     }
 }
 
-struct set outline_pieces(struct scratch *scratch, const struct frame *frame, const int over[2],
+struct set polygon_pieces(struct scratch *scratch, const struct frame *frame, const int over[2],
                           const struct ring *rings, int ring_count, bool inside)
 {
     struct scaled_polygon polygon = {scratch, frame, over, rings, ring_count, .inside = inside};

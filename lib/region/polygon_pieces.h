@@ -8,8 +8,8 @@
  * `over` names the two states of the polygon's plane. The pieces are exact, and they overlap: each is as large as it
  * can be, so that few shapes straddle two.
  */
-struct set outline_pieces(struct scratch *scratch, const struct frame *frame, const int over[2],
+struct set polygon_pieces(struct scratch *scratch, const struct frame *frame, const int over[2],
                           const struct ring *rings, int ring_count, bool inside);
 
 /* Whether the point is inside the polygon, by the even-odd rule. The coordinates are in the rings' own units. */
-bool outline_holds(const struct ring *rings, int ring_count, double x, double y);
+bool rings_hold(const struct ring *rings, int ring_count, double x, double y);

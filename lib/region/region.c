@@ -66,7 +66,7 @@ static struct set curved_pieces(struct region_builder *builder, const struct for
     if (!excess)
         pieces = circle_pieces(&request, formula);
     else if (!ellipsoid_pieces(&request, formula, &pieces))
-        pieces = set_compact(builder->scratch, curve_pieces(&request, excess), COMPACT_EFFORT);
+        pieces = set_compact(builder->scratch, bisection_pieces(&request, excess), COMPACT_EFFORT);
     builder->exact = false;
     builder->enclosure_error = request.error;
     return pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN);
@@ -150,7 +150,7 @@ static struct set pieces_of(struct region_builder *builder, const struct formula
         return comparison_pieces(builder, formula, plain);
     case FORMULA_POLYGON:
         pieces =
-            outline_pieces(builder->scratch, builder->frame, formula->over, formula->rings, formula->ring_count, plain);
+            polygon_pieces(builder->scratch, builder->frame, formula->over, formula->rings, formula->ring_count, plain);
         return set_prune(builder->scratch, pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN));
     case FORMULA_CIRCLE:
         return curved_pieces(builder, formula, NULL, plain);
@@ -239,8 +239,8 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
     region->outer = region->exact ? region->inner : side_build(&builder, keep, region, SIDE_OUTER);
 }
 
-struct set region_outline(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
-                          struct error *error)
+struct set formula_outer_pieces(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
+                                struct error *error)
 {
     struct region_builder builder = {scratch, frame, error, .side = SIDE_OUTER};
     return set_compact(scratch, pieces_offset(&builder, pieces_of(&builder, formula, true), CLOSING_MARGIN),

@@ -36,8 +36,8 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
                   struct error *error);
 
 /* Builds just the outer pieces of a formula, in the scratch. It refuses a formula as region_build() does. */
-struct set region_outline(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
-                          struct error *error);
+struct set formula_outer_pieces(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
+                                struct error *error);
 
 /* A mask of the states that a formula mentions. The formula may have temporal operators. */
 uint32_t formula_variables(const struct formula *formula);

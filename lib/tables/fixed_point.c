@@ -75,7 +75,7 @@ static struct set rest_states(struct scratch *scratch, const struct model *model
     const struct shape *target = shape_box(scratch, frame->dim, false, origin, origin);
     struct set rest = {0};
     for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-        struct affine_map change = frame->planar ? model->countered : mode->map;
+        struct affine_map change = frame->planar ? model->compensated : mode->map;
         for (int a = 0; a < frame->dim; a++)
             change.a.at[a][a] -= 1;
         bool exact = true;

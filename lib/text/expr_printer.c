@@ -41,11 +41,11 @@ static void operand_add(struct buffer *words, const struct expr *operand, enum b
 {
     bool enclose = expr_binding(operand) < loosest;
     buffer_add_text(words, enclose ? "(" : "");
-    words_add_expr(words, operand, model);
+    expr_print(words, operand, model);
     buffer_add_text(words, enclose ? ")" : "");
 }
 
-void words_add_expr(struct buffer *words, const struct expr *expr, const struct model_spec *model)
+void expr_print(struct buffer *words, const struct expr *expr, const struct model_spec *model)
 {
     if (expr->kind == EXPR_NUMBER) {
         buffer_format(words, "%.10g", expr->number);

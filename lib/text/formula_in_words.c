@@ -32,12 +32,6 @@ static struct tick_text tick_format(int origin, int offset)
     return tick;
 }
 
-static bool formula_is_temporal(const struct formula *formula)
-{
-    return formula && (formula->kind >= FORMULA_ALWAYS || formula_is_temporal(formula->left) ||
-                       formula_is_temporal(formula->right));
-}
-
 static void formula_add(struct sentence_writer writer, const struct formula *formula);
 
 /* Writes `pattern`, with each % standing for the next expression. */
@@ -45,7 +39,7 @@ static void quantities_add(struct sentence_writer writer, const char *pattern, c
 {
     for (; *pattern; pattern++) {
         if (*pattern == '%')
-            words_add_expr(writer.words, *quantities++, writer.model);
+            expr_print(writer.words, *quantities++, writer.model);
         else
             buffer_add(writer.words, pattern, 1);
     }
@@ -82,7 +76,7 @@ static void operand_add(struct sentence_writer writer, const char *before, const
 static void side_add(struct sentence_writer writer, const char *before, const struct formula *whole,
                      const struct formula *side)
 {
-    bool needs_tick = formula_is_temporal(whole) && !formula_is_temporal(side);
+    bool needs_tick = formula_has_time(whole) && !formula_has_time(side);
     operand_add(writer, before, side, !needs_tick && side->kind == whole->kind && side->kind != FORMULA_IMPLIES);
     if (needs_tick)
         buffer_format(writer.words, " at tick %s", tick_format(writer.origin, 0).text);
@@ -113,7 +107,7 @@ static void until_left_add(struct sentence_writer writer, const char *goal, cons
     bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
     struct tick_text first = tick_format(writer.origin, textbook ? 0 : formula->from);
     writer.origin += 2; /* the next name, origin + 1, belongs to the goal's tick */
-    if (formula_is_temporal(formula->left))
+    if (formula_has_time(formula->left))
         buffer_format(writer.words, "; and at every tick %s from %s", tick_format(writer.origin, 0).text, first.text);
     else
         buffer_format(writer.words, "; and from tick %s", first.text);
@@ -127,7 +121,7 @@ static void temporal_add(struct sentence_writer writer, const struct formula *fo
     struct sentence_writer inner = writer;
     inner.origin++;
     struct tick_text name = {""};
-    if (formula_is_temporal(formula->left) || formula_is_temporal(formula->right))
+    if (formula_has_time(formula->left) || formula_has_time(formula->right))
         name = tick_format(inner.origin, 0);
     window_add(writer, name.text, formula);
     operand_add(inner, ", ", formula->right ? formula->right : formula->left, !formula->right);
@@ -169,9 +163,9 @@ static void formula_add(struct sentence_writer writer, const struct formula *for
     }
 }
 
-void words_add_formula(struct buffer *words, const struct formula *formula, const struct model_spec *model)
+void formula_describe(struct buffer *words, const struct formula *formula, const struct model_spec *model)
 {
-    if (!formula_is_temporal(formula))
+    if (!formula_has_time(formula))
         buffer_add_text(words, "at tick 0 only, ");
     formula_add((struct sentence_writer){words, model, 0}, formula);
 }

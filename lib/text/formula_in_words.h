@@ -5,7 +5,7 @@
 #include "lib/spec/spec.h"
 
 /* Appends a sentence without a full stop. Regions appear by name. */
-void words_add_formula(struct buffer *words, const struct formula *formula, const struct model_spec *model);
+void formula_describe(struct buffer *words, const struct formula *formula, const struct model_spec *model);
 
 /* Appends an expression with no more parentheses than it needs. */
-void words_add_expr(struct buffer *words, const struct expr *expr, const struct model_spec *model);
+void expr_print(struct buffer *words, const struct expr *expr, const struct model_spec *model);

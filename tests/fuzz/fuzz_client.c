@@ -30,12 +30,12 @@ static void command_take(void *context, char *line, size_t length)
     struct fuzzed_client *client = context;
     struct session *session = &client->session;
     struct buffer out = {0};
-    int64_t events = event_ring_last(fleet_events(session->fleet));
+    int64_t events = event_ring_last_published(fleet_events(session->fleet));
     char *copy = line ? fuzz_copy(line, length) : NULL;
     if (session->phase == SESSION_READY)
         session_command(session, copy, length, &out);
     free(copy);
-    REQUIRE(session->trusted || event_ring_last(fleet_events(session->fleet)) == events);
+    REQUIRE(session->trusted || event_ring_last_published(fleet_events(session->fleet)) == events);
     simulated_fleet_run(client->sim, client->sim->now - START + STEP);
     while (session_continue(session, &out))
         continue;

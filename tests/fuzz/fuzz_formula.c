@@ -79,7 +79,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!config)
         fuzz_check_error(&error, "fuzz.yaml");
     for (int c = 0; config && c < config->tasks[0].clause_count; c++)
-        words_add_formula(&text, config->tasks[0].clauses[c], &config->models[0]);
+        formula_describe(&text, config->tasks[0].clauses[c], &config->models[0]);
     if (config && sum % COMPILE_ONE_IN == 0)
         spec_compile(&config->tasks[0]);
     config_free(config);

@@ -11,7 +11,7 @@ struct config *fixture_config(const char *model, const char *task_keys, const ch
                           task_keys, formula);
     assert_in_range(length, 0, sizeof text - 1);
     struct error error;
-    struct config *config = config_parse(text, (size_t)length, "rig.yaml", &error);
+    struct config *config = config_parse(text, (size_t)length, "fixture.yaml", &error);
     if (!config) {
         fail_msg("%s", error.message);
         abort();

@@ -90,7 +90,7 @@ struct simulated_fleet *simulated_fleet_new(int vehicles, const char *keys)
         buffer_format(&sim->text, "  v%d: {%s task: stay}\n", i, keys);
 
     struct error error;
-    struct config *config = config_parse(sim->text.data, sim->text.length, "world.yaml", &error);
+    struct config *config = config_parse(sim->text.data, sim->text.length, "fleet.yaml", &error);
     struct compiled_config *compiled = config ? compiled_config_build(config, NULL, &error) : NULL;
     if (!compiled)
         fail_msg("%s", error.message);
@@ -198,7 +198,7 @@ const char *simulated_fleet_events(struct simulated_fleet *sim)
 {
     const struct event_ring *events = fleet_events(sim->fleet);
     buffer_truncate(&sim->text, 0);
-    for (int64_t seq = 2; seq <= event_ring_last(events); seq++) {
+    for (int64_t seq = 2; seq <= event_ring_last_published(events); seq++) {
         const struct event *event = event_ring_get(events, seq);
         const char *names[] = {
             [EVENT_STARTED] = "started",     [EVENT_VERDICT] = verdict_name(event->summary.verdict),

@@ -23,7 +23,7 @@ programs = {
 built = [stmond, stmonctl, stmon_sim, blocking_stmond, fast_clock_stmond, fake_machine]
 
 test('cases', python, args: [files('stmonctl/test_cases.py'), stmonctl, cases_folder], env: programs, protocol: 'tap',
-  suite: 'system', priority: 2, timeout: 600)
+  suite: ['system', 'cases'], priority: 2, timeout: 600)
 
 foreach name, arguments : {'check_and_replay': [], 'fit': [], 'geofences': [], 'plot': meson.project_source_root(),
     'standing_tasks': [], 'table_cache': stmond, 'tlog': [], 'wrapping_angles': []}
@@ -35,6 +35,10 @@ sanitizers = get_option('b_sanitize') == 'none' ? [] : '-fsanitize=' + get_optio
 test('install', python,
   args: [files('install/test_install.py'), meson.project_build_root(), cc.cmd_array(), sanitizers],
   depends: [built, libstmon, unit, manuals], suite: 'system', timeout: 300)
+
+test('tutorial', python, args: [files('install/test_tutorial.py'), stmond, stmonctl, stmon_sim,
+    files('../../docs/guide/tutorial.md')],
+  suite: ['system', 'realtime'], is_parallel: false, timeout: 300)
 
 foreach folder, tests : {
     'mavlink': ['mavlink_flights'],

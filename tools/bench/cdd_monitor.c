@@ -29,7 +29,7 @@ struct cdd_monitor {
     jmp_buf escape;
     const struct cdd_polytope *bounds; /* the box of all states */
     struct cdd_pieces *tables, regions[MAX_REGIONS];
-    struct cdd_pieces on_waking; /* the prediction for the next poll, before that tick's update */
+    struct cdd_pieces prediction; /* the prediction for the next poll, before that tick's update */
 };
 
 /* Ignores an empty piece. */
@@ -192,7 +192,7 @@ static bool pieces_share_stage(struct cdd_pieces belief)
 }
 
 /*
- * Returns the sleep in ticks, and sets `on_waking`. It predicts up to the first unsafe tick, or `longest`, and chooses
+ * Returns the sleep in ticks, and sets `prediction`. It predicts up to the first unsafe tick, or `longest`, and chooses
  * the last of those ticks at which the belief is determined.
  */
 static int sleep_find(struct cdd_monitor *monitor, struct cdd_pieces belief, int64_t longest)
@@ -207,7 +207,7 @@ static int sleep_find(struct cdd_monitor *monitor, struct cdd_pieces belief, int
             belief = pieces_update(monitor, predicted, goes_on);
         if (determined || pieces_are_determined(belief)) {
             sleep = ticks;
-            monitor->on_waking = predicted;
+            monitor->prediction = predicted;
         }
     }
     return sleep;
@@ -233,7 +233,7 @@ struct decision cdd_monitor_step(struct cdd_monitor *monitor, int64_t tick, cons
         must_have(NULL);
     struct vertex point = {0};
     frame_to_point(&task->model.frame, sample->low, point.at);
-    int stage = tick == 0 ? task->progress.task.start : stage_refine(monitor->on_waking, point.at);
+    int stage = tick == 0 ? task->progress.task.start : stage_refine(monitor->prediction, point.at);
     if (stage != STAGE_DONE && !pieces_hold(table_of_stage(monitor, stage), point.at))
         return (struct decision){.verdict = VERDICT_VIOLATED, .tick = tick, .next_tick = -1};
     uint64_t regions = 0;

@@ -17,7 +17,7 @@ struct faulty_link {
 
 /* One vehicle's means of sealing its lines, and of checking the daemon's seals. */
 struct signer {
-    const struct key *key; /* NULL if it has none */
+    const struct vehicle_key *key; /* NULL if it has none */
     struct seal_end end;
 };
 

@@ -73,13 +73,13 @@ static const struct rule *rule_find(const struct sim_options *options, const cha
 static struct flight_generator *flight_generator_prepare(const struct task_spec *task,
                                                          const struct sim_options *options, struct error *error)
 {
-    struct compiler compiler;
-    compiler_init(&compiler);
+    struct task_compiler compiler;
+    task_compiler_init(&compiler);
     if (!options->no_cache)
-        compiler_use_cache(&compiler);
+        task_compiler_use_cache(&compiler);
     struct flight_generator *generator =
         flight_generator_open(task, options->faults.disturbance, &compiler.options, error);
-    compiler_clear(&compiler);
+    task_compiler_clear(&compiler);
     return generator;
 }
 

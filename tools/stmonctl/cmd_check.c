@@ -23,14 +23,14 @@ struct task_report {
 };
 
 /* Compiles `report->spec` and fills in the rest. The caller frees `words`, even on failure. */
-static bool report_fill(struct task_report *report, struct compiler *compiler, struct error *error)
+static bool report_fill(struct task_report *report, struct task_compiler *compiler, struct error *error)
 {
     const struct task_spec *spec = report->spec;
-    double start = compiler_now_ms();
-    struct task *task = compiler_run(compiler, spec, error);
+    double start = task_compiler_now_ms();
+    struct task *task = task_compiler_run(compiler, spec, error);
     if (!task)
         return false;
-    report->compile_ms = compiler_now_ms() - start;
+    report->compile_ms = task_compiler_now_ms() - start;
     report->summary = task_summarise(task);
     report->cached = compiler->from_cache;
     task_free(task);
@@ -38,7 +38,7 @@ static bool report_fill(struct task_report *report, struct compiler *compiler, s
     if (!report->summary.satisfiable)
         report->conflict = task_find_conflict(spec);
     for (int i = 0; i < spec->clause_count; i++) {
-        words_add_formula(&report->words[i], spec->clauses[i], spec->model);
+        formula_describe(&report->words[i], spec->clauses[i], spec->model);
         if (report->words[i].failed)
             return error_set(error, "out of memory");
     }
@@ -188,7 +188,7 @@ static bool report_print_json(const struct task_report *report, struct error *er
 }
 
 /* Returns false after printing an error. A task that no start can satisfy only gets a warning. */
-static bool task_check(const struct task_spec *spec, struct compiler *compiler, bool json)
+static bool task_check(const struct task_spec *spec, struct task_compiler *compiler, bool json)
 {
     struct error error;
     struct task_report report = {.spec = spec};
@@ -239,10 +239,10 @@ int check_command(int argc, char **argv, bool json)
     if (!config)
         return output_error(&error);
 
-    struct compiler compiler;
-    compiler_init(&compiler);
+    struct task_compiler compiler;
+    task_compiler_init(&compiler);
     if (!no_cache)
-        compiler_use_cache(&compiler);
+        task_compiler_use_cache(&compiler);
     bool ok = true;
     for (size_t i = 0; i < config->task_count; i++) {
         ok &= task_check(&config->tasks[i], &compiler, json);

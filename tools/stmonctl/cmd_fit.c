@@ -67,14 +67,14 @@ static struct geo_origin origin_choose(const struct config *config, const struct
 }
 
 /* `paths` ends with NULL. */
-static bool logs_gather(struct logs *logs, char *const *paths, const struct recording_options *options,
+static bool logs_gather(struct sample_spool *logs, char *const *paths, const struct recording_options *options,
                         struct error *error)
 {
     for (; *paths; paths++) {
         struct trace *trace = recording_open(*paths, logs->spec, options, error);
         if (!trace)
             return false;
-        bool ok = logs_add(logs, trace, *paths, error);
+        bool ok = sample_spool_add(logs, trace, *paths, error);
         trace_close(trace);
         if (!ok)
             return false;
@@ -90,7 +90,7 @@ int fit_command(int argc, char **argv, bool json)
     struct recording_options trace_options;
     if (!options_take_trace(&argc, argv, &trace_options) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
-    struct logs logs = {0};
+    struct sample_spool logs = {0};
     struct fit_report report = {.logs = &logs, .paths = argv + 1};
     if (argc < 2)
         return output_usage_error("fit takes a config file and at least one trace");
@@ -107,7 +107,7 @@ int fit_command(int argc, char **argv, bool json)
     bool ok = logs.spec && logs_gather(&logs, report.paths, &trace_options, &error) &&
               fit_run(&logs, report.margin, &report.fit, &error) &&
               (json ? fit_print_json(&report, &error) : fit_print_yaml(&report, &error));
-    logs_free(&logs);
+    sample_spool_free(&logs);
     config_free(config);
     return ok ? STATUS_OK : output_error(&error);
 }

@@ -86,10 +86,8 @@ static bool trace_record(const struct task *task, const struct plot_request *req
     struct workspace *workspace = workspace_new();
     bool ok = monitor && workspace ? ticks_record(task, &sampler, monitor, workspace, collected, error)
                                    : error_set(error, "out of memory");
-    if (monitor)
-        monitor_free(monitor);
-    if (workspace)
-        workspace_free(workspace);
+    monitor_free(monitor);
+    workspace_free(workspace);
     trace_close(trace);
     return ok && (!(collected->polls.failed || collected->trace.failed) || error_set(error, "out of memory"));
 }
@@ -114,15 +112,15 @@ static bool trace_plot(const struct task *task, const struct plot_request *reque
 
 static int config_plot(const char *path, const char *task_name, bool no_cache, struct plot_request *request)
 {
-    struct compiler compiler;
-    compiler_init(&compiler);
+    struct task_compiler compiler;
+    task_compiler_init(&compiler);
     if (!no_cache)
-        compiler_use_cache(&compiler);
+        task_compiler_use_cache(&compiler);
     struct error error;
     struct config *config = config_load(path, &error);
     const struct task_spec *spec = config ? task_choose(config, path, task_name, &error) : NULL;
     bool ok = spec && (!request->variables || plot_view_parse(&request->view, spec->model, request->variables, &error));
-    struct task *task = ok ? compiler_run(&compiler, spec, &error) : NULL;
+    struct task *task = ok ? task_compiler_run(&compiler, spec, &error) : NULL;
     if (task) {
         request->reading.origin = spec->origin;
         ok = trace_plot(task, request, &error);

@@ -235,14 +235,14 @@ int replay_command(int argc, char **argv, bool json)
     if (argc < 2)
         return output_usage_error("replay takes a config file and at least one trace");
 
-    struct compiler compiler;
-    compiler_init(&compiler);
+    struct task_compiler compiler;
+    task_compiler_init(&compiler);
     if (!no_cache)
-        compiler_use_cache(&compiler);
+        task_compiler_use_cache(&compiler);
     struct error error;
     struct config *config = config_load(argv[0], &error);
     const struct task_spec *spec = config ? task_choose(config, argv[0], task_name, &error) : NULL;
-    struct task *task = spec ? compiler_run(&compiler, spec, &error) : NULL;
+    struct task *task = spec ? task_compiler_run(&compiler, spec, &error) : NULL;
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
         reading.origin = spec->origin;

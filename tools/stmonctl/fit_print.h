@@ -4,7 +4,7 @@
 #include "lib/fit/fit.h"
 
 struct fit_report {
-    const struct logs *logs;
+    const struct sample_spool *logs;
     char *const *paths; /* of the traces */
     double margin;      /* the share by which each range was widened */
     struct fit fit;

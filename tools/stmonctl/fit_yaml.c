@@ -134,7 +134,7 @@ static void section_add(struct buffer *out, const struct fit_report *report, con
 
 static void model_add(struct buffer *out, const struct fit_report *report, const struct value *model)
 {
-    const struct logs *logs = report->logs;
+    const struct sample_spool *logs = report->logs;
     buffer_format(out,
                   "# Fitted to %" PRId64 " ticks of %d trace%s, with a margin of %.6g%%.\n"
                   "# Comments name what drives the bound below them, before the margin. Times count from a trace's "

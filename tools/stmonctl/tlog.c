@@ -34,7 +34,7 @@ static const struct mavlink_estimate_rules rules = {.max_age_ns = INT64_C(100000
 struct doubted_stretch {
     uint64_t rows;
     int64_t start_ms;
-    enum mavlink_doubt doubt; /* of its first row */
+    enum mavlink_estimate_fault doubt; /* of its first row */
 };
 
 struct tlog {
@@ -227,7 +227,7 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
 }
 
 /* Counts one row towards the stretches of doubt. A row with no doubt ends the current stretch. */
-static void doubt_count(struct tlog *log, enum mavlink_doubt doubt)
+static void doubt_count(struct tlog *log, enum mavlink_estimate_fault doubt)
 {
     if (!doubt || !log->current.rows)
         log->current = (struct doubted_stretch){.start_ms = log->elapsed_ms, .doubt = doubt};
@@ -248,27 +248,27 @@ static void doubts_warn(const struct tlog *log)
     char longest[160] = "";
     if (log->longest.start_ms != log->first.start_ms)
         snprintf(longest, sizeof longest, "; the longest stretch begins at %.1f s, where %s",
-                 (double)log->longest.start_ms / 1000, mavlink_doubt_describe(log->longest.doubt));
+                 (double)log->longest.start_ms / 1000, mavlink_fault_describe(log->longest.doubt));
     TLOG_WARN(log,
               "the autopilot does not vouch for all or part of %" PRIu64
               " position%s; the first is %.1f s into the log, where %s%s",
               log->doubted_rows, log->doubted_rows == 1 ? "" : "s", (double)log->first.start_ms / 1000,
-              mavlink_doubt_describe(log->first.doubt), longest);
+              mavlink_fault_describe(log->first.doubt), longest);
 }
 
 /* A doubt about the whole position leaves the row with no values. A doubt about one field leaves out only that one. */
 static void row_fill(struct tlog *log, enum mavlink_message message, const struct mavlink_position *position,
                      struct trace_row *row)
 {
-    enum mavlink_doubt whole = log_has_reports(log)
-                                   ? mavlink_estimate_judge(&log->estimate, message, stamp_to_ns(log->stamp_us), rules)
-                                   : MAVLINK_DOUBT_NONE;
-    enum mavlink_doubt first = whole;
+    enum mavlink_estimate_fault whole =
+        log_has_reports(log) ? mavlink_estimate_check(&log->estimate, message, stamp_to_ns(log->stamp_us), rules)
+                             : MAVLINK_FAULT_NONE;
+    enum mavlink_estimate_fault first = whole;
     *row = (struct trace_row){.tick = (double)((long double)log->elapsed_ms * 1000000 / log->model->step_ns)};
     for (int i = 0; i < log->model->state_count && !whole; i++) {
         if (log->fields[i] == NO_FIELD || !isfinite(position->values[log->fields[i]]))
             continue;
-        enum mavlink_doubt doubt = mavlink_estimate_judge_field(&log->estimate, position, log->fields[i]);
+        enum mavlink_estimate_fault doubt = mavlink_estimate_check_field(&log->estimate, position, log->fields[i]);
         first = first ? first : doubt;
         if (doubt)
             continue;

@@ -14,7 +14,7 @@ enum {
 };
 
 /* Whether the task is proven unsatisfiable with only the clauses of the mask. */
-static bool clauses_conflict(struct compiler *compiler, const struct task_spec *whole, uint64_t clauses)
+static bool clauses_conflict(struct task_compiler *compiler, const struct task_spec *whole, uint64_t clauses)
 {
     struct task_spec part = *whole;
     part.clause_count = 0;
@@ -23,7 +23,7 @@ static bool clauses_conflict(struct compiler *compiler, const struct task_spec *
             part.clauses[part.clause_count++] = whole->clauses[i];
 
     struct error refusal; /* ignored: a task that does not compile is not shown to conflict */
-    struct task *task = part.clause_count ? compiler_run(compiler, &part, &refusal) : NULL;
+    struct task *task = part.clause_count ? task_compiler_run(compiler, &part, &refusal) : NULL;
     if (!task)
         return false;
     bool conflict = !task_summarise(task).satisfiable;
@@ -34,17 +34,17 @@ static bool clauses_conflict(struct compiler *compiler, const struct task_spec *
 /* The mask starts with all 64 bits set, and those past the last clause are never cleared. */
 struct conflict task_find_conflict(const struct task_spec *spec)
 {
-    struct compiler compiler;
-    compiler_init(&compiler);
+    struct task_compiler compiler;
+    task_compiler_init(&compiler);
     struct conflict conflict = {UINT64_MAX, false};
-    double end_ms = compiler_now_ms() + SEARCH_MS;
+    double end_ms = task_compiler_now_ms() + SEARCH_MS;
     for (int i = 0; i < spec->clause_count; i++) {
-        double trial_end_ms = compiler_now_ms() + TRIAL_MS;
+        double trial_end_ms = task_compiler_now_ms() + TRIAL_MS;
         compiler.deadline_ms = trial_end_ms < end_ms ? trial_end_ms : end_ms;
         uint64_t without = conflict.clauses & ~(UINT64_C(1) << i);
-        if (compiler_now_ms() < end_ms && clauses_conflict(&compiler, spec, without))
+        if (task_compiler_now_ms() < end_ms && clauses_conflict(&compiler, spec, without))
             conflict.clauses = without;
-        else if (compiler_now_ms() >= compiler.deadline_ms)
+        else if (task_compiler_now_ms() >= compiler.deadline_ms)
             conflict.cut_short = true;
     }
     return conflict;

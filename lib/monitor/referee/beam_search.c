@@ -127,7 +127,7 @@ static bool node_make(const struct referee_query *query, const struct beam_node 
     const struct task *task = query->task;
     *node = (struct beam_node){.parent = from};
     choice_fill(task->spec->model->input_count, choice, node->waypoint.amounts);
-    model_move(&task->model, from->waypoint.point, node->waypoint.amounts, node->waypoint.point);
+    model_step_point(&task->model, from->waypoint.point, node->waypoint.amounts, node->waypoint.point);
     scratch_spend(query->scratch, task->spec->model->continuous ? INTEGRATION_WORK : MOVE_WORK);
     for (int a = 0; a < task->model.frame.dim; a++)
         if (!(fabs(node->waypoint.point[a]) <= 1 + TOLERANCE))

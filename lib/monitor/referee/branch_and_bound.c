@@ -308,7 +308,7 @@ enum feasibility branch_and_bound_decide(const struct referee_query *query, cons
     jmp_buf *outer = scratch->escape;
     scratch->escape = &search->escape;
     struct error error;
-    bool solved = solver_run(search_try, search, &error);
+    bool solved = glpk_run(search_try, search, &error);
     scratch->escape = outer;
     return solved ? search->feasibility : FEASIBILITY_UNKNOWN;
 }

@@ -61,7 +61,7 @@ static bool steer_into_table(const struct referee_query *query, struct witness *
 enum feasibility referee_decide(const struct referee_query *query, struct witness *witness)
 {
     const struct model *model = &query->task->model;
-    bool is_linear = model->kind != MODEL_CURVED && model->turn_count == 1;
+    bool is_linear = model->kind != MODEL_CURVED && model->wrap_count == 1;
     struct referee_query whole = *query;
     whole.look_ahead = SEARCH_TICKS;
     struct witness unused;

@@ -22,7 +22,7 @@ enum solution {
 };
 
 /*
- * Call it only within solver_run(). The state at tick 0 lies in the general shape `start`. The caller must close the
+ * Call it only within glpk_run(). The state at tick 0 lies in the general shape `start`. The caller must close the
  * program, unless GLPK has met an error and freed it.
  */
 void trajectory_lp_open(struct trajectory_lp *program, struct scratch *scratch, const struct affine_map *map,

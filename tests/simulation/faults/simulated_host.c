@@ -72,7 +72,7 @@ static void daemon_start(struct simulated_host *host)
     host->autopilot = (struct autopilot){.own = &host->compiled->config->daemon.mavlink, .system = 1};
     host->turns = (struct loop_turns){0};
     host->stream = stream_arrival_begin(host_now_ns(host), host_now_ns(host));
-    host->began_ns = host->turn_ns = host->earlier_turn_ns = host->now_ns;
+    host->turn_ns = host->earlier_turn_ns = host->now_ns;
     while (simulated_link_due(host->downlink) <= host->now_ns)
         simulated_link_take(host->downlink); /* it arrived while the daemon was down */
 }

@@ -19,7 +19,6 @@ struct simulated_host {
     struct db db;
     int64_t now_ns;  /* true time, as are the other times here unless they belong to the daemon's own structs */
     int64_t boot_ns; /* when the machine's monotonic clock read 0 */
-    int64_t began_ns;
 
     struct fleet *fleet; /* NULL while the daemon is down */
     struct vehicle *vehicle;

@@ -91,7 +91,7 @@ static void message_send(struct simulated_vehicle *vehicle, int64_t now_ns, uint
     struct mavlink_frame frame = {.message = message};
     if (message == MAVLINK_LOCAL_POSITION) {
         float north_east[2] = {1, (float)vehicle_measure(vehicle, estimated_ns)};
-        little_write(frame.payload, 4, (uint64_t)(vehicle_clock(vehicle, now_ns) / MILLISECOND));
+        little_endian_write(frame.payload, 4, (uint64_t)(vehicle_clock(vehicle, now_ns) / MILLISECOND));
         memcpy(frame.payload + 4, north_east, sizeof north_east);
     } else if (message == MAVLINK_HEARTBEAT) {
         frame.payload[5] = 3; /* autopilot: ArduPilot */
@@ -99,7 +99,7 @@ static void message_send(struct simulated_vehicle *vehicle, int64_t now_ns, uint
         frame.payload[28] = loss ? 1 : 3; /* fix_type: no fix, or a 3D fix */
     } else if (message == MAVLINK_EKF_STATUS) {
         /* The estimator's flags claim a position until the coasting is over. */
-        little_write(frame.payload + 20, 2, estimated_ns < now_ns ? 0xa7 : 0x33f);
+        little_endian_write(frame.payload + 20, 2, estimated_ns < now_ns ? 0xa7 : 0x33f);
     } else if (message != MAVLINK_SYS_STATUS) {
         return;
     }
@@ -121,7 +121,7 @@ static void mavlink_answer(void *context, const struct mavlink_frame *frame)
     struct mavlink_frame answer = {.message =
                                        frame->message == MAVLINK_TIMESYNC ? MAVLINK_TIMESYNC : MAVLINK_COMMAND_ACK};
     if (frame->message == MAVLINK_TIMESYNC) {
-        little_write(answer.payload, 8, (uint64_t)vehicle_clock(request->vehicle, request->now_ns));
+        little_endian_write(answer.payload, 8, (uint64_t)vehicle_clock(request->vehicle, request->now_ns));
         memcpy(answer.payload + 8, frame->payload + 8, 8);
         frame_send(request->vehicle, request->now_ns, &answer);
         return;

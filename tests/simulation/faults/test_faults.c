@@ -137,8 +137,8 @@ static const char *events_check(void)
 {
     const struct event_ring *events = fleet_events(trial.host.fleet);
     const char *failure = NULL;
-    for (int64_t seq = MAX(trial.seen_seq + 1, event_ring_first(events)); !failure && seq <= event_ring_last(events);
-         seq++) {
+    for (int64_t seq = MAX(trial.seen_seq + 1, event_ring_first(events));
+         !failure && seq <= event_ring_last_published(events); seq++) {
         const struct event *event = event_ring_get(events, seq);
         trial.published = event->summary.verdict;
         trial.seen_seq = seq;
@@ -280,7 +280,7 @@ int main(void)
         cmocka_unit_test(no_verdict_is_wrong_or_feasible_for_too_long),
         {"a_late_reply_taken_as_punctual_is_caught", a_defect_is_caught,
          .initial_state = &(enum defect){DEFECT_REPLY_IS_PUNCTUAL}},
-        {"a_backlog_dated_as_fresh_is_caught", a_defect_is_caught,
+        {"queued_lines_dated_as_fresh_is_caught", a_defect_is_caught,
          .initial_state = &(enum defect){DEFECT_QUEUED_BYTES_ARE_FRESH}},
         {"a_clock_that_is_not_resynchronised_is_caught", a_defect_is_caught,
          .initial_state = &(enum defect){DEFECT_CLOCK_IS_SET_ONCE}},

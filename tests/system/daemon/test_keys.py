@@ -1,4 +1,4 @@
-"""Keys, replays and the opt-in beyond loopback. The vehicle here is written from docs/protocol.md alone."""
+"""Keys, replays and the opt-in beyond loopback. The vehicle here is written from the manual alone."""
 
 import hmac
 import os
@@ -73,7 +73,7 @@ class Keys(DaemonTest):
 
     def test_the_documented_line_is_accepted(self):
         self.start(SLIDER, {"drone-2": "task: long, key_file: a.key"})
-        manual = (Path(__file__).resolve().parents[3] / "docs" / "protocol.md").read_text()
+        manual = (Path(__file__).resolve().parents[3] / "docs" / "reference" / "protocols.md").read_text()
         line = next(line for line in manual.splitlines() if line.startswith("HELLO drone-2 0"))
         end = End(self)
         end.nonce = line.split()[2]

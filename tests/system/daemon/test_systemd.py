@@ -77,7 +77,9 @@ class Systemd(DaemonTest):
         self.assertEqual((verified.returncode, verified.stdout + verified.stderr), (0, ""))
         scored = run("systemd-analyze", "security", "--offline=true", "--threshold=20", unit)
         self.assertEqual(scored.returncode, 0, scored.stdout + scored.stderr)
-        stated = re.search(r"of (systemd \d+) scores the unit (\d\.\d)", (TOP / "docs" / "security.md").read_text())
+        stated = re.search(
+            r"of (systemd \d+) scores the unit (\d\.\d)", (TOP / "docs" / "guide" / "service.md").read_text()
+        )
         if run("systemd-analyze", "--version").stdout.startswith(stated[1]):
             self.assertIn(f"stmond.service: {stated[2]} ", scored.stdout)
 

@@ -110,7 +110,7 @@ class Installed(unittest.TestCase):
         self.assertEqual(set(re.findall(r"(?m)^([a-z]+)\b.*\n\.RS", sections)), commands)
 
     def test_the_config_manual_has_the_keys_of_the_reference(self):
-        keys = set(re.findall(r"(?m)^\| `(\w+)` \|", (SOURCE / "docs/config.md").read_text()))
+        keys = set(re.findall(r"(?m)^\| `(\w+)` \|", (SOURCE / "docs/reference/config.md").read_text()))
         self.assertIn("max_sleep", keys)
         self.assertEqual(keys - set(re.findall(r"\w+", self.manual("man5/stmon.yaml.5"))), set())
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from daemon_harness import wait_until
 from fake_machine_harness import StoredTest
 
-MANUAL = Path(__file__).resolve().parents[3] / "docs" / "operating.md"
+MANUAL = Path(__file__).resolve().parents[3] / "docs" / "guide" / "service.md"
 USUAL_FILES = ["stmon.db", "stmon.db-shm", "stmon.db-wal"]
 
 

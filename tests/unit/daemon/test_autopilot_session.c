@@ -58,7 +58,7 @@ bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const stru
     return true;
 }
 
-void fleet_note_link_fault(struct vehicle *vehicle, struct link_fault fault)
+void vehicle_set_link_fault(struct vehicle *vehicle, struct link_fault fault)
 {
     vehicle->fault = fault;
 }
@@ -92,7 +92,7 @@ static void sent_note(void *context, const struct mavlink_frame *frame)
     memcpy(&about, frame->payload, sizeof about);
     if (mavlink_read_timesync(frame, &timesync))
         mock.ts1 = timesync.ts1;
-    else if (little_read(frame->payload + 28, 2) == MAVLINK_SET_INTERVAL)
+    else if (little_endian_read(frame->payload + 28, 2) == MAVLINK_SET_INTERVAL)
         mock.stops++;
     else
         mock.requests[(int)about]++;
@@ -111,7 +111,7 @@ static void receive(struct mavlink_frame frame)
 static void timesync_answer(void)
 {
     struct mavlink_frame frame = frame_with(MAVLINK_TIMESYNC, 8, 8, (uint64_t)mock.ts1);
-    little_write(frame.payload, 8, (uint64_t)((mock.uptime + mock.now) * MILLISECOND));
+    little_endian_write(frame.payload, 8, (uint64_t)((mock.uptime + mock.now) * MILLISECOND));
     if (mock.ts1)
         receive(frame);
     mock.ts1 = 0;
@@ -131,7 +131,7 @@ static struct mavlink_frame position(uint32_t height_m)
     struct mavlink_frame frame = frame_with(MAVLINK_GLOBAL_POSITION, 0, 4, (uint64_t)(mock.uptime + mock.now));
     const uint32_t fields[] = {470000000, 80000000, 400000, height_m * 1000};
     for (size_t i = 0; i < 4; i++)
-        little_write(frame.payload + 4 + 4 * i, 4, fields[i]);
+        little_endian_write(frame.payload + 4 + 4 * i, 4, fields[i]);
     return frame;
 }
 
@@ -292,7 +292,7 @@ static enum frame_check check_signed(const uint8_t *key, uint64_t stamp, int64_t
 static void only_the_first_signature_must_be_recent(void **state)
 {
     (void)state;
-    static struct key key = {.bytes = {1}}, other = {.bytes = {2}};
+    static struct vehicle_key key = {.bytes = {1}}, other = {.bytes = {2}};
     mock.spec.key = &key;
     assert_int_equal(check_signed(other.bytes, STAMP_NOW, WALL_NS), FRAME_FORGED);
     assert_fault("another key");

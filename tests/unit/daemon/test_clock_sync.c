@@ -53,7 +53,7 @@ static void a_delayed_position_keeps_its_age(void **state)
     assert_int_equal(date(&clock, 63333, 6000), 4232 - BACKDATING);
     assert_int_equal(date(&clock, 63333, 6100), OLD);
     assert_int_equal(date(&clock, 63320, 6100), OLD);
-    assert_int_equal(clock.news.change, CLOCK_STEADY);
+    assert_int_equal(clock.event.change, CLOCK_STEADY);
 }
 
 static void only_answers_to_our_own_requests_count(void **state)
@@ -78,8 +78,8 @@ static void a_pause_widens_until_the_next_anchor_and_is_told(void **state)
     assert_int_equal(date(&clock, 60033, 4033), 1032 - BACKDATING);
     assert_true(clock_sync_is_due(&clock, 4033 * MILLISECOND));
     exchange(&clock, 4040, 60040, 4042);
-    assert_int_equal(clock.news.change, CLOCK_SLIPPED);
-    assert_int_equal((clock.news.amount_ns + MILLISECOND) / MILLISECOND, 3000);
+    assert_int_equal(clock.event.change, CLOCK_SLIPPED);
+    assert_int_equal((clock.event.amount_ns + MILLISECOND) / MILLISECOND, 3000);
     assert_int_equal(date(&clock, 60040, 4045), 1040 - BACKDATING); /* it may be from before the pause */
     assert_int_equal(date(&clock, 60073, 4075), 4072 - BACKDATING);
     assert_false(clock_sync_is_due(&clock, 4075 * MILLISECOND));
@@ -101,7 +101,7 @@ static void a_jump_voids_the_anchor_and_a_reboot_replaces_it(void **state)
     struct clock_sync clock = {0};
     exchange(&clock, 1000, 60000, 1002);
     assert_int_equal(date(&clock, 65000, 1300), UNSYNCHRONISED);
-    assert_int_equal(clock.news.change, CLOCK_JUMPED);
+    assert_int_equal(clock.event.change, CLOCK_JUMPED);
     assert_true(clock_sync_is_due(&clock, 1300 * MILLISECOND));
     assert_int_equal(date(&clock, 65010, 9000), UNSYNCHRONISED);
     exchange(&clock, 9000, 72700, 9002);
@@ -110,9 +110,9 @@ static void a_jump_voids_the_anchor_and_a_reboot_replaces_it(void **state)
     /* The second boot has been up for longer than the first by the time that it is heard. */
     const int64_t uptimes[] = {2000, 5000};
     for (int64_t i = 0, now = 20000; i < 2; i++, now += 10000) {
-        clock.news.change = CLOCK_STEADY;
+        clock.event.change = CLOCK_STEADY;
         exchange(&clock, now, uptimes[i], now + 2);
-        assert_int_equal(clock.news.change, CLOCK_REBOOTED);
+        assert_int_equal(clock.event.change, CLOCK_REBOOTED);
         assert_int_equal(date(&clock, uptimes[i] + 1, now + 3), now + 1 - BACKDATING);
     }
 }
@@ -162,7 +162,7 @@ static void a_link_that_answers_nothing_goes_by_its_quickest_positions(void **st
     for (int64_t time = 6000; time < 8000; time += 500) /* it has paused for 1 s */
         assert_in_range(date(&clock, 59000 + time, time), time - 1105, time - 1100);
     assert_int_equal(date(&clock, 67000, 8000), 7900);
-    assert_int_equal(clock.news.change, CLOCK_SLIPPED);
+    assert_int_equal(clock.event.change, CLOCK_SLIPPED);
 }
 
 static int64_t draw(struct random *random, int count)

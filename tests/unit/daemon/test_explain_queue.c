@@ -78,7 +78,7 @@ static void a_flood_is_cut_off_and_a_skipped_reason_can_be_had(void **state)
     assert_true(fleet_prioritise_reason(fleet, skipped));
     assert_int_equal(explain_jobs_run(fleet, 1), 1);
     assert_false(fleet_prioritise_reason(fleet, skipped));
-    const struct event *event = event_ring_get(fleet_events(fleet), event_ring_last(fleet_events(fleet)));
+    const struct event *event = event_ring_get(fleet_events(fleet), event_ring_last_published(fleet_events(fleet)));
     assert_int_equal(event->kind, EVENT_EXPLAINED);
     assert_string_equal(event->summary.vehicle, "v1099");
     assert_false(event_ends_run_of(event, "v1099"));

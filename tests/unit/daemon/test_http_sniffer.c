@@ -8,11 +8,11 @@
 
 #include "daemon/net/http_sniffer.h"
 
-static void assert_sniffed(const char *text, enum sniffing expected)
+static void assert_sniffed(const char *text, enum sniff_result expected)
 {
     for (size_t cut = 0; cut <= strlen(text); cut++) {
         struct http_sniffer sniffer = {0};
-        enum sniffing first = http_sniffer_push(&sniffer, text, cut);
+        enum sniff_result first = http_sniffer_push(&sniffer, text, cut);
         assert_true(first == SNIFFING_UNDECIDED || first == expected);
         assert_int_equal(http_sniffer_push(&sniffer, text + cut, strlen(text) - cut), expected);
     }

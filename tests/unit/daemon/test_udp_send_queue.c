@@ -55,7 +55,7 @@ static void send_queue_exercise(int no_checksums)
     }
     send_queue_flush(send_queue);
     assert_true(send_queue->number < DATAGRAMS / 2);
-    assert_int_equal(send_queue->single, no_checksums);
+    assert_int_equal(send_queue->gso_disabled, no_checksums);
     assert_int_equal(unsent, 0);
     datagrams_check(fd, sources);
     test_free(send_queue);

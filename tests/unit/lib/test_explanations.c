@@ -94,16 +94,16 @@ static void views_have_the_right_sizes(void **unused)
     (void)unused;
     struct monitor_fixture fixture = fixture_open(CART, "F[0,5] (x in [20,22] and y in [10,13])");
     SEE(&fixture, 0, 16, 11);
-    struct extent extents[3];
-    assert_true(view_envelope(fixture.monitor, fixture.workspace, 3, extents));
+    struct state_ranges extents[3];
+    assert_true(plot_geometry_envelope(fixture.monitor, fixture.workspace, 3, extents));
     assert_true(fabs(extents[2].low[0] - 14) < 1e-6 && fabs(extents[2].high[1] - 13) < 1e-6);
     double areas[3] = {0};
-    assert_true(
-        view_belief(fixture.monitor, fixture.workspace, 2, &(struct outline_sink){{0, 1}, area_add, &areas[0]}));
-    assert_true(
-        view_feasible(fixture.monitor, fixture.workspace, 0, &(struct outline_sink){{0, 1}, area_add, &areas[1]}));
-    assert_true(view_region(fixture.task, fixture.workspace, fixture.config->tasks[0].clauses[0]->left,
-                            &(struct outline_sink){{0, 1}, area_add, &areas[2]}));
+    assert_true(plot_geometry_belief(fixture.monitor, fixture.workspace, 2,
+                                     &(struct outline_sink){{0, 1}, area_add, &areas[0]}));
+    assert_true(plot_geometry_feasible(fixture.monitor, fixture.workspace, 0,
+                                       &(struct outline_sink){{0, 1}, area_add, &areas[1]}));
+    assert_true(plot_geometry_region(fixture.task, fixture.workspace, fixture.config->tasks[0].clauses[0]->left,
+                                     &(struct outline_sink){{0, 1}, area_add, &areas[2]}));
     assert_true(fabs(areas[0] - 16) < 0.01 && fabs(areas[1] - 12 * 13) < 0.01 && fabs(areas[2] - 6) < 0.01);
     fixture_close(&fixture);
 }

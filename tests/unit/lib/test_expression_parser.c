@@ -26,7 +26,7 @@ static bool text_evaluate(const char *text, double *value, struct buffer *printe
     if (parsed)
         *value = expr_evaluate(expr, &Z, NULL);
     if (parsed && printed)
-        words_add_expr(printed, expr, &(struct model_spec){.states = {{.name = "z"}}});
+        expr_print(printed, expr, &(struct model_spec){.states = {{.name = "z"}}});
     name_map_free(&variables);
     arena_free(&arena);
     return parsed;

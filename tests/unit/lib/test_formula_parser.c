@@ -16,9 +16,9 @@ static void tree_add(struct buffer *text, const struct formula *formula, const s
     if (formula->name || formula->kind != FORMULA_AT_MOST) {
         buffer_add_text(text, formula->name ? formula->name : names[formula->kind]);
     } else {
-        words_add_expr(text, formula->lesser, model);
+        expr_print(text, formula->lesser, model);
         buffer_add_text(text, "<=");
-        words_add_expr(text, formula->greater, model);
+        expr_print(text, formula->greater, model);
     }
     if (formula->kind >= FORMULA_ALWAYS)
         buffer_format(text, "[%d,%d]", formula->from, formula->to);
@@ -84,7 +84,7 @@ static void wording(void **state)
         {"z <= top", "at tick 0 only, z is at most 80"},
     };
     for (size_t i = 0; i < COUNT(cases); i++)
-        formula_shows_as(cases[i][0], cases[i][1], words_add_formula);
+        formula_shows_as(cases[i][0], cases[i][1], formula_describe);
 }
 
 static void errors_name_place_and_cause(void **state)

@@ -101,7 +101,7 @@ static void the_referee_gives_up_and_works_again(void **unused)
 }
 
 struct fitting {
-    struct logs logs;
+    struct sample_spool logs;
     struct fit fit;
     struct error error;
     bool fitted;
@@ -121,7 +121,7 @@ static void fit_names_the_error_and_works_again(void **unused)
     char rows[] = "tick,x,y\n0,1,1\n1,2,1.5\n2,2.5,1\n3,2,2\n";
     FILE *file = fmemopen(rows, strlen(rows), "r");
     struct trace *trace = trace_open_stream(file, "rows", config->models, NULL, &fitting.error);
-    assert_true(trace && logs_add(&fitting.logs, trace, "rows", &fitting.error));
+    assert_true(trace && sample_spool_add(&fitting.logs, trace, "rows", &fitting.error));
     trace_close(trace);
     fclose(file);
     starve(fitting_run, &fitting);
@@ -129,7 +129,7 @@ static void fit_names_the_error_and_works_again(void **unused)
     assert_non_null(strstr(fitting.error.message, "ticks 0 to 3 of trace 1: GLPK failed: glp_alloc: memory"));
     fitting_run(&fitting);
     assert_true(fitting.fitted);
-    logs_free(&fitting.logs);
+    sample_spool_free(&fitting.logs);
     config_free(config);
 }
 
@@ -145,7 +145,7 @@ static void *thread_alternate(void *right)
     for (int round = 0; round < ROUNDS; round++) {
         struct error error;
         int count = round % 2 ? 1000 : -1;
-        *(atomic_int *)right += solver_run(columns_add, &count, &error) == (count > 0);
+        *(atomic_int *)right += glpk_run(columns_add, &count, &error) == (count > 0);
     }
     return NULL;
 }

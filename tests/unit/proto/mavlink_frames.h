@@ -19,7 +19,7 @@ enum {
 static inline struct mavlink_frame frame_with(enum mavlink_message message, size_t offset, size_t size, uint64_t value)
 {
     struct mavlink_frame frame = {.version = 2, .system = 1, .component = 1, .message = message};
-    little_write(frame.payload + offset, size, value);
+    little_endian_write(frame.payload + offset, size, value);
     return frame;
 }
 
@@ -46,7 +46,7 @@ static inline struct mavlink_frame estimator_status(unsigned flags)
 static inline struct mavlink_frame sensors(uint32_t enabled, uint32_t healthy)
 {
     struct mavlink_frame frame = frame_with(MAVLINK_SYS_STATUS, 0, 8, (uint64_t)enabled << 32 | enabled);
-    little_write(frame.payload + 8, 4, healthy);
+    little_endian_write(frame.payload + 8, 4, healthy);
     return frame;
 }
 

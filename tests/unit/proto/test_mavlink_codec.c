@@ -112,8 +112,8 @@ static void orders_encode(void **state)
     struct wire wire = {0};
     wire_add(&wire, STOP_GLOBAL);
     struct mavlink_frame frame = {.version = 2, .sequence = 4, .system = 255, .component = 190};
-    mavlink_write_order(
-        &frame, (struct mavlink_order){MAVLINK_SET_INTERVAL, MAVLINK_GLOBAL_POSITION, MAVLINK_STREAM_OFF, 7, 1});
+    mavlink_write_command(
+        &frame, (struct mavlink_command_long){MAVLINK_SET_INTERVAL, MAVLINK_GLOBAL_POSITION, MAVLINK_STREAM_OFF, 7, 1});
     assert_encodes(&frame, NULL, &wire);
 }
 

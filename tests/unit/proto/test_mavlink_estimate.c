@@ -19,23 +19,23 @@ enum {
 static struct mavlink_estimate estimate;
 static int64_t now;
 
-static enum mavlink_doubt judge(enum mavlink_message message)
+static enum mavlink_estimate_fault judge(enum mavlink_message message)
 {
-    return mavlink_estimate_judge(&estimate, message, now * SECOND,
+    return mavlink_estimate_check(&estimate, message, now * SECOND,
                                   (struct mavlink_estimate_rules){2 * SECOND, 15 * SECOND});
 }
 
 /* Takes in the frame, and returns the doubt that a global position would then meet. */
-static enum mavlink_doubt receive(struct mavlink_frame frame)
+static enum mavlink_estimate_fault receive(struct mavlink_frame frame)
 {
     mavlink_estimate_take(&estimate, &frame, now * SECOND);
     return judge(MAVLINK_GLOBAL_POSITION);
 }
 
-static enum mavlink_doubt judge_field(int field, bool height_equals_altitude)
+static enum mavlink_estimate_fault judge_field(int field, bool height_equals_altitude)
 {
     struct mavlink_position position = {.height_equals_altitude = height_equals_altitude};
-    return mavlink_estimate_judge_field(&estimate, &position, field);
+    return mavlink_estimate_check_field(&estimate, &position, field);
 }
 
 static int reset(void **state)
@@ -49,28 +49,28 @@ static int reset(void **state)
 static void ardupilot_from_boot_to_gps_loss(void **state)
 {
     (void)state;
-    assert_int_equal(receive(heartbeat(ARDUPILOT, false)), MAVLINK_DOUBT_UNREPORTED);
-    assert_int_equal(receive(gps(0)), MAVLINK_DOUBT_NO_FIX);
-    assert_int_equal(receive(ekf_status(1 << 10)), MAVLINK_DOUBT_NO_FIX);
+    assert_int_equal(receive(heartbeat(ARDUPILOT, false)), MAVLINK_FAULT_UNREPORTED);
+    assert_int_equal(receive(gps(0)), MAVLINK_FAULT_NO_FIX);
+    assert_int_equal(receive(ekf_status(1 << 10)), MAVLINK_FAULT_NO_FIX);
     receive(ekf_status(FLAGS_STARTING));
-    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_NONE);
-    assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_DOUBT_NO_POSITION);
-    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
-    assert_int_equal(judge_field(VX, false), MAVLINK_DOUBT_NO_VELOCITY);
-    assert_int_equal(receive(heartbeat(ARDUPILOT, true)), MAVLINK_DOUBT_NO_POSITION);
-    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
-    assert_int_equal(judge_field(VX, false), MAVLINK_DOUBT_NONE);
-    assert_int_equal(receive(ekf_status(FLAGS_GOOD | 1 << 15)), MAVLINK_DOUBT_GLITCH);
+    assert_int_equal(receive(gps(3)), MAVLINK_FAULT_NONE);
+    assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_FAULT_NO_POSITION);
+    assert_int_equal(judge_field(Z, true), MAVLINK_FAULT_NONE);
+    assert_int_equal(judge_field(VX, false), MAVLINK_FAULT_NO_VELOCITY);
+    assert_int_equal(receive(heartbeat(ARDUPILOT, true)), MAVLINK_FAULT_NO_POSITION);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_FAULT_NONE);
+    assert_int_equal(judge_field(VX, false), MAVLINK_FAULT_NONE);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD | 1 << 15)), MAVLINK_FAULT_GLITCH);
     receive(ekf_status(FLAGS_GOOD));
-    assert_int_equal(receive(gps(2)), MAVLINK_DOUBT_FIX_LOST);
+    assert_int_equal(receive(gps(2)), MAVLINK_FAULT_FIX_LOST);
     receive(ekf_status(FLAGS_LOST));
     receive(heartbeat(ARDUPILOT, false));
-    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_NO_POSITION);
+    assert_int_equal(receive(gps(3)), MAVLINK_FAULT_NO_POSITION);
 
     mavlink_estimate_note_reboot(&estimate);
     receive(heartbeat(ARDUPILOT, false));
-    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_STALE);
-    assert_int_equal(receive(ekf_status(FLAGS_STARTING)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(gps(3)), MAVLINK_FAULT_STALE);
+    assert_int_equal(receive(ekf_status(FLAGS_STARTING)), MAVLINK_FAULT_NONE);
 }
 
 static void unhealthy_sensors_count_if_they_are_enabled(void **state)
@@ -78,9 +78,9 @@ static void unhealthy_sensors_count_if_they_are_enabled(void **state)
     (void)state;
     receive(gps(3));
     receive(ekf_status(FLAGS_GOOD));
-    assert_int_equal(receive(sensors(0, 0)), MAVLINK_DOUBT_NONE);
-    assert_int_equal(receive(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_AHRS)), MAVLINK_DOUBT_GPS_UNHEALTHY);
-    assert_int_equal(receive(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_GPS)), MAVLINK_DOUBT_AHRS_UNHEALTHY);
+    assert_int_equal(receive(sensors(0, 0)), MAVLINK_FAULT_NONE);
+    assert_int_equal(receive(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_AHRS)), MAVLINK_FAULT_GPS_UNHEALTHY);
+    assert_int_equal(receive(sensors(SENSOR_GPS | SENSOR_AHRS, SENSOR_GPS)), MAVLINK_FAULT_AHRS_UNHEALTHY);
 }
 
 static void px4_at_rest_and_with_no_home(void **state)
@@ -88,29 +88,29 @@ static void px4_at_rest_and_with_no_home(void **state)
     (void)state;
     receive(heartbeat(PX4, false));
     receive(gps(3));
-    assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 7)), MAVLINK_DOUBT_NONE);
-    assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NONE);
-    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 7)), MAVLINK_FAULT_NONE);
+    assert_int_equal(judge_field(Z, false), MAVLINK_FAULT_NONE);
+    assert_int_equal(judge_field(Z, true), MAVLINK_FAULT_NO_HOME);
     receive(home(400000)); /* not at sea level, so a height equal to the altitude predates this home */
-    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NO_HOME);
+    assert_int_equal(judge_field(Z, true), MAVLINK_FAULT_NO_HOME);
     receive(home(0));
-    assert_int_equal(judge_field(Z, true), MAVLINK_DOUBT_NONE);
-    assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 10)), MAVLINK_DOUBT_GLITCH);
-    assert_int_equal(receive(estimator_status(FLAGS_GOOD & ~(1 << 5 | 1 << 2))), MAVLINK_DOUBT_NONE);
-    assert_int_equal(judge_field(Z, false), MAVLINK_DOUBT_NO_HEIGHT);
-    assert_int_equal(judge_field(VZ, false), MAVLINK_DOUBT_NO_VELOCITY);
-    assert_int_equal(receive(estimator_status(FLAGS_GOOD & ~(1 << 4))), MAVLINK_DOUBT_NO_POSITION);
-    assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge_field(Z, true), MAVLINK_FAULT_NONE);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD | 1 << 10)), MAVLINK_FAULT_GLITCH);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD & ~(1 << 5 | 1 << 2))), MAVLINK_FAULT_NONE);
+    assert_int_equal(judge_field(Z, false), MAVLINK_FAULT_NO_HEIGHT);
+    assert_int_equal(judge_field(VZ, false), MAVLINK_FAULT_NO_VELOCITY);
+    assert_int_equal(receive(estimator_status(FLAGS_GOOD & ~(1 << 4))), MAVLINK_FAULT_NO_POSITION);
+    assert_int_equal(judge(MAVLINK_LOCAL_POSITION), MAVLINK_FAULT_NONE);
 }
 
 static void a_position_with_no_fix_must_outlast_coasting(void **state)
 {
     (void)state;
     receive(gps(0));
-    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_FAULT_NONE);
     for (; now <= 115; now++) {
         receive(gps(1));
-        assert_int_equal(receive(ekf_status(FLAGS_GOOD)), now < 115 ? MAVLINK_DOUBT_COASTING : MAVLINK_DOUBT_NONE);
+        assert_int_equal(receive(ekf_status(FLAGS_GOOD)), now < 115 ? MAVLINK_FAULT_COASTING : MAVLINK_FAULT_NONE);
     }
 }
 
@@ -119,13 +119,13 @@ static void reports_age_by_either_clock(void **state)
     (void)state;
     receive(gps(3));
     now += 3;
-    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_DOUBT_STALE);
-    assert_int_equal(receive(gps(3)), MAVLINK_DOUBT_NONE);
+    assert_int_equal(receive(ekf_status(FLAGS_GOOD)), MAVLINK_FAULT_STALE);
+    assert_int_equal(receive(gps(3)), MAVLINK_FAULT_NONE);
     mavlink_estimate_note_position(&estimate, 60000, now * SECOND);
     mavlink_estimate_note_position(&estimate, 61000, now * SECOND);
-    assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_DOUBT_NONE);
+    assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_FAULT_NONE);
     mavlink_estimate_note_position(&estimate, 63000, now * SECOND);
-    assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_DOUBT_STALE);
+    assert_int_equal(judge(MAVLINK_GLOBAL_POSITION), MAVLINK_FAULT_STALE);
 }
 
 int main(void)

@@ -33,8 +33,6 @@ static FILE *socket_connect(const char *path)
 
 bool control_open(struct control *control, const char *path)
 {
-    if (!path)
-        path = getenv("STMON_SOCKET");
     if (!path || !*path)
         path = CONFIG_DEFAULT_CONTROL;
     *control = (struct control){.stream = socket_connect(path)};

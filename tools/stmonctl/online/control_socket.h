@@ -20,7 +20,7 @@ enum control_reply {
     REPLY_FAILED, /* the daemon refused, or is gone */
 };
 
-/* A NULL `path` means $STMON_SOCKET, or else the default. */
+/* A NULL `path` means the default. */
 bool control_open(struct control *control, const char *path);
 void control_close(struct control *control);
 
