@@ -91,7 +91,8 @@ static struct parse_node *name_unknown(struct parser *parser, const struct token
         for (size_t i = 0; i < sizeof operators / sizeof *operators; i++)
             suggestion_offer(&suggestion, operators[i]);
     } else {
-        suggestion_offer_map(&suggestion, parser->scope->variables);
+        if (parser->scope->variables)
+            suggestion_offer_map(&suggestion, parser->scope->variables);
         if (parser->scope->regions)
             suggestion_offer_map(&suggestion, parser->scope->regions);
         suggestion_offer(&suggestion, "pi");

@@ -36,7 +36,7 @@ struct symbol {
 /* The names that a text may use, and where its tree goes. */
 struct scope {
     struct arena *arena;              /* owns the trees */
-    const struct name_map *variables; /* to struct symbol: the model's constants, states and inputs */
+    const struct name_map *variables; /* to struct symbol: the model's constants, states and inputs; may be NULL */
     const struct name_map *regions;   /* to struct symbol; may be NULL */
     int64_t step_ns;                  /* the length of a tick, for windows that are given in units of time */
 };

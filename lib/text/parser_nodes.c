@@ -57,7 +57,8 @@ struct parse_node *parser_unexpected(struct parser *parser, const char *wanted)
 
 struct symbol *parser_find_symbol(const struct parser *parser, const struct token *name)
 {
-    struct symbol *symbol = name_map_find(parser->scope->variables, name->start, name->length);
+    const struct name_map *variables = parser->scope->variables;
+    struct symbol *symbol = variables ? name_map_find(variables, name->start, name->length) : NULL;
     if (!symbol && parser->scope->regions)
         symbol = name_map_find(parser->scope->regions, name->start, name->length);
     return symbol;

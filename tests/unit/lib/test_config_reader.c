@@ -130,6 +130,8 @@ static void pasted_text_is_read_or_explained(void **state)
     config_refused("models:\n\tdrone: {}\n", "c.yaml:2:1: invalid YAML: a tab cannot indent a line");
     config_refused("```yaml\n" MODEL, "c.yaml:1:1: invalid YAML: remove the Markdown fence");
     config_refused(MODEL "tasks: {a: {model: DRONE, formula: z >= 1}}\n", "did you mean 'drone'?");
+    config_refused("daemon: {history_days: forever}\n", "c.yaml:1:24: unknown name 'forever'");
+    config_refused("daemon: {mavlink: {system: gcs}}\n", "c.yaml:1:28: unknown name 'gcs'");
 }
 
 static void aliases_cannot_expand_without_bound(void **state)
