@@ -128,8 +128,9 @@ static void dialer_on_connected(uv_connect_t *request, int status)
     if (!dialer_end_request(dialer))
         return;
     if (status < 0) {
-        /* The timeout closes the connection, which cancels the request. */
-        dialer_fail(dialer, status == UV_ECANCELED ? UV_ETIMEDOUT : status);
+        /* A timeout cancels the request by closing the connection, and has been counted as a failure already. */
+        if (status != UV_ECANCELED)
+            dialer_fail(dialer, status);
         return;
     }
     connection_attach(dialer->connection, dialer->route);

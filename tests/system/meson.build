@@ -44,8 +44,8 @@ foreach folder, tests : {
     'mavlink': ['mavlink_flights'],
     'page': ['page'],
     'daemon': [
-      'browser_requests', 'clients', 'connection_limits', 'example_vehicles', 'keys', 'link_faults',
-      'listening_addresses', 'long_decisions', 'metrics', 'reasons', 'reload', 'stalls', 'stmon_sim', 'systemd',
+      'addresses', 'browser_requests', 'clients', 'connection_limits', 'example_vehicles', 'keys', 'link_faults',
+      'long_decisions', 'metrics', 'reasons', 'reload', 'stalls', 'stmon_sim', 'systemd',
       'telemetry'],
     'store': [
       'history', 'long_downtime', 'lost_files', 'random_kills', 'restart', 'slow_disk', 'standing_runs']}

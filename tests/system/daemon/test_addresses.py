@@ -1,17 +1,18 @@
-"""The daemon's own addresses. These tests run in a network namespace of their own, which has only loopback."""
+"""Addresses to listen on and to call. These tests run in a network namespace of their own, which has only loopback."""
 
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import unittest
 
-from daemon_harness import SLIDER, DaemonTest, loopback_hosts, open_socket, url
+from daemon_harness import SLIDER, DaemonTest, loopback_hosts, open_socket, steady, url
 
 SKIPPED = 77
 PATIENCE = 5  # seconds
-UNSHARE = ["unshare", "--map-root-user", "--net"]
+UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
 
 
 def add_address(host):
@@ -68,6 +69,22 @@ class Addresses(DaemonTest):
                 cart = self.call(scheme, host, host)
                 cart.send(b"HELLO cart\n")
                 self.assertEqual(cart.recv(4096).split()[:2], [b"POLL", b"cart"])
+
+    def test_a_call_that_times_out_goes_on_to_the_next_address(self):
+        hosts = self.daemon.folder / "hosts"
+        hosts.write_text("127.0.0.2 cart.test\n127.0.0.3 cart.test\n")
+        subprocess.run(["mount", "--bind", hosts, "/etc/hosts"], check=True)  # in this test's own mount namespace
+        self.addCleanup(subprocess.run, ["umount", "/etc/hosts"], check=True)
+        first, second = (found[4][0] for found in socket.getaddrinfo("cart.test", None, type=socket.SOCK_STREAM))
+        cart = self.vehicle("cart", steady, "tcp", second)
+        cart.listen()
+        # A listener whose queue is full drops further calls in silence.
+        self.enterContext(socket.create_server((first, cart.port), backlog=0))
+        self.enterContext(socket.create_connection((first, cart.port)))
+        keys = "  allow_unauthenticated: [telemetry]"
+        self.start(keys + SLIDER, {"cart": f"task: short, address: tcp://cart.test:{cart.port}"})
+        self.assertEqual(self.daemon.result("cart")["verdict"], "satisfied")
+        self.assertIn("connection timed out", self.daemon.log())
 
 
 if __name__ == "__main__":
