@@ -34,12 +34,14 @@ struct stored_config {
 struct config *store_read_config(struct db *db, int64_t id, struct error *error)
 {
     struct config *config = NULL;
-    error_set(error, "the stored config is missing");
+    bool is_found = false;
     sqlite3_stmt *row = db_query(db, "SELECT sources FROM configs WHERE id = ?", "i", id);
-    while (db_next(db, row)) {
+    for (; db_next(db, row); is_found = true) {
         const char *sources = sqlite3_column_blob(row, 0);
         config = config_restore(sources, (size_t)sqlite3_column_bytes(row, 0), error);
     }
+    if (!is_found)
+        error_set(error, "the stored config is missing");
     return config;
 }
 

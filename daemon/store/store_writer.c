@@ -21,6 +21,9 @@ enum {
     MAX_UNSAVED_BYTES = 64 << 20
 };
 
+/* A job that only checks the files counts all events as saved, so none may run between a failure and its retry. */
+_Static_assert(STORE_CHECK_GAP_NS >= STORE_RETRY_GAP_NS, "a retry must be due no later than a check");
+
 struct store_writer {
     uv_loop_t *loop;
     struct fleet *fleet;
