@@ -56,7 +56,7 @@ void fixture_refused(const char *model, const char *formula, const char *message
     struct error error;
     struct config *config = fixture_config(model, "", formula);
     assert_null(task_compile(&config->tasks[0], NULL, &error));
-    if (!strstr(error.message, message) || !strstr(error.message, "rig.yaml:"))
+    if (!strstr(error.message, message) || !strstr(error.message, "fixture.yaml:"))
         fail_msg("\"%s\" lacks \"%s\" or its place", error.message, message);
     config_free(config);
 }

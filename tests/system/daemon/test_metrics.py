@@ -3,6 +3,7 @@
 import os
 import re
 import resource
+import shutil
 import unittest
 from pathlib import Path
 from unittest import mock
@@ -10,7 +11,9 @@ from unittest import mock
 from daemon_harness import SLIDER, steady, wait_until
 from http_harness import HttpTest, run
 
-RULES = Path(__file__).resolve().parents[3] / "config" / "prometheus" / "alerts.yml"
+TOP = Path(__file__).resolve().parents[3]
+RULES = TOP / "config" / "prometheus" / "alerts.yml"
+PROMTOOL = shutil.which("promtool") or TOP / "build-promtool" / "promtool"  # where `tools/dev test` unpacks it
 
 
 class Prometheus(HttpTest):
@@ -41,7 +44,7 @@ class Prometheus(HttpTest):
         self.assertGreater(metrics["decision_duration_seconds_sum"], 0)
 
         text = self.fetch("/metrics")[1]
-        checked = run("promtool", "check", "metrics", input=text)
+        checked = run(PROMTOOL, "check", "metrics", input=text)
         self.assertEqual((checked.returncode, checked.stderr), (0, ""))
         self.assertNotIn("jumpy", text)
         self.assertLessEqual(set(re.findall(r"stmon_\w+", RULES.read_text())), set(re.findall(r"stmon_\w+", text)))
@@ -70,7 +73,7 @@ class Prometheus(HttpTest):
         self.assertEqual(wait_until(lambda: self.metrics()['vehicles{state="idle"}']), 5000)
 
     def test_the_alert_rules_fire(self):
-        result = run("promtool", "test", "rules", Path(__file__).with_name("alert_rule_tests.yml"))
+        result = run(PROMTOOL, "test", "rules", Path(__file__).with_name("alert_rule_tests.yml"))
         self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
 
     def test_other_requests_are_refused_and_counted(self):
