@@ -7,7 +7,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 enum {
     PINGS_PER_WATCHDOG_PERIOD = 3,

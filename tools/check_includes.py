@@ -57,6 +57,14 @@ def folder_of(path: Path) -> str | None:
     return next((str(parent) for parent in path.parents if str(parent) in USES), None)
 
 
+def may_include(own: str, header: str, allowed: set[str]) -> bool:
+    """In the daemon, a header named *_internal.h is for its own folder alone."""
+    folder = folder_of(Path(header))
+    if header.startswith("daemon/") and header.endswith("_internal.h"):
+        return folder == own
+    return ".." not in header and folder in allowed
+
+
 def faults(top: Path) -> Iterator[str]:
     allowed = allowed_folders()
     for root in "lib", "proto", "cli", "daemon", "tools", "tests/oracle":
@@ -67,7 +75,7 @@ def faults(top: Path) -> Iterator[str]:
                 continue
             for number, line in enumerate((top / source).read_text().splitlines(), 1):
                 include = re.match(r'\s*#\s*include\s*"(.*)"', line)
-                if include and (".." in include[1] or folder_of(Path(include[1])) not in allowed[own]):
+                if include and not may_include(own, include[1], allowed[own]):
                     yield f"{source}:{number}: {own} may not include {include[1]}"
 
 

@@ -3,7 +3,7 @@
 
 #include <uv.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 /* Returns the monotonic time. It includes suspend, because vehicles keep moving while this machine sleeps. */
 int64_t clock_now_ns(void);

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "lib/base/limits.h"
 
 /* Bounds on a moment that is not known exactly, on the clock of clock_now_ns(). Both ends are included. */

@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/clients/client_session.h"
 #include "daemon/net/listener.h"
 #include "proto/line_reader.h"

@@ -4,7 +4,7 @@
 #include <sys/param.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 /* On average, the thread works for at most one part in this many of the time. */
 enum {

@@ -32,7 +32,7 @@ struct stored_checkpoint {
     int64_t off_model_count;
     struct off_model off_model;
     size_t size; /* 0 if the monitor had no checkpoint to give: then only `polls` is saved */
-    unsigned char bytes[CHECKPOINT_MOST_BYTES];
+    unsigned char bytes[CHECKPOINT_MAX_BYTES];
 };
 
 /* A zeroed change set is empty. */

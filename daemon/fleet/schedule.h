@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 enum urgency {
     URGENCY_ROUTINE,

@@ -76,8 +76,8 @@ static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
     vehicle_free(vehicle);
 }
 
-static void vehicle_respecify(struct fleet *fleet, struct vehicle *vehicle, struct compiled_config *compiled,
-                              const struct vehicle_spec *spec)
+static void vehicle_set_spec(struct fleet *fleet, struct vehicle *vehicle, struct compiled_config *compiled,
+                             const struct vehicle_spec *spec)
 {
     if (vehicle->spec && fleet->host.on_spec_change)
         fleet->host.on_spec_change(fleet->host.context, vehicle, spec);
@@ -95,7 +95,7 @@ static void new_list_adopt(const struct new_list *list, struct fleet *fleet, str
     for (uint32_t i = 0; i < list->count; i++) {
         list->vehicles[i]->index = i;
         if (i < compiled->config->vehicle_count && compiled != fleet->compiled)
-            vehicle_respecify(fleet, list->vehicles[i], compiled, &compiled->config->vehicles[i]);
+            vehicle_set_spec(fleet, list->vehicles[i], compiled, &compiled->config->vehicles[i]);
     }
     free(fleet->vehicles);
     name_map_free(&fleet->by_name);
@@ -150,7 +150,7 @@ struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_co
         free(vehicle);
         return NULL;
     }
-    vehicle_respecify(fleet, vehicle, compiled, spec);
+    vehicle_set_spec(fleet, vehicle, compiled, spec);
     vehicle->index = (uint32_t)fleet->vehicle_count;
     vehicles[fleet->vehicle_count++] = vehicle;
     return vehicle;

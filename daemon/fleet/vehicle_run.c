@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/fleet/run_samples.h"
 #include "daemon/fleet/vehicle_reason.h"
 

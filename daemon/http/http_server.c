@@ -4,10 +4,10 @@
 #include <sys/param.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
+#include "daemon/http/page_vehicle_list.h"
 #include "daemon/http/plot_worker.h"
 #include "daemon/http/request.h"
-#include "daemon/http/vehicle_listing.h"
 #include "daemon/net/listener.h"
 
 enum {

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "daemon/http/metrics.h"
+#include "daemon/http/page_vehicle_list.h"
 #include "daemon/http/plot_worker.h"
-#include "daemon/http/vehicle_listing.h"
 
 /* Made by embed_page.py from the files in page/. */
 extern const char page_index_html[], page_page_css[], page_page_js[];

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 _Static_assert((int)KEY_BYTES == (int)MAVLINK_KEY_BYTES, "a key file holds a signing key");
 _Static_assert((int)POSITION_FIELDS == (int)MAVLINK_FIELDS, "the config names a state for each field");
@@ -83,7 +83,7 @@ static size_t reports_encode(struct autopilot *session, const struct vehicle *ve
                              uint8_t *bytes)
 {
     enum mavlink_message messages[HEALTH_REQUEST_KINDS];
-    size_t count = health_reports_choose_requests(&session->health, instant.now_ns, messages), length = 0;
+    size_t count = autopilot_health_choose_requests(&session->health, instant.now_ns, messages), length = 0;
     for (size_t i = 0; i < count; i++)
         length += request_encode(session, vehicle, messages[i], instant, bytes + length);
     return length;
@@ -237,7 +237,7 @@ static bool doubt_awaits_reports(enum mavlink_estimate_fault doubt)
 static void no_position_explain(struct autopilot *session, struct vehicle *vehicle, bool accepted, int64_t now_ns)
 {
     enum mavlink_estimate_fault doubt =
-        health_reports_check(&session->health, vehicle_message(vehicle), INT64_MIN, now_ns);
+        autopilot_health_check(&session->health, vehicle_message(vehicle), INT64_MIN, now_ns);
     if (doubt && !doubt_awaits_reports(doubt))
         doubt_note(vehicle, doubt);
     else
@@ -275,7 +275,7 @@ static void held_drop(struct autopilot *session, const struct incoming *incoming
 }
 
 /* Acts on a change that clock_sync has detected, and describes it in `note` unless the like was logged lately. */
-static void clock_news_take(struct autopilot *session, const struct incoming *incoming, char *note)
+static void clock_event_describe(struct autopilot *session, const struct incoming *incoming, char *note)
 {
     struct clock_event event = session->clock.event;
     session->clock.event.change = CLOCK_STEADY;
@@ -308,7 +308,7 @@ static bool position_hold(struct autopilot *session, struct vehicle *vehicle, co
     uint32_t boot_ms = mavlink_read_boot_ms(frame);
     struct time_span taken;
     enum sync_result sync_result = clock_sync_date(&session->clock, boot_ms, incoming->arrival, &taken);
-    clock_news_take(session, incoming, note);
+    clock_event_describe(session, incoming, note);
     if (sync_result == SYNC_UNSYNCHRONISED)
         fault_note(vehicle, LINK_FAULT_UNSYNCHRONISED, 0);
     else if (sync_result == SYNC_OLD && now - session->dated_ns > MAVLINK_MIN_FAULT_NS)
@@ -361,13 +361,13 @@ static bool held_deliver(struct autopilot *session, struct vehicle *vehicle, str
 }
 
 /* Passes the held position on, drops it, or leaves it to wait for reports. */
-static void held_review(struct autopilot *session, struct vehicle *vehicle, const struct incoming *incoming)
+static void held_position_check(struct autopilot *session, struct vehicle *vehicle, const struct incoming *incoming)
 {
     int64_t now = incoming->arrival.latest_ns;
     if (vehicle_is_active(vehicle) && session->held.message == vehicle_message(vehicle) &&
         now - session->held_taken.latest_ns <= MAVLINK_HOLD_POSITION_NS) {
         enum mavlink_estimate_fault doubt =
-            health_reports_check(&session->health, session->held.message, session->held_taken.earliest_ns, now);
+            autopilot_health_check(&session->health, session->held.message, session->held_taken.earliest_ns, now);
         if (doubt)
             doubt_note(vehicle, doubt);
         if (doubt_awaits_reports(doubt))
@@ -387,7 +387,7 @@ void autopilot_take(struct autopilot *session, struct vehicle *vehicle, const st
     session->is_system_final = session->is_heard = true;
     session->heard_ns = incoming->arrival.latest_ns;
     session->speaks_v1 = frame->version == 1;
-    health_reports_take(&session->health, frame, incoming->arrival);
+    autopilot_health_take(&session->health, frame, incoming->arrival);
 
     struct mavlink_ack ack;
     struct mavlink_timesync timesync;
@@ -395,13 +395,13 @@ void autopilot_take(struct autopilot *session, struct vehicle *vehicle, const st
         ack_take(session, vehicle, ack, incoming->arrival);
     } else if (mavlink_read_timesync(frame, &timesync)) {
         clock_sync_take_answer(&session->clock, timesync.ts1, timesync.tc1, incoming->arrival);
-        clock_news_take(session, incoming, note);
+        clock_event_describe(session, incoming, note);
     } else if (frame->message == vehicle_message(vehicle) && !position_hold(session, vehicle, frame, incoming, note)) {
         incoming->drops->counts[DROP_UNUSED_SAMPLE]++;
     }
     if (session->held.message)
-        held_review(session, vehicle, incoming);
-    if (!note[0] && !session->has_warned && health_reports_is_on_trust(&session->health)) {
+        held_position_check(session, vehicle, incoming);
+    if (!note[0] && !session->has_warned && autopilot_health_is_on_trust(&session->health)) {
         session->has_warned = true;
         snprintf(note, AUTOPILOT_MAX_NOTE,
                  "warning: it reports on neither its GPS nor its estimator, so its positions are taken on trust");

@@ -8,9 +8,9 @@
  */
 #pragma once
 
+#include "daemon/links/autopilot_health.h"
 #include "daemon/links/clock_sync.h"
-#include "daemon/links/health_reports.h"
-#include "daemon/links/incoming.h"
+#include "daemon/links/receive_context.h"
 #include "proto/mavlink.h"
 
 enum {
@@ -22,7 +22,7 @@ enum {
 struct autopilot {
     const struct mavlink_ids *own; /* not owned; a reload may change what it points to */
     struct clock_sync clock;
-    struct health_reports health;
+    struct autopilot_health health;
     struct mavlink_frame held;   /* the newest position, while it waits for reports; its `message` is 0 if none does */
     struct time_span held_taken; /* when the held position was taken */
     int64_t heard_ns, dated_ns;  /* when a frame was last acted on, and a position last dated */

@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 /*
  * The autopilot's clock may gain one part in this many: 3% with TIMESYNC, and otherwise 0.1%, because anchors from the

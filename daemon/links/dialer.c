@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/links/tcp_connection.h"
 #include "daemon/links/udp_ports.h"
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/links/dialer.h"
 #include "daemon/links/mavlink_router.h"
 #include "daemon/links/tcp_connection.h"

@@ -6,8 +6,8 @@
  */
 #pragma once
 
-#include "daemon/links/incoming.h"
 #include "daemon/links/links.h"
+#include "daemon/links/receive_context.h"
 #include "daemon/net/listener.h"
 #include "daemon/net/stream_arrival.h"
 #include "daemon/net/udp_socket.h"

@@ -1,7 +1,7 @@
 /* Dispatches MAVLink frames to their vehicles, by the address that they came from and by their system id. */
 #pragma once
 
-#include "daemon/links/route.h"
+#include "daemon/links/vehicle_route.h"
 #include "proto/mavlink.h"
 
 /* Creates the peer for the route of a MAVLink vehicle. False if memory runs out. */

@@ -5,7 +5,7 @@
 #include <sys/param.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/links/text_protocol.h"
 
 enum {
@@ -79,7 +79,7 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
                                .now_ns = clock_now_ns()};
     struct read_spans spans = stream_arrival_note_read(&connection->arrival, &connection->links->turns, read);
     enum sniff_result sniffing =
-        connection->dialer ? SNIFFING_OTHER : http_sniffer_push(&connection->sniffer, bytes, count);
+        connection->dialer ? SNIFFING_OTHER : http_detector_push(&connection->detector, bytes, count);
     if (sniffing == SNIFFING_HTTP) {
         connection_drop(connection, DROP_HTTP_REQUEST);
         return;
@@ -88,7 +88,7 @@ static void connection_on_bytes(struct stream *stream, char *bytes, size_t count
         uv_tcp_getpeername(&stream->handle.tcp, &connection->peer.any, &(int){sizeof connection->peer});
     connection->heard = true;
     /*
-     * Text can be passed on while the sniffer is undecided, because it decides before any non-blank line ends. A
+     * Text can be passed on while the detector is undecided, because it decides before any non-blank line ends. A
      * MAVLink frame could lie inside a request line, so for MAVLink such bytes are discarded.
      */
     if (!connection->mavlink || sniffing == SNIFFING_OTHER)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/links/links_internal.h"
-#include "daemon/net/http_sniffer.h"
+#include "daemon/net/http_detector.h"
 #include "proto/line_reader.h"
 #include "proto/mavlink.h"
 
@@ -26,7 +26,7 @@ struct connection {
     union endpoint peer;             /* valid once `heard` */
     int64_t queued_ns;               /* when it joined `unrouted` */
     int64_t admitted_ns;             /* when a vehicle's message was last accepted from it; 0 if none has been */
-    struct http_sniffer sniffer;     /* used only for an inbound connection */
+    struct http_detector detector;   /* used only for an inbound connection */
     bool heard, queued, mavlink;     /* `heard`: some bytes have come */
 };
 

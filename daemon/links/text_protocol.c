@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/links/text_protocol.h"
 #include "proto/telemetry.h"
 

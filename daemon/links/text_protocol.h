@@ -1,7 +1,7 @@
 /* The daemon's side of the text protocol: HELLO, POLL, STATE, SLEEP, DONE and SYNC. No I/O. */
 #pragma once
 
-#include "daemon/links/incoming.h"
+#include "daemon/links/receive_context.h"
 #include "proto/line_reader.h"
 
 /* Writes the unsealed line for a notice, and returns its length; 0 if it does not fit. */

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 struct queued_write {
     uv_write_t request; /* first, so that a request is its write */

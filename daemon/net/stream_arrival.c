@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 enum {
     /*

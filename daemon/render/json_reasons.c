@@ -32,8 +32,12 @@ static void values_add(struct buffer *out, const char *key, const struct variabl
                        const double *values)
 {
     json_open(out, key, '{');
-    for (int i = 0; i < count; i++)
-        json_write_real(out, variables[i].name, values[i] + 0.0, JSON_DIGITS_ALL); /* adding 0.0 turns -0 into 0 */
+    for (int i = 0; i < count; i++) {
+        /* Clients have always been sent whole numbers here without a ".0". Adding 0.0 turns -0 into 0. */
+        char number[32];
+        snprintf(number, sizeof number, "%.17g", values[i] + 0.0);
+        json_write_literal(out, variables[i].name, number);
+    }
     json_close(out, '}');
 }
 

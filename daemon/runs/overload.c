@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 enum {
     SHED_STEP_DIVISOR = 5 /* a poll that is late by less than a fifth of a step is still worth sending */

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 /* Starts zeroed, but for `began_ns`, which may be NEVER until the fleet begins to poll. */
 struct overload {

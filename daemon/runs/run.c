@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 enum {
     SENDS_PER_TICK = 3, /* an unanswered poll is repeated after a third of a step */
@@ -257,8 +257,8 @@ static void tick_close(struct run *run, struct run_host *host, const struct tick
                                   (!was_polled && sample->observation.reported);
     run->sampled_tick = sample->tick;
     run->poll.is_open = run->poll.is_open && run->poll.tick > sample->tick;
-    free(run->start_check);
-    run->start_check = NULL;
+    free(run->first_reply_check);
+    run->first_reply_check = NULL;
     sample_submit(run, host, sample, now);
 }
 
@@ -315,8 +315,8 @@ static void poll_send(struct run *run, struct run_host *host, int64_t now)
             run->poll.first_ns = MIN(run->poll.first_ns, now);
             run->status.polls = 1;
         }
-        if (run->start_check)
-            start_check_note_sending(run->start_check);
+        if (run->first_reply_check)
+            first_reply_check_note_sending(run->first_reply_check);
         run->poll.sends += run->poll.sends < UINT8_MAX;
         run->poll.history |= 1;
         run->poll.sent_ns = now;
@@ -410,15 +410,17 @@ static void start_take_reply(struct run *run, const struct dated_reading *reply,
     /* If all the sendings were close together, the reply's span is narrow already and needs no check. */
     if (repeated_for > BURST_NS) {
         fresh->taken.earliest_ns = MIN(reply->taken.earliest_ns + repeated_for, reply->taken.latest_ns);
-        run->start_check = run->start_check ? run->start_check : start_check_new(run_spec(run)->model);
+        run->first_reply_check =
+            run->first_reply_check ? run->first_reply_check : first_reply_check_new(run_spec(run)->model);
         bool is_prompt = now - run->poll.sent_ns <= PROMPT_REPLY_NS;
-        fresh->reported = run->start_check ? start_check_reply(run->start_check, run->task, fresh, is_prompt) : 0;
+        fresh->reported =
+            run->first_reply_check ? first_reply_check_reply(run->first_reply_check, run->task, fresh, is_prompt) : 0;
     }
     if (run->status.phase != RUN_STARTING)
         return;
-    if (fresh->reported || !run->start_check) {
+    if (fresh->reported || !run->first_reply_check) {
         start_complete(run, run->poll.sent_ns, now);
-    } else if (run->start_check->rechecks < MAX_START_RECHECKS) {
+    } else if (run->first_reply_check->rechecks < MAX_START_RECHECKS) {
         run->poll.retry_ns = now + BURST_NS;
         run->poll.deadline_ns = run->poll.retry_ns + PROMPT_REPLY_NS;
     }
@@ -620,8 +622,8 @@ static void wake_at_deadline(struct run *run, struct run_host *host, int64_t now
 
 static void wake_to_repeat(struct run *run, struct run_host *host, int64_t now)
 {
-    if (run->status.phase == RUN_STARTING && run->start_check)
-        run->start_check->rechecks++;
+    if (run->status.phase == RUN_STARTING && run->first_reply_check)
+        run->first_reply_check->rechecks++;
     else if (run->status.phase == RUN_STARTING && run->poll.sends > 0)
         poll_count_miss(run, host);
     else if (run->status.phase == RUN_RUNNING && run->status.link == LINK_OK)
@@ -673,8 +675,8 @@ void run_release(struct run *run)
         run->job->run = NULL;
     monitor_free(run->monitor);
     free(run->readings);
-    free(run->start_check);
-    run->start_check = NULL;
+    free(run->first_reply_check);
+    run->first_reply_check = NULL;
     run->job = NULL;
     run->monitor = NULL;
     run->readings = NULL;

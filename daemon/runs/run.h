@@ -9,9 +9,9 @@
 #pragma once
 
 #include "daemon/runs/decision_job.h"
+#include "daemon/runs/first_reply_check.h"
 #include "daemon/runs/overload.h"
 #include "daemon/runs/run_counters.h"
-#include "daemon/runs/start_check.h"
 
 enum {
     NO_TICK = -1
@@ -23,11 +23,11 @@ struct run {
     struct run_status status;
     struct monitor *monitor; /* NULL while a decision job has it, and after run_release() */
 
-    int64_t sampled_tick;            /* the last tick that was closed, with or without readings */
-    int64_t wake_tick;               /* the tick at which the present sleep ends */
-    struct tick_readings *readings;  /* gathered for a tick after `sampled_tick`; NULL if there are none */
-    struct decision_job *job;        /* NULL unless a job has the monitor */
-    struct start_check *start_check; /* NULL except while the age of replies to tick 0 is being checked */
+    int64_t sampled_tick;                        /* the last tick that was closed, with or without readings */
+    int64_t wake_tick;                           /* the tick at which the present sleep ends */
+    struct tick_readings *readings;              /* gathered for a tick after `sampled_tick`; NULL if there are none */
+    struct decision_job *job;                    /* NULL unless a job has the monitor */
+    struct first_reply_check *first_reply_check; /* NULL except while the age of replies to tick 0 is being checked */
 
     struct {
         int64_t tick;          /* the latest tick that was polled */

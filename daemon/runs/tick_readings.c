@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 int64_t tick_at(struct tick_clock clock, int64_t time_ns)
 {

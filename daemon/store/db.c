@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <stdarg.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 bool db_fail(struct db *db, int status, const char *message)
 {

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 /*
  * `stored` identifies the boot of the last transaction. `by_uptime` and `by_wall` are how far the two clocks have moved

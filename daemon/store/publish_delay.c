@@ -2,7 +2,7 @@
 
 #include <sys/param.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 struct publish_delay publish_delay_new(int64_t last_seq)
 {

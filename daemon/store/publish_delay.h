@@ -10,7 +10,7 @@
 
 #include <stdbool.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 struct publish_delay {
     int64_t last_seq;     /* the newest event */

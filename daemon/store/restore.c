@@ -137,7 +137,7 @@ static struct stored_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *ro
 {
     const void *bytes = sqlite3_column_blob(row, 13);
     size_t size = (size_t)sqlite3_column_bytes(row, 13);
-    if (!bytes || size > CHECKPOINT_MOST_BYTES)
+    if (!bytes || size > CHECKPOINT_MAX_BYTES)
         return NULL;
     struct stored_checkpoint *checkpoint = malloc(sizeof *checkpoint);
     if (!checkpoint) {

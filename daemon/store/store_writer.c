@@ -10,12 +10,12 @@
 #include <sys/param.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/store/boot_id.h"
+#include "daemon/store/disk_job.h"
 #include "daemon/store/folder_lock.h"
 #include "daemon/store/publish_delay.h"
 #include "daemon/store/restore.h"
-#include "daemon/store/write_job.h"
 
 enum {
     MAX_UNSAVED_BYTES = 64 << 20
@@ -44,7 +44,7 @@ struct store_writer {
     bool busy;                     /* a job is under way */
     struct error failure, trouble; /* while `delay.failed`: the cause, and its wording for health reports */
     uv_work_t request;
-    struct write_job job; /* while `busy`, it belongs to the worker thread; only `path` may be read */
+    struct disk_job job; /* while `busy`, it belongs to the worker thread; only `path` may be read */
 };
 
 struct store_writer *store_writer_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
@@ -126,14 +126,14 @@ static void store_writer_log_damage(struct store_writer *writer)
  */
 static bool store_writer_restore(struct store_writer *writer, struct restore *restore, struct error *error)
 {
-    struct write_job *job = &writer->job;
+    struct disk_job *job = &writer->job;
     /* Creating a database takes several syncs, so that is left to the first job. */
     struct stat file;
     bool has_state = stat(job->path, &file) == 0 ? file.st_size > 0 : errno != ENOENT;
-    if (has_state && write_job_open(job) && store_restore(&job->db, restore, writer->fleet, &writer->changes))
+    if (has_state && disk_job_open(job) && store_restore(&job->db, restore, writer->fleet, &writer->changes))
         return writer->in_use = true;
     int status = job->db.status;
-    write_job_close(job);
+    disk_job_close(job);
     bool fleet_is_recording = fleet_events(writer->fleet)->held;
     if (job->damaged[0]) {
         store_writer_log_damage(writer);
@@ -170,7 +170,7 @@ static void restore_log(const struct restore *restore, struct log *log)
 bool store_writer_open(struct store_writer *writer, const char *folder, struct compiled_config *compiled,
                        const struct compile_options *options, struct error *error)
 {
-    struct write_job *job = &writer->job;
+    struct disk_job *job = &writer->job;
     store_writer_set_limits(writer, &compiled->config->daemon);
     if (!folder)
         return true;
@@ -243,7 +243,7 @@ static void store_writer_publish(struct store_writer *writer, int64_t now)
 /* Fills in the job. If `saves` is false, the job only checks that the database's files are still in place. */
 static void store_writer_begin_job(struct store_writer *writer, bool saves)
 {
-    struct write_job *job = &writer->job;
+    struct disk_job *job = &writer->job;
     writer->busy = true;
     writer->checked_ns = job->stamp.uptime_ns = clock_now_ns();
     job->stamp.wall_ns = clock_wall_ns();
@@ -266,14 +266,14 @@ static void store_writer_begin_job(struct store_writer *writer, bool saves)
 
 static void store_writer_run_job(uv_work_t *request)
 {
-    write_job_run(&((struct store_writer *)request->data)->job);
+    disk_job_run(&((struct store_writer *)request->data)->job);
 }
 
 static void store_writer_end_job(uv_work_t *request, int status)
 {
     (void)status;
     struct store_writer *writer = request->data;
-    struct write_job *job = &writer->job;
+    struct disk_job *job = &writer->job;
     int64_t now = clock_now_ns();
     writer->busy = false;
     publish_delay_end(&writer->delay, !job->failure, now);
@@ -343,7 +343,7 @@ void store_writer_flush(struct store_writer *writer)
         return;
     store_writer_publish(writer, clock_now_ns());
     store_writer_begin_job(writer, true);
-    write_job_run(&writer->job);
+    disk_job_run(&writer->job);
     store_writer_end_job(&writer->request, 0);
 }
 
@@ -351,7 +351,7 @@ void store_writer_free(struct store_writer *writer)
 {
     if (!writer)
         return;
-    write_job_destroy(&writer->job);
+    disk_job_destroy(&writer->job);
     change_set_clear(&writer->changes);
     free(writer);
 }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "lib/base/scratch.h"
+#include "lib/base/scratch_allocator.h"
 
 struct intern_key {
     const void *bytes;

@@ -1,1 +1,1 @@
-lib_sources += files('arena.c', 'buffer.c', 'error.c', 'glpk_wrapper.c', 'intern.c', 'name_map.c', 'scratch.c')
+lib_sources += files('arena.c', 'buffer.c', 'error.c', 'glpk_wrapper.c', 'intern.c', 'name_map.c', 'scratch_allocator.c')

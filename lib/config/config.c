@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/config/archived_file_access.h"
 #include "lib/config/config_internal.h"
-#include "lib/config/source_files.h"
 
 struct config_memory {
     struct config config;

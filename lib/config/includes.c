@@ -1,8 +1,8 @@
 /* The first pass of loading: gathers the entries of a config file and of the files that it includes. */
 #include <string.h>
 
+#include "lib/config/archived_file_access.h"
 #include "lib/config/config_internal.h"
-#include "lib/config/source_files.h"
 
 enum {
     MAX_INCLUDE_DEPTH = 16

@@ -2,8 +2,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "lib/config/archived_file_access.h"
 #include "lib/config/config_internal.h"
-#include "lib/config/source_files.h"
 #include "lib/text/suggest.h"
 
 bool value_expect(struct loader *loader, const struct value *value, enum value_kind kind, const char *what)

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "lib/config/source_files.h"
+#include "lib/config/archived_file_access.h"
 
 static const double LEAST_AREA = 1e-4; /* square metres; a smaller area is taken for the rounding error of zero */
 

@@ -25,7 +25,7 @@ struct curve {
 };
 
 /* A curve within one strip. */
-struct level {
+struct strip_curve {
     double height; /* its mean y, which orders the curves even where their ends touch */
     int shape_index;
 };
@@ -34,7 +34,7 @@ struct sweep {
     const struct zone_shape *shapes;
     int keep_ins;
     struct buffer curves, cuts; /* struct curve; and double, the x of each boundary between strips */
-    struct level *levels;
+    struct strip_curve *levels;
     bool *within; /* for each shape, whether the walk up a strip is inside it; all false between strips */
 };
 
@@ -143,7 +143,7 @@ static double strip_area(struct sweep *sweep, double left, double right)
     size_t count = 0;
     for (size_t i = 0; i < sweep->curves.length / sizeof *curves; i++)
         if (curves[i].left <= left && right <= curves[i].right)
-            sweep->levels[count++] = (struct level){curve_mean(&curves[i], left, right), curves[i].shape_index};
+            sweep->levels[count++] = (struct strip_curve){curve_mean(&curves[i], left, right), curves[i].shape_index};
     qsort(sweep->levels, count, sizeof *sweep->levels, doubles_compare);
 
     double height = 0;

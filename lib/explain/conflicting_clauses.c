@@ -8,11 +8,11 @@
 #include "lib/geometry/polytope.h"
 
 /* A distance on the axes: half of a variable's range. */
-#define MOST_RELAXATION 1.0
+#define MAX_RELAXATION 1.0
 
 enum {
-    MOST_CLAUSES_FOR_PAIRS = 8, /* with more open clauses, pairs are not tried */
-    QUERIES_PER_BUDGET = 4,     /* each query gets a quarter of the referee's budget */
+    MAX_CLAUSES_FOR_PAIRS = 8, /* with more open clauses, pairs are not tried */
+    QUERIES_PER_BUDGET = 4,    /* each query gets a quarter of the referee's budget */
     RELAXATION_ROUNDS = 12,
 };
 
@@ -97,7 +97,7 @@ static uint64_t small_conflict_find(const struct explain_query *query, uint64_t 
         *doubtful |= feasibility == FEASIBILITY_UNKNOWN ? a & -a : 0;
     }
     int count = __builtin_popcountll(open);
-    for (uint64_t a = open; a && count <= MOST_CLAUSES_FOR_PAIRS; a &= a - 1)
+    for (uint64_t a = open; a && count <= MAX_CLAUSES_FOR_PAIRS; a &= a - 1)
         for (uint64_t b = a & (a - 1); b; b &= b - 1)
             if (count == 2 || clauses_decide(query, (a & -a) | (b & -b)) == FEASIBILITY_IMPOSSIBLE)
                 return (a & -a) | (b & -b);
@@ -138,11 +138,11 @@ double relaxation_find(const struct explain_query *query, uint64_t clauses, int 
     for (uint64_t rest = clauses; rest; rest &= rest - 1) {
         *clause = __builtin_ctzll(rest);
         uint64_t regions = query->task->progress.clause_regions[*clause];
-        if (relaxed_decide(query, clauses, regions, MOST_RELAXATION) == FEASIBILITY_IMPOSSIBLE)
+        if (relaxed_decide(query, clauses, regions, MAX_RELAXATION) == FEASIBILITY_IMPOSSIBLE)
             continue;
         /* The bisection is geometric, since the answer may be of any size. The result is proven to be too little. */
         double too_little = TOLERANCE;
-        double enough = MOST_RELAXATION;
+        double enough = MAX_RELAXATION;
         for (int round = 0; round < RELAXATION_ROUNDS && query->scratch->work < last_work; round++) {
             double middle = sqrt(too_little * enough);
             *(relaxed_decide(query, clauses, regions, middle) == FEASIBILITY_IMPOSSIBLE ? &too_little : &enough) =

@@ -9,7 +9,7 @@
 #include "lib/monitor/monitor_state.h"
 
 enum {
-    MOST_STATES_TRIED = 3 /* the most states outside the tables that query_narrow() tries */
+    MAX_STATES_TRIED = 3 /* the most states outside the tables that query_narrow() tries */
 };
 
 static void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
@@ -73,7 +73,7 @@ static bool query_narrow(struct explain_query *query)
         struct belief_pair pair = query->belief.pairs[i];
         const struct table *table = tables_find(&task->tables, pair.stage);
         struct set outside = set_subtract(scratch, pair.shape, table->set, 2 * SAMPLE_SLACK);
-        for (int s = 0; s < outside.count && tried < MOST_STATES_TRIED; s++, tried++) {
+        for (int s = 0; s < outside.count && tried < MAX_STATES_TRIED; s++, tried++) {
             double centre[MAX_DIM] = {0};
             shape_centre(scratch, outside.parts[s], centre);
             pair.shape = shape_box(scratch, task->model.frame.dim, task->model.frame.planar, centre, centre);

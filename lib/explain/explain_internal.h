@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/explain/explain.h"
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 
 /* The belief that is to be explained. It is not yet updated for its tick, and none of its pairs has failed. */
 struct explain_query {

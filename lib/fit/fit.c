@@ -12,7 +12,7 @@
 #include "lib/fit/fit_internal.h"
 
 enum {
-    MOST_CHECKS = 40
+    MAX_CHECKS = 40
 };
 
 static const double LEAST_RADIUS = 1e-3; /* in units: a constant state still needs a range */
@@ -202,7 +202,7 @@ static bool bounds_confirm(struct problem *problem, struct bounds *bounds, doubl
     struct bounds before;
     bounds_reset(&before, problem, MAX_QUANTITIES);
     margins_add(problem, &before, bounds, margin);
-    for (int check = 0; check < MOST_CHECKS; check++) {
+    for (int check = 0; check < MAX_CHECKS; check++) {
         speeds_update(problem, bounds);
         before = *bounds;
         if (!sweep_run(problem, bounds, error))

@@ -15,7 +15,7 @@
 static const double DISTURBANCE_COST = 10;
 
 enum {
-    MOST_PIVOTS = 100000
+    MAX_PIVOTS = 100000
 };
 
 struct window_lp {
@@ -171,7 +171,7 @@ static bool program_solve(struct window_lp *program)
     settings.msg_lev = GLP_MSG_OFF;
     settings.meth = GLP_DUALP;
     settings.tol_bnd = NEGLIGIBLE;
-    settings.it_lim = MOST_PIVOTS;
+    settings.it_lim = MAX_PIVOTS;
     if (glp_simplex(program->lp, &settings) != 0 || glp_get_status(program->lp) != GLP_OPT)
         return false;
     for (int k = 0; k < program->window->count; k++)

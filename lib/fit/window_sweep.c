@@ -9,7 +9,7 @@
 #include "lib/fit/fit_internal.h"
 
 enum {
-    MOST_LINEARISATIONS = 24
+    MAX_LINEARISATIONS = 24
 };
 
 static const double FIRST_TRUST = 8;         /* in units */
@@ -118,7 +118,7 @@ static bool window_fit(struct window *window, const struct problem *problem, str
     struct error cause = {"it is undefined there, or the values differ too much in size"};
     double residual = INFINITY;
     window->trust = FIRST_TRUST;
-    for (int round = 0; round < MOST_LINEARISATIONS && residual > NEGLIGIBLE; round++) {
+    for (int round = 0; round < MAX_LINEARISATIONS && residual > NEGLIGIBLE; round++) {
         trial = *bounds;
         residual = INFINITY;
         if (!window_linearise(window, problem) || !window_solve(window, problem, &trial, &cause))

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "lib/base/scratch.h"
+#include "lib/base/scratch_allocator.h"
 #include "lib/geometry/tolerances.h"
 
 enum {

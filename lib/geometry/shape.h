@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "lib/base/scratch.h"
+#include "lib/base/scratch_allocator.h"
 #include "lib/geometry/polygon.h"
 
 enum {

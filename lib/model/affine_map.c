@@ -12,8 +12,8 @@
 #include "lib/geometry/polytope.h"
 
 enum {
-    MOST_PREDICTED_VERTICES = 256, /* in one plane */
-    MOST_TABLE_VERTICES = 512,
+    MAX_PREDICTED_VERTICES = 256, /* in one plane */
+    MAX_TABLE_VERTICES = 512,
     PREDICTED_ROWS_PER_AXIS = 16,
 };
 
@@ -22,7 +22,7 @@ enum {
 
 int map_most_predicted_rows(int dim)
 {
-    return dim <= 2 ? MOST_PREDICTED_VERTICES : dim == 3 ? 3 * PREDICTED_ROWS_PER_AXIS : 4 * PREDICTED_ROWS_PER_AXIS;
+    return dim <= 2 ? MAX_PREDICTED_VERTICES : dim == 3 ? 3 * PREDICTED_ROWS_PER_AXIS : 4 * PREDICTED_ROWS_PER_AXIS;
 }
 
 void map_apply(const struct affine_map *map, const double *point, const double *amounts, double *next)
@@ -92,7 +92,7 @@ const struct shape *map_forward_planar(struct scratch *scratch, const struct aff
         planes[axis / 2] = plane_clip_to_bounds(scratch, plane);
     }
     shape = planar_new(scratch, shape->dim, planes);
-    return shape ? planar_simplify(scratch, shape, MOST_PREDICTED_VERTICES, SIDE_OUTER, exact) : NULL;
+    return shape ? planar_simplify(scratch, shape, MAX_PREDICTED_VERTICES, SIDE_OUTER, exact) : NULL;
 }
 
 /*
@@ -263,5 +263,5 @@ const struct shape *map_backward(struct scratch *scratch, const struct affine_ma
     const struct shape *result = shape_intersect(scratch, domain, source, 0);
     if (!result)
         return NULL;
-    return shape_simplify(scratch, result, result->planar ? MOST_TABLE_VERTICES : most_rows, SIDE_INNER, exact);
+    return shape_simplify(scratch, result, result->planar ? MAX_TABLE_VERTICES : most_rows, SIDE_INNER, exact);
 }

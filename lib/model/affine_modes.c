@@ -1,6 +1,6 @@
 /*
  * Starts with one box for each way to hold the curved inputs, and keeps halving the box with the largest error until
- * all are accurate enough or there are MOST_MODES. A box with no finite enclosure gives no mode, which errs inwards.
+ * all are accurate enough or there are MAX_MODES. A box with no finite enclosure gives no mode, which errs inwards.
  */
 #include "lib/model/affine_modes.h"
 
@@ -8,8 +8,8 @@
 #define TARGET_ERROR 0.02
 
 enum {
-    MOST_MODES = 160,
-    MOST_FULLY_COMBINED_INPUTS = 3,
+    MAX_MODES = 160,
+    MAX_FULLY_COMBINED_INPUTS = 3,
 };
 
 struct mode_box {
@@ -71,7 +71,7 @@ static int mode_boxes_start(const struct frame *frame, const double *speed, stru
 {
     uint32_t curved = dynamics_curved_variables(frame->spec) >> MAX_STATES;
     int inputs = __builtin_popcount(curved);
-    bool combined = inputs <= MOST_FULLY_COMBINED_INPUTS;
+    bool combined = inputs <= MAX_FULLY_COMBINED_INPUTS;
     int count = combined ? (int)lround(pow(3, inputs)) : 1 + 2 * inputs;
     for (int d = 0; d < count; d++) {
         dynamics_bounds(frame->spec, boxes[d].box);
@@ -117,10 +117,10 @@ static bool mode_make(struct scratch *keep, const struct frame *frame, const str
 int modes_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, const double *speed,
                 struct mode **modes)
 {
-    struct mode_box *boxes = SCRATCH_ARRAY(scratch, struct mode_box, MOST_MODES);
+    struct mode_box *boxes = SCRATCH_ARRAY(scratch, struct mode_box, MAX_MODES);
     int count = mode_boxes_start(frame, speed, boxes);
     bool has_curved_states = (dynamics_curved_variables(frame->spec) & ((1U << MAX_STATES) - 1)) != 0;
-    while (count < MOST_MODES && has_curved_states) {
+    while (count < MAX_MODES && has_curved_states) {
         int worst = 0;
         for (int d = 1; d < count; d++)
             worst = boxes[d].error > boxes[worst].error ? d : worst;

@@ -2,7 +2,7 @@
 #include "lib/model/cell_enclosure.h"
 
 enum {
-    MOST_CELLS = 1024,
+    MAX_CELLS = 1024,
     PROBES = 7,
 };
 
@@ -37,7 +37,7 @@ static double grid_error_estimate(const struct frame *frame, const struct cells 
 /* Doubles the grid repeatedly, along the variable that lowers the error most. Near ties go to the least divided. */
 static void grid_choose(const struct frame *frame, struct cells *cells)
 {
-    for (cells->count = 1; cells->count < MOST_CELLS; cells->count *= 2) {
+    for (cells->count = 1; cells->count < MAX_CELLS; cells->count *= 2) {
         int best = 0;
         double least = INFINITY;
         for (int k = 0; k < cells->curved_count; k++) {

@@ -55,23 +55,23 @@ static bool groups_find(const struct affine_map *map, double share, uint32_t *gr
     return true;
 }
 
-/* Pairs the states that are alone in their groups: only those that share a predicate, unless `slanted_with` is NULL. */
-static void singles_pair(uint32_t *group, int count, const uint32_t *slanted_with)
+/* Pairs the states that are alone in their groups: only those that share a predicate, unless `joint_with` is NULL. */
+static void singles_pair(uint32_t *group, int count, const uint32_t *joint_with)
 {
     for (int i = 0; i < count; i++)
         for (int j = i + 1; j < count; j++)
-            if (group[i] == 1U << i && group[j] == 1U << j && (!slanted_with || slanted_with[i] >> j & 1))
+            if (group[i] == 1U << i && group[j] == 1U << j && (!joint_with || joint_with[i] >> j & 1))
                 groups_merge(group, count, 1U << i | 1U << j);
 }
 
-void frame_arrange(struct frame *frame, const struct affine_map *map, const uint32_t *slanted_with)
+void frame_arrange(struct frame *frame, const struct affine_map *map, const uint32_t *joint_with)
 {
     int count = frame->spec->state_count;
     uint32_t group[MAX_STATES] = {0};
     /* A grouping that neglects no coupling is exact, so it is tried first. */
     if (!groups_find(map, 0, group) && !groups_find(map, WEAK_SHARE, group))
         return;
-    singles_pair(group, count, slanted_with);
+    singles_pair(group, count, joint_with);
     singles_pair(group, count, NULL);
     frame->planar = true;
     frame->dim = 0;

@@ -21,10 +21,10 @@ void frame_init(struct frame *frame, const struct model_spec *spec);
 /*
  * Pairs up the states that move together, one pair to a plane, if all coupling between pairs is weak beside their own
  * motion. Otherwise the frame stays as it is. `map` is in the frame from frame_init(), and must be made again
- * afterwards. slanted_with[i] is a mask of the states that share a predicate with state i. States that the dynamics
+ * afterwards. joint_with[i] is a mask of the states that share a predicate with state i. States that the dynamics
  * leave single are paired with those if possible, so that the predicate's edge lies in one plane.
  */
-void frame_arrange(struct frame *frame, const struct affine_map *map, const uint32_t *slanted_with);
+void frame_arrange(struct frame *frame, const struct affine_map *map, const uint32_t *joint_with);
 
 static inline double frame_scale(const struct frame *frame, int state, double value)
 {

@@ -12,7 +12,7 @@
 
 enum {
     FIRST_SUBSTEPS = 8,
-    MOST_SUBSTEPS = 512,
+    MAX_SUBSTEPS = 512,
     PICARD_ROUNDS = 12,
     SIMULATION_SUBSTEPS = 16,
 };
@@ -164,7 +164,7 @@ bool dynamics_enclose(const struct model_spec *spec, const struct interval *box,
     /* An affine model is solved exactly in one step. For others, shorter substeps make a tube easier to find. */
     if (dynamics_curved_variables(spec) == 0)
         return flow_integrate(spec, box, 1, next);
-    for (int substeps = FIRST_SUBSTEPS; substeps <= MOST_SUBSTEPS; substeps *= 4)
+    for (int substeps = FIRST_SUBSTEPS; substeps <= MAX_SUBSTEPS; substeps *= 4)
         if (flow_integrate(spec, box, substeps, next))
             return true;
     return false;

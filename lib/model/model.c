@@ -6,7 +6,7 @@
 #define NEARLY_AFFINE_ERROR 1e-3
 #define NEARLY_AFFINE_SHARE 0.005
 /* The most of its range that a generator may give up to cancel coupling. */
-#define MOST_COUNTERING_SHARE 0.2
+#define MAX_COUNTERING_SHARE 0.2
 
 /* A generator belongs to the plane in which it has its largest entry. */
 static int generator_plane(const double *generator, int dim)
@@ -84,7 +84,7 @@ static void plane_counter_coupling(struct model *model, int first)
         share += fabs(along / generator[axis]);
         residual += fabs(across - along / generator[axis] * generator[other]);
     }
-    if (share > MOST_COUNTERING_SHARE || residual > model->decoupled.error[other] + model->decoupled.error[axis])
+    if (share > MAX_COUNTERING_SHARE || residual > model->decoupled.error[other] + model->decoupled.error[axis])
         return;
     model->compensated.generator[main_generator][axis] *= 1 - share;
     model->compensated.generator[main_generator][other] *= 1 - share;
@@ -101,10 +101,10 @@ static bool map_is_nearly_exact(const struct affine_map *map, const struct frame
 }
 
 static void single_map_init(struct scratch *keep, struct model *model, const struct interval *bounds,
-                            const struct taylor_form *next, const uint32_t *slanted_with)
+                            const struct taylor_form *next, const uint32_t *joint_with)
 {
-    if (slanted_with) {
-        frame_arrange(&model->frame, &model->whole, slanted_with);
+    if (joint_with) {
+        frame_arrange(&model->frame, &model->whole, joint_with);
         frame_map(&model->frame, next, bounds, &model->whole);
     }
     if (model->frame.planar)
@@ -152,7 +152,7 @@ static bool turns_list(struct model *model, struct error *error)
 }
 
 bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
-                const uint32_t *slanted_with, struct error *error)
+                const uint32_t *joint_with, struct error *error)
 {
     *model = (struct model){.kind = dynamics_curved_variables(spec) ? MODEL_NEARLY_AFFINE : MODEL_AFFINE};
     frame_init(&model->frame, spec);
@@ -165,7 +165,7 @@ bool model_init(struct scratch *keep, struct scratch *scratch, struct model *mod
         dynamics_bound_speeds(spec, bounds, next, model->speed);
     }
     if (finite && map_is_nearly_exact(&model->whole, &model->frame, model->speed))
-        single_map_init(keep, model, bounds, next, slanted_with);
+        single_map_init(keep, model, bounds, next, joint_with);
     else if (model->kind == MODEL_AFFINE || !curved_init(keep, scratch, model))
         return error_at(error, spec->place,
                         "model %s has no finite next state for some states and inputs within its bounds: look for a "

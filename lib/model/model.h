@@ -41,11 +41,11 @@ struct model {
 };
 
 /*
- * Builds the model in `keep`. `slanted_with` is as for frame_arrange(), or NULL to use no planes. Returns false, with
+ * Builds the model in `keep`. `joint_with` is as for frame_arrange(), or NULL to use no planes. Returns false, with
  * `error` set, if the model has no finite enclosure or its angles cannot be handled.
  */
 bool model_init(struct scratch *keep, struct scratch *scratch, struct model *model, const struct model_spec *spec,
-                const uint32_t *slanted_with, struct error *error);
+                const uint32_t *joint_with, struct error *error);
 
 /* Gives just the MAX_STATES speeds that model_init() would find. Leaves `speed` alone if the model would be refused. */
 void model_find_speeds(const struct model_spec *spec, double *speed);

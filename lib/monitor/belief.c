@@ -4,12 +4,12 @@
 #include <string.h>
 
 enum {
-    MOST_PLANAR_SHAPES = 48, /* in a prediction, for one stage and origin */
-    MOST_GENERAL_SHAPES = 16,
+    MAX_PLANAR_SHAPES = 48, /* in a prediction, for one stage and origin */
+    MAX_GENERAL_SHAPES = 16,
     COVER_EFFORT = 1000000, /* work to prove that a table covers one shape; past it the shape is not safe */
     FEW_SHAPES = 6,         /* up to this many, joining costs more than it saves */
     COMPACT_EFFORT = 20000,
-    MOST_JOINED_ROWS = 48,
+    MAX_JOINED_ROWS = 48,
 };
 
 void belief_add(struct scratch *scratch, struct belief *belief, struct belief_pair pair)
@@ -38,7 +38,7 @@ struct belief belief_predict(struct scratch *scratch, const struct task *task, s
             belief_add(scratch, &next, pair);
         }
     }
-    return belief_reduce(scratch, next, task->model.frame.planar ? MOST_PLANAR_SHAPES : MOST_GENERAL_SHAPES);
+    return belief_reduce(scratch, next, task->model.frame.planar ? MAX_PLANAR_SHAPES : MAX_GENERAL_SHAPES);
 }
 
 bool belief_is_safe(struct scratch *scratch, const struct task *task, struct belief belief, double slack)
@@ -142,7 +142,7 @@ static struct set shapes_cluster(struct scratch *scratch, struct set shapes, int
             continue;
         bool exact = true;
         const struct shape *join = shape_join(scratch, *into, shapes.parts[i]);
-        *into = shape_simplify(scratch, join, MOST_JOINED_ROWS, SIDE_OUTER, &exact);
+        *into = shape_simplify(scratch, join, MAX_JOINED_ROWS, SIDE_OUTER, &exact);
         *into = *into ? *into : join;
     }
     return set_prune(scratch, clusters);

@@ -1,13 +1,13 @@
 /*
  * Refining intersects each predicted shape with the sample's box. An angle has several coordinates a period apart, so
- * the box is tried at each of the model's `turns`.
+ * the box is tried at each of the model's `wrap_offsets`.
  */
 #include "lib/monitor/belief_refine.h"
 
 #include "lib/geometry/polytope.h"
 
 enum {
-    MOST_ROWS = 256 /* in a refined shape; also the most shapes that a stage keeps */
+    MAX_ROWS = 256 /* in a refined shape; also the most shapes that a stage keeps */
 };
 
 /* Moves the interval by whole periods until its middle is in the range. One as wide as a period becomes the range. */
@@ -96,7 +96,7 @@ static struct belief refine_within(struct scratch *scratch, const struct task *t
                              pair);
             continue;
         }
-        pair.shape = shape_simplify(scratch, cut, MOST_ROWS, SIDE_OUTER, &pair.exact);
+        pair.shape = shape_simplify(scratch, cut, MAX_ROWS, SIDE_OUTER, &pair.exact);
         belief_add(scratch, &refined, pair);
     }
     return refined;
@@ -107,7 +107,7 @@ struct belief belief_refine(struct scratch *scratch, const struct task *task, st
 {
     struct belief refined = refine_within(scratch, task, predicted, sample, TOLERANCE);
     if (!sample->is_point)
-        return belief_reduce(scratch, refined, MOST_ROWS);
+        return belief_reduce(scratch, refined, MAX_ROWS);
     /* A point on the edge between two stages' shapes matches both. Smaller margins are tried to find the nearer one. */
     static const double closer[] = {EDGE_MARGIN, SEAM_WIDTH, 0};
     for (int i = 0; i < 3 && determined && refined.count > 1; i++) {

@@ -22,7 +22,7 @@ enum word {
 
 enum {
     FORMAT = 1,
-    MOST_WORDS = CHECKPOINT_MOST_BYTES / sizeof(uint64_t),
+    MAX_WORDS = CHECKPOINT_MAX_BYTES / sizeof(uint64_t),
 };
 
 union word_value {
@@ -47,14 +47,14 @@ static void box_write(const struct frame *frame, const struct shape *shape, bool
     }
 }
 
-size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MOST_BYTES])
+size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES])
 {
     const struct task *task = monitor->task;
     if (!task->progress.standing_clauses || monitor->tick <= task->progress.span ||
         verdict_is_final(monitor->verdict) || !monitor->had_sample || monitor->is_out_of_bounds ||
         monitor->has_lost_belief)
         return 0;
-    union word_value words[MOST_WORDS] = {
+    union word_value words[MAX_WORDS] = {
         {FORMAT}, {(uint64_t)monitor->tick}, {(uint64_t)monitor->next_tick}, {monitor->verdict}, {task->progress.hash}};
     size_t first_stage = WORD_BOX + 2 * (size_t)task->spec->model->state_count;
     size_t count = first_stage;
@@ -65,7 +65,7 @@ size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHE
         size_t place = first_stage;
         while (place < count && words[place].bits != (uint64_t)pair.stage)
             place++;
-        if (place == MOST_WORDS)
+        if (place == MAX_WORDS)
             return 0;
         words[place].bits = (uint64_t)pair.stage;
         count += place == count;
@@ -133,7 +133,7 @@ static bool monitor_try_fill(struct monitor *monitor, struct workspace *workspac
 struct monitor *monitor_resume(const struct task *task, struct workspace *workspace, const unsigned char *bytes,
                                size_t size, struct decision *last)
 {
-    union word_value words[MOST_WORDS] = {0};
+    union word_value words[MAX_WORDS] = {0};
     size_t count = size / sizeof *words;
     if (!task->progress.standing_clauses || size > sizeof words || size % sizeof *words != 0 ||
         count <= WORD_BOX + 2 * (size_t)task->spec->model->state_count)

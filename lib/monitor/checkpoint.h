@@ -7,14 +7,14 @@
 #include "lib/monitor/monitor.h"
 
 enum {
-    CHECKPOINT_MOST_BYTES = 512
+    CHECKPOINT_MAX_BYTES = 512
 };
 
 /*
  * Returns the size written, or 0 if no checkpoint can be made now: the task is not a standing one, the run is over or
  * has not passed the task's span, the last sample was missing or unusable, or the belief has too many stages.
  */
-size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MOST_BYTES]);
+size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES]);
 
 /*
  * Returns a new monitor whose belief contains that of the monitor that wrote the checkpoint, and sets `last` to that

@@ -19,9 +19,9 @@
 #include <assert.h>
 
 #include "lib/monitor/monitor_state.h"
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 #include "lib/monitor/sample_gap.h"
-#include "lib/monitor/trigger_time.h"
+#include "lib/monitor/sleep_length.h"
 
 enum {
     QUICK_WORK = 1500000 /* the budget of monitor_try_step(): about a millisecond */

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 
 #include "lib/monitor/monitor_state.h"
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 
 enum {
-    MOST_ROWS = 200
+    MAX_ROWS = 200
 };
 
 /* Starts at the shape's centre. `is_updated` tells whether `stage` has taken that state into account already. */
@@ -35,7 +35,7 @@ static bool trajectory_from_pair(struct scratch *scratch, const struct task *tas
     for (int i = 0; i < target.count; i++) {
         struct set sources = {0};
         bool exact = true;
-        model_backward(scratch, &task->model, target.parts[i], MOST_ROWS, &sources, &exact);
+        model_backward(scratch, &task->model, target.parts[i], MAX_ROWS, &sources, &exact);
         for (int s = 0; s < sources.count; s++) {
             const struct shape *start =
                 shape_intersect(scratch, pair->shape, shape_as_general(scratch, sources.parts[s]), 0);

@@ -55,11 +55,11 @@ static bool compilation_run(struct compilation *compilation)
 {
     struct task *task = compilation->task;
     const struct task_spec *spec = task->spec;
-    uint32_t slanted_with[MAX_STATES] = {0};
+    uint32_t joint_with[MAX_STATES] = {0};
     for (int c = 0; c < spec->clause_count; c++)
-        region_find_slants(spec->clauses[c], slanted_with);
+        formula_find_joint_states(spec->clauses[c], joint_with);
     if (!model_init(&task->memory, &compilation->scratch, &task->model, spec->model,
-                    compilation->options.skip_fast_paths ? NULL : slanted_with, compilation->error))
+                    compilation->options.skip_fast_paths ? NULL : joint_with, compilation->error))
         return false;
     progress_build(&task->memory, &compilation->scratch, &task->model.frame, spec, &task->progress, compilation->error);
     struct table_job job = {&task->memory,      &compilation->memory, &compilation->scratch,

@@ -8,8 +8,8 @@
 #include <math.h>
 
 enum {
-    MOST_CORNERS = 40000, /* on a canvas */
-    MOST_SPANS = 32,      /* separate parts of one edge; any more are not drawn */
+    MAX_CORNERS = 40000, /* on a canvas */
+    MAX_SPANS = 32,      /* separate parts of one edge; any more are not drawn */
 };
 
 /* An edge is inside the union where another piece lies this far beyond it. */
@@ -99,7 +99,7 @@ static int spans_remove(struct range *spans, int count, struct range gone)
         spans[i] = spans[--count];
         if (before.low < before.high)
             spans[count++] = before;
-        if (after.low < after.high && count < MOST_SPANS)
+        if (after.low < after.high && count < MAX_SPANS)
             spans[count++] = after;
     }
     return count;
@@ -159,7 +159,7 @@ static void edge_draw(const struct filled_shape *shape, const struct filled_piec
     if (length < 0.01)
         return;
     struct xy out = {-direction.y / length * SEAM_PIXELS, direction.x / length * SEAM_PIXELS};
-    struct range spans[MOST_SPANS] = {{0, 1}};
+    struct range spans[MAX_SPANS] = {{0, 1}};
     int count = 1;
     for (const struct filled_piece *piece = pieces; piece < pieces + piece_count(shape) && count > 0; piece++) {
         count = spans_cut(spans, count, shape, piece, (struct xy){a.x + out.x, a.y + out.y}, direction);
@@ -204,8 +204,8 @@ static bool fill_draw(struct filled_shape *shape, struct canvas *canvas, enum pl
     for (size_t i = 0; i < piece_count(shape); i++) {
         struct xy *corners = corners_of(shape, &pieces[i]), middle;
         double area = piece_place(canvas, &pieces[i], corners, &middle);
-        canvas->is_incomplete |= area >= 0 && canvas->corners + pieces[i].count > MOST_CORNERS;
-        if (area < 0 || canvas->corners + pieces[i].count > MOST_CORNERS) {
+        canvas->is_incomplete |= area >= 0 && canvas->corners + pieces[i].count > MAX_CORNERS;
+        if (area < 0 || canvas->corners + pieces[i].count > MAX_CORNERS) {
             pieces[i].count = 0;
             continue;
         }

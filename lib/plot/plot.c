@@ -9,8 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/plot/axes_and_legend.h"
 #include "lib/plot/plot_kinds.h"
+#include "lib/plot/svg_document.h"
 #include "lib/text/duration.h"
 #include "lib/text/suggest.h"
 

@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 enum {
-    STRETCHES = 1000,  /* a trace is cut into at most this many parts, each drawn with at most five points */
-    MOST_POLLS = 1000, /* with more than this, overlapping markers are left out */
+    STRETCHES = 1000, /* a trace is cut into at most this many parts, each drawn with at most five points */
+    MAX_POLLS = 1000, /* with more than this, overlapping markers are left out */
 };
 
 struct track {
@@ -106,7 +106,7 @@ static bool poll_place(const struct track *track, size_t poll, struct xy *at)
         *at = (struct xy){canvas_place(track->canvas, (double)polls[poll].tick, 0).x, track->canvas->height - 7};
         return true;
     }
-    for (size_t back = 0; back <= poll && back < MOST_POLLS; back++) {
+    for (size_t back = 0; back <= poll && back < MAX_POLLS; back++) {
         if (sample_shows(track, &polls[poll - back])) {
             *at = sample_place(track, &polls[poll - back]);
             return true;
@@ -123,7 +123,7 @@ static void polls_draw(const struct track *track)
         struct xy at;
         if (poll_place(track, i, &at))
             canvas_marker(track->canvas, sample_shows(track, &replayed->run->polls[i]) ? element : ELEMENT_UNANSWERED,
-                          at, replayed->count > MOST_POLLS);
+                          at, replayed->count > MAX_POLLS);
     }
 }
 

@@ -1,1 +1,1 @@
-lib_sources += files('clause_automaton.c', 'normal_form.c', 'obligations.c', 'progress.c')
+lib_sources += files('clause_automaton.c', 'normal_form.c', 'obligations.c', 'task_automaton.c')

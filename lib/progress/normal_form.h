@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/base/intern.h"
-#include "lib/progress/progress.h"
+#include "lib/progress/task_automaton.h"
 
 enum node_kind {
     NODE_REGION,

@@ -2,7 +2,7 @@
  * Encloses any nonlinear comparison by adaptive bisection. The state bounds are divided into boxes, called patches. On
  * each, a Taylor model gives a plane and a rigorous remainder. Moving the plane inwards by the remainder gives an inner
  * piece, and moving it outwards an outer one. The patch with the largest error is halved until all are accurate enough
- * or there are MOST_BOXES. Stopping early leaves the pieces sound, and only makes the reported error larger.
+ * or there are MAX_BOXES. Stopping early leaves the pieces sound, and only makes the reported error larger.
  */
 #include "lib/region/curved_pieces.h"
 
@@ -12,7 +12,7 @@
 #define TARGET_ERROR 1e-3
 
 enum {
-    MOST_BOXES = 192
+    MAX_BOXES = 192
 };
 
 struct patch {
@@ -94,7 +94,7 @@ struct set bisection_pieces(struct curve_request *request, const struct expr *ex
     const struct frame *frame = request->frame;
     struct expr negated = {.kind = EXPR_NEGATE, .left = excess};
     excess = request->plain ? excess : &negated;
-    struct patch *patches = SCRATCH_ARRAY(request->scratch, struct patch, MOST_BOXES);
+    struct patch *patches = SCRATCH_ARRAY(request->scratch, struct patch, MAX_BOXES);
     dynamics_bounds(frame->spec, patches[0].box);
     patch_linearise(request, excess, &patches[0]);
     int count = 1;
@@ -102,7 +102,7 @@ struct set bisection_pieces(struct curve_request *request, const struct expr *ex
         struct patch *worst = patches;
         for (int p = 1; p < count; p++)
             worst = patches[p].error > worst->error ? &patches[p] : worst;
-        if (worst->error <= TARGET_ERROR || count == MOST_BOXES) {
+        if (worst->error <= TARGET_ERROR || count == MAX_BOXES) {
             request->error = greater(request->error, worst->error);
             break;
         }

@@ -8,22 +8,22 @@
 #include "lib/region/curved_pieces.h"
 
 enum {
-    MOST_AXES = 3,
+    MAX_AXES = 3,
     CIRCLE_SIDES = 16,   /* 1 / cos(pi / 16) is just under 1.02 */
     SPHERE_GRID = 2,     /* normals point at the whole-numbered points on the cube of this half-width */
-    MOST_NORMALS = 98,   /* the points on that cube: 5^3 - 3^3 */
+    MAX_NORMALS = 98,    /* the points on that cube: 5^3 - 3^3 */
     NOT_POLYNOMIAL = 99, /* a degree too high to be taken for 2 */
 };
 
 /* The points for which |stretch (x - centre)| <= 1, over a few axes. */
 struct ellipsoid {
-    int count, axis[MOST_AXES];
-    double centre[MOST_AXES], stretch[MOST_AXES][MOST_AXES];
+    int count, axis[MAX_AXES];
+    double centre[MAX_AXES], stretch[MAX_AXES][MAX_AXES];
     double longest; /* an upper bound on the longest semi-axis, in scaled units */
 };
 
 /* Lists unit vectors such that every direction makes a cosine of at least `*least_cosine` with one of them. */
-static int normals_list(int dim, double (*normals)[MOST_AXES], double *least_cosine)
+static int normals_list(int dim, double (*normals)[MAX_AXES], double *least_cosine)
 {
     if (dim == 2) {
         for (int k = 0; k < CIRCLE_SIDES; k++) {
@@ -36,12 +36,12 @@ static int normals_list(int dim, double (*normals)[MOST_AXES], double *least_cos
     int count = 0;
     int side = 2 * SPHERE_GRID + 1;
     for (int k = 0; k < side * side * side; k++) {
-        int whole[MOST_AXES] = {k % side, k / side % side, k / side / side};
-        double point[MOST_AXES] = {whole[0] - SPHERE_GRID, whole[1] - SPHERE_GRID, whole[2] - SPHERE_GRID};
+        int whole[MAX_AXES] = {k % side, k / side % side, k / side / side};
+        double point[MAX_AXES] = {whole[0] - SPHERE_GRID, whole[1] - SPHERE_GRID, whole[2] - SPHERE_GRID};
         if (greater(fabs(point[0]), greater(fabs(point[1]), fabs(point[2]))) < SPHERE_GRID)
             continue;
-        for (int i = 0; i < MOST_AXES; i++)
-            normals[count][i] = point[i] / sqrt(dot(point, point, MOST_AXES));
+        for (int i = 0; i < MAX_AXES; i++)
+            normals[count][i] = point[i] / sqrt(dot(point, point, MAX_AXES));
         count++;
     }
     /*
@@ -58,7 +58,7 @@ static int normals_list(int dim, double (*normals)[MOST_AXES], double *least_cos
  */
 static struct set pieces_make(struct curve_request *request, const struct ellipsoid *ellipsoid, bool inside)
 {
-    double normals[MOST_NORMALS][MOST_AXES] = {0};
+    double normals[MAX_NORMALS][MAX_AXES] = {0};
     double least_cosine;
     int count = normals_list(ellipsoid->count, normals, &least_cosine);
     request->error = greater(request->error, (1 / least_cosine - 1) * ellipsoid->longest);
@@ -119,7 +119,7 @@ static int degree_of(const struct expr *expr)
 struct quadric {
     const struct frame *frame;
     const struct expr *expr;
-    int count, state[MOST_AXES];
+    int count, state[MAX_AXES];
     bool is_radicand; /* the comparison was of the expression's square root */
 };
 
@@ -140,8 +140,8 @@ static double quadric_probe(const struct quadric *quadric, int i, double a, int 
 static bool quadric_factor(const struct quadric *quadric, double limit, struct ellipsoid *ellipsoid)
 {
     int count = quadric->count;
-    double(*upper)[MOST_AXES] = ellipsoid->stretch;
-    double shift[MOST_AXES] = {0};
+    double(*upper)[MAX_AXES] = ellipsoid->stretch;
+    double shift[MAX_AXES] = {0};
     for (int i = 0; i < count; i++) {
         for (int j = i; j < count; j++) {
             double entry = (quadric_probe(quadric, i, 1, j, 1) - quadric_probe(quadric, i, 1, j, -1) -
@@ -176,10 +176,10 @@ static double radius_bound(const struct ellipsoid *ellipsoid)
 {
     double sum = 0;
     for (int j = 0; j < ellipsoid->count; j++) {
-        double column[MOST_AXES] = {0};
+        double column[MAX_AXES] = {0};
         for (int i = j; i >= 0; i--)
-            column[i] = ((i == j) - dot(ellipsoid->stretch[i], column, MOST_AXES)) / ellipsoid->stretch[i][i];
-        sum += dot(column, column, MOST_AXES);
+            column[i] = ((i == j) - dot(ellipsoid->stretch[i], column, MAX_AXES)) / ellipsoid->stretch[i][i];
+        sum += dot(column, column, MAX_AXES);
     }
     return sqrt(sum);
 }
@@ -200,7 +200,7 @@ bool ellipsoid_pieces(struct curve_request *request, const struct formula *compa
         limit *= limit;
     }
     uint32_t variables = expr_variables(quadric.expr);
-    if (degree_of(quadric.expr) != 2 || __builtin_popcount(variables) < 2 || __builtin_popcount(variables) > MOST_AXES)
+    if (degree_of(quadric.expr) != 2 || __builtin_popcount(variables) < 2 || __builtin_popcount(variables) > MAX_AXES)
         return false;
     struct ellipsoid ellipsoid = {0};
     for (; variables; variables &= variables - 1) {

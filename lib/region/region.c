@@ -258,14 +258,14 @@ uint32_t formula_variables(const struct formula *formula)
     return formula_variables(formula->left) | formula_variables(formula->right);
 }
 
-void region_find_slants(const struct formula *formula, uint32_t *slanted_with)
+void formula_find_joint_states(const struct formula *formula, uint32_t *joint_with)
 {
     if (!formula)
         return;
     /* The kinds before FORMULA_NOT are the predicates. */
     uint32_t together = formula->kind < FORMULA_NOT ? formula_variables(formula) : 0;
     for (int i = 0; i < MAX_STATES; i++)
-        slanted_with[i] |= together >> i & 1 ? together : 0;
-    region_find_slants(formula->left, slanted_with);
-    region_find_slants(formula->right, slanted_with);
+        joint_with[i] |= together >> i & 1 ? together : 0;
+    formula_find_joint_states(formula->left, joint_with);
+    formula_find_joint_states(formula->right, joint_with);
 }

@@ -53,10 +53,10 @@ bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct re
                         const struct region *beside);
 
 /*
- * Adds to the mask slanted_with[i] the states that occur in one predicate with state i. The edge of such a predicate
+ * Adds to the mask joint_with[i] the states that occur in one predicate with state i. The edge of such a predicate
  * can be slanted, that is, not parallel to an axis.
  */
-void region_find_slants(const struct formula *formula, uint32_t *slanted_with);
+void formula_find_joint_states(const struct formula *formula, uint32_t *joint_with);
 
 /* Where a box of states lies. MEMBERSHIP_EITHER means that it straddles the edge, or that the test could not tell. */
 enum membership {

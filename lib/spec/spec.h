@@ -3,6 +3,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "lib/base/limits.h"
 #include "lib/geo/wgs84.h"
@@ -31,6 +32,15 @@ struct model_spec {
     double noise[MAX_STATES];                /* bound on measurement error */
     bool wraps[MAX_STATES];                  /* the state is an angle, whose period is high - low */
 };
+
+/* Returns the index of the state variable with that name, or -1. */
+static inline int model_find_state(const struct model_spec *model, const char *name)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if (strcmp(model->states[i].name, name) == 0)
+            return i;
+    return -1;
+}
 
 /* A region that was read from a map file. */
 struct zone_spec {

@@ -5,24 +5,24 @@
 #define FREE_SHARE 0.3
 
 enum {
-    MOST_2D_PARTS = 400, /* in one or two dimensions */
-    MOST_PARTS = 96,
-    MOST_CURVED_PARTS = 160, /* for a nonlinear model */
-    MOST_2D_ROWS = 200,
-    MOST_ROWS = 64,
+    MAX_2D_PARTS = 400, /* in one or two dimensions */
+    MAX_PARTS = 96,
+    MAX_CURVED_PARTS = 160, /* for a nonlinear model */
+    MAX_2D_ROWS = 200,
+    MAX_ROWS = 64,
     STEPS_TO_SAVE_FOR = 100, /* the remaining work is shared among at most this many steps */
 };
 
 int detail_budget_most_parts(const struct detail_budget *budget)
 {
     const struct model *model = budget->job->model;
-    int most = model->frame.dim <= 2 ? MOST_2D_PARTS : model->kind == MODEL_CURVED ? MOST_CURVED_PARTS : MOST_PARTS;
+    int most = model->frame.dim <= 2 ? MAX_2D_PARTS : model->kind == MODEL_CURVED ? MAX_CURVED_PARTS : MAX_PARTS;
     return (int)ceil((budget->job->most_parts ? budget->job->most_parts : most) * budget->detail);
 }
 
 int detail_budget_most_rows(const struct detail_budget *budget)
 {
-    int most = budget->job->model->frame.dim <= 2 ? MOST_2D_ROWS : MOST_ROWS;
+    int most = budget->job->model->frame.dim <= 2 ? MAX_2D_ROWS : MAX_ROWS;
     return (int)(most * (0.4 + 0.6 * budget->detail));
 }
 

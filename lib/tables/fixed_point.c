@@ -4,9 +4,9 @@
 #define NOTICEABLE_WIDTH 1e-4
 
 enum {
-    MOST_IDLE_STEPS = 4, /* a set has stopped growing after this many steps without growth */
+    MAX_IDLE_STEPS = 4, /* a set has stopped growing after this many steps without growth */
     VOLUME_PROBES = 2048,
-    MOST_REST_SET_TICKS = 400,
+    MAX_REST_SET_TICKS = 400,
 };
 
 /*
@@ -61,7 +61,7 @@ bool growth_note(struct scratch *scratch, struct growth *growth, struct set set)
 
 bool growth_has_stopped(const struct growth *growth)
 {
-    return growth->idle_steps >= MOST_IDLE_STEPS;
+    return growth->idle_steps >= MAX_IDLE_STEPS;
 }
 
 /*
@@ -105,7 +105,7 @@ struct rest_set rest_set_find(struct scratch *scratch, const struct model *model
     struct set set = set_keep(scratch, scratch, rest_set_seed(scratch, model, within, pieces, limits));
     struct rest_set best = {.set = set};
     struct growth growth = {0};
-    for (int ticks = 1; ticks <= MOST_REST_SET_TICKS && set.count > 0; ticks++) {
+    for (int ticks = 1; ticks <= MAX_REST_SET_TICKS && set.count > 0; ticks++) {
         struct table_transition transition = {.pieces = pieces};
         bool exact = false;
         for (int i = 0; i < set.count; i++)

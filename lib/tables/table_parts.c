@@ -15,8 +15,8 @@
 
 enum {
     COMPACT_EFFORT = 300000, /* work for each attempt to drop or join parts */
-    MOST_VERTICES = 512,     /* in each plane of a planar part */
-    MOST_INEXACT_VERTICES = 32,
+    MAX_VERTICES = 512,      /* in each plane of a planar part */
+    MAX_INEXACT_VERTICES = 32,
     /* Every pair of a source and a piece is built if there are at most this many for each part allowed. */
     PAIRS_PER_PART = 8,
     PAIRS_PER_2D_PART = 100,
@@ -37,7 +37,7 @@ static const struct shape *part_cut(struct scratch *scratch, const struct assemb
                                     const struct shape *source, const struct shape *piece, bool *exact)
 {
     const struct shape *part = shape_intersect(scratch, source, piece, 0);
-    int vertices = assembly->exact || assembly->dim <= 2 ? MOST_VERTICES : MOST_INEXACT_VERTICES;
+    int vertices = assembly->exact || assembly->dim <= 2 ? MAX_VERTICES : MAX_INEXACT_VERTICES;
     return part ? shape_simplify(scratch, part, part->planar ? vertices : assembly->most_rows, SIDE_INNER, exact)
                 : NULL;
 }

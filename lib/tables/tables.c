@@ -15,10 +15,10 @@
 
 enum {
     UNSOLVED = -1,
-    MOST_ROUNDS = 1000,
-    MOST_INNER_ROUNDS = 64,    /* the limit once a table is no longer exact */
+    MAX_ROUNDS = 1000,
+    MAX_INNER_ROUNDS = 64,     /* the limit once a table is no longer exact */
     FEWEST_ROUNDS_ALLOWED = 8, /* however many stages a round has */
-    MOST_ROUND_STEPS = 50000,  /* stages solved in all rounds together */
+    MAX_ROUND_STEPS = 50000,   /* stages solved in all rounds together */
     USUAL_ROUNDS = 20,         /* a guess, for pacing the budget */
     COVER_EFFORT = 300000,     /* work for one test of whether a table has shrunk */
 };
@@ -89,7 +89,7 @@ static int cyclic_stages_solve(struct table_builder *builder, const int *stages,
         if (!has_shrunk)
             return 0;
         /* The first round looks at the present tick alone. */
-        if (round > 1 && (round == most_rounds || (!is_exact && round > MOST_INNER_ROUNDS) ||
+        if (round > 1 && (round == most_rounds || (!is_exact && round > MAX_INNER_ROUNDS) ||
                           detail_budget_share_used(&builder->budget) > ROUNDS_SHARE))
             return round - 1;
     }
@@ -109,7 +109,7 @@ void tables_build(const struct table_job *job, struct tables *tables)
     int cyclic_count = order.count;
     order_extend(&order, task, tables->of_stage, task->start);
 
-    int most_rounds = (int)clamp((double)MOST_ROUND_STEPS / (cyclic_count + 1), FEWEST_ROUNDS_ALLOWED, MOST_ROUNDS);
+    int most_rounds = (int)clamp((double)MAX_ROUND_STEPS / (cyclic_count + 1), FEWEST_ROUNDS_ALLOWED, MAX_ROUNDS);
     struct table_builder builder;
     table_builder_open(&builder, job, tables, order.count + most_rounds * cyclic_count);
     builder.budget.steps_expected = task->stage_count + (double)USUAL_ROUNDS * cyclic_count;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/model/model.h"
-#include "lib/progress/progress.h"
+#include "lib/progress/task_automaton.h"
 
 /*
  * A table holds a stage's feasible set as a union of convex parts in general form. It is either exact or "inner", which

@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/trace/truth_ticks.h"
+#include "lib/trace/three_valued_logic.h"
 
 enum {
     BATCH_TICKS = 1024

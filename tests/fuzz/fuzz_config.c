@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "lib/config/source_files.h"
+#include "lib/config/archived_file_access.h"
 #include "tests/fuzz/fuzz.h"
 
 static struct source included;

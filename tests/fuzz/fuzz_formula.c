@@ -8,9 +8,9 @@
 
 enum {
     COMPILE_ONE_IN = 8,
-    MOST_BYTES = 3 << 20,
-    MOST_REPORTS = 20,
-    MOST_POLLS = 3,
+    MAX_BYTES = 3 << 20,
+    MAX_REPORTS = 20,
+    MAX_POLLS = 3,
 };
 
 static const char config_head[] = "models:\n"
@@ -26,7 +26,7 @@ static const char config_head[] = "models:\n"
 static bool compilation_may_continue(void *reports, double share)
 {
     REQUIRE(share >= 0 && share <= 1);
-    return ++*(int *)reports <= MOST_REPORTS;
+    return ++*(int *)reports <= MAX_REPORTS;
 }
 
 static void task_monitor(const struct task *task)
@@ -36,7 +36,7 @@ static void task_monitor(const struct task *task)
     REQUIRE(workspace && monitor);
     struct observation still = {.reported = 3, .low = {2, 0}, .high = {2, 0}};
     struct decision decision = {0};
-    for (int poll = 0; poll < MOST_POLLS && !verdict_is_final(decision.verdict); poll++) {
+    for (int poll = 0; poll < MAX_POLLS && !verdict_is_final(decision.verdict); poll++) {
         if (!monitor_try_step(monitor, workspace, decision.next_tick, &still, &decision))
             break;
         int64_t sleep = decision.next_tick - decision.tick;
@@ -51,13 +51,12 @@ static void task_monitor(const struct task *task)
 static void spec_compile(const struct task_spec *spec)
 {
     int reports = 0;
-    struct compile_options limits = {
-        .progress = compilation_may_continue, .context = &reports, .max_bytes = MOST_BYTES};
+    struct compile_options limits = {.progress = compilation_may_continue, .context = &reports, .max_bytes = MAX_BYTES};
     struct error error = {0};
     struct task *task = task_compile(spec, &limits, &error);
     if (task)
         task_monitor(task);
-    else if (reports <= MOST_REPORTS)
+    else if (reports <= MAX_REPORTS)
         fuzz_check_error(&error, "fuzz.yaml");
     task_free(task);
 }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "tests/oracle/affine_probe.h"
+#include "tests/oracle/affine_coefficients.h"
 
 enum oracle_answer {
     ORACLE_NO,

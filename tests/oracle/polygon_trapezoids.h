@@ -1,7 +1,7 @@
 /* Cuts a polygon, which may be concave or have holes, into convex trapezoids by a vertical line through each corner. */
 #pragma once
 
-#include "tests/oracle/affine_probe.h"
+#include "tests/oracle/affine_coefficients.h"
 
 enum {
     MAX_TRAPEZOIDS = 128

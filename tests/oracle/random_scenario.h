@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "lib/config/config.h"
-#include "tests/oracle/affine_probe.h"
+#include "tests/oracle/affine_coefficients.h"
 
 enum {
     SCENARIO_MAX_TICKS = 16

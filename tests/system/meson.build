@@ -45,7 +45,7 @@ foreach folder, tests : {
     'page': ['page'],
     'daemon': [
       'addresses', 'browser_requests', 'clients', 'connection_limits', 'example_vehicles', 'keys', 'link_faults',
-      'long_decisions', 'metrics', 'reasons', 'reload', 'stalls', 'stmon_sim', 'systemd',
+      'long_decisions', 'metrics', 'reasons', 'reload', 'stale_lines', 'stmon_sim', 'systemd',
       'telemetry'],
     'store': [
       'history', 'long_downtime', 'lost_files', 'random_kills', 'restart', 'slow_disk', 'standing_runs']}

@@ -23,7 +23,7 @@ unit_tests = {
   'daemon/test_clock_sync.c': fleet,
   'daemon/test_downtime.c': fleet,
   'daemon/test_explain_queue.c': fleet,
-  'daemon/test_http_sniffer.c': fleet,
+  'daemon/test_http_detector.c': fleet,
   'daemon/test_publish_delay.c': fleet,
   'daemon/test_stream_arrival.c': fleet,
   'daemon/test_udp_send_queue.c': fleet,

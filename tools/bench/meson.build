@@ -15,7 +15,7 @@ benchmark('large decisions', decisions,
 
 oracle_folder = meson.project_source_root() / 'tests/oracle'
 baselines = executable('bench-baselines', 'bench_baselines.c', 'cdd_polytope.c', 'cdd_monitor.c',
-  oracle_folder / 'affine_probe.c', oracle_folder / 'integer_program.c', oracle_folder / 'oracle.c',
+  oracle_folder / 'affine_coefficients.c', oracle_folder / 'integer_program.c', oracle_folder / 'oracle.c',
   oracle_folder / 'polygon_trapezoids.c', oracle_folder / 'set_sampling.c',
   dependencies: random_flights)
 benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], timeout: 900, verbose: true)

@@ -8,9 +8,9 @@
 #include "lib/text/formula_in_words.h"
 #include "lib/text/json_writer.h"
 #include "tools/stmonctl/commands.h"
+#include "tools/stmonctl/impossible_clauses.h"
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
-#include "tools/stmonctl/unsatisfiable.h"
 
 /* What is known of one task. The output for people and the JSON output are both made from it. */
 struct task_report {

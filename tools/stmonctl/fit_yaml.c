@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/config/source_files.h"
+#include "lib/config/archived_file_access.h"
 #include "lib/config/yaml_document.h"
 #include "lib/text/encoding.h"
 #include "lib/text/json_writer.h"

@@ -31,10 +31,10 @@ enum {
 static const struct mavlink_estimate_rules rules = {.max_age_ns = INT64_C(10000000000)};
 
 /* Consecutive rows from which values were left out because the autopilot's estimate was in doubt. */
-struct doubted_stretch {
+struct faulty_rows {
     uint64_t rows;
     int64_t start_ms;
-    enum mavlink_estimate_fault doubt; /* of its first row */
+    enum mavlink_estimate_fault fault; /* of its first row */
 };
 
 struct tlog {
@@ -53,8 +53,8 @@ struct tlog {
     uint64_t stamp_us;
     int64_t elapsed_ms; /* since the first row */
     struct mavlink_estimate estimate;
-    uint64_t doubted_rows;
-    struct doubted_stretch first, longest, current;
+    uint64_t faulty_rows;
+    struct faulty_rows first, longest, current;
 };
 
 #define TLOG_WARN(log, ...)                                                                                            \
@@ -227,14 +227,14 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
 }
 
 /* Counts one row towards the stretches of doubt. A row with no doubt ends the current stretch. */
-static void doubt_count(struct tlog *log, enum mavlink_estimate_fault doubt)
+static void doubt_count(struct tlog *log, enum mavlink_estimate_fault fault)
 {
-    if (!doubt || !log->current.rows)
-        log->current = (struct doubted_stretch){.start_ms = log->elapsed_ms, .doubt = doubt};
-    if (!doubt)
+    if (!fault || !log->current.rows)
+        log->current = (struct faulty_rows){.start_ms = log->elapsed_ms, .fault = fault};
+    if (!fault)
         return;
     log->current.rows++;
-    if (log->doubted_rows++ == 0)
+    if (log->faulty_rows++ == 0)
         log->first = log->current;
     if (log->current.rows > log->longest.rows)
         log->longest = log->current;
@@ -248,12 +248,12 @@ static void doubts_warn(const struct tlog *log)
     char longest[160] = "";
     if (log->longest.start_ms != log->first.start_ms)
         snprintf(longest, sizeof longest, "; the longest stretch begins at %.1f s, where %s",
-                 (double)log->longest.start_ms / 1000, mavlink_fault_describe(log->longest.doubt));
+                 (double)log->longest.start_ms / 1000, mavlink_fault_describe(log->longest.fault));
     TLOG_WARN(log,
               "the autopilot does not vouch for all or part of %" PRIu64
               " position%s; the first is %.1f s into the log, where %s%s",
-              log->doubted_rows, log->doubted_rows == 1 ? "" : "s", (double)log->first.start_ms / 1000,
-              mavlink_fault_describe(log->first.doubt), longest);
+              log->faulty_rows, log->faulty_rows == 1 ? "" : "s", (double)log->first.start_ms / 1000,
+              mavlink_fault_describe(log->first.fault), longest);
 }
 
 /* A doubt about the whole position leaves the row with no values. A doubt about one field leaves out only that one. */
@@ -268,9 +268,9 @@ static void row_fill(struct tlog *log, enum mavlink_message message, const struc
     for (int i = 0; i < log->model->state_count && !whole; i++) {
         if (log->fields[i] == NO_FIELD || !isfinite(position->values[log->fields[i]]))
             continue;
-        enum mavlink_estimate_fault doubt = mavlink_estimate_check_field(&log->estimate, position, log->fields[i]);
-        first = first ? first : doubt;
-        if (doubt)
+        enum mavlink_estimate_fault fault = mavlink_estimate_check_field(&log->estimate, position, log->fields[i]);
+        first = first ? first : fault;
+        if (fault)
             continue;
         row->values[i] = position->values[log->fields[i]];
         row->reported |= 1U << i;
@@ -307,7 +307,7 @@ static enum trace_status tlog_read(void *context, struct trace_row *row, struct 
 static void tlog_close(void *context)
 {
     struct tlog *log = context;
-    if (log->doubted_rows)
+    if (log->faulty_rows)
         doubts_warn(log);
     fclose(log->file.stream);
     free(log);

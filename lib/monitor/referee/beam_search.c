@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 
 /* States closer than this on every axis count as one. */
 #define SAME_STATE 0.02
@@ -13,7 +13,7 @@
 
 enum {
     BEAM_WIDTH = 24,
-    MOST_CHOICES = 27,        /* inputs tried from each state */
+    MAX_CHOICES = 27,         /* inputs tried from each state */
     MOVE_WORK = 600,          /* charged for one tick of a discrete model */
     INTEGRATION_WORK = 12000, /* charged for one tick of a continuous model */
 };
@@ -148,7 +148,7 @@ bool beam_search(const struct referee_query *query, struct witness *witness)
 {
     struct scratch *scratch = query->scratch;
     int inputs = query->task->spec->model->input_count;
-    int choices = (int)lesser(MOST_CHOICES, pow(levels_for(inputs), inputs));
+    int choices = (int)lesser(MAX_CHOICES, pow(levels_for(inputs), inputs));
     struct beam_node start = {.stage = query->pair.stage};
     shape_centre(scratch, query->pair.shape, start.waypoint.point);
     struct beam beam = {1, &start};

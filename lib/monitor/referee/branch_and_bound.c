@@ -13,14 +13,14 @@
 #include "lib/base/glpk_wrapper.h"
 #include "lib/geometry/polytope.h"
 #include "lib/monitor/referee/clause_failure.h"
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 #include "lib/monitor/referee/trajectory_lp.h"
 
 /* GLPK meets its bounds only to 1e-7, so a solution counts as in a set that it misses by this much. */
 #define SOLVER_SLACK (TOLERANCE / 4)
 
 enum {
-    MOST_DEPTH = 2000
+    MAX_DEPTH = 2000
 };
 
 /* One branch of the search: the state at `tick` must lie in this piece of `region`. */
@@ -196,7 +196,7 @@ static int piece_only_face(struct scratch *scratch, const struct shape *piece)
 static enum feasibility search_branch(struct branch_search *search, int depth)
 {
     struct scratch *scratch = search->query->scratch;
-    if (scratch->work > search->query->last_work || depth > MOST_DEPTH)
+    if (scratch->work > search->query->last_work || depth > MAX_DEPTH)
         return FEASIBILITY_UNKNOWN;
     enum solution solution = trajectory_lp_solve(&search->program, search->last, search->waypoints);
     if (solution != SOLUTION_FOUND)

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "lib/progress/progress.h"
+#include "lib/progress/task_automaton.h"
 
 /* A run of one clause's automaton from `stage`, over ticks 1 to `last`. */
 struct clause_run {

@@ -3,11 +3,11 @@
  * failed. Its shapes hold every such history, so if none survives the task is impossible, however loose they have
  * become. The task is shown to be possible only by a pair that is still exact, whose states can all really be reached.
  */
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 
 enum {
-    MOST_LOOSE_SHAPES = 4,  /* for one stage, once no pair is exact */
-    MOST_CURVED_SHAPES = 8, /* the limit in that case for a curved model */
+    MAX_LOOSE_SHAPES = 4,  /* for one stage, once no pair is exact */
+    MAX_CURVED_SHAPES = 8, /* the limit in that case for a curved model */
 };
 
 /* Sets the box to the belief's bounding box, or to the state bounds if the belief is empty. */
@@ -70,8 +70,8 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
             return FEASIBILITY_IMPOSSIBLE;
         /* Inexact pairs can only prove the task impossible, and a few large shapes do that more cheaply. */
         if (!any_exact)
-            belief = belief_reduce(scratch, belief,
-                                   task->model.kind == MODEL_CURVED ? MOST_CURVED_SHAPES : MOST_LOOSE_SHAPES);
+            belief =
+                belief_reduce(scratch, belief, task->model.kind == MODEL_CURVED ? MAX_CURVED_SHAPES : MAX_LOOSE_SHAPES);
         if (k <= SEARCH_TICKS)
             box_fill(&boxes[k], belief, dim);
 

@@ -152,7 +152,7 @@ static void boxes_check(struct enclosure_trial *trial, int count)
 }
 
 /* Flies the plan's inputs on the model itself, from a state close to the edge of the first table. */
-static void start_check(struct enclosure_trial *trial)
+static void first_reply_check(struct enclosure_trial *trial)
 {
     const struct task *task = trial->fixture.task;
     struct set starts = tables_find(&task->tables, task->progress.task.start)->set;
@@ -187,7 +187,7 @@ static void examples_keep_to_their_enclosures_and_tables(void **unused)
         boxes_check(&trial, 4 * rounds);
         assert_true(trial.checked >= rounds);
         for (int round = 0; round < rounds; round++)
-            start_check(&trial);
+            first_reply_check(&trial);
         fixture_close(&trial.fixture);
     }
 }

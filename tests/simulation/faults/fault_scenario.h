@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "lib/base/random.h"
 
 #define STEP_NS (500 * MILLISECOND)

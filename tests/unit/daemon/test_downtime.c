@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/store/downtime.h"
 #include "daemon/store/schema.h"
 

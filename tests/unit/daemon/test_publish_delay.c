@@ -9,13 +9,13 @@
 #include "daemon/store/publish_delay.h"
 
 enum {
-    MOST_EVENTS = 4096
+    MAX_EVENTS = 4096
 };
 
 struct disk {
     struct publish_delay delay;
     int64_t now, end_ns; /* of the transaction under way; NEVER if there is none */
-    int64_t happened[MOST_EVENTS], published;
+    int64_t happened[MAX_EVENTS], published;
     int changes; /* of health */
 };
 
@@ -31,7 +31,7 @@ static void disk_play(struct disk *disk, int duration_ms, int gap_ms, int sync_m
             wakes = true;
         }
         if (ms % gap_ms == 0) {
-            assert_true(delay->last_seq + 1 < MOST_EVENTS);
+            assert_true(delay->last_seq + 1 < MAX_EVENTS);
             disk->happened[delay->last_seq + 1] = disk->now;
             publish_delay_add(delay, delay->last_seq + 1, disk->now);
             wakes = true;

@@ -9,7 +9,7 @@
 
 #include "lib/base/glpk_wrapper.h"
 #include "lib/fit/fit.h"
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 #include "tests/support/monitor_fixture.h"
 
 enum {

@@ -79,7 +79,7 @@ static void a_checkpoint_keeps_deadlines_and_doubt(void **unused)
 {
     (void)unused;
     struct monitor_fixture fixture = fixture_open(CART, "G F[0,14] (x <= 5)");
-    unsigned char bytes[CHECKPOINT_MOST_BYTES];
+    unsigned char bytes[CHECKPOINT_MAX_BYTES];
     for (int tick = 0; tick <= 25; tick++) {
         SEE(&fixture, tick, tick <= 20 ? 4.5 : 5.5, 5);
         assert_true(tick > 14 || monitor_checkpoint(fixture.monitor, bytes) == 0);

@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "proto/mavlink_estimate.h"
 #include "tests/unit/proto/mavlink_frames.h"
 

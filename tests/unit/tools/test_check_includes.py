@@ -32,6 +32,7 @@ class Includes(unittest.TestCase):
             ("daemon/net/a.c", "daemon/fleet/b.h"),
             ("daemon/net/a.c", "../fleet/b.h"),
             ("daemon/runs/a.h", "daemon/service.h"),
+            ("daemon/links/a.c", "daemon/fleet/fleet_internal.h"),
             ("lib/cache/a.c", "lib/monitor/b.h"),
         ]:
             with self.subTest(source=source, header=header):

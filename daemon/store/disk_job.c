@@ -1,17 +1,17 @@
-#include "daemon/store/write_job.h"
+#include "daemon/store/disk_job.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/store/commit.h"
 #include "daemon/store/folder_lock.h"
 #include "daemon/store/restore.h"
 #include "daemon/store/retention.h"
 #include "daemon/store/schema.h"
 
-bool write_job_open(struct write_job *job)
+bool disk_job_open(struct disk_job *job)
 {
     bool opened = schema_open(&job->db, job->path);
     /*
@@ -23,7 +23,7 @@ bool write_job_open(struct write_job *job)
     return opened;
 }
 
-void write_job_close(struct write_job *job)
+void disk_job_close(struct disk_job *job)
 {
     bool damaged = db_is_damaged(&job->db);
     job->error = job->db.error;
@@ -37,7 +37,7 @@ void write_job_close(struct write_job *job)
  * been deleted or replaced, the database is written anew from the old connection, and then opened again. `failure` is
  * set ahead of each step, and counts only if this returns false.
  */
-static bool job_connect(struct write_job *job)
+static bool job_connect(struct disk_job *job)
 {
     if (job->db.handle && !db_files_changed(&job->files, job->path))
         return true;
@@ -53,14 +53,14 @@ static bool job_connect(struct write_job *job)
         }
     }
     job->failure = "the database cannot be opened";
-    if (!job->db.handle && write_job_open(job))
+    if (!job->db.handle && disk_job_open(job))
         return true;
-    write_job_close(job);
+    disk_job_close(job);
     return false;
 }
 
 /* True if there may be more to prune. */
-static bool job_prune(struct write_job *job)
+static bool job_prune(struct disk_job *job)
 {
     if (job->stamp.uptime_ns < job->prune_ns || store_prune(&job->db, &job->limits, job->stamp.wall_ns))
         return true;
@@ -68,14 +68,14 @@ static bool job_prune(struct write_job *job)
     return false;
 }
 
-static void job_save(struct write_job *job)
+static void job_save(struct disk_job *job)
 {
     bool saved = store_unlink_departed(&job->db, &job->departed) && store_commit(&job->db, &job->changes, &job->stamp);
     job->failure = saved ? NULL : "a write failed";
     job->more_to_prune = saved && job_prune(job);
     job->error = job->db.error;
     if (db_is_damaged(&job->db)) {
-        write_job_close(job);
+        disk_job_close(job);
         return;
     }
     db_recover(&job->db);
@@ -87,7 +87,7 @@ static void job_save(struct write_job *job)
     db_files_note_writes(&job->files, job->path);
 }
 
-void write_job_run(struct write_job *job)
+void disk_job_run(struct disk_job *job)
 {
     job->rewritten = false;
     job->replaced[0] = job->damaged[0] = '\0';
@@ -98,7 +98,7 @@ void write_job_run(struct write_job *job)
         job_save(job);
 }
 
-void write_job_destroy(struct write_job *job)
+void disk_job_destroy(struct disk_job *job)
 {
     if (job->db.handle)
         sqlite3_wal_checkpoint_v2(job->db.handle, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);

@@ -3,7 +3,7 @@
  * its role: under a negation it is an obstacle, under an F or as the goal of an until it is a goal, and otherwise it is
  * a region to stay inside. A premise, or one of several options, is a condition whatever else applies.
  */
-#include "lib/plot/task_regions.h"
+#include "lib/plot/region_roles.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -37,8 +37,8 @@ static bool formula_is_obligation_list(const struct formula *formula, struct for
 static void task_region_add(struct task_regions *regions, const struct formula *formula, struct formula_context context)
 {
     uint32_t variables = formula_variables(formula);
-    regions->is_incomplete |= regions->count == MOST_TASK_REGIONS;
-    if (!variables || regions->count == MOST_TASK_REGIONS)
+    regions->is_incomplete |= regions->count == MAX_TASK_REGIONS;
+    if (!variables || regions->count == MAX_TASK_REGIONS)
         return;
     enum plot_element role = context.negated ? ELEMENT_OBSTACLE : context.eventual ? ELEMENT_GOAL : ELEMENT_KEEP;
     const char *name = formula->name ? formula->name : context.name ? context.name : formula->text;

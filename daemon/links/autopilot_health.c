@@ -1,6 +1,6 @@
-#include "daemon/links/health_reports.h"
+#include "daemon/links/autopilot_health.h"
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
 enum {
     FIRST_CONTACT_ROUNDS = 3
@@ -8,19 +8,19 @@ enum {
 
 static const struct mavlink_estimate_rules rules = {.max_age_ns = HEALTH_MAX_AGE_NS, .coasting_ns = HEALTH_COASTING_NS};
 
-void health_reports_take(struct health_reports *health, const struct mavlink_frame *frame, struct time_span arrival)
+void autopilot_health_take(struct autopilot_health *health, const struct mavlink_frame *frame, struct time_span arrival)
 {
     health->is_heard = true;
     mavlink_estimate_take(&health->estimate, frame, arrival.earliest_ns);
 }
 
-static int64_t missing_report_interval(const struct health_reports *health)
+static int64_t missing_report_interval(const struct autopilot_health *health)
 {
     return health->has_given_up ? HEALTH_RARE_REPEAT_NS : HEALTH_REPEAT_NS;
 }
 
 /* Returns 0 if `message` need not be requested now, or else how long to wait before requesting it again. */
-static int64_t report_request_interval(const struct health_reports *health, enum mavlink_report_kind kind,
+static int64_t report_request_interval(const struct autopilot_health *health, enum mavlink_report_kind kind,
                                        enum mavlink_message message, int64_t now_ns)
 {
     const struct mavlink_report *report = &health->estimate.reports[kind];
@@ -29,8 +29,8 @@ static int64_t report_request_interval(const struct health_reports *health, enum
     return report->message == message && now_ns - report->time_ns > HEALTH_REFRESH_NS ? HEALTH_REPEAT_NS : 0;
 }
 
-size_t health_reports_choose_requests(struct health_reports *health, int64_t now_ns,
-                                      enum mavlink_message messages[HEALTH_REQUEST_KINDS])
+size_t autopilot_health_choose_requests(struct autopilot_health *health, int64_t now_ns,
+                                        enum mavlink_message messages[HEALTH_REQUEST_KINDS])
 {
     /* A vehicle that has never been heard may be switched off, and its silence says nothing. */
     if (!health->rounds && !health->is_heard)
@@ -70,26 +70,26 @@ size_t health_reports_choose_requests(struct health_reports *health, int64_t now
 }
 
 /* Returns how many of the two reports that matter most, the GPS's and the estimator's, have ever come. */
-static int reports_count(const struct health_reports *health)
+static int reports_count(const struct autopilot_health *health)
 {
     const struct mavlink_report *reports = health->estimate.reports;
     return (reports[MAVLINK_REPORT_GPS].message != 0) + (reports[MAVLINK_REPORT_ESTIMATOR].message != 0);
 }
 
-bool health_reports_is_on_trust(const struct health_reports *health)
+bool autopilot_health_is_on_trust(const struct autopilot_health *health)
 {
     return health->has_given_up && reports_count(health) == 0 &&
            health->estimate.firmware != MAVLINK_FIRMWARE_ARDUPILOT;
 }
 
-enum mavlink_estimate_fault health_reports_check(struct health_reports *health, enum mavlink_message message,
-                                                 int64_t earliest_ns, int64_t now_ns)
+enum mavlink_estimate_fault autopilot_health_check(struct autopilot_health *health, enum mavlink_message message,
+                                                   int64_t earliest_ns, int64_t now_ns)
 {
     /* The wait is measured to when the position was taken, not to now, which leaves a slow link time to answer. */
     health->has_given_up |=
         health->rounds == FIRST_CONTACT_ROUNDS && earliest_ns >= health->first_ask_ns + HEALTH_FIRST_CONTACT_NS;
     enum mavlink_estimate_fault doubt = mavlink_estimate_check(&health->estimate, message, now_ns, rules);
-    if (doubt == MAVLINK_FAULT_UNREPORTED && health_reports_is_on_trust(health))
+    if (doubt == MAVLINK_FAULT_UNREPORTED && autopilot_health_is_on_trust(health))
         return MAVLINK_FAULT_NONE;
     return !doubt && !health->has_given_up && reports_count(health) < 2 ? MAVLINK_FAULT_UNREPORTED : doubt;
 }

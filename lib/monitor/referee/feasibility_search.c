@@ -7,7 +7,7 @@
  *
  * The first two can only show that the task is possible. The last two can also prove that it is not.
  */
-#include "lib/monitor/referee/referee.h"
+#include "lib/monitor/referee/feasibility_search.h"
 
 /*
  * A unit of work takes about a third of a nanosecond, so the budget is about an eighth of the model's step, but no less
@@ -15,7 +15,7 @@
  */
 #define WORK_PER_NANOSECOND 0.35
 #define LEAST_BUDGET 3e8
-#define MOST_BUDGET 8e9
+#define MAX_BUDGET 8e9
 
 enum {
     STEERING_TICKS = 3,
@@ -24,7 +24,7 @@ enum {
 
 uint64_t referee_budget(const struct task *task)
 {
-    return (uint64_t)clamp(WORK_PER_NANOSECOND * (double)task->spec->model->step_ns, LEAST_BUDGET, MOST_BUDGET);
+    return (uint64_t)clamp(WORK_PER_NANOSECOND * (double)task->spec->model->step_ns, LEAST_BUDGET, MAX_BUDGET);
 }
 
 /* Returns the same query, limited to a share of the work that it has left. */

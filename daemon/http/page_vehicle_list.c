@@ -1,11 +1,11 @@
-#include "daemon/http/vehicle_listing.h"
+#include "daemon/http/page_vehicle_list.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/param.h>
 #include <sys/queue.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 #include "daemon/render/json_reports.h"
 #include "lib/text/json_writer.h"
 

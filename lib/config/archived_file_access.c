@@ -1,4 +1,4 @@
-#include "lib/config/source_files.h"
+#include "lib/config/archived_file_access.h"
 
 #include <errno.h>
 #include <glob.h>

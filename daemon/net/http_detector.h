@@ -14,9 +14,9 @@ enum sniff_result {
 };
 
 /* Starts zeroed. It keeps no bytes, so a request line may have any length. */
-struct http_sniffer {
+struct http_detector {
     uint8_t state;
 };
 
 /* Takes the connection's next bytes. Once the result is other than SNIFFING_UNDECIDED, it never changes. */
-enum sniff_result http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count);
+enum sniff_result http_detector_push(struct http_detector *detector, const char *bytes, size_t count);

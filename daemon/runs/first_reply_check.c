@@ -1,22 +1,22 @@
-#include "daemon/runs/start_check.h"
+#include "daemon/runs/first_reply_check.h"
 
 #include <stdlib.h>
 
-#include "daemon/base/timing.h"
+#include "daemon/base/timing_constants.h"
 
-struct start_check *start_check_new(const struct model_spec *model)
+struct first_reply_check *first_reply_check_new(const struct model_spec *model)
 {
-    return calloc(1, sizeof(struct start_check) + (size_t)model->state_count * sizeof(struct timed_value));
+    return calloc(1, sizeof(struct first_reply_check) + (size_t)model->state_count * sizeof(struct timed_value));
 }
 
-void start_check_note_sending(struct start_check *check)
+void first_reply_check_note_sending(struct first_reply_check *check)
 {
     check->prompt_before = check->prompt;
     check->heard = check->prompt = 0;
 }
 
-uint32_t start_check_reply(struct start_check *check, const struct task *task, const struct dated_reading *reply,
-                           bool is_prompt)
+uint32_t first_reply_check_reply(struct first_reply_check *check, const struct task *task,
+                                 const struct dated_reading *reply, bool is_prompt)
 {
     uint32_t prompt = is_prompt ? reply->reported & ~check->heard : 0, fresh = 0;
     /* A variable that comes a second time after one sending loses its place in `prompt`. */

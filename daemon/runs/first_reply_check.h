@@ -12,7 +12,7 @@
 #include "daemon/runs/tick_readings.h"
 
 /* In each mask, bit i stands for state variable i. */
-struct start_check {
+struct first_reply_check {
     int rechecks;                     /* extra sendings made for this check */
     uint32_t heard;                   /* the variables that have come since the last sending */
     uint32_t prompt;                  /* those of `heard` that came exactly once, and promptly */
@@ -21,8 +21,8 @@ struct start_check {
 };
 
 /* The caller frees the result with free(). NULL if memory runs out. */
-struct start_check *start_check_new(const struct model_spec *model);
-void start_check_note_sending(struct start_check *check);
+struct first_reply_check *first_reply_check_new(const struct model_spec *model);
+void first_reply_check_note_sending(struct first_reply_check *check);
 /* `reply` must be dated as if it answered the last sending. Returns the variables that are shown to be that fresh. */
-uint32_t start_check_reply(struct start_check *check, const struct task *task, const struct dated_reading *reply,
-                           bool is_prompt);
+uint32_t first_reply_check_reply(struct first_reply_check *check, const struct task *task,
+                                 const struct dated_reading *reply, bool is_prompt);

@@ -6,11 +6,11 @@
  * end the search, since a later one may be determined again. A sleep of one tick is always allowed, as it skips
  * nothing. Loose predictions, inner tables and the limits below can only shorten the sleep.
  */
-#include "lib/monitor/trigger_time.h"
+#include "lib/monitor/sleep_length.h"
 
 enum {
-    MOST_PAIRS = 256,     /* the search stops at a prediction with more */
-    MOST_WORK = 40000000, /* the search stops here too, and settles for the sleep proven so far */
+    MAX_PAIRS = 256,     /* the search stops at a prediction with more */
+    MAX_WORK = 40000000, /* the search stops here too, and settles for the sleep proven so far */
 };
 
 /*
@@ -62,13 +62,13 @@ struct sleep trigger_time(struct scratch *scratch, const struct task *task, stru
                           const double *blur)
 {
     struct sleep sleep = {.ticks = 1};
-    uint64_t last_work = scratch->work + MOST_WORK;
+    uint64_t last_work = scratch->work + MAX_WORK;
     for (int i = 0; i < belief.count; i++)
         belief.pairs[i].origin = belief.pairs[i].stage;
 
     for (int ticks = 1; ticks <= longest; ticks++) {
         struct belief predicted = belief_predict(scratch, task, belief);
-        bool goes_on = ticks < longest && predicted.count > 0 && predicted.count <= MOST_PAIRS &&
+        bool goes_on = ticks < longest && predicted.count > 0 && predicted.count <= MAX_PAIRS &&
                        scratch->work <= last_work && belief_is_safe(scratch, task, predicted, SEAM_WIDTH);
         bool determined = ticks == 1 || belief_has_one_stage(predicted);
         if (goes_on || !determined) {

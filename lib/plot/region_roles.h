@@ -4,7 +4,7 @@
 #include "lib/plot/filled_shape.h"
 
 enum {
-    MOST_TASK_REGIONS = 2 * MAX_CLAUSES
+    MAX_TASK_REGIONS = 2 * MAX_CLAUSES
 };
 
 struct task_region {
@@ -20,7 +20,7 @@ struct task_region {
 struct task_regions {
     int count;
     bool is_incomplete; /* some regions were too many, or could not be outlined */
-    struct task_region all[MOST_TASK_REGIONS];
+    struct task_region all[MAX_TASK_REGIONS];
 };
 
 /* `regions` must start zeroed. */

@@ -1,4 +1,4 @@
-#include "lib/plot/axes_and_legend.h"
+#include "lib/plot/svg_document.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -6,7 +6,7 @@
 enum {
     MARGIN = 76,           /* pixels to the left of the panel */
     CAPTION_COLUMNS = 118, /* characters in a line */
-    MOST_TICKS = 24,       /* labelled marks on one axis */
+    MAX_TICKS = 24,        /* labelled marks on one axis */
 };
 
 enum axis_side {
@@ -53,7 +53,7 @@ static void axis_write(struct buffer *svg, const struct canvas *canvas, enum axi
     double pixels = side == SIDE_LEFT ? canvas->height : canvas->width;
     double step = step_round(fmax(finest, (high - low) / pixels * (fmax(-low, high) < 1e4 ? 42 : 70)));
     double first = ceil(low / step - 1e-9);
-    for (int i = 0; i < MOST_TICKS && first + i <= high / step + 1e-9; i++) {
+    for (int i = 0; i < MAX_TICKS && first + i <= high / step + 1e-9; i++) {
         char text[48];
         /* Adding 0.0 turns -0 into 0. */
         snprintf(text, sizeof text, "%.10g%s", (first + i) * step + 0.0, suffix);

@@ -1,5 +1,5 @@
 /* A state machine that matches "METHOD target HTTP/digit", or the first two bytes of a TLS record, a byte at a time. */
-#include "daemon/net/http_sniffer.h"
+#include "daemon/net/http_detector.h"
 
 #include <ctype.h>
 #include <stdbool.h>
@@ -13,7 +13,7 @@ enum {
 /* What follows the target of a request line, up to the version's first digit. HTTP/2's preface has it too. */
 static const char protocol[] = "HTTP/";
 
-enum sniffer_state {
+enum detector_state {
     AT_START,
     IN_TLS,
     IN_METHOD,
@@ -33,7 +33,7 @@ static bool is_token_character(unsigned char c)
 
 /*
  * Only after a '/' may the target hold binary bytes. If any target could, a stray word in front of a stream of MAVLink
- * frames would leave the sniffer undecided.
+ * frames would leave the detector undecided.
  */
 static int target_next(int state, unsigned char c)
 {
@@ -70,11 +70,11 @@ static int state_next(int state, unsigned char c)
     }
 }
 
-enum sniff_result http_sniffer_push(struct http_sniffer *sniffer, const char *bytes, size_t count)
+enum sniff_result http_detector_push(struct http_detector *detector, const char *bytes, size_t count)
 {
-    for (size_t i = 0; i < count && sniffer->state < IS_HTTP; i++)
-        sniffer->state = (uint8_t)state_next(sniffer->state, (unsigned char)bytes[i]);
-    if (sniffer->state < IS_HTTP)
+    for (size_t i = 0; i < count && detector->state < IS_HTTP; i++)
+        detector->state = (uint8_t)state_next(detector->state, (unsigned char)bytes[i]);
+    if (detector->state < IS_HTTP)
         return SNIFFING_UNDECIDED;
-    return sniffer->state == IS_HTTP ? SNIFFING_HTTP : SNIFFING_OTHER;
+    return detector->state == IS_HTTP ? SNIFFING_HTTP : SNIFFING_OTHER;
 }

@@ -8,20 +8,20 @@
 #include "daemon/store/db_files.h"
 #include "daemon/store/downtime.h"
 
-struct write_job {
+struct disk_job {
     char folder[PATH_MAX], path[PATH_MAX];
     int lock; /* the descriptor that locks the folder; -1 if none */
     struct db db;
     struct db_files files;
 
-    /* The store writer sets these before write_job_run(). */
+    /* The store writer sets these before disk_job_run(). */
     bool saves;                /* if false, the job only checks the files */
     struct change_set changes; /* stays after a failure, for the next attempt */
     struct buffer departed;    /* for store_unlink_departed() */
     struct save_stamp stamp;
     struct daemon_spec limits;
 
-    /* write_job_run() sets these. */
+    /* disk_job_run() sets these. */
     const char *failure;                        /* what went wrong; NULL if nothing did */
     struct error error;                         /* its cause, with no path in it */
     bool rewritten;                             /* the database was deleted or replaced, and has been written anew */
@@ -30,8 +30,8 @@ struct write_job {
     int64_t prune_ns;                           /* the earliest time at which to prune again */
 };
 
-bool write_job_open(struct write_job *job);
+bool disk_job_open(struct disk_job *job);
 /* Closes a database that has failed, and sets it aside if it is damaged. */
-void write_job_close(struct write_job *job);
-void write_job_run(struct write_job *job);
-void write_job_destroy(struct write_job *job);
+void disk_job_close(struct disk_job *job);
+void disk_job_run(struct disk_job *job);
+void disk_job_destroy(struct disk_job *job);

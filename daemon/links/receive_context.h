@@ -1,8 +1,6 @@
 /* The interface between the sockets and the code for the two wire protocols, which does no I/O of its own. */
 #pragma once
 
-#include <string.h>
-
 #include "daemon/base/drop_counters.h"
 #include "daemon/fleet/fleet.h"
 #include "daemon/links/text_auth.h"
@@ -19,12 +17,3 @@ struct incoming {
     /* Called for an admitted HELLO, by which the sender asks for this vehicle's polls. */
     void (*on_hello)(void *sender, struct vehicle *vehicle);
 };
-
-/* Returns the index of the state variable with that name, or -1. */
-static inline int model_find_state(const struct model_spec *model, const char *name)
-{
-    for (int i = 0; i < model->state_count; i++)
-        if (strcmp(model->states[i].name, name) == 0)
-            return i;
-    return -1;
-}

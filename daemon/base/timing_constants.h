@@ -46,7 +46,8 @@
  */
 #define MIN_START_RETRY_NS (500 * MILLISECOND)
 #define MAX_START_RETRY_NS (5 * SECOND)
-/* The start check counts a reply within this as prompt. It is far below MIN_START_RETRY_NS; see runs/start_check.h. */
+/* The start check counts a reply within this as prompt. It is far below MIN_START_RETRY_NS; see
+ * runs/first_reply_check.h. */
 #define PROMPT_REPLY_NS (100 * MILLISECOND)
 /* An unasked reading starts a run at once if it is no older than this, or than one step. */
 #define MAX_START_AGE_NS (250 * MILLISECOND)

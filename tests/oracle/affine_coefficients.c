@@ -1,4 +1,4 @@
-#include "tests/oracle/affine_probe.h"
+#include "tests/oracle/affine_coefficients.h"
 
 #include <math.h>
 #include <stddef.h>

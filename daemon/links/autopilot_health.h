@@ -15,7 +15,7 @@ enum {
 };
 
 /* Starts zeroed. */
-struct health_reports {
+struct autopilot_health {
     struct mavlink_estimate estimate;
     int64_t next_ask_ns[HEALTH_REQUEST_KINDS]; /* before this time, that message is not requested again */
     int64_t first_ask_ns;                      /* when the first round of requests left */
@@ -26,18 +26,19 @@ struct health_reports {
 };
 
 /* Call it for every accepted frame from the vehicle. */
-void health_reports_take(struct health_reports *health, const struct mavlink_frame *frame, struct time_span arrival);
+void autopilot_health_take(struct autopilot_health *health, const struct mavlink_frame *frame,
+                           struct time_span arrival);
 
 /* Gives the messages to request now, and takes them as requested. Returns how many there are. */
-size_t health_reports_choose_requests(struct health_reports *health, int64_t now_ns,
-                                      enum mavlink_message messages[HEALTH_REQUEST_KINDS]);
+size_t autopilot_health_choose_requests(struct autopilot_health *health, int64_t now_ns,
+                                        enum mavlink_message messages[HEALTH_REQUEST_KINDS]);
 
 /*
  * Checks a position that came as `message`, and was taken no earlier than `earliest_ns`. After MAVLINK_FAULT_UNREPORTED
  * or MAVLINK_FAULT_STALE, a later report may still make the position acceptable.
  */
-enum mavlink_estimate_fault health_reports_check(struct health_reports *health, enum mavlink_message message,
-                                                 int64_t earliest_ns, int64_t now_ns);
+enum mavlink_estimate_fault autopilot_health_check(struct autopilot_health *health, enum mavlink_message message,
+                                                   int64_t earliest_ns, int64_t now_ns);
 
 /* Whether positions pass only because the sender has never reported on them. */
-bool health_reports_is_on_trust(const struct health_reports *health);
+bool autopilot_health_is_on_trust(const struct autopilot_health *health);

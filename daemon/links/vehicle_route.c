@@ -1,4 +1,4 @@
-#include "daemon/links/route.h"
+#include "daemon/links/vehicle_route.h"
 
 #include "daemon/links/dialer.h"
 #include "daemon/links/tcp_connection.h"

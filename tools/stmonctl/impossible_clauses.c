@@ -3,7 +3,7 @@
  * unsatisfiable. The clauses that remain therefore always conflict. A trial that fails or runs out of time keeps its
  * clause, so the set may be larger than it need be.
  */
-#include "tools/stmonctl/unsatisfiable.h"
+#include "tools/stmonctl/impossible_clauses.h"
 
 #include "cli/task_compiler.h"
 #include "tools/stmonctl/output.h"

@@ -2,7 +2,7 @@
  * The task's automaton is the product of its clauses' automata, built breadth first from the start so that it holds
  * only reachable stages. Combinations of regions that share no state are left out, which keeps the product small.
  */
-#include "lib/progress/progress.h"
+#include "lib/progress/task_automaton.h"
 
 #include <string.h>
 

@@ -6,15 +6,15 @@
 
 #include <cmocka.h>
 
-#include "daemon/net/http_sniffer.h"
+#include "daemon/net/http_detector.h"
 
 static void assert_sniffed(const char *text, enum sniff_result expected)
 {
     for (size_t cut = 0; cut <= strlen(text); cut++) {
-        struct http_sniffer sniffer = {0};
-        enum sniff_result first = http_sniffer_push(&sniffer, text, cut);
+        struct http_detector detector = {0};
+        enum sniff_result first = http_detector_push(&detector, text, cut);
         assert_true(first == SNIFFING_UNDECIDED || first == expected);
-        assert_int_equal(http_sniffer_push(&sniffer, text + cut, strlen(text) - cut), expected);
+        assert_int_equal(http_detector_push(&detector, text + cut, strlen(text) - cut), expected);
     }
 }
 

@@ -2,7 +2,7 @@
  * Memory comes from a list of chunks that only scratch_destroy() frees. Releasing just moves the position back, so a
  * scratch that is used over and over soon stops calling malloc().
  */
-#include "lib/base/scratch.h"
+#include "lib/base/scratch_allocator.h"
 
 #include <stdlib.h>
 #include <string.h>
