@@ -30,7 +30,7 @@ def facing_away(tick):
 class SearchTest(DaemonTest):
     def setUp(self):
         super().setUp()
-        self.fifo = self.daemon.folder / "gate"
+        self.fifo = self.daemon.folder / "fifo"
         os.mkfifo(self.fifo)
         self.enterContext(
             mock.patch.dict(os.environ, STMOND=os.environ["BLOCKING_STMOND"], STMON_BLOCKING_FIFO=str(self.fifo))
@@ -43,10 +43,10 @@ class SearchTest(DaemonTest):
             "quick": f"task: short, address: {self.quick.address}, start: manual",
         }
         self.start(TASKS, vehicles)
-        self.gate = wait_until(self.worker_at_gate)
+        self.pipe = wait_until(self.open_if_worker_waits)
         self.addCleanup(self.let_search_end)
 
-    def worker_at_gate(self):
+    def open_if_worker_waits(self):
         try:
             return open(os.open(self.fifo, os.O_WRONLY | os.O_NONBLOCK), "wb")
         except OSError:
@@ -54,7 +54,7 @@ class SearchTest(DaemonTest):
 
     def let_search_end(self):
         self.fifo.unlink(missing_ok=True)
-        self.blocking_decisions.close()
+        self.pipe.close()
 
     def test_another_vehicle_has_a_whole_run_meanwhile(self):
         self.assertEqual(self.daemon.ctl("start", "quick").returncode, 0)

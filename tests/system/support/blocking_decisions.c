@@ -10,17 +10,17 @@
 
 typedef struct decision step_function(struct monitor *, struct workspace *, int64_t, const struct observation *);
 step_function step_real __asm__("__real_monitor_step");
-step_function step_gated __asm__("__wrap_monitor_step");
+step_function step_blocking __asm__("__wrap_monitor_step");
 
-struct decision step_gated(struct monitor *monitor, struct workspace *workspace, int64_t tick,
-                           const struct observation *observation)
+struct decision step_blocking(struct monitor *monitor, struct workspace *workspace, int64_t tick,
+                              const struct observation *observation)
 {
     const char *path = getenv("STMON_BLOCKING_FIFO");
-    int gate = path && gettid() != getpid() ? open(path, O_RDONLY) : -1;
-    if (gate >= 0) {
-        for (char byte; read(gate, &byte, 1) != 0;)
+    int fifo = path && gettid() != getpid() ? open(path, O_RDONLY) : -1;
+    if (fifo >= 0) {
+        for (char byte; read(fifo, &byte, 1) != 0;)
             continue;
-        close(gate);
+        close(fifo);
     }
     return step_real(monitor, workspace, tick, observation);
 }
