@@ -42,7 +42,7 @@ At the top level
 	models, tasks, vehicles, daemon, include
 
 In a model
-	step, constants, state, angles, input, next, derivative, time_unit, disturbance, noise
+	step, constants, state, signals, angles, input, next, derivative, time_unit, disturbance, noise
 
 In a task
 	model, formula, regions, origin, max_sleep

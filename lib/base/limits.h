@@ -2,8 +2,9 @@
 #pragma once
 
 enum {
-    MAX_STATES = 12,
+    MAX_STATES = 12, /* signals included */
     MAX_INPUTS = 12,
+    MAX_SIGNAL_VALUES = 256,
     MAX_CLAUSES = 64,    /* one bit each in a mask */
     MAX_HORIZON = 20000, /* ticks */
     MAX_SLEEP = 1000,    /* ticks */

@@ -39,7 +39,7 @@ static void hash_formula(crypto_generichash_state *hash, const struct formula *f
     hash_integer(hash, formula != NULL);
     if (!formula)
         return;
-    hash_integer(hash, formula->kind);
+    hash_pair(hash, formula->kind, formula->is_strict);
     hash_pair(hash, formula->from, formula->to);
     hash_expr(hash, formula->lesser);
     hash_expr(hash, formula->greater);
@@ -65,7 +65,7 @@ static void hash_model(crypto_generichash_state *hash, const struct model_spec *
     for (int i = 0; i < model->state_count; i++) {
         hash_pair(hash, model->states[i].low, model->states[i].high);
         hash_pair(hash, model->disturbance[i], model->noise[i]);
-        hash_integer(hash, model->wraps[i]);
+        hash_pair(hash, model->wraps[i], model_is_signal(model, i));
         hash_expr(hash, model->dynamics[i]);
     }
     for (int j = 0; j < model->input_count; j++)

@@ -73,6 +73,9 @@ const char *section_noun(enum section section);
 struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, struct name_map *symbols,
                               const struct value *name, enum symbol_kind kind);
 bool symbol_find_state(struct loader *loader, const struct model_spec *model, const struct value *name, int *index);
+/* The same, but a signal is refused. */
+bool symbol_find_modelled_state(struct loader *loader, const struct model_spec *model, const struct value *name,
+                                int *index);
 
 /* includes.c */
 struct source;

@@ -1,12 +1,14 @@
 /* Reads one entry of the `models` section. */
 #include <math.h>
+#include <string.h>
 
 #include "lib/config/config_internal.h"
 #include "lib/text/duration.h"
 
 static const int64_t SHORTEST_STEP_NS = 1000000;
 static const int64_t DEFAULT_TIME_UNIT_NS = 1000000000;
-static const double ANGLE_TOLERANCE = 0.01; /* as a share of a full turn */
+static const double ANGLE_TOLERANCE = 0.01;        /* as a share of a full turn */
+static const double LARGEST_SIGNAL_VALUE = 100000; /* so that the sums in a comparison stay exact */
 
 struct model_reader {
     struct loader *loader;
@@ -97,6 +99,49 @@ static bool variables_read(struct model_reader *reader, const struct value *map,
     return true;
 }
 
+static bool signal_read(struct model_reader *reader, struct key_value pair)
+{
+    static const struct expr zero = {.kind = EXPR_NUMBER};
+    struct loader *loader = reader->loader;
+    struct model_spec *model = reader->model;
+    if (model->state_count == MAX_STATES)
+        return error_at(loader->error, pair.key->place, "too many states and signals: the limit is %d together",
+                        MAX_STATES);
+    struct symbol *symbol = symbol_declare(loader, &reader->scope, reader->symbols, pair.key, SYMBOL_SIGNAL);
+    if (!symbol)
+        return false;
+    struct variable signal = {symbol->name, 0, 1};
+    bool is_bool = pair.value->kind == VALUE_SCALAR && strcmp(pair.value->phrase.text, "bool") == 0;
+    if (!is_bool && (!value_expect_two(loader, pair.value, "'bool', or whole numbers as [low, high]") ||
+                     !value_read_number(loader, &reader->scope, pair.value->items[0], &signal.low) ||
+                     !value_read_number(loader, &reader->scope, pair.value->items[1], &signal.high)))
+        return false;
+    if (signal.low != round(signal.low) || signal.high != round(signal.high) || signal.low >= signal.high ||
+        fmax(-signal.low, signal.high) > LARGEST_SIGNAL_VALUE)
+        return error_at(loader->error, pair.value->place,
+                        "the bounds of signal '%s' must be whole numbers, the lower one first, and within %.0f of zero",
+                        signal.name, LARGEST_SIGNAL_VALUE);
+    if (signal.high - signal.low >= MAX_SIGNAL_VALUES)
+        return error_at(loader->error, pair.value->place, "signal '%s' has too many values: the limit is %d",
+                        signal.name, MAX_SIGNAL_VALUES);
+    symbol->index = model->state_count++;
+    symbol->is_flag = signal.low == 0 && signal.high == 1;
+    model->states[symbol->index] = signal;
+    model->dynamics[symbol->index] = &zero;
+    model->signals |= 1U << symbol->index;
+    return true;
+}
+
+static bool signals_read(struct model_reader *reader, const struct value *map)
+{
+    if (map && !value_expect(reader->loader, map, VALUE_MAP, "'signals'"))
+        return false;
+    for (size_t i = 0; map && i < map->count; i++)
+        if (!signal_read(reader, map->pairs[i]))
+            return false;
+    return true;
+}
+
 /*
  * Makes an angle's bounds exactly one turn apart, in degrees or radians as their size suggests. A lower bound near a
  * multiple of a quarter turn moves onto it, so [-3.14, 3.14] becomes [-pi, pi].
@@ -124,7 +169,7 @@ static bool angles_read(struct loader *loader, const struct value *list, struct 
     size_t count = value_items(&list, &names);
     for (size_t i = 0; i < count; i++) {
         int state = 0;
-        if (!symbol_find_state(loader, model, names[i], &state))
+        if (!symbol_find_modelled_state(loader, model, names[i], &state))
             return false;
         if (model->wraps[state])
             return error_at(loader->error, names[i]->place, "angle '%s' is listed twice", model->states[state].name);
@@ -145,7 +190,7 @@ static bool dynamics_read(struct model_reader *reader, const struct value *map)
     for (size_t i = 0; i < map->count; i++) {
         const struct key_value *pair = &map->pairs[i];
         int state = 0;
-        if (!symbol_find_state(loader, model, pair->key, &state) ||
+        if (!symbol_find_modelled_state(loader, model, pair->key, &state) ||
             !value_expect(loader, pair->value, VALUE_SCALAR, "an expression"))
             return false;
         model->dynamics[state] = parse_expression(&reader->scope, pair->value->phrase, loader->error);
@@ -166,7 +211,7 @@ static bool margins_read(struct model_reader *reader, const struct value *map, c
     for (size_t i = 0; map && i < map->count; i++) {
         const struct key_value *pair = &map->pairs[i];
         int state = 0;
-        if (!symbol_find_state(reader->loader, reader->model, pair->key, &state) ||
+        if (!symbol_find_modelled_state(reader->loader, reader->model, pair->key, &state) ||
             !value_read_number(reader->loader, &reader->scope, pair->value, &margins[state]))
             return false;
         if (margins[state] < 0)
@@ -178,11 +223,12 @@ static bool margins_read(struct model_reader *reader, const struct value *map, c
 bool model_read(struct loader *loader, struct entry *entry, struct model_spec *model)
 {
     const struct value *step = NULL, *time_unit = NULL, *constants = NULL, *state = NULL, *input = NULL, *next = NULL,
-                       *derivative = NULL, *disturbance = NULL, *noise = NULL, *angles = NULL;
+                       *derivative = NULL, *disturbance = NULL, *noise = NULL, *angles = NULL, *signals = NULL;
     const struct field fields[] = {{"step", &step, true},
                                    {"time_unit", &time_unit, false},
                                    {"constants", &constants, false},
                                    {"state", &state, true},
+                                   {"signals", &signals, false},
                                    {"angles", &angles, false},
                                    {"input", &input, false},
                                    {"next", &next, false},
@@ -202,7 +248,8 @@ bool model_read(struct loader *loader, struct entry *entry, struct model_spec *m
         loader, &entry->symbols, {.arena = loader->kept, .variables = &entry->symbols}, model};
     return timing_read(&reader, step, time_unit) && constants_read(&reader, constants) &&
            variables_read(&reader, state, SYMBOL_STATE) && variables_read(&reader, input, SYMBOL_INPUT) &&
-           angles_read(loader, angles, model) && dynamics_read(&reader, next ? next : derivative) &&
+           signals_read(&reader, signals) && angles_read(loader, angles, model) &&
+           dynamics_read(&reader, next ? next : derivative) &&
            margins_read(&reader, disturbance, "'disturbance'", model->disturbance) &&
            margins_read(&reader, noise, "'noise'", model->noise);
 }

@@ -53,8 +53,8 @@ static bool circle_read(struct loader *loader, const struct scope *scope, const 
 static bool axes_read(struct loader *loader, const struct model_spec *model, const struct value *list, int *over)
 {
     if (!value_expect_two(loader, list, "two states, as in [x, y]") ||
-        !symbol_find_state(loader, model, list->items[0], &over[0]) ||
-        !symbol_find_state(loader, model, list->items[1], &over[1]))
+        !symbol_find_modelled_state(loader, model, list->items[0], &over[0]) ||
+        !symbol_find_modelled_state(loader, model, list->items[1], &over[1]))
         return false;
     return over[0] != over[1] || error_at(loader->error, list->place, "'over' needs two different states");
 }

@@ -1,4 +1,4 @@
-/* Declares and looks up the names that formulas can use: constants, states, inputs and regions. */
+/* Declares and looks up the names that formulas can use: constants, states, signals, inputs and regions. */
 #include <string.h>
 
 #include "lib/config/config_internal.h"
@@ -6,7 +6,7 @@
 
 static bool name_check(struct loader *loader, const struct scope *scope, const struct value *name)
 {
-    static const char *const nouns[] = {"a constant", "a state", "an input", "a region"};
+    static const char *const nouns[] = {"a constant", "a state", "an input", "a region", "a signal"};
     const char *text = name->phrase.text;
     if (!lexer_is_name(text) || strlen(text) > MAX_NAME_BYTES)
         return error_at(loader->error, name->place,
@@ -46,4 +46,14 @@ bool symbol_find_state(struct loader *loader, const struct model_spec *model, co
     }
     return error_at(loader->error, name->place, "unknown state variable '%.80s' of model '%s'%s", name->phrase.text,
                     model->name, suggestion.text);
+}
+
+bool symbol_find_modelled_state(struct loader *loader, const struct model_spec *model, const struct value *name,
+                                int *index)
+{
+    if (!symbol_find_state(loader, model, name, index))
+        return false;
+    return !model_is_signal(model, *index) ||
+           error_at(loader->error, name->place, "'%s' is a signal, and only a variable under 'state' can stand here",
+                    name->phrase.text);
 }

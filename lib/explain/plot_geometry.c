@@ -7,6 +7,7 @@
 
 #include "lib/geometry/polytope.h"
 #include "lib/monitor/monitor_state.h"
+#include "lib/region/edge_rules.h"
 
 enum {
     FIRST_DIRECTIONS = 16, /* evenly spaced, before any refinement */
@@ -195,6 +196,7 @@ static void region_draw(struct scratch *scratch, const struct frame *frame, cons
                         const struct outline_sink *sink)
 {
     struct error ignored;
+    formula = formula_resolve_edges(scratch, scratch, frame, formula, true, &ignored);
     struct set pieces = formula_outer_pieces(scratch, frame, formula, &ignored);
     for (int i = 0; i < pieces.count; i++)
         shape_draw(scratch, frame, pieces.parts[i], sink);

@@ -112,6 +112,14 @@ void text_add_shortfall(struct explanation *explanation, const struct task *task
     explanation->tick = shortfall->tick;
     explanation->shortfall = rounded(gap, greater(grain / 10, gap / 100));
 
+    /* The faces on a signal lie halfway between its values. */
+    int state = model_find_state(task->spec->model, limit.sum);
+    if (state >= 0 && model_is_signal(task->spec->model, state) && !is_bound) {
+        limit.bound = limit.is_upper ? floor(limit.bound) : ceil(limit.bound);
+        gap = ceil(gap);
+        explanation->shortfall = gap;
+    }
+
     /* The region is named, unless it is unnamed, convex and exact and the one inequality tells the whole shortfall. */
     if (!is_bound &&
         (region->outer.count > 1 || region->formula->name || !region->exact || shortfall->is_conditional)) {

@@ -102,7 +102,7 @@ void frame_to_inputs(const struct frame *frame, const double *amounts, double *i
     for (int j = 0; j < spec->input_count; j++)
         input[j] = spec->inputs[j].low + (*amounts++ + 1) / 2 * (spec->inputs[j].high - spec->inputs[j].low);
     for (int i = 0; i < spec->state_count; i++)
-        disturbance[i] = spec->disturbance[i] > 0 ? *amounts++ * spec->disturbance[i] : 0;
+        disturbance[i] = dynamics_disturbance(spec, i) > 0 ? *amounts++ * dynamics_disturbance(spec, i) : 0;
 }
 
 double frame_affine(const struct frame *frame, const struct taylor_form *form, const struct interval *box,
@@ -135,7 +135,7 @@ void frame_map(const struct frame *frame, const struct taylor_form *next, const 
             map->a.at[axis][a] /= frame->radius[i];
         for (int j = 0; j < spec->input_count; j++)
             map->generator[j][axis] = next[i].slope[MAX_STATES + j] / frame->radius[i];
-        if (spec->disturbance[i] > 0)
-            map->generator[map->generator_count++][axis] = spec->disturbance[i] / frame->radius[i];
+        if (dynamics_disturbance(spec, i) > 0)
+            map->generator[map->generator_count++][axis] = dynamics_disturbance(spec, i) / frame->radius[i];
     }
 }

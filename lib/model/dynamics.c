@@ -151,7 +151,7 @@ static bool flow_integrate(const struct model_spec *spec, const struct interval 
     return true;
 }
 
-bool dynamics_enclose(const struct model_spec *spec, const struct interval *box, struct taylor_form *next)
+static bool states_enclose(const struct model_spec *spec, const struct interval *box, struct taylor_form *next)
 {
     if (!spec->continuous) {
         bool finite = true;
@@ -170,6 +170,27 @@ bool dynamics_enclose(const struct model_spec *spec, const struct interval *box,
     return false;
 }
 
+/* A signal goes to the middle of its range, from where dynamics_disturbance() takes it to any value. */
+static double signal_middle(const struct model_spec *spec, int state)
+{
+    return (spec->states[state].low + spec->states[state].high) / 2;
+}
+
+double dynamics_disturbance(const struct model_spec *spec, int state)
+{
+    return model_is_signal(spec, state) ? spec->states[state].high - signal_middle(spec, state)
+                                        : spec->disturbance[state];
+}
+
+bool dynamics_enclose(const struct model_spec *spec, const struct interval *box, struct taylor_form *next)
+{
+    bool finite = states_enclose(spec, box, next);
+    for (int i = 0; i < spec->state_count; i++)
+        if (model_is_signal(spec, i))
+            next[i] = form_constant((struct interval){signal_middle(spec, i), signal_middle(spec, i)});
+    return finite;
+}
+
 void dynamics_bound_speeds(const struct model_spec *spec, const struct interval *box, const struct taylor_form *next,
                            double *speed)
 {
@@ -180,7 +201,7 @@ void dynamics_bound_speeds(const struct model_spec *spec, const struct interval 
         double most = interval_magnitude(change.range);
         if (spec->continuous)
             most = greater(most, interval_magnitude(form_evaluate(spec->dynamics[i], box).range) * spec->step_in_units);
-        speed[i] = greater(speed[i], most + spec->disturbance[i]);
+        speed[i] = greater(speed[i], most + dynamics_disturbance(spec, i));
     }
 }
 
@@ -211,5 +232,6 @@ void dynamics_simulate(const struct model_spec *spec, const double *state, const
         result[i] = spec->continuous ? state[i] : expr_evaluate(spec->dynamics[i], state, input);
     for (int k = 0; spec->continuous && k < SIMULATION_SUBSTEPS; k++)
         runge_kutta_step(spec, input, spec->step_in_units / SIMULATION_SUBSTEPS, result);
-    memcpy(next, result, sizeof *next * spec->state_count);
+    for (int i = 0; i < spec->state_count; i++)
+        next[i] = model_is_signal(spec, i) ? signal_middle(spec, i) : result[i];
 }

@@ -25,3 +25,6 @@ void dynamics_bound_speeds(const struct model_spec *spec, const struct interval 
 
 /* The next state from one point. A derivative is integrated numerically, with no error bound. `next` may be `state`. */
 void dynamics_simulate(const struct model_spec *spec, const double *state, const double *input, double *next);
+
+/* The most that is added to a state after the dynamics have moved it. For a signal, this spans its whole range. */
+double dynamics_disturbance(const struct model_spec *spec, int state);

@@ -16,6 +16,8 @@ void observation_add(struct observation *observation, const struct task *task, i
 
 bool readings_agree(const struct motion_bounds *motion, int variable, double first, double second, double ticks_apart)
 {
+    if (model_is_signal(motion->model, variable))
+        return true;
     const struct variable *state = &motion->model->states[variable];
     double change =
         motion->model->wraps[variable] ? remainder(second - first, state->high - state->low) : second - first;
@@ -23,11 +25,30 @@ bool readings_agree(const struct motion_bounds *motion, int variable, double fir
                                TOLERANCE * (state->high - state->low);
 }
 
+/*
+ * A signal has no top speed to widen a reading by. So a reading counts for the tick that is nearest to it, and tells
+ * nothing about any other. A value between two whole numbers, as resampling a log can leave, stands for both.
+ */
+static void signal_add(struct observation *observation, int variable, double value, double ticks_away)
+{
+    if (ticks_away > 0.5)
+        return;
+    bool is_first = !(observation->reported >> variable & 1);
+    observation->reported |= 1U << variable;
+    observation->low[variable] = lesser(floor(value + TOLERANCE), is_first ? INFINITY : observation->low[variable]);
+    observation->high[variable] =
+        greater(ceil(value - TOLERANCE) + 0.0, is_first ? -INFINITY : observation->high[variable]);
+}
+
 void observation_add_bounded(struct observation *observation, const struct motion_bounds *motion, int variable,
                              double value, double ticks_away)
 {
     if (!isfinite(value))
         return;
+    if (model_is_signal(motion->model, variable)) {
+        signal_add(observation, variable, value, ticks_away);
+        return;
+    }
     /* An angle is moved by whole periods to lie nearest the earlier reading, so that the two intervals compare. */
     if (motion->model->wraps[variable] && observation->reported >> variable & 1) {
         double earlier = (observation->low[variable] + observation->high[variable]) / 2;

@@ -17,7 +17,8 @@ static inline void observation_clear(struct observation *observation)
 /*
  * Adds a reading of one variable, taken at most `ticks_away` (>= 0, fractional) from the tick. It is widened by the
  * model's noise and by how far the variable can move in that time. Several readings of a variable narrow each other;
- * if they disagree, the observation covers both. A value that is not finite is ignored.
+ * if they disagree, the observation covers both. A value that is not finite is ignored, and so is a signal's reading
+ * from more than half a tick away.
  */
 void observation_add(struct observation *observation, const struct task *task, int variable, double value,
                      double ticks_away);

@@ -94,6 +94,7 @@ struct plan *monitor_plan(const struct monitor *monitor, struct workspace *works
         const struct frame *frame = &monitor->task->model.frame;
         frame_to_state(frame, trajectory.waypoints[k].point, plan->rows[k].state);
         frame_to_inputs(frame, trajectory.waypoints[k].amounts, plan->rows[k].input, plan->rows[k].disturbance);
+        model_round_signals(frame->spec, plan->rows[k].state);
     }
     return plan;
 }

@@ -24,6 +24,20 @@ static bool pairs_conflict(const struct belief_pair *a, const struct belief_pair
            (a->stage != b->stage || a->stage == STAGE_FAILED);
 }
 
+/*
+ * A condition such as `x > 0` leaves out only a sliver along a state bound. shapes_overlap() would take that for the
+ * mere boundary of `other`, but a vehicle can well be there.
+ */
+static bool sliver_meets(struct scratch *scratch, const struct shape *shape, const struct shape *other)
+{
+    for (int a = 0; a < shape->dim; a++) {
+        double depth = lesser(shape_high(shape)[a] + 1, 1 - shape_low(shape)[a]);
+        if (depth > SAMPLE_SLACK && depth < TOUCH_SHARE)
+            return shape_intersect(scratch, shape, shape_as_general(scratch, other), 0) != NULL;
+    }
+    return false;
+}
+
 /* Whether no sample could agree with two histories that this tick's update leaves at different stages. */
 static bool belief_is_determined(struct scratch *scratch, struct belief updated, const double *blur)
 {
@@ -34,7 +48,9 @@ static bool belief_is_determined(struct scratch *scratch, struct belief updated,
                 continue;
             if (!blurred)
                 blurred = shape_widen(scratch, updated.pairs[i].shape, blur);
-            if (shapes_overlap(scratch, blurred, updated.pairs[j].shape))
+            const struct shape *first = updated.pairs[i].shape, *second = updated.pairs[j].shape;
+            if (shapes_overlap(scratch, blurred, second) || sliver_meets(scratch, first, second) ||
+                sliver_meets(scratch, second, first))
                 return false;
         }
     }

@@ -25,10 +25,10 @@ static bool regions_are_equal(const struct formula *a, const struct formula *b)
 {
     if (a == b || !a || !b)
         return a == b;
-    return a->kind == b->kind && exprs_are_equal(a->lesser, b->lesser) && exprs_are_equal(a->greater, b->greater) &&
-           a->over[0] == b->over[0] && a->over[1] == b->over[1] && a->rings == b->rings && a->radius == b->radius &&
-           a->center[0] == b->center[0] && a->center[1] == b->center[1] && regions_are_equal(a->left, b->left) &&
-           regions_are_equal(a->right, b->right);
+    return a->kind == b->kind && a->is_strict == b->is_strict && exprs_are_equal(a->lesser, b->lesser) &&
+           exprs_are_equal(a->greater, b->greater) && a->over[0] == b->over[0] && a->over[1] == b->over[1] &&
+           a->rings == b->rings && a->radius == b->radius && a->center[0] == b->center[0] &&
+           a->center[1] == b->center[1] && regions_are_equal(a->left, b->left) && regions_are_equal(a->right, b->right);
 }
 
 static int region_number(struct normal_form_builder *builder, const struct formula *formula, bool negated)

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "lib/progress/clause_automaton.h"
+#include "lib/region/edge_rules.h"
 
 enum {
     MAX_TASK_STAGES = 1000000,
@@ -195,8 +196,11 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
         scratch_release(scratch, mark);
     }
     progress->horizon = progress->standing_clauses ? HORIZON_ENDLESS : progress->span;
-    for (int r = 0; r < progress->region_count; r++)
-        region_build(keep, scratch, frame, &progress->regions[r], error);
+    for (int r = 0; r < progress->region_count; r++) {
+        struct region *region = &progress->regions[r];
+        region->resolved = formula_resolve_edges(keep, scratch, frame, region->formula, !region->negated, error);
+        region_build(keep, scratch, frame, region, error);
+    }
     seams_close(keep, scratch, spec, progress);
 
     struct progress_builder builder = {

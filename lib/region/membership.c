@@ -35,6 +35,11 @@ static struct interval negated(struct interval margin)
     return (struct interval){-margin.high, -margin.low};
 }
 
+static struct interval shifted(struct interval margin, const struct formula *predicate)
+{
+    return (struct interval){margin.low + predicate->edge_shift, margin.high + predicate->edge_shift};
+}
+
 /*
  * How far rounding the states by their tolerances can move the expression. It takes the least such change at the box's
  * low corner, middle and high corner. The result is always positive, since margins are divided by it.
@@ -86,10 +91,10 @@ static struct interval margin_of(const struct region *region, const struct formu
     case FORMULA_TRUE:
         return (struct interval){INFINITY, INFINITY};
     case FORMULA_AT_MOST:
-        return comparison_margin(region, formula, states);
+        return shifted(comparison_margin(region, formula, states), formula);
     case FORMULA_POLYGON:
     case FORMULA_CIRCLE:
-        return figure_margin(region, formula, states);
+        return shifted(figure_margin(region, formula, states), formula);
     case FORMULA_NOT:
         return negated(margin_of(region, formula->left, states));
     default: {
@@ -110,7 +115,7 @@ enum membership region_membership(const struct region *region, const struct inte
      * the formula's complement, and gives up only the edge itself, to within rounding.
      */
     double edge = region->negated ? -ROUNDING / TOLERANCE : -1;
-    struct interval margin = margin_of(region, region->formula, states);
+    struct interval margin = margin_of(region, region->resolved, states);
     if (margin.low >= edge)
         return region->negated ? MEMBERSHIP_OUT : MEMBERSHIP_IN;
     if (margin.high < edge)

@@ -25,7 +25,8 @@
 #define ANGLE_ROUNDING 1e-3
 
 enum {
-    COMPACT_EFFORT = 200000
+    COMPACT_EFFORT = 200000,
+    COVER_EFFORT = 20000000,
 };
 
 struct region_builder {
@@ -33,7 +34,8 @@ struct region_builder {
     const struct frame *frame;
     struct error *error; /* receives the reason for a refusal */
     enum side side;
-    bool exact;             /* cleared by the first curved predicate */
+    bool exact; /* cleared by the first curved predicate */
+    bool has_shifted_polygon;
     double enclosure_error; /* the largest error of any curved predicate so far */
 };
 
@@ -102,11 +104,12 @@ static struct set comparison_pieces(struct region_builder *builder, const struct
     double length = sqrt(dot(normal, normal, dim));
     struct shape *piece = polytope_new(builder->scratch, dim, 1, NULL, NULL);
     /* If the normal is zero, the comparison is constant, and holds everywhere or nowhere. */
-    bool exists = (bound >= 0) == plain;
+    bool exists = (formula->edge_shift < 0 ? bound > 0 : bound >= 0) == plain;
     if (length > 0) {
         double factor = (plain ? 1 : -1) / length;
         for (int a = 0; a < dim; a++)
             normal[a] *= factor;
+        bound += formula->edge_shift * TOLERANCE * length;
         exists = polytope_add(piece, normal, bound * factor + (plain ? PLAIN_MARGIN : NEGATED_MARGIN));
     }
     struct set pieces = {0};
@@ -149,6 +152,8 @@ static struct set pieces_of(struct region_builder *builder, const struct formula
     case FORMULA_AT_MOST:
         return comparison_pieces(builder, formula, plain);
     case FORMULA_POLYGON:
+        /* The pieces are not shifted, since shrinking them would open gaps between them. */
+        builder->has_shifted_polygon |= formula->edge_shift != 0;
         pieces =
             polygon_pieces(builder->scratch, builder->frame, formula->over, formula->rings, formula->ring_count, plain);
         return set_prune(builder->scratch, pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN));
@@ -220,7 +225,7 @@ static struct set side_build(struct region_builder *builder, struct scratch *kee
 {
     struct scratch_mark mark = scratch_mark(builder->scratch);
     builder->side = side;
-    struct set pieces = pieces_offset(builder, pieces_of(builder, region->formula, !region->negated), CLOSING_MARGIN);
+    struct set pieces = pieces_offset(builder, pieces_of(builder, region->resolved, !region->negated), CLOSING_MARGIN);
     pieces =
         set_keep(keep, builder->scratch, set_compact(builder->scratch, pieces_wrap(builder, pieces), COMPACT_EFFORT));
     scratch_release(builder->scratch, mark);
@@ -235,6 +240,7 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
         region->tolerance[i] = TOLERANCE * frame->radius[i];
     region->inner = side_build(&builder, keep, region, SIDE_INNER);
     region->exact = builder.exact;
+    region->has_shifted_polygon = builder.has_shifted_polygon;
     region->error = builder.enclosure_error;
     region->outer = region->exact ? region->inner : side_build(&builder, keep, region, SIDE_OUTER);
 }
@@ -245,6 +251,23 @@ struct set formula_outer_pieces(struct scratch *scratch, const struct frame *fra
     struct region_builder builder = {scratch, frame, error, .side = SIDE_OUTER};
     return set_compact(scratch, pieces_offset(&builder, pieces_of(&builder, formula, true), CLOSING_MARGIN),
                        COMPACT_EFFORT);
+}
+
+enum extent formula_extent(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
+                           bool plain, enum side side, struct error *error)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    struct region_builder builder = {scratch, frame, error, .side = side};
+    struct set pieces = pieces_offset(&builder, pieces_of(&builder, formula, plain), CLOSING_MARGIN);
+    enum extent extent = pieces.count ? EXTENT_THIN : EXTENT_NOWHERE;
+    double centre[MAX_DIM];
+    for (int i = 0; i < pieces.count && extent == EXTENT_THIN; i++)
+        extent = polytope_ball(scratch, pieces.parts[i], centre) > TOLERANCE ? EXTENT_SOMEWHERE : extent;
+    if (extent == EXTENT_SOMEWHERE &&
+        set_covers(scratch, pieces, shape_whole(scratch, frame->dim, false), ROUNDING, COVER_EFFORT))
+        extent = EXTENT_EVERYWHERE;
+    scratch_release(scratch, mark);
+    return extent;
 }
 
 uint32_t formula_variables(const struct formula *formula)

@@ -16,21 +16,23 @@ enum {
 };
 
 struct region {
-    const struct formula *formula;
+    const struct formula *formula;  /* as written, for messages */
+    const struct formula *resolved; /* from formula_resolve_edges(); this is what the region holds */
     /*
      * Set if the region is the formula's complement, because of a negation around a temporal operator. The edge then
      * belongs to the formula, and region_membership() counts it as outside the region.
      */
     bool negated;
     bool exact;                   /* `inner` and `outer` are the same */
+    bool has_shifted_polygon;     /* only region_membership() honours the edge_shift of a polygon */
     double error;                 /* how far the pieces can be from the true edge, in scaled units */
     double tolerance[MAX_STATES]; /* TOLERANCE in the units of each state */
     struct set inner, outer;      /* general shapes: a subset and a superset of the region */
 };
 
 /*
- * Fills in a region whose `formula` and `negated` are set. The pieces go to `keep`. If the formula is refused, it sets
- * `error` and leaves through the scratch's escape with SCRATCH_REFUSED.
+ * Fills in a region whose `formula`, `resolved` and `negated` are set. The pieces go to `keep`. If the formula is
+ * refused, it sets `error` and leaves through the scratch's escape with SCRATCH_REFUSED.
  */
 void region_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame, struct region *region,
                   struct error *error);
@@ -38,6 +40,20 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
 /* Builds just the outer pieces of a formula, in the scratch. It refuses a formula as region_build() does. */
 struct set formula_outer_pieces(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
                                 struct error *error);
+
+enum extent {
+    EXTENT_NOWHERE,
+    EXTENT_THIN, /* edges alone, as with `x == 5` */
+    EXTENT_SOMEWHERE,
+    EXTENT_EVERYWHERE,
+};
+
+/*
+ * How much of the state bounds the pieces of a formula cover, or those of its negation unless `plain` is set. It
+ * refuses a formula as region_build() does.
+ */
+enum extent formula_extent(struct scratch *scratch, const struct frame *frame, const struct formula *formula,
+                           bool plain, enum side side, struct error *error);
 
 /* A mask of the states that a formula mentions. The formula may have temporal operators. */
 uint32_t formula_variables(const struct formula *formula);

@@ -13,7 +13,7 @@
 /* Code compares kinds, so the order matters: predicates, then Boolean operators, then temporal ones. */
 enum formula_kind {
     FORMULA_TRUE,
-    FORMULA_AT_MOST, /* lesser <= greater; `e in [a, b]` is an AND of two */
+    FORMULA_AT_MOST, /* lesser <= greater; `e in [a, b]` is an AND of two, and so is `e == a` */
     FORMULA_POLYGON,
     FORMULA_CIRCLE,
     FORMULA_NOT, /* unary operators have `left` alone */
@@ -42,8 +42,10 @@ struct formula {
     const struct formula *left, *right;
     int from, to;                        /* the window, in ticks from now */
     const struct expr *lesser, *greater; /* FORMULA_AT_MOST */
-    int over[2];                         /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
-    int ring_count;                      /* FORMULA_POLYGON: the outline, then its holes */
+    bool is_strict;                      /* FORMULA_AT_MOST: written as `<` or `>`; see lib/region/edge_rules.h */
+    int edge_shift; /* of a predicate, after formula_resolve_edges(): how many tolerances its edge is moved outwards */
+    int over[2];    /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
+    int ring_count; /* FORMULA_POLYGON: the outline, then its holes */
     const struct ring *rings;
     double center[2], radius; /* FORMULA_CIRCLE */
     const char *name;         /* of the clause or else the region that this node stands for, or NULL */
@@ -61,6 +63,13 @@ static inline const char *formula_clause_name(const struct formula *formula)
 static inline const char *formula_label(const struct formula *formula)
 {
     return formula->name ? formula->name : formula->text;
+}
+
+/* Recognises `e in [a, b]` and `e == a`, which the parser turns into two comparisons that share the node of `e`. */
+static inline bool formula_is_range(const struct formula *formula)
+{
+    return formula->kind == FORMULA_AND && formula->left->kind == FORMULA_AT_MOST &&
+           formula->right->kind == FORMULA_AT_MOST && formula->left->greater == formula->right->lesser;
 }
 
 /* Whether the formula contains a temporal operator. `formula` may be NULL. */

@@ -1,6 +1,7 @@
 /* Models and tasks as configured, in the user's units. The config that they came from owns all their memory. */
 #pragma once
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -31,7 +32,23 @@ struct model_spec {
     double disturbance[MAX_STATES];          /* bound on what is added to the next state */
     double noise[MAX_STATES];                /* bound on measurement error */
     bool wraps[MAX_STATES];                  /* the state is an angle, whose period is high - low */
+    /*
+     * A signal is a state that takes whole values and may take any of them at the next tick. Signals come after the
+     * other states. Their dynamics, disturbance and noise are 0.
+     */
+    uint32_t signals; /* bit i: state i is one */
 };
+
+static inline bool model_is_signal(const struct model_spec *model, int state)
+{
+    return model->signals >> state & 1;
+}
+
+static inline void model_round_signals(const struct model_spec *model, double *state)
+{
+    for (int i = 0; i < model->state_count; i++)
+        state[i] = model_is_signal(model, i) ? floor(state[i] + 0.5) : state[i];
+}
 
 /* Returns the index of the state variable with that name, or -1. */
 static inline int model_find_state(const struct model_spec *model, const char *name)

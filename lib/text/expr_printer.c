@@ -1,5 +1,5 @@
 /* Prints an expression tree as infix text, with parentheses only where the operators' precedence needs them. */
-#include "lib/text/formula_in_words.h"
+#include "lib/text/expr_printer.h"
 
 /* Precedence, from the loosest to the tightest. */
 enum binding {

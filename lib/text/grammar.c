@@ -6,7 +6,7 @@
  * conjunction  = until {"and" until}
  * until        = unary [("U" | "until") window until]
  * unary        = ("not" | "G" [window] | "F" window) unary | predicate
- * predicate    = sum ["<=" sum ["<=" sum] | ">=" sum [">=" sum] | "in" "[" sum "," sum "]"]
+ * predicate    = sum ["<=" sum ["<=" sum] | ">=" sum [">=" sum] | ("==" | "!=") sum | "in" "[" sum "," sum "]"]
  * sum          = product {("+" | "-") product}
  * product      = factor {("*" | "/") factor}
  * factor       = ("+" | "-") factor | primary ["^" factor]
@@ -122,8 +122,18 @@ static struct parse_node *symbol_read(struct parser *parser, const struct token 
                  symbol->name);
         return NULL;
     }
-    enum expr_kind kind = symbol->kind == SYMBOL_STATE ? EXPR_STATE : EXPR_INPUT;
-    return leaf_new(parser, name, (struct expr){.kind = kind, .index = symbol->index});
+    if (symbol->kind == SYMBOL_SIGNAL && parser->context == CONTEXT_DYNAMICS) {
+        error_at(parser->error, name->place,
+                 "'%s' is a signal, which only a task can name; to let it act on the "
+                 "motion, use an input",
+                 symbol->name);
+        return NULL;
+    }
+    enum expr_kind kind = symbol->kind == SYMBOL_INPUT ? EXPR_INPUT : EXPR_STATE;
+    struct parse_node *node = leaf_new(parser, name, (struct expr){.kind = kind, .index = symbol->index});
+    if (node)
+        node->is_flag = symbol->is_flag;
+    return node;
 }
 
 static struct parse_node *name_read(struct parser *parser, const struct token *name)
@@ -210,17 +220,33 @@ struct parse_node *rule_quantity(struct parser *parser)
     return quantity_operand_read(parser, rule_sum);
 }
 
-/* Makes `low <= value and value <= high`. Both halves share the node of `value`, which is how a range is recognised. */
-static struct parse_node *range_new(struct parser *parser, const struct token *first, const struct parse_node *low,
-                                    const struct parse_node *value, const struct parse_node *high)
+static struct parse_node *comparison_new(struct parser *parser, const struct token *first,
+                                         const struct parse_node *lesser, const struct parse_node *greater,
+                                         bool is_strict)
 {
+    struct parse_node *node = node_new_formula(parser, first, FORMULA_AT_MOST, lesser, greater);
+    if (node)
+        node->formula.is_strict = is_strict;
+    return node;
+}
+
+struct range_end {
+    const struct parse_node *bound;
+    bool is_strict;
+};
+
+/* Makes `low <= value and value <= high`. Both halves share the node of `value`, which is how a range is recognised. */
+static struct parse_node *range_new(struct parser *parser, const struct token *first, struct range_end from,
+                                    const struct parse_node *value, struct range_end to)
+{
+    const struct parse_node *low = from.bound, *high = to.bound;
     if (low->expr.kind == EXPR_NUMBER && high->expr.kind == EXPR_NUMBER && low->expr.number > high->expr.number) {
         error_at(parser->error, first->place, "the bounds are reversed: %.10g is above %.10g", low->expr.number,
                  high->expr.number);
         return NULL;
     }
-    struct parse_node *above = node_new_formula(parser, first, FORMULA_AT_MOST, low, value);
-    struct parse_node *below = above ? node_new_formula(parser, first, FORMULA_AT_MOST, value, high) : NULL;
+    struct parse_node *above = comparison_new(parser, first, low, value, from.is_strict);
+    struct parse_node *below = above ? comparison_new(parser, first, value, high, to.is_strict) : NULL;
     return below ? node_new_formula(parser, first, FORMULA_AND, above, below) : NULL;
 }
 
@@ -234,38 +260,52 @@ static struct parse_node *range_read(struct parser *parser, const struct token *
     struct parse_node *high = rule_quantity(parser);
     if (!high || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
         return NULL;
-    return range_new(parser, first, low, value, high);
+    return range_new(parser, first, (struct range_end){low, false}, value, (struct range_end){high, false});
 }
 
 /* Reads the rest of `a <= b` or of the chain `a <= e <= b`, after the first `op`, which may also be `>=`. */
 static struct parse_node *comparison_read(struct parser *parser, const struct token *first,
-                                          const struct parse_node *left, enum token_kind op)
+                                          const struct parse_node *left, const struct token *op)
 {
-    bool rising = op == TOKEN_AT_MOST;
+    bool rising = op->kind == TOKEN_AT_MOST;
+    struct range_end start = {left, op->length == 1};
     struct parse_node *middle = rule_quantity(parser);
     if (!middle)
         return NULL;
-    if (parser->lexer.token.kind == (rising ? TOKEN_AT_LEAST : TOKEN_AT_MOST)) {
-        error_at(parser->error, parser->lexer.token.place, "both comparisons of a chain must point the same way");
+    struct token second = parser->lexer.token;
+    if (second.kind == (rising ? TOKEN_AT_LEAST : TOKEN_AT_MOST)) {
+        error_at(parser->error, second.place, "both comparisons of a chain must point the same way");
         return NULL;
     }
-    if (!parser_accept(parser, op))
-        return node_new_formula(parser, first, FORMULA_AT_MOST, rising ? left : middle, rising ? middle : left);
-    struct parse_node *right = rule_quantity(parser);
-    return right ? range_new(parser, first, rising ? left : right, middle, rising ? right : left) : NULL;
+    if (!parser_accept(parser, op->kind))
+        return comparison_new(parser, first, rising ? left : middle, rising ? middle : left, start.is_strict);
+    struct range_end end = {rule_quantity(parser), second.length == 1};
+    return end.bound ? range_new(parser, first, rising ? start : end, middle, rising ? end : start) : NULL;
+}
+
+/* Reads the rest of `a == b`, which is the range from b to b, or of `a != b`, which is its negation. */
+static struct parse_node *equality_read(struct parser *parser, const struct token *first, const struct parse_node *left,
+                                        bool is_negated)
+{
+    struct range_end right = {rule_quantity(parser), false};
+    struct parse_node *equal = right.bound ? range_new(parser, first, right, left, right) : NULL;
+    return equal && is_negated ? node_new_formula(parser, first, FORMULA_NOT, equal, NULL) : equal;
 }
 
 static struct parse_node *rule_predicate(struct parser *parser)
 {
     struct token first = parser->lexer.token;
     struct parse_node *left = rule_sum(parser);
-    enum token_kind op = parser->lexer.token.kind;
-    if (op != TOKEN_IN && op != TOKEN_AT_MOST && op != TOKEN_AT_LEAST)
+    struct token op = parser->lexer.token;
+    bool is_equality = op.kind == TOKEN_EQUAL || op.kind == TOKEN_UNEQUAL;
+    if (!is_equality && op.kind != TOKEN_IN && op.kind != TOKEN_AT_MOST && op.kind != TOKEN_AT_LEAST)
         return left;
     if (!node_as_quantity(parser, &first, left))
         return NULL;
     lexer_advance(&parser->lexer);
-    return op == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, op);
+    if (is_equality)
+        return equality_read(parser, &first, left, op.kind == TOKEN_UNEQUAL);
+    return op.kind == TOKEN_IN ? range_read(parser, &first, left) : comparison_read(parser, &first, left, &op);
 }
 
 /*
@@ -413,7 +453,8 @@ static struct parse_node *rule_until(struct parser *parser)
 
     enum formula_kind kind = textbook ? FORMULA_TEXTBOOK_UNTIL : FORMULA_UNTIL;
     struct parsed_window window = {0};
-    if (!node_as_condition(parser, &first, left) || !window_read(parser, kind, &window))
+    left = node_as_condition(parser, &first, left);
+    if (!left || !window_read(parser, kind, &window))
         return NULL;
     struct parse_node *right = condition_operand_read(parser, rule_until);
     return right ? node_with_window(node_new_formula(parser, &first, kind, left, right), window) : NULL;
@@ -453,7 +494,7 @@ static struct parse_node *chain_read(struct parser *parser, enum token_kind op, 
 
     struct buffer operands = {0};
     struct parse_node *chain = NULL;
-    while (node_as_condition(parser, &operand.first, operand.node)) {
+    while ((operand.node = node_as_condition(parser, &operand.first, operand.node))) {
         operand.end = parser->lexer.previous_end;
         buffer_add(&operands, &operand, sizeof operand);
         if (operands.failed) {
@@ -484,7 +525,8 @@ static struct parse_node *rule_implication(struct parser *parser)
     struct parse_node *left = chain_read(parser, TOKEN_OR, FORMULA_OR, rule_conjunction);
     if (parser->lexer.token.kind != TOKEN_IMPLIES)
         return left;
-    if (!node_as_condition(parser, &first, left))
+    left = node_as_condition(parser, &first, left);
+    if (!left)
         return NULL;
     lexer_advance(&parser->lexer);
     struct parse_node *right = rule_condition(parser);

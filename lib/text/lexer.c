@@ -16,11 +16,11 @@ struct spelling {
 };
 
 /*
- * The first match wins, so longer spellings come first. The invalid ones are listed so that an error quotes them whole.
+ * The first match wins, so longer spellings come first. `**` is listed so that an error quotes it whole.
  */
 static const struct spelling punctuation[] = {
     {"<=", TOKEN_AT_MOST},    {">=", TOKEN_AT_LEAST},    {"->", TOKEN_IMPLIES}, {"&&", TOKEN_AND},
-    {"||", TOKEN_OR},         {"==", TOKEN_INVALID},     {"!=", TOKEN_INVALID}, {"**", TOKEN_INVALID},
+    {"||", TOKEN_OR},         {"==", TOKEN_EQUAL},       {"!=", TOKEN_UNEQUAL}, {"**", TOKEN_INVALID},
     {"<", TOKEN_AT_MOST},     {">", TOKEN_AT_LEAST},     {"&", TOKEN_AND},      {"|", TOKEN_OR},
     {"!", TOKEN_NOT},         {"+", TOKEN_PLUS},         {"-", TOKEN_MINUS},    {"*", TOKEN_TIMES},
     {"/", TOKEN_DIVIDE},      {"^", TOKEN_POWER},        {"(", TOKEN_OPEN},     {")", TOKEN_CLOSE},

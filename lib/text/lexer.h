@@ -32,8 +32,10 @@ enum token_kind {
     TOKEN_CLOSE_SQUARE,
     TOKEN_COMMA,
     TOKEN_COLON,
-    TOKEN_AT_MOST, /* `<=` or `<`: regions include their boundaries, so the two mean the same */
-    TOKEN_AT_LEAST,
+    TOKEN_AT_MOST,  /* `<=` or `<` */
+    TOKEN_AT_LEAST, /* `>=` or `>` */
+    TOKEN_EQUAL,
+    TOKEN_UNEQUAL,
     TOKEN_IN,
     TOKEN_TRUE,
     TOKEN_PI,

@@ -17,13 +17,15 @@ enum symbol_kind {
     SYMBOL_STATE,
     SYMBOL_INPUT,
     SYMBOL_REGION,
+    SYMBOL_SIGNAL,
 };
 
 /* What a name in a formula stands for. */
 struct symbol {
     enum symbol_kind kind;
     const char *name; /* must live as long as the trees */
-    int index;        /* of a state or an input */
+    int index;        /* of a state, a signal or an input */
+    bool is_flag;     /* a signal that is 0 or 1 */
     double value;     /* of a constant */
 
     /* A region has either a `shape` (from a polygon, a circle or a map file), or a `phrase` to parse on first use. */

@@ -30,6 +30,7 @@ struct parse_node {
         struct expr expr;
     };
     bool is_formula;
+    bool is_flag;       /* just the name of a signal that is 0 or 1, which also serves as a condition */
     bool joins_clauses; /* an `and` that was written as such, not a range or a region */
     int depth, size;    /* of the tree from here down, in levels and in nodes */
 };
@@ -57,7 +58,10 @@ struct parse_node *node_new_formula(struct parser *parser, const struct token *f
 /* Keeps a copy of the text from `start` to `end` for messages, on one line, and cut with "..." if it is very long. */
 bool node_set_text(struct parser *parser, struct parse_node *node, const char *start, const char *end);
 
-/* These return `node` if it is of the named sort, and otherwise set the error. A NULL node is passed through. */
+/*
+ * These return `node` if it is of the named sort, and otherwise set the error. A NULL node is passed through. A flag
+ * becomes the condition that it is 1, so the caller must go on with the result.
+ */
 struct parse_node *node_as_quantity(struct parser *parser, const struct token *first, struct parse_node *node);
 struct parse_node *node_as_condition(struct parser *parser, const struct token *first, struct parse_node *node);
 

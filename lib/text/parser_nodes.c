@@ -35,8 +35,8 @@ static const char *token_hint(const struct token *token)
 {
     if (token_is(token, "**"))
         return "; a power is written with '^'";
-    if (token_is(token, "=") || token_is(token, "==") || token_is(token, "!="))
-        return "; compare with '<=', '>=' or 'in [low, high]'";
+    if (token_is(token, "="))
+        return "; equality is written '=='";
     if (token_is(token, "#"))
         return "; YAML allows no comment inside a quoted or block text";
     if (strncmp(token->start, ".inf", 4) == 0 || strncmp(token->start, ".nan", 4) == 0)
@@ -158,7 +158,14 @@ struct parse_node *node_as_condition(struct parser *parser, const struct token *
 {
     if (!node || node->is_formula)
         return node;
-    /* In `x == 1` or `2 x`, the mistake is the token after the quantity, so the error names that token. */
+    if (node->is_flag) {
+        struct parse_node *one = node_new(parser, first, NULL, NULL);
+        if (!one)
+            return NULL;
+        one->expr = (struct expr){.kind = EXPR_NUMBER, .number = 1};
+        return node_new_formula(parser, first, FORMULA_AT_MOST, one, node);
+    }
+    /* In `x = 1` or `2 x`, the mistake is the token after the quantity, so the error names that token. */
     enum token_kind next = parser->lexer.token.kind;
     if (next == TOKEN_INVALID || next == TOKEN_NAME || next == TOKEN_NUMBER)
         return parser_unexpected(parser, "an operator or a comparison");

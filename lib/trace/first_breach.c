@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/region/edge_rules.h"
 #include "lib/trace/three_valued_logic.h"
 
 enum {
@@ -92,6 +93,8 @@ static struct truth_ticks predicate_evaluate(const struct recent_readings *recen
 {
     const double *values = (const void *)recent->values.data;
     double margin = predicate_margin(predicate, values + (size_t)tick * (size_t)recent->spec->model->state_count);
+    if (margin == 0 && comparison_is_strict(recent->spec->model, predicate))
+        margin = -1;
     return (struct truth_ticks){margin >= 0 ? tick : NOT_YET, margin < 0 ? tick : NOT_YET};
 }
 

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "lib/base/buffer.h"
+#include "lib/explain/formula_in_words.h"
 #include "lib/monitor/monitor.h"
-#include "lib/text/formula_in_words.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {
@@ -15,6 +15,7 @@ enum {
 
 static const char config_head[] = "models:\n"
                                   "  m: {step: 500ms, constants: {k: 2}, state: {x: [0, 10], y: [-2, 2]},\n"
+                                  "      signals: {mode: [0, 3], on: bool},\n"
                                   "      input: {u: [-1, 1]}, next: {x: x + y/k, y: y + u}}\n"
                                   "tasks:\n"
                                   "  t:\n"

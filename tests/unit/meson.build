@@ -2,6 +2,7 @@
 unit_tests = {
   'lib/test_cache_folder.c': engine_helpers,
   'lib/test_config_reader.c': engine_helpers,
+  'lib/test_edge_rules.c': engine_helpers,
   'lib/test_exact_samples.c': engine_helpers,
   'lib/test_explanations.c': engine_helpers,
   'lib/test_expression_parser.c': engine_helpers,

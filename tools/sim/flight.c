@@ -40,7 +40,8 @@ bool flight_state_at(const struct flight *flight, const struct model_spec *model
         double change = next->values[i] - state->values[i];
         if (model->wraps[i])
             change = remainder(change, model->states[i].high - model->states[i].low);
-        state->values[i] += share * change;
+        /* A signal has its value for half a tick on either side. */
+        state->values[i] += (model_is_signal(model, i) ? round(share) : share) * change;
     }
     return true;
 }

@@ -32,8 +32,10 @@ static bool polygon_contains(const struct formula *polygon, double x, double y)
 static bool predicate_holds(const struct formula *predicate, const double *state)
 {
     switch (predicate->kind) {
-    case FORMULA_AT_MOST:
-        return expr_evaluate(predicate->lesser, state, 0) <= expr_evaluate(predicate->greater, state, 0);
+    case FORMULA_AT_MOST: {
+        double margin = expr_evaluate(predicate->greater, state, 0) - expr_evaluate(predicate->lesser, state, 0);
+        return predicate->is_strict ? margin > 0 : margin >= 0;
+    }
     case FORMULA_POLYGON:
         return polygon_contains(predicate, state[predicate->over[0]], state[predicate->over[1]]);
     case FORMULA_CIRCLE:

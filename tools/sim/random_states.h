@@ -21,6 +21,7 @@ static inline struct state_vector state_draw(const struct model_spec *model, str
     struct state_vector state = {{0}};
     for (int i = 0; i < model->state_count; i++)
         state.values[i] = random_real(random, model->states[i].low, model->states[i].high);
+    model_round_signals(model, state.values);
     return state;
 }
 

@@ -55,6 +55,17 @@ static bool move_offer(const struct steering *steering, const struct move *from,
     return feasible;
 }
 
+/* Each signal keeps its value in `last`, or with the given chance is drawn afresh. */
+static void signals_draw(const struct model_spec *model, struct random *random, const struct state_vector *last,
+                         double chance, struct state_vector *state)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if (model_is_signal(model, i))
+            state->values[i] = random_chance(random, chance)
+                                   ? random_int(random, (int)model->states[i].low, (int)model->states[i].high)
+                                   : last->values[i];
+}
+
 static void offer_random_moves(const struct steering *steering, const struct move *from, int tick, struct move *best)
 {
     const struct model_spec *model = task_get_spec(steering->task)->model;
@@ -71,6 +82,8 @@ static void offer_random_moves(const struct steering *steering, const struct mov
         for (int i = 0; tick && i < model->state_count; i++)
             if (model->disturbance[i] > 0)
                 move.state.values[i] += random_real(steering->random, -model->disturbance[i], model->disturbance[i]);
+        if (tick)
+            signals_draw(model, steering->random, &from->state, try == 0 ? 0.1 : 0.5, &move.state);
         found += state_in_bounds(model, &move.state) && move_offer(steering, from, tick, move, best);
     }
 }

@@ -3,9 +3,10 @@
 
 #include "cli/task_compiler.h"
 #include "lib/config/config.h"
+#include "lib/explain/constant_conditions.h"
+#include "lib/explain/formula_in_words.h"
 #include "lib/monitor/task.h"
 #include "lib/text/duration.h"
-#include "lib/text/formula_in_words.h"
 #include "lib/text/json_writer.h"
 #include "tools/stmonctl/commands.h"
 #include "tools/stmonctl/impossible_clauses.h"
@@ -187,6 +188,14 @@ static bool report_print_json(const struct task_report *report, struct error *er
     return output_json(&out, error);
 }
 
+static void constant_condition_warn(void *context, const struct formula *condition, bool value)
+{
+    const struct task_report *report = context;
+    output_line(stderr, "%s:%d:%d: warning: in task '%s', `%s` is %s true within the bounds of model '%s'",
+                condition->place.file, condition->place.line, condition->place.column, report->spec->name,
+                condition->text, value ? "always" : "never", report->spec->model->name);
+}
+
 /* Returns false after printing an error. A task that no start can satisfy only gets a warning. */
 static bool task_check(const struct task_spec *spec, struct task_compiler *compiler, bool json)
 {
@@ -197,6 +206,8 @@ static bool task_check(const struct task_spec *spec, struct task_compiler *compi
         output_error(&error);
     if (ok && !json)
         report_print(&report);
+    if (ok)
+        task_visit_constant_conditions(spec, constant_condition_warn, &report);
     if (ok && report.conflict.clauses)
         conflict_warn(spec, report.conflict);
     for (int i = 0; i < spec->clause_count; i++)

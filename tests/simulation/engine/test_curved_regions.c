@@ -97,6 +97,7 @@ static void region_check(struct curve_trial *trial)
         fail_msg("STMON_SEED=%llu: %s", (unsigned long long)trial->seed, error.message);
     struct scratch keep;
     scratch_init(&keep, SIZE_MAX, &trial->fixture.workspace->escape);
+    trial->region.resolved = trial->region.formula;
     region_build(&keep, workspace_open(trial->fixture.workspace, UINT64_MAX), &trial->frame, &trial->region, &error);
     for (int n = 0; n < 300; n++) {
         state_check(trial, state_draw(trial->frame.spec, &trial->random));

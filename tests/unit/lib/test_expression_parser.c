@@ -6,7 +6,7 @@
 #include <time.h>
 
 #include "lib/base/random.h"
-#include "lib/text/formula_in_words.h"
+#include "lib/text/expr_printer.h"
 #include "lib/text/parse.h"
 #include "tests/support/reader_helpers.h"
 

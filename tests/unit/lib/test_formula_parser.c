@@ -1,7 +1,8 @@
 /* The formula grammar, its errors, its limits and its wording. */
 #include <stdio.h>
 
-#include "lib/text/formula_in_words.h"
+#include "lib/explain/formula_in_words.h"
+#include "lib/text/expr_printer.h"
 #include "tests/support/reader_helpers.h"
 
 #define REGIONS TASK "    regions: {a: z <= 1, b: z <= 2, c: z <= 3}\n"
@@ -110,7 +111,7 @@ static void errors_name_place_and_cause(void **state)
         {TASK "    formula: z <= sqrt(-1)", "finite number"},
         {TASK "    formula: z <= 0x10", "found 'x10'"},
         {TASK "    formula: u <= 1", "'u' is an input"},
-        {TASK "    formula: z == 1", "found '=='; compare with"},
+        {TASK "    formula: z = 1", "found '='; equality is written '=='"},
         {TASK "    formula: z + 1 and true", "'z + 1' is a number"},
         {TASK "    formula: (z <= 1) + 2 <= 3", "'z <= 1' is a condition"},
         {TASK "    formula: (z <= 1", ":11:21: expected ')', but the text ends here"},

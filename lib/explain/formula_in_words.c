@@ -3,11 +3,13 @@
  * ticks names: T, T2, T3 and so on. `G[0,9] F[0,2] p` reads, without the durations, "at every tick T from 0 to 9, at
  * some tick from T to T+2, p".
  */
-#include "lib/text/formula_in_words.h"
+#include "lib/explain/formula_in_words.h"
 
 #include <stdio.h>
 
+#include "lib/region/edge_rules.h"
 #include "lib/text/duration.h"
+#include "lib/text/expr_printer.h"
 
 /* Passed by value, so that each level of the recursion has its own `origin`. */
 struct sentence_writer {
@@ -43,13 +45,6 @@ static void quantities_add(struct sentence_writer writer, const char *pattern, c
         else
             buffer_add(writer.words, pattern, 1);
     }
-}
-
-/* Recognises `e in [a, b]`, which the parser turns into two comparisons that share the node of `e`. */
-static bool formula_is_range(const struct formula *formula)
-{
-    return formula->kind == FORMULA_AND && formula->left->kind == FORMULA_AT_MOST &&
-           formula->right->kind == FORMULA_AT_MOST && formula->left->greater == formula->right->lesser;
 }
 
 /* Whether the formula reads as one phrase, which needs no parentheses. */
@@ -129,17 +124,27 @@ static void temporal_add(struct sentence_writer writer, const struct formula *fo
         until_left_add(writer, name.text, formula);
 }
 
+static void range_add(struct sentence_writer writer, const struct formula *low, const struct formula *high)
+{
+    static const char *const patterns[2][2] = {{"% is between % and %", "% is at least % and below %"},
+                                               {"% is above % and at most %", "% is above % and below %"}};
+    const char *pattern = patterns[comparison_is_strict(writer.model, low)][comparison_is_strict(writer.model, high)];
+    quantities_add(writer, low->lesser == high->greater ? "% is %" : pattern,
+                   (const struct expr *[]){low->greater, low->lesser, high->greater});
+}
+
 static void predicate_add(struct sentence_writer writer, const struct formula *formula)
 {
     if (formula->kind == FORMULA_AND)
-        quantities_add(writer, "% is between % and %",
-                       (const struct expr *[]){formula->left->greater, formula->left->lesser, formula->right->greater});
+        range_add(writer, formula->left, formula->right);
     else if (formula->kind != FORMULA_AT_MOST)
         buffer_add_text(writer.words, "any state will do");
     else if (formula->lesser->kind == EXPR_NUMBER)
-        quantities_add(writer, "% is at least %", (const struct expr *[]){formula->greater, formula->lesser});
+        quantities_add(writer, comparison_is_strict(writer.model, formula) ? "% is above %" : "% is at least %",
+                       (const struct expr *[]){formula->greater, formula->lesser});
     else
-        quantities_add(writer, "% is at most %", (const struct expr *[]){formula->lesser, formula->greater});
+        quantities_add(writer, comparison_is_strict(writer.model, formula) ? "% is below %" : "% is at most %",
+                       (const struct expr *[]){formula->lesser, formula->greater});
 }
 
 static void formula_add(struct sentence_writer writer, const struct formula *formula)

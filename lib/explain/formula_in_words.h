@@ -6,6 +6,3 @@
 
 /* Appends a sentence without a full stop. Regions appear by name. */
 void formula_describe(struct buffer *words, const struct formula *formula, const struct model_spec *model);
-
-/* Appends an expression with no more parentheses than it needs. */
-void expr_print(struct buffer *words, const struct expr *expr, const struct model_spec *model);
