@@ -30,7 +30,8 @@
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
 enum {
-    SIGNAL_COUNT = sizeof handled_signals / sizeof *handled_signals
+    SIGNAL_COUNT = sizeof handled_signals / sizeof *handled_signals,
+    MAX_LOGGED_WARNINGS = 30,
 };
 
 struct service {
@@ -105,6 +106,18 @@ static void service_on_reload_begin(void *context)
     log_line(&service->log, "reloading %s", service->loader->path);
 }
 
+/* The log takes only so many lines a second, and a flood of warnings must not crowd out the events that follow. */
+static void service_log_warnings(struct service *service, const struct config *config)
+{
+    int count = 0;
+    for (const struct config_warning *warning = config->warnings; warning; warning = warning->next)
+        if (++count <= MAX_LOGGED_WARNINGS)
+            log_at(&service->log, LOG_WARNING, "%s", warning->message);
+    if (count > MAX_LOGGED_WARNINGS)
+        log_at(&service->log, LOG_WARNING, "warning: the config has %d warnings; 'stmonctl check' prints them all",
+               count);
+}
+
 /* Puts a reloaded config into force. Returns false, with the old config still in force, if that fails. */
 static bool service_apply(void *context, struct compiled_config *compiled, struct error *error)
 {
@@ -119,6 +132,7 @@ static bool service_apply(void *context, struct compiled_config *compiled, struc
     }
     if (!fleet_reload(service->fleet, compiled))
         return error_set(error, "out of memory");
+    service_log_warnings(service, config);
     links_apply_config(service->links, &config->daemon);
     store_writer_set_limits(service->writer, &config->daemon);
     /* The config is in force by now, so what fails here concerns single vehicles. */
@@ -274,6 +288,7 @@ static bool service_open(struct service *service, struct compiled_config *compil
 
     /* The control socket comes last: once it is there, the daemon is serving. */
     const struct config *config = compiled->config;
+    service_log_warnings(service, config);
     links_apply_config(service->links, &config->daemon);
     if (!service_open_store(service, compiled, error) || !links_open(service->links, &config->daemon, error) ||
         !links_open_routes(service->links, error) || !service_open_http(service, &config->daemon.http, error) ||

@@ -48,7 +48,7 @@ In a task
 	model, formula, regions, origin, max_sleep
 
 In a region that is a shape
-	over, polygon, circle, geojson, where, plan, keep_in
+	over, polygon, circle, geojson, where, heights, plan, keep_in
 
 In a vehicle
 	task, address, key_file, start, repeat, sleep_notice, mavlink

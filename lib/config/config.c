@@ -52,7 +52,8 @@ static bool sections_read(struct loader *loader)
     }
     for (size_t i = 0; ok && i < config->task_count; i++) {
         const struct entry *entry = entry_at(loader, SECTION_TASKS, i);
-        ok = entry_label(loader, entry, &tasks[i].name, &tasks[i].place) && task_read(loader, entry, &tasks[i]);
+        ok = entry_label(loader, entry, &tasks[i].name, &tasks[i].place) && task_read(loader, entry, &tasks[i]) &&
+             zones_check_use(loader, &tasks[i]);
     }
     for (size_t i = 0; ok && i < config->vehicle_count; i++) {
         const struct entry *entry = entry_at(loader, SECTION_VEHICLES, i);
@@ -71,6 +72,7 @@ static void loader_free(struct loader *loader)
         buffer_free(&loader->sections[section].in_order);
     }
     name_map_free(&loader->files);
+    buffer_free(&loader->patterns);
     arena_free(&loader->temporary);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdio.h>
 
 #include "lib/spec/spec.h"
 
@@ -88,13 +89,20 @@ struct vehicle_spec {
     bool repeat;                        /* a new run begins after each final verdict */
 };
 
+/* Something that did not stop the config from loading, but that every program must tell its user. */
+struct config_warning {
+    const char *message; /* one line, as "file:line:column: warning: cause" */
+    struct config_warning *next;
+};
+
 struct config {
     struct daemon_spec daemon;
     size_t model_count, task_count, vehicle_count;
     const struct model_spec *models;
     const struct task_spec *tasks;
     const struct vehicle_spec *vehicles;
-    const char *sources; /* an archive of every file that was read, for config_restore() */
+    struct config_warning *warnings; /* a list, in the order in which they were found */
+    const char *sources;             /* an archive of every file that was read, for config_restore() */
     size_t sources_length;
     struct config_memory *memory; /* private */
 };
@@ -108,6 +116,9 @@ struct config *config_parse(const char *text, size_t length, const char *path, s
 /* Reads a config again from its `sources`, with no use of the file system. */
 struct config *config_restore(const char *sources, size_t length, struct error *error);
 void config_free(struct config *config);
+
+/* `config` may be NULL, as after a load that failed. */
+void config_print_warnings(const struct config *config, FILE *stream);
 
 /*
  * Reads the vehicles' key files. This is a separate step so that the offline commands need no access to secrets.

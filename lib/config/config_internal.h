@@ -33,6 +33,8 @@ struct loader {
         struct name_map by_name;
         struct buffer in_order; /* of struct entry * */
     } sections[SECTION_COUNT];
+    struct buffer patterns; /* of const struct value *: every path given to `include` */
+    struct config_warning *last_warning;
     struct error *error;
 };
 
@@ -69,6 +71,10 @@ const char *loader_keep(struct loader *loader, const char *text, size_t length);
 struct entry *loader_find(struct loader *loader, enum section section, const struct value *name);
 const char *section_noun(enum section section);
 
+/* warnings.c. Adds a warning to the config. False only if memory runs out. */
+bool loader_warn(struct loader *loader, struct place place, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
 /* symbols.c. symbol_declare() checks a new name and adds it to `symbols`; the caller fills in what it stands for. */
 struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, struct name_map *symbols,
                               const struct value *name, enum symbol_kind kind);
@@ -85,6 +91,12 @@ bool model_read(struct loader *loader, struct entry *entry, struct model_spec *m
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task);
 const struct formula *shape_read(struct loader *loader, const struct scope *scope, struct task_spec *task,
                                  const char *name, struct key_value region);
+
+/*
+ * zone_heights.c. Without its height band a zone is too large. That errs towards an alarm if the vehicle must keep out,
+ * but hides a breach if it must be inside, so this refuses a task that uses such a zone in that way.
+ */
+bool zones_check_use(struct loader *loader, const struct task_spec *task);
 
 /* read_vehicle.c and read_daemon.c */
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);

@@ -1,5 +1,6 @@
 /* The first pass of loading: gathers the entries of a config file and of the files that it includes. */
 #include <string.h>
+#include <strings.h>
 
 #include "lib/config/archived_file_access.h"
 #include "lib/config/config_internal.h"
@@ -83,6 +84,7 @@ static bool include_gather(struct loader *loader, const struct value *pattern, i
     if (depth == MAX_INCLUDE_DEPTH)
         return error_at(loader->error, pattern->place, "includes are nested too deeply: the limit is %d levels",
                         MAX_INCLUDE_DEPTH);
+    buffer_add(&loader->patterns, (const void *)&pattern, sizeof(const struct value *));
     struct buffer paths = {0};
     bool ok = source_match(loader->archive, pattern->phrase.text, pattern->place, &paths, loader->error);
     for (size_t at = 0; ok && at < paths.length; at += strlen(paths.data + at) + 1)
@@ -133,7 +135,54 @@ static bool file_gather(struct loader *loader, const struct source *source, int 
     return root && root_gather(loader, root, depth);
 }
 
+/* Warns of a file unless it was read, and then marks it as read, so that it is named only once. */
+static bool unread_file_warn(struct loader *loader, struct archive *archive, const char *path,
+                             const struct value *pattern)
+{
+    const char *identity = source_identity(archive, path, &loader->temporary);
+    if (identity && name_map_get(&loader->files, identity))
+        return true;
+    if (!identity || !name_map_put(&loader->files, identity, loader))
+        return error_set(loader->error, "out of memory");
+    return loader_warn(loader, pattern->place,
+                       "'%.300s' is not read, because its extension does not match '%.200s'; rename it or include it",
+                       path, pattern->phrase.text);
+}
+
+/* Warns of the files that a wildcard misses only by how they spell .yaml. */
+static bool other_spellings_warn(struct loader *loader, const struct value *pattern)
+{
+    static const char *const spellings[] = {".[yY][mM][lL]", ".[yY][aA][mM][lL]"};
+    const char *text = pattern->phrase.text, *dot = strrchr(text, '.');
+    if (!strpbrk(text, "*?[") || !dot || (strcasecmp(dot, ".yaml") != 0 && strcasecmp(dot, ".yml") != 0))
+        return true;
+    /* These files are no part of the config, so they stay out of its archive, which identifies it in the store. */
+    struct archive aside = {0};
+    struct buffer other = {0}, paths = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < sizeof spellings / sizeof *spellings; i++) {
+        buffer_truncate(&other, 0);
+        buffer_format(&other, "%.*s%s", (int)(dot - text), text, spellings[i]);
+        ok = other.failed ? error_set(loader->error, "out of memory")
+                          : source_match(&aside, other.data, pattern->place, &paths, loader->error);
+    }
+    for (size_t at = 0; ok && at < paths.length; at += strlen(paths.data + at) + 1)
+        ok = unread_file_warn(loader, &aside, paths.data + at, pattern);
+    buffer_free(&other);
+    buffer_free(&paths);
+    archive_free(&aside);
+    return ok;
+}
+
 bool files_gather(struct loader *loader, const struct source *source)
 {
-    return file_gather(loader, source, 0);
+    if (!file_gather(loader, source, 0))
+        return false;
+    /* This comes last, since a later pattern may read what an earlier one misses. A stored config has no folders. */
+    const struct value *const *patterns = (const void *)loader->patterns.data;
+    size_t count = loader->archive->sealed ? 0 : loader->patterns.length / sizeof(const struct value *);
+    for (size_t i = 0; i < count; i++)
+        if (!other_spellings_warn(loader, patterns[i]))
+            return false;
+    return !loader->patterns.failed || error_set(loader->error, "out of memory");
 }

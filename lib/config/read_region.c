@@ -50,18 +50,26 @@ static bool circle_read(struct loader *loader, const struct scope *scope, const 
     return shape->radius > 0 || error_at(loader->error, radius->place, "the radius must be positive");
 }
 
-static bool axes_read(struct loader *loader, const struct model_spec *model, const struct value *list, int *over)
-{
-    if (!value_expect_two(loader, list, "two states, as in [x, y]") ||
-        !symbol_find_modelled_state(loader, model, list->items[0], &over[0]) ||
-        !symbol_find_modelled_state(loader, model, list->items[1], &over[1]))
-        return false;
-    return over[0] != over[1] || error_at(loader->error, list->place, "'over' needs two different states");
-}
-
 struct shape_keys {
-    const struct value *over, *polygon, *circle, *geojson, *where, *plan, *keep_in;
+    const struct value *over, *polygon, *circle, *geojson, *where, *heights, *plan, *keep_in;
 };
+
+/* The third state, which is the height, is left alone if `over` has only two. */
+static bool axes_read(struct loader *loader, const struct model_spec *model, const struct shape_keys *keys, int over[3])
+{
+    const struct value *list = keys->over;
+    bool has_height = list->kind == VALUE_LIST && list->count == 3;
+    if (has_height && !keys->geojson)
+        return error_at(loader->error, list->place,
+                        "expected two states, as in [x, y]; a third, for the height, goes only with 'geojson'");
+    if (!has_height && !value_expect_two(loader, list, "two states, as in [x, y]"))
+        return false;
+    for (size_t i = 0; i < list->count; i++)
+        if (!symbol_find_modelled_state(loader, model, list->items[i], &over[i]))
+            return false;
+    return (over[0] != over[1] && over[0] != over[2] && over[1] != over[2]) ||
+           error_at(loader->error, list->place, "'over' needs %s different states", has_height ? "three" : "two");
+}
 
 static bool keys_check(struct loader *loader, const struct shape_keys *keys, struct place place)
 {
@@ -70,23 +78,27 @@ static bool keys_check(struct loader *loader, const struct shape_keys *keys, str
                         "a region needs either 'polygon' or 'circle', or a file as 'geojson' or 'plan'");
     if (keys->where && !keys->geojson)
         return error_at(loader->error, keys->where->place, "'where' goes only with 'geojson'");
+    if (keys->heights && !keys->geojson)
+        return error_at(loader->error, keys->heights->place, "'heights' goes only with 'geojson'");
     if (keys->keep_in && !keys->plan)
         return error_at(loader->error, keys->keep_in->place, "'keep_in' goes only with 'plan'");
     return !keys->where || value_expect(loader, keys->where, VALUE_MAP, "'where'");
 }
 
-static bool map_read(struct loader *loader, struct task_spec *task, const char *name, const struct shape_keys *keys,
-                     struct formula *shape)
+static bool map_read(struct loader *loader, const struct scope *scope, struct task_spec *task, const char *name,
+                     const struct shape_keys *keys, int height, struct formula *shape)
 {
     struct zone zone = {.loader = loader,
                         .task = task,
                         .name = name,
                         .file = keys->plan ? keys->plan : keys->geojson,
                         .where = keys->where,
-                        .over = {shape->over[0], shape->over[1]}};
+                        .over = {shape->over[0], shape->over[1]},
+                        .height = height};
     struct zone_spec *spec = loader_alloc(loader, loader->kept, 1, sizeof *spec);
     if (!spec || !value_expect(loader, zone.file, VALUE_SCALAR, "a file's name") ||
         (keys->keep_in && !value_read_choice(loader, keys->keep_in, "any", "all", &zone.any_keep_in)) ||
+        !zone_heights_configure(&zone, scope, keys->heights) ||
         !zone_read(&zone, keys->plan ? plan_read : geojson_read, shape, spec))
         return false;
     struct zone_spec **end = &task->zones;
@@ -100,18 +112,21 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
                                  const char *name, struct key_value region)
 {
     struct shape_keys keys = {0};
-    const struct field fields[] = {{"over", &keys.over, true},        {"polygon", &keys.polygon, false},
-                                   {"circle", &keys.circle, false},   {"geojson", &keys.geojson, false},
-                                   {"where", &keys.where, false},     {"plan", &keys.plan, false},
-                                   {"keep_in", &keys.keep_in, false}, {0}};
+    const struct field fields[] = {
+        {"over", &keys.over, true},        {"polygon", &keys.polygon, false}, {"circle", &keys.circle, false},
+        {"geojson", &keys.geojson, false}, {"where", &keys.where, false},     {"plan", &keys.plan, false},
+        {"keep_in", &keys.keep_in, false}, {"heights", &keys.heights, false}, {0}};
     /* The root node can be temporary, because the parser copies it for each use of the region. */
     struct formula *shape = loader_alloc(loader, &loader->temporary, 1, sizeof *shape);
-    if (!shape || !fields_read(loader, region, "a region", fields) ||
-        !axes_read(loader, task->model, keys.over, shape->over) || !keys_check(loader, &keys, region.value->place))
+    int over[3] = {-1, -1, -1};
+    if (!shape || !fields_read(loader, region, "a region", fields) || !axes_read(loader, task->model, &keys, over) ||
+        !keys_check(loader, &keys, region.value->place))
         return NULL;
+    shape->over[0] = over[0];
+    shape->over[1] = over[1];
     if (keys.polygon)
         return polygon_read(loader, scope, keys.polygon, shape) ? shape : NULL;
     if (keys.circle)
         return circle_read(loader, scope, keys.circle, shape) ? shape : NULL;
-    return map_read(loader, task, name, &keys, shape) ? shape : NULL;
+    return map_read(loader, scope, task, name, &keys, over[2], shape) ? shape : NULL;
 }

@@ -1,6 +1,6 @@
-/* Reads the polygons of a GeoJSON document (RFC 7946). The zone is their union. */
-#include <stdlib.h>
+/* Reads the polygons of a GeoJSON document (RFC 7946), and the circles that ED-318 adds. The zone is their union. */
 #include <string.h>
+#include <strings.h>
 
 #include "lib/config/zone.h"
 
@@ -12,66 +12,96 @@ static bool type_is(json_t *object, const char *type)
 
 static bool polygon_read(struct zone *zone, json_t *rings)
 {
-    return zone_add_polygon(zone, rings, false);
+    return zone_add_polygon(zone, rings, false) && zone_band_read(zone, zone->layer);
+}
+
+/* The layer's unit is for heights alone, so the radius is in metres unless the extent has a unit of its own. */
+static bool circle_read(struct zone *zone, json_t *center, json_t *extent)
+{
+    const char *kind = json_string_value(json_object_get(extent, "subType"));
+    if (kind && strcasecmp(kind, "Circle") != 0)
+        return zone_refuse(zone, "expected Circle for the 'subType' of a point's 'extent', found '%.60s'", kind);
+    double unit = 1;
+    return zone_unit_read(zone, extent, &unit) &&
+           zone_add_circle(zone, center, json_object_get(extent, "radius"), unit, false) &&
+           zone_band_read(zone, zone->layer);
+}
+
+static const char POINT_ADVICE[] = "a circle is a Point with \"extent\": {\"subType\": \"Circle\", \"radius\": METRES}";
+
+static bool arealess_warn(struct zone *zone, json_t *geometry)
+{
+    const char *type = json_string_value(json_object_get(geometry, "type"));
+    bool is_point = type_is(geometry, "Point") || type_is(geometry, "MultiPoint");
+    if (is_point || type_is(geometry, "LineString") || type_is(geometry, "MultiLineString"))
+        return zone_warn(zone, ZONE_NO_AREA, "this %s has no area, and is left out; %s", type,
+                         is_point ? POINT_ADVICE : "an outline must be a Polygon");
+    if (json_is_null(geometry) || type_is(geometry, "MultiPolygon") || type_is(geometry, "GeometryCollection"))
+        return zone_warn(zone, ZONE_NO_AREA, "the geometry is empty, and is left out");
+    return zone_refuse(zone, "expected a GeoJSON geometry, with a 'type' such as Polygon or MultiPolygon");
+}
+
+static bool list_is_empty(json_t *list)
+{
+    return json_is_array(list) && json_array_size(list) == 0;
+}
+
+static bool geometry_read(struct zone *zone, json_t *geometry);
+
+static bool shapes_read(struct zone *zone, json_t *geometry)
+{
+    json_t *coordinates = json_object_get(geometry, "coordinates"), *extent = json_object_get(geometry, "extent");
+    if (type_is(geometry, "Polygon"))
+        return polygon_read(zone, coordinates);
+    if (type_is(geometry, "MultiPolygon") && !list_is_empty(coordinates))
+        return zone_read_each(zone, geometry, "coordinates", polygon_read);
+    if (type_is(geometry, "GeometryCollection") && !list_is_empty(json_object_get(geometry, "geometries")))
+        return zone_read_each(zone, geometry, "geometries", geometry_read);
+    if (type_is(geometry, "Point") && json_is_object(extent))
+        return circle_read(zone, coordinates, extent);
+    return arealess_warn(zone, geometry);
 }
 
 static bool geometry_read(struct zone *zone, json_t *geometry)
 {
-    if (type_is(geometry, "Polygon"))
-        return polygon_read(zone, json_object_get(geometry, "coordinates"));
-    if (type_is(geometry, "MultiPolygon"))
-        return zone_read_each(zone, geometry, "coordinates", polygon_read);
-    if (type_is(geometry, "GeometryCollection"))
-        return zone_read_each(zone, geometry, "geometries", geometry_read);
-    zone->skipped++;
-    return json_is_null(geometry) || type_is(geometry, "Point") || type_is(geometry, "MultiPoint") ||
-           type_is(geometry, "LineString") || type_is(geometry, "MultiLineString") ||
-           zone_refuse(zone, "expected a GeoJSON geometry, with a 'type' such as Polygon or MultiPolygon");
+    json_t *outer = zone->layer;
+    zone->layer = zone_layer_of(geometry, outer);
+    zone->feature_has_layer |= zone->layer != NULL;
+    bool ok = zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
+    zone->layer = outer;
+    return ok;
 }
 
-/* Compares a JSON property with text from the config. Numbers compare by value, so 1 equals "1.0". */
-static bool property_equals(json_t *property, const char *text)
+static bool selected_feature_read(struct zone *zone, json_t *feature)
 {
-    if (json_is_string(property))
-        return strcmp(json_string_value(property), text) == 0;
-    if (json_is_boolean(property))
-        return strcmp(json_is_true(property) ? "true" : "false", text) == 0;
-    json_t *number =
-        json_is_number(property) ? json_loads(text, JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL) : NULL;
-    bool equal = json_is_number(number) && json_equal(number, property);
-    json_decref(number);
-    return equal;
-}
-
-/* `filter` is one pair of `where`: a property's name, and the value or the list of values that it may have. */
-static bool feature_matches(json_t *feature, const struct key_value *filter)
-{
-    const char *key = filter->key->phrase.text;
-    json_t *property = json_object_get(json_object_get(feature, "properties"), key);
-    if (!property && strcmp(key, "id") == 0)
-        property = json_object_get(feature, "id");
-    const struct value *const *choices = NULL;
-    size_t count = value_items(&filter->value, &choices);
-    for (size_t i = 0; i < count; i++)
-        if (choices[i]->kind == VALUE_SCALAR && property_equals(property, choices[i]->phrase.text))
-            return true;
-    return false;
+    json_t *properties = json_object_get(feature, "properties");
+    zone->matched_count++;
+    /* ED-318 puts the band in the geometry, but tools that know only plain GeoJSON move it further out. */
+    zone->layer = zone_layer_of(properties, zone_layer_of(feature, NULL));
+    zone->feature_has_layer = false;
+    if (!zone_check_crs(zone, feature) || !geometry_read(zone, json_object_get(feature, "geometry")) ||
+        (!zone->feature_has_layer && !zone_check_height_properties(zone, properties)))
+        return false;
+    return json_array_size(json_object_get(properties, "limitedApplicability")) == 0 ||
+           zone_warn(zone, ZONE_TIMED, "'limitedApplicability' is not read, so the zone counts at all times");
 }
 
 static bool feature_read(struct zone *zone, json_t *feature)
 {
     if (!type_is(feature, "Feature"))
         return zone_refuse(zone, "expected a Feature");
-    for (size_t i = 0; zone->where && i < zone->where->count; i++)
-        if (!feature_matches(feature, &zone->where->pairs[i]))
-            return true;
-    return geometry_read(zone, json_object_get(feature, "geometry"));
+    zone->feature_count++;
+    zone->feature = feature;
+    bool selected = false;
+    bool ok = zone_select(zone, feature, &selected) && (!selected || selected_feature_read(zone, feature));
+    zone->feature = NULL;
+    return ok;
 }
 
 static bool document_read(struct zone *zone, json_t *object)
 {
     if (type_is(object, "FeatureCollection"))
-        return zone_read_each(zone, object, "features", feature_read);
+        return zone_check_crs(zone, object) && zone_read_each(zone, object, "features", feature_read);
     if (type_is(object, "Feature"))
         return feature_read(zone, object);
     if (json_object_get(object, "fileType"))
@@ -83,11 +113,19 @@ static bool document_read(struct zone *zone, json_t *object)
 bool geojson_read(struct zone *zone, json_t *object)
 {
     zone->any_keep_in = true;
-    if (!document_read(zone, object))
+    zone->letters = zone->where ? newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL) : NULL;
+    bool ok = document_read(zone, object);
+    if (zone->letters)
+        freelocale(zone->letters);
+    if (!ok)
         return false;
-    if (zone->shape_count > 0)
-        return true;
-    if (zone->skipped > 0)
-        return zone_refuse(zone, "there is no polygon, only points or lines, which have no area");
-    return zone_refuse(zone, zone->where ? "no feature has the properties in 'where'" : "the file has no polygon");
+    if (zone->shape_count == 0 && zone->warned[ZONE_NO_AREA] > 0)
+        return zone_refuse(zone, "there is no polygon, only points or lines, which have no area; %s", POINT_ADVICE);
+    if (zone->shape_count == 0)
+        return zone_refuse(zone, "%s%s",
+                           zone->where ? "no feature has the properties in 'where'" : "the file has no polygon",
+                           zone->near_miss.message);
+    return zone->height < 0 || zone->band_count > 0 ||
+           zone_warn(zone, ZONE_WHOLE_FILE, "no shape has a height band ('layer'), so '%s' makes no difference",
+                     zone->task->model->states[zone->height].name);
 }

@@ -28,8 +28,7 @@ static bool circle_read(struct zone *zone, json_t *item)
     bool keep_out = false;
     json_t *circle = json_object_get(item, "circle");
     return keep_out_read(zone, item, &keep_out) &&
-           zone_add_circle(zone, json_object_get(circle, "center"),
-                           json_number_value(json_object_get(circle, "radius")), keep_out);
+           zone_add_circle(zone, json_object_get(circle, "center"), json_object_get(circle, "radius"), 1, keep_out);
 }
 
 bool plan_read(struct zone *zone, json_t *plan)

@@ -1,23 +1,25 @@
 /* Turns the latitudes and longitudes of a map file into checked shapes, in metres east and north of the origin. */
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
+#include <string.h>
 
 #include "lib/config/polygon_check.h"
 #include "lib/config/zone.h"
+#include "lib/text/duration.h"
 
 static const double MAX_RADIUS = 1e6; /* metres */
 
-bool zone_refuse(struct zone *zone, const char *format, ...)
+bool zone_number_read(json_t *value, double *number)
 {
-    struct error cause;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(cause.message, sizeof cause.message, format, arguments);
-    va_end(arguments);
-    return error_at(zone->loader->error, zone->file->place, "region '%s': %.200s%s%.120s: %s", zone->name,
-                    zone->file->phrase.text, zone->json_path.length ? ", at " : "", buffer_text(&zone->json_path),
-                    cause.message);
+    const char *text = json_string_value(value);
+    *number = json_number_value(value);
+    if (!text)
+        return json_is_number(value);
+    text += strspn(text, " ");
+    bool negative = *text == '-';
+    text += negative || *text == '+';
+    size_t length = number_scan(text, number);
+    *number = negative ? -*number : *number;
+    return length > 0 && text[length + strspn(text + length, " ")] == '\0' && isfinite(*number);
 }
 
 /* A bounding box, in metres east and north. */
@@ -62,20 +64,40 @@ static double distance_km(const struct zone *zone, double lat, double lon)
     return hypot(hypot(enu[0], enu[1]), enu[2]) / 1000;
 }
 
+/* Whether swapping latitude and longitude brings the point ten times nearer to the origin. */
+static bool point_looks_swapped(const struct zone *zone, struct geo_point point)
+{
+    return distance_km(zone, point.lon, point.lat) < distance_km(zone, point.lat, point.lon) / 10;
+}
+
 /*
- * Refuses a zone that is far from the origin, and suggests `point` as the origin. If swapping latitude and longitude
- * brings the point ten times nearer, the message says so, in place of `other_remedy`.
+ * Refuses a zone that is far from the origin, and suggests `point` as the origin. If the point looks swapped, the
+ * message says so, in place of `other_remedy`.
  */
 static bool far_refuse(struct zone *zone, struct geo_point point, const char *other_remedy)
 {
     double distance = distance_km(zone, point.lat, point.lon);
-    bool swapped = distance_km(zone, point.lon, point.lat) < distance / 10;
+    bool swapped = point_looks_swapped(zone, point);
     return zone_refuse(zone,
                        "the zone is far outside the bounds of model '%s', %.4g km from the origin: %s"
                        "it fits 'origin: {lat: %.6f, lon: %.6f}'%s",
                        zone->task->model->name, distance,
                        swapped ? "latitude and longitude look swapped, in the file or in the origin; as read, " : "",
                        point.lat, remainder(point.lon, 360), swapped ? "" : other_remedy);
+}
+
+/* The other shapes may be in the right place, so zone_check_site() would not notice this one. It is named once. */
+static bool swapped_warn(struct zone *zone, struct geo_point point, const double east_north[2])
+{
+    struct zone_extent place = empty_extent;
+    extent_grow(&place, east_north, 0);
+    if (zone->last_swapped == zone->shape_count || extent_is_near(zone, place) || !point_looks_swapped(zone, point))
+        return true;
+    zone->last_swapped = zone->shape_count;
+    return zone_warn(zone, ZONE_SWAPPED,
+                     "latitude and longitude look swapped: as read, latitude %.10g, longitude %.10g is %.0f km from "
+                     "the origin",
+                     point.lat, point.lon, distance_km(zone, point.lat, point.lon));
 }
 
 static bool zone_project(struct zone *zone, struct geo_point point, double east_north[2])
@@ -86,7 +108,9 @@ static bool zone_project(struct zone *zone, struct geo_point point, double east_
                            zone->task->name, point.lat, remainder(point.lon, 360));
     if (zone->shape_count == 1)
         zone->first_point = point;
-    return geo_project(zone->task->origin.point, point.lat, point.lon, east_north) || far_refuse(zone, point, "");
+    if (!geo_project(zone->task->origin.point, point.lat, point.lon, east_north))
+        return far_refuse(zone, point, "");
+    return swapped_warn(zone, point, east_north);
 }
 
 bool zone_check_site(struct zone *zone)
@@ -128,8 +152,8 @@ static bool position_read(struct zone *zone, json_t *position, struct geo_point 
 {
     const char *order = zone->lat_first ? "[latitude, longitude]" : "[longitude, latitude]";
     json_t *lat = json_array_get(position, !zone->lat_first), *lon = json_array_get(position, zone->lat_first);
-    *point = (struct geo_point){json_number_value(lat), json_number_value(lon), 0};
-    if (!json_is_number(lat) || !json_is_number(lon))
+    *point = (struct geo_point){0};
+    if (!zone_number_read(lat, &point->lat) || !zone_number_read(lon, &point->lon))
         return zone_refuse(zone, "expected a position as %s", order);
     if (fabs(point->lat) <= 90 && fabs(point->lon) <= 360)
         return true;
@@ -209,6 +233,7 @@ static struct formula *zone_shape_new(struct zone *zone, enum formula_kind kind,
         return NULL;
     *shape = (struct formula){
         .kind = kind, .over = {zone->over[0], zone->over[1]}, .text = zone->name, .place = zone->file->place};
+    zone->bands[zone->shape_count] = (struct height_band){-INFINITY, INFINITY};
     zone->shapes[zone->shape_count++] = (struct zone_shape){shape, keep_out};
     return shape;
 }
@@ -235,14 +260,15 @@ bool zone_add_polygon(struct zone *zone, json_t *rings, bool keep_out)
     return count == 1 || holes_check(zone, kept, count);
 }
 
-bool zone_add_circle(struct zone *zone, json_t *center, double radius, bool keep_out)
+bool zone_add_circle(struct zone *zone, json_t *center, json_t *size, double unit, bool keep_out)
 {
-    if (radius <= 0 || radius > MAX_RADIUS)
+    double radius = 0;
+    if (!zone_number_read(size, &radius) || radius <= 0 || radius * unit > MAX_RADIUS)
         return zone_refuse(zone, "the radius must be a positive number of metres, at most %.0f", MAX_RADIUS);
     struct formula *shape = zone_shape_new(zone, FORMULA_CIRCLE, keep_out);
     if (!shape)
         return false;
-    shape->radius = radius;
+    shape->radius = radius * unit;
     struct geo_point point;
     return position_read(zone, center, &point) && zone_project(zone, point, shape->center);
 }

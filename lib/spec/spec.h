@@ -62,9 +62,12 @@ static inline int model_find_state(const struct model_spec *model, const char *n
 /* A region that was read from a map file. */
 struct zone_spec {
     const char *name, *file;
-    double area;    /* square metres, not clipped to the model's bounds */
-    bool unbounded; /* the region is the whole plane except for that area */
-    int skipped;    /* how many of the file's geometries are not polygons */
+    double area;                     /* square metres, not clipped to the model's bounds */
+    bool unbounded;                  /* the region is the whole plane except for that area */
+    int skipped;                     /* how many of the selected geometries have no area */
+    int features, matched;           /* how many GeoJSON features the file has, and how many of them are selected */
+    int bands;                       /* how many shapes are limited by a height band */
+    const struct formula *flattened; /* a shape whose band is not applied, with no leave from the config; or NULL */
     struct zone_spec *next;
 };
 

@@ -63,6 +63,7 @@ static bool simulate(const struct sim_options *options, struct error *error)
     struct config *config = config_load(options->config, error);
     if (!config)
         return false;
+    config_print_warnings(config, stderr);
     struct flight_assignment *assignment =
         config_read_keys(config, error) ? flight_assignment_new(config, options, error) : NULL;
     bool played = assignment && flight_assignment_play(assignment, config, options, error);

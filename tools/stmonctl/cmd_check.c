@@ -73,6 +73,11 @@ static void zones_print(const struct task_spec *spec)
     for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next) {
         output_line(stdout, "  region %s, from %s: %s %.*f m^2", zone->name, zone->file,
                     zone->unbounded ? "everywhere but an area of" : "area", zone->area < 1e4 ? 3 : 0, zone->area);
+        if (zone->features)
+            output_line(stdout, "      %d of %d feature%s matched", zone->matched, zone->features,
+                        plural(zone->features));
+        if (zone->bands)
+            output_line(stdout, "      height bands applied: %d", zone->bands);
         if (zone->skipped)
             output_line(stdout, "      left out: %d item%s with no area, such as points and lines", zone->skipped,
                         plural(zone->skipped));
@@ -158,6 +163,9 @@ static void zones_write(struct buffer *out, const struct task_spec *spec)
         json_write_real(out, "area", zone->area, JSON_DIGITS_LONG);
         json_write_bool(out, "unbounded", zone->unbounded);
         json_write_integer(out, "skipped", zone->skipped);
+        json_write_integer(out, "features", zone->features);
+        json_write_integer(out, "matched", zone->matched);
+        json_write_integer(out, "bands", zone->bands);
         json_close(out, '}');
     }
     json_close(out, ']');
@@ -247,6 +255,7 @@ int check_command(int argc, char **argv, bool json)
         return output_usage_error("check takes one config file");
     struct error error;
     struct config *config = config_load(argv[0], &error);
+    config_print_warnings(config, stderr);
     if (!config)
         return output_error(&error);
 

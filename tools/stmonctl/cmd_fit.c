@@ -101,6 +101,7 @@ int fit_command(int argc, char **argv, bool json)
 
     struct error error;
     struct config *config = config_load(argv[0], &error);
+    config_print_warnings(config, stderr);
     logs.spec = config ? model_choose(config, argv[0], task ? task : model, task != NULL, &error) : NULL;
     if (logs.spec)
         trace_options.origin = origin_choose(config, logs.spec, task);

@@ -118,6 +118,7 @@ static int config_plot(const char *path, const char *task_name, bool no_cache, s
         task_compiler_use_cache(&compiler);
     struct error error;
     struct config *config = config_load(path, &error);
+    config_print_warnings(config, stderr);
     const struct task_spec *spec = config ? task_choose(config, path, task_name, &error) : NULL;
     bool ok = spec && (!request->variables || plot_view_parse(&request->view, spec->model, request->variables, &error));
     struct task *task = ok ? task_compiler_run(&compiler, spec, &error) : NULL;

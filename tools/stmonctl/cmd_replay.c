@@ -241,6 +241,7 @@ int replay_command(int argc, char **argv, bool json)
         task_compiler_use_cache(&compiler);
     struct error error;
     struct config *config = config_load(argv[0], &error);
+    config_print_warnings(config, stderr);
     const struct task_spec *spec = config ? task_choose(config, argv[0], task_name, &error) : NULL;
     struct task *task = spec ? task_compiler_run(&compiler, spec, &error) : NULL;
     int status = task ? STATUS_OK : output_error(&error);

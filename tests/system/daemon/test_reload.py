@@ -24,6 +24,17 @@ class ReloadTest(StatefulTest):
         self.assertIn("read-only", self.daemon.ask(b"RELOAD\n", trusted=False)[0])
         self.assertEqual((self.names(), self.daemon.status("a")["run"]), (["a"], run))
 
+    def test_warnings_are_logged_at_the_start_and_at_a_reload(self):
+        self.configure({"a": "task: long"}, keys="include: [more/*.yaml]\n")
+        (self.daemon.folder / "more").mkdir()
+        (self.daemon.folder / "more/first.yml").touch()
+        self.daemon.start()
+        self.assertRegex(self.daemon.log(), r"config.yaml:\d+:\d+: warning: .*first.yml")
+        for i in range(200):
+            (self.daemon.folder / f"more/{i}.yml").touch()
+        self.assertEqual(self.daemon.ctl("reload").returncode, 0)
+        self.assertRegex(self.daemon.log(), r"(?s)more/0.yml.*201 warnings.*reloaded")
+
     def test_vehicles_come_move_and_go(self):
         first, second, newcomer = (self.called(name, steady, "tcp") for name in "aab")
         self.configure({"a": f"task: long, address: {first.address}", "idle": "task: long, start: manual"})

@@ -1,12 +1,19 @@
 """test_geofences.py STMONCTL: regions from GeoJSON files and plans."""
 import json
 import math
+import re
+import shutil
+import subprocess
 import unittest
+from pathlib import Path
 
 from map_files import ORIGIN, CommandTest, lon_lat
 
 MODEL = """{step: 1s, state: {x: [-500, 500], y: [-500, 500]}, input: {u: [-9, 9], v: [-9, 9]},
   next: {x: x + u, y: y + v}}"""
+MODEL_WITH_HEIGHT = """{step: 1s, state: {x: [-500, 500], y: [-500, 500], z: [-50, 500]},
+  input: {u: [-9, 9], v: [-9, 9], w: [-9, 9]}, next: {x: x + u, y: y + v, z: z + w}}"""
+MANUAL = Path(__file__).resolve().parents[3] / "docs/reference/maps.md"
 
 
 def ring(*points):
@@ -21,6 +28,15 @@ def polygon(*rings):
     return {"type": "Polygon", "coordinates": rings}
 
 
+def circle(x, y, radius):
+    return {"type": "Point", "coordinates": lon_lat(x, y), "extent": {"subType": "Circle", "radius": radius}}
+
+
+def banded(shape, lower, upper, reference, **more):
+    layer = {"lower": lower, "upper": upper, "lowerReference": reference, "upperReference": reference}
+    return shape | {"layer": layer | more}
+
+
 def features(*pairs):
     items = [{"type": "Feature", "properties": properties, "geometry": shape} for properties, shape in pairs]
     return {"type": "FeatureCollection", "features": items}
@@ -33,13 +49,13 @@ def plan(polygons=(), circles=()):
 
 
 class GeofenceTest(CommandTest):
-    def write(self, document, keys="", origin=ORIGIN):
+    def write(self, document, keys="", origin=ORIGIN, over="x, y", formula="zone", model=MODEL):
         kind = "plan" if "geoFence" in document else "geojson"
         text = document if isinstance(document, str) else json.dumps(document)
         (self.folder / "map").write_text(text, encoding="utf-8-sig")
-        region = f"{{over: [x, y], {kind}: map, {keys}}}"
-        task = f"{{model: m, regions: {{zone: {region}}}, formula: 'G[0,1] zone', {origin}}}"
-        (self.folder / "c.yaml").write_text(f"models: {{m: {MODEL}}}\ntasks: {{t: {task}}}\n")
+        region = f"{{over: [{over}], {kind}: map, {keys}}}"
+        task = f"{{model: m, regions: {{zone: {region}}}, formula: 'G[0,1] {formula}', {origin}}}"
+        (self.folder / "c.yaml").write_text(f"models: {{m: {model}}}\ntasks: {{t: {task}}}\n")
 
     def expect_area(self, area, document, keys=""):
         self.write(document, keys)
@@ -49,13 +65,21 @@ class GeofenceTest(CommandTest):
 
     def expect_places(self, inside, outside):
         for places, status in (inside, 0), (outside, 1):
-            for x, y in places:
-                (self.folder / "t.csv").write_text("x,y\n" + f"{x},{y}\n" * 2)
+            for place in places:
+                rows = ["xyz"[: len(place)], map(str, place), map(str, place)]
+                (self.folder / "t.csv").write_text("".join(",".join(row) + "\n" for row in rows))
                 self.stmonctl("replay --no-cache c.yaml t.csv", status)
 
     def expect_error(self, words, *arguments, **keywords):
         self.write(*arguments, **keywords)
         self.assertRegex(self.stmonctl("check --no-cache c.yaml", 2).stderr, rf"c\.yaml:\d+:\d+: .*{words}")
+
+    def expect_warning(self, words, *arguments, **keywords):
+        """With None for `words`, expects no warning."""
+        self.write(*arguments, **keywords)
+        done = self.stmonctl("check --no-cache c.yaml", 0)
+        self.assertRegex(done.stderr, rf"c\.yaml:\d+:\d+: warning: .*{words}" if words else r"\A\Z")
+        return done
 
     def test_holes_altitudes_and_repeated_points(self):
         outline = [[*point, 410] for point in square(0, 0, 100) for _ in range(2)]
@@ -112,6 +136,153 @@ class GeofenceTest(CommandTest):
         self.expect_error("WGS 84", polygon([[2600000, 1200000]] * 4))
         self.expect_error("JSON at line 2", '{"type":\n!')
         self.expect_error("limit is 256", features(*[({}, polygon(good))] * 257))
+
+    def test_circles(self):
+        document = features(({}, polygon(square(200, 200, 10))), ({}, banded(circle(0, 0, 100), 0, 9, "AGL", uom="ft")))
+        self.assertEqual(self.expect_area(100 + 1e4 * math.pi, document)["skipped"], 0)
+        self.write(document, formula="not zone")
+        self.expect_places([(0, 105)], [(0, 0), (0, 95)])
+        self.expect_error("radius", circle(0, 0, "wide"))
+        self.expect_error("Ellipse", circle(0, 0, 1) | {"extent": {"subType": "Ellipse", "radius": 1}})
+
+    def test_quoted_numbers(self):
+        self.expect_area(100, polygon([[f" {lon}", f"{lat:+}"] for lon, lat in square(-5, -5, 10)]))
+        self.expect_area(math.pi, plan(circles=[(True, 0, 0, "1")]))
+        for text in "30,1", "30 E", "nan", "0x1e", "":
+            self.expect_error("expected a position", polygon([[text, "0"]] * 4))
+
+    def test_height_bands(self):
+        shape = polygon(square(0, 0, 100))
+        site = {"origin": "origin: {lat: 0, lon: 30, alt: 400}", "over": "x, y, z", "model": MODEL_WITH_HEIGHT}
+        for band, keys in (
+            (banded(shape, 480, 600, "AMSL"), ""),
+            (banded(shape, 90 / 0.3048, 600 / 0.3048, "AGL", upperReference="AMSL", uom="FT"), "heights: {AGL: 10}"),
+            (banded({"type": "GeometryCollection", "geometries": [shape]}, 530, 650, "WGS84"), "heights: {WGS84: 450}"),
+        ):
+            self.expect_warning(None, band, keys, **site)
+            self.expect_places([(50, 50, 81), (50, 50, 199)], [(50, 50, 79), (50, 50, 201)])
+        several = features(
+            ({}, banded(shape, 0, 120, "AGL")),
+            ({}, banded(polygon(square(200, 0, 50)), 150, 200, "AGL")),
+            ({}, banded(polygon(square(300, 0, 50)), 0, 120, "AGL")),
+            ({}, polygon(square(-200, 0, 50))),
+        )
+        self.write(several, "heights: {AGL: 0}", formula="not zone", **site)
+        self.expect_places([(50, 50, 121), (210, 9, 99)], [(50, 50, -9), (210, 9, 160), (310, 9, 99), (-190, 9, 400)])
+
+    def test_bands_that_cannot_be_placed(self):
+        shape, site = polygon(square(0, 0, 100)), {"over": "x, y, z", "model": MODEL_WITH_HEIGHT}
+        for reference, words in ("AMSL", "needs 'alt'"), ("AGL", "AGL: 0"), ("WGS84", "WGS84: H"), ("STD", "expected"):
+            self.expect_error(words, banded(shape, 0, 120, reference), **site)
+        self.expect_error("m or ft", banded(shape, 0, 50, "AGL", uom="FL"), "heights: {AGL: 0}", **site)
+        self.expect_error("band is empty", banded(shape, 0, 0, "AGL"), "heights: {AGL: 0}", **site)
+        self.expect_warning("no 'lowerReference'.*z = 80", banded(shape, 80, 200, None), **site)
+        self.expect_warning("'z' makes no difference", shape, **site)
+        self.expect_error("only with 'geojson'", plan([(True, square(0, 0, 9))]), **site)
+
+    def test_a_band_without_a_height_is_never_passed_over(self):
+        for shape in polygon(square(0, 0, 100)), circle(0, 0, 50):
+            band = banded(shape, 0, 120, "AGL")
+            for formula in "zone", "(z >= 9 -> zone)", "not (not zone or z >= 9)":
+                self.expect_error("would raise no alarm", band, formula=formula, model=MODEL_WITH_HEIGHT)
+        for formula in "not zone", "(zone -> z >= 9)":
+            self.expect_warning("not applied", band, formula=formula, model=MODEL_WITH_HEIGHT)
+        self.expect_warning("not applied", band)
+        self.expect_warning(None, band, "heights: ignore", model=MODEL_WITH_HEIGHT)
+
+    def test_near_misses_are_named_and_counted(self):
+        good, other = ({"kind": "öl tank"}, polygon(square(0, 0, 10))), polygon(square(20, 0, 10))
+        where = 'where: {kind: "\\xf6l tank"}'
+        misses = [{"kind": value} for value in ("Öl Tank", "öl tank ", "öl_tank", ["öl tank"])] + [{"Kind": "öl tank"}]
+        for miss in misses:
+            document = features(good, (miss | {"name": "B"}, other))
+            done = self.expect_warning(r"features\[1\] \('B'\).*nearly matches", document, where)
+        self.assertIn("1 of 2 features matched", done.stdout)
+        region = self.expect_area(100, document, where)
+        self.assertEqual((region["matched"], region["features"]), (1, 2))
+        self.expect_error(r'no feature.*features\[0\] has "Kind"', features((miss, other)), where)
+        self.expect_warning(None, features(good, ({"kind": "Tank"}, other)), where)
+        self.expect_warning("there are 40 features", features(good, *[(miss, other)] * 40), where)
+
+    def test_what_is_left_out_or_misplaced_is_named(self):
+        good = polygon(square(0, 0, 100))
+        for words, properties, shape in (
+            ("Point has no area", {"radius": 50}, {"type": "Point", "coordinates": lon_lat(0, 0)}),
+            ("LineString has no area", {}, {"type": "LineString", "coordinates": square(0, 0, 9)}),
+            ("empty", {}, None),
+            ("empty", {}, {"type": "MultiPolygon", "coordinates": []}),
+            ("swapped", {}, polygon([point[::-1] for point in square(0, 0, 9)])),
+            ("upperLimit", {"upperLimit": 120}, good),
+            ("all times", {"limitedApplicability": [{"endDateTime": "2020-01-01T00:00:00Z"}]}, good),
+        ):
+            self.expect_warning(rf"features\[1\].*{words}", features(({}, good), (properties, shape)))
+        self.expect_warning("duplicate", '{"coordinates": [], ' + json.dumps(good)[1:])
+
+    def test_coordinate_systems(self):
+        def in_system(name):
+            return features(({}, polygon(square(0, 0, 9)))) | {"crs": {"type": "name", "properties": {"name": name}}}
+
+        for name in "urn:ogc:def:crs:OGC:1.3:CRS84", "EPSG:4326":
+            self.expect_warning(None, in_system(name))
+        self.expect_warning("4258", in_system("urn:ogc:def:crs:EPSG::4258"))
+        self.expect_error("EPSG:4267.*ogr2ogr", in_system("EPSG:4267"))
+        self.expect_error("EPSG:3857", circle(0, 0, 9) | {"crs": {"type": "EPSG", "properties": {"code": 3857}}})
+
+    def test_every_command_warns(self):
+        self.write(features(({}, polygon(square(-50, -50, 100))), ({}, None)))
+        (self.folder / "t.csv").write_text("x,y\n" + "".join(f"{i},{i % 3}\n" for i in range(20)))
+        for line in (
+            "replay --json --no-cache c.yaml t.csv",
+            "plot --no-cache c.yaml t.csv -o p.svg",
+            "fit c.yaml t.csv",
+        ):
+            self.assertIn("is left out", self.stmonctl(line, 0).stderr)
+
+    def test_other_formats_are_named(self):
+        for words, text in (
+            ("KML.*ogrmerge", '<?xml version="1.0"?>\n<kml/>'),
+            ("KMZ.*unzip", "PK\3\4\0\0doc.kml"),
+            ("shapefile", "\0\0'\n\0\0"),
+            (r"\.waypoints", "QGC WPL 110\n"),
+            (r"\.poly", "#saved by Mission Planner 1.3\n0 30\n"),
+            ("ED-269", '{"features": [{"geometry": [{"horizontalProjection": {}}]}]}'),
+            ("Esri", '{"features": [{"geometry": {"rings": []}}]}'),
+        ):
+            self.expect_error(words, text)
+
+    @unittest.skipUnless(shutil.which("jq"), "needs jq")
+    def test_conversions_in_the_manual(self):
+        def convert(name, text):
+            (self.folder / name).write_text(text)
+            (recipe,) = [code for code in re.findall("```sh\n(jq.*?)```", MANUAL.read_text(), re.S) if name in code]
+            subprocess.run(recipe, shell=True, cwd=self.folder, check=True)
+            return json.loads((self.folder / recipe.split()[-1]).read_text())
+
+        outline, hole = square(0, 0, 100), square(10, 10, 10)
+        text = "#saved by Mission Planner\r\n" + "".join(f"{lat} {lon}\r\n" for lon, lat in outline)
+        self.expect_area(1e4, convert("site.poly", text))
+        items = [(5001, 4, point) for point in outline[:4]] + [(5002, 4, point) for point in hole[:4]]
+        items += [(5000, 0, lon_lat(1, 1)), (5004, 10, lon_lat(50, 50))]
+        text = "".join(f"0\t0\t0\t{kind}\t{size}\t0\t0\t0\t{at[1]}\t{at[0]}\t0\t1\r\n" for kind, size, at in items)
+        self.expect_area(9900 - 100 * math.pi, convert("site.waypoints", "QGC WPL 110\r\n" + text))
+        shapes = polygon(outline), {"type": "Circle", "center": lon_lat(-99, 0), "radius": 100}
+        volumes = [{"uomDimensions": "FT", "upperLimit": 400, "horizontalProjection": shape} for shape in shapes]
+        document = convert("site.ed269.json", json.dumps({"features": [{"identifier": "A", "geometry": volumes}]}))
+        self.expect_area(1e4 + 30.48**2 * math.pi, document, "where: {identifier: A}")
+        self.expect_warning("z = 121.92", document, over="x, y, z", model=MODEL_WITH_HEIGHT)
+
+    def test_an_include_that_misses_a_yml(self):
+        (self.folder / "d").mkdir()
+        (self.folder / "d/a.yaml").write_text(f"models: {{a: {MODEL}}}")
+        (self.folder / "d/b.yml").write_text(f"models: {{b: {MODEL}}}")
+        for patterns, expected in (
+            ("d/*.yaml", r"c\.yaml:1:\d+: warning: 'd/b\.yml' is not read"),
+            ("d/*.yml", r"'d/a\.yaml' is not read"),
+            ("d/*.yaml, d/*.yml", r"\A\Z"),
+            ("d/a.yaml", r"\A\Z"),
+        ):
+            (self.folder / "c.yaml").write_text(f"include: [{patterns}]")
+            self.assertRegex(self.stmonctl("check c.yaml", 0).stderr, expected)
 
 
 if __name__ == "__main__":

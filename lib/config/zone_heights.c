@@ -1,0 +1,187 @@
+/*
+ * Reads the height bands of ED-318, each of which is a `layer` with a lower and an upper limit. A limit counts from the
+ * ground (AGL), from sea level (AMSL) or from the ellipsoid (WGS84). These differ by tens or hundreds of metres and
+ * stmon has no map of them, so the config must say how high the height state's zero is in each one that a file uses.
+ */
+#include <math.h>
+#include <strings.h>
+
+#include "lib/config/zone.h"
+
+static const double FOOT = 0.3048; /* metres */
+
+static const char *const reference_names[REFERENCE_COUNT] = {"AGL", "AMSL", "WGS84"};
+
+bool zone_heights_configure(struct zone *zone, const struct scope *scope, const struct value *heights)
+{
+    zone->zero[REFERENCE_AGL] = zone->zero[REFERENCE_WGS84] = NAN;
+    zone->zero[REFERENCE_AMSL] = zone->task->origin.has_alt ? zone->task->origin.point.alt : NAN;
+    if (!heights)
+        return true;
+    struct loader *loader = zone->loader;
+    zone->bands_ignored = heights->kind == VALUE_SCALAR && strcasecmp(heights->phrase.text, "ignore") == 0;
+    if (zone->height < 0 ? !zone->bands_ignored : heights->kind != VALUE_MAP)
+        return error_at(loader->error, heights->place,
+                        "'heights' is either 'ignore', with two states in 'over', or a mapping such as {AGL: 0}, with "
+                        "the height as a third");
+    if (zone->bands_ignored)
+        return true;
+    const struct value *agl = NULL, *wgs84 = NULL;
+    const struct field fields[] = {{"AGL", &agl, false}, {"WGS84", &wgs84, false}, {0}};
+    return fields_read(loader, (struct key_value){.value = heights}, "'heights'", fields) &&
+           (!agl || value_read_number(loader, scope, agl, &zone->zero[REFERENCE_AGL])) &&
+           (!wgs84 || value_read_number(loader, scope, wgs84, &zone->zero[REFERENCE_WGS84]));
+}
+
+/* A member that is null counts as absent. */
+static json_t *member_get(json_t *object, const char *key)
+{
+    json_t *member = json_object_get(object, key);
+    return json_is_null(member) ? NULL : member;
+}
+
+static bool word_is(json_t *member, const char *word)
+{
+    return json_is_string(member) && strcasecmp(json_string_value(member), word) == 0;
+}
+
+json_t *zone_layer_of(json_t *object, json_t *inherited)
+{
+    json_t *layer = json_object_get(object, "layer");
+    return member_get(layer, "lower") || member_get(layer, "upper") ? layer : inherited;
+}
+
+bool zone_unit_read(struct zone *zone, json_t *object, double *metres)
+{
+    json_t *unit = member_get(object, "uom");
+    *metres = word_is(unit, "ft") ? FOOT : 1;
+    return !unit || word_is(unit, "m") || word_is(unit, "ft") || zone_refuse(zone, "expected m or ft for 'uom'");
+}
+
+static bool zero_refuse(struct zone *zone, const char *key, enum height_reference reference)
+{
+    const char *state = zone->task->model->states[zone->height].name;
+    if (reference == REFERENCE_AMSL)
+        return zone_refuse(zone,
+                           "the %s limit is above sea level (AMSL), so the origin needs 'alt': the altitude at "
+                           "which %s is 0",
+                           key, state);
+    if (reference == REFERENCE_AGL)
+        return zone_refuse(zone,
+                           "the %s limit is above the ground (AGL), whose height stmon does not know; if the "
+                           "ground is level and %s is 0 on it, add 'heights: {AGL: 0}' to the region",
+                           key, state);
+    return zone_refuse(zone,
+                       "the %s limit is above the ellipsoid (WGS84), which is up to 110 m from sea level; add "
+                       "'heights: {WGS84: H}' to the region, where H is the ellipsoidal height at which %s is 0",
+                       key, state);
+}
+
+/* Converts one limit to a value of the height state. `*height` is left alone if the layer has no such limit. */
+static bool limit_read(struct zone *zone, json_t *layer, const char *key, const char *reference_key, double *height)
+{
+    json_t *limit = member_get(layer, key), *name = member_get(layer, reference_key);
+    double unit = 1;
+    if (!limit)
+        return true;
+    if (!zone_number_read(limit, height))
+        return zone_refuse(zone, "expected a number for the layer's '%s'", key);
+    if (!zone_unit_read(zone, layer, &unit))
+        return false;
+    *height *= unit;
+    if (!name)
+        return zone_warn(zone, ZONE_NO_REFERENCE, "the layer has no '%s', so its %s limit is taken to be %s = %g",
+                         reference_key, key, zone->task->model->states[zone->height].name, *height);
+    for (int reference = 0; reference < REFERENCE_COUNT; reference++) {
+        if (word_is(name, reference_names[reference])) {
+            *height -= zone->zero[reference];
+            return isfinite(*height) || zero_refuse(zone, key, reference);
+        }
+    }
+    return zone_refuse(zone, "expected AGL, AMSL or WGS84 for the layer's '%s'", reference_key);
+}
+
+/* Such a band gets no lower limit. Otherwise a vehicle in a dip, or one that reads a little low, would pass under it.
+ */
+static bool layer_starts_at_ground(json_t *layer)
+{
+    json_t *reference = member_get(layer, "lowerReference");
+    double lower = 0;
+    return zone_number_read(member_get(layer, "lower"), &lower) && lower <= 0 &&
+           (!reference || word_is(reference, "AGL"));
+}
+
+bool zone_band_read(struct zone *zone, json_t *layer)
+{
+    bool from_ground = layer_starts_at_ground(layer);
+    if (!layer || zone->bands_ignored || (from_ground && !member_get(layer, "upper")))
+        return true;
+    if (zone->height < 0) {
+        zone->flattened = zone->shapes[zone->shape_count - 1].shape;
+        return zone_warn(zone, ZONE_BAND_UNUSED,
+                         "the height band ('layer') is not applied, so the zone counts at every height; name the "
+                         "height as a third state in 'over', or add 'heights: ignore'");
+    }
+    struct height_band *band = &zone->bands[zone->shape_count - 1];
+    if ((!from_ground && !limit_read(zone, layer, "lower", "lowerReference", &band->low)) ||
+        !limit_read(zone, layer, "upper", "upperReference", &band->high))
+        return false;
+    zone->band_count++;
+    /* With no figure for the ground, the test is against NaN, and passes. */
+    double low = from_ground ? 0 - zone->zero[REFERENCE_AGL] : band->low;
+    if (low >= band->high)
+        return zone_refuse(zone, "the height band is empty: it goes from %s = %g up to %g",
+                           zone->task->model->states[zone->height].name, low, band->high);
+    return true;
+}
+
+bool zone_check_height_properties(struct zone *zone, json_t *properties)
+{
+    static const char *const starts[] = {"lower",   "upper",   "ceiling", "minalt",    "maxalt",   "min_alt",
+                                         "max_alt", "alt_min", "alt_max", "minheight", "maxheight"};
+    if (zone->bands_ignored)
+        return true;
+    for (void *at = json_object_iter(properties); at; at = json_object_iter_next(properties, at)) {
+        const char *key = json_object_iter_key(at);
+        for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
+            if (strncasecmp(key, starts[i], strlen(starts[i])) == 0 && member_get(properties, key))
+                return zone_warn(zone, ZONE_HEIGHT_PROPERTY,
+                                 "the property '%.60s' looks like a height limit, but only an ED-318 'layer' is read, "
+                                 "so the zone counts at every height; put the limit in the formula, and add "
+                                 "'heights: ignore'",
+                                 key);
+    }
+    return true;
+}
+
+/*
+ * Whether being inside `shape` can help to satisfy the formula. Each use of a region has its own copy of the top node,
+ * so shapes are compared by their content.
+ */
+static bool formula_wants_inside(const struct formula *formula, const struct formula *shape, bool plain)
+{
+    if (!formula)
+        return false;
+    if (formula->kind == shape->kind)
+        return plain && formula->rings == shape->rings && formula->radius == shape->radius &&
+               formula->center[0] == shape->center[0] && formula->center[1] == shape->center[1];
+    bool negates = formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
+    return formula_wants_inside(formula->left, shape, plain != negates) ||
+           formula_wants_inside(formula->right, shape, plain);
+}
+
+bool zones_check_use(struct loader *loader, const struct task_spec *task)
+{
+    /* A model with only the two states of the plane has no height, so its silence promises nothing about one. */
+    if (task->model->state_count == 2)
+        return true;
+    for (const struct zone_spec *zone = task->zones; zone; zone = zone->next)
+        for (int i = 0; zone->flattened && i < task->clause_count; i++)
+            if (formula_wants_inside(task->clauses[i], zone->flattened, true))
+                return error_at(loader->error, zone->flattened->place,
+                                "region '%s': %.200s has a height band ('layer'), and the task wants the vehicle "
+                                "inside the region, so leaving the band would raise no alarm; name the height as a "
+                                "third state in 'over', or add 'heights: ignore'",
+                                zone->name, zone->file);
+    return true;
+}

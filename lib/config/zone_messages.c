@@ -1,0 +1,72 @@
+/* Words the errors and warnings about a map file, so that each names the region, the file and the feature. */
+#include <stdarg.h>
+
+#include "lib/config/zone.h"
+
+/* A large file may have thousands of cases of one topic. Only the first few are named, and the rest are counted. */
+static const struct {
+    int most_named;
+    const char *rest;
+} topics[ZONE_TOPIC_COUNT] = {
+    [ZONE_NO_AREA] = {3, "items with no area that are left out"},
+    [ZONE_NEAR_MISS] = {10, "features that nearly match 'where' and are left out"},
+    [ZONE_SWAPPED] = {10, "shapes whose latitude and longitude look swapped"},
+    [ZONE_BAND_UNUSED] = {1, "shapes whose height band is not applied"},
+    [ZONE_NO_REFERENCE] = {2, "height limits with no reference"},
+    [ZONE_HEIGHT_PROPERTY] = {1, "features with what looks like a height limit in their properties"},
+    [ZONE_TIMED] = {1, "features that count at all times, although their times are limited"},
+    [ZONE_DATUM] = {1, "items that are read as WGS 84 despite their 'crs'"},
+    [ZONE_WHOLE_FILE] = {10, "warnings"},
+};
+
+/* The name by which the file's author knows the feature, or NULL. `feature` may be NULL. */
+static const char *feature_name(json_t *feature)
+{
+    static const char *const keys[] = {"name", "Name", "NAME", "identifier", "id"};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
+        json_t *name = json_object_get(json_object_get(feature, "properties"), keys[i]);
+        if (json_string_length(name) > 0)
+            return json_string_value(name);
+    }
+    return json_string_value(json_object_get(feature, "id"));
+}
+
+static struct error message_format(const struct zone *zone, const char *format, va_list arguments)
+{
+    struct error cause, whole;
+    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    const char *name = feature_name(zone->feature);
+    error_set(&whole, "region '%s': %.200s%s%.120s%s%.60s%s: %s", zone->name, zone->file->phrase.text,
+              zone->json_path.length ? ", at " : "", buffer_text(&zone->json_path), name ? " ('" : "", name ? name : "",
+              name ? "')" : "", cause.message);
+    return whole;
+}
+
+bool zone_refuse(struct zone *zone, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    struct error text = message_format(zone, format, arguments);
+    va_end(arguments);
+    return error_at(zone->loader->error, zone->file->place, "%s", text.message);
+}
+
+bool zone_warn(struct zone *zone, enum zone_topic topic, const char *format, ...)
+{
+    if (++zone->warned[topic] > topics[topic].most_named)
+        return true;
+    va_list arguments;
+    va_start(arguments, format);
+    struct error text = message_format(zone, format, arguments);
+    va_end(arguments);
+    return loader_warn(zone->loader, zone->file->place, "%s", text.message);
+}
+
+bool zone_warn_of_rest(struct zone *zone)
+{
+    for (int topic = 0; topic < ZONE_WHOLE_FILE; topic++)
+        if (zone->warned[topic] > topics[topic].most_named &&
+            !zone_warn(zone, ZONE_WHOLE_FILE, "in all, there are %d %s", zone->warned[topic], topics[topic].rest))
+            return false;
+    return true;
+}
