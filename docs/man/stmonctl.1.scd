@@ -74,9 +74,11 @@ standard input.
 *--task* _NAME_
 	The task to use. *replay* and *plot* need this if the config has several.
 
-*--map* _NAME_=_COLUMN_
-	Read the state variable _NAME_ from this column of the trace. _NAME_ may also be t or tick, for the time. This
-	option may be repeated.
+*--map* _NAME_=[-][_FACTOR_\*]_COLUMN_
+	Read the state variable _NAME_ from this column of the trace, given by its title or by its number from 1. _NAME_ may
+	also be t or tick, for the time, or lat or lon, for degrees that are converted to metres from the task's origin. A
+	sign or a factor converts the column, as in z=-z or 'z=0.3048\*height'. A column whose unit is not SI needs a
+	factor, which may be 1. This option may be repeated.
 
 *--time-unit* _UNIT_
 	The unit of a numeric time column: ns, us, ms, s, min or h.

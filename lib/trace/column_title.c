@@ -61,6 +61,8 @@ bool title_suggests_time(const struct title *title)
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         if (strcasestr(title->text, parts[i]))
             return true;
+    if (strncasecmp(title->text, "t_", 2) == 0 && time_unit_find(title->text))
+        return true;
     return time_unit_ns(title->unit, strlen(title->unit)) || time_unit_ns(title->text, title->name_length) ||
            title_match(title, "ts");
 }
@@ -70,16 +72,49 @@ bool unit_parse(const char *text, char unit[UNIT_SIZE])
     unit_copy(text, unit);
     /* A unit starts with a letter or '%', and may go on with operators and small powers; or else it is like 1/s. */
     for (const char *at = unit; *at; at++)
-        if (!isalpha((unsigned char)*at) && (unsigned char)*at < 0x80 && !strchr(at == unit ? "%" : "/^*-123 ", *at))
+        if (!isalpha((unsigned char)*at) && (unsigned char)*at < 0x80 && !strchr(at == unit ? "%" : "/^*-123 ._", *at))
             return strncmp(unit, "1/", 2) == 0;
     return strncasecmp(unit, "inf", 3) != 0; /* infinity is a value, not a unit */
 }
 
-bool unit_is_plain(const char *unit)
+static bool is_letter(char character)
 {
-    static const char *const plain[] = {"", "m", "m/s", "m/s^2", "m/s2", "m/s\xc2\xb2", "rad", "rad/s"};
-    for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
-        if (strcasecmp(unit, plain[i]) == 0)
+    return isalpha((unsigned char)character) || (unsigned char)character >= 0x80;
+}
+
+const char *word_find(const char *text, size_t *length)
+{
+    while (*text && !is_letter(*text))
+        text++;
+    if (!*text)
+        return NULL;
+    const unsigned char *at = (const unsigned char *)text + 1;
+    while (is_letter((char)*at) && !(isupper(*at) && (islower(at[-1]) || islower(at[1]))))
+        at++;
+    *length = (size_t)((const char *)at - text);
+    return text;
+}
+
+bool word_is_among(const char *word, size_t length, const char *words)
+{
+    for (; *words; words += strspn(words, " ")) {
+        if (strcspn(words, " ") == length && strncasecmp(words, word, length) == 0)
             return true;
+        words += strcspn(words, " ");
+    }
     return false;
+}
+
+const char *time_unit_find(const char *name)
+{
+    size_t length = 0;
+    for (const char *word = name; (word = word_find(word, &length)); word += length) {
+        if (time_unit_ns(word, length) || word_is_among(word, length, "day days week weeks hrs msecs usecs nsecs cs"))
+            return word;
+        /* Titles in one case run their words together, as in `TIMEUS`. */
+        size_t stem = strncasecmp(word, "timestamp", 9) == 0 ? 9 : 4;
+        if (length > stem + 1 && strncasecmp(word, "time", 4) == 0 && time_unit_ns(word + stem, length - stem))
+            return word + stem;
+    }
+    return NULL;
 }

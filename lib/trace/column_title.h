@@ -32,5 +32,13 @@ bool title_suggests_time(const struct title *title);
 /* Copies a cell from a row of units, without its brackets. False if the text cannot be a unit. */
 bool unit_parse(const char *text, char unit[UNIT_SIZE]);
 
-/* Whether the unit is empty, or an SI unit of motion without a prefix, such as m/s. */
-bool unit_is_plain(const char *unit);
+/*
+ * Finds the next word of a title, or gives NULL. A word is a run of letters, and a capital may begin another, as in
+ * `TimeUS` and `GPSLat`.
+ */
+const char *word_find(const char *text, size_t *length);
+/* `words` are separated by spaces. Case is ignored. */
+bool word_is_among(const char *word, size_t length, const char *words);
+
+/* Finds a unit of time among the words of a name, as in `elapsed_ms`. Returns the name from there on, or NULL. */
+const char *time_unit_find(const char *name);

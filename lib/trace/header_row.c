@@ -1,34 +1,54 @@
 /*
  * Loggers put titles, settings and comments before the header, so the header is taken to be the row that best names the
- * model's states. Columns are then assigned in order of authority: the user's mappings (--map), the states by name, and
- * last the time.
+ * model's states. Columns are then assigned in order of authority: the user's mappings (--map), the states by name,
+ * latitude and longitude, and last the time.
  */
-#include "lib/trace/header_row.h"
-
+#include <stdlib.h>
 #include <string.h>
 
-#include "lib/text/duration.h"
 #include "lib/text/suggest.h"
 #include "lib/trace/cell_number.h"
+#include "lib/trace/header_internal.h"
+#include "lib/trace/iso8601.h"
+#include "lib/trace/unit_size.h"
 
 enum {
     MAX_PREAMBLE_ROWS = 1000
 };
 
-/* What it takes to match the titles in a row to the states and the time. */
-struct column_matcher {
-    struct header *header; /* the result */
-    const struct model_spec *model;
-    const struct trace_options *options;
-    struct error *error;
-};
+static bool column_is_state_or_time(const struct header *header, int column)
+{
+    for (int i = 0; i < MAX_STATES; i++)
+        if (header->states[i].index == column)
+            return true;
+    return column == header->time.index;
+}
 
 bool header_uses(const struct header *header, int column)
 {
+    return column_is_state_or_time(header, column) || column == header->degrees[AXIS_EAST].index ||
+           column == header->degrees[AXIS_NORTH].index;
+}
+
+uint32_t header_variables(const struct header *header)
+{
+    uint32_t variables = 0;
     for (int i = 0; i < MAX_STATES; i++)
-        if (header->states[i] == column)
-            return true;
-    return column == header->time;
+        variables |= (uint32_t)(header->states[i].index != NO_COLUMN) << i;
+    for (int axis = 0; axis < AXIS_COUNT; axis++)
+        if (header->projected[axis])
+            variables |= 1U << header->axes[axis];
+    return variables;
+}
+
+int column_find_title(const struct csv *row, const char *name)
+{
+    for (int i = 0; i < (int)row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        if (title_match(&title, name))
+            return i;
+    }
+    return NO_COLUMN;
 }
 
 static const char *const time_names[] = {"tick", "t", "time"};
@@ -47,19 +67,42 @@ static enum match states_match(const struct model_spec *model, const struct titl
     return best;
 }
 
-/* Counts the cells that name a state, a mapped column or the time. Gives 0 if they name nothing but the time. */
+static bool cell_is_value(const struct cell *cell)
+{
+    struct timestamp stamp;
+    return cell_is_number(cell) || (cell->text[0] && cell_is_missing(cell)) || iso8601_parse(cell->text, &stamp);
+}
+
+/* Whether the cell is the title of a column that some mapping gives, by name or by number. */
+static bool cell_is_mapped(const struct trace_options *options, const struct csv *row, size_t column)
+{
+    struct title title = title_parse(row->cells[column].text);
+    for (int i = 0; i < options->mapping_count; i++) {
+        struct mapping mapping = mapping_parse(options->mappings[i]);
+        if (title_match(&title, mapping.source) || title_match(&title, mapping.column) ||
+            (mapping_column_number(&mapping) == column + 1 && title.text[0] && !cell_is_value(&row->cells[column])))
+            return true;
+    }
+    return false;
+}
+
+/*
+ * Counts the cells that name a state, a mapped column, a latitude, a longitude or the time. Gives 0 if they name
+ * nothing but the time.
+ */
 static int columns_count_known(const struct column_matcher *matcher, const struct csv *row)
 {
-    int wanted = 0, times = 0;
+    int wanted = 0, times = 0, degrees[AXIS_COUNT + 1] = {0};
     for (size_t i = 0; i < row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
-        bool known = states_match(matcher->model, &title);
-        for (int j = 0; j < matcher->options->mapping_count; j++)
-            known |= title_match(&title, strchr(matcher->options->mappings[j], '=') + 1) != MATCH_NONE;
+        bool known = states_match(matcher->model, &title) || cell_is_mapped(matcher->options, row, i);
         wanted += known;
+        degrees[geo_title_axis(title.text)] += !known;
         for (int j = 0; j < TIME_NAME_COUNT && !known; j++)
             times += title_match(&title, time_names[j]) != MATCH_NONE;
     }
+    if (degrees[AXIS_EAST] && degrees[AXIS_NORTH])
+        wanted += 2;
     return wanted ? wanted + times : 0;
 }
 
@@ -102,15 +145,10 @@ static struct suggestion column_suggest(const struct column_matcher *matcher, co
     return suggestion;
 }
 
-static bool mapping_is_for(const char *mapping, const char *name)
+/* Returns the field of the header that the mapping sets, or NULL with an error if its name is unknown. */
+static struct column *mapping_target(const struct column_matcher *matcher, const struct mapping *mapping)
 {
-    return strncmp(mapping, name, strlen(name)) == 0 && mapping[strlen(name)] == '=';
-}
-
-/* Returns the field of the header that the mapping "NAME=COLUMN" sets, or NULL with an error if NAME is unknown. */
-static int *mapping_target(const struct column_matcher *matcher, const char *mapping)
-{
-    struct suggestion suggestion = suggestion_start(mapping, strcspn(mapping, "="));
+    struct suggestion suggestion = suggestion_start(mapping->text, strcspn(mapping->text, "="));
     for (int i = 0; i < matcher->model->state_count; i++) {
         if (mapping_is_for(mapping, matcher->model->states[i].name))
             return &matcher->header->states[i];
@@ -122,24 +160,68 @@ static int *mapping_target(const struct column_matcher *matcher, const char *map
             return &matcher->header->time;
         }
     }
-    error_set(matcher->error, "--map %.80s: before the '=' goes a state of model '%s', or tick, t or time%s", mapping,
-              matcher->model->name, suggestion.text);
+    if (mapping_is_for(mapping, "lat") || mapping_is_for(mapping, "lon"))
+        return &matcher->header->degrees[mapping_is_for(mapping, "lat") ? AXIS_NORTH : AXIS_EAST];
+    error_set(matcher->error, "--map %.80s: before the '=' goes a state of model '%s', or tick, t, time, lat or lon%s",
+              mapping->text, matcher->model->name, suggestion.text);
     return NULL;
 }
 
-static bool mapping_apply(const struct column_matcher *matcher, const struct csv *row, const char *mapping)
+/* A title comes first, even one that reads like a sign, a factor or a column's number. */
+static bool mapping_find_column(const struct column_matcher *matcher, const struct csv *row,
+                                const struct mapping *mapping, struct column *column)
 {
-    const char *title = strchr(mapping, '=') + 1;
-    int *target = mapping_target(matcher, mapping), column = NO_COLUMN;
-    if (!target || !column_find(matcher, row, title, true, &column))
+    *column = (struct column){NO_COLUMN, 1, MAPPING_PLAIN};
+    if (!column_find(matcher, row, mapping->source, true, &column->index))
         return false;
-    if (column == NO_COLUMN)
-        return error_at(matcher->error, row->place, "--map %.80s: there is no column '%.60s'%s", mapping, title,
-                        column_suggest(matcher, row, title).text);
-    if (*target != NO_COLUMN || header_uses(matcher->header, column))
-        return error_set(matcher->error, "--map %.80s: an earlier --map has that name or that column", mapping);
+    if (column->index != NO_COLUMN)
+        return true;
+    *column = (struct column){NO_COLUMN, mapping->factor, mapping->form};
+    if (!column_find(matcher, row, mapping->column, true, &column->index))
+        return false;
+    size_t number = mapping_column_number(mapping);
+    if (column->index == NO_COLUMN && number >= 1 && number <= row->cell_count)
+        column->index = (int)number - 1;
+    if (column->index != NO_COLUMN)
+        return true;
+    if (number)
+        return error_at(matcher->error, row->place, "--map %.80s: the columns are numbered from 1 to %zu",
+                        mapping->text, row->cell_count);
+    return error_at(
+        matcher->error, row->place, "--map %.80s: there is no column '%.60s'%s", mapping->text, mapping->column,
+        strpbrk(mapping->column, "*/+") ? "; a factor is a number other than 0 and goes first, as in 0.3048*height"
+                                        : column_suggest(matcher, row, mapping->column).text);
+}
+
+/* A factor of the time gives the seconds in one of its units. */
+static bool time_factor_apply(const struct column_matcher *matcher, const char *mapping)
+{
+    struct header *header = matcher->header;
+    double factor = header->time.factor;
+    if (header->time_kind == TIME_TICKS)
+        return factor == 1 || error_set(matcher->error, "--map %.80s: ticks take no sign or factor", mapping);
+    if (factor < 0 || factor > 1e9)
+        return error_set(matcher->error, "--map %.80s: the factor of a time must be above 0 and at most 1e9", mapping);
+    if (header->time.form != MAPPING_SCALED)
+        return true;
+    header->time_unit_ns = factor * 1e9;
+    return !matcher->options->time_unit_ns ||
+           error_set(matcher->error, "--map %.80s: give the time a factor or --time-unit, not both", mapping);
+}
+
+static bool mapping_apply(const struct column_matcher *matcher, const struct csv *row, const char *text)
+{
+    struct header *header = matcher->header;
+    struct mapping mapping = mapping_parse(text);
+    struct column *target = mapping_target(matcher, &mapping), column;
+    if (!target || !mapping_find_column(matcher, row, &mapping, &column))
+        return false;
+    /* A state may share the column of the latitude or the longitude, which then gives it its metres. */
+    bool may_share = target == &header->degrees[AXIS_EAST] || target == &header->degrees[AXIS_NORTH];
+    if (target->index != NO_COLUMN || (!may_share && column_is_state_or_time(header, column.index)))
+        return error_set(matcher->error, "--map %.80s: an earlier --map has that name or that column", text);
     *target = column;
-    return true;
+    return target != &header->time || time_factor_apply(matcher, text);
 }
 
 /* Looks for the time's column by its title. `tick` wins over `t` and `time`. */
@@ -150,7 +232,7 @@ static bool time_find(const struct column_matcher *matcher, const struct csv *ro
     if (!column_find(matcher, row, "tick", false, &tick))
         return false;
     if (tick != NO_COLUMN) {
-        header->time = tick;
+        header->time.index = tick;
         header->time_kind = TIME_TICKS;
         return true;
     }
@@ -160,41 +242,10 @@ static bool time_find(const struct column_matcher *matcher, const struct csv *ro
         return error_at(matcher->error, row->place,
                         "both '%.60s' and '%.60s' may be the time; choose with --map t=COLUMN", row->cells[t].text,
                         row->cells[time].text);
-    header->time = t != NO_COLUMN ? t : time;
-    header->time_kind = header->time == NO_COLUMN ? TIME_ROWS : TIME_SECONDS;
-    return header->time != NO_COLUMN || !header->time_unit_ns ||
+    header->time.index = t != NO_COLUMN ? t : time;
+    header->time_kind = header->time.index == NO_COLUMN ? TIME_ROWS : TIME_SECONDS;
+    return header->time.index != NO_COLUMN || !header->time_unit_ns ||
            error_at(matcher->error, row->place, "--time-unit needs a time column; name it with --map t=COLUMN");
-}
-
-static bool time_unit_note(const struct column_matcher *matcher, const struct cell *cell, const char *unit)
-{
-    struct header *header = matcher->header;
-    int64_t ns = time_unit_ns(unit, strlen(unit));
-    if (ns && header->time_unit_ns && ns != header->time_unit_ns)
-        return error_at(matcher->error, cell->place, "the header gives time in '%s', but %s says otherwise", unit,
-                        matcher->options->time_unit_ns ? "--time-unit" : "the row above");
-    if (ns)
-        header->time_unit_ns = ns;
-    else if (unit[0])
-        snprintf(header->unknown_time_unit, UNIT_SIZE, "%s", unit);
-    return true;
-}
-
-/*
- * Handles the unit that the file gives for a column: the time's is recorded, and an unusual one for a state is warned
- * of.
- */
-static bool columns_note_unit(const struct column_matcher *matcher, const struct csv *row, int column, const char *unit)
-{
-    const struct cell *cell = &row->cells[column];
-    if (column == matcher->header->time)
-        return matcher->header->time_kind == TIME_TICKS || time_unit_note(matcher, cell, unit);
-    /* A model names no units, so there is nothing to convert to. */
-    for (int i = 0; i < matcher->model->state_count; i++)
-        if (matcher->header->states[i] == column && !unit_is_plain(unit))
-            csv_warn(row, cell->place, "'%s' is given in '%s' and is not converted; the model must use that unit",
-                     matcher->model->states[i].name, unit);
-    return true;
 }
 
 /*
@@ -206,10 +257,13 @@ static void absences_warn(const struct column_matcher *matcher, const struct csv
     const struct header *header = matcher->header;
     for (int i = 0; i < matcher->model->state_count; i++) {
         const char *name = matcher->model->states[i].name;
-        if (header->states[i] == NO_COLUMN)
+        if (!(header_variables(header) >> i & 1))
             csv_warn(row, row->place, "no column '%s', so that state is never reported (see --map %s=COLUMN)%s", name,
                      name, column_suggest(matcher, row, name).text);
     }
+    if (header->is_absent && header->time_kind == TIME_ROWS &&
+        row->cell_count > (size_t)matcher->options->mapping_count)
+        csv_warn(row, row->place, "each row counts as one tick; if a column has the time, give --map t=NUMBER");
     for (int i = 0; i < (int)row->cell_count && header->time_kind == TIME_ROWS; i++) {
         struct title title = title_parse(row->cells[i].text);
         struct suggestion near = suggestion_start(title.text, title.name_length);
@@ -226,26 +280,27 @@ static void absences_warn(const struct column_matcher *matcher, const struct csv
 static bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
 {
     struct header *header = matcher->header;
-    *header = (struct header){
-        .column_count = row->cell_count, .time = NO_COLUMN, .time_unit_ns = matcher->options->time_unit_ns};
+    const struct column none = {NO_COLUMN, 1, MAPPING_NONE};
+    header->column_count = row->cell_count;
+    header->time_unit_ns = (double)matcher->options->time_unit_ns;
+    header->time = header->degrees[AXIS_EAST] = header->degrees[AXIS_NORTH] = none;
     for (int i = 0; i < MAX_STATES; i++)
-        header->states[i] = NO_COLUMN;
+        header->states[i] = none;
     for (int i = 0; i < matcher->options->mapping_count; i++)
         if (!mapping_apply(matcher, row, matcher->options->mappings[i]))
             return false;
+    geo_axes_choose(matcher);
+    px4_columns_assign(matcher, row);
     for (int i = 0; i < matcher->model->state_count; i++)
-        if (header->states[i] == NO_COLUMN &&
-            !column_find(matcher, row, matcher->model->states[i].name, false, &header->states[i]))
+        if (header->states[i].index == NO_COLUMN &&
+            !column_find(matcher, row, matcher->model->states[i].name, false, &header->states[i].index))
             return false;
-    if (header->time == NO_COLUMN && !time_find(matcher, row))
+    if (!geo_columns_assign(matcher, row) || (header->time.index == NO_COLUMN && !time_find(matcher, row)) ||
+        !units_check_titles(matcher, row))
         return false;
-    for (int i = 0; i < (int)row->cell_count; i++) {
-        struct title title = title_parse(row->cells[i].text);
-        if (!columns_note_unit(matcher, row, i, title.unit))
-            return false;
-        if (title.text[0])
+    for (int i = 0; i < (int)row->cell_count; i++)
+        if (title_parse(row->cells[i].text).text[0] || header->is_absent || header_uses(header, i))
             header->titled_count = (size_t)i + 1;
-    }
     absences_warn(matcher, row);
     return true;
 }
@@ -263,6 +318,82 @@ static bool no_state_found(const struct column_matcher *matcher, struct place pl
     return false;
 }
 
+/* Whether there are mappings, and all give their columns by number, so that the file needs no header. */
+static bool mappings_are_numbers(const struct trace_options *options)
+{
+    for (int i = 0; i < options->mapping_count; i++) {
+        struct mapping mapping = mapping_parse(options->mappings[i]);
+        if (!mapping_column_number(&mapping))
+            return false;
+    }
+    return options->mapping_count > 0;
+}
+
+/* Whether the numbers in the mappings all occur in the row, and so might be its titles. */
+static bool row_repeats_numbers(const struct trace_options *options, const struct csv *row)
+{
+    for (int i = 0; i < options->mapping_count; i++)
+        if (column_find_title(row, mapping_parse(options->mappings[i]).column) == NO_COLUMN)
+            return false;
+    return true;
+}
+
+/* Whether columns are given by number, and the row has a value in one of them. A header such as `t,1,2` has not. */
+static bool row_is_data(const struct column_matcher *matcher, const struct csv *row)
+{
+    const struct trace_options *options = matcher->options;
+    if (!mappings_are_numbers(options) || csv_is_comment(row))
+        return false;
+    bool has_value = false, has_title = row->cells[0].text[0] == '\0';
+    for (int i = 0; i < options->mapping_count; i++) {
+        struct mapping mapping = mapping_parse(options->mappings[i]);
+        size_t number = mapping_column_number(&mapping);
+        has_value |= number <= row->cell_count && cell_is_value(&row->cells[number - 1]);
+    }
+    for (int i = 0; i < TIME_NAME_COUNT; i++)
+        has_title |= column_find_title(row, time_names[i]) != NO_COLUMN;
+    for (int i = 0; i < matcher->model->state_count; i++)
+        has_title |= column_find_title(row, matcher->model->states[i].name) != NO_COLUMN;
+    return has_value && !(has_title && row_repeats_numbers(options, row));
+}
+
+/* Splits a row at its own delimiter. In data, decimal commas may outnumber the semicolons or tabs between the cells. */
+static bool row_split(const struct column_matcher *matcher, struct csv *csv)
+{
+    if (!csv_split(csv, '\0', matcher->error))
+        return false;
+    for (size_t i = 1; i < csv->cell_count && csv->delimiter == ',' && mappings_are_numbers(matcher->options); i++) {
+        const char *text = csv->cells[i].text;
+        size_t digits = strspn(text, "0123456789");
+        if (digits && text[digits] && strchr(";\t|", text[digits]))
+            return csv_split(csv, text[digits], matcher->error);
+    }
+    return true;
+}
+
+/* Makes a row of empty titles from the first row of data, which is pushed back. */
+static bool titles_invent(const struct column_matcher *matcher, struct csv *csv, struct csv *titles)
+{
+    /* Data frames are saved with the titles 0, 1, 2 and so on, where column '1' is the second. */
+    bool counts_up = row_repeats_numbers(matcher->options, csv);
+    for (size_t i = 0; i < csv->cell_count && counts_up; i++) {
+        char number[24];
+        snprintf(number, sizeof number, "%zu", i);
+        counts_up = strcmp(csv->cells[i].text, number) == 0;
+    }
+    if (counts_up)
+        return error_at(matcher->error, csv->place,
+                        "this row may be titles or data; put a '#' before it if it is titles, or else titles above it");
+    if (unit_find_in_name(buffer_text(&titles->text)) || time_unit_find(buffer_text(&titles->text)))
+        csv_warn(csv, titles->place, "this comment does not fit the columns, so any unit that it gives is not used");
+    if (!csv_copy_row(titles, csv, matcher->error))
+        return false;
+    memset(titles->cell_text.data, 0, titles->cell_text.length);
+    buffer_truncate(&titles->text, 0);
+    matcher->header->is_absent = csv->is_pushed_back = true;
+    return true;
+}
+
 /*
  * Scores the row as a header; 0 means that it is not one. Prose such as "z in metres" and settings such as "z,5" score
  * 0, though they name a state.
@@ -270,7 +401,7 @@ static bool no_state_found(const struct column_matcher *matcher, struct place pl
 static int row_rate(const struct column_matcher *matcher, const struct csv *row)
 {
     int known = columns_count_known(matcher, row);
-    if (row->delimiter == ' ' && 2 * (size_t)known <= row->cell_count)
+    if (row->delimiter == ' ' && !mappings_are_numbers(matcher->options) && 2 * (size_t)known <= row->cell_count)
         return 0;
     return row->cell_count == 2 && cell_is_number(&row->cells[1]) ? 0 : known;
 }
@@ -291,10 +422,14 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
             return error_at(matcher->error, (struct place){csv->place.file, 1, 0}, "the trace is empty");
         if (status == TRACE_END)
             break;
-        if (status == TRACE_ERROR || !csv_split(csv, '\0', matcher->error))
+        if (status == TRACE_ERROR || !row_split(matcher, csv))
             return false;
         first = count ? first : csv->place;
-        int rating = row_rate(matcher, csv);
+        bool is_data = row_is_data(matcher, csv);
+        /* Any comment can pass for the titles of numbered columns, but not if the data has another shape. */
+        if (is_data && (!best || (csv_is_comment(titles) && titles->cell_count != csv->cell_count)))
+            return titles_invent(matcher, csv, titles);
+        int rating = is_data ? 0 : row_rate(matcher, csv);
         bool comment = csv_is_comment(csv);
         /*
          * A candidate that is a comment gives way to any header that is not, and to a comment that scores as well. Any
@@ -335,27 +470,14 @@ static bool row_holds_units(const struct header *header, const struct csv *csv)
 }
 
 /* Consumes the row after the header, which titles_find() pushed back, if it gives the columns' units. */
-static bool units_read(const struct column_matcher *matcher, struct csv *csv)
+static bool units_read(const struct column_matcher *matcher, const struct csv *titles, struct csv *csv)
 {
     if (!csv->is_pushed_back || !row_holds_units(matcher->header, csv))
         return true;
     csv->is_pushed_back = false;
     if (matcher->header->time_kind == TIME_ROWS)
         csv_warn(csv, csv->place, "this row has no numbers, and is taken for units: the next row is tick 0");
-    for (int i = 0; i < (int)csv->cell_count; i++) {
-        char unit[UNIT_SIZE];
-        if (unit_parse(csv->cells[i].text, unit) && !columns_note_unit(matcher, csv, i, unit))
-            return false;
-    }
-    return true;
-}
-
-static bool states_require(const struct column_matcher *matcher, struct place place)
-{
-    for (int i = 0; i < matcher->model->state_count; i++)
-        if (matcher->header->states[i] != NO_COLUMN)
-            return true;
-    return no_state_found(matcher, place);
+    return units_check_row(matcher, titles, csv);
 }
 
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
@@ -363,8 +485,10 @@ bool header_read(struct header *header, struct csv *csv, const struct model_spec
 {
     struct column_matcher matcher = {header, model, options, error};
     struct csv titles = {.warn = csv->warn};
+    *header = (struct header){0};
     bool ok = titles_find(&matcher, csv, &titles) && columns_assign(&matcher, &titles) &&
-              states_require(&matcher, titles.place) && units_read(&matcher, csv);
+              (header_variables(header) || no_state_found(&matcher, titles.place)) &&
+              units_read(&matcher, &titles, csv);
     csv->delimiter = titles.delimiter;
     csv_free(&titles);
     return ok;

@@ -3,9 +3,17 @@
 
 #include "lib/trace/column_title.h"
 #include "lib/trace/csv.h"
+#include "lib/trace/mapping.h"
 
 enum {
-    NO_COLUMN = -1
+    NO_COLUMN = -1,
+    NO_STATE = -1,
+};
+
+enum axis {
+    AXIS_EAST,
+    AXIS_NORTH,
+    AXIS_COUNT,
 };
 
 enum time_kind {
@@ -14,19 +22,39 @@ enum time_kind {
     TIME_SECONDS, /* a column gives times, in any unit or as dates */
 };
 
+struct column {
+    int index;     /* from 0, or NO_COLUMN */
+    double factor; /* for each number in the column */
+    enum mapping_form form;
+};
+
 struct header {
+    bool is_absent; /* the file has no titles, and its first row gives the number of columns */
     size_t column_count;
-    size_t titled_count;    /* the columns up to the last that has a title */
-    int states[MAX_STATES]; /* for each state its column, or NO_COLUMN */
+    size_t titled_count; /* the columns up to the last that has a title or is used */
+    struct column states[MAX_STATES];
     enum time_kind time_kind;
-    int time;                          /* the time's column; NO_COLUMN for TIME_ROWS */
-    int64_t time_unit_ns;              /* 0 if neither the file nor the options give one */
+    struct column time;
+    double time_unit_ns;               /* 0 if neither the file nor the options give one */
     char unknown_time_unit[UNIT_SIZE]; /* the time's unit in the header, if it is not a known one */
+    struct geo_origin origin;
+    struct column degrees[AXIS_COUNT]; /* longitude and latitude; both have a column, or neither */
+    int axes[AXIS_COUNT];              /* the states that point east and north, or NO_STATE */
+    bool projected[AXIS_COUNT];        /* that state comes from `degrees`, and has no column of its own */
 };
 
 /* Reads any preamble, the header, and a row of units if there is one, so that csv_read() next gives the data. */
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
                  const struct trace_options *options, struct error *error);
 
-/* Whether the column holds a state or the time. */
+/* Whether the column holds a state, the time, the latitude or the longitude. */
 bool header_uses(const struct header *header, int column);
+
+/* Bit i: the rows give state i. */
+uint32_t header_variables(const struct header *header);
+
+/* Whether the user has said, with a factor of 1, that the numbers need no conversion. */
+static inline bool column_is_verbatim(const struct column *column)
+{
+    return column->form == MAPPING_SCALED && column->factor == 1;
+}

@@ -27,6 +27,8 @@ static bool tick_read(const struct row_times *row_times, const struct cell *cell
 static bool stamp_read(const struct row_times *row_times, const struct cell *cell, struct timestamp *stamp,
                        struct error *error)
 {
+    if (!cell_is_number(cell) && row_times->header->time.form == MAPPING_SCALED)
+        return error_at(error, cell->place, "--map gives the time a factor, but '%.60s' is not a number", cell->text);
     if (!cell_is_number(cell))
         return iso8601_parse(cell->text, stamp) ||
                error_at(error, cell->place,
@@ -39,8 +41,10 @@ static bool stamp_read(const struct row_times *row_times, const struct cell *cel
     if (header->time_unit_ns)
         return true;
     if (header->unknown_time_unit[0])
-        return error_at(error, cell->place, "unknown time unit '%s' in the header; give --time-unit",
-                        header->unknown_time_unit);
+        return error_at(
+            error, cell->place,
+            "unknown time unit '%s' in the header; give --time-unit, or its seconds in --map 't=FACTOR*COLUMN'",
+            header->unknown_time_unit);
     return fabsl(stamp->whole) < LATEST_EPOCH ||
            error_at(error, cell->place, "%.60s is too large for seconds; give --time-unit ms, us or ns", cell->text);
 }
@@ -58,9 +62,10 @@ static bool time_read(struct row_times *row_times, const struct cell *cell, doub
         return error_at(error, cell->place, "'%.60s' is %s, but the first row's time is %s", cell->text,
                         forms[stamp.form], forms[origin->form]);
 
-    int64_t unit_ns = stamp.form == STAMP_NUMBER ? row_times->header->time_unit_ns : 0;
+    double unit_ns = stamp.form == STAMP_NUMBER ? row_times->header->time_unit_ns : 0;
     long double elapsed = (stamp.whole - origin->whole) + (stamp.fraction - origin->fraction);
-    long double exact = elapsed * (long double)(unit_ns ? unit_ns : SECOND_NS) / (long double)row_times->step_ns;
+    long double exact =
+        elapsed * (long double)(unit_ns ? unit_ns : (double)SECOND_NS) / (long double)row_times->step_ns;
     bool punctual = fabsl(exact - roundl(exact)) * (long double)row_times->step_ns <= PUNCTUAL_NS;
     *tick = (double)(punctual ? roundl(exact) : exact);
     return true;
@@ -75,7 +80,7 @@ static bool unit_is_assumed(const struct row_times *row_times)
 
 static bool stamped_row_place(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
 {
-    const struct cell *cell = &csv->cells[row_times->header->time];
+    const struct cell *cell = &csv->cells[row_times->header->time.index];
     bool counted = row_times->header->time_kind == TIME_TICKS;
     if (!(counted ? tick_read(row_times, cell, tick, error) : time_read(row_times, cell, tick, error)))
         return false;

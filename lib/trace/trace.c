@@ -1,14 +1,21 @@
 /*
  * A CSV trace is read in layers: csv.c splits lines into cells, header_row.c says which column holds what,
- * cell_number.c reads the values and row_times.c the times. This file joins them, and skips or warns of odd rows.
+ * cell_number.c reads the values, geo_cells.c latitudes and longitudes, and row_times.c the times. This file joins
+ * them, and skips or warns of odd rows.
  */
 #include "lib/trace/trace.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/trace/geo_cells.h"
 #include "lib/trace/row_times.h"
+
+enum {
+    ROWS_AHEAD = 100 /* how many rows are looked at to tell degrees from metres */
+};
 
 struct trace {
     struct row_source source; /* if it has `read`, the fields below are unused */
@@ -20,7 +27,12 @@ struct trace {
     struct row_times row_times;
     struct trace_row previous;
     size_t previous_width; /* the length of the last cell of the previous row */
-    bool repeat_warned;
+    bool repeat_warned, no_fix_warned;
+    bool is_in_metres;                  /* the position's columns have been found not to hold degrees */
+    struct trace_row ahead[ROWS_AHEAD]; /* the rows that were read to find that out */
+    int ahead_count, ahead_given;
+    enum trace_status ahead_status; /* what comes after those rows */
+    struct error ahead_error;
 };
 
 struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
@@ -117,16 +129,19 @@ static bool values_read(struct trace *trace, struct trace_row *row, struct error
         if (header_uses(&trace->header, i))
             notation_learn(&trace->notation, &csv->cells[i], csv->delimiter);
     for (int i = 0; i < trace->model->state_count; i++) {
-        int column = trace->header.states[i];
+        int column = trace->header.states[i].index;
         long double value = 0;
         if (column == NO_COLUMN || cell_is_missing(&csv->cells[column]))
             continue;
         if (!cell_read_number(&csv->cells[column], &trace->notation, trace->model->states[i].name, &value, error))
             return false;
-        row->values[i] = (double)value;
+        row->values[i] = (double)value * trace->header.states[i].factor + 0.0; /* the sum is never -0 */
         row->reported |= 1U << i;
+        if (!isfinite(row->values[i]))
+            return error_at(error, csv->cells[column].place, "'%.60s' is too large for the factor in --map",
+                            csv->cells[column].text);
     }
-    return true;
+    return geo_cells_read(&trace->header, csv, &trace->notation, &trace->no_fix_warned, row, error);
 }
 
 /* Warns, once for the trace, if two rows of the same time give a state different values. */
@@ -162,7 +177,8 @@ static bool row_convert(struct trace *trace, struct trace_row *row, struct error
     const struct csv *csv = &trace->csv;
     size_t wanted = trace->header.titled_count;
     if (csv->cell_count < wanted || !cells_are_empty(csv, trace->header.column_count))
-        return error_at(error, csv->place, "the header has %zu columns, but this row has %zu", wanted, csv->cell_count);
+        return error_at(error, csv->place, "the %s has %zu columns, but this row has %zu",
+                        trace->header.is_absent ? "first row" : "header", wanted, csv->cell_count);
     *row = (struct trace_row){0};
     if (!values_read(trace, row, error) || !row_times_advance(&trace->row_times, csv, &row->tick, error))
         return false;
@@ -171,10 +187,8 @@ static bool row_convert(struct trace *trace, struct trace_row *row, struct error
     return true;
 }
 
-enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error)
+static enum trace_status row_read(struct trace *trace, struct trace_row *row, struct error *error)
 {
-    if (trace->source.read)
-        return trace->source.read(trace->source.context, row, error);
     struct csv *csv = &trace->csv;
     enum trace_status status = TRACE_OK;
     do
@@ -196,6 +210,49 @@ enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct 
     return row_convert(trace, row, error) ? TRACE_OK : TRACE_ERROR;
 }
 
+/*
+ * Refuses a position in degrees that would be read as metres, and so would seem never to move. A vehicle may really
+ * start at that very spot, so if the first position looks like degrees, most of those that follow must too.
+ */
+static bool degrees_refuse(struct trace *trace, const struct trace_row *row, struct error *error)
+{
+    const struct header *header = &trace->header;
+    enum position_look look = geo_row_look(header, row);
+    trace->is_in_metres = look != LOOKS_LIKE_NOTHING;
+    if (look != LOOKS_LIKE_DEGREES)
+        return true;
+    struct place place = trace->csv.place;
+    int votes[LOOKS_LIKE_DEGREES + 1] = {[LOOKS_LIKE_DEGREES] = 1};
+    while (trace->ahead_count < ROWS_AHEAD) {
+        struct trace_row *next = &trace->ahead[trace->ahead_count];
+        trace->ahead_status = row_read(trace, next, &trace->ahead_error);
+        if (trace->ahead_status != TRACE_OK)
+            break;
+        trace->ahead_count++;
+        votes[geo_row_look(header, next)]++;
+    }
+    const char *east = trace->model->states[header->axes[AXIS_EAST]].name;
+    return votes[LOOKS_LIKE_METRES] >= votes[LOOKS_LIKE_DEGREES] ||
+           error_at(error, place,
+                    "'%s' and '%s' look like degrees near the origin, not metres; give --map lat=COLUMN --map "
+                    "lon=COLUMN, or --map '%s=1*COLUMN' if they are metres",
+                    east, trace->model->states[header->axes[AXIS_NORTH]].name, east);
+}
+
+enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error)
+{
+    if (trace->source.read)
+        return trace->source.read(trace->source.context, row, error);
+    if (trace->ahead_given < trace->ahead_count) {
+        *row = trace->ahead[trace->ahead_given++];
+        return TRACE_OK;
+    }
+    if (trace->ahead_status == TRACE_ERROR)
+        *error = trace->ahead_error;
+    enum trace_status status = trace->ahead_status == TRACE_OK ? row_read(trace, row, error) : trace->ahead_status;
+    return status != TRACE_OK || trace->is_in_metres || degrees_refuse(trace, row, error) ? status : TRACE_ERROR;
+}
+
 bool trace_is_timed(const struct trace *trace)
 {
     return trace->source.read || trace->header.time_kind == TIME_SECONDS;
@@ -203,11 +260,5 @@ bool trace_is_timed(const struct trace *trace)
 
 uint32_t trace_variables(const struct trace *trace)
 {
-    if (trace->source.read)
-        return trace->source.variables;
-    uint32_t variables = 0;
-    for (int i = 0; i < trace->model->state_count; i++)
-        if (trace->header.states[i] != NO_COLUMN)
-            variables |= 1U << i;
-    return variables;
+    return trace->source.read ? trace->source.variables : header_variables(&trace->header);
 }

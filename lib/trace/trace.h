@@ -20,20 +20,22 @@ struct trace_row {
 };
 
 enum {
-    MAX_MAPPINGS = MAX_STATES + 1 /* the states and the time */
+    MAX_MAPPINGS = MAX_STATES + 3 /* the states, the time, the latitude and the longitude */
 };
 
 /* What the user says about a file's layout. A zeroed struct gives the defaults. */
 struct trace_options {
     int mapping_count;
-    const char *mappings[MAX_MAPPINGS]; /* "NAME=COLUMN", where NAME is a state, `tick`, `t` or `time` */
+    const char *mappings[MAX_MAPPINGS]; /* see mapping.h; each is for a state, `tick`, `t`, `time`, `lat` or `lon` */
     int64_t time_unit_ns;               /* of a numeric time column; 0: as its title says, or else seconds */
     void (*warn)(const char *message);  /* may be NULL */
+    struct geo_origin origin;           /* from which latitudes and longitudes are projected */
+    const struct task_spec *task;       /* whose maps show which states point east and north; may be NULL */
 };
 
 /*
  * Both read the header, and return NULL and set `error` on bad input. The path "-" is standard input. All arguments
- * but `error` must outlive the trace, and a stream stays the caller's to close. `options` may be NULL.
+ * but `options` and `error` must outlive the trace, and a stream stays the caller's to close. `options` may be NULL.
  */
 struct trace *trace_open(const char *path, const struct model_spec *model, const struct trace_options *options,
                          struct error *error);

@@ -75,5 +75,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     trace_try(data, size, &plain, trace_walk);
     trace_try(data, size, &mapped, trace_walk);
     trace_try(data, size, &plain, trace_replay);
+
+    /* The model has no x or y, so a map in its plane gives the axes for latitude and longitude. */
+    struct formula site = {.kind = FORMULA_CIRCLE, .over = {0, 1}, .region = "site"};
+    struct task_spec placed = {.zones = &(struct zone_spec){.name = "site"}, .clause_count = 1, .clauses = {&site}};
+    plain.origin = (struct geo_origin){.given = true, .point = {10, 20, 0}};
+    plain.task = &placed;
+    trace_try(data, size, &plain, trace_walk);
+    struct trace_options numbered = {
+        .mapping_count = 3, .mappings = {"t=1", "z=-0.3048*2", "vz=3"}, .warn = warning_check};
+    trace_try(data, size, &numbered, trace_walk);
     return 0;
 }

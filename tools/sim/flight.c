@@ -88,7 +88,8 @@ static int flight_first_gap(const struct flight *flight, const struct model_spec
 
 struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error)
 {
-    struct trace *trace = trace_open(path, task->model, NULL, error);
+    struct trace *trace =
+        trace_open(path, task->model, &(struct trace_options){.origin = task->origin, .task = task}, error);
     if (!trace)
         return NULL;
     struct flight *flight = flight_new(MAX_HORIZON + 1);

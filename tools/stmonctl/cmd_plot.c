@@ -124,6 +124,7 @@ static int config_plot(const char *path, const char *task_name, bool no_cache, s
     struct task *task = ok ? task_compiler_run(&compiler, spec, &error) : NULL;
     if (task) {
         request->reading.origin = spec->origin;
+        request->reading.trace.task = spec;
         ok = trace_plot(task, request, &error);
         task_free(task);
     }

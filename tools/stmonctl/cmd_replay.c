@@ -247,6 +247,7 @@ int replay_command(int argc, char **argv, bool json)
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
         reading.origin = spec->origin;
+        reading.trace.task = spec;
         for (int i = 1; i < argc; i++)
             status = status_worse(status, trace_replay(task, argv[i], &reading, periodic, json));
         task_free(task);

@@ -16,6 +16,7 @@
 #include <sys/param.h>
 
 #include "lib/base/buffer.h"
+#include "lib/trace/mapping.h"
 #include "proto/mavlink_estimate.h"
 #include "tools/stmonctl/tlog_file.h"
 
@@ -43,6 +44,7 @@ struct tlog {
     const struct model_spec *model;
     const struct recording_options *options;
     int fields[MAX_STATES]; /* for each state, the MAVLink field that gives it, or NO_FIELD */
+    double factors[MAX_STATES];
     /* For each system and kind of position, 1 plus the lowest component that sent one; 0 if none did. */
     uint16_t senders[SYSTEMS][POSITION_GLOBAL + 1];
     uint8_t reporters[SYSTEMS][SYSTEMS / 8]; /* a bit for each component that reported on its GPS or its estimator */
@@ -73,25 +75,26 @@ static int field_find(const char *name)
     return NO_FIELD;
 }
 
-/* `mapping` is "STATE=FIELD". */
-static bool mapping_apply(struct tlog *log, const char *mapping, struct error *error)
+static bool mapping_apply(struct tlog *log, const char *text, struct error *error)
 {
-    size_t length = strcspn(mapping, "=");
-    for (int i = 0; i < log->model->state_count && mapping[length]; i++) {
-        const char *name = log->model->states[i].name;
-        if (strlen(name) == length && strncmp(name, mapping, length) == 0 &&
-            (log->fields[i] = field_find(mapping + length + 1)) != NO_FIELD)
-            return true;
+    struct mapping mapping = mapping_parse(text);
+    for (int i = 0; i < log->model->state_count; i++) {
+        if (!mapping_is_for(&mapping, log->model->states[i].name) || field_find(mapping.column) == NO_FIELD)
+            continue;
+        log->fields[i] = field_find(mapping.column);
+        log->factors[i] = mapping.factor;
+        return true;
     }
-    return error_at(error, log->place, "--map %.80s must name a state, and then one of x, y, z, vx, vy and vz",
-                    mapping);
+    return error_at(error, log->place, "--map %.80s must name a state, and then one of x, y, z, vx, vy and vz", text);
 }
 
 /* Gives each state the field of its own name, unless it is mapped. Sets bit i of `*variables` if state i has one. */
 static bool fields_assign(struct tlog *log, uint32_t *variables, struct error *error)
 {
-    for (int i = 0; i < log->model->state_count; i++)
+    for (int i = 0; i < log->model->state_count; i++) {
         log->fields[i] = field_find(log->model->states[i].name);
+        log->factors[i] = 1;
+    }
     for (int i = 0; i < log->options->trace.mapping_count; i++)
         if (!mapping_apply(log, log->options->trace.mappings[i], error))
             return false;
@@ -266,13 +269,14 @@ static void row_fill(struct tlog *log, enum mavlink_message message, const struc
     enum mavlink_estimate_fault first = whole;
     *row = (struct trace_row){.tick = (double)((long double)log->elapsed_ms * 1000000 / log->model->step_ns)};
     for (int i = 0; i < log->model->state_count && !whole; i++) {
-        if (log->fields[i] == NO_FIELD || !isfinite(position->values[log->fields[i]]))
+        double value = log->fields[i] == NO_FIELD ? NAN : position->values[log->fields[i]] * log->factors[i];
+        if (!isfinite(value))
             continue;
         enum mavlink_estimate_fault fault = mavlink_estimate_check_field(&log->estimate, position, log->fields[i]);
         first = first ? first : fault;
         if (fault)
             continue;
-        row->values[i] = position->values[log->fields[i]];
+        row->values[i] = value + 0.0; /* the sum is never -0 */
         row->reported |= 1U << i;
     }
     doubt_count(log, first);
@@ -335,8 +339,11 @@ struct trace *recording_open(const char *path, const struct model_spec *model, c
                              struct error *error)
 {
     const char *extension = strrchr(path, '.');
-    if (!extension || strcasecmp(extension, ".tlog") != 0)
-        return trace_open(path, model, &options->trace, error);
+    if (!extension || strcasecmp(extension, ".tlog") != 0) {
+        struct trace_options placed = options->trace;
+        placed.origin = options->origin;
+        return trace_open(path, model, &placed, error);
+    }
     FILE *stream = fopen(path, "re");
     if (stream)
         return tlog_open_stream(stream, path, model, options, error);

@@ -14,7 +14,7 @@ struct recording_options {
     struct trace_options trace; /* for a log, each mapping names a MAVLink field in place of a column */
     int system;                 /* the MAVLink system id; 0 for the only system that sent positions */
     enum position_kind position;
-    struct geo_origin origin; /* of the task, for global positions */
+    struct geo_origin origin; /* of the task, for global positions; it replaces the one in `trace` */
 };
 
 /* As trace_open_stream(), but `stream` must be seekable, and is taken over even on failure. */

@@ -35,7 +35,10 @@ static void warning_keep(const char *message)
     buffer_add_text(&warnings, message);
 }
 
-/* The warnings must contain `warning`; with NULL, they are not looked at. */
+/*
+ * An `expected` that begins with "..." gives only a part of the result. The warnings must contain `warning`; with NULL,
+ * they are not looked at.
+ */
 static void trace_with(struct trace_options options, const char *csv, const char *expected, const char *warning)
 {
     options.warn = warning_keep;
@@ -46,7 +49,10 @@ static void trace_with(struct trace_options options, const char *csv, const char
     struct trace *trace = trace_open_stream(file, "a.csv", &model, &options, &error);
     if (trace)
         samples_describe(trace, &text);
-    assert_string_equal(trace ? buffer_text(&text) : error.message, expected);
+    if (strncmp(expected, "...", 3) == 0)
+        text_must_contain(trace ? buffer_text(&text) : error.message, expected + 3);
+    else
+        assert_string_equal(trace ? buffer_text(&text) : error.message, expected);
     trace_close(trace);
     fclose(file);
     buffer_free(&text);
@@ -163,7 +169,6 @@ static void doubts_are_warned_of(void **state)
     trace_warns("z,vzz\n1,2\n", "z=1 | last 0", "(see --map vz=COLUMN); did you mean 'vzz'?");
     trace_warns("tmie,z,vz\n0,1.5,-2\n9,3,4\n", TWO_TICKS, "a.csv:1:1: warning: each row counts as one tick");
     trace_warns("timestamp,z,vz\n0,1.5,-2\n9,3,4\n", TWO_TICKS, "--map 't=timestamp'");
-    trace_warns("z [ft],vz\n1.5,-2\n3,4\n", TWO_TICKS, "'z' is given in 'ft' and is not converted");
     trace_warns("z,vz\nm,m/s\n1.5,-2\n3,4\n", TWO_TICKS, "a.csv:2: warning: this row has no numbers");
     trace_warns("z,vz\n1.5,-2\n3,4\n5", TWO_TICKS, "a.csv:4: warning: the file ends in the middle");
     trace_warns("z,vz\n1.5,-2\n3,4", TWO_TICKS, "check that '4' is not cut short");
@@ -181,7 +186,9 @@ static void what_is_ambiguous_is_refused(void **state)
         "a.csv:2:5: '1.234' has a '.', but the decimal mark in line 2 is ','; use one mark, and none for thousands");
     trace_gives("t,z\n1772421496948,1\n",
                 "a.csv:2:1: 1772421496948 is too large for seconds; give --time-unit ms, us or ns");
-    trace_gives("t [d],z\n1,1\n", "a.csv:2:1: unknown time unit 'd' in the header; give --time-unit");
+    trace_gives(
+        "t [d],z\n1,1\n",
+        "a.csv:2:1: unknown time unit 'd' in the header; give --time-unit, or its seconds in --map 't=FACTOR*COLUMN'");
     trace_gives("t,time,z\n", "a.csv:1: both 't' and 'time' may be the time; choose with --map t=COLUMN");
     trace_gives(
         "t,z\n2024-03-01T10:00Z,1\n2024-03-01T10:01,1\n",
@@ -189,6 +196,135 @@ static void what_is_ambiguous_is_refused(void **state)
     trace_gives("t,z\n2023-02-29T10:00Z,1\n", "a.csv:2:1: expected a time, as a number or in ISO 8601 "
                                               "(2024-03-01T10:00:00.5Z), found '2023-02-29T10:00Z'");
     trace_gives("z\ninf\n", "a.csv:2:1: expected a finite number for 'z', found 'inf'");
+}
+
+/* Gives options with up to three mappings. */
+static struct trace_options maps(const char *first, const char *second, const char *third)
+{
+    return (struct trace_options){.mapping_count = 1 + !!second + !!third, .mappings = {first, second, third}};
+}
+
+static void mappings_take_signs_and_factors(void **state)
+{
+    (void)state;
+    trace_with(maps("z=-z", "vz= -0.5 * w", NULL), "z,w\n-1.5,4\n-3,-8\n", TWO_TICKS, "");
+    trace_with(maps("z=0.3048*height", NULL, NULL), "height(feet)\n100\n", "z=30.48 | last 0", NULL);
+    trace_with(maps("z=-z", NULL, NULL), "z\n0\n", "z=0 | last 0", NULL);
+    trace_with(maps("z=-z", "vz=2*w", NULL), "z,-z,w,2*w\n9,1.5,9,-2\n9,3,9,4\n", TWO_TICKS, "");
+    trace_with(maps("t=0.1*frame", NULL, NULL), "frame [ds],z,vz\n5,1.5,-2\n7,3,4\n", TWO_TICKS, "");
+    trace_with(maps("z=0*z", NULL, NULL), "z\n1\n", "...a factor is a number other than 0", "");
+    trace_with(maps("z=z*2", NULL, NULL), "z\n1\n", "...and goes first", "");
+    trace_with(maps("z=1e300*z", NULL, NULL), "z\n1e300\n", "...too large for the factor", NULL);
+    trace_with(maps("t=-t", NULL, NULL), "t,z\n1,1\n", "...must be above 0", "");
+    trace_with(maps("tick=2*t", NULL, NULL), "t,z\n1,1\n", "...ticks take no sign or factor", "");
+    trace_with(maps("t=2*t", NULL, NULL), "t,z\n10:00:00,1\n", "...is not a number", NULL);
+}
+
+static void si_units_pass_in_silence(void **state)
+{
+    (void)state;
+    static const char *const units[] = {"m s^-1",  "m s-1",
+                                        "ms^-1",   "m\u00b7s\u207b\u00b9",
+                                        "m.s-1",   "m*s**-1",
+                                        "M/S",     "m/sec",
+                                        "mps",     "metres per second",
+                                        "m/s/s",   "m/s\u00b2",
+                                        "m/(s^2)", "rad s^-1",
+                                        "1/s",     "kg m^-3",
+                                        "Nm",      "K",
+                                        "\u00b0C", "m AGL",
+                                        "1",       "-"};
+    for (size_t i = 0; i < COUNT(units); i++) {
+        char csv[128];
+        snprintf(csv, sizeof csv, "z,vz [%s]\n1.5,-2\n3,4\n", units[i]);
+        trace_warns(csv, TWO_TICKS, "");
+    }
+    trace_with(maps("z=lift_m", "vz=rate_m_s", NULL), "lift_m,rate_m_s\n1.5,-2\n3,4\n", TWO_TICKS, "");
+}
+
+static void other_units_need_a_factor(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {{"h [ft]", "0.3048"},
+                                           {"h_ft", "0.3048"},
+                                           {"altFeet", "0.3048"},
+                                           {"h (ft) AGL", "0.3048"},
+                                           {"h/mm", "0.001"},
+                                           {"v (km/h)", "0.277777778"},
+                                           {"v_km_h", "0.277777778"},
+                                           {"v [ft min^-1]", "0.00508"},
+                                           {"v in knots", "0.514444444"},
+                                           {"a [\u00b0]", "0.0174532925"},
+                                           {"c [%]", "0.01"},
+                                           {"h [nm]", "FACTOR"},
+                                           {"h [0.1 m]", "FACTOR"},
+                                           {"h [m*100]", "FACTOR"},
+                                           {"a [g]", "FACTOR"}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        char csv[64], mapping[64], advice[96];
+        snprintf(csv, sizeof csv, "%s,vz\n1.5,-2\n3,4\n", cases[i][0]);
+        snprintf(mapping, sizeof mapping, "z=-%s", cases[i][0]);
+        snprintf(advice, sizeof advice, "...--map 'z=-%s*%s'", cases[i][1], cases[i][0]);
+        trace_with(maps(mapping, NULL, NULL), csv, advice, "");
+        snprintf(mapping, sizeof mapping, "z=1*%s", cases[i][0]);
+        trace_with(maps(mapping, NULL, NULL), csv, TWO_TICKS, "");
+    }
+    trace_gives("z [ft],vz\n1,2\n", "...a.csv:1:1: 'z [ft]' is given in 'ft'");
+    trace_gives("t,z\ns,ft\n1,2\n", "...a.csv:2:3: 'z' is given in 'ft'");
+}
+
+static void the_unit_of_time_is_never_passed_over(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {{"elapsed_ms", "200"},      {"TimeUS", "200000"},      {"TIMEMS", "200"},
+                                           {"time_boot_ms", "200"},    {"millis", "200"},         {"Time in ms", "200"},
+                                           {"seconds_elapsed", "0.2"}, {"t_min", "0.00333333333"}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        char csv[64], mapping[64];
+        snprintf(csv, sizeof csv, "%s,z,vz\n0,1.5,-2\n%s,3,4\n", cases[i][0], cases[i][1]);
+        snprintf(mapping, sizeof mapping, "t=%s", cases[i][0]);
+        trace_with(maps(mapping, NULL, NULL), csv, TWO_TICKS, "");
+        trace_warns(csv, TWO_TICKS, "each row counts as one tick");
+    }
+    trace_with(maps("t=time_days", NULL, NULL), "time_days,z\n0,1\n", "...unknown time unit 'days'", NULL);
+    trace_with(maps("t=min_time", NULL, NULL), "min_time,z\n0,1\n", "...unknown time unit", NULL);
+    trace_gives("tick [ms],z\n0,1\n", "...but would count ticks");
+}
+
+static void px4_exports_are_turned_or_warned_of(void **state)
+{
+    (void)state;
+    const char *export = "z,vz,z_valid\n-1.5,2,1\n-3,-4,1\n";
+    trace_warns(export, TWO_TICKS, "turned to east-north-up, as by --map z=-z --map vz=-vz;");
+    trace_with(maps("z=-z", "vz=-vz", NULL), export, TWO_TICKS, "");
+    trace_with(maps("z=1*z", "vz=1*vz", NULL), export, "z=-1.5 vz=2 | z=-3 vz=-4 | last 1", "");
+    trace_with(maps("z=z", NULL, NULL), export, "z=-1.5 vz=-2 | z=-3 vz=4 | last 1", "'z' is read as it stands");
+    trace_with(maps("z=position[2]", NULL, NULL), "pose_frame,position[2],vz\n1,1.5,-2\n1,3,4\n", TWO_TICKS, "z down");
+}
+
+static void columns_have_numbers(void **state)
+{
+    (void)state;
+    static const char *const forms[] = {
+        "2,1.5,-2\n2.2,3,4\n",
+        "0 1.5 -2 pose\n0.2 3 4 pose\n",
+        "0,0;1,5;-2,0\n0,2;3;4\n",
+        "# logged by the rig\n0 1.5 -2\n0.2 3 4\n",
+        "a [ms],b,c\n0,1.5,-2\n200,3,4\n",
+        "# a[ms] b c d e f g\n0 1.5 -2 0 0 0 0\n200 3 4 0 0 0 0\n",
+        "10:00:00,1.5,-2\n10:00:00.2,3,4\n",
+    };
+    for (size_t i = 0; i < COUNT(forms); i++)
+        trace_with(maps("t=1", "z=2", "vz=3"), forms[i], TWO_TICKS, "");
+    trace_with(maps("z=2", "vz=-1", NULL), "2,1.5,7\n-4,3,7\n", TWO_TICKS, "give --map t=NUMBER");
+    trace_with(maps("z=1", "vz=2", NULL), "t,1,2\n0,1.5,-2\n0.2,3,4\n", TWO_TICKS, "");
+    trace_with(maps("z=1", "vz=2", NULL), "0,1,2\n0,1.5,-2\n", "...may be titles or data", "");
+    trace_with(maps("z=1", "vz=2", NULL), "#0,1,2\n0,1.5,-2\n0,3,4\n", TWO_TICKS, "");
+    trace_with(maps("t=1", "z=2", NULL), "t,h [ft]\n0,1\n", "...is given in 'ft'", "");
+    trace_with(maps("t=1", "z=2", NULL), "# t (s) h (ft)\n0 1\n", "z=1 | last 0", "any unit that it gives is not used");
+    trace_with(maps("t=1", "z=2", NULL), "0,x\n1,2\n", "...a.csv:1:3: expected a finite number", NULL);
+    trace_with(maps("t=1", "z=4", NULL), "5,6\n", "a.csv:1: --map z=4: the columns are numbered from 1 to 2", "");
+    trace_with(maps("t=1", "z=2", NULL), "5 6 7\n6 7\n", "...the first row has 3 columns, but this row has 2", NULL);
 }
 
 int main(void)
@@ -200,6 +336,12 @@ int main(void)
                                        cmocka_unit_test(saved_forms_give_the_same_values_in_silence),
                                        cmocka_unit_test(options_name_columns_and_the_unit),
                                        cmocka_unit_test(doubts_are_warned_of),
-                                       cmocka_unit_test(what_is_ambiguous_is_refused)};
+                                       cmocka_unit_test(what_is_ambiguous_is_refused),
+                                       cmocka_unit_test(mappings_take_signs_and_factors),
+                                       cmocka_unit_test(si_units_pass_in_silence),
+                                       cmocka_unit_test(other_units_need_a_factor),
+                                       cmocka_unit_test(the_unit_of_time_is_never_passed_over),
+                                       cmocka_unit_test(px4_exports_are_turned_or_warned_of),
+                                       cmocka_unit_test(columns_have_numbers)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,32 @@
+/* What the files that interpret a row of titles share. */
+#pragma once
+
+#include "lib/trace/header_row.h"
+
+/* What it takes to match the titles in a row to the states and the time. */
+struct column_matcher {
+    struct header *header; /* the result */
+    const struct model_spec *model;
+    const struct trace_options *options;
+    struct error *error;
+};
+
+/* Finds the first column with that title, in any case and with or without a unit, or gives NO_COLUMN. */
+int column_find_title(const struct csv *row, const char *name);
+
+/* In geo_columns.c. */
+
+/* Gives the axis of a title such as `GPS.Lat`, or AXIS_COUNT if it is neither a longitude's nor a latitude's. */
+enum axis geo_title_axis(const char *title);
+/* Sets the header's origin and axes. */
+void geo_axes_choose(const struct column_matcher *matcher);
+/* Decides which states come from latitude and longitude. Call it when the states have their columns. */
+bool geo_columns_assign(const struct column_matcher *matcher, const struct csv *row);
+
+/* In px4_columns.c. If the titles are PX4's, gives states that are not mapped their columns in east-north-up. */
+void px4_columns_assign(const struct column_matcher *matcher, const struct csv *row);
+
+/* In column_units.c. Both take the time's unit from the row, and refuse a unit that the model may not share. */
+
+bool units_check_titles(const struct column_matcher *matcher, const struct csv *titles);
+bool units_check_row(const struct column_matcher *matcher, const struct csv *titles, const struct csv *units);

@@ -1,0 +1,105 @@
+/*
+ * PX4 logs its local position in north-east-down, under the very titles that a model uses for east-north-up. Read as it
+ * stands, a climb would never reach a ceiling.
+ */
+#include <string.h>
+#include <strings.h>
+
+#include "lib/trace/header_internal.h"
+
+/* Each state of east-north-up, with the column of north-east-down that gives it. */
+static const struct turn {
+    const char *state, *column;
+    double sign;
+} turns[] = {{"x", "y", 1},    {"y", "x", 1},   {"z", "z", -1},  {"vx", "vy", 1}, {"vy", "vx", 1},
+             {"vz", "vz", -1}, {"ax", "ay", 1}, {"ay", "ax", 1}, {"az", "az", -1}};
+
+static const struct turn *turn_find(const char *state)
+{
+    for (size_t i = 0; i < sizeof turns / sizeof *turns; i++)
+        if (strcasecmp(state, turns[i].state) == 0)
+            return &turns[i];
+    return NULL;
+}
+
+/* These fields are peculiar to the topic vehicle_local_position, which is always in north-east-down. */
+static bool row_is_local_position(const struct csv *row)
+{
+    return column_find_title(row, "xy_valid") != NO_COLUMN || column_find_title(row, "z_valid") != NO_COLUMN;
+}
+
+/* Whether the text names a field or a topic of PX4's that goes with a position. Its frame is then only likely. */
+static bool text_hints_at_px4(const char *text)
+{
+    static const char *const hints[] = {"xy_valid",
+                                        "z_valid",
+                                        "xy_reset_counter",
+                                        "timestamp_sample",
+                                        "pose_frame",
+                                        "vehicle_local_position",
+                                        "vehicle_odometry",
+                                        "trajectory_setpoint",
+                                        "estimator_local_position"};
+    for (size_t i = 0; i < sizeof hints / sizeof *hints; i++)
+        if (strstr(text, hints[i]))
+            return true;
+    return false;
+}
+
+/* Whether a state is read from what may be an axis of north-east-down, with no sign that the user knows it. */
+static bool state_is_unturned(const struct column_matcher *matcher, const struct csv *row, int state)
+{
+    const struct column *column = &matcher->header->states[state];
+    const struct turn *turn = turn_find(matcher->model->states[state].name);
+    if (column->index == NO_COLUMN)
+        return turn && column_find_title(row, turn->state) != NO_COLUMN;
+    if (column->form != MAPPING_PLAIN)
+        return false;
+    const char *title = row->cells[column->index].text, *field = title + strlen(title);
+    while (field > title && !strchr("./", field[-1]))
+        field--;
+    if (turn && turn->sign > 0 && strcasecmp(field, turn->column) == 0)
+        return false;
+    return turn_find(field) || strstr(field, "position[") || strstr(field, "velocity[") ||
+           strcmp(field, "z_deriv") == 0;
+}
+
+static void states_turn(const struct column_matcher *matcher, const struct csv *row)
+{
+    struct buffer turned = {0};
+    for (int i = 0; i < matcher->model->state_count; i++) {
+        const char *name = matcher->model->states[i].name;
+        const struct turn *turn = turn_find(name);
+        int column = turn ? column_find_title(row, turn->column) : NO_COLUMN;
+        if (column == NO_COLUMN || matcher->header->states[i].index != NO_COLUMN ||
+            header_uses(matcher->header, column))
+            continue;
+        matcher->header->states[i] = (struct column){column, turn->sign, MAPPING_NONE};
+        buffer_format(&turned, " --map %s=%s%s", name, turn->sign < 0 ? "-" : "", turn->column);
+    }
+    if (turned.length)
+        csv_warn(row, row->place,
+                 "this is a PX4 export, in north-east-down; it is turned to east-north-up, as by%s; to keep a column "
+                 "as it is, give a factor of 1, as in --map 'z=1*z'",
+                 buffer_text(&turned));
+    buffer_free(&turned);
+}
+
+void px4_columns_assign(const struct column_matcher *matcher, const struct csv *row)
+{
+    /* A task whose maps have x pointing north is not in east-north-up itself. */
+    int north = matcher->header->axes[AXIS_NORTH];
+    if (row_is_local_position(row) && (north == NO_STATE || strcasecmp(matcher->model->states[north].name, "x") != 0))
+        states_turn(matcher, row);
+    if (!text_hints_at_px4(buffer_text(&row->text)) && !text_hints_at_px4(row->place.file))
+        return;
+    for (int i = 0; i < matcher->model->state_count; i++) {
+        if (state_is_unturned(matcher, row, i)) {
+            csv_warn(row, row->place,
+                     "this looks like a PX4 export, in which x points north, y east and z down, but '%s' is read as it "
+                     "stands; turn it as in --map x=y --map y=x --map z=-z, or keep it as in --map 'z=1*z'",
+                     matcher->model->states[i].name);
+            return;
+        }
+    }
+}
