@@ -9,7 +9,7 @@
 #include "lib/text/suggest.h"
 #include "lib/trace/cell_number.h"
 #include "lib/trace/header_internal.h"
-#include "lib/trace/iso8601.h"
+#include "lib/trace/timestamp.h"
 #include "lib/trace/unit_size.h"
 
 enum {
@@ -70,7 +70,8 @@ static enum match states_match(const struct model_spec *model, const struct titl
 static bool cell_is_value(const struct cell *cell)
 {
     struct timestamp stamp;
-    return cell_is_number(cell) || (cell->text[0] && cell_is_missing(cell)) || iso8601_parse(cell->text, &stamp);
+    return cell_is_number(cell) || (cell->text[0] && cell_is_missing(cell)) ||
+           timestamp_parse(cell->text, DAY_FIRST, &stamp) || timestamp_parse(cell->text, MONTH_FIRST, &stamp);
 }
 
 /* Whether the cell is the title of a column that some mapping gives, by name or by number. */
@@ -86,22 +87,32 @@ static bool cell_is_mapped(const struct trace_options *options, const struct csv
     return false;
 }
 
+/* Whether the row has titles of a latitude and a longitude. Settings such as `lat,47,lon,8` do not count. */
+static bool row_names_degrees(const struct csv *row)
+{
+    bool named[AXIS_COUNT + 1] = {false};
+    for (size_t i = 0; i < row->cell_count; i++) {
+        enum axis axis = geo_title_axis(row->cells[i].text);
+        named[axis] |= i + 1 == row->cell_count || !cell_is_number(&row->cells[i + 1]);
+    }
+    return named[AXIS_EAST] && named[AXIS_NORTH];
+}
+
 /*
  * Counts the cells that name a state, a mapped column, a latitude, a longitude or the time. Gives 0 if they name
  * nothing but the time.
  */
 static int columns_count_known(const struct column_matcher *matcher, const struct csv *row)
 {
-    int wanted = 0, times = 0, degrees[AXIS_COUNT + 1] = {0};
+    int wanted = 0, times = 0;
     for (size_t i = 0; i < row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
         bool known = states_match(matcher->model, &title) || cell_is_mapped(matcher->options, row, i);
         wanted += known;
-        degrees[geo_title_axis(title.text)] += !known;
         for (int j = 0; j < TIME_NAME_COUNT && !known; j++)
             times += title_match(&title, time_names[j]) != MATCH_NONE;
     }
-    if (degrees[AXIS_EAST] && degrees[AXIS_NORTH])
+    if (matcher->options->origin.given && row_names_degrees(row))
         wanted += 2;
     return wanted ? wanted + times : 0;
 }
@@ -342,9 +353,11 @@ static bool row_repeats_numbers(const struct trace_options *options, const struc
 static bool row_is_data(const struct column_matcher *matcher, const struct csv *row)
 {
     const struct trace_options *options = matcher->options;
-    if (!mappings_are_numbers(options) || csv_is_comment(row))
+    /* A row may start with '#' and still be data, as in `#N/A,5`. */
+    bool is_comment = csv_is_comment(row) && (row->delimiter == ' ' || strchr("# ", row->cells[0].text[1]));
+    if (!mappings_are_numbers(options) || is_comment)
         return false;
-    bool has_value = false, has_title = row->cells[0].text[0] == '\0';
+    bool has_value = false, has_title = row->cells[0].text[0] == '\0' || csv_is_comment(row);
     for (int i = 0; i < options->mapping_count; i++) {
         struct mapping mapping = mapping_parse(options->mappings[i]);
         size_t number = mapping_column_number(&mapping);
@@ -400,6 +413,8 @@ static bool titles_invent(const struct column_matcher *matcher, struct csv *csv,
  */
 static int row_rate(const struct column_matcher *matcher, const struct csv *row)
 {
+    if (strncmp(row->text.data, "sep=", 4) == 0 || strncmp(row->text.data, "```", 3) == 0)
+        return 0;
     int known = columns_count_known(matcher, row);
     if (row->delimiter == ' ' && !mappings_are_numbers(matcher->options) && 2 * (size_t)known <= row->cell_count)
         return 0;
@@ -415,6 +430,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
 {
     struct place first = {0};
     int best = 0;
+    bool has_degrees = false;
     for (int count = 0; best || count < MAX_PREAMBLE_ROWS; count++) {
         csv->delimiter = titles->delimiter;
         enum trace_status status = csv_read(csv, matcher->error);
@@ -425,6 +441,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
         if (status == TRACE_ERROR || !row_split(matcher, csv))
             return false;
         first = count ? first : csv->place;
+        has_degrees |= row_names_degrees(csv);
         bool is_data = row_is_data(matcher, csv);
         /* Any comment can pass for the titles of numbered columns, but not if the data has another shape. */
         if (is_data && (!best || (csv_is_comment(titles) && titles->cell_count != csv->cell_count)))
@@ -449,6 +466,8 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
             break;
         }
     }
+    if (!best && has_degrees && !matcher->options->origin.given)
+        csv_warn(csv, first, "the latitude and longitude are not used, as that needs a task with an 'origin'");
     return best || no_state_found(matcher, first);
 }
 

@@ -2,6 +2,7 @@
  * PX4 logs its local position in north-east-down, under the very titles that a model uses for east-north-up. Read as it
  * stands, a climb would never reach a ceiling.
  */
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -22,10 +23,28 @@ static const struct turn *turn_find(const char *state)
     return NULL;
 }
 
+/* Returns the end of `name` if `text` begins with it, or else NULL. `Z Valid` and `zValid` count as `z_valid`. */
+static const char *name_skip(const char *text, const char *name)
+{
+    for (; *name; name++) {
+        if (*name == '_')
+            text += strspn(text, "_- ");
+        else if (tolower((unsigned char)*text++) != *name)
+            return NULL;
+    }
+    return text;
+}
+
 /* These fields are peculiar to the topic vehicle_local_position, which is always in north-east-down. */
 static bool row_is_local_position(const struct csv *row)
 {
-    return column_find_title(row, "xy_valid") != NO_COLUMN || column_find_title(row, "z_valid") != NO_COLUMN;
+    for (size_t i = 0; i < row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        const char *end = title.text + title.name_length;
+        if (name_skip(title.text, "xy_valid") == end || name_skip(title.text, "z_valid") == end)
+            return true;
+    }
+    return false;
 }
 
 /* Whether the text names a field or a topic of PX4's that goes with a position. Its frame is then only likely. */
@@ -41,8 +60,9 @@ static bool text_hints_at_px4(const char *text)
                                         "trajectory_setpoint",
                                         "estimator_local_position"};
     for (size_t i = 0; i < sizeof hints / sizeof *hints; i++)
-        if (strstr(text, hints[i]))
-            return true;
+        for (const char *at = text; *at; at++)
+            if (name_skip(at, hints[i]))
+                return true;
     return false;
 }
 
@@ -55,12 +75,16 @@ static bool state_is_unturned(const struct column_matcher *matcher, const struct
         return turn && column_find_title(row, turn->state) != NO_COLUMN;
     if (column->form != MAPPING_PLAIN)
         return false;
-    const char *title = row->cells[column->index].text, *field = title + strlen(title);
-    while (field > title && !strchr("./", field[-1]))
-        field--;
+    /* The field's name follows that of any topic, as in `vehicle_local_position/z`. */
+    struct title title = title_parse(row->cells[column->index].text);
+    size_t start = title.name_length;
+    while (start > 0 && !strchr("./", title.text[start - 1]))
+        start--;
+    char field[32];
+    snprintf(field, sizeof field, "%.*s", (int)(title.name_length - start), title.text + start);
     if (turn && turn->sign > 0 && strcasecmp(field, turn->column) == 0)
         return false;
-    return turn_find(field) || strstr(field, "position[") || strstr(field, "velocity[") ||
+    return turn_find(field) || strcasestr(title.text, "position[") || strcasestr(title.text, "velocity[") ||
            strcmp(field, "z_deriv") == 0;
 }
 

@@ -24,16 +24,40 @@ static bool tick_read(const struct row_times *row_times, const struct cell *cell
     return true;
 }
 
-static bool stamp_read(const struct row_times *row_times, const struct cell *cell, struct timestamp *stamp,
+static bool date_order_refuse(struct place place, struct error *error)
+{
+    return error_at(error, place,
+                    "this date may have the day or the month first, and the trace has not shown which; write dates as "
+                    "2024-03-01");
+}
+
+/* Reads a date or a time of day in each order that is still possible, and rules out an order that does not fit. */
+static bool dates_read(struct row_times *row_times, const struct cell *cell, struct timestamp *stamps,
                        struct error *error)
 {
-    if (!cell_is_number(cell) && row_times->header->time.form == MAPPING_SCALED)
+    if (row_times->header->time.form == MAPPING_SCALED)
         return error_at(error, cell->place, "--map gives the time a factor, but '%.60s' is not a number", cell->text);
-    if (!cell_is_number(cell))
-        return iso8601_parse(cell->text, stamp) ||
-               error_at(error, cell->place,
+    bool fits[DATE_ORDER_COUNT];
+    for (int order = 0; order < DATE_ORDER_COUNT; order++)
+        fits[order] = timestamp_parse(cell->text, order, &stamps[order]);
+    if (!fits[DAY_FIRST] && !fits[MONTH_FIRST])
+        return error_at(error, cell->place,
                         "expected a time, as a number or in ISO 8601 (2024-03-01T10:00:00.5Z), found '%.60s'",
                         cell->text);
+    for (int order = 0; order < DATE_ORDER_COUNT; order++) {
+        if (fits[order] || row_times->ruled_out[order])
+            continue;
+        if (row_times->ruled_out[!order])
+            return error_at(error, cell->place, "'%.60s' has the %s first, unlike the date in line %d", cell->text,
+                            order == DAY_FIRST ? "month" : "day", row_times->ruled_out[!order]);
+        row_times->ruled_out[order] = cell->place.line;
+    }
+    return true;
+}
+
+static bool number_read(const struct row_times *row_times, const struct cell *cell, struct timestamp *stamp,
+                        struct error *error)
+{
     *stamp = (struct timestamp){.form = STAMP_NUMBER};
     if (!cell_read_number(cell, row_times->notation, "time", &stamp->whole, error))
         return false;
@@ -49,15 +73,47 @@ static bool stamp_read(const struct row_times *row_times, const struct cell *cel
            error_at(error, cell->place, "%.60s is too large for seconds; give --time-unit ms, us or ns", cell->text);
 }
 
+static bool order_is_open(const struct row_times *row_times)
+{
+    return !row_times->ruled_out[DAY_FIRST] && !row_times->ruled_out[MONTH_FIRST];
+}
+
+/*
+ * Reads the time in both orders of day and month. The order may stay open for as long as it does not change the time
+ * since the first row, so that a log that runs from the 12th into the 13th settles it.
+ */
+static bool stamps_read(struct row_times *row_times, const struct cell *cell, struct timestamp *stamps,
+                        struct error *error)
+{
+    bool is_number = cell_is_number(cell);
+    if (!(is_number ? number_read(row_times, cell, stamps, error) : dates_read(row_times, cell, stamps, error)))
+        return false;
+    if (is_number)
+        stamps[MONTH_FIRST] = stamps[DAY_FIRST];
+    if (row_times->row_count == 0)
+        memcpy(row_times->origins, stamps, sizeof row_times->origins);
+    if (!order_is_open(row_times))
+        return true;
+    long double difference = stamps[DAY_FIRST].whole - stamps[MONTH_FIRST].whole;
+    if (difference != 0 && !row_times->two_way_date.line)
+        row_times->two_way_date = cell->place;
+    return difference == row_times->origins[DAY_FIRST].whole - row_times->origins[MONTH_FIRST].whole ||
+           date_order_refuse(cell->place, error);
+}
+
+static enum date_order order_choose(const struct row_times *row_times)
+{
+    return row_times->ruled_out[DAY_FIRST] ? MONTH_FIRST : DAY_FIRST;
+}
+
 static bool time_read(struct row_times *row_times, const struct cell *cell, double *tick, struct error *error)
 {
     static const char *const forms[] = {"a number", "a time of day", "a date without a zone", "a date with a zone"};
-    struct timestamp stamp;
-    if (!stamp_read(row_times, cell, &stamp, error))
+    struct timestamp stamps[DATE_ORDER_COUNT] = {0};
+    if (!stamps_read(row_times, cell, stamps, error))
         return false;
-    if (row_times->row_count == 0)
-        row_times->origin = stamp;
-    const struct timestamp *origin = &row_times->origin;
+    struct timestamp stamp = stamps[order_choose(row_times)];
+    const struct timestamp *origin = &row_times->origins[order_choose(row_times)];
     if (stamp.form != origin->form)
         return error_at(error, cell->place, "'%.60s' is %s, but the first row's time is %s", cell->text,
                         forms[stamp.form], forms[origin->form]);
@@ -74,8 +130,8 @@ static bool time_read(struct row_times *row_times, const struct cell *cell, doub
 /* Whether times are being read as seconds only because nothing gives their unit. */
 static bool unit_is_assumed(const struct row_times *row_times)
 {
-    return row_times->header->time_kind == TIME_SECONDS && row_times->origin.form == STAMP_NUMBER &&
-           row_times->header->time_unit_ns == 0;
+    return row_times->header->time_kind == TIME_SECONDS &&
+           row_times->origins[order_choose(row_times)].form == STAMP_NUMBER && row_times->header->time_unit_ns == 0;
 }
 
 static bool stamped_row_place(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
@@ -110,9 +166,12 @@ bool row_times_advance(struct row_times *row_times, const struct csv *csv, doubl
     return true;
 }
 
-void row_times_end(const struct row_times *row_times, const struct csv *csv)
+bool row_times_end(const struct row_times *row_times, const struct csv *csv, struct error *error)
 {
+    if (order_is_open(row_times) && row_times->two_way_date.line)
+        return date_order_refuse(row_times->two_way_date, error);
     if (row_times->row_count > 1 && row_times->last_tick < 0.5 && unit_is_assumed(row_times))
         csv_warn(csv, (struct place){csv->place.file, row_times->last_line, 0},
                  "all rows lie within one tick; if time is not in seconds, give --time-unit");
+    return true;
 }

@@ -203,8 +203,8 @@ static enum trace_status row_read(struct trace *trace, struct trace_row *row, st
         error_at(error, csv->place, "the trace has a header but no rows");
         return TRACE_ERROR;
     }
-    if (status == TRACE_END)
-        row_times_end(&trace->row_times, csv);
+    if (status == TRACE_END && !row_times_end(&trace->row_times, csv, error))
+        return TRACE_ERROR;
     if (status != TRACE_OK)
         return status;
     return row_convert(trace, row, error) ? TRACE_OK : TRACE_ERROR;

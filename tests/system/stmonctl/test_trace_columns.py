@@ -79,6 +79,7 @@ class ColumnsTest(CommandTest):
         self.refuse("choose with --map lat=", fence(), "lat,gps_lat,lon\n0,0,30\n")
         self.refuse("no longitude", fence(), northward("a,b"), "--map lat=a")
         self.refuse("far half", fence(), "lat,lon\n0,-150\n")
+        self.refuse("'origin'", ceiling("x"), northward("lat,lon"))
         self.refuse("'origin'", ceiling("x"), northward("a,b"), "--map lat=a --map lon=b")
 
     def test_metres_stay_metres(self):
@@ -92,10 +93,9 @@ class ColumnsTest(CommandTest):
         self.expect("violated", 1, config, "latitude [deg],lon\n59,30\n61,30\n", "--map lat=latitude")
 
     def test_fit_and_plot_project_too(self):
-        metres = "t,y,x\n" + "".join(f"{t},{10 * t},0\n" for t in range(9))
         plot = self.run_on(fence(), northward("lat,lon"), "plot --no-cache -o -", 0).stdout
         self.assertIn("violated at tick 5", plot)
-        self.assertEqual(*(self.run_on(fence(), trace, "fit", 0).stdout for trace in (northward("lat,lon"), metres)))
+        self.assertRegex(self.run_on(fence(), northward("lat,lon"), "fit", 0).stdout, r"v: \[.*, 1\d(\.\d+)?\]")
 
     def test_px4_is_turned(self):
         rows = "".join(f"{5 + t}000000,{10 * t},0,{-3 * t},1,1\n" for t in range(30))

@@ -132,6 +132,7 @@ static void saved_forms_give_the_same_values_in_silence(void **state)
         "# z, vz\n# z in metres\nt,z,vz\n# z, vz\n0,1.5,-2\n0.2,3,4\n",
         "sep=;\nLog of z and more\nz,5\n;;\n\nt;z;vz\n0;1.5;-2\n;;\n0.2;3;4\n",
         "```csv\nt,z,vz,\n0,1.5,-2\n0.2,3,4,\n```\n",
+        "lat,lon\n47,8\n\nz,vz\n1.5,-2\n3,4\n",
         "id,z,vz\n#1,1.5,-2\n#2,3,4\n",
         " Time [ms] , Z (m),vz [m/s]\n1000,1.5,-2\n1200,3,4\n",
         "time_ns,z,vz\n1772421496948165178,1.5,-2\n1772421497148165178,3,4\n",
@@ -296,6 +297,8 @@ static void px4_exports_are_turned_or_warned_of(void **state)
     (void)state;
     const char *export = "z,vz,z_valid\n-1.5,2,1\n-3,-4,1\n";
     trace_warns(export, TWO_TICKS, "turned to east-north-up, as by --map z=-z --map vz=-vz;");
+    trace_warns("Z (m),Vz,Z Valid\n-1.5,2,1\n-3,-4,1\n", TWO_TICKS, "turned to east-north-up");
+    trace_warns("timestamp_sample,z [m],vz\n0,1.5,-2\n1,3,4\n", TWO_TICKS, "'z' is read as it stands");
     trace_with(maps("z=-z", "vz=-vz", NULL), export, TWO_TICKS, "");
     trace_with(maps("z=1*z", "vz=1*vz", NULL), export, "z=-1.5 vz=2 | z=-3 vz=-4 | last 1", "");
     trace_with(maps("z=z", NULL, NULL), export, "z=-1.5 vz=-2 | z=-3 vz=4 | last 1", "'z' is read as it stands");
@@ -307,6 +310,7 @@ static void columns_have_numbers(void **state)
     (void)state;
     static const char *const forms[] = {
         "2,1.5,-2\n2.2,3,4\n",
+        "sep=,\n2,1.5,-2\n2.2,3,4\n",
         "0 1.5 -2 pose\n0.2 3 4 pose\n",
         "0,0;1,5;-2,0\n0,2;3;4\n",
         "# logged by the rig\n0 1.5 -2\n0.2 3 4\n",
@@ -323,8 +327,42 @@ static void columns_have_numbers(void **state)
     trace_with(maps("t=1", "z=2", NULL), "t,h [ft]\n0,1\n", "...is given in 'ft'", "");
     trace_with(maps("t=1", "z=2", NULL), "# t (s) h (ft)\n0 1\n", "z=1 | last 0", "any unit that it gives is not used");
     trace_with(maps("t=1", "z=2", NULL), "0,x\n1,2\n", "...a.csv:1:3: expected a finite number", NULL);
+    trace_with(maps("t=1", "z=2", NULL), "#DIV/0!,7\n1,8\n", "...a.csv:1:1: expected a time", NULL);
     trace_with(maps("t=1", "z=4", NULL), "5,6\n", "a.csv:1: --map z=4: the columns are numbered from 1 to 2", "");
     trace_with(maps("t=1", "z=2", NULL), "5 6 7\n6 7\n", "...the first row has 3 columns, but this row has 2", NULL);
+}
+
+static void dates_are_read_where_they_have_one_meaning(void **state)
+{
+    (void)state;
+    static const char *const pairs[][2] = {
+        {"9:59:59.9", "10:00:00.1"},
+        {"11:59:59.9 AM", "12:00:00.1 PM"},
+        {"12:59:59.8pm", "1:00 p.m."},
+        {"25/06/2023 09:05", "25/06/2023 09:05:00.2"},
+        {"30.6.2023 23:59:59.9", "1.7.2023 0:00:00.1"},
+        {"6/30/2023, 11:59:59.9 PM", "7/1/2023, 12:00:00.1 AM"},
+        {"12/06/2023 23:59:59.9", "13/06/2023 00:00:00.1"},
+        {"06/12/2023 23:59:59.9", "06/13/2023 00:00:00.1"},
+        {"05/05/2023 10:00", "05/05/2023 10:00:00.2"},
+        {"01-Feb-2024 10:00:00", "February 1, 2024 10:00:00.2"},
+        {"2024/2/1 9:00 +01:00", "2024.02.01 8:00:00.2 AM UTC"},
+    };
+    for (size_t i = 0; i < COUNT(pairs); i++) {
+        char csv[128];
+        snprintf(csv, sizeof csv, "t;z;vz\n%s;1.5;-2\n%s;3;4\n", pairs[i][0], pairs[i][1]);
+        trace_warns(csv, TWO_TICKS, "");
+    }
+    trace_gives("t,z\n01/02/2024 10:00,1\n", "...a.csv:2:1: this date may have the day or the month first");
+    trace_gives("t,z\n01/01/2024 10:00,1\n02/01/2024 10:00,1\n", "...a.csv:3:1: this date may have the day");
+    trace_gives("t,z\n25/06/2023 10:00,1\n06/26/2023 10:00,1\n", "...has the month first, unlike the date in line 2");
+    static const char *const refused[] = {"9:05", "13:00:00 PM", "25/06/23 09:05", "31/06/2023 09:05",
+                                          "13/13/2023 1:00"};
+    for (size_t i = 0; i < COUNT(refused); i++) {
+        char csv[64];
+        snprintf(csv, sizeof csv, "t,z\n%s,1\n", refused[i]);
+        trace_gives(csv, "...expected a time");
+    }
 }
 
 int main(void)
@@ -342,6 +380,7 @@ int main(void)
                                        cmocka_unit_test(other_units_need_a_factor),
                                        cmocka_unit_test(the_unit_of_time_is_never_passed_over),
                                        cmocka_unit_test(px4_exports_are_turned_or_warned_of),
-                                       cmocka_unit_test(columns_have_numbers)};
+                                       cmocka_unit_test(columns_have_numbers),
+                                       cmocka_unit_test(dates_are_read_where_they_have_one_meaning)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
