@@ -1,5 +1,5 @@
 /*
- * A CSV trace is read in layers: csv.c splits lines into cells, header_row.c says which column holds what,
+ * A CSV trace is read in layers: csv.c splits lines into cells, header_*.c say which column holds what,
  * cell_number.c reads the values, geo_cells.c latitudes and longitudes, and row_times.c the times. This file joins
  * them, and skips or warns of odd rows.
  */

@@ -159,7 +159,7 @@ static void options_name_columns_and_the_unit(void **state)
     trace_with(options, "stamp (s),pz\n", "a.csv:1:1: the header gives time in 's', but --time-unit says otherwise",
                "");
     options.mappings[1] = "vz=pz";
-    trace_with(options, "t,pz\n", "--map vz=pz: an earlier --map has that name or that column", "");
+    trace_with(options, "t,pz\n", "a.csv:1: --map vz=pz: an earlier --map has that name or that column", "");
     options.mapping_count = 1;
     trace_with(options, "pz\n1\n", "a.csv:1: --time-unit needs a time column; name it with --map t=COLUMN", "");
 }
