@@ -37,21 +37,26 @@ void decision_explain(const struct task_spec *spec, const struct decision *decis
     }
 }
 
-/* Names the conflicting clauses, and then gives their shortfall or, if there is none, a relaxation. */
+/* Unless the state bounds are to blame, names the conflicting clauses and gives their shortfall or a relaxation. */
 static void conflict_explain(const struct explain_query *query, struct explanation *explanation)
 {
     explanation->clauses = conflict_find(query, &explanation->is_minimal);
-    text_add_conflict(explanation, query->task->spec, explanation->clauses);
     struct shortfall shortfall;
-    if (shortfall_find(query, explanation->clauses, &shortfall)) {
+    bool is_measured = shortfall_find(query, explanation->clauses, &shortfall);
+    if (bounds_blame(query, is_measured ? &shortfall : NULL, explanation))
+        return;
+    text_add_conflict(explanation, query->task->spec, explanation->clauses);
+    if (is_measured) {
         const struct shape *shape = query->belief.pairs[0].shape;
         shortfall.is_point = query->belief.count == 1;
         for (int a = 0; a < shape->dim; a++)
             shortfall.is_point = shortfall.is_point && shape_low(shape)[a] == shape_high(shape)[a];
-        text_add(explanation, ": ");
+        text_add(explanation, shortfall.region < 0 ? " within the model's state bounds: " : ": ");
         text_add_shortfall(explanation, query->task, &shortfall, query->tick);
         return;
     }
+    if (empty_region_blame(query->task, explanation))
+        return;
     int clause;
     double relaxation = relaxation_find(query, explanation->clauses, &clause);
     if (relaxation > 0) {

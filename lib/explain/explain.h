@@ -17,7 +17,7 @@ enum cause {
 
 struct explanation {
     enum cause cause;
-    uint64_t clauses; /* bit i: clause i */
+    uint64_t clauses; /* bit i: clause i; none for a conflict with the state bounds alone */
     bool is_minimal;  /* the conflict is proven to vanish if any one of its clauses is left out */
     int64_t tick;     /* the tick at which the shortfall is measured, or of the sleep's cause; -1 if none */
     double shortfall; /* by how much the clauses are missed, in the units of the text; 0 if not found */

@@ -47,8 +47,19 @@ bool shortfall_find(const struct explain_query *query, uint64_t clauses, struct 
  */
 double relaxation_find(const struct explain_query *query, uint64_t clauses, int *clause);
 
+/*
+ * If the state bounds alone lose the task, adds a reason that says so, clears the explanation's clauses and returns
+ * true. `shortfall` is that of those clauses, or NULL if they have none.
+ */
+bool bounds_blame(const struct explain_query *query, const struct shortfall *shortfall,
+                  struct explanation *explanation);
+
+/* If one of the explanation's clauses has a region wholly outside the state bounds, says so and returns true. */
+bool empty_region_blame(const struct task *task, struct explanation *explanation);
+
 /* Append to the explanation's text, cutting it short if it is full. */
 void text_add(struct explanation *explanation, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void text_add_formula(struct explanation *explanation, const struct formula *formula);
 void text_add_clauses(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses);
 void text_add_tick(struct explanation *explanation, const struct task_spec *spec, int64_t tick, int64_t now);
 

@@ -30,7 +30,7 @@ void text_add(struct explanation *explanation, const char *format, ...)
     snprintf(explanation->text + length, room, "%.*s", whole_characters(piece, (int)room - 1), piece);
 }
 
-static void text_add_formula(struct explanation *explanation, const struct formula *formula)
+void text_add_formula(struct explanation *explanation, const struct formula *formula)
 {
     const char *label = formula_label(formula);
     int length = whole_characters(label, LONGEST_LABEL);

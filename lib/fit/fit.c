@@ -1,7 +1,8 @@
 /*
  * The order of the sweeps. A first sweep gives rough bounds, and so the speeds by which late or early readings are
  * widened. The next find the bounds proper. They are then found again with more and more outliers exempt, only to
- * report what each outlier costs. Last, the margin is added and the result is checked against the logs.
+ * report what each outlier costs. Last, the bounds are widened to every direction, by the margin and by room to stop,
+ * and the result is checked against the logs.
  *
  * The bounds always admit a history of every trace. Windows are solved greedily, one after another, so the bounds can
  * be wider than the least possible.
@@ -16,6 +17,7 @@ enum {
 };
 
 static const double LEAST_RADIUS = 1e-3; /* in units: a constant state still needs a range */
+static const double RESIDUE = 1e-7;      /* in units: what the linear programs may leave of a zero */
 
 /* A mask of the variables from which no chain of dependencies in the dynamics leads to a reported state. */
 static uint32_t hidden_find(const struct model_spec *spec, uint32_t reported)
@@ -71,7 +73,7 @@ static bool quantity_wraps(const struct problem *problem, int quantity)
 
 /*
  * Resets the quantities numbered below `count`. Ranges start empty and disturbances at zero, except that an angle is
- * unbounded, because the logs unwrap it, and a hidden quantity starts from its configured bounds.
+ * unbounded, because the logs unwrap it, and a hidden quantity or a kept state starts from its configured bounds.
  */
 static void bounds_reset(struct bounds *bounds, const struct problem *problem, int count)
 {
@@ -86,7 +88,8 @@ static void bounds_reset(struct bounds *bounds, const struct problem *problem, i
         } else if (quantity_wraps(problem, q)) {
             bounds->of[q] = (struct interval){-INFINITY, INFINITY};
         } else {
-            bounds->of[q] = problem->hidden >> q & 1 ? box[q] : (struct interval){INFINITY, -INFINITY};
+            bounds->of[q] =
+                (problem->hidden | problem->roles.kept) >> q & 1 ? box[q] : (struct interval){INFINITY, -INFINITY};
         }
     }
 }
@@ -98,7 +101,7 @@ static void bounds_reset(struct bounds *bounds, const struct problem *problem, i
 static bool bounds_find(const struct problem *problem, struct bounds *bounds, struct error *error)
 {
     bounds_reset(bounds, problem, MAX_QUANTITIES);
-    if (!sweep_run(problem, bounds, error))
+    if (!sweep_run(problem, bounds, NULL, error))
         return false;
     bool disturbed = false;
     for (int q = FIRST_DISTURBANCE; q < MAX_QUANTITIES; q++)
@@ -106,7 +109,7 @@ static bool bounds_find(const struct problem *problem, struct bounds *bounds, st
     if (!disturbed)
         return true;
     bounds_reset(bounds, problem, FIRST_DISTURBANCE);
-    return sweep_run(problem, bounds, error);
+    return sweep_run(problem, bounds, NULL, error);
 }
 
 /*
@@ -132,10 +135,11 @@ static void speeds_update(struct problem *problem, const struct bounds *bounds)
  * Takes one round's result for one end of one bound. `bounds` were found with the outliers so far exempt, so they give
  * the last outlier's `without`, and their driver is the next outlier. A list that has missed a round stays as it is.
  */
-static void outliers_extend(struct outliers *outliers, const struct bounds *bounds, int quantity, enum end end,
-                            int round)
+static void outliers_extend(struct problem *problem, const struct bounds *bounds, int quantity, enum end end, int round)
 {
+    struct outliers *outliers = &problem->exempt[quantity][end];
     double value = interval_end(bounds->of[quantity], end);
+    value = fabs(value) < RESIDUE * problem->unit[quantity] ? 0 : value;
     if (outliers->count != round)
         return;
     if (round > 0) {
@@ -157,7 +161,7 @@ static bool outliers_find(struct problem *problem, struct bounds bounds, struct 
             return false;
         for (int q = 0; q < MAX_QUANTITIES; q++)
             for (enum end end = END_LOW; end <= END_HIGH; end++)
-                outliers_extend(&problem->exempt[q][end], &bounds, q, end, round);
+                outliers_extend(problem, &bounds, q, end, round);
     }
     for (int q = 0; q < MAX_QUANTITIES; q++)
         memcpy(fit->quantities[q].outliers, problem->exempt[q], sizeof problem->exempt[q]);
@@ -176,55 +180,105 @@ static struct interval range_widen(struct interval range, double margin, double 
     return (struct interval){floor((middle - radius) / step) * step, ceil((middle + radius) / step) * step};
 }
 
-/* Adds the margin to each range that differs from `before`. Returns whether any did. */
+/* Adds the margin to each range that differs from `before`, but only to the ends of a kept state that do. */
 static bool margins_add(const struct problem *problem, const struct bounds *before, struct bounds *bounds,
                         double margin)
 {
     bool moved = false;
     for (int q = 0; q < MAX_QUANTITIES; q++) {
         struct interval *range = &bounds->of[q];
-        if (!quantity_exists(problem->spec, q) ||
-            (range->low == before->of[q].low && range->high == before->of[q].high))
+        bool low_moved = range->low != before->of[q].low, high_moved = range->high != before->of[q].high;
+        if (!quantity_exists(problem->spec, q) || (!low_moved && !high_moved))
             continue;
-        *range = range_widen(*range, margin, q < MAX_VARIABLES ? LEAST_RADIUS * problem->unit[q] : 0);
+        struct interval wide = range_widen(*range, margin, q < MAX_VARIABLES ? LEAST_RADIUS * problem->unit[q] : 0);
+        bool is_kept = q < MAX_STATES && (problem->roles.kept >> q & 1);
+        range->low = is_kept && !low_moved ? range->low : wide.low;
+        range->high = is_kept && !high_moved ? range->high : wide.high;
         moved = true;
     }
     return moved;
 }
 
-/*
- * Adds the margin, and sweeps until the bounds no longer move. How much a reading is widened depends on the bounds, so
- * the last sweep must pass with the very numbers that are printed. The least margin grows with each check, which helps
- * bounds that keep creeping outwards to settle.
- */
-static bool bounds_confirm(struct problem *problem, struct bounds *bounds, double margin, struct error *error)
+static bool quantity_is_mirrored(const struct problem *problem, int quantity)
 {
+    return quantity < MAX_VARIABLES && ((problem->roles.mirrored & ~problem->hidden) >> quantity & 1);
+}
+
+/* A twin about which the logs say nothing keeps its configured bounds, and must not pass them on. */
+static int quantity_fitted_twin(const struct problem *problem, int quantity)
+{
+    int twin = quantity_twin(problem, quantity);
+    uint32_t pair = 1U << quantity % FIRST_DISTURBANCE | 1U << twin % FIRST_DISTURBANCE;
+    return problem->hidden & pair ? quantity : twin;
+}
+
+/*
+ * Widens the bounds from the way that the logs happened to go to every way. A speed may also be zero, if the config
+ * allows that, since a vehicle that could never stop would be lost to any fence. `length` is as in history_notes, or
+ * NULL.
+ */
+static void bounds_generalise(const struct problem *problem, const double *length, struct bounds *bounds)
+{
+    struct interval box[MAX_VARIABLES];
+    dynamics_bounds(problem->spec, box);
+    for (int q = 0; q < MAX_QUANTITIES; q++) {
+        struct interval *range = &bounds->of[q];
+        int twin = quantity_fitted_twin(problem, q);
+        if (quantity_is_mirrored(problem, q) || (q >= FIRST_DISTURBANCE && twin != q)) {
+            double most = greater(interval_magnitude(*range), interval_magnitude(bounds->of[twin]));
+            most = length && twin != q ? greater(most, length[q]) : most;
+            *range = (struct interval){-most, most};
+        } else if (q < MAX_VARIABLES && (problem->roles.speeds >> q & 1) && box[q].low <= 0 && box[q].high >= 0) {
+            *range = (struct interval){lesser(range->low, 0), greater(range->high, 0)};
+        }
+    }
+}
+
+/*
+ * Adds the margin and the room to stop, and sweeps until the bounds no longer move. How much a reading is widened
+ * depends on the bounds, so the last sweep must pass with the very numbers that are printed. The least margin grows
+ * with each check, which helps bounds that keep creeping outwards to settle.
+ */
+static bool bounds_confirm(struct problem *problem, struct bounds *bounds, struct history_notes *notes, double margin,
+                           struct fit *fit, struct error *error)
+{
+    /* The lengths are taken only once. Wider bounds allow a wilder history, so they would grow with every sweep. */
+    if (!sweep_run(problem, bounds, notes, error))
+        return false;
+    bounds_generalise(problem, notes->length, bounds);
     struct bounds before;
     bounds_reset(&before, problem, MAX_QUANTITIES);
     margins_add(problem, &before, bounds, margin);
     for (int check = 0; check < MAX_CHECKS; check++) {
+        for (int t = 0; t < problem->logs->trace_count; t++)
+            brakes_restore(problem, &notes->ends[t], bounds, fit);
+        bounds_generalise(problem, NULL, bounds);
         speeds_update(problem, bounds);
         before = *bounds;
-        if (!sweep_run(problem, bounds, error))
+        /* The ends of the traces stay as first noted, since a state that is not logged could stray with the bounds. */
+        if (!sweep_run(problem, bounds, NULL, error))
             return false;
+        for (int t = 0; t < problem->logs->trace_count; t++)
+            stopping_room_add(problem, &notes->ends[t], bounds, fit);
         if (!margins_add(problem, &before, bounds, greater(margin, 0.002 * check * check)))
             return true;
     }
     return error_at(error, problem->spec->place, "the bounds of model %s do not settle", problem->spec->name);
 }
 
-static bool problem_solve(struct problem *problem, double margin, struct fit *fit, struct error *error)
+static bool problem_solve(struct problem *problem, struct history_notes *notes, double margin, struct fit *fit,
+                          struct error *error)
 {
     if (!units_choose(problem))
         return error_at(error, problem->spec->place, "model %s has no finite next state", problem->spec->name);
     memcpy(problem->motion.speed, problem->logs->move, sizeof problem->logs->move);
     struct bounds bounds;
     bounds_reset(&bounds, problem, MAX_QUANTITIES);
-    if (!sweep_run(problem, &bounds, error))
+    if (!sweep_run(problem, &bounds, NULL, error))
         return false;
     speeds_update(problem, &bounds);
     if (!bounds_find(problem, &bounds, error) || !outliers_find(problem, bounds, fit, error) ||
-        !bounds_confirm(problem, &bounds, margin, error))
+        !bounds_confirm(problem, &bounds, notes, margin, fit, error))
         return false;
 
     struct interval box[MAX_VARIABLES];
@@ -233,6 +287,8 @@ static bool problem_solve(struct problem *problem, double margin, struct fit *fi
         struct fitted *fitted = &fit->quantities[q];
         fitted->kept = q < MAX_VARIABLES && bounds.driver[q][END_LOW].trace < 0 && bounds.driver[q][END_HIGH].trace < 0;
         fitted->bounds = fitted->kept ? box[q] : bounds.of[q];
+        fitted->is_mirrored = quantity_is_mirrored(problem, q);
+        fitted->twin = q < MAX_VARIABLES && !fitted->is_mirrored ? q : quantity_fitted_twin(problem, q);
     }
     return true;
 }
@@ -242,14 +298,21 @@ bool fit_run(struct sample_spool *logs, double margin, struct fit *fit, struct e
     if (!logs->reported || logs->tick_count == logs->trace_count)
         return error_set(error, "nothing to fit: no trace has values over two ticks or more");
     struct problem *problem = calloc(1, sizeof *problem);
-    if (!problem)
+    struct history_notes notes = {.ends = calloc((size_t)logs->trace_count, sizeof *notes.ends)};
+    if (!problem || !notes.ends) {
+        free(notes.ends);
+        free(problem);
         return error_set(error, "out of memory");
+    }
+    *fit = (struct fit){0};
     problem->logs = logs;
     problem->spec = logs->spec;
     problem->motion.model = logs->spec;
     problem->curved = dynamics_curved_variables(logs->spec);
     problem->hidden = hidden_find(logs->spec, logs->reported);
-    bool ok = problem_solve(problem, margin, fit, error);
+    problem->roles = variable_roles_find(logs->spec);
+    bool ok = problem_solve(problem, &notes, margin, fit, error);
+    free(notes.ends);
     free(problem);
     return ok;
 }

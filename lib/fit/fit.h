@@ -1,4 +1,4 @@
-/* Finds the tightest bounds on a model's states, inputs and disturbances under which recorded traces obey the model. */
+/* Finds bounds on a model's states, inputs and disturbances under which recorded traces obey the model. */
 #pragma once
 
 #include "lib/fit/sample_spool.h"
@@ -36,6 +36,9 @@ struct fitted {
     bool kept;              /* the configured bounds stand: the logs did not move them, or the quantity is an angle */
     struct interval bounds; /* with the margin, rounded outwards to a few digits */
     struct outliers outliers[2]; /* indexed by enum end */
+    bool is_for_stopping[2];     /* that end was moved out so that the vehicle can stop after a trace's last tick */
+    bool is_mirrored;            /* the range is the same either way from zero */
+    int twin;                    /* the quantity on the other horizontal axis that shares its bounds, or itself */
 };
 
 struct fit {

@@ -7,6 +7,7 @@
 
 #include "lib/fit/fit.h"
 #include "lib/fit/linearisation.h"
+#include "lib/fit/variable_roles.h"
 #include "lib/model/model.h"
 
 enum {
@@ -24,9 +25,22 @@ struct bounds {
     struct trace_tick driver[MAX_QUANTITIES][2]; /* the tick that last moved each end; its trace is -1 if none did */
 };
 
+/* Where the vehicle may be at the last tick of a trace. */
+struct trace_end {
+    struct trace_tick moment;
+    struct interval state[MAX_STATES];
+};
+
+/* What a sweep notes about the histories that it finds. Starts zeroed, but for `ends`. */
+struct history_notes {
+    double length[MAX_QUANTITIES]; /* the greatest length of the vector of a quantity and its twin, if it has one */
+    struct trace_end *ends;        /* one for each trace */
+};
+
 struct problem {
     struct sample_spool *logs;
     const struct model_spec *spec;
+    struct variable_roles roles;
     uint32_t curved, hidden;                   /* masks of variables; a hidden one has no effect on anything reported */
     struct tangent affine;                     /* the model's exact map, if nothing is curved */
     double unit[MAX_QUANTITIES];               /* the scale in which the linear programs measure each quantity */
@@ -58,6 +72,14 @@ static inline bool problem_exempts(const struct problem *problem, int quantity, 
     return false;
 }
 
+/* The disturbances of two twin states are twins too. */
+static inline int quantity_twin(const struct problem *problem, int quantity)
+{
+    int first = quantity >= FIRST_DISTURBANCE ? FIRST_DISTURBANCE : 0;
+    int twin = problem->roles.twin[quantity - first];
+    return first && twin >= MAX_STATES ? quantity : first + twin;
+}
+
 static inline double interval_end(struct interval interval, enum end end)
 {
     return end == END_HIGH ? interval.high : interval.low;
@@ -75,10 +97,10 @@ static inline double end_sign(enum end end)
 }
 
 /*
- * In window_lp.c. Moves one end out to `value` and records `moment` as its driver. Does nothing if that tick is exempt,
- * or if the move is inwards or negligible.
+ * In window_lp.c. Moves one end out to `value` and records `moment` as its driver. Does nothing, and returns false, if
+ * that tick is exempt, or if the move is inwards or negligible.
  */
-void bounds_stretch(struct bounds *bounds, const struct problem *problem, int quantity, enum end end, double value,
+bool bounds_stretch(struct bounds *bounds, const struct problem *problem, int quantity, enum end end, double value,
                     struct trace_tick moment);
 
 /*
@@ -87,5 +109,14 @@ void bounds_stretch(struct bounds *bounds, const struct problem *problem, int qu
  */
 bool window_solve(struct window *window, const struct problem *problem, struct bounds *bounds, struct error *cause);
 
-/* In window_sweep.c. Widens `bounds` until each trace has one unbroken history within them. */
-bool sweep_run(const struct problem *problem, struct bounds *bounds, struct error *error);
+/* In window_sweep.c. Widens `bounds` until each trace has one unbroken history within them. `notes` may be NULL. */
+bool sweep_run(const struct problem *problem, struct bounds *bounds, struct history_notes *notes, struct error *error);
+
+/*
+ * In stopping_room.c. If the vehicle cannot stop after the trace, the first gives the inputs that it lacks their
+ * configured ends back. If it can, the second widens the kept states to hold the stop. Both mark those ends in `fit`.
+ */
+void brakes_restore(const struct problem *problem, const struct trace_end *last, struct bounds *bounds,
+                    struct fit *fit);
+void stopping_room_add(const struct problem *problem, const struct trace_end *last, struct bounds *bounds,
+                       struct fit *fit);

@@ -33,19 +33,20 @@ struct row {
     double factor[MAX_VARIABLES + 3];
 };
 
-void bounds_stretch(struct bounds *bounds, const struct problem *problem, int quantity, enum end end, double value,
+bool bounds_stretch(struct bounds *bounds, const struct problem *problem, int quantity, enum end end, double value,
                     struct trace_tick moment)
 {
     struct interval *range = &bounds->of[quantity];
     if (end_sign(end) * (value - interval_end(*range, end)) <= NEGLIGIBLE * problem->unit[quantity] ||
         problem_exempts(problem, quantity, end, moment))
-        return;
+        return false;
     bool symmetric = quantity >= FIRST_DISTURBANCE;
     if (symmetric)
         *range = (struct interval){-fabs(value), fabs(value)};
     else
         *(end == END_HIGH ? &range->high : &range->low) = value;
     bounds->driver[quantity][symmetric ? END_HIGH : end] = moment;
+    return true;
 }
 
 static struct trace_tick window_moment(const struct window *window, int k)

@@ -158,15 +158,46 @@ static void window_slide(struct window *window)
         window->ticks->allowed[i] = (struct interval){window->ticks->value[i], window->ticks->value[i]};
 }
 
+/* Notes a solved window. Its last tick stands as the end of the trace until a later window replaces it. */
+static void window_note(const struct window *window, const struct problem *problem, const struct bounds *bounds,
+                        struct history_notes *notes)
+{
+    for (int k = 0; k < window->count; k++) {
+        const double *value = window->ticks[k].value;
+        for (int q = 0; q < (k + 1 < window->count ? MAX_QUANTITIES : MAX_STATES); q++)
+            if (quantity_twin(problem, q) != q)
+                notes->length[q] = greater(notes->length[q], hypot(value[q], value[quantity_twin(problem, q)]));
+    }
+    const struct window_tick *last = &window->ticks[window->count - 1];
+    struct trace_end *end = &notes->ends[window->start.trace];
+    end->moment = (struct trace_tick){window->start.trace, window->start.tick + window->count - 1};
+    for (int i = 0; i < problem->spec->state_count; i++) {
+        struct interval seen = last->allowed[i], range = bounds->of[i];
+        end->state[i] = last->sampled && interval_is_bounded(seen)
+                            ? (struct interval){greater(seen.low, range.low), lesser(seen.high, range.high)}
+                            : (struct interval){last->value[i], last->value[i]};
+    }
+}
+
+static bool window_close(struct window *window, const struct problem *problem, struct bounds *bounds,
+                         struct history_notes *notes, struct error *error)
+{
+    if (!window_fit(window, problem, bounds, error))
+        return false;
+    if (notes)
+        window_note(window, problem, bounds, notes);
+    return true;
+}
+
 static bool windows_run(struct window *window, const struct problem *problem, struct bounds *bounds,
-                        struct error *error)
+                        struct history_notes *notes, struct error *error)
 {
     struct trace_tick moment;
     struct trace_sample sample;
     enum trace_status status = TRACE_OK;
     while ((status = sample_spool_read(problem->logs, &moment, &sample, error)) == TRACE_OK) {
         bool closes = window_is_full(window) || (moment.tick == 0 && window->count > 0);
-        if (closes && !window_fit(window, problem, bounds, error))
+        if (closes && !window_close(window, problem, bounds, notes, error))
             return false;
         if (moment.tick == 0) {
             window->start = moment;
@@ -176,15 +207,15 @@ static bool windows_run(struct window *window, const struct problem *problem, st
         }
         window_push(window, problem, &sample, bounds);
     }
-    return status == TRACE_END && window_fit(window, problem, bounds, error);
+    return status == TRACE_END && window_close(window, problem, bounds, notes, error);
 }
 
-bool sweep_run(const struct problem *problem, struct bounds *bounds, struct error *error)
+bool sweep_run(const struct problem *problem, struct bounds *bounds, struct history_notes *notes, struct error *error)
 {
     struct window *window = calloc(1, sizeof *window);
     if (!window)
         return error_set(error, "out of memory");
-    bool ok = sample_spool_rewind(problem->logs, error) && windows_run(window, problem, bounds, error);
+    bool ok = sample_spool_rewind(problem->logs, error) && windows_run(window, problem, bounds, notes, error);
     free(window);
     return ok;
 }

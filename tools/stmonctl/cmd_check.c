@@ -12,6 +12,7 @@
 #include "tools/stmonctl/impossible_clauses.h"
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
+#include "tools/stmonctl/tight_bounds.h"
 
 /* What is known of one task. The output for people and the JSON output are both made from it. */
 struct task_report {
@@ -218,6 +219,8 @@ static bool task_check(const struct task_spec *spec, struct task_compiler *compi
         task_visit_constant_conditions(spec, constant_condition_warn, &report);
     if (ok && report.conflict.clauses)
         conflict_warn(spec, report.conflict);
+    if (ok)
+        tight_bounds_warn(spec);
     for (int i = 0; i < spec->clause_count; i++)
         buffer_free(&report.words[i]);
     return ok;

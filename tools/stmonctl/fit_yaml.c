@@ -96,6 +96,23 @@ static void outliers_add(struct buffer *out, const struct fit_report *report, in
     }
 }
 
+/* Appends a comment for each reason why the bound is wider than its outliers need. */
+static void widenings_add(struct buffer *out, const struct fit_report *report, int quantity)
+{
+    const struct fitted *fitted = &report->fit.quantities[quantity];
+    if (fitted->twin != quantity)
+        buffer_format(out, "      # horizontal: alike in every direction, together with %s\n",
+                      quantity_name(report->logs->spec, fitted->twin));
+    else if (fitted->is_mirrored)
+        buffer_add_text(out, "      # alike in both directions\n");
+    for (enum end end = END_LOW; end <= END_HIGH; end++)
+        if (fitted->is_for_stopping[end])
+            buffer_format(out, "      # the %s end %s\n", end == END_HIGH ? "high" : "low",
+                          quantity < MAX_STATES
+                              ? "leaves room to stop after a trace's last tick"
+                              : "is as configured, since the traces do not show the vehicle stopping");
+}
+
 /* Appends one bound. `written` is the quantity's section in the config, or NULL if there is none. */
 static void quantity_add(struct buffer *out, const struct fit_report *report, int quantity, const struct value *written)
 {
@@ -103,6 +120,7 @@ static void quantity_add(struct buffer *out, const struct fit_report *report, in
     const char *name = quantity_name(report->logs->spec, quantity);
     outliers_add(out, report, quantity, END_LOW);
     outliers_add(out, report, quantity, END_HIGH);
+    widenings_add(out, report, quantity);
     buffer_add_text(out, "      ");
     scalar_add(out, name);
     buffer_add_text(out, ": ");

@@ -23,6 +23,22 @@ LIFT = {
     "derivative": {"z": "vz", "vz": "gain * az / 2"},
 }
 NOISY = {**LIFT, "noise": {"z": 0.02, "vz": 0.03}}
+RAIL = {
+    "step": "1s",
+    "state": {"x": [-500, 500], "v": [-10, 10]},
+    "input": {"a": [-3, 3]},
+    "derivative": {"x": "v", "v": "a"},
+}
+EXAMPLES = Path(__file__).resolve().parents[3] / "config"
+
+
+def drive(speeds, x=0):
+    """Rows of time, position and speed, one a second."""
+    rows = [[0, x, speeds[0]]]
+    for speed in speeds[1:]:
+        t, x, v = rows[-1]
+        rows.append([t + 1, x + (v + speed) / 2, speed])
+    return rows
 
 
 def flight(rng, gust=GUST, noise=(0, 0), jitter=0.0):
@@ -101,7 +117,7 @@ class Fit(unittest.TestCase):
             self.assertEqual(fit["disturbance"]["vz"], 0)
             heights = [row[1] for row in rows]
             low, high = fit["state"]["z"]
-            self.assert_near(high - low, (max(heights) - min(heights)) * factor, 0.021)
+            self.assertTrue(low <= min(heights) and max(heights) <= high)
 
     def test_noisy_logs_are_fitted_tightly(self):
         log = self.log(flight(self.rng, noise=(0.02, 0.03)))
@@ -173,9 +189,101 @@ class Fit(unittest.TestCase):
             v, w = self.rng.choice([1, 2, 3]), self.rng.choice([-0.4, 0.4])
             rows.append([x + v * math.cos(h), y + v * math.sin(h), h + w])
         fit = self.fit(model, self.log(rows, "x,y,h"), "--margin=0")
-        for value, truth in zip(fit["input"]["v"] + fit["input"]["w"], (1, 3, -0.4, 0.4)):
+        for value, truth in zip(fit["input"]["v"] + fit["input"]["w"], (0, 3, -0.4, 0.4)):
             self.assert_near(value, truth, 0.02)
         self.assertLess(max(fit["disturbance"].values()), 1e-4)
+
+    def pasted_verdict(self, model, log, formula):
+        task = "tasks: " + json.dumps({"t": {"model": "m", "formula": formula}})
+        config = self.write("out.yaml", self.fit(model, log, as_json=False) + task)
+        result = json.loads(self.ctl("replay", "--json", "--periodic", config, log).stdout)
+        self.assertEqual(result["off_model"], [])
+        return result["verdict"]
+
+    def test_a_position_keeps_its_range(self):
+        log = self.log(drive([0, 0, 1, 0, 0, 1, 2, 3, 4, 4, 4]), "t,x,v")
+        self.assertEqual(self.fit(RAIL, log)["state"], {"x": [-500, 500], "v": [-4.4, 4.4]})
+        self.assertEqual(self.pasted_verdict(RAIL, log, "G x in [-400, 400]"), "feasible")
+        stepped = {key: RAIL[key] for key in ("step", "state", "input")}
+        for equations in ({"x": "x + v + a/2", "v": "v + a"}, {"x": "x + v + a/2", "v": "0.9*v + a"}):
+            state = self.fit({**stepped, "next": equations}, log)["state"]
+            self.assertEqual(state["x"], [-500, 500])
+            self.assertLess(state["v"][1], 5)
+        spring = self.fit({**RAIL, "derivative": {"x": "v", "v": "a - x/100"}}, log)["state"]
+        self.assertTrue(spring["x"] == [-500, 500] and spring["v"][1] < 5, spring)
+
+    def test_a_log_that_ends_at_speed_can_stop(self):
+        for speeds in ([0, 1, 0, 1, 2, 3, 4, 4, 4], [4] * 9, range(9), range(8, -1, -1), [-4] * 9):
+            rows = drive(speeds)
+            log = self.log(rows, "t,z,v")
+            for high in (5, abs(rows[-1][1]) + 0.5, 500):
+                with self.subTest(speeds=speeds, high=high):
+                    model = {**RAIL, "state": {"z": [-high, high], "v": [-10, 10]}, "derivative": {"z": "v", "v": "a"}}
+                    self.assertEqual(self.pasted_verdict(model, log, "G z in [-400, 400]"), "feasible")
+
+    def test_only_the_end_that_a_log_passes_moves(self):
+        log = self.log(drive([0, 1, 2, 1, 0], x=498), "t,x,v")
+        low, high = self.fit(RAIL, log)["state"]["x"]
+        self.assertTrue(low == -500 and 502 < high < 600, (low, high))
+
+    def test_horizontal_axes_are_alike_in_every_direction(self):
+        rows = [[t, *(k * x for k in (3, 4, 1)), *(k * v for k in (3, 4, 1))] for t, x, v in drive([0, 1, 2, 1.5, 1])]
+        for names, limits, paired in (
+            ("xyz", ([-9, 9],) * 3, True),
+            ("pqr", ([-9, 9], [-8, 8], [-3, 3]), True),
+            ("pqr", ([-9, 9],) * 3, False),
+            ("xyz", ([0, 9],) * 3, False),
+            (["p", "alt", "r"], ([-9, 9], [-9, 9], [-3, 3]), False),
+        ):
+            speeds, pushes = ["v" + n for n in names], ["a" + n for n in names]
+            model = {
+                "step": "1s",
+                "state": {**{n: [-99, 99] for n in names}, **dict(zip(speeds, limits))},
+                "input": {a: [-5, 5] for a in pushes},
+                "derivative": dict(zip([*names, *speeds], speeds + pushes)),
+            }
+            with self.subTest(names=names, limits=limits):
+                fit = self.fit(model, self.log(rows, ",".join(["t", *names, *speeds])), "--margin=0")
+                found = [fit["state"][v] for v in speeds] + [fit["input"][a] for a in pushes]
+                truth = [[-10, 10], [-10, 10], [0, 2], [-5, 5], [-5, 5], [-0.5, 1]]
+                if not paired:
+                    truth = [[0, 6], [0, 8], [0, 2], [-1.5, 3], [-2, 4], [-0.5, 1]]
+                for value, end in zip(sum(found, []), sum(truth, [])):
+                    self.assertAlmostEqual(value, end, delta=0.11, msg=found)
+
+    def test_comments_show_no_rounding_residue(self):
+        log = self.log(drive([0, 0.1, 0.3, 0.3, 0.3, 0.7, 0.7, 0.7, 0.7], x=0.1), "t,x,v")
+        self.assertNotRegex(self.fit(RAIL, log, as_json=False), r"e-\d\d|-0 ")
+
+    def test_check_warns_of_a_bound_that_is_the_tighter_fence(self):
+        model = {
+            "step": "1s",
+            "state": {"x": [0, 500], "y": [-500, 500], "v": [0, 10]},
+            "input": {"a": [-3, 3], "u": [-3, 3]},
+            "derivative": {"x": "v", "v": "a", "y": "u"},
+        }
+        regions = {
+            "field": {"over": ["x", "y"], "polygon": [[-50, 0], [300, 200], [300, -200]]},
+            "disc": {"over": ["x", "y"], "circle": {"center": [450, 0], "radius": 100}},
+        }
+        for formula, warning in (
+            ("G[0,2] x in [-400, 400]", "`x in [-400, 400]` lets x go below [0, 500]"),
+            ("G[0,2] (field and v <= 5)", "`field` lets x go below"),
+            ("G[0,2] disc", "`disc` lets x go above"),
+            ("G[0,2] x <= 400", None),
+            ("G[0,2] x in [0, 400]", None),
+            ("G[0,2] x in [-600, 600]", None),
+            ("G[0,2] field and G[0,2] x >= 10", None),
+            ("G[0,2] v in [-5, 5]", None),
+            ("G[0,2] not disc and F[0,2] field", None),
+        ):
+            config = {"models": {"m": model}, "tasks": {"t": {"model": "m", "regions": regions, "formula": formula}}}
+            done = self.ctl("check", self.write("c.yaml", json.dumps(config)))
+            self.assertEqual((done.returncode, done.stderr.count("tighter fence")), (0, bool(warning)), formula)
+            self.assertIn(warning or "", done.stderr)
+        for name in ("fleet", "geofence", "patrol"):
+            done = self.ctl("check", EXAMPLES / f"{name}.yaml")
+            self.assertEqual((done.returncode, done.stderr), (0, ""))
 
     def test_standard_input_with_a_mapping(self):
         log = self.log(flight(self.rng))

@@ -65,7 +65,7 @@ class AnglesTest(unittest.TestCase):
         self.assertNotEqual(self.off_model(model(turn=0.1), circuit()), [])
         fitted = self.stmonctl("fit", model(turn=0.1), circuit()).stdout
         self.assertIn("heading: [-pi, pi]", fitted)
-        self.assertRegex(fitted, r"turn: \[0\.[23]\d*, 0\.4\d*\]")
+        self.assertRegex(fitted, r"turn: \[-0\.49\d*, 0\.49\d*\]")
         self.assertEqual(self.off_model(fitted, circuit()), [])
 
     def test_fit_takes_rows_between_ticks(self):

@@ -82,6 +82,39 @@ static void a_sleep_says_what_ends_it(void **unused)
     fixture_close(&fixture);
 }
 
+static void a_state_bound_is_blamed_in_place_of_a_clause(void **unused)
+{
+    (void)unused;
+    static const struct {
+        const char *model, *formula;
+        double state[MAX_STATES];
+        uint64_t clauses;
+        const char *words;
+    } cases[] = {
+        {DRONE,
+         "G[0,20] z >= 2",
+         {99.5, 5},
+         0,
+         "bounds can no longer be kept, whatever the task: z must stay at most 100"},
+        {DRONE, "G z in [-400, 400]", {0.5, -5}, 0, "whatever the task: z must stay at least 0 at tick 1"},
+        {DRONE, "G[0,20] z <= 100", {99.5, 5}, 1, "`G[0,20] z <= 100` can no longer be met within the model's state"},
+        {DRONE, "G[0,20] vz >= 4", {90, 5}, 1, "within the model's state bounds: z must stay at most 100"},
+        {DRONE, "G[0,20] z <= 60", {59.5, 5}, 1, "can no longer be met: z must be at most 60"},
+        {DRONE, "F[0,20] z >= 150", {50, 0}, 1, "nothing within the model's state bounds meets `z >= 150`"},
+        {"step: 1s, state: {x: [0, 20], h: [-1, 1]}, input: {u: [-0.2, 0.2]}, next: {x: x + cos(h), h: h + u}",
+         "G[0,6] x >= 1",
+         {18.5, 0},
+         0,
+         "whatever the task: x must stay at most 20"},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct monitor_fixture fixture = fixture_open(cases[i].model, cases[i].formula);
+        assert_int_equal(fixture_step(&fixture, 0, cases[i].state).verdict, VERDICT_VIOLATED);
+        assert_int_equal(explained(&fixture, CAUSE_CONFLICT, cases[i].words).clauses, cases[i].clauses);
+        fixture_close(&fixture);
+    }
+}
+
 static void area_add(void *context, const double (*points)[2], int count)
 {
     for (int i = 0; i < count; i++)
@@ -178,6 +211,7 @@ int main(void)
         cmocka_unit_test(three_goals_conflict_only_together),
         cmocka_unit_test(doubt_names_its_source),
         cmocka_unit_test(a_sleep_says_what_ends_it),
+        cmocka_unit_test(a_state_bound_is_blamed_in_place_of_a_clause),
         cmocka_unit_test(views_have_the_right_sizes),
         cmocka_unit_test(the_clauses_named_conflict_and_each_is_needed),
     };

@@ -1,0 +1,139 @@
+/*
+ * A task's fence is what its G clauses demand of every state. A bound cuts the fence if the fence goes on past it and
+ * ends further out. Where the task sets no limit, a bound is just the edge of the world. Doubtful cases stay quiet.
+ */
+#include "tools/stmonctl/tight_bounds.h"
+
+#include "lib/fit/variable_roles.h"
+#include "lib/region/region.h"
+#include "tools/stmonctl/output.h"
+
+/* Distances past a bound, as multiples of the state's range. */
+static const double JUST_PAST = 1e-3, FAR_PAST = 1e6;
+
+enum {
+    MAX_CONDITIONS = 256, /* a fence with more is not judged */
+    MAX_SPLITS = 12,      /* of the box, in the search for a state that the fence allows */
+};
+
+struct fence {
+    const struct model_spec *model;
+    struct interval bounds[MAX_VARIABLES];
+    uint32_t variables;
+    int count;
+    const struct formula *conditions[MAX_CONDITIONS];
+};
+
+/* True proves that no state of the box meets the condition. */
+static bool condition_excludes(const struct fence *fence, const struct formula *condition, const struct interval *box)
+{
+    struct region region = {.formula = condition};
+    for (int i = 0; i < fence->model->state_count; i++)
+        region.tolerance[i] = TOLERANCE * (fence->bounds[i].high - fence->bounds[i].low) / 2;
+    return region_membership(&region, box) == MEMBERSHIP_OUT;
+}
+
+static bool fence_excludes(const struct fence *fence, const struct interval *box)
+{
+    for (int c = 0; c < fence->count; c++)
+        if (condition_excludes(fence, fence->conditions[c], box))
+            return true;
+    return false;
+}
+
+/* Searches the box for a state within the fence, by halving it where it is widest. `box` is restored afterwards. */
+static bool fence_allows_some(const struct fence *fence, struct interval *box, int splits)
+{
+    if (fence_excludes(fence, box))
+        return false;
+    struct interval middle[MAX_STATES];
+    int widest = 0;
+    double most = 0;
+    for (int i = 0; i < fence->model->state_count; i++) {
+        middle[i].low = middle[i].high = (box[i].low + box[i].high) / 2;
+        double share = (box[i].high - box[i].low) / (fence->bounds[i].high - fence->bounds[i].low);
+        if ((fence->variables >> i & 1) && share > most) {
+            most = share;
+            widest = i;
+        }
+    }
+    bool allows = !fence_excludes(fence, middle);
+    struct interval whole = box[widest];
+    for (int half = 0; half < 2 && !allows && splits > 0 && most > 0; half++) {
+        box[widest] = whole;
+        *(half ? &box[widest].low : &box[widest].high) = middle[widest].low;
+        allows = fence_allows_some(fence, box, splits - 1);
+    }
+    box[widest] = whole;
+    return allows;
+}
+
+/* Whether some state within the bounds is found to break the condition. */
+static bool condition_can_fail(const struct fence *fence, const struct formula *condition)
+{
+    struct formula negation = {.kind = FORMULA_NOT, .left = condition};
+    struct fence outside = *fence;
+    outside.variables = formula_variables(condition);
+    outside.count = 1;
+    outside.conditions[0] = &negation;
+    struct interval box[MAX_VARIABLES];
+    memcpy(box, fence->bounds, sizeof box);
+    return fence_allows_some(&outside, box, MAX_SPLITS);
+}
+
+/* Adds the conditions of a G's operand. A range, which is an `and` of two comparisons, counts as one. */
+static void fence_add(struct fence *fence, const struct formula *formula)
+{
+    bool is_range = formula->kind == FORMULA_AND && formula->left->kind == FORMULA_AT_MOST &&
+                    formula->left->greater == formula->right->lesser;
+    if (formula->kind == FORMULA_AND && !is_range) {
+        fence_add(fence, formula->left);
+        fence_add(fence, formula->right);
+    } else if (!formula_has_time(formula)) {
+        if (fence->count < MAX_CONDITIONS)
+            fence->conditions[fence->count] = formula;
+        fence->count++;
+        fence->variables |= formula_variables(formula);
+    }
+}
+
+/* The condition that one bound of the state cuts, or NULL. `outwards` is the range, negated for the low bound. A
+ * condition that holds for every state is passed over, as a fault of another kind. */
+static const struct formula *bound_cuts(const struct fence *fence, int state, double bound, double outwards)
+{
+    struct interval box[MAX_VARIABLES];
+    memcpy(box, fence->bounds, sizeof box);
+    box[state].low = box[state].high = bound + FAR_PAST * outwards;
+    const struct formula *limit = NULL;
+    for (int c = 0; c < fence->count && !limit; c++)
+        if (condition_excludes(fence, fence->conditions[c], box) && condition_can_fail(fence, fence->conditions[c]))
+            limit = fence->conditions[c];
+    box[state].low = box[state].high = bound + JUST_PAST * outwards;
+    return limit && fence_allows_some(fence, box, MAX_SPLITS) ? limit : NULL;
+}
+
+void tight_bounds_warn(const struct task_spec *spec)
+{
+    const struct model_spec *model = spec->model;
+    struct fence fence = {.model = model};
+    dynamics_bounds(model, fence.bounds);
+    for (int c = 0; c < spec->clause_count; c++)
+        if (spec->clauses[c]->kind == FORMULA_ALWAYS)
+            fence_add(&fence, spec->clauses[c]->left);
+    for (int i = 0; i < model->state_count && fence.count <= MAX_CONDITIONS; i++) {
+        const struct variable *state = &model->states[i];
+        if (!(fence.variables >> i & 1) || model->wraps[i] || !state_keeps_range(model, i))
+            continue;
+        const struct formula *low = bound_cuts(&fence, i, state->low, state->low - state->high);
+        const struct formula *high = bound_cuts(&fence, i, state->high, state->high - state->low);
+        if (!low && !high)
+            continue;
+        const char *side = low ? "below" : "above";
+        output_line(stderr,
+                    "%s:%d:%d: warning: the state bounds of model '%s' are a tighter fence than task '%s': `%.120s` "
+                    "lets %s go %s [%.10g, %.10g], where it cannot be monitored; widen the bounds of %s",
+                    spec->place.file, spec->place.line, spec->place.column, model->name, spec->name,
+                    formula_label(low ? low : high), state->name, low && high ? "past both ends of" : side, state->low,
+                    state->high, state->name);
+    }
+}

@@ -1,0 +1,7 @@
+/* Finds the state bounds that fence a vehicle in more tightly than its task does. */
+#pragma once
+
+#include "lib/spec/spec.h"
+
+/* Warns on standard error, once for each such state. */
+void tight_bounds_warn(const struct task_spec *spec);
