@@ -78,9 +78,6 @@ bool bounds_blame(const struct explain_query *query, const struct shortfall *sho
     const struct task *task = query->task;
     if (shortfall && (shortfall->region >= 0 || clauses_end_there_too(task, explanation->clauses, shortfall)))
         return false;
-    /* For an affine model a bound would have given a shortfall, so the prediction is spared. */
-    if (!shortfall && task->model.kind != MODEL_CURVED)
-        return false;
     int64_t ticks = (shortfall ? shortfall->tick : task->progress.horizon) - query->tick;
     struct belief last = belief_before_bounds(query, ticks < SEARCH_TICKS ? ticks : SEARCH_TICKS);
     if (last.count == 0)

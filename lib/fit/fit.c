@@ -226,7 +226,8 @@ static void bounds_generalise(const struct problem *problem, const double *lengt
         int twin = quantity_fitted_twin(problem, q);
         if (quantity_is_mirrored(problem, q) || (q >= FIRST_DISTURBANCE && twin != q)) {
             double most = greater(interval_magnitude(*range), interval_magnitude(bounds->of[twin]));
-            most = length && twin != q ? greater(most, length[q]) : most;
+            if (length && twin != q && length[q] > most + RESIDUE * problem->unit[q])
+                most = length[q];
             *range = (struct interval){-most, most};
         } else if (q < MAX_VARIABLES && (problem->roles.speeds >> q & 1) && box[q].low <= 0 && box[q].high >= 0) {
             *range = (struct interval){lesser(range->low, 0), greater(range->high, 0)};

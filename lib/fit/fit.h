@@ -36,7 +36,8 @@ struct fitted {
     bool kept;              /* the configured bounds stand: the logs did not move them, or the quantity is an angle */
     struct interval bounds; /* with the margin, rounded outwards to a few digits */
     struct outliers outliers[2]; /* indexed by enum end */
-    bool is_for_stopping[2];     /* that end was moved out so that the vehicle can stop after a trace's last tick */
+    bool is_configured_brake[2]; /* that end is the configured one, since the vehicle could not stop otherwise */
+    bool is_room_to_stop[2];     /* that end was moved out so that the vehicle can stop after a trace's last tick */
     bool is_mirrored;            /* the range is the same either way from zero */
     int twin;                    /* the quantity on the other horizontal axis that shares its bounds, or itself */
 };

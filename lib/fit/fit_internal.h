@@ -25,7 +25,7 @@ struct bounds {
     struct trace_tick driver[MAX_QUANTITIES][2]; /* the tick that last moved each end; its trace is -1 if none did */
 };
 
-/* Where the vehicle may be at the last tick of a trace. */
+/* Where the vehicle may be at the last tick of a trace. A rate that was not read then is unbounded. */
 struct trace_end {
     struct trace_tick moment;
     struct interval state[MAX_STATES];

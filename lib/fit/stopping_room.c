@@ -10,15 +10,15 @@ static const double AT_REST = 1e-3; /* as a share of a rate's largest value */
 struct stop {
     double point[MAX_VARIABLES];       /* the state now, and the last inputs */
     struct interval shift[MAX_STATES]; /* how far each state has been from its start */
-    uint32_t exhausted[2];             /* the inputs of which the last step wanted more than that end allows */
+    uint32_t exhausted[2];             /* the variables of which the last step wanted more than that end allows */
 };
 
-/* The states that must come to zero for the vehicle to stand still, and can. */
-static uint32_t rates_to_stop(const struct problem *problem, const struct bounds *bounds)
+/* The states that must come to zero for the vehicle to stand still, and that the config lets do so. */
+static uint32_t rates_to_stop(const struct problem *problem)
 {
     uint32_t rates = 0;
     for (int i = 0; i < problem->spec->state_count; i++)
-        rates |= (uint32_t)(bounds->of[i].low <= 0 && bounds->of[i].high >= 0) << i;
+        rates |= (uint32_t)(problem->spec->states[i].low <= 0 && problem->spec->states[i].high >= 0) << i;
     return rates & ~problem->roles.kept;
 }
 
@@ -49,17 +49,36 @@ static bool inputs_brake(struct stop *stop, const struct problem *problem, const
     return true;
 }
 
-/* Starts with every rate at one end of what the last sample allows. Returns whether the vehicle rests in time. */
+/* Holds the rates within their bounds. A speed at its limit needs no more range, but an acceleration does. */
+static void rates_clamp(struct stop *stop, const struct problem *problem, const struct bounds *bounds)
+{
+    for (int i = 0; i < problem->spec->state_count; i++) {
+        if (problem->roles.kept >> i & 1)
+            continue;
+        double value = clamp(stop->point[i], bounds->of[i].low, bounds->of[i].high);
+        if (value != stop->point[i] && !(problem->roles.speeds >> i & 1))
+            stop->exhausted[stop->point[i] > value ? END_HIGH : END_LOW] |= 1U << i;
+        stop->point[i] = value;
+    }
+}
+
+/*
+ * Starts with every rate at one end of what the last sample allows. Returns whether the vehicle comes to rest within
+ * `ticks`, and stays at rest for one more.
+ */
 static bool stop_simulate(struct stop *stop, const struct problem *problem, const struct bounds *bounds,
-                          const struct trace_end *last, enum end end)
+                          const struct trace_end *last, enum end end, int64_t ticks)
 {
     const struct model_spec *spec = problem->spec;
-    uint32_t rates = rates_to_stop(problem, bounds);
+    uint32_t rates = rates_to_stop(problem);
     double start[MAX_STATES];
     *stop = (struct stop){0};
     for (int i = 0; i < spec->state_count; i++)
-        start[i] = stop->point[i] = interval_end(last->state[i], end);
-    for (int64_t tick = 0; rates && tick <= last->moment.tick && inputs_brake(stop, problem, bounds, rates); tick++) {
+        stop->point[i] = interval_end(last->state[i], end);
+    rates_clamp(stop, problem, bounds);
+    memcpy(start, stop->point, sizeof start);
+    bool rested = false;
+    for (int64_t tick = 0; rates && tick <= ticks && inputs_brake(stop, problem, bounds, rates); tick++) {
         dynamics_simulate(spec, stop->point, stop->point + MAX_STATES, stop->point);
         bool rests = true;
         for (int i = 0; i < spec->state_count; i++) {
@@ -68,32 +87,40 @@ static bool stop_simulate(struct stop *stop, const struct problem *problem, cons
             stop->shift[i].low = lesser(stop->shift[i].low, stop->point[i] - start[i]);
             stop->shift[i].high = greater(stop->shift[i].high, stop->point[i] - start[i]);
             rests = rests && (!(rates >> i & 1) || fabs(stop->point[i]) <= AT_REST * interval_magnitude(bounds->of[i]));
-            if (!(problem->roles.kept >> i & 1))
-                stop->point[i] = clamp(stop->point[i], bounds->of[i].low, bounds->of[i].high);
         }
-        if (rests && !(stop->exhausted[END_LOW] | stop->exhausted[END_HIGH]))
+        rates_clamp(stop, problem, bounds);
+        if (rested && rests && !(stop->exhausted[END_LOW] | stop->exhausted[END_HIGH]))
             return true;
+        rested = rests;
     }
     return rates == 0;
+}
+
+/* Gives the ends that the stop ran out of their configured values. Returns whether that moved any. */
+static bool exhausted_restore(const struct stop *stop, const struct problem *problem, struct trace_tick moment,
+                              struct bounds *bounds, struct fit *fit)
+{
+    struct interval box[MAX_VARIABLES];
+    dynamics_bounds(problem->spec, box);
+    bool moved = false;
+    for (enum end end = END_LOW; end <= END_HIGH; end++) {
+        for (uint32_t rest = stop->exhausted[end]; rest; rest &= rest - 1) {
+            int v = __builtin_ctz(rest);
+            if (bounds_stretch(bounds, problem, v, end, interval_end(box[v], end), moment))
+                moved = fit->quantities[v].is_configured_brake[end] = true;
+        }
+    }
+    return moved;
 }
 
 /* A stop that takes longer than the whole trace shows only that the trace never braked in earnest. */
 void brakes_restore(const struct problem *problem, const struct trace_end *last, struct bounds *bounds, struct fit *fit)
 {
-    struct interval box[MAX_VARIABLES];
-    dynamics_bounds(problem->spec, box);
-    for (enum end start = END_LOW; start <= END_HIGH; start++) {
-        struct stop stop;
-        if (stop_simulate(&stop, problem, bounds, last, start))
-            continue;
-        for (enum end end = END_LOW; end <= END_HIGH; end++) {
-            for (uint32_t rest = stop.exhausted[end]; rest; rest &= rest - 1) {
-                int v = __builtin_ctz(rest);
-                if (bounds_stretch(bounds, problem, v, end, interval_end(box[v], end), last->moment))
-                    fit->quantities[v].is_for_stopping[end] = true;
-            }
-        }
-    }
+    struct stop stop;
+    for (enum end start = END_LOW; start <= END_HIGH; start++)
+        while (!stop_simulate(&stop, problem, bounds, last, start, last->moment.tick + 1))
+            if (!exhausted_restore(&stop, problem, last->moment, bounds, fit))
+                break;
 }
 
 void stopping_room_add(const struct problem *problem, const struct trace_end *last, struct bounds *bounds,
@@ -101,14 +128,14 @@ void stopping_room_add(const struct problem *problem, const struct trace_end *la
 {
     for (enum end start = END_LOW; start <= END_HIGH; start++) {
         struct stop stop;
-        if (!stop_simulate(&stop, problem, bounds, last, start))
+        if (!stop_simulate(&stop, problem, bounds, last, start, last->moment.tick + MAX_HORIZON))
             continue;
         for (uint32_t rest = problem->roles.kept; rest; rest &= rest - 1) {
             int i = __builtin_ctz(rest);
             for (enum end end = END_LOW; end <= END_HIGH; end++) {
                 double furthest = interval_end(last->state[i], end) + interval_end(stop.shift[i], end);
                 if (bounds_stretch(bounds, problem, i, end, furthest, last->moment))
-                    fit->quantities[i].is_for_stopping[end] = true;
+                    fit->quantities[i].is_room_to_stop[end] = true;
             }
         }
     }

@@ -46,13 +46,18 @@ static uint32_t state_rates(const struct model_spec *spec, int state)
     return expr_factors(equation) & ~(1U << state);
 }
 
-/* Of two states that add each other up, as on a spring or in orbit, the rate is the one that an input drives. */
+/*
+ * Of two states that add each other up, as on a spring or in orbit, the rate is the one that an input drives. A state
+ * that only adds to a steady drain, as height may to a battery's, is no rate.
+ */
 static bool state_is_rate(const struct model_spec *spec, int state)
 {
     uint32_t own = expr_variables(spec->dynamics[state]);
     for (int i = 0; i < spec->state_count; i++) {
         bool is_nearer_input = (own & ~STATES) && !(expr_variables(spec->dynamics[i]) & ~STATES);
-        if ((state_rates(spec, i) >> state & 1) && (!(own >> i & 1) || is_nearer_input))
+        struct taylor_form form = equation_coefficients(spec, i);
+        bool is_drain = form.centre < -SAME && form.slope[state] < 0;
+        if ((state_rates(spec, i) >> state & 1) && !is_drain && (!(own >> i & 1) || is_nearer_input))
             return true;
     }
     return false;

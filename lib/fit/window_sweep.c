@@ -173,9 +173,13 @@ static void window_note(const struct window *window, const struct problem *probl
     end->moment = (struct trace_tick){window->start.trace, window->start.tick + window->count - 1};
     for (int i = 0; i < problem->spec->state_count; i++) {
         struct interval seen = last->allowed[i], range = bounds->of[i];
-        end->state[i] = last->sampled && interval_is_bounded(seen)
-                            ? (struct interval){greater(seen.low, range.low), lesser(seen.high, range.high)}
-                            : (struct interval){last->value[i], last->value[i]};
+        bool is_read = last->sampled && interval_is_bounded(seen);
+        if (!((problem->roles.kept | problem->hidden) >> i & 1))
+            end->state[i] = seen;
+        else if (is_read)
+            end->state[i] = (struct interval){greater(seen.low, range.low), lesser(seen.high, range.high)};
+        else
+            end->state[i] = (struct interval){last->value[i], last->value[i]};
     }
 }
 

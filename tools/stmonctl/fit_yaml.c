@@ -105,12 +105,14 @@ static void widenings_add(struct buffer *out, const struct fit_report *report, i
                       quantity_name(report->logs->spec, fitted->twin));
     else if (fitted->is_mirrored)
         buffer_add_text(out, "      # alike in both directions\n");
-    for (enum end end = END_LOW; end <= END_HIGH; end++)
-        if (fitted->is_for_stopping[end])
-            buffer_format(out, "      # the %s end %s\n", end == END_HIGH ? "high" : "low",
-                          quantity < MAX_STATES
-                              ? "leaves room to stop after a trace's last tick"
-                              : "is as configured, since the traces do not show the vehicle stopping");
+    for (enum end end = END_LOW; end <= END_HIGH; end++) {
+        const char *label = end == END_HIGH ? "high" : "low";
+        if (fitted->is_room_to_stop[end])
+            buffer_format(out, "      # the %s end leaves room to stop after a trace's last tick\n", label);
+        if (fitted->is_configured_brake[end])
+            buffer_format(out, "      # the %s end is as configured, since the traces do not show how to stop\n",
+                          label);
+    }
 }
 
 /* Appends one bound. `written` is the quantity's section in the config, or NULL if there is none. */

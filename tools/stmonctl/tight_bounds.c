@@ -112,6 +112,18 @@ static const struct formula *bound_cuts(const struct fence *fence, int state, do
     return limit && fence_allows_some(fence, box, MAX_SPLITS) ? limit : NULL;
 }
 
+/* Whether the fence limits the state on both sides. A one-sided rule, such as a cap on a sum, encloses nothing. */
+static bool fence_encloses(const struct fence *fence, int state)
+{
+    struct interval box[MAX_VARIABLES];
+    memcpy(box, fence->bounds, sizeof box);
+    double far = FAR_PAST * (box[state].high - box[state].low);
+    box[state].low = box[state].high = fence->bounds[state].low - far;
+    bool has_floor = fence_excludes(fence, box);
+    box[state].low = box[state].high = fence->bounds[state].high + far;
+    return has_floor && fence_excludes(fence, box);
+}
+
 void tight_bounds_warn(const struct task_spec *spec)
 {
     const struct model_spec *model = spec->model;
@@ -122,7 +134,7 @@ void tight_bounds_warn(const struct task_spec *spec)
             fence_add(&fence, spec->clauses[c]->left);
     for (int i = 0; i < model->state_count && fence.count <= MAX_CONDITIONS; i++) {
         const struct variable *state = &model->states[i];
-        if (!(fence.variables >> i & 1) || model->wraps[i] || !state_keeps_range(model, i))
+        if (model->wraps[i] || !state_keeps_range(model, i) || !fence_encloses(&fence, i))
             continue;
         const struct formula *low = bound_cuts(&fence, i, state->low, state->low - state->high);
         const struct formula *high = bound_cuts(&fence, i, state->high, state->high - state->low);

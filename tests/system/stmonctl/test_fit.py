@@ -211,6 +211,9 @@ class Fit(unittest.TestCase):
             self.assertLess(state["v"][1], 5)
         spring = self.fit({**RAIL, "derivative": {"x": "v", "v": "a - x/100"}}, log)["state"]
         self.assertTrue(spring["x"] == [-500, 500] and spring["v"][1] < 5, spring)
+        battery = {**RAIL, "state": {**RAIL["state"], "e": [0, 99]}}
+        battery["derivative"] = {**RAIL["derivative"], "e": "-0.1 - x/1000"}
+        self.assertEqual(self.fit(battery, log)["state"]["x"], [-500, 500])
 
     def test_a_log_that_ends_at_speed_can_stop(self):
         for speeds in ([0, 1, 0, 1, 2, 3, 4, 4, 4], [4] * 9, range(9), range(8, -1, -1), [-4] * 9):
@@ -254,6 +257,7 @@ class Fit(unittest.TestCase):
     def test_comments_show_no_rounding_residue(self):
         log = self.log(drive([0, 0.1, 0.3, 0.3, 0.3, 0.7, 0.7, 0.7, 0.7], x=0.1), "t,x,v")
         self.assertNotRegex(self.fit(RAIL, log, as_json=False), r"e-\d\d|-0 ")
+        self.assertNotRegex(self.fit(LIFT, self.log(flight(self.rng)), as_json=False), r"e-1\d")
 
     def test_check_warns_of_a_bound_that_is_the_tighter_fence(self):
         model = {
@@ -271,6 +275,7 @@ class Fit(unittest.TestCase):
             ("G[0,2] (field and v <= 5)", "`field` lets x go below"),
             ("G[0,2] disc", "`disc` lets x go above"),
             ("G[0,2] x <= 400", None),
+            ("G[0,2] x + y <= 600", None),
             ("G[0,2] x in [0, 400]", None),
             ("G[0,2] x in [-600, 600]", None),
             ("G[0,2] field and G[0,2] x >= 10", None),
