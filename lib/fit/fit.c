@@ -184,6 +184,8 @@ static struct interval range_widen(struct interval range, double margin, double 
 static bool margins_add(const struct problem *problem, const struct bounds *before, struct bounds *bounds,
                         double margin)
 {
+    struct interval box[MAX_VARIABLES];
+    dynamics_bounds(problem->spec, box);
     bool moved = false;
     for (int q = 0; q < MAX_QUANTITIES; q++) {
         struct interval *range = &bounds->of[q];
@@ -192,7 +194,9 @@ static bool margins_add(const struct problem *problem, const struct bounds *befo
             continue;
         struct interval wide = range_widen(*range, margin, q < MAX_VARIABLES ? LEAST_RADIUS * problem->unit[q] : 0);
         bool is_kept = q < MAX_STATES && (problem->roles.kept >> q & 1);
-        range->low = is_kept && !low_moved ? range->low : wide.low;
+        /* The margin must not let a forward-only speed reverse. */
+        bool is_forward = q < MAX_VARIABLES && (problem->roles.speeds >> q & 1) && box[q].low == 0 && range->low >= 0;
+        range->low = is_kept && !low_moved ? range->low : greater(wide.low, is_forward ? 0 : -INFINITY);
         range->high = is_kept && !high_moved ? range->high : wide.high;
         moved = true;
     }

@@ -46,7 +46,7 @@ static bool fence_allows_some(const struct fence *fence, struct interval *box, i
 {
     if (fence_excludes(fence, box))
         return false;
-    struct interval middle[MAX_STATES];
+    struct interval middle[MAX_STATES] = {0};
     int widest = 0;
     double most = 0;
     for (int i = 0; i < fence->model->state_count; i++) {
@@ -97,31 +97,32 @@ static void fence_add(struct fence *fence, const struct formula *formula)
     }
 }
 
-/* The condition that one bound of the state cuts, or NULL. `outwards` is the range, negated for the low bound. A
- * condition that holds for every state is passed over, as a fault of another kind. */
-static const struct formula *bound_cuts(const struct fence *fence, int state, double bound, double outwards)
+/*
+ * The first condition that limits the state on both sides, or NULL. A one-sided rule, such as a cap on a sum, encloses
+ * nothing. A condition that holds for every state is passed over, as a fault of another kind.
+ */
+static const struct formula *fence_encloser(const struct fence *fence, int state)
 {
-    struct interval box[MAX_VARIABLES];
-    memcpy(box, fence->bounds, sizeof box);
-    box[state].low = box[state].high = bound + FAR_PAST * outwards;
-    const struct formula *limit = NULL;
-    for (int c = 0; c < fence->count && !limit; c++)
-        if (condition_excludes(fence, fence->conditions[c], box) && condition_can_fail(fence, fence->conditions[c]))
-            limit = fence->conditions[c];
-    box[state].low = box[state].high = bound + JUST_PAST * outwards;
-    return limit && fence_allows_some(fence, box, MAX_SPLITS) ? limit : NULL;
+    struct interval below[MAX_VARIABLES], above[MAX_VARIABLES], range = fence->bounds[state];
+    memcpy(below, fence->bounds, sizeof below);
+    memcpy(above, fence->bounds, sizeof above);
+    below[state].low = below[state].high = range.low - FAR_PAST * (range.high - range.low);
+    above[state].low = above[state].high = range.high + FAR_PAST * (range.high - range.low);
+    for (int c = 0; c < fence->count; c++) {
+        const struct formula *condition = fence->conditions[c];
+        if (condition_excludes(fence, condition, below) && condition_excludes(fence, condition, above) &&
+            condition_can_fail(fence, condition))
+            return condition;
+    }
+    return NULL;
 }
 
-/* Whether the fence limits the state on both sides. A one-sided rule, such as a cap on a sum, encloses nothing. */
-static bool fence_encloses(const struct fence *fence, int state)
+static bool fence_allows_value(const struct fence *fence, int state, double value)
 {
     struct interval box[MAX_VARIABLES];
     memcpy(box, fence->bounds, sizeof box);
-    double far = FAR_PAST * (box[state].high - box[state].low);
-    box[state].low = box[state].high = fence->bounds[state].low - far;
-    bool has_floor = fence_excludes(fence, box);
-    box[state].low = box[state].high = fence->bounds[state].high + far;
-    return has_floor && fence_excludes(fence, box);
+    box[state].low = box[state].high = value;
+    return fence_allows_some(fence, box, MAX_SPLITS);
 }
 
 void tight_bounds_warn(const struct task_spec *spec)
@@ -134,10 +135,11 @@ void tight_bounds_warn(const struct task_spec *spec)
             fence_add(&fence, spec->clauses[c]->left);
     for (int i = 0; i < model->state_count && fence.count <= MAX_CONDITIONS; i++) {
         const struct variable *state = &model->states[i];
-        if (model->wraps[i] || !state_keeps_range(model, i) || !fence_encloses(&fence, i))
-            continue;
-        const struct formula *low = bound_cuts(&fence, i, state->low, state->low - state->high);
-        const struct formula *high = bound_cuts(&fence, i, state->high, state->high - state->low);
+        const struct formula *encloser =
+            !model->wraps[i] && state_keeps_range(model, i) ? fence_encloser(&fence, i) : NULL;
+        double past = JUST_PAST * (state->high - state->low);
+        bool low = encloser && fence_allows_value(&fence, i, state->low - past);
+        bool high = encloser && fence_allows_value(&fence, i, state->high + past);
         if (!low && !high)
             continue;
         const char *side = low ? "below" : "above";
@@ -145,7 +147,7 @@ void tight_bounds_warn(const struct task_spec *spec)
                     "%s:%d:%d: warning: the state bounds of model '%s' are a tighter fence than task '%s': `%.120s` "
                     "lets %s go %s [%.10g, %.10g], where it cannot be monitored; widen the bounds of %s",
                     spec->place.file, spec->place.line, spec->place.column, model->name, spec->name,
-                    formula_label(low ? low : high), state->name, low && high ? "past both ends of" : side, state->low,
+                    formula_label(encloser), state->name, low && high ? "past both ends of" : side, state->low,
                     state->high, state->name);
     }
 }

@@ -254,6 +254,10 @@ class Fit(unittest.TestCase):
                 for value, end in zip(sum(found, []), sum(truth, [])):
                     self.assertAlmostEqual(value, end, delta=0.11, msg=found)
 
+    def test_a_forward_only_speed_stays_so(self):
+        model = {**RAIL, "state": {"x": [-500, 500], "v": [0, 10]}}
+        self.assertEqual(self.fit(model, self.log(drive([2, 3, 4, 3, 2]), "t,x,v"))["state"]["v"], [0, 4.2])
+
     def test_comments_show_no_rounding_residue(self):
         log = self.log(drive([0, 0.1, 0.3, 0.3, 0.3, 0.7, 0.7, 0.7, 0.7], x=0.1), "t,x,v")
         self.assertNotRegex(self.fit(RAIL, log, as_json=False), r"e-\d\d|-0 ")
@@ -275,7 +279,7 @@ class Fit(unittest.TestCase):
             ("G[0,2] (field and v <= 5)", "`field` lets x go below"),
             ("G[0,2] disc", "`disc` lets x go above"),
             ("G[0,2] x <= 400", None),
-            ("G[0,2] x + y <= 600", None),
+            ("G[0,2] (x + y <= 600 and x >= 5)", None),
             ("G[0,2] x in [0, 400]", None),
             ("G[0,2] x in [-600, 600]", None),
             ("G[0,2] field and G[0,2] x >= 10", None),
