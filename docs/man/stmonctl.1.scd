@@ -21,9 +21,9 @@ standard input.
 	polled. With *--periodic* it polls at every tick.
 
 *fit* [*--model* _NAME_ | *--task* _NAME_] [*--margin* _SHARE_] _CONFIG_ _TRACE_...
-	Print the model with the tightest bounds that cover the traces. Each range is then widened by _SHARE_, which is
-	written as 25% or 0.25, and is 10% by default. If the config has several models, choose one by its name or by a
-	task that uses it.
+	Print the model with the bounds that the traces need. Positions keep their configured range. Each fitted range is
+	then widened by _SHARE_, which is written as 25% or 0.25, and is 10% by default. If the config has several models,
+	choose one by its name or by a task that uses it.
 
 *plot* [*--task* _NAME_] [*--var* _NAME_[,_NAME_]] [*--tick* _N_] [*--no-cache*] _CONFIG_ _TRACE_ *-o* _FILE_
 	Replay the trace and draw it as SVG. *--var* chooses one state variable to plot over time, or two to plot as a

@@ -71,6 +71,9 @@ const char *loader_keep(struct loader *loader, const char *text, size_t length);
 struct entry *loader_find(struct loader *loader, enum section section, const struct value *name);
 const char *section_noun(enum section section);
 
+/* Whether the config comes from the store. Its runs must go on, even if a newer check would refuse it as a file. */
+bool loader_is_restoring(const struct loader *loader);
+
 /* warnings.c. Adds a warning to the config. False only if memory runs out. */
 bool loader_warn(struct loader *loader, struct place place, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -180,7 +180,7 @@ bool files_gather(struct loader *loader, const struct source *source)
         return false;
     /* This comes last, since a later pattern may read what an earlier one misses. A stored config has no folders. */
     const struct value *const *patterns = (const void *)loader->patterns.data;
-    size_t count = loader->archive->sealed ? 0 : loader->patterns.length / sizeof(const struct value *);
+    size_t count = loader_is_restoring(loader) ? 0 : loader->patterns.length / sizeof(const struct value *);
     for (size_t i = 0; i < count; i++)
         if (!other_spellings_warn(loader, patterns[i]))
             return false;

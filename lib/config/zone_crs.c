@@ -33,7 +33,7 @@ bool zone_check_crs(struct zone *zone, json_t *object)
     /* These are ETRS89, NAD83, GDA94 and GDA2020 in degrees, which drift from WGS 84 only with their continents. */
     static const char *const close[] = {"4258", "4269", "CRS83", "4283", "7844", NULL};
     json_t *crs = json_object_get(object, "crs");
-    if (!crs || json_is_null(crs))
+    if (!crs || json_is_null(crs) || loader_is_restoring(zone->loader))
         return true;
     struct error name = crs_name(crs);
     const char *code = name.message;

@@ -173,7 +173,7 @@ static bool formula_wants_inside(const struct formula *formula, const struct for
 bool zones_check_use(struct loader *loader, const struct task_spec *task)
 {
     /* A model with only the two states of the plane has no height, so its silence promises nothing about one. */
-    if (task->model->state_count == 2)
+    if (model_count_modelled(task->model) == 2 || loader_is_restoring(loader))
         return true;
     for (const struct zone_spec *zone = task->zones; zone; zone = zone->next)
         for (int i = 0; zone->flattened && i < task->clause_count; i++)

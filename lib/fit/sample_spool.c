@@ -51,6 +51,16 @@ static void state_note_readings(struct sample_spool *logs, struct last_readings 
     last->last_tick = last->tick[state] = tick;
 }
 
+/* The trace may be read with a model that has signals after the states of `spec`. */
+static void signals_drop(struct trace_sample *sample, const struct model_spec *spec)
+{
+    int count = sample->count;
+    sample->count = 0;
+    for (int r = 0; r < count; r++)
+        if (sample->readings[r].variable < spec->state_count)
+            sample->readings[sample->count++] = sample->readings[r];
+}
+
 bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char *name, struct error *error)
 {
     if (!logs->spool)
@@ -62,6 +72,7 @@ bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char
     struct trace_sample sample = {0};
     enum trace_status status = TRACE_OK;
     for (int64_t tick = 0; (status = sampler_read(&sampler, tick, &sample, error)) == TRACE_OK; tick++) {
+        signals_drop(&sample, logs->spec);
         for (int i = 0; i < logs->spec->state_count; i++)
             state_note_readings(logs, &last, i, tick, &sample);
         if (tick - last.last_tick > MAX_HORIZON)

@@ -44,6 +44,12 @@ static inline bool model_is_signal(const struct model_spec *model, int state)
     return model->signals >> state & 1;
 }
 
+/* How many states come before the signals. */
+static inline int model_count_modelled(const struct model_spec *model)
+{
+    return model->state_count - __builtin_popcount(model->signals);
+}
+
 static inline void model_round_signals(const struct model_spec *model, double *state)
 {
     for (int i = 0; i < model->state_count; i++)

@@ -55,23 +55,24 @@ static const struct model_spec *model_choose(const struct config *config, const 
 }
 
 /*
- * Returns the origin by which to read global positions: that of the task called `name`, or else that of the model's
- * first task that has one. Any of those will do, since moving the frame changes no bound on motion.
+ * Returns the task by whose origin to read global positions: the one called `name`, or else the model's first that has
+ * an origin, or NULL. Any of those will do, since moving the frame changes no bound on motion.
  */
-static struct geo_origin origin_choose(const struct config *config, const struct model_spec *model, const char *name)
+static const struct task_spec *placed_task_choose(const struct config *config, const struct model_spec *model,
+                                                  const char *name)
 {
     for (const struct task_spec *task = config->tasks; task < config->tasks + config->task_count; task++)
         if (name ? strcmp(task->name, name) == 0 : task->model == model && task->origin.given)
-            return task->origin;
-    return (struct geo_origin){0};
+            return task;
+    return NULL;
 }
 
 /* `paths` ends with NULL. */
-static bool logs_gather(struct sample_spool *logs, char *const *paths, const struct recording_options *options,
-                        struct error *error)
+static bool logs_gather(struct sample_spool *logs, const struct model_spec *model, char *const *paths,
+                        const struct recording_options *options, struct error *error)
 {
     for (; *paths; paths++) {
-        struct trace *trace = recording_open(*paths, logs->spec, options, error);
+        struct trace *trace = recording_open(*paths, model, options, error);
         if (!trace)
             return false;
         bool ok = sample_spool_add(logs, trace, *paths, error);
@@ -102,10 +103,20 @@ int fit_command(int argc, char **argv, bool json)
     struct error error;
     struct config *config = config_load(argv[0], &error);
     config_print_warnings(config, stderr);
-    logs.spec = config ? model_choose(config, argv[0], task ? task : model, task != NULL, &error) : NULL;
-    if (logs.spec)
-        trace_options.origin = origin_choose(config, logs.spec, task);
-    bool ok = logs.spec && logs_gather(&logs, report.paths, &trace_options, &error) &&
+    const struct model_spec *whole =
+        config ? model_choose(config, argv[0], task ? task : model, task != NULL, &error) : NULL;
+    /* Signals have no part in the motion, and nothing to fit. They are read, so that --map can name them. */
+    struct model_spec motion;
+    if (whole) {
+        motion = *whole;
+        motion.state_count = model_count_modelled(whole);
+        motion.signals = 0;
+        logs.spec = &motion;
+        trace_options.trace.task = placed_task_choose(config, whole, task);
+        if (trace_options.trace.task)
+            trace_options.origin = trace_options.trace.task->origin;
+    }
+    bool ok = whole && logs_gather(&logs, whole, report.paths, &trace_options, &error) &&
               fit_run(&logs, report.margin, &report.fit, &error) &&
               (json ? fit_print_json(&report, &error) : fit_print_yaml(&report, &error));
     sample_spool_free(&logs);

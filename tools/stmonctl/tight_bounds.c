@@ -27,7 +27,7 @@ struct fence {
 /* True proves that no state of the box meets the condition. */
 static bool condition_excludes(const struct fence *fence, const struct formula *condition, const struct interval *box)
 {
-    struct region region = {.formula = condition};
+    struct region region = {.resolved = condition};
     for (int i = 0; i < fence->model->state_count; i++)
         region.tolerance[i] = TOLERANCE * (fence->bounds[i].high - fence->bounds[i].low) / 2;
     return region_membership(&region, box) == MEMBERSHIP_OUT;
@@ -84,9 +84,7 @@ static bool condition_can_fail(const struct fence *fence, const struct formula *
 /* Adds the conditions of a G's operand. A range, which is an `and` of two comparisons, counts as one. */
 static void fence_add(struct fence *fence, const struct formula *formula)
 {
-    bool is_range = formula->kind == FORMULA_AND && formula->left->kind == FORMULA_AT_MOST &&
-                    formula->left->greater == formula->right->lesser;
-    if (formula->kind == FORMULA_AND && !is_range) {
+    if (formula->kind == FORMULA_AND && !formula_is_range(formula)) {
         fence_add(fence, formula->left);
         fence_add(fence, formula->right);
     } else if (!formula_has_time(formula)) {
@@ -135,8 +133,9 @@ void tight_bounds_warn(const struct task_spec *spec)
             fence_add(&fence, spec->clauses[c]->left);
     for (int i = 0; i < model->state_count && fence.count <= MAX_CONDITIONS; i++) {
         const struct variable *state = &model->states[i];
-        const struct formula *encloser =
-            !model->wraps[i] && state_keeps_range(model, i) ? fence_encloser(&fence, i) : NULL;
+        const struct formula *encloser = !model->wraps[i] && !model_is_signal(model, i) && state_keeps_range(model, i)
+                                             ? fence_encloser(&fence, i)
+                                             : NULL;
         double past = JUST_PAST * (state->high - state->low);
         bool low = encloser && fence_allows_value(&fence, i, state->low - past);
         bool high = encloser && fence_allows_value(&fence, i, state->high + past);

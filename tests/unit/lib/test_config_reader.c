@@ -215,6 +215,38 @@ static void includes_are_read_once_in_order(void **state)
     rmdir(folder);
 }
 
+/* An earlier release may have stored a config with a foreign `crs`, or with a height band that it did not apply. */
+static void stored_zones_still_open(void **state)
+{
+    (void)state;
+    static const char text[] = "models: {m: {step: 1s, state: {x: [-900, 900], y: [-900, 900], z: [0, 9]},\n"
+                               "  next: {x: x, y: y, z: z}}}\n"
+                               "tasks: {t: {model: m, origin: {lat: 47, lon: 8}, formula: G r,\n"
+                               "  regions: {r: {over: [x, y], geojson: r.json}}}}\n";
+    static const char zone[] =
+        "{\"type\": \"Polygon\", \"coordinates\": [[[8, 47], [8.001, 47], [8, 47.001], [8, 47]]],"
+        "\"XXX\": \"EPSG:4277\", \"XXXXX\": {\"upper\": 5}}";
+    char folder[] = "/tmp/stmon-test-XXXXXX";
+    assert_non_null(mkdtemp(folder));
+    file_write(folder, "r.json", zone);
+    struct error error;
+    struct config *first = config_load(file_write(folder, "c.yaml", text), &error);
+    assert_non_null(first);
+    struct buffer stored = {0};
+    buffer_add(&stored, first->sources, first->sources_length);
+    memcpy(memmem(stored.data, stored.length, "\"XXX\"", 5), (char[]){'"', 'c', 'r', 's'}, 4);
+    memcpy(memmem(stored.data, stored.length, "\"XXXXX\"", 7), (char[]){'"', 'l', 'a', 'y', 'e', 'r'}, 6);
+    struct config *restored = config_restore(stored.data, stored.length, &error);
+    assert_non_null(restored);
+    assert_non_null(restored->tasks->zones->flattened);
+    config_free(restored);
+    config_free(first);
+    buffer_free(&stored);
+    unlink(file_write(folder, "r.json", ""));
+    unlink(file_write(folder, "c.yaml", ""));
+    rmdir(folder);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(model_and_task_values),
@@ -224,6 +256,7 @@ int main(void)
                                        cmocka_unit_test(pasted_text_is_read_or_explained),
                                        cmocka_unit_test(aliases_cannot_expand_without_bound),
                                        cmocka_unit_test(encodings_give_the_same_places),
-                                       cmocka_unit_test(includes_are_read_once_in_order)};
+                                       cmocka_unit_test(includes_are_read_once_in_order),
+                                       cmocka_unit_test(stored_zones_still_open)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
