@@ -63,11 +63,6 @@ static bool sections_read(struct loader *loader)
     return ok && daemon_read(loader, &config->daemon) && mavlink_specs_resolve(loader, vehicles);
 }
 
-bool loader_is_restoring(const struct loader *loader)
-{
-    return loader->archive->sealed;
-}
-
 static void loader_free(struct loader *loader)
 {
     for (size_t i = 0; i < loader->sections[SECTION_MODELS].by_name.count; i++)

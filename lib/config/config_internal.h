@@ -72,7 +72,10 @@ struct entry *loader_find(struct loader *loader, enum section section, const str
 const char *section_noun(enum section section);
 
 /* Whether the config comes from the store. Its runs must go on, even if a newer check would refuse it as a file. */
-bool loader_is_restoring(const struct loader *loader);
+static inline bool loader_is_restoring(const struct loader *loader)
+{
+    return loader->archive->sealed;
+}
 
 /* warnings.c. Adds a warning to the config. False only if memory runs out. */
 bool loader_warn(struct loader *loader, struct place place, const char *format, ...)

@@ -42,13 +42,13 @@ static bool sliver_meets(struct scratch *scratch, const struct shape *shape, con
 static bool belief_is_determined(struct scratch *scratch, struct belief updated, const double *blur)
 {
     for (int i = 0; i < updated.count; i++) {
-        const struct shape *blurred = blur ? NULL : updated.pairs[i].shape;
+        const struct shape *first = updated.pairs[i].shape, *blurred = NULL;
         for (int j = i + 1; j < updated.count; j++) {
             if (!pairs_conflict(&updated.pairs[i], &updated.pairs[j]))
                 continue;
             if (!blurred)
-                blurred = shape_widen(scratch, updated.pairs[i].shape, blur);
-            const struct shape *first = updated.pairs[i].shape, *second = updated.pairs[j].shape;
+                blurred = blur ? shape_widen(scratch, first, blur) : first;
+            const struct shape *second = updated.pairs[j].shape;
             if (shapes_overlap(scratch, blurred, second) || sliver_meets(scratch, first, second) ||
                 sliver_meets(scratch, second, first))
                 return false;

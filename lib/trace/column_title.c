@@ -118,3 +118,13 @@ const char *time_unit_find(const char *name)
     }
     return NULL;
 }
+
+int column_find_title(const struct csv *row, const char *name)
+{
+    for (int i = 0; i < (int)row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        if (title_match(&title, name))
+            return i;
+    }
+    return NO_COLUMN;
+}

@@ -4,8 +4,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "lib/trace/csv.h"
+
 enum {
-    UNIT_SIZE = 32
+    UNIT_SIZE = 32,
+    NO_COLUMN = -1,
 };
 
 struct title {
@@ -42,3 +45,6 @@ bool word_is_among(const char *word, size_t length, const char *words);
 
 /* Finds a unit of time among the words of a name, as in `elapsed_ms`. Returns the name from there on, or NULL. */
 const char *time_unit_find(const char *name);
+
+/* Finds the first column with that title, in any case and with or without a unit, or gives NO_COLUMN. */
+int column_find_title(const struct csv *row, const char *name);

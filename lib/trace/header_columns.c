@@ -7,20 +7,6 @@
 #include "lib/text/suggest.h"
 #include "lib/trace/header_internal.h"
 
-static bool column_is_state_or_time(const struct header *header, int column)
-{
-    for (int i = 0; i < MAX_STATES; i++)
-        if (header->states[i].index == column)
-            return true;
-    return column == header->time.index;
-}
-
-bool header_uses(const struct header *header, int column)
-{
-    return column_is_state_or_time(header, column) || column == header->degrees[AXIS_EAST].index ||
-           column == header->degrees[AXIS_NORTH].index;
-}
-
 uint32_t header_variables(const struct header *header)
 {
     uint32_t variables = 0;
@@ -30,16 +16,6 @@ uint32_t header_variables(const struct header *header)
         if (header->projected[axis])
             variables |= 1U << header->axes[axis];
     return variables;
-}
-
-int column_find_title(const struct csv *row, const char *name)
-{
-    for (int i = 0; i < (int)row->cell_count; i++) {
-        struct title title = title_parse(row->cells[i].text);
-        if (title_match(&title, name))
-            return i;
-    }
-    return NO_COLUMN;
 }
 
 static const char *const time_names[] = {"tick", "t", "time"};

@@ -17,8 +17,6 @@ struct column_matcher {
 bool columns_assign(const struct column_matcher *matcher, const struct csv *row);
 bool title_names_state(const struct model_spec *model, const struct title *title);
 bool title_names_time(const struct title *title);
-/* Finds the first column with that title, in any case and with or without a unit, or gives NO_COLUMN. */
-int column_find_title(const struct csv *row, const char *name);
 
 /* In geo_columns.c. */
 

@@ -6,8 +6,7 @@
 #include "lib/trace/mapping.h"
 
 enum {
-    NO_COLUMN = -1,
-    NO_STATE = -1,
+    NO_STATE = -1
 };
 
 enum axis {
@@ -47,8 +46,20 @@ struct header {
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
                  const struct trace_options *options, struct error *error);
 
+static inline bool column_is_state_or_time(const struct header *header, int column)
+{
+    for (int i = 0; i < MAX_STATES; i++)
+        if (header->states[i].index == column)
+            return true;
+    return column == header->time.index;
+}
+
 /* Whether the column holds a state, the time, the latitude or the longitude. */
-bool header_uses(const struct header *header, int column);
+static inline bool header_uses(const struct header *header, int column)
+{
+    return column_is_state_or_time(header, column) || column == header->degrees[AXIS_EAST].index ||
+           column == header->degrees[AXIS_NORTH].index;
+}
 
 /* Bit i: the rows give state i. */
 uint32_t header_variables(const struct header *header);
