@@ -45,7 +45,7 @@ In a model
 	step, constants, state, signals, angles, input, next, derivative, time_unit, disturbance, noise
 
 In a task
-	model, formula, regions, origin, max_sleep
+	model, formula, regions, origin, max_sleep, window_unit
 
 In a region that is a shape
 	over, polygon, circle, geojson, where, heights, plan, keep_in

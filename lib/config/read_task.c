@@ -135,12 +135,27 @@ static bool formula_read(struct loader *loader, const struct scope *scope, const
     return task->clause_count > 0 || error_at(loader->error, formula->place, "'formula' has no clause");
 }
 
+static bool window_unit_read(struct loader *loader, const struct value *unit, struct scope *scope)
+{
+    if (!value_expect(loader, unit, VALUE_SCALAR, "a unit"))
+        return false;
+    scope->window_unit_ns = duration_unit_ns(unit->phrase.text, strlen(unit->phrase.text));
+    return scope->window_unit_ns || strcmp(unit->phrase.text, "tick") == 0 ||
+           error_at(loader->error, unit->place, "expected tick, ms, s, min or h for 'window_unit', found '%.60s'",
+                    unit->phrase.text);
+}
+
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task)
 {
-    const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL, *origin = NULL;
-    const struct field fields[] = {{"model", &model_name, true}, {"max_sleep", &max_sleep, false},
-                                   {"origin", &origin, false},   {"regions", &region_map, false},
-                                   {"formula", &formula, true},  {0}};
+    const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL, *origin = NULL,
+                       *window_unit = NULL;
+    const struct field fields[] = {{"model", &model_name, true},
+                                   {"max_sleep", &max_sleep, false},
+                                   {"origin", &origin, false},
+                                   {"regions", &region_map, false},
+                                   {"formula", &formula, true},
+                                   {"window_unit", &window_unit, false},
+                                   {0}};
     if (!fields_read(loader, entry->pair, "a task", fields))
         return false;
     const struct entry *model = loader_find(loader, SECTION_MODELS, model_name);
@@ -149,11 +164,20 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     task->model = &loader->config->models[model->index];
 
     struct name_map regions = {0};
-    struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns};
+    struct place breach_bound = {0};
+    struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns,
+                          .breach_bound = window_unit ? NULL : &breach_bound};
     bool ok = max_sleep_read(loader, max_sleep, task) &&
+              (!window_unit || window_unit_read(loader, window_unit, &scope)) &&
               (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
               (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
               formula_read(loader, &scope, formula, task);
     name_map_free(&regions);
-    return ok;
+    if (!ok || !breach_bound.line || task->model->step_ns == duration_unit_ns("s", 1))
+        return ok;
+    return loader_warn(
+        loader, breach_bound,
+        "this bound counts ticks of %s, but in Breach, whose spelling this is, it would be seconds; give "
+        "task '%s' a 'window_unit' of s or tick",
+        duration_format((double)task->model->step_ns).text, task->name);
 }

@@ -361,8 +361,8 @@ static struct parse_node *condition_operand_read(struct parser *parser, parser_r
     return node_as_condition(parser, &first, parser_nested(parser, rule));
 }
 
-/* Reads one end of a window: a constant, and perhaps a unit of time. */
-static bool bound_read(struct parser *parser, int *ticks)
+/* Reads one end of the window of `op`: a constant, and perhaps a unit of time. */
+static bool bound_read(struct parser *parser, const struct token *op, int *ticks)
 {
     const struct token *token = &parser->lexer.token;
     struct place place = token->place;
@@ -378,7 +378,11 @@ static bool bound_read(struct parser *parser, int *ticks)
         parser_unexpected(parser, "a unit (ms, s, min or h)");
         return false;
     }
-    parser_accept(parser, TOKEN_NAME);
+    if (!parser_accept(parser, TOKEN_NAME)) {
+        unit_ns = parser->scope->window_unit_ns;
+        if (parser->scope->breach_bound && amount->expr.number != 0 && (token_is(op, "alw_") || token_is(op, "ev_")))
+            *parser->scope->breach_bound = place;
+    }
     return duration_to_ticks(amount->expr.number, unit_ns, parser->scope->step_ns, MAX_HORIZON, place, ticks,
                              parser->error);
 }
@@ -389,16 +393,17 @@ static bool window_read(struct parser *parser, enum formula_kind kind, struct pa
     if (parser->context == CONTEXT_REGION)
         return error_at(parser->error, parser->lexer.token.place,
                         "a region is a set of states; temporal operators belong in the task's formula");
+    struct token op = parser->lexer.token;
     lexer_advance(&parser->lexer);
     struct place place = parser->lexer.token.place;
     *window = (struct parsed_window){0, WINDOW_OPEN_END};
     if (kind == FORMULA_ALWAYS && parser->lexer.token.kind != TOKEN_OPEN_SQUARE)
         return true;
-    if (!parser_expect(parser, TOKEN_OPEN_SQUARE, "a window such as [0,10]") || !bound_read(parser, &window->from))
+    if (!parser_expect(parser, TOKEN_OPEN_SQUARE, "a window such as [0,10]") || !bound_read(parser, &op, &window->from))
         return false;
     if (!parser_accept(parser, TOKEN_COLON) && !parser_expect(parser, TOKEN_COMMA, "','"))
         return false;
-    if (!bound_read(parser, &window->to) || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
+    if (!bound_read(parser, &op, &window->to) || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
         return false;
     if (window->from > window->to)
         return error_at(parser->error, place, "the window is reversed: it starts at tick %d and ends at tick %d",

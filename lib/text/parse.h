@@ -41,6 +41,9 @@ struct scope {
     const struct name_map *variables; /* to struct symbol: the model's constants, states and inputs; may be NULL */
     const struct name_map *regions;   /* to struct symbol; may be NULL */
     int64_t step_ns;                  /* the length of a tick, for windows that are given in units of time */
+    int64_t window_unit_ns;           /* of a window's bound that has no unit; 0 for ticks */
+    /* If not NULL, receives the place of such a bound after `alw_` or `ev_`, with which Breach would mean seconds. */
+    struct place *breach_bound;
 };
 
 /* Evaluates an expression of numbers and constants. Allocates nothing in the scope's arena. */

@@ -89,6 +89,7 @@ static void errors_name_place_and_cause(void **state)
         {"include: missing.yaml", ":1:10: cannot read 'dir/missing.yaml'"},
         {TASK, ":9:3: a task needs 'formula'"},
         {MODEL "tasks: {t: {model: dron, formula: true}}", "unknown model 'dron'; did you mean 'drone'?"},
+        {FLEET "    window_unit: sec\n", "expected tick, ms, s, min or h"},
         {FLEET "    max_sleep: 0\n", "at least 1 tick"},
         {FLEET "    max_sleep: 1.2s\n", "not a whole number of ticks"},
         {"models: {m: {step: 5, state: {x: [0, 1]}, next: {x: x}}}", "'5' is not a duration"},
@@ -215,6 +216,32 @@ static void includes_are_read_once_in_order(void **state)
     rmdir(folder);
 }
 
+static void bare_bounds_count_the_window_unit(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *keys;
+        int to;
+        bool warns;
+    } cases[] = {{"formula: 'alw_[0,5] true'", 5, true},
+                 {"formula: 'ev_[0,5s] true'", 50, false},
+                 {"formula: 'G[0,5] true'", 5, false},
+                 {"formula: 'alw_[0,5] true', window_unit: tick", 5, false},
+                 {"formula: 'alw_[0,5] true', window_unit: s", 50, false},
+                 {"formula: 'G[0,500ms] true', window_unit: s", 5, false}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        char text[256];
+        snprintf(text, sizeof text,
+                 "models: {m: {step: 100ms, state: {x: [0, 1]}, next: {x: x}}}\n"
+                 "tasks: {t: {model: m, %s}}\n",
+                 cases[i].keys);
+        struct config *config = config_accepted(text);
+        assert_int_equal(config->tasks->clauses[0]->to, cases[i].to);
+        assert_int_equal(config->warnings != NULL, cases[i].warns);
+        config_free(config);
+    }
+}
+
 /* An earlier release may have stored a config with a foreign `crs`, or with a height band that it did not apply. */
 static void stored_zones_still_open(void **state)
 {
@@ -257,6 +284,7 @@ int main(void)
                                        cmocka_unit_test(aliases_cannot_expand_without_bound),
                                        cmocka_unit_test(encodings_give_the_same_places),
                                        cmocka_unit_test(includes_are_read_once_in_order),
+                                       cmocka_unit_test(bare_bounds_count_the_window_unit),
                                        cmocka_unit_test(stored_zones_still_open)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
