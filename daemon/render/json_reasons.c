@@ -59,7 +59,7 @@ void render_plan(struct buffer *out, const struct plan *plan, const struct model
         if (k + 1 < plan->length)
             values_add(out, "input", model->inputs, model->input_count, plan->rows[k].input);
         if (k + 1 < plan->length && is_disturbed)
-            values_add(out, "disturbance", model->states, model->state_count, plan->rows[k].disturbance);
+            values_add(out, "disturbance", model->states, model_count_modelled(model), plan->rows[k].disturbance);
         json_close(out, '}');
     }
     json_close(out, ']');

@@ -20,10 +20,13 @@ enum {
 enum zone_topic {
     ZONE_NO_AREA,
     ZONE_NEAR_MISS,
+    ZONE_UNUSED_CHOICE,
     ZONE_SWAPPED,
     ZONE_BAND_UNUSED,
     ZONE_NO_REFERENCE,
     ZONE_HEIGHT_PROPERTY,
+    ZONE_OTHER_UNIT,
+    ZONE_TWO_LAYERS,
     ZONE_TIMED,
     ZONE_DATUM,
     ZONE_WHOLE_FILE,
@@ -102,6 +105,8 @@ bool zone_check_crs(struct zone *zone, json_t *object);
 
 /* zone_where.c. Sets `*selected` to whether the feature matches `where`, and warns if it nearly does. */
 bool zone_select(struct zone *zone, json_t *feature, bool *selected);
+/* Warns of each value in `where` that no feature has, since it may be misspelt. */
+bool zone_check_choices(struct zone *zone, json_t *document);
 
 /* zone_heights.c. `heights` is the region's key of that name, or NULL. */
 bool zone_heights_configure(struct zone *zone, const struct scope *scope, const struct value *heights);

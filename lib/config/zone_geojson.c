@@ -67,7 +67,9 @@ static bool geometry_read(struct zone *zone, json_t *geometry)
     json_t *outer = zone->layer;
     zone->layer = zone_layer_of(geometry, outer);
     zone->feature_has_layer |= zone->layer != NULL;
-    bool ok = zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
+    bool ok = (!outer || json_equal(outer, zone->layer) ||
+               zone_warn(zone, ZONE_TWO_LAYERS, "the geometry's 'layer' is used, and not the one further out")) &&
+              zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
     zone->layer = outer;
     return ok;
 }
@@ -125,6 +127,8 @@ bool geojson_read(struct zone *zone, json_t *object)
         return zone_refuse(zone, "%s%s",
                            zone->where ? "no feature has the properties in 'where'" : "the file has no polygon",
                            zone->near_miss.message);
+    if (!zone_check_choices(zone, object))
+        return false;
     return zone->height < 0 || zone->band_count > 0 ||
            zone_warn(zone, ZONE_WHOLE_FILE, "no shape has a height band ('layer'), so '%s' makes no difference",
                      zone->task->model->states[zone->height].name);

@@ -4,6 +4,7 @@
  * stmon has no map of them, so the config must say how high the height state's zero is in each one that a file uses.
  */
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 #include "lib/config/zone.h"
@@ -51,8 +52,26 @@ json_t *zone_layer_of(json_t *object, json_t *inherited)
     return member_get(layer, "lower") || member_get(layer, "upper") ? layer : inherited;
 }
 
+/* The first key of the object that seems to name a unit, or NULL. */
+static const char *unit_key_find(json_t *object)
+{
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        const char *key = json_object_iter_key(at);
+        if (member_get(object, key) && (strcasestr(key, "uom") || strcasestr(key, "unit")))
+            return key;
+    }
+    return NULL;
+}
+
 bool zone_unit_read(struct zone *zone, json_t *object, double *metres)
 {
+    const char *other = unit_key_find(object);
+    other = other ? other : unit_key_find(json_object_get(zone->feature, "properties"));
+    if (other && !member_get(object, "uom") &&
+        !zone_warn(zone, ZONE_OTHER_UNIT,
+                   "'%.60s' is not read, so metres are assumed; a 'layer' or an 'extent' gives its unit as 'uom'",
+                   other))
+        return false;
     json_t *unit = member_get(object, "uom");
     *metres = word_is(unit, "ft") ? FOOT : 1;
     return !unit || word_is(unit, "m") || word_is(unit, "ft") || zone_refuse(zone, "expected m or ft for 'uom'");

@@ -10,10 +10,13 @@ static const struct {
 } topics[ZONE_TOPIC_COUNT] = {
     [ZONE_NO_AREA] = {3, "items with no area that are left out"},
     [ZONE_NEAR_MISS] = {10, "features that nearly match 'where' and are left out"},
+    [ZONE_UNUSED_CHOICE] = {10, "values in 'where' that no feature has"},
     [ZONE_SWAPPED] = {10, "shapes whose latitude and longitude look swapped"},
     [ZONE_BAND_UNUSED] = {1, "shapes whose height band is not applied"},
     [ZONE_NO_REFERENCE] = {2, "height limits with no reference"},
     [ZONE_HEIGHT_PROPERTY] = {1, "features with what looks like a height limit in their properties"},
+    [ZONE_OTHER_UNIT] = {1, "heights and radii that are read as metres, despite what looks like a unit"},
+    [ZONE_TWO_LAYERS] = {1, "geometries whose height band replaces another"},
     [ZONE_TIMED] = {1, "features that count at all times, although their times are limited"},
     [ZONE_DATUM] = {1, "items that are read as WGS 84 despite their 'crs'"},
     [ZONE_WHOLE_FILE] = {10, "warnings"},

@@ -134,3 +134,28 @@ bool zone_select(struct zone *zone, json_t *feature, bool *selected)
     return zone_warn(zone, ZONE_NEAR_MISS, "this feature is left out, because its %s only nearly matches 'where'",
                      quote.message);
 }
+
+static bool choice_occurs(const struct zone *zone, json_t *document, struct key_value filter)
+{
+    json_t *features = json_object_get(document, "features");
+    for (size_t i = 0; i < json_array_size(features); i++)
+        if (feature_passes(zone, json_array_get(features, i), &filter))
+            return true;
+    return feature_passes(zone, document, &filter);
+}
+
+bool zone_check_choices(struct zone *zone, json_t *document)
+{
+    for (size_t i = 0; zone->where && i < zone->where->count; i++) {
+        const struct key_value *filter = &zone->where->pairs[i];
+        const struct value *const *choices = NULL;
+        size_t count = value_items(&filter->value, &choices);
+        for (size_t c = 0; c < count; c++)
+            if (choices[c]->kind == VALUE_SCALAR &&
+                !choice_occurs(zone, document, (struct key_value){filter->key, choices[c]}) &&
+                !zone_warn(zone, ZONE_UNUSED_CHOICE, "no feature has '%.60s' for its '%.60s'", choices[c]->phrase.text,
+                           filter->key->phrase.text))
+                return false;
+    }
+    return true;
+}

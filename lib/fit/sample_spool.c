@@ -51,14 +51,26 @@ static void state_note_readings(struct sample_spool *logs, struct last_readings 
     last->last_tick = last->tick[state] = tick;
 }
 
-/* The trace may be read with a model that has signals after the states of `spec`. */
-static void signals_drop(struct trace_sample *sample, const struct model_spec *spec)
+/*
+ * The trace may be read with a model that has signals after the states of `spec`, whose entries are still there. A
+ * signal outside its range is an error, since the fitted model would not cover the trace.
+ */
+static bool signals_drop(struct trace_sample *sample, const struct model_spec *spec, const char *name,
+                         struct error *error)
 {
     int count = sample->count;
     sample->count = 0;
-    for (int r = 0; r < count; r++)
-        if (sample->readings[r].variable < spec->state_count)
-            sample->readings[sample->count++] = sample->readings[r];
+    for (int r = 0; r < count; r++) {
+        struct reading reading = sample->readings[r];
+        const struct variable *range = &spec->states[reading.variable];
+        if (reading.variable < spec->state_count)
+            sample->readings[sample->count++] = reading;
+        else if (reading.value < range->low || reading.value > range->high)
+            return error_at(error, (struct place){.file = name},
+                            "signal '%s' has the value %g; widen its range from [%g, %g] first", range->name,
+                            reading.value, range->low, range->high);
+    }
+    return true;
 }
 
 bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char *name, struct error *error)
@@ -72,7 +84,8 @@ bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char
     struct trace_sample sample = {0};
     enum trace_status status = TRACE_OK;
     for (int64_t tick = 0; (status = sampler_read(&sampler, tick, &sample, error)) == TRACE_OK; tick++) {
-        signals_drop(&sample, logs->spec);
+        if (!signals_drop(&sample, logs->spec, name, error))
+            return false;
         for (int i = 0; i < logs->spec->state_count; i++)
             state_note_readings(logs, &last, i, tick, &sample);
         if (tick - last.last_tick > MAX_HORIZON)

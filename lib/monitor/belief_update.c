@@ -27,11 +27,11 @@ static void walk_through(struct update_walk *walk, const struct shape *shape, st
     const struct region *region = &walk->progress->regions[fork.region];
     double slack = walk->update->slack;
     /*
-     * The pieces only approximate a curved edge, include the edge of a negated region, and ignore the edge_shift of a
-     * polygon. So a sample is also tested against the formula itself.
+     * The pieces only approximate a curved edge, include the edge of a negated region, and ignore some edge shifts. So
+     * a sample is also tested against the formula itself.
      */
     enum membership membership = MEMBERSHIP_EITHER;
-    if (walk->update->sample && (region->negated || !region->exact || region->has_shifted_polygon))
+    if (walk->update->sample && (region->negated || !region->exact || region->needs_membership))
         membership = region_membership(region, walk->update->sample);
     if (membership == MEMBERSHIP_OUT ||
         (region->outer.count == 1 && !shape_boxes_meet(shape, region->outer.parts[0], slack + ROUNDING))) {

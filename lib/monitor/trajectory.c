@@ -58,6 +58,20 @@ static double amounts_aim(struct scratch *scratch, const struct affine_map *map,
     return answer.value;
 }
 
+/* Moves each signal to the whole number on either side that lies deeper in the part. */
+static void signals_round(const struct frame *frame, const struct shape *part, double *point)
+{
+    for (uint32_t rest = frame->spec->signals; rest; rest &= rest - 1) {
+        int i = __builtin_ctz(rest);
+        double *coordinate = &point[frame->axis[i]];
+        double value = frame_unscale(frame, i, *coordinate);
+        *coordinate = clamp(frame_scale(frame, i, ceil(value)), -1, 1);
+        double excess_above = shape_excess(part, point, INFINITY), above = *coordinate;
+        *coordinate = clamp(frame_scale(frame, i, floor(value)), -1, 1);
+        *coordinate = shape_excess(part, point, INFINITY) <= excess_above ? *coordinate : above;
+    }
+}
+
 /* The best step found so far. Its inputs are written to `from`, and its next state to `next`. */
 struct aim {
     struct waypoint *from;
@@ -85,6 +99,7 @@ static void mode_aim(struct scratch *scratch, const struct model *model, const s
             amounts[j] = mode->held >> j & 1 ? mode->amounts[j] : amounts[j];
         double next[MAX_DIM];
         model_step_point(model, aim->from->point, amounts, next);
+        signals_round(&model->frame, part, next);
         double depth = -shape_excess(part, next, INFINITY);
         if (!(depth > aim->depth))
             continue;

@@ -6,10 +6,6 @@
 
 #include "lib/region/signal_cases.h"
 
-enum {
-    EDGE_SHIFT = 4 /* tolerances: twice SAMPLE_SLACK */
-};
-
 struct edge_resolver {
     struct scratch *keep, *scratch;
     const struct frame *frame;
@@ -93,19 +89,20 @@ static bool has_open_edge(const struct edge_resolver *resolver, const struct for
  * A premise is the left side of `->`, or a negated region. Its negation is what gets pieces, but its own closed edges
  * decide. So within a premise, a part whose pieces are thin counts too: its opposite would hold everywhere.
  */
-static const struct formula *as_written_if_constant(const struct edge_resolver *resolver, const struct formula *formula,
-                                                    bool plain, bool in_premise)
+static enum extent closed_extent(const struct edge_resolver *resolver, const struct formula *formula, bool plain,
+                                 bool in_premise)
 {
     if (!has_open_edge(resolver, formula, plain) && !(in_premise && has_open_edge(resolver, formula, !plain)))
-        return formula;
+        return EXTENT_SOMEWHERE; /* no edge could move, so the answer does not matter */
     enum extent extent =
         formula_extent(resolver->scratch, resolver->frame, formula, plain, SIDE_OUTER, resolver->error);
-    if (extent == EXTENT_NOWHERE || extent == EXTENT_EVERYWHERE)
-        return edges_shift(resolver, formula, plain, shift_as_written);
-    return extent == EXTENT_THIN && in_premise ? edges_shift(resolver, formula, !plain, shift_as_written) : formula;
+    return extent == EXTENT_THIN && !in_premise ? EXTENT_SOMEWHERE : extent;
 }
 
-/* Works from the predicates up, so that only the smallest condition that would be constant is read as written. */
+/*
+ * A condition that would hold everywhere is found before its parts change, since one open edge among them would hide
+ * the others. One that would hold nowhere is found afterwards, since mending a part often mends the whole.
+ */
 static const struct formula *edges_resolve(const struct edge_resolver *resolver, const struct formula *formula,
                                            bool plain, bool in_premise)
 {
@@ -114,6 +111,9 @@ static const struct formula *edges_resolve(const struct edge_resolver *resolver,
         return edges_shift(resolver, formula, false, shift_as_written);
     if (formula->kind == FORMULA_NOT)
         return with_operands(resolver, formula, edges_resolve(resolver, formula->left, !plain, in_premise), NULL);
+    enum extent extent = closed_extent(resolver, formula, plain, in_premise);
+    if (extent == EXTENT_EVERYWHERE || extent == EXTENT_THIN)
+        formula = edges_shift(resolver, formula, plain != (extent == EXTENT_THIN), shift_as_written);
     if (formula->left) {
         bool implies = formula->kind == FORMULA_IMPLIES;
         const struct formula *left = edges_resolve(resolver, formula->left, plain != implies, in_premise || implies);
@@ -121,7 +121,8 @@ static const struct formula *edges_resolve(const struct edge_resolver *resolver,
             left = edges_shift(resolver, left, true, shift_outwards);
         formula = with_operands(resolver, formula, left, edges_resolve(resolver, formula->right, plain, in_premise));
     }
-    return as_written_if_constant(resolver, formula, plain, in_premise);
+    bool is_empty = extent == EXTENT_NOWHERE && closed_extent(resolver, formula, plain, false) == EXTENT_NOWHERE;
+    return is_empty ? edges_shift(resolver, formula, plain, shift_as_written) : formula;
 }
 
 const struct formula *formula_resolve_edges(struct scratch *keep, struct scratch *scratch, const struct frame *frame,

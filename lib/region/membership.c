@@ -35,9 +35,9 @@ static struct interval negated(struct interval margin)
     return (struct interval){-margin.high, -margin.low};
 }
 
-static struct interval shifted(struct interval margin, const struct formula *predicate)
+static struct interval shifted(struct interval margin, int shift)
 {
-    return (struct interval){margin.low + predicate->edge_shift, margin.high + predicate->edge_shift};
+    return (struct interval){margin.low + shift, margin.high + shift};
 }
 
 /*
@@ -83,29 +83,99 @@ static struct interval figure_margin(const struct region *region, const struct f
     return (struct interval){(depth - reach) / tolerance, (depth + reach) / tolerance};
 }
 
-/* Encloses the formula's margin over the box, in tolerances. */
-static struct interval margin_of(const struct region *region, const struct formula *formula,
-                                 const struct interval *states)
+/* The cases of a signal cover only its range. For a reading outside that, the comparison is taken as written. */
+static bool signal_is_outside(const struct region *region, const struct formula *comparison,
+                              const struct interval *states)
 {
+    for (uint32_t rest = formula_variables(comparison) & region->model->signals; rest; rest &= rest - 1) {
+        int i = __builtin_ctz(rest);
+        if (states[i].low < region->model->states[i].low || states[i].high > region->model->states[i].high)
+            return true;
+    }
+    return false;
+}
+
+static struct interval interval_greatest(struct interval a, struct interval b)
+{
+    return (struct interval){greater(a.low, b.low), greater(a.high, b.high)};
+}
+
+/* A box of states, and a mask of the angles in it that lie where the two ends of their range meet. */
+struct tested_box {
+    const struct interval *states;
+    uint32_t on_ends;
+    bool in_premise;
+};
+
+static struct interval margin_of(const struct region *region, const struct formula *formula, struct tested_box box);
+
+/* The formula's margin with each angle of the mask at whichever end of its range suits the formula better. */
+static struct interval margin_at_best_ends(const struct region *region, const struct formula *formula,
+                                           struct tested_box box, uint32_t angles)
+{
+    if (!angles)
+        return margin_of(region, formula, box);
+    int i = __builtin_ctz(angles);
+    struct interval states[MAX_VARIABLES] = {0};
+    memcpy(states, box.states, sizeof *states * region->model->state_count);
+    box.states = states;
+    states[i].low = states[i].high = region->model->states[i].low;
+    struct interval at_low = margin_at_best_ends(region, formula, box, angles & (angles - 1));
+    states[i].low = states[i].high = region->model->states[i].high;
+    return interval_greatest(at_low, margin_at_best_ends(region, formula, box, angles & (angles - 1)));
+}
+
+/* Whether the formula is `e == a`. Shifting its edges copies the comparisons, but not their sides. */
+static bool formula_is_equality(const struct formula *formula)
+{
+    return formula_is_range(formula) && formula->left->lesser == formula->right->greater;
+}
+
+/*
+ * Encloses the formula's margin over the box, in tolerances. A premise and an equality keep their edges from their
+ * negations, so they hold if they do at either end of an angle's range. A premise within a premise does not try them
+ * again, which bounds the work.
+ */
+static struct interval margin_of(const struct region *region, const struct formula *formula, struct tested_box box)
+{
+    const struct formula *comparison = formula->split_from;
+    if (comparison && signal_is_outside(region, comparison, box.states))
+        return shifted(comparison_margin(region, comparison, box.states),
+                       comparison->is_strict ? -EDGE_SHIFT : EDGE_SHIFT);
+    struct tested_box premise = {box.states, box.on_ends, true};
+    if (box.on_ends && formula_is_equality(formula))
+        return margin_at_best_ends(region, formula, (struct tested_box){.states = box.states}, box.on_ends);
     switch (formula->kind) {
     case FORMULA_TRUE:
         return (struct interval){INFINITY, INFINITY};
     case FORMULA_AT_MOST:
-        return shifted(comparison_margin(region, formula, states), formula);
+        return shifted(comparison_margin(region, formula, box.states), formula->edge_shift);
     case FORMULA_POLYGON:
     case FORMULA_CIRCLE:
-        return shifted(figure_margin(region, formula, states), formula);
+        return shifted(figure_margin(region, formula, box.states), formula->edge_shift);
     case FORMULA_NOT:
-        return negated(margin_of(region, formula->left, states));
-    default: {
-        struct interval left = margin_of(region, formula->left, states);
-        struct interval right = margin_of(region, formula->right, states);
-        if (formula->kind == FORMULA_AND)
-            return interval_least(left, right);
-        left = formula->kind == FORMULA_IMPLIES ? negated(left) : left;
-        return (struct interval){greater(left.low, right.low), greater(left.high, right.high)};
+        return negated(margin_of(region, formula->left, box));
+    case FORMULA_AND:
+        return interval_least(margin_of(region, formula->left, box), margin_of(region, formula->right, box));
+    case FORMULA_IMPLIES:
+        return interval_greatest(
+            negated(margin_at_best_ends(region, formula->left, premise, box.in_premise ? 0 : box.on_ends)),
+            margin_of(region, formula->right, box));
+    default:
+        return interval_greatest(margin_of(region, formula->left, box), margin_of(region, formula->right, box));
     }
+}
+
+static uint32_t angles_on_ends(const struct region *region, const struct interval *states)
+{
+    uint32_t angles = 0;
+    for (int i = 0; i < region->model->state_count; i++) {
+        const struct variable *angle = &region->model->states[i];
+        bool is_on_end =
+            states[i].high <= angle->low + region->tolerance[i] || states[i].low >= angle->high - region->tolerance[i];
+        angles |= (uint32_t)(region->model->wraps[i] && is_on_end) << i;
     }
+    return angles;
 }
 
 enum membership region_membership(const struct region *region, const struct interval *states)
@@ -115,7 +185,9 @@ enum membership region_membership(const struct region *region, const struct inte
      * the formula's complement, and gives up only the edge itself, to within rounding.
      */
     double edge = region->negated ? -ROUNDING / TOLERANCE : -1;
-    struct interval margin = margin_of(region, region->resolved, states);
+    uint32_t on_ends = angles_on_ends(region, states);
+    struct interval margin =
+        margin_at_best_ends(region, region->resolved, (struct tested_box){states, on_ends, false}, on_ends);
     if (margin.low >= edge)
         return region->negated ? MEMBERSHIP_OUT : MEMBERSHIP_IN;
     if (margin.high < edge)

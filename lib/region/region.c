@@ -35,7 +35,7 @@ struct region_builder {
     struct error *error; /* receives the reason for a refusal */
     enum side side;
     bool exact; /* cleared by the first curved predicate */
-    bool has_shifted_polygon;
+    bool needs_membership;
     double enclosure_error; /* the largest error of any curved predicate so far */
 };
 
@@ -90,6 +90,8 @@ static struct set comparison_pieces(struct region_builder *builder, const struct
 {
     struct expr excess = {.kind = EXPR_SUBTRACT, .left = formula->lesser, .right = formula->greater};
     angle_bound_check(builder, formula);
+    for (uint32_t rest = formula->edge_shift ? expr_variables(&excess) : 0; rest; rest &= rest - 1)
+        builder->needs_membership |= builder->frame->spec->wraps[__builtin_ctz(rest)];
     if (expr_curved_variables(&excess))
         return curved_pieces(builder, formula, &excess, plain);
     struct interval bounds[MAX_VARIABLES];
@@ -153,7 +155,7 @@ static struct set pieces_of(struct region_builder *builder, const struct formula
         return comparison_pieces(builder, formula, plain);
     case FORMULA_POLYGON:
         /* The pieces are not shifted, since shrinking them would open gaps between them. */
-        builder->has_shifted_polygon |= formula->edge_shift != 0;
+        builder->needs_membership |= formula->edge_shift != 0;
         pieces =
             polygon_pieces(builder->scratch, builder->frame, formula->over, formula->rings, formula->ring_count, plain);
         return set_prune(builder->scratch, pieces_offset(builder, pieces, plain ? PLAIN_MARGIN : NEGATED_MARGIN));
@@ -236,11 +238,12 @@ void region_build(struct scratch *keep, struct scratch *scratch, const struct fr
                   struct error *error)
 {
     struct region_builder builder = {scratch, frame, error, .exact = true};
+    region->model = frame->spec;
     for (int i = 0; i < frame->spec->state_count; i++)
         region->tolerance[i] = TOLERANCE * frame->radius[i];
     region->inner = side_build(&builder, keep, region, SIDE_INNER);
     region->exact = builder.exact;
-    region->has_shifted_polygon = builder.has_shifted_polygon;
+    region->needs_membership = builder.needs_membership;
     region->error = builder.enclosure_error;
     region->outer = region->exact ? region->inner : side_build(&builder, keep, region, SIDE_OUTER);
 }

@@ -13,9 +13,11 @@
 enum {
     MAX_REGIONS = 64, /* of a task: one bit each in a mask */
     MAX_PIECES = 2000,
+    EDGE_SHIFT = 4, /* tolerances by which an edge is moved to leave it out: twice SAMPLE_SLACK */
 };
 
 struct region {
+    const struct model_spec *model;
     const struct formula *formula;  /* as written, for messages */
     const struct formula *resolved; /* from formula_resolve_edges(); this is what the region holds */
     /*
@@ -23,9 +25,9 @@ struct region {
      * belongs to the formula, and region_membership() counts it as outside the region.
      */
     bool negated;
-    bool exact;                   /* `inner` and `outer` are the same */
-    bool has_shifted_polygon;     /* only region_membership() honours the edge_shift of a polygon */
-    double error;                 /* how far the pieces can be from the true edge, in scaled units */
+    bool exact;            /* `inner` and `outer` are the same */
+    bool needs_membership; /* the pieces ignore an edge_shift: that of a polygon, or at the ends of an angle's range */
+    double error;          /* how far the pieces can be from the true edge, in scaled units */
     double tolerance[MAX_STATES]; /* TOLERANCE in the units of each state */
     struct set inner, outer;      /* general shapes: a subset and a superset of the region */
 };

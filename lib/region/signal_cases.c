@@ -112,7 +112,10 @@ static const struct formula *comparison_split(struct case_builder *builder, stru
         scratch_fail(builder->keep, SCRATCH_REFUSED);
     }
     const struct formula *cases = cases_join(builder, signals);
-    return builder->plain ? cases : node_new(builder, FORMULA_NOT, cases, NULL);
+    struct formula *whole =
+        builder->plain ? node_new(builder, FORMULA_AND, cases, &ALWAYS) : node_new(builder, FORMULA_NOT, cases, NULL);
+    whole->split_from = builder->comparison;
+    return whole;
 }
 
 const struct formula *formula_split_signals(struct scratch *keep, const struct model_spec *model,

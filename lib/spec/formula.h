@@ -44,8 +44,9 @@ struct formula {
     const struct expr *lesser, *greater; /* FORMULA_AT_MOST */
     bool is_strict;                      /* FORMULA_AT_MOST: written as `<` or `>`; see lib/region/edge_rules.h */
     int edge_shift; /* of a predicate, after formula_resolve_edges(): how many tolerances its edge is moved outwards */
-    int over[2];    /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
-    int ring_count; /* FORMULA_POLYGON: the outline, then its holes */
+    const struct formula *split_from; /* after formula_split_signals(): the comparison that these cases replace */
+    int over[2];                      /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
+    int ring_count;                   /* FORMULA_POLYGON: the outline, then its holes */
     const struct ring *rings;
     double center[2], radius; /* FORMULA_CIRCLE */
     const char *name;         /* of the clause or else the region that this node stands for, or NULL */

@@ -79,3 +79,9 @@ bool cell_read_number(const struct cell *cell, const struct notation *notation, 
                     "'%.60s' has a '%c', but the decimal mark in line %d is '%c'; use one mark, and none for thousands",
                     cell->text, *mark, notation->line, notation->mark);
 }
+
+bool cell_read_truth(const struct cell *cell, long double *value)
+{
+    *value = strcasecmp(cell->text, "true") == 0;
+    return *value != 0 || strcasecmp(cell->text, "false") == 0;
+}

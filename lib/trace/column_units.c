@@ -91,7 +91,7 @@ static bool unit_check(const struct column_matcher *matcher, const struct stated
         if (unit->column == header->degrees[axis].index)
             return unit_names_degrees(unit->text) ||
                    unit_require(matcher, unit, &header->degrees[axis], degree_names[axis], DEGREE_IN_RADIANS);
-    for (int i = 0; i < model->state_count; i++) {
+    for (int i = 0; i < model_count_modelled(model); i++) {
         const char *name = model->states[i].name;
         if (unit->column == header->states[i].index)
             return (geo_title_axis(name) != AXIS_COUNT && unit_names_degrees(unit->text)) ||

@@ -38,6 +38,9 @@ bool geo_cells_read(const struct header *header, const struct csv *csv, const st
         *no_fix_warned = true;
         return true;
     }
+    if (is_near_origin(header, lon, lat) && !is_near_origin(header, lat, lon))
+        return error_at(error, csv->place,
+                        "latitude %g and longitude %g look swapped; give --map lat=COLUMN --map lon=COLUMN", lat, lon);
     if (!geo_project(header->origin.point, lat, lon, metres))
         return error_at(error, csv->place, "latitude %g, longitude %g is on the far half of the Earth from the origin",
                         lat, lon);

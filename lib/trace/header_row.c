@@ -16,8 +16,9 @@ enum {
 static bool cell_is_value(const struct cell *cell)
 {
     struct timestamp stamp;
-    return cell_is_number(cell) || (cell->text[0] && cell_is_missing(cell)) ||
-           timestamp_parse(cell->text, DAY_FIRST, &stamp) || timestamp_parse(cell->text, MONTH_FIRST, &stamp);
+    return cell_is_number(cell) || cell_read_truth(cell, &(long double){0}) ||
+           (cell->text[0] && cell_is_missing(cell)) || timestamp_parse(cell->text, DAY_FIRST, &stamp) ||
+           timestamp_parse(cell->text, MONTH_FIRST, &stamp);
 }
 
 /* Whether the cell is the title of a column that some mapping gives, by name or by number. */
@@ -223,7 +224,7 @@ static bool row_holds_units(const struct header *header, const struct csv *csv)
     bool any = false;
     for (int i = 0; i < (int)csv->cell_count; i++) {
         char unit[UNIT_SIZE];
-        if (cell_is_number(&csv->cells[i]))
+        if (cell_is_number(&csv->cells[i]) || cell_read_truth(&csv->cells[i], &(long double){0}))
             return false;
         if (!header_uses(header, i) || cell_is_missing(&csv->cells[i]))
             continue;

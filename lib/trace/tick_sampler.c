@@ -24,23 +24,29 @@ static void row_absorb(struct sampler *sampler, const struct trace_row *row)
     sampler->last_row_tick = row->tick;
 }
 
+/* Takes in the row ahead, if there is one, and reads the next. */
+static bool row_advance(struct sampler *sampler, struct error *error)
+{
+    if (sampler->has_ahead)
+        row_absorb(sampler, &sampler->ahead);
+    enum trace_status status = trace_read(sampler->trace, &sampler->ahead, error);
+    if (status == TRACE_ERROR)
+        return false;
+    if (status == TRACE_OK && sampler->is_standing && sampler->ahead.tick - sampler->last_row_tick > LONGEST_GAP_TICKS)
+        return error_set(
+            error, "the trace has no row between ticks %.0f and %.0f; for a standing task the limit is %.0f ticks",
+            sampler->last_row_tick, sampler->ahead.tick, LONGEST_GAP_TICKS);
+    sampler->has_ahead = status == TRACE_OK;
+    sampler->ended = status == TRACE_END;
+    return true;
+}
+
 /* Takes in every row up to `tick`. Unless the trace ends, the first row after `tick` is left in `ahead`. */
 static bool rows_absorb(struct sampler *sampler, double tick, struct error *error)
 {
-    while (!sampler->ended && !(sampler->has_ahead && sampler->ahead.tick > tick)) {
-        if (sampler->has_ahead)
-            row_absorb(sampler, &sampler->ahead);
-        enum trace_status status = trace_read(sampler->trace, &sampler->ahead, error);
-        if (status == TRACE_ERROR)
+    while (!sampler->ended && !(sampler->has_ahead && sampler->ahead.tick > tick))
+        if (!row_advance(sampler, error))
             return false;
-        if (status == TRACE_OK && sampler->is_standing &&
-            sampler->ahead.tick - sampler->last_row_tick > LONGEST_GAP_TICKS)
-            return error_set(
-                error, "the trace has no row between ticks %.0f and %.0f; for a standing task the limit is %.0f ticks",
-                sampler->last_row_tick, sampler->ahead.tick, LONGEST_GAP_TICKS);
-        sampler->has_ahead = status == TRACE_OK;
-        sampler->ended = status == TRACE_END;
-    }
     return true;
 }
 
@@ -86,15 +92,41 @@ static void variable_sample(const struct sampler *sampler, int variable, double 
         sample_add(sample, variable, sampler->ahead.values[variable], sampler->ahead.tick - tick);
 }
 
+/*
+ * A signal's last reading before the tick is not widened, so the first one after it must be found even if rows without
+ * the signal come between. The rows that this takes in early are those that the next tick would take in anyway.
+ */
+static bool signals_look_ahead(struct sampler *sampler, double tick, struct trace_sample *sample, struct error *error)
+{
+    uint32_t wanted = sampler->motion && trace_is_timed(sampler->trace) ? sampler->motion->model->signals : 0;
+    for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++)
+        if (reading->ticks_away == 0 || reading->is_alternative)
+            wanted &= ~(1U << reading->variable);
+    while (sampler->has_ahead && sampler->ahead.tick <= tick + 0.5 && (wanted &= ~sampler->ahead.reported)) {
+        if (!row_advance(sampler, error))
+            return false;
+        for (uint32_t rest = sampler->has_ahead ? wanted & sampler->ahead.reported : 0; rest; rest &= rest - 1)
+            sample_add(sample, __builtin_ctz(rest), sampler->ahead.values[__builtin_ctz(rest)],
+                       sampler->ahead.tick - tick);
+    }
+    return true;
+}
+
 enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct trace_sample *sample, struct error *error)
 {
-    if (!rows_absorb(sampler, (double)tick, error))
-        return TRACE_ERROR;
-    if (sampler->ended && tick > sampler_last_tick(sampler))
-        return TRACE_END;
-    sample->count = 0;
-    for (int variable = 0; variable < MAX_STATES; variable++)
-        variable_sample(sampler, variable, (double)tick, sample);
+    if (tick >= sampler->next_tick) {
+        if (!rows_absorb(sampler, (double)tick, error))
+            return TRACE_ERROR;
+        if (sampler->ended && tick > sampler_last_tick(sampler))
+            return TRACE_END;
+        sampler->sample.count = 0;
+        for (int variable = 0; variable < MAX_STATES; variable++)
+            variable_sample(sampler, variable, (double)tick, &sampler->sample);
+        if (!signals_look_ahead(sampler, (double)tick, &sampler->sample, error))
+            return TRACE_ERROR;
+        sampler->next_tick = tick + 1;
+    }
+    *sample = sampler->sample;
     return TRACE_OK;
 }
 

@@ -19,6 +19,7 @@ struct reading {
 /*
  * The readings for one tick, at most two for each variable. A variable gets its punctual reading if it has one.
  * Otherwise, in a timed trace, it gets its last reading before the tick, and the one in the first row after the tick.
+ * A signal may get that from a later row, within half a tick.
  * If rows of the same time disagree, it gets just their lowest and highest values. A punctual reading that its close
  * neighbours show to be a glitch is replaced by those neighbours.
  */
@@ -43,6 +44,8 @@ struct sampler {
         double tick, low, high; /* of the latest reading; `low` and `high` differ if rows of that time disagree */
         double earlier_tick, earlier_value; /* of the reading before; the tick is -INFINITY if there is none */
     } latest[MAX_STATES];
+    struct trace_sample sample; /* of the tick before `next_tick`, which may be asked for again */
+    int64_t next_tick;
 };
 
 static inline struct sampler sampler_start(struct trace *trace, const struct task *task)

@@ -9,7 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "lib/trace/geo_cells.h"
 #include "lib/trace/row_times.h"
@@ -123,12 +122,6 @@ static bool row_is_filler(const struct trace *trace)
            (header_uses(&trace->header, 0) && strchr("# ", csv->cells[0].text[1]));
 }
 
-static bool truth_parse(const char *text, long double *value)
-{
-    *value = strcasecmp(text, "true") == 0;
-    return *value != 0 || strcasecmp(text, "false") == 0;
-}
-
 static bool values_read(struct trace *trace, struct trace_row *row, struct error *error)
 {
     const struct csv *csv = &trace->csv;
@@ -140,7 +133,7 @@ static bool values_read(struct trace *trace, struct trace_row *row, struct error
         long double value = 0;
         if (column == NO_COLUMN || cell_is_missing(&csv->cells[column]))
             continue;
-        if (!(model_is_signal(trace->model, i) && truth_parse(csv->cells[column].text, &value)) &&
+        if (!(model_is_signal(trace->model, i) && cell_read_truth(&csv->cells[column], &value)) &&
             !cell_read_number(&csv->cells[column], &trace->notation, trace->model->states[i].name, &value, error))
             return false;
         row->values[i] = (double)value * trace->header.states[i].factor + 0.0; /* the sum is never -0 */

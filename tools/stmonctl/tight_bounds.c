@@ -27,7 +27,7 @@ struct fence {
 /* True proves that no state of the box meets the condition. */
 static bool condition_excludes(const struct fence *fence, const struct formula *condition, const struct interval *box)
 {
-    struct region region = {.resolved = condition};
+    struct region region = {.model = fence->model, .resolved = condition};
     for (int i = 0; i < fence->model->state_count; i++)
         region.tolerance[i] = TOLERANCE * (fence->bounds[i].high - fence->bounds[i].low) / 2;
     return region_membership(&region, box) == MEMBERSHIP_OUT;

@@ -202,6 +202,7 @@ class GeofenceTest(CommandTest):
         self.assertEqual((region["matched"], region["features"]), (1, 2))
         self.expect_error(r'no feature.*features\[0\] has "Kind"', features((miss, other)), where)
         self.expect_warning(None, features(good, ({"kind": "Tank"}, other)), where)
+        self.expect_warning("no feature has 'shcool'", features(good), 'where: {kind: ["\\xf6l tank", shcool]}')
         self.expect_warning("there are 40 features", features(good, *[(miss, other)] * 40), where)
 
     def test_what_is_left_out_or_misplaced_is_named(self):
@@ -213,6 +214,8 @@ class GeofenceTest(CommandTest):
             ("empty", {}, {"type": "MultiPolygon", "coordinates": []}),
             ("swapped", {}, polygon([point[::-1] for point in square(0, 0, 9)])),
             ("upperLimit", {"upperLimit": 120}, good),
+            ("'radiusUom' is not read", {"radiusUom": "km"}, circle(0, 0, 9)),
+            ("not the one further out", {"layer": {"upper": 5}}, banded(good, 0, 50, "AGL")),
             ("all times", {"limitedApplicability": [{"endDateTime": "2020-01-01T00:00:00Z"}]}, good),
         ):
             self.expect_warning(rf"features\[1\].*{words}", features(({}, good), (properties, shape)))

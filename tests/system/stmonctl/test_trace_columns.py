@@ -78,6 +78,7 @@ class ColumnsTest(CommandTest):
         self.refuse("none of the states", fence(), northward("home_lat,home_lon"))
         self.refuse("choose with --map lat=", fence(), "lat,gps_lat,lon\n0,0,30\n")
         self.refuse("no longitude", fence(), northward("a,b"), "--map lat=a")
+        self.refuse("look swapped", fence(), northward("lon,lat"))
         self.refuse("far half", fence(), "lat,lon\n0,-150\n")
         self.refuse("'origin'", ceiling("x"), northward("lat,lon"))
         self.refuse("'origin'", ceiling("x"), northward("a,b"), "--map lat=a --map lon=b")

@@ -1,5 +1,6 @@
 /* On which side of a condition its edge lies, and how signals are declared and read. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "lib/base/buffer.h"
 #include "lib/explain/constant_conditions.h"
@@ -46,7 +47,11 @@ static void test_a_condition_that_closing_makes_constant_is_read_as_written(void
     (void)unused;
     static const struct edge_case cases[] = {
         {"not (a in [2,2] and v >= 5)", {2, 9}, false},
-        {"not (a in [2,2] and v >= 5)", {2, 5.001}, false},
+        {"not (a in [2,2] and v >= 5)", {2, 5}, false},
+        {"a != mode", {3, 0, 3}, false},
+        {"a != 3 * cargo", {3, 0, 0, 1}, false},
+        {"a != mode -> v <= 3", {3, 9, 3}, true},
+        {"a > 0 and a < 3 or a > 3", {3}, false},
         {"not (a in [2,2] and v >= 5)", {2, 4.999}, true},
         {"not (a in [2,2] and v >= 5)", {2.001, 9}, true},
         {"a > 0", {0}, false},
@@ -88,6 +93,60 @@ static void test_an_implication_leaves_the_edge_with_its_left_side(void **unused
         implication.formula = formula;
         implication.holds = !implication.holds;
         cases_check(&implication, 1);
+    }
+}
+
+static void test_a_signal_outside_its_range_is_not_taken_for_the_nearest_value(void **unused)
+{
+    (void)unused;
+    static const char *const formulas[][2] = {
+        {"G[0,3] mode == 5", "violated"},  {"G[0,3] mode <= 5", "violated"},
+        {"G[0,3] mode < 9", "violated"},   {"G[0,3] mode != 9", "violated"},
+        {"G[0,3] mode != 5", "uncertain"}, {"G[0,3] (mode == 5 -> F[0,0] v <= 3)", "uncertain"}};
+    for (size_t i = 0; i < sizeof formulas / sizeof *formulas; i++) {
+        struct monitor_fixture fixture = fixture_open(GAUGES, formulas[i][0]);
+        struct decision decision = SEE(&fixture, 0, 1, 9, 9);
+        if (!verdict_is_final(decision.verdict))
+            decision = SEE(&fixture, 1, 1, 9, 9);
+        assert_string_equal(verdict_name(decision.verdict), formulas[i][1]);
+        fixture_close(&fixture);
+    }
+}
+
+static void test_the_ends_of_an_angle_are_one_edge(void **unused)
+{
+    (void)unused;
+    static const struct edge_case cases[] = {
+        {"h <= 10 -> c", {0}, false},  {"h >= 350 -> c", {0}, false},   {"h <= 10 -> F[0,0] c", {360}, false},
+        {"h == 0 -> c", {360}, false}, {"h != 0", {0}, false},          {"h != 0", {360}, false},
+        {"h != 0", {1}, true},         {"h != 0 -> c", {360}, true},    {"h in [350,360]", {0}, true},
+        {"h in [0,10]", {360}, true},  {"h in [20,30] -> c", {0}, true}};
+    for (const struct edge_case *one = cases; one < cases + sizeof cases / sizeof *cases; one++) {
+        struct monitor_fixture fixture = fixture_open(
+            "step: 1s, state: {h: [0, 360]}, angles: [h], signals: {c: bool}, input: {u: [-9, 9]}, next: {h: h + u}",
+            one->formula);
+        if (fixture_step(&fixture, 0, one->state).verdict != (one->holds ? VERDICT_SATISFIED : VERDICT_VIOLATED))
+            fail_msg("`%s` is wrong at %g", one->formula, one->state[0]);
+        fixture_close(&fixture);
+    }
+}
+
+static void test_a_plan_gives_signals_values_that_meet_the_task(void **unused)
+{
+    (void)unused;
+    static const char *const formulas[] = {"G[0,3] (v >= 9 and (cargo -> v <= 3))", "F[1,3] (mode == 2 and cargo)",
+                                           "G[1,3] mode == 5"};
+    for (size_t i = 0; i < sizeof formulas / sizeof *formulas; i++) {
+        struct monitor_fixture fixture = fixture_open(GAUGES, formulas[i]);
+        SEE(&fixture, 0, 1, 10);
+        struct plan *plan = monitor_plan(fixture.monitor, fixture.workspace);
+        assert_non_null(plan);
+        struct decision decision = {0};
+        for (int tick = 1; tick < plan->length; tick++)
+            decision = fixture_step(&fixture, tick, plan->rows[tick].state);
+        assert_int_equal(decision.verdict, VERDICT_SATISFIED);
+        free(plan);
+        fixture_close(&fixture);
     }
 }
 
@@ -165,6 +224,9 @@ int main(void)
         cmocka_unit_test(test_continuous_edges_are_closed),
         cmocka_unit_test(test_a_condition_that_closing_makes_constant_is_read_as_written),
         cmocka_unit_test(test_an_implication_leaves_the_edge_with_its_left_side),
+        cmocka_unit_test(test_a_signal_outside_its_range_is_not_taken_for_the_nearest_value),
+        cmocka_unit_test(test_the_ends_of_an_angle_are_one_edge),
+        cmocka_unit_test(test_a_plan_gives_signals_values_that_meet_the_task),
         cmocka_unit_test(test_an_open_edge_is_not_slept_through),
         cmocka_unit_test(test_a_reading_of_a_signal_counts_for_its_nearest_tick_alone),
         cmocka_unit_test(test_constant_conditions_are_found),
