@@ -300,7 +300,7 @@ static struct parse_node *rule_predicate(struct parser *parser)
     bool is_equality = op.kind == TOKEN_EQUAL || op.kind == TOKEN_UNEQUAL;
     if (!is_equality && op.kind != TOKEN_IN && op.kind != TOKEN_AT_MOST && op.kind != TOKEN_AT_LEAST)
         return left;
-    if (!node_as_quantity(parser, &first, left))
+    if (!left || !node_as_quantity(parser, &first, left))
         return NULL;
     lexer_advance(&parser->lexer);
     if (is_equality)
