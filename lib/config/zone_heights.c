@@ -184,8 +184,7 @@ static bool formula_wants_inside(const struct formula *formula, const struct for
     if (formula->kind == shape->kind)
         return plain && formula->rings == shape->rings && formula->radius == shape->radius &&
                formula->center[0] == shape->center[0] && formula->center[1] == shape->center[1];
-    bool negates = formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
-    return formula_wants_inside(formula->left, shape, plain != negates) ||
+    return formula_wants_inside(formula->left, shape, plain != formula_negates_left(formula)) ||
            formula_wants_inside(formula->right, shape, plain);
 }
 

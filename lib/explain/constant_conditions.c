@@ -64,8 +64,7 @@ static bool formula_search(struct condition_search *search, const struct formula
         return formula != NULL;
     bool is_inequality = formula->kind == FORMULA_NOT && formula_is_range(formula->left);
     if (!formula_is_range(formula) && !is_inequality) {
-        bool negates = formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
-        bool found = formula_search(search, formula->left, plain != negates);
+        bool found = formula_search(search, formula->left, plain != formula_negates_left(formula));
         found |= formula_search(search, formula->right, plain);
         if (found || formula->kind == FORMULA_NOT || formula_has_time(formula))
             return found;

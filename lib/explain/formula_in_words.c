@@ -124,19 +124,20 @@ static void temporal_add(struct sentence_writer writer, const struct formula *fo
         until_left_add(writer, name.text, formula);
 }
 
-static void range_add(struct sentence_writer writer, const struct formula *low, const struct formula *high)
+static void range_add(struct sentence_writer writer, const struct formula *range)
 {
+    const struct formula *low = range->left, *high = range->right;
     static const char *const patterns[2][2] = {{"% is between % and %", "% is at least % and below %"},
                                                {"% is above % and at most %", "% is above % and below %"}};
     const char *pattern = patterns[comparison_is_strict(writer.model, low)][comparison_is_strict(writer.model, high)];
-    quantities_add(writer, low->lesser == high->greater ? "% is %" : pattern,
+    quantities_add(writer, formula_is_equality(range) ? "% is %" : pattern,
                    (const struct expr *[]){low->greater, low->lesser, high->greater});
 }
 
 static void predicate_add(struct sentence_writer writer, const struct formula *formula)
 {
     if (formula->kind == FORMULA_AND)
-        range_add(writer, formula->left, formula->right);
+        range_add(writer, formula);
     else if (formula->kind != FORMULA_AT_MOST)
         buffer_add_text(writer.words, "any state will do");
     else if (formula->lesser->kind == EXPR_NUMBER)

@@ -24,6 +24,11 @@ static inline struct interval interval_least(struct interval a, struct interval 
     return (struct interval){lesser(a.low, b.low), lesser(a.high, b.high)};
 }
 
+static inline struct interval interval_greatest(struct interval a, struct interval b)
+{
+    return (struct interval){greater(a.low, b.low), greater(a.high, b.high)};
+}
+
 /* `right` is ignored by the operations that take one argument. */
 struct interval interval_apply(enum expr_kind operation, struct interval left, struct interval right);
 

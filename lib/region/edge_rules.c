@@ -65,8 +65,8 @@ static const struct formula *edges_shift(const struct edge_resolver *resolver, c
                                          bool plain, shift_rule *rule)
 {
     if (formula->left) {
-        bool negates = formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
-        return with_operands(resolver, formula, edges_shift(resolver, formula->left, plain != negates, rule),
+        return with_operands(resolver, formula,
+                             edges_shift(resolver, formula->left, plain != formula_negates_left(formula), rule),
                              formula->right ? edges_shift(resolver, formula->right, plain, rule) : NULL);
     }
     if (formula->edge_shift || !rule(formula, plain) || mentions_only_signals(resolver->frame->spec, formula))

@@ -95,11 +95,6 @@ static bool signal_is_outside(const struct region *region, const struct formula 
     return false;
 }
 
-static struct interval interval_greatest(struct interval a, struct interval b)
-{
-    return (struct interval){greater(a.low, b.low), greater(a.high, b.high)};
-}
-
 /* A box of states, and a mask of the angles in it that lie where the two ends of their range meet. */
 struct tested_box {
     const struct interval *states;
@@ -123,12 +118,6 @@ static struct interval margin_at_best_ends(const struct region *region, const st
     struct interval at_low = margin_at_best_ends(region, formula, box, angles & (angles - 1));
     states[i].low = states[i].high = region->model->states[i].high;
     return interval_greatest(at_low, margin_at_best_ends(region, formula, box, angles & (angles - 1)));
-}
-
-/* Whether the formula is `e == a`. Shifting its edges copies the comparisons, but not their sides. */
-static bool formula_is_equality(const struct formula *formula)
-{
-    return formula_is_range(formula) && formula->left->lesser == formula->right->greater;
 }
 
 /*

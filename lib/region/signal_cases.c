@@ -125,9 +125,8 @@ const struct formula *formula_split_signals(struct scratch *keep, const struct m
         return formula;
     if (formula->kind == FORMULA_AT_MOST)
         return comparison_split(&(struct case_builder){keep, model, formula, plain, {0}}, error);
-    bool negates = formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
     struct formula *copy = scratch_copy(keep, formula, sizeof *formula);
-    copy->left = formula_split_signals(keep, model, formula->left, plain != negates, error);
+    copy->left = formula_split_signals(keep, model, formula->left, plain != formula_negates_left(formula), error);
     copy->right = formula_split_signals(keep, model, formula->right, plain, error);
     return copy;
 }

@@ -73,6 +73,18 @@ static inline bool formula_is_range(const struct formula *formula)
            formula->right->kind == FORMULA_AT_MOST && formula->left->greater == formula->right->lesser;
 }
 
+/* Recognises `e == a`, the range whose two ends share the node of `a`. */
+static inline bool formula_is_equality(const struct formula *formula)
+{
+    return formula_is_range(formula) && formula->left->lesser == formula->right->greater;
+}
+
+/* Whether `left` stands under a negation, as it does in `not p` and in `p -> q`. */
+static inline bool formula_negates_left(const struct formula *formula)
+{
+    return formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
+}
+
 /* Whether the formula contains a temporal operator. `formula` may be NULL. */
 static inline bool formula_has_time(const struct formula *formula)
 {
