@@ -38,7 +38,7 @@ test('install', python,
 
 test('tutorial', python, args: [files('install/test_tutorial.py'), stmond, stmonctl, stmon_sim,
     files('../../docs/guide/tutorial.md')],
-  suite: ['system', 'realtime'], is_parallel: false, timeout: 300)
+  env: programs, suite: ['system', 'realtime'], is_parallel: false, timeout: 300)
 
 foreach folder, tests : {
     'mavlink': ['mavlink_flights'],

@@ -8,7 +8,8 @@ import subprocess
 import sys
 import unittest
 
-from daemon_harness import SLIDER, DaemonTest, loopback_hosts, open_socket, steady, url
+from daemon_harness import SLIDER, DaemonTest, steady, url
+from loopback_ports import loopback_hosts, open_socket
 
 SKIPPED = 77
 PATIENCE = 5  # seconds

@@ -7,7 +7,8 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from daemon_harness import SLIDER, TIMEOUT, DaemonTest, open_socket, stmonctl, url, wait_until
+from daemon_harness import SLIDER, TIMEOUT, DaemonTest, stmonctl, url, wait_until
+from loopback_ports import open_socket
 
 KEY = bytes(range(32))
 
@@ -159,7 +160,7 @@ class Keys(DaemonTest):
         for scheme in "udp", "tcp":
             entries[
                 scheme
-            ] = f"task: short, key_file: a.key, address: {url(scheme, '127.0.0.1', self.daemon._reserve_port())}"
+            ] = f"task: short, key_file: a.key, address: {url(scheme, '127.0.0.1', self.daemon.reserve_port())}"
         self.start(SLIDER, entries)
         subprocess.run([os.environ["STMON_SIM"], self.daemon.config], check=True, capture_output=True, timeout=TIMEOUT)
         self.assertEqual({self.daemon.status(name)["state"] for name in entries}, {"finished"})

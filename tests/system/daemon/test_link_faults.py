@@ -8,7 +8,8 @@ import threading
 import time
 import unittest
 
-from daemon_harness import TIMEOUT, DaemonTest, json_lines, open_socket, wait_until
+from daemon_harness import TIMEOUT, DaemonTest, json_lines, wait_until
+from loopback_ports import open_socket
 
 TASKS = """
 models:

@@ -5,7 +5,10 @@ import subprocess
 import tempfile
 import time
 import unittest
+from contextlib import ExitStack
 from pathlib import Path
+
+from loopback_ports import reserve_port
 
 SIMULATOR = os.environ["STMON_SIM"]
 PATIENCE = 60
@@ -39,8 +42,7 @@ class SimulatorTest(unittest.TestCase):
 
     def start_listening(self, kind, *flags, task="reach"):
         """Vehicles a, b and c at one address. Returns the process and a socket connected to it."""
-        with self.bound(kind) as probe:
-            address = probe.getsockname()
+        address = ("127.0.0.1", reserve_port(self.enterContext(ExitStack())))
         url = "{}://{}:{}".format("udp" if kind == socket.SOCK_DGRAM else "tcp", *address)
         vehicles = "".join(f"  {name}: {{task: {task}, address: '{url}'}}\n" for name in "abc")
         process = self.start("vehicles:\n" + vehicles, *flags)

@@ -13,11 +13,11 @@ from daemon_harness import (
     DaemonTest,
     from_trace,
     json_lines,
-    loopback_hosts,
     steady,
     stmonctl,
     wait_until,
 )
+from loopback_ports import loopback_hosts
 
 
 class Telemetry(DaemonTest):

@@ -8,19 +8,20 @@ import os
 import re
 import shlex
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
 import unittest
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from loopback_ports import reserve_port
 
 PROGRAMS = dict(zip(["stmond", "stmonctl", "stmon-sim"], (Path(path).resolve() for path in sys.argv[1:4])))
 TUTORIAL = Path(sys.argv[4])
 TIMEOUT = 60  # seconds; only a failing test waits this long
-PORTS = {"7700": socket.SOCK_DGRAM, "7702": socket.SOCK_STREAM}  # as the page has them
+PORTS = ["7700", "7702"]  # as the page has them
 SEPARATOR = "--- end of a step ---"
 
 # A reader takes longer to type the next command than the daemon takes to open its control socket.
@@ -34,14 +35,8 @@ class Step:
     is_live: bool = False  # the daemon is running, so the numbers in the output depend on timing
 
 
-def free_port(kind):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return str(probe.getsockname()[1])
-
-
-def with_free_ports(page):
-    ports = {port: free_port(kind) for port, kind in PORTS.items()}
+def with_free_ports(page, held):
+    ports = {port: str(reserve_port(held)) for port in PORTS}
     return re.sub(r"\b(" + "|".join(ports) + r")\b", lambda match: ports[match[0]], page)
 
 
@@ -102,7 +97,7 @@ class Tutorial(unittest.TestCase):
         return shell.wait(), output.read_text()
 
     def test_each_command_prints_what_the_page_shows(self):
-        page = with_free_ports(TUTORIAL.read_text())
+        page = with_free_ports(TUTORIAL.read_text(), self.enterContext(ExitStack()))
         steps = steps_of(page)
         self.assertEqual(sum(not step.command.startswith("printf") for step in steps), page.count("\n$ "))
         self.assertTrue(any(step.is_live and "violated" in step.shown for step in steps))

@@ -10,7 +10,10 @@ import tempfile
 import threading
 import time
 import unittest
+from contextlib import ExitStack
 from pathlib import Path
+
+from loopback_ports import loopback_hosts, open_socket, reserve_port
 
 TIMEOUT = 60  # seconds; only a failing test waits this long
 CASES = Path(__file__).resolve().parents[2] / "cases"
@@ -55,22 +58,8 @@ def wait_until(condition):
     return result
 
 
-def open_socket(scheme, host):
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    return socket.socket(family, socket.SOCK_DGRAM if scheme == "udp" else socket.SOCK_STREAM)
-
-
 def url(scheme, host, port):
     return f"'{scheme}://[{host}]:{port}'" if ":" in host else f"{scheme}://{host}:{port}"
-
-
-def loopback_hosts():
-    try:
-        with open_socket("udp", "::1") as probe:
-            probe.bind(("::1", 0))
-        return ["127.0.0.1", "::1"]
-    except OSError:
-        return ["127.0.0.1"]
 
 
 def stmonctl(*arguments, **options):
@@ -196,22 +185,11 @@ class Daemon:
         self.config = self.folder / "config.yaml"
         self.socket = self.folder / "control.sock"
         self.process = None
-        self._reserved = []
-        self.port, self.client_port = self._reserve_port(), self._reserve_port()
+        self._reserved = ExitStack()
+        self.port, self.client_port = self.reserve_port(), self.reserve_port()
 
-    def _reserve_port(self):
-        """A bound socket that does not listen keeps others off the port, but not a listener with SO_REUSEADDR."""
-        while True:
-            held = open_socket("tcp", "127.0.0.1")
-            self._reserved.append(held)
-            held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            held.bind(("127.0.0.1", 0))
-            with open_socket("udp", "127.0.0.1") as probe:
-                try:
-                    probe.bind(held.getsockname())
-                    return held.getsockname()[1]
-                except OSError:
-                    continue
+    def reserve_port(self):
+        return reserve_port(self._reserved)
 
     def configure(self, tasks, vehicles):
         """`tasks` is YAML with models and tasks; `vehicles` maps names to the keys of their entries."""
@@ -241,8 +219,7 @@ class Daemon:
             if self.process:
                 assert self.stop() == 0, self.log()
         finally:
-            for held in self._reserved:
-                held.close()
+            self._reserved.close()
             self._folder.cleanup()
 
     def log(self):

@@ -23,7 +23,7 @@ tasks:
 class StoredTest(StatefulTest):
     def setUp(self):
         super().setUp()
-        self.port = self.daemon._reserve_port()
+        self.port = self.daemon.reserve_port()
         self.vehicles = {}
         self.addCleanup(self.set_sync_delay, 0)
 

@@ -13,7 +13,7 @@ def run(*command, **options):
 
 class HttpTest(DaemonTest):
     def start(self, tasks, vehicles):
-        self.port = self.daemon._reserve_port()
+        self.port = self.daemon.reserve_port()
         self.daemon.configure(tasks, vehicles)
         text = self.daemon.config.read_text()
         self.daemon.config.write_text(text.replace("daemon:\n", f"daemon:\n  http: 127.0.0.1:{self.port}\n"))
