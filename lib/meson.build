@@ -3,6 +3,7 @@ lib_deps = [
   cc.find_library('m'),
   cc.find_library('cddgmp'),
   cc.find_library('glpk'),
+  dependency('expat'),
   dependency('gmp'),
   dependency('jansson'),
   dependency('libsodium'),
