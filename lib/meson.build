@@ -4,9 +4,11 @@ lib_deps = [
   cc.find_library('cddgmp'),
   cc.find_library('glpk'),
   dependency('expat'),
+  dependency('geos', version: '>=3.10'),
   dependency('gmp'),
   dependency('jansson'),
   dependency('libsodium'),
+  dependency('libzip'),
   dependency('threads'),
   dependency('yaml-0.1'),
 ]

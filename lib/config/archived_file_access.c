@@ -8,11 +8,6 @@
 
 #include "lib/text/encoding.h"
 
-enum {
-    MAX_SOURCE_MIB = 64,
-    MAX_SOURCE_BYTES = MAX_SOURCE_MIB << 20,
-};
-
 static bool source_refuse(const struct source *source, int cause, struct error *error)
 {
     if (source->included_at.file)
@@ -32,18 +27,46 @@ static void separators_blank(char *line)
             memset(at, ' ', strlen(separators[i]));
 }
 
-static bool file_read(const struct source *source, struct buffer *text, struct error *error)
+bool source_is_zip(const struct buffer *bytes)
+{
+    return bytes->length >= 4 && memcmp(bytes->data, "PK\3\4", 4) == 0;
+}
+
+/* Reads the file into the empty buffer if it is a zip archive. Otherwise it puts back what it has read. */
+static bool zip_read(FILE *file, struct buffer *bytes)
+{
+    char chunk[4096];
+    size_t length = fread(chunk, 1, 4, file);
+    if (!source_is_zip(&(struct buffer){.data = chunk, .length = length})) {
+        while (length > 0)
+            ungetc((unsigned char)chunk[--length], file); /* a pipe cannot be rewound */
+        return false;
+    }
+    for (; length > 0 && bytes->length <= MAX_SOURCE_BYTES && !bytes->failed;
+         length = fread(chunk, 1, sizeof chunk, file))
+        buffer_add(bytes, chunk, length);
+    return true;
+}
+
+static void text_read(FILE *file, struct buffer *text)
+{
+    struct decoder decoder;
+    decoder_start(&decoder, file);
+    while (decoder_read_line(&decoder, text, MAX_SOURCE_BYTES))
+        continue;
+    if (text->data)
+        separators_blank(text->data);
+}
+
+bool source_decode(const struct source *source, struct buffer *text, struct error *error)
 {
     if (source->bytes && source->length == 0)
         return true;
     FILE *file = source->bytes ? fmemopen((void *)source->bytes, source->length, "r") : fopen(source->path, "re");
     if (!file)
         return source_refuse(source, errno, error);
-
-    struct decoder decoder;
-    decoder_start(&decoder, file);
-    while (decoder_read_line(&decoder, text, MAX_SOURCE_BYTES))
-        continue;
+    if (!source->may_be_zip || !zip_read(file, text))
+        text_read(file, text);
     int cause = ferror(file) ? errno : 0;
     fclose(file);
     if (cause || text->failed)
@@ -51,8 +74,6 @@ static bool file_read(const struct source *source, struct buffer *text, struct e
     if (text->length > MAX_SOURCE_BYTES)
         return error_at(error, (struct place){source->path, 1, 1}, "the file is over the limit of %d MiB",
                         MAX_SOURCE_MIB);
-    if (text->data)
-        separators_blank(text->data);
     return true;
 }
 
@@ -61,7 +82,7 @@ bool source_read(struct archive *archive, const struct source *source, struct bu
     if (archive->sealed)
         return archive_get(archive, ARCHIVE_TEXT, source->path, text) || source_refuse(source, ENOENT, error);
     size_t start = text->length;
-    if (!file_read(source, text, error))
+    if (!source_decode(source, text, error))
         return false;
     archive_put(archive, ARCHIVE_TEXT, source->path, buffer_text(text) + start, text->length - start);
     return true;

@@ -9,16 +9,26 @@
 #include "lib/base/error.h"
 #include "lib/config/source_archive.h"
 
+enum {
+    MAX_SOURCE_MIB = 64,
+    MAX_SOURCE_BYTES = MAX_SOURCE_MIB << 20,
+};
+
 /* A file to read, or text in memory that stands for one. */
 struct source {
     const char *path;
     const char *bytes; /* the text, or NULL to read the file */
     size_t length;
     struct place included_at; /* zeroed for the main file */
+    bool may_be_zip;          /* a zip archive is wanted as it is, and not decoded as text */
 };
 
 /* Appends the source's text as UTF-8 with LF line ends. */
 bool source_read(struct archive *archive, const struct source *source, struct buffer *text, struct error *error);
+
+/* The same, with no record in an archive. */
+bool source_decode(const struct source *source, struct buffer *text, struct error *error);
+bool source_is_zip(const struct buffer *bytes);
 
 /*
  * Appends the paths that `pattern` matches, sorted, each ending in a NUL. A relative pattern starts at the folder of

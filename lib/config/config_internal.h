@@ -99,10 +99,13 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
                                  const char *name, struct key_value region);
 
 /*
- * zone_heights.c. Without its height band a zone is too large. That errs towards an alarm if the vehicle must keep out,
+ * zone_uses.c. Without its height band a zone is too large. That errs towards an alarm if the vehicle must keep out,
  * but hides a breach if it must be inside, so this refuses a task that uses such a zone in that way.
  */
 bool zones_check_use(struct loader *loader, const struct task_spec *task);
+
+/* Gives each use of a simplified zone in the task's clauses the outline that errs towards an alarm there. */
+bool zones_choose_sides(struct loader *loader, struct task_spec *task);
 
 /* read_vehicle.c and read_daemon.c */
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);

@@ -92,14 +92,16 @@ static bool map_read(struct loader *loader, const struct scope *scope, struct ta
                         .task = task,
                         .name = name,
                         .file = keys->plan ? keys->plan : keys->geojson,
+                        .format = keys->plan ? ZONE_FORMAT_PLAN : ZONE_FORMAT_GEOJSON,
                         .where = keys->where,
+                        .keep_in = keys->keep_in,
+                        .heights = keys->heights,
                         .over = {shape->over[0], shape->over[1]},
                         .height = height};
     struct zone_spec *spec = loader_alloc(loader, loader->kept, 1, sizeof *spec);
     if (!spec || !value_expect(loader, zone.file, VALUE_SCALAR, "a file's name") ||
         (keys->keep_in && !value_read_choice(loader, keys->keep_in, "any", "all", &zone.any_keep_in)) ||
-        !zone_heights_configure(&zone, scope, keys->heights) ||
-        !zone_read(&zone, keys->plan ? plan_read : geojson_read, shape, spec))
+        !zone_heights_configure(&zone, scope) || !zone_read(&zone, shape, spec))
         return false;
     struct zone_spec **end = &task->zones;
     while (*end)

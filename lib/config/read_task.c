@@ -171,7 +171,7 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
               (!window_unit || window_unit_read(loader, window_unit, &scope)) &&
               (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
               (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
-              formula_read(loader, &scope, formula, task);
+              formula_read(loader, &scope, formula, task) && zones_choose_sides(loader, task);
     name_map_free(&regions);
     if (!ok || !breach_bound.line || task->model->step_ns == duration_unit_ns("s", 1))
         return ok;

@@ -13,7 +13,7 @@
 enum archive_kind {
     ARCHIVE_IDENTITY = 'i', /* for a path, the canonical path */
     ARCHIVE_MATCHES = 'm',  /* for a wildcard pattern, the paths that match, each ending in a NUL */
-    ARCHIVE_TEXT = 't',     /* for a path, the file's decoded text */
+    ARCHIVE_TEXT = 't',     /* for a path, the file's decoded text, or the bytes of a zip archive */
 };
 
 /* A zeroed archive is empty, and ready to record. */

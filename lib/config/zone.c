@@ -4,45 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "lib/config/archived_file_access.h"
-
 static const double LEAST_AREA = 1e-4; /* square metres; a smaller area is taken for the rounding error of zero */
-
-static json_t *text_parse(struct zone *zone, const struct buffer *text)
-{
-    json_error_t fault;
-    json_t *document =
-        json_loadb(buffer_text(text), text->length, JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES, &fault);
-    if (!document && json_error_code(&fault) == json_error_duplicate_key) {
-        if (!zone_warn(zone, ZONE_WHOLE_FILE, "%s at line %d, column %d; only the last value of a key is read",
-                       fault.text, fault.line, fault.column))
-            return NULL;
-        document = json_loadb(buffer_text(text), text->length, JSON_DECODE_INT_AS_REAL, &fault);
-    }
-    if (!zone_check_format(zone, text, document)) {
-        json_decref(document);
-        return NULL;
-    }
-    if (!document)
-        zone_refuse(zone, "not valid JSON at line %d, column %d: %s", fault.line, fault.column, fault.text);
-    return document;
-}
-
-static json_t *file_parse(struct zone *zone)
-{
-    struct loader *loader = zone->loader;
-    struct place place = zone->file->place;
-    struct source source = {.path = source_resolve(zone->file->phrase.text, place.file, &loader->temporary),
-                            .included_at = place};
-    struct buffer text = {0};
-    json_t *document = NULL;
-    if (!source.path)
-        zone_refuse(zone, "out of memory");
-    else if (source_read(loader->archive, &source, &text, loader->error))
-        document = text_parse(zone, &text);
-    buffer_free(&text);
-    return document;
-}
 
 /* Returns NULL if an operand is missing, so that an earlier failure passes up through nested calls. */
 static const struct formula *formula_new(struct zone *zone, enum formula_kind kind, const struct formula *left,
@@ -50,6 +12,8 @@ static const struct formula *formula_new(struct zone *zone, enum formula_kind ki
 {
     if (!left || (!right && kind != FORMULA_NOT))
         return NULL;
+    if (right && (left == zone->nowhere || right == zone->nowhere))
+        return kind == FORMULA_AND ? zone->nowhere : left == zone->nowhere ? right : left;
     struct formula *node = loader_alloc(zone->loader, zone->loader->kept, 1, sizeof *node);
     if (node)
         *node = (struct formula){
@@ -86,15 +50,21 @@ static const struct formula *limit_add(struct zone *zone, const struct formula *
     return formula_new(zone, FORMULA_AND, shape, node);
 }
 
+static const struct formula *shape_get(const struct zone *zone, int index, bool outer)
+{
+    const struct formula *shape = outer ? zone->outer_shapes[index] : zone->shapes[index].shape;
+    return shape ? shape : zone->nowhere;
+}
+
 /* Joins the shapes that have the same band as shape `first`, and marks them as taken. */
-static const struct formula *band_join(struct zone *zone, int first, bool *taken)
+static const struct formula *band_join(struct zone *zone, int first, bool outer, bool *taken)
 {
     const struct formula *shapes[MAX_ZONE_SHAPES] = {0};
     struct height_band band = zone->bands[first];
     int count = 0;
     for (int i = first; i < zone->shape_count; i++) {
         if (zone->bands[i].low == band.low && zone->bands[i].high == band.high) {
-            shapes[count++] = zone->shapes[i].shape;
+            shapes[count++] = shape_get(zone, i, outer);
             taken[i] = true;
         }
     }
@@ -106,24 +76,28 @@ static const struct formula *band_join(struct zone *zone, int first, bool *taken
  * Only GeoJSON has bands, and its region is a union. So shapes can share the limits of their band, which leaves far
  * fewer convex pieces in the space around them.
  */
-static int shapes_gather(struct zone *zone, bool keep_out, const struct formula **shapes)
+static int shapes_gather(struct zone *zone, bool keep_out, bool outer, const struct formula **shapes)
 {
     bool taken[MAX_ZONE_SHAPES] = {0};
     int count = 0;
     for (int i = 0; i < zone->shape_count; i++)
         if (zone->shapes[i].keep_out == keep_out && !taken[i])
-            shapes[count++] = zone->band_count > 0 ? band_join(zone, i, taken) : zone->shapes[i].shape;
+            shapes[count++] = zone->band_count > 0 ? band_join(zone, i, outer, taken) : shape_get(zone, i, outer);
     return count;
 }
 
 /* Sets the zone's area, and refuses a zone that leaves no place to be. */
-static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec)
+static bool area_measure(struct zone *zone, struct zone_spec *spec)
 {
+    int keep_ins = 0;
+    for (int i = 0; i < zone->item_count; i++)
+        keep_ins += !zone->items[i].keep_out;
+    spec->unbounded = keep_ins == 0;
     struct error cause;
     int needed = zone->any_keep_in ? keep_ins > 0 : keep_ins;
-    if (!zone_shapes_area(zone->shapes, zone->shape_count, needed, &spec->area, &cause))
+    if (!zone->is_large && !zone_shapes_area(zone->shapes, zone->shape_count, needed, &spec->area, &cause))
         return zone_refuse(zone, "%s", cause.message);
-    if (spec->area >= LEAST_AREA || keep_ins == 0)
+    if (spec->area >= LEAST_AREA || keep_ins == 0 || (zone->any_keep_in && spec->distant > 0))
         return true;
     if (needed > 1)
         return zone_refuse(zone,
@@ -131,43 +105,56 @@ static bool area_measure(struct zone *zone, int keep_ins, struct zone_spec *spec
                            "in one is enough for your autopilot, add 'keep_in: any'",
                            keep_ins);
     return zone_refuse(zone, "the region is empty: %s",
-                       zone->band_count == 0 && keep_ins < zone->shape_count ? "keep-out zones cover all of it"
-                                                                             : "it has no area");
+                       keep_ins < zone->item_count ? "keep-out zones cover all of it" : "it has no area");
+}
+
+/* With `outer`, gives a formula whose region holds the true one, and otherwise one whose region lies within it. */
+static const struct formula *region_build_side(struct zone *zone, bool outer)
+{
+    const struct formula *ins[MAX_ZONE_SHAPES] = {0}, *outs[MAX_ZONE_SHAPES] = {0};
+    int in_count = shapes_gather(zone, false, outer, ins);
+    int out_count = shapes_gather(zone, true, zone->is_large && !outer, outs);
+    const struct formula *whole = shapes_join(zone, zone->any_keep_in ? FORMULA_OR : FORMULA_AND, ins, in_count);
+    if (out_count == 0)
+        return whole;
+    const struct formula *clear = formula_new(zone, FORMULA_NOT, shapes_join(zone, FORMULA_OR, outs, out_count), NULL);
+    return in_count > 0 ? formula_new(zone, FORMULA_AND, whole, clear) : clear;
 }
 
 static bool zone_build(struct zone *zone, struct formula *shape, struct zone_spec *spec)
 {
-    const struct formula *ins[MAX_ZONE_SHAPES] = {0}, *outs[MAX_ZONE_SHAPES] = {0};
-    int in_count = shapes_gather(zone, false, ins), out_count = shapes_gather(zone, true, outs);
+    static const struct formula everywhere = {.kind = FORMULA_TRUE, .text = "true"};
     const char *file = zone->file->phrase.text;
-    *spec = (struct zone_spec){.name = zone->name,
-                               .file = loader_keep(zone->loader, file, strlen(file)),
-                               .unbounded = in_count == 0,
-                               .skipped = zone->warned[ZONE_NO_AREA],
-                               .features = zone->feature_count,
-                               .matched = zone->matched_count,
-                               .bands = zone->band_count,
-                               .flattened = zone->flattened};
-    if (!spec->file || !area_measure(zone, in_count, spec))
+    spec->name = zone->name;
+    spec->file = loader_keep(zone->loader, file, strlen(file));
+    spec->skipped = zone->warned[ZONE_NO_AREA];
+    spec->features = zone->feature_count;
+    spec->matched = zone->matched_count;
+    spec->bands = zone->band_count;
+    spec->flattened = zone->is_flattened ? zone_band_source(zone->format) : NULL;
+    zone->nowhere = formula_new(zone, FORMULA_NOT, &everywhere, NULL);
+    if (!spec->file || !zone->nowhere || !area_measure(zone, spec))
         return false;
-
-    const struct formula *whole = shapes_join(zone, zone->any_keep_in ? FORMULA_OR : FORMULA_AND, ins, in_count);
-    if (out_count > 0) {
-        const struct formula *clear =
-            formula_new(zone, FORMULA_NOT, shapes_join(zone, FORMULA_OR, outs, out_count), NULL);
-        whole = in_count > 0 ? formula_new(zone, FORMULA_AND, whole, clear) : clear;
-    }
-    if (whole)
-        *shape = *whole;
-    return whole != NULL;
+    spec->inner = region_build_side(zone, false);
+    spec->outer = zone->is_large ? region_build_side(zone, true) : spec->inner;
+    if (!spec->inner || !spec->outer)
+        return false;
+    *shape = *spec->outer;
+    return zone->height < 0 || zone->band_count > 0 ||
+           zone_warn(zone, ZONE_WHOLE_FILE, "no shape has a height band (%s), so '%s' makes no difference",
+                     zone_band_source(zone->format), zone->task->model->states[zone->height].name);
 }
 
-bool zone_read(struct zone *zone, bool (*read)(struct zone *, json_t *), struct formula *shape, struct zone_spec *spec)
+bool zone_read(struct zone *zone, struct formula *shape, struct zone_spec *spec)
 {
-    json_t *document = file_parse(zone);
-    bool ok = document && read(zone, document) && zone_check_site(zone) && zone_build(zone, shape, spec) &&
-              zone_warn_of_rest(zone);
+    json_t *document = zone_file_read(zone);
+    bool is_fence = zone->format == ZONE_FORMAT_PLAN || zone->format == ZONE_FORMAT_MISSION_PLANNER;
+    bool ok = document && (is_fence ? plan_read(zone, document) : geojson_read(zone, document)) &&
+              (zone->is_large ? zone_items_reduce(zone, spec) : zone_items_keep(zone)) &&
+              zone_build(zone, shape, spec) && zone_warn_of_rest(zone);
     json_decref(document);
     buffer_free(&zone->json_path);
+    buffer_free(&zone->item_memory);
+    arena_free(&zone->arena);
     return ok;
 }

@@ -12,7 +12,7 @@ static bool type_is(json_t *object, const char *type)
 
 static bool polygon_read(struct zone *zone, json_t *rings)
 {
-    return zone_add_polygon(zone, rings, false) && zone_band_read(zone, zone->layer);
+    return zone_add_polygon(zone, rings, false);
 }
 
 /* The layer's unit is for heights alone, so the radius is in metres unless the extent has a unit of its own. */
@@ -23,8 +23,7 @@ static bool circle_read(struct zone *zone, json_t *center, json_t *extent)
         return zone_refuse(zone, "expected Circle for the 'subType' of a point's 'extent', found '%.60s'", kind);
     double unit = 1;
     return zone_unit_read(zone, extent, &unit) &&
-           zone_add_circle(zone, center, json_object_get(extent, "radius"), unit, false) &&
-           zone_band_read(zone, zone->layer);
+           zone_add_circle(zone, center, json_object_get(extent, "radius"), unit, false);
 }
 
 static const char POINT_ADVICE[] = "a circle is a Point with \"extent\": {\"subType\": \"Circle\", \"radius\": METRES}";
@@ -59,17 +58,18 @@ static bool shapes_read(struct zone *zone, json_t *geometry)
         return zone_read_each(zone, geometry, "geometries", geometry_read);
     if (type_is(geometry, "Point") && json_is_object(extent))
         return circle_read(zone, coordinates, extent);
-    return arealess_warn(zone, geometry);
+    /* A converter has said in a note why it left the type out. */
+    return (zone->format == ZONE_FORMAT_KML && json_object_get(geometry, "notes")) || arealess_warn(zone, geometry);
 }
 
 static bool geometry_read(struct zone *zone, json_t *geometry)
 {
     json_t *outer = zone->layer;
-    zone->layer = zone_layer_of(geometry, outer);
+    zone->layer = zone_layer_of(zone, geometry, outer);
     zone->feature_has_layer |= zone->layer != NULL;
     bool ok = (!outer || json_equal(outer, zone->layer) ||
                zone_warn(zone, ZONE_TWO_LAYERS, "the geometry's 'layer' is used, and not the one further out")) &&
-              zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
+              zone_notes_warn(zone, geometry) && zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
     zone->layer = outer;
     return ok;
 }
@@ -79,9 +79,12 @@ static bool selected_feature_read(struct zone *zone, json_t *feature)
     json_t *properties = json_object_get(feature, "properties");
     zone->matched_count++;
     /* ED-318 puts the band in the geometry, but tools that know only plain GeoJSON move it further out. */
-    zone->layer = zone_layer_of(properties, zone_layer_of(feature, NULL));
+    zone->layer = zone->format == ZONE_FORMAT_GEOJSON
+                      ? zone_layer_of(zone, properties, zone_layer_of(zone, feature, NULL))
+                      : NULL;
     zone->feature_has_layer = false;
-    if (!zone_check_crs(zone, feature) || !geometry_read(zone, json_object_get(feature, "geometry")) ||
+    if (!zone_notes_warn(zone, feature) || !zone_check_crs(zone, feature) ||
+        !geometry_read(zone, json_object_get(feature, "geometry")) ||
         (!zone->feature_has_layer && !zone_check_height_properties(zone, properties)))
         return false;
     return json_array_size(json_object_get(properties, "limitedApplicability")) == 0 ||
@@ -112,6 +115,21 @@ static bool document_read(struct zone *zone, json_t *object)
                        : geometry_read(zone, object);
 }
 
+/* The warnings of a config that is refused are never shown, so the error says what was left out. */
+static bool emptiness_refuse(struct zone *zone)
+{
+    const char *links = zone->warned[ZONE_NOT_FOLLOWED] == 0
+                            ? ""
+                            : "; stmon follows no NetworkLink and reads no overlay or second KML file, so save the "
+                              "polygons themselves in one file";
+    if (zone->warned[ZONE_NO_AREA] > 0)
+        return zone_refuse(zone, "there is no polygon, only points or lines, which have no area; %s%s",
+                           zone->format == ZONE_FORMAT_GEOJSON ? POINT_ADVICE : "draw the zone as a polygon", links);
+    return zone_refuse(zone, "%s%s%s",
+                       zone->where ? "no feature has the properties in 'where'" : "the file has no polygon",
+                       zone->near_miss.message, links);
+}
+
 bool geojson_read(struct zone *zone, json_t *object)
 {
     zone->any_keep_in = true;
@@ -119,17 +137,5 @@ bool geojson_read(struct zone *zone, json_t *object)
     bool ok = document_read(zone, object);
     if (zone->letters)
         freelocale(zone->letters);
-    if (!ok)
-        return false;
-    if (zone->shape_count == 0 && zone->warned[ZONE_NO_AREA] > 0)
-        return zone_refuse(zone, "there is no polygon, only points or lines, which have no area; %s", POINT_ADVICE);
-    if (zone->shape_count == 0)
-        return zone_refuse(zone, "%s%s",
-                           zone->where ? "no feature has the properties in 'where'" : "the file has no polygon",
-                           zone->near_miss.message);
-    if (!zone_check_choices(zone, object))
-        return false;
-    return zone->height < 0 || zone->band_count > 0 ||
-           zone_warn(zone, ZONE_WHOLE_FILE, "no shape has a height band ('layer'), so '%s' makes no difference",
-                     zone->task->model->states[zone->height].name);
+    return ok && (zone->item_count > 0 ? zone_check_choices(zone, object) : emptiness_refuse(zone));
 }

@@ -13,8 +13,29 @@ static const double FOOT = 0.3048; /* metres */
 
 static const char *const reference_names[REFERENCE_COUNT] = {"AGL", "AMSL", "WGS84"};
 
-bool zone_heights_configure(struct zone *zone, const struct scope *scope, const struct value *heights)
+/* ED-269 has the same band as ED-318 under other names, in the volume itself. */
+struct layer_keys {
+    const char *owner, *lower, *lower_reference, *upper, *upper_reference, *unit;
+};
+
+static struct layer_keys keys_of(const struct zone *zone)
 {
+    if (zone->format == ZONE_FORMAT_ED269)
+        return (struct layer_keys){
+            "volume", "lowerLimit", "lowerVerticalReference", "upperLimit", "upperVerticalReference", "uomDimensions"};
+    return (struct layer_keys){"layer", "lower", "lowerReference", "upper", "upperReference", "uom"};
+}
+
+const char *zone_band_source(enum zone_format format)
+{
+    if (format == ZONE_FORMAT_KML)
+        return "an extruded outline";
+    return format == ZONE_FORMAT_ED269 ? "'lowerLimit' and 'upperLimit'" : "'layer'";
+}
+
+bool zone_heights_configure(struct zone *zone, const struct scope *scope)
+{
+    const struct value *heights = zone->heights;
     zone->zero[REFERENCE_AGL] = zone->zero[REFERENCE_WGS84] = NAN;
     zone->zero[REFERENCE_AMSL] = zone->task->origin.has_alt ? zone->task->origin.point.alt : NAN;
     if (!heights)
@@ -46,10 +67,11 @@ static bool word_is(json_t *member, const char *word)
     return json_is_string(member) && strcasecmp(json_string_value(member), word) == 0;
 }
 
-json_t *zone_layer_of(json_t *object, json_t *inherited)
+json_t *zone_layer_of(const struct zone *zone, json_t *object, json_t *inherited)
 {
     json_t *layer = json_object_get(object, "layer");
-    return member_get(layer, "lower") || member_get(layer, "upper") ? layer : inherited;
+    struct layer_keys keys = keys_of(zone);
+    return member_get(layer, keys.lower) || member_get(layer, keys.upper) ? layer : inherited;
 }
 
 /* The first key of the object that seems to name a unit, or NULL. */
@@ -65,33 +87,34 @@ static const char *unit_key_find(json_t *object)
 
 bool zone_unit_read(struct zone *zone, json_t *object, double *metres)
 {
-    const char *other = unit_key_find(object);
+    const char *key = keys_of(zone).unit, *other = unit_key_find(object);
     other = other ? other : unit_key_find(json_object_get(zone->feature, "properties"));
-    if (other && !member_get(object, "uom") &&
+    if (other && !member_get(object, key) &&
         !zone_warn(zone, ZONE_OTHER_UNIT,
-                   "'%.60s' is not read, so metres are assumed; a 'layer' or an 'extent' gives its unit as 'uom'",
-                   other))
+                   "'%.60s' is not read, so metres are assumed; the unit must be given as '%s', beside the number",
+                   other, key))
         return false;
-    json_t *unit = member_get(object, "uom");
+    json_t *unit = member_get(object, key);
     *metres = word_is(unit, "ft") ? FOOT : 1;
-    return !unit || word_is(unit, "m") || word_is(unit, "ft") || zone_refuse(zone, "expected m or ft for 'uom'");
+    return !unit || word_is(unit, "m") || word_is(unit, "ft") || zone_refuse(zone, "expected m or ft for '%s'", key);
 }
 
+/* The first five letters of `key` are "lower" or "upper". */
 static bool zero_refuse(struct zone *zone, const char *key, enum height_reference reference)
 {
     const char *state = zone->task->model->states[zone->height].name;
     if (reference == REFERENCE_AMSL)
         return zone_refuse(zone,
-                           "the %s limit is above sea level (AMSL), so the origin needs 'alt': the altitude at "
+                           "the %.5s limit is above sea level (AMSL), so the origin needs 'alt': the altitude at "
                            "which %s is 0",
                            key, state);
     if (reference == REFERENCE_AGL)
         return zone_refuse(zone,
-                           "the %s limit is above the ground (AGL), whose height stmon does not know; if the "
+                           "the %.5s limit is above the ground (AGL), whose height stmon does not know; if the "
                            "ground is level and %s is 0 on it, add 'heights: {AGL: 0}' to the region",
                            key, state);
     return zone_refuse(zone,
-                       "the %s limit is above the ellipsoid (WGS84), which is up to 110 m from sea level; add "
+                       "the %.5s limit is above the ellipsoid (WGS84), which is up to 110 m from sea level; add "
                        "'heights: {WGS84: H}' to the region, where H is the ellipsoidal height at which %s is 0",
                        key, state);
 }
@@ -100,16 +123,17 @@ static bool zero_refuse(struct zone *zone, const char *key, enum height_referenc
 static bool limit_read(struct zone *zone, json_t *layer, const char *key, const char *reference_key, double *height)
 {
     json_t *limit = member_get(layer, key), *name = member_get(layer, reference_key);
+    const char *owner = keys_of(zone).owner;
     double unit = 1;
     if (!limit)
         return true;
     if (!zone_number_read(limit, height))
-        return zone_refuse(zone, "expected a number for the layer's '%s'", key);
+        return zone_refuse(zone, "expected a number for the %s's '%s'", owner, key);
     if (!zone_unit_read(zone, layer, &unit))
         return false;
     *height *= unit;
     if (!name)
-        return zone_warn(zone, ZONE_NO_REFERENCE, "the layer has no '%s', so its %s limit is taken to be %s = %g",
+        return zone_warn(zone, ZONE_NO_REFERENCE, "the %s has no '%s', so its %.5s limit is taken to be %s = %g", owner,
                          reference_key, key, zone->task->model->states[zone->height].name, *height);
     for (int reference = 0; reference < REFERENCE_COUNT; reference++) {
         if (word_is(name, reference_names[reference])) {
@@ -117,33 +141,36 @@ static bool limit_read(struct zone *zone, json_t *layer, const char *key, const 
             return isfinite(*height) || zero_refuse(zone, key, reference);
         }
     }
-    return zone_refuse(zone, "expected AGL, AMSL or WGS84 for the layer's '%s'", reference_key);
+    return zone_refuse(zone, "expected AGL, AMSL or WGS84 for the %s's '%s'", owner, reference_key);
 }
 
 /* Such a band gets no lower limit. Otherwise a vehicle in a dip, or one that reads a little low, would pass under it.
  */
-static bool layer_starts_at_ground(json_t *layer)
+static bool layer_starts_at_ground(json_t *layer, struct layer_keys keys)
 {
-    json_t *reference = member_get(layer, "lowerReference");
+    json_t *reference = member_get(layer, keys.lower_reference);
     double lower = 0;
-    return zone_number_read(member_get(layer, "lower"), &lower) && lower <= 0 &&
+    return zone_number_read(member_get(layer, keys.lower), &lower) && lower <= 0 &&
            (!reference || word_is(reference, "AGL"));
 }
 
-bool zone_band_read(struct zone *zone, json_t *layer)
+bool zone_band_read(struct zone *zone, const struct zone_item *item, struct height_band *band)
 {
-    bool from_ground = layer_starts_at_ground(layer);
-    if (!layer || zone->bands_ignored || (from_ground && !member_get(layer, "upper")))
+    json_t *layer = item->layer;
+    struct layer_keys keys = keys_of(zone);
+    bool from_ground = layer_starts_at_ground(layer, keys);
+    *band = (struct height_band){-INFINITY, INFINITY};
+    if (!layer || zone->bands_ignored || (from_ground && !member_get(layer, keys.upper)))
         return true;
     if (zone->height < 0) {
-        zone->flattened = zone->shapes[zone->shape_count - 1].shape;
+        zone->is_flattened = true;
         return zone_warn(zone, ZONE_BAND_UNUSED,
-                         "the height band ('layer') is not applied, so the zone counts at every height; name the "
-                         "height as a third state in 'over', or add 'heights: ignore'");
+                         "the height band (%s) is not applied, so the zone counts at every height; name the "
+                         "height as a third state in 'over', or add 'heights: ignore'",
+                         zone_band_source(zone->format));
     }
-    struct height_band *band = &zone->bands[zone->shape_count - 1];
-    if ((!from_ground && !limit_read(zone, layer, "lower", "lowerReference", &band->low)) ||
-        !limit_read(zone, layer, "upper", "upperReference", &band->high))
+    if ((!from_ground && !limit_read(zone, layer, keys.lower, keys.lower_reference, &band->low)) ||
+        !limit_read(zone, layer, keys.upper, keys.upper_reference, &band->high))
         return false;
     zone->band_count++;
     /* With no figure for the ground, the test is against NaN, and passes. */
@@ -170,36 +197,5 @@ bool zone_check_height_properties(struct zone *zone, json_t *properties)
                                  "'heights: ignore'",
                                  key);
     }
-    return true;
-}
-
-/*
- * Whether being inside `shape` can help to satisfy the formula. Each use of a region has its own copy of the top node,
- * so shapes are compared by their content.
- */
-static bool formula_wants_inside(const struct formula *formula, const struct formula *shape, bool plain)
-{
-    if (!formula)
-        return false;
-    if (formula->kind == shape->kind)
-        return plain && formula->rings == shape->rings && formula->radius == shape->radius &&
-               formula->center[0] == shape->center[0] && formula->center[1] == shape->center[1];
-    return formula_wants_inside(formula->left, shape, plain != formula_negates_left(formula)) ||
-           formula_wants_inside(formula->right, shape, plain);
-}
-
-bool zones_check_use(struct loader *loader, const struct task_spec *task)
-{
-    /* A model with only the two states of the plane has no height, so its silence promises nothing about one. */
-    if (model_count_modelled(task->model) == 2 || loader_is_restoring(loader))
-        return true;
-    for (const struct zone_spec *zone = task->zones; zone; zone = zone->next)
-        for (int i = 0; zone->flattened && i < task->clause_count; i++)
-            if (formula_wants_inside(task->clauses[i], zone->flattened, true))
-                return error_at(loader->error, zone->flattened->place,
-                                "region '%s': %.200s has a height band ('layer'), and the task wants the vehicle "
-                                "inside the region, so leaving the band would raise no alarm; name the height as a "
-                                "third state in 'over', or add 'heights: ignore'",
-                                zone->name, zone->file);
     return true;
 }

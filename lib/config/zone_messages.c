@@ -19,6 +19,11 @@ static const struct {
     [ZONE_TWO_LAYERS] = {1, "geometries whose height band replaces another"},
     [ZONE_TIMED] = {1, "features that count at all times, although their times are limited"},
     [ZONE_DATUM] = {1, "items that are read as WGS 84 despite their 'crs'"},
+    [ZONE_CLOSED_LINE] = {3, "closed lines that are read as outlines"},
+    [ZONE_ALTITUDES] = {1, "outlines whose altitudes are not applied"},
+    [ZONE_NOT_FOLLOWED] = {3, "links, overlays and other parts that are not read"},
+    [ZONE_UNRESTRICTED] = {1, "zones that count although they have no restriction"},
+    [ZONE_REPAIRED] = {3, "polygons that cross or touch themselves"},
     [ZONE_WHOLE_FILE] = {10, "warnings"},
 };
 
@@ -34,14 +39,27 @@ static const char *feature_name(json_t *feature)
     return json_string_value(json_object_get(feature, "id"));
 }
 
+const char *zone_place(const struct zone *zone)
+{
+    return zone->place ? zone->place : buffer_text(&zone->json_path);
+}
+
+void zone_point_at(struct zone *zone, const struct zone_item *item)
+{
+    zone->place = NULL;
+    zone->feature = item ? item->feature : NULL;
+    buffer_truncate(&zone->json_path, 0);
+    buffer_add_text(&zone->json_path, item ? item->place : "");
+}
+
 static struct error message_format(const struct zone *zone, const char *format, va_list arguments)
 {
     struct error cause, whole;
     vsnprintf(cause.message, sizeof cause.message, format, arguments);
     const char *name = feature_name(zone->feature);
     error_set(&whole, "region '%s': %.200s%s%.120s%s%.60s%s: %s", zone->name, zone->file->phrase.text,
-              zone->json_path.length ? ", at " : "", buffer_text(&zone->json_path), name ? " ('" : "", name ? name : "",
-              name ? "')" : "", cause.message);
+              *zone_place(zone) ? ", at " : "", zone_place(zone), name ? " ('" : "", name ? name : "", name ? "')" : "",
+              cause.message);
     return whole;
 }
 
@@ -63,6 +81,25 @@ bool zone_warn(struct zone *zone, enum zone_topic topic, const char *format, ...
     struct error text = message_format(zone, format, arguments);
     va_end(arguments);
     return loader_warn(zone->loader, zone->file->place, "%s", text.message);
+}
+
+bool zone_note_add(json_t *object, enum zone_topic topic, const char *text)
+{
+    if (!json_object_get(object, "notes"))
+        json_object_set_new(object, "notes", json_array());
+    return json_array_append_new(json_object_get(object, "notes"), json_pack("[is]", topic, text)) == 0;
+}
+
+bool zone_notes_warn(struct zone *zone, json_t *object)
+{
+    json_t *notes = zone->format >= ZONE_FORMAT_KML ? json_object_get(object, "notes") : NULL;
+    for (size_t i = 0; i < json_array_size(notes); i++) {
+        json_t *note = json_array_get(notes, i);
+        if (!zone_warn(zone, (enum zone_topic)json_integer_value(json_array_get(note, 0)), "%s",
+                       json_string_value(json_array_get(note, 1))))
+            return false;
+    }
+    return true;
 }
 
 bool zone_warn_of_rest(struct zone *zone)

@@ -47,5 +47,5 @@ bool plan_read(struct zone *zone, json_t *plan)
     if (json_object_get(fence, "circles") && !zone_read_each(zone, fence, "circles", circle_read))
         return false;
     buffer_truncate(&zone->json_path, 0);
-    return zone->shape_count > 0 || zone_refuse(zone, "the plan's fence is empty: it has no polygon and no circle");
+    return zone->item_count > 0 || zone_refuse(zone, "the plan's fence is empty: it has no polygon and no circle");
 }

@@ -77,6 +77,10 @@ static bool property_resembles(const struct zone *zone, json_t *property, const 
 /* `filter` is one pair of `where`: a property's name, and the value or the list of values that it may have. */
 static bool property_passes(const struct zone *zone, json_t *property, const struct key_value *filter, bool exactly)
 {
+    /* In KML a list is of our own making: it holds the folders around a placemark, or the values of a repeated key. */
+    for (size_t i = 0; zone->format == ZONE_FORMAT_KML && i < json_array_size(property); i++)
+        if (property_passes(zone, json_array_get(property, i), filter, exactly))
+            return true;
     const struct value *const *choices = NULL;
     size_t count = value_items(&filter->value, &choices);
     for (size_t i = 0; i < count; i++)
@@ -130,7 +134,7 @@ bool zone_select(struct zone *zone, json_t *feature, bool *selected)
         return true;
     if (zone->warned[ZONE_NEAR_MISS] == 0)
         error_set(&zone->near_miss, "; they must match exactly, and %s has %s",
-                  zone->json_path.length ? buffer_text(&zone->json_path) : "the feature", quote.message);
+                  *zone_place(zone) ? zone_place(zone) : "the feature", quote.message);
     return zone_warn(zone, ZONE_NEAR_MISS, "this feature is left out, because its %s only nearly matches 'where'",
                      quote.message);
 }

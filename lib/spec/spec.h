@@ -68,12 +68,19 @@ static inline int model_find_state(const struct model_spec *model, const char *n
 /* A region that was read from a map file. */
 struct zone_spec {
     const char *name, *file;
-    double area;                     /* square metres, not clipped to the model's bounds */
-    bool unbounded;                  /* the region is the whole plane except for that area */
-    int skipped;                     /* how many of the selected geometries have no area */
-    int features, matched;           /* how many GeoJSON features the file has, and how many of them are selected */
-    int bands;                       /* how many shapes are limited by a height band */
-    const struct formula *flattened; /* a shape whose band is not applied, with no leave from the config; or NULL */
+    double area;           /* square metres, not clipped to the model's bounds */
+    bool unbounded;        /* the region is the whole plane except for that area */
+    int skipped;           /* how many of the selected geometries have no area */
+    int features, matched; /* how many GeoJSON features the file has, and how many of them are selected */
+    int bands;             /* how many shapes are limited by a height band */
+    const char *flattened; /* what gives a height band that is not applied, with no leave from the config; or NULL */
+    /* These two are the same, unless the zone was too large to keep as it is. Then the true region lies between them.
+     */
+    const struct formula *inner, *outer;
+    double error;      /* metres: the most by which simplifying has moved an edge */
+    bool is_cut;       /* outlines are kept only within `kept` */
+    double kept[2][2]; /* the range of metres east, and that of metres north */
+    int distant;       /* how many shapes lie wholly beyond those ranges, and do not count towards the area */
     struct zone_spec *next;
 };
 

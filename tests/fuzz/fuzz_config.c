@@ -15,6 +15,7 @@ __typeof__(source_match) __wrap_source_match;
 bool __wrap_source_read(struct archive *archive, const struct source *source, struct buffer *text, struct error *error)
 {
     included.path = source->path;
+    included.may_be_zip = source->may_be_zip;
     return __real_source_read(archive, source->bytes ? source : &included, text, error);
 }
 

@@ -5,6 +5,7 @@ harnesses = {
   'config': [core, declare_dependency(link_args: ['-Wl,--wrap=source_read', '-Wl,--wrap=source_match'])],
   'formula': core,
   'trace': core,
+  'zone': [core, declare_dependency(link_args: '-Wl,--wrap=source_read')],
   'mavlink': [core, proto, declare_dependency(sources: tlog_sources)],
   'telemetry': shared_config,
   'client': shared_config,

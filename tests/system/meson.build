@@ -26,7 +26,8 @@ test('cases', python, args: [files('stmonctl/test_cases.py'), stmonctl, cases_fo
   suite: ['system', 'cases'], priority: 2, timeout: 600)
 
 foreach name, arguments : {'check_and_replay': [], 'fit': [], 'geofences': [], 'plot': meson.project_source_root(),
-    'signals': [], 'standing_tasks': [], 'table_cache': stmond, 'tlog': [], 'trace_columns': [], 'wrapping_angles': []}
+    'signals': [], 'standing_tasks': [], 'table_cache': stmond, 'tlog': [], 'trace_columns': [], 'wrapping_angles': [],
+    'zone_formats': [], 'zones_large': []}
   test('stmonctl_' + name, python, args: [files('stmonctl/test_' + name + '.py'), stmonctl, arguments], env: programs,
     suite: 'system', priority: 1, timeout: 600)
 endforeach
@@ -48,7 +49,8 @@ foreach folder, tests : {
       'long_decisions', 'metrics', 'reasons', 'reload', 'stale_lines', 'stmon_sim', 'systemd',
       'telemetry'],
     'store': [
-      'history', 'long_downtime', 'lost_files', 'random_kills', 'restart', 'slow_disk', 'standing_runs']}
+      'history', 'long_downtime', 'lost_files', 'random_kills', 'restart', 'slow_disk', 'standing_runs',
+      'stored_zones']}
   foreach name : tests
     test(name, python, args: files(folder / 'test_' + name + '.py'), env: programs, depends: built,
       suite: ['system', 'realtime'], is_parallel: false, timeout: 300)

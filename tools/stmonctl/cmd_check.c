@@ -82,6 +82,11 @@ static void zones_print(const struct task_spec *spec)
         if (zone->skipped)
             output_line(stdout, "      left out: %d item%s with no area, such as points and lines", zone->skipped,
                         plural(zone->skipped));
+        if (zone->is_cut)
+            output_line(stdout, "      cut to %.0f to %.0f m east and %.0f to %.0f m north; shapes wholly beyond: %d",
+                        zone->kept[0][0], zone->kept[0][1], zone->kept[1][0], zone->kept[1][1], zone->distant);
+        if (zone->error > 0)
+            output_line(stdout, "      simplified on the safe side, with an error of at most %g m", zone->error);
     }
 }
 
@@ -167,6 +172,8 @@ static void zones_write(struct buffer *out, const struct task_spec *spec)
         json_write_integer(out, "features", zone->features);
         json_write_integer(out, "matched", zone->matched);
         json_write_integer(out, "bands", zone->bands);
+        json_write_integer(out, "distant", zone->distant);
+        json_write_real(out, "error", zone->error, JSON_DIGITS_LONG);
         json_close(out, '}');
     }
     json_close(out, ']');

@@ -1,86 +1,13 @@
 """test_geofences.py STMONCTL: regions from GeoJSON files and plans."""
 import json
 import math
-import re
-import shutil
-import subprocess
 import unittest
-from pathlib import Path
 
-from map_files import ORIGIN, CommandTest, lon_lat
-
-MODEL = """{step: 1s, state: {x: [-500, 500], y: [-500, 500]}, input: {u: [-9, 9], v: [-9, 9]},
-  next: {x: x + u, y: y + v}}"""
-MODEL_WITH_HEIGHT = """{step: 1s, state: {x: [-500, 500], y: [-500, 500], z: [-50, 500]},
-  input: {u: [-9, 9], v: [-9, 9], w: [-9, 9]}, next: {x: x + u, y: y + v, z: z + w}}"""
-MANUAL = Path(__file__).resolve().parents[3] / "docs/reference/maps.md"
+from map_files import lon_lat
+from zone_harness import MODEL, MODEL_WITH_HEIGHT, ZoneTest, banded, circle, features, plan, polygon, ring, square
 
 
-def ring(*points):
-    return [lon_lat(*point) for point in (*points, points[0])]
-
-
-def square(x, y, side):
-    return ring((x, y), (x + side, y), (x + side, y + side), (x, y + side))
-
-
-def polygon(*rings):
-    return {"type": "Polygon", "coordinates": rings}
-
-
-def circle(x, y, radius):
-    return {"type": "Point", "coordinates": lon_lat(x, y), "extent": {"subType": "Circle", "radius": radius}}
-
-
-def banded(shape, lower, upper, reference, **more):
-    layer = {"lower": lower, "upper": upper, "lowerReference": reference, "upperReference": reference}
-    return shape | {"layer": layer | more}
-
-
-def features(*pairs):
-    items = [{"type": "Feature", "properties": properties, "geometry": shape} for properties, shape in pairs]
-    return {"type": "FeatureCollection", "features": items}
-
-
-def plan(polygons=(), circles=()):
-    outlines = [{"inclusion": keep_in, "polygon": [p[::-1] for p in points[:-1]]} for keep_in, points in polygons]
-    discs = [{"inclusion": i, "circle": {"center": lon_lat(x, y)[::-1], "radius": r}} for i, x, y, r in circles]
-    return {"fileType": "Plan", "geoFence": {"polygons": outlines, "circles": discs, "version": 2}}
-
-
-class GeofenceTest(CommandTest):
-    def write(self, document, keys="", origin=ORIGIN, over="x, y", formula="zone", model=MODEL):
-        kind = "plan" if "geoFence" in document else "geojson"
-        text = document if isinstance(document, str) else json.dumps(document)
-        (self.folder / "map").write_text(text, encoding="utf-8-sig")
-        region = f"{{over: [{over}], {kind}: map, {keys}}}"
-        task = f"{{model: m, regions: {{zone: {region}}}, formula: 'G[0,1] {formula}', {origin}}}"
-        (self.folder / "c.yaml").write_text(f"models: {{m: {model}}}\ntasks: {{t: {task}}}\n")
-
-    def expect_area(self, area, document, keys=""):
-        self.write(document, keys)
-        (region,) = json.loads(self.stmonctl("check --json --no-cache c.yaml", 0).stdout)["regions"]
-        self.assertAlmostEqual(region["area"] / area, 1, places=6)
-        return region
-
-    def expect_places(self, inside, outside):
-        for places, status in (inside, 0), (outside, 1):
-            for place in places:
-                rows = ["xyz"[: len(place)], map(str, place), map(str, place)]
-                (self.folder / "t.csv").write_text("".join(",".join(row) + "\n" for row in rows))
-                self.stmonctl("replay --no-cache c.yaml t.csv", status)
-
-    def expect_error(self, words, *arguments, **keywords):
-        self.write(*arguments, **keywords)
-        self.assertRegex(self.stmonctl("check --no-cache c.yaml", 2).stderr, rf"c\.yaml:\d+:\d+: .*{words}")
-
-    def expect_warning(self, words, *arguments, **keywords):
-        """With None for `words`, expects no warning."""
-        self.write(*arguments, **keywords)
-        done = self.stmonctl("check --no-cache c.yaml", 0)
-        self.assertRegex(done.stderr, rf"c\.yaml:\d+:\d+: warning: .*{words}" if words else r"\A\Z")
-        return done
-
+class GeofenceTest(ZoneTest):
     def test_holes_altitudes_and_repeated_points(self):
         outline = [[*point, 410] for point in square(0, 0, 100) for _ in range(2)]
         self.expect_area(9600, polygon(outline, square(40, 40, 20)))
@@ -135,7 +62,6 @@ class GeofenceTest(CommandTest):
         self.expect_error("hole reaches outside", polygon(good, square(90, 90, 20)))
         self.expect_error("WGS 84", polygon([[2600000, 1200000]] * 4))
         self.expect_error("JSON at line 2", '{"type":\n!')
-        self.expect_error("limit is 256", features(*[({}, polygon(good))] * 257))
 
     def test_circles(self):
         document = features(({}, polygon(square(200, 200, 10))), ({}, banded(circle(0, 0, 100), 0, 9, "AGL", uom="ft")))
@@ -243,36 +169,11 @@ class GeofenceTest(CommandTest):
 
     def test_other_formats_are_named(self):
         for words, text in (
-            ("KML.*ogrmerge", '<?xml version="1.0"?>\n<kml/>'),
-            ("KMZ.*unzip", "PK\3\4\0\0doc.kml"),
+            ("GML.*ogrmerge", '<?xml version="1.0"?>\n<gml:Polygon/>'),
             ("shapefile", "\0\0'\n\0\0"),
-            (r"\.waypoints", "QGC WPL 110\n"),
-            (r"\.poly", "#saved by Mission Planner 1.3\n0 30\n"),
-            ("ED-269", '{"features": [{"geometry": [{"horizontalProjection": {}}]}]}'),
             ("Esri", '{"features": [{"geometry": {"rings": []}}]}'),
         ):
             self.expect_error(words, text)
-
-    @unittest.skipUnless(shutil.which("jq"), "needs jq")
-    def test_conversions_in_the_manual(self):
-        def convert(name, text):
-            (self.folder / name).write_text(text)
-            (recipe,) = [code for code in re.findall("```sh\n(jq.*?)```", MANUAL.read_text(), re.S) if name in code]
-            subprocess.run(recipe, shell=True, cwd=self.folder, check=True)
-            return json.loads((self.folder / recipe.split()[-1]).read_text())
-
-        outline, hole = square(0, 0, 100), square(10, 10, 10)
-        text = "#saved by Mission Planner\r\n" + "".join(f"{lat} {lon}\r\n" for lon, lat in outline)
-        self.expect_area(1e4, convert("site.poly", text))
-        items = [(5001, 4, point) for point in outline[:4]] + [(5002, 4, point) for point in hole[:4]]
-        items += [(5000, 0, lon_lat(1, 1)), (5004, 10, lon_lat(50, 50))]
-        text = "".join(f"0\t0\t0\t{kind}\t{size}\t0\t0\t0\t{at[1]}\t{at[0]}\t0\t1\r\n" for kind, size, at in items)
-        self.expect_area(9900 - 100 * math.pi, convert("site.waypoints", "QGC WPL 110\r\n" + text))
-        shapes = polygon(outline), {"type": "Circle", "center": lon_lat(-99, 0), "radius": 100}
-        volumes = [{"uomDimensions": "FT", "upperLimit": 400, "horizontalProjection": shape} for shape in shapes]
-        document = convert("site.ed269.json", json.dumps({"features": [{"identifier": "A", "geometry": volumes}]}))
-        self.expect_area(1e4 + 30.48**2 * math.pi, document, "where: {identifier: A}")
-        self.expect_warning("z = 121.92", document, over="x, y, z", model=MODEL_WITH_HEIGHT)
 
     def test_an_include_that_misses_a_yml(self):
         (self.folder / "d").mkdir()
