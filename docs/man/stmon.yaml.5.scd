@@ -48,7 +48,8 @@ In a task
 	model, formula, regions, origin, max_sleep, window_unit
 
 In a region that is a shape
-	over, polygon, circle, geojson, where, heights, plan, keep_in
+	over, polygon, circle, geojson, where, heights, plan, keep_in. The key geojson also takes KML, KMZ and ED-269 files,
+	and plan also takes Mission Planner's .waypoints, .poly and .fen files.
 
 In a vehicle
 	task, address, key_file, start, repeat, sleep_notice, mavlink

@@ -5,6 +5,7 @@
 #include "lib/config/polygon_check.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* 1 if c is left of the line from a to b, -1 if it is right of it, 0 if it is on it to within rounding. */
 static int side_of(const double *a, const double *b, const double *c)
@@ -59,4 +60,41 @@ bool outline_check(const struct ring *ring, struct place place, struct error *er
         }
     }
     return true;
+}
+
+/* An edge, and the range that it covers along a slanted axis. Many edges may lie on one line of either true axis. */
+struct swept_edge {
+    double low, high;
+    const double *from, *to;
+};
+
+static int edges_compare(const void *first, const void *second)
+{
+    const struct swept_edge *a = first, *b = second;
+    return (a->low > b->low) - (a->low < b->low);
+}
+
+int rings_count_crossings(const struct ring *rings, int ring_count, int enough)
+{
+    size_t count = 0;
+    for (int r = 0; r < ring_count; r++)
+        count += (size_t)rings[r].count;
+    struct swept_edge *edges = calloc(count + 1, sizeof *edges), *end = edges;
+    if (!edges)
+        return enough;
+    for (const struct ring *ring = rings; ring < rings + ring_count; ring++) {
+        for (int i = 0; i < ring->count; i++) {
+            const double *from = ring->points[i], *to = ring->points[(i + 1) % ring->count];
+            double first = from[0] + from[1] / M_E, second = to[0] + to[1] / M_E;
+            *end++ = (struct swept_edge){fmin(first, second), fmax(first, second), from, to};
+        }
+    }
+    qsort(edges, count, sizeof *edges, edges_compare);
+    int crossings = 0;
+    for (const struct swept_edge *a = edges; a < end && crossings < enough; a++)
+        for (const struct swept_edge *b = a + 1; b < end && b->low <= a->high && crossings < enough; b++)
+            crossings += side_of(a->from, a->to, b->from) * side_of(a->from, a->to, b->to) < 0 &&
+                         side_of(b->from, b->to, a->from) * side_of(b->from, b->to, a->to) < 0;
+    free(edges);
+    return crossings;
 }

@@ -14,3 +14,6 @@ static inline bool points_equal(const double *a, const double *b)
 
 /* No point of the ring may repeat the one before it. Errors are reported at `place`. */
 bool outline_check(const struct ring *ring, struct place place, struct error *error);
+
+/* Counts the pairs of edges that cross, and stops at `enough`. It also gives that if memory runs out. */
+int rings_count_crossings(const struct ring *rings, int ring_count, int enough);

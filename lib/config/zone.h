@@ -211,6 +211,8 @@ json_t *zone_layer_of(const struct zone *zone, json_t *object, json_t *inherited
 const char *zone_band_source(enum zone_format format);
 /* Gives the heights at which the item counts. */
 bool zone_band_read(struct zone *zone, const struct zone_item *item, struct height_band *band);
+/* The first key of the object that seems to name a unit, or NULL. */
+const char *zone_unit_key_find(json_t *object);
 /* Gives the length of the unit that the object's `uom` names, which is the metre by default. */
 bool zone_unit_read(struct zone *zone, json_t *object, double *metres);
 /* Warns if a feature with no band seems to have height limits of some other form. */

@@ -70,6 +70,9 @@ static bool volumes_convert(struct zone *zone, json_t *volumes, json_t *geometri
             !member_is(outline, "type", "Circle"))
             return zone_refuse(zone,
                                "expected an ED-269 volume, whose 'horizontalProjection' is a Polygon or a Circle");
+        if (zone_unit_key_find(outline))
+            return zone_refuse(zone, "'%.60s' is not part of ED-269, where a radius has the volume's 'uomDimensions'",
+                               zone_unit_key_find(outline));
         if (json_array_append_new(geometries, volume_convert(volume, zone_place(zone))) != 0)
             return zone_refuse(zone, "out of memory");
         buffer_truncate(&zone->json_path, start);

@@ -74,8 +74,7 @@ json_t *zone_layer_of(const struct zone *zone, json_t *object, json_t *inherited
     return member_get(layer, keys.lower) || member_get(layer, keys.upper) ? layer : inherited;
 }
 
-/* The first key of the object that seems to name a unit, or NULL. */
-static const char *unit_key_find(json_t *object)
+const char *zone_unit_key_find(json_t *object)
 {
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
         const char *key = json_object_iter_key(at);
@@ -87,8 +86,8 @@ static const char *unit_key_find(json_t *object)
 
 bool zone_unit_read(struct zone *zone, json_t *object, double *metres)
 {
-    const char *key = keys_of(zone).unit, *other = unit_key_find(object);
-    other = other ? other : unit_key_find(json_object_get(zone->feature, "properties"));
+    const char *key = keys_of(zone).unit, *other = zone_unit_key_find(object);
+    other = other ? other : zone_unit_key_find(json_object_get(zone->feature, "properties"));
     if (other && !member_get(object, key) &&
         !zone_warn(zone, ZONE_OTHER_UNIT,
                    "'%.60s' is not read, so metres are assumed; the unit must be given as '%s', beside the number",

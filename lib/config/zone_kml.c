@@ -299,7 +299,7 @@ static bool detail_read(struct kml_reader *reader, const struct xml_element *ele
         bool is_relative = text_is(text, "relativeToGround") || text_is(text, "relativeToSeaFloor");
         heights->reference = text_is(text, "absolute") ? "AMSL" : is_relative ? "AGL" : NULL;
     }
-    if (element_is(element, " SimpleData ") ||
+    if (element_is(element, " Data SimpleData ") ||
         (element_is(element, " value ") && element_is(element->parent, " Data ")))
         return property_read(reader, reader->key, text);
     if ((element->parent == reader->placemark && element_is(element, " name description styleUrl ")) ||

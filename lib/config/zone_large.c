@@ -6,22 +6,28 @@
  * so the outer shape also holds boxes around all that was cut off. They lie beyond the bounds, and cost the engine
  * nothing.
  */
+#include "lib/config/polygon_check.h"
 #include "lib/config/zone.h"
 #include "lib/config/zone_geos.h"
 
 enum {
     MAX_SIMPLIFIED_POINTS = 1000, /* a jagged outline of this many takes a few seconds to compile */
+    /* A separate polygon cannot be simplified away, so each of the first few hundred adds to that allowance. */
+    POINTS_PER_POLYGON = 5,
+    MAX_ALLOWED_POLYGONS = 400,
+    MAX_SELF_CROSSINGS = 500, /* GEOS takes quadratic time in these to repair a polygon */
     SIDE_COUNT = 4,
 };
 
 /* These are shares of the range of the states. */
-static const double WINDOW_MARGIN = 0.25, LEAST_ERROR = 1e-5, MOST_ERROR = 0.05;
-static const double NEGLIGIBLE_AREA = 1e-4; /* square metres */
+static const double WINDOW_MARGIN = 0.25, LEAST_ERROR = 1e-4, MOST_ERROR = 0.05;
+static const double MOST_DOUBT = 0.01; /* the side of a square of that area */
 
 /* The polygons that become one of the zone's shapes. */
 struct polygon_group {
     int index;                             /* among the zone's shapes */
     struct buffer parts;                   /* of geometries, cut to the window */
+    struct buffer doubts;                  /* of geometries that may or may not belong to them */
     struct zone_extent beyond[SIDE_COUNT]; /* what was cut off at the west, south, east and north */
 };
 
@@ -32,7 +38,7 @@ struct reduction {
     struct zone_extent window;
     const GEOSGeometry *window_box;
     double range; /* the smaller of those of the two states */
-    int group_count;
+    int group_count, polygon_count, doubtful_points;
     struct polygon_group groups[MAX_ZONE_SHAPES];
     struct buffer uncut[2]; /* of geometries: the keep-ins and the keep-outs that reach the window, for the area */
 };
@@ -124,23 +130,32 @@ static void geometry_list(struct buffer *list, const GEOSGeometry *geometry)
 }
 
 /*
- * Long outlines often touch or cross themselves somewhere, and nobody could mend them by hand. One is accepted if the
- * two usual ways to read it, by the even-odd rule and as the outline less the holes, agree within the window.
+ * Long outlines often touch or cross themselves somewhere, and nobody could mend them by hand. There are two usual ways
+ * to read one: by the even-odd rule, and as the outline less the holes. Where they differ, the polygon is in doubt.
  */
-static bool polygon_repair(struct reduction *reduction, const GEOSGeometry **polygon)
+static bool polygon_repair(struct reduction *reduction, const struct formula *shape, struct polygon_group *group,
+                           const GEOSGeometry **polygon)
 {
+    if (rings_count_crossings(shape->rings, shape->ring_count, MAX_SELF_CROSSINGS + 1) > MAX_SELF_CROSSINGS)
+        return zone_refuse(reduction->zone, "the polygon crosses itself more than %d times; are its points in order?",
+                           MAX_SELF_CROSSINGS);
     struct geos *geos = &reduction->geos;
     const GEOSGeometry *even_odd = geos_repair(geos, *polygon, GEOS_MAKE_VALID_LINEWORK);
     *polygon = geos_repair(geos, *polygon, GEOS_MAKE_VALID_STRUCTURE);
     const GEOSGeometry *doubt = geos_combine(geos, GEOSSymDifference_r, even_odd, *polygon);
-    double area = geos_area(geos, geos_combine(geos, GEOSIntersection_r, doubt, reduction->window_box));
-    if (area > NEGLIGIBLE_AREA)
+    doubt = geos_combine(geos, GEOSIntersection_r, doubt, reduction->window_box);
+    geometry_list(&group->doubts, doubt);
+    double area = geos_area(geos, doubt);
+    reduction->doubtful_points += geos_count_points(geos, doubt);
+    if (sqrt(area) > MOST_DOUBT * reduction->range || reduction->doubtful_points > MAX_SIMPLIFIED_POINTS)
         return zone_refuse(reduction->zone,
                            "the polygon crosses itself, or a hole reaches outside it or over another, "
                            "which leaves %.3g m^2 near the model's bounds in doubt",
                            area);
     return zone_warn(reduction->zone, ZONE_REPAIRED,
-                     "the polygon crosses or touches itself, and is read as all that its outline encloses");
+                     "the polygon crosses or touches itself, and is read as all that its outline encloses; near the "
+                     "model's bounds that leaves %.3g m^2 in doubt, which counts towards an alarm",
+                     area);
 }
 
 static bool polygon_add(struct reduction *reduction, const struct zone_item *item, struct height_band band)
@@ -150,7 +165,7 @@ static bool polygon_add(struct reduction *reduction, const struct zone_item *ite
     if (!group)
         return false;
     const GEOSGeometry *polygon = geos_polygon(geos, item->shape.rings, item->shape.ring_count);
-    if (!geos_is_valid(geos, polygon) && !polygon_repair(reduction, &polygon))
+    if (!geos_is_valid(geos, polygon) && !polygon_repair(reduction, &item->shape, group, &polygon))
         return false;
     geometry_list(&reduction->uncut[item->keep_out], polygon);
     if (beyond_add(reduction, group, item->extent)) {
@@ -158,6 +173,7 @@ static bool polygon_add(struct reduction *reduction, const struct zone_item *ite
         polygon = geos_combine(geos, GEOSIntersection_r, polygon, reduction->window_box);
     }
     geometry_list(&group->parts, polygon);
+    reduction->polygon_count++;
     return true;
 }
 
@@ -234,6 +250,11 @@ static bool polygon_keep(struct reduction *reduction, const GEOSGeometry *geomet
 static bool group_keep(struct reduction *reduction, const struct polygon_group *group, struct geos_bracket bracket)
 {
     struct geos *geos = &reduction->geos;
+    if (group->doubts.length > 0 || group->doubts.failed) {
+        const GEOSGeometry *doubt = geos_unite(geos, &group->doubts);
+        bracket.inner = geos_combine(geos, GEOSDifference_r, bracket.inner, doubt);
+        bracket.outer = geos_combine(geos, GEOSUnion_r, bracket.outer, doubt);
+    }
     for (const struct zone_extent *box = group->beyond; box < group->beyond + SIDE_COUNT; box++)
         if (box->low[0] < box->high[0] && box->low[1] < box->high[1])
             bracket.outer = geos_combine(geos, GEOSUnion_r, bracket.outer, geos_box(geos, box->low, box->high));
@@ -251,8 +272,9 @@ static bool groups_simplify(struct reduction *reduction)
     struct geos_bracket brackets[MAX_ZONE_SHAPES];
     for (int i = 0; i < reduction->group_count; i++)
         shapes[i] = geos_unite(geos, &reduction->groups[i].parts);
-    struct simplify_limits limits = {MAX_SIMPLIFIED_POINTS, LEAST_ERROR * reduction->range,
-                                     MOST_ERROR * reduction->range};
+    int polygons = (int)fmin(reduction->polygon_count, MAX_ALLOWED_POLYGONS);
+    struct simplify_limits limits = {MAX_SIMPLIFIED_POINTS + POINTS_PER_POLYGON * polygons,
+                                     LEAST_ERROR * reduction->range, MOST_ERROR * reduction->range};
     if (!geos_simplify(geos, shapes, reduction->group_count, limits, brackets, &reduction->spec->error))
         return zone_refuse(reduction->zone,
                            "the outlines near the model's bounds cannot be simplified to %d points "
@@ -306,8 +328,10 @@ bool zone_items_reduce(struct zone *zone, struct zone_spec *spec)
     bool ok = reduction_run(reduction);
     if (reduction->geos.failed)
         ok = zone_refuse(zone, "cannot cut and simplify the outlines: %.300s", reduction->geos.cause.message);
-    for (int i = 0; i < reduction->group_count; i++)
+    for (int i = 0; i < reduction->group_count; i++) {
         buffer_free(&reduction->groups[i].parts);
+        buffer_free(&reduction->groups[i].doubts);
+    }
     buffer_free(&reduction->uncut[false]);
     buffer_free(&reduction->uncut[true]);
     geos_destroy(&reduction->geos);

@@ -16,8 +16,7 @@ static const double WIDTH = 1.05, MITRE = 1.5, REACH = 2, ERROR_IN_TOLERANCES = 
 
 enum {
     LONG_RUN = 1000, /* points */
-    /* Widening merges lines that lie close, so they may have this many times more points than the result. */
-    MERGE_ALLOWANCE = 10,
+    MAX_RINGS_MERGED = 5000,
 };
 
 struct thinning {
@@ -93,7 +92,9 @@ static bool shape_bracket(struct geos *geos, const GEOSGeometry *shape, const st
                           int max_points, struct geos_bracket *bracket)
 {
     *bracket = (struct geos_bracket){shape, shape};
-    const GEOSGeometry *lines = rings_thin(geos, rings, tolerance, MERGE_ALLOWANCE * max_points);
+    /* Widening is slow on many points, and saves few, except that small rings which lie close together merge. */
+    int ring_count = (int)fmin((double)rings->length / sizeof(struct ring), MAX_RINGS_MERGED);
+    const GEOSGeometry *lines = rings_thin(geos, rings, tolerance, max_points + 2 * ring_count);
     if (!lines)
         return false;
     const GEOSGeometry *strip = geos_widen(geos, lines, WIDTH * tolerance, MITRE);

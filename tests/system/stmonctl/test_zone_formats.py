@@ -181,6 +181,7 @@ class MissionPlannerTest(ZoneTest):
             self.expect_area(1e4, "".join(form.format(*point) for point in FIELD[:4]))
         lines = "".join(f"{lat} {lon}\n" for lon, lat in FIELD)
         self.expect_error("line 6: expected a corner", lines + "0 30 5\n")
+        self.expect_error("empty", "")
         self.expect_error("no properties", lines, "where: {a: b}")
         self.expect_error("Osmosis", "site\n1\n" + lines + "END\nEND\n")
         self.file = "site.fen"
@@ -220,6 +221,7 @@ class Ed269Test(ZoneTest):
         for words, bad in (
             ("Polygon or a Circle", volume({"type": "Ellipse"})),
             ("radius", volume({"type": "Circle", "center": lon_lat(0, 0)})),
+            ("'uom' is not part", volume({"type": "Circle", "center": lon_lat(0, 0), "radius": 1, "uom": "NM"})),
             ("m or ft for 'uomDimensions'", self.disc | {"uomDimensions": "FL"}),
         ):
             document = json.dumps({"UASZoneList": [{"name": "C", "geometry": [self.disc, bad]}]})

@@ -103,9 +103,18 @@ class LargeZoneTest(ZoneTest):
     def test_outlines_that_cross_themselves(self):
         bow = polygon(ring((0, 0), (9, 9), (9, 0), (0, 9)))
         self.expect_warning(r"features\[0\].*crosses or touches itself", features(({}, bow), *DISTANT))
+        stray = features(({}, polygon(square(0, 0, 50), square(45, 20, 10))), *DISTANT)
+        self.expect_warning(r"50 m\^2 in doubt", stray)
+        self.expect_verdicts([(9, 9)], [(47, 25), (52, 25)])
+        self.write(stray, formula="not zone")
+        self.expect_verdicts([(47, 25)], [(9, 9), (52, 25)])
         self.expect_error("in doubt", features(({}, polygon(square(0, 0, 50), square(40, 40, 20))), *DISTANT))
+        self.expect_error("more than 500 times", polygon(ring(*[polar(400, i * i / 9973) for i in range(3000)])))
 
     def test_limits(self):
+        self.assertAlmostEqual(
+            self.check(features(*[({}, polygon(square(0, 0, 100)))] * 257))[0]["area"], 1e4, places=1
+        )
         self.expect_error("too many circles", features(*[({}, circle(i, 0, 9)) for i in range(257)]))
         self.expect_error("far outside", features(*DISTANT))
         self.expect_error("limit is 1000000", "#saved by Mission Planner\n" + "0 30\n" * 1000001)
