@@ -42,6 +42,7 @@ enum zone_topic {
     ZONE_NO_REFERENCE,
     ZONE_HEIGHT_PROPERTY,
     ZONE_OTHER_UNIT,
+    ZONE_NO_UNIT,
     ZONE_TWO_LAYERS,
     ZONE_TIMED,
     ZONE_DATUM,
@@ -187,7 +188,7 @@ bool zone_name_ends(const struct zone *zone, const char *extension);
 
 /* zone_kmz.c. Replaces the bytes of a zip archive by the text of the KML file in it. */
 bool kmz_unpack(struct zone *zone, struct buffer *file);
-/* zone_kml.c and zone_ed269.c convert to GeoJSON, and zone_mission_planner.c converts to a plan. */
+/* zone_kml.c and zone_ed269.c convert to GeoJSON, and zone_mission_planner.c converts to a plan. `text` is spoilt. */
 bool kml_is_recognised(const char *text);
 json_t *kml_convert(struct zone *zone, struct buffer *text);
 bool ed269_is_recognised(json_t *document);

@@ -73,7 +73,12 @@ static bool volumes_convert(struct zone *zone, json_t *volumes, json_t *geometri
         if (zone_unit_key_find(outline))
             return zone_refuse(zone, "'%.60s' is not part of ED-269, where a radius has the volume's 'uomDimensions'",
                                zone_unit_key_find(outline));
-        if (json_array_append_new(geometries, volume_convert(volume, zone_place(zone))) != 0)
+        json_t *geometry = volume_convert(volume, zone_place(zone));
+        bool lacks_unit = list_size(json_object_get(volume, "uomDimensions")) == 0 &&
+                          (zone->height >= 0 || member_is(outline, "type", "Circle"));
+        if (json_array_append_new(geometries, geometry) != 0 ||
+            (lacks_unit &&
+             !zone_note_add(geometry, ZONE_NO_UNIT, "the volume has no 'uomDimensions', so metres are assumed")))
             return zone_refuse(zone, "out of memory");
         buffer_truncate(&zone->json_path, start);
     }

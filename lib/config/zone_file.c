@@ -36,6 +36,10 @@ static bool format_set(struct zone *zone, enum zone_format format)
 
 static json_t *text_convert(struct zone *zone, struct buffer *text)
 {
+    if (text->length == 0) {
+        zone_refuse(zone, "the file is empty");
+        return NULL;
+    }
     if (source_is_zip(text))
         return kmz_unpack(zone, text) && format_set(zone, ZONE_FORMAT_KML) ? kml_convert(zone, text) : NULL;
     if (kml_is_recognised(buffer_text(text)))

@@ -16,6 +16,7 @@ static const struct {
     [ZONE_NO_REFERENCE] = {2, "height limits with no reference"},
     [ZONE_HEIGHT_PROPERTY] = {1, "features with what looks like a height limit in their properties"},
     [ZONE_OTHER_UNIT] = {1, "heights and radii that are read as metres, despite what looks like a unit"},
+    [ZONE_NO_UNIT] = {1, "volumes with no unit, which are read as metres"},
     [ZONE_TWO_LAYERS] = {1, "geometries whose height band replaces another"},
     [ZONE_TIMED] = {1, "features that count at all times, although their times are limited"},
     [ZONE_DATUM] = {1, "items that are read as WGS 84 despite their 'crs'"},

@@ -239,8 +239,6 @@ json_t *mission_planner_convert(struct zone *zone, struct buffer *text)
     json_t *plan = json_pack("{s{so so}}", "geoFence", "polygons", reader.polygons, "circles", reader.circles);
     if (!plan)
         zone_refuse(zone, "out of memory");
-    else if (text->length == 0)
-        zone_refuse(zone, "the file is empty");
     else if (strlen(buffer_text(text)) < text->length)
         zone_refuse(zone, "the file has a zero byte, so it is damaged or is not text");
     else if (lines_read(&reader, text->data))

@@ -213,6 +213,9 @@ class Ed269Test(ZoneTest):
         self.expect_places([(9, 9, 121), (-99, 0, 56), (-99, 0, 211)], [(9, 9, -5), (-99, 0, 58), (-99, 0, 209)])
         self.expect_error("would raise no alarm", [self.first], model=MODEL_WITH_HEIGHT)
 
+    def test_a_missing_unit(self):
+        self.expect_warning("metres are assumed", [{"geometry": [self.disc | {"uomDimensions": None}]}])
+
     def test_times(self):
         for period, words in ({"permanent": "YES"}, None), ({"permanent": "NO"}, "counts at all times"):
             self.expect_warning(words, [self.first | {"applicability": [period]}], "heights: ignore")
