@@ -8,7 +8,7 @@
 #include "lib/text/duration.h"
 #include "lib/trace/cell_number.h"
 #include "lib/trace/header_internal.h"
-#include "lib/trace/unit_size.h"
+#include "lib/trace/known_units.h"
 
 /* A unit that the file gives for a column, in its title or below it. */
 struct stated_unit {

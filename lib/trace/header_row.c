@@ -6,8 +6,8 @@
 
 #include "lib/trace/cell_number.h"
 #include "lib/trace/header_internal.h"
+#include "lib/trace/known_units.h"
 #include "lib/trace/timestamp.h"
-#include "lib/trace/unit_size.h"
 
 enum {
     MAX_PREAMBLE_ROWS = 1000

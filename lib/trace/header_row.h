@@ -3,7 +3,7 @@
 
 #include "lib/trace/column_title.h"
 #include "lib/trace/csv.h"
-#include "lib/trace/mapping.h"
+#include "lib/trace/map_option.h"
 
 enum {
     NO_STATE = -1

@@ -26,7 +26,7 @@ enum {
 /* What the user says about a file's layout. A zeroed struct gives the defaults. */
 struct trace_options {
     int mapping_count;
-    const char *mappings[MAX_MAPPINGS]; /* see mapping.h; each is for a state, `tick`, `t`, `time`, `lat` or `lon` */
+    const char *mappings[MAX_MAPPINGS]; /* see map_option.h; each is for a state, `tick`, `t`, `time`, `lat` or `lon` */
     int64_t time_unit_ns;               /* of a numeric time column; 0: as its title says, or else seconds */
     void (*warn)(const char *message);  /* may be NULL */
     struct geo_origin origin;           /* from which latitudes and longitudes are projected */

@@ -16,7 +16,7 @@
 #include <sys/param.h>
 
 #include "lib/base/buffer.h"
-#include "lib/trace/mapping.h"
+#include "lib/trace/map_option.h"
 #include "proto/mavlink_estimate.h"
 #include "tools/stmonctl/tlog_file.h"
 

@@ -1,4 +1,4 @@
-#include "lib/trace/mapping.h"
+#include "lib/trace/map_option.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "lib/trace/unit_size.h"
+#include "lib/trace/known_units.h"
 
 #include <ctype.h>
 #include <stdlib.h>
