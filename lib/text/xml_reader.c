@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "lib/base/buffer.h"
 
@@ -96,6 +97,20 @@ static void on_document_type(void *context, const char *name, const char *system
                                             "declarations in a DOCTYPE are not read; remove it from the file"));
 }
 
+/*
+ * Expat does not know the code page that Windows programs declare. It is read as Latin-1, from which it differs only
+ * in some punctuation and a few letters, and those become U+FFFD.
+ */
+static int on_unknown_encoding(void *context, const char *name, XML_Encoding *encoding)
+{
+    (void)context;
+    *encoding = (XML_Encoding){0};
+    for (int byte = 0; byte < 256; byte++)
+        encoding->map[byte] = byte >= 0x80 && byte < 0xa0 ? 0xfffd : byte;
+    return strcasecmp(name, "windows-1252") == 0 || strcasecmp(name, "cp1252") == 0 ||
+           strcasecmp(name, "latin1") == 0 || strcasecmp(name, "latin-1") == 0;
+}
+
 struct xml_reader *xml_reader_new(const char *file, size_t max_text, struct xml_handlers handlers, struct error *error)
 {
     struct xml_reader *reader = malloc(sizeof *reader);
@@ -110,6 +125,7 @@ struct xml_reader *xml_reader_new(const char *file, size_t max_text, struct xml_
     XML_SetElementHandler(parser, on_open, on_close);
     XML_SetCharacterDataHandler(parser, on_text);
     XML_SetStartDoctypeDeclHandler(parser, on_document_type);
+    XML_SetUnknownEncodingHandler(parser, on_unknown_encoding, NULL);
     return reader;
 }
 
@@ -132,6 +148,13 @@ bool xml_reader_feed(struct xml_reader *reader, const char *bytes, size_t length
         bytes += piece;
     } while (length > 0);
     return true;
+}
+
+bool xml_reader_is_cut_short(const struct xml_reader *reader)
+{
+    enum XML_Error code = XML_GetErrorCode(reader->parser);
+    return code == XML_ERROR_NO_ELEMENTS || code == XML_ERROR_UNCLOSED_TOKEN || code == XML_ERROR_PARTIAL_CHAR ||
+           code == XML_ERROR_UNCLOSED_CDATA_SECTION;
 }
 
 void xml_reader_free(struct xml_reader *reader)

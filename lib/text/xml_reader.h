@@ -32,6 +32,8 @@ struct xml_handlers {
 struct xml_reader *xml_reader_new(const char *file, size_t max_text, struct xml_handlers handlers, struct error *error);
 /* Calls the handlers for the next piece of the file. The last piece may be empty. */
 bool xml_reader_feed(struct xml_reader *reader, const char *bytes, size_t length, bool is_last);
+/* Whether xml_reader_feed() failed only because the text ended too early. */
+bool xml_reader_is_cut_short(const struct xml_reader *reader);
 void xml_reader_free(struct xml_reader *reader);
 
 /* Returns the value of the attribute with that name, or NULL. */
