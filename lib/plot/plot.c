@@ -72,10 +72,11 @@ static void plot_frame(const struct plot *plot, struct buffer *svg)
     snprintf(ticks, sizeof ticks, "tick (%s each)", duration_format((double)spec->model->step_ns).text);
     if (replayed->count > 0) {
         const struct decision *last = &replayed->decisions[replayed->count - 1];
+        bool ends_later = !verdict_is_final(last->verdict) && replayed->run->end_tick > last->tick;
+        int64_t tick = ends_later ? replayed->run->end_tick : last->tick;
         snprintf(subtitle, sizeof subtitle, "%s at tick %" PRId64 " (%s), after %zu poll%s",
-                 verdict_name(last->verdict), last->tick,
-                 duration_format((double)last->tick * (double)spec->model->step_ns).text, replayed->count,
-                 replayed->count == 1 ? "" : "s");
+                 verdict_name(last->verdict), tick, duration_format((double)tick * (double)spec->model->step_ns).text,
+                 replayed->count, replayed->count == 1 ? "" : "s");
     }
     struct figure figure = {title, subtitle, ticks, spec->model->states[plot->view.variables[0]].name,
                             spec->model->step_ns};

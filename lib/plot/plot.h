@@ -24,6 +24,7 @@ struct plot_run {
     size_t poll_count;
     const struct plot_sample *trace; /* what the vehicle did, between polls too, by rising tick; may be NULL */
     size_t trace_count;
+    int64_t end_tick; /* where the trace ends, which is the tick of a verdict that is not final; 0 if unknown */
 };
 
 /* Reads "z" or "x,y" into the view's variables. */

@@ -85,3 +85,9 @@ bool cell_read_truth(const struct cell *cell, long double *value)
     *value = strcasecmp(cell->text, "true") == 0;
     return *value != 0 || strcasecmp(cell->text, "false") == 0;
 }
+
+bool cell_is_false(const struct cell *cell)
+{
+    long double value = 0;
+    return (cell_read_truth(cell, &value) || number_parse(cell->text, &value)) && value == 0;
+}

@@ -20,6 +20,9 @@ bool cell_is_number(const struct cell *cell);
 /* Reads `true` as 1 and `false` as 0, in any case. Returns false for any other text. */
 bool cell_read_truth(const struct cell *cell, long double *value);
 
+/* Whether the cell is `false` or the number 0. */
+bool cell_is_false(const struct cell *cell);
+
 /* Reads a finite number. `name` is what the cell stands for, in errors. */
 bool cell_read_number(const struct cell *cell, const struct notation *notation, const char *name, long double *number,
                       struct error *error);

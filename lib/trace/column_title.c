@@ -35,6 +35,9 @@ struct title title_parse(const char *text)
     text += strspn(text, "#% ");
     struct title title = {.text = text, .name_length = strlen(text)};
     const char *unit = strpbrk(text, "([");
+    /* An index inside a path, as in `esc[1].rpm[0]`, is a part of the name. */
+    while (unit && strncmp(unit + 1 + strspn(unit + 1, "0123456789"), "].", 2) == 0)
+        unit = strpbrk(unit + 1, "([");
     if (!unit || !strchr(")]", text[title.name_length - 1]))
         unit = time_suffix_find(text);
     if (!unit)

@@ -9,30 +9,40 @@ enum {
     MAX_ROW_BYTES = 1 << 20
 };
 
-void csv_start(struct csv *csv, FILE *file, const char *name)
-{
-    *csv = (struct csv){.place.file = name};
-    decoder_start(&csv->decoder, file);
-}
-
 void csv_free(struct csv *csv)
 {
+    if (csv->feed.close)
+        csv->feed.close(csv->feed.context);
     buffer_free(&csv->text);
     buffer_free(&csv->cell_text);
     buffer_free(&csv->cell_memory);
 }
 
-void csv_warn(const struct csv *csv, struct place place, const char *format, ...)
+static void remark_print(const struct csv *csv, struct place place, const char *kind, const char *format,
+                         va_list arguments)
 {
     if (!csv->warn)
         return;
-    struct error cause, warning;
+    struct error cause, remark;
+    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    error_at(&remark, place, "%s: %s", kind, cause.message);
+    csv->warn(remark.message);
+}
+
+void csv_note(const struct csv *csv, struct place place, const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    remark_print(csv, place, "note", format, arguments);
     va_end(arguments);
-    error_at(&warning, place, "warning: %s", cause.message);
-    csv->warn(warning.message);
+}
+
+void csv_warn(const struct csv *csv, struct place place, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    remark_print(csv, place, "warning", format, arguments);
+    va_end(arguments);
 }
 
 /*
@@ -127,12 +137,52 @@ static enum trace_status row_read(struct csv *csv, struct error *error)
     return status == TRACE_OK ? TRACE_OK : TRACE_ERROR;
 }
 
+static enum trace_status row_fetch(struct csv *csv, struct error *error)
+{
+    buffer_truncate(&csv->text, 0);
+    csv->blank_lines = 0;
+    enum trace_status status = csv->feed.read(csv->feed.context, &csv->text, &csv->place.line, error);
+    if (status == TRACE_OK && csv->text.failed) {
+        error_at(error, csv->place, "out of memory");
+        return TRACE_ERROR;
+    }
+    csv->unfinished = status == TRACE_OK && csv->text.data[csv->text.length - 1] != '\n';
+    return status;
+}
+
+/* Whether a word of the line begins as a number does, which shows that the line is data rather than titles. */
+static bool line_has_number(const char *line)
+{
+    for (; *(line += strspn(line, " \t\n")); line += strcspn(line, " \t\n"))
+        if (strchr("0123456789-+.", *line))
+            return true;
+    return false;
+}
+
+/*
+ * In a line that is cut at blanks, finds the end of a title that has a unit in brackets, as in `v (m s^-1)`. Gives
+ * `cell` itself if it has none.
+ */
+static const char *bracketed_unit_end(const char *cell)
+{
+    const char *open = cell + strcspn(cell, " \t\n([");
+    open += open > cell && *open == ' ';
+    const char *close = *open == '(' || *open == '[' ? strpbrk(open + 1, "([)]") : NULL;
+    return close && strchr(")]", *close) ? close : cell;
+}
+
+static bool is_delimiter(const struct csv *csv, char character)
+{
+    return character == csv->delimiter || (character == '\t' && csv->delimiter == ' ');
+}
+
 /* Unquotes and trims the cell at `*at` in place, and moves `*at` past it. Returns whether another cell follows. */
-static bool cell_cut(const struct csv *csv, char **at, struct cell *cell)
+static bool cell_cut(const struct csv *csv, bool keeps_units, char **at, struct cell *cell)
 {
     char *start = *at + spaces_length(csv, *at), *read = start, *write = start;
     bool quoted = *read == '"';
-    for (read += quoted; *read && (quoted || *read != csv->delimiter); read++) {
+    const char *unit_end = keeps_units && !quoted ? bracketed_unit_end(start) : start;
+    for (read += quoted; *read && (quoted || read < unit_end || !is_delimiter(csv, *read)); read++) {
         if (quoted && read[0] == '"' && read[1] != '"') {
             quoted = false;
             continue;
@@ -146,7 +196,13 @@ static bool cell_cut(const struct csv *csv, char **at, struct cell *cell)
     *write = '\0';
     cell->text = start + spaces_length(csv, start);
     *at = read + more;
-    return more && (csv->delimiter != ' ' || (*at)[strspn(*at, " \n")] != '\0');
+    return more && (csv->delimiter != ' ' || (*at)[strspn(*at, " \t\n")] != '\0');
+}
+
+bool csv_is_rule(const struct csv *csv)
+{
+    const char *text = csv->text.data;
+    return text[strspn(text, "-=+|: \t\n")] == '\0' && (strstr(text, "--") || strstr(text, "=="));
 }
 
 bool csv_is_comment(const struct csv *csv)
@@ -165,10 +221,11 @@ bool csv_split(struct csv *csv, char delimiter, struct error *error)
     if (csv->cell_text.failed)
         return error_at(error, csv->place, "out of memory");
 
-    char *start = csv->cell_text.data, *at = start + (csv->delimiter == ' ' ? strspn(start, "# ") : 0);
+    char *start = csv->cell_text.data, *at = start + (csv->delimiter == ' ' ? strspn(start, "# \t") : 0);
+    bool keeps_units = csv->delimiter == ' ' && !line_has_number(at);
     for (bool more = true; more;) {
-        struct cell cell = {.place = {csv->place.file, csv->place.line, (int)(at - start) + 1}};
-        more = cell_cut(csv, &at, &cell);
+        struct cell cell = {.place = {csv->place.file, csv->place.line, csv->is_converted ? 0 : (int)(at - start) + 1}};
+        more = cell_cut(csv, keeps_units, &at, &cell);
         buffer_add(&csv->cell_memory, &cell, sizeof cell);
     }
     csv->cells = (const void *)csv->cell_memory.data;
@@ -179,6 +236,7 @@ bool csv_split(struct csv *csv, char delimiter, struct error *error)
 bool csv_copy_row(struct csv *copy, const struct csv *csv, struct error *error)
 {
     copy->place = csv->place;
+    copy->is_converted = csv->is_converted;
     buffer_truncate(&copy->text, 0);
     buffer_add(&copy->text, csv->text.data, csv->text.length);
     return copy->text.failed ? error_at(error, csv->place, "out of memory") : csv_split(copy, csv->delimiter, error);
@@ -190,7 +248,7 @@ enum trace_status csv_read(struct csv *csv, struct error *error)
         csv->is_pushed_back = false;
         return TRACE_OK;
     }
-    enum trace_status status = row_read(csv, error);
+    enum trace_status status = csv->feed.read ? row_fetch(csv, error) : row_read(csv, error);
     if (status != TRACE_OK)
         return status;
     return csv_split(csv, csv->delimiter, error) ? TRACE_OK : TRACE_ERROR;

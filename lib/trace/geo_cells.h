@@ -4,12 +4,16 @@
 #include "lib/trace/cell_number.h"
 #include "lib/trace/header_row.h"
 
+/* Which warnings have been given, so that none is repeated. Start zeroed. */
+struct geo_warnings {
+    bool no_fix, lone_letter;
+};
+
 /*
- * Sets the projected states of `row` from the current row of `csv`, unless that has no position. `no_fix_warned` starts
- * false, and keeps a warning from being repeated.
+ * Sets the projected states of `row` from the current row of `csv`, unless that has no position.
  */
 bool geo_cells_read(const struct header *header, const struct csv *csv, const struct notation *notation,
-                    bool *no_fix_warned, struct trace_row *row, struct error *error);
+                    struct geo_warnings *warned, struct trace_row *row, struct error *error);
 
 enum position_look {
     LOOKS_LIKE_NOTHING, /* the row has no position, or none that is open to doubt */

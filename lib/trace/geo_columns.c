@@ -21,11 +21,32 @@ enum axis geo_title_axis(const char *title)
         else if (axis == AXIS_COUNT && word_is_among(word, length, "lat latitude"))
             axis = AXIS_NORTH;
         else if (!word_is_among(word, length,
-                                "gps gnss osd field fix global pos position location vehicle wgs decimal dd deg degree "
+                                "gps gnss osd mavros navsat field fix global pos position location vehicle wgs decimal "
+                                "dd deg degree "
                                 "degrees rad e \u00b0"))
             return AXIS_COUNT;
     }
     return axis;
+}
+
+/* Gives the axis of a title such as `N/S`, `lon_dir` or `GPSLatitudeRef`, or else AXIS_COUNT. */
+static enum axis hemisphere_title_axis(const char *title)
+{
+    enum axis axis = AXIS_COUNT;
+    int marks = 0; /* two letters of the compass, or one word, mark a hemisphere */
+    size_t length = 0;
+    for (const char *word = title; (word = word_find(word, &length)); word += length) {
+        if (word_is_among(word, length, "lon lng long longitude e w ew east west"))
+            axis = AXIS_EAST;
+        else if (word_is_among(word, length, "lat latitude n s ns north south") ||
+                 (axis == AXIS_COUNT && word_is_among(word, length, "hemisphere")))
+            axis = AXIS_NORTH;
+        else if (!word_is_among(word, length, "hemisphere hemi hem dir direction ref indicator ind gps gnss or"))
+            return AXIS_COUNT;
+        marks += word_is_among(word, length, "n s e w north south east west") +
+                 2 * word_is_among(word, length, "ns ew hemisphere hemi hem dir direction ref indicator ind");
+    }
+    return marks >= 2 ? axis : AXIS_COUNT;
 }
 
 /* Finds a shape in the formula that comes from a map file. `in_zone` says that the formula is part of such a region. */
@@ -184,6 +205,11 @@ bool geo_columns_assign(const struct column_matcher *matcher, const struct csv *
         return false;
     if (lon->index == lat->index || lon->index == header->time.index || lat->index == header->time.index)
         return error_at(matcher->error, row->place, "latitude, longitude and time each need a column of their own");
+    for (int i = 0; i < (int)row->cell_count; i++) {
+        enum axis axis = hemisphere_title_axis(row->cells[i].text);
+        if (axis != AXIS_COUNT && header->hemispheres[axis] == NO_COLUMN && !header_uses(header, i))
+            header->hemispheres[axis] = i;
+    }
     for (int axis = 0; axis < AXIS_COUNT; axis++) {
         int state = header->axes[axis];
         if (state == NO_STATE || header->states[state].form != MAPPING_NONE)

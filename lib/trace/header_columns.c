@@ -1,6 +1,6 @@
 /*
  * Assigns the columns of a row of titles in order of authority: the user's mappings (--map), the states by name,
- * latitude and longitude, and last the time.
+ * latitude and longitude, the time, and last the titles that robotics tools use.
  */
 #include <string.h>
 
@@ -103,7 +103,10 @@ static struct column *mapping_target(const struct column_matcher *matcher, const
     }
     if (mapping_is_for(mapping, "lat") || mapping_is_for(mapping, "lon"))
         return &matcher->header->degrees[mapping_is_for(mapping, "lat") ? AXIS_NORTH : AXIS_EAST];
-    error_set(matcher->error, "--map %.80s: before the '=' goes a state of model '%s', or tick, t, time, lat or lon%s",
+    if (mapping_is_for(mapping, "nanosec"))
+        return &matcher->header->nanoseconds;
+    error_set(matcher->error,
+              "--map %.80s: before the '=' goes a state of model '%s', or tick, t, time, nanosec, lat or lon%s",
               mapping->text, matcher->model->name, suggestion.text);
     return NULL;
 }
@@ -185,8 +188,42 @@ static bool time_find(const struct column_matcher *matcher, const struct csv *ro
                         row->cells[time].text);
     header->time.index = t != NO_COLUMN ? t : time;
     header->time_kind = header->time.index == NO_COLUMN ? TIME_ROWS : TIME_SECONDS;
-    return header->time.index != NO_COLUMN || !header->time_unit_ns ||
-           error_at(matcher->error, row->place, "--time-unit needs a time column; name it with --map t=COLUMN");
+    return true;
+}
+
+/* Refuses options about the time that have nothing to apply to. */
+static bool time_options_check(const struct column_matcher *matcher, const struct csv *row)
+{
+    const struct header *header = matcher->header;
+    if (header->time.index == NO_COLUMN && header->time_unit_ns)
+        return error_at(matcher->error, row->place, "--time-unit needs a time column; name it with --map t=COLUMN");
+    return header->nanoseconds.index == NO_COLUMN ||
+           (header->time_kind == TIME_SECONDS && (!header->time_unit_ns || header->time_unit_ns == 1e9)) ||
+           error_at(matcher->error, row->place, "nanoseconds need a column of seconds; name it with --map t=COLUMN");
+}
+
+/* Finds the column of --by COLUMN[=VALUE]. A title comes first, even one that has a '=' or reads like a number. */
+static bool by_find(const struct column_matcher *matcher, const struct csv *row)
+{
+    struct header *header = matcher->header;
+    const char *by = matcher->options->by;
+    if (!column_find(matcher, row, by, true, &header->by))
+        return false;
+    char name[256];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(by, "="), by);
+    if (header->by == NO_COLUMN && strchr(by, '=')) {
+        header->chosen_vehicle = strchr(by, '=') + 1;
+        if (!column_find(matcher, row, name, true, &header->by))
+            return false;
+    }
+    size_t number = mapping_column_number(&(struct mapping){.column = name});
+    if (header->by == NO_COLUMN && number >= 1 && number <= row->cell_count)
+        header->by = (int)number - 1;
+    if (header->by == NO_COLUMN)
+        return error_at(matcher->error, row->place, "--by %.80s: there is no column '%.60s'%s", by, name,
+                        column_suggest(matcher, row, name).text);
+    return !header_uses(header, header->by) ||
+           error_at(matcher->error, row->place, "--by %.80s: that column gives a state or the time", by);
 }
 
 /*
@@ -223,7 +260,8 @@ bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
     const struct column none = {NO_COLUMN, 1, MAPPING_NONE};
     header->column_count = row->cell_count;
     header->time_unit_ns = (double)matcher->options->time_unit_ns;
-    header->time = header->degrees[AXIS_EAST] = header->degrees[AXIS_NORTH] = none;
+    header->by = header->hemispheres[AXIS_EAST] = header->hemispheres[AXIS_NORTH] = NO_COLUMN;
+    header->time = header->nanoseconds = header->degrees[AXIS_EAST] = header->degrees[AXIS_NORTH] = none;
     for (int i = 0; i < MAX_STATES; i++)
         header->states[i] = none;
     for (int i = 0; i < matcher->options->mapping_count; i++)
@@ -236,10 +274,12 @@ bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
             !column_find(matcher, row, matcher->model->states[i].name, false, &header->states[i].index))
             return false;
     if (!geo_columns_assign(matcher, row) || (header->time.index == NO_COLUMN && !time_find(matcher, row)) ||
-        !units_check_titles(matcher, row))
+        !robotics_columns_assign(matcher, row) || !units_check_titles(matcher, row) ||
+        !time_options_check(matcher, row) || (matcher->options->by && !by_find(matcher, row)))
         return false;
+    px4_flags_assign(matcher, row);
     for (int i = 0; i < (int)row->cell_count; i++)
-        if (title_parse(row->cells[i].text).text[0] || header->is_absent || header_uses(header, i))
+        if (title_parse(row->cells[i].text).text[0] || header->is_absent || header_uses(header, i) || i == header->by)
             header->titled_count = (size_t)i + 1;
     absences_warn(matcher, row);
     return true;

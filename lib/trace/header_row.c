@@ -1,6 +1,6 @@
 /*
  * Loggers put titles, settings and comments before the header, so the header is taken to be the row that best names the
- * model's states. If the user gives all columns by number, there need not be one.
+ * model's states. There need not be one if the user gives all columns by number, or if the file is a TUM trajectory.
  */
 #include <string.h>
 
@@ -11,6 +11,14 @@
 
 enum {
     MAX_PREAMBLE_ROWS = 1000
+};
+
+#define TUM_TITLES "timestamp tx ty tz qx qy qz qw"
+
+/* What is remembered of the rows that were passed over in the search for a header. */
+struct unclear_rows {
+    struct csv words; /* see words_keep() */
+    bool has_data;    /* one of them began with a number, so a trace that began later would lack it */
 };
 
 static bool cell_is_value(const struct cell *cell)
@@ -54,7 +62,8 @@ static int columns_count_known(const struct column_matcher *matcher, const struc
     int wanted = 0, times = 0;
     for (size_t i = 0; i < row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
-        bool known = title_names_state(matcher->model, &title) || cell_is_mapped(matcher->options, row, i);
+        bool known = title_names_state(matcher->model, &title) || cell_is_mapped(matcher->options, row, i) ||
+                     robotics_title_names_state(matcher->model, row, (int)i);
         wanted += known;
         times += !known && title_names_time(&title);
     }
@@ -169,11 +178,70 @@ static int row_rate(const struct column_matcher *matcher, const struct csv *row)
 }
 
 /*
+ * Keeps in `words` a row that may be titles between blanks, though too few of them are known to tell it from prose.
+ * Only the shape of the data below can confirm it.
+ */
+static bool words_keep(const struct column_matcher *matcher, const struct csv *row, struct csv *words)
+{
+    if (row->delimiter != ' ' || row_is_prose(row))
+        return true;
+    for (size_t i = 0; i < row->cell_count; i++)
+        if (cell_is_number(&row->cells[i]))
+            return true;
+    return (words->cell_count && columns_count_known(matcher, row) < columns_count_known(matcher, words)) ||
+           csv_copy_row(words, row, matcher->error);
+}
+
+/* A comment is more often prose, so it must name more than one state, or the time as well. */
+static bool words_are_titles(const struct column_matcher *matcher, const struct csv *words)
+{
+    int known = columns_count_known(matcher, words);
+    for (size_t i = 0; i < words->cell_count && known == 1; i++) {
+        struct title title = title_parse(words->cells[i].text);
+        known += title_suggests_time(&title);
+    }
+    return known > csv_is_comment(words);
+}
+
+/*
+ * Takes titles for a row of data that no clear header has come before: the `words` above it if they fit, or else TUM's
+ * if the row is a pose. `titles` stays empty if neither does.
+ */
+static bool titles_deduce(const struct column_matcher *matcher, struct csv *csv, struct unclear_rows *unclear,
+                          struct csv *titles)
+{
+    const struct csv *words = &unclear->words;
+    if (csv_is_comment(csv) || csv_is_rule(csv) || !strchr(" \t", csv->delimiter))
+        return true;
+    char delimiter = csv->delimiter;
+    if (!csv_split(csv, ' ', matcher->error))
+        return false;
+    bool has_value = false;
+    for (size_t i = 0; i < csv->cell_count; i++)
+        has_value |= cell_is_value(&csv->cells[i]);
+    if (has_value && words->cell_count == csv->cell_count && !unclear->has_data) {
+        csv->is_pushed_back = words_are_titles(matcher, words);
+        if (csv->is_pushed_back)
+            return csv_copy_row(titles, words, matcher->error);
+    } else if (row_is_tum_pose(csv) && !unclear->has_data) {
+        csv_note(csv, csv->place, "there is no header, so this is read as a TUM trajectory: %s", TUM_TITLES);
+        csv->is_pushed_back = true;
+        titles->place = csv->place;
+        buffer_add_text(&titles->text, TUM_TITLES);
+        return titles->text.failed ? error_set(matcher->error, "out of memory")
+                                   : csv_split(titles, ' ', matcher->error);
+    }
+    unclear->has_data |= has_value && cell_is_number(&csv->cells[0]);
+    return csv_split(csv, delimiter, matcher->error);
+}
+
+/*
  * Finds the header row, and copies it to `titles`. Each row is split at its own delimiter, since a preamble need not
  * use that of the data. Once there is a candidate, the search ends at the first row that is neither a better one nor a
  * comment to skip. That row is pushed back.
  */
-static bool titles_find(const struct column_matcher *matcher, struct csv *csv, struct csv *titles)
+static bool titles_find(const struct column_matcher *matcher, struct csv *csv, struct unclear_rows *unclear,
+                        struct csv *titles)
 {
     struct place first = {0};
     int best = 0;
@@ -193,6 +261,12 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
         /* Any comment can pass for the titles of numbered columns, but not if the data has another shape. */
         if (is_data && (!best || (csv_is_comment(titles) && titles->cell_count != csv->cell_count)))
             return titles_invent(matcher, csv, titles);
+        if (!best && !titles_deduce(matcher, csv, unclear, titles))
+            return false;
+        if (csv->is_pushed_back)
+            return true;
+        if (!best && !words_keep(matcher, csv, &unclear->words))
+            return false;
         int rating = is_data ? 0 : row_rate(matcher, csv);
         bool comment = csv_is_comment(csv);
         /*
@@ -207,7 +281,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
             if (!csv_split(csv, titles->delimiter, matcher->error))
                 return false;
             /* A row that starts with '#' but has the header's number of cells may be data, as in `#N/A,5`. */
-            if (comment && (rating || csv->cell_count != titles->cell_count))
+            if (csv_is_rule(csv) || (comment && (rating || csv->cell_count != titles->cell_count)))
                 continue;
             csv->is_pushed_back = true;
             break;
@@ -246,16 +320,26 @@ static bool units_read(const struct column_matcher *matcher, const struct csv *t
     return units_check_row(matcher, titles, csv);
 }
 
+static bool titles_read(const struct column_matcher *matcher, struct csv *csv, struct csv *titles)
+{
+    if (csv->is_converted)
+        return csv_read(csv, matcher->error) == TRACE_OK && csv_copy_row(titles, csv, matcher->error);
+    struct unclear_rows unclear = {0};
+    bool ok = titles_find(matcher, csv, &unclear, titles) &&
+              (matcher->header->is_absent || !csv->is_pushed_back || titles_realign(titles, csv, matcher->error));
+    csv_free(&unclear.words);
+    return ok;
+}
+
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
                  const struct trace_options *options, struct error *error)
 {
     struct column_matcher matcher = {header, model, options, error};
-    struct csv titles = {.warn = csv->warn};
-    *header = (struct header){0};
-    bool ok = titles_find(&matcher, csv, &titles) && columns_assign(&matcher, &titles) &&
-              (header_variables(header) || no_state_found(&matcher, titles.place)) &&
-              units_read(&matcher, &titles, csv);
-    csv->delimiter = titles.delimiter;
-    csv_free(&titles);
+    *header = (struct header){.titles.warn = csv->warn};
+    struct csv *titles = &header->titles;
+    bool ok = titles_read(&matcher, csv, titles) && columns_assign(&matcher, titles) &&
+              (header_variables(header) || no_state_found(&matcher, titles->place)) &&
+              units_read(&matcher, titles, csv);
+    csv->delimiter = titles->delimiter;
     return ok;
 }

@@ -28,21 +28,31 @@ struct column {
 };
 
 struct header {
+    struct csv titles;
     bool is_absent; /* the file has no titles, and its first row gives the number of columns */
     size_t column_count;
     size_t titled_count; /* the columns up to the last that has a title or is used */
     struct column states[MAX_STATES];
     enum time_kind time_kind;
     struct column time;
+    struct column nanoseconds;         /* to be added to the time, which is then in seconds */
+    double usual_time_unit_ns;         /* of the program that wrote the file, if that is known and not seconds; or 0 */
     double time_unit_ns;               /* 0 if neither the file nor the options give one */
     char unknown_time_unit[UNIT_SIZE]; /* the time's unit in the header, if it is not a known one */
     struct geo_origin origin;
     struct column degrees[AXIS_COUNT]; /* longitude and latitude; both have a column, or neither */
     int axes[AXIS_COUNT];              /* the states that point east and north, or NO_STATE */
     bool projected[AXIS_COUNT];        /* that state comes from `degrees`, and has no column of its own */
+    int hemispheres[AXIS_COUNT];       /* the columns titled as giving E or W, and N or S; or NO_COLUMN */
+    int valid_flags[MAX_STATES];       /* the column that says whether the state's value is valid, or NO_COLUMN */
+    int by;                            /* the column that tells vehicles apart, or NO_COLUMN */
+    const char *chosen_vehicle;        /* the only value of that column to read, or NULL; points into the options */
 };
 
-/* Reads any preamble, the header, and a row of units if there is one, so that csv_read() next gives the data. */
+/*
+ * Reads any preamble, the header, and a row of units if there is one, so that csv_read() next gives the data. The
+ * caller frees the header's titles, even after a failure.
+ */
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
                  const struct trace_options *options, struct error *error);
 
@@ -51,7 +61,7 @@ static inline bool column_is_state_or_time(const struct header *header, int colu
     for (int i = 0; i < MAX_STATES; i++)
         if (header->states[i].index == column)
             return true;
-    return column == header->time.index;
+    return column == header->time.index || column == header->nanoseconds.index;
 }
 
 /* Whether the column holds a state, the time, the latitude or the longitude. */

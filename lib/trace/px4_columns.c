@@ -36,7 +36,7 @@ static const char *name_skip(const char *text, const char *name)
 }
 
 /* These fields are peculiar to the topic vehicle_local_position, which is always in north-east-down. */
-static bool row_is_local_position(const struct csv *row)
+bool px4_is_local_position(const struct csv *row)
 {
     for (size_t i = 0; i < row->cell_count; i++) {
         struct title title = title_parse(row->cells[i].text);
@@ -103,9 +103,9 @@ static void states_turn(const struct column_matcher *matcher, const struct csv *
     }
     if (turned.length)
         csv_warn(row, row->place,
-                 "this is a PX4 export, in north-east-down; it is turned to east-north-up, as by%s; to keep a column "
+                 "this is a PX4 %s, in north-east-down; it is turned to east-north-up, as by%s; to keep a column "
                  "as it is, give a factor of 1, as in --map 'z=1*z'",
-                 buffer_text(&turned));
+                 row->is_converted ? "log" : "export", buffer_text(&turned));
     buffer_free(&turned);
 }
 
@@ -113,7 +113,7 @@ void px4_columns_assign(const struct column_matcher *matcher, const struct csv *
 {
     /* A task whose maps have x pointing north is not in east-north-up itself. */
     int north = matcher->header->axes[AXIS_NORTH];
-    if (row_is_local_position(row) && (north == NO_STATE || strcasecmp(matcher->model->states[north].name, "x") != 0))
+    if (px4_is_local_position(row) && (north == NO_STATE || strcasecmp(matcher->model->states[north].name, "x") != 0))
         states_turn(matcher, row);
     if (!text_hints_at_px4(buffer_text(&row->text)) && !text_hints_at_px4(row->place.file))
         return;
@@ -125,5 +125,32 @@ void px4_columns_assign(const struct column_matcher *matcher, const struct csv *
                      matcher->model->states[i].name);
             return;
         }
+    }
+}
+
+void px4_flags_assign(const struct column_matcher *matcher, const struct csv *row)
+{
+    static const struct {
+        const char *flag, *fields;
+    } flags[] = {{"xy_valid", "x y"},          {"z_valid", "z"},
+                 {"v_xy_valid", "vx vy"},      {"v_z_valid", "vz z_deriv"},
+                 {"lat_lon_valid", "lat lon"}, {"dist_bottom_valid", "dist_bottom"}};
+    struct header *header = matcher->header;
+    for (int i = 0; i < MAX_STATES; i++) {
+        int column = header->states[i].index;
+        for (int axis = 0; axis < AXIS_COUNT; axis++)
+            if (header->projected[axis] && header->axes[axis] == i)
+                column = header->degrees[axis].index;
+        header->valid_flags[i] = NO_COLUMN;
+        if (column == NO_COLUMN)
+            continue;
+        struct title title = title_parse(row->cells[column].text);
+        for (size_t j = 0; j < sizeof flags / sizeof *flags; j++)
+            for (int k = 0; k < (int)row->cell_count && word_is_among(title.text, title.name_length, flags[j].fields);
+                 k++) {
+                const char *end = name_skip(row->cells[k].text, flags[j].flag);
+                if (end && !*end)
+                    header->valid_flags[i] = k;
+            }
     }
 }

@@ -55,7 +55,29 @@ static bool dates_read(struct row_times *row_times, const struct cell *cell, str
     return true;
 }
 
-static bool number_read(const struct row_times *row_times, const struct cell *cell, struct timestamp *stamp,
+static const char *assumed_unit_name(const struct row_times *row_times)
+{
+    if (!row_times->usual_unit_ns)
+        return "seconds";
+    return row_times->usual_unit_ns == 1 ? "nanoseconds" : "microseconds";
+}
+
+/* Gives the seconds that the row's column of nanoseconds adds to its time. */
+static bool nanoseconds_read(const struct row_times *row_times, const struct csv *csv, long double *seconds,
+                             struct error *error)
+{
+    const struct column *column = &row_times->header->nanoseconds;
+    if (column->index == NO_COLUMN)
+        return true;
+    const struct cell *cell = &csv->cells[column->index];
+    if (!cell_read_number(cell, row_times->notation, "nanosec", seconds, error))
+        return false;
+    *seconds *= column->factor / (long double)SECOND_NS;
+    return (*seconds >= 0 && *seconds < 1) ||
+           error_at(error, cell->place, "expected nanoseconds from 0 to 999999999, found '%.60s'", cell->text);
+}
+
+static bool number_read(struct row_times *row_times, const struct cell *cell, struct timestamp *stamp,
                         struct error *error)
 {
     *stamp = (struct timestamp){.form = STAMP_NUMBER};
@@ -69,6 +91,13 @@ static bool number_read(const struct row_times *row_times, const struct cell *ce
             error, cell->place,
             "unknown time unit '%s' in the header; give --time-unit, or its seconds in --map 't=FACTOR*COLUMN'",
             header->unknown_time_unit);
+    /* Programs that count nanoseconds or microseconds write whole numbers, so a fraction shows a conversion. */
+    if (row_times->row_count == 0 && (!strpbrk(cell->text, ".,") || stamp->whole >= LATEST_EPOCH))
+        row_times->usual_unit_ns = header->usual_time_unit_ns;
+    if (row_times->usual_unit_ns)
+        return stamp->whole == floorl(stamp->whole) ||
+               error_at(error, cell->place, "'%.60s' is not a whole number of %s; give --time-unit", cell->text,
+                        assumed_unit_name(row_times));
     return fabsl(stamp->whole) < LATEST_EPOCH ||
            error_at(error, cell->place, "%.60s is too large for seconds; give --time-unit ms, us or ns", cell->text);
 }
@@ -82,14 +111,20 @@ static bool order_is_open(const struct row_times *row_times)
  * Reads the time in both orders of day and month. The order may stay open for as long as it does not change the time
  * since the first row, so that a log that runs from the 12th into the 13th settles it.
  */
-static bool stamps_read(struct row_times *row_times, const struct cell *cell, struct timestamp *stamps,
+static bool stamps_read(struct row_times *row_times, const struct csv *csv, struct timestamp *stamps,
                         struct error *error)
 {
+    const struct cell *cell = &csv->cells[row_times->header->time.index];
     bool is_number = cell_is_number(cell);
     if (!(is_number ? number_read(row_times, cell, stamps, error) : dates_read(row_times, cell, stamps, error)))
         return false;
     if (is_number)
         stamps[MONTH_FIRST] = stamps[DAY_FIRST];
+    long double seconds = 0;
+    if (!nanoseconds_read(row_times, csv, &seconds, error))
+        return false;
+    for (int order = 0; order < DATE_ORDER_COUNT; order++)
+        stamps[order].fraction += seconds;
     if (row_times->row_count == 0)
         memcpy(row_times->origins, stamps, sizeof row_times->origins);
     if (!order_is_open(row_times))
@@ -106,11 +141,12 @@ static enum date_order order_choose(const struct row_times *row_times)
     return row_times->ruled_out[DAY_FIRST] ? MONTH_FIRST : DAY_FIRST;
 }
 
-static bool time_read(struct row_times *row_times, const struct cell *cell, double *tick, struct error *error)
+static bool time_read(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
 {
+    const struct cell *cell = &csv->cells[row_times->header->time.index];
     static const char *const forms[] = {"a number", "a time of day", "a date without a zone", "a date with a zone"};
     struct timestamp stamps[DATE_ORDER_COUNT] = {0};
-    if (!stamps_read(row_times, cell, stamps, error))
+    if (!stamps_read(row_times, csv, stamps, error))
         return false;
     struct timestamp stamp = stamps[order_choose(row_times)];
     const struct timestamp *origin = &row_times->origins[order_choose(row_times)];
@@ -118,7 +154,7 @@ static bool time_read(struct row_times *row_times, const struct cell *cell, doub
         return error_at(error, cell->place, "'%.60s' is %s, but the first row's time is %s", cell->text,
                         forms[stamp.form], forms[origin->form]);
 
-    double unit_ns = stamp.form == STAMP_NUMBER ? row_times->header->time_unit_ns : 0;
+    double unit_ns = stamp.form == STAMP_NUMBER ? fmax(row_times->header->time_unit_ns, row_times->usual_unit_ns) : 0;
     long double elapsed = (stamp.whole - origin->whole) + (stamp.fraction - origin->fraction);
     long double exact =
         elapsed * (long double)(unit_ns ? unit_ns : (double)SECOND_NS) / (long double)row_times->step_ns;
@@ -127,7 +163,7 @@ static bool time_read(struct row_times *row_times, const struct cell *cell, doub
     return true;
 }
 
-/* Whether times are being read as seconds only because nothing gives their unit. */
+/* Whether the unit of the times is only the usual one, as nothing states it. */
 static bool unit_is_assumed(const struct row_times *row_times)
 {
     return row_times->header->time_kind == TIME_SECONDS &&
@@ -138,16 +174,17 @@ static bool stamped_row_place(struct row_times *row_times, const struct csv *csv
 {
     const struct cell *cell = &csv->cells[row_times->header->time.index];
     bool counted = row_times->header->time_kind == TIME_TICKS;
-    if (!(counted ? tick_read(row_times, cell, tick, error) : time_read(row_times, cell, tick, error)))
+    if (!(counted ? tick_read(row_times, cell, tick, error) : time_read(row_times, csv, tick, error)))
         return false;
-    if (*tick < row_times->last_tick)
+    row_times->went_backwards = *tick < row_times->last_tick;
+    if (row_times->went_backwards)
         return error_at(error, cell->place, "time goes backwards: %.60s is earlier than line %d", cell->text,
                         row_times->last_line);
     if (*tick > LAST_TICK)
         return error_at(error, cell->place, "%.60s is past the limit of %g ticks", cell->text, LAST_TICK);
     if (row_times->row_count == 1 && *tick >= SUSPICIOUS_GAP_TICKS && unit_is_assumed(row_times))
-        csv_warn(csv, cell->place, "the first rows are %.0f ticks apart; if time is not in seconds, give --time-unit",
-                 *tick);
+        csv_warn(csv, cell->place, "the first rows are %.0f ticks apart; if time is not in %s, give --time-unit", *tick,
+                 assumed_unit_name(row_times));
     return true;
 }
 
@@ -172,6 +209,6 @@ bool row_times_end(const struct row_times *row_times, const struct csv *csv, str
         return date_order_refuse(row_times->two_way_date, error);
     if (row_times->row_count > 1 && row_times->last_tick < 0.5 && unit_is_assumed(row_times))
         csv_warn(csv, (struct place){csv->place.file, row_times->last_line, 0},
-                 "all rows lie within one tick; if time is not in seconds, give --time-unit");
+                 "all rows lie within one tick; if time is not in %s, give --time-unit", assumed_unit_name(row_times));
     return true;
 }

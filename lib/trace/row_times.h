@@ -13,7 +13,9 @@ struct row_times {
     const struct notation *notation;
     int64_t step_ns;
     int64_t row_count;
-    int last_line; /* of the previous row, as is `last_tick` */
+    double usual_unit_ns; /* the header's, if the first time is a count as that implies; or 0 */
+    bool went_backwards;  /* that is why the last call failed */
+    int last_line;        /* of the previous row, as is `last_tick` */
     double last_tick;
     struct timestamp origins[DATE_ORDER_COUNT]; /* the first row's time, as read in each order */
     int ruled_out[DATE_ORDER_COUNT];            /* a line whose date cannot be in that order, or 0 */

@@ -1,7 +1,7 @@
 /*
- * A CSV trace is read in layers: csv.c splits lines into cells, header_*.c say which column holds what,
- * cell_number.c reads the values, geo_cells.c latitudes and longitudes, and row_times.c the times. This file joins
- * them, and skips or warns of odd rows.
+ * A trace is read in layers. file_format.c gives rows of text from any format, csv.c splits them into cells, header_*.c
+ * say which column holds what, data_rows.c passes over rows that are no samples, and vehicle_rows.c sorts the rest by
+ * vehicle. cell_number.c then reads the values, geo_cells.c latitudes and longitudes, and row_times.c the times.
  */
 #include "lib/trace/trace.h"
 
@@ -10,30 +10,50 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/trace/data_rows.h"
+#include "lib/trace/file_format.h"
 #include "lib/trace/geo_cells.h"
+#include "lib/trace/id_columns.h"
 #include "lib/trace/row_times.h"
+#include "lib/trace/vehicle_rows.h"
 
 enum {
     ROWS_AHEAD = 100 /* how many rows are looked at to tell degrees from metres */
 };
 
-struct trace {
-    struct row_source source; /* if it has `read`, the fields below are unused */
-    const struct model_spec *model;
-    FILE *owned; /* NULL if the stream is the caller's */
-    struct csv csv;
-    struct header header;
-    struct notation notation;
+/* How far the rows of one vehicle have been read. */
+struct progress {
     struct row_times row_times;
     struct trace_row previous;
     size_t previous_width; /* the length of the last cell of the previous row */
-    bool repeat_warned, no_fix_warned;
+    bool repeat_warned, invalid_warned;
+    struct geo_warnings geo_warned;
     bool is_in_metres;                  /* the position's columns have been found not to hold degrees */
     struct trace_row ahead[ROWS_AHEAD]; /* the rows that were read to find that out */
     int ahead_count, ahead_given;
     enum trace_status ahead_status; /* what comes after those rows */
     struct error ahead_error;
 };
+
+struct trace {
+    struct row_source source; /* if it has `read`, the fields below are unused */
+    const struct model_spec *model;
+    FILE *owned;      /* NULL if the stream is the caller's */
+    bool may_read_on; /* the stream is no pipe, and has neither ended nor failed */
+    struct csv csv;
+    struct header header;
+    struct notation notation;
+    struct data_rows data_rows;
+    struct id_columns ids;
+    struct vehicle_rows *vehicles; /* NULL without the option `by`; belongs to the feed of `csv` */
+    struct progress progress;
+};
+
+static void progress_start(struct trace *trace)
+{
+    trace->progress = (struct progress){
+        .row_times = {.header = &trace->header, .notation = &trace->notation, .step_ns = trace->model->step_ns}};
+}
 
 struct trace *trace_open_stream(FILE *file, const char *name, const struct model_spec *model,
                                 const struct trace_options *options, struct error *error)
@@ -46,15 +66,31 @@ struct trace *trace_open_stream(FILE *file, const char *name, const struct model
     static const struct trace_options defaults;
     options = options ? options : &defaults;
     trace->model = model;
-    csv_start(&trace->csv, file, name);
-    trace->csv.warn = options->warn;
-    if (!header_read(&trace->header, &trace->csv, model, options, error)) {
+    trace->csv = (struct csv){.place.file = name, .warn = options->warn};
+    trace->data_rows = (struct data_rows){.header = &trace->header, .csv = &trace->csv};
+    bool is_seekable = ftello(file) >= 0;
+    if (!file_format_open(&trace->csv, file, model, options, error) ||
+        !header_read(&trace->header, &trace->csv, model, options, error) ||
+        (options->by && !(trace->vehicles = vehicle_rows_sort(&trace->data_rows, error)))) {
         trace_close(trace);
         return NULL;
     }
-    trace->row_times =
-        (struct row_times){.header = &trace->header, .notation = &trace->notation, .step_ns = model->step_ns};
+    trace->may_read_on = is_seekable && !options->by;
+    progress_start(trace);
     return trace;
+}
+
+bool trace_next_vehicle(struct trace *trace)
+{
+    if (!trace->vehicles || !vehicle_rows_advance(trace->vehicles))
+        return false;
+    progress_start(trace);
+    return true;
+}
+
+const char *trace_vehicle(const struct trace *trace)
+{
+    return trace->vehicles ? vehicle_rows_name(trace->vehicles) : NULL;
 }
 
 struct trace *trace_open(const char *path, const struct model_spec *model, const struct trace_options *options,
@@ -87,39 +123,46 @@ struct trace *trace_open_source(struct row_source source, struct error *error)
     return NULL;
 }
 
+/* A verdict may be final before the second vehicle's first row, and would then pass for that of the whole file. */
+static void other_vehicles_seek(struct trace *trace)
+{
+    struct error ignored;
+    while (id_columns_are_watching(&trace->ids) && data_rows_next(&trace->data_rows, &ignored) == TRACE_OK)
+        id_columns_watch(&trace->ids, &trace->header, &trace->csv);
+}
+
 void trace_close(struct trace *trace)
 {
     if (!trace)
         return;
+    if (trace->may_read_on)
+        other_vehicles_seek(trace);
     if (trace->source.close)
         trace->source.close(trace->source.context);
     if (trace->owned)
         fclose(trace->owned);
     csv_free(&trace->csv);
+    csv_free(&trace->header.titles);
     free(trace);
 }
 
-static bool cells_are_empty(const struct csv *csv, size_t from)
-{
-    for (size_t i = from; i < csv->cell_count; i++)
-        if (csv->cells[i].text[0] != '\0')
-            return false;
-    return true;
-}
-
-/*
- * Whether to skip the row: a comment, or a row of empty cells, unless rows count ticks. A row that fits the header may
- * start with `#` and still be data, as in `#N/A,5`.
- */
-static bool row_is_filler(const struct trace *trace)
+/* Gives a bit for each state whose flag of validity is off in the current row. */
+static uint32_t invalid_states_find(struct trace *trace)
 {
     const struct csv *csv = &trace->csv;
-    if (strcmp(csv->cells[0].text, "```") == 0) /* closes text that was pasted from Markdown */
-        return true;
-    if (!csv_is_comment(csv))
-        return trace->header.time_kind != TIME_ROWS && cells_are_empty(csv, 0);
-    return csv->cell_count != trace->header.column_count || csv->delimiter == ' ' ||
-           (header_uses(&trace->header, 0) && strchr("# ", csv->cells[0].text[1]));
+    uint32_t invalid = 0;
+    for (int i = 0; i < trace->model->state_count; i++) {
+        int column = trace->header.valid_flags[i];
+        if (column == NO_COLUMN || !cell_is_false(&csv->cells[column]))
+            continue;
+        if (!trace->progress.invalid_warned)
+            csv_warn(csv, csv->cells[column].place,
+                     "'%.60s' is first off near tick %.0f; values that PX4 does not vouch for are left out",
+                     trace->header.titles.cells[column].text, trace->progress.row_times.last_tick);
+        trace->progress.invalid_warned = true;
+        invalid |= 1U << i;
+    }
+    return invalid;
 }
 
 static bool values_read(struct trace *trace, struct trace_row *row, struct error *error)
@@ -128,10 +171,11 @@ static bool values_read(struct trace *trace, struct trace_row *row, struct error
     for (int i = 0; i < (int)csv->cell_count && !trace->notation.mark; i++)
         if (header_uses(&trace->header, i))
             notation_learn(&trace->notation, &csv->cells[i], csv->delimiter);
+    uint32_t invalid = invalid_states_find(trace);
     for (int i = 0; i < trace->model->state_count; i++) {
         int column = trace->header.states[i].index;
         long double value = 0;
-        if (column == NO_COLUMN || cell_is_missing(&csv->cells[column]))
+        if (column == NO_COLUMN || invalid >> i & 1 || cell_is_missing(&csv->cells[column]))
             continue;
         if (!(model_is_signal(trace->model, i) && cell_read_truth(&csv->cells[column], &value)) &&
             !cell_read_number(&csv->cells[column], &trace->notation, trace->model->states[i].name, &value, error))
@@ -142,21 +186,25 @@ static bool values_read(struct trace *trace, struct trace_row *row, struct error
             return error_at(error, csv->cells[column].place, "'%.60s' is too large for the factor in --map",
                             csv->cells[column].text);
     }
-    return geo_cells_read(&trace->header, csv, &trace->notation, &trace->no_fix_warned, row, error);
+    for (int axis = 0; axis < AXIS_COUNT; axis++)
+        if (trace->header.projected[axis] && invalid >> trace->header.axes[axis] & 1)
+            return true;
+    return geo_cells_read(&trace->header, csv, &trace->notation, &trace->progress.geo_warned, row, error);
 }
 
 /* Warns, once for the trace, if two rows of the same time give a state different values. */
 static void repeat_warn(struct trace *trace, const struct trace_row *row)
 {
-    const struct trace_row *previous = &trace->previous;
-    for (int i = 0; i < MAX_STATES && row->tick == previous->tick && !trace->repeat_warned; i++) {
-        trace->repeat_warned = ((row->reported & previous->reported) >> i & 1) && row->values[i] != previous->values[i];
-        if (trace->repeat_warned)
+    const struct trace_row *previous = &trace->progress.previous;
+    for (int i = 0; i < MAX_STATES && row->tick == previous->tick && !trace->progress.repeat_warned; i++) {
+        trace->progress.repeat_warned =
+            ((row->reported & previous->reported) >> i & 1) && row->values[i] != previous->values[i];
+        if (trace->progress.repeat_warned)
             csv_warn(&trace->csv, trace->csv.place,
-                     "the time repeats with another '%s'; the state counts as anywhere between such values",
-                     trace->model->states[i].name);
+                     "the time repeats with another '%s'; the state counts as anywhere between such values%s",
+                     trace->model->states[i].name, id_columns_advice(&trace->ids));
     }
-    trace->previous = *row;
+    trace->progress.previous = *row;
 }
 
 /*
@@ -168,21 +216,27 @@ static void cut_cell_warn(struct trace *trace)
     const struct csv *csv = &trace->csv;
     const struct cell *last = &csv->cells[csv->cell_count - 1];
     size_t width = strlen(last->text);
-    if (csv->unfinished && width < trace->previous_width && header_uses(&trace->header, (int)csv->cell_count - 1))
+    if (csv->unfinished && width < trace->progress.previous_width &&
+        header_uses(&trace->header, (int)csv->cell_count - 1))
         csv_warn(csv, last->place, "the file ends without a line end; check that '%.60s' is not cut short", last->text);
-    trace->previous_width = width;
+    trace->progress.previous_width = width;
 }
 
 static bool row_convert(struct trace *trace, struct trace_row *row, struct error *error)
 {
     const struct csv *csv = &trace->csv;
-    size_t wanted = trace->header.titled_count;
-    if (csv->cell_count < wanted || !cells_are_empty(csv, trace->header.column_count))
-        return error_at(error, csv->place, "the %s has %zu columns, but this row has %zu",
-                        trace->header.is_absent ? "first row" : "header", wanted, csv->cell_count);
-    *row = (struct trace_row){0};
-    if (!values_read(trace, row, error) || !row_times_advance(&trace->row_times, csv, &row->tick, error))
+    if (!data_rows_check_width(&trace->data_rows, error))
         return false;
+    if (!trace->vehicles)
+        id_columns_watch(&trace->ids, &trace->header, csv);
+    *row = (struct trace_row){0};
+    if (!values_read(trace, row, error))
+        return false;
+    if (!row_times_advance(&trace->progress.row_times, csv, &row->tick, error)) {
+        struct error cause = *error;
+        return trace->progress.row_times.went_backwards &&
+               error_set(error, "%s%s", cause.message, id_columns_advice(&trace->ids));
+    }
     repeat_warn(trace, row);
     cut_cell_warn(trace);
     return true;
@@ -191,24 +245,12 @@ static bool row_convert(struct trace *trace, struct trace_row *row, struct error
 static enum trace_status row_read(struct trace *trace, struct trace_row *row, struct error *error)
 {
     struct csv *csv = &trace->csv;
-    enum trace_status status = TRACE_OK;
-    do
-        status = csv_read(csv, error);
-    while (status == TRACE_OK && row_is_filler(trace));
-
-    if (status == TRACE_OK && csv->unfinished && csv->cell_count < trace->header.titled_count) {
-        csv_warn(csv, csv->place, "the file ends in the middle of this row, which is left out");
-        status = TRACE_END;
-    }
-    if (status == TRACE_END && trace->row_times.row_count == 0) {
-        error_at(error, csv->place, "the trace has a header but no rows");
-        return TRACE_ERROR;
-    }
-    if (status == TRACE_END && !row_times_end(&trace->row_times, csv, error))
-        return TRACE_ERROR;
-    if (status != TRACE_OK)
-        return status;
-    return row_convert(trace, row, error) ? TRACE_OK : TRACE_ERROR;
+    enum trace_status status = trace->vehicles ? csv_read(csv, error) : data_rows_next(&trace->data_rows, error);
+    if ((status == TRACE_END && !row_times_end(&trace->progress.row_times, csv, error)) ||
+        (status == TRACE_OK && !row_convert(trace, row, error)))
+        status = TRACE_ERROR;
+    trace->may_read_on &= status == TRACE_OK;
+    return status;
 }
 
 /*
@@ -219,17 +261,17 @@ static bool degrees_refuse(struct trace *trace, const struct trace_row *row, str
 {
     const struct header *header = &trace->header;
     enum position_look look = geo_row_look(header, row);
-    trace->is_in_metres = look != LOOKS_LIKE_NOTHING;
+    trace->progress.is_in_metres = look != LOOKS_LIKE_NOTHING;
     if (look != LOOKS_LIKE_DEGREES)
         return true;
     struct place place = trace->csv.place;
     int votes[LOOKS_LIKE_DEGREES + 1] = {[LOOKS_LIKE_DEGREES] = 1};
-    while (trace->ahead_count < ROWS_AHEAD) {
-        struct trace_row *next = &trace->ahead[trace->ahead_count];
-        trace->ahead_status = row_read(trace, next, &trace->ahead_error);
-        if (trace->ahead_status != TRACE_OK)
+    while (trace->progress.ahead_count < ROWS_AHEAD) {
+        struct trace_row *next = &trace->progress.ahead[trace->progress.ahead_count];
+        trace->progress.ahead_status = row_read(trace, next, &trace->progress.ahead_error);
+        if (trace->progress.ahead_status != TRACE_OK)
             break;
-        trace->ahead_count++;
+        trace->progress.ahead_count++;
         votes[geo_row_look(header, next)]++;
     }
     const char *east = trace->model->states[header->axes[AXIS_EAST]].name;
@@ -244,14 +286,16 @@ enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct 
 {
     if (trace->source.read)
         return trace->source.read(trace->source.context, row, error);
-    if (trace->ahead_given < trace->ahead_count) {
-        *row = trace->ahead[trace->ahead_given++];
+    if (trace->progress.ahead_given < trace->progress.ahead_count) {
+        *row = trace->progress.ahead[trace->progress.ahead_given++];
         return TRACE_OK;
     }
-    if (trace->ahead_status == TRACE_ERROR)
-        *error = trace->ahead_error;
-    enum trace_status status = trace->ahead_status == TRACE_OK ? row_read(trace, row, error) : trace->ahead_status;
-    return status != TRACE_OK || trace->is_in_metres || degrees_refuse(trace, row, error) ? status : TRACE_ERROR;
+    if (trace->progress.ahead_status == TRACE_ERROR)
+        *error = trace->progress.ahead_error;
+    enum trace_status status =
+        trace->progress.ahead_status == TRACE_OK ? row_read(trace, row, error) : trace->progress.ahead_status;
+    return status != TRACE_OK || trace->progress.is_in_metres || degrees_refuse(trace, row, error) ? status
+                                                                                                   : TRACE_ERROR;
 }
 
 bool trace_is_timed(const struct trace *trace)

@@ -10,7 +10,7 @@ struct trace;
 enum trace_status {
     TRACE_OK,
     TRACE_END,
-    TRACE_ERROR, /* the error is set, and the trace can only be closed */
+    TRACE_ERROR, /* the error is set, and no more can be read of this vehicle */
 };
 
 struct trace_row {
@@ -20,22 +20,32 @@ struct trace_row {
 };
 
 enum {
-    MAX_MAPPINGS = MAX_STATES + 3 /* the states, the time, the latitude and the longitude */
+    MAX_MAPPINGS = MAX_STATES + 4 /* the states, the time, its nanoseconds, the latitude and the longitude */
+};
+
+/* Which of an autopilot's positions to read from its log. */
+enum position_kind {
+    POSITION_ANY, /* chosen by what the log holds, and by whether the task has an origin */
+    POSITION_LOCAL,
+    POSITION_GLOBAL,
 };
 
 /* What the user says about a file's layout. A zeroed struct gives the defaults. */
 struct trace_options {
     int mapping_count;
-    const char *mappings[MAX_MAPPINGS]; /* see map_option.h; each is for a state, `tick`, `t`, `time`, `lat` or `lon` */
+    const char *mappings[MAX_MAPPINGS]; /* see map_option.h */
     int64_t time_unit_ns;               /* of a numeric time column; 0: as its title says, or else seconds */
     void (*warn)(const char *message);  /* may be NULL */
     struct geo_origin origin;           /* from which latitudes and longitudes are projected */
     const struct task_spec *task;       /* whose maps show which states point east and north; may be NULL */
+    const char *by; /* the column that tells vehicles apart, perhaps with `=VALUE` to choose one; may be NULL */
+    enum position_kind position;
 };
 
 /*
- * Both read the header, and return NULL and set `error` on bad input. The path "-" is standard input. All arguments
- * but `options` and `error` must outlive the trace, and a stream stays the caller's to close. `options` may be NULL.
+ * Both tell the format from the first bytes and read the header, or with `by` the whole file. They return NULL and set
+ * `error` on bad input. The path "-" is standard input. All arguments but `options` and `error` must outlive the trace,
+ * and a stream stays the caller's to close. `options` may be NULL.
  */
 struct trace *trace_open(const char *path, const struct model_spec *model, const struct trace_options *options,
                          struct error *error);
@@ -52,7 +62,16 @@ struct row_source {
 
 /* Takes ownership of the source, and closes it on failure. */
 struct trace *trace_open_source(struct row_source source, struct error *error);
+/* May first read the rest of a file that is no pipe, in order to warn if it holds other vehicles. */
 void trace_close(struct trace *trace);
+
+/*
+ * With the option `by`, a trace gives the rows of one vehicle at a time, in the order in which they first appear. This
+ * moves on to the next, even after an error. False if there is none, as always without `by`.
+ */
+bool trace_next_vehicle(struct trace *trace);
+/* The current vehicle's value in the column `by`, or NULL without that option. Valid until the trace is closed. */
+const char *trace_vehicle(const struct trace *trace);
 
 /* A trace without rows is an error, so the first call never gives TRACE_END. */
 enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error);

@@ -54,7 +54,7 @@ static void log_try(const uint8_t *data, size_t size, enum position_kind positio
 {
     static const struct model_spec model = {
         .step_ns = 100000000, .state_count = 2, .states = {{"x", 0, 1}, {"vz", 0, 1}}};
-    struct recording_options options = {.system = (int)(size % 2), .position = position, .origin = origin};
+    struct recording_options options = {.system = (int)(size % 2), .trace.position = position, .origin = origin};
     FILE *stream = fmemopen((void *)data, size, "r");
     REQUIRE(stream);
     struct error error = {0};

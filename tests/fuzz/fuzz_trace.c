@@ -1,4 +1,4 @@
-/* The input is a trace file. It is read row by row, and then replayed. */
+/* The input is a trace file in any format: CSV, GPX or ULog. It is read row by row, and then replayed. */
 #include <math.h>
 #include <string.h>
 
@@ -56,8 +56,10 @@ static void trace_try(const uint8_t *data, size_t size, const struct trace_optio
     REQUIRE(file);
     struct error error = {0};
     struct trace *trace = trace_open_stream(file, "fuzz.csv", &config->models[0], options, &error);
-    if (!trace || !use(trace, &error))
-        fuzz_check_error(&error, "fuzz.csv");
+    do {
+        if (!trace || !use(trace, &error))
+            fuzz_check_error(&error, "fuzz.csv");
+    } while (trace && trace_next_vehicle(trace));
     trace_close(trace);
     fclose(file);
 }
@@ -75,12 +77,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     trace_try(data, size, &plain, trace_walk);
     trace_try(data, size, &mapped, trace_walk);
     trace_try(data, size, &plain, trace_replay);
+    trace_try(data, size, &(struct trace_options){.by = "id", .warn = warning_check}, trace_walk);
+    struct trace_options nested = {
+        .mapping_count = 1, .mappings = {"vz=esc_status.esc[1].load[1]"}, .warn = warning_check};
+    trace_try(data, size, &nested, trace_walk);
 
     /* The model has no x or y, so a map in its plane gives the axes for latitude and longitude. */
     struct formula site = {.kind = FORMULA_CIRCLE, .over = {0, 1}, .region = "site"};
     struct task_spec placed = {.zones = &(struct zone_spec){.name = "site"}, .clause_count = 1, .clauses = {&site}};
-    plain.origin = (struct geo_origin){.given = true, .point = {10, 20, 0}};
+    plain.origin = (struct geo_origin){.given = true, .has_alt = true, .point = {10, 20, 5}};
     plain.task = &placed;
+    trace_try(data, size, &plain, trace_walk);
+    plain.by = "name";
     trace_try(data, size, &plain, trace_walk);
     struct trace_options numbered = {
         .mapping_count = 3, .mappings = {"t=1", "z=-0.3048*2", "vz=3"}, .warn = warning_check};

@@ -1,6 +1,7 @@
 /* stmonctl fit: finds the bounds that a model needs in order to explain recorded traces. */
 #include <string.h>
 
+#include "lib/base/arena.h"
 #include "lib/base/buffer.h"
 #include "lib/config/config.h"
 #include "lib/text/duration.h"
@@ -67,15 +68,35 @@ static const struct task_spec *placed_task_choose(const struct config *config, c
     return NULL;
 }
 
+struct fit_sources {
+    struct buffer list; /* of struct fit_source */
+    struct arena names;
+};
+
+/* Adds the trace's current vehicle, which counts as a trace of its own. */
+static bool vehicle_gather(struct sample_spool *logs, struct fit_sources *sources, struct trace *trace,
+                           const char *path, struct error *error)
+{
+    const char *vehicle = trace_vehicle(trace);
+    struct fit_source source = {path, vehicle ? arena_string(&sources->names, vehicle) : NULL};
+    buffer_add(&sources->list, &source, sizeof source);
+    if (sources->list.failed || (vehicle && !source.vehicle))
+        return error_set(error, "out of memory");
+    return sample_spool_add(logs, trace, path, error);
+}
+
 /* `paths` ends with NULL. */
-static bool logs_gather(struct sample_spool *logs, const struct model_spec *model, char *const *paths,
-                        const struct recording_options *options, struct error *error)
+static bool logs_gather(struct sample_spool *logs, struct fit_sources *sources, const struct model_spec *model,
+                        char *const *paths, const struct recording_options *options, struct error *error)
 {
     for (; *paths; paths++) {
         struct trace *trace = recording_open(*paths, model, options, error);
         if (!trace)
             return false;
-        bool ok = sample_spool_add(logs, trace, *paths, error);
+        bool ok = true;
+        do
+            ok = vehicle_gather(logs, sources, trace, *paths, error);
+        while (ok && trace_next_vehicle(trace));
         trace_close(trace);
         if (!ok)
             return false;
@@ -92,7 +113,7 @@ int fit_command(int argc, char **argv, bool json)
     if (!options_take_trace(&argc, argv, &trace_options) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     struct sample_spool logs = {0};
-    struct fit_report report = {.logs = &logs, .paths = argv + 1};
+    struct fit_report report = {.logs = &logs};
     if (argc < 2)
         return output_usage_error("fit takes a config file and at least one trace");
     if (model && task)
@@ -116,10 +137,14 @@ int fit_command(int argc, char **argv, bool json)
         if (trace_options.trace.task)
             trace_options.origin = trace_options.trace.task->origin;
     }
-    bool ok = whole && logs_gather(&logs, whole, report.paths, &trace_options, &error) &&
-              fit_run(&logs, report.margin, &report.fit, &error) &&
-              (json ? fit_print_json(&report, &error) : fit_print_yaml(&report, &error));
+    struct fit_sources sources = {0};
+    bool ok = whole && logs_gather(&logs, &sources, whole, argv + 1, &trace_options, &error);
+    report.sources = (const void *)sources.list.data;
+    ok = ok && fit_run(&logs, report.margin, &report.fit, &error) &&
+         (json ? fit_print_json(&report, &error) : fit_print_yaml(&report, &error));
     sample_spool_free(&logs);
+    buffer_free(&sources.list);
+    arena_free(&sources.names);
     config_free(config);
     return ok ? STATUS_OK : output_error(&error);
 }

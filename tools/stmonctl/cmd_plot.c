@@ -27,6 +27,8 @@ struct plot_request {
 struct replay_samples {
     struct buffer polls, trace; /* arrays of struct plot_sample */
     int64_t stride;             /* ticks from one sample of the trace to the next, unless a poll comes first */
+    int64_t end_tick;           /* the trace's last, if it was read that far */
+    char title[512];
 };
 
 /* Appends the sample. At the limit, every other sample is dropped and the stride doubles, which bounds the memory. */
@@ -53,8 +55,10 @@ static bool ticks_record(const struct task *task, struct sampler *sampler, struc
     for (int64_t tick = 0; tick <= end;) {
         struct trace_sample sample;
         enum trace_status status = sampler_read(sampler, tick, &sample, error);
-        if (status != TRACE_OK)
+        if (status != TRACE_OK) {
+            collected->end_tick = sampler_last_tick(sampler);
             return status == TRACE_END;
+        }
         struct plot_sample seen = {tick, sample_observe(&sample, task_get_motion_bounds(task))};
         trace_keep(collected, &seen);
         if (tick == poll) {
@@ -75,16 +79,37 @@ static bool ticks_record(const struct task *task, struct sampler *sampler, struc
     return true;
 }
 
+/* Refuses a trace that has further vehicles, and names the first few. */
+static bool vehicle_is_alone(struct trace *trace, const struct plot_request *request, struct error *error)
+{
+    const char *first = trace_vehicle(trace);
+    if (!trace_next_vehicle(trace))
+        return true;
+    const char *second = trace_vehicle(trace);
+    size_t count = 2;
+    while (trace_next_vehicle(trace))
+        count++;
+    return error_at(
+        error, (struct place){.file = request->trace},
+        "a plot shows one vehicle, but there are %zu (%.60s, %.60s%s); choose one, as in --by '%.60s=%.200s'", count,
+        first, second, count > 2 ? ", ..." : "", request->reading.trace.by, first);
+}
+
 static bool trace_record(const struct task *task, const struct plot_request *request, struct replay_samples *collected,
                          struct error *error)
 {
     struct trace *trace = recording_open(request->trace, task_get_spec(task)->model, &request->reading, error);
     if (!trace)
         return false;
+    const char *vehicle = trace_vehicle(trace),
+               *file = strcmp(request->trace, "-") == 0 ? "" : basename(request->trace);
+    snprintf(collected->title, sizeof collected->title, "%.255s%s%s%s", file, vehicle && *file ? ", " : "",
+             vehicle ? "vehicle " : "", vehicle ? vehicle : "");
     struct sampler sampler = sampler_start(trace, task);
     struct monitor *monitor = monitor_new(task);
     struct workspace *workspace = workspace_new();
-    bool ok = monitor && workspace ? ticks_record(task, &sampler, monitor, workspace, collected, error)
+    bool ok = monitor && workspace ? vehicle_is_alone(trace, request, error) &&
+                                         ticks_record(task, &sampler, monitor, workspace, collected, error)
                                    : error_set(error, "out of memory");
     monitor_free(monitor);
     workspace_free(workspace);
@@ -98,7 +123,8 @@ static bool trace_plot(const struct task *task, const struct plot_request *reque
     struct buffer svg = {0};
     bool ok = trace_record(task, request, &collected, error);
     struct plot_run run = {.task = task,
-                           .title = strcmp(request->trace, "-") == 0 ? NULL : basename(request->trace),
+                           .title = collected.title[0] ? collected.title : NULL,
+                           .end_tick = collected.end_tick,
                            .polls = (const void *)collected.polls.data,
                            .poll_count = collected.polls.length / sizeof *run.polls,
                            .trace = (const void *)collected.trace.data,

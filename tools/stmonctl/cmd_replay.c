@@ -23,7 +23,7 @@ enum {
 
 /* The result for one trace. Its memory is bounded however long the trace is. */
 struct trace_report {
-    const char *path;
+    const char *path, *vehicle; /* `vehicle` is NULL without --by */
     const struct task_spec *spec;
     struct replay_result result;
     size_t off_model_count; /* this and the next field are unused with --json */
@@ -72,6 +72,8 @@ static void result_write(struct buffer *out, const struct trace_report *report)
     const struct replay_result *result = &report->result;
     int64_t breach = result->breach.tick;
     json_write_text(out, "trace", report->path);
+    if (report->vehicle)
+        json_write_text(out, "vehicle", report->vehicle);
     json_write_text(out, "task", spec->name);
     json_write_text(out, "verdict", verdict_name(result->verdict));
     json_write_integer(out, "tick", result->tick);
@@ -141,8 +143,9 @@ static void report_print(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
     size_t ticks = (size_t)result->tick + 1, polls = result->poll_count;
-    output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
-                report->path, verdict_name(result->verdict), result->tick,
+    output_line(stdout, "%s%s%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
+                report->path, report->vehicle ? ", vehicle " : "", report->vehicle ? report->vehicle : "",
+                verdict_name(result->verdict), result->tick,
                 duration_format((double)result->tick * (double)report->spec->model->step_ns).text,
                 verdict_is_final(result->verdict) ? "" : ", where the trace ends", polls, plural(polls), ticks,
                 plural(ticks), fmax(0, 100 - 100 * (double)polls / (double)ticks), result_polls_saved(result),
@@ -164,15 +167,10 @@ static int verdict_status(enum verdict verdict)
     return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
 }
 
-static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
-                        bool periodic, bool json)
+static int vehicle_replay(const struct task *task, const char *path, struct trace *trace, bool periodic, bool json)
 {
     struct error error;
-    struct trace_report report = {.path = path, .spec = task_get_spec(task)};
-    struct trace *trace = recording_open(path, report.spec->model, reading, &error);
-    if (!trace)
-        return output_error(&error);
-
+    struct trace_report report = {.path = path, .vehicle = trace_vehicle(trace), .spec = task_get_spec(task)};
     struct replay_options options = {.periodic = periodic,
                                      .explains = true,
                                      .on_decision = json ? decision_spool : decision_note,
@@ -185,7 +183,6 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     json_spool_free(&report.polls);
     json_spool_free(&report.off_model);
     json_spool_free(&report.events);
-    trace_close(trace);
     return status;
 }
 
@@ -195,6 +192,21 @@ static int status_worse(int a, int b)
     static const int severity[] = {
         [STATUS_OK] = 0, [STATUS_UNDECIDED] = 1, [STATUS_VIOLATED] = 2, [STATUS_BAD_INPUT] = 3};
     return severity[a] > severity[b] ? a : b;
+}
+
+static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
+                        bool periodic, bool json)
+{
+    struct error error;
+    struct trace *trace = recording_open(path, task_get_spec(task)->model, reading, &error);
+    if (!trace)
+        return output_error(&error);
+    int status = STATUS_OK;
+    do
+        status = status_worse(status, vehicle_replay(task, path, trace, periodic, json));
+    while (trace_next_vehicle(trace));
+    trace_close(trace);
+    return status;
 }
 
 const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,

@@ -38,7 +38,10 @@ static void outliers_write(struct buffer *out, const struct fit_report *report, 
         json_write_text(out, "bound", quantity_section(quantity));
         json_write_text(out, "variable", quantity_name(spec, quantity));
         json_write_text(out, "end", end == END_HIGH ? "high" : "low");
-        json_write_text(out, "trace", report->paths[outlier->moment.trace]);
+        const struct fit_source *source = &report->sources[outlier->moment.trace];
+        json_write_text(out, "trace", source->path);
+        if (source->vehicle)
+            json_write_text(out, "vehicle", source->vehicle);
         json_write_integer(out, "tick", outlier->moment.tick);
         json_write_real(out, "time", (double)outlier->moment.tick * (double)spec->step_ns / 1e9, JSON_DIGITS_LONG);
         json_write_real(out, "value", outlier->value, JSON_DIGITS_LONG);

@@ -3,10 +3,15 @@
 
 #include "lib/fit/fit.h"
 
+/* Where one of the fitted traces came from. */
+struct fit_source {
+    const char *path, *vehicle; /* `vehicle` is NULL without --by */
+};
+
 struct fit_report {
     const struct sample_spool *logs;
-    char *const *paths; /* of the traces */
-    double margin;      /* the share by which each range was widened */
+    const struct fit_source *sources; /* one for each trace */
+    double margin;                    /* the share by which each range was widened */
     struct fit fit;
 };
 

@@ -89,7 +89,13 @@ static void outliers_add(struct buffer *out, const struct fit_report *report, in
     for (int i = 0; i < outliers->count; i++) {
         const struct outlier *outlier = &outliers->worst[i];
         buffer_format(out, "      # %s %.5g in ", quantity >= FIRST_DISTURBANCE ? "needs" : label, outlier->value);
-        path_add(out, report->paths[outlier->moment.trace]);
+        const struct fit_source *source = &report->sources[outlier->moment.trace];
+        path_add(out, source->path);
+        if (source->vehicle) {
+            buffer_add_text(out, ", vehicle ");
+            path_add(out, source->vehicle);
+            buffer_add_text(out, ",");
+        }
         buffer_format(out, " at %.10g s (tick %" PRId64 "); %.5g without %s\n",
                       (double)outlier->moment.tick * (double)report->logs->spec->step_ns / 1e9, outlier->moment.tick,
                       outlier->without, i ? "these" : "it");

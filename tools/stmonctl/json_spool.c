@@ -1,37 +1,14 @@
 #include "tools/stmonctl/json_spool.h"
 
 #include <errno.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "lib/text/json_writer.h"
+#include "lib/trace/temporary_file.h"
 
 enum {
     MAX_RECENT_BYTES = 1 << 16
 };
-
-static const char *temporary_folder(void)
-{
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
-}
-
-/* The file is unlinked at once, so it disappears however the program ends. */
-static FILE *temporary_open(void)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/stmonctl-XXXXXX", temporary_folder());
-    int descriptor = mkstemp(path);
-    if (descriptor < 0)
-        return NULL;
-    unlink(path);
-    FILE *file = fdopen(descriptor, "w+");
-    if (!file)
-        close(descriptor);
-    return file;
-}
 
 static void json_spool_spill(struct json_spool *spool)
 {

@@ -76,8 +76,13 @@ static bool columns_take(int *argc, char **argv, struct trace_options *options)
     const char *mapping = NULL, *unit = NULL;
     *options = (struct trace_options){.warn = warning_print};
     if (!options_take(argc, argv, (struct option_spec[]){{"--map", NULL, &mapping}, {0}}, options) ||
-        !options_take_some(argc, argv, (struct option_spec[]){{"--time-unit", NULL, &unit}, {0}}))
+        !options_take_some(argc, argv,
+                           (struct option_spec[]){{"--time-unit", NULL, &unit}, {"--by", NULL, &options->by}, {0}}))
         return false;
+    if (options->by && (options->by[0] == '\0' || options->by[0] == '=')) {
+        output_usage_error("--by takes COLUMN or COLUMN=VALUE, not '%s'", options->by);
+        return false;
+    }
     options->time_unit_ns = unit ? time_unit_ns(unit, strlen(unit)) : 0;
     if (!unit || options->time_unit_ns)
         return true;
@@ -105,7 +110,7 @@ bool options_take_trace(int *argc, char **argv, struct recording_options *option
     }
     options->system = (int)id;
     if (position)
-        options->position = strcmp(position, "local") == 0 ? POSITION_LOCAL : POSITION_GLOBAL;
+        options->trace.position = strcmp(position, "local") == 0 ? POSITION_LOCAL : POSITION_GLOBAL;
     return true;
 }
 

@@ -19,7 +19,7 @@ bool options_take_some(int *argc, char **argv, const struct option_spec *options
 bool options_take_all(int *argc, char **argv, const struct option_spec *options);
 
 /*
- * Takes --map, --time-unit, --system and --position as options_take_some() does. It overwrites all of `options`, and
- * directs the traces' warnings to standard error.
+ * Takes --map, --time-unit, --by, --system and --position as options_take_some() does. It overwrites all of `options`,
+ * and directs the traces' warnings to standard error.
  */
 bool options_take_trace(int *argc, char **argv, struct recording_options *options);

@@ -173,7 +173,7 @@ static bool kind_choose(struct tlog *log, struct error *error)
 {
     const uint16_t *senders = log->senders[log->system];
     bool placed = log->options->origin.given;
-    log->kind = log->options->position;
+    log->kind = log->options->trace.position;
     if (log->kind == POSITION_ANY)
         log->kind = senders[POSITION_GLOBAL] && (placed || !senders[POSITION_LOCAL]) ? POSITION_GLOBAL : POSITION_LOCAL;
     if (!senders[log->kind])
@@ -181,7 +181,7 @@ static bool kind_choose(struct tlog *log, struct error *error)
                         log->kind == POSITION_LOCAL ? "local" : "global");
     if (log->kind == POSITION_GLOBAL && !placed)
         return error_at(error, log->place, "global positions need a task with an 'origin'");
-    if (log->kind == POSITION_LOCAL && placed && log->options->position == POSITION_ANY)
+    if (log->kind == POSITION_LOCAL && placed && log->options->trace.position == POSITION_ANY)
         TLOG_WARN(log, "there are only local positions; the vehicle's own origin is taken to be the task's");
     log->component = senders[log->kind] - 1;
     if (!log_has_reports(log))
@@ -343,6 +343,10 @@ struct trace *recording_open(const char *path, const struct model_spec *model, c
         struct trace_options placed = options->trace;
         placed.origin = options->origin;
         return trace_open(path, model, &placed, error);
+    }
+    if (options->trace.by) {
+        error_at(error, (struct place){.file = path}, "a MAVLink log takes no --by; choose a vehicle with --system");
+        return NULL;
     }
     FILE *stream = fopen(path, "re");
     if (stream)

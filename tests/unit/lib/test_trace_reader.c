@@ -325,7 +325,8 @@ static void columns_have_numbers(void **state)
     trace_with(maps("z=1", "vz=2", NULL), "0,1,2\n0,1.5,-2\n", "...may be titles or data", "");
     trace_with(maps("z=1", "vz=2", NULL), "#0,1,2\n0,1.5,-2\n0,3,4\n", TWO_TICKS, "");
     trace_with(maps("t=1", "z=2", NULL), "t,h [ft]\n0,1\n", "...is given in 'ft'", "");
-    trace_with(maps("t=1", "z=2", NULL), "# t (s) h (ft)\n0 1\n", "z=1 | last 0", "any unit that it gives is not used");
+    trace_with(maps("t=1", "z=2", NULL), "# t (s) h (ft)\n0 1\n", "...is given in 'ft'", "");
+    trace_with(maps("t=1", "z=2", NULL), "# t and h (ft)\n0 1\n", "z=1 | last 0", "any unit that it gives is not used");
     trace_with(maps("t=1", "z=2", NULL), "0,x\n1,2\n", "...a.csv:1:3: expected a finite number", NULL);
     trace_with(maps("t=1", "z=2", NULL), "#DIV/0!,7\n1,8\n", "...a.csv:1:1: expected a time", NULL);
     trace_with(maps("t=1", "z=4", NULL), "5,6\n", "a.csv:1: --map z=4: the columns are numbered from 1 to 2", "");
