@@ -25,7 +25,7 @@ the last one applies.
 	Steer these vehicles to satisfy their task, or to violate it.
 
 *--trace* [_NAMES_=]_FILE_
-	Have these vehicles, or all vehicles, play a CSV trace in the format that *stmonctl replay* reads.
+	Have these vehicles, or all vehicles, play a trace: a CSV, GPX or .ulg file, as *stmonctl replay* reads it.
 
 *--seed* _N_
 	The seed for random choices. The same seed, config and options give the same flights. The default is 1.

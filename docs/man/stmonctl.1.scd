@@ -10,8 +10,8 @@ stmonctl - check tasks, replay traces, and control stmond
 
 # COMMANDS WITHOUT A DAEMON
 
-A _TRACE_ is a recording of a vehicle's state: a CSV file, or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is
-standard input.
+A _TRACE_ is a recording of a vehicle's state: a CSV file or a like table (TUM, EuRoC, a ROS export), a GPX track, a PX4
+log (.ulg), or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is standard input.
 
 *check* [*--no-cache*] _CONFIG_
 	Validate the config, compile each task, and say in words what it means and how precisely it can be monitored.
@@ -78,16 +78,21 @@ standard input.
 	Read the state variable _NAME_ from this column of the trace, given by its title or by its number from 1. _NAME_ may
 	also be t or tick, for the time, or lat or lon, for degrees that are converted to metres from the task's origin. A
 	sign or a factor converts the column, as in z=-z or 'z=0.3048\*height'. A column whose unit is not SI needs a
-	factor, which may be 1. This option may be repeated.
+	factor, which may be 1. The _NAME_ nanosec adds nanoseconds to the time. In a .ulg, _COLUMN_ is a field of the
+	position, or _TOPIC_._FIELD_. This option may be repeated.
 
 *--time-unit* _UNIT_
 	The unit of a numeric time column: ns, us, ms, s, min or h.
+
+*--by* _COLUMN_[=_VALUE_]
+	The column that tells apart several vehicles in one trace. Each counts as a trace of its own. With a _VALUE_, only
+	that vehicle is read, as *plot* needs.
 
 *--system* _ID_
 	The MAVLink system to read from a .tlog that has several.
 
 *--position* _KIND_
-	The positions to read from a .tlog: local or global. The default is global if the task has an origin.
+	The positions to read from a .tlog or a .ulg: local or global. The default is global if the task has an origin.
 
 *--no-cache*
 	Compile every task afresh, and neither read nor write the cache of compiled tasks.

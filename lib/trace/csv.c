@@ -223,6 +223,7 @@ bool csv_split(struct csv *csv, char delimiter, struct error *error)
 
     char *start = csv->cell_text.data, *at = start + (csv->delimiter == ' ' ? strspn(start, "# \t") : 0);
     bool keeps_units = csv->delimiter == ' ' && !line_has_number(at);
+    at += keeps_units ? strspn(at, "% \t") : 0; /* MATLAB's sign for a comment */
     for (bool more = true; more;) {
         struct cell cell = {.place = {csv->place.file, csv->place.line, csv->is_converted ? 0 : (int)(at - start) + 1}};
         more = cell_cut(csv, keeps_units, &at, &cell);

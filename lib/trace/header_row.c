@@ -200,7 +200,7 @@ static bool words_are_titles(const struct column_matcher *matcher, const struct 
         struct title title = title_parse(words->cells[i].text);
         known += title_suggests_time(&title);
     }
-    return known > csv_is_comment(words);
+    return known > (csv_is_comment(words) || words->text.data[0] == '%');
 }
 
 /*

@@ -42,6 +42,7 @@ class BlanksTest(TraceTest):
             ("   t     x      z  mode\n---- ----- ------ -----", "{t:4} {t:5} {z:6}  auto"),
             ("t (s)  v (m s^-1)  z (m)", "{t}  0  {z}"),
             ("t\t\tz\tx", "{t}\t{z}\t\t0"),
+            ("% t x y z", "{t} 0 0 {z}"),
             ("t\tz", "{t}\t\t{z}"),
         ]:
             with self.subTest(head=head):
