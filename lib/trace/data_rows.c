@@ -1,5 +1,6 @@
 #include "lib/trace/data_rows.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "lib/trace/cell_number.h"
@@ -44,12 +45,21 @@ static bool row_is_filler(const struct data_rows *rows)
 static bool cell_has_label(const struct cell *cell, const char *labels, bool alone)
 {
     size_t length = 0;
-    const char *word = word_find(cell->text, &length);
-    if (word != cell->text + strspn(cell->text, "*"))
+    const char *word = cell->text + strspn(cell->text, "*");
+    if (!isalpha((unsigned char)*word) || !word_find(word, &length))
         return false;
     if (word_is_among(word, length, "grand") && !(word = word_find(word + length, &length)))
         return false;
     return word_is_among(word, length, labels) && (!alone || !word[length + strspn(word + length, "*:. ")]);
+}
+
+/* Finds a cell that is one of the labels and no more, or gives NULL. */
+static const struct cell *row_find_label(const struct csv *csv, const char *labels)
+{
+    for (const struct cell *cell = csv->cells; cell < csv->cells + csv->cell_count; cell++)
+        if (cell_has_label(cell, labels, true))
+            return cell;
+    return NULL;
 }
 
 /* Finds the label of a row that sums up the others, or gives NULL. */
@@ -63,12 +73,16 @@ static const struct cell *summary_label_find(const struct data_rows *rows, bool 
     if (time != NO_COLUMN && !lacks_time && cell_has_label(&csv->cells[time], SURE_LABELS " " OTHER_LABELS, false))
         return &csv->cells[time];
     const struct cell *cell = &csv->cells[first];
-    if (!cell_has_label(cell, SURE_LABELS " " OTHER_LABELS, false))
-        return NULL;
-    if (header_uses(rows->header, first) || lacks_time || follows_summary || (first == 0 && rows->starts_with_number))
+    if ((header_uses(rows->header, first) || lacks_time || follows_summary ||
+         (first == 0 && rows->starts_with_number)) &&
+        cell_has_label(cell, SURE_LABELS " " OTHER_LABELS, false))
         return cell;
+    if (lacks_time || follows_summary)
+        return row_find_label(csv, SURE_LABELS " " OTHER_LABELS);
     /* The row could be read as a sample, so the label must leave no doubt. */
-    return rows->count > 0 && !rows->starts_with_label && cell_has_label(cell, SURE_LABELS, true) ? cell : NULL;
+    if (rows->count == 0 || rows->has_label)
+        return NULL;
+    return cell_has_label(cell, SURE_LABELS, true) ? cell : row_find_label(csv, "total");
 }
 
 static enum trace_status row_read(struct data_rows *rows, struct error *error)
@@ -118,7 +132,7 @@ enum trace_status data_rows_next(struct data_rows *rows, struct error *error)
     }
     if (status == TRACE_OK && rows->count++ == 0) {
         rows->starts_with_number = cell_is_number(&csv->cells[0]);
-        rows->starts_with_label = cell_has_label(&csv->cells[0], SURE_LABELS, true);
+        rows->has_label = cell_has_label(&csv->cells[0], SURE_LABELS, true) || row_find_label(csv, "total");
     }
     return status;
 }

@@ -8,7 +8,7 @@ struct data_rows {
     const struct header *header;
     struct csv *csv;
     int64_t count;
-    bool starts_with_number, starts_with_label; /* what the first sample has in its first cell */
+    bool starts_with_number, has_label; /* these describe the first sample, whose words are no sign of a summary */
 };
 
 /* Makes the next sample the current row of `csv`. A file without any is an error. */

@@ -41,7 +41,7 @@ static enum id_likeness column_likeness(const struct header *header, const struc
     /* Without titles there is nothing to go by but the values, and a name that recurs is worth a warning. */
     if (likeness == ID_NONE && !cell_is_missing(cell) && word_find(cell->text, &(size_t){0}) == cell->text)
         return header->is_absent ? ID_GENERAL : ID_TEXT;
-    return likeness;
+    return header->is_absent && !cell->text[strspn(cell->text, "0123456789")] ? ID_TEXT : likeness;
 }
 
 /* Keeps the likeliest columns, and puts those first. */

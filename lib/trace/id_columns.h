@@ -11,7 +11,7 @@ enum {
 /* How much a column looks like the vehicle's name, from least to most. */
 enum id_likeness {
     ID_NONE,
-    ID_TEXT,    /* it holds words, which is enough only to explain a time that does not rise */
+    ID_TEXT,    /* its values could be names, which is enough only to explain a time that does not rise */
     ID_GENERAL, /* its title is like `id`, which may also number the rows */
     ID_VEHICLE, /* its title is like `callsign` */
 };

@@ -231,11 +231,11 @@ static bool time_find(const struct column_matcher *matcher, const struct csv *ro
 static bool time_is_in_nanoseconds(const struct csv *row, int time)
 {
     struct field_path path = path_parse(row, time);
-    if (strcmp(row->cells[time].text, "%time") == 0)
-        return row->cell_count > 1 && strncmp(row->cells[1].text, "field", 5) == 0;
+    if (strcasecmp(row->cells[time].text, "%time") == 0)
+        return row->cell_count > 1 && strncasecmp(row->cells[time == 0].text, "field", 5) == 0;
     if (leaf_is(&path, "", "timestamp"))
         return column_find_title(row, "p_RS_R_x") != NO_COLUMN;
-    return strncmp(path.text, "field.", 6) == 0 && leaf_is(&path, "", "stamp");
+    return strncasecmp(path.text, "field.", 6) == 0 && leaf_is(&path, "", "stamp");
 }
 
 static void taken_add(struct buffer *taken, const char *name, const struct csv *row, int column)

@@ -84,6 +84,8 @@ static bool number_read(struct row_times *row_times, const struct cell *cell, st
     if (!cell_read_number(cell, row_times->notation, "time", &stamp->whole, error))
         return false;
     const struct header *header = row_times->header;
+    if (header->nanoseconds.index != NO_COLUMN && fabsl(stamp->whole) >= LATEST_EPOCH)
+        return error_at(error, cell->place, "%.60s is too large for the seconds of a stamp", cell->text);
     if (header->time_unit_ns)
         return true;
     if (header->unknown_time_unit[0])

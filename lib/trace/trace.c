@@ -26,6 +26,7 @@ struct progress {
     struct row_times row_times;
     struct trace_row previous;
     size_t previous_width; /* the length of the last cell of the previous row */
+    uint32_t reported;     /* bit i: some row has had a value for state i */
     bool repeat_warned, invalid_warned;
     struct geo_warnings geo_warned;
     bool is_in_metres;                  /* the position's columns have been found not to hold degrees */
@@ -237,9 +238,19 @@ static bool row_convert(struct trace *trace, struct trace_row *row, struct error
         return trace->progress.row_times.went_backwards &&
                error_set(error, "%s%s", cause.message, id_columns_advice(&trace->ids));
     }
+    trace->progress.reported |= row->reported;
     repeat_warn(trace, row);
     cut_cell_warn(trace);
     return true;
+}
+
+/* A column without values is as good as absent, and a converted file has all its columns whatever it holds. */
+static void empty_columns_warn(const struct trace *trace)
+{
+    const char *vehicle = trace_vehicle(trace);
+    for (uint32_t rest = trace_variables(trace) & ~trace->progress.reported; rest; rest &= rest - 1)
+        csv_warn(&trace->csv, (struct place){.file = trace->csv.place.file}, "no row%s%s has a value for '%s'",
+                 vehicle ? " of vehicle " : "", vehicle ? vehicle : "", trace->model->states[__builtin_ctz(rest)].name);
 }
 
 static enum trace_status row_read(struct trace *trace, struct trace_row *row, struct error *error)
@@ -249,6 +260,8 @@ static enum trace_status row_read(struct trace *trace, struct trace_row *row, st
     if ((status == TRACE_END && !row_times_end(&trace->progress.row_times, csv, error)) ||
         (status == TRACE_OK && !row_convert(trace, row, error)))
         status = TRACE_ERROR;
+    if (status == TRACE_END)
+        empty_columns_warn(trace);
     trace->may_read_on &= status == TRACE_OK;
     return status;
 }

@@ -108,6 +108,8 @@ static bool kind_choose(const struct ulog_chooser *chooser, bool *is_global)
     struct place place = chooser->log->place;
     *is_global = options->position == POSITION_GLOBAL || (options->position == POSITION_ANY && chooser->global &&
                                                           options->origin.given && !mappings_use_local(options));
+    if (*is_global && mappings_use_local(options))
+        return error_at(chooser->error, place, "--map reads the local 'x' or 'y', but --position is global");
     if (*is_global && !options->origin.given)
         return error_at(chooser->error, place, "global positions need a task with an 'origin'");
     if (!(*is_global ? chooser->global : chooser->local) &&

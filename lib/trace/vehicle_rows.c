@@ -4,6 +4,7 @@
  */
 #include "lib/trace/vehicle_rows.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,6 +29,8 @@ struct block_header {
 struct vehicle_entry {
     const char *name;
     struct vehicle_entry *next;
+    int first_line;
+    int64_t row_count;
     off_t first_block, last_block; /* those not yet read */
     struct buffer waiting; /* the rows after those in the file: each is its line, as an int, and its text with a NUL */
 };
@@ -91,7 +94,8 @@ static struct vehicle_entry *entry_add(struct vehicle_rows *vehicles, const stru
         error_at(error, cell->place, "out of memory");
         return NULL;
     }
-    *entry = (struct vehicle_entry){.name = name, .first_block = NO_BLOCK, .last_block = NO_BLOCK};
+    *entry = (struct vehicle_entry){
+        .name = name, .first_line = cell->place.line, .first_block = NO_BLOCK, .last_block = NO_BLOCK};
     *(vehicles->last ? &vehicles->last->next : &vehicles->first) = entry;
     vehicles->last = entry;
     return entry;
@@ -112,12 +116,49 @@ static bool row_keep(struct vehicle_rows *vehicles, const struct data_rows *rows
     struct vehicle_entry *entry = name_map_get(&vehicles->by_name, cell->text);
     if (!entry && !(entry = entry_add(vehicles, cell, error)))
         return false;
+    entry->row_count++;
     buffer_add(&entry->waiting, &csv->place.line, sizeof csv->place.line);
     buffer_add(&entry->waiting, csv->text.data, csv->text.length + 1);
     if (entry->waiting.failed)
         return error_at(error, cell->place, "out of memory");
     vehicles->waiting_bytes += sizeof csv->place.line + csv->text.length + 1;
     return vehicles->waiting_bytes < MAX_WAITING_BYTES || blocks_write(vehicles, error);
+}
+
+/* Gives what is left of a name without its case and spaces, or of a number without its spelling. NULL if memory runs
+ * out. */
+static const char *name_simplify(struct arena *arena, const char *name)
+{
+    char simple[MAX_VEHICLE_NAME_BYTES + 1], *end = simple;
+    for (const char *at = name; *at; at++)
+        if (*at != ' ')
+            *end++ = (char)tolower((unsigned char)*at);
+    *end = '\0';
+    long double number = 0;
+    if (cell_read_number(&(struct cell){.text = name}, &(struct notation){.mark = '.'}, "", &number,
+                         &(struct error){0}))
+        snprintf(simple, sizeof simple, "%La", number);
+    return arena_string(arena, simple);
+}
+
+/* Warns of the first name that may be another spelling of some other, since that would split a vehicle in two. */
+static void misspellings_warn(struct vehicle_rows *vehicles, const struct data_rows *rows)
+{
+    struct name_map by_simple_name = {0};
+    bool most_are_long = !rows->header->chosen_vehicle && rows->count >= 4 * (int64_t)vehicles->by_name.count;
+    for (struct vehicle_entry *entry = vehicles->first; entry; entry = entry->next) {
+        struct place place = {vehicles->file_name, entry->first_line, 0};
+        const char *simple = name_simplify(&vehicles->arena, entry->name);
+        const struct vehicle_entry *twin = simple ? name_map_get(&by_simple_name, simple) : NULL;
+        bool is_stray = most_are_long && entry->row_count == 1;
+        if (twin)
+            csv_warn(rows->csv, place, "'%s' and '%s' count as two vehicles", twin->name, entry->name);
+        else if (is_stray)
+            csv_warn(rows->csv, place, "vehicle '%s' has only this row; check its spelling", entry->name);
+        if (twin || is_stray || !simple || !name_map_put(&by_simple_name, simple, entry))
+            break;
+    }
+    name_map_free(&by_simple_name);
 }
 
 /* Loads the current vehicle's next block, which is empty if there are no more. */
@@ -195,6 +236,7 @@ struct vehicle_rows *vehicle_rows_sort(struct data_rows *rows, struct error *err
         return NULL;
     }
     vehicles->current = vehicles->first;
+    misspellings_warn(vehicles, rows);
     if (csv->feed.close)
         csv->feed.close(csv->feed.context);
     csv->feed = (struct row_feed){vehicle_rows_read, vehicle_rows_close, vehicles};

@@ -116,6 +116,14 @@ class VehiclesTest(TraceTest):
     def test_a_bad_value_costs_one_vehicle(self):
         self.assertEqual(self.results(self.MIXED.replace("a,3,1", "a,3,?"), "--by id", 2), [("t", "b", "violated", 7)])
 
+    def test_misspelt_names(self):
+        for rows, warning in [
+            ("a,0\nA,0\n", "two vehicles"),
+            ("1,0\n1.0,0\n", "two vehicles"),
+            ("a,0\n" * 9 + "a.,0\n", "only this row"),
+        ]:
+            self.assertIn(warning, self.run_on("id,z\n" + rows, "replay --no-cache --by id", 0).stderr)
+
     def test_a_long_pipe(self):
         """The rows fill several blocks of the temporary file."""
         (self.folder / "c.yaml").write_text(ceiling())
@@ -138,6 +146,7 @@ class VehiclesTest(TraceTest):
 
     def test_several_are_noticed(self):
         self.refuse("give --by id", "id,t,z\na,0,1\na,1,2\nb,0,1\nb,1,2\n")
+        self.refuse("give --by 1", "7,1,2\n8,0,1\n", "--map t=2 --map z=3")
         self.refuse("give --by who", "who,t,z\na,1,2\nb,0,1\n")
         self.expect("feasible", 0, "id,t,z\na,0,1\nb,0,2\n", note="give --by id")
         self.expect("feasible", 2, "id,t,z\n7,0,1\n8,1,2\n7,2,1\n", note="several values")
@@ -165,6 +174,8 @@ class SummaryTest(TraceTest):
             "t z\n0 1\n1 2\n------\nTOTAL",
             "n,t,z\n1,0,1\n2,1,2\nSum,2,300\n",
             "leg,t,z\nup,0,1\nup,1,2\nTotal,2,300\n",
+            "z,t,leg\n1,0,up\n2,1,up\n300,,Max\n",
+            "z,leg\n1,up\n2,up\n300,Total\n",
             "z,t\n1,0\n2,1\n300,Total\n",
             "leg,z\nup,1\nmax,2\nMean,300\n",
         ]:
@@ -216,6 +227,7 @@ class GpxTest(TraceTest):
     def test_height_counts_from_the_origin(self):
         self.expect("violated", 7, self.TRACK, config=ceiling(origin=PLACED))
         self.expect("violated", 0, self.TRACK, "--map z=ele", note="above sea level", config=ceiling(origin=PLACED))
+        self.expect("pending", 0, gpx(point(0)), note="no row has a value for 'z'", config=ceiling(origin=PLACED))
         self.refuse("only if the task's origin has an 'alt'", self.TRACK)
 
     def test_speed(self):
