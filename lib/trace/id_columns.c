@@ -57,6 +57,8 @@ static void columns_choose(struct id_columns *ids, const struct header *header, 
 /* Returns whether the value differs from the one before. */
 static bool value_note(struct id_column *column, const char *value)
 {
+    if (!value[0])
+        return false;
     bool is_first = !column->first[0], is_same = strncmp(value, column->previous, ID_BYTES - 1) == 0;
     column->has_recurred |= is_same || strncmp(value, column->first, ID_BYTES - 1) == 0;
     if (is_same)
@@ -74,9 +76,11 @@ void id_columns_watch(struct id_columns *ids, const struct header *header, const
         columns_choose(ids, header, csv);
     ids->advice[0] = '\0';
     for (struct id_column *column = ids->columns; column < ids->columns + ids->count; column++) {
-        if (column->index >= (int)csv->cell_count || cell_is_missing(&csv->cells[column->index]))
+        if (column->index >= (int)csv->cell_count)
             continue;
         const struct cell *cell = &csv->cells[column->index];
+        if (strcmp(cell->text, column->previous) != 0 && cell_is_missing(cell))
+            continue;
         bool changes = value_note(column, cell->text);
         bool warns = !ids->has_warned && column->has_changed &&
                      (column->likeness == ID_VEHICLE || (column->likeness == ID_GENERAL && column->has_recurred));

@@ -1,5 +1,6 @@
 #include "lib/trace/ulog_formats.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -153,9 +154,10 @@ uint64_t ulog_unsigned(const uint8_t *bytes, size_t size)
 
 long double ulog_field_read(const struct ulog_field *field, const uint8_t *data)
 {
-    uint64_t bits = ulog_unsigned(data + field->offset, field->size), sign = UINT64_C(1) << (8 * field->size - 1);
+    uint64_t bits = ulog_unsigned(data + field->offset, field->size);
+    bool is_negative = field->kind == 'i' && data[field->offset + field->size - 1] >= 0x80;
     if (field->kind != 'f')
-        return field->kind == 'i' && bits & sign ? (long double)(bits - sign) - (long double)sign : (long double)bits;
+        return (long double)bits - (is_negative ? ldexpl(1, 8 * (int)field->size) : 0);
     if (field->size == sizeof(float)) {
         float number = 0;
         memcpy(&number, &(uint32_t){(uint32_t)bits}, sizeof number);

@@ -1,4 +1,4 @@
-"""test_trace_formats.py STMONCTL: TUM, ROS, GPX, several vehicles in a file, summaries, and formats that are not read."""
+"""test_trace_formats.py STMONCTL: TUM, ROS, GPX, several vehicles, summaries, and formats that are not read."""
 import gzip
 import json
 import subprocess

@@ -7,7 +7,8 @@ from map_files import ORIGIN, STMONCTL, lon_lat
 from trace_files import PLACED, TraceTest, ceiling, plane
 
 FORMATS = [
-    "vehicle_local_position:uint64_t timestamp;float x;float y;float z;bool xy_valid;bool z_valid;uint8_t[2] _padding0;",
+    "vehicle_local_position:uint64_t timestamp;float x;float y;float z;"
+    + "bool xy_valid;bool z_valid;uint8_t[2] _padding0;",
     "vehicle_global_position:uint64_t timestamp;double lat;double lon;float alt;bool lat_lon_valid;",
     "esc_status:uint8_t count;esc_report[2] esc;uint64_t timestamp;",
     "esc_report:int16_t[2] load;uint8_t[3] _padding0;",
