@@ -57,6 +57,8 @@ void notation_learn(struct notation *notation, const struct cell *cell, char del
 bool cell_is_missing(const struct cell *cell)
 {
     static const char *const words[] = {"", "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "null", "none"};
+    if (cell->text[0] >= '0' && cell->text[0] <= '9') /* this is the usual case, and cells are tested often */
+        return false;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
         if (strcasecmp(cell->text, words[i]) == 0)
             return true;
