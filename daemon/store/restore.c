@@ -114,7 +114,7 @@ static bool run_has_deadline(const struct saved_run *saved)
     if (MAX(saved->tick, saved->checkpoint ? saved->checkpoint->tick : 0) > summary.span)
         return false;
     for (int i = 0; i < spec->clause_count; i++)
-        if (spec->clauses[i]->to != WINDOW_OPEN_END)
+        if (spec->clauses[i]->to != WINDOW_OPEN_END || spec->clauses[i]->from > 0)
             return true;
     return false;
 }

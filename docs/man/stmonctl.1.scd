@@ -17,8 +17,8 @@ standard input.
 	Validate the config, compile each task, and say in words what it means and how precisely it can be monitored.
 
 *replay* [*--task* _NAME_] [*--periodic*] [*--no-cache*] _CONFIG_ _TRACE_...
-	Run the daemon's monitor over each trace, and print the verdict. The monitor sees only the ticks that it would have
-	polled. With *--periodic* it polls at every tick.
+	Run the daemon's monitor over each trace, and print the verdict and the robustness. The monitor sees only the ticks
+	that it would have polled. With *--periodic* it polls at every tick.
 
 *fit* [*--model* _NAME_ | *--task* _NAME_] [*--margin* _SHARE_] _CONFIG_ _TRACE_...
 	Print the model with the bounds that the traces need. Positions keep their configured range. Each fitted range is

@@ -22,15 +22,15 @@ struct tick_text {
     char text[32];
 };
 
-/* Names the tick that is `offset` after `origin`, as in "5", "T" or "T2+5". */
+/* Names the tick that is `offset` after `origin`, as in "5", "T", "T-1" or "T2+5". */
 static struct tick_text tick_format(int origin, int offset)
 {
     struct tick_text tick;
     int length = origin == 0   ? 0
                  : origin == 1 ? snprintf(tick.text, sizeof tick.text, "T")
                                : snprintf(tick.text, sizeof tick.text, "T%d", origin);
-    if (origin == 0 || offset > 0)
-        snprintf(tick.text + length, sizeof tick.text - (size_t)length, "%s%d", origin ? "+" : "", offset);
+    if (origin == 0 || offset != 0)
+        snprintf(tick.text + length, sizeof tick.text - (size_t)length, origin ? "%+d" : "%d", offset);
     return tick;
 }
 
@@ -77,6 +77,25 @@ static void side_add(struct sentence_writer writer, const char *before, const st
         buffer_format(writer.words, " at tick %s", tick_format(writer.origin, 0).text);
 }
 
+static const char *window_quantifier(const struct formula *formula)
+{
+    enum formula_kind kind = formula->kind;
+    return kind == FORMULA_ALWAYS || kind == FORMULA_RELEASE || kind == FORMULA_HISTORICALLY ? "every" : "some";
+}
+
+/* Like window_add(), for an operator that looks back. */
+static void past_window_add(struct sentence_writer writer, const char *name, const struct formula *formula)
+{
+    double step_ns = (double)writer.model->step_ns;
+    buffer_format(writer.words, "at %s tick%s%s of the run ", window_quantifier(formula), *name ? " " : "", name);
+    if (formula->to == WINDOW_OPEN_END)
+        buffer_format(writer.words, "up to %s", tick_format(writer.origin, -formula->from).text);
+    else
+        buffer_format(writer.words, "from %s to %s (%s to %s earlier)", tick_format(writer.origin, -formula->to).text,
+                      tick_format(writer.origin, -formula->from).text, duration_format(formula->to * step_ns).text,
+                      duration_format(formula->from * step_ns).text);
+}
+
 /* Writes "at every tick ..." or "at some tick ...". `name` is what inner windows call that tick, or else empty. */
 static void window_add(struct sentence_writer writer, const char *name, const struct formula *formula)
 {
@@ -85,29 +104,33 @@ static void window_add(struct sentence_writer writer, const char *name, const st
     struct duration_text from = duration_format(formula->from * step_ns);
     struct tick_text first = tick_format(writer.origin, formula->from);
     if (formula->to == WINDOW_OPEN_END)
-        buffer_format(writer.words, "at every tick%s%s from %s on", space, name,
-                      writer.origin ? first.text : "the start");
+        buffer_format(writer.words, "at %s tick%s%s from %s on", window_quantifier(formula), space, name,
+                      writer.origin || formula->from ? first.text : "the start");
     else if (formula->from == formula->to)
         buffer_format(writer.words, "at tick %s%s%s (%s%s)", name, *name ? " = " : "", first.text, from.text, later);
     else
-        buffer_format(writer.words, "at %s tick%s%s from %s to %s (%s to %s%s)",
-                      formula->kind == FORMULA_ALWAYS ? "every" : "some", space, name, first.text,
-                      tick_format(writer.origin, formula->to).text, from.text,
+        buffer_format(writer.words, "at %s tick%s%s from %s to %s (%s to %s%s)", window_quantifier(formula), space,
+                      name, first.text, tick_format(writer.origin, formula->to).text, from.text,
                       duration_format(formula->to * step_ns).text, later);
 }
 
-/* Writes the left operand of an until: what must hold on the way to the tick called `goal`. */
-static void until_left_add(struct sentence_writer writer, const char *goal, const struct formula *formula)
+/* Writes the left operand of an until, a release or a since. `goal` names the tick of the right operand. */
+static void left_operand_add(struct sentence_writer writer, const char *goal, const struct formula *formula)
 {
-    bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
-    struct tick_text first = tick_format(writer.origin, textbook ? 0 : formula->from);
+    enum formula_kind kind = formula->kind;
+    struct tick_text start = tick_format(writer.origin, kind == FORMULA_UNTIL ? formula->from : 0);
     writer.origin += 2; /* the next name, origin + 1, belongs to the goal's tick */
-    if (formula_has_time(formula->left))
-        buffer_format(writer.words, "; and at every tick %s from %s", tick_format(writer.origin, 0).text, first.text);
+    bool has_name = formula_has_time(formula->left);
+    buffer_add_text(writer.words, kind == FORMULA_RELEASE ? "; unless at some tick "
+                                  : has_name              ? "; and at every tick "
+                                                          : "; and ");
+    if (has_name)
+        buffer_format(writer.words, "%s ", tick_format(writer.origin, 0).text);
+    if (kind == FORMULA_SINCE)
+        buffer_format(writer.words, "after %s up to and including tick %s", goal, start.text);
     else
-        buffer_format(writer.words, "; and from tick %s", first.text);
-    buffer_format(writer.words, " up to %s %s", textbook ? "but not including" : "and including",
-                  *goal ? goal : "that tick");
+        buffer_format(writer.words, "from %s%s up to %s %s", has_name ? "" : "tick ", start.text,
+                      kind == FORMULA_UNTIL ? "and including" : "but not including", goal);
     operand_add(writer, ", ", formula->left, false);
 }
 
@@ -118,10 +141,10 @@ static void temporal_add(struct sentence_writer writer, const struct formula *fo
     struct tick_text name = {""};
     if (formula_has_time(formula->left) || formula_has_time(formula->right))
         name = tick_format(inner.origin, 0);
-    window_add(writer, name.text, formula);
+    (formula_looks_back(formula) ? past_window_add : window_add)(writer, name.text, formula);
     operand_add(inner, ", ", formula->right ? formula->right : formula->left, !formula->right);
     if (formula->right)
-        until_left_add(writer, name.text, formula);
+        left_operand_add(writer, name.text[0] ? name.text : "that tick", formula);
 }
 
 static void range_add(struct sentence_writer writer, const struct formula *range)

@@ -79,6 +79,10 @@ struct interval interval_apply(enum expr_kind operation, struct interval left, s
                                         rounded_hull(left.high / right.low, left.high / right.high));
     case EXPR_POWER:
         return power(left, right);
+    case EXPR_MIN:
+        return interval_least(left, right);
+    case EXPR_MAX:
+        return interval_greatest(left, right);
     case EXPR_NEGATE:
         return (struct interval){-left.high, -left.low};
     case EXPR_SIN:

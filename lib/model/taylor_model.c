@@ -127,6 +127,18 @@ static struct taylor_form form_function(enum expr_kind function, const struct ta
     }
 }
 
+/* The minimum and the maximum of a and b are (a + b - |a - b|) / 2 and (a + b + |a - b|) / 2. */
+static struct taylor_form form_extreme(enum expr_kind kind, const struct taylor_form *a, const struct taylor_form *b)
+{
+    struct taylor_form difference = *a, extreme = form_constant(exactly(0));
+    form_accumulate(&difference, -1, b);
+    struct taylor_form distance = form_function(EXPR_ABS, &difference);
+    form_accumulate(&extreme, 0.5, a);
+    form_accumulate(&extreme, 0.5, b);
+    form_accumulate(&extreme, kind == EXPR_MAX ? 0.5 : -0.5, &distance);
+    return form_finish(extreme, interval_apply(kind, a->range, b->range));
+}
+
 static struct taylor_form form_of(const struct expr *expr, const struct interval *box)
 {
     if (expr->kind == EXPR_NUMBER)
@@ -152,6 +164,9 @@ static struct taylor_form form_of(const struct expr *expr, const struct interval
     case EXPR_DIVIDE:
         right = form_power(&right, -1, interval_apply(EXPR_DIVIDE, exactly(1), right.range));
         return form_multiply(&left, &right);
+    case EXPR_MIN:
+    case EXPR_MAX:
+        return form_extreme(expr->kind, &left, &right);
     case EXPR_POWER: {
         struct interval known = interval_apply(EXPR_POWER, left.range, right.range);
         if (right.range.low != right.range.high)

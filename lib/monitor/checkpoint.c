@@ -91,7 +91,8 @@ static const struct shape *box_read(struct scratch *scratch, const struct frame 
 
 /*
  * If the hash differs, another release has numbered the stages, and the saved numbers mean nothing. The belief then
- * takes every stage in which only standing clauses are open. STAGE_FAILED has the same number in every release.
+ * takes every stage in which only standing clauses are open. STAGE_FAILED and STAGE_DONE have the same numbers in every
+ * release.
  */
 static void monitor_fill(struct monitor *monitor, struct scratch *scratch, const union word_value *words, size_t count)
 {
@@ -104,7 +105,7 @@ static void monitor_fill(struct monitor *monitor, struct scratch *scratch, const
         if (is_same_automaton && words[w].bits >= (uint64_t)progress->task.stage_count)
             scratch_fail(scratch, SCRATCH_REFUSED);
         pair.stage = pair.earlier_stage = (int)words[w].bits;
-        if (is_same_automaton || words[w].bits == STAGE_FAILED)
+        if (is_same_automaton || words[w].bits <= STAGE_DONE)
             belief_add(scratch, &belief, pair);
     }
     for (int stage = STAGE_DONE; stage < progress->task.stage_count && !is_same_automaton; stage++) {

@@ -1,7 +1,8 @@
 /*
  * The formula is walked from the top down to its parts without temporal operators. The operators above a part decide
  * its role: under a negation it is an obstacle, under an F or as the goal of an until it is a goal, and otherwise it is
- * a region to stay inside. A premise, or one of several options, is a condition whatever else applies.
+ * a region to stay inside. A premise, one of several options, or an operand of a past operator is a condition
+ * whatever else applies.
  */
 #include "lib/plot/region_roles.h"
 
@@ -77,10 +78,15 @@ static void formula_walk(struct task_regions *regions, const struct formula *for
     } else if (kind == FORMULA_AND || kind == FORMULA_OR) {
         /* The operands of an `or` are options, and so are those of a negated `and`. */
         left.optional = right.optional = context.optional || (kind == FORMULA_OR) != context.negated;
+    } else if (formula_looks_back(formula)) {
+        left.window.low = formula->to == WINDOW_OPEN_END ? 0 : fmax(0, context.window.low - formula->to);
+        left.optional = true;
+        right = left;
     } else {
         left = context_enter(context, formula, kind == FORMULA_EVENTUALLY);
-        right = context_enter(context, formula, true);
-        left.window.low = kind == FORMULA_TEXTBOOK_UNTIL ? context.window.low : left.window.low;
+        right = context_enter(context, formula, kind != FORMULA_RELEASE);
+        left.window.low = kind >= FORMULA_TEXTBOOK_UNTIL ? context.window.low : left.window.low;
+        left.optional |= kind == FORMULA_RELEASE;
     }
     formula_walk(regions, formula->left, left);
     if (formula->right)

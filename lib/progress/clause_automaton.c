@@ -1,12 +1,13 @@
 /*
- * Builds a clause's automaton by formula progression. A stage is a canonical set of obligations, and its successors are
- * what is left of them after one tick. Stages are numbered as they are found, and expanded until no new one appears.
+ * Builds a clause's automaton by formula progression. A stage is a canonical set of obligations, with what the past
+ * operators remember, and its successors are what is left of both after one tick. Stages are numbered as they are
+ * found, and expanded until no new one appears.
  */
 #include "lib/progress/clause_automaton.h"
 
 #include <string.h>
 
-#include "lib/progress/obligations.h"
+#include "lib/progress/past_memory.h"
 
 enum {
     MAX_CLAUSE_STAGES = 100000,
@@ -43,7 +44,7 @@ static _Noreturn void builder_refuse(struct clause_builder *builder)
     for (int s = builder->stages.count / 2; s < builder->stages.count; s++) {
         const uint64_t *words = builder->stages.keys[s].bytes;
         for (size_t w = 0; w < builder->stages.keys[s].size / sizeof *words; w++)
-            if (words[w] && ++uses[obligation_node(words[w])] >= uses[busiest])
+            if (obligation_node(words[w]) >= 0 && ++uses[obligation_node(words[w])] >= uses[busiest])
                 busiest = obligation_node(words[w]);
     }
     const struct formula *formula = builder->form->sources[busiest];
@@ -54,20 +55,51 @@ static _Noreturn void builder_refuse(struct clause_builder *builder)
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 
-static int stage_number(struct clause_builder *builder, struct obligations obligations)
+struct stage_content {
+    struct obligations obligations;
+    struct past_memory memory;
+};
+
+/* A stage's key is the length of its obligations, then those, and then its memory. */
+static int stage_number(struct clause_builder *builder, struct stage_content content)
 {
-    return intern_add(&builder->stages, obligations.words, sizeof *obligations.words * obligations.length);
+    int length = content.obligations.length;
+    uint64_t *key = SCRATCH_ARRAY(builder->scratch, uint64_t, 1 + length + content.memory.length);
+    key[0] = (uint64_t)length;
+    memcpy(key + 1, content.obligations.words, sizeof *key * length);
+    if (content.memory.length > 0)
+        memcpy(key + 1 + length, content.memory.words, sizeof *key * content.memory.length);
+    return intern_add(&builder->stages, key, sizeof *key * (1 + length + content.memory.length));
+}
+
+static struct stage_content stage_content_of(const struct clause_builder *builder, int number)
+{
+    struct intern_key key = builder->stages.keys[number];
+    const uint64_t *words = key.bytes;
+    int length = (int)words[0];
+    return (struct stage_content){{length, words + 1},
+                                  {(int)(key.size / sizeof *words) - 1 - length, words + 1 + length}};
+}
+
+static struct stage_content stage_content_advance(struct obligation_step *step, struct stage_content content)
+{
+    if (!step->form->looks_back)
+        return (struct stage_content){.obligations = obligations_advance(step, content.obligations)};
+    step->past = past_memory_recall(step->scratch, step->form, content.memory);
+    struct obligations left_to_do = obligations_advance(step, content.obligations);
+    return (struct stage_content){left_to_do, past_memory_advance(step, content.memory, left_to_do)};
 }
 
 /*
  * Builds the decision diagram of one tick by Shannon expansion. `known` masks the regions that are decided, and
  * `inside` those of them that the state is in. If the step needs another region, both its values are tried.
  */
-static int branch_build(struct clause_builder *builder, struct obligations obligations, uint64_t known, uint64_t inside)
+static int branch_build(struct clause_builder *builder, struct stage_content content, uint64_t known, uint64_t inside)
 {
     struct scratch_mark mark = scratch_mark(builder->scratch);
-    struct obligation_step step = {builder->scratch, builder->form, known, inside, .unknown_region = -1};
-    struct obligations next = obligations_advance(&step, obligations);
+    struct obligation_step step = {builder->scratch, builder->form, .known = known, .inside = inside,
+                                   .unknown_region = -1};
+    struct stage_content next = stage_content_advance(&step, content);
     if (step.overflowed || builder->stages.count > MAX_CLAUSE_STAGES || builder->scratch->work > builder->last_work)
         builder_refuse(builder);
     int stage = step.unknown_region < 0 ? stage_number(builder, next) : STAGE_FAILED;
@@ -75,9 +107,9 @@ static int branch_build(struct clause_builder *builder, struct obligations oblig
     if (step.unknown_region < 0)
         return stage;
     uint64_t bit = (uint64_t)1 << step.unknown_region;
-    int if_inside = branch_build(builder, obligations, known | bit, inside | bit);
+    int if_inside = branch_build(builder, content, known | bit, inside | bit);
     return branch_fork(&builder->forks, step.unknown_region, if_inside,
-                       branch_build(builder, obligations, known | bit, inside));
+                       branch_build(builder, content, known | bit, inside));
 }
 
 /* Returns the regions that the state is inside on every path that does not end in failure. */
@@ -96,18 +128,18 @@ void clause_automaton_build(struct scratch *memory, struct scratch *scratch, con
         memory, scratch, form, {.memory = memory}, {.memory = memory}, scratch->work + MAX_CLAUSE_WORK, error};
     /* False and true are numbered first, which makes them STAGE_FAILED and STAGE_DONE. */
     static const uint64_t empty_list = 0;
-    stage_number(&builder, (struct obligations){0, &empty_list});
-    stage_number(&builder, (struct obligations){1, &empty_list});
-    *automaton = (struct automaton){.start = stage_number(&builder, obligations_start(scratch, form))};
+    stage_number(&builder, (struct stage_content){.obligations = {0, &empty_list}});
+    stage_number(&builder, (struct stage_content){.obligations = {1, &empty_list}});
+    *automaton = (struct automaton){
+        .start = stage_number(&builder, (struct stage_content){.obligations = obligations_start(scratch, form)})};
 
     for (int s = 0; s < builder.stages.count; s++) {
-        struct intern_key key = builder.stages.keys[s];
-        struct obligations obligations = {(int)(key.size / sizeof(uint64_t)), key.bytes};
-        struct stage stage = {.next = branch_build(&builder, obligations, 0, 0), .open_clauses = s != STAGE_DONE};
+        struct stage_content content = stage_content_of(&builder, s);
+        struct stage stage = {.next = branch_build(&builder, content, 0, 0), .open_clauses = s != STAGE_DONE};
         stage.required = stage.next < 0 ? branch_required(&builder.forks, stage.next) : 0;
         /* The diagram is built again with the required regions taken as given, so that it does not test them. */
         if (stage.required)
-            stage.next = branch_build(&builder, obligations, stage.required, stage.required);
+            stage.next = branch_build(&builder, content, stage.required, stage.required);
         SCRATCH_PUSH(memory, struct stage, automaton->stages, automaton->stage_count, stage);
     }
     automaton_take_forks(memory, &builder.forks, automaton);

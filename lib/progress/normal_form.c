@@ -6,7 +6,6 @@
 
 struct normal_form_builder {
     struct scratch *scratch;
-    const struct formula *clause;
     struct progress *progress;
     int first_region; /* regions before this one belong to earlier clauses, and are not shared */
     struct normal_form *form;
@@ -57,6 +56,10 @@ static int node_kind_of(enum formula_kind kind, bool negated)
         [FORMULA_EVENTUALLY] = {NODE_EVENTUALLY, NODE_ALWAYS},
         [FORMULA_UNTIL] = {NODE_UNTIL, NODE_RELEASE},
         [FORMULA_TEXTBOOK_UNTIL] = {NODE_TEXTBOOK_UNTIL, NODE_TEXTBOOK_RELEASE},
+        [FORMULA_RELEASE] = {NODE_TEXTBOOK_RELEASE, NODE_TEXTBOOK_UNTIL},
+        [FORMULA_HISTORICALLY] = {NODE_HISTORICALLY, NODE_ONCE},
+        [FORMULA_ONCE] = {NODE_ONCE, NODE_HISTORICALLY},
+        [FORMULA_SINCE] = {NODE_SINCE, NODE_TRIGGER},
     };
     return kinds[kind][negated];
 }
@@ -78,6 +81,9 @@ static int node_of(struct normal_form_builder *builder, const struct formula *fo
         }
     }
     struct normal_form *form = builder->form;
+    form->looks_back |= node_looks_back(&node);
+    if (node.to == ENDLESS_WINDOW && !node_looks_back(&node))
+        *(node_is_universal(&node) ? &form->endless_demand : &form->endless_goal) = formula;
     int count = form->nodes.count;
     int index = intern_add(&form->nodes, &node, sizeof node);
     if (index == count)
@@ -85,7 +91,8 @@ static int node_of(struct normal_form_builder *builder, const struct formula *fo
     return index;
 }
 
-/* Returns how many ticks ahead the formula looks. Refuses a missing window, and a horizon past the limit. */
+/* Returns how many ticks ahead the formula looks. An endless window counts up to its start. Refuses a horizon past the
+ * limit. */
 static int64_t horizon_of(struct normal_form_builder *builder, const struct formula *formula)
 {
     if (!formula)
@@ -93,28 +100,30 @@ static int64_t horizon_of(struct normal_form_builder *builder, const struct form
     int64_t left = horizon_of(builder, formula->left);
     int64_t right = horizon_of(builder, formula->right);
     int64_t horizon = left > right ? left : right;
-    if (formula->kind < FORMULA_ALWAYS)
+    if (formula->kind < FORMULA_ALWAYS || formula_looks_back(formula))
         return horizon;
-    if (formula->to == WINDOW_OPEN_END && formula == builder->clause && formula->kind == FORMULA_ALWAYS)
-        return horizon + formula->from;
-    if (formula->to == WINDOW_OPEN_END) {
-        error_at(builder->error, formula->place,
-                 "this operator needs a window: only a G at the top of a task may go without");
+    horizon += formula->to == WINDOW_OPEN_END ? formula->from : formula->to;
+    if (horizon > MAX_HORIZON) {
+        error_at(builder->error, formula->place, "this looks %lld ticks ahead, and the limit is %d", (long long)horizon,
+                 MAX_HORIZON);
         scratch_fail(builder->scratch, SCRATCH_REFUSED);
     }
-    if (horizon + formula->to > MAX_HORIZON) {
-        error_at(builder->error, formula->place, "this looks %lld ticks ahead, and the limit is %d",
-                 (long long)horizon + formula->to, MAX_HORIZON);
-        scratch_fail(builder->scratch, SCRATCH_REFUSED);
-    }
-    return horizon + formula->to;
+    return horizon;
 }
 
 void normal_form_build(struct scratch *scratch, const struct formula *clause, struct progress *progress,
                        struct normal_form *form, struct error *error)
 {
-    struct normal_form_builder builder = {scratch, clause, progress, progress->region_count, form, error};
+    struct normal_form_builder builder = {scratch, progress, progress->region_count, form, error};
     *form = (struct normal_form){.nodes = {.memory = scratch}};
     form->horizon = horizon_of(&builder, clause);
     form->root = node_of(&builder, clause, false);
+    /* A clause such as `G F p` would read `feasible` for ever while the vehicle never went near p. */
+    if (form->endless_demand && form->endless_goal) {
+        error_at(error, form->endless_goal->place,
+                 "`%.200s` needs a window with an end: it can be put off for ever, and `%.200s` never ends, so no run "
+                 "could show that the clause is broken",
+                 form->endless_goal->text, form->endless_demand->text);
+        scratch_fail(scratch, SCRATCH_REFUSED);
+    }
 }

@@ -12,30 +12,6 @@ static const struct obligations impossible = {0, &end_of_list};
 static const struct obligations nothing_to_do = {1, &end_of_list};
 
 /*
- * An obligation is one word: node + 1, then `from` and `to` in 20 bits each. It is therefore never zero, and sorting
- * words orders them by node and then by the start of the window.
- */
-static uint64_t obligation_new(int node, int from, int to)
-{
-    return (uint64_t)(node + 1) << 40 | (uint64_t)from << 20 | (uint64_t)to;
-}
-
-int obligation_node(uint64_t obligation)
-{
-    return (int)(obligation >> 40) - 1;
-}
-
-static int obligation_from(uint64_t obligation)
-{
-    return (int)(obligation >> 20 & ENDLESS_WINDOW);
-}
-
-static int obligation_to(uint64_t obligation)
-{
-    return (int)(obligation & ENDLESS_WINDOW);
-}
-
-/*
  * Whether meeting `a` is sure to meet `b`. Only windows of the same node are compared. NODE_UNTIL needs its left side
  * only from the window's start, so two of those, or of their duals, compare only if they start together.
  */
@@ -216,6 +192,23 @@ static struct obligations region_test(struct obligation_step *step, int region)
     return step->inside >> region & 1 ? nothing_to_do : impossible;
 }
 
+struct obligations node_empty_value(const struct normal_node *node)
+{
+    return node_is_universal(node) ? nothing_to_do : impossible;
+}
+
+/* `p since q` holds if it held before and p holds now, or if q holds now. `once q` is `true since q`. */
+struct obligations past_operator_advance(struct obligation_step *step, int index, struct obligations earlier,
+                                         bool is_in_window)
+{
+    const struct normal_node *node = normal_node(step->form, index);
+    bool all = node_is_universal(node);
+    struct obligations value = obligations_advance(step, earlier);
+    if (node->kind == NODE_SINCE || node->kind == NODE_TRIGGER)
+        value = node_combine(step, !all, value, node->left);
+    return is_in_window ? node_combine(step, all, value, node->right) : value;
+}
+
 /*
  * Returns what is left of one obligation after this tick. With `rest` for the same obligation one tick on, and once the
  * window has begun:
@@ -230,13 +223,14 @@ static struct obligations obligation_advance(struct obligation_step *step, uint6
     const struct normal_node *node = normal_node(step->form, obligation_node(obligation));
     if (node->kind == NODE_REGION)
         return region_test(step, node->left);
-    /* The operators come in dual pairs, of which one is universal (`all`) and the other existential. */
-    bool all = node->kind == NODE_AND || node->kind == NODE_ALWAYS || node->kind == NODE_RELEASE ||
-               node->kind == NODE_TEXTBOOK_RELEASE;
+    if (node_looks_back(node))
+        return past_operator_advance(step, obligation_node(obligation), step->past[obligation_node(obligation)],
+                                     node->from == 0);
+    bool all = node_is_universal(node);
     int from = obligation_from(obligation);
     int to = obligation_to(obligation);
     /* When its window runs out, a universal operator has been met and an existential one has failed. */
-    struct obligations rest = all ? nothing_to_do : impossible;
+    struct obligations rest = node_empty_value(node);
     if (to > 0)
         rest = obligations_single(step->scratch, obligation_new(obligation_node(obligation), from > 0 ? from - 1 : 0,
                                                                 to == ENDLESS_WINDOW ? to : to - 1));

@@ -192,7 +192,8 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
             progress->clause_regions[c] |= (uint64_t)1 << r;
         clause_automaton_build(keep, scratch, &form, &progress->clauses[c], error);
         progress->span = form.horizon > progress->span ? (int)form.horizon : progress->span;
-        progress->standing_clauses |= (uint64_t)(normal_node(&form, form.root)->to == ENDLESS_WINDOW) << c;
+        progress->standing_clauses |= (uint64_t)(form.endless_demand || form.endless_goal) << c;
+        progress->endless_goals |= (uint64_t)(form.endless_goal != NULL) << c;
         scratch_release(scratch, mark);
     }
     progress->horizon = progress->standing_clauses ? HORIZON_ENDLESS : progress->span;

@@ -43,7 +43,8 @@ struct automaton {
 #define HORIZON_ENDLESS INT64_MAX
 
 /*
- * A standing clause is a G without a window: it is never met, and makes the task run until it is stopped. A seam is the
+ * A standing clause has a future window with no end, so the task has no last tick. Most are like `G p`, and need only
+ * never fail. An endless goal, such as `F p`, must be met some time. A seam is the
  * shared edge of two adjoining obstacles, which counts as outside both but must not serve as a corridor.
  */
 struct progress {
@@ -52,6 +53,7 @@ struct progress {
     int64_t horizon;                    /* the last tick that matters, or HORIZON_ENDLESS if some clause is standing */
     int span;                  /* the furthest that any window reaches, not counting a standing clause's endless one */
     uint64_t standing_clauses; /* one bit a clause */
+    uint64_t endless_goals;    /* those of the standing clauses that must be met */
     struct automaton clauses[MAX_CLAUSES];
     uint64_t clause_regions[MAX_CLAUSES]; /* for each clause, the mask of its regions */
     uint64_t seam_partners[MAX_CLAUSES];  /* for each clause, those whose obstacles it took on to close a seam */

@@ -9,25 +9,25 @@
 #include "lib/region/polygon_pieces.h"
 #include "lib/region/region.h"
 
-static double edge_distance(const double *a, const double *b, double x, double y)
+static double edge_distance_squared(const double *a, const double *b, double x, double y)
 {
     double along[2] = {b[0] - a[0], b[1] - a[1]};
     double offset[2] = {x - a[0], y - a[1]};
     double square = dot(along, along, 2);
     double share = square > 0 ? clamp(dot(offset, along, 2) / square, 0, 1) : 0;
-    return hypot(offset[0] - share * along[0], offset[1] - share * along[1]);
+    double away[2] = {offset[0] - share * along[0], offset[1] - share * along[1]};
+    return dot(away, away, 2);
 }
 
-/* The signed distance from a point to the edge of a circle or a polygon, positive inside. */
-static double figure_depth(const struct formula *formula, double x, double y)
+double figure_depth(const struct formula *formula, double x, double y)
 {
     if (formula->kind == FORMULA_CIRCLE)
         return formula->radius - hypot(x - formula->center[0], y - formula->center[1]);
     double nearest = INFINITY;
     for (const struct ring *ring = formula->rings; ring < formula->rings + formula->ring_count; ring++)
-        for (int i = 0; i < ring->count; i++)
-            nearest = lesser(nearest, edge_distance(ring->points[i], ring->points[(i + 1) % ring->count], x, y));
-    return rings_hold(formula->rings, formula->ring_count, x, y) ? nearest : -nearest;
+        for (int i = 0, before = ring->count - 1; i < ring->count; before = i++)
+            nearest = lesser(nearest, edge_distance_squared(ring->points[before], ring->points[i], x, y));
+    return rings_hold(formula->rings, formula->ring_count, x, y) ? sqrt(nearest) : -sqrt(nearest);
 }
 
 static struct interval negated(struct interval margin)

@@ -11,6 +11,7 @@
 
 #include "lib/geometry/polytope.h"
 #include "lib/region/curved_pieces.h"
+#include "lib/region/linear_cases.h"
 #include "lib/region/polygon_pieces.h"
 
 #define PLAIN_MARGIN EDGE_MARGIN
@@ -151,8 +152,10 @@ static struct set pieces_of(struct region_builder *builder, const struct formula
     case FORMULA_TRUE:
         set_add(builder->scratch, &pieces, plain ? shape_whole(builder->scratch, builder->frame->dim, false) : NULL);
         return pieces;
-    case FORMULA_AT_MOST:
-        return comparison_pieces(builder, formula, plain);
+    case FORMULA_AT_MOST: {
+        const struct formula *cases = comparison_split_corner(builder->scratch, formula);
+        return cases ? pieces_combine(builder, cases, plain) : comparison_pieces(builder, formula, plain);
+    }
     case FORMULA_POLYGON:
         /* The pieces are not shifted, since shrinking them would open gaps between them. */
         builder->needs_membership |= formula->edge_shift != 0;

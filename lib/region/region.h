@@ -76,6 +76,9 @@ bool region_close_seams(struct scratch *keep, struct scratch *scratch, struct re
  */
 void formula_find_joint_states(const struct formula *formula, uint32_t *joint_with);
 
+/* The signed distance from a point to the edge of a circle or a polygon, positive inside. */
+double figure_depth(const struct formula *formula, double x, double y);
+
 /* Where a box of states lies. MEMBERSHIP_EITHER means that it straddles the edge, or that the test could not tell. */
 enum membership {
     MEMBERSHIP_OUT = 1,

@@ -23,6 +23,10 @@ double expr_evaluate(const struct expr *expr, const double *state, const double 
         return left / right;
     case EXPR_POWER:
         return pow(left, right);
+    case EXPR_MIN:
+        return left < right || isnan(left) ? left : right;
+    case EXPR_MAX:
+        return left > right || isnan(left) ? left : right;
     case EXPR_NEGATE:
         return -left;
     case EXPR_SIN:

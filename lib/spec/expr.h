@@ -10,6 +10,8 @@ enum expr_kind {
     EXPR_MULTIPLY,
     EXPR_DIVIDE,
     EXPR_POWER,
+    EXPR_MIN,
+    EXPR_MAX,
     EXPR_NEGATE, /* this kind and those below are unary: `right` is NULL */
     EXPR_SIN,
     EXPR_COS,

@@ -1,7 +1,8 @@
 /*
  * The tree of a task's Signal Temporal Logic formula as the user wrote it, with names resolved. Time is counted in
  * ticks, which are the steps of the model. A temporal operator has a window: a range of ticks, with both ends included,
- * counted from the tick at which the operator is evaluated ("now").
+ * counted from the tick at which the operator is evaluated ("now"). A past operator counts its window backwards, and
+ * there are no ticks before the start of the run. The parser writes every other operator in terms of these.
  */
 #pragma once
 
@@ -10,7 +11,7 @@
 #include "lib/base/error.h"
 #include "lib/spec/expr.h"
 
-/* Code compares kinds, so the order matters: predicates, then Boolean operators, then temporal ones. */
+/* Code compares kinds, so the order matters: predicates, Boolean operators, future ones and past ones. */
 enum formula_kind {
     FORMULA_TRUE,
     FORMULA_AT_MOST, /* lesser <= greater; `e in [a, b]` is an AND of two, and so is `e == a` */
@@ -24,9 +25,13 @@ enum formula_kind {
     FORMULA_EVENTUALLY,     /* left, at some tick of the window */
     FORMULA_UNTIL,          /* right at some tick s of the window, and left from the window's start to s inclusive */
     FORMULA_TEXTBOOK_UNTIL, /* right at some tick s of the window, and left from now up to, not including, s */
+    FORMULA_RELEASE,        /* right at every tick s of the window, unless left held at some tick from now to s - 1 */
+    FORMULA_HISTORICALLY,   /* left, at every tick of the window */
+    FORMULA_ONCE,           /* left, at some tick of the window */
+    FORMULA_SINCE,          /* right at some tick s of the window, and left from s + 1 to now inclusive */
 };
 
-/* The value of `to` for a G (always) that has no window, and so never ends. */
+/* The value of `to` for a window that has no end. */
 enum {
     WINDOW_OPEN_END = -1
 };
@@ -43,6 +48,7 @@ struct formula {
     int from, to;                        /* the window, in ticks from now */
     const struct expr *lesser, *greater; /* FORMULA_AT_MOST */
     bool is_strict;                      /* FORMULA_AT_MOST: written as `<` or `>`; see lib/region/edge_rules.h */
+    bool is_flag;                        /* FORMULA_AT_MOST: written as the bare name of a `bool` signal */
     int edge_shift; /* of a predicate, after formula_resolve_edges(): how many tolerances its edge is moved outwards */
     const struct formula *split_from; /* after formula_split_signals(): the comparison that these cases replace */
     int over[2];                      /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
@@ -83,6 +89,11 @@ static inline bool formula_is_equality(const struct formula *formula)
 static inline bool formula_negates_left(const struct formula *formula)
 {
     return formula->kind == FORMULA_NOT || formula->kind == FORMULA_IMPLIES;
+}
+
+static inline bool formula_looks_back(const struct formula *formula)
+{
+    return formula->kind >= FORMULA_HISTORICALLY;
 }
 
 /* Whether the formula contains a temporal operator. `formula` may be NULL. */

@@ -251,6 +251,15 @@ int stage_solve(struct table_builder *builder, int number)
     return builder->step_tables[step];
 }
 
+int table_as_inner(struct table_builder *builder, int number)
+{
+    struct tables *tables = builder->tables;
+    if (!tables->tables[number].exact)
+        return number;
+    tables->tables[tables->count] = (struct table){tables->tables[number].set, false};
+    return tables->count++;
+}
+
 void table_builder_open(struct table_builder *builder, const struct table_job *job, struct tables *tables,
                         int most_steps)
 {

@@ -21,3 +21,6 @@ void table_builder_open(struct table_builder *builder, const struct table_job *j
 
 /* Returns the number of the stage's table. Every stage that it leads to must have one. */
 int stage_solve(struct table_builder *builder, int number);
+
+/* Returns the number of a table with the same set that is not marked as exact. It takes the room of one step. */
+int table_as_inner(struct table_builder *builder, int number);

@@ -5,13 +5,17 @@
  *
  * If the rounds stop short of the fixed point, the tables hold states that can keep the standing clauses for as many
  * ticks as were looked at. That number is reported as the look-ahead.
+ *
+ * While an endless goal is open, staying in a cycle is not enough. The sets of those stages are the least fixed point:
+ * they start empty, and grow round by round. If the rounds stop short, the tables are inner ones.
  */
 #include "lib/tables/tables.h"
 
 #include "lib/tables/backward_step.h"
 
-/* Rounds stop when this share of the budget is gone, which leaves the rest for the stages that lead into the cycles. */
+/* Rounds stop when these shares of the budget are gone, which leaves the rest for the stages that are solved later. */
 #define ROUNDS_SHARE 0.6
+#define GOAL_ROUNDS_SHARE 0.8
 
 enum {
     UNSOLVED = -1,
@@ -19,8 +23,9 @@ enum {
     MAX_INNER_ROUNDS = 64,     /* the limit once a table is no longer exact */
     FEWEST_ROUNDS_ALLOWED = 8, /* however many stages a round has */
     MAX_ROUND_STEPS = 50000,   /* stages solved in all rounds together */
-    USUAL_ROUNDS = 20,         /* a guess, for pacing the budget */
-    COVER_EFFORT = 300000,     /* work for one test of whether a table has shrunk */
+    USUAL_ROUNDS = 20,         /* this and the next are guesses, for pacing the budget */
+    USUAL_GOAL_ROUNDS = 100,
+    COVER_EFFORT = 300000, /* work for one test of whether a table has shrunk or grown */
 };
 
 /* Returns some unsolved stage that the branch can lead to, or UNSOLVED if there is none. */
@@ -58,17 +63,17 @@ static void order_extend(struct solve_order *order, const struct automaton *task
     }
 }
 
-/* Takes two table numbers. A test that runs out of effort counts as shrinking, so no false fixed point is found. */
-static bool table_has_shrunk(const struct table_builder *builder, int before, int after)
+/* Takes two table numbers. A test that runs out of effort says no, so no false fixed point is found. */
+static bool table_covers(const struct table_builder *builder, int outer, int inner)
 {
-    if (before == after || before == STAGE_DONE)
-        return before != after;
-    struct set old = builder->tables->tables[before].set;
-    for (int i = 0; i < old.count; i++)
-        if (!set_covers(builder->job->scratch, builder->tables->tables[after].set, old.parts[i], SEAM_WIDTH,
+    if (outer == inner || inner == STAGE_DONE)
+        return outer == inner;
+    struct set parts = builder->tables->tables[inner].set;
+    for (int i = 0; i < parts.count; i++)
+        if (!set_covers(builder->job->scratch, builder->tables->tables[outer].set, parts.parts[i], SEAM_WIDTH,
                         COVER_EFFORT))
-            return true;
-    return false;
+            return false;
+    return true;
 }
 
 /* Solves the stages in rounds. Returns 0 at a fixed point, and otherwise the ticks of look-ahead that were reached. */
@@ -80,7 +85,7 @@ static int cyclic_stages_solve(struct table_builder *builder, const int *stages,
         bool is_exact = true;
         for (int i = 0; i < count; i++) {
             int table = stage_solve(builder, stages[i]);
-            if (table_has_shrunk(builder, tables->of_stage[stages[i]], table)) {
+            if (!table_covers(builder, table, tables->of_stage[stages[i]])) {
                 tables->of_stage[stages[i]] = table;
                 has_shrunk = true;
             }
@@ -95,27 +100,69 @@ static int cyclic_stages_solve(struct table_builder *builder, const int *stages,
     }
 }
 
+/* Solves the stages in which an endless goal is open. After round r, they hold the states within r steps of it. */
+static void goal_stages_solve(struct table_builder *builder, const int *stages, int count, int most_rounds)
+{
+    struct tables *tables = builder->tables;
+    for (int i = 0; i < count; i++)
+        tables->of_stage[stages[i]] = STAGE_FAILED;
+    bool has_grown = true, is_exact = true;
+    for (int round = 0;
+         round < most_rounds && has_grown && detail_budget_share_used(&builder->budget) < GOAL_ROUNDS_SHARE; round++) {
+        has_grown = false;
+        for (int i = 0; i < count; i++) {
+            int table = stage_solve(builder, stages[i]);
+            if (!table_covers(builder, tables->of_stage[stages[i]], table)) {
+                tables->of_stage[stages[i]] = table;
+                has_grown = true;
+            }
+            is_exact = is_exact && tables->tables[table].exact;
+        }
+    }
+    for (int i = 0; i < count && (has_grown || !is_exact); i++)
+        tables->of_stage[stages[i]] = table_as_inner(builder, tables->of_stage[stages[i]]);
+}
+
+/* Appends the stages in which no clause is open but those of the mask, and returns their number. */
+static int order_extend_by_clauses(struct solve_order *order, const struct automaton *task, int *of_stage,
+                                   uint64_t clauses)
+{
+    int before = order->count;
+    for (int s = 0; s < task->stage_count; s++)
+        if ((task->stages[s].open_clauses & ~clauses) == 0)
+            order_extend(order, task, of_stage, s);
+    return order->count - before;
+}
+
+static int rounds_allowed(int stage_count, int most)
+{
+    return (int)clamp((double)MAX_ROUND_STEPS / (stage_count + 1), FEWEST_ROUNDS_ALLOWED, most);
+}
+
 void tables_build(const struct table_job *job, struct tables *tables)
 {
-    const struct automaton *task = &job->progress->task;
+    const struct progress *progress = job->progress;
+    const struct automaton *task = &progress->task;
     *tables = (struct tables){.of_stage = SCRATCH_ARRAY(job->keep, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
         tables->of_stage[s] = s <= STAGE_DONE ? s : UNSOLVED;
     struct solve_order order = {0, SCRATCH_ARRAY(job->memory, int, task->stage_count),
                                 SCRATCH_ARRAY(job->memory, int, task->stage_count)};
-    for (int s = 0; s < task->stage_count; s++)
-        if ((task->stages[s].open_clauses & ~job->progress->standing_clauses) == 0)
-            order_extend(&order, task, tables->of_stage, s);
-    int cyclic_count = order.count;
+    int cyclic_count =
+        order_extend_by_clauses(&order, task, tables->of_stage, progress->standing_clauses & ~progress->endless_goals);
+    int goal_count = order_extend_by_clauses(&order, task, tables->of_stage, progress->standing_clauses);
     order_extend(&order, task, tables->of_stage, task->start);
 
-    int most_rounds = (int)clamp((double)MAX_ROUND_STEPS / (cyclic_count + 1), FEWEST_ROUNDS_ALLOWED, MAX_ROUNDS);
+    int most_rounds = rounds_allowed(cyclic_count, MAX_ROUNDS),
+        most_goal_rounds = rounds_allowed(goal_count, MAX_HORIZON);
+    double later_steps = task->stage_count - cyclic_count + (double)USUAL_GOAL_ROUNDS * goal_count;
     struct table_builder builder;
-    table_builder_open(&builder, job, tables, order.count + most_rounds * cyclic_count);
-    builder.budget.steps_expected = task->stage_count + (double)USUAL_ROUNDS * cyclic_count;
+    table_builder_open(&builder, job, tables, order.count + most_rounds * cyclic_count + most_goal_rounds * goal_count);
+    builder.budget.steps_expected = (1.0 + USUAL_ROUNDS) * cyclic_count + later_steps;
     tables->look_ahead = cyclic_stages_solve(&builder, order.stages, cyclic_count, most_rounds);
-    builder.budget.steps_expected = builder.budget.steps_done + task->stage_count - cyclic_count;
-    for (int i = cyclic_count; i < order.count; i++)
+    builder.budget.steps_expected = builder.budget.steps_done + later_steps;
+    goal_stages_solve(&builder, order.stages + cyclic_count, goal_count, most_goal_rounds);
+    for (int i = cyclic_count + goal_count; i < order.count; i++)
         tables->of_stage[order.stages[i]] = stage_solve(&builder, order.stages[i]);
     tables->tables = scratch_copy(job->keep, tables->tables, sizeof *tables->tables * tables->count);
 }

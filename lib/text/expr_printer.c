@@ -20,6 +20,8 @@ static const struct operator_notation {
     [EXPR_MULTIPLY] = {"", "*", "", BINDS_AS_PRODUCT, BINDS_AS_PRODUCT, BINDS_AS_SIGN},
     [EXPR_DIVIDE] = {"", "/", "", BINDS_AS_PRODUCT, BINDS_AS_PRODUCT, BINDS_AS_SIGN},
     [EXPR_POWER] = {"", "^", "", BINDS_AS_POWER, BINDS_AS_ATOM, BINDS_AS_SIGN},
+    [EXPR_MIN] = {"min(", ", ", ")", BINDS_AS_ATOM, BINDS_AS_SUM, BINDS_AS_SUM},
+    [EXPR_MAX] = {"max(", ", ", ")", BINDS_AS_ATOM, BINDS_AS_SUM, BINDS_AS_SUM},
     [EXPR_NEGATE] = {"-", "", "", BINDS_AS_SIGN, BINDS_AS_POWER, BINDS_AS_SUM},
     [EXPR_SIN] = {"sin(", "", ")", BINDS_AS_ATOM, BINDS_AS_SUM, BINDS_AS_SUM},
     [EXPR_COS] = {"cos(", "", ")", BINDS_AS_ATOM, BINDS_AS_SUM, BINDS_AS_SUM},

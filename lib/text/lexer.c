@@ -15,25 +15,31 @@ struct spelling {
     enum token_kind kind;
 };
 
-/*
- * The first match wins, so longer spellings come first. `**` is listed so that an error quotes it whole.
- */
+/* The first match wins, so longer spellings come first. `**` is listed so that an error quotes it whole. */
 static const struct spelling punctuation[] = {
-    {"<=", TOKEN_AT_MOST},    {">=", TOKEN_AT_LEAST},    {"->", TOKEN_IMPLIES}, {"&&", TOKEN_AND},
-    {"||", TOKEN_OR},         {"==", TOKEN_EQUAL},       {"!=", TOKEN_UNEQUAL}, {"**", TOKEN_INVALID},
-    {"<", TOKEN_AT_MOST},     {">", TOKEN_AT_LEAST},     {"&", TOKEN_AND},      {"|", TOKEN_OR},
-    {"!", TOKEN_NOT},         {"+", TOKEN_PLUS},         {"-", TOKEN_MINUS},    {"*", TOKEN_TIMES},
-    {"/", TOKEN_DIVIDE},      {"^", TOKEN_POWER},        {"(", TOKEN_OPEN},     {")", TOKEN_CLOSE},
-    {"[", TOKEN_OPEN_SQUARE}, {"]", TOKEN_CLOSE_SQUARE}, {",", TOKEN_COMMA},    {":", TOKEN_COLON},
+    {"<->", TOKEN_OPERATOR},   {"<=>", TOKEN_OPERATOR}, {"!==", TOKEN_UNEQUAL},   {"<=", TOKEN_AT_MOST},
+    {"=<", TOKEN_AT_MOST},     {">=", TOKEN_AT_LEAST},  {"->", TOKEN_IMPLIES},    {"=>", TOKEN_IMPLIES},
+    {"&&", TOKEN_AND},         {"/\\", TOKEN_AND},      {"||", TOKEN_OR},         {"\\/", TOKEN_OR},
+    {"==", TOKEN_EQUAL},       {"!=", TOKEN_UNEQUAL},   {"~=", TOKEN_UNEQUAL},    {"**", TOKEN_INVALID},
+    {"[]", TOKEN_OPERATOR},    {"<>", TOKEN_OPERATOR},  {":=", TOKEN_DEFINES},    {"=", TOKEN_DEFINES},
+    {"<", TOKEN_AT_MOST},      {">", TOKEN_AT_LEAST},   {"&", TOKEN_AND},         {"|", TOKEN_OR},
+    {"!", TOKEN_OPERATOR},     {"~", TOKEN_OPERATOR},   {"+", TOKEN_PLUS},        {"-", TOKEN_MINUS},
+    {"*", TOKEN_TIMES},        {"/", TOKEN_DIVIDE},     {"^", TOKEN_POWER},       {"(", TOKEN_OPEN},
+    {")", TOKEN_CLOSE},        {"{", TOKEN_OPEN_BRACE}, {"}", TOKEN_CLOSE_BRACE}, {"[", TOKEN_OPEN_SQUARE},
+    {"]", TOKEN_CLOSE_SQUARE}, {",", TOKEN_COMMA},      {":", TOKEN_COLON},       {";", TOKEN_SEMICOLON},
+    {"≤", TOKEN_AT_MOST},      {"≥", TOKEN_AT_LEAST},   {"≠", TOKEN_UNEQUAL},     {"∧", TOKEN_AND},
+    {"∨", TOKEN_OR},           {"→", TOKEN_IMPLIES},    {"⇒", TOKEN_IMPLIES},     {"↔", TOKEN_OPERATOR},
+    {"¬", TOKEN_OPERATOR},     {"□", TOKEN_OPERATOR},   {"◇", TOKEN_OPERATOR},    {"◊", TOKEN_OPERATOR},
 };
 
+/* A config that uses any other word as a name must keep loading, so this list cannot grow. */
 static const struct spelling keywords[] = {
     {"in", TOKEN_IN},           {"true", TOKEN_TRUE},
-    {"pi", TOKEN_PI},           {"not", TOKEN_NOT},
+    {"pi", TOKEN_PI},           {"not", TOKEN_OPERATOR},
     {"and", TOKEN_AND},         {"or", TOKEN_OR},
-    {"implies", TOKEN_IMPLIES}, {"always", TOKEN_ALWAYS},
-    {"alw_", TOKEN_ALWAYS},     {"eventually", TOKEN_EVENTUALLY},
-    {"ev_", TOKEN_EVENTUALLY},  {"until", TOKEN_UNTIL},
+    {"implies", TOKEN_IMPLIES}, {"always", TOKEN_OPERATOR},
+    {"alw_", TOKEN_OPERATOR},   {"eventually", TOKEN_OPERATOR},
+    {"ev_", TOKEN_OPERATOR},    {"until", TOKEN_OPERATOR},
 };
 
 bool token_is(const struct token *token, const char *spelling)
@@ -115,6 +121,13 @@ void lexer_advance(struct lexer *lexer)
     lexer->previous_end = lexer->token.start + lexer->token.length;
     lexer->token = token_scan(lexer->previous_end);
     token_locate(lexer);
+}
+
+struct token lexer_peek(struct lexer lexer, int count)
+{
+    while (count-- > 0)
+        lexer_advance(&lexer);
+    return lexer.token;
 }
 
 void lexer_start(struct lexer *lexer, struct phrase phrase)

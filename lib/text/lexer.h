@@ -28,24 +28,25 @@ enum token_kind {
     TOKEN_POWER,
     TOKEN_OPEN,
     TOKEN_CLOSE,
+    TOKEN_OPEN_BRACE,
+    TOKEN_CLOSE_BRACE,
     TOKEN_OPEN_SQUARE,
     TOKEN_CLOSE_SQUARE,
     TOKEN_COMMA,
     TOKEN_COLON,
-    TOKEN_AT_MOST,  /* `<=` or `<` */
-    TOKEN_AT_LEAST, /* `>=` or `>` */
+    TOKEN_SEMICOLON,
+    TOKEN_DEFINES,  /* `=` or `:=` */
+    TOKEN_AT_MOST,  /* `<` too */
+    TOKEN_AT_LEAST, /* `>` too */
     TOKEN_EQUAL,
     TOKEN_UNEQUAL,
     TOKEN_IN,
     TOKEN_TRUE,
     TOKEN_PI,
-    TOKEN_NOT,
     TOKEN_AND,
     TOKEN_OR,
     TOKEN_IMPLIES,
-    TOKEN_ALWAYS,
-    TOKEN_EVENTUALLY,
-    TOKEN_UNTIL, /* the word `until`; G, F and U are TOKEN_NAME, since a model may use them as names */
+    TOKEN_OPERATOR, /* a sign or a reserved word of operators.c; its other words are TOKEN_NAME */
 };
 
 struct token {
@@ -56,7 +57,6 @@ struct token {
     struct place place;
 };
 
-/* A copy of a lexer can be advanced to look ahead. */
 struct lexer {
     struct token token;       /* the current one */
     const char *previous_end; /* where the one before it ended */
@@ -67,6 +67,8 @@ struct lexer {
 /* Reads the first token. The phrase's strings must outlive the lexer and its tokens. */
 void lexer_start(struct lexer *lexer, struct phrase phrase);
 void lexer_advance(struct lexer *lexer);
+/* Returns the token that comes `count` after the current one. */
+struct token lexer_peek(struct lexer lexer, int count);
 
 bool token_is(const struct token *token, const char *spelling);
 

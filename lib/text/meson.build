@@ -1,3 +1,4 @@
 lib_sources += files(
-  'duration.c', 'encoding.c', 'expr_printer.c', 'grammar.c', 'json_writer.c', 'lexer.c', 'parse.c', 'parser_nodes.c',
-  'suggest.c', 'xml_reader.c')
+  'duration.c', 'encoding.c', 'expr_printer.c', 'expression_rules.c', 'json_writer.c', 'lexer.c', 'operator_rules.c',
+  'operators.c', 'parse.c', 'parser_nodes.c', 'predicate_rules.c', 'statement_rules.c', 'suggest.c', 'window_rules.c',
+  'xml_reader.c')

@@ -7,7 +7,7 @@ static struct parse_node *phrase_parse(const struct scope *scope, struct phrase 
 {
     struct parser parser = {.scope = scope, .context = context, .error = error};
     lexer_start(&parser.lexer, phrase);
-    return parser_whole(&parser, context == CONTEXT_TASK ? rule_condition : rule_quantity);
+    return parser_whole(&parser, rule_quantity);
 }
 
 bool parse_constant(const struct scope *scope, struct phrase phrase, double *value, struct error *error)
@@ -33,23 +33,4 @@ bool parse_region(const struct scope *scope, struct symbol *region, struct error
 {
     struct parser parser = {.scope = scope, .context = CONTEXT_REGION, .error = error};
     return region_expand(&parser, region, &(struct token){.place = region->phrase.place}) != NULL;
-}
-
-static bool clauses_add(struct task_spec *task, const struct formula *formula, const char *name, struct error *error)
-{
-    if (((const struct parse_node *)formula)->joins_clauses)
-        return clauses_add(task, formula->left, name, error) && clauses_add(task, formula->right, name, error);
-    if (task->clause_count == MAX_CLAUSES)
-        return error_at(error, formula->place, "too many clauses: the limit is %d", MAX_CLAUSES);
-    if (name) /* each use of a region has a node of its own, so no other tree sees this */
-        ((struct formula *)formula)->name = name;
-    task->clauses[task->clause_count++] = formula;
-    return true;
-}
-
-bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *name, struct task_spec *task,
-                   struct error *error)
-{
-    const struct parse_node *node = phrase_parse(scope, phrase, CONTEXT_TASK, error);
-    return node && clauses_add(task, &node->formula, name, error);
 }

@@ -42,8 +42,8 @@ struct scope {
     const struct name_map *regions;   /* to struct symbol; may be NULL */
     int64_t step_ns;                  /* the length of a tick, for windows that are given in units of time */
     int64_t window_unit_ns;           /* of a window's bound that has no unit; 0 for ticks */
-    /* If not NULL, receives the place of such a bound after `alw_` or `ev_`, with which Breach would mean seconds. */
-    struct place *breach_bound;
+    /* If not NULL, receives the place of such a bound after a spelling whose own tool would count seconds. */
+    struct place *bound_in_seconds;
 };
 
 /* Evaluates an expression of numbers and constants. Allocates nothing in the scope's arena. */
@@ -56,8 +56,8 @@ const struct expr *parse_expression(const struct scope *scope, struct phrase phr
 bool parse_region(const struct scope *scope, struct symbol *region, struct error *error);
 
 /*
- * Splits a formula at its top-level `and`s, and appends the parts to the task's clauses. Each gets `name`, unless that
- * is NULL. The name must live as long as the trees.
+ * Splits a formula at its top-level `and`s, and appends the parts to the task's clauses. Each gets `name` or, if that
+ * is NULL, the name that the text defines it by. The name must live as long as the trees.
  */
 bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *name, struct task_spec *task,
                    struct error *error);

@@ -1,7 +1,22 @@
 /*
- * What the files of the parser share. A parenthesis may open a quantity (an arithmetic expression) or a condition (a
- * formula), so one grammar covers both, and each operator checks the sort of its operands. Functions that return a node
- * return NULL once the error is set.
+ * What the files of the parser share. It works by recursive descent, and functions that return a node return NULL once
+ * the error is set. A parenthesis may open a quantity (an arithmetic expression) or a condition (a formula), so one
+ * grammar covers both, and each operator checks the sort of its operands. From the loosest rule to the tightest:
+ *
+ * statement    = [name "="] equivalence [";"]
+ * equivalence  = implication [("<->" | "xor") equivalence]
+ * implication  = conjunction {"or" conjunction} ["->" implication]
+ * conjunction  = until {"and" until}
+ * until        = unary [("U" | "until" | "W" | "R" | "since") [window] until]
+ * unary        = ("not" | "next" | "prev" | "rise" | "fall" | ("G" | "F" | "H" | "O") [window]) unary | predicate
+ * predicate    = sum ["<=" sum ["<=" sum] | ">=" sum [">=" sum] | ("==" | "!=") sum | "in" "[" sum "," sum "]"]
+ * sum          = product {("+" | "-") product}
+ * product      = factor {("*" | "/") factor}
+ * factor       = ("+" | "-") factor | primary ["^" factor]
+ * primary      = number | "pi" | "true" | "false" | name ["[t]"] | function "(" sum {"," sum} ")" | "(" equivalence ")"
+ * window       = "[" sum [unit] "," (sum [unit] | "inf") "]"
+ *
+ * lexer.c and operators.c have other spellings for most operators, and a ":" may replace a ",".
  */
 #pragma once
 
@@ -18,6 +33,7 @@ enum parse_context {
 struct parser {
     struct lexer lexer;
     const struct scope *scope;
+    struct statements *statements; /* of a task's text, as far as it has been read; NULL for any other text */
     enum parse_context context;
     int nesting; /* the depth of the parser's recursion, counted through regions too */
     struct error *error;
@@ -65,8 +81,23 @@ bool node_set_text(struct parser *parser, struct parse_node *node, const char *s
 struct parse_node *node_as_quantity(struct parser *parser, const struct token *first, struct parse_node *node);
 struct parse_node *node_as_condition(struct parser *parser, const struct token *first, struct parse_node *node);
 
-/* The grammar's entry points: an arithmetic expression, and a formula. */
-struct parse_node *rule_quantity(struct parser *parser);
-struct parse_node *rule_condition(struct parser *parser);
+/* These may return either sort of node. */
+parser_rule rule_equivalence, rule_predicate, rule_sum;
+/* These return only the sort that they are named for. */
+parser_rule rule_quantity, rule_condition;
+
+struct parsed_window {
+    int from, to;
+};
+
+/* Reads the window of `op`, which has just been consumed. Without one, the window is from 0 with no end. */
+bool window_read(struct parser *parser, const struct token *op, struct parsed_window *window);
+
+/* Whether a statement such as `name = ...` starts at the current token. */
+bool parser_at_definition(const struct parser *parser);
+/* Returns the earlier statement that defines the name, or NULL. */
+struct statement *parser_find_definition(const struct parser *parser, const struct token *name);
+/* Makes a new node for one use of a name that has a definition. */
+struct parse_node *definition_expand(struct parser *parser, const struct token *name);
 /* Makes a new node for one use of a region, at the place of `name`. All uses share the nodes below it. */
 struct parse_node *region_expand(struct parser *parser, struct symbol *region, const struct token *name);

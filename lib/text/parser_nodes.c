@@ -39,6 +39,8 @@ static const char *token_hint(const struct token *token)
         return "; equality is written '=='";
     if (token_is(token, "#"))
         return "; YAML allows no comment inside a quoted or block text";
+    if (strncmp(token->start, "//", 2) == 0 || strncmp(token->start, "/*", 2) == 0)
+        return "; a formula cannot hold a comment";
     if (strncmp(token->start, ".inf", 4) == 0 || strncmp(token->start, ".nan", 4) == 0)
         return "; numbers must be finite";
     return "";
@@ -163,11 +165,14 @@ struct parse_node *node_as_condition(struct parser *parser, const struct token *
         if (!one)
             return NULL;
         one->expr = (struct expr){.kind = EXPR_NUMBER, .number = 1};
-        return node_new_formula(parser, first, FORMULA_AT_MOST, one, node);
+        struct parse_node *is_set = node_new_formula(parser, first, FORMULA_AT_MOST, one, node);
+        if (is_set)
+            is_set->formula.is_flag = true;
+        return is_set;
     }
     /* In `x = 1` or `2 x`, the mistake is the token after the quantity, so the error names that token. */
     enum token_kind next = parser->lexer.token.kind;
-    if (next == TOKEN_INVALID || next == TOKEN_NAME || next == TOKEN_NUMBER)
+    if (next == TOKEN_INVALID || next == TOKEN_DEFINES || next == TOKEN_NAME || next == TOKEN_NUMBER)
         return parser_unexpected(parser, "an operator or a comparison");
     error_at(parser->error, first->place,
              "'%.*s' is a number, but a condition is needed here; compare it with '<=', '>=' or 'in [low, high]'",

@@ -2,13 +2,16 @@
 
 #include <sys/param.h>
 
+#include "lib/explain/robustness.h"
 #include "lib/trace/tick_sampler.h"
 
 struct replay {
     const struct task *task;
     struct replay_options options;
     struct sampler sampler;
-    struct recent_readings recent;
+    /* These two take the readings of every tick, and only if the options ask for an explanation. */
+    struct breach_search breaches;
+    struct robustness *robustness;
     int64_t last_tick; /* the task's horizon, or INT64_MAX for a standing task */
     struct monitor *monitor;
     struct workspace *workspace;
@@ -25,58 +28,59 @@ static struct decision sample_decide(struct replay *replay, int64_t tick, const 
     return decision;
 }
 
-/*
- * Gives the sample of `tick`. The search for a breach also needs the ticks between polls, so those are kept on the way.
- */
-static enum trace_status replay_read(struct replay *replay, int64_t tick, struct trace_sample *sample,
-                                     struct error *error)
+/* Each state takes its reading nearest to the tick, if there is one within half a tick, and is NaN otherwise. */
+static void sample_at_face_value(const struct model_spec *model, const struct trace_sample *sample, double *state)
 {
-    struct recent_readings *recent = &replay->recent;
-    while (replay->options.explains && recent_readings_next_tick(recent) <= MIN(tick, replay->last_tick)) {
-        enum trace_status status = sampler_read(&replay->sampler, recent_readings_next_tick(recent), sample, error);
+    for (int i = 0; i < model->state_count; i++) {
+        struct reading nearest = {.value = NAN, .ticks_away = 0.5};
+        for (int r = 0; r < sample->count; r++)
+            if (sample->readings[r].variable == i && sample->readings[r].ticks_away <= nearest.ticks_away)
+                nearest = sample->readings[r];
+        double low = model->states[i].low, period = model->states[i].high - low;
+        bool is_past_end = model->wraps[i] && (nearest.value < low || nearest.value > low + period);
+        state[i] = nearest.value - (is_past_end ? period * floor((nearest.value - low) / period) : 0);
+    }
+}
+
+/* Gives the readings of every tick up to `tick` to the search for a breach and to the robustness. */
+static enum trace_status readings_evaluate(struct replay *replay, int64_t tick, struct error *error)
+{
+    while (replay->robustness && replay->breaches.ticks <= MIN(tick, replay->last_tick)) {
+        struct trace_sample sample;
+        enum trace_status status = sampler_read(&replay->sampler, replay->breaches.ticks, &sample, error);
         if (status != TRACE_OK)
             return status;
-        recent_readings_add(recent, sample);
+        double state[MAX_STATES];
+        sample_at_face_value(task_get_spec(replay->task)->model, &sample, state);
+        breach_search_add(&replay->breaches, state);
+        robustness_add(replay->robustness, state);
     }
-    return sampler_read(&replay->sampler, tick, sample, error);
+    return TRACE_OK;
 }
 
-/*
- * Reads on after a violation until the readings show a breach, or the trace or the task ends. The stride doubles, so
- * there are few evaluations, and at most about twice as much is read as is needed. False if memory runs out.
+/* Reads on to the end of the trace or of the task. A bad row there cannot change the verdict. False if memory runs out.
  */
-static bool breach_seek(struct replay *replay, struct replay_result *result)
-{
-    enum trace_status status = TRACE_OK;
-    for (int64_t ahead = 1; recent_readings_find_breach(&replay->recent); ahead *= 2) {
-        int64_t next = recent_readings_next_tick(&replay->recent);
-        result->breach = replay->recent.breach;
-        if (result->breach.tick >= 0 || status != TRACE_OK || next > replay->last_tick)
-            return true;
-        struct trace_sample sample;
-        struct error ignored;
-        status = replay_read(replay, MIN(next - 1 + ahead, replay->last_tick), &sample, &ignored);
-        result->is_cut_short = status == TRACE_ERROR;
-    }
-    return false;
-}
-
 static bool result_explain(struct replay *replay, struct replay_result *result)
 {
     enum verdict verdict = result->verdict;
-    if (verdict != VERDICT_VIOLATED && verdict != VERDICT_UNCERTAIN && verdict != VERDICT_INCONCLUSIVE)
-        return true;
     struct decision last = {.verdict = verdict, .open_clauses = result->open_clauses};
-    if (!monitor_explain(replay->monitor, replay->workspace, &result->explanation))
-        decision_explain(replay->recent.spec, &last, &result->explanation);
-    return verdict != VERDICT_VIOLATED || breach_seek(replay, result);
+    if ((verdict == VERDICT_VIOLATED || verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE) &&
+        !monitor_explain(replay->monitor, replay->workspace, &result->explanation))
+        decision_explain(task_get_spec(replay->task), &last, &result->explanation);
+    struct error ignored;
+    result->is_cut_short = readings_evaluate(replay, replay->last_tick, &ignored) == TRACE_ERROR;
+    if (verdict == VERDICT_VIOLATED)
+        result->breach = replay->breaches.breach;
+    return result->is_cut_short || robustness_finish(replay->robustness, &result->robustness);
 }
 
 static bool polls_run(struct replay *replay, struct replay_result *result, struct error *error)
 {
     for (int64_t tick = 0; !verdict_is_final(result->verdict);) {
         struct trace_sample sample;
-        enum trace_status status = replay_read(replay, tick, &sample, error);
+        enum trace_status status = readings_evaluate(replay, tick, error);
+        if (status == TRACE_OK)
+            status = sampler_read(&replay->sampler, tick, &sample, error);
         if (status != TRACE_OK) {
             result->tick = sampler_last_tick(&replay->sampler);
             return status == TRACE_END;
@@ -97,16 +101,18 @@ bool replay_run(const struct task *task, struct trace *trace, const struct repla
     struct replay replay = {.task = task,
                             .options = options ? *options : (struct replay_options){0},
                             .sampler = sampler_start(trace, task),
-                            .recent = recent_readings_start(task),
+                            .breaches = breach_search_start(task),
                             .last_tick = task_horizon(task) < 0 ? INT64_MAX : task_horizon(task),
                             .monitor = monitor_new(task),
                             .workspace = workspace_new()};
-    *result = (struct replay_result){.verdict = VERDICT_PENDING, .breach.tick = -1};
-    bool ok =
-        replay.monitor && replay.workspace ? polls_run(&replay, result, error) : error_set(error, "out of memory");
+    *result = (struct replay_result){.verdict = VERDICT_PENDING, .breach.tick = -1, .robustness = NAN};
+    replay.robustness = replay.options.explains ? robustness_new(task_get_spec(task)) : NULL;
+    bool ok = replay.monitor && replay.workspace && (replay.robustness || !replay.options.explains)
+                  ? polls_run(&replay, result, error)
+                  : error_set(error, "out of memory");
     if (ok && replay.options.explains && !result_explain(&replay, result))
         ok = error_set(error, "out of memory");
-    buffer_free(&replay.recent.values);
+    robustness_free(replay.robustness);
     if (replay.monitor)
         monitor_free(replay.monitor);
     if (replay.workspace)

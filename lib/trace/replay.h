@@ -2,11 +2,13 @@
 #pragma once
 
 #include "lib/explain/explain.h"
-#include "lib/trace/first_breach.h"
+#include "lib/explain/first_breach.h"
+#include "lib/trace/trace.h"
 
 struct replay_options {
     bool periodic; /* poll every tick */
-    bool explains; /* fill in the result's last three fields, reading on after a violation to find the breach */
+    bool explains; /* fill in the result's last four fields, which takes every tick of the trace and not only those
+                      polled */
     /* Called after each poll. May be NULL. */
     void (*on_decision)(void *context, int64_t tick, const struct decision *decision);
     void *context;
@@ -19,9 +21,10 @@ struct replay_result {
     size_t poll_count;
     struct explanation explanation; /* has text only if the verdict is violated, uncertain or inconclusive */
     struct breach breach;           /* sought only if the verdict is violated */
-    bool is_cut_short;              /* the search for the breach stopped at a row that cannot be read */
+    double robustness;              /* NaN if there is none */
+    bool is_cut_short;              /* a row after the verdict cannot be read, so there is no robustness */
 };
 
-/* `options` may be NULL. Memory use does not grow with the length of the trace. */
+/* `options` may be NULL. Memory use does not grow with the length of the trace, except as robustness.c says. */
 bool replay_run(const struct task *task, struct trace *trace, const struct replay_options *options,
                 struct replay_result *result, struct error *error);

@@ -15,6 +15,7 @@ struct oracle_program {
     const struct affine_model *model;
     double margin;              /* as for oracle_can_satisfy() */
     int always;                 /* the indicator that is fixed at 1 */
+    int endless_until;          /* the tick at which a window with no end is cut off */
     bool unsupported;           /* the formula held something that cannot be encoded */
     struct tick_columns *ticks; /* from tick 0 to the horizon */
 };

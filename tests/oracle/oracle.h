@@ -23,5 +23,9 @@ enum oracle_answer {
 enum oracle_answer oracle_can_satisfy(const struct task_spec *task, const struct affine_model *model,
                                       const struct state_vector *prefix, int length, double margin);
 
+/* The same question for a task whose endless windows are taken to end at `last_tick`. */
+enum oracle_answer oracle_can_satisfy_by(const struct task_spec *task, const struct affine_model *model,
+                                         const struct state_vector *prefix, int length, double margin, int last_tick);
+
 /* The last tick that the task looks at. */
 int oracle_horizon(const struct task_spec *task);

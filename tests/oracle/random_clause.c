@@ -149,6 +149,54 @@ static void draw_nested(struct clause_writer *writer, const struct scenario_trac
     config_text_add(writer->formula, "))");
 }
 
+/* Like draw_nested(), with the past operators and those that the parser writes in terms of others. */
+static void draw_mixed(struct clause_writer *writer, const struct scenario_trace *witness, int depth, int now,
+                       int ticks)
+{
+    static const struct {
+        const char *name;
+        int direction; /* of its window; 0 if it has none */
+        bool is_infix;
+    } operators[] = {{"once", -1, false}, {"historically", -1, false},
+                     {"since", -1, true}, {"since", -1, true},
+                     {"G", 1, false},     {"F", 1, false},
+                     {"R", 1, true},      {"W", 1, true},
+                     {"until", 1, true},  {"prev", 0, false},
+                     {"rise", 0, false},  {"or", 0, true},
+                     {"->", 0, true},     {"<->", 0, true}};
+    if (depth == 0) {
+        draw_operand(writer, witness, now, now);
+        return;
+    }
+    int kind = random_int(writer->random, 0, sizeof operators / sizeof *operators - 1);
+    int direction = operators[kind].direction;
+    int to = direction ? random_int(writer->random, 0, direction < 0 ? 4 : ticks) : 0;
+    int from = random_chance(writer->random, 0.5) ? 0 : random_int(writer->random, 0, to);
+    int then = now + direction * from < 0 ? 0 : now + direction * from;
+    ticks -= direction > 0 ? to : 0;
+    config_text_add(writer->formula, random_chance(writer->random, 0.25) ? "(not (" : "((");
+    if (operators[kind].is_infix)
+        draw_mixed(writer, witness, random_int(writer->random, 0, depth - 1), now, ticks);
+    config_text_add(writer->formula, " %s", operators[kind].name);
+    if (direction)
+        config_text_add(writer->formula, direction < 0 && random_chance(writer->random, 0.3) ? "[%d,inf]" : "[%d,%d]",
+                        from, to);
+    config_text_add(writer->formula, " ");
+    draw_mixed(writer, witness, depth - 1, then, ticks);
+    config_text_add(writer->formula, "))");
+}
+
+void draw_mixed_clause(struct scenario *scenario, struct config_text *formula, struct config_text *regions)
+{
+    struct clause_writer writer = {&scenario->random, scenario->model.spec, formula, regions, NULL};
+    int to = random_int(writer.random, scenario->horizon / 2, scenario->horizon),
+        from = random_int(writer.random, 0, to);
+    config_text_add(formula, "(%s[%d,%d] ", random_chance(writer.random, 0.5) ? "G" : "F", from, to);
+    draw_mixed(&writer, &scenario->witness, random_int(writer.random, 1, 3), random_int(writer.random, from, to),
+               scenario->horizon - to);
+    config_text_add(formula, ")");
+}
+
 void draw_nested_clause(struct scenario *scenario, struct config_text *formula, struct config_text *regions)
 {
     struct clause_writer writer = {&scenario->random, scenario->model.spec, formula, regions, NULL};

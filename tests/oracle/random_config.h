@@ -17,3 +17,6 @@ void draw_clause(struct scenario *scenario, struct config_text *formula, struct 
 
 /* As draw_clause(), but with temporal and Boolean operators mixed, and the temporal ones up to three deep. */
 void draw_nested_clause(struct scenario *scenario, struct config_text *formula, struct config_text *regions);
+
+/* As draw_clause(), with past operators, release and weak until among the others, under one G or F. */
+void draw_mixed_clause(struct scenario *scenario, struct config_text *formula, struct config_text *regions);

@@ -24,6 +24,8 @@ static const char *const patterns[] = {
     "sqrt(0.1 + (#)^2)",
     "exp(2 * cos(#))",
     "abs(#)",
+    "min(#, #)",
+    "max(#, #)",
     "exp(-(abs(#)))",
 };
 

@@ -104,7 +104,9 @@ static void scenario_add_clause(struct scenario *scenario, size_t model_end, str
         formula->length = formula_end;
         regions->length = regions_end;
         config_text_add(formula, "%s", formula_end ? " and " : "");
-        (scenario->is_nested ? draw_nested_clause : draw_clause)(scenario, formula, regions);
+        (scenario->is_mixed    ? draw_mixed_clause
+         : scenario->is_nested ? draw_nested_clause
+                               : draw_clause)(scenario, formula, regions);
         scenario_set_task(scenario, model_end, formula, regions);
         const struct formula *clause = scenario->task->clauses[scenario->task->clause_count - 1];
         if (truth_of_formula(clause, scenario->witness.states, scenario->witness.length, 0) == TRUTH_TRUE)
@@ -114,8 +116,9 @@ static void scenario_add_clause(struct scenario *scenario, size_t model_end, str
 
 void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size size)
 {
-    *scenario = (struct scenario){.seed = seed, .random = {seed}, .is_nested = size & SCENARIO_NESTED};
-    size &= ~SCENARIO_NESTED;
+    *scenario = (struct scenario){
+        .seed = seed, .random = {seed}, .is_nested = size & SCENARIO_NESTED, .is_mixed = size & SCENARIO_MIXED};
+    size &= ~(SCENARIO_NESTED | SCENARIO_MIXED);
     draw_model(&scenario->random, size, &scenario->yaml);
     size_t model_end = scenario->yaml.length;
     struct config_text formula = {0}, regions = {0};
@@ -131,7 +134,8 @@ void scenario_open(struct scenario *scenario, uint64_t seed, enum scenario_size 
     scenario->horizon = size != SCENARIO_SMALL ? random_int(&scenario->random, 4, 8) : scenario->horizon;
     scenario->witness = trace_branch(scenario, 0);
     formula.length = 0;
-    for (int count = random_int(&scenario->random, 1, is_3d || scenario->is_nested ? 2 : 3); count > 0; count--)
+    for (int count = random_int(&scenario->random, 1, is_3d || scenario->is_nested || scenario->is_mixed ? 2 : 3);
+         count > 0; count--)
         scenario_add_clause(scenario, model_end, &formula, &regions);
     scenario->horizon = oracle_horizon(scenario->task);
 }

@@ -15,6 +15,7 @@ enum scenario_size {
     SCENARIO_LARGE,      /* 4 to 6 states, 2 or 3 inputs, on axes that are independent or weakly tied */
     SCENARIO_DENSE,      /* as many states and inputs, with strong ties between any of the states */
     SCENARIO_NESTED = 4, /* a flag to add to a size: clauses nest up to three temporal operators */
+    SCENARIO_MIXED = 8,  /* another such flag: clauses nest past operators, release and weak until among the others */
 };
 
 /* What one variant of a test draws, and how it compiles it. */
@@ -47,7 +48,7 @@ struct scenario_trace {
 struct scenario {
     uint64_t seed;
     struct random random;
-    bool is_nested;
+    bool is_nested, is_mixed;
     struct config_text yaml;
     struct config *config;
     const struct task_spec *task;

@@ -1,8 +1,8 @@
 # The longest tests start first, so that no core waits for them at the end.
 priorities = {'exact_monitoring': 2, 'noisy_monitoring': 1}
 foreach name : [
-    'curved_regions', 'exact_monitoring', 'flight_generator', 'no_allocation', 'noisy_monitoring',
-    'nonlinear_enclosure', 'oracle_itself', 'referee', 'signals', 'wrapping_angles']
+    'curved_regions', 'endless_windows', 'exact_monitoring', 'flight_generator', 'no_allocation',
+    'noisy_monitoring', 'nonlinear_enclosure', 'oracle_itself', 'referee', 'signals', 'wrapping_angles']
   program = executable('test_' + name, 'engine/test_' + name + '.c', c_args: cases_define,
     dependencies: [engine_helpers, random_flights])
   test(name, program, suite: 'simulation', priority: priorities.get(name, 0), timeout: 600)

@@ -26,7 +26,8 @@ test('cases', python, args: [files('stmonctl/test_cases.py'), stmonctl, cases_fo
   suite: ['system', 'cases'], priority: 2, timeout: 600)
 
 foreach name, arguments : {'check_and_replay': [], 'fit': [], 'geofences': [], 'plot': meson.project_source_root(),
-    'signals': [], 'standing_tasks': [], 'table_cache': stmond, 'tlog': [], 'trace_columns': [], 'wrapping_angles': []}
+    'robustness': [], 'signals': [], 'standing_tasks': [], 'table_cache': stmond, 'tlog': [], 'trace_columns': [],
+    'wrapping_angles': []}
   test('stmonctl_' + name, python, args: [files('stmonctl/test_' + name + '.py'), stmonctl, arguments], env: programs,
     suite: 'system', priority: 1, timeout: 600)
 endforeach

@@ -46,40 +46,51 @@ static bool predicate_holds(const struct formula *predicate, const double *state
     }
 }
 
-/* Evaluates G or F. An endless window is followed past the end of the trace, where predicates are open. */
+/* The last offset of the window. A past one stops at tick 0, and an endless one just beyond the end of the trace. */
+static int window_last(const struct formula *formula, int length, int tick)
+{
+    if (formula_looks_back(formula))
+        return formula->to == WINDOW_OPEN_END || formula->to > tick ? tick : formula->to;
+    return formula->to == WINDOW_OPEN_END ? formula->from + length - tick : formula->to;
+}
+
+/* Evaluates G, F, historically or once. */
 static enum truth truth_of_window(const struct formula *formula, const struct state_vector *trace, int length, int tick)
 {
-    bool always = formula->kind == FORMULA_ALWAYS;
-    int first = tick + formula->from;
-    int last = formula->to == WINDOW_OPEN_END ? first + length : tick + formula->to;
+    bool always = formula->kind == FORMULA_ALWAYS || formula->kind == FORMULA_HISTORICALLY;
+    int direction = formula_looks_back(formula) ? -1 : 1;
     enum truth result = always ? TRUTH_TRUE : TRUTH_FALSE;
-    for (int at = first; at <= last; at++)
-        result = (always ? both : either)(result, truth_of_formula(formula->left, trace, length, at));
+    for (int offset = formula->from; offset <= window_last(formula, length, tick); offset++)
+        result =
+            (always ? both : either)(result, truth_of_formula(formula->left, trace, length, tick + direction * offset));
     return result;
 }
 
 /*
- * Evaluates both kinds of until. `held` is whether the left side has held at every tick so far. The textbook until
- * needs that from `tick` up to the tick before the right side holds; the other, from the window's start up to that very
- * tick.
+ * Evaluates the operators with two operands. `held` is whether the left side has held at every tick so far. U needs
+ * that from the window's start up to the tick at which the right side holds; the textbook until, from `tick` up to the
+ * tick before. A since is the latter run backwards, and a release is the latter with all three truths negated.
  */
 static enum truth truth_of_until(const struct formula *formula, const struct state_vector *trace, int length, int tick)
 {
-    bool textbook = formula->kind == FORMULA_TEXTBOOK_UNTIL;
-    int first = tick + formula->from;
+    bool textbook = formula->kind != FORMULA_UNTIL;
+    int direction = formula_looks_back(formula) ? -1 : 1, sign = formula->kind == FORMULA_RELEASE ? -1 : 1;
     enum truth result = TRUTH_FALSE, held = TRUTH_TRUE;
-    for (int at = textbook ? tick : first; at <= tick + formula->to; at++) {
+    for (int offset = textbook ? 0 : formula->from; offset <= window_last(formula, length, tick); offset++) {
+        int at = tick + direction * offset;
         enum truth before = held;
-        held = both(held, truth_of_formula(formula->left, trace, length, at));
-        if (at >= first)
-            result =
-                either(result, both(textbook ? before : held, truth_of_formula(formula->right, trace, length, at)));
+        held = both(held, sign * truth_of_formula(formula->left, trace, length, at));
+        if (offset >= formula->from)
+            result = either(result,
+                            both(textbook ? before : held, sign * truth_of_formula(formula->right, trace, length, at)));
     }
-    return result;
+    return sign * result;
 }
 
 enum truth truth_of_formula(const struct formula *formula, const struct state_vector *trace, int length, int tick)
 {
+    if (tick >= length)
+        return TRUTH_OPEN;
     switch (formula->kind) {
     case FORMULA_NOT:
         return -truth_of_formula(formula->left, trace, length, tick);
@@ -94,13 +105,15 @@ enum truth truth_of_formula(const struct formula *formula, const struct state_ve
     }
     case FORMULA_ALWAYS:
     case FORMULA_EVENTUALLY:
+    case FORMULA_HISTORICALLY:
+    case FORMULA_ONCE:
         return truth_of_window(formula, trace, length, tick);
     case FORMULA_UNTIL:
     case FORMULA_TEXTBOOK_UNTIL:
+    case FORMULA_RELEASE:
+    case FORMULA_SINCE:
         return truth_of_until(formula, trace, length, tick);
     default:
-        if (tick >= length)
-            return TRUTH_OPEN;
         return predicate_holds(formula, trace[tick].values) ? TRUTH_TRUE : TRUTH_FALSE;
     }
 }

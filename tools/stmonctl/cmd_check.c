@@ -97,12 +97,16 @@ static void header_print(const struct task_spec *spec, int horizon)
 }
 
 /* Says how far `feasible` reaches for a standing task. A `look_ahead` of 0 means that it has no limit. */
-static void guarantee_print(const struct model_spec *model, int look_ahead)
+static void guarantee_print(const struct model_spec *model, const struct task_summary *summary)
 {
-    if (look_ahead == 0) {
+    int look_ahead = summary->look_ahead;
+    if (summary->has_endless_goal)
+        output_line(stdout, "  no deadline: the verdict stays `feasible` for as long as a goal can still be reached, "
+                            "even if the vehicle never goes there");
+    else if (look_ahead == 0)
         output_line(stdout, "  fixed point: `feasible` means that the task can be kept up for ever");
+    if (look_ahead == 0)
         return;
-    }
     output_line(stdout, "  look-ahead of %d tick%s (%s): `feasible` means that the task can be kept up for that long",
                 look_ahead, plural(look_ahead), duration_format(look_ahead * (double)model->step_ns).text);
     output_line(stdout, "      no fixed point was found; `violated` is still certain, but a dead end further off shows "
@@ -121,7 +125,7 @@ static void report_print(const struct task_report *report)
     zones_print(spec);
     accuracy_print(spec->model, summary);
     if (summary->horizon < 0 && summary->satisfiable)
-        guarantee_print(spec->model, summary->look_ahead);
+        guarantee_print(spec->model, summary);
     output_line(stdout,
                 "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
                 summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),

@@ -31,6 +31,12 @@ struct trace_report {
     struct json_spool polls, off_model, events; /* for JSON only */
 };
 
+/* JSON has no infinity, so the largest number stands for it. */
+static double as_finite(double number)
+{
+    return isinf(number) ? copysign(DBL_MAX, number) : number;
+}
+
 /* The replay's callback when the output is for people. */
 static void decision_note(void *context, int64_t tick, const struct decision *decision)
 {
@@ -54,8 +60,7 @@ static void decision_spool(void *context, int64_t tick, const struct decision *d
     json_open(event, NULL, '{');
     json_write_integer(event, "tick", tick);
     json_write_text(event, "variable", report->spec->model->states[decision->off_model_variable].name);
-    /* JSON has no infinity, so the distance is clamped to a finite number. */
-    json_write_real(event, "by", fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX)), JSON_DIGITS_LONG);
+    json_write_real(event, "by", as_finite(decision->off_model_by), JSON_DIGITS_LONG);
     json_close(event, '}');
 }
 
@@ -83,6 +88,7 @@ static void result_write(struct buffer *out, const struct trace_report *report)
     json_write_integer(out, "polls_saved", (int64_t)result_polls_saved(result));
     json_write_optional(out, "breach_tick", breach >= 0, breach);
     json_write_optional(out, "lead_ticks", breach >= 0, breach - result->tick);
+    json_write_real(out, "robustness", as_finite(result->robustness), JSON_DIGITS_LONG);
 }
 
 static bool report_print_json(struct trace_report *report, struct error *error)
@@ -151,6 +157,10 @@ static void report_print(const struct trace_report *report)
         output_line(stdout, "  reason: %s", result->explanation.text);
     if (result->verdict == VERDICT_VIOLATED)
         lead_print(report);
+    if (!isnan(result->robustness))
+        output_line(stdout, "  robustness: %.6g", result->robustness);
+    else if (result->is_cut_short)
+        output_line(stdout, "  robustness: unknown, because a later row cannot be read");
     for (int i = 0; i < report->spec->clause_count && result->verdict != VERDICT_SATISFIED; i++)
         if (result->open_clauses >> i & 1)
             output_clause(stdout, "  open: ", report->spec->clauses[i]);

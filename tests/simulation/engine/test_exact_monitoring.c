@@ -210,7 +210,7 @@ static void alarms_at_the_first_violated_tick(void **variant)
         return;
     assert_true(totals.satisfied >= totals.traces / 5);
     assert_true(totals.violated >= totals.traces / 5);
-    bool is_nested = ((const struct test_variant *)*variant)->size & SCENARIO_NESTED;
+    bool is_nested = ((const struct test_variant *)*variant)->size & (SCENARIO_NESTED | SCENARIO_MIXED);
     assert_true(totals.early >= totals.traces / (is_nested ? 25 : 10));
     assert_true(totals.slept >= totals.traces / 5);
     assert_true(totals.doubtful <= totals.traces / 50);
@@ -242,6 +242,8 @@ int main(void)
         TEST_WITH(alarms_at_the_first_violated_tick, "nested", SCENARIO_NESTED, 0, 600),
         TEST_WITH(alarms_at_the_first_violated_tick, "nested, one part", SCENARIO_NESTED, 1, 200),
         TEST_WITH(alarms_at_the_first_violated_tick, "nested, large", SCENARIO_NESTED | SCENARIO_LARGE, 2, 20),
+        TEST_WITH(alarms_at_the_first_violated_tick, "past", SCENARIO_MIXED, 0, 400),
+        TEST_WITH(alarms_at_the_first_violated_tick, "past, one part", SCENARIO_MIXED, 1, 60),
         TEST_WITH(fast_paths_change_nothing, "small", SCENARIO_SMALL, 0, 750),
     };
     cmocka_set_test_filter(getenv("STMON_TESTS"));

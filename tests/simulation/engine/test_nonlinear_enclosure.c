@@ -202,12 +202,12 @@ static void random_models_keep_to_their_enclosures(void **unused)
         struct config_text text = {0};
         bool continuous = random_chance(&random, 0.2);
         config_text_add(&text,
-                        "step: 100ms, state: {x: [-2, 2], y: [-0.5, 1.5]}, input: {u: [-1, 1]}, %s: {x: %s + 0.1*",
+                        "step: 100ms, state: {x: [-2, 2], y: [-0.5, 1.5]}, input: {u: [-1, 1]}, %s: {x: '%s + 0.1*",
                         continuous ? "derivative" : "next", continuous ? "y" : "x");
         draw_expression(&random, "xyu", continuous ? 1 : 3, &text);
-        config_text_add(&text, ", y: 0.5*y + 0.1*u + 0.2*");
+        config_text_add(&text, "', y: '0.5*y + 0.1*u + 0.2*");
         draw_expression(&random, "xy", continuous ? 1 : 2, &text);
-        config_text_add(&text, "}");
+        config_text_add(&text, "'}");
         struct enclosure_trial trial;
         trial_open(&trial, &(struct example){text.text, "G[0,1] true", -1}, seed);
         boxes_check(&trial, 10);
@@ -241,9 +241,9 @@ static void random_expressions_keep_to_their_forms(void **unused)
         uint64_t seed = scenario_first_seed() + round;
         struct random random = {seed};
         struct config_text text = {0};
-        config_text_add(&text, "step: 1s, state: {x: [-9, 9], y: [-9, 9]}, input: {u: [0, 1]}, next: {y: u, x: 0 + ");
+        config_text_add(&text, "step: 1s, state: {x: [-9, 9], y: [-9, 9]}, input: {u: [0, 1]}, next: {y: u, x: '0 + ");
         draw_expression(&random, "xy", 4, &text);
-        config_text_add(&text, "}");
+        config_text_add(&text, "'}");
         struct config *config = fixture_config(text.text, "", "G[0,1] true");
         const struct expr *expr = config->models[0].dynamics[0];
         for (int n = 0; n < 20; n++) {

@@ -53,7 +53,8 @@ class OfflineTest(unittest.TestCase):
 
     def test_replay_for_people(self):
         done = self.stmonctl("replay c.yaml level.csv --task low", 0)
-        self.assertEqual(done.stdout, "level.csv: satisfied at tick 6 (6 s); 2 polls in 7 ticks, 71% saved (5 polls)\n")
+        first_line = "level.csv: satisfied at tick 6 (6 s); 2 polls in 7 ticks, 71% saved (5 polls)"
+        self.assertEqual(done.stdout.splitlines(), [first_line, "  robustness: 5"])
 
     def test_other_headers(self):
         trace = "stamp,px\n5000,8\n6000,9\n7000,10\n8000,11\n"

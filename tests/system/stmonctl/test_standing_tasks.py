@@ -35,9 +35,13 @@ class StandingTest(unittest.TestCase):
             self.assertEqual((report["horizon"], report["look_ahead"]), (None, None))
         self.assertRegex(self.stmonctl("check c.yaml", PATROL, 0), r"(?s)standing \(until it is stopped.*fixed point: ")
 
-    def test_other_operators_need_a_window(self):
-        for formula in "F x <= 1", "F[0,3] G x <= 1", "not G x <= 1", "G x <= 1 or G x >= 3", "G G x <= 1":
-            self.assertRegex(self.stmonctl("check c.yaml", formula, 2), r"c.yaml:2:\d+: .*a window")
+    def test_check_says_that_a_goal_has_no_deadline(self):
+        self.assertIn("no deadline: ", self.stmonctl("check c.yaml", "G x <= 15 and F x <= 1", 0))
+
+    def test_an_endless_goal_cannot_share_a_clause_with_an_endless_demand(self):
+        for formula in "G F x <= 1", "F G x <= 1", "G (x <= 1 -> F x >= 3)", "G x <= 1 -> G x >= 3":
+            message = self.stmonctl("check c.yaml", formula, 2)
+            self.assertRegex(message, r"c.yaml:2:\d+: `[FG] .*` needs a window with an end")
 
     def test_standing_clauses_can_conflict(self):
         output = self.stmonctl("check c.yaml", "G x <= 19 and G F[0,4] x <= 2 and G F[0,4] x >= 9", 0)

@@ -13,7 +13,9 @@ static void tree_add(struct buffer *text, const struct formula *formula, const s
     static const char *const names[] = {
         [FORMULA_TRUE] = "true",    [FORMULA_NOT] = "not",         [FORMULA_AND] = "and",
         [FORMULA_OR] = "or",        [FORMULA_IMPLIES] = "implies", [FORMULA_ALWAYS] = "G",
-        [FORMULA_EVENTUALLY] = "F", [FORMULA_UNTIL] = "U",         [FORMULA_TEXTBOOK_UNTIL] = "until"};
+        [FORMULA_EVENTUALLY] = "F", [FORMULA_UNTIL] = "U",         [FORMULA_TEXTBOOK_UNTIL] = "until",
+        [FORMULA_RELEASE] = "R",    [FORMULA_HISTORICALLY] = "H",  [FORMULA_ONCE] = "O",
+        [FORMULA_SINCE] = "S"};
     if (formula->name || formula->kind != FORMULA_AT_MOST) {
         buffer_add_text(text, formula->name ? formula->name : names[formula->kind]);
     } else {
@@ -67,6 +69,18 @@ static void grouping(void **state)
         {"5 >= z >= -1", "and(-1<=z z<=5)"},
         {"(z + 1)*2 in [-1, 2^3]", "and(-1<=(z + 1)*2 (z + 1)*2<=8)"},
         {"((z)<-5)", "z<=-5"},
+        {"alw (z[t] < 9 => ev_[0,2] z(t) > 1)", "G[0,-1](implies(z<=9 F[0,2](1<=z)))"},
+        {"globally [0, 2] {a & z =< 2}", "G[0,2](and(a z<=2))"},
+        {"[]<>[0,3] a /\\\\ ~b", "G[0,-1](F[0,3](a)) | not(b)"},
+        {"G[5,inf] a and F[1s,Inf) b and a until c", "G[5,-1](a) | F[2,-1](b) | until[0,-1](a c)"},
+        {"G (X a or prev b)", "G[0,-1](or(F[1,1](a) O[1,1](b)))"},
+        {"G (H a S[1,2] O[0,3] b)", "G[0,-1](S[1,2](H[0,-1](a) O[0,3](b)))"},
+        {"a R b", "R[0,-1](a b)"},
+        {"a W[0,4] b", "R[0,4](b or(a b))"},
+        {"a -> b <-> c", "and(implies(implies(a b) c) implies(c implies(a b)))"},
+        {"max(z, 1, 2*z) <= pow(2, min(3, 4))", "max(max(z, 1), 2*z)<=8"},
+        {"G not false;", "G[0,-1](not(not(true)))"},
+        {"n = 2*2; d = z - 1; p = F[0,n] d <= 2; G (a -> p)", "G[0,-1](implies(a F[0,4](z - 1<=2)))"},
     };
     for (size_t i = 0; i < COUNT(cases); i++)
         formula_shows_as(cases[i][0], cases[i][1], tree_add);
@@ -83,9 +97,48 @@ static void wording(void **state)
         {"z >= 1 until[2,4] z <= 9", "at some tick from 2 to 4 (1 s to 2 s), z is at most 9; and from tick 0 up to but "
                                      "not including that tick, z is at least 1"},
         {"z <= top", "at tick 0 only, z is at most 80"},
+        {"G[5,inf] a", "at every tick from 5 on, the vehicle is in a"},
+        {"z >= 1 R z <= 9", "at every tick from the start on, z is at most 9; unless at some tick from tick 0 up to "
+                            "but not including that tick, z is at least 1"},
+        {"G (z >= 1 since[1,2] z <= 9)",
+         "at every tick T from the start on, at some tick of the run from T-2 to T-1 (1 s to 500 ms earlier), z is at "
+         "most 9; and after that tick up to and including tick T, z is at least 1"},
     };
     for (size_t i = 0; i < COUNT(cases); i++)
         formula_shows_as(cases[i][0], cases[i][1], formula_describe);
+}
+
+/* A definition that no later statement uses is a clause of its name, so none is dropped. */
+static void definitions_name_their_clauses(void **state)
+{
+    (void)state;
+    formula_shows_as("p := z <= 1 S := G p and F p formula last = G[0,2] p;", "S[0,-1] | S[0,-1] | last[0,2]",
+                     tree_add);
+    struct buffer yaml = {0};
+    buffer_add_text(&yaml, TASK "    formula: p0 = z <= 1;");
+    for (int i = 0; i < 60; i++)
+        buffer_format(&yaml, " p%d = p%d or p%d;", i + 1, i, i);
+    config_refused(buffer_text(&yaml), "too large");
+    buffer_free(&yaml);
+}
+
+static void doubtful_formulas_are_warned_of(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {{"historically z <= 1", "looks back from tick 0 only"},
+                                           {"G historically z <= 1", NULL},
+                                           {"globally[0,2] z <= 1", "it would be seconds"},
+                                           {"true until_[0,2] z <= 1", "it would be seconds"},
+                                           {"alw_[0,2s] z <= 1", NULL},
+                                           {"alw z <= 1", NULL}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        char yaml[1024];
+        snprintf(yaml, sizeof yaml, TASK "    formula: %s\n", cases[i][0]);
+        struct config *config = config_accepted(yaml);
+        assert_true(cases[i][1] ? config->warnings && strstr(config->warnings->message, cases[i][1])
+                                : !config->warnings);
+        config_free(config);
+    }
 }
 
 static void errors_name_place_and_cause(void **state)
@@ -104,7 +157,19 @@ static void errors_name_place_and_cause(void **state)
         {TASK "    formula: F[0,1e30] true", "over the limit"},
         {TASK "    formula: F[0,3sec] true", "expected a unit (ms, s, min or h), found 'sec'"},
         {TASK "    formula: F[0,z] true", "'z' is not a constant"},
-        {TASK "    formula: F true", "expected a window"},
+        {TASK "    formula: F[inf,5] true", "numbers must be finite"},
+        {TASK "    formula: G X + z <= 5", "unknown name 'X'"},
+        {TASK "    formula: G O <= 5", "unknown name 'O'"},
+        {TASK "    formula: G z[t-1] <= 5", ":11:18: a variable can be read only at the present tick"},
+        {TASK "    formula: G zz[t] <= 5", "unknown name 'zz'; did you mean"},
+        {TASK "    formula: G min(z) <= 5", "expected ',' and a second argument"},
+        {TASK "    formula: param p=1", "declare variables and constants in the model"},
+        {TASK "    formula: zz = 1", "'zz' is defined as a number, and nothing uses it"},
+        {TASK "    formula: p = true; p = true", ":11:24: 'p' has a meaning already"},
+        {TASK "    formula: p = z; F[0,p] true", "'p' is not a constant"},
+        {TASK "    formula: z <= 1 and zz = 1", "unknown name 'zz'"},
+        {TASK "    formula: true;;", "found ';'"},
+        {TASK "    regions: {a: prev true}\n    formula: a", "temporal operators belong"},
         {TASK "    formula: z in [3,2]", "bounds are reversed"},
         {TASK "    formula: 1 <= z >= 2", "point the same way"},
         {TASK "    formula: z <= 1e999", ":11:19: this does not give a finite number"},
@@ -169,6 +234,10 @@ static void regions_cannot_expand_without_bound(void **state)
 static void operator_letters_can_be_variables(void **state)
 {
     (void)state;
+    config_free(config_accepted("models: {m: {step: 1s, constants: {inf: 3, min: 1, false: 0}, state: {X: [0, 1], S: "
+                                "[0, 1], next: [0, 1]}, next: {X: S, S: X, next: min}}}\n"
+                                "tasks: {t: {model: m, regions: {once: X <= 1}, formula: 'G[0,inf] (X[t] - S <= next "
+                                "and once S next > false)'}}"));
     struct config *config =
         config_accepted("models: {m: {step: 1s, state: {F: [0, 1], U: [0, 1]}, next: {F: U, U: F}}}\n"
                         "tasks: {t: {model: m, formula: 'F <= U U[0,1] F[0,2] F <= 1'}}");
@@ -183,6 +252,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(grouping),
                                        cmocka_unit_test(wording),
+                                       cmocka_unit_test(definitions_name_their_clauses),
+                                       cmocka_unit_test(doubtful_formulas_are_warned_of),
                                        cmocka_unit_test(errors_name_place_and_cause),
                                        cmocka_unit_test(depth_is_limited_but_chains_are_not_deep),
                                        cmocka_unit_test(regions_cannot_expand_without_bound),

@@ -1,0 +1,61 @@
+/* The rule of the grammar for the window of a temporal operator. */
+#include "lib/text/duration.h"
+#include "lib/text/operators.h"
+#include "lib/text/parser_internal.h"
+
+/* Reads one end of the window of `op`: a constant, and perhaps a unit of time. */
+static bool bound_read(struct parser *parser, const struct token *op, int *ticks)
+{
+    const struct token *token = &parser->lexer.token;
+    struct place place = token->place;
+    enum parse_context outer = parser->context;
+    parser->context = CONTEXT_CONSTANT;
+    struct parse_node *amount = rule_quantity(parser);
+    parser->context = outer;
+    if (!amount)
+        return false;
+
+    int64_t unit_ns = duration_unit_ns(token->start, token->length);
+    if (token->kind == TOKEN_NAME && unit_ns == 0) {
+        parser_unexpected(parser, "a unit (ms, s, min or h)");
+        return false;
+    }
+    if (!parser_accept(parser, TOKEN_NAME)) {
+        unit_ns = parser->scope->window_unit_ns;
+        if (parser->scope->bound_in_seconds && amount->expr.number != 0 && operator_counts_seconds(op))
+            *parser->scope->bound_in_seconds = place;
+    }
+    return duration_to_ticks(amount->expr.number, unit_ns, parser->scope->step_ns, MAX_HORIZON, place, ticks,
+                             parser->error);
+}
+
+static bool at_infinity(const struct parser *parser)
+{
+    const struct token *token = &parser->lexer.token;
+    return (token_is(token, "inf") || token_is(token, "Inf") || token_is(token, "infinity") || token_is(token, "∞")) &&
+           !parser_find_symbol(parser, token);
+}
+
+bool window_read(struct parser *parser, const struct token *op, struct parsed_window *window)
+{
+    *window = (struct parsed_window){0, WINDOW_OPEN_END};
+    /* After a sign, as in `[]_[0,5]`, the underscore is a token of its own. */
+    if (token_is(&parser->lexer.token, "_") && lexer_peek(parser->lexer, 1).kind == TOKEN_OPEN_SQUARE)
+        lexer_advance(&parser->lexer);
+    struct place place = parser->lexer.token.place;
+    if (!parser_accept(parser, TOKEN_OPEN_SQUARE))
+        return true;
+    if (!bound_read(parser, op, &window->from) ||
+        (!parser_accept(parser, TOKEN_COLON) && !parser_expect(parser, TOKEN_COMMA, "','")))
+        return false;
+    if (at_infinity(parser)) {
+        lexer_advance(&parser->lexer);
+        return parser_accept(parser, TOKEN_CLOSE) || parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'");
+    }
+    if (!bound_read(parser, op, &window->to) || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
+        return false;
+    if (window->from > window->to)
+        return error_at(parser->error, place, "the window is reversed: it starts at tick %d and ends at tick %d",
+                        window->from, window->to);
+    return true;
+}
