@@ -257,6 +257,8 @@ static void tick_close(struct run *run, struct run_host *host, const struct tick
                                   (!was_polled && sample->observation.reported);
     run->sampled_tick = sample->tick;
     run->poll.is_open = run->poll.is_open && run->poll.tick > sample->tick;
+    if (!run->poll.is_open)
+        run->poll.deadline_ns = MIN(run->poll.deadline_ns, now);
     free(run->first_reply_check);
     run->first_reply_check = NULL;
     sample_submit(run, host, sample, now);
@@ -353,8 +355,9 @@ static void poll_open(struct run *run, struct run_host *host, int64_t now)
     int64_t planned = run_next_poll_tick(run), due = tick_time(clock, planned);
     int64_t present = MIN(tick_at(clock, now), run_last_tick(run));
     histogram_add(&host->counters.poll_lateness, now - due);
-    bool is_shed = overload_note_poll(&host->overload, due, now, clock.step_ns) && run->poll.sheds < MAX_SHEDS &&
-                   present < run_last_tick(run) && !run->readings;
+    /* With short ticks, the wait for the last reply can outlast the time of this poll. That is no overload. */
+    bool is_shed = overload_note_poll(&host->overload, MAX(due, run->poll.deadline_ns), now, clock.step_ns) &&
+                   run->poll.sheds < MAX_SHEDS && present < run_last_tick(run) && !run->readings;
     bool is_stalled = now - due >= MAX(clock.step_ns, JITTER_NS);
     run->poll.sheds = is_shed ? run->poll.sheds + 1 : 0;
     host->counters.polls_missed += is_shed || is_stalled;
@@ -753,6 +756,7 @@ void run_restore(struct run *run, const struct run_status *status, struct decisi
     run->wake_tick = run->sampled_tick + 1;
     run->poll.tick = run->sampled_tick;
     run->poll.is_open = false;
+    run->poll.deadline_ns = tick_time(run_clock(run), run->sampled_tick);
     run->poll.answered_tick = run->sampled_tick;
     run->poll.answered = UINT16_MAX;
     /* The time of an unconfirmed off-model sample is not stored, but it was before the restart. */

@@ -36,7 +36,7 @@ struct run {
         int64_t first_ns;      /* when tick 0 was first polled; NEVER before that */
         int64_t sent_ns;       /* when the poll was last sent */
         int64_t retry_ns;      /* when to send it again */
-        int64_t deadline_ns;   /* when to decide without a reply */
+        int64_t deadline_ns;   /* when to decide without a reply; once the poll is closed, when the wait ended */
         int32_t round_trip_ms; /* measured on the last timely reply to a poll that was sent only once */
         uint16_t answered;     /* the variables in the replies to `answered_tick` */
         uint8_t sends;         /* how often this poll has been sent */

@@ -7,13 +7,16 @@
 
 #include "daemon/links/text_protocol.h"
 
-static const char config_head[] = "models:\n"
-                                  "  slider: {step: 300ms, state: {x: [0, 100], y: [0, 100]},\n"
-                                  "           input: {u: [-1, 1], v: [-1, 1]}, next: {x: x + u, y: y + v}}\n"
-                                  "tasks:\n"
-                                  "  stay: {model: slider, formula: 'G[0,60] x <= 50'}\n"
-                                  "  brief: {model: slider, formula: 'G[0,2] x <= 50'}\n"
-                                  "vehicles:\n";
+static const char config_head[] =
+    "models:\n"
+    "  slider: {step: 300ms, state: {x: [0, 100], y: [0, 100]},\n"
+    "           input: {u: [-1, 1], v: [-1, 1]}, next: {x: x + u, y: y + v}}\n"
+    "  fast: {step: 50ms, state: {x: [0, 100], y: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u, y: y}}\n"
+    "tasks:\n"
+    "  fast: {model: fast, formula: 'G[0,60] x <= 50'}\n"
+    "  stay: {model: slider, formula: 'G[0,60] x <= 50'}\n"
+    "  brief: {model: slider, formula: 'G[0,2] x <= 50'}\n"
+    "vehicles:\n";
 
 /* The newest simulated fleet, for the wrapper below, which has no context argument. */
 static struct simulated_fleet *current;

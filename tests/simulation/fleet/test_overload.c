@@ -86,6 +86,20 @@ static void waiting_for_a_worker_is_overload(void **state)
     assert_true(fleet_is_overloaded(sim->fleet));
 }
 
+/* The wait for a reply is longer than this task's tick, so it makes the next poll late. */
+static void waiting_for_a_vehicle_is_not_overload(void **state)
+{
+    struct simulated_fleet *sim = *state;
+    struct error error;
+    struct vehicle *vehicle = fleet_find(sim->fleet, "v0");
+    assert_true(fleet_stop(sim->fleet, vehicle, &error) && fleet_start(sim->fleet, vehicle, "fast", &error));
+    for (int tick = 1; tick < SIMULATED_FLEET_TICKS; tick++)
+        sim->reply_delay[tick] = NEVER;
+    simulated_fleet_run(sim, 2 * SECOND);
+    assert_int_equal(simulated_fleet_report(sim, 0).summary.link, LINK_LOST);
+    assert_false(fleet_is_overloaded(sim->fleet));
+}
+
 static void urgent_wakeups_cannot_starve_the_others(void **state)
 {
     (void)state;
@@ -109,6 +123,7 @@ int main(void)
         cmocka_unit_test_setup_teardown(lasting_overload_gives_up_late_polls_but_no_vehicle, set_up,
                                         simulated_fleet_tear_down),
         cmocka_unit_test_setup_teardown(waiting_for_a_worker_is_overload, set_up, simulated_fleet_tear_down),
+        SIMULATED_FLEET_TEST(waiting_for_a_vehicle_is_not_overload),
         cmocka_unit_test(urgent_wakeups_cannot_starve_the_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
