@@ -57,6 +57,8 @@ void notation_learn(struct notation *notation, const struct cell *cell, char del
 bool cell_is_missing(const struct cell *cell)
 {
     static const char *const words[] = {"", "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "null", "none"};
+    if (cell->text[0] >= '0' && cell->text[0] <= '9') /* this is the usual case, and cells are tested often */
+        return false;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
         if (strcasecmp(cell->text, words[i]) == 0)
             return true;
@@ -84,4 +86,10 @@ bool cell_read_truth(const struct cell *cell, long double *value)
 {
     *value = strcasecmp(cell->text, "true") == 0;
     return *value != 0 || strcasecmp(cell->text, "false") == 0;
+}
+
+bool cell_is_false(const struct cell *cell)
+{
+    long double value = 0;
+    return (cell_read_truth(cell, &value) || number_parse(cell->text, &value)) && value == 0;
 }

@@ -23,13 +23,19 @@ enum {
 
 /* The result for one trace. Its memory is bounded however long the trace is. */
 struct trace_report {
-    const char *path;
+    const char *path, *vehicle; /* `vehicle` is NULL without --by */
     const struct task_spec *spec;
     struct replay_result result;
     size_t off_model_count; /* this and the next field are unused with --json */
     struct decision first_off_model[OFF_MODEL_SHOWN];
     struct json_spool polls, off_model, events; /* for JSON only */
 };
+
+/* JSON has no infinity, so the largest number stands for it. */
+static double as_finite(double number)
+{
+    return isinf(number) ? copysign(DBL_MAX, number) : number;
+}
 
 /* The replay's callback when the output is for people. */
 static void decision_note(void *context, int64_t tick, const struct decision *decision)
@@ -54,8 +60,7 @@ static void decision_spool(void *context, int64_t tick, const struct decision *d
     json_open(event, NULL, '{');
     json_write_integer(event, "tick", tick);
     json_write_text(event, "variable", report->spec->model->states[decision->off_model_variable].name);
-    /* JSON has no infinity, so the distance is clamped to a finite number. */
-    json_write_real(event, "by", fmax(-DBL_MAX, fmin(decision->off_model_by, DBL_MAX)), JSON_DIGITS_LONG);
+    json_write_real(event, "by", as_finite(decision->off_model_by), JSON_DIGITS_LONG);
     json_close(event, '}');
 }
 
@@ -72,6 +77,8 @@ static void result_write(struct buffer *out, const struct trace_report *report)
     const struct replay_result *result = &report->result;
     int64_t breach = result->breach.tick;
     json_write_text(out, "trace", report->path);
+    if (report->vehicle)
+        json_write_text(out, "vehicle", report->vehicle);
     json_write_text(out, "task", spec->name);
     json_write_text(out, "verdict", verdict_name(result->verdict));
     json_write_integer(out, "tick", result->tick);
@@ -83,6 +90,7 @@ static void result_write(struct buffer *out, const struct trace_report *report)
     json_write_integer(out, "polls_saved", (int64_t)result_polls_saved(result));
     json_write_optional(out, "breach_tick", breach >= 0, breach);
     json_write_optional(out, "lead_ticks", breach >= 0, breach - result->tick);
+    json_write_real(out, "robustness", as_finite(result->robustness), JSON_DIGITS_LONG);
 }
 
 static bool report_print_json(struct trace_report *report, struct error *error)
@@ -141,8 +149,9 @@ static void report_print(const struct trace_report *report)
 {
     const struct replay_result *result = &report->result;
     size_t ticks = (size_t)result->tick + 1, polls = result->poll_count;
-    output_line(stdout, "%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
-                report->path, verdict_name(result->verdict), result->tick,
+    output_line(stdout, "%s%s%s: %s at tick %" PRId64 " (%s)%s; %zu poll%s in %zu tick%s, %.0f%% saved (%zu poll%s)",
+                report->path, report->vehicle ? ", vehicle " : "", report->vehicle ? report->vehicle : "",
+                verdict_name(result->verdict), result->tick,
                 duration_format((double)result->tick * (double)report->spec->model->step_ns).text,
                 verdict_is_final(result->verdict) ? "" : ", where the trace ends", polls, plural(polls), ticks,
                 plural(ticks), fmax(0, 100 - 100 * (double)polls / (double)ticks), result_polls_saved(result),
@@ -151,6 +160,10 @@ static void report_print(const struct trace_report *report)
         output_line(stdout, "  reason: %s", result->explanation.text);
     if (result->verdict == VERDICT_VIOLATED)
         lead_print(report);
+    if (!isnan(result->robustness))
+        output_line(stdout, "  robustness: %.6g", result->robustness);
+    else if (result->is_cut_short)
+        output_line(stdout, "  robustness: unknown, because a later row cannot be read");
     for (int i = 0; i < report->spec->clause_count && result->verdict != VERDICT_SATISFIED; i++)
         if (result->open_clauses >> i & 1)
             output_clause(stdout, "  open: ", report->spec->clauses[i]);
@@ -164,15 +177,10 @@ static int verdict_status(enum verdict verdict)
     return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
 }
 
-static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
-                        bool periodic, bool json)
+static int vehicle_replay(const struct task *task, const char *path, struct trace *trace, bool periodic, bool json)
 {
     struct error error;
-    struct trace_report report = {.path = path, .spec = task_get_spec(task)};
-    struct trace *trace = recording_open(path, report.spec->model, reading, &error);
-    if (!trace)
-        return output_error(&error);
-
+    struct trace_report report = {.path = path, .vehicle = trace_vehicle(trace), .spec = task_get_spec(task)};
     struct replay_options options = {.periodic = periodic,
                                      .explains = true,
                                      .on_decision = json ? decision_spool : decision_note,
@@ -185,7 +193,6 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     json_spool_free(&report.polls);
     json_spool_free(&report.off_model);
     json_spool_free(&report.events);
-    trace_close(trace);
     return status;
 }
 
@@ -195,6 +202,21 @@ static int status_worse(int a, int b)
     static const int severity[] = {
         [STATUS_OK] = 0, [STATUS_UNDECIDED] = 1, [STATUS_VIOLATED] = 2, [STATUS_BAD_INPUT] = 3};
     return severity[a] > severity[b] ? a : b;
+}
+
+static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
+                        bool periodic, bool json)
+{
+    struct error error;
+    struct trace *trace = recording_open(path, task_get_spec(task)->model, reading, &error);
+    if (!trace)
+        return output_error(&error);
+    int status = STATUS_OK;
+    do
+        status = status_worse(status, vehicle_replay(task, path, trace, periodic, json));
+    while (trace_next_vehicle(trace));
+    trace_close(trace);
+    return status;
 }
 
 const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
