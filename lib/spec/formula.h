@@ -52,7 +52,7 @@ struct formula {
     int edge_shift; /* of a predicate, after formula_resolve_edges(): how many tolerances its edge is moved outwards */
     const struct formula *split_from; /* after formula_split_signals(): the comparison that these cases replace */
     int over[2];                      /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
-    int ring_count;                   /* FORMULA_POLYGON: the outline, then its holes */
+    int ring_count;                   /* FORMULA_POLYGON: a point is inside if an odd number of rings surround it */
     const struct ring *rings;
     double center[2], radius; /* FORMULA_CIRCLE */
     const char *name;         /* of the clause or else the region that this node stands for, or NULL */

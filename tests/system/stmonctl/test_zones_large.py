@@ -54,7 +54,7 @@ class LargeZoneTest(ZoneTest):
             self.expect_verdicts(outside, JUST_INSIDE)
 
     def test_one_zone_used_both_ways(self):
-        self.write(RING, formula="((x >= 0 -> same) and (same -> x >= 0))")
+        self.write(RING, formula="(x >= 0 <-> same)")
         config = self.folder / "c.yaml"
         config.write_text(config.read_text().replace("regions: {", "regions: {same: zone and y <= 499, "))
         breaches = [p for p in JUST_OUTSIDE if p[0] > 1] + [p for p in JUST_INSIDE if p[0] < -1]
