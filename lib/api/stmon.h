@@ -50,8 +50,8 @@ void stmon_task_free(struct stmon_task *task);
 
 /*
  * The length of a tick (one step of the model), and the horizon, which is the last tick that matters. The horizon is -1
- * for a standing task: one that has a G (always) with no window. Such a task is never satisfied, and is monitored in
- * constant memory until it is violated or its monitor is freed.
+ * for a standing task: one that has a future window with no end, such as `G p` or `F p`. Such a task is monitored in
+ * constant memory until its verdict is final or its monitor is freed. With a clause `G p` it is never satisfied.
  */
 int64_t stmon_task_step_ns(const struct stmon_task *task);
 int64_t stmon_task_horizon(const struct stmon_task *task);

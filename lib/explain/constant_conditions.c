@@ -66,7 +66,7 @@ static bool formula_search(struct condition_search *search, const struct formula
     if (!formula_is_range(formula) && !is_inequality) {
         bool found = formula_search(search, formula->left, plain != formula_negates_left(formula));
         found |= formula_search(search, formula->right, plain);
-        if (found || formula->kind == FORMULA_NOT || formula_has_time(formula))
+        if (found || formula->kind == FORMULA_NOT || formula->is_derived || formula_has_time(formula))
             return found;
     }
     return condition_test(search, formula, plain);

@@ -14,7 +14,8 @@
 #include "lib/region/region.h"
 
 enum {
-    BATCH_TICKS = 4096
+    BATCH_TICKS = 4096,
+    BATCH_MARGINS = 1 << 20, /* of all streams together; a very large formula has shorter batches */
 };
 
 #define EVERY_TICK (INT64_MAX / 2)
@@ -35,7 +36,7 @@ struct robustness {
     struct margin_stream *streams, **end;
     int clause_count;
     struct margin_stream *clauses[MAX_CLAUSES];
-    int64_t ticks;
+    int64_t stream_count, ticks;
     bool has_failed;
 };
 
@@ -52,6 +53,7 @@ static struct margin_stream *stream_new(struct robustness *robustness, const str
         stream->left = stream_new(robustness, formula->left, last);
         stream->right = formula->right ? stream_new(robustness, formula->right, last) : stream->left;
     }
+    robustness->stream_count++;
     *robustness->end = stream;
     robustness->end = &stream->later;
     return stream;
@@ -246,7 +248,7 @@ void robustness_add(struct robustness *robustness, const double *state)
     for (struct margin_stream *stream = robustness->streams; stream; stream = stream->later)
         if (!stream->left && stream->next <= stream->last)
             stream_put(stream, margin_of_state(stream->formula, state));
-    if (++robustness->ticks % BATCH_TICKS == 0)
+    if (++robustness->ticks % MIN(BATCH_TICKS, 1 + BATCH_MARGINS / robustness->stream_count) == 0)
         robustness_update(robustness, false);
 }
 

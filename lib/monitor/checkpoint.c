@@ -118,7 +118,9 @@ static void monitor_fill(struct monitor *monitor, struct scratch *scratch, const
     monitor->next_tick =
         is_same_automaton || belief.count <= 2 ? (int64_t)words[WORD_NEXT_TICK].bits : monitor->tick + 1;
     monitor->verdict = (uint8_t)words[WORD_VERDICT].bits;
-    monitor->open_clauses = progress->standing_clauses;
+    monitor->open_clauses = 0;
+    for (const struct belief_pair *held = belief.pairs; held < belief.pairs + belief.count; held++)
+        monitor->open_clauses |= progress->task.stages[held->stage].open_clauses & progress->standing_clauses;
     monitor->had_sample = true;
 }
 

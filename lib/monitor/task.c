@@ -142,7 +142,7 @@ struct task_summary task_summarise(const struct task *task)
     struct task_summary summary = {
         .horizon = task_horizon(task),
         .span = task->progress.span,
-        .has_endless_goal = task->progress.endless_goals != 0,
+        .endless_goals = task->progress.endless_goals,
         .look_ahead = task->tables.look_ahead,
         .sets = (size_t)task->tables.count - 2, /* without the tables of STAGE_FAILED and STAGE_DONE */
         .bytes = sizeof *task + task->memory.bytes,

@@ -12,10 +12,10 @@
 struct task;
 
 struct task_summary {
-    int horizon;           /* the last tick that matters; -1 for a standing task, which runs until it is stopped */
-    int span;              /* the horizon, or for a standing task how far its windows reach */
-    bool has_endless_goal; /* some clause, such as `F p`, must be met but has no deadline */
-    int look_ahead;        /* if not 0, `feasible` means only that a standing task can be kept for this many ticks */
+    int horizon;            /* the last tick that matters; -1 for a standing task, which has no last tick */
+    int span;               /* the horizon, or for a standing task how far its windows reach */
+    uint64_t endless_goals; /* the clauses, such as `F p`, that must be met but have no deadline */
+    int look_ahead;         /* if not 0, `feasible` means only that a standing task can be kept for this many ticks */
     size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
     size_t bytes;
     bool satisfiable;               /* false if it is proven that no start can satisfy the task */

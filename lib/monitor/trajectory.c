@@ -140,7 +140,7 @@ bool trajectory_approach(struct scratch *scratch, const struct task *task, struc
 
 bool trajectory_finish(struct scratch *scratch, const struct task *task, struct trajectory *trajectory, int stage)
 {
-    /* A standing task is never done, so its trajectory covers the span of its windows and a little more. */
+    /* A standing task may never be done, so its trajectory covers at most the span of its windows and a little more. */
     int longest = task->progress.standing_clauses ? task->progress.span + STANDING_TICKS : INT32_MAX;
     while (stage != STAGE_DONE && trajectory->count <= longest) {
         struct waypoint next = {0};

@@ -121,9 +121,12 @@ void normal_form_build(struct scratch *scratch, const struct formula *clause, st
     /* A clause such as `G F p` would read `feasible` for ever while the vehicle never went near p. */
     if (form->endless_demand && form->endless_goal) {
         error_at(error, form->endless_goal->place,
-                 "`%.200s` needs a window with an end: it can be put off for ever, and `%.200s` never ends, so no run "
-                 "could show that the clause is broken",
-                 form->endless_goal->text, form->endless_demand->text);
+                 "`%.200s` needs a window with an end: in a clause with the endless `%.200s`, it could be put off for "
+                 "ever with no alarm%s",
+                 form->endless_goal->text, form->endless_demand->text,
+                 form->endless_goal->right && form->endless_goal->kind != FORMULA_RELEASE
+                     ? "; if that is meant, write W for the until"
+                     : "");
         scratch_fail(scratch, SCRATCH_REFUSED);
     }
 }

@@ -49,7 +49,8 @@ struct formula {
     const struct expr *lesser, *greater; /* FORMULA_AT_MOST */
     bool is_strict;                      /* FORMULA_AT_MOST: written as `<` or `>`; see lib/region/edge_rules.h */
     bool is_flag;                        /* FORMULA_AT_MOST: written as the bare name of a `bool` signal */
-    int edge_shift; /* of a predicate, after formula_resolve_edges(): how many tolerances its edge is moved outwards */
+    bool is_derived; /* only a part of how the parser writes another operator, whose `text` it has */
+    int edge_shift;  /* of a predicate, after formula_resolve_edges(): how many tolerances its edge is moved outwards */
     const struct formula *split_from; /* after formula_split_signals(): the comparison that these cases replace */
     int over[2];                      /* FORMULA_POLYGON, FORMULA_CIRCLE: the two state variables */
     int ring_count;                   /* FORMULA_POLYGON: a point is inside if an odd number of rings surround it */

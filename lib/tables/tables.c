@@ -1,6 +1,6 @@
 /*
- * The order in which stages are solved. Deadlines only come nearer, so most stages are solved once, after their
- * successors. The stages in which only standing clauses are open form cycles. Their sets are the greatest fixed point
+ * Deadlines only come nearer, so most stages are solved once, after their
+ * successors. The stages of standing clauses form cycles. Their sets are the greatest fixed point
  * of the backward step: they start as all states, and shrink round by round.
  *
  * If the rounds stop short of the fixed point, the tables hold states that can keep the standing clauses for as many
@@ -12,13 +12,13 @@
 #include "lib/tables/tables.h"
 
 #include "lib/tables/backward_step.h"
+#include "lib/tables/stage_order.h"
 
 /* Rounds stop when these shares of the budget are gone, which leaves the rest for the stages that are solved later. */
 #define ROUNDS_SHARE 0.6
 #define GOAL_ROUNDS_SHARE 0.8
 
 enum {
-    UNSOLVED = -1,
     MAX_ROUNDS = 1000,
     MAX_INNER_ROUNDS = 64,     /* the limit once a table is no longer exact */
     FEWEST_ROUNDS_ALLOWED = 8, /* however many stages a round has */
@@ -28,50 +28,14 @@ enum {
     COVER_EFFORT = 300000, /* work for one test of whether a table has shrunk or grown */
 };
 
-/* Returns some unsolved stage that the branch can lead to, or UNSOLVED if there is none. */
-static int branch_find_unsolved(const struct automaton *task, const int *of_stage, int branch)
-{
-    if (branch >= 0)
-        return of_stage[branch] == UNSOLVED ? branch : UNSOLVED;
-    const struct fork *fork = &task->forks[~branch];
-    int stage = branch_find_unsolved(task, of_stage, fork->inside);
-    return stage != UNSOLVED ? stage : branch_find_unsolved(task, of_stage, fork->outside);
-}
-
-struct solve_order {
-    int count;
-    int *stages;
-    int *path; /* the stack of the depth-first search */
-};
-
-/*
- * Appends the unsolved stages that `first` leads to, in depth-first post-order, so that outside a cycle each comes
- * after its successors. Each gets the table of all states, which marks it as visited and starts the fixed point.
- */
-static void order_extend(struct solve_order *order, const struct automaton *task, int *of_stage, int first)
-{
-    if (of_stage[first] != UNSOLVED)
-        return;
-    order->path[0] = first;
-    for (int depth = 0; depth >= 0;) {
-        of_stage[order->path[depth]] = STAGE_DONE;
-        int next = branch_find_unsolved(task, of_stage, task->stages[order->path[depth]].next);
-        if (next != UNSOLVED)
-            order->path[++depth] = next;
-        else
-            order->stages[order->count++] = order->path[depth--];
-    }
-}
-
 /* Takes two table numbers. A test that runs out of effort says no, so no false fixed point is found. */
-static bool table_covers(const struct table_builder *builder, int outer, int inner)
+static bool table_covers(const struct table_builder *builder, int outer, int inner, double slack)
 {
     if (outer == inner || inner == STAGE_DONE)
         return outer == inner;
     struct set parts = builder->tables->tables[inner].set;
     for (int i = 0; i < parts.count; i++)
-        if (!set_covers(builder->job->scratch, builder->tables->tables[outer].set, parts.parts[i], SEAM_WIDTH,
-                        COVER_EFFORT))
+        if (!set_covers(builder->job->scratch, builder->tables->tables[outer].set, parts.parts[i], slack, COVER_EFFORT))
             return false;
     return true;
 }
@@ -85,7 +49,7 @@ static int cyclic_stages_solve(struct table_builder *builder, const int *stages,
         bool is_exact = true;
         for (int i = 0; i < count; i++) {
             int table = stage_solve(builder, stages[i]);
-            if (!table_covers(builder, table, tables->of_stage[stages[i]])) {
+            if (!table_covers(builder, table, tables->of_stage[stages[i]], SEAM_WIDTH)) {
                 tables->of_stage[stages[i]] = table;
                 has_shrunk = true;
             }
@@ -100,7 +64,10 @@ static int cyclic_stages_solve(struct table_builder *builder, const int *stages,
     }
 }
 
-/* Solves the stages in which an endless goal is open. After round r, they hold the states within r steps of it. */
+/*
+ * Solves the stages in which an endless goal is open. After round r, they hold the states within r steps of it. Even
+ * the least growth counts, as a table that was taken for complete too soon would give false alarms.
+ */
 static void goal_stages_solve(struct table_builder *builder, const int *stages, int count, int most_rounds)
 {
     struct tables *tables = builder->tables;
@@ -112,7 +79,7 @@ static void goal_stages_solve(struct table_builder *builder, const int *stages, 
         has_grown = false;
         for (int i = 0; i < count; i++) {
             int table = stage_solve(builder, stages[i]);
-            if (!table_covers(builder, tables->of_stage[stages[i]], table)) {
+            if (!table_covers(builder, tables->of_stage[stages[i]], table, ROUNDING)) {
                 tables->of_stage[stages[i]] = table;
                 has_grown = true;
             }
@@ -123,17 +90,6 @@ static void goal_stages_solve(struct table_builder *builder, const int *stages, 
         tables->of_stage[stages[i]] = table_as_inner(builder, tables->of_stage[stages[i]]);
 }
 
-/* Appends the stages in which no clause is open but those of the mask, and returns their number. */
-static int order_extend_by_clauses(struct solve_order *order, const struct automaton *task, int *of_stage,
-                                   uint64_t clauses)
-{
-    int before = order->count;
-    for (int s = 0; s < task->stage_count; s++)
-        if ((task->stages[s].open_clauses & ~clauses) == 0)
-            order_extend(order, task, of_stage, s);
-    return order->count - before;
-}
-
 static int rounds_allowed(int stage_count, int most)
 {
     return (int)clamp((double)MAX_ROUND_STEPS / (stage_count + 1), FEWEST_ROUNDS_ALLOWED, most);
@@ -141,18 +97,12 @@ static int rounds_allowed(int stage_count, int most)
 
 void tables_build(const struct table_job *job, struct tables *tables)
 {
-    const struct progress *progress = job->progress;
-    const struct automaton *task = &progress->task;
+    const struct automaton *task = &job->progress->task;
     *tables = (struct tables){.of_stage = SCRATCH_ARRAY(job->keep, int, task->stage_count)};
     for (int s = 0; s < task->stage_count; s++)
-        tables->of_stage[s] = s <= STAGE_DONE ? s : UNSOLVED;
-    struct solve_order order = {0, SCRATCH_ARRAY(job->memory, int, task->stage_count),
-                                SCRATCH_ARRAY(job->memory, int, task->stage_count)};
-    int cyclic_count =
-        order_extend_by_clauses(&order, task, tables->of_stage, progress->standing_clauses & ~progress->endless_goals);
-    int goal_count = order_extend_by_clauses(&order, task, tables->of_stage, progress->standing_clauses);
-    order_extend(&order, task, tables->of_stage, task->start);
-
+        tables->of_stage[s] = STAGE_DONE; /* the table of all states, from which the cycles start */
+    struct stage_order order = stage_order_find(job->memory, job->progress);
+    int cyclic_count = order.cyclic_count, goal_count = order.goal_count;
     int most_rounds = rounds_allowed(cyclic_count, MAX_ROUNDS),
         most_goal_rounds = rounds_allowed(goal_count, MAX_HORIZON);
     double later_steps = task->stage_count - cyclic_count + (double)USUAL_GOAL_ROUNDS * goal_count;

@@ -37,6 +37,13 @@ static struct parse_node *unary_new(struct parser *parser, const struct token *f
     return operand ? node_with_window(node_new_formula(parser, first, kind, operand, NULL), window) : NULL;
 }
 
+static struct parse_node *node_as_derived(struct parse_node *node)
+{
+    if (node)
+        node->formula.is_derived = true;
+    return node;
+}
+
 /* Reads the current token, a temporal operator, and its window unless `window` is NULL. */
 static bool temporal_operator_read(struct parser *parser, struct parsed_window *window)
 {
@@ -132,7 +139,7 @@ static struct parse_node *weak_until_new(struct parser *parser, const struct tok
                                          const struct parse_node *left, const struct parse_node *right)
 {
     struct parsed_window rest = {0, window.to == WINDOW_OPEN_END ? WINDOW_OPEN_END : window.to - window.from};
-    struct parse_node *either = binary_new(parser, first, FORMULA_OR, NO_WINDOW, left, right);
+    struct parse_node *either = node_as_derived(binary_new(parser, first, FORMULA_OR, NO_WINDOW, left, right));
     struct parse_node *release = binary_new(parser, first, FORMULA_RELEASE, rest, right, either);
     if (!release || window.from == 0)
         return release;
@@ -251,8 +258,8 @@ struct parse_node *rule_equivalence(struct parser *parser)
     struct parse_node *right = rule_condition(parser);
     if (op == OPERATOR_XOR)
         right = unary_new(parser, &first, FORMULA_NOT, NO_WINDOW, right);
-    struct parse_node *forwards = binary_new(parser, &first, FORMULA_IMPLIES, NO_WINDOW, left, right);
-    struct parse_node *backwards = binary_new(parser, &first, FORMULA_IMPLIES, NO_WINDOW, right, left);
+    struct parse_node *forwards = node_as_derived(binary_new(parser, &first, FORMULA_IMPLIES, NO_WINDOW, left, right));
+    struct parse_node *backwards = node_as_derived(binary_new(parser, &first, FORMULA_IMPLIES, NO_WINDOW, right, left));
     return binary_new(parser, &first, FORMULA_AND, NO_WINDOW, forwards, backwards);
 }
 

@@ -58,7 +58,9 @@ static enum trace_status readings_evaluate(struct replay *replay, int64_t tick, 
     return TRACE_OK;
 }
 
-/* Reads on to the end of the trace or of the task. A bad row there cannot change the verdict. False if memory runs out.
+/*
+ * Reads on to the end of the trace or of the task, unless the trace is live. A bad row there cannot change the verdict.
+ * False if memory runs out.
  */
 static bool result_explain(struct replay *replay, struct replay_result *result)
 {
@@ -68,10 +70,16 @@ static bool result_explain(struct replay *replay, struct replay_result *result)
         !monitor_explain(replay->monitor, replay->workspace, &result->explanation))
         decision_explain(task_get_spec(replay->task), &last, &result->explanation);
     struct error ignored;
-    result->is_cut_short = readings_evaluate(replay, replay->last_tick, &ignored) == TRACE_ERROR;
+    enum trace_status status = TRACE_OK;
+    while (status == TRACE_OK && replay->breaches.ticks <= replay->last_tick &&
+           (!replay->options.is_live || !verdict_is_final(verdict) ||
+            (verdict == VERDICT_VIOLATED && replay->breaches.breach.tick < 0)))
+        status = readings_evaluate(replay, replay->breaches.ticks, &ignored);
+    result->is_cut_short = status == TRACE_ERROR;
     if (verdict == VERDICT_VIOLATED)
         result->breach = replay->breaches.breach;
-    return result->is_cut_short || robustness_finish(replay->robustness, &result->robustness);
+    bool is_whole = status == TRACE_END || replay->breaches.ticks > replay->last_tick;
+    return !is_whole || robustness_finish(replay->robustness, &result->robustness);
 }
 
 static bool polls_run(struct replay *replay, struct replay_result *result, struct error *error)

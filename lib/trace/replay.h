@@ -9,6 +9,7 @@ struct replay_options {
     bool periodic; /* poll every tick */
     bool explains; /* fill in the result's last four fields, which takes every tick of the trace and not only those
                       polled */
+    bool is_live;  /* more rows may take any time to come, so after the verdict it reads only as far as a breach */
     /* Called after each poll. May be NULL. */
     void (*on_decision)(void *context, int64_t tick, const struct decision *decision);
     void *context;
@@ -21,8 +22,8 @@ struct replay_result {
     size_t poll_count;
     struct explanation explanation; /* has text only if the verdict is violated, uncertain or inconclusive */
     struct breach breach;           /* sought only if the verdict is violated */
-    double robustness;              /* NaN if there is none */
-    bool is_cut_short;              /* a row after the verdict cannot be read, so there is no robustness */
+    double robustness;              /* NaN if there is none, or if the trace was not read far enough */
+    bool is_cut_short;              /* a row after the verdict cannot be read */
 };
 
 /* `options` may be NULL. Memory use does not grow with the length of the trace, except as robustness.c says. */

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/base/arena.h"
 #include "tools/sim/flight_loop.h"
 #include "tools/sim/formula_truth.h"
 
@@ -20,6 +21,7 @@ enum {
     OFF_TASK_TICKS = 600, /* a whole failing flight */
     LOOP_TICKS = 300,     /* a successful flight, before a loop is sought */
     NO_LOOP_TICKS = 3600, /* a successful flight for which no loop is found */
+    GOAL_TICKS = 100,     /* the window that a successful flight is given for a goal with no deadline */
     BEST_SCORE = GOOD_LEAD + 2,
 };
 
@@ -30,10 +32,50 @@ struct flight_generator {
     struct task *task;
     struct task *bounds_only; /* asks only for staying within the state bounds up to the task's horizon */
     struct workspace *workspace;
+    /* Nothing steers a flight towards an endless goal, so successes are flown for a copy of the task with deadlines. */
+    struct flight_generator *with_deadlines; /* NULL if the task has no such goal */
+    struct arena formulas;                   /* of that copy */
     bool is_standing;
     int span;     /* the horizon, or for a standing task how far its windows reach */
     int capacity; /* ticks in the longest flight */
 };
+
+/* Copies the formula's temporal part, with GOAL_TICKS for each endless future window. Adds those to `*span`. */
+static const struct formula *formula_with_deadlines(struct arena *arena, const struct formula *formula, int *span)
+{
+    if (!formula_has_time(formula))
+        return formula;
+    struct formula *copy = arena_alloc(arena, 1, sizeof *copy);
+    if (!copy)
+        return formula;
+    *copy = *formula;
+    copy->left = formula_with_deadlines(arena, formula->left, span);
+    copy->right = formula_with_deadlines(arena, formula->right, span);
+    if (formula->to == WINDOW_OPEN_END && !formula_looks_back(formula)) {
+        copy->to = formula->from + GOAL_TICKS;
+        *span += GOAL_TICKS;
+    }
+    return copy;
+}
+
+/* The daemon may be asleep at the last deadline, so a further clause makes the flight last for one more sleep. */
+static bool flight_generator_add_deadlines(struct flight_generator *generator, uint64_t goals,
+                                           const struct compile_options *options, struct error *error)
+{
+    struct task_spec spec = generator->spec;
+    struct formula *lasts = arena_alloc(&generator->formulas, 1, sizeof *lasts);
+    if (!lasts)
+        return error_set(error, "out of memory");
+    *lasts = generator->always_true;
+    lasts->to = generator->span + spec.max_sleep;
+    for (int c = 0; c < spec.clause_count; c++)
+        if (goals >> c & 1)
+            spec.clauses[c] = formula_with_deadlines(&generator->formulas, spec.clauses[c], &lasts->to);
+    if (spec.clause_count < MAX_CLAUSES)
+        spec.clauses[spec.clause_count++] = lasts;
+    generator->with_deadlines = flight_generator_open(&spec, true, options, error);
+    return generator->with_deadlines != NULL;
+}
 
 static bool flight_generator_compile(struct flight_generator *generator, const struct compile_options *options,
                                      struct error *error)
@@ -55,6 +97,9 @@ static bool flight_generator_compile(struct flight_generator *generator, const s
     generator->bounds_only_spec.clauses[0] = &generator->always_true;
     generator->bounds_only = task_compile(&generator->bounds_only_spec, options, error);
     if (!generator->bounds_only)
+        return false;
+    uint64_t goals = task_summarise(generator->task).endless_goals;
+    if (goals && !flight_generator_add_deadlines(generator, goals, options, error))
         return false;
     generator->workspace = workspace_new();
     return generator->workspace || error_set(error, "out of memory");
@@ -84,6 +129,8 @@ void flight_generator_free(struct flight_generator *generator)
 {
     if (!generator)
         return;
+    flight_generator_free(generator->with_deadlines);
+    arena_free(&generator->formulas);
     workspace_free(generator->workspace);
     task_free(generator->bounds_only);
     task_free(generator->task);
@@ -133,6 +180,8 @@ static int attempt_failure(struct flight_generator *generator, struct random *ra
 
 struct flight *flight_generator_fly(struct flight_generator *generator, bool succeed, struct random *random)
 {
+    if (succeed && generator->with_deadlines)
+        return flight_generator_fly(generator->with_deadlines, true, random);
     struct flight *best = NULL;
     for (int attempt = 0, best_score = 0; attempt < ATTEMPTS && best_score < BEST_SCORE; attempt++) {
         struct flight *flight = flight_new(generator->capacity);

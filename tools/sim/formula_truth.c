@@ -60,7 +60,8 @@ static enum truth truth_of_window(const struct formula *formula, const struct st
     bool always = formula->kind == FORMULA_ALWAYS || formula->kind == FORMULA_HISTORICALLY;
     int direction = formula_looks_back(formula) ? -1 : 1;
     enum truth result = always ? TRUTH_TRUE : TRUTH_FALSE;
-    for (int offset = formula->from; offset <= window_last(formula, length, tick); offset++)
+    enum truth settled = -result;
+    for (int offset = formula->from; offset <= window_last(formula, length, tick) && result != settled; offset++)
         result =
             (always ? both : either)(result, truth_of_formula(formula->left, trace, length, tick + direction * offset));
     return result;
@@ -76,7 +77,8 @@ static enum truth truth_of_until(const struct formula *formula, const struct sta
     bool textbook = formula->kind != FORMULA_UNTIL;
     int direction = formula_looks_back(formula) ? -1 : 1, sign = formula->kind == FORMULA_RELEASE ? -1 : 1;
     enum truth result = TRUTH_FALSE, held = TRUTH_TRUE;
-    for (int offset = textbook ? 0 : formula->from; offset <= window_last(formula, length, tick); offset++) {
+    for (int offset = textbook ? 0 : formula->from; offset <= window_last(formula, length, tick) && held > result;
+         offset++) {
         int at = tick + direction * offset;
         enum truth before = held;
         held = both(held, sign * truth_of_formula(formula->left, trace, length, at));

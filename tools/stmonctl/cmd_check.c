@@ -94,7 +94,7 @@ static void zones_print(const struct task_spec *spec)
 static void header_print(const struct task_spec *spec, int horizon)
 {
     double step_ns = (double)spec->model->step_ns;
-    char extent[128] = "standing (until it is stopped,";
+    char extent[128] = "standing (until it is stopped or decided,";
     if (horizon >= 0)
         snprintf(extent, sizeof extent, "ticks 0 to %d (%s", horizon, duration_format(horizon * step_ns).text);
     output_line(stdout, "task %s: model %s, %s at %s a tick), sleeps of at most %d tick%s", spec->name,
@@ -105,9 +105,10 @@ static void header_print(const struct task_spec *spec, int horizon)
 static void guarantee_print(const struct model_spec *model, const struct task_summary *summary)
 {
     int look_ahead = summary->look_ahead;
-    if (summary->has_endless_goal)
-        output_line(stdout, "  no deadline: the verdict stays `feasible` for as long as a goal can still be reached, "
-                            "even if the vehicle never goes there");
+    if (summary->endless_goals)
+        output_line(
+            stdout,
+            "  no deadline: there is no alarm while a goal can still be reached, even if the vehicle never goes there");
     else if (look_ahead == 0)
         output_line(stdout, "  fixed point: `feasible` means that the task can be kept up for ever");
     if (look_ahead == 0)

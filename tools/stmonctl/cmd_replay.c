@@ -5,7 +5,10 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <poll.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "lib/base/buffer.h"
 #include "lib/config/config.h"
@@ -177,12 +180,23 @@ static int verdict_status(enum verdict verdict)
     return verdict == VERDICT_UNCERTAIN || verdict == VERDICT_INCONCLUSIVE ? STATUS_UNDECIDED : STATUS_OK;
 }
 
+/* Whether the trace is a pipe or a terminal. Standard input does not count once its writer has closed it. */
+static bool path_is_live(const char *path)
+{
+    struct stat file;
+    if (strcmp(path, "-") != 0)
+        return stat(path, &file) == 0 && !S_ISREG(file.st_mode);
+    struct pollfd input = {.fd = STDIN_FILENO};
+    return fstat(STDIN_FILENO, &file) == 0 && !S_ISREG(file.st_mode) && poll(&input, 1, 0) == 0;
+}
+
 static int vehicle_replay(const struct task *task, const char *path, struct trace *trace, bool periodic, bool json)
 {
     struct error error;
     struct trace_report report = {.path = path, .vehicle = trace_vehicle(trace), .spec = task_get_spec(task)};
     struct replay_options options = {.periodic = periodic,
                                      .explains = true,
+                                     .is_live = !trace_vehicle(trace) && path_is_live(path),
                                      .on_decision = json ? decision_spool : decision_note,
                                      .context = &report};
     bool ok =

@@ -6,7 +6,8 @@
 #include "lib/monitor/referee/feasibility_search.h"
 
 enum {
-    MAX_LOOSE_SHAPES = 4,  /* for one stage, once no pair is exact */
+    MAX_LOOSE_SHAPES = 4, /* for one stage, once no pair is exact */
+    COVER_EFFORT = 100000,
     MAX_CURVED_SHAPES = 8, /* the limit in that case for a curved model */
 };
 
@@ -45,6 +46,26 @@ static bool belief_check_tables(const struct referee_query *query, struct belief
     return false;
 }
 
+/*
+ * Whether every pair still has an endless goal to meet, and lies within the belief of the tick before. All later
+ * beliefs then do too, so the goal is never met.
+ */
+static bool belief_never_meets_goal(const struct referee_query *query, struct belief belief, struct belief before)
+{
+    const struct progress *progress = &query->task->progress;
+    for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
+        if (!(progress->task.stages[pair->stage].open_clauses & progress->endless_goals))
+            return false;
+        struct set earlier = {0};
+        for (int i = 0; i < before.count; i++)
+            if (before.pairs[i].stage == pair->stage)
+                set_add(query->scratch, &earlier, shape_as_general(query->scratch, before.pairs[i].shape));
+        if (!set_covers(query->scratch, earlier, pair->shape, ROUNDING, COVER_EFFORT))
+            return false;
+    }
+    return true;
+}
+
 enum feasibility reachability_decide(const struct referee_query *query, struct box *boxes)
 {
     struct scratch *scratch = query->scratch;
@@ -62,6 +83,7 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
     if (task->progress.standing_clauses && last > task->progress.span + SEARCH_TICKS)
         last = task->progress.span + SEARCH_TICKS;
     for (int64_t k = 1; k <= last && scratch->work < query->last_work; k++) {
+        struct belief before = belief;
         belief = belief_predict(scratch, task, belief);
         bool any_exact;
         if (belief_check_tables(query, &belief, &any_exact))
@@ -77,7 +99,7 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
 
         belief =
             belief_update(scratch, task, belief, &(struct update_options){.slack = SEAM_WIDTH, .optimistic = true});
-        if (belief.count == 0)
+        if (belief.count == 0 || belief_never_meets_goal(query, belief, before))
             return FEASIBILITY_IMPOSSIBLE;
         for (int i = 0; i < belief.count; i++)
             if (belief.pairs[i].stage == STAGE_DONE)

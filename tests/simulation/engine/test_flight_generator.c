@@ -10,6 +10,7 @@
 
 #include "tests/oracle/oracle.h"
 #include "tests/oracle/random_scenario.h"
+#include "tests/support/monitor_fixture.h"
 #include "tools/sim/flight_generator.h"
 #include "tools/sim/formula_truth.h"
 
@@ -86,8 +87,25 @@ static void flights_obey_the_model_and_end_as_asked(void **unused)
     assert_true(rounds < 30 || (successes >= rounds * 2 / 3 && failures >= rounds * 2 / 3));
 }
 
+static void a_goal_with_no_deadline_is_met(void **unused)
+{
+    (void)unused;
+    struct config *config = fixture_config(CART, "", "F (x >= 39 and F x <= 1)");
+    struct error error;
+    struct flight_generator *generator = flight_generator_new(config->tasks, &error);
+    assert_non_null(generator);
+    struct flight *flight = flight_generator_fly(generator, true, &(struct random){1});
+    assert_non_null(flight);
+    assert_int_equal(truth_of_task(config->tasks, flight->states, flight->length - config->tasks->max_sleep),
+                     TRUTH_TRUE);
+    free(flight);
+    flight_generator_free(generator);
+    config_free(config);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(flights_obey_the_model_and_end_as_asked)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_goal_with_no_deadline_is_met),
+                                       cmocka_unit_test(flights_obey_the_model_and_end_as_asked)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -38,6 +38,19 @@ class StandingTest(unittest.TestCase):
     def test_check_says_that_a_goal_has_no_deadline(self):
         self.assertIn("no deadline: ", self.stmonctl("check c.yaml", "G x <= 15 and F x <= 1", 0))
 
+    def test_a_pipe_that_stays_open_does_not_hold_back_the_verdict(self):
+        self.stmonctl("check c.yaml", "G x <= 15", 0)
+        command = [STMONCTL, "replay", "--json", "c.yaml", "-"]
+        with subprocess.Popen(command, cwd=self.folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+            process.stdin.write(b"x\n14\n15\n16\n" + b"17\n" * 20000)
+            process.stdin.flush()
+            self.assertEqual(process.wait(60), 1)
+            result = json.load(process.stdout)
+        self.assertEqual((result["breach_tick"], result["robustness"]), (2, None))
+
+    def test_the_halves_of_an_equivalence_are_not_warned_of(self):
+        self.assertNotIn("warning", self.stmonctl("check c.yaml", "G (x >= 2 <-> x >= 3) and x <= 9 W x >= 5", 0))
+
     def test_an_endless_goal_cannot_share_a_clause_with_an_endless_demand(self):
         for formula in "G F x <= 1", "F G x <= 1", "G (x <= 1 -> F x >= 3)", "G x <= 1 -> G x >= 3":
             message = self.stmonctl("check c.yaml", formula, 2)

@@ -1,4 +1,4 @@
-/* Tasks with a G that has no window. */
+/* Tasks with a window that has no end. */
 #include "tests/support/monitor_fixture.h"
 
 #include "lib/monitor/checkpoint.h"
@@ -147,6 +147,53 @@ static void a_million_ticks_cost_the_same_throughout(void **unused)
     fixture_close(&fixture);
 }
 
+static void a_late_start_does_not_shorten_the_look_ahead(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture =
+        fixture_open("step: 100ms, state: {x: [0, 100], v: [-5, 5]}, input: {a: [-1, 1]}, derivative: {x: v, v: a}",
+                     "G[3000,inf] x <= 90");
+    assert_int_equal(task_summarise(fixture.task).look_ahead, 0);
+    fixture_close(&fixture);
+}
+
+static void a_curved_goal_that_is_out_of_reach_is_violated(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = fixture_open(
+        "step: 1s, state: {x: [0, 20], y: [0, 10]}, input: {u: [0, 1], v: [-1, 1]}, next: {x: x + u, y: y + v}",
+        "F (x - 1)^2 + (y - 5)^2 <= 1");
+    assert_int_equal(FIRST_VERDICT(&fixture, 5, 5), VERDICT_VIOLATED);
+    assert_int_equal(FIRST_VERDICT(&fixture, 1.5, 9), VERDICT_FEASIBLE);
+    fixture_close(&fixture);
+}
+
+static void a_goal_that_nears_very_slowly_is_not_violated(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture =
+        fixture_open("step: 10ms, state: {x: [0, 1e5]}, input: {u: [-0.01, 0.01]}, derivative: {x: u}", "F x >= 5");
+    assert_int_not_equal(FIRST_VERDICT(&fixture, 1), VERDICT_VIOLATED);
+    fixture_close(&fixture);
+}
+
+static void a_checkpoint_keeps_a_goal_that_was_met_and_the_past(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = fixture_open(CART, "F x >= 10 and G (y >= 6.5 -> once x >= 10)");
+    SEE(&fixture, 0, 10.5, 5);
+    SEE(&fixture, 1, 9.6, 5.5);
+    unsigned char bytes[CHECKPOINT_MAX_BYTES];
+    size_t size = monitor_checkpoint(fixture.monitor, bytes);
+    struct decision last;
+    monitor_free(fixture.monitor);
+    fixture.monitor = monitor_resume(fixture.task, fixture.workspace, bytes, size, &last);
+    assert_non_null(fixture.monitor);
+    assert_int_equal(last.open_clauses, 2);
+    assert_int_equal(SEE(&fixture, 3, 8, 7).verdict, VERDICT_FEASIBLE);
+    fixture_close(&fixture);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -158,6 +205,10 @@ int main(void)
         cmocka_unit_test(too_many_states_of_progress_name_their_cause),
         cmocka_unit_test(a_checkpoint_keeps_deadlines_and_doubt),
         cmocka_unit_test(a_checkpoint_of_another_release_resumes),
+        cmocka_unit_test(a_late_start_does_not_shorten_the_look_ahead),
+        cmocka_unit_test(a_curved_goal_that_is_out_of_reach_is_violated),
+        cmocka_unit_test(a_goal_that_nears_very_slowly_is_not_violated),
+        cmocka_unit_test(a_checkpoint_keeps_a_goal_that_was_met_and_the_past),
         cmocka_unit_test(a_million_ticks_cost_the_same_throughout),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
