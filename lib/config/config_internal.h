@@ -95,6 +95,9 @@ bool files_gather(struct loader *loader, const struct source *source);
 /* read_model.c, read_task.c and read_region.c. A region from a map file is also added to the task's zones. */
 bool model_read(struct loader *loader, struct entry *entry, struct model_spec *model);
 bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task);
+/* `doubts` is as the parser has left it in `struct scope`. False if memory runs out. */
+bool formula_warn(struct loader *loader, const struct task_spec *task, const struct place *doubts,
+                  bool has_window_unit);
 const struct formula *shape_read(struct loader *loader, const struct scope *scope, struct task_spec *task,
                                  const char *name, struct key_value region);
 

@@ -124,15 +124,6 @@ static bool clauses_read(struct loader *loader, const struct scope *scope, const
     return true;
 }
 
-/* Returns a past operator that is under no future one, and so is evaluated at tick 0 alone; or NULL. */
-static const struct formula *outermost_past_find(const struct formula *formula)
-{
-    if (!formula || formula->kind >= FORMULA_ALWAYS)
-        return formula && formula_looks_back(formula) ? formula : NULL;
-    const struct formula *left = outermost_past_find(formula->left);
-    return left ? left : outermost_past_find(formula->right);
-}
-
 static bool formula_read(struct loader *loader, const struct scope *scope, const struct value *formula,
                          struct task_spec *task)
 {
@@ -141,14 +132,6 @@ static bool formula_read(struct loader *loader, const struct scope *scope, const
     for (size_t i = 0; i < count; i++)
         if (!clauses_read(loader, scope, items[i], task))
             return false;
-    for (int c = 0; c < task->clause_count; c++) {
-        const struct formula *past = outermost_past_find(task->clauses[c]);
-        if (past && !loader_warn(loader, past->place,
-                                 "`%.200s` looks back from tick 0 only, so later ticks do not count; to require the "
-                                 "clause at every tick, write G before it",
-                                 past->text))
-            return false;
-    }
     return task->clause_count > 0 || error_at(loader->error, formula->place, "'formula' has no clause");
 }
 
@@ -181,20 +164,13 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     task->model = &loader->config->models[model->index];
 
     struct name_map regions = {0};
-    struct place bound_in_seconds = {0};
-    struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns,
-                          .bound_in_seconds = window_unit ? NULL : &bound_in_seconds};
+    struct place doubts[DOUBT_KINDS] = {0};
+    struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns, .doubts = doubts};
     bool ok = max_sleep_read(loader, max_sleep, task) &&
               (!window_unit || window_unit_read(loader, window_unit, &scope)) &&
               (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
               (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
               formula_read(loader, &scope, formula, task) && zones_choose_sides(loader, task);
     name_map_free(&regions);
-    if (!ok || !bound_in_seconds.line || task->model->step_ns == duration_unit_ns("s", 1))
-        return ok;
-    return loader_warn(
-        loader, bound_in_seconds,
-        "this bound counts ticks of %s, but in Breach or MoonLight, whose spelling this is, it would be seconds; give "
-        "task '%s' a 'window_unit' of s or tick",
-        duration_format((double)task->model->step_ns).text, task->name);
+    return ok && formula_warn(loader, task, doubts, window_unit != NULL);
 }

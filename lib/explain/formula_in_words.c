@@ -87,6 +87,11 @@ static const char *window_quantifier(const struct formula *formula)
 static void past_window_add(struct sentence_writer writer, const char *name, const struct formula *formula)
 {
     double step_ns = (double)writer.model->step_ns;
+    if (formula->from == formula->to && formula->kind != FORMULA_HISTORICALLY) {
+        buffer_format(writer.words, "at tick %s%s%s (%s earlier, and not before the start)", name, *name ? " = " : "",
+                      tick_format(writer.origin, -formula->from).text, duration_format(formula->from * step_ns).text);
+        return;
+    }
     buffer_format(writer.words, "at %s tick%s%s of the run ", window_quantifier(formula), *name ? " " : "", name);
     if (formula->to == WINDOW_OPEN_END)
         buffer_format(writer.words, "up to %s", tick_format(writer.origin, -formula->from).text);
@@ -163,6 +168,8 @@ static void predicate_add(struct sentence_writer writer, const struct formula *f
         range_add(writer, formula);
     else if (formula->kind != FORMULA_AT_MOST)
         buffer_add_text(writer.words, "any state will do");
+    else if (formula->is_flag)
+        quantities_add(writer, "% is true", &formula->greater);
     else if (formula->lesser->kind == EXPR_NUMBER)
         quantities_add(writer, comparison_is_strict(writer.model, formula) ? "% is above %" : "% is at least %",
                        (const struct expr *[]){formula->greater, formula->lesser});

@@ -115,6 +115,12 @@ static double margin_of_state(const struct formula *formula, const double *state
         return isnan(x + y) ? NAN : figure_depth(formula, x, y);
     }
     double margin = expr_evaluate(formula->greater, state, NULL) - expr_evaluate(formula->lesser, state, NULL);
+    /* A comparison is false where all its readings are there and a side still has no value, as with sqrt(-1). */
+    bool is_undefined = isnan(margin);
+    for (uint32_t rest = is_undefined ? formula_variables(formula) : 0; rest; rest &= rest - 1)
+        is_undefined &= !isnan(state[__builtin_ctz(rest)]);
+    if (is_undefined)
+        return -INFINITY;
     /* A flag is true or false outright. As 1 <= flag it would have the margin 0, and hide that of what it guards. */
     return formula->is_flag ? (margin + 0.5) * INFINITY : margin;
 }

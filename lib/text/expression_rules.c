@@ -1,6 +1,7 @@
 /* The rules of the grammar for arithmetic, from `sum` down. Constant parts are folded as they are read. */
 #include <math.h>
 
+#include "lib/text/operators.h"
 #include "lib/text/parser_internal.h"
 #include "lib/text/suggest.h"
 
@@ -93,6 +94,8 @@ static struct parse_node *name_unknown(struct parser *parser, const struct token
     const char *advice = suggestion.text;
     if (token_is(name, "inf") || token_is(name, "nan"))
         advice = "; numbers must be finite";
+    else if (name->length > 2 && operator_find(name) != OPERATOR_NONE)
+        advice = "; the operator of that name works on conditions, not on numbers";
     else if (next == TOKEN_NAME && token_starts_declaration(name))
         advice = "; declare variables and constants in the model, not in the formula";
     error_at(parser->error, name->place, "unknown %s '%.*s'%s", next == TOKEN_OPEN ? "function" : "name",

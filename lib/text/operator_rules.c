@@ -117,6 +117,11 @@ static struct parse_node *rule_unary(struct parser *parser)
     else if (!temporal_operator_read(parser, op < OPERATOR_NEXT ? &window : NULL))
         return NULL;
     struct parse_node *operand = condition_operand_read(parser, rule_unary);
+    enum token_kind next = parser->lexer.token.kind;
+    bool is_followed = next == TOKEN_AND || next == TOKEN_OR || next == TOKEN_IMPLIES ||
+                       operator_find(&parser->lexer.token) != OPERATOR_NONE;
+    if (parser->is_moonlight && op != OPERATOR_NOT && is_followed && !parser_at_definition(parser))
+        parser_note_doubt(parser, DOUBT_MOONLIGHT_PRECEDENCE, parser->lexer.token.place);
     if (op == OPERATOR_FALL)
         operand = unary_new(parser, &first, FORMULA_NOT, NO_WINDOW, operand);
     return op >= OPERATOR_RISE ? rise_new(parser, &first, operand)

@@ -50,5 +50,5 @@ enum operator_kind operator_find(const struct token *token)
 bool operator_counts_seconds(const struct token *token)
 {
     return list_has(" alw ev hist globally ", token) ||
-           (has_underscore(token) && list_has(" until once since ", token));
+           (has_underscore(token) && list_has(" always eventually until once since ", token));
 }

@@ -35,6 +35,16 @@ struct symbol {
     bool parsing;                 /* set while the phrase is being parsed, to detect a circular definition */
 };
 
+/* Ways in which a valid formula may not mean what its author thinks. */
+enum formula_doubt {
+    DOUBT_BOUND_IN_SECONDS, /* a bound with no unit, after a spelling whose own tool would count seconds */
+    DOUBT_UNIT_ON_ONE_BOUND,
+    DOUBT_UNIT_AFTER_SUM,
+    DOUBT_MOONLIGHT_PRECEDENCE,
+    DOUBT_UNUSED_CONDITION, /* a definition with no temporal operator that no statement uses */
+    DOUBT_KINDS,
+};
+
 /* The names that a text may use, and where its tree goes. */
 struct scope {
     struct arena *arena;              /* owns the trees */
@@ -42,8 +52,7 @@ struct scope {
     const struct name_map *regions;   /* to struct symbol; may be NULL */
     int64_t step_ns;                  /* the length of a tick, for windows that are given in units of time */
     int64_t window_unit_ns;           /* of a window's bound that has no unit; 0 for ticks */
-    /* If not NULL, receives the place of such a bound after a spelling whose own tool would count seconds. */
-    struct place *bound_in_seconds;
+    struct place *doubts;             /* if not NULL, receives a place for each enum formula_doubt that arises */
 };
 
 /* Evaluates an expression of numbers and constants. Allocates nothing in the scope's arena. */

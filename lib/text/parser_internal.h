@@ -35,7 +35,8 @@ struct parser {
     const struct scope *scope;
     struct statements *statements; /* of a task's text, as far as it has been read; NULL for any other text */
     enum parse_context context;
-    int nesting; /* the depth of the parser's recursion, counted through regions too */
+    bool is_moonlight; /* the text has a word that only MoonLight uses */
+    int nesting;       /* the depth of the parser's recursion, counted through regions too */
     struct error *error;
 };
 
@@ -56,6 +57,7 @@ bool parser_accept(struct parser *parser, enum token_kind kind);
 bool parser_expect(struct parser *parser, enum token_kind kind, const char *wanted);
 /* Sets the error "expected `wanted`" at the current token, and returns NULL. */
 struct parse_node *parser_unexpected(struct parser *parser, const char *wanted);
+void parser_note_doubt(const struct parser *parser, enum formula_doubt doubt, struct place place);
 struct symbol *parser_find_symbol(const struct parser *parser, const struct token *name);
 
 typedef struct parse_node *parser_rule(struct parser *parser);

@@ -57,6 +57,12 @@ struct parse_node *parser_unexpected(struct parser *parser, const char *wanted)
     return NULL;
 }
 
+void parser_note_doubt(const struct parser *parser, enum formula_doubt doubt, struct place place)
+{
+    if (parser->scope->doubts && !parser->scope->doubts[doubt].line)
+        parser->scope->doubts[doubt] = place;
+}
+
 struct symbol *parser_find_symbol(const struct parser *parser, const struct token *name)
 {
     const struct name_map *variables = parser->scope->variables;

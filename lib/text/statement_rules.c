@@ -2,6 +2,8 @@
  * The rules of the grammar for a task's whole text: formulas, and definitions such as `ok = G x <= 5;`. Every statement
  * that no later one uses must hold, and becomes clauses of the task.
  */
+#include <string.h>
+
 #include "lib/text/parser_internal.h"
 
 enum {
@@ -72,7 +74,8 @@ static bool definition_name_read(struct parser *parser, struct statement *statem
     struct token name = parser->lexer.token;
     lexer_advance(&parser->lexer);
     const struct symbol *symbol = parser_find_symbol(parser, &name);
-    if (symbol && symbol->kind != SYMBOL_REGION && token_is(&parser->lexer.token, "="))
+    if (symbol && symbol->kind != SYMBOL_REGION && symbol->kind != SYMBOL_CONSTANT &&
+        token_is(&parser->lexer.token, "="))
         return parser_unexpected(parser, "an operator or a comparison");
     if (symbol || parser_find_definition(parser, &name))
         return error_at(parser->error, name.place, "'%.*s' has a meaning already, so it cannot be defined here",
@@ -123,6 +126,8 @@ static bool statement_require(struct parser *parser, const struct statement *sta
                         "'%s' is defined as a number, and nothing uses it; if it is meant as a variable, the model "
                         "lacks it, and equality is written '=='",
                         statement->name);
+    if (statement->name && !formula_has_time(&statement->node->formula))
+        parser_note_doubt(parser, DOUBT_UNUSED_CONDITION, statement->place);
     return clauses_add(parser, &statement->node->formula, name ? name : statement->name, task);
 }
 
@@ -132,6 +137,7 @@ bool parse_clauses(const struct scope *scope, struct phrase phrase, const char *
     struct statements statements = {0};
     struct parser parser = {.scope = scope, .statements = &statements, .context = CONTEXT_TASK, .error = error};
     lexer_start(&parser.lexer, phrase);
+    parser.is_moonlight = at_formula_word(&parser) || strstr(phrase.text, "globally");
     do {
         if (!statement_read(&parser))
             return false;

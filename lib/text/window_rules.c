@@ -3,10 +3,22 @@
 #include "lib/text/operators.h"
 #include "lib/text/parser_internal.h"
 
+/* Whether the tokens from the lexer's up to `end` are a sum or a difference that is not in parentheses. */
+static bool is_bare_sum(struct lexer lexer, const char *end)
+{
+    for (int depth = 0; lexer.token.start < end; lexer_advance(&lexer)) {
+        depth += (lexer.token.kind == TOKEN_OPEN) - (lexer.token.kind == TOKEN_CLOSE);
+        if (depth == 0 && (lexer.token.kind == TOKEN_PLUS || lexer.token.kind == TOKEN_MINUS))
+            return true;
+    }
+    return false;
+}
+
 /* Reads one end of the window of `op`: a constant, and perhaps a unit of time. */
-static bool bound_read(struct parser *parser, const struct token *op, int *ticks)
+static bool bound_read(struct parser *parser, const struct token *op, int *ticks, bool *has_unit)
 {
     const struct token *token = &parser->lexer.token;
+    struct lexer start = parser->lexer;
     struct place place = token->place;
     enum parse_context outer = parser->context;
     parser->context = CONTEXT_CONSTANT;
@@ -20,11 +32,12 @@ static bool bound_read(struct parser *parser, const struct token *op, int *ticks
         parser_unexpected(parser, "a unit (ms, s, min or h)");
         return false;
     }
-    if (!parser_accept(parser, TOKEN_NAME)) {
-        unit_ns = parser->scope->window_unit_ns;
-        if (parser->scope->bound_in_seconds && amount->expr.number != 0 && operator_counts_seconds(op))
-            *parser->scope->bound_in_seconds = place;
-    }
+    *has_unit = token->kind == TOKEN_NAME;
+    if (*has_unit && is_bare_sum(start, token->start))
+        parser_note_doubt(parser, DOUBT_UNIT_AFTER_SUM, token->place);
+    if (!*has_unit && amount->expr.number != 0 && operator_counts_seconds(op))
+        parser_note_doubt(parser, DOUBT_BOUND_IN_SECONDS, place);
+    unit_ns = parser_accept(parser, TOKEN_NAME) ? unit_ns : parser->scope->window_unit_ns;
     return duration_to_ticks(amount->expr.number, unit_ns, parser->scope->step_ns, MAX_HORIZON, place, ticks,
                              parser->error);
 }
@@ -45,15 +58,18 @@ bool window_read(struct parser *parser, const struct token *op, struct parsed_wi
     struct place place = parser->lexer.token.place;
     if (!parser_accept(parser, TOKEN_OPEN_SQUARE))
         return true;
-    if (!bound_read(parser, op, &window->from) ||
+    bool from_has_unit = false, to_has_unit = false;
+    if (!bound_read(parser, op, &window->from, &from_has_unit) ||
         (!parser_accept(parser, TOKEN_COLON) && !parser_expect(parser, TOKEN_COMMA, "','")))
         return false;
     if (at_infinity(parser)) {
         lexer_advance(&parser->lexer);
         return parser_accept(parser, TOKEN_CLOSE) || parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'");
     }
-    if (!bound_read(parser, op, &window->to) || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
+    if (!bound_read(parser, op, &window->to, &to_has_unit) || !parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'"))
         return false;
+    if (window->from > 0 && from_has_unit != to_has_unit)
+        parser_note_doubt(parser, DOUBT_UNIT_ON_ONE_BOUND, place);
     if (window->from > window->to)
         return error_at(parser->error, place, "the window is reversed: it starts at tick %d and ends at tick %d",
                         window->from, window->to);

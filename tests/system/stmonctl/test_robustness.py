@@ -194,6 +194,9 @@ class RobustnessTest(unittest.TestCase):
         self.assert_margin(self.replay("G (x >= 0 -> next y >= 0)", [(1, 1), (2, 3), (4, 2)])[0], 2)
         self.assertIsNone(self.replay("F[5,9] x <= 5", [(1, 1), (2, 2)])[0]["robustness"])
 
+    def test_a_comparison_with_no_value_is_false(self):
+        self.assert_margin(self.replay("G[0,2] sqrt(x) <= 2", [(1, 0), (-1, 0), (1, 0)])[0], -math.inf)
+
     def test_a_flag_does_not_hide_the_margin_of_what_it_guards(self):
         (result,) = self.replay("G (cargo -> x <= 5)", [(9, 0), (8, 1), (1, 1)], model="flagged", columns="x,cargo")
         self.assert_margin(result, -3)

@@ -130,7 +130,13 @@ static void doubtful_formulas_are_warned_of(void **state)
                                            {"globally[0,2] z <= 1", "it would be seconds"},
                                            {"true until_[0,2] z <= 1", "it would be seconds"},
                                            {"alw_[0,2s] z <= 1", NULL},
-                                           {"alw z <= 1", NULL}};
+                                           {"alw z <= 1", NULL},
+                                           {"G[1,2s] z <= 1", "give the other bound"},
+                                           {"G[0,1+2s] z <= 1", "the whole sum"},
+                                           {"G[0,(1+2)s] z <= 1", NULL},
+                                           {"globally (z <= 1) & (z >= 0)", "in MoonLight it would"},
+                                           {"(globally z <= 1) & (z >= 0)", NULL},
+                                           {"p = z <= 1; G z >= 0", "nothing uses this"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         char yaml[1024];
         snprintf(yaml, sizeof yaml, TASK "    formula: %s\n", cases[i][0]);
