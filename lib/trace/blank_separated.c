@@ -30,11 +30,18 @@ bool row_is_tum_pose(const struct csv *row)
     return fabsl(square - 1) < 0.02L;
 }
 
-/* Whether an empty title lies between two others. */
-static bool titles_have_gap(const struct csv *titles)
+/* Whether the data reaches the last title, and has no value between two titles or beyond the header's end. */
+static bool row_fits_titles(const struct csv *titles, const struct csv *data)
 {
-    const char *text = titles->text.data + strspn(titles->text.data, "# \t"), *gap = strstr(text, "\t\t");
-    return gap && gap[strspn(gap, " \t\n")];
+    size_t first = 0, end = titles->cell_count;
+    while (end > 0 && !titles->cells[end - 1].text[0])
+        end--;
+    while (first < end && !titles->cells[first].text[0])
+        first++;
+    for (size_t i = first; i < data->cell_count; i++)
+        if (data->cells[i].text[0] && (i >= titles->cell_count || (i < end && !titles->cells[i].text[0])))
+            return false;
+    return data->cell_count >= end;
 }
 
 /* Whether some cell is several numbers between spaces. */
@@ -50,8 +57,7 @@ static bool row_has_joined_numbers(const struct csv *row)
 
 bool titles_realign(struct csv *titles, struct csv *data, struct error *error)
 {
-    if (titles->delimiter != '\t' ||
-        (titles->cell_count == data->cell_count && !titles_have_gap(titles) && !row_has_joined_numbers(data)))
+    if (titles->delimiter != '\t' || (row_fits_titles(titles, data) && !row_has_joined_numbers(data)))
         return true;
     if (!csv_split(titles, ' ', error) || !csv_split(data, ' ', error))
         return false;

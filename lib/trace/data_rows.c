@@ -5,12 +5,14 @@
 
 #include "lib/trace/cell_number.h"
 
-#define SURE_LABELS "total totals subtotal sum average averages avg mean summe gesamt mittelwert somme moyenne totale"
-/* These may also be a vehicle's name or a mode. */
-#define OTHER_LABELS "min max minimum maximum median count std stdev stddev sd variance summary overall"
+#define SUM_LABELS "total totals subtotal sum summe gesamt somme totale"
+#define SUM_OR_MEAN_LABELS SUM_LABELS " average averages avg mean mittelwert moyenne"
+#define ALL_LABELS                                                                                                     \
+    SUM_OR_MEAN_LABELS " min max minimum maximum median count std stdev stddev sd variance summary overall"
 
 enum {
-    MAX_SUMMARY_ROWS = 20
+    MAX_SUMMARY_ROWS = 20,
+    LABEL_SIZE = 64,
 };
 
 static bool cells_are_empty(const struct csv *csv, size_t from)
@@ -62,27 +64,39 @@ static const struct cell *row_find_label(const struct csv *csv, const char *labe
     return NULL;
 }
 
-/* Finds the label of a row that sums up the others, or gives NULL. */
-static const struct cell *summary_label_find(const struct data_rows *rows, bool follows_summary)
+static int first_filled_column(const struct csv *csv)
+{
+    int first = 0;
+    while (first + 1 < (int)csv->cell_count && !csv->cells[first].text[0])
+        first++;
+    return first;
+}
+
+/* Finds the label of a summary that could not be a sample, as it has no time, or the label where a number belongs. */
+static const struct cell *sure_label_find(const struct data_rows *rows)
 {
     const struct csv *csv = rows->csv;
-    int first = 0, count = (int)csv->cell_count, time = rows->header->time.index;
-    while (first + 1 < count && !csv->cells[first].text[0])
-        first++;
-    bool lacks_time = time != NO_COLUMN && (time >= count || cell_is_missing(&csv->cells[time]));
-    if (time != NO_COLUMN && !lacks_time && cell_has_label(&csv->cells[time], SURE_LABELS " " OTHER_LABELS, false))
+    int first = first_filled_column(csv), time = rows->header->time.index;
+    bool lacks_time = time != NO_COLUMN && (time >= (int)csv->cell_count || cell_is_missing(&csv->cells[time]));
+    if (time != NO_COLUMN && !lacks_time && cell_has_label(&csv->cells[time], ALL_LABELS, false))
         return &csv->cells[time];
-    const struct cell *cell = &csv->cells[first];
-    if ((header_uses(rows->header, first) || lacks_time || follows_summary ||
-         (first == 0 && rows->starts_with_number)) &&
-        cell_has_label(cell, SURE_LABELS " " OTHER_LABELS, false))
-        return cell;
-    if (lacks_time || follows_summary)
-        return row_find_label(csv, SURE_LABELS " " OTHER_LABELS);
-    /* The row could be read as a sample, so the label must leave no doubt. */
-    if (rows->count == 0 || rows->has_label)
-        return NULL;
-    return cell_has_label(cell, SURE_LABELS, true) ? cell : row_find_label(csv, "total");
+    if ((lacks_time || (first != time && header_uses(rows->header, first))) &&
+        cell_has_label(&csv->cells[first], ALL_LABELS, false))
+        return &csv->cells[first];
+    return lacks_time ? row_find_label(csv, ALL_LABELS) : NULL;
+}
+
+/*
+ * Finds the label of a summary that could also be a sample, in which `Max` or `avg` might be a vehicle or a mode. A row
+ * with a time is the more likely to be a sample, so only a word for a sum in its first cell counts.
+ */
+static const struct cell *likely_label_find(const struct data_rows *rows)
+{
+    const struct csv *csv = rows->csv;
+    const struct cell *first = &csv->cells[first_filled_column(csv)];
+    if (rows->header->time.index != NO_COLUMN)
+        return cell_has_label(first, SUM_LABELS, !rows->starts_with_number) ? first : NULL;
+    return cell_has_label(first, SUM_OR_MEAN_LABELS, !rows->starts_with_number) ? first : row_find_label(csv, "total");
 }
 
 static enum trace_status row_read(struct data_rows *rows, struct error *error)
@@ -94,23 +108,42 @@ static enum trace_status row_read(struct data_rows *rows, struct error *error)
     return status;
 }
 
+/* A summary gives each figure once, so a label that repeats in a row which could be a sample is a vehicle or a mode. */
+static bool summary_goes_on(const struct data_rows *rows, char previous[LABEL_SIZE], bool *is_sure)
+{
+    if (cells_are_empty(rows->csv, 0) || sure_label_find(rows))
+        return true;
+    *is_sure = false;
+    const struct cell *label = row_find_label(rows->csv, ALL_LABELS);
+    if (!label || strncmp(label->text, previous, LABEL_SIZE - 1) == 0)
+        return false;
+    snprintf(previous, LABEL_SIZE, "%s", label->text);
+    return true;
+}
+
 /* Passes over the rows of a summary, from the current one to the end of the file. */
-static enum trace_status summary_skip(struct data_rows *rows, const struct cell *label, struct error *error)
+static enum trace_status summary_skip(struct data_rows *rows, const struct cell *label, bool is_sure,
+                                      struct error *error)
 {
     struct place place = label->place;
-    char text[64];
+    char text[LABEL_SIZE], previous[LABEL_SIZE];
     snprintf(text, sizeof text, "%s", label->text);
+    memcpy(previous, text, sizeof text);
     for (int count = 1; count <= MAX_SUMMARY_ROWS; count++) {
         enum trace_status status = row_read(rows, error);
-        if (status == TRACE_END)
-            csv_note(rows->csv, place, "the row '%s'%s is a summary, and is left out", text,
-                     count > 1 ? ", with those below it," : "");
+        const char *others = count > 1 ? ", with those below it," : "";
+        if (status == TRACE_END && is_sure)
+            csv_note(rows->csv, place, "the row '%s'%s is a summary, and is left out", text, others);
+        else if (status == TRACE_END)
+            csv_warn(rows->csv, place, "the row '%s'%s is taken for a summary, and is left out; relabel any sample",
+                     text, others);
         if (status != TRACE_OK)
             return status;
-        if (!cells_are_empty(rows->csv, 0) && !summary_label_find(rows, true))
+        if (!summary_goes_on(rows, previous, &is_sure))
             break;
     }
-    error_at(error, place, "the row '%s' looks like a summary, but the trace goes on in line %d; remove the row", text,
+    error_at(error, place,
+             "the row '%s' looks like a summary, but the trace goes on in line %d; remove the row, or relabel it", text,
              rows->csv->place.line);
     return TRACE_ERROR;
 }
@@ -119,9 +152,12 @@ enum trace_status data_rows_next(struct data_rows *rows, struct error *error)
 {
     struct csv *csv = rows->csv;
     enum trace_status status = row_read(rows, error);
-    const struct cell *label = status == TRACE_OK && !csv->is_converted ? summary_label_find(rows, false) : NULL;
-    if (label)
-        status = summary_skip(rows, label, error);
+    if (status == TRACE_OK && !csv->is_converted) {
+        const struct cell *sure = sure_label_find(rows);
+        const struct cell *label = sure || rows->count == 0 || rows->has_label ? sure : likely_label_find(rows);
+        if (label)
+            status = summary_skip(rows, label, sure != NULL, error);
+    }
     if (status == TRACE_OK && csv->unfinished && csv->cell_count < rows->header->titled_count) {
         csv_warn(csv, csv->place, "the file ends in the middle of this row, which is left out");
         status = TRACE_END;
@@ -132,7 +168,7 @@ enum trace_status data_rows_next(struct data_rows *rows, struct error *error)
     }
     if (status == TRACE_OK && rows->count++ == 0) {
         rows->starts_with_number = cell_is_number(&csv->cells[0]);
-        rows->has_label = cell_has_label(&csv->cells[0], SURE_LABELS, true) || row_find_label(csv, "total");
+        rows->has_label = likely_label_find(rows) != NULL;
     }
     return status;
 }

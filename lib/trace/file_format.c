@@ -12,41 +12,39 @@ enum {
 };
 
 #define ROS_ADVICE "export the topic as CSV, for example with PlotJuggler"
+#define GPS_ADVICE "convert it to GPX, for example with GPSBabel"
 #define SHEET_ADVICE "save the sheet as CSV"
 
 static const struct foreign_format {
-    size_t offset;
     const char *magic, *name, *advice;
 } foreign_formats[] = {
-    {0, "#ROSBAG V", "a ROS bag", "export a topic with `rostopic echo -b FILE -p /TOPIC > trace.csv`"},
-    {0, "\x89MCAP", "an MCAP file", ROS_ADVICE},
-    {0, "SQLite format 3", "an SQLite database or a ROS 2 bag", ROS_ADVICE ", or a table with `sqlite3 -csv -header`"},
-    {0, "rosbag2_bagfile_information", "the index of a ROS 2 bag", ROS_ADVICE},
-    {0, "\xa3\x95\x80", "an ArduPilot DataFlash log",
+    {"#ROSBAG V", "a ROS bag", "export a topic with `rostopic echo -b FILE -p /TOPIC > trace.csv`"},
+    {"\x89MCAP", "an MCAP file", ROS_ADVICE},
+    {"SQLite format 3", "an SQLite database or a ROS 2 bag", ROS_ADVICE ", or a table with `sqlite3 -csv -header`"},
+    {"rosbag2_bagfile_information", "the index of a ROS 2 bag", ROS_ADVICE},
+    {"\xa3\x95\x80", "an ArduPilot DataFlash log",
      "use the flight's .tlog, or export it with `mavlogdump.py --format csv --types POS FILE > trace.csv`"},
-    {0, "FMT, 128,", "an ArduPilot DataFlash log as text",
+    {"FMT, 128,", "an ArduPilot DataFlash log as text",
      "use the flight's .tlog, or export it with `mavlogdump.py --format csv --types POS FILE > trace.csv`"},
-    {0, "ULogEnc", "an encrypted PX4 log", "decrypt it to a .ulg first"},
-    {0, "PK\x03\x04", "a zip archive or a spreadsheet (.xlsx, .ods)", "unpack it, or " SHEET_ADVICE},
-    {0, "\xd0\xcf\x11\xe0", "an Excel workbook (.xls)", SHEET_ADVICE},
-    {0, "\x1f\x8b", "compressed with gzip", "unpack it, or pipe it from `zcat` and give - as the trace"},
-    {0, "BZh91AY", "compressed with bzip2", "unpack it, or pipe it from `bzcat` and give - as the trace"},
-    {0,
-     "\xfd"
+    {"ULogEnc", "an encrypted PX4 log", "decrypt it to a .ulg first"},
+    {"PK\x03\x04", "a zip archive or a spreadsheet (.xlsx, .ods)", "unpack it, or " SHEET_ADVICE},
+    {"\xd0\xcf\x11\xe0", "an Excel workbook (.xls)", SHEET_ADVICE},
+    {"\x1f\x8b", "compressed with gzip", "unpack it, or pipe it from `zcat` and give - as the trace"},
+    {"BZh91AY", "compressed with bzip2", "unpack it, or pipe it from `bzcat` and give - as the trace"},
+    {"\xfd"
      "7zXZ",
      "compressed with xz", "unpack it, or pipe it from `xzcat` and give - as the trace"},
-    {0, "\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it, or pipe it from `zstdcat` and give - as the trace"},
-    {0, "PAR1\x15", "a Parquet file", "convert it to CSV, for example with pandas.read_parquet(FILE).to_csv()"},
-    {0, "ARROW1", "an Arrow file", "convert it to CSV, for example with pandas.read_feather(FILE).to_csv()"},
-    {0, "\x89HDF", "an HDF5 or NetCDF file", "export its table as CSV"},
-    {0, "MATLAB 5.0 MAT", "a MATLAB file", "export it as CSV with writetable()"},
-    {0, "MATLAB 7.3 MAT", "a MATLAB file", "export it as CSV with writetable()"},
-    {0, "\x93NUMPY", "a NumPy array", "export it as CSV with numpy.savetxt()"},
-    {8, ".FIT", "a Garmin FIT file", "convert it to GPX, for example with GPSBabel"},
-    {0, "$GPGGA,", "an NMEA log", "convert it to GPX, for example with GPSBabel"},
-    {0, "$GPRMC,", "an NMEA log", "convert it to GPX, for example with GPSBabel"},
-    {0, "$GNGGA,", "an NMEA log", "convert it to GPX, for example with GPSBabel"},
-    {0, "$GNRMC,", "an NMEA log", "convert it to GPX, for example with GPSBabel"},
+    {"\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it, or pipe it from `zstdcat` and give - as the trace"},
+    {"PAR1\x15", "a Parquet file", "convert it to CSV, for example with pandas.read_parquet(FILE).to_csv()"},
+    {"ARROW1", "an Arrow file", "convert it to CSV, for example with pandas.read_feather(FILE).to_csv()"},
+    {"\x89HDF", "an HDF5 or NetCDF file", "export its table as CSV"},
+    {"MATLAB 5.0 MAT", "a MATLAB file", "export it as CSV with writetable()"},
+    {"MATLAB 7.3 MAT", "a MATLAB file", "export it as CSV with writetable()"},
+    {"\x93NUMPY", "a NumPy array", "export it as CSV with numpy.savetxt()"},
+    {"$GPGGA,", "an NMEA log", GPS_ADVICE},
+    {"$GPRMC,", "an NMEA log", GPS_ADVICE},
+    {"$GNGGA,", "an NMEA log", GPS_ADVICE},
+    {"$GNRMC,", "an NMEA log", GPS_ADVICE},
 };
 
 /* The first bytes of a file. `text` has them without what an encoding adds, and without blanks. */
@@ -88,9 +86,12 @@ bool file_format_open(struct csv *csv, FILE *file, const struct model_spec *mode
         return error_at(error, csv->place, "out of memory");
     for (size_t i = 0; i < sizeof foreign_formats / sizeof *foreign_formats; i++) {
         const struct foreign_format *format = &foreign_formats[i];
-        if (head_has(&head, format->offset, format->magic))
+        if (head_has(&head, 0, format->magic))
             return error_at(error, csv->place, "this is %s, which is not read; %s", format->name, format->advice);
     }
+    /* The first byte is the length of FIT's header, and tells it from a title such as `activity.FIT`. */
+    if (head_has(&head, 8, ".FIT") && (head.bytes[0] == 12 || head.bytes[0] == 14))
+        return error_at(error, csv->place, "this is a Garmin FIT file, which is not read; " GPS_ADVICE);
     const char *extension = strrchr(csv->place.file, '.');
     if (extension && strcasecmp(extension, ".tlog") == 0)
         return error_at(error, csv->place, "this is a MAVLink log, which only stmonctl reads");
@@ -98,8 +99,10 @@ bool file_format_open(struct csv *csv, FILE *file, const struct model_spec *mode
         (text_starts(&head, "{") || text_starts(&head, "[")))
         return error_at(error, csv->place, "this is JSON, which is not read; convert it to CSV, for example with jq");
     bool is_ulog = head_has(&head, 0, ULOG_MAGIC);
-    if (!is_ulog && !text_starts(&head, "<?xml") && !text_starts(&head, "<gpx") && !text_starts(&head, "<kml") &&
-        !text_starts(&head, "<!--")) {
+    /* A table that was pasted from Markdown may begin with a comment too. */
+    bool is_xml = text_starts(&head, "<?xml") || text_starts(&head, "<gpx") || text_starts(&head, "<kml") ||
+                  (text_starts(&head, "<!") && extension && strcasecmp(extension, ".gpx") == 0);
+    if (!is_ulog && !is_xml) {
         decoder_start(&csv->decoder, file);
         return true;
     }

@@ -22,8 +22,7 @@ enum axis geo_title_axis(const char *title)
             axis = AXIS_NORTH;
         else if (!word_is_among(word, length,
                                 "gps gnss osd mavros navsat field fix global pos position location vehicle wgs decimal "
-                                "dd deg degree "
-                                "degrees rad e \u00b0"))
+                                "dd deg degree degrees rad e \u00b0"))
             return AXIS_COUNT;
     }
     return axis;

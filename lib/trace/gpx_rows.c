@@ -254,6 +254,24 @@ static void height_warn(const struct csv *csv, const struct model_spec *model, c
             "is, give --map z=ele");
 }
 
+/* A state called `track` is a direction, and must not be given the track's number. */
+static bool track_state_check(const struct csv *csv, const struct model_spec *model,
+                              const struct trace_options *options, struct error *error)
+{
+    for (int i = 0; i < model->state_count; i++) {
+        const char *name = model->states[i].name;
+        bool takes_number = strcasecmp(name, "track") == 0;
+        for (int j = 0; j < options->mapping_count && takes_number; j++) {
+            struct mapping mapping = mapping_parse(options->mappings[j]);
+            takes_number = !mapping_is_for(&mapping, name);
+        }
+        if (takes_number)
+            return error_at(error, csv->place,
+                            "in a GPX file, 'track' numbers the tracks; for the direction, give --map %s=course", name);
+    }
+    return true;
+}
+
 bool gpx_rows_open(struct csv *csv, FILE *file, const struct model_spec *model, const struct trace_options *options,
                    struct error *error)
 {
@@ -276,5 +294,5 @@ bool gpx_rows_open(struct csv *csv, FILE *file, const struct model_spec *model, 
         return false;
     }
     height_warn(csv, model, options);
-    return true;
+    return track_state_check(csv, model, options, error);
 }

@@ -31,6 +31,8 @@ bool geo_columns_assign(const struct column_matcher *matcher, const struct csv *
 
 /* Whether the titles are those of PX4's topic vehicle_local_position. */
 bool px4_is_local_position(const struct csv *row);
+/* Whether the titles or the file's name suggest some topic of PX4's that has a position. */
+bool px4_is_hinted_at(const struct csv *row);
 /* If the titles are PX4's, gives states that are not mapped their columns in east-north-up. */
 void px4_columns_assign(const struct column_matcher *matcher, const struct csv *row);
 /* Finds the flags of validity. Call it when the states have their columns. */
@@ -42,13 +44,14 @@ void px4_flags_assign(const struct column_matcher *matcher, const struct csv *ro
 bool robotics_title_names_state(const struct model_spec *model, const struct csv *row, int column);
 /* Gives the states and the time that still lack a column the one that those formats have for them, with a note. */
 bool robotics_columns_assign(const struct column_matcher *matcher, const struct csv *row);
+/* Refuses axes that were found in that way if the first row of data names a frame in which z does not point up. */
+bool robotics_frame_check(const struct column_matcher *matcher, const struct csv *titles, const struct csv *data);
 
 /* In blank_separated.c. */
 
 /* Whether a row that was cut at blanks has words that only a sentence would have. */
 bool row_is_prose(const struct csv *row);
-/* Whether the row is a line of a TUM trajectory: eight numbers between blanks, of which the last four are a rotation.
- */
+/* Whether the row is a line of a TUM trajectory: eight numbers, of which the last four are a rotation. */
 bool row_is_tum_pose(const struct csv *row);
 /* Cuts the titles at blanks if they and the first row of data show that tabs only align the columns. */
 bool titles_realign(struct csv *titles, struct csv *data, struct error *error);

@@ -339,6 +339,7 @@ bool header_read(struct header *header, struct csv *csv, const struct model_spec
     struct csv *titles = &header->titles;
     bool ok = titles_read(&matcher, csv, titles) && columns_assign(&matcher, titles) &&
               (header_variables(header) || no_state_found(&matcher, titles->place)) &&
+              (!csv->is_pushed_back || robotics_frame_check(&matcher, titles, csv)) &&
               units_read(&matcher, titles, csv);
     csv->delimiter = titles->delimiter;
     return ok;

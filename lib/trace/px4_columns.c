@@ -66,6 +66,11 @@ static bool text_hints_at_px4(const char *text)
     return false;
 }
 
+bool px4_is_hinted_at(const struct csv *row)
+{
+    return text_hints_at_px4(buffer_text(&row->text)) || text_hints_at_px4(row->place.file);
+}
+
 /* Whether a state is read from what may be an axis of north-east-down, with no sign that the user knows it. */
 static bool state_is_unturned(const struct column_matcher *matcher, const struct csv *row, int state)
 {
@@ -115,7 +120,7 @@ void px4_columns_assign(const struct column_matcher *matcher, const struct csv *
     int north = matcher->header->axes[AXIS_NORTH];
     if (px4_is_local_position(row) && (north == NO_STATE || strcasecmp(matcher->model->states[north].name, "x") != 0))
         states_turn(matcher, row);
-    if (!text_hints_at_px4(buffer_text(&row->text)) && !text_hints_at_px4(row->place.file))
+    if (!px4_is_hinted_at(row))
         return;
     for (int i = 0; i < matcher->model->state_count; i++) {
         if (state_is_unturned(matcher, row, i)) {

@@ -7,6 +7,8 @@
 
 #include "lib/trace/header_internal.h"
 
+#define TURNED_FRAMES "ned frd optical"
+
 /* A title such as `/odom/pose/position/x`, which is a path of fields. */
 struct field_path {
     const char *text, *parent, *leaf; /* the whole; the last field but one; the last */
@@ -62,15 +64,29 @@ static bool path_gives(const struct field_path *path, const char *state)
            word_is_among(path->parent, path->parent_length, "position translation point pose");
 }
 
+static bool text_has_word(const char *text, const char *words)
+{
+    size_t length = 0;
+    for (const char *word = text; (word = word_find(word, &length)); word += length)
+        if (word_is_among(word, length, words))
+            return true;
+    return false;
+}
+
 /* Whether the path is of where the vehicle should be rather than is, or of a frame in which z does not point up. */
 static bool path_is_doubtful(const struct field_path *path)
 {
-    size_t length = 0;
-    for (const char *word = path->text; (word = word_find(word, &length)); word += length)
-        if (word_is_among(word, length,
-                          "cmd command goal setpoint target desired reference plan error ned frd optical"))
-            return true;
-    return false;
+    return text_has_word(path->text, "cmd command goal setpoint target desired reference plan error " TURNED_FRAMES);
+}
+
+/* Whether the other titles show that a path may not give the state in the task's frame. */
+static bool row_casts_doubt(const struct csv *row, const struct field_path *path, const char *state)
+{
+    /* Beside `x` and `y`, the columns `tx` and `ty` are more likely a target or a torque. */
+    if (path->leaf == path->text)
+        return column_find_title(row, "x") != NO_COLUMN || column_find_title(row, "y") != NO_COLUMN;
+    /* PX4's own messages have no pose, and are in north-east-down. */
+    return (is_axis(state) || is_velocity(state)) && path->parent == path->text && px4_is_hinted_at(row);
 }
 
 /* Whether the path is a twist's part along the state's axis. */
@@ -138,7 +154,7 @@ static bool state_find(const struct column_matcher *matcher, const struct csv *r
         return error_at(matcher->error, row->place,
                         "both '%.120s' and '%.120s' may be '%s'; choose one, as in --map '%s=%.120s'", path.text,
                         row->cells[second].text, name, name, path.text);
-    if (path_is_doubtful(&path))
+    if (path_is_doubtful(&path) || row_casts_doubt(row, &path, name))
         csv_warn(
             row, row->cells[first].place,
             "'%.120s' may not be where the vehicle is, or may be in another frame; to use it, give --map '%s=%.120s'",
@@ -207,7 +223,7 @@ static int time_rate(const struct csv *row, int column, bool is_known_layout)
 static bool time_find(const struct column_matcher *matcher, const struct csv *row)
 {
     struct header *header = matcher->header;
-    bool is_px4 = px4_is_local_position(row), is_known_layout = is_px4 || row_has_pose(row);
+    bool is_known_layout = px4_is_local_position(row) || row_has_pose(row);
     int best = 0, tied = NO_COLUMN;
     for (int i = 0; i < (int)row->cell_count; i++) {
         int rating = header_uses(header, i) ? 0 : time_rate(row, i, is_known_layout);
@@ -220,8 +236,6 @@ static bool time_find(const struct column_matcher *matcher, const struct csv *ro
         header->time.index = i;
         header->time_kind = TIME_SECONDS;
     }
-    if (is_px4 && best == 1)
-        header->usual_time_unit_ns = 1000;
     return tied == NO_COLUMN || error_at(matcher->error, row->place,
                                          "both '%.120s' and '%.120s' may be the time; choose with --map t=COLUMN",
                                          row->cells[header->time.index].text, row->cells[tied].text);
@@ -256,6 +270,8 @@ static bool time_assign(const struct column_matcher *matcher, const struct csv *
         taken_add(taken, "the time", row, header->time.index);
     if (time_is_in_nanoseconds(row, header->time.index))
         header->usual_time_unit_ns = 1;
+    else if (px4_is_local_position(row) && strncasecmp(path_parse(row, header->time.index).text, "timestamp", 9) == 0)
+        header->usual_time_unit_ns = 1000;
     int nanoseconds = nanoseconds_find(row, header->time.index);
     if (nanoseconds != NO_COLUMN && header->nanoseconds.index == NO_COLUMN && !header_uses(header, nanoseconds)) {
         header->nanoseconds.index = nanoseconds;
@@ -283,4 +299,25 @@ bool robotics_columns_assign(const struct column_matcher *matcher, const struct 
         twist_warn(matcher, row);
     buffer_free(&taken);
     return ok;
+}
+
+bool robotics_frame_check(const struct column_matcher *matcher, const struct csv *titles, const struct csv *data)
+{
+    const struct cell *frame = NULL;
+    for (int i = 0; i < (int)titles->cell_count && i < (int)data->cell_count && !frame; i++) {
+        struct field_path path = path_parse(titles, i);
+        if (leaf_is(&path, "", "frame_id") && text_has_word(data->cells[i].text, TURNED_FRAMES))
+            frame = &data->cells[i];
+    }
+    for (int i = 0; frame && i < matcher->model->state_count; i++) {
+        const struct column *column = &matcher->header->states[i];
+        const char *name = matcher->model->states[i].name;
+        if (column->index != NO_COLUMN && column->form == MAPPING_NONE && is_axis(name) &&
+            column_gives(titles, column->index, name))
+            return error_at(matcher->error, frame->place,
+                            "frame '%.60s' is not east-north-up, so '%.120s' may not be '%s'; give each axis its "
+                            "column and sign with --map",
+                            frame->text, titles->cells[column->index].text, name);
+    }
+    return true;
 }

@@ -46,7 +46,6 @@ struct ulog_cursor {
 bool ulog_file_open(struct ulog_file *log, FILE *stream, const struct csv *csv, struct error *error);
 void ulog_file_close(struct ulog_file *log);
 
-/* Gives the data of the topic's next message, at least `topic->least` bytes, which last until the cursor moves again.
- */
+/* Gives the data of the topic's next message: at least `topic->least` bytes, valid until the cursor moves. */
 enum trace_status ulog_file_next(const struct ulog_file *log, struct ulog_cursor *cursor,
                                  const struct ulog_topic *topic, const uint8_t **data, struct error *error);

@@ -1,5 +1,4 @@
-/* The layouts of a ULog's topics, which the log defines for itself in lines such as `name:uint64_t timestamp;float[4]
- * q;`. */
+/* The layouts of a ULog's topics, which the log defines in lines such as `name:uint64_t timestamp;float[4] q;`. */
 #pragma once
 
 #include <stdint.h>

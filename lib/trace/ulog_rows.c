@@ -9,6 +9,8 @@
 
 /* Topics that begin this much before the position are worth a note. */
 static const uint64_t NOTABLE_LEAD_US = 1000000;
+/* Of the messages that are this much older than one before them, only a lone one is left out. */
+static const uint64_t LONGEST_SETBACK_US = 1000000;
 
 struct topic_reader {
     const struct ulog_topic *topic;
@@ -31,7 +33,7 @@ struct ulog_rows {
 
 static bool reader_advance(const struct ulog_rows *rows, struct topic_reader *reader, struct error *error)
 {
-    for (;;) {
+    for (int far_behind = 0;;) {
         enum trace_status status = ulog_file_next(&rows->log, &reader->cursor, reader->topic, &reader->data, error);
         if (status != TRACE_OK)
             return status == TRACE_END;
@@ -40,6 +42,13 @@ static bool reader_advance(const struct ulog_rows *rows, struct topic_reader *re
             reader->time_us = time_us;
             return true;
         }
+        /* One damaged timestamp that lies in the future would otherwise hide the whole rest of the log. */
+        far_behind += reader->time_us - time_us > LONGEST_SETBACK_US;
+        if (far_behind > 1)
+            return error_at(error, rows->log.place,
+                            "the time of '%.80s' goes back from timestamp %" PRIu64 " to %" PRIu64
+                            "; export the log with `ulog2csv`, and remove the rows whose time is wrong",
+                            reader->topic->name, reader->time_us, time_us);
         if (!reader->order_warned)
             csv_warn(rows->csv, rows->log.place,
                      "the time of '%.80s' goes backwards after timestamp %" PRIu64 "; such messages are left out",

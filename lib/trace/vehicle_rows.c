@@ -125,8 +125,7 @@ static bool row_keep(struct vehicle_rows *vehicles, const struct data_rows *rows
     return vehicles->waiting_bytes < MAX_WAITING_BYTES || blocks_write(vehicles, error);
 }
 
-/* Gives what is left of a name without its case and spaces, or of a number without its spelling. NULL if memory runs
- * out. */
+/* Strips a name of its case and spaces, or a number of its spelling. NULL if memory runs out. */
 static const char *name_simplify(struct arena *arena, const char *name)
 {
     char simple[MAX_VEHICLE_NAME_BYTES + 1], *end = simple;

@@ -86,10 +86,15 @@ static int flight_first_gap(const struct flight *flight, const struct model_spec
     return flight->length;
 }
 
+static void warning_print(const char *message)
+{
+    fprintf(stderr, "stmon-sim: %s\n", message);
+}
+
 struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error)
 {
-    struct trace *trace =
-        trace_open(path, task->model, &(struct trace_options){.origin = task->origin, .task = task}, error);
+    struct trace_options options = {.warn = warning_print, .origin = task->origin, .task = task};
+    struct trace *trace = trace_open(path, task->model, &options, error);
     if (!trace)
         return NULL;
     struct flight *flight = flight_new(MAX_HORIZON + 1);

@@ -29,5 +29,5 @@ const struct state_vector *flight_row(const struct flight *flight, int64_t tick)
 bool flight_state_at(const struct flight *flight, const struct model_spec *model, double ticks,
                      struct state_vector *state);
 
-/* Reads a trace as a flight, for the caller to free(). Returns NULL and sets `error` on bad input. */
+/* Reads a trace as a flight, for the caller to free(), and prints its warnings. NULL, with `error`, on bad input. */
 struct flight *flight_load(const char *path, const struct task_spec *task, struct error *error);

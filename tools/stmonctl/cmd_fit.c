@@ -82,7 +82,9 @@ static bool vehicle_gather(struct sample_spool *logs, struct fit_sources *source
     buffer_add(&sources->list, &source, sizeof source);
     if (sources->list.failed || (vehicle && !source.vehicle))
         return error_set(error, "out of memory");
-    return sample_spool_add(logs, trace, path, error);
+    char name[sizeof error->message];
+    snprintf(name, sizeof name, "%s%s%s", path, vehicle ? ", vehicle " : "", vehicle ? vehicle : "");
+    return sample_spool_add(logs, trace, name, error);
 }
 
 /* `paths` ends with NULL. */

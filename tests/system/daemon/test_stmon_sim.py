@@ -194,6 +194,8 @@ class SimulatorTest(unittest.TestCase):
             ([], "address already in use"),
         ]:
             self.assertIn(complaint, self.finish(self.start(fleet, *flags), 2))
+        (self.folder / "two.csv").write_text("vehicle,x\na,1\nb,2\n")
+        self.assertIn("has several values", self.finish(self.start(fleet, "--trace", "two.csv"), 2))
         self.assertIn("no vehicles", self.finish(self.start(""), 2))
 
 

@@ -52,6 +52,15 @@ class BlanksTest(TraceTest):
         self.refuse("none of the states", "# z in metres\n" + climb("{t} 0 {z}"))
         self.refuse("given in 'ft'", "t (s) z (ft)\n0 1\n")
 
+    def test_empty_cells_between_tabs_stay_cells(self):
+        for trace in [
+            "t\tx\tz\n0\t1\t50\t\n1\t\t70\t\n",
+            "t\tx\tz\t\n0\t1\t50\n1\t\t70\n",
+            "t\t\tx\tz\n0\t\t1\t50\n1\t\t\t70\n",
+        ]:
+            with self.subTest(trace=trace):
+                self.expect("violated", 1, trace)
+
     def test_no_header(self):
         self.expect("violated", 7, climb("pose {t}.0 {z}"), "--map t=2 --map z=3")
 
@@ -82,6 +91,7 @@ class RosTest(TraceTest):
         self.expect("violated", 4, "stamp_sec,stamp_nanosec,z\n" + rows, "--map t=stamp_sec", note="nanoseconds from")
         self.expect("violated", 4, rows, "--map t=1 --map nanosec=2 --map z=3")
         self.refuse("expected nanoseconds", "sec,nanosec,z\n0,1000000000,0\n")
+        self.refuse("t:2:1: 1700000000000 is too large for the seconds", "sec,nanosec,z\n1700000000000,0,0\n")
         self.refuse("need a column of seconds", "a,z\n0,0\n", "--map nanosec=a")
         self.refuse("whole number of nanoseconds", "%time,field.z\n0,0\n0.5,1\n")
 
@@ -91,6 +101,11 @@ class RosTest(TraceTest):
         self.expect("violated", 0, trace, "--map x=/b/pose/position/x", note="y from '/b/", config=plane())
         for topic in ["goal", "odom_ned"]:
             self.refuse(f"--map 'z=/{topic}/pose/position/z'", f"__time,/{topic}/pose/position/z\n0,0\n")
+        self.refuse("--map 'z=field.z'", "%time,field.z,field.z_valid\n0,-70,1\n")
+        self.refuse("--map 'z=tz'", "t,x,y,tx,ty,tz\n0,0,0,0,0,0\n")
+        turned = "Time,header.frame_id,pose.position.z\n0,map_ned,-70\n"
+        self.refuse("frame 'map_ned' is not east-north-up", turned)
+        self.expect("violated", 0, turned, "--map z=-pose.position.z")
         self.refuse("body frame", "Time,twist.twist.linear.z\n0,0\n", config=ceiling().replace("z", "vz"))
 
 
@@ -162,6 +177,9 @@ class VehiclesTest(TraceTest):
         self.assertIn("t, vehicle b", plot)
         self.assertIn("violated at tick 7", plot)
 
+    def test_fit_names_the_vehicle_of_an_error(self):
+        self.assertIn("t, vehicle b: no value", self.run_on(self.MIXED + "b,99999,0\n", "fit --by id", 2).stderr)
+
     def test_a_plot_is_headed_with_the_last_tick(self):
         self.assertIn("feasible at tick 1 ", self.run_on("t,z\n0,1\n1,1\n", "plot --no-cache -o -", 0).stdout)
 
@@ -172,15 +190,34 @@ class SummaryTest(TraceTest):
             "t,z\n0,1\n1,2\nTotal,300\n",
             "t,z\n0,1\n1,2\n\nGrand total:,300\nAverage,150\nMax,99\n,\n",
             "t z\n0 1\n1 2\n------\nTOTAL",
-            "n,t,z\n1,0,1\n2,1,2\nSum,2,300\n",
-            "leg,t,z\nup,0,1\nup,1,2\nTotal,2,300\n",
             "z,t,leg\n1,0,up\n2,1,up\n300,,Max\n",
-            "z,leg\n1,up\n2,up\n300,Total\n",
             "z,t\n1,0\n2,1\n300,Total\n",
-            "leg,z\nup,1\nmax,2\nMean,300\n",
+            "id,t,z\na,0,1\na,1,2\nTotal,,3\nTotal,,300\n",
         ]:
             with self.subTest(trace=trace):
                 self.expect("feasible", 1, trace, note="is a summary")
+
+    def test_one_that_could_be_a_sample_gets_a_warning(self):
+        for trace in [
+            "n,t,z\n1,0,1\n2,1,2\nSum of legs,2,300\n",
+            "leg,t,z\nup,0,1\nup,1,2\nTotal,2,300\nMax,1,99\n",
+            "z,leg\n1,up\n2,up\n300,Total\n",
+            "leg,z\nup,1\nmax,2\nMean,300\n",
+        ]:
+            with self.subTest(trace=trace):
+                self.expect("feasible", 1, trace, note="warning: the row")
+
+    def test_samples_are_not_taken_for_one(self):
+        for trace in [
+            "filter,t,z\nraw,0,50\navg,1,70\navg,2,80\n",
+            "t,z,kind\n0,50,part\n1,70,total\n",
+            "n,t,z\n1,0,50\nSD4,1,70\n",
+        ]:
+            with self.subTest(trace=trace):
+                self.expect("violated", 1, trace)
+        self.run_on("id,t,z\n12,0,1\nMax,0,70\nMax,1,70\n", "replay --no-cache --by id", 1)
+        self.refuse("goes on in line 4", "filter,z\nraw,50\navg,70\navg,80\n")
+        self.refuse("goes on in line 4", "id,t,z\na,0,1\nTotal,,1\nSD4,0,70\n", "--by id")
 
     def test_in_the_middle(self):
         self.refuse("t:3:1: the row 'Total' looks like a summary", "t,z\n0,1\nTotal,1\n1,2\n")
@@ -236,6 +273,11 @@ class GpxTest(TraceTest):
                 "violated", 7, gpx("".join(point(t, 0, speed.format(10 * t)) for t in range(9))), "--map z=speed"
             )
 
+    def test_a_state_called_track_is_not_the_number(self):
+        config, track = ceiling().replace("z", "track"), gpx(point(0, 0, "<course>70</course>"))
+        self.refuse("--map track=course", track, config=config)
+        self.expect("violated", 0, track, "--map track=1*course", config=config)
+
     def test_several_tracks(self):
         config, first, second = plane(PLACED), "".join(self.NORTHWARD[:4]), "".join(self.NORTHWARD[4:])
         self.expect("violated", 7, gpx(first, second), note="--by track", config=config)
@@ -268,10 +310,13 @@ class ForeignTest(TraceTest):
             (b"PK\3\4\0", ".xlsx"),
             (gzip.compress(b"z\n1\n"), "zcat"),
             (b"PAR1\x15\4", "Parquet"),
+            (b"\x0e\x10\x43\x08\0\0\0\0.FIT", "Garmin"),
             (b"<?xml version='1.0'?><kml/>", "KML"),
         ]:
             self.refuse(name, start)
         self.expect("feasible", 0, "<date>,z\nx,1\n", note="one tick")
+        for title in ["activity.FIT", "<!-- log -->"]:
+            self.expect("violated", 0, title + "\nt,z\n0,70\n")
 
 
 if __name__ == "__main__":

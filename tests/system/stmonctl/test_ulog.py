@@ -92,6 +92,7 @@ class UlogTest(TraceTest):
         self.expect("feasible", 2, log, "--periodic", note="'lat_lon_valid'", config=plane(PLACED))
         export = "timestamp,z,z_valid\n5000000,0,1\n6000000,-99,0\n7000000,0,1\n"
         self.expect("feasible", 2, export, "--periodic", note="'z_valid'")
+        self.expect("feasible", 2, export, "--periodic --map t=timestamp", note="'z_valid'")
 
     def test_other_topics(self):
         """Their messages come long before the positions of the same time, and the first is stale."""
@@ -109,6 +110,7 @@ class UlogTest(TraceTest):
         self.expect("violated", 7, head() + before + message("Z", b"new") + after, "--map z=-z")
         self.expect("violated", 7, head() + before + message("O", b"\x1e\0") + after, note="lost 30 ms")
         self.expect("violated", 7, head() + before + local(1, up=99) + after, note="goes backwards")
+        self.refuse("goes back from timestamp 9100000000", head() + before + local(9000) + after)
         cut = before + local(3.5, up=35)[:9]
         self.expect("violated", 7, head(1, len(head() + cut)) + cut + after, "--periodic", note="9 bytes")
         self.refuse("newer reader", head(2) + before)
