@@ -19,16 +19,6 @@ enum {
 static const double LEAST_RADIUS = 1e-3; /* in units: a constant state still needs a range */
 static const double RESIDUE = 1e-7;      /* in units: what the linear programs may leave of a zero */
 
-/* A mask of the variables from which no chain of dependencies in the dynamics leads to a reported state. */
-static uint32_t hidden_find(const struct model_spec *spec, uint32_t reported)
-{
-    uint32_t observable = reported;
-    for (int round = 0; round < spec->state_count; round++)
-        for (int i = 0; i < spec->state_count; i++)
-            observable |= observable >> i & 1 ? expr_variables(spec->dynamics[i]) : 0;
-    return ~observable;
-}
-
 /*
  * Chooses the units that make the quantities comparable. A reported state's unit is its largest move in a tick, or its
  * noise if that is more. Any other variable's unit is the change that moves the states by one of their units in all, or
@@ -314,7 +304,7 @@ bool fit_run(struct sample_spool *logs, double margin, struct fit *fit, struct e
     problem->spec = logs->spec;
     problem->motion.model = logs->spec;
     problem->curved = dynamics_curved_variables(logs->spec);
-    problem->hidden = hidden_find(logs->spec, logs->reported);
+    problem->hidden = hidden_variables_find(logs->spec, logs->reported);
     problem->roles = variable_roles_find(logs->spec);
     bool ok = problem_solve(problem, &notes, margin, fit, error);
     free(notes.ends);

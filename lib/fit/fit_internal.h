@@ -53,13 +53,14 @@ struct window_tick {
     struct interval allowed[MAX_QUANTITIES]; /* what the sample allows, or a pinned value; the bounds play no part */
     double value[MAX_QUANTITIES];            /* the history so far */
     struct tangent tangent;                  /* the model, linearised at `value` */
-    bool sampled;                            /* a reading is less than a tick away */
+    uint32_t sampled;                        /* the states that have a reading less than a tick away */
 };
 
 struct window {
     struct trace_tick start;
     int count;
-    double trust; /* the trust region: how many units a curved variable may move in one linear program */
+    uint32_t seen; /* the states that have had a reading in this trace so far */
+    double trust;  /* the trust region: how many units a curved variable may move in one linear program */
     struct window_tick ticks[WINDOW_TICKS];
 };
 

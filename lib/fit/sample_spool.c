@@ -100,7 +100,18 @@ bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char
     }
     logs->reported |= last.seen;
     logs->trace_count++;
-    return status == TRACE_END;
+    buffer_add(&logs->last_ticks, last.tick, sizeof last.tick);
+    return status == TRACE_END && (!logs->last_ticks.failed || error_set(error, "out of memory"));
+}
+
+uint32_t sample_spool_states_from(const struct sample_spool *logs, struct trace_tick moment)
+{
+    const int64_t *last_ticks =
+        (const int64_t *)(const void *)logs->last_ticks.data + (size_t)moment.trace * MAX_STATES;
+    uint32_t states = 0;
+    for (int i = 0; i < MAX_STATES; i++)
+        states |= (uint32_t)(last_ticks[i] >= moment.tick) << i;
+    return states;
 }
 
 void sample_spool_free(struct sample_spool *logs)
@@ -108,6 +119,7 @@ void sample_spool_free(struct sample_spool *logs)
     if (logs->spool)
         fclose(logs->spool);
     logs->spool = NULL;
+    buffer_free(&logs->last_ticks);
 }
 
 bool sample_spool_rewind(struct sample_spool *logs, struct error *error)

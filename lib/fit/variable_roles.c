@@ -180,3 +180,12 @@ struct variable_roles variable_roles_find(const struct model_spec *spec)
     horizontals_find(spec, &roles);
     return roles;
 }
+
+uint32_t hidden_variables_find(const struct model_spec *spec, uint32_t reported)
+{
+    uint32_t observable = reported;
+    for (int round = 0; round < spec->state_count; round++)
+        for (int i = 0; i < spec->state_count; i++)
+            observable |= observable >> i & 1 ? expr_variables(spec->dynamics[i]) : 0;
+    return ~observable;
+}

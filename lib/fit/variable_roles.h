@@ -19,3 +19,6 @@ struct variable_roles {
 bool state_keeps_range(const struct model_spec *spec, int state);
 
 struct variable_roles variable_roles_find(const struct model_spec *spec);
+
+/* The variables from which no chain of dependencies in the dynamics leads to a reported state. */
+uint32_t hidden_variables_find(const struct model_spec *spec, uint32_t reported);

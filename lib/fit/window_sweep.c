@@ -46,9 +46,10 @@ static void window_push(struct window *window, const struct problem *problem, co
         tick->value[q] = 0;
     }
     inputs_start(problem, tick);
-    tick->sampled = false;
+    tick->sampled = 0;
     for (int r = 0; r < sample->count; r++)
-        tick->sampled = tick->sampled || sample->readings[r].ticks_away < 1;
+        tick->sampled |= (uint32_t)(sample->readings[r].ticks_away < 1) << sample->readings[r].variable;
+    window->seen |= observation.reported;
     for (int i = 0; i < problem->spec->state_count; i++) {
         const struct variable *state = &problem->spec->states[i];
         tick->value[i] = moment.tick > 0 ? tick[-1].value[i] : (state->low + state->high) / 2;
@@ -133,29 +134,55 @@ static bool window_fit(struct window *window, const struct problem *problem, str
                     (long long)window->start.tick + window->count - 1, window->start.trace + 1, cause.message);
 }
 
+/* The variables that have had no effect on this trace's readings so far, though they have on some later ones. */
+static uint32_t window_unknowns(const struct window *window, const struct problem *problem)
+{
+    return hidden_variables_find(problem->spec, window->seen) & ~problem->hidden;
+}
+
 /*
- * A window of the usual length goes on growing until its look-ahead has samples. One that ended in a gap would let the
- * history drift, with no way back to the next sample.
+ * A window of the usual length goes on growing until its look-ahead has samples of every state that the trace has yet
+ * to report. One that ended in a gap would let the history drift, with no way back to the next sample.
  */
-static bool window_is_full(const struct window *window)
+static bool window_is_full(const struct window *window, const struct problem *problem)
 {
     if (window->count < USUAL_TICKS)
         return false;
+    struct trace_tick next = {window->start.trace, window->start.tick + window->count};
+    uint32_t awaited = sample_spool_states_from(problem->logs, next) & ~window_unknowns(window, problem);
     int sampled = 0;
-    for (int k = window->count - LOOKAHEAD_TICKS; k < window->count; k++)
-        sampled += window->ticks[k].sampled;
-    return window->count == WINDOW_TICKS || (sampled >= 2 && window->ticks[window->count - 1].sampled);
+    for (int k = window->count - LOOKAHEAD_TICKS; k < window->count; k++) {
+        sampled += window->ticks[k].sampled != 0;
+        awaited &= ~window->ticks[k].sampled;
+    }
+    return window->count == WINDOW_TICKS || (sampled >= 2 && window->ticks[window->count - 1].sampled && !awaited);
 }
 
-/* Keeps only the look-ahead ticks, and pins the state of the first. */
-static void window_slide(struct window *window)
+/* A range costs only its width, so one that nothing holds in place could start anywhere. It starts near zero. */
+static void unknowns_anchor(const struct window *window, const struct problem *problem, struct bounds *bounds)
+{
+    struct interval box[MAX_VARIABLES];
+    dynamics_bounds(problem->spec, box);
+    uint32_t unknowns = window_unknowns(window, problem);
+    for (int v = 0; v < MAX_VARIABLES; v++) {
+        if (!(unknowns >> v & 1) || !quantity_exists(problem->spec, v) || bounds->of[v].low <= bounds->of[v].high)
+            continue;
+        bounds->of[v].low = bounds->of[v].high = clamp(0, box[v].low, box[v].high);
+        bounds->driver[v][END_LOW] = bounds->driver[v][END_HIGH] = window->start;
+    }
+}
+
+/* Keeps only the look-ahead ticks, and pins the state of the first, unless its value was a mere guess. */
+static void window_slide(struct window *window, const struct problem *problem)
 {
     int done = window->count - LOOKAHEAD_TICKS;
     memmove(window->ticks, window->ticks + done, LOOKAHEAD_TICKS * sizeof *window->ticks);
     window->count = LOOKAHEAD_TICKS;
     window->start.tick += done;
+    uint32_t unknowns = window_unknowns(window, problem);
     for (int i = 0; i < MAX_STATES; i++)
-        window->ticks->allowed[i] = (struct interval){window->ticks->value[i], window->ticks->value[i]};
+        if (!(unknowns >> i & 1))
+            window->ticks->allowed[i] = (struct interval){window->ticks->value[i], window->ticks->value[i]};
 }
 
 /* Notes a solved window. Its last tick stands as the end of the trace until a later window replaces it. */
@@ -178,6 +205,8 @@ static void window_note(const struct window *window, const struct problem *probl
             end->state[i] = seen;
         else if (is_read)
             end->state[i] = (struct interval){greater(seen.low, range.low), lesser(seen.high, range.high)};
+        else if ((window_unknowns(window, problem) >> i & 1) && interval_is_bounded(range))
+            end->state[i].low = end->state[i].high = (range.low + range.high) / 2;
         else
             end->state[i] = (struct interval){last->value[i], last->value[i]};
     }
@@ -186,6 +215,7 @@ static void window_note(const struct window *window, const struct problem *probl
 static bool window_close(struct window *window, const struct problem *problem, struct bounds *bounds,
                          struct history_notes *notes, struct error *error)
 {
+    unknowns_anchor(window, problem, bounds);
     if (!window_fit(window, problem, bounds, error))
         return false;
     if (notes)
@@ -200,14 +230,15 @@ static bool windows_run(struct window *window, const struct problem *problem, st
     struct trace_sample sample;
     enum trace_status status = TRACE_OK;
     while ((status = sample_spool_read(problem->logs, &moment, &sample, error)) == TRACE_OK) {
-        bool closes = window_is_full(window) || (moment.tick == 0 && window->count > 0);
+        bool closes = window_is_full(window, problem) || (moment.tick == 0 && window->count > 0);
         if (closes && !window_close(window, problem, bounds, notes, error))
             return false;
         if (moment.tick == 0) {
             window->start = moment;
             window->count = 0;
+            window->seen = 0;
         } else if (closes) {
-            window_slide(window);
+            window_slide(window, problem);
         }
         window_push(window, problem, &sample, bounds);
     }

@@ -72,7 +72,7 @@ bool title_suggests_time(const struct title *title)
 
 bool unit_parse(const char *text, char unit[UNIT_SIZE])
 {
-    unit_copy(text, unit);
+    unit_copy(text + (text[0] == '#'), unit);
     /* A unit starts with a letter or '%', and may go on with operators and small powers; or else it is like 1/s. */
     for (const char *at = unit; *at; at++)
         if (!isalpha((unsigned char)*at) && (unsigned char)*at < 0x80 && !strchr(at == unit ? "%" : "/^*-123 ._", *at))

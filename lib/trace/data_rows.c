@@ -39,8 +39,13 @@ static bool row_is_filler(const struct data_rows *rows)
         return true;
     if (!csv_is_comment(csv))
         return rows->header->time_kind != TIME_ROWS && cells_are_empty(csv, 0);
-    return csv->cell_count != rows->header->column_count || csv->delimiter == ' ' ||
-           (header_uses(rows->header, 0) && strchr("# ", csv->cells[0].text[1]));
+    if (csv->cell_count != rows->header->column_count || csv->delimiter == ' ')
+        return true;
+    /* A spreadsheet shows ###### for a value that is too wide, so that is no comment. */
+    const char *first = csv->cells[0].text;
+    bool is_too_wide =
+        csv->cell_count > 1 && strlen(first) >= 3 && !first[strspn(first, "#")] && !cells_are_empty(csv, 1);
+    return header_uses(rows->header, 0) && strchr("# ", first[1]) && !is_too_wide;
 }
 
 /* Whether the cell's first word is among `labels`. With `alone`, no other word or number may follow. */
@@ -148,11 +153,28 @@ static enum trace_status summary_skip(struct data_rows *rows, const struct cell 
     return TRACE_ERROR;
 }
 
+/* A stray quote, such as a ditto mark, makes one cell of all that follows up to the next. */
+static void swallowed_rows_warn(struct data_rows *rows)
+{
+    const struct csv *csv = rows->csv;
+    for (const struct cell *cell = csv->cells; cell < csv->cells + csv->cell_count && !rows->quote_warned; cell++) {
+        size_t delimiters = 0;
+        for (const char *at = strchr(cell->text, '\n'); at && *at; at++)
+            delimiters += *at == csv->delimiter;
+        rows->quote_warned = delimiters > 0 && delimiters + 1 >= rows->header->titled_count;
+        if (rows->quote_warned)
+            csv_warn(csv, cell->place, "this quote runs on to line %d, so any rows up to there are lost in its cell",
+                     csv->lines_read);
+    }
+}
+
 enum trace_status data_rows_next(struct data_rows *rows, struct error *error)
 {
     struct csv *csv = rows->csv;
     enum trace_status status = row_read(rows, error);
     if (status == TRACE_OK && !csv->is_converted) {
+        if (csv->lines_read > csv->place.line)
+            swallowed_rows_warn(rows);
         const struct cell *sure = sure_label_find(rows);
         const struct cell *label = sure || rows->count == 0 || rows->has_label ? sure : likely_label_find(rows);
         if (label)

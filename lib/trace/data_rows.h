@@ -8,6 +8,7 @@ struct data_rows {
     const struct header *header;
     struct csv *csv;
     int64_t count;
+    bool quote_warned;
     bool starts_with_number, has_label; /* these describe the first sample, whose words are no sign of a summary */
 };
 

@@ -70,6 +70,21 @@ static bool hemispheres_apply(const struct header *header, const struct csv *csv
     return true;
 }
 
+/* ROS says -1 for no fix. Elsewhere 0 usually means that, but may also mean no RTK fix, so it is only warned of. */
+static bool fix_is_lost(const struct header *header, const struct csv *csv, struct geo_warnings *warned)
+{
+    if (header->fix_status == NO_COLUMN)
+        return false;
+    const struct cell *cell = &csv->cells[header->fix_status];
+    const char *title = header->titles.cells[header->fix_status].text;
+    bool is_ros = strcasestr(title, "status"), is_off = is_ros ? cell->text[0] == '-' : cell_is_false(cell);
+    if (is_off && !warned->fix_status)
+        csv_warn(csv, cell->place, "'%.60s' says that there is no fix; %s", title,
+                 is_ros ? "such rows have no position" : "the positions of such rows are used all the same");
+    warned->fix_status |= is_off;
+    return is_off && is_ros;
+}
+
 bool geo_cells_read(const struct header *header, const struct csv *csv, const struct notation *notation,
                     struct geo_warnings *warned, struct trace_row *row, struct error *error)
 {
@@ -94,7 +109,7 @@ bool geo_cells_read(const struct header *header, const struct csv *csv, const st
     if (!isnan(degrees[AXIS_EAST] + degrees[AXIS_NORTH]) && !hemispheres_apply(header, csv, warned, degrees, error))
         return false;
     double lat = degrees[AXIS_NORTH], lon = degrees[AXIS_EAST];
-    if (isnan(lat) || isnan(lon))
+    if (isnan(lat) || isnan(lon) || fix_is_lost(header, csv, warned))
         return true;
     if (lat == 0 && lon == 0 && !is_near_origin(header, 0, 0)) {
         if (!warned->no_fix)

@@ -6,7 +6,7 @@
 
 /* Which warnings have been given, so that none is repeated. Start zeroed. */
 struct geo_warnings {
-    bool no_fix, lone_letter;
+    bool no_fix, lone_letter, fix_status;
 };
 
 /*

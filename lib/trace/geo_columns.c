@@ -208,6 +208,10 @@ bool geo_columns_assign(const struct column_matcher *matcher, const struct csv *
         enum axis axis = hemisphere_title_axis(row->cells[i].text);
         if (axis != AXIS_COUNT && header->hemispheres[axis] == NO_COLUMN && !header_uses(header, i))
             header->hemispheres[axis] = i;
+        const char *title = row->cells[i].text;
+        if (strcasestr(title, "status.status") || strcasestr(title, "status/status") ||
+            word_is_among(title, strlen(title), "fix fix_type fix_quality gps_fix"))
+            header->fix_status = i;
     }
     for (int axis = 0; axis < AXIS_COUNT; axis++) {
         int state = header->axes[axis];

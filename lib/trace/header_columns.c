@@ -80,9 +80,12 @@ static bool column_find(const struct column_matcher *matcher, const struct csv *
 static struct suggestion column_suggest(const struct column_matcher *matcher, const struct csv *row, const char *name)
 {
     struct suggestion suggestion = suggestion_start(name, strlen(name));
-    for (int i = 0; i < (int)row->cell_count; i++)
-        if (!header_uses(matcher->header, i))
-            suggestion_offer(&suggestion, row->cells[i].text);
+    for (int i = 0; i < (int)row->cell_count; i++) {
+        const char *title = row->cells[i].text;
+        /* A part of a quaternion is one letter away from `x` or `vx`, but is never meant. */
+        if (!header_uses(matcher->header, i) && !word_is_among(title, strlen(title), "qx qy qz qw"))
+            suggestion_offer(&suggestion, title);
+    }
     return suggestion;
 }
 
@@ -260,7 +263,7 @@ bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
     const struct column none = {NO_COLUMN, 1, MAPPING_NONE};
     header->column_count = row->cell_count;
     header->time_unit_ns = (double)matcher->options->time_unit_ns;
-    header->by = header->hemispheres[AXIS_EAST] = header->hemispheres[AXIS_NORTH] = NO_COLUMN;
+    header->by = header->fix_status = header->hemispheres[AXIS_EAST] = header->hemispheres[AXIS_NORTH] = NO_COLUMN;
     header->time = header->nanoseconds = header->degrees[AXIS_EAST] = header->degrees[AXIS_NORTH] = none;
     for (int i = 0; i < MAX_STATES; i++)
         header->states[i] = none;

@@ -3,6 +3,7 @@
  * model's states. There need not be one if the user gives all columns by number, or if the file is a TUM trajectory.
  */
 #include <string.h>
+#include <strings.h>
 
 #include "lib/trace/cell_number.h"
 #include "lib/trace/header_internal.h"
@@ -18,6 +19,7 @@ enum {
 /* What is remembered of the rows that were passed over in the search for a header. */
 struct unclear_rows {
     struct csv words; /* see words_keep() */
+    struct csv above; /* the last of them */
     bool has_data;    /* one of them began with a number, so a trace that began later would lack it */
 };
 
@@ -27,6 +29,14 @@ static bool cell_is_value(const struct cell *cell)
     return cell_is_number(cell) || cell_read_truth(cell, &(long double){0}) ||
            (cell->text[0] && cell_is_missing(cell)) || timestamp_parse(cell->text, DAY_FIRST, &stamp) ||
            timestamp_parse(cell->text, MONTH_FIRST, &stamp);
+}
+
+static bool row_is_all_values(const struct csv *row)
+{
+    for (size_t i = 0; i < row->cell_count; i++)
+        if (!cell_is_value(&row->cells[i]))
+            return false;
+    return true;
 }
 
 /* Whether the cell is the title of a column that some mapping gives, by name or by number. */
@@ -245,7 +255,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
 {
     struct place first = {0};
     int best = 0;
-    bool has_degrees = false;
+    bool has_degrees = false, starts_with_data = false;
     for (int count = 0; best || count < MAX_PREAMBLE_ROWS; count++) {
         csv->delimiter = titles->delimiter;
         enum trace_status status = csv_read(csv, matcher->error);
@@ -256,6 +266,7 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
         if (status == TRACE_ERROR || !row_split(matcher, csv))
             return false;
         first = count ? first : csv->place;
+        starts_with_data |= count == 0 && row_is_all_values(csv);
         has_degrees |= row_names_degrees(csv);
         bool is_data = row_is_data(matcher, csv);
         /* Any comment can pass for the titles of numbered columns, but not if the data has another shape. */
@@ -285,10 +296,16 @@ static bool titles_find(const struct column_matcher *matcher, struct csv *csv, s
                 continue;
             csv->is_pushed_back = true;
             break;
+        } else if (!csv_copy_row(&unclear->above, csv, matcher->error)) {
+            return false;
         }
     }
     if (!best && has_degrees && !matcher->options->origin.given)
         csv_warn(csv, first, "the latitude and longitude are not used, as that needs a task with an 'origin'");
+    if (!best && starts_with_data)
+        return error_at(matcher->error, first,
+                        "there is no header; give the columns by number, as in --map t=1 --map %s=2",
+                        matcher->model->states[0].name);
     return best || no_state_found(matcher, first);
 }
 
@@ -312,7 +329,7 @@ static bool row_holds_units(const struct header *header, const struct csv *csv)
 /* Consumes the row after the header, which titles_find() pushed back, if it gives the columns' units. */
 static bool units_read(const struct column_matcher *matcher, const struct csv *titles, struct csv *csv)
 {
-    if (!csv->is_pushed_back || !row_holds_units(matcher->header, csv))
+    if (!csv->is_pushed_back || csv_is_comment(csv) || !row_holds_units(matcher->header, csv))
         return true;
     csv->is_pushed_back = false;
     if (matcher->header->time_kind == TIME_ROWS)
@@ -320,15 +337,32 @@ static bool units_read(const struct column_matcher *matcher, const struct csv *t
     return units_check_row(matcher, titles, csv);
 }
 
-static bool titles_read(const struct column_matcher *matcher, struct csv *csv, struct csv *titles)
+/* Whether the row is as wide as the header, and has a known unit for each column that is read. */
+static bool row_has_known_units(const struct header *header, const struct csv *row)
+{
+    bool fits = row->cell_count == header->column_count && row->cell_count > 1 && !header->is_absent;
+    for (int i = 0; fits && i < (int)row->cell_count; i++) {
+        char unit[UNIT_SIZE];
+        fits = !header_uses(header, i) || (unit_parse(row->cells[i].text, unit) && unit_size(unit) != 0 &&
+                                           strcasecmp(unit, header->titles.cells[i].text) != 0 &&
+                                           (i != header->time.index || !unit[0] || time_unit_find(unit)));
+    }
+    return fits;
+}
+
+static bool titles_read(const struct column_matcher *matcher, struct csv *csv, struct unclear_rows *unclear,
+                        struct csv *titles)
 {
     if (csv->is_converted)
         return csv_read(csv, matcher->error) == TRACE_OK && csv_copy_row(titles, csv, matcher->error);
-    struct unclear_rows unclear = {0};
-    bool ok = titles_find(matcher, csv, &unclear, titles) &&
-              (matcher->header->is_absent || !csv->is_pushed_back || titles_realign(titles, csv, matcher->error));
-    csv_free(&unclear.words);
-    return ok;
+    return titles_find(matcher, csv, unclear, titles) &&
+           (matcher->header->is_absent || !csv->is_pushed_back || titles_realign(titles, csv, matcher->error));
+}
+
+/* Checks a row that would be passed over, just above the header or as a comment below it, if it gives units. */
+static bool stray_units_check(const struct column_matcher *matcher, const struct csv *titles, const struct csv *row)
+{
+    return !row_has_known_units(matcher->header, row) || units_check_row(matcher, titles, row);
 }
 
 bool header_read(struct header *header, struct csv *csv, const struct model_spec *model,
@@ -337,10 +371,15 @@ bool header_read(struct header *header, struct csv *csv, const struct model_spec
     struct column_matcher matcher = {header, model, options, error};
     *header = (struct header){.titles.warn = csv->warn};
     struct csv *titles = &header->titles;
-    bool ok = titles_read(&matcher, csv, titles) && columns_assign(&matcher, titles) &&
+    struct unclear_rows unclear = {0};
+    bool ok = titles_read(&matcher, csv, &unclear, titles) && columns_assign(&matcher, titles) &&
               (header_variables(header) || no_state_found(&matcher, titles->place)) &&
+              stray_units_check(&matcher, titles, &unclear.above) &&
+              (!csv->is_pushed_back || !csv_is_comment(csv) || stray_units_check(&matcher, titles, csv)) &&
               (!csv->is_pushed_back || robotics_frame_check(&matcher, titles, csv)) &&
               units_read(&matcher, titles, csv);
+    csv_free(&unclear.words);
+    csv_free(&unclear.above);
     csv->delimiter = titles->delimiter;
     return ok;
 }

@@ -44,6 +44,7 @@ struct header {
     int axes[AXIS_COUNT];              /* the states that point east and north, or NO_STATE */
     bool projected[AXIS_COUNT];        /* that state comes from `degrees`, and has no column of its own */
     int hemispheres[AXIS_COUNT];       /* the columns titled as giving E or W, and N or S; or NO_COLUMN */
+    int fix_status;                    /* the column of NavSatFix's status, or one titled `fix`; or NO_COLUMN */
     int valid_flags[MAX_STATES];       /* the column that says whether the state's value is valid, or NO_COLUMN */
     int by;                            /* the column that tells vehicles apart, or NO_COLUMN */
     const char *chosen_vehicle;        /* the only value of that column to read, or NULL; points into the options */

@@ -20,6 +20,7 @@ static const struct known_unit distinct_units[] = {
     {"dm", 0.1},
     {"km kilometer kilometers kilometre kilometres kpa kw", 1e3},
     {"ft foot feet fps ftps", 0.3048},
+    {"kft", 304.8},
     {"fpm", 0.3048 / 60},
     {"inch inches", 0.0254},
     {"yd yard yards", 0.9144},

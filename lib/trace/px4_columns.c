@@ -89,8 +89,9 @@ static bool state_is_unturned(const struct column_matcher *matcher, const struct
     snprintf(field, sizeof field, "%.*s", (int)(title.name_length - start), title.text + start);
     if (turn && turn->sign > 0 && strcasecmp(field, turn->column) == 0)
         return false;
-    return turn_find(field) || strcasestr(title.text, "position[") || strcasestr(title.text, "velocity[") ||
-           strcmp(field, "z_deriv") == 0;
+    bool is_element = isdigit((unsigned char)field[0]) || (title.unit[0] && isdigit((unsigned char)title.unit[0]));
+    return turn_find(field) || strcmp(field, "z_deriv") == 0 ||
+           (is_element && (strcasestr(title.text, "position") || strcasestr(title.text, "velocity")));
 }
 
 static void states_turn(const struct column_matcher *matcher, const struct csv *row)
@@ -149,7 +150,9 @@ void px4_flags_assign(const struct column_matcher *matcher, const struct csv *ro
         header->valid_flags[i] = NO_COLUMN;
         if (column == NO_COLUMN)
             continue;
-        struct title title = title_parse(row->cells[column].text);
+        static const char topic[] = "vehicle_local_position.";
+        const char *text = row->cells[column].text;
+        struct title title = title_parse(text + (strncmp(text, topic, strlen(topic)) == 0 ? strlen(topic) : 0));
         for (size_t j = 0; j < sizeof flags / sizeof *flags; j++)
             for (int k = 0; k < (int)row->cell_count && word_is_among(title.text, title.name_length, flags[j].fields);
                  k++) {

@@ -24,13 +24,6 @@ static bool tick_read(const struct row_times *row_times, const struct cell *cell
     return true;
 }
 
-static bool date_order_refuse(struct place place, struct error *error)
-{
-    return error_at(error, place,
-                    "this date may have the day or the month first, and the trace has not shown which; write dates as "
-                    "2024-03-01");
-}
-
 /* Reads a date or a time of day in each order that is still possible, and rules out an order that does not fit. */
 static bool dates_read(struct row_times *row_times, const struct cell *cell, struct timestamp *stamps,
                        struct error *error)
@@ -42,7 +35,8 @@ static bool dates_read(struct row_times *row_times, const struct cell *cell, str
         fits[order] = timestamp_parse(cell->text, order, &stamps[order]);
     if (!fits[DAY_FIRST] && !fits[MONTH_FIRST])
         return error_at(error, cell->place,
-                        "expected a time, as a number or in ISO 8601 (2024-03-01T10:00:00.5Z), found '%.60s'",
+                        "expected a time, as a number, as 9:05:00, or with a date whose year has four digits "
+                        "(2024-03-01T10:00:00.5Z), found '%.60s'",
                         cell->text);
     for (int order = 0; order < DATE_ORDER_COUNT; order++) {
         if (fits[order] || row_times->ruled_out[order])
@@ -116,7 +110,12 @@ static bool order_is_open(const struct row_times *row_times)
 static bool stamps_read(struct row_times *row_times, const struct csv *csv, struct timestamp *stamps,
                         struct error *error)
 {
-    const struct cell *cell = &csv->cells[row_times->header->time.index];
+    struct cell dated = csv->cells[row_times->header->time.index];
+    if (row_times->row_count == 0)
+        date_column_find(&row_times->date, row_times->header, csv);
+    if (!date_column_join(&row_times->date, csv, &dated, error))
+        return false;
+    const struct cell *cell = &dated;
     bool is_number = cell_is_number(cell);
     if (!(is_number ? number_read(row_times, cell, stamps, error) : dates_read(row_times, cell, stamps, error)))
         return false;
@@ -132,10 +131,10 @@ static bool stamps_read(struct row_times *row_times, const struct csv *csv, stru
     if (!order_is_open(row_times))
         return true;
     long double difference = stamps[DAY_FIRST].whole - stamps[MONTH_FIRST].whole;
-    if (difference != 0 && !row_times->two_way_date.line)
-        row_times->two_way_date = cell->place;
     return difference == row_times->origins[DAY_FIRST].whole - row_times->origins[MONTH_FIRST].whole ||
-           date_order_refuse(cell->place, error);
+           error_at(error, cell->place,
+                    "this date may have the day or the month first, and the trace has not shown which; write dates as "
+                    "2024-03-01");
 }
 
 static enum date_order order_choose(const struct row_times *row_times)
@@ -172,6 +171,12 @@ static bool unit_is_assumed(const struct row_times *row_times)
            row_times->origins[order_choose(row_times)].form == STAMP_NUMBER && row_times->header->time_unit_ns == 0;
 }
 
+static bool may_be_midnight(const struct row_times *row_times, double tick)
+{
+    return row_times->origins[order_choose(row_times)].form == STAMP_TIME_OF_DAY &&
+           (row_times->last_tick - tick) * (double)row_times->step_ns > 12 * 3600e9;
+}
+
 static bool stamped_row_place(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
 {
     const struct cell *cell = &csv->cells[row_times->header->time.index];
@@ -180,8 +185,9 @@ static bool stamped_row_place(struct row_times *row_times, const struct csv *csv
         return false;
     row_times->went_backwards = *tick < row_times->last_tick;
     if (row_times->went_backwards)
-        return error_at(error, cell->place, "time goes backwards: %.60s is earlier than line %d", cell->text,
-                        row_times->last_line);
+        return error_at(error, cell->place, "time goes backwards: %.60s is earlier than line %d%s", cell->text,
+                        row_times->last_line,
+                        may_be_midnight(row_times, *tick) ? "; times that pass midnight need a date" : "");
     if (*tick > LAST_TICK)
         return error_at(error, cell->place, "%.60s is past the limit of %g ticks", cell->text, LAST_TICK);
     if (row_times->row_count == 1 && *tick >= SUSPICIOUS_GAP_TICKS && unit_is_assumed(row_times))
@@ -190,9 +196,39 @@ static bool stamped_row_place(struct row_times *row_times, const struct csv *csv
     return true;
 }
 
+/* Whether the cell is a date, a time of day, or a time since 1970 in seconds or in one of their usual fractions. */
+static bool cell_looks_like_time(const struct cell *cell)
+{
+    struct timestamp stamp;
+    size_t digits = strspn(cell->text, "0123456789");
+    if (cell_is_number(cell))
+        return cell->text[0] == '1' && digits >= 10 && digits % 3 == 1;
+    return timestamp_parse(cell->text, DAY_FIRST, &stamp) || timestamp_parse(cell->text, MONTH_FIRST, &stamp) ||
+           text_is_date(cell->text);
+}
+
+/* Warns of a column whose title does not show that it is the time, unless the header has brought a warning already. */
+static void unused_time_warn(const struct header *header, const struct csv *csv)
+{
+    int found = NO_COLUMN;
+    for (int i = (int)header->titled_count; i-- > 0 && !header->is_absent;) {
+        struct title title = title_parse(header->titles.cells[i].text);
+        if (header_uses(header, i) || i == header->by)
+            continue;
+        if (title_suggests_time(&title))
+            return;
+        found = cell_looks_like_time(&csv->cells[i]) ? i : found;
+    }
+    if (found != NO_COLUMN)
+        csv_warn(csv, csv->cells[found].place, "each row counts as one tick; if '%.60s' is the time, give --map t=%d",
+                 csv->cells[found].text, found + 1);
+}
+
 bool row_times_advance(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error)
 {
     if (row_times->header->time_kind == TIME_ROWS) {
+        if (row_times->row_count == 0)
+            unused_time_warn(row_times->header, csv);
         /* With a single column, an empty cell looks like a blank line. */
         int blank_lines = row_times->header->column_count == 1 ? csv->blank_lines : 0;
         *tick = (row_times->row_count ? row_times->last_tick + 1 : 0) + blank_lines;
@@ -205,12 +241,9 @@ bool row_times_advance(struct row_times *row_times, const struct csv *csv, doubl
     return true;
 }
 
-bool row_times_end(const struct row_times *row_times, const struct csv *csv, struct error *error)
+void row_times_end(const struct row_times *row_times, const struct csv *csv)
 {
-    if (order_is_open(row_times) && row_times->two_way_date.line)
-        return date_order_refuse(row_times->two_way_date, error);
     if (row_times->row_count > 1 && row_times->last_tick < 0.5 && unit_is_assumed(row_times))
         csv_warn(csv, (struct place){csv->place.file, row_times->last_line, 0},
                  "all rows lie within one tick; if time is not in %s, give --time-unit", assumed_unit_name(row_times));
-    return true;
 }

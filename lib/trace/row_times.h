@@ -4,7 +4,7 @@
 #pragma once
 
 #include "lib/trace/cell_number.h"
-#include "lib/trace/header_row.h"
+#include "lib/trace/date_column.h"
 #include "lib/trace/timestamp.h"
 
 /* Start with the first three fields set and the rest zeroed. */
@@ -19,14 +19,11 @@ struct row_times {
     double last_tick;
     struct timestamp origins[DATE_ORDER_COUNT]; /* the first row's time, as read in each order */
     int ruled_out[DATE_ORDER_COUNT];            /* a line whose date cannot be in that order, or 0 */
-    struct place two_way_date;                  /* of the first date that can be read in two ways, if it has a line */
+    struct date_column date;
 };
 
 /* Gives the tick, which may be fractional, of the current row of `csv`. Fails if time goes backwards. */
 bool row_times_advance(struct row_times *row_times, const struct csv *csv, double *tick, struct error *error);
 
-/*
- * Call after the last row. Fails if no date has shown whether the day or the month comes first. Warns if the trace is
- * so short that its time is probably not in seconds.
- */
-bool row_times_end(const struct row_times *row_times, const struct csv *csv, struct error *error);
+/* Call after the last row. Warns if the trace is so short that its time is probably not in seconds. */
+void row_times_end(const struct row_times *row_times, const struct csv *csv);

@@ -72,13 +72,26 @@ static bool latest_is_glitch(const struct sampler *sampler, int variable)
            !readings_agree(sampler->motion, variable, value, later, after);
 }
 
-static void variable_sample(const struct sampler *sampler, int variable, double tick, struct trace_sample *sample)
+static void glitch_warn(struct sampler *sampler, int variable)
+{
+    if (sampler->glitch_warned)
+        return;
+    sampler->glitch_warned = true;
+    struct error warning;
+    error_set(
+        &warning, "'%s' is %g at tick %.0f, which the rows on both sides contradict; such glitches are passed over",
+        sampler->motion->model->states[variable].name, sampler->latest[variable].low, sampler->latest[variable].tick);
+    trace_warn(sampler->trace, warning.message);
+}
+
+static void variable_sample(struct sampler *sampler, int variable, double tick, struct trace_sample *sample)
 {
     bool timed = trace_is_timed(sampler->trace);
     double low = sampler->latest[variable].low, high = sampler->latest[variable].high;
     double age = tick - sampler->latest[variable].tick;
     bool is_seen = sampler->seen >> variable & 1;
     if (is_seen && age == 0 && high == low && latest_is_glitch(sampler, variable)) {
+        glitch_warn(sampler, variable);
         sample_add(sample, variable, sampler->latest[variable].earlier_value,
                    tick - sampler->latest[variable].earlier_tick);
     } else if (is_seen && (timed || age == 0)) {

@@ -37,7 +37,7 @@ struct sampler {
     const struct motion_bounds *motion; /* for detecting glitches; NULL to detect none */
     bool is_standing;                   /* the task has no horizon, so a gap too long to step through is refused */
     struct trace_row ahead;             /* read, but later than the tick last asked for */
-    bool has_ahead, ended;
+    bool has_ahead, ended, glitch_warned;
     double last_row_tick; /* of the last row before `ahead` */
     uint32_t seen;        /* bit i: variable i has an entry in `latest` */
     struct {

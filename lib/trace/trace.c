@@ -257,11 +257,12 @@ static enum trace_status row_read(struct trace *trace, struct trace_row *row, st
 {
     struct csv *csv = &trace->csv;
     enum trace_status status = trace->vehicles ? csv_read(csv, error) : data_rows_next(&trace->data_rows, error);
-    if ((status == TRACE_END && !row_times_end(&trace->progress.row_times, csv, error)) ||
-        (status == TRACE_OK && !row_convert(trace, row, error)))
+    if (status == TRACE_OK && !row_convert(trace, row, error))
         status = TRACE_ERROR;
-    if (status == TRACE_END)
+    if (status == TRACE_END) {
+        row_times_end(&trace->progress.row_times, csv);
         empty_columns_warn(trace);
+    }
     trace->may_read_on &= status == TRACE_OK;
     return status;
 }
@@ -309,6 +310,13 @@ enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct 
         trace->progress.ahead_status == TRACE_OK ? row_read(trace, row, error) : trace->progress.ahead_status;
     return status != TRACE_OK || trace->progress.is_in_metres || degrees_refuse(trace, row, error) ? status
                                                                                                    : TRACE_ERROR;
+}
+
+void trace_warn(const struct trace *trace, const char *message)
+{
+    const char *vehicle = trace_vehicle(trace);
+    csv_warn(&trace->csv, (struct place){.file = trace->csv.place.file}, "%s%s%s%s", vehicle ? "vehicle " : "",
+             vehicle ? vehicle : "", vehicle ? ": " : "", message);
 }
 
 bool trace_is_timed(const struct trace *trace)

@@ -76,6 +76,9 @@ const char *trace_vehicle(const struct trace *trace);
 /* A trace without rows is an error, so the first call never gives TRACE_END. */
 enum trace_status trace_read(struct trace *trace, struct trace_row *row, struct error *error);
 
+/* Passes on a warning about the current vehicle's rows. It is lost if the trace has a `struct row_source`. */
+void trace_warn(const struct trace *trace, const char *message);
+
 /* Whether rows are stamped with a time, and so may fall between ticks. */
 bool trace_is_timed(const struct trace *trace);
 

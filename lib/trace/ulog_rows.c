@@ -7,7 +7,7 @@
 
 #include "lib/trace/ulog_columns.h"
 
-/* Topics that begin this much before the position are worth a note. */
+/* Topics that begin this much before or after the position are worth a remark. */
 static const uint64_t NOTABLE_LEAD_US = 1000000;
 /* Of the messages that are this much older than one before them, only a lone one is left out. */
 static const uint64_t LONGEST_SETBACK_US = 1000000;
@@ -95,6 +95,11 @@ static bool readers_start(struct ulog_rows *rows, struct error *error)
             csv_note(rows->csv, rows->log.place,
                      "the trace starts at the first position, so the first %.1f s of '%.80s' are left out",
                      (double)(start_us - reader->time_us) / 1e6, reader->topic->name);
+        if (rows->columns.position && reader->data && reader->time_us > start_us &&
+            reader->time_us - start_us >= NOTABLE_LEAD_US)
+            csv_warn(rows->csv, rows->log.place,
+                     "'%.80s' begins only %.1f s after tick 0, and gives no values until then", reader->topic->name,
+                     (double)(reader->time_us - start_us) / 1e6);
         while (reader->data && reader->time_us < start_us)
             if (!reader_advance(rows, reader, error))
                 return false;

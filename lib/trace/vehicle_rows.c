@@ -101,9 +101,24 @@ static struct vehicle_entry *entry_add(struct vehicle_rows *vehicles, const stru
     return entry;
 }
 
+/* Whether the row has the title of the vehicles' column, and that of a column which is read. */
+static bool row_is_header(const struct header *header, const struct csv *csv)
+{
+    const struct cell *titles = header->titles.cells;
+    bool has_title = false;
+    for (size_t i = 0; i < csv->cell_count && titles[header->by].text[0]; i++)
+        has_title |= strcmp(csv->cells[i].text, titles[header->by].text) == 0;
+    for (int i = 0; i < (int)header->titled_count && has_title; i++)
+        if (header_uses(header, i) && titles[i].text[0] && column_find_title(csv, titles[i].text) != NO_COLUMN)
+            return true;
+    return false;
+}
+
 static bool row_keep(struct vehicle_rows *vehicles, const struct data_rows *rows, struct error *error)
 {
     const struct csv *csv = rows->csv;
+    if (row_is_header(rows->header, csv))
+        return error_at(error, csv->place, "this header differs from the first; split the file here");
     if (!data_rows_check_width(rows, error))
         return false;
     const struct cell *cell = &csv->cells[rows->header->by];

@@ -189,6 +189,10 @@ static int vehicle_replay(const struct task *task, const char *path, struct trac
         replay_run(task, trace, &options, &report.result, &error) && (!json || report_print_json(&report, &error));
     if (ok && !json)
         report_print(&report);
+    if (!ok && report.vehicle) {
+        struct error cause = error;
+        error_set(&error, "%s; vehicle '%s' has no result", cause.message, report.vehicle);
+    }
     int status = ok ? verdict_status(report.result.verdict) : output_error(&error);
     json_spool_free(&report.polls);
     json_spool_free(&report.off_model);

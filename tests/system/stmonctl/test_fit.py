@@ -294,6 +294,16 @@ class Fit(unittest.TestCase):
             done = self.ctl("check", EXAMPLES / f"{name}.yaml")
             self.assertEqual((done.returncode, done.stderr), (0, ""))
 
+    def test_a_gap_in_one_state_inflates_nothing(self):
+        model = {**RAIL, "state": {**RAIL["state"], "z": [0, 9]}, "derivative": {**RAIL["derivative"], "z": "0"}}
+        for gap in range(49), range(60, 160), range(600), range(700):
+            with self.subTest(gap=gap):
+                rows = [[t, *(["", ""] if t in gap else [t / 10, 0.1]), 1] for t in range(min(gap.stop + 30, 700))]
+                logs = self.log(rows, "t,x,v,z"), self.log([[t, t / 10, 0.1, 1] for t in range(9)], "t,x,v,z", "b.csv")
+                fit = self.fit(model, *logs)
+                self.assertLess(max(map(abs, fit["state"]["v"])), 0.12)
+                self.assertEqual(fit["state"]["x"], [-500, 500])
+
     def test_standard_input_with_a_mapping(self):
         log = self.log(flight(self.rng))
         text = (self.folder / log).read_text().replace("t,z", "t,height")

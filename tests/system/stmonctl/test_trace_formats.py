@@ -26,7 +26,7 @@ class BlanksTest(TraceTest):
                     self.expect("violated", 14, head + rows.replace(" ", blank), note="z from 'tz'")
         self.expect("violated", 14, titles.replace(" ", "\t") + rows, note="'tz'")
         self.expect("feasible", 16, rows, "--map z=-tz", note="TUM")
-        self.refuse("none of the states", rows.replace("0.6132", "5"))
+        self.refuse("there is no header", rows.replace("0.6132", "5"))
         self.refuse("none of the states", "# stamp north east down a b c d\n" + rows)
 
     def test_euroc(self):
@@ -69,6 +69,44 @@ class BlanksTest(TraceTest):
             self.expect("violated", 7, "time,z\n" + climb(time + ",{z}"))
 
 
+class TimeTest(TraceTest):
+    def test_a_date_is_joined_to_a_time_of_day(self):
+        for head, first, second, options in [
+            ("Date,Time,z\n", "2024-03-25", "2024-03-26", ""),
+            ("when,time,z\n", "25/03/2024", "26/03/2024", ""),
+            ("Date,Time,z\n", "2024-03-25 00:00:00", "2024-03-26T00:00:00", ""),
+            ("Date,Time,z\n", "20240325", "20240326", ""),
+            ("", "2024-03-25", "2024-03-26", "--map t=2 --map z=3"),
+        ]:
+            with self.subTest(first=first):
+                self.expect("violated", 2, f"{head}{first},23:59:59,50\n{second},00:00:01,70\n", options, "changes")
+        for first, second in [("01/02/2024", "01/02/2024"), ("25/03/24", "25/03/24"), ("2024-03-25", "")]:
+            self.expect("violated", 1, f"Date,Time,z\n{first},10:00:00,50\n{second},10:00:01,70\n")
+        self.refuse("the date changes", "Date,Time,z\n25/03/24,10:00:00,50\n26/03/24,10:00:01,50\n")
+        self.refuse("pass midnight", "Time,z\n23:59:59,50\n00:00:01,50\n")
+
+    def test_times_under_another_title(self):
+        for title, time in [("", "2024-03-25 10:00:00"), ("Zeit", "10:00:00"), ("GMT", "1700000000.5")]:
+            self.expect("feasible", 0, f"{title},z\n{time},1\n", note="give --map t=1")
+
+
+class LostRowsTest(TraceTest):
+    def test_a_stray_quote(self):
+        self.expect("feasible", 1, 't,z,note\n0,50,a\n1,50,"\n2,70,"\n', note="runs on to line 4")
+        self.expect("feasible", 1, 't,z,note\n0,50,a\n1,50,"two\nlines"\n')
+
+    def test_a_glitch(self):
+        self.expect("feasible", 2, "t,z\n0,50\n0.9,50\n1,70\n1.1,50\n2,50\n", note="'z' is 70 at tick 1")
+
+    def test_a_value_that_was_too_wide(self):
+        self.refuse("found '######'", "time,z\n10:00:00,50\n######,70\n")
+
+    def test_units_that_are_not_in_the_usual_row(self):
+        for head in ["t,z\n# s,km\n", "s,km\nt,z\n"]:
+            self.refuse("given in 'km'", head + "0,0.07\n")
+        self.expect("violated", 0, "t,z\n# first, a test\n0,70\n")
+
+
 class RosTest(TraceTest):
     def test_exports(self):
         for head, row in [
@@ -94,6 +132,16 @@ class RosTest(TraceTest):
         self.refuse("t:2:1: 1700000000000 is too large for the seconds", "sec,nanosec,z\n1700000000000,0,0\n")
         self.refuse("need a column of seconds", "a,z\n0,0\n", "--map nanosec=a")
         self.refuse("whole number of nanoseconds", "%time,field.z\n0,0\n0.5,1\n")
+
+    def test_no_fix(self):
+        head, config = "Time,latitude,longitude,", plane(PLACED)
+        rows = "\n0,0,30,{}\n1,0.01,30,{}\n2,0,30,{}\n"
+        self.expect("feasible", 2, head + "status.status" + rows.format(0, -1, 0), "--periodic", "no position", config)
+        self.expect("feasible", 0, head + "fix\n0,0,30,0\n", note="no fix", config=config)
+
+    def test_an_element_of_a_px4_position(self):
+        title = "/fmu/out/vehicle_odometry/position.2"
+        self.expect("feasible", 0, f"__time,{title}\n0,-70\n", "--map z=" + title, note="z down")
 
     def test_doubt_asks_for_a_map(self):
         trace = "__time,/a/pose/position/x,/a/pose/position/y,/b/pose/position/x,/b/pose/position/y\n0,0,0,0,200\n"
@@ -155,6 +203,8 @@ class VehiclesTest(TraceTest):
     def test_refusals(self):
         self.refuse("no column 'idd'; did you mean 'id'", self.MIXED, "--by idd")
         self.refuse("no row has 'c'", self.MIXED, "--by id=c")
+        self.refuse("t:3: this header differs", "id,t,x,z\na,0,0,1\nid,t,z,x\nb,0,70,0\n", "--by id=b")
+        self.refuse("vehicle 'a' has no result", "id,t,z\na,0,?\n", "--by id")
         self.refuse("gives a state", self.MIXED, "--by z")
         self.refuse("t:3:1: this row names no vehicle", "id,t,z\na,0,0\n,1,0\n", "--by id")
         self.refuse("limit of 10000 vehicles", "id,z\n" + climb("{t},0", 10001), "--by id")

@@ -81,6 +81,8 @@ class UlogTest(TraceTest):
         self.expect("feasible", 8, log, note=TURNED, config=ceiling(ORIGIN))
         self.expect("feasible", 8, log, "--position local", note=TURNED, config=plane(PLACED))
         self.expect("violated", 7, head() + b"".join(CLIMB), note="own origin", config=ceiling(PLACED))
+        late = head() + b"".join(CLIMB) + placed(8)
+        self.expect("uncertain", 8, late, note="begins only 8.0 s after", config=plane(PLACED))
         alone = head() + b"".join(placed(t, 0, 500 + 10 * t) for t in range(9))
         self.expect("violated", 7, alone, note=TURNED, config=ceiling(PLACED))
         self.refuse("need a task with an 'origin'", alone)
@@ -88,6 +90,8 @@ class UlogTest(TraceTest):
     def test_invalid_values_are_left_out(self):
         self.expect("feasible", 2, head() + local(0) + local(1, up=99, valid=False) + local(2), note="'z_valid'")
         self.expect("uncertain", 19, head() + b"".join(local(t, valid=t == 0) for t in range(20)), note="'z_valid'")
+        log, by_topic = head() + local(0) + local(1, up=99, valid=False) + local(2), "z=-vehicle_local_position.z"
+        self.expect("feasible", 2, log, "--periodic --map " + by_topic, note="'z_valid'")
         log = head() + placed(0) + placed(1, 400, valid=False) + placed(2)
         self.expect("feasible", 2, log, "--periodic", note="'lat_lon_valid'", config=plane(PLACED))
         export = "timestamp,z,z_valid\n5000000,0,1\n6000000,-99,0\n7000000,0,1\n"

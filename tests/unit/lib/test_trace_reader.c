@@ -194,8 +194,9 @@ static void what_is_ambiguous_is_refused(void **state)
     trace_gives(
         "t,z\n2024-03-01T10:00Z,1\n2024-03-01T10:01,1\n",
         "a.csv:3:1: '2024-03-01T10:01' is a date without a zone, but the first row's time is a date with a zone");
-    trace_gives("t,z\n2023-02-29T10:00Z,1\n", "a.csv:2:1: expected a time, as a number or in ISO 8601 "
-                                              "(2024-03-01T10:00:00.5Z), found '2023-02-29T10:00Z'");
+    trace_gives("t,z\n2023-02-29T10:00Z,1\n",
+                "a.csv:2:1: expected a time, as a number, as 9:05:00, or with a date whose year has four digits "
+                "(2024-03-01T10:00:00.5Z), found '2023-02-29T10:00Z'");
     trace_gives("z\ninf\n", "a.csv:2:1: expected a finite number for 'z', found 'inf'");
 }
 
@@ -347,6 +348,7 @@ static void dates_are_read_where_they_have_one_meaning(void **state)
         {"06/12/2023 23:59:59.9", "06/13/2023 00:00:00.1"},
         {"05/05/2023 10:00", "05/05/2023 10:00:00.2"},
         {"01-Feb-2024 10:00:00", "February 1, 2024 10:00:00.2"},
+        {"01/02/2024 10:00:00", "01/02/2024 10:00:00.2"},
         {"2024/2/1 9:00 +01:00", "2024.02.01 8:00:00.2 AM UTC"},
     };
     for (size_t i = 0; i < COUNT(pairs); i++) {
@@ -354,7 +356,6 @@ static void dates_are_read_where_they_have_one_meaning(void **state)
         snprintf(csv, sizeof csv, "t;z;vz\n%s;1.5;-2\n%s;3;4\n", pairs[i][0], pairs[i][1]);
         trace_warns(csv, TWO_TICKS, "");
     }
-    trace_gives("t,z\n01/02/2024 10:00,1\n", "...a.csv:2:1: this date may have the day or the month first");
     trace_gives("t,z\n01/01/2024 10:00,1\n02/01/2024 10:00,1\n", "...a.csv:3:1: this date may have the day");
     trace_gives("t,z\n25/06/2023 10:00,1\n06/26/2023 10:00,1\n", "...has the month first, unlike the date in line 2");
     static const char *const refused[] = {"9:05", "13:00:00 PM", "25/06/23 09:05", "31/06/2023 09:05",
