@@ -271,7 +271,8 @@ bool columns_assign(const struct column_matcher *matcher, const struct csv *row)
         if (!mapping_apply(matcher, row, matcher->options->mappings[i]))
             return false;
     geo_axes_choose(matcher);
-    px4_columns_assign(matcher, row);
+    if (!px4_columns_assign(matcher, row))
+        return false;
     for (int i = 0; i < matcher->model->state_count; i++)
         if (header->states[i].index == NO_COLUMN &&
             !column_find(matcher, row, matcher->model->states[i].name, false, &header->states[i].index))

@@ -34,7 +34,7 @@ bool px4_is_local_position(const struct csv *row);
 /* Whether the titles or the file's name suggest some topic of PX4's that has a position. */
 bool px4_is_hinted_at(const struct csv *row);
 /* If the titles are PX4's, gives states that are not mapped their columns in east-north-up. */
-void px4_columns_assign(const struct column_matcher *matcher, const struct csv *row);
+bool px4_columns_assign(const struct column_matcher *matcher, const struct csv *row);
 /* Finds the flags of validity. Call it when the states have their columns. */
 void px4_flags_assign(const struct column_matcher *matcher, const struct csv *row);
 

@@ -115,23 +115,46 @@ static void states_turn(const struct column_matcher *matcher, const struct csv *
     buffer_free(&turned);
 }
 
-void px4_columns_assign(const struct column_matcher *matcher, const struct csv *row)
+/* Other loggers have a `z_valid` too, and PX4 calls its time `timestamp`. Either guess could hide a climb. */
+static bool sign_is_clear(const struct column_matcher *matcher, const struct csv *row)
+{
+    int z = model_find_state(matcher->model, "z"), column = column_find_title(row, "z");
+    if (z < 0 || matcher->header->states[z].index != NO_COLUMN || column == NO_COLUMN)
+        return true;
+    bool has_other_time = false;
+    for (size_t i = 0; i < row->cell_count; i++) {
+        struct title title = title_parse(row->cells[i].text);
+        if (name_skip(title.text, "timestamp") || name_skip(title.text, "xy_valid") ||
+            name_skip(title.text, "v_z_valid"))
+            return true;
+        has_other_time |= title_names_time(&title);
+    }
+    return !has_other_time || error_at(matcher->error, row->cells[column].place,
+                                       "only 'z_valid' suggests that this is a PX4 export; give --map z=-z if z points "
+                                       "down, or --map 'z=1*z' if up");
+}
+
+bool px4_columns_assign(const struct column_matcher *matcher, const struct csv *row)
 {
     /* A task whose maps have x pointing north is not in east-north-up itself. */
     int north = matcher->header->axes[AXIS_NORTH];
-    if (px4_is_local_position(row) && (north == NO_STATE || strcasecmp(matcher->model->states[north].name, "x") != 0))
+    if (px4_is_local_position(row) && (north == NO_STATE || strcasecmp(matcher->model->states[north].name, "x") != 0)) {
+        if (!sign_is_clear(matcher, row))
+            return false;
         states_turn(matcher, row);
+    }
     if (!px4_is_hinted_at(row))
-        return;
+        return true;
     for (int i = 0; i < matcher->model->state_count; i++) {
         if (state_is_unturned(matcher, row, i)) {
             csv_warn(row, row->place,
                      "this looks like a PX4 export, in which x points north, y east and z down, but '%s' is read as it "
                      "stands; turn it as in --map x=y --map y=x --map z=-z, or keep it as in --map 'z=1*z'",
                      matcher->model->states[i].name);
-            return;
+            break;
         }
     }
+    return true;
 }
 
 void px4_flags_assign(const struct column_matcher *matcher, const struct csv *row)

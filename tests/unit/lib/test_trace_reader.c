@@ -300,6 +300,7 @@ static void px4_exports_are_turned_or_warned_of(void **state)
     trace_warns(export, TWO_TICKS, "turned to east-north-up, as by --map z=-z --map vz=-vz;");
     trace_warns("Z (m),Vz,Z Valid\n-1.5,2,1\n-3,-4,1\n", TWO_TICKS, "turned to east-north-up");
     trace_warns("timestamp_sample,z [m],vz\n0,1.5,-2\n1,3,4\n", TWO_TICKS, "'z' is read as it stands");
+    trace_gives("t,z,z_valid\n0,1,1\n", "...a.csv:1:3: only 'z_valid' suggests");
     trace_with(maps("z=-z", "vz=-vz", NULL), export, TWO_TICKS, "");
     trace_with(maps("z=1*z", "vz=1*vz", NULL), export, "z=-1.5 vz=2 | z=-3 vz=-4 | last 1", "");
     trace_with(maps("z=z", NULL, NULL), export, "z=-1.5 vz=-2 | z=-3 vz=4 | last 1", "'z' is read as it stands");
