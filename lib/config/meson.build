@@ -4,4 +4,5 @@ lib_sources += files(
   'archived_file_access.c', 'symbols.c', 'warnings.c', 'yaml_document.c', 'yaml_merge.c', 'yaml_values.c', 'zone.c',
   'zone_area.c', 'zone_crs.c', 'zone_ed269.c', 'zone_file.c', 'zone_formats.c', 'zone_geojson.c', 'zone_geos.c',
   'zone_heights.c', 'zone_kml.c', 'zone_kmz.c', 'zone_large.c', 'zone_messages.c', 'zone_mission_planner.c',
-  'zone_qgc_plan.c', 'zone_shapes.c', 'zone_simplify.c', 'zone_small.c', 'zone_uses.c', 'zone_where.c')
+  'zone_qgc_plan.c', 'zone_shapes.c', 'zone_simplify.c', 'zone_site.c', 'zone_small.c', 'zone_uses.c',
+  'zone_where.c')

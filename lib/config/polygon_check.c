@@ -5,7 +5,11 @@
 #include "lib/config/polygon_check.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
+
+/* Each of these keeps the work on a zone to some seconds: the first that of GEOS, and the second that of the sweep. */
+static const int64_t MAX_CLOSE_EDGE_PAIRS = 20000000, MAX_COMPARED_EDGE_PAIRS = 2000000000;
 
 /* 1 if c is left of the line from a to b, -1 if it is right of it, 0 if it is on it to within rounding. */
 static int side_of(const double *a, const double *b, const double *c)
@@ -62,39 +66,62 @@ bool outline_check(const struct ring *ring, struct place place, struct error *er
     return true;
 }
 
-/* An edge, and the range that it covers along a slanted axis. Many edges may lie on one line of either true axis. */
+/* An edge, and the range that its box covers along a slanted axis. Many edges may lie on one line of a true axis. */
 struct swept_edge {
-    double low, high;
+    double first, last;
+    double low[2], high[2];
     const double *from, *to;
 };
+
+static struct swept_edge edge_sweep(const double *from, const double *to)
+{
+    struct swept_edge edge = {.low = {fmin(from[0], to[0]), fmin(from[1], to[1])},
+                              .high = {fmax(from[0], to[0]), fmax(from[1], to[1])},
+                              .from = from,
+                              .to = to};
+    edge.first = edge.low[0] + edge.low[1] / M_E;
+    edge.last = edge.high[0] + edge.high[1] / M_E;
+    return edge;
+}
 
 static int edges_compare(const void *first, const void *second)
 {
     const struct swept_edge *a = first, *b = second;
-    return (a->low > b->low) - (a->low < b->low);
+    return (a->first > b->first) - (a->first < b->first);
 }
 
-int rings_count_crossings(const struct ring *rings, int ring_count, int enough)
+static enum tangle edges_find_tangle(const struct swept_edge *edges, const struct swept_edge *end, int max_crossings)
+{
+    int64_t compared = 0, close = 0, crossings = 0;
+    for (const struct swept_edge *a = edges; a < end; a++) {
+        for (const struct swept_edge *b = a + 1; b < end && b->first <= a->last; b++, compared++) {
+            if (a->low[1] > b->high[1] || b->low[1] > a->high[1] || a->low[0] > b->high[0] || b->low[0] > a->high[0])
+                continue;
+            close++;
+            crossings += side_of(a->from, a->to, b->from) * side_of(a->from, a->to, b->to) < 0 &&
+                         side_of(b->from, b->to, a->from) * side_of(b->from, b->to, a->to) < 0;
+        }
+        if (crossings > max_crossings)
+            return TANGLE_CROSSED;
+        if (close > MAX_CLOSE_EDGE_PAIRS || compared > MAX_COMPARED_EDGE_PAIRS)
+            return TANGLE_CROWDED;
+    }
+    return TANGLE_NONE;
+}
+
+enum tangle rings_find_tangle(const struct ring *rings, size_t ring_count, int max_crossings)
 {
     size_t count = 0;
-    for (int r = 0; r < ring_count; r++)
+    for (size_t r = 0; r < ring_count; r++)
         count += (size_t)rings[r].count;
     struct swept_edge *edges = calloc(count + 1, sizeof *edges), *end = edges;
     if (!edges)
-        return enough;
-    for (const struct ring *ring = rings; ring < rings + ring_count; ring++) {
-        for (int i = 0; i < ring->count; i++) {
-            const double *from = ring->points[i], *to = ring->points[(i + 1) % ring->count];
-            double first = from[0] + from[1] / M_E, second = to[0] + to[1] / M_E;
-            *end++ = (struct swept_edge){fmin(first, second), fmax(first, second), from, to};
-        }
-    }
+        return TANGLE_OUT_OF_MEMORY;
+    for (size_t r = 0; r < ring_count; r++)
+        for (int i = 0; i < rings[r].count; i++)
+            *end++ = edge_sweep(rings[r].points[i], rings[r].points[(i + 1) % rings[r].count]);
     qsort(edges, count, sizeof *edges, edges_compare);
-    int crossings = 0;
-    for (const struct swept_edge *a = edges; a < end && crossings < enough; a++)
-        for (const struct swept_edge *b = a + 1; b < end && b->low <= a->high && crossings < enough; b++)
-            crossings += side_of(a->from, a->to, b->from) * side_of(a->from, a->to, b->to) < 0 &&
-                         side_of(b->from, b->to, a->from) * side_of(b->from, b->to, a->to) < 0;
+    enum tangle tangle = edges_find_tangle(edges, end, max_crossings);
     free(edges);
-    return crossings;
+    return tangle;
 }

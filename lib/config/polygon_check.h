@@ -1,4 +1,4 @@
-/* Checks that a polygon's outline is simple: it has an area, and neither crosses nor touches itself. */
+/* Checks how the edges of outlines meet. A simple outline has an area, and neither crosses nor touches itself. */
 #pragma once
 
 #include "lib/spec/formula.h"
@@ -15,5 +15,12 @@ static inline bool points_equal(const double *a, const double *b)
 /* No point of the ring may repeat the one before it. Errors are reported at `place`. */
 bool outline_check(const struct ring *ring, struct place place, struct error *error);
 
-/* Counts the pairs of edges that cross, and stops at `enough`. It also gives that if memory runs out. */
-int rings_count_crossings(const struct ring *rings, int ring_count, int enough);
+/* What would make outlines take too long to repair or to unite. */
+enum tangle {
+    TANGLE_NONE,
+    TANGLE_CROSSED, /* more than `max_crossings` pairs of edges cross */
+    TANGLE_CROWDED, /* too many pairs of edges have boxes that overlap */
+    TANGLE_OUT_OF_MEMORY,
+};
+
+enum tangle rings_find_tangle(const struct ring *rings, size_t ring_count, int max_crossings);

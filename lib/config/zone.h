@@ -110,8 +110,7 @@ struct zone {
     bool is_large; /* the items exceed the limits of a zone that is kept as it is */
     int shape_count;
     struct zone_shape shapes[MAX_ZONE_SHAPES];
-    /* In a large zone, each true shape holds its entry of `shapes` and lies within this one. NULL is the empty shape.
-     */
+    /* In a large zone, each true shape holds its entry of `shapes`, and lies within this one. NULL is empty. */
     const struct formula *outer_shapes[MAX_ZONE_SHAPES];
     const struct formula *nowhere; /* the formula of the empty shape */
     int last_swapped;              /* the number, from 1, of the last shape that was warned of as swapped */
@@ -163,11 +162,11 @@ bool zone_add_polygon(struct zone *zone, json_t *rings, bool keep_out);
 /* `size` is the radius, in units of `unit` metres. */
 bool zone_add_circle(struct zone *zone, json_t *center, json_t *size, double unit, bool keep_out);
 
+/* zone_site.c. Converts a point of the item to metres, and notes it in the item's extent, or as folded. */
+bool zone_project(struct zone *zone, struct zone_item *item, struct geo_point point, double east_north[2]);
 /* Refuses a zone that lies far from where the task's vehicles can be, and suggests settings that would fit. */
 bool zone_check_site(struct zone *zone);
-
-/* Refuses an item that reaches the far half of the Earth, unless the zone is large and the item is far from the site.
- */
+/* Refuses an item that reaches the far half of the Earth, unless it can be left out of a large zone. */
 bool zone_check_folded(struct zone *zone, const struct zone_item *item);
 
 /* zone_small.c. Checks the items, and makes each a shape as it is. */

@@ -143,8 +143,7 @@ static bool limit_read(struct zone *zone, json_t *layer, const char *key, const 
     return zone_refuse(zone, "expected AGL, AMSL or WGS84 for the %s's '%s'", owner, reference_key);
 }
 
-/* Such a band gets no lower limit. Otherwise a vehicle in a dip, or one that reads a little low, would pass under it.
- */
+/* Such a band gets no lower limit. Otherwise a vehicle in a dip, or one that reads low, would pass under it. */
 static bool layer_starts_at_ground(json_t *layer, struct layer_keys keys)
 {
     json_t *reference = member_get(layer, keys.lower_reference);

@@ -20,6 +20,7 @@ static const char BLANKS[] = " \t\r\n";
 struct kml_heights {
     const char *reference; /* as in ED-318, or NULL if the geometry is clamped to the ground */
     bool is_extruded;      /* it has walls down to the ground */
+    bool is_offset;        /* it is raised or lowered as a whole, by Google's altitudeOffset */
 };
 
 /* The geometry that is being read. */
@@ -45,10 +46,14 @@ struct kml_reader {
     bool has_refused; /* the error is ours, and not that of the XML reader */
 };
 
+/* KML and GPX may each hold elements of the other, so the one that comes first decides. */
 bool kml_is_recognised(const char *text)
 {
-    return text[strspn(text, BLANKS)] == '<' && !strstr(text, "<gpx") &&
-           (strstr(text, "<kml") || strstr(text, ":kml") || strstr(text, "<Placemark"));
+    if (text[strspn(text, BLANKS)] != '<')
+        return false;
+    const char *gpx = strstr(text, "<gpx");
+    size_t length = gpx ? (size_t)(gpx - text) : strlen(text);
+    return memmem(text, length, "<kml", 4) || memmem(text, length, ":kml", 4) || memmem(text, length, "<Placemark", 10);
 }
 
 /* `names` has a space before and after each name. Files that are written by hand often get the case wrong. */
@@ -231,12 +236,14 @@ static bool ring_has_three_points(json_t *ring)
 /* A level outline with walls down to the ground is a volume. Any other altitudes describe only a surface. */
 static bool band_add(const struct zone *zone, const struct kml_geometry *geometry)
 {
-    if (!geometry->heights.reference || zone->bands_ignored || (geometry->lowest == 0 && geometry->highest == 0))
+    bool is_raised = geometry->lowest != 0 || geometry->highest != 0 || geometry->heights.is_offset;
+    if (!geometry->heights.reference || zone->bands_ignored || !is_raised)
         return true;
-    if (!geometry->heights.is_extruded || geometry->lowest != geometry->highest)
-        return zone_note_add(geometry->object, ZONE_ALTITUDES,
-                             "only an outline that is level and extruded has a height band, so this one counts at "
-                             "every height; put any limit in the formula, and add 'heights: ignore'");
+    if (!geometry->heights.is_extruded || geometry->lowest != geometry->highest || geometry->heights.is_offset)
+        return zone_note_add(
+            geometry->object, ZONE_ALTITUDES,
+            "only an outline that is level, extruded and without an altitudeOffset has a height "
+            "band, so this one counts at every height; put any limit in the formula, and add 'heights: ignore'");
     return json_object_set_new(geometry->object, "layer",
                                json_pack("{sf ss sf ss ss}", "lower", 0.0, "lowerReference", "AGL", "upper",
                                          geometry->highest, "upperReference", geometry->heights.reference, "uom",
@@ -262,6 +269,13 @@ static bool geometry_finish(const struct zone *zone, const struct kml_geometry *
                                       "select the other placemarks with 'where'"));
 }
 
+static bool time_span_warn(struct kml_reader *reader)
+{
+    static const char text[] = "a TimeSpan is not read, so the zones that it limits count at all times";
+    return reader->placemark ? memory_check(reader, zone_note_add(reader->zone->feature, ZONE_TIMED, text))
+                             : zone_warn(reader->zone, ZONE_TIMED, "%s", text);
+}
+
 static bool element_open(struct kml_reader *reader, const struct xml_element *element, const char **attributes)
 {
     if (element_is(element, " NetworkLink NetworkLinkControl GroundOverlay PhotoOverlay ScreenOverlay ")) {
@@ -271,6 +285,9 @@ static bool element_open(struct kml_reader *reader, const struct xml_element *el
     }
     if (element_is(element, " description Tour Point Model Track MultiTrack "))
         reader->skipped = element;
+    if (element_is(element, " TimeSpan ") && element_is(element->parent, " Placemark Folder Document ") &&
+        !time_span_warn(reader))
+        return false;
     if (element_is(element, " Data SimpleData ")) {
         const char *key = xml_attribute(attributes, "name");
         snprintf(reader->key, sizeof reader->key, "%s", key ? key : "");
@@ -295,6 +312,8 @@ static bool detail_read(struct kml_reader *reader, const struct xml_element *ele
     bool is_of_geometry = reader->geometry.element || element_is(element->parent, " MultiGeometry ");
     if (is_of_geometry && element_is(element, " extrude "))
         heights->is_extruded = text_is(text, "1") || text_is(text, "true");
+    if (is_of_geometry && element_is(element, " altitudeOffset "))
+        heights->is_offset |= strpbrk(text, "123456789") != NULL;
     if (is_of_geometry && element_is(element, " altitudeMode ")) {
         bool is_relative = text_is(text, "relativeToGround") || text_is(text, "relativeToSeaFloor");
         heights->reference = text_is(text, "absolute") ? "AMSL" : is_relative ? "AGL" : NULL;

@@ -16,6 +16,7 @@ enum {
     POINTS_PER_POLYGON = 5,
     MAX_ALLOWED_POLYGONS = 400,
     MAX_SELF_CROSSINGS = 500, /* GEOS takes quadratic time in these to repair a polygon */
+    MAX_CROSSINGS = 100000,   /* of all polygons; their union has a corner at each */
     SIDE_COUNT = 4,
 };
 
@@ -129,6 +130,34 @@ static void geometry_list(struct buffer *list, const GEOSGeometry *geometry)
     buffer_add(list, &geometry, sizeof(void *));
 }
 
+static bool tangle_check(struct zone *zone, const struct ring *rings, size_t count, int max_crossings,
+                         const char *fault, const char *advice)
+{
+    enum tangle tangle = rings_find_tangle(rings, count, max_crossings);
+    if (tangle == TANGLE_CROSSED)
+        return zone_refuse(zone, "%s more than %d times; %s", fault, max_crossings, advice);
+    if (tangle == TANGLE_CROWDED)
+        return zone_refuse(zone, "too many edges lie close beside each other, as in a dense zigzag or in stacked "
+                                 "copies of a polygon; select fewer zones, or check the order of their points");
+    return tangle == TANGLE_NONE || zone_refuse(zone, "out of memory");
+}
+
+/* Nothing can interrupt GEOS, so what would keep it busy for minutes is refused beforehand. */
+static bool work_check(const struct reduction *reduction)
+{
+    struct zone *zone = reduction->zone;
+    struct buffer rings = {0};
+    for (const struct zone_item *item = zone->items; item < zone->items + zone->item_count; item++)
+        if (item->shape.ring_count > 0 && !item_is_distant(reduction, item))
+            buffer_add(&rings, item->shape.rings, item->shape.ring_count * sizeof(struct ring));
+    bool ok = rings.failed ? zone_refuse(zone, "out of memory")
+                           : tangle_check(zone, (const void *)rings.data, rings.length / sizeof(struct ring),
+                                          MAX_CROSSINGS, "the outlines that reach the model's bounds cross",
+                                          "select fewer zones, or check the order of their points");
+    buffer_free(&rings);
+    return ok;
+}
+
 /*
  * Long outlines often touch or cross themselves somewhere, and nobody could mend them by hand. There are two usual ways
  * to read one: by the even-odd rule, and as the outline less the holes. Where they differ, the polygon is in doubt.
@@ -136,12 +165,16 @@ static void geometry_list(struct buffer *list, const GEOSGeometry *geometry)
 static bool polygon_repair(struct reduction *reduction, const struct formula *shape, struct polygon_group *group,
                            const GEOSGeometry **polygon)
 {
-    if (rings_count_crossings(shape->rings, shape->ring_count, MAX_SELF_CROSSINGS + 1) > MAX_SELF_CROSSINGS)
-        return zone_refuse(reduction->zone, "the polygon crosses itself more than %d times; are its points in order?",
-                           MAX_SELF_CROSSINGS);
+    if (!tangle_check(reduction->zone, shape->rings, shape->ring_count, MAX_SELF_CROSSINGS,
+                      "the polygon crosses itself", "are its points in order?"))
+        return false;
     struct geos *geos = &reduction->geos;
     const GEOSGeometry *even_odd = geos_repair(geos, *polygon, GEOS_MAKE_VALID_LINEWORK);
     *polygon = geos_repair(geos, *polygon, GEOS_MAKE_VALID_STRUCTURE);
+    /* GEOS makes an island of a hole that lies wholly outside the outline. */
+    if (shape->ring_count > 1)
+        *polygon = geos_combine(geos, GEOSIntersection_r, *polygon,
+                                geos_repair(geos, geos_polygon(geos, shape->rings, 1), GEOS_MAKE_VALID_STRUCTURE));
     const GEOSGeometry *doubt = geos_combine(geos, GEOSSymDifference_r, even_odd, *polygon);
     doubt = geos_combine(geos, GEOSIntersection_r, doubt, reduction->window_box);
     geometry_list(&group->doubts, doubt);
@@ -153,8 +186,9 @@ static bool polygon_repair(struct reduction *reduction, const struct formula *sh
                            "which leaves %.3g m^2 near the model's bounds in doubt",
                            area);
     return zone_warn(reduction->zone, ZONE_REPAIRED,
-                     "the polygon crosses or touches itself, and is read as all that its outline encloses; near the "
-                     "model's bounds that leaves %.3g m^2 in doubt, which counts towards an alarm",
+                     "the polygon crosses or touches itself, or has a stray hole, and is read as all that its outline "
+                     "encloses, less its holes; near the model's bounds that leaves %.3g m^2 in doubt, which counts "
+                     "towards an alarm",
                      area);
 }
 
@@ -305,6 +339,9 @@ static bool reduction_run(struct reduction *reduction)
 {
     struct zone *zone = reduction->zone;
     window_set(reduction);
+    zone_point_at(zone, NULL);
+    if (!work_check(reduction))
+        return false;
     for (int i = 0; i < zone->item_count && !reduction->geos.failed; i++) {
         zone_point_at(zone, &zone->items[i]);
         if (!item_add(reduction, &zone->items[i]))

@@ -1,4 +1,5 @@
 /* Words the errors and warnings about a map file, so that each names the region, the file and the feature. */
+#include <limits.h>
 #include <stdarg.h>
 
 #include "lib/config/zone.h"
@@ -24,8 +25,8 @@ static const struct {
     [ZONE_ALTITUDES] = {1, "outlines whose altitudes are not applied"},
     [ZONE_NOT_FOLLOWED] = {3, "links, overlays and other parts that are not read"},
     [ZONE_UNRESTRICTED] = {1, "zones that count although they have no restriction"},
-    [ZONE_REPAIRED] = {3, "polygons that cross or touch themselves"},
-    [ZONE_WHOLE_FILE] = {10, "warnings"},
+    [ZONE_REPAIRED] = {3, "polygons that cross or touch themselves, or have a stray hole"},
+    [ZONE_WHOLE_FILE] = {INT_MAX, NULL},
 };
 
 /* The name by which the file's author knows the feature, or NULL. `feature` may be NULL. */

@@ -7,7 +7,6 @@
 #include "lib/text/duration.h"
 
 static const double MAX_RADIUS = 1e6; /* metres */
-static const double REMOTE_DEGREES = 20;
 
 bool zone_number_scan(const char **text, double *number)
 {
@@ -29,126 +28,6 @@ bool zone_number_read(json_t *value, double *number)
         return json_is_number(value);
     text += strspn(text, " ");
     return zone_number_scan(&text, number) && text[strspn(text, " ")] == '\0';
-}
-
-static void extent_grow(struct zone_extent *extent, const double *center, double radius)
-{
-    for (int i = 0; i < 2; i++) {
-        extent->low[i] = fmin(extent->low[i], center[i] - radius);
-        extent->high[i] = fmax(extent->high[i], center[i] + radius);
-    }
-}
-
-/* A shape just outside the model's bounds is harmless. One further off than they are wide is taken for a mistake. */
-static bool extent_is_near(const struct zone *zone, struct zone_extent extent)
-{
-    double width = 0, gap = 0;
-    for (int i = 0; i < 2; i++) {
-        const struct variable *state = &zone->task->model->states[zone->over[i]];
-        width = fmax(width, state->high - state->low);
-        gap = fmax(gap, fmax(extent.low[i] - state->high, state->low - extent.high[i]));
-    }
-    return gap <= width;
-}
-
-static double distance_km(const struct zone *zone, double lat, double lon)
-{
-    double enu[3];
-    geo_to_enu(zone->task->origin.point, (struct geo_point){lat, lon, zone->task->origin.point.alt}, enu);
-    return hypot(hypot(enu[0], enu[1]), enu[2]) / 1000;
-}
-
-/* Whether swapping latitude and longitude brings the point ten times nearer to the origin. */
-static bool point_looks_swapped(const struct zone *zone, struct geo_point point)
-{
-    return distance_km(zone, point.lon, point.lat) < distance_km(zone, point.lat, point.lon) / 10;
-}
-
-/*
- * Refuses a zone that is far from the origin, and suggests `point` as the origin. If the point looks swapped, the
- * message says so, in place of `other_remedy`.
- */
-static bool far_refuse(struct zone *zone, struct geo_point point, const char *other_remedy)
-{
-    double distance = distance_km(zone, point.lat, point.lon);
-    bool swapped = point_looks_swapped(zone, point);
-    return zone_refuse(zone,
-                       "the zone is far outside the bounds of model '%s', %.4g km from the origin: %s"
-                       "it fits 'origin: {lat: %.6f, lon: %.6f}'%s",
-                       zone->task->model->name, distance,
-                       swapped ? "latitude and longitude look swapped, in the file or in the origin; as read, " : "",
-                       point.lat, remainder(point.lon, 360), swapped ? "" : other_remedy);
-}
-
-/* The other shapes may be in the right place, so zone_check_site() would not notice this one. It is named once. */
-static bool swapped_warn(struct zone *zone, struct geo_point point)
-{
-    if (zone->last_swapped == zone->item_count || !point_looks_swapped(zone, point))
-        return true;
-    zone->last_swapped = zone->item_count;
-    return zone_warn(zone, ZONE_SWAPPED,
-                     "latitude and longitude look swapped: as read, latitude %.10g, longitude %.10g is %.0f km from "
-                     "the origin",
-                     point.lat, point.lon, distance_km(zone, point.lat, point.lon));
-}
-
-static bool zone_project(struct zone *zone, struct zone_item *item, struct geo_point point, double east_north[2])
-{
-    if (!zone->task->origin.given)
-        return zone_refuse(zone,
-                           "task '%s' needs an origin to place the zone, such as 'origin: {lat: %.6f, lon: %.6f}'",
-                           zone->task->name, point.lat, remainder(point.lon, 360));
-    if (zone->item_count == 1)
-        zone->first_point = point;
-    if (!geo_project(zone->task->origin.point, point.lat, point.lon, east_north)) {
-        item->folded_point = item->is_folded ? item->folded_point : point;
-        item->is_folded = true;
-        return swapped_warn(zone, point);
-    }
-    struct zone_extent place = EMPTY_EXTENT;
-    extent_grow(&place, east_north, 0);
-    extent_grow(&item->extent, east_north, item->shape.radius);
-    return extent_is_near(zone, place) || swapped_warn(zone, point);
-}
-
-/* Whether the item's range of latitude or of longitude keeps well away from the origin, and so cannot surround it. */
-static bool item_is_remote(const struct zone *zone, const struct zone_item *item)
-{
-    struct zone_extent range = EMPTY_EXTENT;
-    for (int i = 0; item->degrees && i < item->degrees->count; i++)
-        extent_grow(&range, item->degrees->points[i], 0);
-    struct geo_point origin = zone->task->origin.point;
-    int lon = zone->lat_first, lat = !lon;
-    double width = range.high[lon] - range.low[lon];
-    double lon_gap = fabs(remainder(range.low[lon] + width / 2 - origin.lon, 360)) - width / 2;
-    return !item->degrees || fmax(range.low[lat] - origin.lat, origin.lat - range.high[lat]) > REMOTE_DEGREES ||
-           lon_gap > REMOTE_DEGREES;
-}
-
-bool zone_check_folded(struct zone *zone, const struct zone_item *item)
-{
-    return !item->is_folded || (zone->is_large && item_is_remote(zone, item)) ||
-           far_refuse(zone, item->folded_point, "");
-}
-
-bool zone_check_site(struct zone *zone)
-{
-    struct zone_extent all = EMPTY_EXTENT;
-    for (const struct zone_item *item = zone->items; item < zone->items + zone->item_count; item++) {
-        if (item->is_folded || item->extent.low[0] > item->extent.high[0])
-            continue;
-        if (extent_is_near(zone, item->extent))
-            return true;
-        extent_grow(&all, item->extent.low, 0);
-        extent_grow(&all, item->extent.high, 0);
-    }
-    struct buffer bounds = {0};
-    for (int i = 0; i < 2 && isfinite(all.low[0]); i++)
-        buffer_format(&bounds, "%s%s: [%.0f, %.0f]", i ? ", " : ", or the bounds ",
-                      zone->task->model->states[zone->over[i]].name, floor(all.low[i]), ceil(all.high[i]));
-    far_refuse(zone, zone->first_point, buffer_text(&bounds));
-    buffer_free(&bounds);
-    return false;
 }
 
 bool zone_read_each(struct zone *zone, json_t *object, const char *key, bool (*read)(struct zone *, json_t *))

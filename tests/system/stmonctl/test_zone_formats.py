@@ -59,6 +59,7 @@ class KmlTest(ZoneTest):
         for form in "{},{}", "{}, {}, 12", "\n\t{} ,{} , 0\r\n":
             self.expect_area(1e4, kml(placemark("a", kml_polygon(FIELD, form=form))))
         self.expect_area(1e4, kml(SITE).replace("<", "<k:").replace("<k:/", "</k:").replace("xmlns", "xmlns:k"))
+        self.expect_area(1e4, kml(tag("ExtendedData", tag("gpxx:Depth", "1")), SITE))
         for encoding in "utf-16", "iso-8859-1":
             text = f'\n<?xml version="1.0" encoding="{encoding}"?>' + kml(placemark("Öl", kml_polygon(FIELD)))
             self.expect_area(1e4, text.encode(encoding), 'where: {name: "\\xd6l"}')
@@ -91,6 +92,8 @@ class KmlTest(ZoneTest):
             ("LineString has no area", placemark("b", tag("LineString", coordinates(FIELD[:4])))),
             ("Polygon has no area", placemark("wall", kml_polygon(ring((0, 0), (0, 9), (0, 9), (0, 0))))),
             ("empty", placemark("b")),
+            ("'b'.*TimeSpan", placemark("b", tag("TimeSpan", tag("end", "2020")), kml_polygon(FIELD))),
+            ("TimeSpan", tag("Folder", tag("TimeSpan", tag("end", "2020")), SITE)),
             ("no known geometry", placemark("b", tag("Shape", coordinates(FIELD)))),
             ("swapped", placemark("b", kml_polygon(FIELD, form="{1},{0}"))),
         ):
@@ -116,6 +119,9 @@ class KmlTest(ZoneTest):
         self.expect_warning("counts at every height", raised("absolute", 0))
         self.expect_warning(None, raised("absolute", 0), "heights: ignore")
         self.expect_warning(None, raised("clampToGround"))
+        lifted = raised("absolute").replace("<LinearRing>", "<LinearRing>" + tag("gx:altitudeOffset", "50"))
+        self.expect_warning("altitudeOffset.*counts at every height", lifted, formula="not zone", **WITH_HEIGHT)
+        self.expect_places([], [(9, 9, 70)])
 
     def test_errors(self):
         for form in "{} {}", "{},{},0,", "{};{}", "{},{}x":

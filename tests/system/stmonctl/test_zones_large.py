@@ -3,7 +3,7 @@ import json
 import math
 import unittest
 
-from zone_harness import MODEL_WITH_HEIGHT, ZoneTest, banded, circle, features, plan, polygon, ring, square
+from zone_harness import MODEL, MODEL_WITH_HEIGHT, ZoneTest, banded, circle, features, plan, polygon, ring, square
 
 
 def cog(radius, depth, count=3000):
@@ -109,7 +109,26 @@ class LargeZoneTest(ZoneTest):
         self.write(stray, formula="not zone")
         self.expect_verdicts([(47, 25)], [(9, 9), (52, 25)])
         self.expect_error("in doubt", features(({}, polygon(square(0, 0, 50), square(40, 40, 20))), *DISTANT))
-        self.expect_error("more than 500 times", polygon(ring(*[polar(400, i * i / 9973) for i in range(3000)])))
+        scribble = polygon(ring(*[polar(400, i * i / 9973) for i in range(300)]))
+        self.expect_error(r"features\[0\].*more than 500 times", features(({}, scribble), *DISTANT))
+
+    def test_a_hole_outside_its_outline_is_no_island(self):
+        self.expect_error("in doubt", features(({}, polygon(square(0, 0, 50), square(99, 0, 99))), *DISTANT))
+        self.expect_warning(r"25 m\^2 in doubt", features(({}, polygon(square(0, 0, 50), square(99, 0, 5))), *DISTANT))
+        self.expect_verdicts([(9, 9)], [(101, 2)])
+
+    def test_a_shape_on_both_halves_of_the_earth_is_not_left_out_if_it_reaches_the_site(self):
+        band = ({}, polygon([[52, -1], [140, -1], [140, 1], [52, 1]]))
+        document = features(band, ({}, polygon(square(0, 0, 50))), *DISTANT)
+        self.expect_error("far outside", document, formula="not zone", model=MODEL.replace("500", "3e6"))
+
+    def test_work_is_bounded(self):
+        def bar(x, y, width, height):
+            return {}, polygon(ring((x, y), (x + width, y), (x + width, y + height), (x, y + height)))
+
+        grid = [shape for i in range(200) for shape in (bar(i, -9, 0.1, 300), bar(-9, i, 300, 0.1))]
+        self.expect_error("cross more than 100000 times", features(*grid))
+        self.expect_error("too many edges lie close", polygon(ring(*cog(400, 399, 20000))))
 
     def test_limits(self):
         self.assertAlmostEqual(
