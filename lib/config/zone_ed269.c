@@ -41,9 +41,10 @@ bool ed269_is_recognised(json_t *document)
 {
     json_t *zones = zones_of(document);
     for (size_t i = 0; i < list_size(zones); i++) {
-        json_t *volumes = json_object_get(list_get(zones, i), "geometry");
+        json_t *source = list_get(zones, i), *volumes = json_object_get(source, "geometry");
         if (list_size(volumes) > 0)
-            return json_is_array(volumes) || json_object_get(volumes, "horizontalProjection");
+            return json_object_get(list_get(volumes, 0), "horizontalProjection") ||
+                   (json_is_array(volumes) && !member_is(source, "type", "Feature"));
     }
     return false;
 }

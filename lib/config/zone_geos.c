@@ -106,6 +106,11 @@ const GEOSGeometry *geos_lines(struct geos *geos, const struct ring *rings, int 
     return parts_join(geos, GEOS_MULTILINESTRING, &parts);
 }
 
+const GEOSGeometry *geos_corners(struct geos *geos, const GEOSGeometry *geometry)
+{
+    return geos->failed ? NULL : pool_add(geos, GEOSGeom_extractUniquePoints_r(geos->context, geometry));
+}
+
 const GEOSGeometry *geos_box(struct geos *geos, const double low[2], const double high[2])
 {
     const double corners[4][2] = {{low[0], low[1]}, {high[0], low[1]}, {high[0], high[1]}, {low[0], high[1]}};

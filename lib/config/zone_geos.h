@@ -33,6 +33,7 @@ const GEOSGeometry *geos_box(struct geos *geos, const double low[2], const doubl
 const GEOSGeometry *geos_circle(struct geos *geos, const double center[2], double radius);
 /* The closed lines themselves, with no area. */
 const GEOSGeometry *geos_lines(struct geos *geos, const struct ring *rings, int count);
+const GEOSGeometry *geos_corners(struct geos *geos, const GEOSGeometry *geometry);
 
 /* `operation` is one such as GEOSIntersection_r. Points and lines are dropped from the result. */
 const GEOSGeometry *geos_combine(struct geos *geos, geos_operation *operation, const GEOSGeometry *a,

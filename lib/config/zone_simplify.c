@@ -9,10 +9,11 @@
 #include "lib/config/zone_geos.h"
 
 /*
- * In tolerances, the strip reaches WIDTH to each side of the lines. Its corners reach further, but less than REACH. The
- * lines lie within one tolerance of the true edges, which gives the error.
+ * In tolerances, the strip reaches WIDTH to each side of the lines, and further at their corners. GEOS confirms that
+ * each of its points is within SIDE_REACH of a line, and so within one more of a true edge, or else within CORNER_REACH
+ * of a corner, which is a true point. The error leaves some room for the rounding in that check.
  */
-static const double WIDTH = 1.05, MITRE = 1.5, REACH = 2, ERROR_IN_TOLERANCES = 3;
+static const double WIDTH = 1.05, MITRE = 1.5, SIDE_REACH = 1.1, CORNER_REACH = 2.1, ERROR_IN_TOLERANCES = 2.15;
 
 enum {
     LONG_RUN = 1000, /* points */
@@ -87,6 +88,14 @@ static const GEOSGeometry *rings_thin(struct geos *geos, const struct buffer *ri
     return lines;
 }
 
+static bool strip_is_within_error(struct geos *geos, const GEOSGeometry *strip, const GEOSGeometry *lines,
+                                  double tolerance)
+{
+    const GEOSGeometry *sides = geos_widen(geos, lines, SIDE_REACH * tolerance, 0);
+    const GEOSGeometry *corners = geos_widen(geos, geos_corners(geos, lines), CORNER_REACH * tolerance, 0);
+    return geos_covers(geos, geos_combine(geos, GEOSUnion_r, sides, corners), strip);
+}
+
 /* False if the result has too many points, or if GEOS does not confirm both its sides and its error. */
 static bool shape_bracket(struct geos *geos, const GEOSGeometry *shape, const struct buffer *rings, double tolerance,
                           int max_points, struct geos_bracket *bracket)
@@ -101,7 +110,7 @@ static bool shape_bracket(struct geos *geos, const GEOSGeometry *shape, const st
     int strip_points = geos_count_points(geos, strip), own_points = geos_count_points(geos, shape);
     if (strip_points >= 2 * own_points && own_points <= max_points)
         return true; /* it is simple already */
-    if (strip_points > 2 * max_points || !geos_covers(geos, geos_widen(geos, lines, REACH * tolerance, 0), strip))
+    if (strip_points > 2 * max_points || !strip_is_within_error(geos, strip, lines, tolerance))
         return false;
     bracket->inner = geos_combine(geos, GEOSDifference_r, shape, strip);
     bracket->outer = geos_combine(geos, GEOSUnion_r, shape, strip);

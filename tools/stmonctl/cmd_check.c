@@ -47,14 +47,18 @@ static bool report_fill(struct task_report *report, struct task_compiler *compil
     return true;
 }
 
-static bool summary_is_exact(const struct task_summary *summary)
+static bool task_is_exact(const struct task_spec *spec, const struct task_summary *summary)
 {
+    for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next)
+        if (zone->error > 0)
+            return false;
     return !summary->model_is_enclosed && !summary->regions_are_enclosed;
 }
 
-static void accuracy_print(const struct model_spec *model, const struct task_summary *summary)
+static void accuracy_print(const struct task_spec *spec, const struct task_summary *summary)
 {
-    if (summary_is_exact(summary))
+    const struct model_spec *model = spec->model;
+    if (task_is_exact(spec, summary))
         output_line(stdout, "  exact: the model is affine and the regions have straight edges");
     if (summary->model_is_enclosed) {
         struct buffer errors = {0};
@@ -128,7 +132,7 @@ static void report_print(const struct task_report *report)
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
     zones_print(spec);
-    accuracy_print(spec->model, summary);
+    accuracy_print(spec, summary);
     if (summary->horizon < 0 && summary->satisfiable)
         guarantee_print(spec->model, summary);
     output_line(stdout,
@@ -152,9 +156,10 @@ static void clauses_write(struct buffer *out, const struct task_report *report)
     json_close(out, ']');
 }
 
-static void accuracy_write(struct buffer *out, const struct model_spec *model, const struct task_summary *summary)
+static void accuracy_write(struct buffer *out, const struct task_spec *spec, const struct task_summary *summary)
 {
-    json_write_bool(out, "exact", summary_is_exact(summary));
+    const struct model_spec *model = spec->model;
+    json_write_bool(out, "exact", task_is_exact(spec, summary));
     json_open(out, "model_error", '{');
     for (int i = 0; i < model->state_count; i++)
         json_write_real(out, model->states[i].name, summary->model_is_enclosed ? summary->model_error[i] : 0,
@@ -200,7 +205,7 @@ static bool report_print_json(const struct task_report *report, struct error *er
     json_write_integer(&out, "facets", (int64_t)summary->facets);
     json_write_integer(&out, "bytes", (int64_t)summary->bytes);
     json_write_real(&out, "compile_ms", report->compile_ms, JSON_DIGITS_LONG);
-    accuracy_write(&out, spec->model, summary);
+    accuracy_write(&out, spec, summary);
     json_write_integer(&out, "inner_sets", (int64_t)summary->inner_sets);
     json_write_bool(&out, "cached", report->cached);
     zones_write(&out, spec);

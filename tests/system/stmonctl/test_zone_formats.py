@@ -6,7 +6,7 @@ import unittest
 import zipfile
 
 from map_files import lon_lat
-from zone_harness import MODEL_WITH_HEIGHT, ZoneTest, polygon, ring, square
+from zone_harness import MODEL_WITH_HEIGHT, ZoneTest, features, polygon, ring, square
 
 WITH_HEIGHT = {"origin": "origin: {lat: 0, lon: 30, alt: 400}", "over": "x, y, z", "model": MODEL_WITH_HEIGHT}
 FIELD = square(0, 0, 100)
@@ -218,6 +218,9 @@ class Ed269Test(ZoneTest):
         self.expect_warning(None, [self.first], "heights: {AGL: 0}", formula="not zone", **WITH_HEIGHT)
         self.expect_places([(9, 9, 121), (-99, 0, 56), (-99, 0, 211)], [(9, 9, -5), (-99, 0, 58), (-99, 0, 209)])
         self.expect_error("would raise no alarm", [self.first], model=MODEL_WITH_HEIGHT)
+
+    def test_geojson_with_a_faulty_feature_is_not_taken_for_it(self):
+        self.expect_area(1e4, features(({}, [polygon(FIELD)]), ({"a": "b"}, polygon(FIELD))), "where: {a: b}")
 
     def test_a_missing_unit(self):
         self.expect_warning("metres are assumed", [{"geometry": [self.disc | {"uomDimensions": None}]}])

@@ -29,7 +29,8 @@ class LargeZoneTest(ZoneTest):
     def check(self, *arguments, **keywords):
         self.write(*arguments, **keywords)
         done = self.stmonctl("check --json --no-cache c.yaml", 0)
-        return json.loads(done.stdout)["regions"][0], done.stderr
+        self.report = json.loads(done.stdout)
+        return self.report["regions"][0], done.stderr
 
     def expect_verdicts(self, calm, violated):
         """One replay for all the places, so that the task is compiled once."""
@@ -44,6 +45,7 @@ class LargeZoneTest(ZoneTest):
     def test_each_use_errs_towards_an_alarm(self):
         region, warnings = self.check(RING)
         error = region["error"]
+        self.assertFalse(self.report["exact"])
         self.assertTrue(0 < error <= 5)
         self.assertIn(f"error of at most {error:g} m", warnings)
         self.assertAlmostEqual(region["area"], 1500 * math.sin(2 * math.pi / 3000) * (400 * 399 - 200 * 199), delta=1)
@@ -53,12 +55,30 @@ class LargeZoneTest(ZoneTest):
             self.write(RING, formula=formula)
             self.expect_verdicts(outside, JUST_INSIDE)
 
+    def test_the_error_is_little_more_than_twice_the_detail_that_is_lost(self):
+        star = polygon(ring(*cog(400, 20)))
+        self.assertEqual(self.check(star)[0]["error"], 50)
+        self.expect_verdicts(around(380 - 50, 1), around(380.1, 1))
+        self.write(star, formula="not zone")
+        self.expect_verdicts(around(400 + 50), around(399.9))
+
     def test_one_zone_used_both_ways(self):
         self.write(RING, formula="(x >= 0 <-> same)")
         config = self.folder / "c.yaml"
         config.write_text(config.read_text().replace("regions: {", "regions: {same: zone and y <= 499, "))
         breaches = [p for p in JUST_OUTSIDE if p[0] > 1] + [p for p in JUST_INSIDE if p[0] < -1]
         self.expect_verdicts([(300, 0), (-450, 0), (-100, 0)], breaches)
+
+    def test_every_operator_gets_its_side(self):
+        """The place is outside the true zone but inside the outer region, or the reverse, so a wrong side is calm."""
+        saw = polygon(ring(*[(i / 10, i % 2) for i in range(2101)], (210, -99), (0, -99)))
+        model = MODEL.replace("[-9, 9]", "[-0.001, 0.001]")
+        plain = "F[0,1] @", "(true U[0,1] @)", "(@ W false)", "(false R[0,1] @)", "once[0,1] @", "(true since[0,1] @)"
+        for form in plain + ("not (@ -> false)", "not F[0,1] not @", "(@ xor false)"):
+            for use, place in ("zone", (100, 0.5)), ("(not zone)", (100.1, 0.5)):
+                with self.subTest(form=form, use=use):
+                    self.write(saw, formula=form.replace("@", use), model=model)
+                    self.expect_verdicts([], [place])
 
     def test_the_keep_outs_of_a_fence_grow(self):
         fence = plan([(True, square(-450, -450, 900)), (True, square(-600, -600, 1040)), (False, ring(*cog(200, 1)))])
@@ -71,7 +91,7 @@ class LargeZoneTest(ZoneTest):
     def test_detail_far_from_the_site_costs_nothing(self):
         border = polygon(ring(*[(x - 50000, y) for x, y in cog(50100, 0, 20000)]))
         region, warnings = self.check(border)
-        self.assertEqual(region["error"], 0)
+        self.assertEqual((region["error"], self.report["exact"]), (0, True))
         self.assertAlmostEqual(region["area"] / (math.pi * 50100**2), 1, places=3)
         self.assertIn("cut to -750 to 750 m east", warnings)
         self.expect_verdicts([(99.99, 0), (-499, 499)], [(100.01, 0)])
