@@ -14,7 +14,8 @@
 #include "lib/region/region.h"
 
 enum {
-    BATCH_TICKS = 4096
+    BATCH_TICKS = 4096,
+    BATCH_MARGINS = 1 << 20, /* of all streams together; a very large formula has shorter batches */
 };
 
 #define EVERY_TICK (INT64_MAX / 2)
@@ -35,7 +36,7 @@ struct robustness {
     struct margin_stream *streams, **end;
     int clause_count;
     struct margin_stream *clauses[MAX_CLAUSES];
-    int64_t ticks;
+    int64_t stream_count, ticks;
     bool has_failed;
 };
 
@@ -52,6 +53,7 @@ static struct margin_stream *stream_new(struct robustness *robustness, const str
         stream->left = stream_new(robustness, formula->left, last);
         stream->right = formula->right ? stream_new(robustness, formula->right, last) : stream->left;
     }
+    robustness->stream_count++;
     *robustness->end = stream;
     robustness->end = &stream->later;
     return stream;
@@ -113,6 +115,12 @@ static double margin_of_state(const struct formula *formula, const double *state
         return isnan(x + y) ? NAN : figure_depth(formula, x, y);
     }
     double margin = expr_evaluate(formula->greater, state, NULL) - expr_evaluate(formula->lesser, state, NULL);
+    /* A comparison is false where all its readings are there and a side still has no value, as with sqrt(-1). */
+    bool is_undefined = isnan(margin);
+    for (uint32_t rest = is_undefined ? formula_variables(formula) : 0; rest; rest &= rest - 1)
+        is_undefined &= !isnan(state[__builtin_ctz(rest)]);
+    if (is_undefined)
+        return -INFINITY;
     /* A flag is true or false outright. As 1 <= flag it would have the margin 0, and hide that of what it guards. */
     return formula->is_flag ? (margin + 0.5) * INFINITY : margin;
 }
@@ -246,7 +254,7 @@ void robustness_add(struct robustness *robustness, const double *state)
     for (struct margin_stream *stream = robustness->streams; stream; stream = stream->later)
         if (!stream->left && stream->next <= stream->last)
             stream_put(stream, margin_of_state(stream->formula, state));
-    if (++robustness->ticks % BATCH_TICKS == 0)
+    if (++robustness->ticks % MIN(BATCH_TICKS, 1 + BATCH_MARGINS / robustness->stream_count) == 0)
         robustness_update(robustness, false);
 }
 
