@@ -99,6 +99,13 @@ static bool area_measure(struct zone *zone, struct zone_spec *spec)
         return zone_refuse(zone, "%s", cause.message);
     if (spec->area >= LEAST_AREA || keep_ins == 0 || (zone->any_keep_in && spec->distant > 0))
         return true;
+    for (int i = 0; i < zone->item_count && !zone->any_keep_in; i++) {
+        if (!zone->items[i].keep_out && spec->distant > 0 && zone_site_gap(zone, zone->items[i].extent) > 0) {
+            zone_point_at(zone, &zone->items[i]);
+            return zone_refuse(zone, "this keep-in zone lies outside the model's bounds, so the fence allows flight "
+                                     "nowhere within them; check the origin and the bounds");
+        }
+    }
     if (needed > 1)
         return zone_refuse(zone,
                            "the fence allows flight nowhere: no free place lies in all %d keep-in zones; if being "
@@ -141,7 +148,7 @@ static bool zone_build(struct zone *zone, struct formula *shape, struct zone_spe
         return false;
     *shape = *spec->outer;
     return zone->height < 0 || zone->band_count > 0 ||
-           zone_warn(zone, ZONE_WHOLE_FILE, "no shape has a height band (%s), so '%s' makes no difference",
+           zone_warn(zone, ZONE_WHOLE_FILE, "no shape is limited by a height band (%s), so '%s' makes no difference",
                      zone_band_source(zone->format), zone->task->model->states[zone->height].name);
 }
 

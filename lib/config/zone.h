@@ -39,6 +39,8 @@ enum zone_topic {
     ZONE_UNUSED_CHOICE,
     ZONE_SWAPPED,
     ZONE_BAND_UNUSED,
+    ZONE_BAND_TOO_LOW,
+    ZONE_UNREAD_LIMIT,
     ZONE_NO_REFERENCE,
     ZONE_HEIGHT_PROPERTY,
     ZONE_OTHER_UNIT,
@@ -162,7 +164,15 @@ bool zone_add_polygon(struct zone *zone, json_t *rings, bool keep_out);
 /* `size` is the radius, in units of `unit` metres. */
 bool zone_add_circle(struct zone *zone, json_t *center, json_t *size, double unit, bool keep_out);
 
-/* zone_site.c. Converts a point of the item to metres, and notes it in the item's extent, or as folded. */
+/* zone_edges.c. Adds points to the ring in metres, so that it follows the edges of the ring in degrees. */
+bool zone_edges_bend(struct zone *zone, struct zone_item *item, const struct ring *degrees, struct ring *metres);
+
+/* zone_site.c */
+void zone_extent_grow(struct zone_extent *extent, const double *center, double radius);
+/* The larger range of the two states, and how far the extent lies beyond their bounds along either axis. */
+double zone_site_width(const struct zone *zone);
+double zone_site_gap(const struct zone *zone, struct zone_extent extent);
+/* Converts a point of the item to metres, and notes it in the item's extent, or as folded. */
 bool zone_project(struct zone *zone, struct zone_item *item, struct geo_point point, double east_north[2]);
 /* Refuses a zone that lies far from where the task's vehicles can be, and suggests settings that would fit. */
 bool zone_check_site(struct zone *zone);
@@ -215,6 +225,8 @@ bool zone_band_read(struct zone *zone, const struct zone_item *item, struct heig
 const char *zone_unit_key_find(json_t *object);
 /* Gives the length of the unit that the object's `uom` names, which is the metre by default. */
 bool zone_unit_read(struct zone *zone, json_t *object, double *metres);
+/* Warns of a limit in the object's `layer` that is passed over, as all of them are unless `is_read` is set. */
+bool zone_check_layer(struct zone *zone, json_t *object, bool is_read);
 /* Warns if a feature with no band seems to have height limits of some other form. */
 bool zone_check_height_properties(struct zone *zone, json_t *properties);
 

@@ -97,19 +97,6 @@ static bool times_are_limited(json_t *periods)
     return list_size(periods) > 0;
 }
 
-static bool notes_add(const struct zone *zone, json_t *source, json_t *feature)
-{
-    if (times_are_limited(json_object_get(source, "applicability")) &&
-        !zone_note_add(feature, ZONE_TIMED, "'applicability' is not read, so the zone counts at all times"))
-        return false;
-    for (size_t i = 0; zone->where && i < zone->where->count; i++)
-        if (strcmp(zone->where->pairs[i].key->phrase.text, "restriction") == 0)
-            return true;
-    return !member_is(source, "restriction", "NO_RESTRICTION") ||
-           zone_note_add(feature, ZONE_UNRESTRICTED,
-                         "this zone has NO_RESTRICTION, but counts like any other; choose by 'restriction' in 'where'");
-}
-
 static bool feature_add(struct zone *zone, json_t *source, json_t *features)
 {
     if (!json_is_object(source))
@@ -117,7 +104,9 @@ static bool feature_add(struct zone *zone, json_t *source, json_t *features)
     json_t *geometries = json_array();
     json_t *feature = json_pack("{ss ss sO s{ss so}}", "type", "Feature", "place", zone_place(zone), "properties",
                                 source, "geometry", "type", "GeometryCollection", "geometries", geometries);
-    if (json_array_append_new(features, feature) != 0 || !notes_add(zone, source, feature))
+    if (json_array_append_new(features, feature) != 0 ||
+        (times_are_limited(json_object_get(source, "applicability")) &&
+         !zone_note_add(feature, ZONE_TIMED, "'applicability' is not read, so the zone counts at all times")))
         return zone_refuse(zone, "out of memory");
     zone->feature = feature;
     return volumes_convert(zone, json_object_get(source, "geometry"), geometries);

@@ -19,6 +19,16 @@ bool zone_name_ends(const struct zone *zone, const char *extension)
     return dot && strcasecmp(dot, extension) == 0;
 }
 
+/* Whether a whole JSON object is followed by the start of another. */
+static bool json_is_sequence(const char *text)
+{
+    json_error_t end;
+    json_t *first = json_loads(text, JSON_DISABLE_EOF_CHECK, &end);
+    bool is_sequence = json_is_object(first) && text[end.position + strspn(text + end.position, " \t\n")] == '{';
+    json_decref(first);
+    return is_sequence;
+}
+
 /* The content decides where it has a signature, since files get renamed. */
 static struct map_format text_format(const struct zone *zone, const struct buffer *file)
 {
@@ -40,6 +50,11 @@ static struct map_format text_format(const struct zone *zone, const struct buffe
         return (struct map_format){"an OpenAir file", "export the airspaces as GeoJSON from their source"};
     if (zone_name_ends(zone, ".csv"))
         return (struct map_format){"a CSV file", "write its points as a GeoJSON polygon, or in metres as a 'polygon'"};
+    if (text[0] && strchr("-0123456789", text[0]))
+        return (struct map_format){"a list of numbers with no known extension",
+                                   "if it has a latitude and a longitude on each line, name it .poly or .fen"};
+    if (text[0] == '\x1e' || json_is_sequence(text))
+        return (struct map_format){"a sequence of JSON texts", "if they are GeoJSON features, " ZONE_WITH_GDAL "FILE"};
     return (struct map_format){0};
 }
 

@@ -69,9 +69,23 @@ static bool geometry_read(struct zone *zone, json_t *geometry)
     zone->feature_has_layer |= zone->layer != NULL;
     bool ok = (!outer || json_equal(outer, zone->layer) ||
                zone_warn(zone, ZONE_TWO_LAYERS, "the geometry's 'layer' is used, and not the one further out")) &&
-              zone_notes_warn(zone, geometry) && zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
+              zone_notes_warn(zone, geometry) && zone_check_layer(zone, geometry, true) &&
+              zone_check_crs(zone, geometry) && shapes_read(zone, geometry);
     zone->layer = outer;
     return ok;
+}
+
+/* ED-318 calls `type` what ED-269 calls `restriction`. */
+static bool restriction_check(struct zone *zone, json_t *properties)
+{
+    const char *key = zone->format == ZONE_FORMAT_ED269 ? "restriction" : "type";
+    const char *restriction = json_string_value(json_object_get(properties, key));
+    for (size_t i = 0; zone->where && i < zone->where->count; i++)
+        if (strcmp(zone->where->pairs[i].key->phrase.text, key) == 0)
+            return true;
+    return !restriction || strcasecmp(restriction, "NO_RESTRICTION") != 0 ||
+           zone_warn(zone, ZONE_UNRESTRICTED,
+                     "this zone has NO_RESTRICTION, but counts like any other; choose by '%s' in 'where'", key);
 }
 
 static bool selected_feature_read(struct zone *zone, json_t *feature)
@@ -79,11 +93,11 @@ static bool selected_feature_read(struct zone *zone, json_t *feature)
     json_t *properties = json_object_get(feature, "properties");
     zone->matched_count++;
     /* ED-318 puts the band in the geometry, but tools that know only plain GeoJSON move it further out. */
-    zone->layer = zone->format == ZONE_FORMAT_GEOJSON
-                      ? zone_layer_of(zone, properties, zone_layer_of(zone, feature, NULL))
-                      : NULL;
+    bool is_geojson = zone->format == ZONE_FORMAT_GEOJSON;
+    zone->layer = is_geojson ? zone_layer_of(zone, properties, zone_layer_of(zone, feature, NULL)) : NULL;
     zone->feature_has_layer = false;
-    if (!zone_notes_warn(zone, feature) || !zone_check_crs(zone, feature) ||
+    if (!zone_notes_warn(zone, feature) || !zone_check_crs(zone, feature) || !restriction_check(zone, properties) ||
+        !zone_check_layer(zone, feature, is_geojson) || !zone_check_layer(zone, properties, is_geojson) ||
         !geometry_read(zone, json_object_get(feature, "geometry")) ||
         (!zone->feature_has_layer && !zone_check_height_properties(zone, properties)))
         return false;
@@ -106,7 +120,8 @@ static bool feature_read(struct zone *zone, json_t *feature)
 static bool document_read(struct zone *zone, json_t *object)
 {
     if (type_is(object, "FeatureCollection"))
-        return zone_check_crs(zone, object) && zone_read_each(zone, object, "features", feature_read);
+        return zone_check_crs(zone, object) && zone_check_layer(zone, object, false) &&
+               zone_read_each(zone, object, "features", feature_read);
     if (type_is(object, "Feature"))
         return feature_read(zone, object);
     if (json_object_get(object, "fileType"))

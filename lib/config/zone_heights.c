@@ -171,29 +171,70 @@ bool zone_band_read(struct zone *zone, const struct zone_item *item, struct heig
         !limit_read(zone, layer, keys.upper, keys.upper_reference, &band->high))
         return false;
     zone->band_count++;
+    const struct variable *height = &zone->task->model->states[zone->height];
     /* With no figure for the ground, the test is against NaN, and passes. */
     double low = from_ground ? 0 - zone->zero[REFERENCE_AGL] : band->low;
     if (low >= band->high)
-        return zone_refuse(zone, "the height band is empty: it goes from %s = %g up to %g",
-                           zone->task->model->states[zone->height].name, low, band->high);
-    return true;
+        return zone_refuse(zone,
+                           "the height band is empty: it goes from %s = %g up to %g; check the origin's 'alt' and the "
+                           "region's 'heights', or select the other zones with 'where'",
+                           height->name, low, band->high);
+    return band->high > height->low ||
+           zone_warn(zone, ZONE_BAND_TOO_LOW,
+                     "the height band ends at %s = %g, below the model's bounds, so no vehicle is ever in this shape; "
+                     "check what its limit counts from",
+                     height->name, band->high);
+}
+
+static bool key_names_height(const char *key)
+{
+    static const char *const starts[] = {"lower",   "upper",   "ceiling", "minalt",    "maxalt",   "min_alt",
+                                         "max_alt", "alt_min", "alt_max", "minheight", "maxheight"};
+    for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
+        if (strncasecmp(key, starts[i], strlen(starts[i])) == 0)
+            return true;
+    return false;
 }
 
 bool zone_check_height_properties(struct zone *zone, json_t *properties)
 {
-    static const char *const starts[] = {"lower",   "upper",   "ceiling", "minalt",    "maxalt",   "min_alt",
-                                         "max_alt", "alt_min", "alt_max", "minheight", "maxheight"};
-    if (zone->bands_ignored)
-        return true;
     for (void *at = json_object_iter(properties); at; at = json_object_iter_next(properties, at)) {
         const char *key = json_object_iter_key(at);
-        for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
-            if (strncasecmp(key, starts[i], strlen(starts[i])) == 0 && member_get(properties, key))
-                return zone_warn(zone, ZONE_HEIGHT_PROPERTY,
-                                 "the property '%.60s' looks like a height limit, but only an ED-318 'layer' is read, "
-                                 "so the zone counts at every height; put the limit in the formula, and add "
-                                 "'heights: ignore'",
-                                 key);
+        if (!zone->bands_ignored && key_names_height(key) && member_get(properties, key))
+            return zone_warn(zone, ZONE_HEIGHT_PROPERTY,
+                             "the property '%.60s' looks like a height limit, but only an ED-318 'layer' is read, "
+                             "so the zone counts at every height; put the limit in the formula, and add "
+                             "'heights: ignore'",
+                             key);
     }
     return true;
+}
+
+/* Many files have a 'layer' that is only a name or a number, so it must look like a band to count. */
+static bool layer_has_unread_limit(json_t *layer, bool is_read, struct layer_keys keys)
+{
+    const char *text = json_string_value(layer);
+    if (text)
+        return strchr(text, '{') && (strcasestr(text, "lower") || strcasestr(text, "upper"));
+    for (size_t i = 0; i < json_array_size(layer); i++)
+        if (layer_has_unread_limit(json_array_get(layer, i), false, keys))
+            return true;
+    for (void *at = json_object_iter(layer); at; at = json_object_iter_next(layer, at)) {
+        const char *key = json_object_iter_key(at);
+        bool is_known = strcmp(key, keys.lower) == 0 || strcmp(key, keys.lower_reference) == 0 ||
+                        strcmp(key, keys.upper) == 0 || strcmp(key, keys.upper_reference) == 0;
+        if (!(is_read && is_known) && key_names_height(key) && member_get(layer, key))
+            return true;
+    }
+    return false;
+}
+
+bool zone_check_layer(struct zone *zone, json_t *object, bool is_read)
+{
+    struct layer_keys keys = keys_of(zone);
+    return zone->bands_ignored || !layer_has_unread_limit(json_object_get(object, "layer"), is_read, keys) ||
+           zone_warn(zone, ZONE_UNREAD_LIMIT,
+                     "a height limit in this %s is not read, so the zone goes on past it; only '%s' and '%s' are "
+                     "read, in an object that belongs to one feature or geometry",
+                     keys.owner, keys.lower, keys.upper);
 }

@@ -317,6 +317,10 @@ static bool detail_read(struct kml_reader *reader, const struct xml_element *ele
     if (is_of_geometry && element_is(element, " altitudeMode ")) {
         bool is_relative = text_is(text, "relativeToGround") || text_is(text, "relativeToSeaFloor");
         heights->reference = text_is(text, "absolute") ? "AMSL" : is_relative ? "AGL" : NULL;
+        if (!heights->reference && !reader->zone->bands_ignored && text_trim(&text) > 0 &&
+            strncasecmp(text, "clamp", 5) != 0)
+            return zone_warn(reader->zone, ZONE_UNREAD_LIMIT,
+                             "'%.30s' is no altitudeMode of KML, so the outline counts at every height", text);
     }
     if (element_is(element, " Data SimpleData ") ||
         (element_is(element, " value ") && element_is(element->parent, " Data ")))
@@ -366,11 +370,17 @@ static bool on_close(void *context, const struct xml_element *element, const cha
     return !reader->has_refused;
 }
 
-/* The text has been decoded already, so the encoding that it declares no longer applies. */
-static void declaration_blank(char *text)
+/*
+ * The text has been decoded already, so the encoding that it declares no longer applies. If that was another than
+ * those we know, it may be why `where` selects nothing.
+ */
+static void declaration_blank(struct zone *zone, char *text)
 {
     text += strspn(text, BLANKS);
     const char *end = strncmp(text, "<?xml", 5) == 0 ? strstr(text, "?>") : NULL;
+    const char *encoding = end ? strstr(text, "encoding") : NULL, *unicode = end ? strcasestr(text, "utf") : NULL;
+    if (zone->where && encoding && encoding < end && !(unicode && unicode < end))
+        error_set(&zone->near_miss, "; letters beyond Latin-1 match only if the file is saved as UTF-8");
     for (; end && text < end + 2; text++)
         *text = *text == '\n' ? '\n' : ' ';
 }
@@ -383,7 +393,7 @@ json_t *kml_convert(struct zone *zone, struct buffer *text)
     struct xml_reader *xml = xml_reader_new(zone->file->phrase.text, MAX_SOURCE_BYTES,
                                             (struct xml_handlers){on_open, on_close, &reader}, &cause);
     if (text->data)
-        declaration_blank(text->data);
+        declaration_blank(zone, text->data);
     bool ok = memory_check(&reader, document && xml);
     if (ok && !xml_reader_feed(xml, buffer_text(text), text->length, true)) {
         ok = false;

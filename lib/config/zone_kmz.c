@@ -6,12 +6,17 @@
 #include "lib/config/archived_file_access.h"
 #include "lib/config/zone.h"
 
-/* Returns NULL unless the entry is a KML file. macOS adds a namesake of each file, which holds its attributes. */
-static const char *kml_name(zip_t *archive, zip_int64_t index)
+/* Returns NULL unless the entry has that extension. macOS adds a namesake of each file, which holds its attributes. */
+static const char *entry_name(zip_t *archive, zip_int64_t index, const char *extension)
 {
     const char *name = zip_get_name(archive, (zip_uint64_t)index, 0);
     const char *dot = name ? strrchr(name, '.') : NULL;
-    return dot && strcasecmp(dot, ".kml") == 0 && strncmp(name, "__MACOSX/", 9) != 0 ? name : NULL;
+    return dot && strcasecmp(dot, extension) == 0 && strncmp(name, "__MACOSX/", 9) != 0 ? name : NULL;
+}
+
+static const char *kml_name(zip_t *archive, zip_int64_t index)
+{
+    return entry_name(archive, index, ".kml");
 }
 
 /* The main file is doc.kml, or else the first at the top level, or else the first. Returns -1 if there is none. */
@@ -55,11 +60,13 @@ static bool archive_unpack(struct zone *zone, zip_t *archive, struct buffer *byt
     if (chosen < 0)
         return zone_refuse(zone, "this is a zip archive with no KML file in it, which stmon does not read; unzip it, "
                                  "and if it holds a shapefile, " ZONE_WITH_GDAL "FILE.shp");
-    for (zip_int64_t i = 0; i < zip_get_num_entries(archive, 0); i++)
-        if (i != chosen && kml_name(archive, i) &&
+    for (zip_int64_t i = 0; i < zip_get_num_entries(archive, 0); i++) {
+        const char *name = kml_name(archive, i) ? kml_name(archive, i) : entry_name(archive, i, ".kmz");
+        if (i != chosen && name &&
             !zone_warn(zone, ZONE_NOT_FOLLOWED, "'%.100s' is not read, but only '%.100s'; unzip the archive to use it",
-                       kml_name(archive, i), kml_name(archive, chosen)))
+                       name, kml_name(archive, chosen)))
             return false;
+    }
     return entry_unpack(zone, archive, chosen, bytes);
 }
 

@@ -14,6 +14,8 @@ static const struct {
     [ZONE_UNUSED_CHOICE] = {10, "values in 'where' that no feature has"},
     [ZONE_SWAPPED] = {10, "shapes whose latitude and longitude look swapped"},
     [ZONE_BAND_UNUSED] = {1, "shapes whose height band is not applied"},
+    [ZONE_BAND_TOO_LOW] = {3, "shapes whose height band lies below the model's bounds"},
+    [ZONE_UNREAD_LIMIT] = {3, "height bands with a limit that is not read"},
     [ZONE_NO_REFERENCE] = {2, "height limits with no reference"},
     [ZONE_HEIGHT_PROPERTY] = {1, "features with what looks like a height limit in their properties"},
     [ZONE_OTHER_UNIT] = {1, "heights and radii that are read as metres, despite what looks like a unit"},
@@ -35,6 +37,7 @@ static const char *feature_name(json_t *feature)
     static const char *const keys[] = {"name", "Name", "NAME", "identifier", "id"};
     for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
         json_t *name = json_object_get(json_object_get(feature, "properties"), keys[i]);
+        name = json_is_array(name) ? json_object_get(json_array_get(name, 0), "text") : name; /* as in ED-318 */
         if (json_string_length(name) > 0)
             return json_string_value(name);
     }

@@ -68,7 +68,7 @@ static bool position_read(struct zone *zone, json_t *position, struct geo_point 
 static bool points_count(struct zone *zone, size_t count)
 {
     zone->point_count += count;
-    zone->is_large |= count > MAX_OUTLINE_POINTS + 1 || zone->point_count > MAX_ZONE_POINTS;
+    zone->is_large |= zone->point_count > MAX_ZONE_POINTS;
     return zone->point_count <= MAX_MAP_POINTS ||
            zone_refuse(zone, "too many points: the limit is %d for a region", MAX_MAP_POINTS);
 }
@@ -81,6 +81,7 @@ static bool ring_read(struct zone *zone, struct zone_item *item, json_t *list, s
         return zone_refuse(zone, "expected an outline, as a list of positions");
     if (!points_count(zone, size))
         return false;
+    zone->is_large |= size > MAX_OUTLINE_POINTS + 1;
     double(*degrees)[2] = loader_alloc(zone->loader, &zone->arena, size + 1, sizeof *degrees);
     double(*metres)[2] = loader_alloc(zone->loader, &zone->arena, size + 1, sizeof *metres);
     if (!degrees || !metres)
@@ -99,7 +100,7 @@ static bool ring_read(struct zone *zone, struct zone_item *item, json_t *list, s
     count -= count > 1 && points_equal(degrees[0], degrees[count - 1]);
     *ring = (struct ring){count, (const double(*)[2])metres};
     *written = (struct ring){count, (const double(*)[2])degrees};
-    return true;
+    return zone_edges_bend(zone, item, written, ring) && points_count(zone, ring->count - count);
 }
 
 /* The item is valid until the next one is added. */

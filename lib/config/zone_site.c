@@ -6,7 +6,7 @@
 static const double REMOTE_DEGREES = 20;
 static const double LEAST_EARTH_RADIUS = 6.3e6; /* metres */
 
-static void extent_grow(struct zone_extent *extent, const double *center, double radius)
+void zone_extent_grow(struct zone_extent *extent, const double *center, double radius)
 {
     for (int i = 0; i < 2; i++) {
         extent->low[i] = fmin(extent->low[i], center[i] - radius);
@@ -14,16 +14,27 @@ static void extent_grow(struct zone_extent *extent, const double *center, double
     }
 }
 
+double zone_site_width(const struct zone *zone)
+{
+    const struct variable *states = zone->task->model->states;
+    return fmax(states[zone->over[0]].high - states[zone->over[0]].low,
+                states[zone->over[1]].high - states[zone->over[1]].low);
+}
+
+double zone_site_gap(const struct zone *zone, struct zone_extent extent)
+{
+    double gap = 0;
+    for (int i = 0; i < 2; i++) {
+        const struct variable *state = &zone->task->model->states[zone->over[i]];
+        gap = fmax(gap, fmax(extent.low[i] - state->high, state->low - extent.high[i]));
+    }
+    return gap;
+}
+
 /* A shape just outside the model's bounds is harmless. One further off than they are wide is taken for a mistake. */
 static bool extent_is_near(const struct zone *zone, struct zone_extent extent)
 {
-    double width = 0, gap = 0;
-    for (int i = 0; i < 2; i++) {
-        const struct variable *state = &zone->task->model->states[zone->over[i]];
-        width = fmax(width, state->high - state->low);
-        gap = fmax(gap, fmax(extent.low[i] - state->high, state->low - extent.high[i]));
-    }
-    return gap <= width;
+    return zone_site_gap(zone, extent) <= zone_site_width(zone);
 }
 
 static double distance_km(const struct zone *zone, double lat, double lon)
@@ -81,8 +92,8 @@ bool zone_project(struct zone *zone, struct zone_item *item, struct geo_point po
         return swapped_warn(zone, point);
     }
     struct zone_extent place = EMPTY_EXTENT;
-    extent_grow(&place, east_north, 0);
-    extent_grow(&item->extent, east_north, item->shape.radius);
+    zone_extent_grow(&place, east_north, 0);
+    zone_extent_grow(&item->extent, east_north, item->shape.radius);
     return extent_is_near(zone, place) || swapped_warn(zone, point);
 }
 
@@ -107,7 +118,7 @@ static bool item_is_remote(const struct zone *zone, const struct zone_item *item
         return true;
     struct zone_extent range = EMPTY_EXTENT;
     for (int i = 0; i < item->degrees->count; i++)
-        extent_grow(&range, item->degrees->points[i], 0);
+        zone_extent_grow(&range, item->degrees->points[i], 0);
     struct geo_point origin = zone->task->origin.point;
     int lon = zone->lat_first, lat = !lon;
     double width = range.high[lon] - range.low[lon], degree = M_PI / 180;
@@ -120,8 +131,16 @@ static bool item_is_remote(const struct zone *zone, const struct zone_item *item
 
 bool zone_check_folded(struct zone *zone, const struct zone_item *item)
 {
-    return !item->is_folded || (zone->is_large && item_is_remote(zone, item)) ||
-           far_refuse(zone, item->folded_point, "");
+    if (!item->is_folded)
+        return true;
+    if (item_is_remote(zone, item))
+        return zone->is_large || far_refuse(zone, item->folded_point, "");
+    if (point_looks_swapped(zone, item->folded_point))
+        return far_refuse(zone, item->folded_point, "");
+    return zone_refuse(zone,
+                       "the polygon reaches the far half of the Earth, at latitude %.10g, longitude %.10g, so it does "
+                       "not fit a flat frame; cut it down, or if it is a mask around a hole, use that hole as the zone",
+                       item->folded_point.lat, item->folded_point.lon);
 }
 
 bool zone_check_site(struct zone *zone)
@@ -132,8 +151,8 @@ bool zone_check_site(struct zone *zone)
             continue;
         if (extent_is_near(zone, item->extent))
             return true;
-        extent_grow(&all, item->extent.low, 0);
-        extent_grow(&all, item->extent.high, 0);
+        zone_extent_grow(&all, item->extent.low, 0);
+        zone_extent_grow(&all, item->extent.high, 0);
     }
     struct buffer bounds = {0};
     for (int i = 0; i < 2 && isfinite(all.low[0]); i++)

@@ -33,20 +33,36 @@ static wint_t letter_next(const char **text, locale_t letters)
     }
 }
 
+/* Consumes the combining accents that macOS writes after a plain letter, where others write an accented one. */
+static bool accents_skip(const char **text)
+{
+    const char *start = *text;
+    for (const char *next = start;; *text = next) {
+        wint_t character = character_next(&next);
+        if (character < 0x300 || character > 0x36f)
+            return *text > start;
+    }
+}
+
+/* S counts as Z, since official files have both REQ_AUTHORISATION and REQ_AUTHORIZATION. */
 static bool texts_are_alike(const struct zone *zone, const char *first, const char *second)
 {
     for (;;) {
-        wint_t letter = letter_next(&first, zone->letters);
-        if (letter != letter_next(&second, zone->letters))
+        wint_t a = letter_next(&first, zone->letters), b = letter_next(&second, zone->letters);
+        bool a_has_accent = accents_skip(&first), b_has_accent = accents_skip(&second);
+        if ((a == 'z' ? 's' : a) != (b == 'z' ? 's' : b) && !(a && a_has_accent && b >= 0xc0) &&
+            !(b && b_has_accent && a >= 0xc0))
             return false;
-        if (letter == 0)
+        if (a == 0)
             return true;
     }
 }
 
-/* The text of a string or of a Boolean, and otherwise NULL. */
+/* The text of a string, of a Boolean or of ED-318's {"text": ..., "lang": ...}, and otherwise NULL. */
 static const char *property_text(json_t *property)
 {
+    if (json_is_object(property))
+        return json_string_value(json_object_get(property, "text"));
     if (json_is_boolean(property))
         return json_is_true(property) ? "true" : "false";
     return json_string_value(property);
@@ -70,15 +86,20 @@ static bool property_resembles(const struct zone *zone, json_t *property, const 
     for (size_t i = 0; i < json_array_size(property); i++)
         if (property_resembles(zone, json_array_get(property, i), text))
             return true;
-    const char *own = property_text(property);
+    const char *own = property_text(property), *rest = text;
+    double quoted = 0, wanted = 0;
+    if (zone_number_read(property, &quoted) && zone_number_scan(&rest, &wanted) && !*rest && quoted == wanted)
+        return true;
     return own ? texts_are_alike(zone, own, text) : property_equals(property, text);
 }
 
 /* `filter` is one pair of `where`: a property's name, and the value or the list of values that it may have. */
 static bool property_passes(const struct zone *zone, json_t *property, const struct key_value *filter, bool exactly)
 {
-    /* In KML a list is of our own making: it holds the folders around a placemark, or the values of a repeated key. */
-    for (size_t i = 0; zone->format == ZONE_FORMAT_KML && i < json_array_size(property); i++)
+    /* In plain GeoJSON an item of a list only nearly matches, but ED-318 always has lists of reasons and of texts. */
+    bool takes_items = zone->format != ZONE_FORMAT_GEOJSON || strcmp(filter->key->phrase.text, "reason") == 0 ||
+                       json_object_get(json_array_get(property, 0), "text");
+    for (size_t i = 0; takes_items && i < json_array_size(property); i++)
         if (property_passes(zone, json_array_get(property, i), filter, exactly))
             return true;
     const struct value *const *choices = NULL;

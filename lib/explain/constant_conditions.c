@@ -11,6 +11,7 @@ enum {
 };
 
 struct condition_search {
+    const struct task_spec *spec;
     struct frame frame;
     struct scratch keep, scratch;
     jmp_buf escape;
@@ -54,6 +55,15 @@ static bool condition_test(struct condition_search *search, const struct formula
     return true;
 }
 
+/* Whether the formula joins the shapes of a map file. They bear the region's name, but are no uses of the region. */
+static bool formula_joins_shapes(const struct task_spec *spec, const struct formula *formula)
+{
+    for (const struct zone_spec *zone = spec->zones; zone && formula->left; zone = zone->next)
+        if (formula->left->text == zone->name && !formula->left->region)
+            return true;
+    return false;
+}
+
 /*
  * Returns whether the formula has a constant part. Each part is tested as the task uses it, negated unless `plain` is
  * set, because the other side can have far more pieces.
@@ -63,7 +73,7 @@ static bool formula_search(struct condition_search *search, const struct formula
     if (!formula || formula->kind == FORMULA_TRUE)
         return formula != NULL;
     bool is_inequality = formula->kind == FORMULA_NOT && formula_is_range(formula->left);
-    if (!formula_is_range(formula) && !is_inequality) {
+    if (!formula_is_range(formula) && !is_inequality && !formula_joins_shapes(search->spec, formula)) {
         bool found = formula_search(search, formula->left, plain != formula_negates_left(formula));
         found |= formula_search(search, formula->right, plain);
         if (found || formula->kind == FORMULA_NOT || formula->is_derived || formula_has_time(formula))
@@ -74,7 +84,7 @@ static bool formula_search(struct condition_search *search, const struct formula
 
 void task_visit_constant_conditions(const struct task_spec *spec, constant_condition_visitor *visit, void *context)
 {
-    struct condition_search search = {.visit = visit, .context = context};
+    struct condition_search search = {.spec = spec, .visit = visit, .context = context};
     frame_init(&search.frame, spec->model);
     scratch_init(&search.keep, SEARCH_BYTES, &search.escape);
     scratch_init(&search.scratch, SEARCH_BYTES, &search.escape);

@@ -6,7 +6,7 @@ import unittest
 import zipfile
 
 from map_files import lon_lat
-from zone_harness import MODEL_WITH_HEIGHT, ZoneTest, features, polygon, ring, square
+from zone_harness import MODEL_WITH_HEIGHT, ZoneTest, banded, features, polygon, ring, square
 
 WITH_HEIGHT = {"origin": "origin: {lat: 0, lon: 30, alt: 400}", "over": "x, y, z", "model": MODEL_WITH_HEIGHT}
 FIELD = square(0, 0, 100)
@@ -119,6 +119,8 @@ class KmlTest(ZoneTest):
         self.expect_warning("counts at every height", raised("absolute", 0))
         self.expect_warning(None, raised("absolute", 0), "heights: ignore")
         self.expect_warning(None, raised("clampToGround"))
+        self.expect_warning("no altitudeMode", raised("relative"))
+        self.expect_warning("'a'.*ends at z = -280, below", raised("absolute").replace(",450", ",120"), **WITH_HEIGHT)
         lifted = raised("absolute").replace("<LinearRing>", "<LinearRing>" + tag("gx:altitudeOffset", "50"))
         self.expect_warning("altitudeOffset.*counts at every height", lifted, formula="not zone", **WITH_HEIGHT)
         self.expect_places([], [(9, 9, 70)])
@@ -129,6 +131,8 @@ class KmlTest(ZoneTest):
         self.expect_error("second outline", kml(SITE.replace("</Polygon>", coordinates(FIELD) + "</Polygon>")))
         self.expect_error(r"line \d+.*crosses itself", kml(kml_polygon(ring((0, 0), (9, 9), (9, 0), (0, 9)))))
         self.expect_error(r"map:\d+:\d+: not valid XML", kml(SITE)[:-30])
+        text = '<?xml version="1.0" encoding="windows-1251"?>' + kml(placemark("Поле", kml_polygon(FIELD)))
+        self.expect_error("saved as UTF-8", text.encode("cp1251"), "where: {name: Поле}")
         self.expect_error("DOCTYPE", '<!DOCTYPE kml [<!ENTITY a "b">]>' + kml(SITE))
 
     def test_kmz(self):
@@ -138,6 +142,7 @@ class KmlTest(ZoneTest):
         self.expect_area(1e4, document)
         self.expect_warning(None, document)
         self.expect_warning("'more.kml' is not read", zipped({"more.kml": kml(), "doc.kml": kml(SITE)}))
+        self.expect_warning("'b.kmz' is not read", zipped({"b.kmz": document, "doc.kml": kml(SITE)}))
         self.expect_error("damaged", document[:-30])
         self.expect_error("no KML file.*ogrmerge", zipped({"a.shp": ""}))
         self.expect_error("limit of 64 MiB", zipped({"doc.kml": bytes(65 << 20)}))
@@ -190,6 +195,8 @@ class MissionPlannerTest(ZoneTest):
         self.expect_error("empty", "")
         self.expect_error("no properties", lines, "where: {a: b}")
         self.expect_error("Osmosis", "site\n1\n" + lines + "END\nEND\n")
+        self.file = "site.txt"
+        self.expect_error("name it .poly", lines)
         self.file = "site.fen"
         self.expect_error("expected a return point", lines)
         for self.file in "site.fen", "renamed":
@@ -238,6 +245,45 @@ class Ed269Test(ZoneTest):
         ):
             document = json.dumps({"UASZoneList": [{"name": "C", "geometry": [self.disc, bad]}]})
             self.expect_error(rf"\.UASZoneList\[0\]\.geometry\[1\] \('C'\).*{words}", document)
+
+
+class AnyFormatTest(ZoneTest):
+    def test_a_long_edge_follows_its_parallel(self):
+        """The straight line between the corners passes 485 m north of the edge, which is 100 m south of the origin."""
+        south = 47 - 100 / 111171
+        box = polygon([[7, south], [9, south], [9, 48], [7, 48]])
+        for document in box, features(*[({}, box)] * 257):
+            self.write(document, origin="origin: {lat: 47, lon: 8}", formula="not zone")
+            self.expect_places([(0, -100.1), (499, -100.1)], [(0, -99.9), (499, -99.9), (0, 300)])
+
+    def test_a_limit_that_is_not_read(self):
+        good = {"lower": 0, "upper": 120}
+        for layer in {"upperLimit": 120}, {"lower": 30, "Upper": 120}, [good], json.dumps(good):
+            self.expect_warning(r"features\[0\].*limit in this layer", features(({"layer": layer}, polygon(FIELD))))
+            self.expect_warning("limit in this layer", polygon(FIELD) | {"layer": layer})
+        self.expect_warning("limit in this layer", features(({}, polygon(FIELD))) | {"layer": good})
+        self.expect_warning(None, features(({"layer": "upper field"}, polygon(FIELD))))
+
+    def test_a_constant_part_is_not_reported_as_the_whole_zone(self):
+        self.expect_warning(None, features(({}, polygon(FIELD)), ({}, polygon(square(3000, 0, 9)))), formula="not zone")
+        self.expect_warning(None, banded(polygon(FIELD), 460, 99999, "AMSL"), formula="not zone", **WITH_HEIGHT)
+        beyond = features(({}, polygon(square(600, 0, 9))), ({}, polygon(square(700, 0, 9))))
+        self.expect_warning("`zone` is never true", beyond, formula="not zone")
+
+    def test_the_lists_of_ed_318(self):
+        properties = {"name": [{"text": "A", "lang": "en"}], "reason": ["NOISE", "NATURE"], "type": "NO_RESTRICTION"}
+        document = features((properties, polygon(FIELD)), ({}, polygon(square(200, 0, 9))))
+        for where in "name: A", "reason: NATURE":
+            self.expect_area(1e4, document, f"where: {{{where}}}")
+        self.expect_warning("'A'.*NO_RESTRICTION.*by 'type'", document)
+
+    def test_near_misses(self):
+        for wanted, other in ("AUTHORISATION", "AUTHORIZATION"), ("Z\xfcrich", "Zu\u0308rich"), ("1", "1.0"):
+            document = features(({"k": wanted}, polygon(FIELD)), ({"k": other}, polygon(FIELD)))
+            self.expect_warning(r"features\[1\].*nearly matches", document, f"where: {{k: {wanted}}}")
+
+    def test_a_sequence_of_features_is_named(self):
+        self.expect_error("sequence of JSON", (json.dumps(polygon(FIELD)) + "\n") * 2)
 
 
 if __name__ == "__main__":

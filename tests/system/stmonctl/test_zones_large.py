@@ -140,7 +140,7 @@ class LargeZoneTest(ZoneTest):
     def test_a_shape_on_both_halves_of_the_earth_is_not_left_out_if_it_reaches_the_site(self):
         band = ({}, polygon([[52, -1], [140, -1], [140, 1], [52, 1]]))
         document = features(band, ({}, polygon(square(0, 0, 50))), *DISTANT)
-        self.expect_error("far outside", document, formula="not zone", model=MODEL.replace("500", "3e6"))
+        self.expect_error("far half of the Earth", document, formula="not zone", model=MODEL.replace("500", "3e6"))
 
     def test_work_is_bounded(self):
         def bar(x, y, width, height):
@@ -156,6 +156,7 @@ class LargeZoneTest(ZoneTest):
         )
         self.expect_error("too many circles", features(*[({}, circle(i, 0, 9)) for i in range(257)]))
         self.expect_error("far outside", features(*DISTANT))
+        self.expect_error("keep-in zone lies outside", plan([(True, square(9e3, 0, 9)), (False, ring(*cog(200, 1)))]))
         self.expect_error("limit is 1000000", "#saved by Mission Planner\n" + "0 30\n" * 1000001)
 
 
