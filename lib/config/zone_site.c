@@ -123,6 +123,9 @@ static bool item_is_remote(const struct zone *zone, const struct zone_item *item
     int lon = zone->lat_first, lat = !lon;
     double width = range.high[lon] - range.low[lon], degree = M_PI / 180;
     double lon_gap = fabs(remainder(range.low[lon] + width / 2 - origin.lon, 360)) - width / 2;
+    /* A band around the Earth, from -180 to 180, has been read as a sliver that straddles the 180th meridian. */
+    if (width < 1 && fabs(remainder(range.low[lon], 360)) > 179 && range.high[lat] - range.low[lat] > 10 * width)
+        lon_gap = 0;
     double lat_gap = fmax(range.low[lat] - origin.lat, origin.lat - range.high[lat]);
     double reach = site_reach(zone) / LEAST_EARTH_RADIUS;
     return (lat_gap > REMOTE_DEGREES && sin(fmin(lat_gap, 90) * degree) > reach) ||

@@ -142,6 +142,11 @@ class LargeZoneTest(ZoneTest):
         document = features(band, ({}, polygon(square(0, 0, 50))), *DISTANT)
         self.expect_error("far half of the Earth", document, formula="not zone", model=MODEL.replace("500", "3e6"))
 
+    def test_a_mask_of_the_world_is_not_left_out(self):
+        for end in 180, 179.9:
+            mask = ({}, polygon([[-end, -85], [end, -85], [end, 85], [-end, 85]], square(-400, -400, 800)))
+            self.expect_error("mask around a hole", features(mask, ({}, polygon(square(0, 0, 50))), *DISTANT))
+
     def test_work_is_bounded(self):
         def bar(x, y, width, height):
             return {}, polygon(ring((x, y), (x + width, y), (x + width, y + height), (x, y + height)))
