@@ -163,14 +163,19 @@ const GEOSGeometry *geos_unite(struct geos *geos, const struct buffer *parts)
     return all ? polygons_keep(geos, GEOSUnaryUnion_r(geos->context, all)) : NULL;
 }
 
+/* Widening all parts at once would take quadratic time where many of them come to overlap. */
 const GEOSGeometry *geos_widen(struct geos *geos, const GEOSGeometry *geometry, double distance, double mitre)
 {
-    if (geos->failed)
-        return NULL;
-    if (mitre == 0)
-        return pool_add(geos, GEOSBuffer_r(geos->context, geometry, distance, 8));
-    return pool_add(geos, GEOSBufferWithStyle_r(geos->context, geometry, distance, 1, GEOSBUF_CAP_SQUARE,
-                                                GEOSBUF_JOIN_MITRE, mitre));
+    struct buffer parts = {0};
+    for (int i = 0; !geos->failed && i < GEOSGetNumGeometries_r(geos->context, geometry); i++) {
+        const GEOSGeometry *part = GEOSGetGeometryN_r(geos->context, geometry, i);
+        part_add(geos, &parts,
+                 mitre == 0 ? GEOSBuffer_r(geos->context, part, distance, 4)
+                            : GEOSBufferWithStyle_r(geos->context, part, distance, 1, GEOSBUF_CAP_SQUARE,
+                                                    GEOSBUF_JOIN_MITRE, mitre));
+    }
+    const GEOSGeometry *all = parts_join(geos, GEOS_GEOMETRYCOLLECTION, &parts);
+    return all ? polygons_keep(geos, GEOSUnaryUnion_r(geos->context, all)) : NULL;
 }
 
 const GEOSGeometry *geos_repair(struct geos *geos, const GEOSGeometry *polygon, enum GEOSMakeValidMethods method)
