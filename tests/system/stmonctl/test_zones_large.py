@@ -3,7 +3,7 @@ import json
 import math
 import unittest
 
-from zone_harness import MODEL_WITH_HEIGHT, ZoneTest, banded, circle, features, plan, polygon, ring, square
+from zone_harness import MODEL, MODEL_WITH_HEIGHT, ZoneTest, banded, circle, features, plan, polygon, ring, square
 
 
 def cog(radius, depth, count=3000):
@@ -29,7 +29,8 @@ class LargeZoneTest(ZoneTest):
     def check(self, *arguments, **keywords):
         self.write(*arguments, **keywords)
         done = self.stmonctl("check --json --no-cache c.yaml", 0)
-        return json.loads(done.stdout)["regions"][0], done.stderr
+        self.report = json.loads(done.stdout)
+        return self.report["regions"][0], done.stderr
 
     def expect_verdicts(self, calm, violated):
         """One replay for all the places, so that the task is compiled once."""
@@ -44,6 +45,7 @@ class LargeZoneTest(ZoneTest):
     def test_each_use_errs_towards_an_alarm(self):
         region, warnings = self.check(RING)
         error = region["error"]
+        self.assertFalse(self.report["exact"])
         self.assertTrue(0 < error <= 5)
         self.assertIn(f"error of at most {error:g} m", warnings)
         self.assertAlmostEqual(region["area"], 1500 * math.sin(2 * math.pi / 3000) * (400 * 399 - 200 * 199), delta=1)
@@ -53,12 +55,30 @@ class LargeZoneTest(ZoneTest):
             self.write(RING, formula=formula)
             self.expect_verdicts(outside, JUST_INSIDE)
 
+    def test_the_error_is_little_more_than_twice_the_detail_that_is_lost(self):
+        star = polygon(ring(*cog(400, 20)))
+        self.assertEqual(self.check(star)[0]["error"], 50)
+        self.expect_verdicts(around(380 - 50, 1), around(380.1, 1))
+        self.write(star, formula="not zone")
+        self.expect_verdicts(around(400 + 50), around(399.9))
+
     def test_one_zone_used_both_ways(self):
         self.write(RING, formula="(x >= 0 <-> same)")
         config = self.folder / "c.yaml"
         config.write_text(config.read_text().replace("regions: {", "regions: {same: zone and y <= 499, "))
         breaches = [p for p in JUST_OUTSIDE if p[0] > 1] + [p for p in JUST_INSIDE if p[0] < -1]
         self.expect_verdicts([(300, 0), (-450, 0), (-100, 0)], breaches)
+
+    def test_every_operator_gets_its_side(self):
+        """The place is outside the true zone but inside the outer region, or the reverse, so a wrong side is calm."""
+        saw = polygon(ring(*[(i / 10, i % 2) for i in range(2101)], (210, -99), (0, -99)))
+        model = MODEL.replace("[-9, 9]", "[-0.001, 0.001]")
+        plain = "F[0,1] @", "(true U[0,1] @)", "(@ W false)", "(false R[0,1] @)", "once[0,1] @", "(true since[0,1] @)"
+        for form in plain + ("not (@ -> false)", "not F[0,1] not @", "(@ xor false)"):
+            for use, place in ("zone", (100, 0.5)), ("(not zone)", (100.1, 0.5)):
+                with self.subTest(form=form, use=use):
+                    self.write(saw, formula=form.replace("@", use), model=model)
+                    self.expect_verdicts([], [place])
 
     def test_the_keep_outs_of_a_fence_grow(self):
         fence = plan([(True, square(-450, -450, 900)), (True, square(-600, -600, 1040)), (False, ring(*cog(200, 1)))])
@@ -71,7 +91,7 @@ class LargeZoneTest(ZoneTest):
     def test_detail_far_from_the_site_costs_nothing(self):
         border = polygon(ring(*[(x - 50000, y) for x, y in cog(50100, 0, 20000)]))
         region, warnings = self.check(border)
-        self.assertEqual(region["error"], 0)
+        self.assertEqual((region["error"], self.report["exact"]), (0, True))
         self.assertAlmostEqual(region["area"] / (math.pi * 50100**2), 1, places=3)
         self.assertIn("cut to -750 to 750 m east", warnings)
         self.expect_verdicts([(99.99, 0), (-499, 499)], [(100.01, 0)])
@@ -109,7 +129,31 @@ class LargeZoneTest(ZoneTest):
         self.write(stray, formula="not zone")
         self.expect_verdicts([(47, 25)], [(9, 9), (52, 25)])
         self.expect_error("in doubt", features(({}, polygon(square(0, 0, 50), square(40, 40, 20))), *DISTANT))
-        self.expect_error("more than 500 times", polygon(ring(*[polar(400, i * i / 9973) for i in range(3000)])))
+        scribble = polygon(ring(*[polar(400, i * i / 9973) for i in range(300)]))
+        self.expect_error(r"features\[0\].*more than 500 times", features(({}, scribble), *DISTANT))
+
+    def test_a_hole_outside_its_outline_is_no_island(self):
+        self.expect_error("in doubt", features(({}, polygon(square(0, 0, 50), square(99, 0, 99))), *DISTANT))
+        self.expect_warning(r"25 m\^2 in doubt", features(({}, polygon(square(0, 0, 50), square(99, 0, 5))), *DISTANT))
+        self.expect_verdicts([(9, 9)], [(101, 2)])
+
+    def test_a_shape_on_both_halves_of_the_earth_is_not_left_out_if_it_reaches_the_site(self):
+        band = ({}, polygon([[52, -1], [140, -1], [140, 1], [52, 1]]))
+        document = features(band, ({}, polygon(square(0, 0, 50))), *DISTANT)
+        self.expect_error("far half of the Earth", document, formula="not zone", model=MODEL.replace("500", "3e6"))
+
+    def test_a_mask_of_the_world_is_not_left_out(self):
+        for end in 180, 179.9:
+            mask = ({}, polygon([[-end, -85], [end, -85], [end, 85], [-end, 85]], square(-400, -400, 800)))
+            self.expect_error("mask around a hole", features(mask, ({}, polygon(square(0, 0, 50))), *DISTANT))
+
+    def test_work_is_bounded(self):
+        def bar(x, y, width, height):
+            return {}, polygon(ring((x, y), (x + width, y), (x + width, y + height), (x, y + height)))
+
+        grid = [shape for i in range(200) for shape in (bar(i, -9, 0.1, 300), bar(-9, i, 300, 0.1))]
+        self.expect_error("cross more than 100000 times", features(*grid))
+        self.expect_error("too many edges lie close", polygon(ring(*cog(400, 399, 20000))))
 
     def test_limits(self):
         self.assertAlmostEqual(
@@ -117,6 +161,7 @@ class LargeZoneTest(ZoneTest):
         )
         self.expect_error("too many circles", features(*[({}, circle(i, 0, 9)) for i in range(257)]))
         self.expect_error("far outside", features(*DISTANT))
+        self.expect_error("keep-in zone lies outside", plan([(True, square(9e3, 0, 9)), (False, ring(*cog(200, 1)))]))
         self.expect_error("limit is 1000000", "#saved by Mission Planner\n" + "0 30\n" * 1000001)
 
 
