@@ -5,6 +5,7 @@ enum {
     MAX_STATES = 12, /* signals included */
     MAX_INPUTS = 12,
     MAX_SIGNAL_VALUES = 256,
+    MAX_PARAMETERS = 16,
     MAX_CLAUSES = 64,    /* one bit each in a mask */
     MAX_HORIZON = 20000, /* ticks */
     MAX_SLEEP = 1000,    /* ticks */

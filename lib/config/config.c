@@ -15,6 +15,8 @@ struct config_memory {
     struct config config;
     struct arena arena;
     struct archive archive;
+    struct buffer specs;      /* of struct task_spec */
+    struct name_map declared; /* to struct declared_task */
 };
 
 static struct entry *entry_at(const struct loader *loader, enum section section, size_t index)
@@ -32,6 +34,29 @@ static bool entry_label(struct loader *loader, const struct entry *entry, const 
     return *name != NULL;
 }
 
+bool config_add_spec(struct loader *loader, const struct task_spec *spec)
+{
+    struct config *config = loader->config;
+    struct buffer *specs = &config->memory->specs;
+    buffer_add(specs, spec, sizeof *spec);
+    config->tasks = (const void *)specs->data;
+    config->spec_count = specs->length / sizeof *spec;
+    return !specs->failed || error_set(loader->error, "out of memory");
+}
+
+static bool task_declare(struct loader *loader, const struct entry *entry)
+{
+    struct task_spec task = {0};
+    struct declared_task *declared = loader_alloc(loader, loader->kept, 1, sizeof *declared);
+    if (!declared || !entry_label(loader, entry, &task.name, &task.place) ||
+        !task_read(loader, entry, &task, &declared->template) || !zones_check_use(loader, &task) ||
+        !config_add_spec(loader, &task))
+        return false;
+    declared->index = entry->index;
+    return name_map_put(&loader->config->memory->declared, task.name, declared) ||
+           error_set(loader->error, "out of memory");
+}
+
 static bool sections_read(struct loader *loader)
 {
     struct config *config = loader->config;
@@ -39,28 +64,25 @@ static bool sections_read(struct loader *loader)
     config->task_count = loader->sections[SECTION_TASKS].by_name.count;
     config->vehicle_count = loader->sections[SECTION_VEHICLES].by_name.count;
     struct model_spec *models = loader_alloc(loader, loader->kept, config->model_count, sizeof *models);
-    struct task_spec *tasks = loader_alloc(loader, loader->kept, config->task_count, sizeof *tasks);
     struct vehicle_spec *vehicles = loader_alloc(loader, loader->kept, config->vehicle_count, sizeof *vehicles);
     config->models = models;
-    config->tasks = tasks;
+    config->tasks = loader_alloc(loader, loader->kept, 0, 0); /* not NULL, even if there are none */
     config->vehicles = vehicles;
 
-    bool ok = models && tasks && vehicles;
+    bool ok = models && config->tasks && vehicles;
     for (size_t i = 0; ok && i < config->model_count; i++) {
         struct entry *entry = entry_at(loader, SECTION_MODELS, i);
         ok = entry_label(loader, entry, &models[i].name, &models[i].place) && model_read(loader, entry, &models[i]);
     }
-    for (size_t i = 0; ok && i < config->task_count; i++) {
-        const struct entry *entry = entry_at(loader, SECTION_TASKS, i);
-        ok = entry_label(loader, entry, &tasks[i].name, &tasks[i].place) && task_read(loader, entry, &tasks[i]) &&
-             zones_check_use(loader, &tasks[i]);
-    }
+    for (size_t i = 0; ok && i < config->task_count; i++)
+        ok = task_declare(loader, entry_at(loader, SECTION_TASKS, i));
     for (size_t i = 0; ok && i < config->vehicle_count; i++) {
         const struct entry *entry = entry_at(loader, SECTION_VEHICLES, i);
         ok = entry_label(loader, entry, &vehicles[i].name, &vehicles[i].place) &&
              vehicle_read(loader, entry, &vehicles[i]);
     }
-    return ok && daemon_read(loader, &config->daemon) && mavlink_specs_resolve(loader, vehicles);
+    return ok && daemon_read(loader, &config->daemon) && mavlink_specs_resolve(loader, vehicles) &&
+           vehicles_check_start(config, loader->error);
 }
 
 static void loader_free(struct loader *loader)
@@ -72,6 +94,7 @@ static void loader_free(struct loader *loader)
         buffer_free(&loader->sections[section].in_order);
     }
     name_map_free(&loader->files);
+    name_map_free(&loader->instances);
     buffer_free(&loader->patterns);
     arena_free(&loader->temporary);
 }
@@ -130,13 +153,18 @@ void config_free(struct config *config)
     config_wipe_keys(config);
     arena_free(&config->memory->arena);
     archive_free(&config->memory->archive);
+    buffer_free(&config->memory->specs);
+    name_map_free(&config->memory->declared);
     free(config->memory);
+}
+
+const struct declared_task *config_find_declared(const struct config *config, const char *name)
+{
+    return name_map_get(&config->memory->declared, name);
 }
 
 const struct task_spec *config_find_task(const struct config *config, const char *name)
 {
-    for (size_t i = 0; i < config->task_count; i++)
-        if (strcmp(config->tasks[i].name, name) == 0)
-            return &config->tasks[i];
-    return NULL;
+    const struct declared_task *declared = config_find_declared(config, name);
+    return declared ? &config->tasks[declared->index] : NULL;
 }

@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <stdio.h>
 
+#include "lib/base/arena.h"
 #include "lib/spec/spec.h"
 
 #define CONFIG_DEFAULT_CONTROL "/run/stmon/control.sock"
@@ -11,6 +12,7 @@
 enum {
     MAX_NAME_BYTES = 64,
     KEY_BYTES = 32,
+    MAX_VEHICLE_TASKS = 8,
     POSITION_FIELDS = 6, /* x, y, z, vx, vy and vz of a MAVLink position */
 };
 
@@ -80,14 +82,30 @@ struct mavlink_spec {
 struct vehicle_spec {
     const char *name;
     struct place place;
-    size_t task;                        /* index into the config's tasks */
+    size_t task;                        /* index into the config's tasks: its first or only one, perhaps an instance */
+    const size_t *task_list;            /* the same for all of them, if `task` is a list */
+    size_t task_list_count;             /* 0 otherwise */
     struct address address;             /* where the daemon calls it; ADDRESS_NONE if it calls the daemon */
     struct vehicle_key *key;            /* NULL if it has none */
     const struct mavlink_spec *mavlink; /* NULL if it speaks the text protocol */
     bool manual_start;                  /* a run waits for `stmonctl start` */
     bool sleep_notice;                  /* it is told how long the daemon will not poll it */
     bool repeat;                        /* a new run begins after each final verdict */
+    bool starts_armed;                  /* a run begins when the autopilot is armed */
+    bool recover_given;                 /* the config sets `recover_after` */
+    int64_t recover_ns;                 /* how long it must be feasible again for an incident to end */
 };
+
+static inline size_t vehicle_spec_task_count(const struct vehicle_spec *vehicle)
+{
+    return vehicle->task_list_count ? vehicle->task_list_count : 1;
+}
+
+/* Returns an index into the config's tasks. */
+static inline size_t vehicle_spec_task(const struct vehicle_spec *vehicle, size_t position)
+{
+    return vehicle->task_list_count ? vehicle->task_list[position] : vehicle->task;
+}
 
 /* Something that did not stop the config from loading, but that every program must tell its user. */
 struct config_warning {
@@ -99,7 +117,10 @@ struct config {
     struct daemon_spec daemon;
     size_t model_count, task_count, vehicle_count;
     const struct model_spec *models;
+    /* After the `task_count` declared tasks come the distinct instances that `with` makes, each under its task's name.
+     */
     const struct task_spec *tasks;
+    size_t spec_count; /* of both together */
     const struct vehicle_spec *vehicles;
     struct config_warning *warnings; /* a list, in the order in which they were found */
     const char *sources;             /* an archive of every file that was read, for config_restore() */
@@ -131,5 +152,13 @@ bool address_equals(const struct address *first, const struct address *second);
 /* Whether some field of a MAVLink position gives the state of that name. */
 bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state);
 
-/* NULL if there is none of that name. */
+/* Gives the declared task, or NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);
+
+/*
+ * Gives a spec like `base`, which is a task or an instance of `config`, with assignments such as "goal_x=30
+ * deadline=90s" applied on top of its values. The result may point into `config` and `arena`, and is `base` itself if
+ * there are no assignments. It only reads the config, and uses no file. NULL on bad input.
+ */
+const struct task_spec *config_instantiate(const struct config *config, const struct task_spec *base,
+                                           const char *assignments, struct arena *arena, struct error *error);

@@ -16,12 +16,19 @@ enum section {
 
 /* A model, task or vehicle that is still YAML. Entries are read only once all files are gathered. */
 struct entry {
-    struct key_value pair;   /* its name and its body */
-    size_t index;            /* its position in the config's array for its section */
-    struct name_map symbols; /* models only: the constants, states and inputs, which tasks use too */
+    struct key_value pair;               /* its name and its body */
+    size_t index;                        /* its position in the config's array for its section */
+    struct name_map symbols;             /* models only: the constants, states and inputs, which tasks use too */
+    const struct name_map *kept_symbols; /* a copy that lives as long as the config, once a template needs one */
 };
 
-/* The state of loading one config. */
+/* What the config keeps under the name of a task. */
+struct declared_task {
+    size_t index;
+    const struct task_template *template; /* NULL if the task has no parameters */
+};
+
+/* The state of loading one config. For config_instantiate(), it has only its arenas and the error. */
 struct loader {
     struct config *config;
     struct arena *kept;     /* lives as long as the config */
@@ -33,7 +40,8 @@ struct loader {
         struct name_map by_name;
         struct buffer in_order; /* of struct entry * */
     } sections[SECTION_COUNT];
-    struct buffer patterns; /* of const struct value *: every path given to `include` */
+    struct buffer patterns;    /* of const struct value *: every path given to `include` */
+    struct name_map instances; /* from a task's index and its values, as a text, to the size_t index of the instance */
     struct config_warning *last_warning;
     struct error *error;
 };
@@ -77,6 +85,11 @@ static inline bool loader_is_restoring(const struct loader *loader)
     return loader->archive->sealed;
 }
 
+/* config.c. config_add_spec() appends to the config's tasks, which may move them. The other returns NULL with no error.
+ */
+bool config_add_spec(struct loader *loader, const struct task_spec *spec);
+const struct declared_task *config_find_declared(const struct config *config, const char *name);
+
 /* warnings.c. Adds a warning to the config. False only if memory runs out. */
 bool loader_warn(struct loader *loader, struct place place, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
@@ -84,6 +97,9 @@ bool loader_warn(struct loader *loader, struct place place, const char *format, 
 /* symbols.c. symbol_declare() checks a new name and adds it to `symbols`; the caller fills in what it stands for. */
 struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, struct name_map *symbols,
                               const struct value *name, enum symbol_kind kind);
+/* Its two halves. The name that is added must live as long as the config. */
+bool symbol_check_name(struct loader *loader, const struct scope *scope, const struct value *name);
+struct symbol *symbol_add(struct loader *loader, struct name_map *symbols, const char *name, enum symbol_kind kind);
 bool symbol_find_state(struct loader *loader, const struct model_spec *model, const struct value *name, int *index);
 /* The same, but a signal is refused. */
 bool symbol_find_modelled_state(struct loader *loader, const struct model_spec *model, const struct value *name,
@@ -94,7 +110,8 @@ struct source;
 bool files_gather(struct loader *loader, const struct source *source);
 /* read_model.c, read_task.c and read_region.c. A region from a map file is also added to the task's zones. */
 bool model_read(struct loader *loader, struct entry *entry, struct model_spec *model);
-bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task);
+bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task,
+               const struct task_template **template);
 /* `doubts` is as the parser has left it in `struct scope`. False if memory runs out. */
 bool formula_warn(struct loader *loader, const struct task_spec *task, const struct place *doubts,
                   bool has_window_unit);
@@ -112,6 +129,8 @@ bool zones_choose_sides(struct loader *loader, struct task_spec *task);
 
 /* read_vehicle.c and read_daemon.c */
 bool vehicle_read(struct loader *loader, const struct entry *entry, struct vehicle_spec *vehicle);
+/* Needs to know which vehicles speak MAVLink. */
+bool vehicles_check_start(const struct config *config, struct error *error);
 bool daemon_read(struct loader *loader, struct daemon_spec *daemon);
 
 /*

@@ -98,10 +98,12 @@ static bool map_read(struct loader *loader, const struct scope *scope, struct ta
                         .heights = keys->heights,
                         .over = {shape->over[0], shape->over[1]},
                         .height = height};
+    struct scope fixed = *scope;
+    fixed.fixed_part = "a zone from a file";
     struct zone_spec *spec = loader_alloc(loader, loader->kept, 1, sizeof *spec);
     if (!spec || !value_expect(loader, zone.file, VALUE_SCALAR, "a file's name") ||
         (keys->keep_in && !value_read_choice(loader, keys->keep_in, "any", "all", &zone.any_keep_in)) ||
-        !zone_heights_configure(&zone, scope) || !zone_read(&zone, shape, spec))
+        !zone_heights_configure(&zone, &fixed) || !zone_read(&zone, shape, spec))
         return false;
     struct zone_spec **end = &task->zones;
     while (*end)

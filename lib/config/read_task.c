@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "lib/config/config_internal.h"
+#include "lib/config/task_template.h"
 #include "lib/text/duration.h"
 
 enum {
@@ -35,7 +35,9 @@ static bool max_sleep_read(struct loader *loader, const struct value *value, str
 static bool coordinate_read(struct loader *loader, const struct scope *scope, const struct value *value,
                             const char *key, double limit, double *number)
 {
-    if (!value_read_number(loader, scope, value, number))
+    struct scope fixed = *scope;
+    fixed.fixed_part = "'origin'";
+    if (!value_read_number(loader, &fixed, value, number))
         return false;
     return fabs(*number) <= limit ||
            error_at(loader->error, value->place, "'%s' must be from -%g to %g", key, limit, limit);
@@ -54,6 +56,14 @@ static bool origin_read(struct loader *loader, const struct scope *scope, const 
            (!alt || coordinate_read(loader, scope, alt, "alt", 100000, &origin->point.alt));
 }
 
+static size_t parameter_uses(const struct scope *scope, const struct task_spec *task)
+{
+    size_t uses = 0;
+    for (int i = 0; i < task->parameter_count; i++)
+        uses += ((const struct symbol *)name_map_get(scope->regions, task->parameters[i].name))->uses;
+    return uses;
+}
+
 static bool region_declare(struct loader *loader, const struct scope *scope, struct name_map *regions,
                            struct task_spec *task, struct key_value pair)
 {
@@ -67,7 +77,9 @@ static bool region_declare(struct loader *loader, const struct scope *scope, str
     if (pair.value->kind != VALUE_MAP)
         return error_at(loader->error, pair.value->place, "expected a condition, a polygon or a circle for region '%s'",
                         region->name);
+    size_t uses = parameter_uses(scope, task);
     region->shape = shape_read(loader, scope, task, region->name, pair);
+    region->has_parameters = parameter_uses(scope, task) > uses;
     return region->shape != NULL;
 }
 
@@ -145,20 +157,18 @@ static bool window_unit_read(struct loader *loader, const struct value *unit, st
                     unit->phrase.text);
 }
 
-bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task)
+bool task_read(struct loader *loader, const struct entry *entry, struct task_spec *task,
+               const struct task_template **template)
 {
     const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL, *origin = NULL,
-                       *window_unit = NULL;
-    const struct field fields[] = {{"model", &model_name, true},
-                                   {"max_sleep", &max_sleep, false},
-                                   {"origin", &origin, false},
-                                   {"regions", &region_map, false},
-                                   {"formula", &formula, true},
-                                   {"window_unit", &window_unit, false},
-                                   {0}};
+                       *window_unit = NULL, *parameters = NULL;
+    const struct field fields[] = {{"model", &model_name, true},         {"max_sleep", &max_sleep, false},
+                                   {"origin", &origin, false},           {"parameters", &parameters, false},
+                                   {"regions", &region_map, false},      {"formula", &formula, true},
+                                   {"window_unit", &window_unit, false}, {0}};
     if (!fields_read(loader, entry->pair, "a task", fields))
         return false;
-    const struct entry *model = loader_find(loader, SECTION_MODELS, model_name);
+    struct entry *model = loader_find(loader, SECTION_MODELS, model_name);
     if (!model)
         return false;
     task->model = &loader->config->models[model->index];
@@ -166,11 +176,41 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     struct name_map regions = {0};
     struct place doubts[DOUBT_KINDS] = {0};
     struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns, .doubts = doubts};
-    bool ok = max_sleep_read(loader, max_sleep, task) &&
-              (!window_unit || window_unit_read(loader, window_unit, &scope)) &&
-              (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
-              (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
-              formula_read(loader, &scope, formula, task) && zones_choose_sides(loader, task);
+    bool ok =
+        max_sleep_read(loader, max_sleep, task) && (!window_unit || window_unit_read(loader, window_unit, &scope)) &&
+        (!parameters || parameters_read(loader, &scope, parameters, task)) &&
+        parameters_declare(loader, &regions, task) && (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
+        (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&
+        formula_read(loader, &scope, formula, task) && zones_choose_sides(loader, task);
+    if (ok && parameters && task->parameter_count > 0) {
+        *template = template_keep(loader, model, &scope, region_map, formula);
+        ok = *template && parameters_warn_of_unused(loader, &regions, parameters);
+    }
     name_map_free(&regions);
     return ok && formula_warn(loader, task, doubts, window_unit != NULL);
+}
+
+static bool region_declare_again(struct loader *loader, const struct scope *scope, struct name_map *regions,
+                                 struct task_spec *task, const struct region_template *template)
+{
+    if (!template->shape)
+        return region_declare(loader, scope, regions, task, template->pair);
+    struct symbol *region = symbol_add(loader, regions, template->name, SYMBOL_REGION);
+    if (region)
+        region->shape = template->shape;
+    return region != NULL;
+}
+
+bool task_read_again(struct loader *loader, const struct task_template *template, struct task_spec *task)
+{
+    struct name_map regions = {0};
+    struct scope scope = {loader->kept, template->variables, &regions, task->model->step_ns,
+                          .window_unit_ns = template->window_unit_ns};
+    task->clause_count = 0;
+    bool ok = parameters_declare(loader, &regions, task);
+    for (size_t i = 0; ok && i < template->region_count; i++)
+        ok = region_declare_again(loader, &scope, &regions, task, &template->regions[i]);
+    ok = ok && formula_read(loader, &scope, template->formula, task) && zones_choose_sides(loader, task);
+    name_map_free(&regions);
+    return ok;
 }

@@ -1,12 +1,12 @@
-/* Declares and looks up the names that formulas can use: constants, states, signals, inputs and regions. */
+/* Declares and looks up the names that formulas can use: constants, states, signals, inputs, parameters and regions. */
 #include <string.h>
 
 #include "lib/config/config_internal.h"
 #include "lib/text/suggest.h"
 
-static bool name_check(struct loader *loader, const struct scope *scope, const struct value *name)
+bool symbol_check_name(struct loader *loader, const struct scope *scope, const struct value *name)
 {
-    static const char *const nouns[] = {"a constant", "a state", "an input", "a region", "a signal"};
+    static const char *const nouns[] = {"a constant", "a state", "an input", "a region", "a signal", "a parameter"};
     const char *text = name->phrase.text;
     if (!lexer_is_name(text) || strlen(text) > MAX_NAME_BYTES)
         return error_at(loader->error, name->place,
@@ -14,24 +14,31 @@ static bool name_check(struct loader *loader, const struct scope *scope, const s
                         "start with a digit, and is not a keyword",
                         text, MAX_NAME_BYTES);
     const struct symbol *earlier = name_map_get(scope->variables, text);
+    if (!earlier && scope->regions)
+        earlier = name_map_get(scope->regions, text);
     if (earlier)
         return error_at(loader->error, name->place, "'%s' is already the name of %s", text, nouns[earlier->kind]);
     return true;
 }
 
+struct symbol *symbol_add(struct loader *loader, struct name_map *symbols, const char *name, enum symbol_kind kind)
+{
+    struct symbol *symbol = arena_alloc(&loader->temporary, 1, sizeof *symbol);
+    if (!symbol || !name_map_put(symbols, name, symbol)) {
+        error_set(loader->error, "out of memory");
+        return NULL;
+    }
+    *symbol = (struct symbol){.kind = kind, .name = name};
+    return symbol;
+}
+
 struct symbol *symbol_declare(struct loader *loader, const struct scope *scope, struct name_map *symbols,
                               const struct value *name, enum symbol_kind kind)
 {
-    if (!name_check(loader, scope, name))
+    if (!symbol_check_name(loader, scope, name))
         return NULL;
-    struct symbol *symbol = loader_alloc(loader, &loader->temporary, 1, sizeof *symbol);
     const char *kept = loader_keep(loader, name->phrase.text, strlen(name->phrase.text));
-    if (!symbol || !kept || !name_map_put(symbols, kept, symbol)) {
-        error_at(loader->error, name->place, "out of memory");
-        return NULL;
-    }
-    *symbol = (struct symbol){.kind = kind, .name = kept};
-    return symbol;
+    return kept ? symbol_add(loader, symbols, kept, kind) : NULL;
 }
 
 bool symbol_find_state(struct loader *loader, const struct model_spec *model, const struct value *name, int *index)

@@ -4,6 +4,8 @@
  */
 #include "lib/progress/normal_form.h"
 
+#include "lib/spec/task_spec.h"
+
 struct normal_form_builder {
     struct scratch *scratch;
     struct progress *progress;
@@ -91,32 +93,18 @@ static int node_of(struct normal_form_builder *builder, const struct formula *fo
     return index;
 }
 
-/* Returns how many ticks ahead the formula looks. An endless window counts up to its start. Refuses a horizon past the
- * limit. */
-static int64_t horizon_of(struct normal_form_builder *builder, const struct formula *formula)
-{
-    if (!formula)
-        return 0;
-    int64_t left = horizon_of(builder, formula->left);
-    int64_t right = horizon_of(builder, formula->right);
-    int64_t horizon = left > right ? left : right;
-    if (formula->kind < FORMULA_ALWAYS || formula_looks_back(formula))
-        return horizon;
-    horizon += formula->to == WINDOW_OPEN_END ? formula->from : formula->to;
-    if (horizon > MAX_HORIZON) {
-        error_at(builder->error, formula->place, "this looks %lld ticks ahead, and the limit is %d", (long long)horizon,
-                 MAX_HORIZON);
-        scratch_fail(builder->scratch, SCRATCH_REFUSED);
-    }
-    return horizon;
-}
-
 void normal_form_build(struct scratch *scratch, const struct formula *clause, struct progress *progress,
                        struct normal_form *form, struct error *error)
 {
     struct normal_form_builder builder = {scratch, progress, progress->region_count, form, error};
     *form = (struct normal_form){.nodes = {.memory = scratch}};
-    form->horizon = horizon_of(&builder, clause);
+    const struct formula *too_far = NULL;
+    form->horizon = formula_span(clause, &too_far);
+    if (too_far) {
+        error_at(error, too_far->place, "this looks %d ticks ahead, and the limit is %d", formula_span(too_far, NULL),
+                 MAX_HORIZON);
+        scratch_fail(scratch, SCRATCH_REFUSED);
+    }
     form->root = node_of(&builder, clause, false);
     /* A clause such as `G F p` would read `feasible` for ever while the vehicle never went near p. */
     if (form->endless_demand && form->endless_goal) {

@@ -84,6 +84,12 @@ struct zone_spec {
     struct zone_spec *next;
 };
 
+/* A number or a duration in a task that a vehicle or a command can set. */
+struct task_parameter {
+    const char *name;
+    const char *text; /* the value in force, as in "30" or "90s"; equal values have equal texts */
+};
+
 /* What a vehicle must do: a conjunction of clauses. Elsewhere a set of clauses is a mask, with bit i for clause i. */
 struct task_spec {
     const char *name;
@@ -92,6 +98,8 @@ struct task_spec {
     struct geo_origin origin; /* where on the Earth the coordinates count from */
     struct zone_spec *zones;  /* a list, in the order of the config */
     int max_sleep;            /* the most ticks between two polls, at least 1 */
+    int parameter_count;
+    const struct task_parameter *parameters;
     int clause_count;
     const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
 };

@@ -78,6 +78,17 @@ bool duration_parse(const char *text, struct place place, int64_t *ns, struct er
     return true;
 }
 
+bool duration_parse_or_zero(const char *text, struct place place, int64_t *ns, struct error *error)
+{
+    double amount = 1;
+    const char *unit = text + number_scan(text, &amount);
+    unit += strspn(unit, " \t");
+    if (amount != 0 || duration_unit_ns(unit, strlen(unit)) == 0)
+        return duration_parse(text, place, ns, error);
+    *ns = 0;
+    return true;
+}
+
 bool duration_to_ticks(double amount, int64_t unit_ns, int64_t step_ns, int most, struct place place, int *ticks,
                        struct error *error)
 {

@@ -17,6 +17,8 @@ int64_t time_unit_ns(const char *word, size_t length);
 
 /* Reads a positive number with a unit, which must be the whole of `text`. */
 bool duration_parse(const char *text, struct place place, int64_t *ns, struct error *error);
+/* The same, but the number may be zero. */
+bool duration_parse_or_zero(const char *text, struct place place, int64_t *ns, struct error *error);
 
 /*
  * Converts `amount` units of `unit_ns` each (or ticks, if `unit_ns` is 0) to ticks. Fails unless the result is a whole

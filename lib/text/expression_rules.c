@@ -1,6 +1,7 @@
 /* The rules of the grammar for arithmetic, from `sum` down. Constant parts are folded as they are read. */
 #include <math.h>
 
+#include "lib/text/duration.h"
 #include "lib/text/operators.h"
 #include "lib/text/parser_internal.h"
 #include "lib/text/suggest.h"
@@ -36,6 +37,28 @@ static bool expr_divides_by_zero(const struct expr *expr)
     return expr->kind == EXPR_DIVIDE && expr->right->number == 0;
 }
 
+/* Returns 1 if the operation gives a duration, 0 if it gives a plain number, and any other value if it gives neither.
+ */
+static int operation_dimension(enum expr_kind kind, bool left, bool right)
+{
+    switch (kind) {
+    case EXPR_ADD:
+    case EXPR_SUBTRACT:
+    case EXPR_MIN:
+    case EXPR_MAX:
+        return left == right ? left : -1;
+    case EXPR_MULTIPLY:
+        return left + right;
+    case EXPR_DIVIDE:
+        return left - right;
+    case EXPR_NEGATE:
+    case EXPR_ABS:
+        return left;
+    default:
+        return left || right ? -1 : 0;
+    }
+}
+
 /* Makes the node of an arithmetic operation, or a number if all operands are numbers. `right` may be NULL. */
 static struct parse_node *operation_new(struct parser *parser, const struct token *op, enum expr_kind kind,
                                         const struct parse_node *left, const struct parse_node *right)
@@ -45,11 +68,21 @@ static struct parse_node *operation_new(struct parser *parser, const struct toke
         error_at(parser->error, op->place, "division by zero");
         return NULL;
     }
-    if (left->expr.kind == EXPR_NUMBER && (!right || right->expr.kind == EXPR_NUMBER))
-        return leaf_new(parser, op, (struct expr){.kind = EXPR_NUMBER, .number = expr_evaluate(&expr, NULL, NULL)});
-    struct parse_node *node = node_new(parser, op, left, right);
-    if (node)
+    int dimension = operation_dimension(kind, left->is_duration, right && right->is_duration);
+    if (dimension != 0 && dimension != 1) {
+        error_at(parser->error, op->place,
+                 "this gives no duration; a duration can be added to another, as in 'deadline - 10s', or be "
+                 "multiplied or divided by a number");
+        return NULL;
+    }
+    bool folds = left->expr.kind == EXPR_NUMBER && (!right || right->expr.kind == EXPR_NUMBER);
+    if (folds)
+        expr = (struct expr){.kind = EXPR_NUMBER, .number = expr_evaluate(&expr, NULL, NULL)};
+    struct parse_node *node = folds ? leaf_new(parser, op, expr) : node_new(parser, op, left, right);
+    if (node) {
         node->expr = expr;
+        node->is_duration = dimension == 1;
+    }
     return node;
 }
 
@@ -103,6 +136,25 @@ static struct parse_node *name_unknown(struct parser *parser, const struct token
     return NULL;
 }
 
+static struct parse_node *parameter_read(struct parser *parser, const struct token *name, struct symbol *parameter)
+{
+    if (parser->scope->fixed_part) {
+        error_at(parser->error, name->place, "'%s' is a parameter, but %s must be the same for every run of a task",
+                 parameter->name, parser->scope->fixed_part);
+        return NULL;
+    }
+    if (parameter->is_duration && !parser->takes_durations) {
+        error_at(parser->error, name->place, "'%s' is a duration, so it can stand only in a window, as in F[0,%s]",
+                 parameter->name, parameter->name);
+        return NULL;
+    }
+    parameter->uses++;
+    struct parse_node *node = leaf_new(parser, name, (struct expr){.kind = EXPR_NUMBER, .number = parameter->value});
+    if (node)
+        node->is_duration = parameter->is_duration;
+    return node;
+}
+
 static struct parse_node *symbol_read(struct parser *parser, const struct token *name)
 {
     struct symbol *symbol = parser_find_symbol(parser, name);
@@ -110,6 +162,8 @@ static struct parse_node *symbol_read(struct parser *parser, const struct token 
         return name_unknown(parser, name);
     if (symbol->kind == SYMBOL_CONSTANT)
         return leaf_new(parser, name, (struct expr){.kind = EXPR_NUMBER, .number = symbol->value});
+    if (symbol->kind == SYMBOL_PARAMETER)
+        return parameter_read(parser, name, symbol);
     if (parser->context == CONTEXT_CONSTANT) {
         error_at(parser->error, name->place, "'%s' is not a constant", symbol->name);
         return NULL;
@@ -216,6 +270,25 @@ static struct parse_node *binary_read(struct parser *parser, const struct token 
     return right ? operation_new(parser, &op, kind, left, right) : NULL;
 }
 
+/* Reads the unit that may follow `amount` where durations are taken. */
+static struct parse_node *unit_read(struct parser *parser, struct parse_node *amount)
+{
+    struct token unit = parser->lexer.token;
+    if (!amount || !parser->takes_durations || unit.kind != TOKEN_NAME)
+        return amount;
+    double unit_ns = (double)duration_unit_ns(unit.start, unit.length);
+    if (amount->is_duration)
+        return parser_unexpected(parser, "no unit after what is a duration already");
+    if (unit_ns == 0)
+        return parser_unexpected(parser, "a unit (ms, s, min or h)");
+    lexer_advance(&parser->lexer);
+    struct parse_node *node =
+        leaf_new(parser, &unit, (struct expr){.kind = EXPR_NUMBER, .number = amount->expr.number * unit_ns});
+    if (node)
+        node->is_duration = true;
+    return node;
+}
+
 /* A power binds tighter than a sign before it, and groups to the right: -2^2 is -4, and 2^3^2 is 512. */
 static struct parse_node *rule_factor(struct parser *parser)
 {
@@ -226,7 +299,7 @@ static struct parse_node *rule_factor(struct parser *parser)
         struct parse_node *operand = quantity_operand_read(parser, rule_factor);
         return operand ? operation_new(parser, &first, EXPR_NEGATE, operand, NULL) : NULL;
     }
-    struct parse_node *base = rule_primary(parser);
+    struct parse_node *base = unit_read(parser, rule_primary(parser));
     if (base && parser->lexer.token.kind == TOKEN_POWER)
         return binary_read(parser, &first, base, EXPR_POWER, rule_factor);
     return base;

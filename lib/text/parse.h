@@ -18,6 +18,7 @@ enum symbol_kind {
     SYMBOL_INPUT,
     SYMBOL_REGION,
     SYMBOL_SIGNAL,
+    SYMBOL_PARAMETER,
 };
 
 /* What a name in a formula stands for. */
@@ -26,10 +27,13 @@ struct symbol {
     const char *name; /* must live as long as the trees */
     int index;        /* of a state, a signal or an input */
     bool is_flag;     /* a signal that is 0 or 1 */
-    double value;     /* of a constant */
+    double value;     /* of a constant or a parameter */
+    bool is_duration; /* a parameter whose value is in nanoseconds */
+    size_t uses;      /* how often a parameter has been named so far */
 
     /* A region has either a `shape` (from a polygon, a circle or a map file), or a `phrase` to parse on first use. */
     const struct formula *shape;
+    bool has_parameters; /* the shape depends on some parameter */
     struct phrase phrase;
     const struct formula *parsed; /* the phrase's tree, once it has been parsed */
     bool parsing;                 /* set while the phrase is being parsed, to detect a circular definition */
@@ -49,10 +53,11 @@ enum formula_doubt {
 struct scope {
     struct arena *arena;              /* owns the trees */
     const struct name_map *variables; /* to struct symbol: the model's constants, states and inputs; may be NULL */
-    const struct name_map *regions;   /* to struct symbol; may be NULL */
+    const struct name_map *regions;   /* to struct symbol: the task's regions and parameters; may be NULL */
     int64_t step_ns;                  /* the length of a tick, for windows that are given in units of time */
     int64_t window_unit_ns;           /* of a window's bound that has no unit; 0 for ticks */
     struct place *doubts;             /* if not NULL, receives a place for each enum formula_doubt that arises */
+    const char *fixed_part;           /* if not NULL, names what is being read, which no parameter may change */
 };
 
 /* Evaluates an expression of numbers and constants. Allocates nothing in the scope's arena. */

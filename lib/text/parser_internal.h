@@ -16,6 +16,8 @@
  * primary      = number | "pi" | "true" | "false" | name ["[t]"] | function "(" sum {"," sum} ")" | "(" equivalence ")"
  * window       = "[" sum [unit] "," (sum [unit] | "inf") "]"
  *
+ * In a bound that names a duration parameter, a unit belongs to the primary before it instead.
+ *
  * lexer.c and operators.c have other spellings for most operators, and a ":" may replace a ",".
  */
 #pragma once
@@ -35,8 +37,9 @@ struct parser {
     const struct scope *scope;
     struct statements *statements; /* of a task's text, as far as it has been read; NULL for any other text */
     enum parse_context context;
-    bool is_moonlight; /* the text has a word that only MoonLight uses */
-    int nesting;       /* the depth of the parser's recursion, counted through regions too */
+    bool is_moonlight;    /* the text has a word that only MoonLight uses */
+    bool takes_durations; /* within a window's bound that names a duration parameter */
+    int nesting;          /* the depth of the parser's recursion, counted through regions too */
     struct error *error;
 };
 
@@ -48,6 +51,7 @@ struct parse_node {
     };
     bool is_formula;
     bool is_flag;       /* just the name of a signal that is 0 or 1, which also serves as a condition */
+    bool is_duration;   /* a number of nanoseconds */
     bool joins_clauses; /* an `and` that was written as such, not a range or a region */
     int depth, size;    /* of the tree from here down, in levels and in nodes */
 };

@@ -75,7 +75,7 @@ static bool definition_name_read(struct parser *parser, struct statement *statem
     lexer_advance(&parser->lexer);
     const struct symbol *symbol = parser_find_symbol(parser, &name);
     if (symbol && symbol->kind != SYMBOL_REGION && symbol->kind != SYMBOL_CONSTANT &&
-        token_is(&parser->lexer.token, "="))
+        symbol->kind != SYMBOL_PARAMETER && token_is(&parser->lexer.token, "="))
         return parser_unexpected(parser, "an operator or a comparison");
     if (symbol || parser_find_definition(parser, &name))
         return error_at(parser->error, name.place, "'%.*s' has a meaning already, so it cannot be defined here",

@@ -14,6 +14,22 @@ static bool is_bare_sum(struct lexer lexer, const char *end)
     return false;
 }
 
+/* Whether the bound that starts at the current token names a duration parameter. */
+static bool bound_names_duration(const struct parser *parser)
+{
+    struct lexer lexer = parser->lexer;
+    for (int depth = 0; lexer.token.kind != TOKEN_END && lexer.token.kind != TOKEN_CLOSE_SQUARE;
+         lexer_advance(&lexer)) {
+        depth += (lexer.token.kind == TOKEN_OPEN) - (lexer.token.kind == TOKEN_CLOSE);
+        if (depth <= 0 && (lexer.token.kind == TOKEN_COMMA || lexer.token.kind == TOKEN_COLON))
+            break;
+        const struct symbol *symbol = lexer.token.kind == TOKEN_NAME ? parser_find_symbol(parser, &lexer.token) : NULL;
+        if (symbol && symbol->is_duration)
+            return true;
+    }
+    return false;
+}
+
 /* Reads one end of the window of `op`: a constant, and perhaps a unit of time. */
 static bool bound_read(struct parser *parser, const struct token *op, int *ticks, bool *has_unit)
 {
@@ -22,10 +38,16 @@ static bool bound_read(struct parser *parser, const struct token *op, int *ticks
     struct place place = token->place;
     enum parse_context outer = parser->context;
     parser->context = CONTEXT_CONSTANT;
+    parser->takes_durations = bound_names_duration(parser);
     struct parse_node *amount = rule_quantity(parser);
+    parser->takes_durations = false;
     parser->context = outer;
     if (!amount)
         return false;
+    *has_unit = amount->is_duration;
+    if (amount->is_duration)
+        return duration_to_ticks(amount->expr.number, 1, parser->scope->step_ns, MAX_HORIZON, place, ticks,
+                                 parser->error);
 
     int64_t unit_ns = duration_unit_ns(token->start, token->length);
     if (token->kind == TOKEN_NAME && unit_ns == 0) {

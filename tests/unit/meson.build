@@ -11,6 +11,7 @@ unit_tests = {
   'lib/test_glitches.c': engine_helpers,
   'lib/test_long_tasks.c': engine_helpers,
   'lib/test_noisy_samples.c': engine_helpers,
+  'lib/test_parameters.c': engine_helpers,
   'lib/test_sample_gaps.c': engine_helpers,
   'lib/test_standing_tasks.c': engine_helpers,
   'lib/test_trace_reader.c': engine_helpers,
