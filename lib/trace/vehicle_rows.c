@@ -101,9 +101,24 @@ static struct vehicle_entry *entry_add(struct vehicle_rows *vehicles, const stru
     return entry;
 }
 
+/* Whether the row has the title of the vehicles' column, and that of a column which is read. */
+static bool row_is_header(const struct header *header, const struct csv *csv)
+{
+    const struct cell *titles = header->titles.cells;
+    bool has_title = false;
+    for (size_t i = 0; i < csv->cell_count && titles[header->by].text[0]; i++)
+        has_title |= strcmp(csv->cells[i].text, titles[header->by].text) == 0;
+    for (int i = 0; i < (int)header->titled_count && has_title; i++)
+        if (header_uses(header, i) && titles[i].text[0] && column_find_title(csv, titles[i].text) != NO_COLUMN)
+            return true;
+    return false;
+}
+
 static bool row_keep(struct vehicle_rows *vehicles, const struct data_rows *rows, struct error *error)
 {
     const struct csv *csv = rows->csv;
+    if (row_is_header(rows->header, csv))
+        return error_at(error, csv->place, "this header differs from the first; split the file here");
     if (!data_rows_check_width(rows, error))
         return false;
     const struct cell *cell = &csv->cells[rows->header->by];
@@ -125,8 +140,7 @@ static bool row_keep(struct vehicle_rows *vehicles, const struct data_rows *rows
     return vehicles->waiting_bytes < MAX_WAITING_BYTES || blocks_write(vehicles, error);
 }
 
-/* Gives what is left of a name without its case and spaces, or of a number without its spelling. NULL if memory runs
- * out. */
+/* Strips a name of its case and spaces, or a number of its spelling. NULL if memory runs out. */
 static const char *name_simplify(struct arena *arena, const char *name)
 {
     char simple[MAX_VEHICLE_NAME_BYTES + 1], *end = simple;
