@@ -56,7 +56,7 @@ void config_loader_init_compiler(const struct config_loader *loader, const struc
 }
 
 struct compiled_config *config_loader_load(const struct config_loader *loader, const struct daemon_spec *running,
-                                           struct error *error)
+                                           const struct compiled_config *previous, struct error *error)
 {
     struct config *config = config_load(loader->path, error);
     if (!config)
@@ -68,9 +68,15 @@ struct compiled_config *config_loader_load(const struct config_loader *loader, c
         config_free(config);
         return NULL;
     }
+    struct compiled_config *compiled = compiled_config_new(config, previous, error);
+    if (!compiled || !previous)
+        return compiled;
     struct task_compiler compiler;
     config_loader_init_compiler(loader, &config->daemon, &compiler);
-    struct compiled_config *compiled = compiled_config_build(config, &compiler.options, error);
+    bool is_compiled = compiled_config_compile(compiled, &compiler.options, error);
     task_compiler_clear(&compiler);
-    return compiled;
+    if (is_compiled)
+        return compiled;
+    compiled_config_release(compiled);
+    return NULL;
 }

@@ -12,12 +12,13 @@ struct config_loader {
 };
 
 /*
- * Reads the config and its key files, and compiles its tasks. Any thread may call it. `running` is NULL at the start.
- * At a reload it holds the settings in force, and a config that changes their sockets or state_dir is refused. Returns
- * one reference, or NULL with `error` set.
+ * Reads the config and its key files. Any thread may call it. At the start, `running` and `previous` are NULL, and
+ * nothing is compiled. At a reload, `running` holds the settings in force, and a config that changes their sockets or
+ * state_dir is refused; and the tasks that `previous` does not have are compiled. Returns one reference, or NULL with
+ * `error` set.
  */
 struct compiled_config *config_loader_load(const struct config_loader *loader, const struct daemon_spec *running,
-                                           struct error *error);
+                                           const struct compiled_config *previous, struct error *error);
 
 void config_loader_init_compiler(const struct config_loader *loader, const struct daemon_spec *spec,
                                  struct task_compiler *compiler);

@@ -17,7 +17,7 @@ static bool event_add(void *context, const struct stored_event *stored)
     deferred->cursor = stored->event.seq;
     if (deferred->kind == DEFERRED_EVENTS) {
         render_stored_event(&deferred->lines, &stored->event, stored->reason, stored->labels);
-    } else if (event_ends_run_of(&stored->event, deferred->name)) {
+    } else if (event_ends_run_of(&stored->event, deferred->name, deferred->task)) {
         render_summary(&deferred->lines, &stored->event.summary);
         deferred->more = false;
     }
@@ -28,7 +28,7 @@ static void run_add(void *context, const struct stored_run *run)
 {
     struct deferred_request *deferred = context;
     deferred->cursor = run->id;
-    render_run(&deferred->lines, &run->summary, run->phase, run->started_ns, run->changed_ns);
+    render_run(&deferred->lines, run);
 }
 
 static void trace_row_add(void *context, int64_t tick, const struct model_spec *model, const double *values)

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "daemon/base/timing_constants.h"
+
 static int event_priority(const struct event *event)
 {
     const struct run_summary *run = &event->summary;
@@ -26,6 +28,11 @@ static void log_event(struct log *log, const struct event *event)
         log_at(log, LOG_WARNING, "%s: off-model at tick %" PRId64 " of %s (run %s): %s is out by %g", run->vehicle,
                run->tick, run->task->name, run->run, off_model_name(&event->off_model, run->task), event->off_model.by);
         return;
+    case EVENT_RECOVERED:
+        log_at(log, LOG_NOTICE, "%s: recovered after %.1f s of %s (run %s); the worst excess was %g", run->vehicle,
+               (double)(event->incident.end_ns - event->incident.start_ns) / SECOND, run->task->name, run->run,
+               event->incident.worst_excess);
+        return;
     case EVENT_LINK:
         what = run->link == LINK_LOST ? "link lost" : "link regained";
         break;
@@ -36,8 +43,9 @@ static void log_event(struct log *log, const struct event *event)
         break;
     }
     struct explanation why;
-    /* A lost link and a lapsed verdict are the events whose whole reason is known at once. */
-    bool says_why = (event->kind == EVENT_LINK || run->has_lapsed) && event_explain(event, &why);
+    /* A lost link, a lapsed verdict and a special ending are the events whose whole reason is known at once. */
+    bool says_why = (event->kind == EVENT_LINK || run->has_lapsed || event->ending != ENDING_ORDINARY) &&
+                    event_explain(event, &why);
     log_at(log, event_priority(event), "%s: %s at tick %" PRId64 " of %s (run %s)%s%s", run->vehicle, what, run->tick,
            run->task->name, run->run, says_why ? ": " : "", says_why ? why.text : "");
 }

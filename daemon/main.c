@@ -30,7 +30,7 @@ static const char usage[] = "Usage: stmond -c CONFIG\n"
 
 static struct config_loader loader;
 
-/* Handles signals during the first compilation, until the event loop takes them over. */
+/* Handles signals until the event loop takes them over. */
 static void signal_note(int number)
 {
     if (number == SIGHUP)
@@ -48,10 +48,10 @@ static void process_prepare(void)
     signal(SIGINT, signal_note);
 
     /*
-     * libuv lets name look-ups fill half of its pool. The other five threads are for the two decision workers, the
-     * store writer, the history worker and a reload.
+     * libuv lets name look-ups fill half of its pool. The other seven threads are for the two decision workers, the
+     * two that compile, the store writer, the history worker and a reload.
      */
-    setenv("UV_THREADPOOL_SIZE", "10", 1);
+    setenv("UV_THREADPOOL_SIZE", "14", 1);
 
     /*
      * By default glibc raises both thresholds whenever a large block is freed, and then no longer returns such blocks
@@ -75,17 +75,17 @@ static int daemon_run(const char *path, bool no_cache)
     loader.no_cache = no_cache;
     process_prepare();
     struct error error;
-    struct compiled_config *compiled = config_loader_load(&loader, NULL, &error);
+    struct compiled_config *compiled = config_loader_load(&loader, NULL, NULL, &error);
     if (!compiled && loader.stop_asked)
         return EXIT_SUCCESS;
     if (!compiled) {
         log_fatal("", error.message);
         return EXIT_BAD_INPUT;
     }
-    bool served = service_run(compiled, &loader, &error) || loader.stop_asked;
-    if (!served)
-        log_fatal("stmond: ", error.message);
-    return served ? EXIT_SUCCESS : EXIT_FAILURE;
+    enum service_end end = service_run(compiled, &loader, &error);
+    if (end != SERVICE_STOPPED)
+        log_fatal(end == SERVICE_TASK_REFUSED ? "" : "stmond: ", error.message);
+    return end == SERVICE_STOPPED ? EXIT_SUCCESS : end == SERVICE_TASK_REFUSED ? EXIT_BAD_INPUT : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)

@@ -1,13 +1,14 @@
 # All that needs no event loop and reads no clock, so that tests can run it in simulated time.
 fleet_deps = [core, proto, dependency('jansson'), dependency('sqlite3')]
 fleet_library = static_library('stmon-fleet',
-  'base/compiled_config.c', 'base/link_fault.c',
-  'clients/client_session.c', 'clients/deferred_request.c',
+  'base/compiled_config.c', 'base/compiled_task.c', 'base/link_fault.c',
+  'clients/client_commands.c', 'clients/client_session.c', 'clients/run_commands.c', 'clients/deferred_request.c',
   'events/event.c', 'events/event_ring.c',
   'explain/explain_queue.c', 'explain/reason.c',
-  'fleet/change_set.c', 'fleet/fleet.c', 'fleet/fleet_counts.c', 'fleet/fleet_queries.c', 'fleet/run_samples.c',
-  'fleet/sample_codec.c', 'fleet/save_restore.c', 'fleet/schedule.c', 'fleet/vehicle_list.c',
-  'fleet/vehicle_reason.c', 'fleet/vehicle_run.c',
+  'fleet/change_set.c', 'fleet/compile_queue.c', 'fleet/fleet.c', 'fleet/fleet_commands.c', 'fleet/fleet_counts.c',
+  'fleet/fleet_queries.c', 'fleet/incident.c', 'fleet/run_callbacks.c', 'fleet/run_samples.c', 'fleet/sample_codec.c',
+  'fleet/save_restore.c', 'fleet/schedule.c', 'fleet/shared_polls.c', 'fleet/vehicle_list.c', 'fleet/watch_events.c',
+  'fleet/watch_list.c', 'fleet/watch_reason.c', 'fleet/watch_resume.c', 'fleet/watch_run.c',
   'links/autopilot_session.c', 'links/clock_sync.c', 'links/autopilot_health.c', 'links/text_auth.c',
   'links/text_protocol.c',
   'net/endpoint.c', 'net/http_detector.c', 'net/stream_arrival.c', 'net/udp_send_queue.c',
@@ -23,8 +24,8 @@ page_files = custom_target('page', input: ['http/page/index.html', 'http/page/pa
 
 stmond_deps = [cli, fleet, dependency('libuv'), dependency('libmicrohttpd'), dependency('libsystemd')]
 stmond = executable('stmond', page_files,
-  'config_loader.c', 'config_reload.c', 'decision_workers.c', 'history_worker.c', 'log_events.c', 'main.c',
-  'service.c', 'systemd_notify.c',
+  'compile_workers.c', 'config_loader.c', 'config_reload.c', 'decision_workers.c', 'history_worker.c', 'log_events.c',
+  'main.c', 'service.c', 'systemd_notify.c',
   'base/clock.c', 'base/log.c',
   'clients/client_connections.c',
   'explain/explain_worker.c',

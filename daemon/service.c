@@ -5,8 +5,8 @@
  *   2. libuv waits, and then calls the handlers of the sockets that are ready, which hand readings to the fleet.
  *   3. service_after_reading() lets the fleet do what has fallen due, such as polls and deadlines.
  *
- * Long decisions, explanations, database access, reloads and plots run on other threads. Their results come back to the
- * loop's thread, which alone touches the fleet.
+ * Compiling, long decisions, explanations, database access, reloads and plots run on other threads. Their results come
+ * back to the loop's thread, which alone touches the fleet.
  */
 #include "daemon/service.h"
 
@@ -16,6 +16,7 @@
 
 #include "daemon/base/clock.h"
 #include "daemon/clients/client_connections.h"
+#include "daemon/compile_workers.h"
 #include "daemon/config_reload.h"
 #include "daemon/decision_workers.h"
 #include "daemon/explain/explain_worker.h"
@@ -46,6 +47,10 @@ struct service {
     struct config_loader *loader;
     struct reload reload;
     bool reload_failed;
+    struct compile_workers compilers;
+    bool is_open, is_ready; /* it is answering; and all tasks of its first config are compiled too */
+    bool has_refused_task;  /* of that config, which ends the start */
+    struct error refusal;
     struct store_writer *writer;
     struct history_worker history;
     struct deferred_runner runner;
@@ -119,7 +124,8 @@ static void service_log_warnings(struct service *service, const struct config *c
 }
 
 /* Puts a reloaded config into force. Returns false, with the old config still in force, if that fails. */
-static bool service_apply(void *context, struct compiled_config *compiled, struct error *error)
+static bool service_apply(void *context, struct compiled_config *compiled, struct run_changes *changes,
+                          struct error *error)
 {
     struct service *service = context;
     const struct config *config = compiled->config;
@@ -130,7 +136,7 @@ static bool service_apply(void *context, struct compiled_config *compiled, struc
         compiled_config_release(service->reload.running);
         service->reload.running = compiled_config_retain(compiled);
     }
-    if (!fleet_reload(service->fleet, compiled))
+    if (!fleet_reload(service->fleet, compiled, changes))
         return error_set(error, "out of memory");
     service_log_warnings(service, config);
     links_apply_config(service->links, &config->daemon);
@@ -141,6 +147,9 @@ static bool service_apply(void *context, struct compiled_config *compiled, struc
     if (!fleet_start_all(service->fleet, error))
         log_at(&service->log, LOG_ERR, "error: %s", error->message);
     log_line(&service->log, "reloaded; vehicles: %zu, tasks: %zu", config->vehicle_count, config->task_count);
+    if (changes->moved || changes->outdated || changes->stopped)
+        log_line(&service->log, "runs moved to a changed task: %zu, left with an outdated one: %zu, stopped: %zu",
+                 changes->moved, changes->outdated, changes->stopped);
     return true;
 }
 
@@ -152,13 +161,50 @@ static void service_on_reload_end(void *context, const struct error *failure)
     if (failure)
         log_at(&service->log, LOG_ERR, "error: reload refused, nothing has changed: %s", failure->message);
     clients_wake(service->clients);
+    malloc_trim(0); /* reading a large config leaves more behind than its fleet needs */
+}
+
+static void service_on_compiled(void *context, const struct compiled_task *task, const struct error *refusal)
+{
+    struct service *service = context;
+    if (refusal && task->is_needed_to_start) {
+        service->has_refused_task = true;
+        service->refusal = *refusal;
+        service->loader->stop_asked = 1;
+        uv_stop(&service->loop);
+    } else if (refusal) {
+        log_at(&service->log, LOG_ERR, "error: the runs of task %s are stopped: %s", task->spec->name,
+               refusal->message);
+    }
+}
+
+static struct health service_health(void *context)
+{
+    const struct service *service = context;
+    return (struct health){.store_problem = store_writer_problem(service->writer),
+                           .reload_failed = service->reload_failed};
+}
+
+static void service_announce_if_ready(struct service *service)
+{
+    if (!service->is_open || service->is_ready || fleet_tasks_to_start(service->fleet) > 0)
+        return;
+    service->is_ready = true;
+    const struct config *config = fleet_config(service->fleet)->config;
+    log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
+             config->task_count, config->daemon.control);
+    notify_ready(&service->notifier, &service->loop, service->fleet, (struct health_probe){service, service_health});
+    reload_allow(&service->reload);
 }
 
 /* Deadlines are checked after the sockets are read, so that a reply that has arrived is not taken for silence. */
 static void service_after_reading(uv_check_t *handle)
 {
     struct service *service = handle->loop->data;
-    fleet_advance(service->fleet);
+    /* Clients may be waiting for runs whose task has just been compiled. */
+    if (fleet_advance(service->fleet))
+        clients_wake(service->clients);
+    service_announce_if_ready(service);
 }
 
 /* Returns when the fleet is next due, rounded up to a millisecond so that a large fleet is polled in batches. */
@@ -183,6 +229,7 @@ static void service_before_waiting(uv_prepare_t *handle)
     log_overload(&service->log, fleet_is_overloaded(service->fleet));
     log_events(&service->log, fleet_events(service->fleet), &service->logged_seq);
     decision_workers_turn(service->workers);
+    compile_workers_turn(&service->compilers);
     int64_t explain_due = explain_worker_turn(service->explain_worker);
     int64_t links_due = links_note_wait(service->links);
     int64_t due = unfinished ? clock_now_ns() : service_wake_time(service);
@@ -205,20 +252,11 @@ static void service_on_signal(uv_signal_t *handle, int number)
 static void service_hook_loop(struct service *service)
 {
     uv_check_init(&service->loop, &service->after_reading);
-    uv_check_start(&service->after_reading, service_after_reading);
     uv_prepare_init(&service->loop, &service->before_waiting);
-    uv_prepare_start(&service->before_waiting, service_before_waiting);
     for (int i = 0; i < SIGNAL_COUNT; i++) {
         uv_signal_init(&service->loop, &service->signals[i]);
         uv_signal_start(&service->signals[i], service_on_signal, handled_signals[i]);
     }
-}
-
-static struct health service_health(void *context)
-{
-    const struct service *service = context;
-    return (struct health){.store_problem = store_writer_problem(service->writer),
-                           .reload_failed = service->reload_failed};
 }
 
 static bool service_open_http(struct service *service, const struct address *address, struct error *error)
@@ -236,10 +274,7 @@ static bool service_open_http(struct service *service, const struct address *add
 static bool service_open_store(struct service *service, struct compiled_config *compiled, struct error *error)
 {
     const struct daemon_spec *spec = &compiled->config->daemon;
-    struct task_compiler compiler;
-    config_loader_init_compiler(service->loader, spec, &compiler);
-    bool opened = store_writer_open(service->writer, config_loader_state_dir(spec), compiled, &compiler.options, error);
-    task_compiler_clear(&compiler);
+    bool opened = store_writer_open(service->writer, config_loader_state_dir(spec), compiled, error);
     service->logged_seq = event_ring_last_published(fleet_events(service->fleet));
     const char *path = store_writer_path(service->writer);
     service->history = (struct history_worker){
@@ -262,6 +297,19 @@ static void service_publish_held(struct service *service)
     uv_run(&service->loop, UV_RUN_NOWAIT);
 }
 
+/* Compiles for a moment before anything is opened, so that a small config is either whole or refused by then. */
+static void service_compile_first(struct service *service)
+{
+    service->compilers = (struct compile_workers){&service->loop, service->fleet,      service->loader,
+                                                  service,        service_on_compiled, .pool = {{.task = NULL}}};
+    int64_t end = clock_now_ns() + START_COMPILE_WAIT_NS;
+    loop_timer_set(&service->timer, end);
+    while (fleet_tasks_to_start(service->fleet) > 0 && !service->loader->stop_asked && clock_now_ns() < end) {
+        compile_workers_turn(&service->compilers);
+        uv_run(&service->loop, UV_RUN_ONCE);
+    }
+}
+
 static bool service_open(struct service *service, struct compiled_config *compiled, struct error *error)
 {
     uint64_t seed;
@@ -277,6 +325,10 @@ static bool service_open(struct service *service, struct compiled_config *compil
     service->fleet = fleet_new(compiled, host, seed);
     if (!service->fleet)
         return error_set(error, "out of memory");
+    service->reload.fleet = service->fleet;
+    service_compile_first(service);
+    if (service->loader->stop_asked)
+        return false;
     service->workers = decision_workers_new(&service->loop, service->fleet);
     service->links = links_new(&service->loop, service->fleet, &service->log);
     service->clients = clients_new(&service->loop, service->fleet, &service->drops, &service->runner);
@@ -296,10 +348,13 @@ static bool service_open(struct service *service, struct compiled_config *compil
         return false;
     malloc_trim(0); /* reading a large config leaves more behind than its fleet needs */
     fleet_spread_starts(service->fleet);
+    uv_check_start(&service->after_reading, service_after_reading);
+    uv_prepare_start(&service->before_waiting, service_before_waiting);
     service_publish_held(service);
-    log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
-             config->task_count, config->daemon.control);
-    notify_ready(&service->notifier, &service->loop, service->fleet, (struct health_probe){service, service_health});
+    service->is_open = true;
+    if (fleet_tasks_to_start(service->fleet) > 0)
+        log_line(&service->log, "answering; tasks still to compile: %zu", fleet_tasks_to_start(service->fleet));
+    service_announce_if_ready(service);
     return true;
 }
 
@@ -320,6 +375,8 @@ static void service_unhook_loop(struct service *service)
  */
 static void service_close(struct service *service)
 {
+    service->loader->stop_asked = 1; /* cancels any compiling */
+    reload_refuse_waiting(&service->reload);
     notify_stopping(&service->notifier);
     service_unhook_loop(service);
     loop_timer_close(&service->timer);
@@ -349,7 +406,7 @@ static void service_close(struct service *service)
     uv_loop_close(&service->loop);
 }
 
-bool service_run(struct compiled_config *compiled, struct config_loader *loader, struct error *error)
+enum service_end service_run(struct compiled_config *compiled, struct config_loader *loader, struct error *error)
 {
     struct service service = {.log.drops = &service.drops, .loader = loader};
     int status = uv_loop_init(&service.loop);
@@ -357,7 +414,8 @@ bool service_run(struct compiled_config *compiled, struct config_loader *loader,
         status = loop_timer_open(&service.timer, &service.loop);
     if (status < 0) {
         compiled_config_release(compiled);
-        return error_set(error, "cannot set up the event loop: %s", uv_strerror(status));
+        error_set(error, "cannot set up the event loop: %s", uv_strerror(status));
+        return SERVICE_FAILED;
     }
     service.reload = (struct reload){.loop = &service.loop,
                                      .loader = loader,
@@ -376,6 +434,11 @@ bool service_run(struct compiled_config *compiled, struct config_loader *loader,
         uv_run(&service.loop, UV_RUN_DEFAULT);
     if (opened)
         service_publish_held(&service);
+    enum service_end end = service.has_refused_task       ? SERVICE_TASK_REFUSED
+                           : opened || loader->stop_asked ? SERVICE_STOPPED
+                                                          : SERVICE_FAILED;
+    if (service.has_refused_task)
+        *error = service.refusal;
     service_close(&service);
-    return opened;
+    return end;
 }

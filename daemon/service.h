@@ -1,7 +1,14 @@
-/* The running daemon: the fleet, joined to sockets, clocks, workers and the store on one event loop. */
+/* The running daemon: it joins the fleet, its links, its store and its clients to one event loop. */
 #pragma once
 
 #include "daemon/config_loader.h"
 
-/* Serves until SIGTERM or SIGINT. Takes over `compiled`. Returns false, with `error` set, if it could not start. */
-bool service_run(struct compiled_config *compiled, struct config_loader *loader, struct error *error);
+enum service_end {
+    SERVICE_STOPPED, /* by a signal */
+    SERVICE_TASK_REFUSED,
+    SERVICE_FAILED,
+};
+
+/* Compiles the config's tasks and serves. It takes over the reference to `compiled`, and sets `error` unless stopped.
+ */
+enum service_end service_run(struct compiled_config *compiled, struct config_loader *loader, struct error *error);

@@ -56,6 +56,12 @@
 /* First polls are spaced within these bounds, so a fleet too large to poll in one tick starts over several. */
 #define MIN_START_SPACING_NS (MILLISECOND / 50)
 #define MAX_START_SPACING_NS (MILLISECOND / 10)
+/* A run needs no poll of its own if another run of its vehicle has sent one this lately, and within a quarter step. */
+#define SHARED_POLL_NS (20 * MILLISECOND)
+/* A starting daemon compiles for this long before it begins to answer, so a small config is whole from the first. */
+#define START_COMPILE_WAIT_NS (400 * MILLISECOND)
+/* The search for runs whose task has been compiled is repeated no sooner than this, for each vehicle of the fleet. */
+#define COMPILED_SEARCH_GAP_NS (MILLISECOND / 1000)
 /* After a restart, a run gets this long to replay its samples before a lapse of `feasible` is published. */
 #define RESUME_WAIT_NS (250 * MILLISECOND)
 

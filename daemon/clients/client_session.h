@@ -30,15 +30,16 @@ struct session {
     const struct deferred_runner *runner; /* may be NULL */
     bool trusted;                         /* the client is on the control socket, so all commands are allowed */
     enum session_phase phase;
-    size_t listed;                 /* while listing, the last vehicle's index; while reporting, an offset in `held` */
-    unsigned verdicts;             /* bit v: the listing includes vehicles with verdict v */
-    struct fleet_counter *counter; /* while counting */
-    bool should_yield;             /* the last step was long, whatever it wrote: others should have a turn */
-    int64_t seq;                   /* the last event looked at; while saving, the one to wait for */
+    size_t listed;                     /* while listing, the last vehicle's index; otherwise an offset in `held` */
+    unsigned verdicts;                 /* bit v: the listing includes vehicles with verdict v */
+    struct fleet_counter *counter;     /* while counting */
+    bool should_yield;                 /* the last step was long, whatever it wrote: others should have a turn */
+    int64_t seq;                       /* the last event looked at; while saving, the one to wait for */
     struct deferred_request *deferred; /* the request being waited for, or NULL */
     struct explain_job *job;           /* the question being waited for, or NULL */
-    struct buffer held;                /* while reporting, the names, each with its NUL; while asking, the answer */
+    struct buffer held;                /* while asking, the answer; otherwise names, each with its NUL */
     char name[MAX_NAME_BYTES + 1];     /* the vehicle or run concerned; a name, as a reload may free a vehicle */
+    char task[MAX_NAME_BYTES + 1];     /* the task concerned; empty for any */
 };
 
 /* Runs a command; the phase must be SESSION_READY. `line` is from a line reader, so NULL means that it was too long. */

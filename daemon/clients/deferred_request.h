@@ -11,7 +11,7 @@
 
 enum deferred_kind {
     DEFERRED_EVENTS,  /* the events after number `cursor`, up to number `last` */
-    DEFERRED_ENDING,  /* the first of those same events that ends a run of the vehicle `name` */
+    DEFERRED_ENDING,  /* the first of those same events that ends a run of the vehicle `name` and `task` */
     DEFERRED_HISTORY, /* the runs after id `cursor`: those of the vehicle `name`, or all if that is empty */
     DEFERRED_TRACE,   /* the samples of the run whose token is `name` */
     DEFERRED_RELOAD,
@@ -20,7 +20,7 @@ enum deferred_kind {
 struct deferred_request {
     STAILQ_ENTRY(deferred_request) queue; /* for the runner's use */
     enum deferred_kind kind;
-    char name[MAX_NAME_BYTES + 1];
+    char name[MAX_NAME_BYTES + 1], task[MAX_NAME_BYTES + 1];
     int64_t cursor, last;
 
     /* The runner fills these in, perhaps on another thread. The session reads them only once `done` is set. */

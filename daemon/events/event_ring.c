@@ -5,7 +5,7 @@
 
 struct event_ring_entry {
     struct event event;
-    struct compiled_config *compiled; /* a counted reference; NULL in a slot that has never been used */
+    struct compiled_task *task; /* held for its spec; NULL in a slot that has never been used */
 };
 
 static struct event_ring_entry *event_ring_entry(const struct event_ring *events, int64_t seq)
@@ -16,7 +16,7 @@ static struct event_ring_entry *event_ring_entry(const struct event_ring *events
 static void entry_release(struct event_ring_entry *entry)
 {
     reason_release(event_reason(&entry->event));
-    compiled_config_release(entry->compiled);
+    compiled_task_release_spec(entry->task);
 }
 
 bool event_ring_reserve(struct event_ring *events, size_t capacity)
@@ -49,13 +49,13 @@ void event_ring_destroy(struct event_ring *events)
     free(events->entries);
 }
 
-void event_ring_append(struct event_ring *events, const struct event *event, struct compiled_config *compiled)
+void event_ring_append(struct event_ring *events, const struct event *event, struct compiled_task *task)
 {
     struct event_ring_entry *entry = event_ring_entry(events, ++events->last_seq);
-    events->gone_seq += entry->compiled != NULL;
+    events->gone_seq += entry->task != NULL;
     entry_release(entry);
     reason_retain(event_reason(event));
-    *entry = (struct event_ring_entry){.event = *event, .compiled = compiled_config_retain(compiled)};
+    *entry = (struct event_ring_entry){.event = *event, .task = compiled_task_retain_spec(task)};
     entry->event.seq = events->last_seq;
     if (!events->held)
         events->published_seq = events->last_seq;

@@ -26,8 +26,8 @@ bool event_ring_reserve(struct event_ring *events, size_t capacity);
 void event_ring_hold(struct event_ring *events, int64_t last_seq, size_t capacity);
 void event_ring_destroy(struct event_ring *events);
 
-/* Numbers a copy of the event. The event points into `compiled`, so the ring holds a reference while it keeps it. */
-void event_ring_append(struct event_ring *events, const struct event *event, struct compiled_config *compiled);
+/* Numbers a copy of the event. The event points into `task`, so the ring holds a reference while it keeps it. */
+void event_ring_append(struct event_ring *events, const struct event *event, struct compiled_task *task);
 
 /* These return the number of the oldest event still kept, and of the newest published (0 if there is none). */
 int64_t event_ring_first(const struct event_ring *events);

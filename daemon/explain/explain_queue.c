@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "lib/config/config.h"
+
 enum {
     MAX_QUEUED = 1024, /* reasons */
     MAX_QUESTIONS = 64,
@@ -11,15 +13,15 @@ enum {
 struct explain_job {
     TAILQ_ENTRY(explain_job) siblings;
     struct explain_queue *queue; /* NULL unless this is a question that is still waiting */
-    char vehicle[MAX_NAME_BYTES + 1];
+    char vehicle[MAX_NAME_BYTES + 1], task_name[MAX_NAME_BYTES + 1];
     bool with_plan;
     explain_callback *on_done; /* NULL if nobody is waiting */
     void *context;
 
-    struct reason *reason;            /* the reason to work out; NULL for a question */
-    struct compiled_config *compiled; /* a counted reference */
-    struct monitor *monitor;          /* a clone that the job owns; NULL if there is nothing to work out */
-    bool found;                       /* `result` holds an explanation */
+    struct reason *reason;      /* the reason to work out; NULL for a question */
+    struct compiled_task *task; /* a counted reference */
+    struct monitor *monitor;    /* a clone that the job owns; NULL if there is nothing to work out */
+    bool found;                 /* `result` holds an explanation */
     struct explain_result result;
 };
 
@@ -74,8 +76,8 @@ void explain_queue_prioritise(struct explain_queue *queue, struct reason *reason
     TAILQ_INSERT_TAIL(&queue->urgent, reason, queue);
 }
 
-struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
-                                      explain_callback *on_done, void *context, struct error *error)
+struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *vehicle, const char *task,
+                                      bool with_plan, explain_callback *on_done, void *context, struct error *error)
 {
     struct explain_job *job = queue->question_count < MAX_QUESTIONS ? malloc(sizeof *job) : NULL;
     if (!job) {
@@ -84,6 +86,7 @@ struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *v
     }
     *job = (struct explain_job){.queue = queue, .with_plan = with_plan, .on_done = on_done, .context = context};
     snprintf(job->vehicle, sizeof job->vehicle, "%s", vehicle);
+    snprintf(job->task_name, sizeof job->task_name, "%s", task);
     TAILQ_INSERT_TAIL(&queue->questions, job, siblings);
     queue->question_count++;
     return job;
@@ -111,12 +114,12 @@ static struct explain_job *question_take(struct explain_queue *queue)
 {
     for (struct explain_job *job = TAILQ_FIRST(&queue->questions); job; job = TAILQ_NEXT(job, siblings)) {
         struct explain_subject subject;
-        enum subject_state state = queue->host.describe(queue->host.context, job->vehicle, &subject);
+        enum subject_state state = queue->host.describe(queue->host.context, job->vehicle, job->task_name, &subject);
         if (state == SUBJECT_BUSY)
             continue;
         question_dequeue(job);
         if (state == SUBJECT_READY) {
-            job->compiled = compiled_config_retain(subject.compiled);
+            job->task = compiled_task_retain(subject.task);
             job->monitor = subject.monitor ? monitor_clone(subject.monitor) : NULL;
             job->found = !subject.monitor;
             job->result = subject.result;
@@ -206,6 +209,6 @@ void explain_queue_finish(struct explain_queue *queue, struct explain_job *job)
     if (job->on_done)
         job->on_done(job->context, job->found ? &job->result : NULL);
     free(job->result.plan);
-    compiled_config_release(job->compiled);
+    compiled_task_release(job->task);
     free(job);
 }

@@ -25,8 +25,8 @@ typedef void explain_callback(void *context, const struct explain_result *result
 
 /* What a question about a vehicle is answered from. */
 struct explain_subject {
-    struct compiled_config *compiled; /* keeps alive what `result.summary` points into */
-    const struct monitor *monitor;    /* NULL if `result.explanation` is the whole answer already */
+    struct compiled_task *task;    /* keeps alive what the monitor and `result.summary` point into */
+    const struct monitor *monitor; /* NULL if `result.explanation` is the whole answer already */
     struct explain_result result;
 };
 
@@ -46,7 +46,8 @@ struct explain_host {
     /* Makes an EVENT_EXPLAINED of a finished reason. */
     void (*publish)(void *context, struct reason *reason);
     /* Fills in `subject` if the result is SUBJECT_READY. The queue takes its own reference and clone. */
-    enum subject_state (*describe)(void *context, const char *vehicle, struct explain_subject *subject);
+    enum subject_state (*describe)(void *context, const char *vehicle, const char *task,
+                                   struct explain_subject *subject);
 };
 
 TAILQ_HEAD(reason_list, reason);
@@ -71,11 +72,12 @@ void explain_queue_add(struct explain_queue *queue, struct reason *reason);
 void explain_queue_prioritise(struct explain_queue *queue, struct reason *reason);
 
 /*
- * Asks why a vehicle, in any state, has its verdict. Unless the job is cancelled, `on_done` is called once, and never
+ * Asks why a vehicle, in any state, has its verdict on a task, or its worst verdict if `task` is empty. Unless the job
+ * is cancelled, `on_done` is called once, and never
  * before this returns; the job is then gone. Returns NULL and sets `error` if too many questions are waiting.
  */
-struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *vehicle, bool with_plan,
-                                      explain_callback *on_done, void *context, struct error *error);
+struct explain_job *explain_queue_ask(struct explain_queue *queue, const char *vehicle, const char *task,
+                                      bool with_plan, explain_callback *on_done, void *context, struct error *error);
 /*
  * Withdraws a question whose `on_done` has not been called, which then never is. Whoever asked must cancel before the
  * queue is destroyed.

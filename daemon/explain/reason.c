@@ -17,7 +17,7 @@ void reason_release(struct reason *reason)
     if (!reason || --reason->references > 0)
         return;
     monitor_free(reason->monitor);
-    compiled_config_release(reason->compiled);
+    (reason->stage == REASON_FINISHED ? compiled_task_release_spec : compiled_task_release)(reason->task);
     free(reason->text);
     free(reason);
 }
@@ -28,6 +28,7 @@ void reason_finish(struct reason *reason, const char *text, uint64_t clauses)
         return;
     monitor_free(reason->monitor);
     reason->monitor = NULL;
+    compiled_task_release(compiled_task_retain_spec(reason->task));
     reason->stage = REASON_FINISHED;
     reason->text = text ? strdup(text) : NULL;
     reason->clauses = clauses;

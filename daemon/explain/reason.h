@@ -7,7 +7,7 @@
 
 #include <sys/queue.h>
 
-#include "daemon/base/compiled_config.h"
+#include "daemon/base/compiled_task.h"
 #include "daemon/runs/run_summary.h"
 #include "lib/base/buffer.h"
 #include "lib/explain/explain.h"
@@ -25,8 +25,8 @@ struct reason {
     TAILQ_ENTRY(reason) queue;
     size_t references; /* counted on the event loop's thread only */
     enum reason_stage stage;
-    struct compiled_config *compiled; /* a counted reference to what `summary` points into */
-    struct run_summary summary;       /* the run as it was at the verdict */
+    struct compiled_task *task; /* as a user until the reason is finished, and then only for its spec */
+    struct run_summary summary; /* the run as it was at the verdict */
     int64_t run_id;
     struct monitor *monitor; /* owned, and as it was at the verdict; NULL once finished */
     char *text;              /* NULL until it is worked out; then it and `clauses` never change */

@@ -8,6 +8,7 @@ void change_set_add_update(struct change_set *changes, const struct run_update *
     if (changes->updates.failed)
         return;
     compiled_config_retain(update->compiled);
+    compiled_task_retain_spec(update->task);
     reason_retain(event_reason(&update->event));
 }
 
@@ -31,6 +32,7 @@ void change_set_clear(struct change_set *changes)
     for (size_t i = 0; i < change_set_count(changes); i++) {
         reason_release(event_reason(&change_set_updates(changes)[i].event));
         compiled_config_release(change_set_updates(changes)[i].compiled);
+        compiled_task_release_spec(change_set_updates(changes)[i].task);
     }
     buffer_free(&changes->updates);
     buffer_free(&changes->samples);

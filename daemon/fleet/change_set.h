@@ -12,18 +12,22 @@
 #include "lib/monitor/checkpoint.h"
 
 /*
- * The state of a vehicle's latest run, with the event that brought it about. There are three special forms:
+ * The state of a watch's latest run, with the event that brought it about. There are three special forms:
  *   - If `event.seq` is 0, there is no event to store, and `event` only carries the run's summary.
- *   - If `run_id` is 0, the vehicle has left the config, and only its name and `compiled` are set.
- *   - An EVENT_EXPLAINED may belong to an earlier run, and comes with only `compiled` and `run_id`.
+ *   - If `run_id` is 0, the vehicle has left the config, and only its name is set; or, with `task`, that watch has
+ * gone.
+ *   - An EVENT_EXPLAINED may belong to an earlier run, and comes with only `task` and `run_id`.
  */
 struct run_update {
     struct event event;
-    struct compiled_config *compiled; /* a counted reference to what the event points into */
+    struct compiled_task *task;       /* held for its spec, which the event points into */
+    struct compiled_config *compiled; /* a counted reference to a config from which the task can be made again */
     int64_t run_id;                   /* the number of the event that started the run */
     int64_t last_seq;                 /* the number of the run's last event */
     int64_t origin_ns;                /* the time of tick 0, on the monotonic clock */
     enum run_phase phase;
+    bool is_only_watch; /* a new run then replaces all the vehicle's runs, and otherwise just that of the same task */
+    struct incident_summary incident;
 };
 
 /* A standing run, whose task has no last tick, is resumed from a checkpoint in place of its samples up to `tick`. */

@@ -50,16 +50,32 @@ void fleet_counts_add(struct fleet_counts *counts, const struct vehicle_report *
     counts->vehicles++;
     counts->phases[report->phase]++;
     counts->verdicts[report->summary.verdict]++;
-    counts->links[report->summary.link] += run_phase_is_active(report->phase);
+    counts->links[report->summary.link] += run_phase_is_active(report->phase) || report->incident.start_ns;
     ranking_insert(counts->worst, WORST_VEHICLES, report_severity(report), report->summary.vehicle);
+}
+
+/* A standing task that was lost counts as violated until the vehicle recovers, or a command starts or stops it. */
+static void fleet_counts_add_vehicle(struct fleet_counts *counts, const struct fleet *fleet,
+                                     const struct vehicle *vehicle)
+{
+    struct vehicle_report report = fleet_report(fleet, vehicle);
+    fleet_counts_add(counts, &report);
+    bool is_uncertain = false, is_in_violation = false;
+    const struct watch *first = vehicle_first_watch(vehicle);
+    for (const struct watch *watch = first; watch; watch = watch_next(watch)) {
+        report = watch_next(first) ? watch_report(fleet, watch) : report;
+        is_uncertain |= report.summary.verdict == VERDICT_UNCERTAIN;
+        is_in_violation |=
+            report.summary.verdict == VERDICT_VIOLATED && report.horizon < 0 && report.phase == RUN_FINISHED;
+    }
+    counts->uncertain += is_uncertain;
+    counts->in_violation += is_in_violation;
 }
 
 bool fleet_counter_advance(struct fleet_counter *counter, const struct fleet *fleet)
 {
-    for (int i = 0; i < SLICE_VEHICLES && counter->next < fleet_size(fleet); i++) {
-        struct vehicle_report report = fleet_report(fleet, fleet_vehicle(fleet, counter->next++));
-        fleet_counts_add(&counter->partial, &report);
-    }
+    for (int i = 0; i < SLICE_VEHICLES && counter->next < fleet_size(fleet); i++)
+        fleet_counts_add_vehicle(&counter->partial, fleet, fleet_vehicle(fleet, counter->next++));
     if (counter->next < fleet_size(fleet))
         return false;
     *counter = (struct fleet_counter){.last = counter->partial};

@@ -1,6 +1,7 @@
 /* The functions of fleet.h that only look at the fleet and its vehicles. */
 #include <string.h>
 
+#include "daemon/fleet/fleet_counts.h"
 #include "daemon/fleet/fleet_internal.h"
 
 size_t fleet_size(const struct fleet *fleet)
@@ -16,6 +17,11 @@ struct vehicle *fleet_vehicle(const struct fleet *fleet, size_t index)
 struct vehicle *fleet_find(const struct fleet *fleet, const char *name)
 {
     return name_map_get(&fleet->by_name, name);
+}
+
+struct compiled_config *fleet_config(const struct fleet *fleet)
+{
+    return fleet->compiled;
 }
 
 const struct run_counters *fleet_run_counters(const struct fleet *fleet)
@@ -65,56 +71,89 @@ void vehicle_set_route(struct vehicle *vehicle, void *route)
 
 bool vehicle_is_active(const struct vehicle *vehicle)
 {
-    return run_phase_is_active(vehicle->run.status.phase);
+    for (const struct watch *watch = vehicle->watches; watch; watch = watch->next)
+        if (watch_is_polling(watch) || watch->incident)
+            return true;
+    return false;
 }
 
 bool vehicle_is_done(const struct vehicle *vehicle)
 {
-    return run_phase_is_over(vehicle->run.status.phase);
+    for (const struct watch *watch = vehicle->watches; watch; watch = watch->next)
+        if (!run_phase_is_over(watch->run.status.phase) || watch_is_to_repeat(watch))
+            return false;
+    return !vehicle->spec->starts_armed || vehicle->is_retired;
 }
 
-const struct task_spec *vehicle_run_task(const struct vehicle *vehicle)
+struct watch *vehicle_first_watch(const struct vehicle *vehicle)
 {
-    return vehicle->run.task ? task_get_spec(vehicle->run.task) : NULL;
+    return vehicle->watches;
 }
 
-const struct model_spec *vehicle_model(const struct vehicle *vehicle, const char *run)
+struct watch *watch_next(const struct watch *watch)
 {
-    bool is_latest = vehicle->run.task && (!run || strcmp(run, vehicle->record.token) == 0);
-    return is_latest ? vehicle_run_task(vehicle)->model : NULL;
+    return watch->next;
 }
 
-/* Returns the task of the latest run, or for an idle vehicle the one that it would start. */
-static const struct task *vehicle_task(const struct fleet *fleet, const struct vehicle *vehicle)
+struct watch *vehicle_find_watch(const struct vehicle *vehicle, const char *task)
 {
-    return vehicle->run.task ? vehicle->run.task : fleet->compiled->tasks[vehicle->spec->task];
+    struct watch *watch = vehicle->watches;
+    while (watch && !(watch_task(watch) && strcmp(watch_task(watch)->spec->name, task) == 0))
+        watch = watch->next;
+    return watch;
 }
 
-struct run_summary vehicle_summarise(const struct fleet *fleet, const struct vehicle *vehicle,
-                                     const struct run_status *status)
+struct watch *vehicle_find_run(const struct vehicle *vehicle, const char *token)
+{
+    struct watch *watch = vehicle->watches;
+    while (watch && strcmp(watch->incident ? watch->incident->token : watch->record.token, token) != 0)
+        watch = watch->next;
+    return watch;
+}
+
+const struct task_spec *watch_polled_task(const struct watch *watch)
+{
+    return watch_is_polling(watch) ? task_get_spec(watch_live_run(watch)->task) : NULL;
+}
+
+struct run_summary watch_summarise(const struct watch *watch, const struct run_status *status)
 {
     struct run_summary summary = {
-        .vehicle = vehicle->record.name ? vehicle->record.name : vehicle->spec->name,
-        .task = task_get_spec(vehicle_task(fleet, vehicle)),
+        .vehicle = watch->vehicle->name,
+        .task = watch_task(watch)->spec,
         .tick = status->tick,
         .polls = status->polls,
         .verdict = status->verdict,
         .link = status->link,
         .has_lapsed = status->has_lapsed,
-        .fault = vehicle->fault,
+        .fault = watch->vehicle->fault,
     };
     if (status->reported)
         summary.unreported = (uint16_t)(~status->reported & ((1U << summary.task->model->state_count) - 1));
-    memcpy(summary.run, vehicle->record.token, sizeof summary.run);
+    memcpy(summary.run, watch->record.token, sizeof summary.run);
     return summary;
 }
 
-struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle)
+static struct run_timing watch_timing(const struct watch *watch, int64_t now)
 {
-    const struct run_record *record = &vehicle->record;
+    if (watch_is_active(watch) && !watch->run.task)
+        return (struct run_timing){.sample_age_ms = -1, .next_poll_ms = -1};
+    struct run_timing timing = run_timing_at(&watch->run, now);
+    const struct incident *incident = watch->incident;
+    if (incident) {
+        timing.next_poll_ms = MAX(run_timing_at(&incident->trial, now).next_poll_ms, 0);
+        timing.sample_age_ms =
+            incident->heard_ns == NEVER ? timing.sample_age_ms : MAX(now - incident->heard_ns, 0) / MILLISECOND;
+    }
+    return timing;
+}
+
+struct vehicle_report watch_report(const struct fleet *fleet, const struct watch *watch)
+{
+    const struct run_record *record = &watch->record;
     int64_t now = fleet_now(fleet);
-    struct run_status status = run_status_at(&vehicle->run, now);
-    struct run_timing timing = run_timing_at(&vehicle->run, now);
+    struct run_status status = run_status_at(&watch->run, now);
+    struct run_timing timing = watch_timing(watch, now);
     if (record->unannounced) {
         status.phase = RUN_RUNNING;
         /* The final verdict may not be shown yet, but a run that is known to have failed is never called feasible. */
@@ -123,15 +162,42 @@ struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehic
         timing.next_poll_ms = 0;
     }
     return (struct vehicle_report){
-        .summary = vehicle_summarise(fleet, vehicle, &status),
+        .summary = watch_summarise(watch, &status),
         .phase = status.phase,
-        .horizon = task_horizon(vehicle_task(fleet, vehicle)),
+        .horizon = watch_task(watch)->horizon,
         .open_clauses = status.open_clauses,
         .reason = record->unannounced ? NULL : record->reason,
         .off_model_count = status.off_model_count,
         .off_model = status.off_model,
         .sample_age_ms = timing.sample_age_ms,
         .next_poll_ms = timing.next_poll_ms,
-        .polls_saved = timing.sample_age_ms < 0 ? 0 : 1 - (double)status.polls / (double)timing.ticks,
+        .polls_saved = timing.sample_age_ms < 0
+                           ? 0
+                           : fmax(0, 1 - (double)status.polls / (double)MAX(timing.ticks, status.tick + 1)),
+        .incident = watch->incident && !record->unannounced ? watch->incident->summary : (struct incident_summary){0},
+        .is_outdated = record->is_outdated && watch_is_active(watch),
+        .is_compiling = record->is_compiling,
+        .refusal = watch_task(watch)->refusal,
     };
+}
+
+/* Of watches that need equal attention, one with a run under way comes first. */
+struct watch *fleet_choose_watch(const struct fleet *fleet, const struct vehicle *vehicle, const char *task)
+{
+    if (*task)
+        return vehicle_find_watch(vehicle, task);
+    struct watch *worst = vehicle->watches;
+    int highest = -1;
+    for (struct watch *watch = worst->next ? worst : NULL; watch; watch = watch->next) {
+        struct vehicle_report report = watch_report(fleet, watch);
+        int rank = 2 * report_severity(&report) + run_phase_is_active(report.phase);
+        worst = rank > highest ? watch : worst;
+        highest = MAX(highest, rank);
+    }
+    return worst;
+}
+
+struct vehicle_report fleet_report(const struct fleet *fleet, const struct vehicle *vehicle)
+{
+    return watch_report(fleet, fleet_choose_watch(fleet, vehicle, ""));
 }

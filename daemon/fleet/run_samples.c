@@ -9,38 +9,38 @@ enum {
     MAX_SAMPLE_BYTES = 120 << 10, /* for one run */
 };
 
-void run_samples_extend(const struct fleet *fleet, struct vehicle *vehicle, const struct tick_sample *sample)
+void run_samples_extend(const struct fleet *fleet, struct watch *watch, const struct tick_sample *sample)
 {
-    struct run_record *record = &vehicle->record;
+    struct run_record *record = &watch->record;
     bool wanted =
         fleet->vehicle_count <= MAX_VEHICLES_WITH_SAMPLES && fleet->compiled->config->daemon.http.kind != ADDRESS_NONE;
     /* A plot needs the run from its start, so keeping begins only at the first sample, while the verdict is pending. */
-    if (wanted && !record->samples && vehicle->run.status.verdict == VERDICT_PENDING)
+    if (wanted && !record->samples && watch->run.status.verdict == VERDICT_PENDING)
         record->samples = calloc(1, sizeof *record->samples);
     if (!record->samples)
         return;
-    stored_sample_pack(record->samples, record->id, sample->tick, vehicle->run.status.polls, &sample->observation);
+    stored_sample_pack(record->samples, record->id, sample->tick, watch->run.status.polls, &sample->observation);
     if (record->samples->failed || record->samples->length > MAX_SAMPLE_BYTES)
-        run_samples_discard(vehicle);
+        run_samples_discard(watch);
 }
 
-void run_samples_discard(struct vehicle *vehicle)
+void run_samples_discard(struct watch *watch)
 {
-    if (vehicle->record.samples)
-        buffer_free(vehicle->record.samples);
-    free(vehicle->record.samples);
-    vehicle->record.samples = NULL;
+    if (watch->record.samples)
+        buffer_free(watch->record.samples);
+    free(watch->record.samples);
+    watch->record.samples = NULL;
 }
 
-bool run_samples_copy(struct run_samples *copy, const struct vehicle *vehicle)
+bool run_samples_copy(struct run_samples *copy, const struct watch *watch)
 {
-    const struct run_record *record = &vehicle->record;
-    const struct run_status *status = &vehicle->run.status;
-    if (status->phase == RUN_IDLE || status->phase == RUN_STARTING)
+    const struct run_record *record = &watch->record;
+    const struct run_status *status = &watch->run.status;
+    if (status->phase == RUN_IDLE || status->phase == RUN_STARTING || !record->task->task)
         return false;
-    *copy = (struct run_samples){.compiled = compiled_config_retain(record->compiled),
-                                 .task = vehicle->run.task,
-                                 .vehicle = record->name,
+    *copy = (struct run_samples){.compiled = compiled_task_retain(record->task),
+                                 .task = record->task->task,
+                                 .vehicle = watch->vehicle->name,
                                  .run_id = record->id,
                                  .tick = status->tick,
                                  .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
@@ -51,6 +51,6 @@ bool run_samples_copy(struct run_samples *copy, const struct vehicle *vehicle)
 
 void run_samples_destroy(struct run_samples *copy)
 {
-    compiled_config_release(copy->compiled);
+    compiled_task_release(copy->compiled);
     buffer_free(&copy->packed);
 }

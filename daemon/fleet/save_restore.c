@@ -1,11 +1,15 @@
 #include "daemon/fleet/save_restore.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <sys/param.h>
 
+#include "daemon/fleet/incident.h"
 #include "daemon/fleet/vehicle_list.h"
-#include "daemon/fleet/vehicle_reason.h"
-#include "daemon/fleet/vehicle_run.h"
+#include "daemon/fleet/watch_events.h"
+#include "daemon/fleet/watch_list.h"
+#include "daemon/fleet/watch_reason.h"
+#include "daemon/fleet/watch_resume.h"
+#include "daemon/fleet/watch_run.h"
 
 void fleet_record_changes(struct fleet *fleet, struct change_set *changes, int64_t last_seq)
 {
@@ -17,89 +21,91 @@ void fleet_publish(struct fleet *fleet, int64_t seq)
 {
     fleet->events.published_seq = seq;
     while (!STAILQ_EMPTY(&fleet->unannounced) && STAILQ_FIRST(&fleet->unannounced)->record.last_seq <= seq) {
-        struct vehicle *vehicle = STAILQ_FIRST(&fleet->unannounced);
+        struct watch *watch = STAILQ_FIRST(&fleet->unannounced);
         STAILQ_REMOVE_HEAD(&fleet->unannounced, queue);
-        vehicle_run_announce_end(fleet, vehicle);
+        watch_run_announce_end(fleet, watch);
     }
 }
 
 void fleet_save_all_runs(struct fleet *fleet)
 {
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
-        if (fleet->vehicles[i]->run.status.phase == RUN_IDLE)
-            continue;
-        /* Any checkpoint may have been lost too, so the run's next decision saves a new one. */
-        fleet->vehicles[i]->record.checkpoint_age = CHECKPOINT_DECISIONS;
-        vehicle_run_save(fleet, fleet->vehicles[i]);
+        for (struct watch *watch = fleet->vehicles[i]->watches; watch; watch = watch->next) {
+            /* Any checkpoint may have been lost too, so the run's next decision saves a new one. */
+            watch->record.checkpoint_age = CHECKPOINT_DECISIONS;
+            if (watch->record.task)
+                watch_save(fleet, watch);
+        }
     }
 }
 
-/*
- * Makes the job that brings a monitor back to where the run was, by deciding the stored samples again; the monitor is
- * deterministic. The job starts from the checkpoint if that can be used. Otherwise it starts from a new monitor, to
- * which the ticks before the first sample are unobserved, so it may know less than before but never more. Fills in the
- * counts of `status`. Returns NULL if memory runs out.
- */
-static struct decision_job *resume_job_new(struct fleet *fleet, const struct saved_run *saved,
-                                           const struct stored_sample *samples, size_t count, struct run_status *status)
+/* Until the run is resumed, nothing vouches for a verdict of `feasible`. False if memory runs out. */
+static bool watch_keep_progress(struct watch *watch, const struct saved_run *saved, const struct stored_sample *samples,
+                                size_t count)
 {
-    struct decision_job *job = decision_job_new(count + 1);
-    if (!job)
-        return NULL;
-    const struct stored_checkpoint *checkpoint = saved->checkpoint;
-    if (checkpoint)
-        job->monitor =
-            monitor_resume(saved->task, fleet->runs.workspace, checkpoint->bytes, checkpoint->size, &job->decision);
-    if (checkpoint && job->monitor && checkpoint->off_model.variable < task_get_spec(saved->task)->model->state_count) {
-        status->off_model = checkpoint->off_model;
-        status->off_model_count = checkpoint->off_model_count;
-    }
-    int64_t last_tick = job->monitor ? job->decision.tick : NO_TICK;
-    for (const struct stored_sample *at = samples; at < samples + count; at++) {
-        if (at->tick <= last_tick)
-            continue;
-        job->samples[job->count++] = (struct tick_sample){.tick = at->tick, .observation = at->observation};
-        status->polls = MAX(status->polls, at->polls);
-        last_tick = at->tick;
-    }
-    /*
-     * The run may have decided later ticks than it has samples for, as a lost vehicle's silence is not always stored.
-     * An empty sample takes it to the tick that was last published.
-     */
-    if (saved->tick > MAX(last_tick, 0))
-        job->samples[job->count++] = (struct tick_sample){.tick = saved->tick};
-    return job;
+    struct run_status *status = &watch->run.status;
+    struct stored_progress *stored = watch->record.stored = malloc(sizeof *stored + count * sizeof *samples);
+    if (!stored)
+        return false;
+    *stored = (struct stored_progress){.status = *status, .count = count};
+    if (saved->checkpoint)
+        stored->checkpoint = *saved->checkpoint;
+    if (count > 0)
+        memcpy(stored->samples, samples, count * sizeof *samples);
+    watch->record.is_compiling = true;
+    status->has_lapsed = status->verdict == VERDICT_FEASIBLE;
+    status->verdict = status->has_lapsed ? VERDICT_UNCERTAIN : status->verdict;
+    return true;
+}
+
+/* Until fleet_finish_restore() has sorted the watches out, a run takes any that is free, or a new one. */
+static struct watch *vehicle_choose_watch(struct fleet *fleet, struct vehicle *vehicle, const char *task)
+{
+    struct watch *watch = vehicle_find_watch(vehicle, task);
+    for (struct watch *other = vehicle->watches; other && !watch; other = other->next)
+        watch = other->record.task ? NULL : other;
+    return watch ? watch : watch_list_add(fleet, vehicle);
 }
 
 bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const struct stored_sample *samples,
                    size_t count)
 {
     struct vehicle *vehicle = fleet_find(fleet, saved->spec->name);
-    if (!vehicle)
-        vehicle = vehicle_list_add_retired(fleet, saved->compiled, saved->spec);
-    if (!vehicle || !vehicle_run_prepare(fleet, vehicle, saved->compiled, saved->spec->name, saved->task))
+    vehicle = vehicle ? vehicle : vehicle_list_add_retired(fleet, saved->compiled, saved->spec);
+    struct watch *watch = vehicle ? vehicle_choose_watch(fleet, vehicle, saved->task->spec->name) : NULL;
+    if (!watch)
         return false;
-    struct run_record *record = &vehicle->record;
+    watch_run_reset(fleet, watch, saved->task, saved->compiled);
+    struct run_record *record = &watch->record;
     record->id = saved->id;
     record->last_seq = saved->last_seq;
+    record->is_own_task =
+        compiled_config_find_own_task(saved->compiled, saved->spec, saved->task->spec->name) != SIZE_MAX;
+    record->must_restart = saved->cannot_resume;
     record->open_verdict = verdict_is_final(saved->verdict) ? VERDICT_PENDING : saved->verdict;
     record->checkpoint_age = (uint16_t)MIN(count, CHECKPOINT_DECISIONS);
     snprintf(record->token, sizeof record->token, "%s", saved->token);
-    struct run_status status = {.origin_ns = saved->origin_ns,
-                                .tick = saved->tick,
-                                .polls = saved->polls,
-                                .phase = saved->phase,
-                                .verdict = saved->verdict};
-    bool resumes = saved->phase == RUN_RUNNING && !saved->cannot_resume;
-    struct decision_job *job = resumes ? resume_job_new(fleet, saved, samples, count, &status) : NULL;
-    if (resumes && !job)
-        return false;
-    run_restore(&vehicle->run, &status, job, fleet_now(fleet));
+    watch->run.status = (struct run_status){
+        .origin_ns = saved->origin_ns,
+        .tick = saved->tick,
+        .polls = saved->polls,
+        .open_clauses = saved->verdict == VERDICT_SATISFIED ? 0 : spec_all_clauses(saved->task->spec),
+        .phase = saved->phase,
+        .verdict = saved->verdict};
+    if (watch_is_active(watch))
+        return watch_keep_progress(watch, saved, samples, count);
     if (saved->reason && !saved->cannot_resume)
-        vehicle_reason_restore(fleet, vehicle, saved->reason, saved->reason_clauses);
-    if (saved->cannot_resume && vehicle_is_active(vehicle))
-        vehicle_run_stop(fleet, vehicle);
-    else
-        vehicle_run_reschedule(fleet, vehicle);
+        watch_reason_restore(watch, saved->reason, saved->reason_clauses);
+    if (saved->incident.start_ns && !saved->incident.end_ns)
+        incident_open(fleet, watch, saved->incident);
+    watch_run_reschedule(fleet, watch);
     return true;
+}
+
+struct run_changes fleet_finish_restore(struct fleet *fleet)
+{
+    struct run_changes changes = {0};
+    for (size_t i = 0; i < fleet->vehicle_count; i++)
+        watch_list_update(fleet, fleet->vehicles[i], &changes);
+    return changes;
 }

@@ -18,6 +18,7 @@ bool schedule_reserve(struct schedule *schedule, size_t capacity)
 {
     if (capacity <= schedule->capacity)
         return true;
+    capacity += capacity / 4; /* watches are added one at a time */
     for (struct heap *heap = schedule->heaps; heap < schedule->heaps + URGENCY_COUNT; heap++) {
         struct heap_entry *entries = reallocarray(heap->entries, capacity, sizeof *entries);
         if (!entries)

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/fleet/vehicle_run.h"
+#include "daemon/fleet/watch_list.h"
 
 enum {
     SPARE_EVENTS = 16384,
@@ -16,51 +16,66 @@ struct new_list {
     struct name_map by_name;
 };
 
-static void vehicle_free(struct vehicle *vehicle)
+static void vehicle_free(struct fleet *fleet, struct vehicle *vehicle)
 {
-    vehicle_run_destroy(vehicle);
+    watch_list_destroy(fleet, vehicle);
     compiled_config_release(vehicle->compiled);
     free(vehicle);
 }
 
-/* A vehicle whose run is over is still scheduled for as long as DONE is to be repeated. */
-static bool vehicle_can_be_removed(const struct vehicle *vehicle)
+/* Returns a vehicle with one idle watch and no spec yet, or NULL if memory runs out. */
+static struct vehicle *vehicle_new(struct fleet *fleet, const char *name)
 {
-    return !vehicle_is_active(vehicle) && !vehicle->record.unannounced && !vehicle->wakeup.place;
+    struct vehicle *vehicle = calloc(1, sizeof *vehicle);
+    if (!vehicle)
+        return NULL;
+    vehicle->name = name_map_get(&fleet->departed, name);
+    vehicle->name = vehicle->name ? vehicle->name : arena_copy(&fleet->names, name, strlen(name));
+    if (vehicle->name && watch_list_add(fleet, vehicle))
+        return vehicle;
+    free(vehicle);
+    return NULL;
 }
 
-static bool new_list_add(struct new_list *list, struct vehicle *vehicle, const char *name)
+static bool vehicle_can_be_removed(const struct vehicle *vehicle)
+{
+    for (const struct watch *watch = vehicle->watches; watch; watch = watch->next)
+        if (!watch_is_at_rest(watch))
+            return false;
+    return true;
+}
+
+static bool new_list_add(struct new_list *list, struct vehicle *vehicle)
 {
     if (!vehicle)
         return false;
     list->vehicles[list->count++] = vehicle;
-    return name_map_put(&list->by_name, name, vehicle);
+    return name_map_put(&list->by_name, vehicle->name, vehicle);
 }
 
 /* Lists the config's vehicles in its order, and then those that it has dropped but that must stay for now. */
-static bool new_list_fill(struct new_list *list, const struct fleet *fleet, const struct config *config)
+static bool new_list_fill(struct new_list *list, struct fleet *fleet, const struct config *config)
 {
     for (size_t i = 0; i < config->vehicle_count; i++) {
         struct vehicle *known = fleet_find(fleet, config->vehicles[i].name);
-        if (!new_list_add(list, known ? known : calloc(1, sizeof *known), config->vehicles[i].name))
+        if (!new_list_add(list, known ? known : vehicle_new(fleet, config->vehicles[i].name)))
             return false;
     }
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
         struct vehicle *vehicle = fleet->vehicles[i];
-        const char *name = vehicle->spec->name;
-        if (!vehicle_can_be_removed(vehicle) && !name_map_get(&list->by_name, name) &&
-            !new_list_add(list, vehicle, name))
+        if (!vehicle_can_be_removed(vehicle) && !name_map_get(&list->by_name, vehicle->name) &&
+            !new_list_add(list, vehicle))
             return false;
     }
     return true;
 }
 
-static void new_list_discard(struct new_list *list)
+static void new_list_discard(struct new_list *list, struct fleet *fleet)
 {
     for (size_t i = 0; i < list->count; i++)
         /* Only a vehicle that was allocated for this list has no spec yet. The others belong to the fleet. */
         if (!list->vehicles[i]->spec)
-            free(list->vehicles[i]);
+            vehicle_free(fleet, list->vehicles[i]);
     free(list->vehicles);
     name_map_free(&list->by_name);
 }
@@ -71,9 +86,9 @@ static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
         fleet->host.on_spec_change(fleet->host.context, vehicle, NULL);
     /* An update with no run tells the store that the vehicle has left, so that it starts anew if it returns. */
     if (fleet->changes)
-        change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = vehicle->spec->name,
-                                                                   .compiled = vehicle->compiled});
-    vehicle_free(vehicle);
+        change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = vehicle->name});
+    name_map_put(&fleet->departed, vehicle->name, (void *)vehicle->name);
+    vehicle_free(fleet, vehicle);
 }
 
 static void vehicle_set_spec(struct fleet *fleet, struct vehicle *vehicle, struct compiled_config *compiled,
@@ -87,15 +102,23 @@ static void vehicle_set_spec(struct fleet *fleet, struct vehicle *vehicle, struc
     vehicle->spec = spec;
 }
 
-static void new_list_adopt(const struct new_list *list, struct fleet *fleet, struct compiled_config *compiled)
+static void new_list_adopt(const struct new_list *list, struct fleet *fleet, struct compiled_config *compiled,
+                           struct run_changes *changes)
 {
     for (size_t i = 0; i < fleet->vehicle_count; i++)
-        if (!name_map_get(&list->by_name, fleet->vehicles[i]->spec->name))
+        if (!name_map_get(&list->by_name, fleet->vehicles[i]->name))
             vehicle_remove(fleet, fleet->vehicles[i]);
     for (uint32_t i = 0; i < list->count; i++) {
-        list->vehicles[i]->index = i;
-        if (i < compiled->config->vehicle_count && compiled != fleet->compiled)
-            vehicle_set_spec(fleet, list->vehicles[i], compiled, &compiled->config->vehicles[i]);
+        struct vehicle *vehicle = list->vehicles[i];
+        vehicle->index = i;
+        vehicle->is_retired = i >= compiled->config->vehicle_count;
+        if (compiled == fleet->compiled) {
+            watch_list_prune(fleet, vehicle, false);
+            continue;
+        }
+        if (!vehicle->is_retired)
+            vehicle_set_spec(fleet, vehicle, compiled, &compiled->config->vehicles[i]);
+        watch_list_update(fleet, vehicle, changes);
     }
     free(fleet->vehicles);
     name_map_free(&fleet->by_name);
@@ -116,25 +139,24 @@ size_t vehicle_list_ring_size(const struct fleet *fleet, size_t vehicles)
     return SPARE_EVENTS + (fleet->changes ? vehicles / VEHICLES_PER_SLOT_WITH_STORE : vehicles);
 }
 
-bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled)
+bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled, struct run_changes *changes)
 {
     size_t most = fleet->vehicle_count + compiled->config->vehicle_count;
     struct new_list list = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
     if (!list.vehicles || !new_list_fill(&list, fleet, compiled->config) ||
-        !schedule_reserve(&fleet->schedule, list.count) ||
         !event_ring_reserve(&fleet->events, vehicle_list_ring_size(fleet, list.count))) {
-        new_list_discard(&list);
+        new_list_discard(&list, fleet);
         return false;
     }
-    new_list_adopt(&list, fleet, compiled);
+    new_list_adopt(&list, fleet, compiled, changes);
     return true;
 }
 
-/* Applying the present config again drops just those vehicles. */
+/* Applying the present config again drops just those vehicles and watches. */
 void vehicle_list_remove_retired(struct fleet *fleet)
 {
     fleet->sweep_ns = NEVER;
-    vehicle_list_apply_config(fleet, fleet->compiled); /* if memory is short, they stay until the next sweep */
+    vehicle_list_apply_config(fleet, fleet->compiled, NULL); /* if memory is short, they stay until the next sweep */
 }
 
 struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_config *compiled,
@@ -144,12 +166,14 @@ struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_co
     if (!vehicles)
         return NULL;
     fleet->vehicles = vehicles;
-    struct vehicle *vehicle = calloc(1, sizeof *vehicle);
-    if (!vehicle || !schedule_reserve(&fleet->schedule, fleet->vehicle_count + 1) ||
-        !name_map_put(&fleet->by_name, spec->name, vehicle)) {
-        free(vehicle);
+    struct vehicle *vehicle = vehicle_new(fleet, spec->name);
+    if (!vehicle)
+        return NULL;
+    if (!name_map_put(&fleet->by_name, vehicle->name, vehicle)) {
+        vehicle_free(fleet, vehicle);
         return NULL;
     }
+    vehicle->is_retired = true;
     vehicle_set_spec(fleet, vehicle, compiled, spec);
     vehicle->index = (uint32_t)fleet->vehicle_count;
     vehicles[fleet->vehicle_count++] = vehicle;
@@ -159,8 +183,10 @@ struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_co
 void vehicle_list_destroy(struct fleet *fleet)
 {
     for (size_t i = 0; i < fleet->vehicle_count; i++)
-        vehicle_free(fleet->vehicles[i]);
+        vehicle_free(fleet, fleet->vehicles[i]);
     free(fleet->vehicles);
     name_map_free(&fleet->by_name);
+    name_map_free(&fleet->departed);
+    arena_free(&fleet->names);
     compiled_config_release(fleet->compiled);
 }

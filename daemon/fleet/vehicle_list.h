@@ -11,7 +11,7 @@ struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_co
                                          const struct vehicle_spec *spec);
 
 /* Rebuilds the list for `compiled`, matching vehicles by name. False, with nothing changed, if memory runs out. */
-bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled);
+bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled, struct run_changes *changes);
 
 /* Frees the retired vehicles that have nothing left to do. */
 void vehicle_list_remove_retired(struct fleet *fleet);

@@ -72,8 +72,9 @@ static void fleet_counts_write(const struct fleet_counts *counts, struct buffer 
     struct metric_family links = family_begin(out, "links", "gauge", "Vehicles with a run under way, by their link.");
     for (int link = 0; link <= LINK_OK; link++)
         family_add(links, "link", link_state_name((enum link_state)link), counts->links[link]);
-    single_write(out, "uncertain_vehicles", "gauge", "Vehicles whose verdict is uncertain.",
-                 counts->verdicts[VERDICT_UNCERTAIN]);
+    single_write(out, "uncertain_vehicles", "gauge", "Vehicles whose verdict is uncertain.", counts->uncertain);
+    single_write(out, "violated_vehicles", "gauge", "Vehicles that have lost a standing task and not recovered.",
+                 counts->in_violation);
 }
 
 void metrics_write(const struct route_context *context, struct buffer *out)

@@ -70,12 +70,12 @@ static void vehicle_write(const struct fleet *fleet, const char *name, struct bu
         return;
     }
     struct vehicle_report report = fleet_report(fleet, vehicle);
-    render_report(out, &report, fleet_is_overloaded(fleet));
+    render_report(out, &report, fleet);
 }
 
 static void listing_write(const struct listing *listing, const struct route_context *context, struct buffer *out)
 {
-    render_fleet_counts(out, &listing->counts, fleet_is_overloaded(context->fleet));
+    render_fleet_counts(out, &listing->counts, context->fleet);
     struct health health = health_read(context->probe);
     json_begin_line(out);
     json_write_integer(out, "matches", listing->matches);

@@ -126,14 +126,14 @@ struct plot_worker *plot_worker_new(uv_loop_t *loop, struct sample_store store)
     return worker;
 }
 
-void plot_worker_submit(struct plot_worker *worker, const struct vehicle *vehicle, struct reply *reply)
+void plot_worker_submit(struct plot_worker *worker, const struct watch *watch, struct reply *reply)
 {
     struct plot_job *job = malloc(sizeof *job);
     if (!job) {
         reply_fail(reply, STATUS_UNAVAILABLE, "out of memory");
         return;
     }
-    if (!run_samples_copy(&job->run_samples, vehicle)) {
+    if (!run_samples_copy(&job->run_samples, watch)) {
         free(job);
         reply_fail(reply, STATUS_NOT_FOUND, "no sample has come");
         return;

@@ -85,6 +85,7 @@ static enum MHD_Result exchange_begin(struct exchange *exchange, struct responde
 {
     const struct http_route *route = exchange->route;
     struct query query = {.vehicle = parameter_get(connection, "vehicle"),
+                          .task = parameter_get(connection, "task"),
                           .filter = parameter_get(connection, "filter"),
                           .verdict = parameter_get(connection, "verdict")};
     exchange->reply.status = STATUS_OK;

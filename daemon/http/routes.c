@@ -38,27 +38,27 @@ static void answer_fleet(struct route_context *context, const struct query *quer
     listing_queue_submit(context->listings, query, reply);
 }
 
-static struct vehicle *query_find_vehicle(const struct route_context *context, const struct query *query,
-                                          struct reply *reply)
+static struct watch *query_find_watch(const struct route_context *context, const struct query *query,
+                                      struct reply *reply)
 {
-    struct vehicle *vehicle = fleet_find(context->fleet, query->vehicle);
-    if (!vehicle)
-        reply_fail(reply, STATUS_NOT_FOUND, "there is no such vehicle");
-    return vehicle;
+    const struct vehicle *vehicle = fleet_find(context->fleet, query->vehicle);
+    struct watch *watch = vehicle ? fleet_choose_watch(context->fleet, vehicle, query->task) : NULL;
+    if (!watch)
+        reply_fail(reply, STATUS_NOT_FOUND, vehicle ? "the vehicle has no such task" : "there is no such vehicle");
+    return watch;
 }
 
 static void answer_plot(struct route_context *context, const struct query *query, struct reply *reply)
 {
-    const struct vehicle *vehicle = query_find_vehicle(context, query, reply);
-    if (vehicle)
-        plot_worker_submit(context->plot_worker, vehicle, reply);
+    const struct watch *watch = query_find_watch(context, query, reply);
+    if (watch)
+        plot_worker_submit(context->plot_worker, watch, reply);
 }
 
 static void answer_why(struct route_context *context, const struct query *query, struct reply *reply)
 {
-    const struct vehicle *vehicle = query_find_vehicle(context, query, reply);
-    if (vehicle)
-        why_request_submit(&context->why_requests, context->fleet, vehicle, reply);
+    if (query_find_watch(context, query, reply))
+        why_request_submit(&context->why_requests, context->fleet, query->vehicle, query->task, reply);
 }
 
 const struct http_route *http_route_find(const char *path)

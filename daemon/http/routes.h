@@ -27,7 +27,7 @@ struct route_context {
 
 /* The parameters of a request, each empty if it is absent. They last only for the call of the route. */
 struct query {
-    const char *vehicle, *filter, *verdict;
+    const char *vehicle, *task, *filter, *verdict;
 };
 
 struct http_route {

@@ -34,14 +34,13 @@ static void why_finish(void *context, const struct explain_result *result)
     free(why);
 }
 
-void why_request_submit(struct why_requests *why_requests, struct fleet *fleet, const struct vehicle *vehicle,
+void why_request_submit(struct why_requests *why_requests, struct fleet *fleet, const char *vehicle, const char *task,
                         struct reply *reply)
 {
     struct error error;
     struct why_request *why = malloc(sizeof *why);
-    struct explain_job *job = why ? explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name,
-                                                      false, why_finish, why, &error)
-                                  : NULL;
+    struct explain_job *job =
+        why ? explain_queue_ask(fleet_explain_queue(fleet), vehicle, task, false, why_finish, why, &error) : NULL;
     if (!job) {
         reply_fail(reply, STATUS_UNAVAILABLE, why ? error.message : "out of memory");
         free(why);

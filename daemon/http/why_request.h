@@ -10,7 +10,7 @@
 LIST_HEAD(why_requests, why_request);
 
 /* Replies with plain text. */
-void why_request_submit(struct why_requests *why_requests, struct fleet *fleet, const struct vehicle *vehicle,
+void why_request_submit(struct why_requests *why_requests, struct fleet *fleet, const char *vehicle, const char *task,
                         struct reply *reply);
 /* Cancels every waiting request and fails its reply, for shutdown. */
 void why_requests_fail(struct why_requests *why_requests);

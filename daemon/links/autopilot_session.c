@@ -27,7 +27,7 @@ static uint64_t stamp_at(int64_t wall_ns)
 static enum mavlink_message vehicle_message(const struct vehicle *vehicle)
 {
     enum position_source source = vehicle_get_spec(vehicle)->mavlink->source;
-    const struct task_spec *task = vehicle_run_task(vehicle);
+    const struct task_spec *task = watch_polled_task(vehicle_first_watch(vehicle));
     bool global = source == SOURCE_BY_TASK ? task && task->origin.given : source == SOURCE_GLOBAL;
     return global ? MAVLINK_GLOBAL_POSITION : MAVLINK_LOCAL_POSITION;
 }
@@ -331,7 +331,7 @@ static enum mavlink_estimate_fault reading_fill(const struct autopilot *session,
     enum mavlink_estimate_fault first = MAVLINK_FAULT_NONE;
     for (int i = 0; i < MAVLINK_FIELDS; i++) {
         const char *name = vehicle_get_spec(vehicle)->mavlink->states[i];
-        int variable = name ? model_find_state(vehicle_run_task(vehicle)->model, name) : -1;
+        int variable = name ? model_find_state(watch_polled_task(vehicle_first_watch(vehicle))->model, name) : -1;
         if (variable < 0)
             continue;
         enum mavlink_estimate_fault doubt = mavlink_estimate_check_field(&session->health.estimate, position, i);
@@ -349,7 +349,7 @@ static enum mavlink_estimate_fault reading_fill(const struct autopilot *session,
 static bool held_deliver(struct autopilot *session, struct vehicle *vehicle, struct fleet *fleet)
 {
     struct mavlink_position position;
-    if (!mavlink_read_position(&session->held, &vehicle_run_task(vehicle)->origin, &position)) {
+    if (!mavlink_read_position(&session->held, &watch_polled_task(vehicle_first_watch(vehicle))->origin, &position)) {
         fault_note(vehicle, LINK_FAULT_UNPLACED, 0);
         return false;
     }
@@ -357,14 +357,14 @@ static bool held_deliver(struct autopilot *session, struct vehicle *vehicle, str
     enum mavlink_estimate_fault doubt = reading_fill(session, vehicle, &position, &reading);
     session->health.wants_home = doubt == MAVLINK_FAULT_NO_HOME;
     doubt_note(vehicle, doubt);
-    return fleet_take_reading(fleet, vehicle, &reading);
+    return fleet_take_reading(fleet, vehicle_first_watch(vehicle), &reading);
 }
 
 /* Passes the held position on, drops it, or leaves it to wait for reports. */
 static void held_position_check(struct autopilot *session, struct vehicle *vehicle, const struct incoming *incoming)
 {
     int64_t now = incoming->arrival.latest_ns;
-    if (vehicle_is_active(vehicle) && session->held.message == vehicle_message(vehicle) &&
+    if (watch_polled_task(vehicle_first_watch(vehicle)) && session->held.message == vehicle_message(vehicle) &&
         now - session->held_taken.latest_ns <= MAVLINK_HOLD_POSITION_NS) {
         enum mavlink_estimate_fault doubt =
             autopilot_health_check(&session->health, session->held.message, session->held_taken.earliest_ns, now);

@@ -58,31 +58,62 @@ static bool age_apply(struct time_span *taken, const struct telemetry_message *m
     return true;
 }
 
+/*
+ * Returns the fault of the link that the line shows. It is garbled if any task finds it so, and lacks states only if it
+ * has none for any task.
+ */
+static enum link_fault_kind state_check(const struct vehicle *vehicle, const struct telemetry_message *message)
+{
+    enum link_fault_kind fault = LINK_FAULT_NO_STATES;
+    for (const struct watch *watch = vehicle_first_watch(vehicle); watch; watch = watch_next(watch)) {
+        struct dated_reading reading = {0};
+        if (watch_polled_task(watch) && !values_read(&reading, watch_polled_task(watch)->model, message))
+            return LINK_FAULT_GARBLED;
+        fault = reading.reported ? LINK_FAULT_NONE : fault;
+    }
+    return fault;
+}
+
+static bool state_deliver(struct fleet *fleet, struct watch *watch, const struct telemetry_message *message,
+                          struct dated_reading reading)
+{
+    const struct task_spec *task = watch_polled_task(watch);
+    return task && values_read(&reading, task->model, message) && fleet_take_reading(fleet, watch, &reading);
+}
+
+static bool vehicle_takes_readings(const struct vehicle *vehicle)
+{
+    const struct watch *watch = vehicle_first_watch(vehicle);
+    while (watch && !watch_polled_task(watch))
+        watch = watch_next(watch);
+    return watch != NULL;
+}
+
+/* The reply to one run's poll is an unasked reading, of the same age, to the vehicle's other runs. */
 static void text_take_state(struct incoming *incoming, struct vehicle *vehicle, const struct telemetry_message *message)
 {
     incoming->saw_unasked |= !message->run;
-    const struct model_spec *model = vehicle_model(vehicle, message->run);
-    if (!model) {
-        incoming->drops->counts[message->run ? DROP_OTHER_RUN : DROP_UNUSED_SAMPLE]++;
+    struct watch *polled = message->run ? vehicle_find_run(vehicle, message->run) : NULL;
+    if (message->run && !polled) {
+        incoming->drops->counts[DROP_OTHER_RUN]++;
         return;
     }
-    /*
-     * A reply was sent between its poll and its arrival, and an unasked line just before its arrival. For a poll that
-     * was never sent, `earliest` is NEVER, and the reply is dropped below.
-     */
+    /* A reply was sent between its poll and its arrival, and an unasked line just before its arrival. */
     int64_t earliest =
-        message->run ? vehicle_poll_time(vehicle, message->tick) : incoming->arrival.earliest_ns - TEXT_TRANSIT_NS;
-    struct dated_reading reading = {
-        .taken = {earliest, incoming->arrival.latest_ns}, .is_reply = message->run != NULL, .poll = message->tick};
-    bool is_valid = values_read(&reading, model, message) && age_apply(&reading.taken, message);
-    enum link_fault_kind fault = !is_valid          ? LINK_FAULT_GARBLED
-                                 : reading.reported ? LINK_FAULT_NONE
-                                                    : LINK_FAULT_NO_STATES;
-    vehicle_set_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
-    if (!is_valid)
-        incoming->drops->counts[DROP_MALFORMED]++;
-    else if (earliest > incoming->arrival.latest_ns || !fleet_take_reading(incoming->fleet, vehicle, &reading))
-        incoming->drops->counts[DROP_UNUSED_SAMPLE]++;
+        polled ? watch_poll_time(polled, message->tick) : incoming->arrival.earliest_ns - TEXT_TRANSIT_NS;
+    struct dated_reading reading = {.taken = {earliest, incoming->arrival.latest_ns}, .poll = message->tick};
+    enum link_fault_kind fault =
+        age_apply(&reading.taken, message) ? state_check(vehicle, message) : LINK_FAULT_GARBLED;
+    if (vehicle_takes_readings(vehicle))
+        vehicle_set_link_fault(vehicle, (struct link_fault){.kind = (uint8_t)fault});
+    /* For a poll that was never sent, `earliest` is NEVER. */
+    bool is_usable = fault == LINK_FAULT_NONE && earliest <= incoming->arrival.latest_ns, is_used = false;
+    for (struct watch *watch = vehicle_first_watch(vehicle); watch && is_usable; watch = watch_next(watch))
+        is_used |= watch != polled && state_deliver(incoming->fleet, watch, message, reading);
+    reading.is_reply = true;
+    is_used |= polled && is_usable && state_deliver(incoming->fleet, polled, message, reading);
+    if (!is_used)
+        incoming->drops->counts[fault == LINK_FAULT_GARBLED ? DROP_MALFORMED : DROP_UNUSED_SAMPLE]++;
 }
 
 static void text_take_message(struct incoming *incoming, struct parsed_line parsed)

@@ -1,15 +1,16 @@
 #include "daemon/render/json_reports.h"
 
-#include <stdio.h>
-#include <time.h>
+#include <sys/param.h>
 
+#include "daemon/base/wall_time.h"
 #include "daemon/explain/reason.h"
 #include "daemon/render/json_reasons.h"
 #include "lib/text/json_writer.h"
 
 static const char *const event_names[] = {
-    [EVENT_STARTED] = "started", [EVENT_VERDICT] = "verdict", [EVENT_OFF_MODEL] = "off_model",
-    [EVENT_LINK] = "link",       [EVENT_STOPPED] = "stopped", [EVENT_EXPLAINED] = "explained"};
+    [EVENT_STARTED] = "started",    [EVENT_VERDICT] = "verdict", [EVENT_OFF_MODEL] = "off_model",
+    [EVENT_LINK] = "link",          [EVENT_STOPPED] = "stopped", [EVENT_EXPLAINED] = "explained",
+    [EVENT_RECOVERED] = "recovered"};
 
 /* Adds the fields of a summary other than `link`, which a stored run does not have. */
 static void outcome_add(struct buffer *out, const struct run_summary *summary)
@@ -78,7 +79,48 @@ static void clause_names_add(struct buffer *out, const struct task_spec *task)
     json_close(out, ']');
 }
 
-void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded)
+static void time_add(struct buffer *out, const char *key, int64_t time_ns)
+{
+    struct wall_time_text time = wall_time_format(time_ns);
+    json_write_text(out, key, time.text[0] ? time.text : NULL);
+}
+
+/* The fields of this function and the next two are left out where they do not apply. */
+static void incident_add(struct buffer *out, const struct incident_summary *incident)
+{
+    if (!incident->start_ns)
+        return;
+    json_open(out, "incident", '{');
+    time_add(out, "started", incident->start_ns);
+    json_write_optional(out, "length_ms", incident->end_ns != 0,
+                        MAX(incident->end_ns - incident->start_ns, 0) / MILLISECOND);
+    json_write_real(out, "worst_excess", incident->worst_excess, JSON_DIGITS_SHORT);
+    json_close(out, '}');
+}
+
+static void parameters_add(struct buffer *out, const struct task_spec *task)
+{
+    if (task->parameter_count == 0)
+        return;
+    json_open(out, "parameters", '{');
+    for (int i = 0; i < task->parameter_count; i++)
+        json_write_text(out, task->parameters[i].name, task->parameters[i].text);
+    json_close(out, '}');
+}
+
+static void daemon_state_add(struct buffer *out, const struct fleet *fleet)
+{
+    if (fleet_tasks_to_start(fleet) > 0) {
+        size_t count = fleet_config(fleet)->config->spec_count;
+        json_open(out, "startup", '{');
+        json_write_integer(out, "compiled", (int64_t)(count - fleet_tasks_to_start(fleet)));
+        json_write_integer(out, "tasks", (int64_t)count);
+        json_close(out, '}');
+    }
+    json_write_bool(out, "overloaded", fleet_is_overloaded(fleet));
+}
+
+void render_report(struct buffer *out, const struct vehicle_report *report, const struct fleet *fleet)
 {
     json_begin_line(out);
     summary_add(out, &report->summary);
@@ -95,11 +137,17 @@ void render_report(struct buffer *out, const struct vehicle_report *report, bool
     if (verdict_basis_explain(&(struct verdict_basis){report->open_clauses, report->reason}, &report->summary,
                               &explanation))
         render_explanation(out, &explanation, "reason_clauses", report->summary.task);
-    json_write_bool(out, "overloaded", overloaded);
+    parameters_add(out, report->summary.task);
+    incident_add(out, &report->incident);
+    if (report->is_outdated)
+        json_write_bool(out, "outdated", true);
+    if (report->is_compiling)
+        json_write_bool(out, "compiling", true);
+    daemon_state_add(out, fleet);
     json_end_line(out);
 }
 
-void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, bool overloaded)
+void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, const struct fleet *fleet)
 {
     json_begin_line(out);
     json_write_integer(out, "vehicles", counts->vehicles);
@@ -115,32 +163,23 @@ void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, 
     for (int i = 0; i < WORST_VEHICLES && counts->worst[i].severity; i++)
         json_write_text(out, NULL, counts->worst[i].vehicle);
     json_close(out, ']');
-    json_write_bool(out, "overloaded", overloaded);
+    daemon_state_add(out, fleet);
     json_end_line(out);
 }
 
-/* Adds a time since the Unix epoch as UTC in ISO 8601, to the millisecond. */
-static void time_add(struct buffer *out, const char *key, int64_t time_ns)
-{
-    time_t seconds = time_ns / SECOND;
-    struct tm utc;
-    char text[48];
-    size_t length = gmtime_r(&seconds, &utc) ? strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &utc) : 0;
-    snprintf(text + length, sizeof text - length, ".%03dZ", (int)(time_ns % SECOND / MILLISECOND));
-    json_write_text(out, key, length ? text : NULL);
-}
-
-void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
-                int64_t ended_ns)
+void render_run(struct buffer *out, const struct stored_run *run)
 {
     json_begin_line(out);
-    outcome_add(out, summary);
-    json_write_text(out, "state", run_phase_name(phase));
-    time_add(out, "started", started_ns);
-    if (run_phase_is_over(phase))
-        time_add(out, "ended", ended_ns);
+    outcome_add(out, &run->summary);
+    json_write_text(out, "state", run_phase_name(run->phase));
+    time_add(out, "started", run->started_ns);
+    if (run_phase_is_over(run->phase))
+        time_add(out, "ended", run->changed_ns);
     else
         json_write_text(out, "ended", NULL);
+    if (*run->assignments)
+        json_write_text(out, "with", run->assignments);
+    incident_add(out, &run->incident);
     json_end_line(out);
 }
 
@@ -153,6 +192,8 @@ static void event_begin(struct buffer *out, const struct event *event)
     summary_add(out, &event->summary);
     if (event->kind == EVENT_OFF_MODEL)
         excess_add(out, &event->off_model, event->summary.task);
+    if (event->kind == EVENT_RECOVERED)
+        incident_add(out, &event->incident);
 }
 
 void render_event(struct buffer *out, const struct event *event)
@@ -192,11 +233,20 @@ void render_trace_row(struct buffer *out, int64_t tick, const struct model_spec 
     json_end_line(out);
 }
 
-void render_reloaded(struct buffer *out, const struct config *config)
+void render_reloaded(struct buffer *out, const struct compiled_config *compiled, struct run_changes changes)
 {
+    const struct config *config = compiled->config;
     json_begin_line(out);
     json_write_integer(out, "vehicles", (int64_t)config->vehicle_count);
     json_write_integer(out, "tasks", (int64_t)config->task_count);
+    json_write_integer(out, "compiled", (int64_t)compiled->new_task_count);
+    json_write_integer(out, "moved", (int64_t)changes.moved);
+    json_write_integer(out, "outdated", (int64_t)changes.outdated);
+    json_write_integer(out, "stopped", (int64_t)changes.stopped);
+    int warnings = 0;
+    for (const struct config_warning *warning = config->warnings; warning; warning = warning->next)
+        warnings++;
+    json_write_integer(out, "warnings", warnings);
     json_end_line(out);
 }
 

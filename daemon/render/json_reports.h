@@ -7,14 +7,15 @@
 #include "daemon/base/drop_counters.h"
 #include "daemon/explain/explain_queue.h"
 #include "daemon/fleet/fleet_counts.h"
+#include "daemon/runs/past_run.h"
 #include "lib/base/buffer.h"
 
-/* One row of the answer to HISTORY. `ended_ns` is used only if the run is over. */
-void render_run(struct buffer *out, const struct run_summary *summary, enum run_phase phase, int64_t started_ns,
-                int64_t ended_ns);
+/* One row of the answer to HISTORY. */
+void render_run(struct buffer *out, const struct stored_run *run);
 void render_summary(struct buffer *out, const struct run_summary *summary);
-void render_report(struct buffer *out, const struct vehicle_report *report, bool overloaded);
-void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, bool overloaded);
+/* These two also tell of the daemon as a whole: whether it is overloaded, and how far its start has come. */
+void render_report(struct buffer *out, const struct vehicle_report *report, const struct fleet *fleet);
+void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, const struct fleet *fleet);
 void render_event(struct buffer *out, const struct event *event);
 /*
  * Renders an event that was read back from the store, whose task is not at hand. `reason` is empty if the event has
@@ -26,5 +27,5 @@ void render_explain_result(struct buffer *out, const struct explain_result *resu
 /* One row of the answer to EXPORT. A value that is NaN was not reported. */
 void render_trace_row(struct buffer *out, int64_t tick, const struct model_spec *model, const double *values);
 /* The answer to RELOAD. */
-void render_reloaded(struct buffer *out, const struct config *config);
+void render_reloaded(struct buffer *out, const struct compiled_config *compiled, struct run_changes changes);
 void render_drops(struct buffer *out, const struct drops *drops);

@@ -26,6 +26,8 @@ void decision_job_free(struct decision_job *job)
 static void decision_job_note_decision(struct decision_job *job)
 {
     const struct decision *decision = &job->decision;
+    if (decision->verdict == VERDICT_FEASIBLE)
+        job->feasible_tick = decision->tick;
     if (decision->off_model) {
         job->off_model = (struct off_model){decision->tick, decision->off_model_variable, decision->off_model_by};
         job->off_model_count++;

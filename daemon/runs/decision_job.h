@@ -17,14 +17,16 @@
  */
 struct decision_job {
     STAILQ_ENTRY(decision_job) queue; /* for the host, while the job waits for a worker */
-    struct compiled_config *compiled; /* for the host: a reference that keeps the task alive */
+    struct compiled_task *task;       /* for the host: a reference that keeps the task alive */
     struct run *run;                  /* NULL while a replay has yet to begin, and after run_release() */
     struct monitor *monitor;
     struct buffer waiting; /* a struct tick_sample for each tick that has closed during the job */
     int64_t begun_ns;
-    bool has_waited;          /* its sample had to wait for an earlier job */
-    bool is_resuming;         /* the samples are stored ones, whose events have been published already */
+    bool has_waited;  /* its sample had to wait for an earlier job */
+    bool is_resuming; /* the samples are stored ones, whose events have been published already */
+    bool awaits_task; /* it has no monitor and no samples, and only holds `waiting` while the task is compiled */
     struct decision decision; /* the result of the last sample decided */
+    int64_t feasible_tick;    /* the last tick that was decided as feasible */
     int64_t off_model_count;
     struct off_model off_model; /* the latest */
     size_t done, count;         /* samples decided, and samples in all */

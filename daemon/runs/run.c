@@ -22,7 +22,8 @@ enum {
     MAX_SHEDS = 2,         /* polls shed in a row, for one vehicle */
     REMEMBERED_POLLS = 64, /* the bits in `poll.history` */
     MAX_START_RECHECKS = 4,
-    MAX_WAITING = 32,          /* samples that may wait for a decision job */
+    MAX_WAITING = 32, /* samples that may wait for a decision job */
+    MAX_WAITING_FOR_TASK = 4096,
     MAX_WAITING_IF_BEHIND = 3, /* two samples to confirm an off-model one, and room for a lost one */
 };
 
@@ -43,7 +44,7 @@ static struct tick_clock run_clock(const struct run *run)
 /* A standing task has no horizon, and so no last tick. */
 static int64_t run_last_tick(const struct run *run)
 {
-    return task_horizon(run->task) < 0 ? INT64_MAX : task_horizon(run->task);
+    return run->horizon < 0 ? INT64_MAX : run->horizon;
 }
 
 static bool run_is_active(const struct run *run)
@@ -93,11 +94,16 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
     run->status.verdict = verdict;
     run->status.has_lapsed = false;
     run->status = run_status_at(run, now);
+    /* The samples that follow this one are at hand already, so the end of its sleep is no lapse. */
+    if (run->is_catching_up && run->status.has_lapsed) {
+        run->status.verdict = before;
+        run->status.has_lapsed = false;
+    }
     if (verdict_is_final(verdict))
         run->status.phase = RUN_FINISHED;
     if (run->status.verdict == before)
         return;
-    host->counters.verdicts[run->status.verdict]++;
+    host->counters.verdicts[run->status.verdict] += !run->is_trial;
     host->on_change(host, run, RUN_CHANGED_VERDICT);
 }
 
@@ -106,6 +112,8 @@ static void verdict_set(struct run *run, struct run_host *host, enum verdict ver
 /* While a job has the monitor, the length of the sleep is unknown, so the vehicle is polled every max_sleep ticks. */
 static int64_t run_next_poll_tick(const struct run *run)
 {
+    if (run->is_trial || (run->job && run->job->awaits_task))
+        return run->sampled_tick + 1;
     if (run->job)
         return MIN(run->sampled_tick + run_spec(run)->max_sleep, run_last_tick(run));
     return MAX(run->wake_tick, run->sampled_tick + 1);
@@ -133,6 +141,8 @@ static void decision_adopt(struct run *run, struct run_host *host, const struct 
         run->is_urgent = sleep < run_spec(run)->max_sleep || (sleep == 1 && !is_feasible);
     }
     run->is_feasible = is_feasible;
+    run->feasible_tick = is_feasible ? decision->tick : run->feasible_tick;
+    run->doubts_past = decision->doubts_past;
     run->status.tick = decision->tick;
     run->status.open_clauses = decision->open_clauses;
     verdict_set(run, host, decision->verdict, now);
@@ -152,7 +162,9 @@ static void decision_apply(struct run *run, struct run_host *host, const struct 
         host->counters.off_model++;
         host->on_change(host, run, RUN_CHANGED_OFF_MODEL);
     }
+    host->deciding = sample;
     decision_adopt(run, host, decision, now);
+    host->deciding = NULL;
     if (!run_is_active(run))
         return;
     host->on_decision(host, run);
@@ -212,7 +224,7 @@ static void sample_submit(struct run *run, struct run_host *host, const struct t
     size_t count = waiting->length / sizeof *samples;
     if (count > 0 && !samples[count - 1].observation.reported)
         buffer_truncate(waiting, waiting->length - sizeof *samples);
-    waiting_keep(waiting, MAX_WAITING - 1);
+    waiting_keep(waiting, (run->job->awaits_task || run->is_catching_up ? MAX_WAITING_FOR_TASK : MAX_WAITING) - 1);
     buffer_add(waiting, sample, sizeof *sample);
 }
 
@@ -227,8 +239,9 @@ void run_finish_decision_job(struct decision_job *job, struct run_host *host)
         if (job->is_resuming) {
             run->status.off_model_count += job->off_model_count;
             run->status.off_model = job->off_model_count > 0 ? job->off_model : run->status.off_model;
+            run->feasible_tick = job->feasible_tick;
             decision_adopt(run, host, &job->decision, now);
-        } else {
+        } else if (!job->awaits_task) {
             decision_apply(run, host, job->samples, &job->decision, job->begun_ns);
         }
         /* Samples are coming faster than they are decided, so only the newest are kept: they can raise an alarm. */
@@ -310,9 +323,10 @@ static int64_t poll_retry_delay(const struct run *run, int64_t now)
 /* Sends or repeats the open poll. A retry is planned even if the vehicle cannot be reached. */
 static void poll_send(struct run *run, struct run_host *host, int64_t now)
 {
-    if (host->send_poll(host, run, run->poll.tick)) {
-        host->counters.polls_sent += run->poll.sends == 0;
-        host->counters.polls_repeated += run->poll.sends > 0;
+    enum poll_delivery delivery = host->send_poll(host, run, run->poll.tick);
+    if (delivery != POLL_UNSENT) {
+        host->counters.polls_sent += delivery == POLL_SENT && run->poll.sends == 0;
+        host->counters.polls_repeated += delivery == POLL_SENT && run->poll.sends > 0;
         if (run->status.phase == RUN_STARTING) {
             run->poll.first_ns = MIN(run->poll.first_ns, now);
             run->status.polls = 1;
@@ -392,6 +406,10 @@ int64_t run_poll_time(const struct run *run, int64_t tick)
 /* Fixes the time of tick 0. The tick itself stays open until its readings are complete or its deadline passes. */
 static void start_complete(struct run *run, int64_t origin_ns, int64_t now)
 {
+    if (run->shared_origin_ns != NEVER) {
+        struct tick_clock shared = {run->shared_origin_ns, run_clock(run).step_ns};
+        origin_ns = tick_time(shared, tick_nearest(shared, (struct time_span){origin_ns, origin_ns}));
+    }
     run->status.origin_ns = origin_ns;
     run->status.link = LINK_OK;
     run->status.phase = RUN_RUNNING;
@@ -672,7 +690,7 @@ void run_note_disconnection(struct run *run, struct run_host *host)
 
 void run_release(struct run *run)
 {
-    if (run_awaits_resuming(run))
+    if (run_awaits_resuming(run) || (run->job && run->job->awaits_task))
         decision_job_free(run->job);
     else if (run->job) /* the host still has it, and run_finish_decision_job() will free it */
         run->job->run = NULL;
@@ -697,21 +715,64 @@ bool run_begin(struct run *run, const struct task *task, int64_t now_ns)
     struct monitor *monitor = monitor_new_lean(task);
     if (!monitor)
         return false;
-    int clauses = task_get_spec(task)->clause_count;
     *run = (struct run){
         .task = task,
         .status = {.origin_ns = now_ns,
-                   .open_clauses = clauses == MAX_CLAUSES ? UINT64_MAX : (UINT64_C(1) << clauses) - 1,
+                   .open_clauses = spec_all_clauses(task_get_spec(task)),
                    .phase = RUN_STARTING,
                    .verdict = VERDICT_PENDING,
                    .link = run->status.link},
         .monitor = monitor,
+        .horizon = task_horizon(task),
+        .shared_origin_ns = NEVER,
         .sampled_tick = NO_TICK,
         .poll = {.answered_tick = NO_TICK, .first_ns = NEVER, .is_open = true, .retry_ns = NEVER, .deadline_ns = NEVER},
         .heard_ns = NEVER,
         .start_wait_ns = NEVER,
     };
     return true;
+}
+
+bool run_await_task(struct run *run, int horizon)
+{
+    run->job = decision_job_new(0);
+    if (!run->job)
+        return false;
+    *run->job = (struct decision_job){.run = run, .awaits_task = true};
+    run->horizon = horizon;
+    monitor_free(run_take_monitor(run));
+    return true;
+}
+
+bool run_adopt_task(struct run *run, struct run_host *host, const struct task *task)
+{
+    run->job->monitor = monitor_new_lean(task);
+    if (!run->job->monitor)
+        return false;
+    run->task = task;
+    run->is_catching_up = true;
+    run_finish_decision_job(run->job, host);
+    run->is_catching_up = false;
+    return true;
+}
+
+void run_fix_origin(struct run *run, int64_t origin_ns)
+{
+    run->status.origin_ns = run->poll.first_ns = run->poll.deadline_ns = origin_ns;
+    run->status.phase = RUN_RUNNING;
+    run->poll.is_open = false;
+    /* The vehicle may not have been heard yet, but LINK_LOST would publish an event as soon as it is. */
+    run->status.link = MAX(run->status.link, LINK_LATE);
+}
+
+void run_share_ticks(struct run *run, int64_t origin_ns)
+{
+    run->shared_origin_ns = origin_ns;
+}
+
+bool run_awaits_reply(const struct run *run)
+{
+    return run_is_active(run) && run->poll.is_open && run->poll.sends > 0;
 }
 
 bool run_plan_start(struct run *run, int64_t at_ns)
@@ -726,7 +787,7 @@ void run_restore(struct run *run, const struct run_status *status, struct decisi
 {
     uint64_t all_clauses = run->status.open_clauses;
     run->status = *status;
-    run->status.open_clauses = status->verdict == VERDICT_SATISFIED ? 0 : all_clauses;
+    run->status.open_clauses = all_clauses;
     /* Replies may still be on their way to the polls from before the restart. */
     if (run_plan_start(run, now_ns))
         run->poll.first_ns = MIN(status->origin_ns, now_ns);
@@ -735,6 +796,7 @@ void run_restore(struct run *run, const struct run_status *status, struct decisi
     /* A monitor from a checkpoint replaces the new one. Otherwise the replay starts from the beginning. */
     if (samples->monitor) {
         run->sampled_tick = samples->decision.tick;
+        samples->feasible_tick = samples->decision.verdict == VERDICT_FEASIBLE ? samples->decision.tick : 0;
         run->heard_ns = tick_time(run_clock(run), run->sampled_tick);
         monitor_free(run_take_monitor(run));
     } else {
@@ -771,6 +833,12 @@ void run_stop(struct run *run)
         run->status.verdict = VERDICT_INCONCLUSIVE;
     run->status.has_lapsed = false;
     run->status.phase = RUN_STOPPED;
+}
+
+void run_give_up(struct run *run)
+{
+    run_stop(run);
+    run->status.phase = RUN_FINISHED;
 }
 
 struct run_timing run_timing_at(const struct run *run, int64_t now_ns)

@@ -17,14 +17,20 @@ enum {
     NO_TICK = -1
 };
 
-/* Starts zeroed, as an idle run. Others may read `task`, `status` and `monitor`; the rest belongs to run.c. */
+/* Starts zeroed, as an idle run. Others may read the fields up to `is_trial`; the rest belongs to run.c. */
 struct run {
     const struct task *task;
     struct run_status status;
     struct monitor *monitor; /* NULL while a decision job has it, and after run_release() */
+    int64_t feasible_tick;   /* the last tick that was decided as feasible, or else 0 */
+    bool doubts_past;        /* as in the last struct decision */
+    bool is_trial; /* it only tests whether a vehicle has recovered: it never sleeps, and no verdict is counted */
 
-    int64_t sampled_tick;                        /* the last tick that was closed, with or without readings */
-    int64_t wake_tick;                           /* the tick at which the present sleep ends */
+    bool is_catching_up; /* it is deciding the samples that came while its task was compiled */
+    int horizon;
+    int64_t shared_origin_ns; /* the origin of another run, on whose ticks those of this one are to fall; or NEVER */
+    int64_t sampled_tick;     /* the last tick that was closed, with or without readings */
+    int64_t wake_tick;        /* the tick at which the present sleep ends */
     struct tick_readings *readings;              /* gathered for a tick after `sampled_tick`; NULL if there are none */
     struct decision_job *job;                    /* NULL unless a job has the monitor */
     struct first_reply_check *first_reply_check; /* NULL except while the age of replies to tick 0 is being checked */
@@ -58,6 +64,12 @@ enum run_change {
     RUN_CHANGED_OFF_MODEL,
 };
 
+enum poll_delivery {
+    POLL_UNSENT, /* the vehicle cannot be reached at present */
+    POLL_SENT,
+    POLL_SHARED, /* another run has just polled the vehicle, and the reply will serve this one too */
+};
+
 /*
  * The state that all runs of a fleet share, and their only way to act on the outside. None of these functions may call
  * back into the run.
@@ -66,8 +78,8 @@ struct run_host {
     struct workspace *workspace;
     struct run_counters counters;
     struct overload overload;
-    /* False if the vehicle cannot be reached at present. */
-    bool (*send_poll)(struct run_host *host, struct run *run, int64_t tick);
+    const struct tick_sample *deciding; /* the sample whose decision is being applied; NULL at other times */
+    enum poll_delivery (*send_poll)(struct run_host *host, struct run *run, int64_t tick);
     void (*send_sleep)(struct run_host *host, struct run *run, int64_t sleep_ms);
     void (*on_change)(struct run_host *host, struct run *run, enum run_change change);
     /* Called just before the monitor is given the sample. */
@@ -81,6 +93,17 @@ struct run_host {
 
 /* Resets the run to RUN_STARTING with a new monitor, and keeps only its link state. False if memory runs out. */
 bool run_begin(struct run *run, const struct task *task, int64_t now_ns);
+/*
+ * Makes a run that has just begun a run of another task with the same model, which is still being compiled. It polls at
+ * every tick and keeps the samples, until run_adopt_task() gives it that task. Both return false if memory runs out.
+ */
+bool run_await_task(struct run *run, int horizon);
+bool run_adopt_task(struct run *run, struct run_host *host, const struct task *task);
+/* Puts tick 0 of a run that has just begun at this time, whether or not the vehicle then answers. */
+void run_fix_origin(struct run *run, int64_t origin_ns);
+/* Asks a starting run to put its ticks on those of a run with this origin and the same step, so that they share polls.
+ */
+void run_share_ticks(struct run *run, int64_t origin_ns);
 /* Plans the first poll of a starting run, unless that has been sent. Returns whether it did. */
 bool run_plan_start(struct run *run, int64_t at_ns);
 
@@ -93,6 +116,8 @@ void run_restore(struct run *run, const struct run_status *status, struct decisi
 
 /* Ends an active run as inconclusive. A finished one keeps its verdict. */
 void run_stop(struct run *run);
+/* Ends a running run with the verdict `inconclusive`, as if it had reached its horizon in doubt. */
+void run_give_up(struct run *run);
 /* Frees all but the task and the status. */
 void run_release(struct run *run);
 /* Hands over the monitor of a run that is over. */
@@ -114,6 +139,9 @@ void run_note_contact(struct run *run, struct run_host *host, bool is_new_route)
 void run_note_disconnection(struct run *run, struct run_host *host);
 /* Applies the result of a job that has been run, unless its run has been released, and frees the job. */
 void run_finish_decision_job(struct decision_job *job, struct run_host *host);
+
+/* Whether a poll has been sent and its tick is not closed yet. */
+bool run_awaits_reply(const struct run *run);
 
 /* Returns the status at this instant. `feasible` lapses here on time, even if run_wake() is late. */
 struct run_status run_status_at(const struct run *run, int64_t now_ns);

@@ -22,6 +22,13 @@ struct run_summary {
     uint16_t unreported; /* bit i: state variable i has been in no reading; 0 before the first reading */
 };
 
+/* The time from the alarm of a standing task until the vehicle has recovered. Times are since the Unix epoch. */
+struct incident_summary {
+    int64_t start_ns;    /* 0 if there is no incident */
+    int64_t end_ns;      /* 0 while it lasts */
+    double worst_excess; /* the most that task_excess() has given for a sample */
+};
+
 static inline bool verdict_needs_reason(enum verdict verdict)
 {
     return verdict == VERDICT_VIOLATED || verdict == VERDICT_UNCERTAIN;

@@ -12,10 +12,14 @@ static int64_t config_write(struct db *db, const struct compiled_config *compile
                                   compiled->config->sources_length));
 }
 
-/* Leaves the vehicle with no latest run. That run stays in the history, but is not restored and may be pruned. */
-static void vehicle_unlink(struct db *db, const char *name)
+/*
+ * Leaves the vehicle with no latest run of that task, or of any if `task` is NULL. Such a run stays in the history, but
+ * is not restored and may be pruned.
+ */
+static void runs_unlink(struct db *db, const char *vehicle, const char *task)
 {
-    db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE vehicle = ? AND latest", "t", name));
+    db_finish(db, db_query(db, "UPDATE runs SET latest = 0 WHERE vehicle = ? AND latest AND task = ifnull(?, task)",
+                           "tt", vehicle, task));
 }
 
 struct commit {
@@ -26,7 +30,7 @@ struct commit {
 };
 
 /*
- * Updates the run's row, or else inserts it as the vehicle's latest. `changed_ns` moves only with a new event, so
+ * Updates the run's row, or else inserts it as its watch's latest. `changed_ns` moves only with a new event, so
  * saving the same state again does not change when the run is said to have ended.
  */
 static void run_write(struct commit *commit, const struct run_update *update)
@@ -42,7 +46,7 @@ static void run_write(struct commit *commit, const struct run_update *update)
                        update->last_seq, update->run_id));
     if (sqlite3_changes(db->handle) > 0)
         return;
-    vehicle_unlink(db, run->vehicle);
+    runs_unlink(db, run->vehicle, update->is_only_watch ? NULL : run->task->name);
     if (commit->compiled != update->compiled)
         commit->config = config_write(db, update->compiled);
     commit->compiled = update->compiled;
@@ -50,9 +54,21 @@ static void run_write(struct commit *commit, const struct run_update *update)
         db,
         db_query(db,
                  "INSERT INTO runs (id, token, vehicle, task, config, latest, phase, verdict, tick, polls, origin_ns,"
-                 " started_ns, changed_ns, last_seq) VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12)",
-                 "itttiddiiiii", update->run_id, run->run, run->vehicle, run->task->name, commit->config, update->phase,
-                 run->verdict, run->tick, run->polls, origin_ns, update->event.time_ns, update->last_seq));
+                 " started_ns, changed_ns, last_seq, parameters, task_hash)"
+                 " VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, ?13, ?14)",
+                 "itttiddiiiiitb", update->run_id, run->run, run->vehicle, run->task->name, commit->config,
+                 update->phase, run->verdict, run->tick, run->polls, origin_ns, update->event.time_ns, update->last_seq,
+                 update->task->assignments, update->task->hash, sizeof update->task->hash));
+}
+
+static void incident_write(struct db *db, const struct run_update *update)
+{
+    const struct incident_summary *incident = &update->incident;
+    db_finish(db, db_query(db,
+                           "UPDATE runs SET incident_ns = ?, incident_end_ns = ?, worst_excess = ?, last_seq = "
+                           "max(last_seq, ?) WHERE id = ?",
+                           "iifii", incident->start_ns, incident->end_ns, incident->worst_excess, update->last_seq,
+                           update->run_id));
 }
 
 /*
@@ -79,10 +95,10 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
         clause_labels_add(&labels, run->task, explanation.clauses);
     if (labels.failed)
         db_fail(db, SQLITE_NOMEM, "out of memory");
-    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtftt",
+    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtfttd",
                            event->seq, event->time_ns, event->kind, run_id, run->verdict, run->tick, run->polls,
                            run->link, variable, variable ? event->off_model.by : 0.0,
-                           explained ? explanation.text : NULL, labels.data));
+                           explained ? explanation.text : NULL, labels.data, event->ending));
     buffer_free(&labels);
 }
 
@@ -115,10 +131,12 @@ bool store_commit(struct db *db, const struct change_set *changes, const struct 
         const struct run_update *update = &change_set_updates(changes)[i];
         if (update->event.kind == EVENT_EXPLAINED)
             reason_write(db, update);
-        else if (update->run_id)
+        else if (!update->run_id)
+            runs_unlink(db, update->event.summary.vehicle, update->task ? update->task->spec->name : NULL);
+        else if (update->event.kind != EVENT_RECOVERED) /* whose verdict is the vehicle's, and not the run's */
             run_write(&commit, update);
-        else
-            vehicle_unlink(db, update->event.summary.vehicle);
+        if (update->incident.start_ns)
+            incident_write(db, update);
         if (update->event.seq)
             event_write(db, &update->event, update->run_id);
     }

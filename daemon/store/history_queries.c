@@ -32,11 +32,12 @@ bool history_read_events(struct db *db, int64_t since, int64_t last,
                          bool (*visit)(void *context, const struct stored_event *stored), void *context,
                          struct error *error)
 {
-    sqlite3_stmt *row = db_query(
-        db,
-        "SELECT vehicle, task, token, e.verdict, e.tick, e.polls, seq, time_ns, kind, link, variable, excess,"
-        " e.reason, clauses FROM events e JOIN runs ON runs.id = run WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
-        "iid", since, last, PAGE_ROWS);
+    sqlite3_stmt *row =
+        db_query(db,
+                 "SELECT vehicle, task, token, e.verdict, e.tick, e.polls, seq, time_ns, kind, link, variable, excess,"
+                 " e.reason, clauses, ending, incident_ns, incident_end_ns, worst_excess"
+                 " FROM events e JOIN runs ON runs.id = run WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
+                 "iid", since, last, PAGE_ROWS);
     int64_t seq = since;
     for (bool goes_on = true; goes_on && db_next(db, row) && sqlite3_column_int64(row, 6) == seq + 1;) {
         /* The stored name becomes state 0 of a stub model, which is where off_model_name() will look for it. */
@@ -46,9 +47,12 @@ bool history_read_events(struct db *db, int64_t since, int64_t last,
             .summary = summary_read(db, row, &task),
             .seq = ++seq,
             .time_ns = sqlite3_column_int64(row, 7),
-            .kind = (enum event_kind)db_enum(db, row, 8, EVENT_EXPLAINED),
+            .kind = (enum event_kind)db_enum(db, row, 8, EVENT_RECOVERED),
+            .ending = (enum run_ending)db_enum(db, row, 14, ENDING_PAST_DOUBT),
             .off_model = {.tick = sqlite3_column_int64(row, 4), .by = sqlite3_column_double(row, 11)},
         };
+        if (event.kind == EVENT_RECOVERED)
+            event.incident = store_read_incident(row, 15);
         event.summary.link = (enum link_state)db_enum(db, row, 9, LINK_OK);
         goes_on = db->status == SQLITE_OK &&
                   visit(context, &(struct stored_event){event, db_text(row, 12), db_text(row, 13)});
@@ -63,7 +67,8 @@ bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,
                        void (*visit)(void *context, const struct stored_run *run), void *context)
 {
     sqlite3_stmt *row = db_query(db,
-                                 "SELECT vehicle, task, token, verdict, tick, polls, id, phase, started_ns, changed_ns"
+                                 "SELECT vehicle, task, token, verdict, tick, polls, id, phase, started_ns, changed_ns,"
+                                 " incident_ns, incident_end_ns, worst_excess, parameters"
                                  " FROM runs WHERE id > ? AND ? IN ('', vehicle) ORDER BY id LIMIT ?",
                                  "itd", after_id, vehicle, PAGE_ROWS);
     int count = 0;
@@ -73,7 +78,9 @@ bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,
                                  .summary = summary_read(db, row, &task),
                                  .phase = (enum run_phase)db_enum(db, row, 7, RUN_STOPPED),
                                  .started_ns = sqlite3_column_int64(row, 8),
-                                 .changed_ns = sqlite3_column_int64(row, 9)};
+                                 .changed_ns = sqlite3_column_int64(row, 9),
+                                 .incident = store_read_incident(row, 10),
+                                 .assignments = db_text(row, 13)};
         visit(context, &run);
     }
     return count == PAGE_ROWS;

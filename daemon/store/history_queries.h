@@ -5,6 +5,7 @@
 #pragma once
 
 #include "daemon/events/event.h"
+#include "daemon/runs/past_run.h"
 #include "daemon/store/db.h"
 
 /* The event's task is a stub, which holds only its own name and the name of any off-model variable. */
@@ -21,13 +22,6 @@ struct stored_event {
 bool history_read_events(struct db *db, int64_t since, int64_t last,
                          bool (*visit)(void *context, const struct stored_event *stored), void *context,
                          struct error *error);
-
-struct stored_run {
-    int64_t id;
-    struct run_summary summary; /* its task is a stub that holds only the name */
-    enum run_phase phase;
-    int64_t started_ns, changed_ns; /* the times of its first event and of its last change, since the Unix epoch */
-};
 
 /* Visits a page of the runs after `after_id`: those of `vehicle`, or all if that is empty. True if more may follow. */
 bool history_read_runs(struct db *db, int64_t after_id, const char *vehicle,

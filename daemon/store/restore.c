@@ -1,6 +1,6 @@
 /*
- * A restore has three passes. The first reads the latest run of each vehicle, and binds it to its task in the config
- * that it began under, which is parsed and compiled again unless it is the present one. The second scans the stored
+ * A restore has three passes. The first reads the latest run of each watch, and binds it to its task in the config
+ * that it began under, which is parsed again unless the present one has the same task. The second scans the stored
  * samples once, and deals them out to the runs that are still running. The third gives the runs to the fleet. Nothing
  * stored depends on the compiled tables, so a later release can resume the runs of an earlier one.
  */
@@ -45,6 +45,12 @@ struct config *store_read_config(struct db *db, int64_t id, struct error *error)
     return config;
 }
 
+struct incident_summary store_read_incident(sqlite3_stmt *row, int column)
+{
+    return (struct incident_summary){sqlite3_column_int64(row, column), sqlite3_column_int64(row, column + 1),
+                                     sqlite3_column_double(row, column + 2)};
+}
+
 static void stored_config_close(struct stored_config *stored)
 {
     compiled_config_release(stored->compiled);
@@ -62,7 +68,7 @@ static void stored_config_open(struct stored_config *stored, struct db *db, stru
         stored->compiled = compiled_config_retain(restore->compiled);
     } else {
         struct config *config = store_read_config(db, id, &restore->task_lost_cause);
-        stored->compiled = config ? compiled_config_new(config, &restore->task_lost_cause) : NULL;
+        stored->compiled = config ? compiled_config_new(config, restore->compiled, &restore->task_lost_cause) : NULL;
     }
     for (size_t i = 0; stored->compiled && i < stored->compiled->config->vehicle_count; i++) {
         const struct vehicle_spec *spec = &stored->compiled->config->vehicles[i];
@@ -71,20 +77,33 @@ static void stored_config_open(struct stored_config *stored, struct db *db, stru
     }
 }
 
-/*
- * Points the run at its vehicle and its task in the stored config, and compiles the task. False if any of that fails.
- */
-static bool run_bind(struct saved_run *saved, const struct stored_config *stored, struct restore *restore,
-                     const char *vehicle, const char *task)
+/* Binds the run to the present config if that gives its vehicle the very same task, and returns whether it did. */
+static bool run_bind_unchanged(struct saved_run *saved, struct restore *restore, const struct vehicle *vehicle,
+                               sqlite3_stmt *row)
 {
-    saved->spec = stored->compiled ? name_map_get(&stored->vehicles, vehicle) : NULL;
-    const struct task_spec *spec = saved->spec ? config_find_task(stored->compiled->config, task) : NULL;
-    if (!spec || !compiled_config_compile_task(stored->compiled, (size_t)(spec - stored->compiled->config->tasks),
-                                               restore->options, &restore->task_lost_cause))
+    size_t own = vehicle ? compiled_config_find_own_task(restore->compiled, vehicle_get_spec(vehicle), db_text(row, 2))
+                         : SIZE_MAX;
+    const void *hash = sqlite3_column_blob(row, 21);
+    if (own == SIZE_MAX || *db_text(row, 20) || sqlite3_column_bytes(row, 21) != TASK_HASH_BYTES ||
+        memcmp(hash, restore->compiled->tasks[own]->hash, TASK_HASH_BYTES) != 0)
         return false;
-    saved->compiled = compiled_config_retain(stored->compiled);
-    saved->task = compiled_config_find_task(stored->compiled, task);
+    saved->spec = vehicle_get_spec(vehicle);
+    saved->compiled = compiled_config_retain(restore->compiled);
+    saved->task = compiled_task_retain(restore->compiled->tasks[own]);
     return true;
+}
+
+/* Points the run at its vehicle and its task in the stored config. False if either cannot be had. */
+static bool run_bind(struct saved_run *saved, const struct stored_config *stored, struct restore *restore,
+                     sqlite3_stmt *row)
+{
+    saved->spec = stored->compiled ? name_map_get(&stored->vehicles, db_text(row, 1)) : NULL;
+    const char *assignments = *db_text(row, 20) ? db_text(row, 20) : NULL;
+    if (saved->spec)
+        saved->task = compiled_config_get_task(stored->compiled, saved->spec, db_text(row, 2), assignments,
+                                               &restore->task_lost_cause);
+    saved->compiled = saved->task ? compiled_config_retain(stored->compiled) : NULL;
+    return saved->task != NULL;
 }
 
 /*
@@ -98,20 +117,19 @@ static void run_bind_substitute(struct saved_run *saved, struct restore *restore
     restore->task_lost += run_phase_is_active(saved->phase);
     if (!vehicle)
         return;
-    const struct task *same_name = compiled_config_find_task(restore->compiled, task);
     saved->spec = vehicle_get_spec(vehicle);
     saved->compiled = compiled_config_retain(restore->compiled);
-    saved->task = same_name ? same_name : restore->compiled->tasks[saved->spec->task];
+    saved->task = compiled_config_get_task(restore->compiled, saved->spec, task, NULL, &(struct error){0});
+    saved->task = saved->task ? saved->task : compiled_task_retain(restore->compiled->tasks[saved->spec->task]);
 }
 
 /* Whether a clause whose window counts from the start of the run may still be open. */
 static bool run_has_deadline(const struct saved_run *saved)
 {
-    const struct task_spec *spec = task_get_spec(saved->task);
-    struct task_summary summary = task_summarise(saved->task);
-    if (summary.horizon >= 0)
+    const struct task_spec *spec = saved->task->spec;
+    if (!compiled_task_is_standing(saved->task))
         return true;
-    if (MAX(saved->tick, saved->checkpoint ? saved->checkpoint->tick : 0) > summary.span)
+    if (MAX(saved->tick, saved->checkpoint ? saved->checkpoint->tick : 0) > task_spec_span(spec))
         return false;
     for (int i = 0; i < spec->clause_count; i++)
         if (spec->clauses[i]->to != WINDOW_OPEN_END || spec->clauses[i]->from > 0)
@@ -157,6 +175,7 @@ static struct stored_checkpoint *checkpoint_read(struct db *db, sqlite3_stmt *ro
 static void found_run_free(struct found_run *found)
 {
     compiled_config_release(found->saved.compiled);
+    compiled_task_release(found->saved.task);
     buffer_free(&found->samples);
     free(found->saved.checkpoint);
     free(found->reason);
@@ -179,6 +198,7 @@ static struct found_run run_read(struct db *db, sqlite3_stmt *row, const struct 
         found.saved.reason = found.reason = strdup(db_text(row, 11));
     found.saved.reason_clauses = (uint64_t)sqlite3_column_int64(row, 12);
     found.saved.checkpoint = checkpoint_read(db, row);
+    found.saved.incident = store_read_incident(row, 22);
     found.checkpoint_batch = sqlite3_column_int64(row, 15);
     return found;
 }
@@ -201,17 +221,19 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
         db_query(db,
                  "SELECT config, vehicle, task, id, last_seq, origin_ns, tick, polls, phase, verdict, token,"
                  " reason, reason_clauses, checkpoint, checkpoint_tick, checkpoint_batch, off_model_count,"
-                 " off_model_tick, off_model_variable, off_model_by"
+                 " off_model_tick, off_model_variable, off_model_by, parameters, task_hash, incident_ns,"
+                 " incident_end_ns, worst_excess"
                  " FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
                  "");
     while (db_next(db, row)) {
         struct found_run found = run_read(db, row, &restore->now);
         const struct vehicle *vehicle = fleet_find(fleet, db_text(row, 1));
         /* A run that is over is restored only if its vehicle is still in the config. */
-        if (vehicle || run_phase_is_active(found.saved.phase)) {
+        if ((vehicle || run_phase_is_active(found.saved.phase)) &&
+            !run_bind_unchanged(&found.saved, restore, vehicle, row)) {
             if (stored.id != sqlite3_column_int64(row, 0))
                 stored_config_open(&stored, db, restore, sqlite3_column_int64(row, 0));
-            if (!run_bind(&found.saved, &stored, restore, db_text(row, 1), db_text(row, 2)))
+            if (!run_bind(&found.saved, &stored, restore, row))
                 run_bind_substitute(&found.saved, restore, vehicle, db_text(row, 2));
             else if (!vehicle)
                 retired_read_key(found.saved.spec);
@@ -327,16 +349,10 @@ bool store_restore(struct db *db, struct restore *restore, struct fleet *fleet, 
     if (found.count > 0)
         qsort(found.runs, found.count, sizeof *found.runs, run_compare);
     samples_read(db, &found);
-    const struct compile_options *options = restore->options;
-    /*
-     * A compilation also fails if the daemon is told to stop, and no run may be given up for that. The progress
-     * callback tells whether this has happened.
-     */
-    if (restore->task_lost && options && options->progress && !options->progress(options->context, 1))
-        db_fail(db, SQLITE_INTERRUPT, "interrupted");
     if (db->status == SQLITE_OK) {
         fleet_record_changes(fleet, changes, restore->now.seq);
         runs_restore(db, &found, restore, fleet);
+        restore->changes = fleet_finish_restore(fleet);
     }
     for (size_t i = 0; i < found.count; i++)
         found_run_free(&found.runs[i]);

@@ -6,9 +6,12 @@
  *   configs   The text of all files of each config that a stored run began under, once for each hash. Keys are not
  *             stored.
  *   runs      One row for each run, whose id is the number of its first event. `latest` marks the run that a restart
- *             restores for its vehicle. `origin_ns` is on the steady clock of downtime.h, and the other times are on
+ *             restores for its watch. `origin_ns` is on the steady clock of downtime.h, and the other times are on
  *             the wall clock. A standing run also has its last checkpoint, with the off-model count at that time.
- *   events    One row for each event. `variable` and `excess` describe an off-model sample.
+ *             `parameters` are those that a command gave. `task_hash` only saves reading the stored config again. A
+ *             run whose alarm began an incident has that incident's times and worst excess.
+ *   events    One row for each event. `variable` and `excess` describe an off-model sample, and `ending` is an enum
+ *             run_ending.
  *   batches   The packed samples of all runs, in one row for each transaction that had any. `seq` is the number of the
  *             last event at that time.
  *   remnants  Packed samples, one in a row, that retention has moved out of a deleted batch because their run is still
@@ -19,7 +22,7 @@
 #include "daemon/events/event.h"
 
 _Static_assert(RUN_STARTING == 1 && RUN_STOPPED == 4 && VERDICT_VIOLATED == 3 && VERDICT_INCONCLUSIVE == 5 &&
-                   LINK_OK == 2 && EVENT_EXPLAINED == 5,
+                   LINK_OK == 2 && EVENT_RECOVERED == 6 && ENDING_PAST_DOUBT == 7,
                "these numbers are stored");
 
 /* Script n leads from version n, which is kept in `user_version`, to the next. None may change once released. */
@@ -50,6 +53,11 @@ static const char *const upgrades[] = {
     "ALTER TABLE runs ADD off_model_count INTEGER; ALTER TABLE runs ADD off_model_tick INTEGER;"
     "ALTER TABLE runs ADD off_model_variable INTEGER; ALTER TABLE runs ADD off_model_by REAL;"
     "PRAGMA user_version = 3;",
+
+    "ALTER TABLE runs ADD parameters TEXT; ALTER TABLE runs ADD task_hash BLOB;"
+    "ALTER TABLE runs ADD incident_ns INTEGER; ALTER TABLE runs ADD incident_end_ns INTEGER;"
+    "ALTER TABLE runs ADD worst_excess REAL; ALTER TABLE events ADD ending INTEGER;"
+    "PRAGMA user_version = 4;",
 };
 
 enum {

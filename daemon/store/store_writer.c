@@ -121,8 +121,8 @@ static void store_writer_log_damage(struct store_writer *writer)
 
 /*
  * Restores the fleet if there is a database, and sets `in_use` if saving can go on. A damaged database is set aside and
- * a new one is begun. Returns false if the daemon must not start: the database is from a newer release, the daemon was
- * told to stop, or the restore failed after it had begun to change the fleet.
+ * a new one is begun. Returns false if the daemon must not start: the database is from a newer release, or the
+ * restore failed after it had begun to change the fleet.
  */
 static bool store_writer_restore(struct store_writer *writer, struct restore *restore, struct error *error)
 {
@@ -137,7 +137,7 @@ static bool store_writer_restore(struct store_writer *writer, struct restore *re
     bool fleet_is_recording = fleet_events(writer->fleet)->held;
     if (job->damaged[0]) {
         store_writer_log_damage(writer);
-    } else if (fleet_is_recording || status == SQLITE_SCHEMA || status == SQLITE_INTERRUPT) {
+    } else if (fleet_is_recording || status == SQLITE_SCHEMA) {
         return error_set(error, "cannot use %s: %s", job->path, job->error.message);
     } else if (has_state) {
         /* A database that cannot be read must not be written to, as new events would reuse its numbers. */
@@ -154,6 +154,9 @@ static void restore_log(const struct restore *restore, struct log *log)
 {
     if (restore->resumed)
         log_line(log, "runs resumed: %zu", restore->resumed);
+    if (restore->changes.moved || restore->changes.outdated)
+        log_line(log, "of those, moved to a changed task: %zu, left with an outdated one: %zu", restore->changes.moved,
+                 restore->changes.outdated);
     if (restore->task_lost)
         log_at(log, LOG_ERR, "error: %zu runs were stopped, as their tasks no longer compile: %s", restore->task_lost,
                restore->task_lost_cause.message);
@@ -168,7 +171,7 @@ static void restore_log(const struct restore *restore, struct log *log)
 }
 
 bool store_writer_open(struct store_writer *writer, const char *folder, struct compiled_config *compiled,
-                       const struct compile_options *options, struct error *error)
+                       struct error *error)
 {
     struct disk_job *job = &writer->job;
     store_writer_set_limits(writer, &compiled->config->daemon);
@@ -183,8 +186,7 @@ bool store_writer_open(struct store_writer *writer, const char *folder, struct c
             store_writer_fail(writer, "the state_dir could not be made", strerror(errno));
         return writer->delay.failed;
     }
-    struct restore restore = {
-        .compiled = compiled, .options = options, .now = {.uptime_ns = clock_now_ns(), .wall_ns = clock_wall_ns()}};
+    struct restore restore = {.compiled = compiled, .now = {.uptime_ns = clock_now_ns(), .wall_ns = clock_wall_ns()}};
     restore.now.steady_ns = restore.now.uptime_ns;
     boot_identify(&restore.now);
     bool opened = store_writer_restore(writer, &restore, error);

@@ -20,7 +20,7 @@ struct store_writer *store_writer_new(uv_loop_t *loop, struct fleet *fleet, stru
  * and a damaged or unreadable database are logged, and are no failure. `compiled` is the fleet's config.
  */
 bool store_writer_open(struct store_writer *writer, const char *folder, struct compiled_config *compiled,
-                       const struct compile_options *options, struct error *error);
+                       struct error *error);
 void store_writer_set_limits(struct store_writer *writer, const struct daemon_spec *spec);
 
 /* Returns the path of the database, or NULL if nothing is saved. */

@@ -125,6 +125,27 @@ static double margin_of_state(const struct formula *formula, const double *state
     return formula->is_flag ? (margin + 0.5) * INFINITY : margin;
 }
 
+/* The least margin of the conditions that are joined by `and` in the formula, passing over its temporal parts. */
+static double margin_of_conditions(const struct formula *formula, const double *state)
+{
+    if (formula->kind == FORMULA_AND)
+        return fmin(margin_of_conditions(formula->left, state), margin_of_conditions(formula->right, state));
+    return formula_has_time(formula) ? NAN : margin_of_state(formula, state);
+}
+
+double task_excess(const struct task_spec *spec, const double *state)
+{
+    double excess = 0;
+    for (int c = 0; c < spec->clause_count; c++) {
+        const struct formula *clause = spec->clauses[c];
+        double margin = clause->kind == FORMULA_ALWAYS && clause->to == WINDOW_OPEN_END
+                            ? margin_of_conditions(clause->left, state)
+                            : NAN;
+        excess = isfinite(margin) && -margin > excess ? -margin : excess;
+    }
+    return excess;
+}
+
 static void stream_put(struct margin_stream *stream, double margin)
 {
     buffer_add(&stream->margins, &margin, sizeof margin);

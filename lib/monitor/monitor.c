@@ -107,6 +107,16 @@ static enum verdict verdict_of_referee(struct step *step)
     return outcomes[FEASIBILITY_POSSIBLE] == step->belief.count ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN;
 }
 
+/* Returns the pairs whose task has not failed. */
+static struct belief belief_unfailed(struct scratch *scratch, struct belief belief)
+{
+    struct belief unfailed = {0};
+    for (int i = 0; i < belief.count; i++)
+        if (belief.pairs[i].stage != STAGE_FAILED)
+            belief_add(scratch, &unfailed, belief.pairs[i]);
+    return unfailed;
+}
+
 /*
  * Gives the verdict while the task is neither failed nor done. `refined` is the belief before this tick's update,
  * because a table describes its stage before the tick's state is taken into account.
@@ -116,6 +126,9 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
     if (belief_count_stage(step->belief, STAGE_FAILED) == 0 &&
         belief_is_safe(step->scratch, step->task, refined, slack))
         return VERDICT_FEASIBLE;
+    step->decision.doubts_past =
+        step->task->progress.standing_clauses && step->sample && belief_count_stage(refined, STAGE_FAILED) > 0 &&
+        belief_is_safe(step->scratch, step->task, belief_unfailed(step->scratch, refined), slack);
     bool is_exact = true;
     bool meets = false;
     for (const struct belief_pair *pair = refined.pairs; pair < refined.pairs + refined.count; pair++) {
@@ -258,15 +271,11 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
  */
 static struct belief belief_to_sleep_on(struct step *step)
 {
-    struct belief unfailed = {0};
     if (step->decision.verdict == VERDICT_FEASIBLE)
         return step->belief;
     if (!step->task->progress.standing_clauses || step->sample->is_outside)
-        return unfailed;
-    for (int i = 0; i < step->belief.count; i++)
-        if (step->belief.pairs[i].stage != STAGE_FAILED)
-            belief_add(step->scratch, &unfailed, step->belief.pairs[i]);
-    return unfailed;
+        return (struct belief){0};
+    return belief_unfailed(step->scratch, step->belief);
 }
 
 /*
@@ -336,6 +345,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
         step.decision.next_tick = tick + sleep.ticks;
     }
     bool has_suspect = step.suspect.count > 0;
+    step.decision.doubts_past &= step.decision.verdict == VERDICT_UNCERTAIN && !has_suspect && !step.decision.off_model;
     monitor_remember(monitor, scratch, step.belief, has_suspect ? step.suspect : sleep.prediction, has_suspect);
     /* A suspect from an earlier tick that is still waiting keeps its description. */
     if (step.decision.off_model || !has_suspect) {

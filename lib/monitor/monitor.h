@@ -17,6 +17,7 @@ struct decision {
     bool off_model;         /* the sample lay outside the prediction; the next two fields are valid only then */
     int off_model_variable; /* the variable that was out furthest for its range */
     double off_model_by;    /* how far it was out, signed, in that variable's units */
+    bool doubts_past;       /* a standing task is uncertain only because it may have been broken at an earlier tick */
 };
 
 /* The constructors return NULL if memory runs out. The task must outlive its monitors. */

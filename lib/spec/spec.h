@@ -104,6 +104,11 @@ struct task_spec {
     const struct formula *clauses[MAX_CLAUSES]; /* the formula, split at its top-level `and`s */
 };
 
+static inline uint64_t spec_all_clauses(const struct task_spec *spec)
+{
+    return spec->clause_count == MAX_CLAUSES ? UINT64_MAX : (UINT64_C(1) << spec->clause_count) - 1;
+}
+
 /*
  * A named formula with top-level `and`s becomes several clauses of one name. Returns the mask with only the first of
  * each such group, so that a report lists a name once. The clauses of a group are neighbours and share one name

@@ -62,8 +62,9 @@ static void daemon_start(struct simulated_host *host)
     if (!host->fleet || !store_restore(&host->db, &restore, host->fleet, &host->changes))
         abort();
     host->vehicle = fleet_find(host->fleet, scenario_is_mavlink(host->scenario) ? "mavlink" : "text");
-    if (!vehicle_run_task(host->vehicle) &&
-        !fleet_start(host->fleet, host->vehicle, host->scenario->is_standing ? "standing" : "bounded", &error))
+    if (fleet_report(host->fleet, host->vehicle).phase == RUN_IDLE &&
+        !fleet_start(host->fleet, host->vehicle,
+                     &(struct start_order){.task = host->scenario->is_standing ? "standing" : "bounded"}, &error))
         abort();
     host->stamp = restore.now;
     host->steady_offset_ns = restore.now.steady_ns - restore.now.uptime_ns;

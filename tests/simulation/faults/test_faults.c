@@ -62,12 +62,12 @@ bool __wrap_monitor_try_step(struct monitor *monitor, struct workspace *workspac
            __real_monitor_try_step(monitor, workspace, tick, observation, decision);
 }
 
-bool __wrap_fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
+bool __wrap_fleet_take_reading(struct fleet *fleet, struct watch *watch, const struct dated_reading *reading)
 {
     struct dated_reading taken = *reading;
     if (trial.defect == DEFECT_REPLY_IS_PUNCTUAL && taken.is_reply)
         taken.taken.latest_ns = taken.taken.earliest_ns;
-    return __real_fleet_take_reading(fleet, vehicle, &taken);
+    return __real_fleet_take_reading(fleet, watch, &taken);
 }
 
 struct read_spans __wrap_stream_arrival_note_read(struct stream_arrival *arrival, struct loop_turns *turns,
@@ -100,7 +100,7 @@ struct run_status __wrap_run_status_at(const struct run *run, int64_t now_ns)
  */
 static const char *origin_follow(void)
 {
-    const struct run_status *status = &trial.host.vehicle->run.status;
+    const struct run_status *status = &trial.host.vehicle->watches->run.status;
     int64_t origin = status->phase == RUN_STARTING ? NEVER : status->origin_ns + trial.host.boot_ns;
     if (origin == trial.origin_ns)
         return NULL;
@@ -177,7 +177,7 @@ static int64_t trial_next_time(void)
 static void trial_note_start(void)
 {
     trial.seen_seq = 0;
-    trial.published = trial.host.vehicle->run.status.verdict;
+    trial.published = trial.host.vehicle->watches->run.status.verdict;
 }
 
 static const char *trial_play(struct vehicle_report *report)

@@ -92,7 +92,8 @@ static void waiting_for_a_vehicle_is_not_overload(void **state)
     struct simulated_fleet *sim = *state;
     struct error error;
     struct vehicle *vehicle = fleet_find(sim->fleet, "v0");
-    assert_true(fleet_stop(sim->fleet, vehicle, &error) && fleet_start(sim->fleet, vehicle, "fast", &error));
+    assert_true(fleet_stop(sim->fleet, vehicle, NULL, &error) &&
+                fleet_start(sim->fleet, vehicle, &(struct start_order){.task = "fast"}, &error));
     for (int tick = 1; tick < SIMULATED_FLEET_TICKS; tick++)
         sim->reply_delay[tick] = NEVER;
     simulated_fleet_run(sim, 2 * SECOND);

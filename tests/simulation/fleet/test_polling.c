@@ -262,8 +262,8 @@ static void a_decision_job_does_not_touch_the_next_run(void **state)
     simulated_fleet_run(sim, 0);
     sim->decisions_are_long = false;
     assert_false(fleet_start(sim->fleet, vehicle, NULL, &error));
-    assert_true(fleet_stop(sim->fleet, vehicle, &error));
-    assert_true(fleet_start(sim->fleet, vehicle, "brief", &error));
+    assert_true(fleet_stop(sim->fleet, vehicle, NULL, &error));
+    assert_true(fleet_start(sim->fleet, vehicle, &(struct start_order){.task = "brief"}, &error));
     simulated_fleet_finish_decision_job(sim);
     simulated_fleet_run(sim, 100 * STEP);
     assert_string_equal(simulated_fleet_events(sim), "stopped@0 started@0 feasible@0 satisfied@2 ");

@@ -72,10 +72,10 @@ static void soak_answer(struct soak *soak)
 {
     for (size_t i = 0; i < soak->poll_count; i++) {
         size_t lot = (i + (size_t)soak->turns) % 23;
-        struct time_span taken = {vehicle_poll_time(soak->polled[i], soak->ticks[i]), soak->now};
+        struct time_span taken = {watch_poll_time(vehicle_first_watch(soak->polled[i]), soak->ticks[i]), soak->now};
         struct dated_reading reply = {taken, true, soak->ticks[i], .reported = 1, .values = {lot == 0 ? 60 : 48.5}};
         if (lot != 1)
-            fleet_take_reading(soak->fleet, soak->polled[i], &reply);
+            fleet_take_reading(soak->fleet, vehicle_first_watch(soak->polled[i]), &reply);
     }
     soak->poll_count = 0;
     for (struct decision_job *job; (job = fleet_next_decision_job(soak->fleet));) {
@@ -130,7 +130,8 @@ static void a_million_runs_leave_the_heap_flat(void **state)
     for (int generation = 1; generation <= RUNS / RELOAD_RUNS; generation++) {
         struct error error;
         compiled = compiled_config_of(generation);
-        assert_true(fleet_reload(soak.fleet, compiled) && fleet_start_all(soak.fleet, &error));
+        assert_true(fleet_reload(soak.fleet, compiled, &(struct run_changes){0}) &&
+                    fleet_start_all(soak.fleet, &error));
         compiled_config_release(compiled);
         soak_run(&soak, (int64_t)generation * RELOAD_RUNS);
         assert_int_equal(fleet_size(soak.fleet), VEHICLES);

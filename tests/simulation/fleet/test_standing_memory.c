@@ -95,7 +95,7 @@ static struct vehicle_report fixture_run(struct standing_fixture *fixture, int64
         struct dated_reading reply = {
             {fixture->now, fixture->now}, true, fixture->polled_tick, .reported = 1, .values = {fixture->x}};
         if (fixture->polled_tick != NOT_POLLED && !fixture->silent)
-            fleet_take_reading(fixture->fleet, vehicle, &reply);
+            fleet_take_reading(fixture->fleet, vehicle_first_watch(vehicle), &reply);
         fixture->polled_tick = NOT_POLLED;
         for (struct decision_job *job; (job = fleet_next_decision_job(fixture->fleet));) {
             decision_job_run(job, fixture->workspace);

@@ -38,8 +38,14 @@ const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle)
     return &vehicle->spec;
 }
 
-const struct task_spec *vehicle_run_task(const struct vehicle *vehicle)
+struct watch *vehicle_first_watch(const struct vehicle *vehicle)
 {
+    return (struct watch *)vehicle;
+}
+
+const struct task_spec *watch_polled_task(const struct watch *watch)
+{
+    const struct vehicle *vehicle = (const struct vehicle *)watch;
     (void)vehicle;
     return &task;
 }
@@ -50,8 +56,9 @@ bool vehicle_is_active(const struct vehicle *vehicle)
     return true;
 }
 
-bool fleet_take_reading(struct fleet *fleet, struct vehicle *vehicle, const struct dated_reading *reading)
+bool fleet_take_reading(struct fleet *fleet, struct watch *watch, const struct dated_reading *reading)
 {
+    struct vehicle *vehicle = (struct vehicle *)watch;
     (void)fleet;
     vehicle->readings++;
     vehicle->reading = *reading;

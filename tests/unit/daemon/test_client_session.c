@@ -101,7 +101,7 @@ static void a_watcher_that_falls_behind_is_told(void **state)
     assert_string_equal(ask(fixture, "WATCH"), "OK\n");
     while (event_ring_first(fleet_events(fleet)) == 1) {
         assert_true(fleet_start(fleet, fleet_vehicle(fleet, 0), NULL, &error));
-        assert_true(fleet_stop(fleet, fleet_vehicle(fleet, 0), &error));
+        assert_true(fleet_stop(fleet, fleet_vehicle(fleet, 0), NULL, &error));
     }
     assert_string_equal(ask(fixture, NULL), "ERR too slow: event 1 is no longer kept\n");
     assert_int_equal(fixture->session.phase, SESSION_OVER);

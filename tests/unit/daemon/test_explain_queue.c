@@ -46,7 +46,7 @@ static int fleet_fail(void **state)
         assert_true(fleet_start(fleet, fleet_vehicle(fleet, i), NULL, &error));
         fleet_advance(fleet);
         struct dated_reading reply = {.taken = {now, now}, .is_reply = true, .reported = 1, .values = {90}};
-        assert_true(fleet_take_reading(fleet, fleet_vehicle(fleet, i), &reply));
+        assert_true(fleet_take_reading(fleet, vehicle_first_watch(fleet_vehicle(fleet, i)), &reply));
     }
     return 0;
 }
@@ -81,7 +81,7 @@ static void a_flood_is_cut_off_and_a_skipped_reason_can_be_had(void **state)
     const struct event *event = event_ring_get(fleet_events(fleet), event_ring_last_published(fleet_events(fleet)));
     assert_int_equal(event->kind, EVENT_EXPLAINED);
     assert_string_equal(event->summary.vehicle, "v1099");
-    assert_false(event_ends_run_of(event, "v1099"));
+    assert_false(event_ends_run_of(event, "v1099", ""));
     assert_int_equal(explain_jobs_run(fleet, VEHICLES), QUEUE);
 }
 
@@ -99,9 +99,9 @@ static void questions_are_bounded_and_can_be_cancelled(void **state)
     struct error error;
     int answers = 0;
     for (int i = 0; i < QUESTIONS; i++)
-        asked[i] = explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, false, answer_count,
-                                     &answers, &error);
-    assert_null(explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, false, answer_count,
+        asked[i] = explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, "", false,
+                                     answer_count, &answers, &error);
+    assert_null(explain_queue_ask(fleet_explain_queue(fleet), vehicle_get_spec(vehicle)->name, "", false, answer_count,
                                   &answers, &error));
     assert_ptr_equal(explain_queue_next(fleet_explain_queue(fleet)), asked[0]);
     explain_job_cancel(asked[0]);

@@ -3,11 +3,11 @@
 
 #include "daemon/fleet/fleet_internal.h"
 
-struct explain_host vehicle_reason_host(struct fleet *fleet);
+struct explain_host watch_reason_host(struct fleet *fleet);
 
 /* Call it when the run's verdict has changed. It replaces the reason, and takes over the monitor of a violated run. */
-void vehicle_reason_note_verdict(struct fleet *fleet, struct vehicle *vehicle);
+void watch_reason_note_verdict(struct fleet *fleet, struct watch *watch);
 /* Call it after each decision that does not end the run. It renews the reason if the cause of the doubt has changed. */
-void vehicle_reason_note_decision(struct fleet *fleet, struct vehicle *vehicle);
+void watch_reason_note_decision(struct fleet *fleet, struct watch *watch);
 /* Gives a restored run the reason that was stored with it. */
-void vehicle_reason_restore(struct fleet *fleet, struct vehicle *vehicle, const char *text, uint64_t clauses);
+void watch_reason_restore(struct watch *watch, const char *text, uint64_t clauses);

@@ -1,0 +1,281 @@
+#include "daemon/fleet/watch_run.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "daemon/base/timing_constants.h"
+#include "daemon/fleet/compile_queue.h"
+#include "daemon/fleet/incident.h"
+#include "daemon/fleet/run_samples.h"
+#include "daemon/fleet/shared_polls.h"
+#include "daemon/fleet/watch_events.h"
+#include "daemon/fleet/watch_reason.h"
+#include "daemon/fleet/watch_resume.h"
+
+/* DONE has no acknowledgement, so where it may have been lost it is repeated a few times. */
+enum {
+    DONE_SENDS = 3
+};
+
+/* Beginning. */
+
+void watch_run_destroy(struct watch *watch)
+{
+    incident_free(watch);
+    run_release(&watch->run);
+    reason_release(watch->record.reason);
+    run_samples_discard(watch);
+    free(watch->record.stored);
+    compiled_task_release(watch->record.stand_in);
+    compiled_task_release(watch->record.task);
+    compiled_config_release(watch->record.compiled);
+}
+
+void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_task *task,
+                     struct compiled_config *compiled)
+{
+    struct run_record record = {.task = compiled_task_retain(task), .compiled = compiled_config_retain(compiled)};
+    incident_close(fleet, watch);
+    if (watch->record.task && watch->next && strcmp(watch->record.task->spec->name, task->spec->name) != 0)
+        watch_save_removal(fleet, watch);
+    if (watch->record.unannounced)
+        STAILQ_REMOVE(&fleet->unannounced, watch, watch, queue);
+    schedule_cancel(&fleet->schedule, &watch->wakeup);
+    watch_run_destroy(watch);
+    watch->record = record;
+    watch->run = (struct run){.status = {.origin_ns = fleet_now(fleet),
+                                         .open_clauses = spec_all_clauses(task->spec),
+                                         .phase = RUN_STARTING,
+                                         .link = watch->run.status.link}};
+}
+
+/*
+ * Makes the run poll, if that is possible yet. A job can while its own task is compiled, since the task that it was
+ * made from has the same model. False if memory runs out.
+ */
+static bool watch_run_begin_polling(struct fleet *fleet, struct watch *watch, bool fixes_clock)
+{
+    struct run_record *record = &watch->record;
+    struct error ignored;
+    record->is_compiling = !record->task->task;
+    if (record->is_compiling && record->task->assignments)
+        record->stand_in = vehicle_get_task(fleet, watch->vehicle, record->task->spec->name, NULL, &ignored);
+    const struct task *task = record->stand_in ? record->stand_in->task : record->task->task;
+    if (!task)
+        return true;
+    if (!run_begin(&watch->run, task, fleet_now(fleet)) ||
+        (record->is_compiling && !run_await_task(&watch->run, record->task->horizon)))
+        return false;
+    int64_t first_tick = shared_polls_first_tick(watch, fleet_now(fleet));
+    if (fixes_clock)
+        run_fix_origin(&watch->run, first_tick);
+    else
+        run_plan_start(&watch->run, first_tick);
+    return true;
+}
+
+bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_task *task, bool fixes_clock)
+{
+    struct run_record *record = &watch->record;
+    watch_run_reset(fleet, watch, task, watch->vehicle->compiled);
+    /* The run's id is the number of its EVENT_STARTED, which is appended below. */
+    record->id = fleet->events.last_seq + 1;
+    record->is_own_task = watch->own && strcmp(watch->own->spec->name, task->spec->name) == 0;
+    fleet_draw_token(fleet, record->token);
+    compile_queue_add(fleet, task, true);
+    bool has_begun = watch_run_begin_polling(fleet, watch, fixes_clock);
+    fleet->runs.counters.runs_started++;
+    watch_publish(fleet, watch, watch_describe(fleet, watch, EVENT_STARTED));
+    if (has_begun)
+        watch_run_reschedule(fleet, watch);
+    else
+        watch_run_stop(fleet, watch, ENDING_ORDINARY);
+    return has_begun;
+}
+
+void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
+{
+    struct run_record *record = &watch->record;
+    if (!record->is_compiling || record->task->is_queued)
+        return;
+    record->is_compiling = false;
+    struct compiled_task *stand_in = record->stand_in;
+    record->stand_in = NULL;
+    const struct task *task = record->task->task;
+    if (task && (record->stored    ? watch_resume(fleet, watch)
+                 : watch->run.task ? run_adopt_task(&watch->run, &fleet->runs, task)
+                                   : watch_run_begin_polling(fleet, watch, false)))
+        watch_run_reschedule(fleet, watch);
+    else
+        watch_run_stop(fleet, watch, ENDING_TASK_REFUSED);
+    compiled_task_release(stand_in);
+}
+
+/* Choosing the task. */
+
+struct compiled_task *vehicle_get_task(struct fleet *fleet, const struct vehicle *vehicle, const char *name,
+                                       const char *assignments, struct error *error)
+{
+    struct compiled_task *base = compiled_config_get_task(vehicle->compiled, vehicle->spec, name, NULL, error);
+    if (!base || !assignments)
+        return base;
+    if (base != fleet->last_job_base || !fleet->last_job || strcmp(fleet->last_job->assignments, assignments) != 0) {
+        compiled_task_release(fleet->last_job);
+        compiled_task_release_spec(fleet->last_job_base);
+        fleet->last_job = compiled_config_get_task(vehicle->compiled, vehicle->spec, name, assignments, error);
+        fleet->last_job_base = compiled_task_retain_spec(base);
+    }
+    compiled_task_release(base);
+    return compiled_task_retain(fleet->last_job);
+}
+
+/* A run of the vehicle's only task follows a change of which task that is. Parameters from a command go with their
+ * task. */
+struct compiled_task *watch_current_task(struct fleet *fleet, const struct watch *watch)
+{
+    const struct compiled_task *task = watch->record.task;
+    if (watch->vehicle->is_retired || watch_is_dropped(watch))
+        return NULL;
+    if (watch->record.is_own_task && strcmp(watch->own->spec->name, task->spec->name) != 0)
+        return compiled_task_retain(watch->own);
+    struct error ignored;
+    struct compiled_task *current =
+        vehicle_get_task(fleet, watch->vehicle, task->spec->name, task->assignments, &ignored);
+    if (!current || current == task || memcmp(current->hash, task->hash, TASK_HASH_BYTES) != 0)
+        return current;
+    compiled_task_release(current);
+    return compiled_task_retain(watch->record.task);
+}
+
+/* A standing task goes on as it is, if it can. After any other, the watch goes back to its own. False if none begins.
+ */
+static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch)
+{
+    bool goes_on = compiled_task_is_standing(watch->record.task) && watch->run.status.verdict != VERDICT_SATISFIED;
+    struct compiled_task *task = goes_on ? watch_current_task(fleet, watch) : NULL;
+    task = task ? task : compiled_task_retain(watch->own);
+    if (!task)
+        return false;
+    watch_run_begin(fleet, watch, task, false);
+    compiled_task_release(task);
+    return true;
+}
+
+/* Ending. */
+
+void watch_run_send_done(struct fleet *fleet, struct watch *watch)
+{
+    struct run_record *record = &watch->record;
+    if (record->unannounced)
+        return;
+    struct notice done = {.kind = NOTICE_DONE, .verdict = watch->run.status.verdict};
+    record->done_delivered = watch_send(fleet, watch, done) == DELIVERY_STREAM;
+    int64_t now = record->done_ns = fleet_now(fleet);
+    if (record->done_repeats > 0)
+        record->done_repeats--;
+    bool repeat = record->done_repeats > 0 && !record->done_delivered;
+    /*
+     * A watch that repeats its task begins the next run one step after the first DONE; a further DONE does not put that
+     * off. Any other watch is woken only to send DONE again.
+     */
+    if (!watch_is_to_repeat(watch))
+        schedule_set(&fleet->schedule, &watch->wakeup, URGENCY_ROUTINE, repeat ? now + DONE_INTERVAL_NS : NEVER);
+    else if (!watch->wakeup.place)
+        schedule_set(&fleet->schedule, &watch->wakeup, URGENCY_ROUTINE, now + record->task->spec->model->step_ns);
+    if (!repeat && (watch->vehicle->is_retired || watch_is_dropped(watch)))
+        fleet->sweep_ns = MIN(fleet->sweep_ns, now + RETIRED_SWEEP_DELAY_NS);
+}
+
+void watch_run_announce_end(struct fleet *fleet, struct watch *watch)
+{
+    watch->record.unannounced = false;
+    watch->record.done_repeats = DONE_SENDS;
+    watch_run_send_done(fleet, watch);
+}
+
+void watch_run_wake_after_end(struct fleet *fleet, struct watch *watch)
+{
+    incident_open_if_due(fleet, watch);
+    if (watch->incident)
+        incident_begin_trial(fleet, watch);
+    else if (!watch_is_to_repeat(watch))
+        watch_run_send_done(fleet, watch);
+    else if (!watch_run_begin_next(fleet, watch))
+        watch_run_stop_repeating(fleet, watch);
+}
+
+/* The run must have lasted as long as a recovery, so that a noisy vehicle at the edge does not start one at every tick.
+ */
+static bool watch_run_hand_over_doubt(struct fleet *fleet, struct watch *watch)
+{
+    struct run *run = &watch->run;
+    struct tick_clock clock = {run->status.origin_ns, watch->record.task->spec->model->step_ns};
+    if (!watch_is_to_hand_over(watch) || !run->monitor ||
+        run->status.tick * clock.step_ns < watch->vehicle->spec->recover_ns)
+        return false;
+    run_give_up(run);
+    fleet->runs.counters.verdicts[VERDICT_INCONCLUSIVE]++;
+    struct event event = watch_describe(fleet, watch, EVENT_VERDICT);
+    event.ending = ENDING_PAST_DOUBT;
+    event.doubt.from_ns = fleet_wall_time(fleet, tick_time(clock, run->feasible_tick));
+    event.doubt.to_ns = fleet_wall_time(fleet, tick_time(clock, run->status.tick));
+    watch_publish(fleet, watch, event);
+    return watch_run_begin_next(fleet, watch);
+}
+
+static void watch_run_end(struct fleet *fleet, struct watch *watch)
+{
+    run_release(&watch->run);
+    watch->run.task = NULL;
+    watch->record.is_compiling = false;
+    schedule_cancel(&fleet->schedule, &watch->wakeup);
+    watch->record.unannounced = watch->record.last_seq > event_ring_last_published(&fleet->events);
+    if (watch->record.unannounced)
+        STAILQ_INSERT_TAIL(&fleet->unannounced, watch, queue);
+    else
+        watch_run_announce_end(fleet, watch);
+}
+
+void watch_run_reschedule(struct fleet *fleet, struct watch *watch)
+{
+    struct run *run = &watch->run;
+    if (watch->incident && watch->incident->trial.task) {
+        if (incident_advance(fleet, watch) && !watch_run_begin_next(fleet, watch))
+            watch_run_stop_repeating(fleet, watch);
+        return;
+    }
+    if (watch_is_polling(watch) && watch_run_hand_over_doubt(fleet, watch))
+        return;
+    if (!watch_is_active(watch))
+        watch_run_end(fleet, watch);
+    else if (run->task)
+        schedule_set(&fleet->schedule, &watch->wakeup, run_is_urgent(run) ? URGENCY_URGENT : URGENCY_ROUTINE,
+                     run_due(run));
+}
+
+void watch_run_supersede(struct fleet *fleet, struct watch *watch, enum run_ending ending)
+{
+    run_stop(&watch->run);
+    struct event event = watch_describe(fleet, watch, EVENT_STOPPED);
+    event.ending = ending;
+    watch_publish(fleet, watch, event);
+}
+
+void watch_run_stop(struct fleet *fleet, struct watch *watch, enum run_ending ending)
+{
+    watch_run_supersede(fleet, watch, ending);
+    fleet->runs.counters.verdicts[VERDICT_INCONCLUSIVE]++;
+    watch_reason_note_verdict(fleet, watch);
+    watch_run_end(fleet, watch);
+}
+
+void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch)
+{
+    run_stop(&watch->run);
+    bool has_incident = watch->incident != NULL;
+    incident_close(fleet, watch);
+    /* DONE tells the vehicle, and its link, that the polls of the trials have ended too. */
+    if (has_incident && !watch->record.unannounced)
+        watch_run_announce_end(fleet, watch);
+    watch_save(fleet, watch);
+}
