@@ -12,6 +12,13 @@ void change_set_add_update(struct change_set *changes, const struct run_update *
     reason_retain(event_reason(&update->event));
 }
 
+void change_set_add_removal(struct change_set *changes, const char *vehicle, struct compiled_task *task)
+{
+    struct run_update update = {.task = task};
+    run_summary_set_vehicle(&update.event.summary, vehicle);
+    change_set_add_update(changes, &update);
+}
+
 size_t change_set_bytes(const struct change_set *changes)
 {
     return changes->updates.length + changes->samples.length + changes->checkpoints.length;

@@ -48,6 +48,8 @@ struct change_set {
 
 /* Takes references to what the update points into. If memory runs out, `updates.failed` is set instead. */
 void change_set_add_update(struct change_set *changes, const struct run_update *update);
+/* Tells the store not to restore the vehicle's run of that task, or any of its runs if `task` is NULL. */
+void change_set_add_removal(struct change_set *changes, const char *vehicle, struct compiled_task *task);
 size_t change_set_bytes(const struct change_set *changes);
 size_t change_set_count(const struct change_set *changes);
 const struct run_update *change_set_updates(const struct change_set *changes);

@@ -84,7 +84,7 @@ enum arming {
 
 /* A vehicle is retired if it has left the config. It keeps its last `spec`, and is freed once its runs are over. */
 struct vehicle {
-    const char *name; /* in the fleet's `names` */
+    const char *name; /* that of `spec`, kept here to save a cache miss */
     const struct vehicle_spec *spec;
     struct compiled_config *compiled; /* a counted reference that keeps `spec` alive; the fleet's own unless retired */
     void *route;
@@ -115,9 +115,6 @@ struct fleet {
     struct vehicle **vehicles;                      /* those of the config in its order, and then the retired ones */
     size_t vehicle_count, watch_count;
     struct name_map by_name;
-    /* Events outlive vehicles and configs, so names are kept for good. One that comes back is taken from `departed`. */
-    struct arena names;
-    struct name_map departed;
     struct random tokens; /* random_bits() is a bijection of a counter, so no run token of one daemon repeats */
 };
 

@@ -119,7 +119,6 @@ const struct task_spec *watch_polled_task(const struct watch *watch)
 struct run_summary watch_summarise(const struct watch *watch, const struct run_status *status)
 {
     struct run_summary summary = {
-        .vehicle = watch->vehicle->name,
         .task = watch_task(watch)->spec,
         .tick = status->tick,
         .polls = status->polls,
@@ -130,6 +129,7 @@ struct run_summary watch_summarise(const struct watch *watch, const struct run_s
     };
     if (status->reported)
         summary.unreported = (uint16_t)(~status->reported & ((1U << summary.task->model->state_count) - 1));
+    run_summary_set_vehicle(&summary, watch->vehicle->name);
     memcpy(summary.run, watch->record.token, sizeof summary.run);
     return summary;
 }

@@ -40,10 +40,10 @@ bool run_samples_copy(struct run_samples *copy, const struct watch *watch)
         return false;
     *copy = (struct run_samples){.compiled = compiled_task_retain(record->task),
                                  .task = record->task->task,
-                                 .vehicle = watch->vehicle->name,
                                  .run_id = record->id,
                                  .tick = status->tick,
                                  .end_seq = run_phase_is_over(status->phase) ? record->last_seq : INT64_MAX};
+    snprintf(copy->vehicle, sizeof copy->vehicle, "%s", watch->vehicle->name);
     if (record->samples)
         buffer_add(&copy->packed, record->samples->data, record->samples->length);
     return true;

@@ -11,7 +11,7 @@
 struct run_samples {
     struct compiled_task *compiled; /* a counted reference that keeps `task` alive */
     const struct task *task;
-    const char *vehicle;
+    char vehicle[MAX_NAME_BYTES + 1];
     int64_t run_id, end_seq; /* as samples_collect() takes them */
     int64_t tick;            /* the tick of the last decision */
     struct buffer packed;    /* the samples that were in memory, if any */

@@ -24,14 +24,10 @@ static void vehicle_free(struct fleet *fleet, struct vehicle *vehicle)
 }
 
 /* Returns a vehicle with one idle watch and no spec yet, or NULL if memory runs out. */
-static struct vehicle *vehicle_new(struct fleet *fleet, const char *name)
+static struct vehicle *vehicle_new(struct fleet *fleet)
 {
     struct vehicle *vehicle = calloc(1, sizeof *vehicle);
-    if (!vehicle)
-        return NULL;
-    vehicle->name = name_map_get(&fleet->departed, name);
-    vehicle->name = vehicle->name ? vehicle->name : arena_copy(&fleet->names, name, strlen(name));
-    if (vehicle->name && watch_list_add(fleet, vehicle))
+    if (vehicle && watch_list_add(fleet, vehicle))
         return vehicle;
     free(vehicle);
     return NULL;
@@ -45,12 +41,12 @@ static bool vehicle_can_be_removed(const struct vehicle *vehicle)
     return true;
 }
 
-static bool new_list_add(struct new_list *list, struct vehicle *vehicle)
+static bool new_list_add(struct new_list *list, struct vehicle *vehicle, const char *name)
 {
     if (!vehicle)
         return false;
     list->vehicles[list->count++] = vehicle;
-    return name_map_put(&list->by_name, vehicle->name, vehicle);
+    return name_map_put(&list->by_name, name, vehicle);
 }
 
 /* Lists the config's vehicles in its order, and then those that it has dropped but that must stay for now. */
@@ -58,13 +54,13 @@ static bool new_list_fill(struct new_list *list, struct fleet *fleet, const stru
 {
     for (size_t i = 0; i < config->vehicle_count; i++) {
         struct vehicle *known = fleet_find(fleet, config->vehicles[i].name);
-        if (!new_list_add(list, known ? known : vehicle_new(fleet, config->vehicles[i].name)))
+        if (!new_list_add(list, known ? known : vehicle_new(fleet), config->vehicles[i].name))
             return false;
     }
     for (size_t i = 0; i < fleet->vehicle_count; i++) {
         struct vehicle *vehicle = fleet->vehicles[i];
         if (!vehicle_can_be_removed(vehicle) && !name_map_get(&list->by_name, vehicle->name) &&
-            !new_list_add(list, vehicle))
+            !new_list_add(list, vehicle, vehicle->name))
             return false;
     }
     return true;
@@ -84,10 +80,8 @@ static void vehicle_remove(struct fleet *fleet, struct vehicle *vehicle)
 {
     if (fleet->host.on_spec_change)
         fleet->host.on_spec_change(fleet->host.context, vehicle, NULL);
-    /* An update with no run tells the store that the vehicle has left, so that it starts anew if it returns. */
-    if (fleet->changes)
-        change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = vehicle->name});
-    name_map_put(&fleet->departed, vehicle->name, (void *)vehicle->name);
+    if (fleet->changes) /* so that it starts anew if it returns */
+        change_set_add_removal(fleet->changes, vehicle->name, NULL);
     vehicle_free(fleet, vehicle);
 }
 
@@ -100,6 +94,7 @@ static void vehicle_set_spec(struct fleet *fleet, struct vehicle *vehicle, struc
     compiled_config_release(vehicle->compiled);
     vehicle->compiled = compiled;
     vehicle->spec = spec;
+    vehicle->name = spec->name;
 }
 
 static void new_list_adopt(const struct new_list *list, struct fleet *fleet, struct compiled_config *compiled,
@@ -166,10 +161,10 @@ struct vehicle *vehicle_list_add_retired(struct fleet *fleet, struct compiled_co
     if (!vehicles)
         return NULL;
     fleet->vehicles = vehicles;
-    struct vehicle *vehicle = vehicle_new(fleet, spec->name);
+    struct vehicle *vehicle = vehicle_new(fleet);
     if (!vehicle)
         return NULL;
-    if (!name_map_put(&fleet->by_name, vehicle->name, vehicle)) {
+    if (!name_map_put(&fleet->by_name, spec->name, vehicle)) {
         vehicle_free(fleet, vehicle);
         return NULL;
     }
@@ -186,7 +181,5 @@ void vehicle_list_destroy(struct fleet *fleet)
         vehicle_free(fleet, fleet->vehicles[i]);
     free(fleet->vehicles);
     name_map_free(&fleet->by_name);
-    name_map_free(&fleet->departed);
-    arena_free(&fleet->names);
     compiled_config_release(fleet->compiled);
 }

@@ -50,6 +50,5 @@ void watch_save(struct fleet *fleet, const struct watch *watch)
 void watch_save_removal(struct fleet *fleet, const struct watch *watch)
 {
     if (fleet->changes && watch->record.task)
-        change_set_add_update(fleet->changes, &(struct run_update){.event.summary.vehicle = watch->vehicle->name,
-                                                                   .task = watch->record.task});
+        change_set_add_removal(fleet->changes, watch->vehicle->name, watch->record.task);
 }

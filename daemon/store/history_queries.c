@@ -18,12 +18,12 @@ static struct run_summary summary_read(struct db *db, sqlite3_stmt *row, struct 
 {
     task->name = db_text(row, 1);
     struct run_summary summary = {
-        .vehicle = db_text(row, 0),
         .task = task,
         .verdict = (enum verdict)db_enum(db, row, 3, VERDICT_INCONCLUSIVE),
         .tick = sqlite3_column_int64(row, 4),
         .polls = sqlite3_column_int64(row, 5),
     };
+    run_summary_set_vehicle(&summary, db_text(row, 0));
     snprintf(summary.run, sizeof summary.run, "%s", db_text(row, 2));
     return summary;
 }

@@ -48,7 +48,7 @@ static void errors_name_their_cause(void **state)
     assert_string_equal(ask(fixture, "STATUS \xff"), "ERR unknown vehicle '?'\n");
     assert_string_equal(ask(fixture, "start v0 nap\r"), "ERR unknown task 'nap'\n");
     assert_string_equal(ask(fixture, "STOP v0"), "ERR v0 is not running\n");
-    assert_string_equal(ask(fixture, "WAIT"), "ERR usage: WAIT VEHICLE\n");
+    assert_string_equal(ask(fixture, "WAIT"), "ERR usage: WAIT VEHICLE [TASK]\n");
     assert_string_equal(ask(fixture, "WATCH --since -1"), "ERR usage: WATCH [--since SEQ]\n");
     assert_string_equal(ask(fixture, "WATCH 1"), "ERR there is no event 1; the last is 0\n");
     assert_string_equal(ask(fixture, "STATUS \033"), "ERR the line holds a control character\n");
