@@ -31,7 +31,6 @@ void compile_workers_turn(struct compile_workers *workers)
         worker->request.data = worker;
         worker->workers = workers;
         config_loader_init_compiler(workers->loader, &fleet_config(workers->fleet)->config->daemon, &worker->compiler);
-        worker->compiler.on_terminal = false; /* a progress bar would mix with the log */
         uv_queue_work(workers->loop, &worker->request, worker_run, worker_on_done);
     }
 }

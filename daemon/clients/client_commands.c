@@ -1,5 +1,6 @@
 /* Reads a client's command, and begins its answer. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -32,7 +33,7 @@ static const struct watch *request_watch(const struct command_request *request)
     if (!watch)
         error_set(request->error, "%s has no task '%s'", request->arguments[0], task);
     session_set_name(request->session, request->arguments[0]);
-    session_set_task(request->session, task);
+    snprintf(request->session->task, sizeof request->session->task, "%s", task);
     return watch;
 }
 

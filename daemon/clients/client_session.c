@@ -18,11 +18,6 @@ void session_set_name(struct session *session, const char *name)
     *(char *)mempcpy(session->name, name, strnlen(name, MAX_NAME_BYTES)) = '\0';
 }
 
-void session_set_task(struct session *session, const char *task)
-{
-    *(char *)mempcpy(session->task, task, strnlen(task, MAX_NAME_BYTES)) = '\0';
-}
-
 bool session_has_store(const struct session *session)
 {
     return session->runner && session->runner->has_store;
@@ -187,7 +182,7 @@ static void answer_count(struct session *session, struct buffer *out)
     answer_finish(session, out);
 }
 
-/* Reports one of the vehicles that a command has acted on. A job is reported once it is known whether it compiles. */
+/* Reports one of the watches that a command has acted on. A job is reported once it is known whether it compiles. */
 static bool answer_when_saved(struct session *session, struct buffer *out)
 {
     if (event_ring_last_published(fleet_events(session->fleet)) < session->seq)
@@ -197,10 +192,9 @@ static bool answer_when_saved(struct session *session, struct buffer *out)
         answer_finish(session, out);
         return true;
     }
-    const char *name = session->held.data + session->listed;
+    const char *name = session->held.data + session->listed, *task = name + strlen(name) + 1;
     const struct vehicle *vehicle = fleet_find(session->fleet, name);
-    const struct watch *watch = vehicle && *session->task ? vehicle_find_watch(vehicle, session->task) : NULL;
-    watch = vehicle && !watch_next(vehicle_first_watch(vehicle)) ? vehicle_first_watch(vehicle) : watch;
+    const struct watch *watch = vehicle ? vehicle_find_watch(vehicle, task) : NULL;
     struct vehicle_report report = watch ? watch_report(session->fleet, watch) : (struct vehicle_report){0};
     if (report.is_compiling)
         return false;
@@ -212,9 +206,7 @@ static bool answer_when_saved(struct session *session, struct buffer *out)
     }
     if (watch)
         answer_report_watch(session, watch, out);
-    else if (vehicle)
-        answer_report(session, vehicle, out);
-    session->listed += strlen(name) + 1;
+    session->listed += strlen(name) + strlen(task) + 2;
     return true;
 }
 

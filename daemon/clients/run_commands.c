@@ -88,7 +88,14 @@ static bool name_choose(struct run_command *command, const char *name)
     return vehicle_can_obey(command, vehicle, &(bool){false});
 }
 
-/* Acts on the chosen vehicles, and appends their names to `names`. */
+/* Appends the vehicle's name and the task's, each with its NUL, for each watch that the command has acted on. */
+static void commanded_watches_add(const struct vehicle *vehicle, struct buffer *names)
+{
+    for (const struct watch *watch = vehicle_first_watch(vehicle); watch; watch = watch_next(watch))
+        if (watch_commanded_task(watch))
+            buffer_format(names, "%s%c%s%c", vehicle_get_spec(vehicle)->name, '\0', watch_commanded_task(watch), '\0');
+}
+
 static bool command_carry_out(const struct run_command *command, struct buffer *names)
 {
     size_t count = 0;
@@ -98,7 +105,7 @@ static bool command_carry_out(const struct run_command *command, struct buffer *
         if (!(command->is_start ? fleet_start(command->fleet, vehicle, &command->order, command->error)
                                 : fleet_stop(command->fleet, vehicle, command->order.task, command->error)))
             return false;
-        buffer_add(names, vehicle_get_spec(vehicle)->name, strlen(vehicle_get_spec(vehicle)->name) + 1);
+        commanded_watches_add(vehicle, names);
     }
     if (command->is_start && count > 1)
         fleet_spread_starts(command->fleet);
@@ -125,7 +132,6 @@ static bool run_command_answer(const struct command_request *request, bool is_st
         buffer_free(&session->held);
         return false;
     }
-    session_set_task(session, command.order.task ? command.order.task : "");
     session->phase = SESSION_SAVING;
     session->listed = 0;
     session->seq = fleet_events(session->fleet)->last_seq;

@@ -4,7 +4,6 @@
 #include "daemon/clients/client_session.h"
 
 void session_set_name(struct session *session, const char *name);
-void session_set_task(struct session *session, const char *task);
 bool session_has_store(const struct session *session);
 
 void answer_ok(struct buffer *out);

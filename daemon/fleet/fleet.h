@@ -113,6 +113,8 @@ bool fleet_can_start(struct fleet *fleet, struct vehicle *vehicle, const struct 
 /* Stops the run of that task, or all runs if `task` is NULL. Between two runs of a task that repeats, it ends that. */
 bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, const char *task, struct error *error);
 bool fleet_can_stop(const struct vehicle *vehicle, const char *task, struct error *error);
+/* The name of the watch's task if the last fleet_start() or fleet_stop() of its vehicle acted on it, or else NULL. */
+const char *watch_commanded_task(const struct watch *watch);
 /* For `start: armed`. It may be called at every report, and acts on the changes. */
 void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_armed);
 

@@ -99,6 +99,7 @@ bool fleet_can_start(struct fleet *fleet, struct vehicle *vehicle, const struct 
 
 static bool watch_start(struct fleet *fleet, struct watch *watch, struct compiled_task *task)
 {
+    watch->is_commanded = true;
     if (watch_is_active(watch))
         watch_run_supersede(fleet, watch, ENDING_REPLACED);
     return watch_run_begin(fleet, watch, task, task->assignments != NULL);
@@ -122,9 +123,11 @@ bool fleet_start(struct fleet *fleet, struct vehicle *vehicle, const struct star
         return false;
     const char *name = order_task_name(vehicle, order);
     bool has_begun = true;
-    for (struct watch *watch = vehicle->watches; !name && watch && watch->own; watch = watch->next)
-        if (order->replaces || !watch_is_busy(watch))
+    for (struct watch *watch = vehicle->watches; watch; watch = watch->next) {
+        watch->is_commanded = false;
+        if (!name && watch->own && (order->replaces || !watch_is_busy(watch)))
             has_begun &= watch_start(fleet, watch, watch->own);
+    }
     if (name) {
         struct compiled_task *task = vehicle_get_task(fleet, vehicle, name, order->assignments, error);
         struct watch *watch = vehicle_watch_for(vehicle, name);
@@ -161,10 +164,17 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, const char *task, 
 {
     if (!fleet_can_stop(vehicle, task, error))
         return false;
-    for (struct watch *watch = vehicle->watches; watch; watch = watch->next)
-        if (watch_can_stop(watch, task))
+    for (struct watch *watch = vehicle->watches; watch; watch = watch->next) {
+        watch->is_commanded = watch_can_stop(watch, task);
+        if (watch->is_commanded)
             watch_stop(fleet, watch, ENDING_ORDINARY);
+    }
     return true;
+}
+
+const char *watch_commanded_task(const struct watch *watch)
+{
+    return watch->is_commanded ? watch->record.task->spec->name : NULL;
 }
 
 /*

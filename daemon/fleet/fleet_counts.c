@@ -60,15 +60,17 @@ static void fleet_counts_add_vehicle(struct fleet_counts *counts, const struct f
 {
     struct vehicle_report report = fleet_report(fleet, vehicle);
     fleet_counts_add(counts, &report);
-    bool is_uncertain = false, is_in_violation = false;
+    bool is_uncertain = false, is_in_violation = false, is_outdated = false;
     const struct watch *first = vehicle_first_watch(vehicle);
     for (const struct watch *watch = first; watch; watch = watch_next(watch)) {
         report = watch_next(first) ? watch_report(fleet, watch) : report;
         is_uncertain |= report.summary.verdict == VERDICT_UNCERTAIN;
+        is_outdated |= report.is_outdated;
         is_in_violation |=
             report.summary.verdict == VERDICT_VIOLATED && report.horizon < 0 && report.phase == RUN_FINISHED;
     }
     counts->uncertain += is_uncertain;
+    counts->outdated += is_outdated;
     counts->in_violation += is_in_violation;
 }
 

@@ -15,8 +15,8 @@ struct fleet_counts {
     int64_t phases[RUN_STOPPED + 1];
     int64_t verdicts[VERDICT_COUNT];
     int64_t links[LINK_OK + 1]; /* only the vehicles that are being polled */
-    /* The counts above go by each vehicle's worst watch, and these two by any of its watches. */
-    int64_t uncertain, in_violation;
+    /* The counts above go by each vehicle's worst watch, and these by any of its watches. */
+    int64_t uncertain, in_violation, outdated;
     /* The vehicles that most need attention, worst first. They are kept by name, as a reload may free them. */
     struct ranked_vehicle {
         int severity; /* 0 in an unused entry */

@@ -124,6 +124,7 @@ struct run_summary watch_summarise(const struct watch *watch, const struct run_s
         .polls = status->polls,
         .verdict = status->verdict,
         .link = status->link,
+        .has_several_tasks = watch->vehicle->spec->task_list_count > 0 || watch->vehicle->watches->next,
         .has_lapsed = status->has_lapsed,
         .fault = watch->vehicle->fault,
     };

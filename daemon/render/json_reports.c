@@ -27,6 +27,8 @@ static void summary_add(struct buffer *out, const struct run_summary *summary)
 {
     outcome_add(out, summary);
     json_write_text(out, "link", link_state_name(summary->link));
+    if (summary->has_several_tasks)
+        json_write_bool(out, "several_tasks", true);
 }
 
 void render_summary(struct buffer *out, const struct run_summary *summary)
@@ -163,6 +165,8 @@ void render_fleet_counts(struct buffer *out, const struct fleet_counts *counts, 
     for (int i = 0; i < WORST_VEHICLES && counts->worst[i].severity; i++)
         json_write_text(out, NULL, counts->worst[i].vehicle);
     json_close(out, ']');
+    if (counts->outdated > 0)
+        json_write_integer(out, "outdated", counts->outdated);
     daemon_state_add(out, fleet);
     json_end_line(out);
 }

@@ -17,6 +17,7 @@ struct run_summary {
     enum link_state link;
     char run[RUN_TOKEN_SIZE];         /* the run's token; empty while idle */
     char vehicle[MAX_NAME_BYTES + 1]; /* a copy, as an event can outlive the vehicle and its config */
+    bool has_several_tasks;           /* the vehicle has, or may have, runs of other tasks */
     bool has_lapsed;                  /* as in struct run_status */
     struct link_fault fault;
     uint16_t unreported; /* bit i: state variable i has been in no reading; 0 before the first reading */

@@ -118,10 +118,9 @@ class ReasonTest(StatefulTest):
         text = self.replay([45.5] * 31)
         self.assertIn(result["reason"], text)
         self.assertIn("5 ticks (250 ms) before", text)
-        for rest, words in (([], "before the trace ends"), (["oops", 45.5, 45.5], "cannot be read")):
-            self.assertEqual(
-                self.replay([45.5] * 18 + rest, "--json"), result | {"breach_tick": None, "lead_ticks": None}
-            )
+        for rest, words, margin in ([], "before the trace ends", 44.5), (["oops", 45.5, 45.5], "cannot be read", None):
+            unbroken = {"breach_tick": None, "lead_ticks": None, "robustness": margin}
+            self.assertEqual(self.replay([45.5] * 18 + rest, "--json"), result | unbroken)
             self.assertIn(words, self.replay([45.5] * 18 + rest))
 
     def check(self, formula):

@@ -105,13 +105,15 @@ class CacheTest(unittest.TestCase):
         self.addCleanup(os.close, screen)
         self.addCleanup(os.close, terminal)
         with subprocess.Popen([STMOND, "-c", self.home / "c.yaml"], env=self.env, stderr=terminal) as daemon:
-            shown = os.read(screen, 1000)
+            shown = b""
+            while b"%" not in shown:
+                shown += os.read(screen, 1000)
             daemon.terminate()
         os.write(terminal, b"!")
         while not shown.endswith(b"!"):
             shown += os.read(screen, 1000)
-        self.assertRegex(shown, rb"^\rcompiling \[[#.]+\] +\d+%")
-        self.assertRegex(shown, rb"%\r +\r!$")
+        self.assertRegex(shown, rb"\rcompiling \[[#.]+\] +\d+%")
+        self.assertRegex(shown, rb"\r +\r(stmond: .*\n)*!$")
         self.assertEqual(daemon.returncode, 0)
 
     def test_the_daemon_chooses_its_folder(self):

@@ -73,7 +73,16 @@ class Starting(StoredTest):
 
 
 class FirstRelease(StoredTest):
-    def resume(self, change=""):
+    # The standing task as the stored config has it, and a bounded one that it does not have.
+    TASKS = """
+models:
+  slider: {step: 10ms, state: {x: [0, 100]}, input: {u: [-0.0005, 0.0005]}, next: {x: x + u}}
+tasks:
+  standing: {model: slider, max_sleep: 1, formula: 'G x <= 50'}
+  short: {model: slider, formula: 'G[0,20] x <= 50'}
+"""
+
+    def resume(self, change="", tasks=TASKS):
         """Starts from the store as if it had been closed just now, and returns the tokens of its runs."""
         self.sql((Path(__file__).parent / "store-v3.sql").read_text())
         tokens = {n: self.stored(f"SELECT token FROM runs WHERE vehicle = '{n}'") for n in ("done", "errand", "fence")}
@@ -81,7 +90,11 @@ class FirstRelease(StoredTest):
         self.sql(f"UPDATE mark SET boot = '', uptime_ns = {uptime}, wall_ns = {time.time_ns()}; {change}")
         self.vehicles = {name: self.called(name, steady) for name in tokens}
         self.configure(
-            {name: f"task: short, address: {vehicle.address}" for name, vehicle in self.vehicles.items()},
+            {
+                n: f"task: {'standing' if n == 'fence' else 'short'}, address: {self.vehicles[n].address}"
+                for n in tokens
+            },
+            tasks,
             keys="  history_days: 1e6\n",
         )
         self.launch()
@@ -90,6 +103,13 @@ class FirstRelease(StoredTest):
     def test_its_checkpoint_stands_for_the_earlier_samples(self):
         self.resume("DELETE FROM batches WHERE id < (SELECT max(checkpoint_batch) FROM runs)")
         self.assertGreater(self.await_new_tick("fence"), 255)
+
+    def test_its_standing_run_moves_to_a_changed_fence(self):
+        tokens = self.resume(tasks=self.TASKS.replace("G x <= 50", "G x <= 40"))
+        result = self.daemon.result("fence")
+        self.assertEqual((result["verdict"], result["tick"]), ("violated", 0))
+        self.assertNotEqual(result["run"], tokens["fence"])
+        self.assertTrue(self.daemon.status("errand")["outdated"])
 
     def test_its_runs_resume(self):
         tokens = self.resume()

@@ -1,4 +1,4 @@
-"""A run whose zone comes from a binary file, and is simplified, goes on after a restart without that file."""
+"""A bounded run whose zone comes from a binary file, and is simplified, keeps that zone after a restart."""
 
 import math
 import unittest
@@ -13,7 +13,7 @@ models:
 tasks:
   fence:
     {model: m, max_sleep: 1, origin: {lat: 0, lon: 30}, regions: {site: {over: [x, y], geojson: site.kmz}},
-     formula: G site}
+     formula: 'G[0,5000] site'}
 """
 
 
@@ -39,7 +39,7 @@ class StoredZones(StatefulTest):
         self.daemon.start()
         wait_until(lambda: self.daemon.status("drone")["tick"] > polled + 1)
         status = self.daemon.status("drone")
-        self.assertEqual((status["run"], status["verdict"]), (run, "feasible"))
+        self.assertEqual((status["run"], status["verdict"], status["outdated"]), (run, "feasible", True))
 
 
 if __name__ == "__main__":
