@@ -18,9 +18,9 @@ _stmonctl_words() {
 		words=(--json --socket --help --version)
 		case $command in
 		check) words+=(--no-cache) ;;
-		replay) words+=(--no-cache --task --periodic --map --time-unit --by --system --position) ;;
+		replay) words+=(--no-cache --task --with --start --periodic --map --time-unit --by --system --position) ;;
 		fit) words+=(--model --task --margin --map --time-unit --by --system --position) ;;
-		plot) words+=(-o --var --tick --no-cache --task --map --time-unit --by --system --position) ;;
+		plot) words+=(-o --var --tick --no-cache --task --with --start --map --time-unit --by --system --position) ;;
 		status) words+=(--all --verdict) ;;
 		watch) words+=(--since) ;;
 		history) words+=(--export) ;;

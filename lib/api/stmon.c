@@ -5,7 +5,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "lib/config/config.h"
 #include "lib/monitor/monitor.h"
@@ -23,7 +22,9 @@ struct stmon_monitor {
     const struct task *task;
     struct monitor *monitor;
     struct observation readings; /* those added since the last step */
-    struct decision decision;    /* of the last step */
+    bool has_time;               /* `unix_ns` has been given since the last step */
+    int64_t unix_ns;
+    struct decision decision; /* of the last step */
 };
 
 static const struct model_spec *model_of(const void *task)
@@ -94,17 +95,13 @@ int64_t stmon_task_horizon(const struct stmon_task *task)
 
 int stmon_task_find_variable(const struct stmon_task *task, const char *name)
 {
-    const struct model_spec *model = model_of(task);
-    for (int i = 0; i < model->state_count; i++)
-        if (strcmp(model->states[i].name, name) == 0)
-            return i;
-    return -1;
+    return model_find_state(model_of(task), name);
 }
 
 const char *stmon_task_variable_name(const struct stmon_task *task, int variable)
 {
     const struct model_spec *model = model_of(task);
-    return variable >= 0 && variable < model->state_count ? model->states[variable].name : NULL;
+    return variable >= 0 && variable < model_count_reported(model) ? model->states[variable].name : NULL;
 }
 
 struct stmon_monitor *stmon_monitor_new(const struct stmon_task *task, char *error, size_t error_size)
@@ -129,13 +126,19 @@ void stmon_monitor_free(struct stmon_monitor *monitor)
 
 bool stmon_monitor_observe(struct stmon_monitor *monitor, int variable, double value, double ticks_away)
 {
-    if (variable < 0 || variable >= model_of(monitor->task)->state_count || isinf(value) || !isfinite(ticks_away) ||
-        ticks_away < 0)
+    if (variable < 0 || variable >= model_count_reported(model_of(monitor->task)) || isinf(value) ||
+        !isfinite(ticks_away) || ticks_away < 0)
         return false;
     /* A reading from further away than the longest horizon is accepted but dropped: widening it could overflow. */
     if (ticks_away <= MAX_HORIZON)
         observation_add(&monitor->readings, monitor->task, variable, value, ticks_away);
     return true;
+}
+
+void stmon_monitor_observe_time(struct stmon_monitor *monitor, int64_t unix_ns)
+{
+    monitor->has_time = true;
+    monitor->unix_ns = unix_ns;
 }
 
 /* The workspace lasts for one step only, so that a monitor stays small between polls. */
@@ -146,6 +149,12 @@ static bool tick_decide(struct stmon_monitor *monitor, int64_t tick, struct erro
     if (tick <= monitor->decision.tick)
         return error_set(error, "the tick must be at least %" PRId64 ", not %" PRId64, monitor->decision.tick + 1,
                          tick);
+    if (monitor->readings.reported && model_of(monitor->task)->clock_signals) {
+        if (!monitor->has_time)
+            return error_set(error,
+                             "the task has a region with 'during'; call stmon_monitor_observe_time() before each step");
+        task_observe_clock(task_get_spec(monitor->task), monitor->unix_ns, &monitor->readings);
+    }
     struct workspace *workspace = workspace_new();
     if (!workspace)
         return error_set(error, "out of memory");
@@ -159,6 +168,7 @@ bool stmon_monitor_step(struct stmon_monitor *monitor, int64_t tick, char *error
     struct error cause;
     bool decided = tick_decide(monitor, tick, &cause);
     observation_clear(&monitor->readings);
+    monitor->has_time = false;
     return result_report(decided ? monitor : NULL, &cause, error, error_size) != NULL;
 }
 

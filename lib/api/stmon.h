@@ -72,6 +72,12 @@ void stmon_monitor_free(struct stmon_monitor *monitor);
 bool stmon_monitor_observe(struct stmon_monitor *monitor, int variable, double value, double ticks_away);
 
 /*
+ * Gives the time of the next step's tick, in nanoseconds since 1970 (UTC). If the task has a region with `during`, a
+ * step that has readings fails without it. Other tasks ignore it.
+ */
+void stmon_monitor_observe_time(struct stmon_monitor *monitor, int64_t unix_ns);
+
+/*
  * Decides `tick` from the readings added since the last step; with none, the sample counts as lost. Ticks start at 0
  * and must rise, and those left out count as unobserved. After a final verdict, a step changes nothing. A step may
  * search for long, within a fixed budget of work. One that fails drops its readings and decides nothing.

@@ -117,6 +117,9 @@ bool formula_warn(struct loader *loader, const struct task_spec *task, const str
                   bool has_window_unit);
 const struct formula *shape_read(struct loader *loader, const struct scope *scope, struct task_spec *task,
                                  const char *name, struct key_value region);
+/* read_during.c. Limits the shape of the region `name` to a time. That may give the task another model. */
+bool during_read(struct loader *loader, const struct value *during, const char *name, struct task_spec *task,
+                 struct formula *shape);
 
 /*
  * zone_uses.c. Without its height band a zone is too large. That errs towards an alarm if the vehicle must keep out,

@@ -1,5 +1,5 @@
 lib_sources += files(
-  'config.c', 'formula_warnings.c', 'includes.c', 'instances.c', 'parameters.c', 'task_template.c',
+  'config.c', 'formula_warnings.c', 'includes.c', 'instances.c', 'parameters.c', 'read_during.c', 'task_template.c',
   'key_files.c', 'loopback_check.c', 'polygon_check.c',
   'read_address.c', 'read_daemon.c', 'read_mavlink.c', 'read_model.c', 'read_region.c', 'read_task.c', 'read_vehicle.c',
   'source_archive.c', 'archived_file_access.c', 'symbols.c', 'warnings.c', 'yaml_document.c', 'yaml_merge.c',

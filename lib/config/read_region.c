@@ -51,7 +51,7 @@ static bool circle_read(struct loader *loader, const struct scope *scope, const 
 }
 
 struct shape_keys {
-    const struct value *over, *polygon, *circle, *geojson, *where, *heights, *plan, *keep_in;
+    const struct value *over, *polygon, *circle, *geojson, *where, *heights, *plan, *keep_in, *during;
 };
 
 /* The third state, which is the height, is left alone if `over` has only two. */
@@ -96,6 +96,7 @@ static bool map_read(struct loader *loader, const struct scope *scope, struct ta
                         .where = keys->where,
                         .keep_in = keys->keep_in,
                         .heights = keys->heights,
+                        .is_timed = keys->during != NULL,
                         .over = {shape->over[0], shape->over[1]},
                         .height = height};
     struct scope fixed = *scope;
@@ -116,10 +117,11 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
                                  const char *name, struct key_value region)
 {
     struct shape_keys keys = {0};
-    const struct field fields[] = {
-        {"over", &keys.over, true},        {"polygon", &keys.polygon, false}, {"circle", &keys.circle, false},
-        {"geojson", &keys.geojson, false}, {"where", &keys.where, false},     {"plan", &keys.plan, false},
-        {"keep_in", &keys.keep_in, false}, {"heights", &keys.heights, false}, {0}};
+    const struct field fields[] = {{"over", &keys.over, true},        {"polygon", &keys.polygon, false},
+                                   {"circle", &keys.circle, false},   {"geojson", &keys.geojson, false},
+                                   {"where", &keys.where, false},     {"plan", &keys.plan, false},
+                                   {"keep_in", &keys.keep_in, false}, {"heights", &keys.heights, false},
+                                   {"during", &keys.during, false},   {0}};
     /* The root node can be temporary, because the parser copies it for each use of the region. */
     struct formula *shape = loader_alloc(loader, &loader->temporary, 1, sizeof *shape);
     int over[3] = {-1, -1, -1};
@@ -128,9 +130,8 @@ const struct formula *shape_read(struct loader *loader, const struct scope *scop
         return NULL;
     shape->over[0] = over[0];
     shape->over[1] = over[1];
-    if (keys.polygon)
-        return polygon_read(loader, scope, keys.polygon, shape) ? shape : NULL;
-    if (keys.circle)
-        return circle_read(loader, scope, keys.circle, shape) ? shape : NULL;
-    return map_read(loader, scope, task, name, &keys, over[2], shape) ? shape : NULL;
+    bool ok = keys.polygon  ? polygon_read(loader, scope, keys.polygon, shape)
+              : keys.circle ? circle_read(loader, scope, keys.circle, shape)
+                            : map_read(loader, scope, task, name, &keys, over[2], shape);
+    return ok && (!keys.during || during_read(loader, keys.during, name, task, shape)) ? shape : NULL;
 }

@@ -46,7 +46,7 @@ bool symbol_find_state(struct loader *loader, const struct model_spec *model, co
     if (!value_expect(loader, name, VALUE_SCALAR, "a state's name"))
         return false;
     struct suggestion suggestion = suggestion_start(name->phrase.text, strlen(name->phrase.text));
-    for (*index = 0; *index < model->state_count; ++*index) {
+    for (*index = 0; *index < model_count_reported(model); ++*index) {
         if (strcmp(model->states[*index].name, name->phrase.text) == 0)
             return true;
         suggestion_offer(&suggestion, model->states[*index].name);

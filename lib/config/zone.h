@@ -101,6 +101,7 @@ struct zone {
     bool lat_first;                        /* the file's positions are [latitude, longitude], not the reverse */
     bool any_keep_in;                      /* being in any one keep-in is enough; otherwise all are required */
     const struct value *keep_in, *heights; /* the region's keys of those names, or NULL */
+    bool is_timed;                         /* the region has 'during' */
     struct buffer json_path;               /* where in the JSON document the reader is, for errors */
     const char *place;                     /* if not NULL, stands in for that path */
     struct geo_point first_point;          /* a point of the first shape, to suggest as an origin */

@@ -99,7 +99,7 @@ static void text_add_state(struct explanation *explanation, const struct explain
     const struct frame *frame = &query->task->model.frame;
     double state[MAX_STATES] = {0};
     frame_to_state(frame, shape_low(query->belief.pairs[0].shape), state);
-    for (int i = 0; i < frame->spec->state_count; i++)
+    for (int i = 0; i < model_count_reported(frame->spec); i++)
         text_add(explanation, "%s%s = %.4g", i ? ", " : "", frame->spec->states[i].name,
                  fabs(state[i]) < TOLERANCE * frame->radius[i] ? 0 : state[i]);
 }

@@ -67,3 +67,12 @@ void text_add_tick(struct explanation *explanation, const struct task_spec *spec
 void text_add_shortfall(struct explanation *explanation, const struct task *task, const struct shortfall *shortfall,
                         int64_t now);
 void text_add_relaxation(struct explanation *explanation, const struct task *task, int clause, double relaxation);
+
+/* Returns the clock signal that the face limits, or -1. */
+static inline int face_find_clock(const struct frame *frame, const double *face)
+{
+    for (int i = model_count_reported(frame->spec); i < frame->spec->state_count; i++)
+        if (fabs(face[frame->axis[i]]) >= TOLERANCE)
+            return i;
+    return -1;
+}

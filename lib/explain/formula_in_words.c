@@ -178,14 +178,22 @@ static void predicate_add(struct sentence_writer writer, const struct formula *f
                        (const struct expr *[]){formula->lesser, formula->greater});
 }
 
+static void region_add(struct sentence_writer writer, const char *side, const struct formula *region)
+{
+    const char *times = region_clock_name(writer.model, region);
+    buffer_format(writer.words, "the vehicle is %s %s", side, region->region);
+    if (times)
+        buffer_format(writer.words, " (which holds only %s)", times);
+}
+
 static void formula_add(struct sentence_writer writer, const struct formula *formula)
 {
     if (formula->region) {
-        buffer_format(writer.words, "the vehicle is in %s", formula->region);
+        region_add(writer, "in", formula);
     } else if (!formula->left || formula_is_range(formula)) {
         predicate_add(writer, formula);
     } else if (formula->kind == FORMULA_NOT && formula->left->region) {
-        buffer_format(writer.words, "the vehicle is outside %s", formula->left->region);
+        region_add(writer, "outside", formula->left);
     } else if (formula->kind == FORMULA_NOT) {
         operand_add(writer, "it is not true that ", formula->left, false);
     } else if (formula->kind == FORMULA_IMPLIES) {

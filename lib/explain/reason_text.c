@@ -101,6 +101,19 @@ static struct face_limit limit_of_face(const struct frame *frame, const double *
     return limit;
 }
 
+/* Adds the times of the first timed region in the formula, and returns whether it has one. */
+static bool text_add_region_times(struct explanation *explanation, const struct model_spec *model,
+                                  const struct formula *formula)
+{
+    if (!formula)
+        return false;
+    const char *times = region_clock_name(model, formula);
+    if (times)
+        text_add(explanation, "; `%s` holds only %s", formula->region, times);
+    return times || text_add_region_times(explanation, model, formula->left) ||
+           text_add_region_times(explanation, model, formula->right);
+}
+
 void text_add_shortfall(struct explanation *explanation, const struct task *task, const struct shortfall *shortfall,
                         int64_t now)
 {
@@ -127,6 +140,14 @@ void text_add_shortfall(struct explanation *explanation, const struct task *task
         text_add_formula(explanation, region->formula);
         text_add(explanation, region->outer.count > 1 ? " the nearest way, " : ", ");
     }
+    int clock = is_bound ? -1 : face_find_clock(&task->model.frame, shortfall->face);
+    if (clock >= 0) {
+        explanation->shortfall = 1;
+        text_add(explanation, "the time at ");
+        text_add_tick(explanation, task->spec, shortfall->tick, now);
+        text_add(explanation, " must %sbe %s", limit.is_upper ? "not " : "", task->spec->model->states[clock].name);
+        return;
+    }
     text_add(explanation, "%s must %s at %s %.10g %s ", limit.sum, is_bound ? "stay" : "be",
              limit.is_upper ? "most" : "least", rounded(limit.bound, grain), shortfall->is_deadline ? "by" : "at");
     text_add_tick(explanation, task->spec, shortfall->tick, now);
@@ -140,12 +161,15 @@ void text_add_shortfall(struct explanation *explanation, const struct task *task
                  then, best);
     else
         text_add(explanation, "; %sit cannot be %s %.10g%s", condition, limit.is_upper ? "below" : "above", best, then);
+    /* With several timed regions, the first need not be the one that was missed. */
+    if (!is_bound && __builtin_popcount(formula_variables(region->formula) & task->spec->model->clock_signals) == 1)
+        text_add_region_times(explanation, task->spec->model, region->formula);
 }
 
 void text_add_relaxation(struct explanation *explanation, const struct task *task, int clause, double relaxation)
 {
     const struct frame *frame = &task->model.frame;
-    uint32_t variables = formula_variables(task->spec->clauses[clause]);
+    uint32_t variables = formula_variables(task->spec->clauses[clause]) & ~task->spec->model->clock_signals;
     text_add(explanation, "the edges in ");
     text_add_formula(explanation, task->spec->clauses[clause]);
     text_add(explanation, " would have to give way by more than");

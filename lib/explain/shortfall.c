@@ -62,14 +62,18 @@ static struct shortfall piece_shortfall(struct scratch *scratch, struct belief b
 
 /*
  * Returns the shortfall of the nearest piece. The gap is infinite if there is no piece, and at most SAMPLE_SLACK if the
- * region is not missed.
+ * region is not missed. A vehicle cannot change the time, so a piece that needs another time comes last.
  */
-static struct shortfall region_shortfall(struct scratch *scratch, struct belief belief, struct set pieces)
+static struct shortfall region_shortfall(struct scratch *scratch, const struct frame *frame, struct belief belief,
+                                         struct set pieces)
 {
     struct shortfall nearest = {.gap = INFINITY};
     for (int p = 0; p < pieces.count; p++) {
         struct shortfall shortfall = piece_shortfall(scratch, belief, pieces.parts[p]);
-        nearest = shortfall.gap < nearest.gap ? shortfall : nearest;
+        bool needs_time = face_find_clock(frame, shortfall.face) >= 0;
+        bool nearest_needs_time = face_find_clock(frame, nearest.face) >= 0;
+        if (p == 0 || (needs_time == nearest_needs_time ? shortfall.gap < nearest.gap : nearest_needs_time))
+            nearest = shortfall;
     }
     return nearest;
 }
@@ -85,8 +89,9 @@ static uint64_t branch_regions(const struct automaton *automaton, int branch)
 }
 
 /* For a belief of which no history survives this tick's update, returns the nearest miss among its stages. */
-static struct shortfall last_shortfall(struct scratch *scratch, const struct progress *progress, struct belief belief)
+static struct shortfall last_shortfall(struct scratch *scratch, const struct task *task, struct belief belief)
 {
+    const struct progress *progress = &task->progress;
     struct shortfall nearest = {.gap = INFINITY};
     for (int first = 0; first < belief.count; first++) {
         const struct stage *stage = &progress->task.stages[belief.pairs[first].stage];
@@ -103,8 +108,9 @@ static struct shortfall last_shortfall(struct scratch *scratch, const struct pro
                  rest && alike.count > 0; rest &= rest - 1) {
                 int region = __builtin_ctzll(rest);
                 struct belief within = belief_within(scratch, alike, progress->regions[region].outer);
-                struct shortfall missed =
-                    within.count ? nearest : region_shortfall(scratch, alike, progress->regions[region].outer);
+                struct shortfall missed = within.count ? nearest
+                                                       : region_shortfall(scratch, &task->model.frame, alike,
+                                                                          progress->regions[region].outer);
                 if (missed.gap > SAMPLE_SLACK && missed.gap < nearest.gap) {
                     nearest = missed;
                     nearest.region = region;
@@ -171,7 +177,7 @@ static bool pair_shortfall(const struct explain_query *query, struct belief_pair
         struct belief next = belief_predict(scratch, task, updated);
         if (next.count == 0) {
             *shortfall = updated.count ? bounds_shortfall(scratch, &task->model, updated)
-                                       : last_shortfall(scratch, &task->progress, belief);
+                                       : last_shortfall(scratch, task, belief);
             shortfall->tick = tick + (updated.count > 0);
             shortfall->is_attained = belief_is_exact(belief);
             shortfall->is_deadline = shortfall->region >= 0 && optional >> shortfall->region & 1;

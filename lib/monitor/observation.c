@@ -14,6 +14,15 @@ void observation_add(struct observation *observation, const struct task *task, i
     observation_add_bounded(observation, &task->motion, variable, value, ticks_away);
 }
 
+void task_observe_clock(const struct task_spec *spec, int64_t wall_ns, struct observation *observation)
+{
+    const struct model_spec *model = spec->model;
+    int64_t wall_ms = wall_ns / 1000000;
+    for (int i = model_count_reported(model); i < model->state_count; i++)
+        observation->low[i] = observation->high[i] = clock_interval_holds(&model->clocks[i], (double)wall_ms);
+    observation->reported |= model->clock_signals;
+}
+
 bool readings_agree(const struct motion_bounds *motion, int variable, double first, double second, double ticks_apart)
 {
     if (model_is_signal(motion->model, variable))

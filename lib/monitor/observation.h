@@ -23,6 +23,12 @@ static inline void observation_clear(struct observation *observation)
 void observation_add(struct observation *observation, const struct task *task, int variable, double value,
                      double ticks_away);
 
+/*
+ * Sets the task's clock signals, if it has any, for a tick whose time is `wall_ns` since 1970. An observation that was
+ * empty then counts as a sample, so a caller that has no reading leaves this out.
+ */
+void task_observe_clock(const struct task_spec *spec, int64_t wall_ns, struct observation *observation);
+
 /* All that widening a reading depends on, for callers that have a model but no task. */
 struct motion_bounds {
     const struct model_spec *model;

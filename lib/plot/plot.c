@@ -25,14 +25,15 @@ static bool state_find(const struct model_spec *model, const char *name, size_t 
 {
     struct suggestion suggestion = suggestion_start(name, length);
     struct buffer known = {0};
-    for (*state = 0; *state < model->state_count; ++*state) {
+    for (*state = 0; *state < model_count_reported(model); ++*state) {
         const char *candidate = model->states[*state].name;
         if (strlen(candidate) == length && strncmp(candidate, name, length) == 0)
             break;
         suggestion_offer(&suggestion, candidate);
         buffer_format(&known, "%s%s", *state ? ", " : "; the states are ", candidate);
     }
-    bool found = *state < model->state_count || error_set(error, "unknown state '%.*s'%s", (int)length, name,
+    bool found =
+        *state < model_count_reported(model) || error_set(error, "unknown state '%.*s'%s", (int)length, name,
                                                           suggestion.text[0] ? suggestion.text : buffer_text(&known));
     buffer_free(&known);
     return found;

@@ -8,6 +8,7 @@
 
 #include "lib/base/limits.h"
 #include "lib/geo/wgs84.h"
+#include "lib/spec/clock_interval.h"
 #include "lib/spec/formula.h"
 
 /* A state or an input of a model, with its bounds. */
@@ -37,7 +38,43 @@ struct model_spec {
      * other states. Their dynamics, disturbance and noise are 0.
      */
     uint32_t signals; /* bit i: state i is one */
+    /*
+     * A task with timed regions has its own copy of its model, with a clock signal for each different `during`. These
+     * come last. Each is 1 during its interval, and only the clock sets it, never a vehicle or a trace.
+     */
+    uint32_t clock_signals; /* bit i: signal i is one */
+    struct clock_interval clocks[MAX_STATES];
 };
+
+static inline bool model_is_clock(const struct model_spec *model, int state)
+{
+    return model->clock_signals >> state & 1;
+}
+
+/* How many states and signals come before the clock signals. These are what a vehicle can report. */
+static inline int model_count_reported(const struct model_spec *model)
+{
+    return model->state_count - __builtin_popcount(model->clock_signals);
+}
+
+/* The model without its clock signals. */
+static inline struct model_spec model_as_reported(const struct model_spec *model)
+{
+    struct model_spec reported = *model;
+    reported.state_count = model_count_reported(model);
+    reported.signals &= ~model->clock_signals;
+    reported.clock_signals = 0;
+    return reported;
+}
+
+/* If the formula is a region with `during`, gives its times, as in "between 22:00 and 06:00 UTC". Otherwise NULL. */
+static inline const char *region_clock_name(const struct model_spec *model, const struct formula *formula)
+{
+    const struct formula *flag = formula->kind == FORMULA_AND ? formula->right : NULL;
+    return flag && flag->is_flag && model_is_clock(model, flag->greater->index)
+               ? model->states[flag->greater->index].name
+               : NULL;
+}
 
 static inline bool model_is_signal(const struct model_spec *model, int state)
 {
@@ -56,10 +93,10 @@ static inline void model_round_signals(const struct model_spec *model, double *s
         state[i] = model_is_signal(model, i) ? floor(state[i] + 0.5) : state[i];
 }
 
-/* Returns the index of the state variable with that name, or -1. */
+/* Returns the index of the state variable with that name, or -1. It never finds a clock signal. */
 static inline int model_find_state(const struct model_spec *model, const char *name)
 {
-    for (int i = 0; i < model->state_count; i++)
+    for (int i = 0; i < model_count_reported(model); i++)
         if (strcmp(model->states[i].name, name) == 0)
             return i;
     return -1;

@@ -110,6 +110,10 @@ void task_spec_hash(const struct task_spec *spec, unsigned char hash[TASK_HASH_B
     hash_text(&state, model->name);
     for (int i = 0; i < model->state_count; i++)
         hash_text(&state, model->states[i].name);
+    for (int i = model_count_reported(model); i < model->state_count; i++) {
+        hash_integer(&state, model->clocks[i].is_daily);
+        hash_pair(&state, model->clocks[i].from_ms, model->clocks[i].length_ms);
+    }
     for (int i = 0; i < model->input_count; i++)
         hash_text(&state, model->inputs[i].name);
     hash_pair(&state, spec->origin.given, spec->origin.has_alt);

@@ -247,3 +247,16 @@ void row_times_end(const struct row_times *row_times, const struct csv *csv)
         csv_warn(csv, (struct place){csv->place.file, row_times->last_line, 0},
                  "all rows lie within one tick; if time is not in %s, give --time-unit", assumed_unit_name(row_times));
 }
+
+double row_times_start_ms(const struct row_times *row_times, const char **lack)
+{
+    const struct timestamp *origin = &row_times->origins[order_choose(row_times)];
+    if (origin->form == STAMP_LOCAL_DATE)
+        *lack = "its dates have no time zone";
+    else if (origin->form == STAMP_ZONED_DATE && order_is_open(row_times) &&
+             origin->whole != row_times->origins[MONTH_FIRST].whole)
+        *lack = "its first date may have the day or the month first";
+    else if (origin->form == STAMP_ZONED_DATE)
+        return (double)(1000 * (origin->whole + origin->fraction));
+    return NAN;
+}

@@ -27,3 +27,6 @@ bool row_times_advance(struct row_times *row_times, const struct csv *csv, doubl
 
 /* Call after the last row. Warns if the trace is so short that its time is probably not in seconds. */
 void row_times_end(const struct row_times *row_times, const struct csv *csv);
+
+/* The first row's time in milliseconds since 1970. NaN if that is in doubt, and then `*lack` may be set to why. */
+double row_times_start_ms(const struct row_times *row_times, const char **lack);

@@ -112,6 +112,7 @@ static void variable_sample(struct sampler *sampler, int variable, double tick, 
 static bool signals_look_ahead(struct sampler *sampler, double tick, struct trace_sample *sample, struct error *error)
 {
     uint32_t wanted = sampler->motion && trace_is_timed(sampler->trace) ? sampler->motion->model->signals : 0;
+    wanted &= sampler->motion ? ~sampler->motion->model->clock_signals : 0;
     for (const struct reading *reading = sample->readings; reading < sample->readings + sample->count; reading++)
         if (reading->ticks_away == 0 || reading->is_alternative)
             wanted &= ~(1U << reading->variable);
@@ -125,6 +126,21 @@ static bool signals_look_ahead(struct sampler *sampler, double tick, struct trac
     return true;
 }
 
+/* A tick with no reading gets no clock signals either, so that it still counts as a lost sample. */
+static bool clocks_sample(const struct sampler *sampler, double tick, struct trace_sample *sample, struct error *error)
+{
+    const struct model_spec *model = sampler->motion ? sampler->motion->model : NULL;
+    double start_ms = 0;
+    if (!model || !model->clock_signals || sample->count == 0)
+        return true;
+    if (!trace_start_time(sampler->trace, &start_ms, error))
+        return false;
+    double wall_ms = start_ms + tick * (double)model->step_ns / 1e6;
+    for (int i = model_count_reported(model); i < model->state_count; i++)
+        sample_add(sample, i, clock_interval_holds(&model->clocks[i], wall_ms), 0);
+    return true;
+}
+
 enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct trace_sample *sample, struct error *error)
 {
     if (tick >= sampler->next_tick) {
@@ -135,7 +151,8 @@ enum trace_status sampler_read(struct sampler *sampler, int64_t tick, struct tra
         sampler->sample.count = 0;
         for (int variable = 0; variable < MAX_STATES; variable++)
             variable_sample(sampler, variable, (double)tick, &sampler->sample);
-        if (!signals_look_ahead(sampler, (double)tick, &sampler->sample, error))
+        if (!signals_look_ahead(sampler, (double)tick, &sampler->sample, error) ||
+            !clocks_sample(sampler, (double)tick, &sampler->sample, error))
             return TRACE_ERROR;
         sampler->next_tick = tick + 1;
     }

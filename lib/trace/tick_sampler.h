@@ -21,7 +21,7 @@ struct reading {
  * Otherwise, in a timed trace, it gets its last reading before the tick, and the one in the first row after the tick.
  * A signal may get that from a later row, within half a tick.
  * If rows of the same time disagree, it gets just their lowest and highest values. A punctual reading that its close
- * neighbours show to be a glitch is replaced by those neighbours.
+ * neighbours show to be a glitch is replaced by those neighbours. Clock signals come from the tick's own time.
  */
 struct trace_sample {
     int count;
@@ -34,7 +34,7 @@ struct observation sample_observe(const struct trace_sample *sample, const struc
 /* Start with {.trace = trace}, which is borrowed, or with sampler_start(). */
 struct sampler {
     struct trace *trace;
-    const struct motion_bounds *motion; /* for detecting glitches; NULL to detect none */
+    const struct motion_bounds *motion; /* for glitches and clock signals; NULL to have neither */
     bool is_standing;                   /* the task has no horizon, so a gap too long to step through is refused */
     struct trace_row ahead;             /* read, but later than the tick last asked for */
     bool has_ahead, ended, glitch_warned;

@@ -37,10 +37,12 @@ struct progress {
 };
 
 struct trace {
-    struct row_source source; /* if it has `read`, the fields below are unused */
-    const struct model_spec *model;
-    FILE *owned;      /* NULL if the stream is the caller's */
-    bool may_read_on; /* the stream is no pipe, and has neither ended nor failed */
+    struct row_source source;       /* if it has `read`, the fields below are unused */
+    const struct model_spec *model; /* points to `reported_model`, so that no column can give a clock signal */
+    struct model_spec reported_model;
+    double given_start_ms; /* NaN if the options give none */
+    FILE *owned;           /* NULL if the stream is the caller's */
+    bool may_read_on;      /* the stream is no pipe, and has neither ended nor failed */
     struct csv csv;
     struct header header;
     struct notation notation;
@@ -66,7 +68,9 @@ struct trace *trace_open_stream(FILE *file, const char *name, const struct model
     }
     static const struct trace_options defaults;
     options = options ? options : &defaults;
-    trace->model = model;
+    trace->reported_model = model_as_reported(model);
+    trace->model = model = &trace->reported_model;
+    trace->given_start_ms = options->has_start ? options->start_ms : NAN;
     trace->csv = (struct csv){.place.file = name, .warn = options->warn};
     trace->data_rows = (struct data_rows){.header = &trace->header, .csv = &trace->csv};
     bool is_seekable = ftello(file) >= 0;
@@ -322,6 +326,21 @@ void trace_warn(const struct trace *trace, const char *message)
 bool trace_is_timed(const struct trace *trace)
 {
     return trace->source.read || trace->header.time_kind == TIME_SECONDS;
+}
+
+bool trace_start_time(const struct trace *trace, double *start_ms, struct error *error)
+{
+    const char *lack = "its times are not dates";
+    if (trace->source.read)
+        *start_ms = trace->source.start_ms ? *trace->source.start_ms : NAN;
+    else
+        *start_ms = isnan(trace->given_start_ms) ? row_times_start_ms(&trace->progress.row_times, &lack)
+                                                 : trace->given_start_ms;
+    return !isnan(*start_ms) ||
+           error_at(error, (struct place){.file = trace->source.read ? trace->source.name : trace->csv.place.file},
+                    "the task has a region with 'during', but the trace does not say when it began: %s; give the time "
+                    "of tick 0, as in --start 2027-03-01T10:00:00Z",
+                    lack);
 }
 
 uint32_t trace_variables(const struct trace *trace)

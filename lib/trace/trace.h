@@ -40,6 +40,8 @@ struct trace_options {
     const struct task_spec *task;       /* whose maps show which states point east and north; may be NULL */
     const char *by; /* the column that tells vehicles apart, perhaps with `=VALUE` to choose one; may be NULL */
     enum position_kind position;
+    bool has_start;
+    double start_ms; /* the time of tick 0 since 1970, in place of the trace's own */
 };
 
 /*
@@ -57,7 +59,9 @@ struct row_source {
     enum trace_status (*read)(void *context, struct trace_row *row, struct error *error);
     void (*close)(void *context);
     void *context;
-    uint32_t variables; /* what trace_variables() is to return */
+    uint32_t variables;     /* what trace_variables() is to return */
+    const char *name;       /* of its file, for errors */
+    const double *start_ms; /* once a row is read, the time of tick 0 since 1970, or NaN; may be NULL */
 };
 
 /* Takes ownership of the source, and closes it on failure. */
@@ -81,6 +85,9 @@ void trace_warn(const struct trace *trace, const char *message);
 
 /* Whether rows are stamped with a time, and so may fall between ticks. */
 bool trace_is_timed(const struct trace *trace);
+
+/* Gives the time of tick 0 since 1970, once a row has been read. Fails if neither the trace nor the options tell. */
+bool trace_start_time(const struct trace *trace, double *start_ms, struct error *error);
 
 /* Bit i: state variable i has a column. */
 uint32_t trace_variables(const struct trace *trace);

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 
 #include "cli/task_compiler.h"
+#include "lib/base/name_map.h"
 #include "tools/sim/flight_generator.h"
+#include "tools/sim/vehicle_task.h"
 
 enum {
     POOL_SIZE = 16, /* flights for each task and outcome */
@@ -17,8 +19,9 @@ struct pool {
     bool exhausted; /* the generator found no further flight */
 };
 
-/* What the vehicles of one task share. */
+/* What the vehicles with the same tasks share. */
 struct task_flights {
+    const struct task_spec *task;
     struct flight_generator *generator;
     struct pool successes, failures;
     struct flight **traces; /* by rule; allocated on first use */
@@ -28,8 +31,10 @@ struct flight_assignment {
     const struct config *config;
     const struct sim_options *options;
     struct random random;
-    struct task_flights *task_flights; /* by task */
-    const struct flight **flights;     /* by vehicle */
+    struct arena arena;
+    struct name_map task_flights;   /* by the indices of a vehicle's tasks, as a text */
+    const struct task_spec **tasks; /* by vehicle */
+    const struct flight **flights;  /* by vehicle */
 };
 
 /* Generates a new flight until the pool is full, and then hands its flights out in turn. NULL if there are none. */
@@ -45,10 +50,9 @@ static const struct flight *pool_take(struct task_flights *task_flights, bool su
 }
 
 /* Loads the rule's trace once for each task that it is used with. */
-static const struct flight *trace_take(struct flight_assignment *assignment, size_t task, const struct rule *rule,
-                                       struct error *error)
+static const struct flight *trace_take(struct flight_assignment *assignment, struct task_flights *task_flights,
+                                       const struct rule *rule, struct error *error)
 {
-    struct task_flights *task_flights = &assignment->task_flights[task];
     if (!task_flights->traces)
         task_flights->traces = calloc(assignment->options->rule_count + 1, sizeof(struct flight *));
     if (!task_flights->traces) {
@@ -57,7 +61,7 @@ static const struct flight *trace_take(struct flight_assignment *assignment, siz
     }
     struct flight **trace = &task_flights->traces[rule - assignment->options->rules];
     if (!*trace)
-        *trace = flight_load(rule->path, &assignment->config->tasks[task], error);
+        *trace = flight_load(rule->path, task_flights->task, error);
     return *trace;
 }
 
@@ -83,15 +87,36 @@ static struct flight_generator *flight_generator_prepare(const struct task_spec 
     return generator;
 }
 
+static struct task_flights *task_flights_obtain(struct flight_assignment *assignment,
+                                                const struct vehicle_spec *vehicle, struct error *error)
+{
+    char key[MAX_VEHICLE_TASKS * 24] = "";
+    for (size_t i = 0; i < vehicle_spec_task_count(vehicle); i++)
+        snprintf(key + strlen(key), sizeof key - strlen(key), "%zu ", vehicle_spec_task(vehicle, i));
+    struct task_flights *task_flights = name_map_get(&assignment->task_flights, key);
+    if (task_flights)
+        return task_flights;
+    const char *kept = arena_string(&assignment->arena, key);
+    task_flights = arena_alloc(&assignment->arena, 1, sizeof *task_flights);
+    if (!kept || !task_flights || !name_map_put(&assignment->task_flights, kept, task_flights)) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    task_flights->task = vehicle_task_make(assignment->config, vehicle, &assignment->arena, error);
+    return task_flights->task ? task_flights : NULL;
+}
+
 static const struct flight *flight_choose(struct flight_assignment *assignment, size_t index, struct error *error)
 {
     const struct vehicle_spec *vehicle = &assignment->config->vehicles[index];
-    const struct task_spec *task = &assignment->config->tasks[vehicle->task];
+    struct task_flights *task_flights = task_flights_obtain(assignment, vehicle, error);
+    if (!task_flights)
+        return NULL;
+    const struct task_spec *task = assignment->tasks[index] = task_flights->task;
     const struct rule *rule = rule_find(assignment->options, vehicle->name);
     if (rule && rule->role == ROLE_TRACE)
-        return trace_take(assignment, vehicle->task, rule, error);
+        return trace_take(assignment, task_flights, rule, error);
 
-    struct task_flights *task_flights = &assignment->task_flights[vehicle->task];
     if (!task_flights->generator)
         task_flights->generator = flight_generator_prepare(task, assignment->options, error);
     if (!task_flights->generator)
@@ -120,9 +145,9 @@ static bool flight_assignment_fill(struct flight_assignment *assignment, struct 
     const struct config *config = assignment->config;
     if (config->vehicle_count == 0)
         return error_set(error, "%s has no vehicles to play", assignment->options->config);
-    assignment->task_flights = calloc(config->task_count, sizeof *assignment->task_flights);
+    assignment->tasks = calloc(config->vehicle_count, sizeof(struct task_spec *));
     assignment->flights = calloc(config->vehicle_count, sizeof(struct flight *));
-    if (!assignment->task_flights || !assignment->flights)
+    if (!assignment->tasks || !assignment->flights)
         return error_set(error, "out of memory");
     for (size_t i = 0; i < assignment->options->rule_count; i++)
         if (!rule_check(&assignment->options->rules[i], config, error))
@@ -166,9 +191,12 @@ void flight_assignment_free(struct flight_assignment *assignment)
 {
     if (!assignment)
         return;
-    for (size_t i = 0; assignment->task_flights && i < assignment->config->task_count; i++)
-        task_flights_free(&assignment->task_flights[i], assignment->options->rule_count);
-    free(assignment->task_flights);
+    for (size_t i = 0; i < assignment->task_flights.capacity; i++)
+        if (assignment->task_flights.slots[i].name)
+            task_flights_free(assignment->task_flights.slots[i].value, assignment->options->rule_count);
+    name_map_free(&assignment->task_flights);
+    arena_free(&assignment->arena);
+    free(assignment->tasks);
     free(assignment->flights);
     free(assignment);
 }
@@ -176,4 +204,9 @@ void flight_assignment_free(struct flight_assignment *assignment)
 const struct flight *flight_assignment_flight(const struct flight_assignment *assignment, size_t vehicle)
 {
     return assignment->flights[vehicle];
+}
+
+const struct task_spec *flight_assignment_task(const struct flight_assignment *assignment, size_t vehicle)
+{
+    return assignment->tasks[vehicle];
 }

@@ -17,3 +17,5 @@ void flight_assignment_free(struct flight_assignment *assignment);
 
 /* `vehicle` is an index into the config's vehicles. The assignment owns the flight. */
 const struct flight *flight_assignment_flight(const struct flight_assignment *assignment, size_t vehicle);
+/* The task that the flight is for, as vehicle_task_make() gives it. */
+const struct task_spec *flight_assignment_task(const struct flight_assignment *assignment, size_t vehicle);

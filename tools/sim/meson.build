@@ -6,5 +6,6 @@ flights_library = static_library('flights', 'flight.c', 'flight_loop.c', 'flight
 flights = declare_dependency(link_with: flights_library, dependencies: truth)
 
 stmon_sim = executable('stmon-sim',
-  files('flight_assignment.c', 'sim_vehicles.c', 'main.c', 'network.c', 'sim_options.c', 'faulty_link.c'),
+  files('flight_assignment.c', 'sim_vehicles.c', 'main.c', 'network.c', 'sim_options.c', 'faulty_link.c',
+    'vehicle_task.c'),
   dependencies: [cli, flights, proto, dependency('libuv')], install: true)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/spec/task_spec.h"
 #include "tools/sim/faulty_link.h"
 
 enum {
@@ -26,10 +27,15 @@ struct sim_vehicle {
     struct random random;
     uint64_t hello_at; /* when its next HELLO is due, in ms of loop time */
     unsigned epoch;    /* of the endpoint at the last HELLO */
-    bool calls, done;  /* it has no address, and so calls the daemon; it has had DONE */
+    bool calls, done;  /* it has no address, and so calls the daemon; it has had DONE for all its runs */
     char run[48];      /* the start of the latest run's token */
     int64_t tick;      /* the latest that was polled in this run */
-    int64_t polls;     /* of this run, not counting repeats */
+    int64_t polls;     /* of this flight, not counting repeats */
+    bool is_watched;   /* it repeats a standing task, so it is never done */
+    bool flies_on;     /* it has several tasks or a standing one, so a new run may begin in the middle of its flight */
+    bool is_first_run; /* no other run has polled it since its flight began */
+    size_t task_count, ended_count;
+    uint32_t ended[MAX_VEHICLE_TASKS]; /* hashes of the tokens of the latest runs that have had DONE, in a ring */
 };
 
 struct sim_fleet {
@@ -54,7 +60,7 @@ static void vehicle_send_state(struct sim_fleet *fleet, struct sim_vehicle *vehi
                                   .signer = &vehicle->signer,
                                   .run = poll ? poll->run : NULL,
                                   .model = vehicle->task->model};
-    if ((silent_from > 0 && (poll ? (double)poll->tick : ticks) >= silent_from) ||
+    if ((silent_from > 0 && (poll && vehicle->is_first_run ? (double)poll->tick : ticks) >= silent_from) ||
         !flight_state_at(vehicle->flight, report.model, ticks, &report.state))
         return;
     report.tick = poll ? poll->tick : 0;
@@ -101,21 +107,25 @@ static bool vehicle_in_run(const struct sim_vehicle *vehicle, const char *run)
     return strncmp(vehicle->run, run, sizeof vehicle->run - 1) == 0;
 }
 
-/* Notes a poll. A new run token starts the flight again from its beginning. */
+/* Notes a poll. A new run token starts the flight again from its beginning, unless the vehicle flies on. */
 static void vehicle_polled(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *poll)
 {
     if (!vehicle_in_run(vehicle, poll->run)) {
         snprintf(vehicle->run, sizeof vehicle->run, "%s", poll->run);
-        fleet->done_count -= vehicle->done;
-        vehicle->done = false;
+        vehicle->is_first_run = !vehicle->flies_on || vehicle->done || vehicle->polls == 0;
         vehicle->tick = -1;
-        vehicle->polls = 0;
+        if (vehicle->is_first_run) {
+            fleet->done_count -= vehicle->done;
+            vehicle->done = false;
+            vehicle->polls = 0;
+            vehicle->ended_count = 0;
+        }
     }
     /*
-     * The first poll of a run fixes the flight's clock, and a repeated poll of tick 0 fixes it anew. A vehicle that
-     * joins a run under way, as after its own restart, thus takes up its flight at the tick that is polled.
+     * The first poll of a flight fixes its clock, and a repeated poll of tick 0 fixes it anew. A vehicle that joins a
+     * run under way, as after its own restart, thus takes up its flight at the tick that is polled.
      */
-    if (vehicle->tick < 0 || (vehicle->tick == 0 && poll->tick == 0))
+    if (vehicle->is_first_run && (vehicle->tick < 0 || (vehicle->tick == 0 && poll->tick == 0)))
         vehicle->origin_ns = fleet->now_ns - (uint64_t)poll->tick * (uint64_t)vehicle->task->model->step_ns;
     if (poll->tick > vehicle->tick) {
         vehicle->tick = poll->tick;
@@ -139,15 +149,33 @@ static void vehicle_print_outcome(const struct sim_vehicle *vehicle, const char 
     putchar('\n');
 }
 
-/* Handles DONE, unless it is a repeat or is for another run. */
+/* Notes that a run has ended. False if that is known already. */
+static bool vehicle_note_ended(struct sim_vehicle *vehicle, const char *run)
+{
+    uint32_t hash = 2166136261U; /* FNV-1a */
+    for (; *run; run++)
+        hash = (hash ^ (unsigned char)*run) * 16777619U;
+    for (size_t i = 0; i < vehicle->ended_count && i < MAX_VEHICLE_TASKS; i++)
+        if (vehicle->ended[i] == hash)
+            return false;
+    vehicle->ended[vehicle->ended_count++ % MAX_VEHICLE_TASKS] = hash;
+    return true;
+}
+
+/*
+ * Handles DONE, unless it is a repeat or is for another run. One poll serves all of a vehicle's runs, so with several
+ * tasks a run may end whose token has never been seen.
+ */
 static void vehicle_finish(struct sim_fleet *fleet, struct sim_vehicle *vehicle, const struct telemetry_message *done)
 {
-    if (vehicle->done || (vehicle->polls && !vehicle_in_run(vehicle, done->run)))
+    bool is_other =
+        vehicle->polls && vehicle->task_count == 1 && !vehicle->is_watched && !vehicle_in_run(vehicle, done->run);
+    if (vehicle->done || is_other || !vehicle_note_ended(vehicle, done->run))
         return;
-    vehicle->done = true;
     if (fleet->verbosity >= VERBOSITY_VERDICTS)
         vehicle_print_outcome(vehicle, done->verdict);
-    if (++fleet->done_count == fleet->count)
+    vehicle->done = !vehicle->is_watched && vehicle->ended_count >= vehicle->task_count;
+    if (vehicle->done && ++fleet->done_count == fleet->count)
         uv_stop(fleet->loop);
 }
 
@@ -241,9 +269,13 @@ static bool sim_fleet_init_vehicles(struct sim_fleet *fleet, const struct config
         const struct vehicle_spec *spec = &config->vehicles[i];
         struct sim_vehicle *vehicle = &fleet->vehicles[i];
         *vehicle = (struct sim_vehicle){.name = spec->name,
-                                        .task = &config->tasks[spec->task],
+                                        .task = flight_assignment_task(assignment, i),
+                                        .task_count = vehicle_spec_task_count(spec),
                                         .flight = flight_assignment_flight(assignment, i),
                                         .calls = spec->address.kind == ADDRESS_NONE};
+        bool is_standing = task_spec_horizon(vehicle->task) < 0;
+        vehicle->is_watched = is_standing && spec->repeat;
+        vehicle->flies_on = is_standing || vehicle->task_count > 1;
         vehicle->signer = (struct signer){.key = spec->key, .end.side = SEAL_VEHICLE};
         while (spec->key && vehicle->signer.end.nonce == 0)
             randombytes_buf(&vehicle->signer.end.nonce, sizeof vehicle->signer.end.nonce);

@@ -1,7 +1,9 @@
 /* stmonctl check: compiles each task and says what it means. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "cli/task_compiler.h"
+#include "lib/base/name_map.h"
 #include "lib/config/config.h"
 #include "lib/explain/constant_conditions.h"
 #include "lib/explain/formula_in_words.h"
@@ -12,11 +14,13 @@
 #include "tools/stmonctl/impossible_clauses.h"
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
+#include "tools/stmonctl/task_users.h"
 #include "tools/stmonctl/tight_bounds.h"
 
 /* What is known of one task. The output for people and the JSON output are both made from it. */
 struct task_report {
     const struct task_spec *spec;
+    const struct task_users *users; /* of an instance; NULL for a declared task */
     struct task_summary summary;
     double compile_ms;
     bool cached;
@@ -62,7 +66,7 @@ static void accuracy_print(const struct task_spec *spec, const struct task_summa
         output_line(stdout, "  exact: the model is affine and the regions have straight edges");
     if (summary->model_is_enclosed) {
         struct buffer errors = {0};
-        for (int i = 0; i < model->state_count; i++)
+        for (int i = 0; i < model_count_reported(model); i++)
             buffer_format(&errors, "%s%s %.3g", i ? ", " : "", model->states[i].name, summary->model_error[i]);
         output_line(stdout, "  enclosed: the model is nonlinear; error bound for one tick: %s",
                     errors.failed ? "(out of memory)" : buffer_text(&errors));
@@ -123,16 +127,62 @@ static void guarantee_print(const struct model_spec *model, const struct task_su
                         "only as it nears");
 }
 
+/* Returned by value, like a duration's text. */
+struct values_text {
+    char text[MAX_PARAMETERS * (MAX_NAME_BYTES + 40)];
+};
+
+static struct values_text values_format(const struct task_spec *spec)
+{
+    struct values_text values = {""};
+    for (int i = 0; i < spec->parameter_count; i++) {
+        size_t length = strlen(values.text);
+        snprintf(values.text + length, sizeof values.text - length, "%s%s=%s", i ? " " : "", spec->parameters[i].name,
+                 spec->parameters[i].text);
+    }
+    return values;
+}
+
+/* Names each timed region once. A clause's words do not, if the region is only a part of another. */
+static void times_print(const struct model_spec *model, const struct formula *formula, struct name_map *named)
+{
+    if (!formula)
+        return;
+    const char *times = region_clock_name(model, formula);
+    if (times && !name_map_get(named, formula->left->text) && name_map_put(named, formula->left->text, named))
+        output_line(stdout, "  region %s holds only %s; its start is not foreseen", formula->left->text, times);
+    times_print(model, formula->left, named);
+    times_print(model, formula->right, named);
+}
+
+static void instance_print(const struct task_report *report)
+{
+    char others[64] = "", extent[64] = "standing";
+    if (report->users->count > 1)
+        snprintf(others, sizeof others, " and %zu more", report->users->count - 1);
+    if (report->summary.horizon >= 0)
+        snprintf(extent, sizeof extent, "ticks 0 to %d", report->summary.horizon);
+    output_line(stdout, "  with %s, for %s%s: %s, %.1f KiB; %s in %.1f ms", values_format(report->spec).text,
+                report->users->first->name, others, extent, (double)report->summary.bytes / 1024,
+                report->cached ? "read from the cache" : "compiled", report->compile_ms);
+}
+
 static void report_print(const struct task_report *report)
 {
     const struct task_spec *spec = report->spec;
     const struct task_summary *summary = &report->summary;
     header_print(spec, summary->horizon);
+    if (spec->parameter_count > 0)
+        output_line(stdout, "  parameters: %s", values_format(spec).text);
     for (int i = 0; i < spec->clause_count; i++) {
         output_numbered_clause(stdout, i, spec->clauses[i]);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
     zones_print(spec);
+    struct name_map named = {0};
+    for (int i = 0; spec->model->clock_signals && i < spec->clause_count; i++)
+        times_print(spec->model, spec->clauses[i], &named);
+    name_map_free(&named);
     accuracy_print(spec, summary);
     if (summary->horizon < 0 && summary->satisfiable)
         guarantee_print(spec->model, summary);
@@ -162,7 +212,7 @@ static void accuracy_write(struct buffer *out, const struct task_spec *spec, con
     const struct model_spec *model = spec->model;
     json_write_bool(out, "exact", task_is_exact(spec, summary));
     json_open(out, "model_error", '{');
-    for (int i = 0; i < model->state_count; i++)
+    for (int i = 0; i < model_count_reported(model); i++)
         json_write_real(out, model->states[i].name, summary->model_is_enclosed ? summary->model_error[i] : 0,
                         JSON_DIGITS_LONG);
     json_close(out, '}');
@@ -210,36 +260,88 @@ static bool report_print_json(const struct task_report *report, struct error *er
     json_write_integer(&out, "inner_sets", (int64_t)summary->inner_sets);
     json_write_bool(&out, "cached", report->cached);
     zones_write(&out, spec);
+    json_open(&out, "parameters", '{');
+    for (int i = 0; i < spec->parameter_count; i++)
+        json_write_text(&out, spec->parameters[i].name, spec->parameters[i].text);
+    json_close(&out, '}');
+    json_write_text(&out, "instance_for", report->users ? report->users->first->name : NULL);
     json_end_line(&out);
     return output_json(&out, error);
 }
 
+/* The warnings about a task and its instances. Most hold for all of them, so each is given only once. */
+struct task_warnings {
+    const struct task_spec *spec; /* the one at hand */
+    struct buffer conditions;     /* of struct place: the constant ones so far */
+    size_t earlier_bytes;         /* how much of that came before `spec` */
+    bool has_tight_bounds;
+};
+
 static void constant_condition_warn(void *context, const struct formula *condition, bool value)
 {
-    const struct task_report *report = context;
+    struct task_warnings *warnings = context;
+    const struct place *places = (const void *)warnings->conditions.data;
+    for (size_t i = 0; i < warnings->earlier_bytes / sizeof *places; i++)
+        if (places[i].line == condition->place.line && places[i].column == condition->place.column)
+            return;
+    buffer_add(&warnings->conditions, &condition->place, sizeof condition->place);
     output_line(stderr, "%s:%d:%d: warning: in task '%s', `%s` is %s true within the bounds of model '%s'",
-                condition->place.file, condition->place.line, condition->place.column, report->spec->name,
-                condition->text, value ? "always" : "never", report->spec->model->name);
+                condition->place.file, condition->place.line, condition->place.column, warnings->spec->name,
+                condition->text, value ? "always" : "never", warnings->spec->model->name);
+}
+
+/* An instance is named with its values, and placed at the first vehicle that has them. */
+static void report_warn(const struct task_report *report, struct task_warnings *warnings)
+{
+    struct task_spec spec = *report->spec;
+    struct error name;
+    if (report->users) {
+        error_set(&name, "%s with %.400s", spec.name, values_format(&spec).text);
+        spec.name = name.message;
+        spec.place = report->users->first->place;
+    }
+    struct task_warnings own = *warnings;
+    own.spec = &spec;
+    own.earlier_bytes = own.conditions.length;
+    task_visit_constant_conditions(&spec, constant_condition_warn, &own);
+    warnings->conditions = own.conditions;
+    if (report->conflict.clauses)
+        conflict_warn(&spec, report->conflict);
+    warnings->has_tight_bounds = warnings->has_tight_bounds || tight_bounds_warn(&spec);
 }
 
 /* Returns false after printing an error. A task that no start can satisfy only gets a warning. */
-static bool task_check(const struct task_spec *spec, struct task_compiler *compiler, bool json)
+static bool spec_check(const struct task_spec *spec, const struct task_users *users, struct task_compiler *compiler,
+                       bool json, struct task_warnings *warnings)
 {
     struct error error;
-    struct task_report report = {.spec = spec};
+    struct task_report report = {.spec = spec, .users = users};
     bool ok = report_fill(&report, compiler, &error) && (!json || report_print_json(&report, &error));
+    if (!ok && users) {
+        struct error cause = error;
+        error_at(&error, users->first->place, "task '%s' with %.300s: %s", spec->name, values_format(spec).text,
+                 cause.message);
+    }
     if (!ok)
         output_error(&error);
     if (ok && !json)
-        report_print(&report);
+        (users ? instance_print : report_print)(&report);
     if (ok)
-        task_visit_constant_conditions(spec, constant_condition_warn, &report);
-    if (ok && report.conflict.clauses)
-        conflict_warn(spec, report.conflict);
-    if (ok)
-        tight_bounds_warn(spec);
+        report_warn(&report, warnings);
     for (int i = 0; i < spec->clause_count; i++)
         buffer_free(&report.words[i]);
+    return ok;
+}
+
+/* Checks a declared task and then its instances, which most likely share any fault that it has. */
+static bool task_check(const struct config *config, const struct task_users *users, size_t task,
+                       struct task_compiler *compiler, bool json)
+{
+    struct task_warnings warnings = {0};
+    bool is_valid = spec_check(&config->tasks[task], NULL, compiler, json, &warnings), ok = is_valid;
+    for (size_t i = users[task].next_instance; is_valid && i; i = users[i].next_instance)
+        ok &= spec_check(&config->tasks[i], &users[i], compiler, json, &warnings);
+    buffer_free(&warnings.conditions);
     return ok;
 }
 
@@ -283,11 +385,17 @@ int check_command(int argc, char **argv, bool json)
     task_compiler_init(&compiler);
     if (!no_cache)
         task_compiler_use_cache(&compiler);
+    struct task_users *users = task_users_find(config);
     bool ok = true;
-    for (size_t i = 0; i < config->task_count; i++) {
-        ok &= task_check(&config->tasks[i], &compiler, json);
+    for (size_t i = 0; users && i < config->task_count; i++) {
+        ok &= task_check(config, users, i, &compiler, json);
         unprovided_states_warn(config, i);
     }
+    if (!(users ? repeats_warn(config, &error) : error_set(&error, "out of memory"))) {
+        output_error(&error);
+        ok = false;
+    }
+    free(users);
     if (ok && !json)
         output_line(stdout, "%s is valid: %zu model%s, %zu task%s, %zu vehicle%s", argv[0], config->model_count,
                     plural(config->model_count), config->task_count, plural(config->task_count), config->vehicle_count,

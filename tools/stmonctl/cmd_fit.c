@@ -63,7 +63,7 @@ static const struct task_spec *placed_task_choose(const struct config *config, c
                                                   const char *name)
 {
     for (const struct task_spec *task = config->tasks; task < config->tasks + config->task_count; task++)
-        if (name ? strcmp(task->name, name) == 0 : task->model == model && task->origin.given)
+        if (name ? strcmp(task->name, name) == 0 : strcmp(task->model->name, model->name) == 0 && task->origin.given)
             return task;
     return NULL;
 }
@@ -133,7 +133,7 @@ int fit_command(int argc, char **argv, bool json)
     if (whole) {
         motion = *whole;
         motion.state_count = model_count_modelled(whole);
-        motion.signals = 0;
+        motion.signals = motion.clock_signals = 0;
         logs.spec = &motion;
         trace_options.trace.task = placed_task_choose(config, whole, task);
         if (trace_options.trace.task)

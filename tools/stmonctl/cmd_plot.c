@@ -20,6 +20,7 @@ enum {
 struct plot_request {
     const char *trace, *output, *variables;
     struct recording_options reading;
+    struct run_options run;
     struct plot_view view;
 };
 
@@ -136,7 +137,7 @@ static bool trace_plot(const struct task *task, const struct plot_request *reque
     return ok;
 }
 
-static int config_plot(const char *path, const char *task_name, bool no_cache, struct plot_request *request)
+static int config_plot(const char *path, bool no_cache, struct plot_request *request)
 {
     struct task_compiler compiler;
     task_compiler_init(&compiler);
@@ -145,7 +146,8 @@ static int config_plot(const char *path, const char *task_name, bool no_cache, s
     struct error error;
     struct config *config = config_load(path, &error);
     config_print_warnings(config, stderr);
-    const struct task_spec *spec = config ? task_choose(config, path, task_name, &error) : NULL;
+    struct arena arena = {0};
+    const struct task_spec *spec = config ? task_choose(config, path, &request->run, &arena, &error) : NULL;
     bool ok = spec && (!request->variables || plot_view_parse(&request->view, spec->model, request->variables, &error));
     struct task *task = ok ? task_compiler_run(&compiler, spec, &error) : NULL;
     if (task) {
@@ -154,6 +156,7 @@ static int config_plot(const char *path, const char *task_name, bool no_cache, s
         ok = trace_plot(task, request, &error);
         task_free(task);
     }
+    arena_free(&arena);
     config_free(config);
     return ok && task ? STATUS_OK : output_error(&error);
 }
@@ -170,12 +173,13 @@ static bool tick_parse(const char *text, struct plot_view *view)
 int plot_command(int argc, char **argv, bool json)
 {
     struct plot_request request = {0};
-    const char *task_name = NULL, *tick = NULL;
+    const char *tick = NULL;
     bool no_cache = false;
-    const struct option_spec options[] = {{"--task", NULL, &task_name},    {"--var", NULL, &request.variables},
-                                          {"--tick", NULL, &tick},         {"-o", NULL, &request.output},
-                                          {"--no-cache", &no_cache, NULL}, {0}};
-    if (!options_take_trace(&argc, argv, &request.reading) || !options_take_all(&argc, argv, options))
+    const struct option_spec options[] = {
+        {"--task", NULL, &request.run.task}, {"--var", NULL, &request.variables}, {"--tick", NULL, &tick},
+        {"-o", NULL, &request.output},       {"--no-cache", &no_cache, NULL},     {0}};
+    if (!options_take_trace(&argc, argv, &request.reading) ||
+        !options_take_run(&argc, argv, &request.run, &request.reading.trace) || !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     if (json)
         return output_usage_error("plot writes SVG, and has no --json");
@@ -186,5 +190,5 @@ int plot_command(int argc, char **argv, bool json)
     if (plot_file_is_same(request.output, argv[0]) || plot_file_is_same(request.output, argv[1]))
         return output_usage_error("-o names '%s', which the plot is made from", request.output);
     request.trace = argv[1];
-    return config_plot(argv[0], task_name, no_cache, &request);
+    return config_plot(argv[0], no_cache, &request);
 }

@@ -237,8 +237,8 @@ static int trace_replay(const struct task *task, const char *path, const struct 
     return status;
 }
 
-const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
-                                    struct error *error)
+static const struct task_spec *task_find(const struct config *config, const char *path, const char *name,
+                                         struct error *error)
 {
     if (!name && config->task_count == 1)
         return config->tasks;
@@ -263,14 +263,22 @@ const struct task_spec *task_choose(const struct config *config, const char *pat
     return NULL;
 }
 
+const struct task_spec *task_choose(const struct config *config, const char *path, const struct run_options *options,
+                                    struct arena *arena, struct error *error)
+{
+    const struct task_spec *task = task_find(config, path, options->task, error);
+    return task ? config_instantiate(config, task, options->with, arena, error) : NULL;
+}
+
 int replay_command(int argc, char **argv, bool json)
 {
-    const char *task_name = NULL;
+    struct run_options run;
     bool periodic = false, no_cache = false;
     const struct option_spec options[] = {
-        {"--task", NULL, &task_name}, {"--periodic", &periodic, NULL}, {"--no-cache", &no_cache, NULL}, {0}};
+        {"--task", NULL, &run.task}, {"--periodic", &periodic, NULL}, {"--no-cache", &no_cache, NULL}, {0}};
     struct recording_options reading;
-    if (!options_take_trace(&argc, argv, &reading) || !options_take_all(&argc, argv, options))
+    if (!options_take_trace(&argc, argv, &reading) || !options_take_run(&argc, argv, &run, &reading.trace) ||
+        !options_take_all(&argc, argv, options))
         return STATUS_BAD_INPUT;
     if (argc < 2)
         return output_usage_error("replay takes a config file and at least one trace");
@@ -282,7 +290,8 @@ int replay_command(int argc, char **argv, bool json)
     struct error error;
     struct config *config = config_load(argv[0], &error);
     config_print_warnings(config, stderr);
-    const struct task_spec *spec = config ? task_choose(config, argv[0], task_name, &error) : NULL;
+    struct arena arena = {0};
+    const struct task_spec *spec = config ? task_choose(config, argv[0], &run, &arena, &error) : NULL;
     struct task *task = spec ? task_compiler_run(&compiler, spec, &error) : NULL;
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
@@ -292,6 +301,7 @@ int replay_command(int argc, char **argv, bool json)
             status = status_worse(status, trace_replay(task, argv[i], &reading, periodic, json));
         task_free(task);
     }
+    arena_free(&arena);
     config_free(config);
     return status;
 }

@@ -16,9 +16,11 @@ int replay_command(int argc, char **argv, bool json);
 int fit_command(int argc, char **argv, bool json);
 int plot_command(int argc, char **argv, bool json);
 
+struct run_options;
+
 /*
- * Returns the task called `name`, or the config's only task if `name` is NULL. Otherwise it returns NULL and sets
- * `error`, in which `path` names the config.
+ * Returns the task that the options name, or else the config's only one, with their values for its parameters. It may
+ * point into `arena`. On failure it returns NULL and sets `error`, in which `path` names the config.
  */
-const struct task_spec *task_choose(const struct config *config, const char *path, const char *name,
-                                    struct error *error);
+const struct task_spec *task_choose(const struct config *config, const char *path, const struct run_options *options,
+                                    struct arena *arena, struct error *error);

@@ -13,6 +13,8 @@ void help_print(FILE *stream)
           "      --no-cache           neither read nor write compiled tables; also for replay\n"
           "  replay CONFIG TRACE...   monitor CSV, GPX, .ulg or .tlog files; '-' is stdin\n"
           "      --task NAME          the task, if the config has several\n"
+          "      --with NAME=VALUE    set one of its parameters; repeatable\n"
+          "      --start DATETIME     when tick 0 was, for regions that have 'during'\n"
           "      --periodic           poll at every tick\n"
           "      --map NAME=COLUMN    for a state, t, tick, lat or lon; repeatable\n"
           "                           a title or number: z=3, z=-z, 'z=0.3048*alt'\n"

@@ -2,6 +2,7 @@ subdir('online')
 
 tlog_sources = files('tlog.c', 'tlog_file.c')
 stmonctl = executable('stmonctl',
+  'task_users.c',
   'cmd_check.c', 'cmd_fit.c', 'cmd_plot.c', 'cmd_replay.c', 'fit_json.c', 'fit_yaml.c', 'help.c', 'json_spool.c',
   'main.c', 'options.c', 'output.c', 'plot_file.c', 'impossible_clauses.c', 'tight_bounds.c',
   online_sources, tlog_sources,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/text/clock_time.h"
 #include "lib/text/duration.h"
 #include "lib/text/suggest.h"
 #include "tools/stmonctl/output.h"
@@ -17,8 +18,9 @@ static const struct option_spec *option_find(const struct option_spec *option, c
     return NULL;
 }
 
-static bool mapping_add(struct trace_options *options, const char *mapping)
+static bool mapping_add(void *context, const char *mapping)
 {
+    struct trace_options *options = context;
     const char *equals = strchr(mapping, '=');
     if (!equals || equals == mapping || equals[1] == '\0') {
         output_usage_error("--map takes NAME=COLUMN, as in z=pz, not '%s'", mapping);
@@ -32,8 +34,9 @@ static bool mapping_add(struct trace_options *options, const char *mapping)
     return true;
 }
 
-/* An option that is repeated keeps its last value. If `mappings` is not NULL, every value is also added to it. */
-static bool options_take(int *argc, char **argv, const struct option_spec *options, struct trace_options *mappings)
+/* An option that is repeated keeps its last value. If `add` is not NULL, it is also given every value. */
+static bool options_take(int *argc, char **argv, const struct option_spec *options,
+                         bool (*add)(void *context, const char *value), void *context)
 {
     int kept = 0;
     bool ended = false;
@@ -52,7 +55,7 @@ static bool options_take(int *argc, char **argv, const struct option_spec *optio
             output_usage_error("%s needs a value", option->name);
             return false;
         }
-        if (option && option->value && mappings && !mapping_add(mappings, *option->value))
+        if (option && option->value && add && !add(context, *option->value))
             return false;
     }
     *argc = kept;
@@ -62,7 +65,7 @@ static bool options_take(int *argc, char **argv, const struct option_spec *optio
 
 bool options_take_some(int *argc, char **argv, const struct option_spec *options)
 {
-    return options_take(argc, argv, options, NULL);
+    return options_take(argc, argv, options, NULL, NULL);
 }
 
 static void warning_print(const char *message)
@@ -75,7 +78,7 @@ static bool columns_take(int *argc, char **argv, struct trace_options *options)
 {
     const char *mapping = NULL, *unit = NULL;
     *options = (struct trace_options){.warn = warning_print};
-    if (!options_take(argc, argv, (struct option_spec[]){{"--map", NULL, &mapping}, {0}}, options) ||
+    if (!options_take(argc, argv, (struct option_spec[]){{"--map", NULL, &mapping}, {0}}, mapping_add, options) ||
         !options_take_some(argc, argv,
                            (struct option_spec[]){{"--time-unit", NULL, &unit}, {"--by", NULL, &options->by}, {0}}))
         return false;
@@ -111,6 +114,39 @@ bool options_take_trace(int *argc, char **argv, struct recording_options *option
     options->system = (int)id;
     if (position)
         options->trace.position = strcmp(position, "local") == 0 ? POSITION_LOCAL : POSITION_GLOBAL;
+    return true;
+}
+
+static bool assignment_add(void *context, const char *assignment)
+{
+    struct run_options *options = context;
+    size_t length = strlen(options->with), room = sizeof options->with - length;
+    if (!strchr(assignment, '=') || strpbrk(assignment, " \t")) {
+        output_usage_error("--with takes NAME=VALUE with no spaces, as in deadline=90s, not '%s'", assignment);
+        return false;
+    }
+    if ((size_t)snprintf(options->with + length, room, "%s ", assignment) < room)
+        return true;
+    output_usage_error("the values of --with are too long: the limit is %zu bytes", sizeof options->with);
+    return false;
+}
+
+bool options_take_run(int *argc, char **argv, struct run_options *options, struct trace_options *trace)
+{
+    const char *assignment = NULL, *start = NULL;
+    *options = (struct run_options){0};
+    if (!options_take(argc, argv, (struct option_spec[]){{"--with", NULL, &assignment}, {0}}, assignment_add,
+                      options) ||
+        !options_take_some(argc, argv, (struct option_spec[]){{"--start", NULL, &start}, {0}}))
+        return false;
+    struct clock_time time = {0};
+    if (start && !(clock_time_parse(start, &time) && time.has_date && time.has_zone)) {
+        output_usage_error("--start takes a date and a time with its zone, as in 2027-03-01T10:00:00Z, not '%s'",
+                           start);
+        return false;
+    }
+    trace->has_start = start != NULL;
+    trace->start_ms = time.ms;
     return true;
 }
 

@@ -23,3 +23,12 @@ bool options_take_all(int *argc, char **argv, const struct option_spec *options)
  * and directs the traces' warnings to standard error.
  */
 bool options_take_trace(int *argc, char **argv, struct recording_options *options);
+
+/* What replay and plot are told about the run that a trace stands for. */
+struct run_options {
+    const char *task; /* may be NULL */
+    char with[2048];  /* assignments for config_instantiate() */
+};
+
+/* Takes --with and --start as options_take_some() does. It overwrites all of `options`, and the start in `trace`. */
+bool options_take_run(int *argc, char **argv, struct run_options *options, struct trace_options *trace);

@@ -123,10 +123,11 @@ static bool fence_allows_value(const struct fence *fence, int state, double valu
     return fence_allows_some(fence, box, MAX_SPLITS);
 }
 
-void tight_bounds_warn(const struct task_spec *spec)
+bool tight_bounds_warn(const struct task_spec *spec)
 {
     const struct model_spec *model = spec->model;
     struct fence fence = {.model = model};
+    bool has_warned = false;
     dynamics_bounds(model, fence.bounds);
     for (int c = 0; c < spec->clause_count; c++)
         if (spec->clauses[c]->kind == FORMULA_ALWAYS)
@@ -148,5 +149,7 @@ void tight_bounds_warn(const struct task_spec *spec)
                     spec->place.file, spec->place.line, spec->place.column, model->name, spec->name,
                     formula_label(encloser), state->name, low && high ? "past both ends of" : side, state->low,
                     state->high, state->name);
+        has_warned = true;
     }
+    return has_warned;
 }

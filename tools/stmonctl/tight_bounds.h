@@ -3,5 +3,5 @@
 
 #include "lib/spec/spec.h"
 
-/* Warns on standard error, once for each such state. */
-void tight_bounds_warn(const struct task_spec *spec);
+/* Warns on standard error, once for each such state. Returns whether it warned. */
+bool tight_bounds_warn(const struct task_spec *spec);
