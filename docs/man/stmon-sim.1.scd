@@ -11,10 +11,11 @@ stmon-sim - play the vehicles of a stmond config
 # DESCRIPTION
 
 *stmon-sim* reads the daemon's own config, and plays each of its vehicles over real sockets, until the daemon has told
-every vehicle that its run is over. Unless options say otherwise, every third vehicle is steered to fail its task, and
+every vehicle that its runs are over. Unless options say otherwise, every third vehicle is steered to fail its task, and
 the others to succeed. It does not speak MAVLink.
 
-A vehicle that keeps to a task without an end flies until its run is stopped. Use *--duration* or Ctrl-C in that case.
+A vehicle that keeps to a task without an end flies until its run is stopped, and with repeat: true it flies on
+after an alarm too. Use *--duration* or Ctrl-C in those cases.
 
 # OPTIONS
 

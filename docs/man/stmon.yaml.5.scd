@@ -45,14 +45,14 @@ In a model
 	step, constants, state, signals, angles, input, next, derivative, time_unit, disturbance, noise
 
 In a task
-	model, formula, regions, origin, max_sleep, window_unit
+	model, formula, parameters, regions, origin, max_sleep, window_unit
 
 In a region that is a shape
-	over, polygon, circle, geojson, where, heights, plan, keep_in. The key geojson also takes KML, KMZ and ED-269 files,
-	and plan also takes Mission Planner's .waypoints, .poly and .fen files.
+	over, polygon, circle, geojson, where, heights, plan, keep_in, during. The key geojson also takes KML, KMZ and
+	ED-269 files, and plan also takes Mission Planner's .waypoints, .poly and .fen files.
 
 In a vehicle
-	task, address, key_file, start, repeat, sleep_notice, mavlink
+	task, with, address, key_file, start, repeat, recover_after, sleep_notice, mavlink
 
 In a vehicle's mavlink
 	system, component, message, fields, stop_stream

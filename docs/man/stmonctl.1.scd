@@ -74,6 +74,13 @@ log (.ulg), or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is standar
 *--task* _NAME_
 	The task to use. *replay* and *plot* need this if the config has several.
 
+*--with* _NAME_=_VALUE_
+	For *replay* and *plot*: set a parameter of the task, as in goal_x=30 or deadline=90s. This option may be repeated.
+
+*--start* _DATETIME_
+	For *replay* and *plot*: the time of tick 0 with its zone, as in 2027-03-01T10:00:00Z. A task that has a region with
+	during needs this, unless the trace has dates with a zone or is a .tlog.
+
 *--map* _NAME_=[-][_FACTOR_\*]_COLUMN_
 	Read the state variable _NAME_ from this column of the trace, given by its title or by its number from 1. _NAME_ may
 	also be t or tick, for the time, or lat or lon, for degrees that are converted to metres from the task's origin. A

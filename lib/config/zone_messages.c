@@ -85,7 +85,8 @@ bool zone_warn(struct zone *zone, enum zone_topic topic, const char *format, ...
     va_start(arguments, format);
     struct error text = message_format(zone, format, arguments);
     va_end(arguments);
-    return loader_warn(zone->loader, zone->file->place, "%s", text.message);
+    const char *limit = zone->is_timed ? " within the region's 'during'" : "; a region's 'during' can limit that";
+    return loader_warn(zone->loader, zone->file->place, "%s%s", text.message, topic == ZONE_TIMED ? limit : "");
 }
 
 bool zone_note_add(json_t *object, enum zone_topic topic, const char *text)

@@ -1,8 +1,12 @@
-/* The input is a config. What follows its first form feed is the text of every file that it includes. */
+/*
+ * The input is a config. What follows its first form feed is the text of every file that it includes, and what follows
+ * its last '#' also serves as assignments to the first task's parameters.
+ */
 #include <math.h>
 #include <string.h>
 
 #include "lib/config/archived_file_access.h"
+#include "lib/spec/task_spec.h"
 #include "tests/fuzz/fuzz.h"
 
 static struct source included;
@@ -52,7 +56,27 @@ static void config_check(const struct config *config)
         REQUIRE(config_find_task(config, task->name) == task);
     }
     for (size_t i = 0; i < config->vehicle_count; i++)
-        REQUIRE(config->vehicles[i].task < config->task_count && !strpbrk(config->vehicles[i].name, " \t\r\n="));
+        REQUIRE(config->vehicles[i].task < config->spec_count && !strpbrk(config->vehicles[i].name, " \t\r\n="));
+}
+
+/* An instance and its copy must have the same hash. */
+static void instance_check(const struct config *config, const char *text, size_t length)
+{
+    struct arena arena = {0};
+    struct error error;
+    const char *mark = memrchr(text, '#', length);
+    char *assignments = mark ? arena_copy(&arena, mark + 1, length - (size_t)(mark + 1 - text)) : NULL;
+    if (assignments)
+        assignments[strcspn(assignments, "\n")] = '\0';
+    const struct task_spec *instance = config_instantiate(config, config->tasks, assignments, &arena, &error);
+    const struct task_spec *copy = instance ? task_spec_copy(&arena, instance) : NULL;
+    if (copy) {
+        unsigned char first[TASK_HASH_BYTES], second[TASK_HASH_BYTES];
+        task_spec_hash(instance, first);
+        task_spec_hash(copy, second);
+        REQUIRE(memcmp(first, second, sizeof first) == 0);
+    }
+    arena_free(&arena);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -67,6 +91,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         config_check(config);
     else
         fuzz_check_error(&error, "fuzz.yaml");
+    if (config && config->task_count > 0)
+        instance_check(config, text, length);
     config_free(config);
     return 0;
 }

@@ -17,6 +17,7 @@ models: {m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x 
 tasks:
   reach: {model: m, formula: "F[12,12] x in [14,16]"}
   shuttle: {model: m, formula: "G x in [2,18] and G F[0,25] x <= 6 and G (x <= 6 -> F[0,12] x >= 10)"}
+  job: {model: m, parameters: {goal: 3}, formula: "F[12,12] x in [goal,goal+1]"}
   hopeless: {model: m, formula: "G[0,0] x <= 1 and G[1,1] x >= 9"}
 """
 
@@ -77,6 +78,28 @@ class SimulatorTest(unittest.TestCase):
                 times.append(time.monotonic())
                 time.sleep(0.35)
         self.assertTrue(10 * (times[2] - times[1]) <= ticks <= 10 * (times[3] - times[0]), (ticks, times))
+
+    def test_one_flight_serves_all_tasks_and_outlasts_a_done(self):
+        task = "[reach, job], with: {goal: 15}"
+        process, end = self.start_listening(socket.SOCK_STREAM, "--succeed", "*", task=task)
+        with end.makefile() as lines:
+            end.send(b"POLL a r 12\nDONE a r satisfied\nDONE a r satisfied\nPOLL a q 0\n")
+            for _ in range(2):
+                self.assertTrue(15 <= float(lines.readline().split("=")[1]) <= 16)
+        end.send(b"DONE a q satisfied\nDONE b r satisfied\nDONE b q satisfied\nDONE c r violated\nDONE c q violated\n")
+        output = self.finish(process)
+        self.assertIn("3 of 3 vehicles done", output)
+        self.assertEqual(output.count("a: satisfied"), 2)
+
+    def test_a_watched_vehicle_flies_on_through_an_incident(self):
+        (self.folder / "ramp.csv").write_text("tick,x\n" + "".join(f"{k},{k / 100}\n" for k in range(2000)))
+        _, end = self.start_listening(socket.SOCK_STREAM, "--trace", "ramp.csv", task="shuttle, repeat: true")
+        with end.makefile() as lines:
+            end.send(b"POLL a r 500\nDONE a r violated\nDONE b r violated\nDONE c r violated\n")
+            lines.readline()
+            end.send(b"POLL a s 0\nPOLL a s 0\nPOLL a t 0\n")
+            for _ in range(3):
+                self.assertGreaterEqual(float(lines.readline().split("=")[1]), 5)
 
     def final_states(self, *flags):
         process, end = self.start_listening(socket.SOCK_STREAM, *flags)

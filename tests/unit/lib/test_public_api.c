@@ -116,9 +116,34 @@ static void an_old_reading_is_widened(void **state)
     assert_int_equal(step(0, 49.5, 1), STMON_UNCERTAIN);
 }
 
+static void a_timed_region_needs_the_time(void **state)
+{
+    (void)state;
+    static const char timed[] =
+        "models: {m: {step: 1s, state: {y: [0, 9], x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u, y: y}}}\n"
+        "tasks: {t: {model: m, formula: G not r,\n"
+        "  regions: {r: {over: [x, y], polygon: [[5, -1], [20, -1], [20, 10], [5, 10]], during: [01:00, 02:00]}}}}\n";
+    tear_down(NULL);
+    assert_non_null(config = stmon_config_parse(timed, strlen(timed), "c.yaml", NULL, 0));
+    assert_non_null(task = stmon_task_compile(config, "t", NULL, 0));
+    assert_non_null(monitor = stmon_monitor_new(task, NULL, 0));
+    assert_null(stmon_task_variable_name(task, 2));
+    assert_int_equal(stmon_task_find_variable(task, "between 01:00 and 02:00 UTC"), -1);
+    assert_false(stmon_monitor_observe(monitor, 2, 0, 0));
+    stmon_monitor_observe_time(monitor, INT64_C(3599000000000));
+    assert_int_equal(step(0, 10, 0), STMON_FEASIBLE);
+    assert_int_equal(stmon_monitor_next_poll(monitor), 1);
+    assert_true(stmon_monitor_observe(monitor, 1, 10, 0));
+    assert_false(stmon_monitor_step(monitor, 1, error, sizeof error));
+    assert_non_null(strstr(error, "stmon_monitor_observe_time"));
+    stmon_monitor_observe_time(monitor, INT64_C(3600000000000));
+    assert_int_equal(step(1, 10, 0), STMON_VIOLATED);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(a_timed_region_needs_the_time, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_task_describes_itself, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_standing_task_has_no_horizon, set_up, tear_down),
         cmocka_unit_test_setup_teardown(misuse_is_refused, set_up, tear_down),
