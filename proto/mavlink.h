@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "lib/base/mavlink_field.h"
 #include "lib/geo/wgs84.h"
 
 enum {
@@ -117,17 +118,10 @@ bool mavlink_read_timesync(const struct mavlink_frame *frame, struct mavlink_tim
 /* Whether the frame is a position, or the heartbeat of a flight controller rather than a ground station or camera. */
 bool mavlink_is_from_autopilot(const struct mavlink_frame *frame);
 
-enum {
-    MAVLINK_FIELDS = 6
-};
-
-/* x, y, z, vx, vy, vz */
-extern const char *const mavlink_field_names[MAVLINK_FIELDS];
-
 struct mavlink_position {
-    uint32_t boot_ms;              /* the autopilot's clock when the position was taken */
-    double values[MAVLINK_FIELDS]; /* east, north and up, in m and m/s; NaN where the vehicle has none */
-    bool height_equals_altitude;   /* z is a height above home, and equals the altitude above sea level */
+    uint32_t boot_ms;                       /* the autopilot's clock when the position was taken */
+    double values[MAVLINK_POSITION_FIELDS]; /* by field; NaN where the vehicle has none */
+    bool height_equals_altitude;            /* z is a height above home, and equals the altitude above sea level */
 };
 
 /* Returns the time_boot_ms of a local or global position, even one with no fix. */
@@ -141,3 +135,8 @@ uint32_t mavlink_read_boot_ms(const struct mavlink_frame *frame);
  */
 bool mavlink_read_position(const struct mavlink_frame *frame, const struct geo_origin *origin,
                            struct mavlink_position *position);
+
+/* Returns the message that carries a field from MAVLINK_POSITION_FIELDS on. */
+enum mavlink_message mavlink_field_message(enum mavlink_field field);
+/* Decodes such a field from a frame of its message. NaN if the frame says that the value is unknown. */
+double mavlink_read_field(const struct mavlink_frame *frame, enum mavlink_field field);

@@ -1,5 +1,6 @@
 #include "proto/mavlink_estimate.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -15,12 +16,11 @@ enum {
     SENSOR_GPS = 1 << 5,
     SENSOR_AHRS = 1 << 21,
     SEA_LEVEL_MM = 1000, /* a home within this of sea level counts as at sea level */
-    FIELD_Z = 2,         /* indices into a position's `values` */
-    FIELD_VZ = 5,
 };
 
 /* EKF_STATUS_REPORT and ESTIMATOR_STATUS share their flags up to bit 9. */
 enum {
+    FLAG_ATTITUDE = 1 << 0,
     FLAG_HORIZONTAL_VELOCITY = 1 << 1,
     FLAG_VERTICAL_VELOCITY = 1 << 2,
     FLAG_RELATIVE_POSITION = 1 << 3,
@@ -201,16 +201,32 @@ enum mavlink_estimate_fault mavlink_estimate_check_field(const struct mavlink_es
                                                          const struct mavlink_position *position, int field)
 {
     /* Until it has a home, PX4 gives its altitude above sea level as the height above home. */
-    if (field == FIELD_Z && position->height_equals_altitude && firmware_may_be_px4(estimate) &&
+    if (field == MAVLINK_Z && position->height_equals_altitude && firmware_may_be_px4(estimate) &&
         !estimate->home_is_at_sea_level)
         return MAVLINK_FAULT_NO_HOME;
-    if (field < FIELD_Z || !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR))
+    if (field < MAVLINK_Z || !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR))
         return MAVLINK_FAULT_NONE;
-    if (field == FIELD_Z)
+    if (field == MAVLINK_Z)
         return estimate->flags & FLAG_HEIGHT ? MAVLINK_FAULT_NONE : MAVLINK_FAULT_NO_HEIGHT;
-    bool has_velocity = field == FIELD_VZ ? estimate->flags & FLAG_VERTICAL_VELOCITY
-                                          : estimator_has(estimate, FLAG_HORIZONTAL_VELOCITY);
+    bool has_velocity = field == MAVLINK_VZ ? estimate->flags & FLAG_VERTICAL_VELOCITY
+                                            : estimator_has(estimate, FLAG_HORIZONTAL_VELOCITY);
     return has_velocity ? MAVLINK_FAULT_NONE : MAVLINK_FAULT_NO_VELOCITY;
+}
+
+enum mavlink_estimate_fault mavlink_estimate_read_field(const struct mavlink_estimate *estimate,
+                                                        const struct mavlink_frame *frame, enum mavlink_field field,
+                                                        double *value)
+{
+    *value = mavlink_read_field(frame, field);
+    if (frame->message == MAVLINK_GLOBAL_POSITION) {
+        bool has_attitude = !report_is_heard(estimate, MAVLINK_REPORT_ESTIMATOR) || estimate->flags & FLAG_ATTITUDE;
+        return has_attitude && !isnan(*value) ? MAVLINK_FAULT_NONE : MAVLINK_FAULT_NO_HEADING;
+    }
+    if (!isnan(*value))
+        return MAVLINK_FAULT_NONE;
+    if (field == MAVLINK_BATTERY)
+        return MAVLINK_FAULT_NO_BATTERY;
+    return mavlink_is_from_autopilot(frame) ? MAVLINK_FAULT_NO_MODE : MAVLINK_FAULT_NO_AUTOPILOT;
 }
 
 const char *mavlink_fault_describe(enum mavlink_estimate_fault doubt)
@@ -229,6 +245,10 @@ const char *mavlink_fault_describe(enum mavlink_estimate_fault doubt)
         [MAVLINK_FAULT_NO_HEIGHT] = "the estimator has no height",
         [MAVLINK_FAULT_NO_VELOCITY] = "the estimator has no velocity",
         [MAVLINK_FAULT_NO_HOME] = "the autopilot has no home to measure its height from",
+        [MAVLINK_FAULT_NO_HEADING] = "the estimator has no heading",
+        [MAVLINK_FAULT_NO_BATTERY] = "the autopilot does not know the charge of its battery",
+        [MAVLINK_FAULT_NO_MODE] = "the autopilot's heartbeat gives no flight mode",
+        [MAVLINK_FAULT_NO_AUTOPILOT] = "its heartbeat is not that of a flight controller; see mavlink.component",
     };
     return (size_t)doubt < sizeof phrases / sizeof *phrases ? phrases[doubt] : "";
 }

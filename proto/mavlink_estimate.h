@@ -58,6 +58,10 @@ enum mavlink_estimate_fault {
     MAVLINK_FAULT_NO_HEIGHT,
     MAVLINK_FAULT_NO_VELOCITY,
     MAVLINK_FAULT_NO_HOME,
+    MAVLINK_FAULT_NO_HEADING,
+    MAVLINK_FAULT_NO_BATTERY,
+    MAVLINK_FAULT_NO_MODE,
+    MAVLINK_FAULT_NO_AUTOPILOT,
 };
 
 struct mavlink_estimate_rules {
@@ -82,6 +86,13 @@ enum mavlink_estimate_fault mavlink_estimate_check(const struct mavlink_estimate
 /* Checks values[field] of a position that mavlink_estimate_check() has accepted. */
 enum mavlink_estimate_fault mavlink_estimate_check_field(const struct mavlink_estimate *estimate,
                                                          const struct mavlink_position *position, int field);
+/*
+ * Decodes a field from MAVLINK_POSITION_FIELDS on, and checks it. A direction is an estimate like the position, so the
+ * caller must also have mavlink_estimate_check() accept the vehicle's position.
+ */
+enum mavlink_estimate_fault mavlink_estimate_read_field(const struct mavlink_estimate *estimate,
+                                                        const struct mavlink_frame *frame, enum mavlink_field field,
+                                                        double *value);
 
 /* Returns a phrase with no capital and no full stop. It is empty for MAVLINK_FAULT_NONE and for an invalid value. */
 const char *mavlink_fault_describe(enum mavlink_estimate_fault doubt);

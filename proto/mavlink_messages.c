@@ -11,9 +11,12 @@
 enum {
     RESULT_ACCEPTED = 0, /* MAV_RESULT_ACCEPTED */
     AUTOPILOT_NONE = 8,  /* MAV_AUTOPILOT_INVALID: the component is not a flight controller */
+    AUTOPILOT_PX4 = 12,
+    MODE_IS_CUSTOM = 1, /* bits of MAV_MODE_FLAG */
+    MODE_ARMED = 1 << 7,
+    PX4_MAIN_MODE_AUTO = 4,
+    PX4_AUTO_MODES = 100, /* our number for an automatic mode is this plus PX4's sub-mode */
 };
-
-const char *const mavlink_field_names[MAVLINK_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
 
 static double float_read(const uint8_t *bytes)
 {
@@ -117,10 +120,52 @@ bool mavlink_read_position(const struct mavlink_frame *frame, const struct geo_o
                            struct mavlink_position *position)
 {
     *position = (struct mavlink_position){.boot_ms = mavlink_read_boot_ms(frame)};
-    if (frame->message == MAVLINK_GLOBAL_POSITION)
-        return origin && origin->given && global_read(frame->payload, origin, position);
-    if (frame->message != MAVLINK_LOCAL_POSITION)
+    if (frame->message == MAVLINK_LOCAL_POSITION)
+        local_read(frame->payload, position->values);
+    else if (frame->message != MAVLINK_GLOBAL_POSITION || !origin || !origin->given ||
+             !global_read(frame->payload, origin, position))
         return false;
-    local_read(frame->payload, position->values);
+    position->values[MAVLINK_SPEED] = hypot(position->values[MAVLINK_VX], position->values[MAVLINK_VY]);
     return true;
+}
+
+enum mavlink_message mavlink_field_message(enum mavlink_field field)
+{
+    if (field == MAVLINK_HEADING || field == MAVLINK_YAW)
+        return MAVLINK_GLOBAL_POSITION;
+    return field == MAVLINK_BATTERY ? MAVLINK_SYS_STATUS : MAVLINK_HEARTBEAT;
+}
+
+/* The heading is in hundredths of a degree, and is 65535 if it is unknown. */
+static double heading_read(const uint8_t *payload)
+{
+    double degrees = (double)little_endian_read(payload + 26, 2) / 100;
+    return degrees <= 360 ? degrees : (double)NAN;
+}
+
+/* PX4 packs a main mode and a sub-mode into the upper two bytes, which gives numbers too far apart for a signal. */
+static double mode_read(const uint8_t *payload)
+{
+    uint64_t mode = little_endian_read(payload, 4);
+    if (mode == 0 && !(payload[6] & MODE_IS_CUSTOM))
+        return NAN;
+    if (payload[5] != AUTOPILOT_PX4)
+        return (double)mode;
+    return payload[2] == PX4_MAIN_MODE_AUTO ? PX4_AUTO_MODES + payload[3] : payload[2];
+}
+
+double mavlink_read_field(const struct mavlink_frame *frame, enum mavlink_field field)
+{
+    const uint8_t *payload = frame->payload;
+    if (field == MAVLINK_HEADING)
+        return heading_read(payload);
+    if (field == MAVLINK_YAW)
+        return 90 - heading_read(payload);
+    /* The charge is a signed byte, and is -1 if it is unknown. */
+    if (field == MAVLINK_BATTERY)
+        return payload[30] <= 100 ? payload[30] : (double)NAN;
+    /* A camera or a companion computer has a heartbeat too, but cannot speak for the motors. */
+    if (!mavlink_is_from_autopilot(frame))
+        return NAN;
+    return field == MAVLINK_MODE ? mode_read(payload) : (payload[6] & MODE_ARMED) != 0;
 }

@@ -90,6 +90,11 @@
 #define MAVLINK_LEARN_SYSTEM_NS (1500 * MILLISECOND)
 /* A position waits at most this long for health reports. A later report would say little about it. */
 #define MAVLINK_HOLD_POSITION_NS SECOND
+/* While positions stream in, a message with no timestamp is requested at most this often, however short a tick is. */
+#define MAVLINK_MIN_EXTRA_GAP_NS (50 * MILLISECOND)
+/* With `start: armed`, a heartbeat is requested at the first interval while the last is older than the second. */
+#define MAVLINK_HEARTBEAT_CHECK_MS 1000
+#define MAVLINK_HEARTBEAT_OVERDUE_NS (1500 * MILLISECOND)
 /* Bad signatures or old positions are reported as a link fault only once no good one has come for this long. */
 #define MAVLINK_MIN_FAULT_NS SECOND
 /* Each kind of change in one autopilot's clock is logged at most once in this time. */
@@ -108,6 +113,8 @@
  * unread bytes would take at the port's nominal baud rate.
  */
 #define SYNC_BACKDATING_NS (25 * MILLISECOND)
+/* Each further request behind the TIMESYNC adds this: a signed command takes as long at 57600 baud. */
+#define SYNC_BACKDATING_PER_REQUEST_NS (10 * MILLISECOND)
 /* A position stamped up to this long before the anchor is still dated: PX4 stamps it when estimated, not when sent. */
 #define SYNC_LOOK_BACK_NS (100 * MILLISECOND)
 /* The autopilot's clock must fall behind ours by more than this to count as having slipped, which is logged. */

@@ -40,5 +40,11 @@ size_t autopilot_health_choose_requests(struct autopilot_health *health, int64_t
 enum mavlink_estimate_fault autopilot_health_check(struct autopilot_health *health, enum mavlink_message message,
                                                    int64_t earliest_ns, int64_t now_ns);
 
+/* Whether a report that is still to come could remove the doubt. */
+static inline bool autopilot_health_awaits_reports(enum mavlink_estimate_fault doubt)
+{
+    return doubt == MAVLINK_FAULT_UNREPORTED || doubt == MAVLINK_FAULT_STALE;
+}
+
 /* Whether positions pass only because the sender has never reported on them. */
 bool autopilot_health_is_on_trust(const struct autopilot_health *health);

@@ -7,7 +7,7 @@
 #include "daemon/base/timing_constants.h"
 
 _Static_assert((int)KEY_BYTES == (int)MAVLINK_KEY_BYTES, "a key file holds a signing key");
-_Static_assert((int)POSITION_FIELDS == (int)MAVLINK_FIELDS, "the config names a state for each field");
+_Static_assert((int)POSITION_CARRIERS == (int)SYNC_SERIES, "each kind of position is dated as a series of its own");
 
 enum {
     STOP_SENDS = 5 /* the most times that an unacknowledged command to stop a stream is sent */
@@ -21,25 +21,9 @@ static uint64_t stamp_at(int64_t wall_ns)
     return (uint64_t)(MAX(wall_ns - STAMP_EPOCH_NS, 0) / STAMP_NS);
 }
 
-/*
- * Returns the position message to use. Unless the config chooses one, it is the global one if the task has an origin.
- */
-static enum mavlink_message vehicle_message(const struct vehicle *vehicle)
-{
-    enum position_source source = vehicle_get_spec(vehicle)->mavlink->source;
-    const struct task_spec *task = vehicle_run_task(vehicle);
-    bool global = source == SOURCE_BY_TASK ? task && task->origin.given : source == SOURCE_GLOBAL;
-    return global ? MAVLINK_GLOBAL_POSITION : MAVLINK_LOCAL_POSITION;
-}
-
 static void fault_note(struct vehicle *vehicle, enum link_fault_kind kind, unsigned detail)
 {
     vehicle_set_link_fault(vehicle, (struct link_fault){(uint8_t)kind, (uint8_t)detail});
-}
-
-static void doubt_note(struct vehicle *vehicle, enum mavlink_estimate_fault doubt)
-{
-    fault_note(vehicle, doubt ? LINK_FAULT_ESTIMATE : LINK_FAULT_NONE, doubt);
 }
 
 /*
@@ -98,53 +82,108 @@ static size_t timesync_encode(struct autopilot *session, const struct vehicle *v
     return frame_encode(session, vehicle, &frame, instant.wall_ns, bytes);
 }
 
-/*
- * Writes the command that turns the position stream off, if the config asks for that. It waits until the vehicle has
- * sent a position, so that we know which system's stream to restore later.
- */
-static size_t stop_encode(struct autopilot *session, const struct vehicle *vehicle, int64_t wall_ns, uint8_t *bytes)
+/* Writes a request for each carrier in the mask. Positions come first, so that they can date the extras. */
+static size_t carriers_encode(struct autopilot *session, const struct vehicle *vehicle, unsigned carriers,
+                              struct instant instant, uint8_t *bytes)
 {
-    if (!vehicle_get_spec(vehicle)->mavlink->stop_stream || !session->has_sent_position)
+    size_t length = 0;
+    for (int i = 0; i < CARRIERS; i++) {
+        if (!(carriers >> i & 1))
+            continue;
+        session->carriers[i].asked_ns = instant.now_ns;
+        session->carriers[i].asked_after_ns = session->clock.sent_after_ns;
+        session->carriers[i].is_awaited = true;
+        length += request_encode(session, vehicle, carrier_messages[i], instant, bytes + length);
+    }
+    return length;
+}
+
+/* Writes a TIMESYNC request and then those for the carriers, so that its answer shows that they were sent after it. */
+static size_t dated_requests_encode(struct autopilot *session, const struct vehicle *vehicle, unsigned carriers,
+                                    struct instant instant, uint8_t *bytes)
+{
+    clock_sync_note_followers(&session->clock, __builtin_popcount(carriers));
+    size_t length = timesync_encode(session, vehicle, instant, bytes);
+    return length + carriers_encode(session, vehicle, carriers, instant, bytes + length);
+}
+
+static size_t intervals_encode(struct autopilot *session, const struct vehicle *vehicle, enum mavlink_interval interval,
+                               int64_t wall_ns, uint8_t *bytes)
+{
+    size_t length = 0;
+    session->intervals_unacknowledged = (uint8_t)__builtin_popcount(session->stopped_streams);
+    for (int i = 0; i < POSITION_CARRIERS; i++) {
+        struct mavlink_command_long order = {
+            .command = MAVLINK_SET_INTERVAL, .about = carrier_messages[i], .interval = interval};
+        if (session->stopped_streams >> i & 1)
+            length += order_encode(session, vehicle, order, wall_ns, bytes + length);
+    }
+    return length;
+}
+
+/*
+ * Writes the commands that turn the streams of these positions off, if the config asks for that. It waits until the
+ * vehicle has sent a position, so that we know which system's streams to restore later.
+ */
+static size_t stop_encode(struct autopilot *session, const struct vehicle *vehicle, unsigned positions, int64_t wall_ns,
+                          uint8_t *bytes)
+{
+    if (!vehicle_get_spec(vehicle)->mavlink->stop_stream || !session->has_sent_position || !positions)
         return 0;
-    if (!session->stopped_stream || session->restoring)
+    if (positions & ~session->stopped_streams || session->restoring)
         session->stops_left = STOP_SENDS;
     if (session->stops_left == 0)
         return 0;
     session->stops_left--;
-    session->stopped_stream = vehicle_message(vehicle);
+    session->stopped_streams |= positions;
     session->restoring = false;
-    struct mavlink_command_long order = {
-        .command = MAVLINK_SET_INTERVAL, .about = session->stopped_stream, .interval = MAVLINK_STREAM_OFF};
-    return order_encode(session, vehicle, order, wall_ns, bytes);
+    return intervals_encode(session, vehicle, MAVLINK_STREAM_OFF, wall_ns, bytes);
 }
 
-static size_t restore_encode(struct autopilot *session, const struct vehicle *vehicle, int64_t wall_ns, uint8_t *bytes)
+size_t autopilot_encode_restore(struct autopilot *session, const struct vehicle *vehicle, struct instant instant,
+                                uint8_t bytes[AUTOPILOT_MAX_SEND])
 {
-    if (!session->stopped_stream)
+    if (!session->stopped_streams)
         return 0;
     session->restoring = true;
-    struct mavlink_command_long order = {
-        .command = MAVLINK_SET_INTERVAL, .about = session->stopped_stream, .interval = MAVLINK_STREAM_DEFAULT};
-    return order_encode(session, vehicle, order, wall_ns, bytes);
+    return intervals_encode(session, vehicle, MAVLINK_STREAM_DEFAULT, instant.wall_ns, bytes);
 }
 
 size_t autopilot_encode(struct autopilot *session, const struct vehicle *vehicle, enum notice_kind kind,
                         struct instant instant, uint8_t bytes[AUTOPILOT_MAX_SEND])
 {
     if (kind == NOTICE_DONE)
-        return restore_encode(session, vehicle, instant.wall_ns, bytes);
+        return vehicle_is_active(vehicle) ? 0 : autopilot_encode_restore(session, vehicle, instant, bytes);
+    struct carrier_needs needs = autopilot_needs(vehicle);
     /* A stream can make every poll unnecessary, so the command to stop it goes with SLEEP notices too. */
-    size_t count = stop_encode(session, vehicle, instant.wall_ns, bytes);
+    size_t count = stop_encode(session, vehicle, needs.positions, instant.wall_ns, bytes);
     if (kind != NOTICE_POLL)
         return count;
-    session->unanswered_polls++;
-    /*
-     * TIMESYNC goes before the position request, so that the anchor precedes the position. It goes after the other
-     * requests, because ArduPilot backdates its answer by the bytes that are still unread behind it.
-     */
+    for (int i = 0; i < POSITION_CARRIERS; i++)
+        session->positions[i].unanswered_polls = needs.used >> i & 1 ? session->positions[i].unanswered_polls + 1 : 0;
+    /* The reports go before TIMESYNC, because ArduPilot backdates its answer by the bytes still unread behind it. */
     count += reports_encode(session, vehicle, instant, bytes + count);
-    count += timesync_encode(session, vehicle, instant, bytes + count);
-    return count + request_encode(session, vehicle, vehicle_message(vehicle), instant, bytes + count);
+    return count + dated_requests_encode(session, vehicle, needs.positions | needs.extras, instant, bytes + count);
+}
+
+size_t autopilot_encode_heartbeat_request(struct autopilot *session, const struct vehicle *vehicle,
+                                          struct instant instant, uint8_t bytes[AUTOPILOT_MAX_SEND])
+{
+    if (session->heartbeat_ns && instant.now_ns - session->heartbeat_ns < MAVLINK_HEARTBEAT_OVERDUE_NS)
+        return 0;
+    return request_encode(session, vehicle, MAVLINK_HEARTBEAT, instant, bytes);
+}
+
+/* Returns the extras that have neither been requested nor come by themselves lately. */
+static unsigned extras_due(const struct autopilot *session, struct carrier_needs needs, int64_t now_ns)
+{
+    unsigned due = 0;
+    for (int i = 0; i < CARRIERS; i++)
+        if (now_ns - MAX(session->carriers[i].asked_ns, session->carriers[i].fresh_ns) >=
+            MAX(needs.extra_gap_ns, MAVLINK_MIN_EXTRA_GAP_NS))
+            due |= 1U << i;
+    /* A position is not requested in answer to a position, which on a slow link would never end. */
+    return due & needs.extras & ~needs.positions;
 }
 
 size_t autopilot_follow_up(struct autopilot *session, const struct vehicle *vehicle, struct instant instant,
@@ -155,9 +194,10 @@ size_t autopilot_follow_up(struct autopilot *session, const struct vehicle *vehi
     if (!is_owed)
         return 0;
     size_t count = reports_encode(session, vehicle, instant, bytes);
+    unsigned extras = extras_due(session, autopilot_needs(vehicle), instant.now_ns);
     if (clock_sync_is_due(&session->clock, instant.now_ns))
-        count += timesync_encode(session, vehicle, instant, bytes + count);
-    return count;
+        return count + dated_requests_encode(session, vehicle, extras, instant, bytes + count);
+    return count + carriers_encode(session, vehicle, extras, instant, bytes + count);
 }
 
 static enum frame_check signature_check(struct autopilot *session, const struct vehicle_key *key,
@@ -224,24 +264,19 @@ bool autopilot_learn(struct autopilot *session, const struct mavlink_frame *fram
     return true;
 }
 
-/* Whether a report that is still to come could remove the doubt. */
-static bool doubt_awaits_reports(enum mavlink_estimate_fault doubt)
-{
-    return doubt == MAVLINK_FAULT_UNREPORTED || doubt == MAVLINK_FAULT_STALE;
-}
-
 /*
  * Notes why polls bring no position. An autopilot that has none may either accept or refuse the request, so a problem
  * in its health reports is the better explanation.
  */
-static void no_position_explain(struct autopilot *session, struct vehicle *vehicle, bool accepted, int64_t now_ns)
+static void no_position_explain(struct autopilot *session, struct vehicle *vehicle, enum carrier carrier, bool accepted,
+                                int64_t now_ns)
 {
     enum mavlink_estimate_fault doubt =
-        autopilot_health_check(&session->health, vehicle_message(vehicle), INT64_MIN, now_ns);
-    if (doubt && !doubt_awaits_reports(doubt))
-        doubt_note(vehicle, doubt);
-    else
-        fault_note(vehicle, accepted ? LINK_FAULT_NO_POSITION : LINK_FAULT_REFUSED, 0);
+        autopilot_health_check(&session->health, carrier_messages[carrier], INT64_MIN, now_ns);
+    struct link_fault fault = {.kind = accepted ? LINK_FAULT_NO_POSITION : LINK_FAULT_REFUSED};
+    if (doubt && !autopilot_health_awaits_reports(doubt))
+        fault = (struct link_fault){LINK_FAULT_ESTIMATE, (uint8_t)doubt};
+    autopilot_readings_note_fault(&session->readings, vehicle, carrier, fault);
 }
 
 static void ack_take(struct autopilot *session, struct vehicle *vehicle, struct mavlink_ack ack,
@@ -254,24 +289,21 @@ static void ack_take(struct autopilot *session, struct vehicle *vehicle, struct 
     if (ack.command == MAVLINK_REQUEST_MESSAGE) {
         clock_sync_note_ack(&session->clock, arrival);
         /*
-         * An earlier poll has brought no position. A poll requests the position last, so the fault that remains is the
-         * one from the acknowledgement of that request.
+         * An earlier poll has brought no position. An acknowledgement does not say which request it answers, so the
+         * fault that remains is from the last of the poll's. That is the position's, unless the model has extras.
          */
-        if (session->unanswered_polls > 1)
-            no_position_explain(session, vehicle, ack.accepted, arrival.latest_ns);
+        for (int i = 0; i < POSITION_CARRIERS; i++)
+            if (session->positions[i].unanswered_polls > 1)
+                no_position_explain(session, vehicle, i, ack.accepted, arrival.latest_ns);
     }
     if (ack.command != MAVLINK_SET_INTERVAL || !ack.accepted)
         return;
+    if (session->intervals_unacknowledged > 0 && --session->intervals_unacknowledged > 0)
+        return;
     /* Stopping and restoring are acknowledged alike. This is for the restoring only if no stop is outstanding. */
     if (session->restoring && session->stops_left == 0)
-        session->stopped_stream = 0;
+        session->stopped_streams = 0;
     session->stops_left = 0;
-}
-
-static void held_drop(struct autopilot *session, const struct incoming *incoming)
-{
-    incoming->drops->counts[DROP_UNUSED_SAMPLE] += session->held.message != 0;
-    session->held.message = 0;
 }
 
 /* Acts on a change that clock_sync has detected, and describes it in `note` unless the like was logged lately. */
@@ -280,7 +312,7 @@ static void clock_event_describe(struct autopilot *session, const struct incomin
     struct clock_event event = session->clock.event;
     session->clock.event.change = CLOCK_STEADY;
     if (event.change == CLOCK_REBOOTED) {
-        held_drop(session, incoming);
+        autopilot_readings_forget(&session->readings, incoming->drops);
         mavlink_estimate_note_reboot(&session->health.estimate);
         session->stops_left = STOP_SENDS;
     }
@@ -296,86 +328,74 @@ static void clock_event_describe(struct autopilot *session, const struct incomin
         snprintf(note, AUTOPILOT_MAX_NOTE, "its clock has run at least %.3f s ahead of ours; resynchronising", seconds);
 }
 
-/* Dates a position and holds it in place of any earlier one. False if it cannot be dated, or if no run is active. */
-static bool position_hold(struct autopilot *session, struct vehicle *vehicle, const struct mavlink_frame *frame,
-                          const struct incoming *incoming, char *note)
+/* Dates a position. If it cannot, it notes why and returns false. */
+static bool position_date(struct autopilot *session, enum carrier carrier, struct dated_frame *position,
+                          struct reading_context context, char *note)
 {
-    session->has_sent_position = session->needs_follow_up = true;
-    session->unanswered_polls = 0;
-    if (!vehicle_is_active(vehicle))
-        return false;
-    int64_t now = incoming->arrival.latest_ns;
-    uint32_t boot_ms = mavlink_read_boot_ms(frame);
-    struct time_span taken;
-    enum sync_result sync_result = clock_sync_date(&session->clock, boot_ms, incoming->arrival, &taken);
-    clock_event_describe(session, incoming, note);
-    if (sync_result == SYNC_UNSYNCHRONISED)
-        fault_note(vehicle, LINK_FAULT_UNSYNCHRONISED, 0);
-    else if (sync_result == SYNC_OLD && now - session->dated_ns > MAVLINK_MIN_FAULT_NS)
-        fault_note(vehicle, LINK_FAULT_FROZEN, 0);
-    if (sync_result != SYNC_DATED)
-        return false;
-    mavlink_estimate_note_position(&session->health.estimate, boot_ms, now);
-    held_drop(session, incoming);
-    session->dated_ns = now;
-    session->held = *frame;
-    session->held.bytes = NULL;
-    session->held_taken = taken;
-    return true;
+    struct time_span arrival = context.incoming->arrival;
+    uint32_t boot_ms = mavlink_read_boot_ms(&position->frame);
+    enum sync_result result = clock_sync_date(&session->clock, carrier, boot_ms, arrival, &position->taken);
+    clock_event_describe(session, context.incoming, note);
+    if (result == SYNC_DATED) {
+        mavlink_estimate_note_position(&session->health.estimate, boot_ms, arrival.latest_ns);
+        session->positions[carrier].dated_ns = arrival.latest_ns;
+    } else if (result != SYNC_OLD || arrival.latest_ns - session->positions[carrier].dated_ns > MAVLINK_MIN_FAULT_NS) {
+        struct link_fault fault = {.kind = result == SYNC_OLD ? LINK_FAULT_FROZEN : LINK_FAULT_UNSYNCHRONISED};
+        autopilot_readings_note_fault(&session->readings, context.vehicle, carrier, fault);
+    }
+    return result == SYNC_DATED;
 }
 
-/* Fills in the values that can be trusted. Returns the first reason for withholding one that the model uses. */
-static enum mavlink_estimate_fault reading_fill(const struct autopilot *session, const struct vehicle *vehicle,
-                                                const struct mavlink_position *position, struct dated_reading *reading)
+static void extra_take(struct autopilot *session, enum carrier carrier, struct dated_frame extra,
+                       struct reading_context context)
 {
-    enum mavlink_estimate_fault first = MAVLINK_FAULT_NONE;
-    for (int i = 0; i < MAVLINK_FIELDS; i++) {
-        const char *name = vehicle_get_spec(vehicle)->mavlink->states[i];
-        int variable = name ? model_find_state(vehicle_run_task(vehicle)->model, name) : -1;
-        if (variable < 0)
-            continue;
-        enum mavlink_estimate_fault doubt = mavlink_estimate_check_field(&session->health.estimate, position, i);
-        first = first ? first : doubt;
-        if (doubt || isnan(position->values[i]))
-            continue;
-        reading->reported |= 1U << variable;
-        reading->values[variable] = position->values[i];
-    }
-    reading->is_partial = first != MAVLINK_FAULT_NONE;
-    return first;
+    bool was_requested = session->carriers[carrier].is_awaited;
+    /* One that is dated no later than was known at the request may have crossed it, and then the answer follows. */
+    if (session->clock.sent_after_ns > session->carriers[carrier].asked_after_ns)
+        session->carriers[carrier].is_awaited = false;
+    session->carriers[carrier].fresh_ns = extra.taken.earliest_ns;
+    autopilot_readings_take_extra(&session->readings, carrier, extra, was_requested, context);
 }
 
-/* Gives the fleet the held position, which has passed the health check. False if it was not used. */
-static bool held_deliver(struct autopilot *session, struct vehicle *vehicle, struct fleet *fleet)
+/* Dates a frame that feeds models, and passes it on if any watch needs it. */
+static void carrier_take(struct autopilot *session, enum carrier carrier, const struct mavlink_frame *frame,
+                         struct reading_context context, char *note)
 {
-    struct mavlink_position position;
-    if (!mavlink_read_position(&session->held, &vehicle_run_task(vehicle)->origin, &position)) {
-        fault_note(vehicle, LINK_FAULT_UNPLACED, 0);
-        return false;
+    struct carrier_needs needs = autopilot_needs(context.vehicle);
+    struct drops *drops = context.incoming->drops;
+    bool is_position = carrier < POSITION_CARRIERS;
+    if (is_position && (!needs.positions || needs.positions >> carrier & 1)) {
+        session->has_sent_position = session->needs_follow_up = true;
+        session->positions[carrier].unanswered_polls = 0;
+        drops->counts[DROP_UNUSED_SAMPLE] += !needs.positions;
     }
-    struct dated_reading reading = {.taken = session->held_taken};
-    enum mavlink_estimate_fault doubt = reading_fill(session, vehicle, &position, &reading);
-    session->health.wants_home = doubt == MAVLINK_FAULT_NO_HOME;
-    doubt_note(vehicle, doubt);
-    return fleet_take_reading(fleet, vehicle, &reading);
+    if (!((needs.positions | needs.extras) >> carrier & 1))
+        return;
+    struct dated_frame dated = {.frame = *frame};
+    dated.frame.bytes = NULL;
+    if (is_position && !position_date(session, carrier, &dated, context, note)) {
+        drops->counts[DROP_UNUSED_SAMPLE]++;
+        return;
+    }
+    if (!is_position && !clock_sync_date_unstamped(&session->clock, context.incoming->arrival, &dated.taken)) {
+        if (!needs.used)
+            fault_note(context.vehicle, LINK_FAULT_UNSYNCHRONISED, 0);
+        return;
+    }
+    if (needs.used >> carrier & 1)
+        autopilot_readings_hold(&session->readings, carrier, dated, drops);
+    if (needs.extras >> carrier & 1)
+        extra_take(session, carrier, dated, context);
 }
 
-/* Passes the held position on, drops it, or leaves it to wait for reports. */
-static void held_position_check(struct autopilot *session, struct vehicle *vehicle, const struct incoming *incoming)
+static void heartbeat_take(struct autopilot *session, const struct mavlink_frame *frame, struct reading_context context)
 {
-    int64_t now = incoming->arrival.latest_ns;
-    if (vehicle_is_active(vehicle) && session->held.message == vehicle_message(vehicle) &&
-        now - session->held_taken.latest_ns <= MAVLINK_HOLD_POSITION_NS) {
-        enum mavlink_estimate_fault doubt =
-            autopilot_health_check(&session->health, session->held.message, session->held_taken.earliest_ns, now);
-        if (doubt)
-            doubt_note(vehicle, doubt);
-        if (doubt_awaits_reports(doubt))
-            return;
-        if (!doubt && held_deliver(session, vehicle, incoming->fleet))
-            session->held.message = 0;
-    }
-    held_drop(session, incoming);
+    session->heartbeat_ns = context.incoming->arrival.latest_ns;
+    double armed = mavlink_read_field(frame, MAVLINK_ARMED);
+    if (!isnan(armed))
+        fleet_note_armed(context.incoming->fleet, context.vehicle, armed > 0);
+    else if (vehicle_get_spec(context.vehicle)->starts_armed && !vehicle_is_active(context.vehicle))
+        fault_note(context.vehicle, LINK_FAULT_ESTIMATE, MAVLINK_FAULT_NO_AUTOPILOT);
 }
 
 void autopilot_take(struct autopilot *session, struct vehicle *vehicle, const struct mavlink_frame *frame,
@@ -396,11 +416,15 @@ void autopilot_take(struct autopilot *session, struct vehicle *vehicle, const st
     } else if (mavlink_read_timesync(frame, &timesync)) {
         clock_sync_take_answer(&session->clock, timesync.ts1, timesync.tc1, incoming->arrival);
         clock_event_describe(session, incoming, note);
-    } else if (frame->message == vehicle_message(vehicle) && !position_hold(session, vehicle, frame, incoming, note)) {
-        incoming->drops->counts[DROP_UNUSED_SAMPLE]++;
     }
-    if (session->held.message)
-        held_position_check(session, vehicle, incoming);
+    struct reading_context context = {vehicle, &session->health, incoming};
+    for (int i = 0; i < CARRIERS; i++)
+        if (frame->message == carrier_messages[i])
+            carrier_take(session, i, frame, context, note);
+    autopilot_readings_release(&session->readings, context);
+    /* This comes last, so that a run sees the heartbeat which ends it. */
+    if (frame->message == MAVLINK_HEARTBEAT)
+        heartbeat_take(session, frame, context);
     if (!note[0] && !session->has_warned && autopilot_health_is_on_trust(&session->health)) {
         session->has_warned = true;
         snprintf(note, AUTOPILOT_MAX_NOTE,

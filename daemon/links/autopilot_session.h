@@ -1,20 +1,21 @@
 /*
  * The daemon's side of the conversation with one MAVLink vehicle. No I/O.
  *
- * A poll becomes requests for any health reports that are due, for the time, and for a position. Each position that
- * comes, asked for or streamed, is dated by clock_sync and held until the health reports show whether it can be
- * trusted. It then goes to the fleet as a reading. When a position is withheld, the reason is noted as the vehicle's
- * link fault.
+ * A poll becomes requests for any health reports that are due, for the time, and for each message that the vehicle's
+ * watches need. Each such message that comes, asked for or streamed, is dated by clock_sync and handed to
+ * autopilot_readings. When one is withheld, the reason is noted as the vehicle's link fault.
  */
 #pragma once
 
 #include "daemon/links/autopilot_health.h"
+#include "daemon/links/autopilot_readings.h"
 #include "daemon/links/clock_sync.h"
 #include "daemon/links/receive_context.h"
 #include "proto/mavlink.h"
 
 enum {
-    AUTOPILOT_MAX_SEND = (HEALTH_REQUEST_KINDS + 3) * MAVLINK_MAX_FRAME, /* reports, stop, TIMESYNC and position */
+    /* The reports, a stop for each kind of position, TIMESYNC and each carrier. */
+    AUTOPILOT_MAX_SEND = (HEALTH_REQUEST_KINDS + POSITION_CARRIERS + 1 + CARRIERS) * MAVLINK_MAX_FRAME,
     AUTOPILOT_MAX_NOTE = 160,
 };
 
@@ -23,21 +24,30 @@ struct autopilot {
     const struct mavlink_ids *own; /* not owned; a reload may change what it points to */
     struct clock_sync clock;
     struct autopilot_health health;
-    struct mavlink_frame held;   /* the newest position, while it waits for reports; its `message` is 0 if none does */
-    struct time_span held_taken; /* when the held position was taken */
-    int64_t heard_ns, dated_ns;  /* when a frame was last acted on, and a position last dated */
+    struct autopilot_readings readings;
+    struct {
+        int64_t asked_ns;       /* when it was last requested */
+        int64_t asked_after_ns; /* the clock's `sent_after_ns` at that time */
+        int64_t fresh_ns;       /* the last one that came was taken no earlier than this */
+        bool is_awaited;        /* no answer to that request has come for certain */
+    } carriers[CARRIERS];
+    struct {
+        int64_t dated_ns;         /* when one was last dated */
+        int64_t unanswered_polls; /* polls sent since the last one */
+    } positions[POSITION_CARRIERS];
+    int64_t heard_ns, heartbeat_ns;      /* when a frame was last acted on, and a heartbeat */
     int64_t next_note_ns[CLOCK_CHANGES]; /* before this time, that kind of change is not logged again */
-    int64_t unanswered_polls;            /* polls sent since the last position */
     bool is_heard, has_sent_position;
-    bool needs_follow_up;                /* a position has come since the last autopilot_follow_up() */
-    bool has_warned;                     /* the log has said that positions are taken on trust */
-    uint64_t stamp_sent, stamp_heard;    /* the newest timestamps of signatures */
-    int64_t candidate_since_ns;          /* when `candidate_system` was first heard */
-    enum mavlink_message stopped_stream; /* the stream that we have turned off and must restore; 0 if none */
-    uint8_t stops_left;                  /* sendings left of the command to stop it; 0 once that is acknowledged */
-    bool restoring;                      /* the command to restore it has been sent */
-    uint8_t system, sequence;            /* the vehicle's system id, and the number of our next frame */
-    uint8_t candidate_system;            /* the first system heard in place of `system` */
+    bool needs_follow_up;             /* a position has come since the last autopilot_follow_up() */
+    bool has_warned;                  /* the log has said that positions are taken on trust */
+    uint64_t stamp_sent, stamp_heard; /* the newest timestamps of signatures */
+    int64_t candidate_since_ns;       /* when `candidate_system` was first heard */
+    unsigned stopped_streams;         /* the carriers that we have turned off and must restore */
+    uint8_t intervals_unacknowledged; /* of the commands that last stopped or restored them */
+    uint8_t stops_left;               /* sendings left of the commands to stop them; 0 once those are acknowledged */
+    bool restoring;                   /* the commands to restore them have been sent */
+    uint8_t system, sequence;         /* the vehicle's system id, and the number of our next frame */
+    uint8_t candidate_system;         /* the first system heard in place of `system` */
     bool is_system_final; /* `system` is final: it has been heard or learnt, or several others have been heard */
     bool speaks_v1;       /* its last frame was MAVLink 1, so ours are too */
 };
@@ -50,6 +60,17 @@ struct instant {
 /* Writes the frames that a notice calls for, and takes them as sent. Returns their length, which may be 0. */
 size_t autopilot_encode(struct autopilot *session, const struct vehicle *vehicle, enum notice_kind kind,
                         struct instant instant, uint8_t bytes[AUTOPILOT_MAX_SEND]);
+
+/* Writes the commands that restore the streams that we have stopped, even while a run is under way. */
+size_t autopilot_encode_restore(struct autopilot *session, const struct vehicle *vehicle, struct instant instant,
+                                uint8_t bytes[AUTOPILOT_MAX_SEND]);
+
+/*
+ * Writes a request for a heartbeat if none has come lately. Over UDP an autopilot sends to whoever has last spoken to
+ * it, so with no run to poll it we would otherwise never learn that it is armed.
+ */
+size_t autopilot_encode_heartbeat_request(struct autopilot *session, const struct vehicle *vehicle,
+                                          struct instant instant, uint8_t bytes[AUTOPILOT_MAX_SEND]);
 
 enum frame_check {
     FRAME_FORGED,     /* not signed with the vehicle's key or, if it has none, from an untrusted sender */
@@ -78,8 +99,8 @@ void autopilot_take(struct autopilot *session, struct vehicle *vehicle, const st
                     const struct incoming *incoming, char note[AUTOPILOT_MAX_NOTE]);
 
 /*
- * Call it after autopilot_take(). Streamed positions can make polls unnecessary, so this writes the TIMESYNC and health
- * requests that are due after a position. Returns their length, which may be 0.
+ * Call it after autopilot_take(). Streamed positions can make polls unnecessary, so this writes the requests for the
+ * time, for reports and for extras that are due after a position. Returns their length, which may be 0.
  */
 size_t autopilot_follow_up(struct autopilot *session, const struct vehicle *vehicle, struct instant instant,
                            uint8_t bytes[AUTOPILOT_MAX_SEND]);

@@ -48,6 +48,12 @@ static bool anchor_void_if_refuted(struct clock_sync *clock, int64_t earliest_ns
     return true;
 }
 
+static void series_rewind(struct clock_sync *clock, int64_t stamp_ns)
+{
+    for (int i = 0; i < SYNC_SERIES; i++)
+        clock->next_stamp_ns[i] = MIN(clock->next_stamp_ns[i], stamp_ns);
+}
+
 /*
  * Detects a reboot or a slip by comparing `next` with the anchor that it is about to replace. Each anchor bounds the
  * offset between the clocks from below, and its arrival bounds it from above. If the new lower bound exceeds the
@@ -63,11 +69,11 @@ static void change_detect(struct clock_sync *clock, struct anchor next, int64_t 
         (least_slip > SYNC_REBOOT_NS && next.stamp_ns <= arrival_ns - clock->anchor.earliest_ns)) {
         clock->event = (struct clock_event){.change = CLOCK_REBOOTED};
         clock->has_anchor = false;
-        clock->next_stamp_ns = 0;
+        series_rewind(clock, 0);
     } else if (least_slip > SYNC_MIN_SLIP_NS) {
         clock->event = (struct clock_event){CLOCK_SLIPPED, max_offset - clock->max_offset_ns};
         clock->max_offset_ns = max_offset;
-        clock->next_stamp_ns = MIN(clock->next_stamp_ns, next.stamp_ns + 1);
+        series_rewind(clock, next.stamp_ns + 1);
     }
 }
 
@@ -102,7 +108,7 @@ static void source_raise(struct clock_sync *clock, enum anchor_source source)
         return;
     clock->source = source;
     clock->has_anchor = false;
-    clock->next_stamp_ns = 0;
+    series_rewind(clock, 0);
 }
 
 bool clock_sync_is_due(const struct clock_sync *clock, int64_t now_ns)
@@ -119,6 +125,11 @@ int64_t clock_sync_ask(struct clock_sync *clock, int64_t now_ns)
     return clock->last_ts1;
 }
 
+void clock_sync_note_followers(struct clock_sync *clock, int count)
+{
+    clock->most_behind = MAX(clock->most_behind, count - 1);
+}
+
 void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp_ns, struct time_span arrival)
 {
     if ((ts1 & TS1_MASK) != TS1_MARK || ts1 < clock->least_ts1 || ts1 > clock->last_ts1 || stamp_ns <= 0 ||
@@ -126,7 +137,10 @@ void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp
         return;
     clock->least_ts1 = ts1 + 1;
     source_raise(clock, ANCHOR_TIMESYNC);
-    anchor_set(clock, (struct anchor){stamp_ns, ts1 - TS1_MARK - SYNC_BACKDATING_NS}, arrival.latest_ns);
+    int64_t asked = ts1 - TS1_MARK,
+            backdating = SYNC_BACKDATING_NS + clock->most_behind * SYNC_BACKDATING_PER_REQUEST_NS;
+    clock->sent_after_ns = MAX(clock->sent_after_ns, asked);
+    anchor_set(clock, (struct anchor){stamp_ns, asked - backdating}, arrival.latest_ns);
 }
 
 void clock_sync_note_request(struct clock_sync *clock, int64_t now_ns)
@@ -178,12 +192,12 @@ static void window_take(struct clock_sync *clock, int64_t stamp_ns, struct time_
 }
 
 /* Without TIMESYNC, the position itself may make an anchor. Its stamp is rounded down to a whole millisecond. */
-static void position_anchor(struct clock_sync *clock, int64_t stamp_ns, struct time_span arrival)
+static void position_anchor(struct clock_sync *clock, int series, int64_t stamp_ns, struct time_span arrival)
 {
     bool follows_ack = clock->has_ack;
     clock->has_ack = false;
     /* A repeated or overtaken position makes no anchor. One that is much further back may show a reboot. */
-    if (stamp_ns < clock->next_stamp_ns && stamp_ns >= clock->next_stamp_ns - SYNC_REBOOT_NS)
+    if (stamp_ns < clock->next_stamp_ns[series] && stamp_ns >= clock->next_stamp_ns[series] - SYNC_REBOOT_NS)
         return;
     if (clock->source == ANCHOR_ARRIVALS)
         window_take(clock, stamp_ns, arrival);
@@ -198,23 +212,30 @@ static int64_t stamp_unwrap(const struct clock_sync *clock, uint32_t boot_ms)
     return (anchor_ms + (int32_t)(boot_ms - (uint32_t)anchor_ms)) * MILLISECOND;
 }
 
-enum sync_result clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
+enum sync_result clock_sync_date(struct clock_sync *clock, int series, uint32_t boot_ms, struct time_span arrival,
                                  struct time_span *taken)
 {
     bool has_timesync = clock->source == ANCHOR_TIMESYNC;
     int64_t stamp = has_timesync ? stamp_unwrap(clock, boot_ms) : boot_ms * MILLISECOND;
     if (!has_timesync)
-        position_anchor(clock, stamp, arrival);
+        position_anchor(clock, series, stamp, arrival);
     if (!clock->has_anchor || clock->is_void)
         return SYNC_UNSYNCHRONISED;
-    if (stamp < clock->next_stamp_ns || stamp < clock->anchor.stamp_ns - (has_timesync ? SYNC_LOOK_BACK_NS : 0))
+    if (stamp < clock->next_stamp_ns[series] || stamp < clock->anchor.stamp_ns - (has_timesync ? SYNC_LOOK_BACK_NS : 0))
         return SYNC_OLD;
     /* A paused clock reads the same at both ends of the pause, so a stamp equal to the anchor's may precede it. */
     bool looks_back = has_timesync && stamp <= clock->anchor.stamp_ns;
     int64_t earliest = looks_back ? anchor_look_back(clock, stamp) : anchor_extrapolate(clock, stamp);
     if (anchor_void_if_refuted(clock, earliest, arrival.latest_ns))
         return SYNC_UNSYNCHRONISED;
-    clock->next_stamp_ns = stamp + 1;
+    clock->next_stamp_ns[series] = stamp + 1;
+    clock->sent_after_ns = MAX(clock->sent_after_ns, earliest);
     *taken = (struct time_span){earliest, arrival.latest_ns};
     return SYNC_DATED;
+}
+
+bool clock_sync_date_unstamped(const struct clock_sync *clock, struct time_span arrival, struct time_span *taken)
+{
+    *taken = (struct time_span){clock->sent_after_ns, arrival.latest_ns};
+    return clock->sent_after_ns != 0 && clock->sent_after_ns <= arrival.latest_ns;
 }

@@ -9,6 +9,8 @@
  * The extrapolation allows for a clock that runs slightly fast. A clock that pauses or runs slow leaves the bound true,
  * and only widens the span until the next anchor. A clock that jumps ahead is noticed once a position seems to have
  * been taken after it arrived. The anchor is then void, and nothing is dated until there is a new one.
+ *
+ * A message with no stamp is dated by its place in the order of frames: it was sent after all that came before it.
  */
 #pragma once
 
@@ -51,6 +53,10 @@ struct clock_event {
     int64_t amount_ns; /* the size of a slip or a jump */
 };
 
+enum {
+    SYNC_SERIES = 2 /* Local and global positions may share a stamp, so each kind is a series with its own order. */
+};
+
 /* Starts zeroed. */
 struct clock_sync {
     enum anchor_source source;
@@ -58,10 +64,12 @@ struct clock_sync {
     struct anchor anchor;
     struct anchor older, middle; /* earlier anchors, for a position stamped shortly before `anchor` */
     int64_t max_offset_ns;       /* the tightest upper bound on our time minus the autopilot's since the last slip */
-    int64_t next_stamp_ns;       /* a position stamped before this is a repeat, or has been overtaken */
-    struct clock_event event;    /* stands until the caller clears it */
+    int64_t next_stamp_ns[SYNC_SERIES]; /* a position stamped before this is a repeat, or has been overtaken */
+    int64_t sent_after_ns;              /* any frame that is still to come left after this; 0 if nothing is known */
+    struct clock_event event;           /* stands until the caller clears it */
 
     int64_t least_ts1, last_ts1; /* the range of our TIMESYNC requests whose answers are still of use */
+    int64_t most_behind;         /* the most requests, besides the usual one, that have ever followed one of those */
 
     struct request_batch batch;
     int64_t round_trip_ns; /* from a batch's first request to its first acknowledgement */
@@ -76,6 +84,8 @@ struct clock_sync {
 bool clock_sync_is_due(const struct clock_sync *clock, int64_t now_ns);
 /* Returns the `ts1` of a TIMESYNC request that leaves no earlier than `now_ns`. */
 int64_t clock_sync_ask(struct clock_sync *clock, int64_t now_ns);
+/* Says how many requests follow a TIMESYNC request at once, each of which may make its answer more backdated. */
+void clock_sync_note_followers(struct clock_sync *clock, int count);
 /* Makes an anchor from a TIMESYNC answer. Ignores one that is repeated, overtaken or for anyone else's request. */
 void clock_sync_take_answer(struct clock_sync *clock, int64_t ts1, int64_t stamp_ns, struct time_span arrival);
 
@@ -90,5 +100,7 @@ enum sync_result {
 };
 
 /* Dates a position with the stamp `boot_ms`. Sets `taken` only if the result is SYNC_DATED. */
-enum sync_result clock_sync_date(struct clock_sync *clock, uint32_t boot_ms, struct time_span arrival,
+enum sync_result clock_sync_date(struct clock_sync *clock, int series, uint32_t boot_ms, struct time_span arrival,
                                  struct time_span *taken);
+/* Dates a message that has no stamp, and tells of the moment at which it was sent. False if there is no lower bound. */
+bool clock_sync_date_unstamped(const struct clock_sync *clock, struct time_span arrival, struct time_span *taken);

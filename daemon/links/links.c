@@ -107,6 +107,8 @@ struct links *links_new(uv_loop_t *loop, struct fleet *fleet, struct log *log)
     TAILQ_INIT(&links->unrouted);
     uv_timer_init(loop, &links->sweeper);
     links->sweeper.data = links;
+    uv_timer_init(loop, &links->heartbeat_seeker);
+    links->heartbeat_seeker.data = links;
     return links;
 }
 
@@ -162,16 +164,32 @@ static int route_open(struct links *links, struct vehicle *vehicle)
     return route_open_outbound(links, route);
 }
 
+static void links_seek_heartbeats(uv_timer_t *timer)
+{
+    const struct links *links = timer->data;
+    for (size_t i = 0; i < fleet_size(links->fleet); i++) {
+        const struct vehicle *vehicle = fleet_vehicle(links->fleet, i);
+        struct route *route = vehicle_get_route(vehicle);
+        if (route && route->mavlink && vehicle_get_spec(vehicle)->starts_armed)
+            mavlink_router_seek_heartbeat(route);
+    }
+}
+
 bool links_open_routes(struct links *links, struct error *error)
 {
-    bool opened = true;
+    bool opened = true, awaits_arming = false;
     for (size_t i = 0; i < fleet_size(links->fleet); i++) {
         struct vehicle *vehicle = fleet_vehicle(links->fleet, i);
         const struct vehicle_spec *spec = vehicle_get_spec(vehicle);
         int status = route_open(links, vehicle);
         if (status < 0)
             opened = error_at(error, spec->place, "cannot call %s: %s", spec->name, uv_strerror(status));
+        awaits_arming |= spec->starts_armed;
     }
+    if (awaits_arming)
+        uv_timer_start(&links->heartbeat_seeker, links_seek_heartbeats, 0, MAVLINK_HEARTBEAT_CHECK_MS);
+    else
+        uv_timer_stop(&links->heartbeat_seeker);
     return opened;
 }
 
@@ -229,6 +247,7 @@ void links_close(struct links *links)
 {
     links->closing = true;
     uv_close((uv_handle_t *)&links->sweeper, NULL);
+    uv_close((uv_handle_t *)&links->heartbeat_seeker, NULL);
     listener_close(&links->listener);
     listener_close(&links->mavlink_listener);
     for (size_t i = 0; i < fleet_size(links->fleet); i++)

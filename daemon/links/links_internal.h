@@ -60,6 +60,7 @@ struct links {
     size_t connection_count;
     TAILQ_HEAD(, connection) unrouted; /* inbound connections that carry no route, the oldest first */
     uv_timer_t sweeper;                /* closes unrouted connections that are idle */
+    uv_timer_t heartbeat_seeker;       /* runs while any vehicle has `start: armed` */
     struct mavlink_ids own_ids;        /* the daemon's ids in the frames that it sends */
     bool trusts_all;                   /* vehicles with no key may speak from beyond loopback */
     struct port ports[MAX_UDP_SOCKETS];

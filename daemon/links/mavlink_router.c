@@ -49,10 +49,21 @@ enum delivery mavlink_router_send(struct route *route, enum notice_kind kind)
     struct mavlink_peer *peer = route->mavlink;
     /* The session counts all that it encodes as sent. So with no route nothing is encoded; only the dialer starts. */
     if (!route->connection && !route->socket)
-        return kind == NOTICE_POLL || peer->session.stopped_stream ? route_send(route, NULL, 0) : DELIVERY_NONE;
+        return kind == NOTICE_POLL || peer->session.stopped_streams ? route_send(route, NULL, 0) : DELIVERY_NONE;
     uint8_t bytes[AUTOPILOT_MAX_SEND];
     size_t count = autopilot_encode(&peer->session, route->vehicle, kind, instant_read(), bytes);
     return count ? route_send(route, (const char *)bytes, count) : DELIVERY_NONE;
+}
+
+void mavlink_router_seek_heartbeat(struct route *route)
+{
+    uint8_t bytes[AUTOPILOT_MAX_SEND];
+    bool has_route = route->connection || route->socket;
+    size_t count =
+        has_route ? autopilot_encode_heartbeat_request(&route->mavlink->session, route->vehicle, instant_read(), bytes)
+                  : 0;
+    if (count || !has_route)
+        route_send(route, (const char *)bytes, count);
 }
 
 void mavlink_router_remove(struct route *route)
@@ -60,8 +71,12 @@ void mavlink_router_remove(struct route *route)
     if (!route->mavlink)
         return;
     int sends = route->socket ? FINAL_RESTORE_SENDS : route->connection != NULL;
-    for (int i = 0; i < sends; i++)
-        mavlink_router_send(route, NOTICE_DONE);
+    for (int i = 0; i < sends; i++) {
+        uint8_t bytes[AUTOPILOT_MAX_SEND];
+        size_t count = autopilot_encode_restore(&route->mavlink->session, route->vehicle, instant_read(), bytes);
+        if (count)
+            route_send(route, (const char *)bytes, count);
+    }
     LIST_REMOVE(route->mavlink, siblings);
     free(route->mavlink);
     route->mavlink = NULL;

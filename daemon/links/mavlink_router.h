@@ -10,6 +10,11 @@ bool mavlink_router_add(struct links *links, struct route *route);
 void mavlink_router_remove(struct route *route);
 
 enum delivery mavlink_router_send(struct route *route, enum notice_kind kind);
+/*
+ * Keeps the heartbeats of a vehicle with `start: armed` coming while no poll does: dials it if need be, and requests
+ * one if they have stopped. Call it every MAVLINK_HEARTBEAT_CHECK_MS.
+ */
+void mavlink_router_seek_heartbeat(struct route *route);
 
 /* A mavlink_handler, whose context is a struct sender. */
 void mavlink_router_take(void *context, const struct mavlink_frame *frame);

@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <stdio.h>
 
+#include "lib/base/mavlink_field.h"
 #include "lib/spec/spec.h"
 
 #define CONFIG_DEFAULT_CONTROL "/run/stmon/control.sock"
@@ -11,7 +12,6 @@
 enum {
     MAX_NAME_BYTES = 64,
     KEY_BYTES = 32,
-    POSITION_FIELDS = 6, /* x, y, z, vx, vy and vz of a MAVLink position */
 };
 
 enum address_kind {
@@ -73,8 +73,8 @@ struct mavlink_spec {
     uint8_t system, component;
     bool system_given, stop_stream;
     enum position_source source;
-    /* For each of x, y, z, vx, vy and vz, the name of the state that it gives, or NULL. The model may lack it. */
-    const char *states[POSITION_FIELDS];
+    /* For each field, the state that `fields` gives it, or NULL. mavlink_feed_find() adds the defaults. */
+    const char *states[MAVLINK_FIELDS];
 };
 
 struct vehicle_spec {
@@ -127,9 +127,6 @@ void config_print_warnings(const struct config *config, FILE *stream);
 bool config_read_keys(struct config *config, struct error *error);
 
 bool address_equals(const struct address *first, const struct address *second);
-
-/* Whether some field of a MAVLink position gives the state of that name. */
-bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state);
 
 /* NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);

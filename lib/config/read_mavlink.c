@@ -4,8 +4,7 @@
 #include <string.h>
 
 #include "lib/config/config_internal.h"
-
-static const char *const field_names[POSITION_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
+#include "lib/config/mavlink_feeds.h"
 
 static bool id_read(struct loader *loader, const struct value *value, int least, uint8_t *id)
 {
@@ -34,36 +33,36 @@ bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mav
            (!link || id_read(loader, link, 0, &ids->link));
 }
 
-bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state)
+/* Reads the name of the state that `field` is to feed. */
+static bool state_read(struct loader *loader, const struct value *name, const struct model_spec *model,
+                       enum mavlink_field field, struct mavlink_spec *spec)
 {
-    for (int i = 0; i < POSITION_FIELDS; i++)
-        if (spec->states[i] && strcmp(spec->states[i], state) == 0)
-            return true;
-    return false;
+    int state;
+    if (!symbol_find_state(loader, model, name, &state))
+        return false;
+    const char *found = model->states[state].name;
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        if (spec->states[i] && strcmp(spec->states[i], found) == 0)
+            return error_at(loader->error, name->place, "two fields feed '%s'", found);
+    if (mavlink_feed_choose(model, state, field).field == MAVLINK_NO_FIELD)
+        return error_at(loader->error, name->place, "the unit of '%s' in model '%s' is not clear; it needs %s", found,
+                        model->name, mavlink_field_describe_needs(field));
+    spec->states[field] = found;
+    return true;
 }
 
-/* Reads `fields`. A field that it leaves out gives the state of the same name, unless another field gives that. */
 static bool states_read(struct loader *loader, const struct value *map, const struct model_spec *model,
                         struct mavlink_spec *spec)
 {
-    const struct value *names[POSITION_FIELDS] = {0};
-    struct field fields[POSITION_FIELDS + 1] = {0};
-    for (int i = 0; i < POSITION_FIELDS; i++)
-        fields[i] = (struct field){field_names[i], &names[i], false};
+    const struct value *names[MAVLINK_FIELDS] = {0};
+    struct field fields[MAVLINK_FIELDS + 1] = {0};
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        fields[i] = (struct field){mavlink_field_names[i], &names[i], false};
     if (map && !fields_read(loader, (struct key_value){.value = map}, "'fields'", fields))
         return false;
-    for (int i = 0, state; i < POSITION_FIELDS; i++) {
-        if (!names[i])
-            continue;
-        if (!symbol_find_state(loader, model, names[i], &state))
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        if (names[i] && !state_read(loader, names[i], model, i, spec))
             return false;
-        if (mavlink_spec_provides(spec, model->states[state].name))
-            return error_at(loader->error, names[i]->place, "two fields feed '%s'", model->states[state].name);
-        spec->states[i] = model->states[state].name;
-    }
-    for (int i = 0; i < POSITION_FIELDS; i++)
-        if (!names[i] && !mavlink_spec_provides(spec, field_names[i]))
-            spec->states[i] = field_names[i];
     return true;
 }
 
@@ -103,12 +102,12 @@ static bool vehicle_check_states(struct loader *loader, const struct vehicle_spe
 {
     const struct model_spec *model = loader->config->tasks[vehicle->task].model;
     for (int i = 0; i < model->state_count; i++)
-        if (mavlink_spec_provides(vehicle->mavlink, model->states[i].name))
+        if (mavlink_feed_find(model, i, vehicle->mavlink->states).field != MAVLINK_NO_FIELD)
             return true;
-    return error_at(loader->error, vehicle->place,
-                    "MAVLink gives x, y, z, vx, vy and vz, and model '%s' has none of them; name its states in "
-                    "mavlink.fields",
-                    model->name);
+    return error_at(
+        loader->error, vehicle->place,
+        "MAVLink feeds no state of model '%s'; name its states in mavlink.fields, whose keys are " MAVLINK_FIELD_LIST,
+        model->name);
 }
 
 /* Vehicles at one address need different system ids. All that call the daemon count as being at one address. */

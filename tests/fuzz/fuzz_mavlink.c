@@ -35,7 +35,7 @@ static void frame_check(void *context, const struct mavlink_frame *frame)
     if (!mavlink_read_position(frame, &origin, &position))
         return;
     REQUIRE(mavlink_is_from_autopilot(frame));
-    for (int i = 0; i < MAVLINK_FIELDS; i++)
+    for (int i = 0; i < MAVLINK_POSITION_FIELDS; i++)
         REQUIRE(!isinf(position.values[i]));
 }
 
@@ -53,7 +53,10 @@ static void link_try(const uint8_t *data, size_t size)
 static void log_try(const uint8_t *data, size_t size, enum position_kind position)
 {
     static const struct model_spec model = {
-        .step_ns = 100000000, .state_count = 2, .states = {{"x", 0, 1}, {"vz", 0, 1}}};
+        .step_ns = 100000000,
+        .state_count = 5,
+        .states = {{"x", 0, 1}, {"vz", 0, 1}, {"heading", 0, 360}, {"battery", 0, 1}, {"mode", 0, 30}},
+        .signals = 1 << 4};
     struct recording_options options = {.system = (int)(size % 2), .trace.position = position, .origin = origin};
     FILE *stream = fmemopen((void *)data, size, "r");
     REQUIRE(stream);
@@ -63,7 +66,9 @@ static void log_try(const uint8_t *data, size_t size, enum position_kind positio
     enum trace_status status = TRACE_ERROR;
     double last = -1;
     while (trace && (status = trace_read(trace, &row, &error)) == TRACE_OK) {
-        REQUIRE(isfinite(row.tick) && row.tick > last && isfinite(row.values[0]) && isfinite(row.values[1]));
+        REQUIRE(isfinite(row.tick) && row.tick >= last);
+        for (int i = 0; i < model.state_count; i++)
+            REQUIRE(isfinite(row.values[i]));
         last = row.tick;
     }
     if (status == TRACE_ERROR)

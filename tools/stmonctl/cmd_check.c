@@ -13,6 +13,7 @@
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 #include "tools/stmonctl/tight_bounds.h"
+#include "tools/stmonctl/unfed_states.h"
 
 /* What is known of one task. The output for people and the JSON output are both made from it. */
 struct task_report {
@@ -238,29 +239,6 @@ static bool task_check(const struct task_spec *spec, struct task_compiler *compi
     return ok;
 }
 
-/*
- * Warns of each state of the task's model for which a MAVLink vehicle has no field. Many vehicles may share a task, so
- * only the first such vehicle is named for each state.
- */
-static void unprovided_states_warn(const struct config *config, size_t task)
-{
-    const struct model_spec *model = config->tasks[task].model;
-    for (int i = 0; i < model->state_count; i++) {
-        const char *state = model->states[i].name;
-        for (size_t j = 0; j < config->vehicle_count; j++) {
-            const struct vehicle_spec *vehicle = &config->vehicles[j];
-            if (vehicle->task != task || !vehicle->mavlink || mavlink_spec_provides(vehicle->mavlink, state))
-                continue;
-            output_line(stderr,
-                        "%s:%d:%d: warning: the MAVLink link of %s never feeds state '%s' of model '%s', which "
-                        "counts as never reported; see mavlink.fields",
-                        vehicle->place.file, vehicle->place.line, vehicle->place.column, vehicle->name, state,
-                        model->name);
-            break;
-        }
-    }
-}
-
 int check_command(int argc, char **argv, bool json)
 {
     bool no_cache = false;
@@ -281,7 +259,7 @@ int check_command(int argc, char **argv, bool json)
     bool ok = true;
     for (size_t i = 0; i < config->task_count; i++) {
         ok &= task_check(&config->tasks[i], &compiler, json);
-        unprovided_states_warn(config, i);
+        unfed_states_warn(config, i);
     }
     if (ok && !json)
         output_line(stdout, "%s is valid: %zu model%s, %zu task%s, %zu vehicle%s", argv[0], config->model_count,

@@ -4,6 +4,9 @@
  *
  * A position has two times: `boot_ms` on the vehicle's clock, and `stamp_us`, at which the ground station logged it.
  * Rows are timed by the vehicle's clock, which the link's delay does not affect.
+ *
+ * The other messages that feed the model are called extras. Each becomes a row of its own, once the next position has
+ * shown between which two times of the vehicle's clock it lies.
  */
 #include "tools/stmonctl/tlog.h"
 
@@ -16,13 +19,14 @@
 #include <sys/param.h>
 
 #include "lib/base/buffer.h"
+#include "lib/config/mavlink_feeds.h"
 #include "lib/trace/map_option.h"
 #include "proto/mavlink_estimate.h"
 #include "tools/stmonctl/tlog_file.h"
 
 enum {
     SYSTEMS = 256,
-    NO_FIELD = -1,
+    MAX_EXTRAS = 1024,            /* between two positions; any more are left out */
     LATENCY_MS = 2000,            /* the most by which the link's delay is taken to vary */
     MAX_BACKWARD_STEP_MS = 10000, /* a vehicle whose clock goes back by more has restarted */
     LONGEST_GAP_MS = 86400000,    /* stamps further apart are damaged */
@@ -38,22 +42,42 @@ struct faulty_rows {
     enum mavlink_estimate_fault fault; /* of its first row */
 };
 
+/* The values of an extra, while they wait for a time. */
+struct extra {
+    struct trace_row row;
+    uint64_t stamp_us;
+    bool has_boot_ms;
+    uint32_t boot_ms;
+};
+
+/* The time of a position, on each of the three scales. */
+struct moment {
+    uint32_t boot_ms;
+    uint64_t stamp_us;
+    int64_t elapsed_ms; /* since the first position */
+};
+
 struct tlog {
     struct tlog_file file;
     struct place place;
     const struct model_spec *model;
     const struct recording_options *options;
-    int fields[MAX_STATES]; /* for each state, the MAVLink field that gives it, or NO_FIELD */
-    double factors[MAX_STATES];
+    struct mavlink_feed feeds[MAX_STATES];
+    uint32_t fed, given; /* the states that have a field, and those for which the log has had a value */
     /* For each system and kind of position, 1 plus the lowest component that sent one; 0 if none did. */
     uint16_t senders[SYSTEMS][POSITION_GLOBAL + 1];
     uint8_t reporters[SYSTEMS][SYSTEMS / 8]; /* a bit for each component that reported on its GPS or its estimator */
     int system, component;                   /* the chosen sender */
     enum position_kind kind;
     bool started, late_warned; /* there has been a row; a clock that stands still has been warned of */
-    uint32_t boot_ms;          /* these three are of the last row */
-    uint64_t stamp_us;
-    int64_t elapsed_ms; /* since the first row */
+    bool ended;
+    struct moment last; /* of the last position */
+    struct extra extras[MAX_EXTRAS];
+    size_t extra_count;
+    struct trace_row rows[MAX_EXTRAS + 1]; /* a position and the extras before it, in order of time */
+    size_t row_count, rows_read;
+    uint64_t crowded_out;                                 /* extras for which there was no room */
+    enum mavlink_estimate_fault extra_faults[MAX_STATES]; /* why a value of an extra was last left out */
     struct mavlink_estimate estimate;
     uint64_t faulty_rows;
     struct faulty_rows first, longest, current;
@@ -67,44 +91,53 @@ struct tlog {
             (log)->options->trace.warn(warning.message);                                                               \
     } while (0)
 
-static int field_find(const char *name)
-{
-    for (int i = 0; i < MAVLINK_FIELDS; i++)
-        if (strcmp(name, mavlink_field_names[i]) == 0)
-            return i;
-    return NO_FIELD;
-}
-
+/* A factor settles the unit. Without one, the state's bounds must show it. */
 static bool mapping_apply(struct tlog *log, const char *text, struct error *error)
 {
     struct mapping mapping = mapping_parse(text);
-    for (int i = 0; i < log->model->state_count; i++) {
-        if (!mapping_is_for(&mapping, log->model->states[i].name) || field_find(mapping.column) == NO_FIELD)
+    enum mavlink_field field = mavlink_field_find(mapping.column);
+    for (int i = 0; i < log->model->state_count && field != MAVLINK_NO_FIELD; i++) {
+        if (!mapping_is_for(&mapping, log->model->states[i].name))
             continue;
-        log->fields[i] = field_find(mapping.column);
-        log->factors[i] = mapping.factor;
-        return true;
+        struct mavlink_feed *feed = &log->feeds[i];
+        *feed = mavlink_feed_choose(log->model, i, field);
+        if (mapping.form == MAPPING_SCALED)
+            *feed = (struct mavlink_feed){field, 1, feed->turn};
+        feed->factor *= mapping.factor;
+        return feed->field != MAVLINK_NO_FIELD ||
+               error_at(error, log->place, "--map %.80s needs a factor, or a state with %s", text,
+                        mavlink_field_describe_needs(field));
     }
-    return error_at(error, log->place, "--map %.80s must name a state, and then one of x, y, z, vx, vy and vz", text);
+    return error_at(error, log->place, "--map %.80s must name a state, and then one of " MAVLINK_FIELD_LIST, text);
 }
 
-/* Gives each state the field of its own name, unless it is mapped. Sets bit i of `*variables` if state i has one. */
-static bool fields_assign(struct tlog *log, uint32_t *variables, struct error *error)
+static void unfed_state_warn(const struct tlog *log, int state)
 {
-    for (int i = 0; i < log->model->state_count; i++) {
-        log->fields[i] = field_find(log->model->states[i].name);
-        log->factors[i] = 1;
-    }
+    const char *name = log->model->states[state].name, *doubt = mavlink_feed_describe_doubt(log->model, state);
+    if (doubt)
+        TLOG_WARN(log, "no field for '%s', which counts as never reported; if it is %s, give --map %s=%s", name, doubt,
+                  name, name);
+    else
+        TLOG_WARN(log, "no field for '%s', which counts as never reported; see --map", name);
+}
+
+/* Gives each state the field of its own name, unless it is mapped. */
+static bool fields_assign(struct tlog *log, struct error *error)
+{
+    static const char *const none_chosen[MAVLINK_FIELDS];
+    for (int i = 0; i < log->model->state_count; i++)
+        log->feeds[i] = mavlink_feed_find(log->model, i, none_chosen);
     for (int i = 0; i < log->options->trace.mapping_count; i++)
         if (!mapping_apply(log, log->options->trace.mappings[i], error))
             return false;
     for (int i = 0; i < log->model->state_count; i++)
-        *variables |= (uint32_t)(log->fields[i] != NO_FIELD) << i;
-    if (!*variables)
-        return error_at(error, log->place, "no state is named x, y, z, vx, vy or vz; give --map STATE=FIELD");
+        log->fed |= (uint32_t)(log->feeds[i].field != MAVLINK_NO_FIELD) << i;
+    if (!log->fed)
+        return error_at(error, log->place,
+                        "no field feeds any state; give --map STATE=FIELD with one of " MAVLINK_FIELD_LIST);
     for (int i = 0; i < log->model->state_count; i++)
-        if (log->fields[i] == NO_FIELD)
-            TLOG_WARN(log, "no field for '%s', which counts as never reported; see --map", log->model->states[i].name);
+        if (!(log->fed >> i & 1))
+            unfed_state_warn(log, i);
     return true;
 }
 
@@ -200,26 +233,24 @@ static bool kind_choose(struct tlog *log, struct error *error)
 static bool clock_advance(struct tlog *log, uint32_t boot_ms, uint64_t stamp_us)
 {
     /* The cast keeps the difference right when the 32-bit clock wraps round. */
-    int64_t step = (int32_t)(boot_ms - log->boot_ms);
-    int64_t gap = (int64_t)((stamp_us - log->stamp_us) / 1000);
+    int64_t step = (int32_t)(boot_ms - log->last.boot_ms);
+    int64_t gap = (int64_t)((stamp_us - log->last.stamp_us) / 1000);
     gap = gap > LONGEST_GAP_MS ? 0 : gap;
     if (!log->started) {
         step = 0;
     } else if (step < -MAX_BACKWARD_STEP_MS || (gap - step > LATENCY_MS && boot_ms <= gap + LATENCY_MS)) {
         step = gap ? gap : (int64_t)boot_ms + 1;
-        TLOG_WARN(log, "the vehicle restarted %.1f s into the log", (double)log->elapsed_ms / 1000);
+        TLOG_WARN(log, "the vehicle restarted %.1f s into the log", (double)log->last.elapsed_ms / 1000);
         mavlink_estimate_note_reboot(&log->estimate);
     } else if (step <= 0) {
         if (gap > LATENCY_MS && !log->late_warned)
             TLOG_WARN(log, "time_boot_ms stops advancing %.1f s into the log; such samples are left out",
-                      (double)log->elapsed_ms / 1000);
+                      (double)log->last.elapsed_ms / 1000);
         log->late_warned |= gap > LATENCY_MS;
         return false;
     }
     log->started = true;
-    log->boot_ms = boot_ms;
-    log->stamp_us = stamp_us;
-    log->elapsed_ms += step;
+    log->last = (struct moment){boot_ms, stamp_us, log->last.elapsed_ms + step};
     return true;
 }
 
@@ -233,7 +264,7 @@ static int64_t stamp_to_ns(uint64_t stamp_us)
 static void doubt_count(struct tlog *log, enum mavlink_estimate_fault fault)
 {
     if (!fault || !log->current.rows)
-        log->current = (struct faulty_rows){.start_ms = log->elapsed_ms, .fault = fault};
+        log->current = (struct faulty_rows){.start_ms = log->last.elapsed_ms, .fault = fault};
     if (!fault)
         return;
     log->current.rows++;
@@ -259,44 +290,155 @@ static void doubts_warn(const struct tlog *log)
               mavlink_fault_describe(log->first.fault), longest);
 }
 
-/* A doubt about the whole position leaves the row with no values. A doubt about one field leaves out only that one. */
-static void row_fill(struct tlog *log, enum mavlink_message message, const struct mavlink_position *position,
-                     struct trace_row *row)
+static double tick_at(const struct tlog *log, int64_t elapsed_ms)
 {
-    enum mavlink_estimate_fault whole =
-        log_has_reports(log) ? mavlink_estimate_check(&log->estimate, message, stamp_to_ns(log->stamp_us), rules)
-                             : MAVLINK_FAULT_NONE;
-    enum mavlink_estimate_fault first = whole;
-    *row = (struct trace_row){.tick = (double)((long double)log->elapsed_ms * 1000000 / log->model->step_ns)};
-    for (int i = 0; i < log->model->state_count && !whole; i++) {
-        double value = log->fields[i] == NO_FIELD ? NAN : position->values[log->fields[i]] * log->factors[i];
-        if (!isfinite(value))
+    return (double)((long double)elapsed_ms * 1000000 / log->model->step_ns);
+}
+
+/* Returns why the reports put the vehicle's whole estimate in doubt at that time. */
+static enum mavlink_estimate_fault estimate_check(const struct tlog *log, uint64_t stamp_us)
+{
+    enum mavlink_message message = log->kind == POSITION_LOCAL ? MAVLINK_LOCAL_POSITION : MAVLINK_GLOBAL_POSITION;
+    return log_has_reports(log) ? mavlink_estimate_check(&log->estimate, message, stamp_to_ns(stamp_us), rules)
+                                : MAVLINK_FAULT_NONE;
+}
+
+static void row_set(struct tlog *log, struct trace_row *row, int state, double value)
+{
+    value = mavlink_feed_convert(log->feeds[state], &log->model->states[state], value);
+    if (!isfinite(value))
+        return;
+    row->values[state] = value;
+    row->reported |= 1U << state;
+    log->given |= 1U << state;
+}
+
+/* Adds to the row what the frame gives besides a position. */
+static void row_fill_extras(struct tlog *log, const struct mavlink_frame *frame, uint64_t stamp_us,
+                            struct trace_row *row)
+{
+    for (int i = 0; i < log->model->state_count; i++) {
+        enum mavlink_field field = log->feeds[i].field;
+        if (field < MAVLINK_POSITION_FIELDS || mavlink_field_message(field) != frame->message)
             continue;
-        enum mavlink_estimate_fault fault = mavlink_estimate_check_field(&log->estimate, position, log->fields[i]);
-        first = first ? first : fault;
+        double value;
+        enum mavlink_estimate_fault fault = mavlink_estimate_read_field(&log->estimate, frame, field, &value);
+        if (!fault && frame->message == MAVLINK_GLOBAL_POSITION)
+            fault = estimate_check(log, stamp_us);
         if (fault)
+            log->extra_faults[i] = fault;
+        else
+            row_set(log, row, i, value);
+    }
+}
+
+/* A doubt about the whole position leaves the row with no values. A doubt about one field leaves out only that one. */
+static void row_fill(struct tlog *log, const struct mavlink_position *position, struct trace_row *row)
+{
+    enum mavlink_estimate_fault whole = estimate_check(log, log->last.stamp_us), first = MAVLINK_FAULT_NONE;
+    *row = (struct trace_row){.tick = tick_at(log, log->last.elapsed_ms)};
+    for (int i = 0; i < log->model->state_count; i++) {
+        enum mavlink_field field = log->feeds[i].field;
+        if (field == MAVLINK_NO_FIELD || field >= MAVLINK_POSITION_FIELDS || (!whole && isnan(position->values[field])))
             continue;
-        row->values[i] = value + 0.0; /* the sum is never -0 */
-        row->reported |= 1U << i;
+        enum mavlink_estimate_fault fault =
+            whole ? whole : mavlink_estimate_check_field(&log->estimate, position, field);
+        first = first ? first : fault;
+        if (!fault)
+            row_set(log, row, i, position->values[field]);
     }
     doubt_count(log, first);
 }
 
-/* The second pass, a row at a time. */
-static enum trace_status tlog_read(void *context, struct trace_row *row, struct error *error)
+static void extra_keep(struct tlog *log, const struct mavlink_frame *frame, uint64_t stamp_us)
 {
-    struct tlog *log = context;
-    struct mavlink_frame frame;
+    struct extra extra = {.stamp_us = stamp_us,
+                          .has_boot_ms = frame->message == MAVLINK_GLOBAL_POSITION,
+                          .boot_ms = mavlink_read_boot_ms(frame)};
+    row_fill_extras(log, frame, stamp_us, &extra.row);
+    if (!extra.row.reported)
+        return;
+    /* Of all that comes before the first position, only the end is near enough to tick 0 to be of use. */
+    if (log->extra_count == MAX_EXTRAS && !log->started) {
+        log->extra_count = MAX_EXTRAS / 2;
+        memcpy(log->extras, log->extras + MAX_EXTRAS / 2, sizeof log->extras / 2);
+    }
+    if (log->extra_count == MAX_EXTRAS)
+        log->crowded_out++;
+    else
+        log->extras[log->extra_count++] = extra;
+}
+
+/*
+ * Turns the waiting extras into rows between the two times, measuring from the position at `base`. One with no time of
+ * its own is taken to have been as long on the link as that position. It was sent between its neighbours in the log, so
+ * a time beyond theirs is the link's jitter and is corrected, unless it is too far off for that.
+ */
+static void extras_place(struct tlog *log, struct moment base, int64_t from_ms, int64_t until_ms)
+{
+    for (const struct extra *extra = log->extras; extra < log->extras + log->extra_count; extra++) {
+        int64_t time = base.elapsed_ms + (extra->has_boot_ms ? (int32_t)(extra->boot_ms - base.boot_ms)
+                                                             : (int64_t)(extra->stamp_us - base.stamp_us) / 1000);
+        int64_t placed = MIN(MAX(time, from_ms), until_ms);
+        /* At either end of the log, the limit is no neighbour but only where the trace ends. */
+        bool is_exact = extra->has_boot_ms || (time < from_ms ? from_ms < 0 : log->ended);
+        if (llabs(time - placed) > (is_exact ? 0 : LATENCY_MS))
+            continue;
+        from_ms = placed;
+        log->rows[log->row_count] = extra->row;
+        log->rows[log->row_count++].tick = tick_at(log, placed);
+    }
+    log->extra_count = 0;
+}
+
+/* Makes rows of a position and of the extras before it. False if the frame is no position that can be used. */
+static bool position_take(struct tlog *log, const struct mavlink_frame *frame, uint64_t stamp_us)
+{
     struct mavlink_position position;
+    struct moment before = log->last;
+    bool is_first = !log->started;
+    if (!mavlink_read_position(frame, &log->options->origin, &position) ||
+        !clock_advance(log, position.boot_ms, stamp_us))
+        return false;
+    /* A reading up to half a tick before the first position still counts for tick 0. */
+    if (is_first)
+        extras_place(log, log->last, MIN(-log->model->step_ns / 2000000, -1), 0);
+    else
+        extras_place(log, before, before.elapsed_ms, log->last.elapsed_ms);
+    struct trace_row *row = &log->rows[log->row_count++];
+    row_fill(log, &position, row);
+    row_fill_extras(log, frame, stamp_us, row);
+    return true;
+}
+
+/* The second pass. Reads on to the next position, or to the end of the log. */
+static void rows_make(struct tlog *log)
+{
+    struct mavlink_frame frame;
     uint64_t stamp_us = 0;
+    log->row_count = log->rows_read = 0;
     while (tlog_file_next(&log->file, &frame, &stamp_us)) {
         if (frame.system != log->system || frame.component != log->component)
             continue;
         mavlink_estimate_take(&log->estimate, &frame, stamp_to_ns(stamp_us));
-        if (frame_kind(&frame) != log->kind || !mavlink_read_position(&frame, &log->options->origin, &position) ||
-            !clock_advance(log, position.boot_ms, stamp_us))
-            continue;
-        row_fill(log, frame.message, &position, row);
+        if (frame_kind(&frame) != log->kind)
+            extra_keep(log, &frame, stamp_us);
+        else if (position_take(log, &frame, stamp_us))
+            return;
+    }
+    log->ended = true;
+    /* With no position after them, nothing would show that the vehicle's clock had gone on as the stamps have. */
+    if (log->started)
+        extras_place(log, log->last, log->last.elapsed_ms, log->last.elapsed_ms + LATENCY_MS);
+}
+
+static enum trace_status tlog_read(void *context, struct trace_row *row, struct error *error)
+{
+    struct tlog *log = context;
+    if (log->rows_read == log->row_count && !log->ended)
+        rows_make(log);
+    if (log->rows_read < log->row_count) {
+        *row = log->rows[log->rows_read++];
         return TRACE_OK;
     }
     if (ferror(log->file.stream))
@@ -308,11 +450,29 @@ static enum trace_status tlog_read(void *context, struct trace_row *row, struct 
     return TRACE_ERROR;
 }
 
+static void extras_warn(const struct tlog *log)
+{
+    for (int i = 0; i < log->model->state_count; i++) {
+        const char *name = log->model->states[i].name;
+        if (log->feeds[i].field < MAVLINK_POSITION_FIELDS || log->given >> i & 1)
+            continue;
+        if (log->extra_faults[i])
+            TLOG_WARN(log, "'%s' got no value, because %s", name, mavlink_fault_describe(log->extra_faults[i]));
+        else
+            TLOG_WARN(log, "'%s' got no value, because no message with its field was read", name);
+    }
+    if (log->crowded_out)
+        TLOG_WARN(log, "%" PRIu64 " messages are left out, because they lie too far from any position",
+                  log->crowded_out);
+}
+
 static void tlog_close(void *context)
 {
     struct tlog *log = context;
     if (log->faulty_rows)
         doubts_warn(log);
+    if (log->started)
+        extras_warn(log);
     fclose(log->file.stream);
     free(log);
 }
@@ -320,17 +480,19 @@ static void tlog_close(void *context)
 struct trace *tlog_open_stream(FILE *stream, const char *name, const struct model_spec *model,
                                const struct recording_options *options, struct error *error)
 {
-    struct tlog *log = malloc(sizeof *log);
+    struct tlog *log = calloc(1, sizeof *log);
     if (!log) {
         fclose(stream);
         error_set(error, "out of memory");
         return NULL;
     }
-    *log = (struct tlog){.file.stream = stream, .place.file = name, .model = model, .options = options};
-    struct row_source source = {.read = tlog_read, .close = tlog_close, .context = log};
-    if (log_scan(log, error) && system_choose(log, error) && kind_choose(log, error) &&
-        fields_assign(log, &source.variables, error))
-        return trace_open_source(source, error);
+    log->file.stream = stream;
+    log->place.file = name;
+    log->model = model;
+    log->options = options;
+    if (log_scan(log, error) && system_choose(log, error) && kind_choose(log, error) && fields_assign(log, error))
+        return trace_open_source(
+            (struct row_source){.read = tlog_read, .close = tlog_close, .context = log, .variables = log->fed}, error);
     tlog_close(log);
     return NULL;
 }

@@ -30,7 +30,7 @@ static void exchange(struct clock_sync *clock, int64_t sent, int64_t stamp, int6
 static int64_t date(struct clock_sync *clock, int64_t stamp, int64_t arrival)
 {
     struct time_span taken;
-    enum sync_result sync_result = clock_sync_date(clock, (uint32_t)stamp, at(arrival), &taken);
+    enum sync_result sync_result = clock_sync_date(clock, 0, (uint32_t)stamp, at(arrival), &taken);
     if (sync_result != SYNC_DATED)
         return sync_result == SYNC_OLD ? OLD : UNSYNCHRONISED;
     assert_int_equal(taken.latest_ns, arrival * MILLISECOND);

@@ -48,7 +48,7 @@ static void assert_position(const struct mavlink_frame *frame, const struct geo_
 {
     struct mavlink_position position;
     assert_true(mavlink_read_position(frame, origin, &position));
-    for (int i = 0; i < MAVLINK_FIELDS; i++)
+    for (int i = 0; i <= MAVLINK_VZ; i++)
         assert_float_equal((float)position.values[i], (float)expected[i], 1e-4F);
 }
 
