@@ -3,10 +3,13 @@
 #include "lib/config/mavlink_feeds.h"
 #include "tools/stmonctl/output.h"
 
+/* An instance with other parameters has the name and the model of its task. */
 static bool vehicle_has_task(const struct config *config, const struct vehicle_spec *vehicle, size_t task)
 {
-    (void)config;
-    return vehicle->task == task;
+    for (size_t i = 0; i < vehicle_spec_task_count(vehicle); i++)
+        if (strcmp(config->tasks[vehicle_spec_task(vehicle, i)].name, config->tasks[task].name) == 0)
+            return true;
+    return false;
 }
 
 static void unfed_warn(const struct vehicle_spec *vehicle, const struct model_spec *model, int state)

@@ -81,6 +81,8 @@ class UlogTest(TraceTest):
         self.expect("feasible", 8, log, note=TURNED, config=ceiling(ORIGIN))
         self.expect("feasible", 8, log, "--position local", note=TURNED, config=plane(PLACED))
         self.expect("violated", 7, head() + b"".join(CLIMB), note="own origin", config=ceiling(PLACED))
+        late = head() + b"".join(CLIMB) + placed(8)
+        self.expect("uncertain", 8, late, note="begins only 8.0 s after", config=plane(PLACED))
         alone = head() + b"".join(placed(t, 0, 500 + 10 * t) for t in range(9))
         self.expect("violated", 7, alone, note=TURNED, config=ceiling(PLACED))
         self.refuse("need a task with an 'origin'", alone)
@@ -88,10 +90,13 @@ class UlogTest(TraceTest):
     def test_invalid_values_are_left_out(self):
         self.expect("feasible", 2, head() + local(0) + local(1, up=99, valid=False) + local(2), note="'z_valid'")
         self.expect("uncertain", 19, head() + b"".join(local(t, valid=t == 0) for t in range(20)), note="'z_valid'")
+        log, by_topic = head() + local(0) + local(1, up=99, valid=False) + local(2), "z=-vehicle_local_position.z"
+        self.expect("feasible", 2, log, "--periodic --map " + by_topic, note="'z_valid'")
         log = head() + placed(0) + placed(1, 400, valid=False) + placed(2)
         self.expect("feasible", 2, log, "--periodic", note="'lat_lon_valid'", config=plane(PLACED))
         export = "timestamp,z,z_valid\n5000000,0,1\n6000000,-99,0\n7000000,0,1\n"
         self.expect("feasible", 2, export, "--periodic", note="'z_valid'")
+        self.expect("feasible", 2, export, "--periodic --map t=timestamp", note="'z_valid'")
 
     def test_other_topics(self):
         """Their messages come long before the positions of the same time, and the first is stale."""
@@ -109,6 +114,7 @@ class UlogTest(TraceTest):
         self.expect("violated", 7, head() + before + message("Z", b"new") + after, "--map z=-z")
         self.expect("violated", 7, head() + before + message("O", b"\x1e\0") + after, note="lost 30 ms")
         self.expect("violated", 7, head() + before + local(1, up=99) + after, note="goes backwards")
+        self.refuse("goes back from timestamp 9100000000", head() + before + local(9000) + after)
         cut = before + local(3.5, up=35)[:9]
         self.expect("violated", 7, head(1, len(head() + cut)) + cut + after, "--periodic", note="9 bytes")
         self.refuse("newer reader", head(2) + before)
