@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "lib/base/arena.h"
+#include "lib/base/mavlink_field.h"
 #include "lib/spec/spec.h"
 
 #define CONFIG_DEFAULT_CONTROL "/run/stmon/control.sock"
@@ -13,7 +14,6 @@ enum {
     MAX_NAME_BYTES = 64,
     KEY_BYTES = 32,
     MAX_VEHICLE_TASKS = 8,
-    POSITION_FIELDS = 6, /* x, y, z, vx, vy and vz of a MAVLink position */
 };
 
 enum address_kind {
@@ -75,8 +75,8 @@ struct mavlink_spec {
     uint8_t system, component;
     bool system_given, stop_stream;
     enum position_source source;
-    /* For each of x, y, z, vx, vy and vz, the name of the state that it gives, or NULL. The model may lack it. */
-    const char *states[POSITION_FIELDS];
+    /* For each field, the state that `fields` gives it, or NULL. mavlink_feed_find() adds the defaults. */
+    const char *states[MAVLINK_FIELDS];
 };
 
 struct vehicle_spec {
@@ -148,9 +148,6 @@ void config_print_warnings(const struct config *config, FILE *stream);
 bool config_read_keys(struct config *config, struct error *error);
 
 bool address_equals(const struct address *first, const struct address *second);
-
-/* Whether some field of a MAVLink position gives the state of that name. */
-bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state);
 
 /* Gives the declared task, or NULL if there is none of that name. */
 const struct task_spec *config_find_task(const struct config *config, const char *name);

@@ -53,4 +53,4 @@ class JobTest(ZoneTest):
 
 
 if __name__ == "__main__":
-    unittest.main(argv=[__file__])
+    unittest.main()

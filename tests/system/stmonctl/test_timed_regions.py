@@ -107,4 +107,4 @@ class TimedRegionTest(ZoneTest):
 
 
 if __name__ == "__main__":
-    unittest.main(argv=[__file__])
+    unittest.main()
