@@ -21,6 +21,6 @@ tasks:
       round: G F[0,30s] gate
       retreat: G (roadside -> F[0,5s] x <= 70)
 vehicles:
-  guard-1: {task: patrol}
-  guard-2: {task: patrol}
-  guard-3: {task: patrol}
+  guard-1: {task: patrol, repeat: true}
+  guard-2: {task: patrol, repeat: true}
+  guard-3: {task: patrol, repeat: true}

@@ -112,7 +112,9 @@ static void vehicle_polled(struct sim_fleet *fleet, struct sim_vehicle *vehicle,
 {
     if (!vehicle_in_run(vehicle, poll->run)) {
         snprintf(vehicle->run, sizeof vehicle->run, "%s", poll->run);
-        vehicle->is_first_run = !vehicle->flies_on || vehicle->done || vehicle->polls == 0;
+        /* Only an incident or a further task explains a new token in mid-run. Otherwise the vehicle joins that run. */
+        bool joins = poll->tick > 0 && !vehicle->is_watched && vehicle->task_count == 1;
+        vehicle->is_first_run = !vehicle->flies_on || joins || vehicle->done || vehicle->polls == 0;
         vehicle->tick = -1;
         if (vehicle->is_first_run) {
             fleet->done_count -= vehicle->done;

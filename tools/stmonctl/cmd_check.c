@@ -151,7 +151,8 @@ static void times_print(const struct model_spec *model, const struct formula *fo
         return;
     const char *times = region_clock_name(model, formula);
     if (times && !name_map_get(named, formula->left->text) && name_map_put(named, formula->left->text, named))
-        output_line(stdout, "  region %s holds only %s; its start is not foreseen", formula->left->text, times);
+        output_line(stdout, "  region %s holds only %s; an alarm for it comes with the breach, not ahead",
+                    formula->left->text, times);
     times_print(model, formula->left, named);
     times_print(model, formula->right, named);
 }

@@ -13,11 +13,17 @@ from loopback_ports import reserve_port
 SIMULATOR = os.environ["STMON_SIM"]
 PATIENCE = 60
 TASKS = """
-models: {m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}, noise: {x: 0.1}}}
+models:
+  m: {step: 100ms, state: {x: [0, 20]}, input: {u: [-1, 1]}, next: {x: x + u}, noise: {x: 0.1}}
+  plane: {step: 100ms, state: {x: [0, 20], y: [1, 2]}, input: {u: [-1, 1]}, next: {x: x + u, y: y}}
 tasks:
   reach: {model: m, formula: "F[12,12] x in [14,16]"}
   shuttle: {model: m, formula: "G x in [2,18] and G F[0,25] x <= 6 and G (x <= 6 -> F[0,12] x >= 10)"}
   job: {model: m, parameters: {goal: 3}, formula: "F[12,12] x in [goal,goal+1]"}
+  night:
+    model: plane
+    regions: {r: {over: [x, y], polygon: [[-1, 0], [18, 0], [18, 3], [-1, 3]], during: [22:00, 06:00]}}
+    formula: G[0,20] not r
   hopeless: {model: m, formula: "G[0,0] x <= 1 and G[1,1] x >= 9"}
 """
 
@@ -90,6 +96,16 @@ class SimulatorTest(unittest.TestCase):
         output = self.finish(process)
         self.assertIn("3 of 3 vehicles done", output)
         self.assertEqual(output.count("a: satisfied"), 2)
+
+    def test_a_timed_region_is_always_avoided_and_its_signal_is_not_sent(self):
+        _, end = self.start_listening(socket.SOCK_STREAM, "--succeed", "*", task="night")
+        end.send(b"POLL a r 5\n")
+        with end.makefile() as lines:
+            self.assertRegex(lines.readline(), r"^STATE a r 5 x=(18|19|20)\S* y=\S+\n")
+
+    def test_tasks_with_different_models_are_refused(self):
+        process = self.start("vehicles: {a: {task: [reach, night]}}")
+        self.assertIn("different models", self.finish(process, 2))
 
     def test_a_watched_vehicle_flies_on_through_an_incident(self):
         (self.folder / "ramp.csv").write_text("tick,x\n" + "".join(f"{k},{k / 100}\n" for k in range(2000)))
