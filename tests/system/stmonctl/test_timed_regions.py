@@ -2,7 +2,9 @@
 import json
 import unittest
 
+from map_files import ORIGIN, lon_lat
 from test_tlog import local
+from test_zones_large import JUST_INSIDE, JUST_OUTSIDE, RING
 from zone_harness import MODEL, ZoneTest, polygon, square
 
 CIRCLE = "over: [x, y], circle: {center: [0, 0], radius: 50}"
@@ -85,6 +87,22 @@ class TimedRegionTest(ZoneTest):
         (self.folder / "t.csv").write_text("x,y\n10,0\n10,0\n")
         self.replay("t.csv --start 2027-03-01T12:00Z", 0)
         self.replay("t.csv --start 2027-03-01T03:00Z", 1)
+
+    def test_an_instance_with_a_simplified_zone_errs_towards_an_alarm(self):
+        for formula, places in ("zone", JUST_OUTSIDE), ("not zone", JUST_INSIDE):
+            self.write(RING, f"during: [{NIGHT}]", ORIGIN + ", parameters: {p: 1}", formula=f"({formula} and x <= p)")
+            rows = "".join(f"{i},{x},{y}\n" * 2 for i, (x, y) in enumerate(places))
+            (self.folder / "t.csv").write_text("id,x,y\n" + rows)
+            done = self.stmonctl("replay --no-cache c.yaml t.csv --by id --with p=499 --start 2027-03-01T03:00Z", 1)
+            self.assertEqual(done.stdout.count("violated at tick 0"), len(places))
+
+    def test_a_gpx_track_is_dated_by_its_points(self):
+        self.write(polygon(square(0, -20, 40)), f"during: [{NIGHT}]", formula="not zone")
+        lon, lat = lon_lat(10, 0)
+        point = f'<trkpt lat="{lat}" lon="{lon}"><time>2027-03-01T{{}}Z</time></trkpt>'
+        points = point.format("21:59:59") + point.format("22:00:00")
+        (self.folder / "t.gpx").write_text(f"<gpx><trk><trkseg>{points}</trkseg></trk></gpx>")
+        self.assertEqual(self.replay("t.gpx")["tick"], 1)
 
     def test_equal_intervals_share_a_signal_and_bad_ones_are_refused(self):
         self.configure(NIGHT, more=", ".join(f"r{i}: {{{CIRCLE}, during: [{NIGHT}]}}" for i in range(12)))
