@@ -6,6 +6,9 @@
 //   deaf      it answers nothing
 //   gpsLost   it repeats its last position with fresh stamps, and its reports say so
 //   homeless  as PX4, it gives its altitude as its height
+//   disarmed  its heartbeat says so, while a camera on board claims to be armed
+//   quiet     it sends a heartbeat only when asked
+//   mode, battery, heading   what it reports for these
 //   rate      of its clock
 //   pause     (as a change) milliseconds for which it and its clock stand still
 "use strict";
@@ -28,9 +31,9 @@ let streaming = options.stream;
 let write = () => {};
 const uptime = () => options.uptime + (performance.now() - bootedAt) * options.rate;
 
-function frame(system, message) {
-  if (options.v1) return new mavlink.MavLinkProtocolV1(system, 1).serialize(message, sequence++ & 255);
-  const protocol = new mavlink.MavLinkProtocolV2(system, 1, key ? mavlink.MavLinkProtocolV2.IFLAG_SIGNED : 0);
+function frame(system, message, component = 1) {
+  if (options.v1) return new mavlink.MavLinkProtocolV1(system, component).serialize(message, sequence++ & 255);
+  const protocol = new mavlink.MavLinkProtocolV2(system, component, key ? mavlink.MavLinkProtocolV2.IFLAG_SIGNED : 0);
   const bytes = protocol.serialize(message, sequence++ & 255);
   return key ? protocol.sign(bytes, 0, key, Date.now() - (options.signedAgo ?? 0)) : bytes;
 }
@@ -51,23 +54,30 @@ function position(system, id) {
     return Object.assign(new common.LocalPositionNed(), { timeBootMs, y: east, z: -20, vy: speed });
   const lon = Math.round((8 + east / METRES_PER_DEGREE_EAST) * 1e7);
   const relativeAlt = options.homeless ? 520000 : 20000;
-  const fields = { timeBootMs, lat: 47e7, lon, alt: 520000, relativeAlt, vy: speed * 100 };
+  const fields = { timeBootMs, lat: 47e7, lon, alt: 520000, relativeAlt, vy: speed * 100, hdg: (options.heading ?? 0) * 100 };
   return Object.assign(new common.GlobalPositionInt(), fields);
 }
 
 function heartbeat() {
   const autopilot = { ardupilot: 3, px4: 12, bare: 0 }[options.firmware];
-  return Object.assign(new minimal.Heartbeat(), { type: 2, autopilot, baseMode: 128, mavlinkVersion: 3 });
+  const modes = { baseMode: options.disarmed ? 1 : 129, customMode: options.mode ?? 0 };
+  return Object.assign(new minimal.Heartbeat(), { type: 2, autopilot, mavlinkVersion: 3, ...modes });
+}
+
+function beat(system) {
+  if (!options.quiet) send(system, heartbeat());
+  if (options.disarmed) write(frame(system, Object.assign(heartbeat(), { baseMode: 129 }), 100));
 }
 
 // The estimator goes on claiming a position after the fix has gone, as ArduPilot's does at first.
 function statusReport(id) {
   if (options.firmware === "bare") return undefined;
   const sensors = common.MavSysStatusSensor.SENSOR_GPS | common.MavSysStatusSensor.AHRS;
+  const batteryRemaining = options.battery ?? -1;
   const health = { onboardControlSensorsPresent: sensors, onboardControlSensorsEnabled: sensors };
   return [
     heartbeat(),
-    Object.assign(new common.SysStatus(), health, { onboardControlSensorsHealth: sensors }),
+    Object.assign(new common.SysStatus(), health, { onboardControlSensorsHealth: sensors, batteryRemaining }),
     Object.assign(new common.GpsRawInt(), { fixType: options.gpsLost ? 1 : 3 }),
     options.firmware === "px4"
       ? Object.assign(new common.EstimatorStatus(), { flags: 0x3bf })
@@ -149,7 +159,7 @@ function openUdp() {
 }
 
 (options.tcp ? openTcp : openUdp)();
-setInterval(() => options.systems.forEach((system) => send(system, heartbeat())), 100);
+setInterval(() => options.systems.forEach(beat), 100);
 setInterval(() => streaming && options.systems.forEach((system) => send(system, position(system, streaming))), 20);
 readline
   .createInterface({ input: process.stdin })

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
 import unittest
 from pathlib import Path
 
@@ -15,8 +16,8 @@ SKIPPED = 77
 KEY = "5a" * 16 + "c3" * 16
 LOCAL, GLOBAL, SET_INTERVAL, REQUEST = 32, 33, 511, 512
 COMMAND, TIMESYNC = 76, 111
-HOME = 242
-REPORTS = {0, 1, 24, 193, 230, HOME}
+HEARTBEAT, HOME = 0, 242
+REPORTS = {HEARTBEAT, 1, 24, 193, 230, HOME}
 
 # At 18 m/s a vehicle crosses the fence between ticks 11 and 12.
 TASKS = """
@@ -29,6 +30,14 @@ models:
     noise: {x: 0.05, y: 0.05}
   glider: {step: 100ms, state: {x: [-500, 500], vx: [-20, 20]}, input: {a: [-2, 2]}, derivative: {x: vx, vx: a}}
   lift: {step: 100ms, state: {height: [0, 200]}, input: {w: [-0.5, 0.5]}, next: {height: height + w}}
+  pack: {step: 100ms, state: {battery: [0, 1]}, input: {u: [-0.1, 0.1]}, next: {battery: battery + u}}
+  pilot:
+    step: 400ms
+    state: {z: [0, 200], heading: [0, 360]}
+    angles: [heading]
+    signals: {armed: bool, mode: [0, 30]}
+    input: {w: [-1, 1], turn: [-100, 100]}
+    next: {z: z + w, heading: heading + turn}
 tasks:
   local: &fenced
     model: copter
@@ -40,6 +49,9 @@ tasks:
   long_global: {<<: *fenced, origin: {lat: 47, lon: 8}, formula: 'G[0,900] fence'}
   cruise: {model: glider, formula: 'G[0,30] x <= 200'}
   lift: {model: lift, formula: 'G[0,5] height in [10, 30]'}
+  standing: {<<: *fenced, formula: G fence}
+  charged: {model: pack, formula: G battery >= 0.3}
+  guided: {model: pilot, formula: 'G[0,3] (armed and mode == 4 and heading in [45, 135] and z >= 10)'}
 """
 
 
@@ -249,6 +261,54 @@ class Flights(DaemonTest):
             self.assertEqual(pilots["term"].intervals()[-1], -1)
             self.assertEqual(self.daemon.stop(), 0)
             wait_until(lambda: pilots["term"].intervals()[-1] == 0)
+
+    def statuses(self, name):
+        return {each["task"]: each for each in map(json.loads, self.daemon.ask(f"STATUS {name}\n".encode())[:-1])}
+
+    def test_arming_starts_a_run_and_disarming_ends_it(self):
+        pilots = [self.autopilot(disarmed=True, tcp=tcp) for tcp in (False, True)]
+        vehicles = {f"v{i}": pilot.address for i, pilot in enumerate(pilots)}
+        vehicles |= {f"v{i}": f"mavlink: {{system: {i}}}" for i in (2, 3)}
+        self.listen_for_mavlink({name: f"task: standing, start: armed, {keys}" for name, keys in vehicles.items()})
+        self.daemon.start()
+        pilots += [self.autopilot(disarmed=True, systems=[i], call=self.daemon.port, tcp=i == 3) for i in (2, 3)]
+        wait_until(lambda: pilots[0].heard)
+        time.sleep(0.3)
+        for pilot in pilots:
+            self.assertEqual({order["about"] for order in pilot.heard} - {HEARTBEAT}, set())
+        runs = set()
+        for disarmed, verdict in [(False, "feasible"), (True, "inconclusive")] * 2:
+            for pilot in pilots:
+                pilot.change(disarmed=disarmed)
+            for name in vehicles:
+                self.await_verdict(name, verdict)
+                runs.add(self.daemon.status(name)["run"])
+        self.assertEqual(len(runs), 2 * len(pilots))
+
+    def test_tasks_share_a_link(self):
+        pilot = self.autopilot(battery=80)
+        self.start(TASKS, {"v": f"task: [long, global, charged], {pilot.address}, mavlink: {{stop_stream: true}}"})
+
+        def await_verdicts(*verdicts):
+            wanted = dict(zip(("long", "global", "charged"), verdicts))
+            wait_until(lambda: {task: each["verdict"] for task, each in self.statuses("v").items()} == wanted)
+
+        await_verdicts("feasible", "satisfied", "feasible")
+        pilot.change(battery=25)
+        await_verdicts("feasible", "satisfied", "violated")
+        self.assertEqual(set(pilot.intervals()), {-1})
+        pilot.change(speed=18)
+        await_verdicts("violated", "satisfied", "violated")
+        wait_until(lambda: pilot.intervals()[-2:] == [0, 0])
+
+    def test_signals_and_a_heading_come_with_every_tick(self):
+        good = {"mode": 4, "heading": 90, "quiet": True}
+        changes = {"polled": {}, "streamed": {"stream": LOCAL}, "mode": {"mode": 5}, "heading": {"heading": 0}}
+        pilots = {name: self.autopilot(**good | change) for name, change in changes.items()}
+        self.start(TASKS, {name: f"task: guided, {pilot.address}" for name, pilot in pilots.items()})
+        for keeper, breaker in ("polled", "mode"), ("streamed", "heading"):
+            self.assert_keeps(keeper)
+            self.assert_breaks(breaker)
 
     def test_check_warns_of_a_state_that_is_never_fed(self):
         tasks = TASKS.replace("vx", "speed")

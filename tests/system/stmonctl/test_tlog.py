@@ -12,6 +12,12 @@ tasks:
   own: {{model: m, formula: "G[0,9] (x <= 9 and z >= 5)"}}
   placed: {{model: m, {ORIGIN}, formula: "G[0,9] (x <= 9 and z >= 5)"}}
 """
+# Each test fills in the model's variables and the formula.
+EXTRAS = """
+models: {m: {step: 1s, %s}}
+tasks: {own: {model: m, formula: "%s"}, placed: {model: m, %s, formula: "%s"}}
+"""
+SIGNALS = "signals: {armed: bool, mode: [0, 120]}"
 
 
 def record(second, system, message, extra, payload):
@@ -30,11 +36,18 @@ def local(second, east, system=1, boot=None):
     return record(second, system, 32, 185, struct.pack("<I6f", round(boot * 1000), 0, east, -10, 0, 0, 0))
 
 
-def on_earth(second, east):
+def on_earth(second, east, heading=0, velocity=(0, 0)):
     lon, lat = (round(angle * 1e7) for angle in lon_lat(east, 1))
-    return record(
-        second, 1, 33, 104, struct.pack("<I4i3hH", 60000 + second * 1000, lat, lon, 410000, 10000, 0, 0, 0, 0)
-    )
+    fields = 60000 + round(second * 1000), lat, lon, 410000, 10000, *velocity, 0, heading
+    return record(second, 1, 33, 104, struct.pack("<I4i3hH", *fields))
+
+
+def heartbeat(second, mode=0, armed=False, autopilot=3):
+    return record(second, 1, 0, 50, struct.pack("<I5B", mode, 2, autopilot, 1 + 128 * armed, 4, 3))
+
+
+def battery(second, percent):
+    return record(second, 1, 1, 124, bytes(30) + struct.pack("<b", percent))
 
 
 def gps(second, fix_type):
@@ -46,8 +59,10 @@ def estimator(second, flags=0x33F):
 
 
 class TlogTest(CommandTest):
+    config = CONFIG
+
     def run_on(self, records, line, status):
-        (self.folder / "c.yaml").write_text(CONFIG)
+        (self.folder / "c.yaml").write_text(self.config)
         (self.folder / "f.tlog").write_bytes(b"".join(records))
         return self.stmonctl(f"{line} c.yaml f.tlog", status)
 
@@ -113,6 +128,67 @@ class TlogTest(CommandTest):
     def test_mapping(self):
         self.expect("satisfied", 9, [local(t, 2 * t) for t in range(10)], "--task own --map x=y")
         self.assertIn("x=north", self.run_on([local(0, 0)], "replay --task own --map x=north", 2).stderr)
+
+    def use_state(self, name, bounds, formula, rate=400, more=""):
+        model = f"state: {{{name}: {bounds}}}, input: {{u: [-{rate}, {rate}]}}, next: {{{name}: {name} + u}}, {more}"
+        self.config = EXTRAS % (model, formula, ORIGIN, formula)
+
+    def test_battery_in_per_cent_or_as_a_fraction(self):
+        records = [part for t in range(10) for part in (local(t, 0), battery(t, 50 - 5 * t))]
+        for bounds, least in ("[0, 100]", 28), ("[0, 1]", 0.28):
+            self.use_state("battery", bounds, f"G[0,9] battery >= {least}")
+            self.expect("violated", 5, records)
+        self.use_state("battery", "[0, 5000]", "G[0,9] battery >= 1400")
+        self.assertIn("--map STATE=FIELD", self.run_on(records, "replay --task own", 2).stderr)
+        self.assertIn("needs a factor", self.run_on(records, "replay --task own --map battery=battery", 2).stderr)
+        self.expect("violated", 5, records, "--task own --map battery=50*battery")
+
+    def test_unknown_values_are_not_numbers(self):
+        records = [part for t in range(10) for part in (on_earth(t, 0, heading=65535), battery(t, -1))]
+        for name, bounds, cause in ("battery", "[0, 100]", "does not know"), ("heading", "[0, 360]", "no heading"):
+            self.use_state(name, bounds, f"G[0,9] {name} <= 50")
+            self.assertIn(cause, self.run_on(records, "replay --task placed", 3).stderr)
+
+    def test_directions(self):
+        records = [part for t in range(10) for part in (local(t, 0), on_earth(t, 0, heading=30000 if t < 5 else 9000))]
+        self.use_state("heading", "[0, 360]", "G[0,9] heading in [299, 301]", 170, more="angles: [heading]")
+        for task in "own", "placed":
+            self.expect("violated", 5, records, f"--task {task}")
+        for field, radians in ("heading", "-pi/3"), ("yaw", "5*pi/6"):
+            self.use_state("a", "[-pi, pi]", f"G[0,9] a - {radians} in [-0.01, 0.01]", 3, "angles: [a]")
+            self.expect("violated", 5, records, f"--task own --map a={field}")
+
+    def test_speed_is_horizontal(self):
+        self.use_state("speed", "[0, 30]", "G[0,9] speed <= 4.9")
+        self.expect("violated", 5, [on_earth(t, 0, velocity=(-60 * t, 80 * t)) for t in range(10)], "--task placed")
+
+    def test_heartbeats_count_for_the_nearest_tick(self):
+        self.use_state("x", "[-9, 9]", "G[0,9] (armed -> mode == 4 or mode == 104)", 1, SIGNALS)
+        for autopilot, good, bad in (3, 4, 6), (12, 4 << 24 | 4 << 16, 5 << 24 | 4 << 16):
+            for offset in -0.3, 0.3:
+                beats = [heartbeat(t + offset, good if 2 < t < 6 else bad, t > 2, autopilot) for t in range(10)]
+                records = sorted([*beats, *(local(t / 4, 0) for t in range(40))])
+                self.expect("violated", 6, records)
+                self.run_on([part for part in records if part not in beats[6:]], "replay --task own", 3)
+                self.config = self.config.replace("G[0,9]", "G[0,5]")
+                self.expect("satisfied", 5, records)
+                self.config = self.config.replace("G[0,5]", "G[0,9]")
+
+    def test_a_name_alone_does_not_settle_a_unit(self):
+        states = "x: [-9, 9], heading: [0, 360], speed: [0, 120], battery: [10, 17]"
+        rates = "x: cos(heading*pi/180), heading: 0, speed: 0, battery: 0"
+        model = f"state: {{{states}}}, derivative: {{{rates}}}, signals: {{mode: [0, 3]}}"
+        self.config = f"models: {{m: {{step: 1s, {model}}}}}\ntasks: {{t: {{model: m, formula: 'x <= 5'}}}}\n"
+        warnings = self.run_on([local(0, 0)], "replay", 0).stderr
+        self.assertEqual(warnings.count("never reported; if it is"), 4)
+        vehicles = "vehicles: {v: {task: t, address: 'mavlink+udp://127.0.0.1:9', mavlink: {fields: {%s}}}}"
+        (self.folder / "c.yaml").write_text(self.config + vehicles % "yaw: heading")
+        warnings = self.stmonctl("check c.yaml", 0).stderr
+        self.assertNotIn("'heading'", warnings)
+        for words in "{fields: {speed: speed}}", "signal 'mode'", "an upper bound of 100":
+            self.assertIn(words, warnings)
+        (self.folder / "c.yaml").write_text(self.config + vehicles % "battery: battery")
+        self.assertIn("unit of 'battery' in model 'm' is not clear", self.stmonctl("check c.yaml", 2).stderr)
 
     def test_fit_agrees_with_csv(self):
         fitted = self.run_on([local(t, t % 3) for t in range(20)], "fit --json", 0).stdout
