@@ -47,7 +47,7 @@ enum delivery {
 struct fleet_host {
     void *context;
     int64_t (*now_ns)(void *context);  /* monotonic, counting suspend */
-    int64_t (*wall_ns)(void *context); /* only to stamp events */
+    int64_t (*wall_ns)(void *context); /* only to stamp events, and for timed regions */
     enum delivery (*send)(void *context, struct vehicle *vehicle, const struct notice *notice);
     /* Called before a vehicle takes on a new `spec`, or with a NULL `spec` before it is removed. May be NULL. */
     void (*on_spec_change)(void *context, struct vehicle *vehicle, const struct vehicle_spec *spec);

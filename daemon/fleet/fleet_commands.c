@@ -94,6 +94,8 @@ bool fleet_can_start(struct fleet *fleet, struct vehicle *vehicle, const struct 
     while (!name && watch_is_busy(watch) && watch->next && watch->next->own)
         watch = watch->next;
     *is_busy = watch_is_busy(watch) && !order->replaces;
+    if (*is_busy && name && vehicle->spec->task_list_count)
+        return error_set(error, "%s is already running %s; give --replace to end that run", vehicle->name, name);
     return !*is_busy || error_set(error, "%s is already running; stop it first", vehicle->name);
 }
 
@@ -149,7 +151,7 @@ static void watch_stop(struct fleet *fleet, struct watch *watch, enum run_ending
     if (watch_is_active(watch))
         watch_run_stop(fleet, watch, ending);
     else
-        watch_run_stop_repeating(fleet, watch);
+        watch_run_stop_repeating(fleet, watch, ending);
 }
 
 bool fleet_can_stop(const struct vehicle *vehicle, const char *task, struct error *error)

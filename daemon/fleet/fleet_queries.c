@@ -129,7 +129,7 @@ struct run_summary watch_summarise(const struct watch *watch, const struct run_s
         .fault = watch->vehicle->fault,
     };
     if (status->reported)
-        summary.unreported = (uint16_t)(~status->reported & ((1U << summary.task->model->state_count) - 1));
+        summary.unreported = (uint16_t)(~status->reported & ((1U << model_count_reported(summary.task->model)) - 1));
     run_summary_set_vehicle(&summary, watch->vehicle->name);
     memcpy(summary.run, watch->record.token, sizeof summary.run);
     return summary;

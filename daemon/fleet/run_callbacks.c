@@ -101,6 +101,11 @@ static int64_t host_now_ns(struct run_host *host)
     return fleet_now(fleet_of(host));
 }
 
+static int64_t host_wall_time(struct run_host *host, int64_t time_ns)
+{
+    return fleet_wall_time(fleet_of(host), time_ns);
+}
+
 void run_callbacks_init(struct run_host *host)
 {
     *host = (struct run_host){.workspace = workspace_new(),
@@ -111,5 +116,6 @@ void run_callbacks_init(struct run_host *host)
                               .on_sample = host_on_sample,
                               .on_decision = host_on_decision,
                               .offload = host_offload,
-                              .now_ns = host_now_ns};
+                              .now_ns = host_now_ns,
+                              .wall_time = host_wall_time};
 }

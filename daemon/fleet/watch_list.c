@@ -118,12 +118,15 @@ static void watch_update(struct fleet *fleet, struct watch *watch, struct run_ch
         compiled_config_release(record->compiled);
         record->compiled = watch->vehicle->compiled;
     }
-    if (watch_is_active(watch))
+    if (watch_is_active(watch)) {
         active_run_update(fleet, watch, current, changes);
-    else if (watch->incident && !watch_repeats(watch))
-        incident_close(fleet, watch);
-    else if (watch->incident && current && current != watch->incident->task)
+    } else if (watch->incident && !watch_repeats(watch)) {
+        watch_run_stop_repeating(fleet, watch, watch_is_dropped(watch) ? ENDING_TASK_REMOVED : ENDING_ORDINARY);
+        changes->stopped++;
+    } else if (watch->incident && current && memcmp(current->hash, watch->incident->task->hash, TASK_HASH_BYTES) != 0) {
         incident_set_task(fleet, watch, current);
+        changes->moved++;
+    }
     compiled_task_release(current);
     /* A restored run may have a task of an older config. Even one that is over needs it, for its plot. */
     compile_queue_add(fleet, record->task, watch_is_active(watch));

@@ -201,7 +201,7 @@ void watch_run_wake_after_end(struct fleet *fleet, struct watch *watch)
     else if (!watch_is_to_repeat(watch))
         watch_run_send_done(fleet, watch);
     else if (!watch_run_begin_next(fleet, watch))
-        watch_run_stop_repeating(fleet, watch);
+        watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
 }
 
 /* The run must have lasted as long as a recovery, so that a noisy vehicle at the edge does not start one at every tick.
@@ -241,7 +241,7 @@ void watch_run_reschedule(struct fleet *fleet, struct watch *watch)
     struct run *run = &watch->run;
     if (watch->incident && watch->incident->trial.task) {
         if (incident_advance(fleet, watch) && !watch_run_begin_next(fleet, watch))
-            watch_run_stop_repeating(fleet, watch);
+            watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
         return;
     }
     if (watch_is_polling(watch) && watch_run_hand_over_doubt(fleet, watch))
@@ -269,13 +269,18 @@ void watch_run_stop(struct fleet *fleet, struct watch *watch, enum run_ending en
     watch_run_end(fleet, watch);
 }
 
-void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch)
+/* Whoever heard an incident's alarm must hear that nobody is watching for the recovery, and the vehicle gets DONE too.
+ */
+void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch, enum run_ending ending)
 {
-    run_stop(&watch->run);
-    bool has_incident = watch->incident != NULL;
+    if (!watch->incident) {
+        run_stop(&watch->run);
+        watch_save(fleet, watch);
+        return;
+    }
     incident_close(fleet, watch);
-    /* DONE tells the vehicle, and its link, that the polls of the trials have ended too. */
-    if (has_incident && !watch->record.unannounced)
-        watch_run_announce_end(fleet, watch);
-    watch_save(fleet, watch);
+    watch_run_supersede(fleet, watch, ending);
+    if (watch->record.unannounced)
+        STAILQ_REMOVE(&fleet->unannounced, watch, watch, queue);
+    watch_run_end(fleet, watch);
 }

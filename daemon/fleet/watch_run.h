@@ -40,4 +40,4 @@ void watch_run_stop(struct fleet *fleet, struct watch *watch, enum run_ending en
 /* Stops an active run that another is about to follow, so the vehicle is not told that it is done. */
 void watch_run_supersede(struct fleet *fleet, struct watch *watch, enum run_ending ending);
 /* Ends the repeating of a run that is over, and any incident. */
-void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch);
+void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch, enum run_ending ending);

@@ -48,13 +48,13 @@ void render_plan(struct buffer *out, const struct plan *plan, const struct model
         return;
     }
     bool is_disturbed = false;
-    for (int i = 0; i < model->state_count; i++)
+    for (int i = 0; i < model_count_reported(model); i++)
         is_disturbed |= model->disturbance[i] > 0;
     json_open(out, "plan", '[');
     for (int k = 0; k < plan->length; k++) {
         json_open(out, NULL, '{');
         json_write_integer(out, "tick", plan->first_tick + k);
-        values_add(out, "state", model->states, model->state_count, plan->rows[k].state);
+        values_add(out, "state", model->states, model_count_reported(model), plan->rows[k].state);
         /* An input leads to the next row, so the last row has none. */
         if (k + 1 < plan->length)
             values_add(out, "input", model->inputs, model->input_count, plan->rows[k].input);

@@ -231,7 +231,7 @@ void render_trace_row(struct buffer *out, int64_t tick, const struct model_spec 
     json_begin_line(out);
     json_write_integer(out, "tick", tick);
     json_open(out, "state", '{');
-    for (int i = 0; i < model->state_count; i++)
+    for (int i = 0; i < model_count_reported(model); i++)
         json_write_real(out, model->states[i].name, values[i], JSON_DIGITS_ALL);
     json_close(out, '}');
     json_end_line(out);

@@ -56,7 +56,7 @@ static bool run_is_active(const struct run *run)
 static uint32_t run_expected_variables(const struct run *run)
 {
     uint32_t usual = run->recent_variables[0] | run->recent_variables[1];
-    return usual ? usual : (1U << run_spec(run)->model->state_count) - 1;
+    return usual ? usual : (1U << model_count_reported(run_spec(run)->model)) - 1;
 }
 
 static void link_set(struct run *run, struct run_host *host, enum link_state link)
@@ -178,11 +178,17 @@ static void sample_decide(struct run *run, struct run_host *host, const struct t
      * Only a later measurement can confirm or refute an off-model sample. So values that may be the same measurement
      * again, or an older one, are left out.
      */
-    struct tick_sample newer;
+    struct tick_sample amended;
     if (monitor_has_suspect(run->monitor)) {
-        newer = *sample;
-        tick_sample_drop_until(&newer, run->off_model_ns);
-        sample = &newer;
+        amended = *sample;
+        tick_sample_drop_until(&amended, run->off_model_ns);
+        sample = &amended;
+    }
+    if (run_spec(run)->model->clock_signals && sample->observation.reported) {
+        amended = *sample;
+        task_observe_clock(run_spec(run), host->wall_time(host, tick_time(run_clock(run), sample->tick)),
+                           &amended.observation);
+        sample = &amended;
     }
     host->on_sample(host, run, sample);
     struct decision decision;

@@ -89,6 +89,8 @@ struct run_host {
     /* Arranges for decision_job_run() on another thread, and then run_finish_decision_job() on this one. */
     void (*offload)(struct run_host *host, struct decision_job *job);
     int64_t (*now_ns)(struct run_host *host);
+    /* Converts a time of now_ns() to one since the Unix epoch. */
+    int64_t (*wall_time)(struct run_host *host, int64_t time_ns);
 };
 
 /* Resets the run to RUN_STARTING with a new monitor, and keeps only its link state. False if memory runs out. */

@@ -115,13 +115,13 @@ static void sample_visit_rows(const struct stored_sample *sample, const struct m
     const struct observation *observation = &sample->observation;
     double readings[MAX_STATES][2] = {0};
     int rows = 1;
-    for (int i = 0; i < model->state_count; i++) {
+    for (int i = 0; i < model_count_reported(model); i++) {
         readings_recover(observation->low[i], observation->high[i], model->noise[i], readings[i]);
         rows = readings[i][0] == readings[i][1] ? rows : 2;
     }
     for (int row = 0; row < rows; row++) {
         double values[MAX_STATES];
-        for (int i = 0; i < model->state_count; i++)
+        for (int i = 0; i < model_count_reported(model); i++)
             values[i] = observation->reported >> i & 1 ? readings[i][row] : NAN;
         visit(context, sample->tick, model, values);
     }

@@ -1,0 +1,383 @@
+/* Incidents, reloads, several tasks and jobs, on one vehicle that answers the text protocol in simulated time. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include <cmocka.h>
+
+#include "daemon/clients/client_session.h"
+#include "daemon/links/text_protocol.h"
+#include "daemon/render/json_reports.h"
+
+#define STEP (100 * MILLISECOND)
+#define START (3600 * SECOND) /* 01:00 on the wall clock too */
+#define REPLY_DELAY MILLISECOND
+
+/* The arguments are the fence, twice, and the first vehicle's keys. x moves by at most 1 a tick. */
+static const char config_format[] =
+    "models:\n"
+    "  m: {step: 100ms, state: {x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u}}\n"
+    "  wide: {step: 100ms, state: {y: [0, 9], x: [0, 100]}, input: {u: [-1, 1]}, next: {x: x + u, y: y}}\n"
+    "tasks:\n"
+    "  fence: {model: m, formula: 'G x <= %s'}\n"
+    "  hour: {model: m, formula: 'G[0,3000] x <= %s'}\n"
+    "  floor: {model: wide, max_sleep: 4, formula: 'G x >= 5'}\n"
+    "  errand: {model: m, parameters: {goal: 30, deadline: 60s}, formula: 'F[0,deadline] x >= goal'}\n"
+    "  curfew: {model: wide, regions: {yard: {over: [x, y], polygon: [[0, -1], [25, -1], [25, 10], [0, 10]],\n"
+    "           during: ['01:01', '02:00']}}, formula: G not yard}\n"
+    "vehicles:\n"
+    "  v: {%s}\n"
+    "  w1: {task: hour, start: manual}\n"
+    "  w2: {task: hour, start: manual}\n";
+
+struct watch_trial {
+    struct fleet *fleet;
+    struct session session;
+    struct drops drops;
+    int64_t now, seen_seq, reply_ns, asleep_until_ns;
+    double x, goal; /* x moves towards the goal by 0.9 a tick */
+    bool is_silent;
+    int polls, polls_in_sleep, dones;
+    char reply[96];
+    struct buffer text;
+};
+
+static int64_t trial_now(void *trial)
+{
+    return ((struct watch_trial *)trial)->now;
+}
+
+static enum delivery trial_send(void *context, struct vehicle *vehicle, const struct notice *notice)
+{
+    struct watch_trial *trial = context;
+    if (vehicle_index(vehicle) > 0)
+        return DELIVERY_STREAM;
+    trial->dones += notice->kind == NOTICE_DONE;
+    if (notice->kind == NOTICE_SLEEP)
+        trial->asleep_until_ns = trial->now + notice->sleep_ms * MILLISECOND;
+    if (notice->kind != NOTICE_POLL)
+        return DELIVERY_STREAM;
+    trial->polls++;
+    trial->polls_in_sleep += trial->now < trial->asleep_until_ns;
+    trial->reply_ns = trial->is_silent ? NEVER : trial->now + REPLY_DELAY;
+    snprintf(trial->reply, sizeof trial->reply, "STATE v %s %lld x=%.6f y=1", notice->run, (long long)notice->tick,
+             trial->x);
+    return DELIVERY_STREAM;
+}
+
+static struct compiled_config *config_make(const struct fleet *fleet, int fence, const char *keys)
+{
+    char text[2048], limit[16];
+    snprintf(limit, sizeof limit, "%d", fence);
+    int length = snprintf(text, sizeof text, config_format, limit, limit, keys);
+    struct error error;
+    struct config *config = config_parse(text, (size_t)length, "fleet.yaml", &error);
+    struct compiled_config *compiled =
+        config ? compiled_config_new(config, fleet ? fleet_config(fleet) : NULL, &error) : NULL;
+    if (!compiled || (fleet && !compiled_config_compile(compiled, NULL, &error)))
+        fail_msg("%s", error.message);
+    return compiled;
+}
+
+static void trial_compile(struct watch_trial *trial, int most)
+{
+    struct error error;
+    for (struct compiled_task *task; most-- > 0 && (task = fleet_next_task_to_compile(trial->fleet));)
+        fleet_finish_compiling(trial->fleet, task, task_compile(task->spec, NULL, &error), &error);
+}
+
+/* The fence is at 50 and the vehicle at 20. Nothing is compiled yet. */
+static struct watch_trial *trial_new(void **state, const char *keys)
+{
+    struct watch_trial *trial = *state = malloc(sizeof *trial);
+    assert_non_null(trial);
+    *trial = (struct watch_trial){.now = START, .reply_ns = NEVER, .x = 20, .goal = 20};
+    struct compiled_config *compiled = config_make(NULL, 50, keys);
+    trial->fleet = fleet_new(compiled, (struct fleet_host){trial, trial_now, trial_now, trial_send, NULL, false}, 1);
+    compiled_config_release(compiled);
+    trial->session = (struct session){.fleet = trial->fleet, .drops = &trial->drops, .trusted = true};
+    assert_true(fleet_start_all(trial->fleet, &(struct error){0}));
+    return trial;
+}
+
+static int trial_free(void **state)
+{
+    struct watch_trial *trial = *state;
+    session_end(&trial->session);
+    fleet_free(trial->fleet);
+    buffer_free(&trial->text);
+    free(trial);
+    return 0;
+}
+
+static void trial_run(struct watch_trial *trial, double seconds)
+{
+    for (int64_t end = trial->now + (int64_t)(seconds * SECOND); trial->now < end;) {
+        int64_t next = MAX(MIN(MIN(trial->reply_ns, fleet_next_due(trial->fleet)), end), trial->now);
+        double travel = 0.9 * (double)(next - trial->now) / STEP;
+        trial->x += fmax(-travel, fmin(trial->goal - trial->x, travel));
+        trial->now = next;
+        if (trial->reply_ns <= next) {
+            trial->reply_ns = NEVER;
+            struct incoming incoming = {.fleet = trial->fleet, .drops = &trial->drops, .arrival = {next, next}};
+            text_read_datagram(&incoming, trial->reply, strlen(trial->reply));
+        }
+        fleet_advance(trial->fleet);
+    }
+}
+
+/* Lists the final verdicts and the other main events since the last call, as in "fence:violated fence:recovered ". */
+static const char *trial_events(struct watch_trial *trial)
+{
+    static const char *const names[] = {
+        [EVENT_STARTED] = "started", [EVENT_STOPPED] = "stopped", [EVENT_RECOVERED] = "recovered"};
+    buffer_truncate(&trial->text, 0);
+    for (const struct event *event; (event = event_ring_get(fleet_events(trial->fleet), trial->seen_seq + 1));
+         trial->seen_seq++) {
+        bool is_final = event->kind == EVENT_VERDICT && verdict_is_final(event->summary.verdict);
+        if (is_final || names[event->kind])
+            buffer_format(&trial->text, "%s:%s ", event->summary.task->name,
+                          is_final ? verdict_name(event->summary.verdict) : names[event->kind]);
+    }
+    return buffer_text(&trial->text);
+}
+
+static struct watch_trial *trial_open(void **state, const char *keys)
+{
+    struct watch_trial *trial = trial_new(state, keys);
+    trial_compile(trial, INT32_MAX);
+    trial_run(trial, 5);
+    trial_events(trial);
+    return trial;
+}
+
+static struct run_changes trial_reload(struct watch_trial *trial, int fence, const char *keys)
+{
+    struct run_changes changes;
+    struct compiled_config *compiled = config_make(trial->fleet, fence, keys);
+    assert_true(fleet_reload(trial->fleet, compiled, &changes) && fleet_start_all(trial->fleet, &(struct error){0}));
+    compiled_config_release(compiled);
+    return changes;
+}
+
+/* Returns what the session has to say by now, after `command` if there is one. */
+static const char *trial_ask(struct watch_trial *trial, const char *command)
+{
+    char line[128];
+    buffer_truncate(&trial->text, 0);
+    if (command)
+        session_command(&trial->session, line, (size_t)snprintf(line, sizeof line, "%s", command), &trial->text);
+    while (session_continue(&trial->session, &trial->text))
+        ;
+    return buffer_text(&trial->text);
+}
+
+static struct vehicle_report trial_report(const struct watch_trial *trial, const char *task)
+{
+    const struct watch *watch = vehicle_find_watch(fleet_vehicle(trial->fleet, 0), task);
+    assert_non_null(watch);
+    return watch_report(trial->fleet, watch);
+}
+
+static void text_expect(const char *text, const char *part)
+{
+    if (!strstr(text, part))
+        fail_msg("'%s' is not in: %s", part, text);
+}
+
+static void each_incident_has_one_alarm_and_one_recovery(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    for (int incident = 0; incident < 2; incident++) {
+        trial->goal = 58;
+        trial_run(trial, 60);
+        assert_string_equal(trial_events(trial), "fence:violated ");
+        assert_float_equal(trial_report(trial, "fence").incident.worst_excess, 8, 0.02);
+        /* A visit inside that is too short is no recovery. */
+        trial->goal = 45;
+        trial_run(trial, 3);
+        trial->goal = 55;
+        trial_run(trial, 3);
+        trial->goal = 20;
+        trial_run(trial, 3.4);
+        assert_int_equal(trial_report(trial, "fence").summary.verdict, VERDICT_VIOLATED);
+        trial_run(trial, 0.6);
+        assert_string_equal(trial_events(trial), "fence:recovered fence:started ");
+        assert_int_equal(trial_report(trial, "fence").summary.verdict, VERDICT_FEASIBLE);
+    }
+    assert_int_equal(fleet_run_counters(trial->fleet)->verdicts[VERDICT_VIOLATED], 2);
+}
+
+static void silence_is_no_recovery(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    trial->goal = 52;
+    trial_run(trial, 10);
+    trial->goal = 20;
+    trial_run(trial, 2.5);
+    trial->is_silent = true;
+    trial_run(trial, 60);
+    assert_string_equal(trial_events(trial), "fence:violated ");
+    text_expect(trial_ask(trial, "STOP v"), "\"state\":\"stopped\"");
+    assert_string_equal(trial_events(trial), "fence:stopped ");
+    int polls = trial->polls;
+    trial_run(trial, 60);
+    assert_int_equal(trial->polls, polls);
+}
+
+static void a_gap_ends_the_run_and_another_takes_over(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    trial->is_silent = true;
+    trial_run(trial, 30);
+    assert_int_equal(trial_report(trial, "fence").summary.verdict, VERDICT_UNCERTAIN);
+    trial->is_silent = false;
+    int64_t before = fleet_events(trial->fleet)->last_seq;
+    trial_run(trial, 0.5);
+    assert_string_equal(trial_events(trial), "fence:inconclusive fence:started ");
+    assert_int_equal(trial_report(trial, "fence").summary.verdict, VERDICT_FEASIBLE);
+    assert_int_equal(trial->polls_in_sleep, 0);
+    while (before < trial->seen_seq)
+        render_event(&trial->text, event_ring_get(fleet_events(trial->fleet), ++before));
+    text_expect(buffer_text(&trial->text), "between 1970-01-01T01:00:0");
+    text_expect(buffer_text(&trial->text), "and 1970-01-01T01:00:35");
+}
+
+static void a_reload_moves_a_standing_run_and_marks_a_bounded_one(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence, hour, floor]");
+    const struct task_spec *floor = trial_report(trial, "floor").summary.task;
+    struct run_changes changes = trial_reload(trial, 15, "task: [fence, hour, floor]");
+    assert_true(changes.moved == 1 && changes.outdated == 1 && fleet_config(trial->fleet)->new_task_count == 2);
+    trial_run(trial, 0.11);
+    assert_string_equal(trial_events(trial), "fence:stopped fence:started fence:violated ");
+    assert_true(trial_report(trial, "hour").is_outdated);
+    assert_int_equal(trial_report(trial, "hour").summary.verdict, VERDICT_FEASIBLE);
+    assert_ptr_equal(trial_report(trial, "floor").summary.task, floor);
+
+    assert_int_equal(trial_reload(trial, 50, "task: hour").stopped, 1);
+    trial_run(trial, 60);
+    assert_false(trial_report(trial, "hour").is_outdated);
+    assert_null(watch_next(vehicle_first_watch(fleet_vehicle(trial->fleet, 0))));
+}
+
+static void a_run_with_no_sample_moves_too(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: hour");
+    trial->is_silent = true;
+    trial_compile(trial, INT32_MAX);
+    trial_run(trial, 5);
+    assert_string_equal(trial_ask(trial, "WAIT v"), "");
+    assert_int_equal(trial_reload(trial, 15, "task: hour").moved, 1);
+    trial->is_silent = false;
+    trial_run(trial, 0.1);
+    text_expect(trial_ask(trial, NULL), "\"verdict\":\"violated\"");
+}
+
+static void a_wider_fence_ends_an_incident(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true, recover_after: 1s");
+    trial->goal = 55;
+    trial_run(trial, 10);
+    trial_reload(trial, 52, "task: fence, repeat: true, recover_after: 1s");
+    trial_run(trial, 10);
+    trial_reload(trial, 70, "task: fence, repeat: true, recover_after: 1s");
+    trial_run(trial, 1.3);
+    assert_string_equal(trial_events(trial), "fence:violated fence:recovered fence:started ");
+}
+
+/* Alone, the fence would be polled every tenth tick and the floor every fourth. */
+static void tasks_share_polls_and_the_shortest_sleep(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence, floor, hour]");
+    trial->polls = 0;
+    trial_run(trial, 40);
+    assert_int_equal(trial->polls, 100);
+    assert_int_equal(trial->polls_in_sleep, 0);
+    assert_true(trial->asleep_until_ns > trial->now - STEP);
+    /* At the fence, two of the tasks poll at every tick. */
+    trial->goal = 49.5;
+    trial_run(trial, 10);
+    trial->polls = 0;
+    trial_run(trial, 10);
+    assert_int_equal(trial->polls, 100);
+    assert_string_equal(trial_events(trial), "");
+    text_expect(trial_ask(trial, "WAIT v"), "ERR v has several tasks");
+}
+
+static void a_missed_deadline_leaves_the_fence_watched(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence], repeat: true");
+    trial_run(trial, 0.03);
+    assert_string_equal(trial_ask(trial, "START v errand goal=40 deadline=10s"), "");
+    trial_run(trial, 6);
+    assert_true(trial_report(trial, "errand").is_compiling);
+    trial_compile(trial, 1);
+    trial_run(trial, 0.01);
+    text_expect(trial_ask(trial, NULL), "\"verdict\":\"feasible\"");
+    /* The clock began with the command, so the goal is out of reach from 8 s after that. */
+    trial_run(trial, 1.9);
+    assert_string_equal(trial_events(trial), "errand:started ");
+    trial_run(trial, 0.4);
+    trial->goal = 60;
+    trial_run(trial, 10);
+    assert_string_equal(trial_events(trial), "errand:violated fence:violated ");
+}
+
+static void commands_take_names_and_patterns(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence");
+    text_expect(trial_ask(trial, "START w1 v"), "ERR v is already running");
+    text_expect(trial_ask(trial, "START w1 errand gaol=3"), "goal");
+    text_expect(trial_ask(trial, "START x*"), "ERR no vehicle matches");
+    assert_string_equal(trial_events(trial), "");
+    text_expect(trial_ask(trial, "START *"), "OK");
+    assert_string_equal(trial_events(trial), "hour:started hour:started ");
+    text_expect(trial_ask(trial, "START --replace v w1 errand"), "OK");
+    assert_string_equal(trial_events(trial), "fence:stopped errand:started hour:stopped errand:started ");
+    text_expect(trial_ask(trial, "STOP w? hour"), "OK");
+    assert_string_equal(trial_events(trial), "hour:stopped ");
+    assert_int_equal(trial->dones, 0);
+}
+
+static void a_vehicle_is_watched_as_soon_as_its_own_task_is_ready(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: floor");
+    trial_run(trial, 1);
+    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":5}");
+    assert_int_equal(trial->polls, 0);
+    trial_compile(trial, 1);
+    trial_run(trial, 0.01);
+    assert_int_equal(trial_report(trial, "floor").summary.verdict, VERDICT_FEASIBLE);
+    assert_int_equal(fleet_tasks_to_start(trial->fleet), 4);
+}
+
+static void a_timed_region_holds_from_its_start(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: curfew");
+    trial_run(trial, 54.9);
+    assert_int_equal(trial_report(trial, "curfew").summary.verdict, VERDICT_FEASIBLE);
+    trial_run(trial, 0.25);
+    assert_string_equal(trial_events(trial), "curfew:violated ");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(each_incident_has_one_alarm_and_one_recovery, trial_free),
+        cmocka_unit_test_teardown(silence_is_no_recovery, trial_free),
+        cmocka_unit_test_teardown(a_gap_ends_the_run_and_another_takes_over, trial_free),
+        cmocka_unit_test_teardown(a_reload_moves_a_standing_run_and_marks_a_bounded_one, trial_free),
+        cmocka_unit_test_teardown(a_run_with_no_sample_moves_too, trial_free),
+        cmocka_unit_test_teardown(a_wider_fence_ends_an_incident, trial_free),
+        cmocka_unit_test_teardown(tasks_share_polls_and_the_shortest_sleep, trial_free),
+        cmocka_unit_test_teardown(a_missed_deadline_leaves_the_fence_watched, trial_free),
+        cmocka_unit_test_teardown(commands_take_names_and_patterns, trial_free),
+        cmocka_unit_test_teardown(a_vehicle_is_watched_as_soon_as_its_own_task_is_ready, trial_free),
+        cmocka_unit_test_teardown(a_timed_region_holds_from_its_start, trial_free),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
