@@ -14,6 +14,10 @@ foreach name, needs : {'overload': simulated_fleet, 'polling': simulated_fleet, 
     suite: 'simulation', timeout: 600)
 endforeach
 
+month = executable('test_month', 'fleet/test_month.c', 'fleet/month_daemon.c', 'fleet/month_paths.c',
+  dependencies: [fleet, cmocka])
+test('month', month, env: exact_heap, suite: 'simulation', priority: 1, timeout: 600)
+
 # The test puts known defects back in through these functions, to show that it would catch them.
 wrapped = []
 foreach name : ['monitor_try_step', 'fleet_take_reading', 'stream_arrival_note_read', 'clock_sync_take_answer',
