@@ -5,8 +5,8 @@
 
 const char *const course_tasks[MAX_COURSES] = {"fence", "ceiling"};
 
-/* In metres and metres a second. The model allows a speed of 1. */
-static const double LOWEST_USUAL_LIMIT = 450, SLOWEST = 0.5, FASTEST = 0.99;
+/* In metres and metres a tick. The model allows a speed of 20. */
+static const double LOWEST_USUAL_LIMIT = 450, SLOWEST = 10, FASTEST = 19.9;
 
 int64_t random_duration(struct random *random, int64_t least_ns, int64_t most_ns)
 {
@@ -15,7 +15,7 @@ int64_t random_duration(struct random *random, int64_t least_ns, int64_t most_ns
 
 static double random_usual_limit(struct random *random)
 {
-    return LOWEST_USUAL_LIMIT + 100 * random_between(random, 0, 2);
+    return LOWEST_USUAL_LIMIT + 100 * random_int(random, 0, 2);
 }
 
 struct true_vehicle true_vehicle_new(int course_count, struct random *random)
@@ -58,7 +58,7 @@ void course_follow(struct course *course, int64_t now_ns)
 
 static void course_set_out(struct course *course, double goal, int64_t now_ns, struct random *random)
 {
-    double ns_per_metre = (double)SECOND / random_real(random, SLOWEST, FASTEST);
+    double ns_per_metre = (double)STEP / random_real(random, SLOWEST, FASTEST);
     course->from = course->to;
     course->to = goal;
     course->depart_ns = now_ns;
@@ -79,23 +79,25 @@ static void course_act(struct true_vehicle *vehicle, struct course *course, int6
         return;
     if (course->to > course->limit - 100) {
         course_set_out(course, course->limit - 450, now_ns, random);
-        course->leave_ns = course->arrive_ns + random_duration(random, 0, random_chance(random, 0.2) ? MINUTE : 2 * DAY);
+        course->leave_ns =
+            course->arrive_ns + random_duration(random, 0, random_chance(random, 0.2) ? STEP : 3 * DAY / 2);
         return;
     }
-    course_set_out(course, course->limit + 50 + 100 * random_between(random, -1, 2), now_ns, random);
-    course->leave_ns = course->arrive_ns + random_duration(random, 0, 10 * MINUTE);
-    course->is_hidden = course->to > course->limit && now_ns >= heard_from_ns + SETTLE_NS && random_chance(random, 0.03);
+    course_set_out(course, course->limit + 50 + 100 * random_int(random, -1, 2), now_ns, random);
+    course->leave_ns = course->arrive_ns + random_duration(random, 0, 20 * STEP);
+    course->is_hidden =
+        course->to > course->limit && now_ns >= heard_from_ns + SETTLE_NS && random_chance(random, 0.03);
     /* A gap that falls anywhere in a day would seldom meet a crossing. */
     if (course->is_hidden)
-        vehicle->silent_until_ns = course->leave_ns + 10 * MINUTE; /* it is back inside within 500 s */
+        vehicle->silent_until_ns = course->leave_ns + 30 * STEP; /* it is back inside within 26 ticks */
     else if (random_chance(random, 0.3))
-        vehicle->next_gap_ns = random_duration(random, now_ns, course->leave_ns + 5 * MINUTE);
+        vehicle->next_gap_ns = random_duration(random, now_ns, course->leave_ns + 20 * STEP);
 }
 
 void true_vehicle_act(struct true_vehicle *vehicle, int64_t now_ns, int64_t daemon_up_ns, struct random *random)
 {
     if (now_ns >= vehicle->next_gap_ns) {
-        int64_t length = random_duration(random, SECOND, random_chance(random, 0.5) ? MINUTE : 15 * MINUTE);
+        int64_t length = random_duration(random, SECOND, random_chance(random, 0.5) ? 4 * STEP : 40 * STEP);
         vehicle->silent_until_ns = MAX(vehicle->silent_until_ns, now_ns + length);
         vehicle->next_gap_ns = now_ns + random_duration(random, 0, 2 * DAY);
     }
@@ -127,7 +129,7 @@ void true_vehicle_change_limits(struct true_vehicle *vehicle, int64_t now_ns, st
         if (course->is_outside)
             course->worst_excess = fmax(course->worst_excess, course->to - course->limit);
         if (course->to > course->limit - 100)
-            course->leave_ns = now_ns + random_duration(random, 0, 20 * MINUTE);
+            course->leave_ns = now_ns + random_duration(random, 0, 60 * STEP);
     }
 }
 
@@ -138,7 +140,7 @@ void true_vehicles_write_config(const struct true_vehicle *vehicles, int count, 
                   "daemon: {history_days: 2}\n"
                   "models:\n"
                   "  rover: {step: %ds, state: {x: [-2000, 2000], z: [-2000, 2000]},\n"
-                  "          input: {u: [-1, 1], w: [-1, 1]}, derivative: {x: u, z: w}}\n"
+                  "          input: {u: [-20, 20], w: [-20, 20]}, next: {x: x + u, z: z + w}}\n"
                   "tasks:\n"
                   "  fence: {model: rover, max_sleep: %d, parameters: {east: 450},\n"
                   "          regions: {inside: x <= east}, formula: G inside}\n"

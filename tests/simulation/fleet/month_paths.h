@@ -2,9 +2,9 @@
  * What truly happens to the vehicles of test_month.c. It shares no code with the daemon.
  *
  * Each task limits one coordinate, which moves in straight legs between multiples of 100 m, while every limit lies
- * halfway between two such stops. A coordinate leaves a stop, or has its limit changed, only after the daemon could hear
- * it there for SETTLE_NS. So there is no doubt about which breaches are incidents, however the gaps fall. The exception
- * is a hidden trip, whose breach lies wholly within a gap.
+ * halfway between two such stops. A coordinate leaves a stop, or has its limit changed, only after the daemon could
+ * hear it there for SETTLE_NS. So there is no doubt about which breaches are incidents, however the gaps fall. The
+ * exception is a hidden trip, whose breach lies wholly within a gap.
  */
 #pragma once
 
@@ -12,12 +12,12 @@
 #include "lib/base/buffer.h"
 #include "lib/base/random.h"
 
-#define STEP (10 * SECOND)
-#define MAX_SLEEP_NS (40 * STEP)
+/* Finding a sleep costs the same for each tick of it, so only a long step makes a month cheap. */
+#define STEP (150 * SECOND)
+#define MAX_SLEEP_NS (20 * STEP)
 #define RECOVER_NS (3 * STEP)
 #define SETTLE_NS (10 * STEP)
-#define MINUTE (60 * SECOND)
-#define HOUR (60 * MINUTE)
+#define HOUR (3600 * SECOND)
 #define DAY (24 * HOUR)
 
 enum {
@@ -28,13 +28,13 @@ enum {
 struct course {
     double limit, from, to;
     int64_t depart_ns, arrive_ns, leave_ns; /* of the latest leg, and the earliest time for the next */
-    int64_t changed_ns; /* when the limit was last changed */
+    int64_t changed_ns;                     /* when the limit was last changed */
     int64_t crossing_ns;                    /* when the leg crosses the limit; NEVER if that is not still to come */
     bool is_settled, is_hidden;
 
     bool is_outside;
-    int64_t left_ns, returned_ns; /* when the latest breach began, and when the last one ended */
-    double worst_excess;          /* of the latest breach */
+    int64_t left_ns, returned_ns;                      /* when the latest breach began, and when the last one ended */
+    double worst_excess;                               /* of the latest breach */
     int breaches, hidden_breaches, breaches_by_change; /* the first does not count the hidden ones */
 };
 

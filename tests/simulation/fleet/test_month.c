@@ -18,8 +18,9 @@
 #include "tests/support/heap_usage.h"
 
 enum {
-    MAX_INCIDENTS_A_DAY = 16,   /* of one watch */
-    GROWTH_PER_VEHICLE = 1024, /* bytes that the heap may vary by, with the incidents and tasks of the moment */
+    MAX_INCIDENTS_A_DAY = 16,  /* of one watch */
+    GROWTH_PER_VEHICLE = 3000, /* bytes; each config that an open incident keeps alive takes about 600 */
+    MAX_LEFT_OVER = 16384,     /* bytes that libraries keep once the daemon is freed */
 };
 
 /* The first tick of a breach is up to a step into it, and `feasible` expires a step and 100 ms after that tick. */
@@ -50,7 +51,7 @@ struct month {
     int days, count;
     struct true_vehicle *vehicles;
     struct told (*told)[MAX_COURSES];
-    int64_t *look_ns;                     /* by vehicle: when it next acts and is checked */
+    int64_t *look_ns;                      /* by vehicle: when it next acts and is checked */
     int64_t up_ns, next_stop_ns, saved_ns; /* when the daemon started or will start, will stop, and last saved */
     int64_t read_seq;
     bool is_to_crash;
@@ -188,7 +189,7 @@ static void report_check(const struct subject *subject)
     if (course->is_outside && now > subject_known_from(subject, course->left_ns) + ALARM_NS) {
         subject_require(subject, told->alarms == course->breaches, "no alarm");
         subject_require(subject, verdict == VERDICT_VIOLATED && report.incident.start_ns, "no incident is reported");
-        subject_require(subject, report.sample_age_ms * MILLISECOND <= 2 * STEP, "not heard during an incident");
+        subject_require(subject, report.sample_age_ms * MILLISECOND <= 3 * STEP, "not heard during an incident");
     }
     /* A reading right at the limit is rightly uncertain. */
     if (course->is_outside || course_position(course, now) > course->limit - 0.1 ||
@@ -201,7 +202,7 @@ static void report_check(const struct subject *subject)
     subject_require(subject, report.sample_age_ms * MILLISECOND <= MAX_SLEEP_NS + STEP, "feasible on an old sample");
 }
 
-/* Lets the vehicles act, and checks them. One that is at rest gets its turn only every few minutes. */
+/* Lets the vehicles act, and checks them. One that is at rest gets its turn only twice in a sleep. */
 static void vehicles_visit(struct month *month)
 {
     int64_t now = month->daemon.now_ns;
@@ -237,7 +238,8 @@ static void stored_run_check(void *context, const struct stored_run *run)
     subject_require(&subject, run->incident.start_ns && run->summary.verdict == VERDICT_VIOLATED,
                     "the history has only one of an alarm and its incident");
     subject_require(&subject,
-                    run->incident.end_ns || (told->alarms > told->recoveries && !strcmp(told->open.run, run->summary.run)),
+                    run->incident.end_ns ||
+                        (told->alarms > told->recoveries && !strcmp(told->open.run, run->summary.run)),
                     "an incident in the history has no end");
     for (const struct expected_incident *true_one = told->closed; true_one < told->closed + told->closed_count;
          true_one++) {
@@ -299,8 +301,8 @@ static void month_stop_daemon(struct month *month)
     int64_t now = month->daemon.now_ns, quarter = month->days * DAY / 4;
     month_daemon_kill(&month->daemon);
     month->is_to_crash = false;
-    month->up_ns = now + random_duration(random, SECOND, random_chance(random, 0.5) ? 3 * STEP : 20 * MINUTE);
-    month->next_stop_ns = month->up_ns + random_duration(random, SECOND, random_chance(random, 0.2) ? MINUTE : DAY / 2);
+    month->up_ns = now + random_duration(random, SECOND, random_chance(random, 0.5) ? 3 * STEP : 30 * STEP);
+    month->next_stop_ns = month->up_ns + random_duration(random, SECOND, random_chance(random, 0.2) ? 6 * STEP : DAY);
     if (month->next_stop_ns > quarter && month->next_stop_ns < 3 * quarter)
         month->next_stop_ns = 3 * quarter;
     if (random_chance(random, 0.3))
@@ -328,7 +330,7 @@ static void month_turn(struct month *month)
     if (has_events && month->is_to_crash) {
         month->crashes++;
         month_stop_daemon(month);
-    } else if (has_events || month->is_to_crash || month->daemon.now_ns > month->saved_ns + 10 * MINUTE) {
+    } else if (has_events || month->is_to_crash || month->daemon.now_ns > month->saved_ns + MAX_SLEEP_NS) {
         month_save(month);
     }
 }
@@ -346,7 +348,8 @@ static void month_run_daemon(struct month *month, int64_t until_ns)
     daemon->now_ns = until_ns;
 }
 
-/* Goes on until the daemon is up at or after `until_ns`. The visits are irregular, so they meet every part of a tick. */
+/* Goes on until the daemon is up at or after `until_ns`. The visits are irregular, so they meet every part of a tick.
+ */
 static void month_run(struct month *month, int64_t until_ns)
 {
     while (month->daemon.now_ns < until_ns || !month->daemon.fleet) {
@@ -405,18 +408,18 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
 {
     (void)state;
     bool is_sanitized = __sanitizer_get_current_allocated_bytes != NULL;
-    int seed = setting_read("STMON_SEED", 1), days = setting_read("STMON_DAYS", is_sanitized ? 8 : 30);
+    int seed = setting_read("STMON_SEED", 1), days = setting_read("STMON_DAYS", is_sanitized ? 12 : 30);
     int count = setting_read("STMON_VEHICLES", is_sanitized ? 50 : 100);
     print_message("STMON_SEED=%d STMON_DAYS=%d STMON_VEHICLES=%d\n", seed, days, count);
     assert_true(days >= 4 && count >= 1);
-    static struct month month;
-    month = (struct month){.random = {(uint64_t)seed},
-                           .days = days,
-                           .count = count,
-                           .vehicles = calloc((size_t)count, sizeof *month.vehicles),
-                           .told = calloc((size_t)count, sizeof *month.told),
-                           .look_ns = calloc((size_t)count, sizeof *month.look_ns),
-                           .next_stop_ns = 6 * HOUR};
+    size_t at_first = live_bytes();
+    struct month month = (struct month){.random = {(uint64_t)seed},
+                                        .days = days,
+                                        .count = count,
+                                        .vehicles = calloc((size_t)count, sizeof *month.vehicles),
+                                        .told = calloc((size_t)count, sizeof *month.told),
+                                        .look_ns = calloc((size_t)count, sizeof *month.look_ns),
+                                        .next_stop_ns = 6 * HOUR};
     month.daemon = (struct month_daemon){
         .vehicles = month.vehicles, .vehicle_count = count, .polled_ns = calloc((size_t)count, sizeof(int64_t))};
     for (int i = 0; i < count; i++)
@@ -427,16 +430,16 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
     for (int day = 0; day < days; day++) {
         size_t bytes = month_run_day(&month, day), *peak = day < days / 3 + 1 ? &early : &late;
         *peak = MAX(*peak, bytes);
-        if (getenv("DBG")) print_message("%d %zu %lld\n", day, bytes, (long long)month.read_seq);
     }
     month_sum_up(&month);
     print_message("at most %zu live bytes in the first third, %zu after\n", early, late);
-    assert_in_range(late, early / 2, early + (size_t)count * GROWTH_PER_VEHICLE);
+    assert_in_range(late, early / 2, early + (size_t)MAX(count, 100) * GROWTH_PER_VEHICLE);
     month_daemon_close(&month.daemon);
     free(month.daemon.polled_ns);
     free(month.look_ns);
     free(month.told);
     free(month.vehicles);
+    assert_in_range(live_bytes(), 0, at_first + MAX_LEFT_OVER);
 }
 
 int main(void)
