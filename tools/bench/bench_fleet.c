@@ -6,20 +6,14 @@
  * Each DRONES is the size of a fleet, which shares one UDP port. The suffix /apart spreads it over MAX_PORTS ports, and
  * /tcp makes it use TCP.
  */
-#include <fcntl.h>
-#include <ftw.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/un.h>
-#include <sys/wait.h>
-#include <time.h>
-#include <unistd.h>
 
+#include "tools/bench/child_process.h"
 #include "tools/bench/fleet_sockets.h"
 
 enum {
@@ -43,46 +37,6 @@ struct fleet_trial {
     pid_t daemon;
     double ready_seconds, running_seconds; /* until the daemon answered a client; until it had polled all */
 };
-
-/* The child's standard error goes to the file "log", and the child is killed if this process dies. */
-static pid_t child_start(char *const *arguments)
-{
-    pid_t pid = must_work(fork(), "fork");
-    if (pid > 0)
-        return pid;
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    setsid(); /* like a real service, since the scheduler shares out the cores by session */
-    dup2(open("log", O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR), STDERR_FILENO);
-    execv(arguments[0], arguments);
-    _exit(2);
-}
-
-static void child_stop(pid_t pid)
-{
-    kill(pid, SIGTERM);
-    waitpid(pid, NULL, 0);
-}
-
-/* Counts all of the child's threads, in user code and in the kernel. */
-static double child_cpu_seconds(pid_t pid)
-{
-    clockid_t clock;
-    struct timespec time = {0};
-    must_work(clock_getcpuclockid(pid, &clock) == 0 ? clock_gettime(clock, &time) : -1, "CPU clock");
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
-static double child_resident_mib(pid_t pid)
-{
-    char text[128], *resident;
-    snprintf(text, sizeof text, "/proc/%d/statm", pid);
-    int fd = must_work(open(text, O_RDONLY | O_CLOEXEC), text);
-    text[must_work((int)read(fd, text, sizeof text - 1), "statm")] = '\0';
-    close(fd);
-    /* The resident size is the second field, in pages. */
-    strtod(text, &resident);
-    return strtod(resident, NULL) * (double)sysconf(_SC_PAGESIZE) / (1 << 20);
-}
 
 static void config_write(const struct fleet_trial *trial, const struct task_spec *task)
 {
@@ -186,32 +140,13 @@ static void trial_run(const struct fleet_bench *bench, int count, const char *su
     fflush(stdout);
 }
 
-static int entry_remove(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
-
-/* Runs a trial in a new folder below the current one, so that the store is on the disk that holds the build. */
 static void trial_run_in_folder(const struct fleet_bench *bench, const char *fleet)
 {
     char folder[] = "fleet-XXXXXX", *suffix;
     long count = strtol(fleet, &suffix, 10);
-    must_work(mkdtemp(folder) ? chdir(folder) : -1, folder);
+    folder_enter(folder);
     trial_run(bench, (int)count, suffix);
-    must_work(chdir(".."), "..");
-    nftw(folder, entry_remove, 4, FTW_DEPTH | FTW_PHYS);
-}
-
-static char *path_resolve(const char *path)
-{
-    char *resolved = realpath(path, NULL);
-    if (resolved)
-        return resolved;
-    perror(path);
-    exit(2);
+    folder_leave(folder);
 }
 
 int main(int argc, char **argv)

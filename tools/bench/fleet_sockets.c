@@ -39,14 +39,6 @@ struct received_bytes {
     struct iovec *reply; /* UDP: where to write a reply */
 };
 
-int must_work(int result, const char *what)
-{
-    if (result >= 0)
-        return result;
-    perror(what);
-    exit(2);
-}
-
 static void drone_sockets_add(struct drone_sockets *sockets, int fd,
                               void (*read)(struct drone_sockets *, struct channel *))
 {

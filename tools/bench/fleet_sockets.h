@@ -15,8 +15,6 @@ struct drone_sockets {
     struct channel *channels; /* a list of all that are open */
 };
 
-/* Returns the result of a system call, or ends the program with a message if it is negative. */
-int must_work(int result, const char *what);
 /* Binds `count` free ports. */
 struct drone_sockets drone_sockets_open(struct drones *drones, bool tcp, int count);
 /* Takes over a control connection on which WATCH was sent. */

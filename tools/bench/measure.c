@@ -24,6 +24,14 @@ void *must_have(void *pointer)
     return or_exit(pointer, "out of memory");
 }
 
+int must_work(int result, const char *what)
+{
+    if (result >= 0)
+        return result;
+    perror(what);
+    exit(2);
+}
+
 struct config *must_load(const char *folder)
 {
     char path[4096];

@@ -10,6 +10,7 @@ double seconds_now(void);
 
 /* These end the program, with a message, if they fail. must_load() reads the folder's config.yaml. */
 void *must_have(void *pointer);
+int must_work(int result, const char *what); /* fails if `result` is negative, as that of a system call */
 struct config *must_load(const char *folder);
 struct task *must_compile(const struct task_spec *spec);
 

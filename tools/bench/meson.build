@@ -22,7 +22,10 @@ benchmark('baselines', baselines, args: ['2000', '60', cases / 'exact/drone'], t
 
 fleet_floor = executable('bench-floor', 'bench_socket_floor.c', dependencies: dependency('libuv'))
 benchmark('fleet',
-  executable('bench-fleet', 'bench_fleet.c', 'fleet_drones.c', 'fleet_sockets.c',
+  executable('bench-fleet', 'bench_fleet.c', 'child_process.c', 'fleet_drones.c', 'fleet_sockets.c',
     dependencies: [random_flights, proto]),
   args: [stmond, fleet_floor, cases / 'exact/drone', '60', '1000', '10000', '100000', '100000/apart', '10000/tcp'],
   timeout: 900, verbose: true)
+
+benchmark('reload', executable('bench-reload', 'bench_reload.c', 'child_process.c', 'measure.c', dependencies: core),
+  args: [stmond, '500', '40', '40'], timeout: 900, verbose: true)
