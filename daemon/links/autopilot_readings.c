@@ -68,6 +68,7 @@ struct carrier_needs autopilot_needs(const struct vehicle *vehicle)
         all.extras |= plan.needs.extras;
         all.extra_gap_ns = MIN(all.extra_gap_ns, plan.needs.extra_gap_ns);
     }
+    all.positions = all.used ? all.used : all.positions;
     return all;
 }
 
@@ -206,7 +207,14 @@ static bool position_give(struct autopilot_readings *readings, const struct watc
     struct dated_reading reading = {.taken = held->taken};
     enum mavlink_estimate_fault doubt = reading_fill_position(&reading, plan, estimate, &position);
     context.health->wants_home |= doubt == MAVLINK_FAULT_NO_HOME;
-    reading.is_partial = doubt != MAVLINK_FAULT_NONE;
+    /*
+     * While a position has waited for reports, the extras of its time may have gone, and tick 0 would lack them. The
+     * next position begins the run in any case, as on some links every one has to wait.
+     */
+    int64_t most_wait = plan->needs.extra_gap_ns / 4;
+    bool is_late = context.incoming->arrival.latest_ns - held->taken.latest_ns > most_wait &&
+                   readings->positions[plan->position].last_wait_ns <= most_wait;
+    reading.is_partial = doubt != MAVLINK_FAULT_NONE || is_late;
     /* Some vehicles never know their heading, so a run does not wait for that. */
     enum mavlink_estimate_fault heading_doubt = reading_fill_extras(&reading, plan, estimate, &held->frame);
     if (doubt || heading_doubt)
@@ -230,6 +238,8 @@ static bool position_deliver(struct autopilot_readings *readings, enum carrier c
     for (struct watch_plan plan = {0}; plan_next(&plan, context.vehicle);)
         if (plan.needs.used >> carrier & 1)
             is_used |= position_give(readings, &plan, context);
+    readings->positions[carrier].last_wait_ns =
+        context.incoming->arrival.latest_ns - readings->positions[carrier].newest.taken.latest_ns;
     return is_used;
 }
 

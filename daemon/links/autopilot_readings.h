@@ -26,7 +26,7 @@ extern const enum mavlink_message carrier_messages[CARRIERS];
 
 /* What one watch, or all of a vehicle's, needs from the autopilot now. */
 struct carrier_needs {
-    unsigned positions;   /* to be requested. A model with no position still has one, which helps to date its extras. */
+    unsigned positions;   /* to be requested. If no model uses any, one still is, as it helps to date the extras. */
     unsigned used;        /* those of `positions` that feed some state */
     unsigned extras;      /* the carriers of the other fields */
     int64_t extra_gap_ns; /* extras this far apart put one within half a tick of every tick */
@@ -44,6 +44,7 @@ struct autopilot_readings {
     struct {
         struct dated_frame newest;
         bool is_held;
+        int64_t last_wait_ns;    /* how long the last one that was passed on had waited for reports */
         struct link_fault fault; /* why this kind of position is not getting through */
     } positions[POSITION_CARRIERS];
     struct {

@@ -303,7 +303,12 @@ class Flights(DaemonTest):
 
     def test_signals_and_a_heading_come_with_every_tick(self):
         good = {"mode": 4, "heading": 90, "quiet": True}
-        changes = {"polled": {}, "streamed": {"stream": LOCAL}, "mode": {"mode": 5}, "heading": {"heading": 0}}
+        changes = {
+            "polled": {"delay": 80, "quiet": False},
+            "streamed": {"stream": LOCAL},
+            "mode": {"mode": 5},
+            "heading": {"heading": 0},
+        }
         pilots = {name: self.autopilot(**good | change) for name, change in changes.items()}
         self.start(TASKS, {name: f"task: guided, {pilot.address}" for name, pilot in pilots.items()})
         for keeper, breaker in ("polled", "mode"), ("streamed", "heading"):
