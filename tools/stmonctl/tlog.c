@@ -32,6 +32,9 @@ enum {
     LONGEST_GAP_MS = 86400000,    /* stamps further apart are damaged */
 };
 
+/* A stamp outside the years 2005 to 2099 is damaged, or comes from a clock that was never set. */
+static const uint64_t EARLIEST_DATE_US = UINT64_C(1104537600000000), LATEST_DATE_US = UINT64_C(4102444800000000);
+
 /* A health report counts for 10 s, because a log cannot be asked for a fresh one and often has them at a low rate. */
 static const struct mavlink_estimate_rules rules = {.max_age_ns = INT64_C(10000000000)};
 
@@ -60,7 +63,9 @@ struct moment {
 struct tlog {
     struct tlog_file file;
     struct place place;
-    const struct model_spec *model;
+    const struct model_spec *model; /* points to `reported_model`, so that no field can give a clock signal */
+    struct model_spec reported_model;
+    double start_ms; /* the time of tick 0 since 1970, or NaN */
     const struct recording_options *options;
     struct mavlink_feed feeds[MAX_STATES];
     uint32_t fed, given; /* the states that have a field, and those for which the log has had a value */
@@ -400,6 +405,8 @@ static bool position_take(struct tlog *log, const struct mavlink_frame *frame, u
     if (!mavlink_read_position(frame, &log->options->origin, &position) ||
         !clock_advance(log, position.boot_ms, stamp_us))
         return false;
+    if (is_first && isnan(log->start_ms) && stamp_us >= EARLIEST_DATE_US && stamp_us < LATEST_DATE_US)
+        log->start_ms = (double)stamp_us / 1000;
     /* A reading up to half a tick before the first position still counts for tick 0. */
     if (is_first)
         extras_place(log, log->last, MIN(-log->model->step_ns / 2000000, -1), 0);
@@ -488,11 +495,18 @@ struct trace *tlog_open_stream(FILE *stream, const char *name, const struct mode
     }
     log->file.stream = stream;
     log->place.file = name;
-    log->model = model;
+    log->reported_model = model_as_reported(model);
+    log->model = &log->reported_model;
+    log->start_ms = options->trace.has_start ? options->trace.start_ms : NAN;
     log->options = options;
     if (log_scan(log, error) && system_choose(log, error) && kind_choose(log, error) && fields_assign(log, error))
-        return trace_open_source(
-            (struct row_source){.read = tlog_read, .close = tlog_close, .context = log, .variables = log->fed}, error);
+        return trace_open_source((struct row_source){.read = tlog_read,
+                                                     .close = tlog_close,
+                                                     .context = log,
+                                                     .variables = log->fed,
+                                                     .name = name,
+                                                     .start_ms = &log->start_ms},
+                                 error);
     tlog_close(log);
     return NULL;
 }

@@ -50,7 +50,7 @@ static bool state_check(const struct vehicle_spec *vehicle, const struct model_s
 void unfed_states_warn(const struct config *config, size_t task)
 {
     const struct model_spec *model = config->tasks[task].model;
-    for (int i = 0; i < model->state_count; i++) {
+    for (int i = 0; i < model_count_reported(model); i++) {
         for (size_t j = 0; j < config->vehicle_count; j++) {
             const struct vehicle_spec *vehicle = &config->vehicles[j];
             if (vehicle->mavlink && vehicle_has_task(config, vehicle, task) && state_check(vehicle, model, i))

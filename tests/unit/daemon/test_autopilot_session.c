@@ -100,7 +100,7 @@ static int reset(void **state)
 {
     (void)state;
     mock = (struct vehicle){.watches = {{.task = &task, .next = &mock.watches[1]}},
-.mavlink.component = 1,
+                            .mavlink.component = 1,
                             .spec.mavlink = &mock.mavlink,
                             .autopilot = {.own = &own, .system = 1},
                             .now = 5000,
@@ -338,7 +338,8 @@ static void each_watch_gets_its_own_kind_of_position(void **state)
     for (int i = 0; i < 2; i++) {
         assert_int_equal(mock.stops, 2);
         mock.watches[i].task = NULL;
-        mavlink_split(bytes, autopilot_encode(&mock.autopilot, &mock, NOTICE_DONE, instant_now(), bytes), sent_note, NULL);
+        mavlink_split(bytes, autopilot_encode(&mock.autopilot, &mock, NOTICE_DONE, instant_now(), bytes), sent_note,
+                      NULL);
     }
     assert_int_equal(mock.stops, 4);
 }
