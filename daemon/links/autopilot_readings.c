@@ -21,10 +21,10 @@ static enum carrier field_carrier(const struct watch_plan *plan, enum mavlink_fi
 {
     if (field < MAVLINK_POSITION_FIELDS)
         return plan->position;
-    enum carrier carrier = CARRIER_GLOBAL;
-    while (carrier_messages[carrier] != mavlink_field_message(field))
-        carrier++;
-    return carrier;
+    enum mavlink_message message = mavlink_field_message(field);
+    if (message == MAVLINK_GLOBAL_POSITION)
+        return CARRIER_GLOBAL;
+    return message == MAVLINK_HEARTBEAT ? CARRIER_HEARTBEAT : CARRIER_BATTERY;
 }
 
 /* Unless the config chooses a kind of position, it is the global one if the task has an origin. */
