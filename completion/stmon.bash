@@ -1,9 +1,15 @@
 # shellcheck shell=bash
 # Bash completion for stmond, stmonctl and stmon-sim. Where it offers nothing, bash completes file names.
 
+# _stmonctl_add_names FIELD [VEHICLE]: adds the names of the vehicles, or of their tasks, to `words`.
+_stmonctl_add_names() {
+	mapfile -t -O "${#words[@]}" words < <(timeout 1 stmonctl "${socket[@]}" --json status "${@:2}" 2>/dev/null |
+		sed -En 's/^\{("vehicle":"[^"]*",)?"'"$1"'":"([[:alnum:]_.-]*)".*/\2/p' | sort -u)
+}
+
 # Sets `words` for stmonctl.
 _stmonctl_words() {
-	local i command='' socket=()
+	local i command='' vehicle='' socket=()
 	for ((i = 1; i < COMP_CWORD; i++)); do
 		case ${COMP_WORDS[i]} in
 		--socket)
@@ -11,7 +17,10 @@ _stmonctl_words() {
 			socket=(--socket "${COMP_WORDS[++i]-}")
 			;;
 		-*) ;;
-		*) command=${command:-${COMP_WORDS[i]}} ;;
+		*)
+			[[ -z $command ]] || vehicle=${vehicle:-${COMP_WORDS[i]}}
+			command=${command:-${COMP_WORDS[i]}}
+			;;
 		esac
 	done
 	if [[ $current == -* ]]; then
@@ -23,6 +32,7 @@ _stmonctl_words() {
 		plot) words+=(-o --var --tick --no-cache --task --map --time-unit --by --system --position) ;;
 		status) words+=(--all --verdict) ;;
 		watch) words+=(--since) ;;
+		start) words+=(--replace) ;;
 		history) words+=(--export) ;;
 		esac
 		return
@@ -33,10 +43,14 @@ _stmonctl_words() {
 	--position:*) words=(local global) ;;
 	--time-unit:*) words=(ns us ms s min h) ;;
 	*:) words=(check replay fit plot status watch start stop wait why history reload) ;;
-	*:status | start:start | stop:stop | wait:wait | why:why | history:history)
-		mapfile -t words < <(timeout 1 stmonctl "${socket[@]}" --json status 2>/dev/null |
-			sed -n 's/^{"vehicle":"\([[:alnum:]_.-]*\)".*/\1/p')
+	*:status | history:history) _stmonctl_add_names vehicle ;;
+	=:start) ;;
+	*:start | *:stop)
+		_stmonctl_add_names vehicle
+		[[ -z $vehicle ]] || _stmonctl_add_names task
 		;;
+	wait:wait | why:why) _stmonctl_add_names vehicle ;;
+	"$vehicle":wait | "$vehicle":why) _stmonctl_add_names task "$vehicle" ;;
 	esac
 }
 

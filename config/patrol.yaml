@@ -20,7 +20,7 @@ tasks:
       fence: G yard
       round: G F[0,30s] gate
       retreat: G (roadside -> F[0,5s] x <= 70)
-vehicles:
-  guard-1: {task: patrol}
-  guard-2: {task: patrol}
-  guard-3: {task: patrol}
+vehicles:  # with `repeat`, each is watched on after an alarm
+  guard-1: {task: patrol, repeat: true}
+  guard-2: {task: patrol, repeat: true}
+  guard-3: {task: patrol, repeat: true}

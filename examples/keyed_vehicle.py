@@ -1,4 +1,4 @@
-"""keyed_vehicle.py KEY_FILE NAME HOST PORT: vehicle.py, with every line sealed as the manual says."""
+"""keyed_vehicle.py KEY_FILE NAME HOST PORT [--stay]: vehicle.py, with every line sealed as the manual says."""
 import hmac
 import secrets
 import socket

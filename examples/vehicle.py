@@ -1,4 +1,7 @@
-"""vehicle.py NAME HOST PORT: a vehicle that calls stmond over UDP, and answers its polls until the run is over."""
+"""vehicle.py NAME HOST PORT [--stay]: a vehicle that calls stmond over UDP, and answers its polls until a run is over.
+
+With --stay it never ends, as a vehicle with `repeat: true` or with several tasks must not.
+"""
 import socket
 import sys
 import time
@@ -9,7 +12,9 @@ def read_sensors() -> dict[str, float]:
     return {"z": 45.5, "vz": 0.0}  # your vehicle's state, by the model's names
 
 
-def serve(link: socket.socket, name: str, host: str, port: str) -> None:
+def serve(link: socket.socket, name: str, host: str, port: str, option: str = "") -> None:
+    if option not in ("", "--stay"):
+        sys.exit(f"unknown option {option!r}; did you mean --stay?")
     link.connect((host, int(port)))  # so that only the daemon is heard
     link.settimeout(0.01)
     while True:
@@ -29,7 +34,7 @@ def serve(link: socket.socket, name: str, host: str, port: str) -> None:
                         link.send(f"STATE {name} {run} {tick} {readings}".encode())
                 case ["SLEEP", who, _, ms, *_] if who == name:  # the sensors may be off for this long
                     link.settimeout(int(ms) / 1000 + 1)
-                case ["DONE", who, _, verdict, *_] if who == name:
+                case ["DONE", who, _, verdict, *_] if who == name and not option:
                     return print(verdict)
 
 

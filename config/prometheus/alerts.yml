@@ -7,7 +7,13 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations: {summary: "stmond does not answer, so its silence means nothing."}
+      - alert: StmonVehiclesInViolation
+        # It holds until every vehicle that has lost a standing task has recovered, or has been stopped.
+        expr: stmon_violated_vehicles > 0
+        labels: {severity: critical}
+        annotations: {summary: "{{ $value }} vehicles have lost a standing task and not recovered."}
       - alert: StmonTaskViolated
+        # It holds for 5 min after any alarm: that of a bounded task, or of an incident that fell between two scrapes.
         # increase() misses what was counted before the first scrape.
         expr: >-
           increase(stmon_verdicts_total{verdict="violated"}[5m]) > 0

@@ -73,6 +73,16 @@ static void vehicle_write(const struct fleet *fleet, const char *name, struct bu
     render_report(out, &report, fleet);
 }
 
+/* Writes a report for each watch of the vehicle, which may be NULL, and then a null to end the list. */
+static void watches_write(const struct fleet *fleet, const struct vehicle *vehicle, struct buffer *out)
+{
+    for (const struct watch *watch = vehicle ? vehicle_first_watch(vehicle) : NULL; watch; watch = watch_next(watch)) {
+        struct vehicle_report report = watch_report(fleet, watch);
+        render_report(out, &report, fleet);
+    }
+    buffer_add_text(out, "null\n");
+}
+
 static void listing_write(const struct listing *listing, const struct route_context *context, struct buffer *out)
 {
     render_fleet_counts(out, &listing->counts, context->fleet);
@@ -83,6 +93,7 @@ static void listing_write(const struct listing *listing, const struct route_cont
     json_write_bool(out, "reload_failed", health.reload_failed);
     json_end_line(out);
     vehicle_write(context->fleet, listing->vehicle, out);
+    watches_write(context->fleet, fleet_find(context->fleet, listing->vehicle), out);
     for (int i = 0; i < LISTED_VEHICLES && listing->listed[i].severity; i++)
         vehicle_write(context->fleet, listing->listed[i].vehicle, out);
 }

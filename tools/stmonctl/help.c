@@ -34,13 +34,15 @@ void help_print(FILE *stream)
           "      --all                list a large fleet whole, not only its worst\n"
           "      --verdict VERDICT    list only the vehicles that have it\n"
           "  watch [--since SEQ]      print events as they happen\n"
-          "  start VEHICLE [TASK]     begin a run\n"
-          "  stop VEHICLE             end a run\n"
-          "  wait VEHICLE             wait for a run's final verdict\n"
-          "  why VEHICLE              explain its verdict or sleep, and show a way to finish\n"
-          "  history [VEHICLE]        list the stored runs\n"
+          "  start VEHICLE... [TASK] [NAME=VALUE...]\n"
+          "                           begin runs, with these values for the parameters\n"
+          "      --replace            first end the run that is in the way\n"
+          "  stop VEHICLE... [TASK]   end runs; both take patterns, such as 'drone-*'\n"
+          "  wait VEHICLE [TASK]      wait for a run's final verdict\n"
+          "  why VEHICLE [TASK]       explain its verdict or sleep, and show a way to finish\n"
+          "  history [VEHICLE]        list the stored runs and their incidents\n"
           "      --export RUN         print a run's samples as a trace for replay\n"
-          "  reload                   read the config again\n"
+          "  reload                   read the config again, and apply changed tasks\n"
           "\n"
           "Options, before or after the command:\n"
           "  --json                   one JSON object a line\n"
@@ -57,6 +59,7 @@ void help_print(FILE *stream)
           "  stmonctl replay --task survey fleet.yaml flights/*.csv\n"
           "  zcat flight.csv.gz | stmonctl replay --json fleet.yaml -\n"
           "  stmonctl --socket ./control.sock status\n"
-          "  stmonctl start drone-2 && stmonctl wait drone-2\n",
+          "  stmonctl start drone-2 && stmonctl wait drone-2\n"
+          "  stmonctl start --replace 'rover-*' goto goal_x=30 deadline=90s\n",
           stream);
 }

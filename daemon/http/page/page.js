@@ -15,8 +15,13 @@
  * @property {number} off_model_count
  * @property {number | null} sample_age_ms
  * @property {number | null} next_poll_ms
+ * @property {Record<string, string>} [parameters]
+ * @property {{started: string, worst_excess: number}} [incident]
+ * @property {boolean} [outdated]
+ * @property {boolean} [compiling]
  *
- * @typedef {{vehicles: number, verdicts: Record<string, number>, links: Record<string, number>, overloaded: boolean}} Headcount
+ * @typedef {{vehicles: number, verdicts: Record<string, number>, links: Record<string, number>, overloaded: boolean,
+ *   startup?: {compiled: number, tasks: number}}} Headcount
  * @typedef {{matches: number, store: string, reload_failed: boolean}} Outcome
  */
 
@@ -35,6 +40,8 @@ const plot = /** @type {HTMLImageElement} */ (part("plot"));
 
 let chosenVerdict = "";
 let chosenName = "";
+/** Empty until a task is clicked; the details follow the worst one meanwhile. */
+let chosenTask = "";
 let heardAt = 0;
 let asking = new AbortController();
 let refreshTimer = 0;
@@ -94,6 +101,8 @@ function showSummary(count, outcome) {
     button.setAttribute("aria-pressed", String(button.value === chosenVerdict));
   }
   const warnings = [
+    !!count.startup &&
+      `⚠ The daemon is starting: ${count.startup.compiled} of ${count.startup.tasks} tasks are compiled.`,
     count.overloaded && "⚠ The daemon is overloaded: polls or decisions are late.",
     outcome.store === "failing" && "⚠ State is not being saved, or not in time. Monitoring goes on.",
     outcome.reload_failed && "⚠ The latest reload was refused. The config before it is in force.",
@@ -108,8 +117,14 @@ function showSummary(count, outcome) {
 
 /** @param {Report} report */
 function describeState(report) {
-  const link = isActive(report) && report.link !== "ok" ? `, link ${report.link}` : "";
-  return report.state + link + (report.off_model_count ? ", off model" : "");
+  const notes = [
+    report.incident ? "incident" : report.state,
+    report.compiling && "compiling",
+    report.outdated && "outdated",
+    (isActive(report) || report.incident) && report.link !== "ok" && `link ${report.link}`,
+    report.off_model_count && "off model",
+  ];
+  return notes.filter(Boolean).join(", ");
 }
 
 /** @param {string} name */
@@ -148,6 +163,7 @@ function showList(reports, matches) {
 function showFacts(report) {
   /** @param {number} ms */
   const seconds = (ms) => `${(ms / 1000).toFixed(1)} s`;
+  const { incident, parameters } = report;
   const facts = Object.entries({
     Task: report.task,
     State: describeState(report),
@@ -156,12 +172,33 @@ function showFacts(report) {
     "Last sample": report.sample_age_ms === null ? "none" : `${seconds(report.sample_age_ms)} ago`,
     "Next poll": report.next_poll_ms === null ? "none" : `in ${seconds(report.next_poll_ms)}`,
     Run: report.run ?? "none",
-  });
+    Parameters: Object.entries(parameters ?? {})
+      .map((pair) => pair.join("="))
+      .join(" "),
+    Incident: incident
+      ? `since ${new Date(incident.started).toLocaleString()}, worst excess ${+incident.worst_excess.toPrecision(4)}`
+      : "",
+  }).filter(([, value]) => value);
   const list = part("facts");
   for (const [index, [term, value]] of facts.entries()) {
-    if (!list.children[index]) list.appendChild(make("div", "")).append(make("dt", term), make("dd", ""));
+    if (!list.children[index]) list.appendChild(make("div", "")).append(make("dt", ""), make("dd", ""));
+    write(list.children[index].children[0], term);
     write(list.children[index].children[1], value);
   }
+  while (list.children.length > facts.length) list.lastElementChild?.remove();
+}
+
+/** A vehicle with one task gets no buttons. @param {Report[]} watches @param {Report | null} shown */
+function showTasks(watches, shown) {
+  const group = part("tasks");
+  const offered = watches.length > 1 ? watches : [];
+  for (const [index, report] of offered.entries()) {
+    const button = group.children[index] ?? group.appendChild(make("button", ""));
+    Object.assign(button, { value: report.task, className: report.verdict });
+    button.setAttribute("aria-pressed", String(report.task === shown?.task));
+    write(button, `${report.task}: ${SIGNS[report.verdict]} ${report.verdict} (${describeState(report)})`);
+  }
+  while (group.children.length > offered.length) group.lastElementChild?.remove();
 }
 
 /** @typedef {{ok: boolean, text: string}} Answer */
@@ -188,7 +225,8 @@ function showPlot({ ok, text }) {
 async function follow(route, show, report, signal) {
   while (!signal.aborted) {
     const begun = performance.now();
-    const answer = await ask(route, { vehicle: report.vehicle }, signal, LONG_WORK_MS).catch(() => ({
+    const query = { vehicle: report.vehicle, task: report.task };
+    const answer = await ask(route, query, signal, LONG_WORK_MS).catch(() => ({
       ok: false,
       status: 503,
       text: "the daemon did not answer",
@@ -211,8 +249,10 @@ function changeSubject(key, reason) {
   plot.hidden = true;
 }
 
-/** @param {Report | null} report */
-function showVehicle(report) {
+/** @param {Report | null} worst @param {Report[]} watches */
+function showVehicle(worst, watches) {
+  const report = watches.find((watch) => watch.task === chosenTask) ?? worst;
+  showTasks(watches, report);
   part("reason").className = report?.verdict ?? "";
   part("verdict").hidden = !report;
   if (!report) {
@@ -222,7 +262,7 @@ function showVehicle(report) {
   }
   writeVerdict(part("verdict"), report.verdict);
   showFacts(report);
-  const key = JSON.stringify([report.vehicle, report.run, report.verdict, report.state]);
+  const key = JSON.stringify([report.vehicle, report.task, report.run, report.verdict, report.state]);
   if (key === subject.key) return;
   changeSubject(key, "Working out why…");
   write(part("caption"), "Drawing…");
@@ -232,10 +272,11 @@ function showVehicle(report) {
 
 /** @param {string} text */
 function showFleet(text) {
-  const [count, outcome, chosen, ...listed] = text.split("\n").map((line) => JSON.parse(line));
+  const [count, outcome, worst, ...listed] = text.split("\n").map((line) => JSON.parse(line));
+  const watches = listed.splice(0, listed.indexOf(null));
   showSummary(count, outcome);
   showList(listed.filter(Boolean), outcome.matches);
-  showVehicle(chosen);
+  showVehicle(worst, watches);
   heardAt = Date.now();
   document.body.className = "";
   write(part("contact"), "● Live");
@@ -269,9 +310,10 @@ function readFragment() {
 function chooseVehicle() {
   const before = chosenName;
   chosenName = readFragment();
+  chosenTask = "";
   part("vehicle").hidden = !chosenName;
   write(part("name"), chosenName);
-  showVehicle(null);
+  showVehicle(null, []);
   write(part("reason"), "Asking…");
   if (chosenName) part("name").focus();
   else rows.get(before)?.querySelector("a")?.focus();
@@ -295,6 +337,10 @@ for (const verdict of ["", ...Object.keys(SIGNS)]) {
   part("verdicts").append(button);
 }
 filter.addEventListener("input", refresh);
+part("tasks").addEventListener("click", (event) => {
+  if (event.target instanceof HTMLButtonElement) chosenTask = event.target.value;
+  void refresh();
+});
 part("close").addEventListener("click", closeVehicle);
 part("vehicle").addEventListener("keydown", (event) => event.key === "Escape" && closeVehicle());
 addEventListener("hashchange", chooseVehicle);

@@ -19,3 +19,16 @@ tests:
       - {series: 'stmon_verdicts_total{verdict="violated"}', values: 1+0x20}
     alert_rule_test:
       - {eval_time: 1m, alertname: StmonTaskViolated, exp_alerts: *violated}
+  - name: an incident that lasts an hour
+    interval: 1m
+    input_series:
+      - {series: stmon_violated_vehicles, values: 0+0x9 1+0x59 0+0x9}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StmonVehiclesInViolation, exp_alerts: []}
+      - eval_time: 10m
+        alertname: StmonVehiclesInViolation
+        exp_alerts: &in_violation
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "1 vehicles have lost a standing task and not recovered."}
+      - {eval_time: 69m, alertname: StmonVehiclesInViolation, exp_alerts: *in_violation}
+      - {eval_time: 70m, alertname: StmonVehiclesInViolation, exp_alerts: []}

@@ -6,7 +6,7 @@ import sys
 import unittest
 from pathlib import Path
 
-from daemon_harness import TIMEOUT, DaemonTest
+from daemon_harness import TIMEOUT, DaemonTest, wait_until
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 HOVER = """
@@ -29,6 +29,15 @@ class ExampleVehicles(DaemonTest):
 
     def test_plain(self):
         self.fly("task: short", "vehicle.py")
+
+    def test_it_stays_for_the_next_run(self):
+        self.start(HOVER.replace("G[0,15]", "G[0,1]"), {"v": "task: short, repeat: true"})
+        command = [sys.executable, "-B", EXAMPLES / "vehicle.py", "v", "127.0.0.1", str(self.daemon.port), "--stay"]
+        with subprocess.Popen(command) as vehicle:
+            try:
+                wait_until(lambda: self.daemon.log().count("v: satisfied") > 1)
+            finally:
+                vehicle.kill()
 
     def test_keyed(self):
         key = self.daemon.folder / "v.key"

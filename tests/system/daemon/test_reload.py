@@ -59,7 +59,7 @@ class ReloadTest(StatefulTest):
         run = self.daemon.status("a")["run"]
         tasks.unlink()
         self.configure({"b": "task: short"}, SLIDER.replace("long", "other").replace("<= 50", "<= 90"))
-        self.assertEqual(self.daemon.ctl("reload").stdout, "reloaded; vehicles: 1, tasks: 2\n")
+        self.assertRegex(self.daemon.ctl("reload").stdout, r"^reloaded; vehicles: 1, tasks: 2\n.*\n  1 run left to")
         self.daemon.stop(signal.SIGKILL)
         self.daemon.start()
         position["x"] = 50.25

@@ -65,6 +65,11 @@ bool control_send(struct control *control, const char *verb, int count, char *co
     size_t length = (size_t)snprintf(line, sizeof line, "%s", verb);
     for (int i = 0; i < count; i++) {
         length += (size_t)snprintf(line + length, sizeof line - length, " %s", arguments[i]);
+        if (length >= sizeof line && count > 2) {
+            fprintf(stderr, "stmonctl: a command may have %d bytes; name many vehicles by a pattern, as in 'drone-*'\n",
+                    LINES_MAX_LENGTH);
+            return false;
+        }
         if (length >= sizeof line || !is_one_word(arguments[i])) {
             fprintf(stderr, "stmonctl: an argument is empty, too long, or holds a space or a control character\n");
             return false;

@@ -98,7 +98,7 @@ static int run_status(struct call *call)
     if (!call->json && !summary)
         return STATUS_BAD_INPUT;
     bool large = call->argc == 0 && field_number(summary, "vehicles") > MAX_FULLY_LISTED;
-    display_overload(summary);
+    display_daemon_state(summary);
     if (large)
         display_summary(summary);
     bool shown = large && !all && !verdict ? status_show_worst(call, summary) : status_show(call, verdict);
@@ -106,19 +106,18 @@ static int run_status(struct call *call)
     return shown ? STATUS_OK : STATUS_BAD_INPUT;
 }
 
-/* Runs a command whose answer is one object that describes a run. */
-static int run_single(struct call *call)
+/* Runs a command whose answer describes runs. Those that came before an error were acted on, so they are shown too. */
+static int run_on_vehicles(struct call *call)
 {
-    if (!call_exchange(call, call->argc, call->argv))
-        return STATUS_BAD_INPUT;
-    if (!call->json)
-        display_run(json_array_get(call->answers, 0));
-    return STATUS_OK;
+    bool answered = call_exchange(call, call->argc, call->argv);
+    for (size_t i = 0; !call->json && i < json_array_size(call->answers); i++)
+        display_run(json_array_get(call->answers, i));
+    return answered ? STATUS_OK : STATUS_BAD_INPUT;
 }
 
 static int run_wait(struct call *call)
 {
-    if (run_single(call) != STATUS_OK)
+    if (run_on_vehicles(call) != STATUS_OK)
         return STATUS_BAD_INPUT;
     const char *verdict = field_text(json_array_get(call->answers, 0), "verdict");
     if (strcmp(verdict, "satisfied") == 0)
@@ -175,10 +174,8 @@ static int run_reload(struct call *call)
 {
     if (!call_exchange(call, 0, NULL))
         return STATUS_BAD_INPUT;
-    const json_t *counts = json_array_get(call->answers, 0);
     if (!call->json)
-        printf("reloaded; vehicles: %lld, tasks: %lld\n", field_number(counts, "vehicles"),
-               field_number(counts, "tasks"));
+        display_reload(json_array_get(call->answers, 0));
     return STATUS_OK;
 }
 
@@ -189,10 +186,10 @@ static const struct daemon_command {
 } commands[] = {
     {"status", "STATUS", "[--all] [--verdict VERDICT] [VEHICLE...]", 0, INT_MAX, run_status},
     {"watch", "WATCH", "[--since SEQ]", 0, 2, run_watch},
-    {"start", "START", "VEHICLE [TASK]", 1, 2, run_single},
-    {"stop", "STOP", "VEHICLE", 1, 1, run_single},
-    {"wait", "WAIT", "VEHICLE", 1, 1, run_wait},
-    {"why", "WHY", "VEHICLE", 1, 1, run_why},
+    {"start", "START", "[--replace] VEHICLE... [TASK] [NAME=VALUE...]", 1, INT_MAX, run_on_vehicles},
+    {"stop", "STOP", "VEHICLE... [TASK]", 1, INT_MAX, run_on_vehicles},
+    {"wait", "WAIT", "VEHICLE [TASK]", 1, 2, run_wait},
+    {"why", "WHY", "VEHICLE [TASK]", 1, 2, run_why},
     {"history", "HISTORY", "[VEHICLE | --export RUN]", 0, 2, run_history},
     {"reload", "RELOAD", "", 0, 0, run_reload},
 };

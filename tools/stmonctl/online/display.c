@@ -100,6 +100,26 @@ static const char *cell_share(struct table_cell *cell, const json_t *report, con
     return report_has_sample(report) ? cell->text : "-";
 }
 
+static const char *cell_incident_start(struct table_cell *cell, const json_t *run, const char *key)
+{
+    return cell_text(cell, json_object_get(run, key), "started");
+}
+
+static const char *cell_incident_length(struct table_cell *cell, const json_t *run, const char *key)
+{
+    const json_t *incident = json_object_get(run, key);
+    return json_is_null(json_object_get(incident, "length_ms")) ? "ongoing"
+                                                                : cell_duration(cell, incident, "length_ms");
+}
+
+/* An excess of 0 means that no sample lay outside, as when the alarm came in time or a deadline was missed. */
+static const char *cell_incident_excess(struct table_cell *cell, const json_t *run, const char *key)
+{
+    const json_t *excess = json_object_get(json_object_get(run, key), "worst_excess");
+    snprintf(cell->text, CELL_SIZE, "%.4g", json_number_value(excess));
+    return excess ? cell->text : "-";
+}
+
 /* A column of a table, and the field of each report that it shows. A list of columns ends with a zeroed one. */
 static const struct table_column {
     const char *title, *key;
@@ -120,15 +140,24 @@ static const struct table_column {
 };
 
 static const struct table_column history_columns[] = {
-    {"Run", "run", cell_text, false, false},           {"Started", "started", cell_text, false, false},
-    {"Vehicle", "vehicle", cell_text, false, false},   {"Task", "task", cell_text, false, false},
-    {"Verdict", "verdict", cell_verdict, false, true}, {"Tick", "tick", cell_count, true, false},
-    {"Polls", "polls", cell_count, true, false},       {0},
+    {"Run", "run", cell_text, false, false},
+    {"Started", "started", cell_text, false, false},
+    {"Vehicle", "vehicle", cell_text, false, false},
+    {"Task", "task", cell_text, false, false},
+    {"Verdict", "verdict", cell_verdict, false, true},
+    {"Tick", "tick", cell_count, true, false},
+    {"Polls", "polls", cell_count, true, false},
+    {"Incident", "incident", cell_incident_start, false, false},
+    {"Length", "incident", cell_incident_length, true, false},
+    {"Excess", "incident", cell_incident_excess, true, false},
+    {"With", "with", cell_text, false, false},
+    {0},
 };
 
 enum {
-    MAX_COLUMNS = sizeof status_columns / sizeof *status_columns
+    MAX_COLUMNS = sizeof history_columns / sizeof *history_columns
 };
+_Static_assert(sizeof status_columns <= sizeof history_columns, "MAX_COLUMNS must serve both tables");
 
 /* Counts characters rather than bytes, by leaving out the continuation bytes of UTF-8. */
 static int text_width(const char *text)
@@ -165,9 +194,26 @@ static void row_print(const struct table_column *columns, const int widths[MAX_C
             print_coloured(text);
         else
             fputs(text, stdout);
-        printf("%*s", columns[i].flush_right ? 0 : padding, "");
+        printf("%*s", columns[i].flush_right || !columns[i + 1].title ? 0 : padding, "");
     }
     putchar('\n');
+}
+
+/* Begins a line about a run. It names the task only if the vehicle's name leaves that open. */
+static void print_subject(const json_t *run)
+{
+    if (field_is_true(run, "several_tasks"))
+        printf("%s (%s): ", field_text(run, "vehicle"), field_text(run, "task"));
+    else
+        printf("%s: ", field_text(run, "vehicle"));
+}
+
+static void print_parameters(json_t *parameters)
+{
+    const char *name;
+    json_t *value;
+    fputs("with", stdout);
+    json_object_foreach(parameters, name, value) printf(" %s=%s", name, field_text(parameters, name));
 }
 
 static void print_off_model(const json_t *off_model)
@@ -183,20 +229,43 @@ static void names_print(const json_t *report)
     for (size_t i = 0; i < json_array_size(open); i++) {
         long long number = json_integer_value(json_array_get(open, i));
         const char *name = json_string_value(json_array_get(names, (size_t)number - 1));
-        if (name)
+        if (name && field_is_true(report, "several_tasks"))
+            output_line(stdout, "  %s #%lld %s", field_text(report, "task"), number, name);
+        else if (name)
             output_line(stdout, "  #%lld %s", number, name);
     }
 }
 
-/* Prints what does not fit in a vehicle's row: the reason for its verdict, and its last off-model sample. */
+static void note_print(const json_t *report, const char *text)
+{
+    print_subject(report);
+    output_line(stdout, "%s", text);
+}
+
+/* Prints what does not fit in a run's row. */
 static void footnote_print(const json_t *report)
 {
+    struct table_cell cell;
+    if (json_object_get(report, "parameters")) {
+        print_subject(report);
+        print_parameters(json_object_get(report, "parameters"));
+        putchar('\n');
+    }
+    if (field_is_true(report, "compiling"))
+        note_print(report, "compiling: there is no decision until the task is ready");
+    if (field_is_true(report, "outdated"))
+        note_print(report, "outdated: the config has changed, but this run keeps the task that it began with");
     if (json_object_get(report, "reason"))
-        output_line(stdout, "%s: %s", field_text(report, "vehicle"), field_text(report, "reason"));
+        note_print(report, field_text(report, "reason"));
+    if (json_object_get(report, "incident")) {
+        print_subject(report);
+        printf("incident since %s, ", cell_incident_start(&cell, report, "incident"));
+        printf("worst excess %s\n", cell_incident_excess(&cell, report, "incident"));
+    }
     long long count = field_number(report, "off_model_count");
     if (count <= 0)
         return;
-    printf("%s: ", field_text(report, "vehicle"));
+    print_subject(report);
     if (count > 1)
         printf("%lld times, last ", count);
     print_off_model(json_object_get(report, "last_off_model"));
@@ -217,16 +286,42 @@ static void table_print(const struct table_column *columns, const json_t *report
         row_print(columns, widths, json_array_get(reports, i));
 }
 
+static bool any_has_field(const json_t *objects, const char *key)
+{
+    for (size_t i = 0; i < json_array_size(objects); i++)
+        if (json_object_get(json_array_get(objects, i), key))
+            return true;
+    return false;
+}
+
+/* The columns of incidents and of jobs are left out unless some run fills them. */
 void display_history(const json_t *runs)
 {
-    table_print(history_columns, runs);
+    struct table_column columns[MAX_COLUMNS] = {0}, *end = columns;
+    for (const struct table_column *column = history_columns; column->title; column++)
+        if ((strcmp(column->key, "incident") != 0 && strcmp(column->key, "with") != 0) ||
+            any_has_field(runs, column->key))
+            *end++ = *column;
+    table_print(columns, runs);
+}
+
+/* The reports of one vehicle come together. */
+static size_t vehicles_count(const json_t *reports)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(reports); i++)
+        count += i == 0 || !field_is_true(json_array_get(reports, i), "several_tasks") ||
+                 strcmp(field_text(json_array_get(reports, i), "vehicle"),
+                        field_text(json_array_get(reports, i - 1), "vehicle")) != 0;
+    return count;
 }
 
 void display_status(const json_t *reports)
 {
     table_print(status_columns, reports);
-    if (json_array_size(reports) == 1)
-        names_print(json_array_get(reports, 0));
+    if (vehicles_count(reports) == 1)
+        for (size_t i = 0; i < json_array_size(reports); i++)
+            names_print(json_array_get(reports, i));
     for (size_t i = 0; i < json_array_size(reports); i++)
         footnote_print(json_array_get(reports, i));
 }
@@ -235,16 +330,20 @@ void display_worst(const json_t *reports)
 {
     if (json_array_size(reports) > 0) {
         display_status(reports);
-        printf("\nThese are the worst %zu. ", json_array_size(reports));
+        printf("\nThese are the worst %zu. ", vehicles_count(reports));
     } else {
         fputs("No vehicle needs attention. ", stdout);
     }
     puts("List others with --verdict VERDICT, or --all.");
 }
 
-void display_overload(const json_t *summary)
+void display_daemon_state(const json_t *summary)
 {
-    if (json_is_true(json_object_get(summary, "overloaded")))
+    const json_t *startup = json_object_get(summary, "startup");
+    if (startup)
+        printf("stmond is starting: %lld of %lld tasks are compiled. A vehicle is not watched until its task is.\n\n",
+               field_number(startup, "compiled"), field_number(startup, "tasks"));
+    if (field_is_true(summary, "overloaded"))
         puts("stmond is overloaded: polls or decisions are late. Vehicles near danger go first.\n");
 }
 
@@ -270,12 +369,44 @@ void display_summary(const json_t *summary)
     printf("%lld vehicles\n", field_number(summary, "vehicles"));
     counts_print("Verdicts: ", json_object_get(summary, "verdicts"));
     counts_print("Links:    ", json_object_get(summary, "links"));
+    if (field_number(summary, "outdated") > 0)
+        printf("Outdated: %lld with a run whose task has changed since\n", field_number(summary, "outdated"));
     putchar('\n');
+}
+
+static void print_count(const json_t *answer, const char *key, const char *noun, const char *rest)
+{
+    long long count = field_number(answer, key);
+    if (count > 0)
+        printf("  %lld %s%s %s\n", count, noun, plural((size_t)count), rest);
+}
+
+void display_reload(const json_t *answer)
+{
+    printf("reloaded; vehicles: %lld, tasks: %lld\n", field_number(answer, "vehicles"), field_number(answer, "tasks"));
+    print_count(answer, "compiled", "task", "new or changed");
+    print_count(answer, "moved", "run", "moved to a changed task");
+    print_count(answer, "outdated", "run", "left to finish an outdated task; 'stmonctl status' shows which");
+    print_count(answer, "stopped", "run", "stopped, as the vehicle no longer has the task");
+    print_count(answer, "warnings", "warning", "about the config; see the log, or 'stmonctl check'");
 }
 
 static void print_start(const json_t *run)
 {
-    printf("started %s (run %s)\n", field_text(run, "task"), field_text(run, "run"));
+    printf("%s: started %s ", field_text(run, "vehicle"), field_text(run, "task"));
+    if (json_object_get(run, "parameters")) {
+        print_parameters(json_object_get(run, "parameters"));
+        putchar(' ');
+    }
+    printf("(run %s)\n", field_text(run, "run"));
+}
+
+static void print_recovery(const json_t *event)
+{
+    struct table_cell length, excess;
+    print_coloured("recovered");
+    printf(" after %s, worst excess %s\n", cell_incident_length(&length, event, "incident"),
+           cell_incident_excess(&excess, event, "incident"));
 }
 
 static void print_outcome(const json_t *run, const char *outcome)
@@ -288,9 +419,14 @@ static void print_outcome(const json_t *run, const char *outcome)
 void display_event(const json_t *event)
 {
     const char *kind = field_text(event, "event");
-    printf("%s  %s: ", field_text(event, "time"), field_text(event, "vehicle"));
+    printf("%s  ", field_text(event, "time"));
     if (strcmp(kind, "started") == 0) {
         print_start(event);
+        return;
+    }
+    print_subject(event);
+    if (strcmp(kind, "recovered") == 0) {
+        print_recovery(event);
     } else if (strcmp(kind, "link") == 0) {
         fputs("link ", stdout);
         print_outcome(event, field_text(event, "link"));
@@ -307,9 +443,10 @@ void display_event(const json_t *event)
 
 void display_run(const json_t *run)
 {
-    printf("%s: ", field_text(run, "vehicle"));
-    if (strcmp(field_text(run, "state"), "starting") == 0 || strcmp(field_text(run, "state"), "running") == 0)
+    if (strcmp(field_text(run, "state"), "starting") == 0 || strcmp(field_text(run, "state"), "running") == 0) {
         print_start(run);
-    else
-        print_outcome(run, cell_verdict(NULL, run, "verdict"));
+        return;
+    }
+    print_subject(run);
+    print_outcome(run, cell_verdict(NULL, run, "verdict"));
 }

@@ -1,6 +1,5 @@
 #include "tools/stmonctl/online/json_fields.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,6 +16,11 @@ long long field_number(const json_t *object, const char *key)
     return json_is_integer(number) ? json_integer_value(number) : -1;
 }
 
+bool field_is_true(const json_t *object, const char *key)
+{
+    return json_is_true(json_object_get(object, key));
+}
+
 static bool colour_is_wanted(void)
 {
     const char *no_color = getenv("NO_COLOR");
@@ -30,7 +34,7 @@ void print_coloured(const char *word)
         const char *word, *colour;
     } palette[] = {
         {"violated", "1;31"}, {"lost", "31"},     {"uncertain", "33"},   {"inconclusive", "33"},
-        {"late", "33"},       {"feasible", "32"}, {"satisfied", "1;32"},
+        {"late", "33"},       {"feasible", "32"}, {"satisfied", "1;32"}, {"recovered", "32"},
     };
     for (size_t i = 0; i < sizeof palette / sizeof *palette; i++) {
         if (strcmp(word, palette[i].word) == 0 && colour_is_wanted()) {
