@@ -4,8 +4,7 @@
 #include <string.h>
 
 #include "lib/config/config_internal.h"
-
-static const char *const field_names[POSITION_FIELDS] = {"x", "y", "z", "vx", "vy", "vz"};
+#include "lib/config/mavlink_feeds.h"
 
 static bool id_read(struct loader *loader, const struct value *value, int least, uint8_t *id)
 {
@@ -34,48 +33,79 @@ bool mavlink_ids_read(struct loader *loader, const struct value *map, struct mav
            (!link || id_read(loader, link, 0, &ids->link));
 }
 
-bool mavlink_spec_provides(const struct mavlink_spec *spec, const char *state)
+static const struct task_spec *vehicle_task(const struct loader *loader, const struct vehicle_spec *vehicle,
+                                            size_t position)
 {
-    for (int i = 0; i < POSITION_FIELDS; i++)
-        if (spec->states[i] && strcmp(spec->states[i], state) == 0)
-            return true;
-    return false;
+    return &loader->config->tasks[vehicle_spec_task(vehicle, position)];
 }
 
-/* Reads `fields`. A field that it leaves out gives the state of the same name, unless another field gives that. */
-static bool states_read(struct loader *loader, const struct value *map, const struct model_spec *model,
-                        struct mavlink_spec *spec)
+/* Reads the name of the state that `field` is to feed. The model of at least one of the vehicle's tasks must have it.
+ */
+static bool state_read(struct loader *loader, const struct value *name, const struct vehicle_spec *vehicle,
+                       enum mavlink_field field, struct mavlink_spec *spec)
 {
-    const struct value *names[POSITION_FIELDS] = {0};
-    struct field fields[POSITION_FIELDS + 1] = {0};
-    for (int i = 0; i < POSITION_FIELDS; i++)
-        fields[i] = (struct field){field_names[i], &names[i], false};
-    if (map && !fields_read(loader, (struct key_value){.value = map}, "'fields'", fields))
-        return false;
-    for (int i = 0, state; i < POSITION_FIELDS; i++) {
-        if (!names[i])
+    const char *found = NULL;
+    int state;
+    for (size_t i = 0; name->kind == VALUE_SCALAR && i < vehicle_spec_task_count(vehicle); i++) {
+        const struct model_spec *model = vehicle_task(loader, vehicle, i)->model;
+        state = model_find_state(model, name->phrase.text);
+        if (state < 0)
             continue;
-        if (!symbol_find_state(loader, model, names[i], &state))
-            return false;
-        if (mavlink_spec_provides(spec, model->states[state].name))
-            return error_at(loader->error, names[i]->place, "two fields feed '%s'", model->states[state].name);
-        spec->states[i] = model->states[state].name;
+        found = model->states[state].name;
+        if (mavlink_feed_choose(model, state, field).field == MAVLINK_NO_FIELD)
+            return error_at(loader->error, name->place, "the unit of '%s' in model '%s' is not clear; it needs %s",
+                            found, model->name, mavlink_field_describe_needs(field));
     }
-    for (int i = 0; i < POSITION_FIELDS; i++)
-        if (!names[i] && !mavlink_spec_provides(spec, field_names[i]))
-            spec->states[i] = field_names[i];
+    /* This look-up fails too, and words the error. */
+    if (!found)
+        return symbol_find_state(loader, vehicle_task(loader, vehicle, 0)->model, name, &state);
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        if (spec->states[i] && strcmp(spec->states[i], found) == 0)
+            return error_at(loader->error, name->place, "two fields feed '%s'", found);
+    spec->states[field] = found;
     return true;
 }
 
-static bool message_read(struct loader *loader, const struct value *value, const struct task_spec *task,
-                         enum position_source *source)
+static bool states_read(struct loader *loader, const struct value *map, const struct vehicle_spec *vehicle,
+                        struct mavlink_spec *spec)
+{
+    const struct value *names[MAVLINK_FIELDS] = {0};
+    struct field fields[MAVLINK_FIELDS + 1] = {0};
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        fields[i] = (struct field){mavlink_field_names[i], &names[i], false};
+    if (map && !fields_read(loader, (struct key_value){.value = map}, "'fields'", fields))
+        return false;
+    for (int i = 0; i < MAVLINK_FIELDS; i++)
+        if (names[i] && !state_read(loader, names[i], vehicle, i, spec))
+            return false;
+    return true;
+}
+
+/* Whether any of the fields before `end` feeds a state of the model. */
+static bool model_is_fed(const struct model_spec *model, const struct mavlink_spec *spec, enum mavlink_field end)
+{
+    for (int i = 0; i < model->state_count; i++) {
+        enum mavlink_field field = mavlink_feed_find(model, i, spec->states).field;
+        if (field != MAVLINK_NO_FIELD && field < end)
+            return true;
+    }
+    return false;
+}
+
+static bool message_read(struct loader *loader, const struct value *value, const struct vehicle_spec *vehicle,
+                         struct mavlink_spec *spec)
 {
     bool global;
     if (!value_read_choice(loader, value, "global", "local", &global))
         return false;
-    *source = global ? SOURCE_GLOBAL : SOURCE_LOCAL;
-    return !global || task->origin.given ||
-           error_at(loader->error, value->place, "a global position needs an 'origin' in task '%s'", task->name);
+    spec->source = global ? SOURCE_GLOBAL : SOURCE_LOCAL;
+    for (size_t i = 0; global && i < vehicle_spec_task_count(vehicle); i++) {
+        const struct task_spec *task = vehicle_task(loader, vehicle, i);
+        if (!task->origin.given && model_is_fed(task->model, spec, MAVLINK_POSITION_FIELDS))
+            return error_at(loader->error, value->place, "a global position needs an 'origin' in task '%s'",
+                            task->name);
+    }
+    return true;
 }
 
 bool mavlink_spec_read(struct loader *loader, const struct value *map, struct vehicle_spec *vehicle)
@@ -89,26 +119,25 @@ bool mavlink_spec_read(struct loader *loader, const struct value *map, struct ve
     struct mavlink_spec *spec = loader_alloc(loader, loader->kept, 1, sizeof *spec);
     if (!spec || (map && !fields_read(loader, (struct key_value){.value = map}, "'mavlink'", fields)))
         return false;
-    const struct task_spec *task = &loader->config->tasks[vehicle->task];
     *spec = (struct mavlink_spec){.system = 1, .component = 1, .system_given = system != NULL};
     vehicle->mavlink = spec;
     return (!system || id_read(loader, system, 1, &spec->system)) &&
            (!component || id_read(loader, component, 1, &spec->component)) &&
-           (!message || message_read(loader, message, task, &spec->source)) &&
            (!stop_stream || value_read_choice(loader, stop_stream, "true", "false", &spec->stop_stream)) &&
-           states_read(loader, states, task->model, spec);
+           states_read(loader, states, vehicle, spec) && (!message || message_read(loader, message, vehicle, spec));
 }
 
 static bool vehicle_check_states(struct loader *loader, const struct vehicle_spec *vehicle)
 {
-    const struct model_spec *model = loader->config->tasks[vehicle->task].model;
-    for (int i = 0; i < model->state_count; i++)
-        if (mavlink_spec_provides(vehicle->mavlink, model->states[i].name))
-            return true;
-    return error_at(loader->error, vehicle->place,
-                    "MAVLink gives x, y, z, vx, vy and vz, and model '%s' has none of them; name its states in "
-                    "mavlink.fields",
-                    model->name);
+    for (size_t i = 0; i < vehicle_spec_task_count(vehicle); i++) {
+        const struct model_spec *model = vehicle_task(loader, vehicle, i)->model;
+        if (!model_is_fed(model, vehicle->mavlink, MAVLINK_FIELDS))
+            return error_at(loader->error, vehicle->place,
+                            "MAVLink feeds no state of model '%s'; name its states in mavlink.fields, whose keys "
+                            "are " MAVLINK_FIELD_LIST,
+                            model->name);
+    }
+    return true;
 }
 
 /* Vehicles at one address need different system ids. All that call the daemon count as being at one address. */

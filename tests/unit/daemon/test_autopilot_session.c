@@ -20,7 +20,21 @@ static const struct mavlink_ids own = {.system = 250, .component = 191, .link = 
 static const struct model_spec model = {.state_count = 2, .states = {{"x", -9, 9}, {"z", 0, 900}}};
 static const struct task_spec task = {.model = &model, .origin = {.given = true, .point = {47, 8, 0}}};
 
+static const struct model_spec flag_model = {
+    .step_ns = SECOND, .state_count = 3, .states = {{"x", -9, 9}, {"battery", 0, 1}, {"armed", 0, 1}}, .signals = 4};
+static const struct task_spec flag_task = {.model = &flag_model};
+
+struct watch {
+    const struct task_spec *task;
+    struct watch *next;
+    bool is_starting;
+    int readings;
+    struct dated_reading reading;
+};
+
 static struct vehicle {
+    struct watch watches[2];
+    int armings;
     struct mavlink_spec mavlink;
     struct vehicle_spec spec;
     struct autopilot autopilot;
@@ -40,28 +54,40 @@ const struct vehicle_spec *vehicle_get_spec(const struct vehicle *vehicle)
 
 struct watch *vehicle_first_watch(const struct vehicle *vehicle)
 {
-    return (struct watch *)vehicle;
+    (void)vehicle;
+    return mock.watches;
+}
+
+struct watch *watch_next(const struct watch *watch)
+{
+    return watch->next;
 }
 
 const struct task_spec *watch_polled_task(const struct watch *watch)
 {
-    const struct vehicle *vehicle = (const struct vehicle *)watch;
-    (void)vehicle;
-    return &task;
+    return watch->task;
 }
 
 bool vehicle_is_active(const struct vehicle *vehicle)
 {
-    (void)vehicle;
-    return true;
+    return vehicle->watches[0].task || vehicle->watches[1].task;
+}
+
+void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_armed)
+{
+    (void)fleet;
+    vehicle->armings += is_armed;
 }
 
 bool fleet_take_reading(struct fleet *fleet, struct watch *watch, const struct dated_reading *reading)
 {
-    struct vehicle *vehicle = (struct vehicle *)watch;
     (void)fleet;
-    vehicle->readings++;
-    vehicle->reading = *reading;
+    if (watch->is_starting && reading->is_partial)
+        return false;
+    watch->is_starting = false;
+    watch->readings++;
+    mock.readings++;
+    watch->reading = mock.reading = *reading;
     return true;
 }
 
@@ -73,7 +99,8 @@ void vehicle_set_link_fault(struct vehicle *vehicle, struct link_fault fault)
 static int reset(void **state)
 {
     (void)state;
-    mock = (struct vehicle){.mavlink = {.component = 1, .states = {"x", "y", "z", "vx", "vy", "vz"}},
+    mock = (struct vehicle){.watches = {{.task = &task, .next = &mock.watches[1]}},
+                            .mavlink.component = 1,
                             .spec.mavlink = &mock.mavlink,
                             .autopilot = {.own = &own, .system = 1},
                             .now = 5000,
@@ -287,6 +314,64 @@ static void a_link_says_why_it_gives_nothing(void **state)
     assert_fault("has stopped");
 }
 
+static struct mavlink_frame local_position(void)
+{
+    return frame_with(MAVLINK_LOCAL_POSITION, 0, 4, (uint64_t)(mock.uptime + mock.now));
+}
+
+static void each_watch_gets_its_own_kind_of_position(void **state)
+{
+    (void)state;
+    mock.watches[1].task = &flag_task;
+    mock.mavlink.stop_stream = true;
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
+    poll_after(100);
+    assert_true(mock.requests[MAVLINK_LOCAL_POSITION] == 1 && mock.requests[MAVLINK_GLOBAL_POSITION] == 1);
+    receive(position(20));
+    receive(local_position());
+    assert_true(mock.watches[0].readings == 1 && mock.watches[0].reading.reported == 3);
+    assert_true(mock.watches[1].readings == 1 && mock.watches[1].reading.reported == 1);
+
+    uint8_t bytes[AUTOPILOT_MAX_SEND];
+    poll_after(100);
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(mock.stops, 2);
+        mock.watches[i].task = NULL;
+        mavlink_split(bytes, autopilot_encode(&mock.autopilot, &mock, NOTICE_DONE, instant_now(), bytes), sent_note,
+                      NULL);
+    }
+    assert_int_equal(mock.stops, 4);
+}
+
+static void a_heartbeat_is_dated_by_what_came_before_it(void **state)
+{
+    (void)state;
+    mock.watches[0] = (struct watch){.task = &flag_task, .is_starting = true};
+    receive(heartbeat(ARDUPILOT, true));
+    receive(gps(3));
+    receive(ekf_status(FLAGS_GOOD));
+    poll_after(100);
+    int64_t polled = mock.now * MILLISECOND;
+    mock.now += 30;
+    receive(heartbeat(ARDUPILOT, true));
+    assert_true(mock.readings == 0 && mock.armings == 2);
+    receive(local_position());
+    assert_true(mock.readings == 2 && mock.reading.reported == 4 && mock.reading.values[2] == 1);
+    assert_in_range(mock.reading.taken.earliest_ns, polled - MILLISECOND, polled + 30 * MILLISECOND);
+    assert_int_equal(mock.reading.taken.latest_ns, polled + 30 * MILLISECOND);
+
+    receive(frame_with(MAVLINK_SYS_STATUS, 30, 1, UINT8_MAX));
+    assert_fault("charge of its battery");
+    /* One that nobody has asked for does not break into the sleep, and is not taken for new when it is used. */
+    mock.now += 900;
+    receive(heartbeat(ARDUPILOT, false));
+    assert_int_equal(mock.readings, 2);
+    mock.watches[0].is_starting = true;
+    receive(local_position());
+    assert_true(mock.reading.reported == 4 && mock.reading.taken.earliest_ns <= polled + 30 * MILLISECOND);
+}
+
 static enum frame_check check_signed(const uint8_t *key, uint64_t stamp, int64_t wall_ns)
 {
     uint8_t bytes[MAVLINK_MAX_FRAME];
@@ -319,6 +404,8 @@ int main(void)
         cmocka_unit_test_setup(px4_gives_no_height_until_it_has_a_home, reset),
         cmocka_unit_test_setup(a_reboot_forgets_the_reports_and_stops_the_stream_again, reset),
         cmocka_unit_test_setup(a_link_says_why_it_gives_nothing, reset),
+        cmocka_unit_test_setup(each_watch_gets_its_own_kind_of_position, reset),
+        cmocka_unit_test_setup(a_heartbeat_is_dated_by_what_came_before_it, reset),
         cmocka_unit_test_setup(only_the_first_signature_must_be_recent, reset),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
