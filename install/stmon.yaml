@@ -19,4 +19,4 @@ tasks:
     model: example
     formula: G[0,10s] z in [10, 90]
 # vehicles:
-#   drone-1: {task: example}
+#   drone-1: {task: example}  # add `repeat: true` for a task with no end, or one alarm ends its watch

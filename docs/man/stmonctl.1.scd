@@ -33,34 +33,40 @@ log (.ulg), or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is standar
 # COMMANDS FOR THE DAEMON
 
 *status* [*--all*] [*--verdict* _VERDICT_] [_VEHICLE_...]
-	Show the verdict, the progress and the link of each vehicle, and whether the daemon is overloaded. For a large
-	fleet, show only counts and the worst vehicles, unless *--all* or *--json* is given. *--verdict* lists all vehicles
+	Show the verdict, the progress and the link of each task of each vehicle, with any parameters and incident, and
+	whether the run is outdated or compiling. Also show whether the daemon is starting or overloaded. For a large
+	fleet, show only counts and the worst vehicles, unless *--all* or *--json* is given. *--verdict* lists all runs
 	that are pending, feasible, uncertain, violated, satisfied or inconclusive.
 
 *watch* [*--since* _SEQ_]
 	Print events as they happen. With *--since*, begin with the event after number _SEQ_.
 
-*start* _VEHICLE_ [_TASK_]
-	Start a run of the vehicle's own task, or of _TASK_.
+*start* [*--replace*] _VEHICLE_... [_TASK_] [_NAME_=_VALUE_...]
+	Start runs of each vehicle's own tasks, or of _TASK_, and wait until they are compiled. _NAME_=_VALUE_ sets a
+	parameter of the task for this run, whose clock then starts with the command. *--replace* first ends the run that is
+	in the way. A _VEHICLE_ may be a pattern such as 'drone-\*', which passes over those that are running already.
 
-*stop* _VEHICLE_
-	End the vehicle's run as inconclusive.
+*stop* _VEHICLE_... [_TASK_]
+	End each vehicle's run of _TASK_, or else all its runs, as inconclusive. This also ends their repeating and their
+	incidents. A _VEHICLE_ may be a pattern, which passes over those that are not running.
 
-*wait* _VEHICLE_
-	Wait until the vehicle's latest run is over, and print its verdict.
+*wait* _VEHICLE_ [_TASK_]
+	Wait until the vehicle's latest run is over, and print its verdict. A vehicle with several tasks needs _TASK_.
 
-*why* _VEHICLE_
-	Explain the vehicle's verdict. If its task is still feasible, explain the length of its sleep, and print one
-	sequence of inputs that completes the task.
+*why* _VEHICLE_ [_TASK_]
+	Explain the verdict of _TASK_, or else the vehicle's worst. If the task is still feasible, explain the length of the
+	sleep, and print one sequence of inputs that completes the task.
 
 *history* [_VEHICLE_]
-	List the stored runs. The daemon must have a state_dir.
+	List the stored runs, with the start, length and worst excess of each incident, and the parameters of each job. The
+	daemon must have a state_dir.
 
 *history* *--export* _RUN_
 	Print the samples of a stored run, as a trace that *replay* can read.
 
 *reload*
-	Make the daemon read its config again. If the new config is refused, the daemon keeps the old one.
+	Make the daemon read its config again, and print how many runs it has moved to a changed task, left outdated or
+	stopped. If the new config is refused, the daemon keeps the old one. A daemon that is starting finishes that first.
 
 # OPTIONS
 
@@ -128,6 +134,7 @@ The first of these that applies:
 ```
 stmonctl replay --task survey fleet.yaml flights/*.csv
 stmonctl start drone-2 && stmonctl wait drone-2
+stmonctl start --replace 'rover-*' goto goal_x=30 deadline=90s
 ```
 
 # SEE ALSO

@@ -46,8 +46,8 @@ foreach folder, tests : {
     'mavlink': ['mavlink_flights'],
     'page': ['page'],
     'daemon': [
-      'addresses', 'browser_requests', 'clients', 'connection_limits', 'example_vehicles', 'keys', 'link_faults',
-      'long_decisions', 'metrics', 'reasons', 'reload', 'stale_lines', 'stmon_sim', 'systemd',
+      'addresses', 'browser_requests', 'clients', 'connection_limits', 'example_vehicles', 'keeping_watch', 'keys',
+      'link_faults', 'long_decisions', 'metrics', 'reasons', 'reload', 'stale_lines', 'stmon_sim', 'systemd',
       'telemetry'],
     'store': [
       'history', 'long_downtime', 'lost_files', 'random_kills', 'restart', 'slow_disk', 'standing_runs',

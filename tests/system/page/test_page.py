@@ -116,6 +116,21 @@ class Page(HttpTest):
         self.find("#verdicts .violated").send_keys(Keys.SPACE)
         wait_until(lambda: self.texts("#rows a") == ["drone-3"])
 
+    def test_each_task_of_a_vehicle_can_be_chosen(self):
+        outside = self.vehicle("a", lambda tick: {"x": 60})
+        outside.listen()
+        tasks = SLIDER.replace("<= 50", "<= 90") + "  fence: {model: slider, formula: G x <= 50}\n"
+        self.start(tasks, {"a": f"task: [long, fence], repeat: true, address: {outside.address}"})
+        self.visit("a")
+        self.see("#rows", "incident")
+        self.see("#facts", "worst excess 10")
+        self.see("#reason", "x must be at most 50")
+        self.photograph("incident")
+        self.find("#tasks [value=long]").click()
+        self.see("#verdict", "feasible")
+        self.see("#reason", "(feasible)")
+        self.assertNotIn("Incident", self.texts("#facts dt"))
+
     def test_markup_in_a_name_stays_text(self):
         self.start(SLIDER, {"plain": "task: short", json.dumps(MARKUP, ensure_ascii=False): "task: short"})
         self.simulate("--fail", "*")
