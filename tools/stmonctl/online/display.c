@@ -387,7 +387,7 @@ void display_reload(const json_t *answer)
     print_count(answer, "compiled", "task", "new or changed");
     print_count(answer, "moved", "run", "moved to a changed task");
     print_count(answer, "outdated", "run", "left to finish an outdated task; 'stmonctl status' shows which");
-    print_count(answer, "stopped", "run", "stopped, as the vehicle no longer has the task");
+    print_count(answer, "stopped", "run", "stopped, as the vehicle no longer has or repeats the task");
     print_count(answer, "warnings", "warning", "about the config; see the log, or 'stmonctl check'");
 }
 
