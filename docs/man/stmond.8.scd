@@ -13,8 +13,8 @@ stmond - monitor vehicles against Signal Temporal Logic tasks
 *stmond* monitors the vehicles in its config, and raises the alarm as soon as one of them can no longer complete its
 task. It polls a vehicle only when that could have happened, and tells the vehicle how long it may sleep.
 
-It stays in the foreground and logs to standard error. Use *stmonctl*(1) to see its verdicts and to control it. It answers
-while it still compiles its tasks, and watches each vehicle as soon as that vehicle's task is ready.
+It stays in the foreground and logs to standard error. Use *stmonctl*(1) to see its verdicts and to control it. It
+answers while it still compiles its tasks, and watches each vehicle as soon as that vehicle's task is ready.
 
 # OPTIONS
 
