@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 /* Each of these keeps the work on a zone to some seconds: the first that of GEOS, and the second that of the sweep. */
 static const int64_t MAX_CLOSE_EDGE_PAIRS = 20000000, MAX_COMPARED_EDGE_PAIRS = 2000000000;
@@ -26,6 +27,12 @@ static bool segment_holds(const double *a, const double *b, const double *point)
            (a[0] - point[0]) * (b[0] - point[0]) + (a[1] - point[1]) * (b[1] - point[1]) <= 0;
 }
 
+/* Whether the segment from a to b and that from c to d have no value of that coordinate in common. */
+static bool segments_are_apart(const double *a, const double *b, const double *c, const double *d, int axis)
+{
+    return MAX(a[axis], b[axis]) < MIN(c[axis], d[axis]) || MAX(c[axis], d[axis]) < MIN(a[axis], b[axis]);
+}
+
 /*
  * Whether edges i and j cross or touch, where edge i runs from point i to the next, and i < j. Neighbouring edges share
  * a corner, which the pointer comparisons leave out, so they meet only if one doubles back along the other.
@@ -33,7 +40,10 @@ static bool segment_holds(const double *a, const double *b, const double *point)
 static bool edges_meet(const struct ring *ring, int i, int j)
 {
     const double *a = ring->points[i], *b = ring->points[i + 1];
-    const double *c = ring->points[j], *d = ring->points[(j + 1) % ring->count];
+    const double *c = ring->points[j], *d = ring->points[j + 1 < ring->count ? j + 1 : 0];
+    /* This settles nearly all pairs, which matters because every reload checks every outline. */
+    if (segments_are_apart(a, b, c, d, 0) || segments_are_apart(a, b, c, d, 1))
+        return false;
     if (b != c && (segment_holds(a, b, c) || segment_holds(c, d, b)))
         return true;
     if (a != d && (segment_holds(a, b, d) || segment_holds(c, d, a)))
