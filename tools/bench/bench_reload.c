@@ -1,7 +1,10 @@
 /*
- * bench-reload STMOND FENCES CORNERS RELOADS: runs a real stmond, with its store and without a cache, on vehicles that
- * each have a fence of their own. It measures the start, and then reloads that each change one fence. Each reload is
- * compared with compiling that fence alone, and with a reload that changes nothing.
+ * bench-reload STMOND FENCES RELOADS CORNERS...: runs a real stmond, with its store and without a cache, on vehicles
+ * that each have a fence of their own. It measures the start, and then reloads that each change one fence. Each reload
+ * is compared with compiling that fence alone, and with a reload that changes nothing.
+ *
+ * Each CORNERS is one trial. The vehicles control their velocity, or with the suffix /inertia their acceleration, which
+ * makes a fence far dearer to compile.
  */
 #include <math.h>
 #include <netinet/in.h>
@@ -25,12 +28,49 @@ enum {
 };
 
 struct reload_bench {
-    int fences, corners, reloads;
+    char *stmond;
+    int fences, reloads, corners;
+    bool has_inertia;
     uint64_t *seeds; /* by fence: what its shape is drawn from */
     unsigned port;   /* of the vehicles */
     pid_t daemon;
     FILE *control;
 };
+
+/* Seconds on the wall clock, and of one process's CPU time. The second varies less on a busy machine. */
+struct expense {
+    double wall, cpu;
+};
+
+struct expenses {
+    struct timings wall, cpu;
+};
+
+static struct expense expense_since(struct expense began, pid_t pid)
+{
+    return (struct expense){seconds_now() - began.wall, child_cpu_seconds(pid) - began.cpu};
+}
+
+static struct expense expense_begin(pid_t pid)
+{
+    return expense_since((struct expense){0}, pid);
+}
+
+static void expenses_add(struct expenses *expenses, struct expense expense)
+{
+    timings_add(&expenses->wall, expense.wall);
+    timings_add(&expenses->cpu, expense.cpu);
+}
+
+/* Prints and returns the medians, and frees the lists. */
+static struct expense expenses_finish(struct expenses *expenses, const char *name)
+{
+    struct expense median = {timings_quantile(&expenses->wall, 0.5), timings_quantile(&expenses->cpu, 0.5)};
+    printf("  %s: median %.0f ms, %.0f ms of CPU\n", name, 1e3 * median.wall, 1e3 * median.cpu);
+    free(expenses->wall.seconds);
+    free(expenses->cpu.seconds);
+    return median;
+}
 
 /* Every vehicle hovers at the centre of its fence. */
 static void vehicles_answer(int fd)
@@ -43,7 +83,7 @@ static void vehicles_answer(int fd)
         for (char *line = strtok_r(bytes, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
             if (strncmp(line, "POLL ", strlen("POLL ")) != 0)
                 continue;
-            snprintf(reply, sizeof reply, "STATE %s x=0 y=0\n", line + strlen("POLL "));
+            snprintf(reply, sizeof reply, "STATE %s x=0 y=0 vx=0 vy=0\n", line + strlen("POLL "));
             sendto(fd, reply, strlen(reply), 0, (struct sockaddr *)&from, size);
         }
     }
@@ -66,7 +106,7 @@ static pid_t vehicles_start(unsigned *port)
     return pid;
 }
 
-/* The corners lie at even angles and random distances, so the fence is concave but never crosses itself. */
+/* The corners lie at even angles and random distances, so the fence may be concave but never crosses itself. */
 static void fence_write(FILE *file, const struct reload_bench *bench, int fence)
 {
     struct random random = {bench->seeds[fence]};
@@ -82,12 +122,15 @@ static void fence_write(FILE *file, const struct reload_bench *bench, int fence)
 static void config_write(const struct reload_bench *bench)
 {
     FILE *file = must_have(fopen("config.yaml", "we"));
-    fputs("daemon: {control: control.sock, state_dir: state}\n"
-          "models:\n"
-          "  drone: {step: 1s, state: {x: [-300, 300], y: [-300, 300]},\n"
-          "          input: {east: [-12, 12], north: [-12, 12]}, derivative: {x: east, y: north}}\n"
-          "tasks:\n",
+    fputs("daemon: {control: control.sock, state_dir: state}\nmodels:\n  drone:\n    step: 1s\n", file);
+    fputs(bench->has_inertia ? "    state: {x: [-300, 300], y: [-300, 300], vx: [-12, 12], vy: [-12, 12]}\n"
+                               "    input: {ax: [-4, 4], ay: [-4, 4]}\n"
+                               "    derivative: {x: vx, y: vy, vx: ax, vy: ay}\n"
+                             : "    state: {x: [-300, 300], y: [-300, 300]}\n"
+                               "    input: {east: [-12, 12], north: [-12, 12]}\n"
+                               "    derivative: {x: east, y: north}\n",
           file);
+    fputs("tasks:\n", file);
     for (int i = 0; i < bench->fences; i++)
         fence_write(file, bench, i);
     fputs("vehicles:\n", file);
@@ -122,65 +165,59 @@ static int control_ask(FILE *control, const char *command, const char *text)
     exit(2);
 }
 
-/* Returns the seconds until the daemon was ready. */
-static double start_measure(struct reload_bench *bench, char *stmond)
+/* Returns what it took until the daemon was ready. */
+static struct expense start_measure(struct reload_bench *bench)
 {
-    double began = seconds_now();
-    bench->daemon = child_start((char *[]){stmond, "--no-cache", "-c", "config.yaml", NULL});
+    struct expense began = {seconds_now(), 0};
+    bench->daemon = child_start((char *[]){bench->stmond, "--no-cache", "-c", "config.yaml", NULL});
     bench->control = control_connect();
     bool is_starting = control_ask(bench->control, "STATUS d0", "\"startup\"") > 0;
-    double answered = seconds_now() - began;
+    double answered = seconds_now() - began.wall;
     for (; is_starting; is_starting = control_ask(bench->control, "STATUS d0", "\"startup\"") > 0)
         usleep(20000);
-    double ready = seconds_now() - began;
-    printf("  start: answers after %.2f s, ready after %.2f s, with %.2f s of CPU\n", answered, ready,
-           child_cpu_seconds(bench->daemon));
-    return ready;
+    struct expense start = expense_since(began, bench->daemon);
+    printf("  start: answers after %.2f s, ready after %.1f s, %.1f s of CPU\n", answered, start.wall, start.cpu);
+    return start;
 }
 
-static double reload_measure(const struct reload_bench *bench, int changed)
+static struct expense reload_measure(const struct reload_bench *bench, int changed)
 {
     char expected[64];
     snprintf(expected, sizeof expected, "\"compiled\":%d,\"moved\":%d,", changed, changed);
-    double began = seconds_now();
+    struct expense began = expense_begin(bench->daemon);
     if (control_ask(bench->control, "RELOAD", expected) == 1)
-        return seconds_now() - began;
+        return expense_since(began, bench->daemon);
     fprintf(stderr, "the answer to RELOAD lacks %s\n", expected);
     exit(1);
 }
 
-static double compile_measure(int fence)
+static struct expense compile_measure(int fence)
 {
     struct config *config = must_load(".");
-    double began = seconds_now();
+    struct expense began = expense_begin(getpid());
     struct task *task = must_compile(&config->tasks[fence]);
-    double seconds = seconds_now() - began;
+    struct expense expense = expense_since(began, getpid());
     task_free(task);
     config_free(config);
-    return seconds;
+    return expense;
 }
 
-static void reloads_measure(struct reload_bench *bench, double start_seconds)
+static void reloads_measure(struct reload_bench *bench, struct expense start)
 {
-    struct timings changed = {0}, alone = {0}, unchanged = {0};
+    struct expenses changed = {0}, alone = {0}, unchanged = {0};
     for (int i = 0; i < bench->reloads; i++) {
         int fence = i % bench->fences;
         bench->seeds[fence] += (uint64_t)bench->fences;
         config_write(bench);
-        timings_add(&changed, reload_measure(bench, 1));
-        timings_add(&alone, compile_measure(fence));
-        timings_add(&unchanged, reload_measure(bench, 0));
+        expenses_add(&changed, reload_measure(bench, 1));
+        expenses_add(&alone, compile_measure(fence));
+        expenses_add(&unchanged, reload_measure(bench, 0));
     }
-    double median = timings_quantile(&changed, 0.5);
-    printf(
-        "  medians: a reload that changes one fence %.1f ms, that fence alone %.1f ms, a reload that changes nothing "
-        "%.1f ms\n",
-        1e3 * median, 1e3 * timings_quantile(&alone, 0.5), 1e3 * timings_quantile(&unchanged, 0.5));
-    printf("  ratios: that reload takes %.2f times the fence alone, and %.4f of the start\n",
-           median / timings_quantile(&alone, 0.5), median / start_seconds);
-    free(changed.seconds);
-    free(alone.seconds);
-    free(unchanged.seconds);
+    struct expense reload = expenses_finish(&changed, "a reload that changes one fence");
+    struct expense compile = expenses_finish(&alone, "compiling that fence alone");
+    expenses_finish(&unchanged, "a reload that changes nothing");
+    printf("  reload to fence alone: %.2f, in CPU %.2f; reload to start: %.4f, in CPU %.4f\n",
+           reload.wall / compile.wall, reload.cpu / compile.cpu, reload.wall / start.wall, reload.cpu / start.cpu);
 }
 
 /* Memory is compared only when every vehicle is being watched. */
@@ -194,37 +231,46 @@ static double memory_measure(const struct reload_bench *bench)
     exit(1);
 }
 
-static int count_read(const char *text)
+static void trial_run(struct reload_bench *bench)
 {
-    return (int)strtol(text, NULL, 10);
+    char folder[] = "reload-XXXXXX";
+    for (int i = 0; i < bench->fences; i++)
+        bench->seeds[i] = (uint64_t)i;
+    folder_enter(folder);
+    config_write(bench);
+    printf("%d fences of %d corners%s\n", bench->fences, bench->corners, bench->has_inertia ? ", with inertia" : "");
+    struct expense start = start_measure(bench);
+    double before = memory_measure(bench);
+    reloads_measure(bench, start);
+    double after = memory_measure(bench), load = 0;
+    getloadavg(&load, 1);
+    printf("  resident: %.1f MiB before %d changes, %.1f MiB after, %+.1f%% (load average %.1f)\n", before,
+           bench->reloads, after, 100 * (after / before - 1), load);
+    fflush(stdout);
+    fclose(bench->control);
+    child_stop(bench->daemon);
+    folder_leave(folder);
 }
 
 int main(int argc, char **argv)
 {
-    if (argc != 5 || count_read(argv[2]) < 1 || count_read(argv[3]) < 3 || count_read(argv[4]) < 1) {
-        fputs("usage: bench-reload STMOND FENCES CORNERS RELOADS\n", stderr);
+    struct reload_bench bench = {.fences = argc > 4 ? (int)strtol(argv[2], NULL, 10) : 0,
+                                 .reloads = argc > 4 ? (int)strtol(argv[3], NULL, 10) : 0};
+    if (bench.fences < 1 || bench.reloads < 1) {
+        fputs("usage: bench-reload STMOND FENCES RELOADS CORNERS[/inertia]...\n", stderr);
         return 2;
     }
-    struct reload_bench bench = {count_read(argv[2]), count_read(argv[3]), .reloads = count_read(argv[4])};
-    char *stmond = path_resolve(argv[1]), folder[] = "reload-XXXXXX";
     pid_t vehicles = vehicles_start(&bench.port);
+    bench.stmond = path_resolve(argv[1]);
     bench.seeds = must_have(calloc((size_t)bench.fences, sizeof *bench.seeds));
-    for (int i = 0; i < bench.fences; i++)
-        bench.seeds[i] = (uint64_t)i;
-    folder_enter(folder);
-    config_write(&bench);
-    printf("%d fences of %d corners\n", bench.fences, bench.corners);
-    double start_seconds = start_measure(&bench, stmond), before = memory_measure(&bench);
-    reloads_measure(&bench, start_seconds);
-    double after = memory_measure(&bench), load = 0;
-    getloadavg(&load, 1);
-    printf("  resident: %.1f MiB before %d changes, %.1f MiB after, %+.1f%% (load average %.1f)\n", before,
-           bench.reloads, after, 100 * (after / before - 1), load);
-    fclose(bench.control);
-    child_stop(bench.daemon);
+    for (int i = 4; i < argc; i++) {
+        char *suffix;
+        bench.corners = (int)strtol(argv[i], &suffix, 10);
+        bench.has_inertia = strcmp(suffix, "/inertia") == 0;
+        trial_run(&bench);
+    }
     child_stop(vehicles);
-    folder_leave(folder);
     free(bench.seeds);
-    free(stmond);
+    free(bench.stmond);
     return 0;
 }

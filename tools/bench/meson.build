@@ -28,4 +28,4 @@ benchmark('fleet',
   timeout: 900, verbose: true)
 
 benchmark('reload', executable('bench-reload', 'bench_reload.c', 'child_process.c', 'measure.c', dependencies: core),
-  args: [stmond, '500', '40', '40'], timeout: 900, verbose: true)
+  args: [stmond, '500', '40', '6/inertia', '200'], timeout: 900, verbose: true)
