@@ -190,6 +190,7 @@ static void service_announce_if_ready(struct service *service)
     if (!service->is_open || service->is_ready || fleet_tasks_to_start(service->fleet) > 0)
         return;
     service->is_ready = true;
+    malloc_trim(0); /* compiling leaves more behind than the tables need */
     const struct config *config = fleet_config(service->fleet)->config;
     log_line(&service->log, "ready; vehicles: %zu, tasks: %zu, control socket: %s", config->vehicle_count,
              config->task_count, config->daemon.control);
