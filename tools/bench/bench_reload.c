@@ -240,6 +240,8 @@ static void trial_run(struct reload_bench *bench)
     config_write(bench);
     printf("%d fences of %d corners%s\n", bench->fences, bench->corners, bench->has_inertia ? ", with inertia" : "");
     struct expense start = start_measure(bench);
+    /* A reload returns free memory to the system, which must not be credited to the reloads that are measured. */
+    reload_measure(bench, 0);
     double before = memory_measure(bench);
     reloads_measure(bench, start);
     double after = memory_measure(bench), load = 0;
