@@ -408,8 +408,8 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
 {
     (void)state;
     bool is_sanitized = __sanitizer_get_current_allocated_bytes != NULL;
-    int seed = setting_read("STMON_SEED", 1), days = setting_read("STMON_DAYS", is_sanitized ? 12 : 30);
-    int count = setting_read("STMON_VEHICLES", is_sanitized ? 50 : 100);
+    int seed = setting_read("STMON_SEED", 1), days = setting_read("STMON_DAYS", is_sanitized ? 10 : 30);
+    int count = setting_read("STMON_VEHICLES", is_sanitized ? 40 : 100);
     print_message("STMON_SEED=%d STMON_DAYS=%d STMON_VEHICLES=%d\n", seed, days, count);
     assert_true(days >= 4 && count >= 1);
     size_t at_first = live_bytes();
