@@ -29,8 +29,8 @@ static void log_event(struct log *log, const struct event *event)
                run->tick, run->task->name, run->run, off_model_name(&event->off_model, run->task), event->off_model.by);
         return;
     case EVENT_RECOVERED:
-        log_at(log, LOG_NOTICE, "%s: recovered after %.1f s of %s (run %s); the worst excess was %g", run->vehicle,
-               (double)(event->incident.end_ns - event->incident.start_ns) / SECOND, run->task->name, run->run,
+        log_at(log, LOG_NOTICE, "%s: recovered on %s (run %s) after %.1f s; the worst excess was %g", run->vehicle,
+               run->task->name, run->run, (double)(event->incident.end_ns - event->incident.start_ns) / SECOND,
                event->incident.worst_excess);
         return;
     case EVENT_LINK:

@@ -196,7 +196,7 @@ static bool answer_when_saved(struct session *session, struct buffer *out)
     const struct vehicle *vehicle = fleet_find(session->fleet, name);
     const struct watch *watch = vehicle ? vehicle_find_watch(vehicle, task) : NULL;
     struct vehicle_report report = watch ? watch_report(session->fleet, watch) : (struct vehicle_report){0};
-    if (report.is_compiling)
+    if (report.summary.is_compiling)
         return false;
     if (report.refusal) {
         struct error error = *report.refusal;

@@ -55,7 +55,11 @@ static void link_describe(const struct run_summary *summary, struct buffer *text
 void explanation_add_link(struct explanation *explanation, const struct run_summary *summary)
 {
     struct buffer text = {0};
-    if (summary->run[0] && !verdict_is_final(summary->verdict))
+    if (summary->awaits_arming)
+        buffer_add_text(&text, "its run begins when it is armed");
+    else if (summary->is_compiling && summary->polls == 0)
+        buffer_add_text(&text, "it is not watched until its task has been compiled");
+    else if (summary->run[0] && !verdict_is_final(summary->verdict))
         link_describe(summary, &text);
     if (text.length > 0 && explanation->text[0])
         buffer_format(&text, "; %s", explanation->text);

@@ -126,6 +126,9 @@ struct run_summary watch_summarise(const struct watch *watch, const struct run_s
         .link = status->link,
         .has_several_tasks = watch->vehicle->spec->task_list_count > 0 || watch->vehicle->watches->next,
         .has_lapsed = status->has_lapsed,
+        .is_compiling = watch->record.is_compiling,
+        .awaits_arming =
+            !watch->record.task && watch->vehicle->spec->starts_armed && watch->vehicle->arming != ARMING_ARMED,
         .fault = watch->vehicle->fault,
     };
     if (status->reported)
@@ -177,7 +180,6 @@ struct vehicle_report watch_report(const struct fleet *fleet, const struct watch
                            : fmax(0, 1 - (double)status.polls / (double)MAX(timing.ticks, status.tick + 1)),
         .incident = watch->incident && !record->unannounced ? watch->incident->summary : (struct incident_summary){0},
         .is_outdated = record->is_outdated && watch_is_active(watch),
-        .is_compiling = record->is_compiling,
         .refusal = watch_task(watch)->refusal,
     };
 }

@@ -16,6 +16,5 @@ struct vehicle_report {
     double polls_saved;               /* share of the ticks so far that were not polled */
     struct incident_summary incident; /* that which is going on, if any */
     bool is_outdated;                 /* the run is under way with a task that the config no longer has in that form */
-    bool is_compiling;                /* the run is waiting for its task */
     const struct error *refusal; /* why its task could not be compiled, or NULL; valid until the fleet next changes */
 };

@@ -143,7 +143,7 @@ void render_report(struct buffer *out, const struct vehicle_report *report, cons
     incident_add(out, &report->incident);
     if (report->is_outdated)
         json_write_bool(out, "outdated", true);
-    if (report->is_compiling)
+    if (report->summary.is_compiling)
         json_write_bool(out, "compiling", true);
     daemon_state_add(out, fleet);
     json_end_line(out);

@@ -19,6 +19,8 @@ struct run_summary {
     char vehicle[MAX_NAME_BYTES + 1]; /* a copy, as an event can outlive the vehicle and its config */
     bool has_several_tasks;           /* the vehicle has, or may have, runs of other tasks */
     bool has_lapsed;                  /* as in struct run_status */
+    bool is_compiling;                /* the run waits for its task to be compiled */
+    bool awaits_arming;               /* the watch has had no run, and begins one when the vehicle is armed */
     struct link_fault fault;
     uint16_t unreported; /* bit i: state variable i has been in no reading; 0 before the first reading */
 };

@@ -95,10 +95,10 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
         clause_labels_add(&labels, run->task, explanation.clauses);
     if (labels.failed)
         db_fail(db, SQLITE_NOMEM, "out of memory");
-    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtfttd",
-                           event->seq, event->time_ns, event->kind, run_id, run->verdict, run->tick, run->polls,
-                           run->link, variable, variable ? event->off_model.by : 0.0,
-                           explained ? explanation.text : NULL, labels.data, event->ending));
+    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                           "iididiidtfttdd", event->seq, event->time_ns, event->kind, run_id, run->verdict, run->tick,
+                           run->polls, run->link, variable, variable ? event->off_model.by : 0.0,
+                           explained ? explanation.text : NULL, labels.data, event->ending, run->has_several_tasks));
     buffer_free(&labels);
 }
 

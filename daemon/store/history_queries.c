@@ -35,7 +35,7 @@ bool history_read_events(struct db *db, int64_t since, int64_t last,
     sqlite3_stmt *row =
         db_query(db,
                  "SELECT vehicle, task, token, e.verdict, e.tick, e.polls, seq, time_ns, kind, link, variable, excess,"
-                 " e.reason, clauses, ending, incident_ns, incident_end_ns, worst_excess"
+                 " e.reason, clauses, ending, incident_ns, incident_end_ns, worst_excess, several_tasks"
                  " FROM events e JOIN runs ON runs.id = run WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?",
                  "iid", since, last, PAGE_ROWS);
     int64_t seq = since;
@@ -53,6 +53,7 @@ bool history_read_events(struct db *db, int64_t since, int64_t last,
         };
         if (event.kind == EVENT_RECOVERED)
             event.incident = store_read_incident(row, 15);
+        event.summary.has_several_tasks = sqlite3_column_int(row, 18);
         event.summary.link = (enum link_state)db_enum(db, row, 9, LINK_OK);
         goes_on = db->status == SQLITE_OK &&
                   visit(context, &(struct stored_event){event, db_text(row, 12), db_text(row, 13)});

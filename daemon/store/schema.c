@@ -57,6 +57,7 @@ static const char *const upgrades[] = {
     "ALTER TABLE runs ADD parameters TEXT; ALTER TABLE runs ADD task_hash BLOB;"
     "ALTER TABLE runs ADD incident_ns INTEGER; ALTER TABLE runs ADD incident_end_ns INTEGER;"
     "ALTER TABLE runs ADD worst_excess REAL; ALTER TABLE events ADD ending INTEGER;"
+    "ALTER TABLE events ADD several_tasks INTEGER;"
     "PRAGMA user_version = 4;",
 };
 

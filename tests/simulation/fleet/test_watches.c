@@ -314,7 +314,7 @@ static void a_missed_deadline_leaves_the_fence_watched(void **state)
     trial_run(trial, 0.03);
     assert_string_equal(trial_ask(trial, "START v errand goal=40 deadline=10s"), "");
     trial_run(trial, 6);
-    assert_true(trial_report(trial, "errand").is_compiling);
+    assert_true(trial_report(trial, "errand").summary.is_compiling);
     trial_compile(trial, 1);
     trial_run(trial, 0.01);
     text_expect(trial_ask(trial, NULL), "\"verdict\":\"feasible\"");

@@ -54,6 +54,9 @@ class KeepingWatch(DaemonTest):
         self.assertRegex(self.events_until("recovered"), r"a \(fence\): recovered after \S+s, worst excess 5\n")
         wait_until(lambda: "ongoing" not in self.say("history"))
         self.assertRegex(self.say("history"), r"Incident +Length +Excess\n(.*\n)+.*violated .*Z +\S+s +5\n")
+        self.daemon.stop()
+        self.daemon.start()
+        self.assertIn("a (fence): recovered after", self.events_until("recovered"))
 
     def test_jobs_run_beside_the_fence_and_through_a_reload(self):
         self.begin("a", "b")

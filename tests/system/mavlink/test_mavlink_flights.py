@@ -276,6 +276,8 @@ class Flights(DaemonTest):
         time.sleep(0.3)
         for pilot in pilots:
             self.assertEqual({order["about"] for order in pilot.heard} - {HEARTBEAT}, set())
+        for name in vehicles:
+            self.assertEqual(self.daemon.status(name)["reason"], "its run begins when it is armed")
         runs = set()
         for disarmed, verdict in [(False, "feasible"), (True, "inconclusive")] * 2:
             for pilot in pilots:
