@@ -38,12 +38,17 @@ static bool bound_read(struct parser *parser, const struct token *op, int *ticks
     struct place place = token->place;
     enum parse_context outer = parser->context;
     parser->context = CONTEXT_CONSTANT;
-    parser->takes_durations = bound_names_duration(parser);
+    bool names_duration = parser->takes_durations = bound_names_duration(parser);
     struct parse_node *amount = rule_quantity(parser);
     parser->takes_durations = false;
     parser->context = outer;
     if (!amount)
         return false;
+    /* `deadline/2 s` is a plain number, which would count ticks although it reads as half of the deadline. */
+    if (names_duration && !amount->is_duration)
+        return error_at(parser->error, place,
+                        "this divides a duration by a duration, so it gives no duration; for a part of one, write "
+                        "no unit, as in 'deadline/2'");
     *has_unit = amount->is_duration;
     if (amount->is_duration)
         return duration_to_ticks(amount->expr.number, 1, parser->scope->step_ns, MAX_HORIZON, place, ticks,

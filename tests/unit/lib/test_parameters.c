@@ -83,6 +83,7 @@ static void bad_declarations_and_uses_are_refused(void **state)
         {DECLARED "    formula: z <= deadline\n", "only in a window"},
         {DECLARED "    formula: F[0,deadline - 10] z <= 1\n", "gives no duration"},
         {DECLARED "    formula: F[0,deadline * deadline] z <= 1\n", "gives no duration"},
+        {DECLARED "    formula: F[0,deadline/2 s] z <= 1\n", "divides a duration by a duration"},
         {DECLARED "    formula: F[0,deadline s] z <= 1\n", "a duration already"},
         {DECLARED "    origin: {lat: goal, lon: 0}\n    formula: true\n", "'origin' must be the same"},
         {VEHICLE("task: [survey, fence], with: {speed: 1}"), "the parameters are goal, deadline, roof"},
