@@ -65,9 +65,21 @@ static bool state_drives_others(const struct model_spec *model, int state)
     return false;
 }
 
-static bool model_counts_in_seconds(const struct model_spec *model)
+static bool state_drives(const struct model_spec *model, int state, const char *other)
 {
-    return !model->continuous || fabs(model->step_in_units * 1e9 / (double)model->step_ns - 1) < 1e-6;
+    int index = model_find_state(model, other);
+    return index >= 0 && expr_uses_state(model->dynamics[index], state);
+}
+
+/* The equations can show that a speed is a rate of climb, or that it may be a distance for each tick. */
+static bool equations_fit_ground_speed(const struct model_spec *model, int state)
+{
+    double units_per_tick = model->continuous ? model->step_in_units : 1;
+    bool counts_seconds = fabs(units_per_tick * 1e9 / (double)model->step_ns - 1) < 1e-6;
+    if (!state_drives_others(model, state))
+        return counts_seconds || !model->continuous;
+    return counts_seconds && (state_drives(model, state, "x") || state_drives(model, state, "y")) &&
+           !state_drives(model, state, "z");
 }
 
 const char *mavlink_feed_describe_doubt(const struct model_spec *model, int state)
@@ -77,7 +89,7 @@ const char *mavlink_feed_describe_doubt(const struct model_spec *model, int stat
     bool has_unit = mavlink_feed_choose(model, state, field).field != MAVLINK_NO_FIELD;
     switch (field) {
     case MAVLINK_SPEED:
-        return bounds->low >= 0 && bounds->high <= MAX_PLAIN_SPEED && model_counts_in_seconds(model) &&
+        return bounds->low >= 0 && bounds->high <= MAX_PLAIN_SPEED && equations_fit_ground_speed(model, state) &&
                        !model_is_signal(model, state)
                    ? NULL
                    : "the horizontal speed over the ground in m/s, which is never negative";

@@ -81,7 +81,7 @@ struct tlog {
     size_t extra_count;
     struct trace_row rows[MAX_EXTRAS + 1]; /* a position and the extras before it, in order of time */
     size_t row_count, rows_read;
-    uint64_t crowded_out;                                 /* extras for which there was no room */
+    uint64_t unplaced;                                    /* extras that are too far from any position */
     enum mavlink_estimate_fault extra_faults[MAX_STATES]; /* why a value of an extra was last left out */
     struct mavlink_estimate estimate;
     uint64_t faulty_rows;
@@ -369,7 +369,7 @@ static void extra_keep(struct tlog *log, const struct mavlink_frame *frame, uint
         memcpy(log->extras, log->extras + MAX_EXTRAS / 2, sizeof log->extras / 2);
     }
     if (log->extra_count == MAX_EXTRAS)
-        log->crowded_out++;
+        log->unplaced++;
     else
         log->extras[log->extra_count++] = extra;
 }
@@ -387,8 +387,11 @@ static void extras_place(struct tlog *log, struct moment base, int64_t from_ms, 
         int64_t placed = MIN(MAX(time, from_ms), until_ms);
         /* At either end of the log, the limit is no neighbour but only where the trace ends. */
         bool is_exact = extra->has_boot_ms || (time < from_ms ? from_ms < 0 : log->ended);
-        if (llabs(time - placed) > (is_exact ? 0 : LATENCY_MS))
+        if (llabs(time - placed) > (is_exact ? 0 : LATENCY_MS)) {
+            /* What comes before the first position is no part of the trace. */
+            log->unplaced += !extra->has_boot_ms && from_ms >= 0;
             continue;
+        }
         from_ms = placed;
         log->rows[log->row_count] = extra->row;
         log->rows[log->row_count++].tick = tick_at(log, placed);
@@ -468,9 +471,8 @@ static void extras_warn(const struct tlog *log)
         else
             TLOG_WARN(log, "'%s' got no value, because no message with its field was read", name);
     }
-    if (log->crowded_out)
-        TLOG_WARN(log, "%" PRIu64 " messages are left out, because they lie too far from any position",
-                  log->crowded_out);
+    if (log->unplaced)
+        TLOG_WARN(log, "%" PRIu64 " messages are left out, because they lie too far from any position", log->unplaced);
 }
 
 static void tlog_close(void *context)

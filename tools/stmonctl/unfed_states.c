@@ -36,6 +36,14 @@ static bool state_check(const struct vehicle_spec *vehicle, const struct model_s
         unfed_warn(vehicle, model, state);
         return true;
     }
+    if (feed.turn > 0 && !model->wraps[state] && !model_is_signal(model, state)) {
+        output_line(stderr,
+                    "%s:%d:%d: warning: the direction that %s reports jumps from one bound of '%s' to the other, so "
+                    "list that state under 'angles' in model '%s'",
+                    vehicle->place.file, vehicle->place.line, vehicle->place.column, vehicle->name,
+                    model->states[state].name, model->name);
+        return true;
+    }
     /* A step of one per cent fits a true value that stands still only if the noise is at least half of it. */
     if (feed.field != MAVLINK_BATTERY || model_is_signal(model, state) || model->noise[state] >= feed.factor / 2)
         return false;

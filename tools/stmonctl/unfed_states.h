@@ -4,7 +4,7 @@
 #include "lib/config/config.h"
 
 /*
- * Warns of each state or signal of the task's model that no field feeds, or that is fed more coarsely than its noise
+ * Warns of each state or signal of the task's model that no field feeds, or whose field jumps by more than the model
  * allows. Many vehicles may share a task, so only the first such vehicle is named for each state.
  */
 void unfed_states_warn(const struct config *config, size_t task);

@@ -162,6 +162,25 @@ class TlogTest(CommandTest):
         self.use_state("speed", "[0, 30]", "G[0,9] speed <= 4.9")
         self.expect("violated", 5, [on_earth(t, 0, velocity=(-60 * t, 80 * t)) for t in range(10)], "--task placed")
 
+    def test_a_speed_is_fed_only_if_the_equations_allow_a_ground_speed(self):
+        for step, kind, equations, is_fed in [
+            ("500ms", "derivative", "x: speed, z: 0, speed: 0", True),
+            ("500ms", "derivative", "x: 0, z: speed, speed: 0", False),
+            ("500ms", "derivative", "x: speed/2, z: speed/2, speed: 0", False),
+            ("1s", "next", "x: x + speed, z: z, speed: speed", True),
+            ("500ms", "next", "x: x + speed, z: z, speed: speed", False),
+            ("500ms", "next", "x: x, z: z, speed: speed", True),
+        ]:
+            model = f"step: {step}, state: {{x: [-9, 9], z: [0, 20], speed: [0, 5]}}, {kind}: {{{equations}}}"
+            self.config = f"models: {{m: {{{model}}}}}\ntasks: {{t: {{model: m, formula: 'x <= 5'}}}}\n"
+            warnings = self.run_on([local(0, 0)], "replay", 0).stderr
+            self.assertEqual("no field for 'speed'" not in warnings, is_fed, model)
+
+    def test_messages_long_after_the_last_position_get_a_warning(self):
+        self.use_state("battery", "[0, 100]", "G[0,9] battery >= 20")
+        records = sorted([*(battery(t, 50) for t in range(-5, 7)), local(0, 0), local(1, 0)])
+        self.assertIn("3 messages are left out", self.run_on(records, "replay --task own", 0).stderr)
+
     def test_heartbeats_count_for_the_nearest_tick(self):
         self.use_state("x", "[-9, 9]", "G[0,9] (armed -> mode == 4 or mode == 104)", 1, SIGNALS)
         for autopilot, good, bad in (3, 4, 6), (12, 4 << 24 | 4 << 16, 5 << 24 | 4 << 16):
@@ -184,8 +203,8 @@ class TlogTest(CommandTest):
         vehicles = "vehicles: {v: {task: t, address: 'mavlink+udp://127.0.0.1:9', mavlink: {fields: {%s}}}}"
         (self.folder / "c.yaml").write_text(self.config + vehicles % "yaw: heading")
         warnings = self.stmonctl("check c.yaml", 0).stderr
-        self.assertNotIn("'heading'", warnings)
-        for words in "{fields: {speed: speed}}", "signal 'mode'", "an upper bound of 100":
+        self.assertNotIn("never feeds state 'heading'", warnings)
+        for words in "{fields: {speed: speed}}", "signal 'mode'", "an upper bound of 100", "under 'angles'":
             self.assertIn(words, warnings)
         (self.folder / "c.yaml").write_text(self.config + vehicles % "battery: battery")
         self.assertIn("unit of 'battery' in model 'm' is not clear", self.stmonctl("check c.yaml", 2).stderr)
