@@ -117,8 +117,7 @@ struct config {
     struct daemon_spec daemon;
     size_t model_count, task_count, vehicle_count;
     const struct model_spec *models;
-    /* After the `task_count` declared tasks come the distinct instances that `with` makes, each under its task's name.
-     */
+    /* After the `task_count` declared tasks come the distinct instances that `with` makes, under their names. */
     const struct task_spec *tasks;
     size_t spec_count; /* of both together */
     const struct vehicle_spec *vehicles;

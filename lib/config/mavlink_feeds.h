@@ -30,8 +30,7 @@ const char *mavlink_field_describe_needs(enum mavlink_field field);
 /* Returns the feed of a state. `chosen` has, for each field, the name of the state that the user gave it or NULL. */
 struct mavlink_feed mavlink_feed_find(const struct model_spec *model, int state,
                                       const char *const chosen[MAVLINK_FIELDS]);
-/* Says why the field of the state's own name does not feed it unasked. NULL if it does, or if there is no such field.
- */
+/* Says what the field of the state's name means, if the state may mean something else. Otherwise NULL. */
 const char *mavlink_feed_describe_doubt(const struct model_spec *model, int state);
 
 /* Converts a field's value for the state. A direction is moved by whole turns to lie within the state's bounds. */

@@ -39,8 +39,7 @@ static const struct task_spec *vehicle_task(const struct loader *loader, const s
     return &loader->config->tasks[vehicle_spec_task(vehicle, position)];
 }
 
-/* Reads the name of the state that `field` is to feed. The model of at least one of the vehicle's tasks must have it.
- */
+/* Reads the name of the state that `field` is to feed. The model of one of the vehicle's tasks must have it. */
 static bool state_read(struct loader *loader, const struct value *name, const struct vehicle_spec *vehicle,
                        enum mavlink_field field, struct mavlink_spec *spec)
 {

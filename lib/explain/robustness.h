@@ -19,6 +19,5 @@ void robustness_add(struct robustness *robustness, const double *state);
 /* Call once, after the last tick. Sets `*margin`, to NaN if no clause has one. False if memory has run out. */
 bool robustness_finish(struct robustness *robustness, double *margin);
 
-/* By how much one state misses the conditions that the task's endless G clauses put on every state; 0 if it does not.
- */
+/* By how much one state misses what the task's endless G clauses demand of every state; 0 if it does not. */
 double task_excess(const struct task_spec *spec, const double *state);

@@ -37,8 +37,7 @@ static bool expr_divides_by_zero(const struct expr *expr)
     return expr->kind == EXPR_DIVIDE && expr->right->number == 0;
 }
 
-/* Returns 1 if the operation gives a duration, 0 if it gives a plain number, and any other value if it gives neither.
- */
+/* Returns 1 if the operation gives a duration, 0 if it gives a plain number, and another value otherwise. */
 static int operation_dimension(enum expr_kind kind, bool left, bool right)
 {
     switch (kind) {
