@@ -398,6 +398,30 @@ static void month_sum_up(const struct month *month)
     assert_true(month->restarts >= month->days / 3);
 }
 
+/* Every fourth vehicle has two tasks. */
+static void month_open(struct month *month)
+{
+    size_t count = (size_t)month->count;
+    month->daemon.vehicle_count = month->count;
+    month->daemon.vehicles = month->vehicles = calloc(count, sizeof *month->vehicles);
+    month->daemon.polled_ns = calloc(count, sizeof *month->daemon.polled_ns);
+    month->told = calloc(count, sizeof *month->told);
+    month->look_ns = calloc(count, sizeof *month->look_ns);
+    for (size_t i = 0; i < count; i++)
+        month->vehicles[i] = true_vehicle_new(i % 4 == 3 ? 2 : 1, &month->random);
+    month_daemon_open(&month->daemon);
+    month_daemon_start(&month->daemon, true);
+}
+
+static void month_close(struct month *month)
+{
+    month_daemon_close(&month->daemon);
+    free(month->look_ns);
+    free(month->told);
+    free(month->daemon.polled_ns);
+    free(month->vehicles);
+}
+
 static int setting_read(const char *name, int by_default)
 {
     const char *text = getenv(name);
@@ -413,19 +437,8 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
     print_message("STMON_SEED=%d STMON_DAYS=%d STMON_VEHICLES=%d\n", seed, days, count);
     assert_true(days >= 4 && count >= 1);
     size_t at_first = live_bytes();
-    struct month month = (struct month){.random = {(uint64_t)seed},
-                                        .days = days,
-                                        .count = count,
-                                        .vehicles = calloc((size_t)count, sizeof *month.vehicles),
-                                        .told = calloc((size_t)count, sizeof *month.told),
-                                        .look_ns = calloc((size_t)count, sizeof *month.look_ns),
-                                        .next_stop_ns = 6 * HOUR};
-    month.daemon = (struct month_daemon){
-        .vehicles = month.vehicles, .vehicle_count = count, .polled_ns = calloc((size_t)count, sizeof(int64_t))};
-    for (int i = 0; i < count; i++)
-        month.vehicles[i] = true_vehicle_new(i % 4 == 3 ? 2 : 1, &month.random);
-    month_daemon_open(&month.daemon);
-    month_daemon_start(&month.daemon, true);
+    struct month month = {.random = {(uint64_t)seed}, .days = days, .count = count, .next_stop_ns = 6 * HOUR};
+    month_open(&month);
     size_t early = 0, late = 0;
     for (int day = 0; day < days; day++) {
         size_t bytes = month_run_day(&month, day), *peak = day < days / 3 + 1 ? &early : &late;
@@ -434,11 +447,7 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
     month_sum_up(&month);
     print_message("at most %zu live bytes in the first third, %zu after\n", early, late);
     assert_in_range(late, early / 2, early + (size_t)MAX(count, 100) * GROWTH_PER_VEHICLE);
-    month_daemon_close(&month.daemon);
-    free(month.daemon.polled_ns);
-    free(month.look_ns);
-    free(month.told);
-    free(month.vehicles);
+    month_close(&month);
     assert_in_range(live_bytes(), 0, at_first + MAX_LEFT_OVER);
 }
 
