@@ -3,8 +3,17 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+/* The search for the runs that need wait no longer visits every vehicle, so a larger fleet is searched less often. */
+static void compile_queue_plan_search(struct fleet *fleet)
+{
+    int64_t earliest = fleet->compiled_search_ns + (int64_t)fleet->vehicle_count * COMPILED_SEARCH_GAP_NS;
+    fleet->compiled_ns = MIN(fleet->compiled_ns, MAX(fleet_now(fleet), earliest));
+}
+
 void compile_queue_add(struct fleet *fleet, struct compiled_task *task, bool is_urgent)
 {
+    if (task->refusal) /* so a run that has begun to wait for it must be ended */
+        compile_queue_plan_search(fleet);
     if (task->task || task->refusal || task->is_queued)
         return;
     compiled_task_retain(task)->is_queued = true;
@@ -57,8 +66,7 @@ void fleet_finish_compiling(struct fleet *fleet, struct compiled_task *task, str
         *task->refusal = *refusal;
     fleet->tasks_to_start -= task->is_needed_to_start && result;
     compiled_task_release(task);
-    int64_t earliest = fleet->compiled_search_ns + (int64_t)fleet->vehicle_count * COMPILED_SEARCH_GAP_NS;
-    fleet->compiled_ns = MIN(fleet->compiled_ns, MAX(fleet_now(fleet), earliest));
+    compile_queue_plan_search(fleet);
 }
 
 size_t fleet_tasks_to_start(const struct fleet *fleet)

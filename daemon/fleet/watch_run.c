@@ -96,7 +96,8 @@ bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_t
 void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
 {
     struct run_record *record = &watch->record;
-    if (!record->is_compiling || record->task->is_queued)
+    /* A refusal that ends the daemon's start must leave the runs as they are, for a start with a mended config. */
+    if (!record->is_compiling || record->task->is_queued || (!record->task->task && record->task->is_needed_to_start))
         return;
     record->is_compiling = false;
     struct compiled_task *stand_in = record->stand_in;

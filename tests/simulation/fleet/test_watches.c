@@ -89,6 +89,11 @@ static void trial_compile(struct watch_trial *trial, int most)
         fleet_finish_compiling(trial->fleet, task, task_compile(task->spec, NULL, &error), &error);
 }
 
+static void trial_refuse_next_task(struct watch_trial *trial)
+{
+    fleet_finish_compiling(trial->fleet, fleet_next_task_to_compile(trial->fleet), NULL, &(struct error){"too large"});
+}
+
 /* The fence is at 50 and the vehicle at 20. Nothing is compiled yet. */
 static struct watch_trial *trial_new(void **state, const char *keys)
 {
@@ -364,6 +369,28 @@ static void a_timed_region_holds_from_its_start(void **state)
     assert_string_equal(trial_events(trial), "curfew:violated ");
 }
 
+/* The store would keep the run as stopped, and the next start would leave the vehicle unwatched. */
+static void a_refused_start_stops_no_run(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: fence");
+    trial_refuse_next_task(trial);
+    trial_run(trial, 1);
+    assert_string_equal(trial_events(trial), "fence:started ");
+}
+
+static void a_refused_job_is_refused_again(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence]");
+    for (int attempt = 0; attempt < 2; attempt++) {
+        trial_ask(trial, "START v errand goal=40");
+        if (attempt == 0)
+            trial_refuse_next_task(trial);
+        trial_run(trial, 1);
+        assert_string_equal(trial_ask(trial, NULL), "ERR too large\n");
+        assert_string_equal(trial_events(trial), "errand:started errand:stopped ");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -378,6 +405,8 @@ int main(void)
         cmocka_unit_test_teardown(commands_take_names_and_patterns, trial_free),
         cmocka_unit_test_teardown(a_vehicle_is_watched_as_soon_as_its_own_task_is_ready, trial_free),
         cmocka_unit_test_teardown(a_timed_region_holds_from_its_start, trial_free),
+        cmocka_unit_test_teardown(a_refused_start_stops_no_run, trial_free),
+        cmocka_unit_test_teardown(a_refused_job_is_refused_again, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
