@@ -26,6 +26,7 @@ struct run_update {
     int64_t last_seq;                 /* the number of the run's last event */
     int64_t origin_ns;                /* the time of tick 0, on the monotonic clock */
     enum run_phase phase;
+    bool is_own_task;   /* as in struct run_record */
     bool is_only_watch; /* a new run then replaces all the vehicle's runs, and otherwise just that of the same task */
     struct incident_summary incident;
 };

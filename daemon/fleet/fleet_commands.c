@@ -14,12 +14,6 @@ static bool watch_is_busy(const struct watch *watch)
     return watch_is_active(watch) || watch->record.unannounced;
 }
 
-static bool vehicle_starts_itself(const struct vehicle *vehicle)
-{
-    return !vehicle->is_retired && !vehicle->spec->manual_start &&
-           (!vehicle->spec->starts_armed || vehicle->arming == ARMING_ARMED);
-}
-
 bool fleet_start_all(struct fleet *fleet, struct error *error)
 {
     for (size_t i = 0; i < fleet->vehicle_count; i++) {

@@ -36,7 +36,8 @@ struct run_record {
     uint16_t checkpoint_age;          /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */
     uint8_t open_verdict;             /* the last verdict that was not final, to report while unannounced */
     bool unannounced;
-    bool is_own_task;           /* it began as a task that the config gave the vehicle, and not just by command */
+    bool is_own_task;           /* the config gives the vehicle its task, or once did; it is not just a command's */
+    bool was_dropped;           /* the last config to be applied did not give the vehicle its task any more */
     bool is_outdated;           /* as in struct vehicle_report */
     bool is_compiling;          /* the run waits for `task` */
     bool must_restart;          /* it was restored, but cannot be resumed */
@@ -166,6 +167,12 @@ static inline void fleet_draw_token(struct fleet *fleet, char token[RUN_TOKEN_SI
 static inline int64_t fleet_wall_time(const struct fleet *fleet, int64_t time_ns)
 {
     return fleet->host.wall_ns(fleet->host.context) - (fleet_now(fleet) - time_ns);
+}
+
+static inline bool vehicle_starts_itself(const struct vehicle *vehicle)
+{
+    return !vehicle->is_retired && !vehicle->spec->manual_start &&
+           (!vehicle->spec->starts_armed || vehicle->arming == ARMING_ARMED);
 }
 
 /* Whether the config has taken the watch's task away from the vehicle. */

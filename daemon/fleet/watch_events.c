@@ -30,6 +30,7 @@ static void event_save(struct fleet *fleet, const struct watch *watch, const str
                              .last_seq = record->last_seq,
                              .origin_ns = watch->run.status.origin_ns,
                              .phase = watch->run.status.phase,
+                             .is_own_task = record->is_own_task,
                              .is_only_watch = !watch->vehicle->watches->next,
                              .incident = watch->incident ? watch->incident->summary : (struct incident_summary){0}});
 }

@@ -51,14 +51,14 @@ void watch_list_prune(struct fleet *fleet, struct vehicle *vehicle, bool removes
 
 /*
  * Returns the link, from `first` on, to the watch that should have the task: one with a run of it, or else one with no
- * run. Failing that, a vehicle's only task takes over its first watch. The link is to NULL if a new watch is needed.
+ * run. Failing that, a vehicle's only task takes over its only watch. The link is to NULL if a new watch is needed.
  */
 static struct watch **watch_list_match(struct watch **first, const struct compiled_task *task, bool is_only_task)
 {
     struct watch **link = first;
     while (*link && !((*link)->record.task && strcmp((*link)->record.task->spec->name, task->spec->name) == 0))
         link = &(*link)->next;
-    if (*link || is_only_task)
+    if (*link || (is_only_task && !(*first)->next))
         return *link ? link : first;
     for (link = first; *link && (*link)->record.task;)
         link = &(*link)->next;
@@ -108,9 +108,27 @@ static void active_run_update(struct fleet *fleet, struct watch *watch, struct c
     }
 }
 
+/*
+ * A task that is added to a vehicle's others may find a watch with a run of it: a job, or one from before the task was
+ * dropped. If that run is over, it must not keep the task from starting.
+ */
+static void watch_adopt_run(struct fleet *fleet, struct watch *watch)
+{
+    struct run_record *record = &watch->record;
+    const struct vehicle *vehicle = watch->vehicle;
+    bool is_added = watch->own && (!record->is_own_task || record->was_dropped) &&
+                    strcmp(watch->own->spec->name, record->task->spec->name) == 0;
+    record->is_own_task |= is_added;
+    record->was_dropped = watch_is_dropped(watch);
+    if (is_added && vehicle->watches->next && !watch_is_active(watch) && !watch->incident &&
+        vehicle_starts_itself(vehicle))
+        watch_run_begin(fleet, watch, watch->own, false);
+}
+
 static void watch_update(struct fleet *fleet, struct watch *watch, struct run_changes *changes)
 {
     struct run_record *record = &watch->record;
+    watch_adopt_run(fleet, watch);
     struct compiled_task *current = watch_current_task(fleet, watch);
     /* A run whose task has not changed lets go of the old config. */
     if (current == record->task) {
@@ -128,6 +146,10 @@ static void watch_update(struct fleet *fleet, struct watch *watch, struct run_ch
         changes->moved++;
     }
     compiled_task_release(current);
+    /* It stays for a moment to repeat DONE, but a restart must not take its stop for one that an operator has asked
+     * for. */
+    if (watch_is_dropped(watch) && !watch_is_active(watch))
+        watch_save_removal(fleet, watch);
     /* A restored run may have a task of an older config. Even one that is over needs it, for its plot. */
     compile_queue_add(fleet, record->task, watch_is_active(watch));
     watch_run_note_compiled(fleet, watch);

@@ -58,7 +58,7 @@ static void run_write(struct commit *commit, const struct run_update *update)
                  " VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, ?13, ?14)",
                  "itttiddiiiiitb", update->run_id, run->run, run->vehicle, run->task->name, commit->config,
                  update->phase, run->verdict, run->tick, run->polls, origin_ns, update->event.time_ns, update->last_seq,
-                 update->task->assignments, update->task->hash, sizeof update->task->hash));
+                 update->task->assignments, update->task->hash, update->is_own_task ? sizeof update->task->hash : 0));
 }
 
 static void incident_write(struct db *db, const struct run_update *update)

@@ -118,9 +118,11 @@ static void run_bind_substitute(struct saved_run *saved, struct restore *restore
     if (!vehicle)
         return;
     saved->spec = vehicle_get_spec(vehicle);
-    saved->compiled = compiled_config_retain(restore->compiled);
     saved->task = compiled_config_get_task(restore->compiled, saved->spec, task, NULL, &(struct error){0});
-    saved->task = saved->task ? saved->task : compiled_task_retain(restore->compiled->tasks[saved->spec->task]);
+    /* With a list of tasks, a run under another task's name would take that task's watch. */
+    if (!saved->task && saved->spec->task_list_count == 0)
+        saved->task = compiled_task_retain(restore->compiled->tasks[saved->spec->task]);
+    saved->compiled = saved->task ? compiled_config_retain(restore->compiled) : NULL;
 }
 
 /* Whether a clause whose window counts from the start of the run may still be open. */

@@ -40,6 +40,7 @@ struct watch_trial {
     int64_t now, seen_seq, reply_ns, asleep_until_ns;
     double x, goal; /* x moves towards the goal by 0.9 a tick */
     bool is_silent;
+    enum delivery delivery; /* of DONE */
     int polls, polls_in_sleep, dones;
     char reply[96];
     struct buffer text;
@@ -59,7 +60,7 @@ static enum delivery trial_send(void *context, struct vehicle *vehicle, const st
     if (notice->kind == NOTICE_SLEEP)
         trial->asleep_until_ns = trial->now + notice->sleep_ms * MILLISECOND;
     if (notice->kind != NOTICE_POLL)
-        return DELIVERY_STREAM;
+        return trial->delivery;
     trial->polls++;
     trial->polls_in_sleep += trial->now < trial->asleep_until_ns;
     trial->reply_ns = trial->is_silent ? NEVER : trial->now + REPLY_DELAY;
@@ -99,7 +100,7 @@ static struct watch_trial *trial_new(void **state, const char *keys)
 {
     struct watch_trial *trial = *state = malloc(sizeof *trial);
     assert_non_null(trial);
-    *trial = (struct watch_trial){.now = START, .reply_ns = NEVER, .x = 20, .goal = 20};
+    *trial = (struct watch_trial){.now = START, .reply_ns = NEVER, .x = 20, .goal = 20, .delivery = DELIVERY_STREAM};
     struct compiled_config *compiled = config_make(NULL, 50, keys);
     trial->fleet = fleet_new(compiled, (struct fleet_host){trial, trial_now, trial_now, trial_send, NULL, false}, 1);
     compiled_config_release(compiled);
@@ -391,6 +392,27 @@ static void a_refused_job_is_refused_again(void **state)
     }
 }
 
+static void a_task_that_is_added_starts_whatever_ran_before(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence]");
+    trial_ask(trial, "START v floor");
+    trial_ask(trial, "STOP v floor");
+    trial_events(trial);
+    trial_reload(trial, 50, "task: [fence, floor]");
+    assert_string_equal(trial_events(trial), "floor:started ");
+    /* The dropped watch is still there, to send DONE again. */
+    trial->delivery = DELIVERY_DATAGRAM;
+    trial_reload(trial, 50, "task: [fence]");
+    trial_reload(trial, 50, "task: [fence, floor]");
+    assert_string_equal(trial_events(trial), "floor:stopped floor:started ");
+    /* An operator's stop holds across reloads, but not against a task that the vehicle has never had. */
+    trial_ask(trial, "STOP v fence");
+    trial_reload(trial, 50, "task: [fence, floor]");
+    assert_string_equal(trial_events(trial), "fence:stopped ");
+    trial_reload(trial, 50, "task: hour");
+    assert_string_equal(trial_events(trial), "floor:stopped hour:started ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -407,6 +429,7 @@ int main(void)
         cmocka_unit_test_teardown(a_timed_region_holds_from_its_start, trial_free),
         cmocka_unit_test_teardown(a_refused_start_stops_no_run, trial_free),
         cmocka_unit_test_teardown(a_refused_job_is_refused_again, trial_free),
+        cmocka_unit_test_teardown(a_task_that_is_added_starts_whatever_ran_before, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
