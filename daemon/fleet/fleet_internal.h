@@ -33,11 +33,13 @@ struct run_record {
     struct reason *reason;            /* a counted reference; NULL unless the verdict is violated or uncertain */
     struct buffer *samples;           /* packed samples for the plot, if there is no store; may be NULL */
     int64_t done_ns;                  /* when DONE was last sent */
-    uint16_t checkpoint_age;          /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */
-    uint8_t open_verdict;             /* the last verdict that was not final, to report while unannounced */
+    int64_t loss_due_ns;     /* from when on its lost link is published although it is still starting; or NEVER */
+    uint16_t checkpoint_age; /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */
+    uint8_t open_verdict;    /* the last verdict that was not final, to report while unannounced */
     bool unannounced;
     bool is_own_task;           /* the config gives the vehicle its task, or once did; it is not just a command's */
     bool was_dropped;           /* the last config to be applied did not give the vehicle its task any more */
+    bool has_fixed_clock;       /* tick 0 is when it began, and not at the first poll that is answered */
     bool is_outdated;           /* as in struct vehicle_report */
     bool is_compiling;          /* the run waits for `task` */
     bool must_restart;          /* it was restored, but cannot be resumed */
@@ -93,6 +95,7 @@ struct vehicle {
     struct watch *watches;
     const struct run *poller; /* the run that last sent a poll, for comparison only */
     int64_t polled_ns;        /* when it did */
+    int64_t asleep_until_ns;  /* the end of the last sleep that it was told of */
     uint32_t index;           /* in the fleet's `vehicles` */
     struct link_fault fault;
     uint8_t arming;

@@ -92,6 +92,9 @@ bool fleet_restore(struct fleet *fleet, const struct saved_run *saved, const str
         .open_clauses = saved->verdict == VERDICT_SATISFIED ? 0 : spec_all_clauses(saved->task->spec),
         .phase = saved->phase,
         .verdict = saved->verdict};
+    /* Only a damaged row can say otherwise, and no monitor would stand behind its verdict. */
+    if (!watch_is_active(watch) && !verdict_is_final(saved->verdict))
+        watch->run.status.verdict = VERDICT_INCONCLUSIVE;
     if (watch_is_active(watch))
         return watch_keep_progress(watch, saved, samples, count);
     if (saved->reason && !saved->cannot_resume)

@@ -21,8 +21,8 @@ int64_t shared_polls_first_tick(const struct watch *watch, int64_t time_ns)
     struct tick_clock clock = {shared_polls_find_origin(watch), watch_step_ns(watch)};
     if (clock.origin_ns == NEVER)
         return time_ns;
-    int64_t last = tick_time(clock, tick_at(clock, time_ns));
-    return last >= time_ns ? last : last + clock.step_ns;
+    int64_t wait_ns = (clock.origin_ns - time_ns) % clock.step_ns;
+    return time_ns + (wait_ns < 0 ? wait_ns + clock.step_ns : wait_ns);
 }
 
 enum delivery watch_send(struct fleet *fleet, struct watch *watch, struct notice notice)
@@ -64,5 +64,6 @@ void shared_polls_send_sleep(struct fleet *fleet, struct watch *watch, int64_t s
             return;
         sleep_ms = MIN(sleep_ms, run_timing_at(&other->run, fleet_now(fleet)).next_poll_ms);
     }
+    watch->vehicle->asleep_until_ns = fleet_now(fleet) + sleep_ms * MILLISECOND;
     watch_send(fleet, watch, (struct notice){.kind = NOTICE_SLEEP, .sleep_ms = sleep_ms});
 }

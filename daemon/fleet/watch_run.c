@@ -34,7 +34,8 @@ void watch_run_destroy(struct watch *watch)
 void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_task *task,
                      struct compiled_config *compiled)
 {
-    struct run_record record = {.task = compiled_task_retain(task), .compiled = compiled_config_retain(compiled)};
+    struct run_record record = {
+        .task = compiled_task_retain(task), .compiled = compiled_config_retain(compiled), .loss_due_ns = NEVER};
     incident_close(fleet, watch);
     if (watch->record.task && watch->next && strcmp(watch->record.task->spec->name, task->spec->name) != 0)
         watch_save_removal(fleet, watch);
@@ -43,19 +44,17 @@ void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_t
     schedule_cancel(&fleet->schedule, &watch->wakeup);
     watch_run_destroy(watch);
     watch->record = record;
-    watch->run = (struct run){.status = {.origin_ns = fleet_now(fleet),
-                                         .open_clauses = spec_all_clauses(task->spec),
-                                         .phase = RUN_STARTING,
-                                         .link = watch->run.status.link}};
+    run_reset(&watch->run, task->spec, fleet_now(fleet));
 }
 
 /*
  * Makes the run poll, if that is possible yet. A job can while its own task is compiled, since the task that it was
  * made from has the same model. False if memory runs out.
  */
-static bool watch_run_begin_polling(struct fleet *fleet, struct watch *watch, bool fixes_clock)
+static bool watch_run_begin_polling(struct fleet *fleet, struct watch *watch)
 {
     struct run_record *record = &watch->record;
+    int64_t begun_ns = watch->run.status.origin_ns;
     struct error ignored;
     record->is_compiling = !record->task->task;
     if (record->is_compiling && record->task->assignments)
@@ -66,11 +65,10 @@ static bool watch_run_begin_polling(struct fleet *fleet, struct watch *watch, bo
     if (!run_begin(&watch->run, task, fleet_now(fleet)) ||
         (record->is_compiling && !run_await_task(&watch->run, record->task->horizon)))
         return false;
-    int64_t first_tick = shared_polls_first_tick(watch, fleet_now(fleet));
-    if (fixes_clock)
-        run_fix_origin(&watch->run, first_tick);
+    if (record->has_fixed_clock)
+        run_fix_origin(&watch->run, shared_polls_first_tick(watch, begun_ns));
     else
-        run_plan_start(&watch->run, first_tick);
+        run_plan_start(&watch->run, shared_polls_first_tick(watch, fleet_now(fleet)));
     return true;
 }
 
@@ -82,8 +80,9 @@ bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_t
     record->id = fleet->events.last_seq + 1;
     record->is_own_task = watch->own && strcmp(watch->own->spec->name, task->spec->name) == 0;
     fleet_draw_token(fleet, record->token);
+    record->has_fixed_clock = fixes_clock;
     compile_queue_add(fleet, task, true);
-    bool has_begun = watch_run_begin_polling(fleet, watch, fixes_clock);
+    bool has_begun = watch_run_begin_polling(fleet, watch);
     fleet->runs.counters.runs_started++;
     watch_publish(fleet, watch, watch_describe(fleet, watch, EVENT_STARTED));
     if (has_begun)
@@ -91,6 +90,30 @@ bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_t
     else
         watch_run_stop(fleet, watch, ENDING_ORDINARY);
     return has_begun;
+}
+
+/* The vehicle is missed only once a poll has gone unanswered after the end of any sleep that it was told of. */
+void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct compiled_task *task)
+{
+    int64_t loss_due_ns = watch->record.loss_due_ns;
+    const struct stored_progress *stored = watch->record.stored;
+    /* A restored run has not heard its vehicle yet, and neither has it published that as a loss. */
+    if (stored ? stored->status.phase == RUN_RUNNING : watch->run.status.link != LINK_LOST)
+        loss_due_ns = MAX(watch->vehicle->asleep_until_ns, fleet_now(fleet)) + MAX_START_RETRY_NS;
+    watch_run_begin(fleet, watch, task, false);
+    watch->record.loss_due_ns = loss_due_ns;
+}
+
+/* A starting run publishes nothing about its link, which is wrong for one whose vehicle was watched a moment ago. */
+static void watch_run_publish_loss(struct fleet *fleet, struct watch *watch)
+{
+    const struct run_status *status = &watch->run.status;
+    if (status->phase != RUN_STARTING) {
+        watch->record.loss_due_ns = NEVER;
+    } else if (status->link == LINK_LOST && fleet_now(fleet) >= watch->record.loss_due_ns) {
+        watch->record.loss_due_ns = NEVER;
+        watch_publish(fleet, watch, watch_describe(fleet, watch, EVENT_LINK));
+    }
 }
 
 void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
@@ -105,7 +128,7 @@ void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
     const struct task *task = record->task->task;
     if (task && (record->stored    ? watch_resume(fleet, watch)
                  : watch->run.task ? run_adopt_task(&watch->run, &fleet->runs, task)
-                                   : watch_run_begin_polling(fleet, watch, false)))
+                                   : watch_run_begin_polling(fleet, watch)))
         watch_run_reschedule(fleet, watch);
     else
         watch_run_stop(fleet, watch, ENDING_TASK_REFUSED);
@@ -157,7 +180,10 @@ static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch)
     task = task ? task : compiled_task_retain(watch->own);
     if (!task)
         return false;
-    watch_run_begin(fleet, watch, task, false);
+    if (goes_on)
+        watch_run_take_over(fleet, watch, task);
+    else
+        watch_run_begin(fleet, watch, task, false);
     compiled_task_release(task);
     return true;
 }
@@ -247,6 +273,8 @@ void watch_run_reschedule(struct fleet *fleet, struct watch *watch)
     }
     if (watch_is_polling(watch) && watch_run_hand_over_doubt(fleet, watch))
         return;
+    if (watch->record.loss_due_ns != NEVER)
+        watch_run_publish_loss(fleet, watch);
     if (!watch_is_active(watch))
         watch_run_end(fleet, watch);
     else if (run->task)

@@ -18,6 +18,8 @@ void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_t
  * the run.
  */
 bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_task *task, bool fixes_clock);
+/* Begins a run that goes on watching for the latest one, and so publishes it if the vehicle is not heard again. */
+void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct compiled_task *task);
 /* Lets a run that has been waiting for its task go on, or ends it if that was refused. */
 void watch_run_note_compiled(struct fleet *fleet, struct watch *watch);
 

@@ -716,26 +716,31 @@ struct monitor *run_take_monitor(struct run *run)
     return monitor;
 }
 
-bool run_begin(struct run *run, const struct task *task, int64_t now_ns)
+void run_reset(struct run *run, const struct task_spec *spec, int64_t now_ns)
 {
-    struct monitor *monitor = monitor_new_lean(task);
-    if (!monitor)
-        return false;
     *run = (struct run){
-        .task = task,
         .status = {.origin_ns = now_ns,
-                   .open_clauses = spec_all_clauses(task_get_spec(task)),
+                   .open_clauses = spec_all_clauses(spec),
                    .phase = RUN_STARTING,
                    .verdict = VERDICT_PENDING,
                    .link = run->status.link},
-        .monitor = monitor,
-        .horizon = task_horizon(task),
         .shared_origin_ns = NEVER,
         .sampled_tick = NO_TICK,
         .poll = {.answered_tick = NO_TICK, .first_ns = NEVER, .is_open = true, .retry_ns = NEVER, .deadline_ns = NEVER},
         .heard_ns = NEVER,
         .start_wait_ns = NEVER,
     };
+}
+
+bool run_begin(struct run *run, const struct task *task, int64_t now_ns)
+{
+    struct monitor *monitor = monitor_new_lean(task);
+    if (!monitor)
+        return false;
+    run_reset(run, task_get_spec(task), now_ns);
+    run->task = task;
+    run->monitor = monitor;
+    run->horizon = task_horizon(task);
     return true;
 }
 

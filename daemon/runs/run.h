@@ -93,7 +93,9 @@ struct run_host {
     int64_t (*wall_time)(struct run_host *host, int64_t time_ns);
 };
 
-/* Resets the run to RUN_STARTING with a new monitor, and keeps only its link state. False if memory runs out. */
+/* Resets the run to RUN_STARTING, and keeps only its link state. It has no task yet, and so must not be woken. */
+void run_reset(struct run *run, const struct task_spec *spec, int64_t now_ns);
+/* Resets the run, and gives it the task and a new monitor. False if memory runs out. */
 bool run_begin(struct run *run, const struct task *task, int64_t now_ns);
 /*
  * Makes a run that has just begun a run of another task with the same model, which is still being compiled. It polls at

@@ -413,6 +413,38 @@ static void a_task_that_is_added_starts_whatever_ran_before(void **state)
     assert_string_equal(trial_events(trial), "floor:stopped hour:started ");
 }
 
+static void a_run_that_takes_over_publishes_a_lost_link(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence");
+    trial->is_silent = true;
+    for (int fence = 60; fence < 62; fence++) {
+        trial_reload(trial, fence, "task: fence");
+        trial_run(trial, 30);
+    }
+    int losses = 0;
+    for (const struct event *event; (event = event_ring_get(fleet_events(trial->fleet), ++trial->seen_seq));)
+        losses += event->kind == EVENT_LINK && event->summary.link == LINK_LOST;
+    assert_int_equal(losses, 1);
+}
+
+static void a_job_keeps_its_clock_while_the_daemon_starts(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: [fence]");
+    trial_ask(trial, "START v errand goal=40 deadline=10s");
+    trial_run(trial, 9);
+    trial_compile(trial, INT32_MAX);
+    trial_run(trial, 0.5);
+    assert_true(trial_report(trial, "errand").summary.tick >= 90);
+    assert_int_not_equal(trial_report(trial, "errand").summary.verdict, VERDICT_FEASIBLE);
+}
+
+/* The same goes for a run that is restored when it is over. */
+static void a_run_that_never_polled_has_no_sample_age(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: fence");
+    text_expect(trial_ask(trial, "STOP v"), "\"sample_age_ms\":null");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -430,6 +462,9 @@ int main(void)
         cmocka_unit_test_teardown(a_refused_start_stops_no_run, trial_free),
         cmocka_unit_test_teardown(a_refused_job_is_refused_again, trial_free),
         cmocka_unit_test_teardown(a_task_that_is_added_starts_whatever_ran_before, trial_free),
+        cmocka_unit_test_teardown(a_run_that_takes_over_publishes_a_lost_link, trial_free),
+        cmocka_unit_test_teardown(a_job_keeps_its_clock_while_the_daemon_starts, trial_free),
+        cmocka_unit_test_teardown(a_run_that_never_polled_has_no_sample_age, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
