@@ -75,6 +75,7 @@ struct incident {
     struct compiled_task *task; /* a counted reference: the watch's task as the config has it now */
     struct incident_summary summary;
     int64_t feasible_since_ns; /* the time of the first tick of the trial's present series of feasible ones, or NEVER */
+    uint64_t unproven_clauses; /* those that have owed something at every tick of the trial */
     int64_t heard_ns;          /* when the last sample was taken, or NEVER */
     bool has_recovered;
     char token[RUN_TOKEN_SIZE];

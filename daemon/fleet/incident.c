@@ -75,6 +75,7 @@ void incident_begin_trial(struct fleet *fleet, struct watch *watch)
     }
     incident->trial.is_trial = true;
     incident->feasible_since_ns = NEVER;
+    incident->unproven_clauses = spec_all_clauses(incident->task->spec);
     fleet_draw_token(fleet, incident->token);
     /* The watch is woken at a shared tick, and so just after it. */
     run_plan_start(&incident->trial, shared_polls_first_tick(watch, now - SHARED_POLL_NS));
@@ -104,6 +105,19 @@ static int64_t trial_tick_time(const struct incident *incident, int64_t tick)
     return tick_time((struct tick_clock){incident->trial.status.origin_ns, incident->task->spec->model->step_ns}, tick);
 }
 
+/*
+ * A trial gets fresh windows, so a vehicle that goes on neglecting `G F[0,30s] gate` is feasible for a while. Such a
+ * clause must have been served once, or else have lasted for as long as its windows reach.
+ */
+static bool trial_has_proven_clauses(const struct incident *incident)
+{
+    const struct task_spec *spec = incident->task->spec;
+    for (int c = 0; c < spec->clause_count; c++)
+        if (incident->unproven_clauses >> c & 1 && incident->trial.status.tick < formula_span(spec->clauses[c], NULL))
+            return false;
+    return true;
+}
+
 /* Only a decision on a real sample can end an incident, since a silent vehicle stays feasible for a while. */
 void incident_note_verdict(struct watch *watch)
 {
@@ -113,7 +127,10 @@ void incident_note_verdict(struct watch *watch)
     bool is_satisfied = trial->status.verdict == VERDICT_SATISFIED;
     bool is_good = is_satisfied || trial->status.verdict == VERDICT_FEASIBLE;
     incident->feasible_since_ns = is_good ? MIN(incident->feasible_since_ns, time) : NEVER;
-    incident->has_recovered = is_satisfied || (is_good && trial->monitor && monitor_had_sample(trial->monitor) &&
+    bool is_seen_good = is_good && trial->monitor && monitor_had_sample(trial->monitor);
+    if (is_seen_good)
+        incident->unproven_clauses &= trial->owing_clauses;
+    incident->has_recovered = is_satisfied || (is_seen_good && trial_has_proven_clauses(incident) &&
                                                time - incident->feasible_since_ns >= watch->vehicle->spec->recover_ns);
 }
 

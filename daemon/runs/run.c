@@ -142,6 +142,7 @@ static void decision_adopt(struct run *run, struct run_host *host, const struct 
     }
     run->is_feasible = is_feasible;
     run->feasible_tick = is_feasible ? decision->tick : run->feasible_tick;
+    run->owing_clauses = decision->owing_clauses;
     run->doubts_past = decision->doubts_past;
     run->status.tick = decision->tick;
     run->status.open_clauses = decision->open_clauses;

@@ -23,7 +23,8 @@ struct run {
     struct run_status status;
     struct monitor *monitor; /* NULL while a decision job has it, and after run_release() */
     int64_t feasible_tick;   /* the last tick that was decided as feasible, or else 0 */
-    bool doubts_past;        /* as in the last struct decision */
+    uint64_t owing_clauses;  /* this and the next are as in the last struct decision */
+    bool doubts_past;
     bool is_trial; /* it only tests whether a vehicle has recovered: it never sleeps, and no verdict is counted */
 
     bool is_catching_up; /* it is deciding the samples that came while its task was compiled */

@@ -313,6 +313,20 @@ static uint64_t clauses_open(const struct monitor *monitor, struct belief belief
     return clauses;
 }
 
+/* A standing clause that owes nothing is in the stage that it began in. */
+static uint64_t clauses_owing(const struct progress *progress, struct belief belief)
+{
+    uint64_t clauses = 0;
+    for (int c = 0; c < progress->clause_count && progress->standing_clauses && progress->span > 0; c++) {
+        for (int i = 0; i < belief.count; i++) {
+            int stage = belief.pairs[i].stage;
+            stage = stage > STAGE_DONE ? progress->clause_stages[stage * progress->clause_count + c] : stage;
+            clauses |= (uint64_t)(stage != STAGE_DONE && stage != progress->clauses[c].start) << c;
+        }
+    }
+    return clauses & progress->standing_clauses;
+}
+
 static void monitor_record(struct monitor *monitor, const struct decision *decision)
 {
     monitor->tick = decision->tick;
@@ -339,6 +353,7 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     step.decision.verdict = step_take_sample(&step, step_predict(&step));
 
     step.decision.open_clauses = clauses_open(monitor, step.belief) | clauses_open(monitor, step.suspect);
+    step.decision.owing_clauses = clauses_owing(&task->progress, step.belief);
     struct sleep sleep = {0};
     if (!verdict_is_final(step.decision.verdict)) {
         sleep = step_sleep(&step);

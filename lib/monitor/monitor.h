@@ -14,6 +14,7 @@ struct decision {
     int64_t tick;           /* the tick of this decision, or the earlier one at which the verdict became final */
     int64_t next_tick;      /* when to poll next; -1 once the verdict is final */
     uint64_t open_clauses;  /* bit i: clause i may not be met yet */
+    uint64_t owing_clauses; /* the standing clauses that may have a window open, such as a response that is still due */
     bool off_model;         /* the sample lay outside the prediction; the next two fields are valid only then */
     int off_model_variable; /* the variable that was out furthest for its range */
     double off_model_by;    /* how far it was out, signed, in that variable's units */

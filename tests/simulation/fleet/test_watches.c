@@ -26,6 +26,7 @@ static const char config_format[] =
     "  hour: {model: m, formula: 'G[0,3000] x <= %s'}\n"
     "  floor: {model: wide, max_sleep: 4, formula: 'G x >= 5'}\n"
     "  errand: {model: m, parameters: {goal: 30, deadline: 60s}, formula: 'F[0,deadline] x >= goal'}\n"
+    "  rounds: {model: m, formula: 'G (x >= 15 -> F[0,8s] x <= 12)'}\n"
     "  curfew: {model: wide, regions: {yard: {over: [x, y], polygon: [[0, -1], [25, -1], [25, 10], [0, 10]],\n"
     "           during: ['01:01', '02:00']}}, formula: G not yard}\n"
     "vehicles:\n"
@@ -353,12 +354,12 @@ static void a_vehicle_is_watched_as_soon_as_its_own_task_is_ready(void **state)
 {
     struct watch_trial *trial = trial_new(state, "task: floor");
     trial_run(trial, 1);
-    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":5}");
+    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":6}");
     assert_int_equal(trial->polls, 0);
     trial_compile(trial, 1);
     trial_run(trial, 0.01);
     assert_int_equal(trial_report(trial, "floor").summary.verdict, VERDICT_FEASIBLE);
-    assert_int_equal(fleet_tasks_to_start(trial->fleet), 4);
+    assert_int_equal(fleet_tasks_to_start(trial->fleet), 5);
 }
 
 static void a_timed_region_holds_from_its_start(void **state)
@@ -445,6 +446,16 @@ static void a_run_that_never_polled_has_no_sample_age(void **state)
     text_expect(trial_ask(trial, "STOP v"), "\"sample_age_ms\":null");
 }
 
+static void a_fresh_window_is_no_recovery(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: rounds, repeat: true");
+    trial_run(trial, 60);
+    assert_string_equal(trial_events(trial), "rounds:violated ");
+    trial->goal = 10;
+    trial_run(trial, 4.5);
+    assert_string_equal(trial_events(trial), "rounds:recovered rounds:started ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -465,6 +476,7 @@ int main(void)
         cmocka_unit_test_teardown(a_run_that_takes_over_publishes_a_lost_link, trial_free),
         cmocka_unit_test_teardown(a_job_keeps_its_clock_while_the_daemon_starts, trial_free),
         cmocka_unit_test_teardown(a_run_that_never_polled_has_no_sample_age, trial_free),
+        cmocka_unit_test_teardown(a_fresh_window_is_no_recovery, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
