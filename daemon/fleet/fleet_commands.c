@@ -9,9 +9,10 @@ enum {
     MAX_WATCHES = 2 * MAX_VEHICLE_TASKS /* of one vehicle, with its jobs */
 };
 
+/* An incident counts, since a new run would end it with no recovery and raise its alarm again. */
 static bool watch_is_busy(const struct watch *watch)
 {
-    return watch_is_active(watch) || watch->record.unannounced;
+    return watch_is_active(watch) || watch->record.unannounced || watch->incident;
 }
 
 bool fleet_start_all(struct fleet *fleet, struct error *error)
@@ -96,7 +97,7 @@ bool fleet_can_start(struct fleet *fleet, struct vehicle *vehicle, const struct 
 static bool watch_start(struct fleet *fleet, struct watch *watch, struct compiled_task *task)
 {
     watch->is_commanded = true;
-    if (watch_is_active(watch))
+    if (watch_is_active(watch) || watch->incident)
         watch_run_supersede(fleet, watch, ENDING_REPLACED);
     return watch_run_begin(fleet, watch, task, task->assignments != NULL);
 }

@@ -456,6 +456,20 @@ static void a_fresh_window_is_no_recovery(void **state)
     assert_string_equal(trial_events(trial), "rounds:recovered rounds:started ");
 }
 
+static void a_start_leaves_an_incident_alone(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence, floor], repeat: true");
+    trial->goal = 58;
+    trial_run(trial, 10);
+    trial_ask(trial, "STOP v floor");
+    trial_ask(trial, "START v");
+    text_expect(trial_ask(trial, "START v fence"), "ERR v is already running fence");
+    trial_run(trial, 1);
+    assert_string_equal(trial_events(trial), "fence:violated floor:stopped floor:started ");
+    trial_ask(trial, "START --replace v fence");
+    assert_string_equal(trial_events(trial), "fence:stopped fence:started ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -477,6 +491,7 @@ int main(void)
         cmocka_unit_test_teardown(a_job_keeps_its_clock_while_the_daemon_starts, trial_free),
         cmocka_unit_test_teardown(a_run_that_never_polled_has_no_sample_age, trial_free),
         cmocka_unit_test_teardown(a_fresh_window_is_no_recovery, trial_free),
+        cmocka_unit_test_teardown(a_start_leaves_an_incident_alone, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
