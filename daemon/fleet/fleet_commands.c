@@ -176,7 +176,7 @@ const char *watch_commanded_task(const struct watch *watch)
 
 /*
  * A vehicle that is first heard armed may have been so since before the daemon started. A mission that has come to its
- * verdict is therefore not begun again.
+ * verdict is therefore not begun again, unless it repeats.
  */
 void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_armed)
 {
@@ -184,7 +184,8 @@ void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_arme
     for (struct watch *watch = vehicle->watches; watch && now != before && vehicle->spec->starts_armed;
          watch = watch->next) {
         bool is_standing = watch->record.task && compiled_task_is_standing(watch->record.task);
-        bool may_have_flown = before == ARMING_UNKNOWN && watch->run.status.phase == RUN_FINISHED && !is_standing;
+        bool may_have_flown = before == ARMING_UNKNOWN && watch->run.status.phase == RUN_FINISHED && !is_standing &&
+                              !vehicle->spec->repeat;
         if (!is_armed && is_standing && watch_can_stop(watch, NULL))
             watch_stop(fleet, watch, ENDING_DISARMED);
         else if (is_armed && watch->own && !vehicle->is_retired && !watch_is_active(watch) && !watch->incident &&

@@ -194,9 +194,12 @@ static inline bool watch_repeats(const struct watch *watch)
            (watch->own || (!watch_is_dropped(watch) && compiled_task_is_standing(watch->record.task)));
 }
 
+/* After a restart, only a standing task goes on before the vehicle has told whether it is armed. */
 static inline bool watch_is_to_repeat(const struct watch *watch)
 {
-    return watch->run.status.phase == RUN_FINISHED && watch_repeats(watch);
+    bool awaits_arming = watch->vehicle->spec->starts_armed && watch->vehicle->arming == ARMING_UNKNOWN;
+    return watch->run.status.phase == RUN_FINISHED && watch_repeats(watch) &&
+           (!awaits_arming || compiled_task_is_standing(watch->record.task));
 }
 
 /* No later sample can settle a doubt about the past, so a run that has only such a doubt gives way to a fresh one. */

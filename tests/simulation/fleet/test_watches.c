@@ -9,6 +9,7 @@
 #include <cmocka.h>
 
 #include "daemon/clients/client_session.h"
+#include "daemon/fleet/save_restore.h"
 #include "daemon/links/text_protocol.h"
 #include "daemon/render/json_reports.h"
 
@@ -470,6 +471,24 @@ static void a_start_leaves_an_incident_alone(void **state)
     assert_string_equal(trial_events(trial), "fence:stopped fence:started ");
 }
 
+static void a_restart_repeats_no_mission_before_arming(void **state)
+{
+    struct watch_trial *trial =
+        trial_new(state, "task: hour, repeat: true, start: armed, address: 'mavlink+udp://127.0.0.1:9'");
+    struct compiled_config *compiled = fleet_config(trial->fleet);
+    const struct vehicle_spec *spec = compiled->config->vehicles;
+    struct saved_run saved = {
+        compiled, compiled->tasks[spec->task], spec, .phase = RUN_FINISHED, .verdict = VERDICT_SATISFIED, .token = "0"};
+    assert_true(fleet_restore(trial->fleet, &saved, NULL, 0));
+    fleet_finish_restore(trial->fleet);
+    assert_true(fleet_start_all(trial->fleet, &(struct error){0}));
+    trial_run(trial, 5);
+    assert_string_equal(trial_events(trial), "");
+    assert_int_equal(trial_report(trial, "hour").sample_age_ms, -1);
+    fleet_note_armed(trial->fleet, fleet_vehicle(trial->fleet, 0), true);
+    assert_string_equal(trial_events(trial), "hour:started ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -492,6 +511,7 @@ int main(void)
         cmocka_unit_test_teardown(a_run_that_never_polled_has_no_sample_age, trial_free),
         cmocka_unit_test_teardown(a_fresh_window_is_no_recovery, trial_free),
         cmocka_unit_test_teardown(a_start_leaves_an_incident_alone, trial_free),
+        cmocka_unit_test_teardown(a_restart_repeats_no_mission_before_arming, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
