@@ -33,10 +33,13 @@ struct run_record {
     struct reason *reason;            /* a counted reference; NULL unless the verdict is violated or uncertain */
     struct buffer *samples;           /* packed samples for the plot, if there is no store; may be NULL */
     int64_t done_ns;                  /* when DONE was last sent */
-    uint16_t checkpoint_age;          /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */
-    uint8_t open_verdict;             /* the last verdict that was not final, to report while unannounced */
+    int64_t loss_due_ns;     /* from when on its lost link is published although it is still starting; or NEVER */
+    uint16_t checkpoint_age; /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */
+    uint8_t open_verdict;    /* the last verdict that was not final, to report while unannounced */
     bool unannounced;
-    bool is_own_task;           /* it began as a task that the config gave the vehicle, and not just by command */
+    bool is_own_task;           /* the config gives the vehicle its task, or once did; it is not just a command's */
+    bool was_dropped;           /* the last config to be applied did not give the vehicle its task any more */
+    bool has_fixed_clock;       /* tick 0 is when it began, and not at the first poll that is answered */
     bool is_outdated;           /* as in struct vehicle_report */
     bool is_compiling;          /* the run waits for `task` */
     bool must_restart;          /* it was restored, but cannot be resumed */
@@ -72,6 +75,7 @@ struct incident {
     struct compiled_task *task; /* a counted reference: the watch's task as the config has it now */
     struct incident_summary summary;
     int64_t feasible_since_ns; /* the time of the first tick of the trial's present series of feasible ones, or NEVER */
+    uint64_t unproven_clauses; /* those that have owed something at every tick of the trial */
     int64_t heard_ns;          /* when the last sample was taken, or NEVER */
     bool has_recovered;
     char token[RUN_TOKEN_SIZE];
@@ -92,6 +96,7 @@ struct vehicle {
     struct watch *watches;
     const struct run *poller; /* the run that last sent a poll, for comparison only */
     int64_t polled_ns;        /* when it did */
+    int64_t asleep_until_ns;  /* the end of the last sleep that it was told of */
     uint32_t index;           /* in the fleet's `vehicles` */
     struct link_fault fault;
     uint8_t arming;
@@ -168,6 +173,12 @@ static inline int64_t fleet_wall_time(const struct fleet *fleet, int64_t time_ns
     return fleet->host.wall_ns(fleet->host.context) - (fleet_now(fleet) - time_ns);
 }
 
+static inline bool vehicle_starts_itself(const struct vehicle *vehicle)
+{
+    return !vehicle->is_retired && !vehicle->spec->manual_start &&
+           (!vehicle->spec->starts_armed || vehicle->arming == ARMING_ARMED);
+}
+
 /* Whether the config has taken the watch's task away from the vehicle. */
 static inline bool watch_is_dropped(const struct watch *watch)
 {
@@ -183,9 +194,12 @@ static inline bool watch_repeats(const struct watch *watch)
            (watch->own || (!watch_is_dropped(watch) && compiled_task_is_standing(watch->record.task)));
 }
 
+/* After a restart, only a standing task goes on before the vehicle has told whether it is armed. */
 static inline bool watch_is_to_repeat(const struct watch *watch)
 {
-    return watch->run.status.phase == RUN_FINISHED && watch_repeats(watch);
+    bool awaits_arming = watch->vehicle->spec->starts_armed && watch->vehicle->arming == ARMING_UNKNOWN;
+    return watch->run.status.phase == RUN_FINISHED && watch_repeats(watch) &&
+           (!awaits_arming || compiled_task_is_standing(watch->record.task));
 }
 
 /* No later sample can settle a doubt about the past, so a run that has only such a doubt gives way to a fresh one. */

@@ -23,7 +23,8 @@ struct run {
     struct run_status status;
     struct monitor *monitor; /* NULL while a decision job has it, and after run_release() */
     int64_t feasible_tick;   /* the last tick that was decided as feasible, or else 0 */
-    bool doubts_past;        /* as in the last struct decision */
+    uint64_t owing_clauses;  /* this and the next are as in the last struct decision */
+    bool doubts_past;
     bool is_trial; /* it only tests whether a vehicle has recovered: it never sleeps, and no verdict is counted */
 
     bool is_catching_up; /* it is deciding the samples that came while its task was compiled */
@@ -93,7 +94,9 @@ struct run_host {
     int64_t (*wall_time)(struct run_host *host, int64_t time_ns);
 };
 
-/* Resets the run to RUN_STARTING with a new monitor, and keeps only its link state. False if memory runs out. */
+/* Resets the run to RUN_STARTING, and keeps only its link state. It has no task yet, and so must not be woken. */
+void run_reset(struct run *run, const struct task_spec *spec, int64_t now_ns);
+/* Resets the run, and gives it the task and a new monitor. False if memory runs out. */
 bool run_begin(struct run *run, const struct task *task, int64_t now_ns);
 /*
  * Makes a run that has just begun a run of another task with the same model, which is still being compiled. It polls at

@@ -9,6 +9,7 @@
 #include <cmocka.h>
 
 #include "daemon/clients/client_session.h"
+#include "daemon/fleet/save_restore.h"
 #include "daemon/links/text_protocol.h"
 #include "daemon/render/json_reports.h"
 
@@ -26,6 +27,7 @@ static const char config_format[] =
     "  hour: {model: m, formula: 'G[0,3000] x <= %s'}\n"
     "  floor: {model: wide, max_sleep: 4, formula: 'G x >= 5'}\n"
     "  errand: {model: m, parameters: {goal: 30, deadline: 60s}, formula: 'F[0,deadline] x >= goal'}\n"
+    "  rounds: {model: m, formula: 'G (x >= 15 -> F[0,8s] x <= 12)'}\n"
     "  curfew: {model: wide, regions: {yard: {over: [x, y], polygon: [[0, -1], [25, -1], [25, 10], [0, 10]],\n"
     "           during: ['01:01', '02:00']}}, formula: G not yard}\n"
     "vehicles:\n"
@@ -40,6 +42,7 @@ struct watch_trial {
     int64_t now, seen_seq, reply_ns, asleep_until_ns;
     double x, goal; /* x moves towards the goal by 0.9 a tick */
     bool is_silent;
+    enum delivery delivery; /* of DONE */
     int polls, polls_in_sleep, dones;
     char reply[96];
     struct buffer text;
@@ -59,7 +62,7 @@ static enum delivery trial_send(void *context, struct vehicle *vehicle, const st
     if (notice->kind == NOTICE_SLEEP)
         trial->asleep_until_ns = trial->now + notice->sleep_ms * MILLISECOND;
     if (notice->kind != NOTICE_POLL)
-        return DELIVERY_STREAM;
+        return trial->delivery;
     trial->polls++;
     trial->polls_in_sleep += trial->now < trial->asleep_until_ns;
     trial->reply_ns = trial->is_silent ? NEVER : trial->now + REPLY_DELAY;
@@ -89,12 +92,17 @@ static void trial_compile(struct watch_trial *trial, int most)
         fleet_finish_compiling(trial->fleet, task, task_compile(task->spec, NULL, &error), &error);
 }
 
+static void trial_refuse_next_task(struct watch_trial *trial)
+{
+    fleet_finish_compiling(trial->fleet, fleet_next_task_to_compile(trial->fleet), NULL, &(struct error){"too large"});
+}
+
 /* The fence is at 50 and the vehicle at 20. Nothing is compiled yet. */
 static struct watch_trial *trial_new(void **state, const char *keys)
 {
     struct watch_trial *trial = *state = malloc(sizeof *trial);
     assert_non_null(trial);
-    *trial = (struct watch_trial){.now = START, .reply_ns = NEVER, .x = 20, .goal = 20};
+    *trial = (struct watch_trial){.now = START, .reply_ns = NEVER, .x = 20, .goal = 20, .delivery = DELIVERY_STREAM};
     struct compiled_config *compiled = config_make(NULL, 50, keys);
     trial->fleet = fleet_new(compiled, (struct fleet_host){trial, trial_now, trial_now, trial_send, NULL, false}, 1);
     compiled_config_release(compiled);
@@ -347,12 +355,12 @@ static void a_vehicle_is_watched_as_soon_as_its_own_task_is_ready(void **state)
 {
     struct watch_trial *trial = trial_new(state, "task: floor");
     trial_run(trial, 1);
-    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":5}");
+    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":6}");
     assert_int_equal(trial->polls, 0);
     trial_compile(trial, 1);
     trial_run(trial, 0.01);
     assert_int_equal(trial_report(trial, "floor").summary.verdict, VERDICT_FEASIBLE);
-    assert_int_equal(fleet_tasks_to_start(trial->fleet), 4);
+    assert_int_equal(fleet_tasks_to_start(trial->fleet), 5);
 }
 
 static void a_timed_region_holds_from_its_start(void **state)
@@ -362,6 +370,123 @@ static void a_timed_region_holds_from_its_start(void **state)
     assert_int_equal(trial_report(trial, "curfew").summary.verdict, VERDICT_FEASIBLE);
     trial_run(trial, 0.25);
     assert_string_equal(trial_events(trial), "curfew:violated ");
+}
+
+/* The store would keep the run as stopped, and the next start would leave the vehicle unwatched. */
+static void a_refused_start_stops_no_run(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: fence");
+    trial_refuse_next_task(trial);
+    trial_run(trial, 1);
+    assert_string_equal(trial_events(trial), "fence:started ");
+}
+
+static void a_refused_job_is_refused_again(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence]");
+    for (int attempt = 0; attempt < 2; attempt++) {
+        trial_ask(trial, "START v errand goal=40");
+        if (attempt == 0)
+            trial_refuse_next_task(trial);
+        trial_run(trial, 1);
+        assert_string_equal(trial_ask(trial, NULL), "ERR too large\n");
+        assert_string_equal(trial_events(trial), "errand:started errand:stopped ");
+    }
+}
+
+static void a_task_that_is_added_starts_whatever_ran_before(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence]");
+    trial_ask(trial, "START v floor");
+    trial_ask(trial, "STOP v floor");
+    trial_events(trial);
+    trial_reload(trial, 50, "task: [fence, floor]");
+    assert_string_equal(trial_events(trial), "floor:started ");
+    /* The dropped watch is still there, to send DONE again. */
+    trial->delivery = DELIVERY_DATAGRAM;
+    trial_reload(trial, 50, "task: [fence]");
+    trial_reload(trial, 50, "task: [fence, floor]");
+    assert_string_equal(trial_events(trial), "floor:stopped floor:started ");
+    /* An operator's stop holds across reloads, but not against a task that the vehicle has never had. */
+    trial_ask(trial, "STOP v fence");
+    trial_reload(trial, 50, "task: [fence, floor]");
+    assert_string_equal(trial_events(trial), "fence:stopped ");
+    trial_reload(trial, 50, "task: hour");
+    assert_string_equal(trial_events(trial), "floor:stopped hour:started ");
+}
+
+static void a_run_that_takes_over_publishes_a_lost_link(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence");
+    trial->is_silent = true;
+    for (int fence = 60; fence < 62; fence++) {
+        trial_reload(trial, fence, "task: fence");
+        trial_run(trial, 30);
+    }
+    int losses = 0;
+    for (const struct event *event; (event = event_ring_get(fleet_events(trial->fleet), ++trial->seen_seq));)
+        losses += event->kind == EVENT_LINK && event->summary.link == LINK_LOST;
+    assert_int_equal(losses, 1);
+}
+
+static void a_job_keeps_its_clock_while_the_daemon_starts(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: [fence]");
+    trial_ask(trial, "START v errand goal=40 deadline=10s");
+    trial_run(trial, 9);
+    trial_compile(trial, INT32_MAX);
+    trial_run(trial, 0.5);
+    assert_true(trial_report(trial, "errand").summary.tick >= 90);
+    assert_int_not_equal(trial_report(trial, "errand").summary.verdict, VERDICT_FEASIBLE);
+}
+
+/* The same goes for a run that is restored when it is over. */
+static void a_run_that_never_polled_has_no_sample_age(void **state)
+{
+    struct watch_trial *trial = trial_new(state, "task: fence");
+    text_expect(trial_ask(trial, "STOP v"), "\"sample_age_ms\":null");
+}
+
+static void a_fresh_window_is_no_recovery(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: rounds, repeat: true");
+    trial_run(trial, 60);
+    assert_string_equal(trial_events(trial), "rounds:violated ");
+    trial->goal = 10;
+    trial_run(trial, 4.5);
+    assert_string_equal(trial_events(trial), "rounds:recovered rounds:started ");
+}
+
+static void a_start_leaves_an_incident_alone(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence, floor], repeat: true");
+    trial->goal = 58;
+    trial_run(trial, 10);
+    trial_ask(trial, "STOP v floor");
+    trial_ask(trial, "START v");
+    text_expect(trial_ask(trial, "START v fence"), "ERR v is already running fence");
+    trial_run(trial, 1);
+    assert_string_equal(trial_events(trial), "fence:violated floor:stopped floor:started ");
+    trial_ask(trial, "START --replace v fence");
+    assert_string_equal(trial_events(trial), "fence:stopped fence:started ");
+}
+
+static void a_restart_repeats_no_mission_before_arming(void **state)
+{
+    struct watch_trial *trial =
+        trial_new(state, "task: hour, repeat: true, start: armed, address: 'mavlink+udp://127.0.0.1:9'");
+    struct compiled_config *compiled = fleet_config(trial->fleet);
+    const struct vehicle_spec *spec = compiled->config->vehicles;
+    struct saved_run saved = {
+        compiled, compiled->tasks[spec->task], spec, .phase = RUN_FINISHED, .verdict = VERDICT_SATISFIED, .token = "0"};
+    assert_true(fleet_restore(trial->fleet, &saved, NULL, 0));
+    fleet_finish_restore(trial->fleet);
+    assert_true(fleet_start_all(trial->fleet, &(struct error){0}));
+    trial_run(trial, 5);
+    assert_string_equal(trial_events(trial), "");
+    assert_int_equal(trial_report(trial, "hour").sample_age_ms, -1);
+    fleet_note_armed(trial->fleet, fleet_vehicle(trial->fleet, 0), true);
+    assert_string_equal(trial_events(trial), "hour:started ");
 }
 
 int main(void)
@@ -378,6 +503,15 @@ int main(void)
         cmocka_unit_test_teardown(commands_take_names_and_patterns, trial_free),
         cmocka_unit_test_teardown(a_vehicle_is_watched_as_soon_as_its_own_task_is_ready, trial_free),
         cmocka_unit_test_teardown(a_timed_region_holds_from_its_start, trial_free),
+        cmocka_unit_test_teardown(a_refused_start_stops_no_run, trial_free),
+        cmocka_unit_test_teardown(a_refused_job_is_refused_again, trial_free),
+        cmocka_unit_test_teardown(a_task_that_is_added_starts_whatever_ran_before, trial_free),
+        cmocka_unit_test_teardown(a_run_that_takes_over_publishes_a_lost_link, trial_free),
+        cmocka_unit_test_teardown(a_job_keeps_its_clock_while_the_daemon_starts, trial_free),
+        cmocka_unit_test_teardown(a_run_that_never_polled_has_no_sample_age, trial_free),
+        cmocka_unit_test_teardown(a_fresh_window_is_no_recovery, trial_free),
+        cmocka_unit_test_teardown(a_start_leaves_an_incident_alone, trial_free),
+        cmocka_unit_test_teardown(a_restart_repeats_no_mission_before_arming, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
