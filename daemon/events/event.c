@@ -10,15 +10,16 @@ static void ending_explain(const struct event *event, struct explanation *explan
         [ENDING_TASK_REFUSED] = "the task could not be compiled",
         [ENDING_REPLACED] = "a command has replaced the run",
         [ENDING_DISARMED] = "the vehicle has disarmed",
-        [ENDING_DOWNTIME] = "the run cannot be resumed after the restart, and a new one takes over"};
+        [ENDING_DOWNTIME] = "the run cannot be resumed after the restart, and a new one takes over",
+        [ENDING_PAST_DOUBT] = "a new run takes over"};
     *explanation = (struct explanation){.tick = -1};
-    if (event->ending != ENDING_PAST_DOUBT)
+    if (!event->has_doubt)
         snprintf(explanation->text, sizeof explanation->text, "%s", texts[event->ending]);
     else
-        snprintf(
-            explanation->text, sizeof explanation->text,
-            "the task may have been broken between %s and %s, which no later sample can settle; a new run takes over",
-            wall_time_format(event->doubt.from_ns).text, wall_time_format(event->doubt.to_ns).text);
+        snprintf(explanation->text, sizeof explanation->text,
+                 "the task may have been broken between %s and %s, which no later sample can settle; %s",
+                 wall_time_format(event->doubt.from_ns).text, wall_time_format(event->doubt.to_ns).text,
+                 texts[event->ending]);
 }
 
 bool event_explain(const struct event *event, struct explanation *explanation)

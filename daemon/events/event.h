@@ -33,14 +33,15 @@ struct event {
     int64_t time_ns; /* since the Unix epoch */
     struct run_summary summary;
     enum event_kind kind;
-    enum run_ending ending;
+    enum run_ending ending : 8;
+    bool has_doubt;
     union {
         struct off_model off_model;       /* EVENT_OFF_MODEL */
         struct verdict_basis basis;       /* EVENT_VERDICT, where `basis.reason` is NULL, and EVENT_EXPLAINED */
         struct incident_summary incident; /* EVENT_RECOVERED */
         struct {
             int64_t from_ns, to_ns;
-        } doubt; /* ENDING_PAST_DOUBT: when the task may have been broken */
+        } doubt; /* with `has_doubt`: when the task may have been broken */
     };
 };
 

@@ -57,7 +57,7 @@ void explanation_add_link(struct explanation *explanation, const struct run_summ
     struct buffer text = {0};
     if (summary->awaits_arming)
         buffer_add_text(&text, "its run begins when it is armed");
-    else if (summary->is_compiling && summary->polls == 0)
+    else if (summary->is_compiling && (summary->polls == 0 || summary->has_lapsed))
         buffer_add_text(&text, "it is not watched until its task has been compiled");
     else if (summary->run[0] && !verdict_is_final(summary->verdict))
         link_describe(summary, &text);

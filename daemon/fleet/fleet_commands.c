@@ -143,6 +143,7 @@ static bool watch_can_stop(const struct watch *watch, const char *task)
 
 static void watch_stop(struct fleet *fleet, struct watch *watch, enum run_ending ending)
 {
+    watch->record.yields_to_own_task = false;
     if (watch_is_active(watch))
         watch_run_stop(fleet, watch, ending);
     else
@@ -163,7 +164,9 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, const char *task, 
         return false;
     for (struct watch *watch = vehicle->watches; watch; watch = watch->next) {
         watch->is_commanded = watch_can_stop(watch, task);
-        if (watch->is_commanded)
+        if (watch->is_commanded && task)
+            watch_run_call_off(fleet, watch, ENDING_ORDINARY);
+        else if (watch->is_commanded)
             watch_stop(fleet, watch, ENDING_ORDINARY);
     }
     return true;

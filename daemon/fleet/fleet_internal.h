@@ -33,13 +33,15 @@ struct run_record {
     struct reason *reason;            /* a counted reference; NULL unless the verdict is violated or uncertain */
     struct buffer *samples;           /* packed samples for the plot, if there is no store; may be NULL */
     int64_t done_ns;                  /* when DONE was last sent */
+    int64_t fixed_origin_ns;          /* the time of tick 0, or NEVER if that is the first poll to be answered */
+    int64_t first_tick;               /* 0, unless it has inherited the progress of the run before */
     int64_t loss_due_ns;     /* from when on its lost link is published although it is still starting; or NEVER */
     uint16_t checkpoint_age; /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */
     uint8_t open_verdict;    /* the last verdict that was not final, to report while unannounced */
     bool unannounced;
     bool is_own_task;           /* the config gives the vehicle its task, or once did; it is not just a command's */
     bool was_dropped;           /* the last config to be applied did not give the vehicle its task any more */
-    bool has_fixed_clock;       /* tick 0 is when it began, and not at the first poll that is answered */
+    bool yields_to_own_task;    /* it was stopped, but the watch goes on with the task that the config gives it */
     bool is_outdated;           /* as in struct vehicle_report */
     bool is_compiling;          /* the run waits for `task` */
     bool must_restart;          /* it was restored, but cannot be resumed */
@@ -198,14 +200,14 @@ static inline bool watch_repeats(const struct watch *watch)
 static inline bool watch_is_to_repeat(const struct watch *watch)
 {
     bool awaits_arming = watch->vehicle->spec->starts_armed && watch->vehicle->arming == ARMING_UNKNOWN;
-    return watch->run.status.phase == RUN_FINISHED && watch_repeats(watch) &&
+    return (watch->run.status.phase == RUN_FINISHED || watch->record.yields_to_own_task) && watch_repeats(watch) &&
            (!awaits_arming || compiled_task_is_standing(watch->record.task));
 }
 
 /* No later sample can settle a doubt about the past, so a run that has only such a doubt gives way to a fresh one. */
 static inline bool watch_is_to_hand_over(const struct watch *watch)
 {
-    return watch->run.doubts_past && watch_is_active(watch) && watch_repeats(watch) && !watch->record.is_outdated;
+    return watch->run.doubts_past && watch_is_active(watch) && watch_repeats(watch);
 }
 
 /* A watch whose run is over is still scheduled for as long as DONE is to be repeated. */

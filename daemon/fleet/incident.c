@@ -22,8 +22,8 @@ void incident_open(struct fleet *fleet, struct watch *watch, struct incident_sum
 
 void incident_open_if_due(struct fleet *fleet, struct watch *watch)
 {
-    if (!watch->incident && watch_is_to_repeat(watch) && watch->run.status.verdict == VERDICT_VIOLATED &&
-        compiled_task_is_standing(watch->record.task))
+    if (!watch->incident && watch_is_to_repeat(watch) && !watch->record.yields_to_own_task &&
+        watch->run.status.verdict == VERDICT_VIOLATED && compiled_task_is_standing(watch->record.task))
         incident_open(fleet, watch, (struct incident_summary){0});
 }
 

@@ -53,6 +53,7 @@ static bool watch_keep_progress(struct watch *watch, const struct saved_run *sav
     if (count > 0)
         memcpy(stored->samples, samples, count * sizeof *samples);
     watch->record.is_compiling = true;
+    status->link = status->phase == RUN_RUNNING ? LINK_LATE : LINK_LOST; /* as run_restore() will have it */
     status->has_lapsed = status->verdict == VERDICT_FEASIBLE;
     status->verdict = status->has_lapsed ? VERDICT_UNCERTAIN : status->verdict;
     return true;

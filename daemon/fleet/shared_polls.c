@@ -19,10 +19,7 @@ int64_t shared_polls_find_origin(const struct watch *watch)
 int64_t shared_polls_first_tick(const struct watch *watch, int64_t time_ns)
 {
     struct tick_clock clock = {shared_polls_find_origin(watch), watch_step_ns(watch)};
-    if (clock.origin_ns == NEVER)
-        return time_ns;
-    int64_t wait_ns = (clock.origin_ns - time_ns) % clock.step_ns;
-    return time_ns + (wait_ns < 0 ? wait_ns + clock.step_ns : wait_ns);
+    return clock.origin_ns == NEVER ? time_ns : tick_time_from(clock, time_ns);
 }
 
 enum delivery watch_send(struct fleet *fleet, struct watch *watch, struct notice notice)

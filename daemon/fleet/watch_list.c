@@ -94,8 +94,7 @@ static void active_run_update(struct fleet *fleet, struct watch *watch, struct c
     bool can_move = !watch->vehicle->is_retired && (is_standing || watch->run.status.phase == RUN_STARTING);
     bool restarts = record->must_restart && is_standing && watch_repeats(watch);
     if (current && ((can_move && current != record->task) || restarts)) {
-        watch_run_supersede(fleet, watch, current == record->task ? ENDING_DOWNTIME : ENDING_TASK_CHANGED);
-        watch_run_take_over(fleet, watch, current);
+        watch_run_move(fleet, watch, current);
         changes->moved++;
     } else if (record->must_restart) {
         watch_run_stop(fleet, watch, ENDING_ORDINARY);

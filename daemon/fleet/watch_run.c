@@ -34,8 +34,10 @@ void watch_run_destroy(struct watch *watch)
 void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_task *task,
                      struct compiled_config *compiled)
 {
-    struct run_record record = {
-        .task = compiled_task_retain(task), .compiled = compiled_config_retain(compiled), .loss_due_ns = NEVER};
+    struct run_record record = {.task = compiled_task_retain(task),
+                                .compiled = compiled_config_retain(compiled),
+                                .fixed_origin_ns = NEVER,
+                                .loss_due_ns = NEVER};
     incident_close(fleet, watch);
     if (watch->record.task && watch->next && strcmp(watch->record.task->spec->name, task->spec->name) != 0)
         watch_save_removal(fleet, watch);
@@ -54,7 +56,6 @@ void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_t
 static bool watch_run_begin_polling(struct fleet *fleet, struct watch *watch)
 {
     struct run_record *record = &watch->record;
-    int64_t begun_ns = watch->run.status.origin_ns;
     struct error ignored;
     record->is_compiling = !record->task->task;
     if (record->is_compiling && record->task->assignments)
@@ -65,24 +66,48 @@ static bool watch_run_begin_polling(struct fleet *fleet, struct watch *watch)
     if (!run_begin(&watch->run, task, fleet_now(fleet)) ||
         (record->is_compiling && !run_await_task(&watch->run, record->task->horizon)))
         return false;
-    if (record->has_fixed_clock)
-        run_fix_origin(&watch->run, shared_polls_first_tick(watch, begun_ns));
+    if (record->fixed_origin_ns != NEVER)
+        run_fix_origin(&watch->run, shared_polls_first_tick(watch, record->fixed_origin_ns));
     else
         run_plan_start(&watch->run, shared_polls_first_tick(watch, fleet_now(fleet)));
     return true;
 }
 
-bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_task *task, bool fixes_clock)
+/* How a run begins. */
+struct run_opening {
+    struct compiled_task *task;
+    struct compiled_config *compiled; /* a config that the task can be made from */
+    int64_t origin_ns;                /* as `fixed_origin_ns` in struct run_record */
+    struct stored_progress *progress; /* to resume from, and to free; NULL for a run with no past */
+};
+
+/* The checkpoint is stored together with the run, which has no samples that could give its past. */
+static bool watch_run_inherit(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
+{
+    enum link_state link = watch->run.status.link;
+    progress->checkpoint.run_id = watch->record.id;
+    if (fleet->changes)
+        buffer_add(&fleet->changes->checkpoints, &progress->checkpoint, sizeof progress->checkpoint);
+    watch->record.first_tick = progress->status.tick;
+    watch->record.stored = progress;
+    bool has_resumed = watch_resume(fleet, watch);
+    watch->run.status.link = link;
+    return has_resumed;
+}
+
+static bool watch_run_open(struct fleet *fleet, struct watch *watch, struct run_opening opening)
 {
     struct run_record *record = &watch->record;
-    watch_run_reset(fleet, watch, task, watch->vehicle->compiled);
+    watch_run_reset(fleet, watch, opening.task, opening.compiled);
     /* The run's id is the number of its EVENT_STARTED, which is appended below. */
     record->id = fleet->events.last_seq + 1;
-    record->is_own_task = watch->own && strcmp(watch->own->spec->name, task->spec->name) == 0;
+    record->is_own_task = watch->own && strcmp(watch->own->spec->name, opening.task->spec->name) == 0;
+    record->is_outdated = opening.compiled != watch->vehicle->compiled;
+    record->fixed_origin_ns = opening.origin_ns;
     fleet_draw_token(fleet, record->token);
-    record->has_fixed_clock = fixes_clock;
-    compile_queue_add(fleet, task, true);
-    bool has_begun = watch_run_begin_polling(fleet, watch);
+    compile_queue_add(fleet, opening.task, true);
+    bool has_begun =
+        opening.progress ? watch_run_inherit(fleet, watch, opening.progress) : watch_run_begin_polling(fleet, watch);
     fleet->runs.counters.runs_started++;
     watch_publish(fleet, watch, watch_describe(fleet, watch, EVENT_STARTED));
     if (has_begun)
@@ -92,16 +117,68 @@ bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_t
     return has_begun;
 }
 
-/* The vehicle is missed only once a poll has gone unanswered after the end of any sleep that it was told of. */
-void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct compiled_task *task)
+bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_task *task, bool fixes_clock)
 {
+    return watch_run_open(fleet, watch,
+                          (struct run_opening){.task = task,
+                                               .compiled = watch->vehicle->compiled,
+                                               .origin_ns = fixes_clock ? fleet_now(fleet) : NEVER});
+}
+
+/* Taking over. */
+
+static struct tick_clock watch_run_clock(const struct watch *watch)
+{
+    return (struct tick_clock){watch->run.status.origin_ns, watch->record.task->spec->model->step_ns};
+}
+
+/*
+ * Begins a run that goes on watching for the latest one. With `repeat`, its tick 0 is that run's next tick, so that
+ * silence from then on is a gap like any other. Otherwise such a gap could leave it uncertain for ever, so it waits for
+ * a reply. So it does for a vehicle that has been told to sleep, which is missed only after that sleep.
+ */
+static void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct run_opening opening, bool had_clock)
+{
+    int64_t now = fleet_now(fleet), asleep_until_ns = watch->vehicle->asleep_until_ns;
     int64_t loss_due_ns = watch->record.loss_due_ns;
-    const struct stored_progress *stored = watch->record.stored;
     /* A restored run has not heard its vehicle yet, and neither has it published that as a loss. */
-    if (stored ? stored->status.phase == RUN_RUNNING : watch->run.status.link != LINK_LOST)
-        loss_due_ns = MAX(watch->vehicle->asleep_until_ns, fleet_now(fleet)) + MAX_START_RETRY_NS;
-    watch_run_begin(fleet, watch, task, false);
+    if (watch->record.stored ? had_clock : watch->run.status.link != LINK_LOST)
+        loss_due_ns = MAX(asleep_until_ns, now) + MAX_START_RETRY_NS;
+    bool keeps_clock = had_clock && watch_repeats(watch) && asleep_until_ns <= now;
+    opening.origin_ns = keeps_clock ? tick_time_from(watch_run_clock(watch), now) : NEVER;
+    watch_run_open(fleet, watch, opening);
     watch->record.loss_due_ns = loss_due_ns;
+}
+
+/* Sets the event's doubt to run from the last tick that is known to have been feasible. */
+static void watch_run_date_doubt(const struct fleet *fleet, const struct watch *watch, struct event *event,
+                                 int64_t to_ns)
+{
+    const struct stored_progress *stored = watch->record.stored;
+    int64_t tick = watch->run.feasible_tick;
+    if (stored && stored->status.verdict == VERDICT_FEASIBLE)
+        tick = MAX(stored->status.tick,
+                   stored->count > 0 ? stored->samples[stored->count - 1].tick : stored->checkpoint.tick);
+    event->has_doubt = true;
+    event->doubt.from_ns = fleet_wall_time(fleet, tick_time(watch_run_clock(watch), tick));
+    event->doubt.to_ns = fleet_wall_time(fleet, to_ns);
+}
+
+void watch_run_move(struct fleet *fleet, struct watch *watch, struct compiled_task *task)
+{
+    struct run_status status = run_status_at(&watch->run, fleet_now(fleet));
+    bool had_clock = status.phase == RUN_RUNNING;
+    run_stop(&watch->run);
+    struct event event = watch_describe(fleet, watch, EVENT_STOPPED);
+    event.ending = task == watch->record.task ? ENDING_DOWNTIME : ENDING_TASK_CHANGED;
+    /* Nothing else will tell of a gap that the run was in. Its clock means nothing if it cannot be resumed. */
+    bool is_in_doubt =
+        status.verdict == VERDICT_UNCERTAIN || (status.verdict == VERDICT_PENDING && status.link == LINK_LOST);
+    if (had_clock && is_in_doubt && !watch->record.must_restart)
+        watch_run_date_doubt(fleet, watch, &event, fleet_now(fleet));
+    watch_publish(fleet, watch, event);
+    watch_run_take_over(fleet, watch, (struct run_opening){.task = task, .compiled = watch->vehicle->compiled},
+                        had_clock);
 }
 
 /* A starting run publishes nothing about its link, which is wrong for one whose vehicle was watched a moment ago. */
@@ -131,7 +208,7 @@ void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
                                    : watch_run_begin_polling(fleet, watch)))
         watch_run_reschedule(fleet, watch);
     else
-        watch_run_stop(fleet, watch, ENDING_TASK_REFUSED);
+        watch_run_call_off(fleet, watch, ENDING_TASK_REFUSED);
     compiled_task_release(stand_in);
 }
 
@@ -171,20 +248,27 @@ struct compiled_task *watch_current_task(struct fleet *fleet, const struct watch
     return compiled_task_retain(watch->record.task);
 }
 
-/* A standing task goes on as it is, if it can. After any other, the watch goes back to its own. False if none begins.
+/*
+ * A standing task goes on, as an outdated one if need be, since nothing that a command gave may be dropped. After any
+ * other, the watch goes back to its own task. False if no run begins.
  */
-static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch)
+static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
 {
-    bool goes_on = compiled_task_is_standing(watch->record.task) && watch->run.status.verdict != VERDICT_SATISFIED;
-    struct compiled_task *task = goes_on ? watch_current_task(fleet, watch) : NULL;
-    task = task ? task : compiled_task_retain(watch->own);
-    if (!task)
-        return false;
-    if (goes_on)
-        watch_run_take_over(fleet, watch, task);
-    else
-        watch_run_begin(fleet, watch, task, false);
-    compiled_task_release(task);
+    struct run_record *record = &watch->record;
+    if (!compiled_task_is_standing(record->task) || watch->run.status.verdict == VERDICT_SATISFIED ||
+        record->yields_to_own_task) {
+        if (watch->own)
+            watch_run_begin(fleet, watch, watch->own, false);
+        return watch->own != NULL;
+    }
+    struct compiled_task *current = watch_current_task(fleet, watch);
+    /* Progress is in the stages of the run's own task. */
+    bool moves = current && (!progress || current == record->task);
+    struct run_opening opening = {.task = moves ? current : record->task,
+                                  .compiled = moves ? watch->vehicle->compiled : record->compiled,
+                                  .progress = progress};
+    watch_run_take_over(fleet, watch, opening, true);
+    compiled_task_release(current);
     return true;
 }
 
@@ -227,27 +311,48 @@ void watch_run_wake_after_end(struct fleet *fleet, struct watch *watch)
         incident_begin_trial(fleet, watch);
     else if (!watch_is_to_repeat(watch))
         watch_run_send_done(fleet, watch);
-    else if (!watch_run_begin_next(fleet, watch))
+    else if (!watch_run_begin_next(fleet, watch, NULL))
         watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
 }
 
-/* The run must have lasted as long as a recovery, so that a noisy vehicle at the edge does not start one at every tick.
+/* Returns what the run has seen of its windows, goals and past, with no doubt in it. NULL if that cannot be had yet. */
+static struct stored_progress *run_export_progress(const struct run *run)
+{
+    struct stored_checkpoint checkpoint = {.tick = run->status.tick, .polls = run->status.polls};
+    checkpoint.size = monitor_checkpoint_unfailed(run->monitor, checkpoint.bytes);
+    struct stored_progress *progress = checkpoint.size > 0 ? malloc(sizeof *progress) : NULL;
+    if (progress)
+        *progress = (struct stored_progress){.status = {.origin_ns = run->status.origin_ns,
+                                                        .tick = run->status.tick,
+                                                        .polls = run->status.polls,
+                                                        .reported = run->status.reported,
+                                                        .phase = RUN_RUNNING,
+                                                        .verdict = VERDICT_PENDING},
+                                             .checkpoint = checkpoint};
+    return progress;
+}
+
+/*
+ * The run must have lasted as long as a recovery, so that a noisy vehicle at the edge does not start one at every tick.
+ * Its progress goes to the next run, or else each gap would put off a deadline or make the watch forget a trigger.
  */
 static bool watch_run_hand_over_doubt(struct fleet *fleet, struct watch *watch)
 {
     struct run *run = &watch->run;
-    struct tick_clock clock = {run->status.origin_ns, watch->record.task->spec->model->step_ns};
+    struct tick_clock clock = watch_run_clock(watch);
     if (!watch_is_to_hand_over(watch) || !run->monitor ||
-        run->status.tick * clock.step_ns < watch->vehicle->spec->recover_ns)
+        (run->status.tick - watch->record.first_tick) * clock.step_ns < watch->vehicle->spec->recover_ns)
+        return false;
+    struct stored_progress *progress = NULL;
+    if (monitor_has_progress(run->monitor) && !(progress = run_export_progress(run)))
         return false;
     run_give_up(run);
     fleet->runs.counters.verdicts[VERDICT_INCONCLUSIVE]++;
     struct event event = watch_describe(fleet, watch, EVENT_VERDICT);
     event.ending = ENDING_PAST_DOUBT;
-    event.doubt.from_ns = fleet_wall_time(fleet, tick_time(clock, run->feasible_tick));
-    event.doubt.to_ns = fleet_wall_time(fleet, tick_time(clock, run->status.tick));
+    watch_run_date_doubt(fleet, watch, &event, tick_time(clock, run->status.tick));
     watch_publish(fleet, watch, event);
-    return watch_run_begin_next(fleet, watch);
+    return watch_run_begin_next(fleet, watch, progress);
 }
 
 static void watch_run_end(struct fleet *fleet, struct watch *watch)
@@ -267,7 +372,7 @@ void watch_run_reschedule(struct fleet *fleet, struct watch *watch)
 {
     struct run *run = &watch->run;
     if (watch->incident && watch->incident->trial.task) {
-        if (incident_advance(fleet, watch) && !watch_run_begin_next(fleet, watch))
+        if (incident_advance(fleet, watch) && !watch_run_begin_next(fleet, watch, NULL))
             watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
         return;
     }
@@ -312,4 +417,15 @@ void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch, enum run
     if (watch->record.unannounced)
         STAILQ_REMOVE(&fleet->unannounced, watch, watch, queue);
     watch_run_end(fleet, watch);
+}
+
+void watch_run_call_off(struct fleet *fleet, struct watch *watch, enum run_ending ending)
+{
+    struct run_record *record = &watch->record;
+    bool is_job = !record->is_own_task || (ending == ENDING_TASK_REFUSED && record->task->assignments);
+    record->yields_to_own_task = is_job && watch->own && watch_repeats(watch) && vehicle_starts_itself(watch->vehicle);
+    if (watch_is_active(watch))
+        watch_run_stop(fleet, watch, ending);
+    else
+        watch_run_stop_repeating(fleet, watch, ending);
 }

@@ -18,8 +18,8 @@ void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_t
  * the run.
  */
 bool watch_run_begin(struct fleet *fleet, struct watch *watch, struct compiled_task *task, bool fixes_clock);
-/* Begins a run that goes on watching for the latest one, and so publishes it if the vehicle is not heard again. */
-void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct compiled_task *task);
+/* Stops an active run, and lets one of `task` take over: its task has changed, or it cannot be resumed. */
+void watch_run_move(struct fleet *fleet, struct watch *watch, struct compiled_task *task);
 /* Lets a run that has been waiting for its task go on, or ends it if that was refused. */
 void watch_run_note_compiled(struct fleet *fleet, struct watch *watch);
 
@@ -43,3 +43,5 @@ void watch_run_stop(struct fleet *fleet, struct watch *watch, enum run_ending en
 void watch_run_supersede(struct fleet *fleet, struct watch *watch, enum run_ending ending);
 /* Ends the repeating of a run that is over, and any incident. */
 void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch, enum run_ending ending);
+/* Stops the run or its repeating. If it is a job that has displaced a task with `repeat`, that task starts again. */
+void watch_run_call_off(struct fleet *fleet, struct watch *watch, enum run_ending ending);

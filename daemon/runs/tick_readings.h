@@ -24,6 +24,13 @@ static inline int64_t tick_time(struct tick_clock clock, int64_t tick)
     return clock.origin_ns + tick * clock.step_ns;
 }
 
+/* Returns the first time, from `time_ns` on, that is a whole number of steps from the origin. */
+static inline int64_t tick_time_from(struct tick_clock clock, int64_t time_ns)
+{
+    int64_t wait_ns = (clock.origin_ns - time_ns) % clock.step_ns;
+    return time_ns + (wait_ns < 0 ? wait_ns + clock.step_ns : wait_ns);
+}
+
 /* How long after its time a tick may wait for readings. */
 static inline int64_t tick_wait_ns(int64_t step_ns)
 {

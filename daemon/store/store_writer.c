@@ -155,8 +155,8 @@ static void restore_log(const struct restore *restore, struct log *log)
     if (restore->resumed)
         log_line(log, "runs resumed: %zu", restore->resumed);
     if (restore->changes.moved || restore->changes.outdated)
-        log_line(log, "of those, moved to a changed task: %zu, left with an outdated one: %zu", restore->changes.moved,
-                 restore->changes.outdated);
+        log_line(log, "runs and incidents moved to a changed task: %zu, runs left with an outdated one: %zu",
+                 restore->changes.moved, restore->changes.outdated);
     if (restore->task_lost)
         log_at(log, LOG_ERR, "error: %zu runs were stopped, as their tasks no longer compile: %s", restore->task_lost,
                restore->task_lost_cause.message);

@@ -47,7 +47,8 @@ static void box_write(const struct frame *frame, const struct shape *shape, bool
     }
 }
 
-size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES])
+static size_t checkpoint_write(const struct monitor *monitor, bool drops_failed,
+                               unsigned char bytes[CHECKPOINT_MAX_BYTES])
 {
     const struct task *task = monitor->task;
     if (!task->progress.standing_clauses || monitor->tick <= task->progress.span ||
@@ -55,13 +56,15 @@ size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHE
         monitor->has_lost_belief)
         return 0;
     union word_value words[MAX_WORDS] = {
-        {FORMAT}, {(uint64_t)monitor->tick}, {(uint64_t)monitor->next_tick}, {monitor->verdict}, {task->progress.hash}};
+        {FORMAT}, {(uint64_t)monitor->tick}, {(uint64_t)monitor->next_tick}, [WORD_AUTOMATON] = {task->progress.hash}};
+    words[WORD_VERDICT].bits = drops_failed ? VERDICT_FEASIBLE : monitor->verdict;
     size_t first_stage = WORD_BOX + 2 * (size_t)task->spec->model->state_count;
     size_t count = first_stage;
     for (size_t at = 0; at < monitor->belief_size;) {
-        bool is_first = at == 0;
         struct belief_pair pair = pair_unpack(monitor->bytes, &at);
-        box_write(&task->model.frame, pair.shape, is_first, words + WORD_BOX);
+        if (drops_failed && pair.stage == STAGE_FAILED)
+            continue;
+        box_write(&task->model.frame, pair.shape, count == first_stage, words + WORD_BOX);
         size_t place = first_stage;
         while (place < count && words[place].bits != (uint64_t)pair.stage)
             place++;
@@ -74,6 +77,26 @@ size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHE
         words[w].bits = htole64(words[w].bits);
     memcpy(bytes, words, count * sizeof *words);
     return count * sizeof *words;
+}
+
+size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES])
+{
+    return checkpoint_write(monitor, false, bytes);
+}
+
+size_t monitor_checkpoint_unfailed(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES])
+{
+    return checkpoint_write(monitor, true, bytes);
+}
+
+bool monitor_has_progress(const struct monitor *monitor)
+{
+    for (size_t at = 0; at < monitor->belief_size;) {
+        int stage = pair_unpack(monitor->bytes, &at).stage;
+        if (stage != STAGE_FAILED && stage != monitor->task->progress.task.start)
+            return true;
+    }
+    return false;
 }
 
 static const struct shape *box_read(struct scratch *scratch, const struct frame *frame, const union word_value *box)

@@ -15,6 +15,14 @@ enum {
  * has not passed the task's span, the last sample was missing or unusable, or the belief has too many stages.
  */
 size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES]);
+/*
+ * The same for a monitor whose last decision had `doubts_past`, but without the histories in which the task has been
+ * broken. A monitor that resumes from it is `feasible`.
+ */
+size_t monitor_checkpoint_unfailed(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES]);
+/* Whether a history that has not failed holds anything that a new monitor would lack, such as a window or a met goal.
+ */
+bool monitor_has_progress(const struct monitor *monitor);
 
 /*
  * Returns a new monitor whose belief contains that of the monitor that wrote the checkpoint, and sets `last` to that

@@ -28,6 +28,10 @@ static const char config_format[] =
     "  floor: {model: wide, max_sleep: 4, formula: 'G x >= 5'}\n"
     "  errand: {model: m, parameters: {goal: 30, deadline: 60s}, formula: 'F[0,deadline] x >= goal'}\n"
     "  rounds: {model: m, formula: 'G (x >= 15 -> F[0,8s] x <= 12)'}\n"
+    "  latch: {model: m, formula: 'G (x <= 12 -> G x <= 30)'}\n"
+    "  patrol: {model: m, formula: 'G x <= 22 and G F[0,8s] x <= 12'}\n"
+    "  once: {model: m, formula: 'G x <= 22 and F[0,3s] x <= 20.5'}\n"
+    "  limit: {model: m, parameters: {top: 50}, formula: 'G x <= top'}\n"
     "  curfew: {model: wide, regions: {yard: {over: [x, y], polygon: [[0, -1], [25, -1], [25, 10], [0, 10]],\n"
     "           during: ['01:01', '02:00']}}, formula: G not yard}\n"
     "vehicles:\n"
@@ -73,7 +77,7 @@ static enum delivery trial_send(void *context, struct vehicle *vehicle, const st
 
 static struct compiled_config *config_make(const struct fleet *fleet, int fence, const char *keys)
 {
-    char text[2048], limit[16];
+    char text[4096], limit[16];
     snprintf(limit, sizeof limit, "%d", fence);
     int length = snprintf(text, sizeof text, config_format, limit, limit, keys);
     struct error error;
@@ -236,6 +240,22 @@ static void silence_is_no_recovery(void **state)
     assert_int_equal(trial->polls, polls);
 }
 
+/* Renders the events that come after `seq`. */
+static const char *trial_render(struct watch_trial *trial, int64_t seq)
+{
+    buffer_truncate(&trial->text, 0);
+    while (seq < fleet_events(trial->fleet)->last_seq)
+        render_event(&trial->text, event_ring_get(fleet_events(trial->fleet), ++seq));
+    return buffer_text(&trial->text);
+}
+
+static void trial_run_silent(struct watch_trial *trial, double seconds)
+{
+    trial->is_silent = true;
+    trial_run(trial, seconds);
+    trial->is_silent = false;
+}
+
 static void a_gap_ends_the_run_and_another_takes_over(void **state)
 {
     struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
@@ -248,10 +268,93 @@ static void a_gap_ends_the_run_and_another_takes_over(void **state)
     assert_string_equal(trial_events(trial), "fence:inconclusive fence:started ");
     assert_int_equal(trial_report(trial, "fence").summary.verdict, VERDICT_FEASIBLE);
     assert_int_equal(trial->polls_in_sleep, 0);
-    while (before < trial->seen_seq)
-        render_event(&trial->text, event_ring_get(fleet_events(trial->fleet), ++before));
-    text_expect(buffer_text(&trial->text), "between 1970-01-01T01:00:0");
+    text_expect(trial_render(trial, before), "between 1970-01-01T01:00:0");
     text_expect(buffer_text(&trial->text), "and 1970-01-01T01:00:35");
+}
+
+static void a_gap_puts_off_no_deadline(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: patrol, repeat: true");
+    for (int i = 0; i < 2; i++) {
+        trial->goal = i == 0 ? 10 : 20;
+        trial_run(trial, 2);
+    }
+    trial_run_silent(trial, 0.8);
+    trial_run(trial, 4);
+    assert_string_equal(trial_events(trial), "patrol:inconclusive patrol:started ");
+    assert_int_equal(trial_report(trial, "patrol").summary.verdict, VERDICT_FEASIBLE);
+    /* The vehicle has been away from x <= 12 for 6.6 s, and needs 0.8 s to get back. */
+    trial_run(trial, 1);
+    assert_string_equal(trial_events(trial), "patrol:violated ");
+}
+
+static void a_gap_does_not_clear_a_trigger(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: latch, repeat: true");
+    for (int i = 0; i < 2; i++) {
+        trial->goal = i == 0 ? 10 : 20;
+        trial_run(trial, 2);
+    }
+    trial_run_silent(trial, 5);
+    trial->goal = 35;
+    trial_run(trial, 2);
+    assert_string_equal(trial_events(trial), "latch:inconclusive latch:started latch:violated ");
+}
+
+static void a_gap_does_not_ask_for_a_goal_again(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: once, repeat: true");
+    trial->goal = 21;
+    trial_run(trial, 1);
+    trial_run_silent(trial, 5);
+    trial_run(trial, 10);
+    assert_string_equal(trial_events(trial), "once:inconclusive once:started ");
+    assert_int_equal(trial_report(trial, "once").summary.verdict, VERDICT_FEASIBLE);
+}
+
+static void silence_from_the_moment_of_a_recovery_is_a_gap(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    trial->goal = 52;
+    trial_run(trial, 5);
+    for (trial->goal = 20; !strstr(trial_events(trial), "recovered");)
+        trial_run(trial, 0.001);
+    trial_run_silent(trial, 20);
+    assert_int_equal(trial_report(trial, "fence").summary.link, LINK_LOST);
+    trial_run(trial, 2);
+    assert_string_equal(trial_events(trial), "fence:inconclusive fence:started ");
+}
+
+static void a_reload_erases_no_gap(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    trial_run_silent(trial, 20);
+    trial_reload(trial, 51, "task: fence, repeat: true");
+    text_expect(trial_render(trial, trial->seen_seq),
+                "and 1970-01-01T01:00:25.000Z, which no later sample can settle; the task has changed");
+    trial_run_silent(trial, 20);
+    trial_run(trial, 2);
+    assert_string_equal(trial_events(trial), "fence:stopped fence:started fence:inconclusive fence:started ");
+}
+
+static void a_job_that_is_called_off_gives_way_to_the_fence(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    for (int refuses = 0; refuses < 2; refuses++) {
+        trial_ask(trial, refuses ? "START --replace v limit top=40" : "START --replace v limit");
+        if (refuses)
+            trial_refuse_next_task(trial);
+        else
+            text_expect(trial_ask(trial, "STOP v limit"), "\"state\":\"stopped\"");
+        trial_run(trial, 0.05);
+        assert_string_equal(trial_ask(trial, NULL), refuses ? "ERR too large\n" : "");
+        trial_run(trial, 1);
+        assert_string_equal(trial_events(trial), "fence:stopped limit:started limit:stopped fence:started ");
+    }
+    trial_ask(trial, "START --replace v limit");
+    trial_ask(trial, "STOP v");
+    trial_run(trial, 1);
+    assert_string_equal(trial_events(trial), "fence:stopped limit:started limit:stopped ");
 }
 
 static void a_reload_moves_a_standing_run_and_marks_a_bounded_one(void **state)
@@ -355,12 +458,12 @@ static void a_vehicle_is_watched_as_soon_as_its_own_task_is_ready(void **state)
 {
     struct watch_trial *trial = trial_new(state, "task: floor");
     trial_run(trial, 1);
-    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":6}");
+    text_expect(trial_ask(trial, "STATUS v"), "\"compiling\":true,\"startup\":{\"compiled\":0,\"tasks\":10}");
     assert_int_equal(trial->polls, 0);
     trial_compile(trial, 1);
     trial_run(trial, 0.01);
     assert_int_equal(trial_report(trial, "floor").summary.verdict, VERDICT_FEASIBLE);
-    assert_int_equal(fleet_tasks_to_start(trial->fleet), 5);
+    assert_int_equal(fleet_tasks_to_start(trial->fleet), 9);
 }
 
 static void a_timed_region_holds_from_its_start(void **state)
@@ -495,6 +598,12 @@ int main(void)
         cmocka_unit_test_teardown(each_incident_has_one_alarm_and_one_recovery, trial_free),
         cmocka_unit_test_teardown(silence_is_no_recovery, trial_free),
         cmocka_unit_test_teardown(a_gap_ends_the_run_and_another_takes_over, trial_free),
+        cmocka_unit_test_teardown(a_gap_puts_off_no_deadline, trial_free),
+        cmocka_unit_test_teardown(a_gap_does_not_clear_a_trigger, trial_free),
+        cmocka_unit_test_teardown(a_gap_does_not_ask_for_a_goal_again, trial_free),
+        cmocka_unit_test_teardown(silence_from_the_moment_of_a_recovery_is_a_gap, trial_free),
+        cmocka_unit_test_teardown(a_reload_erases_no_gap, trial_free),
+        cmocka_unit_test_teardown(a_job_that_is_called_off_gives_way_to_the_fence, trial_free),
         cmocka_unit_test_teardown(a_reload_moves_a_standing_run_and_marks_a_bounded_one, trial_free),
         cmocka_unit_test_teardown(a_run_with_no_sample_moves_too, trial_free),
         cmocka_unit_test_teardown(a_wider_fence_ends_an_incident, trial_free),

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 import unittest
 
 from daemon_harness import DaemonTest, json_lines, wait_until
@@ -12,18 +13,19 @@ models:
   m: {step: 50ms, state: {x: [0, 100]}, input: {u: [-20, 20]}, next: {x: x + u}}
 tasks:
   fence: {model: m, formula: G x <= 50}
+  latch: {model: m, formula: G (x <= 15 -> G x <= 40)}
   goto: {model: m, parameters: {goal: 10, deadline: 60s}, formula: 'F[0,deadline] x <= goal'}
 """
 
 
 class KeepingWatch(DaemonTest):
-    def begin(self, *names):
+    def begin(self, *names, task="fence"):
         self.position = {"x": 30}
         self.entries = {}
         for name in names:
             vehicle = self.vehicle(name, lambda ticks: self.position)
             vehicle.listen()
-            self.entries[name] = f"task: [fence], repeat: true, recover_after: 100ms, address: {vehicle.address}"
+            self.entries[name] = f"task: [{task}], repeat: true, recover_after: 100ms, address: {vehicle.address}"
         self.start(TASKS, self.entries)
 
     def say(self, command, status=0):
@@ -58,6 +60,23 @@ class KeepingWatch(DaemonTest):
         self.daemon.start()
         self.assertIn("a (fence): recovered after", self.events_until("recovered"))
 
+    def test_a_trigger_outlasts_gaps_and_restarts(self):
+        self.begin("a", task="latch")
+        self.position = {"x": 10}
+        self.see("status", "feasible")
+        polls = self.daemon.status("a")["polls"]
+        wait_until(lambda: self.daemon.status("a")["polls"] > polls + 3)
+        self.position = {"x": 25}
+        for _ in range(2):
+            self.see("status", "feasible")
+            run = self.daemon.status("a")["run"]
+            self.daemon.stop()
+            time.sleep(0.4)
+            self.daemon.start()
+            wait_until(lambda run=run: self.daemon.status("a")["run"] != run)
+        self.position = {"x": 44}
+        self.see("history", "violated")
+
     def test_jobs_run_beside_the_fence_and_through_a_reload(self):
         self.begin("a", "b")
         self.assertRegex(self.say("start * goto goal=5"), r"^a: started goto with goal=5 deadline=60s .*\nb: started ")
@@ -69,7 +88,7 @@ class KeepingWatch(DaemonTest):
         self.assertRegex(self.say("history a"), r"With\n(.*\n)+.*goto .* goal=90\n")
 
         self.daemon.configure(TASKS.replace("x <= ", "x <= 1 + "), self.entries)
-        self.assertRegex(self.say("reload"), r"\n  2 tasks new .*\n  2 runs moved .*\n  1 run left to finish .*\n$")
+        self.assertRegex(self.say("reload"), r"\n  3 tasks new .*\n  2 runs moved .*\n  1 run left to finish .*\n$")
         self.assertIn("the task has changed", self.events_until("the task has changed"))
         self.assertRegex(self.say("status b"), r"(?s)\nb +fence .*\nb +goto .*with goal=5 .*\nb \(goto\): outdated")
 
