@@ -38,7 +38,7 @@ struct run_record {
     uint8_t open_verdict;    /* the last verdict that was not final, to report while unannounced */
     bool unannounced;
     bool is_own_task;           /* the config gives the vehicle its task, or once did; it is not just a command's */
-    bool was_dropped;           /* the last config to be applied did not give the vehicle its task any more */
+    bool was_dropped;           /* a reload took away its task, or its vehicle during an incident */
     bool has_fixed_clock;       /* tick 0 is when it began, and not at the first poll that is answered */
     bool is_outdated;           /* as in struct vehicle_report */
     bool is_compiling;          /* the run waits for `task` */

@@ -116,12 +116,13 @@ static void watch_adopt_run(struct fleet *fleet, struct watch *watch)
 {
     struct run_record *record = &watch->record;
     const struct vehicle *vehicle = watch->vehicle;
-    bool is_added = watch->own && (!record->is_own_task || record->was_dropped) &&
-                    strcmp(watch->own->spec->name, record->task->spec->name) == 0;
-    record->is_own_task |= is_added;
+    if (vehicle->is_retired)
+        return;
+    bool is_own = watch->own && strcmp(watch->own->spec->name, record->task->spec->name) == 0;
+    bool is_added = record->was_dropped ? watch->own != NULL : is_own && !record->is_own_task && vehicle->watches->next;
+    record->is_own_task |= is_own;
     record->was_dropped = watch_is_dropped(watch);
-    if (is_added && vehicle->watches->next && !watch_is_active(watch) && !watch->incident &&
-        vehicle_starts_itself(vehicle))
+    if (is_added && !watch_is_active(watch) && !watch->incident && vehicle_starts_itself(vehicle))
         watch_run_begin(fleet, watch, watch->own, false);
 }
 
@@ -140,6 +141,7 @@ static void watch_update(struct fleet *fleet, struct watch *watch, struct run_ch
         active_run_update(fleet, watch, current, changes);
     } else if (watch->incident && !watch_repeats(watch)) {
         watch_run_stop_repeating(fleet, watch, watch_is_dropped(watch) ? ENDING_TASK_REMOVED : ENDING_ORDINARY);
+        record->was_dropped |= watch->vehicle->is_retired;
         changes->stopped++;
     } else if (watch->incident && current && memcmp(current->hash, watch->incident->task->hash, TASK_HASH_BYTES) != 0) {
         incident_set_task(fleet, watch, current);
@@ -148,7 +150,7 @@ static void watch_update(struct fleet *fleet, struct watch *watch, struct run_ch
     compiled_task_release(current);
     /* It stays for a moment to repeat DONE, but a restart must not take its stop for one that an operator has asked
      * for. */
-    if (watch_is_dropped(watch) && !watch_is_active(watch))
+    if (record->was_dropped && !watch_is_active(watch))
         watch_save_removal(fleet, watch);
     /* A restored run may have a task of an older config. Even one that is over needs it, for its plot. */
     compile_queue_add(fleet, record->task, watch_is_active(watch));

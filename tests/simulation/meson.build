@@ -9,7 +9,7 @@ foreach name : [
 endforeach
 
 foreach name, needs : {'overload': simulated_fleet, 'polling': simulated_fleet, 'soak': fleet, 'standing_memory': fleet,
-    'unasked_readings': simulated_fleet, 'watches': fleet}
+    'unasked_readings': simulated_fleet, 'watch_sequences': fleet, 'watches': fleet}
   test(name, executable('test_' + name, 'fleet/test_' + name + '.c', dependencies: [needs, cmocka]), env: exact_heap,
     suite: 'simulation', timeout: 600)
 endforeach

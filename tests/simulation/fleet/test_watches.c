@@ -71,11 +71,14 @@ static enum delivery trial_send(void *context, struct vehicle *vehicle, const st
     return DELIVERY_STREAM;
 }
 
+/* With no keys, another vehicle takes the place of v. */
 static struct compiled_config *config_make(const struct fleet *fleet, int fence, const char *keys)
 {
     char text[2048], limit[16];
     snprintf(limit, sizeof limit, "%d", fence);
-    int length = snprintf(text, sizeof text, config_format, limit, limit, keys);
+    int length = snprintf(text, sizeof text, config_format, limit, limit, keys ? keys : "task: hour, start: manual");
+    if (!keys)
+        strstr(text, " v: {")[1] = 'u';
     struct error error;
     struct config *config = config_parse(text, (size_t)length, "fleet.yaml", &error);
     struct compiled_config *compiled =
@@ -489,6 +492,16 @@ static void a_restart_repeats_no_mission_before_arming(void **state)
     assert_string_equal(trial_events(trial), "hour:started ");
 }
 
+static void a_vehicle_that_returns_at_once_is_watched(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    trial->goal = 58;
+    trial_run(trial, 10);
+    trial_reload(trial, 50, NULL);
+    trial_reload(trial, 70, "task: fence, repeat: true");
+    assert_string_equal(trial_events(trial), "fence:violated fence:stopped fence:started ");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -512,6 +525,7 @@ int main(void)
         cmocka_unit_test_teardown(a_fresh_window_is_no_recovery, trial_free),
         cmocka_unit_test_teardown(a_start_leaves_an_incident_alone, trial_free),
         cmocka_unit_test_teardown(a_restart_repeats_no_mission_before_arming, trial_free),
+        cmocka_unit_test_teardown(a_vehicle_that_returns_at_once_is_watched, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
