@@ -122,16 +122,25 @@ static void answer_catch_up(struct session *session, struct buffer *out)
     session->phase = SESSION_OVER;
 }
 
+/* WAIT would never end once its vehicle or its task has gone, unless the run's last event is still to be published. */
+static bool wait_can_end(const struct session *session, struct error *error)
+{
+    const struct vehicle *vehicle = fleet_find(session->fleet, session->name);
+    if (!vehicle)
+        return error_set(error, "%s has left the config", session->name);
+    return !*session->task || vehicle_find_watch(vehicle, session->task) ||
+           session->seq < fleet_events(session->fleet)->last_seq ||
+           error_set(error, "%s no longer has the task '%s'", session->name, session->task);
+}
+
 /* Takes one step of WATCH or WAIT. Returns false if there is no new event. */
 static bool answer_follow_events(struct session *session, struct buffer *out)
 {
     const struct event_ring *events = fleet_events(session->fleet);
     if (session->seq == event_ring_last_published(events)) {
-        /* WAIT would never end for a vehicle that a reload has removed. */
-        if (session->phase == SESSION_WATCHING || fleet_find(session->fleet, session->name))
-            return false;
         struct error error;
-        error_set(&error, "%s has left the config", session->name);
+        if (session->phase == SESSION_WATCHING || wait_can_end(session, &error))
+            return false;
         answer_fail(session, &error, out);
         return true;
     }

@@ -502,6 +502,14 @@ static void a_vehicle_that_returns_at_once_is_watched(void **state)
     assert_string_equal(trial_events(trial), "fence:violated fence:stopped fence:started ");
 }
 
+static void a_wait_ends_when_its_task_has_gone(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence");
+    assert_string_equal(trial_ask(trial, "WAIT v fence"), "");
+    trial_reload(trial, 50, "task: floor");
+    assert_string_equal(trial_ask(trial, NULL), "ERR v no longer has the task 'fence'\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -526,6 +534,7 @@ int main(void)
         cmocka_unit_test_teardown(a_start_leaves_an_incident_alone, trial_free),
         cmocka_unit_test_teardown(a_restart_repeats_no_mission_before_arming, trial_free),
         cmocka_unit_test_teardown(a_vehicle_that_returns_at_once_is_watched, trial_free),
+        cmocka_unit_test_teardown(a_wait_ends_when_its_task_has_gone, trial_free),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
