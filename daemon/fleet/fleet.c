@@ -61,6 +61,9 @@ void fleet_free(struct fleet *fleet)
 bool fleet_reload(struct fleet *fleet, struct compiled_config *compiled, struct run_changes *changes)
 {
     *changes = (struct run_changes){0};
+    /* A task can stay the same with its default values, and yet change with a job's. */
+    compiled_task_release(fleet->last_job);
+    fleet->last_job = NULL;
     return vehicle_list_apply_config(fleet, compiled, changes);
 }
 

@@ -14,7 +14,7 @@
 void fleet_record_changes(struct fleet *fleet, struct change_set *changes, int64_t last_seq)
 {
     fleet->changes = changes;
-    event_ring_hold(&fleet->events, last_seq, vehicle_list_ring_size(fleet, fleet->vehicle_count));
+    event_ring_hold(&fleet->events, last_seq, vehicle_list_ring_size(fleet, fleet->watch_count));
 }
 
 void fleet_publish(struct fleet *fleet, int64_t seq)

@@ -6,7 +6,7 @@
 
 enum {
     SPARE_EVENTS = 16384,
-    VEHICLES_PER_SLOT_WITH_STORE = 4,
+    WATCHES_PER_SLOT_WITH_STORE = 4,
 };
 
 /* The next list of vehicles. All that can fail is done while this is built, so that adopting it cannot fail. */
@@ -126,12 +126,21 @@ static void new_list_adopt(const struct new_list *list, struct fleet *fleet, str
 }
 
 /*
- * All vehicles can start in one burst, with an event each, and the ring must hold that for its readers. With a store it
+ * All watches can start in one burst, with an event each, and the ring must hold that for its readers. With a store it
  * can be smaller, as a reader that is overtaken catches up from the database.
  */
-size_t vehicle_list_ring_size(const struct fleet *fleet, size_t vehicles)
+size_t vehicle_list_ring_size(const struct fleet *fleet, size_t watches)
 {
-    return SPARE_EVENTS + (fleet->changes ? vehicles / VEHICLES_PER_SLOT_WITH_STORE : vehicles);
+    return SPARE_EVENTS + (fleet->changes ? watches / WATCHES_PER_SLOT_WITH_STORE : watches);
+}
+
+/* Counts the tasks that vehicles list after their first. */
+static size_t config_count_further_tasks(const struct config *config)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < config->vehicle_count; i++)
+        count += vehicle_spec_task_count(&config->vehicles[i]) - 1;
+    return count;
 }
 
 bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *compiled, struct run_changes *changes)
@@ -139,7 +148,8 @@ bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *comp
     size_t most = fleet->vehicle_count + compiled->config->vehicle_count;
     struct new_list list = {.vehicles = calloc(most + 1, sizeof(struct vehicle *))};
     if (!list.vehicles || !new_list_fill(&list, fleet, compiled->config) ||
-        !event_ring_reserve(&fleet->events, vehicle_list_ring_size(fleet, list.count))) {
+        !event_ring_reserve(&fleet->events,
+                            vehicle_list_ring_size(fleet, list.count + config_count_further_tasks(compiled->config)))) {
         new_list_discard(&list, fleet);
         return false;
     }

@@ -18,4 +18,4 @@ void vehicle_list_remove_retired(struct fleet *fleet);
 void vehicle_list_destroy(struct fleet *fleet);
 
 /* How many events to keep in memory for that many vehicles. */
-size_t vehicle_list_ring_size(const struct fleet *fleet, size_t vehicles);
+size_t vehicle_list_ring_size(const struct fleet *fleet, size_t watches);
