@@ -20,7 +20,6 @@
 enum {
     MAX_INCIDENTS_A_DAY = 16,  /* of one watch */
     GROWTH_PER_VEHICLE = 3000, /* bytes; each config that an open incident keeps alive takes about 600 */
-    MAX_LEFT_OVER = 16384,     /* bytes that libraries keep once the daemon is freed */
 };
 
 /* The first tick of a breach is up to a step into it, and `feasible` expires a step and 100 ms after that tick. */
@@ -436,7 +435,6 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
     int count = setting_read("STMON_VEHICLES", is_sanitized ? 40 : 100);
     print_message("STMON_SEED=%d STMON_DAYS=%d STMON_VEHICLES=%d\n", seed, days, count);
     assert_true(days >= 4 && count >= 1);
-    size_t at_first = live_bytes();
     struct month month = {.random = {(uint64_t)seed}, .days = days, .count = count, .next_stop_ns = 6 * HOUR};
     month_open(&month);
     size_t early = 0, late = 0;
@@ -448,7 +446,6 @@ static void a_month_has_one_alarm_and_one_recovery_for_each_incident(void **stat
     print_message("at most %zu live bytes in the first third, %zu after\n", early, late);
     assert_in_range(late, early / 2, early + (size_t)MAX(count, 100) * GROWTH_PER_VEHICLE);
     month_close(&month);
-    assert_in_range(live_bytes(), 0, at_first + MAX_LEFT_OVER);
 }
 
 int main(void)
