@@ -9,15 +9,10 @@ enum {
     MAX_WATCHES = 2 * MAX_VEHICLE_TASKS /* of one vehicle, with its jobs */
 };
 
+/* An incident counts, since a new run would end it with no recovery and raise its alarm again. */
 static bool watch_is_busy(const struct watch *watch)
 {
-    return watch_is_active(watch) || watch->record.unannounced;
-}
-
-static bool vehicle_starts_itself(const struct vehicle *vehicle)
-{
-    return !vehicle->is_retired && !vehicle->spec->manual_start &&
-           (!vehicle->spec->starts_armed || vehicle->arming == ARMING_ARMED);
+    return watch_is_active(watch) || watch->record.unannounced || watch->incident;
 }
 
 bool fleet_start_all(struct fleet *fleet, struct error *error)
@@ -102,7 +97,7 @@ bool fleet_can_start(struct fleet *fleet, struct vehicle *vehicle, const struct 
 static bool watch_start(struct fleet *fleet, struct watch *watch, struct compiled_task *task)
 {
     watch->is_commanded = true;
-    if (watch_is_active(watch))
+    if (watch_is_active(watch) || watch->incident)
         watch_run_supersede(fleet, watch, ENDING_REPLACED);
     return watch_run_begin(fleet, watch, task, task->assignments != NULL);
 }
@@ -181,7 +176,7 @@ const char *watch_commanded_task(const struct watch *watch)
 
 /*
  * A vehicle that is first heard armed may have been so since before the daemon started. A mission that has come to its
- * verdict is therefore not begun again.
+ * verdict is therefore not begun again, unless it repeats.
  */
 void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_armed)
 {
@@ -189,7 +184,8 @@ void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_arme
     for (struct watch *watch = vehicle->watches; watch && now != before && vehicle->spec->starts_armed;
          watch = watch->next) {
         bool is_standing = watch->record.task && compiled_task_is_standing(watch->record.task);
-        bool may_have_flown = before == ARMING_UNKNOWN && watch->run.status.phase == RUN_FINISHED && !is_standing;
+        bool may_have_flown = before == ARMING_UNKNOWN && watch->run.status.phase == RUN_FINISHED && !is_standing &&
+                              !vehicle->spec->repeat;
         if (!is_armed && is_standing && watch_can_stop(watch, NULL))
             watch_stop(fleet, watch, ENDING_DISARMED);
         else if (is_armed && watch->own && !vehicle->is_retired && !watch_is_active(watch) && !watch->incident &&

@@ -58,7 +58,7 @@ static void run_write(struct commit *commit, const struct run_update *update)
                  " VALUES (?, ?, ?, ?, ?, 1, ?, ?, ?, ?, ?, ?11, ?11, ?12, ?13, ?14)",
                  "itttiddiiiiitb", update->run_id, run->run, run->vehicle, run->task->name, commit->config,
                  update->phase, run->verdict, run->tick, run->polls, origin_ns, update->event.time_ns, update->last_seq,
-                 update->task->assignments, update->task->hash, sizeof update->task->hash));
+                 update->task->assignments, update->task->hash, update->is_own_task ? sizeof update->task->hash : 0));
 }
 
 static void incident_write(struct db *db, const struct run_update *update)
@@ -95,10 +95,10 @@ static void event_write(struct db *db, const struct event *event, int64_t run_id
         clause_labels_add(&labels, run->task, explanation.clauses);
     if (labels.failed)
         db_fail(db, SQLITE_NOMEM, "out of memory");
-    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "iididiidtfttd",
-                           event->seq, event->time_ns, event->kind, run_id, run->verdict, run->tick, run->polls,
-                           run->link, variable, variable ? event->off_model.by : 0.0,
-                           explained ? explanation.text : NULL, labels.data, event->ending));
+    db_finish(db, db_query(db, "REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                           "iididiidtfttdd", event->seq, event->time_ns, event->kind, run_id, run->verdict, run->tick,
+                           run->polls, run->link, variable, variable ? event->off_model.by : 0.0,
+                           explained ? explanation.text : NULL, labels.data, event->ending, run->has_several_tasks));
     buffer_free(&labels);
 }
 
