@@ -205,10 +205,15 @@ static bool answer_when_saved(struct session *session, struct buffer *out)
     const struct vehicle *vehicle = fleet_find(session->fleet, name);
     const struct watch *watch = vehicle ? vehicle_find_watch(vehicle, task) : NULL;
     struct vehicle_report report = watch ? watch_report(session->fleet, watch) : (struct vehicle_report){0};
-    if (report.summary.is_compiling)
+    bool is_replaced = watch && watch_was_started_after(watch, session->seq);
+    if (report.summary.is_compiling && !is_replaced)
         return false;
-    if (report.refusal) {
-        struct error error = *report.refusal;
+    if (report.refusal || is_replaced) {
+        struct error error;
+        if (is_replaced)
+            error_set(&error, "a later command has replaced that run of %s", name);
+        else
+            error = *report.refusal;
         buffer_free(&session->held);
         answer_fail(session, &error, out);
         return true;

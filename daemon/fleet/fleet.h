@@ -115,6 +115,8 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, const char *task, 
 bool fleet_can_stop(const struct vehicle *vehicle, const char *task, struct error *error);
 /* The name of the watch's task if the last fleet_start() or fleet_stop() of its vehicle acted on it, or else NULL. */
 const char *watch_commanded_task(const struct watch *watch);
+/* Whether fleet_start() has begun a run on the watch since the event with that number. */
+bool watch_was_started_after(const struct watch *watch, int64_t seq);
 /* For `start: armed`. It may be called at every report, and acts on the changes. */
 void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_armed);
 

@@ -99,6 +99,7 @@ static bool watch_start(struct fleet *fleet, struct watch *watch, struct compile
     watch->is_commanded = true;
     if (watch_is_active(watch) || watch->incident)
         watch_run_supersede(fleet, watch, ENDING_REPLACED);
+    watch->started_seq = fleet->events.last_seq + 1;
     return watch_run_begin(fleet, watch, task, task->assignments != NULL);
 }
 
@@ -170,6 +171,11 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, const char *task, 
             watch_stop(fleet, watch, ENDING_ORDINARY);
     }
     return true;
+}
+
+bool watch_was_started_after(const struct watch *watch, int64_t seq)
+{
+    return watch->started_seq > seq;
 }
 
 const char *watch_commanded_task(const struct watch *watch)

@@ -62,6 +62,7 @@ struct watch {
     struct compiled_task *own; /* its task in the vehicle's config, which keeps that alive; NULL if it has none */
     struct incident *incident; /* NULL unless one is going on */
     STAILQ_ENTRY(watch) queue; /* in the fleet's `unannounced` */
+    int64_t started_seq;       /* the first event of the last run that a command has started on it */
     bool is_commanded;         /* the last fleet_start() or fleet_stop() of its vehicle acted on it */
     struct run_record record;
     struct run run;

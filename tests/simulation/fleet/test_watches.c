@@ -500,6 +500,15 @@ static void a_refused_job_is_refused_again(void **state)
     }
 }
 
+static void a_start_that_is_overtaken_fails(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: [fence]");
+    trial_ask(trial, "START v errand goal=40");
+    struct start_order order = {.task = "errand", .assignments = "goal=41", .replaces = true};
+    assert_true(fleet_start(trial->fleet, fleet_vehicle(trial->fleet, 0), &order, &(struct error){0}));
+    assert_string_equal(trial_ask(trial, NULL), "ERR a later command has replaced that run of v\n");
+}
+
 static void a_task_that_is_added_starts_whatever_ran_before(void **state)
 {
     struct watch_trial *trial = trial_open(state, "task: [fence]");
@@ -635,6 +644,7 @@ int main(void)
         cmocka_unit_test_teardown(a_timed_region_holds_from_its_start, trial_free),
         cmocka_unit_test_teardown(a_refused_start_stops_no_run, trial_free),
         cmocka_unit_test_teardown(a_refused_job_is_refused_again, trial_free),
+        cmocka_unit_test_teardown(a_start_that_is_overtaken_fails, trial_free),
         cmocka_unit_test_teardown(a_task_that_is_added_starts_whatever_ran_before, trial_free),
         cmocka_unit_test_teardown(a_run_that_takes_over_publishes_a_lost_link, trial_free),
         cmocka_unit_test_teardown(a_job_keeps_its_clock_while_the_daemon_starts, trial_free),
