@@ -7,6 +7,7 @@
 struct config_loader {
     const char *path;
     bool no_cache;
+    int64_t began_ns;                   /* when the daemon began to read its first config */
     volatile sig_atomic_t stop_asked;   /* SIGTERM or SIGINT has come; this also cancels a compilation */
     volatile sig_atomic_t reload_asked; /* SIGHUP came before the event loop took over the signals */
 };

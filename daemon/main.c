@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
+#include "daemon/base/clock.h"
 #include "daemon/base/log.h"
 #include "daemon/service.h"
 
@@ -73,6 +74,7 @@ static int daemon_run(const char *path, bool no_cache)
 {
     loader.path = path;
     loader.no_cache = no_cache;
+    loader.began_ns = clock_now_ns();
     process_prepare();
     struct error error;
     struct compiled_config *compiled = config_loader_load(&loader, NULL, NULL, &error);

@@ -303,7 +303,7 @@ static void service_compile_first(struct service *service)
 {
     service->compilers = (struct compile_workers){&service->loop, service->fleet,      service->loader,
                                                   service,        service_on_compiled, .pool = {{.task = NULL}}};
-    int64_t end = clock_now_ns() + START_COMPILE_WAIT_NS;
+    int64_t end = MAX(service->loader->began_ns + START_COMPILE_WAIT_NS, clock_now_ns() + MIN_START_COMPILE_NS);
     loop_timer_set(&service->timer, end);
     while (fleet_tasks_to_start(service->fleet) > 0 && !service->loader->stop_asked && clock_now_ns() < end) {
         compile_workers_turn(&service->compilers);

@@ -58,8 +58,10 @@
 #define MAX_START_SPACING_NS (MILLISECOND / 10)
 /* A run needs no poll of its own if another run of its vehicle has sent one this lately, and within a quarter step. */
 #define SHARED_POLL_NS (20 * MILLISECOND)
-/* A starting daemon compiles for this long before it begins to answer, so a small config is whole from the first. */
+/* A starting daemon reads and compiles for this long before it answers, so a small config is whole from the first. */
 #define START_COMPILE_WAIT_NS (400 * MILLISECOND)
+/* If reading has used up that time, it still compiles for this long, since a large fleet may have only one task. */
+#define MIN_START_COMPILE_NS (50 * MILLISECOND)
 /* The search for runs whose task has been compiled is repeated no sooner than this, for each vehicle of the fleet. */
 #define COMPILED_SEARCH_GAP_NS (MILLISECOND / 1000)
 /* After a restart, a run gets this long to replay its samples before a lapse of `feasible` is published. */
