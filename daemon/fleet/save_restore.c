@@ -14,7 +14,7 @@
 void fleet_record_changes(struct fleet *fleet, struct change_set *changes, int64_t last_seq)
 {
     fleet->changes = changes;
-    event_ring_hold(&fleet->events, last_seq, vehicle_list_ring_size(fleet, fleet->vehicle_count));
+    event_ring_hold(&fleet->events, last_seq, vehicle_list_ring_size(fleet, fleet->watch_count));
 }
 
 void fleet_publish(struct fleet *fleet, int64_t seq)
@@ -53,6 +53,7 @@ static bool watch_keep_progress(struct watch *watch, const struct saved_run *sav
     if (count > 0)
         memcpy(stored->samples, samples, count * sizeof *samples);
     watch->record.is_compiling = true;
+    status->link = status->phase == RUN_RUNNING ? LINK_LATE : LINK_LOST; /* as run_restore() will have it */
     status->has_lapsed = status->verdict == VERDICT_FEASIBLE;
     status->verdict = status->has_lapsed ? VERDICT_UNCERTAIN : status->verdict;
     return true;
