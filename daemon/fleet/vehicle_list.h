@@ -17,5 +17,5 @@ bool vehicle_list_apply_config(struct fleet *fleet, struct compiled_config *comp
 void vehicle_list_remove_retired(struct fleet *fleet);
 void vehicle_list_destroy(struct fleet *fleet);
 
-/* How many events to keep in memory for that many vehicles. */
+/* How many events to keep in memory for that many watches. */
 size_t vehicle_list_ring_size(const struct fleet *fleet, size_t watches);

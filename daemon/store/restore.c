@@ -29,6 +29,7 @@ struct stored_config {
     int64_t id;
     struct compiled_config *compiled; /* NULL if it cannot be read */
     struct name_map vehicles;         /* from a name to its struct vehicle_spec */
+    struct compiled_task *last_job;   /* a counted reference; may be NULL */
 };
 
 struct config *store_read_config(struct db *db, int64_t id, struct error *error)
@@ -55,6 +56,7 @@ static void stored_config_close(struct stored_config *stored)
 {
     compiled_config_release(stored->compiled);
     name_map_free(&stored->vehicles);
+    compiled_task_release(stored->last_job);
     *stored = (struct stored_config){0};
 }
 
@@ -93,15 +95,27 @@ static bool run_bind_unchanged(struct saved_run *saved, struct restore *restore,
     return true;
 }
 
+/* Takes over `job`. The runs that one command began come in a row, and share a task so that it is compiled once. */
+static struct compiled_task *stored_config_share_job(struct stored_config *stored, struct compiled_task *job)
+{
+    struct compiled_task *last = stored->last_job;
+    bool is_same =
+        last && memcmp(last->hash, job->hash, TASK_HASH_BYTES) == 0 && strcmp(last->assignments, job->assignments) == 0;
+    compiled_task_release(is_same ? job : last);
+    stored->last_job = is_same ? last : job;
+    return compiled_task_retain(stored->last_job);
+}
+
 /* Points the run at its vehicle and its task in the stored config. False if either cannot be had. */
-static bool run_bind(struct saved_run *saved, const struct stored_config *stored, struct restore *restore,
-                     sqlite3_stmt *row)
+static bool run_bind(struct saved_run *saved, struct stored_config *stored, struct restore *restore, sqlite3_stmt *row)
 {
     saved->spec = stored->compiled ? name_map_get(&stored->vehicles, db_text(row, 1)) : NULL;
     const char *assignments = *db_text(row, 20) ? db_text(row, 20) : NULL;
     if (saved->spec)
         saved->task = compiled_config_get_task(stored->compiled, saved->spec, db_text(row, 2), assignments,
                                                &restore->task_lost_cause);
+    if (saved->task && assignments)
+        saved->task = stored_config_share_job(stored, saved->task);
     saved->compiled = saved->task ? compiled_config_retain(stored->compiled) : NULL;
     return saved->task != NULL;
 }
@@ -225,7 +239,7 @@ static void runs_read(struct db *db, struct restore *restore, const struct fleet
                  " reason, reason_clauses, checkpoint, checkpoint_tick, checkpoint_batch, off_model_count,"
                  " off_model_tick, off_model_variable, off_model_by, parameters, task_hash, incident_ns,"
                  " incident_end_ns, worst_excess"
-                 " FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config",
+                 " FROM runs INDEXED BY runs_latest WHERE latest ORDER BY config, id",
                  "");
     while (db_next(db, row)) {
         struct found_run found = run_read(db, row, &restore->now);

@@ -228,7 +228,7 @@ static void world_settle_and_check(struct world *world)
         render_report(&world->story, &report, world->fleet);
         runs += report.phase != RUN_IDLE;
         world_expect(world, vehicle_find_watch(vehicle, task) == watch, "two watches have the same task");
-        world_expect(world, !report.is_compiling && !report.incident.start_ns, "a watch is stuck");
+        world_expect(world, !report.summary.is_compiling && !report.incident.start_ns, "a watch is stuck");
         if (report.horizon < 0 && report.phase != RUN_STOPPED)
             world_expect(world, report.summary.verdict == VERDICT_FEASIBLE && !report.is_outdated, "a stale verdict");
         if (!world->has_commands)
