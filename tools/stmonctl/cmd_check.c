@@ -1,6 +1,7 @@
 /* stmonctl check: compiles each task and says what it means. */
 #include <math.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "cli/task_compiler.h"
 #include "lib/base/name_map.h"
@@ -292,6 +293,17 @@ static void constant_condition_warn(void *context, const struct formula *conditi
                 condition->text, value ? "always" : "never", warnings->spec->model->name);
 }
 
+/* Such a region is of use only in a replay, so its year is more likely a slip. */
+static void past_intervals_warn(const struct task_spec *spec)
+{
+    const struct model_spec *model = spec->model;
+    for (int i = model_count_reported(model); i < model->state_count; i++)
+        if (!model->clocks[i].is_daily &&
+            model->clocks[i].from_ms + model->clocks[i].length_ms < 1e3 * (double)time(NULL))
+            output_line(stderr, "%s:%d:%d: warning: in task '%s', a region holds only %s, which is in the past",
+                        spec->place.file, spec->place.line, spec->place.column, spec->name, model->states[i].name);
+}
+
 /* An instance is named with its values, and placed at the first vehicle that has them. */
 static void report_warn(const struct task_report *report, struct task_warnings *warnings)
 {
@@ -307,6 +319,8 @@ static void report_warn(const struct task_report *report, struct task_warnings *
     own.earlier_bytes = own.conditions.length;
     task_visit_constant_conditions(&spec, constant_condition_warn, &own);
     warnings->conditions = own.conditions;
+    if (!report->users)
+        past_intervals_warn(&spec);
     if (report->conflict.clauses)
         conflict_warn(&spec, report->conflict);
     warnings->has_tight_bounds = warnings->has_tight_bounds || tight_bounds_warn(&spec);

@@ -40,6 +40,11 @@ class TimedRegionTest(ZoneTest):
                 self.assertEqual(result["breach_tick"], tick)
                 self.assertEqual(result["tick"], 20 if tick is None else tick)
 
+    def test_check_warns_of_an_interval_that_is_over(self):
+        for last, is_over in [("2020-03-01", True), ("2199-03-01", False)]:
+            self.configure(f"2020-02-28, {last}")
+            self.assertEqual("is in the past" in self.stmonctl("check --no-cache c.yaml", 0).stderr, is_over)
+
     def test_words_and_reasons_give_the_times(self):
         times = "between 22:00 and 06:00 UTC"
         self.configure(NIGHT)
