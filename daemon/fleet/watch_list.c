@@ -58,7 +58,7 @@ static struct watch **watch_list_match(struct watch **first, const struct compil
     struct watch **link = first;
     while (*link && !((*link)->record.task && strcmp((*link)->record.task->spec->name, task->spec->name) == 0))
         link = &(*link)->next;
-    if (*link || (is_only_task && !(*first)->next))
+    if (*link || (is_only_task && *first && !(*first)->next))
         return *link ? link : first;
     for (link = first; *link && (*link)->record.task;)
         link = &(*link)->next;

@@ -248,19 +248,10 @@ struct compiled_task *watch_current_task(struct fleet *fleet, const struct watch
     return compiled_task_retain(watch->record.task);
 }
 
-/*
- * A standing task goes on, as an outdated one if need be, since nothing that a command gave may be dropped. After any
- * other, the watch goes back to its own task. False if no run begins.
- */
-static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
+/* Lets a standing task go on, as an outdated one if need be, since nothing that a command gave may be dropped. */
+static void watch_run_renew(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
 {
     struct run_record *record = &watch->record;
-    if (!compiled_task_is_standing(record->task) || watch->run.status.verdict == VERDICT_SATISFIED ||
-        record->yields_to_own_task) {
-        if (watch->own)
-            watch_run_begin(fleet, watch, watch->own, false);
-        return watch->own != NULL;
-    }
     struct compiled_task *current = watch_current_task(fleet, watch);
     /* Progress is in the stages of the run's own task. */
     bool moves = current && (!progress || current == record->task);
@@ -269,7 +260,18 @@ static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch, struc
                                   .progress = progress};
     watch_run_take_over(fleet, watch, opening, true);
     compiled_task_release(current);
-    return true;
+}
+
+/* After any but a standing task, the watch goes back to its own. False if no run begins. */
+static bool watch_run_begin_next(struct fleet *fleet, struct watch *watch)
+{
+    bool goes_on = compiled_task_is_standing(watch->record.task) && watch->run.status.verdict != VERDICT_SATISFIED &&
+                   !watch->record.yields_to_own_task;
+    if (goes_on)
+        watch_run_renew(fleet, watch, NULL);
+    else if (watch->own)
+        watch_run_begin(fleet, watch, watch->own, false);
+    return goes_on || watch->own;
 }
 
 /* Ending. */
@@ -311,7 +313,7 @@ void watch_run_wake_after_end(struct fleet *fleet, struct watch *watch)
         incident_begin_trial(fleet, watch);
     else if (!watch_is_to_repeat(watch))
         watch_run_send_done(fleet, watch);
-    else if (!watch_run_begin_next(fleet, watch, NULL))
+    else if (!watch_run_begin_next(fleet, watch))
         watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
 }
 
@@ -352,7 +354,8 @@ static bool watch_run_hand_over_doubt(struct fleet *fleet, struct watch *watch)
     event.ending = ENDING_PAST_DOUBT;
     watch_run_date_doubt(fleet, watch, &event, tick_time(clock, run->status.tick));
     watch_publish(fleet, watch, event);
-    return watch_run_begin_next(fleet, watch, progress);
+    watch_run_renew(fleet, watch, progress);
+    return true;
 }
 
 static void watch_run_end(struct fleet *fleet, struct watch *watch)
@@ -372,7 +375,7 @@ void watch_run_reschedule(struct fleet *fleet, struct watch *watch)
 {
     struct run *run = &watch->run;
     if (watch->incident && watch->incident->trial.task) {
-        if (incident_advance(fleet, watch) && !watch_run_begin_next(fleet, watch, NULL))
+        if (incident_advance(fleet, watch) && !watch_run_begin_next(fleet, watch))
             watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
         return;
     }
