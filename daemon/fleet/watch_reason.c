@@ -129,7 +129,7 @@ static const char *run_outcome(const struct run_status *status)
 }
 
 /* Whether a question must wait for a decision job to hand back the monitor, or for the run's end to be published. */
-static bool watch_is_busy(const struct fleet *fleet, const struct watch *watch)
+static bool watch_must_be_awaited(const struct fleet *fleet, const struct watch *watch)
 {
     bool is_deciding = watch_is_active(watch) && !watch->run.monitor && !watch->record.is_compiling;
     return watch->record.unannounced || (is_deciding && !run_status_at(&watch->run, fleet_now(fleet)).has_lapsed);
@@ -141,7 +141,7 @@ static enum subject_state host_describe(void *context, const char *name, const c
     const struct fleet *fleet = context;
     const struct vehicle *vehicle = fleet_find(fleet, name);
     const struct watch *watch = vehicle ? fleet_choose_watch(fleet, vehicle, task) : NULL;
-    if (!watch || watch_is_busy(fleet, watch))
+    if (!watch || watch_must_be_awaited(fleet, watch))
         return watch ? SUBJECT_BUSY : SUBJECT_GONE;
     const struct run_record *record = &watch->record;
     struct run_status status = run_status_at(&watch->run, fleet_now(fleet));
