@@ -2,6 +2,7 @@
 #include <sys/param.h>
 
 #include "daemon/fleet/shared_polls.h"
+#include "daemon/fleet/task_lookup.h"
 #include "daemon/fleet/watch_list.h"
 #include "daemon/fleet/watch_run.h"
 

@@ -4,6 +4,7 @@
 
 #include "daemon/fleet/compile_queue.h"
 #include "daemon/fleet/incident.h"
+#include "daemon/fleet/task_lookup.h"
 #include "daemon/fleet/watch_events.h"
 #include "daemon/fleet/watch_run.h"
 

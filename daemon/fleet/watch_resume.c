@@ -54,3 +54,33 @@ bool watch_resume(struct fleet *fleet, struct watch *watch)
     run_restore(&watch->run, &status, job, fleet_now(fleet));
     return true;
 }
+
+struct stored_progress *progress_export(const struct run *run)
+{
+    struct stored_checkpoint checkpoint = {.tick = run->status.tick, .polls = run->status.polls};
+    checkpoint.size = monitor_checkpoint_unfailed(run->monitor, checkpoint.bytes);
+    struct stored_progress *progress = checkpoint.size > 0 ? malloc(sizeof *progress) : NULL;
+    if (progress)
+        *progress = (struct stored_progress){.status = {.origin_ns = run->status.origin_ns,
+                                                        .tick = run->status.tick,
+                                                        .polls = run->status.polls,
+                                                        .reported = run->status.reported,
+                                                        .phase = RUN_RUNNING,
+                                                        .verdict = VERDICT_PENDING},
+                                             .checkpoint = checkpoint};
+    return progress;
+}
+
+/* The checkpoint is stored together with the run, which has no samples that could give its past. */
+bool watch_inherit(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
+{
+    enum link_state link = watch->run.status.link;
+    progress->checkpoint.run_id = watch->record.id;
+    if (fleet->changes)
+        buffer_add(&fleet->changes->checkpoints, &progress->checkpoint, sizeof progress->checkpoint);
+    watch->record.first_tick = progress->status.tick;
+    watch->record.stored = progress;
+    bool has_resumed = watch_resume(fleet, watch);
+    watch->run.status.link = link;
+    return has_resumed;
+}

@@ -8,6 +8,7 @@
 #include "daemon/fleet/incident.h"
 #include "daemon/fleet/run_samples.h"
 #include "daemon/fleet/shared_polls.h"
+#include "daemon/fleet/task_lookup.h"
 #include "daemon/fleet/watch_events.h"
 #include "daemon/fleet/watch_reason.h"
 #include "daemon/fleet/watch_resume.h"
@@ -81,20 +82,6 @@ struct run_opening {
     struct stored_progress *progress; /* to resume from, and to free; NULL for a run with no past */
 };
 
-/* The checkpoint is stored together with the run, which has no samples that could give its past. */
-static bool watch_run_inherit(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
-{
-    enum link_state link = watch->run.status.link;
-    progress->checkpoint.run_id = watch->record.id;
-    if (fleet->changes)
-        buffer_add(&fleet->changes->checkpoints, &progress->checkpoint, sizeof progress->checkpoint);
-    watch->record.first_tick = progress->status.tick;
-    watch->record.stored = progress;
-    bool has_resumed = watch_resume(fleet, watch);
-    watch->run.status.link = link;
-    return has_resumed;
-}
-
 static bool watch_run_open(struct fleet *fleet, struct watch *watch, struct run_opening opening)
 {
     struct run_record *record = &watch->record;
@@ -107,7 +94,7 @@ static bool watch_run_open(struct fleet *fleet, struct watch *watch, struct run_
     fleet_draw_token(fleet, record->token);
     compile_queue_add(fleet, opening.task, true);
     bool has_begun =
-        opening.progress ? watch_run_inherit(fleet, watch, opening.progress) : watch_run_begin_polling(fleet, watch);
+        opening.progress ? watch_inherit(fleet, watch, opening.progress) : watch_run_begin_polling(fleet, watch);
     fleet->runs.counters.runs_started++;
     watch_publish(fleet, watch, watch_describe(fleet, watch, EVENT_STARTED));
     if (has_begun)
@@ -212,41 +199,7 @@ void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
     compiled_task_release(stand_in);
 }
 
-/* Choosing the task. */
-
-struct compiled_task *vehicle_get_task(struct fleet *fleet, const struct vehicle *vehicle, const char *name,
-                                       const char *assignments, struct error *error)
-{
-    struct compiled_task *base = compiled_config_get_task(vehicle->compiled, vehicle->spec, name, NULL, error);
-    if (!base || !assignments)
-        return base;
-    if (base != fleet->last_job_base || !fleet->last_job || strcmp(fleet->last_job->assignments, assignments) != 0) {
-        compiled_task_release(fleet->last_job);
-        compiled_task_release_spec(fleet->last_job_base);
-        fleet->last_job = compiled_config_get_task(vehicle->compiled, vehicle->spec, name, assignments, error);
-        fleet->last_job_base = compiled_task_retain_spec(base);
-    }
-    compiled_task_release(base);
-    return compiled_task_retain(fleet->last_job);
-}
-
-/* A run of the vehicle's only task follows a change of which task that is. Parameters from a command go with their
- * task. */
-struct compiled_task *watch_current_task(struct fleet *fleet, const struct watch *watch)
-{
-    const struct compiled_task *task = watch->record.task;
-    if (watch->vehicle->is_retired || watch_is_dropped(watch))
-        return NULL;
-    if (watch->record.is_own_task && strcmp(watch->own->spec->name, task->spec->name) != 0)
-        return compiled_task_retain(watch->own);
-    struct error ignored;
-    struct compiled_task *current =
-        vehicle_get_task(fleet, watch->vehicle, task->spec->name, task->assignments, &ignored);
-    if (!current || current == task || memcmp(current->hash, task->hash, TASK_HASH_BYTES) != 0)
-        return current;
-    compiled_task_release(current);
-    return compiled_task_retain(watch->record.task);
-}
+/* What follows a run. */
 
 /* Lets a standing task go on, as an outdated one if need be, since nothing that a command gave may be dropped. */
 static void watch_run_renew(struct fleet *fleet, struct watch *watch, struct stored_progress *progress)
@@ -317,23 +270,6 @@ void watch_run_wake_after_end(struct fleet *fleet, struct watch *watch)
         watch_run_stop_repeating(fleet, watch, ENDING_ORDINARY);
 }
 
-/* Returns what the run has seen of its windows, goals and past, with no doubt in it. NULL if that cannot be had yet. */
-static struct stored_progress *run_export_progress(const struct run *run)
-{
-    struct stored_checkpoint checkpoint = {.tick = run->status.tick, .polls = run->status.polls};
-    checkpoint.size = monitor_checkpoint_unfailed(run->monitor, checkpoint.bytes);
-    struct stored_progress *progress = checkpoint.size > 0 ? malloc(sizeof *progress) : NULL;
-    if (progress)
-        *progress = (struct stored_progress){.status = {.origin_ns = run->status.origin_ns,
-                                                        .tick = run->status.tick,
-                                                        .polls = run->status.polls,
-                                                        .reported = run->status.reported,
-                                                        .phase = RUN_RUNNING,
-                                                        .verdict = VERDICT_PENDING},
-                                             .checkpoint = checkpoint};
-    return progress;
-}
-
 /*
  * The run must have lasted as long as a recovery, so that a noisy vehicle at the edge does not start one at every tick.
  * Its progress goes to the next run, or else each gap would put off a deadline or make the watch forget a trigger.
@@ -346,7 +282,7 @@ static bool watch_run_hand_over_doubt(struct fleet *fleet, struct watch *watch)
         (run->status.tick - watch->record.first_tick) * clock.step_ns < watch->vehicle->spec->recover_ns)
         return false;
     struct stored_progress *progress = NULL;
-    if (monitor_has_progress(run->monitor) && !(progress = run_export_progress(run)))
+    if (monitor_has_progress(run->monitor) && !(progress = progress_export(run)))
         return false;
     run_give_up(run);
     fleet->runs.counters.verdicts[VERDICT_INCONCLUSIVE]++;

@@ -23,12 +23,6 @@ void watch_run_move(struct fleet *fleet, struct watch *watch, struct compiled_ta
 /* Lets a run that has been waiting for its task go on, or ends it if that was refused. */
 void watch_run_note_compiled(struct fleet *fleet, struct watch *watch);
 
-/* Returns a reference to the task of the watch's latest run as the config has it now, or NULL if it has it no more. */
-struct compiled_task *watch_current_task(struct fleet *fleet, const struct watch *watch);
-/* Like compiled_config_get_task() for the vehicle's config, but vehicles that get the same job share one task. */
-struct compiled_task *vehicle_get_task(struct fleet *fleet, const struct vehicle *vehicle, const char *name,
-                                       const char *assignments, struct error *error);
-
 /* Call it after anything has happened to the watch's live run. It plans the next wake-up, or handles the run's end. */
 void watch_run_reschedule(struct fleet *fleet, struct watch *watch);
 /* Does what is due for a watch that does not poll: it begins the next run or trial, or sends DONE again. */
