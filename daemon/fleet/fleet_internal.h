@@ -34,6 +34,7 @@ struct run_record {
     struct buffer *samples;           /* packed samples for the plot, if there is no store; may be NULL */
     int64_t done_ns;                  /* when DONE was last sent */
     int64_t fixed_origin_ns;          /* the time of tick 0, or NEVER if that is the first poll to be answered */
+    int64_t start_due_ns;             /* if it is still starting then, that time becomes its tick 1; or NEVER */
     int64_t first_tick;               /* 0, unless it has inherited the progress of the run before */
     int64_t loss_due_ns;     /* from when on its lost link is published although it is still starting; or NEVER */
     uint16_t checkpoint_age; /* decisions since the last checkpoint; kept below twice CHECKPOINT_DECISIONS */

@@ -38,6 +38,7 @@ void watch_run_reset(struct fleet *fleet, struct watch *watch, struct compiled_t
     struct run_record record = {.task = compiled_task_retain(task),
                                 .compiled = compiled_config_retain(compiled),
                                 .fixed_origin_ns = NEVER,
+                                .start_due_ns = NEVER,
                                 .loss_due_ns = NEVER};
     incident_close(fleet, watch);
     if (watch->record.task && watch->next && strcmp(watch->record.task->spec->name, task->spec->name) != 0)
@@ -122,7 +123,7 @@ static struct tick_clock watch_run_clock(const struct watch *watch)
 /*
  * Begins a run that goes on watching for the latest one. With `repeat`, its tick 0 is that run's next tick, so that
  * silence from then on is a gap like any other. Otherwise such a gap could leave it uncertain for ever, so it waits for
- * a reply. So it does for a vehicle that has been told to sleep, which is missed only after that sleep.
+ * a reply. So it does for a vehicle that has been told to sleep, but with `repeat` only until that sleep ends.
  */
 static void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct run_opening opening, bool had_clock)
 {
@@ -131,10 +132,18 @@ static void watch_run_take_over(struct fleet *fleet, struct watch *watch, struct
     /* A restored run has not heard its vehicle yet, and neither has it published that as a loss. */
     if (watch->record.stored ? had_clock : watch->run.status.link != LINK_LOST)
         loss_due_ns = MAX(asleep_until_ns, now) + MAX_START_RETRY_NS;
-    bool keeps_clock = had_clock && watch_repeats(watch) && asleep_until_ns <= now;
-    opening.origin_ns = keeps_clock ? tick_time_from(watch_run_clock(watch), now) : NEVER;
+    int64_t next_ns = tick_time_from(watch_run_clock(watch), now);
+    int64_t awake_ns = watch->record.start_due_ns;
+    if (had_clock)
+        awake_ns = tick_time_from(watch_run_clock(watch), MAX(asleep_until_ns, now));
+    awake_ns = watch_repeats(watch) ? awake_ns : NEVER;
+    opening.origin_ns = awake_ns <= next_ns ? next_ns : NEVER;
     watch_run_open(fleet, watch, opening);
     watch->record.loss_due_ns = loss_due_ns;
+    if (watch_is_polling(watch) && watch->run.status.phase == RUN_STARTING) {
+        watch->record.start_due_ns = awake_ns;
+        watch_run_reschedule(fleet, watch);
+    }
 }
 
 /* Sets the event's doubt to run from the last tick that is known to have been feasible. */
@@ -166,6 +175,14 @@ void watch_run_move(struct fleet *fleet, struct watch *watch, struct compiled_ta
     watch_publish(fleet, watch, event);
     watch_run_take_over(fleet, watch, (struct run_opening){.task = task, .compiled = watch->vehicle->compiled},
                         had_clock);
+}
+
+static void watch_run_skip_start(struct fleet *fleet, struct watch *watch)
+{
+    int64_t origin_ns = watch->record.start_due_ns - watch_run_clock(watch).step_ns;
+    watch->record.start_due_ns = NEVER;
+    run_skip_start(&watch->run, &fleet->runs, origin_ns);
+    watch_save(fleet, watch);
 }
 
 /* A starting run publishes nothing about its link, which is wrong for one whose vehicle was watched a moment ago. */
@@ -317,13 +334,17 @@ void watch_run_reschedule(struct fleet *fleet, struct watch *watch)
     }
     if (watch_is_polling(watch) && watch_run_hand_over_doubt(fleet, watch))
         return;
+    if (run->status.phase != RUN_STARTING)
+        watch->record.start_due_ns = NEVER;
+    else if (watch->record.start_due_ns <= fleet_now(fleet))
+        watch_run_skip_start(fleet, watch);
     if (watch->record.loss_due_ns != NEVER)
         watch_run_publish_loss(fleet, watch);
     if (!watch_is_active(watch))
         watch_run_end(fleet, watch);
     else if (run->task)
         schedule_set(&fleet->schedule, &watch->wakeup, run_is_urgent(run) ? URGENCY_URGENT : URGENCY_ROUTINE,
-                     run_due(run));
+                     MIN(run_due(run), watch->record.start_due_ns));
 }
 
 void watch_run_supersede(struct fleet *fleet, struct watch *watch, enum run_ending ending)

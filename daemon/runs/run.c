@@ -531,7 +531,7 @@ bool run_take_reading(struct run *run, struct run_host *host, const struct dated
     int64_t tick = reading_choose_tick(run, reading, now);
     struct dated_reading fresh;
     fresh.reported = 0;
-    if (run->sampled_tick == NO_TICK && reading->is_reply) {
+    if (run->sampled_tick == NO_TICK && reading->is_reply && reading->poll == 0) {
         start_take_reply(run, reading, &fresh, now);
     } else if (run->status.phase == RUN_STARTING && !start_from_unasked(run, reading->taken, now)) {
         link_set(run, host, LINK_OK);
@@ -775,6 +775,20 @@ void run_fix_origin(struct run *run, int64_t origin_ns)
     run->poll.is_open = false;
     /* The vehicle may not have been heard yet, but LINK_LOST would publish an event as soon as it is. */
     run->status.link = MAX(run->status.link, LINK_LATE);
+}
+
+void run_skip_start(struct run *run, struct run_host *host, int64_t origin_ns)
+{
+    if (run->status.phase != RUN_STARTING || run->readings)
+        return;
+    run->status.origin_ns = origin_ns;
+    run->status.phase = RUN_RUNNING;
+    run->status.link = LINK_LATE;
+    run->poll.misses = 0;
+    /* A reply to tick 0 could answer any of its sendings, and would only widen the next sample. */
+    run->poll.answered_tick = 0;
+    run->poll.answered = UINT16_MAX;
+    tick_close_lost(run, host, 0, host->now_ns(host));
 }
 
 void run_share_ticks(struct run *run, int64_t origin_ns)

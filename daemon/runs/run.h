@@ -106,6 +106,8 @@ bool run_await_task(struct run *run, int horizon);
 bool run_adopt_task(struct run *run, struct run_host *host, const struct task *task);
 /* Puts tick 0 of a run that has just begun at this time, whether or not the vehicle then answers. */
 void run_fix_origin(struct run *run, int64_t origin_ns);
+/* Unless a starting run has a reading by now, puts its tick 0 at this past time, with no sample. */
+void run_skip_start(struct run *run, struct run_host *host, int64_t origin_ns);
 /* Asks a starting run to put its ticks on those of a run with this origin and the same step, so that they share polls.
  */
 void run_share_ticks(struct run *run, int64_t origin_ns);

@@ -340,6 +340,23 @@ static void a_reload_erases_no_gap(void **state)
     assert_string_equal(trial_events(trial), "fence:stopped fence:started fence:inconclusive fence:started ");
 }
 
+static void silence_beyond_a_sleep_is_a_gap_after_a_reload(void **state)
+{
+    struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
+    for (int overslept = 0; overslept < 2; overslept++) {
+        while (trial->asleep_until_ns < trial->now + 5 * STEP)
+            trial_run(trial, 0.01);
+        trial_reload(trial, 51 + 2 * overslept, "task: fence, repeat: true");
+        trial_run_silent(trial, 0.05);
+        trial_reload(trial, 52 + 2 * overslept, "task: fence, repeat: true");
+        trial_events(trial);
+        trial_run_silent(trial, overslept ? 5 : (double)(trial->asleep_until_ns - trial->now - MILLISECOND) / SECOND);
+        trial_run(trial, 4);
+        assert_string_equal(trial_events(trial), overslept ? "fence:inconclusive fence:started " : "");
+        assert_int_equal(trial_report(trial, "fence").summary.verdict, VERDICT_FEASIBLE);
+    }
+}
+
 static void a_job_that_is_called_off_gives_way_to_the_fence(void **state)
 {
     struct watch_trial *trial = trial_open(state, "task: fence, repeat: true");
@@ -633,6 +650,7 @@ int main(void)
         cmocka_unit_test_teardown(a_gap_does_not_ask_for_a_goal_again, trial_free),
         cmocka_unit_test_teardown(silence_from_the_moment_of_a_recovery_is_a_gap, trial_free),
         cmocka_unit_test_teardown(a_reload_erases_no_gap, trial_free),
+        cmocka_unit_test_teardown(silence_beyond_a_sleep_is_a_gap_after_a_reload, trial_free),
         cmocka_unit_test_teardown(a_job_that_is_called_off_gives_way_to_the_fence, trial_free),
         cmocka_unit_test_teardown(a_reload_moves_a_standing_run_and_marks_a_bounded_one, trial_free),
         cmocka_unit_test_teardown(a_run_with_no_sample_moves_too, trial_free),
