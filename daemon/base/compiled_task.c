@@ -11,7 +11,7 @@ struct compiled_task *compiled_task_new(const struct task_spec *spec, const char
     *task = (struct compiled_task){.horizon = task_spec_horizon(spec), .users = 1, .spec_holders = 1};
     task_spec_hash(spec, task->hash);
     task->spec = task_spec_copy(&task->arena, spec);
-    task->assignments = assignments ? arena_copy(&task->arena, assignments, strlen(assignments)) : NULL;
+    task->assignments = assignments ? arena_string(&task->arena, assignments) : NULL;
     if (task->spec && (task->assignments || !assignments))
         return task;
     compiled_task_release(task);

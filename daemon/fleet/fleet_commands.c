@@ -143,15 +143,6 @@ static bool watch_can_stop(const struct watch *watch, const char *task)
            (!task || strcmp(watch->record.task->spec->name, task) == 0);
 }
 
-static void watch_stop(struct fleet *fleet, struct watch *watch, enum run_ending ending)
-{
-    watch->record.yields_to_own_task = false;
-    if (watch_is_active(watch))
-        watch_run_stop(fleet, watch, ending);
-    else
-        watch_run_stop_repeating(fleet, watch, ending);
-}
-
 bool fleet_can_stop(const struct vehicle *vehicle, const char *task, struct error *error)
 {
     for (const struct watch *watch = vehicle->watches; watch; watch = watch->next)
@@ -166,10 +157,8 @@ bool fleet_stop(struct fleet *fleet, struct vehicle *vehicle, const char *task, 
         return false;
     for (struct watch *watch = vehicle->watches; watch; watch = watch->next) {
         watch->is_commanded = watch_can_stop(watch, task);
-        if (watch->is_commanded && task)
-            watch_run_call_off(fleet, watch, ENDING_ORDINARY);
-        else if (watch->is_commanded)
-            watch_stop(fleet, watch, ENDING_ORDINARY);
+        if (watch->is_commanded)
+            watch_run_call_off(fleet, watch, ENDING_ORDINARY, task != NULL);
     }
     return true;
 }
@@ -197,7 +186,7 @@ void fleet_note_armed(struct fleet *fleet, struct vehicle *vehicle, bool is_arme
         bool may_have_flown = before == ARMING_UNKNOWN && watch->run.status.phase == RUN_FINISHED && !is_standing &&
                               !vehicle->spec->repeat;
         if (!is_armed && is_standing && watch_can_stop(watch, NULL))
-            watch_stop(fleet, watch, ENDING_DISARMED);
+            watch_run_call_off(fleet, watch, ENDING_DISARMED, false);
         else if (is_armed && watch->own && !vehicle->is_retired && !watch_is_active(watch) && !watch->incident &&
                  !may_have_flown)
             watch_run_begin(fleet, watch, watch->own, false);

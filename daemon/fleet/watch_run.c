@@ -212,7 +212,7 @@ void watch_run_note_compiled(struct fleet *fleet, struct watch *watch)
                                    : watch_run_begin_polling(fleet, watch)))
         watch_run_reschedule(fleet, watch);
     else
-        watch_run_call_off(fleet, watch, ENDING_TASK_REFUSED);
+        watch_run_call_off(fleet, watch, ENDING_TASK_REFUSED, true);
     compiled_task_release(stand_in);
 }
 
@@ -379,11 +379,12 @@ void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch, enum run
     watch_run_end(fleet, watch);
 }
 
-void watch_run_call_off(struct fleet *fleet, struct watch *watch, enum run_ending ending)
+void watch_run_call_off(struct fleet *fleet, struct watch *watch, enum run_ending ending, bool restores_own)
 {
     struct run_record *record = &watch->record;
     bool is_job = !record->is_own_task || (ending == ENDING_TASK_REFUSED && record->task->assignments);
-    record->yields_to_own_task = is_job && watch->own && watch_repeats(watch) && vehicle_starts_itself(watch->vehicle);
+    record->yields_to_own_task =
+        restores_own && is_job && watch->own && watch_repeats(watch) && vehicle_starts_itself(watch->vehicle);
     if (watch_is_active(watch))
         watch_run_stop(fleet, watch, ending);
     else

@@ -37,5 +37,5 @@ void watch_run_stop(struct fleet *fleet, struct watch *watch, enum run_ending en
 void watch_run_supersede(struct fleet *fleet, struct watch *watch, enum run_ending ending);
 /* Ends the repeating of a run that is over, and any incident. */
 void watch_run_stop_repeating(struct fleet *fleet, struct watch *watch, enum run_ending ending);
-/* Stops the run or its repeating. If it is a job that has displaced a task with `repeat`, that task starts again. */
-void watch_run_call_off(struct fleet *fleet, struct watch *watch, enum run_ending ending);
+/* Stops the run or its repeating. With `restores_own`, a task with `repeat` that this job displaced starts again. */
+void watch_run_call_off(struct fleet *fleet, struct watch *watch, enum run_ending ending, bool restores_own);
