@@ -17,6 +17,8 @@ struct task_summary {
     uint64_t endless_goals; /* the clauses, such as `F p`, that must be met but have no deadline */
     int look_ahead;         /* if not 0, `feasible` means only that a standing task can be kept for this many ticks */
     size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
+    bool by_time_to_go;         /* the task has no tables, and is decided by bounds on the ticks to each goal */
+    int doubt_ticks;            /* if so, how long before its alarm a vehicle at rest typically reads `uncertain` */
     size_t bytes;
     bool satisfiable;               /* false if it is proven that no start can satisfy the task */
     size_t inner_sets;              /* sets that hold only some feasible states, leaving the others to the referee */

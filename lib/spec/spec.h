@@ -135,6 +135,7 @@ struct task_spec {
     struct geo_origin origin; /* where on the Earth the coordinates count from */
     struct zone_spec *zones;  /* a list, in the order of the config */
     int max_sleep;            /* the most ticks between two polls, at least 1 */
+    bool continuous;          /* the always-clauses hold between ticks too */
     int parameter_count;
     const struct task_parameter *parameters;
     int clause_count;
