@@ -42,7 +42,7 @@ static enum feasibility pair_decide(const struct explain_query *query, const str
 {
     struct scratch *scratch = query->scratch;
     pair.stage = subtask->progress.task.start;
-    struct belief updated = belief_update(scratch, subtask, (struct belief){1, &pair},
+    struct belief updated = belief_update(scratch, subtask, (struct belief){1, &pair, NULL},
                                           &(struct update_options){.slack = SAMPLE_SLACK, .optimistic = true});
     struct referee_query pair_query = {scratch, subtask, .ticks_left = subtask->progress.horizon - query->tick,
                                        .last_work = scratch->work + referee_budget(subtask) / QUERIES_PER_BUDGET};

@@ -12,16 +12,6 @@ enum {
     MAX_STATES_TRIED = 3 /* the most states outside the tables that query_narrow() tries */
 };
 
-static void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
-{
-    int count = __builtin_popcountll(spec_distinct_clauses(spec, clauses));
-    text_add_clauses(explanation, spec, clauses);
-    text_add(explanation, "%s can no longer %sbe met", count ? "" : "the task",
-             count > 2    ? "all "
-             : count == 2 ? "both "
-                          : "");
-}
-
 void decision_explain(const struct task_spec *spec, const struct decision *decision, struct explanation *explanation)
 {
     *explanation = (struct explanation){.tick = -1};
@@ -104,8 +94,7 @@ static void text_add_state(struct explanation *explanation, const struct explain
                  fabs(state[i]) < TOLERANCE * frame->radius[i] ? 0 : state[i]);
 }
 
-/* Returns the clauses whose regions the failed pairs of the belief have missed. */
-static uint64_t clauses_broken(const struct progress *progress, struct belief belief)
+uint64_t clauses_broken(const struct progress *progress, struct belief belief)
 {
     uint64_t clauses = 0;
     for (int i = 0; i < belief.count; i++)
@@ -154,15 +143,22 @@ static void out_of_bounds_explain(const struct explain_query *query, struct beli
     }
 }
 
+bool unseen_breach_explain(const struct task *task, struct belief updated, struct explanation *explanation)
+{
+    explanation->clauses = clauses_broken(&task->progress, updated);
+    if (!explanation->clauses)
+        return false;
+    explanation->cause = CAUSE_UNSEEN_BREACH;
+    text_add_clauses(explanation, task->spec, explanation->clauses);
+    text_add(explanation, " may have been broken, between samples or within their error");
+    return true;
+}
+
 static void doubt_explain(struct explain_query *query, struct belief updated, struct explanation *explanation)
 {
-    const struct task *task = query->task;
-    explanation->clauses = clauses_broken(&task->progress, updated);
-    if (explanation->clauses) {
-        explanation->cause = CAUSE_UNSEEN_BREACH;
-        text_add_clauses(explanation, task->spec, explanation->clauses);
-        text_add(explanation, " may have been broken, between samples or within their error");
-    } else if (query_narrow(query)) {
+    if (unseen_breach_explain(query->task, updated, explanation))
+        return;
+    if (query_narrow(query)) {
         explanation->cause = CAUSE_CONFLICT;
         text_add(explanation, "the samples allow ");
         text_add_state(explanation, query);
@@ -170,7 +166,7 @@ static void doubt_explain(struct explain_query *query, struct belief updated, st
         conflict_explain(query, explanation);
     } else {
         explanation->cause = CAUSE_UNSETTLED;
-        text_add(explanation, "the vehicle is near the limit of the task, and no search could tell on which side");
+        text_add(explanation, "the tables of this task hold only some of its feasible states, not all that the samples allow, and no search could settle the rest");
     }
 }
 
@@ -200,6 +196,18 @@ static void unsafe_explain(struct explain_query *at_poll, struct explanation *ex
     explanation->tick = at_poll->tick;
 }
 
+bool sleep_limit_explain(const struct monitor *monitor, struct explanation *explanation)
+{
+    const struct task *task = monitor->task;
+    const char *limit = monitor->next_tick == task->progress.horizon ? "the task ends then"
+                        : monitor->next_tick - monitor->tick == task->spec->max_sleep ? "max_sleep allows no longer"
+                        : !monitor->had_sample ? "the last poll went unanswered" : NULL;
+    explanation->cause = CAUSE_WAKE_LIMIT;
+    explanation->tick = monitor->next_tick;
+    text_add(explanation, "%s", limit ? limit : "");
+    return limit;
+}
+
 /* Tells what ends the present sleep. The monitor does not record that, so the prediction is made again. */
 static void sleep_explain(const struct monitor *monitor, struct scratch *scratch, struct belief belief,
                           struct explanation *explanation)
@@ -211,22 +219,14 @@ static void sleep_explain(const struct monitor *monitor, struct scratch *scratch
         at_poll.belief = belief_keep_only(scratch, mark, belief_predict(scratch, task, belief));
         belief = belief_update(scratch, task, at_poll.belief, &(struct update_options){.assumed = UINT64_MAX});
     }
-    text_add(explanation, "the next poll is at ");
-    text_add_tick(explanation, task->spec, monitor->next_tick, monitor->tick);
-    text_add(explanation, ": ");
     if (!belief_is_safe(scratch, task, at_poll.belief, SEAM_WIDTH)) {
         unsafe_explain(&at_poll, explanation);
         return;
     }
-    explanation->cause = CAUSE_WAKE_LIMIT;
-    explanation->tick = monitor->next_tick;
-    if (monitor->next_tick == task->progress.horizon) {
-        text_add(explanation, "the task ends then");
-    } else if (monitor->next_tick - monitor->tick == task->spec->max_sleep) {
-        text_add(explanation, "max_sleep allows no longer");
-    } else if (!monitor->had_sample || !clauses_in_doubt(&task->progress, belief)) {
-        text_add(explanation, monitor->had_sample ? "proving a longer sleep safe would take too long"
-                                                  : "the last poll went unanswered");
+    if (sleep_limit_explain(monitor, explanation))
+        return;
+    if (!clauses_in_doubt(&task->progress, belief)) {
+        text_add(explanation, "proving a longer sleep safe would take too long");
     } else {
         explanation->cause = CAUSE_WAKE_AMBIGUOUS;
         explanation->clauses = clauses_in_doubt(&task->progress, belief);
@@ -260,8 +260,15 @@ static void belief_explain(const struct monitor *monitor, struct scratch *scratc
         if (pair.stage != STAGE_FAILED)
             belief_add(scratch, &query.belief, pair);
     }
+    if (monitor->verdict == VERDICT_FEASIBLE && !monitor->has_suspect) {
+    text_add(explanation, "the next poll is at ");
+    text_add_tick(explanation, monitor->task->spec, monitor->next_tick, monitor->tick);
+    text_add(explanation, ": ");
+    }
     if (monitor->has_suspect && monitor->verdict != VERDICT_VIOLATED) {
         suspect_explain(monitor, scratch, explanation);
+    } else if (monitor->task->mission && (!monitor->is_out_of_bounds || monitor->verdict == VERDICT_VIOLATED)) {
+        mission_explain(monitor, scratch, explanation);
     } else if (monitor->is_out_of_bounds) {
         out_of_bounds_explain(&query, updated, monitor->verdict == VERDICT_VIOLATED, explanation);
     } else if (monitor->verdict == VERDICT_FEASIBLE) {

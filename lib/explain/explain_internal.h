@@ -57,10 +57,23 @@ bool bounds_blame(const struct explain_query *query, const struct shortfall *sho
 /* If one of the explanation's clauses has a region wholly outside the state bounds, says so and returns true. */
 bool empty_region_blame(const struct task *task, struct explanation *explanation);
 
+/* Returns the clauses whose regions the failed pairs of the belief have missed. */
+uint64_t clauses_broken(const struct progress *progress, struct belief belief);
+
+/* If some history of the belief has failed, says so and returns true. */
+bool unseen_breach_explain(const struct task *task, struct belief updated, struct explanation *explanation);
+
+/* Sets the cause and the tick for a sleep that a limit ends. If one does, names it and returns true. */
+bool sleep_limit_explain(const struct monitor *monitor, struct explanation *explanation);
+
+/* Explains the last decision of a mission's monitor, unless that is a doubt about a suspect or the state bounds. */
+void mission_explain(const struct monitor *monitor, struct scratch *scratch, struct explanation *explanation);
+
 /* Append to the explanation's text, cutting it short if it is full. */
 void text_add(struct explanation *explanation, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void text_add_formula(struct explanation *explanation, const struct formula *formula);
 void text_add_clauses(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses);
+void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses);
 void text_add_tick(struct explanation *explanation, const struct task_spec *spec, int64_t tick, int64_t now);
 
 /* These two also set the explanation's shortfall, and the first sets its tick. */

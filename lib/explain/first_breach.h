@@ -5,6 +5,7 @@
 #pragma once
 
 #include "lib/monitor/task.h"
+#include "lib/progress/clocks.h"
 
 struct breach {
     int64_t tick; /* -1 if there is none */
@@ -15,6 +16,7 @@ struct breach_search {
     const struct task *task;
     int64_t ticks;           /* how many have been added */
     int stages[MAX_CLAUSES]; /* of each clause's automaton */
+    struct clock clocks[MAX_REGIONS]; /* of each demand, if the task is a mission */
     struct breach breach;    /* the first one found, which never changes afterwards */
 };
 

@@ -6,6 +6,7 @@
 #include "lib/explain/plot_geometry.h"
 
 #include "lib/geometry/polytope.h"
+#include "lib/monitor/box_gap.h"
 #include "lib/monitor/monitor_state.h"
 #include "lib/region/edge_rules.h"
 
@@ -18,7 +19,13 @@ enum {
 static struct belief belief_step(struct scratch *scratch, const struct monitor *monitor, struct belief belief,
                                  int64_t tick)
 {
-    if (tick > monitor->tick)
+    const struct mission *mission = monitor->task->mission;
+    if (mission && belief.count > 0 && !monitor->is_out_of_bounds) {
+        struct box_belief ahead = {.box = box_of_shape(mission->frame, belief.pairs[0].shape)};
+        box_predict(scratch, mission, &ahead.box);
+        return box_belief_close(scratch, mission, &ahead);
+    }
+    if (tick > monitor->tick && !mission)
         belief = belief_update(scratch, monitor->task, belief,
                                &(struct update_options){.assumed = tick < monitor->next_tick ? UINT64_MAX : 0});
     return monitor->is_out_of_bounds ? (struct belief){0} : belief_predict(scratch, monitor->task, belief);
@@ -186,6 +193,8 @@ static void feasible_draw(struct scratch *scratch, const struct monitor *monitor
 bool plot_geometry_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
                             const struct outline_sink *sink)
 {
+    if (monitor->task->mission)
+        return true;
     if (setjmp(workspace->escape))
         return false;
     feasible_draw(workspace_open(workspace, UINT64_MAX), monitor, tick, sink);

@@ -34,7 +34,7 @@ bool plot_geometry_belief(const struct monitor *monitor, struct workspace *works
 
 /*
  * Draws a slice of the table that goes with the belief at `tick`, with the other states fixed at the belief's middle.
- * An inner table shows only some of the feasible states.
+ * An inner table shows only some of the feasible states, and a mission has no table to draw.
  */
 bool plot_geometry_feasible(const struct monitor *monitor, struct workspace *workspace, int64_t tick,
                             const struct outline_sink *sink);

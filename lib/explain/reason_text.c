@@ -47,6 +47,16 @@ void text_add_clauses(struct explanation *explanation, const struct task_spec *s
     }
 }
 
+void text_add_conflict(struct explanation *explanation, const struct task_spec *spec, uint64_t clauses)
+{
+    int count = __builtin_popcountll(spec_distinct_clauses(spec, clauses));
+    text_add_clauses(explanation, spec, clauses);
+    text_add(explanation, "%s can no longer %sbe met", count ? "" : "the task",
+             count > 2    ? "all "
+             : count == 2 ? "both "
+                          : "");
+}
+
 void text_add_tick(struct explanation *explanation, const struct task_spec *spec, int64_t tick, int64_t now)
 {
     double seconds = (double)(tick - now) * (double)spec->model->step_ns * 1e-9;

@@ -166,7 +166,7 @@ static bool pair_shortfall(const struct explain_query *query, struct belief_pair
     struct scratch_mark mark = scratch_mark(scratch);
     start.stage = task->progress.task.start;
     start.exact = true;
-    struct belief belief = {1, &start};
+    struct belief belief = {1, &start, NULL};
     uint64_t optional = 0; /* the regions that the forks tested at the tick before */
     for (int64_t tick = query->tick;
          scratch->work < last_work && tick - query->tick <= task->progress.span + SEARCH_TICKS; tick++) {

@@ -22,6 +22,7 @@ struct belief_pair {
 struct belief {
     int count;
     struct belief_pair *pairs;
+    const struct clock *clocks; /* of a mission; see box_belief.h. The functions here ignore them and give none */
 };
 
 /* Does nothing if the pair's shape is NULL, which is the empty one. */

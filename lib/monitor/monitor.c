@@ -12,12 +12,16 @@
  * A sample that agrees with no prediction becomes the suspect. The monitor then keeps two beliefs, one that takes the
  * sample as lost and one that takes it as true, until a later sample tells which is right.
  *
+ * A mission goes through the same steps with a box and clocks for its belief, and its two bounds for the tables.
+ *
  * A decision works in the scratch and changes the monitor only at its end, so it can be abandoned at any point.
  */
 #include "lib/monitor/monitor.h"
 
 #include <assert.h>
 
+#include "lib/monitor/box_gap.h"
+#include "lib/monitor/box_verdict.h"
 #include "lib/monitor/monitor_state.h"
 #include "lib/monitor/referee/feasibility_search.h"
 #include "lib/monitor/sample_gap.h"
@@ -47,7 +51,12 @@ static struct belief step_cross_gap(struct step *step, struct belief belief, enu
                       .safe_ticks = monitor->next_tick - monitor->tick,
                       .start = start,
                       .sample = step->sample};
-    return gap_cross(step->scratch, step->task, belief, gap);
+    const struct mission *mission = step->task->mission;
+    if (!mission)
+        return gap_cross(step->scratch, step->task, belief, gap);
+    return box_gap_cross(step->scratch, mission,
+                         monitor->tick < 0 ? box_belief_start(step->scratch, mission) : box_belief_open(step->scratch, mission, belief),
+                         monitor->tick, gap);
 }
 
 /*
@@ -60,7 +69,7 @@ static struct belief step_predict(struct step *step)
         return monitor_second_belief(monitor, step->scratch);
     struct belief_pair start = {.stage = step->task->progress.task.start};
     if (monitor->tick < 0)
-        return step_cross_gap(step, (struct belief){1, &start}, GAP_FROM_ANY_STATE);
+        return step_cross_gap(step, (struct belief){1, &start, NULL}, GAP_FROM_ANY_STATE);
     return step_cross_gap(step, monitor_belief(monitor, step->scratch),
                           monitor->is_out_of_bounds ? GAP_FROM_OUTSIDE : GAP_FROM_BELIEF);
 }
@@ -73,6 +82,8 @@ static struct belief step_refine(struct step *step, struct belief predicted)
         return predicted;
     if (step->sample->is_outside)
         return (struct belief){0};
+    if (step->task->mission)
+        return box_belief_refine(step->scratch, step->task->mission, predicted, step->sample);
     /* trigger_time() ends a sleep of more than one tick only where a sample tells the stages apart. */
     bool determined = step->decision.tick == monitor->next_tick && monitor->next_tick > monitor->tick + 1;
     return belief_refine(step->scratch, step->task, predicted, step->sample, determined);
@@ -145,6 +156,14 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
     return verdict_of_referee(step);
 }
 
+static enum verdict verdict_of_open_mission(struct step *step)
+{
+    bool is_safe;
+    enum verdict verdict = box_belief_verdict(step->scratch, step->task->mission, step->belief, step->decision.tick, &is_safe);
+    step->decision.doubts_past = step->task->progress.standing_clauses && step->sample && is_safe;
+    return verdict;
+}
+
 /*
  * Updates `refined`, which agrees with the sample, into `step->belief`, and returns the verdict. If the vehicle is or
  * may be outside the state bounds, only the stages of `refined` count. `was_outside` tells where the vehicle was last
@@ -157,7 +176,9 @@ static enum verdict step_evaluate(struct step *step, struct belief refined, bool
     bool is_last = step->decision.tick == step->task->progress.horizon;
     struct update_options update = {.slack = sample ? SAMPLE_SLACK : SEAM_WIDTH,
                                     .sample = sample ? sample->states : NULL};
-    step->belief = is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
+    const struct mission *mission = step->task->mission;
+    step->belief = mission ? box_belief_update(step->scratch, mission, refined, step->decision.tick, sample, is_outside)
+                 : is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
                               : belief_update(step->scratch, step->task, refined, &update);
 
     if (!sample && step->monitor->verdict == VERDICT_PENDING)
@@ -168,15 +189,20 @@ static enum verdict step_evaluate(struct step *step, struct belief refined, bool
         return VERDICT_SATISFIED;
     if (is_last)
         return VERDICT_INCONCLUSIVE;
-    return is_outside ? VERDICT_UNCERTAIN : verdict_of_open_task(step, refined, update.slack);
+    if (is_outside)
+        return VERDICT_UNCERTAIN;
+    return mission ? verdict_of_open_mission(step) : verdict_of_open_task(step, refined, update.slack);
 }
 
 /* Believes the sample although it contradicts the model. Only the stages of the prediction are kept. */
 static enum verdict step_restart(struct step *step, struct belief predicted)
 {
     const struct scaled_sample *sample = step->sample;
-    return step_evaluate(
-        step, sample->is_outside ? predicted : belief_restart(step->scratch, step->task, predicted, sample), false);
+    const struct mission *mission = step->task->mission;
+    if (!sample->is_outside)
+        predicted = mission ? box_belief_restart(step->scratch, mission, predicted, sample)
+                            : belief_restart(step->scratch, step->task, predicted, sample);
+    return step_evaluate(step, predicted, false);
 }
 
 /*
@@ -200,8 +226,11 @@ static enum verdict step_suspect(struct step *step, struct belief predicted)
     return step_evaluate_as_glitch_too(step, if_true, predicted);
 }
 
-static struct belief beliefs_unite(struct scratch *scratch, struct belief first, struct belief second)
+static struct belief beliefs_unite(const struct step *step, struct belief first, struct belief second)
 {
+    struct scratch *scratch = step->scratch;
+    if (step->task->mission)
+        return box_beliefs_unite(scratch, step->task->mission, first, second);
     struct belief both = {0};
     for (int i = 0; i < first.count + second.count; i++)
         belief_add(scratch, &both, i < first.count ? first.pairs[i] : second.pairs[i - first.count]);
@@ -233,7 +262,7 @@ static enum verdict step_settle_suspect(struct step *step, struct belief predict
     /* A sample within reach of the suspect confirms it. Otherwise the histories of both cases remain possible. */
     bool confirms =
         can_tell && gap_sample_is_reachable(step->task, suspect, sample, step->decision.tick - monitor->tick);
-    struct belief possible = confirms ? if_true : beliefs_unite(step->scratch, predicted, if_true);
+    struct belief possible = confirms ? if_true : beliefs_unite(step, predicted, if_true);
     /* While the suspect waits for its variable, another variable can have a lone glitch of its own. */
     bool is_lone = !can_tell && !monitor->was_off_model && if_glitch.count == 0;
     refined = is_lone ? if_glitch : step_refine(step, possible);
@@ -273,7 +302,7 @@ static struct belief belief_to_sleep_on(struct step *step)
 {
     if (step->decision.verdict == VERDICT_FEASIBLE)
         return step->belief;
-    if (!step->task->progress.standing_clauses || step->sample->is_outside)
+    if (!step->task->progress.standing_clauses || step->sample->is_outside || (step->task->mission && !step->decision.doubts_past))
         return (struct belief){0};
     return belief_unfailed(step->scratch, step->belief);
 }
@@ -287,13 +316,15 @@ static struct sleep step_sleep(struct step *step)
     struct belief belief = step->sample && step->suspect.count == 0 ? belief_to_sleep_on(step) : (struct belief){0};
     if (belief.count == 0)
         return (struct sleep){.ticks = 1};
+    int64_t left = step->task->progress.horizon - step->decision.tick;
+    int longest = left < step->task->spec->max_sleep ? (int)left : step->task->spec->max_sleep;
+    if (step->task->mission)
+        return (struct sleep){.ticks = box_belief_sleep(step->scratch, step->task->mission, step->belief, step->decision.tick, longest).ticks};
     const struct frame *frame = &step->task->model.frame;
     double blur[MAX_DIM] = {0};
     for (int i = 0; i < frame->spec->state_count && !step->sample->is_point; i++)
         blur[frame->axis[i]] =
             lesser(2, (step->sample->states[i].high - step->sample->states[i].low) / frame->radius[i]);
-    int64_t left = step->task->progress.horizon - step->decision.tick;
-    int longest = left < step->task->spec->max_sleep ? (int)left : step->task->spec->max_sleep;
     struct sleep sleep = trigger_time(step->scratch, step->task, belief, longest, step->sample->is_point ? NULL : blur);
     /* The prediction lacks the failed histories, so the next decision cannot start from it. */
     if (belief.count < step->belief.count)
@@ -302,13 +333,14 @@ static struct sleep step_sleep(struct step *step)
 }
 
 /* A failed stage does not record its clauses, so it counts as having those that were open at the last decision. */
-static uint64_t clauses_open(const struct monitor *monitor, struct belief belief)
+static uint64_t clauses_open(const struct monitor *monitor, struct belief belief, int64_t tick)
 {
     const struct stage *stages = monitor->task->progress.task.stages;
+    const struct mission *mission = monitor->task->mission;
     uint64_t clauses = 0;
     for (int i = 0; i < belief.count; i++) {
         int stage = belief.pairs[i].stage;
-        clauses |= stage == STAGE_FAILED ? monitor->open_clauses : stages[stage].open_clauses;
+        clauses |= stage == STAGE_FAILED ? monitor->open_clauses : mission ? clocks_open_clauses(mission, belief.clocks, tick) : stages[stage].open_clauses;
     }
     return clauses;
 }
@@ -352,8 +384,8 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     }
     step.decision.verdict = step_take_sample(&step, step_predict(&step));
 
-    step.decision.open_clauses = clauses_open(monitor, step.belief) | clauses_open(monitor, step.suspect);
-    step.decision.owing_clauses = clauses_owing(&task->progress, step.belief);
+    step.decision.open_clauses = clauses_open(monitor, step.belief, step.decision.tick) | clauses_open(monitor, step.suspect, step.decision.tick);
+    step.decision.owing_clauses = task->mission ? clocks_owing_clauses(task->mission, step.belief.clocks, step.decision.tick) : clauses_owing(&task->progress, step.belief);
     struct sleep sleep = {0};
     if (!verdict_is_final(step.decision.verdict)) {
         sleep = step_sleep(&step);

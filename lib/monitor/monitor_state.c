@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/monitor/box_belief.h"
+
 #define WORKSPACE_BYTES ((size_t)256 << 20)
 /* Enough for an ordinary decision, which then allocates nothing. Pages that are never used cost nothing. */
 #define RESERVED_BYTES ((size_t)2 << 20)
@@ -49,6 +51,11 @@ static unsigned char *built_in_bytes(struct monitor *monitor)
     return (unsigned char *)(monitor + 1);
 }
 
+size_t monitor_clocks_size(const struct monitor *monitor)
+{
+    return monitor->task->mission ? mission_clocks_size(monitor->task->mission) : 0;
+}
+
 static struct monitor *monitor_allocate(const struct monitor *like, size_t capacity)
 {
     struct monitor *monitor = malloc(sizeof *monitor + capacity);
@@ -63,8 +70,9 @@ static struct monitor *monitor_allocate(const struct monitor *like, size_t capac
 static struct monitor *monitor_begin(const struct task *task, size_t bytes_per_axis)
 {
     const struct automaton *automaton = &task->progress.task;
-    struct monitor fresh = {.task = task, .tick = -1, .open_clauses = automaton->stages[automaton->start].open_clauses};
-    return monitor_allocate(&fresh, bytes_per_axis * task->model.frame.dim);
+    struct monitor fresh = {.task = task, .tick = -1};
+    fresh.open_clauses = task->mission ? spec_all_clauses(task->spec) : automaton->stages[automaton->start].open_clauses;
+    return monitor_allocate(&fresh, (task->mission ? LEAN_BYTES_PER_AXIS : bytes_per_axis) * task->model.frame.dim + monitor_clocks_size(&fresh));
 }
 
 struct monitor *monitor_new(const struct task *task)
@@ -93,29 +101,51 @@ void monitor_free(struct monitor *monitor)
     free(monitor);
 }
 
+/* A belief that has any pair is stored as its clocks and then its pairs. */
+static struct belief stored_belief(const struct monitor *monitor, struct scratch *scratch, size_t at, size_t size)
+{
+    size_t clocks_size = size ? monitor_clocks_size(monitor) : 0;
+    struct belief belief = belief_unpack(scratch, monitor->bytes + at + clocks_size, size - clocks_size);
+    belief.clocks = (const void *)(monitor->bytes + at);
+    return belief;
+}
+
+static size_t stored_size(const struct monitor *monitor, struct belief belief)
+{
+    return belief.count ? monitor_clocks_size(monitor) + belief_packed_size(belief) : 0;
+}
+
+static void belief_store(const struct monitor *monitor, struct belief belief, unsigned char *bytes)
+{
+    size_t clocks_size = belief.count ? monitor_clocks_size(monitor) : 0;
+    if (clocks_size)
+        memcpy(bytes, belief.clocks, clocks_size);
+    belief_pack(belief, bytes + clocks_size);
+}
+
 struct belief monitor_belief(const struct monitor *monitor, struct scratch *scratch)
 {
-    return belief_unpack(scratch, monitor->bytes, monitor->belief_size);
+    return stored_belief(monitor, scratch, 0, monitor->belief_size);
 }
 
 struct belief monitor_second_belief(const struct monitor *monitor, struct scratch *scratch)
 {
-    return belief_unpack(scratch, monitor->bytes + monitor->belief_size, monitor->second_size);
+    return stored_belief(monitor, scratch, monitor->belief_size, monitor->second_size);
 }
 
 void monitor_remember(struct monitor *monitor, struct scratch *scratch, struct belief belief, struct belief second,
                       bool is_suspect)
 {
-    size_t belief_size = belief_packed_size(belief);
-    size_t second_size = belief_packed_size(second);
+    size_t belief_size = stored_size(monitor, belief);
+    size_t second_size = stored_size(monitor, second);
     if (!is_suspect && belief_size + second_size > monitor->built_in_capacity)
         second_size = 0;
     size_t size = belief_size + second_size;
     /* The beliefs may point into the monitor's bytes, so they are packed in the scratch before those are replaced. */
     unsigned char *packed = scratch_take(scratch, size);
-    belief_pack(belief, packed);
+    belief_store(monitor, belief, packed);
     if (second_size)
-        belief_pack(second, packed + belief_size);
+        belief_store(monitor, second, packed + belief_size);
 
     /*
      * A large belief seldom lasts, and a large fleet cannot keep room for one, so the room is freed as soon as it can

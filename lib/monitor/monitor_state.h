@@ -25,6 +25,9 @@ struct monitor {
     bool has_lost_belief;    /* memory ran out during a decision, so the belief is of no more use */
 };
 
+/* The bytes that come before the pairs of each stored belief. Only a mission has any. */
+size_t monitor_clocks_size(const struct monitor *monitor);
+
 /* The shapes of both beliefs point into the monitor, and are valid until the next monitor_remember(). */
 struct belief monitor_belief(const struct monitor *monitor, struct scratch *scratch);
 struct belief monitor_second_belief(const struct monitor *monitor, struct scratch *scratch);

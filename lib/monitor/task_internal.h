@@ -3,15 +3,18 @@
 
 #include "lib/monitor/monitor.h"
 #include "lib/tables/tables.h"
+#include "lib/time_to_go/mission.h"
 
 struct task {
     const struct task_spec *spec;
     struct model model;
     struct progress progress;
     struct tables tables;
+    const struct mission *mission; /* if not NULL, the task has no automata and no tables */
+    struct shared_holdings maps; /* those of the mission */
     struct motion_bounds motion;
     bool satisfiable;
-    struct scratch memory; /* owns all that the model, the progress and the tables point to */
+    struct scratch memory; /* owns all that the model, the progress, the tables and the mission point to */
 };
 
 struct workspace {

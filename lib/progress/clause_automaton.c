@@ -10,8 +10,7 @@
 #include "lib/progress/past_memory.h"
 
 enum {
-    MAX_CLAUSE_STAGES = 100000,
-    MAX_CLAUSE_WORK = 1000000000,
+    MAX_CLAUSE_WORK = 1000000000
 };
 
 struct clause_builder {
@@ -50,8 +49,8 @@ static _Noreturn void builder_refuse(struct clause_builder *builder)
     const struct formula *formula = builder->form->sources[busiest];
     error_at(builder->error, formula->place,
              "%.200s can be pending in too many ways: a clause may have %d states of progress. "
-             "Start its window at 0, or shorten the windows around it",
-             formula->text, MAX_CLAUSE_STAGES);
+             "%s the windows in and around it, or lengthen the step",
+             formula->text, MAX_CLAUSE_STAGES, formula->from > 0 ? "Start its window at 0, shorten" : "Shorten");
     scratch_fail(builder->scratch, SCRATCH_REFUSED);
 }
 

@@ -10,8 +10,7 @@
 #include "lib/region/edge_rules.h"
 
 enum {
-    MAX_TASK_STAGES = 1000000,
-    MAX_TASK_FORKS = 4000000,
+    MAX_TASK_FORKS = 4000000
 };
 
 struct progress_builder {
@@ -129,19 +128,13 @@ static void product_build(struct scratch *keep, struct progress_builder *builder
                builder->stages.keys[s].size);
 }
 
-static uint64_t hash_add(uint64_t hash, uint64_t word)
-{
-    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
-    return hash ^ hash >> 29;
-}
-
 static uint64_t automaton_hash(const struct automaton *automaton)
 {
     uint64_t hash = (uint64_t)automaton->start;
     for (const struct stage *stage = automaton->stages; stage < automaton->stages + automaton->stage_count; stage++)
-        hash = hash_add(hash_add(hash, stage->required), (uint32_t)stage->next);
+        hash = progress_hash_add(progress_hash_add(hash, stage->required), (uint32_t)stage->next);
     for (const struct fork *fork = automaton->forks; fork < automaton->forks + automaton->fork_count; fork++)
-        hash = hash_add(hash_add(hash, (uint64_t)fork->region),
+        hash = progress_hash_add(progress_hash_add(hash, (uint64_t)fork->region),
                         (uint64_t)(uint32_t)fork->inside << 32 | (uint32_t)fork->outside);
     return hash;
 }
@@ -179,22 +172,20 @@ static void seams_close(struct scratch *keep, struct scratch *scratch, const str
     }
 }
 
-void progress_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame,
-                    const struct task_spec *spec, struct progress *progress, struct error *error)
+void progress_build_regions(struct scratch *keep, struct scratch *memory, struct scratch *scratch, const struct frame *frame,
+                    const struct task_spec *spec, struct progress *progress, struct normal_form *forms, struct error *error)
 {
     struct scratch_mark mark = scratch_mark(scratch);
     progress->clause_count = spec->clause_count;
     for (int c = 0; c < spec->clause_count; c++) {
-        struct normal_form form;
+        const struct normal_form *form = &forms[c];
         int first_region = progress->region_count;
-        normal_form_build(scratch, spec->clauses[c], progress, &form, error);
+        normal_form_build(memory, spec->clauses[c], progress, &forms[c], error);
         for (int r = first_region; r < progress->region_count; r++)
             progress->clause_regions[c] |= (uint64_t)1 << r;
-        clause_automaton_build(keep, scratch, &form, &progress->clauses[c], error);
-        progress->span = form.horizon > progress->span ? (int)form.horizon : progress->span;
-        progress->standing_clauses |= (uint64_t)(form.endless_demand || form.endless_goal) << c;
-        progress->endless_goals |= (uint64_t)(form.endless_goal != NULL) << c;
-        scratch_release(scratch, mark);
+        progress->span = form->horizon > progress->span ? (int)form->horizon : progress->span;
+        progress->standing_clauses |= (uint64_t)(form->endless_demand || form->endless_goal) << c;
+        progress->endless_goals |= (uint64_t)(form->endless_goal != NULL) << c;
     }
     progress->horizon = progress->standing_clauses ? HORIZON_ENDLESS : progress->span;
     for (int r = 0; r < progress->region_count; r++) {
@@ -203,7 +194,22 @@ void progress_build(struct scratch *keep, struct scratch *scratch, const struct 
         region_build(keep, scratch, frame, region, error);
     }
     seams_close(keep, scratch, spec, progress);
+    scratch_release(scratch, mark);
+}
 
+void progress_build_automata(struct scratch *keep, struct scratch *scratch, const struct task_spec *spec,
+                             struct progress *progress, const struct normal_form *forms, struct error *error)
+{
+    struct scratch_mark mark = scratch_mark(scratch);
+    for (int c = 0; c < spec->clause_count; c++) {
+        if (forms[c].horizon > MAX_TABLE_HORIZON) {
+            error_at(error, spec->clauses[c]->place, "this looks %d ticks ahead, and the limit for tables is %d",
+                     (int)forms[c].horizon, MAX_TABLE_HORIZON);
+            scratch_fail(scratch, SCRATCH_REFUSED);
+        }
+        clause_automaton_build(keep, scratch, &forms[c], &progress->clauses[c], error);
+        scratch_release(scratch, mark);
+    }
     struct progress_builder builder = {
         scratch, spec, progress, .stages = {.memory = scratch}, .forks = {.memory = scratch}, .error = error};
     regions_find_disjoint(&builder);

@@ -11,6 +11,11 @@
 
 #include "lib/region/region.h"
 
+enum {
+    MAX_CLAUSE_STAGES = 100000,
+    MAX_TASK_STAGES = 1000000,
+};
+
 /* Every automaton has these two stages, and never leaves either. All others have higher numbers. */
 enum {
     STAGE_FAILED,
@@ -63,12 +68,24 @@ struct progress {
     int *clause_stages;                   /* [s * clause_count + c] is the stage of clause c in stage s of the task */
 };
 
+struct normal_form;
+
 /*
- * Fills in `progress`, which must be zeroed, and allocates the result in `keep`. If the task is refused, it sets
- * `error` and leaves through the scratch.
+ * Fills in all of `progress`, which must be zeroed, but for its automata and `apart`. The result is in `keep`, and
+ * `forms`, one for each clause, in `memory`. If the task is refused, it sets `error` and leaves through the scratch.
  */
-void progress_build(struct scratch *keep, struct scratch *scratch, const struct frame *frame,
-                    const struct task_spec *spec, struct progress *progress, struct error *error);
+void progress_build_regions(struct scratch *keep, struct scratch *memory, struct scratch *scratch, const struct frame *frame,
+                    const struct task_spec *spec, struct progress *progress, struct normal_form *forms, struct error *error);
+
+/* Fills in the rest, and refuses a task in the same way. */
+void progress_build_automata(struct scratch *keep, struct scratch *scratch, const struct task_spec *spec,
+                             struct progress *progress, const struct normal_form *forms, struct error *error);
+
+static inline uint64_t progress_hash_add(uint64_t hash, uint64_t word)
+{
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 29;
+}
 
 /*
  * Replaces the task's automaton by one that starts at `stage` and has only the clauses of the mask. The caller passes a

@@ -1,3 +1,3 @@
 lib_sources += files(
-  'curved_pieces.c', 'edge_rules.c', 'ellipsoid_pieces.c', 'linear_cases.c', 'membership.c', 'polygon_pieces.c', 'region.c',
+  'box_membership.c', 'curved_pieces.c', 'edge_rules.c', 'ellipsoid_pieces.c', 'linear_cases.c', 'membership.c', 'polygon_pieces.c', 'region.c',
   'signal_cases.c')

@@ -246,6 +246,8 @@ int stage_solve(struct table_builder *builder, int number)
         detail_budget_adjust(&builder->budget);
         SCRATCH_PUSH(job->memory, int, builder->step_tables, count, step_solve(builder, leaves.items, leaves.count));
     }
+    if (job->must_be_exact && !builder->tables->tables[builder->step_tables[step]].exact)
+        scratch_fail(job->scratch, SCRATCH_REFUSED);
     scratch_release(job->scratch, mark);
     builder->budget.steps_done++;
     return builder->step_tables[step];

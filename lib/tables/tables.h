@@ -39,7 +39,8 @@ struct table_job {
     uint64_t work_budget;                        /* the tables get coarser to stay within this */
     void (*report)(void *context, double share); /* gets the share done; may cancel by leaving through the scratch */
     void *context;
-    int most_parts; /* in a table; 0 for the default */
+    int most_parts;     /* in a table; 0 for the default */
+    bool must_be_exact; /* leave through the scratch, with no message, at the first inner table */
 };
 
 void tables_build(const struct table_job *job, struct tables *tables);

@@ -78,7 +78,7 @@ enum feasibility reachability_decide(const struct referee_query *query, struct b
     struct belief_pair start = query->pair;
     /* The query is about this very shape, so it counts as exact even if the belief is not. */
     start.exact = true;
-    struct belief belief = {1, &start};
+    struct belief belief = {1, &start, NULL};
     int64_t last = query->look_ahead < SEARCH_TICKS ? query->look_ahead : query->ticks_left;
     if (task->progress.standing_clauses && last > task->progress.span + SEARCH_TICKS)
         last = task->progress.span + SEARCH_TICKS;

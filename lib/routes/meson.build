@@ -1,0 +1,1 @@
+lib_sources += files('clearance.c', 'grid.c', 'leg.c', 'path_lengths.c', 'roadmap.c', 'routes.c')

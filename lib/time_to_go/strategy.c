@@ -1,0 +1,143 @@
+/*
+ * A state is feasible if any one strategy proves it, so a vehicle gets each that suits it: pivoting for tight places,
+ * steering at speed for short times, and steering slowly for narrow tubes.
+ */
+#include "lib/time_to_go/strategy.h"
+
+#include "lib/spec/task_hash.h"
+#include "lib/time_to_go/map_key.h"
+#include "lib/time_to_go/targets.h"
+
+#define SLOW_SHARE 0.4 /* of the top speed */
+
+struct map_job {
+    const struct mission_job *job;
+    const struct strategy *strategy;
+    const struct clearance *clearance;
+};
+
+/* The states off the plane may be anywhere within their limits, so a cell is free only if it is for all of them. */
+static const void *clearance_compute(struct scratch *into, void *context)
+{
+    const struct map_job *map = context;
+    const struct mission *mission = map->job->mission;
+    const struct strategy *strategy = map->strategy;
+    struct scratch *scratch = map->job->scratch;
+    struct scratch_mark mark = scratch_mark(scratch);
+    struct grid grid = grid_over(mission->plane, &strategy->limits);
+    bool *is_free = memset(SCRATCH_ARRAY(scratch, bool, grid_cell_count(&grid)), true, (size_t)grid_cell_count(&grid));
+    for (uint64_t rest = strategy->phase.present | strategy->phase.upcoming; rest; rest &= rest - 1)
+        grid_keep_region(scratch, mission->frame, &grid,
+                         &mission->progress->regions[mission->demands.invariants[__builtin_ctzll(rest)].region],
+                         strategy->phase.present & rest & -rest ? &strategy->present_limits : &strategy->limits,
+                         SIDE_INNER, is_free);
+    struct clearance clearance = clearance_find(into, scratch, &grid, is_free);
+    scratch_release(scratch, mark);
+    return scratch_copy(into, &clearance, sizeof clearance);
+}
+
+static const void *roadmap_compute(struct scratch *into, void *context)
+{
+    const struct map_job *map = context;
+    struct roadmap roadmap = roadmap_build(into, map->job->scratch, &map->strategy->routes.travel, map->clearance);
+    return scratch_copy(into, &roadmap, sizeof roadmap);
+}
+
+/* Returns false if the map has no room for this way of travel. */
+static bool strategy_add(const struct mission_job *job, const struct strategy *common, struct travel travel)
+{
+    struct mission *mission = job->mission;
+    struct strategy *strategy = &mission->strategies[mission->strategy_count];
+    *strategy = *common;
+    travel.motion = &strategy->motion;
+    memcpy(travel.plane, mission->plane, sizeof travel.plane);
+    strategy->routes.travel = travel;
+    struct map_job map = {job, strategy, NULL};
+    const struct roadmap *roadmap = NULL;
+    job->report(job->context, 0.5 * mission->strategy_count / (mission->strategy_count + MAX_PHASE_STRATEGIES));
+    if (mission->has_plane) {
+        crypto_generichash_state key;
+        map_key_begin(&key, "clearance", mission, &strategy->limits);
+        map_key_add_invariants(&key, mission, strategy->phase.present);
+        map_key_add_invariants(&key, mission, strategy->phase.upcoming);
+        map.clearance = map_obtain(job, &key, clearance_compute, &map);
+        hash_pair(&key, travel.kind, travel.cruise);
+        roadmap = map_obtain(job, &key, roadmap_compute, &map);
+        if (roadmap->count == 0)
+            return false;
+    }
+    struct scratch_mark mark = scratch_mark(job->scratch);
+    struct goal_points points = targets_find(job, strategy, map.clearance);
+    if (roadmap)
+        strategy->routes = routes_build(job->keep, job->scratch, &travel, map.clearance, roadmap,
+                                        (const double(*)[2])points.at, points.count);
+    scratch_release(job->scratch, mark);
+    mission->strategy_count++;
+    return true;
+}
+
+static bool steering_add(const struct mission_job *job, const struct strategy *common, double cruise, bool stops)
+{
+    const struct axis *path = &common->motion.heading.path;
+    const struct model_spec *spec = common->motion.spec;
+    struct travel travel = {TRAVEL_STEERING, .stops_at_goals = stops, cruise, INFINITY, INFINITY};
+    if (path->velocity >= 0) {
+        travel.acceleration = axis_sure_change(spec, path, (struct interval){greater(0, path->speeds.low), cruise}, 1);
+        travel.slowing = axis_sure_change(spec, path, (struct interval){cruise, path->speeds.high}, 0);
+    }
+    return cruise > 0 && travel.acceleration > 0 && travel.slowing >= 0 && strategy_add(job, common, travel);
+}
+
+static void headings_add(const struct mission_job *job, const struct strategy *common)
+{
+    const struct heading_motion *heading = &common->motion.heading;
+    const struct axis *path = &heading->path, *turn = &heading->turn;
+    bool can_stop = path->is_affine && axis_can_rest(path);
+    bool pivots = can_stop && heading->has_turn_axis && axis_can_rest(turn) && turn->top[0] > 0 && turn->top[1] > 0 &&
+                  path->top[1] > 0;
+    if (pivots)
+        strategy_add(job, common, (struct travel){TRAVEL_PIVOTING, .stops_at_goals = true});
+    if (!heading->steers || (pivots && path->velocity < 0))
+        return;
+    /* A tick that is longer than the radius would make the tubes wide. */
+    double slowest = greater(0, path->speeds.low);
+    double fast = greater(slowest, lesser(path->top[1], heading->fixed_radius > 0 ? heading->fixed_radius : INFINITY));
+    steering_add(job, common, fast, false);
+    if (!pivots && fast > slowest)
+        steering_add(job, common, greater(slowest, SLOW_SHARE * fast), can_stop && heading->fixed_radius > 0);
+}
+
+/* With no plane to find a way in, each invariant must hold throughout its limits. */
+static bool limits_are_safe(const struct mission_job *job, const struct strategy *strategy)
+{
+    for (uint64_t rest = strategy->phase.present | strategy->phase.upcoming; rest; rest &= rest - 1)
+        if (mission_membership(job->scratch, job->mission, job->mission->demands.invariants[__builtin_ctzll(rest)].region,
+                               strategy->phase.present & rest & -rest ? &strategy->present_limits : &strategy->limits,
+                               0) != MEMBERSHIP_IN)
+            return false;
+    return true;
+}
+
+bool phase_add_strategies(const struct mission_job *job, struct phase phase)
+{
+    struct mission *mission = job->mission;
+    struct strategy common = {phase, mission_limits(mission, phase.present | phase.upcoming, SIDE_INNER),
+                              mission_limits(mission, phase.present, SIDE_INNER), mission->motion, .target_count = 0};
+    for (int i = 0; i < mission->spec->model->state_count; i++) {
+        if (model_is_signal(mission->spec->model, i))
+            common.limits.at[i] = signal_values(common.limits.at[i]);
+        if (common.limits.at[i].low > common.limits.at[i].high ||
+            (mission_plane_has(mission, i) && interval_width(common.limits.at[i]) <= 0))
+            return error_set(job->obstacle, "its always-clauses leave no room in %s", mission->spec->model->states[i].name);
+    }
+    if (!motion_limit(&common.motion, &common.limits))
+        return error_set(job->obstacle, "its always-clauses do not let the vehicle come to rest");
+    int before = mission->strategy_count;
+    if (common.motion.has_heading)
+        headings_add(job, &common);
+    else if (mission->has_plane || limits_are_safe(job, &common))
+        strategy_add(job, &common, (struct travel){TRAVEL_ON_AXES, .stops_at_goals = true});
+    return mission->strategy_count > before ||
+           error_set(job->obstacle, "no part of its always-clauses is a plain range, or an area with room for the "
+                                    "vehicle to get about in at any speed, height and heading");
+}
