@@ -45,7 +45,7 @@ In a model
 	step, constants, state, signals, angles, input, next, derivative, time_unit, disturbance, noise
 
 In a task
-	model, formula, parameters, regions, origin, max_sleep, window_unit
+	model, formula, parameters, regions, origin, max_sleep, window_unit, continuous
 
 In a region that is a shape
 	over, polygon, circle, geojson, where, heights, plan, keep_in, during. The key geojson also takes KML, KMZ and

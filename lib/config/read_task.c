@@ -161,11 +161,11 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
                const struct task_template **template)
 {
     const struct value *model_name = NULL, *max_sleep = NULL, *region_map = NULL, *formula = NULL, *origin = NULL,
-                       *window_unit = NULL, *parameters = NULL;
-    const struct field fields[] = {{"model", &model_name, true},         {"max_sleep", &max_sleep, false},
-                                   {"origin", &origin, false},           {"parameters", &parameters, false},
-                                   {"regions", &region_map, false},      {"formula", &formula, true},
-                                   {"window_unit", &window_unit, false}, {0}};
+                       *window_unit = NULL, *parameters = NULL, *continuous = NULL;
+    const struct field fields[] = {
+        {"model", &model_name, true},         {"max_sleep", &max_sleep, false},   {"origin", &origin, false},
+        {"parameters", &parameters, false},   {"regions", &region_map, false},    {"formula", &formula, true},
+        {"window_unit", &window_unit, false}, {"continuous", &continuous, false}, {0}};
     if (!fields_read(loader, entry->pair, "a task", fields))
         return false;
     struct entry *model = loader_find(loader, SECTION_MODELS, model_name);
@@ -178,6 +178,7 @@ bool task_read(struct loader *loader, const struct entry *entry, struct task_spe
     struct scope scope = {loader->kept, &model->symbols, &regions, task->model->step_ns, .doubts = doubts};
     bool ok =
         max_sleep_read(loader, max_sleep, task) && (!window_unit || window_unit_read(loader, window_unit, &scope)) &&
+        (!continuous || value_read_choice(loader, continuous, "true", "false", &task->continuous)) &&
         (!parameters || parameters_read(loader, &scope, parameters, task)) &&
         parameters_declare(loader, &regions, task) && (!origin || origin_read(loader, &scope, origin, &task->origin)) &&
         (!region_map || regions_read(loader, &scope, &regions, task, region_map)) &&

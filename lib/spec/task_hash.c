@@ -74,7 +74,8 @@ static void hash_model(crypto_generichash_state *hash, const struct model_spec *
 void hash_task_meaning(crypto_generichash_state *hash, const struct task_spec *spec)
 {
     hash_model(hash, spec->model);
-    hash_pair(hash, spec->max_sleep, spec->clause_count);
+    /* The sign of the sleep carries `continuous`, so that a task without it has the hash that old stores hold. */
+    hash_pair(hash, spec->continuous ? -spec->max_sleep : spec->max_sleep, spec->clause_count);
     for (int c = 0; c < spec->clause_count; c++)
         hash_formula(hash, spec->clauses[c]);
 }

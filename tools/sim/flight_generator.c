@@ -93,6 +93,7 @@ static bool flight_generator_compile(struct flight_generator *generator, const s
                                               .text = "G true"};
     generator->bounds_only_spec = generator->spec;
     generator->bounds_only_spec.max_sleep = 1;
+    generator->bounds_only_spec.continuous = false;
     generator->bounds_only_spec.clause_count = 1;
     generator->bounds_only_spec.clauses[0] = &generator->always_true;
     generator->bounds_only = task_compile(&generator->bounds_only_spec, options, error);

@@ -33,6 +33,7 @@ static bool task_join(struct task_spec *whole, const struct task_spec *task, con
         return error_at(error, vehicle->place, "cannot play '%s': its tasks have more than %d clauses together",
                         vehicle->name, MAX_CLAUSES);
     whole->max_sleep = MIN(whole->max_sleep, task->max_sleep);
+    whole->continuous |= task->continuous;
     whole->origin = whole->origin.given ? whole->origin : task->origin;
     whole->zones = whole->zones ? whole->zones : task->zones;
     for (int c = 0; c < task->clause_count; c++) {

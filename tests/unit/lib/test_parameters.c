@@ -54,7 +54,7 @@ static void assignments_apply_on_top_of_an_instance(void **state)
         {"deadline=90", "'90' is not a duration"},
         {"deadline=20.1s", "not a whole number of ticks"},
         {"deadline=5s", "must not be negative"},
-        {"deadline=10h", "over the limit of 20000"},
+        {"deadline=100h", "over the limit of 1000000"},
         {"goal=60", "task 'survey' with goal=60: dir/c.yaml:13:14: the bounds are reversed"},
         {"goal=-1", "the radius must be positive"}};
     struct config *config = config_accepted(VEHICLE("task: survey, with: {goal: 30}"));
@@ -127,10 +127,32 @@ static void a_copy_outlives_its_config(void **state)
     arena_free(&arena);
 }
 
+static void continuous_is_kept_and_hashed(void **state)
+{
+    (void)state;
+    unsigned char hashes[3][TASK_HASH_BYTES];
+    const char *texts[] = {DECLARED "    formula: G z <= goal\n",
+                           DECLARED "    formula: G z <= goal\n    continuous: false\n",
+                           DECLARED "    formula: G z <= goal\n    continuous: true\n"};
+    for (int i = 0; i < 3; i++) {
+        struct arena arena = {0};
+        struct config *config = config_accepted(texts[i]);
+        const struct task_spec *job = config_instantiate(config, config->tasks, "goal=5", &arena, &(struct error){0});
+        job = task_spec_copy(&arena, job);
+        assert_int_equal(job->continuous, i == 2);
+        task_spec_hash(job, hashes[i]);
+        arena_free(&arena);
+        config_free(config);
+    }
+    assert_memory_equal(hashes[0], hashes[1], TASK_HASH_BYTES);
+    assert_memory_not_equal(hashes[0], hashes[2], TASK_HASH_BYTES);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(vehicles_share_equal_instances), cmocka_unit_test(assignments_apply_on_top_of_an_instance),
-        cmocka_unit_test(bad_declarations_and_uses_are_refused), cmocka_unit_test(a_copy_outlives_its_config)};
+        cmocka_unit_test(bad_declarations_and_uses_are_refused), cmocka_unit_test(a_copy_outlives_its_config),
+        cmocka_unit_test(continuous_is_kept_and_hashed)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
