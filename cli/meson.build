@@ -1,2 +1,3 @@
-cli = declare_dependency(link_with: static_library('stmon-cli', 'task_compiler.c', dependencies: core),
+cli = declare_dependency(link_with:
+  static_library('stmon-cli', 'progress_line.c', 'task_compiler.c', dependencies: core),
   dependencies: core)

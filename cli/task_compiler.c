@@ -4,43 +4,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
-#include <unistd.h>
-
-enum {
-    DRAW_EVERY_MS = 200,
-    BAR_WIDTH = 20,
-    LINE_WIDTH = BAR_WIDTH + sizeof "compiling [] 100%" - 1,
-};
-
-double task_compiler_now_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
-}
-
-static void bar_draw(double share)
-{
-    char bar[BAR_WIDTH + 1] = {0};
-    for (int i = 0; i < BAR_WIDTH; i++)
-        bar[i] = i + 1 <= share * BAR_WIDTH ? '#' : '.';
-    fflush(stdout);
-    fprintf(stderr, "\rcompiling [%s] %3d%%", bar, (int)(100 * share));
-}
 
 static bool compiler_on_progress(void *context, double share)
 {
     struct task_compiler *compiler = context;
-    double now = task_compiler_now_ms();
     if (compiler->on_progress)
         compiler->on_progress();
-    if (compiler->on_terminal && now >= compiler->next_draw_ms) {
-        bar_draw(share);
-        compiler->drawn = true;
-        compiler->next_draw_ms = now + DRAW_EVERY_MS;
-    }
-    return now <= compiler->deadline_ms && !(compiler->stop_asked && *compiler->stop_asked);
+    if (progress_line_is_due(&compiler->line))
+        progress_line_draw(&compiler->line, "compiling", share);
+    return progress_now_ms() <= compiler->deadline_ms && !(compiler->stop_asked && *compiler->stop_asked);
 }
 
 void task_compiler_init(struct task_compiler *compiler)
@@ -48,8 +20,7 @@ void task_compiler_init(struct task_compiler *compiler)
     *compiler = (struct task_compiler){
         .options = {.progress = compiler_on_progress, .context = compiler, .from_cache = &compiler->from_cache},
         .deadline_ms = INFINITY,
-        .on_terminal = isatty(STDERR_FILENO),
-        .next_draw_ms = task_compiler_now_ms() + DRAW_EVERY_MS,
+        .line = progress_line_start(),
     };
 }
 
@@ -85,9 +56,7 @@ void task_compiler_use_service_cache(struct task_compiler *compiler, const char 
 
 void task_compiler_clear(struct task_compiler *compiler)
 {
-    if (compiler->drawn)
-        fprintf(stderr, "\r%*s\r", LINE_WIDTH, "");
-    compiler->drawn = false;
+    progress_line_clear(&compiler->line);
 }
 
 struct task *task_compiler_run(struct task_compiler *compiler, const struct task_spec *spec, struct error *error)

@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <signal.h>
 
+#include "cli/progress_line.h"
 #include "lib/monitor/task.h"
 
 /* Must not be copied or moved, because `options` points into it. */
@@ -11,10 +12,9 @@ struct task_compiler {
     struct compile_options options;          /* for task_compile() */
     const volatile sig_atomic_t *stop_asked; /* compilation is cancelled once this is set; may be NULL */
     void (*on_progress)(void);               /* called every few ms while compiling; may be NULL */
-    double deadline_ms;                      /* compilation is cancelled once task_compiler_now_ms() is past this */
+    double deadline_ms;                      /* compilation is cancelled once progress_now_ms() is past this */
     bool from_cache;                         /* the last task was found in the cache */
-    bool on_terminal, drawn;                 /* standard error is a terminal; the bar is showing on it */
-    double next_draw_ms;
+    struct progress_line line;
     char folder[PATH_MAX]; /* of the cache; empty if there is none */
 };
 
@@ -34,6 +34,3 @@ void task_compiler_clear(struct task_compiler *compiler);
 
 /* task_compile() and then task_compiler_clear(). */
 struct task *task_compiler_run(struct task_compiler *compiler, const struct task_spec *spec, struct error *error);
-
-/* The monotonic clock. */
-double task_compiler_now_ms(void);

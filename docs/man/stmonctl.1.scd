@@ -18,7 +18,7 @@ log (.ulg), or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is standar
 
 *replay* [*--task* _NAME_] [*--periodic*] [*--no-cache*] _CONFIG_ _TRACE_...
 	Run the daemon's monitor over each trace, and print the verdict and the robustness. The monitor sees only the ticks
-	that it would have polled. With *--periodic* it polls at every tick.
+	that it would have polled. With *--periodic* it polls at every tick. A long replay shows its progress on a terminal.
 
 *fit* [*--model* _NAME_ | *--task* _NAME_] [*--margin* _SHARE_] _CONFIG_ _TRACE_...
 	Print the model with the bounds that the traces need. Positions keep their configured range. Each fitted range is

@@ -5,6 +5,10 @@
 #include "lib/explain/robustness.h"
 #include "lib/trace/tick_sampler.h"
 
+enum {
+    PROGRESS_EVERY_TICKS = 1024
+};
+
 struct replay {
     const struct task *task;
     struct replay_options options;
@@ -17,8 +21,15 @@ struct replay {
     struct workspace *workspace;
 };
 
+static void progress_note(const struct replay *replay, int64_t tick)
+{
+    if (replay->options.on_progress)
+        replay->options.on_progress(replay->options.context, tick);
+}
+
 static struct decision sample_decide(struct replay *replay, int64_t tick, const struct trace_sample *sample)
 {
+    progress_note(replay, tick);
     struct observation observation = sample_observe(sample, task_get_motion_bounds(replay->task));
     struct decision decision = monitor_step(replay->monitor, replay->workspace, tick, &observation);
     if (decision.off_model)
@@ -50,6 +61,8 @@ static enum trace_status readings_evaluate(struct replay *replay, int64_t tick, 
         enum trace_status status = sampler_read(&replay->sampler, replay->breaches.ticks, &sample, error);
         if (status != TRACE_OK)
             return status;
+        if (replay->breaches.ticks % PROGRESS_EVERY_TICKS == 0)
+            progress_note(replay, replay->breaches.ticks);
         double state[MAX_STATES];
         sample_at_face_value(task_get_spec(replay->task)->model, &sample, state);
         breach_search_add(&replay->breaches, state);
@@ -95,6 +108,7 @@ static bool polls_run(struct replay *replay, struct replay_result *result, struc
         }
         struct decision decision = sample_decide(replay, tick, &sample);
         result->poll_count++;
+        result->uncertain_count += decision.verdict == VERDICT_UNCERTAIN;
         result->verdict = decision.verdict;
         result->tick = decision.tick;
         result->open_clauses = decision.open_clauses;

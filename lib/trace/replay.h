@@ -12,6 +12,8 @@ struct replay_options {
     bool is_live;  /* more rows may take any time to come, so after the verdict it reads only as far as a breach */
     /* Called after each poll. May be NULL. */
     void (*on_decision)(void *context, int64_t tick, const struct decision *decision);
+    /* Called before each poll, and every so often between and after them, with the tick reached. May be NULL. */
+    void (*on_progress)(void *context, int64_t tick);
     void *context;
 };
 
@@ -20,6 +22,7 @@ struct replay_result {
     int64_t tick;          /* when the verdict became final, or else the trace's last */
     uint64_t open_clauses; /* as of the last poll */
     size_t poll_count;
+    size_t uncertain_count;         /* of those decisions */
     struct explanation explanation; /* has text only if the verdict is violated, uncertain or inconclusive */
     struct breach breach;           /* sought only if the verdict is violated */
     double robustness;              /* NaN if there is none, or if the trace was not read far enough */

@@ -34,11 +34,11 @@ struct task_report {
 static bool report_fill(struct task_report *report, struct task_compiler *compiler, struct error *error)
 {
     const struct task_spec *spec = report->spec;
-    double start = task_compiler_now_ms();
+    double start = progress_now_ms();
     struct task *task = task_compiler_run(compiler, spec, error);
     if (!task)
         return false;
-    report->compile_ms = task_compiler_now_ms() - start;
+    report->compile_ms = progress_now_ms() - start;
     report->summary = task_summarise(task);
     report->cached = compiler->from_cache;
     task_free(task);

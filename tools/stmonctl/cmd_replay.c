@@ -24,8 +24,17 @@ enum {
     OFF_MODEL_SHOWN = 5 /* off-model samples that the output for people lists one by one */
 };
 
+/* What the replays of all traces share. */
+struct replay_job {
+    const struct task *task;
+    bool periodic, json;
+    int trace_number, trace_count; /* the number counts from 1 */
+    struct progress_line line;
+};
+
 /* The result for one trace. Its memory is bounded however long the trace is. */
 struct trace_report {
+    struct replay_job *job;
     const char *path, *vehicle; /* `vehicle` is NULL without --by */
     const struct task_spec *spec;
     struct replay_result result;
@@ -67,6 +76,20 @@ static void decision_spool(void *context, int64_t tick, const struct decision *d
     json_close(event, '}');
 }
 
+/* A trace's length is unknown until it ends, so the bar shows the share of the horizon, which a standing task lacks. */
+static void progress_show(void *context, int64_t tick)
+{
+    struct replay_job *job = ((struct trace_report *)context)->job;
+    if (!progress_line_is_due(&job->line))
+        return;
+    char which[40] = "", text[80];
+    if (job->trace_count > 1)
+        snprintf(which, sizeof which, " %d of %d", job->trace_number, job->trace_count);
+    snprintf(text, sizeof text, "replaying%s: tick %" PRId64, which, tick);
+    int horizon = task_horizon(job->task);
+    progress_line_draw(&job->line, text, horizon > 0 ? fmin(1, (double)tick / horizon) : -1);
+}
+
 /* The saving is counted against one poll at every tick. */
 static size_t result_polls_saved(const struct replay_result *result)
 {
@@ -91,6 +114,7 @@ static void result_write(struct buffer *out, const struct trace_report *report)
         json_write_text(out, NULL, formula_label(spec->clauses[__builtin_ctzll(rest)]));
     json_close(out, ']');
     json_write_integer(out, "polls_saved", (int64_t)result_polls_saved(result));
+    json_write_integer(out, "uncertain_ticks", (int64_t)result->uncertain_count);
     json_write_optional(out, "breach_tick", breach >= 0, breach);
     json_write_optional(out, "lead_ticks", breach >= 0, breach - result->tick);
     json_write_real(out, "robustness", as_finite(result->robustness), JSON_DIGITS_LONG);
@@ -190,18 +214,22 @@ static bool path_is_live(const char *path)
     return fstat(STDIN_FILENO, &file) == 0 && !S_ISREG(file.st_mode) && poll(&input, 1, 0) == 0;
 }
 
-static int vehicle_replay(const struct task *task, const char *path, struct trace *trace, bool periodic, bool json)
+static int vehicle_replay(struct replay_job *job, const char *path, struct trace *trace)
 {
     struct error error;
-    struct trace_report report = {.path = path, .vehicle = trace_vehicle(trace), .spec = task_get_spec(task)};
-    struct replay_options options = {.periodic = periodic,
+    struct trace_report report = {
+        .job = job, .path = path, .vehicle = trace_vehicle(trace), .spec = task_get_spec(job->task)};
+    bool is_typed = strcmp(path, "-") == 0 && isatty(STDIN_FILENO);
+    struct replay_options options = {.periodic = job->periodic,
                                      .explains = true,
                                      .is_live = !trace_vehicle(trace) && path_is_live(path),
-                                     .on_decision = json ? decision_spool : decision_note,
+                                     .on_decision = job->json ? decision_spool : decision_note,
+                                     .on_progress = is_typed ? NULL : progress_show,
                                      .context = &report};
-    bool ok =
-        replay_run(task, trace, &options, &report.result, &error) && (!json || report_print_json(&report, &error));
-    if (ok && !json)
+    bool ok = replay_run(job->task, trace, &options, &report.result, &error);
+    progress_line_clear(&job->line);
+    ok = ok && (!job->json || report_print_json(&report, &error));
+    if (ok && !job->json)
         report_print(&report);
     if (!ok && report.vehicle) {
         struct error cause = error;
@@ -222,16 +250,15 @@ static int status_worse(int a, int b)
     return severity[a] > severity[b] ? a : b;
 }
 
-static int trace_replay(const struct task *task, const char *path, const struct recording_options *reading,
-                        bool periodic, bool json)
+static int trace_replay(struct replay_job *job, const char *path, const struct recording_options *reading)
 {
     struct error error;
-    struct trace *trace = recording_open(path, task_get_spec(task)->model, reading, &error);
+    struct trace *trace = recording_open(path, task_get_spec(job->task)->model, reading, &error);
     if (!trace)
         return output_error(&error);
     int status = STATUS_OK;
     do
-        status = status_worse(status, vehicle_replay(task, path, trace, periodic, json));
+        status = status_worse(status, vehicle_replay(job, path, trace));
     while (trace_next_vehicle(trace));
     trace_close(trace);
     return status;
@@ -297,8 +324,9 @@ int replay_command(int argc, char **argv, bool json)
     if (task) {
         reading.origin = spec->origin;
         reading.trace.task = spec;
-        for (int i = 1; i < argc; i++)
-            status = status_worse(status, trace_replay(task, argv[i], &reading, periodic, json));
+        struct replay_job job = {task, periodic, json, .trace_count = argc - 1, .line = progress_line_start()};
+        for (job.trace_number = 1; job.trace_number <= job.trace_count; job.trace_number++)
+            status = status_worse(status, trace_replay(&job, argv[job.trace_number], &reading));
         task_free(task);
     }
     arena_free(&arena);

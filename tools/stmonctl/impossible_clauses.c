@@ -37,14 +37,14 @@ struct conflict task_find_conflict(const struct task_spec *spec)
     struct task_compiler compiler;
     task_compiler_init(&compiler);
     struct conflict conflict = {UINT64_MAX, false};
-    double end_ms = task_compiler_now_ms() + SEARCH_MS;
+    double end_ms = progress_now_ms() + SEARCH_MS;
     for (int i = 0; i < spec->clause_count; i++) {
-        double trial_end_ms = task_compiler_now_ms() + TRIAL_MS;
+        double trial_end_ms = progress_now_ms() + TRIAL_MS;
         compiler.deadline_ms = trial_end_ms < end_ms ? trial_end_ms : end_ms;
         uint64_t without = conflict.clauses & ~(UINT64_C(1) << i);
-        if (task_compiler_now_ms() < end_ms && clauses_conflict(&compiler, spec, without))
+        if (progress_now_ms() < end_ms && clauses_conflict(&compiler, spec, without))
             conflict.clauses = without;
-        else if (task_compiler_now_ms() >= compiler.deadline_ms)
+        else if (progress_now_ms() >= compiler.deadline_ms)
             conflict.cut_short = true;
     }
     return conflict;

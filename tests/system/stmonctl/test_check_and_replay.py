@@ -1,8 +1,11 @@
 """test_check_and_replay.py STMONCTL: the offline commands, as a user runs them."""
 import json
+import os
+import pty
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -55,6 +58,31 @@ class OfflineTest(unittest.TestCase):
         done = self.stmonctl("replay c.yaml level.csv --task low", 0)
         first_line = "level.csv: satisfied at tick 6 (6 s); 2 polls in 7 ticks, 71% saved (5 polls)"
         self.assertEqual(done.stdout.splitlines(), [first_line, "  robustness: 5"])
+
+    def test_uncertain_decisions_are_counted_for_each_vehicle(self):
+        rows = "id,tick,x\na,0,9\nb,0,5\na,6,9\nb,6,5\n"
+        done = self.stmonctl("replay --json --task low --periodic --by id c.yaml -", 3, rows)
+        self.assertEqual([json.loads(line)["uncertain_ticks"] for line in done.stdout.splitlines()], [4, 0])
+
+    def slow_replay(self, stderr):
+        """Holds the rows back for longer than a replay waits before it shows its progress."""
+        os.mkfifo(fifo := self.folder / f"slow{stderr}.csv")
+        command = [STMONCTL, "replay", "--task=low", "--periodic", "c.yaml", fifo]
+        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=stderr) as process:
+            with open(fifo, "w") as rows:
+                time.sleep(0.3)
+                rows.write(FILES["level.csv"])
+            out, errors = process.communicate(timeout=60)
+        self.assertNotIn(b"replaying", out)
+        return errors
+
+    def test_progress_shows_only_on_a_terminal(self):
+        self.assertEqual(self.slow_replay(subprocess.PIPE), b"")
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        self.slow_replay(terminal)
+        os.close(terminal)
+        self.assertRegex(os.read(screen, 4096), rb"replaying: tick 0 \[\.{20}\] +0%\r(.*\r)? +\r$")
 
     def test_other_headers(self):
         trace = "stamp,px\n5000,8\n6000,9\n7000,10\n8000,11\n"
@@ -122,7 +150,7 @@ class OfflineTest(unittest.TestCase):
             "more than 3 angles": config(states=4, angles=4),
             "too many clauses: the limit is 64": config(formula=" and ".join(f"G[0,{i}] x0 <= 1" for i in range(65))),
             "more than 64 regions": config(formula=untils),
-            "20000": config(formula="G[0,20001] x0 <= 1"),
+            "the limit of 1000000": config(formula="G[0,1000001] x0 <= 1"),
         }.items():
             with self.subTest(message):
                 (self.folder / "big.yaml").write_text(text)
