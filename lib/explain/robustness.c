@@ -165,12 +165,15 @@ static int64_t stream_span_count(const struct margin_stream *stream)
     return (int64_t)(stream->spans.length / sizeof(struct margin_span));
 }
 
-/* Every window that is wanted of an endless future operator holds all ticks from `last` + `from` on: they share a span.
+/*
+ * If a future operator is endless, or is wanted at one tick only, all its windows hold all ticks from `last` + `from`
+ * on. Those ticks share a span.
  */
 static void stream_take_span(struct margin_stream *stream, struct margin_span span)
 {
     const struct formula *formula = stream->formula;
-    if (formula->to == WINDOW_OPEN_END && stream->taken > stream->last + formula->from && !stream->spans.failed) {
+    bool ends_alike = formula->to == WINDOW_OPEN_END || stream->last == 0;
+    if (ends_alike && stream->taken > stream->last + formula->from && !stream->spans.failed) {
         struct margin_span *shared = (struct margin_span *)(void *)stream->spans.data + stream_span_count(stream) - 1;
         *shared = margin_span_join(*shared, span);
     } else {
@@ -229,7 +232,9 @@ static bool stream_put_windows(struct margin_stream *stream, bool has_ended)
     if (!has_ended && !formula_looks_back(formula))
         last = formula->to == WINDOW_OPEN_END ? -1 : last - formula->to;
     last = MIN(last, stream->last);
-    if (stream->next > last)
+    /* The tree takes time in proportion to the window, so it is built only when it serves a fair share of as many
+     * ticks. */
+    if (stream->next > last || (last < stream->last && !has_ended && last - stream->next < count / 4))
         return true;
     struct margin_span *tree = stream->spans.failed ? NULL : calloc(2 * (size_t)count, sizeof *tree);
     if (!tree)

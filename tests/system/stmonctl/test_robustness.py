@@ -188,6 +188,12 @@ class RobustnessTest(unittest.TestCase):
             with self.subTest(formula):
                 self.assert_margin(self.replay(formula, trace)[0], expected)
 
+    def test_a_window_may_be_longer_than_many_batches(self):
+        trace = [(0, 0)] * 50000
+        for tick, x in {9000: 9, 20000: 7, 29000: 8, 42000: 9, 49999: 9}.items():
+            trace[tick] = (x, 0)
+        self.assert_margin(self.replay("G F[0,15000] x >= 6", trace)[0], 1)
+
     def test_ticks_with_no_reading_are_left_out(self):
         self.assert_margin(self.replay("G[0,9] (x <= 5 and y <= 5)", [(1, 1), ("", ""), (3, 2)])[0], 2)
         self.assert_margin(self.replay("G[0,9] (x <= 5 and y <= 5)", [(1, 1), (7, ""), (3, 2)])[0], -2)
