@@ -3,8 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "lib/base/buffer.h"
 #include "lib/trace/tick_sampler.h"
-#include "tools/sim/formula_truth.h"
+#include "tools/sim/flight_breach.h"
 
 static size_t flight_size(int capacity)
 {
@@ -17,6 +18,12 @@ struct flight *flight_new(int capacity)
     if (flight)
         *flight = (struct flight){.breach_tick = -1};
     return flight;
+}
+
+struct flight *flight_trim(struct flight *flight)
+{
+    struct flight *trimmed = flight ? realloc(flight, flight_size(flight->length)) : NULL;
+    return trimmed ? trimmed : flight;
 }
 
 const struct state_vector *flight_row(const struct flight *flight, int64_t tick)
@@ -63,17 +70,20 @@ static struct state_vector state_of_sample(const struct trace_sample *sample)
     return state;
 }
 
-static bool flight_read(struct flight *flight, struct trace *trace, struct error *error)
+/* Appends the trace's ticks to `bytes`, which holds a flight. Returns how many there are, or -1 on bad input. */
+static int flight_read(struct buffer *bytes, struct trace *trace, struct error *error)
 {
     struct sampler sampler = {.trace = trace};
-    while (flight->length <= MAX_HORIZON) {
+    int length = 0;
+    for (; length <= MAX_HORIZON; length++) {
         struct trace_sample sample;
-        enum trace_status status = sampler_read(&sampler, flight->length, &sample, error);
+        enum trace_status status = sampler_read(&sampler, length, &sample, error);
         if (status != TRACE_OK)
-            return status == TRACE_END;
-        flight->states[flight->length++] = state_of_sample(&sample);
+            return status == TRACE_END ? length : -1;
+        struct state_vector state = state_of_sample(&sample);
+        buffer_add(bytes, &state, sizeof state);
     }
-    return true;
+    return length;
 }
 
 /* Returns the first tick that lacks a value, or else the length. Formulas can be evaluated only before that tick. */
@@ -97,17 +107,18 @@ struct flight *flight_load(const char *path, const struct task_spec *task, struc
     struct trace *trace = trace_open(path, task->model, &options, error);
     if (!trace)
         return NULL;
-    struct flight *flight = flight_new(MAX_HORIZON + 1);
-    if (!flight)
-        error_set(error, "out of memory");
-    bool complete = flight && flight_read(flight, trace, error);
+    struct buffer bytes = {0};
+    buffer_add(&bytes, &(struct flight){0}, offsetof(struct flight, states));
+    int length = flight_read(&bytes, trace, error);
     trace_close(trace);
-    if (!complete) {
-        free(flight);
-        return NULL;
+    struct flight *flight = (void *)bytes.data;
+    if (length >= 0 && !bytes.failed) {
+        flight->length = length;
+        if (flight_find_breach(flight, flight_first_gap(flight, task->model), task))
+            return flight_trim(flight);
     }
-    flight->breach_tick =
-        truth_first_breach(task, flight->states, flight_first_gap(flight, task->model), &flight->breach_clause);
-    struct flight *trimmed = realloc(flight, flight_size(flight->length));
-    return trimmed ? trimmed : flight;
+    if (length >= 0)
+        error_set(error, "out of memory");
+    buffer_free(&bytes);
+    return NULL;
 }

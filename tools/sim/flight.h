@@ -18,6 +18,8 @@ struct flight {
 
 /* Returns an empty flight with room for `capacity` ticks, for the caller to free(). NULL if memory runs out. */
 struct flight *flight_new(int capacity);
+/* Gives back the room that the flight has not used, and returns its new address. `flight` may be NULL. */
+struct flight *flight_trim(struct flight *flight);
 
 /* Returns the state at a tick, or NULL past the end of a flight that has no loop. */
 const struct state_vector *flight_row(const struct flight *flight, int64_t tick);

@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "lib/base/arena.h"
+#include "tools/sim/flight_breach.h"
 #include "tools/sim/flight_loop.h"
-#include "tools/sim/formula_truth.h"
 
 enum {
     ATTEMPTS = 24,       /* at most, for each flight */
@@ -169,9 +169,8 @@ static int attempt_failure(struct flight_generator *generator, struct random *ra
     steer_extend(&on_task, flight, flight_generator_length(generator, 2, ON_TASK_TICKS));
     flight->length = random_int(random, 0, flight->length * 3 / 4);
     steer_extend(&bounds_only, flight, flight_generator_length(generator, 4, OFF_TASK_TICKS));
-    flight->breach_tick = truth_first_breach(&generator->spec, flight->states, flight->length, &flight->breach_clause);
     int alarm = steer_find_alarm(&on_task, flight);
-    if (alarm < 0)
+    if (alarm < 0 || !flight_find_breach(flight, flight->length, &generator->spec))
         return 0;
     if (alarm == 0 || flight->breach_tick < alarm)
         return 1;
@@ -195,5 +194,5 @@ struct flight *flight_generator_fly(struct flight_generator *generator, bool suc
             free(flight);
         }
     }
-    return best;
+    return flight_trim(best);
 }

@@ -127,22 +127,3 @@ enum truth truth_of_task(const struct task_spec *task, const struct state_vector
         result = both(result, truth_of_formula(task->clauses[i], trace, length, 0));
     return result;
 }
-
-int truth_first_breach(const struct task_spec *task, const struct state_vector *trace, int length, int *clause)
-{
-    if (truth_of_task(task, trace, length) != TRUTH_FALSE)
-        return -1;
-    /* A broken clause stays broken, so bisect on the length. */
-    int unbroken = 0, broken = length;
-    while (broken - unbroken > 1) {
-        int middle = (unbroken + broken) / 2;
-        if (truth_of_task(task, trace, middle) == TRUTH_FALSE)
-            broken = middle;
-        else
-            unbroken = middle;
-    }
-    *clause = 0;
-    while (truth_of_formula(task->clauses[*clause], trace, broken, 0) != TRUTH_FALSE)
-        ++*clause;
-    return broken - 1;
-}

@@ -17,6 +17,3 @@ enum truth {
 /* Evaluates the formula at `tick`. A point on a region's edge counts as inside it, and so as outside its negation. */
 enum truth truth_of_formula(const struct formula *formula, const struct state_vector *trace, int length, int tick);
 enum truth truth_of_task(const struct task_spec *task, const struct state_vector *trace, int length);
-
-/* Returns the first tick at which the trace so far breaks a clause, and sets `*clause`; or -1 if it never does. */
-int truth_first_breach(const struct task_spec *task, const struct state_vector *trace, int length, int *clause);

@@ -11,6 +11,7 @@
 #include "tests/oracle/oracle.h"
 #include "tests/oracle/random_scenario.h"
 #include "tests/support/monitor_fixture.h"
+#include "tools/sim/flight_breach.h"
 #include "tools/sim/flight_generator.h"
 #include "tools/sim/formula_truth.h"
 
@@ -103,9 +104,51 @@ static void a_goal_with_no_deadline_is_met(void **unused)
     config_free(config);
 }
 
+static void breaches_are_found_where_the_definitions_put_them(void **unused)
+{
+    (void)unused;
+    struct flight *flight = flight_new(SCENARIO_MAX_TICKS);
+    for (int round = 0; round < scenario_rounds(1000); round++) {
+        struct scenario scenario;
+        struct scenario_trace trace;
+        scenario_open(&scenario, scenario_first_seed() + round, round % 2 ? SCENARIO_MIXED : SCENARIO_NESTED);
+        for (int draw = 0; draw < 8; draw++) {
+            scenario_draw_trace(&scenario, &trace);
+            int breach = 0;
+            while (breach < trace.length && truth_of_task(scenario.task, trace.states, breach + 1) != TRUTH_FALSE)
+                breach++;
+            memcpy(flight->states, trace.states, sizeof trace.states);
+            assert_true(flight_find_breach(flight, trace.length, scenario.task));
+            assert_int_equal(flight->breach_tick, breach < trace.length ? breach : -1);
+            assert_true(breach == trace.length || truth_of_formula(scenario.task->clauses[flight->breach_clause],
+                                                                   trace.states, breach + 1, 0) == TRUTH_FALSE);
+        }
+        scenario_close(&scenario);
+    }
+    free(flight);
+}
+
+static void a_missed_visit_is_found_in_a_day_of_ticks(void **unused)
+{
+    enum {
+        DAY = 864000
+    };
+    (void)unused;
+    struct config *config = fixture_config(CART, "", "G F[0,200000] x >= 39");
+    struct flight *flight = flight_new(DAY);
+    for (int tick = 0; tick < DAY; tick++)
+        flight->states[tick].values[0] = tick == 200000 || tick == 400001 ? 40 : 0;
+    assert_true(flight_find_breach(flight, DAY, config->tasks));
+    assert_int_equal(flight->breach_tick, 600002);
+    free(flight);
+    config_free(config);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_goal_with_no_deadline_is_met),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(breaches_are_found_where_the_definitions_put_them),
+                                       cmocka_unit_test(a_missed_visit_is_found_in_a_day_of_ticks),
+                                       cmocka_unit_test(a_goal_with_no_deadline_is_met),
                                        cmocka_unit_test(flights_obey_the_model_and_end_as_asked)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
