@@ -3,6 +3,10 @@
 #include <errno.h>
 #include <string.h>
 
+enum {
+    LONGEST_GAP_TICKS = 20000 /* every tick of a gap is solved for, and a longer one is more likely a wrong time unit */
+};
+
 /* The spool holds one of these for each tick, followed by that tick's readings. */
 struct record {
     int64_t tick;
@@ -88,10 +92,10 @@ bool sample_spool_add(struct sample_spool *logs, struct trace *trace, const char
             return false;
         for (int i = 0; i < logs->spec->state_count; i++)
             state_note_readings(logs, &last, i, tick, &sample);
-        if (tick - last.last_tick > MAX_HORIZON)
+        if (tick - last.last_tick > LONGEST_GAP_TICKS)
             return error_at(error, (struct place){.file = name},
                             "no value for over %d ticks after tick %lld; check the time unit, or split the trace there",
-                            MAX_HORIZON, (long long)last.last_tick);
+                            LONGEST_GAP_TICKS, (long long)last.last_tick);
         struct record record = {tick, logs->trace_count, sample.count};
         if (fwrite(&record, sizeof record, 1, logs->spool) != 1 ||
             fwrite(sample.readings, sizeof *sample.readings, sample.count, logs->spool) != (size_t)sample.count)

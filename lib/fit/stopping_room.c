@@ -7,6 +7,10 @@
 
 static const double AT_REST = 1e-3; /* as a share of a rate's largest value */
 
+enum {
+    STOP_TICKS = 20000 /* how much longer than its trace a stop is simulated for, before it counts as endless */
+};
+
 struct stop {
     double point[MAX_VARIABLES];       /* the state now, and the last inputs */
     struct interval shift[MAX_STATES]; /* how far each state has been from its start */
@@ -128,7 +132,7 @@ void stopping_room_add(const struct problem *problem, const struct trace_end *la
 {
     for (enum end start = END_LOW; start <= END_HIGH; start++) {
         struct stop stop;
-        if (!stop_simulate(&stop, problem, bounds, last, start, last->moment.tick + MAX_HORIZON))
+        if (!stop_simulate(&stop, problem, bounds, last, start, last->moment.tick + STOP_TICKS))
             continue;
         for (uint32_t rest = problem->roles.kept; rest; rest &= rest - 1) {
             int i = __builtin_ctz(rest);

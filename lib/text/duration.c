@@ -8,7 +8,7 @@
 
 #define DIGITS "0123456789"
 
-static const double LONGEST_DURATION_NS = 100 * 3600e9; /* MAX_HORIZON ticks of this length still fit in 63 bits */
+static const double LONGEST_DURATION_NS = 100 * 3600e9; /* a sleep of ticks this long still fits in 63 bits */
 static const double WHOLE_TICK_TOLERANCE = 1e-7;
 
 static const struct unit {

@@ -23,8 +23,8 @@ static void flight_time(const struct task *task, struct workspace *workspace, co
 {
     struct monitor *monitor = must_have(monitor_new(task));
     struct decision decision = {0};
-    /* The times wait on the stack, because timings_add() allocates and would spoil the measure of the heap. */
-    double seconds[1 + MAX_HORIZON];
+    /* The times wait here, because timings_add() allocates and would spoil the measure of the heap. */
+    double *seconds = must_have(calloc((size_t)flight->length + 1, sizeof *seconds));
     int count = 0;
     size_t heap = heap_in_use();
     for (double before = seconds_now(); decision.next_tick >= 0 && decision.next_tick < flight->length; count++) {
@@ -39,6 +39,7 @@ static void flight_time(const struct task *task, struct workspace *workspace, co
         totals->seconds += seconds[i];
     }
     totals->ticks += decision.tick + 1;
+    free(seconds);
     monitor_free(monitor);
 }
 

@@ -54,7 +54,7 @@ static void assignments_apply_on_top_of_an_instance(void **state)
         {"deadline=90", "'90' is not a duration"},
         {"deadline=20.1s", "not a whole number of ticks"},
         {"deadline=5s", "must not be negative"},
-        {"deadline=100h", "over the limit of 1000000"},
+        {"deadline=101h", "over the limit of 100 h"},
         {"goal=60", "task 'survey' with goal=60: dir/c.yaml:13:14: the bounds are reversed"},
         {"goal=-1", "the radius must be positive"}};
     struct config *config = config_accepted(VEHICLE("task: survey, with: {goal: 30}"));
