@@ -15,6 +15,7 @@ log (.ulg), or a MAVLink log whose name ends in .tlog. A _TRACE_ of - is standar
 
 *check* [*--no-cache*] _CONFIG_
 	Validate the config, compile each task, and say in words what it means and how precisely it can be monitored.
+	Warn of likely mistakes, such as a wall so thin that a vehicle could hop it between two ticks.
 
 *replay* [*--task* _NAME_] [*--periodic*] [*--no-cache*] _CONFIG_ _TRACE_...
 	Run the daemon's monitor over each trace, and print the verdict and the robustness. The monitor sees only the ticks

@@ -26,7 +26,7 @@ test('cases', python, args: [files('stmonctl/test_cases.py'), stmonctl, cases_fo
   suite: ['system', 'cases'], priority: 2, timeout: 600)
 
 foreach name, arguments : {'check_and_replay': [], 'fit': [], 'geofences': [], 'jobs': [], 'timed_regions': [],
-    'plot': meson.project_source_root(),
+    'plot': meson.project_source_root(), 'thin_walls': meson.project_source_root(),
     'robustness': [], 'signals': [], 'standing_tasks': [], 'table_cache': stmond, 'tlog': [], 'trace_columns': [],
     'trace_formats': [], 'ulog': [], 'wrapping_angles': [], 'zone_formats': [], 'zones_large': []}
   test('stmonctl_' + name, python, args: [files('stmonctl/test_' + name + '.py'), stmonctl, arguments], env: programs,

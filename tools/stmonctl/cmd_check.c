@@ -8,7 +8,7 @@
 #include "lib/config/config.h"
 #include "lib/explain/constant_conditions.h"
 #include "lib/explain/formula_in_words.h"
-#include "lib/monitor/task.h"
+#include "lib/monitor/observation.h"
 #include "lib/text/duration.h"
 #include "lib/text/json_writer.h"
 #include "tools/stmonctl/commands.h"
@@ -16,6 +16,7 @@
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 #include "tools/stmonctl/task_users.h"
+#include "tools/stmonctl/thin_walls.h"
 #include "tools/stmonctl/tight_bounds.h"
 #include "tools/stmonctl/unfed_states.h"
 
@@ -24,6 +25,7 @@ struct task_report {
     const struct task_spec *spec;
     const struct task_users *users; /* of an instance; NULL for a declared task */
     struct task_summary summary;
+    struct motion_bounds motion;
     double compile_ms;
     bool cached;
     struct conflict conflict;         /* empty unless no start can satisfy the task */
@@ -40,6 +42,7 @@ static bool report_fill(struct task_report *report, struct task_compiler *compil
         return false;
     report->compile_ms = progress_now_ms() - start;
     report->summary = task_summarise(task);
+    report->motion = *task_get_motion_bounds(task);
     report->cached = compiler->from_cache;
     task_free(task);
 
@@ -277,7 +280,7 @@ struct task_warnings {
     const struct task_spec *spec; /* the one at hand */
     struct buffer conditions;     /* of struct place: the constant ones so far */
     size_t earlier_bytes;         /* how much of that came before `spec` */
-    bool has_tight_bounds;
+    bool has_tight_bounds, has_thin_walls;
 };
 
 static void constant_condition_warn(void *context, const struct formula *condition, bool value)
@@ -324,6 +327,7 @@ static void report_warn(const struct task_report *report, struct task_warnings *
     if (report->conflict.clauses)
         conflict_warn(&spec, report->conflict);
     warnings->has_tight_bounds = warnings->has_tight_bounds || tight_bounds_warn(&spec);
+    warnings->has_thin_walls = warnings->has_thin_walls || thin_walls_warn(&spec, report->motion.speed);
 }
 
 /* Returns false after printing an error. A task that no start can satisfy only gets a warning. */
