@@ -67,7 +67,7 @@ static bool task_is_exact(const struct task_spec *spec, const struct task_summar
 static void accuracy_print(const struct task_spec *spec, const struct task_summary *summary)
 {
     const struct model_spec *model = spec->model;
-    if (task_is_exact(spec, summary))
+    if (task_is_exact(spec, summary) && !summary->by_time_to_go)
         output_line(stdout, "  exact: the model is affine and the regions have straight edges");
     if (summary->model_is_enclosed) {
         struct buffer errors = {0};
@@ -173,6 +173,23 @@ static void instance_print(const struct task_report *report)
                 report->cached ? "read from the cache" : "compiled", report->compile_ms);
 }
 
+static void time_to_go_print(const struct task_report *report)
+{
+    int doubt = report->summary.doubt_ticks;
+    output_line(stdout, "  time to go: bounds on the ticks to each goal in place of tables, %.1f KiB; %s in %.1f ms",
+                (double)report->summary.bytes / 1024, report->cached ? "read from the cache" : "compiled",
+                report->compile_ms);
+    if (doubt > 0)
+        output_line(stdout,
+                    "      the verdict may read `uncertain` for about %d tick%s (%s) before an alarm, for a vehicle at "
+                    "rest with one goal left",
+                    doubt, plural(doubt), duration_format(doubt * (double)report->spec->model->step_ns).text);
+    else
+        output_line(
+            stdout,
+            "      with no deadline, the verdict reads `uncertain` only near the limit of what the task allows");
+}
+
 static void report_print(const struct task_report *report)
 {
     const struct task_spec *spec = report->spec;
@@ -184,6 +201,8 @@ static void report_print(const struct task_report *report)
         output_numbered_clause(stdout, i, spec->clauses[i]);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
+    if (spec->continuous)
+        output_line(stdout, "  continuous: the always-clauses hold between ticks too");
     zones_print(spec);
     struct name_map named = {0};
     for (int i = 0; spec->model->clock_signals && i < spec->clause_count; i++)
@@ -192,6 +211,10 @@ static void report_print(const struct task_report *report)
     accuracy_print(spec, summary);
     if (summary->horizon < 0 && summary->satisfiable)
         guarantee_print(spec->model, summary);
+    if (summary->by_time_to_go) {
+        time_to_go_print(report);
+        return;
+    }
     output_line(stdout,
                 "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
                 summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),
@@ -264,6 +287,9 @@ static bool report_print_json(const struct task_report *report, struct error *er
     json_write_real(&out, "compile_ms", report->compile_ms, JSON_DIGITS_LONG);
     accuracy_write(&out, spec, summary);
     json_write_integer(&out, "inner_sets", (int64_t)summary->inner_sets);
+    json_write_bool(&out, "time_to_go", summary->by_time_to_go);
+    json_write_optional(&out, "doubt_ticks", summary->by_time_to_go, summary->doubt_ticks);
+    json_write_bool(&out, "continuous", spec->continuous);
     json_write_bool(&out, "cached", report->cached);
     zones_write(&out, spec);
     json_open(&out, "parameters", '{');
