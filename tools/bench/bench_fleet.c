@@ -5,6 +5,9 @@
  *
  * Each DRONES is the size of a fleet, which shares one UDP port. The suffix /apart spreads it over MAX_PORTS ports, and
  * /tcp makes it use TCP.
+ *
+ * After `--mission FOLDER SPREAD`, fleets fly the traces of that case at several sites. Their drones are switched on
+ * over SPREAD seconds before the measurement, so that they are in all phases of the mission.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +17,7 @@
 #include <sys/un.h>
 
 #include "tools/bench/child_process.h"
+#include "tools/bench/fleet_sites.h"
 #include "tools/bench/fleet_sockets.h"
 
 enum {
@@ -27,6 +31,8 @@ struct fleet_bench {
     struct random_flights flights;
     struct replay_references references;
     double seconds;
+    bool is_mission;
+    double spread_seconds;
 };
 
 /* One fleet, and the daemon that monitors it. */
@@ -38,14 +44,21 @@ struct fleet_trial {
     double ready_seconds, running_seconds; /* until the daemon answered a client; until it had polled all */
 };
 
-static void config_write(const struct fleet_trial *trial, const struct task_spec *task)
+static void config_write(const struct fleet_trial *trial, const struct task_spec *task, bool has_sites)
 {
     FILE *file = must_have(fopen("fleet.yaml", "we"));
-    fprintf(file, "daemon: {control: control.sock, state_dir: state}\ninclude: [\"%s\"]\nvehicles:\n",
-            task->place.file);
-    for (int i = 0; i < trial->drones.count; i++)
-        fprintf(file, "  d%d: {task: %s, repeat: true, address: %s://127.0.0.1:%u}\n", i, task->name,
+    fputs("daemon: {control: control.sock, state_dir: state}\n", file);
+    if (has_sites)
+        sites_write(file, task);
+    else
+        fprintf(file, "include: [\"%s\"]\n", task->place.file);
+    fputs("vehicles:\n", file);
+    for (int i = 0; i < trial->drones.count; i++) {
+        char site[16];
+        snprintf(site, sizeof site, "site%d", i % SITES);
+        fprintf(file, "  d%d: {task: %s, repeat: true, address: %s://127.0.0.1:%u}\n", i, has_sites ? site : task->name,
                 trial->tcp ? "tcp" : "udp", trial->sockets.ports[i % trial->sockets.count]);
+    }
     must_work(fclose(file), "fleet.yaml");
 }
 
@@ -54,7 +67,7 @@ static void trial_start(struct fleet_trial *trial, char *stmond)
 {
     static const char command[] = "WATCH\n";
     const struct sockaddr_un address = {AF_UNIX, "control.sock"};
-    double began = seconds_now(), limit = began + MAX_START_SECONDS;
+    double began = seconds_now(), limit = began + MAX_START_SECONDS + trial->drones.spread_seconds;
     trial->daemon = child_start((char *[]){stmond, "--no-cache", "-c", "fleet.yaml", NULL});
     int fd = must_work(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "socket");
     while (connect(fd, (const struct sockaddr *)&address, sizeof address) < 0 && seconds_now() < limit)
@@ -121,21 +134,23 @@ static void trial_run(const struct fleet_bench *bench, int count, const char *su
     bool tcp = strcmp(suffix, "/tcp") == 0;
     struct fleet_trial trial = {.tcp = tcp, .drones = drones_new(&bench->references, count)};
     trial.sockets = drone_sockets_open(&trial.drones, tcp, strcmp(suffix, "/apart") == 0 ? MAX_PORTS : 1);
-    config_write(&trial, &bench->flights.config->tasks[0]);
+    trial.drones.spread_seconds = bench->spread_seconds;
+    config_write(&trial, &bench->flights.config->tasks[0], bench->is_mission);
     trial_start(&trial, bench->stmond);
     struct cost cost = cost_measure(trial.daemon, &trial.sockets, bench->seconds);
     double resident = child_resident_mib(trial.daemon), load = 0;
     getloadavg(&load, 1);
     child_stop(trial.daemon);
-    printf("%d drones over %s to %d port(s) for %.0f s (load average %.1f)\n", count, tcp ? "TCP" : "UDP",
+    printf("%d drones with the task '%s' at %d site(s), over %s to %d port(s) for %.0f s (load average %.1f)\n", count,
+           bench->flights.config->tasks[0].name, bench->is_mission ? SITES : 1, tcp ? "TCP" : "UDP",
            trial.sockets.count, bench->seconds, load);
     printf("  start: ready in %.2f s, all polled in %.2f s\n", trial.ready_seconds, trial.running_seconds);
-    printf("  cost: %.0f polls/s, %.2f us of CPU each; %.1f MiB resident at the end\n", cost.polls_per_second,
-           cost.cpu_us_per_poll, resident);
+    printf("  cost: %.0f polls/s, %.2f us of CPU each, %.3f of a core; %.1f MiB resident at the end\n",
+           cost.polls_per_second, cost.cpu_us_per_poll, cost.polls_per_second * cost.cpu_us_per_poll / 1e6, resident);
     statistics_print(&trial.drones.statistics);
     drone_sockets_close(&trial.sockets);
     drones_free(&trial.drones);
-    if (!tcp)
+    if (!tcp && !bench->is_mission)
         floor_compare(bench, cost);
     fflush(stdout);
 }
@@ -149,25 +164,45 @@ static void trial_run_in_folder(const struct fleet_bench *bench, const char *fle
     folder_leave(folder);
 }
 
+static void flights_free(struct fleet_bench *bench)
+{
+    free(bench->references.all);
+    random_flights_free(&bench->flights);
+}
+
+static void flights_prepare(struct fleet_bench *bench, const char *path)
+{
+    char *folder = path_resolve(path);
+    bench->flights = bench->is_mission ? sites_load_flights(folder) : random_flights_new(folder, FLIGHTS, 1);
+    bench->references = replay_references_new(&bench->flights);
+    free(folder);
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 6) {
-        fputs("usage: bench-fleet STMOND FLOOR CASE SECONDS DRONES[/apart|/tcp]...\n", stderr);
+        fputs(
+            "usage: bench-fleet STMOND FLOOR CASE SECONDS DRONES[/apart|/tcp]... [--mission FOLDER SPREAD DRONES...]\n",
+            stderr);
         return 2;
     }
     struct rlimit files;
     must_work(getrlimit(RLIMIT_NOFILE, &files), "getrlimit");
     setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
-    char *folder = path_resolve(argv[3]);
-    struct fleet_bench bench = {path_resolve(argv[1]), path_resolve(argv[2]), random_flights_new(folder, FLIGHTS, 1),
-                                .seconds = strtod(argv[4], NULL)};
-    bench.references = replay_references_new(&bench.flights);
-    for (int i = 5; i < argc; i++)
+    struct fleet_bench bench = {path_resolve(argv[1]), path_resolve(argv[2]), .seconds = strtod(argv[4], NULL)};
+    flights_prepare(&bench, argv[3]);
+    for (int i = 5; i < argc; i++) {
+        if (strcmp(argv[i], "--mission") == 0 && i + 3 < argc) {
+            flights_free(&bench);
+            bench.is_mission = true;
+            bench.spread_seconds = strtod(argv[i + 2], NULL);
+            flights_prepare(&bench, argv[i + 1]);
+            i += 3;
+        }
         trial_run_in_folder(&bench, argv[i]);
-    free(bench.references.all);
-    random_flights_free(&bench.flights);
+    }
+    flights_free(&bench);
     free(bench.stmond);
     free(bench.floor);
-    free(folder);
     return 0;
 }

@@ -1,20 +1,18 @@
-/*
- * bench-cases FOLDER...: for each case in the folders, measures the cost of compiling its task and of deciding its
- * traces, and the polls saved. A case is a folder with a config.yaml and CSV traces.
- */
+#include "tools/bench/case_cost.h"
+
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "lib/trace/tick_sampler.h"
-#include "tools/bench/measure.h"
 
 struct case_totals {
-    long polls, ticks;
+    long ticks;
     struct timings decisions;
 };
 
@@ -35,7 +33,6 @@ static void trace_play(const struct task *task, struct workspace *workspace, con
         double start = seconds_now();
         decision = monitor_step(monitor, workspace, decision.next_tick, &observation);
         timings_add(&totals->decisions, seconds_now() - start);
-        totals->polls++;
     }
     if (status == TRACE_ERROR) {
         fprintf(stderr, "%s\n", error.message);
@@ -46,12 +43,11 @@ static void trace_play(const struct task *task, struct workspace *workspace, con
     trace_close(sampler.trace);
 }
 
-static void case_measure(const char *folder)
+struct task *case_cost_measure(const char *folder, const struct task_spec *spec, struct case_cost *cost)
 {
-    struct config *config = must_load(folder);
     double start = seconds_now();
-    struct task *task = must_compile(&config->tasks[0]);
-    double compiling = seconds_now() - start;
+    struct task *task = must_compile(spec);
+    *cost = (struct case_cost){.compile_seconds = seconds_now() - start};
 
     char pattern[4096];
     glob_t traces = {0};
@@ -64,46 +60,47 @@ static void case_measure(const char *folder)
 
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    double slowest = timings_quantile(&totals.decisions, 1);
-    printf("| %s | %.3f | %ld | %.1f | %.2f | %.2f%% | %ld of %ld | %.0f%% |\n", strrchr(folder, '/') + 1, compiling,
-           usage.ru_maxrss >> 10, timings_quantile(&totals.decisions, 0.5) * 1e6, slowest * 1e3,
-           slowest * 1e11 / (double)config->tasks[0].model->step_ns, totals.polls, totals.ticks,
-           100 - 100.0 * (double)totals.polls / (double)totals.ticks);
+    cost->peak_mib = (double)usage.ru_maxrss / 1024;
+    for (size_t i = 0; i < totals.decisions.count; i++)
+        cost->mean_seconds += totals.decisions.seconds[i] / (double)totals.decisions.count;
+    cost->median_seconds = timings_quantile(&totals.decisions, 0.5);
+    cost->slowest_seconds = timings_quantile(&totals.decisions, 1);
+    cost->slowest_share = cost->slowest_seconds * 1e9 / (double)spec->model->step_ns;
+    cost->polls = (long)totals.decisions.count;
+    cost->ticks = totals.ticks;
     globfree(&traces);
     free(totals.decisions.seconds);
     workspace_free(workspace);
-    task_free(task);
-    config_free(config);
+    return task;
 }
 
-/* Each case runs in a process of its own, so that the peak memory is that case's alone. */
-static bool case_run(const char *folder)
+bool case_run_apart(void (*measure)(const char *folder, void *result), const char *folder, void *result, size_t size)
 {
+    void *shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    must_work(shared == MAP_FAILED ? -1 : 0, "mmap");
     fflush(stdout);
     pid_t child = fork();
     if (child == 0) {
-        case_measure(folder);
+        measure(folder, shared);
         exit(0);
     }
     int status = 0;
-    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+    bool succeeded = child > 0 && waitpid(child, &status, 0) == child && status == 0;
+    memcpy(result, shared, size);
+    munmap(shared, size);
+    return succeeded;
 }
 
-int main(int argc, char **argv)
+bool cases_visit(const char *parent, bool (*report)(const char *folder))
 {
-    bool succeeded = argc > 1;
-    for (int a = 1; a < argc; a++) {
-        char pattern[4096];
-        glob_t configs = {0};
-        snprintf(pattern, sizeof pattern, "%s/*/config.yaml", argv[a]);
-        succeeded = glob(pattern, 0, NULL, &configs) == 0 && succeeded;
-        printf("\n| case | compile, s | peak, MiB | median, µs | slowest, ms | of a step | polls | saved |\n"
-               "|---|---|---|---|---|---|---|---|\n");
-        for (size_t c = 0; c < configs.gl_pathc; c++) {
-            *strrchr(configs.gl_pathv[c], '/') = '\0';
-            succeeded = case_run(configs.gl_pathv[c]) && succeeded;
-        }
-        globfree(&configs);
+    char pattern[4096];
+    glob_t configs = {0};
+    snprintf(pattern, sizeof pattern, "%s/*/config.yaml", parent);
+    bool succeeded = glob(pattern, 0, NULL, &configs) == 0;
+    for (size_t c = 0; c < configs.gl_pathc; c++) {
+        *strrchr(configs.gl_pathv[c], '/') = '\0';
+        succeeded = report(configs.gl_pathv[c]) && succeeded;
     }
-    return !succeeded;
+    globfree(&configs);
+    return succeeded;
 }

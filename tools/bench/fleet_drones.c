@@ -17,7 +17,7 @@ enum {
 struct drone {
     uint64_t run;                   /* the token of its run */
     int64_t origin_ns;              /* when the poll of tick 0 came */
-    int16_t polled_tick, wake_tick; /* the last that was polled, and the one at which the last SLEEP ends */
+    int32_t polled_tick, wake_tick; /* the last that was polled, and the one at which the last SLEEP ends */
     bool is_running;
 };
 
@@ -76,7 +76,8 @@ struct replay_references replay_references_new(const struct random_flights *flig
 
 struct drones drones_new(const struct replay_references *references, int count)
 {
-    return (struct drones){references, count, .all = must_have(calloc((size_t)count, sizeof(struct drone)))};
+    return (struct drones){references, count, .began = seconds_now(),
+                           .all = must_have(calloc((size_t)count, sizeof(struct drone)))};
 }
 
 void drones_free(struct drones *drones)
@@ -108,7 +109,7 @@ static void drone_note_poll(struct drones *drones, struct drone *drone, uint64_t
         return;
     statistics->polls++;
     statistics->missed_ticks += drone->wake_tick > drone->polled_tick && tick > drone->wake_tick;
-    drone->polled_tick = (int16_t)tick;
+    drone->polled_tick = (int32_t)tick;
     if (tick > 0)
         timings_add(&statistics->lateness,
                     1e-9 * (double)llabs(time_ns - drone->origin_ns - tick * drones->references->model->step_ns));
@@ -146,8 +147,10 @@ size_t drones_answer(struct drones *drones, char *line, size_t length, int64_t t
     if (index >= (unsigned long)drones->count)
         return 0;
     struct drone *drone = &drones->all[index];
+    if (!drone->is_running && seconds_now() < drones->began + drones->spread_seconds * (double)index / drones->count)
+        return 0;
     if (message.verb == TELEMETRY_SLEEP) {
-        drone->wake_tick = (int16_t)lround(drone_ticks_at(drones, drone, time_ns + message.sleep_ms * 1000000));
+        drone->wake_tick = (int32_t)lround(drone_ticks_at(drones, drone, time_ns + message.sleep_ms * 1000000));
         return 0;
     }
     drone_note_poll(drones, drone, strtoull(message.run, NULL, 16), message.tick, time_ns);

@@ -38,6 +38,8 @@ struct drone_statistics {
 struct drones {
     const struct replay_references *references;
     int count;
+    /* The drones are switched on one after another within `spread_seconds` of `began`, a time of seconds_now(). */
+    double began, spread_seconds;
     struct drone *all;
     struct drone_statistics statistics;
 };
