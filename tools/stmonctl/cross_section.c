@@ -66,8 +66,8 @@ static bool section_forbids(const struct cross_section *section, const double *p
     for (int a = 0; a < 2; a++)
         if (point[a] < section->bounds[a].low || point[a] > section->bounds[a].high)
             return true;
-    for (const struct demand *demand = section->demands; demand < section->demands + section->demand_count; demand++)
-        if (formula_sign(section, demand->formula, point) == (demand->holds ? -1 : 1))
+    for (const struct section_rule *rule = section->rules; rule < section->rules + section->rule_count; rule++)
+        if (formula_sign(section, rule->formula, point) == (rule->holds ? -1 : 1))
             return true;
     return false;
 }
@@ -197,8 +197,8 @@ void section_find_edges(struct cross_section *section)
         const struct variable *state = &section->model->states[section->over[a]];
         section->bounds[a] = (struct interval){state->low / section->unit[a], state->high / section->unit[a]};
     }
-    for (size_t i = 0; i < section->demand_count; i++)
-        formula_add_edges(section, section->demands[i].formula, (struct section_edge){.demand = &section->demands[i]});
+    for (size_t i = 0; i < section->rule_count; i++)
+        formula_add_edges(section, section->rules[i].formula, (struct section_edge){.rule = &section->rules[i]});
     for (int a = 0; a < 2; a++) {
         for (int is_high = 0; is_high < 2; is_high++) {
             struct affine_side bound = {{a == 0, a == 1},

@@ -11,7 +11,7 @@
 #include "lib/spec/spec.h"
 
 /* A formula with no temporal operator, which the clause wants to be true or else false. */
-struct demand {
+struct section_rule {
     const struct formula *formula, *clause;
     bool holds;
 };
@@ -20,16 +20,16 @@ struct demand {
 struct section_edge {
     const struct formula *curve; /* the predicate if it is curved; otherwise NULL, and the edge runs between `ends` */
     double ends[2][2];
-    const struct demand *demand; /* NULL for a state bound */
-    const char *region;          /* the innermost named region that it belongs to, or NULL */
+    const struct section_rule *rule; /* NULL for a state bound */
+    const char *region;              /* the innermost named region that it belongs to, or NULL */
 };
 
 struct cross_section {
     const struct model_spec *model;
     int over[2]; /* the second may be the first again, for a section of one state, which is then the same all along */
     double unit[2];
-    const struct demand *demands;
-    size_t demand_count;
+    const struct section_rule *rules;
+    size_t rule_count;
     /* The rest starts zeroed. Both buffers hold edges, and keep `failed` set if memory runs out. */
     struct interval bounds[2];
     struct buffer edges, near;

@@ -136,7 +136,7 @@ static bool wall_find(struct wall_search *search, const struct cross_section *se
 
 static const char *edge_owner(const struct section_edge *edge)
 {
-    return edge->region ? edge->region : formula_label(edge->demand->clause);
+    return edge->region ? edge->region : formula_label(edge->rule->clause);
 }
 
 static void wall_warn(const struct task_spec *spec, const struct cross_section *section,
@@ -144,7 +144,7 @@ static void wall_warn(const struct task_spec *spec, const struct cross_section *
 {
     const double *unit = section->unit, *along = wall->across.along;
     double scale = 1 / hypot(along[0] / unit[0], along[1] / unit[1]);
-    uint32_t variables = formula_variables(edge->demand->formula);
+    uint32_t variables = formula_variables(edge->rule->formula);
     struct buffer place = {0};
     for (int a = 0; a < (section->over[0] == section->over[1] ? 1 : 2); a++) {
         /* Rounding to a thousandth of the width hides the errors of the search. */
@@ -191,14 +191,14 @@ static void edge_check(struct wall_search *search, struct cross_section *section
     }
 }
 
-/* Only the edges of the clauses with the same window as `always` are tried; the other demands have their own turn. */
+/* Only the edges of the clauses with the same window as `always` are tried; the other rules have their own turn. */
 static void section_check(struct wall_search *search, struct cross_section section, const struct formula *always)
 {
     section_find_edges(&section);
     const struct section_edge *edges = (const void *)section.edges.data;
     size_t count = section.edges.failed ? 0 : section.edges.length / sizeof *edges;
     for (size_t i = 0; i < count && search->warning_count <= MAX_WARNINGS; i++) {
-        const struct formula *window = edges[i].demand ? clause_window(edges[i].demand->clause) : NULL;
+        const struct formula *window = edges[i].rule ? clause_window(edges[i].rule->clause) : NULL;
         if (window && window->from == always->from && window->to == always->to)
             edge_check(search, &section, &edges[i]);
     }
@@ -206,17 +206,17 @@ static void section_check(struct wall_search *search, struct cross_section secti
 }
 
 /* Adds the parts without a temporal operator that must hold for the formula to have the truth that is wanted. */
-static void demands_add(struct buffer *demands, struct demand demand)
+static void rules_add(struct buffer *rules, struct section_rule rule)
 {
-    const struct formula *formula = demand.formula;
+    const struct formula *formula = rule.formula;
     if (!formula_has_time(formula)) {
-        buffer_add(demands, &demand, sizeof demand);
+        buffer_add(rules, &rule, sizeof rule);
     } else if (formula->kind == FORMULA_NOT ||
-               (formula->kind < FORMULA_ALWAYS && demand.holds == (formula->kind == FORMULA_AND))) {
-        demands_add(demands,
-                    (struct demand){formula->left, demand.clause, demand.holds != formula_negates_left(formula)});
+               (formula->kind < FORMULA_ALWAYS && rule.holds == (formula->kind == FORMULA_AND))) {
+        rules_add(rules,
+                  (struct section_rule){formula->left, rule.clause, rule.holds != formula_negates_left(formula)});
         if (formula->right)
-            demands_add(demands, (struct demand){formula->right, demand.clause, demand.holds});
+            rules_add(rules, (struct section_rule){formula->right, rule.clause, rule.holds});
     }
 }
 
@@ -224,21 +224,21 @@ static void demands_add(struct buffer *demands, struct demand demand)
 static void window_check(struct wall_search *search, const struct formula *always)
 {
     const struct task_spec *spec = search->spec;
-    struct buffer demands = {0};
+    struct buffer rules = {0};
     for (int c = 0; c < spec->clause_count; c++) {
         const struct formula *window = clause_window(spec->clauses[c]);
         if (window && window->from <= always->from &&
             (window->to == WINDOW_OPEN_END || (always->to != WINDOW_OPEN_END && window->to >= always->to)))
-            demands_add(&demands, (struct demand){window->left, spec->clauses[c], window->kind == FORMULA_ALWAYS});
+            rules_add(&rules, (struct section_rule){window->left, spec->clauses[c], window->kind == FORMULA_ALWAYS});
     }
     struct cross_section section = {.model = spec->model,
-                                    .demands = (const void *)demands.data,
-                                    .demand_count = demands.length / sizeof(struct demand)};
+                                    .rules = (const void *)rules.data,
+                                    .rule_count = rules.length / sizeof(struct section_rule)};
     uint32_t moving = 0, variables = 0;
     for (int i = 0; i < model_count_modelled(spec->model); i++)
         moving |= (uint32_t)(search->speed[i] > 0 && isfinite(search->speed[i])) << i;
-    for (size_t i = 0; i < section.demand_count && !demands.failed; i++)
-        variables |= formula_variables(section.demands[i].formula) & moving;
+    for (size_t i = 0; i < section.rule_count && !rules.failed; i++)
+        variables |= formula_variables(section.rules[i].formula) & moving;
     for (uint32_t firsts = variables; firsts; firsts &= firsts - 1) {
         for (uint32_t seconds = __builtin_popcount(variables) == 1 ? firsts : firsts & (firsts - 1); seconds;
              seconds &= seconds - 1) {
@@ -249,7 +249,7 @@ static void window_check(struct wall_search *search, const struct formula *alway
             section_check(search, section, always);
         }
     }
-    buffer_free(&demands);
+    buffer_free(&rules);
 }
 
 bool thin_walls_warn(const struct task_spec *spec, const double *speed)
