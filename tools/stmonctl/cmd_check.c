@@ -8,7 +8,7 @@
 #include "lib/config/config.h"
 #include "lib/explain/constant_conditions.h"
 #include "lib/explain/formula_in_words.h"
-#include "lib/monitor/task.h"
+#include "lib/monitor/observation.h"
 #include "lib/text/duration.h"
 #include "lib/text/json_writer.h"
 #include "tools/stmonctl/commands.h"
@@ -16,6 +16,7 @@
 #include "tools/stmonctl/options.h"
 #include "tools/stmonctl/output.h"
 #include "tools/stmonctl/task_users.h"
+#include "tools/stmonctl/thin_walls.h"
 #include "tools/stmonctl/tight_bounds.h"
 #include "tools/stmonctl/unfed_states.h"
 
@@ -24,6 +25,7 @@ struct task_report {
     const struct task_spec *spec;
     const struct task_users *users; /* of an instance; NULL for a declared task */
     struct task_summary summary;
+    struct motion_bounds motion;
     double compile_ms;
     bool cached;
     struct conflict conflict;         /* empty unless no start can satisfy the task */
@@ -34,12 +36,13 @@ struct task_report {
 static bool report_fill(struct task_report *report, struct task_compiler *compiler, struct error *error)
 {
     const struct task_spec *spec = report->spec;
-    double start = task_compiler_now_ms();
+    double start = progress_now_ms();
     struct task *task = task_compiler_run(compiler, spec, error);
     if (!task)
         return false;
-    report->compile_ms = task_compiler_now_ms() - start;
+    report->compile_ms = progress_now_ms() - start;
     report->summary = task_summarise(task);
+    report->motion = *task_get_motion_bounds(task);
     report->cached = compiler->from_cache;
     task_free(task);
 
@@ -64,7 +67,7 @@ static bool task_is_exact(const struct task_spec *spec, const struct task_summar
 static void accuracy_print(const struct task_spec *spec, const struct task_summary *summary)
 {
     const struct model_spec *model = spec->model;
-    if (task_is_exact(spec, summary))
+    if (task_is_exact(spec, summary) && !summary->by_time_to_go)
         output_line(stdout, "  exact: the model is affine and the regions have straight edges");
     if (summary->model_is_enclosed) {
         struct buffer errors = {0};
@@ -170,6 +173,23 @@ static void instance_print(const struct task_report *report)
                 report->cached ? "read from the cache" : "compiled", report->compile_ms);
 }
 
+static void time_to_go_print(const struct task_report *report)
+{
+    int doubt = report->summary.doubt_ticks;
+    output_line(stdout, "  time to go: bounds on the ticks to each goal in place of tables, %.1f KiB; %s in %.1f ms",
+                (double)report->summary.bytes / 1024, report->cached ? "read from the cache" : "compiled",
+                report->compile_ms);
+    if (doubt > 0)
+        output_line(stdout,
+                    "      the verdict may read `uncertain` for about %d tick%s (%s) before an alarm, for a vehicle at "
+                    "rest with one goal left",
+                    doubt, plural(doubt), duration_format(doubt * (double)report->spec->model->step_ns).text);
+    else
+        output_line(
+            stdout,
+            "      with no deadline, the verdict reads `uncertain` only near the limit of what the task allows");
+}
+
 static void report_print(const struct task_report *report)
 {
     const struct task_spec *spec = report->spec;
@@ -181,6 +201,8 @@ static void report_print(const struct task_report *report)
         output_numbered_clause(stdout, i, spec->clauses[i]);
         output_line(stdout, "      %s", buffer_text(&report->words[i]));
     }
+    if (spec->continuous)
+        output_line(stdout, "  continuous: the always-clauses hold between ticks too");
     zones_print(spec);
     struct name_map named = {0};
     for (int i = 0; spec->model->clock_signals && i < spec->clause_count; i++)
@@ -189,6 +211,10 @@ static void report_print(const struct task_report *report)
     accuracy_print(spec, summary);
     if (summary->horizon < 0 && summary->satisfiable)
         guarantee_print(spec->model, summary);
+    if (summary->by_time_to_go) {
+        time_to_go_print(report);
+        return;
+    }
     output_line(stdout,
                 "  tables: %zu feasible set%s (%zu inner), %zu polytope%s, %zu facet%s, %.1f KiB; %s in %.1f ms",
                 summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),
@@ -261,6 +287,9 @@ static bool report_print_json(const struct task_report *report, struct error *er
     json_write_real(&out, "compile_ms", report->compile_ms, JSON_DIGITS_LONG);
     accuracy_write(&out, spec, summary);
     json_write_integer(&out, "inner_sets", (int64_t)summary->inner_sets);
+    json_write_bool(&out, "time_to_go", summary->by_time_to_go);
+    json_write_optional(&out, "doubt_ticks", summary->by_time_to_go, summary->doubt_ticks);
+    json_write_bool(&out, "continuous", spec->continuous);
     json_write_bool(&out, "cached", report->cached);
     zones_write(&out, spec);
     json_open(&out, "parameters", '{');
@@ -277,7 +306,7 @@ struct task_warnings {
     const struct task_spec *spec; /* the one at hand */
     struct buffer conditions;     /* of struct place: the constant ones so far */
     size_t earlier_bytes;         /* how much of that came before `spec` */
-    bool has_tight_bounds;
+    bool has_tight_bounds, has_thin_walls;
 };
 
 static void constant_condition_warn(void *context, const struct formula *condition, bool value)
@@ -324,6 +353,7 @@ static void report_warn(const struct task_report *report, struct task_warnings *
     if (report->conflict.clauses)
         conflict_warn(&spec, report->conflict);
     warnings->has_tight_bounds = warnings->has_tight_bounds || tight_bounds_warn(&spec);
+    warnings->has_thin_walls = warnings->has_thin_walls || thin_walls_warn(&spec, report->motion.speed);
 }
 
 /* Returns false after printing an error. A task that no start can satisfy only gets a warning. */
