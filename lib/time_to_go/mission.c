@@ -134,8 +134,9 @@ static int excuses_count(const struct mission_job *job, const struct state_box *
     const struct demands *demands = &job->mission->demands;
     int count = 0;
     for (const struct demand *demand = demands->items; demand < demands->items + demands->count; demand++) {
-        enum membership membership =
-            demand->excuse < 0 ? MEMBERSHIP_OUT : mission_membership(job->scratch, job->mission, demand->excuse, box, 0);
+        enum membership membership = demand->excuse < 0
+                                         ? MEMBERSHIP_OUT
+                                         : mission_membership(job->scratch, job->mission, demand->excuse, box, 0);
         count += membership == MEMBERSHIP_IN ? 2 : membership == MEMBERSHIP_EITHER;
     }
     return count;
@@ -146,8 +147,9 @@ static void quiet_signals_find(const struct mission_job *job)
     struct mission *mission = job->mission;
     for (int d = 0; d < mission->demands.count; d++)
         if (mission->demands.items[d].excuse >= 0)
-            mission->trigger_signals |= mission->spec->model->signals &
-                                        formula_variables(mission->progress->regions[mission->demands.items[d].excuse].formula);
+            mission->trigger_signals |=
+                mission->spec->model->signals &
+                formula_variables(mission->progress->regions[mission->demands.items[d].excuse].formula);
     struct state_box box = mission->bounds;
     for (uint32_t rest = mission->trigger_signals; rest; rest &= rest - 1) {
         int i = __builtin_ctz(rest), most = -1;
@@ -173,7 +175,8 @@ struct state_box mission_draw_resting_state(const struct mission *mission, struc
     const struct axis *axes[MAX_STATES + 2];
     for (int a = 0, count = motion_list_axes(motion, axes); a < count; a++)
         if (axes[a]->velocity >= 0)
-            box.at[axes[a]->velocity] = interval_clamped(interval_of(axes[a]->still), mission->bounds.at[axes[a]->velocity]);
+            box.at[axes[a]->velocity] =
+                interval_clamped(interval_of(axes[a]->still), mission->bounds.at[axes[a]->velocity]);
     return box;
 }
 
@@ -198,7 +201,7 @@ static int doubt_measure(const struct mission_job *job)
         gaps[count++] = greater(0, most - least[d]);
     }
     qsort(gaps, count, sizeof *gaps, numbers_compare);
-    return count ? (int)lesser(gaps[count / 2], MAX_HORIZON) : 0;
+    return count ? (int)clamp(gaps[count / 2], 1, MAX_HORIZON) : 0;
 }
 
 bool mission_build(const struct mission_job *job)
