@@ -132,8 +132,8 @@ double axis_sure_change(const struct model_spec *spec, const struct axis *axis, 
 void axis_limit(const struct model_spec *spec, struct axis *axis, const struct state_box *limits)
 {
     axis->speeds = axis->velocity < 0 ? axis->speeds : axis_speeds(axis, limits);
-    /* Scaling leaves a limit that was meant to be 0 slightly off it. */
-    double rounding = ROUNDING * interval_width(axis->speeds);
+    /* A limit that was meant to be 0 comes from the pieces of a region slightly off it. */
+    double rounding = TOLERANCE * interval_width(axis->speeds);
     axis->speeds.low = fabs(axis->speeds.low) < rounding ? 0 : axis->speeds.low;
     axis->speeds.high = fabs(axis->speeds.high) < rounding ? 0 : axis->speeds.high;
     struct interval slowest = interval_clamped(interval_of(0), axis->speeds);

@@ -7,6 +7,9 @@
 #include "lib/time_to_go/schedule.h"
 #include "lib/time_to_go/strategy.h"
 
+/* Pieces reach a little past their edges, and a strategy must stay short of those. */
+#define LIMIT_INSET (5 * EDGE_MARGIN)
+
 enum {
     MAX_PHASES = 16,
     DOUBT_SAMPLES = 200,
@@ -20,9 +23,14 @@ struct state_box mission_limits(const struct mission *mission, uint64_t invarian
             &mission->progress->regions[mission->demands.invariants[__builtin_ctzll(invariants)].region];
         struct state_box own = pieces_bounding_box(mission->frame, side == SIDE_INNER ? region->inner : region->outer);
         for (int i = 0; i < mission->spec->model->state_count; i++) {
-            double slack = side == SIDE_OUTER ? SAMPLE_SLACK * mission->frame->radius[i] : 0;
-            if (!mission->spec->model->wraps[i])
-                limits.at[i] = interval_common(limits.at[i], interval_widened(own.at[i], slack));
+            double margin = (side == SIDE_OUTER ? SAMPLE_SLACK : -LIMIT_INSET) * mission->frame->radius[i];
+            struct interval bounds = interval_widened(mission->bounds.at[i], -ROUNDING * mission->frame->radius[i]);
+            if (mission->spec->model->wraps[i])
+                continue;
+            limits.at[i].low =
+                own.at[i].low > bounds.low ? greater(limits.at[i].low, own.at[i].low - margin) : limits.at[i].low;
+            limits.at[i].high =
+                own.at[i].high < bounds.high ? lesser(limits.at[i].high, own.at[i].high + margin) : limits.at[i].high;
         }
     }
     return limits;

@@ -19,11 +19,14 @@ static void route_fly(struct schedule_flight *flight, int destination)
     const struct roadmap *roadmap = &routes->roadmap;
     do {
         bool is_first = flight->station == NO_STATION;
-        struct pose pose = is_first ? flight->schedule->first_pose : roadmap_pose(roadmap, &routes->travel, flight->station);
-        struct route route = is_first ? flight->schedule->first_route : route_from_station(routes, flight->station, destination);
+        struct pose pose =
+            is_first ? flight->schedule->first_pose : roadmap_pose(roadmap, &routes->travel, flight->station);
+        struct route route =
+            is_first ? flight->schedule->first_route : route_from_station(routes, flight->station, destination);
         if (!isfinite(route.ticks))
             scratch_fail(flight->pilot->scratch, SCRATCH_REFUSED);
-        pilot_fly_leg(flight->pilot, &pose, &route.leg, roadmap->waypoints[route.waypoint], route.waypoint >= roadmap->first_goal);
+        pilot_fly_leg(flight->pilot, &pose, &route.leg, roadmap->waypoints[route.waypoint],
+                      route.waypoint >= roadmap->first_goal);
         flight->station = roadmap_station(roadmap, route.waypoint, pilot_course(flight->pilot));
     } while (pilot_flies(flight->pilot) && routes_ticks_to(routes, destination)[flight->station] > 0);
 }
@@ -41,10 +44,14 @@ static void visit_fly(struct schedule_flight *flight, const struct visit *visit,
     const struct routes *routes = &flight->schedule->strategy->routes;
     if (flight_can_wait(flight))
         pilot_rest(pilot, visit->target ? visit->departure + shift : 0);
-    if (visit->target)
-        pilot->side_ranges = visit->target->box;
+    /* A signal keeps its quiet value if the target allows that. */
+    for (int i = 0; i < pilot->mission->spec->model->state_count && visit->target; i++)
+        pilot->side_ranges.at[i] = pilot->mission->trigger_signals >> i & 1
+                                       ? interval_clamped(pilot->side_ranges.at[i], visit->target->box.at[i])
+                                       : visit->target->box.at[i];
     int goal = visit->target ? visit->target->goal : TARGET_ANYWHERE;
-    bool is_there = flight->station != NO_STATION && goal != TARGET_ANYWHERE && routes_ticks_to(routes, goal)[flight->station] == 0;
+    bool is_there =
+        flight->station != NO_STATION && goal != TARGET_ANYWHERE && routes_ticks_to(routes, goal)[flight->station] == 0;
     if (goal != TARGET_ANYWHERE && !(is_there && routes->travel.stops_at_goals))
         route_fly(flight, goal);
     if (flight_can_wait(flight)) {
@@ -75,9 +82,11 @@ static void hold_fly(struct schedule_flight *flight, double end)
         pilot_rest(flight->pilot, end);
         return;
     }
-    if (flight->station == NO_STATION ? flight->schedule->first_route.ticks > 0 : routes_ticks_to(routes, ROUTE_TO_HOLD)[flight->station] > 0)
+    if (flight->station == NO_STATION ? flight->schedule->first_route.ticks > 0
+                                      : routes_ticks_to(routes, ROUTE_TO_HOLD)[flight->station] > 0)
         route_fly(flight, ROUTE_TO_HOLD);
-    struct pose pose = flight->station == NO_STATION ? flight->schedule->first_pose : roadmap_pose(&routes->roadmap, &routes->travel, flight->station);
+    struct pose pose = flight->station == NO_STATION ? flight->schedule->first_pose
+                                                     : roadmap_pose(&routes->roadmap, &routes->travel, flight->station);
     pilot_hold(flight->pilot, pose_find_hold(&routes->travel, routes->clearance, &pose), end);
 }
 

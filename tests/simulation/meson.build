@@ -8,6 +8,12 @@ foreach name : [
   test(name, program, suite: 'simulation', priority: priorities.get(name, 0), timeout: 600)
 endforeach
 
+foreach name : ['strategies', 'time_to_go_oracle']
+  program = executable('test_' + name, 'engine/test_' + name + '.c', 'engine/mission_scenario.c',
+    dependencies: engine_helpers)
+  test(name, program, suite: 'simulation', timeout: 600)
+endforeach
+
 foreach name, needs : {'overload': simulated_fleet, 'polling': simulated_fleet, 'soak': fleet, 'standing_memory': fleet,
     'unasked_readings': simulated_fleet, 'watch_sequences': fleet, 'watches': fleet}
   test(name, executable('test_' + name, 'fleet/test_' + name + '.c', dependencies: [needs, cmocka]), env: exact_heap,
