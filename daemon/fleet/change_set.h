@@ -31,7 +31,7 @@ struct run_update {
     struct incident_summary incident;
 };
 
-/* A standing run, whose task has no last tick, is resumed from a checkpoint in place of its samples up to `tick`. */
+/* A standing run, or a very long one, is resumed from a checkpoint in place of its samples up to `tick`. */
 struct stored_checkpoint {
     int64_t run_id, tick, polls;
     int64_t off_model_count;

@@ -11,7 +11,7 @@
 #include "lib/base/name_map.h"
 #include "lib/base/random.h"
 
-/* A standing run saves a checkpoint after this many decisions, so a restart has about this many to make again. */
+/* A long run saves a checkpoint after this many decisions, so a restart has about this many to make again. */
 enum {
     CHECKPOINT_DECISIONS = 256,
 };

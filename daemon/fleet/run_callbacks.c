@@ -40,6 +40,12 @@ static void host_on_change(struct run_host *host, struct run *run, enum run_chan
     watch_reason_note_verdict(fleet, watch);
 }
 
+/* Whether the run can have too many samples to decide them all again after a restart. */
+static bool run_is_long(const struct run *run)
+{
+    return run->horizon < 0 || run->horizon > MAX_TABLE_HORIZON;
+}
+
 static void host_on_sample(struct run_host *host, struct run *run, const struct tick_sample *sample)
 {
     struct fleet *fleet = fleet_of(host);
@@ -48,10 +54,10 @@ static void host_on_sample(struct run_host *host, struct run *run, const struct 
         return;
     }
     /*
-     * A standing run's vehicle can stay lost for ever, so its empty samples are not kept. A restored run takes a tick
+     * A long run's vehicle can stay lost for days, so its empty samples are not kept. A restored run takes a tick
      * with no stored sample as unobserved, which comes to the same.
      */
-    if (!sample->observation.reported && run->status.link == LINK_LOST && task_horizon(run->task) < 0)
+    if (!sample->observation.reported && run->status.link == LINK_LOST && run_is_long(run))
         return;
     if (fleet->changes)
         stored_sample_pack(&fleet->changes->samples, watch_of(run)->record.id, sample->tick, run->status.polls,
@@ -61,7 +67,7 @@ static void host_on_sample(struct run_host *host, struct run *run, const struct 
 }
 
 /*
- * Saves a checkpoint of a standing run when one is due. The monitor may have none to give, as when its last sample was
+ * Saves a checkpoint of a long run when one is due. The monitor may have none to give, as when its last sample was
  * lost, and is then asked again at each decision. Meanwhile an empty checkpoint is saved at the usual interval, which
  * keeps the stored count of polls up to date.
  */
@@ -74,7 +80,7 @@ static void host_on_decision(struct run_host *host, struct run *run)
         return;
     }
     watch_reason_note_decision(fleet_of(host), watch_of(run));
-    if (!changes || task_horizon(run->task) >= 0 || ++record->checkpoint_age < CHECKPOINT_DECISIONS)
+    if (!changes || !run_is_long(run) || ++record->checkpoint_age < CHECKPOINT_DECISIONS)
         return;
     struct stored_checkpoint checkpoint = {.run_id = record->id,
                                            .tick = run->status.tick,

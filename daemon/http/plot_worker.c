@@ -45,8 +45,8 @@ static void samples_draw(const struct run_samples *run_samples, const struct sto
 
 static void run_samples_draw(struct run_samples *run_samples, struct sample_store store, struct reply *reply)
 {
-    /* Plotting replays the whole run and keeps a prediction for each tick, so its cost grows with the run's length. */
-    if (run_samples->tick > MAX_HORIZON) {
+    /* Plotting replays the whole run and keeps a prediction for each tick, which is dear unless that is only a box. */
+    if (run_samples->tick > (task_summarise(run_samples->task).by_time_to_go ? MAX_HORIZON : MAX_TABLE_HORIZON)) {
         reply_fail(reply, STATUS_NOT_FOUND, "the run is too long to plot here; see stmonctl history --export");
         return;
     }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 enum {
-    MAX_STANDING_BYTES = 4 << 20
+    MAX_LONG_RUN_BYTES = 4 << 20
 };
 
 static void bytes_visit(struct db *db, const unsigned char *bytes, size_t length, sample_visitor *visit, void *context)
@@ -30,7 +30,7 @@ void samples_visit(struct db *db, sqlite3_stmt *rows, sample_visitor *visit, voi
 
 struct sample_filter {
     int64_t run_id;
-    bool is_standing;
+    bool has_checkpoint;
     struct buffer *packed;
 };
 
@@ -49,7 +49,7 @@ static void sample_filter_add(void *context, const struct stored_sample *sample,
     struct sample_filter *filter = context;
     if (sample->run_id != filter->run_id)
         return;
-    if (filter->is_standing && filter->packed->length + length > MAX_STANDING_BYTES)
+    if (filter->has_checkpoint && filter->packed->length + length > MAX_LONG_RUN_BYTES)
         packed_drop_older_half(filter->packed);
     buffer_add(filter->packed, packed, length);
 }
@@ -61,7 +61,7 @@ static void sample_filter_add(void *context, const struct stored_sample *sample,
 void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *packed)
 {
     struct sample_filter filter = {.run_id = id, .packed = packed};
-    filter.is_standing = db_finish(db, db_query(db, "SELECT checkpoint NOT NULL FROM runs WHERE id = ?", "i", id));
+    filter.has_checkpoint = db_finish(db, db_query(db, "SELECT checkpoint NOT NULL FROM runs WHERE id = ?", "i", id));
     samples_visit(db, db_query(db, "SELECT samples FROM remnants WHERE run = ? ORDER BY id", "i", id),
                   sample_filter_add, &filter);
     samples_visit(db,

@@ -13,7 +13,7 @@ void samples_visit(struct db *db, sqlite3_stmt *rows, sample_visitor *visit, voi
 
 /*
  * Appends the packed samples of the run `id`. `end_seq` is the number of its last event, or INT64_MAX if it is not
- * over. If a standing run has more than 4 MiB of samples, only the latest 2 to 4 MiB are given.
+ * over. If a run with a checkpoint has more than 4 MiB of samples, only the latest 2 to 4 MiB are given.
  */
 void samples_collect(struct db *db, int64_t id, int64_t end_seq, struct buffer *packed);
 /*

@@ -7,7 +7,7 @@
  *             stored.
  *   runs      One row for each run, whose id is the number of its first event. `latest` marks the run that a restart
  *             restores for its watch. `origin_ns` is on the steady clock of downtime.h, and the other times are on
- *             the wall clock. A standing run also has its last checkpoint, with the off-model count at that time.
+ *             the wall clock. A long run also has its last checkpoint, with the off-model count at that time.
  *             `parameters` are those that a command gave. `task_hash` saves reading the stored config again, and is
  *             empty unless the task is one of the vehicle's own. A run whose alarm began an incident has that
  *             incident's times and worst excess.
