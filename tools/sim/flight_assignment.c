@@ -9,13 +9,15 @@
 #include "tools/sim/vehicle_task.h"
 
 enum {
-    POOL_SIZE = 16, /* flights for each task and outcome */
-    FAIL_EVERY = 3  /* every third vehicle fails, unless a rule says otherwise */
+    POOL_SIZE = 16,      /* flights for each task and outcome */
+    POOL_TICKS = 100000, /* a pool that holds this many in all is full too, as long flights are dear to make and keep */
+    FAIL_EVERY = 3       /* every third vehicle fails, unless a rule says otherwise */
 };
 
 struct pool {
     struct flight *flights[POOL_SIZE];
     size_t count, handed_out;
+    int ticks;
     bool exhausted; /* the generator found no further flight */
 };
 
@@ -41,10 +43,11 @@ struct flight_assignment {
 static const struct flight *pool_take(struct task_flights *task_flights, bool succeed, struct random *random)
 {
     struct pool *pool = succeed ? &task_flights->successes : &task_flights->failures;
-    if (pool->count < POOL_SIZE && !pool->exhausted) {
+    if (pool->count < POOL_SIZE && pool->ticks < POOL_TICKS && !pool->exhausted) {
         pool->flights[pool->count] = flight_generator_fly(task_flights->generator, succeed, random);
         pool->exhausted = !pool->flights[pool->count];
-        pool->count += !pool->exhausted;
+        if (!pool->exhausted)
+            pool->ticks += pool->flights[pool->count++]->length;
     }
     return pool->count ? pool->flights[pool->handed_out++ % pool->count] : NULL;
 }

@@ -35,7 +35,7 @@ struct flight_generator {
     /* Nothing steers a flight towards an endless goal, so successes are flown for a copy of the task with deadlines. */
     struct flight_generator *with_deadlines; /* NULL if the task has no such goal */
     struct arena formulas;                   /* of that copy */
-    bool is_standing;
+    bool is_standing, follows_plans;
     int span;     /* the horizon, or for a standing task how far its windows reach */
     int capacity; /* ticks in the longest flight */
 };
@@ -84,6 +84,7 @@ static bool flight_generator_compile(struct flight_generator *generator, const s
     if (!generator->task)
         return false;
     generator->is_standing = task_horizon(generator->task) < 0;
+    generator->follows_plans = task_summarise(generator->task).by_time_to_go;
     generator->span = task_summarise(generator->task).span;
     generator->capacity = generator->is_standing ? 4 * generator->span + NO_LOOP_TICKS : generator->span + 1;
     generator->true_formula = (struct formula){.kind = FORMULA_TRUE, .text = "true"};
@@ -92,11 +93,13 @@ static bool flight_generator_compile(struct flight_generator *generator, const s
                                               .to = generator->is_standing ? WINDOW_OPEN_END : generator->span,
                                               .text = "G true"};
     generator->bounds_only_spec = generator->spec;
-    generator->bounds_only_spec.max_sleep = 1;
+    generator->bounds_only_spec.max_sleep = generator->follows_plans ? MAX_SLEEP : 1;
     generator->bounds_only_spec.continuous = false;
     generator->bounds_only_spec.clause_count = 1;
     generator->bounds_only_spec.clauses[0] = &generator->always_true;
-    generator->bounds_only = task_compile(&generator->bounds_only_spec, options, error);
+    struct compile_options alike = options ? *options : (struct compile_options){0};
+    alike.skip_tables = generator->follows_plans;
+    generator->bounds_only = task_compile(&generator->bounds_only_spec, &alike, error);
     if (!generator->bounds_only)
         return false;
     uint64_t goals = task_summarise(generator->task).endless_goals;
@@ -144,18 +147,32 @@ static int flight_generator_length(const struct flight_generator *generator, int
     return generator->is_standing ? spans * generator->span + ticks : generator->capacity;
 }
 
+static struct steering steering_on_task(const struct flight_generator *generator, struct random *random)
+{
+    return (struct steering){generator->task, generator->workspace, random, ON_TASK_CHOICES,
+                             generator->follows_plans ? 1 : 0};
+}
+
+/* Extends the flight with no regard to the task. Where plans are followed, it stays put after `stray_ticks`. */
+static bool flight_stray(const struct flight_generator *generator, struct random *random, struct flight *flight,
+                         int stray_ticks, int length)
+{
+    struct steering bounds_only = {generator->bounds_only, generator->workspace, random, 1,
+                                   generator->follows_plans ? flight->length + stray_ticks : 0};
+    return steer_extend(&bounds_only, flight, length);
+}
+
 /* Fills the flight and returns its score: 0 if it is of no use, 1 if it ends too soon, and otherwise BEST_SCORE. */
 static int attempt_success(struct flight_generator *generator, struct random *random, struct flight *flight)
 {
-    struct steering on_task = {generator->task, generator->workspace, random, ON_TASK_CHOICES};
-    struct steering bounds_only = {generator->bounds_only, generator->workspace, random, 1};
+    struct steering on_task = steering_on_task(generator, random);
     if (!steer_extend(&on_task, flight, flight_generator_length(generator, 4, LOOP_TICKS)))
         return 0;
     if (generator->is_standing)
         return flight_loop_close(&on_task, flight) || steer_extend(&on_task, flight, generator->capacity) ? BEST_SCORE
                                                                                                           : 1;
     /* The daemon may be asleep when the task is met, so it needs states after that too. */
-    return steer_extend(&bounds_only, flight, generator->capacity) ? BEST_SCORE : 1;
+    return flight_stray(generator, random, flight, 0, generator->capacity) ? BEST_SCORE : 1;
 }
 
 /*
@@ -164,11 +181,10 @@ static int attempt_success(struct flight_generator *generator, struct random *ra
  */
 static int attempt_failure(struct flight_generator *generator, struct random *random, struct flight *flight)
 {
-    struct steering on_task = {generator->task, generator->workspace, random, ON_TASK_CHOICES};
-    struct steering bounds_only = {generator->bounds_only, generator->workspace, random, 1};
+    struct steering on_task = steering_on_task(generator, random);
     steer_extend(&on_task, flight, flight_generator_length(generator, 2, ON_TASK_TICKS));
     flight->length = random_int(random, 0, flight->length * 3 / 4);
-    steer_extend(&bounds_only, flight, flight_generator_length(generator, 4, OFF_TASK_TICKS));
+    flight_stray(generator, random, flight, OFF_TASK_TICKS, flight_generator_length(generator, 4, OFF_TASK_TICKS));
     int alarm = steer_find_alarm(&on_task, flight);
     if (alarm < 0 || !flight_find_breach(flight, flight->length, &generator->spec))
         return 0;

@@ -1,11 +1,15 @@
 /*
  * The search is greedy, and never goes back. At each tick, random moves are shown to copies of the monitor, and the
  * feasible move that allows the longest sleep is taken. If none is feasible, the monitor's own plan gives the move.
+ *
+ * A task that is decided by time to go would leave such a search wandering until its deadlines press, which can take a
+ * million ticks. So after some random ticks, its plans are flown whole.
  */
 #include "tools/sim/random_steering.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     MOVE_TRIES = 32,  /* random inputs at each tick */
@@ -99,6 +103,22 @@ static void offer_planned_move(const struct steering *steering, const struct mov
     free(plan);
 }
 
+/* Appends the monitor's plan, and shows it the ticks that it polls and the last. False if that adds no tick. */
+static bool plan_follow(const struct steering *steering, struct move *last, struct flight *flight, int length)
+{
+    struct plan *plan = monitor_plan(last->monitor, steering->workspace);
+    int start = flight->length;
+    int64_t end = plan && plan->first_tick <= start ? MIN(plan->first_tick + plan->length, length) : 0;
+    for (int tick = start; tick < end; tick++) {
+        memcpy(last->state.values, plan->rows[tick - plan->first_tick].state, sizeof last->state.values);
+        flight->states[flight->length++] = last->state;
+        if (tick == last->decision.next_tick || tick == end - 1)
+            last->decision = observe(steering, last->monitor, tick, &last->state);
+    }
+    free(plan);
+    return flight->length > start;
+}
+
 bool steer_extend(const struct steering *steering, struct flight *flight, int length)
 {
     struct move last = {.monitor = monitor_new(steering->task)};
@@ -108,9 +128,13 @@ bool steer_extend(const struct steering *steering, struct flight *flight, int le
     /* The monitor first catches up with the states that the flight already has. */
     for (int tick = 0; tick < flight->length; tick++) {
         last.state = flight->states[tick];
-        last.decision = observe(steering, last.monitor, tick, &last.state);
+        if (!steering->plans_from || tick == last.decision.next_tick || tick == flight->length - 1)
+            last.decision = observe(steering, last.monitor, tick, &last.state);
     }
     while (!verdict_is_final(last.decision.verdict) && flight->length < length) {
+        if (steering->plans_from && flight->length >= steering->plans_from &&
+            plan_follow(steering, &last, flight, length))
+            continue;
         struct move best = {0};
         offer_random_moves(steering, &last, flight->length, &best);
         if (!best.monitor)

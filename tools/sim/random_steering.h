@@ -8,7 +8,8 @@ struct steering {
     const struct task *task;
     struct workspace *workspace;
     struct random *random;
-    int choices; /* feasible moves to compare at each tick; more keep the flight further from infeasible states */
+    int choices;    /* feasible moves to compare at each tick; more keep the flight further from infeasible states */
+    int plans_from; /* if not 0, the tick from which random moves are tried only where the monitor has no plan */
 };
 
 /*

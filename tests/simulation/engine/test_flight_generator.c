@@ -144,9 +144,28 @@ static void a_missed_visit_is_found_in_a_day_of_ticks(void **unused)
     config_free(config);
 }
 
+static void a_task_too_long_for_tables_is_flown_both_ways(void **unused)
+{
+    (void)unused;
+    struct config *config = fixture_config(CART, "max_sleep: 500,", "F[60000,70000] x >= 39 and F[0,30000] x <= 1");
+    struct error error;
+    struct flight_generator *generator = flight_generator_new(config->tasks, &error);
+    assert_non_null(generator);
+    for (int succeed = 0; succeed <= 1; succeed++) {
+        struct flight *flight = flight_generator_fly(generator, succeed, &(struct random){1});
+        assert_non_null(flight);
+        assert_int_equal(truth_of_task(config->tasks, flight->states, flight->length),
+                         succeed ? TRUTH_TRUE : TRUTH_FALSE);
+        free(flight);
+    }
+    flight_generator_free(generator);
+    config_free(config);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(breaches_are_found_where_the_definitions_put_them),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_task_too_long_for_tables_is_flown_both_ways),
+                                       cmocka_unit_test(breaches_are_found_where_the_definitions_put_them),
                                        cmocka_unit_test(a_missed_visit_is_found_in_a_day_of_ticks),
                                        cmocka_unit_test(a_goal_with_no_deadline_is_met),
                                        cmocka_unit_test(flights_obey_the_model_and_end_as_asked)};
