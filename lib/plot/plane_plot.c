@@ -91,8 +91,12 @@ static void size_choose(struct canvas *canvas)
 static void sets_note(const struct replayed_run *replayed, int64_t tick, bool any_feasible, struct canvas *canvas)
 {
     const struct task *task = replayed->run->task;
-    buffer_format(&canvas->notes, "Shown for tick %" PRId64 ": the belief before any poll then, and the feasible set",
-                  tick);
+    buffer_format(&canvas->notes, "Shown for tick %" PRId64 ": the belief before any poll then", tick);
+    if (task_summarise(task).by_time_to_go) {
+        buffer_add_text(&canvas->notes, ". ");
+        return;
+    }
+    buffer_add_text(&canvas->notes, ", and the feasible set");
     if (task_get_spec(task)->model->state_count > 2)
         buffer_add_text(&canvas->notes, ", cut at the other states' values");
     if (!any_feasible)

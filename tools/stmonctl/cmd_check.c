@@ -185,9 +185,7 @@ static void time_to_go_print(const struct task_report *report)
                     "rest with one goal left",
                     doubt, plural(doubt), duration_format(doubt * (double)report->spec->model->step_ns).text);
     else
-        output_line(
-            stdout,
-            "      with no deadline, the verdict reads `uncertain` only near the limit of what the task allows");
+        output_line(stdout, "      a vehicle at rest typically has no ticks of `uncertain` before an alarm");
 }
 
 static void report_print(const struct task_report *report)

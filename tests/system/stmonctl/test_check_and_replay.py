@@ -115,6 +115,19 @@ class OfflineTest(unittest.TestCase):
         tasks = map(json.loads, self.stmonctl("check c.yaml --json", 0).stdout.splitlines())
         self.assertEqual([task["satisfiable"] for task in tasks], [True, False])
 
+    def test_check_tells_of_time_to_go_and_its_doubt(self):
+        day = 'tasks: {day: {model: m, formula: "F[0,24h] x >= 19"}}'
+        (self.folder / "day.yaml").write_text(
+            FILES["c.yaml"].split("tasks:")[0].replace("next:", "noise: {x: 2}, next:") + day
+        )
+        task = json.loads(self.stmonctl("check day.yaml --json", 0).stdout)
+        self.assertEqual((task["time_to_go"], task["horizon"], task["sets"]), (True, 86400, 0))
+        text = self.stmonctl("check day.yaml", 0).stdout
+        self.assertRegex(text, rf"  time to go: .*\n.* `uncertain` for about {task['doubt_ticks']} tick")
+        self.assertNotIn("tables:", text)
+        task = json.loads(self.stmonctl("check c.yaml --json", 0).stdout.splitlines()[0])
+        self.assertEqual((task["time_to_go"], task["doubt_ticks"]), (False, None))
+
     def test_bad_input_is_explained(self):
         for line, message in {
             "check bad.yaml": "bad.yaml:1:1: unknown key 'modles'",
