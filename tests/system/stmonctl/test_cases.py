@@ -1,7 +1,8 @@
 """test_cases.py STMONCTL FOLDER: replays each case below FOLDER, and reports in TAP.
 
 A case is a folder with config.yaml, traces, and expected.json, which gives for each trace: the allowed `verdict`s,
-whether any sample is `off_model`, and optionally a range for `tick`, the exact `polls`, or `most_polls`.
+whether any sample is `off_model`, and optionally a range for `tick`, the exact `polls`, `most_polls`, and
+`most_uncertain` for the decisions that read `uncertain`.
 """
 import json
 import subprocess
@@ -16,6 +17,7 @@ def differences(result, expected):
         "tick": first <= result["tick"] <= last,
         "polls": "polls" not in expected or result["polls"] == expected["polls"],
         "most_polls": len(result["polls"]) <= expected.get("most_polls", sys.maxsize),
+        "most_uncertain": result["uncertain_ticks"] <= expected.get("most_uncertain", sys.maxsize),
         "off_model": (result["off_model"] != []) == expected["off_model"],
     }
     return [f"expected {key} {expected.get(key)} in {result}" for key in holds if not holds[key]]

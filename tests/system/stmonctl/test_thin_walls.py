@@ -135,6 +135,14 @@ class ThinWallsTest(unittest.TestCase):
         self.assertEqual(self.walls("G[0,2] (not (r and z <= 20) and z <= 40)", "crane", r=diagonal(9)), [])
         self.assertEqual(len(self.walls("G[0,2] not (r and z in [20, 21])", "crane", r=diagonal(9))), 1)
 
+    def test_a_continuous_task_has_no_warning(self):
+        self.assertEqual(self.warnings("G[0,5] not r", continuous=True, r="x in [50, 50.5]"), "")
+
+    def test_the_examples_and_the_missions_have_no_thin_wall(self):
+        for path in [*SOURCE.glob("config/*.yaml"), *SOURCE.glob("tests/cases/missions/*/config.yaml")]:
+            with self.subTest(path):
+                self.assertNotIn("thin wall", self.check(path))
+
     def test_many_walls_give_few_lines(self):
         walls = {f"w{i}": f"x in [{10 * i}, {10 * i + 1}]" for i in range(1, 9)}
         lines = self.warnings(f"G[0,2] not ({' or '.join(walls)})", **walls).splitlines()
