@@ -116,7 +116,7 @@ class OfflineTest(unittest.TestCase):
         self.assertEqual([task["satisfiable"] for task in tasks], [True, False])
 
     def test_check_tells_of_time_to_go_and_its_doubt(self):
-        day = 'tasks: {day: {model: m, formula: "F[0,24h] x >= 19"}}'
+        day = 'tasks: {day: {model: m, formula: "F[0,24h] x >= 10"}}'
         (self.folder / "day.yaml").write_text(
             FILES["c.yaml"].split("tasks:")[0].replace("next:", "noise: {x: 2}, next:") + day
         )
