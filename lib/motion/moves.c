@@ -36,6 +36,12 @@ void pace_include(struct pace *pace, const struct axis *axis, struct interval di
     }
 }
 
+/* Round figures often give a whole number of ticks, which rounding errors must not raise for some starts only. */
+static double whole_ticks(double ticks)
+{
+    return ceil(ticks * (1 - ROUNDING));
+}
+
 /*
  * In continuous time the speed is a trapezoid or a triangle. With one tick more, the speed at each tick is at least the
  * highest that the continuous profile has in the tick before, so the ticks cover the length.
@@ -44,9 +50,9 @@ double pace_ticks(struct pace pace)
 {
     double ramps = (pace.over_acceleration + pace.over_braking) / 2;
     if (ramps == 0 || !isfinite(pace.over_top))
-        return ceil(pace.over_top);
+        return whole_ticks(pace.over_top);
     bool reaches_top = ramps <= pace.over_top * pace.over_top;
-    return ceil(reaches_top ? pace.over_top + ramps / pace.over_top : 2 * sqrt(ramps)) + 1;
+    return whole_ticks(reaches_top ? pace.over_top + ramps / pace.over_top : 2 * sqrt(ramps)) + 1;
 }
 
 double pace_speed(struct pace pace, double tick)

@@ -10,25 +10,31 @@ bool invariants_hold(struct scratch *scratch, const struct mission *mission, uin
     return true;
 }
 
-double sides_move(const struct mission *mission, const struct strategy *strategy, struct state_box *box,
-                  const struct state_box *ranges)
+double sides_ticks(const struct mission *mission, const struct strategy *strategy, const struct state_box *box,
+                   const struct state_box *ranges)
 {
     const struct motion *motion = &strategy->motion;
     double ticks = 0;
     for (const struct axis *axis = motion->axes; axis < motion->axes + motion->axis_count; axis++) {
-        struct interval *at = &box->at[axis->position], range = ranges->at[axis->position];
-        if (mission_plane_has(mission, axis->position) || interval_is_within(*at, range))
+        struct interval at = box->at[axis->position], range = ranges->at[axis->position];
+        if (mission_plane_has(mission, axis->position) || interval_is_within(at, range))
             continue;
         struct pace pace = {0};
-        pace_include(&pace, axis, (struct interval){lesser(0, range.high - at->high), greater(0, range.low - at->low)});
+        pace_include(&pace, axis, (struct interval){lesser(0, range.high - at.high), greater(0, range.low - at.low)});
         ticks = greater(ticks, pace_ticks(pace));
-        *at = interval_clamped(*at, range);
     }
-    for (uint32_t rest = motion->spec->signals; rest; rest &= rest - 1) {
-        int i = __builtin_ctz(rest);
-        ticks = greater(ticks, !interval_is_within(box->at[i], ranges->at[i]));
-        box->at[i] = interval_clamped(box->at[i], ranges->at[i]);
-    }
+    for (uint32_t rest = motion->spec->signals; rest; rest &= rest - 1)
+        ticks = greater(ticks, !interval_is_within(box->at[__builtin_ctz(rest)], ranges->at[__builtin_ctz(rest)]));
+    return ticks;
+}
+
+double sides_move(const struct mission *mission, const struct strategy *strategy, struct state_box *box,
+                  const struct state_box *ranges)
+{
+    double ticks = sides_ticks(mission, strategy, box, ranges);
+    for (int i = 0; i < mission->spec->model->state_count; i++)
+        if (mission->sides >> i & 1)
+            box->at[i] = interval_clamped(box->at[i], ranges->at[i]);
     return ticks;
 }
 
@@ -82,8 +88,8 @@ bool departure_find(struct scratch *scratch, const struct mission *mission, cons
     if (motion->has_heading && !is_moving && !heading_brake(&motion->heading, departure))
         return false;
     for (uint32_t rest = mission->trigger_signals; rest; rest &= rest - 1)
-        departure->rest.at[__builtin_ctz(rest)] =
-            interval_clamped(interval_of(mission->quiet_signals[__builtin_ctz(rest)]), strategy->limits.at[__builtin_ctz(rest)]);
+        departure->rest.at[__builtin_ctz(rest)] = interval_clamped(
+            interval_of(mission->quiet_signals[__builtin_ctz(rest)]), strategy->limits.at[__builtin_ctz(rest)]);
     box_include(motion->spec, &departure->swept, &departure->rest);
     struct state_box stopped = departure->rest;
     departure->ticks += sides_move(mission, strategy, &departure->rest, &strategy->limits);
@@ -106,5 +112,5 @@ bool departure_find(struct scratch *scratch, const struct mission *mission, cons
         if (motion->drifting >> i & 1)
             swept.at[i] = rest.at[i] = strategy->limits.at[i];
     return is_moving || (invariants_hold(scratch, mission, strategy->phase.present, &swept) &&
-                                 invariants_hold(scratch, mission, strategy->phase.upcoming, &rest));
+                         invariants_hold(scratch, mission, strategy->phase.upcoming, &rest));
 }

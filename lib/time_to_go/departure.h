@@ -21,6 +21,8 @@ bool departure_find(struct scratch *scratch, const struct mission *mission, cons
 bool invariants_hold(struct scratch *scratch, const struct mission *mission, uint64_t invariants,
                      const struct state_box *box);
 
-/* Moves the axes off the plane, which are at rest, and the signals, to the nearest states in `ranges`. Returns the ticks. */
+/* The ticks that the sides, which are at rest, need to the nearest states in `ranges`. The second also moves them. */
+double sides_ticks(const struct mission *mission, const struct strategy *strategy, const struct state_box *box,
+                   const struct state_box *ranges);
 double sides_move(const struct mission *mission, const struct strategy *strategy, struct state_box *box,
                   const struct state_box *ranges);

@@ -217,6 +217,10 @@ bool mission_build(const struct mission_job *job)
     struct mission *mission = job->mission;
     mission->bounds = box_of_bounds(mission->spec->model);
     plane_choose(mission);
+    mission->sides = mission->spec->model->signals;
+    for (int a = 0; a < mission->motion.axis_count; a++)
+        mission->sides |= (uint32_t)!mission_plane_has(mission, mission->motion.axes[a].position)
+                          << mission->motion.axes[a].position;
     if (!drift_is_bounded(job) || !strategies_build(job))
         return false;
     quiet_signals_find(job);

@@ -17,7 +17,7 @@ enum {
 /* A place in a goal that a strategy can go to. */
 struct target {
     int demand;
-    int goal;             /* in the strategy's routes, or TARGET_ANYWHERE if the position in the plane is of no matter */
+    int goal; /* in the strategy's routes, or TARGET_ANYWHERE if the position in the plane is of no matter */
     struct state_box box; /* the ranges that the states off the plane must be in */
 };
 
@@ -46,7 +46,7 @@ struct least_ticks {
     struct goal_bounds {
         struct state_box box;
         const struct path_lengths *lengths; /* NULL if nothing is in the way */
-    } *goals;                               /* for each demand */
+    } * goals;                              /* for each demand */
     float *between;                         /* [from * count + to], from anywhere in one goal to anywhere in another */
 };
 
@@ -58,7 +58,8 @@ struct mission {
     struct motion motion;
     struct state_box bounds;
     bool has_plane;
-    int plane[2]; /* the two states in which the vehicle finds its way round obstacles */
+    int plane[2];   /* the two states in which the vehicle finds its way round obstacles */
+    uint32_t sides; /* bit i: state i is a signal, or the position of an axis off the plane */
     int strategy_count;
     struct strategy *strategies;
     uint32_t trigger_signals;         /* bit i: signal i is in an excuse */

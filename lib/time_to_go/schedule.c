@@ -48,8 +48,10 @@ static bool schedule_end(struct schedule_search *search, const struct stopover *
     for (int v = 0; v < demands->invariant_count; v++)
         schedule->end = greater(schedule->end, (double)demands->invariants[v].last);
     for (const struct demand *demand = demands->items; demand < demands->items + demands->count; demand++)
-        schedule->end = greater(schedule->end, demand_repeats(demand) ? (double)demand_end(demand) : (double)demand->first);
-    if (!schedule->strategy->phase.is_final || !drift_is_within(search, search->now, schedule->end, &schedule->strategy->limits))
+        schedule->end =
+            greater(schedule->end, demand_repeats(demand) ? (double)demand_end(demand) : (double)demand->first);
+    if (!schedule->strategy->phase.is_final ||
+        !drift_is_within(search, search->now, schedule->end, &schedule->strategy->limits))
         return false;
     const struct routes *routes = &schedule->strategy->routes;
     if (at->place == AT_START && schedule->departure.is_moving)
@@ -84,7 +86,13 @@ static bool schedule_hand_over(struct schedule_search *search, const struct stop
             box.at[heading->path.velocity] = interval_of(heading->path.still);
     }
     *search->effort -= EFFORT_OF_NEXT_PHASE;
-    struct schedule_search next = {search->scratch, search->mission, &box, NULL, tick, tick, search->effort,
+    struct schedule_search next = {search->scratch,
+                                   search->mission,
+                                   &box,
+                                   NULL,
+                                   tick,
+                                   tick,
+                                   search->effort,
                                    .takes_nearest = search->takes_nearest};
     search->schedule.visit_count = at->visit_count;
     search->schedule.end = tick;
@@ -93,11 +101,12 @@ static bool schedule_hand_over(struct schedule_search *search, const struct stop
 }
 
 /* Whether the visits since `earlier` can be repeated for ever. Sets `served` to the demands that they are for. */
-static bool cycle_closes(const struct schedule_search *search, const struct stopover *earlier, const struct stopover *at,
-                         uint64_t *served)
+static bool cycle_closes(const struct schedule_search *search, const struct stopover *earlier,
+                         const struct stopover *at, uint64_t *served)
 {
     double period = at->tick - earlier->tick;
-    if (earlier->place != at->place || period <= 0 || last_visit(search, earlier)->demand != last_visit(search, at)->demand ||
+    if (earlier->place != at->place || period <= 0 ||
+        last_visit(search, earlier)->demand != last_visit(search, at)->demand ||
         greater(at->sides_ready, at->tick) > greater(earlier->sides_ready, earlier->tick) + period)
         return false;
     *served = 0;
@@ -157,23 +166,26 @@ static bool choice_is_before(const struct choice *a, const struct choice *b)
     return a->rank[k] < b->rank[k];
 }
 
-/* Lists each target of the demands, and staying for each while the vehicle has not moved. Those of `later` come last. */
-static int choices_list(const struct schedule_search *search, const struct stopover *at, uint64_t demands, uint64_t later,
-                        struct choice *choices)
+/* Lists each target of the demands, and staying for each while the vehicle has not moved. Those of `later` come last.
+ */
+static int choices_list(const struct schedule_search *search, const struct stopover *at, uint64_t demands,
+                        uint64_t later, struct choice *choices)
 {
     const struct strategy *strategy = search->schedule.strategy;
     const struct visit *last = last_visit(search, at);
     int count = 0;
-    for (uint64_t rest = search->schedule.departure.is_moving || (last && last->target) ? 0 : demands; rest; rest &= rest - 1)
+    for (uint64_t rest = search->schedule.departure.is_moving || (last && last->target) ? 0 : demands; rest;
+         rest &= rest - 1)
         choices[count++] = (struct choice){.demand = __builtin_ctzll(rest)};
     for (const struct target *target = strategy->targets; target < strategy->targets + strategy->target_count; target++)
         if (demands >> target->demand & 1)
             choices[count++] = (struct choice){.demand = target->demand, target};
     for (struct choice *choice = choices; choice < choices + count; choice++) {
         double opens = at->owed[choice->demand].next;
-        double arrival = at->tick + (choice->target ? 1 + target_guess_ticks(search, at->place, choice->target) : 0);
+        double arrival = at->tick + (choice->target ? 1 + target_guess_ticks(search, at, choice->target) : 0);
         choice->rank[0] = (double)(later >> choice->demand & 1);
-        choice->rank[1] = search->takes_nearest ? greater(arrival, opens) : opens + (double)search_demand(search, choice->demand)->width;
+        choice->rank[1] = search->takes_nearest ? greater(arrival, opens)
+                                                : opens + (double)search_demand(search, choice->demand)->width;
         choice->rank[2] = arrival;
     }
     return count;
@@ -186,13 +198,18 @@ static bool deadlines_allow(const struct schedule_search *search, const struct s
     uint64_t has_target = 0, is_in_reach = 0;
     if (!(visit->end <= visit->opens + (double)search_demand(search, visit->demand)->width))
         return false;
-    for (const struct target *target = strategy->targets; target < strategy->targets + strategy->target_count; target++) {
-        double ticks = at->place == AT_START ? 0 : target_guess_ticks(search, at->place, target);
+    for (const struct target *target = strategy->targets; target < strategy->targets + strategy->target_count;
+         target++) {
+        if (!owed_is_open(at->owed[target->demand]) || is_in_reach >> target->demand & 1)
+            continue;
+        bool is_guess = at->place == AT_START && target->goal != TARGET_ANYWHERE;
+        double ticks = is_guess || target->demand == visit->demand ? 0 : target_guess_ticks(search, at, target);
         double deadline = at->owed[target->demand].next + (double)search_demand(search, target->demand)->width;
         has_target |= UINT64_C(1) << target->demand;
-        is_in_reach |= (uint64_t)(at->tick + ticks <= deadline || deadline > (double)strategy->phase.last) << target->demand;
+        is_in_reach |= (uint64_t)(at->tick + ticks <= deadline || deadline > (double)strategy->phase.last)
+                       << target->demand;
     }
-    return !(demands_open(search, at->owed) & has_target & ~is_in_reach);
+    return has_target == is_in_reach;
 }
 
 /* `later` holds the demands of a cycle that has been closed, which then give way to the others. */
@@ -203,14 +220,17 @@ static bool stopover_search(struct schedule_search *search, struct stopover *at,
     if (served && !isfinite(last->repeats))
         return schedule_end(search, at);
     /* A vehicle that waits in a goal meets that demand all the while. */
-    uint64_t open = demands_open(search, at->owed) & ~(last && stopover_can_wait(search, at) ? UINT64_C(1) << last->demand : 0);
+    uint64_t open =
+        demands_open(search, at->owed) & ~(last && stopover_can_wait(search, at) ? UINT64_C(1) << last->demand : 0);
     if (!open && schedule_end(search, at))
         return true;
     later = served ? served : later;
     int demand_count = search->mission->demands.count;
-    struct choice *choices = SCRATCH_ARRAY(search->scratch, struct choice, demand_count + search->schedule.strategy->target_count);
+    struct choice *choices =
+        SCRATCH_ARRAY(search->scratch, struct choice, demand_count + search->schedule.strategy->target_count);
     struct owed *owed = SCRATCH_ARRAY(search->scratch, struct owed, demand_count);
-    for (int count = choices_list(search, at, open, later, choices); count > 0 && *search->effort > 0 && at->visit_count < MAX_VISITS;) {
+    for (int count = choices_list(search, at, open, later, choices);
+         count > 0 && *search->effort > 0 && at->visit_count < MAX_VISITS;) {
         struct choice *first = choices;
         for (struct choice *choice = choices + 1; choice < choices + count; choice++)
             first = choice_is_before(choice, first) ? choice : first;
@@ -228,7 +248,8 @@ static bool stopover_search(struct schedule_search *search, struct stopover *at,
         if (last && stopover_can_wait(search, at) && owed_is_open(owed[last->demand]))
             owed[last->demand].next = (visit->target ? visit->departure : visit->end) + 1;
         owed[visit->demand].next = visit->end + 1;
-        if (deadlines_allow(search, &after, visit) && stopover_search(search, &after, later >> visit->demand & 1 ? later : 0))
+        if (deadlines_allow(search, &after, visit) &&
+            stopover_search(search, &after, later >> visit->demand & 1 ? later : 0))
             return true;
         scratch_release(search->scratch, mark);
     }
@@ -247,10 +268,11 @@ static struct state_box schedule_reach(const struct schedule_search *search, uin
         if (search->now == search->earliest || search->now < (double)demand->first)
             reach.at[__builtin_ctz(rest)] = departure->rest.at[__builtin_ctz(rest)];
     bool travels = departure->is_moving;
-    for (const struct target *target = strategy->targets; target < strategy->targets + strategy->target_count; target++) {
+    for (const struct target *target = strategy->targets; target < strategy->targets + strategy->target_count;
+         target++) {
         travels = travels || (open >> target->demand & 1 && target->goal != TARGET_ANYWHERE);
         for (int i = 0; i < motion->spec->state_count && open >> target->demand & 1; i++) {
-            bool is_side = (motion_axis_of(motion, i) || model_is_signal(motion->spec, i)) && !mission_plane_has(search->mission, i);
+            bool is_side = search->mission->sides >> i & 1;
             if (!mission_plane_has(search->mission, i))
                 reach.at[i] = is_side ? interval_hull(reach.at[i], interval_clamped(reach.at[i], target->box.at[i]))
                                       : strategy->limits.at[i];
@@ -278,7 +300,8 @@ static void responses_assume(const struct schedule_search *search, struct owed *
             if (mission_membership(search->scratch, search->mission, demand->excuse, &reach, 0) == MEMBERSHIP_IN)
                 continue;
             double next = greater(search->earliest + 1, (double)demand->first) + (double)demand->delay;
-            owed[d] = (struct owed){owed_is_open(owed[d]) ? lesser(owed[d].next, next) : next, (double)(demand->last + demand->delay)};
+            owed[d] = (struct owed){owed_is_open(owed[d]) ? lesser(owed[d].next, next) : next,
+                                    (double)(demand->last + demand->delay)};
             assumed |= UINT64_C(1) << d;
         }
     } while (assumed != before);
@@ -306,7 +329,8 @@ static bool departure_search(struct schedule_search *search, const struct strate
     struct stopover start;
     if (!search_depart(search, strategy, is_moving, &start))
         return false;
-    search->first_owed = start.owed = scratch_copy(search->scratch, owed, sizeof *owed * search->mission->demands.count);
+    search->first_owed = start.owed =
+        scratch_copy(search->scratch, owed, sizeof *owed * search->mission->demands.count);
     responses_assume(search, start.owed);
     if (!search_stops(search) && !owed_allow_passing(search, start.owed))
         return false;
@@ -331,7 +355,8 @@ static const struct schedule *strategies_search(struct schedule_search *search, 
 {
     const struct mission *mission = search->mission;
     search->schedule.visits = SCRATCH_ARRAY(search->scratch, struct visit, MAX_VISITS);
-    for (const struct strategy *strategy = mission->strategies; strategy < mission->strategies + mission->strategy_count; strategy++) {
+    for (const struct strategy *strategy = mission->strategies;
+         strategy < mission->strategies + mission->strategy_count; strategy++) {
         for (int is_moving = strategy->routes.travel.kind == TRAVEL_STEERING; is_moving >= 0; is_moving--) {
             struct scratch_mark mark = scratch_mark(search->scratch);
             if (strategy_applies(strategy, search->earliest) && departure_search(search, strategy, is_moving, owed))
@@ -352,7 +377,8 @@ const struct schedule *schedule_find(struct scratch *scratch, const struct missi
         owed[d] = worst->count ? (struct owed){(double)worst->runs[0].first, (double)worst->runs[worst->count - 1].last}
                                : (struct owed){0, -1};
     }
-    struct schedule_search search = {scratch, mission, box, clocks, (double)earliest, (double)now, &effort, .takes_nearest = false};
+    struct schedule_search search = {scratch,          mission,     box,     clocks,
+                                     (double)earliest, (double)now, &effort, .takes_nearest = false};
     return strategies_search(&search, owed);
 }
 
@@ -363,7 +389,8 @@ double schedule_ticks_to_goal(struct scratch *scratch, const struct mission *mis
     struct owed owed[MAX_REGIONS] = {0};
     struct schedule_search search = {scratch, mission, box, NULL, (double)now, (double)now, .first_owed = owed};
     double end = INFINITY;
-    for (const struct strategy *strategy = mission->strategies; strategy < mission->strategies + mission->strategy_count; strategy++) {
+    for (const struct strategy *strategy = mission->strategies;
+         strategy < mission->strategies + mission->strategy_count; strategy++) {
         for (int is_moving = strategy->routes.travel.kind == TRAVEL_STEERING; is_moving >= 0; is_moving--) {
             struct stopover start;
             if (!strategy_applies(strategy, search.now) || !search_depart(&search, strategy, is_moving, &start))

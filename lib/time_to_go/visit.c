@@ -20,7 +20,7 @@ bool search_depart(struct schedule_search *search, const struct strategy *strate
     return true;
 }
 
-double target_guess_ticks(const struct schedule_search *search, int place, const struct target *target)
+static double plane_guess_ticks(const struct schedule_search *search, int place, const struct target *target)
 {
     const struct routes *routes = &search->schedule.strategy->routes;
     if (target->goal == TARGET_ANYWHERE)
@@ -32,10 +32,17 @@ double target_guess_ticks(const struct schedule_search *search, int place, const
     return sqrt(dot(along, along, 2)) / travel_top_speed(&routes->travel);
 }
 
-static double target_ticks(struct schedule_search *search, int place, const struct target *target)
+double target_guess_ticks(const struct schedule_search *search, const struct stopover *from,
+                          const struct target *target)
+{
+    return greater(plane_guess_ticks(search, from->place, target),
+                   sides_ticks(search->mission, search->schedule.strategy, &from->box, &target->box));
+}
+
+static double plane_ticks(struct schedule_search *search, int place, const struct target *target)
 {
     if (target->goal == TARGET_ANYWHERE || place != AT_START)
-        return target_guess_ticks(search, place, target);
+        return plane_guess_ticks(search, place, target);
     struct route *route = &search->first_routes[target->goal];
     if (isnan(route->ticks))
         *route = route_from_pose(search->scratch, &search->schedule.strategy->routes, &search->schedule.first_pose,
@@ -102,8 +109,7 @@ static bool sides_suit(const struct schedule_search *search, const struct stopov
     if (from->sides_ready > search->now || from->visit_count == 0)
         box_include(motion->spec, &box, &search->schedule.departure.swept);
     for (int i = 0; i < motion->spec->state_count; i++)
-        if ((motion_axis_of(motion, i) || model_is_signal(motion->spec, i)) &&
-            !interval_is_within(box.at[i], target->box.at[i]))
+        if (search->mission->sides >> i & 1 && !interval_is_within(box.at[i], target->box.at[i]))
             return false;
     return true;
 }
@@ -118,7 +124,7 @@ static double passing_end(struct schedule_search *search, const struct stopover 
     bool is_first = visit->opens == search->first_owed[visit->demand].next;
     double ready = greater(is_first && visit->opens > search->earliest + 1 ? visit->opens : 0,
                            sides_suit(search, from, visit->target) ? 0 : after->sides_ready + 1);
-    return ready > 0 ? greater(arrival, ready + target_ticks(search, after->place, visit->target)) : arrival;
+    return ready > 0 ? greater(arrival, ready + plane_ticks(search, after->place, visit->target)) : arrival;
 }
 
 void visit_make(struct schedule_search *search, const struct stopover *from, struct stopover *after,
@@ -139,11 +145,12 @@ void visit_make(struct schedule_search *search, const struct stopover *from, str
         const struct roadmap *roadmap = &strategy->routes.roadmap;
         after->place = target->goal;
         for (int k = 0; k < 2; k++)
-            after->box.at[search->mission->plane[k]] = interval_of(roadmap->waypoints[roadmap->first_goal + target->goal][k]);
+            after->box.at[search->mission->plane[k]] =
+                interval_of(roadmap->waypoints[roadmap->first_goal + target->goal][k]);
     }
     if (!search->schedule.departure.is_moving || (search_stops(search) && from->place != AT_START))
         visit->departure = start;
-    double arrival = greater(visit->departure + target_ticks(search, from->place, target), search->now + 1);
+    double arrival = greater(visit->departure + plane_ticks(search, from->place, target), search->now + 1);
     if (search_stops(search)) {
         visit->end = greater(arrival, after->sides_ready) + stay;
         /* Waiting is done before setting off, as the last goal may count again meanwhile. */
@@ -155,7 +162,8 @@ void visit_make(struct schedule_search *search, const struct stopover *from, str
         visit->end = passing_end(search, from, after, visit, arrival);
     }
     bool is_off_map = after->place == AT_START;
-    if (!isfinite(visit->end) || (is_off_map && (search->schedule.departure.is_moving || !start_allows_sides(search))) ||
+    if (!isfinite(visit->end) ||
+        (is_off_map && (search->schedule.departure.is_moving || !start_allows_sides(search))) ||
         !drift_is_within(search, search_stops(search) ? visit->end - stay : search->earliest, visit->end, &target->box))
         visit->end = INFINITY;
     after->tick = visit->end;

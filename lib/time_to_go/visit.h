@@ -53,8 +53,9 @@ static inline bool search_stops(const struct schedule_search *search)
     return search->schedule.strategy->routes.travel.stops_at_goals;
 }
 
-/* A cheap guess at the ticks to the target's point, which is exact from any place but the start. */
-double target_guess_ticks(const struct schedule_search *search, int place, const struct target *target);
+/* A cheap guess at the ticks straight to the target. Only the way through the plane from the start is inexact. */
+double target_guess_ticks(const struct schedule_search *search, const struct stopover *from,
+                          const struct target *target);
 
 /*
  * Fills in the times of a visit whose demand and target are set, and moves `after`, which comes as a copy of `from`.

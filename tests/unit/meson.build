@@ -14,6 +14,7 @@ unit_tests = {
   'lib/test_parameters.c': engine_helpers,
   'lib/test_sample_gaps.c': engine_helpers,
   'lib/test_standing_tasks.c': engine_helpers,
+  'lib/test_time_to_go.c': engine_helpers,
   'lib/test_trace_reader.c': engine_helpers,
   'lib/test_xml_reader.c': engine_helpers,
   'lib/test_glpk_errors.c': [engine_helpers, declare_dependency(link_args: '-Wl,--wrap=glp_simplex')],
