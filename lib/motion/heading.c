@@ -36,18 +36,24 @@ static void probe_displacement(const struct model_spec *spec, const struct headi
                                const struct probe *probe, double *displacement)
 {
     for (int k = 0; k < 2; k++)
-        displacement[k] = probe_rate(spec, motion->position[k], probe);
+        displacement[k] = probe_rate(spec, motion->position[k], probe) - motion->current[k];
 }
 
-/* Guesses the course and the speed, which is linear in the variables of the mask, from one unit of each. */
+/* Guesses the current, the course and the speed, which is linear in the variables of the mask, from one unit of each.
+ */
 static void course_guess(const struct model_spec *spec, uint32_t variables, struct heading_motion *motion,
                          struct affine_rate *speed)
 {
     double turn = interval_width(state_range(spec, motion->angle)), at[2];
+    struct probe still = probe_neutral(spec);
+    for (uint32_t rest = variables; rest; rest &= rest - 1)
+        still.values[__builtin_ctz(rest)] = 0;
+    for (int k = 0; k < 2; k++) {
+        motion->current[k] = probe_rate(spec, motion->position[k], &still);
+        motion->wind[k] = interval_of(motion->current[k]);
+    }
     for (uint32_t rest = variables; rest; rest &= rest - 1) {
-        struct probe probe = probe_neutral(spec);
-        for (uint32_t others = variables; others; others &= others - 1)
-            probe.values[__builtin_ctz(others)] = 0;
+        struct probe probe = still;
         probe.values[__builtin_ctz(rest)] = 1;
         probe_displacement(spec, motion, &probe, at);
         motion->offset = rest == variables ? atan2(at[1], at[0]) : motion->offset;
@@ -148,7 +154,8 @@ static void axis_confine(const struct model_spec *spec, struct axis *axis, const
     }
 }
 
-static bool turn_axis_find(const struct model_spec *spec, const struct affine_rate *speed, struct heading_motion *motion)
+static bool turn_axis_find(const struct model_spec *spec, const struct affine_rate *speed,
+                           struct heading_motion *motion)
 {
     struct affine_rate rate;
     struct axis *turn = &motion->turn, *path = &motion->path;

@@ -9,7 +9,8 @@
 struct heading_motion {
     int position[2], angle;  /* states */
     double scale, offset;    /* course = scale * angle + offset */
-    struct interval wind[2]; /* what other inputs can add to each position in a tick; it is 0 if they are neutral */
+    double current[2];       /* what is added to each position in a tick while all other inputs are neutral */
+    struct interval wind[2]; /* all that those inputs can make of it */
     uint32_t states, inputs; /* all that belong to the vehicle */
     struct axis path;
 
@@ -27,6 +28,18 @@ bool heading_find(const struct model_spec *spec, int angle, struct heading_motio
 
 /* The radius of the tightest turn at a positive speed. It is monotonic in the speed. */
 double heading_turn_radius(const struct model_spec *spec, const struct heading_motion *motion, double speed);
+
+static inline double heading_current_speed(const struct heading_motion *motion)
+{
+    return sqrt(dot(motion->current, motion->current, 2));
+}
+
+/* Whether the vehicle can brake to rest, and stay there. */
+static inline bool heading_can_rest(const struct heading_motion *motion)
+{
+    return heading_current_speed(motion) == 0 && axis_can_rest(&motion->path) &&
+           (!motion->has_turn_axis || axis_can_rest(&motion->turn));
+}
 
 static inline struct interval heading_courses(const struct heading_motion *motion, struct interval angles)
 {

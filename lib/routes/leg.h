@@ -9,9 +9,9 @@
 #include "lib/routes/clearance.h"
 
 enum travel_kind {
-    TRAVEL_ON_AXES,   /* two axes move in step, from rest to rest */
-    TRAVEL_PIVOTING,  /* turns on the spot, and goes from rest to rest */
-    TRAVEL_STEERING,  /* turns as tightly as it can, and passes its waypoints at cruising speed */
+    TRAVEL_ON_AXES,  /* two axes move in step, from rest to rest */
+    TRAVEL_PIVOTING, /* turns on the spot, and goes from rest to rest */
+    TRAVEL_STEERING, /* turns as tightly as it can, and passes its waypoints at cruising speed */
 };
 
 /* One way for a vehicle to get about its plane. */
@@ -38,6 +38,11 @@ struct leg {
     double speed;          /* steering: the cruising speed, or a lower one from which it can stop at the goal */
 };
 
+static inline struct leg leg_none(void)
+{
+    return (struct leg){.ticks = INFINITY};
+}
+
 /* A rough figure, for guessing which of two routes is quicker. */
 double travel_top_speed(const struct travel *travel);
 
@@ -46,18 +51,11 @@ struct pose pose_of_box(const struct travel *travel, const struct state_box *box
 /* How far from a waypoint a vehicle can be at the tick at which it counts as there. */
 static inline double travel_waypoint_radius(const struct travel *travel, bool is_goal)
 {
-    return is_goal && travel->stops_at_goals ? 0 : travel->cruise / 2;
+    if (travel->kind != TRAVEL_STEERING)
+        return 0;
+    return is_goal && travel->stops_at_goals ? 0
+                                             : (travel->cruise + heading_current_speed(&travel->motion->heading)) / 2;
 }
 
 struct leg leg_find(const struct travel *travel, const struct clearance *clearance, const struct pose *from,
                     const double *to, bool is_goal);
-
-/* How a steering vehicle can stay clear for ever without any further leg. */
-enum hold {
-    HOLD_NONE,
-    HOLD_BY_BRAKING,
-    HOLD_BY_CIRCLING_RIGHT,
-    HOLD_BY_CIRCLING_LEFT,
-};
-
-enum hold pose_find_hold(const struct travel *travel, const struct clearance *clearance, const struct pose *pose);

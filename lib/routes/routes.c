@@ -1,4 +1,5 @@
-/* A leg may arrive in any of several sectors, so the ticks are found by value iteration, which takes the worst of them. */
+/* A leg may arrive in any of several sectors, so the ticks are found by value iteration, which takes the worst of them.
+ */
 #include "lib/routes/routes.h"
 
 enum {
@@ -20,6 +21,31 @@ static void ticks_settle(const struct roadmap *roadmap, float *ticks)
                     has_changed = true;
                 }
             }
+        }
+    }
+}
+
+/* A station is struck out once it has no hold and no leg to stations that are left. The rest can go on for ever. */
+static void holds_settle(struct scratch *scratch, const struct routes *routes, float *ticks)
+{
+    const struct roadmap *roadmap = &routes->roadmap;
+    int stations = roadmap->count * roadmap->sectors;
+    bool *has_hold = SCRATCH_ARRAY(scratch, bool, stations), *goes_on = SCRATCH_ARRAY(scratch, bool, stations);
+    for (int s = 0; s < stations; s++) {
+        struct pose pose = roadmap_pose(roadmap, &routes->travel, s);
+        has_hold[s] =
+            routes->travel.kind != TRAVEL_STEERING || pose_find_hold(&routes->travel, routes->clearance, &pose);
+        ticks[s] = 0;
+    }
+    for (bool has_changed = true; has_changed;) {
+        memcpy(goes_on, has_hold, sizeof *goes_on * stations);
+        for (const struct roadmap_legs *legs = roadmap->legs; legs < roadmap->legs + 2; legs++)
+            for (const struct roadmap_leg *leg = legs->items; leg && leg < legs->items + legs->count; leg++)
+                goes_on[leg->from] = goes_on[leg->from] || isfinite(roadmap_ticks_by(roadmap, *leg, ticks));
+        has_changed = false;
+        for (int s = 0; s < stations; s++) {
+            has_changed = has_changed || (!goes_on[s] && ticks[s] == 0);
+            ticks[s] = goes_on[s] ? 0 : INFINITY;
         }
     }
 }
@@ -83,11 +109,7 @@ struct routes routes_build(struct scratch *keep, struct scratch *scratch, const 
     int stations = routes.roadmap.count * base->sectors, first = base->count * base->sectors;
     float *ticks = SCRATCH_ARRAY(keep, float, (size_t)(goal_count + 1) * stations);
     routes.ticks = ticks;
-    for (int s = 0; s < stations; s++) {
-        struct pose pose = roadmap_pose(&routes.roadmap, travel, s);
-        ticks[s] = travel->kind != TRAVEL_STEERING || pose_find_hold(travel, clearance, &pose) ? 0 : INFINITY;
-    }
-    ticks_settle(&routes.roadmap, ticks);
+    holds_settle(scratch, &routes, ticks);
     bool *may_arrive = SCRATCH_ARRAY(scratch, bool, stations - first);
     for (int s = first; s < stations; s++)
         may_arrive[s - first] = isfinite(ticks[s]);
@@ -154,7 +176,8 @@ struct route route_from_pose(struct scratch *scratch, const struct routes *route
         route_try(routes, pose, roadmap->first_goal + destination, destination, &best);
     if (isfinite(best.ticks) || clearance_at(routes->clearance, pose->centre) <= pose->radius)
         return best;
-    scratch_spend(scratch, (uint64_t)roadmap->count * (20 + roadmap->sectors) + (uint64_t)WORK_PER_LEG * 3 * TRIED_WAYPOINTS);
+    scratch_spend(scratch,
+                  (uint64_t)roadmap->count * (20 + roadmap->sectors) + (uint64_t)WORK_PER_LEG * 3 * TRIED_WAYPOINTS);
     const float *ticks = routes_ticks_to(routes, destination);
     double speed = travel_top_speed(&routes->travel);
     bool steers = routes->travel.kind == TRAVEL_STEERING;

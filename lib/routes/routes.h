@@ -6,9 +6,10 @@
 #pragma once
 
 #include "lib/routes/roadmap.h"
+#include "lib/routes/steered_leg.h"
 
 enum {
-    ROUTE_TO_HOLD = -1 /* to any station at which the vehicle can stay clear for ever */
+    ROUTE_TO_HOLD = -1 /* to any station from which the vehicle can stay clear for ever, by a hold or by more legs */
 };
 
 struct routes {

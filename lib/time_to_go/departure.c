@@ -52,7 +52,7 @@ static struct interval axis_brake(const struct axis *axis, struct departure *dep
 
 static bool heading_brake(const struct heading_motion *heading, struct departure *departure)
 {
-    if (!axis_can_rest(&heading->path) || (heading->has_turn_axis && !axis_can_rest(&heading->turn)))
+    if (!heading_can_rest(heading))
         return false;
     struct interval angles = departure->rest.at[heading->angle];
     if (heading->has_turn_axis)

@@ -36,7 +36,8 @@ struct strategy {
     struct motion motion;                    /* within `limits` */
     struct routes routes;                    /* with no plane, only `travel.stops_at_goals` is set */
     int target_count;
-    struct target *targets; /* ordered by demand */
+    struct target *targets;           /* ordered by demand */
+    uint8_t tour_places[MAX_REGIONS]; /* of each demand, on a short round trip */
 };
 
 struct least_ticks {

@@ -163,19 +163,65 @@ double pilot_course(const struct pilot *pilot)
     return state_course(pilot, pilot_state(pilot));
 }
 
-/* The angle by which a vehicle in this state must turn to the left to aim at the point. */
-static double aim_error(const struct pilot *pilot, const double *state, const double *to)
+/* Where a waypoint will be reached. */
+struct aim {
+    const double *to;
+    double speed;  /* through the water, in the end */
+    double behind; /* how much less than at that speed the vehicle will have travelled by then */
+};
+
+/* The angle by which a vehicle in this state must turn to the left, so that going straight takes it to the waypoint. */
+static double aim_error(const struct pilot *pilot, const double *state, struct aim aim)
 {
-    const int *plane = pilot->mission->plane;
-    return remainder(atan2(to[1] - state[plane[1]], to[0] - state[plane[0]]) - state_course(pilot, state), 2 * M_PI);
+    const struct heading_motion *heading = &pilot->strategy->motion.heading;
+    double along[2] = {aim.to[0] - state[heading->position[0]], aim.to[1] - state[heading->position[1]]};
+    if (heading_current_speed(heading) > 0) {
+        /* The later root of |along - current * t| = speed * t - behind. */
+        double a = aim.speed * aim.speed - dot(heading->current, heading->current, 2);
+        double b = aim.speed * aim.behind - dot(along, heading->current, 2);
+        double ticks = (b + sqrt(b * b + a * (dot(along, along, 2) - aim.behind * aim.behind))) / a;
+        for (int k = 0; k < 2; k++)
+            along[k] -= heading->current[k] * ticks;
+    }
+    return remainder(atan2(along[1], along[0]) - state_course(pilot, state), 2 * M_PI);
 }
 
-/* How far ahead the point is along the present course. */
-static double distance_ahead(const struct pilot *pilot, const double *to)
+/* How far ahead the point is, along the track that this speed through the water gives on the present course. */
+static double distance_ahead(const struct pilot *pilot, const double *to, double speed)
 {
+    const struct heading_motion *heading = &pilot->strategy->motion.heading;
     const double *state = pilot_state(pilot);
-    const int *plane = pilot->mission->plane;
-    return (to[0] - state[plane[0]]) * cos(pilot_course(pilot)) + (to[1] - state[plane[1]]) * sin(pilot_course(pilot));
+    double along[2] = {to[0] - state[heading->position[0]], to[1] - state[heading->position[1]]};
+    double track[2] = {speed * cos(pilot_course(pilot)) + heading->current[0],
+                       speed * sin(pilot_course(pilot)) + heading->current[1]};
+    return dot(along, track, 2) / sqrt(dot(track, track, 2));
+}
+
+/* In a current, finds how far the vehicle falls behind from the next tick on, by going straight in a copy of the pilot.
+ */
+static struct aim aim_find(const struct pilot *pilot, const double *to, double speed)
+{
+    const struct motion *motion = &pilot->strategy->motion;
+    struct aim aim = {to, speed, 0};
+    struct flown_tick present = pilot->flown.ticks[pilot->flown.count - 1];
+    struct pilot copy = *pilot;
+    copy.flown = (struct flown_ticks){1, &present};
+    for (int tick = 0; heading_current_speed(&motion->heading) > 0 && tick < MAX_SLEEP; tick++) {
+        struct inputs inputs;
+        struct flown_tick before = present;
+        memcpy(inputs.of, motion->neutral_inputs, sizeof inputs.of);
+        axis_command(&copy, &motion->heading.path, speed, &inputs);
+        model_step_state(motion->model, before.state, inputs.of, present.state);
+        double moved[2];
+        for (int k = 0; k < 2; k++)
+            moved[k] = present.state[motion->heading.position[k]] - before.state[motion->heading.position[k]] -
+                       motion->heading.current[k];
+        double behind = speed - sqrt(dot(moved, moved, 2));
+        aim.behind += tick > 0 ? behind : 0;
+        if (fabs(behind) < TOLERANCE * speed)
+            break;
+    }
+    return aim;
 }
 
 /* `amount` is from -1, the tightest turn to the right, to 1. */
@@ -198,14 +244,14 @@ static struct flown_tick steering_try(const struct pilot *pilot, double amount, 
 }
 
 /* Steers so that the tick ends aimed at the point, or as nearly as it can. Returns whether it does. */
-static bool steering_aim(const struct pilot *pilot, const double *to, struct inputs *inputs)
+static bool steering_aim(const struct pilot *pilot, struct aim aim, struct inputs *inputs)
 {
     for (int side = -1; side <= 1; side += 2)
-        if (side * aim_error(pilot, steering_try(pilot, side, inputs).state, to) > 0)
+        if (side * aim_error(pilot, steering_try(pilot, side, inputs).state, aim) > 0)
             return false;
     struct interval amount = {-1, 1};
     for (int n = 0; n < BISECTIONS; n++) {
-        bool is_short = aim_error(pilot, steering_try(pilot, interval_middle(amount), inputs).state, to) > 0;
+        bool is_short = aim_error(pilot, steering_try(pilot, interval_middle(amount), inputs).state, aim) > 0;
         *(is_short ? &amount.low : &amount.high) = interval_middle(amount);
     }
     return true;
@@ -245,15 +291,18 @@ static void steered_leg_fly(struct pilot *pilot, const struct pose *pose, const 
         double course = pilot_course(pilot);
         double full = state_course(pilot, steering_try(pilot, copysign(1, to_turn), &inputs).state) - course;
         if (fabs(to_turn) - fabs(remainder(full, 2 * M_PI)) <= leg->spread)
-            is_aimed = steering_aim(pilot, to, &inputs);
+            is_aimed = steering_aim(pilot, aim_find(pilot, to, leg->speed), &inputs);
         pilot_step(pilot, &inputs);
         to_turn -= remainder(pilot_course(pilot) - course, 2 * M_PI);
     }
-    double near = stops ? TOLERANCE * leg->speed : leg->speed / 2;
-    while (pilot_flies(pilot) && distance_ahead(pilot, to) > near) {
+    double near = stops ? TOLERANCE * leg->speed : travel_waypoint_radius(&pilot->strategy->routes.travel, false);
+    while (pilot_flies(pilot) && distance_ahead(pilot, to, leg->speed) > near) {
         struct inputs inputs = inputs_begin(pilot);
         double speed = axis_speed(path, pilot_state(pilot));
-        axis_command(pilot, path, stops ? stopping_speed(path, speed, leg->speed, distance_ahead(pilot, to)) : leg->speed, &inputs);
+        axis_command(pilot, path,
+                     stops ? stopping_speed(path, speed, leg->speed, distance_ahead(pilot, to, leg->speed))
+                           : leg->speed,
+                     &inputs);
         pilot_step(pilot, &inputs);
     }
 }
@@ -265,9 +314,10 @@ void pilot_fly_leg(struct pilot *pilot, const struct pose *pose, const struct le
     if (travel->kind == TRAVEL_STEERING) {
         steered_leg_fly(pilot, pose, leg, to, is_goal && travel->stops_at_goals);
     } else if (travel->kind == TRAVEL_PIVOTING) {
-        struct axis_move move = axis_move_begin(&heading->turn, aim_error(pilot, pilot_state(pilot), to) / heading->scale);
+        struct axis_move move = axis_move_begin(
+            &heading->turn, aim_error(pilot, pilot_state(pilot), (struct aim){.to = to}) / heading->scale);
         moves_fly(pilot, (const struct axis *[]){&heading->turn}, &move, 1);
-        move = axis_move_begin(&heading->path, greater(0, distance_ahead(pilot, to)));
+        move = axis_move_begin(&heading->path, greater(0, distance_ahead(pilot, to, 1)));
         moves_fly(pilot, (const struct axis *[]){&heading->path}, &move, 1);
     } else {
         const struct axis *axes[2];
@@ -276,10 +326,13 @@ void pilot_fly_leg(struct pilot *pilot, const struct pose *pose, const struct le
         for (int k = 0; k < 2; k++) {
             axes[k] = motion_axis_of(travel->motion, travel->plane[k]);
             displacements[k] = to[k] - pilot_state(pilot)[travel->plane[k]];
-            displacements[k] = fabs(displacements[k]) > ROUNDING * pilot->mission->frame->radius[travel->plane[k]] ? displacements[k] : 0;
+            displacements[k] = fabs(displacements[k]) > ROUNDING * pilot->mission->frame->radius[travel->plane[k]]
+                                   ? displacements[k]
+                                   : 0;
             pace_include(&pace, axes[k], interval_of(displacements[k]));
         }
-        moves_fly(pilot, axes, (struct axis_move[]){move_begin(pace, displacements[0]), move_begin(pace, displacements[1])}, 2);
+        moves_fly(pilot, axes,
+                  (struct axis_move[]){move_begin(pace, displacements[0]), move_begin(pace, displacements[1])}, 2);
     }
 }
 

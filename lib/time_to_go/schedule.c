@@ -1,5 +1,5 @@
 /*
- * A depth-first search over visits, first by earliest deadline and then by nearest goal. Demands that repeat are met
+ * A depth-first search over visits, in each of a few orders. Demands that repeat are met
  * for good by a cycle: a return to the same place with at least as much time left on each of them.
  */
 #include "lib/time_to_go/schedule.h"
@@ -86,14 +86,8 @@ static bool schedule_hand_over(struct schedule_search *search, const struct stop
             box.at[heading->path.velocity] = interval_of(heading->path.still);
     }
     *search->effort -= EFFORT_OF_NEXT_PHASE;
-    struct schedule_search next = {search->scratch,
-                                   search->mission,
-                                   &box,
-                                   NULL,
-                                   tick,
-                                   tick,
-                                   search->effort,
-                                   .takes_nearest = search->takes_nearest};
+    struct schedule_search next = {search->scratch, search->mission,           &box, NULL, tick, tick,
+                                   search->effort,  .order = ORDER_BY_DEADLINE};
     search->schedule.visit_count = at->visit_count;
     search->schedule.end = tick;
     search->schedule.next = strategies_search(&next, owed);
@@ -184,8 +178,13 @@ static int choices_list(const struct schedule_search *search, const struct stopo
         double opens = at->owed[choice->demand].next;
         double arrival = at->tick + (choice->target ? 1 + target_guess_ticks(search, at, choice->target) : 0);
         choice->rank[0] = (double)(later >> choice->demand & 1);
-        choice->rank[1] = search->takes_nearest ? greater(arrival, opens)
-                                                : opens + (double)search_demand(search, choice->demand)->width;
+        choice->rank[1] = search->order == ORDER_BY_DEADLINE
+                              ? opens + (double)search_demand(search, choice->demand)->width
+                              : greater(arrival, opens);
+        if (search->order >= ORDER_OF_TOUR && last) {
+            int ahead = strategy->tour_places[choice->demand] - strategy->tour_places[last->demand];
+            choice->rank[1] = ((search->order == ORDER_OF_TOUR ? ahead : -ahead) + MAX_REGIONS) % MAX_REGIONS;
+        }
         choice->rank[2] = arrival;
     }
     return count;
@@ -337,9 +336,10 @@ static bool departure_search(struct schedule_search *search, const struct strate
     uint64_t open = demands_open(search, start.owed);
     int *effort = search->effort, most = *effort;
     bool is_found = false;
-    for (int pass = 0; pass < (open & (open - 1) ? 2 : 1) && !is_found; pass++) {
+    /* With few goals, the first orders already try every other. */
+    for (int order = 0; order < clamp(__builtin_popcountll(open) - 2, 1, ORDER_COUNT) && !is_found; order++) {
         *effort = most;
-        search->takes_nearest = pass;
+        search->order = order;
         is_found = stopover_search(search, &start, 0);
     }
     *effort = most;
@@ -378,7 +378,7 @@ const struct schedule *schedule_find(struct scratch *scratch, const struct missi
                                : (struct owed){0, -1};
     }
     struct schedule_search search = {scratch,          mission,     box,     clocks,
-                                     (double)earliest, (double)now, &effort, .takes_nearest = false};
+                                     (double)earliest, (double)now, &effort, .order = ORDER_BY_DEADLINE};
     return strategies_search(&search, owed);
 }
 

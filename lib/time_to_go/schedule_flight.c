@@ -12,6 +12,13 @@ struct schedule_flight {
     int station; /* NO_STATION until the first leg has been flown */
 };
 
+static struct pose flight_pose(const struct schedule_flight *flight)
+{
+    const struct routes *routes = &flight->schedule->strategy->routes;
+    return flight->station == NO_STATION ? flight->schedule->first_pose
+                                         : roadmap_pose(&routes->roadmap, &routes->travel, flight->station);
+}
+
 /* Flies at least one leg, and goes on until the destination. */
 static void route_fly(struct schedule_flight *flight, int destination)
 {
@@ -19,8 +26,7 @@ static void route_fly(struct schedule_flight *flight, int destination)
     const struct roadmap *roadmap = &routes->roadmap;
     do {
         bool is_first = flight->station == NO_STATION;
-        struct pose pose =
-            is_first ? flight->schedule->first_pose : roadmap_pose(roadmap, &routes->travel, flight->station);
+        struct pose pose = flight_pose(flight);
         struct route route =
             is_first ? flight->schedule->first_route : route_from_station(routes, flight->station, destination);
         if (!isfinite(route.ticks))
@@ -82,12 +88,14 @@ static void hold_fly(struct schedule_flight *flight, double end)
         pilot_rest(flight->pilot, end);
         return;
     }
-    if (flight->station == NO_STATION ? flight->schedule->first_route.ticks > 0
-                                      : routes_ticks_to(routes, ROUTE_TO_HOLD)[flight->station] > 0)
-        route_fly(flight, ROUTE_TO_HOLD);
-    struct pose pose = flight->station == NO_STATION ? flight->schedule->first_pose
-                                                     : roadmap_pose(&routes->roadmap, &routes->travel, flight->station);
-    pilot_hold(flight->pilot, pose_find_hold(&routes->travel, routes->clearance, &pose), end);
+    while (pilot_flies(flight->pilot)) {
+        struct pose pose = flight_pose(flight);
+        enum hold hold = pose_find_hold(&routes->travel, routes->clearance, &pose);
+        if (hold)
+            pilot_hold(flight->pilot, hold, end);
+        else
+            route_fly(flight, ROUTE_TO_HOLD);
+    }
 }
 
 struct flown_ticks schedule_fly(struct scratch *scratch, const struct mission *mission, const struct schedule *schedule,

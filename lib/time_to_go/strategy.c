@@ -7,8 +7,10 @@
 #include "lib/spec/task_hash.h"
 #include "lib/time_to_go/map_key.h"
 #include "lib/time_to_go/targets.h"
+#include "lib/time_to_go/tour.h"
 
 #define SLOW_SHARE 0.4 /* of the top speed */
+#define LEAST_SPEED_OVER_CURRENT 2
 
 struct map_job {
     const struct mission_job *job;
@@ -71,6 +73,7 @@ static bool strategy_add(const struct mission_job *job, const struct strategy *c
     if (roadmap)
         strategy->routes = routes_build(job->keep, job->scratch, &travel, map.clearance, roadmap,
                                         (const double(*)[2])points.at, points.count);
+    tour_find(job->scratch, mission, strategy);
     scratch_release(job->scratch, mark);
     mission->strategy_count++;
     return true;
@@ -85,16 +88,16 @@ static bool steering_add(const struct mission_job *job, const struct strategy *c
         travel.acceleration = axis_sure_change(spec, path, (struct interval){greater(0, path->speeds.low), cruise}, 1);
         travel.slowing = axis_sure_change(spec, path, (struct interval){cruise, path->speeds.high}, 0);
     }
-    return cruise > 0 && travel.acceleration > 0 && travel.slowing >= 0 && strategy_add(job, common, travel);
+    return cruise > LEAST_SPEED_OVER_CURRENT * heading_current_speed(&common->motion.heading) &&
+           travel.acceleration > 0 && travel.slowing >= 0 && strategy_add(job, common, travel);
 }
 
 static void headings_add(const struct mission_job *job, const struct strategy *common)
 {
     const struct heading_motion *heading = &common->motion.heading;
     const struct axis *path = &heading->path, *turn = &heading->turn;
-    bool can_stop = path->is_affine && axis_can_rest(path);
-    bool pivots = can_stop && heading->has_turn_axis && axis_can_rest(turn) && turn->top[0] > 0 && turn->top[1] > 0 &&
-                  path->top[1] > 0;
+    bool can_stop = path->is_affine && heading_can_rest(heading);
+    bool pivots = can_stop && heading->has_turn_axis && turn->top[0] > 0 && turn->top[1] > 0 && path->top[1] > 0;
     if (pivots)
         strategy_add(job, common, (struct travel){TRAVEL_PIVOTING, .stops_at_goals = true});
     if (!heading->steers || (pivots && path->velocity < 0))
@@ -111,7 +114,8 @@ static void headings_add(const struct mission_job *job, const struct strategy *c
 static bool limits_are_safe(const struct mission_job *job, const struct strategy *strategy)
 {
     for (uint64_t rest = strategy->phase.present | strategy->phase.upcoming; rest; rest &= rest - 1)
-        if (mission_membership(job->scratch, job->mission, job->mission->demands.invariants[__builtin_ctzll(rest)].region,
+        if (mission_membership(job->scratch, job->mission,
+                               job->mission->demands.invariants[__builtin_ctzll(rest)].region,
                                strategy->phase.present & rest & -rest ? &strategy->present_limits : &strategy->limits,
                                0) != MEMBERSHIP_IN)
             return false;
@@ -128,7 +132,8 @@ bool phase_add_strategies(const struct mission_job *job, struct phase phase)
             common.limits.at[i] = signal_values(common.limits.at[i]);
         if (common.limits.at[i].low > common.limits.at[i].high ||
             (mission_plane_has(mission, i) && interval_width(common.limits.at[i]) <= 0))
-            return error_set(job->obstacle, "its always-clauses leave no room in %s", mission->spec->model->states[i].name);
+            return error_set(job->obstacle, "its always-clauses leave no room in %s",
+                             mission->spec->model->states[i].name);
     }
     if (!motion_limit(&common.motion, &common.limits))
         return error_set(job->obstacle, "its always-clauses do not let the vehicle come to rest");

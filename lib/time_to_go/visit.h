@@ -29,6 +29,15 @@ struct stopover {
     int first_in_cycle; /* the visit count of the earliest stopover that a cycle may return to */
 };
 
+/* Which visit a search tries first. */
+enum visit_order {
+    ORDER_BY_DEADLINE,
+    ORDER_BY_NEARNESS,
+    ORDER_OF_TOUR,
+    ORDER_OF_TOUR_REVERSED,
+    ORDER_COUNT,
+};
+
 /* A schedule that is being found. The arguments are as for schedule_find(). */
 struct schedule_search {
     struct scratch *scratch;
@@ -37,7 +46,7 @@ struct schedule_search {
     const struct clock *clocks; /* NULL if no stay has begun */
     double earliest, now;
     int *effort;
-    bool takes_nearest;
+    enum visit_order order;
 
     struct schedule schedule;
     const struct owed *first_owed;

@@ -234,6 +234,11 @@ int main(void)
                       "input: {thrust: [0, 1], rudder: [-1, 1], wind: [-0.2, 0.2]}, "
                       "derivative: {x: s*cos(h) + wind, y: s*sin(h), h: rudder*(0.05 + 0.03*s), s: thrust - 0.03*s*s}",
              800, 150),
+        KIND("boat in a current",
+             "step: 1s, state: {" PLANE(
+                 1000) ", " HEADING ", s: [0, 6]}, angles: [h], input: {thrust: [0, 1], rudder: [-1, 1]}, "
+                       "derivative: {x: s*cos(h) + 0.5, y: s*sin(h) - 0.3, h: 0.06*s*rudder, s: thrust - 0.15*s}",
+             1000, 200),
         KIND("two wheels",
              "step: 250ms, state: {" PLANE(20) ", " HEADING "}, angles: [h], input: {l: [-0.5, 1], r: [-0.5, 1]}, "
                                                "derivative: {" ALONG("(l + r)/2") ", h: (r - l)/0.6}",

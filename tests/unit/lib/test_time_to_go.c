@@ -98,7 +98,7 @@ static void thirty_two_goals(void **unused)
     fixture_check_plan(&fixture);
     fixture_restart(&fixture);
     /* The best tour takes about 220 ticks, the gaps between the goals 158, and the furthest goal alone 91. */
-    assert_in_range(stall_alarm(&fixture, (double[MAX_STATES]){3, 3}, 700), 825, 850);
+    assert_in_range(stall_alarm(&fixture, (double[MAX_STATES]){3, 3}, 760), 825, 850);
     fixture_close(&fixture);
 }
 
