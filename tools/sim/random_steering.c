@@ -107,8 +107,10 @@ static void offer_planned_move(const struct steering *steering, const struct mov
 static bool plan_follow(const struct steering *steering, struct move *last, struct flight *flight, int length)
 {
     struct plan *plan = monitor_plan(last->monitor, steering->workspace);
+    if (!plan)
+        return false;
     int start = flight->length;
-    int64_t end = plan && plan->first_tick <= start ? MIN(plan->first_tick + plan->length, length) : 0;
+    int64_t end = plan->first_tick <= start ? MIN(plan->first_tick + plan->length, length) : 0;
     for (int tick = start; tick < end; tick++) {
         memcpy(last->state.values, plan->rows[tick - plan->first_tick].state, sizeof last->state.values);
         flight->states[flight->length++] = last->state;
