@@ -152,7 +152,7 @@ static bool never_go_on(void *context, double share)
 static void compiling_keeps_to_its_limits(void **unused)
 {
     (void)unused;
-    fixture_refused(DRONE, "G[0,15000] F[0,15000] (z <= 10)", "the limit is 20000");
+    fixture_refused(DRONE, "G[0,600000] F[0,600000] (z <= 10)", "the limit is 1000000");
     struct config *config = fixture_config(DRONE, "", "F[0,5000] (z <= 10)");
     struct error error;
     assert_null(task_compile(&config->tasks[0], &(struct compile_options){.max_bytes = 1 << 17}, &error));
