@@ -50,13 +50,19 @@ static void box_write(const struct frame *frame, const struct shape *shape, bool
     }
 }
 
+/* No release can give such a task tables, so its clocks can always be read again, and they hold all its progress. */
+static bool task_is_beyond_tables(const struct task *task)
+{
+    return task->mission && task->progress.span > MAX_TABLE_HORIZON;
+}
+
 static size_t checkpoint_write(const struct monitor *monitor, bool drops_failed,
                                unsigned char bytes[CHECKPOINT_MAX_BYTES])
 {
     const struct task *task = monitor->task;
-    if (!task->progress.standing_clauses || monitor->tick <= task->progress.span ||
-        verdict_is_final(monitor->verdict) || !monitor->had_sample || monitor->is_out_of_bounds ||
-        monitor->has_lost_belief)
+    bool is_past_deadlines = task->progress.standing_clauses && monitor->tick > task->progress.span;
+    if (!(is_past_deadlines || (task_is_beyond_tables(task) && !drops_failed)) || verdict_is_final(monitor->verdict) ||
+        !monitor->had_sample || monitor->is_out_of_bounds || monitor->has_lost_belief)
         return 0;
     union word_value words[MAX_WORDS] = {
         {FORMAT}, {(uint64_t)monitor->tick}, {(uint64_t)monitor->next_tick}, [WORD_AUTOMATON] = {task->progress.hash}};
@@ -78,7 +84,8 @@ static size_t checkpoint_write(const struct monitor *monitor, bool drops_failed,
     }
     if (task->mission) {
         uint64_t clock_words[MAX_WORDS];
-        int added = clocks_encode(task->mission, (const void *)monitor->bytes, monitor->tick, clock_words, (int)(MAX_WORDS - count));
+        int added = clocks_encode(task->mission, (const void *)monitor->bytes, monitor->tick, clock_words,
+                                  (int)(MAX_WORDS - count));
         if (added < 0)
             return 0;
         for (int w = 0; w < added; w++)
@@ -104,7 +111,8 @@ static bool mission_has_windows(const struct mission *mission)
 {
     bool has_windows = mission->demands.count > 0;
     for (int v = 0; v < mission->demands.invariant_count; v++)
-        has_windows = has_windows || mission->demands.invariants[v].first > 0 || mission->demands.invariants[v].last != TICK_NEVER;
+        has_windows = has_windows || mission->demands.invariants[v].first > 0 ||
+                      mission->demands.invariants[v].last != TICK_NEVER;
     return has_windows;
 }
 
@@ -177,13 +185,16 @@ static void clocks_fill(struct monitor *monitor, struct scratch *scratch, const 
     const struct model_spec *spec = mission->spec->model;
     bool has_clocks = words[WORD_AUTOMATON].bits == mission->progress->hash;
     struct box_belief belief = {box_of_shape(mission->frame, box_read(scratch, mission->frame, words + WORD_BOX)),
-                                scratch_zeroed(scratch, mission_clocks_size(mission)), .missed_region = MAX_REGIONS - 1};
+                                scratch_zeroed(scratch, mission_clocks_size(mission)),
+                                .missed_region = MAX_REGIONS - 1};
     for (int i = 0; i < spec->state_count; i++)
-        if (spec->wraps[i] && words[WORD_BOX + 2 * i + 1].real - words[WORD_BOX + 2 * i].real < interval_width(state_range(spec, i)))
+        if (spec->wraps[i] &&
+            words[WORD_BOX + 2 * i + 1].real - words[WORD_BOX + 2 * i].real < interval_width(state_range(spec, i)))
             belief.box.at[i] = (struct interval){words[WORD_BOX + 2 * i].real, words[WORD_BOX + 2 * i + 1].real};
     for (size_t w = WORD_BOX + 2 * (size_t)spec->state_count; w < count; w++) {
         belief.failure = words[w].bits == STAGE_FAILED ? FAILURE_POSSIBLE : belief.failure;
-        if (has_clocks && words[w].bits > STAGE_OPEN && !clocks_decode(mission, belief.clocks, monitor->tick, words[w].bits))
+        if (has_clocks && words[w].bits > STAGE_OPEN &&
+            !clocks_decode(mission, belief.clocks, monitor->tick, words[w].bits))
             scratch_fail(scratch, SCRATCH_REFUSED);
     }
     for (int d = 0; d < mission->demands.count && !has_clocks; d++)
@@ -211,8 +222,8 @@ struct monitor *monitor_resume(const struct task *task, struct workspace *worksp
 {
     union word_value words[MAX_WORDS] = {0};
     size_t count = size / sizeof *words;
-    if (!task->progress.standing_clauses || size > sizeof words || size % sizeof *words != 0 ||
-        count <= WORD_BOX + 2 * (size_t)task->spec->model->state_count)
+    if (!(task->progress.standing_clauses || task_is_beyond_tables(task)) || size > sizeof words ||
+        size % sizeof *words != 0 || count <= WORD_BOX + 2 * (size_t)task->spec->model->state_count)
         return NULL;
     memcpy(words, bytes, size);
     for (size_t w = 0; w < count; w++)

@@ -12,7 +12,8 @@ enum {
 
 /*
  * Returns the size written, or 0 if no checkpoint can be made now: the task is not a standing one, the run is over or
- * has not passed the task's span, the last sample was missing or unusable, or the belief has too many stages.
+ * has not passed the task's span, the last sample was missing or unusable, or the belief has too many stages. A task
+ * that is too long for tables need not be standing, or past its span.
  */
 size_t monitor_checkpoint(const struct monitor *monitor, unsigned char bytes[CHECKPOINT_MAX_BYTES]);
 /*

@@ -16,6 +16,7 @@ models:
 tasks:
   fence: {model: slider, max_sleep: 1, formula: {fence: 'G x <= 50'}}
   patrol: {model: slider, max_sleep: 1, formula: {patrol: 'G F[0,14] x <= 50'}}
+  errand: {model: slider, max_sleep: 1, formula: {errand: 'G[0,900000] x <= 50', there: 'F[0,900000] x >= 45'}}
 """
 
 
@@ -54,6 +55,9 @@ class StandingTest(StatefulTest):
 
     def test_a_patrol_alarms_after_a_kill(self):
         self.alarms_after_a_kill("patrol")
+
+    def test_a_very_long_bounded_run_alarms_after_a_kill(self):
+        self.alarms_after_a_kill("errand")
 
     def test_retention_drops_what_is_before_the_checkpoint(self):
         self.start_one("fence", "  history_days: 0.000002\n")
