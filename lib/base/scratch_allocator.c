@@ -10,7 +10,6 @@
 enum {
     SMALLEST_CHUNK = 16 << 10,
     LARGEST_USUAL_CHUNK = 4 << 20,
-    FIRST_CAPACITY = 8,
 };
 
 struct scratch_chunk {
@@ -75,14 +74,4 @@ void *scratch_copy(struct scratch *scratch, const void *bytes, size_t size)
 void *scratch_zeroed(struct scratch *scratch, size_t size)
 {
     return memset(scratch_take(scratch, size), 0, size);
-}
-
-void *scratch_grow(struct scratch *scratch, void *items, size_t count, size_t item_size)
-{
-    if (!items)
-        return scratch_take(scratch, FIRST_CAPACITY * item_size);
-    /* Capacities are powers of two, so the count alone tells when one may be full. */
-    if (count < FIRST_CAPACITY || (count & (count - 1)) != 0)
-        return items;
-    return memcpy(scratch_take(scratch, 2 * count * item_size), items, count * item_size);
 }

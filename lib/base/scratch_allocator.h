@@ -9,6 +9,7 @@
 #include <setjmp.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 enum scratch_failure {
     SCRATCH_NO_MEMORY = 1,
@@ -40,12 +41,6 @@ void scratch_open_chunk(struct scratch *scratch, size_t size);
 void *scratch_copy(struct scratch *scratch, const void *bytes, size_t size);
 void *scratch_zeroed(struct scratch *scratch, size_t size);
 
-/*
- * Returns `items`, or a larger copy of it, with room for the item at index `count`. `items` must be NULL or the result
- * of an earlier call, since its capacity is inferred from `count`.
- */
-void *scratch_grow(struct scratch *scratch, void *items, size_t count, size_t item_size);
-
 /* Allocates `size` bytes, aligned to 8 and not zeroed. */
 static inline void *scratch_take(struct scratch *scratch, size_t size)
 {
@@ -55,6 +50,27 @@ static inline void *scratch_take(struct scratch *scratch, size_t size)
     void *memory = scratch->top;
     scratch->top += size;
     return memory;
+}
+
+/* Gives back the latest allocation from `end` on, which must be aligned to 8. */
+static inline void scratch_trim(struct scratch *scratch, void *end)
+{
+    scratch->top = end;
+}
+
+/*
+ * Returns `items`, or a larger copy of it, with room for the item at index `count`. `items` must be NULL or the result
+ * of an earlier call, since its capacity is inferred from `count`.
+ */
+static inline void *scratch_grow(struct scratch *scratch, void *items, size_t count, size_t item_size)
+{
+    const size_t first_capacity = 8;
+    if (!items)
+        return scratch_take(scratch, first_capacity * item_size);
+    /* Capacities are powers of two, so the count alone tells when one may be full. */
+    if (count < first_capacity || (count & (count - 1)) != 0)
+        return items;
+    return memcpy(scratch_take(scratch, 2 * count * item_size), items, count * item_size);
 }
 
 static inline void scratch_spend(struct scratch *scratch, uint64_t work)

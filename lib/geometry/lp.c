@@ -11,7 +11,8 @@
 #include "lib/geometry/lp.h"
 
 #include <limits.h>
-#include <string.h>
+
+#include "lib/geometry/lanes.h"
 
 #define SMALLEST_PIVOT 1e-9 /* a smaller pivot counts as zero */
 #define TRUSTED_PIVOT 1e-4  /* a smaller pivot makes the answer need a check */
@@ -50,15 +51,50 @@ static double constraint_bound(const struct lp *lp, int constraint)
     return ~constraint % 2 ? -lp->low[~constraint / 2] : lp->high[~constraint / 2];
 }
 
-static inline int worst_row(const double *row, int count, int dim, const double *point, double *excess)
+/*
+ * How far the point lies beyond each of two rows. This and the other functions that take `dim` are inlined into one
+ * copy of the solver for each usual dimension. With that constant, their loops unroll and the point stays in registers.
+ */
+static ALWAYS_INLINE lanes rows_excess(const double *first, const double *second, const double *point, int dim)
+{
+    lanes a = lanes_products(first, point, dim), b = lanes_products(second, point, dim);
+    lanes sum = (lanes){a[0], b[0]} + (lanes){a[1], b[1]};
+    if (dim % 2)
+        sum += (lanes){first[dim - 1], second[dim - 1]} * point[dim - 1];
+    return sum - (lanes){first[dim], second[dim]};
+}
+
+/*
+ * Returns the most violated constraint and raises `*excess` to its violation. Returns NO_CONSTRAINT if none is violated
+ * by more than `*excess`.
+ */
+static ALWAYS_INLINE int worst_constraint(const struct lp *lp, const double *point, int dim, double *excess)
 {
     int worst = NO_CONSTRAINT;
     double most = *excess;
-    for (int i = 0; i < count; i++, row += dim + 1) {
-        double by = dot(row, point, dim) - row[dim];
-        if (by > most) {
-            most = by;
-            worst = i;
+    const double *row = lp->rows, *worst_two = NULL;
+    for (int pairs = lp->count / 2; pairs > 0; pairs--, row += 2 * (size_t)(dim + 1)) {
+        lanes by = rows_excess(row, row + dim + 1, point, dim);
+        double more = greater(by[0], by[1]);
+        worst_two = more > most ? row : worst_two;
+        most = greater(more, most);
+    }
+    if (worst_two) {
+        lanes by = rows_excess(worst_two, worst_two + dim + 1, point, dim);
+        worst = (int)((worst_two - lp->rows) / (dim + 1)) + (by[1] > by[0]);
+    }
+    if (lp->count % 2) {
+        double by = rows_excess(row, row, point, dim)[0];
+        worst = by > most ? lp->count - 1 : worst;
+        most = greater(by, most);
+    }
+#pragma GCC unroll 8
+    for (int i = 0; i < dim; i++) {
+        double above = point[i] - lp->high[i];
+        double below = lp->low[i] - point[i];
+        if (greater(above, below) > most) {
+            most = greater(above, below);
+            worst = ~(2 * i + (below > above));
         }
     }
     *excess = most;
@@ -66,73 +102,75 @@ static inline int worst_row(const double *row, int count, int dim, const double 
 }
 
 /*
- * Returns the most violated constraint and raises `*excess` to its violation. Returns NO_CONSTRAINT if none is violated
- * by more than `*excess`.
+ * Harris's ratio test: chooses the largest pivot among those that keep the weights nearly non-negative. Returns its
+ * position in the basis, or -1 if no pivot is positive. It selects rather than branches, as no branch could be
+ * foreseen.
  */
-static int worst_constraint(const struct lp *lp, const double *point, double *excess)
+static ALWAYS_INLINE int leaving_position(const double *weight, const double *pivot, int dim)
 {
-    /* A constant dimension lets the compiler unroll the scan, where most of the time goes. */
-    int worst = lp->dim == 3   ? worst_row(lp->rows, lp->count, 3, point, excess)
-                : lp->dim == 4 ? worst_row(lp->rows, lp->count, 4, point, excess)
-                : lp->dim == 6 ? worst_row(lp->rows, lp->count, 6, point, excess)
-                               : worst_row(lp->rows, lp->count, lp->dim, point, excess);
-    for (int i = 0; i < lp->dim; i++) {
-        double above = point[i] - lp->high[i];
-        double below = lp->low[i] - point[i];
-        if (greater(above, below) > *excess) {
-            *excess = greater(above, below);
-            worst = ~(2 * i + (below > above));
-        }
+    static const double penalty[2] = {INFINITY, 0};
+    double longest = INFINITY;
+#pragma GCC unroll 8
+    for (int j = 0; j < dim; j++)
+        longest = lesser(longest, fabs((weight[j] + WEIGHT_SLACK) / pivot[j]) + penalty[pivot[j] > SMALLEST_PIVOT]);
+    int best = -1;
+    double largest = SMALLEST_PIVOT;
+#pragma GCC unroll 8
+    for (int j = 0; j < dim; j++) {
+        double size = pivot[j] - penalty[weight[j] <= longest * pivot[j]];
+        best = size > largest ? j : best;
+        largest = greater(size, largest);
     }
-    return worst;
+    return best;
 }
 
-/*
- * Harris's ratio test: chooses the largest pivot among those that keep the weights nearly non-negative. Returns its
- * position in the basis, or -1 if no pivot is positive.
- */
-static int leaving_position(const double *weight, const double *pivot, int dim)
+/* to -= factor * from */
+static ALWAYS_INLINE void vector_subtract(double *to, double factor, const double *from, int dim)
 {
-    double longest = INFINITY;
-    for (int j = 0; j < dim; j++)
-        if (pivot[j] > SMALLEST_PIVOT)
-            longest = lesser(longest, (weight[j] + WEIGHT_SLACK) / pivot[j]);
-    int best = -1;
-    for (int j = 0; j < dim; j++)
-        if (pivot[j] > SMALLEST_PIVOT && weight[j] <= longest * pivot[j] && (best < 0 || pivot[j] > pivot[best]))
-            best = j;
-    return best;
+#pragma GCC unroll 4
+    for (int i = 0; i + 1 < dim; i += 2)
+        lanes_store(to + i, lanes_load(to + i) - factor * lanes_load(from + i));
+    if (dim % 2)
+        to[dim - 1] -= factor * from[dim - 1];
 }
 
 /*
  * Brings into the basis a constraint that the point violates by `excess`. Returns false if no constraint can leave: the
  * dual is then unbounded, so the program is infeasible unless rounding is to blame.
  */
-static bool simplex_exchange(struct simplex *simplex, int entering, double excess)
+static ALWAYS_INLINE bool simplex_exchange(struct simplex *simplex, int dim, int entering, double excess)
 {
     struct lp_answer *answer = simplex->answer;
-    int dim = simplex->lp->dim;
     double pivot[LP_MAX_DIM];
-    for (int j = 0; j < dim; j++)
-        pivot[j] = constraint_dot(simplex->lp, entering, simplex->edge[j]);
+    if (entering >= 0) {
+        const double *row = simplex->lp->rows + (size_t)entering * (dim + 1);
+#pragma GCC unroll 8
+        for (int j = 0; j < dim; j++)
+            pivot[j] = lanes_dot(row, simplex->edge[j], dim);
+    } else {
+        double sign = ~entering % 2 ? -1 : 1;
+#pragma GCC unroll 8
+        for (int j = 0; j < dim; j++)
+            pivot[j] = sign * simplex->edge[j][~entering / 2];
+    }
     int leaving = leaving_position(answer->weight, pivot, dim);
     if (leaving < 0)
         return false;
 
     double inverse = 1 / pivot[leaving];
     double step = answer->weight[leaving] * inverse;
-    double *edge = simplex->edge[leaving];
-    for (int i = 0; i < dim; i++) {
-        edge[i] *= inverse;
-        answer->point[i] -= excess * edge[i];
-    }
+    double edge[LP_MAX_DIM];
+#pragma GCC unroll 8
+    for (int i = 0; i < dim; i++)
+        edge[i] = simplex->edge[leaving][i] * inverse;
+    vector_subtract(answer->point, excess, edge, dim);
+#pragma GCC unroll 8
     for (int j = 0; j < dim; j++) {
-        if (j == leaving || pivot[j] == 0)
-            continue;
-        answer->weight[j] = greater(0, answer->weight[j] - step * pivot[j]);
-        for (int i = 0; i < dim; i++)
-            simplex->edge[j][i] -= pivot[j] * edge[i];
+        double weight = answer->weight[j] - step * pivot[j];
+        answer->weight[j] = (weight + fabs(weight)) / 2;
+        vector_subtract(simplex->edge[j], pivot[j], edge, dim);
     }
+    memcpy(simplex->edge[leaving], edge, sizeof *edge * dim);
     answer->weight[leaving] = step;
     answer->basis[leaving] = entering;
     simplex->smallest_pivot = lesser(simplex->smallest_pivot, pivot[leaving]);
@@ -182,37 +220,40 @@ static bool simplex_proves_empty(const struct simplex *simplex, int broken)
     return -bound_proven(lp, simplex->answer->basis, weight, back) - constraint_bound(lp, broken) > total * ROUNDING;
 }
 
-static void simplex_start(struct simplex *simplex, const double *objective)
+static ALWAYS_INLINE void simplex_start(struct simplex *simplex, int dim, const double *objective)
 {
     const struct lp *lp = simplex->lp;
-    for (int i = 0; i < lp->dim; i++) {
+#pragma GCC unroll 8
+    for (int i = 0; i < dim; i++) {
         bool down = objective[i] < 0;
-        for (int j = 0; j < lp->dim; j++)
-            simplex->edge[i][j] = i != j ? 0 : down ? -1 : 1;
+        memset(simplex->edge[i], 0, sizeof(double) * dim);
+        simplex->edge[i][i] = 1 - 2 * down;
         simplex->answer->basis[i] = ~(2 * i + down);
         simplex->answer->weight[i] = fabs(objective[i]);
-        simplex->answer->point[i] = down ? lp->low[i] : lp->high[i];
+        simplex->answer->point[i] = (down ? lp->low : lp->high)[i];
     }
     simplex->smallest_pivot = 1;
 }
 
 /* Returns false if the answer cannot be trusted. */
-static bool simplex_run(struct scratch *scratch, struct simplex *simplex, const double *objective, double cutoff)
+static ALWAYS_INLINE bool simplex_run(struct scratch *scratch, struct simplex *simplex, int dim,
+                                      const double *objective, double cutoff)
 {
     const struct lp *lp = simplex->lp;
     struct lp_answer *answer = simplex->answer;
+    simplex_start(simplex, dim, objective);
     double allowed = ROUNDING;
     /* There is no rule against cycling: the limit on the rounds ends it. */
-    for (int round = 0; round < 50 + 10 * lp->dim + lp->count; round++) {
-        answer->value = dot(objective, answer->point, lp->dim);
+    for (int round = 0; round < 50 + 10 * dim + lp->count; round++) {
+        answer->value = dot(objective, answer->point, dim);
         if (answer->value <= cutoff)
             return simplex_is_sound(simplex, objective);
-        scratch_spend(scratch, (uint64_t)(lp->count + 3 * lp->dim + 10) * lp->dim);
+        scratch_spend(scratch, (uint64_t)(lp->count + 3 * dim + 10) * dim);
         double excess = allowed;
-        int entering = worst_constraint(lp, answer->point, &excess);
+        int entering = worst_constraint(lp, answer->point, dim, &excess);
         if (entering == NO_CONSTRAINT)
             return simplex_is_sound(simplex, objective);
-        if (simplex_exchange(simplex, entering, excess))
+        if (simplex_exchange(simplex, dim, entering, excess))
             continue;
         /* The two faces of a flat set can cross by rounding alone, so a violation this small is tolerated. */
         if (excess < SEAM_WIDTH) {
@@ -226,14 +267,31 @@ static bool simplex_run(struct scratch *scratch, struct simplex *simplex, const 
     return false;
 }
 
+static bool simplex_solve(struct scratch *scratch, struct simplex *simplex, const double *objective, double cutoff)
+{
+    switch (simplex->lp->dim) {
+    case 3:
+        return simplex_run(scratch, simplex, 3, objective, cutoff);
+    case 4:
+        return simplex_run(scratch, simplex, 4, objective, cutoff);
+    case 5:
+        return simplex_run(scratch, simplex, 5, objective, cutoff);
+    case 6:
+        return simplex_run(scratch, simplex, 6, objective, cutoff);
+    case 7:
+        return simplex_run(scratch, simplex, 7, objective, cutoff);
+    default:
+        return simplex_run(scratch, simplex, simplex->lp->dim, objective, cutoff);
+    }
+}
+
 double lp_maximise(struct scratch *scratch, const struct lp *lp, const double *objective, double cutoff,
                    struct lp_answer *answer)
 {
     struct simplex simplex;
     simplex.lp = lp;
     simplex.answer = answer;
-    simplex_start(&simplex, objective);
-    if (!simplex_run(scratch, &simplex, objective, cutoff)) {
+    if (!simplex_solve(scratch, &simplex, objective, cutoff)) {
         scratch_spend(scratch, (uint64_t)EXACT_WORK_PER_ENTRY * (lp->count + 2 * lp->dim) * lp->dim);
         lp_maximise_exactly(lp, objective, answer);
     }

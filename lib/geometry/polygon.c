@@ -1,8 +1,5 @@
 #include "lib/geometry/polygon.h"
 
-/* Points this close on both axes are one vertex, and a vertex this close to a line is on it. */
-#define SAME_PLACE (ROUNDING / 10)
-
 static struct point point_minus(struct point a, struct point b)
 {
     return (struct point){a.x - b.x, a.y - b.y};
@@ -40,6 +37,20 @@ int polygon_clip(const struct point *vertices, int count, struct half_plane keep
         from_excess = to_excess;
     }
     return kept;
+}
+
+/* The separating axis test. The last term allows for the direction of a very short edge, which is mere rounding. */
+bool polygon_is_near(const struct point *vertices, int count, struct point point, double margin)
+{
+    double least = INFINITY;
+    lanes from = lanes_load(&vertices[count - 1]);
+    for (int i = 0; i < count; i++) {
+        lanes to = lanes_load(&vertices[i]), edge = to - from;
+        lanes cross = edge * (lanes){point.y - from[1], from[0] - point.x};
+        least = lesser(least, lanes_sum(cross + margin * lanes_greater(edge, -edge)));
+        from = to;
+    }
+    return least >= -1e-14;
 }
 
 /* Finds the lowest (`*first`) and highest (`*last`) vertices along a direction. Returns the difference in height. */

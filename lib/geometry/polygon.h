@@ -4,7 +4,10 @@
  */
 #pragma once
 
-#include "lib/geometry/tolerances.h"
+#include "lib/geometry/lanes.h"
+
+/* Points this close on both axes are one vertex, and a vertex this close to a line is on it. */
+#define SAME_PLACE (ROUNDING / 10)
 
 struct point {
     double x, y;
@@ -35,6 +38,9 @@ static inline double polygon_support(const struct point *vertices, int count, st
  * for count + 2.
  */
 int polygon_clip(const struct point *vertices, int count, struct half_plane keep, struct point *out);
+
+/* Whether the polygon comes within `margin` of the point along both axes, given that its box does. */
+bool polygon_is_near(const struct point *vertices, int count, struct point point, double margin);
 
 /* The Minkowski sum with the segment from -along to +along. `out` needs room for count + 2. */
 int polygon_sweep(const struct point *vertices, int count, struct point along, struct point *out);

@@ -2,40 +2,45 @@
 
 #include <string.h>
 
+#include "lib/geometry/planar_internal.h"
 #include "lib/geometry/polytope.h"
-
-enum {
-    WORK_PER_VERTEX = 6,
-    WORK_PER_CALL = 20,
-};
 
 const struct shape *planar_new(struct scratch *scratch, int dim, const struct plane *planes)
 {
-    struct shape header = {.dim = (uint8_t)dim, .planar = true};
+    int count = 0;
     for (int p = 0; p < dim / 2; p++) {
         if (planes[p].count == 0)
             return NULL;
-        header.count += planes[p].count;
-        header.plane_end[p] = header.count;
+        count += planes[p].count;
     }
-    scratch_spend(scratch, WORK_PER_CALL + (uint64_t)WORK_PER_VERTEX * header.count);
-    struct shape *shape = scratch_take(scratch, shape_size(&header));
-    *shape = header;
-    /* The box is filled in as points, one for each plane: first all the low corners, then all the high ones. */
-    struct point *bounds = (struct point *)shape->data;
-    struct point *out = bounds + dim;
-    for (int p = 0; p < dim / 2; p++) {
-        struct point low = planes[p].vertices[0];
-        struct point high = low;
-        for (int i = 0; i < planes[p].count; i++) {
-            struct point vertex = planes[p].vertices[i];
-            low = (struct point){lesser(low.x, vertex.x), lesser(low.y, vertex.y)};
-            high = (struct point){greater(high.x, vertex.x), greater(high.y, vertex.y)};
-            *out++ = vertex;
-        }
-        bounds[p] = low;
-        bounds[dim / 2 + p] = high;
+    scratch_spend(scratch, WORK_PER_CALL + (uint64_t)WORK_PER_VERTEX * count);
+    struct shape *shape = planar_begin(scratch, dim, count);
+    for (int p = 0; p < dim / 2; p++)
+        planar_add_copy(shape, p, planes[p]);
+    return shape;
+}
+
+/* Writes the corners that differ, at most four, and returns their number. */
+static inline int corners_write(struct point low, struct point high, struct point *corners)
+{
+    corners[0] = low;
+    if (low.x == high.x && low.y == high.y)
+        return 1;
+    corners[1] = (struct point){high.x, low.y};
+    corners[2] = high;
+    corners[3] = (struct point){low.x, high.y};
+    return lesser(high.x - low.x, high.y - low.y) > ROUNDING ? 4 : polygon_clean(corners, 4);
+}
+
+const struct shape *planar_box(struct scratch *scratch, int dim, const double *low, const double *high)
+{
+    struct shape *shape = planar_begin(scratch, dim, 2 * dim);
+    for (int i = 0; i < dim; i += 2) {
+        lanes from = {low[i], low[i + 1]}, to = {high[i], high[i + 1]};
+        int count = corners_write((struct point){from[0], from[1]}, (struct point){to[0], to[1]}, planar_end(shape));
+        planar_add(shape, i / 2, count, (struct rectangle){lanes_lesser(from, to), lanes_greater(from, to)});
     }
+    scratch_spend(scratch, WORK_PER_CALL + (uint64_t)WORK_PER_VERTEX * shape->count);
     return shape;
 }
 
@@ -61,11 +66,7 @@ int planar_plane_of(const double *row, int dim)
 struct plane plane_box(struct scratch *scratch, struct point low, struct point high)
 {
     struct point *corners = SCRATCH_ARRAY(scratch, struct point, 4);
-    corners[0] = low;
-    corners[1] = (struct point){high.x, low.y};
-    corners[2] = high;
-    corners[3] = (struct point){low.x, high.y};
-    return (struct plane){corners, polygon_clean(corners, 4)};
+    return (struct plane){corners, corners_write(low, high, corners)};
 }
 
 struct plane plane_clip(struct scratch *scratch, struct plane plane, struct half_plane keep)
@@ -95,6 +96,53 @@ const struct shape *planar_cut(struct scratch *scratch, const struct shape *shap
         return shape;
     planes[plane] = cut;
     return planar_new(scratch, shape->dim, planes);
+}
+
+/* Most rows clear the shape's whole box, which spares looking at its vertices. */
+static ALWAYS_INLINE bool product_is_within(struct scratch *scratch, const struct shape *shape,
+                                            const struct shape *part, int dim, double slack)
+{
+    const double *low = shape->data, *high = low + dim, *row = part->data + 2 * (size_t)dim;
+    lanes beyond = {-INFINITY, -INFINITY};
+    for (int i = 0; i < dim; i += 2)
+        beyond = lanes_greater(beyond, lanes_greater(lanes_load(high + i) - lanes_load(part->data + dim + i),
+                                                     lanes_load(part->data + i) - lanes_load(low + i)));
+    if (greater(beyond[0], beyond[1]) > slack)
+        return false;
+    scratch->work += (uint64_t)(2 + part->count) * dim;
+    for (const double *end = row + (size_t)part->count * (dim + 1); row < end; row += dim + 1)
+        if (box_support(low, high, row, dim) > row[dim] + slack &&
+            planar_support(scratch, shape, dim, row) > row[dim] + slack)
+            return false;
+    return true;
+}
+
+static NEVER_INLINE bool large_product_is_within(struct scratch *scratch, const struct shape *shape,
+                                                 const struct shape *part, double slack)
+{
+    return product_is_within(scratch, shape, part, shape->dim, slack);
+}
+
+/* A constant dimension lets the compiler drop the loops over the planes. */
+bool planar_is_within(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack)
+{
+    return shape->dim == 2 ? product_is_within(scratch, shape, part, 2, slack + ROUNDING)
+                           : large_product_is_within(scratch, shape, part, slack + ROUNDING);
+}
+
+bool planar_is_near(const struct shape *shape, const double *point, double margin)
+{
+    margin += ROUNDING;
+    for (int i = 0; i < shape->dim; i++)
+        if (greater(shape_low(shape)[i] - point[i], point[i] - shape_high(shape)[i]) > margin)
+            return false;
+    for (int i = 0; i < shape->dim; i += 2) {
+        int count;
+        const struct point *vertices = shape_plane(shape, i / 2, &count);
+        if (!polygon_is_near(vertices, count, (struct point){point[i], point[i + 1]}, margin))
+            return false;
+    }
+    return true;
 }
 
 const struct shape *planar_as_general(struct scratch *scratch, const struct shape *shape)

@@ -1,12 +1,7 @@
 #include "lib/geometry/set.h"
 
+#include "lib/geometry/polygon_product.h"
 #include "lib/geometry/polytope.h"
-
-void set_add(struct scratch *scratch, struct set *set, const struct shape *shape)
-{
-    if (shape)
-        SCRATCH_PUSH(scratch, const struct shape *, set->parts, set->count, shape);
-}
 
 struct set set_keep(struct scratch *into, struct scratch *scratch, struct set set)
 {
@@ -35,42 +30,56 @@ bool set_meets(struct scratch *scratch, struct set set, const struct shape *shap
     return meets;
 }
 
-/* Whether the face is a side of the part's box that the shape's box does not cross. This saves a linear program. */
-static bool face_is_clear_of_box(const struct shape *part, int face, const struct shape *shape, double slack)
+/* Splits off what lies beyond the row, and returns the rest. Returns NULL if the rest is no more than a boundary. */
+static const struct shape *row_split_off(struct scratch *scratch, const struct shape *shape, const double *row,
+                                         double slack, struct set *outside)
 {
-    if (face < part->count)
-        return false;
-    int axis = (face - part->count) / 2;
-    return (face - part->count) % 2 ? shape_low(shape)[axis] >= shape_low(part)[axis] - slack
-                                    : shape_high(shape)[axis] <= shape_high(part)[axis] + slack;
+    double bound = row[shape->dim] + slack + ROUNDING;
+    if (shape_support(scratch, shape, row, bound) <= bound)
+        return shape;
+    const struct shape *beyond = shape_cut(scratch, shape, row, slack, -1);
+    set_add(scratch, outside, beyond);
+    return beyond == shape ? NULL : shape_cut(scratch, shape, row, slack, 1);
 }
 
-/*
- * Adds the pieces of the shape that lie outside the part. Each face of the part in turn splits off what is beyond it,
- * and the rest goes on to the next face, so the pieces do not overlap. If the two are disjoint or only touch, it adds
- * nothing and returns false, and the caller keeps the shape in one piece.
- */
-static bool part_subtract(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack,
-                          struct set *outside)
+/* As row_split_off(), for the two sides of the part's box along one axis. */
+static const struct shape *axis_split_off(struct scratch *scratch, const struct shape *shape, const struct shape *part,
+                                          int axis, double slack, struct set *outside)
 {
-    int dim = shape->dim;
-    int before = outside->count;
-    for (int f = 0; f < polytope_face_count(part); f++) {
-        if (face_is_clear_of_box(part, f, shape, slack))
-            continue;
-        double row[MAX_DIM + 1];
-        polytope_face(part, f, row);
-        if (shape_support(scratch, shape, row, row[dim] + slack + ROUNDING) <= row[dim] + slack + ROUNDING)
-            continue;
-        const struct shape *beyond = shape_cut(scratch, shape, row, slack, -1);
-        shape = beyond == shape ? NULL : shape_cut(scratch, shape, row, slack, 1);
-        if (!shape) {
-            outside->count = before;
-            return false;
+    double low = shape_low(part)[axis] - slack, high = shape_high(part)[axis] + slack;
+    bool above = shape_high(shape)[axis] > high + ROUNDING, below = shape_low(shape)[axis] < low - ROUNDING;
+    if (!above && !below)
+        return shape;
+    if (!shape->planar) {
+        /* A general shape's box may be loose, so test each side that it crosses: 0 is the high one, 1 the low. */
+        for (int side = !above; side <= below && shape; side++) {
+            double row[MAX_DIM + 1];
+            polytope_face(part, part->count + 2 * axis + side, row);
+            shape = row_split_off(scratch, shape, row, slack, outside);
         }
-        set_add(scratch, outside, beyond);
+        return shape;
     }
-    return true;
+    if ((above && shape_low(shape)[axis] >= high - ROUNDING) || (below && shape_high(shape)[axis] <= low + ROUNDING))
+        return NULL;
+    if (above)
+        set_add(scratch, outside, planar_cut_axis(scratch, shape, axis, high, INFINITY));
+    if (below)
+        set_add(scratch, outside, planar_cut_axis(scratch, shape, axis, -INFINITY, low));
+    return planar_cut_axis(scratch, shape, axis, low, high);
+}
+
+/* Each face in turn splits off what is beyond it, and the rest goes on to the next, so the pieces do not overlap. */
+const struct shape *set_split_off(struct scratch *scratch, const struct shape *shape, const struct shape *part,
+                                  double slack, struct set *outside)
+{
+    int before = outside->count;
+    for (int r = 0; r < part->count && shape; r++)
+        shape = row_split_off(scratch, shape, shape_row(part, r), slack, outside);
+    for (int axis = 0; axis < part->dim && shape; axis++)
+        shape = axis_split_off(scratch, shape, part, axis, slack, outside);
+    if (!shape)
+        outside->count = before;
+    return shape;
 }
 
 struct set set_subtract(struct scratch *scratch, const struct shape *shape, struct set set, double slack)
@@ -87,7 +96,7 @@ struct set set_subtract(struct scratch *scratch, const struct shape *shape, stru
         struct set next = {0};
         for (int j = 0; j < left.count; j++)
             if (!shape_boxes_meet(left.parts[j], set.parts[i], slack + ROUNDING) ||
-                !part_subtract(scratch, left.parts[j], set.parts[i], slack, &next))
+                !set_split_off(scratch, left.parts[j], set.parts[i], slack, &next))
                 set_add(scratch, &next, left.parts[j]);
         left = next;
     }
@@ -135,7 +144,7 @@ static bool cover_search(struct scratch *scratch, struct set set, const struct s
         return false;
 
     struct set outside = {0};
-    if (!part_subtract(scratch, shape, near.parts[deepest], slack, &outside))
+    if (!set_split_off(scratch, shape, near.parts[deepest], slack, &outside))
         set_add(scratch, &outside, shape);
     near.parts[deepest] = near.parts[--near.count];
     struct scratch_mark mark = scratch_mark(scratch);

@@ -13,7 +13,11 @@ struct set {
 };
 
 /* Appends the shape without copying it, and ignores NULL. The set must have grown from {0} in this scratch. */
-void set_add(struct scratch *scratch, struct set *set, const struct shape *shape);
+static inline void set_add(struct scratch *scratch, struct set *set, const struct shape *shape)
+{
+    if (shape)
+        SCRATCH_PUSH(scratch, const struct shape *, set->parts, set->count, shape);
+}
 
 /* A copy in `into` whose parts are general and take no more room than they need. */
 struct set set_keep(struct scratch *into, struct scratch *scratch, struct set set);
@@ -26,6 +30,17 @@ bool set_meets(struct scratch *scratch, struct set set, const struct shape *shap
  * mean that the search gave up after `effort` units of work.
  */
 bool set_covers(struct scratch *scratch, struct set set, const struct shape *shape, double slack, uint64_t effort);
+
+/* As set_covers(), but much faster for a union of many parts with many rows. */
+bool set_covers_by_slabs(struct scratch *scratch, struct set set, const struct shape *shape, double slack,
+                         uint64_t effort);
+
+/*
+ * Adds to `outside` the pieces of the shape that lie outside the general part, and returns what is left inside. If the
+ * two are disjoint or only touch, it adds nothing and returns NULL.
+ */
+const struct shape *set_split_off(struct scratch *scratch, const struct shape *shape, const struct shape *part,
+                                  double slack, struct set *outside);
 
 /* The closure of what is left of the shape outside the set, in pieces that do not overlap. */
 struct set set_subtract(struct scratch *scratch, const struct shape *shape, struct set set, double slack);

@@ -6,12 +6,7 @@
 
 const struct shape *shape_box(struct scratch *scratch, int dim, bool planar, const double *low, const double *high)
 {
-    if (!planar)
-        return polytope_new(scratch, dim, 0, low, high);
-    struct plane planes[MAX_PLANES];
-    for (int i = 0; i < dim; i += 2)
-        planes[i / 2] = plane_box(scratch, (struct point){low[i], low[i + 1]}, (struct point){high[i], high[i + 1]});
-    return planar_new(scratch, dim, planes);
+    return planar ? planar_box(scratch, dim, low, high) : polytope_new(scratch, dim, 0, low, high);
 }
 
 const struct shape *shape_whole(struct scratch *scratch, int dim, bool planar)
@@ -32,21 +27,11 @@ const struct shape *shape_as_general(struct scratch *scratch, const struct shape
 
 double shape_support(struct scratch *scratch, const struct shape *shape, const double *direction, double cutoff)
 {
-    if (!shape->planar) {
-        struct lp_answer answer;
-        return polytope_maximise(scratch, shape, direction, cutoff, &answer);
-    }
-    /* The support of a product is the sum of the supports of its factors. */
-    double sum = 0;
-    for (int i = 0; i < shape->dim; i += 2) {
-        if (direction[i] == 0 && direction[i + 1] == 0)
-            continue;
-        int count;
-        const struct point *vertices = shape_plane(shape, i / 2, &count);
-        scratch->work += 10 + 2 * count;
-        sum += polygon_support(vertices, count, (struct point){direction[i], direction[i + 1]});
-    }
-    return sum;
+    if (shape->planar)
+        return planar_support(scratch, shape, shape->dim, direction);
+    double corner = box_support(shape_low(shape), shape_high(shape), direction, shape->dim);
+    struct lp_answer answer;
+    return corner <= cutoff ? corner : polytope_maximise(scratch, shape, direction, cutoff, &answer);
 }
 
 const struct shape *shape_cut(struct scratch *scratch, const struct shape *shape, const double *row, double slack,
@@ -85,6 +70,8 @@ const struct shape *shape_cut_axis(struct scratch *scratch, const struct shape *
     bool cuts_high = shape_high(shape)[axis] > high + ROUNDING;
     if (!cuts_low && !cuts_high)
         return shape;
+    if (shape->planar)
+        return planar_cut_axis(scratch, shape, axis, low, high);
     double row[MAX_DIM + 1] = {0};
     row[axis] = 1;
     if (cuts_high)
@@ -126,16 +113,14 @@ const struct shape *shape_intersect(struct scratch *scratch, const struct shape 
 
 bool shape_is_within(struct scratch *scratch, const struct shape *shape, const struct shape *part, double slack)
 {
+    if (shape->planar)
+        return planar_is_within(scratch, shape, part, slack);
     int dim = shape->dim;
     slack += ROUNDING;
     scratch_spend(scratch, (uint64_t)2 * dim);
     for (int i = 0; i < dim; i++) {
         bool above = shape_high(shape)[i] > shape_high(part)[i] + slack;
         bool below = shape_low(shape)[i] < shape_low(part)[i] - slack;
-        if (!above && !below)
-            continue;
-        if (shape->planar)
-            return false;
         /* A general shape's box may be loose, so test each side that it crosses: 0 is the high one, 1 the low. */
         for (int side = !above; side <= below; side++) {
             double row[MAX_DIM + 1];
@@ -152,15 +137,26 @@ bool shape_is_within(struct scratch *scratch, const struct shape *shape, const s
     return true;
 }
 
+static ALWAYS_INLINE double point_excess(const struct shape *part, int dim, const double *point, double enough)
+{
+    const double *low = part->data, *high = low + dim, *row = high + dim;
+    int last = dim - 1;
+    double excess = dim % 2 ? greater(point[last] - high[last], low[last] - point[last]) : -INFINITY;
+    for (int i = 0; i < last && excess <= enough; i += 2) {
+        lanes beyond =
+            lanes_greater(lanes_load(point + i) - lanes_load(high + i), lanes_load(low + i) - lanes_load(point + i));
+        excess = greater(excess, greater(beyond[0], beyond[1]));
+    }
+    for (int r = 0; r < part->count && excess <= enough; r++, row += dim + 1)
+        excess = greater(excess, lanes_dot(row, point, dim) - row[dim]);
+    return excess;
+}
+
 double shape_excess(const struct shape *part, const double *point, double enough)
 {
-    int dim = part->dim;
-    double excess = -INFINITY;
-    for (int i = 0; i < dim; i++)
-        excess = greater(excess, greater(point[i] - shape_high(part)[i], shape_low(part)[i] - point[i]));
-    for (int r = 0; r < part->count && excess <= enough; r++)
-        excess = greater(excess, dot(shape_row(part, r), point, dim) - shape_row(part, r)[dim]);
-    return excess;
+    return part->dim == 4   ? point_excess(part, 4, point, enough)
+           : part->dim == 6 ? point_excess(part, 6, point, enough)
+                            : point_excess(part, part->dim, point, enough);
 }
 
 void shape_centre(struct scratch *scratch, const struct shape *shape, double *centre)

@@ -54,10 +54,14 @@ static inline size_t shape_size(const struct shape *shape)
 
 static inline bool shape_boxes_meet(const struct shape *a, const struct shape *b, double slack)
 {
-    for (int i = 0; i < a->dim; i++)
-        if (shape_low(a)[i] > shape_high(b)[i] + slack || shape_low(b)[i] > shape_high(a)[i] + slack)
+    int i = 0;
+    for (; i + 1 < a->dim; i += 2) {
+        lanes gap = lanes_greater(lanes_load(shape_low(a) + i) - lanes_load(shape_high(b) + i),
+                                  lanes_load(shape_low(b) + i) - lanes_load(shape_high(a) + i));
+        if (greater(gap[0], gap[1]) > slack)
             return false;
-    return true;
+    }
+    return i == a->dim || greater(shape_low(a)[i] - shape_high(b)[i], shape_low(b)[i] - shape_high(a)[i]) <= slack;
 }
 
 static inline bool shape_box_is_within(const struct shape *inner, const struct shape *outer)
