@@ -12,7 +12,7 @@
 #include "lib/geometry/polytope.h"
 
 enum {
-    MAX_PREDICTED_VERTICES = 256, /* in one plane */
+    MAX_PREDICTED_2D_ROWS = 256,
     MAX_TABLE_VERTICES = 512,
     PREDICTED_ROWS_PER_AXIS = 16,
 };
@@ -22,7 +22,7 @@ enum {
 
 int map_most_predicted_rows(int dim)
 {
-    return dim <= 2 ? MAX_PREDICTED_VERTICES : dim == 3 ? 3 * PREDICTED_ROWS_PER_AXIS : 4 * PREDICTED_ROWS_PER_AXIS;
+    return dim <= 2 ? MAX_PREDICTED_2D_ROWS : dim == 3 ? 3 * PREDICTED_ROWS_PER_AXIS : 4 * PREDICTED_ROWS_PER_AXIS;
 }
 
 void map_apply(const struct affine_map *map, const double *point, const double *amounts, double *next)
@@ -45,54 +45,35 @@ static struct plane plane_add_generators(struct scratch *scratch, const struct a
     return plane;
 }
 
-static struct plane plane_transform(struct scratch *scratch, const struct affine_map *map, int axis, struct point shift,
-                                    struct plane plane)
+static void plane_map_add_sweep(struct plane_map *plane, double x, double y)
 {
-    struct point first = {map->a.at[axis][axis], map->a.at[axis][axis + 1]};
-    struct point second = {map->a.at[axis + 1][axis], map->a.at[axis + 1][axis + 1]};
-    struct point *moved = SCRATCH_ARRAY(scratch, struct point, plane.count);
-    for (int i = 0; i < plane.count; i++)
-        moved[i] = (struct point){point_dot(first, plane.vertices[i]) + shift.x,
-                                  point_dot(second, plane.vertices[i]) + shift.y};
-    /* A clearly positive determinant keeps the vertices in order. A map that mirrors or flattens needs a new hull. */
-    if (first.x * second.y - first.y * second.x > 1e-3)
-        return (struct plane){moved, plane.count};
-    struct point *hull = SCRATCH_ARRAY(scratch, struct point, plane.count + 1);
-    return (struct plane){hull, polygon_hull(moved, plane.count, hull)};
+    if (x != 0 || y != 0)
+        plane->sweeps[plane->sweep_count++] = (struct point){x, y};
 }
 
-static struct plane plane_clip_to_bounds(struct scratch *scratch, struct plane plane)
+void map_split_into_planes(const struct affine_map *map, const double *offset, const double *spread,
+                           struct plane_map *planes)
 {
-    static const struct half_plane sides[] = {{{1, 0}, 1}, {{-1, 0}, 1}, {{0, 1}, 1}, {{0, -1}, 1}};
-    unsigned crossed = 0;
-    for (int i = 0; i < plane.count; i++) {
-        struct point vertex = plane.vertices[i];
-        crossed |= (unsigned)(vertex.x > 1) | (unsigned)(vertex.x < -1) << 1 | (unsigned)(vertex.y > 1) << 2 |
-                   (unsigned)(vertex.y < -1) << 3;
+    for (int x = 0, y = 1; x < map->dim; x += 2, y += 2) {
+        struct plane_map *plane = &planes[x / 2];
+        plane->by_x = (struct point){map->a.at[x][x], map->a.at[y][x]};
+        plane->by_y = (struct point){map->a.at[x][y], map->a.at[y][y]};
+        plane->shift = (struct point){offset[x], offset[y]};
+        plane->determinant = plane->by_x.x * plane->by_y.y - plane->by_y.x * plane->by_x.y;
+        plane->sweep_count = 0;
+        for (int k = 0; k < map->generator_count; k++)
+            plane_map_add_sweep(plane, map->generator[k][x], map->generator[k][y]);
+        plane_map_add_sweep(plane, spread ? spread[x] : 0, 0);
+        plane_map_add_sweep(plane, 0, spread ? spread[y] : 0);
     }
-    for (int side = 0; crossed >> side && plane.count > 0; side++)
-        if (crossed >> side & 1)
-            plane = plane_clip(scratch, plane, sides[side]);
-    return plane;
 }
 
 const struct shape *map_forward_planar(struct scratch *scratch, const struct affine_map *map, const double *offset,
                                        const double *spread, const struct shape *shape, bool *exact)
 {
-    struct plane planes[MAX_PLANES];
-    planar_open(shape, planes);
-    for (int axis = 0; axis < shape->dim; axis += 2) {
-        struct plane plane =
-            plane_transform(scratch, map, axis, (struct point){offset[axis], offset[axis + 1]}, planes[axis / 2]);
-        plane = plane_add_generators(scratch, map, axis, plane);
-        if (spread) {
-            plane = plane_sweep(scratch, plane, (struct point){spread[axis], 0});
-            plane = plane_sweep(scratch, plane, (struct point){0, spread[axis + 1]});
-        }
-        planes[axis / 2] = plane_clip_to_bounds(scratch, plane);
-    }
-    shape = planar_new(scratch, shape->dim, planes);
-    return shape ? planar_simplify(scratch, shape, MAX_PREDICTED_VERTICES, SIDE_OUTER, exact) : NULL;
+    struct plane_map planes[MAX_PLANES];
+    map_split_into_planes(map, offset, spread, planes);
+    return planar_image(scratch, shape, planes, exact);
 }
 
 /*

@@ -1,7 +1,7 @@
 /* Affine maps with bounded inputs, and what they do to shapes. */
 #pragma once
 
-#include "lib/geometry/shape.h"
+#include "lib/geometry/polygon_product.h"
 #include "lib/model/matrix.h"
 
 enum {
@@ -35,6 +35,10 @@ const struct shape *map_forward_planar(struct scratch *scratch, const struct aff
                                        const double *spread, const struct shape *shape, bool *exact);
 const struct shape *map_forward_general(struct scratch *scratch, const struct affine_map *map,
                                         const struct matrix_inverse *inverse, const struct shape *shape, bool *exact);
+
+/* Fills in the maps with which planar_image() does what map_forward_planar() does with the same arguments. */
+void map_split_into_planes(const struct affine_map *map, const double *offset, const double *spread,
+                           struct plane_map *planes);
 
 /* The limit on the rows of a predicted general shape, past which it is over-approximated. */
 int map_most_predicted_rows(int dim);

@@ -3,6 +3,7 @@
 
 enum {
     MAX_CELLS = 1024,
+    MAX_ROUGH_CELLS = 64,
     PROBES = 7,
 };
 
@@ -92,9 +93,26 @@ static void record_fill(const struct frame *frame, struct cells *cells, const st
 }
 
 /*
- * Chooses the template of a prediction: both ways along each axis, then a fan of directions in the plane of each pair
- * of axes. A fan skips its four directions that follow an axis.
+ * Adds a fan of directions in the plane of each pair of the axes in the mask, and returns how many. A fan skips its
+ * four directions that follow an axis.
  */
+static int fans_add(double (*directions)[MAX_DIM], int dim, uint32_t axes, int fan)
+{
+    int count = 0;
+    for (int a = 0; a < dim; a++) {
+        for (int b = a + 1; b < dim; b++) {
+            for (int k = 0; k < fan && axes >> a & axes >> b & 1; k++) {
+                if (k % (fan / 4) == 0)
+                    continue;
+                directions[count][a] = cos(2 * M_PI * k / fan);
+                directions[count++][b] = sin(2 * M_PI * k / fan);
+            }
+        }
+    }
+    return count;
+}
+
+/* Chooses the template of a prediction: both ways along each axis, and then the fans. */
 static void directions_choose(struct scratch *keep, struct cells *cells)
 {
     int dim = cells->dim;
@@ -102,15 +120,44 @@ static void directions_choose(struct scratch *keep, struct cells *cells)
     cells->directions = scratch_zeroed(keep, sizeof *cells->directions * (2 * dim + dim * dim * fan / 2));
     for (int a = 0; a < 2 * dim; a++)
         cells->directions[cells->direction_count++][a / 2] = a % 2 ? -1 : 1;
-    for (int a = 0; a < dim; a++) {
-        for (int b = a + 1; b < dim; b++) {
-            for (int k = 0; k < fan; k++) {
-                if (k % (fan / 4) == 0)
-                    continue;
-                cells->directions[cells->direction_count][a] = cos(2 * M_PI * k / fan);
-                cells->directions[cells->direction_count++][b] = sin(2 * M_PI * k / fan);
-            }
-        }
+    cells->direction_count += fans_add(cells->directions + cells->direction_count, dim, UINT32_MAX, fan);
+}
+
+struct cells cells_made_rough(struct scratch *keep, const struct cells *cells)
+{
+    uint32_t axes = UINT32_MAX;
+    for (int k = 0; k < cells->curved_states; k++)
+        axes &= ~(1U << cells->variable[k]);
+    int straight = cells->dim - cells->curved_states, fan = 8;
+    double(*directions)[MAX_DIM] = scratch_zeroed(keep, sizeof *directions * straight * straight * fan / 2);
+    int count = fans_add(directions, cells->dim, axes, fan);
+    struct cells rough = cells_with_directions(keep, cells, (const double(*)[MAX_DIM])directions, count);
+    while (rough.state_cells > MAX_ROUGH_CELLS) {
+        int finest = 0;
+        for (int k = 1; k < rough.curved_states; k++)
+            finest = rough.divisions[k] > rough.divisions[finest] ? k : finest;
+        cells_merge_pairs(&rough, finest);
+    }
+    return rough;
+}
+
+void cells_step_point(const struct cells *cells, const double *point, const double *amounts, double *next)
+{
+    double offset[MAX_VARIABLES]; /* from the middle of the cell, in the units of the record's slopes */
+    int cell = 0;
+    for (int k = cells->curved_count - 1; k >= 0; k--) {
+        int v = cells->variable[k], divisions = cells->divisions[k];
+        double place = ((v < MAX_STATES ? point[v] : amounts[v - MAX_STATES]) + 1) / 2 * divisions;
+        int division = (int)clamp(place, 0, divisions - 1);
+        offset[k] = 2 * (place - division - 0.5) / (v < MAX_STATES ? divisions : 1);
+        cell = cell * divisions + division;
+    }
+    const double *record = cells_record(cells, cell);
+    map_apply(&cells->shared, point, amounts, next);
+    for (int a = 0; a < cells->dim; a++) {
+        next[a] += record[a];
+        for (int k = 0; k < cells->curved_count; k++)
+            next[a] += offset[k] * record[(2 + k) * cells->dim + a];
     }
 }
 

@@ -37,6 +37,28 @@ void cells_find_upper_planes(struct scratch *keep, struct cells *cells);
 const struct shape *cells_forward(struct scratch *scratch, const struct cells *cells, const struct shape *shape);
 
 /*
+ * The same cells with another template: the axes, and then `count` more directions. The result shares the records of
+ * `cells`, and the rest of it is in `keep`.
+ */
+struct cells cells_with_directions(struct scratch *keep, const struct cells *cells, const double (*directions)[MAX_DIM],
+                                   int count);
+
+/* Halves the divisions of curved state `k`, in place. The cells then serve cells_forward_roughly() alone. */
+void cells_merge_pairs(struct cells *cells, int k);
+
+/* Fewer cells for cells_forward_roughly(), with a fan in the plane of each pair of states that are not curved. */
+struct cells cells_made_rough(struct scratch *keep, const struct cells *cells);
+
+/*
+ * As cells_forward(), but many times faster, and it forgets how the curved states go with the others. The result has
+ * one row for each direction past the axes, in their order, and some may be redundant.
+ */
+struct shape *cells_forward_roughly(struct scratch *scratch, const struct cells *cells, const struct shape *shape);
+
+/* One tick from a point within the state bounds, by its cell's affine map. Angles are not wrapped. */
+void cells_step_point(const struct cells *cells, const double *point, const double *amounts, double *next);
+
+/*
  * A cell's own part of the next state, as vectors of `dim` numbers: its value at the middle of the cell, its error, and
  * then a slope for each curved variable. A state's slope is per scaled unit; an input's is per half width of the cell.
  */

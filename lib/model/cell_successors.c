@@ -76,6 +76,48 @@ void cells_find_upper_planes(struct scratch *keep, struct cells *cells)
             upper_plane_fill(cells, cell, cells->directions[d], upper_plane_of(cells, d, cell));
 }
 
+struct cells cells_with_directions(struct scratch *keep, const struct cells *cells, const double (*directions)[MAX_DIM],
+                                   int count)
+{
+    struct cells other = *cells;
+    int axes = 2 * cells->dim;
+    size_t plane_size = sizeof(double) * cells->state_cells * (1 + cells->curved_states);
+    other.direction_count = axes + count;
+    other.directions = scratch_take(keep, sizeof *directions * other.direction_count);
+    other.upper_planes = scratch_zeroed(keep, plane_size * other.direction_count);
+    memcpy(other.directions, cells->directions, sizeof *directions * axes);
+    memcpy(other.upper_planes, cells->upper_planes, plane_size * axes);
+    for (int d = axes; d < other.direction_count; d++) {
+        memcpy(other.directions[d], directions[d - axes], sizeof *directions);
+        for (int cell = 0; cell < cells->state_cells; cell++)
+            upper_plane_fill(cells, cell, other.directions[d], upper_plane_of(&other, d, cell));
+    }
+    return other;
+}
+
+/* A pair's plane takes their mean slopes, and is raised until it is above both of their planes over their own cells. */
+void cells_merge_pairs(struct cells *cells, int k)
+{
+    size_t size = 1 + (size_t)cells->curved_states, stride = 1;
+    for (int j = 0; j < k; j++)
+        stride *= cells->divisions[j];
+    for (size_t n = 0; n < (size_t)cells->direction_count * cells->state_cells / 2; n++) {
+        const double *lower = cells->upper_planes + (n / stride * 2 * stride + n % stride) * size;
+        const double *upper = lower + stride * size;
+        double merged[1 + MAX_DIM] = {0}, spread = 0;
+        for (int j = 0; j < cells->curved_states; j++) {
+            merged[1 + j] = (lower[1 + j] + upper[1 + j]) / 2;
+            spread += fabs(lower[1 + j] - merged[1 + j]) / cells->divisions[j];
+        }
+        double rise = merged[1 + k] / cells->divisions[k];
+        merged[0] = greater(lower[0] + rise, upper[0] - rise) + spread;
+        memcpy(cells->upper_planes + n * size, merged, sizeof *merged * size);
+    }
+    cells->divisions[k] /= 2;
+    cells->state_cells /= 2;
+    cells->records = NULL;
+}
+
 /* A state cell intersected with the shape's box. The arrays have an entry for each curved state. */
 struct clipped_cell {
     int cell;
@@ -170,5 +212,95 @@ const struct shape *cells_forward(struct scratch *scratch, const struct cells *c
             polytope_add(image, cells->directions[d], support);
     }
     scratch_release(scratch, mark);
+    return image;
+}
+
+/* Raises added[d] to the most that the model adds along direction d in one cell, between `ends` on each curved state.
+ */
+static ALWAYS_INLINE void cell_bound_added(const struct cells *cells, int curved_states, int cell, const lanes *ends,
+                                           double *added)
+{
+    const double *plane = upper_plane_of(cells, 0, cell);
+    size_t stride = (size_t)cells->state_cells * (1 + curved_states);
+    for (int d = 0; d < cells->direction_count; d++, plane += stride) {
+        double most = plane[0];
+        for (int j = 0; j < curved_states; j++)
+            most += greater(plane[1 + j] * ends[j][0], plane[1 + j] * ends[j][1]);
+        added[d] = greater(added[d], most);
+    }
+}
+
+/*
+ * Does that for every state cell that meets the shape's box, by recursion over the first `states` curved states. `ends`
+ * are measured from the middle of the cell.
+ */
+static void cells_bound_added(const struct cells *cells, const struct shape *shape, int states, int cell, lanes *ends,
+                              double *added)
+{
+    if (states == 0) {
+        if (cells->curved_states == 2)
+            cell_bound_added(cells, 2, cell, ends, added);
+        else
+            cell_bound_added(cells, cells->curved_states, cell, ends, added);
+        return;
+    }
+    int k = states - 1, divisions = cells->divisions[k];
+    double low = clamp(shape_low(shape)[cells->variable[k]], -1, 1) - ROUNDING;
+    double high = clamp(shape_high(shape)[cells->variable[k]], -1, 1) + ROUNDING;
+    double radius = 1.0 / divisions;
+    int last = (int)clamp((high + 1) / 2 * divisions, 0, divisions - 1);
+    for (int n = (int)clamp((low + 1) / 2 * divisions, 0, divisions - 1); n <= last; n++) {
+        double middle = -1 + (2 * n + 1) * radius;
+        ends[k] = (lanes){greater(low - middle, -radius), lesser(high - middle, radius)};
+        cells_bound_added(cells, shape, k, cell * divisions + n, ends, added);
+    }
+}
+
+/*
+ * An upper bound on the support. It needs no linear program along an axis, nor along the shape's row number `likely`,
+ * which is the case for positions when the shape is the last prediction.
+ */
+static double support_bound(struct scratch *scratch, const struct shape *shape, const double *direction, int likely)
+{
+    int used = 0, same = 0;
+    double corner = box_support(shape_low(shape), shape_high(shape), direction, shape->dim);
+    for (int a = 0; a < shape->dim; a++) {
+        used += direction[a] != 0;
+        same += likely >= 0 && likely < shape->count && shape_row(shape, likely)[a] == direction[a];
+    }
+    if (used <= 1)
+        return corner;
+    return same == shape->dim ? lesser(corner, shape_row(shape, likely)[shape->dim])
+                              : shape_support(scratch, shape, direction, -INFINITY);
+}
+
+/* This takes only the first of the two bounds described at the top. */
+struct shape *cells_forward_roughly(struct scratch *scratch, const struct cells *cells, const struct shape *shape)
+{
+    int dim = cells->dim;
+    struct shape *image = polytope_new(scratch, dim, cells->direction_count - 2 * dim, NULL, NULL);
+    double *added = SCRATCH_ARRAY(scratch, double, cells->direction_count);
+    for (int d = 0; d < cells->direction_count; d++)
+        added[d] = -INFINITY;
+    lanes ends[MAX_DIM];
+    cells_bound_added(cells, shape, cells->curved_states, 0, ends, added);
+    scratch_spend(scratch, (uint64_t)cells->direction_count * (cells->state_cells + dim * dim));
+    for (int d = 0; d < cells->direction_count; d++) {
+        double pullback[MAX_DIM] = {0};
+        for (int a = 0; a < dim; a++)
+            for (int b = 0; b < dim && cells->directions[d][a] != 0; b++)
+                pullback[b] += cells->directions[d][a] * cells->shared.a.at[a][b];
+        int r = d - 2 * dim;
+        double support = support_bound(scratch, shape, pullback, r);
+        if (support == -INFINITY)
+            return NULL;
+        support += added[d] + ROUNDING;
+        if (r < 0) {
+            image->data[d % 2 ? d / 2 : dim + d / 2] = d % 2 ? -support : support;
+        } else {
+            double *row = memcpy(polytope_next_row(image), cells->directions[d], sizeof *row * dim);
+            row[dim] = support;
+        }
+    }
     return image;
 }

@@ -118,11 +118,23 @@ static void single_map_init(struct scratch *keep, struct model *model, const str
     model->mode_count = 1;
 }
 
+/* Whether there are states that are not curved, and all of them are positions: no motion depends on them. */
+static bool straight_states_are_positions(const struct cells *cells, uint32_t curved)
+{
+    for (int b = 0; b < cells->dim; b++)
+        for (int a = 0; a < cells->dim && !(curved >> b & 1); a++)
+            if (fabs(cells->shared.a.at[a][b] - (a == b)) > ROUNDING)
+                return false;
+    return cells->curved_states < cells->dim;
+}
+
 static bool curved_init(struct scratch *keep, struct scratch *scratch, struct model *model)
 {
     if (!cells_build(keep, &model->frame, &model->cells))
         return false;
     cells_find_upper_planes(keep, &model->cells);
+    if (straight_states_are_positions(&model->cells, dynamics_curved_variables(model->frame.spec)))
+        model->rough_cells = cells_made_rough(keep, &model->cells);
     model->kind = MODEL_CURVED;
     memcpy(model->speed, model->cells.speed, sizeof model->speed);
     model->mode_count = modes_build(keep, scratch, &model->frame, model->speed, &model->modes);
@@ -171,7 +183,12 @@ bool model_init(struct scratch *keep, struct scratch *scratch, struct model *mod
                         "model %s has no finite next state for some states and inputs within its bounds: look for a "
                         "division by zero, a pole of tan or the power of a negative number, and narrow the bounds",
                         spec->name);
-    return turns_list(model, error);
+    if (!turns_list(model, error))
+        return false;
+    model->has_separate_planes = model->frame.planar && !model->coupled && model->wrap_count == 1;
+    if (model->has_separate_planes)
+        map_split_into_planes(&model->decoupled, model->decoupled.shift, NULL, model->planes);
+    return true;
 }
 
 /* The setjmp() has a function of its own, so that the scratch, which changes before a jump, is not local to it. */

@@ -27,8 +27,16 @@ struct model {
     struct affine_map decoupled;   /* planar frames: `whole`, with the coupling between planes moved into the error */
     /* For backward steps: as `decoupled`, but each plane spends part of an input on cancelling most of the coupling. */
     struct affine_map compensated;
-    bool coupled;       /* `decoupled` has an error */
+    bool coupled; /* `decoupled` has an error */
+    /* If this is set, model_forward() of a planar shape is just planar_image() with `planes`. */
+    bool has_separate_planes;
+    struct plane_map planes[MAX_PLANES];
     struct cells cells; /* curved models only */
+    /*
+     * For model_forward_roughly(). They exist, with a count above 0, only for a curved model whose other states are
+     * positions. In others, such as a pendulum, rough predictions would grow far faster than the states can.
+     */
+    struct cells rough_cells;
     int mode_count;
     struct mode *modes; /* a model that is not curved has one */
     /*
@@ -54,12 +62,22 @@ void model_find_speeds(const struct model_spec *spec, double *speed);
 void model_forward(struct scratch *scratch, const struct model *model, const struct shape *shape, struct set *next,
                    bool *exact);
 
+/*
+ * For a curved model: shapes that hold all successors of the general shapes within the state bounds. It is much faster
+ * than model_forward() and looser, and gives few shapes. `cells` are the model's, with any template.
+ */
+struct set model_forward_roughly(struct scratch *scratch, const struct model *model, const struct cells *cells,
+                                 struct set shapes);
+
 /* Adds shapes of states that can be steered into the general shape `target`. Clears `*exact` if there may be more. */
 void model_backward(struct scratch *scratch, const struct model *model, const struct shape *target, int most_rows,
                     struct set *sources, bool *exact);
 
 /* One tick of the model itself from one point. `amounts` are the inputs and then the disturbances, from -1 to 1. */
 void model_step_point(const struct model *model, const double *point, const double *amounts, double *next);
+
+/* As model_step_point(), but quick for a curved model, where it may be out by the error of the cells. */
+void model_step_point_roughly(const struct model *model, const double *point, const double *amounts, double *next);
 
 /* As model_step_point(), but in the user's units and without disturbance. `next` may be `state`. */
 void model_step_state(const struct model *model, const double *state, const double *input, double *next);

@@ -22,6 +22,10 @@ static void coupling_bound(const struct model *model, const struct shape *shape,
 static void planar_forward(struct scratch *scratch, const struct model *model, const struct shape *shape,
                            struct set *next, bool *exact)
 {
+    if (model->has_separate_planes) {
+        set_add(scratch, next, planar_image(scratch, shape, model->planes, exact));
+        return;
+    }
     for (int t = 0; t < model->wrap_count; t++) {
         double offset[MAX_DIM];
         double spread[MAX_DIM];
@@ -57,6 +61,54 @@ void model_forward(struct scratch *scratch, const struct model *model, const str
         if (part)
             set_add(scratch, next, shape_simplify(scratch, part, map_most_predicted_rows(dim), SIDE_OUTER, exact));
     }
+}
+
+/* Adds the shape, and joins it with those whose boxes it meets. They all have the same normals, in the same order. */
+static void rough_shapes_add(struct scratch *scratch, struct set *shapes, struct shape *shape)
+{
+    size_t numbers = (shape_size(shape) - sizeof *shape) / sizeof *shape->data;
+    for (int i = shapes->count - 1; i >= 0; i--) {
+        const struct shape *other = shapes->parts[i];
+        if (!shape_boxes_meet(shape, other, 0))
+            continue;
+        for (size_t n = 0; n < numbers; n++)
+            shape->data[n] =
+                n < shape->dim ? lesser(shape->data[n], other->data[n]) : greater(shape->data[n], other->data[n]);
+        shapes->parts[i] = shapes->parts[--shapes->count];
+    }
+    set_add(scratch, shapes, shape);
+}
+
+/* The image moved by a turn and cut to the state bounds, or NULL if nothing is left. */
+static struct shape *rough_shape_wrap(struct scratch *scratch, const struct shape *image, const double *turn)
+{
+    int dim = image->dim;
+    for (int a = 0; a < dim; a++)
+        if (shape_low(image)[a] + turn[a] > 1 + ROUNDING || shape_high(image)[a] + turn[a] < -1 - ROUNDING)
+            return NULL;
+    struct shape *part = polytope_extend(scratch, polytope_translate(scratch, image, turn, 1), 0);
+    bool is_cut = false; /* on an axis that some row ties to others */
+    for (int n = 0; n < 2 * dim; n++) {
+        for (int r = 0; r < part->count && fabs(part->data[n]) > 1; r++)
+            is_cut = is_cut || shape_row(part, r)[n % dim] != 0;
+        part->data[n] = clamp(part->data[n], -1, 1);
+    }
+    return is_cut && polytope_is_empty(scratch, part) ? NULL : part;
+}
+
+struct set model_forward_roughly(struct scratch *scratch, const struct model *model, const struct cells *cells,
+                                 struct set shapes)
+{
+    struct set next = {0};
+    for (int i = 0; i < shapes.count; i++) {
+        const struct shape *image = cells_forward_roughly(scratch, cells, shapes.parts[i]);
+        for (int t = 0; t < model->wrap_count && image; t++) {
+            struct shape *part = rough_shape_wrap(scratch, image, model->wrap_offsets[t]);
+            if (part)
+                rough_shapes_add(scratch, &next, part);
+        }
+    }
+    return next;
 }
 
 /* Whether the box round the domain's image meets the target's box. This cheap test rules out most of the modes. */
@@ -120,6 +172,16 @@ void model_step_point(const struct model *model, const double *point, const doub
         frame_to_point(frame, state, next);
     }
     angles_wrap(frame, next);
+}
+
+void model_step_point_roughly(const struct model *model, const double *point, const double *amounts, double *next)
+{
+    if (model->kind != MODEL_CURVED) {
+        model_step_point(model, point, amounts, next);
+        return;
+    }
+    cells_step_point(&model->cells, point, amounts, next);
+    angles_wrap(&model->frame, next);
 }
 
 void model_step_state(const struct model *model, const double *state, const double *input, double *next)
