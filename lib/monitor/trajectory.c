@@ -58,6 +58,22 @@ static double amounts_aim(struct scratch *scratch, const struct affine_map *map,
     return answer.value;
 }
 
+/* Whether one face alone shows that amounts_aim() cannot find a depth above `least`. The box is tried first. */
+static bool part_is_out_of_reach(const struct affine_map *map, int count, const double *drift, const struct shape *part,
+                                 double least)
+{
+    for (int f = polytope_face_count(part) - 1; f >= 0; f--) {
+        double face[MAX_DIM + 1];
+        polytope_face(part, f, face);
+        double depth = face[map->dim] - dot(face, drift, map->dim);
+        for (int k = 0; k < count && depth < least; k++)
+            depth += fabs(dot(face, map->generator[k], map->dim));
+        if (depth < least)
+            return true;
+    }
+    return false;
+}
+
 /* Moves each signal to the whole number on either side that lies deeper in the part. */
 static void signals_round(const struct frame *frame, const struct shape *part, double *point)
 {
@@ -77,6 +93,7 @@ struct aim {
     struct waypoint *from;
     double *next;
     double depth; /* of `next` in the target; negative outside it */
+    bool is_wary; /* the inputs are chosen as if the error of the mode worked against them */
 };
 
 /*
@@ -93,7 +110,10 @@ static void mode_aim(struct scratch *scratch, const struct model *model, const s
         for (int a = 0; a < part->dim; a++)
             drift[a] += model->wrap_offsets[n / target.count][a];
         double amounts[MAX_GENERATORS] = {0};
-        if (amounts_aim(scratch, &mode->map, count, drift, part, amounts) <= greater(aim->depth, -1))
+        double least = greater(aim->depth, -1);
+        const struct shape *goal = aim->is_wary ? polytope_offset_by_box(scratch, part, mode->map.error, -1) : part;
+        if (part_is_out_of_reach(&mode->map, count, drift, goal, least) ||
+            amounts_aim(scratch, &mode->map, count, drift, goal, amounts) <= least)
             continue;
         for (int j = 0; j < model->frame.spec->input_count; j++)
             amounts[j] = mode->held >> j & 1 ? mode->amounts[j] : amounts[j];
@@ -109,14 +129,19 @@ static void mode_aim(struct scratch *scratch, const struct model *model, const s
     }
 }
 
-/* Returns the depth reached. The first pass uses inputs alone, and the second, if that misses, disturbances too. */
+/*
+ * Returns the depth reached. The first pass uses inputs alone, and the second, if that misses, disturbances too. At the
+ * very edge of a curved model's table, the error of a mode can make both miss, so a third pass allows for that.
+ */
 static double waypoint_steer(struct scratch *scratch, const struct model *model, struct set target, struct aim aim)
 {
-    for (int pass = 0; pass < 2 && aim.depth < 0; pass++)
+    for (int pass = 0; pass < (model->kind == MODEL_CURVED ? 3 : 2) && aim.depth < 0; pass++) {
+        aim.is_wary = pass == 2;
         for (const struct mode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
             if (shape_excess(mode->domain, aim.from->point, INFINITY) <= STEERING_SLACK)
                 mode_aim(scratch, model, mode, pass ? mode->map.generator_count : model->frame.spec->input_count,
                          target, &aim);
+    }
     return aim.depth;
 }
 
@@ -126,7 +151,7 @@ bool trajectory_approach(struct scratch *scratch, const struct task *task, struc
     const struct shape *whole = shape_whole(scratch, task->model.frame.dim, false);
     for (int k = 0; k < ticks && STAGE_DONE < *stage; k++) {
         struct waypoint next = {0};
-        struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, -INFINITY};
+        struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, .depth = -INFINITY};
         double depth = waypoint_steer(scratch, &task->model, tables_find(&task->tables, *stage)->set, aim);
         if (depth == -INFINITY || shape_excess(whole, next.point, INFINITY) > ROUNDING)
             return false;
@@ -145,7 +170,7 @@ bool trajectory_finish(struct scratch *scratch, const struct task *task, struct 
     while (stage != STAGE_DONE && trajectory->count <= longest) {
         struct waypoint next = {0};
         struct set target = tables_find(&task->tables, stage)->set;
-        struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, -INFINITY};
+        struct aim aim = {&trajectory->waypoints[trajectory->count - 1], next.point, .depth = -INFINITY};
         if (waypoint_steer(scratch, &task->model, target, aim) < -STEERING_SLACK)
             return false;
         SCRATCH_PUSH(scratch, struct waypoint, trajectory->waypoints, trajectory->count, next);
