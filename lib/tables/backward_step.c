@@ -12,6 +12,7 @@
 #include "lib/tables/backward_step.h"
 
 #include "lib/tables/fixed_point.h"
+#include "lib/tables/sources.h"
 
 /* A rest set is used only if it has more than this share of the volume of the table that it replaces. */
 #define REST_SET_SHARE 0.85
@@ -75,9 +76,9 @@ static struct table table_sources(struct table_builder *builder, int number)
     /* Once the task is done, the next state does not matter, and need not even lie within the state bounds. */
     if (number == STAGE_DONE)
         set_add(job->scratch, &sources.set, shape_whole(job->scratch, frame->dim, frame->planar));
-    for (int i = 0; number != STAGE_DONE && i < table->set.count; i++)
-        model_backward(job->scratch, job->model, table->set.parts[i], detail_budget_most_rows(&builder->budget),
-                       &sources.set, &sources.exact);
+    else
+        sources.set = sources_find(job->scratch, job->model, table->set, detail_budget_most_rows(&builder->budget),
+                                   &sources.exact);
     if (sources.exact || frame->dim <= 2)
         sources.set = set_prune(job->scratch, sources.set);
 

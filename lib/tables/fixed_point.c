@@ -1,6 +1,8 @@
 /* A rest set starts from the model's equilibria, and grows by backward steps until its estimated volume levels off. */
 #include "lib/tables/fixed_point.h"
 
+#include "lib/tables/sources.h"
+
 #define NOTICEABLE_WIDTH 1e-4
 
 enum {
@@ -106,10 +108,8 @@ struct rest_set rest_set_find(struct scratch *scratch, const struct model *model
     struct rest_set best = {.set = set};
     struct growth growth = {0};
     for (int ticks = 1; ticks <= MAX_REST_SET_TICKS && set.count > 0; ticks++) {
-        struct table_transition transition = {.pieces = pieces};
         bool exact = false;
-        for (int i = 0; i < set.count; i++)
-            model_backward(scratch, model, set.parts[i], limits.most_rows, &transition.sources, &exact);
+        struct table_transition transition = {pieces, sources_find(scratch, model, set, limits.most_rows, &exact)};
         limits.transitions = &transition;
         set = set_keep(scratch, scratch, table_assemble(scratch, &limits).set);
         if (growth_note(scratch, &growth, set))

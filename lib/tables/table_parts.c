@@ -8,8 +8,6 @@
  */
 #include "lib/tables/table_parts.h"
 
-#include <string.h>
-
 #include "lib/base/random.h"
 #include "lib/geometry/polytope.h"
 
@@ -42,11 +40,24 @@ static const struct shape *part_cut(struct scratch *scratch, const struct assemb
                 : NULL;
 }
 
+enum {
+    BLOCK_POINTS = 8 /* divides 64 */
+};
+
+/*
+ * Points that were drawn one after another, and so mostly from the same shape. A test against their box rules out most
+ * blocks. The coordinates are stored axis by axis, so that a row is tested against two points at a time.
+ */
+struct point_block {
+    double low[MAX_DIM], high[MAX_DIM];
+    double along[MAX_DIM][BLOCK_POINTS];
+};
+
 /* Random points that stand in for volume. A subset of them is a bit set of `words` words. */
 struct cloud {
     struct scratch *scratch;
     int dim, count, capacity, words;
-    double (*points)[MAX_DIM];
+    struct point_block *blocks;
     struct random random;
 };
 
@@ -74,19 +85,34 @@ static void point_walk(struct cloud *cloud, const struct shape *shape, double *p
         backward = greater(backward, lesser(to_low, to_high));
         forward = lesser(forward, greater(to_low, to_high));
     }
+    /* The chord ends at the rows that are approached fastest for their distance. This way needs no branches. */
+    lanes haste = {0, 0};
     for (int r = 0; r < shape->count; r++) {
         const double *row = shape_row(shape, r);
-        double rate = dot(row, direction, dim);
-        double room = greater(0, row[dim] - dot(row, point, dim));
-        forward = rate > 0 ? lesser(forward, room / rate) : forward;
-        backward = rate < 0 ? greater(backward, room / rate) : backward;
+        double rate = lanes_dot(row, direction, dim) / greater(row[dim] - lanes_dot(row, point, dim), 1e-100);
+        haste = lanes_greater((lanes){rate, -rate}, haste);
     }
+    forward = lesser(forward, 1 / haste[0]);
+    backward = greater(backward, -1 / haste[1]);
     double step = backward < forward && isfinite(forward - backward)
                       ? backward + (forward - backward) * random_real(&cloud->random, 0, 1)
                       : 0;
     for (int i = 0; i < dim; i++)
         point[i] += step * direction[i];
     scratch_spend(cloud->scratch, (uint64_t)(2 * shape->count + 12) * dim);
+}
+
+/* The first point of a block fills all of it, so that the last block has no unset points. */
+static void cloud_add(struct cloud *cloud, const double *point)
+{
+    struct point_block *block = &cloud->blocks[cloud->count / BLOCK_POINTS];
+    int place = cloud->count++ % BLOCK_POINTS;
+    for (int a = 0; a < cloud->dim; a++) {
+        for (int n = place; n < (place ? place + 1 : BLOCK_POINTS); n++)
+            block->along[a][n] = point[a];
+        block->low[a] = place ? lesser(block->low[a], point[a]) : point[a];
+        block->high[a] = place ? greater(block->high[a], point[a]) : point[a];
+    }
 }
 
 static void cloud_draw_from(struct cloud *cloud, const struct shape *shape, int count)
@@ -97,7 +123,7 @@ static void cloud_draw_from(struct cloud *cloud, const struct shape *shape, int 
     for (int n = 0; n < count && cloud->count < cloud->capacity; n++) {
         for (int step = 0; step < WALK_STEPS; step++)
             point_walk(cloud, shape, point);
-        memcpy(cloud->points[cloud->count++], point, sizeof point);
+        cloud_add(cloud, point);
     }
 }
 
@@ -150,7 +176,7 @@ static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
     int wanted = FEWEST_POINTS + POINTS_PER_PART * (int)lesser(assembly->most_parts, 2 * sources);
     struct set seeds = seeds_list(cloud->scratch, assembly, wanted / 4);
     cloud->capacity = wanted + 2 * seeds.count;
-    cloud->points = scratch_take(cloud->scratch, sizeof *cloud->points * cloud->capacity);
+    cloud->blocks = SCRATCH_ARRAY(cloud->scratch, struct point_block, cloud->capacity / BLOCK_POINTS + 1);
     const struct shape *whole = shape_whole(cloud->scratch, cloud->dim, false);
     double total = 0;
     for (int s = 0; s < seeds.count; s++)
@@ -162,16 +188,60 @@ static void cloud_fill(struct cloud *cloud, const struct assembly *assembly)
     cloud->words = (cloud->count + 63) / 64;
 }
 
+/* Returns one bit for each of the block's points that the general shape holds. */
+static unsigned block_points_in(const struct point_block *block, const struct shape *shape)
+{
+    enum {
+        PAIRS = BLOCK_POINTS / 2
+    };
+    int dim = shape->dim;
+    const double *low = shape_low(shape), *high = shape_high(shape);
+    double gap = -INFINITY;
+    for (int a = 0; a < dim; a++)
+        gap = greater(gap, greater(block->low[a] - high[a], low[a] - block->high[a]));
+    if (gap > SEAM_WIDTH)
+        return 0;
+    lanes excess[PAIRS] = {0};
+    for (int a = 0; a < dim; a++) {
+#pragma GCC unroll 4
+        for (size_t n = 0; n < PAIRS; n++) {
+            lanes along = lanes_load(block->along[a] + 2 * n);
+            excess[n] = lanes_greater(excess[n], lanes_greater(along - high[a], low[a] - along));
+        }
+    }
+    for (int r = 0; r < shape->count; r++) {
+        lanes least = lanes_lesser(lanes_lesser(excess[0], excess[1]), lanes_lesser(excess[2], excess[3]));
+        if (lesser(least[0], least[1]) > SEAM_WIDTH)
+            return 0;
+        const double *row = shape_row(shape, r);
+        lanes sum[PAIRS] = {0};
+        for (int a = 0; a < dim; a++) {
+#pragma GCC unroll 4
+            for (size_t n = 0; n < PAIRS; n++)
+                sum[n] += row[a] * lanes_load(block->along[a] + 2 * n);
+        }
+#pragma GCC unroll 4
+        for (size_t n = 0; n < PAIRS; n++)
+            excess[n] = lanes_greater(excess[n], sum[n] - row[dim]);
+    }
+    unsigned bits = 0;
+#pragma GCC unroll 8
+    for (int n = 0; n < BLOCK_POINTS; n++)
+        bits |= (unsigned)(excess[n / 2][n % 2] <= SEAM_WIDTH) << n;
+    return bits;
+}
+
 static const uint64_t *cloud_points_in(const struct cloud *cloud, const struct shape *shape)
 {
     uint64_t *bits = SCRATCH_ZEROS(cloud->scratch, uint64_t, cloud->words);
     shape = shape_as_general(cloud->scratch, shape);
     uint64_t inside = 0;
-    for (int n = 0; n < cloud->count; n++) {
-        uint64_t bit = shape_excess(shape, cloud->points[n], SEAM_WIDTH) <= SEAM_WIDTH;
-        bits[n / 64] |= bit << n % 64;
-        inside += bit;
-    }
+    for (int n = 0; n < cloud->count; n += BLOCK_POINTS)
+        bits[n / 64] |= (uint64_t)block_points_in(&cloud->blocks[n / BLOCK_POINTS], shape) << n % 64;
+    if (cloud->count % 64)
+        bits[cloud->words - 1] &= ((uint64_t)1 << cloud->count % 64) - 1;
+    for (int w = 0; w < cloud->words; w++)
+        inside += bits[w] ? __builtin_popcountll(bits[w]) : 0;
     scratch_spend(cloud->scratch, (4 * (uint64_t)cloud->count + 2 * inside * shape->count) * cloud->dim);
     return bits;
 }
@@ -183,8 +253,10 @@ static int candidate_gain(const struct cloud *cloud, const struct candidate *can
 {
     covered = covered ? covered : candidate->piece_covered;
     int gain = 0;
-    for (int w = 0; w < cloud->words; w++)
-        gain += __builtin_popcountll(candidate->in_source[w] & candidate->in_piece[w] & ~covered[w]);
+    for (int w = 0; w < cloud->words; w++) {
+        uint64_t gained = candidate->in_source[w] & candidate->in_piece[w] & ~covered[w];
+        gain += gained ? __builtin_popcountll(gained) : 0;
+    }
     scratch_spend(cloud->scratch, (uint64_t)6 * cloud->words);
     return gain;
 }

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "lib/monitor/task_internal.h"
+#include "lib/tables/sources.h"
 #include "tests/oracle/random_config.h"
 #include "tests/oracle/set_sampling.h"
 #include "tests/support/monitor_fixture.h"
@@ -111,8 +112,8 @@ static struct set set_forward(struct scratch *scratch, const struct model *model
     return next;
 }
 
-/* Checks the prediction from a point, a small box or a large one. */
-static void box_check(struct enclosure_trial *trial, struct scratch *scratch)
+/* Checks the prediction from a point, a small box or a large one. It is a rough one by those cells, unless NULL. */
+static void box_check(struct enclosure_trial *trial, struct scratch *scratch, const struct cells *rough)
 {
     static const double sizes[] = {0, 0.02, 0.6};
     const struct model *model = &trial->fixture.task->model;
@@ -124,7 +125,8 @@ static void box_check(struct enclosure_trial *trial, struct scratch *scratch)
     struct set sets[TICKS_AHEAD + 1] = {0};
     set_add(scratch, &sets[0], shape_box(scratch, model->frame.dim, model->frame.planar, low, high));
     for (int k = 1; k <= TICKS_AHEAD; k++)
-        sets[k] = set_forward(scratch, model, sets[k - 1]);
+        sets[k] = rough ? model_forward_roughly(scratch, model, rough, sets[k - 1])
+                        : set_forward(scratch, model, sets[k - 1]);
     for (int n = 0; n < SUCCESSORS_A_BOX; n++) {
         double point[MAX_DIM];
         struct state_vector state = {{0}};
@@ -147,8 +149,18 @@ static void boxes_check(struct enclosure_trial *trial, int count)
 {
     if (setjmp(trial->fixture.workspace->escape))
         fail_msg("out of memory");
+    const struct model *model = &trial->fixture.task->model;
     for (int i = 0; i < count; i++)
-        box_check(trial, workspace_open(trial->fixture.workspace, UINT64_MAX));
+        box_check(trial, workspace_open(trial->fixture.workspace, UINT64_MAX), NULL);
+    if (model->kind != MODEL_CURVED)
+        return;
+    struct scratch *scratch = workspace_open(trial->fixture.workspace, UINT64_MAX);
+    struct cells rough = cells_made_rough(scratch, &model->cells);
+    double slanted[1][MAX_DIM] = {{0.6, model->frame.dim > 1 ? -0.8 : 0}};
+    struct cells walled =
+        cells_with_directions(scratch, &model->cells, (const double(*)[MAX_DIM])slanted, model->frame.dim > 1);
+    for (int i = 0; i < count; i++)
+        box_check(trial, scratch, i % 2 ? &rough : &walled);
 }
 
 /* Flies the plan's inputs on the model itself, from a state close to the edge of the first table. */
@@ -190,6 +202,52 @@ static void examples_keep_to_their_enclosures_and_tables(void **unused)
             first_reply_check(&trial);
         fixture_close(&trial.fixture);
     }
+}
+
+/* A set of many rows is shared between two threads. */
+static void sources_do_not_depend_on_threads(void **unused)
+{
+    (void)unused;
+    struct enclosure_trial trial;
+    trial_open(&trial, &examples[2], 0);
+    const struct model *model = &trial.fixture.task->model;
+    if (setjmp(trial.fixture.workspace->escape))
+        fail_msg("out of memory");
+    struct scratch *scratch = workspace_open(trial.fixture.workspace, UINT64_MAX);
+    struct set targets = {0}, expected = {0};
+    for (int n = 0; n < 61; n++) {
+        double low[MAX_DIM] = {n * 0.02 - 0.9, -0.2, -0.1}, high[MAX_DIM] = {n * 0.02 - 0.6, 0.2, 0.1};
+        model_forward(scratch, model, shape_box(scratch, 3, false, low, high), &targets, &(bool){true});
+    }
+    int rows = 0;
+    scratch->work = 0;
+    for (int i = 0; i < targets.count; i++) {
+        model_backward(scratch, model, targets.parts[i], 20, &expected, &(bool){true});
+        rows += targets.parts[i]->count;
+    }
+    assert_true(rows >= LEAST_SHARED_ROWS);
+    uint64_t work = scratch->work;
+    bool exact = true;
+    struct set found = sources_find(scratch, model, targets, 20, &exact);
+    assert_false(exact);
+    assert_int_equal(scratch->work, 2 * work);
+    assert_int_equal(found.count, expected.count);
+    for (int i = 0; i < found.count; i++)
+        assert_memory_equal(found.parts[i]->data, expected.parts[i]->data,
+                            shape_size(found.parts[i]) - sizeof(struct shape));
+
+    scratch->max_work = scratch->work + work / 4;
+    switch (setjmp(trial.fixture.workspace->escape)) {
+    case 0:
+        sources_find(scratch, model, targets, 20, &exact);
+        fail_msg("the budget of work was ignored");
+        break;
+    case SCRATCH_NO_WORK:
+        break;
+    default:
+        fail_msg("out of memory");
+    }
+    fixture_close(&trial.fixture);
 }
 
 static void random_models_keep_to_their_enclosures(void **unused)
@@ -267,6 +325,7 @@ int main(void)
         cmocka_unit_test(random_expressions_keep_to_their_forms),
         cmocka_unit_test(random_models_keep_to_their_enclosures),
         cmocka_unit_test(examples_keep_to_their_enclosures_and_tables),
+        cmocka_unit_test(sources_do_not_depend_on_threads),
     };
     cmocka_set_test_filter(getenv("STMON_TESTS"));
     return cmocka_run_group_tests(tests, NULL, NULL);
