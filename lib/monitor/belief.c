@@ -3,11 +3,12 @@
 
 #include <string.h>
 
+#include "lib/monitor/pair_safety.h"
+
 enum {
     MAX_PLANAR_SHAPES = 48, /* in a prediction, for one stage and origin */
     MAX_GENERAL_SHAPES = 16,
-    COVER_EFFORT = 1000000, /* work to prove that a table covers one shape; past it the shape is not safe */
-    FEW_SHAPES = 6,         /* up to this many, joining costs more than it saves */
+    FEW_SHAPES = 6, /* up to this many, joining costs more than it saves */
     COMPACT_EFFORT = 20000,
     MAX_JOINED_ROWS = 48,
 };
@@ -26,26 +27,57 @@ int belief_count_stage(struct belief belief, int stage)
     return count;
 }
 
+static bool pairs_are_alike(const struct belief_pair *a, const struct belief_pair *b)
+{
+    return a->stage == b->stage && a->origin == b->origin;
+}
+
+/* Whether belief_reduce() has nothing to do. False may also mean that there are too many pairs for a quick look. */
+static bool pairs_all_differ(struct belief belief)
+{
+    bool differ = belief.count <= FEW_SHAPES;
+    for (int i = 1; i < belief.count && differ; i++)
+        for (int j = 0; j < i; j++)
+            differ &= !pairs_are_alike(&belief.pairs[i], &belief.pairs[j]);
+    return differ;
+}
+
+static NEVER_INLINE void pair_predict(struct scratch *scratch, const struct model *model, struct belief_pair pair,
+                                      struct belief *next)
+{
+    struct set shapes = {0};
+    model_forward(scratch, model, pair.shape, &shapes, &pair.exact);
+    for (int s = 0; s < shapes.count; s++) {
+        pair.shape = shapes.parts[s];
+        belief_add(scratch, next, pair);
+    }
+}
+
 struct belief belief_predict(struct scratch *scratch, const struct task *task, struct belief belief)
 {
+    const struct model *model = &task->model;
     struct belief next = {0};
-    for (int i = 0; i < belief.count; i++) {
-        struct belief_pair pair = belief.pairs[i];
-        struct set shapes = {0};
-        model_forward(scratch, &task->model, pair.shape, &shapes, &pair.exact);
-        for (int s = 0; s < shapes.count; s++) {
-            pair.shape = shapes.parts[s];
-            belief_add(scratch, &next, pair);
+    for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++) {
+        if (!model->has_separate_planes || !pair->shape->planar) {
+            pair_predict(scratch, model, *pair, &next);
+            continue;
         }
+        next.pairs = scratch_grow(scratch, next.pairs, next.count, sizeof *pair);
+        struct belief_pair *image = &next.pairs[next.count];
+        *image = (struct belief_pair){NULL,         pair->stage,         pair->earlier_stage,
+                                      pair->origin, pair->missed_region, pair->exact};
+        image->shape = planar_image(scratch, pair->shape, model->planes, &image->exact);
+        next.count += image->shape != NULL;
     }
-    return belief_reduce(scratch, next, task->model.frame.planar ? MAX_PLANAR_SHAPES : MAX_GENERAL_SHAPES);
+    if (next.count < 2 || pairs_all_differ(next))
+        return next;
+    return belief_reduce(scratch, next, model->frame.planar ? MAX_PLANAR_SHAPES : MAX_GENERAL_SHAPES);
 }
 
 bool belief_is_safe(struct scratch *scratch, const struct task *task, struct belief belief, double slack)
 {
     for (const struct belief_pair *pair = belief.pairs; pair < belief.pairs + belief.count; pair++)
-        if (pair->stage != STAGE_DONE &&
-            !set_covers(scratch, tables_find(&task->tables, pair->stage)->set, pair->shape, slack, COVER_EFFORT))
+        if (!pair_is_safe(scratch, task, pair, slack))
             return false;
     return true;
 }
@@ -89,8 +121,10 @@ struct belief_pair pair_unpack(const void *bytes, size_t *at)
 struct belief belief_unpack(struct scratch *scratch, const void *bytes, size_t size)
 {
     struct belief belief = {0};
-    for (size_t at = 0; at < size;)
-        belief_add(scratch, &belief, pair_unpack(bytes, &at));
+    for (size_t at = 0; at < size;) {
+        belief.pairs = scratch_grow(scratch, belief.pairs, belief.count, sizeof *belief.pairs);
+        belief.pairs[belief.count++] = pair_unpack(bytes, &at);
+    }
     return belief;
 }
 
@@ -146,11 +180,6 @@ static struct set shapes_cluster(struct scratch *scratch, struct set shapes, int
         *into = *into ? *into : join;
     }
     return set_prune(scratch, clusters);
-}
-
-static bool pairs_are_alike(const struct belief_pair *a, const struct belief_pair *b)
-{
-    return a->stage == b->stage && a->origin == b->origin;
 }
 
 struct belief belief_reduce(struct scratch *scratch, struct belief belief, int most)

@@ -4,6 +4,7 @@
  */
 #include "lib/monitor/belief_refine.h"
 
+#include "lib/geometry/polygon_product.h"
 #include "lib/geometry/polytope.h"
 
 enum {
@@ -69,13 +70,14 @@ static const struct shape *shape_cut_to_sample(struct scratch *scratch, const st
 }
 
 /* Adds the pair with `shape` in place of its own, unless the belief already has a pair at that stage. */
-static void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape,
-                             struct belief_pair pair)
+static inline void belief_add_stage(struct scratch *scratch, struct belief *belief, const struct shape *shape,
+                                    const struct belief_pair *pair)
 {
-    pair.shape = shape;
-    pair.exact = true;
-    if (belief_count_stage(*belief, pair.stage) == 0)
-        belief_add(scratch, belief, pair);
+    if (belief->count > 0 && belief_count_stage(*belief, pair->stage) > 0)
+        return;
+    belief->pairs = scratch_grow(scratch, belief->pairs, belief->count, sizeof *pair);
+    belief->pairs[belief->count++] =
+        (struct belief_pair){shape, pair->stage, pair->earlier_stage, pair->origin, pair->missed_region, true};
 }
 
 /* Keeps what lies within `margin` of the sample. A point sample becomes the shape itself, once for each stage. */
@@ -84,20 +86,24 @@ static struct belief refine_within(struct scratch *scratch, const struct task *t
 {
     const struct model *model = &task->model;
     struct belief refined = {0};
-    for (int n = 0; n < predicted.count * model->wrap_count; n++) {
-        struct belief_pair pair = predicted.pairs[n % predicted.count];
-        const struct shape *cut =
-            shape_cut_to_sample(scratch, pair.shape, sample, model->wrap_offsets[n / predicted.count], margin, -1);
-        if (!cut)
-            continue;
-        if (sample->is_point) {
-            belief_add_stage(scratch, &refined,
-                             shape_box(scratch, model->frame.dim, model->frame.planar, sample->low, sample->high),
-                             pair);
-            continue;
+    const struct shape *point =
+        sample->is_point ? shape_box(scratch, model->frame.dim, model->frame.planar, sample->low, sample->high) : NULL;
+    for (int t = 0; t < model->wrap_count; t++) {
+        for (int i = 0; i < predicted.count; i++) {
+            const struct belief_pair *pair = &predicted.pairs[i];
+            const struct shape *cut;
+            if (point && pair->shape->planar && t == 0)
+                cut = planar_is_near(pair->shape, sample->low, margin) ? point : NULL;
+            else
+                cut = shape_cut_to_sample(scratch, pair->shape, sample, model->wrap_offsets[t], margin, -1);
+            if (cut && point) {
+                belief_add_stage(scratch, &refined, point, pair);
+            } else if (cut) {
+                struct belief_pair part = *pair;
+                part.shape = shape_simplify(scratch, cut, MAX_ROWS, SIDE_OUTER, &part.exact);
+                belief_add(scratch, &refined, part);
+            }
         }
-        pair.shape = shape_simplify(scratch, cut, MAX_ROWS, SIDE_OUTER, &pair.exact);
-        belief_add(scratch, &refined, pair);
     }
     return refined;
 }
@@ -123,7 +129,7 @@ struct belief belief_restart(struct scratch *scratch, const struct task *task, s
     struct belief restarted = {0};
     const struct shape *whole = shape_whole(scratch, task->model.frame.dim, task->model.frame.planar);
     for (int i = 0; i < predicted.count; i++)
-        belief_add_stage(scratch, &restarted, whole, predicted.pairs[i]);
+        belief_add_stage(scratch, &restarted, whole, &predicted.pairs[i]);
     return sample ? refine_within(scratch, task, restarted, sample, 0) : restarted;
 }
 
@@ -140,7 +146,7 @@ static void branch_follow(struct membership_walk *walk, uint64_t required, int b
 {
     if (!required && branch >= 0) {
         walk->pair.stage = branch;
-        belief_add_stage(walk->scratch, &walk->result, walk->pair.shape, walk->pair);
+        belief_add_stage(walk->scratch, &walk->result, walk->pair.shape, &walk->pair);
         return;
     }
     struct fork fork =

@@ -5,6 +5,8 @@
  */
 #include "lib/monitor/sample_gap.h"
 
+#include "lib/monitor/sleep_length.h"
+
 enum {
     EXACT_WORK = 8000000, /* the budget for predicting tick by tick: a few milliseconds */
     WORK_PER_TICK = 400,  /* a fixed charge, so that even the smallest model uses up the budget */
@@ -219,6 +221,11 @@ struct belief gap_cross(struct scratch *scratch, const struct task *task, struct
 {
     if (gap.start == GAP_FROM_OUTSIDE && gap.ticks > 1)
         return gap_cross_by_box(scratch, task, belief, gap);
+    if (gap.start == GAP_FROM_BELIEF && gap.ticks <= gap.safe_ticks) {
+        struct belief rough = sleep_predict_roughly(scratch, task, belief, gap.ticks);
+        if (rough.count > 0)
+            return rough;
+    }
     struct scratch_mark mark = scratch_mark(scratch);
     struct belief predicted = belief_advance(scratch, task, belief, gap.start != GAP_FROM_BELIEF);
     uint64_t last_work = scratch->work + EXACT_WORK;

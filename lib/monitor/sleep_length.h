@@ -17,3 +17,16 @@ struct sleep {
  */
 struct sleep trigger_time(struct scratch *scratch, const struct task *task, struct belief belief, int longest,
                           const double *blur);
+
+/* Whether the stage only ever requires the same regions, as that of a fence does. */
+static inline bool stage_is_fence(const struct task *task, int stage)
+{
+    return stage > STAGE_DONE && task->progress.task.stages[stage].next == stage;
+}
+
+/*
+ * A long sleep of a curved model at the stage of a fence is predicted roughly. For such a sleep of `ticks` from the
+ * updated belief, this gives the prediction that trigger_time() does. For any other it gives an empty belief.
+ */
+struct belief sleep_predict_roughly(struct scratch *scratch, const struct task *task, struct belief belief,
+                                    int64_t ticks);
