@@ -26,6 +26,7 @@ struct referee_query {
     int64_t ticks_left; /* from the pair's tick to the horizon */
     uint64_t last_work; /* the scratch's count of work at which to give up */
     int look_ahead;     /* in ticks, set by referee_decide(); SEARCH_TICKS lets reachability go on to the end */
+    bool only_refutes;  /* FEASIBILITY_UNKNOWN will do in place of FEASIBILITY_POSSIBLE */
 };
 
 /* Returns the work that one decision may spend on the referee, over all its queries. */
@@ -52,6 +53,9 @@ struct box {
  * may still complete the task. Ticks that it did not reach get the state bounds.
  */
 enum feasibility reachability_decide(const struct referee_query *query, struct box *boxes);
+
+/* For the stage of a fence. Returns false if the other methods are needed, and otherwise sets `*feasibility`. */
+bool manoeuvres_decide(const struct referee_query *query, enum feasibility *feasibility);
 
 /* Tries inputs on the model itself, from the shape's centre. Returns true with a witness; false proves nothing. */
 bool beam_search(const struct referee_query *query, struct witness *witness);

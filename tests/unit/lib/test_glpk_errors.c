@@ -81,7 +81,7 @@ static void referee_call_run(void *context)
     scratch_init(&scratch, 64 * MIB, NULL);
     struct belief_pair anywhere = {.shape = shape_whole(&scratch, 2, false),
                                    .stage = referee_call->task->progress.task.start};
-    struct referee_query query = {&scratch, referee_call->task, anywhere, 10, UINT64_MAX, SEARCH_TICKS};
+    struct referee_query query = {&scratch, referee_call->task, anywhere, 10, UINT64_MAX, .look_ahead = SEARCH_TICKS};
     struct witness witness;
     referee_call->feasibility = branch_and_bound_decide(&query, boxes, &witness);
     assert_null(scratch.escape);
