@@ -88,6 +88,7 @@ static enum verdict verdict_of_referee(struct step *step)
     struct referee_query query = {scratch, step->task, .ticks_left = step->task->progress.horizon - step->decision.tick,
                                   .last_work = scratch->work + referee_budget(step->task)};
     bool is_point = step->sample && step->sample->is_point;
+    query.only_refutes = !is_point;
     double margin[MAX_DIM];
     for (int a = 0; a < MAX_DIM; a++)
         margin[a] = TOLERANCE;
