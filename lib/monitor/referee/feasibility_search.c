@@ -5,9 +5,12 @@
  * 3. forward reachability;
  * 4. branch and bound, if the model is neither curved nor has angles.
  *
- * The first two can only show that the task is possible. The last two can also prove that it is not.
+ * The first two can only show that the task is possible. The last two can also prove that it is not. At the stage of a
+ * fence, a few simple manoeuvres are tried before them all.
  */
 #include "lib/monitor/referee/feasibility_search.h"
+
+#include "lib/monitor/sleep_length.h"
 
 /*
  * A unit of work takes about a third of a nanosecond, so the budget is about an eighth of the model's step, but no less
@@ -62,6 +65,9 @@ enum feasibility referee_decide(const struct referee_query *query, struct witnes
 {
     const struct model *model = &query->task->model;
     bool is_linear = model->kind != MODEL_CURVED && model->wrap_count == 1;
+    enum feasibility quick;
+    if (!witness && stage_is_fence(query->task, query->pair.stage) && manoeuvres_decide(query, &quick))
+        return quick;
     struct referee_query whole = *query;
     whole.look_ahead = SEARCH_TICKS;
     struct witness unused;

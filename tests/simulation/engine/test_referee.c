@@ -72,6 +72,82 @@ static void beyond_the_reach_of_one_search(void **unused)
                    "F[280,300] (x in [10,20] or x in [900,910])");
 }
 
+#define PLANE                                                                                                          \
+    "step: 500ms, state: {x: [-3000, 3000], y: [-3000, 3000], h: [-pi, pi], v: [15, 28]}, angles: [h], "               \
+    "input: {a: [-1, 1], w: [-0.25, 0.25]}, derivative: {x: v*cos(h), y: v*sin(h), h: w, v: a}, "                      \
+    "noise: {x: 0.1, y: 0.1, h: 0.001, v: 0.01}"
+
+/* How far the plane gets beyond 3 x + 4 y = 500, in metres, if it brakes and turns away as hard as it can. */
+static double plane_overshoot(const struct task *task, const double *start)
+{
+    double least = INFINITY;
+    for (int side = -1; side <= 1; side += 2) {
+        double state[4] = {start[0], start[1], start[2], start[3]}, most = -INFINITY;
+        for (int tick = 0; tick < 24; tick++) {
+            task_advance(task, state, (double[]){fmax(-1, 2 * (15 - state[3])), 0.25 * side}, state);
+            most = fmax(most, (3 * state[0] + 4 * state[1] - 500) / 5);
+        }
+        least = fmin(least, most);
+    }
+    return least;
+}
+
+static void plane_check_alarms(struct monitor_fixture *fixture, struct random *random)
+{
+    int alarms = 0;
+    for (int round = 0; round < 40; round++) {
+        double start[4] = {0, 0, atan2(4, 3) + random_real(random, -0.8, 0.8), random_real(random, 16, 27)};
+        double overshoot = round % 2 ? random_real(random, 3, 20) : random_real(random, -20, -0.1);
+        start[0] = (overshoot - plane_overshoot(fixture->task, start)) * 5 / 3;
+        fixture_restart(fixture);
+        bool is_violated = fixture_step(fixture, 0, start).verdict == VERDICT_VIOLATED;
+        assert_int_equal(is_violated, overshoot > 0);
+        alarms += is_violated;
+    }
+    assert_int_equal(alarms, 20);
+}
+
+/* A lean monitor works each prediction out again, and must decide alike. */
+static void plane_check_sleeps(struct monitor_fixture *fixture)
+{
+    fixture_restart(fixture);
+    struct monitor_fixture lean = *fixture;
+    lean.monitor = monitor_new_lean(fixture->task);
+    double state[4] = {-1000, -1000, 1, 20};
+    int64_t longest = 0;
+    for (struct decision decision = {0}; decision.next_tick >= 0;) {
+        int64_t tick = decision.next_tick;
+        decision = fixture_step(fixture, tick, state);
+        struct decision other = fixture_step(&lean, tick, state);
+        assert_false(decision.off_model);
+        assert_int_equal(decision.verdict, other.verdict);
+        assert_int_equal(decision.next_tick, other.next_tick);
+        longest = decision.next_tick - tick > longest ? decision.next_tick - tick : longest;
+        for (int64_t k = tick; k < decision.next_tick; k++) {
+            assert_true(k == tick || plane_overshoot(fixture->task, state) <= 0);
+            task_advance(fixture->task, state, (double[]){0, 0}, state);
+        }
+    }
+    assert_in_range(longest, 8, 15);
+    assert_true(3 * state[0] + 4 * state[1] < 500);
+    monitor_free(lean.monitor);
+}
+
+static void a_plane_before_a_fence(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = fixture_open_with(PLANE, "max_sleep: 15,", "G (3*x + 4*y <= 500)");
+    plane_check_alarms(&fixture, &(struct random){scenario_first_seed()});
+    plane_check_sleeps(&fixture);
+    fixture_close(&fixture);
+}
+
+static void a_fence_with_an_obstacle(void **unused)
+{
+    (void)unused;
+    starts_compare(DRONE, "G (z in [5,95] and not (z in [40,60] and vz >= 3))");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -80,6 +156,8 @@ int main(void)
         cmocka_unit_test(with_inertia),
         cmocka_unit_test(an_unstable_model),
         cmocka_unit_test(beyond_the_reach_of_one_search),
+        cmocka_unit_test(a_fence_with_an_obstacle),
+        cmocka_unit_test(a_plane_before_a_fence),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
