@@ -166,7 +166,8 @@ static void doubt_explain(struct explain_query *query, struct belief updated, st
         conflict_explain(query, explanation);
     } else {
         explanation->cause = CAUSE_UNSETTLED;
-        text_add(explanation, "the tables of this task hold only some of its feasible states, not all that the samples allow, and no search could settle the rest");
+        text_add(explanation, "the tables of this task hold only some of its feasible states, not all that the samples "
+                              "allow, and no search could settle the rest");
     }
 }
 
@@ -199,9 +200,10 @@ static void unsafe_explain(struct explain_query *at_poll, struct explanation *ex
 bool sleep_limit_explain(const struct monitor *monitor, struct explanation *explanation)
 {
     const struct task *task = monitor->task;
-    const char *limit = monitor->next_tick == task->progress.horizon ? "the task ends then"
+    const char *limit = monitor->next_tick == task->progress.horizon                  ? "the task ends then"
                         : monitor->next_tick - monitor->tick == task->spec->max_sleep ? "max_sleep allows no longer"
-                        : !monitor->had_sample ? "the last poll went unanswered" : NULL;
+                        : !monitor->had_sample                                        ? "the last poll went unanswered"
+                                                                                      : NULL;
     explanation->cause = CAUSE_WAKE_LIMIT;
     explanation->tick = monitor->next_tick;
     text_add(explanation, "%s", limit ? limit : "");
@@ -261,9 +263,9 @@ static void belief_explain(const struct monitor *monitor, struct scratch *scratc
             belief_add(scratch, &query.belief, pair);
     }
     if (monitor->verdict == VERDICT_FEASIBLE && !monitor->has_suspect) {
-    text_add(explanation, "the next poll is at ");
-    text_add_tick(explanation, monitor->task->spec, monitor->next_tick, monitor->tick);
-    text_add(explanation, ": ");
+        text_add(explanation, "the next poll is at ");
+        text_add_tick(explanation, monitor->task->spec, monitor->next_tick, monitor->tick);
+        text_add(explanation, ": ");
     }
     if (monitor->has_suspect && monitor->verdict != VERDICT_VIOLATED) {
         suspect_explain(monitor, scratch, explanation);

@@ -1,6 +1,6 @@
 /*
- * Each clause's automaton, or a mission's clocks, are run on the readings. Where a missing reading leaves a region in doubt, the state counts as
- * inside it. The automata are monotone, so a missing reading never causes a breach.
+ * Each clause's automaton, or a mission's clocks, are run on the readings. Where a missing reading leaves a region in
+ * doubt, the state counts as inside it. The automata are monotone, so a missing reading never causes a breach.
  */
 #include "lib/explain/first_breach.h"
 
@@ -23,15 +23,20 @@ static int clocks_add(struct breach_search *search, const struct interval *box)
     const struct region *regions = search->task->progress.regions;
     int64_t tick = search->ticks;
     int broken = MAX_CLAUSES;
-    for (const struct invariant *invariant = demands->invariants; invariant < demands->invariants + demands->invariant_count; invariant++)
+    for (const struct invariant *invariant = demands->invariants;
+         invariant < demands->invariants + demands->invariant_count; invariant++)
         if (invariant->clause < broken && tick >= invariant->first && tick <= invariant->last &&
             region_membership(&regions[invariant->region], box) == MEMBERSHIP_OUT)
             broken = invariant->clause;
     for (int d = 0; d < demands->count; d++) {
         const struct demand *demand = &demands->items[d];
-        enum membership in_goal = clock_heeds_goal(&search->clocks[d], demand, tick) ? region_membership(&regions[demand->goal], box) : MEMBERSHIP_OUT;
-        enum membership in_excuse = demand_heeds_excuse(demand, tick) ? region_membership(&regions[demand->excuse], box) : MEMBERSHIP_IN;
-        if (clock_advance(&search->clocks[d], demand, tick, tick, in_goal, in_excuse) == FAILURE_CERTAIN && demand->clause < broken)
+        enum membership in_goal = clock_heeds_goal(&search->clocks[d], demand, tick)
+                                      ? region_membership(&regions[demand->goal], box)
+                                      : MEMBERSHIP_OUT;
+        enum membership in_excuse =
+            demand_heeds_excuse(demand, tick) ? region_membership(&regions[demand->excuse], box) : MEMBERSHIP_IN;
+        if (clock_advance(&search->clocks[d], demand, tick, tick, in_goal, in_excuse) == FAILURE_CERTAIN &&
+            demand->clause < broken)
             broken = demand->clause;
     }
     return broken;

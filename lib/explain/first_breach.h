@@ -14,10 +14,10 @@ struct breach {
 
 struct breach_search {
     const struct task *task;
-    int64_t ticks;           /* how many have been added */
-    int stages[MAX_CLAUSES]; /* of each clause's automaton */
+    int64_t ticks;                    /* how many have been added */
+    int stages[MAX_CLAUSES];          /* of each clause's automaton */
     struct clock clocks[MAX_REGIONS]; /* of each demand, if the task is a mission */
-    struct breach breach;    /* the first one found, which never changes afterwards */
+    struct breach breach;             /* the first one found, which never changes afterwards */
 };
 
 struct breach_search breach_search_start(const struct task *task);

@@ -18,7 +18,8 @@ static void text_add_region(struct explanation *explanation, const struct missio
     text_add_formula(explanation, region->formula);
 }
 
-static void text_add_deadline(struct explanation *explanation, const struct mission_query *query, int d, int64_t deadline)
+static void text_add_deadline(struct explanation *explanation, const struct mission_query *query, int d,
+                              int64_t deadline)
 {
     const struct demand *demand = &query->mission->demands.items[d];
     text_add(explanation, demand->stay ? "the stay in " : "");
@@ -42,7 +43,8 @@ static void breach_explain(const struct mission_query *query, const struct loss 
         return;
     }
     const struct variable *state = &spec->model->states[loss->state];
-    text_add(explanation, "the model's state bounds can no longer be kept, whatever the task: %s leaves [%.10g, %.10g] by ",
+    text_add(explanation,
+             "the model's state bounds can no longer be kept, whatever the task: %s leaves [%.10g, %.10g] by ",
              state->name, state->low, state->high);
     text_add_tick(explanation, spec, loss->tick, query->tick);
     text_add(explanation, ". If the vehicle can go further, widen that bound");
@@ -113,19 +115,24 @@ static bool late_goal_explain(const struct mission_query *query, struct explanat
     for (int d = 0; d < mission->demands.count; d++) {
         const struct owed_windows *worst = &query->belief.clocks[d].worst;
         int64_t deadline = worst->runs[0].first + mission->demands.items[d].width;
-        double most = worst->count ? schedule_ticks_to_goal(query->scratch, mission, &query->belief.box, query->tick, d) : 0;
-        if (worst->count == 0 || (double)query->tick + most <= (double)deadline)
+        struct box_belief alone = query->belief;
+        alone.clocks = SCRATCH_ZEROS(query->scratch, struct clock, mission->demands.count);
+        alone.clocks[d] = query->belief.clocks[d];
+        if (worst->count == 0 || box_belief_schedule(query->scratch, mission, &alone, query->tick))
             continue;
+        double most = schedule_ticks_to_goal(query->scratch, mission, &query->belief.box, query->tick, d);
+        bool is_late = isfinite(most) && (double)query->tick + most > (double)deadline;
         explanation->clauses = UINT64_C(1) << mission->demands.items[d].clause;
         text_add(explanation, "for ");
         text_add_clauses(explanation, mission->spec, explanation->clauses);
         text_add(explanation, ", ");
         text_add_deadline(explanation, query, d, deadline);
-        if (query->belief.clocks[d].best.count == 0 || query->belief.clocks[d].best.runs[0].first > worst->runs[0].first)
+        if (query->belief.clocks[d].best.count == 0 ||
+            query->belief.clocks[d].best.runs[0].first > worst->runs[0].first)
             text_add(explanation, " unless it has been already, which the samples leave open");
         text_add(explanation, ". That is not ruled out, but ");
-        text_add(explanation, isfinite(most) ? "the quickest way that is sure to work takes until " : "no way there is known that is sure to work");
-        if (isfinite(most))
+        text_add(explanation, is_late ? "the quickest way that is sure to work takes until " : "no way is known that is sure to meet the clause");
+        if (is_late)
             text_add_tick(explanation, mission->spec, query->tick + (int64_t)most, query->tick);
         return true;
     }
@@ -141,12 +148,15 @@ static void doubt_explain(const struct mission_query *query, struct explanation 
     explanation->cause = CAUSE_UNSETTLED;
     if (!box_belief_schedule(query->scratch, mission, &no_goals, query->tick)) {
         explanation->clauses = clocks_open_clauses(mission, no_goals.clocks, query->tick);
-        text_add(explanation, "from some of the states that the samples allow, no way is known that is sure to keep to ");
+        text_add(explanation,
+                 "from some of the states that the samples allow, no way is known that is sure to keep to ");
         text_add_clauses(explanation, mission->spec, explanation->clauses);
-        text_add(explanation, "%sthe model's state bounds, though none is ruled out", explanation->clauses ? " within " : "");
+        text_add(explanation, "%sthe model's state bounds, though none is ruled out",
+                 explanation->clauses ? " within " : "");
     } else if (!late_goal_explain(query, explanation)) {
         for (int d = 0; d < mission->demands.count; d++)
-            explanation->clauses |= (uint64_t)(query->belief.clocks[d].worst.count > 0) << mission->demands.items[d].clause;
+            explanation->clauses |= (uint64_t)(query->belief.clocks[d].worst.count > 0 && !mission->demands.items[d].is_entry)
+                                    << mission->demands.items[d].clause;
         text_add(explanation, "each goal can be reached in time, but no schedule was found that is sure to meet ");
         text_add_clauses(explanation, mission->spec, explanation->clauses);
         text_add(explanation, " with the rest of the task, though none is ruled out");
@@ -159,7 +169,9 @@ static void sleep_explain(const struct monitor *monitor, struct scratch *scratch
     int64_t ticks = monitor->next_tick - monitor->tick;
     if (sleep_limit_explain(monitor, explanation))
         return;
-    explanation->clauses = box_belief_sleep(scratch, task->mission, monitor_belief(monitor, scratch), monitor->tick, (int)ticks + 1).unclear_clauses;
+    explanation->clauses =
+        box_belief_sleep(scratch, task->mission, monitor_belief(monitor, scratch), monitor->tick, (int)ticks + 1)
+            .unclear_clauses;
     explanation->cause = explanation->clauses ? CAUSE_WAKE_AMBIGUOUS : CAUSE_WAKE_UNSAFE;
     if (!explanation->clauses) {
         text_add(explanation, "by then the vehicle could be where no way is known that is sure to meet the task");

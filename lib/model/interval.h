@@ -29,6 +29,59 @@ static inline struct interval interval_greatest(struct interval a, struct interv
     return (struct interval){greater(a.low, b.low), greater(a.high, b.high)};
 }
 
+static inline struct interval interval_hull(struct interval a, struct interval b)
+{
+    return (struct interval){lesser(a.low, b.low), greater(a.high, b.high)};
+}
+
+/* The result has low > high if the two are disjoint. */
+static inline struct interval interval_common(struct interval a, struct interval b)
+{
+    return (struct interval){greater(a.low, b.low), lesser(a.high, b.high)};
+}
+
+static inline struct interval interval_sum(struct interval a, struct interval b)
+{
+    return (struct interval){a.low + b.low, a.high + b.high};
+}
+
+static inline struct interval interval_times(struct interval a, double factor)
+{
+    return factor < 0 ? (struct interval){a.high * factor, a.low * factor}
+                      : (struct interval){a.low * factor, a.high * factor};
+}
+
+static inline struct interval interval_widened(struct interval a, double margin)
+{
+    return (struct interval){a.low - margin, a.high + margin};
+}
+
+static inline struct interval interval_of(double value)
+{
+    return (struct interval){value, value};
+}
+
+/* Moves each value to the nearest one in `range`. */
+static inline struct interval interval_clamped(struct interval a, struct interval range)
+{
+    return (struct interval){clamp(a.low, range.low, range.high), clamp(a.high, range.low, range.high)};
+}
+
+static inline bool interval_is_within(struct interval inner, struct interval outer)
+{
+    return inner.low >= outer.low && inner.high <= outer.high;
+}
+
+static inline double interval_middle(struct interval a)
+{
+    return (a.low + a.high) / 2;
+}
+
+static inline double interval_width(struct interval a)
+{
+    return a.high - a.low;
+}
+
 /* `right` is ignored by the operations that take one argument. */
 struct interval interval_apply(enum expr_kind operation, struct interval left, struct interval right);
 

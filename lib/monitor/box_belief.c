@@ -59,7 +59,8 @@ struct belief box_belief_restart(struct scratch *scratch, const struct mission *
 struct belief box_beliefs_unite(struct scratch *scratch, const struct mission *mission, struct belief first,
                                 struct belief second)
 {
-    struct box_belief both = box_belief_open(scratch, mission, first), other = box_belief_open(scratch, mission, second);
+    struct box_belief both = box_belief_open(scratch, mission, first),
+                      other = box_belief_open(scratch, mission, second);
     if (both.failure == FAILURE_CERTAIN) {
         struct box_belief failed = both;
         both = other;
@@ -73,7 +74,8 @@ struct belief box_beliefs_unite(struct scratch *scratch, const struct mission *m
     return box_belief_close(scratch, mission, &both);
 }
 
-/* The pieces only approximate a curved edge and ignore some edge rules, so a sample is also put to the formula itself. */
+/* The pieces only approximate a curved edge and ignore some edge rules, so a sample is also put to the formula itself.
+ */
 static enum membership whereabouts_membership(struct scratch *scratch, const struct mission *mission, int number,
                                               const struct whereabouts *whereabouts)
 {
@@ -98,7 +100,10 @@ void box_belief_advance(struct scratch *scratch, const struct mission *mission, 
         if (invariant->first > whereabouts->last || invariant->last < whereabouts->first)
             continue;
         enum membership membership = whereabouts_membership(scratch, mission, invariant->region, whereabouts);
-        box_belief_fail(belief, membership == MEMBERSHIP_IN ? FAILURE_NONE : membership == MEMBERSHIP_OUT ? FAILURE_CERTAIN : FAILURE_POSSIBLE,
+        box_belief_fail(belief,
+                        membership == MEMBERSHIP_IN    ? FAILURE_NONE
+                        : membership == MEMBERSHIP_OUT ? FAILURE_CERTAIN
+                                                       : FAILURE_POSSIBLE,
                         invariant->region);
     }
     for (int d = 0; d < demands->count; d++) {
@@ -109,8 +114,10 @@ void box_belief_advance(struct scratch *scratch, const struct mission *mission, 
             in_excuse = whereabouts_membership(scratch, mission, demand->excuse, whereabouts);
         if (!is_one_tick || clock_heeds_goal(&belief->clocks[d], demand, whereabouts->first))
             in_goal = whereabouts_membership(scratch, mission, demand->goal, whereabouts);
-        box_belief_fail(belief, clock_advance(&belief->clocks[d], demand, whereabouts->first, whereabouts->last, in_goal, in_excuse),
-                        demand->goal);
+        box_belief_fail(
+            belief,
+            clock_advance(&belief->clocks[d], demand, whereabouts->first, whereabouts->last, in_goal, in_excuse),
+            demand->goal);
     }
     belief->is_done = !clocks_open_clauses(mission, belief->clocks, whereabouts->last);
 }
@@ -121,8 +128,9 @@ struct belief box_belief_update(struct scratch *scratch, const struct mission *m
     struct box_belief belief = box_belief_open(scratch, mission, refined);
     if (is_outside)
         belief.box = sample ? box_of_axes(mission->frame, sample->low, sample->high) : mission->bounds;
-    box_belief_advance(scratch, mission, &belief,
-                       &(struct whereabouts){tick, tick, is_outside ? NULL : &belief.box, sample ? sample->states : NULL, false});
+    box_belief_advance(
+        scratch, mission, &belief,
+        &(struct whereabouts){tick, tick, is_outside ? NULL : &belief.box, sample ? sample->states : NULL, false});
     return box_belief_close(scratch, mission, &belief);
 }
 

@@ -58,6 +58,7 @@ void box_belief_advance(struct scratch *scratch, const struct mission *mission, 
 struct belief box_belief_update(struct scratch *scratch, const struct mission *mission, struct belief refined,
                                 int64_t tick, const struct scaled_sample *sample, bool is_outside);
 
-/* For a belief that is updated for `tick`: the clauses that may not be met yet, and the standing ones that owe a visit. */
+/* For a belief that is updated for `tick`: the clauses that may not be met yet, and the standing ones that owe a visit.
+ */
 uint64_t clocks_open_clauses(const struct mission *mission, const struct clock *clocks, int64_t tick);
 uint64_t clocks_owing_clauses(const struct mission *mission, const struct clock *clocks, int64_t tick);

@@ -47,8 +47,10 @@ static struct state_box way_at(const struct mission *mission, const struct tick_
     box_include(spec, &box, way->to);
     for (int i = 0; i < spec->state_count; i++) {
         if (motion_carries(&mission->motion, i) && !(mission->motion.drifting >> i & 1)) {
-            struct interval line = interval_sum(interval_times(way->from->at[i], 1 - share), interval_times(way->to->at[i], share));
-            box.at[i] = interval_clamped(interval_widened(line, 4 * share * (1 - share) * way->bulge[i]), mission->bounds.at[i]);
+            struct interval line =
+                interval_sum(interval_times(way->from->at[i], 1 - share), interval_times(way->to->at[i], share));
+            box.at[i] = interval_clamped(interval_widened(line, 4 * share * (1 - share) * way->bulge[i]),
+                                         mission->bounds.at[i]);
         }
     }
     return box;
@@ -65,7 +67,8 @@ static struct state_box way_between(const struct mission *mission, const struct 
     /* The bulge of a part falls with the square of its length. */
     for (int i = 0; i < mission->spec->model->state_count; i++)
         if (way->bulge[i] > 0)
-            area.at[i] = interval_clamped(interval_widened(area.at[i], way->bulge[i] / (TICK_PARTS * TICK_PARTS)), mission->bounds.at[i]);
+            area.at[i] = interval_clamped(interval_widened(area.at[i], way->bulge[i] / (TICK_PARTS * TICK_PARTS)),
+                                          mission->bounds.at[i]);
     return area;
 }
 
@@ -75,7 +78,8 @@ static enum failure way_failure(struct scratch *scratch, const struct mission *m
     struct state_box area = way_between(mission, way, first, last);
     if (mission_membership(scratch, mission, region, &area, SAMPLE_SLACK) == MEMBERSHIP_IN)
         return FAILURE_NONE;
-    struct state_box from = way_at(mission, way, (double)first / TICK_PARTS), to = way_at(mission, way, (double)last / TICK_PARTS);
+    struct state_box from = way_at(mission, way, (double)first / TICK_PARTS),
+                     to = way_at(mission, way, (double)last / TICK_PARTS);
     if (region_separates(scratch, mission->frame, &mission->progress->regions[region], &from, &to, &area))
         return FAILURE_CERTAIN;
     if (last - first == 1)
@@ -90,14 +94,16 @@ static void way_check(struct scratch *scratch, const struct mission *mission, st
                       const struct tick_way *way, int64_t tick)
 {
     const struct demands *demands = &mission->demands;
-    for (const struct invariant *invariant = demands->invariants; invariant < demands->invariants + demands->invariant_count; invariant++)
+    for (const struct invariant *invariant = demands->invariants;
+         invariant < demands->invariants + demands->invariant_count; invariant++)
         if (invariant->first < tick && invariant->last >= tick)
-            box_belief_fail(belief, way_failure(scratch, mission, invariant->region, way, 0, TICK_PARTS), invariant->region);
+            box_belief_fail(belief, way_failure(scratch, mission, invariant->region, way, 0, TICK_PARTS),
+                            invariant->region);
 }
 
 /* `seen` is the sample at the gap's end, or NULL. */
-static void gap_predict(struct scratch *scratch, const struct mission *mission, struct box_belief *belief, int64_t start,
-                        struct gap gap, const struct state_box *seen)
+static void gap_predict(struct scratch *scratch, const struct mission *mission, struct box_belief *belief,
+                        int64_t start, struct gap gap, const struct state_box *seen)
 {
     struct state_box narrowed = belief->box;
     for (int64_t tick = 1; tick <= gap.ticks; tick++) {
@@ -119,7 +125,8 @@ static void gap_predict(struct scratch *scratch, const struct mission *mission, 
             way_check(scratch, mission, belief, &(struct tick_way){&before, &narrowed, change.bulge}, start + tick);
         if (tick < gap.ticks)
             box_belief_advance(scratch, mission, belief,
-                               &(struct whereabouts){start + tick, start + last, gap.start == GAP_FROM_OUTSIDE ? NULL : &narrowed, NULL, is_safe});
+                               &(struct whereabouts){start + tick, start + last,
+                                                     gap.start == GAP_FROM_OUTSIDE ? NULL : &narrowed, NULL, is_safe});
         tick = last;
     }
 }

@@ -39,13 +39,17 @@ static uint64_t clauses_unclear(struct scratch *scratch, const struct mission *m
     uint64_t clauses = 0;
     for (int d = 0; d < mission->demands.count; d++) {
         const struct demand *demand = &mission->demands.items[d];
-        enum membership in_excuse = demand_heeds_excuse(demand, tick) ? mission_membership(scratch, mission, demand->excuse, &belief->box, SEAM_WIDTH) : MEMBERSHIP_IN;
+        enum membership in_excuse = demand_heeds_excuse(demand, tick)
+                                        ? mission_membership(scratch, mission, demand->excuse, &belief->box, SEAM_WIDTH)
+                                        : MEMBERSHIP_IN;
         enum membership in_goal = MEMBERSHIP_OUT;
-        if (clock_heeds_goal(&belief->clocks[d], demand, tick) && (belief->clocks[d].worst.count > 0 || in_excuse != MEMBERSHIP_IN))
+        if (clock_heeds_goal(&belief->clocks[d], demand, tick) &&
+            (belief->clocks[d].worst.count > 0 || in_excuse != MEMBERSHIP_IN))
             in_goal = mission_membership(scratch, mission, demand->goal, &belief->box, SEAM_WIDTH);
         /* A call that the goal answers at once changes nothing. */
         bool is_answered = in_goal == MEMBERSHIP_IN && demand->delay == 0;
-        clauses |= (uint64_t)(in_goal == MEMBERSHIP_EITHER || (in_excuse == MEMBERSHIP_EITHER && !is_answered)) << demand->clause;
+        clauses |= (uint64_t)(in_goal == MEMBERSHIP_EITHER || (in_excuse == MEMBERSHIP_EITHER && !is_answered))
+                   << demand->clause;
         clock_advance(&belief->clocks[d], demand, tick, tick, in_goal, in_excuse);
     }
     return clauses;
@@ -69,16 +73,20 @@ struct box_sleep box_belief_sleep(struct scratch *scratch, const struct mission 
         box_include(spec, &tick_swept, &ahead.box);
         for (int i = 0; i < spec->state_count && mission->spec->continuous; i++)
             if (change.bulge[i] > 0)
-                tick_swept.at[i] = interval_clamped(interval_widened(tick_swept.at[i], change.bulge[i]), mission->bounds.at[i]);
+                tick_swept.at[i] =
+                    interval_clamped(interval_widened(tick_swept.at[i], change.bulge[i]), mission->bounds.at[i]);
         *all = swept[sleep.ticks - 1];
         box_include(spec, all, &tick_swept);
+        /* A prediction drops the histories that have run out, and the sleep must end before there are any. */
         for (uint32_t rest = mission->motion.drifting; rest; rest &= rest - 1)
-            all->at[__builtin_ctz(rest)] = ahead.box.at[__builtin_ctz(rest)];
+            all->at[__builtin_ctz(rest)] = interval_sum(all[-1].at[__builtin_ctz(rest)], change.of.at[__builtin_ctz(rest)]);
     }
     int effort = SLEEP_EFFORT * (mission->demands.count + SPARE_DEMANDS), proven = 0, unproven = sleep.ticks;
     struct scratch_mark before_search = scratch_mark(scratch);
     for (int ticks = sleep.ticks - 1; ticks > proven; ticks = (proven + unproven) / 2) {
-        *(schedule_find(scratch, mission, &swept[ticks], belief.clocks, tick, tick + ticks, effort) ? &proven : &unproven) = ticks;
+        *(schedule_find(scratch, mission, &swept[ticks], belief.clocks, tick, tick + ticks, effort) ? &proven
+                                                                                                    : &unproven) =
+            ticks;
         scratch_release(scratch, before_search);
     }
     scratch_release(scratch, mark);

@@ -17,6 +17,7 @@ struct box_sleep {
     uint64_t unclear_clauses; /* those whose progress a later poll could not tell, if that is what ends the sleep */
 };
 
-/* The longest sleep, up to `longest`, in which every tick before the last is safe and leaves no doubt about progress. */
+/* The longest sleep, up to `longest`, in which every tick before the last is safe and leaves no doubt about progress.
+ */
 struct box_sleep box_belief_sleep(struct scratch *scratch, const struct mission *mission, struct belief belief,
                                   int64_t tick, int longest);

@@ -55,7 +55,8 @@ static struct belief step_cross_gap(struct step *step, struct belief belief, enu
     if (!mission)
         return gap_cross(step->scratch, step->task, belief, gap);
     return box_gap_cross(step->scratch, mission,
-                         monitor->tick < 0 ? box_belief_start(step->scratch, mission) : box_belief_open(step->scratch, mission, belief),
+                         monitor->tick < 0 ? box_belief_start(step->scratch, mission)
+                                           : box_belief_open(step->scratch, mission, belief),
                          monitor->tick, gap);
 }
 
@@ -160,7 +161,8 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
 static enum verdict verdict_of_open_mission(struct step *step)
 {
     bool is_safe;
-    enum verdict verdict = box_belief_verdict(step->scratch, step->task->mission, step->belief, step->decision.tick, &is_safe);
+    enum verdict verdict =
+        box_belief_verdict(step->scratch, step->task->mission, step->belief, step->decision.tick, &is_safe);
     step->decision.doubts_past = step->task->progress.standing_clauses && step->sample && is_safe;
     return verdict;
 }
@@ -179,8 +181,8 @@ static enum verdict step_evaluate(struct step *step, struct belief refined, bool
                                     .sample = sample ? sample->states : NULL};
     const struct mission *mission = step->task->mission;
     step->belief = mission ? box_belief_update(step->scratch, mission, refined, step->decision.tick, sample, is_outside)
-                 : is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
-                              : belief_update(step->scratch, step->task, refined, &update);
+                   : is_outside ? belief_update_outside(step->scratch, step->task, refined, sample)
+                                : belief_update(step->scratch, step->task, refined, &update);
 
     if (!sample && step->monitor->verdict == VERDICT_PENDING)
         return is_last ? VERDICT_INCONCLUSIVE : VERDICT_PENDING;
@@ -303,7 +305,8 @@ static struct belief belief_to_sleep_on(struct step *step)
 {
     if (step->decision.verdict == VERDICT_FEASIBLE)
         return step->belief;
-    if (!step->task->progress.standing_clauses || step->sample->is_outside || (step->task->mission && !step->decision.doubts_past))
+    if (!step->task->progress.standing_clauses || step->sample->is_outside ||
+        (step->task->mission && !step->decision.doubts_past))
         return (struct belief){0};
     return belief_unfailed(step->scratch, step->belief);
 }
@@ -320,7 +323,9 @@ static struct sleep step_sleep(struct step *step)
     int64_t left = step->task->progress.horizon - step->decision.tick;
     int longest = left < step->task->spec->max_sleep ? (int)left : step->task->spec->max_sleep;
     if (step->task->mission)
-        return (struct sleep){.ticks = box_belief_sleep(step->scratch, step->task->mission, step->belief, step->decision.tick, longest).ticks};
+        return (struct sleep){
+            .ticks =
+                box_belief_sleep(step->scratch, step->task->mission, step->belief, step->decision.tick, longest).ticks};
     const struct frame *frame = &step->task->model.frame;
     double blur[MAX_DIM] = {0};
     for (int i = 0; i < frame->spec->state_count && !step->sample->is_point; i++)
@@ -341,7 +346,9 @@ static uint64_t clauses_open(const struct monitor *monitor, struct belief belief
     uint64_t clauses = 0;
     for (int i = 0; i < belief.count; i++) {
         int stage = belief.pairs[i].stage;
-        clauses |= stage == STAGE_FAILED ? monitor->open_clauses : mission ? clocks_open_clauses(mission, belief.clocks, tick) : stages[stage].open_clauses;
+        clauses |= stage == STAGE_FAILED ? monitor->open_clauses
+                   : mission             ? clocks_open_clauses(mission, belief.clocks, tick)
+                                         : stages[stage].open_clauses;
     }
     return clauses;
 }
@@ -385,8 +392,11 @@ static struct decision monitor_decide(struct monitor *monitor, struct scratch *s
     }
     step.decision.verdict = step_take_sample(&step, step_predict(&step));
 
-    step.decision.open_clauses = clauses_open(monitor, step.belief, step.decision.tick) | clauses_open(monitor, step.suspect, step.decision.tick);
-    step.decision.owing_clauses = task->mission ? clocks_owing_clauses(task->mission, step.belief.clocks, step.decision.tick) : clauses_owing(&task->progress, step.belief);
+    step.decision.open_clauses = clauses_open(monitor, step.belief, step.decision.tick) |
+                                 clauses_open(monitor, step.suspect, step.decision.tick);
+    step.decision.owing_clauses = task->mission
+                                      ? clocks_owing_clauses(task->mission, step.belief.clocks, step.decision.tick)
+                                      : clauses_owing(&task->progress, step.belief);
     struct sleep sleep = {0};
     if (!verdict_is_final(step.decision.verdict)) {
         sleep = step_sleep(&step);

@@ -68,6 +68,7 @@ struct plan {
 
 /*
  * Returns a plan from the last decision's tick (or, before the first, from some start at tick 0), for the caller to
- * free(). The plan of a mission stops after 50,000 ticks. Returns NULL if none was found. It may take long, so keep it off the event loop.
+ * free(). The plan of a mission stops after 50,000 ticks. Returns NULL if none was found. It may take long, so keep it
+ * off the event loop.
  */
 struct plan *monitor_plan(const struct monitor *monitor, struct workspace *workspace);

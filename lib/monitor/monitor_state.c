@@ -71,8 +71,10 @@ static struct monitor *monitor_begin(const struct task *task, size_t bytes_per_a
 {
     const struct automaton *automaton = &task->progress.task;
     struct monitor fresh = {.task = task, .tick = -1};
-    fresh.open_clauses = task->mission ? spec_all_clauses(task->spec) : automaton->stages[automaton->start].open_clauses;
-    return monitor_allocate(&fresh, (task->mission ? LEAN_BYTES_PER_AXIS : bytes_per_axis) * task->model.frame.dim + monitor_clocks_size(&fresh));
+    fresh.open_clauses =
+        task->mission ? spec_all_clauses(task->spec) : automaton->stages[automaton->start].open_clauses;
+    return monitor_allocate(&fresh, (task->mission ? LEAN_BYTES_PER_AXIS : bytes_per_axis) * task->model.frame.dim +
+                                        monitor_clocks_size(&fresh));
 }
 
 struct monitor *monitor_new(const struct task *task)

@@ -7,6 +7,7 @@
 #include "lib/monitor/box_verdict.h"
 #include "lib/monitor/monitor_state.h"
 #include "lib/monitor/referee/feasibility_search.h"
+#include "lib/time_to_go/doubt_band.h"
 #include "lib/time_to_go/schedule_flight.h"
 
 enum {
@@ -94,7 +95,8 @@ static struct plan *plan_new(const struct monitor *monitor, int length)
 }
 
 /* Narrows the belief to one state that has a schedule: the middle of its box, or before the first tick any at rest. */
-static const struct schedule *start_choose(struct scratch *scratch, const struct monitor *monitor, struct box_belief *belief)
+static const struct schedule *start_choose(struct scratch *scratch, const struct monitor *monitor,
+                                           struct box_belief *belief)
 {
     const struct mission *mission = monitor->task->mission;
     const struct schedule *schedule = NULL;
@@ -114,7 +116,9 @@ static const struct schedule *start_choose(struct scratch *scratch, const struct
         double middle = interval_middle(belief->box.at[i]);
         belief->box.at[i] = interval_of(model_is_signal(mission->spec->model, i) ? round(middle) : middle);
     }
-    return belief->failure == FAILURE_CERTAIN ? NULL : schedule ? schedule : box_belief_schedule(scratch, mission, belief, monitor->tick);
+    return belief->failure == FAILURE_CERTAIN ? NULL
+           : schedule                         ? schedule
+                                              : box_belief_schedule(scratch, mission, belief, monitor->tick);
 }
 
 static struct plan *mission_plan(struct scratch *scratch, const struct monitor *monitor)
@@ -129,9 +133,11 @@ static struct plan *mission_plan(struct scratch *scratch, const struct monitor *
         state[i] = belief.box.at[i].low;
     /* A standing task may never be done, so its plan covers its windows twice over. */
     int64_t now = monitor->tick < 0 ? 0 : monitor->tick;
-    double ticks = mission->progress->endless_goals ? INFINITY
-                   : mission->progress->standing_clauses ? 2.0 * mission->progress->span + TICKS_PAST_WINDOWS : (double)(mission->progress->horizon - now);
-    struct flown_ticks flown = schedule_fly(scratch, mission, schedule, state, now, now + (int64_t)lesser(ticks, MOST_FLOWN_TICKS));
+    double ticks = mission->progress->endless_goals      ? INFINITY
+                   : mission->progress->standing_clauses ? 2.0 * mission->progress->span + TICKS_PAST_WINDOWS
+                                                         : (double)(mission->progress->horizon - now);
+    struct flown_ticks flown =
+        schedule_fly(scratch, mission, schedule, state, now, now + (int64_t)lesser(ticks, MOST_FLOWN_TICKS));
     struct plan *plan = plan_new(monitor, flown.count);
     for (int k = 0; plan && k < flown.count; k++) {
         memcpy(plan->rows[k].state, flown.ticks[k].state, sizeof plan->rows[k].state);

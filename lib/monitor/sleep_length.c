@@ -132,7 +132,7 @@ static struct belief search_run(struct sleep_search *search, const struct belief
         search->goes_on = ++search->ticks < search->longest && pair->shape && scratch->work <= search->last_work &&
                           pair_is_safe(scratch, task, pair, SEAM_WIDTH);
     } while (search->goes_on && pair_update_if_clear(&task->progress, pair));
-    return (struct belief){pair->shape != NULL, pair};
+    return (struct belief){pair->shape != NULL, pair, NULL};
 }
 
 static struct sleep sleep_find(struct scratch *scratch, const struct task *task, struct belief belief, int longest,

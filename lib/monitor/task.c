@@ -55,8 +55,8 @@ static void compilation_report(void *context, double share)
 }
 
 /*
- * An empty inner table proves nothing, and a mission has none. A monitor is given a first sample that could be any state, and the
- * task is unsatisfiable only if its verdict is `violated`.
+ * An empty inner table proves nothing, and a mission has none. A monitor is given a first sample that could be any
+ * state, and the task is unsatisfiable only if its verdict is `violated`.
  */
 static bool task_may_be_satisfiable(const struct task *task)
 {
@@ -84,7 +84,8 @@ static struct mission *mission_read(struct compilation *compilation, const struc
     mission->progress = &task->progress;
     for (int c = 0; c < spec->clause_count; c++) {
         if (!demands_add_clause(&mission->demands, &forms[c], c)) {
-            error_set(&compilation->obstacle, "`%.100s` is no always-clause, goal, patrol or response", formula_label(spec->clauses[c]));
+            error_set(&compilation->obstacle, "`%.100s` is no always-clause, goal, patrol or response",
+                      formula_label(spec->clauses[c]));
             return NULL;
         }
     }
@@ -136,18 +137,22 @@ static void methods_choose(struct compilation *compilation, const struct mission
 static void tables_compile(struct compilation *compilation, const struct normal_form *forms, bool must_be_exact)
 {
     struct task *task = compilation->task;
-    progress_build_automata(&task->memory, &compilation->scratch, task->spec, &task->progress, forms, compilation->error);
+    progress_build_automata(&task->memory, &compilation->scratch, task->spec, &task->progress, forms,
+                            compilation->error);
     struct table_job job = {&task->memory,      &compilation->memory, &compilation->scratch,
                             &task->model,       &task->progress,      WORK_BUDGET,
-                            compilation_report, compilation,          compilation->options.most_parts, must_be_exact};
+                            compilation_report, compilation,          compilation->options.most_parts,
+                            must_be_exact};
     cache_obtain_tables(task->spec, &compilation->options, &job, &task->tables);
 }
 
 static bool mission_compile(struct compilation *compilation, const struct mission *read)
 {
     struct task *task = compilation->task;
-    struct mission_job job = {&task->memory, &compilation->scratch, &task->maps, compilation_report, compilation,
-                              scratch_copy(&task->memory, read, sizeof *read), &compilation->obstacle};
+    struct mission_job job = {&task->memory,         &compilation->scratch,
+                              &task->maps,           compilation_report,
+                              compilation,           scratch_copy(&task->memory, read, sizeof *read),
+                              &compilation->obstacle};
     task->mission = job.mission;
     task->progress.hash = demands_hash(&read->demands);
     if (compilation->options.from_cache)
@@ -166,7 +171,8 @@ static bool attempt_run(struct compilation *compilation)
                     compilation->options.skip_fast_paths ? NULL : joint_with, compilation->error))
         return false;
     struct normal_form *forms = SCRATCH_ARRAY(&compilation->memory, struct normal_form, spec->clause_count);
-    progress_build_regions(&task->memory, &compilation->memory, &compilation->scratch, &task->model.frame, spec, &task->progress, forms, compilation->error);
+    progress_build_regions(&task->memory, &compilation->memory, &compilation->scratch, &task->model.frame, spec,
+                           &task->progress, forms, compilation->error);
     const struct mission *mission = mission_read(compilation, forms);
     if (compilation->attempt == 0)
         methods_choose(compilation, mission);
@@ -242,9 +248,10 @@ struct task *task_compile(const struct task_spec *spec, const struct compile_opt
     if (!obstacle[0] || compilation.is_cancelled)
         *error = refusal;
     else if (refusal.message[0])
-        error_set(error, "%s. Time to go, which has no such limit, does not apply: %s", refusal.message, obstacle);
+        error_set(error, "%s. Time to go, the other method, does not apply: %s", refusal.message, obstacle);
     else
-        error_at(error, spec->place, "task %s is continuous, which needs time to go, and that does not apply: %s", spec->name, obstacle);
+        error_at(error, spec->place, "task %s is continuous, which needs time to go, and that does not apply: %s",
+                 spec->name, obstacle);
     return NULL;
 }
 

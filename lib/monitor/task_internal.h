@@ -11,7 +11,7 @@ struct task {
     struct progress progress;
     struct tables tables;
     const struct mission *mission; /* if not NULL, the task has no automata and no tables */
-    struct shared_holdings maps; /* those of the mission */
+    struct shared_holdings maps;   /* those of the mission */
     struct motion_bounds motion;
     bool satisfiable;
     struct scratch memory; /* owns all that the model, the progress, the tables and the mission point to */

@@ -7,9 +7,9 @@
 #include "lib/motion/rate.h"
 
 struct axis {
-    int position;    /* a state, or -1 for the distance that a vehicle travels along its heading */
-    int velocity;    /* a state, or -1 if the inputs set the speed directly */
-    uint32_t inputs; /* bit j: input j drives the axis */
+    int position;                         /* a state, or -1 for the distance that a vehicle travels along its heading */
+    int velocity;                         /* a state, or -1 if the inputs set the speed directly */
+    uint32_t inputs;                      /* bit j: input j drives the axis */
     double extreme_inputs[2][MAX_INPUTS]; /* those that push hardest each way; the line between them is in bounds */
     double gain, still;                   /* speed = gain * (velocity - still) */
     double lag;                           /* a tick's travel is lag * its first speed + (1 - lag) * its last */

@@ -120,8 +120,9 @@ int box_step(const struct motion *motion, const struct state_box *limits, struct
         struct interval next = stepper.next.at[i], range = state_range(spec, i);
         struct interval allowed = interval_widened(limits->at[i], TOLERANCE * interval_width(range));
         if (spec->wraps[i])
-            box->at[i] =
-                interval_width(next) < interval_width(range) ? angle_near(spec, i, next, interval_middle(range)) : range;
+            box->at[i] = interval_width(next) < interval_width(range)
+                             ? angle_near(spec, i, next, interval_middle(range))
+                             : range;
         else if (next.low > allowed.high || next.high < allowed.low)
             return i;
         else

@@ -4,8 +4,8 @@
 #include "lib/motion/motion.h"
 
 struct box_change {
-    struct state_box of;       /* holds the change of each position and drifting state in the tick */
-    double travel;             /* the most that a vehicle with a heading moves in its plane */
+    struct state_box of;      /* holds the change of each position and drifting state in the tick */
+    double travel;            /* the most that a vehicle with a heading moves in its plane */
     double bulge[MAX_STATES]; /* how far a state can be from the straight line between its values at the two ticks */
 };
 

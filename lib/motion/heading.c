@@ -39,7 +39,7 @@ static void probe_displacement(const struct model_spec *spec, const struct headi
         displacement[k] = probe_rate(spec, motion->position[k], probe) - motion->current[k];
 }
 
-/* Guesses the current, the course and the speed, which is linear in the variables of the mask, from one unit of each.
+/* Guesses the current, the course and the speed, which is affine in the variables of the mask, from one unit of each.
  */
 static void course_guess(const struct model_spec *spec, uint32_t variables, struct heading_motion *motion,
                          struct affine_rate *speed)
@@ -48,20 +48,34 @@ static void course_guess(const struct model_spec *spec, uint32_t variables, stru
     struct probe still = probe_neutral(spec);
     for (uint32_t rest = variables; rest; rest &= rest - 1)
         still.values[__builtin_ctz(rest)] = 0;
+    /* What is left of the rates at opposite headings is the current. */
+    struct probe reversed = still;
+    reversed.values[motion->angle] = turn / 2;
+    double ahead[2], back[2];
+    probe_displacement(spec, motion, &still, ahead);
+    probe_displacement(spec, motion, &reversed, back);
     for (int k = 0; k < 2; k++) {
-        motion->current[k] = probe_rate(spec, motion->position[k], &still);
+        bool is_rounding = fabs(ahead[k] + back[k]) < PROBE_TOLERANCE * hypot(ahead[0], ahead[1]);
+        motion->current[k] = is_rounding ? 0 : (ahead[k] + back[k]) / 2;
         motion->wind[k] = interval_of(motion->current[k]);
     }
+    struct probe moving = still;
+    probe_displacement(spec, motion, &moving, at);
+    if (hypot(at[0], at[1]) == 0 && variables)
+        moving.values[__builtin_ctz(variables)] = 1;
+    probe_displacement(spec, motion, &moving, at);
+    motion->offset = atan2(at[1], at[0]);
+    double forwards[2] = {cos(motion->offset), sin(motion->offset)};
+    moving.values[motion->angle] = turn / 4;
+    probe_displacement(spec, motion, &moving, at);
+    motion->scale = copysign(2 * M_PI / turn, at[1] * forwards[0] - at[0] * forwards[1]);
+    probe_displacement(spec, motion, &still, at);
+    speed->constant = dot(at, forwards, 2);
     for (uint32_t rest = variables; rest; rest &= rest - 1) {
         struct probe probe = still;
         probe.values[__builtin_ctz(rest)] = 1;
         probe_displacement(spec, motion, &probe, at);
-        motion->offset = rest == variables ? atan2(at[1], at[0]) : motion->offset;
-        speed->slope[__builtin_ctz(rest)] = at[0] * cos(motion->offset) + at[1] * sin(motion->offset);
-        probe.values[motion->angle] = turn / 4;
-        probe_displacement(spec, motion, &probe, at);
-        double to_left = at[1] * cos(motion->offset) - at[0] * sin(motion->offset);
-        motion->scale = rest == variables ? copysign(2 * M_PI / turn, to_left) : motion->scale;
+        speed->slope[__builtin_ctz(rest)] = dot(at, forwards, 2) - speed->constant;
     }
 }
 
@@ -70,7 +84,7 @@ static bool course_holds(const struct model_spec *spec, uint32_t variables, cons
 {
     struct interval bounds[MAX_VARIABLES];
     dynamics_bounds(spec, bounds);
-    double top = 0;
+    double top = fabs(speed->constant);
     for (int v = 0; v < MAX_VARIABLES; v++)
         top += fabs(speed->slope[v]) * interval_magnitude(bounds[v]);
     struct random random = {1};
@@ -79,7 +93,7 @@ static bool course_holds(const struct model_spec *spec, uint32_t variables, cons
         for (uint32_t rest = variables | 1U << motion->angle; rest; rest &= rest - 1)
             probe.values[__builtin_ctz(rest)] =
                 random_real(&random, bounds[__builtin_ctz(rest)].low, bounds[__builtin_ctz(rest)].high);
-        double at[2], along = dot(speed->slope, probe.values, MAX_VARIABLES);
+        double at[2], along = speed->constant + dot(speed->slope, probe.values, MAX_VARIABLES);
         double course = motion->scale * probe.values[motion->angle] + motion->offset;
         probe_displacement(spec, motion, &probe, at);
         if (!(hypot(at[0] - along * cos(course), at[1] - along * sin(course)) < PROBE_TOLERANCE * top))
@@ -119,7 +133,7 @@ static bool path_find(const struct model_spec *spec, struct heading_motion *moti
         curved |= expr_curved_variables(spec->dynamics[i]);
     }
     uint32_t of_speed = variables & curved & ~(1U << motion->angle), added = variables & ~curved;
-    if (count < 2 || !of_speed || added & STATE_BITS)
+    if (count < 2 || added & STATE_BITS)
         return false;
     course_guess(spec, of_speed, motion, speed);
     wind_find(spec, added >> MAX_STATES, motion);
@@ -166,7 +180,7 @@ static bool turn_axis_find(const struct model_spec *spec, const struct affine_ra
     if (!(turn->inputs & path->inputs))
         return true;
     if (turn->inputs != path->inputs || __builtin_popcount(turn->inputs) != 2 || turn->velocity >= 0 ||
-        path->velocity >= 0 || rate.constant != 0)
+        path->velocity >= 0 || rate.constant != 0 || speed->constant != 0)
         return false;
     struct axis confined[2] = {*path, *turn};
     axis_confine(spec, &confined[0], speed, &rate);

@@ -33,6 +33,9 @@ static bool drift_find(struct motion *motion, int state, struct taken *taken)
     for (int i = 0; i < model_count_modelled(spec); i++)
         if (rate_variables(spec, i) >> state & 1)
             return false;
+    /* An angle has no bound to run into, so one that affects nothing may be anywhere. */
+    if (spec->wraps[state])
+        return true;
     struct interval box[MAX_VARIABLES];
     dynamics_bounds(spec, box);
     motion->possible_drift[state] = rate_range(spec, state, box);
@@ -51,7 +54,7 @@ static bool drift_find(struct motion *motion, int state, struct taken *taken)
     struct interval drift = motion->least_drift[state] = rate_range(spec, state, box);
     motion->drifting |= 1U << state;
     double rounding = TOLERANCE * interval_magnitude(drift);
-    return !spec->wraps[state] && interval_is_bounded(motion->possible_drift[state]) &&
+    return interval_is_bounded(motion->possible_drift[state]) &&
            (drift.low >= -rounding || drift.high <= rounding);
 }
 

@@ -16,7 +16,8 @@ struct interval rate_range(const struct model_spec *spec, int state, const struc
 /* The mask of the variables that the rate depends on. An input with equal bounds counts as a number. */
 uint32_t rate_variables(const struct model_spec *spec, int state);
 
-/* Whether the rate has no `min`, `max` or `abs`. An identity that such a rate obeys at random points holds everywhere. */
+/* Whether the rate has no `min`, `max` or `abs`. An identity that such a rate obeys at random points holds everywhere.
+ */
 bool rate_is_smooth(const struct model_spec *spec, int state);
 
 struct affine_rate {

@@ -35,7 +35,8 @@ static void windows_remove(struct owed_windows *owed, int64_t tick)
 /* The windows that the ticks from `first` to `last` open, unless they are excused. */
 static struct window_run windows_opened(const struct demand *demand, int64_t first, int64_t last)
 {
-    return (struct window_run){later(first, demand->first) + demand->delay, earlier(last, demand->last) + demand->delay};
+    return (struct window_run){later(first, demand->first) + demand->delay,
+                               earlier(last, demand->last) + demand->delay};
 }
 
 struct clock clock_start(const struct demand *demand)

@@ -62,11 +62,19 @@ bool demands_add_clause(struct demands *demands, const struct normal_form *form,
     return node_add(demands, form, form->root, (struct demand){.clause = clause, .excuse = -1});
 }
 
+void demands_add_entries(struct demands *demands)
+{
+    for (const struct invariant *invariant = demands->invariants; invariant < demands->invariants + demands->invariant_count; invariant++)
+        if (invariant->first > 1 && demands->count < MAX_REGIONS)
+            demands->items[demands->count++] = (struct demand){invariant->clause, invariant->region, -1, .delay = invariant->first, .is_entry = true};
+}
+
 uint64_t demands_hash(const struct demands *demands)
 {
     uint64_t hash = progress_hash_add(UINT64_MAX, (uint64_t)demands->count);
     for (const struct demand *demand = demands->items; demand < demands->items + demands->count; demand++) {
-        int64_t fields[] = {demand->goal, demand->excuse, demand->first, demand->last, demand->delay, demand->width, demand->stay};
+        int64_t fields[] = {demand->goal,  demand->excuse, demand->first, demand->last,
+                            demand->delay, demand->width,  demand->stay};
         for (size_t f = 0; f < sizeof fields / sizeof *fields; f++)
             hash = progress_hash_add(hash, (uint64_t)fields[f]);
     }

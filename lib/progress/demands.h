@@ -23,6 +23,7 @@ struct demand {
     int clause, goal, excuse; /* `excuse` is -1 if there is none */
     int64_t first, last, delay, width;
     int stay;
+    bool is_entry; /* only restates that an invariant which starts late must hold at its first tick */
 };
 
 struct demands {
@@ -33,6 +34,9 @@ struct demands {
 
 /* Adds the parts of a clause. Returns false if it has any other form. */
 bool demands_add_clause(struct demands *demands, const struct normal_form *form, int clause);
+
+/* Adds an entry for each invariant that starts after tick 1, as far as there is room. */
+void demands_add_entries(struct demands *demands);
 
 static inline bool demand_repeats(const struct demand *demand)
 {

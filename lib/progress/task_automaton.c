@@ -135,7 +135,7 @@ static uint64_t automaton_hash(const struct automaton *automaton)
         hash = progress_hash_add(progress_hash_add(hash, stage->required), (uint32_t)stage->next);
     for (const struct fork *fork = automaton->forks; fork < automaton->forks + automaton->fork_count; fork++)
         hash = progress_hash_add(progress_hash_add(hash, (uint64_t)fork->region),
-                        (uint64_t)(uint32_t)fork->inside << 32 | (uint32_t)fork->outside);
+                                 (uint64_t)(uint32_t)fork->inside << 32 | (uint32_t)fork->outside);
     return hash;
 }
 
@@ -172,8 +172,9 @@ static void seams_close(struct scratch *keep, struct scratch *scratch, const str
     }
 }
 
-void progress_build_regions(struct scratch *keep, struct scratch *memory, struct scratch *scratch, const struct frame *frame,
-                    const struct task_spec *spec, struct progress *progress, struct normal_form *forms, struct error *error)
+void progress_build_regions(struct scratch *keep, struct scratch *memory, struct scratch *scratch,
+                            const struct frame *frame, const struct task_spec *spec, struct progress *progress,
+                            struct normal_form *forms, struct error *error)
 {
     struct scratch_mark mark = scratch_mark(scratch);
     progress->clause_count = spec->clause_count;

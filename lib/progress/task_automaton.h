@@ -74,8 +74,9 @@ struct normal_form;
  * Fills in all of `progress`, which must be zeroed, but for its automata and `apart`. The result is in `keep`, and
  * `forms`, one for each clause, in `memory`. If the task is refused, it sets `error` and leaves through the scratch.
  */
-void progress_build_regions(struct scratch *keep, struct scratch *memory, struct scratch *scratch, const struct frame *frame,
-                    const struct task_spec *spec, struct progress *progress, struct normal_form *forms, struct error *error);
+void progress_build_regions(struct scratch *keep, struct scratch *memory, struct scratch *scratch,
+                            const struct frame *frame, const struct task_spec *spec, struct progress *progress,
+                            struct normal_form *forms, struct error *error);
 
 /* Fills in the rest, and refuses a task in the same way. */
 void progress_build_automata(struct scratch *keep, struct scratch *scratch, const struct task_spec *spec,

@@ -20,6 +20,7 @@ static inline double clearance_at(const struct clearance *clearance, const doubl
 bool clearance_holds_line(const struct clearance *clearance, const double *from, double from_radius, const double *to,
                           double to_radius);
 
-/* Whether all within `margin` of an arc is free. It starts in direction `start` from the centre, and turns by `angle`. */
+/* Whether all within `margin` of an arc is free. It starts in direction `start` from the centre, and turns by `angle`.
+ */
 bool clearance_holds_arc(const struct clearance *clearance, const double *centre, double radius, double start,
                          double angle, double margin);

@@ -1,4 +1,5 @@
-/* Square cells over the plane of two states, and where regions lie on them. Lengths are in the units of those states. */
+/* Square cells over the plane of two states, and where regions lie on them. Lengths are in the units of those states.
+ */
 #pragma once
 
 #include "lib/region/box_membership.h"

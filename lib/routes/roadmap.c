@@ -10,7 +10,6 @@
 #define SPACING 0.7
 
 enum {
-    STEERING_SECTORS = 16, /* a power of two */
     MOST_WAYPOINTS = 800,
     MOST_STEERING_WAYPOINTS = 160,
     CANDIDATE_STRIDE = 2, /* in cells */
@@ -128,9 +127,11 @@ struct roadmap roadmap_build(struct scratch *keep, struct scratch *scratch, cons
     double(*waypoints)[2] = scratch_take(keep, sizeof(double[MOST_WAYPOINTS][2]));
     int count = waypoints_choose(scratch, clearance, clearance->grid.cell + travel->cruise,
                                  steers ? MOST_STEERING_WAYPOINTS : MOST_WAYPOINTS, waypoints);
-    struct roadmap roadmap = {steers ? STEERING_SECTORS : 1, count, count, (const double(*)[2])waypoints, .legs = {{0}}};
+    struct roadmap roadmap = {steers ? STEERING_SECTORS : 1, count, count, (const double(*)[2])waypoints,
+                              .legs = {{0}}};
     roadmap.legs[0] = legs_find(scratch, travel, clearance, &roadmap, 0);
-    roadmap.legs[0].items = scratch_copy(keep, roadmap.legs[0].items, sizeof(struct roadmap_leg) * roadmap.legs[0].count);
+    roadmap.legs[0].items =
+        scratch_copy(keep, roadmap.legs[0].items, sizeof(struct roadmap_leg) * roadmap.legs[0].count);
     scratch_release(scratch, mark);
     return roadmap;
 }

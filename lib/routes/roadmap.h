@@ -6,9 +6,13 @@
 
 #include "lib/routes/leg.h"
 
+enum {
+    STEERING_SECTORS = 16 /* a power of two */
+};
+
 struct roadmap_leg {
-    uint16_t from;     /* a station */
-    uint16_t to;       /* a waypoint */
+    uint16_t from;                      /* a station */
+    uint16_t to;                        /* a waypoint */
     uint8_t first_sector, sector_count; /* in which it may arrive; they wrap round */
     float ticks;
 };

@@ -69,7 +69,7 @@ static bool dead_ends_remove(const struct routes *routes, bool *may_arrive)
     int sectors = routes->roadmap.sectors;
     bool has_removed = false;
     for (int goal = 0; goal < routes->goal_count; goal++, may_arrive += sectors) {
-        int reached[UINT8_MAX] = {0}, most = 0;
+        int reached[STEERING_SECTORS] = {0}, most = 0;
         for (int s = 0; s < sectors; s++) {
             for (int to = 0; to < routes->goal_count && may_arrive[s]; to++)
                 reached[s] += isfinite(routes_ticks_to(routes, to)[(routes->roadmap.first_goal + goal) * sectors + s]);

@@ -1,11 +1,7 @@
 /* The lower bound: how many ticks any inputs need to reach a goal. */
 #pragma once
 
-#include "lib/motion/box_step.h"
 #include "lib/time_to_go/mission.h"
-
-/* Fills in the mission's `least`. */
-void least_ticks_build(const struct mission_job *job);
 
 /* The lasting clauses that limit a state on the side of its range where `value` lies. */
 uint64_t least_ticks_limiting_clauses(const struct mission *mission, int state, double value);

@@ -32,8 +32,10 @@ static double drift_most_ticks(struct interval value, struct interval rate, stru
 static double state_most_ticks(const struct mission *mission, const struct state_box *box, int state,
                                const struct state_box *ranges)
 {
-    struct interval rate = interval_widened(mission->motion.possible_drift[state], mission->spec->model->disturbance[state]);
-    return drift_most_ticks(box->at[state], rate, interval_widened(ranges->at[state], SAMPLE_SLACK * mission->frame->radius[state]));
+    struct interval rate =
+        interval_widened(mission->motion.possible_drift[state], mission->spec->model->disturbance[state]);
+    return drift_most_ticks(box->at[state], rate,
+                            interval_widened(ranges->at[state], SAMPLE_SLACK * mission->frame->radius[state]));
 }
 
 /* The vehicle must keep its state bounds for as long as the task is surely not done. */
@@ -60,8 +62,10 @@ static struct loss drift_breach_find(const struct mission *mission, const struct
         double leaves_limits = (double)now + 1 + state_most_ticks(mission, box, i, &mission->least.limits);
         double leaves_bounds = (double)now + 1 + state_most_ticks(mission, box, i, &mission->bounds);
         if (leaves_limits <= lesser((double)until, (double)mission->least.lasting_until))
-            return (struct loss){LOSS_BREACH, least_ticks_limiting_clauses(mission, i, copysign(INFINITY, mission->motion.possible_drift[i].high)),
-                                 (int64_t)leaves_limits, i, .demands = 0};
+            return (struct loss){
+                LOSS_BREACH,
+                least_ticks_limiting_clauses(mission, i, copysign(INFINITY, mission->motion.possible_drift[i].high)),
+                (int64_t)leaves_limits, i, .demands = 0};
         if (leaves_bounds <= (double)until)
             return (struct loss){LOSS_BREACH, 0, (int64_t)leaves_bounds, i, .demands = 0};
     }
@@ -100,8 +104,13 @@ static double errand_ticks(const struct loss_search *search, int from, int to)
 static struct loss loss_of(const struct loss_search *search, uint64_t errands, int late, double arrival)
 {
     const struct errand *errand = &search->errands[late];
-    struct loss loss = {errand->limiting_state < 0 ? LOSS_LATE : LOSS_RUN_OUT, 0, (int64_t)errand->deadline,
-                        errand->limiting_state, 0, errand->demand, arrival};
+    struct loss loss = {errand->limiting_state < 0 ? LOSS_LATE : LOSS_RUN_OUT,
+                        0,
+                        (int64_t)errand->deadline,
+                        errand->limiting_state,
+                        0,
+                        errand->demand,
+                        arrival};
     for (; errands; errands &= errands - 1) {
         int demand = search->errands[__builtin_ctzll(errands)].demand;
         loss.demands |= UINT64_C(1) << demand;
@@ -128,7 +137,8 @@ static struct loss orders_try(struct scratch *scratch, const struct loss_search 
             unsigned others = set & ~(1U << last);
             double end = others ? INFINITY : 0;
             for (unsigned before = others; before; before &= before - 1)
-                end = lesser(end, ends[others][__builtin_ctz(before)] + errand_ticks(search, errands[__builtin_ctz(before)], errands[last]));
+                end = lesser(end, ends[others][__builtin_ctz(before)] +
+                                      errand_ticks(search, errands[__builtin_ctz(before)], errands[last]));
             end = greater(end, errand->soonest);
             ends[set][last] = end <= errand->deadline ? end : INFINITY;
             members |= UINT64_C(1) << errands[last];
@@ -162,7 +172,8 @@ static struct loss tours_try(struct scratch *scratch, const struct loss_search *
             int next = __builtin_ctzll(left);
             for (uint64_t rest = left; rest; rest &= rest - 1) {
                 int e = __builtin_ctzll(rest);
-                nearest[e] = lesser(nearest[e], lesser(errand_ticks(search, joined, e), errand_ticks(search, e, joined)));
+                nearest[e] =
+                    lesser(nearest[e], lesser(errand_ticks(search, joined, e), errand_ticks(search, e, joined)));
                 next = nearest[e] < nearest[next] ? e : next;
             }
             end += nearest[joined = next];
@@ -180,7 +191,8 @@ static struct loss errands_try(struct scratch *scratch, const struct loss_search
         if (search->errands[e].soonest > search->errands[e].deadline)
             return loss_of(search, UINT64_C(1) << e, e, search->errands[e].soonest);
     struct scratch_mark mark = scratch_mark(scratch);
-    struct loss loss = orders_try(scratch, search, most_urgent, search->count < MOST_ORDERED ? search->count : MOST_ORDERED);
+    struct loss loss =
+        orders_try(scratch, search, most_urgent, search->count < MOST_ORDERED ? search->count : MOST_ORDERED);
     for (int second = MOST_ORDERED; second < search->count && !loss.kind; second++)
         for (int first = 0; first < second && !loss.kind; first++)
             loss = orders_try(scratch, search, (int[]){first, second}, 2);
@@ -201,7 +213,8 @@ struct loss loss_find(struct scratch *scratch, const struct mission *mission, co
         return (struct loss){LOSS_BREACH, breach.clauses, breach.tick, breach.state, .demands = 0};
     struct loss_search search = {mission, .count = 0};
     for (; open; open &= open - 1)
-        errand_add(&search, box, &clocks[__builtin_ctzll(open)].best, __builtin_ctzll(open), (double)now, ticks[__builtin_ctzll(open)]);
+        errand_add(&search, box, &clocks[__builtin_ctzll(open)].best, __builtin_ctzll(open), (double)now,
+                   ticks[__builtin_ctzll(open)]);
     struct loss loss = errands_try(scratch, &search);
     return loss.kind ? loss : drift_breach_find(mission, box, now, until);
 }

@@ -1,19 +1,12 @@
-/* Chooses a mission's plane, divides its time into phases, builds both bounds, and measures how far apart they are. */
+/* Gives each state of a mission its role, and then has both bounds built. */
 #include "lib/time_to_go/mission.h"
 
-#include <stdlib.h>
-
-#include "lib/time_to_go/least_ticks.h"
-#include "lib/time_to_go/schedule.h"
-#include "lib/time_to_go/strategy.h"
+#include "lib/time_to_go/doubt_band.h"
+#include "lib/time_to_go/goal_bounds.h"
+#include "lib/time_to_go/phases.h"
 
 /* Pieces reach a little past their edges, and a strategy must stay short of those. */
 #define LIMIT_INSET (5 * EDGE_MARGIN)
-
-enum {
-    MAX_PHASES = 16,
-    DOUBT_SAMPLES = 200,
-};
 
 struct state_box mission_limits(const struct mission *mission, uint64_t invariants, enum side side)
 {
@@ -76,52 +69,6 @@ static void plane_choose(struct mission *mission)
     mission->has_plane = counts[mission->plane[0]] > 0;
 }
 
-static struct phase phase_from(const struct demands *demands, int64_t first)
-{
-    struct phase phase = {first, TICK_NEVER, .is_final = true};
-    for (const struct invariant *invariant = demands->invariants;
-         invariant < demands->invariants + demands->invariant_count; invariant++) {
-        int64_t last = invariant->first > first ? invariant->first - 1 : invariant->last;
-        phase.last = last >= first && last < phase.last ? last : phase.last;
-    }
-    for (int v = 0; v < demands->invariant_count; v++) {
-        const struct invariant *invariant = &demands->invariants[v];
-        phase.present |= (uint64_t)(invariant->first <= first && invariant->last >= first) << v;
-        phase.upcoming |= (uint64_t)(invariant->first == phase.last + 1) << v;
-        phase.is_final = phase.is_final && invariant->first <= phase.last + 1;
-    }
-    return phase;
-}
-
-static bool strategies_build(const struct mission_job *job)
-{
-    struct mission *mission = job->mission;
-    int64_t last = mission->progress->standing_clauses ? TICK_NEVER : (int64_t)greater(1, mission->progress->span);
-    struct phase phases[MAX_PHASES];
-    int count = 0;
-    for (int64_t first = 1; first <= last; first = phases[count++].last + 1) {
-        if (count == MAX_PHASES)
-            return error_set(job->obstacle, "its always-clauses begin and end at more than %d times", MAX_PHASES);
-        phases[count] = phase_from(&mission->demands, first);
-    }
-    mission->strategies = SCRATCH_ZEROS(job->keep, struct strategy, count * MAX_PHASE_STRATEGIES);
-    for (int p = 0; p < count; p++)
-        if (!phase_add_strategies(job, phases[p]))
-            return false;
-    for (int d = 0; d < mission->demands.count; d++) {
-        bool has_target = false;
-        for (const struct strategy *strategy = mission->strategies;
-             strategy < mission->strategies + mission->strategy_count; strategy++)
-            for (int t = 0; t < strategy->target_count; t++)
-                has_target = has_target || strategy->targets[t].demand == d;
-        if (!has_target)
-            return error_set(job->obstacle,
-                             "the vehicle has no room to stop in `%.200s` or to pass through it, on any heading",
-                             formula_label(mission->progress->regions[mission->demands.items[d].goal].formula));
-    }
-    return true;
-}
-
 /* A state that drifts runs out in the end, and a cycle of visits proves nothing about it. */
 static bool drift_is_bounded(const struct mission_job *job)
 {
@@ -171,47 +118,6 @@ static void quiet_signals_find(const struct mission_job *job)
     }
 }
 
-struct state_box mission_draw_resting_state(const struct mission *mission, struct random *random)
-{
-    const struct motion *motion = &mission->motion;
-    struct state_box box = mission->strategies[0].limits;
-    for (int i = 0; i < motion->spec->state_count; i++) {
-        double value = motion->drifting >> i & 1 ? motion->least_drift[i].low < 0 ? box.at[i].high : box.at[i].low
-                                                 : random_real(random, box.at[i].low, box.at[i].high);
-        box.at[i] = interval_of(model_is_signal(motion->spec, i) ? round(value) : value);
-    }
-    const struct axis *axes[MAX_STATES + 2];
-    for (int a = 0, count = motion_list_axes(motion, axes); a < count; a++)
-        if (axes[a]->velocity >= 0)
-            box.at[axes[a]->velocity] =
-                interval_clamped(interval_of(axes[a]->still), mission->bounds.at[axes[a]->velocity]);
-    return box;
-}
-
-static int numbers_compare(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static int doubt_measure(const struct mission_job *job)
-{
-    const struct mission *mission = job->mission;
-    struct random random = {1};
-    double gaps[DOUBT_SAMPLES];
-    size_t count = 0;
-    for (int n = 0; n < DOUBT_SAMPLES && mission->demands.count > 0; n++) {
-        int d = n % mission->demands.count;
-        struct state_box box = mission_draw_resting_state(mission, &random);
-        double least[MAX_REGIONS], most = schedule_ticks_to_goal(job->scratch, mission, &box, 0, d);
-        if (mission->demands.items[d].width == TICK_NEVER || !isfinite(most))
-            continue;
-        least_ticks_from_box(job->scratch, mission, &box, 0, UINT64_C(1) << d, 0, least);
-        gaps[count++] = greater(0, most - least[d]);
-    }
-    qsort(gaps, count, sizeof *gaps, numbers_compare);
-    return count ? (int)clamp(gaps[count / 2], 1, MAX_HORIZON) : 0;
-}
-
 bool mission_build(const struct mission_job *job)
 {
     struct mission *mission = job->mission;
@@ -221,10 +127,11 @@ bool mission_build(const struct mission_job *job)
     for (int a = 0; a < mission->motion.axis_count; a++)
         mission->sides |= (uint32_t)!mission_plane_has(mission, mission->motion.axes[a].position)
                           << mission->motion.axes[a].position;
-    if (!drift_is_bounded(job) || !strategies_build(job))
+    demands_add_entries(&mission->demands);
+    if (!drift_is_bounded(job) || !phases_add_strategies(job))
         return false;
     quiet_signals_find(job);
-    least_ticks_build(job);
-    mission->doubt_ticks = doubt_measure(job);
+    goal_bounds_build(job);
+    mission->doubt_ticks = doubt_band_measure(job->scratch, mission);
     return true;
 }

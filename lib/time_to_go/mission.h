@@ -4,7 +4,6 @@
  */
 #pragma once
 
-#include "lib/base/random.h"
 #include "lib/base/shared_results.h"
 #include "lib/progress/clocks.h"
 #include "lib/routes/path_lengths.h"
@@ -25,11 +24,12 @@ struct target {
 struct phase {
     int64_t first, last;
     uint64_t present;  /* bit i: invariant i holds throughout */
-    uint64_t upcoming; /* bit i: invariant i begins right after the phase */
+    uint64_t upcoming; /* bit i: invariant i begins right after the phase, and is kept to already */
+    uint64_t entries; /* bit i: demand i is the entry of one that begins then, and is not kept to yet */
     bool is_final;     /* no other invariant begins later, so what works in this phase works to the end */
 };
 
-/* One way of getting about during a phase. It keeps to the upcoming invariants as well as the present ones. */
+/* One way of getting about during a phase. */
 struct strategy {
     struct phase phase;
     struct state_box limits, present_limits; /* round the regions of both kinds of invariant, and of the present ones */
@@ -98,6 +98,3 @@ static inline enum membership mission_membership(struct scratch *scratch, const 
 
 /* The box round the inner or outer pieces of every invariant of the mask, within the state bounds. */
 struct state_box mission_limits(const struct mission *mission, uint64_t invariants, enum side side);
-
-/* A random state in which every speed is as low as it can be, and every drifting state has all its range ahead. */
-struct state_box mission_draw_resting_state(const struct mission *mission, struct random *random);

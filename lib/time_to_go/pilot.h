@@ -1,6 +1,7 @@
 /*
  * Chooses the inputs of a strategy's moves, tick by tick. A call for the plane returns when its move is over. The
- * states off the plane move meanwhile, towards `side_ranges`. Once the last tick is reached, every call returns at once.
+ * states off the plane move meanwhile, towards `side_ranges`. Once the last tick is reached, every call returns at
+ * once.
  */
 #pragma once
 

@@ -322,28 +322,29 @@ static bool owed_allow_passing(const struct schedule_search *search, struct owed
     return !(repeats && waits);
 }
 
+/* `entries` are demands to be made at the last tick of the phase. */
 static bool departure_search(struct schedule_search *search, const struct strategy *strategy, bool is_moving,
-                             const struct owed *owed)
+                             const struct owed *owed, uint64_t entries)
 {
     struct stopover start;
     if (!search_depart(search, strategy, is_moving, &start))
         return false;
-    search->first_owed = start.owed =
-        scratch_copy(search->scratch, owed, sizeof *owed * search->mission->demands.count);
+    search->first_owed = start.owed = scratch_copy(search->scratch, owed, sizeof *owed * search->mission->demands.count);
+    for (; entries; entries &= entries - 1)
+        start.owed[__builtin_ctzll(entries)] = (struct owed){(double)strategy->phase.last, (double)strategy->phase.last};
     responses_assume(search, start.owed);
     if (!search_stops(search) && !owed_allow_passing(search, start.owed))
         return false;
-    uint64_t open = demands_open(search, start.owed);
-    int *effort = search->effort, most = *effort;
-    bool is_found = false;
     /* With few goals, the first orders already try every other. */
-    for (int order = 0; order < clamp(__builtin_popcountll(open) - 2, 1, ORDER_COUNT) && !is_found; order++) {
-        *effort = most;
+    int orders = (int)clamp(__builtin_popcountll(demands_open(search, start.owed)) - 2, 1, ORDER_COUNT);
+    for (int order = 0; order < orders; order++) {
+        /* Later phases draw on the effort of the first, or the search would be exponential in their number. */
+        *search->effort = search->effort_of_order ? search->effort_of_order : *search->effort;
         search->order = order;
-        is_found = stopover_search(search, &start, 0);
+        if (stopover_search(search, &start, 0))
+            return true;
     }
-    *effort = most;
-    return is_found;
+    return false;
 }
 
 static bool strategy_applies(const struct strategy *strategy, double earliest)
@@ -359,7 +360,8 @@ static const struct schedule *strategies_search(struct schedule_search *search, 
          strategy < mission->strategies + mission->strategy_count; strategy++) {
         for (int is_moving = strategy->routes.travel.kind == TRAVEL_STEERING; is_moving >= 0; is_moving--) {
             struct scratch_mark mark = scratch_mark(search->scratch);
-            if (strategy_applies(strategy, search->earliest) && departure_search(search, strategy, is_moving, owed))
+            if (strategy_applies(strategy, search->earliest) && (departure_search(search, strategy, is_moving, owed, 0) ||
+                 (strategy->phase.entries && departure_search(search, strategy, is_moving, owed, strategy->phase.entries))))
                 return scratch_copy(search->scratch, &search->schedule, sizeof search->schedule);
             scratch_release(search->scratch, mark);
         }
@@ -374,11 +376,11 @@ const struct schedule *schedule_find(struct scratch *scratch, const struct missi
     struct owed owed[MAX_REGIONS];
     for (int d = 0; d < mission->demands.count; d++) {
         const struct owed_windows *worst = &clocks[d].worst;
-        owed[d] = worst->count ? (struct owed){(double)worst->runs[0].first, (double)worst->runs[worst->count - 1].last}
+        owed[d] = worst->count && !mission->demands.items[d].is_entry ? (struct owed){(double)worst->runs[0].first, (double)worst->runs[worst->count - 1].last}
                                : (struct owed){0, -1};
     }
     struct schedule_search search = {scratch,          mission,     box,     clocks,
-                                     (double)earliest, (double)now, &effort, .order = ORDER_BY_DEADLINE};
+                                     (double)earliest, (double)now, &effort, .effort_of_order = effort};
     return strategies_search(&search, owed);
 }
 

@@ -6,7 +6,7 @@
 /* Ticks count from the start of the run. They are whole numbers, and a vehicle that stops at goals keeps to them. */
 struct visit {
     int demand;
-    const struct target *target; /* NULL if the vehicle stays where it came to rest */
+    const struct target *target;  /* NULL if the vehicle stays where it came to rest */
     double departure, opens, end; /* when it sets off, when the window opens, and when the visit counts at the latest */
     /* After this visit, those from `cycle_start` on are made `repeats` times more, each `period` later. */
     int cycle_start;
@@ -17,7 +17,8 @@ struct schedule {
     const struct strategy *strategy;
     struct departure departure;
     struct pose first_pose;
-    struct route first_route; /* from that pose to the first goal, or else to a hold; its ticks are 0 if none is needed */
+    struct route
+        first_route; /* from that pose to the first goal, or else to a hold; its ticks are 0 if none is needed */
     int visit_count;
     struct visit *visits;
     double end;                  /* the last tick that it must cover */

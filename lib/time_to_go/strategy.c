@@ -49,6 +49,9 @@ static const void *roadmap_compute(struct scratch *into, void *context)
 static bool strategy_add(const struct mission_job *job, const struct strategy *common, struct travel travel)
 {
     struct mission *mission = job->mission;
+    /* Entering the next phase takes a stop. */
+    if (common->phase.entries && !travel.stops_at_goals)
+        return false;
     struct strategy *strategy = &mission->strategies[mission->strategy_count];
     *strategy = *common;
     travel.motion = &strategy->motion;
@@ -56,7 +59,7 @@ static bool strategy_add(const struct mission_job *job, const struct strategy *c
     strategy->routes.travel = travel;
     struct map_job map = {job, strategy, NULL};
     const struct roadmap *roadmap = NULL;
-    job->report(job->context, 0.5 * mission->strategy_count / (mission->strategy_count + MAX_PHASE_STRATEGIES));
+    job->report(job->context, 0.5 * mission->strategy_count / (mission->strategy_count + MAX_WAYS_OF_TRAVEL));
     if (mission->has_plane) {
         crypto_generichash_state key;
         map_key_begin(&key, "clearance", mission, &strategy->limits);

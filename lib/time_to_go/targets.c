@@ -9,8 +9,8 @@
 
 enum {
     POINTS_PER_SIDE = 15,
-    MOST_TARGETS = 4,      /* of one demand */
-    USUAL_TOTAL = 32,      /* with more demands, each gets fewer */
+    MOST_TARGETS = 4, /* of one demand */
+    USUAL_TOTAL = 32, /* with more demands, each gets fewer */
     MOST_PIECES_TRIED = 200,
 };
 
@@ -42,7 +42,8 @@ static bool ranges_find(const struct target_search *search, const struct shape *
         if (!axis && !mission_plane_has(mission, i) && !((spec->signals | strategy->motion.drifting) >> i & 1))
             continue;
         if (axis && !mission_plane_has(mission, i)) {
-            double inset = greater(RANGE_INSET * TOLERANCE * mission->frame->radius[i], (1 - share) * interval_width(range) / 2);
+            double inset =
+                greater(RANGE_INSET * TOLERANCE * mission->frame->radius[i], (1 - share) * interval_width(range) / 2);
             range = (struct interval){range.low + (range.low > box->at[i].low || share < 1 ? inset : 0),
                                       range.high - (range.high < box->at[i].high || share < 1 ? inset : 0)};
         }
@@ -100,8 +101,8 @@ static void point_choose(const struct target_search *search, const struct shape 
 
 static bool goal_holds(const struct target_search *search, const struct state_box *box)
 {
-    return mission_membership(search->scratch, search->mission, search->mission->demands.items[search->demand].goal, box,
-                              0) == MEMBERSHIP_IN;
+    return mission_membership(search->scratch, search->mission, search->mission->demands.items[search->demand].goal,
+                              box, 0) == MEMBERSHIP_IN;
 }
 
 static struct offer piece_offer(const struct target_search *search, const struct shape *piece)
@@ -122,7 +123,8 @@ static struct offer piece_offer(const struct target_search *search, const struct
             continue;
         point_choose(search, piece, &offer);
         for (int k = 0; k < 2; k++)
-            box.at[mission->plane[k]] = interval_widened(interval_of(offer.point[k]), travel_waypoint_radius(travel, true));
+            box.at[mission->plane[k]] =
+                interval_widened(interval_of(offer.point[k]), travel_waypoint_radius(travel, true));
         offer.target.goal = 0;
         if (offer.depth > 0 && goal_holds(search, &box))
             return offer;
@@ -163,7 +165,8 @@ struct goal_points targets_find(const struct mission_job *job, struct strategy *
     strategy->targets = SCRATCH_ARRAY(job->keep, struct target, most * demands->count);
     for (int d = 0; d < demands->count; d++) {
         const struct demand *demand = &demands->items[d];
-        if (demand_end(demand) >= strategy->phase.first - 1 && (strategy->routes.travel.stops_at_goals || !demand->stay))
+        if ((demand->is_entry ? strategy->phase.entries >> d & 1 : demand_end(demand) >= strategy->phase.first - 1) &&
+            (strategy->routes.travel.stops_at_goals || !demand->stay))
             demand_add_targets(&(struct target_search){job->scratch, job->mission, strategy, clearance, d}, strategy,
                                most, &points);
     }

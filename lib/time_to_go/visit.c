@@ -121,9 +121,11 @@ static bool sides_suit(const struct schedule_search *search, const struct stopov
 static double passing_end(struct schedule_search *search, const struct stopover *from, const struct stopover *after,
                           const struct visit *visit, double arrival)
 {
+    /* For the same reason, the braking of the sides may still be to come, however late the schedule is by now. */
+    double sides_ready = from->visit_count > 0 ? greater(after->sides_ready, from->tick) + search->schedule.departure.ticks : after->sides_ready;
     bool is_first = visit->opens == search->first_owed[visit->demand].next;
     double ready = greater(is_first && visit->opens > search->earliest + 1 ? visit->opens : 0,
-                           sides_suit(search, from, visit->target) ? 0 : after->sides_ready + 1);
+                           sides_suit(search, from, visit->target) ? 0 : sides_ready + 1);
     return ready > 0 ? greater(arrival, ready + plane_ticks(search, after->place, visit->target)) : arrival;
 }
 

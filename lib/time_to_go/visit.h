@@ -45,7 +45,8 @@ struct schedule_search {
     const struct state_box *box;
     const struct clock *clocks; /* NULL if no stay has begun */
     double earliest, now;
-    int *effort;
+    int *effort;         /* how many more visits may be tried */
+    int effort_of_order; /* what that starts from for each order; 0 in the search of a later phase */
     enum visit_order order;
 
     struct schedule schedule;

@@ -79,8 +79,9 @@ static struct state_box sleep_fly(struct trial *trial, int ticks)
         mission_scenario_expect(trial->scenario, trial->length == tick || box_holds(model, &ahead, next->values),
                                 "the prediction misses a state", tick);
     }
-    for (uint32_t rest = trial->mission->motion.drifting; rest; rest &= rest - 1)
-        swept.at[__builtin_ctz(rest)] = ahead.at[__builtin_ctz(rest)];
+    for (int i = 0; i < model->state_count; i++)
+        if (trial->mission->motion.drifting >> i & 1)
+            swept.at[i] = interval_sum(trial->box.at[i], interval_times(trial->mission->motion.possible_drift[i], ticks));
     return swept;
 }
 

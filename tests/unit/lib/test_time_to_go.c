@@ -314,7 +314,7 @@ static void refusals_name_both_obstacles(void **unused)
     (void)unused;
     fixture_refused(
         CART, "x <= 30 until[0,9h] y >= 20",
-        "the limit for tables is 20000. Time to go, which has no such limit, does not apply: `x <= 30 until");
+        "the limit for tables is 20000. Time to go, the other method, does not apply: `x <= 30 until");
     fixture_refused("step: 1s, state: {heat: [0, 90]}, input: {u: [0, 1]}, derivative: {heat: u - 0.01*heat}",
                     "F[0,9h] heat >= 60", "does not apply: heat is no part of an axis");
 }
