@@ -131,9 +131,31 @@ static bool late_goal_explain(const struct mission_query *query, struct explanat
             query->belief.clocks[d].best.runs[0].first > worst->runs[0].first)
             text_add(explanation, " unless it has been already, which the samples leave open");
         text_add(explanation, ". That is not ruled out, but ");
-        text_add(explanation, is_late ? "the quickest way that is sure to work takes until " : "no way is known that is sure to meet the clause");
+        text_add(explanation, is_late ? "the quickest way that is sure to work takes until "
+                                      : "no way is known that is sure to meet the clause");
         if (is_late)
             text_add_tick(explanation, mission->spec, query->tick + (int64_t)most, query->tick);
+        return true;
+    }
+    return false;
+}
+
+/* Returns whether some axis may be unable to stop within the state bounds. */
+static bool near_bound_explain(const struct mission_query *query, struct explanation *explanation)
+{
+    const struct mission *mission = query->mission;
+    for (const struct axis *axis = mission->motion.axes; axis < mission->motion.axes + mission->motion.axis_count;
+         axis++) {
+        const struct variable *state = &mission->spec->model->states[axis->position];
+        struct interval rest = interval_sum(query->belief.box.at[axis->position],
+                                            axis_stop(axis, axis_speeds(axis, &query->belief.box)).travel);
+        if (interval_is_within(rest, interval_widened(mission->bounds.at[axis->position],
+                                                      SAMPLE_SLACK * mission->frame->radius[axis->position])))
+            continue;
+        text_add(explanation,
+                 "the samples allow %s to be moving too fast to stop within the model's bounds [%.10g, %.10g]. If the "
+                 "vehicle can be that near, widen the bound",
+                 state->name, state->low, state->high);
         return true;
     }
     return false;
@@ -146,6 +168,8 @@ static void doubt_explain(const struct mission_query *query, struct explanation 
     struct box_belief no_goals = query->belief;
     no_goals.clocks = SCRATCH_ZEROS(query->scratch, struct clock, mission->demands.count);
     explanation->cause = CAUSE_UNSETTLED;
+    if (near_bound_explain(query, explanation))
+        return;
     if (!box_belief_schedule(query->scratch, mission, &no_goals, query->tick)) {
         explanation->clauses = clocks_open_clauses(mission, no_goals.clocks, query->tick);
         text_add(explanation,
@@ -155,8 +179,9 @@ static void doubt_explain(const struct mission_query *query, struct explanation 
                  explanation->clauses ? " within " : "");
     } else if (!late_goal_explain(query, explanation)) {
         for (int d = 0; d < mission->demands.count; d++)
-            explanation->clauses |= (uint64_t)(query->belief.clocks[d].worst.count > 0 && !mission->demands.items[d].is_entry)
-                                    << mission->demands.items[d].clause;
+            explanation->clauses |=
+                (uint64_t)(query->belief.clocks[d].worst.count > 0 && !mission->demands.items[d].is_entry)
+                << mission->demands.items[d].clause;
         text_add(explanation, "each goal can be reached in time, but no schedule was found that is sure to meet ");
         text_add_clauses(explanation, mission->spec, explanation->clauses);
         text_add(explanation, " with the rest of the task, though none is ruled out");

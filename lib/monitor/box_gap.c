@@ -150,3 +150,23 @@ struct belief box_gap_cross(struct scratch *scratch, const struct mission *missi
     gap_predict(scratch, mission, &belief, tick, gap, NULL);
     return box_belief_close(scratch, mission, &belief);
 }
+
+struct belief box_jump_check(struct scratch *scratch, const struct mission *mission, struct belief last,
+                             int64_t last_tick, struct belief restarted, int64_t tick)
+{
+    struct box_belief belief = box_belief_open(scratch, mission, restarted);
+    struct state_box from = box_of_shape(mission->frame, last.pairs[0].shape), way = from;
+    box_include(mission->spec->model, &way, &belief.box);
+    const struct demands *demands = &mission->demands;
+    for (const struct invariant *invariant = demands->invariants;
+         invariant < demands->invariants + demands->invariant_count; invariant++) {
+        if (invariant->first >= tick || invariant->last <= last_tick ||
+            mission_membership(scratch, mission, invariant->region, &way, SAMPLE_SLACK) == MEMBERSHIP_IN)
+            continue;
+        bool has_no_way = invariant->first <= last_tick && invariant->last >= tick &&
+                          region_separates(scratch, mission->frame, &mission->progress->regions[invariant->region],
+                                           &from, &belief.box, &mission->bounds);
+        box_belief_fail(&belief, has_no_way ? FAILURE_CERTAIN : FAILURE_POSSIBLE, invariant->region);
+    }
+    return box_belief_close(scratch, mission, &belief);
+}

@@ -10,3 +10,10 @@ struct belief box_gap_cross(struct scratch *scratch, const struct mission *missi
 
 /* Predicts one tick. A box with no successor within the state bounds becomes all states. */
 struct box_change box_predict(struct scratch *scratch, const struct mission *mission, struct state_box *box);
+
+/*
+ * For a continuous task whose belief has been restarted from an off-model sample. The model says nothing of the way
+ * there, so a wall in between may have been crossed, and one with no way round has been.
+ */
+struct belief box_jump_check(struct scratch *scratch, const struct mission *mission, struct belief last,
+                             int64_t last_tick, struct belief restarted, int64_t tick);

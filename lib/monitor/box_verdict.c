@@ -79,7 +79,8 @@ struct box_sleep box_belief_sleep(struct scratch *scratch, const struct mission 
         box_include(spec, all, &tick_swept);
         /* A prediction drops the histories that have run out, and the sleep must end before there are any. */
         for (uint32_t rest = mission->motion.drifting; rest; rest &= rest - 1)
-            all->at[__builtin_ctz(rest)] = interval_sum(all[-1].at[__builtin_ctz(rest)], change.of.at[__builtin_ctz(rest)]);
+            all->at[__builtin_ctz(rest)] =
+                interval_sum(all[-1].at[__builtin_ctz(rest)], change.of.at[__builtin_ctz(rest)]);
     }
     int effort = SLEEP_EFFORT * (mission->demands.count + SPARE_DEMANDS), proven = 0, unproven = sleep.ticks;
     struct scratch_mark before_search = scratch_mark(scratch);

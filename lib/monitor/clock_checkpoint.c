@@ -49,7 +49,8 @@ int clocks_encode(const struct mission *mission, const struct clock *clocks, int
         if (has_one_run && clocks[d].worst.count > 0) {
             if (count == room)
                 return -1;
-            words[count++] = UINT64_C(1) << 63 | (uint64_t)d << DEMAND_SHIFT | first_number(&clocks[d].best, tick) << NUMBER_BITS | first_number(&clocks[d].worst, tick);
+            words[count++] = UINT64_C(1) << 63 | (uint64_t)d << DEMAND_SHIFT |
+                             first_number(&clocks[d].best, tick) << NUMBER_BITS | first_number(&clocks[d].worst, tick);
         }
         bool are_equal = windows_are_equal(&clocks[d].best, &clocks[d].worst);
         for (int is_worst = are_equal; is_worst <= 1; is_worst++) {

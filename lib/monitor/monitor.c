@@ -40,6 +40,7 @@ struct step {
     struct belief belief;               /* after this tick's update */
     struct belief suspect;              /* as `belief`, but taking the suspect sample as true; empty if there is none */
     bool is_out_of_bounds;              /* the monitor's flag of that name, as it goes with `belief` */
+    bool has_schedule;                  /* a mission: every history of `belief` that has not failed can meet the task */
     struct decision decision;
 };
 
@@ -160,10 +161,9 @@ static enum verdict verdict_of_open_task(struct step *step, struct belief refine
 
 static enum verdict verdict_of_open_mission(struct step *step)
 {
-    bool is_safe;
     enum verdict verdict =
-        box_belief_verdict(step->scratch, step->task->mission, step->belief, step->decision.tick, &is_safe);
-    step->decision.doubts_past = step->task->progress.standing_clauses && step->sample && is_safe;
+        box_belief_verdict(step->scratch, step->task->mission, step->belief, step->decision.tick, &step->has_schedule);
+    step->decision.doubts_past = step->task->progress.standing_clauses && step->sample && step->has_schedule;
     return verdict;
 }
 
@@ -205,6 +205,10 @@ static enum verdict step_restart(struct step *step, struct belief predicted)
     if (!sample->is_outside)
         predicted = mission ? box_belief_restart(step->scratch, mission, predicted, sample)
                             : belief_restart(step->scratch, step->task, predicted, sample);
+    const struct monitor *monitor = step->monitor;
+    if (!sample->is_outside && step->task->spec->continuous && monitor->tick >= 0 && !monitor->is_out_of_bounds)
+        predicted = box_jump_check(step->scratch, mission, monitor_belief(monitor, step->scratch), monitor->tick,
+                                   predicted, step->decision.tick);
     return step_evaluate(step, predicted, false);
 }
 
@@ -298,15 +302,15 @@ static enum verdict step_take_sample(struct step *step, struct belief predicted)
 
 /*
  * Returns the belief that the sleep must keep safe, or an empty one if the next tick must be polled. A standing task
- * that may once have been broken stays uncertain for ever, and would never sleep again. So its sleep is worked out from
- * the histories that have not failed.
+ * that may once have been broken stays uncertain for ever, and would never sleep again, and a mission hardly. So their
+ * sleep is worked out from the histories that have not failed.
  */
 static struct belief belief_to_sleep_on(struct step *step)
 {
     if (step->decision.verdict == VERDICT_FEASIBLE)
         return step->belief;
-    if (!step->task->progress.standing_clauses || step->sample->is_outside ||
-        (step->task->mission && !step->decision.doubts_past))
+    if (step->sample->is_outside ||
+        !(step->task->mission ? step->has_schedule : step->task->progress.standing_clauses != 0))
         return (struct belief){0};
     return belief_unfailed(step->scratch, step->belief);
 }

@@ -15,6 +15,11 @@
 #define DEFAULT_MAX_BYTES ((size_t)768 << 20)
 /* The tables get coarser to stay within this much work. At one and a half times as much, the task is refused. */
 #define WORK_BUDGET 25000000000U
+/*
+ * About a second. Whether tables stay exact shows only as they are built, and for noisy samples, which blur the alarm
+ * anyway, finding out is not worth more.
+ */
+#define NOISY_ATTEMPT_WORK 3000000000U
 
 enum {
     /* In ticks. On a task this short the referee decides what inner tables leave open, more tightly than time to go. */
@@ -92,7 +97,9 @@ static struct mission *mission_read(struct compilation *compilation, const struc
     int misfit;
     if (motion_find(&task->model, &mission->motion, &misfit))
         return mission;
-    error_set(&compilation->obstacle, "%s is no part of an axis or of travel along a heading, and does not just drift",
+    error_set(&compilation->obstacle,
+              "the equation of %s, or of a state that it depends on, is not that of an axis, of travel along a "
+              "heading, or of a drift",
               spec->model->states[misfit].name);
     return NULL;
 }
@@ -105,11 +112,17 @@ static bool tables_may_be_exact(const struct task *task, const struct demands *d
     return may && !demands_exceed_automaton(demands, task->progress.span);
 }
 
+static bool model_has_noise(const struct model_spec *model)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if (model->noise[i] > 0)
+            return true;
+    return false;
+}
+
 static bool task_is_short(const struct task *task, const struct demands *demands)
 {
-    bool is_exact = task->model.kind == MODEL_AFFINE;
-    for (int i = 0; i < task->spec->model->state_count; i++)
-        is_exact = is_exact && task->spec->model->noise[i] == 0;
+    bool is_exact = task->model.kind == MODEL_AFFINE && !model_has_noise(task->spec->model);
     return task->progress.span <= (is_exact ? SHORT_SPAN_IF_EXACT : SHORT_SPAN) && !task->progress.endless_goals &&
            !demands_exceed_automaton(demands, task->progress.span);
 }
@@ -137,6 +150,8 @@ static void methods_choose(struct compilation *compilation, const struct mission
 static void tables_compile(struct compilation *compilation, const struct normal_form *forms, bool must_be_exact)
 {
     struct task *task = compilation->task;
+    if (must_be_exact && model_has_noise(task->spec->model))
+        compilation->scratch.max_work = compilation->scratch.work + NOISY_ATTEMPT_WORK;
     progress_build_automata(&task->memory, &compilation->scratch, task->spec, &task->progress, forms,
                             compilation->error);
     struct table_job job = {&task->memory,      &compilation->memory, &compilation->scratch,
@@ -181,6 +196,9 @@ static bool attempt_run(struct compilation *compilation)
         tables_compile(compilation, forms, method == METHOD_EXACT_TABLES);
     else if (!mission || !mission_compile(compilation, mission))
         return false;
+    bool was_wanted = !task->mission && task->progress.span > SHORT_SPAN && compilation->obstacle.message[0];
+    task->obstacle =
+        was_wanted ? scratch_copy(&task->memory, &compilation->obstacle, sizeof compilation->obstacle) : NULL;
     task->motion.model = spec->model;
     memcpy(task->motion.speed, task->model.speed, sizeof task->motion.speed);
     task->satisfiable = task_may_be_satisfiable(task);
@@ -280,7 +298,8 @@ struct task_summary task_summarise(const struct task *task)
         .horizon = task_horizon(task),
         .span = task->progress.span,
         .endless_goals = task->progress.endless_goals,
-        .look_ahead = task->tables.look_ahead,
+        .look_ahead = task->mission ? task->mission->look_ahead : task->tables.look_ahead,
+        .obstacle = task->obstacle ? task->obstacle->message : NULL,
         .sets = task->mission ? 0 : (size_t)task->tables.count - 2, /* without those of STAGE_FAILED and STAGE_DONE */
         .by_time_to_go = task->mission,
         .doubt_ticks = task->mission ? task->mission->doubt_ticks : 0,

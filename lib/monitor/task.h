@@ -19,6 +19,7 @@ struct task_summary {
     size_t sets, parts, facets; /* feasible sets, the polytopes in them, and their rows */
     bool by_time_to_go;         /* the task has no tables, and is decided by bounds on the ticks to each goal */
     int doubt_ticks;            /* if so, how long before its alarm a vehicle at rest typically reads `uncertain` */
+    const char *obstacle;       /* why a long task cannot have time to go, or NULL; the task owns it */
     size_t bytes;
     bool satisfiable;               /* false if it is proven that no start can satisfy the task */
     size_t inner_sets;              /* sets that hold only some feasible states, leaving the others to the referee */

@@ -12,6 +12,7 @@ struct task {
     struct tables tables;
     const struct mission *mission; /* if not NULL, the task has no automata and no tables */
     struct shared_holdings maps;   /* those of the mission */
+    const struct error *obstacle;  /* to time to go, if the task is long and has tables for that reason; else NULL */
     struct motion_bounds motion;
     bool satisfiable;
     struct scratch memory; /* owns all that the model, the progress, the tables and the mission point to */

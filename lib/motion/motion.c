@@ -54,8 +54,7 @@ static bool drift_find(struct motion *motion, int state, struct taken *taken)
     struct interval drift = motion->least_drift[state] = rate_range(spec, state, box);
     motion->drifting |= 1U << state;
     double rounding = TOLERANCE * interval_magnitude(drift);
-    return interval_is_bounded(motion->possible_drift[state]) &&
-           (drift.low >= -rounding || drift.high <= rounding);
+    return interval_is_bounded(motion->possible_drift[state]) && (drift.low >= -rounding || drift.high <= rounding);
 }
 
 bool motion_find(const struct model *model, struct motion *motion, int *misfit)

@@ -20,7 +20,8 @@ struct stop axis_stop(const struct axis *axis, struct interval speeds)
                         {stop_travel(axis, speeds.low), stop_travel(axis, speeds.high)}};
     /* The lag of a curved axis is only an upper bound, and at a high speed drag alone can brake harder than this. */
     double drag = 1 - axis->keep;
-    if (!axis->is_affine || drag * speeds.high > axis->push.high + axis->braking[1] || drag * speeds.low < axis->push.low - axis->braking[0])
+    if (!axis->is_affine || drag * speeds.high > axis->push.high + axis->braking[1] ||
+        drag * speeds.low < axis->push.low - axis->braking[0])
         stop.travel = interval_hull(stop.travel, interval_of(0));
     return stop;
 }

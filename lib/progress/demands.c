@@ -64,9 +64,11 @@ bool demands_add_clause(struct demands *demands, const struct normal_form *form,
 
 void demands_add_entries(struct demands *demands)
 {
-    for (const struct invariant *invariant = demands->invariants; invariant < demands->invariants + demands->invariant_count; invariant++)
+    for (const struct invariant *invariant = demands->invariants;
+         invariant < demands->invariants + demands->invariant_count; invariant++)
         if (invariant->first > 1 && demands->count < MAX_REGIONS)
-            demands->items[demands->count++] = (struct demand){invariant->clause, invariant->region, -1, .delay = invariant->first, .is_entry = true};
+            demands->items[demands->count++] =
+                (struct demand){invariant->clause, invariant->region, -1, .delay = invariant->first, .is_entry = true};
 }
 
 uint64_t demands_hash(const struct demands *demands)

@@ -141,7 +141,9 @@ static struct set pieces_combine(struct region_builder *builder, const struct fo
             set_add(scratch, &pieces, i < left.count ? left.parts[i] : right.parts[i - left.count]);
     }
     if (pieces.count > MAX_PIECES)
-        builder_refuse(builder, formula, "has more than 2000 convex pieces");
+        builder_refuse(
+            builder, formula,
+            "has more than 2000 convex pieces; if it lists obstacles, give each an always-clause of its own");
     return pieces;
 }
 

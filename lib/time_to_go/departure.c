@@ -78,10 +78,18 @@ bool departure_find(struct scratch *scratch, const struct mission *mission, cons
                     const struct state_box *box, int64_t now, bool is_moving, struct departure *departure)
 {
     const struct motion *motion = &strategy->motion;
+    /* The regions are tested against the braking of a vehicle that comes to rest, but only the map for one that goes
+     * on. */
     const struct axis *axes[MAX_STATES + 2];
-    for (int a = 0, count = motion_list_axes(motion, axes); a < count; a++)
-        if (axes[a]->velocity >= 0 && !state_is_within(mission, axes[a]->velocity, box, &strategy->limits))
+    struct state_box allowed = strategy->present_limits;
+    for (int a = 0, count = motion_list_axes(motion, axes); a < count; a++) {
+        int v = axes[a]->velocity;
+        if (v < 0)
+            continue;
+        allowed.at[v] = is_moving ? strategy->limits.at[v] : axis_velocities(axes[a], axes[a]->speeds);
+        if (!state_is_within(mission, v, box, &allowed))
             return false;
+    }
     *departure = (struct departure){is_moving, 0, *box, *box};
     for (int a = 0; a < motion->axis_count; a++)
         axis_brake(&motion->axes[a], departure);
@@ -96,12 +104,13 @@ bool departure_find(struct scratch *scratch, const struct mission *mission, cons
     box_include(motion->spec, &departure->swept, &departure->rest);
     for (const struct axis *axis = motion->axes; axis < motion->axes + motion->axis_count; axis++)
         if (axis->velocity >= 0 && !interval_is_within(stopped.at[axis->position], departure->rest.at[axis->position]))
-            departure->swept.at[axis->velocity] = strategy->limits.at[axis->velocity];
+            departure->swept.at[axis->velocity] =
+                interval_hull(box->at[axis->velocity], strategy->limits.at[axis->velocity]);
     /* A drifting state is checked against its limits at the end of the schedule. */
     for (int i = 0; i < motion->spec->state_count; i++) {
         if (motion->drifting >> i & 1 && !state_is_within(mission, i, box, &strategy->limits))
             return false;
-        if (!state_is_within(mission, i, &departure->swept, &strategy->present_limits))
+        if (!state_is_within(mission, i, &departure->swept, &allowed))
             return false;
     }
     if (strategy->phase.upcoming && (double)now + departure->ticks > (double)strategy->phase.last + 1)

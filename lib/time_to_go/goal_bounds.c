@@ -21,7 +21,7 @@ static double gap_between(struct interval a, struct interval b)
 }
 
 double ticks_at_rates(const struct mission *mission, const struct state_box *from, const struct state_box *to,
-                             double length, const struct box_change *most)
+                      double length, const struct box_change *most)
 {
     double ticks = ticks_to_cover(length, change_travel(mission, most));
     for (int i = 0; i < mission->spec->model->state_count; i++) {
@@ -107,11 +107,14 @@ static const struct path_lengths *goal_lengths_find(const struct mission_job *jo
         return NULL;
     lengths.grid = grid_over(mission->plane, &mission->least.limits);
     crypto_generichash_state key;
-    map_key_begin(&key, mission->spec->continuous ? "open cells, continuous" : "open cells", mission, &mission->least.limits);
+    map_key_begin(&key, mission->spec->continuous ? "open cells, continuous" : "open cells", mission,
+                  &mission->least.limits);
     map_key_add_invariants(&key, mission, lengths.lasting);
     lengths.is_open = map_obtain(job, &key, open_cells_compute, &lengths);
     map_key_add_region(&key, mission, demand->goal);
-    return memchr(lengths.is_open, false, (size_t)grid_cell_count(&lengths.grid)) ? map_obtain(job, &key, lengths_compute, &lengths) : NULL;
+    return memchr(lengths.is_open, false, (size_t)grid_cell_count(&lengths.grid))
+               ? map_obtain(job, &key, lengths_compute, &lengths)
+               : NULL;
 }
 
 static void between_fill(const struct mission_job *job, int from)
@@ -126,7 +129,9 @@ static void between_fill(const struct mission_job *job, int from)
     struct box_change most = top_rates(mission);
     for (int to = 0; to < mission->demands.count; to++) {
         double length = greater(straight_length(mission, &goals[from].box, &goals[to].box),
-                                goals[from].lengths && goals[to].lengths ? path_length_from_cells(goals[to].lengths, cells, cell_count) : 0);
+                                goals[from].lengths && goals[to].lengths
+                                    ? path_length_from_cells(goals[to].lengths, cells, cell_count)
+                                    : 0);
         mission->least.between[from * mission->demands.count + to] =
             (float)ticks_at_rates(mission, &goals[from].box, &goals[to].box, length, &most);
     }

@@ -1,4 +1,5 @@
-/* What the lower bound knows of each goal before any sample: its box, the paths to it, and the ticks from other goals. */
+/* What the lower bound knows of each goal before any sample: its box, the paths to it, and the ticks from other goals.
+ */
 #pragma once
 
 #include "lib/motion/box_step.h"
@@ -18,4 +19,4 @@ double straight_length(const struct mission *mission, const struct state_box *fr
 
 /* The least ticks from one box to another, with a path of at least `length`, at the rates of `most`. */
 double ticks_at_rates(const struct mission *mission, const struct state_box *from, const struct state_box *to,
-                             double length, const struct box_change *most);
+                      double length, const struct box_change *most);

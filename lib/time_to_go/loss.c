@@ -39,19 +39,19 @@ static double state_most_ticks(const struct mission *mission, const struct state
 }
 
 /* The vehicle must keep its state bounds for as long as the task is surely not done. */
-static int64_t task_open_until(const struct mission *mission, const struct clock *clocks)
+static int64_t task_open_until(const struct mission *mission, const struct clock *clocks, int64_t now)
 {
     const struct demands *demands = &mission->demands;
-    int64_t until = 0;
+    double until = 0;
     for (int v = 0; v < demands->invariant_count; v++)
-        until = demands->invariants[v].last > until ? demands->invariants[v].last : until;
+        until = greater(until, mission_drift_end(mission, (double)now, (double)demands->invariants[v].last));
     for (int d = 0; d < demands->count; d++) {
         const struct owed_windows *best = &clocks[d].best;
-        int64_t last = best->count ? best->runs[best->count - 1].last : 0;
-        last = demands->items[d].excuse >= 0 && demands->items[d].last > last ? demands->items[d].last : last;
-        until = last > until ? last : until;
+        double last = greater(best->count ? (double)best->runs[best->count - 1].last : 0,
+                              demands->items[d].excuse >= 0 ? (double)demands->items[d].last : 0);
+        until = greater(until, mission_drift_end(mission, (double)now, last));
     }
-    return until;
+    return (int64_t)until;
 }
 
 static struct loss drift_breach_find(const struct mission *mission, const struct state_box *box, int64_t now,
@@ -207,7 +207,7 @@ struct loss loss_find(struct scratch *scratch, const struct mission *mission, co
     for (int d = 0; d < mission->demands.count; d++)
         open |= (uint64_t)(clocks[d].best.count > 0) << d;
     double ticks[MAX_REGIONS];
-    int64_t until = task_open_until(mission, clocks);
+    int64_t until = task_open_until(mission, clocks, now);
     struct breach_ahead breach = least_ticks_from_box(scratch, mission, box, now, open, until, ticks);
     if (breach.tick >= 0)
         return (struct loss){LOSS_BREACH, breach.clauses, breach.tick, breach.state, .demands = 0};

@@ -8,6 +8,10 @@
 /* Pieces reach a little past their edges, and a strategy must stay short of those. */
 #define LIMIT_INSET (5 * EDGE_MARGIN)
 
+enum {
+    DRIFT_LOOK_AHEAD = 100 /* ticks */
+};
+
 struct state_box mission_limits(const struct mission *mission, uint64_t invariants, enum side side)
 {
     struct state_box limits = mission->bounds;
@@ -69,19 +73,13 @@ static void plane_choose(struct mission *mission)
     mission->has_plane = counts[mission->plane[0]] > 0;
 }
 
-/* A state that drifts runs out in the end, and a cycle of visits proves nothing about it. */
-static bool drift_is_bounded(const struct mission_job *job)
+/* A state that drifts runs out in the end, so a task with no end can only be kept for a while. */
+static int look_ahead_choose(const struct mission *mission)
 {
-    const struct mission *mission = job->mission;
-    uint32_t endless = mission->progress->standing_clauses & ~mission->progress->endless_goals ? UINT32_MAX : 0;
-    for (const struct demand *demand = mission->demands.items; demand < mission->demands.items + mission->demands.count;
-         demand++)
-        endless |= demand_repeats(demand) ? formula_variables(mission->progress->regions[demand->goal].formula) : 0;
-    for (uint32_t rest = endless & mission->motion.drifting; rest; rest &= rest - 1)
-        if (interval_magnitude(mission->motion.least_drift[__builtin_ctz(rest)]) > 0)
-            return error_set(job->obstacle, "%s cannot be held steady, and the task has no end or tests it repeatedly",
-                             mission->spec->model->states[__builtin_ctz(rest)].name);
-    return true;
+    bool drifts = false;
+    for (uint32_t rest = mission->motion.drifting; rest; rest &= rest - 1)
+        drifts = drifts || interval_magnitude(mission->motion.least_drift[__builtin_ctz(rest)]) > 0;
+    return drifts && mission->progress->standing_clauses & ~mission->progress->endless_goals ? DRIFT_LOOK_AHEAD : 0;
 }
 
 static int excuses_count(const struct mission_job *job, const struct state_box *box)
@@ -128,7 +126,8 @@ bool mission_build(const struct mission_job *job)
         mission->sides |= (uint32_t)!mission_plane_has(mission, mission->motion.axes[a].position)
                           << mission->motion.axes[a].position;
     demands_add_entries(&mission->demands);
-    if (!drift_is_bounded(job) || !phases_add_strategies(job))
+    mission->look_ahead = look_ahead_choose(mission);
+    if (!phases_add_strategies(job))
         return false;
     quiet_signals_find(job);
     goal_bounds_build(job);

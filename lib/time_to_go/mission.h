@@ -25,7 +25,7 @@ struct phase {
     int64_t first, last;
     uint64_t present;  /* bit i: invariant i holds throughout */
     uint64_t upcoming; /* bit i: invariant i begins right after the phase, and is kept to already */
-    uint64_t entries; /* bit i: demand i is the entry of one that begins then, and is not kept to yet */
+    uint64_t entries;  /* bit i: demand i is the entry of one that begins then, and is not kept to yet */
     bool is_final;     /* no other invariant begins later, so what works in this phase works to the end */
 };
 
@@ -65,6 +65,7 @@ struct mission {
     struct strategy *strategies;
     uint32_t trigger_signals;         /* bit i: signal i is in an excuse */
     double quiet_signals[MAX_STATES]; /* their values that raise fewest demands */
+    int look_ahead; /* if not 0, what has no end need only be kept for this many ticks, as some state runs out */
     struct least_ticks least;
     int doubt_ticks; /* the median gap between the two bounds, from rest to one goal */
 };
@@ -84,6 +85,12 @@ struct mission_job {
  * the obstacle, if no strategy fits the task.
  */
 bool mission_build(const struct mission_job *job);
+
+/* The last tick for which drifting states must last, if the task needs them until `last`. */
+static inline double mission_drift_end(const struct mission *mission, double now, double last)
+{
+    return last >= (double)TICK_NEVER && mission->look_ahead ? now + mission->look_ahead : last;
+}
 
 static inline bool mission_plane_has(const struct mission *mission, int state)
 {

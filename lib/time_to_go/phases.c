@@ -48,7 +48,7 @@ bool phases_add_strategies(const struct mission_job *job)
             return error_set(job->obstacle, "its always-clauses begin and end at more than %d times", MAX_PHASES);
         phases[count] = phase_from(&mission->demands, first);
     }
-    mission->strategies = SCRATCH_ZEROS(job->keep, struct strategy, count * 2 * MAX_WAYS_OF_TRAVEL);
+    mission->strategies = SCRATCH_ARRAY(job->keep, struct strategy, count * 2 * MAX_PHASE_STRATEGIES);
     for (int p = 0; p < count; p++)
         if (!phase_add_both(job, phases[p]))
             return false;
@@ -59,9 +59,10 @@ bool phases_add_strategies(const struct mission_job *job)
             for (int t = 0; t < strategy->target_count; t++)
                 has_target = has_target || strategy->targets[t].demand == d;
         if (!has_target)
-            return error_set(job->obstacle,
-                             "the vehicle has no room to stop in `%.200s` or to pass through it, on any heading",
-                             formula_label(mission->progress->regions[mission->demands.items[d].goal].formula));
+            return error_set(
+                job->obstacle,
+                "the vehicle has no room to stop in `%.200s`, or no way to stay in it or to meet it on every heading",
+                formula_label(mission->progress->regions[mission->demands.items[d].goal].formula));
     }
     return true;
 }

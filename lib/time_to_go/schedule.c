@@ -38,20 +38,36 @@ static bool stopover_can_wait(const struct schedule_search *search, const struct
     return at->place == AT_START ? !search->schedule.departure.is_moving : search_stops(search);
 }
 
+/* Whether the drifting states stay within their limits until this tick, and within every goal that is visited again. */
+static bool drift_lasts(const struct schedule_search *search, double tick)
+{
+    const struct strategy *strategy = search->schedule.strategy;
+    for (const struct target *target = strategy->targets; target < strategy->targets + strategy->target_count;
+         target++) {
+        const struct demand *demand = search_demand(search, target->demand);
+        if (demand_repeats(demand) && owed_is_open(search->first_owed[target->demand]) &&
+            !drift_is_within(search, search->earliest, lesser(tick, (double)demand_end(demand)), &target->box))
+            return false;
+    }
+    return drift_is_within(search, search->now, tick, &strategy->limits);
+}
+
 /* Ends the schedule. The task may go on after its last visit, and until then no state may drift beyond its limits. */
 static bool schedule_end(struct schedule_search *search, const struct stopover *at)
 {
     const struct demands *demands = &search->mission->demands;
     struct schedule *schedule = &search->schedule;
     schedule->visit_count = at->visit_count;
-    schedule->end = at->tick;
-    for (int v = 0; v < demands->invariant_count; v++)
-        schedule->end = greater(schedule->end, (double)demands->invariants[v].last);
-    for (const struct demand *demand = demands->items; demand < demands->items + demands->count; demand++)
-        schedule->end =
-            greater(schedule->end, demand_repeats(demand) ? (double)demand_end(demand) : (double)demand->first);
-    if (!schedule->strategy->phase.is_final ||
-        !drift_is_within(search, search->now, schedule->end, &schedule->strategy->limits))
+    double drift_end = schedule->end = at->tick;
+    for (int n = 0; n < demands->invariant_count + demands->count; n++) {
+        const struct demand *demand = &demands->items[n < demands->count ? n : 0];
+        double last = (double)(n >= demands->count      ? demands->invariants[n - demands->count].last
+                               : demand_repeats(demand) ? demand_end(demand)
+                                                        : demand->first);
+        schedule->end = greater(schedule->end, last);
+        drift_end = greater(drift_end, mission_drift_end(search->mission, search->now, last));
+    }
+    if (!schedule->strategy->phase.is_final || !drift_lasts(search, drift_end))
         return false;
     const struct routes *routes = &schedule->strategy->routes;
     if (at->place == AT_START && schedule->departure.is_moving)
@@ -67,8 +83,7 @@ static bool schedule_hand_over(struct schedule_search *search, const struct stop
     const struct strategy *strategy = search->schedule.strategy;
     double tick = greater(greater(at->tick, at->sides_ready), (double)strategy->phase.last);
     if (tick >= (double)TICK_NEVER || !stopover_can_wait(search, at) ||
-        (!strategy->phase.is_final && tick > (double)strategy->phase.last) ||
-        !drift_is_within(search, search->now, tick, &strategy->limits))
+        (!strategy->phase.is_final && tick > (double)strategy->phase.last) || !drift_lasts(search, tick))
         return false;
     int count = search->mission->demands.count;
     struct owed *owed = scratch_copy(search->scratch, at->owed, sizeof *owed * count);
@@ -274,13 +289,14 @@ static struct state_box schedule_reach(const struct schedule_search *search, uin
             bool is_side = search->mission->sides >> i & 1;
             if (!mission_plane_has(search->mission, i))
                 reach.at[i] = is_side ? interval_hull(reach.at[i], interval_clamped(reach.at[i], target->box.at[i]))
-                                      : strategy->limits.at[i];
+                                      : interval_hull(reach.at[i], strategy->limits.at[i]);
         }
     }
     for (int i = 0; i < motion->spec->state_count && travels; i++)
         if (mission_plane_has(search->mission, i) || (motion->has_heading && motion->heading.states >> i & 1))
             reach.at[i] = strategy->present_limits.at[i];
-    drift_apply(search, search->earliest, (double)demand->last, &reach);
+    drift_apply(search, search->earliest, mission_drift_end(search->mission, search->now, (double)demand->last),
+                &reach);
     return reach;
 }
 
@@ -329,9 +345,11 @@ static bool departure_search(struct schedule_search *search, const struct strate
     struct stopover start;
     if (!search_depart(search, strategy, is_moving, &start))
         return false;
-    search->first_owed = start.owed = scratch_copy(search->scratch, owed, sizeof *owed * search->mission->demands.count);
+    search->first_owed = start.owed =
+        scratch_copy(search->scratch, owed, sizeof *owed * search->mission->demands.count);
     for (; entries; entries &= entries - 1)
-        start.owed[__builtin_ctzll(entries)] = (struct owed){(double)strategy->phase.last, (double)strategy->phase.last};
+        start.owed[__builtin_ctzll(entries)] =
+            (struct owed){(double)strategy->phase.last, (double)strategy->phase.last};
     responses_assume(search, start.owed);
     if (!search_stops(search) && !owed_allow_passing(search, start.owed))
         return false;
@@ -360,8 +378,10 @@ static const struct schedule *strategies_search(struct schedule_search *search, 
          strategy < mission->strategies + mission->strategy_count; strategy++) {
         for (int is_moving = strategy->routes.travel.kind == TRAVEL_STEERING; is_moving >= 0; is_moving--) {
             struct scratch_mark mark = scratch_mark(search->scratch);
-            if (strategy_applies(strategy, search->earliest) && (departure_search(search, strategy, is_moving, owed, 0) ||
-                 (strategy->phase.entries && departure_search(search, strategy, is_moving, owed, strategy->phase.entries))))
+            if (strategy_applies(strategy, search->earliest) &&
+                (departure_search(search, strategy, is_moving, owed, 0) ||
+                 (strategy->phase.entries &&
+                  departure_search(search, strategy, is_moving, owed, strategy->phase.entries))))
                 return scratch_copy(search->scratch, &search->schedule, sizeof search->schedule);
             scratch_release(search->scratch, mark);
         }
@@ -376,8 +396,9 @@ const struct schedule *schedule_find(struct scratch *scratch, const struct missi
     struct owed owed[MAX_REGIONS];
     for (int d = 0; d < mission->demands.count; d++) {
         const struct owed_windows *worst = &clocks[d].worst;
-        owed[d] = worst->count && !mission->demands.items[d].is_entry ? (struct owed){(double)worst->runs[0].first, (double)worst->runs[worst->count - 1].last}
-                               : (struct owed){0, -1};
+        owed[d] = worst->count && !mission->demands.items[d].is_entry
+                      ? (struct owed){(double)worst->runs[0].first, (double)worst->runs[worst->count - 1].last}
+                      : (struct owed){0, -1};
     }
     struct schedule_search search = {scratch,          mission,     box,     clocks,
                                      (double)earliest, (double)now, &effort, .effort_of_order = effort};

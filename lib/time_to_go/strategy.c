@@ -6,6 +6,7 @@
 
 #include "lib/spec/task_hash.h"
 #include "lib/time_to_go/map_key.h"
+#include "lib/time_to_go/speed_limits.h"
 #include "lib/time_to_go/targets.h"
 #include "lib/time_to_go/tour.h"
 
@@ -59,7 +60,7 @@ static bool strategy_add(const struct mission_job *job, const struct strategy *c
     strategy->routes.travel = travel;
     struct map_job map = {job, strategy, NULL};
     const struct roadmap *roadmap = NULL;
-    job->report(job->context, 0.5 * mission->strategy_count / (mission->strategy_count + MAX_WAYS_OF_TRAVEL));
+    job->report(job->context, 0.5 * mission->strategy_count / (mission->strategy_count + MAX_PHASE_STRATEGIES));
     if (mission->has_plane) {
         crypto_generichash_state key;
         map_key_begin(&key, "clearance", mission, &strategy->limits);
@@ -113,16 +114,42 @@ static void headings_add(const struct mission_job *job, const struct strategy *c
         steering_add(job, common, greater(slowest, SLOW_SHARE * fast), can_stop && heading->fixed_radius > 0);
 }
 
-/* With no plane to find a way in, each invariant must hold throughout its limits. */
-static bool limits_are_safe(const struct mission_job *job, const struct strategy *strategy)
+/*
+ * With no plane to find a way in, each invariant must hold throughout the limits. A continuous task cannot get past a
+ * wall on an axis, so it has a strategy for each stretch between walls, until the mission has `most` of them.
+ */
+static void stretches_add(const struct mission_job *job, const struct strategy *common, uint64_t invariants, int most)
 {
-    for (uint64_t rest = strategy->phase.present | strategy->phase.upcoming; rest; rest &= rest - 1)
-        if (mission_membership(job->scratch, job->mission,
-                               job->mission->demands.invariants[__builtin_ctzll(rest)].region,
-                               strategy->phase.present & rest & -rest ? &strategy->present_limits : &strategy->limits,
-                               0) != MEMBERSHIP_IN)
-            return false;
-    return true;
+    const struct mission *mission = job->mission;
+    if (!invariants) {
+        if (mission->strategy_count < most)
+            strategy_add(job, common, (struct travel){TRAVEL_ON_AXES, .stops_at_goals = true});
+        return;
+    }
+    int region = mission->demands.invariants[__builtin_ctzll(invariants)].region;
+    const struct state_box *limits =
+        common->phase.present & invariants & -invariants ? &common->present_limits : &common->limits;
+    if (mission_membership(job->scratch, mission, region, limits, 0) == MEMBERSHIP_IN) {
+        stretches_add(job, common, invariants & (invariants - 1), most);
+        return;
+    }
+    struct set pieces = mission->progress->regions[region].inner;
+    struct strategy *stretch = SCRATCH_ARRAY(job->scratch, struct strategy, 1);
+    for (int p = 0; p < pieces.count && mission->spec->continuous && mission->strategy_count < most; p++) {
+        struct state_box piece = box_of_shape(mission->frame, pieces.parts[p]);
+        bool has_room = true;
+        *stretch = *common;
+        for (const struct axis *axis = common->motion.axes; axis < common->motion.axes + common->motion.axis_count;
+             axis++) {
+            struct interval *range = &stretch->limits.at[axis->position];
+            *range = interval_common(*range, interval_widened(piece.at[axis->position],
+                                                              -TOLERANCE * mission->frame->radius[axis->position]));
+            has_room = has_room && range->low <= range->high;
+        }
+        stretch->present_limits = stretch->limits;
+        if (has_room && mission_membership(job->scratch, mission, region, &stretch->limits, 0) == MEMBERSHIP_IN)
+            stretches_add(job, stretch, invariants & (invariants - 1), most);
+    }
 }
 
 bool phase_add_strategies(const struct mission_job *job, struct phase phase)
@@ -140,12 +167,15 @@ bool phase_add_strategies(const struct mission_job *job, struct phase phase)
     }
     if (!motion_limit(&common.motion, &common.limits))
         return error_set(job->obstacle, "its always-clauses do not let the vehicle come to rest");
+    speeds_reduce(job, &common);
     int before = mission->strategy_count;
     if (common.motion.has_heading)
         headings_add(job, &common);
-    else if (mission->has_plane || limits_are_safe(job, &common))
-        strategy_add(job, &common, (struct travel){TRAVEL_ON_AXES, .stops_at_goals = true});
+    else
+        stretches_add(job, &common, mission->has_plane ? 0 : phase.present | phase.upcoming,
+                      before + MAX_PHASE_STRATEGIES);
     return mission->strategy_count > before ||
-           error_set(job->obstacle, "no part of its always-clauses is a plain range, or an area with room for the "
-                                    "vehicle to get about in at any speed, height and heading");
+           error_set(
+               job->obstacle,
+               "its always-clauses leave the vehicle no area or range to get about in, whatever its other states are");
 }

@@ -4,7 +4,7 @@
 #include "lib/time_to_go/mission.h"
 
 enum {
-    MAX_WAYS_OF_TRAVEL = 3
+    MAX_PHASE_STRATEGIES = 8
 };
 
 /* Appends to the mission's strategies each way of travel that the vehicle has. Sets the obstacle if there is none. */

@@ -76,6 +76,10 @@ bool drift_is_within(const struct schedule_search *search, double first, double 
 static double stay_end(const struct schedule_search *search, const struct stopover *from, const struct visit *visit)
 {
     const struct demand *demand = &search->mission->demands.items[visit->demand];
+    /* Only a target says for how long a drifting state suits a goal. */
+    if (demand_repeats(demand) &&
+        search->mission->motion.drifting & formula_variables(search->mission->progress->regions[demand->goal].formula))
+        return INFINITY;
     double soonest = greater(visit->opens, from->tick);
     double end = greater(soonest, greater(from->sides_ready, search->now + 1) + demand->stay);
     struct state_box box = from->box;
@@ -122,7 +126,9 @@ static double passing_end(struct schedule_search *search, const struct stopover 
                           const struct visit *visit, double arrival)
 {
     /* For the same reason, the braking of the sides may still be to come, however late the schedule is by now. */
-    double sides_ready = from->visit_count > 0 ? greater(after->sides_ready, from->tick) + search->schedule.departure.ticks : after->sides_ready;
+    double sides_ready = from->visit_count > 0
+                             ? greater(after->sides_ready, from->tick) + search->schedule.departure.ticks
+                             : after->sides_ready;
     bool is_first = visit->opens == search->first_owed[visit->demand].next;
     double ready = greater(is_first && visit->opens > search->earliest + 1 ? visit->opens : 0,
                            sides_suit(search, from, visit->target) ? 0 : sides_ready + 1);

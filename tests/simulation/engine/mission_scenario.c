@@ -76,7 +76,11 @@ static void task_draw(struct mission_scenario *scenario, const struct vehicle_ki
     if (kind->side_limit && random_chance(random, 0.6))
         APPEND(scenario->formula, " and G[%d,%d] %s", random_chance(random, 0.4) ? ticks_draw(scenario, kind, 1) : 0,
                random_chance(random, 0.4) ? kind->ticks + ticks_draw(scenario, kind, 2) : end, kind->side_limit);
-    APPEND(scenario->regions, "}, max_sleep: %d,", kind->ticks / 2);
+    if (!is_linear && random_chance(random, 0.2))
+        APPEND(scenario->formula, " and G[%d,%d] %sgoal0", 7 * kind->ticks, 8 * kind->ticks,
+               random_chance(random, 0.5) ? "not " : "");
+    APPEND(scenario->regions, "}, max_sleep: %d, continuous: %s,", kind->ticks / 2,
+           !is_linear && random_chance(random, 0.3) ? "true" : "false");
 }
 
 void mission_scenario_open(struct mission_scenario *scenario, const struct vehicle_kind *kind, uint64_t seed,
@@ -89,8 +93,8 @@ void mission_scenario_open(struct mission_scenario *scenario, const struct vehic
     fixture->config = fixture_config(kind->model, scenario->regions, scenario->formula);
     fixture->workspace = workspace_new();
     fixture->task = task_compile(&fixture->config->tasks[0], &(struct compile_options){.skip_tables = true}, &error);
-    /* A goal can lie within a wall, and a battery does not last for ever. */
-    if (!fixture->task && !strstr(error.message, "no room") && !strstr(error.message, "held steady"))
+    /* A goal can lie within a wall. */
+    if (!fixture->task && !strstr(error.message, "no room"))
         mission_scenario_expect(scenario, false, error.message, 0);
 }
 

@@ -81,7 +81,8 @@ static struct state_box sleep_fly(struct trial *trial, int ticks)
     }
     for (int i = 0; i < model->state_count; i++)
         if (trial->mission->motion.drifting >> i & 1)
-            swept.at[i] = interval_sum(trial->box.at[i], interval_times(trial->mission->motion.possible_drift[i], ticks));
+            swept.at[i] =
+                interval_sum(trial->box.at[i], interval_times(trial->mission->motion.possible_drift[i], ticks));
     return swept;
 }
 
@@ -146,14 +147,18 @@ static bool trial_run(struct trial *trial)
     if (!schedule)
         return false;
     int now = trial->length - 1;
-    flight_append(trial, schedule_fly(trial->scratch, mission, schedule, trial->trace[now].values, now,
-                                      (int64_t)lesser(MOST_TICKS, (double)mission->progress->horizon)));
+    /* A battery is vouched for only as far as the look-ahead. */
+    int64_t last_tick =
+        mission->look_ahead ? mission->look_ahead : (int64_t)lesser(MOST_TICKS, (double)mission->progress->horizon);
+    flight_append(trial, schedule_fly(trial->scratch, mission, schedule, trial->trace[now].values, now, last_tick));
     enum truth truth = truth_of_task(mission->spec, trial->trace, trial->length);
     mission_scenario_expect(trial->scenario,
-                            truth != TRUTH_FALSE && (truth == TRUTH_TRUE || trial->length > MOST_TICKS),
+                            truth != TRUTH_FALSE && (truth == TRUTH_TRUE || (trial->length > last_tick &&
+                                                                             last_tick < mission->progress->horizon)),
                             "the strategy does not meet the task", trial->length);
     lower_bound_check(trial);
-    monitor_check(trial);
+    if (!mission->look_ahead)
+        monitor_check(trial);
     return true;
 }
 
@@ -194,66 +199,61 @@ static void strategies_meet_their_tasks(void **state)
 
 int main(void)
 {
+    /* clang-format off */
     const struct CMUnitTest tests[] = {
         KIND("robot with a signal",
-             "step: 1s, state: {" PLANE(
-                 60) "}, signals: {call: bool}, input: {u: [-1, 2], w: [-1.5, 1.5]}, derivative: {x: u, y: w}",
+             "step: 1s, state: {" PLANE(60) "}, signals: {call: bool}, input: {u: [-1, 2], w: [-1.5, 1.5]}, "
+             "derivative: {x: u, y: w}",
              60, 50, .trigger = "call"),
-        KIND("ferry in a current",
-             "step: 1s, state: {x: [0, 300], v: [-3, 6]}, input: {a: [-0.5, 0.3]}, derivative: {x: v + 0.7, v: a - "
-             "0.02*v}",
-             300, 90, "v in [-1, 0]", "v <= 4"),
+        KIND("ferry with drag, in a current",
+             "step: 1s, state: {x: [0, 300], v: [-6, 6]}, input: {a: [-0.4, 0.5]}, "
+             "derivative: {x: v + 0.7, v: a - 0.2*v}",
+             300, 150, "v in [-1, 0]", .side_limit = "v <= 4"),
         KIND("copter with a battery",
-             "step: 500ms, state: {" PLANE(
-                 400) ", z: [0, 60], u: [-12, 12], v: [-12, 12], w: [-2, 4], charge: [0, 100]}, "
-                      "input: {a: [-3, 3], b: [-3, 3], c: [-2, 2], drain: [0.02, 0.1]}, "
-                      "derivative: {x: u, y: v, z: w, u: a, v: b, w: c, charge: -drain}",
-             400, 70, "z <= 15 and charge >= 20", "z in [10, 50]"),
+             "step: 500ms, state: {" PLANE(400) ", z: [0, 60], u: [-12, 12], v: [-12, 12], w: [-2, 4], "
+             "charge: [0, 100]}, input: {a: [-3, 3], b: [-3, 3], c: [-2, 2], drain: [0.02, 0.1]}, "
+             "derivative: {x: u, y: v, z: w, u: a, v: b, w: c, charge: -drain}",
+             400, 70, "z <= 15 and charge >= 20", .side_limit = "z in [10, 50]"),
         KIND("discrete axes that differ",
              "step: 1s, state: {" PLANE(200) ", u: [-6, 6], v: [-4, 5]}, input: {a: [-2, 1], b: [-1, 1]}, "
-                                             "next: {x: x + u, y: y + 0.5*v + 0.5*b, u: 0.9*u + a, v: v + b}",
-             200, 80, .side_limit = "u <= 4"),
+             "next: {x: x + u, y: y + 0.5*v + 0.5*b, u: 0.9*u + a, v: v + b}",
+             200, 80, .side_limit = "u^2 + v^2 <= 16"),
         KIND("car",
-             "step: 500ms, state: {" PLANE(200) ", " HEADING
-                                                ", s: [-2, 8]}, angles: [h], input: {a: [-2, 1.5], k: [-0.2, 0.15]}, "
-                                                "derivative: {" ALONG("s") ", h: s*k, s: a}",
-             200, 80, "s <= 0.5", "s <= 6"),
+             "step: 500ms, state: {" PLANE(200) ", " HEADING ", s: [-2, 8]}, angles: [h], "
+             "input: {a: [-2, 1.5], k: [-0.2, 0.15]}, derivative: {" ALONG("s") ", h: s*k, s: a}",
+             200, 80, "s <= 0.5", .side_limit = "s <= 6"),
         KIND("discrete bicycle",
-             "step: 500ms, state: {" PLANE(
-                 150) ", " HEADING "}, angles: [h], input: {s: [0, 5], d: [-0.6, 0.6]}, "
-                      "next: {x: x + 0.5*s*cos(h), y: y + 0.5*s*sin(h), h: h + 0.5*s*tan(d)/2.5}",
-             150, 80),
+             "step: 500ms, state: {" PLANE(150) ", " HEADING "}, angles: [h], input: {s: [0, 5], d: [-0.6, 0.6]}, "
+             "next: {x: x + 0.5*s*cos(h), y: y + 0.5*s*sin(h), h: h + 0.5*s*tan(d)/2.5}",
+             150, .ticks = 80),
         KIND("plane that climbs",
-             "step: 500ms, state: {" PLANE(
-                 4000) ", z: [0, 300], h: [0, 360], s: [15, 28]}, angles: [h], "
-                       "input: {a: [-1, 1], bank: [-0.7, 0.7], climb: [-3, 2]}, "
-                       "derivative: {x: s*sin(h*pi/180), y: s*cos(h*pi/180), z: climb, h: 562*tan(bank)/s, s: a}",
-             4000, 200, "z in [100, 200]", "z >= 50"),
+             "step: 500ms, state: {" PLANE(4000) ", z: [0, 300], h: [0, 360], s: [15, 28]}, angles: [h], "
+             "input: {a: [-1, 1], bank: [-0.7, 0.7], climb: [-3, 2]}, "
+             "derivative: {x: s*sin(h*pi/180), y: s*cos(h*pi/180), z: climb, h: 562*tan(bank)/s, s: a}",
+             4000, 200, "z in [100, 200]", .side_limit = "z >= 50"),
         KIND("boat with drag",
-             "step: 1s, state: {" PLANE(
-                 800) ", " HEADING ", s: [0, 7]}, angles: [h], "
-                      "input: {thrust: [0, 1], rudder: [-1, 1], wind: [-0.2, 0.2]}, "
-                      "derivative: {x: s*cos(h) + wind, y: s*sin(h), h: rudder*(0.05 + 0.03*s), s: thrust - 0.03*s*s}",
-             800, 150),
+             "step: 1s, state: {" PLANE(800) ", " HEADING ", s: [0, 7]}, angles: [h], "
+             "input: {thrust: [0, 1], rudder: [-1, 1], wind: [-0.2, 0.2]}, "
+             "derivative: {x: s*cos(h) + wind, y: s*sin(h), h: rudder*(0.05 + 0.03*s), s: thrust - 0.03*s*s}",
+             800, .ticks = 150),
         KIND("boat in a current",
-             "step: 1s, state: {" PLANE(
-                 1000) ", " HEADING ", s: [0, 6]}, angles: [h], input: {thrust: [0, 1], rudder: [-1, 1]}, "
-                       "derivative: {x: s*cos(h) + 0.5, y: s*sin(h) - 0.3, h: 0.06*s*rudder, s: thrust - 0.15*s}",
-             1000, 200),
+             "step: 1s, state: {" PLANE(1000) ", " HEADING ", s: [0, 6]}, angles: [h], "
+             "input: {thrust: [0, 1], rudder: [-1, 1]}, "
+             "derivative: {x: s*cos(h) + 0.5, y: s*sin(h) - 0.3, h: 0.06*s*rudder, s: thrust - 0.15*s}",
+             1000, .ticks = 200),
         KIND("two wheels",
              "step: 250ms, state: {" PLANE(20) ", " HEADING "}, angles: [h], input: {l: [-0.5, 1], r: [-0.5, 1]}, "
-                                               "derivative: {" ALONG("(l + r)/2") ", h: (r - l)/0.6}",
-             20, 100),
+             "derivative: {" ALONG("(l + r)/2") ", h: (r - l)/0.6}",
+             20, .ticks = 100),
         KIND("differential drive with inertia",
              "step: 500ms, state: {" PLANE(40) ", " HEADING ", s: [-0.5, 1.5], w: [-1, 1]}, angles: [h], "
-                                               "input: {a: [-1, 0.5], b: [-1, 1]}, derivative: {" ALONG(
-                                                   "s") ", h: w, s: a, w: b}",
-             40, 80, "s <= 0.1"),
+             "input: {a: [-1, 0.5], b: [-1, 1]}, derivative: {" ALONG("s") ", h: w, s: a, w: b}",
+             40, 80, .side_goal = "s <= 0.1"),
         KIND("unicycle with inertia",
-             "step: 500ms, state: {" PLANE(150) ", " HEADING
-                                                ", s: [0, 5]}, angles: [h], input: {a: [-0.5, 0.5], w: [-0.6, 0.6]}, "
-                                                "derivative: {" ALONG("s") ", h: w, s: a}",
-             150, 80),
+             "step: 500ms, state: {" PLANE(150) ", " HEADING ", s: [0, 5]}, angles: [h], "
+             "input: {a: [-0.5, 0.5], w: [-0.6, 0.6]}, derivative: {" ALONG("s") ", h: w, s: a}",
+             150, .ticks = 80),
     };
+    /* clang-format on */
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

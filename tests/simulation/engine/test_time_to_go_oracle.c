@@ -79,7 +79,11 @@ int main(void)
     struct vehicle_kind drone = {
         "step: 1s, state: {x: [0, 20], v: [-4, 4]}, input: {u: [-2, 2]}, next: {x: x + 0.9*v + 0.5*u, v: 0.8*v + u}",
         20, 5, "v in [-1, 1]", .side_limit = "v <= 3"};
+    struct vehicle_kind rover = {"step: 1s, state: {x: [0, 12], charge: [0, 12]}, input: {u: [-2, 2], use: [0.5, 2]}, "
+                                 "next: {x: x + u, charge: charge - use}",
+                                 12, 5, "charge >= 3", .side_limit = "charge >= 1"};
     const struct CMUnitTest tests[] = {
+        {"with a battery", verdicts_are_true, NULL, NULL, &rover},
         {"in a plane", verdicts_are_true, NULL, NULL, &cart},
         {"with inertia", verdicts_are_true, NULL, NULL, &drone},
     };

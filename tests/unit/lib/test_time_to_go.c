@@ -268,10 +268,11 @@ static void a_gap_leaves_only_true_doubt(void **unused)
     /* The wall is 25 ticks away, and as many back. */
     static const int gaps[] = {49, 52, 20000};
     for (int g = 0; g < 3; g++) {
-        assert_int_equal(FIRST_VERDICT(&fixture, 100, 80), VERDICT_FEASIBLE);
-        assert_int_equal(SEE(&fixture, gaps[g], 100, 80).verdict, g == 0 ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN);
+        assert_int_equal(FIRST_VERDICT(&fixture, 100, 55), VERDICT_FEASIBLE);
+        assert_int_equal(SEE(&fixture, gaps[g], 100, 55).verdict, g == 0 ? VERDICT_FEASIBLE : VERDICT_UNCERTAIN);
     }
     reason_expect(&fixture, "`G[0,9h] x <= 150` may have been broken");
+    assert_int_equal(SEE(&fixture, 20001, 100, 55).next_tick, 20011);
     fixture_close(&fixture);
 }
 
@@ -293,6 +294,115 @@ static void a_continuous_task_sees_a_hop(void **unused)
     fixture_close(&fixture);
 }
 
+static void a_continuous_task_on_one_axis(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture =
+        mission_open("step: 1s, state: {x: [0, 99]}, input: {u: [-2, 2]}, derivative: {x: u}", "continuous: true,",
+                     "G[0,50] not x in [50,50.5] and G[0,50] not x in [70,71]");
+    assert_int_equal(FIRST_VERDICT(&fixture, 60), VERDICT_FEASIBLE);
+    assert_int_equal(FIRST_VERDICT(&fixture, 49.5), VERDICT_FEASIBLE);
+    assert_int_equal(SEE(&fixture, 1, 51).verdict, VERDICT_VIOLATED);
+    fixture_close(&fixture);
+}
+
+/* The hash is stored in checkpoints. If it changed, a long run would resume without the goals that it has met. */
+static void the_hash_of_demands_is_fixed(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open(ROBOT, PADS, "F[5,9h] G[0,3] a and G (x >= 100 -> F[2,400] b)");
+    assert_int_equal(fixture.task->progress.hash, 0x0);
+    fixture_close(&fixture);
+}
+
+static void a_continuous_task_sees_a_jump(void **unused)
+{
+    (void)unused;
+    for (int has_way_round = 0; has_way_round <= 1; has_way_round++) {
+        struct monitor_fixture fixture =
+            mission_open(ROBOT, "continuous: true,",
+                         has_way_round ? "G[0,9] not (x in [50,51] and y <= 90)" : "G[0,9] not x in [50,51]");
+        SEE(&fixture, 0, 45, 20);
+        assert_true(SEE(&fixture, 1, 55, 20).off_model);
+        assert_int_equal(stand_while(&fixture, 2, (double[MAX_STATES]){55, 20}, VERDICT_UNCERTAIN).verdict,
+                         has_way_round ? VERDICT_INCONCLUSIVE : VERDICT_VIOLATED);
+        fixture_close(&fixture);
+    }
+}
+
+static void drag_gives_no_credit_for_coasting(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open(
+        "step: 1s, state: {x: [0, 900], u: [-8, 8]}, input: {a: [-0.1, 0.6]}, derivative: {x: u, u: a - 0.3*u}", "",
+        "F[0,100] x >= 320 and G[0,9h] x <= 800");
+    /* Full thrust gets no further than 270. */
+    assert_int_equal(SEE(&fixture, 0, 50, 8).verdict, VERDICT_VIOLATED);
+    fixture_close(&fixture);
+}
+
+#define BATTERY                                                                                                        \
+    "step: 1s, state: {x: [0, 500], charge: [0, 100]}, input: {v: [-1, 1], use: [0.1, 1]}, derivative: {x: v, "        \
+    "charge: -use}"
+
+static void a_sleep_ends_before_the_battery(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open(BATTERY, "max_sleep: 25,", "G[0,20] x <= 400 and F[0,9h] x <= 10");
+    /* At full use, the charge at tick 2 no longer lasts until tick 20. */
+    assert_int_equal(SEE(&fixture, 0, 5, 3).next_tick, 2);
+    fixture_close(&fixture);
+}
+
+static void a_standing_task_looks_ahead_on_its_battery(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open(BATTERY, "", "G charge >= 15 and F[0,9h] x <= 10");
+    assert_int_equal(task_summarise(fixture.task).look_ahead, 100);
+    assert_int_equal(FIRST_VERDICT(&fixture, 20, 25.1), VERDICT_FEASIBLE);
+    assert_int_equal(FIRST_VERDICT(&fixture, 20, 24.9), VERDICT_VIOLATED);
+    fixture_close(&fixture);
+}
+
+static void a_late_clause_leaves_earlier_goals_open(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open(ROBOT, PADS, "F[0,200] b and G[300,400] a");
+    assert_int_equal(SEE(&fixture, 0, 100, 50).verdict, VERDICT_FEASIBLE);
+    fixture_check_plan(&fixture);
+    /* From `b`, 78 ticks are left for the way to `a`. */
+    fixture_restart(&fixture);
+    assert_in_range(stall_alarm(&fixture, (double[MAX_STATES]){180, 20}, 215), 223, 224);
+    fixture_close(&fixture);
+}
+
+static void a_combined_speed_limit(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture =
+        mission_open("step: 1s, state: {x: [0, 200], y: [0, 100], u: [-9, 9], w: [-9, 9]}, input: {p: [-2, 2], q: [-2, "
+                     "2]}, derivative: {x: u, y: w, u: p, w: q}",
+                     PADS, "F[0,400] a and G[0,400] u^2 + w^2 <= 25");
+    assert_int_equal(SEE(&fixture, 0, 100, 90, 4.5, 0).verdict, VERDICT_FEASIBLE);
+    fixture_check_plan(&fixture);
+    fixture_close(&fixture);
+}
+
+static void a_constant_speed_and_a_free_angle(void **unused)
+{
+    (void)unused;
+    static const char *const models[] = {"step: 1s, state: {x: [0, 200], y: [0, 100], h: [-pi, pi]}, angles: [h], "
+                                         "input: {w: [-0.5, 0.5]}, derivative: {x: 2*cos(h), y: 2*sin(h), h: w}",
+                                         "step: 1s, state: {x: [0, 200], y: [0, 100], h: [-pi, pi]}, angles: [h], "
+                                         "input: {u: [-2, 2], v: [-2, 2], w: [-1, 1]}, derivative: {x: u, y: v, h: w}"};
+    for (int m = 0; m < 2; m++) {
+        struct monitor_fixture fixture = mission_open(models[m], PADS, "F[0,400] a");
+        assert_int_equal(SEE(&fixture, 0, 100, 50, 1).verdict, VERDICT_FEASIBLE);
+        fixture_check_plan(&fixture);
+        fixture_close(&fixture);
+    }
+}
+
 static void jobs_share_their_map(void **unused)
 {
     (void)unused;
@@ -312,11 +422,10 @@ static void jobs_share_their_map(void **unused)
 static void refusals_name_both_obstacles(void **unused)
 {
     (void)unused;
-    fixture_refused(
-        CART, "x <= 30 until[0,9h] y >= 20",
-        "the limit for tables is 20000. Time to go, the other method, does not apply: `x <= 30 until");
+    fixture_refused(CART, "x <= 30 until[0,9h] y >= 20",
+                    "the limit for tables is 20000. Time to go, the other method, does not apply: `x <= 30 until");
     fixture_refused("step: 1s, state: {heat: [0, 90]}, input: {u: [0, 1]}, derivative: {heat: u - 0.01*heat}",
-                    "F[0,9h] heat >= 60", "does not apply: heat is no part of an axis");
+                    "F[0,9h] heat >= 60", "does not apply: the equation of heat");
 }
 
 int main(void)
@@ -338,6 +447,15 @@ int main(void)
         cmocka_unit_test(a_glitch_meets_no_goal),
         cmocka_unit_test(a_gap_leaves_only_true_doubt),
         cmocka_unit_test(a_continuous_task_sees_a_hop),
+        cmocka_unit_test(a_continuous_task_sees_a_jump),
+        cmocka_unit_test(drag_gives_no_credit_for_coasting),
+        cmocka_unit_test(a_sleep_ends_before_the_battery),
+        cmocka_unit_test(a_standing_task_looks_ahead_on_its_battery),
+        cmocka_unit_test(a_late_clause_leaves_earlier_goals_open),
+        cmocka_unit_test(a_combined_speed_limit),
+        cmocka_unit_test(a_constant_speed_and_a_free_angle),
+        cmocka_unit_test(a_continuous_task_on_one_axis),
+        cmocka_unit_test(the_hash_of_demands_is_fixed),
         cmocka_unit_test(jobs_share_their_map),
         cmocka_unit_test(refusals_name_both_obstacles),
     };
