@@ -319,9 +319,16 @@ int replay_command(int argc, char **argv, bool json)
     config_print_warnings(config, stderr);
     struct arena arena = {0};
     const struct task_spec *spec = config ? task_choose(config, argv[0], &run, &arena, &error) : NULL;
-    struct task *task = spec ? task_compiler_run(&compiler, spec, &error) : NULL;
+    struct task_spec replayed = spec ? *spec : (struct task_spec){0};
+    struct task *task = spec ? task_compiler_run(&compiler, &replayed, &error) : NULL;
     int status = task ? STATUS_OK : output_error(&error);
     if (task) {
+        /*
+         * Working out a long sleep is most of a decision, and a periodic replay takes none. The limit is lowered only
+         * now, because it is part of the key under which the cache holds the tables.
+         */
+        if (periodic)
+            replayed.max_sleep = 1;
         reading.origin = spec->origin;
         reading.trace.task = spec;
         struct replay_job job = {task, periodic, json, .trace_count = argc - 1, .line = progress_line_start()};
