@@ -61,13 +61,13 @@ static bool task_is_exact(const struct task_spec *spec, const struct task_summar
     for (const struct zone_spec *zone = spec->zones; zone; zone = zone->next)
         if (zone->error > 0)
             return false;
-    return !summary->model_is_enclosed && !summary->regions_are_enclosed;
+    return !summary->by_time_to_go && !summary->model_is_enclosed && !summary->regions_are_enclosed;
 }
 
 static void accuracy_print(const struct task_spec *spec, const struct task_summary *summary)
 {
     const struct model_spec *model = spec->model;
-    if (task_is_exact(spec, summary) && !summary->by_time_to_go)
+    if (task_is_exact(spec, summary))
         output_line(stdout, "  exact: the model is affine and the regions have straight edges");
     if (summary->model_is_enclosed) {
         struct buffer errors = {0};
@@ -176,9 +176,9 @@ static void instance_print(const struct task_report *report)
 static void time_to_go_print(const struct task_report *report)
 {
     int doubt = report->summary.doubt_ticks;
-    output_line(stdout, "  time to go: bounds on the ticks to each goal in place of tables, %.1f KiB; %s in %.1f ms",
-                (double)report->summary.bytes / 1024, report->cached ? "read from the cache" : "compiled",
-                report->compile_ms);
+    output_line(stdout,
+                "  time to go: bounds on the ticks to each goal in place of tables, %.1f KiB; compiled in %.1f ms",
+                (double)report->summary.bytes / 1024, report->compile_ms);
     if (doubt > 0)
         output_line(stdout,
                     "      the verdict may read `uncertain` for about %d tick%s (%s) before an alarm, for a vehicle at "

@@ -121,7 +121,7 @@ class OfflineTest(unittest.TestCase):
             FILES["c.yaml"].split("tasks:")[0].replace("next:", "noise: {x: 2}, next:") + day
         )
         task = json.loads(self.stmonctl("check day.yaml --json", 0).stdout)
-        self.assertEqual((task["time_to_go"], task["horizon"], task["sets"]), (True, 86400, 0))
+        self.assertEqual((task["time_to_go"], task["exact"], task["horizon"], task["sets"]), (True, False, 86400, 0))
         text = self.stmonctl("check day.yaml", 0).stdout
         self.assertRegex(text, rf"  time to go: .*\n.* `uncertain` for about {task['doubt_ticks']} tick")
         self.assertNotIn("tables:", text)
