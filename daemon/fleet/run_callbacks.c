@@ -55,9 +55,11 @@ static void host_on_sample(struct run_host *host, struct run *run, const struct 
     }
     /*
      * A long run's vehicle can stay lost for days, so its empty samples are not kept. A restored run takes a tick
-     * with no stored sample as unobserved, which comes to the same.
+     * with no stored sample as unobserved, which comes to the same. The last tick is kept all the same, so that an
+     * export or a plot ends with the run's verdict.
      */
-    if (!sample->observation.reported && run->status.link == LINK_LOST && run_is_long(run))
+    bool is_last = run->horizon >= 0 && sample->tick >= run->horizon;
+    if (!sample->observation.reported && run->status.link == LINK_LOST && run_is_long(run) && !is_last)
         return;
     if (fleet->changes)
         stored_sample_pack(&fleet->changes->samples, watch_of(run)->record.id, sample->tick, run->status.polls,

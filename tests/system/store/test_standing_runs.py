@@ -17,6 +17,7 @@ tasks:
   fence: {model: slider, max_sleep: 1, formula: {fence: 'G x <= 50'}}
   patrol: {model: slider, max_sleep: 1, formula: {patrol: 'G F[0,14] x <= 50'}}
   errand: {model: slider, max_sleep: 1, formula: {errand: 'G[0,900000] x <= 50', there: 'F[0,900000] x >= 45'}}
+  visit: {model: slider, max_sleep: 1, formula: {stay: 'G[0,30000] x <= 99', there: 'F[0,30000] x >= 45.45'}}
 """
 
 
@@ -58,6 +59,22 @@ class StandingTest(StatefulTest):
 
     def test_a_very_long_bounded_run_alarms_after_a_kill(self):
         self.alarms_after_a_kill("errand")
+
+    def test_a_very_long_run_remembers_its_goal_and_stores_its_last_tick(self):
+        self.start_one("visit")
+        run = self.daemon.status("a")["run"]
+        wait_until(lambda: self.daemon.status("a")["verdict"] == "feasible")
+        self.vehicle_a.state = lambda ticks: {"x": 45.4}
+        left_at = self.vehicle_a.polls[-1]
+        wait_until(lambda: self.checkpoint_tick() > left_at + 10)
+        self.daemon.stop(signal.SIGKILL)
+        self.sql("DELETE FROM batches WHERE id < (SELECT checkpoint_batch FROM runs)")
+        self.vehicle_a.state = lambda ticks: None
+        ticks_skipped = 30000 - self.vehicle_a.polls[-1] - 300
+        self.sql(f"UPDATE runs SET origin_ns = origin_ns - {ticks_skipped * 5_000_000}")
+        self.daemon.start()
+        self.assertEqual(self.daemon.result("a")["verdict"], "satisfied")
+        self.assertRegex(self.daemon.ctl("history", "--export", run).stdout, r"\n30000,\n$")
 
     def test_retention_drops_what_is_before_the_checkpoint(self):
         self.start_one("fence", "  history_days: 0.000002\n")
