@@ -39,13 +39,13 @@ void progress_line_draw(struct progress_line *line, const char *text, double sha
         snprintf(whole, sizeof whole, "%s [%s] %3d%%", text, bar, (int)(100 * share));
     fflush(stdout);
     /* The cursor is left at the start, so that a warning that comes meanwhile is written over the line. */
-    line->width = fprintf(stderr, "%-*s\r", line->width, whole) - 1;
+    line->width = fprintf(stderr, "\r%-*s\r", line->width, whole) - 2;
     line->next_draw_ms = progress_now_ms() + DRAW_EVERY_MS;
 }
 
 void progress_line_clear(struct progress_line *line)
 {
     if (line->width > 0)
-        fprintf(stderr, "%*s\r", line->width, "");
+        fprintf(stderr, "\r%*s\r", line->width, "");
     line->width = 0;
 }
