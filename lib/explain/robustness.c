@@ -232,9 +232,9 @@ static bool stream_put_windows(struct margin_stream *stream, bool has_ended)
     if (!has_ended && !formula_looks_back(formula))
         last = formula->to == WINDOW_OPEN_END ? -1 : last - formula->to;
     last = MIN(last, stream->last);
-    /* The tree takes time in proportion to the window, so it is built only when it serves a fair share of as many
-     * ticks. */
-    if (stream->next > last || (last < stream->last && !has_ended && last - stream->next < count / 4))
+    /* Building the tree takes time for each span, so it waits until it serves a quarter as many ticks. */
+    bool can_wait = last < stream->last && !has_ended && last - stream->next < count / 4;
+    if (stream->next > last || can_wait)
         return true;
     struct margin_span *tree = stream->spans.failed ? NULL : calloc(2 * (size_t)count, sizeof *tree);
     if (!tree)
