@@ -111,9 +111,12 @@ static void mode_aim(struct scratch *scratch, const struct model *model, const s
             drift[a] += model->wrap_offsets[n / target.count][a];
         double amounts[MAX_GENERATORS] = {0};
         double least = greater(aim->depth, -1);
+        struct scratch_mark mark = scratch_mark(scratch);
         const struct shape *goal = aim->is_wary ? polytope_offset_by_box(scratch, part, mode->map.error, -1) : part;
-        if (part_is_out_of_reach(&mode->map, count, drift, goal, least) ||
-            amounts_aim(scratch, &mode->map, count, drift, goal, amounts) <= least)
+        bool is_promising = !part_is_out_of_reach(&mode->map, count, drift, goal, least) &&
+                            amounts_aim(scratch, &mode->map, count, drift, goal, amounts) > least;
+        scratch_release(scratch, mark);
+        if (!is_promising)
             continue;
         for (int j = 0; j < model->frame.spec->input_count; j++)
             amounts[j] = mode->held >> j & 1 ? mode->amounts[j] : amounts[j];

@@ -1,4 +1,5 @@
 /* Horizons too long for the oracle: with tables of one part, the referee must give the verdicts of exact tables. */
+#include "lib/monitor/referee/feasibility_search.h"
 #include "tests/oracle/random_scenario.h"
 #include "tests/support/monitor_fixture.h"
 
@@ -133,12 +134,37 @@ static void plane_check_sleeps(struct monitor_fixture *fixture)
     monitor_free(lean.monitor);
 }
 
+/* A query about a plane that heads for the fence and is too near to turn away. */
+static struct referee_query plane_query_doomed(struct monitor_fixture *fixture)
+{
+    const struct task *task = fixture->task;
+    struct scratch *scratch = workspace_open(fixture->workspace, UINT64_MAX);
+    double point[MAX_DIM];
+    frame_to_point(&task->model.frame, (double[MAX_STATES]){30, 40, atan2(4, 3), 25}, point);
+    struct belief_pair pair = {shape_box(scratch, 4, false, point, point), .stage = task->progress.task.start};
+    return (struct referee_query){scratch, task, pair, INT64_MAX, .last_work = referee_budget(task)};
+}
+
+/* A plan may try hundreds of starts, so steering that misses the table must give its memory back. */
+static void plane_check_steering_memory(struct monitor_fixture *fixture)
+{
+    struct referee_query query = plane_query_doomed(fixture);
+    struct waypoint start = {0};
+    shape_centre(query.scratch, query.pair.shape, start.point);
+    struct trajectory trajectory = {0};
+    SCRATCH_PUSH(query.scratch, struct waypoint, trajectory.waypoints, trajectory.count, start);
+    const char *top = query.scratch->top;
+    assert_false(trajectory_finish(query.scratch, query.task, &trajectory, query.pair.stage));
+    assert_ptr_equal(query.scratch->top, top);
+}
+
 static void a_plane_before_a_fence(void **unused)
 {
     (void)unused;
     struct monitor_fixture fixture = fixture_open_with(PLANE, "max_sleep: 15,", "G (3*x + 4*y <= 500)");
     plane_check_alarms(&fixture, &(struct random){scenario_first_seed()});
     plane_check_sleeps(&fixture);
+    plane_check_steering_memory(&fixture);
     fixture_close(&fixture);
 }
 
