@@ -76,7 +76,7 @@ void model_backward(struct scratch *scratch, const struct model *model, const st
 /* One tick of the model itself from one point. `amounts` are the inputs and then the disturbances, from -1 to 1. */
 void model_step_point(const struct model *model, const double *point, const double *amounts, double *next);
 
-/* As model_step_point(), but quick for a curved model, where it may be out by the error of the cells. */
+/* For a curved model: as model_step_point(), but quick, and it may be out by the error of the cells. */
 void model_step_point_roughly(const struct model *model, const double *point, const double *amounts, double *next);
 
 /* As model_step_point(), but in the user's units and without disturbance. `next` may be `state`. */

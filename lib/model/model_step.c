@@ -176,10 +176,6 @@ void model_step_point(const struct model *model, const double *point, const doub
 
 void model_step_point_roughly(const struct model *model, const double *point, const double *amounts, double *next)
 {
-    if (model->kind != MODEL_CURVED) {
-        model_step_point(model, point, amounts, next);
-        return;
-    }
     cells_step_point(&model->cells, point, amounts, next);
     angles_wrap(&model->frame, next);
 }

@@ -11,17 +11,26 @@ enum {
     MAX_INPUTS_TRIED = 4, /* each has three levels, and all combinations are tried */
     TABLE_TEST_TICKS = 4, /* the table is costly to test, so that is done only this often */
     MAX_WALLS = 3,
+    NONLINEAR_STEP_WORK = 600,    /* charged for one tick of a nonlinear model itself, if it is discrete */
+    INTEGRATED_STEP_WORK = 12000, /* and if it is continuous */
 };
 
 struct manoeuvre {
     double start[MAX_DIM], amounts[MAX_GENERATORS];
     bool reaches_table;
-    /* If it breaks the fence: how far beyond it gets, where, and at which tick. The overshoot is 0 if it never does. */
+    /*
+     * If it breaks the fence: how far beyond it gets, where, and at which tick. The overshoot is 0 if it never does,
+     * and infinite if the flight had to be given up.
+     */
     double overshoot, furthest[MAX_DIM];
     int ticks;
 };
 
-typedef void step_function(const struct model *model, const double *point, const double *amounts, double *next);
+/* A rough flight of a curved model follows its cells. That is far quicker, but does not show what the model can do. */
+enum flight {
+    FLIGHT_ROUGH,
+    FLIGHT_EXACT,
+};
 
 /* How far the point is from being in all the regions that the stage requires. It is 0 if it is in them. */
 static double fence_excess(const struct referee_query *query, const double *point)
@@ -39,15 +48,30 @@ static double fence_excess(const struct referee_query *query, const double *poin
     return excess;
 }
 
-/* Takes one tick. Where that would leave the state bounds, as at top speed, an input is let go. False if none helps. */
-static bool step_within_bounds(const struct model *model, step_function *step, const double *amounts, double *point)
+static void point_step(const struct referee_query *query, enum flight flight, const double *point,
+                       const double *amounts, double *next)
 {
+    const struct model *model = &query->task->model;
+    if (model->kind == MODEL_CURVED && flight == FLIGHT_ROUGH) {
+        model_step_point_roughly(model, point, amounts, next);
+        return;
+    }
+    if (model->kind != MODEL_AFFINE)
+        scratch_spend(query->scratch, model->frame.spec->continuous ? INTEGRATED_STEP_WORK : NONLINEAR_STEP_WORK);
+    model_step_point(model, point, amounts, next);
+}
+
+/* Takes one tick. Where that would leave the state bounds, as at top speed, an input is let go. False if none helps. */
+static bool step_within_bounds(const struct referee_query *query, enum flight flight, const double *amounts,
+                               double *point)
+{
+    const struct model *model = &query->task->model;
     double eased[MAX_GENERATORS], next[MAX_DIM];
     for (int j = -1; j < model->frame.spec->input_count; j++) {
         memcpy(eased, amounts, sizeof eased);
         if (j >= 0)
             eased[j] = 0;
-        step(model, point, eased, next);
+        point_step(query, flight, point, eased, next);
         int a = 0;
         while (a < model->frame.dim && fabs(next[a]) <= 1)
             a++;
@@ -60,7 +84,7 @@ static bool step_within_bounds(const struct model *model, step_function *step, c
 }
 
 /* Flies until the table is reached, or the vehicle is on its way back, or its overshoot is more than `hopeless`. */
-static void manoeuvre_fly(const struct referee_query *query, step_function *step, double hopeless,
+static void manoeuvre_fly(const struct referee_query *query, enum flight flight, double hopeless,
                           struct manoeuvre *manoeuvre)
 {
     const struct task *task = query->task;
@@ -71,7 +95,7 @@ static void manoeuvre_fly(const struct referee_query *query, step_function *step
     manoeuvre->overshoot = 0;
     for (int tick = 1; tick <= task->progress.span + SEARCH_TICKS && manoeuvre->overshoot <= hopeless; tick++) {
         scratch_spend(query->scratch, (uint64_t)(20 + table.count) * task->model.frame.dim);
-        if (!step_within_bounds(&task->model, step, manoeuvre->amounts, point)) {
+        if (query->scratch->work > query->last_work || !step_within_bounds(query, flight, manoeuvre->amounts, point)) {
             manoeuvre->overshoot = INFINITY;
             return;
         }
@@ -98,7 +122,7 @@ static struct manoeuvre manoeuvre_choose(const struct referee_query *query, int 
     for (int choice = 0, count = (int)lround(pow(3, inputs)); choice < count && best.overshoot > 0; choice++) {
         for (int j = 0, digits = choice; j < inputs; j++, digits /= 3)
             trial.amounts[j] = levels[digits % 3];
-        manoeuvre_fly(query, model_step_point_roughly, best.overshoot, &trial);
+        manoeuvre_fly(query, FLIGHT_ROUGH, best.overshoot, &trial);
         if (trial.overshoot < best.overshoot)
             best = trial;
     }
@@ -114,7 +138,7 @@ static void manoeuvre_improve_start(const struct referee_query *query, struct ma
         struct manoeuvre trial = *best;
         trial.start[a] = lesser(1, shape_high(shape)[a]);
         double moved = trial.start[a] - best->start[a];
-        manoeuvre_fly(query, model_step_point_roughly, 2 * best->overshoot, &trial);
+        manoeuvre_fly(query, FLIGHT_ROUGH, 2 * best->overshoot, &trial);
         gain[a] = moved > 0 ? clamp(1 - trial.overshoot / best->overshoot, -1, 1) / moved : 0;
     }
     double length = sqrt(dot(gain, gain, shape->dim));
@@ -125,7 +149,7 @@ static void manoeuvre_improve_start(const struct referee_query *query, struct ma
     polytope_maximise(query->scratch, shape, gain, -INFINITY, &answer);
     for (int a = 0; a < shape->dim; a++)
         trial.start[a] = clamp(answer.point[a], -1, 1);
-    manoeuvre_fly(query, model_step_point_roughly, best->overshoot, &trial);
+    manoeuvre_fly(query, FLIGHT_ROUGH, best->overshoot, &trial);
     if (trial.overshoot < best->overshoot)
         *best = trial;
 }
@@ -171,7 +195,8 @@ static bool region_must_be_left(const struct referee_query *query, struct set pi
     scratch_spend(scratch, (uint64_t)count * cells.count * 20 * cells.dim);
     const struct shape *start = query->pair.shape;
     struct set shapes = {1, &start};
-    for (int tick = 1; tick <= best->ticks + 2; tick++) {
+    /* Every prediction stays in the scratch, so longer proofs are left to reachability_decide(). */
+    for (int tick = 1; tick <= best->ticks + 2 && tick <= SEARCH_TICKS + 2; tick++) {
         shapes = model_forward_roughly(scratch, model, &cells, shapes);
         int i = 0;
         while (i < shapes.count && !set_meets(scratch, pieces, shapes.parts[i], SAMPLE_SLACK))
@@ -213,6 +238,6 @@ bool manoeuvres_decide(const struct referee_query *query, enum feasibility *feas
     if (query->only_refutes)
         return true;
     if (model->kind == MODEL_CURVED && best.reaches_table)
-        manoeuvre_fly(query, model_step_point, 0, &best);
+        manoeuvre_fly(query, FLIGHT_EXACT, 0, &best);
     return best.reaches_table;
 }

@@ -145,6 +145,18 @@ static struct referee_query plane_query_doomed(struct monitor_fixture *fixture)
     return (struct referee_query){scratch, task, pair, INT64_MAX, .last_work = referee_budget(task)};
 }
 
+static void plane_check_budget(struct monitor_fixture *fixture)
+{
+    struct referee_query query = plane_query_doomed(fixture);
+    enum feasibility feasibility;
+    assert_true(manoeuvres_decide(&query, &feasibility));
+    assert_int_equal(feasibility, FEASIBILITY_IMPOSSIBLE);
+    uint64_t needed = query.scratch->work;
+    query.last_work = needed;
+    assert_false(manoeuvres_decide(&query, &feasibility));
+    assert_true(query.scratch->work - needed < needed / 10);
+}
+
 /* A plan may try hundreds of starts, so steering that misses the table must give its memory back. */
 static void plane_check_steering_memory(struct monitor_fixture *fixture)
 {
@@ -165,6 +177,7 @@ static void a_plane_before_a_fence(void **unused)
     plane_check_alarms(&fixture, &(struct random){scenario_first_seed()});
     plane_check_sleeps(&fixture);
     plane_check_steering_memory(&fixture);
+    plane_check_budget(&fixture);
     fixture_close(&fixture);
 }
 
