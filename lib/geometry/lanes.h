@@ -51,8 +51,7 @@ static inline double lanes_sum(lanes a)
     return a[0] + a[1];
 }
 
-/* Sums the products of the entries at even places in one lane, and at odd places in the other. An odd last one is left
- * out. */
+/* Sums a[i] b[i] for even i in one lane, and for odd i in the other. If `dim` is odd, the last is left out. */
 static ALWAYS_INLINE lanes lanes_products(const double *a, const double *b, int dim)
 {
     lanes sum = dim > 1 ? lanes_load(a) * lanes_load(b) : (lanes){0, 0};

@@ -122,8 +122,7 @@ static bool piece_has_many_vertices(const struct shape *piece)
     return piece->planar && piece->count > EDGES_PER_PLANE * piece->dim / 2;
 }
 
-/* Keeps only some of the edges of a planar piece. That adds little to it, and makes its linear programs much shorter.
- */
+/* Keeps only some edges of a planar piece. That can only add to it, and makes its linear programs much shorter. */
 static const struct shape *piece_loosen(struct scratch *scratch, const struct shape *piece)
 {
     if (!piece_has_many_vertices(piece))
@@ -141,8 +140,7 @@ static bool piece_is_covered(const struct slab_search *search, const struct shap
 {
     struct scratch *scratch = search->scratch;
     uint64_t effort = search->last_work > scratch->work ? search->last_work - scratch->work : 0;
-    /* Far from the edge of the union even the box of a piece with many vertices is covered, which is quicker to show.
-     */
+    /* Far from the edge of the union even the piece's box is covered, which is quicker to show. */
     if (piece_has_many_vertices(piece) &&
         set_covers(scratch, search->set, polytope_new(scratch, piece->dim, 0, shape_low(piece), shape_high(piece)),
                    search->slack, effort / 8))

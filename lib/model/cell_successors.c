@@ -215,8 +215,7 @@ const struct shape *cells_forward(struct scratch *scratch, const struct cells *c
     return image;
 }
 
-/* Raises added[d] to the most that the model adds along direction d in one cell, between `ends` on each curved state.
- */
+/* Raises added[d] to the most that the model adds along direction d in the part of one cell that is within `ends`. */
 static ALWAYS_INLINE void cell_bound_added(const struct cells *cells, int curved_states, int cell, const lanes *ends,
                                            double *added)
 {
