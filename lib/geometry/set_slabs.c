@@ -117,16 +117,9 @@ static bool piece_has_uncovered_point(const struct slab_search *search, const st
     return false;
 }
 
-static bool piece_has_many_vertices(const struct shape *piece)
-{
-    return piece->planar && piece->count > EDGES_PER_PLANE * piece->dim / 2;
-}
-
 /* Keeps only some edges of a planar piece. That can only add to it, and makes its linear programs much shorter. */
 static const struct shape *piece_loosen(struct scratch *scratch, const struct shape *piece)
 {
-    if (!piece_has_many_vertices(piece))
-        return piece;
     int most = EDGES_PER_PLANE * piece->dim / 2;
     const struct shape *general = shape_as_general(scratch, piece);
     struct shape *loose = polytope_new(scratch, piece->dim, most, shape_low(piece), shape_high(piece));
@@ -136,17 +129,26 @@ static const struct shape *piece_loosen(struct scratch *scratch, const struct sh
     return loose;
 }
 
+static uint64_t effort_left(const struct slab_search *search)
+{
+    return search->last_work > search->scratch->work ? search->last_work - search->scratch->work : 0;
+}
+
+/* A piece with many vertices is first replaced by larger and simpler shapes, whose coverage is quicker to show. */
 static bool piece_is_covered(const struct slab_search *search, const struct shape *piece)
 {
     struct scratch *scratch = search->scratch;
-    uint64_t effort = search->last_work > scratch->work ? search->last_work - scratch->work : 0;
-    /* Far from the edge of the union even the piece's box is covered, which is quicker to show. */
-    if (piece_has_many_vertices(piece) &&
+    bool is_intricate = piece->planar && piece->count > EDGES_PER_PLANE * piece->dim / 2;
+    if (is_intricate &&
         set_covers(scratch, search->set, polytope_new(scratch, piece->dim, 0, shape_low(piece), shape_high(piece)),
-                   search->slack, effort / 8))
+                   search->slack, effort_left(search) / 8))
         return true;
-    return !piece_has_uncovered_point(search, piece) &&
-           set_covers(scratch, search->set, piece_loosen(scratch, piece), search->slack, effort);
+    if (piece_has_uncovered_point(search, piece))
+        return false;
+    if (is_intricate &&
+        set_covers(scratch, search->set, piece_loosen(scratch, piece), search->slack, effort_left(search)))
+        return true;
+    return set_covers(scratch, search->set, piece, search->slack, effort_left(search));
 }
 
 static bool slab_is_covered_by_several(const struct slab_search *search, const struct slab *slab)

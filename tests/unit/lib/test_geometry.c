@@ -281,6 +281,20 @@ static void slabs_agree_with_the_plain_test_of_coverage(void **state)
     assert_in_range(covered, 40, 360);
 }
 
+/* Dropping any edge of this polygon would take it outside the union. */
+static void slabs_cover_a_polygon_with_many_edges(void **state)
+{
+    struct scratch *scratch = &((struct geometry_fixture *)*state)->scratch;
+    struct point vertices[16];
+    for (int i = 0; i < 16; i++)
+        vertices[i] = (struct point){cos(i * M_PI / 8) / 2, sin(i * M_PI / 8) / 2};
+    const struct shape *shape = planar_new(scratch, 2, &(struct plane){vertices, 16});
+    struct set halves = {0};
+    for (int sign = -1; sign <= 1; sign += 2)
+        set_add(scratch, &halves, shape_cut(scratch, shape, (double[]){0.6, 0.8, 0}, 0, sign));
+    assert_true(set_covers_by_slabs(scratch, set_keep(scratch, scratch, halves), shape, SEAM_WIDTH, UINT32_MAX));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -291,6 +305,7 @@ int main(void)
         cmocka_unit_test(images_agree_with_hulls),
         cmocka_unit_test(strips_and_points_agree_with_clipping),
         cmocka_unit_test(slabs_agree_with_the_plain_test_of_coverage),
+        cmocka_unit_test(slabs_cover_a_polygon_with_many_edges),
     };
     return cmocka_run_group_tests(tests, geometry_setup, geometry_teardown);
 }
