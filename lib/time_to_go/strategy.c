@@ -115,8 +115,8 @@ static void headings_add(const struct mission_job *job, const struct strategy *c
 }
 
 /*
- * With no plane to find a way in, each invariant must hold throughout the limits. A continuous task cannot get past a
- * wall on an axis, so it has a strategy for each stretch between walls, until the mission has `most` of them.
+ * With no plane to find a way in, each invariant must hold throughout the limits. So there is a strategy for each
+ * stretch of an axis between walls, until the mission has `most` of them.
  */
 static void stretches_add(const struct mission_job *job, const struct strategy *common, uint64_t invariants, int most)
 {
@@ -135,7 +135,7 @@ static void stretches_add(const struct mission_job *job, const struct strategy *
     }
     struct set pieces = mission->progress->regions[region].inner;
     struct strategy *stretch = SCRATCH_ARRAY(job->scratch, struct strategy, 1);
-    for (int p = 0; p < pieces.count && mission->spec->continuous && mission->strategy_count < most; p++) {
+    for (int p = 0; p < pieces.count && mission->strategy_count < most; p++) {
         struct state_box piece = box_of_shape(mission->frame, pieces.parts[p]);
         bool has_room = true;
         *stretch = *common;

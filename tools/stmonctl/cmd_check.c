@@ -181,11 +181,11 @@ static void time_to_go_print(const struct task_report *report)
                 (double)report->summary.bytes / 1024, report->compile_ms);
     if (doubt > 0)
         output_line(stdout,
-                    "      the verdict may read `uncertain` for about %d tick%s (%s) before an alarm, for a vehicle at "
-                    "rest with one goal left",
+                    "      the verdict may read `uncertain` for about %d tick%s (%s) before an alarm, for a vehicle "
+                    "with one goal left, from its lowest speed",
                     doubt, plural(doubt), duration_format(doubt * (double)report->spec->model->step_ns).text);
     else
-        output_line(stdout, "      a vehicle at rest typically has no ticks of `uncertain` before an alarm");
+        output_line(stdout, "      with no deadline, the verdict reads `uncertain` only where no way is sure to work");
 }
 
 static void report_print(const struct task_report *report)
@@ -218,6 +218,8 @@ static void report_print(const struct task_report *report)
                 summary->sets, plural(summary->sets), summary->inner_sets, summary->parts, plural(summary->parts),
                 summary->facets, plural(summary->facets), (double)summary->bytes / 1024,
                 report->cached ? "read from the cache" : "compiled", report->compile_ms);
+    if (summary->obstacle && summary->inner_sets > 0)
+        output_line(stdout, "      time to go, which suits long tasks better, does not apply: %s", summary->obstacle);
 }
 
 static void clauses_write(struct buffer *out, const struct task_report *report)

@@ -13,9 +13,7 @@
 
 enum {
     BEAM_WIDTH = 24,
-    MAX_CHOICES = 27,         /* inputs tried from each state */
-    MOVE_WORK = 600,          /* charged for one tick of a discrete model */
-    INTEGRATION_WORK = 12000, /* charged for one tick of a continuous model */
+    MAX_CHOICES = 27, /* inputs tried from each state */
 };
 
 struct beam_node {
@@ -128,7 +126,7 @@ static bool node_make(const struct referee_query *query, const struct beam_node 
     *node = (struct beam_node){.parent = from};
     choice_fill(task->spec->model->input_count, choice, node->waypoint.amounts);
     model_step_point(&task->model, from->waypoint.point, node->waypoint.amounts, node->waypoint.point);
-    scratch_spend(query->scratch, task->spec->model->continuous ? INTEGRATION_WORK : MOVE_WORK);
+    scratch_spend(query->scratch, task->spec->model->continuous ? INTEGRATED_STEP_WORK : NONLINEAR_STEP_WORK);
     for (int a = 0; a < task->model.frame.dim; a++)
         if (!(fabs(node->waypoint.point[a]) <= 1 + TOLERANCE))
             return false;

@@ -15,7 +15,9 @@ enum feasibility {
 };
 
 enum {
-    SEARCH_TICKS = 256 /* the furthest that a search for inputs looks before it must have reached a table */
+    SEARCH_TICKS = 256,           /* the furthest that a search for inputs looks before it must have reached a table */
+    NONLINEAR_STEP_WORK = 600,    /* charged for one tick of a nonlinear model itself, if it is discrete */
+    INTEGRATED_STEP_WORK = 12000, /* and if it is continuous */
 };
 
 /* Can the task be completed from a pair that is already updated for its tick? */

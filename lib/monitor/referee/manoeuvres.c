@@ -11,8 +11,6 @@ enum {
     MAX_INPUTS_TRIED = 4, /* each has three levels, and all combinations are tried */
     TABLE_TEST_TICKS = 4, /* the table is costly to test, so that is done only this often */
     MAX_WALLS = 3,
-    NONLINEAR_STEP_WORK = 600,    /* charged for one tick of a nonlinear model itself, if it is discrete */
-    INTEGRATED_STEP_WORK = 12000, /* and if it is continuous */
 };
 
 struct manoeuvre {

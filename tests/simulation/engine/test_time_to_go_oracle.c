@@ -18,7 +18,7 @@ static int trace_draw(struct mission_scenario *scenario, struct state_vector *tr
     double input[MAX_INPUTS] = {0};
     trace[0] = state_draw(model, &scenario->random);
     for (int tries = 0; length <= horizon && length < MOST_TICKS && tries < 20;) {
-        if (tries > 0 || random_chance(&scenario->random, 0.4))
+        if (length == 1 || tries > 0 || random_chance(&scenario->random, 0.4))
             input_draw(model, &scenario->random, input);
         task_advance(scenario->fixture.task, trace[length - 1].values, input, trace[length].values);
         bool is_within = state_in_bounds(model, &trace[length]);

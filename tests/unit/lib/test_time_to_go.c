@@ -311,7 +311,7 @@ static void the_hash_of_demands_is_fixed(void **unused)
 {
     (void)unused;
     struct monitor_fixture fixture = mission_open(ROBOT, PADS, "F[5,9h] G[0,3] a and G (x >= 100 -> F[2,400] b)");
-    assert_int_equal(fixture.task->progress.hash, 0x0);
+    assert_int_equal(fixture.task->progress.hash, 0xe8cf27e6a2be4a31);
     fixture_close(&fixture);
 }
 
