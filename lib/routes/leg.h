@@ -22,6 +22,8 @@ struct travel {
     bool stops_at_goals;
     double cruise;                /* steering: the speed that it makes for */
     double acceleration, slowing; /* steering: its sure change in a tick, from below that speed and from above it */
+    /* Steering on a fixed radius, past goals: if not 0, the lower speed that it slows to for them, and how surely. */
+    double goal_speed, goal_slowing;
 };
 
 /* A set of poses. A course is as in heading.h. */
@@ -35,8 +37,14 @@ struct leg {
     double ticks;          /* INFINITY if there is no leg */
     double course, spread; /* on arrival */
     double turn;           /* steering: the signed angle that the middle pose turns by, or NAN for the shorter way */
-    double speed;          /* steering: the cruising speed, or a lower one from which it can stop at the goal */
+    double speed;          /* steering: the cruising speed, or a lower one from which it can slow for the goal */
 };
+
+/* The most that a vehicle travels while it slows from this speed to the one for goals. */
+static inline double travel_slowing_length(const struct travel *travel, double speed)
+{
+    return speed > travel->goal_speed ? ((speed - travel->goal_speed) / travel->goal_slowing + 2) * speed : 0;
+}
 
 static inline struct leg leg_none(void)
 {

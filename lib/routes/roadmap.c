@@ -76,7 +76,9 @@ struct pose roadmap_pose(const struct roadmap *roadmap, const struct travel *tra
                          .radius = travel_waypoint_radius(travel, is_goal),
                          .course = 2 * M_PI * (station % roadmap->sectors) / roadmap->sectors,
                          .spread = M_PI / roadmap->sectors,
-                         .speeds = interval_of(is_goal && travel->stops_at_goals ? 0 : travel->cruise)};
+                         .speeds = is_goal && travel->goal_speed > 0
+                                       ? (struct interval){0, travel->goal_speed}
+                                       : interval_of(is_goal && travel->stops_at_goals ? 0 : travel->cruise)};
 }
 
 /* The result is not yet wrapped into the range of sectors. */

@@ -59,7 +59,7 @@ static double approach_speed(const struct travel *travel, double distance)
 
 /* `straight` is the least length of the leg after its turn, and `length` the most of the whole leg. */
 static double steered_ticks(const struct travel *travel, const struct turning *turning, double straight, double length,
-                            bool stops, double *leg_speed)
+                            bool is_goal, double *leg_speed)
 {
     const struct heading_motion *heading = &travel->motion->heading;
     double room = straight - turning->longest_tick, speed = *leg_speed = travel->cruise;
@@ -72,7 +72,16 @@ static double steered_ticks(const struct travel *travel, const struct turning *t
     if (!(room >= ceil(settling) * turning->longest_tick))
         return INFINITY;
     double ticks = turning->backing_ticks + 1;
-    if (stops) {
+    if (is_goal && travel->goal_speed > 0) {
+        /* A vehicle with no room to slow from its cruising speed keeps to the speed that it has. */
+        if (travel_slowing_length(travel, turning->longest_tick) > room)
+            speed = *leg_speed = clamp(turning->speeds.high, travel->goal_speed, travel->cruise);
+        double slowing_length = travel_slowing_length(travel, greater(speed, turning->speeds.high));
+        if (slowing_length > room)
+            return INFINITY;
+        to_gain = speed - turning->speeds.low;
+        ticks += slowing_length * (1 / travel->goal_speed - 1 / speed);
+    } else if (is_goal && travel->stops_at_goals) {
         speed = *leg_speed = approach_speed(travel, room - ceil(settling) * turning->longest_tick);
         if (speed <= 0 || speed < lesser(turning->speeds.high, travel->cruise))
             return INFINITY;
@@ -92,9 +101,8 @@ static struct leg leg_from_any_course(const struct travel *travel, const struct 
     struct leg leg = {INFINITY, atan2(along[1], along[0]), asin(reach / length), NAN, 0};
     if (leg.spread <= WIDEST_AIM_FROM_ANY_COURSE &&
         clearance_holds_line(clearance, from->centre, reach, to, travel_waypoint_radius(travel, is_goal)))
-        leg.ticks =
-            steered_ticks(travel, turning, length - reach, turning->radii.high * (M_PI + leg.spread) + length + reach,
-                          is_goal && travel->stops_at_goals, &leg.speed);
+        leg.ticks = steered_ticks(travel, turning, length - reach,
+                                  turning->radii.high * (M_PI + leg.spread) + length + reach, is_goal, &leg.speed);
     return leg;
 }
 
@@ -159,9 +167,9 @@ static struct leg leg_turning(const struct travel *travel, const struct clearanc
     if (!(leg.spread <= WIDEST_AIM))
         return leg_none();
     double shift = widest * leg.spread; /* of the end of the turn, along the tangent */
-    double ticks = steered_ticks(travel, turning, path.tangent - margin - shift,
-                                 widest * (path.angle + from->spread) + path.tangent + 2 * (margin + shift),
-                                 is_goal && travel->stops_at_goals, &leg.speed);
+    double ticks =
+        steered_ticks(travel, turning, path.tangent - margin - shift,
+                      widest * (path.angle + from->spread) + path.tangent + 2 * (margin + shift), is_goal, &leg.speed);
     double straight_ticks = path.aim_ticks - path.radius * path.angle / travel->cruise, turned[2];
     for (int k = 0; k < 2; k++)
         turned[k] =

@@ -279,8 +279,10 @@ static void reversing_stop(struct pilot *pilot)
 }
 
 static void steered_leg_fly(struct pilot *pilot, const struct pose *pose, const struct leg *leg, const double *to,
-                            bool stops)
+                            bool is_goal)
 {
+    const struct travel *travel = &pilot->strategy->routes.travel;
+    bool stops = is_goal && travel->stops_at_goals, slows = false;
     const struct axis *path = &pilot->strategy->motion.heading.path;
     reversing_stop(pilot);
     double to_turn = isnan(leg->turn) ? remainder(leg->course - pilot_course(pilot), 2 * M_PI)
@@ -295,13 +297,17 @@ static void steered_leg_fly(struct pilot *pilot, const struct pose *pose, const 
         pilot_step(pilot, &inputs);
         to_turn -= remainder(pilot_course(pilot) - course, 2 * M_PI);
     }
-    double near = stops ? TOLERANCE * leg->speed : travel_waypoint_radius(&pilot->strategy->routes.travel, false);
+    double near = stops ? TOLERANCE * leg->speed : travel_waypoint_radius(travel, false);
     while (pilot_flies(pilot) && distance_ahead(pilot, to, leg->speed) > near) {
         struct inputs inputs = inputs_begin(pilot);
         double speed = axis_speed(path, pilot_state(pilot));
+        double ahead = distance_ahead(pilot, to, leg->speed);
+        slows = slows || (is_goal && travel->goal_speed > 0 &&
+                          ahead - near <= travel_slowing_length(travel, greater(speed, leg->speed)));
         axis_command(pilot, path,
-                     stops ? stopping_speed(path, speed, leg->speed, distance_ahead(pilot, to, leg->speed))
-                           : leg->speed,
+                     stops   ? stopping_speed(path, speed, leg->speed, ahead)
+                     : slows ? travel->goal_speed
+                             : leg->speed,
                      &inputs);
         pilot_step(pilot, &inputs);
     }
@@ -312,7 +318,7 @@ void pilot_fly_leg(struct pilot *pilot, const struct pose *pose, const struct le
     const struct travel *travel = &pilot->strategy->routes.travel;
     const struct heading_motion *heading = &travel->motion->heading;
     if (travel->kind == TRAVEL_STEERING) {
-        steered_leg_fly(pilot, pose, leg, to, is_goal && travel->stops_at_goals);
+        steered_leg_fly(pilot, pose, leg, to, is_goal);
     } else if (travel->kind == TRAVEL_PIVOTING) {
         struct axis_move move = axis_move_begin(
             &heading->turn, aim_error(pilot, pilot_state(pilot), (struct aim){.to = to}) / heading->scale);

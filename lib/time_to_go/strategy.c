@@ -12,6 +12,7 @@
 
 #define SLOW_SHARE 0.4 /* of the top speed */
 #define LEAST_SPEED_OVER_CURRENT 2
+#define SPEED_INSET 0.001 /* the share by which a vehicle stays below the speed limit of a goal */
 
 struct map_job {
     const struct mission_job *job;
@@ -83,14 +84,34 @@ static bool strategy_add(const struct mission_job *job, const struct strategy *c
     return true;
 }
 
+/* The lowest speed above 0 that a goal allows at most, or INFINITY. */
+static double goals_top_speed(const struct mission *mission, const struct axis *path)
+{
+    double top = INFINITY;
+    for (int d = 0; d < mission->demands.count; d++) {
+        struct state_box box =
+            pieces_bounding_box(mission->frame, mission->progress->regions[mission->demands.items[d].goal].inner);
+        double speed = (1 - SPEED_INSET) * axis_speeds(path, &box).high;
+        top = speed > greater(0, path->speeds.low) + SPEED_INSET * path->speeds.high ? lesser(top, speed) : top;
+    }
+    return top;
+}
+
 static bool steering_add(const struct mission_job *job, const struct strategy *common, double cruise, bool stops)
 {
     const struct axis *path = &common->motion.heading.path;
     const struct model_spec *spec = common->motion.spec;
-    struct travel travel = {TRAVEL_STEERING, .stops_at_goals = stops, cruise, INFINITY, INFINITY};
+    struct travel travel = {TRAVEL_STEERING, .stops_at_goals = stops, cruise, INFINITY, INFINITY, 0, 0};
     if (path->velocity >= 0) {
         travel.acceleration = axis_sure_change(spec, path, (struct interval){greater(0, path->speeds.low), cruise}, 1);
         travel.slowing = axis_sure_change(spec, path, (struct interval){cruise, path->speeds.high}, 0);
+        double goal_speed = goals_top_speed(job->mission, path);
+        /* Only on a fixed radius in still water does slowing down leave the path as it is. */
+        if (!stops && goal_speed < (1 - 2 * SPEED_INSET) * cruise && common->motion.heading.fixed_radius > 0 &&
+            heading_current_speed(&common->motion.heading) == 0) {
+            travel.goal_slowing = axis_sure_change(spec, path, (struct interval){goal_speed, path->speeds.high}, 0);
+            travel.goal_speed = travel.goal_slowing > 0 ? goal_speed : 0;
+        }
     }
     return cruise > LEAST_SPEED_OVER_CURRENT * heading_current_speed(&common->motion.heading) &&
            travel.acceleration > 0 && travel.slowing >= 0 && strategy_add(job, common, travel);

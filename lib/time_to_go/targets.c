@@ -55,6 +55,12 @@ static bool ranges_find(const struct target_search *search, const struct shape *
     for (int a = 0, count = motion_list_axes(&strategy->motion, axes); a < count; a++)
         if (axes[a]->velocity >= 0 && strategy->routes.travel.stops_at_goals)
             box->at[axes[a]->velocity] = interval_of(axes[a]->still);
+    const struct travel *travel = &strategy->routes.travel;
+    const struct axis *path = &strategy->motion.heading.path;
+    if (travel->kind == TRAVEL_STEERING && !travel->stops_at_goals && path->velocity >= 0)
+        box->at[path->velocity] =
+            axis_velocities(path, (struct interval){greater(0, path->speeds.low),
+                                                    travel->goal_speed > 0 ? travel->goal_speed : travel->cruise});
     return true;
 }
 

@@ -241,6 +241,11 @@ int main(void)
              "input: {thrust: [0, 1], rudder: [-1, 1]}, "
              "derivative: {x: s*cos(h) + 0.5, y: s*sin(h) - 0.3, h: 0.06*s*rudder, s: thrust - 0.15*s}",
              1000, .ticks = 200),
+        KIND("boat that can only coast to slow down",
+             "step: 1s, state: {" PLANE(1500) ", " HEADING ", s: [0, 5]}, angles: [h], "
+             "input: {thrust: [0, 0.5], rudder: [-0.05, 0.05]}, "
+             "derivative: {" ALONG("s") ", h: s*rudder, s: thrust - 0.1*s}",
+             1500, 400, .side_goal = "s <= 1.5"),
         KIND("two wheels",
              "step: 250ms, state: {" PLANE(20) ", " HEADING "}, angles: [h], input: {l: [-0.5, 1], r: [-0.5, 1]}, "
              "derivative: {" ALONG("(l + r)/2") ", h: (r - l)/0.6}",
