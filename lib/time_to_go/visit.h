@@ -58,6 +58,14 @@ struct schedule_search {
 bool search_depart(struct schedule_search *search, const struct strategy *strategy, bool is_moving,
                    struct stopover *start);
 
+static inline uint64_t demands_open(const struct schedule_search *search, const struct owed *owed)
+{
+    uint64_t open = 0;
+    for (int d = 0; d < search->mission->demands.count; d++)
+        open |= (uint64_t)owed_is_open(owed[d]) << d;
+    return open;
+}
+
 static inline bool search_stops(const struct schedule_search *search)
 {
     return search->schedule.strategy->routes.travel.stops_at_goals;
