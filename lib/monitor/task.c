@@ -123,8 +123,9 @@ static bool model_has_noise(const struct model_spec *model)
 static bool task_is_short(const struct task *task, const struct demands *demands)
 {
     bool is_exact = task->model.kind == MODEL_AFFINE && !model_has_noise(task->spec->model);
-    return task->progress.span <= (is_exact ? SHORT_SPAN_IF_EXACT : SHORT_SPAN) && !task->progress.endless_goals &&
-           !demands_exceed_automaton(demands, task->progress.span);
+    /* The way to a goal with no deadline can be of any length. */
+    return task->progress.span <= (is_exact ? SHORT_SPAN_IF_EXACT : SHORT_SPAN) &&
+           (is_exact || !task->progress.endless_goals) && !demands_exceed_automaton(demands, task->progress.span);
 }
 
 /* Tables are the better method wherever they are exact, and for a task that is short or has no goal. */

@@ -69,7 +69,7 @@ static struct loss drift_breach_find(const struct mission *mission, const struct
         if (leaves_bounds <= (double)until)
             return (struct loss){LOSS_BREACH, 0, (int64_t)leaves_bounds, i, .demands = 0};
     }
-    return (struct loss){LOSS_NONE};
+    return (struct loss){.kind = LOSS_NONE};
 }
 
 static void errand_add(struct loss_search *search, const struct state_box *box, const struct owed_windows *best,
@@ -151,7 +151,7 @@ static struct loss orders_try(struct scratch *scratch, const struct loss_search 
         if (least_excess > 0)
             return loss_of(search, members, closest, closest_end);
     }
-    return (struct loss){LOSS_NONE};
+    return (struct loss){.kind = LOSS_NONE};
 }
 
 /* A tour of the errands up to each deadline is a tree, so it is no shorter than their least spanning tree (Prim). */
@@ -181,7 +181,7 @@ static struct loss tours_try(struct scratch *scratch, const struct loss_search *
         if (end > search->errands[count - 1].deadline)
             return loss_of(search, all, count - 1, end);
     }
-    return (struct loss){LOSS_NONE};
+    return (struct loss){.kind = LOSS_NONE};
 }
 
 static struct loss errands_try(struct scratch *scratch, const struct loss_search *search)

@@ -11,7 +11,7 @@ endforeach
 foreach name : ['strategies', 'time_to_go_oracle']
   program = executable('test_' + name, 'engine/test_' + name + '.c', 'engine/mission_scenario.c',
     dependencies: engine_helpers)
-  test(name, program, suite: 'simulation', timeout: 600)
+  test(name, program, suite: 'simulation', priority: 1, timeout: 600)
 endforeach
 
 foreach name, needs : {'overload': simulated_fleet, 'polling': simulated_fleet, 'soak': fleet, 'standing_memory': fleet,

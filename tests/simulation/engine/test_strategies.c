@@ -16,7 +16,8 @@
 #define ALONG(speed) "x: " speed "*cos(h), y: " speed "*sin(h)"
 
 enum {
-    STARTS = 12,
+    STARTS = 16,
+    DRAWS_PER_ROUND = 8,
     MOST_TICKS = 2500,
     EFFORT = 300,
 };
@@ -175,16 +176,19 @@ static void strategies_meet_their_tasks(void **state)
 {
     struct trial *trial = malloc(sizeof *trial);
     struct workspace *workspace = workspace_new();
-    int flights = 0, rounds = scenario_rounds(3);
-    for (int round = 0; round < rounds; round++) {
+    /* A round counts only if its task has some start with a schedule. */
+    int flights = 0, rounds = scenario_rounds(2), rounds_flown = 0, drawn = 0;
+    for (; rounds_flown < rounds && drawn < DRAWS_PER_ROUND * rounds; drawn++) {
         struct mission_scenario scenario;
-        mission_scenario_open(&scenario, *state, scenario_first_seed() + round, false);
+        int before = flights;
+        mission_scenario_open(&scenario, *state, scenario_first_seed() + drawn, false);
         for (int start = 0; start < STARTS && scenario.fixture.task; start++)
             flights += scenario_try(&scenario, trial, workspace);
+        rounds_flown += flights > before;
         fixture_close(&scenario.fixture);
     }
-    print_message("%d flights from %d starts\n", flights, rounds * STARTS);
-    assert_true(flights > 0 || rounds == 1);
+    print_message("%d flights from %d starts\n", flights, drawn * STARTS);
+    assert_int_equal(rounds_flown, rounds);
     workspace_free(workspace);
     free(trial);
 }

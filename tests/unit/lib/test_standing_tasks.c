@@ -71,7 +71,8 @@ static void a_doubtful_breach_does_not_stop_sleep_or_alarms(void **unused)
 static void too_many_states_of_progress_name_their_cause(void **unused)
 {
     (void)unused;
-    fixture_refused(CART, "G[0,100] (x >= 5 -> F[30,60] (y >= 5))",
+    /* The `until` keeps the task from time to go, which has no such limit. */
+    fixture_refused(CART, "G[0,100] (x >= 5 -> F[30,60] (y >= 5)) and (x >= 1 until[0,2] y >= 1)",
                     "F[30,60] (y >= 5) can be pending in too many ways");
 }
 
