@@ -80,8 +80,9 @@ bool clocks_decode(const struct mission *mission, struct clock *clocks, int64_t 
                              tick_of_number(word & NUMBER_MASK, tick)};
     if (!(word >> OF_BEST & 1) && !(word >> OF_WORST & 1)) {
         int64_t last = mission->demands.items[d].last + mission->demands.items[d].delay;
-        clocks[d].best = (struct owed_windows){run.first != TICK_NEVER, 0, {{run.first, last}}};
-        clocks[d].worst = (struct owed_windows){1, 0, {{run.last, last}}};
+        clocks[d].best =
+            (struct owed_windows){run.first != TICK_NEVER, 0, {{run.first < last ? run.first : last, last}}};
+        clocks[d].worst = (struct owed_windows){1, 0, {{run.last < last ? run.last : last, last}}};
     }
     for (int bound = OF_WORST; bound <= OF_BEST; bound++) {
         struct owed_windows *owed = bound == OF_BEST ? &clocks[d].best : &clocks[d].worst;

@@ -197,6 +197,20 @@ static enum verdict step_evaluate(struct step *step, struct belief refined, bool
     return mission ? verdict_of_open_mission(step) : verdict_of_open_task(step, refined, update.slack);
 }
 
+/* The jump can have begun at a suspect too. From outside the state bounds, the gap has left doubt already. */
+static struct belief step_check_jump(struct step *step, struct belief restarted)
+{
+    const struct monitor *monitor = step->monitor;
+    const struct mission *mission = step->task->mission;
+    if (monitor->tick < 0 || monitor->is_out_of_bounds || monitor->is_suspect_outside)
+        return restarted;
+    struct belief last = monitor_belief(monitor, step->scratch);
+    struct belief suspect = monitor->has_suspect ? monitor_second_belief(monitor, step->scratch) : (struct belief){0};
+    if (belief_count_stage(suspect, STAGE_FAILED) < suspect.count)
+        last = box_beliefs_unite(step->scratch, mission, last, suspect);
+    return box_jump_check(step->scratch, mission, last, monitor->tick, restarted, step->decision.tick);
+}
+
 /* Believes the sample although it contradicts the model. Only the stages of the prediction are kept. */
 static enum verdict step_restart(struct step *step, struct belief predicted)
 {
@@ -205,10 +219,8 @@ static enum verdict step_restart(struct step *step, struct belief predicted)
     if (!sample->is_outside)
         predicted = mission ? box_belief_restart(step->scratch, mission, predicted, sample)
                             : belief_restart(step->scratch, step->task, predicted, sample);
-    const struct monitor *monitor = step->monitor;
-    if (!sample->is_outside && step->task->spec->continuous && monitor->tick >= 0 && !monitor->is_out_of_bounds)
-        predicted = box_jump_check(step->scratch, mission, monitor_belief(monitor, step->scratch), monitor->tick,
-                                   predicted, step->decision.tick);
+    if (!sample->is_outside && step->task->spec->continuous)
+        predicted = step_check_jump(step, predicted);
     return step_evaluate(step, predicted, false);
 }
 

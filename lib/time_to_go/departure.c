@@ -91,6 +91,10 @@ bool departure_find(struct scratch *scratch, const struct mission *mission, cons
             return false;
     }
     *departure = (struct departure){is_moving, 0, *box, *box};
+    /* No strategy holds a free angle still. */
+    for (int i = 0; i < motion->spec->state_count; i++)
+        if (motion->spec->wraps[i] && !(motion->has_heading && i == motion->heading.angle))
+            departure->rest.at[i] = departure->swept.at[i] = mission->bounds.at[i];
     for (int a = 0; a < motion->axis_count; a++)
         axis_brake(&motion->axes[a], departure);
     if (motion->has_heading && !is_moving && !heading_brake(&motion->heading, departure))

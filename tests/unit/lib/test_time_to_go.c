@@ -4,6 +4,7 @@
 
 #include "lib/explain/explain.h"
 #include "lib/monitor/checkpoint.h"
+#include "lib/monitor/clock_checkpoint.h"
 #include "lib/monitor/task_internal.h"
 #include "tests/support/monitor_fixture.h"
 
@@ -403,6 +404,41 @@ static void a_constant_speed_and_a_free_angle(void **unused)
     }
 }
 
+static void a_free_angle_may_spin(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open("step: 1s, state: {x: [0, 999], h: [-pi, pi]}, angles: [h], input: "
+                                                  "{u: [-1, 1], w: [0.1, 0.2]}, derivative: {x: u, h: w}",
+                                                  "continuous: true,", "G[0,400] (h in [2,3] -> F[0,5] x >= 900)");
+    assert_int_equal(SEE(&fixture, 0, 100, 0).verdict, VERDICT_UNCERTAIN);
+    fixture_close(&fixture);
+}
+
+static void a_jump_may_cross_before_a_wall_begins(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture =
+        mission_open("step: 1s, state: {x: [0, 999]}, input: {u: [-1, 1]}, derivative: {x: u}", "continuous: true,",
+                     "G[3,400] (x <= 400 or x >= 410)");
+    SEE(&fixture, 2, 390);
+    SEE(&fixture, 3, 420);
+    assert_int_equal(SEE(&fixture, 4, 430).verdict, VERDICT_UNCERTAIN);
+    fixture_close(&fixture);
+}
+
+static void a_checkpoint_keeps_a_very_old_goal(void **unused)
+{
+    (void)unused;
+    struct monitor_fixture fixture = mission_open(ROBOT, PADS "continuous: true,", "F a");
+    const struct mission *mission = fixture.task->mission;
+    struct clock clock = clock_start(&mission->demands.items[0]), decoded = {0};
+    uint64_t word;
+    assert_int_equal(clocks_encode(mission, &clock, 20000000, &word, 1), 1);
+    assert_true(clocks_decode(mission, &decoded, 20000000, word));
+    assert_memory_equal(&decoded, &clock, sizeof clock);
+    fixture_close(&fixture);
+}
+
 static void jobs_share_their_map(void **unused)
 {
     (void)unused;
@@ -456,6 +492,9 @@ int main(void)
         cmocka_unit_test(a_constant_speed_and_a_free_angle),
         cmocka_unit_test(a_continuous_task_on_one_axis),
         cmocka_unit_test(the_hash_of_demands_is_fixed),
+        cmocka_unit_test(a_free_angle_may_spin),
+        cmocka_unit_test(a_jump_may_cross_before_a_wall_begins),
+        cmocka_unit_test(a_checkpoint_keeps_a_very_old_goal),
         cmocka_unit_test(jobs_share_their_map),
         cmocka_unit_test(refusals_name_both_obstacles),
     };
